@@ -1,0 +1,1 @@
+"""The run and its timeline, for any model."""

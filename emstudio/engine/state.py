@@ -1,0 +1,34 @@
+"""What a run remembers of one iteration."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from emstudio.models.parameters import Parameters
+from emstudio.models.protocol import Expectation, Finding
+
+
+class Status(StrEnum):
+    RUNNING = "running"
+    CONVERGED = "converged"
+    STATIONARY = "stationary"
+    ITERATION_LIMIT = "iteration-limit"
+    DEGENERATE = "degenerate"
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The run after M-step `iteration`; iteration 0 is the start."""
+
+    iteration: int
+    parameters: Parameters
+    expectation: Expectation
+    """The E-step at these parameters: the pass over the data that gives ℓ also gives this."""
+    lower_bound: float | None = None
+    findings: tuple[Finding, ...] = ()
+    status: Status = Status.RUNNING
+    met_at: int | None = None
+    """The iteration since which the stop rule has held."""
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.expectation.log_likelihood

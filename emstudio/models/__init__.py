@@ -1,0 +1,1 @@
+"""The mathematics: one file per model, one per mixture family."""

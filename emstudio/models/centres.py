@@ -1,0 +1,42 @@
+"""Ways to choose where K components start."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from emstudio.models.parameters import Array
+
+
+def at_quantiles(x: Array, k: int, rng: np.random.Generator) -> Array:
+    """The middles of K equally full slices of the data."""
+    levels = (np.arange(k) + 0.5) / k
+    centres = np.quantile(x, levels)
+    if len(np.unique(centres)) < k:  # ties would start components that can never part
+        centres = np.quantile(np.unique(x), levels)
+    return centres
+
+
+def by_kmeans_plus_plus(x: Array, k: int, rng: np.random.Generator) -> Array:
+    """Observations drawn with odds in proportion to their squared distance from those so far."""
+    return _draw_in_turn(x, k, rng, np.square)
+
+
+def at_random(x: Array, k: int, rng: np.random.Generator) -> Array:
+    """Observations with different values, drawn with equal odds."""
+    return _draw_in_turn(x, k, rng, np.sign)
+
+
+def _draw_in_turn(
+    x: Array, k: int, rng: np.random.Generator, odds_at: Callable[[Array], Array]
+) -> Array:
+    centres = [rng.choice(x)]
+    nearest = np.full(len(x), np.inf)
+    while len(centres) < k:
+        nearest = np.minimum(nearest, np.abs(x - centres[-1]))
+        odds = odds_at(nearest)
+        total = odds.sum()
+        centres.append(rng.choice(x, p=odds / total) if total else rng.uniform(x.min(), x.max()))
+    return np.sort(centres)
+
+
+START_METHODS = {"quantiles": at_quantiles, "kmeans++": by_kmeans_plus_plus, "random": at_random}

@@ -1,0 +1,111 @@
+"""Gamma components: f(x) = xᵃ⁻¹·exp(−x/s) / (Γ(a)·sᵃ), for shape a and scale s.
+
+The code uses the same density written around its mean a·s, which keeps its digits when the
+shape is large: ln f(x) = c(a) − a·D(x, a·s) − ln x, with D and c as below.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from scipy.special import digamma, gammaln
+
+from emstudio.models.families.base import ContinuousFamily, given_or
+from emstudio.models.moments import Moments
+from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters, ParameterSpec
+from emstudio.models.sample import Sample, spread
+
+LARGE_SHAPE = 1e3
+"""From here on, Stirling's series is more accurate than a difference of large numbers."""
+
+
+def ratio_distance(x: Array, centre: Array) -> Array:
+    """D(x, centre) = x/centre − 1 − ln(x/centre)."""
+    ratio = x / centre
+    return ratio - 1 - np.log(ratio)
+
+
+def log_normaliser(shape: Array) -> Array:
+    """c(a) = a·ln a − a − ln Γ(a)."""
+    large = np.maximum(shape, LARGE_SHAPE)
+    series = 0.5 * np.log(large / (2 * np.pi)) - (1 - 1 / (30 * large**2)) / (12 * large)
+    return np.where(shape < LARGE_SHAPE, shape * np.log(shape) - shape - gammaln(shape), series)
+
+
+def log_minus_digamma(shape: float) -> float:
+    if shape < LARGE_SHAPE:
+        return float(np.log(shape) - digamma(shape))
+    return (0.5 + (1 - 0.1 / shape**2) / (12 * shape)) / shape
+
+
+class Gamma(ContinuousFamily):
+    name = "gamma"
+    title = "Gamma"
+    specs = (ParameterSpec("shape", Domain.POSITIVE), ParameterSpec("scale", Domain.POSITIVE))
+    distance = ratio_distance
+    lowest = 0.0
+
+    def log_density(self, sample: Sample, theta: Parameters) -> Array:
+        shape, scale = theta["shape"][:, None], theta["scale"][:, None]
+        x = sample.values
+        return log_normaliser(shape) - shape * ratio_distance(x, shape * scale) - np.log(x)
+
+    def update(
+        self, stats: Moments, theta: Parameters, free: Mapping[str, Mask], floor: float
+    ) -> tuple[Parameters, Mask]:
+        shape, scale = theta["shape"].copy(), theta["scale"]
+        held = np.zeros(len(shape), bool)
+        for j in np.flatnonzero(free["shape"]):
+            gap = stats.scatter[j] / stats.count[j]  # ln(mean of x) − mean of ln x
+            if free["scale"][j]:
+                # A component's sd is 1/√shape of its mean, so the floor caps the shape.
+                most = max(floor**-2, shape[j])
+                held[j] = gap < log_minus_digamma(most)
+                shape[j] = most if held[j] else _shape_with_free_scale(gap)
+            else:
+                shape[j] = _inverse_digamma(np.log(stats.mean[j] / scale[j]) - gap)
+        return {"shape": shape, "scale": np.where(free["scale"], stats.mean / shape, scale)}, held
+
+    def expected_log_density(self, stats: Moments, theta: Parameters) -> Array:
+        shape = theta["shape"]
+        distances = stats.scatter_about(shape * theta["scale"], ratio_distance)
+        sum_of_logs = stats.count * np.log(stats.mean) - stats.scatter
+        return stats.count * log_normaliser(shape) - shape * distances - sum_of_logs
+
+    def check(self, sample: Sample, k: int) -> None:
+        sample.refuse(sample.values <= 0, "the gamma family needs values above 0")
+        sample.refuse(sample.values < 1 / LARGEST, "values below 1e-100 are too small to fit")
+        super().check(sample, k)
+
+    def floor(self, sample: Sample, share: float) -> float:
+        return max(share * spread(np.log(sample.distinct)), 1e-10)
+
+    def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
+        pooled_shape = (sample.values.mean() / sample.values.std()) ** 2
+        default = given_or(centres / given["scale"], max(len(centres) * pooled_shape, 1.0))
+        shape = given_or(given["shape"], default)
+        return {"shape": shape, "scale": centres / shape}
+
+    def units(self, theta: Parameters, sample: Sample) -> Parameters:
+        sharpness = np.sqrt(1 + theta["shape"])
+        return {name: theta[name] / sharpness for name in ("shape", "scale")}
+
+    def centre_and_width(self, theta: Parameters, sample: Sample) -> tuple[Array, Array]:
+        return theta["shape"] * theta["scale"], np.sqrt(theta["shape"]) * theta["scale"]
+
+
+def _shape_with_free_scale(gap: float) -> float:
+    """Solve ln a − ψ(a) = gap. The left side lies between 1/2a and 1/a."""
+    return _root(lambda shape: log_minus_digamma(shape) - gap, 0.49 / gap, 1.01 / gap)
+
+
+def _inverse_digamma(target: float) -> float:
+    """Solve ψ(a) = target. The root lies between 1/ln(1 + e^−target) and e^target + ½."""
+    low = 1 / np.logaddexp(0, -target)
+    high = np.exp(target) + 0.5
+    return _root(lambda shape: float(digamma(shape)) - target, 0.99 * low, 1.01 * high)
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq  # slow to import, and most runs never need it
+
+    return brentq(function, low, high, xtol=1e-300, rtol=1e-15)

@@ -1,0 +1,174 @@
+"""A mixture of K components from one family: p(x) = Σₖ weightₖ·f(x | θₖ)."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations
+from math import fsum
+from typing import Any
+
+import numpy as np
+
+from emstudio.errors import InputError, require_whole
+from emstudio.models.centres import START_METHODS
+from emstudio.models.families.base import Family, given_or
+from emstudio.models.parameters import (
+    LARGEST,
+    Array,
+    Domain,
+    Parameters,
+    ParameterSpec,
+    Pins,
+    freeze,
+    share_remainder,
+)
+from emstudio.models.protocol import Expectation, Finding, Trouble, Update
+from emstudio.models.sample import Sample
+
+MOST_COMPONENTS = 10
+WEIGHT = ParameterSpec("weight", Domain.SIMPLEX)
+
+SAFE_LOG = 200
+GUARD_SHARE = 1e-3
+"""The narrowest component that the guard allows, as a share of the data's spread."""
+COLLAPSE_SHARE = 1e-12
+"""With the guard off, the width at which a component counts as a single point."""
+COINCIDE_WITHIN = 0.02
+"""Components this close in every parameter, in the family's units, count as one."""
+
+
+class Mixture:
+    def __init__(
+        self,
+        family: Family[Any],
+        sample: Sample,
+        k: int,
+        pins: Pins = frozenset(),
+        guard: bool = True,
+    ) -> None:
+        self.k = require_whole("The number of components", k, 1, MOST_COMPONENTS)
+        if len(sample) == 0:
+            raise InputError("There are no observations.")
+        sample.refuse(~np.isfinite(sample.values), "only finite numbers can be fitted")
+        sample.refuse(np.abs(sample.values) > LARGEST, "values beyond ±1e100 are too large to fit")
+        family.check(sample, k)
+        self.family = family
+        self.sample = sample
+        self.guard = guard
+        self.n = len(sample)
+        self.specs = (WEIGHT, *family.specs)
+        self.free = {
+            spec.name: np.array([(spec.name, j) not in pins for j in range(k)])
+            for spec in self.specs
+        }
+        self._blocks = sample.blocks
+
+    @cached_property
+    def floor(self) -> float:
+        return self.family.floor(self.sample, GUARD_SHARE if self.guard else COLLAPSE_SHARE)
+
+    def e_step(self, theta: Parameters) -> Expectation:
+        parts, terms = [], []
+        for block in self._blocks:
+            r, log_density = self.bayes(block, theta)
+            parts.append(self.family.summarise(block, r))
+            terms.append(log_density.sum())
+        statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
+        log_likelihood = fsum(terms)
+        if abs(log_likelihood) < 1e3 * self.n:
+            entropy = log_likelihood - self.q(theta, statistics)
+        else:  # after a wild start, that difference would be mostly rounding
+            entropy = -fsum(_sum_x_log_y(r, r) for r in self.posterior_blocks(theta))
+        return Expectation(statistics, log_likelihood, entropy)
+
+    def m_step(self, statistics: Any, theta: Parameters) -> Update:
+        # Q does not depend on a component that holds no data, so it stays where it is.
+        occupied = statistics.count > 0
+        free = {name: mask & occupied for name, mask in self.free.items()}
+        with np.errstate(invalid="ignore"):
+            fitted, held = self.family.update(statistics, theta, free, self.floor)
+        weight = theta["weight"]
+        if self.free["weight"].sum() > 1:
+            weight = share_remainder(weight, self.free["weight"], statistics.count)
+        narrow = Trouble.GUARDED if self.guard else Trouble.COLLAPSED
+        findings = tuple(
+            Finding(trouble, tuple(np.flatnonzero(mask).tolist()))
+            for trouble, mask in ((narrow, held), (Trouble.EMPTY, ~occupied))
+            if mask.any()
+        )
+        return Update(freeze({"weight": weight, **fitted}), findings)
+
+    def q(self, theta: Parameters, statistics: Any) -> float:
+        with np.errstate(over="ignore"):
+            fit = self.family.expected_log_density(statistics, theta)
+        return _sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
+
+    def bayes(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
+        """Responsibilities (K, rows), and ln p(x) for each row, by log-sum-exp."""
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            # Taking out the largest term changes nothing unless exp comes near its limits.
+            r, log_density = _normalise(self.log_joint(sample, theta))
+            if not (log_density.min() > -SAFE_LOG and log_density.max() < SAFE_LOG):
+                extreme = np.flatnonzero(~(np.abs(log_density) < SAFE_LOG))
+                joint = self.log_joint(sample[extreme], theta)
+                top = joint.max(axis=0, initial=np.finfo(float).min)
+                r[:, extreme], rest = _normalise(joint - top)
+                log_density[extreme] = top + rest
+        return r, log_density
+
+    def log_joint(self, sample: Sample, theta: Parameters) -> Array:
+        """ln(weight·density), of shape (K, rows)."""
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            joint = self.family.log_density(sample, theta)
+            joint += np.log(theta["weight"])[:, None]
+        return joint
+
+    def posterior_blocks(self, theta: Parameters) -> Iterator[Array]:
+        """Responsibilities (K, rows) for one block of rows after another."""
+        return (self.bayes(block, theta)[0] for block in self._blocks)
+
+    def posterior(self, theta: Parameters) -> Array:
+        return np.concatenate([r.T for r in self.posterior_blocks(theta)])
+
+    def check(self, theta: Parameters) -> None:
+        for spec in self.specs:
+            spec.check(theta[spec.name])
+        log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
+        self.sample.refuse(
+            ~(log_density > -1e290), "no component could produce that with these parameters"
+        )
+
+    def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
+        open_weights = np.isnan(given["weight"])
+        drawn = {"weight": share_remainder(given["weight"], open_weights, np.ones(self.k))}
+        if any(np.isnan(given[spec.name]).any() for spec in self.family.specs):
+            centres = START_METHODS[method](self.family.locations(self.sample), self.k, rng)
+            drawn |= self.family.start_at(centres, self.sample, given)
+        return freeze({name: given_or(given[name], drawn.get(name, np.nan)) for name in self.free})
+
+    def units(self, theta: Parameters) -> Parameters:
+        return {"weight": np.ones(self.k), **self.family.units(theta, self._blocks[0])}
+
+    def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
+        units = self.family.units(theta, self._blocks[0])
+        return tuple(
+            Finding(Trouble.COINCIDE, (a, b))
+            for a, b in combinations(np.flatnonzero(theta["weight"] > 0).tolist(), 2)
+            if all(
+                abs(theta[name][a] - theta[name][b]) <= COINCIDE_WITHIN * unit[[a, b]].min()
+                for name, unit in units.items()
+            )
+        )
+
+
+def _normalise(log_joint: Array) -> tuple[Array, Array]:
+    """Overwrites its argument."""
+    joint = np.exp(log_joint, out=log_joint)
+    total = joint.sum(axis=0)
+    joint *= 1 / total
+    return joint, np.log(total, out=total)
+
+
+def _sum_x_log_y(x: Array, y: Array) -> float:
+    """Σ x·ln y, where 0·ln 0 = 0."""
+    with np.errstate(divide="ignore"):
+        return float((x * np.log(np.where(x > 0, y, 1.0))).sum())

@@ -1,0 +1,88 @@
+"""All that the engine knows of a model. Nothing here is about mixtures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, Protocol
+
+import numpy as np
+
+from emstudio.models.parameters import Array, Mask, Parameters, ParameterSpec
+
+
+class Trouble(Enum):
+    GUARDED = auto()  # held on the guard's floor
+    COLLAPSED = auto()  # shrunk to nothing, with the guard off
+    EMPTY = auto()
+    COINCIDE = auto()
+
+
+@dataclass(frozen=True)
+class Finding:
+    trouble: Trouble
+    components: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """The result of an E-step. Its size does not depend on the number of rows."""
+
+    statistics: Any
+    log_likelihood: float
+    entropy: float
+    """Of the posterior of the hidden data: ℓ(θ_old) − Q(θ_old | θ_old)."""
+
+
+@dataclass(frozen=True)
+class Update:
+    """The result of an M-step."""
+
+    parameters: Parameters
+    findings: tuple[Finding, ...] = ()
+
+
+class Model(Protocol):
+    """A model together with its data and its pins."""
+
+    @property
+    def n(self) -> int:
+        """The number of observations."""
+
+    @property
+    def specs(self) -> tuple[ParameterSpec, ...]: ...
+
+    @property
+    def free(self) -> Mapping[str, Mask]:
+        """For each parameter, which of its values the M-step may move."""
+
+    def check(self, theta: Parameters) -> None:
+        """Raise InputError unless a run can start from `theta`."""
+
+    def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
+        """Fill in the values of `given` that are NaN."""
+
+    def e_step(self, theta: Parameters) -> Expectation: ...
+
+    def m_step(self, statistics: Any, theta: Parameters) -> Update:
+        """Maximise Q over the free values; the others are taken from `theta`."""
+
+    def q(self, theta: Parameters, statistics: Any) -> float:
+        """The expected complete-data log-likelihood."""
+
+    def posterior(self, theta: Parameters) -> Array:
+        """What the E-step believes about the hidden data, one row per observation."""
+
+    def units(self, theta: Parameters) -> Parameters:
+        """For each value, a change that counts as large, whatever the data's units."""
+
+    def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
+        """Reasons why a point where EM has stopped may be no peak."""
+
+
+def lower_bound(model: Model, theta: Parameters, expectation: Expectation) -> float:
+    """F(θ) = ℓ(θ_old) + Q(θ | θ_old) − Q(θ_old | θ_old), for the E-step taken at θ_old."""
+    return model.q(theta, expectation.statistics) + expectation.entropy
+
+
+def free_count(model: Model) -> int:
+    return sum(spec.free_count(model.free[spec.name]) for spec in model.specs)
