@@ -1,0 +1,1 @@
+"""Scenarios: data with a model, a start and a story."""

@@ -1,0 +1,152 @@
+"""Model options, as the command line, Python, the dialogs and scenario files all give them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from emstudio.data.table import Table
+from emstudio.engine.starts import make_start, pinned_only, read_pins, read_values
+from emstudio.engine.stopping import DEFAULT_TOLERANCE, StopRule
+from emstudio.errors import InputError, located, require_choice, require_whole
+from emstudio.models.families import FAMILIES
+from emstudio.models.families.base import Family
+from emstudio.models.mixture import MOST_COMPONENTS, WEIGHT
+from emstudio.models.sample import NO_TRIALS
+from emstudio.scenarios.datasets import Trials, from_array, from_table
+from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
+
+DEFAULT_FAMILY = "gaussian"
+DEFAULT_K = 2
+DEFAULT_INIT = "quantiles"
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """None, or empty, leaves a setting as it is."""
+
+    family: str | None = None
+    k: int | None = None
+    column: str | None = None
+    trials: Trials = None
+    start: Mapping[str, ArrayLike] | None = None
+    init: str | None = None
+    seed: int = 0
+    fix: Sequence[str] = ()
+    free: Sequence[str] = ()
+    stop: str | None = None
+    tol: float | None = None
+    max_iterations: int | None = None
+    guard: bool | None = None
+
+
+def scenario_for(source: Table | ArrayLike, options: Options) -> Scenario:
+    """A scenario for bare data."""
+    family = _family(options, FAMILIES[DEFAULT_FAMILY])
+    if isinstance(source, Table):
+        if family.needs_trials and options.trials is None:
+            raise InputError(NO_TRIALS)
+        title, data = source.name, from_table(source, options.column, options.trials)
+    else:
+        _refuse_column(options)
+        title, data = "Your data", from_array(source, options.trials)
+    return _configure(Scenario(title, data, family, DEFAULT_K, {}, words=_words(data)), options)
+
+
+def with_options(scenario: Scenario, options: Options) -> Scenario:
+    """`scenario` with just the named settings changed."""
+    family = _family(options, scenario.family)
+    data = _retake(scenario.data, family, options)
+    if data.column != scenario.data.column:
+        scenario = replace(_without_start(scenario), words=_words(data), summary="")
+    if family is not scenario.family:
+        scenario = _without_start(scenario)
+    return _configure(replace(scenario, data=data, family=family), options)
+
+
+def _configure(scenario: Scenario, options: Options) -> Scenario:
+    specs = (WEIGHT, *scenario.family.specs)
+    with located("Start"):
+        given = read_values({} if options.start is None else options.start, specs)
+    k = _component_count(options.k, given, scenario.k)
+    if k != scenario.k:
+        words = replace(scenario.words, names=())
+        scenario = replace(_without_start(scenario), k=k, words=words)
+    fix, free = (read_pins(texts, specs, k) for texts in (options.fix, options.free))
+    # The narrower request wins, so that `--free p --fix p:2` leaves only p:2 pinned.
+    fix_one, free_one = (
+        read_pins([text for text in texts if ":" in str(text)], specs, k)
+        for texts in (options.fix, options.free)
+    )
+    for name, _ in (fix_one & free_one) | ((fix - fix_one) & (free - free_one)):
+        raise InputError(f"{name} cannot be both fixed and free.")
+    scenario = replace(
+        scenario,
+        pins=((scenario.pins | fix) - free) | fix_one,
+        rule=_rule(scenario.rule, options),
+        guard=scenario.guard if options.guard is None else options.guard,
+    )
+    table = scenario.data.table
+    with located(f"{table.name}, column {scenario.data.column!r}" if table else scenario.title):
+        model = scenario.model
+    kept = scenario.start if options.init is None else pinned_only(scenario.start, model)
+    init = DEFAULT_INIT if options.init is None else options.init
+    return replace(scenario, start=make_start(model, {**kept, **given}, init, options.seed))
+
+
+def _family(options: Options, otherwise: Family[Any]) -> Family[Any]:
+    if options.family is not None:
+        require_choice("family", options.family, FAMILIES)
+    family = FAMILIES[options.family or otherwise.name]
+    if options.trials is not None and not family.needs_trials:
+        raise InputError(f"The {family.name} family has no trials. Did you mean --family binomial?")
+    return family
+
+
+def _retake(data: Dataset, family: Family[Any], options: Options) -> Dataset:
+    drops_trials = data.sample.trials is not None and not family.needs_trials
+    if options.column is None and options.trials is None and not drops_trials:
+        return data
+    trials = data.trials if options.trials is None and family.needs_trials else options.trials
+    if data.table is None:
+        _refuse_column(options)
+        return from_array(data.sample.values, trials)
+    return from_table(data.table, options.column or data.column, trials)
+
+
+def _refuse_column(options: Options) -> None:
+    if options.column is not None:
+        raise InputError("An array has no named columns. Pass the one column to fit.")
+
+
+def _component_count(asked: int | None, given: Mapping[str, Any], otherwise: int) -> int:
+    implied = next((len(values) for values in given.values()), None)
+    if asked is None:
+        asked = implied or otherwise
+    k = require_whole("The number of components", asked, 1, MOST_COMPONENTS)
+    if implied not in (None, k):
+        raise InputError(f"The start has values for {implied} components, but K is {k}.")
+    return k
+
+
+def _without_start(scenario: Scenario) -> Scenario:
+    """Pins hold values of the start, so they go with it."""
+    return replace(scenario, start={}, pins=frozenset())
+
+
+def _rule(rule: StopRule, options: Options) -> StopRule:
+    if options.stop not in (None, rule.on):
+        rule = replace(rule, on=str(options.stop))
+        rule = replace(rule, tolerance=DEFAULT_TOLERANCE[rule.on])
+    if options.tol is not None:
+        rule = replace(rule, tolerance=options.tol)
+    if options.max_iterations is not None:
+        rule = replace(rule, max_iterations=options.max_iterations)
+    return rule
+
+
+def _words(data: Dataset) -> Words:
+    words = Words(data.column or "value")
+    counted = data.sample.trials is not None
+    return replace(words, observation=Noun("count", "counts")) if counted else words

@@ -1,0 +1,34 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+from emstudio import InputError, fit
+from tests.support import EXPECTED
+
+FORMAT_1 = Path(__file__).parent / "format-1"
+
+
+def test_a_format_1_folder_opens():
+    expected = EXPECTED["five-rounds"]["trace"][1]["log_likelihood"]
+    assert fit(FORMAT_1, iterations=1).log_likelihood == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format = 1", "format = 99", "needs a newer EM Studio"),
+        ("format = 1", "", "format = 1"),
+        ("[model]", "[model", "line 6"),
+        ("family =", "famly =", r"key in \[model\] 'famly'"),
+        ('"binomial"', "3", r"family in \[model\] must be text"),
+        ("[0.6, 0.5]", "[1.6, 0.5]", "p of component 1 is 1.6"),
+        ('"Coin B"', '"Coin A"', "2 different names"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, old, new, message):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "mine")
+    description = folder / "scenario.toml"
+    description.write_text(description.read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        fit(folder)

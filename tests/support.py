@@ -1,0 +1,64 @@
+"""What several test files share. Densities here come from scipy, never from emstudio."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+from scipy.special import logsumexp
+
+REFERENCE = Path(__file__).parent / "reference"
+EXPECTED = json.loads((REFERENCE / "expected.json").read_text(encoding="utf-8"))
+OLD_FAITHFUL = REFERENCE / "old-faithful.csv"
+TUTORIALS = [
+    "five-rounds",
+    "two-coins",
+    "graders",
+    "two-gaussians",
+    "screening",
+    "known-components",
+    "lower-bound",
+]
+PARAMETERS = {
+    "gaussian": ["weight", "mean", "sd"],
+    "binomial": ["weight", "p"],
+    "gamma": ["weight", "shape", "scale"],
+}
+
+
+def log_joint(family, x, theta, trials=None):
+    """ln(weight × density), of shape (rows, K)."""
+    x = np.asarray(x)[:, None]
+    if family == "gaussian":
+        density = stats.norm.logpdf(x, theta["mean"], theta["sd"])
+    elif family == "gamma":
+        density = stats.gamma.logpdf(x, theta["shape"], scale=theta["scale"])
+    else:
+        density = stats.binom.logpmf(x, np.reshape(trials, (-1, 1)), theta["p"])
+    with np.errstate(divide="ignore"):
+        return density + np.log(theta["weight"])
+
+
+def log_likelihood(family, x, theta, trials=None):
+    return logsumexp(log_joint(family, x, theta, trials), axis=1).sum()
+
+
+def random_problem(family, seed, most_components=4):
+    """Data, and keywords for `fit` with a random start and a random choice of pins."""
+    rng = np.random.default_rng(seed)
+    k, rows = int(rng.integers(1, most_components + 1)), int(rng.integers(20, 120))
+    labels, trials = rng.integers(k, size=rows), None
+    if family == "gaussian":
+        x = rng.normal(rng.normal(0, 4, k)[labels], rng.uniform(0.5, 2, k)[labels])
+        start = {"mean": rng.normal(0, 3, k), "sd": rng.uniform(1, 4, k)}
+    elif family == "gamma":
+        x = rng.gamma(rng.uniform(0.5, 9, k)[labels], rng.uniform(0.3, 3, k)[labels])
+        start = {"shape": rng.uniform(0.5, 5, k), "scale": rng.uniform(0.5, 4, k)}
+    else:
+        trials = rng.integers(1, 30, rows)
+        x = rng.binomial(trials, rng.random(k)[labels])
+        start = {"p": rng.uniform(0.05, 0.95, k)}
+    start["weight"] = rng.dirichlet(np.full(k, 3))
+    slots = [f"{name}:{j + 1}" for name in PARAMETERS[family] for j in range(k)]
+    fix = [slot for slot in slots if rng.random() < seed % 4 / 5]
+    return x, {"family": family, "trials": trials, "start": start, "fix": fix}
