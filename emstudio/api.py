@@ -1,0 +1,93 @@
+"""The Python interface."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from emstudio import desktop
+from emstudio.engine.run import history_of
+from emstudio.errors import DesktopError, InputError, require_whole
+from emstudio.scenarios.datasets import Trials
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.scenario import ScenarioRun
+from emstudio.scenarios.sources import Source, load, locate
+
+if TYPE_CHECKING:
+    from emstudio.ui.window import Window
+
+
+def fit(
+    source: Source,
+    *,
+    family: str | None = None,
+    k: int | None = None,
+    column: str | Sequence[str] | None = None,
+    trials: Trials = None,
+    start: Mapping[str, ArrayLike] | None = None,
+    init: str | None = None,
+    seed: int = 0,
+    fix: str | Sequence[str] | None = None,
+    free: str | Sequence[str] | None = None,
+    no_guard: bool = False,
+    iterations: int | None = None,
+    max_iterations: int | None = None,
+    stop: str | None = None,
+    tol: float | None = None,
+) -> ScenarioRun:
+    """Run EM on an array, a scenario's name, a scenario folder or a CSV file.
+
+    The keywords are the options of `emstudio fit`. The run goes to its end, or takes exactly
+    `iterations` iterations; 0 gives an unstepped run. Bad input raises InputError.
+    """
+    columns = _listed(column)
+    if len(columns) > 1:
+        raise InputError(f"One column can be fitted at a time, not {len(columns)}.")
+    options = Options(
+        family=family,
+        k=k,
+        column=columns[0] if columns else None,
+        trials=trials,
+        start=start,
+        init=init,
+        seed=seed,
+        fix=_listed(fix),
+        free=_listed(free),
+        stop=stop,
+        tol=tol,
+        max_iterations=max_iterations,
+        guard=False if no_guard else None,
+    )
+    scenario = load(source, options)
+    if iterations is not None:
+        iterations = require_whole("The number of iterations", iterations, 0)
+        if iterations >= scenario.rule.max_iterations:  # an exact count overrides the limit
+            rule = replace(scenario.rule, max_iterations=iterations + 1)
+            scenario = replace(scenario, rule=rule)
+    run = ScenarioRun(scenario)
+    run.seek(2 * (history_of(run).end().iteration if iterations is None else iterations))
+    return run
+
+
+def open_window(source: Source | ScenarioRun | None = None, *, animate: bool = True) -> "Window":
+    """Show the window on a run, or on anything `fit` takes, and return without blocking."""
+    require_desktop(source)
+    from emstudio.ui.application import show_window
+
+    return show_window(source, animate)
+
+
+def require_desktop(source: object) -> None:
+    """Call before Qt is imported. A mistyped source is the likelier fault, so it comes first."""
+    if isinstance(source, str | PathLike):
+        locate(source)
+    if obstacle := desktop.obstacle():
+        raise DesktopError(obstacle)
+
+
+def _listed(names: str | Sequence[str] | None) -> Sequence[str]:
+    if names is None:
+        return ()
+    return [names] if isinstance(names, str) else list(names)

@@ -1,0 +1,117 @@
+"""The command line."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from emstudio.api import fit, require_desktop
+from emstudio.engine.stopping import DEFAULT_TOLERANCE
+from emstudio.errors import DesktopError, InputError
+from emstudio.explain import report
+from emstudio.models.centres import START_METHODS
+from emstudio.models.families import FAMILIES
+from emstudio.scenarios.sources import built_in
+
+SOURCE_HELP = "a scenario's name, a scenario folder or a CSV file"
+BAD_INPUT, NO_DESKTOP, INTERRUPTED = 2, 1, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
+    commands = {"fit": _fit, "scenarios": _scenarios}
+    try:
+        if arguments and arguments[0] in commands:
+            commands[arguments[0]](arguments[1:])
+            sys.stdout.flush()
+            return 0
+        return _window(arguments)
+    except (InputError, DesktopError) as error:
+        print(f"emstudio: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else NO_DESKTOP
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has seen enough; keep the last flush from failing too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _window(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="emstudio",
+        usage="emstudio [SOURCE]\n       emstudio scenarios\n       emstudio fit SOURCE [options]",
+        description="Learn the EM algorithm one half-step at a time. With no command, the window "
+        "opens. `scenarios` lists the built-in examples, and `fit` runs EM without a window.",
+    )
+    parser.add_argument("source", nargs="?", metavar="SOURCE", help=SOURCE_HELP)
+    source = parser.parse_args(arguments).source
+    require_desktop(source)
+    from emstudio.ui.application import run_application
+
+    return run_application(source)
+
+
+def _scenarios(arguments: list[str]) -> None:
+    argparse.ArgumentParser("emstudio scenarios", description="List the examples.").parse_args(
+        arguments
+    )
+    width = max(len(listing.name) for listing in built_in())
+    for listing in built_in():
+        print(f"{listing.name:{width}}  {listing.summary}")
+
+
+def _fit(arguments: list[str]) -> None:
+    # No abbreviations: a later option could make a script's abbreviation ambiguous.
+    parser = argparse.ArgumentParser(
+        "emstudio fit", description="Run EM and report the fit.", allow_abbrev=False
+    )
+    parser.add_argument("source", metavar="SOURCE", help=SOURCE_HELP)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--responsibilities", action="store_true", help="add them, row by row")
+    _add_model_options(parser)
+    options = vars(parser.parse_args(arguments))
+    as_json, responsibilities = options.pop("json"), options.pop("responsibilities")
+    run = fit(**options)
+    if as_json:
+        print(json.dumps(report.as_json(run, responsibilities), allow_nan=False))
+    else:
+        print(report.as_text(run, responsibilities))
+
+
+def _add_model_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model").add_argument
+    add("--family", choices=FAMILIES, help="of the components (gaussian)")
+    add("-k", type=int, help="the number of components, 1 to 10 (2)")
+    add("--column", action="append", metavar="NAME", help="to fit (the only numeric one)")
+    add("--trials", type=_number_or_name, metavar="N|COLUMN", help="for the binomial family")
+    add("--no-guard", action="store_true", help="let a component collapse")
+    add = parser.add_argument_group("start").add_argument
+    add("--start", type=_json, metavar="JSON", help="such as '{\"mean\": [1, 5]}'; sets K")
+    add("--init", choices=START_METHODS, help="how to draw the free values (quantiles)")
+    add("--seed", type=int, default=0, metavar="N", help="for --init (0)")
+    add("--fix", action="append", metavar="NAME[:2]", help="pin a parameter, or one component's")
+    add("--free", action="append", metavar="NAME[:2]", help="release a pin")
+    add = parser.add_argument_group("stopping").add_argument
+    add("--iterations", type=int, metavar="N", help="take exactly N, whatever the rule says")
+    add("--max-iterations", type=int, metavar="N", help="give up after N (10000)")
+    add("--stop", choices=DEFAULT_TOLERANCE, help="what must have settled (likelihood)")
+    add("--tol", type=float, metavar="X", help="absolute (1e-4; 1e-6 for parameters)")
+
+
+def _number_or_name(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text
+
+
+def _json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise argparse.ArgumentTypeError(f"not valid JSON ({error})") from None

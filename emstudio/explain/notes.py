@@ -1,0 +1,69 @@
+"""What a user should be told about a run: why it ended, and what went wrong on the way."""
+
+from collections.abc import Sequence
+
+from emstudio.engine.state import State, Status
+from emstudio.explain.numbers import listed
+from emstudio.models.protocol import Finding, Trouble
+from emstudio.scenarios.scenario import Noun, Scenario
+
+ROW = Noun("row", "rows")
+
+STATUS_WORDS = {
+    Status.RUNNING: "not converged yet",
+    Status.CONVERGED: "converged",
+    Status.STATIONARY: "stationary",
+    Status.ITERATION_LIMIT: "at the limit, not converged",
+    Status.DEGENERATE: "degenerate",
+}
+
+
+def finding_note(scenario: Scenario, finding: Finding) -> str:
+    who = listed([scenario.names[j] for j in finding.components])
+    many = scenario.words.observation.many
+    return {
+        Trouble.GUARDED: f"The guard kept {who} from collapsing onto a single value.",
+        Trouble.COLLAPSED: f"{who} collapsed onto a single value, where the likelihood has no top.",
+        Trouble.EMPTY: f"{who} got no share of the {many}, so there was nothing to refit from.",
+        Trouble.COINCIDE: f"{who} coincide, so this may be no peak. Try another start.",
+    }[finding.trouble]
+
+
+def ending(scenario: Scenario, state: State) -> str:
+    """Why the run is over at `state`; empty if it is not."""
+    rule = scenario.rule
+    tolerance = f"{rule.tolerance:g}"
+    met = (
+        f"the log-likelihood is estimated to have less than {tolerance} left to gain"
+        if rule.on == "likelihood"
+        else f"no parameter moved by more than {tolerance}"
+    )
+    return {
+        Status.RUNNING: "",
+        Status.CONVERGED: f"The run has converged: {met}.",
+        Status.STATIONARY: f"The run is stationary: {met}.",
+        Status.ITERATION_LIMIT: (
+            f"The run reached its limit, iteration {rule.max_iterations:,}, without converging."
+        ),
+        Status.DEGENERATE: "The fit is degenerate, and no estimate to trust. Try another start.",
+    }[state.status]
+
+
+def data_notes(scenario: Scenario) -> list[str]:
+    skipped = scenario.data.skipped_rows
+    return [f"Skipped {ROW.counted(skipped)} with a missing value."] if skipped else []
+
+
+def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:
+    """Everything worth a warning in a run so far, each thing once."""
+    first_seen: dict[Finding, int] = {}
+    for state in states:
+        for finding in state.findings:
+            first_seen.setdefault(finding, state.iteration)
+    notes = data_notes(scenario) + [
+        f"Iteration {iteration}: {finding_note(scenario, finding)}"
+        for finding, iteration in first_seen.items()
+    ]
+    if states[-1].status is Status.ITERATION_LIMIT:
+        notes.append(ending(scenario, states[-1]))
+    return notes

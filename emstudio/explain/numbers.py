@@ -1,0 +1,75 @@
+"""Numbers as people read them."""
+
+from math import floor, isfinite, log10
+
+from emstudio.models.parameters import Domain, ParameterSpec
+from emstudio.scenarios.scenario import Scenario
+
+MINUS = "−"
+PROBABILITY_DECIMALS = 4
+
+
+def magnitude(value: float) -> int:
+    """The power of ten of the first digit."""
+    return floor(log10(abs(value))) if value and isfinite(value) else 0
+
+
+def fixed(value: float, decimals: int) -> str:
+    """To a given decimal place, with an exponent where plain digits would be too many."""
+    if not isfinite(value):
+        return "∞" if value > 0 else f"{MINUS}∞"
+    power = magnitude(value)
+    if power >= 12 or (decimals > 6 and power < -3):
+        if decimals + power < 0:
+            return "0"
+        digits, exponent = f"{value:.{min(decimals + power, 14)}e}".split("e")
+        return f"{digits}e{int(exponent)}".replace("-", MINUS)
+    return f"{value:z.{min(max(decimals, 0), 15)}f}".replace("-", MINUS)
+
+
+def significant(value: float, digits: int = 4) -> str:
+    if value == 0:
+        return "0"
+    return fixed(value, digits - 1 - magnitude(float(f"{value:.{digits - 1}e}")))
+
+
+def change(value: float, decimals: int) -> str:
+    """With its sign, and never rounded away to nothing."""
+    text = fixed(value, decimals) if magnitude(value) >= -decimals else significant(value, 1)
+    return "0" if value == 0 else f"+{text}" if value > 0 else text
+
+
+def likelihood_decimals(value: float) -> int:
+    return 4 if abs(value) < 100 else 2 if abs(value) < 1e9 else 4 - magnitude(value)
+
+
+def likelihood(value: float) -> str:
+    return fixed(value, likelihood_decimals(value))
+
+
+def data_decimals(scenario: Scenario) -> int:
+    """Enough for four digits of the data's spread."""
+    return 3 - magnitude(scenario.data.sample.spread)
+
+
+def parameter_decimals(scenario: Scenario, spec: ParameterSpec, value: float) -> int:
+    if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
+        return PROBABILITY_DECIMALS if value >= 1e-4 or value == 0 else 1 - magnitude(value)
+    if not spec.in_data_units:
+        return 3 - magnitude(value)
+    usual = data_decimals(scenario)
+    if spec.domain is Domain.POSITIVE:
+        usual = max(usual, 2 - magnitude(value))
+    return min(usual, 14 - magnitude(value))
+
+
+def parameter(scenario: Scenario, spec: ParameterSpec, value: float) -> str:
+    return fixed(value, parameter_decimals(scenario, spec, value))
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,90 @@
+"""A run as `emstudio fit` prints it."""
+
+from typing import Any
+
+from emstudio.engine.run import history_of
+from emstudio.engine.state import State, Status
+from emstudio.explain import notes, numbers
+from emstudio.models.parameters import Parameters
+from emstudio.scenarios.scenario import ScenarioRun, scenario_of
+
+
+def as_json(run: ScenarioRun, responsibilities: bool) -> dict[str, Any]:
+    scenario, states = scenario_of(run), _states(run)
+    report = {
+        "n": scenario.model.n,
+        "skipped_rows": scenario.data.skipped_rows,
+        "status": run.status,
+        "iterations": states[-1].iteration,
+        "parameters": _lists(run.parameters),
+        "log_likelihood": run.log_likelihood,
+        "bic": run.bic,
+        "warnings": notes.warnings(scenario, states),
+        "trace": [
+            {
+                "iteration": state.iteration,
+                "parameters": _lists(state.parameters),
+                "log_likelihood": state.log_likelihood,
+                "lower_bound": state.lower_bound,
+            }
+            for state in states
+        ],
+    }
+    if responsibilities:
+        report["responsibilities"] = scenario.model.posterior(run.parameters).tolist()
+    return report
+
+
+def as_text(run: ScenarioRun, responsibilities: bool) -> str:
+    scenario, states = scenario_of(run), _states(run)
+    model, last = scenario.model, states[-1]
+    table = [["", *(f"{spec.name} " for spec in model.specs)]]
+    for j, name in enumerate(scenario.names):
+        cells = (
+            _plain(numbers.parameter(scenario, spec, last.parameters[spec.name][j]))
+            + (" " if model.free[spec.name][j] else "*")
+            for spec in model.specs
+        )
+        table.append([name, *cells])
+    lines = [
+        f"{scenario.title}: {scenario.words.observation.counted(model.n)}, "
+        f"{scenario.family.title} mixture, K = {scenario.k}",
+        "",
+        *_aligned(table),
+        *(["* fixed"] if scenario.pins else []),
+        "",
+        f"Iterations      {last.iteration}",
+        f"Log-likelihood  {_plain(numbers.fixed(run.log_likelihood, 4))}",
+        f"BIC             {_plain(numbers.fixed(run.bic, 4))}",
+        f"Status          {run.status}",
+    ]
+    if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
+        lines += ["", notes.ending(scenario, last)]
+    lines += [f"Warning: {warning}" for warning in notes.warnings(scenario, states)]
+    if responsibilities:
+        rows = (
+            [scenario.data.sample.place(row), *(f"{share:.4f}" for share in shares)]
+            for row, shares in enumerate(model.posterior(last.parameters))
+        )
+        lines += ["", *_aligned([["Responsibilities", *scenario.names], *rows])]
+    return "\n".join(lines)
+
+
+def _states(run: ScenarioRun) -> list[State]:
+    return history_of(run).states[: run.position // 2 + 1]
+
+
+def _lists(theta: Parameters) -> dict[str, Any]:
+    return {name: values.tolist() for name, values in theta.items()}
+
+
+def _plain(number: str) -> str:
+    """Other programs can read a hyphen, but not a true minus sign."""
+    return number.replace(numbers.MINUS, "-")
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [
+        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in rows
+    ]
