@@ -71,7 +71,8 @@ def _is_data(first_row: list[str]) -> bool:
 def _split(text: str, progress: Progress | None) -> tuple[list[list[str]], list[int]]:
     stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, strict=True, skipinitialspace=True)
-    rows, lines = [], []
+    rows: list[list[str]] = []
+    lines = []
     try:
         for row in reader:
             if row and (rows or any(row)) and row != [""]:

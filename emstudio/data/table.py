@@ -35,7 +35,7 @@ class Column:
         numbers = np.empty(len(self.cells))
         for row, cell in enumerate(self.cells):
             try:
-                numbers[row] = _to_float(cell)
+                numbers[row] = parse_number(cell)
             except ValueError:
                 if not is_missing(cell):
                     raise InputError(
@@ -87,13 +87,13 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     try:
-        _to_float(cell)
+        parse_number(cell)
     except ValueError:
         return False
     return True
 
 
-def _to_float(cell: str) -> float:
+def parse_number(cell: str) -> float:
     if "_" in cell:  # Python would read the label 2024_01 as 202401
         raise ValueError(cell)
     return float(cell.replace("−", "-"))

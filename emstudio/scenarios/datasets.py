@@ -54,7 +54,7 @@ def _one_column(values: ArrayLike, what: str) -> Array:
         raise InputError(f"{what} must be real numbers ({error}).") from None
     if numbers.ndim == 0 or numbers.shape[1:] not in ((), (1,)):
         raise InputError(f"{what} must be one column of numbers, not of shape {numbers.shape}.")
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray):
         numbers[np.ma.getmaskarray(values)] = np.nan
     return numbers.ravel()
 

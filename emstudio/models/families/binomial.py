@@ -92,5 +92,7 @@ class Binomial(CountFamily[Tally]):
 
 def _log_chance(heads: Array, tails: Array, p: Array) -> Array:
     if ((p > 0) & (p < 1)).all():
-        return heads * np.log(p) + tails * np.log1p(-p)
+        chance: Array = heads * np.log(p)
+        chance += tails * np.log1p(-p)
+        return chance
     return xlogy(heads, p) + xlog1py(tails, -p)  # slower, but knows that 0·ln 0 = 0

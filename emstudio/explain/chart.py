@@ -1,0 +1,175 @@
+"""How one column of data is laid out in the plots. Made once, so that the axes hold still."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from emstudio.explain.scale import Scale, around
+from emstudio.models.families.base import CountFamily, Family
+from emstudio.models.parameters import Array, Parameters, Rows
+from emstudio.models.sample import Sample
+
+MOST_BARS = 60
+MOST_DOTS = 2000
+MOST_PER_BAR = 400
+"""A fuller bar is split by this many evenly spaced observations, which is exact to a pixel."""
+CURVE_POINTS = 300
+FAR = 5
+"""Values this many times the bulk's width away from it are left off the axis."""
+
+
+@dataclass(frozen=True)
+class Curves:
+    x: Array
+    heights: Array
+    """Weight × density, or × probability for counts. Shape (K, len(x))."""
+
+
+class Chart:
+    def __init__(self, family: Family[Any], sample: Sample) -> None:
+        self.family, self.sample = family, sample
+        self.is_counts = isinstance(family, CountFamily)
+        trials = sample.trials
+        self.is_proportions = trials is not None and bool(np.ptp(trials))
+        """Counts out of different numbers of trials can only be compared as proportions."""
+        self.stretch = 1.0 if trials is None or self.is_proportions else float(trials[0])
+        """From the family's `locations` to the axis."""
+        self.x = family.locations(sample) if self.is_proportions else sample.values
+        self.order = np.argsort(self.x)
+        ordered = self.x[self.order]
+        self.edges = self._edges(_without_far_values(ordered))
+        self.bar_width = float(self.edges[1] - self.edges[0])
+        self.middles = self.edges[:-1] + self.bar_width / 2
+        self._bounds = np.searchsorted(ordered, self.edges)
+        self._unit = 1 / (len(sample) * (1 if self.is_counts else self.bar_width))
+        self.bars = np.diff(self._bounds) * self._unit
+        self.off_axis = len(sample) - int(self._bounds[-1] - self._bounds[0])
+        self.scale = self._scale()
+        self.dot_rows = self._spaced(self._bounds[0], self._bounds[-1], MOST_DOTS)
+        self.dots = sample[self.dot_rows]
+        self.dot_x = self.x[self.dot_rows] + self._dodge()
+        stand_ins = [
+            self._spaced(first, last, MOST_PER_BAR)
+            for first, last in zip(self._bounds[:-1], self._bounds[1:], strict=True)
+        ]
+        self.stand_ins = sample[np.concatenate(stand_ins)]
+        self._per_bar = np.array([len(rows) for rows in stand_ins])
+
+    def split_bars(self, r: Array) -> Array:
+        """Each bar's height by component, from the responsibilities (K, rows) of `stand_ins`."""
+        bar = np.repeat(np.arange(len(self.bars)), self._per_bar)
+        totals = np.array([np.bincount(bar, shares, len(self.bars)) for shares in r])
+        return totals * self.bars / np.maximum(self._per_bar, 1)
+
+    def centres_and_widths(self, theta: Parameters) -> tuple[Array, Array]:
+        centres, widths = self.family.centre_and_width(theta, self.dots)
+        return centres * self.stretch, widths * self.stretch
+
+    def curves(self, theta: Parameters) -> Curves:
+        if isinstance(self.family, CountFamily):
+            return Curves(self.middles, theta["weight"][:, None] * self._masses(self.family, theta))
+        centres, widths = self.centres_and_widths(theta)
+        # Extra points around each centre, or a narrow component could fall between two.
+        near = centres[:, None] + widths[:, None] * np.linspace(-4, 4, 33)
+        low = max(self.scale.low, self.family.lowest + 1e-4 * self.scale.span)
+        x = np.append(np.linspace(low, self.scale.high, CURVE_POINTS), near)
+        x = np.sort(x[(x >= low) & (x <= self.scale.high)])
+        return Curves(x, self.heights_at(x, theta))
+
+    def heights_at(self, x: Array, theta: Parameters) -> Array:
+        with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+            density = np.exp(self.family.log_density(Sample(x), theta))
+            return np.nan_to_num(theta["weight"][:, None] * density)
+
+    @cached_property
+    def kernel_estimate(self) -> Curves:
+        """Gaussian kernels with Silverman's bandwidth, on finely binned data."""
+        low, high = np.quantile(self.x, [0.25, 0.75])
+        sd = self.x.std(ddof=1)
+        bandwidth = 0.9 * min(sd, (high - low) / 1.34 or sd) * len(self.x) ** -0.2
+        bins = 4 * CURVE_POINTS
+        counts, edges = np.histogram(self.scale.share(self.x), bins, (0, 1))
+        kernel = np.exp(
+            -0.5 * (np.arange(1 - bins, bins) * self.scale.span / bins / bandwidth) ** 2
+        )
+        area = max(bandwidth * np.sqrt(2 * np.pi), self.scale.span / bins)
+        heights = np.convolve(counts, kernel, "valid") / (area * len(self.x))
+        return Curves(self.scale.low + (edges[:-1] + 0.5 / bins) * self.scale.span, heights[None])
+
+    def _masses(self, family: CountFamily[Any], theta: Parameters) -> Array:
+        """The chance of each bar, averaged over the rows' numbers of trials."""
+        trials, shares = self._trial_mix
+        edges = self.edges[:, None] * (trials if self.is_proportions else np.ones(1))
+        return np.diff(family.cumulative(np.ceil(edges) - 1, trials, theta), axis=1) @ shares
+
+    @cached_property
+    def _trial_mix(self) -> tuple[Array, Array]:
+        tries = np.sort(self.sample.tries)
+        trials, counts = np.unique(tries[:: ceil(len(tries) / 200)], return_counts=True)
+        return trials, counts / counts.sum()
+
+    def _edges(self, shown: Array) -> Array:
+        low, high = float(shown[0]), float(shown[-1])
+        wanted = int(np.clip(3.8 * len(shown) ** (1 / 3), 10, MOST_BARS))
+        if self.is_proportions:
+            low, high = (0, 1) if high - low > 0.3 or high == low else (low, high)
+            wanted = min(wanted, int(np.median(self.sample.tries)))
+            # Off the exact halves, where rounding would decide a proportion's bar.
+            return low + (np.arange(wanted + 2) - 0.5 - 1e-7) * (high - low) / wanted
+        if self.is_counts:
+            if self.stretch <= MOST_BARS / 2:
+                low, high = 0, self.stretch
+            low, high = max(low - 2, 0), min(high + 2, self.stretch)
+            each = 1 if high - low < MOST_BARS else ceil((high - low + 1) / wanted)
+            return low - 0.5 + each * np.arange(ceil((high - low + 1) / each) + 1.0)
+        whole = around(low, high, 0)
+        width, grain = whole.span / wanted, _grain(shown)
+        if grain * 50 > width:  # rounded data: each bar must span as many possible values
+            width = max(round(width / grain), 1) * grain if grain < 3 * width else width
+            first = low - min(grain, width) / 2
+        else:
+            first = self.family.lowest if low - self.family.lowest < width else low - width / 2
+        return first + width * np.arange((high - first) / width // 1 + 2)
+
+    def _scale(self) -> Scale:
+        margin = 0.02 if self.is_counts else 0.07
+        scale = Scale(self.edges[0], self.edges[-1]).padded(margin, margin)
+        if self.is_counts:
+            return Scale(scale.low, scale.high, whole=not self.is_proportions)
+        return Scale(min(max(scale.low, self.family.lowest), self.edges[0]), scale.high)
+
+    def _spaced(self, first: int, last: int, most: int) -> Rows:
+        size = last - first
+        taken = min(size, most)
+        return self.order[first + (2 * np.arange(taken) + 1) * size // max(2 * taken, 1)]
+
+    def _dodge(self) -> Array:
+        """Equal counts stand side by side, so that each can be seen."""
+        x = self.x[self.dot_rows]
+        if not self.is_counts:
+            return np.zeros(len(x))
+        _, first, tie, size = np.unique(x, True, True, True)
+        room = 0.7 * (self.bar_width if self.is_proportions else 1)
+        gap = np.minimum(room / size, self.scale.span / 45)
+        return (np.arange(len(x)) - first[tie] - (size[tie] - 1) / 2) * gap[tie]
+
+
+def _without_far_values(ordered: Array) -> Array:
+    spare = ceil(len(ordered) / 100)
+    if len(ordered) < 20 or (bulk := ordered[-1 - spare] - ordered[spare]) == 0:
+        return ordered
+    fences = ordered[spare] - FAR * bulk, ordered[-1 - spare] + FAR * bulk
+    return ordered[slice(*np.searchsorted(ordered, fences))]
+
+
+def _grain(ordered: Array) -> float:
+    """The step to which the values were rounded, or 0."""
+    gaps = np.diff(ordered)
+    gaps = gaps[gaps > 1e-9 * (ordered[-1] - ordered[0])]
+    if len(gaps) == 0:
+        return 0.0
+    steps = gaps / gaps.min()
+    return float(gaps.min()) if np.abs(steps - steps.round()).max() < 1e-3 else 0.0

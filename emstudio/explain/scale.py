@@ -1,0 +1,61 @@
+"""The span of an axis, and round numbers to mark along it."""
+
+from dataclasses import dataclass
+from itertools import count
+from math import ceil, floor
+from typing import TypeVar
+
+from emstudio.explain.numbers import fixed, magnitude
+from emstudio.models.parameters import Array
+
+Values = TypeVar("Values", float, Array)
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    whole: bool = False
+    """Only whole numbers are marked."""
+
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+    def share(self, values: Values) -> Values:
+        """0 at the low end, 1 at the high end."""
+        return (values - self.low) / self.span
+
+    def value(self, share: float) -> float:
+        return self.low + share * self.span
+
+    def padded(self, below: float, above: float) -> "Scale":
+        return Scale(self.low - below * self.span, self.high + above * self.span, self.whole)
+
+    def grown_to_hold(self, low: float, high: float) -> "Scale":
+        """Each end moves in ever larger jumps, so that it moves seldom."""
+
+        def jump(shortfall: float) -> float:
+            return next(r for j in count() if (r := self.span * (1.6**j - 1)) >= shortfall)
+
+        return Scale(self.low - jump(self.low - low), self.high + jump(high - self.high))
+
+    def ticks(self, most: float) -> list[tuple[float, str]]:
+        step = round_up(self.span / max(most, 2))
+        if self.whole:
+            step = max(step, 1)
+        steps = range(ceil(self.low / step - 1e-9), floor(self.high / step + 1e-9) + 1)
+        return [(at * step, fixed(at * step, -magnitude(step * 1.01))) for at in steps]
+
+
+def around(low: float, high: float, least_span: float) -> Scale:
+    """A scale that holds both, and is wide enough for floating point to tell its ends apart."""
+    least_span = max(least_span, 1e-13 * max(abs(low), abs(high)), 1e-200)
+    extra = max(least_span - (high - low), 0) / 2
+    return Scale(float(low - extra), float(high + extra))
+
+
+def round_up(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** magnitude(value)
+    return next(digit * power for digit in (1, 2, 5, 10) if digit * power >= value * (1 - 1e-9))

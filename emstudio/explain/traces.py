@@ -1,0 +1,82 @@
+"""The run so far, as lines against the iteration. Nothing here looks past the snapshot."""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from emstudio.engine.state import State
+from emstudio.explain.scale import Scale, around
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import Array, Domain, ParameterSpec
+
+MOST_POINTS = 300
+
+
+@dataclass(frozen=True)
+class Trace:
+    x: Array
+    y: Array
+
+
+def iteration_limit(iteration: int) -> int:
+    """Where the axis ends while `iteration` is shown: 8, 25, 100, 250, 1000 and so on."""
+    limits = (lead * 10**power for power in count() for lead in (25, 100))
+    return 8 if iteration < 8 else next(limit for limit in limits if limit > iteration)
+
+
+def iteration_scale(snapshot: Snapshot) -> Scale:
+    return Scale(0, iteration_limit(snapshot.position // 2), whole=True).padded(0.04, 0.04)
+
+
+def likelihood_trace(snapshot: Snapshot) -> Trace:
+    states = _states(snapshot)
+    return Trace(_iterations(states), np.array([state.log_likelihood for state in states]))
+
+
+def bound_trace(snapshot: Snapshot) -> Trace:
+    """F after each half-step: E-steps stand halfway between iterations."""
+    points: list[tuple[float, float]] = []
+    for state in _states(snapshot):
+        if state.lower_bound is not None:
+            points.append((state.iteration, state.lower_bound))
+        if 2 * state.iteration < snapshot.position:
+            points.append((state.iteration + 0.5, state.log_likelihood))
+    return Trace(*np.reshape(points, (-1, 2)).T)
+
+
+def likelihood_scale(trace: Trace) -> Scale:
+    start = float(trace.y[0])
+    first = around(start, start, 1)
+    scale = Scale(start, start + first.span)
+    if len(trace.y) > 1 and (gain := float(trace.y[1]) - start) > first.span / 100:
+        scale = Scale(start, start + 1.5 * gain)
+    return scale.grown_to_hold(start, trace.y.max()).padded(0.12, 0.15)
+
+
+def parameter_trace(snapshot: Snapshot, spec: ParameterSpec) -> Trace:
+    """`y` has shape (K, points)."""
+    states = _states(snapshot)
+    return Trace(_iterations(states), np.array([state.parameters[spec.name] for state in states]).T)
+
+
+def parameter_scale(snapshot: Snapshot, spec: ParameterSpec, trace: Trace) -> Scale:
+    if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
+        return Scale(0, 1).padded(0.06, 0.06)
+    start = trace.y[:, 0]
+    unit = snapshot.scenario.model.units(snapshot.scenario.start)[spec.name].max()
+    scale = around(start.min(), start.max(), unit).padded(0.2, 0.2)
+    scale = scale.grown_to_hold(trace.y.min(), trace.y.max())
+    return Scale(max(scale.low, spec.domain.limits[0]), scale.high).padded(0.05, 0.05)
+
+
+def _states(snapshot: Snapshot) -> list[State]:
+    """A long run is thinned, but for its first iterations, where most happens."""
+    last = snapshot.position // 2
+    early = range(min(last, MOST_POINTS // 3))
+    later = range(len(early), last, 1 + last // MOST_POINTS)
+    return [snapshot.history.states[at] for at in (*early, *later, last)]
+
+
+def _iterations(states: list[State]) -> Array:
+    return np.array([state.iteration for state in states], dtype=float)

@@ -1,0 +1,79 @@
+"""Starting Qt and showing a window."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QMessageLogContext, QSize, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.scenario import ScenarioRun
+from emstudio.scenarios.sources import OPENING_SCENARIO, Source, load, locate
+from emstudio.ui.window import Window
+
+USUAL_SIZE = QSize(1366, 768)
+
+_open_windows: list[Window] = []
+"""A caller need not keep the window it asked for."""
+
+
+def show_window(source: Source | ScenarioRun | None, animate: bool) -> Window:
+    if isinstance(source, ScenarioRun):
+        run = source
+    else:
+        run = ScenarioRun(load(OPENING_SCENARIO if source is None else source, Options()))
+    _ensure_application()
+    window = Window(run, animate)
+    _open_windows[:] = [*filter(_is_open, _open_windows), window]
+    room = window.screen().availableSize()
+    window.resize(USUAL_SIZE.expandedTo(room * 0.8))
+    if QApplication.platformName() != "offscreen" and window.size() != window.size().boundedTo(
+        room
+    ):
+        window.resize(room)
+        window.showMaximized()
+    window.show()
+    return window
+
+
+def run_application(source: str | None) -> int:
+    """A data file is opened through the window, which can ask for its column."""
+    path: Path | None = None if source is None else locate(source)
+    is_data = path is not None and path.is_file()
+    window = show_window(None if is_data else source, animate=True)
+    if path and is_data:
+        window._editing.open_file(path)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl+C would wait for the next event
+    return QApplication.exec()
+
+
+def _is_open(window: Window) -> bool:
+    try:
+        return window.isVisible()
+    except RuntimeError:  # Qt has deleted it
+        return False
+
+
+def _ensure_application() -> None:
+    if QApplication.instance() is None:
+        usual = qInstallMessageHandler(_explain_failure_to_start)
+        application = QApplication(sys.argv[:1])
+        qInstallMessageHandler(usual)
+        application.setApplicationName("EM Studio")
+        application.setStyle("Fusion")  # the one style that follows a palette on every system
+
+
+def _explain_failure_to_start(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
+    """For what desktop.py could not foresee. Qt would abort after a fatal message."""
+    if kind is not QtMsgType.QtFatalMsg:
+        print(text, file=sys.stderr)
+        return
+    print(
+        "emstudio: The window cannot be shown: Qt found no display that it can use. "
+        "`emstudio fit` works without one.",
+        file=sys.stderr,
+        flush=True,
+    )
+    os._exit(1)

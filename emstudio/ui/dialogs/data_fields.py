@@ -1,0 +1,68 @@
+"""The entries that say what is fitted: column, family, trials and K."""
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFormLayout, QSpinBox
+
+from emstudio.data.table import Table
+from emstudio.models.families import FAMILIES
+from emstudio.models.families.binomial import MOST_TRIALS
+from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.scenarios.options import DEFAULT_K, Options
+from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.dialogs.form import choices
+
+
+class DataFields(QObject):
+    changed = Signal()
+
+    def __init__(self, form: QFormLayout, table: Table | None, now: Scenario | None) -> None:
+        super().__init__(form)
+        self._form, self._now = form, now
+        names = [column.name for column in table.candidates()] if table else []
+        if now and now.data.column and now.data.column not in names:
+            names.append(now.data.column)
+        trials = now.data.trials if now else None
+        self.column = choices({name: name for name in names}, now.data.column if now else None)
+        self.family = choices(
+            {name: family.title for name, family in FAMILIES.items()},
+            now.family.name if now else None,
+        )
+        sources = {"": "The same for every row", **{name: f"Column {name}" for name in names}}
+        self._given_per_row = bool(now and trials is None and now.data.sample.trials is not None)
+        self.trials_from = choices(sources, trials if isinstance(trials, str) else "")
+        self.trials = QSpinBox(minimum=1, maximum=int(MOST_TRIALS))
+        self.trials.setValue(trials if isinstance(trials, int) else 10)
+        self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=now.k if now else DEFAULT_K)
+        form.addRow("&Column", self.column)
+        form.addRow("&Family", self.family)
+        form.addRow("&Trials", self.trials_from)
+        form.addRow("&Number of trials", self.trials)
+        form.addRow("Components, &K", self.k)
+        form.setRowVisible(self.column, bool(names))
+        for box in (self.column, self.family, self.trials_from):
+            box.currentIndexChanged.connect(self._update)
+        self.k.valueChanged.connect(self._update)
+        self._update()
+
+    def options(self) -> Options:
+        """An unchanged column and trials are left out, so that the data is not read again."""
+        column, trials = self.column.currentData(), None
+        if self._asks_trials():
+            trials = self.trials_from.currentData() or self.trials.value()
+        if self._now and (column, trials) == (self._now.data.column, self._now.data.trials):
+            column = trials = None
+        return Options(self.family.currentData(), self.k.value(), column, trials)
+
+    def keeps_the_model(self) -> bool:
+        now = self._now
+        chosen = self.column.currentData(), self.family.currentData(), self.k.value()
+        return now is not None and chosen == (now.data.column, now.family.name, now.k)
+
+    def _asks_trials(self) -> bool:
+        return FAMILIES[self.family.currentData()].needs_trials and not self._given_per_row
+
+    def _update(self) -> None:
+        asks = self._asks_trials()
+        self._form.setRowVisible(self.trials_from, asks and self.column.count() > 1)
+        self._form.setRowVisible(self.trials, asks and not self.trials_from.currentData())
+        self.changed.emit()

@@ -1,0 +1,61 @@
+"""A dialog that stays open, with its entries kept, until what it asks for has worked."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLayout, QWidget
+
+from emstudio.data.table import parse_number
+from emstudio.errors import InputError
+from emstudio.ui.widgets import column, label
+
+
+class Form(QDialog):
+    submitted = Signal()
+
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.form = QFormLayout()
+        self.form.setVerticalSpacing(8)
+        self.problem = label(role="warning", wrap=True)
+        self.problem.hide()
+        buttons = QDialogButtonBox()
+        self.ok = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
+        self.ok.setDefault(True)
+        buttons.accepted.connect(self._submit)
+        buttons.rejected.connect(self.reject)
+        layout = column(self.form, self.problem, buttons)
+        layout.setContentsMargins(16, 16, 16, 12)
+        layout.setSpacing(14)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        self.setLayout(layout)
+
+    def refuse(self, reason: str) -> None:
+        self.problem.setText(reason)
+        self.problem.show()
+        self.ok.setEnabled(True)
+
+    def _submit(self) -> None:
+        self.ok.setEnabled(False)
+        self.submitted.emit()
+
+
+def choices(labels: dict[str, str], chosen: str | None = None) -> QComboBox:
+    """A combo box whose `currentData` is the key."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(22)
+    for key, text in labels.items():
+        box.addItem(text, key)
+    box.setCurrentIndex(max(box.findData(chosen), 0))
+    return box
+
+
+def typed_number(text: str, what: str) -> float:
+    try:
+        return parse_number(text)
+    except ValueError:
+        raise InputError(
+            f"{what} must be a number such as 0.25 or 1e-4, not {text[:40]!r}."
+        ) from None

@@ -1,0 +1,100 @@
+"""Colours and sizes: the theme, at the scale that suits the window."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QFont
+
+# Okabe and Ito's colours, which most colour-blind people can tell apart, then three more.
+LIGHT_COMPONENTS = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#b8a900"),
+    *("#7a4fb5", "#8c5a3c", "#5f7480"),
+)
+DARK_COMPONENTS = (
+    *("#3d9fe0", "#e69f00", "#16b88a", "#cc79a7", "#ee7327", "#a5dcf7", "#f0e442"),
+    *("#a888e0", "#bd8b6a", "#93a7b2"),
+)
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    card: str
+    border: str
+    text: str
+    muted: str
+    faint: str
+    accent: str
+    on_accent: str
+    warning: str
+    warning_fill: str
+    components: tuple[str, ...]
+
+
+LIGHT = Theme(
+    window="#f3f4f6",
+    card="#ffffff",
+    border="#dcdfe4",
+    text="#1f2630",
+    muted="#5a6572",
+    faint="#b4bac3",
+    accent="#3d3d99",
+    on_accent="#ffffff",
+    warning="#7a3d00",
+    warning_fill="#fff1dc",
+    components=LIGHT_COMPONENTS,
+)
+DARK = Theme(
+    window="#14171c",
+    card="#1e232a",
+    border="#363d47",
+    text="#e9ecf1",
+    muted="#a4aebb",
+    faint="#5f6976",
+    accent="#aaa8ff",
+    on_accent="#14143a",
+    warning="#ffd59e",
+    warning_fill="#43331a",
+    components=DARK_COMPONENTS,
+)
+
+
+@dataclass(frozen=True)
+class Look:
+    theme: Theme = LIGHT
+    em: int = 14
+    """The size of ordinary text in pixels. Every other size follows it."""
+
+    def px(self, ems: float) -> int:
+        return max(round(ems * self.em), 1)
+
+    def font(self, ems: float = 1, bold: bool = False) -> QFont:
+        font = QFont()
+        font.setPixelSize(self.px(ems))
+        font.setBold(bold)
+        return font
+
+    def colour(self, component: int) -> QColor:
+        return QColor(self.theme.components[component])
+
+    def ink(self, component: int) -> QColor:
+        """The component's colour, with enough contrast for text."""
+        return mix(self.colour(component), self.theme.text, 0.4 if self.theme is LIGHT else 0.15)
+
+
+def em_for(width: int, height: int) -> int:
+    return max(int(min(width / 98, height / 54) ** 0.8 * 1.7), 11)
+
+
+def mix(first: QColor | str, second: QColor | str, share: float) -> QColor:
+    a, b = QColor(first), QColor(second)
+    return QColor.fromRgbF(
+        a.redF() + share * (b.redF() - a.redF()),
+        a.greenF() + share * (b.greenF() - a.greenF()),
+        a.blueF() + share * (b.blueF() - a.blueF()),
+    )
+
+
+def faded(colour: QColor | str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result

@@ -1,0 +1,102 @@
+"""The data as bars split by responsibility, under the components and their mixture."""
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from emstudio.explain.chart import Chart, Curves
+from emstudio.explain.scale import Scale
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import Array
+from emstudio.ui.look import faded, mix
+from emstudio.ui.panels.legend import Entry
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.plot import DASHED, DOTTED, LEFT, Plot
+
+
+def height_scale(snapshot: Snapshot) -> Scale:
+    """Room for the bars, and for the start's mixture unless that dwarfs them."""
+    chart = snapshot.chart
+    start = chart.curves(snapshot.scenario.start).heights.sum(axis=0).max()
+    return Scale(0, float(np.clip(1.15 * start, 1.2 * chart.bars.max(), 2 * chart.bars.max())))
+
+
+def draw_histogram(plot: Plot, scene: Scene) -> list[Entry]:
+    """Returns what the legend must explain."""
+    snapshot, theme = scene.snapshot, scene.look.theme
+    chart = snapshot.chart
+    curves = chart.curves(scene.picture.theta)
+    legend: list[Entry] = [("mixture", mixture := plot.pen(theme.text, 1.6))]
+    _draw_bars(plot, scene)
+    if scene.kernel_estimate and not chart.is_counts:
+        legend.insert(0, ("kernel estimate", pen := plot.pen(theme.accent, 1.8, DASHED)))
+        plot.line(chart.kernel_estimate.x, chart.kernel_estimate.heights[0], pen)
+    if snapshot.after_m_step:
+        legend.insert(0, ("before this step", plot.pen(theme.muted, 1.5, DOTTED)))
+        _draw_ghosts(plot, scene, chart.curves(snapshot.before.parameters))
+    for j, heights in enumerate(curves.heights):
+        colour = scene.look.colour(j)
+        if chart.is_counts:
+            x = _stem_x(chart, j, len(curves.heights))
+            plot.line(np.repeat(x, 2), _from_zero(heights), plot.pen(colour, 2.4), "pairs")
+            plot.dots(x, heights, 0.65 if len(x) * len(curves.heights) < 50 else 0.35, colour)
+        else:
+            plot.line(curves.x, heights, plot.pen(colour, 3))
+    total = curves.heights.sum(axis=0)
+    if chart.is_counts:
+        ends = chart.middles[:, None] + chart.bar_width * np.array([-0.42, 0.42])
+        plot.line(ends.ravel(), np.repeat(total, 2), mixture, "pairs")
+    else:
+        plot.line(curves.x, total, mixture)
+    if chart.off_axis:
+        beyond = snapshot.scenario.words.observation.counted(chart.off_axis)
+        corner = QPointF(plot.box.width(), 0)
+        plot.text(f"{beyond} beyond the axis", corner, theme.muted, [LEFT], whole=True)
+    _name_components(plot, scene, curves)
+    return legend
+
+
+def _draw_bars(plot: Plot, scene: Scene) -> None:
+    look, picture, chart = scene.look, scene.picture, scene.snapshot.chart
+    grey = mix(look.theme.card, look.theme.faint, 0.55)
+    if picture.colour == 0:
+        plot.bars(chart.edges, np.zeros_like(chart.bars), chart.bars, grey, chart.is_counts)
+        return
+    tops = picture.bars.cumsum(axis=0)
+    for j, top in enumerate(tops):
+        tint = mix(look.theme.card, look.colour(j), 0.36)
+        fill = mix(grey, tint, picture.colour)
+        plot.bars(chart.edges, top - picture.bars[j], top, fill, chart.is_counts)
+
+
+def _draw_ghosts(plot: Plot, scene: Scene, ghosts: Curves) -> None:
+    chart = scene.snapshot.chart
+    for j, heights in enumerate(ghosts.heights):
+        pen = plot.pen(faded(scene.look.colour(j), 0.85), 1.5, DOTTED)
+        if chart.is_counts:
+            x = _stem_x(chart, j, len(ghosts.heights))
+            ends = x[:, None] + chart.bar_width * np.array([-0.3, 0.3]) / len(ghosts.heights)
+            plot.line(ends.ravel(), np.repeat(heights, 2), pen, "pairs")
+        else:
+            plot.line(ghosts.x, heights, pen)
+
+
+def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
+    chart, names = scene.snapshot.chart, scene.snapshot.scenario.names
+    centres, _ = chart.centres_and_widths(scene.picture.theta)
+    for j, heights in enumerate(curves.heights):
+        x = _stem_x(chart, j, len(names)) if chart.is_counts else curves.x
+        peak, name = heights.argmax(), names[j]
+        at = plot.pixel(x[peak], heights[peak])
+        if not chart.scale.low <= centres[j] <= chart.scale.high:
+            name = f"← {name}" if centres[j] < chart.scale.low else f"{name} →"
+            at = plot.pixel(centres[j], heights[peak])
+        plot.text(name, at, scene.look.ink(j), bold=True)
+
+
+def _stem_x(chart: Chart, component: int, k: int) -> Array:
+    """The components' masses stand side by side within each bar."""
+    return chart.middles + chart.bar_width * min(0.7 / k, 0.25) * (component - (k - 1) / 2)
+
+
+def _from_zero(heights: Array) -> Array:
+    return np.column_stack([np.zeros_like(heights), heights]).ravel()

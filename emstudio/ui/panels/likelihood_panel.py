@@ -1,0 +1,36 @@
+"""The log-likelihood and its lower bound, iteration by iteration."""
+
+from emstudio.explain import numbers, traces
+from emstudio.ui.panels.legend import Legend
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT
+from emstudio.ui.widgets import label, row
+
+MOST_MARKERS = 26
+
+
+class LikelihoodPanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot = self.new_plot("Log-likelihood")
+        self.legend = Legend()
+        self.column.addLayout(row(label("Log-likelihood", "heading"), self.legend))
+        self.column.addWidget(self.plot, 1)
+
+    def draw(self, scene: Scene) -> None:
+        snapshot, plot, theme = scene.snapshot, self.plot, scene.look.theme
+        trace, bound = traces.likelihood_trace(snapshot), traces.bound_trace(snapshot)
+        scales = traces.iteration_scale(snapshot), traces.likelihood_scale(trace)
+        plot.set_axes(scene.look, *scales, "Iteration", gutter=3.2)
+        bound_pen = plot.pen(theme.accent, 1.5, DASHED)
+        self.legend.show_entries(scene.look, [("lower bound", bound_pen)])
+        with plot.drawing():
+            plot.line(bound.x, bound.y, bound_pen)
+            plot.line(trace.x, trace.y, plot.pen(theme.text, 2))
+            if len(trace.x) < MOST_MARKERS:
+                plot.dots(bound.x, bound.y, 0.4, theme.accent, symbol="s")
+                plot.dots(trace.x, trace.y, 0.5, theme.text)
+            now = trace.x[-1], trace.y[-1]
+            plot.dots(*now, 1.1, None, plot.pen(theme.text, 1.3))
+            plot.keep_clear(at := plot.pixel(*now), 1.1)
+            plot.text(numbers.likelihood(now[1]), at, theme.text, [ABOVE, BELOW, RIGHT], bold=True)

@@ -1,0 +1,31 @@
+"""A message that floats over the window: it blocks nothing and moves nothing."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QWidget
+
+from emstudio.ui.widgets import Button, label, row, stretched
+
+
+class Notice(QFrame):
+    def __init__(self, over: QWidget) -> None:
+        super().__init__(over)
+        self._over = over
+        self.setProperty("role", "warning")
+        self.message = label(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.message.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        dismiss = QAction("Dismiss", self)
+        dismiss.triggered.connect(self.hide)
+        self.setLayout(stretched(row(self.message, Button(dismiss)), 1))
+        self.hide()
+
+    def tell(self, message: str) -> None:
+        self.message.setText(message)
+        self.show()
+        self.raise_()
+        self.place()
+
+    def place(self) -> None:
+        width = int(self._over.width() * 0.55)
+        self.setGeometry((self._over.width() - width) // 2, 8, width, self.heightForWidth(width))

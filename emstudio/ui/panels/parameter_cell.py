@@ -1,0 +1,100 @@
+"""How a cell of the parameter table is drawn and edited: value, change and pin."""
+
+from PySide6.QtCore import (
+    QAbstractItemModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRectF,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+from PySide6.QtWidgets import QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from emstudio.ui.icons import paint_icon
+from emstudio.ui.look import Look, mix
+
+Index = QModelIndex | QPersistentModelIndex
+CHANGE_ROLE = Qt.ItemDataRole.UserRole
+PINNED_ROLE = Qt.ItemDataRole.UserRole + 1
+PIN_EMS = 1.15
+
+
+class ParameterCell(QStyledItemDelegate):
+    typed = Signal(int, int, str)
+
+    look = Look()
+
+    def pin_box(self, cell: QRectF) -> QRectF:
+        side = self.look.px(PIN_EMS)
+        return QRectF(
+            cell.right() - side - 1, self._value_box(cell).center().y() - side / 2, side, side
+        )
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        cell = QRectF(option.rect)
+        if index.column() == 0:
+            self._paint_name(painter, self._value_box(cell), index)
+        else:
+            self._paint_value(painter, cell, option.state, index)
+        painter.restore()
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        return QLineEdit(parent, alignment=Qt.AlignmentFlag.AlignCenter)
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and not editor.isModified():
+            editor.setText(index.data())
+            editor.selectAll()
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        # An untouched editor holds a rounded value, which must not replace the exact one.
+        if isinstance(editor, QLineEdit) and (editor.isModified() or editor.text() != index.data()):
+            self.typed.emit(index.row(), index.column(), editor.text())
+
+    def _value_box(self, cell: QRectF) -> QRectF:
+        two_lines = cell.height() > self.look.px(2.2)
+        return cell.adjusted(0, 0, 0, -self.look.px(1.05) if two_lines else 0)
+
+    def _paint_name(self, painter: QPainter, box: QRectF, index: Index) -> None:
+        look = self.look
+        side = look.px(0.8)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(look.colour(index.row()))
+        painter.drawEllipse(QRectF(box.left() + 1, box.center().y() - side / 2, side, side))
+        box = box.adjusted(look.px(1.15), 0, 0, 0)
+        name = QFontMetricsF(look.font()).elidedText(
+            index.data(), Qt.TextElideMode.ElideMiddle, box.width()
+        )
+        painter.setFont(look.font())
+        painter.setPen(look.theme.text)
+        painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, name)
+
+    def _paint_value(
+        self, painter: QPainter, cell: QRectF, state: QStyle.StateFlag, index: Index
+    ) -> None:
+        look, theme = self.look, self.look.theme
+        selected, hovered = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_MouseOver
+        if state & (selected | hovered):
+            painter.setPen(QColor(theme.accent) if state & selected else QColor(theme.border))
+            painter.setBrush(mix(theme.card, theme.accent, 0.07))
+            painter.drawRoundedRect(cell.adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
+        pinned = index.data(PINNED_ROLE)
+        pin = ("pinned", theme.accent) if pinned else ("unpinned", theme.faint)
+        paint_icon(painter, *pin, self.pin_box(cell))
+        box = self._value_box(cell).adjusted(1, 0, -look.px(PIN_EMS) - 2, 0)
+        self._write(painter, box, index.data(), 1, theme.text)
+        if box.height() < cell.height():
+            below = QRectF(box.left(), box.bottom() - 2, box.width(), look.px(1.05))
+            self._write(painter, below, index.data(CHANGE_ROLE), 0.82, theme.muted)
+
+    def _write(self, painter: QPainter, box: QRectF, text: str, ems: float, colour: str) -> None:
+        """A number is never cut short: it shrinks to fit."""
+        needed = QFontMetricsF(self.look.font(ems)).horizontalAdvance(text)
+        if needed > box.width():
+            ems = ems * box.width() / needed - 0.5 / self.look.em
+        painter.setFont(self.look.font(ems))
+        painter.setPen(colour)
+        painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)

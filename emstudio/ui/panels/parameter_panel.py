@@ -1,0 +1,161 @@
+"""The parameters on screen: each can be typed over, or pinned."""
+
+from PySide6.QtCore import QModelIndex, QRectF, Qt, Signal
+from PySide6.QtGui import QAction, QFontMetrics, QMouseEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QMenu,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from emstudio.explain import numbers
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import ParameterSpec, Slot
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE, ParameterCell
+from emstudio.ui.widgets import Button, label, plain_tip, row
+
+MOST_TWO_LINE_ROWS = 3
+MOST_ROWS_IN_SIGHT = 5.5
+
+
+class ParameterTable(QTableWidget):
+    pin_clicked = Signal(int, int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cell = ParameterCell(self)
+        self.setItemDelegate(self.cell)
+        self.setObjectName("parameters")
+        self.setAccessibleName("Parameters")
+        self.setShowGrid(False)
+        self.setMouseTracking(True)
+        self.setTabKeyNavigation(False)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        header = self.horizontalHeader()
+        header.setSectionsClickable(False)
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        if (index := self._pin_under(event)).isValid():
+            self.pin_clicked.emit(index.row(), index.column())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._pin_under(event).isValid():
+            self.mousePressEvent(event)
+        else:
+            super().mouseDoubleClickEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        on_pin, shape = self._pin_under(event).isValid(), Qt.CursorShape
+        self.viewport().setCursor(shape.PointingHandCursor if on_pin else shape.ArrowCursor)
+
+    def moveCursor(
+        self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier
+    ) -> QModelIndex:
+        """← and → take half-steps, so ↑ and ↓ visit every value, column after column."""
+        moves = QAbstractItemView.CursorAction
+        rows, now = self.rowCount(), self.currentIndex()
+        step = {moves.MoveDown: 1, moves.MoveUp: -1}.get(action, 0)
+        at = (now.column() - 1) * rows + now.row() + step if now.column() > 0 else 0
+        column, line = divmod(at % (rows * (self.columnCount() - 1)), rows)
+        return self.model().index(line, column + 1)
+
+    def _pin_under(self, event: QMouseEvent) -> QModelIndex:
+        index = self.indexAt(event.position().toPoint())
+        pin = self.cell.pin_box(QRectF(self.visualRect(index))).adjusted(-2, -4, 2, 4)
+        on_pin = index.column() > 0 and pin.contains(event.position())
+        return (
+            index if on_pin and event.button() is not Qt.MouseButton.RightButton else QModelIndex()
+        )
+
+
+class ParameterPanel(Panel):
+    value_typed = Signal(tuple, str)
+    pin_toggled = Signal(tuple)
+
+    def __init__(self, new_start: QMenu, model: QAction) -> None:
+        super().__init__()
+        self.table = ParameterTable()
+        self._specs: tuple[ParameterSpec, ...] = ()
+        self.column.addLayout(
+            row(label("Parameters", "heading"), None, Button(new_start), Button(model))
+        )
+        self.column.addWidget(self.table)
+        self.table.pin_clicked.connect(self._toggle_pin)
+        self.table.cell.typed.connect(self._type)
+
+    @property
+    def selected(self) -> Slot | None:
+        chosen = self.table.selectedIndexes()
+        return self._slot(chosen[0].row(), chosen[0].column()) if chosen else None
+
+    def draw(self, scene: Scene) -> None:
+        scenario, table = scene.snapshot.scenario, self.table
+        if (scenario.model.specs, scenario.k) != (self._specs, table.rowCount()):
+            self._rebuild(scenario.model.specs, scenario.k)
+        for j, name in enumerate(scenario.names):
+            self._item(j, 0).setText(name)
+            self._item(j, 0).setToolTip(plain_tip(name))
+            for at, spec in enumerate(self._specs, 1):
+                _fill(self._item(j, at), scene.snapshot, spec, j)
+        look = table.cell.look = scene.look
+        height = look.px(2.6 if scenario.k <= MOST_TWO_LINE_ROWS else 1.6)
+        table.verticalHeader().setDefaultSectionSize(height)
+        table.horizontalHeader().setFixedHeight(look.px(1.6))
+        table.setFixedHeight(look.px(1.6) + int(height * min(scenario.k, MOST_ROWS_IN_SIGHT)) + 2)
+        widest = max(map(QFontMetrics(look.font()).horizontalAdvance, scenario.names))
+        table.setColumnWidth(0, min(widest + look.px(1.5), look.px(8.6)))
+        table.viewport().update()
+
+    def _rebuild(self, specs: tuple[ParameterSpec, ...], k: int) -> None:
+        table, self._specs = self.table, specs
+        table.clear()
+        table.setRowCount(k)
+        table.setColumnCount(len(specs) + 1)
+        table.setHorizontalHeaderLabels(["", *(spec.name for spec in specs)])
+        table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
+        for j in range(k):
+            self._item(j, 0).setFlags(Qt.ItemFlag.NoItemFlags)
+
+    def _item(self, line: int, column: int) -> QTableWidgetItem:
+        item = self.table.item(line, column)
+        if item is None:
+            self.table.setItem(line, column, item := QTableWidgetItem())
+        return item
+
+    def _slot(self, line: int, column: int) -> Slot:
+        return self._specs[column - 1].name, line
+
+    def _toggle_pin(self, line: int, column: int) -> None:
+        self.pin_toggled.emit(self._slot(line, column))
+
+    def _type(self, line: int, column: int, text: str) -> None:
+        self.value_typed.emit(self._slot(line, column), text)
+
+
+def _fill(item: QTableWidgetItem, snapshot: Snapshot, spec: ParameterSpec, j: int) -> None:
+    scenario = snapshot.scenario
+    value = snapshot.state.parameters[spec.name][j]
+    pinned = (spec.name, j) in scenario.pins
+    change = ""
+    if snapshot.after_m_step:
+        moved = value - snapshot.before.parameters[spec.name][j]
+        change = numbers.change(moved, numbers.parameter_decimals(scenario, spec, value))
+    item.setText(numbers.parameter(scenario, spec, value))
+    item.setData(CHANGE_ROLE, "fixed" if pinned else change)
+    item.setData(PINNED_ROLE, pinned)
+    action = "free it" if pinned else "hold it fixed"
+    item.setToolTip(f"{value:.12g}\nDouble-click to type a value. Click the pin to {action}.")

@@ -1,0 +1,66 @@
+"""One parameter of every component, iteration by iteration."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from emstudio.explain import traces
+from emstudio.explain.numbers import capitalised
+from emstudio.models.parameters import ParameterSpec
+from emstudio.models.protocol import Model
+from emstudio.ui.panels.likelihood_panel import MOST_MARKERS
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.plot import ABOVE, BELOW, RIGHT
+from emstudio.ui.widgets import DROPS_DOWN, Button, row
+
+MOST_NAMES = 4
+"""More names than this would hide the lines; the table beside the plot gives the colours."""
+
+
+class TracePanel(Panel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot = self.new_plot("Parameter trace")
+        self.menu = QMenu("Traced &parameter", self)
+        self.chooser = Button(self.menu, "quiet")
+        self.chooser.setToolTip("Choose the parameter to trace")
+        self.column.addLayout(row(self.chooser, None))
+        self.column.addWidget(self.plot, 1)
+        self._specs: tuple[ParameterSpec, ...] = ()
+        self._chosen: ParameterSpec | None = None
+
+    def draw(self, scene: Scene) -> None:
+        snapshot, plot, look = scene.snapshot, self.plot, scene.look
+        spec = self._spec_for(snapshot.scenario.model)
+        self.chooser.setText(_title(spec) + DROPS_DOWN)
+        trace = traces.parameter_trace(snapshot, spec)
+        scales = traces.iteration_scale(snapshot), traces.parameter_scale(snapshot, spec, trace)
+        plot.set_axes(look, *scales, "Iteration", gutter=3.2)
+        marked = slice(None) if len(trace.x) < MOST_MARKERS else slice(-1, None)
+        with plot.drawing():
+            for j, values in enumerate(trace.y):
+                plot.line(trace.x, values, plot.pen(look.colour(j), 2))
+                plot.dots(trace.x[marked], values[marked], 0.5, look.colour(j))
+                plot.keep_clear(plot.pixel(trace.x[-1], values[-1]), 0.5)
+            for j, name in enumerate(snapshot.scenario.names if len(trace.y) <= MOST_NAMES else ()):
+                at = plot.pixel(trace.x[-1], trace.y[j, -1])
+                plot.text(name, at, look.ink(j), [RIGHT, ABOVE, BELOW])
+
+    def _spec_for(self, model: Model) -> ParameterSpec:
+        if model.specs != self._specs:
+            self._specs, self._chosen = model.specs, None
+            self.menu.clear()
+            for spec in model.specs:
+                self.menu.addAction(_title(spec), partial(self._choose, spec))
+        by_interest = (*model.specs[1:], model.specs[0])
+        moving = (spec for spec in by_interest if model.free[spec.name].any())
+        return self._chosen or next(moving, by_interest[0])
+
+    def _choose(self, spec: ParameterSpec) -> None:
+        self._chosen = spec
+        self.redraw()
+
+
+def _title(spec: ParameterSpec) -> str:
+    """A symbol keeps its case: P is not p."""
+    return capitalised(spec.name) if len(spec.name) > 2 else f"Parameter {spec.name}"

@@ -1,0 +1,92 @@
+"""The bar with the step buttons, the timeline and the state of the run."""
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStackedWidget, QWidget
+
+from emstudio.explain.notes import STATUS_WORDS
+from emstudio.ui.actions import Actions
+from emstudio.ui.icons import icon
+from emstudio.ui.look import Look
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.timeline import Timeline
+from emstudio.ui.widgets import DROPS_DOWN, Button, column, label, row
+from emstudio.ui.worker import Job
+
+PROGRESS_DELAY_MS = 200
+"""Work that ends sooner shows no progress, which would only flicker."""
+
+
+class Transport(Panel):
+    def __init__(self, actions: Actions, speeds: QMenu) -> None:
+        super().__init__()
+        self._actions = actions
+        self._look: Look | None = None
+        self._playing = False
+        self.timeline = Timeline()
+        self.speed = Button(speeds)
+        self.speed.setToolTip("Playing speed, in half-steps a second")
+        self._play = Button(actions.play)
+        self._play.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._with_icons = [Button(actions.restart), Button(actions.step_back), self._play]
+        self.status = label(role="muted")
+        self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.caption = label(role="muted")
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.progress = QProgressBar(textVisible=False)
+        self._busy = QWidget()
+        self._busy.setLayout(row(column(self.caption, self.progress), Button(actions.cancel)))
+        self._corner = QStackedWidget()
+        self._corner.addWidget(self.status)
+        self._corner.addWidget(self._busy)
+        self._delay = QTimer(self, singleShot=True, interval=PROGRESS_DELAY_MS)
+        self._delay.timeout.connect(self._show_progress)
+        steps = [Button(actions.e_step, "primary"), Button(actions.m_step, "primary")]
+        rest = [self._play, self.speed, Button(actions.run_to_end), self.timeline, self._corner]
+        self.column.setContentsMargins(10, 6, 12, 6)
+        self.column.addLayout(row(*self._with_icons[:2], *steps, *rest))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def draw(self, scene: Scene) -> None:
+        snapshot, look = scene.snapshot, scene.look
+        scenario = snapshot.scenario
+        self.timeline.show_position(look, snapshot.position)
+        size = scenario.words.observation.counted(scenario.model.n)
+        self.status.setText(f"{size}\n{STATUS_WORDS[snapshot.state.status]}")
+        if look != self._look:
+            self._look = look
+            self._restyle(look)
+
+    def show_playing(self, playing: bool, speed: float) -> None:
+        self.speed.setText(f"{speed:g}×{DROPS_DOWN}")
+        self._playing = playing
+        self._actions.play.setText("Pause" if playing else "Play")
+        if self._look:
+            self._actions.play.setIcon(icon("pause" if playing else "play", self._look.theme.text))
+
+    def show_job(self, job: Job | None) -> None:
+        if job is None:
+            self._delay.stop()
+            self._corner.setCurrentWidget(self.status)
+            return
+        if not self._delay.isActive():
+            self._delay.start()
+        self.caption.setText(job.caption)
+        self.progress.setMaximum(0 if job.share is None else 100)
+        self.progress.setValue(round(100 * (job.share or 0)))
+
+    def _show_progress(self) -> None:
+        self._corner.setCurrentWidget(self._busy)
+
+    def _restyle(self, look: Look) -> None:
+        actions, colour = self._actions, look.theme.text
+        actions.restart.setIcon(icon("restart", colour))
+        actions.step_back.setIcon(icon("back", colour))
+        actions.play.setIcon(icon("pause" if self._playing else "play", colour))
+        for button in self._with_icons:
+            button.setIconSize(QSize(look.px(1.2), look.px(1.2)))
+        # Fixed widths, so that no change of wording moves the timeline.
+        width_of = QFontMetrics(look.font()).horizontalAdvance
+        self._play.setFixedWidth(width_of("Pause") + look.px(3.4))
+        self.speed.setFixedWidth(width_of(f"0.5×{DROPS_DOWN}") + look.px(1.6))
+        self._corner.setFixedSize(max(map(width_of, STATUS_WORDS.values())) + 4, look.px(2.7))

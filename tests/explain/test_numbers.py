@@ -1,0 +1,26 @@
+import pytest
+
+from emstudio.explain.numbers import change, fixed, significant
+from emstudio.explain.scale import Scale
+
+
+@pytest.mark.parametrize(
+    ("found", "expected"),
+    [
+        (fixed(-0.0001, 2), "0.00"),
+        (fixed(-1.256, 2), "−1.26"),
+        (fixed(1e9 + 0.25, 2), "1000000000.25"),
+        (significant(1.23456e-9), "1.235e−9"),
+        (significant(9.99996), "10.00"),
+        (significant(-3e40, 2), "−3.0e40"),
+        (change(0.00003, 2), "+0.00003"),
+        (change(0.0, 2), "0"),
+    ],
+)
+def test_formats(found, expected):
+    assert found == expected
+
+
+def test_ticks_are_round_and_inside():
+    assert [text for _, text in Scale(-0.13, 0.41).ticks(4)] == ["0.0", "0.2", "0.4"]
+    assert [text for _, text in Scale(-0.6, 1.6, whole=True).ticks(12)] == ["0", "1"]

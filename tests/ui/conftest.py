@@ -1,0 +1,99 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QTableWidget
+
+import emstudio
+from emstudio.ui.dialogs.form import Form
+from emstudio.ui.widgets import Button
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class User:
+    """Works a window by keys and mouse, and reads what it shows."""
+
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window = qtbot, window
+        qtbot.addWidget(window)
+        self.activate()
+
+    def activate(self):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+
+    def find(self, kind):
+        return next(child for child in self.window.findChildren(kind) if child.isVisible())
+
+    def action(self, name):
+        return self.window.findChild(QAction, name)
+
+    def press(self, *keys, modifier=Qt.KeyboardModifier.NoModifier):
+        for key in keys:
+            target = QApplication.focusWidget() or self.window
+            self.qtbot.keyClick(target, getattr(Qt.Key, f"Key_{key}"), modifier)
+
+    def control(self, key):
+        self.press(key, modifier=Qt.KeyboardModifier.ControlModifier)
+
+    def click(self, text):
+        buttons = self.window.findChildren(Button)
+        button = next(it for it in buttons if it.text() == text and it.isVisible())
+        self.qtbot.mouseClick(button, LEFT)
+
+    def shown(self, position=None):
+        check = None if position is None else lambda at: at == position
+        return self.qtbot.waitSignal(self.window.step_shown, timeout=30_000, check_params_cb=check)
+
+    def words(self):
+        labels = self.window.findChildren(QLabel)
+        return "\n".join(label.text() for label in labels if label.isVisible())
+
+    @property
+    def table(self):
+        return self.window.findChild(QTableWidget, "parameters")
+
+    def cells(self, name):
+        table = self.table
+        names = [table.horizontalHeaderItem(at).text() for at in range(table.columnCount())]
+        return [table.item(row, names.index(name)) for row in range(table.rowCount())]
+
+    def read(self, name):
+        return [float(cell.text().replace("−", "-")) for cell in self.cells(name)]
+
+    def click_cell(self, name, component, on_pin=False):
+        box = self.table.visualItemRect(self.cells(name)[component])
+        at = self.table.cell.pin_box(box.toRectF()).center().toPoint()
+        self.qtbot.mouseClick(self.table.viewport(), LEFT, pos=at - QPoint(0 if on_pin else 25, 0))
+
+    def type_value(self, name, component, text):
+        self.click_cell(name, component)
+        self.press("F2")
+        editor = self.table.focusWidget()
+        self.qtbot.keyClicks(editor, text)
+        with self.qtbot.waitSignal(self.table.cell.closeEditor):
+            self.qtbot.keyClick(editor, Qt.Key.Key_Return)
+
+    def open_file(self, path):
+        def answer():
+            dialog = self.find(QFileDialog)
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+            dialog.accept()
+
+        QTimer.singleShot(0, answer)
+        self.click("Open data…")
+
+    @property
+    def dialog(self):
+        return self.find(Form)
+
+    def submit(self):
+        self.qtbot.mouseClick(self.dialog.ok, LEFT)
+
+
+@pytest.fixture
+def sit_down(qtbot):
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    return lambda source=None, animate=False: User(
+        qtbot, emstudio.open_window(source, animate=animate)
+    )

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+import emstudio
+from emstudio.ui.panels.data_panel import DataPanel
+from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from tests.models.test_mixture import AWKWARD, NOISE
+
+EXTREME = {
+    **AWKWARD,
+    "tiny": (NOISE * 1e-60, {}),
+    "far from zero": (NOISE + 1e12, {}),
+    "ten components": (NOISE, {"k": 10}),
+    "two values": ([1, 2], {"k": 1}),
+    "one count": ([3], {"family": "binomial", "trials": 5, "k": 1}),
+    "uneven trials": ([1, 5, 40, 7], {"family": "binomial", "trials": [3, 10, 50, 7]}),
+    "many trials": ([10**5, 6 * 10**8], {"family": "binomial", "trials": 10**9}),
+    "wild start": (NOISE, {"start": {"mean": [-1e90, 1e90], "sd": [1e-40, 1e90]}}),
+}
+
+
+@pytest.mark.parametrize("case", EXTREME)
+def test_extreme_data_is_drawn_with_every_component_named(sit_down, case):
+    x, model = EXTREME[case]
+    user = sit_down(emstudio.fit(x, **model, iterations=0))
+    user.press("K")
+    for _ in range(5):
+        user.press("Right")
+        user.window.repaint()
+    names = " ".join(user.find(DataPanel).histogram.texts)
+    assert names.count("Component") == len(user.read("weight"))
+    assert np.isfinite(user.read("weight")).all()
+
+
+def test_data_axes_hold_still_while_stepping(sit_down):
+    user = sit_down("two-gaussians")
+    plot = user.find(DataPanel).histogram
+    before = plot.x_scale, plot.y_scale, plot.box.geometry()
+    with user.shown():
+        user.press("End")
+    assert (plot.x_scale, plot.y_scale, plot.box.geometry()) == before
+
+
+def test_going_back_gives_away_no_later_step(sit_down):
+    user = sit_down("graders")
+    user.press("Right", "Right")
+    panel = user.find(LikelihoodPanel)
+    before = panel.grab().toImage()
+    with user.shown():
+        user.press("End")
+    user.press("Home", "Right", "Right")
+    assert panel.grab().toImage() == before
+
+
+def test_the_kernel_estimate_and_the_theme_follow_their_keys(sit_down):
+    user = sit_down()
+    panel = user.find(DataPanel)
+    user.press("K")
+    assert panel.legend.entries[0][0] == "kernel estimate"
+    light = panel.grab().toImage().pixelColor(5, 60).lightness()
+    user.control("D")
+    assert panel.grab().toImage().pixelColor(5, 60).lightness() < 60 < light
+
+
+def test_the_guard_speaks_when_it_acts(sit_down):
+    user = sit_down(emstudio.fit([1, 2, 3, 4, 20, 20]))
+    assert "guard kept Component 2" in user.words()
+    assert "degenerate" in user.words()
