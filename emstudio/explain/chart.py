@@ -122,7 +122,8 @@ class Chart:
         if self.is_counts:
             if self.stretch <= MOST_BARS / 2:
                 low, high = 0, self.stretch
-            low, high = max(low - 2, 0), min(high + 2, self.stretch)
+            spare = 2 + (high - low) // 20
+            low, high = max(low - spare, 0), min(high + spare, self.stretch)
             each = 1 if high - low < MOST_BARS else ceil((high - low + 1) / wanted)
             return low - 0.5 + each * np.arange(ceil((high - low + 1) / each) + 1.0)
         whole = around(low, high, 0)

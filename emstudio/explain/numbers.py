@@ -19,8 +19,8 @@ def fixed(value: float, decimals: int) -> str:
     if not isfinite(value):
         return "∞" if value > 0 else f"{MINUS}∞"
     power = magnitude(value)
-    if power >= 12 or (decimals > 6 and power < -3):
-        if decimals + power < 0:
+    if power >= 15 or decimals < -4 or (decimals > 6 and (power < -3 or value == 0)):
+        if decimals + power < 0 or value == 0:
             return "0"
         digits, exponent = f"{value:.{min(decimals + power, 14)}e}".split("e")
         return f"{digits}e{int(exponent)}".replace("-", MINUS)
@@ -60,7 +60,10 @@ def parameter_decimals(scenario: Scenario, spec: ParameterSpec, value: float) ->
     usual = data_decimals(scenario)
     if spec.domain is Domain.POSITIVE:
         usual = max(usual, 2 - magnitude(value))
-    return min(usual, 14 - magnitude(value))
+    # A value far beyond the data needs no more digits than the data itself.
+    sample = scenario.data.sample
+    digits = max(magnitude(sample.distinct[len(sample.distinct) // 2]) + data_decimals(scenario), 5)
+    return min(usual, min(digits + 1, 14) - magnitude(value))
 
 
 def parameter(scenario: Scenario, spec: ParameterSpec, value: float) -> str:

@@ -5,7 +5,7 @@ from itertools import count
 from math import ceil, floor
 from typing import TypeVar
 
-from emstudio.explain.numbers import fixed, magnitude
+from emstudio.explain.numbers import MINUS, fixed, magnitude
 from emstudio.models.parameters import Array
 
 Values = TypeVar("Values", float, Array)
@@ -40,12 +40,25 @@ class Scale:
 
         return Scale(self.low - jump(self.low - low), self.high + jump(high - self.high))
 
+    @property
+    def origin(self) -> float:
+        """What the ticks count from: 0, unless they would all begin with the same many digits."""
+        if self.span > 1e-6 * abs(self.low):
+            return 0
+        return round(self.value(0.5), -magnitude(self.span) - 1)
+
+    def titled(self, title: str) -> str:
+        if not self.origin:
+            return title
+        return f"{title} {MINUS if self.origin > 0 else '+'} {abs(self.origin):.15g}".strip()
+
     def ticks(self, most: float) -> list[tuple[float, str]]:
         step = round_up(self.span / max(most, 2))
         if self.whole:
             step = max(step, 1)
-        steps = range(ceil(self.low / step - 1e-9), floor(self.high / step + 1e-9) + 1)
-        return [(at * step, fixed(at * step, -magnitude(step * 1.01))) for at in steps]
+        first, last = ((end - self.origin) / step for end in (self.low, self.high))
+        marks = (at * step for at in range(ceil(first - 1e-9), floor(last + 1e-9) + 1))
+        return [(self.origin + mark, fixed(mark, -magnitude(step * 1.01))) for mark in marks]
 
 
 def around(low: float, high: float, least_span: float) -> Scale:

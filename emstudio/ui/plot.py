@@ -60,12 +60,13 @@ class Plot(pg.PlotWidget):
         if wanted == self._axes_shown:
             return
         self._axes_shown = wanted
+        x_title, y_title = x_title and x.titled(x_title), y.titled(y_title)
         self.setBackground(look.theme.card)
         width_of = QFontMetricsF(look.font(0.93)).horizontalAdvance
         y_ticks = y.ticks(self.height() / look.px(3.2))
-        widest = max(look.px(gutter), *(width_of(text) for _, text in y_ticks), 0)
+        widest = max([look.px(gutter), *(width_of(text) for _, text in y_ticks)])
         left = widest + look.px(2.3 if y_title else 0.9)
-        longest = max(width_of(text) for _, text in x.ticks(8))
+        longest = max((width_of(text) for _, text in x.ticks(8)), default=0)
         x_ticks = x.ticks(min((self.width() - left) / (longest + look.px(1.2)), 12))
         self._style_axis("left", y, y_ticks, y_title).setWidth(left)
         self._style_axis("bottom", x, x_ticks, x_title).setHeight(look.px(3.1 if x_title else 1.7))

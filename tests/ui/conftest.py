@@ -88,7 +88,7 @@ class User:
         return self.find(Form)
 
     def submit(self):
-        self.qtbot.mouseClick(self.dialog.ok, LEFT)
+        self.qtbot.keyClick(self.dialog.focusWidget(), Qt.Key.Key_Return)
 
 
 @pytest.fixture

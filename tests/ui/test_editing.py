@@ -8,7 +8,7 @@ from tests.support import OLD_FAITHFUL
 def test_old_faithful_from_the_file_dialog_to_the_fitted_means(sit_down, qtbot):
     user = sit_down()
     user.open_file(OLD_FAITHFUL)
-    qtbot.keyClicks(user.dialog.fields.column, "waiting")
+    qtbot.keyClicks(user.dialog.focusWidget(), "waiting")
     with user.shown(0):
         user.submit()
     user.activate()

@@ -1,7 +1,16 @@
 """A dialog that stays open, with its entries kept, until what it asks for has worked."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLayout, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLayout,
+    QPushButton,
+    QWidget,
+)
 
 from emstudio.data.table import parse_number
 from emstudio.errors import InputError
@@ -22,7 +31,6 @@ class Form(QDialog):
         buttons = QDialogButtonBox()
         self.ok = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
-        self.ok.setDefault(True)
         buttons.accepted.connect(self._submit)
         buttons.rejected.connect(self.reject)
         layout = column(self.form, self.problem, buttons)
@@ -30,6 +38,14 @@ class Form(QDialog):
         layout.setSpacing(14)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self.setLayout(layout)
+        self.ok.setDefault(True)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.ok.setFocus()
+        for _ in self.findChildren(QPushButton):  # step past the buttons, to the first entry
+            if isinstance(self.focusWidget(), QPushButton):
+                self.focusNextChild()
 
     def refuse(self, reason: str) -> None:
         self.problem.setText(reason)

@@ -1,7 +1,7 @@
 """The parameters on screen: each can be typed over, or pinned."""
 
 from PySide6.QtCore import QModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QFontMetrics, QMouseEvent
+from PySide6.QtGui import QAction, QFontMetrics, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -35,7 +35,7 @@ class ParameterTable(QTableWidget):
         self.setMouseTracking(True)
         self.setTabKeyNavigation(False)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.verticalHeader().hide()
@@ -44,7 +44,26 @@ class ParameterTable(QTableWidget):
         header.setSectionsClickable(False)
         header.setHighlightSections(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+
+    def share_width(self) -> None:
+        """Numbers get the room they need first, and names what is left."""
+        look, lines = self.cell.look, range(self.rowCount())
+        width_of = QFontMetrics(look.font()).horizontalAdvance
+        needs = []
+        for at in range(self.columnCount()):
+            texts = (item.text() for line in lines if (item := self.item(line, at)))
+            needs.append(max(map(width_of, ["0.0000", *texts])) + look.px(1.55))
+        if needs:
+            room = self.viewport().width() - sum(needs[1:])
+            needs[0] = max(min(needs[0], room), look.px(4))
+            spare = max(room - needs[0], 0) // (len(needs) - 1)
+            for at, need in enumerate(needs):
+                self.setColumnWidth(at, need + spare * (at > 0))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.share_width()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
@@ -116,8 +135,7 @@ class ParameterPanel(Panel):
         table.verticalHeader().setDefaultSectionSize(height)
         table.horizontalHeader().setFixedHeight(look.px(1.6))
         table.setFixedHeight(look.px(1.6) + int(height * min(scenario.k, MOST_ROWS_IN_SIGHT)) + 2)
-        widest = max(map(QFontMetrics(look.font()).horizontalAdvance, scenario.names))
-        table.setColumnWidth(0, min(widest + look.px(1.5), look.px(8.6)))
+        table.share_width()
         table.viewport().update()
 
     def _rebuild(self, specs: tuple[ParameterSpec, ...], k: int) -> None:
@@ -126,7 +144,6 @@ class ParameterPanel(Panel):
         table.setRowCount(k)
         table.setColumnCount(len(specs) + 1)
         table.setHorizontalHeaderLabels(["", *(spec.name for spec in specs)])
-        table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
         for j in range(k):
             self._item(j, 0).setFlags(Qt.ItemFlag.NoItemFlags)
 
