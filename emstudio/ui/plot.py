@@ -68,6 +68,10 @@ class Plot(pg.PlotWidget):
         left = widest + look.px(2.3 if y_title else 0.9)
         longest = max((width_of(text) for _, text in x.ticks(8)), default=0)
         x_ticks = x.ticks(min((self.width() - left) / (longest + look.px(1.2)), 12))
+        room = self.width() - left
+        x_ticks = [
+            (at, text) for at, text in x_ticks if (1 - x.share(at)) * room > width_of(text) / 2
+        ]
         self._style_axis("left", y, y_ticks, y_title).setWidth(left)
         self._style_axis("bottom", x, x_ticks, x_title).setHeight(look.px(3.1 if x_title else 1.7))
         self.plotItem.layout.activate()

@@ -27,8 +27,8 @@ def test_extreme_data_is_drawn_with_every_component_named(sit_down, case):
     for _ in range(5):
         user.press("Right")
         user.window.repaint()
-    names = " ".join(user.find(DataPanel).histogram.texts)
-    assert names.count("Component") == len(user.read("weight"))
+    words = " ".join(user.find(DataPanel).histogram.texts).split()
+    assert {str(j + 1) for j in range(len(user.read("weight")))} <= set(words)
     assert np.isfinite(user.read("weight")).all()
 
 

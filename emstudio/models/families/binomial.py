@@ -92,7 +92,6 @@ class Binomial(CountFamily[Tally]):
 
 def _log_chance(heads: Array, tails: Array, p: Array) -> Array:
     if ((p > 0) & (p < 1)).all():
-        chance: Array = heads * np.log(p)
-        chance += tails * np.log1p(-p)
-        return chance
-    return xlogy(heads, p) + xlog1py(tails, -p)  # slower, but knows that 0·ln 0 = 0
+        return heads * np.log(p) + tails * np.log1p(-p)
+    # Slower, but these know that 0·ln 0 = 0.
+    return np.asarray(xlogy(heads, p) + xlog1py(tails, -p), float)

@@ -12,6 +12,9 @@ from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.plot import DASHED, DOTTED, LEFT, Plot
 
+MOST_LONG_NAMES = 4
+"""Beyond this, numbered components are labelled by their number alone."""
+
 
 def height_scale(snapshot: Snapshot) -> Scale:
     """Room for the bars, and for the start's mixture unless that dwarfs them."""
@@ -82,6 +85,8 @@ def _draw_ghosts(plot: Plot, scene: Scene, ghosts: Curves) -> None:
 
 def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
     chart, names = scene.snapshot.chart, scene.snapshot.scenario.names
+    if len(names) > MOST_LONG_NAMES and not scene.snapshot.scenario.words.names:
+        names = tuple(str(j + 1) for j in range(len(names)))
     centres, _ = chart.centres_and_widths(scene.picture.theta)
     for j, heights in enumerate(curves.heights):
         x = _stem_x(chart, j, len(names)) if chart.is_counts else curves.x
