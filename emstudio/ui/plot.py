@@ -88,7 +88,8 @@ class Plot(pg.PlotWidget):
                 item.hide()
 
     def pen(self, colour: Colour, width: float, style: Qt.PenStyle = SOLID) -> QPen:
-        pen = pg.mkPen(colour, width=width * self.look.em / 14, style=style)
+        device_pixels = width * self.look.em / 14 * self.devicePixelRatioF()
+        pen = pg.mkPen(colour, width=device_pixels, style=style)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         return pen
 
