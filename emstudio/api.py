@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from emstudio import desktop
 from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, InputError, require_whole
-from emstudio.scenarios.datasets import Trials
+from emstudio.scenarios.datasets import Trials, Truth
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.scenarios.sources import Source, load, locate
@@ -26,6 +26,7 @@ def fit(
     k: int | None = None,
     column: str | Sequence[str] | None = None,
     trials: Trials = None,
+    truth: Truth = None,
     start: Mapping[str, ArrayLike] | None = None,
     init: str | None = None,
     seed: int = 0,
@@ -50,6 +51,7 @@ def fit(
         k=k,
         column=columns[0] if columns else None,
         trials=trials,
+        truth=truth,
         start=start,
         init=init,
         seed=seed,

@@ -77,10 +77,11 @@ def _fit(arguments: list[str]) -> None:
     options = vars(parser.parse_args(arguments))
     as_json, responsibilities = options.pop("json"), options.pop("responsibilities")
     run = fit(**options)
+    scored = bool(options["truth"])
     if as_json:
-        print(json.dumps(report.as_json(run, responsibilities), allow_nan=False))
+        print(json.dumps(report.as_json(run, responsibilities, scored), allow_nan=False))
     else:
-        print(report.as_text(run, responsibilities))
+        print(report.as_text(run, responsibilities, scored))
 
 
 def _add_model_options(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +90,7 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
     add("-k", type=int, help="the number of components, 1 to 10 (2)")
     add("--column", action="append", metavar="NAME", help="to fit (the only numeric one)")
     add("--trials", type=_number_or_name, metavar="N|COLUMN", help="for the binomial family")
+    add("--truth", metavar="COLUMN", help="of true labels, to score the fit against")
     add("--no-guard", action="store_true", help="let a component collapse")
     add = parser.add_argument_group("start").add_argument
     add("--start", type=_json, metavar="JSON", help="such as '{\"mean\": [1, 5]}'; sets K")

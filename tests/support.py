@@ -4,8 +4,14 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import stats
 from scipy.special import logsumexp
+
+from emstudio.engine.run import history_of
+from emstudio.explain.chart import Chart
+from emstudio.explain.snapshot import Snapshot
+from emstudio.scenarios.scenario import scenario_of
 
 REFERENCE = Path(__file__).parent / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text(encoding="utf-8"))
@@ -62,3 +68,26 @@ def random_problem(family, seed, most_components=4):
     slots = [f"{name}:{j + 1}" for name in PARAMETERS[family] for j in range(k)]
     fix = [slot for slot in slots if rng.random() < seed % 4 / 5]
     return x, {"family": family, "trials": trials, "start": start, "fix": fix}
+
+
+def snapshot_at(run, position):
+    run.seek(position)
+    scenario = scenario_of(run)
+    return Snapshot(
+        scenario, history_of(run), Chart(scenario.family, scenario.data.sample), position
+    )
+
+
+def cases():
+    """Every scenario, and each family with several choices of K and pins, as keywords for `fit`."""
+    problems = [random_problem(family, seed) for family in PARAMETERS for seed in range(8)]
+    return [
+        *(pytest.param({"source": name}, id=name) for name in TUTORIALS),
+        *(pytest.param({"source": x, **model}, id=model["family"]) for x, model in problems),
+    ]
+
+
+def joint_for(run, theta):
+    scenario = scenario_of(run)
+    sample = scenario.data.sample
+    return log_joint(scenario.family.name, sample.values, theta, sample.trials)

@@ -88,3 +88,7 @@ def test_bad_input_exits_2_without_a_traceback(arguments, message):
 def test_fitting_never_imports_qt():
     script = "import sys, emstudio.cli as c; c.main(['fit', 'two-coins']); print(list(sys.modules))"
     assert b"PySide6" not in subprocess.check_output([sys.executable, "-c", script])
+
+
+def test_truth_scores_the_fit(report):
+    assert report("graders", "--truth", "grader", "--iterations", 50)["accuracy"] == 0.93

@@ -3,16 +3,13 @@
 import codecs
 import csv
 import io
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from emstudio.data.table import INDEX_HEADERS, Column, Table, is_missing, is_number
 from emstudio.errors import InputError, located
-
-Progress = Callable[[float], None]
-"""Told the share of the work that is done. It may raise, to cancel."""
+from emstudio.models.parameters import Progress
 
 ROWS_PER_REPORT = 20_000
 

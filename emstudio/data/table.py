@@ -70,6 +70,15 @@ class Table:
             )
         return [column for column in numeric if not column.is_index] or numeric
 
+    def groupings(self, most: int) -> list[Column]:
+        """The columns that could hold labels: they have few different values."""
+
+        def kinds(column: Column) -> int:
+            some = column.cells[:: max(len(column.cells) // CELLS_TO_JUDGE_BY, 1)]
+            return len({cell.strip() for cell in some if not is_missing(cell)})
+
+        return [column for column in self.columns if 1 < kinds(column) <= most]
+
     def only_candidate(self, taken: Sequence[object]) -> Column:
         left = [column for column in self.candidates() if column.name not in taken]
         if not left:

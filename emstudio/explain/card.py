@@ -1,59 +1,206 @@
-"""What the explanation card says at each position."""
+"""What the explanation card says at each position, and about whatever is pointed at."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from emstudio.explain import notes, numbers
+import numpy as np
+
+from emstudio.engine.state import Status
+from emstudio.explain import bayes, markup, notes, numbers
+from emstudio.explain.families import TELLINGS
+from emstudio.explain.families.base import SUM_DIGITS, Refit
+from emstudio.explain.markup import equation, name, plain, term, tex
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.protocol import free_count
+from emstudio.explain.updates import explain_update
+from emstudio.models.parameters import Slot
+from emstudio.scenarios.scenario import UNLABELLED, Scenario
+
+MOST_UPDATES = 3
+ENDINGS = {
+    Status.CONVERGED: "Converged",
+    Status.STATIONARY: "Stationary, but perhaps no peak",
+    Status.ITERATION_LIMIT: "Stopped at the limit",
+    Status.DEGENERATE: "A degenerate fit",
+}
+
+
+@dataclass(frozen=True)
+class Focus:
+    """What the user is pointing at."""
+
+    row: int | None = None
+    slot: Slot | None = None
 
 
 @dataclass(frozen=True)
 class Card:
     kicker: str
     title: str
-    text: str
+    blocks: list[str]
+    """In Markdown; see `markup`. The other fields are plain text."""
     warnings: list[str]
-    footer: str
 
 
-def card_for(snapshot: Snapshot) -> Card:
-    scenario, state = snapshot.scenario, snapshot.state
-    words = scenario.words
-    many, component = words.observation.many, words.component.one
+def card_for(snapshot: Snapshot, focus: Focus, with_truth: bool = False) -> Card:
     if snapshot.position == 0:
-        text = f"The {many} are grey: they have not been shared out yet."
-        return Card(
-            "Start",
-            "A first guess",
-            f"{scenario.summary}\n\n{text}".strip(),
-            notes.data_notes(scenario),
-            "Press E-step, or the → key.",
-        )
-    kicker = f"Iteration {snapshot.iteration:,}"
-    if snapshot.after_e_step:
-        held = state.expectation.statistics.count
-        most = int(held.argmax())
-        text = (
-            f"Each {words.observation.one} is shared out by Bayes' rule, and the shares of "
-            f"{scenario.names[most]} add up to {held[most]:,.1f} of the "
-            f"{words.observation.counted(scenario.model.n)}."
-        )
-        footer = "The parameters have not moved. Next, the M-step refits them."
-        return Card(kicker, f"E-step: share out the {many}", text, [], footer)
-    gain = state.log_likelihood - snapshot.before.log_likelihood
-    if free_count(scenario.model) == 0:
-        text = "Every parameter is fixed, so there is nothing to refit."
-    elif gain > 1e-13 * abs(state.log_likelihood):
-        text = (
-            f"The free parameters are refitted to the shares of the {many}, which raises the "
-            f"log-likelihood by {numbers.significant(gain, 3)}."
-        )
+        card = Card("Start", "A first guess", [], notes.data_notes(snapshot.scenario))
+        tell = _start
+    elif snapshot.after_e_step:
+        title = f"E-step: share out the {snapshot.scenario.words.observation.many}"
+        card, tell = Card(f"Iteration {snapshot.iteration:,}", title, [], []), _e_step
     else:
-        text = "The free parameters are refitted, and the log-likelihood stays where it was."
-    return Card(
-        kicker,
-        f"M-step: refit each {component}",
-        text,
-        [notes.finding_note(scenario, finding) for finding in state.findings],
-        notes.ending(scenario, state) or f"Next, the E-step shares the {many} out again.",
+        card, tell = _m_step_heading(snapshot), _m_step
+    if focus.row is not None:
+        return replace(card, blocks=_observation(snapshot, focus.row, with_truth))
+    if focus.slot is not None:
+        return replace(card, blocks=_parameter(snapshot, focus.slot))
+    return replace(card, blocks=[block for block in tell(snapshot) if block])
+
+
+def _start(snapshot: Snapshot) -> list[str]:
+    scenario, state = snapshot.scenario, snapshot.state
+    words, telling = scenario.words, TELLINGS[scenario.family.name]
+    terms = []
+    for j in range(scenario.k):
+        refit = Refit(scenario, j, None, state.parameters)
+        values = {key: refit.value(key) for key in state.parameters}
+        distribution = telling.distribution(values, snapshot.chart.dots)
+        terms.append(markup.tinted_tex(rf"{values['weight']} \; {distribution}", j))
+    one, component = plain(words.observation.one), plain(words.component.one)
+    origin = (
+        f"Each {one} comes from one of {plain(words.component.counted(scenario.k))}, but which "
+        f"one is {term('hidden', 'hidden-variable')}."
+        if scenario.k > 1
+        else f"Every {one} comes from the same {component}, so nothing is hidden."
     )
+    prompt = f"Press **E-step**, or →, to share out the {plain(words.observation.many)}."
+    return [
+        plain(scenario.summary),
+        f"{origin} EM starts from a guess at the {term('mixture')}:",
+        equation("p(x)", "\n+ ".join(terms)),
+        f"The {term('log-likelihood', 'likelihood')} says how well that explains the data:",
+        equation(r"\ell", r"\Sigma_i \, \ln p(x_i)", tex(numbers.likelihood(state.log_likelihood))),
+        f"{_fixed(scenario)} {prompt}",
+    ]
+
+
+def _e_step(snapshot: Snapshot) -> list[str]:
+    scenario = snapshot.scenario
+    words, density = scenario.words, TELLINGS[scenario.family.name].density
+    held = snapshot.state.expectation.statistics.count
+    totals = [f"{name(scenario, j)} {_held(held[j])}" for j in range(scenario.k)]
+    return [
+        f"{term('Bayes’ rule', 'bayes-rule')} shares out each {plain(words.observation.one)}: "
+        f"{term('weight', 'prior')} × {density}, over the total. "
+        f"Take {plain(bayes.describe(scenario, 0))}:",
+        *bayes.formulas(snapshot, 0),
+        f"Over all {plain(words.observation.counted(scenario.model.n))}, these "
+        f"{term('responsibilities', 'responsibility')} give {numbers.listed(totals)}. "
+        "No parameter has moved.",
+    ]
+
+
+def _m_step_heading(snapshot: Snapshot) -> Card:
+    scenario, state = snapshot.scenario, snapshot.state
+    warnings = [notes.finding_note(scenario, finding) for finding in state.findings]
+    kicker = f"Iteration {snapshot.iteration:,}"
+    if snapshot.has_ended:
+        return Card(f"{kicker}, after the M-step", ENDINGS[state.status], [], warnings)
+    return Card(kicker, f"M-step: refit each {scenario.words.component.one}", [], warnings)
+
+
+def _m_step(snapshot: Snapshot) -> list[str]:
+    scenario, state = snapshot.scenario, snapshot.state
+    slots = _leading_slots(scenario)
+    if not slots:
+        return ["No parameter is free to move, so there is nothing to refit.", _gain(snapshot)]
+    updates = [explain_update(snapshot, slot) for slot in slots]
+    j = slots[0][1]
+    held = tex(_held(snapshot.before.expectation.statistics.count[j]))
+    holds = (
+        f"{name(scenario, j)} holds $N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
+        f"{plain(scenario.words.observation.counted(scenario.model.n))}"
+    )
+    if snapshot.has_ended:
+        lead = plain(notes.ending(scenario, state))
+        if state.status is Status.CONVERGED:
+            lead = lead.replace("converged", term("converged", "convergence"), 1)
+            lead += f" This may be a {term('local optimum')}." * (scenario.k > 1)
+        lead += f" In the last step, {holds}."
+    elif len({slot[0] for slot in slots}) == 1:
+        lead = f"The responsibilities stay as they are. {holds}. {updates[0].words}"
+    else:
+        lead = f"The responsibilities stay as they are. {holds}, and is refitted to that share."
+    formulas = [formula for update in updates for formula in update.formulas]
+    others = sum(mask.sum() for mask in scenario.model.free.values()) > len(slots)
+    hint = "Click any value below for its update." * bool(others)
+    return [lead, *formulas, f"{_gain(snapshot)} {_fixed(scenario)} {hint}"]
+
+
+def _leading_slots(scenario: Scenario) -> list[Slot]:
+    """The updates shown unasked: all if they are few, otherwise one component's."""
+    model = scenario.model
+    specs = [it for it in (*model.specs[1:], model.specs[0]) if it.free_count(model.free[it.name])]
+    slots = [(it.name, j) for j in range(scenario.k) for it in specs if model.free[it.name][j]]
+    return slots if len(slots) <= MOST_UPDATES else [it for it in slots if it[1] == slots[0][1]]
+
+
+def _gain(snapshot: Snapshot) -> str:
+    now = snapshot.state.log_likelihood
+    gain = now - snapshot.before.log_likelihood
+    subject = f"The {term('log-likelihood', 'likelihood')}"
+    if gain <= 1e-13 * max(abs(now), snapshot.scenario.model.n):
+        return f"{subject} stays at {numbers.likelihood(now)}."
+    return f"{subject} rose by {numbers.significant(gain, 3)}, to {numbers.likelihood(now)}."
+
+
+def _fixed(scenario: Scenario) -> str:
+    parts = []
+    for key, free in scenario.model.free.items():
+        owners = [name(scenario, j) for j in np.flatnonzero(~free).tolist()]
+        if owners:
+            parts.append(f"the {key} of {numbers.listed(owners)}" if free.any() else f"every {key}")
+    return f"Fixed: {'; '.join(parts)}." if parts else ""
+
+
+def _held(count: float) -> str:
+    return numbers.significant(float(count), SUM_DIGITS)
+
+
+def _observation(snapshot: Snapshot, row: int, with_truth: bool) -> list[str]:
+    scenario, labels = snapshot.scenario, snapshot.scenario.data.labels
+    density = TELLINGS[scenario.family.name].density
+    heading = f"**{plain(numbers.capitalised(bayes.describe(scenario, row)))}**"
+    if with_truth and labels and labels.codes[row] != UNLABELLED:
+        heading += f", truly {plain(labels.names[labels.codes[row]])}"
+    when = ""
+    if snapshot.position == 0:
+        when = " This is what the first E-step will do."
+    elif snapshot.after_m_step:
+        when = " These are the E-step’s numbers, from before the parameters moved."
+    return [
+        heading,
+        f"{term('Weight', 'prior')} × {density} for each {plain(scenario.words.component.one)}, "
+        f"their total, and each one’s {term('share', 'responsibility')} of it.{when}",
+        *bayes.formulas(snapshot, row),
+    ]
+
+
+def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
+    scenario, iteration = snapshot.scenario, snapshot.state.iteration
+    update, (key, j) = explain_update(snapshot, slot), slot
+    sub = markup.subscripts(scenario)[j]
+    blocks = [f"**The {key} of** {name(scenario, j)}", update.words, *update.formulas]
+    if slot in scenario.pins:
+        return [*blocks, "Click its pin to free it."]
+    one = plain(scenario.words.observation.one)
+    source = (
+        f"The numbers are those of M-step {iteration:,}."
+        if iteration
+        else "Its value is still the first guess."
+    )
+    return [
+        *blocks,
+        f"Here $r_{{i{sub}}}$ is the {term('responsibility')} of {name(scenario, j)} for {one} "
+        f"$i$, and $N_{{{sub}}}$ is their total. {source}",
+        f"[Why this formula?](#{scenario.family.name})",
+    ]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from emstudio.explain.numbers import magnitude
 from emstudio.explain.scale import Scale, around
 from emstudio.models.families.base import CountFamily, Family
 from emstudio.models.parameters import Array, Parameters, Rows
@@ -29,7 +30,8 @@ class Curves:
 
 
 class Chart:
-    def __init__(self, family: Family[Any], sample: Sample) -> None:
+    def __init__(self, family: Family[Any], sample: Sample, like: "Chart | None" = None) -> None:
+        """It keeps the bars of `like` if it can, so that adding a point does not move them."""
         self.family, self.sample = family, sample
         self.is_counts = isinstance(family, CountFamily)
         trials = sample.trials
@@ -40,14 +42,21 @@ class Chart:
         self.x = family.locations(sample) if self.is_proportions else sample.values
         self.order = np.argsort(self.x)
         ordered = self.x[self.order]
-        self.edges = self._edges(_without_far_values(ordered))
+        shown = _without_far_values(ordered)
+        self.edges: Array
+        self.scale: Scale
+        alike = like and like.kind == self.kind
+        if like and alike and like.scale.low <= shown[0] and shown[-1] < like.scale.high:
+            self.edges, self.scale = _extended(like.edges, shown[0], shown[-1]), like.scale
+        else:
+            self.edges = self._edges(shown)
+            self.scale = self._scale()
         self.bar_width = float(self.edges[1] - self.edges[0])
         self.middles = self.edges[:-1] + self.bar_width / 2
         self._bounds = np.searchsorted(ordered, self.edges)
         self._unit = 1 / (len(sample) * (1 if self.is_counts else self.bar_width))
         self.bars = np.diff(self._bounds) * self._unit
         self.off_axis = len(sample) - int(self._bounds[-1] - self._bounds[0])
-        self.scale = self._scale()
         self.dot_rows = self._spaced(self._bounds[0], self._bounds[-1], MOST_DOTS)
         self.dots = sample[self.dot_rows]
         self.dot_x = self.x[self.dot_rows] + self._dodge()
@@ -57,6 +66,37 @@ class Chart:
         ]
         self.stand_ins = sample[np.concatenate(stand_ins)]
         self._per_bar = np.array([len(rows) for rows in stand_ins])
+
+    @property
+    def kind(self) -> object:
+        return self.family, self.stretch, self.is_proportions
+
+    def nearest_row(self, x: float) -> int:
+        at = int(np.searchsorted(self.x, x, sorter=self.order))
+        near = self.order[max(at - 1, 0) : at + 1]
+        return int(near[np.abs(self.x[near] - x).argmin()])
+
+    def dot_x_of(self, row: int) -> float:
+        drawn = np.flatnonzero(self.dot_rows == row)
+        return float(self.dot_x[drawn[0]] if len(drawn) else self.x[row])
+
+    def observation_at(self, x: float) -> tuple[float, float | None]:
+        """The value, and the trials, that a click at `x` stands for."""
+        if self.sample.trials is None:
+            value = max(x, self.family.lowest + self.scale.span / 500)
+            return round(value, 3 - magnitude(self.scale.span)), None
+        trials = float(np.quantile(self.dots.tries, 0.5, method="lower"))
+        return float(np.clip(round(x / self.stretch * trials), 0, trials)), trials
+
+    def least_explained(self, theta: Parameters) -> float:
+        """Where the bars stand highest above the mixture."""
+        curves = self.curves(theta)
+        fitted = np.interp(self.middles, curves.x, curves.heights.sum(axis=0))
+        return float(self.middles[(self.bars - fitted).argmax()])
+
+    def location(self, x: float) -> float:
+        """A place on the axis, kept within the data, on the scale of the family's `locations`."""
+        return float(np.clip(x, *self.x[self.order[[0, -1]]])) / self.stretch
 
     def split_bars(self, r: Array) -> Array:
         """Each bar's height by component, from the responsibilities (K, rows) of `stand_ins`."""
@@ -164,6 +204,14 @@ def _without_far_values(ordered: Array) -> Array:
         return ordered
     fences = ordered[spare] - FAR * bulk, ordered[-1 - spare] + FAR * bulk
     return ordered[slice(*np.searchsorted(ordered, fences))]
+
+
+def _extended(edges: Array, low: float, high: float) -> Array:
+    width = edges[1] - edges[0]
+    before, after = ceil((edges[0] - low) / width), int((high - edges[-1]) // width) + 1
+    if before <= 0 and after <= 0:
+        return edges
+    return edges[0] + width * np.arange(-max(before, 0), len(edges) + max(after, 0))
 
 
 def _grain(ordered: Array) -> float:

@@ -1,6 +1,6 @@
 """Numbers as people read them."""
 
-from math import floor, isfinite, log10
+from math import exp, floor, inf, isfinite, log, log10
 
 from emstudio.models.parameters import Domain, ParameterSpec
 from emstudio.scenarios.scenario import Scenario
@@ -31,6 +31,18 @@ def significant(value: float, digits: int = 4) -> str:
     if value == 0:
         return "0"
     return fixed(value, digits - 1 - magnitude(float(f"{value:.{digits - 1}e}")))
+
+
+def from_log(logarithm: float, digits: int = 4) -> str:
+    """A density, which may be too small for floating point to hold."""
+    if logarithm == -inf:
+        return "0"
+    if abs(logarithm) < 700:
+        return significant(exp(logarithm), digits)
+    power, rest = divmod(logarithm / log(10), 1)
+    if abs(power) > 1e9:  # its digits would be rounding noise
+        return f"1e{significant(power, 3).replace('e', 'E')}"
+    return f"{10**rest:.{digits - 1}f}e{power:.0f}".replace("-", MINUS)
 
 
 def change(value: float, decimals: int) -> str:
@@ -68,6 +80,18 @@ def parameter_decimals(scenario: Scenario, spec: ParameterSpec, value: float) ->
 
 def parameter(scenario: Scenario, spec: ParameterSpec, value: float) -> str:
     return fixed(value, parameter_decimals(scenario, spec, value))
+
+
+def observed(scenario: Scenario, value: float) -> str:
+    """An observation. A whole number is given no decimals."""
+    decimals = min(data_decimals(scenario), 14 - magnitude(value))
+    if scenario.family.lowest == 0:
+        decimals = max(decimals, 2 - magnitude(value))
+    return fixed(value, 0 if value.is_integer() and abs(value) < 1e15 else decimals)
+
+
+def share(value: float) -> str:
+    return fixed(value, PROBABILITY_DECIMALS)
 
 
 def listed(items: list[str]) -> str:

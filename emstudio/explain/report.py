@@ -5,11 +5,12 @@ from typing import Any
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State, Status
 from emstudio.explain import notes, numbers
+from emstudio.explain.truth import match_labels
 from emstudio.models.parameters import Parameters
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 
 
-def as_json(run: ScenarioRun, responsibilities: bool) -> dict[str, Any]:
+def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str, Any]:
     scenario, states = scenario_of(run), _states(run)
     report = {
         "n": scenario.model.n,
@@ -30,12 +31,14 @@ def as_json(run: ScenarioRun, responsibilities: bool) -> dict[str, Any]:
             for state in states
         ],
     }
+    if scored and (match := match_labels(scenario, run.parameters)):
+        report["accuracy"] = match.accuracy
     if responsibilities:
         report["responsibilities"] = scenario.model.posterior(run.parameters).tolist()
     return report
 
 
-def as_text(run: ScenarioRun, responsibilities: bool) -> str:
+def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     scenario, states = scenario_of(run), _states(run)
     model, last = scenario.model, states[-1]
     table = [["", *(f"{spec.name} " for spec in model.specs)]]
@@ -61,6 +64,11 @@ def as_text(run: ScenarioRun, responsibilities: bool) -> str:
     if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
         lines += ["", notes.ending(scenario, last)]
     lines += [f"Warning: {warning}" for warning in notes.warnings(scenario, states)]
+    if scored and (match := match_labels(scenario, last.parameters)):
+        counted = zip(match.labels.names, match.confusion, strict=True)
+        confusion = [[name, *map(str, counts)] for name, counts in counted]
+        lines += ["", f"Accuracy        {match.accuracy:.1%}"]
+        lines += _aligned([["True label", *scenario.names], *confusion])
     if responsibilities:
         rows = (
             [scenario.data.sample.place(row), *(f"{share:.4f}" for share in shares)]

@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
 from emstudio.explain.chart import Chart
+from emstudio.explain.truth import Comparison, compare
 from emstudio.models.parameters import Array, Parameters, blend
 from emstudio.scenarios.scenario import Scenario
 
@@ -23,6 +24,7 @@ class Picture:
     """Responsibilities, of shape (K, dots)."""
     colour: float
     """0 while the data is grey, 1 once it has been shared out."""
+    position: float
 
     def towards(self, goal: "Picture", share: float) -> "Picture":
         if share >= 1:
@@ -32,6 +34,7 @@ class Picture:
             self.bars + share * (goal.bars - self.bars),
             self.dots + share * (goal.dots - self.dots),
             self.colour + share * (goal.colour - self.colour),
+            self.position + share * (goal.position - self.position),
         )
 
 
@@ -41,6 +44,8 @@ class Snapshot:
     history: History
     chart: Chart
     position: int
+    earlier: tuple["Snapshot", ...] = ()
+    """The runs before the latest edits, each as far as it was taken. The latest is last."""
 
     @property
     def iteration(self) -> int:
@@ -68,12 +73,24 @@ class Snapshot:
     def has_ended(self) -> bool:
         return self.state.status is not Status.RUNNING
 
+    def shares_of(self, row: int) -> Array:
+        """One observation's responsibilities, as `picture` would have them."""
+        if self.position == 0:
+            return np.full(self.scenario.k, 0.5)
+        one = self.chart.sample[row : row + 1]
+        return self.scenario.model.bayes(one, self.before.parameters)[0][:, 0]
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        """With the true labels, where the data has them."""
+        return compare(self.scenario, self.before.parameters)
+
     @cached_property
     def picture(self) -> Picture:
         chart, model = self.chart, self.scenario.model
         bars = chart.split_bars(model.bayes(chart.stand_ins, self.before.parameters)[0])
         if self.position == 0:
             undecided = np.full((model.k, len(chart.dots)), 0.5)
-            return Picture(self.state.parameters, bars, undecided, 0)
+            return Picture(self.state.parameters, bars, undecided, 0, 0)
         dots = model.bayes(chart.dots, self.before.parameters)[0]
-        return Picture(self.state.parameters, bars, dots, 1)
+        return Picture(self.state.parameters, bars, dots, 1, self.position)

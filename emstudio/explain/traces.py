@@ -1,6 +1,6 @@
 """The run so far, as lines against the iteration. Nothing here looks past the snapshot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -45,13 +45,25 @@ def bound_trace(snapshot: Snapshot) -> Trace:
     return Trace(*np.reshape(points, (-1, 2)).T)
 
 
-def likelihood_scale(trace: Trace) -> Scale:
+def ghost_of(snapshot: Snapshot) -> Snapshot | None:
+    """The run before the last edit, as far as this run's axis reaches."""
+    if not snapshot.earlier:
+        return None
+    last = snapshot.earlier[-1]
+    return replace(last, position=min(last.position, 2 * iteration_limit(snapshot.position // 2)))
+
+
+def likelihood_scale(trace: Trace, ghost: Trace | None) -> Scale:
+    both = np.append(trace.y, ghost.y if ghost else ())
+    if ghost and np.ptp(ghost.y) > 0.01:  # frame the ghost, so that a drag seldom moves the axis
+        scale = around(ghost.y.min(), ghost.y.max(), 0).padded(0, 0.2)
+        return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
     start = float(trace.y[0])
     first = around(start, start, 1)
     scale = Scale(start, start + first.span)
     if len(trace.y) > 1 and (gain := float(trace.y[1]) - start) > first.span / 100:
         scale = Scale(start, start + 1.5 * gain)
-    return scale.grown_to_hold(start, trace.y.max()).padded(0.12, 0.15)
+    return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
 
 
 def parameter_trace(snapshot: Snapshot, spec: ParameterSpec) -> Trace:
@@ -60,13 +72,15 @@ def parameter_trace(snapshot: Snapshot, spec: ParameterSpec) -> Trace:
     return Trace(_iterations(states), np.array([state.parameters[spec.name] for state in states]).T)
 
 
-def parameter_scale(snapshot: Snapshot, spec: ParameterSpec, trace: Trace) -> Scale:
+def parameter_scale(snapshot: Snapshot, spec: ParameterSpec, trace: Trace, also: Array) -> Scale:
+    """`also` holds other values that must be in sight."""
     if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return Scale(0, 1).padded(0.06, 0.06)
     start = trace.y[:, 0]
     unit = snapshot.scenario.model.units(snapshot.scenario.start)[spec.name].max()
     scale = around(start.min(), start.max(), unit).padded(0.2, 0.2)
-    scale = scale.grown_to_hold(trace.y.min(), trace.y.max())
+    everything = np.append(trace.y, also)
+    scale = scale.grown_to_hold(everything.min(), everything.max())
     return Scale(max(scale.low, spec.domain.limits[0]), scale.high).padded(0.05, 0.05)
 
 

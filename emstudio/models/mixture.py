@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, count
 from math import fsum
 from typing import Any
 
 import numpy as np
 
 from emstudio.errors import InputError, require_whole
+from emstudio.models.blocks import BLOCK_ROWS, weighted_sum
 from emstudio.models.centres import START_METHODS
 from emstudio.models.families.base import Family, given_or
 from emstudio.models.parameters import (
@@ -18,6 +19,7 @@ from emstudio.models.parameters import (
     Parameters,
     ParameterSpec,
     Pins,
+    Progress,
     freeze,
     share_remainder,
 )
@@ -122,6 +124,21 @@ class Mixture:
             joint += np.log(theta["weight"])[:, None]
         return joint
 
+    def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
+        sample, counts = self.sample.grouped if roughly else (self.sample, np.ones(self.n))
+        points = len(stack["weight"])
+        at_once = max(BLOCK_ROWS // len(sample), 1)
+        totals = np.zeros(points)
+        for first in range(0, points, at_once):
+            progress(first / points)
+            some = slice(first, first + at_once)
+            # To the family, many mixtures are just one long list of components.
+            theta = {name: values[some].ravel() for name, values in stack.items()}
+            for at, block in zip(count(0, BLOCK_ROWS), sample.blocks):
+                joint = self.log_joint(block, theta).reshape(-1, self.k, len(block))
+                totals[some] += weighted_sum(_log_sum_exp(joint), counts[at : at + BLOCK_ROWS])
+        return totals
+
     def posterior_blocks(self, theta: Parameters) -> Iterator[Array]:
         """Responsibilities (K, rows) for one block of rows after another."""
         return (self.bayes(block, theta)[0] for block in self._blocks)
@@ -166,6 +183,14 @@ def _normalise(log_joint: Array) -> tuple[Array, Array]:
     total = joint.sum(axis=0)
     joint *= 1 / total
     return joint, np.log(total, out=total)
+
+
+def _log_sum_exp(log_joint: Array) -> Array:
+    """Over axis 1. Overwrites its argument, to spare the copies that scipy's would make."""
+    top = log_joint.max(axis=1, initial=-1e290)
+    log_joint -= top[:, None]
+    total = np.exp(log_joint, out=log_joint).sum(axis=1)
+    return top + np.log(np.maximum(total, 1))
 
 
 def _sum_x_log_y(x: Array, y: Array) -> float:

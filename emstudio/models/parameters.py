@@ -1,6 +1,6 @@
 """Parameter values, their ranges, and which of them are pinned."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from types import MappingProxyType
@@ -17,6 +17,9 @@ Parameters = Mapping[str, Array]
 Slot = tuple[str, int]
 """One value: a parameter's name and a component, counted from 0."""
 Pins = frozenset[Slot]
+
+Progress = Callable[[float], None]
+"""Told the share of the work that is done. It may raise, to cancel."""
 
 LARGEST = 1e100
 """Numbers between 1/LARGEST and LARGEST can be squared and summed without overflow."""

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from emstudio.models.parameters import Array, Mask, Parameters, ParameterSpec
+from emstudio.models.parameters import Array, Mask, Parameters, ParameterSpec, Progress
 
 
 class Trouble(Enum):
@@ -68,6 +68,12 @@ class Model(Protocol):
 
     def q(self, theta: Parameters, statistics: Any) -> float:
         """The expected complete-data log-likelihood."""
+
+    def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
+        """ℓ at many points: each array of `stack` has a first axis for the point.
+
+        `roughly` allows a short cut that is good enough for a picture.
+        """
 
     def posterior(self, theta: Parameters) -> Array:
         """What the E-step believes about the hidden data, one row per observation."""

@@ -10,6 +10,7 @@ from emstudio.errors import InputError
 from emstudio.models.blocks import BLOCK_ROWS
 from emstudio.models.parameters import Array, Mask, Rows
 
+GROUPS = 4000
 NO_TRIALS = "The binomial family needs --trials: a number, or the name of a column."
 
 
@@ -43,6 +44,22 @@ class Sample:
     @cached_property
     def spread(self) -> float:
         return spread(self.distinct)
+
+    @cached_property
+    def grouped(self) -> tuple["Sample", Array]:
+        """Far fewer rows that stand for a large sample, and how many each stands for.
+
+        Counts are grouped only with their equals; other values into narrow bins, at their mean.
+        """
+        if self.trials is not None:
+            pairs, counts = np.unique(self.values + 1j * self.trials, return_counts=True)
+            return Sample(pairs.real.copy(), pairs.imag.copy()), counts.astype(float)
+        ordered = np.sort(self.values)
+        by_width = np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], GROUPS // 2))
+        firsts = np.union1d(by_width, np.arange(GROUPS // 2) * len(self) // (GROUPS // 2))
+        sizes = np.diff(firsts, append=len(self))
+        offsets = np.add.reduceat(ordered - np.repeat(ordered[firsts], sizes), firsts)
+        return Sample(ordered[firsts] + offsets / sizes), sizes.astype(float)
 
     @cached_property
     def failures(self) -> Array:

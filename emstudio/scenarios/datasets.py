@@ -1,32 +1,68 @@
 """Taking a sample from a table or an array."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emstudio.data.table import Table
+from emstudio.data.table import Table, is_missing, is_number, parse_number
 from emstudio.errors import InputError, located, require_whole
 from emstudio.models.families.binomial import MOST_TRIALS
-from emstudio.models.parameters import Array
+from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
-from emstudio.scenarios.scenario import Dataset
+from emstudio.scenarios.scenario import UNLABELLED, Dataset, Labels
 
 Trials = int | str | ArrayLike | None
 """One number for every row, the name of a column, or a number for each row."""
+Truth = str | ArrayLike | None
+"""The name of a column of true labels, or a label for each row."""
 
 
-def from_table(table: Table, column: str | None, trials: Trials) -> Dataset:
+def from_table(table: Table, column: str | None, trials: Trials, truth: Truth) -> Dataset:
     with located(table.name):
         named = trials if isinstance(trials, str) else None
-        chosen = table.only_candidate([named]) if column is None else table.column(column)
+        labelled = truth if isinstance(truth, str) else None
+        chosen = table.only_candidate([named, labelled]) if column is None else table.column(column)
         tries = table.column(named).numbers if named else _per_row(trials, len(chosen.cells))
-        sample, skipped = _without_gaps(Sample(chosen.numbers, tries, chosen.lines))
-    return Dataset(sample, table, chosen.name, _setting(trials), skipped)
+        cells = truth if labelled is None else table.column(labelled).cells
+        labels = _labels(cells, len(chosen.cells), labelled)
+        sample = Sample(chosen.numbers, tries, chosen.lines)
+    return _without_gaps(Dataset(sample, table, chosen.name, _setting(trials), labels=labels))
 
 
-def from_array(values: ArrayLike, trials: Trials) -> Dataset:
+def from_array(values: ArrayLike, trials: Trials, truth: Truth) -> Dataset:
     numbers = _one_column(values, "The data")
-    sample, skipped = _without_gaps(Sample(numbers, _per_row(trials, len(numbers))))
-    return Dataset(sample, trials=_setting(trials), skipped_rows=skipped)
+    sample = Sample(numbers, _per_row(trials, len(numbers)))
+    labels = _labels(truth, len(numbers), None)
+    return _without_gaps(Dataset(sample, trials=_setting(trials), labels=labels))
+
+
+def only_rows(data: Dataset, rows: Rows) -> Dataset:
+    labels = data.labels and replace(data.labels, codes=data.labels.codes[rows])
+    return replace(data, sample=data.sample[rows], labels=labels)
+
+
+def _labels(cells: Truth | Sequence[str], rows: int, column: str | None) -> Labels | None:
+    if cells is None:
+        return None
+    if isinstance(cells, str) or np.shape(listed := np.asarray(cells, object)) != (rows,):
+        raise InputError(f"The truth must be one label for each of the {rows:,} rows.")
+    texts = ["" if cell is None else str(cell).strip() for cell in listed]
+    names = sorted((text for text in set(texts) if not is_missing(text)), key=_numbers_first)
+    if not 1 <= len(names) <= MOST_COMPONENTS:
+        where = "The truth" if column is None else f"Column {column!r}"
+        raise InputError(
+            f"{where} has {len(names):,} different labels; "
+            f"true labels must name 1 to {MOST_COMPONENTS} groups."
+        )
+    code_of = {name: code for code, name in enumerate(names)}
+    return Labels(tuple(names), np.array([code_of.get(text, UNLABELLED) for text in texts]), column)
+
+
+def _numbers_first(name: str) -> tuple[float, str]:
+    return parse_number(name) if is_number(name) else np.inf, name
 
 
 def _setting(trials: Trials) -> int | str | None:
@@ -59,10 +95,11 @@ def _one_column(values: ArrayLike, what: str) -> Array:
     return numbers.ravel()
 
 
-def _without_gaps(sample: Sample) -> tuple[Sample, int]:
+def _without_gaps(data: Dataset) -> Dataset:
+    sample = data.sample
     missing = np.isnan(sample.values)
     if sample.trials is not None:
         missing |= np.isnan(sample.trials)
     if not missing.any():
-        return sample, 0
-    return sample[np.flatnonzero(~missing)], int(missing.sum())
+        return data
+    return replace(only_rows(data, np.flatnonzero(~missing)), skipped_rows=int(missing.sum()))

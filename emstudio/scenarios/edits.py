@@ -1,28 +1,37 @@
 """Changes by hand. Each gives a scenario that starts from the parameters on screen."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
 from emstudio.engine.starts import make_start, pinned_only
 from emstudio.errors import InputError
+from emstudio.models.mixture import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Domain, Mask, Slot, freeze, share_remainder
-from emstudio.scenarios.scenario import Scenario
+from emstudio.models.sample import Sample
+from emstudio.scenarios.datasets import only_rows
+from emstudio.scenarios.scenario import UNLABELLED, Dataset, Scenario
+
+Edit = Callable[[Scenario], Scenario]
 
 
-def with_value(scenario: Scenario, slot: Slot, value: float) -> Scenario:
-    name, j = slot
-    spec = next(spec for spec in scenario.model.specs if spec.name == name)
-    if not spec.domain.contains(np.array(value)):
-        raise InputError(
-            f"The {name} of {scenario.names[j]} cannot be {value:g}: "
-            f"it must be {spec.domain.value}."
-        )
-    values = scenario.start[name].copy()
-    values[j] = value
-    if spec.domain is Domain.SIMPLEX:
-        values = _rebalanced(values, j, scenario.model.free[name])
-    return replace(scenario, start=freeze({**scenario.start, name: values}))
+def with_values(scenario: Scenario, changes: Mapping[Slot, float]) -> Scenario:
+    start = {}
+    for spec in scenario.model.specs:
+        values = start[spec.name] = scenario.start[spec.name].copy()
+        edited = np.array([(spec.name, j) in changes for j in range(scenario.k)])
+        for j in np.flatnonzero(edited).tolist():
+            values[j] = changes[spec.name, j]
+            if not spec.domain.contains(values[j]):
+                raise InputError(
+                    f"The {spec.name} of {scenario.names[j]} cannot be {values[j]:g}: "
+                    f"it must be {spec.domain.value}."
+                )
+        if spec.domain is Domain.SIMPLEX and edited.any():
+            start[spec.name] = _rebalanced(values, ~edited, scenario.model.free[spec.name])
+    return replace(scenario, start=freeze(start))
 
 
 def with_pin_toggled(scenario: Scenario, slot: Slot) -> Scenario:
@@ -35,11 +44,74 @@ def redrawn(scenario: Scenario, method: str, seed: int) -> Scenario:
     return replace(scenario, start=start)
 
 
-def _rebalanced(weights: Array, edited: int, free: Mask) -> Array:
+def with_observation(scenario: Scenario, value: float, trials: float | None) -> Scenario:
+    """It comes last, and has no true label."""
+    data = scenario.data
+    sample, labels, setting = data.sample, data.labels, data.trials
+    tries = None if sample.trials is None else np.append(sample.trials, trials or 0)
+    data = replace(
+        data,
+        sample=Sample(np.append(sample.values, value), tries),
+        trials=setting if setting == trials else None,
+        labels=labels and replace(labels, codes=np.append(labels.codes, UNLABELLED)),
+    )
+    return _with_edited_data(scenario, data)
+
+
+def without_observation(scenario: Scenario, row: int) -> Scenario:
+    kept = np.delete(np.arange(scenario.model.n), row)
+    if len(kept) == 0:
+        raise InputError("The last observation cannot be removed.")
+    return _with_edited_data(scenario, only_rows(scenario.data, kept))
+
+
+def with_component(scenario: Scenario, centre: float) -> Scenario:
+    """`centre` is on the scale of the family's `locations`."""
+    k, words = scenario.k + 1, scenario.words
+    if k > MOST_COMPONENTS:
+        raise InputError(f"There can be at most {MOST_COMPONENTS} {words.component.many}.")
+    blank = {name: np.full(k, np.nan) for name in scenario.start}
+    new = scenario.family.start_at(np.full(k, centre), scenario.data.sample, blank)
+    start = {name: np.append(scenario.start[name], values[-1]) for name, values in new.items()}
+    weight = np.append(scenario.start["weight"] * scenario.k / k, 1 / k)
+    pins = scenario.pins
+    if not scenario.model.free["weight"].any():  # a lone free weight could never move
+        pins |= {("weight", k - 1)}
+    if words.names:
+        numbered = (f"{words.component.one.capitalize()} {number}" for number in count(k))
+        name = next(name for name in numbered if name not in words.names)
+        words = replace(words, names=(*words.names, name))
+    start = {"weight": weight, **start}
+    return replace(scenario, k=k, start=freeze(start), pins=pins, words=words)
+
+
+def without_component(scenario: Scenario, gone: int) -> Scenario:
+    if scenario.k == 1:
+        raise InputError(f"The last {scenario.words.component.one} cannot be removed.")
+    start = {name: np.delete(values, gone) for name, values in scenario.start.items()}
+    claims = start["weight"] if start["weight"].any() else np.ones(scenario.k - 1)
+    names = scenario.words.names
+    return replace(
+        scenario,
+        k=scenario.k - 1,
+        start=freeze({**start, "weight": claims / claims.sum()}),
+        pins=frozenset((name, j - (j > gone)) for name, j in scenario.pins if j != gone),
+        words=replace(scenario.words, names=names[:gone] + names[gone + 1 :]),
+    )
+
+
+def _with_edited_data(scenario: Scenario, data: Dataset) -> Scenario:
+    """The data no longer is what the file holds, or what the summary describes."""
+    trials = data.trials if isinstance(data.trials, int) else None
+    sample = Sample(data.sample.values, data.sample.trials)
+    data = Dataset(sample, trials=trials, skipped_rows=data.skipped_rows, labels=data.labels)
+    return replace(scenario, data=data, summary="")
+
+
+def _rebalanced(weights: Array, others: Mask, free: Mask) -> Array:
     """The other weights make room; pinned ones only if all of them are pinned."""
-    others = np.arange(len(weights)) != edited
     giving = others & free if (others & free).any() else others
-    if not giving.any() and weights[edited] != 1:
+    if not giving.any() and weights.sum() != 1:
         raise InputError("With one component, its weight is 1.")
     if weights[~giving].sum() > 1 + 1e-12:
         room = 1 - weights[others & ~giving].sum()

@@ -5,10 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from emstudio.data.csv_file import Progress, read_csv, read_text
+import numpy as np
+
+from emstudio.data.csv_file import read_csv, read_text
+from emstudio.engine.starts import read_values
 from emstudio.errors import InputError, located, require_choice
+from emstudio.models.parameters import Progress, freeze
 from emstudio.scenarios.options import Options, scenario_for
-from emstudio.scenarios.scenario import Noun, Scenario, Words
+from emstudio.scenarios.scenario import UNLABELLED, VIEWS, Noun, Scenario, Words
 
 FORMAT = 1
 DESCRIPTION = "scenario.toml"
@@ -24,11 +28,11 @@ _KIND_NAMES = {
 _KEYS: dict[str, dict[str, tuple[type, ...]]] = {
     "": {
         "format": (int,),
-        **dict.fromkeys(("title", "summary", "credit"), (str,)),
-        **dict.fromkeys(("model", "start", "words"), (dict,)),
+        **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
+        **dict.fromkeys(("model", "start", "truth", "words"), (dict,)),
     },
     "model": {
-        **dict.fromkeys(("family", "column", "init", "stop"), (str,)),
+        **dict.fromkeys(("family", "column", "init", "stop", "truth"), (str,)),
         **dict.fromkeys(("k", "seed", "max_iterations"), (int,)),
         "trials": (int, str),
         "fix": (list,),
@@ -60,13 +64,36 @@ def read_folder(folder: Path, progress: Progress | None = None) -> Scenario:
     with located(str(folder)):
         options = Options(**described.get("model", {}), start=described.get("start"))
         scenario = scenario_for(read_csv(folder / "data.csv", progress), options)
+        view = described.get("view", VIEWS[0])
+        require_choice("view", view, VIEWS)
+        if "truth" in described:
+            with located("[truth]"):
+                scenario = _with_truth(scenario, dict(described["truth"]))
         return replace(
             scenario,
+            view=view,
             title=described.get("title", folder.resolve().name),
             summary=described.get("summary", ""),
             credit=described.get("credit", ""),
             words=_read_words(described.get("words", {}), scenario),
         )
+
+
+def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
+    labels = scenario.data.labels
+    if labels is None:
+        raise InputError('Name the column of true labels in [model]: truth = "COLUMN".')
+    order = given.pop("labels", None)
+    if not isinstance(order, list) or sorted(map(str, order)) != sorted(labels.names):
+        raise InputError(f"labels must list these, in any order: {', '.join(labels.names)}.")
+    values = read_values(given, scenario.model.specs)
+    for spec in scenario.model.specs:
+        if len(values.get(spec.name, ())) != len(order):
+            raise InputError(f"{spec.name} needs a value for each of the {len(order)} labels.")
+    names = tuple(map(str, order))
+    codes = np.array([*map(names.index, labels.names), UNLABELLED])[labels.codes]
+    data = replace(scenario.data, labels=replace(labels, names=names, codes=codes))
+    return replace(scenario, data=data, truth=freeze(values))
 
 
 def _check_keys(table: dict[str, Any], section: str, kinds: dict[str, tuple[type, ...]]) -> None:

@@ -14,7 +14,7 @@ from emstudio.models.families import FAMILIES
 from emstudio.models.families.base import Family
 from emstudio.models.mixture import MOST_COMPONENTS, WEIGHT
 from emstudio.models.sample import NO_TRIALS
-from emstudio.scenarios.datasets import Trials, from_array, from_table
+from emstudio.scenarios.datasets import Trials, Truth, from_array, from_table
 from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
 
 DEFAULT_FAMILY = "gaussian"
@@ -39,6 +39,8 @@ class Options:
     tol: float | None = None
     max_iterations: int | None = None
     guard: bool | None = None
+    truth: Truth = None
+    """An empty name takes the labels away."""
 
 
 def scenario_for(source: Table | ArrayLike, options: Options) -> Scenario:
@@ -47,10 +49,13 @@ def scenario_for(source: Table | ArrayLike, options: Options) -> Scenario:
     if isinstance(source, Table):
         if family.needs_trials and options.trials is None:
             raise InputError(NO_TRIALS)
-        title, data = source.name, from_table(source, options.column, options.trials)
+        title, data = (
+            source.name,
+            from_table(source, options.column, options.trials, _truth(options)),
+        )
     else:
         _refuse_column(options)
-        title, data = "Your data", from_array(source, options.trials)
+        title, data = "Your data", from_array(source, options.trials, _truth(options))
     return _configure(Scenario(title, data, family, DEFAULT_K, {}, words=_words(data)), options)
 
 
@@ -62,6 +67,8 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
         scenario = replace(_without_start(scenario), words=_words(data), summary="")
     if family is not scenario.family:
         scenario = _without_start(scenario)
+    if family is not scenario.family or _origin(data) != _origin(scenario.data):
+        scenario = replace(scenario, truth=None)
     return _configure(replace(scenario, data=data, family=family), options)
 
 
@@ -106,13 +113,34 @@ def _family(options: Options, otherwise: Family[Any]) -> Family[Any]:
 
 def _retake(data: Dataset, family: Family[Any], options: Options) -> Dataset:
     drops_trials = data.sample.trials is not None and not family.needs_trials
-    if options.column is None and options.trials is None and not drops_trials:
+    if not drops_trials and all(
+        it is None for it in (options.column, options.trials, options.truth)
+    ):
         return data
     trials = data.trials if options.trials is None and family.needs_trials else options.trials
     if data.table is None:
         _refuse_column(options)
-        return from_array(data.sample.values, trials)
-    return from_table(data.table, options.column or data.column, trials)
+        if trials is None and family.needs_trials:
+            trials = data.sample.trials
+        taken = from_array(data.sample.values, trials, _truth(options))
+    else:
+        labelled = data.labels.column if data.labels and options.truth is None else _truth(options)
+        taken = from_table(data.table, options.column or data.column, trials, labelled)
+    # The scenario's own labels may be in another order, which its true parameters follow.
+    labels = data.labels
+    restated = labels and isinstance(options.truth, str) and options.truth == labels.column
+    same_rows = (taken.column, len(taken.sample)) == (data.column, len(data.sample))
+    keeps_labels = same_rows and (options.truth is None or restated)
+    return replace(taken, labels=labels) if keeps_labels else taken
+
+
+def _truth(options: Options) -> Truth:
+    return None if isinstance(options.truth, str) and not options.truth else options.truth
+
+
+def _origin(data: Dataset) -> object:
+    """True parameters hold only for the column and the labels that they came with."""
+    return data.column, data.labels
 
 
 def _refuse_column(options: Options) -> None:

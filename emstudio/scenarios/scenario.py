@@ -10,8 +10,11 @@ from emstudio.engine.run import Run
 from emstudio.engine.stopping import StopRule
 from emstudio.models.families.base import Family
 from emstudio.models.mixture import Mixture
-from emstudio.models.parameters import Parameters, Pins
+from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
+
+VIEWS = ("fit", "worksheet", "bound", "landscape")
+UNLABELLED = -1
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,16 @@ class Words:
 
 
 @dataclass(frozen=True, eq=False)
+class Labels:
+    """Which component each observation really came from."""
+
+    names: tuple[str, ...]
+    codes: Rows
+    """An index into `names` for each observation, or UNLABELLED."""
+    column: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Dataset:
     """A sample, and how it was taken from its table."""
 
@@ -42,6 +55,7 @@ class Dataset:
     column: str | None = None
     trials: int | str | None = None
     skipped_rows: int = 0
+    labels: Labels | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +71,10 @@ class Scenario:
     words: Words = Words()
     summary: str = ""
     credit: str = ""
+    truth: Parameters | None = None
+    """The parameters that made the data, in the order of the labels' names."""
+    view: str = VIEWS[0]
+    """The one it opens on."""
 
     @cached_property
     def model(self) -> Mixture:

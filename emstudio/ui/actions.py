@@ -1,7 +1,10 @@
 """Everything that can be asked for, with its keys. Object names are public: see docs/python.md."""
 
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
+
+from emstudio.explain.landscape import NEAR_PEAK
+from emstudio.scenarios.scenario import VIEWS
 
 
 class Actions:
@@ -11,6 +14,13 @@ class Actions:
         self.pick_scenario = add("Choose a &scenario…", "Ctrl+L")
         self.open_data = add("&Open data…", "Ctrl+O", tip="Fit a column of a CSV file")
         self.quit = add("&Quit", "Ctrl+Q")
+
+        self.undo = add("&Undo", "Ctrl+Z")
+        self.redo = add("&Redo", "Ctrl+Shift+Z", "Ctrl+Y")
+        self.copy = add("&Copy the worksheet", "Ctrl+C", tip="Copy every row, for a spreadsheet")
+        self.copy.setIconText("Copy")
+        self.add_observation = add("&Add an observation…", "Ins", "O")
+        self.remove_observation = add("Remove the &selected observation", "Del", "Backspace")
 
         self.step_forward = add("Step &forward", "Right", name="step_forward")
         self.step_back = add("Step &back", "Left", name="step_back", tip="Back one half-step")
@@ -26,6 +36,8 @@ class Actions:
 
         self.model = add("&Model…", "Ctrl+M", tip="Family, components, start and stop rule")
         self.pin = add("&Pin or free the selected value", "P")
+        self.add_component = add("&Add a component", "C")
+        self.remove_component = add("&Remove a component", "Shift+C")
         self.starts = {
             "quantiles": add("At the &quantiles"),
             "kmeans++": add("By &k-means++"),
@@ -33,9 +45,32 @@ class Actions:
         }
         self.revert = add("As first &opened")
 
-        self.view_fit = add("&Fit", "Ctrl+1", name="view_fit", checkable=True)
+        titles = ("&Fit", "&Worksheet", "Why it &climbs", "&Landscape")
+        self.views = {
+            view: add(title, f"Ctrl+{key}", str(key), name=f"view_{view}", checkable=True)
+            for key, (view, title) in enumerate(zip(VIEWS, titles, strict=True), 1)
+        }
+        group = QActionGroup(window)
+        for action in self.views.values():
+            group.addAction(action)
+        self.inspect = {
+            "highest": add("The &highest observation", "H"),
+            "lowest": add("The &lowest observation", "L"),
+            "ambiguous": add("The most &ambiguous observation", "A"),
+        }
+        self.show_truth = add("Show &truth", "T", name="show_truth", checkable=True)
+        self.near_peak = add(
+            "&Zoom the landscape to its peak",
+            "Z",
+            tip=f"Show only the last {NEAR_PEAK} units below the peak",
+            checkable=True,
+        )
+        self.near_peak.setIconText("Zoom to peak")
         self.kernel_estimate = add("&Kernel density estimate", "K", checkable=True)
         self.dark = add("&Dark theme", "Ctrl+D", checkable=True)
+
+        self.model_help = add("How this &model works", "F1")
+        self.glossary = add("&Glossary", "G")
 
     def _add(
         self, text: str, *keys: str, name: str = "", tip: str = "", checkable: bool = False

@@ -44,7 +44,7 @@ def run_application(source: str | None) -> int:
     is_data = path is not None and path.is_file()
     window = show_window(None if is_data else source, animate=True)
     if path and is_data:
-        window._editing.open_file(path)
+        window._commands.opening.open_file(path)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl+C would wait for the next event
     return QApplication.exec()
 

@@ -27,6 +27,9 @@ class Theme:
     on_accent: str
     warning: str
     warning_fill: str
+    bound: str
+    path: str
+    """Also marks the inspected observation."""
     components: tuple[str, ...]
 
 
@@ -41,6 +44,8 @@ LIGHT = Theme(
     on_accent="#ffffff",
     warning="#7a3d00",
     warning_fill="#fff1dc",
+    bound="#6a5fe0",
+    path="#c2185b",
     components=LIGHT_COMPONENTS,
 )
 DARK = Theme(
@@ -54,6 +59,8 @@ DARK = Theme(
     on_accent="#14143a",
     warning="#ffd59e",
     warning_fill="#43331a",
+    bound="#958cff",
+    path="#ff7eb0",
     components=DARK_COMPONENTS,
 )
 

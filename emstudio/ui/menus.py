@@ -1,4 +1,4 @@
-"""The menu bar."""
+"""The menu bar, and the menus that also hang from buttons."""
 
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
@@ -10,11 +10,38 @@ Item = QAction | QMenu | None
 """None stands for a separator."""
 
 
-def start_menu(window: QMainWindow, actions: Actions) -> QMenu:
-    return _filled(QMenu("&New start", window), *actions.starts.values(), None, actions.revert)
+class Submenus:
+    def __init__(self, window: QMainWindow, actions: Actions, player: Player) -> None:
+        starts = *actions.starts.values(), None, actions.revert
+        self.starts = _filled(QMenu("&New start", window), *starts)
+        self.inspect = _filled(QMenu("&Inspect", window), *actions.inspect.values())
+        self.traced = QMenu("Traced &parameter", window)
+        self.speeds = _speed_menu(window, actions, player)
 
 
-def speed_menu(window: QMainWindow, actions: Actions, player: Player) -> QMenu:
+def fill_menu_bar(window: QMainWindow, a: Actions, sub: Submenus) -> None:
+    menus: dict[str, list[Item]] = {
+        "&File": [a.pick_scenario, a.open_data, None, a.quit],
+        "&Edit": [a.undo, a.redo, None, a.copy, None, a.add_observation, a.remove_observation],
+        "&Run": [
+            *(a.step_forward, a.step_back, a.e_step, a.m_step, None),
+            *(a.play, sub.speeds, None),
+            *(a.run_to_end, a.restart, a.go_to, a.cancel),
+        ],
+        "&Model": [a.model, sub.starts, a.pin, None, a.add_component, a.remove_component],
+        "&View": [
+            *(*a.views.values(), None),
+            *(sub.inspect, a.show_truth, None),
+            *(a.kernel_estimate, sub.traced, a.near_peak, None),
+            a.dark,
+        ],
+        "&Help": [a.model_help, a.glossary],
+    }
+    for title, items in menus.items():
+        window.menuBar().addMenu(_filled(QMenu(title, window), *items))
+
+
+def _speed_menu(window: QMainWindow, actions: Actions, player: Player) -> QMenu:
     group = QActionGroup(window)
     for speed in SPEEDS:
         action = group.addAction(f"{speed:g}×")
@@ -24,23 +51,6 @@ def speed_menu(window: QMainWindow, actions: Actions, player: Player) -> QMenu:
     menu = _filled(QMenu("&Speed", window), *group.actions(), None, actions.faster, actions.slower)
     menu.aboutToShow.connect(lambda: group.actions()[SPEEDS.index(player.speed)].setChecked(True))
     return menu
-
-
-def fill_menu_bar(
-    window: QMainWindow, a: Actions, starts: QMenu, speeds: QMenu, traced: QMenu
-) -> None:
-    menus: dict[str, list[Item]] = {
-        "&File": [a.pick_scenario, a.open_data, None, a.quit],
-        "&Run": [
-            *(a.step_forward, a.step_back, a.e_step, a.m_step, None),
-            *(a.play, speeds, None),
-            *(a.run_to_end, a.restart, a.go_to, a.cancel),
-        ],
-        "&Model": [a.model, starts, a.pin],
-        "&View": [a.view_fit, None, a.kernel_estimate, traced, None, a.dark],
-    }
-    for title, items in menus.items():
-        window.menuBar().addMenu(_filled(QMenu(title, window), *items))
 
 
 def _filled(menu: QMenu, *items: Item) -> QMenu:

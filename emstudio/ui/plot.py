@@ -13,9 +13,18 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPen
-from PySide6.QtWidgets import QGraphicsItem, QSizePolicy
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QContextMenuEvent,
+    QFontMetricsF,
+    QMouseEvent,
+    QPainterPath,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QSizePolicy
 
 from emstudio.explain.scale import Scale
 from emstudio.models.parameters import Array
@@ -23,13 +32,22 @@ from emstudio.ui.look import Look, faded
 
 Colour = QColor | str
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+DASH_DOTTED = Qt.PenStyle.DashDotLine
 ABOVE, BELOW, RIGHT, LEFT, CENTRED = (0, -1), (0, 1), (1, 0), (-1, 0), (0, 0)
 LONGEST_LABEL = 14
 """In ems. A longer name is cut short."""
 
 
 class Plot(pg.PlotWidget):
+    """Mouse positions are in pixels from the top left of the plotting area."""
+
     resized = Signal()
+    pointed = Signal(QPointF)
+    pressed = Signal(QPointF)
+    released = Signal()
+    double_clicked = Signal(QPointF)
+    left = Signal()
+    menu_wanted = Signal(QPointF, QPoint)
 
     def __init__(self, name: str) -> None:
         super().__init__(enableMenu=False)
@@ -60,6 +78,7 @@ class Plot(pg.PlotWidget):
         if wanted == self._axes_shown:
             return
         self._axes_shown = wanted
+        self.plotItem.show()
         x_title, y_title = x_title and x.titled(x_title), y.titled(y_title)
         self.setBackground(look.theme.card)
         width_of = QFontMetricsF(look.font(0.93)).horizontalAdvance
@@ -75,6 +94,12 @@ class Plot(pg.PlotWidget):
         self._style_axis("left", y, y_ticks, y_title).setWidth(left)
         self._style_axis("bottom", x, x_ticks, x_title).setHeight(look.px(3.1 if x_title else 1.7))
         self.plotItem.layout.activate()
+
+    def blank(self, look: Look) -> None:
+        self._axes_shown = None
+        self.texts.clear()
+        self.setBackground(look.theme.card)
+        self.plotItem.hide()
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
@@ -111,6 +136,16 @@ class Plot(pg.PlotWidget):
             pen=QPen(Qt.PenStyle.NoPen),
         )
 
+    def area(self, rings: Sequence[Array], fill: Colour, pen: QPen) -> None:
+        """`rings` are closed outlines in the unit square; one inside another is a hole."""
+        path = QPainterPath()
+        for ring in rings:
+            path.addPath(pg.arrayToQPath(ring[:, 0], ring[:, 1]))
+        item = self._item(QGraphicsPathItem)
+        item.setPath(path)
+        item.setBrush(QColor(fill))
+        item.setPen(pen)
+
     def dots(
         self,
         x: ArrayLike,
@@ -134,15 +169,23 @@ class Plot(pg.PlotWidget):
         sides: Sequence[tuple[int, int]] = (ABOVE, BELOW, RIGHT, LEFT),
         bold: bool = False,
         whole: bool = False,
-    ) -> None:
-        """Put `words` beside the pixel `at`, on the first side where no other text is."""
+        optional: bool = False,
+    ) -> bool:
+        """Put `words` beside the pixel `at`, on the first side where no other text is.
+
+        An optional text is left out if there is no such side. Returns whether it was drawn.
+        """
         font = self.look.font(0.93, bold)
         metrics = QFontMetricsF(font)
         room = self.box.width() - 8 if whole else min(self.look.px(LONGEST_LABEL), self.box.width())
         words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room)
         size = QRectF(0, 0, metrics.horizontalAdvance(words) + 4, metrics.height())
-        spots = [self._beside(size, at, side, rank) for rank in range(5) for side in sides]
-        spot = next((it for it in spots if not any(map(it.intersects, self._taken))), spots[0])
+        ranks = range(1 if optional else 5)
+        spots = (self._beside(size, at, side, rank) for rank in ranks for side in sides)
+        spot = next((it for it in spots if not any(map(it.intersects, self._taken))), None)
+        if spot is None and optional:
+            return False
+        spot = spot or self._beside(size, at, sides[0], 0)
         self._taken.append(spot)
         self.texts.append(words)
         item = self._item(_text_item)
@@ -151,6 +194,7 @@ class Plot(pg.PlotWidget):
         item.setPlainText(words)
         item.fill = pg.mkBrush(faded(self.look.theme.card, 0.72))
         item.setPos(spot.left() / self._size().x(), 1 - spot.top() / self._size().y())
+        return True
 
     def keep_clear(self, at: QPointF, ems: float) -> None:
         """No text will be put over this spot."""
@@ -161,6 +205,46 @@ class Plot(pg.PlotWidget):
         """From the top left of the plotting area, and never outside it."""
         across, up = np.clip(self._unit(x, y), 0, 1)[:, 0]
         return QPointF(across * self._size().x(), (1 - up) * self._size().y())
+
+    def value_at(self, at: QPointF) -> tuple[float, float]:
+        size = self._size()
+        return self.x_scale.value(at.x() / size.x()), self.y_scale.value(1 - at.y() / size.y())
+
+    def holds(self, at: QPointF) -> bool:
+        return self.plotItem.isVisible() and QRectF(QPointF(), self._size()).contains(at)
+
+    @property
+    def corner(self) -> QPointF:
+        """Of the plotting area, within the widget."""
+        return QPointF(self.mapFromScene(self.box.scenePos()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.pointed.emit(event.position() - self.corner)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() is Qt.MouseButton.LeftButton:
+            self.pressed.emit(event.position() - self.corner)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.released.emit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() is Qt.MouseButton.LeftButton:
+            self.double_clicked.emit(event.position() - self.corner)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu_wanted.emit(QPointF(event.pos()) - self.corner, event.globalPos())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.left.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() is QEvent.Type.ToolTip:  # or the scene would look for one on its items
+            return False
+        return bool(super().viewportEvent(event))
 
     def _size(self) -> QPointF:
         return QPointF(max(self.box.width(), 1), max(self.box.height(), 1))

@@ -1,5 +1,6 @@
 """The run on screen, and every way of moving or replacing it."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ from emstudio.engine.run import history_of
 from emstudio.engine.state import State
 from emstudio.explain.chart import Chart
 from emstudio.explain.snapshot import Snapshot
+from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
 from emstudio.ui.worker import Job, Worker
 
@@ -16,29 +18,58 @@ QUICK_TERMS = 1_000_000
 """Up to this many densities are computed on the spot; more go to the worker."""
 ITERATION_OVERHEAD = 20_000
 """What an iteration costs beside its densities, in the same measure."""
+MOST_UNDOS = 100
+MOST_EARLIER_RUNS = 12
 
-Edit = Callable[[Scenario], Scenario]
+Refused = Callable[[str], None]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Staged:
     """A run that is ready to be shown."""
 
     run: ScenarioRun
     chart: Chart
+    earlier: tuple[Snapshot, ...] = ()
+    caption: str = ""
+    """Of the edit that made it."""
+    furthest: int = 0
+
+    def snapshot(self, position: int) -> Snapshot:
+        run = self.run
+        return Snapshot(scenario_of(run), history_of(run), self.chart, position, self.earlier)
+
+    def followed_by(self, scenario: Scenario, caption: str) -> "Staged":
+        """A new run, with this one as its ghost if it is about the same thing."""
+        run, old, chart = ScenarioRun(scenario), scenario_of(self.run), self.chart
+        same_quantity = scenario.words.value == old.words.value
+        if scenario.data.sample is not chart.sample or scenario.family is not chart.family:
+            chart = Chart(scenario.family, scenario.data.sample, chart if same_quantity else None)
+        earlier = self.earlier
+        if self.furthest >= 2:
+            earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
+        return Staged(run, chart, earlier[-MOST_EARLIER_RUNS:] if same_quantity else (), caption)
 
 
-def stage(run: ScenarioRun, chart: Chart | None = None) -> Staged:
+def stage(run: ScenarioRun) -> Staged:
     scenario = scenario_of(run)
-    if not (chart and chart.sample is scenario.data.sample and chart.family is scenario.family):
-        chart = Chart(scenario.family, scenario.data.sample)
-    return Staged(run, chart)
+    return Staged(run, Chart(scenario.family, scenario.data.sample), furthest=run.position)
+
+
+@dataclass(eq=False)
+class _Drag:
+    origin: Staged
+    shown: Scenario
+    job: Job | None = None
+    waiting: Edit | None = None
 
 
 class Session(QObject):
     moved = Signal(Snapshot)
     began = Signal()
-    """A new run has replaced the old one; `moved` follows."""
+    """Another run has replaced the old one; `moved` follows."""
+    opened = Signal()
+    """Another scenario has; `began` follows."""
     refused = Signal(str)
 
     def __init__(self, run: ScenarioRun, parent: QObject) -> None:
@@ -46,8 +77,11 @@ class Session(QObject):
         self.worker = Worker(self)
         self._staged = stage(run)
         self._original = scenario_of(run)
+        self._past: deque[Staged] = deque(maxlen=MOST_UNDOS)
+        self._undone: list[Staged] = []
         self._heading_for: tuple[Job, int] | None = None
-        self.snapshot = self._take_snapshot()
+        self._drag: _Drag | None = None
+        self.snapshot = self._staged.snapshot(run.position)
 
     @property
     def run(self) -> ScenarioRun:
@@ -63,6 +97,14 @@ class Session(QObject):
         if self._heading_for and self._heading_for[0] is self.worker.job:
             return self._heading_for[1]
         return self.run.position
+
+    @property
+    def undoable(self) -> str | None:
+        return self._staged.caption if self._past else None
+
+    @property
+    def redoable(self) -> str | None:
+        return self._undone[-1].caption if self._undone else None
 
     def step(self, half_steps: int) -> None:
         self.go_to(max(self.target + half_steps, 0))
@@ -91,37 +133,76 @@ class Session(QObject):
         )
 
     def open(
-        self,
-        make: Callable[[Job], Scenario],
-        quick: bool,
-        refused: Callable[[str], None] | None = None,
+        self, make: Callable[[Job], Scenario], quick: bool, refused: Refused | None = None
     ) -> None:
         """Replace the scenario. If that fails, what is on screen stays."""
 
         def opened(staged: Staged) -> None:
             self._original = scenario_of(staged.run)
-            self._begin(staged)
+            self._past.clear()
+            self._undone.clear()
+            self._begin(staged, is_opened=True)
 
         job = Job(
             "Opening", lambda job: stage(ScenarioRun(make(job))), opened, refused or self._refuse
         )
         self.worker.start(job, quick)
 
-    def edit(self, change: Edit, refused: Callable[[str], None] | None = None) -> None:
+    def edit(self, caption: str, change: Edit, refused: Refused | None = None) -> None:
         """Begin a new run from the parameters on screen, changed by `change`."""
-        shown = replace(self.scenario, start=self.snapshot.state.parameters)
-        chart = self._staged.chart
+        origin, shown = self._staged, self._as_shown()
         job = Job(
             "Starting again",
-            lambda _: stage(ScenarioRun(change(shown)), chart),
-            self._begin,
+            lambda _: origin.followed_by(change(shown), caption),
+            self._record,
             refused or self._refuse,
         )
         self.worker.start(job, quick=self._is_quick(3))
 
     def revert(self) -> None:
         original = self._original
-        self.edit(lambda _: original)
+        self.edit("going back to the first start", lambda _: original)
+
+    def grab(self) -> None:
+        self._drag = _Drag(self._staged, self._as_shown())
+
+    def drag(self, change: Edit) -> None:
+        """Like `edit`, but all since the last `grab` make one edit of what was on screen then."""
+        drag = self._drag
+        if drag is None:  # something else has replaced the run
+            return
+        if drag.job and drag.job is self.worker.job:  # cancelling each for the next would show none
+            drag.waiting = change
+            return
+
+        def landed(staged: Staged) -> None:
+            (self._record if self._staged is drag.origin else self._begin)(staged)
+            self._drag, waiting, drag.waiting = drag, drag.waiting, None
+            if waiting:
+                self.drag(waiting)
+
+        drag.job = Job(
+            "Starting again",
+            lambda _: drag.origin.followed_by(change(drag.shown), "the drag"),
+            landed,
+            self._refuse,
+        )
+        self.worker.start(drag.job, quick=self._is_quick(3))
+
+    def undo(self) -> None:
+        if self._past:
+            self.worker.cancel()
+            self._undone.append(self._staged)
+            self._begin(self._past.pop())
+
+    def redo(self) -> None:
+        if self._undone:
+            self.worker.cancel()
+            self._past.append(self._staged)
+            self._begin(self._undone.pop())
+
+    def _as_shown(self) -> Scenario:
+        return replace(self.scenario, start=self.snapshot.state.parameters)
 
     def _is_quick(self, iterations: int) -> bool:
         model = self.scenario.model
@@ -130,17 +211,21 @@ class Session(QObject):
     def _refuse(self, reason: str) -> None:
         self.refused.emit(reason)
 
-    def _begin(self, staged: Staged) -> None:
-        self._staged = staged
-        self.snapshot = self._take_snapshot()
+    def _record(self, staged: Staged) -> None:
+        self._past.append(self._staged)
+        self._undone.clear()
+        self._begin(staged)
+
+    def _begin(self, staged: Staged, is_opened: bool = False) -> None:
+        self._staged, self._drag, self._heading_for = staged, None, None
+        self.snapshot = staged.snapshot(self.run.position)
+        if is_opened:
+            self.opened.emit()
         self.began.emit()
         self.moved.emit(self.snapshot)
 
     def _show(self, position: int) -> None:
         self.run.seek(position)
-        self.snapshot = self._take_snapshot()
+        self._staged.furthest = max(self._staged.furthest, position)
+        self.snapshot = self._staged.snapshot(position)
         self.moved.emit(self.snapshot)
-
-    def _take_snapshot(self) -> Snapshot:
-        run = self.run
-        return Snapshot(self.scenario, history_of(run), self._staged.chart, run.position)

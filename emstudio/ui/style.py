@@ -38,7 +38,7 @@ def style_sheet(look: Look) -> str:
     [role="card"] {{ background: {t.card}; border: 1px solid {t.border}; border-radius: 6px; }}
     [role="heading"] {{ font-weight: bold; }}
     [role="title"] {{ font-size: {px(1.25)}px; font-weight: bold; color: {t.accent}; }}
-    [role="body"] {{ font-size: {px(1.07)}px; }}
+    CardPanel RichText, HelpWindow RichText {{ font-size: {px(1.07)}px; }}
     [role="muted"] {{ color: {t.muted}; }}
     [role="warning"] {{
         background: {t.warning_fill}; border-radius: 5px; padding: {px(0.45)}px;
@@ -57,6 +57,15 @@ def style_sheet(look: Look) -> str:
     Button::menu-indicator {{ image: none; width: 0; }}
     Button[role="quiet"] {{ border-color: transparent; font-weight: bold; padding: 0; }}
     Button[role="quiet"]:focus {{ border-color: {t.accent}; }}
+    Button:checked {{ background: {chosen}; border-color: {t.accent}; }}
+    Button[role="link"] {{ border-color: transparent; color: {t.accent}; padding: 0; }}
+    Button[role="link"]:focus {{ border-color: {t.accent}; }}
+    Button[role="tab"] {{
+        font-size: {px(1.07)}px; background: transparent; color: {t.muted}; border-radius: 0;
+        border: none; border-bottom: 3px solid transparent; padding: {px(0.3)}px;
+    }}
+    Button[role="tab"]:hover, Button[role="tab"]:focus {{ border-color: {t.faint}; }}
+    Button[role="tab"]:checked {{ color: {t.accent}; border-color: {t.accent}; }}
     Button[role="primary"] {{
         font-size: {px(1.1)}px; font-weight: bold; padding: {px(0.45)}px {px(1.3)}px;
     }}
@@ -66,11 +75,14 @@ def style_sheet(look: Look) -> str:
     Button[role="primary"]:enabled:hover {{ background: {mix(t.accent, t.card, 0.15).name()}; }}
     Button[role="primary"]:focus {{ border-color: {t.text}; }}
     Button[role="primary"]:disabled {{ background: {t.window}; }}
-    QScrollArea, QScrollArea > QWidget > .QWidget, QTableView, QHeaderView {{
+    RichText, Grid, ParameterTable, QHeaderView, QTableCornerButton::section, QListWidget {{
         background: transparent; border: none;
     }}
     QHeaderView::section {{ background: transparent; color: {t.muted}; border: none; }}
     ParameterTable QHeaderView::section {{ padding-right: {px(1.15) + 2}px; }}
+    QListWidget::item {{ padding: {px(0.4)}px; }}
+    QListWidget::item:selected {{ background: {chosen}; color: {t.text}; }}
+    QAbstractScrollArea::corner {{ background: transparent; border: none; }}
     QScrollBar {{ background: transparent; border: none; }}
     QScrollBar:vertical {{ width: {px(0.7)}px; }}
     QScrollBar:horizontal {{ height: {px(0.7)}px; }}
@@ -79,6 +91,7 @@ def style_sheet(look: Look) -> str:
         min-height: {px(2)}px; min-width: {px(0.5)}px;
     }}
     QScrollBar::handle:horizontal {{ min-width: {px(2)}px; min-height: {px(0.5)}px; }}
+    QScrollBar::handle:disabled {{ background: transparent; }}
     QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
     QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
     QProgressBar {{ background: {t.border}; border: none; max-height: {px(0.4)}px; }}

@@ -63,6 +63,12 @@ def plain_tip(text: str) -> str:
     return f"<qt>{escape(text)}</qt>" if text else ""
 
 
+def menu_text(text: str) -> str:
+    """In a menu or on a button, & would mark a key, and a tab would begin its name."""
+    text = " ".join(text.split())
+    return (text if len(text) <= 44 else f"{text[:43]}…").replace("&", "&&")
+
+
 def line_up(
     direction: QBoxLayout.Direction, items: tuple[QWidget | QLayout | None, ...]
 ) -> QBoxLayout:

@@ -4,7 +4,7 @@ import gc
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from threading import Thread
+from threading import Lock, Thread
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -90,9 +90,7 @@ class Worker(QObject):
         if finished is self.job:
             self.job = None
         if self.job and not self._running:  # one at a time, so that requests cannot pile up
-            thread = Thread(target=_carry_out_politely, args=(self.job,), daemon=True)
-            self._running = self.job, thread
-            thread.start()
+            self._running = self.job, _COURTESY.start(self.job)
         if not self._running:
             self._timer.stop()
         self.changed.emit()
@@ -100,15 +98,38 @@ class Worker(QObject):
             finished.deliver()
 
 
-def _carry_out_politely(job: Job) -> None:
-    # A collection here could destroy Qt objects on the wrong thread. And painting asks for the
-    # interpreter hundreds of times a frame, so it must not wait the usual 5 ms for each.
-    collecting, interval = gc.isenabled(), sys.getswitchinterval()
-    gc.disable()
-    sys.setswitchinterval(2e-4)
-    try:
-        job.carry_out()
-    finally:
-        sys.setswitchinterval(interval)
-        if collecting:
-            gc.enable()
+class _Courtesy:
+    """How the interpreter is set while any job's thread runs.
+
+    A garbage collection there could destroy Qt objects on the wrong thread. And painting asks for
+    the interpreter hundreds of times a frame, so it must not wait the usual 5 ms for each.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._jobs = Lock(), 0
+        self._usual = True, 0.005
+
+    def carry_out(self, job: Job) -> None:
+        try:
+            job.carry_out()
+        finally:
+            with self._lock:
+                self._jobs -= 1
+                if self._jobs == 0:
+                    sys.setswitchinterval(self._usual[1])
+                    if self._usual[0]:
+                        gc.enable()
+
+    def start(self, job: Job) -> Thread:
+        with self._lock:
+            if self._jobs == 0:
+                self._usual = gc.isenabled(), sys.getswitchinterval()
+                gc.disable()
+                sys.setswitchinterval(2e-4)
+            self._jobs += 1
+        thread = Thread(target=self.carry_out, args=(job,), daemon=True)
+        thread.start()
+        return thread
+
+
+_COURTESY = _Courtesy()

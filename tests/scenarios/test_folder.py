@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from emstudio import InputError, fit
+from emstudio.scenarios.sources import BUILT_IN
 from tests.support import EXPECTED
 
 FORMAT_1 = Path(__file__).parent / "format-1"
@@ -31,4 +32,12 @@ def test_a_mistake_is_named(tmp_path, old, new, message):
     description = folder / "scenario.toml"
     description.write_text(description.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
+        fit(folder)
+
+
+def test_true_labels_must_match_the_column(tmp_path):
+    folder = shutil.copytree(BUILT_IN / "graders", tmp_path / "mine")
+    description = folder / "scenario.toml"
+    description.write_text(description.read_text().replace('labels = ["Alice"', 'labels = ["Al"'))
+    with pytest.raises(InputError, match="labels must list these, in any order: Alice, Bob"):
         fit(folder)

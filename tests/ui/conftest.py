@@ -1,10 +1,13 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QTableWidget
 
 import emstudio
 from emstudio.ui.dialogs.form import Form
+from emstudio.ui.panels.card_panel import CardPanel
+from emstudio.ui.rich_text import RichText
 from emstudio.ui.widgets import Button
 
 LEFT = Qt.MouseButton.LeftButton
@@ -46,8 +49,28 @@ class User:
         return self.qtbot.waitSignal(self.window.step_shown, timeout=30_000, check_params_cb=check)
 
     def words(self):
-        labels = self.window.findChildren(QLabel)
-        return "\n".join(label.text() for label in labels if label.isVisible())
+        labels = [it.text() for it in self.window.findChildren(QLabel) if it.isVisible()]
+        texts = [it.toPlainText() for it in self.window.findChildren(RichText) if it.isVisible()]
+        return "\n".join(labels + texts)
+
+    @property
+    def card(self):
+        """As Markdown, which holds the formulas too."""
+        return self.find(CardPanel).text.markdown
+
+    def at(self, plot, x, y):
+        return (plot.corner + plot.pixel(x, y)).toPoint()
+
+    def drag(self, plot, origin, goal):
+        start, end = self.at(plot, *origin), self.at(plot, *goal)
+        self.qtbot.mousePress(plot.viewport(), LEFT, pos=start)
+        for share in (0.3, 0.6, 1):
+            self.qtbot.mouseMove(plot.viewport(), start + (end - start) * share)
+        self.qtbot.mouseRelease(plot.viewport(), LEFT, pos=end)
+
+    def point(self, widget, at):
+        window = self.window.windowHandle()
+        QTest.mouseMove(window, widget.mapTo(self.window, at))
 
     @property
     def table(self):

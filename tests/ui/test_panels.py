@@ -32,6 +32,18 @@ def test_extreme_data_is_drawn_with_every_component_named(sit_down, case):
     assert np.isfinite(user.read("weight")).all()
 
 
+@pytest.mark.parametrize("case", EXTREME)
+def test_extreme_data_is_explained_in_every_view(sit_down, case):
+    x, model = EXTREME[case]
+    user = sit_down(emstudio.fit(x, **model, iterations=0))
+    for keys in (["H"], ["Right", "Z"], ["Escape", "Right"], ["Right"], ["Right", "Z"]):
+        user.press(*keys)
+        for view in "2341":
+            user.press(view)
+            user.window.repaint()
+            assert "nan" not in user.card + user.words()
+
+
 def test_data_axes_hold_still_while_stepping(sit_down):
     user = sit_down("two-gaussians")
     plot = user.find(DataPanel).histogram

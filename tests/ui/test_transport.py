@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QProgressBar
 
 import emstudio
+from emstudio.ui.panels.data_panel import DataPanel
 from emstudio.ui.panels.timeline import Timeline
 from tests.support import EXPECTED, TUTORIALS
 
@@ -35,7 +36,7 @@ def test_only_the_half_step_that_is_next_can_be_taken(sit_down):
     assert (user.window.run.position, user.read("p")) == (1, [0.6, 0.5])
     user.click("M-step")
     assert user.read("p") == [0.7130, 0.5813]
-    assert "raises the log-likelihood by 1.23" in user.words()
+    assert "log-likelihood rose by 1.23" in user.words()
 
 
 @pytest.mark.parametrize("name", TUTORIALS)
@@ -102,7 +103,7 @@ def test_presses_add_up_while_large_data_is_computed(sit_down):
     user = sit_down(endless_run())
     with user.shown(6):
         user.press(*["Right"] * 6)
-    assert "2,000 of 600,000" in str(user.find(emstudio.ui.window.DataPanel).sample_note.entries)
+    assert "2,000 of 600,000" in str(user.find(DataPanel).sample_note.entries)
 
 
 @pytest.mark.parametrize("leave", [lambda user: user.click("Cancel"), lambda u: u.window.close()])

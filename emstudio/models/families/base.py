@@ -21,6 +21,8 @@ class Family(ABC, Generic[Statistics]):
     title: ClassVar[str]
     specs: ClassVar[tuple[ParameterSpec, ...]]
     needs_trials: ClassVar[bool] = False
+    guarded: ClassVar[str] = ""
+    """The parameter that the guard can hold back."""
     lowest: ClassVar[float] = -np.inf
     """Where the family's range of values begins."""
 
@@ -61,6 +63,14 @@ class Family(ABC, Generic[Statistics]):
     @abstractmethod
     def centre_and_width(self, theta: Parameters, sample: Sample) -> tuple[Array, Array]:
         """Each component's mean and sd, on the scale of `locations`."""
+
+    @abstractmethod
+    def moved_to(self, centre: float, now: Mapping[str, float]) -> dict[str, float]:
+        """The values that change when one component is given this mean."""
+
+    def widened_to(self, width: float, now: Mapping[str, float]) -> dict[str, float]:
+        """The same for its sd, with the mean kept. Empty if the mean decides the sd."""
+        return {}
 
     def locations(self, sample: Sample) -> Array:
         """The observations on a scale where they can be compared with one another."""

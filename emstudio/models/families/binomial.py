@@ -89,6 +89,9 @@ class Binomial(CountFamily[Tally]):
         p = theta["p"]
         return p, np.sqrt(p * (1 - p) / sample.tries.mean())
 
+    def moved_to(self, centre: float, now: Mapping[str, float]) -> dict[str, float]:
+        return {"p": min(max(centre, 1e-9), 1 - 1e-4)}  # EM could never leave 0 or 1
+
 
 def _log_chance(heads: Array, tails: Array, p: Array) -> Array:
     if ((p > 0) & (p < 1)).all():

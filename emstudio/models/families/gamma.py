@@ -42,6 +42,7 @@ class Gamma(ContinuousFamily):
     title = "Gamma"
     specs = (ParameterSpec("shape", Domain.POSITIVE), ParameterSpec("scale", Domain.POSITIVE))
     distance = ratio_distance
+    guarded = "shape"
     lowest = 0.0
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
@@ -91,6 +92,13 @@ class Gamma(ContinuousFamily):
 
     def centre_and_width(self, theta: Parameters, sample: Sample) -> tuple[Array, Array]:
         return theta["shape"] * theta["scale"], np.sqrt(theta["shape"]) * theta["scale"]
+
+    def moved_to(self, centre: float, now: Mapping[str, float]) -> dict[str, float]:
+        return {"scale": centre / now["shape"]}
+
+    def widened_to(self, width: float, now: Mapping[str, float]) -> dict[str, float]:
+        mean = now["shape"] * now["scale"]
+        return {"shape": (mean / width) ** 2, "scale": width**2 / mean}
 
 
 def _shape_with_free_scale(gap: float) -> float:

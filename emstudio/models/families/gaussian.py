@@ -25,6 +25,7 @@ class Gaussian(ContinuousFamily):
         ParameterSpec("sd", Domain.POSITIVE, in_data_units=True),
     )
     distance = squared_distance
+    guarded = "sd"
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
         mean, sd = theta["mean"][:, None], theta["sd"][:, None]
@@ -61,3 +62,9 @@ class Gaussian(ContinuousFamily):
 
     def centre_and_width(self, theta: Parameters, sample: Sample) -> tuple[Array, Array]:
         return theta["mean"], theta["sd"]
+
+    def moved_to(self, centre: float, now: Mapping[str, float]) -> dict[str, float]:
+        return {"mean": centre}
+
+    def widened_to(self, width: float, now: Mapping[str, float]) -> dict[str, float]:
+        return {"sd": width}

@@ -1,4 +1,4 @@
-"""The entries that say what is fitted: column, family, trials and K."""
+"""The entries that say what is fitted: column, family, trials, K and true labels."""
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFormLayout, QSpinBox
@@ -33,11 +33,16 @@ class DataFields(QObject):
         self.trials = QSpinBox(minimum=1, maximum=int(MOST_TRIALS))
         self.trials.setValue(trials if isinstance(trials, int) else 10)
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=now.k if now else DEFAULT_K)
+        self._labelled = (now.data.labels.column or "") if now and now.data.labels else ""
+        groupings = [column.name for column in table.groupings(MOST_COMPONENTS)] if table else []
+        self.truth = choices({"": "None", **{name: name for name in groupings}}, self._labelled)
         form.addRow("&Column", self.column)
         form.addRow("&Family", self.family)
         form.addRow("&Trials", self.trials_from)
         form.addRow("&Number of trials", self.trials)
         form.addRow("Components, &K", self.k)
+        form.addRow("True la&bels", self.truth)
+        form.setRowVisible(self.truth, bool(groupings))
         form.setRowVisible(self.column, bool(names))
         for box in (self.column, self.family, self.trials_from):
             box.currentIndexChanged.connect(self._update)
@@ -51,7 +56,10 @@ class DataFields(QObject):
             trials = self.trials_from.currentData() or self.trials.value()
         if self._now and (column, trials) == (self._now.data.column, self._now.data.trials):
             column = trials = None
-        return Options(self.family.currentData(), self.k.value(), column, trials)
+        truth = self.truth.currentData()
+        changed = self.truth.count() > 1 and truth != self._labelled
+        family = self.family.currentData()
+        return Options(family, self.k.value(), column, trials, truth=truth if changed else None)
 
     def keeps_the_model(self) -> bool:
         now = self._now

@@ -1,5 +1,7 @@
 """A dialog that stays open, with its entries kept, until what it asks for has worked."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
@@ -14,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from emstudio.data.table import parse_number
 from emstudio.errors import InputError
+from emstudio.ui.session import Session
 from emstudio.ui.widgets import column, label
 
 
@@ -46,6 +49,21 @@ class Form(QDialog):
         for _ in self.findChildren(QPushButton):  # step past the buttons, to the first entry
             if isinstance(self.focusWidget(), QPushButton):
                 self.focusNextChild()
+
+    def ask(self, session: Session, apply: Callable[[], None]) -> None:
+        """Show it. `apply` is to begin a new run, which closes the dialog, or to refuse."""
+
+        def submit() -> None:
+            try:
+                apply()
+            except InputError as error:
+                self.refuse(str(error))
+
+        session.worker.cancel()
+        self.submitted.connect(submit)
+        self.rejected.connect(session.worker.cancel)
+        session.began.connect(self.accept)
+        self.open()
 
     def refuse(self, reason: str) -> None:
         self.problem.setText(reason)

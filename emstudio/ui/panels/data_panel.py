@@ -1,41 +1,51 @@
 """The histogram above the responsibilities, on one x axis."""
 
-from emstudio.engine.history import History
+from PySide6.QtWidgets import QMenu
+
+from emstudio.explain.handles import handles_for
 from emstudio.explain.numbers import capitalised
 from emstudio.explain.scale import Scale
 from emstudio.explain.snapshot import Snapshot
+from emstudio.ui.intents import Intents
+from emstudio.ui.panels.data_pointer import DataPointer
 from emstudio.ui.panels.histogram import draw_histogram, height_scale
 from emstudio.ui.panels.legend import Legend
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.responsibilities import SHARE_SCALE, draw_responsibilities, share_title
-from emstudio.ui.widgets import label, row
+from emstudio.ui.widgets import Button, label, row
 
 
 class DataPanel(Panel):
-    animated = True
+    animated = follows_focus = True
 
-    def __init__(self) -> None:
+    def __init__(self, intents: Intents, inspect: QMenu) -> None:
         super().__init__()
         self.histogram = self.new_plot("Data and components")
         self.scatter = self.new_plot("Responsibilities")
         self.legend, self.sample_note = Legend(), Legend()
         self.column.addLayout(row(label("Data and components", "heading"), self.legend))
         self.column.addWidget(self.histogram, 62)
-        self.column.addLayout(row(label("Responsibilities", "heading"), self.sample_note))
+        self.column.addLayout(
+            row(label("Responsibilities", "heading"), self.sample_note, Button(inspect, "link"))
+        )
         self.column.addWidget(self.scatter, 38)
-        self._heights: tuple[History, Scale] | None = None
+        self.pointer = DataPointer(self.histogram, self.scatter, intents)
+        self._heights: tuple[Scale, Scale] | None = None
 
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
         chart = snapshot.chart
-        if self._heights is None or self._heights[0] is not snapshot.history:
-            self._heights = snapshot.history, height_scale(snapshot)
-        heights = self._heights[1]
+        known = self._heights
+        if known is None or known[0] is not chart.scale or chart.bars.max() > known[1].high:
+            known = self._heights = chart.scale, height_scale(snapshot)
+        heights = known[1]
+        handles = handles_for(snapshot.scenario, chart, scene.picture.theta)
+        self.pointer.scene, self.pointer.handles = scene, handles
         gutter = 0.6 * max(4, *(len(text) for _, text in heights.ticks(12)))
         y_title = "Probability" if chart.is_counts else "Density"
         self.histogram.set_axes(look, chart.scale, heights, "", y_title, gutter)
         with self.histogram.drawing():
-            self.legend.show_entries(look, draw_histogram(self.histogram, scene))
+            self.legend.show_entries(look, draw_histogram(self.histogram, scene, handles))
         self.scatter.set_axes(
             look, chart.scale, SHARE_SCALE, _x_title(snapshot), share_title(scene), gutter
         )
@@ -43,7 +53,8 @@ class DataPanel(Panel):
             draw_responsibilities(self.scatter, scene)
         shown, n = len(chart.dots), len(chart.sample)
         note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < n - chart.off_axis else ""
-        self.sample_note.show_entries(look, [(note, None)])
+        by_label = "coloured by true label" * bool(scene.truth)
+        self.sample_note.show_entries(look, [(it, None) for it in (note, by_label) if it])
 
 
 def _x_title(snapshot: Snapshot) -> str:

@@ -4,13 +4,14 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from emstudio.explain.chart import Chart, Curves
+from emstudio.explain.handles import Handle
 from emstudio.explain.scale import Scale
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Array
 from emstudio.ui.look import faded, mix
 from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.plot import DASHED, DOTTED, LEFT, Plot
+from emstudio.ui.plot import DASH_DOTTED, DASHED, DOTTED, LEFT, Plot
 
 MOST_LONG_NAMES = 4
 """Beyond this, numbered components are labelled by their number alone."""
@@ -23,7 +24,7 @@ def height_scale(snapshot: Snapshot) -> Scale:
     return Scale(0, float(np.clip(1.15 * start, 1.2 * chart.bars.max(), 2 * chart.bars.max())))
 
 
-def draw_histogram(plot: Plot, scene: Scene) -> list[Entry]:
+def draw_histogram(plot: Plot, scene: Scene, handles: list[Handle]) -> list[Entry]:
     """Returns what the legend must explain."""
     snapshot, theme = scene.snapshot, scene.look.theme
     chart = snapshot.chart
@@ -31,7 +32,7 @@ def draw_histogram(plot: Plot, scene: Scene) -> list[Entry]:
     legend: list[Entry] = [("mixture", mixture := plot.pen(theme.text, 1.6))]
     _draw_bars(plot, scene)
     if scene.kernel_estimate and not chart.is_counts:
-        legend.insert(0, ("kernel estimate", pen := plot.pen(theme.accent, 1.8, DASHED)))
+        legend.insert(0, ("kernel estimate", pen := plot.pen(theme.accent, 1.8, DASH_DOTTED)))
         plot.line(chart.kernel_estimate.x, chart.kernel_estimate.heights[0], pen)
     if snapshot.after_m_step:
         legend.insert(0, ("before this step", plot.pen(theme.muted, 1.5, DOTTED)))
@@ -50,6 +51,17 @@ def draw_histogram(plot: Plot, scene: Scene) -> list[Entry]:
         plot.line(ends.ravel(), np.repeat(total, 2), mixture, "pairs")
     else:
         plot.line(curves.x, total, mixture)
+    if scene.true_values("weight"):
+        legend.insert(0, ("truth", plot.pen(theme.muted, 1.8, DASHED)))
+        _draw_truth(plot, scene)
+    if scene.focus.row is not None:
+        _draw_observation(plot, scene, scene.focus.row)
+    for handle in reversed(handles):
+        at = plot.pixel(handle.x, handle.y)
+        size, symbol = (0.8, "d") if handle.sideways == "spread" else (0.95, "o")
+        pen = plot.pen(scene.look.colour(handle.component), 2)
+        plot.dots(*plot.value_at(at), size, theme.card, pen, symbol)
+        plot.keep_clear(at, size)
     if chart.off_axis:
         beyond = snapshot.scenario.words.observation.counted(chart.off_axis)
         corner = QPointF(plot.box.width(), 0)
@@ -81,6 +93,29 @@ def _draw_ghosts(plot: Plot, scene: Scene, ghosts: Curves) -> None:
             plot.line(ends.ravel(), np.repeat(heights, 2), pen, "pairs")
         else:
             plot.line(ghosts.x, heights, pen)
+
+
+def _draw_truth(plot: Plot, scene: Scene) -> None:
+    """Each true curve, and a line at its mean."""
+    chart, truth = scene.snapshot.chart, scene.snapshot.scenario.truth or {}
+    curves, centres = chart.curves(truth), chart.centres_and_widths(truth)[0]
+    for code, colour in enumerate(scene.true_values("weight")):
+        pen = plot.pen(scene.look.ink(colour), 1.8, DASHED)
+        top = plot.y_scale.high
+        if not chart.is_counts:
+            plot.line(curves.x, curves.heights[code], pen)
+            top = np.interp(centres[code], curves.x, curves.heights[code])
+        plot.line([centres[code]] * 2, [0, top], pen)
+
+
+def _draw_observation(plot: Plot, scene: Scene, row: int) -> None:
+    """A line through the observation, and on it the heights that Bayes' rule compares."""
+    snapshot, theme = scene.snapshot, scene.look.theme
+    chart, x = snapshot.chart, snapshot.chart.x[row]
+    plot.line([x, x], [0, plot.y_scale.high], plot.pen(theme.path, 1.4))
+    if not chart.is_counts:
+        for j, height in enumerate(chart.heights_at(np.array([x]), snapshot.before.parameters)):
+            plot.dots(x, height, 0.7, scene.look.colour(j), plot.pen(theme.path, 1.4))
 
 
 def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:

@@ -20,17 +20,24 @@ class LikelihoodPanel(Panel):
     def draw(self, scene: Scene) -> None:
         snapshot, plot, theme = scene.snapshot, self.plot, scene.look.theme
         trace, bound = traces.likelihood_trace(snapshot), traces.bound_trace(snapshot)
-        scales = traces.iteration_scale(snapshot), traces.likelihood_scale(trace)
+        last_run = traces.ghost_of(snapshot)
+        ghost = traces.likelihood_trace(last_run) if last_run else None
+        scales = traces.iteration_scale(snapshot), traces.likelihood_scale(trace, ghost)
         plot.set_axes(scene.look, *scales, "Iteration", gutter=3.2)
-        bound_pen = plot.pen(theme.accent, 1.5, DASHED)
+        bound_pen = plot.pen(theme.bound, 1.5, DASHED)
         self.legend.show_entries(scene.look, [("lower bound", bound_pen)])
         with plot.drawing():
+            if ghost:
+                plot.line(ghost.x, ghost.y, plot.pen(theme.faint, 2))
             plot.line(bound.x, bound.y, bound_pen)
             plot.line(trace.x, trace.y, plot.pen(theme.text, 2))
             if len(trace.x) < MOST_MARKERS:
-                plot.dots(bound.x, bound.y, 0.4, theme.accent, symbol="s")
+                plot.dots(bound.x, bound.y, 0.4, theme.bound, symbol="s")
                 plot.dots(trace.x, trace.y, 0.5, theme.text)
             now = trace.x[-1], trace.y[-1]
             plot.dots(*now, 1.1, None, plot.pen(theme.text, 1.3))
             plot.keep_clear(at := plot.pixel(*now), 1.1)
             plot.text(numbers.likelihood(now[1]), at, theme.text, [ABOVE, BELOW, RIGHT], bold=True)
+            if ghost:
+                end = plot.pixel(ghost.x[-1], ghost.y[-1])
+                plot.text("last run", end, theme.muted, [ABOVE, BELOW], optional=True)

@@ -1,6 +1,6 @@
 """A message that floats over the window: it blocks nothing and moves nothing."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QWidget
 
@@ -18,9 +18,17 @@ class Notice(QFrame):
         dismiss = QAction("Dismiss", self)
         dismiss.triggered.connect(self.hide)
         self.setLayout(stretched(row(self.message, Button(dismiss)), 1))
+        self._timer = QTimer(self, singleShot=True, interval=4000)
+        self._timer.timeout.connect(self.hide)
         self.hide()
 
+    def mention(self, message: str) -> None:
+        """For good news, which goes away by itself."""
+        self.tell(message)
+        self._timer.start()
+
     def tell(self, message: str) -> None:
+        self._timer.stop()
         self.message.setText(message)
         self.show()
         self.raise_()

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from PySide6.QtGui import QShowEvent
 
+from emstudio.explain.card import Focus
 from emstudio.explain.snapshot import Picture, Snapshot
+from emstudio.explain.truth import Comparison
 from emstudio.ui.look import Look
 from emstudio.ui.plot import Plot
 from emstudio.ui.widgets import CardFrame
@@ -17,6 +19,20 @@ class Scene:
     """The snapshot's own picture, or one on the way to it."""
     look: Look
     kernel_estimate: bool
+    focus: Focus
+    """What is under the pointer, or else `selected`."""
+    selected: Focus
+    truth: Comparison | None
+    """None unless the truth is to be shown."""
+
+    def true_values(self, name: str) -> dict[int, float]:
+        """Of one parameter, by the index of the colour to draw each in."""
+        values = self.snapshot.scenario.truth
+        if self.truth is None or values is None:
+            return {}
+        return {
+            self.truth.match.colour_of(code): it for code, it in enumerate(values[name].tolist())
+        }
 
 
 class Panel(CardFrame):
@@ -24,6 +40,7 @@ class Panel(CardFrame):
 
     animated = False
     """Whether it is redrawn for every frame of a transition."""
+    follows_focus = False
 
     def __init__(self) -> None:
         super().__init__()

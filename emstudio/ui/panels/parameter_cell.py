@@ -85,16 +85,20 @@ class ParameterCell(QStyledItemDelegate):
         pin = ("pinned", theme.accent) if pinned else ("unpinned", theme.faint)
         paint_icon(painter, *pin, self.pin_box(cell))
         box = self._value_box(cell).adjusted(1, 0, -look.px(PIN_EMS) - 2, 0)
-        self._write(painter, box, index.data(), 1, theme.text)
+        write_number(painter, look, box, index.data(), 1, theme.text)
         if box.height() < cell.height():
             below = QRectF(box.left(), box.bottom() - 2, box.width(), look.px(1.05))
-            self._write(painter, below, index.data(CHANGE_ROLE), 0.82, theme.muted)
+            write_number(painter, look, below, index.data(CHANGE_ROLE), 0.82, theme.muted)
 
-    def _write(self, painter: QPainter, box: QRectF, text: str, ems: float, colour: str) -> None:
-        """A number is never cut short: it shrinks to fit."""
-        needed = QFontMetricsF(self.look.font(ems)).horizontalAdvance(text)
-        if needed > box.width():
-            ems = ems * box.width() / needed - 0.5 / self.look.em
-        painter.setFont(self.look.font(ems))
-        painter.setPen(colour)
-        painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
+
+def write_number(
+    painter: QPainter, look: Look, box: QRectF, text: str, ems: float, colour: str
+) -> None:
+    """A number is never cut short: it shrinks to fit."""
+    font = look.font(ems)
+    needed = QFontMetricsF(font).horizontalAdvance(text)
+    if needed > box.width():
+        font = look.font(ems * box.width() / needed - 0.5 / look.em)
+    painter.setFont(font)
+    painter.setPen(colour)
+    painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)

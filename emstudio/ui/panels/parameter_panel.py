@@ -12,8 +12,12 @@ from PySide6.QtWidgets import (
 )
 
 from emstudio.explain import numbers
+from emstudio.explain.card import Focus
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import ParameterSpec, Slot
+from emstudio.scenarios import edits
+from emstudio.ui.dialogs.form import typed_number
+from emstudio.ui.intents import Intents
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE, ParameterCell
 from emstudio.ui.widgets import Button, label, plain_tip, row
@@ -102,11 +106,11 @@ class ParameterTable(QTableWidget):
 
 
 class ParameterPanel(Panel):
-    value_typed = Signal(tuple, str)
-    pin_toggled = Signal(tuple)
+    follows_focus = True
 
-    def __init__(self, new_start: QMenu, model: QAction) -> None:
+    def __init__(self, intents: Intents, new_start: QMenu, model: QAction) -> None:
         super().__init__()
+        self._intents = intents
         self.table = ParameterTable()
         self._specs: tuple[ParameterSpec, ...] = ()
         self.column.addLayout(
@@ -115,11 +119,7 @@ class ParameterPanel(Panel):
         self.column.addWidget(self.table)
         self.table.pin_clicked.connect(self._toggle_pin)
         self.table.cell.typed.connect(self._type)
-
-    @property
-    def selected(self) -> Slot | None:
-        chosen = self.table.selectedIndexes()
-        return self._slot(chosen[0].row(), chosen[0].column()) if chosen else None
+        self.table.itemSelectionChanged.connect(self._select)
 
     def draw(self, scene: Scene) -> None:
         scenario, table = scene.snapshot.scenario, self.table
@@ -136,6 +136,11 @@ class ParameterPanel(Panel):
         table.horizontalHeader().setFixedHeight(look.px(1.6))
         table.setFixedHeight(look.px(1.6) + int(height * min(scenario.k, MOST_ROWS_IN_SIGHT)) + 2)
         table.share_width()
+        if scene.selected.slot is None:
+            table.clearSelection()
+        else:
+            name, j = scene.selected.slot
+            table.setCurrentCell(j, 1 + [spec.name for spec in self._specs].index(name))
         table.viewport().update()
 
     def _rebuild(self, specs: tuple[ParameterSpec, ...], k: int) -> None:
@@ -157,10 +162,20 @@ class ParameterPanel(Panel):
         return self._specs[column - 1].name, line
 
     def _toggle_pin(self, line: int, column: int) -> None:
-        self.pin_toggled.emit(self._slot(line, column))
+        slot = self._slot(line, column)
+        self._intents.edit.emit("the pin", lambda now: edits.with_pin_toggled(now, slot))
+
+    def _select(self) -> None:
+        chosen = self.table.selectedIndexes()
+        if chosen and not self._drawing:
+            self._intents.select.emit(Focus(slot=self._slot(chosen[0].row(), chosen[0].column())))
 
     def _type(self, line: int, column: int, text: str) -> None:
-        self.value_typed.emit(self._slot(line, column), text)
+        slot = self._slot(line, column)
+        self._intents.edit.emit(
+            "the typed value",
+            lambda now: edits.with_values(now, {slot: typed_number(text, f"The {slot[0]}")}),
+        )
 
 
 def _fill(item: QTableWidgetItem, snapshot: Snapshot, spec: ParameterSpec, j: int) -> None:
@@ -175,4 +190,7 @@ def _fill(item: QTableWidgetItem, snapshot: Snapshot, spec: ParameterSpec, j: in
     item.setData(CHANGE_ROLE, "fixed" if pinned else change)
     item.setData(PINNED_ROLE, pinned)
     action = "free it" if pinned else "hold it fixed"
-    item.setToolTip(f"{value:.12g}\nDouble-click to type a value. Click the pin to {action}.")
+    item.setToolTip(
+        f"{value:.12g}\nClick for its update, or double-click to type a value.\n"
+        f"Click the pin to {action}."
+    )

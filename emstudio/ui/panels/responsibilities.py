@@ -6,17 +6,23 @@ import numpy as np
 from PySide6.QtGui import QBrush
 
 from emstudio.explain.scale import Scale
-from emstudio.ui.look import Look, mix
+from emstudio.explain.truth import Match
+from emstudio.models.parameters import Array
+from emstudio.scenarios.scenario import UNLABELLED
+from emstudio.ui.look import Look, faded, mix
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.plot import ABOVE, DASHED, Plot
 
 SHARE_SCALE = Scale(0, 1).padded(0.09, 0.09)
 SHADES = 24
+SHAPES = ("o", "t1", "s", "d", "t", "p", "h", "star", "+", "x")
 
 
 def share_title(scene: Scene) -> str:
     scenario = scene.snapshot.scenario
-    return f"P({scenario.names[0]})" if scenario.k == 2 else "Probability"
+    if scenario.k == 2:
+        return f"P({scenario.names[0]})"
+    return "Largest share" if scene.truth else "Probability"
 
 
 def draw_responsibilities(plot: Plot, scene: Scene) -> None:
@@ -25,17 +31,49 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
     size = 0.8 if len(x) <= 30 else 0.5 if len(x) <= 500 else 0.36
     ends = [chart.scale.low, chart.scale.high]
     plot.line(ends, [0.5, 0.5], plot.pen(theme.faint, 1, DASHED))
-    if picture.colour == 0:
+    # With two components, the second is 1 minus the first, so one dot says both.
+    shown = picture.dots[:1] if len(picture.dots) == 2 else picture.dots
+    if scene.truth:
+        _draw_by_label(plot, scene, scene.truth.match, shown, 1.2 * size)
+    elif picture.colour == 0:
         plot.dots(x, picture.dots[0], size, theme.faint)
-        middle = plot.pixel(chart.scale.value(0.5), 0.56)
-        plot.text("Unknown until the first E-step", middle, theme.muted, [ABOVE], whole=True)
-    elif len(picture.dots) == 2:  # the second is 1 minus the first, so one dot says both
+    elif len(picture.dots) == 2:
         shades = _shades(look, round(picture.colour, 1))
         fills = [shades[at] for at in np.rint(picture.dots[0] * SHADES).astype(int)]
         plot.dots(x, picture.dots[0], size, fills)
     else:
         for j, shares in enumerate(picture.dots):
             plot.dots(x, shares, size, mix(theme.faint, look.colour(j), round(picture.colour, 1)))
+    if scene.focus.row is not None:
+        at, shares = chart.dot_x_of(scene.focus.row), scene.snapshot.shares_of(scene.focus.row)
+        pen = plot.pen(theme.path, 1.4)
+        plot.line([at, at], [SHARE_SCALE.low, SHARE_SCALE.high], pen)
+        plot.dots(
+            [at] * len(shown), shares[: len(shown)], size + 0.6, None, plot.pen(theme.path, 2.2)
+        )
+    if picture.colour == 0:
+        middle = plot.pixel(chart.scale.value(0.5), 0.56)
+        plot.text("Unknown until the first E-step", middle, theme.muted, [ABOVE], whole=True)
+
+
+def _draw_by_label(plot: Plot, scene: Scene, match: Match, shown: Array, size: float) -> None:
+    """A shape as well as a colour. With many components, each dot is at its largest share."""
+    chart = scene.snapshot.chart
+    codes, heights = match.labels.codes[chart.dot_rows], shown.max(axis=0)
+    for code in np.unique(codes).tolist():
+        colour = (
+            scene.look.theme.faint
+            if code == UNLABELLED
+            else scene.look.colour(match.colour_of(code))
+        )
+        own = codes == code
+        plot.dots(
+            chart.dot_x[own],
+            heights[own],
+            size,
+            faded(colour, 0.8),
+            symbol=SHAPES[code % len(SHAPES)],
+        )
 
 
 @lru_cache(maxsize=32)

@@ -2,15 +2,17 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QMenu
 
 from emstudio.explain import traces
 from emstudio.explain.numbers import capitalised
 from emstudio.models.parameters import ParameterSpec
 from emstudio.models.protocol import Model
+from emstudio.ui.look import faded
 from emstudio.ui.panels.likelihood_panel import MOST_MARKERS
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.plot import ABOVE, BELOW, RIGHT
+from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT
 from emstudio.ui.widgets import DROPS_DOWN, Button, row
 
 MOST_NAMES = 4
@@ -18,10 +20,10 @@ MOST_NAMES = 4
 
 
 class TracePanel(Panel):
-    def __init__(self) -> None:
+    def __init__(self, menu: QMenu) -> None:
         super().__init__()
         self.plot = self.new_plot("Parameter trace")
-        self.menu = QMenu("Traced &parameter", self)
+        self.menu = menu
         self.chooser = Button(self.menu, "quiet")
         self.chooser.setToolTip("Choose the parameter to trace")
         self.column.addLayout(row(self.chooser, None))
@@ -34,10 +36,23 @@ class TracePanel(Panel):
         spec = self._spec_for(snapshot.scenario.model)
         self.chooser.setText(_title(spec) + DROPS_DOWN)
         trace = traces.parameter_trace(snapshot, spec)
-        scales = traces.iteration_scale(snapshot), traces.parameter_scale(snapshot, spec, trace)
+        last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))
+        if last_run and spec in last_run.scenario.model.specs:
+            ghost = traces.parameter_trace(last_run, spec)
+        truths = scene.true_values(spec.name)
+        also = np.append(ghost.y, [*truths.values()])
+        scales = (
+            traces.iteration_scale(snapshot),
+            traces.parameter_scale(snapshot, spec, trace, also),
+        )
         plot.set_axes(look, *scales, "Iteration", gutter=3.2)
         marked = slice(None) if len(trace.x) < MOST_MARKERS else slice(-1, None)
         with plot.drawing():
+            for j, values in enumerate(ghost.y):
+                plot.line(ghost.x, values, plot.pen(faded(look.colour(j), 0.3), 2))
+            for j, true in truths.items():
+                ends = [scales[0].low, scales[0].high]
+                plot.line(ends, [true, true], plot.pen(look.ink(j), 1.4, DASHED))
             for j, values in enumerate(trace.y):
                 plot.line(trace.x, values, plot.pen(look.colour(j), 2))
                 plot.dots(trace.x[marked], values[marked], 0.5, look.colour(j))

@@ -1,0 +1,74 @@
+"""Bayes' rule worked out for one observation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emstudio.explain import markup, numbers
+from emstudio.explain.markup import equation, fraction, tex, tinted_tex
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.mixture import WEIGHT
+from emstudio.models.parameters import Array, Parameters
+from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Each array has shape (K, rows), but for `log_total`."""
+
+    log_density: Array
+    log_joint: Array
+    log_total: Array
+    shares: Array
+
+
+def work_out(scenario: Scenario, sample: Sample, theta: Parameters) -> Steps:
+    shares, log_total = scenario.model.bayes(sample, theta)
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        log_density = scenario.family.log_density(sample, theta)
+    return Steps(log_density, scenario.model.log_joint(sample, theta), log_total, shares)
+
+
+def describe(scenario: Scenario, row: int) -> str:
+    """Such as "round #1 (heads: 5 of 10)". Plain text."""
+    words, sample = scenario.words, scenario.data.sample
+    value = numbers.observed(scenario, float(sample.values[row]))
+    if sample.trials is not None:
+        value += f" of {sample.trials[row]:.0f}"
+    if words.value != words.observation.one:
+        value = f"{words.value}: {value}"
+    return f"{words.observation.one} #{row + 1:,} ({value})"
+
+
+def formulas(snapshot: Snapshot, row: int) -> list[str]:
+    """Under the parameters of the latest E-step."""
+    scenario, theta = snapshot.scenario, snapshot.before.parameters
+    steps = work_out(scenario, scenario.data.sample[row : row + 1], theta)
+    products = [tex(numbers.from_log(value)) for value in steps.log_joint[:, 0]]
+    total = tex(numbers.from_log(steps.log_total[0]))
+    lines, shares = [], []
+    for j, sub in enumerate(markup.subscripts(scenario)):
+        weight = tex(numbers.parameter(scenario, WEIGHT, theta["weight"][j]))
+        density = tex(numbers.from_log(steps.log_density[j, 0]))
+        product = rf"\pi_{{{sub}}} \, f_{{{sub}}}(x)"
+        lines.append(equation(product, rf"{weight} \times {density}", products[j], component=j))
+        share = numbers.share(steps.shares[j, 0])
+        symbols = f"r_{{{sub}}}", fraction(product, "p(x)")
+        shares.append(equation(*symbols, fraction(products[j], total), share, component=j))
+    terms = "\n+ ".join(tinted_tex(product, j) for j, product in enumerate(products))
+    return [*lines, equation("p(x)", *[terms] * (scenario.k > 1), total), *shares]
+
+
+def highest(snapshot: Snapshot) -> int:
+    return int(snapshot.chart.x.argmax())
+
+
+def lowest(snapshot: Snapshot) -> int:
+    return int(snapshot.chart.x.argmin())
+
+
+def most_ambiguous(snapshot: Snapshot) -> int:
+    """The one whose largest responsibility is smallest."""
+    blocks = snapshot.scenario.model.posterior_blocks(snapshot.before.parameters)
+    return int(np.concatenate([r.max(axis=0) for r in blocks]).argmin())

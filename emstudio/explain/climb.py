@@ -1,0 +1,180 @@
+"""ℓ and its lower bound along one line through the parameters, for one iteration."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emstudio.explain import markup, numbers
+from emstudio.explain.axes import free_slots, room_for, slot_title, stack_at
+from emstudio.explain.markup import term, tex
+from emstudio.explain.scale import Scale, around
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot
+from emstudio.models.protocol import Expectation, Model, lower_bound
+
+POINTS = 81
+BEHIND, AHEAD = 1.0, 2.6
+"""How far the picture reaches from the old parameters, in steps."""
+
+
+@dataclass(frozen=True, eq=False)
+class Climb:
+    slot: Slot | None
+    """The value on the x axis. None for the line of the step: 0 at its start, 1 at its end."""
+    is_slice: bool
+    """Other values move in this step too, and the picture leaves them behind."""
+    too_small: bool
+    x: Array
+    likelihood: Array
+    bound: Array
+    old_bound: Array | None
+    """From the E-step before."""
+    start: int
+    end: int
+    """Where in `x` the M-step begins and ends."""
+
+    @property
+    def q_gain(self) -> float:
+        return float(self.bound[self.end] - self.likelihood[self.start])
+
+    @property
+    def gap(self) -> float:
+        return float(self.likelihood[self.end] - self.bound[self.end])
+
+    @property
+    def closed_gap(self) -> float | None:
+        old = self.old_bound
+        return None if old is None else float(self.likelihood[self.start] - old[self.start])
+
+    def written(self, gain: float) -> str:
+        """All the gains of one picture get the same decimals, so that they can be added."""
+        largest = max(abs(self.q_gain), abs(self.gap))
+        decimals = 4 - numbers.magnitude(largest) - (largest < 1)
+        noise = 1e-13 * np.abs(self.likelihood[[self.start, self.end]]).max(initial=1)
+        return numbers.fixed(gain, min(decimals, -numbers.magnitude(noise) - 1))
+
+    def heights(self) -> Scale:
+        """The same before and after the M-step."""
+        level = float(self.likelihood[self.start])
+        ends = [level, self.bound[self.end], self.likelihood[self.end]]
+        rise = float(np.ptp(ends))
+        if self.too_small:
+            rise = float(np.ptp(np.sort(self.likelihood)[POINTS // 3 :]))
+        top = min(self.likelihood.max(), max(ends) + 1.5 * rise)
+        below = np.clip(1.15 * (self.closed_gap or 0), 0.5 * rise, 2 * rise)
+        return around(min(ends) - below, top, 1e-12 * abs(level) + 1e-12).padded(0.04, 0.16)
+
+
+def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Climb:
+    model, before = snapshot.scenario.model, snapshot.before
+    old = before.parameters
+    new = model.m_step(before.expectation.statistics, old).parameters
+    slots = free_slots(model)
+    noise = 1e-11 * max(abs(before.log_likelihood), model.n)
+
+    def is_lost(theta: Parameters) -> bool:
+        return abs(lower_bound(model, theta, before.expectation) - before.log_likelihood) < noise
+
+    if slot is None and not is_lost(new):
+        x = _spanning(*_reach(model, old, new), 0, 1)
+        stack = {name: old[name] + x[:, None] * (new[name] - old[name]) for name in old}
+        ends, too_small = (0.0, 1.0), False
+        for name in old:  # exactly, even where a step spans many powers of ten
+            stack[name][x == 1] = new[name]
+    else:
+        slot = slot or slots[0]
+        ends = float(old[slot[0]][slot[1]]), float(new[slot[0]][slot[1]])
+        too_small = is_lost(_point(stack_at(model, old, {slot: np.array(ends)})[0], 1))
+        x = _spanning(*_reach_of(model, old, slot, ends, too_small), *ends)
+        stack = dict(stack_at(model, old, {slot: x})[0])
+
+    def bound_from(expectation: Expectation) -> Array:
+        return np.array(
+            [lower_bound(model, _point(stack, at), expectation) for at in range(len(x))]
+        )
+
+    earlier = snapshot.history.states[before.iteration - 1] if before.iteration else None
+    return Climb(
+        slot,
+        slot is not None and len(slots) > 1,
+        too_small,
+        x,
+        model.log_likelihoods(stack, progress, roughly=False),
+        bound_from(before.expectation),
+        bound_from(earlier.expectation) if earlier else None,
+        *np.searchsorted(x, ends).tolist(),
+    )
+
+
+def axis_title(snapshot: Snapshot, climb: Climb) -> str:
+    if climb.slot is None:
+        return "Along this M-step: 0 is the old parameters, 1 the new"
+    return slot_title(snapshot.scenario, climb.slot)
+
+
+def caption(snapshot: Snapshot, climb: Climb) -> str:
+    bound, gap = term("lower bound"), term("KL gap", "kl-divergence")
+    if snapshot.position == 0:
+        text = (
+            "EM has to climb the log-likelihood ℓ, whose top no formula gives in general. So each "
+            f"E-step builds an easier curve beneath it, the {bound}."
+        )
+    elif snapshot.after_e_step:
+        closing = "" if climb.old_bound is None else f", which closes the {gap}"
+        text = (
+            f"The E-step lifts the {bound} until it touches ℓ at the present parameters{closing}. "
+            "It is nowhere above ℓ, so whatever the bound gains from here, ℓ gains at least."
+        )
+    elif climb.too_small:
+        text = "This M-step gained too little here to be seen: the bound was already at its top."
+    else:
+        parts = climb.q_gain, climb.gap, climb.q_gain + climb.gap
+        q_gain, kl, gain = (tex(climb.written(part)) for part in parts)
+        walk = "moves this value" if climb.is_slice else f"walks to the top of the {bound}"
+        text = (
+            f"The M-step {walk}. The bound changes by the gain in {term('Q')}, and ℓ lies above it "
+            f"by the {gap}, which is never negative.\n\n"
+        ) + markup.equation(
+            r"\text{gain in } \ell", r"\text{gain in } Q + \text{KL gap}", f"{q_gain} + {kl}", gain
+        )
+    if climb.is_slice and climb.slot:
+        moving = markup.plain(slot_title(snapshot.scenario, climb.slot))
+        text = f"**A slice:** only the {moving} moves, so this is not the whole step. {text}"
+    return text
+
+
+def _point(stack: Parameters, at: int) -> Parameters:
+    return {name: values[at] for name, values in stack.items()}
+
+
+def _spanning(low: float, high: float, *through: float) -> Array:
+    return np.union1d(np.linspace(low, high, POINTS), through)
+
+
+def _reach(model: Model, old: Parameters, new: Parameters) -> tuple[float, float]:
+    """How far the line of the step can be followed before a value leaves its range."""
+    low, high = -BEHIND, AHEAD
+    for spec in model.specs:
+        step = new[spec.name] - old[spec.name]
+        if spec.domain is not Domain.REAL:
+            for start, change in zip(old[spec.name][step != 0], step[step != 0], strict=True):
+                with np.errstate(over="ignore"):
+                    first, last = sorted((limit - start) / change for limit in spec.domain.limits)
+                low, high = max(low, 0.97 * first), min(high, 1 + 0.97 * (last - 1))
+    return low, max(high, 1)
+
+
+def _reach_of(
+    model: Model, theta: Parameters, slot: Slot, ends: tuple[float, float], too_small: bool
+) -> tuple[float, float]:
+    old, new = ends
+    wanted = sorted((old - BEHIND * (new - old), old + AHEAD * (new - old)))
+    if too_small:
+        width = 3 * model.units(theta)[slot[0]][slot[1]] / np.sqrt(model.n)
+        wanted = [old - width, old + width]
+    least, most = room_for(model, theta, slot)
+    first, last = sorted(ends)
+    return (
+        max(wanted[0], least + 0.03 * (first - least)),
+        min(wanted[1], most - 0.03 * (most - last)),
+    )

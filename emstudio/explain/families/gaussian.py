@@ -1,0 +1,53 @@
+from collections.abc import Mapping
+from typing import ClassVar
+
+from emstudio.explain import numbers
+from emstudio.explain.families.base import (
+    SUM_DIGITS,
+    WEIGHTED_VALUE,
+    Refit,
+    Statistic,
+    Telling,
+    Working,
+)
+from emstudio.explain.markup import fraction
+from emstudio.models.families.gaussian import squared_distance
+from emstudio.models.sample import Sample
+
+SQUARES = Statistic(
+    "r · (x − mean)²",
+    "responsibility × squared distance from the new mean",
+    "sd",
+    lambda sample, theta: squared_distance(sample.values, theta["mean"][:, None]),
+    lambda stats, theta: stats.scatter_about(theta["mean"], squared_distance),
+    needs_update=True,
+)
+
+
+class GaussianTelling(Telling):
+    symbols: ClassVar = {"mean": r"\mu", "sd": r"\sigma"}
+    statistics = (WEIGHTED_VALUE, SQUARES)
+
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        return rf"\text{{Normal}}({values['mean']}, \, {values['sd']})"
+
+    def working(self, name: str, refit: Refit) -> Working:
+        stats = refit.stats
+        if name == "mean":
+            # Enough digits that the division gives every digit of the mean.
+            size = numbers.magnitude(stats.mean[refit.j]) + numbers.data_decimals(refit.scenario)
+            digits = min(max(size + 2, SUM_DIGITS), 15)
+            total = WEIGHTED_VALUE.total(stats, refit.theta)
+            return Working(
+                "the average of the {many}, each counted by its responsibility",
+                fraction(refit.weighted("x_i"), refit.held),
+                fraction(refit.number(total, digits), refit.number(stats.count, digits)),
+            )
+        squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
+        total = SQUARES.total(stats, refit.theta)
+        return Working(
+            "the root of the weighted average squared distance from the "
+            + ("new mean" if refit.is_free("mean") else "fixed mean"),
+            rf"\sqrt{{{fraction(squares, refit.held)}}}",
+            rf"\sqrt{{{fraction(refit.number(total), refit.number(stats.count))}}}",
+        )

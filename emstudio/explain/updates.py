@@ -1,0 +1,85 @@
+"""Where a parameter's value came from: its update, with the numbers put in."""
+
+from dataclasses import dataclass
+
+from emstudio.explain import markup, numbers
+from emstudio.explain.families import TELLINGS
+from emstudio.explain.families.base import SUM_DIGITS, Refit, Working
+from emstudio.explain.markup import equation, fraction
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import Slot
+from emstudio.models.protocol import Trouble
+from emstudio.scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Explained:
+    words: str
+    formulas: list[str]
+
+
+def nouns(scenario: Scenario) -> dict[str, str]:
+    """For filling in a family's phrases."""
+    words = scenario.words
+    coins = words.value.lower() == "heads"
+    return {
+        "many": words.observation.many,
+        "successes": "heads" if coins else "successes",
+        "failures": "tails" if coins else "failures",
+    }
+
+
+def explain_update(snapshot: Snapshot, slot: Slot) -> Explained:
+    """By the latest M-step. Before the first, the rule alone."""
+    scenario, state, (name, j) = snapshot.scenario, snapshot.state, slot
+    stats = snapshot.history.states[max(state.iteration - 1, 0)].expectation.statistics
+    refit = Refit(scenario, j, stats, state.parameters)
+    telling = TELLINGS[scenario.family.name]
+    letter = telling.symbols.get(name, r"\pi")
+    symbol = f"{letter}_{{{refit.sub}}}"
+    stated = equation(symbol, refit.value(name), component=j)
+    troubles = {it.trouble for it in state.findings if j in it.components}
+    if reason := _why_it_stays(refit, name, troubles):
+        return Explained(reason, [stated])
+    working = _weight(refit) if name == "weight" else telling.working(name, refit)
+    phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
+    words = f"Its {name} becomes {working.words.format(**phrases)}."
+    left, result = working.solves or (symbol, refit.value(name))
+    if state.iteration == 0:
+        return Explained(words, [equation(left, working.symbolic, component=j)])
+    if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and name == scenario.family.guarded:
+        held = f"{words} That would collapse it, so it is held at a limit."
+        return Explained(
+            held, [equation(left, working.symbolic, working.numeric, component=j), stated]
+        )
+    worked = equation(left, working.symbolic, working.numeric, result, component=j)
+    return Explained(words, [worked, stated] if working.solves else [worked])
+
+
+def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
+    if not refit.is_free(name):
+        return "It is fixed, so no M-step changes it."
+    if name != "weight":
+        return "With no share of the data, it stays as it was." * (Trouble.EMPTY in troubles)
+    free = refit.scenario.model.free["weight"]
+    if free.sum() == 1:
+        return "The weights must add up to 1 and no other is free, so it cannot move."
+    return "No free weight has a share of the data." * (not refit.stats.count[free].any())
+
+
+def _weight(refit: Refit) -> Working:
+    model, count = refit.scenario.model, refit.stats.count
+    free = model.free["weight"]
+    if free.all():
+        return Working(
+            "its total responsibility, as a share of all the {many}",
+            fraction(refit.held, "n"),
+            fraction(refit.number(count), str(model.n)),
+        )
+    fixed = numbers.share(refit.theta["weight"][~free].sum())
+    among_free = markup.tex(numbers.significant(count[free].sum(), SUM_DIGITS))
+    return Working(
+        "its part of what the fixed weights leave, in proportion to its total responsibility",
+        r"(1 - \pi_{\text{fixed}})" + fraction(refit.held, r"N_{\text{free}}"),
+        rf"(1 - {fixed}) \times {fraction(refit.number(count), among_free)}",
+    )

@@ -1,0 +1,64 @@
+"""The glossary, and a page for each model."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QListWidget, QWidget
+
+from emstudio.models.families import FAMILIES
+from emstudio.resource_files import RESOURCES
+from emstudio.ui.look import Look
+from emstudio.ui.rich_text import RichText
+from emstudio.ui.widgets import CardFrame, row
+
+GLOSSARY = "glossary"
+PAGES = {
+    GLOSSARY: "Glossary",
+    "pattern": "EM for any mixture",
+    **{name: f"{family.title} mixture" for name, family in FAMILIES.items()},
+}
+
+
+def read_page(name: str) -> str:
+    return (RESOURCES / "help" / f"{name}.md").read_text(encoding="utf-8")
+
+
+class HelpWindow(QDialog):
+    """Not modal, so that it can be read while stepping."""
+
+    def __init__(self, parent: QWidget, look: Look) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Help – EM Studio")
+        self._look = look
+        self.contents = QListWidget()
+        self.contents.setAccessibleName("Pages")
+        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.contents.addItems(list(PAGES.values()))
+        self.page = RichText("Help")
+        self.page.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        sheet = CardFrame()
+        sheet.column.setContentsMargins(20, 8, 14, 8)
+        sheet.column.addWidget(self.page)
+        self.setLayout(layout := row(self.contents, sheet))
+        layout.setContentsMargins(8, 8, 8, 8)
+        self.resize(look.px(58), min(look.px(46), parent.height() - 40))
+        self.contents.currentRowChanged.connect(self._turn_page)
+        self.page.link_clicked.connect(self.open_at)
+
+    def open_at(self, topic: str) -> None:
+        """A page's name, or an entry of the glossary."""
+        self.show()
+        self.contents.setCurrentRow(list(PAGES).index(topic if topic in PAGES else GLOSSARY))
+        self.page.verticalScrollBar().setValue(0)
+        if topic not in PAGES:
+            self.page.scrollToAnchor(topic)
+        self.page.setFocus()
+        self.raise_()
+        self.activateWindow()
+
+    def restyle(self, look: Look) -> None:
+        self._look = look
+        self._turn_page(keep_place=True)
+
+    def _turn_page(self, _: int = 0, keep_place: bool = False) -> None:
+        self.contents.setFixedWidth(self._look.px(13))
+        name = list(PAGES)[self.contents.currentRow()]
+        self.page.show_markdown(self._look, read_page(name), keep_place)

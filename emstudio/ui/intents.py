@@ -1,0 +1,17 @@
+"""What panels ask for. They never act on the run, or on each other, themselves."""
+
+from PySide6.QtCore import QObject, Signal
+
+
+class Intents(QObject):
+    hover = Signal(object)
+    """An observation's row, or None."""
+    select = Signal(object)
+    """A `Focus`."""
+    edit = Signal(str, object)
+    """What Undo will call it, and an `Edit`."""
+    grab = Signal()
+    drag = Signal(object)
+    """An `Edit` of the scenario as it was at the last `grab`."""
+    read_about = Signal(str)
+    """A glossary entry or a help page."""

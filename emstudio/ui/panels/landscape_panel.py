@@ -1,0 +1,167 @@
+"""ℓ as a curve or a contour map, with EM's paths on it."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QAction
+
+from emstudio.explain import landscape, numbers
+from emstudio.explain.axes import slot_title, stack_at
+from emstudio.explain.chart import Chart
+from emstudio.explain.landscape import Landscape
+from emstudio.explain.scale import Scale
+from emstudio.models.parameters import Array, Slot
+from emstudio.scenarios import edits
+from emstudio.ui.intents import Intents
+from emstudio.ui.look import mix
+from emstudio.ui.panels.legend import Entry
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.panels.study_panel import SlotChooser, StudyPanel
+from emstudio.ui.plot import ABOVE, BELOW, CENTRED, DASHED, LEFT, RIGHT, Plot
+from emstudio.ui.widgets import Button
+
+MOST_MARKERS = 40
+
+
+class LandscapePanel(StudyPanel):
+    def __init__(self, intents: Intents, zoom: QAction) -> None:
+        self.across = SlotChooser("Across", "", partial(self._choose, 0))
+        self.up = SlotChooser("Up", "ℓ itself", partial(self._choose, 1))
+        super().__init__("Landscape", intents, self.across, self.up, Button(zoom))
+        self._intents, self._zoom = intents, zoom
+        self._chosen: tuple[Slot, ...] = ()
+        self._chart: Chart | None = None
+        self._spans: dict[Slot, Scale] = {}
+        self._shown: Landscape | None = None
+        zoom.toggled.connect(self.redraw)
+        self.plot.pressed.connect(self._start_from)
+        self.plot.viewport().setCursor(Qt.CursorShape.CrossCursor)
+
+    def forget_choices(self) -> None:
+        self._chosen, self._shown = tuple(self._slots[:2]), None
+
+    def draw_study(self, scene: Scene) -> None:
+        snapshot, chosen, plot = scene.snapshot, self._chosen, self.plot
+        scenario, zoomed = snapshot.scenario, self._zoom.isChecked()
+        self.across.offer(scenario, self._slots, chosen[0])
+        others = [slot for slot in self._slots if slot != chosen[0]]
+        self.up.offer(scenario, [None, *others], chosen[1] if len(chosen) > 1 else None)
+        if snapshot.chart is not self._chart:
+            self._chart, self._spans, self._shown = snapshot.chart, {}, None
+        spans = {it: landscape.span_for(snapshot, it, self._spans.get(it)) for it in chosen}
+        self._spans |= spans
+        fresh = self._deferred.get(
+            (snapshot.chart, [*spans.items()], zoomed, landscape.held_values(snapshot, chosen)),
+            partial(landscape.landscape_for, snapshot, spans, zoomed),
+            landscape.terms(scenario.model, chosen, zoomed),
+            self.redraw,
+        )
+        # While the next is computed, the last ground stays, and the caption says so.
+        view = self._shown = fresh or self._shown
+        if view is None or view.slots != chosen:
+            self.show_nothing(scene)
+            return
+        titles = [*(slot_title(scenario, slot) for slot in chosen), "Log-likelihood"]
+        up = view.scales[1] if len(chosen) > 1 else view.height_scale()
+        plot.set_axes(scene.look, view.scales[0], up, titles[0], titles[1], gutter=4)
+        with plot.drawing():
+            self.legend.show_entries(scene.look, _draw(plot, scene, view))
+        caption = landscape.caption(snapshot, view) if fresh else self._deferred.state
+        self.caption.show_markdown(scene.look, caption)
+
+    def _choose(self, axis: int, slot: Slot | None) -> None:
+        now: list[Slot | None] = [*self._chosen, None]
+        if slot == now[1 - axis]:  # the two swap
+            now[1 - axis] = now[axis]
+        now[axis] = slot
+        self._chosen = tuple(it for it in now[:2] if it)
+        self.redraw()
+
+    def _start_from(self, at: QPointF) -> None:
+        view = self._shown
+        if not (self._scene and view and view.slots == self._chosen and self.plot.holds(at)):
+            return
+        place = {
+            slot: np.clip([value], grid[0], grid[-1])
+            for slot, value, grid in zip(
+                view.slots, self.plot.value_at(at), view.grids, strict=False
+            )
+        }
+        snapshot = self._scene.snapshot
+        if stack_at(snapshot.scenario.model, snapshot.state.parameters, place)[1].all():
+            values = {slot: float(value[0]) for slot, value in place.items()}
+            self._intents.edit.emit("the new start", lambda now: edits.with_values(now, values))
+
+
+def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
+    snapshot, theme = scene.snapshot, scene.look.theme
+    is_map = len(view.slots) == 2
+    if is_map:
+        _draw_contours(plot, view)
+    else:
+        plot.line(view.grids[0], view.heights, plot.pen(theme.text, 2.2))
+
+    def placed(path: Array) -> Array:
+        return (
+            path if is_map else np.array([path[0], np.interp(path[0], view.grids[0], view.heights)])
+        )
+
+    *earlier, path = landscape.paths(snapshot, view.slots)
+    path[:, -1] = [scene.picture.theta[name][j] for name, j in view.slots]
+    legend: list[Entry] = [("path", pen := plot.pen(theme.path, 2.4))]
+    for old in map(placed, earlier):
+        plot.line(old[0], old[1], plot.pen(theme.muted, 1.6))
+        plot.dots(old[0, :MOST_MARKERS], old[1, :MOST_MARKERS], 0.36, theme.muted)
+        plot.dots(old[0, 0], old[1, 0], 0.7, theme.card, plot.pen(theme.muted, 1.4))
+    if earlier:
+        legend.insert(0, ("earlier", plot.pen(theme.muted, 1.6)))
+    _draw_truth(plot, scene, view)
+    path = placed(path)
+    plot.line(path[0], path[1], pen)
+    plot.dots(path[0, :MOST_MARKERS], path[1, :MOST_MARKERS], 0.5, theme.path)
+    plot.dots(path[0, 0], path[1, 0], 0.8, theme.card, plot.pen(theme.path, 2))
+    plot.dots(path[0, -1], path[1, -1], 1, theme.path, plot.pen(theme.card, 1.5))
+    plot.keep_clear(now := plot.pixel(*path[:, -1]), 1)
+    words = f"ℓ = {numbers.likelihood(snapshot.state.log_likelihood)}"
+    if not (
+        0 <= plot.x_scale.share(path[0, -1]) <= 1 and 0 <= plot.y_scale.share(path[1, -1]) <= 1
+    ):
+        words += ", off the picture"
+    plot.text(words, now, theme.text, [ABOVE, BELOW, RIGHT, LEFT], bold=True, whole=True)
+    if is_map:
+        _label_contours(plot, view)
+    return legend
+
+
+def _draw_contours(plot: Plot, view: Landscape) -> None:
+    theme, contours = plot.look.theme, view.contours
+    for rank, contour in enumerate(contours, 1):
+        fill = mix(theme.card, theme.accent, 0.42 * (rank / len(contours)) ** 1.5)
+        plot.area(contour.rings, fill, plot.pen(mix(fill, theme.accent, 0.35), 1))
+
+
+def _label_contours(plot: Plot, view: Landscape) -> None:
+    for rank, contour in enumerate(view.contours):
+        points = np.concatenate([np.empty((0, 2)), *contour.rings])
+        points = points[((points > 0.04) & (points < 0.96)).all(axis=1)]
+        if len(points) and np.ptp(points, axis=0).max() > 0.06:
+            # Around the ring from the right, until there is room.
+            turns = np.array([0, 0.5, -0.5, 1, -1, 2, 3]) + 0.12 * rank
+            words = numbers.fixed(-contour.depth, -numbers.magnitude(contour.depth))
+            for turn in turns:
+                x, y = points[(points @ [np.cos(turn), -np.sin(turn)]).argmax()]
+                at = plot.pixel(plot.x_scale.value(x), plot.y_scale.value(y))
+                if plot.text(words, at, plot.look.theme.muted, [CENTRED], optional=True):
+                    break
+
+
+def _draw_truth(plot: Plot, scene: Scene, view: Landscape) -> None:
+    for axis, (name, j) in enumerate(view.slots):
+        true = scene.true_values(name).get(j)
+        if true is not None:
+            other = plot.x_scale if axis else plot.y_scale
+            line = [[true, true], [other.low, other.high]][:: -1 if axis else 1]
+            plot.line(line[0], line[1], plot.pen(scene.look.colour(j), 1.6, DASHED))
+            end = plot.pixel(line[0][0], line[1][0])
+            plot.text("truth", end, scene.look.ink(j), [(1, -1)])

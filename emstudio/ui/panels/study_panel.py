@@ -1,0 +1,95 @@
+"""What the two pictures of ℓ against the parameters have in common."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QMenu, QWidget
+
+from emstudio.explain.axes import free_slots, slot_title
+from emstudio.models.parameters import Slot
+from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.deferred import Deferred
+from emstudio.ui.intents import Intents
+from emstudio.ui.panels.legend import Legend
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.rich_text import RichText
+from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text, row
+
+NOTHING_FREE = (
+    "No parameter is free to move, so there is nothing to climb. Click a pin to free one."
+)
+
+
+class SlotChooser(Button):
+    def __init__(self, title: str, no_slot: str, choose: Callable[[Slot | None], None]) -> None:
+        self._menu = QMenu(title)
+        super().__init__(self._menu)
+        self._title, self._no_slot, self._choose = title, no_slot, choose
+        self._offered: object = None
+
+    def offer(self, scenario: Scenario, slots: Sequence[Slot | None], chosen: Slot | None) -> None:
+        titles = {it: menu_text(slot_title(scenario, it) if it else self._no_slot) for it in slots}
+        self.setText(f"{self._title}: {titles[chosen]}{DROPS_DOWN}")
+        self.setMinimumWidth(60)
+        if titles != self._offered:
+            self._offered = titles
+            self._menu.clear()
+            for slot, title in titles.items():
+                self._menu.addAction(title, partial(self._choose, slot))
+
+
+class StudyPanel(Panel):
+    """Controls, a plot whose data may take a while, and a caption."""
+
+    animated = True
+    caption_ems = 3.9
+
+    def __init__(self, name: str, intents: Intents, *controls: QWidget) -> None:
+        super().__init__()
+        self.plot, self.legend = self.new_plot(name), Legend()
+        self.caption = RichText(f"{name}: caption")
+        self.caption.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.caption.link_clicked.connect(intents.read_about)
+        self.column.addLayout(row(label(name, "heading"), *controls, self.legend))
+        self.column.addWidget(self.plot, 1)
+        self.column.addSpacing(8)
+        self.column.addWidget(self.caption)
+        self._controls = controls
+        self._deferred: Deferred[Any] = Deferred(self)
+        self._deferred.worker.changed.connect(self._show_progress)
+        self._slots: list[Slot] = []
+
+    def draw(self, scene: Scene) -> None:
+        self.caption.setFixedHeight(scene.look.px(self.caption_ems))
+        slots = free_slots(scene.snapshot.scenario.model)
+        if slots != self._slots:
+            self._slots = slots
+            self.forget_choices()
+        for widget in (*self._controls, self.legend):
+            widget.setVisible(len(slots) > isinstance(widget, SlotChooser))  # one is no choice
+        if slots:
+            self.draw_study(scene)
+        else:
+            self.show_nothing(scene, NOTHING_FREE)
+
+    def show_nothing(self, scene: Scene, reason: str = "") -> None:
+        self.plot.blank(scene.look)
+        self.caption.show_markdown(scene.look, reason or self._deferred.state)
+
+    def forget_choices(self) -> None:
+        """The free values have changed."""
+        raise NotImplementedError
+
+    def draw_study(self, scene: Scene) -> None:
+        raise NotImplementedError
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._deferred.give_up()
+
+    def _show_progress(self) -> None:
+        if self._scene and self._deferred.worker.job:
+            self.caption.show_markdown(self._scene.look, self._deferred.state)

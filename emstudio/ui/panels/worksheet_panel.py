@@ -1,0 +1,175 @@
+"""The calculation by hand: a row for each observation, then the totals and the new parameters."""
+
+from collections import Counter
+
+from PySide6.QtCore import QEvent, QModelIndex, Qt, Signal
+from PySide6.QtGui import QAction, QFontMetrics, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
+
+from emstudio.explain.card import Focus
+from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.worksheet import Worksheet
+from emstudio.ui.intents import Intents
+from emstudio.ui.look import Look
+from emstudio.ui.panels.legend import Legend
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.worksheet_table import TEXT_EMS, SheetCell, SheetHeader, SheetModel
+from emstudio.ui.widgets import Button, label, row
+
+ROWS_TO_MEASURE = 12
+
+
+class Grid(QTableView):
+    left = Signal()
+    stepped = Signal(int)
+    """By this many rows, with the keys."""
+
+    def __init__(self, name: str, is_footer: bool) -> None:
+        super().__init__()
+        self.cells = SheetModel(self, is_footer)
+        self.setModel(self.cells)
+        self.setItemDelegate(SheetCell(self.cells))
+        self.setObjectName(name.lower())
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setMouseTracking(True)
+        self.setTabKeyNavigation(False)
+        self.setAutoScroll(False)
+        self.setCornerButtonEnabled(False)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setHorizontalHeader(SheetHeader(self.cells))
+        self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+            header.setMinimumSectionSize(1)
+            header.setHighlightSections(False)
+            header.setSectionsClickable(False)
+
+        for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
+            bar.setEnabled(False)  # which hides its handle, but keeps its room
+            bar.rangeChanged.connect(lambda _, most, bar=bar: bar.setEnabled(most > 0))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.left.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        page, keys = self.verticalScrollBar().pageStep(), Qt.Key
+        moves = {keys.Key_Up: -1, keys.Key_Down: 1, keys.Key_PageUp: -page, keys.Key_PageDown: page}
+        if move := moves.get(Qt.Key(event.key())):
+            self.stepped.emit(move)
+        else:  # Qt's search by letter would compute every row
+            event.ignore()
+
+
+class WorksheetPanel(Panel):
+    follows_focus = True
+
+    def __init__(self, intents: Intents, inspect: QMenu, copy: QAction) -> None:
+        super().__init__()
+        self._intents = intents
+        self.body, self.footer = Grid("Worksheet", False), Grid("Totals", True)
+        self.note = Legend()
+        body, footer = self.body, self.footer
+        body.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        footer.horizontalHeader().hide()
+        footer.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        footer.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        for grid, other in ((body, footer), (footer, body)):
+            grid.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+            grid.horizontalScrollBar().valueChanged.connect(other.horizontalScrollBar().setValue)
+        self.column.addLayout(
+            row(label("Worksheet", "heading"), self.note, Button(inspect), Button(copy))
+        )
+        self.column.addSpacing(4)
+        self.column.addWidget(body, 1000)
+        self.column.addWidget(footer)
+        self.column.addStretch(1)
+        body.entered.connect(self._hover)
+        body.left.connect(self._hover)
+        body.viewportEntered.connect(self._hover)
+        body.pressed.connect(self._select)
+        body.stepped.connect(self._step)
+        footer.pressed.connect(self._select_parameter)
+        self._shown: tuple[Snapshot, Look] | None = None
+        self._needs: list[int] = []
+        self._selected = Focus()
+
+    def draw(self, scene: Scene) -> None:
+        snapshot, look, body = scene.snapshot, scene.look, self.body
+        for grid in (body, self.footer):
+            grid.cells.look, grid.cells.focus = look, scene.focus
+        last, self._shown = self._shown, (snapshot, look)
+        if last != self._shown:
+            sheet = Worksheet(snapshot)
+            for grid in (body, self.footer):
+                grid.cells.show_sheet(sheet)
+            if not (last and last[0].history is snapshot.history and last[1] == look):
+                self._needs = [0] * len(sheet.columns)
+            self._measure(sheet, look)
+            self.note.show_entries(look, [(sheet.note(), None)])
+        self._share_width()
+        if last is None or last[0].position != snapshot.position:
+            self._show_what_was_filled_in(snapshot)
+        if scene.selected != self._selected and scene.selected.row is not None:
+            place = body.horizontalScrollBar().value()
+            body.scrollTo(body.cells.index(scene.selected.row, 0))
+            body.horizontalScrollBar().setValue(place)
+        self._selected = scene.selected
+        for widget in (body.viewport(), body.horizontalHeader().viewport(), self.footer.viewport()):
+            widget.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.redraw()
+
+    def _measure(self, sheet: Worksheet, look: Look) -> None:
+        """Columns only ever widen within a run, so that they do not shift about."""
+        width_of = QFontMetrics(look.font(TEXT_EMS)).horizontalAdvance
+        sharing = Counter(column.group for column in sheet.columns)
+        for at, column in enumerate(sheet.columns):
+            texts = ["8.88e−8" if column.is_log else "88.888" * bool(column.gives), sheet.total(at)]
+            texts += sheet.new_parameter(at).split()
+            texts += (sheet.cell(line, at) for line in range(min(sheet.rows, ROWS_TO_MEASURE)))
+            title = min(width_of(column.group), look.px(9)) // sharing[column.group]
+            self._needs[at] = max(self._needs[at], max(title, *map(width_of, texts)) + look.px(0.6))
+        height, heading = look.px(1.7), look.px(3)
+        self.body.verticalHeader().setDefaultSectionSize(height)
+        self.body.horizontalHeader().setFixedHeight(heading)
+        self.body.setMaximumHeight(min(heading + sheet.rows * height + 1, 2**20))
+        self.footer.setRowHeight(0, height)
+        self.footer.setRowHeight(1, look.px(2.7))
+        self.footer.setFixedHeight(height + look.px(2.7) + look.px(0.7) + 1)
+        for grid in (self.body, self.footer):
+            grid.verticalHeader().setFixedWidth(
+                max(map(width_of, ("Total", f"{sheet.rows:,}"))) + look.px(1)
+            )
+
+    def _share_width(self) -> None:
+        body = self.body
+        room = self.width() - 24 - body.verticalHeader().width() - body.cells.look.px(0.7)
+        spare = max(room - sum(self._needs), 0) // len(self._needs)
+        for at, need in enumerate(self._needs):
+            for grid in (body, self.footer):
+                grid.setColumnWidth(at, need + spare)
+
+    def _show_what_was_filled_in(self, snapshot: Snapshot) -> None:
+        for grid in (self.body, self.footer):
+            grid.updateGeometries()
+        bar = self.footer.horizontalScrollBar()
+        bar.setValue(bar.maximum() if snapshot.after_m_step else 0)
+
+    def _hover(self, index: QModelIndex | None = None) -> None:
+        self._intents.hover.emit(index.row() if index else None)
+
+    def _select(self, index: QModelIndex) -> None:
+        self._intents.select.emit(Focus(row=index.row()))
+
+    def _step(self, rows: int) -> None:
+        now = self._selected.row
+        goal = self.body.rowAt(0) if now is None else now + rows
+        self._intents.select.emit(Focus(row=min(max(goal, 0), self.body.cells.rowCount() - 1)))
+
+    def _select_parameter(self, index: QModelIndex) -> None:
+        if sheet := self.footer.cells.sheet:
+            self._intents.select.emit(Focus(slot=sheet.columns[index.column()].gives))

@@ -1,0 +1,136 @@
+"""The worksheet's grid: a model that computes nothing ahead, and how it is painted."""
+
+from itertools import groupby
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from emstudio.explain import markup
+from emstudio.explain.card import Focus
+from emstudio.explain.worksheet import Worksheet
+from emstudio.ui.look import Look, mix
+from emstudio.ui.panels.parameter_cell import Index, write_number
+from emstudio.ui.widgets import plain_tip
+
+TEXT_EMS = 0.93
+FOOTER = ("Total", "New")
+TOP = QModelIndex()
+
+
+class SheetModel(QAbstractTableModel):
+    """Either the observations' rows, or the two rows under them."""
+
+    def __init__(self, parent: QWidget, is_footer: bool) -> None:
+        super().__init__(parent)
+        self.is_footer = is_footer
+        self.sheet: Worksheet | None = None
+        self.look, self.focus = Look(), Focus()
+
+    def show_sheet(self, sheet: Worksheet) -> None:
+        old = self.sheet
+        if old and (old.rows, len(old.columns)) == (sheet.rows, len(sheet.columns)):
+            self.sheet = sheet  # a reset would lose the place, and take long on many rows
+            self.dataChanged.emit(self.index(0, 0), self.index(0, self.columnCount() - 1))
+        else:
+            self.beginResetModel()
+            self.sheet = sheet
+            self.endResetModel()
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        return 0 if self.sheet is None else len(FOOTER) if self.is_footer else self.sheet.rows
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return len(self.sheet.columns) if self.sheet else 0
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        sheet, row, column = self.sheet, index.row(), index.column()
+        if sheet and role == Qt.ItemDataRole.DisplayRole:
+            if self.is_footer:
+                return sheet.new_parameter(column) if row else sheet.total(column)
+            return sheet.cell(row, column)
+        if sheet and self.is_footer and role == Qt.ItemDataRole.ToolTipRole and self.data(index):
+            return "Click for its update" if row else "The sum of the column, over every row"
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        if orientation is Qt.Orientation.Vertical:
+            if role == Qt.ItemDataRole.DisplayRole:
+                return FOOTER[section] if self.is_footer else f"{section + 1:,}"
+        elif self.sheet and role == Qt.ItemDataRole.DisplayRole:
+            return self.sheet.columns[section].group
+        elif self.sheet and role == Qt.ItemDataRole.ToolTipRole:
+            return plain_tip(self.sheet.columns[section].meaning)
+        return None
+
+
+class SheetCell(QStyledItemDelegate):
+    def __init__(self, model: SheetModel) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        model, sheet = self._model, self._model.sheet
+        if sheet is None:
+            return
+        look, theme, at = model.look, model.look.theme, index.column()
+        column, box, text = sheet.columns[at], QRectF(option.rect), model.data(index)
+        if model.is_footer:
+            lit = index.row() == 1 and text and column.gives == model.focus.slot
+        else:
+            lit = index.row() == model.focus.row
+        if lit:
+            painter.fillRect(box, mix(theme.card, theme.accent, 0.18))
+        elif column.values is None or model.is_footer:
+            painter.fillRect(box, QColor(theme.window))
+        if at and sheet.columns[at - 1].group != column.group:
+            painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(theme.border))
+        ink = theme.text if column.component is None else look.ink(column.component).name()
+        box.adjust(2, 0, -look.px(0.35), 0)
+        name, _, text = text.rpartition("\n")
+        if name:
+            half = box.height() / 2
+            write_number(painter, look, box.adjusted(0, 2, 0, -half), name, 0.85, theme.muted)
+            box.adjust(0, half - 2, 0, -2)
+        write_number(painter, look, box, text, TEXT_EMS, ink)
+
+
+class SheetHeader(QHeaderView):
+    """A title over each group of columns, and under it the components' names."""
+
+    def __init__(self, model: SheetModel) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._model = model
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        sheet, look = self._model.sheet, self._model.look
+        if sheet is None:
+            return
+        half, centred = self.height() / 2, Qt.AlignmentFlag.AlignCenter
+        metrics = QFontMetricsF(look.font(TEXT_EMS))
+        names = sheet.scenario.names
+        if max(map(metrics.horizontalAdvance, names)) > look.px(3.7):
+            names = tuple(markup.subscripts(sheet.scenario))
+        with QPainter(self.viewport()) as painter:
+            painter.setFont(look.font(TEXT_EMS))
+            for title, group in groupby(enumerate(sheet.columns), lambda it: it[1].group):
+                whole = QRectF()
+                for at, column in group:
+                    box = QRectF(self.sectionViewportPosition(at), half, self.sectionSize(at), half)
+                    whole = whole.united(box)
+                    if column.component is not None:
+                        painter.setPen(look.ink(column.component))
+                        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                        painter.drawText(
+                            box.adjusted(0, 0, -look.px(0.35), 0), right, names[column.component]
+                        )
+                painter.fillRect(QRectF(whole.left(), 0, 1, 2 * half), QColor(look.theme.border))
+                painter.setPen(look.theme.text)
+                if whole.width() > 2 * metrics.horizontalAdvance(title):  # keep it in sight
+                    whole = whole.intersected(QRectF(self.viewport().rect()))
+                words = metrics.elidedText(title, Qt.TextElideMode.ElideRight, whole.width() - 2)
+                painter.drawText(whole.translated(0, -half), centred, words)
+            painter.fillRect(QRectF(0, 2 * half - 1, self.width(), 1), QColor(look.theme.faint))
