@@ -6,6 +6,7 @@ import numpy as np
 
 from emstudio.engine.state import Status
 from emstudio.explain import bayes, markup, notes, numbers
+from emstudio.explain.axes import free_slots
 from emstudio.explain.families import TELLINGS
 from emstudio.explain.families.base import SUM_DIGITS, Refit
 from emstudio.explain.markup import equation, name, plain, term, tex
@@ -87,14 +88,14 @@ def _e_step(snapshot: Snapshot) -> list[str]:
     scenario = snapshot.scenario
     words, density = scenario.words, TELLINGS[scenario.family.name].density
     held = snapshot.state.expectation.statistics.count
-    totals = [f"{name(scenario, j)} {_held(held[j])}" for j in range(scenario.k)]
+    totals = [f"{_held(held[j])} for {name(scenario, j)}" for j in range(scenario.k)]
     return [
         f"{term('Bayes’ rule', 'bayes-rule')} shares out each {plain(words.observation.one)}: "
-        f"{term('weight', 'prior')} × {density}, over the total. "
+        f"{term('weight', 'prior')} $\\pi$ × {density} $f$, over their total. "
         f"Take {plain(bayes.describe(scenario, 0))}:",
         *bayes.formulas(snapshot, 0),
         f"Over all {plain(words.observation.counted(scenario.model.n))}, these "
-        f"{term('responsibilities', 'responsibility')} give {numbers.listed(totals)}. "
+        f"{term('responsibilities', 'responsibility')} add up to {numbers.listed(totals)}. "
         "No parameter has moved.",
     ]
 
@@ -104,12 +105,17 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
     warnings = [notes.finding_note(scenario, finding) for finding in state.findings]
     kicker = f"Iteration {snapshot.iteration:,}"
     if snapshot.has_ended:
-        return Card(f"{kicker}, after the M-step", ENDINGS[state.status], [], warnings)
+        title = ENDINGS[state.status]
+        if state.status is Status.CONVERGED and notes.is_stuck(state):
+            title = "Stuck"
+        if not free_slots(scenario.model):
+            title = "Nothing to fit"
+        return Card(f"{kicker}, after the M-step", title, [], warnings)
     return Card(kicker, f"M-step: refit each {scenario.words.component.one}", [], warnings)
 
 
 def _m_step(snapshot: Snapshot) -> list[str]:
-    scenario, state = snapshot.scenario, snapshot.state
+    scenario = snapshot.scenario
     slots = _leading_slots(scenario)
     if not slots:
         return ["No parameter is free to move, so there is nothing to refit.", _gain(snapshot)]
@@ -117,23 +123,41 @@ def _m_step(snapshot: Snapshot) -> list[str]:
     j = slots[0][1]
     held = tex(_held(snapshot.before.expectation.statistics.count[j]))
     holds = (
-        f"{name(scenario, j)} holds $N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
-        f"{plain(scenario.words.observation.counted(scenario.model.n))}"
+        f"{name(scenario, j)} {'held' if snapshot.has_ended else 'holds'} "
+        f"$N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
+        f"{plain(scenario.words.observation.counted(scenario.model.n))}."
+    )
+    exceptions = dict.fromkeys(
+        update.words
+        for update, slot in zip(updates, slots, strict=True)
+        if update.is_exception and slot[1] == j
     )
     if snapshot.has_ended:
-        lead = plain(notes.ending(scenario, state))
-        if state.status is Status.CONVERGED:
-            lead = lead.replace("converged", term("converged", "convergence"), 1)
-            lead += f" This may be a {term('local optimum')}." * (scenario.k > 1)
-        lead += f" In the last step, {holds}."
-    elif len({slot[0] for slot in slots}) == 1:
-        lead = f"The responsibilities stay as they are. {holds}. {updates[0].words}"
+        lead = f"{_ending(snapshot)} In the last step, {holds} {' '.join(exceptions)}"
     else:
-        lead = f"The responsibilities stay as they are. {holds}, and is refitted to that share."
+        alike = len({slot[0] for slot in slots}) == 1
+        usual = updates[0].words if alike else "That share alone decides its new values."
+        lead = f"The responsibilities stay as they are. {holds} {' '.join(exceptions) or usual}"
     formulas = [formula for update in updates for formula in update.formulas]
     others = sum(mask.sum() for mask in scenario.model.free.values()) > len(slots)
-    hint = "Click any value below for its update." * bool(others)
+    hint = "Click a value in the table for its update." * bool(others)
     return [lead, *formulas, f"{_gain(snapshot)} {_fixed(scenario)} {hint}"]
+
+
+def _ending(snapshot: Snapshot) -> str:
+    scenario, state = snapshot.scenario, snapshot.state
+    text = plain(notes.ending(scenario, state))
+    if state.status is not Status.CONVERGED or notes.is_stuck(state):
+        return text
+    text = text.replace("converged", term("converged", "convergence"), 1)
+    if scenario.rule.on == "parameters":
+        return f"{text} Small steps do not prove that a peak is near."
+    slots = free_slots(scenario.model)
+    if all(key == "weight" for key, _ in slots):  # ℓ is concave in the weights
+        return f"{text} With only the weights free, no other peak is higher."
+    if scenario.k > 1 and len(slots) > 1:
+        return f"{text} Another start might find a {term('higher peak', 'local-optimum')}."
+    return text
 
 
 def _leading_slots(scenario: Scenario) -> list[Slot]:
@@ -179,8 +203,9 @@ def _observation(snapshot: Snapshot, row: int, with_truth: bool) -> list[str]:
         when = " These are the E-step’s numbers, from before the parameters moved."
     return [
         heading,
-        f"{term('Weight', 'prior')} × {density} for each {plain(scenario.words.component.one)}, "
-        f"their total, and each one’s {term('share', 'responsibility')} of it.{when}",
+        f"{term('Weight', 'prior')} $\\pi$ × {density} $f$ for each "
+        f"{plain(scenario.words.component.one)}, their total, "
+        f"and each one’s {term('share', 'responsibility')} of it.{when}",
         *bayes.formulas(snapshot, row),
     ]
 
@@ -188,19 +213,13 @@ def _observation(snapshot: Snapshot, row: int, with_truth: bool) -> list[str]:
 def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
     scenario, iteration = snapshot.scenario, snapshot.state.iteration
     update, (key, j) = explain_update(snapshot, slot), slot
-    sub = markup.subscripts(scenario)[j]
     blocks = [f"**The {key} of** {name(scenario, j)}", update.words, *update.formulas]
-    if slot in scenario.pins:
-        return [*blocks, "Click its pin to free it."]
-    one = plain(scenario.words.observation.one)
+    if not update.key:
+        return [*blocks, "Click its pin to free it." * (slot in scenario.pins)]
     source = (
         f"The numbers are those of M-step {iteration:,}."
         if iteration
         else "Its value is still the first guess."
     )
-    return [
-        *blocks,
-        f"Here $r_{{i{sub}}}$ is the {term('responsibility')} of {name(scenario, j)} for {one} "
-        f"$i$, and $N_{{{sub}}}$ is their total. {source}",
-        f"[Why this formula?](#{scenario.family.name})",
-    ]
+    page = "pattern" if key == "weight" else scenario.family.name
+    return [*blocks, f"{update.key} {source}", f"[Why this formula?](#{page})"]

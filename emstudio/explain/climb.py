@@ -10,9 +10,11 @@ from emstudio.explain.markup import term, tex
 from emstudio.explain.scale import Scale, around
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot
-from emstudio.models.protocol import Expectation, Model, lower_bound
+from emstudio.models.protocol import Expectation, Model, Trouble, lower_bound
 
 POINTS = 81
+LOWEST = -1e290
+"""Stands in for −∞, which cannot be drawn."""
 BEHIND, AHEAD = 1.0, 2.6
 """How far the picture reaches from the old parameters, in steps."""
 
@@ -59,7 +61,7 @@ class Climb:
         ends = [level, self.bound[self.end], self.likelihood[self.end]]
         rise = float(np.ptp(ends))
         if self.too_small:
-            rise = float(np.ptp(np.sort(self.likelihood)[POINTS // 3 :]))
+            rise = float(np.ptp(np.sort(self.likelihood)[len(self.x) // 3 :]))
         top = min(self.likelihood.max(), max(ends) + 1.5 * rise)
         below = np.clip(1.15 * (self.closed_gap or 0), 0.5 * rise, 2 * rise)
         return around(min(ends) - below, top, 1e-12 * abs(level) + 1e-12).padded(0.04, 0.16)
@@ -89,9 +91,8 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
         stack = dict(stack_at(model, old, {slot: x})[0])
 
     def bound_from(expectation: Expectation) -> Array:
-        return np.array(
-            [lower_bound(model, _point(stack, at), expectation) for at in range(len(x))]
-        )
+        bounds = [lower_bound(model, _point(stack, at), expectation) for at in range(len(x))]
+        return np.fmax(bounds, LOWEST)
 
     earlier = snapshot.history.states[before.iteration - 1] if before.iteration else None
     return Climb(
@@ -107,13 +108,18 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
 
 
 def axis_title(snapshot: Snapshot, climb: Climb) -> str:
-    if climb.slot is None:
+    if climb.slot:
+        return slot_title(snapshot.scenario, climb.slot)
+    if snapshot.after_m_step:
         return "Along this M-step: 0 is the old parameters, 1 the new"
-    return slot_title(snapshot.scenario, climb.slot)
+    return "Along the coming M-step: 0 is now, 1 is where it will end"
 
 
 def caption(snapshot: Snapshot, climb: Climb) -> str:
     bound, gap = term("lower bound"), term("KL gap", "kl-divergence")
+    if climb.too_small and snapshot.position:
+        along = markup.plain(axis_title(snapshot, climb))
+        return f"Along the {along}, the gain is too small to see: the {bound} is at its top."
     if snapshot.position == 0:
         text = (
             "EM has to climb the log-likelihood ℓ, whose top no formula gives in general. So each "
@@ -123,24 +129,33 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
         closing = "" if climb.old_bound is None else f", which closes the {gap}"
         text = (
             f"The E-step lifts the {bound} until it touches ℓ at the present parameters{closing}. "
-            "It is nowhere above ℓ, so whatever the bound gains from here, ℓ gains at least."
+            "It is nowhere above ℓ, so if the bound rises from here, ℓ rises at least as much. "
+            "The picture is framed afresh around each step, however small."
         )
-    elif climb.too_small:
-        text = "This M-step gained too little here to be seen: the bound was already at its top."
-    else:
-        parts = climb.q_gain, climb.gap, climb.q_gain + climb.gap
-        q_gain, kl, gain = (tex(climb.written(part)) for part in parts)
-        walk = "moves this value" if climb.is_slice else f"walks to the top of the {bound}"
+    elif climb.is_slice:
         text = (
-            f"The M-step {walk}. The bound changes by the gain in {term('Q')}, and ℓ lies above it "
-            f"by the {gap}, which is never negative.\n\n"
-        ) + markup.equation(
-            r"\text{gain in } \ell", r"\text{gain in } Q + \text{KL gap}", f"{q_gain} + {kl}", gain
+            "Its new value is best only together with the other new values. Alone, it can miss the "
+            f"top or even lower ℓ; the whole step never does.\n\n"
+            f"{_sum(climb, 'change along the slice')}"
         )
-    if climb.is_slice and climb.slot:
-        moving = markup.plain(slot_title(snapshot.scenario, climb.slot))
-        text = f"**A slice:** only the {moving} moves, so this is not the whole step. {text}"
+    else:
+        held = {Trouble.GUARDED, Trouble.COLLAPSED} & {it.trouble for it in snapshot.state.findings}
+        walk = f"up the {bound} as far as is allowed" if held else f"to the top of the {bound}"
+        text = (
+            f"The M-step walks {walk}. The bound rises by the gain in {term('Q')}, and ℓ lies "
+            f"above it by the {gap}, which is never negative.\n\n"
+            f"{_sum(climb, 'gain in log-likelihood')}"
+        )
+    if climb.is_slice:
+        text = f"**A slice:** only the {markup.plain(axis_title(snapshot, climb))} moves. {text}"
     return text
+
+
+def _sum(climb: Climb, total: str) -> str:
+    parts = climb.q_gain, climb.gap, climb.q_gain + climb.gap
+    q_gain, kl, gain = (tex(climb.written(part)) for part in parts)
+    in_words = r"\text{gain in } Q + \text{KL gap}"
+    return markup.equation(rf"\text{{{total}}}", in_words, f"{q_gain} + {kl}", gain)
 
 
 def _point(stack: Parameters, at: int) -> Parameters:
@@ -171,6 +186,7 @@ def _reach_of(
     wanted = sorted((old - BEHIND * (new - old), old + AHEAD * (new - old)))
     if too_small:
         width = 3 * model.units(theta)[slot[0]][slot[1]] / np.sqrt(model.n)
+        width = max(width, 1e-9 * abs(old))
         wanted = [old - width, old + width]
     least, most = room_for(model, theta, slot)
     first, last = sorted(ends)

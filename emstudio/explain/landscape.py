@@ -150,9 +150,13 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
         )
     if len(view.slots) == 2:
         parts.append(
-            "The contours say how far ℓ lies below the highest point here, about "
-            f"{numbers.fixed(view.peak, numbers.likelihood_decimals(view.peak) // 4)}."
+            "The highest point here has ℓ ≈ "
+            f"{numbers.fixed(view.peak, numbers.likelihood_decimals(view.peak) // 4)}, "
+            "and each contour is marked with how far below that it lies."
         )
+        square = view.scales[0] == view.scales[1] and view.slots[0][0] == view.slots[1][0]
+        if square and not others and np.allclose(view.heights, view.heights.T, equal_nan=True):
+            parts.append("The map is its own mirror image: swapping the names gives the same fit.")
     elif not others:
         parts.append(
             f"This is the whole {markup.term('log-likelihood', 'likelihood')}: "

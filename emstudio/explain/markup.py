@@ -15,6 +15,8 @@ TINT = "tint-"
 TINT_LETTERS = "abcdefghij"
 """Inside TeX a colour is named by a letter, as digits there are taken for numbers."""
 LONGEST_WORDS = 400
+LONGEST_UNBROKEN = 16
+LONGEST_IN_COLUMN = 8
 
 
 def plain(text: str) -> str:
@@ -30,7 +32,15 @@ def tinted(text: str, component: int) -> str:
 
 
 def name(scenario: Scenario, component: int) -> str:
-    return tinted(plain(scenario.names[component]), component)
+    text = plain(scenario.names[component])
+    return tinted(text.replace(" ", "&nbsp;") if len(text) <= LONGEST_UNBROKEN else text, component)
+
+
+def column_name(scenario: Scenario, component: int) -> str:
+    """For the head of a narrow column."""
+    if max(map(len, scenario.names)) <= LONGEST_IN_COLUMN:
+        return name(scenario, component)
+    return tinted(subscripts(scenario)[component], component)
 
 
 def term(text: str, entry: str = "") -> str:

@@ -25,8 +25,12 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         Trouble.GUARDED: f"The guard kept {who} from collapsing onto a single value.",
         Trouble.COLLAPSED: f"{who} collapsed onto a single value, where the likelihood has no top.",
         Trouble.EMPTY: f"{who} got no share of the {many}, so there was nothing to refit from.",
-        Trouble.COINCIDE: f"{who} coincide, so this may be no peak. Try another start.",
+        Trouble.COINCIDE: f"{who} coincide, so this may be no peak.",
     }[finding.trouble]
+
+
+def is_stuck(state: State) -> bool:
+    return any(finding.trouble is Trouble.EMPTY for finding in state.findings)
 
 
 def ending(scenario: Scenario, state: State) -> str:
@@ -38,14 +42,19 @@ def ending(scenario: Scenario, state: State) -> str:
         if rule.on == "likelihood"
         else f"no parameter moved by more than {tolerance}"
     )
+    if state.status is Status.CONVERGED and is_stuck(state):
+        return "EM has stopped, but it never revives what has no share, so this need not be a peak."
     return {
         Status.RUNNING: "",
         Status.CONVERGED: f"The run has converged: {met}.",
-        Status.STATIONARY: f"The run is stationary: {met}.",
+        Status.STATIONARY: (
+            f"EM has stopped, because equal {scenario.words.component.many} get equal updates. "
+            "Move one a little, and the likelihood may climb again."
+        ),
         Status.ITERATION_LIMIT: (
             f"The run reached its limit, iteration {rule.max_iterations:,}, without converging."
         ),
-        Status.DEGENERATE: "The fit is degenerate, and no estimate to trust. Try another start.",
+        Status.DEGENERATE: "The fit is degenerate, so do not trust it. Try another start.",
     }[state.status]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emstudio.explain import markup, numbers
-from emstudio.models.parameters import Parameters, Rows
+from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.scenarios.scenario import UNLABELLED, Labels, Scenario
 
 UNKNOWN = "–"
@@ -51,8 +51,21 @@ def match_labels(scenario: Scenario, theta: Parameters) -> Match | None:
     cells = (labels.codes * k + likeliest)[known]
     confusion = np.bincount(cells, minlength=len(labels.names) * k).reshape(-1, k)
     in_order = np.eye(*confusion.shape) / (2 * k)  # settles ties
-    codes, components = linear_sum_assignment(confusion + in_order, maximize=True)
+    merit = confusion + in_order + (len(cells) + 1) * _pinned_to_truth(scenario, theta)
+    codes, components = linear_sum_assignment(merit, maximize=True)
     return Match(labels, confusion, dict(zip(components.tolist(), codes.tolist(), strict=True)))
+
+
+def _pinned_to_truth(scenario: Scenario, theta: Parameters) -> Array | float:
+    """By label and component: how many fixed values equal that label's true ones.
+
+    A component that was told who it is cannot have swapped with another.
+    """
+    truth, free = scenario.truth, scenario.model.free
+    if truth is None:
+        return 0.0
+    same = (np.isclose(truth[name][:, None], theta[name], atol=0) & ~free[name] for name in truth)
+    return np.sum(list(same), axis=0, dtype=float)
 
 
 def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
@@ -63,16 +76,21 @@ def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
     for j, code in match.label_of.items():
         r[j] = match.labels.codes == code
     statistics = scenario.family.summarise(scenario.data.sample, r)
-    return Comparison(match, scenario.model.m_step(statistics, theta).parameters)
+    fitted = dict(scenario.model.m_step(statistics, theta).parameters)
+    if scenario.model.free["weight"].all():  # labels with no component still count in the whole
+        fitted["weight"] = statistics.count / match.confusion.sum()
+    return Comparison(match, fitted)
 
 
 def estimates_table(scenario: Scenario, theta: Parameters, comparison: Comparison) -> str:
     match, truth = comparison.match, scenario.truth
+    model = scenario.model
+    estimated = [spec for spec in model.specs if model.free[spec.name].any()]
     rows = [[""], [""], ["**EM, without labels**"], ["With the labels known"], ["True value"]]
     for j in range(scenario.k):
         code = match.label_of.get(j)
         seen = code is not None and match.confusion[code].any()
-        for at, spec in enumerate(scenario.model.specs):
+        for at, spec in enumerate(estimated or model.specs):
             values = (
                 theta[spec.name][j],
                 comparison.from_labels[spec.name][j] if seen else None,
@@ -81,14 +99,18 @@ def estimates_table(scenario: Scenario, theta: Parameters, comparison: Compariso
             texts = (
                 UNKNOWN if it is None else numbers.parameter(scenario, spec, it) for it in values
             )
-            cells = ["" if at else markup.name(scenario, j), markup.tinted(spec.name, j), *texts]
+            cells = [
+                "" if at else markup.column_name(scenario, j),
+                markup.tinted(spec.name, j),
+                *texts,
+            ]
             for row, cell in zip(rows, cells, strict=True):
                 row.append(cell)
     return markup.table(rows if truth else rows[:-1])
 
 
 def confusion_table(scenario: Scenario, match: Match) -> str:
-    rows = [["Likeliest →", *(markup.name(scenario, j) for j in range(scenario.k))]]
+    rows = [["Likeliest →", *(markup.column_name(scenario, j) for j in range(scenario.k))]]
     for code, counts in enumerate(match.confusion):
         cells = (
             f"**{count:,}**" if match.label_of.get(j) == code else f"{count:,}"
@@ -99,7 +121,21 @@ def confusion_table(scenario: Scenario, match: Match) -> str:
     total = int(match.confusion.sum())
     unlabelled = scenario.model.n - total
     note = f"; {unlabelled:,} unlabelled" if unlabelled else ""
-    return (
-        f"**Accuracy {match.accuracy:.1%}** ({match.right:,} of {total:,}{note})\n\n"
-        + markup.table(rows)
-    )
+    heading = f"**Accuracy {match.accuracy:.1%}** ({match.right:,} of {total:,}{note})"
+    return "\n\n".join([heading, markup.table(rows), _pairing_note(scenario, match)])
+
+
+def _pairing_note(scenario: Scenario, match: Match) -> str:
+    labels = match.labels.names
+    left_over = [it for code, it in enumerate(labels) if code not in match.label_of.values()]
+    if left_over:
+        return markup.plain(
+            f"No {scenario.words.component.one} is left for {numbers.listed(left_over)}."
+        )
+    last_words = [(name.casefold().split() or [""])[-1] for name in scenario.names]
+    for j, code in match.label_of.items():
+        if labels[code].casefold() in last_words[:j] + last_words[j + 1 :]:
+            return (
+                f"Names swapped: EM’s {markup.name(scenario, j)} is {markup.plain(labels[code])}."
+            )
+    return ""

@@ -1,6 +1,6 @@
 """Where a parameter's value came from: its update, with the numbers put in."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from emstudio.explain import markup, numbers
 from emstudio.explain.families import TELLINGS
@@ -16,6 +16,9 @@ from emstudio.scenarios.scenario import Scenario
 class Explained:
     words: str
     formulas: list[str]
+    key: str = ""
+    """What the symbols stand for. Empty if no formula was applied."""
+    is_exception: bool = False
 
 
 def nouns(scenario: Scenario) -> dict[str, str]:
@@ -40,20 +43,42 @@ def explain_update(snapshot: Snapshot, slot: Slot) -> Explained:
     stated = equation(symbol, refit.value(name), component=j)
     troubles = {it.trouble for it in state.findings if j in it.components}
     if reason := _why_it_stays(refit, name, troubles):
-        return Explained(reason, [stated])
+        return Explained(reason, [stated], is_exception=True)
     working = _weight(refit) if name == "weight" else telling.working(name, refit)
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
-    words = f"Its {name} becomes {working.words.format(**phrases)}."
+    words = f"Each {markup.plain(scenario.words.component.one)}’s {name} becomes "
+    words += working.words.format(**phrases) + "."
+    key = _key(refit, working.symbolic)
     left, result = working.solves or (symbol, refit.value(name))
     if state.iteration == 0:
-        return Explained(words, [equation(left, working.symbolic, component=j)])
+        return Explained(words, [equation(left, working.symbolic, component=j)], key)
     if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and name == scenario.family.guarded:
-        held = f"{words} That would collapse it, so it is held at a limit."
+        held = f"The formula for its {name} would collapse it, so that is held at a limit."
         return Explained(
-            held, [equation(left, working.symbolic, working.numeric, component=j), stated]
+            held,
+            [equation(left, working.symbolic, working.numeric, component=j), stated],
+            key,
+            True,
         )
     worked = equation(left, working.symbolic, working.numeric, result, component=j)
-    return Explained(words, [worked, stated] if working.solves else [worked])
+    return Explained(words, [worked, stated] if working.solves else [worked], key)
+
+
+def _key(refit: Refit, formula: str) -> str:
+    scenario, sub = refit.scenario, refit.sub
+    one, many = (markup.plain(it) for it in astuple(scenario.words.observation))
+    who, share = markup.name(scenario, refit.j), markup.term("responsibility")
+    meanings = {
+        "x_i": f"what was observed for {one} $i$",
+        "m_i": "its number of trials",
+        f"r_{{i{sub}}}": f"the {share} of {who} for it",
+        refit.held: f"the total {share} of {who}",
+        "{n}": f"the number of {many}",
+        r"\pi_{\text{fixed}}": "the sum of the fixed weights",
+        r"N_{\text{free}}": "the total responsibility of those with a free weight",
+    }
+    used = [f"${symbol}$ is {meaning}" for symbol, meaning in meanings.items() if symbol in formula]
+    return f"Here {numbers.listed(used)}."
 
 
 def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:

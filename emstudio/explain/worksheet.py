@@ -43,7 +43,8 @@ class Worksheet:
         self._telling = TELLINGS[self.scenario.family.name]
         self._stats = snapshot.before.expectation.statistics
         self.columns = [*self._data_columns(), *self._bayes_columns()]
-        for statistic in self._telling.statistics:
+        refits = any(self.scenario.model.free[it.name].any() for it in self.scenario.family.specs)
+        for statistic in self._telling.statistics if refits else ():
             self.columns += [self._weighted(statistic, j) for j in range(self.scenario.k)]
         self._pages: dict[int, list[Array | None]] = {}
 

@@ -1,8 +1,10 @@
 """Changes by hand. Each gives a scenario that starts from the parameters on screen."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -78,11 +80,13 @@ def with_component(scenario: Scenario, centre: float) -> Scenario:
     if not scenario.model.free["weight"].any():  # a lone free weight could never move
         pins |= {("weight", k - 1)}
     if words.names:
-        numbered = (f"{words.component.one.capitalize()} {number}" for number in count(k))
+        lettered = all(re.search(" [A-Z]$", name) for name in words.names)
+        marks = ascii_uppercase if lettered else map(str, count(k))
+        numbered = (f"{words.component.one.capitalize()} {mark}" for mark in marks)
         name = next(name for name in numbered if name not in words.names)
         words = replace(words, names=(*words.names, name))
     start = {"weight": weight, **start}
-    return replace(scenario, k=k, start=freeze(start), pins=pins, words=words)
+    return replace(scenario, k=k, start=freeze(start), pins=pins, words=words, summary="")
 
 
 def without_component(scenario: Scenario, gone: int) -> Scenario:
@@ -94,6 +98,7 @@ def without_component(scenario: Scenario, gone: int) -> Scenario:
     return replace(
         scenario,
         k=scenario.k - 1,
+        summary="",
         start=freeze({**start, "weight": claims / claims.sum()}),
         pins=frozenset((name, j - (j > gone)) for name, j in scenario.pins if j != gone),
         words=replace(scenario.words, names=names[:gone] + names[gone + 1 :]),

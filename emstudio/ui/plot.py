@@ -57,7 +57,7 @@ class Plot(pg.PlotWidget):
         self.setAntialiasing(True)
         self.box = self.plotItem.vb
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(0, 6, 6, 0)
+        self.plotItem.layout.setContentsMargins(0, 6, 6, 3)
         self.box.setMouseEnabled(False, False)
         self.box.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         self.box.sigResized.connect(self.resized)
@@ -192,7 +192,7 @@ class Plot(pg.PlotWidget):
         item.setFont(font)
         item.setColor(colour)
         item.setPlainText(words)
-        item.fill = pg.mkBrush(faded(self.look.theme.card, 0.72))
+        item.fill = pg.mkBrush(faded(self.look.theme.card, 0.85))
         item.setPos(spot.left() / self._size().x(), 1 - spot.top() / self._size().y())
         return True
 

@@ -97,14 +97,14 @@ def test_every_formula_gives_the_runs_numbers_from_its_own_terms(case):
 def words(run, position=None, **focus):
     snapshot = snapshot_at(run, run.position if position is None else position)
     card = card_for(snapshot, Focus(**focus))
-    return " ".join([card.title, *card.warnings, *card.blocks])
+    return " ".join([card.title, *card.warnings, *card.blocks]).replace("&nbsp;", " ")
 
 
 def test_the_sentences_use_the_scenarios_nouns_and_numbers():
     run = fit("five-rounds", iterations=0)
     assert "Each round comes from one of 2 coins" in words(run, 0)
     held = softmax(joint_for(run, run.parameters), axis=1).sum(axis=0)
-    assert f"[Coin A](#tint-0) {held[0]:.4f} and [Coin B](#tint-1) {held[1]:.4f}" in words(run, 1)
+    assert f"{held[0]:.4f} for [Coin A](#tint-0) and {held[1]:.4f} for [Coin B]" in words(run, 1)
     assert "rose by 1.23, to −10.0860" in words(run, 2)
 
 
@@ -121,7 +121,8 @@ def test_it_says_what_is_fixed():
         ({}, "left to gain"),
         ({"stop": "parameters"}, "no parameter moved by more than"),
         ({"max_iterations": 3}, "without converging"),
-        ({"start": {"p": [0.5, 0.5]}}, "coincide"),
+        ({"start": {"p": [0.5, 0.5]}}, "equal coins get equal updates"),
+        ({"start": {"weight": [0, 1]}}, "need not be a peak"),
     ],
 )
 def test_it_says_why_the_run_stopped(options, reason):

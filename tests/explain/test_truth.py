@@ -29,7 +29,7 @@ def test_known_labels_give_each_groups_own_mean_and_sd():
 def test_labels_keep_the_order_of_the_true_parameters():
     snapshot = snapshot_at(fit("screening", truth="status"), 2)
     table = estimates_table(snapshot.scenario, snapshot.state.parameters, snapshot.comparison)
-    assert "| True value | 0.7000 | 2.000 | 0.5000 | 0.3000 | 2.000 | 1.000 |" in table
+    assert "| True value | 0.7000 | 0.3000 |" in table
 
 
 def test_extra_components_and_missing_labels_are_shown_as_such():
@@ -43,3 +43,16 @@ def test_extra_components_and_missing_labels_are_shown_as_such():
 def test_a_column_of_measurements_is_no_truth():
     with pytest.raises(InputError, match="'score' has 200 different labels"):
         fit("graders", truth="score")
+
+
+def test_known_components_cannot_swap_however_bad_the_start():
+    snapshot = snapshot_at(fit("screening", start={"weight": [0.01, 0.99]}, iterations=0), 1)
+    assert snapshot.comparison.match.label_of == {0: 0, 1: 1}
+
+
+def test_a_swap_and_a_label_left_over_are_pointed_out():
+    swapped = snapshot_at(fit("graders", start={"mean": [60, 85]}), 2)
+    assert "Names swapped" in confusion_table(swapped.scenario, swapped.comparison.match)
+    alone = snapshot_at(fit("graders", k=1), 2)
+    assert "left for Bob" in confusion_table(alone.scenario, alone.comparison.match)
+    assert alone.comparison.from_labels["weight"].tolist() == [110 / 200]

@@ -51,7 +51,7 @@ class User:
     def words(self):
         labels = [it.text() for it in self.window.findChildren(QLabel) if it.isVisible()]
         texts = [it.toPlainText() for it in self.window.findChildren(RichText) if it.isVisible()]
-        return "\n".join(labels + texts)
+        return "\n".join(labels + texts).replace("\N{NO-BREAK SPACE}", " ")
 
     @property
     def card(self):

@@ -83,7 +83,7 @@ class Telling(ABC):
 
     @abstractmethod
     def working(self, name: str, refit: Refit) -> Working:
-        """`words` finishes the sentence "Its NAME becomes …", and may use {many}."""
+        """`words` finishes the sentence "Each one’s NAME becomes …", and may use {many}."""
 
 
 WEIGHTED_VALUE = Statistic(

@@ -22,7 +22,9 @@ class GammaTelling(Telling):
     statistics = (LOGS, replace(WEIGHTED_VALUE, gives="scale"))
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
-        return rf"\text{{Gamma}}({values['shape']}, \, {values['scale']})"
+        return (
+            rf"\text{{Gamma}}(\text{{shape }} {values['shape']}, \text{{scale }} {values['scale']})"
+        )
 
     def working(self, name: str, refit: Refit) -> Working:
         stats, theta = refit.stats, refit.theta

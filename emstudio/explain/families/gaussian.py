@@ -29,7 +29,7 @@ class GaussianTelling(Telling):
     statistics = (WEIGHTED_VALUE, SQUARES)
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
-        return rf"\text{{Normal}}({values['mean']}, \, {values['sd']})"
+        return rf"\text{{Normal}}(\text{{mean }} {values['mean']}, \text{{sd }} {values['sd']})"
 
     def working(self, name: str, refit: Refit) -> Working:
         stats = refit.stats

@@ -11,7 +11,7 @@ from emstudio.models.parameters import Array
 from emstudio.ui.look import faded, mix
 from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.plot import DASH_DOTTED, DASHED, DOTTED, LEFT, Plot
+from emstudio.ui.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, LEFT, RIGHT, Plot
 
 MOST_LONG_NAMES = 4
 """Beyond this, numbered components are labelled by their number alone."""
@@ -130,7 +130,10 @@ def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
         if not chart.scale.low <= centres[j] <= chart.scale.high:
             name = f"← {name}" if centres[j] < chart.scale.low else f"{name} →"
             at = plot.pixel(centres[j], heights[peak])
-        plot.text(name, at, scene.look.ink(j), bold=True)
+        # Under a tall curve there is room, and the mixture's peak stays in sight.
+        under = not chart.is_counts and at.y() < 0.6 * plot.box.height()
+        sides = (BELOW, ABOVE) if under else (ABOVE, BELOW)
+        plot.text(name, at, scene.look.ink(j), [*sides, RIGHT, LEFT], bold=True)
 
 
 def _stem_x(chart: Chart, component: int, k: int) -> Array:

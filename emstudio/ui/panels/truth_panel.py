@@ -18,6 +18,7 @@ class TruthPanel(Panel):
 
     def present(self, scene: Scene) -> None:
         self._scene = None  # showing must not draw the last scene again
+        self.setFixedHeight(scene.look.px(7.4) + 16)
         self.setVisible(scene.truth is not None)
         super().present(scene)
 
@@ -25,7 +26,6 @@ class TruthPanel(Panel):
         snapshot, look = scene.snapshot, scene.look
         if scene.truth is None:
             return
-        self.setFixedHeight(look.px(7.4) + 16)
         estimates = estimates_table(snapshot.scenario, snapshot.state.parameters, scene.truth)
         confusion = "**Accuracy**\n\nThe first E-step will make a guess at each label."
         if snapshot.position:

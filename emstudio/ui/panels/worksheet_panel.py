@@ -37,7 +37,9 @@ class Grid(QTableView):
         self.setAutoScroll(False)
         self.setCornerButtonEnabled(False)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setHorizontalScrollMode(
+            QAbstractItemView.ScrollMode.ScrollPerItem
+        )  # never half a number
         self.setHorizontalHeader(SheetHeader(self.cells))
         self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
         for header in (self.horizontalHeader(), self.verticalHeader()):
