@@ -1,7 +1,6 @@
 """The Python interface."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -10,10 +9,11 @@ from numpy.typing import ArrayLike
 from emstudio import desktop
 from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, InputError, require_whole
-from emstudio.scenarios.datasets import Trials, Truth
+from emstudio.experiments.search import search
+from emstudio.scenarios.datasets import Counts, Trials, Truth
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
-from emstudio.scenarios.sources import Source, load, locate
+from emstudio.scenarios.sources import Source, locate
 
 if TYPE_CHECKING:
     from emstudio.ui.window import Window
@@ -23,16 +23,20 @@ def fit(
     source: Source,
     *,
     family: str | None = None,
-    k: int | None = None,
+    k: int | Sequence[int] | None = None,
     column: str | Sequence[str] | None = None,
     trials: Trials = None,
+    counts: Counts = None,
     truth: Truth = None,
+    covariance: str | None = None,
+    hard: bool | None = None,
     start: Mapping[str, ArrayLike] | None = None,
     init: str | None = None,
+    restarts: int | None = None,
     seed: int = 0,
     fix: str | Sequence[str] | None = None,
     free: str | Sequence[str] | None = None,
-    no_guard: bool = False,
+    no_guard: bool | None = None,
     iterations: int | None = None,
     max_iterations: int | None = None,
     stop: str | None = None,
@@ -48,10 +52,13 @@ def fit(
         raise InputError(f"One column can be fitted at a time, not {len(columns)}.")
     options = Options(
         family=family,
-        k=k,
+        k=None if isinstance(k, Sequence) else k,
         column=columns[0] if columns else None,
         trials=trials,
+        counts=counts,
         truth=truth,
+        covariance=covariance,
+        hard=hard,
         start=start,
         init=init,
         seed=seed,
@@ -60,15 +67,11 @@ def fit(
         stop=stop,
         tol=tol,
         max_iterations=max_iterations,
-        guard=False if no_guard else None,
+        guard=None if no_guard is None else not no_guard,
     )
-    scenario = load(source, options)
     if iterations is not None:
         iterations = require_whole("The number of iterations", iterations, 0)
-        if iterations >= scenario.rule.max_iterations:  # an exact count overrides the limit
-            rule = replace(scenario.rule, max_iterations=iterations + 1)
-            scenario = replace(scenario, rule=rule)
-    run = ScenarioRun(scenario)
+    run = search(source, options, k if isinstance(k, Sequence) else None, restarts, iterations)
     run.seek(2 * (history_of(run).end().iteration if iterations is None else iterations))
     return run
 

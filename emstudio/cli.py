@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +14,7 @@ from emstudio.engine.stopping import DEFAULT_TOLERANCE
 from emstudio.errors import DesktopError, InputError
 from emstudio.explain import report
 from emstudio.models.centres import START_METHODS
-from emstudio.models.families import FAMILIES
+from emstudio.models.families import COVARIANCES, FAMILIES
 from emstudio.scenarios.sources import built_in
 
 SOURCE_HELP = "a scenario's name, a scenario folder or a CSV file"
@@ -87,15 +88,20 @@ def _fit(arguments: list[str]) -> None:
 def _add_model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model").add_argument
     add("--family", choices=FAMILIES, help="of the components (gaussian)")
-    add("-k", type=int, help="the number of components, 1 to 10 (2)")
+    add("-k", type=_k, metavar="K|1-6", help="components, 1 to 10 (2); a range is chosen by BIC")
     add("--column", action="append", metavar="NAME", help="to fit (the only numeric one)")
     add("--trials", type=_number_or_name, metavar="N|COLUMN", help="for the binomial family")
     add("--truth", metavar="COLUMN", help="of true labels, to score the fit against")
-    add("--no-guard", action="store_true", help="let a component collapse")
+    add("--counts", metavar="COLUMN", help="how many observations each row stands for")
+    add("--covariance", choices=COVARIANCES, help="tied gives Gaussians one shared sd (full)")
+    add("--hard", action="store_true", default=None, help="give each row to one component")
+    add("--no-guard", action="store_true", default=None, help="let a component collapse")
+    add("--guard", action="store_false", dest="no_guard", help="undo a scenario's --no-guard")
     add = parser.add_argument_group("start").add_argument
     add("--start", type=_json, metavar="JSON", help="such as '{\"mean\": [1, 5]}'; sets K")
     add("--init", choices=START_METHODS, help="how to draw the free values (quantiles)")
-    add("--seed", type=int, default=0, metavar="N", help="for --init (0)")
+    add("--restarts", type=int, metavar="N", help="keep the best of N starts")
+    add("--seed", type=int, default=0, metavar="N", help="for --init and --restarts (0)")
     add("--fix", action="append", metavar="NAME[:2]", help="pin a parameter, or one component's")
     add("--free", action="append", metavar="NAME[:2]", help="release a pin")
     add = parser.add_argument_group("stopping").add_argument
@@ -103,6 +109,13 @@ def _add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--max-iterations", type=int, metavar="N", help="give up after N (10000)")
     add("--stop", choices=DEFAULT_TOLERANCE, help="what must have settled (likelihood)")
     add("--tol", type=float, metavar="X", help="absolute (1e-4; 1e-6 for parameters)")
+
+
+def _k(text: str) -> int | range:
+    found = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", text.strip())
+    if not found:
+        raise argparse.ArgumentTypeError(f"give a number or a range such as 1-6, not {text!r}")
+    return range(int(found[1]), int(found[2]) + 1) if found[2] else int(found[1])
 
 
 def _number_or_name(text: str) -> int | str:

@@ -25,10 +25,14 @@ TUTORIALS = [
     "known-components",
     "lower-bound",
 ]
+SCENARIOS = [*TUTORIALS, "galaxies", "death-notices"]
+"""Those with reference values."""
 PARAMETERS = {
     "gaussian": ["weight", "mean", "sd"],
     "binomial": ["weight", "p"],
     "gamma": ["weight", "shape", "scale"],
+    "poisson": ["weight", "rate"],
+    "exponential": ["weight", "rate"],
 }
 
 
@@ -39,6 +43,10 @@ def log_joint(family, x, theta, trials=None):
         density = stats.norm.logpdf(x, theta["mean"], theta["sd"])
     elif family == "gamma":
         density = stats.gamma.logpdf(x, theta["shape"], scale=theta["scale"])
+    elif family == "poisson":
+        density = stats.poisson.logpmf(x, theta["rate"])
+    elif family == "exponential":
+        density = stats.expon.logpdf(x, scale=1 / theta["rate"])
     else:
         density = stats.binom.logpmf(x, np.reshape(trials, (-1, 1)), theta["p"])
     with np.errstate(divide="ignore"):
@@ -60,6 +68,9 @@ def random_problem(family, seed, most_components=4):
     elif family == "gamma":
         x = rng.gamma(rng.uniform(0.5, 9, k)[labels], rng.uniform(0.3, 3, k)[labels])
         start = {"shape": rng.uniform(0.5, 5, k), "scale": rng.uniform(0.5, 4, k)}
+    elif family != "binomial":
+        x = getattr(rng, family)(rng.uniform(0.5, 12, k)[labels])
+        start = {"rate": rng.uniform(0.2, 8, k)}
     else:
         trials = rng.integers(1, 30, rows)
         x = rng.binomial(trials, rng.random(k)[labels])
@@ -82,7 +93,7 @@ def cases():
     """Every scenario, and each family with several choices of K and pins, as keywords for `fit`."""
     problems = [random_problem(family, seed) for family in PARAMETERS for seed in range(8)]
     return [
-        *(pytest.param({"source": name}, id=name) for name in TUTORIALS),
+        *(pytest.param({"source": name}, id=name) for name in [*TUTORIALS, "galaxies"]),
         *(pytest.param({"source": x, **model}, id=model["family"]) for x, model in problems),
     ]
 

@@ -1,12 +1,10 @@
 """A position in a history of iterations."""
 
-from math import log
-
 from emstudio.engine.history import History
 from emstudio.engine.state import State
 from emstudio.errors import require_whole
 from emstudio.models.parameters import Array
-from emstudio.models.protocol import free_count
+from emstudio.models.protocol import bic
 
 
 class Run:
@@ -42,13 +40,13 @@ class Run:
 
     @property
     def lower_bound(self) -> float | None:
-        """F under the latest E-step: equal to ℓ just after it, and None at the start."""
-        return self.log_likelihood if self._position % 2 else self._state.lower_bound
+        """F under the latest E-step: ℓ just after a soft one, and None at the start."""
+        return self._state.objective if self._position % 2 else self._state.lower_bound
 
     @property
     def bic(self) -> float:
         model = self._history.model
-        return free_count(model) * log(model.n) - 2 * self.log_likelihood
+        return bic(model, self.log_likelihood)
 
     @property
     def status(self) -> str:

@@ -32,3 +32,8 @@ class State:
     @property
     def log_likelihood(self) -> float:
         return self.expectation.log_likelihood
+
+    @property
+    def objective(self) -> float:
+        """What runs are stopped and ranked by: ℓ, or F under hard assignment."""
+        return self.expectation.bound

@@ -41,12 +41,12 @@ class StopRule:
             step = _flat(state.parameters) - _flat(past[-1].parameters)
             return (since or state.iteration) if np.abs(step).max() <= self.tolerance else None
         # Past convergence the rate drowns in rounding, so the verdict stands until ℓ disproves it.
-        if since and state.log_likelihood - past[since].log_likelihood <= self.tolerance:
+        if since and state.objective - past[since].objective <= self.tolerance:
             return since
         return state.iteration if self._little_to_come(model, [*past[-3:], state]) else None
 
     def _little_to_come(self, model: Model, recent: Sequence[State]) -> bool:
-        gain = recent[-1].log_likelihood - recent[-2].log_likelihood
+        gain = recent[-1].objective - recent[-2].objective
         if gain > self.tolerance / MARGIN:
             return False
         theta = recent[-1].parameters

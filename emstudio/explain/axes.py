@@ -23,6 +23,8 @@ def spec_of(model: Model, slot: Slot) -> ParameterSpec:
 
 
 def slot_title(scenario: Scenario, slot: Slot) -> str:
+    if spec_of(scenario.model, slot).shared:
+        return f"shared {slot[0]}"
     return f"{slot[0]} of {scenario.names[slot[1]]}"
 
 
@@ -45,7 +47,7 @@ def stack_at(
     stack = {name: np.tile(values, (points, 1)) for name, values in theta.items()}
     possible = np.ones(points, bool)
     for (name, j), values in chosen.items():
-        stack[name][:, j] = values
+        stack[name][:, slice(None) if spec_of(model, (name, j)).shared else [j]] = values[:, None]
     for spec in model.specs:
         edited = [j for name, j in chosen if name == spec.name]
         if spec.domain is Domain.SIMPLEX and edited:

@@ -21,13 +21,19 @@ class Steps:
     log_joint: Array
     log_total: Array
     shares: Array
+    assigned: Array
+    """The same as `shares`, but for hard assignment."""
 
 
 def work_out(scenario: Scenario, sample: Sample, theta: Parameters) -> Steps:
     shares, log_total = scenario.model.bayes(sample, theta)
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         log_density = scenario.family.log_density(sample, theta)
-    return Steps(log_density, scenario.model.log_joint(sample, theta), log_total, shares)
+    log_joint, assigned = (
+        scenario.model.log_joint(sample, theta),
+        scenario.model.assign(sample, theta)[0],
+    )
+    return Steps(log_density, log_joint, log_total, shares, assigned)
 
 
 def describe(scenario: Scenario, row: int) -> str:
@@ -38,6 +44,8 @@ def describe(scenario: Scenario, row: int) -> str:
         value += f" of {sample.trials[row]:.0f}"
     if words.value != words.observation.one:
         value = f"{words.value}: {value}"
+    if sample.counts is not None:
+        return f"row #{row + 1:,} ({value}; {words.observation.counted(int(sample.counts[row]))})"
     return f"{words.observation.one} #{row + 1:,} ({value})"
 
 
@@ -54,9 +62,13 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
         product = rf"\pi_{{{sub}}} \, f_{{{sub}}}(x)"
         lines.append(equation(product, rf"{weight} \times {density}", products[j], component=j))
         share = numbers.share(steps.shares[j, 0])
-        symbols = f"r_{{{sub}}}", fraction(product, "p(x)")
+        left = rf"P({sub} \mid x)" if scenario.hard else f"r_{{{sub}}}"
+        symbols = left, fraction(product, "p(x)")
         shares.append(equation(*symbols, fraction(products[j], total), share, component=j))
     terms = "\n+ ".join(tinted_tex(product, j) for j, product in enumerate(products))
+    if scenario.hard:
+        winner = markup.name(scenario, int(steps.assigned[:, 0].argmax()))
+        shares.append(f"{markup.term('Hard assignment')} gives all of it to {winner}: $r = 1$.")
     return [*lines, equation("p(x)", *[terms] * (scenario.k > 1), total), *shares]
 
 

@@ -8,7 +8,7 @@ from emstudio.engine.state import Status
 from emstudio.explain import bayes, markup, notes, numbers
 from emstudio.explain.axes import free_slots
 from emstudio.explain.families import TELLINGS
-from emstudio.explain.families.base import SUM_DIGITS, Refit
+from emstudio.explain.families.base import SUM_DIGITS, Refit, times
 from emstudio.explain.markup import equation, name, plain, term, tex
 from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.updates import explain_update
@@ -46,7 +46,8 @@ def card_for(snapshot: Snapshot, focus: Focus, with_truth: bool = False) -> Card
         card = Card("Start", "A first guess", [], notes.data_notes(snapshot.scenario))
         tell = _start
     elif snapshot.after_e_step:
-        title = f"E-step: share out the {snapshot.scenario.words.observation.many}"
+        verb = "assign" if snapshot.scenario.hard else "share out"
+        title = f"E-step: {verb} the {snapshot.scenario.words.observation.many}"
         card, tell = Card(f"Iteration {snapshot.iteration:,}", title, [], []), _e_step
     else:
         card, tell = _m_step_heading(snapshot), _m_step
@@ -79,7 +80,11 @@ def _start(snapshot: Snapshot) -> list[str]:
         f"{origin} EM starts from a guess at the {term('mixture')}:",
         equation("p(x)", "\n+ ".join(terms)),
         f"The {term('log-likelihood', 'likelihood')} says how well that explains the data:",
-        equation(r"\ell", r"\Sigma_i \, \ln p(x_i)", tex(numbers.likelihood(state.log_likelihood))),
+        equation(
+            r"\ell",
+            rf"\Sigma_i \, {times(scenario)}\ln p(x_i)",
+            tex(numbers.likelihood(state.log_likelihood)),
+        ),
         f"{_fixed(scenario)} {prompt}",
     ]
 
@@ -88,9 +93,10 @@ def _e_step(snapshot: Snapshot) -> list[str]:
     scenario = snapshot.scenario
     words, density = scenario.words, TELLINGS[scenario.family.name].density
     held = snapshot.state.expectation.statistics.count
+    verb = "weighs up" if scenario.hard else "shares out"
     totals = [f"{_held(held[j])} for {name(scenario, j)}" for j in range(scenario.k)]
     return [
-        f"{term('Bayes’ rule', 'bayes-rule')} shares out each {plain(words.observation.one)}: "
+        f"{term('Bayes’ rule', 'bayes-rule')} {verb} each {plain(words.observation.one)}: "
         f"{term('weight', 'prior')} $\\pi$ × {density} $f$, over their total. "
         f"Take {plain(bayes.describe(scenario, 0))}:",
         *bayes.formulas(snapshot, 0),
@@ -147,11 +153,17 @@ def _m_step(snapshot: Snapshot) -> list[str]:
 def _ending(snapshot: Snapshot) -> str:
     scenario, state = snapshot.scenario, snapshot.state
     text = plain(notes.ending(scenario, state))
+    if state.status is Status.STATIONARY:
+        return f"{text} [Nudge them apart](#{markup.DO}nudge)."
+    if state.status is Status.DEGENERATE and not scenario.guard:
+        return f"{text} [Run it again with the guard on](#{markup.DO}guard)."
     if state.status is not Status.CONVERGED or notes.is_stuck(state):
         return text
     text = text.replace("converged", term("converged", "convergence"), 1)
     if scenario.rule.on == "parameters":
         return f"{text} Small steps do not prove that a peak is near."
+    if scenario.hard:
+        return f"{text} Hard assignment need not end on a peak of the likelihood."
     slots = free_slots(scenario.model)
     if all(key == "weight" for key, _ in slots):  # ℓ is concave in the weights
         return f"{text} With only the weights free, no other peak is higher."
@@ -169,12 +181,20 @@ def _leading_slots(scenario: Scenario) -> list[Slot]:
 
 
 def _gain(snapshot: Snapshot) -> str:
-    now = snapshot.state.log_likelihood
-    gain = now - snapshot.before.log_likelihood
-    subject = f"The {term('log-likelihood', 'likelihood')}"
-    if gain <= 1e-13 * max(abs(now), snapshot.scenario.model.n):
-        return f"{subject} stays at {numbers.likelihood(now)}."
-    return f"{subject} rose by {numbers.significant(gain, 3)}, to {numbers.likelihood(now)}."
+    state, before = snapshot.state, snapshot.before
+    likelihood = _moved(snapshot, before.log_likelihood, state.log_likelihood)
+    text = f"The {term('log-likelihood', 'likelihood')} {likelihood}."
+    if snapshot.scenario.hard and state.lower_bound is not None:
+        bound = _moved(snapshot, before.objective, state.lower_bound)
+        return f"The {term('complete-data log-likelihood', 'hard-assignment')} {bound}. {text}"
+    return text
+
+
+def _moved(snapshot: Snapshot, old: float, new: float) -> str:
+    if abs(new - old) <= 1e-12 * max(abs(new), snapshot.scenario.model.n):
+        return f"stays at {numbers.likelihood(new)}"
+    way, size = "rose" if new > old else "**fell**", numbers.significant(abs(new - old), 3)
+    return f"{way} by {size}, to {numbers.likelihood(new)}"
 
 
 def _fixed(scenario: Scenario) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import ceil
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from emstudio.explain.numbers import magnitude
 from emstudio.explain.scale import Scale, around
+from emstudio.models.centres import quantiles
 from emstudio.models.families.base import CountFamily, Family
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.models.sample import Sample
@@ -17,6 +19,7 @@ MOST_BARS = 60
 MOST_DOTS = 2000
 MOST_PER_BAR = 400
 """A fuller bar is split by this many evenly spaced observations, which is exact to a pixel."""
+MOST_TRIAL_KINDS = 200
 CURVE_POINTS = 300
 FAR = 5
 """Values this many times the bulk's width away from it are left off the axis."""
@@ -42,7 +45,7 @@ class Chart:
         self.x = family.locations(sample) if self.is_proportions else sample.values
         self.order = np.argsort(self.x)
         ordered = self.x[self.order]
-        shown = _without_far_values(ordered)
+        shown = _without_far_values(ordered) if sample.counts is None else ordered
         self.edges: Array
         self.scale: Scale
         alike = like and like.kind == self.kind
@@ -53,16 +56,18 @@ class Chart:
             self.scale = self._scale()
         self.bar_width = float(self.edges[1] - self.edges[0])
         self.middles = self.edges[:-1] + self.bar_width / 2
-        self._bounds = np.searchsorted(ordered, self.edges)
-        self._unit = 1 / (len(sample) * (1 if self.is_counts else self.bar_width))
-        self.bars = np.diff(self._bounds) * self._unit
-        self.off_axis = len(sample) - int(self._bounds[-1] - self._bounds[0])
-        self.dot_rows = self._spaced(self._bounds[0], self._bounds[-1], MOST_DOTS)
+        rows = np.searchsorted(ordered, self.edges)
+        # Ranks count observations, of which a row in a table of counts has many.
+        ranks = np.append(0, sample.counted(np.ones(len(sample)))[self.order].cumsum()).astype(int)
+        self.bars = np.diff(ranks[rows]) / (sample.n * (1 if self.is_counts else self.bar_width))
+        self.off_axis = sample.n - int(ranks[rows[-1]] - ranks[rows[0]])
+        self.rows_on_axis = int(rows[-1] - rows[0])
+        self.dot_rows = self.order[_spaced(rows[0], rows[-1], MOST_DOTS)]
         self.dots = sample[self.dot_rows]
         self.dot_x = self.x[self.dot_rows] + self._dodge()
         stand_ins = [
-            self._spaced(first, last, MOST_PER_BAR)
-            for first, last in zip(self._bounds[:-1], self._bounds[1:], strict=True)
+            self.order[np.searchsorted(ranks, _spaced(first, last, MOST_PER_BAR), "right") - 1]
+            for first, last in pairwise(ranks[rows])
         ]
         self.stand_ins = sample[np.concatenate(stand_ins)]
         self._per_bar = np.array([len(rows) for rows in stand_ins])
@@ -82,6 +87,8 @@ class Chart:
 
     def observation_at(self, x: float) -> tuple[float, float | None]:
         """The value, and the trials, that a click at `x` stands for."""
+        if self.sample.trials is None and self.is_counts:
+            return float(max(round(x), 0)), None
         if self.sample.trials is None:
             value = max(x, self.family.lowest + self.scale.span / 500)
             return round(value, 3 - magnitude(self.scale.span)), None
@@ -127,16 +134,17 @@ class Chart:
     @cached_property
     def kernel_estimate(self) -> Curves:
         """Gaussian kernels with Silverman's bandwidth, on finely binned data."""
-        low, high = np.quantile(self.x, [0.25, 0.75])
-        sd = self.x.std(ddof=1)
-        bandwidth = 0.9 * min(sd, (high - low) / 1.34 or sd) * len(self.x) ** -0.2
+        sample = self.sample
+        low, high = quantiles(self.x, sample.counts, np.array([0.25, 0.75]))
+        sd = sample.mean_and_sd()[1] * np.sqrt(sample.n / max(sample.n - 1, 1)) or self.bar_width
+        bandwidth = 0.9 * min(sd, (high - low) / 1.34 or sd) * sample.n**-0.2
         bins = 4 * CURVE_POINTS
-        counts, edges = np.histogram(self.scale.share(self.x), bins, (0, 1))
+        counts, edges = np.histogram(self.scale.share(self.x), bins, (0, 1), weights=sample.counts)
         kernel = np.exp(
             -0.5 * (np.arange(1 - bins, bins) * self.scale.span / bins / bandwidth) ** 2
         )
         area = max(bandwidth * np.sqrt(2 * np.pi), self.scale.span / bins)
-        heights = np.convolve(counts, kernel, "valid") / (area * len(self.x))
+        heights = np.convolve(counts, kernel, "valid") / (area * sample.n)
         return Curves(self.scale.low + (edges[:-1] + 0.5 / bins) * self.scale.span, heights[None])
 
     def _masses(self, family: CountFamily[Any], theta: Parameters) -> Array:
@@ -147,32 +155,41 @@ class Chart:
 
     @cached_property
     def _trial_mix(self) -> tuple[Array, Array]:
-        tries = np.sort(self.sample.tries)
-        trials, counts = np.unique(tries[:: ceil(len(tries) / 200)], return_counts=True)
-        return trials, counts / counts.sum()
+        if self.sample.trials is None:
+            return np.ones(1), np.ones(1)
+        trials, kind = np.unique(self.sample.trials, return_inverse=True)
+        shares = np.bincount(kind, self.sample.counts) / self.sample.n
+        if len(trials) <= MOST_TRIAL_KINDS:
+            return trials, shares
+        levels = (np.arange(MOST_TRIAL_KINDS) + 0.5) / MOST_TRIAL_KINDS
+        return trials[np.searchsorted(shares.cumsum(), levels)], np.full(
+            len(levels), 1 / len(levels)
+        )
 
     def _edges(self, shown: Array) -> Array:
         low, high = float(shown[0]), float(shown[-1])
-        wanted = int(np.clip(3.8 * len(shown) ** (1 / 3), 10, MOST_BARS))
+        wanted = int(np.clip(3.8 * self.sample.n ** (1 / 3), 10, MOST_BARS))
         if self.is_proportions:
             low, high = (0, 1) if high - low > 0.3 or high == low else (low, high)
             wanted = min(wanted, int(np.median(self.sample.tries)))
             # Off the exact halves, where rounding would decide a proportion's bar.
             return low + (np.arange(wanted + 2) - 0.5 - 1e-7) * (high - low) / wanted
         if self.is_counts:
-            if self.stretch <= MOST_BARS / 2:
-                low, high = 0, self.stretch
+            most = np.inf if self.sample.trials is None else self.stretch
+            if most <= MOST_BARS / 2:
+                low, high = 0, most
             spare = 2 + (high - low) // 20
-            low, high = max(low - spare, 0), min(high + spare, self.stretch)
+            low, high = max(low - spare, 0), min(high + spare, most)
             each = 1 if high - low < MOST_BARS else ceil((high - low + 1) / wanted)
             return low - 0.5 + each * np.arange(ceil((high - low + 1) / each) + 1.0)
-        whole = around(low, high, 0)
+        whole = around(low, high, 0 if high > low else high)
         width, grain = whole.span / wanted, _grain(shown)
         if grain * 50 > width:  # rounded data: each bar must span as many possible values
             width = max(round(width / grain), 1) * grain if grain < 3 * width else width
             first = low - min(grain, width) / 2
         else:
             first = self.family.lowest if low - self.family.lowest < width else low - width / 2
+        first = min(first, low)
         return first + width * np.arange((high - first) / width // 1 + 2)
 
     def _scale(self) -> Scale:
@@ -181,11 +198,6 @@ class Chart:
         if self.is_counts:
             return Scale(scale.low, scale.high, whole=not self.is_proportions)
         return Scale(min(max(scale.low, self.family.lowest), self.edges[0]), scale.high)
-
-    def _spaced(self, first: int, last: int, most: int) -> Rows:
-        size = last - first
-        taken = min(size, most)
-        return self.order[first + (2 * np.arange(taken) + 1) * size // max(2 * taken, 1)]
 
     def _dodge(self) -> Array:
         """Equal counts stand side by side, so that each can be seen."""
@@ -204,6 +216,12 @@ def _without_far_values(ordered: Array) -> Array:
         return ordered
     fences = ordered[spare] - FAR * bulk, ordered[-1 - spare] + FAR * bulk
     return ordered[slice(*np.searchsorted(ordered, fences))]
+
+
+def _spaced(first: int, last: int, most: int) -> Rows:
+    size = last - first
+    taken = min(size, most)
+    return first + (2 * np.arange(taken) + 1) * size // max(2 * taken, 1)
 
 
 def _extended(edges: Array, low: float, high: float) -> Array:

@@ -37,7 +37,7 @@ class Climb:
 
     @property
     def q_gain(self) -> float:
-        return float(self.bound[self.end] - self.likelihood[self.start])
+        return float(self.bound[self.end] - self.bound[self.start])
 
     @property
     def gap(self) -> float:
@@ -46,7 +46,7 @@ class Climb:
     @property
     def closed_gap(self) -> float | None:
         old = self.old_bound
-        return None if old is None else float(self.likelihood[self.start] - old[self.start])
+        return None if old is None else float(self.bound[self.start] - old[self.start])
 
     def written(self, gain: float) -> str:
         """All the gains of one picture get the same decimals, so that they can be added."""
@@ -58,7 +58,7 @@ class Climb:
     def heights(self) -> Scale:
         """The same before and after the M-step."""
         level = float(self.likelihood[self.start])
-        ends = [level, self.bound[self.end], self.likelihood[self.end]]
+        ends = [level, self.bound[self.start], self.bound[self.end], self.likelihood[self.end]]
         rise = float(np.ptp(ends))
         if self.too_small:
             rise = float(np.ptp(np.sort(self.likelihood)[len(self.x) // 3 :]))
@@ -75,7 +75,7 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
     noise = 1e-11 * max(abs(before.log_likelihood), model.n)
 
     def is_lost(theta: Parameters) -> bool:
-        return abs(lower_bound(model, theta, before.expectation) - before.log_likelihood) < noise
+        return abs(lower_bound(model, theta, before.expectation) - before.objective) < noise
 
     if slot is None and not is_lost(new):
         x = _spanning(*_reach(model, old, new), 0, 1)
@@ -120,7 +120,9 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
     if climb.too_small and snapshot.position:
         along = markup.plain(axis_title(snapshot, climb))
         return f"Along the {along}, the gain is too small to see: the {bound} is at its top."
-    if snapshot.position == 0:
+    if snapshot.scenario.hard:
+        text = _hard_caption(snapshot, climb)
+    elif snapshot.position == 0:
         text = (
             "EM has to climb the log-likelihood ℓ, whose top no formula gives in general. So each "
             f"E-step builds an easier curve beneath it, the {bound}."
@@ -149,6 +151,20 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
     if climb.is_slice:
         text = f"**A slice:** only the {markup.plain(axis_title(snapshot, climb))} moves. {text}"
     return text
+
+
+def _hard_caption(snapshot: Snapshot, climb: Climb) -> str:
+    text = (
+        f"Under {term('hard assignment')} the bound is the complete-data log-likelihood. Both "
+        "half-steps raise it, but it does not touch ℓ, so ℓ need not rise with it."
+    )
+    if not snapshot.after_m_step:
+        return text
+    change = climb.likelihood[climb.end] - climb.likelihood[climb.start]
+    return (
+        f"{text} Here the bound changes by {climb.written(climb.q_gain)}, and ℓ by "
+        f"{climb.written(change)}."
+    )
 
 
 def _sum(climb: Climb, total: str) -> str:

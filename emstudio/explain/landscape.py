@@ -13,7 +13,6 @@ from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.traces import parameter_trace
 from emstudio.models.mixture import Mixture
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot
-from emstudio.models.protocol import Model
 
 POINTS = {1: 241, 2: 56}
 """Along each axis, for a curve and for a map."""
@@ -113,7 +112,7 @@ def held_values(snapshot: Snapshot, slots: tuple[Slot, ...]) -> tuple[bytes, ...
 
 def terms(model: Mixture, slots: tuple[Slot, ...], zoomed: bool) -> int:
     """About how many densities a landscape takes, or more where rows must first be grouped."""
-    return POINTS[len(slots)] ** len(slots) * (2 if zoomed else 1) * model.n * model.k
+    return POINTS[len(slots)] ** len(slots) * (2 if zoomed else 1) * len(model.sample) * model.k
 
 
 def landscape_for(
@@ -162,13 +161,15 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
             f"This is the whole {markup.term('log-likelihood', 'likelihood')}: "
             "no other value is free."
         )
-    if model.n > MOST_EXACT_ROWS and not snapshot.chart.is_counts:
+    if len(model.sample) > MOST_EXACT_ROWS and model.sample.trials is None:
         parts.append("For speed, nearly equal values are grouped.")
+    if model.hard:
+        parts.append("Hard assignment does not climb ℓ, so its path may lead downhill.")
     return " ".join([*parts, "**Click anywhere** to start from there."])
 
 
 def _survey(
-    model: Model, theta: Parameters, spans: dict[Slot, Scale], zoomed: bool, progress: Progress
+    model: Mixture, theta: Parameters, spans: dict[Slot, Scale], zoomed: bool, progress: Progress
 ) -> Landscape:
     # Just inside the ends, where a weight, a p or an sd of 0 would give −∞.
     shares = np.linspace(0, 1, POINTS[len(spans)]).clip(1e-3, 1 - 1e-3)
@@ -177,6 +178,6 @@ def _survey(
     stack, possible = stack_at(
         model, theta, {s: m.ravel() for s, m in zip(spans, mesh, strict=True)}
     )
-    heights = model.log_likelihoods(stack, progress, roughly=model.n > MOST_EXACT_ROWS)
+    heights = model.log_likelihoods(stack, progress, roughly=len(model.sample) > MOST_EXACT_ROWS)
     heights = np.where(possible, heights, np.nan).reshape(mesh[0].shape)
     return Landscape(tuple(spans), tuple(spans.values()), grids, heights, zoomed)

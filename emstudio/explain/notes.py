@@ -23,10 +23,22 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
     many = scenario.words.observation.many
     return {
         Trouble.GUARDED: f"The guard kept {who} from collapsing onto a single value.",
-        Trouble.COLLAPSED: f"{who} collapsed onto a single value, where the likelihood has no top.",
+        Trouble.COLLAPSED: (
+            f"{who} collapsed onto a single value. The narrower it gets, the higher its density "
+            "there, so the likelihood grows without limit."
+        ),
         Trouble.EMPTY: f"{who} got no share of the {many}, so there was nothing to refit from.",
         Trouble.COINCIDE: f"{who} coincide, so this may be no peak.",
     }[finding.trouble]
+
+
+def climbed(scenario: Scenario) -> str:
+    """The name of what EM raises."""
+    return "complete-data log-likelihood" if scenario.hard else "log-likelihood"
+
+
+def bound_name(scenario: Scenario) -> str:
+    return "complete-data" if scenario.hard else "lower bound"
 
 
 def is_stuck(state: State) -> bool:
@@ -38,7 +50,7 @@ def ending(scenario: Scenario, state: State) -> str:
     rule = scenario.rule
     tolerance = f"{rule.tolerance:g}"
     met = (
-        f"the log-likelihood is estimated to have less than {tolerance} left to gain"
+        f"the {climbed(scenario)} is estimated to have less than {tolerance} left to gain"
         if rule.on == "likelihood"
         else f"no parameter moved by more than {tolerance}"
     )

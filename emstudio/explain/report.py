@@ -4,7 +4,8 @@ from typing import Any
 
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State, Status
-from emstudio.explain import notes, numbers
+from emstudio.experiments.search import rivals_of
+from emstudio.explain import findings, notes, numbers
 from emstudio.explain.truth import match_labels
 from emstudio.models.parameters import Parameters
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
@@ -20,7 +21,8 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
         "parameters": _lists(run.parameters),
         "log_likelihood": run.log_likelihood,
         "bic": run.bic,
-        "warnings": notes.warnings(scenario, states),
+        "warnings": notes.warnings(scenario, states)
+        + findings.k_notes(scenario, rivals_of(run)[1]),
         "trace": [
             {
                 "iteration": state.iteration,
@@ -51,19 +53,21 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         table.append([name, *cells])
     lines = [
         f"{scenario.title}: {scenario.words.observation.counted(model.n)}, "
-        f"{scenario.family.title} mixture, K = {scenario.k}",
+        f"{scenario.family.title} mixture, K = {scenario.k}" + ", hard assignment" * scenario.hard,
         "",
         *_aligned(table),
         *(["* fixed"] if scenario.pins else []),
         "",
         f"Iterations      {last.iteration}",
         f"Log-likelihood  {_plain(numbers.fixed(run.log_likelihood, 4))}",
+        *[f"Complete-data   {_plain(numbers.fixed(last.objective, 4))}"] * scenario.hard,
         f"BIC             {_plain(numbers.fixed(run.bic, 4))}",
         f"Status          {run.status}",
     ]
     if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
         lines += ["", notes.ending(scenario, last)]
     lines += [f"Warning: {warning}" for warning in notes.warnings(scenario, states)]
+    lines += _search_lines(run)
     if scored and (match := match_labels(scenario, last.parameters)):
         counted = zip(match.labels.names, match.confusion, strict=True)
         confusion = [[name, *map(str, counts)] for name, counts in counted]
@@ -76,6 +80,20 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         )
         lines += ["", *_aligned([["Responsibilities", *scenario.names], *rows])]
     return "\n".join(lines)
+
+
+def _search_lines(run: ScenarioRun) -> list[str]:
+    scenario, (starts, candidates) = scenario_of(run), rivals_of(run)
+    if starts:
+        return ["", _plain(findings.of_many_starts(scenario, starts))]
+    if not candidates:
+        return []
+    table = [["K", "Log-likelihood", "Free", "BIC", "AIC", ""]]
+    for candidate in candidates:
+        if it := candidate.outcome:
+            scores = f"{it.end.log_likelihood:.2f}", str(it.free), f"{it.bic:.2f}", f"{it.aic:.2f}"
+            table.append([str(candidate.k), *scores, findings.candidate_mark(candidate)])
+    return ["", *_aligned(table), findings.of_choose_k(scenario, candidates)]
 
 
 def _states(run: ScenarioRun) -> list[State]:

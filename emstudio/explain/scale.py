@@ -5,7 +5,7 @@ from itertools import count
 from math import ceil, floor
 from typing import TypeVar
 
-from emstudio.explain.numbers import MINUS, fixed, magnitude
+from emstudio.explain.numbers import MINUS, fixed, magnitude, significant
 from emstudio.models.parameters import Array
 
 Values = TypeVar("Values", float, Array)
@@ -17,6 +17,8 @@ class Scale:
     high: float
     whole: bool = False
     """Only whole numbers are marked."""
+    marks: tuple[tuple[float, str], ...] = ()
+    """Places to mark, with their words, in place of round numbers."""
 
     @property
     def span(self) -> float:
@@ -30,7 +32,9 @@ class Scale:
         return self.low + share * self.span
 
     def padded(self, below: float, above: float) -> "Scale":
-        return Scale(self.low - below * self.span, self.high + above * self.span, self.whole)
+        return Scale(
+            self.low - below * self.span, self.high + above * self.span, self.whole, self.marks
+        )
 
     def grown_to_hold(self, low: float, high: float) -> "Scale":
         """Each end moves in ever larger jumps, so that it moves seldom."""
@@ -53,6 +57,8 @@ class Scale:
         return f"{title} {MINUS if self.origin > 0 else '+'} {abs(self.origin):.15g}".strip()
 
     def ticks(self, most: float) -> list[tuple[float, str]]:
+        if self.marks:
+            return list(self.marks[:: 1 + (len(self.marks) > 2 * most)])
         step = round_up(self.span / max(most, 2))
         if self.whole:
             step = max(step, 1)
@@ -66,6 +72,15 @@ def around(low: float, high: float, least_span: float) -> Scale:
     least_span = max(least_span, 1e-13 * max(abs(low), abs(high)), 1e-200)
     extra = max(least_span - (high - low), 0) / 2
     return Scale(float(low - extra), float(high + extra))
+
+
+def powers_of_ten(low: float, high: float) -> Scale:
+    """A log scale: its values are powers of ten."""
+    powers = range(floor(low), ceil(high) + 1)
+    marks = tuple((float(power), significant(10.0**power, 1)) for power in powers)
+    return Scale(
+        powers[0], max(powers[-1], powers[0] + 1), marks=marks[:: 1 + len(marks) // 12]
+    ).padded(0.04, 0.04)
 
 
 def round_up(value: float) -> float:

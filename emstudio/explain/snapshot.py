@@ -78,7 +78,7 @@ class Snapshot:
         if self.position == 0:
             return np.full(self.scenario.k, 0.5)
         one = self.chart.sample[row : row + 1]
-        return self.scenario.model.bayes(one, self.before.parameters)[0][:, 0]
+        return self.scenario.model.assign(one, self.before.parameters)[0][:, 0]
 
     @cached_property
     def comparison(self) -> Comparison | None:
@@ -88,9 +88,9 @@ class Snapshot:
     @cached_property
     def picture(self) -> Picture:
         chart, model = self.chart, self.scenario.model
-        bars = chart.split_bars(model.bayes(chart.stand_ins, self.before.parameters)[0])
+        bars = chart.split_bars(model.assign(chart.stand_ins, self.before.parameters)[0])
         if self.position == 0:
             undecided = np.full((model.k, len(chart.dots)), 0.5)
             return Picture(self.state.parameters, bars, undecided, 0, 0)
-        dots = model.bayes(chart.dots, self.before.parameters)[0]
+        dots = model.assign(chart.dots, self.before.parameters)[0]
         return Picture(self.state.parameters, bars, dots, 1, self.position)

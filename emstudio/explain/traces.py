@@ -1,11 +1,13 @@
 """The run so far, as lines against the iteration. Nothing here looks past the snapshot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
 
 from emstudio.engine.state import State
+from emstudio.experiments.outcome import Outcome
 from emstudio.explain.scale import Scale, around
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Array, Domain, ParameterSpec
@@ -41,7 +43,7 @@ def bound_trace(snapshot: Snapshot) -> Trace:
         if state.lower_bound is not None:
             points.append((state.iteration, state.lower_bound))
         if 2 * state.iteration < snapshot.position:
-            points.append((state.iteration + 0.5, state.log_likelihood))
+            points.append((state.iteration + 0.5, state.objective))
     return Trace(*np.reshape(points, (-1, 2)).T)
 
 
@@ -53,8 +55,8 @@ def ghost_of(snapshot: Snapshot) -> Snapshot | None:
     return replace(last, position=min(last.position, 2 * iteration_limit(snapshot.position // 2)))
 
 
-def likelihood_scale(trace: Trace, ghost: Trace | None) -> Scale:
-    both = np.append(trace.y, ghost.y if ghost else ())
+def likelihood_scale(trace: Trace, bound: Trace, ghost: Trace | None) -> Scale:
+    both = np.concatenate([trace.y, bound.y, ghost.y if ghost else []])
     if ghost and np.ptp(ghost.y) > 0.01:  # frame the ghost, so that a drag seldom moves the axis
         scale = around(ghost.y.min(), ghost.y.max(), 0).padded(0, 0.2)
         return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
@@ -82,6 +84,31 @@ def parameter_scale(snapshot: Snapshot, spec: ParameterSpec, trace: Trace, also:
     everything = np.append(trace.y, also)
     scale = scale.grown_to_hold(everything.min(), everything.max())
     return Scale(max(scale.low, spec.domain.limits[0]), scale.high).padded(0.05, 0.05)
+
+
+def on_log_scale(iterations: Array) -> Array:
+    return np.log10(1 + iterations)
+
+
+def log_iteration_scale(longest: int) -> Scale:
+    limit = iteration_limit(longest)
+    marked = [it for it in (0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000) if it <= limit]
+    marks = tuple((float(np.log10(1 + it)), f"{it:,}") for it in marked)
+    return Scale(0, float(np.log10(1 + limit)), marks=marks).padded(0.02, 0.1)
+
+
+def filled_in(x: Array, y: Array) -> tuple[Array, Array]:
+    """Points all along a trace, so that a click between two iterations finds it."""
+    along = np.linspace(x[0], x[-1], 100)
+    return along, np.interp(along, x, y)
+
+
+def scale_for_starts(outcomes: Sequence[Outcome]) -> Scale:
+    """Framed on where the runs end: the starts can be far below, and a collapse far above."""
+    sound = [it for it in outcomes if not it.is_degenerate] or outcomes
+    ends = np.array([it.end.objective for it in sound])
+    early = np.quantile([it.trace[1, min(1, it.end.iteration)] for it in sound], 0.2)
+    return around(min(early, ends.min()), ends.max(), 0.1).padded(0.15, 0.2)
 
 
 def _states(snapshot: Snapshot) -> list[State]:

@@ -49,9 +49,12 @@ def match_labels(scenario: Scenario, theta: Parameters) -> Match | None:
         return None
     likeliest = np.concatenate([r.argmax(axis=0) for r in scenario.model.posterior_blocks(theta)])
     cells = (labels.codes * k + likeliest)[known]
-    confusion = np.bincount(cells, minlength=len(labels.names) * k).reshape(-1, k)
+    counts = scenario.data.sample.counted(np.ones(len(known)))[known]
+    confusion = np.bincount(cells, counts, len(labels.names) * k).astype(int).reshape(-1, k)
+    if not confusion.any():
+        return None
     in_order = np.eye(*confusion.shape) / (2 * k)  # settles ties
-    merit = confusion + in_order + (len(cells) + 1) * _pinned_to_truth(scenario, theta)
+    merit = confusion + in_order + (confusion.sum() + 1) * _pinned_to_truth(scenario, theta)
     codes, components = linear_sum_assignment(merit, maximize=True)
     return Match(labels, confusion, dict(zip(components.tolist(), codes.tolist(), strict=True)))
 
@@ -72,10 +75,11 @@ def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
     match = match_labels(scenario, theta)
     if match is None:
         return None
-    r = np.zeros((scenario.k, scenario.model.n))
+    sample = scenario.data.sample
+    r = np.zeros((scenario.k, len(sample)))
     for j, code in match.label_of.items():
         r[j] = match.labels.codes == code
-    statistics = scenario.family.summarise(scenario.data.sample, r)
+    statistics = scenario.family.summarise(sample, sample.counted(r))
     fitted = dict(scenario.model.m_step(statistics, theta).parameters)
     if scenario.model.free["weight"].all():  # labels with no component still count in the whole
         fitted["weight"] = statistics.count / match.confusion.sum()

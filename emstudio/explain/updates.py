@@ -3,6 +3,7 @@
 from dataclasses import astuple, dataclass
 
 from emstudio.explain import markup, numbers
+from emstudio.explain.axes import spec_of
 from emstudio.explain.families import TELLINGS
 from emstudio.explain.families.base import SUM_DIGITS, Refit, Working
 from emstudio.explain.markup import equation, fraction
@@ -39,9 +40,11 @@ def explain_update(snapshot: Snapshot, slot: Slot) -> Explained:
     refit = Refit(scenario, j, stats, state.parameters)
     telling = TELLINGS[scenario.family.name]
     letter = telling.symbols.get(name, r"\pi")
-    symbol = f"{letter}_{{{refit.sub}}}"
+    shared = spec_of(scenario.model, slot).shared
+    symbol = letter if shared else f"{letter}_{{{refit.sub}}}"
     stated = equation(symbol, refit.value(name), component=j)
     troubles = {it.trouble for it in state.findings if j in it.components}
+    troubles -= {Trouble.EMPTY} if shared else set()
     if reason := _why_it_stays(refit, name, troubles):
         return Explained(reason, [stated], is_exception=True)
     working = _weight(refit) if name == "weight" else telling.working(name, refit)
@@ -67,9 +70,12 @@ def explain_update(snapshot: Snapshot, slot: Slot) -> Explained:
 def _key(refit: Refit, formula: str) -> str:
     scenario, sub = refit.scenario, refit.sub
     one, many = (markup.plain(it) for it in astuple(scenario.words.observation))
+    one = one if scenario.data.sample.counts is None else "row"
     who, share = markup.name(scenario, refit.j), markup.term("responsibility")
     meanings = {
         "x_i": f"what was observed for {one} $i$",
+        "c_i": f"how many {many} it stands for",
+        "r_{ik}": f"its {share} in {markup.plain(scenario.words.component.one)} $k$",
         "m_i": "its number of trials",
         f"r_{{i{sub}}}": f"the {share} of {who} for it",
         refit.held: f"the total {share} of {who}",

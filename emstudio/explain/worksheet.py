@@ -20,6 +20,7 @@ EXPORT_ROWS = 2048
 SPREADSHEET_ROWS = 1_048_576 - 3
 """What a spreadsheet holds, beside the heading, the totals and the new parameters."""
 LOG_DECIMALS = 4
+COUNT = "Count c"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Column:
 class Worksheet:
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot, self.scenario = snapshot, snapshot.scenario
-        self.rows = self.scenario.model.n
+        self.rows = len(self.scenario.data.sample)
+        self._times = "" if self.scenario.data.sample.counts is None else "c · "
         self._telling = TELLINGS[self.scenario.family.name]
         self._stats = snapshot.before.expectation.statistics
         self.columns = [*self._data_columns(), *self._bayes_columns()]
@@ -68,6 +70,8 @@ class Worksheet:
         total = self.columns[column].total
         if total is None:
             return ""
+        if self.columns[column].group == COUNT:
+            return f"{total:.0f}"
         if self.columns[column].component is None:
             return numbers.likelihood(total)
         return numbers.significant(total, SUM_DIGITS)
@@ -128,6 +132,17 @@ class Worksheet:
         columns = [Column(title, "the observation, x", lambda rows, _: rows.values, text)]
         if scenario.data.sample.trials is not None:
             columns.append(Column("Out of", "its trials, m", lambda rows, _: rows.tries, text))
+        if self._times:
+            meaning = f"how many {scenario.words.observation.many} the row stands for"
+            columns.append(
+                Column(
+                    COUNT,
+                    meaning,
+                    lambda rows, _: rows.counted(np.ones(len(rows))),
+                    text,
+                    total=scenario.model.n,
+                )
+            )
         return columns
 
     def _bayes_columns(self) -> list[Column]:
@@ -151,25 +166,42 @@ class Worksheet:
                 for group, meaning, field, j in logs
             ),
             Column(
-                "ln p(x)",
+                f"{self._times}ln p(x)",
                 "these add up to the log-likelihood at the E-step",
-                read("log_total", every),
+                (lambda rows, steps: rows.counted(steps.log_total)) if filled else None,
                 lambda value: numbers.fixed(value, min(LOG_DECIMALS, 6 - numbers.magnitude(value))),
                 total=self.snapshot.before.log_likelihood if filled else None,
             ),
-            *(
-                Column(
-                    "Responsibility r",
-                    f"weight × {density}, divided by the total",
-                    read("shares", j),
-                    numbers.share,
-                    j,
-                    total=float(self._stats.count[j]) if filled else None,
-                    gives=("weight", j),
-                )
-                for j in components
-            ),
+            *(column for stage in self._share_stages() for column in stage),
         ]
+
+    def _share_stages(self) -> list[list[Column]]:
+        """From Bayes' rule to what is added up; the last stage has the totals."""
+        hard, filled = self.scenario.hard, self.snapshot.position > 0
+        bayes_rule = f"weight × {self._telling.density}, divided by the total"
+        stages: list[tuple[str, str, Callable[[Sample, bayes.Steps], Array]]] = [
+            ("Posterior" if hard else "Responsibility r", bayes_rule, lambda _, steps: steps.shares)
+        ]
+        if hard:
+            stages.append(("Assigned r", "1 for the likeliest", lambda _, steps: steps.assigned))
+        if self._times:
+            stages.append(
+                ("c · r", "count × responsibility", lambda rows, it: rows.counted(it.assigned))
+            )
+
+        def column(at: int, j: int) -> Column:
+            (group, meaning, read), last = stages[at], at == len(stages) - 1
+            return Column(
+                group,
+                meaning,
+                (lambda rows, steps: read(rows, steps)[j]) if filled else None,
+                numbers.share if at == 0 else lambda value: numbers.fixed(value, 0 if hard else 3),
+                j,
+                total=float(self._stats.count[j]) if filled and last else None,
+                gives=("weight", j) if last else None,
+            )
+
+        return [[column(at, j) for j in range(self.scenario.k)] for at in range(len(stages))]
 
     def _weighted(self, statistic: Statistic, j: int) -> Column:
         snapshot, theta = self.snapshot, self.snapshot.state.parameters
@@ -183,9 +215,11 @@ class Worksheet:
         typical = np.abs(statistic.total(self._stats, theta)).sum() / self.rows
         decimals = 3 - numbers.magnitude(typical)
         return Column(
-            statistic.heading.format(**words),
-            statistic.meaning.format(**words),
-            (lambda sample, steps: steps.shares[j] * factors(sample)) if filled else None,
+            self._times * statistic.heading.startswith("r ") + statistic.heading.format(**words),
+            "count × " * bool(self._times) + statistic.meaning.format(**words),
+            (lambda sample, steps: sample.counted(steps.assigned[j] * factors(sample)))
+            if filled
+            else None,
             lambda value: numbers.fixed(value, decimals),
             j,
             total=float(statistic.total(self._stats, theta)[j]) if filled else None,

@@ -1,4 +1,4 @@
-"""Ways to choose where K components start."""
+"""Ways to choose where K components start. Each value `x` stands for `counts` observations."""
 
 from collections.abc import Callable
 
@@ -7,33 +7,50 @@ import numpy as np
 from emstudio.models.parameters import Array
 
 
-def at_quantiles(x: Array, k: int, rng: np.random.Generator) -> Array:
+def quantiles(x: Array, counts: Array | None, levels: Array) -> Array:
+    """Those that `np.quantile` would give if each value were written out `counts` times."""
+    if counts is None:
+        return np.quantile(x, levels)
+    order = np.argsort(x)
+    ends = counts[order].cumsum()
+    ranks = levels * (ends[-1] - 1)
+    below, above = (
+        x[order[np.searchsorted(ends, it(ranks), "right")]] for it in (np.floor, np.ceil)
+    )
+    return below + ranks % 1 * (above - below)
+
+
+def at_quantiles(x: Array, counts: Array | None, k: int, rng: np.random.Generator) -> Array:
     """The middles of K equally full slices of the data."""
     levels = (np.arange(k) + 0.5) / k
-    centres = np.quantile(x, levels)
+    centres = quantiles(x, counts, levels)
     if len(np.unique(centres)) < k:  # ties would start components that can never part
         centres = np.quantile(np.unique(x), levels)
     return centres
 
 
-def by_kmeans_plus_plus(x: Array, k: int, rng: np.random.Generator) -> Array:
+def by_kmeans_plus_plus(x: Array, counts: Array | None, k: int, rng: np.random.Generator) -> Array:
     """Observations drawn with odds in proportion to their squared distance from those so far."""
-    return _draw_in_turn(x, k, rng, np.square)
+    return _draw_in_turn(x, counts, k, rng, np.square)
 
 
-def at_random(x: Array, k: int, rng: np.random.Generator) -> Array:
+def at_random(x: Array, counts: Array | None, k: int, rng: np.random.Generator) -> Array:
     """Observations with different values, drawn with equal odds."""
-    return _draw_in_turn(x, k, rng, np.sign)
+    return _draw_in_turn(x, counts, k, rng, np.sign)
 
 
 def _draw_in_turn(
-    x: Array, k: int, rng: np.random.Generator, odds_at: Callable[[Array], Array]
+    x: Array,
+    counts: Array | None,
+    k: int,
+    rng: np.random.Generator,
+    odds_at: Callable[[Array], Array],
 ) -> Array:
-    centres = [rng.choice(x)]
+    centres = [rng.choice(x, p=None if counts is None else counts / counts.sum())]
     nearest = np.full(len(x), np.inf)
     while len(centres) < k:
         nearest = np.minimum(nearest, np.abs(x - centres[-1]))
-        odds = odds_at(nearest)
+        odds = odds_at(nearest) * (1 if counts is None else counts)
         total = odds.sum()
         centres.append(rng.choice(x, p=odds / total) if total else rng.uniform(x.min(), x.max()))
     return np.sort(centres)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations, count
+from itertools import combinations
 from math import fsum
 from typing import Any
 
 import numpy as np
 
 from emstudio.errors import InputError, require_whole
-from emstudio.models.blocks import BLOCK_ROWS, weighted_sum
+from emstudio.models.blocks import BLOCK_ROWS
 from emstudio.models.centres import START_METHODS
 from emstudio.models.families.base import Family, given_or
 from emstudio.models.parameters import (
@@ -20,6 +20,7 @@ from emstudio.models.parameters import (
     ParameterSpec,
     Pins,
     Progress,
+    Rows,
     freeze,
     share_remainder,
 )
@@ -27,6 +28,7 @@ from emstudio.models.protocol import Expectation, Finding, Trouble, Update
 from emstudio.models.sample import Sample
 
 MOST_COMPONENTS = 10
+MOST_COUNT = 1e9
 WEIGHT = ParameterSpec("weight", Domain.SIMPLEX)
 
 SAFE_LOG = 200
@@ -46,9 +48,12 @@ class Mixture:
         k: int,
         pins: Pins = frozenset(),
         guard: bool = True,
+        hard: bool = False,
     ) -> None:
         self.k = require_whole("The number of components", k, 1, MOST_COMPONENTS)
-        if len(sample) == 0:
+        if sample.counts is not None:
+            _check_counts(sample, sample.counts)
+        if sample.n == 0:
             raise InputError("There are no observations.")
         sample.refuse(~np.isfinite(sample.values), "only finite numbers can be fitted")
         sample.refuse(np.abs(sample.values) > LARGEST, "values beyond ±1e100 are too large to fit")
@@ -56,13 +61,14 @@ class Mixture:
         self.family = family
         self.sample = sample
         self.guard = guard
-        self.n = len(sample)
+        self.hard = hard
+        self.n = sample.n
         self.specs = (WEIGHT, *family.specs)
         self.free = {
             spec.name: np.array([(spec.name, j) not in pins for j in range(k)])
             for spec in self.specs
         }
-        self._blocks = sample.blocks
+        self._blocks = sample.observed.blocks
 
     @cached_property
     def floor(self) -> float:
@@ -71,16 +77,19 @@ class Mixture:
     def e_step(self, theta: Parameters) -> Expectation:
         parts, terms = [], []
         for block in self._blocks:
-            r, log_density = self.bayes(block, theta)
-            parts.append(self.family.summarise(block, r))
-            terms.append(log_density.sum())
+            r, log_density = self.assign(block, theta)
+            parts.append(self.family.summarise(block, block.counted(r)))
+            terms.append(block.counted(log_density).sum())
         statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
         log_likelihood = fsum(terms)
+        if self.hard:
+            return Expectation(statistics, log_likelihood, 0.0, self.q(theta, statistics))
         if abs(log_likelihood) < 1e3 * self.n:
             entropy = log_likelihood - self.q(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding
-            entropy = -fsum(_sum_x_log_y(r, r) for r in self.posterior_blocks(theta))
-        return Expectation(statistics, log_likelihood, entropy)
+            shares = ((block, self.bayes(block, theta)[0]) for block in self._blocks)
+            entropy = -fsum(_sum_x_log_y(block.counted(r), r) for block, r in shares)
+        return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
         # Q does not depend on a component that holds no data, so it stays where it is.
@@ -104,6 +113,13 @@ class Mixture:
             fit = self.family.expected_log_density(statistics, theta)
         return _sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
 
+    def assign(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
+        """Like `bayes`, but hard assignment gives all of each row to its likeliest component."""
+        r, log_density = self.bayes(sample, theta)
+        if self.hard:
+            r = (r.argmax(axis=0) == np.arange(self.k)[:, None]).astype(float)
+        return r, log_density
+
     def bayes(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
         """Responsibilities (K, rows), and ln p(x) for each row, by log-sum-exp."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
@@ -115,6 +131,7 @@ class Mixture:
                 top = joint.max(axis=0, initial=np.finfo(float).min)
                 r[:, extreme], rest = _normalise(joint - top)
                 log_density[extreme] = top + rest
+                r[:, np.isinf(log_density)] = theta["weight"][:, None]  # a row with a count of 0
         return r, log_density
 
     def log_joint(self, sample: Sample, theta: Parameters) -> Array:
@@ -125,7 +142,7 @@ class Mixture:
         return joint
 
     def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
-        sample, counts = self.sample.grouped if roughly else (self.sample, np.ones(self.n))
+        sample = self.sample.grouped if roughly else self.sample.observed
         points = len(stack["weight"])
         at_once = max(BLOCK_ROWS // len(sample), 1)
         totals = np.zeros(points)
@@ -134,23 +151,23 @@ class Mixture:
             some = slice(first, first + at_once)
             # To the family, many mixtures are just one long list of components.
             theta = {name: values[some].ravel() for name, values in stack.items()}
-            for at, block in zip(count(0, BLOCK_ROWS), sample.blocks):
+            for block in sample.blocks:
                 joint = self.log_joint(block, theta).reshape(-1, self.k, len(block))
-                totals[some] += weighted_sum(_log_sum_exp(joint), counts[at : at + BLOCK_ROWS])
+                totals[some] += block.counted(_log_sum_exp(joint)).sum(axis=1)
         return totals
 
     def posterior_blocks(self, theta: Parameters) -> Iterator[Array]:
-        """Responsibilities (K, rows) for one block of rows after another."""
-        return (self.bayes(block, theta)[0] for block in self._blocks)
+        """Bayes' rule (K, rows) for one block of rows after another."""
+        return (self.bayes(block, theta)[0] for block in self.sample.blocks)
 
     def posterior(self, theta: Parameters) -> Array:
-        return np.concatenate([r.T for r in self.posterior_blocks(theta)])
+        return np.concatenate([self.assign(block, theta)[0].T for block in self.sample.blocks])
 
     def check(self, theta: Parameters) -> None:
         for spec in self.specs:
             spec.check(theta[spec.name])
         log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
-        self.sample.refuse(
+        self.sample.observed.refuse(
             ~(log_density > -1e290), "no component could produce that with these parameters"
         )
 
@@ -158,9 +175,16 @@ class Mixture:
         open_weights = np.isnan(given["weight"])
         drawn = {"weight": share_remainder(given["weight"], open_weights, np.ones(self.k))}
         if any(np.isnan(given[spec.name]).any() for spec in self.family.specs):
-            centres = START_METHODS[method](self.family.locations(self.sample), self.k, rng)
-            drawn |= self.family.start_at(centres, self.sample, given)
+            rows = self.sample.observed
+            centres = START_METHODS[method](self.family.locations(rows), rows.counts, self.k, rng)
+            drawn |= self.family.start_at(centres, rows, given)
         return freeze({name: given_or(given[name], drawn.get(name, np.nan)) for name in self.free})
+
+    def simulate(self, theta: Parameters, n: int, rng: np.random.Generator) -> tuple[Sample, Rows]:
+        """`theta` may have another number of components than the model."""
+        labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
+        own = {name: values[labels] for name, values in theta.items()}
+        return self.family.draw(own, self.sample.observed, rng), labels
 
     def units(self, theta: Parameters) -> Parameters:
         return {"weight": np.ones(self.k), **self.family.units(theta, self._blocks[0])}
@@ -174,6 +198,16 @@ class Mixture:
                 abs(theta[name][a] - theta[name][b]) <= COINCIDE_WITHIN * unit[[a, b]].min()
                 for name, unit in units.items()
             )
+        )
+
+
+def _check_counts(sample: Sample, counts: Array) -> None:
+    for row in np.flatnonzero(
+        ~((counts >= 0) & (counts <= MOST_COUNT) & (counts == counts.round()))
+    ):
+        raise InputError(
+            f"{sample.place(int(row))} has a count of {counts[row]:.10g}, "
+            "but a count must be a whole number from 0 to 1e9."
         )
 
 

@@ -28,6 +28,7 @@ LARGEST = 1e100
 class Domain(Enum):
     REAL = "a number between -1e100 and 1e100"
     POSITIVE = "above 0 (from 1e-100 to 1e100)"
+    NOT_NEGATIVE = "0 or more (up to 1e100)"
     PROBABILITY = "between 0 and 1"
     SIMPLEX = "between 0 and 1, and all must add up to 1"
 
@@ -39,6 +40,8 @@ class Domain(Enum):
     def limits(self) -> tuple[float, float]:
         if self is Domain.REAL:
             return -LARGEST, LARGEST
+        if self is Domain.NOT_NEGATIVE:
+            return 0.0, LARGEST
         return (1 / LARGEST, LARGEST) if self is Domain.POSITIVE else (0.0, 1.0)
 
 
@@ -47,6 +50,8 @@ class ParameterSpec:
     name: str
     domain: Domain
     in_data_units: bool = False
+    shared: bool = False
+    """All components have the same value."""
 
     def check(self, values: Array) -> None:
         for index in np.flatnonzero(~self.domain.contains(values)):
@@ -56,9 +61,11 @@ class ParameterSpec:
             )
         if self.domain is Domain.SIMPLEX and abs(values.sum() - 1) > 1e-6:
             raise InputError(f"The {self.name}s add up to {values.sum():.7g}; they must make 1.")
+        if self.shared and np.ptp(values):
+            raise InputError(f"The {self.name} is shared, so its values must all be the same.")
 
     def free_count(self, free: Mask) -> int:
-        count = int(free.sum())
+        count = int(free.all() if self.shared else free.sum())
         return max(count - 1, 0) if self.domain is Domain.SIMPLEX else count
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from math import log
 from typing import Any, Protocol
 
 import numpy as np
@@ -30,7 +31,9 @@ class Expectation:
     statistics: Any
     log_likelihood: float
     entropy: float
-    """Of the posterior of the hidden data: ℓ(θ_old) − Q(θ_old | θ_old)."""
+    """Of what the E-step believes about the hidden data: F(θ_old) − Q(θ_old | θ_old)."""
+    bound: float
+    """F(θ_old), which EM raises. It equals ℓ, except under hard assignment."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,9 @@ class Model(Protocol):
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         """Fill in the values of `given` that are NaN."""
+
+    def simulate(self, theta: Parameters, n: int, rng: np.random.Generator) -> tuple[Any, Any]:
+        """New data of size `n`, and its hidden part."""
 
     def e_step(self, theta: Parameters) -> Expectation: ...
 
@@ -92,3 +98,7 @@ def lower_bound(model: Model, theta: Parameters, expectation: Expectation) -> fl
 
 def free_count(model: Model) -> int:
     return sum(spec.free_count(model.free[spec.name]) for spec in model.specs)
+
+
+def bic(model: Model, log_likelihood: float) -> float:
+    return free_count(model) * log(model.n) - 2 * log_likelihood

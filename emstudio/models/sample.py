@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.special import betaln
+from scipy.special import betaln, gammaln
 
 from emstudio.errors import InputError
 from emstudio.models.blocks import BLOCK_ROWS
@@ -21,16 +22,40 @@ class Sample:
     """For counts of successes: how many tries each is out of."""
     lines: Rows | None = None
     """Where each observation stands in its file, for messages."""
+    counts: Array | None = None
+    """For a table of counts: how many observations each row stands for."""
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, rows: slice | Rows) -> "Sample":
-        return Sample(
-            self.values[rows],
-            None if self.trials is None else self.trials[rows],
-            None if self.lines is None else self.lines[rows],
+        others = (self.trials, self.lines, self.counts)
+        taken: list[Any] = [None if column is None else column[rows] for column in others]
+        return Sample(self.values[rows], *taken)
+
+    @cached_property
+    def n(self) -> int:
+        """The number of observations, which in a table of counts is not that of rows."""
+        return len(self) if self.counts is None else int(self.counts.sum())
+
+    @property
+    def observed(self) -> "Sample":
+        """Without the rows that have a count of 0."""
+        return self._without_zeros or self
+
+    @cached_property
+    def _without_zeros(self) -> "Sample | None":
+        return (
+            None if self.counts is None or self.counts.all() else self[np.flatnonzero(self.counts)]
         )
+
+    def counted(self, per_row: Array) -> Array:
+        """Each row's term, times the observations that the row stands for."""
+        return per_row if self.counts is None else per_row * self.counts
+
+    def mean_and_sd(self) -> tuple[float, float]:
+        mean = np.average(self.values, weights=self.counts)
+        return float(mean), float(np.average((self.values - mean) ** 2, weights=self.counts) ** 0.5)
 
     @cached_property
     def blocks(self) -> list["Sample"]:
@@ -39,27 +64,40 @@ class Sample:
     @cached_property
     def distinct(self) -> Array:
         """The different values, in order."""
-        return np.unique(self.values)
+        return np.unique(self.observed.values)
 
     @cached_property
     def spread(self) -> float:
         return spread(self.distinct)
 
     @cached_property
-    def grouped(self) -> tuple["Sample", Array]:
-        """Far fewer rows that stand for a large sample, and how many each stands for.
+    def grouped(self) -> "Sample":
+        """A short table of counts that stands for a large sample.
 
-        Counts are grouped only with their equals; other values into narrow bins, at their mean.
+        Counts out of trials are grouped only with their equals; other values into narrow bins.
         """
-        if self.trials is not None:
-            pairs, counts = np.unique(self.values + 1j * self.trials, return_counts=True)
-            return Sample(pairs.real.copy(), pairs.imag.copy()), counts.astype(float)
-        ordered = np.sort(self.values)
+        rows = self.observed
+        counts = rows.counted(np.ones(len(rows)))
+        if rows.trials is not None:
+            pairs, group = np.unique(rows.values + 1j * rows.trials, return_inverse=True)
+            return Sample(
+                pairs.real.copy(),
+                pairs.imag.copy(),
+                counts=np.bincount(group, counts).astype(float),
+            )
+        order = np.argsort(rows.values)
+        ordered, counts = rows.values[order], counts[order]
         by_width = np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], GROUPS // 2))
-        firsts = np.union1d(by_width, np.arange(GROUPS // 2) * len(self) // (GROUPS // 2))
-        sizes = np.diff(firsts, append=len(self))
-        offsets = np.add.reduceat(ordered - np.repeat(ordered[firsts], sizes), firsts)
-        return Sample(ordered[firsts] + offsets / sizes), sizes.astype(float)
+        firsts = np.union1d(by_width, np.arange(GROUPS // 2) * len(rows) // (GROUPS // 2))
+        offsets = ordered - np.repeat(ordered[firsts], np.diff(firsts, append=len(rows)))
+        sizes = np.add.reduceat(counts, firsts)
+        return Sample(
+            ordered[firsts] + np.add.reduceat(offsets * counts, firsts) / sizes, counts=sizes
+        )
+
+    @cached_property
+    def log_factorial(self) -> Array:
+        return gammaln(self.values + 1)
 
     @cached_property
     def failures(self) -> Array:

@@ -20,21 +20,33 @@ Truth = str | ArrayLike | None
 """The name of a column of true labels, or a label for each row."""
 
 
-def from_table(table: Table, column: str | None, trials: Trials, truth: Truth) -> Dataset:
+Counts = str | ArrayLike | None
+"""The name of a column that says how many observations each row stands for, or those numbers."""
+
+
+def from_table(
+    table: Table, column: str | None, trials: Trials, truth: Truth, counts: Counts
+) -> Dataset:
     with located(table.name):
         named = trials if isinstance(trials, str) else None
         labelled = truth if isinstance(truth, str) else None
-        chosen = table.only_candidate([named, labelled]) if column is None else table.column(column)
+        counted = counts if isinstance(counts, str) else None
+        chosen = (
+            table.only_candidate([named, labelled, counted])
+            if column is None
+            else table.column(column)
+        )
         tries = table.column(named).numbers if named else _per_row(trials, len(chosen.cells))
         cells = truth if labelled is None else table.column(labelled).cells
         labels = _labels(cells, len(chosen.cells), labelled)
-        sample = Sample(chosen.numbers, tries, chosen.lines)
-    return _without_gaps(Dataset(sample, table, chosen.name, _setting(trials), labels=labels))
+        times = table.column(counted).numbers if counted else _counts(counts, len(chosen.cells))
+        sample = Sample(chosen.numbers, tries, chosen.lines, times)
+    return _without_gaps(Dataset(sample, table, chosen.name, _setting(trials), 0, labels, counted))
 
 
-def from_array(values: ArrayLike, trials: Trials, truth: Truth) -> Dataset:
+def from_array(values: ArrayLike, trials: Trials, truth: Truth, counts: Counts) -> Dataset:
     numbers = _one_column(values, "The data")
-    sample = Sample(numbers, _per_row(trials, len(numbers)))
+    sample = Sample(numbers, _per_row(trials, len(numbers)), counts=_counts(counts, len(numbers)))
     labels = _labels(truth, len(numbers), None)
     return _without_gaps(Dataset(sample, trials=_setting(trials), labels=labels))
 
@@ -42,6 +54,15 @@ def from_array(values: ArrayLike, trials: Trials, truth: Truth) -> Dataset:
 def only_rows(data: Dataset, rows: Rows) -> Dataset:
     labels = data.labels and replace(data.labels, codes=data.labels.codes[rows])
     return replace(data, sample=data.sample[rows], labels=labels)
+
+
+def _counts(counts: Counts, rows: int) -> Array | None:
+    if counts is None:
+        return None
+    times = _one_column(counts, "The counts")
+    if len(times) != rows:
+        raise InputError(f"There are {rows} values but {len(times)} counts.")
+    return times
 
 
 def _labels(cells: Truth | Sequence[str], rows: int, column: str | None) -> Labels | None:
@@ -98,8 +119,9 @@ def _one_column(values: ArrayLike, what: str) -> Array:
 def _without_gaps(data: Dataset) -> Dataset:
     sample = data.sample
     missing = np.isnan(sample.values)
-    if sample.trials is not None:
-        missing |= np.isnan(sample.trials)
+    for column in (sample.trials, sample.counts):
+        if column is not None:
+            missing |= np.isnan(column)
     if not missing.any():
         return data
     return replace(only_rows(data, np.flatnonzero(~missing)), skipped_rows=int(missing.sum()))

@@ -18,6 +18,9 @@ from emstudio.scenarios.scenario import UNLABELLED, Dataset, Scenario
 
 Edit = Callable[[Scenario], Scenario]
 
+NUDGE = 0.2
+"""In units of a component's width."""
+
 
 def with_values(scenario: Scenario, changes: Mapping[Slot, float]) -> Scenario:
     start = {}
@@ -25,7 +28,7 @@ def with_values(scenario: Scenario, changes: Mapping[Slot, float]) -> Scenario:
         values = start[spec.name] = scenario.start[spec.name].copy()
         edited = np.array([(spec.name, j) in changes for j in range(scenario.k)])
         for j in np.flatnonzero(edited).tolist():
-            values[j] = changes[spec.name, j]
+            values[slice(None) if spec.shared else j] = changes[spec.name, j]
             if not spec.domain.contains(values[j]):
                 raise InputError(
                     f"The {spec.name} of {scenario.names[j]} cannot be {values[j]:g}: "
@@ -37,7 +40,24 @@ def with_values(scenario: Scenario, changes: Mapping[Slot, float]) -> Scenario:
 
 
 def with_pin_toggled(scenario: Scenario, slot: Slot) -> Scenario:
-    return replace(scenario, pins=scenario.pins ^ {slot})
+    shared = any(spec.shared for spec in scenario.model.specs if spec.name == slot[0])
+    slots = {(slot[0], j) for j in range(scenario.k)} if shared else {slot}
+    return replace(scenario, pins=scenario.pins ^ slots)
+
+
+def nudged(scenario: Scenario) -> Scenario:
+    """Spread the components a little, by the first parameter of each that is free."""
+    model, theta, changes = scenario.model, scenario.start, {}
+    units = model.units(theta)
+    for j, way in enumerate(np.linspace(-NUDGE, NUDGE, scenario.k)):
+        spec = next((it for it in scenario.family.specs if model.free[it.name][j]), None)
+        if spec and not spec.shared:
+            value = theta[spec.name][j]
+            low, high = ((limit + value) / 2 for limit in spec.domain.limits)
+            changes[spec.name, j] = float(np.clip(value + way * units[spec.name][j], low, high))
+    if not changes:
+        raise InputError("There is nothing to nudge: every value that could part them is fixed.")
+    return with_values(scenario, changes)
 
 
 def redrawn(scenario: Scenario, method: str, seed: int) -> Scenario:
@@ -47,13 +67,17 @@ def redrawn(scenario: Scenario, method: str, seed: int) -> Scenario:
 
 
 def with_observation(scenario: Scenario, value: float, trials: float | None) -> Scenario:
-    """It comes last, and has no true label."""
+    """It has no true label, and comes last, unless a table of counts has a row for it."""
     data = scenario.data
     sample, labels, setting = data.sample, data.labels, data.trials
+    same = (sample.values == value) & (sample.trials is None or sample.trials == trials)
+    if sample.counts is not None and labels is None and same.any():
+        return _with_count_changed(scenario, int(same.argmax()), 1)
     tries = None if sample.trials is None else np.append(sample.trials, trials or 0)
+    counts = None if sample.counts is None else np.append(sample.counts, 1)
     data = replace(
         data,
-        sample=Sample(np.append(sample.values, value), tries),
+        sample=Sample(np.append(sample.values, value), tries, counts=counts),
         trials=setting if setting == trials else None,
         labels=labels and replace(labels, codes=np.append(labels.codes, UNLABELLED)),
     )
@@ -61,10 +85,23 @@ def with_observation(scenario: Scenario, value: float, trials: float | None) -> 
 
 
 def without_observation(scenario: Scenario, row: int) -> Scenario:
-    kept = np.delete(np.arange(scenario.model.n), row)
-    if len(kept) == 0:
+    """In a table of counts, one of the row's observations."""
+    sample = scenario.data.sample
+    if sample.counts is not None and sample.counts[row] > 1:
+        return _with_count_changed(scenario, row, -1)
+    if len(sample) == 1:
         raise InputError("The last observation cannot be removed.")
+    kept = np.delete(np.arange(len(sample)), row)
     return _with_edited_data(scenario, only_rows(scenario.data, kept))
+
+
+def _with_count_changed(scenario: Scenario, row: int, change: int) -> Scenario:
+    sample = scenario.data.sample
+    counts = sample.counted(np.ones(len(sample)))
+    counts[row] += change
+    return _with_edited_data(
+        scenario, replace(scenario.data, sample=replace(sample, counts=counts))
+    )
 
 
 def with_component(scenario: Scenario, centre: float) -> Scenario:
@@ -79,6 +116,9 @@ def with_component(scenario: Scenario, centre: float) -> Scenario:
     pins = scenario.pins
     if not scenario.model.free["weight"].any():  # a lone free weight could never move
         pins |= {("weight", k - 1)}
+    for name in (spec.name for spec in scenario.family.specs if spec.shared):
+        start[name][-1] = start[name][0]
+        pins |= {(name, k - 1)} if (name, 0) in pins else set()
     if words.names:
         lettered = all(re.search(" [A-Z]$", name) for name in words.names)
         marks = ascii_uppercase if lettered else map(str, count(k))
@@ -108,7 +148,7 @@ def without_component(scenario: Scenario, gone: int) -> Scenario:
 def _with_edited_data(scenario: Scenario, data: Dataset) -> Scenario:
     """The data no longer is what the file holds, or what the summary describes."""
     trials = data.trials if isinstance(data.trials, int) else None
-    sample = Sample(data.sample.values, data.sample.trials)
+    sample = replace(data.sample, lines=None)
     data = Dataset(sample, trials=trials, skipped_rows=data.skipped_rows, labels=data.labels)
     return replace(scenario, data=data, summary="")
 

@@ -32,12 +32,14 @@ _KEYS: dict[str, dict[str, tuple[type, ...]]] = {
         **dict.fromkeys(("model", "start", "truth", "words"), (dict,)),
     },
     "model": {
-        **dict.fromkeys(("family", "column", "init", "stop", "truth"), (str,)),
+        **dict.fromkeys(
+            ("family", "column", "init", "stop", "truth", "counts", "covariance"), (str,)
+        ),
         **dict.fromkeys(("k", "seed", "max_iterations"), (int,)),
         "trials": (int, str),
         "fix": (list,),
         "tol": (float, int),
-        "guard": (bool,),
+        **dict.fromkeys(("guard", "hard"), (bool,)),
     },
     "words": {"value": (str,), **dict.fromkeys(("observation", "component", "names"), (list,))},
 }
@@ -86,7 +88,7 @@ def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
     order = given.pop("labels", None)
     if not isinstance(order, list) or sorted(map(str, order)) != sorted(labels.names):
         raise InputError(f"labels must list these, in any order: {', '.join(labels.names)}.")
-    values = read_values(given, scenario.model.specs)
+    values = read_values(given, [replace(it, shared=False) for it in scenario.model.specs])
     for spec in scenario.model.specs:
         if len(values.get(spec.name, ())) != len(order):
             raise InputError(f"{spec.name} needs a value for each of the {len(order)} labels.")

@@ -4,17 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from emstudio.data.table import Table
 from emstudio.engine.starts import make_start, pinned_only, read_pins, read_values
 from emstudio.engine.stopping import DEFAULT_TOLERANCE, StopRule
 from emstudio.errors import InputError, located, require_choice, require_whole
-from emstudio.models.families import FAMILIES
+from emstudio.models.families import COVARIANCES, FAMILIES
 from emstudio.models.families.base import Family
 from emstudio.models.mixture import MOST_COMPONENTS, WEIGHT
+from emstudio.models.parameters import Parameters, ParameterSpec, Pins
 from emstudio.models.sample import NO_TRIALS
-from emstudio.scenarios.datasets import Trials, Truth, from_array, from_table
+from emstudio.scenarios.datasets import Counts, Trials, Truth, from_array, from_table
 from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
 
 DEFAULT_FAMILY = "gaussian"
@@ -40,22 +42,23 @@ class Options:
     max_iterations: int | None = None
     guard: bool | None = None
     truth: Truth = None
-    """An empty name takes the labels away."""
+    counts: Counts = None
+    """For both, an empty name takes the column away."""
+    covariance: str | None = None
+    hard: bool | None = None
 
 
 def scenario_for(source: Table | ArrayLike, options: Options) -> Scenario:
     """A scenario for bare data."""
     family = _family(options, FAMILIES[DEFAULT_FAMILY])
+    others = options.trials, _or_else(options.truth, None), _or_else(options.counts, None)
     if isinstance(source, Table):
         if family.needs_trials and options.trials is None:
             raise InputError(NO_TRIALS)
-        title, data = (
-            source.name,
-            from_table(source, options.column, options.trials, _truth(options)),
-        )
+        title, data = source.name, from_table(source, options.column, *others)
     else:
         _refuse_column(options)
-        title, data = "Your data", from_array(source, options.trials, _truth(options))
+        title, data = "Your data", from_array(source, *others)
     return _configure(Scenario(title, data, family, DEFAULT_K, {}, words=_words(data)), options)
 
 
@@ -65,9 +68,9 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
     data = _retake(scenario.data, family, options)
     if data.column != scenario.data.column:
         scenario = replace(_without_start(scenario), words=_words(data), summary="")
-    if family is not scenario.family:
+    if family.name != scenario.family.name:
         scenario = _without_start(scenario)
-    if family is not scenario.family or _origin(data) != _origin(scenario.data):
+    if family.name != scenario.family.name or _origin(data) != _origin(scenario.data):
         scenario = replace(scenario, truth=None)
     return _configure(replace(scenario, data=data, family=family), options)
 
@@ -90,7 +93,9 @@ def _configure(scenario: Scenario, options: Options) -> Scenario:
         raise InputError(f"{name} cannot be both fixed and free.")
     scenario = replace(
         scenario,
-        pins=((scenario.pins | fix) - free) | fix_one,
+        pins=_shared_pins((scenario.pins | fix) - free | fix_one, free_one, specs, k),
+        start=_shared_values(scenario.start, specs),
+        hard=scenario.hard if options.hard is None else options.hard,
         rule=_rule(scenario.rule, options),
         guard=scenario.guard if options.guard is None else options.guard,
     )
@@ -105,27 +110,56 @@ def _configure(scenario: Scenario, options: Options) -> Scenario:
 def _family(options: Options, otherwise: Family[Any]) -> Family[Any]:
     if options.family is not None:
         require_choice("family", options.family, FAMILIES)
-    family = FAMILIES[options.family or otherwise.name]
+    family = (
+        otherwise if options.family in (None, otherwise.name) else FAMILIES[options.family or ""]
+    )
+    if options.covariance is not None:
+        require_choice("covariance", options.covariance, COVARIANCES)
+        if family not in COVARIANCES.values():
+            raise InputError(
+                f"The {family.name} family has no sd to share; --covariance is for gaussian."
+            )
+        family = COVARIANCES[options.covariance]
     if options.trials is not None and not family.needs_trials:
         raise InputError(f"The {family.name} family has no trials. Did you mean --family binomial?")
     return family
 
 
+def _shared_pins(pins: Pins, freed: Pins, specs: Sequence[ParameterSpec], k: int) -> Pins:
+    """To pin or free one component's shared value is to do so for all."""
+    for spec in specs:
+        every = {(spec.name, j) for j in range(k)}
+        if spec.shared and pins & every:
+            pins = pins - every if freed & every else pins | every
+    return pins
+
+
+def _shared_values(start: Parameters, specs: Sequence[ParameterSpec]) -> Parameters:
+    """A stored start with several sds is given their pooled one."""
+    pooled = {
+        spec.name: np.full_like(values, np.sqrt(start["weight"] @ values**2))
+        for spec in specs
+        if spec.shared and start and np.ptp(values := start[spec.name])
+    }
+    return {**start, **pooled}
+
+
 def _retake(data: Dataset, family: Family[Any], options: Options) -> Dataset:
     drops_trials = data.sample.trials is not None and not family.needs_trials
-    if not drops_trials and all(
-        it is None for it in (options.column, options.trials, options.truth)
-    ):
+    asked = options.column, options.trials, options.truth, options.counts
+    if not drops_trials and all(it is None for it in asked):
         return data
     trials = data.trials if options.trials is None and family.needs_trials else options.trials
     if data.table is None:
         _refuse_column(options)
         if trials is None and family.needs_trials:
             trials = data.sample.trials
-        taken = from_array(data.sample.values, trials, _truth(options))
+        counts = _or_else(options.counts, data.sample.counts)
+        taken = from_array(data.sample.values, trials, _or_else(options.truth, None), counts)
     else:
-        labelled = data.labels.column if data.labels and options.truth is None else _truth(options)
-        taken = from_table(data.table, options.column or data.column, trials, labelled)
+        truth = _or_else(options.truth, data.labels.column if data.labels else None)
+        counts = _or_else(options.counts, data.counts)
+        taken = from_table(data.table, options.column or data.column, trials, truth, counts)
     # The scenario's own labels may be in another order, which its true parameters follow.
     labels = data.labels
     restated = labels and isinstance(options.truth, str) and options.truth == labels.column
@@ -134,8 +168,10 @@ def _retake(data: Dataset, family: Family[Any], options: Options) -> Dataset:
     return replace(taken, labels=labels) if keeps_labels else taken
 
 
-def _truth(options: Options) -> Truth:
-    return None if isinstance(options.truth, str) and not options.truth else options.truth
+def _or_else(option: Truth, otherwise: Truth) -> Truth:
+    if option is None:
+        return otherwise
+    return None if isinstance(option, str) and not option else option
 
 
 def _origin(data: Dataset) -> object:

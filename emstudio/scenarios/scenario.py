@@ -13,7 +13,7 @@ from emstudio.models.mixture import Mixture
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
 
-VIEWS = ("fit", "worksheet", "bound", "landscape")
+VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
 UNLABELLED = -1
 
 
@@ -56,6 +56,7 @@ class Dataset:
     trials: int | str | None = None
     skipped_rows: int = 0
     labels: Labels | None = None
+    counts: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,7 @@ class Scenario:
     pins: Pins = frozenset()
     rule: StopRule = field(default_factory=StopRule)
     guard: bool = True
+    hard: bool = False
     words: Words = Words()
     summary: str = ""
     credit: str = ""
@@ -78,7 +80,7 @@ class Scenario:
 
     @cached_property
     def model(self) -> Mixture:
-        return Mixture(self.family, self.data.sample, self.k, self.pins, self.guard)
+        return Mixture(self.family, self.data.sample, self.k, self.pins, self.guard, self.hard)
 
     @property
     def names(self) -> tuple[str, ...]:

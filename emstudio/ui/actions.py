@@ -43,16 +43,33 @@ class Actions:
             "kmeans++": add("By &k-means++"),
             "random": add("At &random", "N"),
         }
+        self.nudge = add("&Nudge the components apart", "U")
+        self.hard = add("&Hard assignment", "Shift+H", checkable=True)
+        self.guard = add("&Guard against collapse", "Shift+G", checkable=True)
         self.revert = add("As first &opened")
 
-        titles = ("&Fit", "&Worksheet", "Why it &climbs", "&Landscape")
+        titles = ("&Fit", "&Worksheet", "Why it &climbs", "&Landscape", "&Experiments")
         self.views = {
             view: add(title, f"Ctrl+{key}", str(key), name=f"view_{view}", checkable=True)
             for key, (view, title) in enumerate(zip(VIEWS, titles, strict=True), 1)
         }
-        group = QActionGroup(window)
-        for action in self.views.values():
-            group.addAction(action)
+        questions = {
+            "data": ("More &data", "How the estimate improves with the size of the sample"),
+            "starts": ("Many &starts", "Whether EM always ends in the same place"),
+            "k": ("Choose &K", "How many components the data supports"),
+            "film": ("&Filmstrip", "Several iterations side by side"),
+            "speed": ("S&peed of convergence", "How fast EM converges, and what slows it"),
+        }
+        self.experiments = {
+            name: add(title, f"Alt+{key}", tip=tip, checkable=True)
+            for key, (name, (title, tip)) in enumerate(questions.items(), 1)
+        }
+        self.run_experiment = add("&Run it again", "Ctrl+R", tip="Run or cancel the experiment")
+        self.run_experiment.setIconText("Run")
+        for alternatives in (self.views, self.experiments):
+            group = QActionGroup(window)
+            for action in alternatives.values():
+                group.addAction(action)
         self.inspect = {
             "highest": add("The &highest observation", "H"),
             "lowest": add("The &lowest observation", "L"),

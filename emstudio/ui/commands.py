@@ -58,6 +58,9 @@ class Commands:
             a.model: editing.change_model,
             a.pin: editing.pin_selected,
             a.revert: session.revert,
+            a.nudge: editing.nudge,
+            a.hard: editing.toggle_hard,
+            a.guard: editing.toggle_guard,
             **{action: partial(editing.new_start, how) for how, action in a.starts.items()},
         }
         others: dict[QAction, Callable[[], object]] = {
@@ -88,10 +91,14 @@ class Commands:
             a.remove_observation: selected.row is not None,
             a.add_component: scenario.k < MOST_COMPONENTS,
             a.remove_component: scenario.k > 1,
+            a.nudge: scenario.k > 1,
+            a.guard: bool(scenario.family.guarded),
             a.kernel_estimate: not session.snapshot.chart.is_counts,
             a.show_truth: scenario.data.labels is not None,
         }.items():
             action.setEnabled(possible)
+        a.hard.setChecked(scenario.hard)
+        a.guard.setChecked(scenario.guard)
         a.undo.setText(f"&Undo {session.undoable or ''}")
         a.redo.setText(f"&Redo {session.redoable or ''}")
         gone = scenario.names[min(self._editing.component_to_remove, scenario.k - 1)]

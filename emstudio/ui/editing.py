@@ -1,5 +1,6 @@
 """The edits that come from menus and keys."""
 
+from dataclasses import replace
 from itertools import count
 
 from PySide6.QtWidgets import QWidget
@@ -31,6 +32,18 @@ class Editing:
     def new_start(self, method: str) -> None:
         seed = next(self._seeds)
         self._session.edit("the new start", lambda now: edits.redrawn(now, method, seed))
+
+    def nudge(self) -> None:
+        self._session.edit("the nudge", edits.nudged)
+
+    def toggle_hard(self) -> None:
+        """From the same start, so that the ghost is a fair comparison."""
+        old = self._session.scenario
+        self._session.edit("the change of assignment", lambda _: replace(old, hard=not old.hard))
+
+    def toggle_guard(self) -> None:
+        old = self._session.scenario
+        self._session.edit("the change of guard", lambda _: replace(old, guard=not old.guard))
 
     def pin_selected(self) -> None:
         if slot := self._attention.selected.slot:

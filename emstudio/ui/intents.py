@@ -13,5 +13,8 @@ class Intents(QObject):
     grab = Signal()
     drag = Signal(object)
     """An `Edit` of the scenario as it was at the last `grab`."""
+    go_to = Signal(object, int)
+    """A position in the run of this scenario."""
+    complain = Signal(str)
     read_about = Signal(str)
-    """A glossary entry or a help page."""
+    """The target of a link: a glossary entry, a help page or something to do."""

@@ -83,6 +83,11 @@ class Look:
     def colour(self, component: int) -> QColor:
         return QColor(self.theme.components[component])
 
+    def peak_colour(self, rank: int) -> str:
+        """For telling peaks apart. They are not components, so these are other colours."""
+        theme = self.theme
+        return (theme.path, theme.bound, theme.warning, theme.text)[min(rank, 1 + (rank - 1) % 3)]
+
     def ink(self, component: int) -> QColor:
         """The component's colour, with enough contrast for text."""
         return mix(self.colour(component), self.theme.text, 0.4 if self.theme is LIGHT else 0.15)

@@ -12,7 +12,7 @@ Item = QAction | QMenu | None
 
 class Submenus:
     def __init__(self, window: QMainWindow, actions: Actions, player: Player) -> None:
-        starts = *actions.starts.values(), None, actions.revert
+        starts = *actions.starts.values(), None, actions.nudge, actions.revert
         self.starts = _filled(QMenu("&New start", window), *starts)
         self.inspect = _filled(QMenu("&Inspect", window), *actions.inspect.values())
         self.traced = QMenu("Traced &parameter", window)
@@ -28,13 +28,24 @@ def fill_menu_bar(window: QMainWindow, a: Actions, sub: Submenus) -> None:
             *(a.play, sub.speeds, None),
             *(a.run_to_end, a.restart, a.go_to, a.cancel),
         ],
-        "&Model": [a.model, sub.starts, a.pin, None, a.add_component, a.remove_component],
+        "&Model": [
+            a.model,
+            sub.starts,
+            a.pin,
+            None,
+            a.add_component,
+            a.remove_component,
+            None,
+            a.hard,
+            a.guard,
+        ],
         "&View": [
             *(*a.views.values(), None),
             *(sub.inspect, a.show_truth, None),
             *(a.kernel_estimate, sub.traced, a.near_peak, None),
             a.dark,
         ],
+        "E&xperiments": [*a.experiments.values(), None, a.run_experiment],
         "&Help": [a.model_help, a.glossary],
     }
     for title, items in menus.items():

@@ -63,6 +63,8 @@ class Plot(pg.PlotWidget):
         self.box.sigResized.connect(self.resized)
         self.look = Look()
         self.x_scale = self.y_scale = Scale(0, 1)
+        self.bare = False
+        """Without a y axis, for small pictures."""
         self.texts: list[str] = []
         self._pools: dict[object, list[Any]] = defaultdict(list)
         self._used: dict[object, int] = defaultdict(int)
@@ -85,11 +87,15 @@ class Plot(pg.PlotWidget):
         y_ticks = y.ticks(self.height() / look.px(3.2))
         widest = max([look.px(gutter), *(width_of(text) for _, text in y_ticks)])
         left = widest + look.px(2.3 if y_title else 0.9)
+        if self.bare:
+            y_ticks, left = [], 4
         longest = max((width_of(text) for _, text in x.ticks(8)), default=0)
         x_ticks = x.ticks(min((self.width() - left) / (longest + look.px(1.2)), 12))
-        room = self.width() - left
+        room = max(self.width() - left, 1)
         x_ticks = [
-            (at, text) for at, text in x_ticks if (1 - x.share(at)) * room > width_of(text) / 2
+            (at, text)
+            for at, text in x_ticks
+            if min(1 - x.share(at), x.share(at) + left / room) * room > width_of(text) / 2
         ]
         self._style_axis("left", y, y_ticks, y_title).setWidth(left)
         self._style_axis("bottom", x, x_ticks, x_title).setHeight(look.px(3.1 if x_title else 1.7))
@@ -209,6 +215,10 @@ class Plot(pg.PlotWidget):
     def value_at(self, at: QPointF) -> tuple[float, float]:
         size = self._size()
         return self.x_scale.value(at.x() / size.x()), self.y_scale.value(1 - at.y() / size.y())
+
+    def distances(self, x: ArrayLike, y: ArrayLike, at: QPointF) -> Array:
+        across, up = self._unit(x, y)
+        return np.hypot(across * self._size().x() - at.x(), (1 - up) * self._size().y() - at.y())
 
     def holds(self, at: QPointF) -> bool:
         return self.plotItem.isVisible() and QRectF(QPointF(), self._size()).contains(at)

@@ -42,7 +42,7 @@ class Staged:
     def followed_by(self, scenario: Scenario, caption: str) -> "Staged":
         """A new run, with this one as its ghost if it is about the same thing."""
         run, old, chart = ScenarioRun(scenario), scenario_of(self.run), self.chart
-        same_quantity = scenario.words.value == old.words.value
+        same_quantity = (scenario.title, scenario.words.value) == (old.title, old.words.value)
         if scenario.data.sample is not chart.sample or scenario.family is not chart.family:
             chart = Chart(scenario.family, scenario.data.sample, chart if same_quantity else None)
         earlier = self.earlier
@@ -163,6 +163,25 @@ class Session(QObject):
         original = self._original
         self.edit("going back to the first start", lambda _: original)
 
+    def return_to(self, scenario: Scenario, position: int) -> None:
+        """Go to a position in the run of a scenario that may have been left."""
+        if scenario is self.scenario:
+            self.go_to(position)
+            return
+        origin = self._staged
+
+        def arrive(staged: Staged) -> None:
+            self._record(staged)
+            self.go_to(position)
+
+        job = Job(
+            "Opening",
+            lambda _: origin.followed_by(scenario, "opening a result"),
+            arrive,
+            self._refuse,
+        )
+        self.worker.start(job, quick=self._is_quick(3))
+
     def grab(self) -> None:
         self._drag = _Drag(self._staged, self._as_shown())
 
@@ -206,7 +225,7 @@ class Session(QObject):
 
     def _is_quick(self, iterations: int) -> bool:
         model = self.scenario.model
-        return iterations * (model.n * model.k + ITERATION_OVERHEAD) <= QUICK_TERMS
+        return iterations * (len(model.sample) * model.k + ITERATION_OVERHEAD) <= QUICK_TERMS
 
     def _refuse(self, reason: str) -> None:
         self.refused.emit(reason)

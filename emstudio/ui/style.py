@@ -36,6 +36,9 @@ def style_sheet(look: Look) -> str:
     QMenu::item:disabled {{ color: {t.faint}; }}
     QToolTip {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
     [role="card"] {{ background: {t.card}; border: 1px solid {t.border}; border-radius: 6px; }}
+    [role="tile"] {{ border: 1px solid {t.border}; border-radius: 5px; }}
+    [role="tile"]:hover, [role="tile"]:focus {{ border-color: {t.accent}; }}
+    Gallery, Gallery > QWidget > .QWidget {{ background: transparent; border: none; }}
     [role="heading"] {{ font-weight: bold; }}
     [role="title"] {{ font-size: {px(1.25)}px; font-weight: bold; color: {t.accent}; }}
     CardPanel RichText, HelpWindow RichText {{ font-size: {px(1.07)}px; }}
@@ -95,5 +98,6 @@ def style_sheet(look: Look) -> str:
     QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
     QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
     QProgressBar {{ background: {t.border}; border: none; max-height: {px(0.4)}px; }}
+    ExperimentsPanel QProgressBar {{ background: transparent; max-height: 3px; }}
     QProgressBar::chunk {{ background: {t.accent}; }}
     """

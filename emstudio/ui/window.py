@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QIcon, QResizeEvent
 from PySide6.QtWidgets import QApplication, QMainWindow
 
+from emstudio.explain.markup import DO
 from emstudio.explain.snapshot import Snapshot
 from emstudio.resource_files import RESOURCES
-from emstudio.scenarios.scenario import ScenarioRun
+from emstudio.scenarios.scenario import Scenario, ScenarioRun
 from emstudio.ui import style
 from emstudio.ui.actions import Actions
 from emstudio.ui.attention import Attention
@@ -68,6 +69,7 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self._player.pause()
         self._session.worker.cancel()
+        self._workspace.experiments.worker.cancel()
         self._transition.stop()
         if self._help:
             self._help.close()
@@ -88,6 +90,8 @@ class Window(QMainWindow):
         intents.hover.connect(self._attention.hover)
         intents.select.connect(self._attention.select)
         intents.edit.connect(lambda caption, edit: session.edit(caption, edit))
+        intents.go_to.connect(self._go_to)
+        intents.complain.connect(workspace.notice.tell)
         intents.grab.connect(session.grab)
         intents.drag.connect(session.drag)
         intents.read_about.connect(self._read_about)
@@ -169,6 +173,14 @@ class Window(QMainWindow):
     def _show_player(self) -> None:
         self._workspace.transport.show_playing(self._player.is_playing, self._player.speed)
 
+    def _go_to(self, scenario: Scenario, position: int) -> None:
+        self._player.pause()
+        self._session.return_to(scenario, position)
+
     def _read_about(self, topic: str) -> None:
+        deeds = {f"{DO}nudge": self._actions.nudge, f"{DO}guard": self._actions.guard}
+        if topic in deeds:
+            deeds[topic].trigger()
+            return
         self._help = self._help or HelpWindow(self, self._look or Look())
         self._help.open_at(topic)

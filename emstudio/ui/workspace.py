@@ -5,6 +5,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.ui.actions import Actions
+from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.intents import Intents
 from emstudio.ui.menus import Submenus
 from emstudio.ui.panels.card_panel import CardPanel
@@ -30,11 +31,13 @@ class Workspace(QWidget):
         self.transport = Transport(actions, menus.speeds)
         traces = _holding(stretched(column(LikelihoodPanel(), TracePanel(menus.traced)), 1, 1))
         data = _flexible(DataPanel(intents, menus.inspect))
+        self.experiments = ExperimentsPanel(actions, intents)
         self._views = {
             "fit": _holding(stretched(row(data, traces), 2, 1)),
             "worksheet": WorksheetPanel(intents, menus.inspect, actions.copy),
             "bound": ClimbPanel(intents),
             "landscape": LandscapePanel(intents, actions.near_peak),
+            "experiments": _flexible(self.experiments),
         }
         self._stack = QStackedWidget()
         for view in self._views.values():

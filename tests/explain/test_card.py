@@ -11,7 +11,15 @@ from emstudio.explain.card import Focus, card_for
 from tests.support import cases, joint_for, snapshot_at
 
 NUMBER = r"\d+(?:\.\d+)?"
-SYMBOLS = {r"\pi": "weight", r"\mu": "mean", r"\sigma": "sd", "p": "p", "a": "shape", "s": "scale"}
+SYMBOLS = {
+    r"\lambda": "rate",
+    r"\pi": "weight",
+    r"\mu": "mean",
+    r"\sigma": "sd",
+    "p": "p",
+    "a": "shape",
+    "s": "scale",
+}
 
 
 def as_python(tex):
@@ -64,12 +72,14 @@ def check(run, snapshot, focus):
         if not numeric:
             continue
         if left == r"\ell":
-            expected = logsumexp(joint_for(run, theta), axis=1).sum()
+            expected = snapshot.scenario.data.sample.counted(
+                logsumexp(joint_for(run, theta), axis=1)
+            ).sum()
         elif left == "p(x)":
             expected = np.exp(logsumexp(joint))
         elif left.endswith("(x)"):
             expected = np.exp(joint[j])
-        elif left.startswith("r_"):
+        elif left.startswith(("r_", "P(")):
             expected = softmax(joint)[j]
         elif r"\psi" in left:
             shape = theta["shape"][j]
@@ -81,12 +91,20 @@ def check(run, snapshot, focus):
     return checked
 
 
-@pytest.mark.parametrize("case", cases())
+VARIANTS = [
+    {"source": "death-notices", "family": "poisson"},
+    {"source": "death-notices", "family": "gaussian"},
+    {"source": "galaxies", "covariance": "tied"},
+    {"source": "two-gaussians", "hard": True},
+]
+
+
+@pytest.mark.parametrize("case", [*cases(), *VARIANTS])
 def test_every_formula_gives_the_runs_numbers_from_its_own_terms(case):
     run = fit(**case, max_iterations=12 if "family" in case else None)
     for position in range(run.position + 1):
         snapshot = snapshot_at(run, position)
-        k, n = snapshot.scenario.k, snapshot.scenario.model.n
+        k, n = snapshot.scenario.k, len(snapshot.scenario.data.sample)
         assert check(run, snapshot, Focus()) or snapshot.after_m_step
         assert check(run, snapshot, Focus(row=position % n)) == 2 * k + 1
         if 2 <= position <= 6:

@@ -26,6 +26,10 @@ def expected_columns(run, snapshot):
     if "p" in new:
         trials = sample.trials[:, None]
         return np.hstack([x, trials, *common, r * x, r * (trials - x)])
+    if not any(snapshot.scenario.model.free[name].any() for name in new if name != "weight"):
+        return np.hstack([x, *common])
+    if "rate" in new:
+        return np.hstack([x, *common, r * x])
     weighted = [r * x, r * (x - new["mean"]) ** 2] if "sd" in new else [r * np.log(x), r * x]
     return np.hstack([x, *common, *weighted])
 
@@ -81,3 +85,14 @@ def test_the_copy_has_full_precision_and_no_formulas(tmp_path):
     assert heading[:3] == ["Row", "'=1+1", "Density: Component 1"]
     assert_allclose(np.array(rows, float)[:, 1:], expected_columns(run, snapshot), rtol=1e-10)
     assert [float(cell) for cell in new[-2:]] == run.parameters["sd"].tolist()
+
+
+@pytest.mark.parametrize("hard", [False, True])
+def test_a_table_of_counts_is_added_up_by_its_counts(hard):
+    sheet = Worksheet(snapshot_at(run := fit("death-notices", hard=hard, iterations=1), 2))
+    for at in (at for at in range(len(sheet.columns)) if sheet.total(at)):
+        cells, slack = np.array([read(sheet.cell(row, at)) for row in range(10)]).T
+        total, own_slack = read(sheet.total(at))
+        assert abs(cells.sum() - total) <= slack.sum() + own_slack
+    held, notices = (read(sheet.total(at))[0] for at in (-3, -1))
+    assert notices / held == pytest.approx(run.parameters["rate"][1], rel=1e-3)

@@ -1,21 +1,23 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from emstudio import fit
 from emstudio.scenarios.sources import built_in
-from tests.support import EXPECTED, TUTORIALS
+from tests.support import EXPECTED, SCENARIOS
 
 
 def rounded(values, digits):
     return np.round(values, digits).tolist()
 
 
-def test_every_tutorial_is_built_in():
-    assert {listing.name for listing in built_in()} >= set(TUTORIALS)
+def test_every_scenario_is_built_in():
+    assert {listing.name for listing in built_in()} >= set(SCENARIOS)
 
 
-@pytest.mark.parametrize("name", TUTORIALS)
+@pytest.mark.parametrize("name", SCENARIOS)
 def test_iterations_match_the_reference(name):
     run = fit(name, iterations=0)
     for expected in EXPECTED[name]["trace"]:
@@ -26,7 +28,7 @@ def test_iterations_match_the_reference(name):
             assert_allclose(run.parameters[parameter], values, rtol=1e-7, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", TUTORIALS)
+@pytest.mark.parametrize("name", SCENARIOS)
 def test_the_default_rule_ends_near_the_limit(name):
     run = fit(name)
     assert run.status == "converged"
@@ -85,3 +87,25 @@ def test_lower_bound_gives_the_published_digits():
     assert rounded([run.log_likelihood, run.lower_bound], 4) == [-9.8425, -9.8425]
     run.m_step()
     assert rounded([run.log_likelihood, run.lower_bound], 4) == [-7.2713, -8.2863]
+
+
+def test_galaxies_has_a_higher_peak_than_its_start_finds():
+    assert round(fit("galaxies").log_likelihood, 2) == -212.08
+    other = fit("galaxies", start={"mean": [10, 21, 33], "sd": [3, 3, 3]})
+    assert round(other.log_likelihood, 2) == -203.18
+
+
+def test_collapse_shrinks_in_sight_and_the_guard_keeps_it_finite():
+    run, guarded = fit("collapse"), fit("collapse", no_guard=False)
+    assert run.status == guarded.status == "degenerate"
+    assert run.parameters["sd"][1] < 1e-9 < 1e-3 < guarded.parameters["sd"][1]
+    assert run.log_likelihood > guarded.log_likelihood + 15
+    sds = [fit("collapse", iterations=t).parameters["sd"][1] for t in range(run.position // 2)]
+    assert sum(0.1 < new < 0.96 * old for old, new in pairwise(sds)) >= 5
+
+
+def test_identical_components_never_part():
+    run = fit("identical-start")
+    assert run.status == "stationary"
+    run.seek(1000)
+    assert np.ptp(run.parameters["mean"]) == 0

@@ -15,6 +15,11 @@ EXTREME = {
     "one count": ([3], {"family": "binomial", "trials": 5, "k": 1}),
     "uneven trials": ([1, 5, 40, 7], {"family": "binomial", "trials": [3, 10, 50, 7]}),
     "many trials": ([10**5, 6 * 10**8], {"family": "binomial", "trials": 10**9}),
+    "table of counts": ([0, 1, 2, 90], {"family": "poisson", "counts": [5, 0, 10**9, 0]}),
+    "all zeros": ([0, 0], {"family": "poisson"}),
+    "one wait": ([3, 3], {"family": "exponential"}),
+    "zero waits": ([0, 0, 0, 1, 5], {"family": "exponential"}),
+    "counted values": ([1, 2, 9], {"counts": [30, 0, 2], "covariance": "tied", "hard": True}),
     "wild start": (NOISE, {"start": {"mean": [-1e90, 1e90], "sd": [1e-40, 1e90]}}),
 }
 

@@ -3,11 +3,11 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QProgressBar
 
 import emstudio
 from emstudio.ui.panels.data_panel import DataPanel
 from emstudio.ui.panels.timeline import Timeline
+from emstudio.ui.panels.transport import Transport
 from tests.support import EXPECTED, TUTORIALS
 
 
@@ -111,7 +111,7 @@ def test_long_work_shows_progress_and_ends_when_left(sit_down, qtbot, leave):
     threads = threading.active_count()
     user = sit_down(endless_run())
     user.press("End")
-    qtbot.waitUntil(user.window.findChild(QProgressBar).isVisible)
+    qtbot.waitUntil(user.find(Transport).progress.isVisible)
     leave(user)
     qtbot.waitUntil(lambda: threading.active_count() <= threads)
     assert user.window.run.position == 0

@@ -59,7 +59,7 @@ class Refit:
         return f"N_{{{self.sub}}}"
 
     def weighted(self, formula: str) -> str:
-        return rf"\Sigma_i \, r_{{i{self.sub}}} \, {formula}"
+        return rf"\Sigma_i \, {times(self.scenario)}r_{{i{self.sub}}} \, {formula}"
 
     def is_free(self, name: str) -> bool:
         return bool(self.scenario.model.free[name][self.j])
@@ -70,6 +70,11 @@ class Refit:
     def value(self, name: str) -> str:
         spec = next(spec for spec in self.scenario.model.specs if spec.name == name)
         return markup.tex(numbers.parameter(self.scenario, spec, self.theta[name][self.j]))
+
+
+def times(scenario: Scenario) -> str:
+    """In a table of counts, each row's term is multiplied by its count."""
+    return "" if scenario.data.sample.counts is None else r"c_i \, "
 
 
 class Telling(ABC):

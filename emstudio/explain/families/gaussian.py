@@ -9,8 +9,9 @@ from emstudio.explain.families.base import (
     Statistic,
     Telling,
     Working,
+    times,
 )
-from emstudio.explain.markup import fraction
+from emstudio.explain.markup import fraction, tex
 from emstudio.models.families.gaussian import squared_distance
 from emstudio.models.sample import Sample
 
@@ -43,6 +44,8 @@ class GaussianTelling(Telling):
                 fraction(refit.weighted("x_i"), refit.held),
                 fraction(refit.number(total, digits), refit.number(stats.count, digits)),
             )
+        if refit.scenario.family.specs[1].shared:
+            return _shared_sd(refit)
         squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
         total = SQUARES.total(stats, refit.theta)
         return Working(
@@ -51,3 +54,16 @@ class GaussianTelling(Telling):
             rf"\sqrt{{{fraction(squares, refit.held)}}}",
             rf"\sqrt{{{fraction(refit.number(total), refit.number(stats.count))}}}",
         )
+
+
+def _shared_sd(refit: Refit) -> Working:
+    squares = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)^2"
+    totals = SQUARES.total(refit.stats, refit.theta)
+    terms = " + ".join(tex(numbers.significant(total, SUM_DIGITS)) for total in totals.tolist())
+    if len(totals) > 3:
+        terms = tex(numbers.significant(totals.sum(), SUM_DIGITS))
+    return Working(
+        "the same for all: the root of the average squared distance, each from its own mean",
+        rf"\sqrt{{{fraction(squares, 'n')}}}",
+        rf"\sqrt{{{fraction(terms, str(refit.scenario.model.n))}}}",
+    )

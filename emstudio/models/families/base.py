@@ -49,6 +49,10 @@ class Family(ABC, Generic[Statistics]):
         """Σ r·ln f(x | θ) for each component."""
 
     @abstractmethod
+    def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
+        """One observation from each component of `theta`, with trials like those of `like`."""
+
+    @abstractmethod
     def check(self, sample: Sample, k: int) -> None:
         """Raise InputError for data that K such components cannot fit."""
 
@@ -105,10 +109,12 @@ class ContinuousFamily(Family[Moments]):
     def check(self, sample: Sample, k: int) -> None:
         distinct = len(sample.distinct)
         if distinct == 1:
-            raise InputError(f"Every value is {sample.values[0]:.10g}: there is no spread to fit.")
+            raise InputError(
+                f"Every value is {sample.distinct[0]:.10g}: there is no spread to fit."
+            )
         if distinct < k:
             raise InputError(f"There are only {distinct} different values, for {k} components.")
-        if np.ptp(sample.values) < 1e-80:
+        if np.ptp(sample.distinct) < 1e-80:
             raise InputError("The values differ by less than 1e-80. Give them in smaller units.")
 
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, xlog1py, xlogy
 
-from emstudio.models.blocks import weighted_sum
 from emstudio.models.families.base import CountFamily
-from emstudio.models.moments import NEGLIGIBLE
+from emstudio.models.families.totals import added_up, weighted_sums
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, ParameterSpec
 from emstudio.models.sample import Sample
 
@@ -34,13 +33,10 @@ class Binomial(CountFamily[Tally]):
         return sample.log_choose + _log_chance(sample.values, sample.failures, theta["p"][:, None])
 
     def summarise(self, sample: Sample, r: Array) -> Tally:
-        count = r.sum(axis=1)
-        held = count > NEGLIGIBLE
-        terms = (sample.values, sample.failures, sample.log_choose)
-        return Tally(count * held, *(weighted_sum(r, term) * held for term in terms))
+        return Tally(*weighted_sums(r, sample.values, sample.failures, sample.log_choose))
 
     def pool(self, parts: Sequence[Tally]) -> Tally:
-        return Tally(*np.sum(np.array(parts), axis=0))
+        return Tally(*added_up(parts))
 
     def update(
         self, stats: Tally, theta: Parameters, free: Mapping[str, Mask], floor: float
@@ -61,6 +57,11 @@ class Binomial(CountFamily[Tally]):
         chance = betainc(trials - inside, inside + 1, 1 - p)
         return np.where(counts < 0, 0.0, np.where(counts >= trials, 1.0, chance))
 
+    def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
+        odds = None if like.counts is None else like.counts / like.n
+        trials = rng.choice(like.tries, len(theta["p"]), p=odds)
+        return Sample(rng.binomial(trials.astype(int), theta["p"]).astype(float), trials)
+
     def check(self, sample: Sample, k: int) -> None:
         trials, heads = sample.tries, sample.values
         sample.refuse(
@@ -78,7 +79,7 @@ class Binomial(CountFamily[Tally]):
 
     def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
         # Pulled in from 0 and 1, which EM could never leave.
-        trials = sample.tries.mean()
+        trials = np.average(sample.tries, weights=sample.counts)
         return {"p": (centres * trials + 0.5) / (trials + 1)}
 
     def units(self, theta: Parameters, sample: Sample) -> Parameters:

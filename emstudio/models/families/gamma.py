@@ -72,6 +72,9 @@ class Gamma(ContinuousFamily):
         sum_of_logs = stats.count * np.log(stats.mean) - stats.scatter
         return stats.count * log_normaliser(shape) - shape * distances - sum_of_logs
 
+    def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
+        return Sample(np.maximum(rng.gamma(theta["shape"], theta["scale"]), 1 / LARGEST))
+
     def check(self, sample: Sample, k: int) -> None:
         sample.refuse(sample.values <= 0, "the gamma family needs values above 0")
         sample.refuse(sample.values < 1 / LARGEST, "values below 1e-100 are too small to fit")
@@ -81,7 +84,8 @@ class Gamma(ContinuousFamily):
         return max(share * spread(np.log(sample.distinct)), 1e-10)
 
     def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
-        pooled_shape = (sample.values.mean() / sample.values.std()) ** 2
+        mean, sd = sample.mean_and_sd()
+        pooled_shape = (mean / sd) ** 2
         default = given_or(centres / given["scale"], max(len(centres) * pooled_shape, 1.0))
         shape = given_or(given["shape"], default)
         return {"shape": shape, "scale": centres / shape}

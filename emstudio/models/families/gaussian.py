@@ -1,6 +1,7 @@
 """Gaussian components: f(x) = exp(−(x − mean)² / 2sd²) / (sd·√2π)."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,22 +39,29 @@ class Gaussian(ContinuousFamily):
         self, stats: Moments, theta: Parameters, free: Mapping[str, Mask], floor: float
     ) -> tuple[Parameters, Mask]:
         mean = np.where(free["mean"], stats.mean, theta["mean"])
-        best_sd = np.sqrt(stats.scatter_about(mean, squared_distance) / stats.count)
+        squares = stats.scatter_about(mean, squared_distance)
+        best_sd, moves = np.sqrt(squares / stats.count), free["sd"]
+        if self.specs[1].shared:
+            best_sd[:] = np.sqrt(squares.sum() / stats.count.sum())
+            moves = np.full(len(mean), moves.any())
         # The old sd must stay allowed, or the step could lower the likelihood.
         least_sd = np.minimum(floor, theta["sd"])
-        sd = np.where(free["sd"], np.maximum(best_sd, least_sd), theta["sd"])
-        return {"mean": mean, "sd": sd}, free["sd"] & (best_sd < least_sd)
+        sd = np.where(moves, np.maximum(best_sd, least_sd), theta["sd"])
+        return {"mean": mean, "sd": sd}, moves & (best_sd < least_sd)
 
     def expected_log_density(self, stats: Moments, theta: Parameters) -> Array:
         squares = stats.scatter_about(theta["mean"], squared_distance)
         return -0.5 * squares / theta["sd"] ** 2 - stats.count * np.log(theta["sd"] * ROOT_TWO_PI)
+
+    def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
+        return Sample(rng.normal(theta["mean"], theta["sd"]))
 
     def floor(self, sample: Sample, share: float) -> float:
         resolution = 4 * float(np.spacing(abs(sample.distinct[len(sample.distinct) // 2])))
         return max(share * sample.spread, resolution, Domain.POSITIVE.limits[0])
 
     def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
-        sd = sample.values.std()
+        _, sd = sample.mean_and_sd()
         width = np.clip(sample.spread, sd * 1e-12, sd) / np.sqrt(len(centres))
         return {"mean": centres, "sd": np.full(len(centres), width)}
 
@@ -68,3 +76,7 @@ class Gaussian(ContinuousFamily):
 
     def widened_to(self, width: float, now: Mapping[str, float]) -> dict[str, float]:
         return {"sd": width}
+
+
+class TiedGaussian(Gaussian):
+    specs = (Gaussian.specs[0], replace(Gaussian.specs[1], shared=True))

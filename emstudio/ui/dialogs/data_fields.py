@@ -36,7 +36,13 @@ class DataFields(QObject):
         self._labelled = (now.data.labels.column or "") if now and now.data.labels else ""
         groupings = [column.name for column in table.groupings(MOST_COMPONENTS)] if table else []
         self.truth = choices({"": "None", **{name: name for name in groupings}}, self._labelled)
+        self._counted = (now.data.counts or "") if now else ""
+        self.counts = choices(
+            {"": "One observation", **{it: f"As many as {it}" for it in names}}, self._counted
+        )
         form.addRow("&Column", self.column)
+        form.addRow("Each &row is", self.counts)
+        form.setRowVisible(self.counts, len(names) > 1)
         form.addRow("&Family", self.family)
         form.addRow("&Trials", self.trials_from)
         form.addRow("&Number of trials", self.trials)
@@ -58,8 +64,15 @@ class DataFields(QObject):
             column = trials = None
         truth = self.truth.currentData()
         changed = self.truth.count() > 1 and truth != self._labelled
-        family = self.family.currentData()
-        return Options(family, self.k.value(), column, trials, truth=truth if changed else None)
+        family, counts = self.family.currentData(), self.counts.currentData()
+        return Options(
+            family,
+            self.k.value(),
+            column,
+            trials,
+            truth=truth if changed else None,
+            counts=None if counts == self._counted else counts,
+        )
 
     def keeps_the_model(self) -> bool:
         now = self._now

@@ -28,7 +28,7 @@ class Form(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.form = QFormLayout()
-        self.form.setVerticalSpacing(8)
+        self.form.setVerticalSpacing(6)
         self.problem = label(role="warning", wrap=True)
         self.problem.hide()
         buttons = QDialogButtonBox()

@@ -38,12 +38,18 @@ class ModelDialog(Form):
         self.guard = QCheckBox("&Guard against collapse")
         self.guard.setToolTip("Keep a component from shrinking onto a single value")
         self.guard.setChecked(scenario.guard)
+        self.tied = QCheckBox("One s&d for all components")
+        self.tied.setChecked(any(spec.shared for spec in scenario.family.specs))
+        self.hard = QCheckBox("&Hard assignment")
+        self.hard.setToolTip("Give each observation wholly to its likeliest component")
+        self.hard.setChecked(scenario.hard)
         self.form.addRow("&Start", self.start)
         self.form.addRow("S&eed", self.seed)
         self.form.addRow("Stop &when", self.stop)
         self.form.addRow("T&olerance", self.tolerance)
         self.form.addRow("Iteration &limit", self.limit)
-        self.form.addRow("", self.guard)
+        for box in (self.guard, self.tied, self.hard):
+            self.form.addRow("", box)
         self.fields.changed.connect(self._offer_what_applies)
         self.start.currentIndexChanged.connect(self._offer_what_applies)
         self.stop.currentIndexChanged.connect(self._suggest_tolerance)
@@ -58,7 +64,13 @@ class ModelDialog(Form):
             tol=typed_number(self.tolerance.text(), "The tolerance"),
             max_iterations=self.limit.value(),
             guard=self.guard.isChecked(),
+            hard=self.hard.isChecked(),
+            covariance=("tied" if self.tied.isChecked() else "full") if self._is_gaussian else None,
         )
+
+    @property
+    def _is_gaussian(self) -> bool:
+        return bool(self.fields.family.currentData() == "gaussian")
 
     def _offer_what_applies(self) -> None:
         """The parameters on screen cannot start another model."""
@@ -67,6 +79,7 @@ class ModelDialog(Form):
             self.start.insertItem(0, STARTS[ON_SCREEN], ON_SCREEN)
         elif offered and not self.fields.keeps_the_model():
             self.start.removeItem(0)
+        self.form.setRowVisible(self.tied, self._is_gaussian)
         self.seed.setEnabled(self.start.currentData() in ("kmeans++", "random"))
 
     def _suggest_tolerance(self) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 from emstudio.explain import climb as climbing
 from emstudio.explain import numbers
 from emstudio.explain.climb import Climb
+from emstudio.explain.notes import bound_name
 from emstudio.explain.scale import around
 from emstudio.models.parameters import Slot
 from emstudio.ui.intents import Intents
@@ -38,7 +39,7 @@ class ClimbPanel(StudyPanel):
         climb: Climb | None = self._deferred.get(
             (snapshot.before, self._slot),
             partial(climbing.climb_for, snapshot, self._slot),
-            climbing.POINTS * model.n * model.k,
+            climbing.POINTS * len(model.sample) * model.k,
             self.redraw,
         )
         if climb is None:
@@ -72,7 +73,7 @@ def _draw(plot: Plot, scene: Scene, climb: Climb) -> list[Entry]:
         if snapshot.after_e_step and done < 1:
             floor = plot.y_scale.value(-3)
             bound = (1 - done) * np.clip(lower, floor, bound) + done * np.maximum(bound, floor)
-        legend.insert(0, ("lower bound", pen := plot.pen(theme.bound, 4)))
+        legend.insert(0, (bound_name(snapshot.scenario), pen := plot.pen(theme.bound, 4)))
         plot.line(x, bound, pen)
     plot.line(x, climb.likelihood, likelihood)
     here = x[start], climb.likelihood[start]
@@ -84,8 +85,9 @@ def _draw(plot: Plot, scene: Scene, climb: Climb) -> list[Entry]:
             _draw_gains(plot, scene, climb)
         plot.dots(now, np.interp(now, x, climb.bound), 0.8, theme.bound)
     elif snapshot.after_e_step and climb.closed_gap and not climb.too_small:
-        closed = f"KL gap closed {numbers.significant(climb.closed_gap, 4)}"
-        _brace(plot, here[0], here[1] - climb.closed_gap, here[1], closed, theme.warning, RIGHT)
+        what = "gain from reassigning" if snapshot.scenario.hard else "KL gap closed"
+        closed, top = f"{what} {numbers.significant(climb.closed_gap, 4)}", climb.bound[start]
+        _brace(plot, here[0], top - climb.closed_gap, top, closed, theme.warning, RIGHT)
     _name_point(plot, *here)
     return legend
 
@@ -93,7 +95,7 @@ def _draw(plot: Plot, scene: Scene, climb: Climb) -> list[Entry]:
 def _draw_gains(plot: Plot, scene: Scene, climb: Climb) -> None:
     theme, x = scene.look.theme, climb.x[climb.end]
     old, top, new = (
-        climb.likelihood[climb.start],
+        climb.bound[climb.start],
         climb.bound[climb.end],
         climb.likelihood[climb.end],
     )

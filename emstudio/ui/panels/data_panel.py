@@ -52,7 +52,7 @@ class DataPanel(Panel):
         with self.scatter.drawing():
             draw_responsibilities(self.scatter, scene)
         shown, n = len(chart.dots), len(chart.sample)
-        note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < n - chart.off_axis else ""
+        note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
         by_label = "coloured by true label" * bool(scene.truth)
         self.sample_note.show_entries(look, [(it, None) for it in (note, by_label) if it])
 

@@ -96,16 +96,15 @@ class DataPointer(QObject):
         if self.scene is None or not plot.holds(at):
             return None
         chart, reach = self.scene.snapshot.chart, plot.look.px(REACH_EMS)
-        x, y = plot.value_at(at)
+        x, _ = plot.value_at(at)
         if plot is self._histogram:
             bar = int((x - chart.edges[0]) // chart.bar_width)
             lowest = plot.value_at(at + QPointF(0, reach / 2))[1]
             on_a_bar = 0 <= bar < len(chart.bars) and chart.bars[bar] > max(lowest, 0)
             return chart.nearest_row(x) if on_a_bar else None
         dots = self.scene.picture.dots
-        across = (chart.dot_x - x) / plot.x_scale.span * plot.box.width()
-        up = (dots[: 1 if len(dots) == 2 else None] - y) / plot.y_scale.span * plot.box.height()
-        distances = np.hypot(across, up).min(axis=0)
+        shown = dots[:1] if len(dots) == 2 else dots.max(axis=0)[None] if self.scene.truth else dots
+        distances = plot.distances(chart.dot_x, shown, at).min(axis=0)
         return int(chart.dot_rows[distances.argmin()]) if distances.min() < reach else None
 
     def _add_observation(self, plot: Plot, at: QPointF) -> None:

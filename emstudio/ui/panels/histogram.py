@@ -2,13 +2,14 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QPen
 
 from emstudio.explain.chart import Chart, Curves
 from emstudio.explain.handles import Handle
 from emstudio.explain.scale import Scale
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.parameters import Array
-from emstudio.ui.look import faded, mix
+from emstudio.models.parameters import Array, Parameters
+from emstudio.ui.look import Look, faded, mix
 from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, LEFT, RIGHT, Plot
@@ -37,20 +38,7 @@ def draw_histogram(plot: Plot, scene: Scene, handles: list[Handle]) -> list[Entr
     if snapshot.after_m_step:
         legend.insert(0, ("before this step", plot.pen(theme.muted, 1.5, DOTTED)))
         _draw_ghosts(plot, scene, chart.curves(snapshot.before.parameters))
-    for j, heights in enumerate(curves.heights):
-        colour = scene.look.colour(j)
-        if chart.is_counts:
-            x = _stem_x(chart, j, len(curves.heights))
-            plot.line(np.repeat(x, 2), _from_zero(heights), plot.pen(colour, 2.4), "pairs")
-            plot.dots(x, heights, 0.65 if len(x) * len(curves.heights) < 50 else 0.35, colour)
-        else:
-            plot.line(curves.x, heights, plot.pen(colour, 3))
-    total = curves.heights.sum(axis=0)
-    if chart.is_counts:
-        ends = chart.middles[:, None] + chart.bar_width * np.array([-0.42, 0.42])
-        plot.line(ends.ravel(), np.repeat(total, 2), mixture, "pairs")
-    else:
-        plot.line(curves.x, total, mixture)
+    _draw_mixture(plot, chart, curves, mixture, 3)
     if scene.true_values("weight"):
         legend.insert(0, ("truth", plot.pen(theme.muted, 1.8, DASHED)))
         _draw_truth(plot, scene)
@@ -70,9 +58,46 @@ def draw_histogram(plot: Plot, scene: Scene, handles: list[Handle]) -> list[Entr
     return legend
 
 
+def draw_miniature(
+    plot: Plot, look: Look, chart: Chart, theta: Parameters, scene: Scene | None = None
+) -> None:
+    """The bars are grey unless a scene says how they are shared out."""
+    plot.set_axes(look, chart.scale, Scale(0, 1.25 * chart.bars.max()), "")
+    with plot.drawing():
+        if scene:
+            _draw_bars(plot, scene)
+        else:
+            plot.bars(
+                chart.edges, np.zeros_like(chart.bars), chart.bars, _grey(look), chart.is_counts
+            )
+        _draw_mixture(plot, chart, chart.curves(theta), plot.pen(look.theme.text, 1), 2)
+
+
+def _draw_mixture(plot: Plot, chart: Chart, curves: Curves, mixture: QPen, width: float) -> None:
+    for j, heights in enumerate(curves.heights):
+        colour = plot.look.colour(j)
+        if chart.is_counts:
+            x = _stem_x(chart, j, len(curves.heights))
+            plot.line(np.repeat(x, 2), _from_zero(heights), plot.pen(colour, 0.8 * width), "pairs")
+            roomy = plot.box.width() > plot.look.px(0.9) * len(x) * len(curves.heights)
+            plot.dots(x, heights, 0.65 if roomy else 0.3, colour)
+        else:
+            plot.line(curves.x, heights, plot.pen(colour, width))
+    total = curves.heights.sum(axis=0)
+    if chart.is_counts:
+        ends = chart.middles[:, None] + chart.bar_width * np.array([-0.42, 0.42])
+        plot.line(ends.ravel(), np.repeat(total, 2), mixture, "pairs")
+    else:
+        plot.line(curves.x, total, mixture)
+
+
+def _grey(look: Look) -> QColor:
+    return mix(look.theme.card, look.theme.faint, 0.55)
+
+
 def _draw_bars(plot: Plot, scene: Scene) -> None:
     look, picture, chart = scene.look, scene.picture, scene.snapshot.chart
-    grey = mix(look.theme.card, look.theme.faint, 0.55)
+    grey = _grey(look)
     if picture.colour == 0:
         plot.bars(chart.edges, np.zeros_like(chart.bars), chart.bars, grey, chart.is_counts)
         return

@@ -1,6 +1,6 @@
 """The log-likelihood and its lower bound, iteration by iteration."""
 
-from emstudio.explain import numbers, traces
+from emstudio.explain import notes, numbers, traces
 from emstudio.ui.panels.legend import Legend
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT
@@ -22,10 +22,10 @@ class LikelihoodPanel(Panel):
         trace, bound = traces.likelihood_trace(snapshot), traces.bound_trace(snapshot)
         last_run = traces.ghost_of(snapshot)
         ghost = traces.likelihood_trace(last_run) if last_run else None
-        scales = traces.iteration_scale(snapshot), traces.likelihood_scale(trace, ghost)
+        scales = traces.iteration_scale(snapshot), traces.likelihood_scale(trace, bound, ghost)
         plot.set_axes(scene.look, *scales, "Iteration", gutter=3.2)
         bound_pen = plot.pen(theme.bound, 1.5, DASHED)
-        self.legend.show_entries(scene.look, [("lower bound", bound_pen)])
+        self.legend.show_entries(scene.look, [(notes.bound_name(snapshot.scenario), bound_pen)])
         with plot.drawing():
             if ghost:
                 plot.line(ghost.x, ghost.y, plot.pen(theme.faint, 2))
@@ -38,6 +38,11 @@ class LikelihoodPanel(Panel):
             plot.dots(*now, 1.1, None, plot.pen(theme.text, 1.3))
             plot.keep_clear(at := plot.pixel(*now), 1.1)
             plot.text(numbers.likelihood(now[1]), at, theme.text, [ABOVE, BELOW, RIGHT], bold=True)
+            if snapshot.scenario.hard and len(bound.x):
+                last = plot.pixel(bound.x[-1], bound.y[-1])
+                plot.text(
+                    numbers.likelihood(bound.y[-1]), last, theme.bound, [BELOW, RIGHT], bold=True
+                )
             if ghost:
                 end = plot.pixel(ghost.x[-1], ghost.y[-1])
                 plot.text("last run", end, theme.muted, [ABOVE, BELOW], optional=True)

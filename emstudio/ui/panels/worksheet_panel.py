@@ -1,6 +1,7 @@
 """The calculation by hand: a row for each observation, then the totals and the new parameters."""
 
 from collections import Counter
+from itertools import accumulate
 
 from PySide6.QtCore import QEvent, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QFontMetrics, QKeyEvent, QResizeEvent
@@ -17,6 +18,8 @@ from emstudio.ui.panels.worksheet_table import TEXT_EMS, SheetCell, SheetHeader,
 from emstudio.ui.widgets import Button, label, row
 
 ROWS_TO_MEASURE = 12
+TIGHTEST = 0.92
+"""Columns shrink to this share of their width before the sheet scrolls sideways."""
 
 
 class Grid(QTableView):
@@ -149,11 +152,20 @@ class WorksheetPanel(Panel):
 
     def _share_width(self) -> None:
         body = self.body
-        room = self.width() - 24 - body.verticalHeader().width() - body.cells.look.px(0.7)
-        spare = max(room - sum(self._needs), 0) // len(self._needs)
-        for at, need in enumerate(self._needs):
+        self.column.activate()
+        body.updateGeometries()
+        room = body.viewport().width()
+        needed = sum(self._needs)
+        if needed * TIGHTEST <= room:
+            widths = [need * room // needed for need in self._needs]
+        else:  # scrolled to the end, it must still begin with a whole column
+            widths = self._needs[:]
+            widths[-1] += room - max(
+                it for it in (0, *accumulate(reversed(widths))) if it <= max(room, 0)
+            )
+        for at, width in enumerate(widths):
             for grid in (body, self.footer):
-                grid.setColumnWidth(at, need + spare)
+                grid.setColumnWidth(at, max(width, 1))
 
     def _show_what_was_filled_in(self, snapshot: Snapshot) -> None:
         for grid in (self.body, self.footer):

@@ -1,0 +1,68 @@
+"""How many components? The best of several starts for each K."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from emstudio.errors import InputError
+from emstudio.experiments.many_starts import starts
+from emstudio.experiments.outcome import Outcome, at_share, best_of, outcome_of, run_on
+from emstudio.models.parameters import Progress
+from emstudio.scenarios.options import Options, with_options
+from emstudio.scenarios.scenario import Scenario
+
+STARTS = 8
+BRIEFLY = 30
+CAP = 1000
+"""Too large a K can take many times as long, for a gain that seldom changes the choice."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    k: int
+    outcome: Outcome | None
+    refusal: str = ""
+    """Why this K cannot be fitted."""
+
+
+def choose_k(
+    scenario: Scenario,
+    ks: Sequence[int],
+    count: int,
+    options: Options,
+    progress: Progress,
+    iterations: int | None = None,
+) -> Iterator[Candidate]:
+    """`options` holds the seed, the way to start and the pins that are to hold for every K."""
+    for done, k in enumerate(ks):
+        check = at_share(progress, done, len(ks))
+        try:
+            with_k = with_options(scenario, replace(options, k=k, init=None))
+            runs = list(starts(with_k, count if k > 1 else 1, options.init, options.seed))
+        except InputError as error:
+            yield Candidate(k, None, str(error))
+            continue
+        for _, history in runs:
+            if iterations is None:
+                run_on(history, BRIEFLY, check)
+            else:
+                history.state(iterations)
+        runs.sort(key=lambda run: -round(run[1].states[-1].objective, 4))
+        finished = []
+        for started, history in runs:  # the most promising that does not collapse
+            if iterations is None:
+                run_on(history, CAP, check)
+            finished.append(outcome_of(history, partial(replace, started)))
+            if not finished[-1].is_degenerate:
+                break
+        yield Candidate(k, best_of(finished))
+
+
+def chosen(candidates: Sequence[Candidate], criterion: str = "bic") -> Candidate | None:
+    """The lowest. A degenerate fit is chosen only if all are."""
+    fitted = {it: it.outcome for it in candidates if it.outcome}
+    return min(
+        fitted,
+        key=lambda it: (fitted[it].is_degenerate, getattr(fitted[it], criterion)),
+        default=None,
+    )

@@ -1,0 +1,36 @@
+"""How does the fit form? The run at a few chosen iterations."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from emstudio.engine.history import History
+from emstudio.engine.state import Status
+from emstudio.experiments.outcome import history_for, run_on
+from emstudio.models.parameters import Progress
+from emstudio.scenarios.scenario import Scenario
+
+ITERATIONS = (1, 3, 5, None)
+"""None stands for the last."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    history: History
+    iteration: int
+    is_last: bool
+
+
+def filmstrip(
+    scenario: Scenario, iterations: Sequence[int | None], progress: Progress
+) -> Iterator[Frame]:
+    """Iterations beyond the end of the run are shown as its last."""
+    history = history_for(scenario)
+    wanted: list[int | None] = [*sorted({it for it in iterations if it is not None})]
+    wanted += [None] * (None in iterations)
+    for done, iteration in enumerate(wanted):
+        state = run_on(history, iteration, partial(progress, done / len(wanted)))
+        is_last = state.status is not Status.RUNNING
+        yield Frame(history, state.iteration, is_last)
+        if is_last:
+            return

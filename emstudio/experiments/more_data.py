@@ -1,0 +1,107 @@
+"""How good is the estimate? The same fit on many simulated samples of several sizes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from emstudio.engine.state import Status
+from emstudio.errors import InputError
+from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
+from emstudio.models.parameters import Array, Parameters, Progress
+from emstudio.scenarios.scenario import Dataset, Labels, Scenario
+
+SIZES = (10, 25, 50, 100, 250, 500)
+REPEATS = 50
+CAP = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    size: int
+    truth: Parameters
+    outcome: Outcome | None
+    """None if the sample could not be fitted, as when all its values are equal."""
+    matched: Parameters | None
+    """In the order of the true components. None for a degenerate fit too."""
+
+
+def has_usable_truth(scenario: Scenario) -> bool:
+    return scenario.truth is not None and len(scenario.truth["weight"]) == scenario.k
+
+
+def source_parameters(scenario: Scenario, from_truth: bool, progress: Progress) -> Parameters:
+    """The truth, or else where this run ends."""
+    if from_truth and scenario.truth and has_usable_truth(scenario):
+        return scenario.truth
+    end = run_on(history_for(scenario), None, partial(progress, 0))
+    if end.status is Status.DEGENERATE:
+        raise InputError("This run collapses, so there is no fit to simulate from.")
+    return end.parameters
+
+
+def simulated(scenario: Scenario, truth: Parameters, size: int, seed: Sequence[int]) -> Scenario:
+    sample, codes = scenario.model.simulate(truth, size, np.random.default_rng(seed))
+    labels = scenario.data.labels
+    names = labels.names if labels and truth is scenario.truth else scenario.names
+    trials = scenario.data.trials if isinstance(scenario.data.trials, int) else None
+    return replace(
+        scenario,
+        title=f"Simulated: {scenario.words.observation.counted(size)}",
+        summary="A simulated sample. Show truth has the parameters that made it.",
+        credit="",
+        data=Dataset(sample, trials=trials, labels=Labels(names, codes)),
+        truth=truth,
+    )
+
+
+def more_data(
+    scenario: Scenario,
+    sizes: Sequence[int],
+    repeats: int,
+    from_truth: bool,
+    seed: int,
+    progress: Progress,
+) -> Iterator[Estimate]:
+    """Every fit has the scenario's start and pins. All sizes fill in together."""
+    truth = source_parameters(scenario, from_truth, progress)
+    for repeat in range(repeats):
+        check = at_share(progress, repeat, repeats)
+        for size in sizes:
+            check()
+            remake = partial(simulated, scenario, truth, size, (seed, size, repeat))
+            try:
+                history = history_for(remake())
+            except InputError:
+                yield Estimate(size, truth, None, None)
+                continue
+            end = run_on(history, CAP, check)
+            outcome = outcome_of(history, remake)
+            matched = (
+                None if outcome.is_degenerate else in_true_order(scenario, end.parameters, truth)
+            )
+            yield Estimate(size, truth, outcome, matched)
+
+
+def in_true_order(scenario: Scenario, theta: Parameters, truth: Parameters) -> Parameters:
+    """Pair each true component with the nearest estimate, since EM cannot know their names."""
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
+    model = scenario.model
+    units = model.units(truth)
+    cost = np.zeros((scenario.k, scenario.k))
+    for name, true in truth.items():
+        distance = np.minimum(np.abs(theta[name] - true[:, None]) / units[name][:, None], 1e6) ** 2
+        cost += distance * np.where(model.free[name], 1, 1e6)  # a pinned value says who is who
+    order = linear_sum_assignment(cost)[1]
+    return {name: values[order] for name, values in theta.items()}
+
+
+def by_size(estimates: Sequence[Estimate], name: str) -> dict[int, list[tuple[Estimate, Array]]]:
+    """The usable estimates of one parameter, with their values."""
+    found: dict[int, list[tuple[Estimate, Array]]] = {}
+    for estimate in estimates:
+        if estimate.matched:
+            found.setdefault(estimate.size, []).append((estimate, estimate.matched[name]))
+    return dict(sorted(found.items()))

@@ -1,0 +1,68 @@
+"""`fit` with several starts, or with a range of K."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from emstudio.errors import InputError, require_whole
+from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
+from emstudio.experiments.many_starts import many_starts
+from emstudio.experiments.outcome import Outcome, best_of, quietly
+from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.scenario import Scenario, ScenarioRun
+from emstudio.scenarios.sources import Source, load
+
+MOST_RESTARTS = 10_000
+
+
+class FoundRun(ScenarioRun):
+    """A run that remembers what it was chosen from, for the report."""
+
+    def __init__(
+        self, scenario: Scenario, starts: Sequence[Outcome] = (), ks: Sequence[Candidate] = ()
+    ) -> None:
+        super().__init__(scenario)
+        self._rivals = starts, ks
+
+
+def rivals_of(run: ScenarioRun) -> tuple[Sequence[Outcome], Sequence[Candidate]]:
+    return run._rivals if isinstance(run, FoundRun) else ((), ())
+
+
+def search(
+    source: Source,
+    options: Options,
+    ks: Sequence[int] | None,
+    restarts: int | None,
+    iterations: int | None,
+) -> ScenarioRun:
+    """The best run, at its start."""
+    if restarts is not None:
+        restarts = require_whole("The number of restarts", restarts, 1, MOST_RESTARTS)
+    if ks is None and restarts in (None, 1):
+        return ScenarioRun(_allowing(load(source, options), iterations))
+    if ks is None:
+        scenario = _allowing(load(source, replace(options, init=None)), iterations)
+        tried = list(
+            many_starts(scenario, restarts or 1, options.init, options.seed, quietly, iterations)
+        )
+        return FoundRun(best_of(tried).scenario(), starts=tried)
+    if options.start is not None:
+        raise InputError("A start sets K, so it cannot go with a range of K.")
+    if not 1 <= len(ks) <= MOST_COMPONENTS:
+        raise InputError(f"The range of K must hold some of the numbers 1 to {MOST_COMPONENTS}.")
+    ks = sorted({require_whole("The number of components", k, 1, MOST_COMPONENTS) for k in ks})
+    for_each = Options(init=options.init, seed=options.seed, fix=options.fix, free=options.free)
+    scenario = _allowing(load(source, replace(options, init=None, fix=(), free=())), iterations)
+    candidates = list(choose_k(scenario, ks, restarts or STARTS, for_each, quietly, iterations))
+    best = chosen(candidates)
+    if best is None or best.outcome is None:
+        raise InputError(candidates[0].refusal)
+    return FoundRun(best.outcome.scenario(), ks=candidates)
+
+
+def _allowing(scenario: Scenario, iterations: int | None) -> Scenario:
+    """An exact count overrides the limit."""
+    if iterations is None or iterations < scenario.rule.max_iterations:
+        return scenario
+    return replace(scenario, rule=replace(scenario.rule, max_iterations=iterations + 1))

@@ -1,0 +1,118 @@
+"""How fast does it converge? This run's approach to its peak, then the same with more overlap."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from emstudio.engine.starts import make_start, pinned_only
+from emstudio.engine.state import State, Status
+from emstudio.engine.stopping import StopRule
+from emstudio.errors import InputError
+from emstudio.experiments.more_data import simulated
+from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
+from emstudio.models.parameters import Array, Parameters, Progress, freeze
+from emstudio.scenarios.scenario import Scenario
+
+TO_THE_PEAK = StopRule(tolerance=1e-12, max_iterations=20_000)
+"""Leaves about 1e-7 of a width to go."""
+NEAREST = 1e-5
+"""Smaller distances are not known well enough to be shown."""
+SEPARATIONS = (6, 4, 3, 2.5, 2, 1.5, 1, 0.5)
+SIZE, REPEATS, CAP = 500, 5, 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Approach:
+    end: State
+    distances: Array
+    """From each iteration to the end, in units of the components' widths."""
+    rate: float | None
+    """The share of the distance that an iteration leaves, towards the end."""
+
+
+@dataclass(frozen=True)
+class Overlap:
+    separation: float
+    """The average distance between neighbouring means, in sds."""
+    outcome: Outcome
+
+
+def speed(scenario: Scenario, seed: int, progress: Progress) -> Iterator[Approach | Overlap]:
+    approach = approach_of(scenario, progress)
+    yield approach
+    if approach.end.status is Status.DEGENERATE or scenario.k == 1:
+        return
+    layouts = _layouts(scenario, approach.end.parameters)
+    for repeat in range(REPEATS):
+        for at, truth in enumerate(layouts):
+            check = at_share(progress, repeat * len(layouts) + at, REPEATS * len(layouts))
+            remake = partial(_from_quantiles, scenario, truth, (seed, repeat))
+            try:
+                history = history_for(remake())
+            except InputError:
+                continue
+            run_on(history, CAP, check)
+            yield Overlap(separation(scenario, truth), outcome_of(history, remake))
+
+
+def approach_of(scenario: Scenario, progress: Progress) -> Approach:
+    history = history_for(replace(scenario, rule=TO_THE_PEAK))
+    end = run_on(history, None, partial(progress, 0))
+    if end.status in (Status.DEGENERATE, Status.ITERATION_LIMIT):
+        return Approach(end, np.empty(0), None)
+    units = scenario.model.units(end.parameters)
+    offsets = [
+        (np.array([state.parameters[name] for state in history.states]) - peak) / units[name]
+        for name, peak in end.parameters.items()
+    ]
+    distances = np.hypot.reduce(np.hstack(offsets), axis=1)
+    distances = distances[: 1 + np.flatnonzero(distances > NEAREST).max(initial=0)]
+    tail = distances[-max(len(distances) // 5, 2) :]
+    steady = len(distances) >= 3 and not scenario.hard and tail[0] > tail[-1]
+    return Approach(
+        end, distances, float((tail[-1] / tail[0]) ** (1 / (len(tail) - 1))) if steady else None
+    )
+
+
+def separation(scenario: Scenario, theta: Parameters) -> float:
+    centres, widths = scenario.family.centre_and_width(theta, scenario.data.sample)
+    return float(np.ptp(centres) / (len(centres) - 1) / max(widths.mean(), 1e-300))
+
+
+def _layouts(scenario: Scenario, theta: Parameters) -> list[Parameters]:
+    """The fit, with its means drawn together or apart as far as the family allows."""
+    now = separation(scenario, theta)
+    if now < 1e-3:
+        return []
+    family = scenario.family
+    centres = family.centre_and_width(theta, scenario.data.sample)[0]
+    middle, layouts = centres.mean(), []
+    factors = [wanted / now for wanted in SEPARATIONS if abs(np.log(wanted / now)) > 0.12]
+    for factor in sorted([1.0, *factors], reverse=True):
+        moved = middle + factor * (centres - middle)
+        if moved.min() <= family.lowest:
+            continue
+        layout = {name: values.copy() for name, values in theta.items()}
+        for j, centre in enumerate(moved.tolist()):
+            own = {name: float(values[j]) for name, values in theta.items()}
+            for name, value in family.moved_to(centre, own).items():
+                layout[name][j] = value
+        if np.allclose(family.centre_and_width(layout, scenario.data.sample)[0], moved, atol=0):
+            layouts.append(freeze(layout))
+    return layouts
+
+
+def _from_quantiles(scenario: Scenario, truth: Parameters, seed: tuple[int, int]) -> Scenario:
+    """Pinned values are the true ones, and free ones start in the order of the true means."""
+    sampled = simulated(scenario, truth, SIZE, seed)
+    order = np.argsort(scenario.family.centre_and_width(truth, scenario.data.sample)[0])
+    drawn = make_start(sampled.model, {}, "quantiles", 0)
+    kept = pinned_only(truth, sampled.model)
+    given = {
+        name: np.where(np.isnan(kept[name]), drawn[name][np.argsort(order)], kept[name])
+        for name in kept
+        if name != "weight"
+    }
+    return replace(sampled, start=make_start(sampled.model, {**kept, **given}, "quantiles", 0))

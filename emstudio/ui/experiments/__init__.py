@@ -1,0 +1,1 @@
+"""The Experiments view: a panel that runs them, and a page that draws each."""

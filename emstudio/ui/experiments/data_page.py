@@ -1,0 +1,148 @@
+"""More data: box plots of the estimates at each sample size, beside the truth."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
+
+from emstudio.errors import InputError
+from emstudio.experiments import more_data
+from emstudio.experiments.more_data import Estimate
+from emstudio.explain import findings, numbers
+from emstudio.explain.axes import free_slots
+from emstudio.explain.chart import Chart
+from emstudio.explain.scale import Scale, around
+from emstudio.models.parameters import Array
+from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.experiments.page import Page, Targets, Work, whole_numbers
+from emstudio.ui.look import Look, faded, mix
+from emstudio.ui.plot import ABOVE, BELOW, DASHED, Plot
+from emstudio.ui.widgets import column, label, row
+
+TRUTH, FIT = "the truth", "the present fit"
+
+
+class DataPage(Page):
+    question = "Does more data help?"
+    about = "Simulate many samples of each size, fit each from the present start, and compare."
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sizes = QLineEdit(" ".join(map(str, more_data.SIZES)))
+        self.repeats = QSpinBox(minimum=1, maximum=500, value=more_data.REPEATS)
+        self.source, self.parameter = QComboBox(), QComboBox()
+        for box in (self.source, self.parameter):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        for name, entry in {
+            "Sizes": self.sizes,
+            "Times": self.repeats,
+            "From": self.source,
+            "Seed": self.seed,
+        }.items():
+            self.add_setting(name, entry)
+        self.parameter.setAccessibleName("Parameter to show")
+        self.parameter.activated.connect(self.stale)
+        self.plot = self.new_plot("Estimates by sample size")
+        self._targets = Targets(self.plot, self)
+        self._sizes: list[int] = []
+        key = label("A dot is a fit. Boxes hold the middle half, and whiskers 90%.", "muted")
+        self.setLayout(layout := column(row(self.parameter, key, None), self.plot))
+        layout.setStretch(1, 1)
+
+    def offer(self, scenario: Scenario) -> None:
+        _refill(self.source, [TRUTH, FIT] if more_data.has_usable_truth(scenario) else [FIT])
+
+    def work(self, scenario: Scenario) -> Work:
+        sizes = whole_numbers(self.sizes.text(), "The sizes", 2, 100_000, most=8)
+        names = [*dict.fromkeys(name for name, _ in free_slots(scenario.model))]
+        if not sizes or not names:
+            raise InputError(
+                "Give at least one size." if names else "No parameter is free to estimate."
+            )
+        _refill(self.parameter, names)
+        self._sizes, from_truth = sizes, self.source.currentText() == TRUTH
+        return partial(
+            more_data.more_data,
+            scenario,
+            sizes,
+            self.repeats.value(),
+            from_truth,
+            self.seed.value(),
+        )
+
+    def draw(
+        self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Estimate]
+    ) -> None:
+        plot, name = self.plot, self.parameter.currentText()
+        found, truth = more_data.by_size(results, name), results[0].truth[name]
+        values = {size: np.array([own for _, own in fits]) for size, fits in found.items()}
+        whiskers = np.concatenate(
+            [truth, *(findings.quartiles(it).ravel() for it in values.values())]
+        )
+        marks = tuple((float(at), f"{size:,}") for at, size in enumerate(self._sizes))
+        across = Scale(-0.55, len(marks) - 0.45, marks=marks)
+        up = around(whiskers.min(), whiskers.max(), 1e-6 * abs(truth).max()).padded(0.1, 0.1)
+        plot.set_axes(
+            look,
+            across,
+            up,
+            numbers.capitalised(scenario.words.observation.many),
+            f"Estimated {name}",
+        )
+        shared = next(spec.shared for spec in scenario.model.specs if spec.name == name)
+        shown = np.flatnonzero(scenario.model.free[name]).tolist()[: 1 if shared else None]
+        width = 0.8 / len(shown)
+        self._targets.clear()
+        with plot.drawing():
+            for place, j in enumerate(shown):
+                for size, fits in found.items():
+                    middle = self._sizes.index(size) + width * (place - (len(shown) - 1) / 2)
+                    x = middle + min(width, 0.4) * 0.6 * (np.arange(len(fits)) * 0.618 % 1 - 0.5)
+                    # An estimate beyond the axis is drawn at its edge.
+                    y = values[size][:, j].clip(up.value(0.008), up.value(0.992))
+                    _draw_box(
+                        plot,
+                        middle,
+                        min(width, 0.4) * 0.4,
+                        findings.quartiles(values[size][:, j]),
+                        j,
+                    )
+                    plot.dots(x, y, 0.3, faded(look.ink(j), 0.6))
+                    for at, (estimate, own) in enumerate(fits):
+                        if estimate.outcome:
+                            hint = f"{name} {numbers.significant(float(own[j]))}"
+                            self._targets.add(x[[at]], y[[at]], estimate.outcome.scenario, hint)
+            labels = scenario.data.labels if results[0].truth is scenario.truth else None
+            for j in shown:
+                plot.line(
+                    [across.low, across.high], [truth[j]] * 2, plot.pen(look.ink(j), 1.6, DASHED)
+                )
+                who = "" if shared else f"{labels.names[j] if labels else scenario.names[j]}: "
+                words = f"{who}true {numbers.significant(float(truth[j]))}"
+                clear_of_the_box = np.append(
+                    values[max(values)][:, j] if values else [], truth[j]
+                ).max()
+                at_the_end = plot.pixel(across.high, clear_of_the_box)
+                plot.text(words, at_the_end, look.ink(j), [ABOVE, BELOW], bold=True, whole=True)
+
+    def finding(self, scenario: Scenario, results: Sequence[Estimate]) -> str:
+        return findings.of_more_data(scenario, results, self.parameter.currentText())
+
+
+def _draw_box(plot: Plot, x: float, half: float, levels: Array, component: int) -> None:
+    look, (lowest, low, middle, high, highest) = plot.look, levels
+    pen = plot.pen(look.colour(component), 1.6)
+    corners = np.array(
+        [[x - half, low], [x + half, low], [x + half, high], [x - half, high], [x - half, low]]
+    )
+    ring = np.column_stack([plot.x_scale.share(corners[:, 0]), plot.y_scale.share(corners[:, 1])])
+    plot.line([x, x], [lowest, highest], pen)
+    plot.area([ring], mix(look.theme.card, look.colour(component), 0.25), pen)
+    plot.line([x - half, x + half], [middle, middle], plot.pen(look.colour(component), 3))
+
+
+def _refill(box: QComboBox, texts: list[str]) -> None:
+    if texts != [box.itemText(at) for at in range(box.count())]:
+        box.clear()
+        box.addItems(texts)

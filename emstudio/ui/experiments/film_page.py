@@ -1,0 +1,74 @@
+"""Filmstrip: the densities and responsibilities at chosen iterations, side by side."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QLineEdit
+
+from emstudio.errors import InputError
+from emstudio.experiments.filmstrip import ITERATIONS, Frame, filmstrip
+from emstudio.explain import findings, numbers
+from emstudio.explain.card import Focus
+from emstudio.explain.chart import Chart
+from emstudio.explain.snapshot import Snapshot
+from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.experiments.gallery import Gallery
+from emstudio.ui.experiments.page import Page, Work, whole_numbers
+from emstudio.ui.look import Look
+from emstudio.ui.panels.histogram import draw_miniature
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.panels.responsibilities import SHARE_SCALE, draw_responsibilities, share_title
+from emstudio.ui.widgets import column
+
+LAST = "last"
+
+
+class FilmPage(Page):
+    question = "How does the fit form?"
+    about = (
+        "See the run at several iterations at once: the curves above, the responsibilities below."
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.iterations = QLineEdit(" ".join(LAST if it is None else str(it) for it in ITERATIONS))
+        self.add_setting("Iterations", self.iterations)
+        self.gallery = Gallery(3, 2)
+        self.gallery.resized.connect(self.stale)
+        self._count = 0
+        self.setLayout(column(self.gallery))
+
+    def work(self, scenario: Scenario) -> Work:
+        text = self.iterations.text().lower()
+        numbered = whole_numbers(
+            text.replace(LAST, " "), "Beside “last”, the iterations", 0, 100_000, most=8
+        )
+        wanted = [*numbered, *[None] * (LAST in text)]
+        if not wanted:
+            raise InputError("Give at least one iteration.")
+        self._count = len(wanted)
+        return partial(filmstrip, scenario, wanted)
+
+    def draw(self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Frame]) -> None:
+        tiles = self.gallery.take(look, len(results), max(self._count, 2))
+        for tile, frame in zip(tiles, results, strict=True):
+            snapshot = Snapshot(scenario, frame.history, chart, 2 * frame.iteration)
+            scene = Scene(snapshot, snapshot.picture, look, False, Focus(), Focus(), None)
+            title = f"Iteration {frame.iteration:,}{', the last' * frame.is_last}"
+            tile.name(
+                title, f"ℓ = {numbers.likelihood(snapshot.state.log_likelihood)}", look.theme.text
+            )
+            tile.open = partial(self.position_chosen.emit, snapshot.position)
+            above, below = tile.plots
+            draw_miniature(above, look, chart, snapshot.state.parameters, scene)
+            below.set_axes(look, chart.scale, SHARE_SCALE.padded(0, 0.18), "")
+            with below.drawing():
+                draw_responsibilities(below, scene)
+                below.text(
+                    f"{share_title(scene)}, 0 to 1",
+                    below.pixel(chart.scale.low, 2),
+                    look.theme.muted,
+                )
+
+    def finding(self, scenario: Scenario, results: Sequence[Frame]) -> str:
+        return findings.of_filmstrip(scenario, results)

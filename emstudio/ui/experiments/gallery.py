@@ -1,0 +1,82 @@
+"""A row of small pictures of fits, each of which can be clicked."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
+
+from emstudio.ui.look import Look
+from emstudio.ui.plot import Plot
+from emstudio.ui.widgets import column, label, row
+
+LEAST_EMS = 9
+
+
+class Tile(QFrame):
+    def __init__(self, shares: tuple[int, ...]) -> None:
+        super().__init__()
+        self.setProperty("role", "tile")
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setToolTip("Click to step through this run")
+        self.title, self.subtitle = label(role="heading"), label(role="muted")
+        self.plots = [Plot("A fit") for _ in shares]
+        self.open: Callable[[], object] | None = None
+        self.setLayout(layout := column(self.title, self.subtitle))
+        layout.setContentsMargins(6, 4, 4, 2)
+        layout.setSpacing(0)
+        for text in (self.title, self.subtitle):
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        for plot, share in zip(self.plots, shares, strict=True):
+            plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+            plot.bare = True
+            layout.addWidget(plot, share)
+
+    def name(self, title: str, subtitle: str, colour: str) -> None:
+        self.title.setText(title)
+        self.subtitle.setText(subtitle)
+        self.setAccessibleName(f"{title}, {subtitle}")
+        if (style := f"color: {colour}") != self.title.styleSheet():
+            self.title.setStyleSheet(style)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.open and event.button() is Qt.MouseButton.LeftButton:
+            self.open()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.open and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.open()
+        else:
+            event.ignore()
+
+
+class Gallery(QScrollArea):
+    resized = Signal()
+
+    def __init__(self, *shares: int) -> None:
+        """Each tile has a plot for each share of its height."""
+        super().__init__(widgetResizable=True)
+        self._shares = shares
+        self.tiles: list[Tile] = []
+        self._row = row()
+        self._row.addStretch(0)
+        holder = QWidget()
+        holder.setLayout(self._row)
+        self.setWidget(holder)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def take(self, look: Look, count: int, room_for: int) -> list[Tile]:
+        """Tiles as wide as if there were `room_for`, so that they hold still as more arrive."""
+        while len(self.tiles) < count:
+            self.tiles.append(tile := Tile(self._shares))
+            self._row.insertWidget(len(self.tiles) - 1, tile, 1)
+            for plot in tile.plots:
+                plot.resized.connect(self.resized)
+        self._row.setStretch(len(self.tiles), max(room_for - count, 0))
+        for at, tile in enumerate(self.tiles):
+            tile.setMinimumWidth(look.px(LEAST_EMS))
+            tile.setVisible(at < count)
+        return self.tiles[:count]

@@ -1,0 +1,109 @@
+"""What the panel needs from each experiment's page."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from emstudio.errors import InputError
+from emstudio.experiments.outcome import Outcome
+from emstudio.explain.chart import Chart
+from emstudio.models.parameters import Array, Progress
+from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.look import Look
+from emstudio.ui.plot import Plot
+from emstudio.ui.widgets import label
+
+Work = Callable[[Progress], Iterator[Any]]
+
+
+class Page(QWidget):
+    question: ClassVar[str]
+    about: ClassVar[str]
+
+    chosen = Signal(object)
+    """A result was clicked: a function that makes its scenario."""
+    position_chosen = Signal(int)
+    """Likewise a position in the scenario's own run."""
+    stale = Signal()
+    """It needs drawing again."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.settings: list[QWidget] = []
+        self.seed = QSpinBox(maximum=999_999)
+
+    def offer(self, scenario: Scenario) -> None:
+        """Fit the settings to the scenario on screen."""
+
+    def work(self, scenario: Scenario) -> Work:
+        """Read the settings now; the result is run on another thread."""
+        raise NotImplementedError
+
+    def draw(self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Any]) -> None:
+        raise NotImplementedError
+
+    def finding(self, scenario: Scenario, results: Sequence[Any]) -> str:
+        raise NotImplementedError
+
+    def best(self, results: Sequence[Any]) -> Outcome | None:
+        """The result to offer for keeping, if there is such a thing."""
+        return None
+
+    def add_setting(self, name: str, entry: QWidget) -> None:
+        entry.setAccessibleName(name)
+        self.settings += [label(name, "muted"), entry]
+
+    def new_plot(self, name: str) -> Plot:
+        plot = Plot(name)
+        plot.resized.connect(self.stale)
+        return plot
+
+
+class Targets:
+    """Marks in a plot that can be clicked."""
+
+    def __init__(self, plot: Plot, page: Page) -> None:
+        self._plot, self._page = plot, page
+        self._marks: list[tuple[Array, Array, Callable[[], Scenario], str]] = []
+        plot.pointed.connect(self._point)
+        plot.pressed.connect(self._press)
+
+    def clear(self) -> None:
+        self._marks.clear()
+
+    def add(self, x: Array, y: Array, make: Callable[[], Scenario], hint: str) -> None:
+        self._marks.append((x, y, make, hint))
+
+    def _nearest(self, at: QPointF) -> tuple[Callable[[], Scenario], str] | None:
+        if not self._marks:
+            return None
+        across, up, _, _ = zip(*self._marks, strict=True)
+        distances = self._plot.distances(np.concatenate(across), np.concatenate(up), at)
+        if distances.min() > self._plot.look.px(0.9):
+            return None
+        ends = np.cumsum([len(x) for x in across])
+        return self._marks[int(np.searchsorted(ends, distances.argmin(), "right"))][2:]
+
+    def _point(self, at: QPointF) -> None:
+        mark, shapes = self._nearest(at), Qt.CursorShape
+        self._plot.viewport().setCursor(shapes.PointingHandCursor if mark else shapes.ArrowCursor)
+        self._plot.setToolTip(f"{mark[1]}\nClick to step through this run" if mark else "")
+
+    def _press(self, at: QPointF) -> None:
+        if mark := self._nearest(at):
+            self._page.chosen.emit(mark[0])
+
+
+def whole_numbers(text: str, what: str, low: int, high: int, most: int) -> list[int]:
+    words = text.replace(",", " ").split()
+    for word in words:
+        if not (word.isdecimal() and len(word) < 10 and low <= int(word) <= high):
+            raise InputError(
+                f"{what} must be whole numbers from {low} to {high}, not {word[:20]!r}."
+            )
+    if len(words) > most:
+        raise InputError(f"{what}: give at most {most}.")
+    return sorted({int(word) for word in words})

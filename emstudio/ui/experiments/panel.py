@@ -1,0 +1,202 @@
+"""Running experiments, and keeping each one's results with the scenario that they are about."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+from weakref import WeakSet
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QStackedWidget, QWidget
+
+from emstudio.errors import InputError
+from emstudio.explain.chart import Chart
+from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.actions import Actions
+from emstudio.ui.experiments.data_page import DataPage
+from emstudio.ui.experiments.film_page import FilmPage
+from emstudio.ui.experiments.k_page import KPage
+from emstudio.ui.experiments.page import Page
+from emstudio.ui.experiments.speed_page import SpeedPage
+from emstudio.ui.experiments.starts_page import StartsPage
+from emstudio.ui.intents import Intents
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.widgets import Button, label, row, stretched
+from emstudio.ui.worker import Job, Worker
+
+PAGES = {"data": DataPage, "starts": StartsPage, "k": KPage, "film": FilmPage, "speed": SpeedPage}
+REDRAW_MS = 250
+
+
+@dataclass(eq=False)
+class Record:
+    scenario: Scenario
+    chart: Chart
+    results: list[Any] = field(default_factory=list)
+    """The worker's thread only ever appends."""
+    complete: bool = False
+    refusal: str = ""
+    opened: WeakSet[Scenario] = field(default_factory=WeakSet)
+    """Runs opened from these results, which may be left for the others."""
+
+    def is_about(self, scenario: Scenario) -> bool:
+        return scenario is self.scenario or scenario in self.opened
+
+
+class ExperimentsPanel(Panel):
+    ended = Signal()
+
+    def __init__(self, actions: Actions, intents: Intents) -> None:
+        super().__init__()
+        self._intents, self._actions = intents, actions
+        self.pages: dict[str, Page] = {name: make() for name, make in PAGES.items()}
+        self._records: dict[str, Record] = {}
+        self._name = next(iter(self.pages))
+        self._drawn: object = None
+        self.worker = Worker(self)
+        self.worker.changed.connect(self._show_progress)
+        self._refresh = QTimer(self, interval=REDRAW_MS)
+        self._refresh.timeout.connect(self.redraw)
+        self._settle = QTimer(self, singleShot=True, interval=0)
+        self._settle.timeout.connect(self.redraw)
+        self._keep = QAction("Keep the best", self, toolTip="Open the best run for stepping")
+        self._keep.triggered.connect(self._open_best)
+        self._keep_button, self._run_button = Button(self._keep), Button(actions.run_experiment)
+        self.progress = QProgressBar(textVisible=False)
+        self.finding, self._invitation = label(wrap=True), label(role="muted", wrap=True)
+        self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._invitation.setContentsMargins(80, 0, 80, 0)
+        self._settings, self._bodies = QStackedWidget(), QStackedWidget()
+        self._settings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._bodies.addWidget(self._invitation)
+        for name, page in self.pages.items():
+            self._add_page(name, page)
+        actions.experiments[self._name].setChecked(True)
+        actions.run_experiment.triggered.connect(self._run_or_cancel)
+        actions.cancel.triggered.connect(self.worker.cancel)
+        self.column.setSpacing(6)
+        self.column.addLayout(row(*map(Button, actions.experiments.values()), None))
+        self.column.addLayout(stretched(row(self._settings, self._run_button), 1))
+        self.column.addWidget(self.progress)
+        self.column.addWidget(self._bodies, 1)
+        self.column.addLayout(stretched(row(self.finding, self._keep_button), 1))
+
+    def present(self, scene: Scene) -> None:
+        scenario = scene.snapshot.scenario
+        for name, record in list(self._records.items()):
+            if not record.is_about(scenario):
+                del self._records[name]
+                if name == self._name:
+                    self.worker.cancel()
+        super().present(scene)
+
+    def draw(self, scene: Scene) -> None:
+        page, record = self.pages[self._name], self._records.get(self._name)
+        page.offer(scene.snapshot.scenario)
+        results = record.results[:] if record else []
+        self._settings.setCurrentIndex(list(self.pages).index(self._name))
+        self._bodies.setCurrentWidget(page if results else self._invitation)
+        self._invitation.setText(f"{page.question}\n\n{page.about}")
+        self.finding.setFixedHeight(scene.look.px(3.9))
+        self._run_button.setFixedWidth(scene.look.px(6))
+        words = record.refusal if record else ""
+        if record and results:
+            if (now := (record, len(results), scene.look)) != self._drawn:
+                self._drawn = now
+                page.draw(scene.look, record.scenario, record.chart, results)
+            if not self.worker.job:
+                cut = "" if record.complete else "Cancelled part-way. "
+                words = words or cut + page.finding(record.scenario, results)
+        self.finding.setText(words or ("Working…" if self.worker.job else ""))
+        self._keep_button.setVisible(
+            bool(results) and not self.worker.job and bool(page.best(results))
+        )
+
+    def _add_page(self, name: str, page: Page) -> None:
+        settings = QWidget()
+        settings.setLayout(line := row(*page.settings, None))
+        for at, entry in enumerate(page.settings):
+            line.setStretch(at, 4 * isinstance(entry, QLineEdit))
+        for entry in settings.findChildren(QLineEdit):
+            entry.returnPressed.connect(self._run)
+        self._settings.addWidget(settings)
+        self._bodies.addWidget(page)
+        page.stale.connect(self._draw_again)
+        page.chosen.connect(self._open)
+        page.position_chosen.connect(self._go_to)
+        self._actions.experiments[name].triggered.connect(partial(self._turn_to, name))
+
+    def _draw_again(self) -> None:
+        self._drawn = None
+        self._settle.start()
+
+    def _turn_to(self, name: str) -> None:
+        """One click answers the question: it runs unless its results are there."""
+        self._actions.views["experiments"].trigger()
+        if name != self._name:
+            self.worker.cancel()
+        self._name, record = name, self._records.get(name)
+        if not self.worker.job and not (record and record.complete):
+            self._run()
+        self.redraw()
+
+    def _run_or_cancel(self) -> None:
+        if self.worker.job:
+            self.worker.cancel()
+        else:
+            self._actions.views["experiments"].trigger()
+            self._run()
+
+    def _run(self) -> None:
+        if self._scene is None:
+            return
+        snapshot, page = self._scene.snapshot, self.pages[self._name]
+        page.offer(snapshot.scenario)
+        try:
+            work = page.work(snapshot.scenario)
+        except InputError as error:
+            self._intents.complain.emit(str(error))
+            return
+        record = self._records[self._name] = Record(snapshot.scenario, snapshot.chart)
+
+        def collect(job: Job) -> None:
+            for result in work(job.report):
+                job.report(job.share)
+                record.results.append(result)
+
+        def finish(refusal: str | None) -> None:
+            record.complete, record.refusal = not refusal, refusal or ""
+            self.redraw()
+            self.ended.emit()
+
+        self.window().setFocus()  # out of the settings, so that the keys step again
+        self.worker.start(Job(page.question, collect, finish, finish))
+        self.redraw()
+
+    def _show_progress(self) -> None:
+        job = self.worker.job
+        self.progress.setValue(round(100 * (job.share or 0)) if job else 0)
+        if bool(job) != self._refresh.isActive():
+            (self._refresh.start if job else self._refresh.stop)()
+            self._actions.run_experiment.setIconText("Cancel" if job else "Run")
+            self._actions.run_experiment.setText("&Cancel it" if job else "&Run it again")
+            self._settle.start()
+
+    def _open(self, make: Callable[[], Scenario]) -> None:
+        if record := self._records.get(self._name):
+            record.opened.add(scenario := make())
+            self._intents.edit.emit("opening a result", lambda _: scenario)
+            self._actions.views["fit"].trigger()
+
+    def _open_best(self) -> None:
+        record = self._records.get(self._name)
+        if record and (best := self.pages[self._name].best(record.results)):
+            self._open(best.scenario)
+
+    def _go_to(self, position: int) -> None:
+        """In the run that the results are about, which may have been left for one of them."""
+        record = self._records.get(self._name)
+        if record and self._scene:
+            self._intents.go_to.emit(record.scenario, position)
+            self._actions.views["fit"].trigger()
