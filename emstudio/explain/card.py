@@ -122,7 +122,7 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
 
 def _m_step(snapshot: Snapshot) -> list[str]:
     scenario = snapshot.scenario
-    slots = _leading_slots(scenario)
+    slots = _leading_slots(snapshot)
     if not slots:
         return ["No parameter is free to move, so there is nothing to refit.", _gain(snapshot)]
     updates = [explain_update(snapshot, slot) for slot in slots]
@@ -172,11 +172,14 @@ def _ending(snapshot: Snapshot) -> str:
     return text
 
 
-def _leading_slots(scenario: Scenario) -> list[Slot]:
-    """The updates shown unasked: all if they are few, otherwise one component's."""
+def _leading_slots(snapshot: Snapshot) -> list[Slot]:
+    """The updates shown unasked: all if they are few, otherwise those of one component."""
+    scenario = snapshot.scenario
     model = scenario.model
     specs = [it for it in (*model.specs[1:], model.specs[0]) if it.free_count(model.free[it.name])]
     slots = [(it.name, j) for j in range(scenario.k) for it in specs if model.free[it.name][j]]
+    troubled = {j for finding in snapshot.state.findings for j in finding.components}
+    slots.sort(key=lambda slot: slot[1] not in troubled)
     return slots if len(slots) <= MOST_UPDATES else [it for it in slots if it[1] == slots[0][1]]
 
 

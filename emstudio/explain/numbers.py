@@ -47,6 +47,7 @@ def from_log(logarithm: float, digits: int = 4) -> str:
 
 def change(value: float, decimals: int) -> str:
     """With its sign, and never rounded away to nothing."""
+    decimals = min(decimals, 4 - magnitude(value))
     text = fixed(value, decimals) if magnitude(value) >= -decimals else significant(value, 1)
     return "0" if value == 0 else f"+{text}" if value > 0 else text
 

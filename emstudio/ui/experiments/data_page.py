@@ -81,7 +81,7 @@ class DataPage(Page):
             [truth, *(findings.quartiles(it).ravel() for it in values.values())]
         )
         marks = tuple((float(at), f"{size:,}") for at, size in enumerate(self._sizes))
-        across = Scale(-0.55, len(marks) - 0.45, marks=marks)
+        across = Scale(-0.55, 1.22 * len(marks) - 0.45, marks=marks)
         up = around(whiskers.min(), whiskers.max(), 1e-6 * abs(truth).max()).padded(0.1, 0.1)
         plot.set_axes(
             look,
@@ -120,10 +120,7 @@ class DataPage(Page):
                 )
                 who = "" if shared else f"{labels.names[j] if labels else scenario.names[j]}: "
                 words = f"{who}true {numbers.significant(float(truth[j]))}"
-                clear_of_the_box = np.append(
-                    values[max(values)][:, j] if values else [], truth[j]
-                ).max()
-                at_the_end = plot.pixel(across.high, clear_of_the_box)
+                at_the_end = plot.pixel(across.high, truth[j])
                 plot.text(words, at_the_end, look.ink(j), [ABOVE, BELOW], bold=True, whole=True)
 
     def finding(self, scenario: Scenario, results: Sequence[Estimate]) -> str:

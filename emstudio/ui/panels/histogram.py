@@ -147,7 +147,7 @@ def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
     chart, names = scene.snapshot.chart, scene.snapshot.scenario.names
     if len(names) > MOST_LONG_NAMES and not scene.snapshot.scenario.words.names:
         names = tuple(str(j + 1) for j in range(len(names)))
-    centres, _ = chart.centres_and_widths(scene.picture.theta)
+    centres, widths = chart.centres_and_widths(scene.picture.theta)
     for j, heights in enumerate(curves.heights):
         x = _stem_x(chart, j, len(names)) if chart.is_counts else curves.x
         peak, name = heights.argmax(), names[j]
@@ -155,8 +155,9 @@ def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
         if not chart.scale.low <= centres[j] <= chart.scale.high:
             name = f"← {name}" if centres[j] < chart.scale.low else f"{name} →"
             at = plot.pixel(centres[j], heights[peak])
-        # Under a tall curve there is room, and the mixture's peak stays in sight.
-        under = not chart.is_counts and at.y() < 0.6 * plot.box.height()
+        # Under a tall, broad curve there is room, and the mixture's peak stays in sight.
+        broad = widths[j] / chart.scale.span * plot.box.width() > scene.look.px(0.35) * len(name)
+        under = broad and not chart.is_counts and at.y() < 0.6 * plot.box.height()
         sides = (BELOW, ABOVE) if under else (ABOVE, BELOW)
         plot.text(name, at, scene.look.ink(j), [*sides, RIGHT, LEFT], bold=True)
 
