@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from emstudio.models.parameters import Parameters
-from emstudio.models.protocol import Expectation, Finding
+from emstudio.models.protocol import Expectation, Finding, Trouble
 
 
 class Status(StrEnum):
@@ -32,6 +32,9 @@ class State:
     @property
     def log_likelihood(self) -> float:
         return self.expectation.log_likelihood
+
+    def has(self, trouble: Trouble) -> bool:
+        return any(finding.trouble is trouble for finding in self.findings)
 
     @property
     def objective(self) -> float:

@@ -11,7 +11,7 @@ from emstudio.models.parameters import Progress
 from emstudio.scenarios.options import Options, with_options
 from emstudio.scenarios.scenario import Scenario
 
-STARTS = 8
+STARTS = 20
 BRIEFLY = 30
 CAP = 1000
 """Too large a K can take many times as long, for a gain that seldom changes the choice."""

@@ -8,9 +8,8 @@ import numpy as np
 
 from emstudio.engine.history import History
 from emstudio.engine.starts import make_start, pinned_only
-from emstudio.engine.state import Status
 from emstudio.errors import InputError, require_whole
-from emstudio.experiments.outcome import Outcome, at_share, best_of, outcome_of, run_on
+from emstudio.experiments.outcome import Ending, Outcome, at_share, best_of, outcome_of, run_on
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.scenario import Scenario
 
@@ -22,9 +21,9 @@ SAME_PEAK = 0.01
 
 @dataclass(frozen=True)
 class Group:
-    """Runs that ended alike: on one peak, or else collapsed or unfinished."""
+    """Runs that ended alike: on one peak, or on none for the same reason."""
 
-    status: Status
+    ending: Ending
     outcomes: list[Outcome]
 
     @property
@@ -39,7 +38,7 @@ def starts(
     model = scenario.model
     kept = pinned_only(scenario.start, model)
     seeds = np.random.SeedSequence(require_whole("The seed", seed, 0)).generate_state(count)
-    for number in range(count):
+    for number in range(min(count, 2) if method == "quantiles" else count):  # it has one start
         start = scenario.start
         if number:
             start = make_start(model, kept, method or METHODS[number % 2], int(seeds[number]))
@@ -70,17 +69,17 @@ def grouped(outcomes: Sequence[Outcome]) -> list[Group]:
     """The peaks from the highest down, then the runs that reached none."""
     groups: list[Group] = []
     for outcome in sorted(outcomes, key=lambda it: -it.end.objective):
-        status = outcome.end.status
+        ending = outcome.ending
         for group in groups:
             gap = group.outcomes[0].end.objective - outcome.end.objective
-            if group.status is status and (
+            if group.ending is ending and (
                 gap < SAME_PEAK or outcome.is_degenerate or outcome.is_capped
             ):
                 group.outcomes.append(outcome)
                 break
         else:
-            groups.append(Group(status, [outcome]))
+            groups.append(Group(ending, [outcome]))
     order = {outcome: at for at, outcome in enumerate(outcomes)}
     for group in groups:
         group.outcomes.sort(key=order.__getitem__)
-    return sorted(groups, key=lambda group: list(Status).index(group.status))
+    return sorted(groups, key=lambda group: list(Ending).index(group.ending))

@@ -2,18 +2,27 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
 from emstudio.models.parameters import Array, Progress
-from emstudio.models.protocol import bic, free_count
+from emstudio.models.protocol import Trouble, bic, free_count
 from emstudio.scenarios.scenario import Scenario
 
 TIE = 5e-5
 """Ends this close count as equally good, and the earlier one is kept."""
 TRACE_POINTS = 120
+
+
+class Ending(StrEnum):
+    PEAK = "converged"
+    EMPTIED = "emptied"
+    STATIONARY = "stationary"
+    CAPPED = "capped"
+    COLLAPSED = "collapsed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +40,23 @@ class Outcome:
         return 2 * self.free - 2 * self.end.log_likelihood
 
     @property
+    def ending(self) -> Ending:
+        end = self.end
+        if end.status is Status.DEGENERATE or end.has(Trouble.GUARDED):  # even if cut short
+            return Ending.COLLAPSED
+        if end.status in (Status.RUNNING, Status.ITERATION_LIMIT):
+            return Ending.CAPPED
+        if end.has(Trouble.EMPTY):
+            return Ending.EMPTIED
+        return Ending.STATIONARY if end.status is Status.STATIONARY else Ending.PEAK
+
+    @property
     def is_degenerate(self) -> bool:
-        return self.end.status is Status.DEGENERATE
+        return self.ending is Ending.COLLAPSED
 
     @property
     def is_capped(self) -> bool:
-        return self.end.status in (Status.RUNNING, Status.ITERATION_LIMIT)
+        return self.ending is Ending.CAPPED
 
 
 def history_for(scenario: Scenario) -> History:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from emstudio.errors import InputError, require_whole
 from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
 from emstudio.experiments.many_starts import many_starts
-from emstudio.experiments.outcome import Outcome, best_of, quietly
+from emstudio.experiments.outcome import Outcome, best_of, history_for, outcome_of, quietly, run_on
 from emstudio.models.mixture import MOST_COMPONENTS
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
@@ -58,7 +58,11 @@ def search(
     best = chosen(candidates)
     if best is None or best.outcome is None:
         raise InputError(candidates[0].refusal)
-    return FoundRun(best.outcome.scenario(), ks=candidates)
+    winner = best.outcome.scenario
+    if best.outcome.is_capped and iterations is None:  # the report must agree with the run
+        run_on(history := history_for(winner()), None, lambda: None)
+        candidates[candidates.index(best)] = Candidate(best.k, outcome_of(history, winner))
+    return FoundRun(winner(), ks=candidates)
 
 
 def _allowing(scenario: Scenario, iterations: int | None) -> Scenario:

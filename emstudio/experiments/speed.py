@@ -13,6 +13,7 @@ from emstudio.errors import InputError
 from emstudio.experiments.more_data import simulated
 from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
 from emstudio.models.parameters import Array, Parameters, Progress, freeze
+from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import Scenario
 
 TO_THE_PEAK = StopRule(tolerance=1e-12, max_iterations=20_000)
@@ -60,7 +61,7 @@ def speed(scenario: Scenario, seed: int, progress: Progress) -> Iterator[Approac
 def approach_of(scenario: Scenario, progress: Progress) -> Approach:
     history = history_for(replace(scenario, rule=TO_THE_PEAK))
     end = run_on(history, None, partial(progress, 0))
-    if end.status in (Status.DEGENERATE, Status.ITERATION_LIMIT):
+    if end.status is not Status.CONVERGED or end.has(Trouble.EMPTY):
         return Approach(end, np.empty(0), None)
     units = scenario.model.units(end.parameters)
     offsets = [
@@ -92,7 +93,7 @@ def _layouts(scenario: Scenario, theta: Parameters) -> list[Parameters]:
     factors = [wanted / now for wanted in SEPARATIONS if abs(np.log(wanted / now)) > 0.12]
     for factor in sorted([1.0, *factors], reverse=True):
         moved = middle + factor * (centres - middle)
-        if moved.min() <= family.lowest:
+        if factor > 1 and moved.min() - family.lowest < 0.05 * (centres.min() - family.lowest):
             continue
         layout = {name: values.copy() for name, values in theta.items()}
         for j, centre in enumerate(moved.tolist()):

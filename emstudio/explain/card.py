@@ -43,7 +43,8 @@ class Card:
 
 def card_for(snapshot: Snapshot, focus: Focus, with_truth: bool = False) -> Card:
     if snapshot.position == 0:
-        card = Card("Start", "A first guess", [], notes.data_notes(snapshot.scenario))
+        warnings = notes.data_notes(snapshot.scenario) + notes.trap_notes(snapshot.scenario)
+        card = Card("Start", "A first guess", [], warnings)
         tell = _start
     elif snapshot.after_e_step:
         verb = "assign" if snapshot.scenario.hard else "share out"
@@ -116,7 +117,7 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
             title = "Stuck"
         if not free_slots(scenario.model):
             title = "Nothing to fit"
-        return Card(f"{kicker}, after the M-step", title, [], warnings)
+        return Card(f"{kicker}, after the M-step", title, [], warnings + notes.trap_notes(scenario))
     return Card(kicker, f"M-step: refit each {scenario.words.component.one}", [], warnings)
 
 
@@ -143,6 +144,8 @@ def _m_step(snapshot: Snapshot) -> list[str]:
     else:
         alike = len({slot[0] for slot in slots}) == 1
         usual = updates[0].words if alike else "That share alone decides its new values."
+        if not alike and any(spec.shared for spec in scenario.model.specs):
+            usual = "It is refitted to that share, but the sd is pooled over all."
         lead = f"The responsibilities stay as they are. {holds} {' '.join(exceptions) or usual}"
     formulas = [formula for update in updates for formula in update.formulas]
     others = sum(mask.sum() for mask in scenario.model.free.values()) > len(slots)

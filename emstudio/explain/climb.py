@@ -156,7 +156,7 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
 def _hard_caption(snapshot: Snapshot, climb: Climb) -> str:
     text = (
         f"Under {term('hard assignment')} the bound is the complete-data log-likelihood. Both "
-        "half-steps raise it, but it does not touch ℓ, so ℓ need not rise with it."
+        "half-steps raise it, but it need not touch ℓ, so ℓ may not rise with it."
     )
     if not snapshot.after_m_step:
         return text

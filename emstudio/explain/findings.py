@@ -1,5 +1,6 @@
 """What each experiment found, in a sentence or two of plain text."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,31 +11,32 @@ from emstudio.experiments.choose_k import Candidate
 from emstudio.experiments.filmstrip import Frame
 from emstudio.experiments.many_starts import Group, grouped
 from emstudio.experiments.more_data import Estimate
-from emstudio.experiments.outcome import Outcome, best_of
+from emstudio.experiments.outcome import Ending, Outcome, best_of
 from emstudio.explain import notes, numbers
 from emstudio.explain.axes import slot_title
-from emstudio.models.parameters import Array
+from emstudio.models.parameters import Array, Slot
 from emstudio.scenarios.scenario import Noun, Scenario
 
 FIT, START = Noun("fit", "fits"), Noun("start", "starts")
 ITERATION, PEAK = Noun("iteration", "iterations"), Noun("peak", "different peaks")
 FEWEST_FOR_A_SPREAD = 5
-NO_PEAK = {
-    Status.STATIONARY: "stationary",
-    Status.ITERATION_LIMIT: "unfinished",
-    Status.RUNNING: "unfinished",
-    Status.DEGENERATE: "collapsed",
+NEAR_TIE = 2
+"""BICs this close give no reason to prefer one K."""
+MISHAPS = {
+    Ending.EMPTIED: "ended with a component emptied",
+    Ending.STATIONARY: "stopped with components that coincide",
+    Ending.CAPPED: "did not finish",
+    Ending.COLLAPSED: "collapsed, and cannot win",
 }
 
 
 def score(scenario: Scenario, outcome: Outcome) -> str:
-    return f"{'F' if scenario.hard else 'ℓ'} = {numbers.fixed(outcome.end.objective, 2)}"
+    name = "complete-data" if scenario.hard else "ℓ ="
+    return f"{name} {numbers.fixed(outcome.end.objective, 2)}"
 
 
 def group_title(scenario: Scenario, group: Group) -> str:
-    if group.status in NO_PEAK:
-        return NO_PEAK[group.status].capitalize()
-    return score(scenario, group.best)
+    return score(scenario, group.best) if group.ending is Ending.PEAK else group.ending.capitalize()
 
 
 def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
@@ -42,33 +44,27 @@ def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
     tried = START.counted(len(outcomes))
     if best.is_degenerate:
         return f"Every fit from {tried} collapsed, so there is no best. Try fewer components."
-    peaks = [group for group in groups if group.status is Status.CONVERGED]
+    peaks = [group for group in groups if group.ending is Ending.PEAK]
     winners = next(group for group in groups if best in group.outcomes)
     if len(groups) == 1 and peaks:
         return f"Of {tried}, all reached the same height, {score(scenario, best)}."
-    parts = [f"{tried} reached {PEAK.counted(len(peaks))}."]
+    parts = [f"{tried} reached {PEAK.counted(len(peaks)) if peaks else 'no peak'}."]
     if winners in peaks:
         parts.append(f"The best, {score(scenario, best)}, was found by {len(winners.outcomes)}.")
     else:
-        parts.append(f"The highest run, {score(scenario, best)}, is {NO_PEAK[winners.status]}.")
+        parts.append(f"The highest run, {score(scenario, best)}, {MISHAPS[best.ending]}.")
     first = outcomes[0]
-    if first not in winners.outcomes and first.end.status is Status.CONVERGED:
+    if first not in winners.outcomes and first.ending is Ending.PEAK:
         lower = numbers.significant(best.end.objective - first.end.objective, 3)
         parts.append(f"The first start ends {lower} lower.")
-    if collapsed := sum(outcome.is_degenerate for outcome in outcomes):
-        parts.append(f"{collapsed} collapsed, and cannot win.")
-    if stationary := sum(outcome.end.status is Status.STATIONARY for outcome in outcomes):
-        parts.append(f"{stationary} stopped with components that coincide.")
-    if unfinished := sum(outcome.is_capped for outcome in outcomes):
-        parts.append(f"{unfinished} did not finish.")
-    return " ".join(parts)
+    endings = Counter(outcome.ending for outcome in outcomes)
+    return " ".join(parts + [f"{endings[it]} {MISHAPS[it]}." for it in MISHAPS if endings[it]])
 
 
 def candidate_mark(candidate: Candidate) -> str:
-    outcome = candidate.outcome
-    if outcome is None:
-        return "cannot be fitted"
-    return "collapsed" if outcome.is_degenerate else "capped" * outcome.is_capped
+    if candidate.outcome is None:
+        return "skipped"
+    return "" if candidate.outcome.ending is Ending.PEAK else candidate.outcome.ending.value
 
 
 def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
@@ -77,10 +73,11 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
         return candidates[0].refusal
     if by_bic.outcome.is_degenerate:
         return "Every fit collapsed, so no K can be chosen."
-    text = f"BIC is lowest at K = {by_bic.k}"
+    text = f"Among the best fits found, BIC is lowest at K = {by_bic.k}"
     runner_up = choose_k.chosen([it for it in candidates if it is not by_bic])
     if runner_up and runner_up.outcome and not runner_up.outcome.is_degenerate:
-        text += f", {runner_up.outcome.bic - by_bic.outcome.bic:.1f} below K = {runner_up.k}"
+        lead = runner_up.outcome.bic - by_bic.outcome.bic
+        text += f", {lead:.1f} below K = {runner_up.k}" + ": a near tie" * (lead < NEAR_TIE)
     parts = [f"{text}.", "AIC agrees." if by_aic is by_bic else f"AIC prefers K = {by_aic.k}."]
     if len(candidates) > 1 and by_bic is candidates[-1]:
         parts.append("That is the largest tried, so a larger K may be better still.")
@@ -91,16 +88,20 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     def marked(mark: str) -> str:
         return numbers.listed([str(it.k) for it in candidates if candidate_mark(it) == mark])
 
-    parts = []
-    if capped := marked("capped"):
-        parts.append(f"The fit for K = {capped} was cut short, so its scores could still fall.")
-    if collapsed := marked("collapsed"):
-        parts.append(f"K = {collapsed} collapsed from every start, and cannot win.")
-    parts += [f"K = {it.k} was skipped. {it.refusal}" for it in candidates if it.refusal][:1]
-    fitted = [it for it in candidates if it.outcome]
-    pinned = [str(it.k) for it in fitted if it.outcome and it.outcome.scenario().pins]
-    if 0 < len(pinned) < len(fitted):
-        parts.append(f"The pins hold for K = {numbers.listed(pinned)} only.")
+    remarks = {
+        "capped": "Cut short, so the scores could still fall",
+        "collapsed": "Collapsed from every start, and cannot win",
+        "emptied": "Left with an empty component",
+        "skipped": "Skipped",
+    }
+    parts = [f"{remark}: K = {marked(mark)}." for mark, remark in remarks.items() if marked(mark)]
+    parts += [it.refusal for it in candidates if it.refusal][:1]
+    fitted = {it.k: it.outcome for it in candidates if it.outcome}
+    pins = {k: pinned for k, it in fitted.items() if (pinned := it.scenario().pins)}
+    if 0 < len(pins) < len(fitted):
+        parts.append(f"The pins hold for K = {numbers.listed(list(map(str, pins)))} only.")
+    elif len(pins) > 1 and any(name != "weight" for pinned in pins.values() for name, _ in pinned):
+        parts.append("Each K is fixed at its own start's values, so the scores may not compare.")
     return parts
 
 
@@ -111,27 +112,41 @@ def quartiles(values: Array) -> Array:
 
 def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], name: str) -> str:
     j = int(scenario.model.free[name].argmax())
-    spreads = {
-        size: float(np.ptp(quartiles(np.array([values[j] for _, values in found]))[[1, 3]]))
+    boxes = {
+        size: quartiles(np.array([values[j] for _, values in found]))[1:4].tolist()
         for size, found in more_data.by_size(estimates, name).items()
         if len(found) >= FEWEST_FOR_A_SPREAD
     }
     parts = ["There are too few fits, or sizes, to compare their spread."]
-    if len(spreads) > 1 and min(spreads.values()) > 0:
-        small, large = min(spreads), max(spreads)
-        ratio = spreads[small] / spreads[large]
-        change = f"{ratio:.1f} times narrower" if ratio >= 1 else f"{1 / ratio:.1f} times wider"
-        parts = [
-            f"From {small:,} to {scenario.words.observation.counted(large)}, the box for the "
-            f"{slot_title(scenario, (name, j))} goes from {numbers.significant(spreads[small], 2)} "
-            f"to {numbers.significant(spreads[large], 2)} tall: {change}, where the 1/√n rule for "
-            f"large samples gives {np.sqrt(large / small):.1f}."
-        ]
+    if len(boxes) > 1:
+        parts = [_narrowing(scenario, (name, j), boxes)]
+        (low, middle, high), true = boxes[max(boxes)], float(estimates[0].truth[name][j])
+        if abs(middle - true) > max(high - low, 1e-9 * abs(true)):
+            found, wanted = numbers.significant(middle), numbers.significant(true)
+            parts.append(f"But it settles around {found}, and not at the true {wanted}.")
     if left_out := sum(estimate.matched is None for estimate in estimates):
         parts.append(f"Left out: {FIT.counted(left_out)} that collapsed or could not be made.")
-    if capped := sum(bool(it.outcome and it.outcome.is_capped) for it in estimates):
-        parts.append(f"Cut short, but shown: {FIT.counted(capped)}.")
-    return " ".join(parts)
+    endings = Counter(it.outcome.ending for it in estimates if it.outcome and it.matched)
+    return " ".join(parts + [f"{endings[it]} {MISHAPS[it]}." for it in MISHAPS if endings[it]])
+
+
+def _narrowing(scenario: Scenario, slot: Slot, boxes: dict[int, list[float]]) -> str:
+    small, large = min(boxes), max(boxes)
+    first, last = (boxes[size][2] - boxes[size][0] for size in (small, large))
+    text = (
+        f"From {small:,} to {scenario.words.observation.counted(large)}, the box for the "
+        f"{slot_title(scenario, slot)} goes from {numbers.significant(first, 2)} "
+        f"to {numbers.significant(last, 2)} tall"
+    )
+    if min(first, last) <= 1e-9 * abs(boxes[large][1]):
+        return f"{text}: most fits of one size give the same value."
+    change = (
+        f"{first / last:.1f} times narrower" if first >= last else f"{last / first:.1f} times wider"
+    )
+    return (
+        f"{text}: {change}, where the 1/√n rule for large samples gives "
+        f"{np.sqrt(large / small):.1f}."
+    )
 
 
 def of_filmstrip(scenario: Scenario, frames: Sequence[Frame]) -> str:
@@ -144,12 +159,13 @@ def of_filmstrip(scenario: Scenario, frames: Sequence[Frame]) -> str:
         f"{subject} gains {numbers.significant(end - start, 3)} in "
         f"{ITERATION.counted(last.iteration)}"
     )
-    shares = [
-        f"{min((states[it.iteration].objective - start) / (end - start), 0.999):.1%} by "
-        f"iteration {it.iteration:,}"
-        for it in frames[:-1]
-        if it.iteration
-    ]
+    shares = []
+    for frame in (it for it in frames[:-1] if it.iteration):
+        share = (states[frame.iteration].objective - start) / (end - start)
+        amount = "all" if share >= 1 - 1e-12 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+        shares.append(f"{amount} by iteration {frame.iteration:,}")
+        if share > 0.999:
+            break
     text += f": {numbers.listed(shares[:3])}." if shares else "."
     return f"{text} {notes.ending(scenario, states[last.iteration])}".strip()
 
@@ -173,7 +189,9 @@ def of_speed(
         return "This run collapses, so it has no peak to approach. Try another start."
     if approach.end.status is Status.STATIONARY:
         return "This run stops with components that coincide, which may be no peak. Nudge them."
-    if approach.end.status is Status.ITERATION_LIMIT:
+    if notes.is_stuck(approach.end):
+        text = "This run empties a component, so where it stops need not be a peak."
+    elif approach.end.status is Status.ITERATION_LIMIT:
         text = (
             f"After {ITERATION.counted(approach.end.iteration)} the run still moves, so "
             "the peak is not known."

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from emstudio.engine.state import State, Status
 from emstudio.explain.numbers import listed
+from emstudio.models.parameters import Domain
 from emstudio.models.protocol import Finding, Trouble
 from emstudio.scenarios.scenario import Noun, Scenario
 
@@ -42,7 +43,7 @@ def bound_name(scenario: Scenario) -> str:
 
 
 def is_stuck(state: State) -> bool:
-    return any(finding.trouble is Trouble.EMPTY for finding in state.findings)
+    return state.has(Trouble.EMPTY)
 
 
 def ending(scenario: Scenario, state: State) -> str:
@@ -75,13 +76,24 @@ def data_notes(scenario: Scenario) -> list[str]:
     return [f"Skipped {ROW.counted(skipped)} with a missing value."] if skipped else []
 
 
+def trap_notes(scenario: Scenario) -> list[str]:
+    return [
+        f"The {spec.name} of {scenario.names[j]} starts at {value:g}, which EM can never leave."
+        for spec in scenario.family.specs
+        if spec.domain in (Domain.PROBABILITY, Domain.NOT_NEGATIVE)
+        for j, value in enumerate(scenario.start[spec.name].tolist())
+        if value in spec.domain.limits and scenario.model.free[spec.name][j]
+    ]
+
+
 def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:
     """Everything worth a warning in a run so far, each thing once."""
     first_seen: dict[Finding, int] = {}
     for state in states:
         for finding in state.findings:
             first_seen.setdefault(finding, state.iteration)
-    notes = data_notes(scenario) + [
+    notes = data_notes(scenario) + trap_notes(scenario)
+    notes += [
         f"Iteration {iteration}: {finding_note(scenario, finding)}"
         for finding, iteration in first_seen.items()
     ]

@@ -172,9 +172,13 @@ class Mixture:
         )
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
-        open_weights = np.isnan(given["weight"])
-        drawn = {"weight": share_remainder(given["weight"], open_weights, np.ones(self.k))}
-        if any(np.isnan(given[spec.name]).any() for spec in self.family.specs):
+        placing = any(np.isnan(given[spec.name]).any() for spec in self.family.specs)
+        # With nothing else to draw, equal weights would make every random start the same.
+        claims = (
+            np.ones(self.k) if placing or method == "quantiles" else rng.exponential(size=self.k)
+        )
+        drawn = {"weight": share_remainder(given["weight"], np.isnan(given["weight"]), claims)}
+        if placing:
             rows = self.sample.observed
             centres = START_METHODS[method](self.family.locations(rows), rows.counts, self.k, rng)
             drawn |= self.family.start_at(centres, rows, given)

@@ -39,6 +39,8 @@ def from_table(
         tries = table.column(named).numbers if named else _per_row(trials, len(chosen.cells))
         cells = truth if labelled is None else table.column(labelled).cells
         labels = _labels(cells, len(chosen.cells), labelled)
+        if counted == chosen.name:
+            raise InputError(f"Column {counted!r} cannot be both the values and their counts.")
         times = table.column(counted).numbers if counted else _counts(counts, len(chosen.cells))
         sample = Sample(chosen.numbers, tries, chosen.lines, times)
     return _without_gaps(Dataset(sample, table, chosen.name, _setting(trials), 0, labels, counted))

@@ -34,7 +34,7 @@ def test_restarts_find_the_higher_peak_of_galaxies(capsys):
 def test_a_range_of_k_chooses_two_gaussians(capsys):
     found = cli(capsys, "two-gaussians", "-k", "1-6")
     assert len(found["parameters"]["mean"]) == 2
-    assert "cut short" in found["warnings"][0]
+    assert "Cut short" in found["warnings"][0]
 
 
 def test_starts_are_seeded_begin_with_the_stored_one_and_group_by_peak():
@@ -136,3 +136,36 @@ def test_overlap_slows_em_down():
     needed = list(findings.median_iterations(overlaps).values())
     assert needed == sorted(needed, reverse=True)
     assert needed[0] > 10 * needed[-1]
+
+
+def test_starts_differ_when_only_the_weights_are_free():
+    outcomes = many_starts(scenario("screening"), 5, None, 0, quietly)
+    assert len({it.trace[1, 0] for it in outcomes}) == 5
+
+
+def test_a_fit_held_by_the_guard_cannot_win_by_being_cut_short():
+    assert len(fit("collapse", no_guard=False, k=range(1, 3), iterations=14).parameters["sd"]) == 1
+
+
+def test_estimates_that_close_in_on_the_wrong_value_are_not_called_good():
+    stuck = scenario("identical-start")
+    estimates = list(more_data.more_data(stuck, [10, 500], 8, True, 0, quietly))
+    words = findings.of_more_data(stuck, estimates, "mean")
+    assert "not at the true 20.00" in words
+    assert "16 stopped with components that coincide" in words
+
+
+def test_an_emptied_fit_is_not_called_a_peak():
+    hard = scenario("death-notices", hard=True)
+    words = findings.of_many_starts(hard, list(many_starts(hard, 20, None, 0, quietly)))
+    assert "ended with a component emptied" in words
+
+
+def test_the_chosen_k_is_finished_before_it_is_reported(capsys):
+    found = cli(capsys, "death-notices", "-k", "1-2", "--tol", "1e-7")
+    assert (found["status"], found["warnings"]) == ("converged", [])
+
+
+def test_a_start_that_em_cannot_leave_is_warned_of(capsys):
+    found = cli(capsys, "death-notices", "--start", '{"rate": [0, 3]}')
+    assert "can never leave" in found["warnings"][0]

@@ -46,7 +46,7 @@ def test_many_starts_finds_the_better_peak_and_keeps_its_results(sit_down, qtbot
 
 def test_choose_k_opens_the_fit_that_is_clicked(sit_down, qtbot):
     user = sit_down("two-coins")
-    assert ask(user, "Choose K").startswith("BIC is lowest at K = 2")
+    assert "BIC is lowest at K = 2" in ask(user, "Choose K")
     qtbot.mouseClick(panel_of(user).pages["k"].gallery.tiles[2], LEFT)
     assert len(user.read("p")) == 3
 

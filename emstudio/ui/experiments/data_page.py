@@ -30,6 +30,7 @@ class DataPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.sizes = QLineEdit(" ".join(map(str, more_data.SIZES)))
+        self.sizes.setCursorPosition(0)
         self.repeats = QSpinBox(minimum=1, maximum=500, value=more_data.REPEATS)
         self.source, self.parameter = QComboBox(), QComboBox()
         for box in (self.source, self.parameter):
@@ -114,7 +115,7 @@ class DataPage(Page):
                             hint = f"{name} {numbers.significant(float(own[j]))}"
                             self._targets.add(x[[at]], y[[at]], estimate.outcome.scenario, hint)
             labels = scenario.data.labels if results[0].truth is scenario.truth else None
-            for j in shown:
+            for j in sorted(shown, key=lambda j: -truth[j]):
                 plot.line(
                     [across.low, across.high], [truth[j]] * 2, plot.pen(look.ink(j), 1.6, DASHED)
                 )

@@ -56,7 +56,10 @@ class FilmPage(Page):
             scene = Scene(snapshot, snapshot.picture, look, False, Focus(), Focus(), None)
             title = f"Iteration {frame.iteration:,}{', the last' * frame.is_last}"
             tile.name(
-                title, f"ℓ = {numbers.likelihood(snapshot.state.log_likelihood)}", look.theme.text
+                title,
+                f"{'complete-data' if scenario.hard else 'ℓ ='} "
+                f"{numbers.likelihood(snapshot.state.objective)}",
+                look.theme.text,
             )
             tile.open = partial(self.position_chosen.emit, snapshot.position)
             above, below = tile.plots

@@ -26,7 +26,8 @@ from emstudio.ui.widgets import column, stretched
 class KPage(Page):
     question = "How many components?"
     about = (
-        "Fit each number of components from several starts. More always fit at least as well, so "
+        "Fit each number of components from several starts. More can fit better by "
+        "chance alone, so "
         "BIC and AIC charge for each free parameter; lower is better."
     )
 

@@ -33,7 +33,7 @@ class Page(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.settings: list[QWidget] = []
-        self.seed = QSpinBox(maximum=999_999)
+        self.seed = QSpinBox(maximum=9999)
 
     def offer(self, scenario: Scenario) -> None:
         """Fit the settings to the scenario on screen."""

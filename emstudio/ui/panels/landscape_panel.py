@@ -130,6 +130,8 @@ def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
         words += ", off the picture"
     plot.text(words, now, theme.text, [ABOVE, BELOW, RIGHT, LEFT], bold=True, whole=True)
     if is_map:
+        for x, y in path.T[:MOST_MARKERS]:
+            plot.keep_clear(plot.pixel(x, y), 1.2)
         _label_contours(plot, view)
     return legend
 

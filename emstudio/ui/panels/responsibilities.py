@@ -21,8 +21,8 @@ SHAPES = ("o", "t1", "s", "d", "t", "p", "h", "star", "+", "x")
 def share_title(scene: Scene) -> str:
     scenario = scene.snapshot.scenario
     if scenario.k == 2:
-        return f"P({scenario.names[0]})"
-    return "Largest share" if scene.truth else "Probability"
+        return f"Given to {scenario.names[0]}" if scenario.hard else f"P({scenario.names[0]})"
+    return "Largest share" if scene.truth else "Assigned" if scenario.hard else "Probability"
 
 
 def draw_responsibilities(plot: Plot, scene: Scene) -> None:
