@@ -15,7 +15,7 @@ from sklearn.mixture import GaussianMixture
 
 import emstudio
 from emstudio.experiments.more_data import REPEATS, SIZES, more_data
-from emstudio.experiments.outcome import quietly
+from emstudio.models.parameters import quietly
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.ui.experiments.panel import ExperimentsPanel
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from emstudio import desktop
+from emstudio.data.reading import Reading
 from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, InputError, require_whole
 from emstudio.experiments.search import search
@@ -41,8 +42,14 @@ def fit(
     max_iterations: int | None = None,
     stop: str | None = None,
     tol: float | None = None,
+    log: bool | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> ScenarioRun:
-    """Run EM on an array, a scenario's name, a scenario folder or a CSV file.
+    """Run EM on an array, a scenario's name, folder or .emstudio file, or a data file.
 
     The keywords are the options of `emstudio fit`. The run goes to its end, or takes exactly
     `iterations` iterations; 0 gives an unstepped run. Bad input raises InputError.
@@ -59,6 +66,8 @@ def fit(
         truth=truth,
         covariance=covariance,
         hard=hard,
+        log=log,
+        reading=Reading(separator, decimal, header, sheet, encoding),
         start=start,
         init=init,
         seed=seed,

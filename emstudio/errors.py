@@ -18,7 +18,8 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        error.args = (f"{place}: {error}",)  # the same error, as a kind of it may carry more
+        raise
 
 
 def require_choice(what: str, value: object, choices: Iterable[str]) -> None:

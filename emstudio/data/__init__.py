@@ -1,1 +1,1 @@
-"""Reading tables."""
+"""Reading tables as people really save them. docs/data.md says what is understood."""

@@ -1,113 +1,206 @@
 """A table of text cells, and its columns as numbers."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
+from fastnumbers import try_array
 
+from emstudio.data.cells import (
+    bare,
+    decimal_shown_by,
+    is_missing,
+    is_number,
+    read_number,
+    reads_both_ways,
+)
+from emstudio.data.grid import JOINT, Grid
+from emstudio.data.reading import Question
 from emstudio.errors import InputError
 from emstudio.models.parameters import Array, Rows
 
-MISSING = frozenset({"", "na", "nan", "n/a", "#n/a"})
-INDEX_HEADERS = frozenset({"", "index", "id", "row", "rowname", "rownames", "unnamed: 0", "...1"})
-CELLS_TO_JUDGE_BY = 1000
+INDEX_HEADERS = frozenset(
+    {"", "#", "index", "id", "row", "rowname", "rownames", "row.names", "unnamed: 0", "...1"}
+)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the file as a whole says about its decimal mark."""
+
+    given: str | None = None
+    shown: str | None = None
+    """By numbers in any column."""
+    semicolons: bool = False
+    """They go with decimal commas."""
+    in_sheet: bool = False
+    """A spreadsheet's true numbers have a point, whatever its text cells have."""
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
-    cells: Sequence[str]
-    lines: Rows
-    """The line of the file on which each cell stands."""
+    grid: Grid
+    at: int
+    hints: Hints
     is_index: bool = False
+
+    @property
+    def lines(self) -> Rows:
+        """The line of the file on which each cell stands."""
+        return self.grid.lines
+
+    @property
+    def cells(self) -> list[str]:
+        return [bare(cell) for cell in chain.from_iterable(self.grid.column(self.at))]
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Some of the cells that are not missing."""
+        return [cell for row in self.grid.sample if not is_missing(cell := bare(row[self.at]))]
 
     @cached_property
     def is_numeric(self) -> bool:
         """Mostly numbers. One typing slip should be reported, not hide the column."""
-        stride = max(len(self.cells) // CELLS_TO_JUDGE_BY, 1)
-        present = [cell for cell in self.cells[::stride] if not is_missing(cell)]
-        return bool(present) and 2 * sum(map(is_number, present)) >= len(present)
+        some = self.sample[:: 1 + len(self.sample) // 100]
+        return bool(some) and 2 * sum(map(is_number, some)) >= len(some)
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """None if no number has a mark."""
+        hints = self.hints
+        marked = [cell for cell in self.sample if "," in cell or not hints.in_sheet]
+        if (
+            known := hints.given
+            or decimal_shown_by(marked[:: 1 + len(marked) // 100])
+            or decimal_shown_by(marked)
+        ):
+            return known
+        unclear = next(filter(reads_both_ways, marked), None)
+        if unclear is None or hints.shown:
+            return hints.shown if unclear else None
+        if ("," in unclear) == hints.semicolons:
+            return "comma" if hints.semicolons else "point"
+        raise self._question(unclear)
 
     @cached_property
     def numbers(self) -> Array:
         """NaN where the cell is missing."""
-        numbers = np.empty(len(self.cells))
-        for row, cell in enumerate(self.cells):
-            try:
-                numbers[row] = parse_number(cell)
-            except ValueError:
-                if not is_missing(cell):
-                    raise InputError(
-                        f"Line {self.lines[row]}, column {self.name!r}: "
-                        f"{cell[:40]!r} is not a number."
-                    ) from None
-                numbers[row] = np.nan
-        return numbers
+        parts, done = [], 0
+        for cells in self.grid.column(self.at):
+            plain = cells
+            if (
+                self.decimal == "comma" and not self.hints.in_sheet
+            ):  # a point then groups thousands, which needs a closer look
+                plain = JOINT.join(cells).replace(".", "?").replace(",", ".").split(JOINT)
+            numbers = try_array(plain, dtype=np.float64, on_fail=np.nan)
+            for row in np.flatnonzero(np.isnan(numbers)).tolist():
+                numbers[row] = self._slowly(cells[row], done + row)
+            parts.append(numbers)
+            done += len(cells)
+        return np.concatenate(parts)
+
+    def _slowly(self, cell: str, row: int) -> float:
+        if is_missing(cell):
+            return np.nan
+        if self.decimal is None and "," in cell and is_number(cell):
+            raise self._question(cell)
+        number = read_number(cell, self.decimal or "point")
+        if number is None:
+            others = f", as the others have a decimal {self.decimal}" * is_number(cell)
+            raise InputError(
+                f"Line {self.lines[row]}, column {self.name!r}: {cell[:40]!r} is not a "
+                f"number{others}."
+            )
+        return number
+
+    def _question(self, cell: str) -> Question:
+        readings = ((decimal, read_number(cell, decimal)) for decimal in ("point", "comma"))
+        answers = {f"{it:.15g}": ("decimal", decimal) for decimal, it in readings if it is not None}
+        return Question(f"Column {self.name!r} has {bare(cell)}. Which number is that?", answers)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
     columns: tuple[Column, ...]
+    notes: tuple[str, ...] = ()
+    """What was passed over or guessed on the way."""
+    sheets: tuple[str, ...] = ()
+    is_flips: bool = False
+    """It was made from rounds of H and T, and has the columns heads and flips."""
+
+    @property
+    def rows(self) -> int:
+        return self.columns[0].grid.rows
 
     def column(self, name: str) -> Column:
         found = [column for column in self.columns if column.name == name]
+        found = found or [
+            column for column in self.columns if _folded(column.name) == _folded(name)
+        ]
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are named {name!r}. Rename all but one.")
         if not found:
-            raise InputError(f"There is no column {name!r}. The columns are {_list(self.columns)}.")
+            advice = " If the names are on another line, give it with --header." * bool(self.notes)
+            raise InputError(
+                f"There is no column {name!r}. The columns are {_list(self.columns)}.{advice}"
+            )
         return found[0]
 
     def candidates(self) -> list[Column]:
         """The columns worth fitting: numeric, and no mere row number unless nothing else is."""
         numeric = [column for column in self.columns if column.is_numeric]
         if not numeric:
-            first = self.columns[0]
+            grid = self.columns[0].grid
             raise InputError(
-                f"No column holds numbers; line {first.lines[0]} begins with "
-                f"{first.cells[0][:40]!r}. Use commas between columns and a point for decimals."
+                f"No column holds numbers; line {grid.lines[0]} begins with "
+                f"{grid.first_rows(1)[0][0][:40]!r}."
             )
         return [column for column in numeric if not column.is_index] or numeric
 
     def groupings(self, most: int) -> list[Column]:
         """The columns that could hold labels: they have few different values."""
+        return [column for column in self.columns if 1 < len(set(column.sample)) <= most]
 
-        def kinds(column: Column) -> int:
-            some = column.cells[:: max(len(column.cells) // CELLS_TO_JUDGE_BY, 1)]
-            return len({cell.strip() for cell in some if not is_missing(cell)})
-
-        return [column for column in self.columns if 1 < kinds(column) <= most]
-
-    def only_candidate(self, taken: Sequence[object]) -> Column:
-        left = [column for column in self.candidates() if column.name not in taken]
+    def only_candidate(self, taken: Sequence[Column | None]) -> Column:
+        left = [column for column in self.candidates() if column not in taken]
         if not left:
             raise InputError("No numeric column is left for the values. Name one with --column.")
         if len(left) > 1:
+            unnamed = left[0].name == "column 1"
+            advice = ", or read them all as one with --separator list" * unnamed
             raise InputError(
-                f"Several columns hold numbers: {_list(left)}. Pick one with --column."
+                f"Several columns hold numbers: {_list(left)}. Pick one with --column{advice}."
             )
         return left[0]
 
 
-def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in MISSING
+def columns_of(grid: Grid, names: Sequence[str] | None, hints: Hints) -> tuple[Column, ...]:
+    if grid.rows == 0:
+        raise InputError("There are column names but no rows." if names else "The file is empty.")
+    titles = [*map(bare, names or ())] + [""] * grid.width
+    return tuple(
+        Column(
+            titles[at] or f"column {at + 1}",
+            grid,
+            at,
+            hints,
+            is_index=bool(names)
+            and titles[at].lower() in INDEX_HEADERS
+            and (at == 0 or bool(titles[at])),
+        )
+        for at in range(grid.width)
+    )
 
 
-def is_number(cell: str) -> bool:
-    try:
-        parse_number(cell)
-    except ValueError:
-        return False
-    return True
-
-
-def parse_number(cell: str) -> float:
-    if "_" in cell:  # Python would read the label 2024_01 as 202401
-        raise ValueError(cell)
-    return float(cell.replace("−", "-"))
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def _list(columns: Sequence[Column]) -> str:
     more = f" and {len(columns) - 20} more" if len(columns) > 20 else ""
-    return ", ".join(repr(column.name) for column in columns[:20]) + more
+    return ", ".join(repr(column.name[:60]) for column in columns[:20]) + more

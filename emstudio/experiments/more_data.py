@@ -1,7 +1,7 @@
 """How good is the estimate? The same fit on many simulated samples of several sizes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,8 @@ from emstudio.engine.state import Status
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
 from emstudio.models.parameters import Array, Parameters, Progress
-from emstudio.scenarios.scenario import Dataset, Labels, Scenario
+from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.simulation import simulated
 
 SIZES = (10, 25, 50, 100, 250, 500)
 REPEATS = 50
@@ -39,21 +40,6 @@ def source_parameters(scenario: Scenario, from_truth: bool, progress: Progress) 
     if end.status is Status.DEGENERATE:
         raise InputError("This run collapses, so there is no fit to simulate from.")
     return end.parameters
-
-
-def simulated(scenario: Scenario, truth: Parameters, size: int, seed: Sequence[int]) -> Scenario:
-    sample, codes = scenario.model.simulate(truth, size, np.random.default_rng(seed))
-    labels = scenario.data.labels
-    names = labels.names if labels and truth is scenario.truth else scenario.names
-    trials = scenario.data.trials if isinstance(scenario.data.trials, int) else None
-    return replace(
-        scenario,
-        title=f"Simulated: {scenario.words.observation.counted(size)}",
-        summary="A simulated sample. Show truth has the parameters that made it.",
-        credit="",
-        data=Dataset(sample, trials=trials, labels=Labels(names, codes)),
-        truth=truth,
-    )
 
 
 def more_data(

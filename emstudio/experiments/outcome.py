@@ -96,9 +96,5 @@ def best_of(outcomes: Iterable[Outcome]) -> Outcome:
     return next(outcome for outcome in sound if outcome.end.objective >= top - TIE)
 
 
-def quietly(share: float) -> None:
-    """Progress that nobody is watching."""
-
-
 def at_share(progress: Progress, done: int, total: int) -> Callable[[], None]:
     return lambda: progress(done / total)

@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from emstudio.engine.starts import make_start, pinned_only
+from emstudio.engine.starts import pinned_only
 from emstudio.engine.state import State, Status
 from emstudio.engine.stopping import StopRule
 from emstudio.errors import InputError
-from emstudio.experiments.more_data import simulated
 from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
 from emstudio.models.parameters import Array, Parameters, Progress, freeze
 from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.simulation import in_order_of, simulated
 
 TO_THE_PEAK = StopRule(tolerance=1e-12, max_iterations=20_000)
 """Leaves about 1e-7 of a width to go."""
@@ -108,12 +108,4 @@ def _layouts(scenario: Scenario, theta: Parameters) -> list[Parameters]:
 def _from_quantiles(scenario: Scenario, truth: Parameters, seed: tuple[int, int]) -> Scenario:
     """Pinned values are the true ones, and free ones start in the order of the true means."""
     sampled = simulated(scenario, truth, SIZE, seed)
-    order = np.argsort(scenario.family.centre_and_width(truth, scenario.data.sample)[0])
-    drawn = make_start(sampled.model, {}, "quantiles", 0)
-    kept = pinned_only(truth, sampled.model)
-    given = {
-        name: np.where(np.isnan(kept[name]), drawn[name][np.argsort(order)], kept[name])
-        for name in kept
-        if name != "weight"
-    }
-    return replace(sampled, start=make_start(sampled.model, {**kept, **given}, "quantiles", 0))
+    return replace(sampled, start=in_order_of(sampled, truth, pinned_only(truth, sampled.model)))

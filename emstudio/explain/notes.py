@@ -73,7 +73,8 @@ def ending(scenario: Scenario, state: State) -> str:
 
 def data_notes(scenario: Scenario) -> list[str]:
     skipped = scenario.data.skipped_rows
-    return [f"Skipped {ROW.counted(skipped)} with a missing value."] if skipped else []
+    gaps = [f"Skipped {ROW.counted(skipped)} with a missing value."] * bool(skipped)
+    return [*gaps, *scenario.data.notes]
 
 
 def trap_notes(scenario: Scenario) -> list[str]:

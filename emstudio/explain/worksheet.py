@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emstudio.data.writing import as_spreadsheet_text
 from emstudio.explain import bayes, numbers
 from emstudio.explain.families import TELLINGS
 from emstudio.explain.families.base import SUM_DIGITS, Statistic
@@ -225,12 +226,6 @@ class Worksheet:
             total=float(statistic.total(self._stats, theta)[j]) if filled else None,
             gives=(statistic.gives, j) if statistic.gives else None,
         )
-
-
-def as_spreadsheet_text(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
-    text = " ".join(text.split())
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 
 
 def _small(logarithm: float) -> str:

@@ -185,10 +185,7 @@ class Mixture:
         return freeze({name: given_or(given[name], drawn.get(name, np.nan)) for name in self.free})
 
     def simulate(self, theta: Parameters, n: int, rng: np.random.Generator) -> tuple[Sample, Rows]:
-        """`theta` may have another number of components than the model."""
-        labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
-        own = {name: values[labels] for name, values in theta.items()}
-        return self.family.draw(own, self.sample.observed, rng), labels
+        return simulate(self.family, theta, self.sample, n, rng)
 
     def units(self, theta: Parameters) -> Parameters:
         return {"weight": np.ones(self.k), **self.family.units(theta, self._blocks[0])}
@@ -203,6 +200,15 @@ class Mixture:
                 for name, unit in units.items()
             )
         )
+
+
+def simulate(
+    family: Family[Any], theta: Parameters, like: Sample, n: int, rng: np.random.Generator
+) -> tuple[Sample, Rows]:
+    """A sample with trials like those of `like`, and the component that each row came from."""
+    labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
+    own = {name: values[labels] for name, values in theta.items()}
+    return family.draw(own, like.observed, rng), labels
 
 
 def _check_counts(sample: Sample, counts: Array) -> None:

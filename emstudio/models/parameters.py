@@ -69,6 +69,10 @@ class ParameterSpec:
         return max(count - 1, 0) if self.domain is Domain.SIMPLEX else count
 
 
+def quietly(share: float) -> None:
+    """Progress that nobody is watching."""
+
+
 def freeze(values: Mapping[str, ArrayLike]) -> Parameters:
     """A read-only copy, so that no caller can rewrite a run's past."""
     arrays = {name: np.array(value, dtype=np.float64) for name, value in values.items()}

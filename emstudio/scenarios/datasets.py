@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emstudio.data.table import Table, is_missing, is_number, parse_number
+from emstudio.data.cells import is_missing, read_number
+from emstudio.data.table import Table
 from emstudio.errors import InputError, located, require_whole
 from emstudio.models.families.binomial import MOST_TRIALS
 from emstudio.models.mixture import MOST_COMPONENTS
@@ -18,8 +19,6 @@ Trials = int | str | ArrayLike | None
 """One number for every row, the name of a column, or a number for each row."""
 Truth = str | ArrayLike | None
 """The name of a column of true labels, or a label for each row."""
-
-
 Counts = str | ArrayLike | None
 """The name of a column that says how many observations each row stands for, or those numbers."""
 
@@ -28,22 +27,38 @@ def from_table(
     table: Table, column: str | None, trials: Trials, truth: Truth, counts: Counts
 ) -> Dataset:
     with located(table.name):
-        named = trials if isinstance(trials, str) else None
-        labelled = truth if isinstance(truth, str) else None
-        counted = counts if isinstance(counts, str) else None
-        chosen = (
-            table.only_candidate([named, labelled, counted])
-            if column is None
-            else table.column(column)
+        tried, labelled, counted = (
+            table.column(it) if isinstance(it, str) else None for it in (trials, truth, counts)
         )
-        tries = table.column(named).numbers if named else _per_row(trials, len(chosen.cells))
-        cells = truth if labelled is None else table.column(labelled).cells
-        labels = _labels(cells, len(chosen.cells), labelled)
-        if counted == chosen.name:
-            raise InputError(f"Column {counted!r} cannot be both the values and their counts.")
-        times = table.column(counted).numbers if counted else _counts(counts, len(chosen.cells))
+        taken = [tried, labelled, counted]
+        chosen = table.only_candidate(taken) if column is None else table.column(column)
+        if counted is chosen:
+            raise InputError(f"Column {chosen.name!r} cannot be both the values and their counts.")
+        tries = tried.numbers if tried else _per_row(trials, table.rows)
+        labels = _labels(
+            labelled.cells if labelled else truth, table.rows, labelled.name if labelled else None
+        )
+        times = counted.numbers if counted else _counts(counts, table.rows)
         sample = Sample(chosen.numbers, tries, chosen.lines, times)
-    return _without_gaps(Dataset(sample, table, chosen.name, _setting(trials), 0, labels, counted))
+    notes = table.notes + ("Commas were read as decimal marks.",) * (chosen.decimal == "comma")
+    setting = tried.name if tried else _setting(trials)
+    return _without_gaps(
+        Dataset(
+            sample,
+            table,
+            chosen.name,
+            setting,
+            0,
+            labels,
+            counted.name if counted else None,
+            notes=notes,
+        )
+    )
+
+
+def logged(data: Dataset) -> Dataset:
+    data.sample.refuse(data.sample.values <= 0, "a logarithm needs values above 0")
+    return replace(data, sample=replace(data.sample, values=np.log(data.sample.values)), log=True)
 
 
 def from_array(values: ArrayLike, trials: Trials, truth: Truth, counts: Counts) -> Dataset:
@@ -85,7 +100,8 @@ def _labels(cells: Truth | Sequence[str], rows: int, column: str | None) -> Labe
 
 
 def _numbers_first(name: str) -> tuple[float, str]:
-    return parse_number(name) if is_number(name) else np.inf, name
+    number = read_number(name, "point")
+    return np.inf if number is None else number, name
 
 
 def _setting(trials: Trials) -> int | str | None:

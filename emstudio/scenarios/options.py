@@ -1,12 +1,13 @@
 """Model options, as the command line, Python, the dialogs and scenario files all give them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from emstudio.data.reading import Reading
 from emstudio.data.table import Table
 from emstudio.engine.starts import make_start, pinned_only, read_pins, read_values
 from emstudio.engine.stopping import DEFAULT_TOLERANCE, StopRule
@@ -16,11 +17,12 @@ from emstudio.models.families.base import Family
 from emstudio.models.mixture import MOST_COMPONENTS, WEIGHT
 from emstudio.models.parameters import Parameters, ParameterSpec, Pins
 from emstudio.models.sample import NO_TRIALS
-from emstudio.scenarios.datasets import Counts, Trials, Truth, from_array, from_table
+from emstudio.scenarios.datasets import Counts, Trials, Truth, from_array, from_table, logged
 from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
 
 DEFAULT_FAMILY = "gaussian"
 DEFAULT_K = 2
+COINS = Words("heads", Noun("round", "rounds"), Noun("coin", "coins"))
 DEFAULT_INIT = "quantiles"
 
 
@@ -46,10 +48,19 @@ class Options:
     """For both, an empty name takes the column away."""
     covariance: str | None = None
     hard: bool | None = None
+    log: bool | None = None
+    reading: Reading = field(default_factory=Reading)
 
 
 def scenario_for(source: Table | ArrayLike, options: Options) -> Scenario:
     """A scenario for bare data."""
+    is_flips = isinstance(source, Table) and source.is_flips
+    if is_flips:
+        coins = options.family in (None, "binomial")
+        options = replace(
+            options, family=options.family or "binomial", column=options.column or "heads"
+        )
+        options = replace(options, trials="flips") if coins and options.trials is None else options
     family = _family(options, FAMILIES[DEFAULT_FAMILY])
     others = options.trials, _or_else(options.truth, None), _or_else(options.counts, None)
     if isinstance(source, Table):
@@ -59,14 +70,18 @@ def scenario_for(source: Table | ArrayLike, options: Options) -> Scenario:
     else:
         _refuse_column(options)
         title, data = "Your data", from_array(source, *others)
-    return _configure(Scenario(title, data, family, DEFAULT_K, {}, words=_words(data)), options)
+    if options.log:
+        with located(title):
+            data = logged(data)
+    words = COINS if is_flips and data.column == "heads" else _words(data)
+    return _configure(Scenario(title, data, family, DEFAULT_K, {}, words=words), options)
 
 
 def with_options(scenario: Scenario, options: Options) -> Scenario:
     """`scenario` with just the named settings changed."""
     family = _family(options, scenario.family)
     data = _retake(scenario.data, family, options)
-    if data.column != scenario.data.column:
+    if (data.column, data.log) != (scenario.data.column, scenario.data.log):
         scenario = replace(_without_start(scenario), words=_words(data), summary="")
     if family.name != scenario.family.name:
         scenario = _without_start(scenario)
@@ -147,7 +162,8 @@ def _shared_values(start: Parameters, specs: Sequence[ParameterSpec]) -> Paramet
 def _retake(data: Dataset, family: Family[Any], options: Options) -> Dataset:
     drops_trials = data.sample.trials is not None and not family.needs_trials
     asked = options.column, options.trials, options.truth, options.counts
-    if not drops_trials and all(it is None for it in asked):
+    log = data.log if options.log is None else options.log
+    if not drops_trials and log == data.log and all(it is None for it in asked):
         return data
     trials = data.trials if options.trials is None and family.needs_trials else options.trials
     if data.table is None:
@@ -160,6 +176,8 @@ def _retake(data: Dataset, family: Family[Any], options: Options) -> Dataset:
         truth = _or_else(options.truth, data.labels.column if data.labels else None)
         counts = _or_else(options.counts, data.counts)
         taken = from_table(data.table, options.column or data.column, trials, truth, counts)
+    if log and (data.table or not data.log):
+        taken = logged(taken)
     # The scenario's own labels may be in another order, which its true parameters follow.
     labels = data.labels
     restated = labels and isinstance(options.truth, str) and options.truth == labels.column
@@ -176,7 +194,7 @@ def _or_else(option: Truth, otherwise: Truth) -> Truth:
 
 def _origin(data: Dataset) -> object:
     """True parameters hold only for the column and the labels that they came with."""
-    return data.column, data.labels
+    return data.column, data.log, data.labels
 
 
 def _refuse_column(options: Options) -> None:
@@ -211,6 +229,6 @@ def _rule(rule: StopRule, options: Options) -> StopRule:
 
 
 def _words(data: Dataset) -> Words:
-    words = Words(data.column or "value")
+    words = Words("ln " * data.log + (data.column or "value"))
     counted = data.sample.trials is not None
     return replace(words, observation=Noun("count", "counts")) if counted else words

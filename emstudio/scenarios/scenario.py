@@ -57,6 +57,10 @@ class Dataset:
     skipped_rows: int = 0
     labels: Labels | None = None
     counts: str | None = None
+    log: bool = False
+    """The sample holds the logarithms of the column."""
+    notes: tuple[str, ...] = ()
+    """What was passed over or guessed in reading it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +80,8 @@ class Scenario:
     truth: Parameters | None = None
     """The parameters that made the data, in the order of the labels' names."""
     view: str = VIEWS[0]
-    """The one it opens on."""
+    position: int = 0
+    """The window opens on this view and position."""
 
     @cached_property
     def model(self) -> Mixture:

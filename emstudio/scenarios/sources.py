@@ -1,4 +1,4 @@
-"""Finding what a SOURCE means: a built-in scenario, a scenario folder, a data file or an array."""
+"""Finding what a SOURCE means: a built-in scenario, a saved one, a data file or an array."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,12 +7,14 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from emstudio.data.csv_file import read_csv
+from emstudio.data.files import read_table
+from emstudio.data.reading import Reading
 from emstudio.errors import InputError
 from emstudio.resource_files import RESOURCES
-from emstudio.scenarios.folder import DESCRIPTION, read_description, read_folder
+from emstudio.scenarios.description import parse_description
 from emstudio.scenarios.options import Options, scenario_for, with_options
 from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.storage import DESCRIPTION, is_scenario, read_scenario
 
 Source = str | PathLike[str] | ArrayLike
 BUILT_IN = RESOURCES / "scenarios"
@@ -30,12 +32,14 @@ class Listing:
 def built_in() -> tuple[Listing, ...]:
     """In teaching order."""
     names = (BUILT_IN / "order.txt").read_text(encoding="utf-8").split()
-    described = {name: read_description(BUILT_IN / name) for name in names}
+    described = {
+        name: parse_description((BUILT_IN / name / DESCRIPTION).read_bytes()) for name in names
+    }
     return tuple(Listing(name, it["title"], it["summary"]) for name, it in described.items())
 
 
 def locate(source: str | PathLike[str]) -> Path:
-    """A scenario folder or a data file. A built-in name wins over a file of that name."""
+    """A folder or a file. A built-in name wins over a file of that name."""
     names = [listing.name for listing in built_in()]
     if isinstance(source, str) and source in names:
         return BUILT_IN / source
@@ -52,9 +56,13 @@ def locate(source: str | PathLike[str]) -> Path:
 
 
 def load(source: Source, options: Options) -> Scenario:
-    if not isinstance(source, str | PathLike):
-        return scenario_for(source, options)
-    path = locate(source)
-    if path.is_dir():
-        return with_options(read_folder(path), options)
-    return scenario_for(read_csv(path), options)
+    path = locate(source) if isinstance(source, str | PathLike) else None
+    if path and not is_scenario(path):
+        return scenario_for(read_table(path, options.reading), options)
+    if options.reading != Reading():
+        raise InputError(
+            "The separator, decimal mark, header, sheet and encoding are for data files."
+        )
+    if isinstance(source, str | PathLike):
+        return with_options(read_scenario(locate(source)), options)
+    return scenario_for(source, options)

@@ -11,8 +11,16 @@ class Actions:
     def __init__(self, window: QWidget) -> None:
         self._window = window
         add = self._add
-        self.pick_scenario = add("Choose a &scenario…", "Ctrl+L")
-        self.open_data = add("&Open data…", "Ctrl+O", tip="Fit a column of a CSV file")
+        self.pick_scenario = add("&Choose a scenario…", "Ctrl+L")
+        self.open_data = add("&Open data…", "Ctrl+O", tip="Open a data file, or saved work")
+        self.open_data.setText("&Open…")
+        self.paste = add("&Paste data", "Ctrl+V")
+        self.simulate = add("Si&mulate…", "Ctrl+N", tip="Make up data with a known truth")
+        self.new_sample = add("Draw a &new sample", "R")
+        self.save = add("&Save", "Ctrl+S")
+        self.save_as = add("Save &as…", "Ctrl+Shift+S")
+        self.export_data = add("Export &data and responsibilities…")
+        self.export_history = add("Export parameter &history…")
         self.quit = add("&Quit", "Ctrl+Q")
 
         self.undo = add("&Undo", "Ctrl+Z")

@@ -3,14 +3,18 @@
 import os
 import signal
 import sys
+from os import PathLike
 from pathlib import Path
 
 from PySide6.QtCore import QMessageLogContext, QSize, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.scenarios.sources import OPENING_SCENARIO, Source, load, locate
+from emstudio.scenarios.storage import SUFFIX
+from emstudio.ui.session import run_for
 from emstudio.ui.window import Window
 
 USUAL_SIZE = QSize(1366, 768)
@@ -23,9 +27,11 @@ def show_window(source: Source | ScenarioRun | None, animate: bool) -> Window:
     if isinstance(source, ScenarioRun):
         run = source
     else:
-        run = ScenarioRun(load(OPENING_SCENARIO if source is None else source, Options()))
+        run = run_for(load(OPENING_SCENARIO if source is None else source, Options()), quietly)
     _ensure_application()
     window = Window(run, animate)
+    if isinstance(source, str | PathLike) and Path(source).suffix.lower() == SUFFIX:
+        window._document.adopt(Path(source), exists_elsewhere=True)
     _open_windows[:] = [*filter(_is_open, _open_windows), window]
     room = window.screen().availableSize()
     window.resize(USUAL_SIZE.expandedTo(room * 0.8))
@@ -39,12 +45,15 @@ def show_window(source: Source | ScenarioRun | None, animate: bool) -> Window:
 
 
 def run_application(source: str | None) -> int:
-    """A data file is opened through the window, which can ask for its column."""
-    path: Path | None = None if source is None else locate(source)
-    is_data = path is not None and path.is_file()
-    window = show_window(None if is_data else source, animate=True)
-    if path and is_data:
-        window._commands.opening.open_file(path)
+    """A file is opened through the window, which can show progress and ask questions."""
+    path = None if source is None else locate(source)
+    is_file = path is not None and path.is_file()
+    window = show_window(None if is_file else source, animate=True)
+    window._document.keep_safety_copies()
+    if path and is_file:
+        window._opening.open_path(path)
+    else:
+        window._opening.offer_recovery()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl+C would wait for the next event
     return QApplication.exec()
 

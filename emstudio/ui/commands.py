@@ -14,6 +14,7 @@ from emstudio.ui.actions import Actions
 from emstudio.ui.attention import Attention
 from emstudio.ui.copying import copy_worksheet
 from emstudio.ui.dialogs.go_to_dialog import GoToDialog
+from emstudio.ui.document import Document
 from emstudio.ui.editing import Editing
 from emstudio.ui.opening import Opening
 from emstudio.ui.player import Player
@@ -33,10 +34,11 @@ class Commands:
         session: Session,
         player: Player,
         attention: Attention,
+        document: Document,
+        opening: Opening,
     ) -> None:
         self._window, self._actions, self._workspace = window, actions, workspace
         self._session, self._attention = session, attention
-        self.opening = Opening(session, window)
         self._editing = editing = Editing(session, attention, window)
         a = actions
         pausing: dict[QAction, Callable[[], object]] = {
@@ -47,7 +49,14 @@ class Commands:
             a.go_to: self._ask_iteration,
             a.cancel: self._cancel,
             a.pick_scenario: workspace.picker.showPopup,
-            a.open_data: self.opening.choose_file,
+            a.open_data: opening.choose_file,
+            a.paste: opening.paste,
+            a.simulate: opening.simulate,
+            a.new_sample: editing.new_sample,
+            a.save: document.save,
+            a.save_as: partial(document.save, ask=True),
+            a.export_data: document.export_data,
+            a.export_history: document.export_history,
             a.undo: session.undo,
             a.redo: session.redo,
             a.copy: partial(copy_worksheet, session, workspace.notice.mention),
@@ -67,7 +76,7 @@ class Commands:
             a.play: player.toggle,
             a.faster: partial(player.shift_speed, 1),
             a.slower: partial(player.shift_speed, -1),
-            a.quit: window.close,
+            a.quit: partial(document.settle, window.close),
             **{action: partial(self._inspect, FINDERS[it]) for it, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }

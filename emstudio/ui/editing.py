@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.scenarios import edits
 from emstudio.scenarios.options import with_options
+from emstudio.scenarios.simulation import simulated
 from emstudio.ui.attention import Attention
 from emstudio.ui.dialogs.model_dialog import ModelDialog
 from emstudio.ui.dialogs.observation_dialog import ObservationDialog
@@ -32,6 +33,14 @@ class Editing:
     def new_start(self, method: str) -> None:
         seed = next(self._seeds)
         self._session.edit("the new start", lambda now: edits.redrawn(now, method, seed))
+
+    def new_sample(self) -> None:
+        """From the truth, or else from the parameters on screen. The start stays."""
+        old, seed = self._session.scenario, next(self._seeds)
+        truth = old.truth or self._session.snapshot.state.parameters
+        self._session.edit(
+            "the new sample", lambda _: simulated(old, truth, old.model.n, [seed, 1])
+        )
 
     def nudge(self) -> None:
         self._session.edit("the nudge", edits.nudged)

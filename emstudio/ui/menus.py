@@ -15,14 +15,29 @@ class Submenus:
         starts = *actions.starts.values(), None, actions.nudge, actions.revert
         self.starts = _filled(QMenu("&New start", window), *starts)
         self.inspect = _filled(QMenu("&Inspect", window), *actions.inspect.values())
+        self.recent = QMenu("Open &recent", window)
         self.traced = QMenu("Traced &parameter", window)
         self.speeds = _speed_menu(window, actions, player)
 
 
 def fill_menu_bar(window: QMainWindow, a: Actions, sub: Submenus) -> None:
     menus: dict[str, list[Item]] = {
-        "&File": [a.pick_scenario, a.open_data, None, a.quit],
-        "&Edit": [a.undo, a.redo, None, a.copy, None, a.add_observation, a.remove_observation],
+        "&File": [
+            *(a.pick_scenario, a.open_data, sub.recent, None),
+            *(a.simulate, a.new_sample, None),
+            *(a.save, a.save_as, a.export_data, a.export_history, None),
+            a.quit,
+        ],
+        "&Edit": [
+            a.undo,
+            a.redo,
+            None,
+            a.copy,
+            a.paste,
+            None,
+            a.add_observation,
+            a.remove_observation,
+        ],
         "&Run": [
             *(a.step_forward, a.step_back, a.e_step, a.m_step, None),
             *(a.play, sub.speeds, None),

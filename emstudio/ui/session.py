@@ -10,6 +10,7 @@ from emstudio.engine.run import history_of
 from emstudio.engine.state import State
 from emstudio.explain.chart import Chart
 from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
 from emstudio.ui.worker import Job, Worker
@@ -51,6 +52,14 @@ class Staged:
         return Staged(run, chart, earlier[-MOST_EARLIER_RUNS:] if same_quantity else (), caption)
 
 
+def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
+    """At the position that the scenario opens on."""
+    run, goal = ScenarioRun(scenario), scenario.position // 2
+    history_of(run).state(goal, lambda state: progress(state.iteration / goal))
+    run.seek(scenario.position)
+    return run
+
+
 def stage(run: ScenarioRun) -> Staged:
     scenario = scenario_of(run)
     return Staged(run, Chart(scenario.family, scenario.data.sample), furthest=run.position)
@@ -76,7 +85,8 @@ class Session(QObject):
         super().__init__(parent)
         self.worker = Worker(self)
         self._staged = stage(run)
-        self._original = scenario_of(run)
+        self.opening = scenario_of(run)
+        """The scenario as it was opened, before any edit."""
         self._past: deque[Staged] = deque(maxlen=MOST_UNDOS)
         self._undone: list[Staged] = []
         self._heading_for: tuple[Job, int] | None = None
@@ -133,18 +143,26 @@ class Session(QObject):
         )
 
     def open(
-        self, make: Callable[[Job], Scenario], quick: bool, refused: Refused | None = None
+        self,
+        make: Callable[[Progress], Scenario],
+        quick: bool,
+        then: Callable[[], None],
+        refused: Refused | None = None,
     ) -> None:
         """Replace the scenario. If that fails, what is on screen stays."""
 
         def opened(staged: Staged) -> None:
-            self._original = scenario_of(staged.run)
+            self.opening = scenario_of(staged.run)
             self._past.clear()
             self._undone.clear()
             self._begin(staged, is_opened=True)
+            then()
 
         job = Job(
-            "Opening", lambda job: stage(ScenarioRun(make(job))), opened, refused or self._refuse
+            "Opening",
+            lambda job: stage(run_for(make(job.report), job.report)),
+            opened,
+            refused or self._refuse,
         )
         self.worker.start(job, quick)
 
@@ -160,7 +178,7 @@ class Session(QObject):
         self.worker.start(job, quick=self._is_quick(3))
 
     def revert(self) -> None:
-        original = self._original
+        original = self.opening
         self.edit("going back to the first start", lambda _: original)
 
     def return_to(self, scenario: Scenario, position: int) -> None:

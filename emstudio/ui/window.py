@@ -3,7 +3,14 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QCloseEvent, QGuiApplication, QIcon, QResizeEvent
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QIcon,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from emstudio.explain.markup import DO
@@ -15,9 +22,11 @@ from emstudio.ui.actions import Actions
 from emstudio.ui.attention import Attention
 from emstudio.ui.commands import Commands
 from emstudio.ui.dialogs.help_window import GLOSSARY, HelpWindow
+from emstudio.ui.document import Document
 from emstudio.ui.intents import Intents
 from emstudio.ui.look import DARK, LIGHT, Look, em_for
 from emstudio.ui.menus import Submenus, fill_menu_bar
+from emstudio.ui.opening import Opening, can_take
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.player import Player
 from emstudio.ui.session import Session
@@ -48,7 +57,22 @@ class Window(QMainWindow):
         submenus, intents = Submenus(self, actions, self._player), Intents(self)
         fill_menu_bar(self, actions, submenus)
         self._workspace = workspace = Workspace(actions, submenus, intents)
-        self._commands = Commands(self, actions, workspace, session, self._player, self._attention)
+        self._document = Document(session, self, lambda: workspace.view)
+        self._opening = Opening(session, self._document, self, lambda: self._look or Look())
+        self._commands = Commands(
+            self,
+            actions,
+            workspace,
+            session,
+            self._player,
+            self._attention,
+            self._document,
+            self._opening,
+        )
+        submenus.recent.aboutToShow.connect(
+            lambda: self._opening.fill_with_recent_files(submenus.recent)
+        )
+        self.setAcceptDrops(True)
         self.setCentralWidget(workspace)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         self.setMinimumSize(900, 480)
@@ -68,12 +92,26 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._player.pause()
+        # Only a person is asked: a script's close() always closes.
+        if event.spontaneous() and self._document.is_modified:
+            event.ignore()
+            self._document.settle(self.close)
+            return
+        self._document.discard_safety_copy()
         self._session.worker.cancel()
         self._workspace.experiments.worker.cancel()
         self._transition.stop()
         if self._help:
             self._help.close()
         super().closeEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(can_take(event.mimeData()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self._opening.take(event.mimeData())
 
     def _connect(self, intents: Intents) -> None:
         a, session, player = self._actions, self._session, self._player
@@ -83,7 +121,7 @@ class Window(QMainWindow):
         a.dark.toggled.connect(self._restyle)
         a.glossary.triggered.connect(lambda: self._read_about(GLOSSARY))
         a.model_help.triggered.connect(lambda: self._read_about(session.scenario.family.name))
-        workspace.picker.picked.connect(self._commands.opening.open_scenario)
+        workspace.picker.picked.connect(self._opening.open_scenario)
         for signal in (timeline.scrubbed, intents.grab, intents.edit):
             signal.connect(player.pause)
         timeline.scrubbed.connect(session.go_to)
@@ -100,6 +138,10 @@ class Window(QMainWindow):
         session.moved.connect(self._move)
         session.refused.connect(workspace.notice.tell)
         session.worker.changed.connect(self._show_job)
+        self._document.writer.changed.connect(self._show_job)
+        self._document.changed.connect(self._show_title)
+        self._document.news.connect(workspace.notice.mention)
+        a.cancel.triggered.connect(self._document.writer.cancel)
         player.changed.connect(self._show_player)
         self._attention.changed.connect(self._present_focus)
         self._transition.frame.connect(self._present_frame)
@@ -127,9 +169,15 @@ class Window(QMainWindow):
         if not under_way:
             self.step_shown.emit(snapshot.position)
 
+    def _show_title(self) -> None:
+        path = self._document.path
+        title = path.name if path else self._session.scenario.title
+        self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – EM Studio")
+        self.setWindowModified(self._document.is_modified)
+
     def _present(self) -> None:
         scenario = self._session.scenario
-        self.setWindowTitle(f"{scenario.title.replace('[*]', '[*][*]')} – EM Studio")
+        self._show_title()
         self._workspace.picker.show_scenario(self._look or Look(), scenario.title, scenario.credit)
         self._hand_out(lambda panel: True)
 
@@ -167,7 +215,7 @@ class Window(QMainWindow):
                 self._help.restyle(look)
 
     def _show_job(self) -> None:
-        self._workspace.transport.show_job(self._session.worker.job)
+        self._workspace.transport.show_job(self._session.worker.job or self._document.writer.job)
         self._commands.enable()
 
     def _show_player(self) -> None:

@@ -47,7 +47,13 @@ class Workspace(QWidget):
         side = _holding(stretched(column(CardPanel(intents), parameters), 1))
         tabs = (Button(action, "tab") for action in actions.views.values())
         top = row(
-            self.picker, Button(actions.open_data), None, *tabs, None, Button(actions.show_truth)
+            self.picker,
+            Button(actions.open_data),
+            Button(actions.simulate),
+            None,
+            *tabs,
+            None,
+            Button(actions.show_truth),
         )
         page = stretched(column(top, stretched(row(middle, side), 69, 31), self.transport), 0, 1)
         page.setContentsMargins(GAP, 2, GAP, GAP)
@@ -55,6 +61,10 @@ class Workspace(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.panels = self.findChildren(Panel)
         self.notice = Notice(self)
+
+    @property
+    def view(self) -> str:
+        return list(self._views)[self._stack.currentIndex()]
 
     def show_view(self, name: str) -> None:
         had_focus = self._stack.isAncestorOf(self.window().focusWidget() or self)

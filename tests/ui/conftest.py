@@ -2,9 +2,17 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QTableWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QTableWidget,
+)
 
 import emstudio
+from emstudio.ui import places
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.rich_text import RichText
@@ -97,14 +105,22 @@ class User:
         with self.qtbot.waitSignal(self.table.cell.closeEditor):
             self.qtbot.keyClick(editor, Qt.Key.Key_Return)
 
-    def open_file(self, path):
+    def will_pick(self, path):
         def answer():
             dialog = self.find(QFileDialog)
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
             dialog.accept()
 
         QTimer.singleShot(0, answer)
+
+    def open_file(self, path):
+        self.will_pick(path)
         self.click("Open data…")
+
+    def answer(self, text):
+        buttons = self.window.findChildren(QPushButton)
+        button = next(it for it in buttons if it.text().replace("&", "") == text and it.isVisible())
+        self.qtbot.mouseClick(button, LEFT)
 
     @property
     def dialog(self):
@@ -115,7 +131,8 @@ class User:
 
 
 @pytest.fixture
-def sit_down(qtbot):
+def sit_down(qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr(places, "folder", lambda: tmp_path / "kept")
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     return lambda source=None, animate=False: User(
         qtbot, emstudio.open_window(source, animate=animate)

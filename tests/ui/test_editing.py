@@ -22,7 +22,7 @@ def test_old_faithful_from_the_file_dialog_to_the_fitted_means(sit_down, qtbot):
 
 def test_a_bad_file_is_explained_and_the_work_stays(sit_down, tmp_path):
     path = tmp_path / "bad.csv"
-    path.write_text("a,b\n1,2\n3\n")
+    path.write_text("HTH\nTTH\nHXH\n")
     user = sit_down()
     user.press("Right")
     run = user.window.run
@@ -55,7 +55,7 @@ def test_typing_a_value_starts_again_from_the_screen(sit_down):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("-1", "sd of Bob cannot be -1"), ("wide", "not 'wide'"), ("nan", "cannot be nan")],
+    [("-1", "sd of Bob cannot be -1"), ("wide", "not 'wide'"), ("nan", "not 'nan'")],
 )
 def test_a_bad_value_is_explained_and_the_work_stays(sit_down, text, message):
     user = sit_down("graders")

@@ -1,7 +1,7 @@
 """The entries that say what is fitted: column, family, trials, K and true labels."""
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFormLayout, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
 
 from emstudio.data.table import Table
 from emstudio.models.families import FAMILIES
@@ -16,7 +16,7 @@ class DataFields(QObject):
     changed = Signal()
 
     def __init__(self, form: QFormLayout, table: Table | None, now: Scenario | None) -> None:
-        super().__init__(form)
+        super().__init__()
         self._form, self._now = form, now
         names = [column.name for column in table.candidates()] if table else []
         if now and now.data.column and now.data.column not in names:
@@ -40,7 +40,11 @@ class DataFields(QObject):
         self.counts = choices(
             {"": "One observation", **{it: f"As many as {it}" for it in names}}, self._counted
         )
+        self.log = QCheckBox("Fit the log&arithms")
+        self.log.setChecked(bool(now and now.data.log))
         form.addRow("&Column", self.column)
+        form.addRow("", self.log)
+        form.setRowVisible(self.log, bool(names))
         form.addRow("Each &row is", self.counts)
         form.setRowVisible(self.counts, len(names) > 1)
         form.addRow("&Family", self.family)
@@ -50,7 +54,8 @@ class DataFields(QObject):
         form.addRow("True la&bels", self.truth)
         form.setRowVisible(self.truth, bool(groupings))
         form.setRowVisible(self.column, bool(names))
-        for box in (self.column, self.family, self.trials_from):
+        self.log.toggled.connect(self._update)
+        for box in (self.column, self.family, self.trials_from, self.counts, self.truth):
             box.currentIndexChanged.connect(self._update)
         self.k.valueChanged.connect(self._update)
         self._update()
@@ -72,12 +77,28 @@ class DataFields(QObject):
             trials,
             truth=truth if changed else None,
             counts=None if counts == self._counted else counts,
+            log=self.log.isChecked(),
         )
+
+    def preselect(self, family: str, trials: str | None) -> None:
+        self.blockSignals(True)
+        self.family.setCurrentIndex(self.family.findData(family))
+        if trials:
+            self.trials_from.setCurrentIndex(self.trials_from.findData(trials))
+        self.blockSignals(False)
+
+    def roles(self) -> dict[str, str]:
+        """By the name of the column."""
+        boxes = {"true label": self.truth, "counts": self.counts, "value": self.column}
+        boxes |= {"trials": self.trials_from} if self._asks_trials() else {}
+        return {box.currentData(): role for role, box in boxes.items()}
 
     def keeps_the_model(self) -> bool:
         now = self._now
         chosen = self.column.currentData(), self.family.currentData(), self.k.value()
-        return now is not None and chosen == (now.data.column, now.family.name, now.k)
+        if now is None or now.data.log != self.log.isChecked():
+            return False
+        return chosen == (now.data.column, now.family.name, now.k)
 
     def _asks_trials(self) -> bool:
         return FAMILIES[self.family.currentData()].needs_trials and not self._given_per_row

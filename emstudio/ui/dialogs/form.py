@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from emstudio.data.table import parse_number
+from emstudio.data.cells import parse_number
 from emstudio.errors import InputError
 from emstudio.ui.session import Session
-from emstudio.ui.widgets import column, label
+from emstudio.ui.widgets import column, label, row
 
 
 class Form(QDialog):
@@ -36,7 +36,9 @@ class Form(QDialog):
         buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         buttons.accepted.connect(self._submit)
         buttons.rejected.connect(self.reject)
-        layout = column(self.form, self.problem, buttons)
+        # A dialog can add a preview beside the entries, more under them, and answers at the foot.
+        self.side, self.entries, self.foot = column(), column(self.form), row(buttons)
+        layout = column(row(self.side, self.entries), self.problem, self.foot)
         layout.setContentsMargins(16, 16, 16, 12)
         layout.setSpacing(14)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
@@ -45,10 +47,14 @@ class Form(QDialog):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.ok.setFocus()
+        (self.first_entry() or self.ok).setFocus()
         for _ in self.findChildren(QPushButton):  # step past the buttons, to the first entry
             if isinstance(self.focusWidget(), QPushButton):
                 self.focusNextChild()
+
+    def first_entry(self) -> QWidget | None:
+        """Only needed where that is not the first in the order of tabbing."""
+        return None
 
     def ask(self, session: Session, apply: Callable[[], None]) -> None:
         """Show it. `apply` is to begin a new run, which closes the dialog, or to refuse."""

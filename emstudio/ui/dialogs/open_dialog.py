@@ -1,26 +1,253 @@
-"""Choosing what to fit in a table."""
+"""A preview of a table, with every guess about it open to change."""
 
-from PySide6.QtWidgets import QWidget
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
+import numpy as np
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QFormLayout,
+    QPushButton,
+    QSpinBox,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from emstudio.data.reading import Question, Reading
+from emstudio.data.suggestion import some_numbers, suggest
 from emstudio.data.table import Table
+from emstudio.errors import InputError
 from emstudio.explain.notes import ROW
+from emstudio.models.families import FAMILIES
+from emstudio.models.parameters import Progress
+from emstudio.models.sample import Sample
+from emstudio.scenarios.options import Options
 from emstudio.ui.dialogs.data_fields import DataFields
-from emstudio.ui.dialogs.form import Form
-from emstudio.ui.widgets import label
+from emstudio.ui.dialogs.form import Form, choices
+from emstudio.ui.dialogs.preview import Preview
+from emstudio.ui.look import Look
+from emstudio.ui.widgets import column, label, menu_text, row
+from emstudio.ui.worker import Job, Worker
+
+Reader = Callable[[Reading, Progress], Table]
+
+ROWS_SHOWN, COLUMNS_SHOWN, MOST_ANSWERS = 100, 60, 3
+GUESS = {"": "Work it out"}
+SEPARATORS = {
+    "comma": "Commas",
+    "semicolon": "Semicolons",
+    "tab": "Tabs",
+    "space": "Spaces",
+    "none": "One column",
+    "list": "One list",
+}
+DECIMALS = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "mac_roman": "Old Mac",
+    "cp932": "Japanese",
+    "gbk": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp949": "Korean",
+}
 
 
 class OpenDialog(Form):
-    def __init__(self, parent: QWidget, table: Table) -> None:
+    def __init__(
+        self, parent: QWidget, look: Look, reader: Reader, first: Table | InputError, quick: bool
+    ) -> None:
         super().__init__(parent, "Open data", "Open")
-        self._table = table
-        rows = ROW.counted(len(table.columns[0].cells))
-        self.form.addRow(label(f"{table.name}: {rows}", "heading", wrap=True))
-        self.fields = DataFields(self.form, table, None)
-        self.preview = label(role="muted", wrap=True)
-        self.form.insertRow(2, "", self.preview)
-        self.fields.changed.connect(self._show_first_values)
-        self._show_first_values()
+        self._reader, self._quick, self._worker = reader, quick, Worker(self)
+        self._table: Table | None = None
+        self.fields: DataFields | None = None
+        self._family_is_chosen = False
+        self.heading, self.notes = label(role="heading"), label(role="muted", wrap=True)
+        self.cells = QTableWidget()
+        self.cells.setAccessibleName("The first rows")
+        self.cells.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.cells.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.cells.setTabKeyNavigation(False)
+        self.cells.setFixedSize(look.px(34), look.px(14))
+        self.cells.verticalHeader().setDefaultSectionSize(look.px(1.6))
+        self.cells.horizontalHeader().sectionClicked.connect(self._pick_column)
+        self.preview = Preview(look, 34, 8)
+        self.notes.setFixedSize(look.px(34), look.px(3.9))
+        self.suggestion = label(role="muted", wrap=True)
+        self.suggestion.setFixedHeight(look.px(2.7))
+        self.reading = {
+            "separator": choices(GUESS | SEPARATORS),
+            "decimal": choices(GUESS | DECIMALS),
+            "encoding": choices(GUESS | ENCODINGS),
+            "sheet": choices(GUESS),
+        }
+        self.header = QSpinBox(minimum=-1, maximum=300)
+        self.header.setSpecialValueText(GUESS[""])
+        self.header.setKeyboardTracking(False)
+        self.header.setValue(-1)
+        self.header.setToolTip("0 means that there are no column names")
+        self._how = QFormLayout()
+        for title, box in zip(
+            ("&Separator", "&Decimal mark", "&Encoding", "S&heet"),
+            self.reading.values(),
+            strict=True,
+        ):
+            self._how.addRow(title, box)
+            box.activated.connect(self._read_again)
+        self._how.addRow("Names on l&ine", self.header)
+        self.header.valueChanged.connect(self._read_again)
+        self.answers = [QPushButton(autoDefault=False) for _ in range(MOST_ANSWERS)]
+        self._answers: list[tuple[str, str]] = []
+        for at, button in enumerate(self.answers):
+            button.clicked.connect(partial(self._answer, at))
+        self.side.addLayout(column(self.heading, self.cells, self.preview, self.notes, None))
+        self.entries.addWidget(self.suggestion)
+        self.entries.addLayout(self._how)
+        self.entries.addStretch(1)
+        self.foot.insertLayout(0, row(*self.answers))
+        self.finished.connect(self._worker.cancel)
+        self._worker.changed.connect(self._show_progress)
+        self._arrived(first)
 
-    def _show_first_values(self) -> None:
-        cells = self._table.candidates()[self.fields.column.currentIndex()].cells
-        self.preview.setText(", ".join(cell[:12] for cell in cells[:4]) + ", …" * (len(cells) > 4))
+    def choice(self) -> tuple[Table, Options]:
+        if self._table is None or self.fields is None:
+            raise InputError("There is nothing to open yet.")
+        return self._table, self.fields.options()
+
+    def first_entry(self) -> QWidget | None:
+        return self.fields.column if self.fields else None
+
+    def _read_again(self) -> None:
+        chosen: dict[str, Any] = {
+            name: box.currentData() or None for name, box in self.reading.items()
+        }
+        reading = replace(
+            Reading(**chosen), header=None if self.header.value() < 0 else self.header.value()
+        )
+
+        def read(job: Job) -> Table | InputError:
+            try:
+                return self._reader(reading, job.report)
+            except InputError as error:
+                return error
+
+        self.ok.setEnabled(False)
+        self._worker.start(Job("Reading", read, self._arrived, self.refuse), self._quick)
+
+    def _show_progress(self) -> None:
+        if job := self._worker.job:
+            self.heading.setText(f"Reading… {job.share or 0:.0%}")
+
+    def _arrived(self, table: Table | InputError) -> None:
+        kept = self.fields.column.currentText() if self.fields else ""
+        self._table = self.fields = None
+        while self.form.rowCount():
+            self.form.removeRow(0)
+        for text in (self.heading, self.notes, self.suggestion):
+            text.clear()
+        self.cells.setRowCount(0)
+        self.cells.setColumnCount(0)
+        self.preview.show_sample(FAMILIES["gaussian"], None)
+        try:
+            if isinstance(table, InputError):
+                raise table
+            self._show_table(table)
+            self._offer_sheets(table.sheets)
+            table.candidates()
+        except InputError as error:
+            self._complain(error)
+            return
+        self._table, self.fields = table, DataFields(self.form, table, None)
+        self.fields.column.setCurrentText(kept)
+        self.fields.family.activated.connect(self._keep_family)
+        self.fields.changed.connect(self._show_choice)
+        self._show_choice()
+
+    def _show_table(self, table: Table) -> None:
+        shown, grid = table.columns[:COLUMNS_SHOWN], table.columns[0].grid
+        rows = grid.first_rows(ROWS_SHOWN)
+        self.heading.setText(
+            f"{menu_text(table.name).replace('&&', '&')}: {ROW.counted(table.rows)}"
+        )
+        self.notes.setText(" ".join(table.notes))
+        self.cells.setRowCount(len(rows))
+        self.cells.setColumnCount(len(shown))
+        self.cells.setHorizontalHeaderLabels([it.name[:30] for it in shown])
+        self.cells.setVerticalHeaderLabels([str(line) for line in grid.lines[: len(rows)]])
+        for line, cells in enumerate(rows):
+            for at, cell in enumerate(cells[:COLUMNS_SHOWN]):
+                self.cells.setItem(line, at, QTableWidgetItem(cell.strip()[:30]))
+        self.cells.resizeColumnsToContents()
+
+    def _offer_sheets(self, sheets: tuple[str, ...]) -> None:
+        box = self.reading["sheet"]
+        for title in sheets:
+            if box.findData(title) < 0:
+                box.addItem(title, title)
+        for name, entry in self.reading.items():
+            if name != "decimal":
+                self._how.setRowVisible(entry, (name == "sheet") == (box.count() > 1))
+
+    def _show_choice(self) -> None:
+        table, fields = self._table, self.fields
+        if table is None or fields is None:
+            return
+        try:
+            chosen = table.column(fields.column.currentData())
+            x, suggestion = some_numbers(chosen), suggest(table, chosen)
+        except InputError as error:
+            self._complain(error)
+            return
+        if fields.log.isChecked():
+            x, suggestion = (
+                np.log(x[x > 0]),
+                replace(suggestion, family="gaussian", reason="logarithms", trials=None),
+            )
+        if not self._family_is_chosen:
+            fields.preselect(suggestion.family, suggestion.trials)
+        self._complain(None)
+        self.suggestion.setText(
+            f"Suggested: {FAMILIES[suggestion.family].title}, for {suggestion.reason}."
+        )
+        self.preview.show_sample(
+            FAMILIES["gaussian"], Sample(x) if len(x) and np.ptp(x) > 1e-80 else None
+        )
+        guesses = [f"The histogram is of {len(x):,} values."] * (len(x) < table.rows)
+        guesses += ["Commas are read as decimal marks."] * (chosen.decimal == "comma")
+        self.notes.setText(" ".join([*table.notes, *guesses]))
+        roles = fields.roles()
+        titles = [
+            f"{it.name[:30]}\n{roles.get(it.name, '–')}" for it in table.columns[:COLUMNS_SHOWN]
+        ]
+        self.cells.setHorizontalHeaderLabels(titles)
+        self.cells.resizeColumnsToContents()
+
+    def _complain(self, error: InputError | None) -> None:
+        answers = error.answers if isinstance(error, Question) else {}
+        self._answers = list(answers.values())
+        self._offer_sheets(tuple(value for field, value in self._answers if field == "sheet"))
+        for at, button in enumerate(self.answers):
+            button.setVisible(at < len(answers))
+            button.setText(menu_text([*answers, *[""] * MOST_ANSWERS][at]))
+        self.refuse(error.question if isinstance(error, Question) else str(error))
+        self.problem.setVisible(error is not None)
+        self.ok.setEnabled(error is None)
+
+    def _answer(self, at: int) -> None:
+        field, value = self._answers[at]
+        self.reading[field].setCurrentIndex(self.reading[field].findData(value))
+        self._read_again()
+
+    def _pick_column(self, at: int) -> None:
+        if self._table and self.fields:
+            self.fields.column.setCurrentText(self._table.columns[at].name)
+
+    def _keep_family(self) -> None:
+        self._family_is_chosen = True

@@ -59,7 +59,7 @@ def draw_histogram(plot: Plot, scene: Scene, handles: list[Handle]) -> list[Entr
 
 
 def draw_miniature(
-    plot: Plot, look: Look, chart: Chart, theta: Parameters, scene: Scene | None = None
+    plot: Plot, look: Look, chart: Chart, theta: Parameters | None, scene: Scene | None = None
 ) -> None:
     """The bars are grey unless a scene says how they are shared out."""
     plot.set_axes(look, chart.scale, Scale(0, 1.25 * chart.bars.max()), "")
@@ -70,7 +70,8 @@ def draw_miniature(
             plot.bars(
                 chart.edges, np.zeros_like(chart.bars), chart.bars, _grey(look), chart.is_counts
             )
-        _draw_mixture(plot, chart, chart.curves(theta), plot.pen(look.theme.text, 1), 2)
+        if theta:
+            _draw_mixture(plot, chart, chart.curves(theta), plot.pen(look.theme.text, 1), 2)
 
 
 def _draw_mixture(plot: Plot, chart: Chart, curves: Curves, mixture: QPen, width: float) -> None:

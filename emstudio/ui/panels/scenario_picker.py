@@ -54,7 +54,7 @@ class ScenarioPicker(QComboBox):
         self._entry.look, self._title = look, title
         self.setCurrentIndex(self.findText(title))
         self.setToolTip(plain_tip(f"{title}. Source: {credit}" if credit else title))
-        self.setFixedSize(look.px(15), look.px(2.3))
+        self.setFixedSize(look.px(13), look.px(2.3))
         self.update()
 
     def showPopup(self) -> None:

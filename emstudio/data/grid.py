@@ -1,0 +1,124 @@
+"""Rows of text cells, packed so that they take about as much memory as the file."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from emstudio.data.reading import require_size
+from emstudio.errors import InputError
+from emstudio.models.parameters import Rows
+
+Line = tuple[int, Sequence[str]]
+"""A line's number in its file, and its cells."""
+
+JOINT = "\0"
+CELLS_PER_BLOCK = 100_000
+SAMPLE_CELLS, SAMPLE_ROWS = 100_000, 1000
+
+
+class Grid:
+    def __init__(self, width: int) -> None:
+        require_size(columns=width)
+        self.width = width
+        self.rows = 0
+        self.comments = 0
+        self.blanks = 0
+        """Blank lines with rows on both sides."""
+        self._blank_run = 0
+        self._blocks: list[tuple[str, str]] = []
+        self._lines: list[Rows] = []
+
+    def add_block(self, text: str, joint: str, lines: Rows) -> None:
+        """`text` holds the cells row after row, with `joint` between all of them."""
+        self.blanks, self._blank_run = self.blanks + self._blank_run * bool(self.rows), 0
+        self.rows += len(lines)
+        require_size(rows=self.rows)
+        self._blocks.append((text, joint))
+        self._lines.append(lines)
+
+    def add_lines(self, lines: Iterable[Line], may_be_short: bool = True) -> None:
+        cells: list[str] = []
+        numbers: list[int] = []
+        for number, row in lines:
+            if not (row and row[0] and row[0][0] not in "#` \t\xa0"):
+                if is_comment(row):
+                    self.comments += 1
+                    continue
+                if is_blank(row):
+                    self._blank_run += 1
+                    continue
+            if self._blank_run:
+                self.blanks, self._blank_run = self.blanks + self._blank_run, 0
+            cells += row if len(row) == self.width else self._fitted(number, row, may_be_short)
+            numbers.append(number)
+            if len(cells) >= CELLS_PER_BLOCK:
+                self._add_cells(cells, numbers)
+        self._add_cells(cells, numbers)
+
+    @cached_property
+    def lines(self) -> Rows:
+        return np.concatenate(self._lines)
+
+    def column(self, at: int) -> Iterator[list[str]]:
+        """Its cells, a block at a time."""
+        for text, joint in self._blocks:
+            cells = text.split(joint)
+            yield cells if self.width == 1 else cells[at :: self.width]
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """Rows from the beginning, the middle and the end, to make guesses by."""
+        places = sorted({0, len(self._blocks) // 2, len(self._blocks) - 1})
+        each = max(min(SAMPLE_ROWS, SAMPLE_CELLS // self.width) // len(places), 1)
+        rows = []
+        for place in places:
+            text, joint = self._blocks[place]
+            cells, count = text.split(joint), len(self._lines[place])
+            for row in range(0, count, -(-count // each)):
+                rows.append(cells[row * self.width : (row + 1) * self.width])
+        return rows
+
+    def first_rows(self, count: int) -> list[list[str]]:
+        text, joint = self._blocks[0]
+        cells = text.split(joint)
+        return [cells[at : at + self.width] for at in range(0, len(cells), self.width)][:count]
+
+    def _add_cells(self, cells: list[str], numbers: list[int]) -> None:
+        if numbers:
+            run, self._blank_run = self._blank_run, 0
+            self.add_block(JOINT.join(cells), JOINT, np.array(numbers, dtype=np.intp))
+            self._blank_run = run
+            cells.clear()
+            numbers.clear()
+
+    def _fitted(self, number: int, row: Sequence[str], may_be_short: bool) -> list[str]:
+        cells = trimmed(row)
+        if len(cells) > self.width or (len(cells) < self.width and not may_be_short):
+            raise InputError(
+                f"Line {number} has {len(cells)} cells, but the table has {self.width} "
+                f"column{'s' * (self.width > 1)}. Mend the line, or say what parts the columns "
+                "with --separator."
+            )
+        return cells + [""] * (self.width - len(cells))
+
+
+def trimmed(row: Sequence[str]) -> list[str]:
+    cells = list(row)
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return cells
+
+
+def is_blank(row: Sequence[str]) -> bool:
+    """A lone "" is no blank line: it is how a one-column file writes an empty cell."""
+    return list(row) != [""] and not any(cell.strip() for cell in row)
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    """Spreadsheets' errors, such as #N/A and #DIV/0!, are cells."""
+    first = row[0].strip() if row else ""
+    is_error = first.upper() in ("#N/A", "#NV") or (
+        first[-1:] in "!?" and first.isupper() and " " not in first
+    )
+    return first.startswith(("#", "```")) and not is_error

@@ -1,0 +1,159 @@
+"""Finding where the table begins among a file's first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from emstudio.data.cells import bare, is_missing, is_number
+from emstudio.data.grid import Grid, Line, is_blank, is_comment, trimmed
+from emstudio.errors import InputError
+
+FIRST_LINES = 300
+_UNITS = re.compile(r"|-+|\(.*\)|\[.*\]")
+_DAMAGED_NUMBER = re.compile(r"^\W*\d\S*$|\d[.,]\d+\W*$")
+
+
+@dataclass(frozen=True)
+class Heading:
+    names: list[str] | None
+    width: int
+    first_line: int
+    """Of the data."""
+    notes: tuple[str, ...] = ()
+
+
+def find_heading(lines: Sequence[Line], header: int | None) -> Heading:
+    filled = [(number, trimmed(row)) for number, row in lines if not is_blank(row)]
+    rows = [line for line in filled if not is_comment(line[1])]
+    if not rows:
+        raise InputError("The file is empty." if not filled else "There is nothing but comments.")
+    tail = [cells for _, cells in rows[len(rows) // 2 :]]
+    width = max(Counter(map(len, tail)).most_common(1)[0][0], 1)
+    if header is not None:
+        return _as_told(filled, header, width)
+    numeric = [
+        at for at in range(width) if _mostly_numbers([it[at] for it in tail if at < len(it)])
+    ]
+    start, names = _split(rows, numeric, width)
+    if start == len(rows):
+        raise InputError("There are column names but no rows.")
+    first_line = rows[start][0]
+    above = [line for line in filled if line[0] < first_line]
+    if names is None and above and is_comment(above[-1][1]):
+        names = _commented_names(above[-1], width)
+    below = [cells for _, cells in rows[start:]]
+    if names and len(names[1]) == width - 1 and not is_comment(names[1]):
+        names = (
+            (names[0], ["", *names[1]]) if _are_row_names(below) else names if width > 2 else None
+        )
+    passed = [number for number, _ in above if not names or number != names[0]]
+    notes = (f"Passed over {_lines(passed)} above the data.",) if passed else ()
+    if names is None:
+        return Heading(
+            None, max(map(len, below[: len(below) // 2 + 1] + tail)) or 1, first_line, notes
+        )
+    return Heading(names[1], max(width, len(names[1])), first_line, notes)
+
+
+def grid_notes(grid: Grid) -> tuple[str, ...]:
+    """In one column, a blank line may have been an empty cell."""
+    counts = {"comment": grid.comments, "blank": grid.blanks * (grid.width == 1)}
+    return tuple(
+        f"Passed over {count:,} {kind} line{'s' * (count > 1)} among the data."
+        for kind, count in counts.items()
+        if count
+    )
+
+
+def _as_told(filled: list[tuple[int, list[str]]], header: int, width: int) -> Heading:
+    if header == 0:
+        return Heading(None, width, 1)
+    names = next((cells for number, cells in filled if number == header), None)
+    if names is None:
+        raise InputError(f"Line {header} is blank, or not among the first {FIRST_LINES}.")
+    return Heading([""] * (len(names) == width - 1) + names, max(width, len(names)), header + 1)
+
+
+def _split(
+    rows: list[tuple[int, list[str]]], numeric: list[int], width: int
+) -> tuple[int, tuple[int, list[str]] | None]:
+    """Which of `rows` is the first of the data, and the row of names."""
+
+    def cells_of(at: int) -> list[str]:
+        return [rows[at][1][column] for column in numeric if column < len(rows[at][1])]
+
+    def has_number(at: int) -> bool:
+        return any(map(is_number, cells_of(at)))
+
+    def has_words(at: int) -> bool:
+        return not all(is_number(cell) or is_missing(cell) for cell in cells_of(at))
+
+    start = next(
+        (at for at in range(len(rows)) if has_number(at) and len(rows[at][1]) >= width), None
+    )
+    if start is None:
+        return 1, rows[0]
+    # Details such as "Year, 2024" look like data, until a blank line and the real names follow.
+    for at in range(start + 1, min(start + 20, len(rows) - 1)):
+        if is_number(rows[at - 1][1][0] if rows[at - 1][1] else "0"):
+            break
+        after_blank = rows[at][0] > rows[at - 1][0] + 1
+        if after_blank and has_words(at) and not has_number(at) and len(rows[at][1]) == width:
+            start = at + 1
+            break
+    while (
+        start
+        and not has_words(start - 1)
+        and (cells_of(start - 1) or _all_missing(rows[start - 1][1]))
+    ):
+        if start == 1 and width == 1 and not rows[0][1]:
+            break
+        start -= 1  # short rows and missing values belong to the data
+    if start == 0 or len(rows[start - 1][1]) < width - 1:
+        first = rows[start][1]
+        unnamed = first == ["", *map(str, range(width - 1))]  # as pandas writes an array
+        is_names = start + 1 < len(rows) and (has_words(start) or (unnamed and width > 1))
+        return (start + 1, rows[start]) if is_names else (start, None)
+    last = [bare(cell) for cell in cells_of(start - 1)]
+    if (
+        start > 1
+        and len(rows[start - 2][1]) >= width
+        and rows[start - 2][0] + 1 == rows[start - 1][0]
+    ):
+        if all(map(_UNITS.fullmatch, last)):
+            return start, rows[start - 2]
+        if last and all(map(_DAMAGED_NUMBER.search, last)):
+            return start - 1, rows[start - 2]
+    return start, rows[start - 1]
+
+
+def _all_missing(cells: list[str]) -> bool:
+    return all(map(is_missing, cells))
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    present = [cell for cell in cells[:40] if not is_missing(cell)]
+    return bool(present) and 2 * sum(map(is_number, present)) >= len(present)
+
+
+def _commented_names(line: tuple[int, list[str]], width: int) -> tuple[int, list[str]] | None:
+    """As numpy writes a header."""
+    first, *rest = line[1]
+    names = [first.strip().lstrip("#").strip(), *rest]
+    if len(names) == width + 1 and not names[0]:
+        del names[0]
+    fits = len(names) == width and "`" not in first and (width > 1 or " " not in names[0])
+    return (line[0], names) if fits else None
+
+
+def _are_row_names(rows: list[list[str]]) -> bool:
+    """R leaves them out of the header. They all differ, and are words or whole numbers."""
+    firsts = [bare(cells[0]) for cells in rows if cells]
+    return len(set(firsts)) == len(firsts) and all(
+        it.isdecimal() or not is_number(it) for it in firsts
+    )
+
+
+def _lines(numbers: list[int]) -> str:
+    return f"line {numbers[0]}" if len(numbers) == 1 else f"{len(numbers)} lines"

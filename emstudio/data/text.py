@@ -1,0 +1,160 @@
+"""A table from text: delimited, a bare list of numbers, or rounds of coin flips."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from emstudio.data.cells import decimal_shown_by
+from emstudio.data.grid import Grid, Line, is_comment
+from emstudio.data.heading import FIRST_LINES, find_heading, grid_notes
+from emstudio.data.reading import MOST_ROWS, SEPARATORS, Reading, require_size
+from emstudio.data.separators import guess_separator, listed_items, split_lines
+from emstudio.data.table import Hints, Table, columns_of
+from emstudio.errors import InputError
+from emstudio.models.parameters import Progress
+
+CHUNK = 1 << 18
+"""Characters split at a time."""
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_FLIPS = re.compile(r'[ \t"]*[HT][HT ,;\t"]*\n?', re.IGNORECASE)
+_IS_UNUSUAL = np.isin(np.arange(256), list(b"\n \t#`,;|\xc2"))
+"""By a line's first byte: whether it may be blank or a comment."""
+
+
+def table_from_text(name: str, text: str, reading: Reading, progress: Progress) -> Table:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise InputError("This is not a text file or a spreadsheet.")
+    require_size(rows=text.count("\n") - FIRST_LINES if len(text) > 2 * MOST_ROWS else 0)
+    stated = _SEP_LINE.match(text)
+    if stated:
+        text = text[
+            stated.end() - 1 :
+        ]  # the line stays, blank, so that the others keep their numbers
+    first = list(islice(_lines(text, 0, progress), FIRST_LINES))
+    filled = [line for line in first if line.strip()]
+    if 2 * sum(bool(_FLIPS.fullmatch(line)) for line in filled) > len(filled):
+        return _flips(name, text, progress)
+    if reading.separator:
+        separator = SEPARATORS[reading.separator]
+    else:
+        separator = stated[1] if stated else guess_separator(first, reading.decimal)
+    if separator is None:
+        return _bare_list(name, text, reading, progress)
+    if separator == '"':
+        raise InputError("Line 1 names the quotation mark as the separator.")
+    heading = find_heading(_first_rows(first, separator), reading.header)
+    grid = Grid(heading.width)
+    begin = sum(map(len, first[: heading.first_line - 1]))
+    _fill(grid, text, begin, heading.first_line, separator, progress)
+    shown = decimal_shown_by(chain.from_iterable(grid.sample[::20])) if grid.rows else None
+    columns = columns_of(grid, heading.names, Hints(reading.decimal, shown, separator == ";"))
+    return Table(name, columns, heading.notes + grid_notes(grid))
+
+
+def _first_rows(lines: list[str], separator: str) -> list[Line]:
+    """A stray quotation mark in a title or a comment must not swallow the lines below it."""
+    closed = (
+        line.replace('"', "")
+        if line.count('"') % 2 and (is_comment([line]) or separator not in line)
+        else line
+        for line in lines
+    )
+    rows = list(split_lines(closed, separator))
+    require_size(columns=max((len(row) for _, row in rows), default=0))
+    return rows
+
+
+def _fill(
+    grid: Grid, text: str, begin: int, number: int, separator: str, progress: Progress
+) -> None:
+    if text.find('"', begin) >= 0 or not separator.isascii():
+        grid.add_lines(
+            split_lines(_lines(text, begin, progress), separator, number), separator != " "
+        )
+        return
+    for chunk in _chunks(text, begin, progress):
+        if rows := _regular_rows(chunk, separator or "\0", grid.width):
+            joint = separator if grid.width > 1 else "\n"
+            grid.add_block(chunk[:-1].replace("\n", joint), joint, np.arange(number, number + rows))
+        else:
+            rows = len(lines := chunk[:-1].split("\n"))
+            grid.add_lines(split_lines(lines, separator, number), separator != " ")
+        number += rows
+
+
+def _regular_rows(chunk: str, separator: str, width: int) -> int:
+    """How many lines there are, if each is a plain row of the right width; otherwise 0."""
+    codes = np.frombuffer(chunk.encode(errors="replace"), np.uint8)
+    is_mark = codes == ord("\n")
+    if separator in chunk:
+        is_mark |= codes == ord(separator)
+    places = np.flatnonzero(is_mark)
+    ends = places[width - 1 :: width]
+    is_end = codes[places] == ord("\n")
+    if len(places) % width or not is_end[width - 1 :: width].all() or is_end.sum() != len(ends):
+        return 0
+    if _IS_UNUSUAL[codes[0]] or _IS_UNUSUAL[codes[ends[:-1] + 1]].any():
+        return 0
+    if separator == " " and ("  " in chunk or " \n" in chunk or "\t" in chunk):
+        return 0
+    return len(ends)
+
+
+def _chunks(text: str, begin: int, progress: Progress) -> Iterator[str]:
+    """Whole lines, each with its line end."""
+    while begin < len(text):
+        progress(begin / len(text))
+        end = text.find("\n", begin + CHUNK) + 1 or len(text)
+        chunk, begin = text[begin:end], end
+        yield chunk if chunk.endswith("\n") else chunk + "\n"
+
+
+def _lines(text: str, begin: int, progress: Progress) -> Iterator[str]:
+    return (
+        f"{line}\n" for chunk in _chunks(text, begin, progress) for line in chunk[:-1].split("\n")
+    )
+
+
+def _bare_list(name: str, text: str, reading: Reading, progress: Progress) -> Table:
+    grid = Grid(1)
+    grid.add_lines(
+        (number, [item])
+        for number, line in enumerate(_lines(text, 0, progress), 1)
+        for item in ([line] if is_comment(line.split()[:1]) else listed_items(line))
+        if number > (reading.header or 0)
+    )
+    columns = columns_of(grid, None, Hints(reading.decimal))
+    wrapped = grid.lines[0] != grid.lines[-1] and not reading.separator
+    notes = ("Read all the numbers as one list.",) * bool(wrapped)
+    return Table(name, columns, notes + grid_notes(grid))
+
+
+def _flips(name: str, text: str, progress: Progress) -> Table:
+    grid, titles = Grid(2), []
+
+    def rounds() -> Iterator[Line]:
+        begun = False
+        for number, line in enumerate(_lines(text, 0, progress), 1):
+            if _FLIPS.fullmatch(line):
+                heads, tails = map(line.upper().count, "HT")
+                begun = True
+                yield number, [str(heads), str(heads + tails)]
+            elif not line.strip() or is_comment([line]):
+                yield number, [line]
+            elif begun or 2 * sum(map(line.upper().count, "HT")) > len("".join(line.split())):
+                raise InputError(f"Line {number} is not a round of H and T: {line.strip()[:40]!r}.")
+            else:
+                titles.append(number)
+
+    grid.add_lines(rounds())
+    notes = tuple(f"Passed over line {number} above the data." for number in titles[:5])
+    return Table(
+        name,
+        columns_of(grid, ["heads", "flips"], Hints("point")),
+        notes + grid_notes(grid),
+        is_flips=True,
+    )

@@ -1,0 +1,165 @@
+"""scenario.toml, both ways. docs/scenarios.md has the format."""
+
+import tomllib
+from dataclasses import astuple, replace
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from emstudio.data.files import decode
+from emstudio.data.table import Table
+from emstudio.engine.starts import read_values
+from emstudio.errors import InputError, located, require_choice, require_whole
+from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.models.parameters import freeze
+from emstudio.scenarios.options import Options, scenario_for
+from emstudio.scenarios.scenario import UNLABELLED, VIEWS, Noun, Scenario, Words
+
+FORMAT = 1
+FURTHEST_POSITION = 10**7
+
+_KIND_NAMES = {
+    str: "text",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list of texts",
+    dict: "a table",
+}
+_KEYS: dict[str, dict[str, tuple[type, ...]]] = {
+    "": {
+        **dict.fromkeys(("format", "position", "skipped_rows"), (int,)),
+        **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
+        **dict.fromkeys(("model", "start", "truth", "words"), (dict,)),
+    },
+    "model": {
+        **dict.fromkeys(
+            ("family", "column", "init", "stop", "truth", "counts", "covariance"), (str,)
+        ),
+        **dict.fromkeys(("k", "seed", "max_iterations"), (int,)),
+        "trials": (int, str),
+        "fix": (list,),
+        "tol": (float, int),
+        **dict.fromkeys(("guard", "hard"), (bool,)),
+    },
+    "words": {"value": (str,), **dict.fromkeys(("observation", "component", "names"), (list,))},
+}
+
+
+def parse_description(raw: bytes) -> dict[str, Any]:
+    try:
+        described = tomllib.loads(decode(raw)[0])
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{str(error).rstrip('.')}.") from None
+    version = described.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"Format {version} needs a newer EM Studio; this one reads {FORMAT}.")
+    if version != FORMAT:
+        raise InputError(f"The file must begin with the line: format = {FORMAT}")
+    for section, kinds in _KEYS.items():
+        _check_keys(described.get(section, {}) if section else described, section, kinds)
+    return described
+
+
+def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str) -> Scenario:
+    scenario = scenario_for(
+        table, Options(**described.get("model", {}), start=described.get("start"))
+    )
+    view = described.get("view", VIEWS[0])
+    require_choice("view", view, VIEWS)
+    if "truth" in described:
+        with located("[truth]"):
+            scenario = _with_truth(scenario, dict(described["truth"]))
+    if skipped := require_whole("skipped_rows", described.get("skipped_rows", 0), 0):
+        data = replace(scenario.data, skipped_rows=scenario.data.skipped_rows + skipped)
+        scenario = replace(scenario, data=data)
+    return replace(
+        scenario,
+        view=view,
+        position=require_whole("position", described.get("position", 0), 0, FURTHEST_POSITION),
+        title=described.get("title", otherwise_title),
+        summary=described.get("summary", ""),
+        credit=described.get("credit", ""),
+        words=_read_words(described.get("words", {}), scenario),
+    )
+
+
+def describe(scenario: Scenario, headers: dict[str, str], label_cells: tuple[str, ...]) -> str:
+    """`headers` names the columns of data.csv by their keys in [model]."""
+    rule, words, data = scenario.rule, scenario.words, scenario.data
+    model: dict[str, Any] = {
+        "family": scenario.family.name,
+        **({"covariance": "tied"} if any(it.shared for it in scenario.family.specs) else {}),
+        **({"trials": data.trials} if isinstance(data.trials, int) else {}),
+        **headers,
+        "fix": [f"{name}:{j + 1}" for name, j in sorted(scenario.pins)],
+        "stop": rule.on,
+        "tol": float(rule.tolerance),
+        "max_iterations": int(rule.max_iterations),
+        "guard": bool(scenario.guard),
+        "hard": bool(scenario.hard),
+    }
+    described: dict[str, Any] = {
+        "format": FORMAT,
+        **{
+            key: getattr(scenario, key)
+            for key in ("title", "summary", "credit", "view", "position")
+        },
+        "skipped_rows": data.skipped_rows,
+        "model": model,
+        "start": {name: values.tolist() for name, values in scenario.start.items()},
+        "words": {
+            "value": words.value,
+            "observation": astuple(words.observation),
+            "component": astuple(words.component),
+            "names": words.names,
+        },
+    }
+    if data.labels and label_cells:
+        renamed = {} if label_cells == data.labels.names else {"names": data.labels.names}
+        true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
+        described["truth"] = {"labels": label_cells, **renamed, **true}
+    return tomli_w.dumps(described)
+
+
+def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
+    labels = scenario.data.labels
+    if labels is None:
+        raise InputError('Name the column of true labels in [model]: truth = "COLUMN".')
+    listed = given.pop("labels", None)
+    order = [*map(str, listed)] if isinstance(listed, list) else []
+    if not (set(order) >= set(labels.names) and len(set(order)) == len(order) <= MOST_COMPONENTS):
+        raise InputError(f"labels must list these, in any order: {', '.join(labels.names)}.")
+    names = given.pop("names", order)
+    if not isinstance(names, list) or len(names) != len(order):
+        raise InputError(f"names must have one for each of the {len(order)} labels.")
+    values = read_values(given, [replace(it, shared=False) for it in scenario.model.specs])
+    for spec in scenario.model.specs if values else ():
+        if len(values.get(spec.name, ())) != len(order):
+            raise InputError(f"{spec.name} needs a value for each of the {len(order)} labels.")
+    codes = np.array([*map(order.index, labels.names), UNLABELLED])[labels.codes]
+    data = replace(scenario.data, labels=replace(labels, names=tuple(map(str, names)), codes=codes))
+    return replace(scenario, data=data, truth=freeze(values) if values else None)
+
+
+def _check_keys(table: dict[str, Any], section: str, kinds: dict[str, tuple[type, ...]]) -> None:
+    where = f" in [{section}]" if section else ""
+    for key, value in table.items():
+        require_choice(f"key{where}", key, kinds)
+        not_texts = isinstance(value, list) and not all(isinstance(item, str) for item in value)
+        if type(value) not in kinds[key] or not_texts:
+            wanted = " or ".join(_KIND_NAMES[kind] for kind in kinds[key])
+            raise InputError(f"{key}{where} must be {wanted}.")
+
+
+def _read_words(given: dict[str, Any], scenario: Scenario) -> Words:
+    words = dict(given)
+    for key in given.keys() - {"value", "names"}:
+        if len(given[key]) != 2:
+            raise InputError(f'{key} in [words] needs a singular and a plural: ["coin", "coins"].')
+        words[key] = Noun(*given[key])
+    words["names"] = names = tuple(given.get("names", ()))
+    if names and not len(names) == len(set(names)) == scenario.k:
+        raise InputError(f"names in [words] must be {scenario.k} different names.")
+    return replace(scenario.words, **words)

@@ -1,0 +1,99 @@
+"""Scenario folders and .emstudio files: scenario.toml beside data.csv, zipped or not."""
+
+import io
+import re
+import zipfile
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from emstudio.data.archive import open_zip
+from emstudio.data.cells import is_missing, is_number
+from emstudio.data.files import read_bytes, replacing, table_from_bytes
+from emstudio.data.reading import Reading, require_size
+from emstudio.data.writing import write_columns
+from emstudio.errors import InputError, located
+from emstudio.models.parameters import Progress, quietly
+from emstudio.scenarios.description import describe, parse_description, scenario_from
+from emstudio.scenarios.scenario import Scenario
+
+SUFFIX = ".emstudio"
+DESCRIPTION, DATA = "scenario.toml", "data.csv"
+MOST_DESCRIPTION_BYTES = 10**7
+
+
+def is_scenario(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == SUFFIX
+
+
+def read_scenario(path: Path, progress: Progress = quietly) -> Scenario:
+    with located(str(path) if path.is_dir() else path.name):
+        members = _from_folder(path) if path.is_dir() else _from_zip(path)
+        with located(DESCRIPTION):
+            if len(members[DESCRIPTION]) > MOST_DESCRIPTION_BYTES:
+                raise InputError("It is larger than 10 MB.")
+            described = parse_description(members[DESCRIPTION])
+        with located(DATA):
+            if DATA not in members:
+                raise InputError("It is missing.")
+            table = table_from_bytes(DATA, members[DATA], Reading(), progress)
+        return scenario_from(described, table, path.resolve().stem)
+
+
+def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) -> None:
+    """With the scenario's own position and view."""
+    data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
+    columns = {"column": sample.values, "trials": sample.trials, "counts": sample.counts}
+    names = {"column": data.column, "trials": data.trials, "counts": data.counts}
+    label_cells: tuple[str, ...] = ()
+    if labels and (labels.codes >= 0).any():
+        label_cells = labels.names
+        if not _read_back_as_written(label_cells, numbers_too=True):
+            label_cells = tuple(str(code + 1) for code in range(len(labels.names)))
+        columns["truth"], names["truth"] = np.array([*label_cells, ""])[labels.codes], labels.column
+    if isinstance(data.trials, int):
+        del columns["trials"]
+    kept = {role: column for role, column in columns.items() if column is not None}
+    plain = {"column": "value", "trials": "trials", "counts": "count", "truth": "label"}
+    headers = {role: str(names[role] or plain[role]) for role in kept}
+    if data.log or not _read_back_as_written(tuple(headers.values()), numbers_too=False):
+        headers = {role: plain[role] for role in kept}
+    with (
+        replacing(path) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        archive.writestr(
+            DESCRIPTION, describe(scenario, headers, label_cells).encode(errors="replace")
+        )
+        with archive.open(DATA, "w") as member:
+            write_columns(member, list(headers.values()), list(kept.values()), progress)
+        require_size(len(sample), size=archive.getinfo(DATA).file_size + MOST_DESCRIPTION_BYTES)
+
+
+def _read_back_as_written(texts: tuple[str, ...], numbers_too: bool) -> bool:
+    """Reading tidies and guesses, so anything unusual is kept in scenario.toml instead."""
+    return len({text.casefold() for text in texts}) == len(texts) and all(
+        re.fullmatch(r"\w+(?: \w+)*", text)
+        and not is_missing(text)
+        and (numbers_too or not is_number(text))
+        for text in texts
+    )
+
+
+def _from_folder(folder: Path) -> dict[str, bytes]:
+    members = {}
+    for name in (DESCRIPTION, DATA):
+        with located(name):
+            members[name] = read_bytes(folder / name)
+    return members
+
+
+def _from_zip(path: Path) -> dict[str, bytes]:
+    with open_zip(io.BytesIO(read_bytes(path))) as archive:
+        names = archive.namelist()
+        # Zipping a folder by hand puts everything one level down.
+        found = sorted((it for it in names if PurePosixPath(it).name == DESCRIPTION), key=len)
+        if not found:
+            raise InputError(f"There is no {DESCRIPTION} in it, so it is no EM Studio file.")
+        folder = found[0].removesuffix(DESCRIPTION)
+        return {it: archive.read(folder + it) for it in (DESCRIPTION, DATA) if folder + it in names}

@@ -1,0 +1,36 @@
+"""A small histogram for a dialog."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QSizePolicy
+
+from emstudio.explain.chart import Chart
+from emstudio.models.families.base import Family
+from emstudio.models.parameters import Parameters
+from emstudio.models.sample import Sample
+from emstudio.ui.look import Look
+from emstudio.ui.panels.histogram import draw_miniature
+from emstudio.ui.plot import Plot
+
+
+class Preview(Plot):
+    def __init__(self, look: Look, width_ems: float, height_ems: float) -> None:
+        super().__init__("Preview")
+        self.bare, self.look = True, look
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.setFixedSize(look.px(width_ems), look.px(height_ems))
+        self.chart: Chart | None = None
+        self._theta: Parameters | None = None
+        self.resized.connect(self._draw)
+
+    def show_sample(
+        self, family: Family[Any], sample: Sample | None, theta: Parameters | None = None
+    ) -> None:
+        self.chart, self._theta = Chart(family, sample) if sample else None, theta
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.chart:
+            draw_miniature(self, self.look, self.chart, self._theta)
+        else:
+            self.blank(self.look)

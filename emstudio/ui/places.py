@@ -1,0 +1,64 @@
+"""What the app keeps between launches: the recent files, and copies of unsaved work."""
+
+from contextlib import suppress
+from pathlib import Path
+from uuid import uuid4
+
+from PySide6.QtCore import QLockFile, QSettings, QStandardPaths
+
+from emstudio.scenarios.storage import SUFFIX
+
+MOST_RECENT = 10
+
+
+def folder() -> Path:
+    return (
+        Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation))
+        / "emstudio"
+    )
+
+
+def recent_files() -> list[Path]:
+    stored = _settings().value("recent") or []
+    return [Path(str(name)) for name in (stored if isinstance(stored, list) else [stored])]
+
+
+def remember(path: Path) -> None:
+    paths = dict.fromkeys([path.resolve(), *recent_files()])
+    _settings().setValue("recent", [str(it) for it in paths][:MOST_RECENT])
+
+
+class SafetyCopy:
+    """A file of unsaved work. It is locked for as long as the process that owns it lives."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path or folder() / "unsaved" / f"{uuid4().hex}{SUFFIX}"
+        self._lock = QLockFile(f"{self.path}.lock")
+        self._lock.setStaleLockTime(0)  # age proves nothing: a lecture is long
+
+    def claim(self) -> bool:
+        with suppress(OSError):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+        return self._lock.isLocked() or self._lock.tryLock(0)
+
+    def release(self) -> None:
+        self._lock.unlock()
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
+        self.release()
+
+
+def left_behind() -> SafetyCopy | None:
+    """The latest copy whose process has died, now claimed."""
+    with suppress(OSError):
+        paths = sorted(
+            (folder() / "unsaved").glob(f"*{SUFFIX}"), key=lambda it: -it.stat().st_mtime
+        )
+        return next((copy for copy in map(SafetyCopy, paths) if copy.claim()), None)
+    return None
+
+
+def _settings() -> QSettings:
+    return QSettings(str(folder() / "settings.ini"), QSettings.Format.IniFormat)
