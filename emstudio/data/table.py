@@ -23,7 +23,21 @@ from emstudio.errors import InputError
 from emstudio.models.parameters import Array, Rows
 
 INDEX_HEADERS = frozenset(
-    {"", "#", "index", "id", "row", "rowname", "rownames", "row.names", "unnamed: 0", "...1"}
+    {
+        "",
+        "#",
+        "index",
+        "id",
+        "nr",
+        "nr.",
+        "no.",
+        "row",
+        "rowname",
+        "rownames",
+        "row.names",
+        "unnamed: 0",
+        "...1",
+    }
 )
 
 

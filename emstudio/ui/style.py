@@ -52,7 +52,7 @@ def style_sheet(look: Look) -> str:
         background: {t.card}; color: {t.text}; border: 1px solid {t.border}; border-radius: 5px;
         padding: {px(0.4)}px {px(0.5)}px;
     }}
-    QPushButton {{ min-width: {px(5)}px; }}
+    QPushButton {{ padding: {px(0.4)}px {px(1.2)}px; }}
     Button:hover, QPushButton:hover {{ background: {hover}; }}
     Button:pressed, QPushButton:pressed {{ background: {chosen}; }}
     Button:focus, QPushButton:focus {{ border-color: {t.accent}; }}
@@ -72,7 +72,7 @@ def style_sheet(look: Look) -> str:
     Button[role="primary"] {{
         font-size: {px(1.1)}px; font-weight: bold; padding: {px(0.45)}px {px(1.3)}px;
     }}
-    Button[role="primary"]:enabled, QPushButton:default {{
+    Button[role="primary"]:enabled, QPushButton:default:enabled {{
         background: {t.accent}; color: {t.on_accent}; border-color: {t.accent};
     }}
     Button[role="primary"]:enabled:hover {{ background: {mix(t.accent, t.card, 0.15).name()}; }}

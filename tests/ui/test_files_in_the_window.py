@@ -81,7 +81,7 @@ def test_a_dropped_file_of_flips_opens_as_coins(sit_down, tmp_path):
         Qt.MouseButton.LeftButton,
         Qt.KeyboardModifier.NoModifier,
     )
-    QApplication.sendEvent(user.window, QDragEnterEvent(QPoint(300, 300), *how))
+    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(300, 300), *how))
     QApplication.sendEvent(user.window, QDropEvent(QPointF(300, 300), *how))
     assert "3 rounds" in user.words()
 
