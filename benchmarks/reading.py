@@ -41,6 +41,7 @@ def main(folder: Path) -> None:
     for name, frame, dialect in (
         ("one column, every digit", labelled[["x"]], {}),
         ("one column, 2 decimals", labelled[["x"]].round(2), {}),
+        ("two columns of numbers", pd.DataFrame({"x": x, "y": -x}), {}),
         ("semicolons and decimal commas", labelled, {"sep": ";", "decimal": ","}),
         ("quoted labels", labelled, {"quoting": 2}),
         ("with a label column", labelled, {}),

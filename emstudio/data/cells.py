@@ -7,6 +7,8 @@ from functools import lru_cache
 MISSING = frozenset({"", "na", "nan", "n/a", "#n/a", "<na>", "#nv"})
 
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+# The no-break spaces of old Macs and of DOS, when their text is taken for Windows-1252.
+_TIDY |= str.maketrans({"Ê": " ", "ÿ": " "})
 _STYLES = {
     decimal: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([{group} '])\d{{3}}(?:\1\d{{3}})*)"

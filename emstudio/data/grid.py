@@ -1,10 +1,12 @@
 """Rows of text cells, packed so that they take about as much memory as the file."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from emstudio.data.cells import is_number
 from emstudio.data.reading import require_size
 from emstudio.errors import InputError
 from emstudio.models.parameters import Rows
@@ -45,7 +47,7 @@ class Grid:
                 if is_comment(row):
                     self.comments += 1
                     continue
-                if is_blank(row):
+                if is_blank(row) or (self.width > 1 and not trimmed(row)):
                     self._blank_run += 1
                     continue
             if self._blank_run:
@@ -60,11 +62,10 @@ class Grid:
     def lines(self) -> Rows:
         return np.concatenate(self._lines)
 
-    def column(self, at: int) -> Iterator[list[str]]:
-        """Its cells, a block at a time."""
-        for text, joint in self._blocks:
-            cells = text.split(joint)
-            yield cells if self.width == 1 else cells[at :: self.width]
+    def blocks(self) -> Iterator[tuple[str, str, int]]:
+        """The text, joint and number of rows of each."""
+        for (text, joint), lines in zip(self._blocks, self._lines, strict=True):
+            yield text, joint, len(lines)
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -116,9 +117,10 @@ def is_blank(row: Sequence[str]) -> bool:
 
 
 def is_comment(row: Sequence[str]) -> bool:
-    """Spreadsheets' errors, such as #N/A and #DIV/0!, are cells."""
+    """Spreadsheets' errors, such as #N/A and #DIV/0!, are cells, and so is #2 beside a number."""
     first = row[0].strip() if row else ""
     is_error = first.upper() in ("#N/A", "#NV") or (
         first[-1:] in "!?" and first.isupper() and " " not in first
     )
-    return first.startswith(("#", "```")) and not is_error
+    is_label = bool(re.fullmatch(r"#\w+", first)) and any(map(is_number, row[1:]))
+    return first.startswith(("#", "```")) and not is_error and not is_label

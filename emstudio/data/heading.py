@@ -11,7 +11,7 @@ from emstudio.errors import InputError
 
 FIRST_LINES = 300
 _UNITS = re.compile(r"|-+|\(.*\)|\[.*\]")
-_DAMAGED_NUMBER = re.compile(r"^\W*\d\S*$|\d[.,]\d+\W*$")
+_DAMAGED_NUMBER = re.compile(r"^\W*\d\S*$|\d[.,]\d+\W*$|^[-?.]+$")
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ class Heading:
     notes: tuple[str, ...] = ()
 
 
-def find_heading(lines: Sequence[Line], header: int | None) -> Heading:
+def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool = False) -> Heading:
+    """`quoted_firsts` says that rows begin with a quotation mark, as R's row names do."""
     filled = [(number, trimmed(row)) for number, row in lines if not is_blank(row)]
     rows = [line for line in filled if not is_comment(line[1])]
     if not rows:
@@ -35,7 +36,9 @@ def find_heading(lines: Sequence[Line], header: int | None) -> Heading:
     numeric = [
         at for at in range(width) if _mostly_numbers([it[at] for it in tail if at < len(it)])
     ]
-    start, names = _split(rows, numeric, width)
+    start, names = _split(
+        rows, numeric, width, {number for number, row in lines if len(row) >= width}
+    )
     if start == len(rows):
         raise InputError("There are column names but no rows.")
     first_line = rows[start][0]
@@ -43,17 +46,27 @@ def find_heading(lines: Sequence[Line], header: int | None) -> Heading:
     if names is None and above and is_comment(above[-1][1]):
         names = _commented_names(above[-1], width)
     below = [cells for _, cells in rows[start:]]
+    notes = []
     if names and len(names[1]) == width - 1 and not is_comment(names[1]):
-        names = (
-            (names[0], ["", *names[1]]) if _are_row_names(below) else names if width > 2 else None
-        )
-    passed = [number for number, _ in above if not names or number != names[0]]
-    notes = (f"Passed over {_lines(passed)} above the data.",) if passed else ()
-    if names is None:
-        return Heading(
-            None, max(map(len, below[: len(below) // 2 + 1] + tail)) or 1, first_line, notes
-        )
-    return Heading(names[1], max(width, len(names[1])), first_line, notes)
+        if _are_row_names(below, quoted_firsts):
+            names = names[0], ["", *names[1]]
+            notes += ["Took the first column for row numbers."] * (not quoted_firsts)
+        elif width == 2:
+            names = None  # a title
+        elif width - 1 in numeric:
+            raise InputError(
+                f"Line {names[0]} names {width - 1} columns, but the rows have {width} cells. If "
+                "commas are both separators and decimal marks, save the file with semicolons. "
+                f"If the rows begin with their names, give --header {names[0]}."
+            )
+    if passed := [number for number, _ in above if not names or number != names[0]]:
+        notes.append(f"Passed over {_lines(passed)} above the data.")
+    if names:
+        return Heading(names[1], max(width, len(names[1])), first_line, tuple(notes))
+    odd_zero = below[0] == ["0"] and all("." in "".join(cells) for cells in below[1:])
+    if len(numeric) < width or odd_zero or (width > 1 and not any("." in it for it in below[0])):
+        notes.append(f"Took line {first_line} for data, and not for column names.")
+    return Heading(None, max(map(len, below)) or 1, first_line, tuple(notes))
 
 
 def grid_notes(grid: Grid) -> tuple[str, ...]:
@@ -76,9 +89,12 @@ def _as_told(filled: list[tuple[int, list[str]]], header: int, width: int) -> He
 
 
 def _split(
-    rows: list[tuple[int, list[str]]], numeric: list[int], width: int
+    rows: list[tuple[int, list[str]]], numeric: list[int], width: int, full: set[int]
 ) -> tuple[int, tuple[int, list[str]] | None]:
-    """Which of `rows` is the first of the data, and the row of names."""
+    """Which of `rows` is the first of the data, and the row of names.
+
+    `full` has the numbers of the lines with a cell, even an empty one, for every column.
+    """
 
     def cells_of(at: int) -> list[str]:
         return [rows[at][1][column] for column in numeric if column < len(rows[at][1])]
@@ -94,22 +110,27 @@ def _split(
     )
     if start is None:
         return 1, rows[0]
-    # Details such as "Year, 2024" look like data, until a blank line and the real names follow.
+    # Details such as "Year, 2024" look like data, until the real names follow.
+    named = width == 1 or any(len(cells) >= width for _, cells in rows[:start])
     for at in range(start + 1, min(start + 20, len(rows) - 1)):
         if is_number(rows[at - 1][1][0] if rows[at - 1][1] else "0"):
             break
         after_blank = rows[at][0] > rows[at - 1][0] + 1
-        if after_blank and has_words(at) and not has_number(at) and len(rows[at][1]) == width:
+        if (
+            (after_blank or not named)
+            and has_words(at)
+            and not has_number(at)
+            and len(rows[at][1]) == width
+        ):
             start = at + 1
             break
-    while (
-        start
-        and not has_words(start - 1)
-        and (cells_of(start - 1) or _all_missing(rows[start - 1][1]))
-    ):
-        if start == 1 and width == 1 and not rows[0][1]:
+    # Rows that are short, or lack their numbers, still belong to the data.
+    while start and not has_words(start - 1):
+        number, cells = rows[start - 1]
+        under_names = number in full and any(has_words(at) for at in range(start - 1))
+        if not (cells_of(start - 1) or _all_missing(cells) or under_names):
             break
-        start -= 1  # short rows and missing values belong to the data
+        start -= 1
     if start == 0 or len(rows[start - 1][1]) < width - 1:
         first = rows[start][1]
         unnamed = first == ["", *map(str, range(width - 1))]  # as pandas writes an array
@@ -121,7 +142,13 @@ def _split(
         and len(rows[start - 2][1]) >= width
         and rows[start - 2][0] + 1 == rows[start - 1][0]
     ):
-        if all(map(_UNITS.fullmatch, last)):
+        others = [bare(it) for at, it in enumerate(rows[start - 1][1]) if at not in numeric]
+        first_is_blank = (
+            rows[start - 1][1][:1] == [""]
+            and all(rows[start - 2][1])
+            and rows[start][1][:1] != ["0"]
+        )
+        if all(map(_UNITS.fullmatch, last + others)) or first_is_blank:
             return start, rows[start - 2]
         if last and all(map(_DAMAGED_NUMBER.search, last)):
             return start - 1, rows[start - 2]
@@ -147,12 +174,11 @@ def _commented_names(line: tuple[int, list[str]], width: int) -> tuple[int, list
     return (line[0], names) if fits else None
 
 
-def _are_row_names(rows: list[list[str]]) -> bool:
-    """R leaves them out of the header. They all differ, and are words or whole numbers."""
+def _are_row_names(rows: list[list[str]], quoted: bool) -> bool:
+    """R leaves them out of the header. They all differ, and are quoted or else count up."""
     firsts = [bare(cells[0]) for cells in rows if cells]
-    return len(set(firsts)) == len(firsts) and all(
-        it.isdecimal() or not is_number(it) for it in firsts
-    )
+    counting = any(firsts == [str(at + first) for at in range(len(firsts))] for first in (0, 1))
+    return counting or (quoted and len(set(firsts)) == len(firsts))
 
 
 def _lines(numbers: list[int]) -> str:

@@ -47,12 +47,12 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
     lines = [
         line
         for line in lines
-        if line.strip(" \t\n,;") and not is_comment([re.split("[,;\t ]", line.strip())[0]])
+        if line.strip(" \t\n,;") and not is_comment(re.split("[,;\t ]", line.strip(), maxsplit=20))
     ]
     if not lines:
         return ""
     tail = lines[len(lines) // 2 :]
-    if _is_wrapped_list(lines):
+    if _is_wrapped_list(lines[has_list_name(lines) :]):
         return None
     for separator in "\t;|":
         if _usual(_widths(tail, separator, trim=False)) > 1:
@@ -64,7 +64,7 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
     by_comma, by_space = _usual(_widths(tail, ",", trim=False)), _usual(map(len, words))
     # In "1,5 Ann" the comma is a decimal mark, unless a header says that it is "Group 1,5".
     in_numbers = all(
-        is_number(word) and word[-1] != "," for row in words for word in row if "," in word
+        is_number(word) and word == word.strip(",") for row in words for word in row if "," in word
     )
     named = any(
         len(names) == by_comma and not any(char.isdigit() for char in line)
@@ -103,6 +103,14 @@ def _one_column_or_several(lines: Sequence[str], data: list[str], decimal: str |
     return ""
 
 
+def has_list_name(lines: Sequence[str]) -> bool:
+    return (
+        len(lines) > 1
+        and bool(re.fullmatch(r"[^\W\d]\w*", lines[0].strip()))
+        and not is_missing(lines[0])
+    )
+
+
 def _is_wrapped_list(lines: Sequence[str]) -> bool:
     """Nothing but numbers, and not in the shape of a table."""
     items = [
@@ -115,9 +123,11 @@ def _is_wrapped_list(lines: Sequence[str]) -> bool:
     counts = [len(row) for row in items]
     if len(counts) == 1:
         return True
-    has_gaps = any("\t" in line or re.search("[,;] *[,;]|^[,;]", line) for line in lines)
+    has_gaps = any(
+        "\t" in line or '"' in line or re.search("[,;] *[,;]|^[,;]", line) for line in lines
+    )
     return (
-        not has_gaps and max(counts) > 3 and len(set(counts)) > 1 and all(map(_is_value, items[0]))
+        not has_gaps and max(counts) > 2 and len(set(counts)) > 1 and all(map(_is_value, items[0]))
     )
 
 

@@ -4,10 +4,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
-from fastnumbers import try_array
 
 from emstudio.data.cells import (
     bare,
@@ -17,7 +15,8 @@ from emstudio.data.cells import (
     read_number,
     reads_both_ways,
 )
-from emstudio.data.grid import JOINT, Grid
+from emstudio.data.grid import Grid
+from emstudio.data.parsing import all_numbers, plain_numbers
 from emstudio.data.reading import Question
 from emstudio.errors import InputError
 from emstudio.models.parameters import Array, Rows
@@ -69,7 +68,11 @@ class Column:
 
     @property
     def cells(self) -> list[str]:
-        return [bare(cell) for cell in chain.from_iterable(self.grid.column(self.at))]
+        return [
+            bare(cell)
+            for text, joint, _ in self.grid.blocks()
+            for cell in text.split(joint)[self.at :: self.grid.width]
+        ]
 
     @cached_property
     def sample(self) -> list[str]:
@@ -103,18 +106,19 @@ class Column:
     @cached_property
     def numbers(self) -> Array:
         """NaN where the cell is missing."""
-        parts, done = [], 0
-        for cells in self.grid.column(self.at):
-            plain = cells
-            if (
-                self.decimal == "comma" and not self.hints.in_sheet
-            ):  # a point then groups thousands, which needs a closer look
-                plain = JOINT.join(cells).replace(".", "?").replace(",", ".").split(JOINT)
-            numbers = try_array(plain, dtype=np.float64, on_fail=np.nan)
-            for row in np.flatnonzero(np.isnan(numbers)).tolist():
-                numbers[row] = self._slowly(cells[row], done + row)
+        parts, done, width = [], 0, self.grid.width
+        commas = self.decimal == "comma" and not self.hints.in_sheet
+        for text, joint, rows in self.grid.blocks():
+            every = all_numbers(text, joint, commas)
+            if every is not None and len(every) == rows * width:
+                numbers = every[self.at :: width].copy()
+            else:
+                cells = text.split(joint)[self.at :: width]
+                numbers = plain_numbers(cells, commas)
+                for row in np.flatnonzero(np.isnan(numbers)).tolist():
+                    numbers[row] = self._slowly(cells[row], done + row)
             parts.append(numbers)
-            done += len(cells)
+            done += rows
         return np.concatenate(parts)
 
     def _slowly(self, cell: str, row: int) -> float:
@@ -144,6 +148,8 @@ class Table:
     notes: tuple[str, ...] = ()
     """What was passed over or guessed on the way."""
     sheets: tuple[str, ...] = ()
+    has_commas: bool = False
+    """Between its columns."""
     is_flips: bool = False
     """It was made from rounds of H and T, and has the columns heads and flips."""
 
@@ -159,7 +165,7 @@ class Table:
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are named {name!r}. Rename all but one.")
         if not found:
-            advice = " If the names are on another line, give it with --header." * bool(self.notes)
+            advice = " If the names are misread, see --header and --encoding." * bool(self.notes)
             raise InputError(
                 f"There is no column {name!r}. The columns are {_list(self.columns)}.{advice}"
             )
@@ -187,6 +193,14 @@ class Table:
         if len(left) > 1:
             unnamed = left[0].name == "column 1"
             advice = ", or read them all as one with --separator list" * unnamed
+            if (
+                len(self.columns) == 2
+                and not unnamed
+                and all(it.isdecimal() for it in left[1].sample)
+            ):
+                advice = (
+                    ", or give --separator none if the commas are decimal marks" * self.has_commas
+                )
             raise InputError(
                 f"Several columns hold numbers: {_list(left)}. Pick one with --column{advice}."
             )

@@ -6,19 +6,19 @@ from itertools import chain, islice
 
 import numpy as np
 
-from emstudio.data.cells import decimal_shown_by
+from emstudio.data.cells import decimal_shown_by, is_missing
 from emstudio.data.grid import Grid, Line, is_comment
 from emstudio.data.heading import FIRST_LINES, find_heading, grid_notes
 from emstudio.data.reading import MOST_ROWS, SEPARATORS, Reading, require_size
-from emstudio.data.separators import guess_separator, listed_items, split_lines
+from emstudio.data.separators import guess_separator, has_list_name, listed_items, split_lines
 from emstudio.data.table import Hints, Table, columns_of
 from emstudio.errors import InputError
 from emstudio.models.parameters import Progress
 
-CHUNK = 1 << 18
+CHUNK = 1 << 16
 """Characters split at a time."""
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
-_FLIPS = re.compile(r'[ \t"]*[HT][HT ,;\t"]*\n?', re.IGNORECASE)
+_FLIPS = re.compile(r"[ \t\"']*[HT][HT ,;\t\"']*\n?", re.IGNORECASE)
 _IS_UNUSUAL = np.isin(np.arange(256), list(b"\n \t#`,;|\xc2"))
 """By a line's first byte: whether it may be blank or a comment."""
 
@@ -28,7 +28,8 @@ def table_from_text(name: str, text: str, reading: Reading, progress: Progress) 
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("This is not a text file or a spreadsheet.")
-    require_size(rows=text.count("\n") - FIRST_LINES if len(text) > 2 * MOST_ROWS else 0)
+    if text.count("\n", 0, CHUNK) * len(text) > CHUNK * MOST_ROWS / 2:  # refuse before the work
+        require_size(rows=text.count("\n") - FIRST_LINES)
     stated = _SEP_LINE.match(text)
     if stated:
         text = text[
@@ -42,17 +43,21 @@ def table_from_text(name: str, text: str, reading: Reading, progress: Progress) 
         separator = SEPARATORS[reading.separator]
     else:
         separator = stated[1] if stated else guess_separator(first, reading.decimal)
+        if stated and separator == "," and filled and "," not in filled[0]:  # under one name
+            separator = guess_separator(first, reading.decimal) and separator
     if separator is None:
         return _bare_list(name, text, reading, progress)
     if separator == '"':
         raise InputError("Line 1 names the quotation mark as the separator.")
-    heading = find_heading(_first_rows(first, separator), reading.header)
+    heading = find_heading(
+        _first_rows(first, separator), reading.header, bool(filled) and filled[-1].startswith('"')
+    )
     grid = Grid(heading.width)
     begin = sum(map(len, first[: heading.first_line - 1]))
     _fill(grid, text, begin, heading.first_line, separator, progress)
     shown = decimal_shown_by(chain.from_iterable(grid.sample[::20])) if grid.rows else None
     columns = columns_of(grid, heading.names, Hints(reading.decimal, shown, separator == ";"))
-    return Table(name, columns, heading.notes + grid_notes(grid))
+    return Table(name, columns, heading.notes + grid_notes(grid), has_commas=separator == ",")
 
 
 def _first_rows(lines: list[str], separator: str) -> list[Line]:
@@ -120,14 +125,15 @@ def _lines(text: str, begin: int, progress: Progress) -> Iterator[str]:
 
 
 def _bare_list(name: str, text: str, reading: Reading, progress: Progress) -> Table:
-    grid = Grid(1)
+    grid, first = Grid(1), text[:200].split("\n")
+    header = has_list_name(first) if reading.header is None else reading.header
     grid.add_lines(
         (number, [item])
         for number, line in enumerate(_lines(text, 0, progress), 1)
         for item in ([line] if is_comment(line.split()[:1]) else listed_items(line))
-        if number > (reading.header or 0)
+        if number > header
     )
-    columns = columns_of(grid, None, Hints(reading.decimal))
+    columns = columns_of(grid, first[:1] if header == 1 else None, Hints(reading.decimal))
     wrapped = grid.lines[0] != grid.lines[-1] and not reading.separator
     notes = ("Read all the numbers as one list.",) * bool(wrapped)
     return Table(name, columns, notes + grid_notes(grid))
@@ -143,8 +149,10 @@ def _flips(name: str, text: str, progress: Progress) -> Table:
                 heads, tails = map(line.upper().count, "HT")
                 begun = True
                 yield number, [str(heads), str(heads + tails)]
+            elif line.strip() and is_missing(line):
+                yield number, ["NA", "NA"]
             elif not line.strip() or is_comment([line]):
-                yield number, [line]
+                yield number, [line] if line.strip() else []
             elif begun or 2 * sum(map(line.upper().count, "HT")) > len("".join(line.split())):
                 raise InputError(f"Line {number} is not a round of H and T: {line.strip()[:40]!r}.")
             else:

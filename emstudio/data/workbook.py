@@ -34,7 +34,10 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in calamine is no Exception
-        raise InputError(f"This is not a spreadsheet that can be read ({error}).") from None
+        raise InputError(
+            f"This is not a spreadsheet that can be read ({error}). It may be damaged, have a "
+            "password, or span too many cells."
+        ) from None
     tables, refusals = {}, []
     for title, sheet in sheets.items():
         try:
@@ -79,6 +82,15 @@ def _from_sheet(name: str, sheet: Any, reading: Reading, progress: Progress) -> 
             cells = [_as_text(cell) for cell in rows[at]]
             yield top + at + 1, cells if len(cells) == 1 or any(cells) else []
 
+    if reading.separator == "list" or (len(rows) == 1 and sheet.width > 2):
+        grid = Grid(1)
+        grid.add_lines(
+            (number, [cell])
+            for number, cells in lines(1 + (reading.header or 0))
+            for cell in cells
+            if cell
+        )
+        return Table(name, columns_of(grid, None, Hints(reading.decimal, in_sheet=True)))
     heading = find_heading(list(islice(lines(1), FIRST_LINES)), reading.header)
     grid = Grid(sheet.width)
     grid.add_lines(lines(heading.first_line))

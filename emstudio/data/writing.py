@@ -34,7 +34,8 @@ def write_columns(
 def _cells(column: NDArray[Any]) -> list[str]:
     if column.dtype.kind in "UO":
         return [as_spreadsheet_text(text) for text in column.tolist()]
-    return [repr(it).removesuffix(".0") if it == it else "" for it in column.tolist()]
+    special = {"nan": "", "-0.0": "-0.0"}  # the whole number -0 would lose its sign
+    return [special.get(text, text.removesuffix(".0")) for text in map(repr, column.tolist())]
 
 
 def _write(file: IO[bytes], rows: Sequence[Sequence[str]]) -> None:

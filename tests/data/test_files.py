@@ -81,6 +81,18 @@ FORMS = {
     "R's write.csv": lines('"","x"\n', form='"{row}",{}'),
     "R's write.csv2": lines('"";"x"\n', COMMAS, '"{row}";{}'),
     "R's write.table": lines('"x"\n', form='"{row}" {}'),
+    "R's write.table with commas": lines('"x"\n', form='"{row}",{}'),
+    "an unnamed column of remarks": lines("x,y\n", form="{},a,ok"),
+    "sep line over one column": lines("sep=,\nx\n", COMMAS),
+    "Mac thousands": lines(
+        "x\n", [f"{x:_}".replace(".", ",").replace("_", "\xa0") for x in VALUES]
+    ).encode("mac_roman"),
+    "labels with #": lines("who,x\n", form="#{row},{}"),
+    "a title that ends in a number": lines("Run,12\nwho,x\n", form="a,{}"),
+    "the first value missing": lines("who,x\nb,\n", form="a,{}"),
+    "a title with a comma over an index": "Lab 3, group 2\n" + FRAME[["x"]].to_csv(),
+    "bare units": lines("who,x\n,cm\n", form="a,{}"),
+    "a named list": "Heights\n" + ", ".join(CELLS),
     "pandas' index": FRAME.to_csv(),
     "pandas' unnamed column": pd.DataFrame(VALUES).to_csv(),
     "a list on one line": " ".join(CELLS),
@@ -109,6 +121,10 @@ def test_every_form_gives_the_clean_fit(tmp_path, monkeypatch, form, chunk):
     assert_same_fit(fitted(tmp_path, FORMS[form]))
 
 
+def test_blank_rows_are_not_counted_as_skipped(tmp_path):
+    assert scenario_of(fitted(tmp_path, FORMS["blank rows"])).data.skipped_rows == 0
+
+
 def test_names_match_in_any_case_and_in_a_comment(tmp_path):
     assert_same_fit(fitted(tmp_path, saved_text(header="one Größe"), column="GRÖSSE"))
 
@@ -126,6 +142,7 @@ def test_an_encoding_can_be_given(tmp_path):
         ("windows-1252", "Windows-1252"),
         ("decimal commas", "decimal marks"),
         ("a wrapped list", "one list"),
+        ("title and no header", "for data, and not for column names"),
     ],
 )
 def test_nothing_is_dropped_or_guessed_in_silence(tmp_path, form, note):
@@ -161,6 +178,7 @@ def test_rounds_of_flips_are_a_binomial_mixture(tmp_path):
     )
     run = fitted(tmp_path, rounds, start={"p": [0.6, 0.5]}, fix="weight")
     run.seek(2)
+    assert scenario_of(run).data.skipped_rows == 0
     assert run.log_likelihood == pytest.approx(
         EXPECTED["five-rounds"]["trace"][1]["log_likelihood"]
     )
@@ -211,6 +229,9 @@ def test_a_sheet_is_chosen_and_its_rows_are_named(tmp_path):
         ("a,b\n1.5,2\n3,4,5\n6.5,7\n8,9\n", {"column": "a"}, "Line 3 has 3 cells"),
         ("a b\n1 2\n3\n4 5\n6 7\n", {"column": "a"}, "Line 3 has 1 cells"),
         ('x,y\n1,"a\n' + "2,b\n" * 30, {}, "Line 2 opens a quotation mark"),
+        ("x,y\n1,5,2\n3,6,4\n5,7,7\n", {"column": "x"}, "names 2 columns, but the rows have 3"),
+        ("who,x\na,-\nb,3\nc,1\nd,2\n", {}, "Line 2, column 'x': '-'"),
+        ("x\n1\ntrue\n2\n3\n", {}, "Line 3"),
         ("x\n1\ninf\n2\n", {}, "Line 3 has inf"),
         ("x\n4\n4\n", {}, "Every value is 4"),
         ("x\n1\n2\n1\n", {"k": 3}, "only 2 different values"),

@@ -1,0 +1,35 @@
+"""Many cells to numbers, quickly and correctly rounded. Odd cells are left for a closer look."""
+
+import struct
+
+import numpy as np
+import orjson
+from fastnumbers import try_array
+
+from emstudio.data.grid import JOINT
+from emstudio.models.parameters import Array
+
+
+def all_numbers(text: str, joint: str, decimal_comma: bool) -> Array | None:
+    """A block's cells if every one is a plain number, without making a string of each.
+
+    Such a block is nearly a JSON array, and that parser is twice as fast as splitting first.
+    """
+    other_mark = "." if decimal_comma else "," * (joint != ",")
+    # The letters stand for true, false and null.
+    if (decimal_comma and joint == ",") or any(it in text for it in other_mark + 'ul"['):
+        return None
+    try:
+        values = orjson.loads(
+            f"[{(text.replace(',', '.') if decimal_comma else text).replace(joint, ',')}]"
+        )
+        return np.frombuffer(struct.pack(f"{len(values)}d", *values))
+    except (ValueError, struct.error):
+        return None
+
+
+def plain_numbers(cells: list[str], decimal_comma: bool) -> Array:
+    """NaN for each cell that is not a plain number."""
+    if decimal_comma:  # a point then groups thousands
+        cells = JOINT.join(cells).replace(".", "?").replace(",", ".").split(JOINT)
+    return try_array(cells, dtype=np.float64, on_fail=np.nan)
