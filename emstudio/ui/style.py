@@ -83,6 +83,7 @@ def style_sheet(look: Look) -> str:
     }}
     QHeaderView::section {{ background: transparent; color: {t.muted}; border: none; }}
     ParameterTable QHeaderView::section {{ padding-right: {px(1.15) + 2}px; }}
+    QCheckBox::indicator:unchecked {{ border: 1px solid {t.muted}; background: {t.card}; }}
     QListWidget::item {{ padding: {px(0.4)}px; }}
     QListWidget::item:selected {{ background: {chosen}; color: {t.text}; }}
     QAbstractScrollArea::corner {{ background: transparent; border: none; }}

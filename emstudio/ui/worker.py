@@ -4,7 +4,9 @@ import gc
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import inf
 from threading import Lock, Thread
+from time import monotonic, sleep
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -12,6 +14,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from emstudio.errors import InputError
 
 POLL_MS = 15
+LATE_S, GIVE_WAY_S = 0.025, 0.3
 
 
 class Cancelled(Exception):
@@ -29,11 +32,15 @@ class Job:
     cancelled: bool = False
     result: Any = field(default=None, repr=False)
     error: Exception | None = None
+    looked_in_at: float = -inf
 
     def report(self, share: float | None = None, caption: str | None = None) -> None:
         """The work calls this often; it is also where a cancelled job ends."""
         if self.cancelled:
             raise Cancelled
+        # A late timer means that the window is busy. It then gets the interpreter to itself.
+        while LATE_S < monotonic() - self.looked_in_at < GIVE_WAY_S:
+            sleep(0.002)
         self.share, self.caption = share, caption or self.caption
 
     def carry_out(self) -> None:
@@ -91,7 +98,9 @@ class Worker(QObject):
             self.job = None
         if self.job and not self._running:  # one at a time, so that requests cannot pile up
             self._running = self.job, _COURTESY.start(self.job)
-        if not self._running:
+        if self._running:
+            self._running[0].looked_in_at = monotonic()
+        else:
             self._timer.stop()
         self.changed.emit()
         if finished and not finished.cancelled:

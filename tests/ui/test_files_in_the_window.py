@@ -101,6 +101,8 @@ def test_simulating_is_filled_in_previews_and_keeps_the_truth(sit_down, qtbot):
     user = sit_down("graders")
     user.click("Simulate…")
     dialog = user.dialog
+    for k in (1, 2):
+        dialog.k.setValue(k)
     assert [entry.text() for entry in dialog.values["mean"]] == ["82", "65"]
     dialog.rows.setValue(4000)
     for text, note in (("-", "must be a number"), ("120", "under the true curves")):

@@ -47,6 +47,7 @@ class SimulateDialog(Form):
         }.items():
             self.form.addRow(title, entry)
         self.values: dict[str, list[QLineEdit]] = {}
+        self._texts: dict[str, list[str]] = {}
         self._grid = QGridLayout()
         self._grid.setSpacing(4)
         self.entries.addLayout(self._grid)
@@ -80,25 +81,29 @@ class SimulateDialog(Form):
         return FAMILIES[self.family.currentData()]
 
     def _lay_out_values(self) -> None:
-        """What has been typed stays, for as many components as remain."""
+        """What has been typed stays, even for a component that goes and comes back."""
         family, k = self._family, self.k.value()
         texts = {
             name: [f"{it:.6g}" for it in values]
             for name, values in example_truth(family, k).items()
         }
-        known = {name: [entry.text() for entry in entries] for name, entries in self.values.items()}
+        known = {
+            name: [entry.text() for entry in entries] + self._texts[name][len(entries) :]
+            for name, entries in self.values.items()
+        }
         if known.keys() != texts.keys() and family.name == self._now.family.name:
             known = {
                 name: [f"{it:.12g}" if abs(it) > 1e5 else f"{it:.6g}" for it in values]
                 for name, values in self._first.items()
             }
         if known.keys() == texts.keys():  # a new component begins as a copy of the last
-            texts = {name: (old + old[-1:] * k)[:k] for name, old in known.items()}
+            texts = {name: old + old[-1:] * (k - len(old)) for name, old in known.items()}
+        self._texts = texts
         while item := self._grid.takeAt(0):
             if widget := item.widget():
                 widget.hide()
                 widget.deleteLater()
-        self.values = {name: [QLineEdit(text) for text in own] for name, own in texts.items()}
+        self.values = {name: [QLineEdit(text) for text in own[:k]] for name, own in texts.items()}
         previous: QWidget = self.seed
         for j in range(k):
             self._grid.addWidget(label(str(j + 1), "muted"), j + 1, 0)
