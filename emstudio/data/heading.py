@@ -69,9 +69,9 @@ def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool 
     return Heading(None, max(map(len, below)) or 1, first_line, tuple(notes))
 
 
-def grid_notes(grid: Grid) -> tuple[str, ...]:
-    """In one column, a blank line may have been an empty cell."""
-    counts = {"comment": grid.comments, "blank": grid.blanks * (grid.width == 1)}
+def grid_notes(grid: Grid, in_sheet: bool = False) -> tuple[str, ...]:
+    """In one column, a blank line may have been an empty cell; in a sheet, a row of errors."""
+    counts = {"comment": grid.comments, "blank": grid.blanks * (grid.width == 1 or in_sheet)}
     return tuple(
         f"Passed over {count:,} {kind} line{'s' * (count > 1)} among the data."
         for kind, count in counts.items()

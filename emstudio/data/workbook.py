@@ -97,7 +97,7 @@ def _from_sheet(name: str, sheet: Any, reading: Reading, progress: Progress) -> 
     return Table(
         name,
         columns_of(grid, heading.names, Hints(reading.decimal, in_sheet=True)),
-        heading.notes + grid_notes(grid),
+        heading.notes + grid_notes(grid, in_sheet=True),
     )
 
 

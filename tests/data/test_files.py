@@ -266,6 +266,14 @@ def test_the_limits_on_rows_and_on_unpacked_size(tmp_path, monkeypatch):
             fit(tmp_path / name)
 
 
+def test_a_row_with_only_an_error_cell_is_not_dropped_in_silence(tmp_path):
+    book = Workbook()
+    for row in (["who", "x"], ["a", 1.5], [None, "#N/A"], ["b", 2], ["c", 7]):
+        book.active.append(row)
+    book.save(path := tmp_path / "errors.xlsx")
+    assert "1 blank line" in " ".join(data_notes(scenario_of(fit(path, iterations=0))))
+
+
 def test_a_stray_cell_far_away_is_refused_before_it_takes_all_memory(tmp_path):
     book = Workbook()
     book.active["A1"], book.active["ZZ1000000"] = 1, 2
