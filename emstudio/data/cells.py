@@ -44,6 +44,16 @@ def is_number(cell: str) -> bool:
     return read_number(cell, "point") is not None or read_number(cell, "comma") is not None
 
 
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_missing(cell)
+
+
+def mostly_numbers(cells: Iterable[str]) -> bool:
+    """Of those that are not missing. One typing slip should be reported, not hide a column."""
+    present = [cell for cell in cells if not is_missing(cell)]
+    return bool(present) and 2 * sum(map(is_number, present)) >= len(present)
+
+
 def parse_number(text: str) -> float:
     """A number typed into the app, where nobody groups thousands."""
     number = read_number(text, "point") if "," not in text else None

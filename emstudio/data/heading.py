@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from emstudio.data.cells import bare, is_missing, is_number
+from emstudio.data.cells import bare, is_missing, is_number, is_value, mostly_numbers
 from emstudio.data.grid import Grid, Line, is_blank, is_comment, trimmed
 from emstudio.errors import InputError
 
@@ -34,7 +34,7 @@ def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool 
     if header is not None:
         return _as_told(filled, header, width)
     numeric = [
-        at for at in range(width) if _mostly_numbers([it[at] for it in tail if at < len(it)])
+        at for at in range(width) if mostly_numbers([it[at] for it in tail if at < len(it)][:40])
     ]
     start, names = _split(
         rows, numeric, width, {number for number, row in lines if len(row) >= width}
@@ -103,7 +103,7 @@ def _split(
         return any(map(is_number, cells_of(at)))
 
     def has_words(at: int) -> bool:
-        return not all(is_number(cell) or is_missing(cell) for cell in cells_of(at))
+        return not all(map(is_value, cells_of(at)))
 
     start = next(
         (at for at in range(len(rows)) if has_number(at) and len(rows[at][1]) >= width), None
@@ -157,11 +157,6 @@ def _split(
 
 def _all_missing(cells: list[str]) -> bool:
     return all(map(is_missing, cells))
-
-
-def _mostly_numbers(cells: list[str]) -> bool:
-    present = [cell for cell in cells[:40] if not is_missing(cell)]
-    return bool(present) and 2 * sum(map(is_number, present)) >= len(present)
 
 
 def _commented_names(line: tuple[int, list[str]], width: int) -> tuple[int, list[str]] | None:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from emstudio.data.cells import is_missing, is_number
+from emstudio.data.cells import is_missing, is_number, is_value
 from emstudio.data.grid import Line, is_comment, trimmed
 from emstudio.data.reading import Question
 from emstudio.errors import InputError
@@ -37,7 +37,7 @@ def split_lines(lines: Iterable[str], separator: str, first_number: int = 1) -> 
 def listed_items(line: str) -> list[str]:
     """The numbers on one line of a bare list."""
     items = [item for item in _BETWEEN_ITEMS.split(line.strip(" \t\n[]()")) if item]
-    if len(items) == 1 or not all(is_number(item) or is_missing(item) for item in items[:50]):
+    if len(items) == 1 or not all(map(is_value, items[:50])):
         return [part for item in items for part in item.split(",") if part]
     return items
 
@@ -57,8 +57,8 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
     for separator in "\t;|":
         if _usual(_widths(tail, separator, trim=False)) > 1:
             return separator
-    data = [line for line in lines if _is_value(line)]
-    if 2 * sum(map(_is_value, tail)) > len(tail):
+    data = [line for line in lines if is_value(line)]
+    if 2 * sum(map(is_value, tail)) > len(tail):
         return _one_column_or_several(lines, data, decimal)
     words = [row for _, row in split_lines(tail, " ")]
     by_comma, by_space = _usual(_widths(tail, ",", trim=False)), _usual(map(len, words))
@@ -73,7 +73,7 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
     )
     if by_comma > 1 and (named or not in_numbers or by_space == 1):
         return ","
-    return " " if _usual(map(len, words)) > 1 and any(map(is_number, words[-1])) else ""
+    return " " if by_space > 1 and any(map(is_number, words[-1])) else ""
 
 
 def _one_column_or_several(lines: Sequence[str], data: list[str], decimal: str | None) -> str:
@@ -90,7 +90,7 @@ def _one_column_or_several(lines: Sequence[str], data: list[str], decimal: str |
             return separator
         if above or len(widths) > 1:
             return ""
-        if separator == " " or not all(map(_is_value, lines)):
+        if separator == " " or not all(map(is_value, lines)):
             return separator
         if decimal is None:
             first = data[0].strip()
@@ -116,8 +116,8 @@ def _is_wrapped_list(lines: Sequence[str]) -> bool:
     items = [
         listed_items(line[:2000].rpartition(" ")[0] if len(line) > 2000 else line) for line in lines
     ]
-    if all(map(_is_value, lines)) or not all(
-        _is_value(item) for row in items for item in row[:-1] or row
+    if all(map(is_value, lines)) or not all(
+        is_value(item) for row in items for item in row[:-1] or row
     ):
         return False
     counts = [len(row) for row in items]
@@ -127,12 +127,8 @@ def _is_wrapped_list(lines: Sequence[str]) -> bool:
         "\t" in line or '"' in line or re.search("[,;] *[,;]|^[,;]", line) for line in lines
     )
     return (
-        not has_gaps and max(counts) > 2 and len(set(counts)) > 1 and all(map(_is_value, items[0]))
+        not has_gaps and max(counts) > 2 and len(set(counts)) > 1 and all(map(is_value, items[0]))
     )
-
-
-def _is_value(text: str) -> bool:
-    return is_number(text) or is_missing(text)
 
 
 def _widths(lines: Sequence[str], separator: str, trim: bool = True) -> list[int]:

@@ -12,6 +12,7 @@ from emstudio.data.cells import (
     decimal_shown_by,
     is_missing,
     is_number,
+    mostly_numbers,
     read_number,
     reads_both_ways,
 )
@@ -81,9 +82,7 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        """Mostly numbers. One typing slip should be reported, not hide the column."""
-        some = self.sample[:: 1 + len(self.sample) // 100]
-        return bool(some) and 2 * sum(map(is_number, some)) >= len(some)
+        return mostly_numbers(self.sample[:: 1 + len(self.sample) // 100])
 
     @cached_property
     def decimal(self) -> str | None:

@@ -32,9 +32,8 @@ def table_from_text(name: str, text: str, reading: Reading, progress: Progress) 
         require_size(rows=text.count("\n") - FIRST_LINES)
     stated = _SEP_LINE.match(text)
     if stated:
-        text = text[
-            stated.end() - 1 :
-        ]  # the line stays, blank, so that the others keep their numbers
+        # The line stays, blank, so that the others keep their numbers.
+        text = text[stated.end() - 1 :]
     first = list(islice(_lines(text, 0, progress), FIRST_LINES))
     filled = [line for line in first if line.strip()]
     if 2 * sum(bool(_FLIPS.fullmatch(line)) for line in filled) > len(filled):

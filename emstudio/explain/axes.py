@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from emstudio.models.parameters import Array, Domain, Mask, Parameters, ParameterSpec, Slot
-from emstudio.models.protocol import Model
+from emstudio.models.parameters import Array, Domain, Mask, Parameters, Slot
+from emstudio.models.protocol import Model, spec_of
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -18,19 +18,15 @@ def free_slots(model: Model) -> list[Slot]:
     return slots
 
 
-def spec_of(model: Model, slot: Slot) -> ParameterSpec:
-    return next(spec for spec in model.specs if spec.name == slot[0])
-
-
 def slot_title(scenario: Scenario, slot: Slot) -> str:
-    if spec_of(scenario.model, slot).shared:
+    if spec_of(scenario.model, slot[0]).shared:
         return f"shared {slot[0]}"
     return f"{slot[0]} of {scenario.names[slot[1]]}"
 
 
 def room_for(model: Model, theta: Parameters, slot: Slot) -> tuple[float, float]:
     """The values that the slot can take."""
-    spec = spec_of(model, slot)
+    spec = spec_of(model, slot[0])
     if spec.domain is Domain.SIMPLEX:
         return 0.0, float(theta[spec.name][model.free[spec.name]].sum())
     return spec.domain.limits
@@ -47,7 +43,7 @@ def stack_at(
     stack = {name: np.tile(values, (points, 1)) for name, values in theta.items()}
     possible = np.ones(points, bool)
     for (name, j), values in chosen.items():
-        stack[name][:, slice(None) if spec_of(model, (name, j)).shared else [j]] = values[:, None]
+        stack[name][:, slice(None) if spec_of(model, name).shared else [j]] = values[:, None]
     for spec in model.specs:
         edited = [j for name, j in chosen if name == spec.name]
         if spec.domain is Domain.SIMPLEX and edited:

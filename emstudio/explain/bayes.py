@@ -29,11 +29,8 @@ def work_out(scenario: Scenario, sample: Sample, theta: Parameters) -> Steps:
     shares, log_total = scenario.model.bayes(sample, theta)
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         log_density = scenario.family.log_density(sample, theta)
-    log_joint, assigned = (
-        scenario.model.log_joint(sample, theta),
-        scenario.model.assign(sample, theta)[0],
-    )
-    return Steps(log_density, log_joint, log_total, shares, assigned)
+    log_joint = scenario.model.log_joint(sample, theta)
+    return Steps(log_density, log_joint, log_total, shares, scenario.model.assigned(shares))
 
 
 def describe(scenario: Scenario, row: int) -> str:

@@ -113,7 +113,7 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
     kicker = f"Iteration {snapshot.iteration:,}"
     if snapshot.has_ended:
         title = ENDINGS[state.status]
-        if state.status is Status.CONVERGED and notes.is_stuck(state):
+        if notes.is_stuck(state):
             title = "Stuck"
         if not free_slots(scenario.model):
             title = "Nothing to fit"

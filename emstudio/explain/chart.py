@@ -58,7 +58,7 @@ class Chart:
         self.middles = self.edges[:-1] + self.bar_width / 2
         rows = np.searchsorted(ordered, self.edges)
         # Ranks count observations, of which a row in a table of counts has many.
-        ranks = np.append(0, sample.counted(np.ones(len(sample)))[self.order].cumsum()).astype(int)
+        ranks = np.append(0, sample.row_counts()[self.order].cumsum()).astype(int)
         self.bars = np.diff(ranks[rows]) / (sample.n * (1 if self.is_counts else self.bar_width))
         self.off_axis = sample.n - int(ranks[rows[-1]] - ranks[rows[0]])
         self.rows_on_axis = int(rows[-1] - rows[0])

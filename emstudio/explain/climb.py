@@ -141,7 +141,7 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
             f"{_sum(climb, 'change along the slice')}"
         )
     else:
-        held = {Trouble.GUARDED, Trouble.COLLAPSED} & {it.trouble for it in snapshot.state.findings}
+        held = snapshot.state.has(Trouble.GUARDED) or snapshot.state.has(Trouble.COLLAPSED)
         walk = f"up the {bound} as far as is allowed" if held else f"to the top of the {bound}"
         text = (
             f"The M-step walks {walk}. The bound rises by the gain in {term('Q')}, and ℓ lies "

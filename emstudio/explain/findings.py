@@ -15,6 +15,7 @@ from emstudio.experiments.outcome import Ending, Outcome, best_of
 from emstudio.explain import notes, numbers
 from emstudio.explain.axes import slot_title
 from emstudio.models.parameters import Array, Slot
+from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import Noun, Scenario
 
 FIT, START = Noun("fit", "fits"), Noun("start", "starts")
@@ -189,7 +190,7 @@ def of_speed(
         return "This run collapses, so it has no peak to approach. Try another start."
     if approach.end.status is Status.STATIONARY:
         return "This run stops with components that coincide, which may be no peak. Nudge them."
-    if notes.is_stuck(approach.end):
+    if approach.end.has(Trouble.EMPTY):
         text = "This run empties a component, so where it stops need not be a peak."
     elif approach.end.status is Status.ITERATION_LIMIT:
         text = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emstudio.explain.axes import room_for
-from emstudio.explain.chart import Chart
+from emstudio.explain.chart import Chart, Curves
 from emstudio.explain.scale import Scale
 from emstudio.models.parameters import Parameters, Slot
 from emstudio.scenarios.scenario import Scenario
@@ -30,11 +30,13 @@ class Handle:
         return f"{scenario.names[self.component]}: drag {', '.join(ways)}"
 
 
-def handles_for(scenario: Scenario, chart: Chart, theta: Parameters) -> list[Handle]:
+def handles_for(
+    scenario: Scenario, chart: Chart, theta: Parameters, curves: Curves
+) -> list[Handle]:
     """Pinned values have none."""
     family, free = scenario.family, scenario.model.free
     centres, widths = chart.centres_and_widths(theta)
-    curves, found = chart.curves(theta), []
+    found = []
     for j, (centre, width) in enumerate(zip(centres.tolist(), widths.tolist(), strict=True)):
         now = _values(theta, j)
         moves, widens = (

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from emstudio.explain import markup, numbers
-from emstudio.explain.axes import free_slots, room_for, spec_of, stack_at
+from emstudio.explain.axes import free_slots, room_for, stack_at
 from emstudio.explain.scale import Scale, around
 from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.traces import parameter_trace
 from emstudio.models.mixture import Mixture
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot
+from emstudio.models.protocol import spec_of
 
 POINTS = {1: 241, 2: 56}
 """Along each axis, for a curve and for a map."""
@@ -80,7 +81,7 @@ def paths(snapshot: Snapshot, slots: tuple[Slot, ...]) -> list[Array]:
         if run.chart is snapshot.chart and run.scenario.k == now.k
     ]
     return [
-        np.array([parameter_trace(run, spec_of(now.model, it)).y[it[1]] for it in slots])
+        np.array([parameter_trace(run, spec_of(now.model, it[0])).y[it[1]] for it in slots])
         for run in runs
     ]
 
@@ -88,7 +89,7 @@ def paths(snapshot: Snapshot, slots: tuple[Slot, ...]) -> list[Array]:
 def span_for(snapshot: Snapshot, slot: Slot, so_far: Scale | None) -> Scale:
     """It only ever grows from `so_far`, so that the picture holds still between starts."""
     model, theta = snapshot.scenario.model, snapshot.state.parameters
-    spec, chart = spec_of(model, slot), snapshot.chart
+    spec, chart = spec_of(model, slot[0]), snapshot.chart
     if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return Scale(0, max(room_for(model, theta, slot)[1], 1e-6))
     values = paths(snapshot, (slot,))[-1]

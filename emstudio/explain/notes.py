@@ -43,7 +43,7 @@ def bound_name(scenario: Scenario) -> str:
 
 
 def is_stuck(state: State) -> bool:
-    return state.has(Trouble.EMPTY)
+    return state.status is Status.CONVERGED and state.has(Trouble.EMPTY)
 
 
 def ending(scenario: Scenario, state: State) -> str:
@@ -55,7 +55,7 @@ def ending(scenario: Scenario, state: State) -> str:
         if rule.on == "likelihood"
         else f"no parameter moved by more than {tolerance}"
     )
-    if state.status is Status.CONVERGED and is_stuck(state):
+    if is_stuck(state):
         return "EM has stopped, but it never revives what has no share, so this need not be a peak."
     return {
         Status.RUNNING: "",

@@ -49,7 +49,7 @@ def match_labels(scenario: Scenario, theta: Parameters) -> Match | None:
         return None
     likeliest = np.concatenate([r.argmax(axis=0) for r in scenario.model.posterior_blocks(theta)])
     cells = (labels.codes * k + likeliest)[known]
-    counts = scenario.data.sample.counted(np.ones(len(known)))[known]
+    counts = scenario.data.sample.row_counts()[known]
     confusion = np.bincount(cells, counts, len(labels.names) * k).astype(int).reshape(-1, k)
     if not confusion.any():
         return None

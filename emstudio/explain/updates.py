@@ -3,13 +3,12 @@
 from dataclasses import astuple, dataclass
 
 from emstudio.explain import markup, numbers
-from emstudio.explain.axes import spec_of
 from emstudio.explain.families import TELLINGS
 from emstudio.explain.families.base import SUM_DIGITS, Refit, Working
 from emstudio.explain.markup import equation, fraction
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Slot
-from emstudio.models.protocol import Trouble
+from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -40,7 +39,7 @@ def explain_update(snapshot: Snapshot, slot: Slot) -> Explained:
     refit = Refit(scenario, j, stats, state.parameters)
     telling = TELLINGS[scenario.family.name]
     letter = telling.symbols.get(name, r"\pi")
-    shared = spec_of(scenario.model, slot).shared
+    shared = spec_of(scenario.model, name).shared
     symbol = letter if shared else f"{letter}_{{{refit.sub}}}"
     stated = equation(symbol, refit.value(name), component=j)
     troubles = {it.trouble for it in state.findings if j in it.components}

@@ -14,6 +14,7 @@ from emstudio.explain.families.base import SUM_DIGITS, Statistic
 from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.updates import nouns
 from emstudio.models.parameters import Array, Progress, Slot
+from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 
 PAGE_ROWS = 64
@@ -81,7 +82,7 @@ class Worksheet:
         slot = self.columns[column].gives
         if slot is None or not self.snapshot.after_m_step:
             return ""
-        spec = next(spec for spec in self.scenario.model.specs if spec.name == slot[0])
+        spec = spec_of(self.scenario.model, slot[0])
         value = numbers.parameter(self.scenario, spec, self._new(slot))
         return f"{'fixed' if slot in self.scenario.pins else slot[0]}\n{value}"
 
@@ -139,7 +140,7 @@ class Worksheet:
                 Column(
                     COUNT,
                     meaning,
-                    lambda rows, _: rows.counted(np.ones(len(rows))),
+                    lambda rows, _: rows.row_counts(),
                     text,
                     total=scenario.model.n,
                 )

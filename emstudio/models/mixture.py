@@ -116,9 +116,11 @@ class Mixture:
     def assign(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
         """Like `bayes`, but hard assignment gives all of each row to its likeliest component."""
         r, log_density = self.bayes(sample, theta)
-        if self.hard:
-            r = (r.argmax(axis=0) == np.arange(self.k)[:, None]).astype(float)
-        return r, log_density
+        return self.assigned(r), log_density
+
+    def assigned(self, r: Array) -> Array:
+        """The responsibilities that follow from the posterior `r`."""
+        return (r.argmax(axis=0) == np.arange(self.k)[:, None]).astype(float) if self.hard else r
 
     def bayes(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
         """Responsibilities (K, rows), and ln p(x) for each row, by log-sum-exp."""
@@ -183,9 +185,6 @@ class Mixture:
             centres = START_METHODS[method](self.family.locations(rows), rows.counts, self.k, rng)
             drawn |= self.family.start_at(centres, rows, given)
         return freeze({name: given_or(given[name], drawn.get(name, np.nan)) for name in self.free})
-
-    def simulate(self, theta: Parameters, n: int, rng: np.random.Generator) -> tuple[Sample, Rows]:
-        return simulate(self.family, theta, self.sample, n, rng)
 
     def units(self, theta: Parameters) -> Parameters:
         return {"weight": np.ones(self.k), **self.family.units(theta, self._blocks[0])}

@@ -64,9 +64,6 @@ class Model(Protocol):
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         """Fill in the values of `given` that are NaN."""
 
-    def simulate(self, theta: Parameters, n: int, rng: np.random.Generator) -> tuple[Any, Any]:
-        """New data of size `n`, and its hidden part."""
-
     def e_step(self, theta: Parameters) -> Expectation: ...
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
@@ -94,6 +91,10 @@ class Model(Protocol):
 def lower_bound(model: Model, theta: Parameters, expectation: Expectation) -> float:
     """F(θ) = ℓ(θ_old) + Q(θ | θ_old) − Q(θ_old | θ_old), for the E-step taken at θ_old."""
     return model.q(theta, expectation.statistics) + expectation.entropy
+
+
+def spec_of(model: Model, name: str) -> ParameterSpec:
+    return next(spec for spec in model.specs if spec.name == name)
 
 
 def free_count(model: Model) -> int:

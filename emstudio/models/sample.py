@@ -53,6 +53,10 @@ class Sample:
         """Each row's term, times the observations that the row stands for."""
         return per_row if self.counts is None else per_row * self.counts
 
+    def row_counts(self) -> Array:
+        """A new array of how many observations each row stands for."""
+        return self.counted(np.ones(len(self)))
+
     def mean_and_sd(self) -> tuple[float, float]:
         mean = np.average(self.values, weights=self.counts)
         return float(mean), float(np.average((self.values - mean) ** 2, weights=self.counts) ** 0.5)
@@ -77,7 +81,7 @@ class Sample:
         Counts out of trials are grouped only with their equals; other values into narrow bins.
         """
         rows = self.observed
-        counts = rows.counted(np.ones(len(rows)))
+        counts = rows.row_counts()
         if rows.trials is not None:
             pairs, group = np.unique(rows.values + 1j * rows.trials, return_inverse=True)
             return Sample(

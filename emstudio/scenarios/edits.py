@@ -12,6 +12,7 @@ from emstudio.engine.starts import make_start, pinned_only
 from emstudio.errors import InputError
 from emstudio.models.mixture import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Domain, Mask, Slot, freeze, share_remainder
+from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 from emstudio.scenarios.datasets import only_rows
 from emstudio.scenarios.scenario import UNLABELLED, Dataset, Scenario
@@ -40,7 +41,7 @@ def with_values(scenario: Scenario, changes: Mapping[Slot, float]) -> Scenario:
 
 
 def with_pin_toggled(scenario: Scenario, slot: Slot) -> Scenario:
-    shared = any(spec.shared for spec in scenario.model.specs if spec.name == slot[0])
+    shared = spec_of(scenario.model, slot[0]).shared
     slots = {(slot[0], j) for j in range(scenario.k)} if shared else {slot}
     return replace(scenario, pins=scenario.pins ^ slots)
 
@@ -97,7 +98,7 @@ def without_observation(scenario: Scenario, row: int) -> Scenario:
 
 def _with_count_changed(scenario: Scenario, row: int, change: int) -> Scenario:
     sample = scenario.data.sample
-    counts = sample.counted(np.ones(len(sample)))
+    counts = sample.row_counts()
     counts[row] += change
     return _with_edited_data(
         scenario, replace(scenario.data, sample=replace(sample, counts=counts))

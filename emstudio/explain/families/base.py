@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from emstudio.explain import markup, numbers
 from emstudio.models.parameters import Array, Parameters
+from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
@@ -68,7 +69,7 @@ class Refit:
         return markup.tex(numbers.significant(float(values[self.j]), digits))
 
     def value(self, name: str) -> str:
-        spec = next(spec for spec in self.scenario.model.specs if spec.name == name)
+        spec = spec_of(self.scenario.model, name)
         return markup.tex(numbers.parameter(self.scenario, spec, self.theta[name][self.j]))
 
 

@@ -14,6 +14,7 @@ from emstudio.explain.axes import free_slots
 from emstudio.explain.chart import Chart
 from emstudio.explain.scale import Scale, around
 from emstudio.models.parameters import Array
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import Page, Targets, Work, whole_numbers
 from emstudio.ui.look import Look, faded, mix
@@ -91,7 +92,7 @@ class DataPage(Page):
             numbers.capitalised(scenario.words.observation.many),
             f"Estimated {name}",
         )
-        shared = next(spec.shared for spec in scenario.model.specs if spec.name == name)
+        shared = spec_of(scenario.model, name).shared
         shown = np.flatnonzero(scenario.model.free[name]).tolist()[: 1 if shared else None]
         width = 0.8 / len(shown)
         self._targets.clear()

@@ -39,13 +39,14 @@ class DataPanel(Panel):
         if known is None or known[0] is not chart.scale or chart.bars.max() > known[1].high:
             known = self._heights = chart.scale, height_scale(snapshot)
         heights = known[1]
-        handles = handles_for(snapshot.scenario, chart, scene.picture.theta)
+        curves = chart.curves(scene.picture.theta)
+        handles = handles_for(snapshot.scenario, chart, scene.picture.theta, curves)
         self.pointer.scene, self.pointer.handles = scene, handles
         gutter = 0.6 * max(4, *(len(text) for _, text in heights.ticks(12)))
         y_title = "Probability" if chart.is_counts else "Density"
         self.histogram.set_axes(look, chart.scale, heights, "", y_title, gutter)
         with self.histogram.drawing():
-            self.legend.show_entries(look, draw_histogram(self.histogram, scene, handles))
+            self.legend.show_entries(look, draw_histogram(self.histogram, scene, curves, handles))
         self.scatter.set_axes(
             look, chart.scale, SHARE_SCALE, _x_title(snapshot), share_title(scene), gutter
         )

@@ -25,11 +25,10 @@ def height_scale(snapshot: Snapshot) -> Scale:
     return Scale(0, float(np.clip(1.15 * start, 1.2 * chart.bars.max(), 2 * chart.bars.max())))
 
 
-def draw_histogram(plot: Plot, scene: Scene, handles: list[Handle]) -> list[Entry]:
+def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handle]) -> list[Entry]:
     """Returns what the legend must explain."""
     snapshot, theme = scene.snapshot, scene.look.theme
     chart = snapshot.chart
-    curves = chart.curves(scene.picture.theta)
     legend: list[Entry] = [("mixture", mixture := plot.pen(theme.text, 1.6))]
     _draw_bars(plot, scene)
     if scene.kernel_estimate and not chart.is_counts:
