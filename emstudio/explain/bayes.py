@@ -81,3 +81,6 @@ def most_ambiguous(snapshot: Snapshot) -> int:
     """The one whose largest responsibility is smallest."""
     blocks = snapshot.scenario.model.posterior_blocks(snapshot.before.parameters)
     return int(np.concatenate([r.max(axis=0) for r in blocks]).argmin())
+
+
+FINDERS = {"highest": highest, "lowest": lowest, "ambiguous": most_ambiguous}

@@ -32,6 +32,17 @@ class Focus:
     slot: Slot | None = None
 
 
+NO_FOCUS = Focus()
+
+
+class Aside(str):
+    """A block that is left out when the card must be read from the back row."""
+
+
+class Prompt(Aside):
+    """A block about what to press, which is left out of figures too."""
+
+
 @dataclass(frozen=True)
 class Card:
     kicker: str
@@ -41,22 +52,37 @@ class Card:
     warnings: list[str]
 
 
-def card_for(snapshot: Snapshot, focus: Focus, with_truth: bool = False) -> Card:
-    if snapshot.position == 0:
-        warnings = notes.data_notes(snapshot.scenario) + notes.trap_notes(snapshot.scenario)
-        card = Card("Start", "A first guess", [], warnings)
-        tell = _start
-    elif snapshot.after_e_step:
-        verb = "assign" if snapshot.scenario.hard else "share out"
-        title = f"E-step: {verb} the {snapshot.scenario.words.observation.many}"
-        card, tell = Card(f"Iteration {snapshot.iteration:,}", title, [], []), _e_step
-    else:
-        card, tell = _m_step_heading(snapshot), _m_step
+def card_for(
+    snapshot: Snapshot,
+    focus: Focus,
+    with_truth: bool = False,
+    brief: bool = False,
+    prompts: bool = True,
+) -> Card:
     if focus.row is not None:
-        return replace(card, blocks=_observation(snapshot, focus.row, with_truth))
-    if focus.slot is not None:
-        return replace(card, blocks=_parameter(snapshot, focus.slot))
-    return replace(card, blocks=[block for block in tell(snapshot) if block])
+        blocks = _observation(snapshot, focus.row, with_truth)
+    elif focus.slot is not None:
+        blocks = _parameter(snapshot, focus.slot)
+    elif snapshot.position == 0:
+        blocks = _start(snapshot)
+    else:
+        blocks = (_e_step if snapshot.after_e_step else _m_step)(snapshot, brief)
+    left_out = Aside if brief else () if prompts else Prompt
+    kept = [block for block in blocks if block and not isinstance(block, left_out)]
+    return replace(heading_for(snapshot), blocks=kept)
+
+
+def heading_for(snapshot: Snapshot) -> Card:
+    """A card without its blocks."""
+    scenario = snapshot.scenario
+    if snapshot.position == 0:
+        warnings = notes.data_notes(scenario) + notes.trap_notes(scenario)
+        return Card("Start", "A first guess", [], warnings)
+    if snapshot.after_m_step:
+        return _m_step_heading(snapshot)
+    verb = "assign" if scenario.hard else "share out"
+    title = f"E-step: {verb} the {scenario.words.observation.many}"
+    return Card(f"Iteration {snapshot.iteration:,}", title, [], [])
 
 
 def _start(snapshot: Snapshot) -> list[str]:
@@ -78,24 +104,28 @@ def _start(snapshot: Snapshot) -> list[str]:
     prompt = f"Press **E-step**, or →, to share out the {plain(words.observation.many)}."
     return [
         plain(scenario.summary),
-        f"{origin} EM starts from a guess at the {term('mixture')}:",
+        Aside(f"{origin} EM starts from a guess at the {term('mixture')}:"),
         equation("p(x)", "\n+ ".join(terms)),
-        f"The {term('log-likelihood', 'likelihood')} says how well that explains the data:",
+        Aside(f"The {term('log-likelihood', 'likelihood')} says how well that explains the data:"),
         equation(
             r"\ell",
             rf"\Sigma_i \, {times(scenario)}\ln p(x_i)",
             tex(numbers.likelihood(state.log_likelihood)),
         ),
-        f"{_fixed(scenario)} {prompt}",
+        Aside(_fixed(scenario)),
+        Prompt(prompt),
     ]
 
 
-def _e_step(snapshot: Snapshot) -> list[str]:
+def _e_step(snapshot: Snapshot, brief: bool) -> list[str]:
     scenario = snapshot.scenario
     words, density = scenario.words, TELLINGS[scenario.family.name].density
     held = snapshot.state.expectation.statistics.count
     verb = "weighs up" if scenario.hard else "shares out"
     totals = [f"{_held(held[j])} for {name(scenario, j)}" for j in range(scenario.k)]
+    if brief:
+        shares = bayes.formulas(snapshot, 0)[scenario.k + 1 :]
+        return [f"Bayes’ rule, for {plain(bayes.describe(scenario, 0))}:", *shares]
     return [
         f"{term('Bayes’ rule', 'bayes-rule')} {verb} each {plain(words.observation.one)}: "
         f"{term('weight', 'prior')} $\\pi$ × {density} $f$, over their total. "
@@ -121,7 +151,7 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
     return Card(kicker, f"M-step: refit each {scenario.words.component.one}", [], warnings)
 
 
-def _m_step(snapshot: Snapshot) -> list[str]:
+def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
     scenario = snapshot.scenario
     slots = _leading_slots(snapshot)
     if not slots:
@@ -148,9 +178,11 @@ def _m_step(snapshot: Snapshot) -> list[str]:
             usual = "It is refitted to that share, but the sd is pooled over all."
         lead = f"The responsibilities stay as they are. {holds} {' '.join(exceptions) or usual}"
     formulas = [formula for update in updates for formula in update.formulas]
+    if brief:
+        return [_ending(snapshot)] if snapshot.has_ended else [*formulas, _gain(snapshot)]
     others = sum(mask.sum() for mask in scenario.model.free.values()) > len(slots)
     hint = "Click a value in the table for its update." * bool(others)
-    return [lead, *formulas, f"{_gain(snapshot)} {_fixed(scenario)} {hint}"]
+    return [lead, *formulas, f"{_gain(snapshot)} {_fixed(scenario)}", Prompt(hint)]
 
 
 def _ending(snapshot: Snapshot) -> str:
@@ -229,9 +261,11 @@ def _observation(snapshot: Snapshot, row: int, with_truth: bool) -> list[str]:
         when = " These are the E-step’s numbers, from before the parameters moved."
     return [
         heading,
-        f"{term('Weight', 'prior')} $\\pi$ × {density} $f$ for each "
-        f"{plain(scenario.words.component.one)}, their total, "
-        f"and each one’s {term('share', 'responsibility')} of it.{when}",
+        Aside(
+            f"{term('Weight', 'prior')} $\\pi$ × {density} $f$ for each "
+            f"{plain(scenario.words.component.one)}, their total, "
+            f"and each one’s {term('share', 'responsibility')} of it.{when}"
+        ),
         *bayes.formulas(snapshot, row),
     ]
 
@@ -241,11 +275,11 @@ def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
     update, (key, j) = explain_update(snapshot, slot), slot
     blocks = [f"**The {key} of** {name(scenario, j)}", update.words, *update.formulas]
     if not update.key:
-        return [*blocks, "Click its pin to free it." * (slot in scenario.pins)]
+        return [*blocks, Prompt("Click its pin to free it." * (slot in scenario.pins))]
     source = (
         f"The numbers are those of M-step {iteration:,}."
         if iteration
         else "Its value is still the first guess."
     )
     page = "pattern" if key == "weight" else scenario.family.name
-    return [*blocks, f"{update.key} {source}", f"[Why this formula?](#{page})"]
+    return [*blocks, Aside(f"{update.key} {source}"), Prompt(f"[Why this formula?](#{page})")]

@@ -166,7 +166,7 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
         parts.append("For speed, nearly equal values are grouped.")
     if model.hard:
         parts.append("Hard assignment does not climb ℓ, so its path may lead downhill.")
-    return " ".join([*parts, "**Click anywhere** to start from there."])
+    return " ".join(parts)
 
 
 def _survey(

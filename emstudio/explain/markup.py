@@ -5,8 +5,12 @@ wrap on its own; links to #glossary-terms or #do-something; and the colour of a 
 to #tint-N or as the label (tint-N) after a display.
 """
 
+import html
 import re
 from collections.abc import Sequence
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from emstudio.explain.numbers import MINUS
 from emstudio.scenarios.scenario import Scenario
@@ -20,12 +24,43 @@ LONGEST_UNBROKEN = 16
 LONGEST_IN_COLUMN = 8
 
 
+def markdown_parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+    dollarmath_plugin(parser, allow_digits=True, double_inline=True)
+    return parser
+
+
+def display_lines(display: str) -> list[str]:
+    """A leading + joins its line to the one before, and is no sign."""
+    lines = filter(None, (line.strip() for line in display.splitlines()))
+    return [rf"+ \; {line[1:]}" if line[0] == "+" else line for line in lines]
+
+
+def formulas_in(markdown: str) -> list[str]:
+    """Each piece of TeX that is typeset on its own."""
+    blocks = markdown_parser().parse(markdown)
+    tokens = (token for block in blocks for token in block.children or [block])
+    return [
+        formula
+        for token in tokens
+        if token.type.startswith("math")
+        for formula in (
+            [token.content] if token.type == "math_inline" else display_lines(token.content)
+        )
+    ]
+
+
 def plain(text: str) -> str:
     """Text that shows as it is, whatever it holds."""
     text = " ".join(text.split())
     if len(text) > LONGEST_WORDS:
         text = text[:LONGEST_WORDS] + "…"
     return re.sub(r"[!-/:-@\[-`{-~]", lambda mark: f"&#{ord(mark[0])};", text)
+
+
+def unmarked(markdown: str) -> str:
+    """The way back from `plain`."""
+    return html.unescape(markdown)
 
 
 def tinted(text: str, component: int) -> str:

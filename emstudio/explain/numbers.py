@@ -91,6 +91,10 @@ def observed(scenario: Scenario, value: float) -> str:
     return fixed(value, 0 if value.is_integer() and abs(value) < 1e15 else decimals)
 
 
+def whole(value: float) -> str:
+    return f"{value:z,.0f}".replace("-", MINUS)
+
+
 def share(value: float) -> str:
     return fixed(value, PROBABILITY_DECIMALS)
 

@@ -46,7 +46,9 @@ class Worksheet:
         self._times = "" if self.scenario.data.sample.counts is None else "c · "
         self._telling = TELLINGS[self.scenario.family.name]
         self._stats = snapshot.before.expectation.statistics
-        self.columns = [*self._data_columns(), *self._bayes_columns()]
+        self.columns = self._data_columns()
+        self.data_columns = len(self.columns)
+        self.columns += self._bayes_columns()
         refits = any(self.scenario.model.free[it.name].any() for it in self.scenario.family.specs)
         for statistic in self._telling.statistics if refits else ():
             self.columns += [self._weighted(statistic, j) for j in range(self.scenario.k)]

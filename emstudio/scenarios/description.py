@@ -5,7 +5,6 @@ from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from emstudio.data.files import decode
 from emstudio.data.table import Table
@@ -13,25 +12,18 @@ from emstudio.engine.starts import read_values
 from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.models.mixture import MOST_COMPONENTS
 from emstudio.models.parameters import freeze
+from emstudio.scenarios.keys import Kinds, check_keys
+from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, read_pages
 from emstudio.scenarios.options import Options, scenario_for
-from emstudio.scenarios.scenario import UNLABELLED, VIEWS, Noun, Scenario, Words
+from emstudio.scenarios.scenario import UNLABELLED, Lesson, Noun, Scenario, Words
 
 FORMAT = 1
-FURTHEST_POSITION = 10**7
 
-_KIND_NAMES = {
-    str: "text",
-    int: "a whole number",
-    float: "a number",
-    bool: "true or false",
-    list: "a list of texts",
-    dict: "a table",
-}
-_KEYS: dict[str, dict[str, tuple[type, ...]]] = {
+_KEYS: dict[str, Kinds] = {
     "": {
         **dict.fromkeys(("format", "position", "skipped_rows"), (int,)),
         **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
-        **dict.fromkeys(("model", "start", "truth", "words"), (dict,)),
+        **dict.fromkeys(("model", "start", "truth", "words", "lesson"), (dict,)),
     },
     "model": {
         **dict.fromkeys(
@@ -58,7 +50,7 @@ def parse_description(raw: bytes) -> dict[str, Any]:
     if version != FORMAT:
         raise InputError(f"The file must begin with the line: format = {FORMAT}")
     for section, kinds in _KEYS.items():
-        _check_keys(described.get(section, {}) if section else described, section, kinds)
+        check_keys(described.get(section, {}) if section else described, kinds, section)
     return described
 
 
@@ -74,7 +66,7 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
     if skipped := require_whole("skipped_rows", described.get("skipped_rows", 0), 0):
         data = replace(scenario.data, skipped_rows=scenario.data.skipped_rows + skipped)
         scenario = replace(scenario, data=data)
-    return replace(
+    scenario = replace(
         scenario,
         view=view,
         position=require_whole("position", described.get("position", 0), 0, FURTHEST_POSITION),
@@ -83,9 +75,15 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
         credit=described.get("credit", ""),
         words=_read_words(described.get("words", {}), scenario),
     )
+    if (written := described.get("lesson")) is None:
+        return scenario
+    pages, title = read_pages(written), written.get("title", scenario.title)
+    return replace(scenario, lesson=Lesson(title, pages, scenario, written))
 
 
-def describe(scenario: Scenario, headers: dict[str, str], label_cells: tuple[str, ...]) -> str:
+def describe(
+    scenario: Scenario, headers: dict[str, str], label_cells: tuple[str, ...]
+) -> dict[str, Any]:
     """`headers` names the columns of data.csv by their keys in [model]."""
     rule, words, data = scenario.rule, scenario.words, scenario.data
     model: dict[str, Any] = {
@@ -120,7 +118,7 @@ def describe(scenario: Scenario, headers: dict[str, str], label_cells: tuple[str
         renamed = {} if label_cells == data.labels.names else {"names": data.labels.names}
         true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
         described["truth"] = {"labels": label_cells, **renamed, **true}
-    return tomli_w.dumps(described)
+    return described
 
 
 def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
@@ -141,16 +139,6 @@ def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
     codes = np.array([*map(order.index, labels.names), UNLABELLED])[labels.codes]
     data = replace(scenario.data, labels=replace(labels, names=tuple(map(str, names)), codes=codes))
     return replace(scenario, data=data, truth=freeze(values) if values else None)
-
-
-def _check_keys(table: dict[str, Any], section: str, kinds: dict[str, tuple[type, ...]]) -> None:
-    where = f" in [{section}]" if section else ""
-    for key, value in table.items():
-        require_choice(f"key{where}", key, kinds)
-        not_texts = isinstance(value, list) and not all(isinstance(item, str) for item in value)
-        if type(value) not in kinds[key] or not_texts:
-            wanted = " or ".join(_KIND_NAMES[kind] for kind in kinds[key])
-            raise InputError(f"{key}{where} must be {wanted}.")
 
 
 def _read_words(given: dict[str, Any], scenario: Scenario) -> Words:

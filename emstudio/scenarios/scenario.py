@@ -12,8 +12,8 @@ from emstudio.models.families.base import Family
 from emstudio.models.mixture import Mixture
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
+from emstudio.scenarios.lesson import VIEWS, Page
 
-VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
 UNLABELLED = -1
 
 
@@ -82,6 +82,7 @@ class Scenario:
     view: str = VIEWS[0]
     position: int = 0
     """The window opens on this view and position."""
+    lesson: "Lesson | None" = None
 
     @cached_property
     def model(self) -> Mixture:
@@ -92,6 +93,16 @@ class Scenario:
         noun = self.words.component.one
         numbered = (f"{noun[:1].upper()}{noun[1:]} {j + 1}" for j in range(self.k))
         return self.words.names or tuple(numbered)
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    title: str
+    pages: tuple[Page, ...]
+    scenario: Scenario
+    """What it was written about. No edit changes that, so its words stay true."""
+    written: dict[str, Any]
+    """Its table in scenario.toml."""
 
 
 class ScenarioRun(Run):

@@ -45,7 +45,7 @@ def invented(
         Sample(np.zeros(1), None if trials is None else np.full(1, float(trials))), trials=trials
     )
     if family.name == like.family.name and k == like.k:
-        base = replace(like, data=pattern, truth=None, family=family, view="fit")
+        base = replace(like, data=pattern, truth=None, family=family, view="fit", lesson=None)
         if like.family is not family:  # pins on a shared sd have no meaning without it
             base = replace(base, pins=frozenset())
     else:

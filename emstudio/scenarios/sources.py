@@ -26,6 +26,7 @@ class Listing:
     name: str
     title: str
     summary: str
+    lesson: str
 
 
 @cache
@@ -35,7 +36,10 @@ def built_in() -> tuple[Listing, ...]:
     described = {
         name: parse_description((BUILT_IN / name / DESCRIPTION).read_bytes()) for name in names
     }
-    return tuple(Listing(name, it["title"], it["summary"]) for name, it in described.items())
+    return tuple(
+        Listing(name, it["title"], it["summary"], it["lesson"]["title"])
+        for name, it in described.items()
+    )
 
 
 def locate(source: str | PathLike[str]) -> Path:

@@ -3,9 +3,11 @@
 import io
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
+import tomli_w
 
 from emstudio.data.archive import open_zip
 from emstudio.data.cells import is_missing, is_number
@@ -19,6 +21,9 @@ from emstudio.scenarios.scenario import Scenario
 
 SUFFIX = ".emstudio"
 DESCRIPTION, DATA = "scenario.toml", "data.csv"
+LESSON = "lesson/"
+"""The folder for a lesson and its own scenario, where what is saved has been edited."""
+MEMBERS = (DESCRIPTION, DATA, LESSON + DESCRIPTION, LESSON + DATA)
 MOST_DESCRIPTION_BYTES = 10**7
 
 
@@ -29,19 +34,45 @@ def is_scenario(path: Path) -> bool:
 def read_scenario(path: Path, progress: Progress = quietly) -> Scenario:
     with located(str(path) if path.is_dir() else path.name):
         members = _from_folder(path) if path.is_dir() else _from_zip(path)
-        with located(DESCRIPTION):
-            if len(members[DESCRIPTION]) > MOST_DESCRIPTION_BYTES:
-                raise InputError("It is larger than 10 MB.")
-            described = parse_description(members[DESCRIPTION])
-        with located(DATA):
-            if DATA not in members:
-                raise InputError("It is missing.")
-            table = table_from_bytes(DATA, members[DATA], Reading(), progress)
-        return scenario_from(described, table, path.resolve().stem)
+        scenario = _read(members, "", path.resolve().stem, progress)
+        if scenario.lesson is None and LESSON + DESCRIPTION in members:
+            lesson = _read(members, LESSON, scenario.title, progress).lesson
+            scenario = replace(scenario, lesson=lesson)
+        return scenario
 
 
 def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) -> None:
     """With the scenario's own position and view."""
+    lesson = scenario.lesson
+    with (
+        replacing(path) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        if lesson and not _is_unedited(scenario, lesson.scenario):
+            _write(archive, LESSON, replace(lesson.scenario, lesson=lesson), progress)
+            scenario = replace(scenario, lesson=None)
+        _write(archive, "", scenario, progress)
+
+
+def _read(members: dict[str, bytes], folder: str, title: str, progress: Progress) -> Scenario:
+    description, data = folder + DESCRIPTION, folder + DATA
+    with located(description):
+        if len(members[description]) > MOST_DESCRIPTION_BYTES:
+            raise InputError("It is larger than 10 MB.")
+        described = parse_description(members[description])
+    with located(data):
+        if data not in members:
+            raise InputError("It is missing.")
+        table = table_from_bytes(DATA, members[data], Reading(), progress)
+    return scenario_from(described, table, title)
+
+
+def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
+    moved = replace(original, view=scenario.view, position=scenario.position)
+    return scenario.data is original.data and describe(scenario, {}, ()) == describe(moved, {}, ())
+
+
+def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: Progress) -> None:
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
     columns = {"column": sample.values, "trials": sample.trials, "counts": sample.counts}
     names = {"column": data.column, "trials": data.trials, "counts": data.counts}
@@ -58,16 +89,14 @@ def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) 
     headers = {role: str(names[role] or plain[role]) for role in kept}
     if data.log or not _read_back_as_written(tuple(headers.values()), numbers_too=False):
         headers = {role: plain[role] for role in kept}
-    with (
-        replacing(path) as file,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
-        archive.writestr(
-            DESCRIPTION, describe(scenario, headers, label_cells).encode(errors="replace")
-        )
-        with archive.open(DATA, "w") as member:
-            write_columns(member, list(headers.values()), list(kept.values()), progress)
-        require_size(len(sample), size=archive.getinfo(DATA).file_size + MOST_DESCRIPTION_BYTES)
+    described = describe(scenario, headers, label_cells)
+    if scenario.lesson:
+        described["lesson"] = scenario.lesson.written
+    text = tomli_w.dumps(described)
+    archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
+    with archive.open(folder + DATA, "w") as member:
+        write_columns(member, list(headers.values()), list(kept.values()), progress)
+    require_size(len(sample), archive.getinfo(folder + DATA).file_size + MOST_DESCRIPTION_BYTES)
 
 
 def _read_back_as_written(texts: tuple[str, ...], numbers_too: bool) -> bool:
@@ -82,7 +111,7 @@ def _read_back_as_written(texts: tuple[str, ...], numbers_too: bool) -> bool:
 
 def _from_folder(folder: Path) -> dict[str, bytes]:
     members = {}
-    for name in (DESCRIPTION, DATA):
+    for name in MEMBERS if (folder / LESSON / DESCRIPTION).exists() else MEMBERS[:2]:
         with located(name):
             members[name] = read_bytes(folder / name)
     return members
@@ -96,4 +125,4 @@ def _from_zip(path: Path) -> dict[str, bytes]:
         if not found:
             raise InputError(f"There is no {DESCRIPTION} in it, so it is no EM Studio file.")
         folder = found[0].removesuffix(DESCRIPTION)
-        return {it: archive.read(folder + it) for it in (DESCRIPTION, DATA) if folder + it in names}
+        return {it: archive.read(folder + it) for it in MEMBERS if folder + it in names}

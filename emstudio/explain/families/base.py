@@ -82,6 +82,10 @@ class Telling(ABC):
     symbols: ClassVar[Mapping[str, str]]
     statistics: ClassVar[tuple[Statistic, ...]]
     density: ClassVar[str] = "density"
+    formula: ClassVar[str]
+    """Of the density, in TeX."""
+    by_machine: ClassVar[tuple[str, ...]] = ()
+    """Parameters whose update cannot be done by hand."""
 
     @abstractmethod
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -90,6 +94,19 @@ class Telling(ABC):
     @abstractmethod
     def working(self, name: str, refit: Refit) -> Working:
         """`words` finishes the sentence "Each one’s NAME becomes …", and may use {many}."""
+
+    @abstractmethod
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        """Hints for the usual mistakes in an update, with what each gives. They may use {many}."""
+
+
+def slips_in_average(total: float, refit: Refit) -> dict[str, float]:
+    return {
+        "That is the weighted sum. Divide it by the total responsibility.": total,
+        "Divide by the total responsibility, and not by the number of {many}.": (
+            total / refit.scenario.model.n
+        ),
+    }
 
 
 WEIGHTED_VALUE = Statistic(

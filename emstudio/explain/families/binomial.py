@@ -3,12 +3,14 @@ from typing import ClassVar
 
 from emstudio.explain.families.base import Refit, Statistic, Telling, Working
 from emstudio.explain.markup import fraction
+from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
 
 class BinomialTelling(Telling):
     symbols: ClassVar = {"p": "p"}
     density = "probability"
+    formula = r"\binom{m}{x} \, p^x \, (1 - p)^{m - x}"
     statistics = (
         Statistic(
             "Expected {successes}",
@@ -38,3 +40,17 @@ class BinomialTelling(Telling):
             fraction(refit.weighted("x_i"), refit.weighted("m_i")),
             fraction(heads, f"{heads} + {tails}"),
         )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        heads, tails = refit.stats.heads, refit.stats.tails
+        j, trials = refit.j, heads + tails
+        return {
+            "That is the expected {successes}. Divide by its expected trials.": heads[j],
+            "That is {successes} per row. Divide by the number of trials too.": (
+                heads[j] / refit.stats.count[j]
+            ),
+            "Divide by its own share of the trials, and not by all of them.": (
+                heads[j] / trials.sum()
+            ),
+            "That is the chance of {failures}.": tails[j] / trials[j],
+        }

@@ -4,8 +4,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from emstudio.explain.families.base import WEIGHTED_VALUE, Refit, Statistic, Telling, Working
+from emstudio.explain.families.base import (
+    WEIGHTED_VALUE,
+    Refit,
+    Statistic,
+    Telling,
+    Working,
+    slips_in_average,
+)
 from emstudio.explain.markup import fraction
+from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
 LOGS = Statistic(
@@ -19,6 +27,8 @@ LOGS = Statistic(
 
 class GammaTelling(Telling):
     symbols: ClassVar = {"shape": "a", "scale": "s"}
+    formula = r"x^{a - 1} \, e^{-x / s} / (\Gamma(a) \, s^a)"
+    by_machine = ("shape",)
     statistics = (LOGS, replace(WEIGHTED_VALUE, gives="scale"))
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -53,3 +63,10 @@ class GammaTelling(Telling):
             rf"{mean_log_here} - \ln({refit.value('scale')})",
             (rf"\psi({shape})", refit.number(np.log(stats.mean / theta["scale"]) - gap, 4)),
         )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        mean, count = refit.stats.mean[refit.j], refit.stats.count[refit.j]
+        return {
+            "That is the weighted average. Divide it by the shape.": mean,
+            **slips_in_average(mean * count / refit.theta["shape"][refit.j], refit),
+        }

@@ -1,6 +1,8 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
+import numpy as np
+
 from emstudio.explain import numbers
 from emstudio.explain.families.base import (
     SUM_DIGITS,
@@ -9,10 +11,12 @@ from emstudio.explain.families.base import (
     Statistic,
     Telling,
     Working,
+    slips_in_average,
     times,
 )
 from emstudio.explain.markup import fraction, tex
 from emstudio.models.families.gaussian import squared_distance
+from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
 SQUARES = Statistic(
@@ -27,6 +31,7 @@ SQUARES = Statistic(
 
 class GaussianTelling(Telling):
     symbols: ClassVar = {"mean": r"\mu", "sd": r"\sigma"}
+    formula = r"e^{-(x - \mu)^2 / (2 \sigma^2)} / (\sigma \sqrt{2 \pi})"
     statistics = (WEIGHTED_VALUE, SQUARES)
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -54,6 +59,27 @@ class GaussianTelling(Telling):
             rf"\sqrt{{{fraction(squares, refit.held)}}}",
             rf"\sqrt{{{fraction(refit.number(total), refit.number(stats.count))}}}",
         )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        stats, j = refit.stats, refit.j
+        if name == "mean":
+            return slips_in_average(stats.count[j] * stats.mean[j], refit)
+        own = slice(None) if refit.scenario.family.specs[1].shared else j
+        squares, stale = (SQUARES.total(stats, theta)[own].sum() for theta in (refit.theta, old))
+        held = stats.count[own].sum()
+        return {
+            "That is the variance. The sd is its square root.": squares / held,
+            "That measures from the old mean. Use the new one.": (stale / held) ** 0.5,
+            "That is a variance, and about the old mean. Use the new mean, and take the root.": (
+                stale / held
+            ),
+            "Divide by the total responsibility, and not by the number of {many}.": (
+                (squares / refit.scenario.model.n) ** 0.5
+            ),
+            "Divide by the total responsibility itself: maximum likelihood takes off no 1.": (
+                (squares / (held - 1)) ** 0.5 if held > 1 else np.inf
+            ),
+        }
 
 
 def _shared_sd(refit: Refit) -> Working:

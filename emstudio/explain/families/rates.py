@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import ClassVar
 
-from emstudio.explain.families.base import WEIGHTED_VALUE, Refit, Telling, Working
+from emstudio.explain.families.base import WEIGHTED_VALUE, Refit, Telling, Working, slips_in_average
 from emstudio.explain.markup import fraction
+from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
 
 class PoissonTelling(Telling):
     symbols: ClassVar = {"rate": r"\lambda"}
     density = "probability"
+    formula = r"\lambda^x \, e^{-\lambda} / x!"
     statistics = (replace(WEIGHTED_VALUE, gives="rate", total=lambda stats, theta: stats.values),)
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -24,9 +26,13 @@ class PoissonTelling(Telling):
             fraction(refit.number(refit.stats.values), refit.number(refit.stats.count)),
         )
 
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        return slips_in_average(refit.stats.values[refit.j], refit)
+
 
 class ExponentialTelling(Telling):
     symbols = PoissonTelling.symbols
+    formula = r"\lambda \, e^{-\lambda x}"
     statistics = PoissonTelling.statistics
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -38,3 +44,7 @@ class ExponentialTelling(Telling):
             fraction(refit.held, refit.weighted("x_i")),
             fraction(refit.number(refit.stats.count), refit.number(refit.stats.values)),
         )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        total, count = refit.stats.values[refit.j], refit.stats.count[refit.j]
+        return {"That is the weighted average. The rate is 1 over it.": total / count}

@@ -1,0 +1,96 @@
+"""Laying TeX out as glyphs and their places. It needs no Qt, so any thread can work ahead.
+
+ziamath takes tens of milliseconds a formula. But all digits are equally wide, so a formula is laid
+out once with zeros for its numbers, and the digits of the moment are put in afterwards.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from threading import Lock
+from xml.etree.ElementTree import Element
+
+from emstudio.errors import InputError
+
+SIZE = 100
+"""The type size at which formulas are laid out."""
+LONGEST = 2000
+_SCRIPT_OR_DIGIT = re.compile(r"[_^](?:\{[^{}]*\}|[^{])|([0-9])")
+_UNIT_SQUARE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
+_ZIAMATH = Lock()
+"""It reads its font through one shared file."""
+
+
+@dataclass(frozen=True)
+class Mark:
+    outline: str
+    """An SVG path."""
+    scale: tuple[float, float]
+    place: tuple[float, float]
+    colour: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    box: tuple[float, ...]
+    """Left, top, width and height, with the baseline at y = 0."""
+    marks: list[Mark]
+
+
+def lay_out(tex: str) -> Layout:
+    digits = [found[1] for found in _SCRIPT_OR_DIGIT.finditer(tex) if found[1]]
+    blank = _exactly(_SCRIPT_OR_DIGIT.sub(lambda found: "0" if found[1] else found[0], tex))
+    figures = _exactly("0123456789").marks
+    zeros = [
+        at
+        for at, mark in enumerate(blank.marks)
+        if mark.outline == figures[0].outline and abs(mark.scale[0] - figures[0].scale[0]) < 0.005
+    ]
+    if len(zeros) != len(digits):  # some digits are small, or no digits at all to TeX
+        return _exactly(tex)
+    marks = blank.marks[:]
+    for at, digit in zip(zeros, digits, strict=True):
+        marks[at] = replace(marks[at], outline=figures[int(digit)].outline)
+    return Layout(blank.box, marks)
+
+
+def check(tex: str) -> None:
+    """Raise InputError for what would be shown wrongly, or not at all."""
+    from latex2mathml.converter import convert
+
+    lay_out(tex)
+    if unknown := re.search(r">(\\[A-Za-z]+)<", convert(tex)):
+        raise InputError(f"The formula has {unknown[1]}, which is not a known TeX command.")
+
+
+@lru_cache(maxsize=1024)
+def _exactly(tex: str) -> Layout:
+    if len(tex) > LONGEST:
+        raise InputError(f"A formula can have at most {LONGEST:,} characters.")
+    with _ZIAMATH:
+        from ziamath.config import config  # slow to import
+        from ziamath.zmath import Latex
+
+        config.svg2 = True  # each glyph once, then its uses
+        try:
+            return _read(Latex(tex, size=SIZE, margin=0).svgxml())
+        except Exception:  # bad TeX fails in many ways, none of them with a useful message
+            raise InputError("A formula cannot be typeset. Check its braces.") from None
+
+
+def _read(svg: Element) -> Layout:
+    symbols = {f"#{symbol.attrib['id']}": symbol for symbol in svg.iter("symbol")}
+    marks = []
+    for element in svg:
+        if element.tag not in ("use", "rect"):
+            continue
+        x, y, width, height = (float(element.attrib[key]) for key in ("x", "y", "width", "height"))
+        colour = element.get("fill", "")
+        if element.tag == "rect":
+            marks.append(Mark(_UNIT_SQUARE, (width, height), (x, y), colour))
+            continue
+        symbol = symbols[element.attrib["href"]]
+        left, top, _, tall = map(float, symbol.attrib["viewBox"].split())
+        scale, outline = height / tall, " ".join(path.get("d", "") for path in symbol)
+        marks.append(Mark(outline, (scale, scale), (x - left * scale, y - top * scale), colour))
+    return Layout(tuple(map(float, svg.attrib["viewBox"].split())), marks)

@@ -1,0 +1,38 @@
+"""Checking the keys of a TOML table, and the kinds of their values."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from emstudio.errors import InputError, require_choice
+
+Kinds = Mapping[str, tuple[type, ...]]
+
+
+class Tables(list[Any]):
+    """The kind of a key that is written [[like.this]]. Any other list holds texts."""
+
+
+_NAMES = {
+    str: "text",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list of texts",
+    Tables: "a list of tables, each headed [[like.this]]",
+    dict: "a table",
+}
+
+
+def check_keys(table: dict[str, Any], kinds: Kinds, section: str = "") -> None:
+    where = f" in [{section}]" if section else ""
+    for key, value in table.items():
+        require_choice(f"key{where}", key, kinds)
+        if not any(_is_a(kind, value) for kind in kinds[key]):
+            wanted = " or ".join(_NAMES[kind] for kind in kinds[key])
+            raise InputError(f"{key}{where} must be {wanted}.")
+
+
+def _is_a(kind: type, value: object) -> bool:
+    if isinstance(value, list) and issubclass(kind, list):
+        return all(isinstance(item, dict if kind is Tables else str) for item in value)
+    return type(value) is kind
