@@ -1,0 +1,58 @@
+"""Small problems with round numbers, to do by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from emstudio.models.families import FAMILIES
+from emstudio.models.mixture import simulate
+from emstudio.models.parameters import Parameters, freeze
+from emstudio.models.sample import Sample
+from emstudio.scenarios.options import COINS
+from emstudio.scenarios.scenario import Dataset, Scenario, Words
+
+ROWS, TRIALS = 5, 10
+# No value is 1 or ½ where that would hide a slip, such as a variance for an sd.
+WEIGHTS = (0.3, 0.4, 0.6, 0.7)
+CHOICES: dict[str, dict[str, tuple[tuple[float, ...], ...]]] = {
+    "gaussian": {"mean": ((3, 4, 5), (7, 8, 9)), "sd": ((1.5, 2, 3), (1.5, 2, 3))},
+    "binomial": {"p": ((0.6, 0.7, 0.8), (0.2, 0.3, 0.4))},
+    "gamma": {"shape": ((2,), (2,)), "scale": ((1.5, 2), (3, 4, 5))},
+    "poisson": {"rate": ((1.5, 2, 3), (5, 6, 7))},
+    "exponential": {"rate": ((0.4, 0.5, 0.8), (0.1, 0.2))},
+}
+"""By family and parameter: what each of the two components may have."""
+
+
+def exercise(family_name: str, seed: int) -> Scenario:
+    """Of the Gaussian family, if that of the name has no exercises."""
+    family = FAMILIES[family_name if family_name in CHOICES else "gaussian"]
+    rng = np.random.default_rng(seed)
+    trials = TRIALS if family.needs_trials else None
+    like = Sample(np.zeros(ROWS), None if trials is None else np.full(ROWS, float(trials)))
+    words = COINS if trials else Words()
+    words = replace(words, names=("Coin A", "Coin B") if trials else ("A", "B"))
+
+    def drawn() -> Parameters:
+        weight = rng.choice(WEIGHTS)
+        own = {name: [*map(rng.choice, each)] for name, each in CHOICES[family.name].items()}
+        return freeze({"weight": [weight, round(1 - weight, 1)], **own})
+
+    while True:
+        values = np.sort(np.ceil(simulate(family, drawn(), like, ROWS, rng)[0].values))
+        if values[0] < 0 or len(set(values)) < ROWS:
+            continue
+        scenario = Scenario(
+            f"Exercise {seed}",
+            Dataset(replace(like, values=np.abs(values)), trials=trials),
+            family,
+            2,
+            start := drawn(),
+            frozenset((name, j) for name in start.keys() & {"shape"} for j in range(2)),
+            words=words,
+            summary="Take each half-step by hand, and have it checked.",
+            view="worksheet",
+        )
+        r = scenario.model.posterior(start)
+        if r.sum(axis=0).min() > 1.5 and (r.min(axis=1) > 0.1).sum() >= 2 and r.min() > 0.005:
+            return scenario
