@@ -1,6 +1,7 @@
 """What several test files share. Densities here come from scipy, never from emstudio."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from emstudio.engine.run import history_of
 from emstudio.explain.chart import Chart
 from emstudio.explain.snapshot import Snapshot
 from emstudio.scenarios.scenario import scenario_of
+from emstudio.scenarios.sources import BUILT_IN
 
 REFERENCE = Path(__file__).parent / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text(encoding="utf-8"))
@@ -102,3 +104,13 @@ def joint_for(run, theta):
     scenario = scenario_of(run)
     sample = scenario.data.sample
     return log_joint(scenario.family.name, sample.values, theta, sample.trials)
+
+
+def with_lesson(folder, *pages):
+    """The scenario five-rounds, with these pages of TOML for its lesson."""
+    original = BUILT_IN / "five-rounds"
+    shutil.copy(original / "data.csv", folder)
+    head = (original / "scenario.toml").read_text(encoding="utf-8").split("[lesson]")[0]
+    text = "\n[[lesson.page]]\n".join([head, *pages])
+    (folder / "scenario.toml").write_text(text, encoding="utf-8")
+    return folder

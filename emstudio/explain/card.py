@@ -60,7 +60,7 @@ def card_for(
     prompts: bool = True,
 ) -> Card:
     if focus.row is not None:
-        blocks = _observation(snapshot, focus.row, with_truth)
+        blocks = _observation(snapshot, focus.row, with_truth, brief)
     elif focus.slot is not None:
         blocks = _parameter(snapshot, focus.slot)
     elif snapshot.position == 0:
@@ -248,7 +248,7 @@ def _held(count: float) -> str:
     return numbers.significant(float(count), SUM_DIGITS)
 
 
-def _observation(snapshot: Snapshot, row: int, with_truth: bool) -> list[str]:
+def _observation(snapshot: Snapshot, row: int, with_truth: bool, brief: bool) -> list[str]:
     scenario, labels = snapshot.scenario, snapshot.scenario.data.labels
     density = TELLINGS[scenario.family.name].density
     heading = f"**{plain(numbers.capitalised(bayes.describe(scenario, row)))}**"
@@ -266,7 +266,7 @@ def _observation(snapshot: Snapshot, row: int, with_truth: bool) -> list[str]:
             f"{plain(scenario.words.component.one)}, their total, "
             f"and each one’s {term('share', 'responsibility')} of it.{when}"
         ),
-        *bayes.formulas(snapshot, row),
+        *bayes.formulas(snapshot, row)[brief * (scenario.k + 1) :],
     ]
 
 

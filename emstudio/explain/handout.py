@@ -43,7 +43,7 @@ def solution(snapshot: Snapshot) -> str:
     scenario = first.scenario
     blocks = [f"# {markup.plain(scenario.title)}: solution", "## E-step"]
     blocks.append(
-        f"Here $\\pi$ is a weight, and $f(x) = {TELLINGS[scenario.family.name].formula}$."
+        f"Here $\\pi_k$ is a weight, and $f(x) = {TELLINGS[scenario.family.name].formula}$."
     )
     for row in range(len(scenario.data.sample)):
         heading = markup.plain(numbers.capitalised(bayes.describe(scenario, row)))

@@ -74,7 +74,7 @@ def task(snapshot: Snapshot) -> str:
     )
     return (
         f"**E-step {snapshot.iteration + 1:,}.** From the present parameters, give each "
-        f"{markup.plain(words.observation.one)} {wanted}. The "
+        f"{markup.plain(words.observation.one)} {wanted}.\n\nThe "
         f"{TELLINGS[scenario.family.name].density} "
         f"of $x$ is ${TELLINGS[scenario.family.name].formula}$."
     )

@@ -96,7 +96,9 @@ def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: 
     archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
     with archive.open(folder + DATA, "w") as member:
         write_columns(member, list(headers.values()), list(kept.values()), progress)
-    require_size(len(sample), archive.getinfo(folder + DATA).file_size + MOST_DESCRIPTION_BYTES)
+    require_size(
+        len(sample), size=archive.getinfo(folder + DATA).file_size + MOST_DESCRIPTION_BYTES
+    )
 
 
 def _read_back_as_written(texts: tuple[str, ...], numbers_too: bool) -> bool:

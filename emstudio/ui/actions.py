@@ -4,7 +4,24 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.landscape import NEAR_PEAK
-from emstudio.scenarios.scenario import VIEWS
+from emstudio.scenarios.lesson import VIEWS
+from emstudio.ui.subjects import PANELS
+
+TEXT_SIZES = (90, 100, 115, 130, 150)
+DESK_KEYS = {
+    "next": ("PgDown",),
+    "previous": ("PgUp",),
+    "blank": (),
+    "step_forward": ("Right",),
+    "step_back": ("Left",),
+    "play": ("Space", "Ctrl+Space"),
+}
+HALL_KEYS = {
+    "next": ("PgDown", "Right", "Down", "Space"),
+    "previous": ("PgUp", "Left", "Up"),
+    "blank": ("B", "."),
+}
+"""What clickers send. While presenting, no other action has these keys."""
 
 
 class Actions:
@@ -21,12 +38,14 @@ class Actions:
         self.save_as = add("Save &as…", "Ctrl+Shift+S")
         self.export_data = add("Export &data and responsibilities…")
         self.export_history = add("Export parameter &history…")
+        self.export_figure = add("Export a &figure…", "Ctrl+E")
         self.quit = add("&Quit", "Ctrl+Q")
 
         self.undo = add("&Undo", "Ctrl+Z")
         self.redo = add("&Redo", "Ctrl+Shift+Z", "Ctrl+Y")
         self.copy = add("&Copy the worksheet", "Ctrl+C", tip="Copy every row, for a spreadsheet")
         self.copy.setIconText("Copy")
+        self.copy_picture = add("Copy as a pic&ture", "Ctrl+Shift+C")
         self.add_observation = add("&Add an observation…", "Ins", "O")
         self.remove_observation = add("Remove the &selected observation", "Del", "Backspace")
 
@@ -74,7 +93,11 @@ class Actions:
         }
         self.run_experiment = add("&Run it again", "Ctrl+R", tip="Run or cancel the experiment")
         self.run_experiment.setIconText("Run")
-        for alternatives in (self.views, self.experiments):
+        self.text_sizes = {size: add(f"{size}%", checkable=True) for size in TEXT_SIZES}
+        self.text_sizes[100].setShortcut("Ctrl+0")
+        self.larger_text = add("&Larger", "Ctrl++", "Ctrl+=")
+        self.smaller_text = add("&Smaller", "Ctrl+-")
+        for alternatives in (self.views, self.experiments, self.text_sizes):
             group = QActionGroup(window)
             for action in alternatives.values():
                 group.addAction(action)
@@ -94,8 +117,43 @@ class Actions:
         self.kernel_estimate = add("&Kernel density estimate", "K", checkable=True)
         self.dark = add("&Dark theme", "Ctrl+D", checkable=True)
 
+        self.reduce_motion = add("Reduce &motion", checkable=True)
+        self.fill = add("&Next panel in turn", "F", tip="Fill the window with each panel in turn")
+        self.fill.setIconText("Fill")
+        self.fills = {key: add(title, checkable=True) for key, title in PANELS.items()}
+
+        tip = "Full screen, for the back row"
+        self.present = add("&Present", "F5", "Shift+F5", name="present", tip=tip, checkable=True)
+        self.blank = add("&Blank the screen", checkable=True)
+        self.lesson = add("&Lesson", "F6", tip="A guided tour of this scenario", checkable=True)
+        self.first_lesson = add("Start the &first lesson")
+        self.next = add("&Next page or half-step", "PgDown", tip="Next")
+        self.previous = add("P&revious page or half-step", "PgUp", tip="Back")
+        self.resume_lesson = add("Back to the pa&ge", "Shift+F6", tip="As the page had it")
+        self.close_lesson = add("Close the lesson", tip="Close the lesson; F6 returns to this page")
+        self.practice = add("Pr&actice", "F7", tip="Do the next half-step yourself", checkable=True)
+        self.new_exercise = add("New &exercise", "Shift+F7", tip="A small problem, from the seed")
+        self.export_exercise = add(
+            "E&xport sheet…", tip="This iteration as a PDF, and its solution"
+        )
+
+        self.shortcuts = add("&Keyboard shortcuts", "?", "Ctrl+/")
         self.model_help = add("How this &model works", "F1")
         self.glossary = add("&Glossary", "G")
+        self.use_keys(in_hall=False)
+
+    def use_keys(self, in_hall: bool) -> None:
+        taken = {key for keys in HALL_KEYS.values() for key in keys} if in_hall else set()
+        for name, usual in DESK_KEYS.items():
+            keys = (in_hall and HALL_KEYS.get(name)) or [it for it in usual if it not in taken]
+            getattr(self, name).setShortcuts([QKeySequence(key) for key in keys])
+
+    def offer_steps(self, position: int, has_ended: bool) -> None:
+        self.e_step.setEnabled(position % 2 == 0)
+        self.m_step.setEnabled(position % 2 == 1)
+        self.step_back.setEnabled(position > 0)
+        self.restart.setEnabled(position > 0)
+        self.run_to_end.setEnabled(not has_ended)
 
     def _add(
         self, text: str, *keys: str, name: str = "", tip: str = "", checkable: bool = False
@@ -108,6 +166,6 @@ class Actions:
         action.setIconVisibleInMenu(False)
         if tip:
             key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            action.setToolTip(f"{tip} ({key})")
+            action.setToolTip(f"{tip} ({key})" if key else tip)
         self._window.addAction(action)
         return action

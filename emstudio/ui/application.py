@@ -6,7 +6,7 @@ import sys
 from os import PathLike
 from pathlib import Path
 
-from PySide6.QtCore import QMessageLogContext, QSize, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, QSize, Qt, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from emstudio.models.parameters import quietly
@@ -14,6 +14,7 @@ from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.scenarios.sources import OPENING_SCENARIO, Source, load, locate
 from emstudio.scenarios.storage import SUFFIX
+from emstudio.ui import places
 from emstudio.ui.session import run_for
 from emstudio.ui.window import Window
 
@@ -23,32 +24,38 @@ _open_windows: list[Window] = []
 """A caller need not keep the window it asked for."""
 
 
-def show_window(source: Source | ScenarioRun | None, animate: bool) -> Window:
+def show_window(source: Source | ScenarioRun | None, animate: bool, as_app: bool = False) -> Window:
+    """Only the app proper reads and writes the user's settings."""
     if isinstance(source, ScenarioRun):
         run = source
     else:
         run = run_for(load(OPENING_SCENARIO if source is None else source, Options()), quietly)
-    _ensure_application()
+    ensure_application()
     window = Window(run, animate)
     if isinstance(source, str | PathLike) and Path(source).suffix.lower() == SUFFIX:
         window._document.adopt(Path(source), exists_elsewhere=True)
     _open_windows[:] = [*filter(_is_open, _open_windows), window]
+    if not (as_app and window._take_up_settings(places.settings())):
+        _give_usual_size(window)
+    window.show()
+    return window
+
+
+def _give_usual_size(window: Window) -> None:
     room = window.screen().availableSize()
     window.resize(USUAL_SIZE.expandedTo(room * 0.8))
     if QApplication.platformName() != "offscreen" and window.size() != window.size().boundedTo(
         room
     ):
         window.resize(room)
-        window.showMaximized()
-    window.show()
-    return window
+        window.setWindowState(Qt.WindowState.WindowMaximized)
 
 
 def run_application(source: str | None) -> int:
     """A file is opened through the window, which can show progress and ask questions."""
     path = None if source is None else locate(source)
     is_file = path is not None and path.is_file()
-    window = show_window(None if is_file else source, animate=True)
+    window = show_window(None if is_file else source, animate=True, as_app=True)
     window._document.keep_safety_copies()
     if path and is_file:
         window._opening.open_path(path)
@@ -65,7 +72,7 @@ def _is_open(window: Window) -> bool:
         return False
 
 
-def _ensure_application() -> None:
+def ensure_application() -> None:
     if QApplication.instance() is None:
         usual = qInstallMessageHandler(_explain_failure_to_start)
         application = QApplication(sys.argv[:1])

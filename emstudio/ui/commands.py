@@ -6,23 +6,26 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain import bayes
+from emstudio.explain import bayes, practice
 from emstudio.explain.card import Focus
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.scenarios.sources import built_in
 from emstudio.ui.actions import Actions
 from emstudio.ui.attention import Attention
 from emstudio.ui.copying import copy_worksheet
 from emstudio.ui.dialogs.go_to_dialog import GoToDialog
 from emstudio.ui.document import Document
 from emstudio.ui.editing import Editing
+from emstudio.ui.figures import Figures
+from emstudio.ui.guide import Guide
 from emstudio.ui.opening import Opening
 from emstudio.ui.player import Player
+from emstudio.ui.practising import Practising
 from emstudio.ui.session import Session
+from emstudio.ui.subjects import VIEW_OF
 from emstudio.ui.widgets import menu_text
 from emstudio.ui.workspace import Workspace
-
-FINDERS = {"highest": bayes.highest, "lowest": bayes.lowest, "ambiguous": bayes.most_ambiguous}
 
 
 class Commands:
@@ -36,13 +39,28 @@ class Commands:
         attention: Attention,
         document: Document,
         opening: Opening,
+        guide: Guide,
+        figures: Figures,
     ) -> None:
         self._window, self._actions, self._workspace = window, actions, workspace
         self._session, self._attention = session, attention
         self._editing = editing = Editing(session, attention, window)
+        self._guide = guide
+        practising = Practising(session, actions, workspace, document, opening)
         a = actions
         pausing: dict[QAction, Callable[[], object]] = {
             **dict.fromkeys((a.step_forward, a.e_step, a.m_step), partial(session.step, 1)),
+            a.next: partial(self._click, 1),
+            a.previous: partial(self._click, -1),
+            a.lesson: guide.toggle,
+            a.close_lesson: guide.close,
+            a.resume_lesson: partial(guide.turn, 0),
+            a.first_lesson: partial(guide.begin, built_in()[0].name),
+            a.practice: practising.toggle,
+            a.new_exercise: practising.new_exercise,
+            a.export_exercise: practising.export,
+            a.export_figure: figures.export,
+            a.copy_picture: figures.copy,
             a.step_back: partial(session.step, -1),
             a.restart: partial(session.go_to, 0),
             a.run_to_end: session.run_to_end,
@@ -74,13 +92,18 @@ class Commands:
         }
         others: dict[QAction, Callable[[], object]] = {
             a.play: player.toggle,
+            a.fill: self._fill_with_next,
+            **{action: partial(self.fill, key) for key, action in a.fills.items()},
             a.faster: partial(player.shift_speed, 1),
             a.slower: partial(player.shift_speed, -1),
             a.quit: partial(document.settle, window.close),
-            **{action: partial(self._inspect, FINDERS[it]) for it, action in a.inspect.items()},
+            **{
+                action: partial(self._inspect, bayes.FINDERS[it])
+                for it, action in a.inspect.items()
+            },
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
-        for action in pausing:
+        for action in (*pausing, a.blank):
             action.triggered.connect(player.pause)
         for action, do in (pausing | others).items():
             action.triggered.connect(lambda _=False, do=do: do())
@@ -88,12 +111,11 @@ class Commands:
     def enable(self) -> None:
         a, session, selected = self._actions, self._session, self._attention.selected
         scenario = session.scenario
+        a.offer_steps(session.target, session.snapshot.has_ended)
         for action, possible in {
-            a.e_step: session.target % 2 == 0,
-            a.m_step: session.target % 2 == 1,
-            a.step_back: session.target > 0,
-            a.restart: session.target > 0,
-            a.run_to_end: not session.snapshot.has_ended,
+            a.lesson: scenario.lesson is not None,
+            a.export_exercise: practice.is_small(session.snapshot),
+            a.fills["truth"]: scenario.data.labels is not None,
             a.undo: session.undoable is not None,
             a.redo: session.redoable is not None,
             a.pin: selected.slot is not None,
@@ -118,9 +140,43 @@ class Commands:
             else "This data has no true labels. Model… can take them from a column of a file."
         )
 
+    def fill(self, key: str | None) -> None:
+        """Asked for the panel that fills the window already, it brings the others back."""
+        workspace, a = self._workspace, self._actions
+        key = None if key == workspace.filled else key
+        if key == "truth":
+            a.show_truth.setChecked(True)
+        if key in VIEW_OF:
+            a.views[VIEW_OF[key]].trigger()
+        workspace.filled = key
+        workspace.arrange()
+
+    def tick_what_fills(self) -> None:
+        for key, action in self._actions.fills.items():
+            action.setChecked(key == self._workspace.filled)
+
+    def _fill_with_next(self) -> None:
+        keys = [None, *self._workspace.in_sight(), None]
+        self.fill(keys[keys.index(self._workspace.filled) + 1])
+
+    def _click(self, by: int) -> None:
+        """A clicker's button."""
+        self._attention.hover(None)  # a mouse at rest must not hold the card
+        if self._actions.blank.isChecked():
+            self._actions.blank.setChecked(False)
+        elif self._guide.is_leading:
+            self._guide.turn(by)
+        else:
+            self._session.step(by)
+
     def _cancel(self) -> None:
+        if self._workspace.filled:
+            self.fill(None)
+        else:
+            self._actions.present.setChecked(False)
         self._session.worker.cancel()
         self._workspace.notice.hide()
+        self._workspace.setFocus()  # out of any text box, so that the keys step again
         self._attention.select(Focus())
         self._workspace.transport.redraw()
 

@@ -1,6 +1,6 @@
 """The work on screen as a file: saving it, exporting from it, and not losing it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,6 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from emstudio.data.files import replacing
+from emstudio.errors import InputError
 from emstudio.explain.exports import export_data, export_history
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.scenario import Scenario
@@ -29,6 +31,8 @@ class Document(QObject):
         super().__init__(window)
         self._session, self._window, self._view = session, window, view
         self.path: Path | None = None
+        self._folder: Path | None = None
+        """Where the last file was put."""
         self._saved: Scenario | None = session.scenario
         # Each has its own worker, so that stepping does not cancel a save.
         self.writer, self._keeper = Worker(self), Worker(self)
@@ -39,7 +43,7 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return self._session.scenario is not self._saved
+        return self._session.scenario is not self._saved and not self._session.is_on_a_page
 
     def adopt(self, path: Path | None, exists_elsewhere: bool) -> None:
         """For a scenario that has just been opened. `path` is where Save is to write."""
@@ -72,7 +76,7 @@ class Document(QObject):
     def save(self, then: Callable[[], object] | None = None, ask: bool = False) -> None:
         path = self.path
         if ask or path is None:
-            path = self._ask_for_path("Save as", "EM Studio files", SUFFIX)
+            path = self.ask_for_path("Save as", "EM Studio files", SUFFIX)
         scenario = self._session.scenario
 
         def saved(path: Path) -> None:
@@ -88,14 +92,14 @@ class Document(QObject):
 
     def export_data(self) -> None:
         path, snapshot = (
-            self._ask_for_path("Export the data", "CSV files", ".csv"),
+            self.ask_for_path("Export the data", "CSV files", ".csv"),
             self._session.snapshot,
         )
         self._write(path, partial(export_data, snapshot.scenario, snapshot.state.parameters))
 
     def export_history(self) -> None:
         path, snapshot = (
-            self._ask_for_path("Export the history", "CSV files", ".csv"),
+            self.ask_for_path("Export the history", "CSV files", ".csv"),
             self._session.snapshot,
         )
         states = snapshot.history.states[: snapshot.state.iteration + 1]
@@ -106,14 +110,26 @@ class Document(QObject):
             self._session.scenario, position=self._session.run.position, view=self._view()
         )
 
-    def _ask_for_path(self, title: str, kind: str, suffix: str) -> Path | None:
-        dialog = QFileDialog(
-            self._window, title, str(self.path.parent) if self.path else "", f"{kind} (*{suffix})"
-        )
+    def write_files(self, files: Mapping[Path, bytes]) -> None:
+        try:
+            for path, made in files.items():
+                with replacing(path) as file:
+                    file.write(made)
+        except InputError as error:
+            self._session.refused.emit(str(error))
+        else:
+            self.news.emit(f"Saved {' and '.join(path.name for path in files)}.")
+
+    def ask_for_path(
+        self, title: str, kind: str, suffix: str, over: QWidget | None = None
+    ) -> Path | None:
+        folder = self._folder or (self.path.parent if self.path else "")
+        dialog = QFileDialog(over or self._window, title, str(folder), f"{kind} (*{suffix})")
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(suffix[1:])
         chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
         dialog.deleteLater()
+        self._folder = chosen.parent if chosen else self._folder
         if chosen and chosen.suffix.lower() != suffix:  # as in "week 3.2"
             chosen = chosen.with_name(chosen.name + suffix)
             if chosen.exists():

@@ -15,6 +15,12 @@ class Intents(QObject):
     """An `Edit` of the scenario as it was at the last `grab`."""
     go_to = Signal(object, int)
     """A position in the run of this scenario."""
+    guess = Signal(int)
+    """A choice in a lesson's prediction."""
+    fill = Signal(str)
+    copy_picture = Signal(str)
+    export_figure = Signal(str)
+    """All three take the key of a panel."""
     complain = Signal(str)
     read_about = Signal(str)
     """The target of a link: a glossary entry, a help page or something to do."""

@@ -1,6 +1,6 @@
 """Colours and sizes: the theme, at the scale that suits the window."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtGui import QColor, QFont
 
@@ -70,6 +70,18 @@ class Look:
     theme: Theme = LIGHT
     em: int = 14
     """The size of ordinary text in pixels. Every other size follows it."""
+    controls: bool = True
+    """False where there is only something to look at: in a presentation, or a figure."""
+    in_hall: bool = False
+    """To be read from the back row."""
+    on_paper: bool = False
+    """Painted into a file, and not on the screen."""
+
+    def scaled(self, factor: float) -> "Look":
+        return replace(self, em=self.px(factor))
+
+    def muted(self) -> "Look":
+        return replace(self, theme=replace(self.theme, text=self.theme.muted))
 
     def px(self, ems: float) -> int:
         return max(round(ems * self.em), 1)
@@ -90,11 +102,17 @@ class Look:
 
     def ink(self, component: int) -> QColor:
         """The component's colour, with enough contrast for text."""
-        return mix(self.colour(component), self.theme.text, 0.4 if self.theme is LIGHT else 0.15)
+        return mix(
+            self.colour(component), self.theme.text, 0.4 if self.theme.card == LIGHT.card else 0.15
+        )
 
 
-def em_for(width: int, height: int) -> int:
-    return max(int(min(width / 98, height / 54) ** 0.8 * 1.7), 11)
+def em_for(width: int, height: int, text_size: float = 1, in_hall: bool = False) -> int:
+    """Text is only made as much larger as the window has room for."""
+    if in_hall:
+        return max(round(min(width / 56, height / 36) * min(text_size, 1.1)), 11)
+    usual = max(int(min(width / 98, height / 54) ** 0.8 * 1.7), 11)
+    return min(round(usual * text_size), max(int(min(width / 68, height / 37)), usual))
 
 
 def mix(first: QColor | str, second: QColor | str, share: float) -> QColor:

@@ -1,7 +1,7 @@
 """The menu bar, and the menus that also hang from buttons."""
 
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from emstudio.ui.actions import Actions
 from emstudio.ui.player import SPEEDS, Player
@@ -11,21 +11,26 @@ Item = QAction | QMenu | None
 
 
 class Submenus:
-    def __init__(self, window: QMainWindow, actions: Actions, player: Player) -> None:
+    def __init__(self, window: QWidget, actions: Actions) -> None:
         starts = *actions.starts.values(), None, actions.nudge, actions.revert
         self.starts = _filled(QMenu("&New start", window), *starts)
         self.inspect = _filled(QMenu("&Inspect", window), *actions.inspect.values())
         self.recent = QMenu("Open &recent", window)
         self.traced = QMenu("Traced &parameter", window)
-        self.speeds = _speed_menu(window, actions, player)
+        self.speeds = QMenu("&Speed", window)
+        self.course, self.displays = QMenu("The &course", window), QMenu("Present &on", window)
+        sizes = *actions.text_sizes.values(), None, actions.larger_text, actions.smaller_text
+        self.text_size = _filled(QMenu("Text si&ze", window), *sizes)
+        fills = actions.fill, None, *actions.fills.values()
+        self.fills = _filled(QMenu("Fill the window &with", window), *fills)
 
 
-def fill_menu_bar(window: QMainWindow, a: Actions, sub: Submenus) -> None:
-    menus: dict[str, list[Item]] = {
+def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
+    return {
         "&File": [
             *(a.pick_scenario, a.open_data, sub.recent, None),
             *(a.simulate, a.new_sample, None),
-            *(a.save, a.save_as, a.export_data, a.export_history, None),
+            *(a.save, a.save_as, a.export_data, a.export_history, a.export_figure, None),
             a.quit,
         ],
         "&Edit": [
@@ -33,6 +38,7 @@ def fill_menu_bar(window: QMainWindow, a: Actions, sub: Submenus) -> None:
             a.redo,
             None,
             a.copy,
+            a.copy_picture,
             a.paste,
             None,
             a.add_observation,
@@ -58,25 +64,32 @@ def fill_menu_bar(window: QMainWindow, a: Actions, sub: Submenus) -> None:
             *(*a.views.values(), None),
             *(sub.inspect, a.show_truth, None),
             *(a.kernel_estimate, sub.traced, a.near_peak, None),
-            a.dark,
+            *(sub.fills, sub.text_size, a.reduce_motion, a.dark),
         ],
         "E&xperiments": [*a.experiments.values(), None, a.run_experiment],
-        "&Help": [a.model_help, a.glossary],
+        "&Teach": [
+            *(a.present, sub.displays, None),
+            *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson, None),
+            *(a.practice, a.new_exercise, a.export_exercise),
+        ],
+        "&Help": [a.model_help, a.glossary, a.shortcuts],
     }
+
+
+def fill_menu_bar(window: QMainWindow, menus: dict[str, list[Item]]) -> None:
     for title, items in menus.items():
         window.menuBar().addMenu(_filled(QMenu(title, window), *items))
 
 
-def _speed_menu(window: QMainWindow, actions: Actions, player: Player) -> QMenu:
-    group = QActionGroup(window)
+def fill_speed_menu(menu: QMenu, actions: Actions, player: Player) -> None:
+    group = QActionGroup(menu)
     for speed in SPEEDS:
         action = group.addAction(f"{speed:g}×")
         action.setCheckable(True)
         action.setData(speed)
     group.triggered.connect(lambda action: player.set_speed(action.data()))
-    menu = _filled(QMenu("&Speed", window), *group.actions(), None, actions.faster, actions.slower)
+    _filled(menu, *group.actions(), None, actions.faster, actions.slower)
     menu.aboutToShow.connect(lambda: group.actions()[SPEEDS.index(player.speed)].setChecked(True))
-    return menu
 
 
 def _filled(menu: QMenu, *items: Item) -> QMenu:

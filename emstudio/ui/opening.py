@@ -41,8 +41,12 @@ class Opening:
         self._look = look
         self._session, self._document, self._window = session, document, window
 
-    def open_scenario(self, name: str) -> None:
-        self._document.settle(lambda: self._open(lambda _: load(name, Options()), quick=True))
+    def open_scenario(self, name: str, then: Callable[[], None] = lambda: None) -> None:
+        self.open_small(lambda: load(name, Options()), then)
+
+    def open_small(self, make: Callable[[], Scenario], then: Callable[[], None]) -> None:
+        """For what can be made again at any time, and so needs no saving."""
+        self._document.settle(lambda: self._open(lambda _: make(), quick=True, then=then))
 
     def choose_file(self) -> None:
         recent = places.recent_files()
@@ -134,12 +138,14 @@ class Opening:
         path: Path | None = None,
         refused: Refused | None = None,
         exists_elsewhere: bool = True,
+        then: Callable[[], None] = lambda: None,
     ) -> None:
         def opened() -> None:
             saves_there = path is not None and path.suffix.lower() == SUFFIX
             self._document.adopt(path if saves_there else None, exists_elsewhere)
             if path:
                 places.remember(path)
+            then()
 
         self._session.open(make, quick, opened, refused)
 

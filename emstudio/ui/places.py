@@ -1,4 +1,4 @@
-"""What the app keeps between launches: the recent files, and copies of unsaved work."""
+"""What the app keeps between launches: settings, the recent files, and copies of unsaved work."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -19,13 +19,13 @@ def folder() -> Path:
 
 
 def recent_files() -> list[Path]:
-    stored = _settings().value("recent") or []
+    stored = settings().value("recent") or []
     return [Path(str(name)) for name in (stored if isinstance(stored, list) else [stored])]
 
 
 def remember(path: Path) -> None:
     paths = dict.fromkeys([path.resolve(), *recent_files()])
-    _settings().setValue("recent", [str(it) for it in paths][:MOST_RECENT])
+    settings().setValue("recent", [str(it) for it in paths][:MOST_RECENT])
 
 
 class SafetyCopy:
@@ -60,5 +60,5 @@ def left_behind() -> SafetyCopy | None:
     return None
 
 
-def _settings() -> QSettings:
+def settings() -> QSettings:
     return QSettings(str(folder() / "settings.ini"), QSettings.Format.IniFormat)

@@ -55,10 +55,10 @@ class Plot(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setAntialiasing(True)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # a cached background is a pixmap in a PDF
         self.setAcceptDrops(False)  # so that a dropped file reaches the window
         self.box = self.plotItem.vb
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(0, 6, 6, 3)
         self.box.setMouseEnabled(False, False)
         self.box.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         self.box.sigResized.connect(self.resized)
@@ -66,6 +66,8 @@ class Plot(pg.PlotWidget):
         self.x_scale = self.y_scale = Scale(0, 1)
         self.bare = False
         """Without a y axis, for small pictures."""
+        self.without_x_labels = False
+        """Where the plot below has the same ones."""
         self.texts: list[str] = []
         self._pools: dict[object, list[Any]] = defaultdict(list)
         self._used: dict[object, int] = defaultdict(int)
@@ -77,11 +79,12 @@ class Plot(pg.PlotWidget):
     ) -> None:
         """`gutter` is the least width of the y labels in ems, for lining plots up."""
         self.look, self.x_scale, self.y_scale = look, x, y
-        wanted = (look, x, y, x_title, y_title, gutter, self.width(), self.height())
+        wanted = (look, x, y, x_title, y_title, gutter, self.size(), self.without_x_labels)
         if wanted == self._axes_shown:
             return
         self._axes_shown = wanted
         self.plotItem.show()
+        self.plotItem.layout.setContentsMargins(0, look.px(0.45), look.px(0.45), look.px(0.2))
         x_title, y_title = x_title and x.titled(x_title), y.titled(y_title)
         self.setBackground(look.theme.card)
         width_of = QFontMetricsF(look.font(0.93)).horizontalAdvance
@@ -99,7 +102,10 @@ class Plot(pg.PlotWidget):
             if min(1 - x.share(at), x.share(at) + left / room) * room > width_of(text) / 2
         ]
         self._style_axis("left", y, y_ticks, y_title).setWidth(left)
-        self._style_axis("bottom", x, x_ticks, x_title).setHeight(look.px(3.1 if x_title else 1.7))
+        below = look.px(3.1 if x_title else 1.7)
+        if self.without_x_labels:
+            x_ticks, below = [(at, "") for at, _ in x_ticks], look.px(0.7)
+        self._style_axis("bottom", x, x_ticks, x_title).setHeight(below)
         self.plotItem.layout.activate()
 
     def blank(self, look: Look) -> None:
@@ -120,7 +126,8 @@ class Plot(pg.PlotWidget):
                 item.hide()
 
     def pen(self, colour: Colour, width: float, style: Qt.PenStyle = SOLID) -> QPen:
-        device_pixels = width * self.look.em / 14 * self.devicePixelRatioF()
+        ratio = 1 if self.look.on_paper else self.devicePixelRatioF()
+        device_pixels = width * self.look.em / 14 * ratio
         pen = pg.mkPen(colour, width=device_pixels, style=style)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         return pen
@@ -132,7 +139,7 @@ class Plot(pg.PlotWidget):
     def bars(self, edges: Array, bottom: Array, top: Array, colour: Colour, apart: bool) -> None:
         across, low = self._unit(edges, bottom)
         gap = (across[1] - across[0]) * 0.08
-        gap = gap if apart else min(0.7 / self._size().x(), gap)
+        gap = gap if apart else min(self.look.em / 20 / self._size().x(), gap)
         self._item(pg.BarGraphItem, x=[0], height=[0], width=0).setOpts(
             **dict.fromkeys(("x", "width", "height")),
             x0=across[:-1] + gap,
@@ -164,9 +171,9 @@ class Plot(pg.PlotWidget):
     ) -> None:
         """Pass many fills as brushes from a short table: each new brush costs a new picture."""
         brush = pg.mkBrush(fill) if fill is None or isinstance(fill, Colour) else fill
-        self._item(pg.ScatterPlotItem).setData(
-            *self._unit(x, y), size=self.look.px(ems), brush=brush, pen=pen, symbol=symbol
-        )
+        item = self._item(pg.ScatterPlotItem)
+        item.setExportMode(self.look.on_paper, {"antialias": True})  # outlines, and not pixmaps
+        item.setData(*self._unit(x, y), size=self.look.px(ems), brush=brush, pen=pen, symbol=symbol)
 
     def text(
         self,
@@ -290,9 +297,11 @@ class Plot(pg.PlotWidget):
         self, side: str, scale: Scale, ticks: list[tuple[float, str]], title: str
     ) -> Any:
         theme, axis = self.look.theme, self.plotItem.getAxis(side)
-        axis.setPen(theme.faint)
+        axis.setPen(self.pen(theme.faint, 1))
         axis.setTextPen(theme.muted)
-        axis.setStyle(tickFont=self.look.font(0.93), tickLength=4, hideOverlappingLabels=False)
+        axis.setStyle(
+            tickFont=self.look.font(0.93), tickLength=self.look.px(0.3), hideOverlappingLabels=False
+        )
         axis.setTicks([[(scale.share(value), text) for value, text in ticks], []])
         room = (self.height() if side == "left" else self.width()) * 0.9
         title = QFontMetricsF(self.look.font(0.93)).elidedText(

@@ -35,6 +35,8 @@ class Staged:
     caption: str = ""
     """Of the edit that made it."""
     furthest: int = 0
+    is_page: bool = False
+    """Of a lesson, and so no work of the user's."""
 
     def snapshot(self, position: int) -> Snapshot:
         run = self.run
@@ -107,6 +109,10 @@ class Session(QObject):
         if self._heading_for and self._heading_for[0] is self.worker.job:
             return self._heading_for[1]
         return self.run.position
+
+    @property
+    def is_on_a_page(self) -> bool:
+        return self._staged.is_page
 
     @property
     def undoable(self) -> str | None:
@@ -199,6 +205,19 @@ class Session(QObject):
             self._refuse,
         )
         self.worker.start(job, quick=self._is_quick(3))
+
+    def visit(self, run: ScenarioRun, snapshot: Snapshot) -> None:
+        """Show a page of a lesson. Undo leads back to what the user was doing."""
+        self.worker.cancel()
+        if run is self.run:
+            self._staged.earlier = snapshot.earlier
+            self._show(snapshot.position)
+            return
+        run.seek(snapshot.position)
+        staged = Staged(
+            run, snapshot.chart, snapshot.earlier, "the lesson's page", run.position, True
+        )
+        (self._begin if self.is_on_a_page else self._record)(staged)
 
     def grab(self) -> None:
         self._drag = _Drag(self._staged, self._as_shown())

@@ -27,6 +27,7 @@ def style_sheet(look: Look) -> str:
     t, px = look.theme, look.px
     hover = mix(t.card, t.accent, 0.1).name()
     chosen = mix(t.card, t.accent, 0.2).name()
+    title = px(1.6 if look.in_hall else 1.25)
     return f"""
     QWidget {{ font-size: {look.em}px; }}
     QMenuBar {{ background: {t.window}; color: {t.text}; }}
@@ -36,12 +37,14 @@ def style_sheet(look: Look) -> str:
     QMenu::item:disabled {{ color: {t.faint}; }}
     QToolTip {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
     [role="card"] {{ background: {t.card}; border: 1px solid {t.border}; border-radius: 6px; }}
+    LessonPanel[role="card"], HallControls[role="card"] {{ border-color: {t.accent}; }}
+    LessonPanel [role="title"] {{ font-size: {px(1.1 if look.in_hall else 1.25)}px; }}
     [role="tile"] {{ border: 1px solid {t.border}; border-radius: 5px; }}
     [role="tile"]:hover, [role="tile"]:focus {{ border-color: {t.accent}; }}
-    Gallery, Gallery > QWidget > .QWidget {{ background: transparent; border: none; }}
+    [role="clear"], [role="clear"] > QWidget > .QWidget {{ background: transparent; border: none; }}
     [role="heading"] {{ font-weight: bold; }}
-    [role="title"] {{ font-size: {px(1.25)}px; font-weight: bold; color: {t.accent}; }}
-    CardPanel RichText, HelpWindow RichText {{ font-size: {px(1.07)}px; }}
+    [role="title"] {{ font-size: {title}px; font-weight: bold; color: {t.accent}; }}
+    [role="blank"] {{ background: black; }}
     [role="muted"] {{ color: {t.muted}; }}
     [role="warning"] {{
         background: {t.warning_fill}; border-radius: 5px; padding: {px(0.45)}px;
@@ -60,7 +63,12 @@ def style_sheet(look: Look) -> str:
     Button::menu-indicator {{ image: none; width: 0; }}
     Button[role="quiet"] {{ border-color: transparent; font-weight: bold; padding: 0; }}
     Button[role="quiet"]:focus {{ border-color: {t.accent}; }}
+    Button[role="quiet"]:hover {{ background: {hover}; }}
     Button:checked {{ background: {chosen}; border-color: {t.accent}; }}
+    Button[role="choice"] {{
+        font-size: {px(1.07)}px; border-color: {t.accent}; padding: {px(0.25)}px {px(0.8)}px;
+    }}
+    Button[role="choice"]:focus {{ background: {chosen}; }}
     Button[role="link"] {{ border-color: transparent; color: {t.accent}; padding: 0; }}
     Button[role="link"]:focus {{ border-color: {t.accent}; }}
     Button[role="tab"] {{
@@ -95,7 +103,7 @@ def style_sheet(look: Look) -> str:
         min-height: {px(2)}px; min-width: {px(0.5)}px;
     }}
     QScrollBar::handle:horizontal {{ min-width: {px(2)}px; min-height: {px(0.5)}px; }}
-    QScrollBar::handle:disabled {{ background: transparent; }}
+    QScrollBar::handle{"" if look.on_paper else ":disabled"} {{ background: transparent; }}
     QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
     QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
     QProgressBar {{ background: {t.border}; border: none; max-height: {px(0.4)}px; }}

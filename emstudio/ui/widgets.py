@@ -1,20 +1,26 @@
 """Small parts that the panels share."""
 
 from html import escape
+from typing import TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
     QLabel,
     QLayout,
     QMenu,
+    QStyle,
+    QStyleOptionToolButton,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
+from emstudio.ui.icons import paint_icon
+
+Widget = TypeVar("Widget", bound=QWidget)
 GAP = 8
 DROPS_DOWN = " ▾"
 
@@ -42,6 +48,37 @@ class Button(QToolButton):
             self.click()
 
 
+class IconButton(Button):
+    """It paints its icon itself, which keeps that sharp at any size and in any file."""
+
+    def __init__(self, does: QAction | QMenu, icon: str, role: str = "") -> None:
+        super().__init__(does, role)
+        self.icon_name, self.with_text = icon, False
+        self.setAccessibleName(self.text().removesuffix(DROPS_DOWN))
+
+    def sizeHint(self) -> QSize:
+        em = self.font().pixelSize()
+        return QSize(*[round(em * (1.45 if self.property("role") else 2.4))] * 2)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option = QStyleOptionToolButton()
+        self.initStyleOption(option)
+        side = 1.2 * self.font().pixelSize()
+        box = QRectF(0, 0, side, side)
+        box.moveCenter(QRectF(self.rect()).center())
+        if self.with_text:
+            box.moveLeft(side / 3)
+        option.text = f"     {option.text}" * self.with_text
+        with QPainter(self) as painter:
+            self.style().drawComplexControl(
+                QStyle.ComplexControl.CC_ToolButton, option, painter, self
+            )
+            paint_icon(painter, self.icon_name, self.palette().buttonText().color().name(), box)
+
+
 class CardFrame(QFrame):
     def __init__(self) -> None:
         super().__init__()
@@ -56,6 +93,18 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     result.setProperty("role", role)
     return result
+
+
+def named(widget: Widget, name: str) -> Widget:
+    """For screen readers."""
+    widget.setAccessibleName(name)
+    return widget
+
+
+def shrinkable(widget: QLabel) -> QLabel:
+    """It is cut short rather than push its neighbours out."""
+    widget.setMinimumWidth(1)
+    return widget
 
 
 def plain_tip(text: str) -> str:

@@ -1,13 +1,12 @@
 """The main window: it passes scenes to the panels, and their intents to the session."""
 
-from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSettings, Qt, Signal
 from PySide6.QtGui import (
     QCloseEvent,
     QDragEnterEvent,
     QDropEvent,
-    QGuiApplication,
     QIcon,
     QResizeEvent,
 )
@@ -17,19 +16,25 @@ from emstudio.explain.markup import DO
 from emstudio.explain.snapshot import Snapshot
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
+from emstudio.scenarios.sources import built_in
 from emstudio.ui import style
 from emstudio.ui.actions import Actions
 from emstudio.ui.attention import Attention
 from emstudio.ui.commands import Commands
-from emstudio.ui.dialogs.help_window import GLOSSARY, HelpWindow
+from emstudio.ui.dialogs.help_window import GLOSSARY, SHORTCUTS, HelpWindow
 from emstudio.ui.document import Document
+from emstudio.ui.figures import Figures
+from emstudio.ui.guide import Guide
 from emstudio.ui.intents import Intents
-from emstudio.ui.look import DARK, LIGHT, Look, em_for
-from emstudio.ui.menus import Submenus, fill_menu_bar
+from emstudio.ui.look import Look
+from emstudio.ui.menus import Submenus, fill_menu_bar, fill_speed_menu, menus_of
 from emstudio.ui.opening import Opening, can_take
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Scene
 from emstudio.ui.player import Player
+from emstudio.ui.preferences import Preferences
+from emstudio.ui.presentation import Presentation
 from emstudio.ui.session import Session
+from emstudio.ui.shortcuts import shortcut_sheet
 from emstudio.ui.transition import DURATION_MS, Transition
 from emstudio.ui.workspace import Workspace
 
@@ -53,12 +58,22 @@ class Window(QMainWindow):
         self._attention = Attention(session.snapshot, self)
         self._transition = Transition(session.snapshot, self)
         self._actions = actions = Actions(self)
-        actions.dark.setChecked(QGuiApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark)
-        submenus, intents = Submenus(self, actions, self._player), Intents(self)
-        fill_menu_bar(self, actions, submenus)
+        self._preferences = Preferences(actions, self)
+        submenus, intents = Submenus(self, actions), Intents(self)
+        self._menus = menus_of(actions, submenus)
+        fill_menu_bar(self, self._menus)
+        fill_speed_menu(submenus.speeds, actions, self._player)
         self._workspace = workspace = Workspace(actions, submenus, intents)
         self._document = Document(session, self, lambda: workspace.view)
         self._opening = Opening(session, self._document, self, lambda: self._look or Look())
+        self._figures = Figures(self, workspace, self._document, self._scene)
+        self._presentation = Presentation(
+            self, actions, workspace, self._preferences, submenus.displays
+        )
+        session.moved.connect(self._move)  # before the guide hears of it
+        self._guide = Guide(
+            session, actions, workspace, self._attention, self._document, self._opening
+        )
         self._commands = Commands(
             self,
             actions,
@@ -68,7 +83,13 @@ class Window(QMainWindow):
             self._attention,
             self._document,
             self._opening,
+            self._guide,
+            self._figures,
         )
+        for number, listing in enumerate(built_in(), 1):
+            begin = partial(self._guide.begin, listing.name, 0)
+            submenus.course.addAction(f"{number}. {listing.lesson}", begin)
+        submenus.fills.aboutToShow.connect(self._commands.tick_what_fills)
         submenus.recent.aboutToShow.connect(
             lambda: self._opening.fill_with_recent_files(submenus.recent)
         )
@@ -86,6 +107,24 @@ class Window(QMainWindow):
     def run(self) -> ScenarioRun:
         return self._session.run
 
+    def _take_up_settings(self, store: QSettings) -> bool:
+        """For the app proper. Returns whether they say where the window is to be."""
+        preferences, invitation = self._preferences, self._workspace.invitation
+        preferences.keep_in(store)
+
+        def answered() -> None:
+            invitation.hide()
+            preferences.set("invited", "yes")
+
+        invitation.setVisible(not preferences.get("invited"))
+        for signal in (
+            invitation.answered,
+            self._actions.lesson.toggled,
+            self._presentation.changed,
+        ):
+            signal.connect(answered)
+        return preferences.restore_geometry(self)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._restyle()
@@ -97,6 +136,9 @@ class Window(QMainWindow):
             event.ignore()
             self._document.settle(self.close)
             return
+        self._preferences.remember_geometry(self._presentation.desk_geometry)
+        self._actions.present.setChecked(False)
+        self._figures.cancel()
         self._document.discard_safety_copy()
         self._session.worker.cancel()
         self._workspace.experiments.worker.cancel()
@@ -118,7 +160,9 @@ class Window(QMainWindow):
         workspace, timeline = self._workspace, self._workspace.transport.timeline
         a.kernel_estimate.toggled.connect(self._present)
         a.show_truth.toggled.connect(self._present)
-        a.dark.toggled.connect(self._restyle)
+        self._preferences.changed.connect(self._restyle)
+        self._presentation.changed.connect(self._restyle)
+        a.shortcuts.triggered.connect(lambda: self._read_about(SHORTCUTS))
         a.glossary.triggered.connect(lambda: self._read_about(GLOSSARY))
         a.model_help.triggered.connect(lambda: self._read_about(session.scenario.family.name))
         workspace.picker.picked.connect(self._opening.open_scenario)
@@ -130,12 +174,15 @@ class Window(QMainWindow):
         intents.edit.connect(lambda caption, edit: session.edit(caption, edit))
         intents.go_to.connect(self._go_to)
         intents.complain.connect(workspace.notice.tell)
+        intents.guess.connect(self._guide.guess)
+        intents.fill.connect(self._commands.fill)
+        intents.copy_picture.connect(self._figures.copy)
+        intents.export_figure.connect(self._figures.export)
         intents.grab.connect(session.grab)
         intents.drag.connect(session.drag)
         intents.read_about.connect(self._read_about)
         session.opened.connect(self._note_opening)
         session.began.connect(timeline.forget)
-        session.moved.connect(self._move)
         session.refused.connect(workspace.notice.tell)
         session.worker.changed.connect(self._show_job)
         self._document.writer.changed.connect(self._show_job)
@@ -151,7 +198,7 @@ class Window(QMainWindow):
         self._just_opened = True
 
     def _move(self, snapshot: Snapshot) -> None:
-        duration = DURATION_MS if self._animate else 0
+        duration = DURATION_MS * (self._animate and not self._actions.reduce_motion.isChecked())
         if self._player.is_playing:
             time = self._player.interval_ms
             duration = min(duration, int(0.8 * time)) if time >= FASTEST_ANIMATED_MS else 0
@@ -179,18 +226,18 @@ class Window(QMainWindow):
         scenario = self._session.scenario
         self._show_title()
         self._workspace.picker.show_scenario(self._look or Look(), scenario.title, scenario.credit)
-        self._hand_out(lambda panel: True)
+        self._workspace.present(self._scene())
 
     def _present_frame(self) -> None:
-        self._hand_out(lambda panel: panel.animated)
+        self._workspace.present(self._scene(), lambda panel: panel.animated)
 
     def _present_focus(self) -> None:
         self._commands.enable()
-        self._hand_out(lambda panel: panel.follows_focus)
+        self._workspace.present(self._scene(), lambda panel: panel.follows_focus)
 
-    def _hand_out(self, wants: Callable[[Panel], bool]) -> None:
+    def _scene(self) -> Scene:
         snapshot, actions = self._session.snapshot, self._actions
-        scene = Scene(
+        return Scene(
             snapshot,
             self._transition.picture,
             self._look or Look(),
@@ -199,12 +246,9 @@ class Window(QMainWindow):
             self._attention.selected,
             snapshot.comparison if actions.show_truth.isChecked() else None,
         )
-        for panel in filter(wants, self._workspace.panels):
-            panel.present(scene)
 
     def _restyle(self) -> None:
-        theme = DARK if self._actions.dark.isChecked() else LIGHT
-        look = Look(theme, em_for(self.width(), self.height()))
+        look = self._preferences.look_for(self, self._presentation.is_on)
         if look != self._look:
             self._look = look
             # For the whole application, as a palette does not pass through a style sheet.
@@ -215,7 +259,9 @@ class Window(QMainWindow):
                 self._help.restyle(look)
 
     def _show_job(self) -> None:
-        self._workspace.transport.show_job(self._session.worker.job or self._document.writer.job)
+        job = self._session.worker.job or self._document.writer.job
+        self._workspace.transport.show_job(job)
+        self._workspace.strip.show_job(job)
         self._commands.enable()
 
     def _show_player(self) -> None:
@@ -230,5 +276,10 @@ class Window(QMainWindow):
         if topic in deeds:
             deeds[topic].trigger()
             return
-        self._help = self._help or HelpWindow(self, self._look or Look())
+        if self._help is None:
+            self._help = HelpWindow(
+                self, self._look or Look(), partial(shortcut_sheet, self._menus)
+            )
+        for action in (self._actions.next, self._actions.previous, self._actions.blank):
+            (self._help.addAction if self._presentation.is_on else self._help.removeAction)(action)
         self._help.open_at(topic)

@@ -52,6 +52,14 @@ class User:
         button = next(it for it in buttons if it.text() == text and it.isVisible())
         self.qtbot.mouseClick(button, LEFT)
 
+    def present(self, width, height):
+        """The off-screen display has one size, so the window is then given the projector's."""
+        self.press("F5")
+        QApplication.processEvents()
+        self.window.setFixedSize(width, height)
+        for _ in range(3):
+            QApplication.processEvents()
+
     def shown(self, position=None):
         check = None if position is None else lambda at: at == position
         return self.qtbot.waitSignal(self.window.step_shown, timeout=30_000, check_params_cb=check)

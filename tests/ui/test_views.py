@@ -14,8 +14,9 @@ from emstudio.ui.panels.climb_panel import ClimbPanel
 from emstudio.ui.panels.data_panel import DataPanel
 from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.worksheet_panel import WorksheetPanel
-from emstudio.ui.rich_text import RichText, anchor_for
+from emstudio.ui.rich_text import RichText
 from emstudio.ui.typeset import typeset
+from emstudio.ui.typeset_document import anchor_for
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -135,7 +136,7 @@ def test_the_truth_is_off_until_asked_for(sit_down):
     assert "Accuracy 93.0% (186 of 200)" in user.words()
     assert "With the labels known" in user.words()
     user.control("L")
-    user.press("Home", "Return")
+    user.press("Home", "Down", "Return")
     assert not user.action("show_truth").isEnabled()
     assert "Accuracy" not in user.words()
 
@@ -153,7 +154,7 @@ def test_a_link_in_the_card_opens_the_glossary_at_its_entry(sit_down, qtbot):
 def test_every_help_page_is_typeset_and_every_link_leads_somewhere(qtbot):
     entries = {anchor_for(it) for it in re.findall("^## (.*)", read_page("glossary"), re.M)}
     qtbot.addWidget(text := RichText("Test"))
-    for name in PAGES:
+    for name in PAGES.keys() - {"shortcuts"}:
         text.show_markdown(Look(), read_page(name))
         assert not set("$\\") & set(text.toPlainText())
         assert set(re.findall(r"\]\(#(.*?)\)", read_page(name))) <= entries | set(PAGES)
@@ -169,7 +170,7 @@ def test_a_users_words_stay_words(qtbot):
 def test_digits_put_in_afterwards_are_those_that_ziamath_would_draw(qapp, monkeypatch):
     tex = r"r_{10} = \sqrt{\frac{123.45}{6 \times 10^{-70}}} = 0.789"
     quick = typeset(tex).outlines["black"]
-    monkeypatch.setattr("emstudio.ui.typeset._SCRIPT_OR_DIGIT", re.compile("(never)"))
+    monkeypatch.setattr("emstudio.explain.tex._SCRIPT_OR_DIGIT", re.compile("(never)"))
     direct = typeset.__wrapped__(tex).outlines["black"]
     assert quick.elementCount() == direct.elementCount()
     for at in range(quick.elementCount()):

@@ -10,7 +10,7 @@ from emstudio.models.sample import Sample
 class BinomialTelling(Telling):
     symbols: ClassVar = {"p": "p"}
     density = "probability"
-    formula = r"\binom{m}{x} \, p^x \, (1 - p)^{m - x}"
+    formula = r"C(m, x) \, p^x \, (1 - p)^{m - x}"
     statistics = (
         Statistic(
             "Expected {successes}",

@@ -1,4 +1,6 @@
-"""The glossary, and a page for each model."""
+"""The glossary, the keys, and a page for each model."""
+
+from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QListWidget, QWidget
@@ -9,9 +11,10 @@ from emstudio.ui.look import Look
 from emstudio.ui.rich_text import RichText
 from emstudio.ui.widgets import CardFrame, row
 
-GLOSSARY = "glossary"
+GLOSSARY, SHORTCUTS = "glossary", "shortcuts"
 PAGES = {
     GLOSSARY: "Glossary",
+    SHORTCUTS: "Keyboard shortcuts",
     "pattern": "EM for any mixture",
     **{name: f"{family.title} mixture" for name, family in FAMILIES.items()},
 }
@@ -24,8 +27,9 @@ def read_page(name: str) -> str:
 class HelpWindow(QDialog):
     """Not modal, so that it can be read while stepping."""
 
-    def __init__(self, parent: QWidget, look: Look) -> None:
+    def __init__(self, parent: QWidget, look: Look, shortcuts: Callable[[], str]) -> None:
         super().__init__(parent)
+        self._shortcuts = shortcuts
         self.setWindowTitle("Help – EM Studio")
         self._look = look
         self.contents = QListWidget()
@@ -61,4 +65,5 @@ class HelpWindow(QDialog):
     def _turn_page(self, _: int = 0, keep_place: bool = False) -> None:
         self.contents.setFixedWidth(self._look.px(13))
         name = list(PAGES)[self.contents.currentRow()]
-        self.page.show_markdown(self._look, read_page(name), keep_place)
+        page = self._shortcuts() if name == SHORTCUTS else read_page(name)
+        self.page.show_markdown(self._look, page, keep_place, sizes=(1.07,))

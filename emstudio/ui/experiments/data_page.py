@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Self
 
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
@@ -55,6 +56,10 @@ class DataPage(Page):
     def offer(self, scenario: Scenario) -> None:
         _refill(self.source, [TRUTH, FIT] if more_data.has_usable_truth(scenario) else [FIT])
 
+    def copy_choices(self, original: Self) -> None:
+        self._sizes = original._sizes
+        _refill(self.parameter, [original.parameter.currentText()])
+
     def work(self, scenario: Scenario) -> Work:
         sizes = whole_numbers(self.sizes.text(), "The sizes", 2, 100_000, most=8)
         names = [*dict.fromkeys(name for name, _ in free_slots(scenario.model))]
@@ -77,6 +82,7 @@ class DataPage(Page):
         self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Estimate]
     ) -> None:
         plot, name = self.plot, self.parameter.currentText()
+        self.parameter.setVisible(look.controls)
         found, truth = more_data.by_size(results, name), results[0].truth[name]
         values = {size: np.array([own for _, own in fits]) for size, fits in found.items()}
         whiskers = np.concatenate(

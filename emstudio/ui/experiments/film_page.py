@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Self
 
 from PySide6.QtWidgets import QLineEdit
 
 from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import ITERATIONS, Frame, filmstrip
 from emstudio.explain import findings, numbers
-from emstudio.explain.card import Focus
 from emstudio.explain.chart import Chart
 from emstudio.explain.snapshot import Snapshot
 from emstudio.scenarios.scenario import Scenario
@@ -38,6 +38,9 @@ class FilmPage(Page):
         self._count = 0
         self.setLayout(column(self.gallery))
 
+    def copy_choices(self, original: Self) -> None:
+        self._count = original._count
+
     def work(self, scenario: Scenario) -> Work:
         text = self.iterations.text().lower()
         numbered = whole_numbers(
@@ -53,7 +56,7 @@ class FilmPage(Page):
         tiles = self.gallery.take(look, len(results), max(self._count, 2))
         for tile, frame in zip(tiles, results, strict=True):
             snapshot = Snapshot(scenario, frame.history, chart, 2 * frame.iteration)
-            scene = Scene(snapshot, snapshot.picture, look, False, Focus(), Focus(), None)
+            scene = Scene(snapshot, snapshot.picture, look)
             title = f"Iteration {frame.iteration:,}{', the last' * frame.is_last}"
             tile.name(
                 title,

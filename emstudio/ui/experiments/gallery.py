@@ -57,6 +57,7 @@ class Gallery(QScrollArea):
     def __init__(self, *shares: int) -> None:
         """Each tile has a plot for each share of its height."""
         super().__init__(widgetResizable=True)
+        self.setProperty("role", "clear")
         self._shares = shares
         self.tiles: list[Tile] = []
         self._row = row()

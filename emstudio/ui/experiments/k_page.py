@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Self
 
 import numpy as np
 from PySide6.QtWidgets import QSpinBox
@@ -48,6 +49,9 @@ class KPage(Page):
         self._targets = Targets(self.plot, self)
         self._ks = range(1, 2)
         self.setLayout(stretched(column(self.plot, self.gallery), 58, 42))
+
+    def copy_choices(self, original: Self) -> None:
+        self._ks = original._ks
 
     def work(self, scenario: Scenario) -> Work:
         if self.least.value() > self.most.value():

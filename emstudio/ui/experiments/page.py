@@ -1,7 +1,7 @@
 """What the panel needs from each experiment's page."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
@@ -37,6 +37,9 @@ class Page(QWidget):
 
     def offer(self, scenario: Scenario) -> None:
         """Fit the settings to the scenario on screen."""
+
+    def copy_choices(self, original: Self) -> None:
+        """Take over whatever `work` noted, in order to draw the same results."""
 
     def work(self, scenario: Scenario) -> Work:
         """Read the settings now; the result is run on another thread."""

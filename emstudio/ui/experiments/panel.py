@@ -1,9 +1,9 @@
 """Running experiments, and keeping each one's results with the scenario that they are about."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 from weakref import WeakSet
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -46,6 +46,7 @@ class Record:
 
 class ExperimentsPanel(Panel):
     ended = Signal()
+    room_ems = (62, 35)
 
     def __init__(self, actions: Actions, intents: Intents) -> None:
         super().__init__()
@@ -76,20 +77,48 @@ class ExperimentsPanel(Panel):
         actions.run_experiment.triggered.connect(self._run_or_cancel)
         actions.cancel.triggered.connect(self.worker.cancel)
         self.column.setSpacing(6)
-        self.column.addLayout(row(*map(Button, actions.experiments.values()), None))
+        self._question, tabs = label(role="heading"), [*map(Button, actions.experiments.values())]
+        self.controls += [*tabs, self._settings, self._run_button]
+        self.fill_header(self._question, *tabs, None)
         self.column.addLayout(stretched(row(self._settings, self._run_button), 1))
         self.column.addWidget(self.progress)
         self.column.addWidget(self._bodies, 1)
         self.column.addLayout(stretched(row(self.finding, self._keep_button), 1))
 
-    def present(self, scene: Scene) -> None:
+    @property
+    def is_busy(self) -> bool:
+        return self.worker.job is not None
+
+    @property
+    def refusal(self) -> str:
+        record = self._records.get(self._name)
+        return record.refusal if record else ""
+
+    def least_ems(self, scene: Scene) -> float:
+        return 56 if scene.look.controls else 50
+
+    def copy_choices(self, original: Self) -> None:
+        self._name, record = original._name, original._records.get(original._name)
+        self._actions.experiments[self._name].setChecked(True)
+        if record and record.results:
+            self._records[self._name] = replace(record, results=record.results[:])
+            self.pages[self._name].copy_choices(original.pages[self._name])
+
+    def have_results(self, name: str | None) -> None:
+        """Of this experiment, or else of the present one."""
+        self._name = name or self._name
+        self._actions.experiments[self._name].setChecked(True)
+        if self._name not in self._records:
+            self._run()
+
+    def take(self, scene: Scene) -> None:
         scenario = scene.snapshot.scenario
         for name, record in list(self._records.items()):
             if not record.is_about(scenario):
                 del self._records[name]
                 if name == self._name:
                     self.worker.cancel()
-        super().present(scene)
+        super().take(scene)
 
     def draw(self, scene: Scene) -> None:
         page, record = self.pages[self._name], self._records.get(self._name)
@@ -98,7 +127,9 @@ class ExperimentsPanel(Panel):
         self._settings.setCurrentIndex(list(self.pages).index(self._name))
         self._bodies.setCurrentWidget(page if results else self._invitation)
         self._invitation.setText(f"{page.question}\n\n{page.about}")
-        self.finding.setFixedHeight(scene.look.px(3.9))
+        self._question.setText(page.question)
+        self._question.setVisible(not scene.look.controls)
+        self.finding.setMinimumHeight(scene.look.px(3.9 if scene.look.controls else 2.6))
         self._run_button.setFixedWidth(scene.look.px(6))
         words = record.refusal if record else ""
         if record and results:
@@ -110,7 +141,7 @@ class ExperimentsPanel(Panel):
                 words = words or cut + page.finding(record.scenario, results)
         self.finding.setText(words or ("Working…" if self.worker.job else ""))
         self._keep_button.setVisible(
-            bool(results) and not self.worker.job and bool(page.best(results))
+            scene.look.controls and bool(results) and not self.is_busy and bool(page.best(results))
         )
 
     def _add_page(self, name: str, page: Page) -> None:
@@ -156,6 +187,9 @@ class ExperimentsPanel(Panel):
         try:
             work = page.work(snapshot.scenario)
         except InputError as error:
+            self._records.setdefault(
+                self._name, Record(snapshot.scenario, snapshot.chart, refusal=str(error))
+            )
             self._intents.complain.emit(str(error))
             return
         record = self._records[self._name] = Record(snapshot.scenario, snapshot.chart)

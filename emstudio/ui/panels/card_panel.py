@@ -3,15 +3,16 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
-from emstudio.explain.card import Focus, card_for
+from emstudio.explain.card import NO_FOCUS, card_for
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.rich_text import RichText
-from emstudio.ui.widgets import Button, label, row
+from emstudio.ui.rich_text import SHRINKING, RichText
+from emstudio.ui.widgets import Button, label
 
 
 class CardPanel(Panel):
     follows_focus = True
+    room_ems = (40, 26)
 
     def __init__(self, intents: Intents) -> None:
         super().__init__()
@@ -22,26 +23,29 @@ class CardPanel(Panel):
         self.text.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.text.link_clicked.connect(intents.read_about)
         back = QAction("Back to the step", self, toolTip="Clear the selection (Esc)")
-        back.triggered.connect(lambda: intents.select.emit(Focus()))
+        back.triggered.connect(lambda: intents.select.emit(NO_FOCUS))
         self._back = Button(back, "link")
-        policy = self._back.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self._back.setSizePolicy(policy)
-        self.column.addLayout(row(self.kicker, None, self._back))
+        self.fill_header(self.kicker, None, self._back)
         self.column.addWidget(self.title)
         self.column.addWidget(self.warnings)
         self.column.addSpacing(3)
         self.column.addWidget(self.text, 1)
         self._about: object = None
+        self.is_titled = True
 
     def draw(self, scene: Scene) -> None:
-        card = card_for(scene.snapshot, scene.focus, scene.truth is not None)
+        look = scene.look
+        card = card_for(scene.snapshot, scene.focus, bool(scene.truth), look.in_hall, look.controls)
         self.kicker.setText(card.kicker)
         self.title.setText(card.title)
+        for heading in (self.kicker, self.title):
+            heading.setVisible(self.is_titled)
         self.warnings.setText("\n".join(card.warnings[:3]))
         self.warnings.setVisible(bool(card.warnings))
-        self._back.setVisible(scene.selected != Focus())
+        policy = self._back.sizePolicy()
+        policy.setRetainSizeWhenHidden(look.controls)
+        self._back.setSizePolicy(policy)
+        self._back.setVisible(scene.selected != NO_FOCUS and look.controls)
         about, self._about = self._about, card.title
-        self.text.show_markdown(
-            scene.look, "\n\n".join(card.blocks), keep_place=about == card.title
-        )
+        sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else (1.07,)
+        self.text.show_markdown(look, "\n\n".join(card.blocks), about == card.title, sizes)

@@ -25,10 +25,10 @@ class ClimbPanel(StudyPanel):
     def __init__(self, intents: Intents) -> None:
         self.along = SlotChooser("Along", "the whole step", self._choose)
         super().__init__("Why it climbs", intents, self.along)
-        self._slot: Slot | None = None
 
-    def forget_choices(self) -> None:
-        self._slot = self._slots[0] if len(self._slots) == 1 else None
+    @property
+    def _slot(self) -> Slot | None:
+        return self._slots[0] if len(self._slots) == 1 else next(iter(self._wanted), None)
 
     def draw_study(self, scene: Scene) -> None:
         snapshot, plot = scene.snapshot, self.plot
@@ -53,8 +53,7 @@ class ClimbPanel(StudyPanel):
         self.caption.show_markdown(scene.look, climbing.caption(snapshot, climb))
 
     def _choose(self, slot: Slot | None) -> None:
-        self._slot = slot
-        self.redraw()
+        self.plot_along([slot] if slot else [])
 
 
 def _draw(plot: Plot, scene: Scene, climb: Climb) -> list[Entry]:

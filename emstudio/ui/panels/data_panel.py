@@ -17,18 +17,19 @@ from emstudio.ui.widgets import Button, label, row
 
 class DataPanel(Panel):
     animated = follows_focus = True
+    room_ems = (56, 31)
 
     def __init__(self, intents: Intents, inspect: QMenu) -> None:
         super().__init__()
         self.histogram = self.new_plot("Data and components")
         self.scatter = self.new_plot("Responsibilities")
         self.legend, self.sample_note = Legend(), Legend()
-        self.column.addLayout(row(label("Data and components", "heading"), self.legend))
-        self.column.addWidget(self.histogram, 62)
-        self.column.addLayout(
-            row(label("Responsibilities", "heading"), self.sample_note, Button(inspect, "link"))
-        )
-        self.column.addWidget(self.scatter, 38)
+        self._title, self._subtitle = label(role="heading"), label("Responsibilities", "heading")
+        self.fill_header(self._title, self.legend)
+        self.controls.append(inspector := Button(inspect, "link"))
+        self.column.addWidget(self.histogram, 60)
+        self.column.addLayout(row(self._subtitle, self.sample_note, inspector))
+        self.column.addWidget(self.scatter, 40)
         self.pointer = DataPointer(self.histogram, self.scatter, intents)
         self._heights: tuple[Scale, Scale] | None = None
 
@@ -41,7 +42,17 @@ class DataPanel(Panel):
         heights = known[1]
         curves = chart.curves(scene.picture.theta)
         handles = handles_for(snapshot.scenario, chart, scene.picture.theta, curves)
+        handles = handles if look.controls or not look.on_paper else []
         self.pointer.scene, self.pointer.handles = scene, handles
+        shown, n = len(chart.dots), len(chart.sample)
+        note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
+        by_label = "coloured by true label" * bool(scene.truth)
+        self.sample_note.show_entries(look, [(it, None) for it in (note, by_label) if it])
+        self.sample_note.setMinimumHeight(look.px(1.2) * bool(note or by_label))
+        self._title.setText("Data" if self.width() < look.px(34) else "Data and components")
+        is_cramped = self.height() < look.px(27)
+        self._subtitle.setVisible(not is_cramped or look.controls)
+        self.histogram.without_x_labels = is_cramped
         gutter = 0.6 * max(4, *(len(text) for _, text in heights.ticks(12)))
         y_title = "Probability" if chart.is_counts else "Density"
         self.histogram.set_axes(look, chart.scale, heights, "", y_title, gutter)
@@ -52,10 +63,6 @@ class DataPanel(Panel):
         )
         with self.scatter.drawing():
             draw_responsibilities(self.scatter, scene)
-        shown, n = len(chart.dots), len(chart.sample)
-        note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
-        by_label = "coloured by true label" * bool(scene.truth)
-        self.sample_note.show_entries(look, [(it, None) for it in (note, by_label) if it])
 
 
 def _x_title(snapshot: Snapshot) -> str:

@@ -1,6 +1,7 @@
 """ℓ as a curve or a contour map, with EM's paths on it."""
 
 from functools import partial
+from typing import Self
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -30,7 +31,6 @@ class LandscapePanel(StudyPanel):
         self.up = SlotChooser("Up", "ℓ itself", partial(self._choose, 1))
         super().__init__("Landscape", intents, self.across, self.up, Button(zoom))
         self._intents, self._zoom = intents, zoom
-        self._chosen: tuple[Slot, ...] = ()
         self._chart: Chart | None = None
         self._spans: dict[Slot, Scale] = {}
         self._shown: Landscape | None = None
@@ -38,8 +38,14 @@ class LandscapePanel(StudyPanel):
         self.plot.pressed.connect(self._start_from)
         self.plot.viewport().setCursor(Qt.CursorShape.CrossCursor)
 
-    def forget_choices(self) -> None:
-        self._chosen, self._shown = tuple(self._slots[:2]), None
+    @property
+    def _chosen(self) -> tuple[Slot, ...]:
+        return tuple(self._wanted or self._slots)[:2]
+
+    def copy_choices(self, original: Self) -> None:
+        super().copy_choices(original)
+        self._chart, self._spans = original._chart, dict(original._spans)
+        self._zoom.setChecked(original._zoom.isChecked())
 
     def draw_study(self, scene: Scene) -> None:
         snapshot, chosen, plot = scene.snapshot, self._chosen, self.plot
@@ -68,6 +74,7 @@ class LandscapePanel(StudyPanel):
         with plot.drawing():
             self.legend.show_entries(scene.look, _draw(plot, scene, view))
         caption = landscape.caption(snapshot, view) if fresh else self._deferred.state
+        caption += " **Click anywhere** to start from there." * bool(fresh and scene.look.controls)
         self.caption.show_markdown(scene.look, caption)
 
     def _choose(self, axis: int, slot: Slot | None) -> None:
@@ -75,8 +82,7 @@ class LandscapePanel(StudyPanel):
         if slot == now[1 - axis]:  # the two swap
             now[1 - axis] = now[axis]
         now[axis] = slot
-        self._chosen = tuple(it for it in now[:2] if it)
-        self.redraw()
+        self.plot_along([it for it in now[:2] if it])
 
     def _start_from(self, at: QPointF) -> None:
         view = self._shown

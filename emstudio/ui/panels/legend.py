@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from emstudio.ui.look import Look
 
 Entry = tuple[str, QPen | None]
+SHORTER = {"before this step": "before", "lower bound": "bound", "kernel estimate": "kernel"}
 
 
 class Legend(QWidget):
@@ -32,8 +33,10 @@ class Legend(QWidget):
             painter.setFont(look.font(0.9))
             for words, pen in reversed(self.entries):
                 sample = look.px(1.7) if pen else 0
+                if metrics.horizontalAdvance(words) > right - sample:
+                    words = SHORTER.get(words, words)
                 words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, right - sample)
-                if len(words) < 3:
+                if (words.endswith("…") and len(words) < 9) or not words:
                     break
                 right -= metrics.horizontalAdvance(words)
                 painter.setPen(look.theme.muted)

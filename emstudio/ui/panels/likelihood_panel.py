@@ -4,7 +4,7 @@ from emstudio.explain import notes, numbers, traces
 from emstudio.ui.panels.legend import Legend
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT
-from emstudio.ui.widgets import label, row
+from emstudio.ui.widgets import label
 
 MOST_MARKERS = 26
 
@@ -14,7 +14,7 @@ class LikelihoodPanel(Panel):
         super().__init__()
         self.plot = self.new_plot("Log-likelihood")
         self.legend = Legend()
-        self.column.addLayout(row(label("Log-likelihood", "heading"), self.legend))
+        self.fill_header(label("Log-likelihood", "heading"), self.legend)
         self.column.addWidget(self.plot, 1)
 
     def draw(self, scene: Scene) -> None:

@@ -1,15 +1,20 @@
 """What every panel is given to draw."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QWidget
 
-from emstudio.explain.card import Focus
+from emstudio.explain.card import NO_FOCUS, Focus
 from emstudio.explain.snapshot import Picture, Snapshot
 from emstudio.explain.truth import Comparison
+from emstudio.models.parameters import Slot
 from emstudio.ui.look import Look
 from emstudio.ui.plot import Plot
-from emstudio.ui.widgets import CardFrame
+from emstudio.ui.style import style_sheet
+from emstudio.ui.widgets import CardFrame, row
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +23,11 @@ class Scene:
     picture: Picture
     """The snapshot's own picture, or one on the way to it."""
     look: Look
-    kernel_estimate: bool
-    focus: Focus
+    kernel_estimate: bool = False
+    focus: Focus = NO_FOCUS
     """What is under the pointer, or else `selected`."""
-    selected: Focus
-    truth: Comparison | None
+    selected: Focus = NO_FOCUS
+    truth: Comparison | None = None
     """None unless the truth is to be shown."""
 
     def true_values(self, name: str) -> dict[int, float]:
@@ -41,22 +46,58 @@ class Panel(CardFrame):
     animated = False
     """Whether it is redrawn for every frame of a transition."""
     follows_focus = False
+    margins = (0.9, 0.6, 0.75, 0.45)
+    """Left, top, right and bottom, in ems."""
+    room_ems = (44.0, 26.0)
+    """The width and height that suit it when it stands alone, which set the size of its type."""
 
     def __init__(self) -> None:
         super().__init__()
         self._scene: Scene | None = None
-        self._drawing = False
+        self._drawing = self._is_behind = False
+        self._dressed: tuple[Look, Look] | None = None
+        self.is_alone = False
+        self.header = row()
+        self.controls: list[QWidget] = []
+        """They are hidden where there is only something to look at."""
+        self.column.addLayout(self.header)
 
-    def present(self, scene: Scene) -> None:
-        self._scene = scene
-        self.redraw()
+    def fill_header(self, *items: QWidget | None) -> None:
+        self.header.addLayout(row(*items), 1)
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether what it is to show is still being computed."""
+        return False
+
+    def plot_along(self, slots: Sequence[Slot]) -> None:
+        """Choose the values on its axes, if it has a choice. An empty list gives its own choice."""
+
+    def copy_choices(self, original: Self) -> None:
+        """Show what `original` has been told to show."""
+
+    def least_ems(self, scene: Scene) -> float:
+        """In a panel narrower than this, the type shrinks."""
+        return 1
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._scene and self._dressed and self._own_look(self._scene) != self._dressed[1]:
+            self.redraw()
+
+    def take(self, scene: Scene) -> None:
+        self._scene, self._is_behind = scene, True
+
+    def catch_up(self) -> None:
+        if self._is_behind:
+            self.redraw()
 
     def redraw(self) -> None:
         # Drawing can resize a plot's area, which asks for a redraw.
         if self._scene and self.isVisible() and not self._drawing:
-            self._drawing = True
+            self._drawing, self._is_behind = True, False
             try:
-                self.draw(self._scene)
+                self.draw(self._dress(self._scene))
             finally:
                 self._drawing = False
 
@@ -71,3 +112,22 @@ class Panel(CardFrame):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.redraw()
+
+    def _own_look(self, scene: Scene) -> Look:
+        look, (wide, tall) = scene.look, self.room_ems
+        em = look.em
+        if self.is_alone:
+            em = max(em, int(min(self.width() / wide, self.height() / tall)))
+        return replace(look, em=max(min(em, int(self.width() / self.least_ems(scene))), min(em, 9)))
+
+    def _dress(self, scene: Scene) -> Scene:
+        look = self._own_look(scene)
+        if (scene.look, look) != self._dressed:
+            self._dressed = scene.look, look
+            if (style := "" if look == scene.look else style_sheet(look)) != self.styleSheet():
+                self.setStyleSheet(style)
+            self.column.setContentsMargins(*map(look.px, self.margins))
+            for control in self.controls:
+                control.setVisible(look.controls)
+            self.column.activate()
+        return scene if look == scene.look else replace(scene, look=look)

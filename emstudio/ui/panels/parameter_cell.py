@@ -83,7 +83,8 @@ class ParameterCell(QStyledItemDelegate):
             painter.drawRoundedRect(cell.adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
         pinned = index.data(PINNED_ROLE)
         pin = ("pinned", theme.accent) if pinned else ("unpinned", theme.faint)
-        paint_icon(painter, *pin, self.pin_box(cell))
+        if pinned or look.controls:
+            paint_icon(painter, *pin, self.pin_box(cell))
         box = self._value_box(cell).adjusted(1, 0, -look.px(PIN_EMS) - 2, 0)
         write_number(painter, look, box, index.data(), 1, theme.text)
         if box.height() < cell.height():

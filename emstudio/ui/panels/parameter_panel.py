@@ -20,7 +20,7 @@ from emstudio.ui.dialogs.form import typed_number
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE, ParameterCell
-from emstudio.ui.widgets import Button, label, plain_tip, row
+from emstudio.ui.widgets import Button, label, plain_tip
 
 MOST_TWO_LINE_ROWS = 3
 MOST_ROWS_IN_SIGHT = 5.5
@@ -107,19 +107,24 @@ class ParameterTable(QTableWidget):
 
 class ParameterPanel(Panel):
     follows_focus = True
+    room_ems = (30, 15)
 
     def __init__(self, intents: Intents, new_start: QMenu, model: QAction) -> None:
         super().__init__()
         self._intents = intents
         self.table = ParameterTable()
         self._specs: tuple[ParameterSpec, ...] = ()
-        self.column.addLayout(
-            row(label("Parameters", "heading"), None, Button(new_start), Button(model))
-        )
+        self.controls += [Button(new_start), Button(model)]
+        self._title = label("Parameters", "heading")
+        self.fill_header(self._title, None, *self.controls)
         self.column.addWidget(self.table)
+        self.column.addStretch()
         self.table.pin_clicked.connect(self._toggle_pin)
         self.table.cell.typed.connect(self._type)
         self.table.itemSelectionChanged.connect(self._select)
+
+    def least_ems(self, scene: Scene) -> float:
+        return 5.4 + 4.8 * len(scene.snapshot.scenario.model.specs)
 
     def draw(self, scene: Scene) -> None:
         scenario, table = scene.snapshot.scenario, self.table
@@ -131,6 +136,7 @@ class ParameterPanel(Panel):
             for at, spec in enumerate(self._specs, 1):
                 _fill(self._item(j, at), scene.snapshot, spec, j)
         look = table.cell.look = scene.look
+        self._title.setVisible(not look.controls or self.width() > look.px(25))
         height = look.px(2.6 if scenario.k <= MOST_TWO_LINE_ROWS else 1.6)
         table.verticalHeader().setDefaultSectionSize(height)
         table.horizontalHeader().setFixedHeight(look.px(1.6))
@@ -189,6 +195,8 @@ def _fill(item: QTableWidgetItem, snapshot: Snapshot, spec: ParameterSpec, j: in
     item.setText(numbers.parameter(scenario, spec, value))
     item.setData(CHANGE_ROLE, "fixed" if pinned else change)
     item.setData(PINNED_ROLE, pinned)
+    spoken = f"{spec.name} of {scenario.names[j]}: {item.text()}{', fixed' * pinned}"
+    item.setData(Qt.ItemDataRole.AccessibleTextRole, spoken)
     action = "free it" if pinned else "hold it fixed"
     item.setToolTip(
         f"{value:.12g}\nClick for its update, or double-click to type a value.\n"

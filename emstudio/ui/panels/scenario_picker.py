@@ -1,4 +1,4 @@
-"""The list of scenarios, with a line on each."""
+"""The scenarios in the order of the course, each with a line on it and its lesson's title."""
 
 from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter, QPaintEvent, QWheelEvent
@@ -10,6 +10,7 @@ from emstudio.ui.panels.parameter_cell import Index
 from emstudio.ui.widgets import DROPS_DOWN, plain_tip
 
 SUMMARY_ROLE = Qt.ItemDataRole.UserRole + 1
+LESSON_ROLE = Qt.ItemDataRole.UserRole + 2
 
 
 class _Entry(QStyledItemDelegate):
@@ -17,16 +18,22 @@ class _Entry(QStyledItemDelegate):
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         width = QFontMetrics(self.look.font(0.93)).horizontalAdvance(index.data(SUMMARY_ROLE))
-        return QSize(width + self.look.px(2.5), self.look.px(3.2))
+        return QSize(width + self.look.px(4.5), self.look.px(3.2))
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         look, theme = self.look, self.look.theme
         chosen = option.state & QStyle.StateFlag.State_Selected
         painter.fillRect(option.rect, mix(theme.card, theme.accent, 0.16 if chosen else 0))
         box = option.rect.adjusted(look.px(0.8), look.px(0.35), 0, -look.px(0.35))
+        top = Qt.AlignmentFlag.AlignTop
+        painter.setFont(look.font())
+        painter.setPen(theme.accent)
+        painter.drawText(box, top, str(index.row() + 1))
+        box.adjust(look.px(2), 0, -look.px(0.8), 0)
+        painter.drawText(box, top | Qt.AlignmentFlag.AlignRight, index.data(LESSON_ROLE))
         painter.setFont(look.font(bold=True))
         painter.setPen(theme.text)
-        painter.drawText(box, Qt.AlignmentFlag.AlignTop, index.data())
+        painter.drawText(box, top, index.data())
         painter.setFont(look.font(0.93))
         painter.setPen(theme.muted)
         painter.drawText(box, Qt.AlignmentFlag.AlignBottom, index.data(SUMMARY_ROLE))
@@ -44,10 +51,11 @@ class ScenarioPicker(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # drop down, never over the button
-        self.setMaxVisibleItems(12)
+        self.setMaxVisibleItems(13)
         for at, listing in enumerate(built_in()):
             self.addItem(listing.title, listing.name)
             self.setItemData(at, listing.summary, SUMMARY_ROLE)
+            self.setItemData(at, listing.lesson, LESSON_ROLE)
         self.activated.connect(self._pick)
 
     def show_scenario(self, look: Look, title: str, credit: str) -> None:

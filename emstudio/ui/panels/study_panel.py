@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
@@ -16,7 +16,7 @@ from emstudio.ui.intents import Intents
 from emstudio.ui.panels.legend import Legend
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.rich_text import RichText
-from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text, row
+from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text
 
 NOTHING_FREE = (
     "No parameter is free to move, so there is nothing to climb. Click a pin to free one."
@@ -33,6 +33,7 @@ class SlotChooser(Button):
     def offer(self, scenario: Scenario, slots: Sequence[Slot | None], chosen: Slot | None) -> None:
         titles = {it: menu_text(slot_title(scenario, it) if it else self._no_slot) for it in slots}
         self.setText(f"{self._title}: {titles[chosen]}{DROPS_DOWN}")
+        self.setAccessibleName(f"{self._title}: {titles[chosen]}")
         self.setMinimumWidth(60)
         if titles != self._offered:
             self._offered = titles
@@ -46,6 +47,7 @@ class StudyPanel(Panel):
 
     animated = True
     caption_ems = 3.9
+    room_ems = (62, 34)
 
     def __init__(self, name: str, intents: Intents, *controls: QWidget) -> None:
         super().__init__()
@@ -53,23 +55,37 @@ class StudyPanel(Panel):
         self.caption = RichText(f"{name}: caption")
         self.caption.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.caption.link_clicked.connect(intents.read_about)
-        self.column.addLayout(row(label(name, "heading"), *controls, self.legend))
+        self.fill_header(label(name, "heading"), *controls, self.legend)
         self.column.addWidget(self.plot, 1)
         self.column.addSpacing(8)
         self.column.addWidget(self.caption)
-        self._controls = controls
+        self._choosers = controls
         self._deferred: Deferred[Any] = Deferred(self)
         self._deferred.worker.changed.connect(self._show_progress)
         self._slots: list[Slot] = []
+        self._wanted: Sequence[Slot] = ()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._deferred.worker.job is not None
+
+    def plot_along(self, slots: Sequence[Slot]) -> None:
+        self._wanted = slots
+        self.redraw()
+
+    def copy_choices(self, original: Self) -> None:
+        self._wanted = original._wanted
 
     def draw(self, scene: Scene) -> None:
         self.caption.setFixedHeight(scene.look.px(self.caption_ems))
-        slots = free_slots(scene.snapshot.scenario.model)
-        if slots != self._slots:
-            self._slots = slots
-            self.forget_choices()
-        for widget in (*self._controls, self.legend):
-            widget.setVisible(len(slots) > isinstance(widget, SlotChooser))  # one is no choice
+        slots = self._slots = free_slots(scene.snapshot.scenario.model)
+        if not set(self._wanted) <= set(slots):
+            self._wanted = ()
+        self.legend.setVisible(bool(slots))
+        for control in self._choosers:  # one is no choice
+            control.setVisible(
+                scene.look.controls and len(slots) > isinstance(control, SlotChooser)
+            )
         if slots:
             self.draw_study(scene)
         else:
@@ -78,10 +94,6 @@ class StudyPanel(Panel):
     def show_nothing(self, scene: Scene, reason: str = "") -> None:
         self.plot.blank(scene.look)
         self.caption.show_markdown(scene.look, reason or self._deferred.state)
-
-    def forget_choices(self) -> None:
-        """The free values have changed."""
-        raise NotImplementedError
 
     def draw_study(self, scene: Scene) -> None:
         raise NotImplementedError

@@ -1,19 +1,21 @@
 """One parameter of every component, iteration by iteration."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Self
 
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
 from emstudio.explain import traces
 from emstudio.explain.numbers import capitalised
-from emstudio.models.parameters import ParameterSpec
+from emstudio.models.parameters import ParameterSpec, Slot
 from emstudio.models.protocol import Model
 from emstudio.ui.look import faded
 from emstudio.ui.panels.likelihood_panel import MOST_MARKERS
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT
-from emstudio.ui.widgets import DROPS_DOWN, Button, row
+from emstudio.ui.widgets import DROPS_DOWN, Button
 
 MOST_NAMES = 4
 """More names than this would hide the lines; the table beside the plot gives the colours."""
@@ -26,15 +28,22 @@ class TracePanel(Panel):
         self.menu = menu
         self.chooser = Button(self.menu, "quiet")
         self.chooser.setToolTip("Choose the parameter to trace")
-        self.column.addLayout(row(self.chooser, None))
+        self.fill_header(self.chooser, None)
         self.column.addWidget(self.plot, 1)
         self._specs: tuple[ParameterSpec, ...] = ()
-        self._chosen: ParameterSpec | None = None
+        self.chosen: str | None = None
+
+    def plot_along(self, slots: Sequence[Slot]) -> None:
+        self.chosen = slots[0][0] if slots else None
+        self.redraw()
+
+    def copy_choices(self, original: Self) -> None:
+        self.chosen = original.chosen
 
     def draw(self, scene: Scene) -> None:
         snapshot, plot, look = scene.snapshot, self.plot, scene.look
         spec = self._spec_for(snapshot.scenario.model)
-        self.chooser.setText(_title(spec) + DROPS_DOWN)
+        self.chooser.setText(_title(spec) + DROPS_DOWN * look.controls)
         trace = traces.parameter_trace(snapshot, spec)
         last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))
         if last_run and spec in last_run.scenario.model.specs:
@@ -63,17 +72,14 @@ class TracePanel(Panel):
 
     def _spec_for(self, model: Model) -> ParameterSpec:
         if model.specs != self._specs:
-            self._specs, self._chosen = model.specs, None
+            self._specs = model.specs
             self.menu.clear()
             for spec in model.specs:
-                self.menu.addAction(_title(spec), partial(self._choose, spec))
+                self.menu.addAction(_title(spec), partial(self.plot_along, [(spec.name, 0)]))
         by_interest = (*model.specs[1:], model.specs[0])
         moving = (spec for spec in by_interest if model.free[spec.name].any())
-        return self._chosen or next(moving, by_interest[0])
-
-    def _choose(self, spec: ParameterSpec) -> None:
-        self._chosen = spec
-        self.redraw()
+        chosen = (spec for spec in model.specs if spec.name == self.chosen)
+        return next(chosen, None) or next(moving, by_interest[0])
 
 
 def _title(spec: ParameterSpec) -> str:

@@ -1,16 +1,15 @@
 """The bar with the step buttons, the timeline and the state of the run."""
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.explain.notes import STATUS_WORDS
 from emstudio.ui.actions import Actions
-from emstudio.ui.icons import icon
 from emstudio.ui.look import Look
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.timeline import Timeline
-from emstudio.ui.widgets import DROPS_DOWN, Button, column, label, row
+from emstudio.ui.widgets import DROPS_DOWN, Button, IconButton, column, label, row
 from emstudio.ui.worker import Job
 
 PROGRESS_DELAY_MS = 200
@@ -18,17 +17,19 @@ PROGRESS_DELAY_MS = 200
 
 
 class Transport(Panel):
+    margins = (0.75, 0.45, 0.9, 0.45)
+
     def __init__(self, actions: Actions, speeds: QMenu) -> None:
         super().__init__()
         self._actions = actions
         self._look: Look | None = None
-        self._playing = False
         self.timeline = Timeline()
         self.speed = Button(speeds)
+        self.speed.setText(f"1×{DROPS_DOWN}")
         self.speed.setToolTip("Playing speed, in half-steps a second")
-        self._play = Button(actions.play)
-        self._play.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self._with_icons = [Button(actions.restart), Button(actions.step_back), self._play]
+        self._play = IconButton(actions.play, "play")
+        self._play.with_text = True
+        backwards = IconButton(actions.restart, "restart"), IconButton(actions.step_back, "back")
         self.status = label(role="muted")
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.caption = label(role="muted")
@@ -43,8 +44,7 @@ class Transport(Panel):
         self._delay.timeout.connect(self._show_progress)
         steps = [Button(actions.e_step, "primary"), Button(actions.m_step, "primary")]
         rest = [self._play, self.speed, Button(actions.run_to_end), self.timeline, self._corner]
-        self.column.setContentsMargins(10, 6, 12, 6)
-        self.column.addLayout(row(*self._with_icons[:2], *steps, *rest))
+        self.column.addLayout(row(*backwards, *steps, *rest))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def draw(self, scene: Scene) -> None:
@@ -60,10 +60,9 @@ class Transport(Panel):
 
     def show_playing(self, playing: bool, speed: float) -> None:
         self.speed.setText(f"{speed:g}×{DROPS_DOWN}")
-        self._playing = playing
+        self.speed.setAccessibleName(f"Playing speed, {speed:g}")
+        self._play.icon_name = "pause" if playing else "play"
         self._actions.play.setText("Pause" if playing else "Play")
-        if self._look:
-            self._actions.play.setIcon(icon("pause" if playing else "play", self._look.theme.text))
 
     def show_job(self, job: Job | None) -> None:
         if job is None:
@@ -80,12 +79,6 @@ class Transport(Panel):
         self._corner.setCurrentWidget(self._busy)
 
     def _restyle(self, look: Look) -> None:
-        actions, colour = self._actions, look.theme.text
-        actions.restart.setIcon(icon("restart", colour))
-        actions.step_back.setIcon(icon("back", colour))
-        actions.play.setIcon(icon("pause" if self._playing else "play", colour))
-        for button in self._with_icons:
-            button.setIconSize(QSize(look.px(1.2), look.px(1.2)))
         # Fixed widths, so that no change of wording moves the timeline.
         width_of = QFontMetrics(look.font()).horizontalAdvance
         self._play.setFixedWidth(width_of("Pause") + look.px(3.4))

@@ -1,7 +1,5 @@
 """EM's estimate beside the one that known labels give, and how often EM guesses the label."""
 
-from PySide6.QtCore import Qt
-
 from emstudio.explain.truth import confusion_table, estimates_table
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.rich_text import RichText
@@ -9,21 +7,20 @@ from emstudio.ui.widgets import row, stretched
 
 
 class TruthPanel(Panel):
+    room_ems = (60, 9)
+
     def __init__(self) -> None:
         super().__init__()
         self.estimates, self.confusion = RichText("Estimates"), RichText("Confusion matrix")
-        self.estimates.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.column.addLayout(stretched(row(self.estimates, self.confusion), 63, 37))
-        self.hide()
+        self.header.addLayout(stretched(row(self.estimates, self.confusion), 63, 37), 1)
 
-    def present(self, scene: Scene) -> None:
-        self._scene = None  # showing must not draw the last scene again
-        self.setFixedHeight(scene.look.px(7.4) + 16)
-        self.setVisible(scene.truth is not None)
-        super().present(scene)
+    def least_ems(self, scene: Scene) -> float:
+        return self.room_ems[0] if scene.look.controls else 46
 
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
+        self.setMaximumHeight(2**20 if self.is_alone else look.px(8.6))
+        self.setMinimumHeight(look.px(8.6))
         if scene.truth is None:
             return
         estimates = estimates_table(snapshot.scenario, snapshot.state.parameters, scene.truth)

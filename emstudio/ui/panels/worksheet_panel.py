@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import accumulate
+from typing import Self
 
 from PySide6.QtCore import QEvent, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QFontMetrics, QKeyEvent, QResizeEvent
@@ -15,9 +16,10 @@ from emstudio.ui.look import Look
 from emstudio.ui.panels.legend import Legend
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.worksheet_table import TEXT_EMS, SheetCell, SheetHeader, SheetModel
-from emstudio.ui.widgets import Button, label, row
+from emstudio.ui.widgets import Button, label
 
 ROWS_TO_MEASURE = 12
+COLUMN_EMS = 4.2
 TIGHTEST = 0.92
 """Columns shrink to this share of their width before the sheet scrolls sideways."""
 
@@ -59,18 +61,19 @@ class Grid(QTableView):
         self.left.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        page, keys = self.verticalScrollBar().pageStep(), Qt.Key
-        moves = {keys.Key_Up: -1, keys.Key_Down: 1, keys.Key_PageUp: -page, keys.Key_PageDown: page}
-        if move := moves.get(Qt.Key(event.key())):
-            self.stepped.emit(move)
+        """Page Up and Page Down belong to the clicker."""
+        by_page = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if move := {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())):
+            self.stepped.emit(move * (self.verticalScrollBar().pageStep() if by_page else 1))
         else:  # Qt's search by letter would compute every row
             event.ignore()
 
 
 class WorksheetPanel(Panel):
     follows_focus = True
+    room_ems = (76, 30)
 
-    def __init__(self, intents: Intents, inspect: QMenu, copy: QAction) -> None:
+    def __init__(self, intents: Intents, inspect: QMenu, copy: QAction, practice: QAction) -> None:
         super().__init__()
         self._intents = intents
         self.body, self.footer = Grid("Worksheet", False), Grid("Totals", True)
@@ -83,9 +86,8 @@ class WorksheetPanel(Panel):
         for grid, other in ((body, footer), (footer, body)):
             grid.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
             grid.horizontalScrollBar().valueChanged.connect(other.horizontalScrollBar().setValue)
-        self.column.addLayout(
-            row(label("Worksheet", "heading"), self.note, Button(inspect), Button(copy))
-        )
+        self.controls += [Button(inspect), Button(copy), Button(practice)]
+        self.fill_header(label("Worksheet", "heading"), self.note, *self.controls)
         self.column.addSpacing(4)
         self.column.addWidget(body, 1000)
         self.column.addWidget(footer)
@@ -99,6 +101,17 @@ class WorksheetPanel(Panel):
         self._shown: tuple[Snapshot, Look] | None = None
         self._needs: list[int] = []
         self._selected = Focus()
+        self._first_row = 0
+
+    def least_ems(self, scene: Scene) -> float:
+        """Where nobody can scroll, it shrinks to show more columns, as far as can be read."""
+        if scene.look.controls:
+            return 1
+        most = self.width() / scene.look.em * (1.4 if scene.look.in_hall else 2)
+        return min(5 + COLUMN_EMS * len(Worksheet(scene.snapshot).columns), most)
+
+    def copy_choices(self, original: Self) -> None:
+        self._first_row = original.body.verticalScrollBar().value()
 
     def draw(self, scene: Scene) -> None:
         snapshot, look, body = scene.snapshot, scene.look, self.body
@@ -116,6 +129,8 @@ class WorksheetPanel(Panel):
         self._share_width()
         if last is None or last[0].position != snapshot.position:
             self._show_what_was_filled_in(snapshot)
+        if self._first_row:
+            body.verticalScrollBar().setValue(self._first_row)
         if scene.selected != self._selected and scene.selected.row is not None:
             place = body.horizontalScrollBar().value()
             body.scrollTo(body.cells.index(scene.selected.row, 0))

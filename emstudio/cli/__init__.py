@@ -1,0 +1,82 @@
+"""The command line."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from emstudio.api import fit, require_desktop
+from emstudio.cli.export import export
+from emstudio.cli.model_options import SOURCE_HELP, add_model_options
+from emstudio.errors import DesktopError, InputError
+from emstudio.explain import report
+from emstudio.scenarios.sources import built_in
+
+BAD_INPUT, NO_DESKTOP, INTERRUPTED = 2, 1, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
+    commands = {"fit": _fit, "scenarios": _scenarios, "export": export}
+    try:
+        if arguments and arguments[0] in commands:
+            commands[arguments[0]](arguments[1:])
+            sys.stdout.flush()
+            return 0
+        return _window(arguments)
+    except (InputError, DesktopError) as error:
+        print(f"emstudio: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else NO_DESKTOP
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has seen enough; keep the last flush from failing too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _window(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="emstudio",
+        usage="emstudio [SOURCE]\n       emstudio scenarios\n       emstudio fit SOURCE [options]"
+        "\n       emstudio export SOURCE [options] -o FILE",
+        description="Learn the EM algorithm one half-step at a time. With no command, the window "
+        "opens. `scenarios` lists the examples; `fit` and `export` need no display.",
+    )
+    parser.add_argument("source", nargs="?", metavar="SOURCE", help=SOURCE_HELP)
+    source = parser.parse_args(arguments).source
+    require_desktop(source)
+    from emstudio.ui.application import run_application
+
+    return run_application(source)
+
+
+def _scenarios(arguments: list[str]) -> None:
+    argparse.ArgumentParser("emstudio scenarios", description="List the examples.").parse_args(
+        arguments
+    )
+    width = max(len(listing.name) for listing in built_in())
+    for listing in built_in():
+        print(f"{listing.name:{width}}  {listing.summary}")
+
+
+def _fit(arguments: list[str]) -> None:
+    # No abbreviations: a later option could make a script's abbreviation ambiguous.
+    parser = argparse.ArgumentParser(
+        "emstudio fit", description="Run EM and report the fit.", allow_abbrev=False
+    )
+    parser.add_argument("source", metavar="SOURCE", help=SOURCE_HELP)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--responsibilities", action="store_true", help="add them, row by row")
+    add_model_options(parser)
+    options = vars(parser.parse_args(arguments))
+    as_json, responsibilities = options.pop("json"), options.pop("responsibilities")
+    run = fit(**options)
+    scored = bool(options["truth"])
+    if as_json:
+        print(json.dumps(report.as_json(run, responsibilities, scored), allow_nan=False))
+    else:
+        print(report.as_text(run, responsibilities, scored))

@@ -1,0 +1,143 @@
+"""`emstudio export`."""
+
+import argparse
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from emstudio import desktop
+from emstudio.api import fit
+from emstudio.cli.model_options import SOURCE_HELP, add_model_options
+from emstudio.errors import DesktopError, InputError, require_whole
+from emstudio.explain.exports import export_data
+from emstudio.explain.notes import data_notes
+from emstudio.explain.tour import tour_of
+from emstudio.models.parameters import quietly
+from emstudio.scenarios.lesson import EXPERIMENTS, FURTHEST_POSITION, VIEWS
+from emstudio.scenarios.scenario import ScenarioRun, scenario_of
+from emstudio.scenarios.sources import locate
+from emstudio.scenarios.storage import SUFFIX, save_scenario
+from emstudio.ui import subjects
+
+FIGURES = (*subjects.STILLS, ".gif")
+FIGURE_OPTIONS = ("panel", "size", "through", "experiment", "show_truth")
+UNASKED_HALF_STEPS = 40
+"""Where a GIF ends, if the run does not end sooner and nothing else is said."""
+
+
+def export(arguments: list[str]) -> None:
+    options = vars(_parser().parse_args(arguments))
+    asked = argparse.Namespace(
+        **{key: options.pop(key) for key in ("output", "view", "position", *FIGURE_OPTIONS)}
+    )
+    path, suffix = asked.output, asked.output.suffix.lower()
+    _check(asked, suffix)
+    if suffix != SUFFIX and path.exists() and path.samefile(locate(options["source"])):
+        raise InputError(f"{path.name} is the source. Export to another file.")
+    if suffix == SUFFIX:
+        run = _save(asked, options)
+    elif suffix in FIGURES:
+        run = _draw(asked, options)
+    else:
+        run = fit(**options)
+        run.seek(run.position if asked.position is None else asked.position)
+        export_data(scenario_of(run), run.parameters, path)
+    for note in data_notes(scenario_of(run)):
+        print(f"emstudio: {note}", file=sys.stderr)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "emstudio export",
+        description="Make a figure (.png, .svg, .pdf, .gif), save the scenario (.emstudio), or "
+        "write its data and responsibilities (.csv).",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("source", metavar="SOURCE", help=SOURCE_HELP)
+    add("-o", "--output", type=Path, required=True, metavar="FILE")
+    add("--view", choices=[subjects.WINDOW, *VIEWS], help="to draw, or for a saved file to open on")
+    add("--position", type=int, metavar="N", help="2t is just after M-step t")
+    add = parser.add_argument_group("figures").add_argument
+    add("--through", type=int, metavar="N", help="a frame or a slide for each half-step up to N")
+    add("--panel", choices=subjects.PANELS, help="draw this one alone")
+    add("--size", type=_size, metavar="WxH", help="in pixels (1920x1080; 1280x720 for a GIF)")
+    add("--experiment", choices=EXPERIMENTS, help="to run and draw")
+    add("--show-truth", action="store_true", default=None, help="mark the true labels and values")
+    add_model_options(parser)
+    return parser
+
+
+def _check(asked: argparse.Namespace, suffix: str) -> None:
+    if suffix not in (*FIGURES, SUFFIX, ".csv"):
+        endings = ", ".join((*FIGURES, SUFFIX))
+        raise InputError(f"{asked.output.name}: the name must end in {endings} or .csv.")
+    for key in FIGURE_OPTIONS:
+        if getattr(asked, key) is not None and suffix not in FIGURES:
+            raise InputError(f"--{key.replace('_', '-')} is for figures: {', '.join(FIGURES)}.")
+    if asked.through is not None and suffix not in subjects.RANGES:
+        raise InputError("--through makes several frames or pages, so it needs a .gif or a .pdf.")
+    for what, value in (("The position", asked.position), ("--through", asked.through)):
+        if value is not None:
+            require_whole(what, value, 0, FURTHEST_POSITION)
+    needed = {subjects.VIEW_OF.get(asked.panel), asked.experiment and "experiments"}
+    if len({*needed, asked.view} - {None, subjects.WINDOW}) > 1:
+        raise InputError("--view, --panel and --experiment ask for different views.")
+
+
+def _unstepped(options: dict[str, Any]) -> ScenarioRun:
+    """Unless the options themselves call for steps."""
+    searching = options["restarts"] or isinstance(options["k"], range)
+    return fit(**options if searching else {**options, "iterations": options["iterations"] or 0})
+
+
+def _save(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
+    run = _unstepped(options)
+    scenario, position = scenario_of(run), asked.position
+    if scenario.lesson:
+        tour_of(scenario.lesson, quietly)  # a lesson is checked before it is handed on
+    if position is None:
+        position = scenario.position if options["iterations"] is None else run.position
+    view = asked.view if asked.view in VIEWS else scenario.view
+    save_scenario(replace(scenario, position=position, view=view), asked.output)
+    return run
+
+
+def _draw(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
+    if missing := desktop.missing_parts(x11=False):
+        raise DesktopError(desktop.describe_missing(missing))
+    from emstudio.ui.headless import export_figure
+
+    first, last, is_gif = asked.position, asked.through, asked.output.suffix.lower() == ".gif"
+    run = fit(**options) if first is None and last is None else _unstepped(options)
+    scenario = scenario_of(run)
+    if first is None and last is None and is_gif:
+        last = run.position if options["iterations"] else min(run.position, UNASKED_HALF_STEPS)
+    if first is None:
+        saved = scenario.position if options["iterations"] is None else 0
+        first = (saved or run.position) if last is None else 0
+    view = "experiments" if asked.experiment else asked.view
+    export_figure(
+        run,
+        asked.output,
+        asked.panel or (subjects.WINDOW if asked.view == subjects.WINDOW else subjects.VIEW),
+        view if view in VIEWS else scenario.view,
+        asked.size or (subjects.GIF_SIZE if is_gif else subjects.USUAL_SIZE),
+        range(first, 1 + (first if last is None else last)),
+        is_gif or last is not None,
+        asked.experiment,
+        bool(asked.show_truth) or asked.panel == "truth",
+    )
+    return run
+
+
+def _size(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{1,9})[x×X](\d{1,9})", text.strip())
+    size = (int(found[1]), int(found[2])) if found else (0, 0)
+    least, most = subjects.SMALLEST, subjects.LARGEST
+    if not all(low <= it <= high for it, low, high in zip(size, least, most, strict=True)):
+        span = " to ".join(f"{wide}x{tall}" for wide, tall in (least, most))
+        raise argparse.ArgumentTypeError(f"give a width and a height from {span}, not {text!r}")
+    return size

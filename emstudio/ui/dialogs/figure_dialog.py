@@ -1,0 +1,77 @@
+"""What to export, in what form, and how large."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from emstudio.ui.dialogs.form import Form, choices
+from emstudio.ui.easel import Figure
+from emstudio.ui.subjects import LARGEST, PANELS, SMALLEST, USUAL_SIZE, VIEW, WINDOW
+from emstudio.ui.widgets import label, named, row
+from emstudio.ui.workspace import Workspace
+
+FORMS = {
+    "PNG picture": (".png", False),
+    "SVG drawing": (".svg", False),
+    "PDF drawing": (".pdf", False),
+    "Animated GIF": (".gif", True),
+    "PDF slides, with the explanation": (".pdf", True),
+}
+USUAL_HALF_STEPS = 10
+
+
+class FigureDialog(Form):
+    def __init__(
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        subject: str,
+        position: int,
+        last: Figure | None,
+    ) -> None:
+        super().__init__(parent, "Export a figure", "Export…")
+        self._view, self._position = workspace.view, position
+        subjects = {VIEW: "This view", WINDOW: "The whole window"}
+        self.subject = choices(subjects | {it: PANELS[it] for it in workspace.in_sight()}, subject)
+        before = [it for it, form in FORMS.items() if last and form == (last.suffix, last.is_range)]
+        self.kind = choices({name: name for name in FORMS}, *before)
+        self.kind.setMinimumContentsLength(28)
+        size = (last.size.width(), last.size.height()) if last else USUAL_SIZE
+        self.wide, self.tall = (
+            named(QSpinBox(minimum=least, maximum=most, value=now, suffix=" px"), name)
+            for name, least, most, now in zip(
+                ("Width", "Height"), SMALLEST, LARGEST, size, strict=True
+            )
+        )
+        self.first = _half_step(
+            0 if position <= 4 * USUAL_HALF_STEPS else position - USUAL_HALF_STEPS
+        )
+        self.last = _half_step(position or USUAL_HALF_STEPS)
+        self.form.addRow("&Of", self.subject)
+        self.form.addRow("&As", self.kind)
+        self.form.addRow("Size", row(self.wide, label("×"), self.tall, None))
+        self.form.addRow("&From half-step", self.first)
+        self.form.addRow("&Through", self.last)
+        self.kind.currentIndexChanged.connect(self._offer_range)
+        self._offer_range()
+
+    def figure(self) -> Figure:
+        suffix, is_range = FORMS[self.kind.currentData()]
+        first, last = (it.value() if is_range else self._position for it in (self.first, self.last))
+        size, subject = QSize(self.wide.value(), self.tall.value()), self.subject.currentData()
+        return Figure(subject, self._view, suffix, size, range(first, last + 1), is_range)
+
+    def _offer_range(self) -> None:
+        for entry in (self.first, self.last):
+            entry.setEnabled(FORMS[self.kind.currentData()][1])
+
+
+def _half_step(position: int) -> QSpinBox:
+    def name(entry: QSpinBox, at: int) -> None:
+        entry.setSuffix(f" ({'ME'[at % 2]}-step {(at + 1) // 2})" if at else " (the start)")
+
+    entry = QSpinBox(maximum=max(200_000, position), value=position)
+    entry.valueChanged.connect(partial(name, entry))
+    name(entry, position)
+    return entry

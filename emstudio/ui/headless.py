@@ -1,0 +1,57 @@
+"""Figures for the command line, which needs no display."""
+
+import os
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QEventLoop, QSize, QTimer
+from PySide6.QtWidgets import QApplication
+
+from emstudio.data.files import replacing
+from emstudio.errors import InputError
+from emstudio.scenarios.scenario import ScenarioRun
+from emstudio.ui import rendering, style
+from emstudio.ui.application import ensure_application
+from emstudio.ui.easel import Figure
+from emstudio.ui.look import Look
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.session import stage
+
+
+def export_figure(
+    run: ScenarioRun,
+    path: Path,
+    subject: str,
+    view: str,
+    size: tuple[int, int],
+    positions: range,
+    is_range: bool,
+    experiment: str | None,
+    with_truth: bool,
+) -> None:
+    suffix = path.suffix.lower()
+    figure = Figure(subject, view, suffix, QSize(*size), positions, is_range, experiment)
+    rendering.check(figure)
+    run.seek(positions[-1])
+    snapshot = stage(run).snapshot(positions[0])
+    truth = snapshot.comparison if with_truth else None
+    if with_truth and truth is None:
+        raise InputError("This data has no true labels. --truth can take them from a column.")
+    if sys.platform == "linux" and QApplication.instance() is None:
+        os.environ["QT_QPA_PLATFORM"] = (
+            "offscreen"  # elsewhere that has no fonts, and is not needed
+        )
+    ensure_application()
+    QApplication.setPalette(style.palette(look := Look()))
+    steps = rendering.rendered(figure, Scene(snapshot, snapshot.picture, look, truth=truth), None)
+    with replacing(path) as file:
+        try:
+            while True:
+                next(steps)
+                QTimer.singleShot(1, (loop := QEventLoop()).quit)
+                loop.exec()
+        except StopIteration as finished:
+            file.write(finished.value)
+        finally:
+            steps.close()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -1,0 +1,34 @@
+"""One line that says where the run is, for presentations and for ranges of figures."""
+
+from PySide6.QtWidgets import QSizePolicy
+
+from emstudio.explain import numbers
+from emstudio.explain.card import heading_for
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.widgets import label, shrinkable
+from emstudio.ui.worker import Job
+
+
+class StepStrip(Panel):
+    margins = (0.6, 0, 0.6, 0)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.step, self.subject = shrinkable(label(role="title")), shrinkable(label(role="muted"))
+        self.status = label(role="muted")
+        self.fill_header(self.step, self.subject, None, self.status)
+        self.step.setContentsMargins(0, 0, 12, 0)
+        self._doing = ""
+
+    def show_job(self, job: Job | None) -> None:
+        self._doing = f"{job.caption}…" if job else ""
+        self.redraw()
+
+    def draw(self, scene: Scene) -> None:
+        snapshot, state = scene.snapshot, scene.snapshot.state
+        heading = heading_for(snapshot)
+        self.step.setText(heading.title)
+        self.subject.setText(heading.kicker)
+        self.status.setText(self._doing or f"ℓ = {numbers.likelihood(state.log_likelihood)}")
