@@ -1,15 +1,16 @@
-"""Remake the pictures in the docs from the real window."""
+"""Remake every picture in the docs, with the app's own export."""
 
-import os
+import sys
 from pathlib import Path
 
-os.environ["QT_QPA_PLATFORM"] = "offscreen"
+from emstudio.cli import main
 
-from PySide6.QtTest import QTest
+START = '{"mean": [92, 72], "sd": [5, 6]}'
+PICTURES = {
+    "steps.gif": ["graders", "--start", START, "--view", "window", "--through", "8"],
+    "bound.png": ["lower-bound", "--position", "2", "--size", "960x540"],
+}
 
-import emstudio
-
-run = emstudio.fit("graders", start={"mean": [92, 72], "sd": [5, 6]}, iterations=2)
-window = emstudio.open_window(run, animate=False)
-QTest.qWait(500)
-window.grab().save(str(Path(__file__).with_name("window.png")))
+for name, options in PICTURES.items():
+    if failed := main(["export", *options, "-o", str(Path(__file__).with_name(name))]):
+        sys.exit(failed)
