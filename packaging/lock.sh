@@ -9,3 +9,4 @@ compile() {
 compile --all-extras -o packaging/ci.lock "$@"
 compile --extra test -c packaging/ci.lock -o packaging/test.lock
 compile -c packaging/ci.lock -o packaging/app.lock
+compile --extra bundle -c packaging/ci.lock -o packaging/bundle.lock

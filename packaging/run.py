@@ -1,17 +1,17 @@
-"""Set up what is missing, then open EM Studio. `test` runs the tests instead.
+"""Set up what is missing, then open EM Studio with the arguments given.
 
-Other arguments go to `emstudio`, or after `test` to pytest.
+`test` runs pytest instead, `bundle` builds the installers into dist/, and `libraries` only installs
+the system libraries that the window needs.
 """
 
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-VENV = ROOT / ".venv"
-PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 
 
 def run(*command: str, shell: bool = False) -> None:
@@ -20,9 +20,9 @@ def run(*command: str, shell: bool = False) -> None:
         sys.exit(f"Set-up failed at: {' '.join(command)}")
 
 
-def install_system_parts(for_tests: bool) -> None:
+def install_system_parts(x11: "bool | None") -> None:
     desktop = runpy.run_path(str(ROOT / "emstudio" / "desktop.py"))
-    missing = desktop["missing_parts"](x11=not for_tests and desktop["wants_x11"]())
+    missing = desktop["missing_parts"](x11=desktop["wants_x11"]() if x11 is None else x11)
     if missing:
         command = desktop["install_command"](missing, sudo=False)
         if os.geteuid() != 0 or not command:
@@ -30,33 +30,54 @@ def install_system_parts(for_tests: bool) -> None:
         run(command, shell=True)
 
 
-def install_packages(lock: Path) -> None:
-    installed = VENV / lock.name
-    if Path(PYTHON).exists() and installed.exists() and installed.read_bytes() == lock.read_bytes():
-        return
-    print("Installing packages into .venv. This happens once.", file=sys.stderr)
-    if not Path(PYTHON).with_name("pip.exe" if os.name == "nt" else "pip").exists():
-        apt_as_root = Path("/usr/bin/apt-get").exists() and os.geteuid() == 0
-        create = [sys.executable, "-m", "venv", "--clear", str(VENV)]
-        if subprocess.call(create, stdout=sys.stderr) and apt_as_root:  # Debian ships it apart
+def install_packages(venv: Path, lock: Path) -> str:
+    """Returns the environment's Python."""
+    python = venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    installed = venv / lock.name
+    if python.exists() and installed.exists() and installed.read_bytes() == lock.read_bytes():
+        return str(python)
+    print(f"Installing packages into {venv.name}. This happens once.", file=sys.stderr)
+    if not python.with_name("pip.exe" if os.name == "nt" else "pip").exists():
+        create = [sys.executable, "-m", "venv", "--clear", str(venv)]
+        if subprocess.call(create, stdout=sys.stderr) and can_use_apt():  # Debian ships it apart
             run("apt-get update && apt-get install -y python3-venv", shell=True)
             run(*create)
-    run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", str(lock))
+    pip = str(python), "-m", "pip"
+    run(*pip, "install", "--quiet", "--disable-pip-version-check", "-r", str(lock))
     installed.write_bytes(lock.read_bytes())
+    return str(python)
+
+
+def can_use_apt() -> bool:
+    return Path("/usr/bin/apt-get").exists() and os.geteuid() == 0
+
+
+def bundle() -> int:
+    install_system_parts(x11=True)
+    if sys.platform == "linux" and not shutil.which("objdump") and can_use_apt():
+        run("apt-get update && apt-get install -y binutils", shell=True)
+    # Its own environment, or PyInstaller would pack what the tests have installed.
+    python = install_packages(ROOT / "build" / "venv", ROOT / "packaging" / "bundle.lock")
+    return subprocess.call([python, str(ROOT / "packaging" / "bundle" / "build.py")])
 
 
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("EM Studio needs Python 3.11 or later.")
-    testing = arguments[:1] == ["test"]
-    if arguments[:1] not in (["fit"], ["scenarios"], ["-h"], ["--help"]):
-        install_system_parts(testing)
-    install_packages(ROOT / "packaging" / ("test.lock" if testing else "app.lock"))
+    command = "".join(arguments[:1])
+    if command == "bundle":
+        return bundle()
+    if command not in ("fit", "scenarios", "-h", "--help"):
+        install_system_parts({"test": False, "export": False, "libraries": True}.get(command))
+    if command == "libraries":
+        return 0
+    lock = ROOT / "packaging" / ("test.lock" if command == "test" else "app.lock")
+    python = install_packages(ROOT / ".venv", lock)
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
-    if testing:
+    if command == "test":
         environment["QT_QPA_PLATFORM"] = "offscreen"
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT, env=environment)
-    return subprocess.call([PYTHON, "-P", "-m", "emstudio", *arguments], env=environment)
+        return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT, env=environment)
+    return subprocess.call([python, "-P", "-m", "emstudio", *arguments], env=environment)
 
 
 if __name__ == "__main__":

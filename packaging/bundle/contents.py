@@ -1,0 +1,76 @@
+"""What goes into the bundle, and what is left out."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from notices import write_notices
+from project import BUILD, NOTICES, SYSTEM_LIBRARIES
+from PyInstaller.utils.hooks import collect_data_files
+
+Entry = tuple[str, str, str]
+"""Its place in the bundle, its source, and its kind."""
+
+HIDDEN_IMPORTS = [
+    *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"),  # pyqtgraph imports them by name
+    *("ziamath.fonts", "ziafont.fonts", "scipy.special"),
+]
+UNUSED_MODULES = [
+    *(f"PySide6.Qt{it}" for it in ("Network", "Qml", "Quick", "Test", "UiTools", "DBus", "Xml")),
+    *(f"scipy.{it}" for it in ("stats", "signal", "ndimage", "integrate", "interpolate", "io")),
+    *(f"PIL.{it}" for it in ("_avif", "_webp", "_imagingcms", "_imagingft", "_imagingtk")),
+    *(f"pyqtgraph.{it}" for it in ("opengl", "examples", "jupyter")),
+    *("tkinter", "setuptools", "pip", "readline", "sqlite3", "ssl", "_ssl", "_hashlib", "curses"),
+]
+_PLUGINS = re.compile(
+    r"platforms/\w*(xcb|wayland|offscreen|windows|cocoa)|imageformats/\w*svg|iconengines/|styles/"
+    r"|platforminputcontexts/\w*(compose|ibus)|platformthemes/\w*xdg"
+    r"|wayland-(decoration-client|shell-integration/\w*xdg)"
+)
+"""The Qt plug-ins to keep."""
+_UNUSED_DATA = re.compile(r"/translations/|opengl32sw|pyqtgraph/(colors/maps|examples)/")
+
+
+def library_data() -> list[tuple[str, str]]:
+    return [
+        it for name in ("ziamath", "ziafont", "latex2mathml") for it in collect_data_files(name)
+    ]
+
+
+def pruned(binaries: list[Entry], data: list[Entry]) -> tuple[list[Entry], list[Entry]]:
+    def wanted(entry: Entry) -> bool:
+        place = entry[0].replace("\\", "/")
+        return not _UNUSED_DATA.search(place) and (
+            "/plugins/" not in place or bool(_PLUGINS.search(place))
+        )
+
+    binaries, data = [*filter(wanted, binaries)], [*filter(wanted, data)]
+    if sys.platform == "linux":
+        binaries = _in_use(binaries)
+        names = {Path(place).name for place, _, _ in binaries}
+        data = [it for it in data if it[2] != "SYMLINK" or Path(it[1]).name in names]
+    return binaries, data
+
+
+def notices(binaries: list[Entry]) -> Entry:
+    write_notices(BUILD / NOTICES, [Path(source) for _, source, _ in binaries])
+    return NOTICES, str(BUILD / NOTICES), "DATA"
+
+
+def _in_use(binaries: list[Entry]) -> list[Entry]:
+    """Without the libraries that only a dropped plug-in, or one of the computer's own, needs."""
+    by_name = {Path(entry[0]).name: entry for entry in binaries}
+    waiting = [
+        entry
+        for entry in binaries
+        if entry[2] == "EXTENSION" or "/plugins/" in entry[0] or "libpython" in entry[0]
+    ]
+    kept = set(waiting)
+    while waiting:
+        headers = subprocess.check_output(["objdump", "-p", waiting.pop()[1]], text=True)
+        for name in re.findall(r"NEEDED\s+(\S+)", headers):
+            if name in by_name and name not in SYSTEM_LIBRARIES and by_name[name] not in kept:
+                kept.add(by_name[name])
+                waiting.append(by_name[name])
+    return sorted(kept)
