@@ -5,24 +5,24 @@ out once with zeros for its numbers, and the digits of the moment are put in aft
 """
 
 import re
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
+from sys import intern
 from threading import Lock
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from emstudio.errors import InputError
 
 SIZE = 100
 """The type size at which formulas are laid out."""
-LONGEST = 2000
+LONGEST, MOST_KEPT = 2000, 1024
 _SCRIPT_OR_DIGIT = re.compile(r"[_^](?:\{[^{}]*\}|[^{])|([0-9])")
 _UNIT_SQUARE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
 _ZIAMATH = Lock()
 """It reads its font through one shared file."""
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(NamedTuple):
     outline: str
     """An SVG path."""
     scale: tuple[float, float]
@@ -37,10 +37,13 @@ class Layout:
     marks: list[Mark]
 
 
+_laid_out: dict[str, Layout] = {}
+
+
 def lay_out(tex: str) -> Layout:
     digits = [found[1] for found in _SCRIPT_OR_DIGIT.finditer(tex) if found[1]]
-    blank = _exactly(_SCRIPT_OR_DIGIT.sub(lambda found: "0" if found[1] else found[0], tex))
     figures = _exactly("0123456789").marks
+    blank = _exactly(_with_zeros(tex))
     zeros = [
         at
         for at, mark in enumerate(blank.marks)
@@ -50,8 +53,13 @@ def lay_out(tex: str) -> Layout:
         return _exactly(tex)
     marks = blank.marks[:]
     for at, digit in zip(zeros, digits, strict=True):
-        marks[at] = replace(marks[at], outline=figures[int(digit)].outline)
+        marks[at] = marks[at]._replace(outline=figures[int(digit)].outline)
     return Layout(blank.box, marks)
+
+
+def is_ready(tex: str) -> bool:
+    """Whether `lay_out` will be quick."""
+    return _with_zeros(tex) in _laid_out
 
 
 def check(tex: str) -> None:
@@ -63,8 +71,13 @@ def check(tex: str) -> None:
         raise InputError(f"The formula has {unknown[1]}, which is not a known TeX command.")
 
 
-@lru_cache(maxsize=1024)
+def _with_zeros(tex: str) -> str:
+    return _SCRIPT_OR_DIGIT.sub(lambda found: "0" if found[1] else found[0], tex)
+
+
 def _exactly(tex: str) -> Layout:
+    if known := _laid_out.get(tex):
+        return known
     if len(tex) > LONGEST:
         raise InputError(f"A formula can have at most {LONGEST:,} characters.")
     with _ZIAMATH:
@@ -73,9 +86,13 @@ def _exactly(tex: str) -> Layout:
 
         config.svg2 = True  # each glyph once, then its uses
         try:
-            return _read(Latex(tex, size=SIZE, margin=0).svgxml())
+            layout = _read(Latex(tex, size=SIZE, margin=0).svgxml())
         except Exception:  # bad TeX fails in many ways, none of them with a useful message
             raise InputError("A formula cannot be typeset. Check its braces.") from None
+        if len(_laid_out) >= MOST_KEPT:
+            del _laid_out[next(iter(_laid_out))]
+        _laid_out[tex] = layout
+    return layout
 
 
 def _read(svg: Element) -> Layout:
@@ -91,6 +108,6 @@ def _read(svg: Element) -> Layout:
             continue
         symbol = symbols[element.attrib["href"]]
         left, top, _, tall = map(float, symbol.attrib["viewBox"].split())
-        scale, outline = height / tall, " ".join(path.get("d", "") for path in symbol)
+        scale, outline = height / tall, intern(" ".join(it.get("d", "") for it in symbol))
         marks.append(Mark(outline, (scale, scale), (x - left * scale, y - top * scale), colour))
     return Layout(tuple(map(float, svg.attrib["viewBox"].split())), marks)

@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import betaln, gammaln
 
 from emstudio.errors import InputError
 from emstudio.models.blocks import BLOCK_ROWS
 from emstudio.models.parameters import Array, Mask, Rows
+from emstudio.models.special import betaln, gammaln
 
 GROUPS = 4000
 NO_TRIALS = "The binomial family needs --trials: a number, or the name of a column."

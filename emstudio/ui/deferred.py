@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject
 
-from emstudio.models.parameters import Progress
+from emstudio.models.parameters import Progress, quietly
 from emstudio.ui.worker import Job, Worker
 
 QUICK_TERMS = 6_000_000
@@ -21,6 +21,17 @@ class Deferred(Generic[Result]):
         self._key: object = None
         self._result: Result | None = None
         self._refusal = ""
+        self._ahead: tuple[object, Result] | None = None
+
+    def prepare(
+        self, key: object, compute: Callable[[Progress], Result], terms: int
+    ) -> Result | None:
+        """Have a quick result ready for a later `get`."""
+        if key == self._key:
+            return self._result
+        if terms <= QUICK_TERMS and not (self._ahead and key == self._ahead[0]):
+            self._ahead = key, compute(quietly)
+        return self._ahead[1] if self._ahead and key == self._ahead[0] else None
 
     def get(
         self,
@@ -30,7 +41,10 @@ class Deferred(Generic[Result]):
         ready: Callable[[], None],
     ) -> Result | None:
         """None while it is being computed; `ready` is called when it has been."""
-        if key != self._key:
+        if key != self._key and self._ahead and key == self._ahead[0]:
+            self.worker.cancel()
+            self._key, self._result = self._ahead
+        elif key != self._key:
             self._key, self._result, self._refusal = key, None, ""
             job = Job("", lambda job: compute(job.report), partial(self._keep, ready), self._refuse)
             self.worker.start(job, quick=terms <= QUICK_TERMS)

@@ -1,11 +1,10 @@
-"""A pyqtgraph plot that a panel repaints from scratch, with the items reused underneath.
+"""A pyqtgraph plot that a panel repaints from scratch.
 
-Items live in a unit square and the axes are labelled separately, because Qt's transforms lose
+Its range is the unit square and the axes are labelled separately, because Qt's transforms lose
 their digits on data that is tiny, or far from zero.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 from typing import Any
@@ -15,7 +14,6 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
-    QBrush,
     QColor,
     QContextMenuEvent,
     QFontMetricsF,
@@ -24,11 +22,12 @@ from PySide6.QtGui import (
     QPen,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QSizePolicy
+from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.scale import Scale
-from emstudio.models.parameters import Array
+from emstudio.models.parameters import Array, Rows
 from emstudio.ui.look import Look, faded
+from emstudio.ui.marks import NO_PEN, Marks
 
 Colour = QColor | str
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -69,8 +68,8 @@ class Plot(pg.PlotWidget):
         self.without_x_labels = False
         """Where the plot below has the same ones."""
         self.texts: list[str] = []
-        self._pools: dict[object, list[Any]] = defaultdict(list)
-        self._used: dict[object, int] = defaultdict(int)
+        self._marks = Marks(self.box)
+        self._titles: dict[str, object] = {}
         self._taken: list[QRectF] = []
         self._axes_shown: object = None
 
@@ -117,63 +116,54 @@ class Plot(pg.PlotWidget):
     @contextmanager
     def drawing(self) -> Iterator[None]:
         """What is drawn inside replaces what was there; later marks lie on top."""
-        self._used.clear()
+        self._marks.begin(self._size())
         self._taken.clear()
         self.texts.clear()
         yield
-        for kind, pool in self._pools.items():
-            for item in pool[self._used[kind] :]:
-                item.hide()
 
     def pen(self, colour: Colour, width: float, style: Qt.PenStyle = SOLID) -> QPen:
-        ratio = 1 if self.look.on_paper else self.devicePixelRatioF()
-        device_pixels = width * self.look.em / 14 * ratio
-        pen = pg.mkPen(colour, width=device_pixels, style=style)
-        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-        return pen
+        return QPen(QColor(colour), width * self.look.em / 14, style, Qt.PenCapStyle.FlatCap)
 
     def line(self, x: ArrayLike, y: ArrayLike, pen: QPen, connect: str = "all") -> None:
-        across, up = self._unit(x, y)
-        self._item(pg.PlotCurveItem).setData(across, up, pen=pen, connect=connect, antialias=True)
+        self.line_in_pixels(*self._pixels(x, y), pen, connect)
+
+    def line_in_pixels(self, across: Array, down: Array, pen: QPen, connect: str = "all") -> None:
+        if len(across):
+            self._marks.path(pg.arrayToQPath(across, down, connect), pen)
 
     def bars(self, edges: Array, bottom: Array, top: Array, colour: Colour, apart: bool) -> None:
-        across, low = self._unit(edges, bottom)
+        (across, low), high = self._pixels(edges, bottom), self._pixels(edges, top)[1]
         gap = (across[1] - across[0]) * 0.08
-        gap = gap if apart else min(self.look.em / 20 / self._size().x(), gap)
-        self._item(pg.BarGraphItem, x=[0], height=[0], width=0).setOpts(
-            **dict.fromkeys(("x", "width", "height")),
-            x0=across[:-1] + gap,
-            x1=across[1:] - gap,
-            y0=low,
-            y1=self._unit(edges, top)[1],
-            brush=colour,
-            pen=QPen(Qt.PenStyle.NoPen),
-        )
+        gap = gap if apart else min(self.look.em / 20, gap)
+        boxes = np.column_stack([across[:-1] + gap, high, np.diff(across) - 2 * gap, low - high])
+        self._marks.boxes(boxes[low > high], QColor(colour))
 
     def area(self, rings: Sequence[Array], fill: Colour, pen: QPen) -> None:
         """`rings` are closed outlines in the unit square; one inside another is a hole."""
-        path = QPainterPath()
+        path, size = QPainterPath(), self._size()
         for ring in rings:
-            path.addPath(pg.arrayToQPath(ring[:, 0], ring[:, 1]))
-        item = self._item(QGraphicsPathItem)
-        item.setPath(path)
-        item.setBrush(QColor(fill))
-        item.setPen(pen)
+            path.addPath(pg.arrayToQPath(ring[:, 0] * size.x(), (1 - ring[:, 1]) * size.y()))
+        self._marks.path(path, pen, QColor(fill))
 
     def dots(
         self,
         x: ArrayLike,
         y: ArrayLike,
         ems: float,
-        fill: Colour | Sequence[QBrush] | None,
-        pen: QPen | None = None,
+        fill: Colour | None,
+        pen: QPen = NO_PEN,
         symbol: str = "o",
     ) -> None:
-        """Pass many fills as brushes from a short table: each new brush costs a new picture."""
-        brush = pg.mkBrush(fill) if fill is None or isinstance(fill, Colour) else fill
-        item = self._item(pg.ScatterPlotItem)
-        item.setExportMode(self.look.on_paper, {"antialias": True})  # outlines, and not pixmaps
-        item.setData(*self._unit(x, y), size=self.look.px(ems), brush=brush, pen=pen, symbol=symbol)
+        at, fills = np.column_stack(self._pixels(x, y)), [QColor(fill or "transparent")]
+        which = np.zeros(len(at), np.intp)
+        self._marks.dots(at, self.look.px(ems), fills, which, pen, symbol, self.look.on_paper)
+
+    def shaded_dots(
+        self, x: Array, y: Array, ems: float, fills: Sequence[QColor], which: Rows
+    ) -> None:
+        """`which` is each dot's place in `fills`."""
+        at = np.column_stack(self._pixels(x, y))
+        self._marks.dots(at, self.look.px(ems), fills, which, NO_PEN, "o", self.look.on_paper)
 
     def text(
         self,
@@ -202,12 +192,7 @@ class Plot(pg.PlotWidget):
         spot = spot or self._beside(size, at, sides[0], 0)
         self._taken.append(spot)
         self.texts.append(words)
-        item = self._item(_text_item)
-        item.setFont(font)
-        item.setColor(colour)
-        item.setPlainText(words)
-        item.fill = pg.mkBrush(faded(self.look.theme.card, 0.85))
-        item.setPos(spot.left() / self._size().x(), 1 - spot.top() / self._size().y())
+        self._marks.text(words, spot, font, QColor(colour), faded(self.look.theme.card, 0.85))
         return True
 
     def keep_clear(self, at: QPointF, ems: float) -> None:
@@ -217,16 +202,17 @@ class Plot(pg.PlotWidget):
 
     def pixel(self, x: float, y: float) -> QPointF:
         """From the top left of the plotting area, and never outside it."""
-        across, up = np.clip(self._unit(x, y), 0, 1)[:, 0]
-        return QPointF(across * self._size().x(), (1 - up) * self._size().y())
+        across, up = self.x_scale.share(float(x)), self.y_scale.share(float(y))
+        size = self._size()
+        return QPointF(min(max(across, 0), 1) * size.x(), min(max(1 - up, 0), 1) * size.y())
 
     def value_at(self, at: QPointF) -> tuple[float, float]:
         size = self._size()
         return self.x_scale.value(at.x() / size.x()), self.y_scale.value(1 - at.y() / size.y())
 
     def distances(self, x: ArrayLike, y: ArrayLike, at: QPointF) -> Array:
-        across, up = self._unit(x, y)
-        return np.hypot(across * self._size().x() - at.x(), (1 - up) * self._size().y() - at.y())
+        across, down = self._pixels(x, y)
+        return np.hypot(across - at.x(), down - at.y())
 
     def holds(self, at: QPointF) -> bool:
         return self.plotItem.isVisible() and QRectF(QPointF(), self._size()).contains(at)
@@ -275,35 +261,28 @@ class Plot(pg.PlotWidget):
         top = max(min(y - size.height() / 2, self._size().y() - size.height() - 1), 0)
         return size.translated(left, top)
 
-    def _unit(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+    def _pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
         """Far-off points are pulled in, since Qt stalls on dashing a line miles long."""
         with np.errstate(over="ignore"):
             across = self.x_scale.share(np.array(x, float, ndmin=1))
             up = self.y_scale.share(np.array(y, float, ndmin=1))
-        return np.clip(across, -3, 4), np.clip(up, -3, 4)
-
-    def _item(self, make: Callable[..., Any], **first: object) -> Any:
-        pool, at = self._pools[make], self._used[make]
-        if at == len(pool):
-            pool.append(make(**first))
-            self.box.addItem(pool[-1], ignoreBounds=True)
-        self._used[make] += 1
-        item: QGraphicsItem = pool[at]
-        item.setZValue(sum(self._used.values()))
-        item.show()
-        return item
+        size = self._size()
+        return across.clip(-3, 4) * size.x(), (1 - up.clip(-3, 4)) * size.y()
 
     def _style_axis(
         self, side: str, scale: Scale, ticks: list[tuple[float, str]], title: str
     ) -> Any:
         theme, axis = self.look.theme, self.plotItem.getAxis(side)
+        axis.setTicks([[(scale.share(value), text) for value, text in ticks], []])
+        room = (self.height() if side == "left" else self.width()) * 0.9
+        if (self.look, title, room) == self._titles.get(side):
+            return axis
+        self._titles[side] = self.look, title, room
         axis.setPen(self.pen(theme.faint, 1))
         axis.setTextPen(theme.muted)
         axis.setStyle(
             tickFont=self.look.font(0.93), tickLength=self.look.px(0.3), hideOverlappingLabels=False
         )
-        axis.setTicks([[(scale.share(value), text) for value, text in ticks], []])
-        room = (self.height() if side == "left" else self.width()) * 0.9
         title = QFontMetricsF(self.look.font(0.93)).elidedText(
             title, Qt.TextElideMode.ElideMiddle, room
         )
@@ -311,9 +290,3 @@ class Plot(pg.PlotWidget):
         axis.label.setFont(self.look.font(0.93))
         axis.setLabel(escape(title), color=theme.muted)
         return axis
-
-
-def _text_item() -> Any:
-    item = pg.TextItem()
-    item.textItem.document().setDocumentMargin(1)
-    return item

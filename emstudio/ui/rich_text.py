@@ -1,13 +1,16 @@
 """A widget for the Markdown of `explain.markup`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
+from emstudio.explain import tex
+from emstudio.explain.markup import formulas_in
 from emstudio.ui.look import Look
 from emstudio.ui.typeset_document import TypesetDocument
+from emstudio.ui.worker import Job, Worker
 
 SHRINKING = (1, 0.92, 0.85, 0.78, 0.7, 0.62)
 """For text that nobody can scroll: in a hall, or on paper."""
@@ -30,6 +33,9 @@ class RichText(QTextBrowser):
         self._sizes: Sequence[float] = (1,)
         self._document = TypesetDocument(self)
         self.setDocument(self._document)
+        self.worker = Worker(self)
+        self.may_lag = False
+        """Whether slow formulas may follow the words, and so hold up no plot."""
         self.anchorClicked.connect(self._follow)
 
     def show_markdown(
@@ -56,9 +62,27 @@ class RichText(QTextBrowser):
         else:  # a bar that came and went would change the width, and so the size that fits
             self.setVerticalScrollBarPolicy(policies.ScrollBarAlwaysOff)
         for size in self._sizes:
-            document.typeset(look.scaled(size), self.markdown)
+            missing = document.typeset(look.scaled(size), self.markdown, wait=not self.may_lag)
             if size == self._sizes[-1] or self.is_whole:
                 break
+        self.worker.cancel()
+        if missing:
+            self._lay_out(missing, self._fit)
+
+    def prepare(self, markdown: str) -> None:
+        """Lay out the formulas of a text that is likely to come."""
+        slow = [it for it in formulas_in(markdown) if not tex.is_ready(it)]
+        if slow and self.worker.job is None:
+            self._lay_out(slow, lambda: None)
+
+    def _lay_out(self, formulas: list[str], then: Callable[[], None]) -> None:
+        def work(job: Job) -> None:
+            for formula in formulas:
+                job.report()
+                tex.lay_out(formula)
+
+        job = Job("", work, lambda _: then(), self.setPlainText)
+        self.worker.start(job, at_once=False)
 
     @property
     def is_whole(self) -> bool:

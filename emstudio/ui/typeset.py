@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainterPath, QTransform
 
-from emstudio.explain.tex import lay_out
+from emstudio.explain.tex import SIZE, Mark, lay_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,16 +19,26 @@ class Formula:
     """By the name of their colour."""
 
 
+def stand_in(tex: str) -> Formula:
+    """An empty space of about its size."""
+    tall, wide = SIZE * (2.2 if r"\frac" in tex else 1), len(re.sub(r"\\\w+|[{}_^ ]", "", tex))
+    return Formula(QRectF(0, -0.7 * tall, 0.4 * SIZE * wide, tall), {})
+
+
 @lru_cache(maxsize=256)
 def typeset(tex: str) -> Formula:
     layout = lay_out(tex)
     outlines: dict[str, QPainterPath] = defaultdict(QPainterPath)
     for mark in layout.marks:
-        place = QTransform(mark.scale[0], 0, 0, mark.scale[1], *mark.place)
-        outlines[mark.colour].addPath(place.map(_outline(mark.outline)))
+        outlines[mark.colour].addPath(_placed(mark))
     for outline in outlines.values():
         outline.setFillRule(Qt.FillRule.WindingFill)
     return Formula(QRectF(*layout.box), dict(outlines))
+
+
+@lru_cache(maxsize=4096)
+def _placed(mark: Mark) -> QPainterPath:
+    return QTransform(mark.scale[0], 0, 0, mark.scale[1], *mark.place).map(_outline(mark.outline))
 
 
 @cache

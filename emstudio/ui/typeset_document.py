@@ -10,10 +10,11 @@ from markdown_it.token import Token
 from PySide6.QtCore import QObject, QRect, QRectF, QSizeF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPyTextObject, QTextDocument, QTextFormat
 
+from emstudio.explain.help_pages import anchor_for
 from emstudio.explain.markup import TINT, TINT_LETTERS, display_lines, markdown_parser
-from emstudio.explain.tex import SIZE
+from emstudio.explain.tex import SIZE, is_ready
 from emstudio.ui.look import Look
-from emstudio.ui.typeset import Formula, typeset
+from emstudio.ui.typeset import Formula, stand_in, typeset
 
 FORMULA_EMS = 1.2
 """The mathematical font runs small beside the text."""
@@ -29,12 +30,19 @@ class TypesetDocument(QTextDocument):
         images = QTextFormat.ObjectTypes.ImageObject.value
         self.documentLayout().registerHandler(images, self._painter)
 
-    def typeset(self, look: Look, markdown: str, more_style: str = "") -> None:
+    def typeset(
+        self, look: Look, markdown: str, more_style: str = "", wait: bool = True
+    ) -> list[str]:
+        """Unless it is to `wait` for them, it leaves out slow formulas and returns those."""
+        missing: list[str] = []
         formulas: list[tuple[Formula, int | None]] = []
-        html = _parser().render(markdown, {"look": look, "formulas": formulas})
+        env = {"look": look, "formulas": formulas, "missing": None if wait else missing}
+        html = _parser().render(markdown, env)
         self._painter.look, self._painter.formulas = look, formulas
-        self.setDefaultStyleSheet(_style(look) + more_style)
+        if (style := _style(look) + more_style) != self.defaultStyleSheet():
+            self.setDefaultStyleSheet(style)
         self.setHtml(f"<body>{html}</body>")
+        return missing
 
 
 class _FormulaPainter(QPyTextObject):
@@ -110,7 +118,10 @@ def _parser() -> MarkdownIt:
 
 
 def _image(tex: str, component: int | None, env: dict[str, Any]) -> str:
-    env["formulas"].append((typeset(tex), component))
+    is_late = env["missing"] is not None and not is_ready(tex)
+    env["formulas"].append(((stand_in if is_late else typeset)(tex), component))
+    if is_late:
+        env["missing"].append(tex)
     return f'<img src="{len(env["formulas"]) - 1}">'
 
 
@@ -134,10 +145,6 @@ def _link_open(_: object, tokens: list[Token], at: int, __: object, env: dict[st
 
 def _heading_open(_: object, tokens: list[Token], at: int, *__: object) -> str:
     return f'<{tokens[at].tag}><a name="{anchor_for(tokens[at + 1].content)}"></a>'
-
-
-def anchor_for(heading: str) -> str:
-    return "-".join("".join(c for c in heading.lower() if c.isalnum() or c in " -").split())
 
 
 def _tint(label: str) -> int | None:

@@ -73,8 +73,8 @@ class Worker(QObject):
         self._timer = QTimer(self, interval=POLL_MS)
         self._timer.timeout.connect(self._look_in)
 
-    def start(self, job: Job, quick: bool = False) -> None:
-        """A quick job is done on the spot."""
+    def start(self, job: Job, quick: bool = False, at_once: bool = True) -> None:
+        """A quick job is done on the spot. Without `at_once`, a paint can go first."""
         self.cancel()
         if quick:
             job.carry_out()
@@ -82,7 +82,8 @@ class Worker(QObject):
             return
         self.job = job
         self._timer.start()
-        self._look_in()
+        if at_once:
+            self._look_in()
 
     def cancel(self) -> None:
         if self.job:

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc, xlog1py, xlogy
 
 from emstudio.models.families.base import CountFamily
 from emstudio.models.families.totals import added_up, weighted_sums
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, ParameterSpec
 from emstudio.models.sample import Sample
+from emstudio.models.special import betainc, xlog1py, xlogy
 
 MOST_TRIALS = 1e9
 

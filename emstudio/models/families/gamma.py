@@ -7,12 +7,12 @@ shape is large: ln f(x) = c(a) − a·D(x, a·s) − ln x, with D and c as below
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy.special import digamma, gammaln
 
 from emstudio.models.families.base import ContinuousFamily, given_or
 from emstudio.models.moments import Moments
 from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters, ParameterSpec
 from emstudio.models.sample import Sample, spread
+from emstudio.models.special import digamma, gammaln
 
 LARGE_SHAPE = 1e3
 """From here on, Stirling's series is more accurate than a difference of large numbers."""

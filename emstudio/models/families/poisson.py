@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.special import gammaincc, xlogy
 
 from emstudio.models.families.base import CountFamily
 from emstudio.models.families.totals import Totals, added_up, weighted_sums
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, ParameterSpec
 from emstudio.models.sample import Sample
+from emstudio.models.special import gammaincc, xlogy
 
 LARGEST_COUNT = 1e9
 

@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
-from emstudio.explain.card import NO_FOCUS, card_for
+from emstudio.engine.history import History
+from emstudio.explain.card import NO_FOCUS, Card, card_for
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.rich_text import SHRINKING, RichText
@@ -31,11 +32,22 @@ class CardPanel(Panel):
         self.column.addSpacing(3)
         self.column.addWidget(self.text, 1)
         self._about: object = None
+        self._place: tuple[History, int] | None = None
         self.is_titled = True
+
+    @property
+    def is_busy(self) -> bool:
+        return self.text.worker.job is not None
+
+    def look_ahead(self, scene: Scene) -> None:
+        self.text.prepare("\n\n".join(_card(scene).blocks))
 
     def draw(self, scene: Scene) -> None:
         look = scene.look
-        card = card_for(scene.snapshot, scene.focus, bool(scene.truth), look.in_hall, look.controls)
+        card, snapshot = _card(scene), scene.snapshot
+        last, self._place = self._place, (snapshot.history, snapshot.position)
+        stepped = last is not None and last[0] is snapshot.history and last != self._place
+        self.text.may_lag = not (stepped or look.on_paper)
         self.kicker.setText(card.kicker)
         self.title.setText(card.title)
         for heading in (self.kicker, self.title):
@@ -49,3 +61,8 @@ class CardPanel(Panel):
         about, self._about = self._about, card.title
         sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else (1.07,)
         self.text.show_markdown(look, "\n\n".join(card.blocks), about == card.title, sizes)
+
+
+def _card(scene: Scene) -> Card:
+    look = scene.look
+    return card_for(scene.snapshot, scene.focus, bool(scene.truth), look.in_hall, look.controls)

@@ -10,12 +10,13 @@ from emstudio.explain import numbers
 from emstudio.explain.climb import Climb
 from emstudio.explain.notes import bound_name
 from emstudio.explain.scale import around
+from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Slot
 from emstudio.ui.intents import Intents
 from emstudio.ui.look import mix
 from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.panels.study_panel import SlotChooser, StudyPanel
+from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
 from emstudio.ui.plot import ABOVE, BELOW, DASHED, DOTTED, LEFT, RIGHT, Colour, Plot
 
 
@@ -32,16 +33,11 @@ class ClimbPanel(StudyPanel):
 
     def draw_study(self, scene: Scene) -> None:
         snapshot, plot = scene.snapshot, self.plot
-        model, slots = snapshot.scenario.model, self._slots
+        slots = self._slots
         self.along.offer(
             snapshot.scenario, slots if len(slots) == 1 else [None, *slots], self._slot
         )
-        climb: Climb | None = self._deferred.get(
-            (snapshot.before, self._slot),
-            partial(climbing.climb_for, snapshot, self._slot),
-            climbing.POINTS * len(model.sample) * model.k,
-            self.redraw,
-        )
+        climb: Climb | None = self._deferred.get(*self._request(snapshot), self.redraw)
         if climb is None:
             self.show_nothing(scene)
             return
@@ -51,6 +47,18 @@ class ClimbPanel(StudyPanel):
         with plot.drawing():
             self.legend.show_entries(scene.look, _draw(plot, scene, climb))
         self.caption.show_markdown(scene.look, climbing.caption(snapshot, climb))
+
+    def look_ahead(self, scene: Scene) -> None:
+        if self._slots and (climb := self._deferred.prepare(*self._request(scene.snapshot))):
+            self.caption.prepare(climbing.caption(scene.snapshot, climb))
+
+    def _request(self, snapshot: Snapshot) -> Request:
+        model = snapshot.scenario.model
+        return (
+            (snapshot.before, self._slot),
+            partial(climbing.climb_for, snapshot, self._slot),
+            climbing.POINTS * len(model.sample) * model.k,
+        )
 
     def _choose(self, slot: Slot | None) -> None:
         self.plot_along([slot] if slot else [])
@@ -129,8 +137,7 @@ def _brace(
     depth = curl * (1 + np.sqrt(1 - (1 - to_end) ** 2) - np.sqrt(1 - (1 - to_tip) ** 2))
     across = top.x() + side[0] * (plot.look.px(0.55) + depth)
     down = top.y() + along * (bottom.y() - top.y())
-    points = [plot.value_at(QPointF(*point)) for point in zip(across, down, strict=True)]
-    plot.line([x for x, _ in points], [y for _, y in points], plot.pen(colour, 1.7))
+    plot.line_in_pixels(across, down, plot.pen(colour, 1.7))
     plot.text(
         words, QPointF(across[80], down[80]), colour, [side, (side[0], 1)], bold=True, whole=True
     )

@@ -12,13 +12,14 @@ from emstudio.explain.axes import slot_title, stack_at
 from emstudio.explain.chart import Chart
 from emstudio.explain.landscape import Landscape
 from emstudio.explain.scale import Scale
+from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Array, Slot
 from emstudio.scenarios import edits
 from emstudio.ui.intents import Intents
 from emstudio.ui.look import mix
 from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.panels.study_panel import SlotChooser, StudyPanel
+from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
 from emstudio.ui.plot import ABOVE, BELOW, CENTRED, DASHED, LEFT, RIGHT, Plot
 from emstudio.ui.widgets import Button
 
@@ -49,20 +50,14 @@ class LandscapePanel(StudyPanel):
 
     def draw_study(self, scene: Scene) -> None:
         snapshot, chosen, plot = scene.snapshot, self._chosen, self.plot
-        scenario, zoomed = snapshot.scenario, self._zoom.isChecked()
+        scenario = snapshot.scenario
         self.across.offer(scenario, self._slots, chosen[0])
         others = [slot for slot in self._slots if slot != chosen[0]]
         self.up.offer(scenario, [None, *others], chosen[1] if len(chosen) > 1 else None)
         if snapshot.chart is not self._chart:
             self._chart, self._spans, self._shown = snapshot.chart, {}, None
-        spans = {it: landscape.span_for(snapshot, it, self._spans.get(it)) for it in chosen}
-        self._spans |= spans
-        fresh = self._deferred.get(
-            (snapshot.chart, [*spans.items()], zoomed, landscape.held_values(snapshot, chosen)),
-            partial(landscape.landscape_for, snapshot, spans, zoomed),
-            landscape.terms(scenario.model, chosen, zoomed),
-            self.redraw,
-        )
+        self._spans |= self._spans_for(snapshot)
+        fresh = self._deferred.get(*self._request(snapshot), self.redraw)
         # While the next is computed, the last ground stays, and the caption says so.
         view = self._shown = fresh or self._shown
         if view is None or view.slots != chosen:
@@ -76,6 +71,21 @@ class LandscapePanel(StudyPanel):
         caption = landscape.caption(snapshot, view) if fresh else self._deferred.state
         caption += " **Click anywhere** to start from there." * bool(fresh and scene.look.controls)
         self.caption.show_markdown(scene.look, caption)
+
+    def look_ahead(self, scene: Scene) -> None:
+        if self._slots:
+            self._deferred.prepare(*self._request(scene.snapshot))
+
+    def _spans_for(self, snapshot: Snapshot) -> dict[Slot, Scale]:
+        return {it: landscape.span_for(snapshot, it, self._spans.get(it)) for it in self._chosen}
+
+    def _request(self, snapshot: Snapshot) -> Request:
+        spans, chosen, zoomed = self._spans_for(snapshot), self._chosen, self._zoom.isChecked()
+        return (
+            (snapshot.chart, [*spans.items()], zoomed, landscape.held_values(snapshot, chosen)),
+            partial(landscape.landscape_for, snapshot, spans, zoomed),
+            landscape.terms(snapshot.scenario.model, chosen, zoomed),
+        )
 
     def _choose(self, axis: int, slot: Slot | None) -> None:
         now: list[Slot | None] = [*self._chosen, None]

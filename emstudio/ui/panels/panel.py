@@ -1,5 +1,6 @@
 """What every panel is given to draw."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -76,6 +77,9 @@ class Panel(CardFrame):
     def copy_choices(self, original: Self) -> None:
         """Show what `original` has been told to show."""
 
+    def look_ahead(self, scene: Scene) -> None:
+        """In an idle moment, do what would make this scene slow to draw."""
+
     def least_ems(self, scene: Scene) -> float:
         """In a panel narrower than this, the type shrinks."""
         return 1
@@ -98,6 +102,10 @@ class Panel(CardFrame):
             self._drawing, self._is_behind = True, False
             try:
                 self.draw(self._dress(self._scene))
+            except Exception as error:
+                if self._scene.look.on_paper:  # no figure is better than half of one
+                    raise
+                sys.excepthook(type(error), error, error.__traceback__)  # the others still draw
             finally:
                 self._drawing = False
 

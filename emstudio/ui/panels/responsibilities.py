@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtGui import QBrush
+from PySide6.QtGui import QColor
 
 from emstudio.explain.scale import Scale
 from emstudio.explain.truth import Match
@@ -38,9 +38,8 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
     elif picture.colour == 0:
         plot.dots(x, picture.dots[0], size, theme.faint)
     elif len(picture.dots) == 2:
-        shades = _shades(look, round(picture.colour, 1))
-        fills = [shades[at] for at in np.rint(picture.dots[0] * SHADES).astype(int)]
-        plot.dots(x, picture.dots[0], size, fills)
+        shades, shade = _shades(look, round(picture.colour, 1)), np.rint(picture.dots[0] * SHADES)
+        plot.shaded_dots(x, picture.dots[0], size, shades, shade.astype(int))
     else:
         for j, shares in enumerate(picture.dots):
             plot.dots(x, shares, size, mix(theme.faint, look.colour(j), round(picture.colour, 1)))
@@ -77,6 +76,6 @@ def _draw_by_label(plot: Plot, scene: Scene, match: Match, shown: Array, size: f
 
 
 @lru_cache(maxsize=32)
-def _shades(look: Look, colour: float) -> list[QBrush]:
+def _shades(look: Look, colour: float) -> list[QColor]:
     blends = (mix(look.colour(1), look.colour(0), at / SHADES) for at in range(SHADES + 1))
-    return [QBrush(mix(look.theme.faint, blend, colour)) for blend in blends]
+    return [mix(look.theme.faint, blend, colour) for blend in blends]

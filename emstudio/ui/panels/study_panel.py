@@ -9,7 +9,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from emstudio.explain.axes import free_slots, slot_title
-from emstudio.models.parameters import Slot
+from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.deferred import Deferred
 from emstudio.ui.intents import Intents
@@ -18,6 +18,8 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.rich_text import RichText
 from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text
 
+Request = tuple[object, Callable[[Progress], Any], int]
+"""What `Deferred` needs: a key, the computation, and its size."""
 NOTHING_FREE = (
     "No parameter is free to move, so there is nothing to climb. Click a pin to free one."
 )

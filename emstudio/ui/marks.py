@@ -1,0 +1,116 @@
+"""Everything inside a plot's axes, as one item that paints a list of marks. Units are pixels.
+
+pyqtgraph's own items take longer to be given new data than the whole window takes to paint.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from math import ceil
+
+import numpy as np
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPainterPath, QPen, QPixmap, QTransform
+from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
+
+from emstudio.models.parameters import Array, Rows
+
+NO_PEN = QPen(Qt.PenStyle.NoPen)
+MOST_OUTLINED = 30
+"""More dots than this are stamped from a picture of one, except into a file."""
+
+
+class Marks(QGraphicsItem):
+    def __init__(self, area: QGraphicsItem) -> None:
+        super().__init__(area)
+        self._marks: list[Callable[[QPainter], None]] = []
+        self._bounds = QRectF()
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+
+    def begin(self, size: QPointF) -> None:
+        self._marks = []
+        if (bounds := QRectF(QPointF(), size)) != self._bounds:
+            self.prepareGeometryChange()
+            self._bounds = bounds
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
+    ) -> None:
+        for mark in self._marks:
+            mark(painter)
+
+    def path(self, path: QPainterPath, pen: QPen, fill: QColor | None = None) -> None:
+        def paint(painter: QPainter) -> None:
+            painter.setPen(pen)
+            painter.setBrush(QBrush() if fill is None else fill)
+            painter.drawPath(path)
+
+        self._marks.append(paint)
+
+    def boxes(self, boxes: Array, fill: QColor) -> None:
+        """Each row is left, top, width and height."""
+        rectangles = [QRectF(*box) for box in boxes.tolist()]
+
+        def paint(painter: QPainter) -> None:
+            for rectangle in rectangles:
+                painter.fillRect(rectangle, fill)
+
+        self._marks.append(paint)
+
+    def dots(
+        self,
+        at: Array,
+        size: int,
+        fills: Sequence[QColor],
+        which: Rows,
+        pen: QPen,
+        symbol: str,
+        exactly: bool,
+    ) -> None:
+        """`at` has a row for each dot, and `which` its place in `fills`."""
+        if exactly or len(at) <= MOST_OUTLINED or pen is not NO_PEN:
+            for (x, y), fill in zip(at.tolist(), which.tolist(), strict=True):
+                self.path(_outline(symbol, size).translated(x, y), pen, fills[fill])
+            return
+        corners = at - size / 2 - 1
+        kept = np.sort(np.unique(np.rint(corners) @ [1e5, 1], return_index=True)[1])  # one a pixel
+        places = [*map(QPointF, *corners[kept].T.tolist())]
+        colours, chosen = [fill.rgba() for fill in fills], which[kept].tolist()
+
+        def paint(painter: QPainter) -> None:
+            ratio = painter.device().devicePixelRatioF()
+            stamps = {it: _stamp(symbol, size, colours[it], ratio) for it in set(chosen)}
+            for place, fill in zip(places, chosen, strict=True):
+                painter.drawPixmap(place, stamps[fill])
+
+        self._marks.append(paint)
+
+    def text(self, words: str, box: QRectF, font: QFont, colour: QColor, ground: QColor) -> None:
+        def paint(painter: QPainter) -> None:
+            painter.fillRect(box, ground)
+            painter.setFont(font)
+            painter.setPen(colour)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, words)
+
+        self._marks.append(paint)
+
+
+@lru_cache(maxsize=256)
+def _outline(symbol: str, size: int) -> QPainterPath:
+    return QTransform.fromScale(size, size).map(QPainterPath(Symbols[symbol]))
+
+
+@lru_cache(maxsize=2048)
+def _stamp(symbol: str, size: int, rgba: int, ratio: float) -> QPixmap:
+    stamp = QPixmap(*[ceil((size + 2) * ratio)] * 2)
+    stamp.setDevicePixelRatio(ratio)
+    stamp.fill(Qt.GlobalColor.transparent)
+    with QPainter(stamp) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(size / 2 + 1, size / 2 + 1)
+        painter.fillPath(_outline(symbol, size), QColor.fromRgba(rgba))
+    return stamp
