@@ -3,10 +3,22 @@
 import os
 import signal
 import sys
+from functools import partial
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
-from PySide6.QtCore import QMessageLogContext, QSize, Qt, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QEvent,
+    QMessageLogContext,
+    QObject,
+    QSize,
+    Qt,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from emstudio.models.parameters import quietly
@@ -15,10 +27,13 @@ from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.scenarios.sources import OPENING_SCENARIO, Source, load, locate
 from emstudio.scenarios.storage import SUFFIX
 from emstudio.ui import places
+from emstudio.ui.failures import Failures
 from emstudio.ui.session import run_for
 from emstudio.ui.window import Window
+from emstudio.ui.worker import Job, Worker
 
 USUAL_SIZE = QSize(1366, 768)
+WARM_UP_MS = 1500
 
 _open_windows: list[Window] = []
 """A caller need not keep the window it asked for."""
@@ -57,12 +72,45 @@ def run_application(source: str | None) -> int:
     is_file = path is not None and path.is_file()
     window = show_window(None if is_file else source, animate=True, as_app=True)
     window._document.keep_safety_copies()
+    failures = Failures(window)
+    failures.happened.connect(window._player.pause)
+    failures.happened.connect(window._document.update_safety_copy)
+    failures.take_over()
+    if sys.platform == "darwin":
+        _Finder(window)
+    QTimer.singleShot(WARM_UP_MS, window, partial(_warm_up, window))
     if path and is_file:
         window._opening.open_path(path)
     else:
         window._opening.offer_recovery()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl+C would wait for the next event
     return QApplication.exec()
+
+
+def _warm_up(window: Window) -> None:
+    """Import now, in the background, what would otherwise stall its first use."""
+
+    def work(job: Job) -> None:
+        for name in ("scipy.special", "scipy.optimize", "contourpy"):
+            job.report()
+            import_module(name)
+
+    Worker(window).start(Job("", work, lambda _: None, lambda _: None))
+
+
+class _Finder(QObject):
+    """macOS names a double-clicked file in an event, and not among the arguments."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self._opening = window._opening
+        if application := QApplication.instance():
+            application.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._opening.open_path(Path(event.file()))
+        return False
 
 
 def _is_open(window: Window) -> bool:
@@ -78,6 +126,7 @@ def ensure_application() -> None:
         application = QApplication(sys.argv[:1])
         qInstallMessageHandler(usual)
         application.setApplicationName("EM Studio")
+        application.setDesktopFileName("emstudio")
         application.setStyle("Fusion")  # the one style that follows a palette on every system
 
 

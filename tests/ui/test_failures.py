@@ -1,0 +1,36 @@
+import sys
+
+import pytest
+from PySide6.QtGui import QGuiApplication
+
+from emstudio.ui import places
+from emstudio.ui.failures import FailureDialog, Failures
+from emstudio.ui.panels.data_panel import DataPanel
+from tests.support import EXPECTED
+
+
+@pytest.mark.parametrize("can_log", [True, False])
+def test_a_fault_is_shown_once_and_logged_and_the_work_goes_on(
+    sit_down, monkeypatch, tmp_path, can_log
+):
+    user = sit_down("graders")
+    if not can_log:
+        places.folder().write_text("a file, where the folder should be")
+    failures = Failures(user.window)
+    monkeypatch.setattr(sys, "excepthook", failures.report)
+    monkeypatch.setattr(DataPanel, "draw", lambda *_: 1 / 0)
+    with user.qtbot.waitSignal(failures.happened):
+        user.press("Right", "Right")
+    assert not user.find(FailureDialog).isModal()
+    assert "Traceback" not in user.words()
+    user.answer("Copy the details")
+    assert QGuiApplication.clipboard().text().count("ZeroDivisionError") == 1
+    if can_log:
+        assert (places.folder() / "errors.log").read_text().count("ZeroDivisionError") == 1
+    user.answer("Go on")
+    means = EXPECTED["graders"]["trace"][1]["parameters"]["mean"]
+    assert user.read("mean") == pytest.approx(means, abs=0.005)
+    user.activate()
+    user.will_pick(tmp_path / "rescued.emstudio")
+    user.control("S")
+    assert (tmp_path / "rescued.emstudio").exists()
