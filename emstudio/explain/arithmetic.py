@@ -26,6 +26,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.GtE: operator.ge,
     ast.Eq: operator.eq,
 }
+CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
 FUNCTIONS: dict[str, Callable[[float], float]] = {
     "abs": abs,
     "sqrt": math.sqrt,
@@ -48,13 +49,15 @@ class Quantity:
 
 
 class Names:
-    """What the names in a sum stand for. In plain arithmetic there are none."""
+    """What the names in a sum stand for. Plain arithmetic has only constants."""
 
     shifts: tuple[str, ...] = ()
     """Functions whose last argument is read elsewhere, such as at another position."""
 
     def look_up(self, name: str, indices: list[float]) -> Quantity:
-        raise InputError(f"{name!r} is not a number.")
+        if indices or name not in CONSTANTS:
+            raise InputError(f"{name!r} is not a number.")
+        return Quantity(CONSTANTS[name])
 
     def shifted(self, shift: str, arguments: list[float]) -> "Names":
         raise NotImplementedError
@@ -62,14 +65,18 @@ class Names:
 
 def work_out(text: str, names: Names) -> Quantity:
     """A comparison gives 1 if it holds, and 0 if not."""
-    text = text.strip().translate(str.maketrans({"^": "**", "−": "-", "×": "*", "\n": " "}))
+    text = text.strip().translate(
+        str.maketrans({"^": "**", "−": "-", "×": "*", "÷": "/", "\n": " "})
+    )
     if len(text) > LONGEST:
         raise InputError(f"It is longer than {LONGEST} characters.")
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(text, mode="eval")
     except (SyntaxError, ValueError, MemoryError, RecursionError):
-        raise InputError("It is not well formed.") from None
+        raise InputError(
+            "It is not well formed. Equality is ==, and two decimals are | 2."
+        ) from None
     try:
         result = _evaluate(tree.body, names)
     except InputError:

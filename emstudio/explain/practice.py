@@ -76,7 +76,8 @@ def task(snapshot: Snapshot) -> str:
         f"**E-step {snapshot.iteration + 1:,}.** From the present parameters, give each "
         f"{markup.plain(words.observation.one)} {wanted}.\n\nThe "
         f"{TELLINGS[scenario.family.name].density} "
-        f"of $x$ is ${TELLINGS[scenario.family.name].formula}$."
+        f"of $x${' out of $m$' * scenario.family.needs_trials} is "
+        f"${TELLINGS[scenario.family.name].formula}$."
     )
 
 
@@ -95,14 +96,19 @@ def mark(question: Question, typed: str) -> Verdict:
         return Verdict(False, "Type a number such as 0.45, or a sum such as 21.3 / 29.9.")
     low, high = question.accepted
     miss, allowed = max(low - value, value - high), min(last_place, question.step) / 2
-    if miss <= allowed * (1 + 1e-9):
+    slips = [
+        hint
+        for hint, slip in sorted(question.slips.items(), key=lambda it: abs(it[1] - value))
+        if abs(value - slip) <= min(last_place / 2, 0.02 * abs(slip) + allowed) + 0.004 * abs(slip)
+    ]
+    is_rough = last_place > question.step / 2 and question.slot is not None
+    if miss <= 0 or (miss <= allowed * (1 + 1e-9) and not (slips and is_rough)):
         return Verdict(True, f"Right: {question.answer}.")
-    for hint, slip in sorted(question.slips.items(), key=lambda it: abs(it[1] - value)):
-        if abs(value - slip) <= min(last_place / 2, 0.02 * abs(slip) + allowed) + 0.004 * abs(slip):
-            return Verdict(False, hint)
-    if miss <= last_place / 2 <= 5 * question.step:
+    if miss <= last_place / 2 <= 5.1 * question.step:
         return Verdict(False, "That is rounded too far to tell. Give another digit.")
-    return Verdict(False, f"Not yet. {question.advice}")
+    if miss <= min(last_place, question.step):
+        return Verdict(False, "Very close. Check how you rounded the last digit.")
+    return Verdict(False, slips[0] if slips else f"Not yet. {question.advice}")
 
 
 def _read(typed: str) -> tuple[float, float]:
@@ -112,7 +118,7 @@ def _read(typed: str) -> tuple[float, float]:
     if plain := re.fullmatch(r"[-+−]?(?=.*\d)\d{0,30}(?:[.,](\d{0,30}))?", text, re.ASCII):
         value = parse_number(text.replace(",", "."))
         return value * scale, scale * 10.0 ** -len(plain[1] or "")
-    return work_out(text, Names()).value * scale, 0
+    return work_out(text.removeprefix("=").replace(",", "."), Names()).value * scale, 0
 
 
 def _of_e_step(after: Snapshot) -> list[Question]:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 from emstudio.engine.run import history_of
 from emstudio.engine.starts import read_pins
-from emstudio.errors import InputError, located, require_whole
+from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.explain import bayes, markup, numbers, tex
 from emstudio.explain.arithmetic import work_out
 from emstudio.explain.axes import free_slots
 from emstudio.explain.card import NO_FOCUS, Focus
 from emstudio.explain.chart import Chart
+from emstudio.explain.help_pages import topics
 from emstudio.explain.quantities import Quantities, moved_to
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Progress, Slot
@@ -122,6 +123,8 @@ def filled_in(text: str, names: Quantities) -> str:
     result = marks.sub(replacement, text.strip())
     if in_formula:
         raise InputError(r"A $ opens a formula, but no second one closes it. For money, write \$.")
+    for target in re.findall(r"\]\(([^)]*)\)", re.sub(r"\$+[^$]*\$+", "", text)):
+        require_choice("link", target, (f"#{it}" for it in topics()))
     for formula in markup.formulas_in(result):
         with located(f"${formula[:60]}$"):
             tex.check(formula)

@@ -1,5 +1,6 @@
 """A lesson as it is written in scenario.toml. docs/lessons.md has the format."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -68,6 +69,8 @@ def _read_page(given: dict[str, Any]) -> Page:
     for key in ("title", "text", *["answer"] * ("choices" in given)):
         if not 1 <= len(given.get(key, "").strip()) <= LONGEST_TEXT:
             raise InputError(f"It needs its {key}, of at most {LONGEST_TEXT:,} characters.")
+        if re.search(r"[\b\f]|\S[\t\r]\w", given[key]):
+            raise InputError(f"Its {key} has lost a backslash. Write TeX between ' or ''' quotes.")
     if "experiment" in given:
         require_choice("experiment", given["experiment"], EXPERIMENTS)
         given.setdefault("view", "experiments")

@@ -12,7 +12,7 @@ from emstudio.data.files import replacing
 from emstudio.errors import InputError
 from emstudio.explain.exports import export_data, export_history
 from emstudio.models.parameters import Progress
-from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.scenario import Scenario, scenario_of
 from emstudio.scenarios.storage import SUFFIX, save_scenario
 from emstudio.ui import places
 from emstudio.ui.dialogs.prompt import prompt
@@ -38,12 +38,17 @@ class Document(QObject):
         self.writer, self._keeper = Worker(self), Worker(self)
         self._copy: places.SafetyCopy | None = None
         self._timer = QTimer(self, singleShot=True, interval=SAFETY_DELAY_MS)
-        self._timer.timeout.connect(self._update_copy)
+        self._timer.timeout.connect(self.update_safety_copy)
         session.began.connect(self._note_change)
 
     @property
     def is_modified(self) -> bool:
-        return self._session.scenario is not self._saved and not self._session.is_on_a_page
+        return scenario_of(self._session.own_run()) is not self._saved
+
+    @property
+    def has_only_play(self) -> bool:
+        """Nothing is unsaved but edits to the pages of a lesson."""
+        return scenario_of(self._session.own_run(with_play=False)) is self._saved
 
     def adopt(self, path: Path | None, exists_elsewhere: bool) -> None:
         """For a scenario that has just been opened. `path` is where Save is to write."""
@@ -77,7 +82,7 @@ class Document(QObject):
         path = self.path
         if ask or path is None:
             path = self.ask_for_path("Save as", "EM Studio files", SUFFIX)
-        scenario = self._session.scenario
+        scenario = scenario_of(self._session.own_run())
 
         def saved(path: Path) -> None:
             if self._session.opening is opening:
@@ -106,9 +111,8 @@ class Document(QObject):
         self._write(path, partial(export_history, snapshot.scenario, states))
 
     def _as_shown(self) -> Scenario:
-        return replace(
-            self._session.scenario, position=self._session.run.position, view=self._view()
-        )
+        run = self._session.own_run()
+        return replace(scenario_of(run), position=run.position, view=self._view())
 
     def write_files(self, files: Mapping[Path, bytes]) -> None:
         try:
@@ -166,8 +170,8 @@ class Document(QObject):
             self.discard_safety_copy()
         self.changed.emit()
 
-    def _update_copy(self) -> None:
-        if self._copy and self._copy.claim():
+    def update_safety_copy(self) -> None:
+        if self.is_modified and self._copy and self._copy.claim():
             write = partial(save_scenario, self._as_shown(), self._copy.path)
             self._keeper.start(
                 Job("", lambda job: write(job.report), lambda _: None, self._not_copied)

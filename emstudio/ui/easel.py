@@ -49,6 +49,7 @@ class Easel(QWidget):
         workspace.filled = None if subject in (WINDOW, VIEW) else subject
         actions.views[workspace.view].setChecked(True)
         actions.show_truth.setChecked(scene.truth is not None)
+        actions.practice.setChecked(bool(original and original.practice.isVisible()))
         for key, panel in workspace.named.items() if original else ():
             panel.copy_choices((original or workspace).named[key])
         wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS

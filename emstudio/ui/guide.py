@@ -52,9 +52,9 @@ class Guide(QObject):
         if self._open:
             self.close()
         elif self._stops:
-            self._document.settle(lambda: self._turn_to(self._at))
+            self._turn_to(self._at)
         else:
-            self._document.settle(self._prepare)
+            self._prepare()
         self._tell()
 
     def close(self) -> None:
@@ -68,7 +68,9 @@ class Guide(QObject):
             self._arriving_at = at
             self._prepare()
 
-        self._opening.open_scenario(name, opened)
+        # A clicker cannot answer a question about saving.
+        in_passing = self._actions.present.isChecked() and self._document.has_only_play
+        self._opening.open_scenario(name, opened, ask=not in_passing)
 
     def turn(self, by: int) -> None:
         if not self._stops:

@@ -41,12 +41,17 @@ class Opening:
         self._look = look
         self._session, self._document, self._window = session, document, window
 
-    def open_scenario(self, name: str, then: Callable[[], None] = lambda: None) -> None:
-        self.open_small(lambda: load(name, Options()), then)
+    def open_scenario(
+        self, name: str, then: Callable[[], None] = lambda: None, ask: bool = True
+    ) -> None:
+        self.open_small(lambda: load(name, Options()), then, ask)
 
-    def open_small(self, make: Callable[[], Scenario], then: Callable[[], None]) -> None:
+    def open_small(
+        self, make: Callable[[], Scenario], then: Callable[[], None], ask: bool = True
+    ) -> None:
         """For what can be made again at any time, and so needs no saving."""
-        self._document.settle(lambda: self._open(lambda _: make(), quick=True, then=then))
+        go = partial(self._open, lambda _: make(), quick=True, then=then)
+        self._document.settle(go) if ask else go()
 
     def choose_file(self) -> None:
         recent = places.recent_files()

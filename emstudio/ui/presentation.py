@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QMainWindow, QMenu, QWidget
 
 from emstudio.ui.actions import HALL_KEYS, Actions
 from emstudio.ui.look import Look
@@ -90,6 +90,8 @@ class Presentation(QObject):
         if not self.is_on:
             return False
         if kind is kinds.ShortcutOverride and isinstance(event, QKeyEvent):
+            if isinstance(watched, QLineEdit) and watched.isModified() and watched.text():
+                return False  # someone is typing; Page Down and Page Up still work
             return (
                 QKeySequence(event.key()).toString() in CLICKER
             )  # so that no widget can claim the key
@@ -151,6 +153,7 @@ class Presentation(QObject):
         self._actions.blank.setEnabled(in_hall)
         self._actions.present.setIconText("Leave" if in_hall else "Present")
         self.changed.emit()
+        self._workspace.arrange()
 
     def _follow_state(self, state: Qt.WindowState) -> None:
         """The desktop has its own ways to leave the full screen."""

@@ -37,6 +37,8 @@ class Staged:
     furthest: int = 0
     is_page: bool = False
     """Of a lesson, and so no work of the user's."""
+    is_play: bool = False
+    """Edited from such a page."""
 
     def snapshot(self, position: int) -> Snapshot:
         run = self.run
@@ -51,7 +53,8 @@ class Staged:
         earlier = self.earlier
         if self.furthest >= 2:
             earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
-        return Staged(run, chart, earlier[-MOST_EARLIER_RUNS:] if same_quantity else (), caption)
+        earlier = earlier[-MOST_EARLIER_RUNS:] if same_quantity else ()
+        return Staged(run, chart, earlier, caption, is_play=self.is_page or self.is_play)
 
 
 def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
@@ -110,9 +113,11 @@ class Session(QObject):
             return self._heading_for[1]
         return self.run.position
 
-    @property
-    def is_on_a_page(self) -> bool:
-        return self._staged.is_page
+    def own_run(self, with_play: bool = True) -> ScenarioRun:
+        """The user's latest: the one on screen, unless a lesson's page stands in front of it."""
+        latest_first = (self._staged, *reversed(self._past))
+        own = (it for it in latest_first if not it.is_page and (with_play or not it.is_play))
+        return next(own, self._staged).run
 
     @property
     def undoable(self) -> str | None:
@@ -121,6 +126,14 @@ class Session(QObject):
     @property
     def redoable(self) -> str | None:
         return self._undone[-1].caption if self._undone else None
+
+    def peek(self) -> Snapshot | None:
+        """The next half-step, if it takes no time to compute."""
+        position, history = self.run.position + 1, history_of(self.run)
+        if self.worker.job or not self._is_quick(position // 2 - len(history.states) + 1):
+            return None
+        history.state(position // 2)
+        return self._staged.snapshot(position)
 
     def step(self, half_steps: int) -> None:
         self.go_to(max(self.target + half_steps, 0))
@@ -217,7 +230,7 @@ class Session(QObject):
         staged = Staged(
             run, snapshot.chart, snapshot.earlier, "the lesson's page", run.position, True
         )
-        (self._begin if self.is_on_a_page else self._record)(staged)
+        (self._begin if self._staged.is_page else self._record)(staged)
 
     def grab(self) -> None:
         self._drag = _Drag(self._staged, self._as_shown())

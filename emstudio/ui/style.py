@@ -91,6 +91,8 @@ def style_sheet(look: Look) -> str:
     }}
     QHeaderView::section {{ background: transparent; color: {t.muted}; border: none; }}
     ParameterTable QHeaderView::section {{ padding-right: {px(1.15) + 2}px; }}
+    Blank {{ background: {t.card}; border: 1px solid {t.faint}; border-radius: 3px; padding: 2px; }}
+    Blank:focus {{ border-color: {t.accent}; }}
     QCheckBox::indicator:unchecked {{ border: 1px solid {t.muted}; background: {t.card}; }}
     QListWidget::item {{ padding: {px(0.4)}px; }}
     QListWidget::item:selected {{ background: {chosen}; color: {t.text}; }}

@@ -1,8 +1,9 @@
 """The main window: it passes scenes to the panels, and their intents to the session."""
 
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSettings, Qt, Signal
+from PySide6.QtCore import QSettings, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QCloseEvent,
     QDragEnterEvent,
@@ -12,6 +13,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QMainWindow
 
+from emstudio.explain.help_pages import GLOSSARY
 from emstudio.explain.markup import DO
 from emstudio.explain.snapshot import Snapshot
 from emstudio.resource_files import RESOURCES
@@ -21,7 +23,7 @@ from emstudio.ui import style
 from emstudio.ui.actions import Actions
 from emstudio.ui.attention import Attention
 from emstudio.ui.commands import Commands
-from emstudio.ui.dialogs.help_window import GLOSSARY, SHORTCUTS, HelpWindow
+from emstudio.ui.dialogs.help_window import SHORTCUTS, HelpWindow
 from emstudio.ui.document import Document
 from emstudio.ui.figures import Figures
 from emstudio.ui.guide import Guide
@@ -39,6 +41,7 @@ from emstudio.ui.transition import DURATION_MS, Transition
 from emstudio.ui.workspace import Workspace
 
 FASTEST_ANIMATED_MS = 100
+IDLE_MS = 40
 
 
 class Window(QMainWindow):
@@ -53,6 +56,7 @@ class Window(QMainWindow):
         self._look: Look | None = None
         self._help: HelpWindow | None = None
         self._just_opened = False
+        self._idle = QTimer(self, singleShot=True, interval=IDLE_MS)
         self._session = session = Session(run, self)
         self._player = Player(session)
         self._attention = Attention(session.snapshot, self)
@@ -193,6 +197,15 @@ class Window(QMainWindow):
         self._attention.changed.connect(self._present_focus)
         self._transition.frame.connect(self._present_frame)
         self._transition.arrived.connect(self.step_shown)
+        self._idle.timeout.connect(self._look_ahead)
+        for signal in (self.step_shown, *(it.triggered for it in a.views.values())):
+            signal.connect(lambda: self._idle.start())
+
+    def _look_ahead(self) -> None:
+        if any(it.is_busy for it in self._workspace.panels if it.isVisible()):
+            self._idle.start()
+        elif self.isVisible() and (ahead := self._session.peek()):
+            self._workspace.look_ahead(replace(self._scene(), snapshot=ahead))
 
     def _note_opening(self) -> None:
         self._just_opened = True

@@ -91,6 +91,11 @@ class Workspace(QWidget):
         for panel in filter(wants, self.panels):
             panel.catch_up()
 
+    def look_ahead(self, scene: Scene) -> None:
+        for panel in self.panels:
+            if panel.isVisible():
+                panel.look_ahead(scene)
+
     def show_view(self, name: str) -> None:
         self.view = name
         if VIEW_OF.get(self.filled or "", name) != name:
@@ -153,7 +158,9 @@ class Workspace(QWidget):
         keys = set(self.in_sight())
         if with_lesson:  # there is no room for both, and a lesson says what matters of the truth
             keys.discard("truth")
-        if not frame.side or (look.in_hall and self.view in ("worksheet", "experiments")):
+        practising = self.view == "worksheet" and self._actions.practice.isChecked()
+        needs_width = self.view in ("worksheet", "experiments") and not practising
+        if not frame.side or (look.in_hall and needs_width):
             keys -= {*SIDE}
         height = self.height() / look.em - 7 * frame.bars - 9 * ("truth" in keys)
         if self.view == "fit" and height - 13 * with_lesson < TWO_TRACES_EMS:

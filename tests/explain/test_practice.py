@@ -84,3 +84,14 @@ def test_a_seed_gives_one_exercise_and_another_seed_another(family):
     assert drawn(1) == drawn(1)
     assert len({drawn(seed) for seed in range(20)}) >= 18
     assert practice.questions_for(snapshot_at(ScenarioRun(exercise(family, 1)), 1))
+
+
+@pytest.mark.parametrize("family", CHOICES)
+def test_a_right_answer_that_is_rounded_too_far_is_accused_of_no_slip(family):
+    for seed in range(1, 8):
+        scenario = exercise(family, seed)
+        run = ScenarioRun(scenario)
+        r = softmax(joint_for(run, scenario.start), axis=1)
+        for it in practice.questions_for(snapshot_at(run, 0)):
+            marked = practice.mark(it, f"{r[it.row, it.component]:.1f}")
+            assert marked.is_right or "another digit" in marked.words

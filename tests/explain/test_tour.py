@@ -70,6 +70,8 @@ def test_numbers_in_a_formula_are_tex_and_names_are_coloured(tmp_path):
         ("text = 'a'\nchoices = { x = '1', y = '0' }", "needs its answer"),
         ("text = 'a'\nveiw = 'fit'", "Unknown key 'veiw'"),
         ("text = 'a'\nposition = 'last'", "position"),
+        (r'text = "$\theta$"', "lost a backslash"),
+        ("text = '[x](#nothing)'", "Unknown link '#nothing'"),
         ("text = 4", "text must be text"),
     ],
 )

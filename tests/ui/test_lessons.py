@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
+import emstudio
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.panels.lesson_panel import LessonPanel
@@ -98,8 +99,30 @@ def test_a_faulty_lesson_is_reported_and_the_scenario_still_steps(sit_down, tmp_
 
 
 def test_a_lesson_s_markup_loads_nothing(sit_down, tmp_path):
-    text = "<img src=x.png> ![a](x.png) <b>bold</b>"
+    text = "<img src=x.png> ![a](#q) <b>bold</b>"
     user = sit_down(with_lesson(tmp_path, f"title = '<i>T</i>'\ntext = '{text}'"))
     panel = begin(user)
     assert "<img src=x.png>" in user.words()
     assert panel.title.textFormat() is Qt.TextFormat.PlainText
+
+
+def test_a_page_only_stands_in_front_of_the_user_s_work(sit_down, tmp_path):
+    user = sit_down("five-rounds")
+    begin(user)
+    user.press("C", "PageDown")
+    assert len(user.read("p")) == 2
+    assert user.window.isWindowModified()
+    user.will_pick(tmp_path / "mine.emstudio")
+    user.control("S")
+    assert len(emstudio.fit(tmp_path / "mine.emstudio").parameters["p"]) == 3
+    assert not user.window.isWindowModified()
+
+
+@pytest.mark.parametrize("worked_before", [False, True])
+def test_only_real_work_stops_a_clicker_between_lessons(sit_down, worked_before):
+    user = sit_down("more-data")
+    user.press(*"C" * worked_before)
+    panel = begin(user)
+    user.present(1280, 720)
+    user.press("N", *["PageDown"] * len(panel.place.stops))
+    assert bool(user.window.findChildren(QMessageBox)) == worked_before

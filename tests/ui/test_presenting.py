@@ -48,6 +48,8 @@ def test_the_hall_gets_large_type_and_the_whole_formula(sit_down, size):
         assert user.find(DataPanel).histogram.look.em >= size[1] / 43
         assert r"\frac" in user.card
         assert all(it.is_whole for it in visible(user, RichText))
+        assert not user.table.horizontalScrollBar().maximum()
+        assert not user.table.verticalScrollBar().maximum()
 
 
 @pytest.mark.parametrize("focus", ["table", "editor", "worksheet", "practice", "help"])

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QApplication
 
 import emstudio
 from emstudio.explain import markup
-from emstudio.ui.dialogs.help_window import PAGES, HelpWindow, read_page
+from emstudio.explain.help_pages import PAGES, anchor_for, read_page
+from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.look import Look
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
@@ -16,7 +17,6 @@ from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.worksheet_panel import WorksheetPanel
 from emstudio.ui.rich_text import RichText
 from emstudio.ui.typeset import typeset
-from emstudio.ui.typeset_document import anchor_for
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -154,7 +154,7 @@ def test_a_link_in_the_card_opens_the_glossary_at_its_entry(sit_down, qtbot):
 def test_every_help_page_is_typeset_and_every_link_leads_somewhere(qtbot):
     entries = {anchor_for(it) for it in re.findall("^## (.*)", read_page("glossary"), re.M)}
     qtbot.addWidget(text := RichText("Test"))
-    for name in PAGES.keys() - {"shortcuts"}:
+    for name in PAGES:
         text.show_markdown(Look(), read_page(name))
         assert not set("$\\") & set(text.toPlainText())
         assert set(re.findall(r"\]\(#(.*?)\)", read_page(name))) <= entries | set(PAGES)

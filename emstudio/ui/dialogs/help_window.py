@@ -5,23 +5,14 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
-from emstudio.models.families import FAMILIES
-from emstudio.resource_files import RESOURCES
+from emstudio.explain import help_pages
+from emstudio.explain.help_pages import GLOSSARY, read_page
 from emstudio.ui.look import Look
 from emstudio.ui.rich_text import RichText
 from emstudio.ui.widgets import CardFrame, row
 
-GLOSSARY, SHORTCUTS = "glossary", "shortcuts"
-PAGES = {
-    GLOSSARY: "Glossary",
-    SHORTCUTS: "Keyboard shortcuts",
-    "pattern": "EM for any mixture",
-    **{name: f"{family.title} mixture" for name, family in FAMILIES.items()},
-}
-
-
-def read_page(name: str) -> str:
-    return (RESOURCES / "help" / f"{name}.md").read_text(encoding="utf-8")
+SHORTCUTS = "shortcuts"
+PAGES = {**help_pages.PAGES, SHORTCUTS: "Keyboard shortcuts"}
 
 
 class HelpWindow(QDialog):

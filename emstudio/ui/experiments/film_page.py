@@ -57,7 +57,7 @@ class FilmPage(Page):
         for tile, frame in zip(tiles, results, strict=True):
             snapshot = Snapshot(scenario, frame.history, chart, 2 * frame.iteration)
             scene = Scene(snapshot, snapshot.picture, look)
-            title = f"Iteration {frame.iteration:,}{', the last' * frame.is_last}"
+            title = f"{'The last:' if frame.is_last else 'Iteration'} {frame.iteration:,}"
             tile.name(
                 title,
                 f"{'complete-data' if scenario.hard else 'ℓ ='} "

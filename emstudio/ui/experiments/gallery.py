@@ -78,6 +78,6 @@ class Gallery(QScrollArea):
                 plot.resized.connect(self.resized)
         self._row.setStretch(len(self.tiles), max(room_for - count, 0))
         for at, tile in enumerate(self.tiles):
-            tile.setMinimumWidth(look.px(LEAST_EMS))
+            tile.setMinimumWidth(look.px(LEAST_EMS if look.controls else 5))
             tile.setVisible(at < count)
         return self.tiles[:count]

@@ -77,9 +77,12 @@ class ExperimentsPanel(Panel):
         actions.run_experiment.triggered.connect(self._run_or_cancel)
         actions.cancel.triggered.connect(self.worker.cancel)
         self.column.setSpacing(6)
-        self._question, tabs = label(role="heading"), [*map(Button, actions.experiments.values())]
-        self.controls += [*tabs, self._settings, self._run_button]
-        self.fill_header(self._question, *tabs, None)
+        self._question, self._tabs = (
+            label(role="heading"),
+            [*map(Button, actions.experiments.values())],
+        )
+        self.controls += [self._settings, self._run_button]
+        self.fill_header(self._question, *self._tabs, None)
         self.column.addLayout(stretched(row(self._settings, self._run_button), 1))
         self.column.addWidget(self.progress)
         self.column.addWidget(self._bodies, 1)
@@ -127,8 +130,11 @@ class ExperimentsPanel(Panel):
         self._settings.setCurrentIndex(list(self.pages).index(self._name))
         self._bodies.setCurrentWidget(page if results else self._invitation)
         self._invitation.setText(f"{page.question}\n\n{page.about}")
+        offers_choice = scene.look.controls or not (results or self.is_busy or scene.look.on_paper)
+        for tab in self._tabs:
+            tab.setVisible(offers_choice)
         self._question.setText(page.question)
-        self._question.setVisible(not scene.look.controls)
+        self._question.setVisible(not offers_choice)
         self.finding.setMinimumHeight(scene.look.px(3.9 if scene.look.controls else 2.6))
         self._run_button.setFixedWidth(scene.look.px(6))
         words = record.refusal if record else ""

@@ -124,7 +124,9 @@ class ParameterPanel(Panel):
         self.table.itemSelectionChanged.connect(self._select)
 
     def least_ems(self, scene: Scene) -> float:
-        return 5.4 + 4.8 * len(scene.snapshot.scenario.model.specs)
+        scenario = scene.snapshot.scenario
+        names = 0 if scene.look.controls else min(0.62 * max(map(len, scenario.names)), 6)
+        return max(names + 1.6, 4.3) + 2 + 5.45 * len(scenario.model.specs)
 
     def draw(self, scene: Scene) -> None:
         scenario, table = scene.snapshot.scenario, self.table
@@ -140,7 +142,9 @@ class ParameterPanel(Panel):
         height = look.px(2.6 if scenario.k <= MOST_TWO_LINE_ROWS else 1.6)
         table.verticalHeader().setDefaultSectionSize(height)
         table.horizontalHeader().setFixedHeight(look.px(1.6))
-        table.setFixedHeight(look.px(1.6) + int(height * min(scenario.k, MOST_ROWS_IN_SIGHT)) + 2)
+        can_scroll = look.controls and not self.is_alone
+        in_sight = min(scenario.k, MOST_ROWS_IN_SIGHT) if can_scroll else scenario.k
+        table.setFixedHeight(look.px(1.6) + int(height * in_sight) + 2)
         table.share_width()
         if scene.selected.slot is None:
             table.clearSelection()

@@ -106,7 +106,7 @@ class PracticePanel(Panel):
             blank.editingFinished.connect(partial(self._check, blank))
             blank.returnPressed.connect(partial(self._go_on, blank))
             QWidget.setTabOrder(previous, previous := blank)
-        self._foot.setVisible(small)
+        self._foot.setVisible(small and not look.on_paper)
         self._reveal.setEnabled(bool(self.blanks))
         self._tell(HOW if self.blanks else "No value is left to work out by hand." * small)
         if had_focus:
@@ -140,9 +140,11 @@ class PracticePanel(Panel):
                 put(data, 1 + line, 1 + at, sheet.cell(line, at))
             for j, share in enumerate(snapshot.shares_of(line) if snapshot.after_e_step else ()):
                 put(data, 1 + line, first + 2 * j, numbers.share(share), j)
-        asked = [*dict.fromkeys(it.question.slot[0] for it in self.blanks if it.question.slot)]
-        for at, name in enumerate(asked):
-            put(values, 0, 1 + 2 * at, f"New {name}")
+        wanted = {it.question.slot[0] for it in self.blanks if it.question.slot}
+        specs = [spec for spec in scenario.model.specs if spec.name in wanted]
+        asked = [spec.name for spec in specs]
+        for at, spec in enumerate(specs):
+            put(values, 0, 1 + 2 * at, f"{'Shared' if spec.shared else 'New'} {spec.name}")
         for j, name in enumerate(names if asked else ()):
             put(values, 1 + j, 0, name, j)
         for blank in self.blanks:
