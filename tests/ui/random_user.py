@@ -1,0 +1,231 @@
+"""A seeded user who does anything at all, and then checks the screen against the run."""
+
+import gc
+import random
+from collections import deque
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QLineEdit,
+    QMenu,
+    QSpinBox,
+)
+
+from emstudio.scenarios.sources import built_in
+from emstudio.ui.dialogs.form import Form
+from emstudio.ui.panels.card_panel import CardPanel
+from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from emstudio.ui.panels.timeline import Timeline
+from emstudio.ui.plot import Plot
+from emstudio.ui.worker import Worker
+from tests.support import OLD_FAITHFUL
+
+LEFT = Qt.MouseButton.LeftButton
+STEPS = ["Right"] * 6 + [
+    "Left",
+    "PageDown",
+    "PageDown",
+    "PageDown",
+    "PageUp",
+    "End",
+    "Home",
+    "Space",
+]
+OTHER_KEYS = [*"1112345TFBEM", "Escape", "Escape", "Tab", "Down", "Return", "F5", "F6", "F7"]
+TYPED = ["0", "1", "0.5", "-5", "3", "1e-30", "1e30", "1e-5", "1000", "1e99", "abc", "", "0,3"]
+SIZES = [(900, 480), (1024, 768), (1280, 720), (1920, 1080)]
+
+
+def number(text):
+    """The value, and the size of its last digit."""
+    digits, _, power = text.replace("−", "-").partition("e")
+    places = len(digits.partition(".")[2])
+    return float(f"{digits}e{power or 0}"), 10.0 ** (int(power or 0) - places)
+
+
+def agrees(text, value):
+    shown, last_digit = number(text)
+    return abs(shown - value) <= 0.5001 * last_digit + 1e-13 * abs(value)
+
+
+class RandomUser:
+    def __init__(self, sit_down, seed, folder):
+        self.sit_down, self.random, self.folder = sit_down, random.Random(seed), folder
+        self.done = deque(maxlen=25)
+        self.files = [OLD_FAITHFUL]
+        self.watch = QTimer(interval=30)
+        self.watch.timeout.connect(self.answer_file_dialog)
+        self.watch.start()
+        self.arrive()
+
+    def arrive(self):
+        name = self.random.choice(built_in()).name
+        self.user = self.sit_down(name, animate=self.random.random() < 0.5)
+        self.window = self.user.window
+
+    def act(self):
+        deeds = {
+            self.step: 30,
+            self.press_a_key: 14,
+            self.use_a_menu: 18,
+            self.click_a_button: 8,
+            self.use_the_mouse: 14,
+            self.scrub: 3,
+            self.type_a_value: 6,
+            self.pick_a_scenario: 3,
+            self.resize: 1,
+            self.close_while_busy: 0.4,
+        }
+        (deed,) = self.random.choices([*deeds], deeds.values())
+        if popup := QApplication.activePopupWidget():
+            popup.close()
+        dialog = QApplication.activeModalWidget()
+        if not dialog and not self.window.isActiveWindow():
+            self.user.activate()
+        self.done.append(self.fill_in(dialog) if dialog else (deed.__name__, deed()))
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if self.random.random() < 0.5:  # otherwise the next action meets the work under way
+            self.wait_a_little()
+        self.check()
+
+    def wait_a_little(self):
+        for _ in range(10):
+            if any(it.job for it in self.window.findChildren(Worker)):
+                with self.user.qtbot.waitSignal(self.watch.timeout):
+                    pass
+
+    def visible(self, kind, within=None):
+        found = (within or self.window).findChildren(kind)
+        return [it for it in found if it.isVisible() and it.isEnabled()]
+
+    def somewhere(self, widget):
+        return QPoint(*(self.random.randint(0, max(it, 1)) for it in widget.size().toTuple()))
+
+    def step(self):
+        self.user.press(key := self.random.choice(STEPS))
+        return key
+
+    def press_a_key(self):
+        self.user.press(key := self.random.choice(OTHER_KEYS))
+        return key
+
+    def use_a_menu(self):
+        actions = [it for menu in self.window.findChildren(QMenu) for it in menu.actions()]
+        action = self.random.choice([it for it in actions if it.text() and "Quit" not in it.text()])
+        text = action.text()
+        action.trigger()
+        return text
+
+    def click_a_button(self):
+        buttons = [it for it in self.visible(QAbstractButton) if not getattr(it, "menu", str)()]
+        if buttons:
+            text = (button := self.random.choice(buttons)).text()
+            QTest.mouseClick(button, LEFT)
+            return text
+        return None
+
+    def use_the_mouse(self):
+        if not (plots := self.visible(Plot)):
+            return None
+        plot = self.random.choice(plots)
+        start, handles = self.somewhere(plot), getattr(plot.parent(), "pointer", None)
+        if handles and handles.handles and self.random.random() < 0.6:
+            handle = self.random.choice(handles.handles)
+            start = self.user.at(plot, handle.x, handle.y)
+        if self.random.random() < 0.2:
+            QTest.mouseDClick(plot.viewport(), LEFT, pos=start)
+        else:
+            QTest.mousePress(plot.viewport(), LEFT, pos=start)
+            for _ in range(self.random.randrange(3)):
+                QTest.mouseMove(plot.viewport(), self.somewhere(plot) * 1.4 - QPoint(40, 40))
+        QTest.mouseRelease(plot.viewport(), LEFT, pos=start)
+        return plot.accessibleName(), start
+
+    def scrub(self):
+        for timeline in self.visible(Timeline):
+            QTest.mouseClick(timeline, LEFT, pos=self.somewhere(timeline))
+
+    def type_a_value(self):
+        table, text = self.user.table, self.random.choice(TYPED)
+        if boxes := self.visible(QLineEdit):
+            editor = self.random.choice(boxes)
+        elif table.isVisible():
+            QTest.mouseClick(table.viewport(), LEFT, pos=self.somewhere(table.viewport()))
+            self.user.press("F2")
+            editor = table.focusWidget()
+        else:
+            return None
+        if isinstance(editor, QLineEdit):
+            editor.selectAll()
+            QTest.keyClicks(editor, text[:2] if editor in boxes else text)
+            QTest.keyClick(editor, Qt.Key.Key_Return)
+        return text
+
+    def pick_a_scenario(self):
+        picker = self.window._workspace.picker
+        picker.activated.emit(at := self.random.randrange(picker.count()))
+        return picker.itemText(at)
+
+    def resize(self):
+        self.window.resize(*(size := self.random.choice(SIZES)))
+        return size
+
+    def close_while_busy(self):
+        self.user.press(self.random.choice(["End", "Space", "F6"]))
+        self.user.press(self.random.choice("12345"), modifier=Qt.KeyboardModifier.AltModifier)
+        self.window.close()
+        self.arrive()
+        gc.collect()
+
+    def fill_in(self, dialog):
+        entries = [it for kind in (QComboBox, QSpinBox) for it in self.visible(kind, dialog)]
+        if isinstance(dialog, Form) and entries and self.random.random() < 0.55:
+            entry = self.random.choice(entries)
+            if isinstance(entry, QComboBox):
+                entry.setCurrentIndex(self.random.randrange(max(entry.count(), 1)))
+            else:
+                entry.setValue(self.random.choice([0, 1, 2, 3, 5, 10]))
+            return dialog.windowTitle(), type(entry).__name__
+        button = self.random.choice(self.visible(QAbstractButton, dialog))
+        done = dialog.windowTitle(), button.text()
+        button.click()
+        return done
+
+    def answer_file_dialog(self):
+        dialog = QApplication.activeModalWidget()
+        if not isinstance(dialog, QFileDialog):
+            return
+        path = self.random.choice([it for it in self.files if it.exists()])
+        if dialog.acceptMode() is QFileDialog.AcceptMode.AcceptSave:
+            path = self.folder / f"{self.random.getrandbits(40)}.{dialog.defaultSuffix()}"
+            self.files += [path] * (path.suffix in (".emstudio", ".csv"))
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept() if self.random.random() < 0.8 else QDialog.reject(dialog)
+
+    def check(self):
+        run = self.window.run
+        if self.user.table.isVisible():
+            for name, values in run.parameters.items():
+                texts = [cell.text() for cell in self.user.cells(name)]
+                assert all(agrees(*pair) for pair in zip(texts, np.ravel(values), strict=True))
+        for card in self.visible(CardPanel):
+            iteration = (run.position + 1) // 2
+            assert card.kicker.text().startswith(
+                f"Iteration {iteration:,}" if iteration else "Start"
+            )
+            assert card.title.text().startswith("E-step") == (run.position % 2 == 1)
+            assert "nan" not in card.text.markdown.split()
+        for panel in self.visible(LikelihoodPanel):
+            text = panel.plot.texts[0]
+            assert text.endswith("…") or not text or agrees(text, run.log_likelihood)
+        for timeline in self.visible(Timeline):
+            assert timeline.value() == run.position
+        assert self.user.action("e_step").isEnabled() != self.user.action("m_step").isEnabled()
