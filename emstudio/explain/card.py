@@ -30,6 +30,8 @@ class Focus:
 
     row: int | None = None
     slot: Slot | None = None
+    is_asked_about: bool = False
+    """It is marked, but its working would give an answer away."""
 
 
 NO_FOCUS = Focus()
@@ -59,6 +61,7 @@ def card_for(
     brief: bool = False,
     prompts: bool = True,
 ) -> Card:
+    focus = NO_FOCUS if focus.is_asked_about else focus
     if focus.row is not None:
         blocks = _observation(snapshot, focus.row, with_truth, brief)
     elif focus.slot is not None:

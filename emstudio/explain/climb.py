@@ -111,8 +111,8 @@ def axis_title(snapshot: Snapshot, climb: Climb) -> str:
     if climb.slot:
         return slot_title(snapshot.scenario, climb.slot)
     if snapshot.after_m_step:
-        return "Along this M-step: 0 is the old parameters, 1 the new"
-    return "Along the coming M-step: 0 is now, 1 is where it will end"
+        return "Along this M-step: 0 before it, 1 after"
+    return "Along the next M-step: 0 now, 1 after it"
 
 
 def caption(snapshot: Snapshot, climb: Climb) -> str:

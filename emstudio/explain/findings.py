@@ -128,7 +128,8 @@ def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], name: str) -
     if left_out := sum(estimate.matched is None for estimate in estimates):
         parts.append(f"Left out: {FIT.counted(left_out)} that collapsed or could not be made.")
     endings = Counter(it.outcome.ending for it in estimates if it.outcome and it.matched)
-    return " ".join(parts + [f"{endings[it]} {MISHAPS[it]}." for it in MISHAPS if endings[it]])
+    mishaps = [f"{endings[it]} {MISHAPS[it]}" for it in MISHAPS if endings[it]]
+    return " ".join(parts + [f"Of the fits, {numbers.listed(mishaps)}."] * bool(mishaps))
 
 
 def _narrowing(scenario: Scenario, slot: Slot, boxes: dict[int, list[float]]) -> str:

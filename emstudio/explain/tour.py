@@ -96,7 +96,7 @@ def _stops_of(
         raise InputError(f"Exactly one choice must hold, but in this run {len(right)} do.")
     later = moved_to(snapshot, snapshot.position + 1 if page.then is None else page.then, progress)
     text = filled_in(page.answer, replace(names, snapshot=later))
-    yield replace(stop, focus=NO_FOCUS)  # the card would give the answer away
+    yield replace(stop, focus=replace(focus, is_asked_about=True))
     yield replace(stop, snapshot=later, text=text, answer=right[0])
 
 

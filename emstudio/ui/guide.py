@@ -40,8 +40,7 @@ class Guide(QObject):
         self._arriving_at = 0
         """The stop to begin on once a scenario has opened."""
         session.moved.connect(self._follow)
-        for action in actions.views.values():
-            action.triggered.connect(self._tell)
+        workspace.view_changed.connect(self._tell)
 
     @property
     def is_leading(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
 
@@ -50,6 +50,8 @@ class Frame:
 
 
 class Workspace(QWidget):
+    view_changed = Signal()
+
     def __init__(self, actions: Actions, menus: Submenus, intents: Intents) -> None:
         super().__init__()
         self._actions = actions
@@ -101,6 +103,7 @@ class Workspace(QWidget):
         if VIEW_OF.get(self.filled or "", name) != name:
             self.filled = next(key for key, view in VIEW_OF.items() if view == name)
         self.arrange()
+        self.view_changed.emit()
 
     def in_sight(self) -> list[str]:
         """The panels of the view, and those beside it."""

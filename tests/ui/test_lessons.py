@@ -36,6 +36,7 @@ def test_a_clicker_walks_the_lesson_to_its_end_and_back(sit_down, name):
             assert title == page.title
             assert not re.search(r"`|\bnan\b|∞", text)
             assert panel.text.is_whole
+            assert f"{pages.index(page) + 1} of {len(pages)}" in user.words()
             offered = [it.text() for it in panel.choices if it.isVisible()]
             assert offered == ([] if is_answer else [*page.choices])
             assert ("✓" in text) == is_answer

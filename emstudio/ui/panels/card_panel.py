@@ -54,10 +54,11 @@ class CardPanel(Panel):
             heading.setVisible(self.is_titled)
         self.warnings.setText("\n".join(card.warnings[:3]))
         self.warnings.setVisible(bool(card.warnings))
+        is_showing_more = scene.selected != NO_FOCUS and not scene.selected.is_asked_about
         policy = self._back.sizePolicy()
         policy.setRetainSizeWhenHidden(look.controls)
         self._back.setSizePolicy(policy)
-        self._back.setVisible(scene.selected != NO_FOCUS and look.controls)
+        self._back.setVisible(is_showing_more and look.controls)
         about, self._about = self._about, card.title
         sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else (1.07,)
         self.text.show_markdown(look, "\n\n".join(card.blocks), about == card.title, sizes)

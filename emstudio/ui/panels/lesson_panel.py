@@ -106,7 +106,10 @@ class LessonPanel(Panel):
         self._measured, document, heights = wanted, TypesetDocument(), []
         document.setTextWidth(self.width() - look.px(self.margins[0] + self.margins[2]) - 4)
         for stop in stops:
-            document.typeset(look.scaled(_text_ems(look)), _words(stop, stop.answer, ""))
+            document.typeset(
+                look.scaled(_text_ems(look)),
+                _words(stop, stop.answer, "A title of usual length" * (stop is stops[-1])),
+            )
             heights.append(document.size().height() + look.px(2.5) * stop.is_asking)
         self.setFixedHeight(min(int(max(heights)) + look.px(3.5 if look.controls else 2.7), most))
 
@@ -115,8 +118,14 @@ def _text_ems(look: Look) -> float:
     return 1 if look.in_hall else 1.1
 
 
+def _foot(text: str, following: str) -> str:
+    after_prose = text.endswith(".") and not text.splitlines()[-1][:1].isdigit()
+    gap = " " if after_prose else "\n\n"
+    return f"{gap}*Next lesson: {markup.plain(following)}.*" * bool(following)
+
+
 def _words(stop: Stop, guess: str | None, following: str) -> str:
-    text = stop.text + f"\n\n*Next lesson: {markup.plain(following)}*" * bool(following)
+    text = stop.text + _foot(stop.text, following)
     if stop.answer is None:
         return text
     verdict = f"**✓ {markup.plain(stop.answer)}"

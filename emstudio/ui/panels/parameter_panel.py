@@ -126,7 +126,11 @@ class ParameterPanel(Panel):
     def least_ems(self, scene: Scene) -> float:
         scenario = scene.snapshot.scenario
         names = 0 if scene.look.controls else min(0.62 * max(map(len, scenario.names)), 6)
-        return max(names + 1.6, 4.3) + 2 + 5.45 * len(scenario.model.specs)
+        theta, needed = scene.snapshot.state.parameters, max(names + 1.6, 4.3) + 2
+        for spec in scenario.model.specs:
+            texts = (numbers.parameter(scenario, spec, it) for it in theta[spec.name])
+            needed += 1.6 + 0.65 * max(6, *(len(it) for it in texts if not scene.look.controls), 0)
+        return needed
 
     def draw(self, scene: Scene) -> None:
         scenario, table = scene.snapshot.scenario, self.table
