@@ -8,7 +8,6 @@ import sys
 from collections.abc import Sequence
 
 from emstudio.api import fit, require_desktop
-from emstudio.cli.export import export
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.errors import DesktopError, InputError
 from emstudio.explain import report
@@ -21,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
-    commands = {"fit": _fit, "scenarios": _scenarios, "export": export}
+    commands = {"fit": _fit, "scenarios": _scenarios, "export": _export}
     try:
         if arguments and arguments[0] in commands:
             commands[arguments[0]](arguments[1:])
@@ -61,6 +60,12 @@ def _scenarios(arguments: list[str]) -> None:
     width = max(len(listing.name) for listing in built_in())
     for listing in built_in():
         print(f"{listing.name:{width}}  {listing.summary}")
+
+
+def _export(arguments: list[str]) -> None:
+    from emstudio.cli.export import export
+
+    export(arguments)
 
 
 def _fit(arguments: list[str]) -> None:

@@ -1,5 +1,10 @@
 """Sums over many rows, with results that do not depend on the number of threads."""
 
+import os
+from collections.abc import Callable, Sequence
+from threading import Thread
+from typing import TypeVar
+
 import numpy as np
 
 from emstudio.models.parameters import Array
@@ -8,6 +13,36 @@ BLOCK_ROWS = 65_536
 """Few enough to stay in the cache, and enough that the interpreter's share is small."""
 DOT_ROWS = 8192
 """BLAS splits longer sums among its own threads, in an order that varies with their number."""
+
+
+THREADS = min(os.cpu_count() or 1, 4)
+"""More would only wait for the interpreter."""
+Block = TypeVar("Block")
+Result = TypeVar("Result")
+
+
+def over_blocks(work: Callable[[Block], Result], blocks: Sequence[Block]) -> list[Result]:
+    """In the order of the blocks, whichever thread did each."""
+    if len(blocks) < 3:
+        return [work(block) for block in blocks]
+    waiting, results, errors = iter(range(len(blocks))), {}, []
+
+    def take_turns() -> None:
+        try:
+            for at in waiting:
+                results[at] = work(blocks[at])
+        except BaseException as error:
+            errors.append(error)
+
+    helpers = [Thread(target=take_turns, daemon=True) for _ in range(THREADS - 1)]
+    for helper in helpers:
+        helper.start()
+    take_turns()
+    for helper in helpers:
+        helper.join()
+    if errors:
+        raise errors[0]
+    return [results[at] for at in range(len(blocks))]
 
 
 def weighted_sum(r: Array, x: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from emstudio.errors import InputError, require_whole
-from emstudio.models.blocks import BLOCK_ROWS
+from emstudio.models.blocks import BLOCK_ROWS, over_blocks
 from emstudio.models.centres import START_METHODS
 from emstudio.models.families.base import Family, given_or
 from emstudio.models.parameters import (
@@ -75,11 +75,11 @@ class Mixture:
         return self.family.floor(self.sample, GUARD_SHARE if self.guard else COLLAPSE_SHARE)
 
     def e_step(self, theta: Parameters) -> Expectation:
-        parts, terms = [], []
-        for block in self._blocks:
+        def summarise(block: Sample) -> tuple[Any, float]:
             r, log_density = self.assign(block, theta)
-            parts.append(self.family.summarise(block, block.counted(r)))
-            terms.append(block.counted(log_density).sum())
+            return self.family.summarise(block, block.counted(r)), block.counted(log_density).sum()
+
+        parts, terms = zip(*over_blocks(summarise, self._blocks), strict=True)
         statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
         log_likelihood = fsum(terms)
         if self.hard:

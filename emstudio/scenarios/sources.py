@@ -33,8 +33,10 @@ class Listing:
 def built_in() -> tuple[Listing, ...]:
     """In teaching order."""
     names = (BUILT_IN / "order.txt").read_text(encoding="utf-8").split()
+    texts = {name: (BUILT_IN / name / DESCRIPTION).read_bytes() for name in names}
     described = {
-        name: parse_description((BUILT_IN / name / DESCRIPTION).read_bytes()) for name in names
+        name: parse_description(text.partition(b"[[lesson.page]]")[0])
+        for name, text in texts.items()
     }
     return tuple(
         Listing(name, it["title"], it["summary"], it["lesson"]["title"])

@@ -20,6 +20,7 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainterPath,
     QPen,
+    QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QSizePolicy
@@ -37,7 +38,7 @@ LONGEST_LABEL = 14
 """In ems. A longer name is cut short."""
 
 
-class Plot(pg.PlotWidget):
+class Plot(pg.GraphicsView):
     """Mouse positions are in pixels from the top left of the plotting area."""
 
     resized = Signal()
@@ -49,18 +50,19 @@ class Plot(pg.PlotWidget):
     menu_wanted = Signal(QPointF, QPoint)
 
     def __init__(self, name: str) -> None:
-        super().__init__(enableMenu=False)
+        super().__init__()
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setAntialiasing(True)
         self.setCacheMode(self.CacheModeFlag.CacheNone)  # a cached background is a pixmap in a PDF
         self.setAcceptDrops(False)  # so that a dropped file reaches the window
-        self.box = self.plotItem.vb
-        self.plotItem.hideButtons()
-        self.box.setMouseEnabled(False, False)
-        self.box.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
-        self.box.sigResized.connect(self.resized)
+        # Not a PlotItem, whose menus and view box would be most of the cost, and of no use.
+        self.box = pg.GraphicsWidget(self.centralWidget)
+        self.box.setFlag(self.box.GraphicsItemFlag.ItemClipsChildrenToShape)
+        self._axes = {
+            side: pg.AxisItem(side, parent=self.centralWidget) for side in ("left", "bottom")
+        }
         self.look = Look()
         self.x_scale = self.y_scale = Scale(0, 1)
         self.bare = False
@@ -82,8 +84,7 @@ class Plot(pg.PlotWidget):
         if wanted == self._axes_shown:
             return
         self._axes_shown = wanted
-        self.plotItem.show()
-        self.plotItem.layout.setContentsMargins(0, look.px(0.45), look.px(0.45), look.px(0.2))
+        self.centralWidget.show()
         x_title, y_title = x_title and x.titled(x_title), y.titled(y_title)
         self.setBackground(look.theme.card)
         width_of = QFontMetricsF(look.font(0.93)).horizontalAdvance
@@ -100,18 +101,23 @@ class Plot(pg.PlotWidget):
             for at, text in x_ticks
             if min(1 - x.share(at), x.share(at) + left / room) * room > width_of(text) / 2
         ]
-        self._style_axis("left", y, y_ticks, y_title).setWidth(left)
         below = look.px(3.1 if x_title else 1.7)
         if self.without_x_labels:
             x_ticks, below = [(at, "") for at, _ in x_ticks], look.px(0.7)
-        self._style_axis("bottom", x, x_ticks, x_title).setHeight(below)
-        self.plotItem.layout.activate()
+        left, margin = round(left), look.px(0.45)
+        wide = max(self.width() - left - margin, 1)
+        tall = max(self.height() - margin - below - look.px(0.2), 1)
+        self.box.setGeometry(left, margin, wide, tall)
+        (axis := self._style_axis("left", y, y_ticks, y_title)).setWidth(left)
+        axis.setGeometry(0, margin, left, tall)
+        (axis := self._style_axis("bottom", x, x_ticks, x_title)).setHeight(below)
+        axis.setGeometry(left, margin + tall, wide, below)
 
     def blank(self, look: Look) -> None:
         self._axes_shown = None
         self.texts.clear()
         self.setBackground(look.theme.card)
-        self.plotItem.hide()
+        self.centralWidget.hide()
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
@@ -215,12 +221,17 @@ class Plot(pg.PlotWidget):
         return np.hypot(across - at.x(), down - at.y())
 
     def holds(self, at: QPointF) -> bool:
-        return self.plotItem.isVisible() and QRectF(QPointF(), self._size()).contains(at)
+        return self.centralWidget.isVisible() and QRectF(QPointF(), self._size()).contains(at)
 
     @property
     def corner(self) -> QPointF:
         """Of the plotting area, within the widget."""
         return QPointF(self.mapFromScene(self.box.scenePos()))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if event:  # pyqtgraph also calls it, with None
+            self.resized.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.pointed.emit(event.position() - self.corner)
@@ -272,7 +283,7 @@ class Plot(pg.PlotWidget):
     def _style_axis(
         self, side: str, scale: Scale, ticks: list[tuple[float, str]], title: str
     ) -> Any:
-        theme, axis = self.look.theme, self.plotItem.getAxis(side)
+        theme, axis = self.look.theme, self._axes[side]
         axis.setTicks([[(scale.share(value), text) for value, text in ticks], []])
         room = (self.height() if side == "left" else self.width()) * 0.9
         if (self.look, title, room) == self._titles.get(side):

@@ -261,6 +261,8 @@ class Window(QMainWindow):
         )
 
     def _restyle(self) -> None:
+        if not self.testAttribute(Qt.WidgetAttribute.WA_Resized):  # it would be done again
+            return
         look = self._preferences.look_for(self, self._presentation.is_on)
         if look != self._look:
             self._look = look
