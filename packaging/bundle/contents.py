@@ -60,7 +60,6 @@ def notices(binaries: list[Entry]) -> Entry:
 
 def _in_use(binaries: list[Entry]) -> list[Entry]:
     """Without the libraries that only a dropped plug-in, or one of the computer's own, needs."""
-    by_name = {Path(entry[0]).name: entry for entry in binaries}
     waiting = [
         entry
         for entry in binaries
@@ -69,8 +68,8 @@ def _in_use(binaries: list[Entry]) -> list[Entry]:
     kept = set(waiting)
     while waiting:
         headers = subprocess.check_output(["objdump", "-p", waiting.pop()[1]], text=True)
-        for name in re.findall(r"NEEDED\s+(\S+)", headers):
-            if name in by_name and name not in SYSTEM_LIBRARIES and by_name[name] not in kept:
-                kept.add(by_name[name])
-                waiting.append(by_name[name])
+        needed = set(re.findall(r"NEEDED\s+(\S+)", headers)) - SYSTEM_LIBRARIES.keys()
+        found = [it for it in binaries if Path(it[0]).name in needed and it not in kept]
+        kept.update(found)
+        waiting += found
     return sorted(kept)
