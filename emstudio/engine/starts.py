@@ -7,45 +7,50 @@ import numpy as np
 
 from emstudio.errors import InputError, require_choice, require_whole
 from emstudio.models.centres import START_METHODS
-from emstudio.models.parameters import Array, Domain, Parameters, ParameterSpec, Pins, Slot, freeze
+from emstudio.models.parameters import Array, Domain, Parameters, Pins, freeze
 from emstudio.models.protocol import Model
+from emstudio.models.specs import ParameterSpec
 
 
 def read_values(given: object, specs: Iterable[ParameterSpec]) -> dict[str, Array]:
-    """Check a user's parameters by name: one list each, all of one length."""
+    """Check a user's parameters by name. Those with components must all have as many."""
     if not isinstance(given, Mapping):
         raise InputError('Give the values by name, such as {"mean": [1, 5]}.')
     by_name = {spec.name: spec for spec in specs}
     values = {}
     for name, listed in given.items():
         require_choice("parameter", name, by_name)
-        items = listed.tolist() if isinstance(listed, np.ndarray) else listed
-        if not (isinstance(items, list | tuple) and items and all(map(_is_number, items))):
-            raise InputError(f"{name} must be a list of numbers, one for each component.")
-        try:
-            array = np.array(items, dtype=float)
-        except OverflowError:
-            raise InputError(f"{name} has a number that is too large.") from None
-        by_name[name].check(array)
-        if by_name[name].domain is Domain.SIMPLEX and abs(array.sum() - 1) > 1e-14:
-            array /= array.sum()
-        values[name] = array
-    if len({len(array) for array in values.values()}) > 1:
-        lengths = ", ".join(f"{name} has {len(array)}" for name, array in values.items())
-        raise InputError(f"Each parameter needs one value per component, but {lengths}.")
+        spec, array = by_name[name], _as_array(by_name[name], listed)
+        spec.check(array)
+        if spec.domain is Domain.SIMPLEX and (abs(array.sum(axis=-1) - 1) > 1e-14).any():
+            array /= array.sum(axis=-1, keepdims=True)
+        values[name] = (array + array.swapaxes(-1, -2)) / 2 if len(spec.cell) == 2 else array
+    lengths = {name: len(array) for name, array in values.items() if not by_name[name].is_single}
+    if len(set(lengths.values())) > 1:
+        listing = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"Each parameter needs one value per component, but {listing}.")
     return values
+
+
+def implied_k(given: object, specs: Iterable[ParameterSpec]) -> int | None:
+    """How many components a user's parameters seem to be for."""
+    listed = (given.get(it.name) for it in specs if isinstance(given, Mapping) and not it.is_single)
+    plain = (it.tolist() if isinstance(it, np.ndarray) else it for it in listed)
+    return next((len(it) for it in plain if isinstance(it, list | tuple) and it), None)
 
 
 def read_pins(texts: Iterable[str], specs: Iterable[ParameterSpec], k: int) -> Pins:
     """NAME means that parameter of every component, and NAME:2 that of the second."""
-    names = [spec.name for spec in specs]
-    pins: set[Slot] = set()
+    owners = {spec.name: spec.owners(k) for spec in specs}
+    pins: set[tuple[str, int]] = set()
     for text in texts:
         name, colon, number = str(text).partition(":")
-        require_choice("parameter", name, names)
-        if colon and number not in [str(j + 1) for j in range(k)]:
+        require_choice("parameter", name, owners)
+        if colon and number not in [str(j + 1) for j in range(owners[name])]:
+            if owners[name] == 1:
+                raise InputError(f"In {text!r}, there is only one {name}: leave the number out.")
             raise InputError(f"In {text!r}, the component must be a number from 1 to {k}.")
-        pins.update((name, j) for j in ([int(number) - 1] if colon else range(k)))
+        pins.update((name, j) for j in ([int(number) - 1] if colon else range(owners[name])))
     return frozenset(pins)
 
 
@@ -53,14 +58,44 @@ def make_start(model: Model, given: Parameters, method: str, seed: int) -> Param
     """Draw whatever `given` leaves out or marks with NaN."""
     require_choice("start", method, START_METHODS)
     rng = np.random.default_rng(require_whole("The seed", seed, 0))
-    blank = {name: np.full(mask.shape, np.nan) for name, mask in model.free.items()}
+    blank = {spec.name: np.full(spec.shape(model.k), np.nan) for spec in model.specs}
     return freeze(model.draw_start(method, rng, {**blank, **given}))
 
 
 def pinned_only(theta: Parameters, model: Model) -> Parameters:
     """`theta` with its free values marked for drawing again."""
-    return {name: np.where(model.free[name], np.nan, values) for name, values in theta.items()}
+    return {
+        spec.name: np.where(spec.per_value(model.free[spec.name]), np.nan, theta[spec.name])
+        for spec in model.specs
+        if spec.name in theta
+    }
 
 
-def _is_number(item: object) -> bool:
-    return isinstance(item, Real) and not isinstance(item, bool)
+def _as_array(spec: ParameterSpec, listed: object) -> Array:
+    rank = len(spec.shape(1))
+    if rank == 0 and isinstance(listed, list | tuple) and len(listed) == 1:
+        (listed,) = listed
+    try:
+        array = np.array(listed, dtype=float) if _is_numbers(listed, rank) else None
+    except OverflowError:
+        raise InputError(f"{spec.name} has a number that is too large.") from None
+    except ValueError:  # ragged
+        array = None
+    if array is None or array.shape[rank - len(spec.cell) :] != spec.cell:
+        one = ("a number", "{} numbers", "{} rows of {} numbers")[len(spec.cell)].format(*spec.cell)
+        each = f"a list with {one}" if spec.cell else "a list of numbers, one"
+        raise InputError(
+            f"{spec.name} must be {one if spec.is_single else f'{each} for each component'}."
+        )
+    return array
+
+
+def _is_numbers(item: object, depth: int) -> bool:
+    item = item.tolist() if isinstance(item, np.ndarray) else item
+    if depth == 0:
+        return isinstance(item, Real) and not isinstance(item, bool)
+    return (
+        isinstance(item, list | tuple)
+        and bool(item)
+        and all(_is_numbers(it, depth - 1) for it in item)
+    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from emstudio.engine.state import State
 from emstudio.errors import InputError, require_choice, require_whole
-from emstudio.models.parameters import Array, Domain, Parameters
+from emstudio.models.parameters import Array, Parameters
 from emstudio.models.protocol import Model
 
 DEFAULT_TOLERANCE = {"likelihood": 1e-4, "parameters": 1e-6}
@@ -57,7 +57,7 @@ class StopRule:
         noise = ROUNDING * _flat(
             {
                 spec.name: np.abs(theta[spec.name])
-                + (units[spec.name] if spec.domain is Domain.REAL else 0)
+                + (units[spec.name] if spec.domain.limits[0] < 0 else 0)
                 for spec in model.specs
             }
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 from emstudio.errors import InputError
 from emstudio.experiments.many_starts import starts
@@ -23,6 +24,12 @@ class Candidate:
     outcome: Outcome | None
     refusal: str = ""
     """Why this K cannot be fitted."""
+    covariance: str | None = None
+    """Where several are being compared."""
+
+    @property
+    def title(self) -> str:
+        return f"K = {self.k}" + f" ({self.covariance})" * bool(self.covariance)
 
 
 def choose_k(
@@ -32,15 +39,16 @@ def choose_k(
     options: Options,
     progress: Progress,
     iterations: int | None = None,
+    covariances: Sequence[str | None] = (None,),
 ) -> Iterator[Candidate]:
     """`options` holds the seed, the way to start and the pins that are to hold for every K."""
-    for done, k in enumerate(ks):
-        check = at_share(progress, done, len(ks))
+    for done, (k, covariance) in enumerate(product(ks, covariances)):
+        check = at_share(progress, done, len(ks) * len(covariances))
         try:
-            with_k = with_options(scenario, replace(options, k=k, init=None))
+            with_k = with_options(scenario, replace(options, k=k, init=None, covariance=covariance))
             runs = list(starts(with_k, count if k > 1 else 1, options.init, options.seed))
         except InputError as error:
-            yield Candidate(k, None, str(error))
+            yield Candidate(k, None, str(error), covariance)
             continue
         for _, history in runs:
             if iterations is None:
@@ -55,7 +63,7 @@ def choose_k(
             finished.append(outcome_of(history, partial(replace, started)))
             if not finished[-1].is_degenerate:
                 break
-        yield Candidate(k, best_of(finished))
+        yield Candidate(k, best_of(finished), covariance=covariance)
 
 
 def chosen(candidates: Sequence[Candidate], criterion: str = "bic") -> Candidate | None:

@@ -9,7 +9,7 @@ import numpy as np
 from emstudio.engine.state import Status
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
-from emstudio.models.parameters import Array, Parameters, Progress
+from emstudio.models.parameters import Array, Parameters, Progress, Slot, value_at
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.simulation import simulated
 
@@ -29,7 +29,10 @@ class Estimate:
 
 
 def has_usable_truth(scenario: Scenario) -> bool:
-    return scenario.truth is not None and len(scenario.truth["weight"]) == scenario.k
+    truth = scenario.truth
+    return truth is not None and all(
+        it.shape == scenario.start[key].shape for key, it in truth.items()
+    )
 
 
 def source_parameters(scenario: Scenario, from_truth: bool, progress: Progress) -> Parameters:
@@ -72,22 +75,33 @@ def more_data(
 
 def in_true_order(scenario: Scenario, theta: Parameters, truth: Parameters) -> Parameters:
     """Pair each true component with the nearest estimate, since EM cannot know their names."""
+    if scenario.family.part_names:  # these have names of their own
+        return theta
     from scipy.optimize import linear_sum_assignment  # slow to import
 
     model = scenario.model
     units = model.units(truth)
     cost = np.zeros((scenario.k, scenario.k))
     for name, true in truth.items():
+        if name in ("initial", "transition"):
+            continue
         distance = np.minimum(np.abs(theta[name] - true[:, None]) / units[name][:, None], 1e6) ** 2
+        distance = distance.reshape(scenario.k, scenario.k, -1).sum(axis=2)
         cost += distance * np.where(model.free[name], 1, 1e6)  # a pinned value says who is who
     order = linear_sum_assignment(cost)[1]
-    return {name: values[order] for name, values in theta.items()}
+    return {
+        name: it[order][:, order] if name == "transition" else it[order]
+        for name, it in theta.items()
+    }
 
 
-def by_size(estimates: Sequence[Estimate], name: str) -> dict[int, list[tuple[Estimate, Array]]]:
-    """The usable estimates of one parameter, with their values."""
+def by_size(
+    estimates: Sequence[Estimate], slots: Sequence[Slot]
+) -> dict[int, list[tuple[Estimate, Array]]]:
+    """The usable estimates with their values at these slots."""
     found: dict[int, list[tuple[Estimate, Array]]] = {}
     for estimate in estimates:
         if estimate.matched:
-            found.setdefault(estimate.size, []).append((estimate, estimate.matched[name]))
+            values = np.array([value_at(estimate.matched, slot) for slot in slots])
+            found.setdefault(estimate.size, []).append((estimate, values))
     return dict(sorted(found.items()))

@@ -7,7 +7,7 @@ from emstudio.errors import InputError, require_whole
 from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
 from emstudio.experiments.many_starts import many_starts
 from emstudio.experiments.outcome import Outcome, best_of, history_for, outcome_of, run_on
-from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.models.blueprint import MOST_COMPONENTS
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario, ScenarioRun

@@ -11,10 +11,11 @@ from emstudio.engine.state import State, Status
 from emstudio.engine.stopping import StopRule
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
+from emstudio.models.families.base import ColumnFamily
 from emstudio.models.parameters import Array, Parameters, Progress, freeze
 from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.simulation import in_order_of, simulated
+from emstudio.scenarios.simulation import column_family, in_order_of, simulated
 
 TO_THE_PEAK = StopRule(tolerance=1e-12, max_iterations=20_000)
 """Leaves about 1e-7 of a width to go."""
@@ -43,7 +44,7 @@ class Overlap:
 def speed(scenario: Scenario, seed: int, progress: Progress) -> Iterator[Approach | Overlap]:
     approach = approach_of(scenario, progress)
     yield approach
-    if approach.end.status is Status.DEGENERATE or scenario.k == 1:
+    if approach.end.status is Status.DEGENERATE or not has_overlap(scenario):
         return
     layouts = _layouts(scenario, approach.end.parameters)
     for repeat in range(REPEATS):
@@ -58,6 +59,11 @@ def speed(scenario: Scenario, seed: int, progress: Progress) -> Iterator[Approac
             yield Overlap(separation(scenario, truth), outcome_of(history, remake))
 
 
+def has_overlap(scenario: Scenario) -> bool:
+    """Whether there are components on a line, to be moved together and apart."""
+    return scenario.k > 1 and isinstance(scenario.family, ColumnFamily)
+
+
 def approach_of(scenario: Scenario, progress: Progress) -> Approach:
     history = history_for(replace(scenario, rule=TO_THE_PEAK))
     end = run_on(history, None, partial(progress, 0))
@@ -68,7 +74,7 @@ def approach_of(scenario: Scenario, progress: Progress) -> Approach:
         (np.array([state.parameters[name] for state in history.states]) - peak) / units[name]
         for name, peak in end.parameters.items()
     ]
-    distances = np.hypot.reduce(np.hstack(offsets), axis=1)
+    distances = np.hypot.reduce(np.hstack([it.reshape(len(it), -1) for it in offsets]), axis=1)
     distances = distances[: 1 + np.flatnonzero(distances > NEAREST).max(initial=0)]
     tail = distances[-max(len(distances) // 5, 2) :]
     steady = len(distances) >= 3 and not scenario.hard and tail[0] > tail[-1]
@@ -78,7 +84,7 @@ def approach_of(scenario: Scenario, progress: Progress) -> Approach:
 
 
 def separation(scenario: Scenario, theta: Parameters) -> float:
-    centres, widths = scenario.family.centre_and_width(theta, scenario.data.sample)
+    centres, widths = column_family(scenario).centre_and_width(theta, scenario.data.sample)
     return float(np.ptp(centres) / (len(centres) - 1) / max(widths.mean(), 1e-300))
 
 
@@ -87,7 +93,7 @@ def _layouts(scenario: Scenario, theta: Parameters) -> list[Parameters]:
     now = separation(scenario, theta)
     if now < 1e-3:
         return []
-    family = scenario.family
+    family = column_family(scenario)
     centres = family.centre_and_width(theta, scenario.data.sample)[0]
     middle, layouts = centres.mean(), []
     factors = [wanted / now for wanted in SEPARATIONS if abs(np.log(wanted / now)) > 0.12]

@@ -57,3 +57,25 @@ def _draw_in_turn(
 
 
 START_METHODS = {"quantiles": at_quantiles, "kmeans++": by_kmeans_plus_plus, "random": at_random}
+
+
+def centres_in_space(
+    method: str, x: Array, counts: Array | None, k: int, rng: np.random.Generator
+) -> Array:
+    """The same for rows of several columns, each measured in its own sds."""
+    weights = np.ones(len(x)) if counts is None else counts
+    z = (x - x.mean(axis=0)) / x.std(axis=0)
+    if method == "quantiles":  # the means of K equally full slices across the longest axis
+        axis = np.linalg.eigh(z.T @ z)[1][:, -1]
+        order = np.argsort(
+            z @ (axis * np.sign(axis[np.abs(axis).round(6).argmax()])), kind="stable"
+        )
+        ends, cuts = weights[order].cumsum(), np.linspace(0, weights.sum(), k + 1)
+        within = (np.diff(ends.clip(*cuts[j : j + 2]), prepend=cuts[j]) for j in range(k))
+        return np.array([np.average(x[order], axis=0, weights=it) for it in within])
+    rows, nearest = [rng.choice(len(x), p=weights / weights.sum())], np.full(len(x), np.inf)
+    while len(rows) < k:
+        nearest = np.minimum(nearest, np.square(z - z[rows[-1]]).sum(axis=1))
+        odds = weights * (nearest if method == "kmeans++" else np.sign(nearest))
+        rows.append(rng.choice(len(x), p=odds / odds.sum() if odds.any() else None))
+    return x[sorted(rows, key=lambda row: x[row, 0])]

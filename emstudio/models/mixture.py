@@ -4,38 +4,42 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations
 from math import fsum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emstudio.errors import InputError, require_whole
+from emstudio.errors import require_whole
 from emstudio.models.blocks import BLOCK_ROWS, over_blocks
-from emstudio.models.centres import START_METHODS
-from emstudio.models.families.base import Family, given_or
+from emstudio.models.blueprint import MOST_COMPONENTS
 from emstudio.models.parameters import (
-    LARGEST,
     Array,
     Domain,
     Parameters,
-    ParameterSpec,
     Pins,
     Progress,
     Rows,
     freeze,
     share_remainder,
+    sum_x_log_y,
 )
-from emstudio.models.protocol import Expectation, Finding, Trouble, Update
+from emstudio.models.protocol import (
+    Expectation,
+    Finding,
+    Trouble,
+    Update,
+    floor_share,
+    free_masks,
+    troubles,
+)
 from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
 
-MOST_COMPONENTS = 10
-MOST_COUNT = 1e9
+if TYPE_CHECKING:
+    from emstudio.models.families.base import Family
+
 WEIGHT = ParameterSpec("weight", Domain.SIMPLEX)
 
 SAFE_LOG = 200
-GUARD_SHARE = 1e-3
-"""The narrowest component that the guard allows, as a share of the data's spread."""
-COLLAPSE_SHARE = 1e-12
-"""With the guard off, the width at which a component counts as a single point."""
 COINCIDE_WITHIN = 0.02
 """Components this close in every parameter, in the family's units, count as one."""
 
@@ -43,7 +47,7 @@ COINCIDE_WITHIN = 0.02
 class Mixture:
     def __init__(
         self,
-        family: Family[Any],
+        family: "Family[Any]",
         sample: Sample,
         k: int,
         pins: Pins = frozenset(),
@@ -51,28 +55,21 @@ class Mixture:
         hard: bool = False,
     ) -> None:
         self.k = require_whole("The number of components", k, 1, MOST_COMPONENTS)
-        if sample.counts is not None:
-            _check_counts(sample, sample.counts)
-        if sample.n == 0:
-            raise InputError("There are no observations.")
-        sample.refuse(~np.isfinite(sample.values), "only finite numbers can be fitted")
-        sample.refuse(np.abs(sample.values) > LARGEST, "values beyond ±1e100 are too large to fit")
+        sample.check()
         family.check(sample, k)
         self.family = family
         self.sample = sample
         self.guard = guard
         self.hard = hard
         self.n = sample.n
-        self.specs = (WEIGHT, *family.specs)
-        self.free = {
-            spec.name: np.array([(spec.name, j) not in pins for j in range(k)])
-            for spec in self.specs
-        }
+        self.specs = family.specs_for(k)
+        self.free = free_masks(self.specs, k, pins)
+        self.cost = sample.values.size * k
         self._blocks = sample.observed.blocks
 
     @cached_property
-    def floor(self) -> float:
-        return self.family.floor(self.sample, GUARD_SHARE if self.guard else COLLAPSE_SHARE)
+    def floor(self) -> Any:
+        return self.family.floor(self.sample, floor_share(self.guard))
 
     def e_step(self, theta: Parameters) -> Expectation:
         def summarise(block: Sample) -> tuple[Any, float]:
@@ -88,7 +85,7 @@ class Mixture:
             entropy = log_likelihood - self.q(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding
             shares = ((block, self.bayes(block, theta)[0]) for block in self._blocks)
-            entropy = -fsum(_sum_x_log_y(block.counted(r), r) for block, r in shares)
+            entropy = -fsum(sum_x_log_y(block.counted(r), r) for block, r in shares)
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
@@ -100,18 +97,13 @@ class Mixture:
         weight = theta["weight"]
         if self.free["weight"].sum() > 1:
             weight = share_remainder(weight, self.free["weight"], statistics.count)
-        narrow = Trouble.GUARDED if self.guard else Trouble.COLLAPSED
-        findings = tuple(
-            Finding(trouble, tuple(np.flatnonzero(mask).tolist()))
-            for trouble, mask in ((narrow, held), (Trouble.EMPTY, ~occupied))
-            if mask.any()
-        )
+        findings = troubles(held, ~occupied, self.guard)
         return Update(freeze({"weight": weight, **fitted}), findings)
 
     def q(self, theta: Parameters, statistics: Any) -> float:
         with np.errstate(over="ignore"):
             fit = self.family.expected_log_density(statistics, theta)
-        return _sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
+        return sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
 
     def assign(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
         """Like `bayes`, but hard assignment gives all of each row to its likeliest component."""
@@ -152,7 +144,9 @@ class Mixture:
             progress(first / points)
             some = slice(first, first + at_once)
             # To the family, many mixtures are just one long list of components.
-            theta = {name: values[some].ravel() for name, values in stack.items()}
+            theta = {
+                name: values[some].reshape(-1, *values.shape[2:]) for name, values in stack.items()
+            }
             for block in sample.blocks:
                 joint = self.log_joint(block, theta).reshape(-1, self.k, len(block))
                 totals[some] += block.counted(_log_sum_exp(joint)).sum(axis=1)
@@ -164,6 +158,12 @@ class Mixture:
 
     def posterior(self, theta: Parameters) -> Array:
         return np.concatenate([self.assign(block, theta)[0].T for block in self.sample.blocks])
+
+    def likeliest(self, theta: Parameters) -> Rows:
+        return np.concatenate([r.argmax(axis=0) for r in self.posterior_blocks(theta)])
+
+    def statistics_given(self, r: Array) -> Any:
+        return self.family.summarise(self.sample, self.sample.counted(r))
 
     def check(self, theta: Parameters) -> None:
         for spec in self.specs:
@@ -182,9 +182,9 @@ class Mixture:
         drawn = {"weight": share_remainder(given["weight"], np.isnan(given["weight"]), claims)}
         if placing:
             rows = self.sample.observed
-            centres = START_METHODS[method](self.family.locations(rows), rows.counts, self.k, rng)
+            centres = self.family.centres(method, rows, self.k, rng)
             drawn |= self.family.start_at(centres, rows, given)
-        return freeze({name: given_or(given[name], drawn.get(name, np.nan)) for name in self.free})
+        return {name: np.where(np.isnan(it), drawn.get(name, it), it) for name, it in given.items()}
 
     def units(self, theta: Parameters) -> Parameters:
         return {"weight": np.ones(self.k), **self.family.units(theta, self._blocks[0])}
@@ -195,28 +195,12 @@ class Mixture:
             Finding(Trouble.COINCIDE, (a, b))
             for a, b in combinations(np.flatnonzero(theta["weight"] > 0).tolist(), 2)
             if all(
-                abs(theta[name][a] - theta[name][b]) <= COINCIDE_WITHIN * unit[[a, b]].min()
+                np.all(
+                    abs(theta[name][a] - theta[name][b])
+                    <= COINCIDE_WITHIN * unit[[a, b]].min(axis=0)
+                )
                 for name, unit in units.items()
             )
-        )
-
-
-def simulate(
-    family: Family[Any], theta: Parameters, like: Sample, n: int, rng: np.random.Generator
-) -> tuple[Sample, Rows]:
-    """A sample with trials like those of `like`, and the component that each row came from."""
-    labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
-    own = {name: values[labels] for name, values in theta.items()}
-    return family.draw(own, like.observed, rng), labels
-
-
-def _check_counts(sample: Sample, counts: Array) -> None:
-    for row in np.flatnonzero(
-        ~((counts >= 0) & (counts <= MOST_COUNT) & (counts == counts.round()))
-    ):
-        raise InputError(
-            f"{sample.place(int(row))} has a count of {counts[row]:.10g}, "
-            "but a count must be a whole number from 0 to 1e9."
         )
 
 
@@ -234,9 +218,3 @@ def _log_sum_exp(log_joint: Array) -> Array:
     log_joint -= top[:, None]
     total = np.exp(log_joint, out=log_joint).sum(axis=1)
     return top + np.log(np.maximum(total, 1))
-
-
-def _sum_x_log_y(x: Array, y: Array) -> float:
-    """Σ x·ln y, where 0·ln 0 = 0."""
-    with np.errstate(divide="ignore"):
-        return float((x * np.log(np.where(x > 0, y, 1.0))).sum())

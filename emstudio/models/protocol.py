@@ -1,14 +1,21 @@
 """All that the engine knows of a model. Nothing here is about mixtures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import log
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from emstudio.models.parameters import Array, Mask, Parameters, ParameterSpec, Progress
+from emstudio.errors import InputError
+from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, Rows
+from emstudio.models.specs import ParameterSpec
+
+GUARD_SHARE = 1e-3
+"""The narrowest that the guard lets a component be, as a share of the data's spread."""
+COLLAPSE_SHARE = 1e-12
+"""With the guard off, the width at which a component counts as a single point."""
 
 
 class Trouble(Enum):
@@ -52,11 +59,19 @@ class Model(Protocol):
         """The number of observations."""
 
     @property
+    def k(self) -> int:
+        """The number of components, states or other parts that own parameters."""
+
+    @property
+    def cost(self) -> int:
+        """About how many densities one pass over the data is worth."""
+
+    @property
     def specs(self) -> tuple[ParameterSpec, ...]: ...
 
     @property
     def free(self) -> Mapping[str, Mask]:
-        """For each parameter, which of its values the M-step may move."""
+        """For each parameter, whose values the M-step may move."""
 
     def check(self, theta: Parameters) -> None:
         """Raise InputError unless a run can start from `theta`."""
@@ -86,6 +101,38 @@ class Model(Protocol):
 
     def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
         """Reasons why a point where EM has stopped may be no peak."""
+
+
+@runtime_checkable
+class Labelling(Protocol):
+    """What a model also has if its hidden data is a label for each row."""
+
+    def likeliest(self, theta: Parameters) -> Rows: ...
+
+    def statistics_given(self, r: Array) -> Any:
+        """As if `r`, of shape (K, rows), were the responsibilities."""
+
+
+def free_masks(specs: Sequence[ParameterSpec], k: int, pins: Pins) -> dict[str, Mask]:
+    return {
+        it.name: np.array([(it.name, j) not in pins for j in range(it.owners(k))]) for it in specs
+    }
+
+
+def floor_share(guard: bool) -> float:
+    return GUARD_SHARE if guard else COLLAPSE_SHARE
+
+
+def troubles(held: Mask, empty: Mask, guard: bool) -> tuple[Finding, ...]:
+    kinds = (Trouble.GUARDED if guard else Trouble.COLLAPSED, held), (Trouble.EMPTY, empty)
+    return tuple(
+        Finding(it, tuple(np.flatnonzero(mask).tolist())) for it, mask in kinds if mask.any()
+    )
+
+
+def refuse_hard(hard: bool) -> None:
+    if hard:
+        raise InputError("Hard assignment is only for mixtures.")
 
 
 def lower_bound(model: Model, theta: Parameters, expectation: Expectation) -> float:

@@ -1,4 +1,4 @@
-"""One column of observations."""
+"""The observations: one column, or several."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,22 +8,26 @@ import numpy as np
 
 from emstudio.errors import InputError
 from emstudio.models.blocks import BLOCK_ROWS
-from emstudio.models.parameters import Array, Mask, Rows
+from emstudio.models.parameters import LARGEST, Array, Mask, Rows
 from emstudio.models.special import betaln, gammaln
 
 GROUPS = 4000
+MOST_COUNT = 1e9
 NO_TRIALS = "The binomial family needs --trials: a number, or the name of a column."
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     values: Array
+    """Of shape (rows,), or (rows, columns) with each column contiguous."""
     trials: Array | None = None
     """For counts of successes: how many tries each is out of."""
     lines: Rows | None = None
     """Where each observation stands in its file, for messages."""
     counts: Array | None = None
     """For a table of counts: how many observations each row stands for."""
+    titles: tuple[str, ...] = ()
+    """Of several columns, if they have any."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -31,7 +35,30 @@ class Sample:
     def __getitem__(self, rows: slice | Rows) -> "Sample":
         others = (self.trials, self.lines, self.counts)
         taken: list[Any] = [None if column is None else column[rows] for column in others]
-        return Sample(self.values[rows], *taken)
+        values = self.values[rows]
+        if values.ndim > 1 and not isinstance(rows, slice):
+            values = np.asfortranarray(values)
+        return Sample(values, taken[0], taken[1], taken[2], self.titles)
+
+    @property
+    def width(self) -> int:
+        return 1 if self.values.ndim == 1 else self.values.shape[1]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.titles or tuple(f"column {at + 1}" for at in range(self.width))
+
+    @property
+    def columns(self) -> tuple["Sample", ...]:
+        """Each on its own, without its gaps."""
+        return (self,) if self.values.ndim == 1 else self._columns
+
+    @cached_property
+    def _columns(self) -> tuple["Sample", ...]:
+        whole = (Sample(values, counts=self.counts) for values in self.values.T)
+        return tuple(
+            it[np.flatnonzero(~gaps)] if (gaps := np.isnan(it.values)).any() else it for it in whole
+        )
 
     @cached_property
     def n(self) -> int:
@@ -78,10 +105,15 @@ class Sample:
     def grouped(self) -> "Sample":
         """A short table of counts that stands for a large sample.
 
-        Counts out of trials are grouped only with their equals; other values into narrow bins.
+        Counts out of trials are grouped only with their equals, and other values into narrow bins.
+        Of several columns it is an even choice of the rows.
         """
         rows = self.observed
         counts = rows.row_counts()
+        if rows.width > 1:
+            ranks = (np.arange(GROUPS) + 0.5) * self.n / GROUPS
+            chosen = rows[np.searchsorted(counts.cumsum(), ranks)]
+            return Sample(chosen.values, counts=np.full(GROUPS, self.n / GROUPS))
         if rows.trials is not None:
             pairs, group = np.unique(rows.values + 1j * rows.trials, return_inverse=True)
             return Sample(
@@ -118,19 +150,42 @@ class Sample:
         """ln of each binomial coefficient: slow to compute, and the same at every step."""
         return -np.log1p(self.tries) - betaln(self.values + 1, self.failures + 1)
 
+    def check(self, gaps: bool = False) -> None:
+        """Raise InputError for what no model can fit."""
+        if (counts := self.counts) is not None:
+            sound = (counts >= 0) & (counts <= MOST_COUNT) & (counts == counts.round())
+            for row in np.flatnonzero(~sound).tolist():
+                raise InputError(
+                    f"{self.place(row)} has a count of {counts[row]:.10g}, "
+                    "but a count must be a whole number from 0 to 1e9."
+                )
+        if self.n == 0:
+            raise InputError("There are no observations.")
+        unfit = np.isinf(self.values) if gaps else ~np.isfinite(self.values)
+        self.refuse(unfit, "only finite numbers can be fitted")
+        self.refuse(np.abs(self.values) > LARGEST, "values beyond ±1e100 are too large to fit")
+
+    @property
+    def usual_trials(self) -> int:
+        """Or 0, where there are none."""
+        return (
+            0
+            if self.trials is None
+            else int(np.quantile(self.trials[:GROUPS], 0.5, method="lower"))
+        )
+
     def place(self, row: int) -> str:
         return f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
 
     def refuse(self, bad: Mask, reason: str) -> None:
         """Raise InputError about the first observation marked `bad`, if there is one."""
-        rows = np.flatnonzero(bad)
+        rows = np.flatnonzero(bad if bad.ndim == 1 else bad.any(axis=1))
         if len(rows):
             row = int(rows[0])
             out_of = "" if self.trials is None else f" out of {self.trials[row]:.10g}"
             others = f" The same goes for {len(rows) - 1:,} more." if len(rows) > 1 else ""
-            raise InputError(
-                f"{self.place(row)} has {self.values[row]:.10g}{out_of}, but {reason}.{others}"
-            )
+            values = ", ".join(f"{it:.10g}" for it in np.ravel(self.values[row]))
+            raise InputError(f"{self.place(row)} has {values}{out_of}, but {reason}.{others}")
 
 
 def spread(distinct: Array) -> float:

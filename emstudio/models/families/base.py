@@ -1,30 +1,27 @@
 """What a mixture needs from the distribution of its components."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from emstudio.errors import InputError
+from emstudio.models.blueprint import Blueprint
+from emstudio.models.centres import START_METHODS
+from emstudio.models.mixture import WEIGHT, Mixture
 from emstudio.models.moments import Distance, Moments, pool_moments, weighted_moments
-from emstudio.models.parameters import Array, Mask, Parameters, ParameterSpec
+from emstudio.models.parameters import Array, Mask, Parameters, Pins, Rows
 from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
 
 Statistics = TypeVar("Statistics")
 
 
-class Family(ABC, Generic[Statistics]):
-    """Stateless. Each parameter has shape (K,); responsibilities `r` have shape (K, rows)."""
+class Family(Blueprint, Generic[Statistics]):
+    """Parameters have a first axis for the component; responsibilities `r` are (K, rows)."""
 
-    name: ClassVar[str]
-    title: ClassVar[str]
-    specs: ClassVar[tuple[ParameterSpec, ...]]
-    needs_trials: ClassVar[bool] = False
-    guarded: ClassVar[str] = ""
-    """The parameter that the guard can hold back."""
-    lowest: ClassVar[float] = -np.inf
-    """Where the family's range of values begins."""
+    specs: tuple[ParameterSpec, ...]
 
     @abstractmethod
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
@@ -40,7 +37,7 @@ class Family(ABC, Generic[Statistics]):
 
     @abstractmethod
     def update(
-        self, stats: Statistics, theta: Parameters, free: Mapping[str, Mask], floor: float
+        self, stats: Statistics, theta: Parameters, free: Mapping[str, Mask], floor: Any
     ) -> tuple[Parameters, Mask]:
         """The maximiser of Q over the free values, and which components `floor` held back."""
 
@@ -49,8 +46,10 @@ class Family(ABC, Generic[Statistics]):
         """Σ r·ln f(x | θ) for each component."""
 
     @abstractmethod
-    def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
-        """One observation from each component of `theta`, with trials like those of `like`."""
+    def draw_labelled(
+        self, theta: Parameters, labels: Rows, like: Sample, rng: np.random.Generator
+    ) -> Sample:
+        """An observation from each label's component, with trials like those of `like`."""
 
     @abstractmethod
     def check(self, sample: Sample, k: int) -> None:
@@ -63,6 +62,38 @@ class Family(ABC, Generic[Statistics]):
     @abstractmethod
     def units(self, theta: Parameters, sample: Sample) -> Parameters:
         """For each value, a change that would give a plainly different component."""
+
+    @abstractmethod
+    def centres(self, method: str, sample: Sample, k: int, rng: np.random.Generator) -> Array:
+        """Where K components are to start."""
+
+    def floor(self, sample: Sample, share: float) -> Any:
+        """The least width allowed: `share` of the data's spread. 0 if nothing can collapse."""
+        return 0.0
+
+    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
+        return (WEIGHT, *self.specs)
+
+    def build(self, sample: Sample, k: int, pins: Pins, guard: bool, hard: bool) -> Mixture:
+        return Mixture(self, sample, k, pins, guard, hard)
+
+    def simulate(
+        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
+    ) -> tuple[Sample, Rows]:
+        labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
+        return self.draw_labelled(theta, labels, like, rng), labels
+
+
+class ColumnFamily(Family[Statistics]):
+    """A family for one column, whose parameters have shape (K,)."""
+
+    kind = "column"
+    lowest: ClassVar[float] = -np.inf
+    """Where the family's range of values begins."""
+
+    @abstractmethod
+    def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
+        """One observation from each component of `theta`, with trials like those of `like`."""
 
     @abstractmethod
     def centre_and_width(self, theta: Parameters, sample: Sample) -> tuple[Array, Array]:
@@ -80,12 +111,16 @@ class Family(ABC, Generic[Statistics]):
         """The observations on a scale where they can be compared with one another."""
         return sample.values
 
-    def floor(self, sample: Sample, share: float) -> float:
-        """The least width allowed: `share` of the data's spread. 0 if nothing can collapse."""
-        return 0.0
+    def centres(self, method: str, sample: Sample, k: int, rng: np.random.Generator) -> Array:
+        return START_METHODS[method](self.locations(sample), sample.counts, k, rng)
+
+    def draw_labelled(
+        self, theta: Parameters, labels: Rows, like: Sample, rng: np.random.Generator
+    ) -> Sample:
+        return self.draw({it.name: theta[it.name][labels] for it in self.specs}, like.observed, rng)
 
 
-class CountFamily(Family[Statistics]):
+class CountFamily(ColumnFamily[Statistics]):
     """A family of whole numbers."""
 
     lowest = 0.0
@@ -95,7 +130,7 @@ class CountFamily(Family[Statistics]):
         """P(X ≤ count), with a first axis for the component."""
 
 
-class ContinuousFamily(Family[Moments]):
+class ContinuousFamily(ColumnFamily[Moments]):
     """A family whose statistics are a weighted mean and the scatter about it."""
 
     distance: ClassVar[Distance]

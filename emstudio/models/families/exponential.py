@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from emstudio.models.families.base import Family
+from emstudio.models.families.base import ColumnFamily
 from emstudio.models.families.totals import Totals, added_up, weighted_sums
-from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters, ParameterSpec
+from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
 
 
-class Exponential(Family[Totals]):
+class Exponential(ColumnFamily[Totals]):
     name = "exponential"
     title = "Exponential"
     specs = (ParameterSpec("rate", Domain.POSITIVE),)

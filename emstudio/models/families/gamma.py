@@ -10,9 +10,10 @@ import numpy as np
 
 from emstudio.models.families.base import ContinuousFamily, given_or
 from emstudio.models.moments import Moments
-from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters, ParameterSpec
+from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample, spread
 from emstudio.models.special import digamma, gammaln
+from emstudio.models.specs import ParameterSpec
 
 LARGE_SHAPE = 1e3
 """From here on, Stirling's series is more accurate than a difference of large numbers."""

@@ -7,8 +7,9 @@ import numpy as np
 
 from emstudio.models.families.base import ContinuousFamily
 from emstudio.models.moments import Moments
-from emstudio.models.parameters import Array, Domain, Mask, Parameters, ParameterSpec
+from emstudio.models.parameters import Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
 
 ROOT_TWO_PI = np.sqrt(2 * np.pi)
 
@@ -79,4 +80,5 @@ class Gaussian(ContinuousFamily):
 
 
 class TiedGaussian(Gaussian):
+    covariance = "tied"
     specs = (Gaussian.specs[0], replace(Gaussian.specs[1], shared=True))

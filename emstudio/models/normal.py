@@ -1,0 +1,155 @@
+"""The Gaussian in several dimensions. Arrays have a first axis for the component."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emstudio.errors import InputError
+from emstudio.models.moments import NEGLIGIBLE
+from emstudio.models.parameters import Array, Mask, Rows
+from emstudio.models.sample import Sample
+
+MOST_COLUMNS = 20
+LOG_TWO_PI = np.log(2 * np.pi)
+TERMS_AT_ONCE = 200_000
+THINNEST = 1e-12
+"""The least share of a variance that a matrix can hold apart from rounding."""
+
+
+@dataclass(frozen=True)
+class Scatter:
+    count: Array
+    """Σ r, of shape (K,)."""
+    mean: Array
+    """Σ r·x / Σ r, of shape (K, d)."""
+    scatter: Array
+    """Σ r·(x − mean)(x − mean)ᵀ, of shape (K, d, d)."""
+
+    def about(self, centre: Array) -> Array:
+        return self.scatter + self.count[:, None, None] * outer(self.mean - centre)
+
+
+def outer(vectors: NDArray[Any]) -> NDArray[Any]:
+    return vectors[..., :, None] * vectors[..., None, :]
+
+
+def whitening(covariance: Array) -> tuple[Array, Array]:
+    """W with W·covariance·Wᵀ = I, and the logarithm of the density at the mean."""
+    sds = np.sqrt(np.diagonal(covariance, axis1=-2, axis2=-1))
+    root = np.linalg.cholesky(covariance / outer(sds))
+    widths = sds * np.diagonal(root, axis1=-2, axis2=-1)
+    peak = -np.log(widths).sum(axis=-1) - sds.shape[-1] / 2 * LOG_TWO_PI
+    return np.linalg.inv(root) / sds[..., None, :], peak
+
+
+def log_density(x: Array, mean: Array, covariance: Array) -> Array:
+    """`x` has shape (d, rows), and the result (K, rows)."""
+    whiten, peak = whitening(covariance)
+    result, step = np.empty((len(mean), x.shape[1])), max(TERMS_AT_ONCE // max(x.size, 1), 1)
+    for some in (slice(first, first + step) for first in range(0, len(mean), step)):
+        z = whiten[some] @ (x - mean[some, :, None])
+        np.einsum("kdi,kdi->ki", z, z, out=result[some])
+    result *= -0.5
+    result += peak[:, None]
+    return result
+
+
+def expected_log_density(stats: Scatter, mean: Array, covariance: Array) -> Array:
+    whiten, peak = whitening(covariance)
+    squares = ((whiten @ stats.scatter) * whiten).sum(axis=(1, 2))
+    squares += stats.count * ((whiten @ (stats.mean - mean)[..., None]) ** 2).sum(axis=(1, 2))
+    return stats.count * peak - squares / 2
+
+
+def weighted_scatter(x: Array, r: Array) -> Scatter:
+    """`x` has shape (d, rows), and `r` (K, rows). No offset of the data costs any digits."""
+    count = r.sum(axis=1)
+    held = count > NEGLIGIBLE
+    means, scatters = np.tile(x[:, 0], (len(r), 1)), np.zeros((len(r), len(x), len(x)))
+    for j in np.flatnonzero(held):
+        rough = np.einsum("di,i->d", x, r[j]) / count[j]
+        offsets = x - rough[:, None]
+        weighted = offsets * r[j]
+        slip = weighted.sum(axis=1) / count[j]
+        means[j], scatters[j] = rough + slip, _products(weighted, offsets) - count[j] * outer(slip)
+    return Scatter(count * held, means, symmetric(scatters))
+
+
+def _products(a: Array, b: Array) -> Array:
+    # BLAS is slow on a product this long and thin.
+    return np.einsum("ai,bi->ab", a, b) if len(a) <= 3 else a @ b.T
+
+
+def pooled(parts: Sequence[Scatter]) -> Scatter:
+    counts, means = np.array([it.count for it in parts]), np.array([it.mean for it in parts])
+    total, heaviest = counts.sum(axis=0), means[counts.argmax(axis=0), np.arange(counts.shape[1])]
+    shift = (counts[..., None] * (means - heaviest)).sum(axis=0)
+    mean = heaviest + shift / np.where(total > 0, total, 1)[:, None]
+    return Scatter(total, mean, np.sum([it.about(mean) for it in parts], axis=0))
+
+
+def symmetric(matrices: Array) -> Array:
+    return (matrices + np.swapaxes(matrices, -1, -2)) / 2
+
+
+def floored(best: Array, old: Array, floor: Array, form: str) -> tuple[Array, Mask]:
+    """The likeliest covariances that are nowhere thinner than `floor`, an sd for each column.
+
+    The old covariance stays allowed, or the step could lower the likelihood.
+    """
+    if form != "full":
+        variances, before = (np.diagonal(it, axis1=1, axis2=2) for it in (best, old))
+        least = np.minimum((floor.min() if form == "spherical" else floor) ** 2, before)
+        result = np.maximum(variances, least)[..., None] * np.eye(len(floor))
+        return result, np.asarray((variances < least).any(axis=1))
+    units = outer(floor)
+    sizes, axes = np.linalg.eigh(best / units)
+    least = np.minimum(np.linalg.eigvalsh(old / units)[:, :1], 1)
+    least = np.maximum(least, THINNEST * sizes[:, -1:] * _is_flat(best)[:, None])
+    held = np.asarray((sizes < least).any(axis=1))
+    raised = (axes * np.maximum(sizes, least)[:, None, :]) @ np.swapaxes(axes, 1, 2)
+    return np.where(held[:, None, None], symmetric(raised) * units, best), held
+
+
+def _is_flat(covariance: Array) -> Mask:
+    sds = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2).clip(1e-200))
+    return np.linalg.eigvalsh(covariance / outer(sds))[:, 0] < THINNEST
+
+
+def floors(sample: Sample, share: float) -> Array:
+    """In each column's own units. Too small a share could not be told from rounding."""
+    return np.array([max(share, THINNEST**0.5) * column.spread for column in sample.columns])
+
+
+def check_columns(sample: Sample, may_be_collinear: bool) -> None:
+    for name, column in zip(sample.names, sample.columns, strict=True):
+        if len(column.distinct) < 2:
+            what = f"only the value {column.distinct[0]:.10g}" if len(column) else "no values"
+            raise InputError(f"{name} has {what}: there is no spread to fit. Leave it out.")
+        if not 1e-60 < np.ptp(column.distinct) < 1e60:
+            raise InputError(f"{name} spans too little or too much. Give it in other units.")
+    whole = sample.observed.values
+    whole = whole[~np.isnan(whole).any(axis=1)]
+    if may_be_collinear or (len(whole) <= sample.width < len(sample)):
+        return
+    if len(whole) <= sample.width:
+        raise InputError(f"{sample.width} columns need at least {sample.width + 1} rows.")
+    scaled = (whole - whole.mean(axis=0)) / [column.spread for column in sample.columns]
+    _, sizes, axes = np.linalg.svd(np.linalg.qr(scaled, "r") / np.sqrt(len(whole)))
+    if sizes[-1] < max(1e-4, 1e-12 * sizes[0]):
+        names = [it for it, part in zip(sample.names, axes[-1], strict=True) if abs(part) > 0.01]
+        raise InputError(
+            f"The columns are collinear: {' and '.join(names)} lie on a straight line or a plane, "
+            "so no covariance fits them. Leave one out."
+        )
+
+
+def draw(mean: Array, covariance: Array, labels: Rows, rng: np.random.Generator) -> Array:
+    """A row from each label's component."""
+    values = np.asfortranarray(rng.standard_normal((len(labels), mean.shape[1])))
+    for j, root in enumerate(np.linalg.cholesky(covariance)):
+        values[labels == j] = mean[j] + values[labels == j] @ root.T
+    return values
