@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from emstudio import desktop
 from emstudio.data.reading import Reading
 from emstudio.engine.run import history_of
-from emstudio.errors import DesktopError, InputError, require_whole
+from emstudio.errors import DesktopError, require_whole
 from emstudio.experiments.search import search
 from emstudio.scenarios.datasets import Counts, Trials, Truth
 from emstudio.scenarios.options import Options
@@ -31,6 +31,7 @@ def fit(
     truth: Truth = None,
     covariance: str | None = None,
     hard: bool | None = None,
+    markov: bool | None = None,
     start: Mapping[str, ArrayLike] | None = None,
     init: str | None = None,
     restarts: int | None = None,
@@ -54,18 +55,16 @@ def fit(
     The keywords are the options of `emstudio fit`. The run goes to its end, or takes exactly
     `iterations` iterations; 0 gives an unstepped run. Bad input raises InputError.
     """
-    columns = _listed(column)
-    if len(columns) > 1:
-        raise InputError(f"One column can be fitted at a time, not {len(columns)}.")
     options = Options(
         family=family,
         k=None if isinstance(k, Sequence) else k,
-        column=columns[0] if columns else None,
+        column=_listed(column),
         trials=trials,
         counts=counts,
         truth=truth,
         covariance=covariance,
         hard=hard,
+        markov=markov,
         log=log,
         reading=Reading(separator, decimal, header, sheet, encoding),
         start=start,

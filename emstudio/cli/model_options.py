@@ -7,21 +7,23 @@ from typing import Any
 
 from emstudio.data.reading import DECIMALS, SEPARATORS
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
+from emstudio.models.catalogue import NAMED
 from emstudio.models.centres import START_METHODS
-from emstudio.models.families import COVARIANCES, FAMILIES
+from emstudio.models.specs import FORMS
 
 SOURCE_HELP = "a scenario's name or folder, a .emstudio file, or a data file"
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model").add_argument
-    add("--family", choices=FAMILIES, help="of the components (gaussian)")
+    add("--family", choices=NAMED, help="of the components, or another model (gaussian)")
     add("-k", type=_k, metavar="K|1-6", help="components, 1 to 10 (2); a range is chosen by BIC")
-    add("--column", action="append", metavar="NAME", help="to fit (the only numeric one)")
+    add("--column", action="append", metavar="NAME", help="to fit; repeat it for several")
     add("--trials", type=_number_or_name, metavar="N|COLUMN", help="for the binomial family")
     add("--truth", metavar="COLUMN", help="of true labels, to score the fit against")
     add("--counts", metavar="COLUMN", help="how many observations each row stands for")
-    add("--covariance", choices=COVARIANCES, help="tied gives Gaussians one shared sd (full)")
+    add("--covariance", choices=FORMS, help="of Gaussian components (full)")
+    add("--markov", action="store_true", default=None, help="the rows are a sequence of states")
     add("--hard", action="store_true", default=None, help="give each row to one component")
     add("--no-guard", action="store_true", default=None, help="let a component collapse")
     add("--guard", action="store_false", dest="no_guard", help="undo a scenario's --no-guard")

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from emstudio.data.cells import is_missing, read_number
 from emstudio.data.table import Table
 from emstudio.errors import InputError, located, require_whole
+from emstudio.models.blueprint import MOST_COMPONENTS, Blueprint
 from emstudio.models.families.binomial import MOST_TRIALS
-from emstudio.models.mixture import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
+from emstudio.scenarios.cell_counts import cells_from_array, cells_from_table
 from emstudio.scenarios.scenario import UNLABELLED, Dataset, Labels
 
 Trials = int | str | ArrayLike | None
@@ -24,36 +25,47 @@ Counts = str | ArrayLike | None
 
 
 def from_table(
-    table: Table, column: str | None, trials: Trials, truth: Truth, counts: Counts
+    table: Table,
+    columns: Sequence[str],
+    trials: Trials,
+    truth: Truth,
+    counts: Counts,
+    like: Blueprint,
 ) -> Dataset:
+    """`like` is a blueprint of the right name, which says how the data is to be taken."""
+    if like.cells:
+        _refuse_extras(like, truth, len(columns) > 1 or not isinstance(counts, str | None))
+        name = counts if isinstance(counts, str) else next(iter(columns), None)
+        return cells_from_table(table, name, like.cells)
     with located(table.name):
         tried, labelled, counted = (
             table.column(it) if isinstance(it, str) else None for it in (trials, truth, counts)
         )
         taken = [tried, labelled, counted]
-        chosen = table.only_candidate(taken) if column is None else table.column(column)
-        if counted is chosen:
-            raise InputError(f"Column {chosen.name!r} cannot be both the values and their counts.")
+        chosen = [table.column(name) for name in columns]
+        if not chosen:
+            every = [it for it in table.candidates() if it not in taken]
+            chosen = every if like.keeps_gaps and every else [table.only_candidate(taken)]
+        for column in chosen:
+            if counted is column:
+                raise InputError(
+                    f"Column {column.name!r} cannot be both the values and their counts."
+                )
+            if chosen.count(column) > 1:
+                raise InputError(f"Column {column.name!r} is given twice.")
         tries = tried.numbers if tried else _per_row(trials, table.rows)
         labels = _labels(
             labelled.cells if labelled else truth, table.rows, labelled.name if labelled else None
         )
         times = counted.numbers if counted else _counts(counts, table.rows)
-        sample = Sample(chosen.numbers, tries, chosen.lines, times)
-    notes = table.notes + ("Commas were read as decimal marks.",) * (chosen.decimal == "comma")
-    setting = tried.name if tried else _setting(trials)
-    return _without_gaps(
-        Dataset(
-            sample,
-            table,
-            chosen.name,
-            setting,
-            0,
-            labels,
-            counted.name if counted else None,
-            notes=notes,
-        )
-    )
+        names = tuple(it.name for it in chosen)
+        values = np.array([it.numbers for it in chosen]).T if chosen[1:] else chosen[0].numbers
+        sample = Sample(values, tries, chosen[0].lines, times, names)
+    commas = any(it.decimal == "comma" for it in chosen)
+    notes = table.notes + ("Commas were read as decimal marks.",) * commas
+    setting, counting = tried.name if tried else _setting(trials), counted.name if counted else None
+    data = Dataset(sample, table, names, setting, 0, labels, counting, notes=notes)
+    return _without_gaps(data, like)
 
 
 def logged(data: Dataset) -> Dataset:
@@ -61,11 +73,23 @@ def logged(data: Dataset) -> Dataset:
     return replace(data, sample=replace(data.sample, values=np.log(data.sample.values)), log=True)
 
 
-def from_array(values: ArrayLike, trials: Trials, truth: Truth, counts: Counts) -> Dataset:
-    numbers = _one_column(values, "The data")
+def from_array(
+    values: ArrayLike, trials: Trials, truth: Truth, counts: Counts, like: Blueprint
+) -> Dataset:
+    if like.cells:
+        _refuse_extras(like, truth, False)
+        return cells_from_array(
+            _one_column(values if counts is None else counts, "The counts"), like.cells
+        )
+    numbers = _numbers(values, "The data")
     sample = Sample(numbers, _per_row(trials, len(numbers)), counts=_counts(counts, len(numbers)))
     labels = _labels(truth, len(numbers), None)
-    return _without_gaps(Dataset(sample, trials=_setting(trials), labels=labels))
+    return _without_gaps(Dataset(sample, trials=_setting(trials), labels=labels), like)
+
+
+def _refuse_extras(like: Blueprint, truth: Truth, more_columns: bool) -> None:
+    if truth is not None or more_columns:
+        raise InputError(f"The {like.name} model takes one column of counts, and nothing else.")
 
 
 def only_rows(data: Dataset, rows: Rows) -> Dataset:
@@ -121,22 +145,30 @@ def _per_row(trials: Trials, rows: int) -> Array | None:
 
 
 def _one_column(values: ArrayLike, what: str) -> Array:
+    if (numbers := _numbers(values, what)).ndim > 1:
+        raise InputError(f"{what} must be one column of numbers, not of shape {numbers.shape}.")
+    return numbers
+
+
+def _numbers(values: ArrayLike, what: str) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError("complex numbers")
-        numbers = np.array(values, dtype=float)
+        numbers = np.array(values, dtype=float, order="F")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must be real numbers ({error}).") from None
-    if numbers.ndim == 0 or numbers.shape[1:] not in ((), (1,)):
-        raise InputError(f"{what} must be one column of numbers, not of shape {numbers.shape}.")
+    if numbers.ndim not in (1, 2) or 0 in numbers.shape[1:]:
+        raise InputError(f"{what} must be columns of numbers, not of shape {numbers.shape}.")
     if isinstance(values, np.ma.MaskedArray):
         numbers[np.ma.getmaskarray(values)] = np.nan
-    return numbers.ravel()
+    return numbers.ravel() if numbers.shape[1:] == (1,) else numbers
 
 
-def _without_gaps(data: Dataset) -> Dataset:
+def _without_gaps(data: Dataset, like: Blueprint) -> Dataset:
     sample = data.sample
     missing = np.isnan(sample.values)
+    if missing.ndim > 1:
+        missing = missing.sum(axis=1) >= (sample.width if like.keeps_gaps else 1)
     for column in (sample.trials, sample.counts):
         if column is not None:
             missing |= np.isnan(column)

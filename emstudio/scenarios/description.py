@@ -1,6 +1,7 @@
 """scenario.toml, both ways. docs/scenarios.md has the format."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -10,8 +11,8 @@ from emstudio.data.files import decode
 from emstudio.data.table import Table
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError, located, require_choice, require_whole
-from emstudio.models.mixture import MOST_COMPONENTS
-from emstudio.models.parameters import freeze
+from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.models.parameters import Parameters, freeze
 from emstudio.scenarios.keys import Kinds, check_keys
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, read_pages
 from emstudio.scenarios.options import Options, scenario_for
@@ -26,16 +27,18 @@ _KEYS: dict[str, Kinds] = {
         **dict.fromkeys(("model", "start", "truth", "words", "lesson"), (dict,)),
     },
     "model": {
-        **dict.fromkeys(
-            ("family", "column", "init", "stop", "truth", "counts", "covariance"), (str,)
-        ),
+        **dict.fromkeys(("family", "init", "stop", "truth", "counts", "covariance"), (str,)),
         **dict.fromkeys(("k", "seed", "max_iterations"), (int,)),
+        "column": (str, list),
         "trials": (int, str),
         "fix": (list,),
         "tol": (float, int),
-        **dict.fromkeys(("guard", "hard"), (bool,)),
+        **dict.fromkeys(("guard", "hard", "markov"), (bool,)),
     },
-    "words": {"value": (str,), **dict.fromkeys(("observation", "component", "names"), (list,))},
+    "words": {
+        "value": (str,),
+        **dict.fromkeys(("observation", "component", "names", "values"), (list,)),
+    },
 }
 
 
@@ -82,13 +85,14 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
 
 
 def describe(
-    scenario: Scenario, headers: dict[str, str], label_cells: tuple[str, ...]
+    scenario: Scenario, headers: Mapping[str, str | list[str]], label_cells: tuple[str, ...]
 ) -> dict[str, Any]:
     """`headers` names the columns of data.csv by their keys in [model]."""
-    rule, words, data = scenario.rule, scenario.words, scenario.data
+    rule, words, data, family = scenario.rule, scenario.words, scenario.data, scenario.family
     model: dict[str, Any] = {
         "family": scenario.family.name,
-        **({"covariance": "tied"} if any(it.shared for it in scenario.family.specs) else {}),
+        **({} if family.covariance == "full" else {"covariance": family.covariance}),
+        **({"markov": True} if family.is_markov else {}),
         **({"trials": data.trials} if isinstance(data.trials, int) else {}),
         **headers,
         "fix": [f"{name}:{j + 1}" for name, j in sorted(scenario.pins)],
@@ -112,17 +116,22 @@ def describe(
             "observation": astuple(words.observation),
             "component": astuple(words.component),
             "names": words.names,
+            **({"values": scenario.value_names} if data.sample.width > 1 else {}),
         },
     }
+    true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
+    if true and family.part_names:
+        described["truth"] = true
     if data.labels and label_cells:
         renamed = {} if label_cells == data.labels.names else {"names": data.labels.names}
-        true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
         described["truth"] = {"labels": label_cells, **renamed, **true}
     return described
 
 
 def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
     labels = scenario.data.labels
+    if scenario.family.part_names:
+        return replace(scenario, truth=_read_truth(scenario, given, scenario.k))
     if labels is None:
         raise InputError('Name the column of true labels in [model]: truth = "COLUMN".')
     listed = given.pop("labels", None)
@@ -132,22 +141,31 @@ def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
     names = given.pop("names", order)
     if not isinstance(names, list) or len(names) != len(order):
         raise InputError(f"names must have one for each of the {len(order)} labels.")
-    values = read_values(given, [replace(it, shared=False) for it in scenario.model.specs])
-    for spec in scenario.model.specs if values else ():
-        if len(values.get(spec.name, ())) != len(order):
-            raise InputError(f"{spec.name} needs a value for each of the {len(order)} labels.")
     codes = np.array([*map(order.index, labels.names), UNLABELLED])[labels.codes]
     data = replace(scenario.data, labels=replace(labels, names=tuple(map(str, names)), codes=codes))
-    return replace(scenario, data=data, truth=freeze(values) if values else None)
+    return replace(scenario, data=data, truth=_read_truth(scenario, given, len(order)))
+
+
+def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters | None:
+    specs = [replace(it, shared=False, form="full") for it in scenario.family.specs_for(k)]
+    values = read_values(given, specs)
+    for spec in specs if values else ():
+        if spec.name not in values or values[spec.name].shape != spec.shape(k):
+            raise InputError(f"{spec.name} needs a value for each of the {k} labels.")
+    return freeze(values) if values else None
 
 
 def _read_words(given: dict[str, Any], scenario: Scenario) -> Words:
     words = dict(given)
-    for key in given.keys() - {"value", "names"}:
+    for key in given.keys() - {"value", "names", "values"}:
         if len(given[key]) != 2:
             raise InputError(f'{key} in [words] needs a singular and a plural: ["coin", "coins"].')
         words[key] = Noun(*given[key])
     words["names"] = names = tuple(given.get("names", ()))
     if names and not len(names) == len(set(names)) == scenario.k:
         raise InputError(f"names in [words] must be {scenario.k} different names.")
+    if "values" in given:
+        words["values"] = tuple(given["values"])
+        if len(given["values"]) != (width := scenario.data.sample.width):
+            raise InputError(f"values in [words] needs a name for each of the {width} columns.")
     return replace(scenario.words, **words)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from emstudio.models.families import FAMILIES
-from emstudio.models.mixture import simulate
 from emstudio.models.parameters import Parameters, freeze
 from emstudio.models.sample import Sample
 from emstudio.scenarios.options import COINS
@@ -39,7 +38,7 @@ def exercise(family_name: str, seed: int) -> Scenario:
         return freeze({"weight": [weight, round(1 - weight, 1)], **own})
 
     while True:
-        values = np.sort(np.ceil(simulate(family, drawn(), like, ROWS, rng)[0].values))
+        values = np.sort(np.ceil(family.simulate(drawn(), like, ROWS, rng)[0].values))
         if values[0] < 0 or len(set(values)) < ROWS:
             continue
         scenario = Scenario(

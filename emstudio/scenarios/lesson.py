@@ -17,7 +17,7 @@ MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
 _CHANGES: Kinds = {
     "start": (dict,),
     **dict.fromkeys(("fix", "free"), (list,)),
-    **dict.fromkeys(("hard", "guard"), (bool,)),
+    **dict.fromkeys(("hard", "guard", "markov"), (bool,)),
     **dict.fromkeys(("k", "seed"), (int,)),
     **dict.fromkeys(("init", "covariance"), (str,)),
 }
@@ -25,7 +25,7 @@ _PAGE: Kinds = {
     **dict.fromkeys(("title", "text", "view", "experiment", "answer"), (str,)),
     **dict.fromkeys(("position", "then", "select"), (int, str)),
     **dict.fromkeys(("truth", "compare", "zoom"), (bool,)),
-    "plot": (list,),
+    **dict.fromkeys(("plot", "show"), (list,)),
     "choices": (dict,),
     **_CHANGES,
 }
@@ -41,6 +41,7 @@ class Page:
     """Model options, applied to the lesson's own scenario."""
     select: int | str | None = None
     plot: Sequence[str] = ()
+    show: Sequence[str] = ()
     experiment: str | None = None
     truth: bool = False
     compare: bool = False

@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from emstudio.data.table import Table
 from emstudio.engine.history import History
 from emstudio.engine.run import Run
 from emstudio.engine.stopping import StopRule
-from emstudio.models.families.base import Family
-from emstudio.models.mixture import Mixture
+from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.protocol import Model
 from emstudio.models.sample import Sample
 from emstudio.scenarios.lesson import VIEWS, Page
 
 UNLABELLED = -1
+ModelKind = TypeVar("ModelKind")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Words:
     component: Noun = Noun("component", "components")
     names: tuple[str, ...] = ()
     """Of the components. Empty if they are only numbered."""
+    values: tuple[str, ...] = ()
+    """In place of `value`, for several columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ class Dataset:
 
     sample: Sample
     table: Table | None = None
-    column: str | None = None
+    columns: tuple[str, ...] = ()
     trials: int | str | None = None
     skipped_rows: int = 0
     labels: Labels | None = None
@@ -62,12 +65,16 @@ class Dataset:
     notes: tuple[str, ...] = ()
     """What was passed over or guessed in reading it."""
 
+    @property
+    def column(self) -> str | None:
+        return self.columns[0] if self.columns else None
+
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
     title: str
     data: Dataset
-    family: Family[Any]
+    family: Blueprint
     k: int
     start: Parameters
     pins: Pins = frozenset()
@@ -85,14 +92,29 @@ class Scenario:
     lesson: "Lesson | None" = None
 
     @cached_property
-    def model(self) -> Mixture:
-        return Mixture(self.family, self.data.sample, self.k, self.pins, self.guard, self.hard)
+    def model(self) -> Model:
+        return self.family.build(self.data.sample, self.k, self.pins, self.guard, self.hard)
+
+    def model_as(self, kind: type[ModelKind]) -> ModelKind:
+        """For code that is about one kind of model."""
+        assert isinstance(self.model, kind)
+        return self.model
+
+    @property
+    def has_truth(self) -> bool:
+        return self.data.labels is not None or self.truth is not None
+
+    @property
+    def value_names(self) -> tuple[str, ...]:
+        """Of the columns."""
+        sample = self.data.sample
+        return (self.words.value,) if sample.width == 1 else self.words.values or sample.names
 
     @property
     def names(self) -> tuple[str, ...]:
         noun = self.words.component.one
         numbered = (f"{noun[:1].upper()}{noun[1:]} {j + 1}" for j in range(self.k))
-        return self.words.names or tuple(numbered)
+        return self.words.names or self.family.part_names or tuple(numbered)
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,28 +74,35 @@ def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
 
 def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: Progress) -> None:
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
-    columns = {"column": sample.values, "trials": sample.trials, "counts": sample.counts}
-    names = {"column": data.column, "trials": data.trials, "counts": data.counts}
+    roles = {"trials": sample.trials, "counts": sample.counts}
+    names = {"trials": data.trials, "counts": data.counts}
     label_cells: tuple[str, ...] = ()
     if labels and (labels.codes >= 0).any():
         label_cells = labels.names
         if not _read_back_as_written(label_cells, numbers_too=True):
             label_cells = tuple(str(code + 1) for code in range(len(labels.names)))
-        columns["truth"], names["truth"] = np.array([*label_cells, ""])[labels.codes], labels.column
+        roles["truth"], names["truth"] = np.array([*label_cells, ""])[labels.codes], labels.column
     if isinstance(data.trials, int):
-        del columns["trials"]
-    kept = {role: column for role, column in columns.items() if column is not None}
-    plain = {"column": "value", "trials": "trials", "counts": "count", "truth": "label"}
-    headers = {role: str(names[role] or plain[role]) for role in kept}
-    if data.log or not _read_back_as_written(tuple(headers.values()), numbers_too=False):
-        headers = {role: plain[role] for role in kept}
+        del roles["trials"]
+    kept = {role: column for role, column in roles.items() if column is not None}
+    values = [*sample.values.reshape(len(sample), -1).T]
+    plain = ["value"] if len(values) == 1 else [f"value {at + 1}" for at in range(len(values))]
+    if scenario.family.cells:
+        values, plain = [np.array(scenario.family.cells)], ["cell"]
+    usual = {"trials": "trials", "counts": "count", "truth": "label"}
+    titles = [*(data.columns or plain), *(str(names[role] or usual[role]) for role in kept)]
+    if data.log or not _read_back_as_written(tuple(titles), numbers_too=False):
+        titles = [*plain, *(usual[role] for role in kept)]
+    headers: dict[str, str | list[str]] = dict(zip(kept, titles[len(values) :], strict=True))
+    if not scenario.family.cells:
+        headers["column"] = titles[0] if len(values) == 1 else titles[: len(values)]
     described = describe(scenario, headers, label_cells)
     if scenario.lesson:
         described["lesson"] = scenario.lesson.written
     text = tomli_w.dumps(described)
     archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
     with archive.open(folder + DATA, "w") as member:
-        write_columns(member, list(headers.values()), list(kept.values()), progress)
+        write_columns(member, titles, [*values, *kept.values()], progress)
     require_size(
         len(sample), size=archive.getinfo(folder + DATA).file_size + MOST_DESCRIPTION_BYTES
     )
