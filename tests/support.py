@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from emstudio.engine.run import history_of
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts import chart_for
 from emstudio.explain.snapshot import Snapshot
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN
@@ -86,9 +86,7 @@ def random_problem(family, seed, most_components=4):
 def snapshot_at(run, position):
     run.seek(position)
     scenario = scenario_of(run)
-    return Snapshot(
-        scenario, history_of(run), Chart(scenario.family, scenario.data.sample), position
-    )
+    return Snapshot(scenario, history_of(run), chart_for(scenario), position)
 
 
 def cases():

@@ -4,32 +4,30 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from emstudio.models.parameters import Array, Domain, Mask, Parameters, Slot
+from emstudio.models.parameters import Array, Domain, Mask, Parameters, Slot, value_at
 from emstudio.models.protocol import Model, spec_of
-from emstudio.scenarios.scenario import Scenario
+from emstudio.models.specs import is_positive_definite
 
 
 def free_slots(model: Model) -> list[Slot]:
     """One for each free direction, weights last. The last free weight is what the others leave."""
-    slots: list[Slot] = []
-    for spec in sorted(model.specs, key=lambda spec: spec.domain is Domain.SIMPLEX):
-        free = model.free[spec.name]
-        slots += [(spec.name, j) for j in np.flatnonzero(free).tolist()[: spec.free_count(free)]]
-    return slots
-
-
-def slot_title(scenario: Scenario, slot: Slot) -> str:
-    if spec_of(scenario.model, slot[0]).shared:
-        return f"shared {slot[0]}"
-    return f"{slot[0]} of {scenario.names[slot[1]]}"
+    specs = sorted(model.specs, key=lambda spec: spec.domain is Domain.SIMPLEX)
+    return [(spec.name, at) for spec in specs for at in spec.directions(model.free[spec.name])]
 
 
 def room_for(model: Model, theta: Parameters, slot: Slot) -> tuple[float, float]:
     """The values that the slot can take."""
-    spec = spec_of(model, slot[0])
+    spec, values = spec_of(model, slot[0]), theta[slot[0]]
     if spec.domain is Domain.SIMPLEX:
-        return 0.0, float(theta[spec.name][model.free[spec.name]].sum())
-    return spec.domain.limits
+        return 0.0, float(values.ravel()[spec.rivals(slot[1], model.free[spec.name])].sum())
+    if spec.domain is not Domain.COVARIANCE:
+        return spec.domain.limits
+    step = np.zeros(values.shape)
+    step.flat[spec.linked(slot[1], model.k)] = 1
+    low, high = np.clip(
+        np.add(value_at(theta, slot), spec.reach(values, step)), *spec.domain.limits
+    )
+    return low, high
 
 
 def stack_at(
@@ -40,17 +38,22 @@ def stack_at(
     The other free weights keep their proportions as they make room.
     """
     points = len(next(iter(chosen.values())))
-    stack = {name: np.tile(values, (points, 1)) for name, values in theta.items()}
+    flat = {name: np.tile(values.ravel(), (points, 1)) for name, values in theta.items()}
+    stack = {name: values.reshape(points, *theta[name].shape) for name, values in flat.items()}
     possible = np.ones(points, bool)
-    for (name, j), values in chosen.items():
-        stack[name][:, slice(None) if spec_of(model, name).shared else [j]] = values[:, None]
-    for spec in model.specs:
-        edited = [j for name, j in chosen if name == spec.name]
-        if spec.domain is Domain.SIMPLEX and edited:
-            giving = model.free[spec.name].copy()
-            giving[edited] = False
-            left = 1 - stack[spec.name][:, ~giving].sum(axis=1)
-            claims = theta[spec.name][giving] + 1e-300
-            stack[spec.name][:, giving] = np.maximum(left, 0)[:, None] * (claims / claims.sum())
+    for (name, at), values in chosen.items():
+        flat[name][:, spec_of(model, name).linked(at, model.k)] = values[:, None]
+    for name, at in chosen:
+        spec, old = spec_of(model, name), theta[name].ravel()
+        if spec.domain is Domain.COVARIANCE:
+            possible &= is_positive_definite(stack[name]).reshape(points, -1).all(axis=1)
+        elif spec.domain is Domain.SIMPLEX:
+            rivals = spec.rivals(at, model.free[name])
+            giving = rivals & ~np.isin(
+                np.arange(len(old)), [it for key, it in chosen if key == name]
+            )
+            left = old[rivals].sum() - flat[name][:, rivals & ~giving].sum(axis=1)
+            claims = old[giving] + 1e-300
+            flat[name][:, giving] = np.maximum(left, 0)[:, None] * (claims / claims.sum())
             possible &= left > -1e-12
     return stack, possible

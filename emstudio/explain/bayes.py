@@ -1,5 +1,6 @@
 """Bayes' rule worked out for one observation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from emstudio.explain import markup, numbers
 from emstudio.explain.markup import equation, fraction, tex, tinted_tex
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.mixture import WEIGHT
+from emstudio.models.mixture import WEIGHT, Mixture
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
@@ -26,20 +27,26 @@ class Steps:
 
 
 def work_out(scenario: Scenario, sample: Sample, theta: Parameters) -> Steps:
-    shares, log_total = scenario.model.bayes(sample, theta)
+    model = scenario.model_as(Mixture)
+    shares, log_total = model.bayes(sample, theta)
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-        log_density = scenario.family.log_density(sample, theta)
-    log_joint = scenario.model.log_joint(sample, theta)
-    return Steps(log_density, log_joint, log_total, shares, scenario.model.assigned(shares))
+        log_density = model.family.log_density(sample, theta)
+    log_joint = model.log_joint(sample, theta)
+    return Steps(log_density, log_joint, log_total, shares, model.assigned(shares))
 
 
-def describe(scenario: Scenario, row: int) -> str:
+def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str:
     """Such as "round #1 (heads: 5 of 10)". Plain text."""
     words, sample = scenario.words, scenario.data.sample
-    value = numbers.observed(scenario, float(sample.values[row]))
+    seen = np.ravel(sample.values[row]).tolist()
+    value = ", ".join(
+        f"{scenario.value_names[at]} " * (sample.width > 1)
+        + numbers.observed(scenario, seen[at], at)
+        for at in columns
+    )
     if sample.trials is not None:
         value += f" of {sample.trials[row]:.0f}"
-    if words.value != words.observation.one:
+    if sample.width == 1 and words.value != words.observation.one:
         value = f"{words.value}: {value}"
     if sample.counts is not None:
         return f"row #{row + 1:,} ({value}; {words.observation.counted(int(sample.counts[row]))})"
@@ -67,20 +74,3 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
         winner = markup.name(scenario, int(steps.assigned[:, 0].argmax()))
         shares.append(f"{markup.term('Hard assignment')} gives all of it to {winner}: $r = 1$.")
     return [*lines, equation("p(x)", *[terms] * (scenario.k > 1), total), *shares]
-
-
-def highest(snapshot: Snapshot) -> int:
-    return int(snapshot.chart.x.argmax())
-
-
-def lowest(snapshot: Snapshot) -> int:
-    return int(snapshot.chart.x.argmin())
-
-
-def most_ambiguous(snapshot: Snapshot) -> int:
-    """The one whose largest responsibility is smallest."""
-    blocks = snapshot.scenario.model.posterior_blocks(snapshot.before.parameters)
-    return int(np.concatenate([r.max(axis=0) for r in blocks]).argmin())
-
-
-FINDERS = {"highest": highest, "lowest": lowest, "ambiguous": most_ambiguous}

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emstudio.errors import InputError
 from emstudio.explain import markup, numbers
-from emstudio.explain.axes import free_slots, room_for, slot_title, stack_at
+from emstudio.explain.axes import free_slots, room_for, stack_at
+from emstudio.explain.layout import slot_title
 from emstudio.explain.markup import term, tex
 from emstudio.explain.scale import Scale, around
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot
-from emstudio.models.protocol import Expectation, Model, Trouble, lower_bound
+from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, value_at
+from emstudio.models.protocol import Expectation, Model, Trouble, lower_bound, spec_of
 
 POINTS = 81
 LOWEST = -1e290
@@ -79,13 +81,19 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
 
     if slot is None and not is_lost(new):
         x = _spanning(*_reach(model, old, new), 0, 1)
-        stack = {name: old[name] + x[:, None] * (new[name] - old[name]) for name in old}
+        stack = {name: old[name] + np.multiply.outer(x, new[name] - old[name]) for name in old}
         ends, too_small = (0.0, 1.0), False
         for name in old:  # exactly, even where a step spans many powers of ten
             stack[name][x == 1] = new[name]
     else:
         slot = slot or slots[0]
-        ends = float(old[slot[0]][slot[1]]), float(new[slot[0]][slot[1]])
+        ends = value_at(old, slot), value_at(new, slot)
+        least, most = room_for(model, old, slot)
+        if spec_of(model, slot[0]).domain is Domain.COVARIANCE and not least < ends[1] < most:
+            raise InputError(
+                "Alone, this value cannot go to its new place: no covariance matrix would have it. "
+                "Choose the whole step."
+            )
         too_small = is_lost(_point(stack_at(model, old, {slot: np.array(ends)})[0], 1))
         x = _spanning(*_reach_of(model, old, slot, ends, too_small), *ends)
         stack = dict(stack_at(model, old, {slot: x})[0])
@@ -186,12 +194,9 @@ def _reach(model: Model, old: Parameters, new: Parameters) -> tuple[float, float
     """How far the line of the step can be followed before a value leaves its range."""
     low, high = -BEHIND, AHEAD
     for spec in model.specs:
-        step = new[spec.name] - old[spec.name]
         if spec.domain is not Domain.REAL:
-            for start, change in zip(old[spec.name][step != 0], step[step != 0], strict=True):
-                with np.errstate(over="ignore"):
-                    first, last = sorted((limit - start) / change for limit in spec.domain.limits)
-                low, high = max(low, 0.97 * first), min(high, 1 + 0.97 * (last - 1))
+            first, last = spec.reach(old[spec.name], new[spec.name] - old[spec.name])
+            low, high = max(low, 0.97 * first), min(high, 1 + 0.97 * (last - 1))
     return low, max(high, 1)
 
 
@@ -201,7 +206,7 @@ def _reach_of(
     old, new = ends
     wanted = sorted((old - BEHIND * (new - old), old + AHEAD * (new - old)))
     if too_small:
-        width = 3 * model.units(theta)[slot[0]][slot[1]] / np.sqrt(model.n)
+        width = 3 * value_at(model.units(theta), slot) / np.sqrt(model.n)
         width = max(width, 1e-9 * abs(old))
         wanted = [old - width, old + width]
     least, most = room_for(model, theta, slot)

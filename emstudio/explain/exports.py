@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from emstudio.data.files import replacing
 from emstudio.data.writing import write_columns
 from emstudio.engine.state import State
-from emstudio.models.parameters import Parameters, Progress, quietly
+from emstudio.explain.layout import layout_for, slot_title
+from emstudio.explain.stories import story_of
+from emstudio.models.parameters import Parameters, Progress, quietly, value_at
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -20,18 +22,16 @@ def export_data(
 ) -> None:
     """The rows that were fitted, with their responsibilities under `theta`."""
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
+    names = data.columns if data.columns and not data.log else scenario.value_names
+    values = np.array(scenario.family.cells) if scenario.family.cells else sample.values
     columns: list[tuple[str, NDArray[Any] | None]] = [
-        (data.column if data.column and not data.log else scenario.words.value, sample.values),
+        *zip(names, values.reshape(len(sample), -1).T, strict=True),
         (data.trials if isinstance(data.trials, str) else "trials", sample.trials),
         (data.counts or "count", sample.counts),
     ]
     if labels:
         columns.append((labels.column or "label", np.array([*labels.names, ""])[labels.codes]))
-    shares = scenario.model.posterior(theta).T
-    columns += [
-        (f"responsibility of {name}", r) for name, r in zip(scenario.names, shares, strict=True)
-    ]
-    _write(path, columns, progress)
+    _write(path, [*columns, *story_of(scenario).beliefs(scenario, theta)], progress)
 
 
 def export_history(
@@ -41,11 +41,9 @@ def export_history(
         (name, np.array([getattr(state, name) for state in states], float))
         for name in ("iteration", "log_likelihood", "lower_bound")
     ]
-    for spec in scenario.model.specs:
-        values = np.array([state.parameters[spec.name] for state in states]).T
-        columns += [
-            (f"{spec.name} of {who}", it) for who, it in zip(scenario.names, values, strict=True)
-        ]
+    for slot in layout_for(scenario).slots:
+        values = np.array([value_at(state.parameters, slot) for state in states])
+        columns.append((slot_title(scenario, slot, shared_too=False), values))
     _write(path, columns, progress)
 
 

@@ -13,8 +13,8 @@ from emstudio.experiments.many_starts import Group, grouped
 from emstudio.experiments.more_data import Estimate
 from emstudio.experiments.outcome import Ending, Outcome, best_of
 from emstudio.explain import notes, numbers
-from emstudio.explain.axes import slot_title
-from emstudio.models.parameters import Array, Slot
+from emstudio.explain.layout import slot_title
+from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import Noun, Scenario
 
@@ -74,20 +74,22 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
         return candidates[0].refusal
     if by_bic.outcome.is_degenerate:
         return "Every fit collapsed, so no K can be chosen."
-    text = f"Among the best fits found, BIC is lowest at K = {by_bic.k}"
+    text = f"Among the best fits found, BIC is lowest at {by_bic.title}"
     runner_up = choose_k.chosen([it for it in candidates if it is not by_bic])
     if runner_up and runner_up.outcome and not runner_up.outcome.is_degenerate:
         lead = runner_up.outcome.bic - by_bic.outcome.bic
-        text += f", {lead:.1f} below K = {runner_up.k}" + ": a near tie" * (lead < NEAR_TIE)
-    parts = [f"{text}.", "AIC agrees." if by_aic is by_bic else f"AIC prefers K = {by_aic.k}."]
-    if len(candidates) > 1 and by_bic is candidates[-1]:
+        text += f", {lead:.1f} below {runner_up.title}" + ": a near tie" * (lead < NEAR_TIE)
+    parts = [f"{text}.", "AIC agrees." if by_aic is by_bic else f"AIC prefers {by_aic.title}."]
+    if candidates[0].k < by_bic.k == candidates[-1].k:
         parts.append("That is the largest tried, so a larger K may be better still.")
     return " ".join(parts + k_notes(scenario, candidates))
 
 
 def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     def marked(mark: str) -> str:
-        return numbers.listed([str(it.k) for it in candidates if candidate_mark(it) == mark])
+        return numbers.listed(
+            [it.title.removeprefix("K = ") for it in candidates if candidate_mark(it) == mark]
+        )
 
     remarks = {
         "capped": "Cut short, so the scores could still fall",
@@ -111,17 +113,16 @@ def quartiles(values: Array) -> Array:
     return np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
 
 
-def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], name: str) -> str:
-    j = int(scenario.model.free[name].argmax())
+def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], slot: Slot) -> str:
     boxes = {
-        size: quartiles(np.array([values[j] for _, values in found]))[1:4].tolist()
-        for size, found in more_data.by_size(estimates, name).items()
+        size: quartiles(np.array([values[0] for _, values in found]))[1:4].tolist()
+        for size, found in more_data.by_size(estimates, [slot]).items()
         if len(found) >= FEWEST_FOR_A_SPREAD
     }
     parts = ["There are too few fits, or sizes, to compare their spread."]
     if len(boxes) > 1:
-        parts = [_narrowing(scenario, (name, j), boxes)]
-        (low, middle, high), true = boxes[max(boxes)], float(estimates[0].truth[name][j])
+        parts = [_narrowing(scenario, slot, boxes)]
+        (low, middle, high), true = boxes[max(boxes)], value_at(estimates[0].truth, slot)
         if abs(middle - true) > max(high - low, 1e-9 * abs(true)):
             found, wanted = numbers.significant(middle), numbers.significant(true)
             parts.append(f"But it settles around {found}, and not at the true {wanted}.")

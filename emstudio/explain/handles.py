@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emstudio.explain.axes import room_for
-from emstudio.explain.chart import Chart, Curves
+from emstudio.explain.charts.column import ColumnChart, Curves
 from emstudio.explain.scale import Scale
 from emstudio.models.parameters import Parameters, Slot
 from emstudio.scenarios.scenario import Scenario
@@ -31,10 +31,10 @@ class Handle:
 
 
 def handles_for(
-    scenario: Scenario, chart: Chart, theta: Parameters, curves: Curves
+    scenario: Scenario, chart: ColumnChart, theta: Parameters, curves: Curves
 ) -> list[Handle]:
     """Pinned values have none."""
-    family, free = scenario.family, scenario.model.free
+    family, free = chart.family, scenario.model.free
     centres, widths = chart.centres_and_widths(theta)
     found = []
     for j, (centre, width) in enumerate(zip(centres.tolist(), widths.tolist(), strict=True)):
@@ -55,14 +55,14 @@ def handles_for(
 
 def dragged(
     scenario: Scenario,
-    chart: Chart,
+    chart: ColumnChart,
     heights: Scale,
     handle: Handle,
     to_x: float | None,
     to_y: float | None,
 ) -> dict[Slot, float]:
     """The values after a drag from the scenario's start. None leaves that direction alone."""
-    j, theta, family = handle.component, scenario.start, scenario.family
+    j, theta, family = handle.component, scenario.start, chart.family
     now, changes = _values(theta, j), {}
     least = chart.scale.span / 400
     if to_x is not None and handle.sideways == "centre":
@@ -84,7 +84,7 @@ def _values(theta: Parameters, j: int) -> dict[str, float]:
     return {name: float(values[j]) for name, values in theta.items()}
 
 
-def _side(chart: Chart, centre: float) -> int:
+def _side(chart: ColumnChart, centre: float) -> int:
     """The spread's handle is on the outer flank, clear of the other curves, where there is room."""
     share = chart.scale.share(centre)
     if chart.scale.low == chart.family.lowest:

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from emstudio.explain import bayes, markup, numbers, practice
-from emstudio.explain.axes import slot_title
 from emstudio.explain.families import TELLINGS
+from emstudio.explain.layout import slot_title
 from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.updates import explain_update
 from emstudio.explain.worksheet import Worksheet

@@ -11,6 +11,10 @@ PAGES = {
     GLOSSARY: "Glossary",
     "pattern": "EM for any mixture",
     **{name: f"{family.title} mixture" for name, family in FAMILIES.items()},
+    "multivariate": "Several dimensions",
+    "counts": "Hidden counts",
+    "missing": "Missing values",
+    "markov": "Hidden Markov models",
 }
 
 

@@ -1,19 +1,21 @@
 """ℓ over one or two of the parameters."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from emstudio.errors import InputError
 from emstudio.explain import markup, numbers
 from emstudio.explain.axes import free_slots, room_for, stack_at
 from emstudio.explain.scale import Scale, around
 from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.traces import parameter_trace
-from emstudio.models.mixture import Mixture
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot
-from emstudio.models.protocol import spec_of
+from emstudio.models.protocol import Model, spec_of
+from emstudio.models.sample import GROUPS
+from emstudio.scenarios.scenario import Scenario
 
 POINTS = {1: 241, 2: 56}
 """Along each axis, for a curve and for a map."""
@@ -21,6 +23,11 @@ NEAR_PEAK = 10
 """The zoom shows this many units of ℓ below the peak."""
 MOST_EXACT_ROWS = 10_000
 MOST_CONTOURS = 9
+SHORT_CUTS = {
+    "column": "For speed, nearly equal values are grouped.",
+    "plane": f"For speed, the heights are estimated from {GROUPS:,} of the rows.",
+    "sequence": f"For speed, the heights are estimated from the first {GROUPS:,} rows.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +44,7 @@ class Landscape:
     scales: tuple[Scale, ...]
     grids: tuple[Array, ...]
     heights: Array
-    """One axis for each slot; NaN where the weights would add up to more than 1."""
+    """One axis for each slot; NaN where the parameters are impossible."""
     zoomed: bool
 
     @property
@@ -78,12 +85,10 @@ def paths(snapshot: Snapshot, slots: tuple[Slot, ...]) -> list[Array]:
     runs = [
         run
         for run in (*snapshot.earlier, snapshot)
-        if run.chart is snapshot.chart and run.scenario.k == now.k
+        if (run.chart.family, run.chart.sample, run.scenario.k)
+        == (now.family, now.data.sample, now.k)
     ]
-    return [
-        np.array([parameter_trace(run, spec_of(now.model, it[0])).y[it[1]] for it in slots])
-        for run in runs
-    ]
+    return [parameter_trace(run, slots).y for run in runs]
 
 
 def span_for(snapshot: Snapshot, slot: Slot, so_far: Scale | None) -> Scale:
@@ -93,11 +98,17 @@ def span_for(snapshot: Snapshot, slot: Slot, so_far: Scale | None) -> Scale:
     if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return Scale(0, max(room_for(model, theta, slot)[1], 1e-6))
     values = paths(snapshot, (slot,))[-1]
+    data = chart.scale_of(slot[1] % spec.width if spec.in_data_units else 0)
     if spec.domain is Domain.REAL:
-        return (so_far or chart.scale).grown_to_hold(values.min(), values.max())
-    usual = (
-        chart.scale.span / 3 if spec.in_data_units else 3 * snapshot.scenario.start[spec.name].max()
-    )
+        return (so_far or data).grown_to_hold(values.min(), values.max())
+    usual = data.span / 3 if spec.in_data_units else 3 * snapshot.scenario.start[spec.name].max()
+    if spec.domain is Domain.COVARIANCE:
+        a, b = divmod(slot[1] % spec.width, spec.cell[0])
+        usual = chart.scale_of(a).span * chart.scale_of(b).span / 15
+        if a != b:
+            return (so_far or Scale(-usual / 2, usual / 2)).grown_to_hold(
+                values.min(), values.max()
+            )
     return (so_far or Scale(0, float(usual))).grown_to_hold(0, values.max())
 
 
@@ -106,21 +117,25 @@ def held_values(snapshot: Snapshot, slots: tuple[Slot, ...]) -> tuple[bytes, ...
     zeros = {slot: np.zeros(1) for slot in slots}
     stack, _ = stack_at(snapshot.scenario.model, snapshot.state.parameters, zeros)
     return tuple(
-        (values.round(12) if name == "weight" else values).tobytes()
+        (
+            values.round(12)
+            if spec_of(snapshot.scenario.model, name).domain is Domain.SIMPLEX
+            else values
+        ).tobytes()
         for name, values in stack.items()
     )
 
 
-def terms(model: Mixture, slots: tuple[Slot, ...], zoomed: bool) -> int:
+def terms(model: Model, slots: tuple[Slot, ...], zoomed: bool) -> int:
     """About how many densities a landscape takes, or more where rows must first be grouped."""
-    return POINTS[len(slots)] ** len(slots) * (2 if zoomed else 1) * len(model.sample) * model.k
+    return POINTS[len(slots)] ** len(slots) * (2 if zoomed else 1) * model.cost
 
 
 def landscape_for(
     snapshot: Snapshot, spans: dict[Slot, Scale], zoomed: bool, progress: Progress
 ) -> Landscape:
-    model, theta = snapshot.scenario.model, snapshot.state.parameters
-    view = _survey(model, theta, spans, zoomed, progress)
+    survey = partial(_survey, snapshot.scenario, snapshot.state.parameters)
+    view = survey(spans, zoomed, progress)
     for _ in range(8 * zoomed):
         near = view.heights >= view.peak - NEAR_PEAK
         closer = {}
@@ -134,7 +149,7 @@ def landscape_for(
             new.span > 0.8 * old.span for new, old in zip(closer.values(), view.scales, strict=True)
         ):
             break
-        view = _survey(model, theta, closer, zoomed, progress)
+        view = survey(closer, zoomed, progress)
     return view
 
 
@@ -162,23 +177,34 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
             f"This is the whole {markup.term('log-likelihood', 'likelihood')}: "
             "no other value is free."
         )
-    if len(model.sample) > MOST_EXACT_ROWS and model.sample.trials is None:
-        parts.append("For speed, nearly equal values are grouped.")
-    if model.hard:
+    sample = snapshot.scenario.data.sample
+    if len(sample) > MOST_EXACT_ROWS and sample.trials is None:
+        parts.append(SHORT_CUTS.get(snapshot.scenario.family.kind, ""))
+    if snapshot.scenario.hard:
         parts.append("Hard assignment does not climb ℓ, so its path may lead downhill.")
     return " ".join(parts)
 
 
 def _survey(
-    model: Mixture, theta: Parameters, spans: dict[Slot, Scale], zoomed: bool, progress: Progress
+    scenario: Scenario,
+    theta: Parameters,
+    spans: dict[Slot, Scale],
+    zoomed: bool,
+    progress: Progress,
 ) -> Landscape:
     # Just inside the ends, where a weight, a p or an sd of 0 would give −∞.
+    model = scenario.model
     shares = np.linspace(0, 1, POINTS[len(spans)]).clip(1e-3, 1 - 1e-3)
     grids = tuple(scale.low + shares * scale.span for scale in spans.values())
     mesh = np.meshgrid(*grids, indexing="ij")
     stack, possible = stack_at(
         model, theta, {s: m.ravel() for s, m in zip(spans, mesh, strict=True)}
     )
-    heights = model.log_likelihoods(stack, progress, roughly=len(model.sample) > MOST_EXACT_ROWS)
-    heights = np.where(possible, heights, np.nan).reshape(mesh[0].shape)
-    return Landscape(tuple(spans), tuple(spans.values()), grids, heights, zoomed)
+    if not possible.any():
+        raise InputError("With the other values held, no point of this picture is possible.")
+    heights, stack = np.full(len(possible), np.nan), {k: it[possible] for k, it in stack.items()}
+    roughly = len(scenario.data.sample) > MOST_EXACT_ROWS
+    heights[possible] = model.log_likelihoods(stack, progress, roughly)
+    return Landscape(
+        tuple(spans), tuple(spans.values()), grids, heights.reshape(mesh[0].shape), zoomed
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from emstudio.engine.state import State, Status
+from emstudio.explain.layout import is_pinned, slot_title
 from emstudio.explain.numbers import listed
 from emstudio.models.parameters import Domain
 from emstudio.models.protocol import Finding, Trouble
@@ -22,10 +23,11 @@ STATUS_WORDS = {
 def finding_note(scenario: Scenario, finding: Finding) -> str:
     who = listed([scenario.names[j] for j in finding.components])
     many = scenario.words.observation.many
+    onto = "a single value" if scenario.data.sample.width == 1 else "a point or a line"
     return {
-        Trouble.GUARDED: f"The guard kept {who} from collapsing onto a single value.",
+        Trouble.GUARDED: f"The guard kept {who} from collapsing onto {onto}.",
         Trouble.COLLAPSED: (
-            f"{who} collapsed onto a single value. The narrower it gets, the higher its density "
+            f"{who} collapsed onto {onto}. The narrower it gets, the higher its density "
             "there, so the likelihood grows without limit."
         ),
         Trouble.EMPTY: f"{who} got no share of the {many}, so there was nothing to refit from.",
@@ -74,16 +76,19 @@ def ending(scenario: Scenario, state: State) -> str:
 def data_notes(scenario: Scenario) -> list[str]:
     skipped = scenario.data.skipped_rows
     gaps = [f"Skipped {ROW.counted(skipped)} with a missing value."] * bool(skipped)
-    return [*gaps, *scenario.data.notes]
+    joined = ["The rows on each side of one are taken as neighbours."] * scenario.family.is_markov
+    return [*gaps, *joined * bool(skipped), *scenario.data.notes]
 
 
 def trap_notes(scenario: Scenario) -> list[str]:
     return [
-        f"The {spec.name} of {scenario.names[j]} starts at {value:g}, which EM can never leave."
-        for spec in scenario.family.specs
-        if spec.domain in (Domain.PROBABILITY, Domain.NOT_NEGATIVE)
-        for j, value in enumerate(scenario.start[spec.name].tolist())
-        if value in spec.domain.limits and scenario.model.free[spec.name][j]
+        f"The {slot_title(scenario, (spec.name, at))} starts at {value:g}, which EM can "
+        "never leave."
+        for spec in scenario.model.specs
+        if spec.domain in (Domain.PROBABILITY, Domain.NOT_NEGATIVE) or spec.name == "transition"
+        for at, value in enumerate(scenario.start[spec.name].ravel().tolist())
+        if value in spec.domain.limits and not is_pinned(scenario, (spec.name, at))
+        if scenario.k > 1 or not spec.cell
     ]
 
 

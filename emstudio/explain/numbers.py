@@ -1,8 +1,11 @@
 """Numbers as people read them."""
 
-from math import exp, floor, inf, isfinite, log, log10
+from math import exp, floor, inf, isfinite, isnan, log, log10
 
-from emstudio.models.parameters import Domain, ParameterSpec
+from emstudio.models.families import FAMILIES
+from emstudio.models.parameters import Domain, Parameters, Slot, value_at
+from emstudio.models.protocol import spec_of
+from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Scenario
 
 MINUS = "−"
@@ -60,22 +63,23 @@ def likelihood(value: float) -> str:
     return fixed(value, likelihood_decimals(value))
 
 
-def data_decimals(scenario: Scenario) -> int:
+def data_decimals(scenario: Scenario, column: int = 0) -> int:
     """Enough for four digits of the data's spread."""
-    return 3 - magnitude(scenario.data.sample.spread)
+    return 3 - magnitude(scenario.data.sample.columns[column].spread)
 
 
-def parameter_decimals(scenario: Scenario, spec: ParameterSpec, value: float) -> int:
+def parameter_decimals(scenario: Scenario, spec: ParameterSpec, value: float, at: int = 0) -> int:
+    """`at` is the value's place in the flattened parameter."""
     if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return PROBABILITY_DECIMALS if value >= 1e-4 or value == 0 else 1 - magnitude(value)
     if not spec.in_data_units:
         return 3 - magnitude(value)
-    usual = data_decimals(scenario)
+    usual = data_decimals(scenario, column := at % spec.width)
     if spec.domain is Domain.POSITIVE:
         usual = max(usual, 2 - magnitude(value))
     # A value far beyond the data needs no more digits than the data itself.
-    sample = scenario.data.sample
-    digits = max(magnitude(sample.distinct[len(sample.distinct) // 2]) + data_decimals(scenario), 5)
+    distinct = scenario.data.sample.columns[column].distinct
+    digits = max(magnitude(distinct[len(distinct) // 2]) + data_decimals(scenario, column), 5)
     return min(usual, min(digits + 1, 14) - magnitude(value))
 
 
@@ -83,10 +87,18 @@ def parameter(scenario: Scenario, spec: ParameterSpec, value: float) -> str:
     return fixed(value, parameter_decimals(scenario, spec, value))
 
 
-def observed(scenario: Scenario, value: float) -> str:
+def at_slot(scenario: Scenario, theta: Parameters, slot: Slot) -> str:
+    spec, value = spec_of(scenario.model, slot[0]), value_at(theta, slot)
+    is_nought = value == 0 and spec.domain is Domain.COVARIANCE
+    return "0" if is_nought else fixed(value, parameter_decimals(scenario, spec, value, slot[1]))
+
+
+def observed(scenario: Scenario, value: float, column: int = 0) -> str:
     """An observation. A whole number is given no decimals."""
-    decimals = min(data_decimals(scenario), 14 - magnitude(value))
-    if scenario.family.lowest == 0:
+    if isnan(value):
+        return "missing"
+    decimals = min(data_decimals(scenario, column), 14 - magnitude(value))
+    if scenario.family.name in FAMILIES and FAMILIES[scenario.family.name].lowest == 0:
         decimals = max(decimals, 2 - magnitude(value))
     return fixed(value, 0 if value.is_integer() and abs(value) < 1e15 else decimals)
 

@@ -10,12 +10,15 @@ from emstudio.data.cells import parse_number
 from emstudio.errors import InputError
 from emstudio.explain import bayes, markup, numbers
 from emstudio.explain.arithmetic import Names, work_out
-from emstudio.explain.axes import slot_title
 from emstudio.explain.families import TELLINGS
 from emstudio.explain.families.base import Refit
+from emstudio.explain.layout import slot_title
 from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.stories import story_of
 from emstudio.explain.updates import explain_update, nouns
-from emstudio.models.parameters import Array, Domain, Parameters, ParameterSpec, Slot
+from emstudio.models.mixture import Mixture
+from emstudio.models.parameters import Array, Domain, Parameters, Slot
+from emstudio.models.specs import ParameterSpec
 
 MOST_ROWS = 12
 SHARE_SLACK = 0.002
@@ -47,7 +50,8 @@ class Verdict:
 
 
 def is_small(snapshot: Snapshot) -> bool:
-    return len(snapshot.scenario.data.sample) <= MOST_ROWS
+    scenario = snapshot.scenario
+    return story_of(scenario).can_be_practised and len(scenario.data.sample) <= MOST_ROWS
 
 
 def next_half_step(snapshot: Snapshot) -> Snapshot:
@@ -163,12 +167,16 @@ def _of_e_step(after: Snapshot) -> list[Question]:
 
 def _of_m_step(after: Snapshot) -> list[Question]:
     scenario, old, new = after.scenario, after.before.parameters, after.state.parameters
-    model, sample, telling = scenario.model, scenario.data.sample, TELLINGS[scenario.family.name]
+    model, sample, telling = (
+        scenario.model_as(Mixture),
+        scenario.data.sample,
+        TELLINGS[scenario.family.name],
+    )
     r, stats = model.assign(sample, old)[0], after.before.expectation.statistics
     many = scenario.words.observation.many
 
     def refitted(shares: Array) -> Parameters:
-        summary = scenario.family.summarise(sample, sample.counted(shares))
+        summary = model.statistics_given(shares)
         return model.m_step(summary, old).parameters
 
     fair = [new, refitted(r.round(2)), refitted(r.round(3))]

@@ -3,22 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from emstudio.errors import InputError, require_choice
-from emstudio.explain import bayes, numbers
+from emstudio.experiments.more_data import has_usable_truth
+from emstudio.explain import numbers
 from emstudio.explain.arithmetic import Names, Quantity
-from emstudio.explain.families import TELLINGS
-from emstudio.explain.families.base import SUM_DIGITS
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.parameters import Parameters, ParameterSpec, Progress
+from emstudio.explain.stories import story_of
+from emstudio.explain.stories.base import Entry
+from emstudio.models.parameters import Parameters, Progress
 from emstudio.models.protocol import bic
+from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.lesson import END, FURTHEST_POSITION
 
-Entry = tuple[tuple[int, ...], Callable[..., Any], Callable[[float], str]]
-"""How far each index goes, the value at indices counted from 0, and how it is written."""
 ELSEWHERE = ("true", "labelled")
 
 
@@ -36,7 +35,8 @@ class Quantities(Names):
     def look_up(self, name: str, indices: list[float]) -> Quantity:
         entries = self._parameters()
         if not self.source:
-            entries |= self._of_the_run() | _of_a_mixture(self.snapshot)
+            entries |= self._of_the_run() | _of_the_data(self.snapshot)
+            entries |= story_of(self.snapshot.scenario).quantities(self.snapshot)
         require_choice("name", name, entries)
         sizes, read, write = entries[name]
         if len(indices) != len(sizes) or not all(
@@ -45,7 +45,11 @@ class Quantities(Names):
         ):
             ranges = ", ".join(f"1 to {size}" for size in sizes)
             raise InputError(f"Write {name}[{ranges}]." if sizes else f"{name} takes no index.")
-        value = float(read(*(int(index) - 1 for index in indices)))
+        at = tuple(int(index) - 1 for index in indices)
+        value = float(read(*at))
+        if name in self._theta():
+            slot = name, int(np.ravel_multi_index(at, sizes)) if at else 0
+            return Quantity(value, numbers.at_slot(self.snapshot.scenario, self._theta(), slot))
         return Quantity(value, write(value))
 
     def shifted(self, shift: str, arguments: list[float]) -> "Quantities":
@@ -68,7 +72,7 @@ class Quantities(Names):
             spec.name: (
                 scenario.start[spec.name].shape,
                 partial(read, spec),
-                partial(numbers.parameter, scenario, spec),
+                numbers.significant,
             )
             for spec in scenario.model.specs
         }
@@ -77,10 +81,10 @@ class Quantities(Names):
         snapshot = self.snapshot
         if not self.source:
             return snapshot.state.parameters
-        if self.source == "labelled" and snapshot.comparison:
+        if self.source == "labelled" and snapshot.comparison and snapshot.comparison.from_labels:
             return snapshot.comparison.from_labels
         truth = snapshot.scenario.truth
-        if self.source == "true" and truth and len(truth["weight"]) >= snapshot.scenario.k:
+        if self.source == "true" and truth and has_usable_truth(snapshot.scenario):
             return truth
         raise InputError(f"This scenario has no {self.source} values.")
 
@@ -126,37 +130,23 @@ def moved_to(snapshot: Snapshot, position: int | str, progress: Progress) -> Sna
     return replace(snapshot, position=position)
 
 
-def _of_a_mixture(snapshot: Snapshot) -> dict[str, Entry]:
-    """Responsibilities and their sums are those on screen: of the latest E-step."""
-    scenario, stats = snapshot.scenario, snapshot.before.expectation.statistics
-    sample, k = scenario.data.sample, scenario.k
-    rows, statistics = len(sample), TELLINGS[scenario.family.name].statistics
-    observed = partial(numbers.observed, scenario)
-    summed = partial(numbers.significant, digits=SUM_DIGITS)
-
-    def steps(row: int) -> bayes.Steps:
-        return bayes.work_out(scenario, sample[row : row + 1], snapshot.before.parameters)
+def _of_the_data(snapshot: Snapshot) -> dict[str, Entry]:
+    scenario, sample = snapshot.scenario, snapshot.scenario.data.sample
+    rows, across = (len(sample),), sample.values.shape[1:]
 
     def accuracy() -> float:
-        if snapshot.comparison is None:
+        if not (snapshot.comparison and snapshot.comparison.match):
             raise InputError("This scenario has no true labels.")
         return snapshot.comparison.match.accuracy
 
+    def moment(column: int = 0, *, which: int) -> float:
+        return sample.columns[column].mean_and_sd()[which]
+
     return {
-        "x": ((rows,), lambda i: sample.values[i], observed),
-        "trials": ((rows,), lambda i: sample.tries[i], numbers.whole),
-        "count": ((rows,), lambda i: sample.row_counts()[i], numbers.whole),
-        "data_mean": ((), lambda: sample.mean_and_sd()[0], numbers.significant),
-        "data_sd": ((), lambda: sample.mean_and_sd()[1], numbers.significant),
-        "f": ((rows, k), lambda i, j: np.exp(steps(i).log_density[j, 0]), numbers.significant),
-        "joint": ((rows, k), lambda i, j: np.exp(steps(i).log_joint[j, 0]), numbers.significant),
-        "px": ((rows,), lambda i: np.exp(steps(i).log_total[0]), numbers.significant),
-        "r": ((rows, k), lambda i, j: steps(i).assigned[j, 0], numbers.share),
-        "held": ((k,), lambda j: stats.count[j], summed),
-        "total": (
-            (len(statistics), k),
-            lambda at, j: statistics[at].total(stats, snapshot.state.parameters)[j],
-            summed,
-        ),
+        "x": (sample.values.shape, sample.values.item, partial(numbers.observed, scenario)),
+        "trials": (rows, lambda i: sample.tries[i], numbers.whole),
+        "count": (rows, lambda i: sample.row_counts()[i], numbers.whole),
+        "data_mean": (across, partial(moment, which=0), numbers.significant),
+        "data_sd": (across, partial(moment, which=1), numbers.significant),
         "accuracy": ((), accuracy, lambda share: f"{share:.1%}"),
     }

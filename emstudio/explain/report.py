@@ -6,8 +6,10 @@ from emstudio.engine.run import history_of
 from emstudio.engine.state import State, Status
 from emstudio.experiments.search import rivals_of
 from emstudio.explain import findings, notes, numbers
+from emstudio.explain.layout import is_pinned, layout_for
+from emstudio.explain.stories import story_of
 from emstudio.explain.truth import match_labels
-from emstudio.models.parameters import Parameters
+from emstudio.models.parameters import Parameters, Slot
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 
 
@@ -43,17 +45,18 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
 def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     scenario, states = scenario_of(run), _states(run)
     model, last = scenario.model, states[-1]
-    table = [["", *(f"{spec.name} " for spec in model.specs)]]
-    for j, name in enumerate(scenario.names):
-        cells = (
-            _plain(numbers.parameter(scenario, spec, last.parameters[spec.name][j]))
-            + (" " if model.free[spec.name][j] else "*")
-            for spec in model.specs
-        )
-        table.append([name, *cells])
+    layout = layout_for(scenario)
+
+    def cell(slot: Slot | None) -> str:
+        text = _plain(numbers.at_slot(scenario, last.parameters, slot)) if slot else ""
+        return text + ("*" if slot and is_pinned(scenario, slot) else " ")
+
+    table = [["", *(f"{it} " for it in layout.owners)]]
+    table += [[f"{group.title} ", *map(cell, group.slots)] for group in layout.groups]
+    table = table if layout.is_tall else [[*line] for line in zip(*table, strict=True)]
     lines = [
         f"{scenario.title}: {scenario.words.observation.counted(model.n)}, "
-        f"{scenario.family.title} mixture, K = {scenario.k}" + ", hard assignment" * scenario.hard,
+        + story_of(scenario).title(scenario),
         "",
         *_aligned(table),
         *(["* fixed"] if scenario.pins else []),
@@ -74,11 +77,15 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         lines += ["", f"Accuracy        {match.accuracy:.1%}"]
         lines += _aligned([["True label", *scenario.names], *confusion])
     if responsibilities:
+        names = [
+            it.removeprefix("responsibility of ")
+            for it in story_of(scenario).belief_names(scenario)
+        ]
         rows = (
             [scenario.data.sample.place(row), *(f"{share:.4f}" for share in shares)]
             for row, shares in enumerate(model.posterior(last.parameters))
         )
-        lines += ["", *_aligned([["Responsibilities", *scenario.names], *rows])]
+        lines += ["", *_aligned([["Responsibilities", *names], *rows])]
     return "\n".join(lines)
 
 

@@ -58,7 +58,7 @@ class Scale:
 
     def ticks(self, most: float) -> list[tuple[float, str]]:
         if self.marks:
-            return list(self.marks[:: 1 + (len(self.marks) > 2 * most)])
+            return list(self.marks[:: 1 + (len(self.marks) > max(2 * most, 4))])
         step = round_up(self.span / max(most, 2))
         if self.whole:
             step = max(step, 1)

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.layout import Layout, layout_for
 from emstudio.explain.truth import Comparison, compare
+from emstudio.models.mixture import Mixture
 from emstudio.models.parameters import Array, Parameters, blend
 from emstudio.scenarios.scenario import Scenario
 
@@ -19,9 +22,8 @@ class Picture:
 
     theta: Parameters
     bars: Array
-    """Each bar's height by component, of shape (K, bars)."""
     dots: Array
-    """Responsibilities, of shape (K, dots)."""
+    """What the latest E-step believes. Each chart says what these two hold."""
     colour: float
     """0 while the data is grey, 1 once it has been shared out."""
     position: float
@@ -70,27 +72,32 @@ class Snapshot:
         return self.history.states[max(self.iteration - 1, 0)]
 
     @property
+    def last_statistics(self) -> Any:
+        """Those that the latest M-step used; before any, those that the first will."""
+        return self.history.states[max(self.state.iteration - 1, 0)].expectation.statistics
+
+    @property
     def has_ended(self) -> bool:
         return self.state.status is not Status.RUNNING
 
     def shares_of(self, row: int) -> Array:
-        """One observation's responsibilities, as `picture` would have them."""
+        """In a mixture, one observation's responsibilities, as `picture` would have them."""
         if self.position == 0:
             return np.full(self.scenario.k, 0.5)
         one = self.chart.sample[row : row + 1]
-        return self.scenario.model.assign(one, self.before.parameters)[0][:, 0]
+        return self.scenario.model_as(Mixture).assign(one, self.before.parameters)[0][:, 0]
 
     @cached_property
     def comparison(self) -> Comparison | None:
-        """With the true labels, where the data has them."""
+        """With the true labels or parameters, where there are any."""
         return compare(self.scenario, self.before.parameters)
 
     @cached_property
     def picture(self) -> Picture:
-        chart, model = self.chart, self.scenario.model
-        bars = chart.split_bars(model.assign(chart.stand_ins, self.before.parameters)[0])
-        if self.position == 0:
-            undecided = np.full((model.k, len(chart.dots)), 0.5)
-            return Picture(self.state.parameters, bars, undecided, 0, 0)
-        dots = model.assign(chart.dots, self.before.parameters)[0]
-        return Picture(self.state.parameters, bars, dots, 1, self.position)
+        bars, dots = self.chart.shares(self.scenario, self.before.parameters)
+        dots = dots if self.position else self.chart.undecided(dots)
+        return Picture(self.state.parameters, bars, dots, min(self.position, 1), self.position)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_for(self.scenario, self.chart.columns)

@@ -4,17 +4,20 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from emstudio.engine.run import history_of
-from emstudio.engine.starts import read_pins
 from emstudio.errors import InputError, located, require_choice, require_whole
-from emstudio.explain import bayes, markup, numbers, tex
+from emstudio.explain import markup, numbers, tex
 from emstudio.explain.arithmetic import work_out
 from emstudio.explain.axes import free_slots
 from emstudio.explain.card import NO_FOCUS, Focus
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts import chart_for
 from emstudio.explain.help_pages import topics
 from emstudio.explain.quantities import Quantities, moved_to
 from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.stories import story_of
+from emstudio.explain.stories.base import FINDERS
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.lesson import Page
 from emstudio.scenarios.options import Options, with_options
@@ -48,7 +51,7 @@ class Stop:
 def tour_of(lesson: Lesson, progress: Progress) -> list[Stop]:
     """Raises InputError with a line for each page that has a mistake."""
     base = replace(lesson.scenario, lesson=lesson)
-    chart = Chart(base.family, base.data.sample)
+    chart = None
     runs: dict[str, ScenarioRun] = {}
     stops: list[Stop] = []
     mistakes = []
@@ -62,6 +65,7 @@ def tour_of(lesson: Lesson, progress: Progress) -> list[Stop]:
             if page.compare and not others:
                 raise InputError("compare needs an earlier page with another start or model.")
             ghost = tuple(others[-1:] if page.compare else ())
+            chart = chart_for(scenario_of(run), chart)
             start = Snapshot(scenario_of(run), history_of(run), chart, 0, ghost)
             stops += _stops_of(number, page, run, start, progress)
         except InputError as error:
@@ -77,8 +81,12 @@ def _stops_of(
     number: int, page: Page, run: ScenarioRun, start: Snapshot, progress: Progress
 ) -> Iterator[Stop]:
     snapshot, scenario = moved_to(start, page.position, progress), start.scenario
-    if page.truth and scenario.data.labels is None:
-        raise InputError("truth needs a column of true labels in [model].")
+    if page.truth and snapshot.comparison is None:
+        raise InputError("truth needs a column of true labels in [model], or a [truth].")
+    for overlay in page.show:
+        require_choice("thing to show", overlay, snapshot.chart.overlays)
+    if page.experiment:
+        require_choice("experiment", page.experiment, story_of(scenario).experiments)
     with located("select"):
         focus = _focus(snapshot, page.select)
     with located("plot"):
@@ -103,7 +111,7 @@ def _stops_of(
 def filled_in(text: str, names: Quantities) -> str:
     """With each `sum` replaced by its value, and the components' names in their colours."""
     in_formula, scenario = False, names.snapshot.scenario
-    spaced = {" ".join(it.split()): j for j, it in enumerate(scenario.names) if it.strip()}
+    spaced = {" ".join(it.split()): j for j, it in enumerate(scenario.names) if len(it.strip()) > 1}
     called = (r"\s+".join(map(re.escape, it.split())) for it in sorted(spaced, key=len)[::-1])
     marks = re.compile("|".join([_MARKS, *(rf"\b{it}\b" for it in called)]), re.DOTALL)
 
@@ -146,10 +154,10 @@ def _focus(snapshot: Snapshot, select: int | str | None) -> Focus:
         return NO_FOCUS
     if isinstance(select, int):
         return Focus(row=require_whole("The row", select, 1, len(scenario.data.sample)) - 1)
-    if select in bayes.FINDERS:
-        return Focus(row=bayes.FINDERS[select](snapshot))
-    if ":" not in select:
-        raise InputError(f"Give a row's number, NAME:2, or one of: {', '.join(bayes.FINDERS)}.")
+    if select in FINDERS:
+        return Focus(row=story_of(scenario).find(snapshot, select))
+    if select.partition(":")[0] not in scenario.start:
+        raise InputError(f"Give a row's number, NAME:2, or one of: {', '.join(FINDERS)}.")
     return Focus(slot=_slot(scenario, select))
 
 
@@ -159,10 +167,24 @@ def _plotted(scenario: Scenario, page: Page) -> tuple[Slot, ...]:
         raise InputError("Name one value, or two different ones.")
     free = free_slots(scenario.model)
     if page.view in ("bound", "landscape") and not set(slots) <= set(free):
-        offered = ", ".join(f"{name}:{j + 1}" for name, j in free)
+        offered = ", ".join(_written_slot(scenario, slot) for slot in free[:12])
         raise InputError(f"This view can plot only: {offered or 'free values'}.")
     return slots
 
 
 def _slot(scenario: Scenario, text: str) -> Slot:
-    return min(read_pins([text], scenario.model.specs, scenario.k))
+    """NAME:2:1 has an index for each axis. Those left out are 1."""
+    name, *given = text.split(":")
+    require_choice("parameter", name, scenario.start)
+    shape = scenario.start[name].shape
+    indices = [*given, *"1" * (len(shape) - len(given))]
+    if len(indices) > len(shape) or not all(
+        index in map(str, range(1, size + 1)) for index, size in zip(indices, shape, strict=True)
+    ):
+        raise InputError(f"Write {name}{''.join(f':1 to {size}' for size in shape)}, not {text!r}.")
+    return name, int(np.ravel_multi_index([int(it) - 1 for it in indices], shape)) if shape else 0
+
+
+def _written_slot(scenario: Scenario, slot: Slot) -> str:
+    indices = np.unravel_index(slot[1], scenario.start[slot[0]].shape)
+    return ":".join([slot[0], *(str(it + 1) for it in indices)])

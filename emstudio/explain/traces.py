@@ -10,7 +10,8 @@ from emstudio.engine.state import State
 from emstudio.experiments.outcome import Outcome
 from emstudio.explain.scale import Scale, around
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.parameters import Array, Domain, ParameterSpec
+from emstudio.models.parameters import Array, Domain, Slot, value_at
+from emstudio.models.protocol import spec_of
 
 MOST_POINTS = 300
 
@@ -68,22 +69,25 @@ def likelihood_scale(trace: Trace, bound: Trace, ghost: Trace | None) -> Scale:
     return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
 
 
-def parameter_trace(snapshot: Snapshot, spec: ParameterSpec) -> Trace:
-    """`y` has shape (K, points)."""
+def parameter_trace(snapshot: Snapshot, slots: Sequence[Slot]) -> Trace:
+    """`y` has shape (slots, points)."""
     states = _states(snapshot)
-    return Trace(_iterations(states), np.array([state.parameters[spec.name] for state in states]).T)
+    values = [[value_at(state.parameters, slot) for state in states] for slot in slots]
+    return Trace(_iterations(states), np.array(values))
 
 
-def parameter_scale(snapshot: Snapshot, spec: ParameterSpec, trace: Trace, also: Array) -> Scale:
+def parameter_scale(snapshot: Snapshot, slots: Sequence[Slot], trace: Trace, also: Array) -> Scale:
     """`also` holds other values that must be in sight."""
-    if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
+    model = snapshot.scenario.model
+    domain = spec_of(model, slots[0][0]).domain_at(slots[0][1])
+    if domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return Scale(0, 1).padded(0.06, 0.06)
-    start = trace.y[:, 0]
-    unit = snapshot.scenario.model.units(snapshot.scenario.start)[spec.name].max()
+    start, units = trace.y[:, 0], model.units(snapshot.scenario.start)
+    unit = max(value_at(units, slot) for slot in slots)
     scale = around(start.min(), start.max(), unit).padded(0.2, 0.2)
     everything = np.append(trace.y, also)
     scale = scale.grown_to_hold(everything.min(), everything.max())
-    return Scale(max(scale.low, spec.domain.limits[0]), scale.high).padded(0.05, 0.05)
+    return Scale(max(scale.low, domain.limits[0]), scale.high).padded(0.05, 0.05)
 
 
 def on_log_scale(iterations: Array) -> Array:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from emstudio.explain import markup, numbers
-from emstudio.models.parameters import Array, Parameters, Rows
+from emstudio.explain.layout import Layout, by_interest, is_pinned
+from emstudio.models.parameters import Array, Domain, Parameters, Rows, Slot, value_at
+from emstudio.models.protocol import Labelling, spec_of
 from emstudio.scenarios.scenario import UNLABELLED, Labels, Scenario
 
 UNKNOWN = "–"
@@ -36,18 +38,34 @@ class Match:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    match: Match
-    from_labels: Parameters
+    match: Match | None
+    """None for a model without labels."""
+    from_labels: Parameters | None
     """One M-step with the true labels as the responsibilities."""
+
+    def true_value(self, scenario: Scenario, slot: Slot) -> float | None:
+        """That of the label with which the slot's component is paired."""
+        if scenario.truth is None or self.match is None:
+            return value_at(scenario.truth, slot) if scenario.truth else None
+        spec = spec_of(scenario.model, slot[0])
+        at = [int(it) for it in np.unravel_index(slot[1], spec.shape(scenario.k))]
+        paired = len(at) if spec.domain is Domain.SIMPLEX else 1
+        if not set(at[:paired]) <= self.match.label_of.keys():
+            return None
+        return float(
+            scenario.truth[spec.name][*(self.match.label_of[j] for j in at[:paired]), *at[paired:]]
+        )
 
 
 def match_labels(scenario: Scenario, theta: Parameters) -> Match | None:
+    labels, k, model = scenario.data.labels, scenario.k, scenario.model
+    if not (
+        labels and isinstance(model, Labelling) and (known := labels.codes != UNLABELLED).any()
+    ):
+        return None
     from scipy.optimize import linear_sum_assignment  # slow to import
 
-    labels, k = scenario.data.labels, scenario.k
-    if labels is None or not (known := labels.codes != UNLABELLED).any():
-        return None
-    likeliest = np.concatenate([r.argmax(axis=0) for r in scenario.model.posterior_blocks(theta)])
+    likeliest = model.likeliest(theta)
     cells = (labels.codes * k + likeliest)[known]
     counts = scenario.data.sample.row_counts()[known]
     confusion = np.bincount(cells, counts, len(labels.names) * k).astype(int).reshape(-1, k)
@@ -67,50 +85,79 @@ def _pinned_to_truth(scenario: Scenario, theta: Parameters) -> Array | float:
     truth, free = scenario.truth, scenario.model.free
     if truth is None:
         return 0.0
-    same = (np.isclose(truth[name][:, None], theta[name], atol=0) & ~free[name] for name in truth)
+    same = (
+        np.isclose(true[:, None], theta[name], atol=0)
+        .reshape(len(true), scenario.k, -1)
+        .all(axis=2)
+        & ~free[name]
+        for name, true in truth.items()
+        if name != "transition"  # whose columns are in the order that is being sought
+    )
     return np.sum(list(same), axis=0, dtype=float)
 
 
 def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
-    match = match_labels(scenario, theta)
+    match, model = match_labels(scenario, theta), scenario.model
+    if not isinstance(model, Labelling):
+        return Comparison(None, None) if scenario.truth else None
     if match is None:
         return None
     sample = scenario.data.sample
     r = np.zeros((scenario.k, len(sample)))
     for j, code in match.label_of.items():
         r[j] = match.labels.codes == code
-    statistics = scenario.family.summarise(sample, sample.counted(r))
+    statistics = model.statistics_given(r)
     fitted = dict(scenario.model.m_step(statistics, theta).parameters)
-    if scenario.model.free["weight"].all():  # labels with no component still count in the whole
+    if (
+        "weight" in fitted and scenario.model.free["weight"].all()
+    ):  # labels with no component still count in the whole
         fitted["weight"] = statistics.count / match.confusion.sum()
     return Comparison(match, fitted)
 
 
-def estimates_table(scenario: Scenario, theta: Parameters, comparison: Comparison) -> str:
-    match, truth = comparison.match, scenario.truth
-    model = scenario.model
-    estimated = [spec for spec in model.specs if model.free[spec.name].any()]
-    rows = [[""], [""], ["**EM, without labels**"], ["With the labels known"], ["True value"]]
-    for j in range(scenario.k):
-        code = match.label_of.get(j)
-        seen = code is not None and match.confusion[code].any()
-        for at, spec in enumerate(estimated or model.specs):
+def estimates_table(
+    scenario: Scenario, theta: Parameters, comparison: Comparison, layout: Layout
+) -> str:
+    match, labelled = comparison.match, comparison.from_labels
+    free = [
+        it for it in layout.groups if not all(is_pinned(scenario, s) for s in it.filled.values())
+    ]
+    groups = free or [*layout.groups]
+    if match and layout.is_tall:  # there is room for no more
+        groups = by_interest(scenario, layout)[:2]
+    rows = [
+        [""],
+        [""],
+        ["**EM, without labels**" if match else "**EM**"],
+        ["With the labels known"],
+        ["True value"],
+    ]
+    for j, owner in enumerate(layout.owners):
+        seen = (
+            match is not None and j in match.label_of and match.confusion[match.label_of[j]].any()
+        )
+        heading = (
+            markup.column_name(scenario, j) if match else markup.tinted(markup.plain(owner), j)
+        )
+        for group in (it for it in groups if j in it.filled):
+            slot = group.filled[j]
+            spec = spec_of(scenario.model, slot[0])
             values = (
-                theta[spec.name][j],
-                comparison.from_labels[spec.name][j] if seen else None,
-                truth[spec.name][code] if truth and code is not None else None,
+                value_at(theta, slot),
+                value_at(labelled, slot) if labelled and seen else None,
+                comparison.true_value(scenario, slot),
             )
             texts = (
-                UNKNOWN if it is None else numbers.parameter(scenario, spec, it) for it in values
+                UNKNOWN
+                if it is None
+                else numbers.fixed(it, numbers.parameter_decimals(scenario, spec, it, slot[1]))
+                for it in values
             )
-            cells = [
-                "" if at else markup.column_name(scenario, j),
-                markup.tinted(spec.name, j),
-                *texts,
-            ]
+            cells = [heading, markup.tinted(markup.plain(group.title), j), *texts]
             for row, cell in zip(rows, cells, strict=True):
                 row.append(cell)
-    return markup.table(rows if truth else rows[:-1])
+            heading = ""
+    return markup.table(rows[:3] + rows[3:4] * bool(match) + rows[4:] * bool(scenario.truth))
 
 
 def confusion_table(scenario: Scenario, match: Match) -> str:

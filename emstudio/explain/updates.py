@@ -1,6 +1,7 @@
 """Where a parameter's value came from: its update, with the numbers put in."""
 
 from dataclasses import astuple, dataclass
+from typing import Any
 
 from emstudio.explain import markup, numbers
 from emstudio.explain.families import TELLINGS
@@ -10,6 +11,8 @@ from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Slot
 from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios.scenario import Scenario
+
+FIXED = "It is fixed, so no M-step changes it."
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,10 @@ def nouns(scenario: Scenario) -> dict[str, str]:
     }
 
 
-def explain_update(snapshot: Snapshot, slot: Slot) -> Explained:
-    """By the latest M-step. Before the first, the rule alone."""
+def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explained:
+    """Of a weight, or of a one-column family. `stats` replaces the model's own."""
     scenario, state, (name, j) = snapshot.scenario, snapshot.state, slot
-    stats = snapshot.history.states[max(state.iteration - 1, 0)].expectation.statistics
+    stats = snapshot.last_statistics if stats is None else stats
     refit = Refit(scenario, j, stats, state.parameters)
     telling = TELLINGS[scenario.family.name]
     letter = telling.symbols.get(name, r"\pi")
@@ -88,7 +91,7 @@ def _key(refit: Refit, formula: str) -> str:
 
 def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
     if not refit.is_free(name):
-        return "It is fixed, so no M-step changes it."
+        return FIXED
     if name != "weight":
         return "With no share of the data, it stays as it was." * (Trouble.EMPTY in troubles)
     free = refit.scenario.model.free["weight"]

@@ -1,4 +1,4 @@
-"""How one column of data is laid out in the plots. Made once, so that the axes hold still."""
+"""How one column of data is laid out in the plots."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from emstudio.explain.charts.base import Chart
 from emstudio.explain.numbers import magnitude
 from emstudio.explain.scale import Scale, around
+from emstudio.models.blueprint import Blueprint
 from emstudio.models.centres import quantiles
-from emstudio.models.families.base import CountFamily, Family
+from emstudio.models.families.base import ColumnFamily, CountFamily
+from emstudio.models.mixture import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Scenario
 
 MOST_BARS = 60
 MOST_DOTS = 2000
@@ -32,20 +36,24 @@ class Curves:
     """Weight × density, or × probability for counts. Shape (K, len(x))."""
 
 
-class Chart:
-    def __init__(self, family: Family[Any], sample: Sample, like: "Chart | None" = None) -> None:
+class ColumnChart(Chart):
+    family: ColumnFamily[Any]
+
+    def __init__(self, family: Blueprint, sample: Sample, like: Chart | None = None) -> None:
         """It keeps the bars of `like` if it can, so that adding a point does not move them."""
-        self.family, self.sample = family, sample
+        super().__init__(family, sample)
+        self.overlays = () if isinstance(family, CountFamily) else ("kernel",)
+        like = like if isinstance(like, ColumnChart) else None
         self.is_counts = isinstance(family, CountFamily)
         trials = sample.trials
         self.is_proportions = trials is not None and bool(np.ptp(trials))
         """Counts out of different numbers of trials can only be compared as proportions."""
         self.stretch = 1.0 if trials is None or self.is_proportions else float(trials[0])
         """From the family's `locations` to the axis."""
-        self.x = family.locations(sample) if self.is_proportions else sample.values
+        self.x = self.family.locations(sample) if self.is_proportions else sample.values
         self.order = np.argsort(self.x)
         ordered = self.x[self.order]
-        shown = _without_far_values(ordered) if sample.counts is None else ordered
+        shown = without_far_values(ordered) if sample.counts is None else ordered
         self.edges: Array
         self.scale: Scale
         alike = like and like.kind == self.kind
@@ -62,11 +70,11 @@ class Chart:
         self.bars = np.diff(ranks[rows]) / (sample.n * (1 if self.is_counts else self.bar_width))
         self.off_axis = sample.n - int(ranks[rows[-1]] - ranks[rows[0]])
         self.rows_on_axis = int(rows[-1] - rows[0])
-        self.dot_rows = self.order[_spaced(rows[0], rows[-1], MOST_DOTS)]
+        self.dot_rows = self.order[spaced(rows[0], rows[-1], MOST_DOTS)]
         self.dots = sample[self.dot_rows]
         self.dot_x = self.x[self.dot_rows] + self._dodge()
         stand_ins = [
-            self.order[np.searchsorted(ranks, _spaced(first, last, MOST_PER_BAR), "right") - 1]
+            self.order[np.searchsorted(ranks, spaced(first, last, MOST_PER_BAR), "right") - 1]
             for first, last in pairwise(ranks[rows])
         ]
         self.stand_ins = sample[np.concatenate(stand_ins)]
@@ -75,6 +83,19 @@ class Chart:
     @property
     def kind(self) -> object:
         return self.family, self.stretch, self.is_proportions
+
+    def shares(self, scenario: Scenario, theta: Parameters) -> tuple[Array, Array]:
+        """Each bar's height by component, and the dots' responsibilities."""
+        model = scenario.model_as(Mixture)
+        return self.split_bars(model.assign(self.stand_ins, theta)[0]), model.assign(
+            self.dots, theta
+        )[0]
+
+    def undecided(self, dots: Array) -> Array:
+        return np.full_like(dots, 0.5)
+
+    def scale_of(self, column: int) -> Scale:
+        return self.scale
 
     def nearest_row(self, x: float) -> int:
         at = int(np.searchsorted(self.x, x, sorter=self.order))
@@ -92,14 +113,14 @@ class Chart:
         if self.sample.trials is None:
             value = max(x, self.family.lowest + self.scale.span / 500)
             return round(value, 3 - magnitude(self.scale.span)), None
-        trials = float(np.quantile(self.dots.tries, 0.5, method="lower"))
+        trials = float(self.dots.usual_trials)
         return float(np.clip(round(x / self.stretch * trials), 0, trials)), trials
 
-    def least_explained(self, theta: Parameters) -> float:
+    def room_for_a_component(self, scenario: Scenario, theta: Parameters) -> float:
         """Where the bars stand highest above the mixture."""
         curves = self.curves(theta)
         fitted = np.interp(self.middles, curves.x, curves.heights.sum(axis=0))
-        return float(self.middles[(self.bars - fitted).argmax()])
+        return self.location(self.middles[(self.bars - fitted).argmax()])
 
     def location(self, x: float) -> float:
         """A place on the axis, kept within the data, on the scale of the family's `locations`."""
@@ -210,7 +231,7 @@ class Chart:
         return (np.arange(len(x)) - first[tie] - (size[tie] - 1) / 2) * gap[tie]
 
 
-def _without_far_values(ordered: Array) -> Array:
+def without_far_values(ordered: Array) -> Array:
     spare = ceil(len(ordered) / 100)
     if len(ordered) < 20 or (bulk := ordered[-1 - spare] - ordered[spare]) == 0:
         return ordered
@@ -218,7 +239,7 @@ def _without_far_values(ordered: Array) -> Array:
     return ordered[slice(*np.searchsorted(ordered, fences))]
 
 
-def _spaced(first: int, last: int, most: int) -> Rows:
+def spaced(first: int, last: int, most: int) -> Rows:
     size = last - first
     taken = min(size, most)
     return first + (2 * np.arange(taken) + 1) * size // max(2 * taken, 1)

@@ -28,6 +28,8 @@ class Statistic:
     """From the E-step's statistics and the new parameters, with no pass over the rows."""
     needs_update: bool = False
     """It cannot be filled in before the M-step."""
+    at: int = 0
+    """Which of a component's values of `gives` is shown."""
 
 
 @dataclass(frozen=True)

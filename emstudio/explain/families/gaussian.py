@@ -49,7 +49,7 @@ class GaussianTelling(Telling):
                 fraction(refit.weighted("x_i"), refit.held),
                 fraction(refit.number(total, digits), refit.number(stats.count, digits)),
             )
-        if refit.scenario.family.specs[1].shared:
+        if refit.scenario.family.covariance == "tied":
             return _shared_sd(refit)
         squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
         total = SQUARES.total(stats, refit.theta)
@@ -64,7 +64,7 @@ class GaussianTelling(Telling):
         stats, j = refit.stats, refit.j
         if name == "mean":
             return slips_in_average(stats.count[j] * stats.mean[j], refit)
-        own = slice(None) if refit.scenario.family.specs[1].shared else j
+        own = slice(None) if refit.scenario.family.covariance == "tied" else j
         squares, stale = (SQUARES.total(stats, theta)[own].sum() for theta in (refit.theta, old))
         held = stats.count[own].sum()
         return {
