@@ -3,6 +3,7 @@
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.charts.base import OVERLAYS
 from emstudio.explain.landscape import NEAR_PEAK
 from emstudio.scenarios.lesson import VIEWS
 from emstudio.ui.subjects import PANELS
@@ -49,6 +50,10 @@ class Actions:
         self.add_observation = add("&Add an observation…", "Ins", "O")
         self.remove_observation = add("Remove the &selected observation", "Del", "Backspace")
 
+        self.edit_counts = add("Edit the c&ounts…", "Shift+O")
+        tip = "Drag to paint points, or with Shift to rub them out"
+        self.paint = add("Pa&int", "Shift+P", tip=tip, checkable=True)
+
         self.step_forward = add("Step &forward", "Right", name="step_forward")
         self.step_back = add("Step &back", "Left", name="step_back", tip="Back one half-step")
         self.e_step = add("&E-step", "E", name="e_step", tip="Share out the data")
@@ -72,6 +77,7 @@ class Actions:
         }
         self.nudge = add("&Nudge the components apart", "U")
         self.hard = add("&Hard assignment", "Shift+H", checkable=True)
+        self.k_means = add("As &k-means", "Shift+K", checkable=True)
         self.guard = add("&Guard against collapse", "Shift+G", checkable=True)
         self.revert = add("As first &opened")
 
@@ -114,7 +120,16 @@ class Actions:
             checkable=True,
         )
         self.near_peak.setIconText("Zoom to peak")
-        self.kernel_estimate = add("&Kernel density estimate", "K", checkable=True)
+        overlays = (
+            ("&Kernel density estimate", "K", "Kernel estimate"),
+            ("Density c&ontours", "D", "Contours"),
+            ("Sho&rtcuts beside EM", "S", "Compare"),
+            ("&Viterbi path", "V", "Viterbi path"),
+        )
+        self.overlays: dict[str, QAction] = {}
+        for name, (text, key, short) in zip(OVERLAYS, overlays, strict=True):
+            self.overlays[name] = add(text, key, tip=text.replace("&", ""), checkable=True)
+            self.overlays[name].setIconText(short)
         self.dark = add("&Dark theme", "Ctrl+D", checkable=True)
 
         self.reduce_motion = add("Reduce &motion", checkable=True)

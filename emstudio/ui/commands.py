@@ -6,10 +6,11 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain import bayes, practice
+from emstudio.explain import practice
 from emstudio.explain.card import Focus
-from emstudio.explain.snapshot import Snapshot
-from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.explain.stories import story_of
+from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.scenarios.edits import is_k_means
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.actions import Actions
 from emstudio.ui.attention import Attention
@@ -88,6 +89,8 @@ class Commands:
             a.nudge: editing.nudge,
             a.hard: editing.toggle_hard,
             a.guard: editing.toggle_guard,
+            a.k_means: editing.toggle_k_means,
+            a.edit_counts: editing.edit_counts,
             **{action: partial(editing.new_start, how) for how, action in a.starts.items()},
         }
         others: dict[QAction, Callable[[], object]] = {
@@ -97,10 +100,7 @@ class Commands:
             a.faster: partial(player.shift_speed, 1),
             a.slower: partial(player.shift_speed, -1),
             a.quit: partial(document.settle, window.close),
-            **{
-                action: partial(self._inspect, bayes.FINDERS[it])
-                for it, action in a.inspect.items()
-            },
+            **{action: partial(self._inspect, it) for it, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
         for action in (*pausing, a.blank):
@@ -110,33 +110,40 @@ class Commands:
 
     def enable(self) -> None:
         a, session, selected = self._actions, self._session, self._attention.selected
-        scenario = session.scenario
+        scenario, story = session.scenario, story_of(session.scenario)
         a.offer_steps(session.target, session.snapshot.has_ended)
         for action, possible in {
             a.lesson: scenario.lesson is not None,
             a.export_exercise: practice.is_small(session.snapshot),
-            a.fills["truth"]: scenario.data.labels is not None,
+            a.fills["truth"]: scenario.has_truth,
             a.undo: session.undoable is not None,
             a.redo: session.redoable is not None,
             a.pin: selected.slot is not None,
             a.remove_observation: selected.row is not None,
-            a.add_component: scenario.k < MOST_COMPONENTS,
-            a.remove_component: scenario.k > 1,
-            a.nudge: scenario.k > 1,
+            a.add_observation: not scenario.family.cells,
+            a.edit_counts: bool(scenario.family.cells),
+            a.paint: scenario.data.sample.width == 2,
+            a.add_component: story.is_mixture and scenario.k < MOST_COMPONENTS,
+            a.remove_component: story.is_mixture and scenario.k > 1,
+            a.hard: story.is_mixture,
+            a.k_means: story.is_mixture and scenario.family.name == "gaussian",
+            a.nudge: scenario.k > 1 and not scenario.family.part_names,
             a.guard: bool(scenario.family.guarded),
-            a.kernel_estimate: not session.snapshot.chart.is_counts,
-            a.show_truth: scenario.data.labels is not None,
+            a.show_truth: scenario.has_truth,
+            **{it: name in session.snapshot.chart.overlays for name, it in a.overlays.items()},
+            **{it: name in story.experiments for name, it in a.experiments.items()},
         }.items():
             action.setEnabled(possible)
         a.hard.setChecked(scenario.hard)
+        a.k_means.setChecked(story.is_mixture and is_k_means(scenario))
         a.guard.setChecked(scenario.guard)
         a.undo.setText(f"&Undo {session.undoable or ''}")
         a.redo.setText(f"&Redo {session.redoable or ''}")
         gone = scenario.names[min(self._editing.component_to_remove, scenario.k - 1)]
         a.remove_component.setText(f"&Remove {menu_text(gone)}")
         a.show_truth.setToolTip(
-            "Compare the fit with the true labels (T)"
-            if scenario.data.labels
+            "Compare the fit with the truth (T)"
+            if scenario.has_truth
             else "This data has no true labels. Model… can take them from a column of a file."
         )
 
@@ -180,8 +187,9 @@ class Commands:
         self._attention.select(Focus())
         self._workspace.transport.redraw()
 
-    def _inspect(self, find: Callable[[Snapshot], int]) -> None:
-        self._attention.select(Focus(row=find(self._session.snapshot)))
+    def _inspect(self, which: str) -> None:
+        snapshot = self._session.snapshot
+        self._attention.select(Focus(row=story_of(snapshot.scenario).find(snapshot, which)))
 
     def _ask_iteration(self) -> None:
         dialog = GoToDialog(self._window, self._session.snapshot.iteration)

@@ -1,11 +1,13 @@
 """A result that a panel needs, which is computed in the background if it is slow."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject
 
+from emstudio.errors import InputError
 from emstudio.models.parameters import Progress, quietly
 from emstudio.ui.worker import Job, Worker
 
@@ -30,7 +32,8 @@ class Deferred(Generic[Result]):
         if key == self._key:
             return self._result
         if terms <= QUICK_TERMS and not (self._ahead and key == self._ahead[0]):
-            self._ahead = key, compute(quietly)
+            with suppress(InputError):  # `get` will meet it again, and say so
+                self._ahead = key, compute(quietly)
         return self._ahead[1] if self._ahead and key == self._ahead[0] else None
 
     def get(

@@ -50,6 +50,7 @@ class Easel(QWidget):
         actions.views[workspace.view].setChecked(True)
         actions.show_truth.setChecked(scene.truth is not None)
         actions.practice.setChecked(bool(original and original.practice.isVisible()))
+        workspace.make_room_for(scene.snapshot.chart)
         for key, panel in workspace.named.items() if original else ():
             panel.copy_choices((original or workspace).named[key])
         wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS

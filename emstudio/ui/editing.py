@@ -1,14 +1,17 @@
 """The edits that come from menus and keys."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from PySide6.QtWidgets import QWidget
 
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
 from emstudio.scenarios.options import with_options
 from emstudio.scenarios.simulation import simulated
 from emstudio.ui.attention import Attention
+from emstudio.ui.dialogs.counts_dialog import CountsDialog
 from emstudio.ui.dialogs.model_dialog import ModelDialog
 from emstudio.ui.dialogs.observation_dialog import ObservationDialog
 from emstudio.ui.session import Session
@@ -54,12 +57,25 @@ class Editing:
         old = self._session.scenario
         self._session.edit("the change of guard", lambda _: replace(old, guard=not old.guard))
 
+    def toggle_k_means(self) -> None:
+        old = self._session.scenario
+        self._session.edit("the k-means preset", lambda _: edits.with_k_means_toggled(old))
+
+    def edit_counts(self) -> None:
+        dialog = CountsDialog(self._window, self._session.scenario)
+
+        def apply() -> None:
+            change = partial(edits.with_counts, counts=dialog.counts())
+            self._session.edit("the change of counts", change, dialog.refuse)
+
+        dialog.ask(self._session, apply)
+
     def pin_selected(self) -> None:
         if slot := self._attention.selected.slot:
             self._session.edit("the pin", lambda now: edits.with_pin_toggled(now, slot))
 
     def add_observation(self) -> None:
-        dialog = ObservationDialog(self._window, self._session.snapshot)
+        dialog = ObservationDialog(self._window, self._session.scenario)
 
         def apply() -> None:
             entered = dialog.observation()
@@ -79,14 +95,15 @@ class Editing:
 
     def add_component(self) -> None:
         snapshot = self._session.snapshot
-        centre = snapshot.chart.location(snapshot.chart.least_explained(snapshot.state.parameters))
+        centre = snapshot.chart.room_for_a_component(snapshot.scenario, snapshot.state.parameters)
         self._session.edit("adding a component", lambda now: edits.with_component(now, centre))
 
     @property
     def component_to_remove(self) -> int:
         """That of the selected value, or else the last."""
         slot = self._attention.selected.slot
-        return slot[1] if slot else self._session.scenario.k - 1
+        scenario = self._session.scenario
+        return spec_of(scenario.model, slot[0]).owner(slot[1]) if slot else scenario.k - 1
 
     def remove_component(self) -> None:
         gone = self.component_to_remove

@@ -132,6 +132,8 @@ class Guide(QObject):
         self._session.visit(stop.run, stop.snapshot)
         actions.show_truth.setChecked(page.truth)
         actions.near_peak.setChecked(page.zoom)
+        for name, action in actions.overlays.items():
+            action.setChecked(name in page.show)
         self._attention.select(stop.focus)
         if page.view in PLOTS:
             workspace.named[PLOTS[page.view]].plot_along(stop.plotted)

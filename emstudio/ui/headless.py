@@ -8,7 +8,8 @@ from PySide6.QtCore import QEvent, QEventLoop, QSize, QTimer
 from PySide6.QtWidgets import QApplication
 
 from emstudio.data.files import replacing
-from emstudio.errors import InputError
+from emstudio.errors import InputError, require_choice
+from emstudio.explain.stories import story_of
 from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.ui import rendering, style
 from emstudio.ui.application import ensure_application
@@ -37,6 +38,10 @@ def export_figure(
     truth = snapshot.comparison if with_truth else None
     if with_truth and truth is None:
         raise InputError("This data has no true labels. --truth can take them from a column.")
+    if experiment:
+        require_choice(
+            "experiment for this model", experiment, story_of(snapshot.scenario).experiments
+        )
     if sys.platform == "linux" and QApplication.instance() is None:
         os.environ["QT_QPA_PLATFORM"] = (
             "offscreen"  # elsewhere that has no fonts, and is not needed

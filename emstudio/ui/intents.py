@@ -15,6 +15,7 @@ class Intents(QObject):
     """An `Edit` of the scenario as it was at the last `grab`."""
     go_to = Signal(object, int)
     """A position in the run of this scenario."""
+    show_columns = Signal(int, int)
     guess = Signal(int)
     """A choice in a lesson's prediction."""
     fill = Signal(str)

@@ -43,6 +43,8 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             None,
             a.add_observation,
             a.remove_observation,
+            a.edit_counts,
+            a.paint,
         ],
         "&Run": [
             *(a.step_forward, a.step_back, a.e_step, a.m_step, None),
@@ -58,12 +60,13 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             a.remove_component,
             None,
             a.hard,
+            a.k_means,
             a.guard,
         ],
         "&View": [
             *(*a.views.values(), None),
             *(sub.inspect, a.show_truth, None),
-            *(a.kernel_estimate, sub.traced, a.near_peak, None),
+            *(*a.overlays.values(), sub.traced, a.near_peak, None),
             *(sub.fills, sub.text_size, a.reduce_motion, a.dark),
         ],
         "E&xperiments": [*a.experiments.values(), None, a.run_experiment],

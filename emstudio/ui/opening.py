@@ -13,6 +13,7 @@ from emstudio.data.reading import Question, Reading
 from emstudio.data.table import Table
 from emstudio.data.text import table_from_text
 from emstudio.errors import InputError, located
+from emstudio.models.families.base import ColumnFamily
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.options import Options, scenario_for
 from emstudio.scenarios.scenario import Scenario
@@ -21,6 +22,7 @@ from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
 from emstudio.ui import places
 from emstudio.ui.dialogs.open_dialog import OpenDialog, Reader
 from emstudio.ui.dialogs.prompt import prompt
+from emstudio.ui.dialogs.resample_dialog import ResampleDialog
 from emstudio.ui.dialogs.simulate_dialog import SimulateDialog
 from emstudio.ui.document import Document
 from emstudio.ui.look import Look
@@ -109,9 +111,7 @@ class Opening:
             self._document.settle(lambda: self._read(read, len(text) < QUICK_BYTES, None))
 
     def simulate(self) -> None:
-        def ask() -> None:
-            dialog = SimulateDialog(self._window, self._look(), self._session.snapshot)
-
+        def ask(dialog: SimulateDialog | ResampleDialog) -> None:
             def apply() -> None:
                 make = dialog.recipe(dialog.rows.value())
                 quick = dialog.rows.value() < QUICK_ROWS
@@ -119,7 +119,16 @@ class Opening:
 
             dialog.ask(self._session, apply)
 
-        self._document.settle(ask)
+        def from_a_family() -> None:
+            ask(SimulateDialog(self._window, self._look(), self._session.snapshot))
+
+        def from_this_model() -> None:
+            dialog = ResampleDialog(self._window, self._session.snapshot)
+            dialog.other.clicked.connect(from_a_family)
+            ask(dialog)
+
+        has_a_form = isinstance(self._session.scenario.family, ColumnFamily)
+        self._document.settle(from_a_family if has_a_form else from_this_model)
 
     def offer_recovery(self) -> None:
         copy = places.left_behind()

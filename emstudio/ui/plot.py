@@ -113,6 +113,16 @@ class Plot(pg.GraphicsView):
         (axis := self._style_axis("bottom", x, x_ticks, x_title)).setHeight(below)
         axis.setGeometry(left, margin + tall, wide, below)
 
+    def set_canvas(self, look: Look) -> None:
+        """The unit square without axes, for a diagram."""
+        self.look, self.x_scale, self.y_scale = look, Scale(0, 1), Scale(0, 1)
+        if (wanted := (look, self.size())) != self._axes_shown:
+            self._axes_shown = wanted
+            self.setBackground(look.theme.card)
+            self.box.setGeometry(0, 0, self.width(), self.height())
+            for axis in self._axes.values():
+                axis.hide()
+
     def blank(self, look: Look) -> None:
         self._axes_shown = None
         self.texts.clear()
@@ -133,16 +143,37 @@ class Plot(pg.GraphicsView):
     def line(self, x: ArrayLike, y: ArrayLike, pen: QPen, connect: str = "all") -> None:
         self.line_in_pixels(*self._pixels(x, y), pen, connect)
 
+    def curve(self, points: Array, pen: QPen, connect: str = "all") -> None:
+        """`points` has shape (2, points)."""
+        self.line(points[0], points[1], pen, connect)
+
     def line_in_pixels(self, across: Array, down: Array, pen: QPen, connect: str = "all") -> None:
         if len(across):
             self._marks.path(pg.arrayToQPath(across, down, connect), pen)
 
-    def bars(self, edges: Array, bottom: Array, top: Array, colour: Colour, apart: bool) -> None:
-        (across, low), high = self._pixels(edges, bottom), self._pixels(edges, top)[1]
-        gap = (across[1] - across[0]) * 0.08
-        gap = gap if apart else min(self.look.em / 20, gap)
-        boxes = np.column_stack([across[:-1] + gap, high, np.diff(across) - 2 * gap, low - high])
-        self._marks.boxes(boxes[low > high], QColor(colour))
+    def bars(
+        self,
+        edges: Array,
+        bottom: Array,
+        top: Array,
+        colour: Colour,
+        apart: bool,
+        sideways: bool = False,
+    ) -> None:
+        if sideways:
+            (low, along), high = self._pixels(bottom, edges), self._pixels(top, edges)[0]
+        else:
+            (along, low), high = self._pixels(edges, bottom), self._pixels(edges, top)[1]
+        pitch = abs(np.diff(along))
+        gap = pitch[0] * 0.08 if apart else min(self.look.em / 20, pitch[0] * 0.08)
+        near = np.minimum(along[:-1], along[1:]) + gap, np.minimum(low, high)
+        sizes, order = (pitch - 2 * gap, abs(low - high)), -1 if sideways else 1
+        boxes = np.column_stack([*near[::order], *sizes[::order]])
+        self._marks.boxes(boxes[low != high], QColor(colour))
+
+    def box_at(self, left: float, bottom: float, right: float, top: float, colour: Colour) -> None:
+        (x0, x1), (y0, y1) = self._pixels([left, right], [top, bottom])
+        self._marks.boxes(np.array([[x0, y0, x1 - x0, y1 - y0]]), QColor(colour))
 
     def area(self, rings: Sequence[Array], fill: Colour, pen: QPen) -> None:
         """`rings` are closed outlines in the unit square; one inside another is a hole."""

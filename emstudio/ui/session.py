@@ -8,7 +8,9 @@ from PySide6.QtCore import QObject, Signal
 
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts import chart_for
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.charts.plane import PlaneChart
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
@@ -47,9 +49,8 @@ class Staged:
     def followed_by(self, scenario: Scenario, caption: str) -> "Staged":
         """A new run, with this one as its ghost if it is about the same thing."""
         run, old, chart = ScenarioRun(scenario), scenario_of(self.run), self.chart
-        same_quantity = (scenario.title, scenario.words.value) == (old.title, old.words.value)
-        if scenario.data.sample is not chart.sample or scenario.family is not chart.family:
-            chart = Chart(scenario.family, scenario.data.sample, chart if same_quantity else None)
+        same_quantity = (scenario.title, scenario.value_names) == (old.title, old.value_names)
+        chart = chart_for(scenario, chart if same_quantity else None)
         earlier = self.earlier
         if self.furthest >= 2:
             earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
@@ -66,8 +67,7 @@ def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
 
 
 def stage(run: ScenarioRun) -> Staged:
-    scenario = scenario_of(run)
-    return Staged(run, Chart(scenario.family, scenario.data.sample), furthest=run.position)
+    return Staged(run, chart_for(scenario_of(run)), furthest=run.position)
 
 
 @dataclass(eq=False)
@@ -223,7 +223,7 @@ class Session(QObject):
         """Show a page of a lesson. Undo leads back to what the user was doing."""
         self.worker.cancel()
         if run is self.run:
-            self._staged.earlier = snapshot.earlier
+            self._staged.earlier, self._staged.chart = snapshot.earlier, snapshot.chart
             self._show(snapshot.position)
             return
         run.seek(snapshot.position)
@@ -231,6 +231,10 @@ class Session(QObject):
             run, snapshot.chart, snapshot.earlier, "the lesson's page", run.position, True
         )
         (self._begin if self._staged.is_page else self._record)(staged)
+
+    def show_columns(self, across: int, up: int) -> None:
+        self._staged.chart = PlaneChart.of(self._staged.chart).showing((across, up))
+        self._show(self.run.position)
 
     def grab(self) -> None:
         self._drag = _Drag(self._staged, self._as_shown())
@@ -274,8 +278,8 @@ class Session(QObject):
         return replace(self.scenario, start=self.snapshot.state.parameters)
 
     def _is_quick(self, iterations: int) -> bool:
-        model = self.scenario.model
-        return iterations * (len(model.sample) * model.k + ITERATION_OVERHEAD) <= QUICK_TERMS
+        cost = max(self.scenario.model.cost, self.scenario.data.sample.values.size)
+        return iterations * (cost + ITERATION_OVERHEAD) <= QUICK_TERMS
 
     def _refuse(self, reason: str) -> None:
         self.refused.emit(reason)

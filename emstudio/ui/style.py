@@ -70,6 +70,8 @@ def style_sheet(look: Look) -> str:
     }}
     Button[role="choice"]:focus {{ background: {chosen}; }}
     Button[role="link"] {{ border-color: transparent; color: {t.accent}; padding: 0; }}
+    Button[role="link"]:checked {{ border-color: {t.accent}; }}
+    Button[role="link"]:disabled {{ color: {t.faint}; }}
     Button[role="link"]:focus {{ border-color: {t.accent}; }}
     Button[role="tab"] {{
         font-size: {px(1.07)}px; background: transparent; color: {t.muted}; border-radius: 0;
@@ -89,7 +91,8 @@ def style_sheet(look: Look) -> str:
     RichText, Grid, ParameterTable, QHeaderView, QTableCornerButton::section, QListWidget {{
         background: transparent; border: none;
     }}
-    QHeaderView::section {{ background: transparent; color: {t.muted}; border: none; }}
+    QHeaderView::section {{ background: transparent; border: none; }}
+    Grid QHeaderView::section {{ color: {t.muted}; }}
     ParameterTable QHeaderView::section {{ padding-right: {px(1.15) + 2}px; }}
     Blank {{ background: {t.card}; border: 1px solid {t.faint}; border-radius: 3px; padding: 2px; }}
     Blank:focus {{ border-color: {t.accent}; }}

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow
 from emstudio.explain.help_pages import GLOSSARY
 from emstudio.explain.markup import DO
 from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.stories import story_of
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
 from emstudio.scenarios.sources import built_in
@@ -162,13 +163,17 @@ class Window(QMainWindow):
     def _connect(self, intents: Intents) -> None:
         a, session, player = self._actions, self._session, self._player
         workspace, timeline = self._workspace, self._workspace.transport.timeline
-        a.kernel_estimate.toggled.connect(self._present)
+        for action in (*a.overlays.values(), a.paint):
+            action.toggled.connect(self._present)
+        intents.show_columns.connect(session.show_columns)
         a.show_truth.toggled.connect(self._present)
         self._preferences.changed.connect(self._restyle)
         self._presentation.changed.connect(self._restyle)
         a.shortcuts.triggered.connect(lambda: self._read_about(SHORTCUTS))
         a.glossary.triggered.connect(lambda: self._read_about(GLOSSARY))
-        a.model_help.triggered.connect(lambda: self._read_about(session.scenario.family.name))
+        a.model_help.triggered.connect(
+            lambda: self._read_about(story_of(session.scenario).help_page(session.scenario))
+        )
         workspace.picker.picked.connect(self._opening.open_scenario)
         for signal in (timeline.scrubbed, intents.grab, intents.edit):
             signal.connect(player.pause)
@@ -219,12 +224,14 @@ class Window(QMainWindow):
         self._attention.follow(snapshot)
         self._workspace.notice.hide()
         opened, self._just_opened = self._just_opened, False
-        if opened or snapshot.scenario.data.labels is None:
+        if opened or not snapshot.scenario.has_truth:
             self._actions.show_truth.setChecked(False)
         self._commands.enable()
         self._present()
         if opened:
-            self._actions.near_peak.setChecked(False)
+            for action in (self._actions.near_peak, self._actions.paint):
+                action.setChecked(False)
+            self._workspace.trace.plot_along(())
             self._actions.views[snapshot.scenario.view].trigger()
         if not under_way:
             self.step_shown.emit(snapshot.position)
@@ -254,10 +261,11 @@ class Window(QMainWindow):
             snapshot,
             self._transition.picture,
             self._look or Look(),
-            actions.kernel_estimate.isChecked(),
+            frozenset(it for it in snapshot.chart.overlays if actions.overlays[it].isChecked()),
             self._attention.focus,
             self._attention.selected,
             snapshot.comparison if actions.show_truth.isChecked() else None,
+            actions.paint.isChecked() and actions.paint.isEnabled(),
         )
 
     def _restyle(self) -> None:

@@ -8,6 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
 
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.charts.column import ColumnChart
 from emstudio.ui.actions import Actions
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.intents import Intents
@@ -15,6 +17,7 @@ from emstudio.ui.menus import Submenus
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
 from emstudio.ui.panels.data_panel import DataPanel
+from emstudio.ui.panels.data_panels import FOR_CHART
 from emstudio.ui.panels.invitation import Invitation
 from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.lesson_panel import LessonPanel
@@ -60,9 +63,13 @@ class Workspace(QWidget):
         self.lesson, self.practice = LessonPanel(actions, intents), PracticePanel(actions)
         self.invitation = Invitation(actions.first_lesson)
         self.trace, self.experiments = TracePanel(menus.traced), ExperimentsPanel(actions, intents)
+        self._intents, self._inspect = intents, menus.inspect
+        self._data_panels: dict[type[Chart], Panel] = {
+            ColumnChart: DataPanel(actions, intents, menus.inspect)
+        }
         self._card = CardPanel(intents)
         self.named: dict[str, Panel] = {
-            "data": DataPanel(intents, menus.inspect),
+            "data": self._data_panels[ColumnChart],
             "likelihood": LikelihoodPanel(),
             "trace": self.trace,
             "worksheet": WorksheetPanel(intents, menus.inspect, actions.copy, actions.practice),
@@ -78,7 +85,6 @@ class Workspace(QWidget):
         self._scene: Scene | None = None
         self._lay_out(actions)
         for key, panel in self.named.items():
-            panel.setAccessibleName(PANELS[key])
             _add_menu(panel, key, intents)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.panels = self.findChildren(Panel)
@@ -86,12 +92,30 @@ class Workspace(QWidget):
 
     def present(self, scene: Scene, wants: Callable[[Panel], bool] | None = None) -> None:
         self._scene = scene
+        self.make_room_for(scene.snapshot.chart)
         for panel in filter(wants, self.panels):
             panel.take(scene)
         if wants is None:
             self.arrange()
         for panel in filter(wants, self.panels):
             panel.catch_up()
+
+    def make_room_for(self, chart: Chart) -> None:
+        """Put in the panel for this kind of data. Each is made when it is first needed."""
+        old, kind = self.named["data"], type(chart)
+        if kind not in self._data_panels:
+            new = self._data_panels[kind] = FOR_CHART[kind][0](
+                self._actions, self._intents, self._inspect
+            )
+            _add_menu(new, "data", self._intents)
+            self._across.insertWidget(0, _flexible(new), 2)
+            new.hide()
+        if (new := self._data_panels[kind]) is not old:
+            if old.isAncestorOf(self.window().focusWidget() or self):
+                self.setFocus()
+            old.hide()
+            old.let_go()
+            self.named["data"], self.panels[self.panels.index(old)] = new, new
 
     def look_ahead(self, scene: Scene) -> None:
         for panel in self.panels:
@@ -174,7 +198,7 @@ class Workspace(QWidget):
         named = self.named
         self._traces = _holding(stretched(column(named["likelihood"], named["trace"]), 1, 1))
         wide = [named[key] for key in ("data", "worksheet", "bound", "landscape", "experiments")]
-        views = row(*map(_flexible, (*wide, self.practice)), self._traces)
+        views = self._across = row(*map(_flexible, (*wide, self.practice)), self._traces)
         self._views = _holding(stretched(views, *[2] * (len(wide) + 1), 1))
         middle = column(self.invitation, self.lesson, self._views, named["truth"])
         self._middle = _holding(stretched(middle, 0, 0, 1))
@@ -195,6 +219,7 @@ class Workspace(QWidget):
 
 
 def _add_menu(panel: Panel, key: str, intents: Intents) -> None:
+    panel.setAccessibleName(PANELS[key])
     menu = QMenu(f"{PANELS[key]}: fill, copy or export", panel)
     fill = menu.addAction("&Fill the window", partial(intents.fill.emit, key))
     fill.setCheckable(True)

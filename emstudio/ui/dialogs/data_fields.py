@@ -1,15 +1,25 @@
-"""The entries that say what is fitted: column, family, trials, K and true labels."""
+"""The entries that say what is fitted: columns, family, trials, K and true labels."""
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QSpinBox,
+)
 
 from emstudio.data.table import Table
+from emstudio.models.blueprint import MOST_COMPONENTS, Blueprint
+from emstudio.models.catalogue import NAMED
 from emstudio.models.families import FAMILIES
 from emstudio.models.families.binomial import MOST_TRIALS
-from emstudio.models.mixture import MOST_COMPONENTS
 from emstudio.scenarios.options import DEFAULT_K, Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.form import choices
+
+TICKED = Qt.CheckState.Checked
 
 
 class DataFields(QObject):
@@ -19,12 +29,20 @@ class DataFields(QObject):
         super().__init__()
         self._form, self._now = form, now
         names = [column.name for column in table.candidates()] if table else []
-        if now and now.data.column and now.data.column not in names:
-            names.append(now.data.column)
+        self._columns = (now.data.columns or tuple(filter(None, [now.data.counts]))) if now else ()
+        names += [name for name in self._columns if name not in names]
         trials = now.data.trials if now else None
-        self.column = choices({name: name for name in names}, now.data.column if now else None)
+        self.column = choices({name: name for name in names}, *self._columns[:1])
+        self.more = QListWidget()
+        for name in names:
+            item = QListWidgetItem(name, self.more)
+            item.setCheckState(TICKED if name in self._columns[1:] else Qt.CheckState.Unchecked)
+        self.more.setFixedHeight(self.column.sizeHint().height() * min(len(names), 3))
+        self.more.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.markov = QCheckBox("The rows are a sequence: hidden Mar&kov")
+        self.markov.setChecked(bool(now and now.family.is_markov))
         self.family = choices(
-            {name: family.title for name, family in FAMILIES.items()},
+            {name: family.title for name, family in NAMED.items()},
             now.family.name if now else None,
         )
         sources = {"": "The same for every row", **{name: f"Column {name}" for name in names}}
@@ -36,25 +54,25 @@ class DataFields(QObject):
         self._labelled = (now.data.labels.column or "") if now and now.data.labels else ""
         groupings = [column.name for column in table.groupings(MOST_COMPONENTS)] if table else []
         self.truth = choices({"": "None", **{name: name for name in groupings}}, self._labelled)
-        self._counted = (now.data.counts or "") if now else ""
+        self._counted = (now.data.counts or "") if now and not now.family.cells else ""
         self.counts = choices(
             {"": "One observation", **{it: f"As many as {it}" for it in names}}, self._counted
         )
         self.log = QCheckBox("Fit the log&arithms")
         self.log.setChecked(bool(now and now.data.log))
         form.addRow("&Column", self.column)
+        form.addRow("And &with", self.more)
         form.addRow("", self.log)
-        form.setRowVisible(self.log, bool(names))
         form.addRow("Each &row is", self.counts)
-        form.setRowVisible(self.counts, len(names) > 1)
         form.addRow("&Family", self.family)
+        form.addRow("", self.markov)
         form.addRow("&Trials", self.trials_from)
         form.addRow("&Number of trials", self.trials)
         form.addRow("Components, &K", self.k)
         form.addRow("True la&bels", self.truth)
-        form.setRowVisible(self.truth, bool(groupings))
         form.setRowVisible(self.column, bool(names))
-        self.log.toggled.connect(self._update)
+        for signal in (self.log.toggled, self.markov.toggled, self.more.itemChanged):
+            signal.connect(self._update)
         for box in (self.column, self.family, self.trials_from, self.counts, self.truth):
             box.currentIndexChanged.connect(self._update)
         self.k.valueChanged.connect(self._update)
@@ -62,23 +80,54 @@ class DataFields(QObject):
 
     def options(self) -> Options:
         """An unchanged column and trials are left out, so that the data is not read again."""
-        column, trials = self.column.currentData(), None
+        like, columns, trials = self._like, self.columns(), None
+        if like.cells:
+            return Options(
+                like.name, counts=columns[0] if columns else None, log=False, markov=False
+            )
         if self._asks_trials():
             trials = self.trials_from.currentData() or self.trials.value()
-        if self._now and (column, trials) == (self._now.data.column, self._now.data.trials):
-            column = trials = None
-        truth = self.truth.currentData()
-        changed = self.truth.count() > 1 and truth != self._labelled
-        family, counts = self.family.currentData(), self.counts.currentData()
+        if self._now and (columns, trials) == (self._now.data.columns, self._now.data.trials):
+            columns, trials = (), None
+        truth, counts = self.truth.currentData(), self.counts.currentData()
+        changed = self.truth.count() > 1 and truth != self._labelled and not like.part_names
         return Options(
-            family,
-            self.k.value(),
-            column,
+            like.name,
+            None if like.part_names else self.k.value(),
+            columns,
             trials,
             truth=truth if changed else None,
             counts=None if counts == self._counted else counts,
             log=self.log.isChecked(),
+            markov=self._can_be_markov and self.markov.isChecked(),
         )
+
+    def columns(self) -> tuple[str, ...]:
+        items = map(self.more.item, range(self.more.count() * self._takes_several))
+        ticked = [item.text() for item in items if item.checkState() is TICKED]
+        chosen = tuple(dict.fromkeys(filter(None, [self.column.currentData(), *ticked])))
+        return (
+            self._columns
+            if sorted(chosen) == sorted(self._columns) and chosen[:1] == self._columns[:1]
+            else chosen
+        )
+
+    @property
+    def width(self) -> int:
+        """Data that came from no file keeps its own."""
+        return len(self.columns()) or (self._now.data.sample.width if self._now else 1)
+
+    @property
+    def _like(self) -> Blueprint:
+        return NAMED[self.family.currentData()]
+
+    @property
+    def _takes_several(self) -> bool:
+        return self._like.name == "gaussian" or self._like.keeps_gaps
+
+    @property
+    def _can_be_markov(self) -> bool:
+        return self._like.name in FAMILIES and self.width == 1
 
     def preselect(self, family: str, trials: str | None) -> None:
         self.blockSignals(True)
@@ -91,20 +140,31 @@ class DataFields(QObject):
         """By the name of the column."""
         boxes = {"true label": self.truth, "counts": self.counts, "value": self.column}
         boxes |= {"trials": self.trials_from} if self._asks_trials() else {}
-        return {box.currentData(): role for role, box in boxes.items()}
+        roles = {box.currentData(): role for role, box in boxes.items()}
+        return roles | dict.fromkeys(self.columns(), "value")
 
     def keeps_the_model(self) -> bool:
-        now = self._now
-        chosen = self.column.currentData(), self.family.currentData(), self.k.value()
+        now, k = self._now, len(self._like.part_names) or self.k.value()
         if now is None or now.data.log != self.log.isChecked():
             return False
-        return chosen == (now.data.column, now.family.name, now.k)
+        return (self.columns(), self._like.name, k) == (self._columns, now.family.name, now.k)
 
     def _asks_trials(self) -> bool:
-        return FAMILIES[self.family.currentData()].needs_trials and not self._given_per_row
+        return self._like.needs_trials and not self._given_per_row
 
     def _update(self) -> None:
-        asks = self._asks_trials()
-        self._form.setRowVisible(self.trials_from, asks and self.column.count() > 1)
-        self._form.setRowVisible(self.trials, asks and not self.trials_from.currentData())
+        asks, like, offered = self._asks_trials(), self._like, self.column.count()
+        for entry, applies in {
+            self.trials_from: asks and offered > 1,
+            self.trials: asks and not self.trials_from.currentData(),
+            self.more: offered > 1 and self._takes_several,
+            self.log: offered > 0 and not like.cells,
+            self.counts: offered > 1 and not like.part_names,
+            self.markov: self._can_be_markov,
+            self.k: not like.part_names,
+            self.truth: self.truth.count() > 1 and not like.part_names,
+        }.items():
+            self._form.setRowVisible(entry, applies)
+        for at in range(self.more.count()):
+            self.more.setRowHidden(at, at == self.column.currentIndex())
         self.changed.emit()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
+from emstudio.models.families import FAMILIES
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.data_fields import DataFields
@@ -20,6 +21,12 @@ STARTS = {
 RULES = {
     "likelihood": "Little likelihood is left to gain",
     "parameters": "The parameters stop moving",
+}
+COVARIANCES = {
+    "full": "Full: any ellipses",
+    "tied": "Tied: one ellipse for all",
+    "diagonal": "Diagonal: no tilt",
+    "spherical": "Spherical: round",
 }
 LARGEST_WHOLE = 2**31 - 1
 
@@ -39,7 +46,9 @@ class ModelDialog(Form):
         self.guard.setToolTip("Keep a component from shrinking onto a single value")
         self.guard.setChecked(scenario.guard)
         self.tied = QCheckBox("One s&d for all components")
-        self.tied.setChecked(any(spec.shared for spec in scenario.family.specs))
+        self.tied.setChecked(scenario.family.covariance == "tied")
+        self.covariance = choices(COVARIANCES, scenario.family.covariance)
+        self.form.addRow("Co&variance", self.covariance)
         self.hard = QCheckBox("&Hard assignment")
         self.hard.setToolTip("Give each observation wholly to its likeliest component")
         self.hard.setChecked(scenario.hard)
@@ -64,9 +73,14 @@ class ModelDialog(Form):
             tol=typed_number(self.tolerance.text(), "The tolerance"),
             max_iterations=self.limit.value(),
             guard=self.guard.isChecked(),
-            hard=self.hard.isChecked(),
-            covariance=("tied" if self.tied.isChecked() else "full") if self._is_gaussian else None,
+            hard=self.hard.isChecked() and self.form.isRowVisible(self.hard),
+            covariance=self._covariance() if self._is_gaussian else None,
         )
+
+    def _covariance(self) -> str:
+        if self.fields.width > 1:
+            return str(self.covariance.currentData())
+        return "tied" if self.tied.isChecked() else "full"
 
     @property
     def _is_gaussian(self) -> bool:
@@ -79,7 +93,11 @@ class ModelDialog(Form):
             self.start.insertItem(0, STARTS[ON_SCREEN], ON_SCREEN)
         elif offered and not self.fields.keeps_the_model():
             self.start.removeItem(0)
-        self.form.setRowVisible(self.tied, self._is_gaussian)
+        fields = self.fields
+        self.form.setRowVisible(self.tied, self._is_gaussian and fields.width == 1)
+        self.form.setRowVisible(self.covariance, self._is_gaussian and fields.width > 1)
+        is_mixture = fields.family.currentData() in FAMILIES and not fields.options().markov
+        self.form.setRowVisible(self.hard, is_mixture)
         self.seed.setEnabled(self.start.currentData() in ("kmeans++", "random"))
 
     def _suggest_tolerance(self) -> None:

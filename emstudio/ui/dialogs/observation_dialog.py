@@ -1,23 +1,34 @@
 """Adding an observation by keyboard."""
 
+import numpy as np
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
-from emstudio.explain.snapshot import Snapshot
 from emstudio.models.families.binomial import MOST_TRIALS
+from emstudio.models.parameters import Array
+from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.form import Form, typed_number
+from emstudio.ui.widgets import label, named
 
 
 class ObservationDialog(Form):
-    def __init__(self, parent: QWidget, snapshot: Snapshot) -> None:
+    def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent, "Add an observation", "Add")
-        _, usual_trials = snapshot.chart.observation_at(snapshot.chart.scale.high)
-        self.value = QLineEdit()
-        self.form.addRow("&Value", self.value)
+        self._scenario, sample = scenario, scenario.data.sample
+        self.values = [named(QLineEdit(), name) for name in scenario.value_names]
+        for name, entry in zip(scenario.value_names, self.values, strict=True):
+            entry.setPlaceholderText("missing" * scenario.family.keeps_gaps)
+            self.form.addRow(label(name[:30] if self.values[1:] else "Value"), entry)
         self.trials = None
-        if usual_trials:
-            self.trials = QSpinBox(minimum=1, maximum=int(MOST_TRIALS), value=int(usual_trials))
+        if sample.trials is not None:
+            self.trials = QSpinBox(minimum=1, maximum=int(MOST_TRIALS), value=sample.usual_trials)
             self.form.addRow("&Out of", self.trials)
 
-    def observation(self) -> tuple[float, float | None]:
-        trials = self.trials.value() if self.trials else None
-        return typed_number(self.value.text(), "The value"), trials
+    def observation(self) -> tuple[Array, float | None]:
+        texts, scenario = [entry.text() for entry in self.values], self._scenario
+        values = [
+            np.nan
+            if scenario.family.keeps_gaps and not text.strip()
+            else typed_number(text, "The value")
+            for text in texts
+        ]
+        return np.squeeze(values), self.trials.value() if self.trials else None

@@ -210,6 +210,10 @@ class OpenDialog(Form):
                 np.log(x[x > 0]),
                 replace(suggestion, family="gaussian", reason="logarithms", trials=None),
             )
+        if fields.width > 1:
+            suggestion = replace(
+                suggestion, family="gaussian", reason="several columns", trials=None
+            )
         if not self._family_is_chosen:
             fields.preselect(suggestion.family, suggestion.trials)
         self._complain(None)

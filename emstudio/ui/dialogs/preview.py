@@ -1,15 +1,13 @@
 """A small histogram for a dialog."""
 
-from typing import Any
-
 from PySide6.QtWidgets import QSizePolicy
 
-from emstudio.explain.chart import Chart
-from emstudio.models.families.base import Family
+from emstudio.explain.charts.column import ColumnChart
+from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 from emstudio.ui.look import Look
-from emstudio.ui.panels.histogram import draw_miniature
+from emstudio.ui.panels.histogram import draw_column_miniature
 from emstudio.ui.plot import Plot
 
 
@@ -19,18 +17,18 @@ class Preview(Plot):
         self.bare, self.look = True, look
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.setFixedSize(look.px(width_ems), look.px(height_ems))
-        self.chart: Chart | None = None
+        self.chart: ColumnChart | None = None
         self._theta: Parameters | None = None
         self.resized.connect(self._draw)
 
     def show_sample(
-        self, family: Family[Any], sample: Sample | None, theta: Parameters | None = None
+        self, family: Blueprint, sample: Sample | None, theta: Parameters | None = None
     ) -> None:
-        self.chart, self._theta = Chart(family, sample) if sample else None, theta
+        self.chart, self._theta = ColumnChart(family, sample) if sample else None, theta
         self._draw()
 
     def _draw(self) -> None:
         if self.chart:
-            draw_miniature(self, self.look, self.chart, self._theta)
+            draw_column_miniature(self, self.look, self.chart, self._theta)
         else:
             self.blank(self.look)

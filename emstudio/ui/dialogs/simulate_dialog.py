@@ -11,10 +11,11 @@ from emstudio.data.reading import MOST_ROWS
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError
 from emstudio.explain.snapshot import Snapshot
+from emstudio.models.blueprint import MOST_COMPONENTS
 from emstudio.models.families import FAMILIES
-from emstudio.models.families.base import Family
+from emstudio.models.families.base import ColumnFamily
 from emstudio.models.families.binomial import MOST_TRIALS
-from emstudio.models.mixture import MOST_COMPONENTS, WEIGHT
+from emstudio.models.mixture import WEIGHT
 from emstudio.models.parameters import freeze
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.simulation import example_truth, invented
@@ -31,10 +32,12 @@ class SimulateDialog(Form):
         super().__init__(parent, "Simulate data", "Simulate")
         self._now = now = snapshot.scenario
         self._look, self._first = look, now.truth or snapshot.state.parameters
+        if not isinstance(now.family, ColumnFamily):
+            self._first = example_truth(FAMILIES.get(now.family.name, FAMILIES["gaussian"]), 2)
         self.family = choices({name: it.title for name, it in FAMILIES.items()}, now.family.name)
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=len(self._first["weight"]))
         self.trials = QSpinBox(minimum=1, maximum=int(MOST_TRIALS))
-        self.trials.setValue(int(snapshot.chart.observation_at(0)[1] or 10))
+        self.trials.setValue(now.data.sample.usual_trials or 10)
         self.rows = QSpinBox(minimum=1, maximum=MOST_ROWS)
         self.rows.setValue(min(now.model.n, MOST_ROWS))
         self.seed = QSpinBox(maximum=2**31 - 1)
@@ -77,7 +80,7 @@ class SimulateDialog(Form):
         return partial(invented, self._now, family, truth, trials, size, self.seed.value())
 
     @property
-    def _family(self) -> Family[Any]:
+    def _family(self) -> ColumnFamily[Any]:
         return FAMILIES[self.family.currentData()]
 
     def _lay_out_values(self) -> None:

@@ -12,9 +12,11 @@ from emstudio.experiments import more_data
 from emstudio.experiments.more_data import Estimate
 from emstudio.explain import findings, numbers
 from emstudio.explain.axes import free_slots
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.layout import Layout, by_interest, is_pinned, layout_for
 from emstudio.explain.scale import Scale, around
-from emstudio.models.parameters import Array
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import Page, Targets, Work, whole_numbers
@@ -49,20 +51,27 @@ class DataPage(Page):
         self.plot = self.new_plot("Estimates by sample size")
         self._targets = Targets(self.plot, self)
         self._sizes: list[int] = []
+        self._columns: tuple[int, ...] = (0,)
+        self._layout = Layout((), (), False)
         key = label("A dot is a fit. Boxes hold the middle half, and whiskers 90%.", "muted")
         self.setLayout(layout := column(row(self.parameter, key, None), self.plot))
         layout.setStretch(1, 1)
 
-    def offer(self, scenario: Scenario) -> None:
-        _refill(self.source, [TRUTH, FIT] if more_data.has_usable_truth(scenario) else [FIT])
+    def offer(self, snapshot: Snapshot) -> None:
+        _refill(
+            self.source, [TRUTH, FIT] if more_data.has_usable_truth(snapshot.scenario) else [FIT]
+        )
+        self._columns = snapshot.chart.columns
 
     def copy_choices(self, original: Self) -> None:
-        self._sizes = original._sizes
+        self._sizes, self._layout = original._sizes, original._layout
         _refill(self.parameter, [original.parameter.currentText()])
 
     def work(self, scenario: Scenario) -> Work:
         sizes = whole_numbers(self.sizes.text(), "The sizes", 2, 100_000, most=8)
-        names = [*dict.fromkeys(name for name, _ in free_slots(scenario.model))]
+        self._layout, free = layout_for(scenario, self._columns), free_slots(scenario.model)
+        groups = by_interest(scenario, self._layout)
+        names = [it.title for it in groups if not set(it.slots).isdisjoint(free)]
         if not sizes or not names:
             raise InputError(
                 "Give at least one size." if names else "No parameter is free to estimate."
@@ -83,7 +92,10 @@ class DataPage(Page):
     ) -> None:
         plot, name = self.plot, self.parameter.currentText()
         self.parameter.setVisible(look.controls)
-        found, truth = more_data.by_size(results, name), results[0].truth[name]
+        shown = self._shown(scenario)
+        slots = [*shown.values()]
+        found = more_data.by_size(results, slots)
+        truth = np.array([value_at(results[0].truth, slot) for slot in slots])
         values = {size: np.array([own for _, own in fits]) for size, fits in found.items()}
         whiskers = np.concatenate(
             [truth, *(findings.quartiles(it).ravel() for it in values.values())]
@@ -98,8 +110,6 @@ class DataPage(Page):
             numbers.capitalised(scenario.words.observation.many),
             f"Estimated {name}",
         )
-        shared = spec_of(scenario.model, name).shared
-        shown = np.flatnonzero(scenario.model.free[name]).tolist()[: 1 if shared else None]
         width = 0.8 / len(shown)
         self._targets.clear()
         with plot.drawing():
@@ -108,31 +118,34 @@ class DataPage(Page):
                     middle = self._sizes.index(size) + width * (place - (len(shown) - 1) / 2)
                     x = middle + min(width, 0.4) * 0.6 * (np.arange(len(fits)) * 0.618 % 1 - 0.5)
                     # An estimate beyond the axis is drawn at its edge.
-                    y = values[size][:, j].clip(up.value(0.008), up.value(0.992))
+                    y = values[size][:, place].clip(up.value(0.008), up.value(0.992))
                     _draw_box(
                         plot,
                         middle,
                         min(width, 0.4) * 0.4,
-                        findings.quartiles(values[size][:, j]),
+                        findings.quartiles(values[size][:, place]),
                         j,
                     )
                     plot.dots(x, y, 0.3, faded(look.ink(j), 0.6))
                     for at, (estimate, own) in enumerate(fits):
                         if estimate.outcome:
-                            hint = f"{name} {numbers.significant(float(own[j]))}"
+                            hint = f"{name} {numbers.significant(float(own[place]))}"
                             self._targets.add(x[[at]], y[[at]], estimate.outcome.scenario, hint)
             labels = scenario.data.labels if results[0].truth is scenario.truth else None
-            for j in sorted(shown, key=lambda j: -truth[j]):
-                plot.line(
-                    [across.low, across.high], [truth[j]] * 2, plot.pen(look.ink(j), 1.6, DASHED)
-                )
-                who = "" if shared else f"{labels.names[j] if labels else scenario.names[j]}: "
-                words = f"{who}true {numbers.significant(float(truth[j]))}"
-                at_the_end = plot.pixel(across.high, truth[j])
-                plot.text(words, at_the_end, look.ink(j), [ABOVE, BELOW], bold=True, whole=True)
+            for j, true in sorted(zip(shown, truth.tolist(), strict=True), key=lambda it: -it[1]):
+                plot.line([across.low, across.high], [true] * 2, plot.pen(look.ink(j), 1.6, DASHED))
+                who = f"{(labels.names if labels else self._layout.owners)[j]}: " * (len(shown) > 1)
+                words, end = f"{who}true {numbers.significant(true)}", plot.pixel(across.high, true)
+                plot.text(words, end, look.ink(j), [ABOVE, BELOW], bold=True, whole=True)
 
     def finding(self, scenario: Scenario, results: Sequence[Estimate]) -> str:
-        return findings.of_more_data(scenario, results, self.parameter.currentText())
+        return findings.of_more_data(scenario, results, next(iter(self._shown(scenario).values())))
+
+    def _shown(self, scenario: Scenario) -> dict[int, Slot]:
+        """By owner: the free values of the chosen group, and a shared one just once."""
+        group = next(it for it in self._layout.groups if it.title == self.parameter.currentText())
+        free = [(j, slot) for j, slot in group.filled.items() if not is_pinned(scenario, slot)]
+        return dict(free[: 1 if spec_of(scenario.model, free[0][1][0]).shared else None])
 
 
 def _draw_box(plot: Plot, x: float, half: float, levels: Array, component: int) -> None:

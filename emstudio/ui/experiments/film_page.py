@@ -9,13 +9,14 @@ from PySide6.QtWidgets import QLineEdit
 from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import ITERATIONS, Frame, filmstrip
 from emstudio.explain import findings, numbers
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.charts.column import ColumnChart
 from emstudio.explain.snapshot import Snapshot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Work, whole_numbers
 from emstudio.ui.look import Look
-from emstudio.ui.panels.histogram import draw_miniature
+from emstudio.ui.panels.data_panels import draw_miniature
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.responsibilities import SHARE_SCALE, draw_responsibilities, share_title
 from emstudio.ui.widgets import column
@@ -25,9 +26,7 @@ LAST = "last"
 
 class FilmPage(Page):
     question = "How does the fit form?"
-    about = (
-        "See the run at several iterations at once: the curves above, the responsibilities below."
-    )
+    about = "See the run at several iterations at once."
 
     def __init__(self) -> None:
         super().__init__()
@@ -67,6 +66,9 @@ class FilmPage(Page):
             tile.open = partial(self.position_chosen.emit, snapshot.position)
             above, below = tile.plots
             draw_miniature(above, look, chart, snapshot.state.parameters, scene)
+            below.setVisible(isinstance(chart, ColumnChart))
+            if not isinstance(chart, ColumnChart):
+                continue
             below.set_axes(look, chart.scale, SHARE_SCALE.padded(0, 0.18), "")
             with below.drawing():
                 draw_responsibilities(below, scene)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from typing import Self
 
 import numpy as np
@@ -10,17 +11,18 @@ from PySide6.QtWidgets import QSpinBox
 from emstudio.errors import InputError
 from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
 from emstudio.experiments.outcome import Outcome
-from emstudio.explain import findings
-from emstudio.explain.chart import Chart
+from emstudio.explain import findings, numbers
+from emstudio.explain.charts.base import Chart
 from emstudio.explain.scale import Scale, around
-from emstudio.models.mixture import MOST_COMPONENTS
+from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.models.specs import FORMS
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Targets, Work
 from emstudio.ui.look import Look
-from emstudio.ui.panels.histogram import draw_miniature
-from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT, SOLID
+from emstudio.ui.panels.data_panels import draw_miniature
+from emstudio.ui.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, RIGHT, SOLID
 from emstudio.ui.widgets import column, stretched
 
 
@@ -57,19 +59,21 @@ class KPage(Page):
         if self.least.value() > self.most.value():
             raise InputError("The range of K must run from the smaller to the larger.")
         self._ks = range(self.least.value(), self.most.value() + 1)
-        return partial(
-            choose_k, scenario, self._ks, self.count.value(), Options(seed=self.seed.value())
-        )
+        forms = FORMS if scenario.data.sample.width > 1 else (None,)
+        options = Options(seed=self.seed.value())
+        return partial(choose_k, scenario, self._ks, self.count.value(), options, covariances=forms)
 
     def draw(
         self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Candidate]
     ) -> None:
         theme, winner = look.theme, chosen(results)
-        tiles = self.gallery.take(look, len(results), max(len(self._ks), 4))
-        for tile, candidate in zip(tiles, results, strict=True):
+        by_k = ([*same] for _, same in groupby(results, lambda it: it.k))
+        bests = [chosen(same) or same[0] for same in by_k]
+        tiles = self.gallery.take(look, len(bests), max(len(self._ks), 4))
+        for tile, candidate in zip(tiles, bests, strict=True):
             outcome, mark = candidate.outcome, findings.candidate_mark(candidate)
             wins = candidate is winner and mark != "collapsed"
-            details = mark or (f"{outcome.free} free" if outcome else "")
+            details = mark or candidate.covariance or (f"{outcome.free} free" if outcome else "")
             tile.name(
                 f"K = {candidate.k}{', best' * wins}", details, theme.path if wins else theme.text
             )
@@ -78,52 +82,58 @@ class KPage(Page):
                 draw_miniature(tile.plots[0], look, chart, outcome.end.parameters)
             else:
                 tile.plots[0].blank(look)
-        self._draw_scores(
-            look,
-            {it.k: it.outcome for it in results if it.outcome and not it.outcome.is_degenerate},
-        )
+        self._draw_scores(look, results)
 
-    def _draw_scores(self, look: Look, sound: dict[int, Outcome]) -> None:
+    def _draw_scores(self, look: Look, results: Sequence[Candidate]) -> None:
+        """BIC and AIC; or where covariances are compared, the BIC of each."""
         plot, theme = self.plot, look.theme
         self._targets.clear()
-        if not sound:
+        lines: dict[str, list[tuple[int, float, Outcome]]] = {}
+        for candidate in results:
+            if (it := candidate.outcome) and not it.is_degenerate:
+                form = candidate.covariance
+                for name, score in (
+                    {form: it.bic} if form else {"BIC": it.bic, "AIC": it.aic}
+                ).items():
+                    lines.setdefault(name, []).append((candidate.k, score, it))
+        if not lines:
             plot.blank(look)
             return
-        ks, capped = np.array(list(sound), float), np.array([it.is_capped for it in sound.values()])
-        scores = {
-            name: np.array([getattr(it, name.lower()) for it in sound.values()])
-            for name in ("AIC", "BIC")
-        }
-        both = np.concatenate(list(scores.values()))
-        across = Scale(self._ks[0] - 0.5, self._ks[-1] + 0.5, whole=True)
-        up = around(both.min(), both.max(), 2).padded(0.22, 0.12)
+        every = [point for line in lines.values() for point in line]
+        scores, compares = [score for _, score, _ in every], "BIC" not in lines
+        across = Scale(self._ks[0] - 0.5, self._ks[-1] + 0.5 + 0.5 * compares, whole=True)
+        top = (
+            min(max(scores), min(scores) + 2.5 * (np.median(scores) - min(scores)) + 20)
+            if compares
+            else max(scores)
+        )
+        up = around(min(scores), float(top), 2).padded(0.22, 0.12)
+        hollow = " (hollow: capped)" * any(it.is_capped for _, _, it in every)
         plot.set_axes(
-            look,
-            across,
-            up,
-            "Components, K" + " (hollow: capped)" * bool(capped.any()),
-            "Lower is better",
+            look, across, up, f"Components, K{hollow}", "BIC" if compares else "Lower is better"
+        )
+        styles = zip(
+            (theme.path, theme.bound, theme.warning, theme.muted),
+            (SOLID, DASHED, DASH_DOTTED, DOTTED),
+            strict=True,
         )
         with plot.drawing():
-            for (name, values), colour, style in zip(
-                scores.items(), (theme.bound, theme.path), (DASHED, SOLID), strict=True
-            ):
+            for (name, line), (colour, style) in zip(lines.items(), styles, strict=False):
+                ks, values = np.array([point[:2] for point in line]).T
+                capped = np.array([it.is_capped for _, _, it in line])
                 plot.line(ks, values, plot.pen(colour, 2, style))
                 plot.dots(ks[~capped], values[~capped], 0.65, colour)
                 plot.dots(ks[capped], values[capped], 0.65, theme.card, plot.pen(colour, 1.6))
                 lowest, side = values.argmin(), ABOVE if name == "BIC" else BELOW
-                plot.dots(ks[lowest], values[lowest], 1.25, None, plot.pen(colour, 1.6))
-                plot.text(
-                    f"{values[lowest]:.1f}".replace("-", "−"),
-                    plot.pixel(ks[lowest], values[lowest]),
-                    colour,
-                    [side],
-                    bold=True,
-                )
-                plot.text(name, plot.pixel(ks[-1], values[-1]), colour, [RIGHT, side], bold=True)
-                for at, outcome in enumerate(sound.values()):
+                if not compares or values[lowest] == min(scores):
+                    plot.dots(ks[lowest], values[lowest], 1.25, None, plot.pen(colour, 1.6))
+                    at = plot.pixel(ks[lowest], values[lowest])
+                    plot.text(numbers.fixed(values[lowest], 1), at, colour, [side], bold=True)
+                end = plot.pixel(ks[-1], values[-1])
+                plot.text(name, end, colour, [RIGHT, (1, 1), (1, -1), side], bold=True)
+                for place, (_, _, outcome) in enumerate(line):
                     hint = f"BIC {outcome.bic:.2f}, AIC {outcome.aic:.2f}, {outcome.free} free"
-                    self._targets.add(ks[[at]], values[[at]], outcome.scenario, hint)
+                    self._targets.add(ks[[place]], values[[place]], outcome.scenario, hint)
 
     def finding(self, scenario: Scenario, results: Sequence[Candidate]) -> str:
         return findings.of_choose_k(scenario, results)

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Outcome
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Array, Progress
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.look import Look
@@ -35,7 +36,7 @@ class Page(QWidget):
         self.settings: list[QWidget] = []
         self.seed = QSpinBox(maximum=9999)
 
-    def offer(self, scenario: Scenario) -> None:
+    def offer(self, snapshot: Snapshot) -> None:
         """Fit the settings to the scenario on screen."""
 
     def copy_choices(self, original: Self) -> None:

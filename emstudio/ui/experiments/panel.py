@@ -11,7 +11,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.errors import InputError
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.stories import story_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.actions import Actions
 from emstudio.ui.experiments.data_page import DataPage
@@ -121,18 +122,22 @@ class ExperimentsPanel(Panel):
                 del self._records[name]
                 if name == self._name:
                     self.worker.cancel()
+        if self._name not in (offered := story_of(scenario).experiments):
+            self.worker.cancel()
+            self._name = offered[0]
+            self._actions.experiments[self._name].setChecked(True)
         super().take(scene)
 
     def draw(self, scene: Scene) -> None:
         page, record = self.pages[self._name], self._records.get(self._name)
-        page.offer(scene.snapshot.scenario)
+        page.offer(scene.snapshot)
         results = record.results[:] if record else []
         self._settings.setCurrentIndex(list(self.pages).index(self._name))
         self._bodies.setCurrentWidget(page if results else self._invitation)
         self._invitation.setText(f"{page.question}\n\n{page.about}")
         offers_choice = scene.look.controls or not (results or self.is_busy or scene.look.on_paper)
-        for tab in self._tabs:
-            tab.setVisible(offers_choice)
+        for name, tab in zip(self.pages, self._tabs, strict=True):
+            tab.setVisible(offers_choice and name in story_of(scene.snapshot.scenario).experiments)
         self._question.setText(page.question)
         self._question.setVisible(not offers_choice)
         self.finding.setMinimumHeight(scene.look.px(3.9 if scene.look.controls else 2.6))
@@ -189,7 +194,7 @@ class ExperimentsPanel(Panel):
         if self._scene is None:
             return
         snapshot, page = self._scene.snapshot, self.pages[self._name]
-        page.offer(snapshot.scenario)
+        page.offer(snapshot)
         try:
             work = page.work(snapshot.scenario)
         except InputError as error:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF
+from PySide6.QtWidgets import QWidget
 
 from emstudio.experiments import speed
 from emstudio.experiments.speed import Approach, Overlap
 from emstudio.explain import findings
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts.base import Chart
 from emstudio.explain.scale import Scale, powers_of_ten
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import Page, Targets, Work
@@ -21,10 +22,7 @@ from emstudio.ui.widgets import column, label, row, stretched
 
 class SpeedPage(Page):
     question = "How fast does it converge?"
-    about = (
-        "Follow this run to its peak, then simulate its components closer together and "
-        "further apart."
-    )
+    about = "Follow this run to its peak, and see how overlap between components slows EM down."
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,19 +35,16 @@ class SpeedPage(Page):
         self._last = 0
         self.distance.pressed.connect(self._go_to)
         self.distance.setToolTip("Click to go to that iteration")
-        sides = (
-            stretched(column(label(title, "heading"), plot), 0, 1)
-            for title, plot in (
-                ("This run", self.distance),
-                (f"Simulated samples of {speed.SIZE}", self.needed),
-            )
-        )
-        self.setLayout(stretched(row(*sides), 1, 1))
+        own = stretched(column(label("This run", "heading"), self.distance), 0, 1)
+        self._simulated, title = QWidget(), label(f"Simulated samples of {speed.SIZE}", "heading")
+        self._simulated.setLayout(stretched(column(title, self.needed), 0, 1))
+        self.setLayout(stretched(row(own, self._simulated), 1, 1))
 
     def work(self, scenario: Scenario) -> Work:
         return partial(speed.speed, scenario, self.seed.value())
 
     def draw(self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Any]) -> None:
+        self._simulated.setVisible(speed.has_overlap(scenario))
         self._draw_approach(look, results[0])
         self._draw_overlaps(look, [it for it in results[1:] if not it.outcome.is_degenerate])
 

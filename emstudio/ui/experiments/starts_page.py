@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QSpinBox
 from emstudio.experiments.many_starts import grouped, many_starts
 from emstudio.experiments.outcome import Ending, Outcome, best_of
 from emstudio.explain import findings, notes, numbers, traces
-from emstudio.explain.chart import Chart
+from emstudio.explain.charts.base import Chart
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Targets, Work
 from emstudio.ui.look import Look, faded
-from emstudio.ui.panels.histogram import draw_miniature
+from emstudio.ui.panels.data_panels import draw_miniature
 from emstudio.ui.plot import ABOVE, BELOW, DASHED, SOLID
 from emstudio.ui.widgets import column, stretched
 

@@ -29,13 +29,15 @@ class ClimbPanel(StudyPanel):
 
     @property
     def _slot(self) -> Slot | None:
-        return self._slots[0] if len(self._slots) == 1 else next(iter(self._wanted), None)
+        return self._slots[0] if self._is_only_one else next(iter(self._wanted), None)
 
     def draw_study(self, scene: Scene) -> None:
         snapshot, plot = scene.snapshot, self.plot
         slots = self._slots
         self.along.offer(
-            snapshot.scenario, slots if len(slots) == 1 else [None, *slots], self._slot
+            snapshot.scenario,
+            slots if self._slot and len(slots) == 1 else [None, *slots],
+            self._slot,
         )
         climb: Climb | None = self._deferred.get(*self._request(snapshot), self.redraw)
         if climb is None:
@@ -57,7 +59,7 @@ class ClimbPanel(StudyPanel):
         return (
             (snapshot.before, self._slot),
             partial(climbing.climb_for, snapshot, self._slot),
-            climbing.POINTS * len(model.sample) * model.k,
+            climbing.POINTS * model.cost,
         )
 
     def _choose(self, slot: Slot | None) -> None:

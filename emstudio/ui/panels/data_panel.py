@@ -2,10 +2,12 @@
 
 from PySide6.QtWidgets import QMenu
 
+from emstudio.explain.charts.column import ColumnChart
 from emstudio.explain.handles import handles_for
 from emstudio.explain.numbers import capitalised
 from emstudio.explain.scale import Scale
 from emstudio.explain.snapshot import Snapshot
+from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.data_pointer import DataPointer
 from emstudio.ui.panels.histogram import draw_histogram, height_scale
@@ -19,7 +21,7 @@ class DataPanel(Panel):
     animated = follows_focus = True
     room_ems = (56, 31)
 
-    def __init__(self, intents: Intents, inspect: QMenu) -> None:
+    def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
         super().__init__()
         self.histogram = self.new_plot("Data and components")
         self.scatter = self.new_plot("Responsibilities")
@@ -33,9 +35,13 @@ class DataPanel(Panel):
         self.pointer = DataPointer(self.histogram, self.scatter, intents)
         self._heights: tuple[Scale, Scale] | None = None
 
+    def let_go(self) -> None:
+        super().let_go()
+        self.pointer.scene = None
+
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
-        chart = snapshot.chart
+        chart = ColumnChart.of(snapshot.chart)
         known = self._heights
         if known is None or known[0] is not chart.scale or chart.bars.max() > known[1].high:
             known = self._heights = chart.scale, height_scale(snapshot)
@@ -66,7 +72,7 @@ class DataPanel(Panel):
 
 
 def _x_title(snapshot: Snapshot) -> str:
-    chart, value = snapshot.chart, capitalised(snapshot.scenario.words.value)
+    chart, value = ColumnChart.of(snapshot.chart), capitalised(snapshot.scenario.words.value)
     if chart.is_proportions:
         return f"{value}, as a share of the trials"
     return value if chart.sample.trials is None else f"{value}, out of {chart.stretch:,.0f}"

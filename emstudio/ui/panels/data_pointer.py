@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain import bayes
 from emstudio.explain.card import Focus
+from emstudio.explain.charts.column import ColumnChart
 from emstudio.explain.handles import Handle, dragged
+from emstudio.explain.stories import story_of
 from emstudio.scenarios import edits
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.panel import Scene
@@ -80,7 +83,7 @@ class DataPointer(QObject):
             return
         x, y = plot.value_at(plot.pixel(handle.x, handle.y) + moved)
         to = x if grip.across else None, y if grip.up else None
-        chart, heights = scene.snapshot.chart, plot.y_scale
+        chart, heights = ColumnChart.of(scene.snapshot.chart), plot.y_scale
         self._intents.drag.emit(
             lambda then: edits.with_values(then, dragged(then, chart, heights, handle, *to))
         )
@@ -95,7 +98,7 @@ class DataPointer(QObject):
     def _row_at(self, plot: Plot, at: QPointF) -> int | None:
         if self.scene is None or not plot.holds(at):
             return None
-        chart, reach = self.scene.snapshot.chart, plot.look.px(REACH_EMS)
+        chart, reach = ColumnChart.of(self.scene.snapshot.chart), plot.look.px(REACH_EMS)
         x, _ = plot.value_at(at)
         if plot is self._histogram:
             bar = int((x - chart.edges[0]) // chart.bar_width)
@@ -109,7 +112,7 @@ class DataPointer(QObject):
 
     def _add_observation(self, plot: Plot, at: QPointF) -> None:
         if self.scene and plot.holds(at) and not self._handle_at(plot, at):
-            new = self.scene.snapshot.chart.observation_at(plot.value_at(at)[0])
+            new = ColumnChart.of(self.scene.snapshot.chart).observation_at(plot.value_at(at)[0])
             self._intents.edit.emit(
                 "adding an observation", lambda now: edits.with_observation(now, *new)
             )
@@ -117,38 +120,54 @@ class DataPointer(QObject):
     def _offer_menu(self, plot: Plot, at: QPointF, on_screen: QPoint) -> None:
         if self.scene is None or not plot.holds(at):
             return
-        snapshot = self.scene.snapshot
-        scenario, chart, x = snapshot.scenario, snapshot.chart, plot.value_at(at)[0]
-        menu = QMenu(plot)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        chart, x = ColumnChart.of(self.scene.snapshot.chart), plot.value_at(at)[0]
+        value, trials = chart.observation_at(x)
+        add = partial(edits.with_observation, value=value, trials=trials)
+        offer_edits(
+            plot, self, self._intents, add, self._row_at(plot, at), chart.location(x)
+        ).popup(on_screen)
 
-        def offer(text: str, caption: str, edit: edits.Edit) -> None:
-            def ask() -> None:
-                if self.scene and self.scene.snapshot.history is snapshot.history:
-                    self._intents.edit.emit(caption, edit)
 
-            menu.addAction(menu_text(text), ask)
+class Pointer(Protocol):
+    scene: Scene | None
 
-        new, row, centre = chart.observation_at(x), self._row_at(plot, at), chart.location(x)
-        offer(
-            "Add an observation here",
-            "adding an observation",
-            lambda now: edits.with_observation(now, *new),
-        )
-        if row is not None:
-            gone = partial(edits.without_observation, row=row)
-            offer(f"Remove {bayes.describe(scenario, row)}", "removing an observation", gone)
+
+def offer_edits(
+    plot: Plot,
+    pointer: Pointer,
+    intents: Intents,
+    add: edits.Edit | None,
+    row: int | None,
+    centre: ArrayLike,
+) -> QMenu:
+    """The menu for a place in a plot of the data."""
+    menu, scene = QMenu(plot), pointer.scene
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    if scene is None:
+        return menu
+    snapshot, story = scene.snapshot, story_of(scene.snapshot.scenario)
+
+    def offer(text: str, caption: str, edit: edits.Edit) -> None:
+        def ask() -> None:
+            if pointer.scene and pointer.scene.snapshot.history is snapshot.history:
+                intents.edit.emit(caption, edit)
+
+        menu.addAction(menu_text(text), ask)
+
+    if add:
+        offer("Add an observation here", "adding an observation", add)
+    if row is not None:
+        gone = partial(edits.without_observation, row=row)
+        offer(f"Remove {story.describe(snapshot, row)}", "removing an observation", gone)
+    if story.is_mixture:
         menu.addSeparator()
-        offer(
-            "Add a component here",
-            "adding a component",
-            partial(edits.with_component, centre=centre),
-        )
-        for j, name in enumerate(scenario.names if scenario.k > 1 else ()):
+        new = partial(edits.with_component, centre=centre)
+        offer("Add a component here", "adding a component", new)
+        for j, name in enumerate(snapshot.scenario.names if snapshot.scenario.k > 1 else ()):
             offer(
                 f"Remove {name}", "removing a component", partial(edits.without_component, gone=j)
             )
-        menu.popup(on_screen)
+    return menu
 
 
 def _cursor(handle: Handle | None, row: int | None) -> Qt.CursorShape:

@@ -4,11 +4,14 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPen
 
-from emstudio.explain.chart import Chart, Curves
+from emstudio.explain.charts.base import Chart
+from emstudio.explain.charts.column import ColumnChart, Curves
 from emstudio.explain.handles import Handle
 from emstudio.explain.scale import Scale
 from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.truth import Match
 from emstudio.models.parameters import Array, Parameters
+from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.look import Look, faded, mix
 from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
@@ -20,7 +23,7 @@ MOST_LONG_NAMES = 4
 
 def height_scale(snapshot: Snapshot) -> Scale:
     """Room for the bars, and for the start's mixture unless that dwarfs them."""
-    chart = snapshot.chart
+    chart = ColumnChart.of(snapshot.chart)
     start = chart.curves(snapshot.scenario.start).heights.sum(axis=0).max()
     return Scale(0, float(np.clip(1.15 * start, 1.2 * chart.bars.max(), 2 * chart.bars.max())))
 
@@ -28,19 +31,19 @@ def height_scale(snapshot: Snapshot) -> Scale:
 def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handle]) -> list[Entry]:
     """Returns what the legend must explain."""
     snapshot, theme = scene.snapshot, scene.look.theme
-    chart = snapshot.chart
+    chart = ColumnChart.of(snapshot.chart)
     legend: list[Entry] = [("mixture", mixture := plot.pen(theme.text, 1.6))]
     _draw_bars(plot, scene)
-    if scene.kernel_estimate and not chart.is_counts:
+    if "kernel" in scene.overlays and not chart.is_counts:
         legend.insert(0, ("kernel estimate", pen := plot.pen(theme.accent, 1.8, DASH_DOTTED)))
         plot.line(chart.kernel_estimate.x, chart.kernel_estimate.heights[0], pen)
     if snapshot.after_m_step:
         legend.insert(0, ("before this step", plot.pen(theme.muted, 1.5, DOTTED)))
         _draw_ghosts(plot, scene, chart.curves(snapshot.before.parameters))
     _draw_mixture(plot, chart, curves, mixture, 3)
-    if scene.true_values("weight"):
+    if scene.truth and scene.truth.match and snapshot.scenario.truth:
         legend.insert(0, ("truth", plot.pen(theme.muted, 1.8, DASHED)))
-        _draw_truth(plot, scene)
+        _draw_truth(plot, scene, scene.truth.match)
     if scene.focus.row is not None:
         _draw_observation(plot, scene, scene.focus.row)
     for handle in reversed(handles):
@@ -57,23 +60,29 @@ def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handl
     return legend
 
 
-def draw_miniature(
-    plot: Plot, look: Look, chart: Chart, theta: Parameters | None, scene: Scene | None = None
+def draw_column_miniature(
+    plot: Plot, look: Look, any_chart: Chart, theta: Parameters | None, scene: Scene | None = None
 ) -> None:
-    """The bars are grey unless a scene says how they are shared out."""
+    chart = ColumnChart.of(any_chart)
     plot.set_axes(look, chart.scale, Scale(0, 1.25 * chart.bars.max()), "")
     with plot.drawing():
         if scene:
             _draw_bars(plot, scene)
         else:
             plot.bars(
-                chart.edges, np.zeros_like(chart.bars), chart.bars, _grey(look), chart.is_counts
+                chart.edges,
+                np.zeros_like(chart.bars),
+                chart.bars,
+                bar_colour(look, 0, 0),
+                chart.is_counts,
             )
         if theta:
             _draw_mixture(plot, chart, chart.curves(theta), plot.pen(look.theme.text, 1), 2)
 
 
-def _draw_mixture(plot: Plot, chart: Chart, curves: Curves, mixture: QPen, width: float) -> None:
+def _draw_mixture(
+    plot: Plot, chart: ColumnChart, curves: Curves, mixture: QPen, width: float
+) -> None:
     for j, heights in enumerate(curves.heights):
         colour = plot.look.colour(j)
         if chart.is_counts:
@@ -91,25 +100,31 @@ def _draw_mixture(plot: Plot, chart: Chart, curves: Curves, mixture: QPen, width
         plot.line(curves.x, total, mixture)
 
 
-def _grey(look: Look) -> QColor:
-    return mix(look.theme.card, look.theme.faint, 0.55)
+def bar_colour(look: Look, component: int, strength: float) -> QColor:
+    """Grey at 0, and the component's usual tint at 1."""
+    tint = mix(look.theme.card, look.colour(component), 0.36 * max(strength, 1))
+    return mix(mix(look.theme.card, look.theme.faint, 0.55), tint, min(strength, 1))
+
+
+def name_for_plot(scenario: Scenario, component: int) -> str:
+    numbered = scenario.k > MOST_LONG_NAMES and not scenario.words.names
+    return str(component + 1) if numbered else scenario.names[component]
 
 
 def _draw_bars(plot: Plot, scene: Scene) -> None:
-    look, picture, chart = scene.look, scene.picture, scene.snapshot.chart
-    grey = _grey(look)
+    look, picture, chart = scene.look, scene.picture, ColumnChart.of(scene.snapshot.chart)
+    grey = bar_colour(look, 0, 0)
     if picture.colour == 0:
         plot.bars(chart.edges, np.zeros_like(chart.bars), chart.bars, grey, chart.is_counts)
         return
     tops = picture.bars.cumsum(axis=0)
     for j, top in enumerate(tops):
-        tint = mix(look.theme.card, look.colour(j), 0.36)
-        fill = mix(grey, tint, picture.colour)
+        fill = bar_colour(look, j, picture.colour)
         plot.bars(chart.edges, top - picture.bars[j], top, fill, chart.is_counts)
 
 
 def _draw_ghosts(plot: Plot, scene: Scene, ghosts: Curves) -> None:
-    chart = scene.snapshot.chart
+    chart = ColumnChart.of(scene.snapshot.chart)
     for j, heights in enumerate(ghosts.heights):
         pen = plot.pen(faded(scene.look.colour(j), 0.85), 1.5, DOTTED)
         if chart.is_counts:
@@ -120,12 +135,12 @@ def _draw_ghosts(plot: Plot, scene: Scene, ghosts: Curves) -> None:
             plot.line(ghosts.x, heights, pen)
 
 
-def _draw_truth(plot: Plot, scene: Scene) -> None:
+def _draw_truth(plot: Plot, scene: Scene, match: Match) -> None:
     """Each true curve, and a line at its mean."""
-    chart, truth = scene.snapshot.chart, scene.snapshot.scenario.truth or {}
+    chart, truth = ColumnChart.of(scene.snapshot.chart), scene.snapshot.scenario.truth or {}
     curves, centres = chart.curves(truth), chart.centres_and_widths(truth)[0]
-    for code, colour in enumerate(scene.true_values("weight")):
-        pen = plot.pen(scene.look.ink(colour), 1.8, DASHED)
+    for code in range(len(centres)):
+        pen = plot.pen(scene.look.ink(match.colour_of(code)), 1.8, DASHED)
         top = plot.y_scale.high
         if not chart.is_counts:
             plot.line(curves.x, curves.heights[code], pen)
@@ -136,7 +151,7 @@ def _draw_truth(plot: Plot, scene: Scene) -> None:
 def _draw_observation(plot: Plot, scene: Scene, row: int) -> None:
     """A line through the observation, and on it the heights that Bayes' rule compares."""
     snapshot, theme = scene.snapshot, scene.look.theme
-    chart, x = snapshot.chart, snapshot.chart.x[row]
+    x = (chart := ColumnChart.of(snapshot.chart)).x[row]
     plot.line([x, x], [0, plot.y_scale.high], plot.pen(theme.path, 1.4))
     if not chart.is_counts:
         for j, height in enumerate(chart.heights_at(np.array([x]), snapshot.before.parameters)):
@@ -144,13 +159,11 @@ def _draw_observation(plot: Plot, scene: Scene, row: int) -> None:
 
 
 def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
-    chart, names = scene.snapshot.chart, scene.snapshot.scenario.names
-    if len(names) > MOST_LONG_NAMES and not scene.snapshot.scenario.words.names:
-        names = tuple(str(j + 1) for j in range(len(names)))
+    chart, names = ColumnChart.of(scene.snapshot.chart), scene.snapshot.scenario.names
     centres, widths = chart.centres_and_widths(scene.picture.theta)
     for j, heights in enumerate(curves.heights):
         x = _stem_x(chart, j, len(names)) if chart.is_counts else curves.x
-        peak, name = heights.argmax(), names[j]
+        peak, name = heights.argmax(), name_for_plot(scene.snapshot.scenario, j)
         at = plot.pixel(x[peak], heights[peak])
         if not chart.scale.low <= centres[j] <= chart.scale.high:
             name = f"← {name}" if centres[j] < chart.scale.low else f"{name} →"
@@ -162,7 +175,7 @@ def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
         plot.text(name, at, scene.look.ink(j), [*sides, RIGHT, LEFT], bold=True)
 
 
-def _stem_x(chart: Chart, component: int, k: int) -> Array:
+def _stem_x(chart: ColumnChart, component: int, k: int) -> Array:
     """The components' masses stand side by side within each bar."""
     return chart.middles + chart.bar_width * min(0.7 / k, 0.25) * (component - (k - 1) / 2)
 

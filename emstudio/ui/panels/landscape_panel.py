@@ -8,12 +8,14 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction
 
 from emstudio.explain import landscape, numbers
-from emstudio.explain.axes import slot_title, stack_at
-from emstudio.explain.chart import Chart
+from emstudio.explain.axes import stack_at
+from emstudio.explain.charts.base import Chart
 from emstudio.explain.landscape import Landscape
+from emstudio.explain.layout import slot_title
 from emstudio.explain.scale import Scale
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.parameters import Array, Slot
+from emstudio.models.parameters import Array, Slot, value_at
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
 from emstudio.ui.intents import Intents
 from emstudio.ui.look import mix
@@ -124,7 +126,7 @@ def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
         )
 
     *earlier, path = landscape.paths(snapshot, view.slots)
-    path[:, -1] = [scene.picture.theta[name][j] for name, j in view.slots]
+    path[:, -1] = [value_at(scene.picture.theta, slot) for slot in view.slots]
     legend: list[Entry] = [("path", pen := plot.pen(theme.path, 2.4))]
     for old in map(placed, earlier):
         plot.line(old[0], old[1], plot.pen(theme.muted, 1.6))
@@ -175,8 +177,11 @@ def _label_contours(plot: Plot, view: Landscape) -> None:
 
 
 def _draw_truth(plot: Plot, scene: Scene, view: Landscape) -> None:
-    for axis, (name, j) in enumerate(view.slots):
-        true = scene.true_values(name).get(j)
+    for axis, slot in enumerate(view.slots):
+        true, j = (
+            scene.true_value(slot),
+            spec_of(scene.snapshot.scenario.model, slot[0]).owner(slot[1]),
+        )
         if true is not None:
             other = plot.x_scale if axis else plot.y_scale
             line = [[true, true], [other.low, other.high]][:: -1 if axis else 1]

@@ -24,21 +24,16 @@ class Scene:
     picture: Picture
     """The snapshot's own picture, or one on the way to it."""
     look: Look
-    kernel_estimate: bool = False
+    overlays: frozenset[str] = frozenset()
     focus: Focus = NO_FOCUS
     """What is under the pointer, or else `selected`."""
     selected: Focus = NO_FOCUS
     truth: Comparison | None = None
     """None unless the truth is to be shown."""
+    is_painting: bool = False
 
-    def true_values(self, name: str) -> dict[int, float]:
-        """Of one parameter, by the index of the colour to draw each in."""
-        values = self.snapshot.scenario.truth
-        if self.truth is None or values is None:
-            return {}
-        return {
-            self.truth.match.colour_of(code): it for code, it in enumerate(values[name].tolist())
-        }
+    def true_value(self, slot: Slot) -> float | None:
+        return self.truth.true_value(self.snapshot.scenario, slot) if self.truth else None
 
 
 class Panel(CardFrame):
@@ -91,6 +86,10 @@ class Panel(CardFrame):
 
     def take(self, scene: Scene) -> None:
         self._scene, self._is_behind = scene, True
+
+    def let_go(self) -> None:
+        """So that a panel that is put aside does not keep a run's data alive."""
+        self._scene = None
 
     def catch_up(self) -> None:
         if self._is_behind:

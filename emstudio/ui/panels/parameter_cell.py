@@ -24,6 +24,8 @@ class ParameterCell(QStyledItemDelegate):
     typed = Signal(int, int, str)
 
     look = Look()
+    has_dots = True
+    """Whether the rows are the components."""
 
     def pin_box(self, cell: QRectF) -> QRectF:
         side = self.look.px(PIN_EMS)
@@ -37,7 +39,7 @@ class ParameterCell(QStyledItemDelegate):
         cell = QRectF(option.rect)
         if index.column() == 0:
             self._paint_name(painter, self._value_box(cell), index)
-        else:
+        elif index.data():
             self._paint_value(painter, cell, option.state, index)
         painter.restore()
 
@@ -61,15 +63,16 @@ class ParameterCell(QStyledItemDelegate):
     def _paint_name(self, painter: QPainter, box: QRectF, index: Index) -> None:
         look = self.look
         side = look.px(0.8)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(look.colour(index.row()))
-        painter.drawEllipse(QRectF(box.left() + 1, box.center().y() - side / 2, side, side))
-        box = box.adjusted(look.px(1.15), 0, 0, 0)
+        if self.has_dots:
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(look.colour(index.row()))
+            painter.drawEllipse(QRectF(box.left() + 1, box.center().y() - side / 2, side, side))
+            box = box.adjusted(look.px(1.15), 0, 0, 0)
         name = QFontMetricsF(look.font()).elidedText(
             index.data(), Qt.TextElideMode.ElideMiddle, box.width()
         )
         painter.setFont(look.font())
-        painter.setPen(look.theme.text)
+        painter.setPen(look.theme.text if self.has_dots else look.theme.muted)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, name)
 
     def _paint_value(

@@ -1,7 +1,10 @@
 """The parameters on screen: each can be typed over, or pinned."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from PySide6.QtCore import QModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QFontMetrics, QMouseEvent, QResizeEvent
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -13,17 +16,21 @@ from PySide6.QtWidgets import (
 
 from emstudio.explain import numbers
 from emstudio.explain.card import Focus
+from emstudio.explain.layout import Layout, is_pinned, slot_title
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.parameters import ParameterSpec, Slot
+from emstudio.models.parameters import Slot, value_at
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
 from emstudio.ui.dialogs.form import typed_number
 from emstudio.ui.intents import Intents
+from emstudio.ui.look import Look
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE, ParameterCell
 from emstudio.ui.widgets import Button, label, plain_tip
 
 MOST_TWO_LINE_ROWS = 3
-MOST_ROWS_IN_SIGHT = 5.5
+MOST_ROWS_IN_SIGHT = 6.5
+Cells = Sequence[Sequence[Slot | None]]
 
 
 class ParameterTable(QTableWidget):
@@ -57,10 +64,13 @@ class ParameterTable(QTableWidget):
         needs = []
         for at in range(self.columnCount()):
             texts = (item.text() for line in lines if (item := self.item(line, at)))
-            needs.append(max(map(width_of, ["0.0000", *texts])) + look.px(1.55))
+            heading = min(
+                width_of(it.text()) if (it := self.horizontalHeaderItem(at)) else 0, look.px(6)
+            )
+            needs.append(max(heading, *map(width_of, ["0.0000", *texts])) + look.px(1.55))
         if needs:
             room = self.viewport().width() - sum(needs[1:])
-            needs[0] = max(min(needs[0], room), look.px(4))
+            needs[0] = max(min(needs[0], room), look.px(4 if self.cell.has_dots else 6))
             spare = max(room - needs[0], 0) // (len(needs) - 1)
             for at, need in enumerate(needs):
                 self.setColumnWidth(at, need + spare * (at > 0))
@@ -113,7 +123,8 @@ class ParameterPanel(Panel):
         super().__init__()
         self._intents = intents
         self.table = ParameterTable()
-        self._specs: tuple[ParameterSpec, ...] = ()
+        self._built: object = None
+        self._cells: Cells = []
         self.controls += [Button(new_start), Button(model)]
         self._title = label("Parameters", "heading")
         self.fill_header(self._title, None, *self.controls)
@@ -124,47 +135,67 @@ class ParameterPanel(Panel):
         self.table.itemSelectionChanged.connect(self._select)
 
     def least_ems(self, scene: Scene) -> float:
-        scenario = scene.snapshot.scenario
-        names = 0 if scene.look.controls else min(0.62 * max(map(len, scenario.names)), 6)
-        theta, needed = scene.snapshot.state.parameters, max(names + 1.6, 4.3) + 2
-        for spec in scenario.model.specs:
-            texts = (numbers.parameter(scenario, spec, it) for it in theta[spec.name])
-            needed += 1.6 + 0.65 * max(6, *(len(it) for it in texts if not scene.look.controls), 0)
+        snapshot, can_scroll = scene.snapshot, scene.look.controls
+        titles, _, cells = _grid(snapshot.layout)
+        names = (
+            0
+            if can_scroll
+            else min(0.62 * max(map(len, titles)), 9 if snapshot.layout.is_tall else 6)
+        )
+        needed, text = (
+            max(names + 1.6, 4.3) + 2,
+            partial(numbers.at_slot, snapshot.scenario, snapshot.state.parameters),
+        )
+        for slots in [*zip(*cells, strict=True)][: 3 if can_scroll else 5]:
+            needed += 1.6 + 0.65 * max(
+                [6, *(len(text(it)) for it in slots if it and not can_scroll)]
+            )
         return needed
 
     def draw(self, scene: Scene) -> None:
-        scenario, table = scene.snapshot.scenario, self.table
-        if (scenario.model.specs, scenario.k) != (self._specs, table.rowCount()):
-            self._rebuild(scenario.model.specs, scenario.k)
-        for j, name in enumerate(scenario.names):
-            self._item(j, 0).setText(name)
-            self._item(j, 0).setToolTip(plain_tip(name))
-            for at, spec in enumerate(self._specs, 1):
-                _fill(self._item(j, at), scene.snapshot, spec, j)
-        look = table.cell.look = scene.look
-        self._title.setVisible(not look.controls or self.width() > look.px(25))
-        height = look.px(2.6 if scenario.k <= MOST_TWO_LINE_ROWS else 1.6)
+        layout, table, look = scene.snapshot.layout, self.table, scene.look
+        titles, headings, cells = _grid(layout)
+        if (headings, cells, look) != self._built:
+            self._built, self._cells = (headings, cells, look), cells
+            self._rebuild(layout, look)
+        for line, (title, slots) in enumerate(zip(titles, cells, strict=True)):
+            self._item(line, 0).setText(title)
+            self._item(line, 0).setToolTip(plain_tip(title))
+            for at, slot in enumerate(slots, 1):
+                if slot:
+                    _fill(self._item(line, at), scene.snapshot, slot)
+        table.cell.look, table.cell.has_dots = look, not layout.is_tall
+        height = look.px(2.6 if len(titles) <= MOST_TWO_LINE_ROWS else 1.6)
         table.verticalHeader().setDefaultSectionSize(height)
         table.horizontalHeader().setFixedHeight(look.px(1.6))
         can_scroll = look.controls and not self.is_alone
-        in_sight = min(scenario.k, MOST_ROWS_IN_SIGHT) if can_scroll else scenario.k
-        table.setFixedHeight(look.px(1.6) + int(height * in_sight) + 2)
+        in_sight = min(len(titles), MOST_ROWS_IN_SIGHT) if can_scroll else len(titles)
         table.share_width()
-        if scene.selected.slot is None:
-            table.clearSelection()
+        bar = look.px(0.7) * (table.horizontalHeader().length() > table.viewport().width())
+        table.setFixedHeight(look.px(1.6) + int(height * in_sight) + 2 + bar)
+        chosen = [
+            (line, it.index(slot))
+            for line, it in enumerate(cells)
+            if (slot := scene.selected.slot) and slot in it
+        ]
+        if chosen:
+            table.setCurrentCell(chosen[0][0], 1 + chosen[0][1])
         else:
-            name, j = scene.selected.slot
-            table.setCurrentCell(j, 1 + [spec.name for spec in self._specs].index(name))
+            table.clearSelection()
         table.viewport().update()
 
-    def _rebuild(self, specs: tuple[ParameterSpec, ...], k: int) -> None:
-        table, self._specs = self.table, specs
+    def _rebuild(self, layout: Layout, look: Look) -> None:
+        table, (_, headings, cells) = self.table, _grid(layout)
         table.clear()
-        table.setRowCount(k)
-        table.setColumnCount(len(specs) + 1)
-        table.setHorizontalHeaderLabels(["", *(spec.name for spec in specs)])
-        for j in range(k):
-            self._item(j, 0).setFlags(Qt.ItemFlag.NoItemFlags)
+        table.setRowCount(len(cells))
+        table.setColumnCount(len(headings) + 1)
+        for at, heading in enumerate(["", *headings]):
+            item = QTableWidgetItem(heading)
+            item.setForeground(look.ink(at - 1) if layout.is_tall else QColor(look.theme.muted))
+            table.setHorizontalHeaderItem(at, item)
+        for line, slots in enumerate(cells):
+            for at in (at for at, slot in enumerate((None, *slots)) if slot is None):
+                self._item(line, at).setFlags(Qt.ItemFlag.NoItemFlags)
 
     def _item(self, line: int, column: int) -> QTableWidgetItem:
         item = self.table.item(line, column)
@@ -172,38 +203,45 @@ class ParameterPanel(Panel):
             self.table.setItem(line, column, item := QTableWidgetItem())
         return item
 
-    def _slot(self, line: int, column: int) -> Slot:
-        return self._specs[column - 1].name, line
-
     def _toggle_pin(self, line: int, column: int) -> None:
-        slot = self._slot(line, column)
-        self._intents.edit.emit("the pin", lambda now: edits.with_pin_toggled(now, slot))
+        if slot := self._cells[line][column - 1]:
+            self._intents.edit.emit("the pin", lambda now: edits.with_pin_toggled(now, slot))
 
     def _select(self) -> None:
         chosen = self.table.selectedIndexes()
         if chosen and not self._drawing:
-            self._intents.select.emit(Focus(slot=self._slot(chosen[0].row(), chosen[0].column())))
+            self._intents.select.emit(
+                Focus(slot=self._cells[chosen[0].row()][chosen[0].column() - 1])
+            )
 
     def _type(self, line: int, column: int, text: str) -> None:
-        slot = self._slot(line, column)
-        self._intents.edit.emit(
-            "the typed value",
-            lambda now: edits.with_values(now, {slot: typed_number(text, f"The {slot[0]}")}),
-        )
+        if slot := self._cells[line][column - 1]:
+            self._intents.edit.emit(
+                "the typed value",
+                lambda now: edits.with_values(now, {slot: typed_number(text, f"The {slot[0]}")}),
+            )
 
 
-def _fill(item: QTableWidgetItem, snapshot: Snapshot, spec: ParameterSpec, j: int) -> None:
-    scenario = snapshot.scenario
-    value = snapshot.state.parameters[spec.name][j]
-    pinned = (spec.name, j) in scenario.pins
-    change = ""
+def _grid(layout: Layout) -> tuple[Sequence[str], Sequence[str], Cells]:
+    """The titles of the rows and of the columns, and each row's values."""
+    titles, cells = [it.title for it in layout.groups], [it.slots for it in layout.groups]
+    if layout.is_tall:
+        return titles, layout.owners, cells
+    return layout.owners, titles, [*zip(*cells, strict=True)]
+
+
+def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:
+    scenario, theta = snapshot.scenario, snapshot.state.parameters
+    value, pinned, change = value_at(theta, slot), is_pinned(scenario, slot), ""
     if snapshot.after_m_step:
-        moved = value - snapshot.before.parameters[spec.name][j]
-        change = numbers.change(moved, numbers.parameter_decimals(scenario, spec, value))
-    item.setText(numbers.parameter(scenario, spec, value))
+        decimals = numbers.parameter_decimals(
+            scenario, spec_of(scenario.model, slot[0]), value, slot[1]
+        )
+        change = numbers.change(value - value_at(snapshot.before.parameters, slot), decimals)
+    item.setText(numbers.at_slot(scenario, theta, slot))
     item.setData(CHANGE_ROLE, "fixed" if pinned else change)
     item.setData(PINNED_ROLE, pinned)
-    spoken = f"{spec.name} of {scenario.names[j]}: {item.text()}{', fixed' * pinned}"
+    spoken = f"{slot_title(scenario, slot)}: {item.text()}{', fixed' * pinned}"
     item.setData(Qt.ItemDataRole.AccessibleTextRole, spoken)
     action = "free it" if pinned else "hold it fixed"
     item.setToolTip(

@@ -17,7 +17,8 @@ from emstudio.ui.rich_text import SHRINKING, RichText
 from emstudio.ui.widgets import Button, column, label, named, row, stretched
 
 TOO_LARGE = (
-    f"Practice is for at most {practice.MOST_ROWS} rows, to be done by hand. **New "
+    f"Practice is for one-column mixtures of at most {practice.MOST_ROWS} rows, to be "
+    "done by hand. **New "
     "exercise** makes a "
     "small problem of this kind; the same seed always gives the same one."
 )

@@ -5,9 +5,10 @@ from functools import lru_cache
 import numpy as np
 from PySide6.QtGui import QColor
 
+from emstudio.explain.charts.column import ColumnChart
 from emstudio.explain.scale import Scale
 from emstudio.explain.truth import Match
-from emstudio.models.parameters import Array
+from emstudio.models.parameters import Array, Rows
 from emstudio.scenarios.scenario import UNLABELLED
 from emstudio.ui.look import Look, faded, mix
 from emstudio.ui.panels.panel import Scene
@@ -26,15 +27,15 @@ def share_title(scene: Scene) -> str:
 
 
 def draw_responsibilities(plot: Plot, scene: Scene) -> None:
-    look, picture, chart = scene.look, scene.picture, scene.snapshot.chart
+    look, picture, chart = scene.look, scene.picture, ColumnChart.of(scene.snapshot.chart)
     x, theme = chart.dot_x, look.theme
     size = 0.8 if len(x) <= 30 else 0.5 if len(x) <= 500 else 0.36
     ends = [chart.scale.low, chart.scale.high]
     plot.line(ends, [0.5, 0.5], plot.pen(theme.faint, 1, DASHED))
     # With two components, the second is 1 minus the first, so one dot says both.
     shown = picture.dots[:1] if len(picture.dots) == 2 else picture.dots
-    if scene.truth:
-        _draw_by_label(plot, scene, scene.truth.match, shown, 1.2 * size)
+    if scene.truth and scene.truth.match:  # with many components, each is at its largest share
+        draw_by_label(plot, scene.truth.match, chart.dot_rows, x, shown.max(axis=0), 1.2 * size)
     elif picture.colour == 0:
         plot.dots(x, picture.dots[0], size, theme.faint)
     elif len(picture.dots) == 2:
@@ -55,24 +56,13 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
         plot.text("Unknown until the first E-step", middle, theme.muted, [ABOVE], whole=True)
 
 
-def _draw_by_label(plot: Plot, scene: Scene, match: Match, shown: Array, size: float) -> None:
-    """A shape as well as a colour. With many components, each dot is at its largest share."""
-    chart = scene.snapshot.chart
-    codes, heights = match.labels.codes[chart.dot_rows], shown.max(axis=0)
+def draw_by_label(plot: Plot, match: Match, rows: Rows, x: Array, y: Array, size: float) -> None:
+    """A shape as well as a colour."""
+    codes, look = match.labels.codes[rows], plot.look
     for code in np.unique(codes).tolist():
-        colour = (
-            scene.look.theme.faint
-            if code == UNLABELLED
-            else scene.look.colour(match.colour_of(code))
-        )
+        colour = look.theme.faint if code == UNLABELLED else look.colour(match.colour_of(code))
         own = codes == code
-        plot.dots(
-            chart.dot_x[own],
-            heights[own],
-            size,
-            faded(colour, 0.8),
-            symbol=SHAPES[code % len(SHAPES)],
-        )
+        plot.dots(x[own], y[own], size, faded(colour, 0.8), symbol=SHAPES[code % len(SHAPES)])
 
 
 @lru_cache(maxsize=32)

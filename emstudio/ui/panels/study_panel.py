@@ -8,7 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from emstudio.explain.axes import free_slots, slot_title
+from emstudio.explain.axes import free_slots
+from emstudio.explain.layout import slot_title
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.deferred import Deferred
@@ -65,6 +66,7 @@ class StudyPanel(Panel):
         self._deferred: Deferred[Any] = Deferred(self)
         self._deferred.worker.changed.connect(self._show_progress)
         self._slots: list[Slot] = []
+        self._is_only_one = False
         self._wanted: Sequence[Slot] = ()
 
     @property
@@ -80,7 +82,9 @@ class StudyPanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         self.caption.setFixedHeight(scene.look.px(self.caption_ems))
-        slots = self._slots = free_slots(scene.snapshot.scenario.model)
+        every = free_slots(scene.snapshot.scenario.model)
+        slots = self._slots = [it for it in every if it in scene.snapshot.layout.slots] or every
+        self._is_only_one = len(every) == 1
         if not set(self._wanted) <= set(slots):
             self._wanted = ()
         self.legend.setVisible(bool(slots))

@@ -8,14 +8,15 @@ import numpy as np
 from PySide6.QtWidgets import QMenu
 
 from emstudio.explain import traces
+from emstudio.explain.layout import Group, by_interest
 from emstudio.explain.numbers import capitalised
-from emstudio.models.parameters import ParameterSpec, Slot
-from emstudio.models.protocol import Model
+from emstudio.explain.snapshot import Snapshot
+from emstudio.models.parameters import Slot
 from emstudio.ui.look import faded
 from emstudio.ui.panels.likelihood_panel import MOST_MARKERS
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT
-from emstudio.ui.widgets import DROPS_DOWN, Button
+from emstudio.ui.widgets import DROPS_DOWN, Button, menu_text
 
 MOST_NAMES = 4
 """More names than this would hide the lines; the table beside the plot gives the colours."""
@@ -30,11 +31,12 @@ class TracePanel(Panel):
         self.chooser.setToolTip("Choose the parameter to trace")
         self.fill_header(self.chooser, None)
         self.column.addWidget(self.plot, 1)
-        self._specs: tuple[ParameterSpec, ...] = ()
-        self.chosen: str | None = None
+        self.chooser.setMinimumWidth(30)
+        self._groups: tuple[Group, ...] = ()
+        self.chosen: Slot | None = None
 
     def plot_along(self, slots: Sequence[Slot]) -> None:
-        self.chosen = slots[0][0] if slots else None
+        self.chosen = next(iter(slots), None)
         self.redraw()
 
     def copy_choices(self, original: Self) -> None:
@@ -42,17 +44,21 @@ class TracePanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         snapshot, plot, look = scene.snapshot, self.plot, scene.look
-        spec = self._spec_for(snapshot.scenario.model)
-        self.chooser.setText(_title(spec) + DROPS_DOWN * look.controls)
-        trace = traces.parameter_trace(snapshot, spec)
+        group = self._group_for(snapshot)
+        self.chooser.setText(menu_text(_title(group)) + DROPS_DOWN * look.controls)
+        owners, slots = [*group.filled], [*group.filled.values()]
+        trace = traces.parameter_trace(snapshot, slots)
         last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))
-        if last_run and spec in last_run.scenario.model.specs:
-            ghost = traces.parameter_trace(last_run, spec)
-        truths = scene.true_values(spec.name)
+        if last_run and last_run.scenario.family.name == snapshot.scenario.family.name:
+            same = [it for it in last_run.layout.groups if it.title == group.title]
+            ghost = traces.parameter_trace(last_run, [*same[0].filled.values()]) if same else ghost
+        truths = {
+            j: it for j, slot in group.filled.items() if (it := scene.true_value(slot)) is not None
+        }
         also = np.append(ghost.y, [*truths.values()])
         scales = (
             traces.iteration_scale(snapshot),
-            traces.parameter_scale(snapshot, spec, trace, also),
+            traces.parameter_scale(snapshot, slots, trace, also),
         )
         plot.set_axes(look, *scales, "Iteration", gutter=3.2)
         marked = slice(None) if len(trace.x) < MOST_MARKERS else slice(-1, None)
@@ -62,26 +68,26 @@ class TracePanel(Panel):
             for j, true in truths.items():
                 ends = [scales[0].low, scales[0].high]
                 plot.line(ends, [true, true], plot.pen(look.ink(j), 1.4, DASHED))
-            for j, values in enumerate(trace.y):
+            for j, values in zip(owners, trace.y, strict=True):
                 plot.line(trace.x, values, plot.pen(look.colour(j), 2))
                 plot.dots(trace.x[marked], values[marked], 0.5, look.colour(j))
                 plot.keep_clear(plot.pixel(trace.x[-1], values[-1]), 0.5)
-            for j, name in enumerate(snapshot.scenario.names if len(trace.y) <= MOST_NAMES else ()):
-                at = plot.pixel(trace.x[-1], trace.y[j, -1])
-                plot.text(name, at, look.ink(j), [RIGHT, ABOVE, BELOW])
+            for j, values in zip(owners, trace.y, strict=True):
+                if 1 < len(owners) <= MOST_NAMES:
+                    at = plot.pixel(trace.x[-1], values[-1])
+                    plot.text(snapshot.layout.owners[j], at, look.ink(j), [RIGHT, ABOVE, BELOW])
 
-    def _spec_for(self, model: Model) -> ParameterSpec:
-        if model.specs != self._specs:
-            self._specs = model.specs
+    def _group_for(self, snapshot: Snapshot) -> Group:
+        if (groups := snapshot.layout.groups) != self._groups:
+            self._groups = groups
             self.menu.clear()
-            for spec in model.specs:
-                self.menu.addAction(_title(spec), partial(self.plot_along, [(spec.name, 0)]))
-        by_interest = (*model.specs[1:], model.specs[0])
-        moving = (spec for spec in by_interest if model.free[spec.name].any())
-        chosen = (spec for spec in model.specs if spec.name == self.chosen)
-        return next(chosen, None) or next(moving, by_interest[0])
+            for group in groups:
+                choose = partial(self.plot_along, [*group.filled.values()])
+                self.menu.addAction(menu_text(_title(group)), choose)
+        chosen = (group for group in groups if self.chosen in group.filled.values())
+        return next(chosen, None) or by_interest(snapshot.scenario, snapshot.layout)[0]
 
 
-def _title(spec: ParameterSpec) -> str:
+def _title(group: Group) -> str:
     """A symbol keeps its case: P is not p."""
-    return capitalised(spec.name) if len(spec.name) > 2 else f"Parameter {spec.name}"
+    return capitalised(group.title) if len(group.title) > 2 else f"Parameter {group.title}"

@@ -23,9 +23,12 @@ class TruthPanel(Panel):
         self.setMinimumHeight(look.px(8.6))
         if scene.truth is None:
             return
-        estimates = estimates_table(snapshot.scenario, snapshot.state.parameters, scene.truth)
+        estimates = estimates_table(
+            snapshot.scenario, snapshot.state.parameters, scene.truth, snapshot.layout
+        )
         confusion = "**Accuracy**\n\nThe first E-step will make a guess at each label."
-        if snapshot.position:
+        self.confusion.setVisible(scene.truth.match is not None)
+        if snapshot.position and scene.truth.match:
             confusion = confusion_table(snapshot.scenario, scene.truth.match)
         self.estimates.show_markdown(look, estimates)
         self.confusion.show_markdown(look, confusion, keep_place=True)

@@ -122,7 +122,11 @@ class WorksheetPanel(Panel):
             sheet = Worksheet(snapshot)
             for grid in (body, self.footer):
                 grid.cells.show_sheet(sheet)
-            if not (last and last[0].history is snapshot.history and last[1] == look):
+            if not (
+                last
+                and (last[0].history, last[0].chart, last[1])
+                == (snapshot.history, snapshot.chart, look)
+            ):
                 self._needs = [0] * len(sheet.columns)
             self._measure(sheet, look)
             self.note.show_entries(look, [(sheet.note(), None)])

@@ -1,0 +1,37 @@
+"""Making up data from the model on screen."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QPushButton, QSpinBox, QWidget
+
+from emstudio.data.reading import MOST_ROWS
+from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.stories import story_of
+from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.simulation import simulated
+from emstudio.ui.dialogs.form import Form
+from emstudio.ui.widgets import label
+
+
+class ResampleDialog(Form):
+    def __init__(self, parent: QWidget, snapshot: Snapshot) -> None:
+        super().__init__(parent, "Simulate data", "Simulate")
+        self._snapshot, scenario = snapshot, snapshot.scenario
+        words = (
+            f"{story_of(scenario).title(scenario)}.\nThe parameters on screen become the truth: to "
+            "choose them,\ntype or drag them first. The run keeps its present start."
+        )
+        self.form.addRow(label(words))
+        self.rows = QSpinBox(minimum=1, maximum=MOST_ROWS, value=min(scenario.model.n, MOST_ROWS))
+        self.seed = QSpinBox(maximum=2**31 - 1)
+        self.form.addRow("&Observations", self.rows)
+        self.form.addRow("S&eed", self.seed)
+        self.other = QPushButton("A one-column &mixture…", autoDefault=False)
+        self.other.clicked.connect(self.reject)
+        self.foot.insertWidget(0, self.other)
+
+    def recipe(self, size: int) -> Callable[[], Scenario]:
+        snapshot, seed = self._snapshot, self.seed.value()
+        scenario = replace(snapshot.scenario, lesson=None, view="fit")
+        return lambda: simulated(scenario, snapshot.state.parameters, size, [seed])
