@@ -19,9 +19,14 @@ def cells_from_table(table: Table, name: str | None, cells: tuple[str, ...]) -> 
         column = table.only_candidate([naming]) if name is None else table.column(name)
         order, notes = list(range(len(cells))), table.notes
         if naming and naming is not column:
-            order = [[it.upper() for it in naming.cells].index(cell) for cell in cells]
+            order = [_cell_names(naming).index(cell) for cell in cells]
         elif not cells[0].isdigit():
+            for other in table.columns:
+                if other is not column:
+                    _refuse_other_order(other, cells)
             notes += (f"The rows were taken to be {', '.join(cells)}, in that order.",)
+        for line in column.lines[np.isnan(column.numbers)]:
+            raise InputError(f"Line {line} has no count. Write 0 if there were none.")
         sample = Sample(_numbered(cells), None, column.lines[order], column.numbers[order])
     return Dataset(sample, table, counts=column.name, notes=notes)
 
@@ -44,4 +49,19 @@ def _require_rows(rows: int, cells: tuple[str, ...]) -> None:
 
 
 def _names_the_cells(column: Column, cells: tuple[str, ...]) -> bool:
-    return sorted(it.upper() for it in column.cells) == sorted(cells)
+    return sorted(_cell_names(column)) == sorted(cells)
+
+
+def _cell_names(column: Column) -> list[str]:
+    """Many countries write blood type O as a zero."""
+    return ["O" if it == "0" else it.upper() for it in column.cells]
+
+
+def _refuse_other_order(column: Column, cells: tuple[str, ...]) -> None:
+    """One mistyped name must not make the others be passed over."""
+    pairs = zip(column.cells, cells, strict=True)
+    if any(it.upper() in cells and it.upper() != cell for it, cell in pairs):
+        raise InputError(
+            f"Column {column.name!r} has {', '.join(column.cells)}, but must name each of "
+            f"{', '.join(cells)} once."
+        )

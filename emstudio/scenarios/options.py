@@ -154,9 +154,8 @@ def _named(options: Options, otherwise: Blueprint) -> Blueprint:
         require_choice("family", options.family, NAMED)
     like = NAMED[options.family or otherwise.name]
     if options.covariance is not None and like.name != "gaussian":
-        raise InputError(
-            f"The {like.name} family has no sd to share; --covariance is for gaussian."
-        )
+        has = "always has a full covariance" if like.keeps_gaps else "has no sd to share"
+        raise InputError(f"The {like.name} family {has}; --covariance is for gaussian.")
     if options.trials is not None and not like.needs_trials:
         raise InputError(f"The {like.name} family has no trials. Did you mean --family binomial?")
     if options.log and like.cells:
