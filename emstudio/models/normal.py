@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emstudio.errors import InputError
+from emstudio.models.blocks import weighted_sum
 from emstudio.models.moments import NEGLIGIBLE
 from emstudio.models.parameters import Array, Mask, Rows
 from emstudio.models.sample import Sample
@@ -48,12 +49,28 @@ def whitening(covariance: Array) -> tuple[Array, Array]:
 def log_density(x: Array, mean: Array, covariance: Array) -> Array:
     """`x` has shape (d, rows), and the result (K, rows)."""
     whiten, peak = whitening(covariance)
+    whiten *= np.sqrt(0.5)
     result, step = np.empty((len(mean), x.shape[1])), max(TERMS_AT_ONCE // max(x.size, 1), 1)
+    if len(x) == 2 and step == 1:
+        return _in_plane(x, mean, whiten, peak, result)
     for some in (slice(first, first + step) for first in range(0, len(mean), step)):
         z = whiten[some] @ (x - mean[some, :, None])
         np.einsum("kdi,kdi->ki", z, z, out=result[some])
-    result *= -0.5
-    result += peak[:, None]
+    return np.subtract(peak[:, None], result, out=result)
+
+
+def _in_plane(x: Array, mean: Array, whiten: Array, peak: Array, result: Array) -> Array:
+    """The same sum written out: on many rows, a 2 × 2 matrix product is mostly overhead."""
+    first, lean = np.empty((2, x.shape[1]))
+    for second, centre, w, top in zip(result, mean, whiten, peak, strict=True):
+        np.subtract(x[0], centre[0], out=first)
+        np.subtract(x[1], centre[1], out=second)
+        second *= w[1, 1]
+        second += np.multiply(first, w[1, 0], out=lean)
+        first *= w[0, 0]
+        np.square(second, out=second)
+        second += np.square(first, out=first)
+        np.subtract(top, second, out=second)
     return result
 
 
@@ -68,19 +85,21 @@ def weighted_scatter(x: Array, r: Array) -> Scatter:
     """`x` has shape (d, rows), and `r` (K, rows). No offset of the data costs any digits."""
     count = r.sum(axis=1)
     held = count > NEGLIGIBLE
-    means, scatters = np.tile(x[:, 0], (len(r), 1)), np.zeros((len(r), len(x), len(x)))
+    divisor = np.where(held, count, 1.0)
+    means = np.where(held[:, None], weighted_sum(r[:, None], x) / divisor[:, None], x[:, 0])
+    scatters, offsets, weighted = np.zeros((len(r), len(x), len(x))), *np.empty((2, *x.shape))
     for j in np.flatnonzero(held):
-        rough = np.einsum("di,i->d", x, r[j]) / count[j]
-        offsets = x - rough[:, None]
-        weighted = offsets * r[j]
-        slip = weighted.sum(axis=1) / count[j]
-        means[j], scatters[j] = rough + slip, _products(weighted, offsets) - count[j] * outer(slip)
+        np.subtract(x, means[j, :, None], out=offsets)
+        np.multiply(offsets, r[j], out=weighted)
+        slip = weighted_sum(r[j], offsets) / count[j]
+        means[j] += slip
+        scatters[j] = _products(weighted, offsets) - count[j] * outer(slip)
     return Scatter(count * held, means, symmetric(scatters))
 
 
 def _products(a: Array, b: Array) -> Array:
-    # BLAS is slow on a product this long and thin.
-    return np.einsum("ai,bi->ab", a, b) if len(a) <= 3 else a @ b.T
+    # A matrix product this long and thin is slower than its dot products.
+    return weighted_sum(a[:, None], b) if len(a) <= 3 else a @ b.T
 
 
 def pooled(parts: Sequence[Scatter]) -> Scatter:
