@@ -95,7 +95,7 @@ def test_the_spread_of_the_estimates_falls_as_one_over_root_n():
     estimates = list(
         more_data.more_data(scenario("two-coins"), more_data.SIZES, 50, True, 0, quietly)
     )
-    found = more_data.by_size(estimates, "p")
+    found = more_data.by_size(estimates, [("p", 0), ("p", 1)])
     values = np.array([[own for _, own in fits] for fits in found.values()])
     assert values.shape == (6, 50, 2)
     slopes = np.polyfit(np.log(list(found)), np.log(values.std(axis=1)), 1)[0]
@@ -151,7 +151,7 @@ def test_a_fit_held_by_the_guard_cannot_win_by_being_cut_short():
 def test_estimates_that_close_in_on_the_wrong_value_are_not_called_good():
     stuck = scenario("identical-start")
     estimates = list(more_data.more_data(stuck, [10, 500], 8, True, 0, quietly))
-    words = findings.of_more_data(stuck, estimates, "mean")
+    words = findings.of_more_data(stuck, estimates, ("mean", 0))
     assert "not at the true 20.00" in words
     assert "16 stopped with components that coincide" in words
 

@@ -26,9 +26,14 @@ def test_known_labels_give_each_groups_own_mean_and_sd():
     assert_allclose(easy["weight"], [110 / 200, 90 / 200])
 
 
+def estimates(snapshot):
+    theta = snapshot.state.parameters
+    return estimates_table(snapshot.scenario, theta, snapshot.comparison, snapshot.layout)
+
+
 def test_labels_keep_the_order_of_the_true_parameters():
     snapshot = snapshot_at(fit("screening", truth="status"), 2)
-    table = estimates_table(snapshot.scenario, snapshot.state.parameters, snapshot.comparison)
+    table = estimates(snapshot)
     assert "| True value | 0.7000 | 0.3000 |" in table
 
 
@@ -37,7 +42,7 @@ def test_extra_components_and_missing_labels_are_shown_as_such():
     snapshot = snapshot_at(fit(x, truth=labels, start={"mean": [2, 11, 20], "sd": [1, 1, 1]}), 1)
     comparison, scenario = snapshot.comparison, snapshot.scenario
     assert "(5 of 6; 1 unlabelled)" in confusion_table(scenario, comparison.match)
-    assert estimates_table(scenario, snapshot.state.parameters, comparison).endswith("– | – | – |")
+    assert estimates(snapshot).endswith("– | – | – |")
 
 
 def test_a_column_of_measurements_is_no_truth():

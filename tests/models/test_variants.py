@@ -9,7 +9,6 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from emstudio import InputError, fit
-from emstudio.models.mixture import simulate
 from emstudio.scenarios.scenario import scenario_of
 from tests.support import OLD_FAITHFUL, PARAMETERS, log_joint, random_problem
 
@@ -121,7 +120,7 @@ def test_simulated_data_has_the_familys_distribution(family, theta, distribution
     start = {name: [value] for name, value in theta.items()}
     run = fit([1, 2], family=family, trials=9 if "p" in theta else None, start=start, iterations=0)
     scenario, rng = scenario_of(run), np.random.default_rng(0)
-    sample, _ = simulate(scenario.family, run.parameters, scenario.data.sample, 40_000, rng)
+    sample, _ = scenario.family.simulate(run.parameters, scenario.data.sample, 40_000, rng)
     assert sample.mean_and_sd() == pytest.approx(
         (distribution.mean(), distribution.std()), rel=0.02
     )

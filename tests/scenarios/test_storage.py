@@ -60,7 +60,7 @@ def test_saved_files_round_trip_bit_for_bit(tmp_path, family, seed):
     scenario = replace(
         scenario,
         start=run.parameters,
-        data=replace(scenario.data, labels=labels, column=texts[0]),
+        data=replace(scenario.data, labels=labels, columns=(texts[0],)),
         truth=scenario.start if seed % 2 else None,
         words=Words(texts[1], Noun(*texts[2:4]), Noun(*texts[4:6]), tuple(texts[-k:])),
         title=texts[6],

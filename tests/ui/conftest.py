@@ -15,6 +15,7 @@ import emstudio
 from emstudio.ui import places
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.panels.card_panel import CardPanel
+from emstudio.ui.panels.parameter_panel import ParameterPanel
 from emstudio.ui.rich_text import RichText
 from emstudio.ui.widgets import Button
 
@@ -96,6 +97,15 @@ class User:
         table = self.table
         names = [table.horizontalHeaderItem(at).text() for at in range(table.columnCount())]
         return [table.item(row, names.index(name)) for row in range(table.rowCount())]
+
+    def cells_by_slot(self):
+        """By the parameter's name, and the place in its flattened array."""
+        layout = self.find(ParameterPanel)._scene.snapshot.layout
+        return {
+            slot: self.table.item(*((at, j + 1) if layout.is_tall else (j, at + 1)))
+            for at, group in enumerate(layout.groups)
+            for j, slot in group.filled.items()
+        }
 
     def read(self, name):
         return [float(cell.text().replace("−", "-")) for cell in self.cells(name)]

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QLineEdit,
+    QListWidget,
     QMenu,
     QSpinBox,
 )
@@ -38,7 +39,7 @@ STEPS = ["Right"] * 6 + [
     "Home",
     "Space",
 ]
-OTHER_KEYS = [*"1112345TFBEM", "Escape", "Escape", "Tab", "Down", "Return", "F5", "F6", "F7"]
+OTHER_KEYS = [*"1112345TFBEMDSV", "Escape", "Escape", "Tab", "Down", "Return", "F5", "F6", "F7"]
 TYPED = ["0", "1", "0.5", "-5", "3", "1e-30", "1e30", "1e-5", "1000", "1e99", "abc", "", "0,3"]
 SIZES = [(900, 480), (1024, 768), (1280, 720), (1920, 1080)]
 
@@ -55,11 +56,19 @@ def agrees(text, value):
     return abs(shown - value) <= 0.5001 * last_digit + 1e-13 * abs(value)
 
 
+def columns_with_gaps(path, seed):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(40, 4)).cumsum(axis=1) * [1, 100, 0.01, 1]
+    values[rng.random(values.shape) < 0.1] = np.nan
+    np.savetxt(path, values, "%.5g", ",", header="a,b,c,d", comments="")
+    return path
+
+
 class RandomUser:
     def __init__(self, sit_down, seed, folder):
         self.sit_down, self.random, self.folder = sit_down, random.Random(seed), folder
         self.done = deque(maxlen=25)
-        self.files = [OLD_FAITHFUL]
+        self.files = [OLD_FAITHFUL, columns_with_gaps(folder / "gaps.csv", seed)]
         self.watch = QTimer(interval=30)
         self.watch.timeout.connect(self.answer_file_dialog)
         self.watch.start()
@@ -186,6 +195,11 @@ class RandomUser:
         gc.collect()
 
     def fill_in(self, dialog):
+        for ticks in self.visible(QListWidget, dialog) * self.random.randrange(3):
+            if isinstance(dialog, Form) and ticks.count():
+                ticks.item(self.random.randrange(ticks.count())).setCheckState(
+                    Qt.CheckState.Checked
+                )
         entries = [it for kind in (QComboBox, QSpinBox) for it in self.visible(kind, dialog)]
         if isinstance(dialog, Form) and entries and self.random.random() < 0.55:
             entry = self.random.choice(entries)
@@ -213,9 +227,8 @@ class RandomUser:
     def check(self):
         run = self.window.run
         if self.user.table.isVisible():
-            for name, values in run.parameters.items():
-                texts = [cell.text() for cell in self.user.cells(name)]
-                assert all(agrees(*pair) for pair in zip(texts, np.ravel(values), strict=True))
+            for (name, at), cell in self.user.cells_by_slot().items():
+                assert agrees(cell.text(), np.ravel(run.parameters[name])[at])
         for card in self.visible(CardPanel):
             iteration = (run.position + 1) // 2
             assert card.kicker.text().startswith(

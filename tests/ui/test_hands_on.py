@@ -95,7 +95,7 @@ def test_points_are_added_by_double_click_and_removed_by_key(sit_down, qtbot):
 def test_an_impossible_point_is_refused_in_its_dialog(sit_down, qtbot):
     user = sit_down("five-rounds")
     user.press("O")
-    qtbot.keyClicks(user.dialog.value, "11")
+    qtbot.keyClicks(user.dialog.values[0], "11")
     user.submit()
     assert "more successes than trials" in user.dialog.problem.text()
     user.dialog.trials.setValue(20)

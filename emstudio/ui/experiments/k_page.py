@@ -130,6 +130,7 @@ class KPage(Page):
                     at = plot.pixel(ks[lowest], values[lowest])
                     plot.text(numbers.fixed(values[lowest], 1), at, colour, [side], bold=True)
                 end = plot.pixel(ks[-1], values[-1])
+                name += " ↑" * bool(values[-1] > up.high)
                 plot.text(name, end, colour, [RIGHT, (1, 1), (1, -1), side], bold=True)
                 for place, (_, _, outcome) in enumerate(line):
                     hint = f"BIC {outcome.bic:.2f}, AIC {outcome.aic:.2f}, {outcome.free} free"

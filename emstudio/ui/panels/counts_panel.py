@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QSizePolicy
 
 from emstudio.explain import numbers
 from emstudio.explain.card import Focus
@@ -37,6 +37,7 @@ class CountsPanel(Panel):
         self.column.addWidget(self.bars, 1)
         self.column.addLayout(row(label("Tally", "heading"), None, *self.controls))
         self.column.addWidget(self.tally)
+        self.tally.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.bars.setToolTip("Click a bar for its split; double-click to edit the counts")
         self.bars.pointed.connect(lambda at: intents.hover.emit(self._cell_at(at)))
         self.bars.pressed.connect(lambda at: intents.select.emit(Focus(row=self._cell_at(at))))
@@ -142,10 +143,8 @@ def _name_parts(plot: Plot, scene: Scene) -> None:
         amount = numbers.fixed(size, 0 if size == counts[part.cell] or size >= 1e4 else 1)
         words = f"{part.name}: {amount}" if roomy or len(part.name) < 4 else amount
         is_tall = size / plot.y_scale.span * plot.box.height() > scene.look.px(1.4)
-        spot = plot.pixel(part.cell, bottom + size / 2 if is_tall else counts[part.cell])
-        plot.text(
-            words, spot, theme.text, [CENTRED, ABOVE, RIGHT] if is_tall else [ABOVE], whole=True
-        )
+        spot = plot.pixel(part.cell, bottom + size / 2 if is_tall else bottom + size)
+        plot.text(words, spot, theme.text, [CENTRED, ABOVE] if is_tall else [ABOVE], whole=True)
 
 
 def _draw_tally(plot: Plot, scene: Scene) -> None:

@@ -51,7 +51,7 @@ class ScenarioPicker(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # drop down, never over the button
-        self.setMaxVisibleItems(13)
+        self.setMaxVisibleItems(19)
         for at, listing in enumerate(built_in()):
             self.addItem(listing.title, listing.name)
             self.setItemData(at, listing.summary, SUMMARY_ROLE)
