@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -150,20 +151,36 @@ def check_columns(sample: Sample, may_be_collinear: bool) -> None:
             raise InputError(f"{name} has {what}: there is no spread to fit. Leave it out.")
         if not 1e-60 < np.ptp(column.distinct) < 1e60:
             raise InputError(f"{name} spans too little or too much. Give it in other units.")
-    whole = sample.observed.values
-    whole = whole[~np.isnan(whole).any(axis=1)]
-    if may_be_collinear or (len(whole) <= sample.width < len(sample)):
+    if may_be_collinear:
         return
-    if len(whole) <= sample.width:
+    if len(sample.observed) <= sample.width:
         raise InputError(f"{sample.width} columns need at least {sample.width + 1} rows.")
-    scaled = (whole - whole.mean(axis=0)) / [column.spread for column in sample.columns]
-    _, sizes, axes = np.linalg.svd(np.linalg.qr(scaled, "r") / np.sqrt(len(whole)))
-    if sizes[-1] < max(1e-4, 1e-12 * sizes[0]):
-        names = [it for it, part in zip(sample.names, axes[-1], strict=True) if abs(part) > 0.01]
-        raise InputError(
-            f"The columns are collinear: {' and '.join(names)} lie on a straight line or a plane, "
-            "so no covariance fits them. Leave one out."
-        )
+    scaled = sample.observed.values / [column.spread for column in sample.columns]
+    # With gaps, two columns may be seen together far more often than all of them are.
+    pairs = combinations(range(sample.width), 2) if np.isnan(scaled).any() else ()
+    for among in (range(sample.width), *pairs):
+        if tied := _collinear(scaled, np.array(among)):
+            names = " and ".join(sample.names[at] for at in tied)
+            raise InputError(
+                f"The columns are collinear: {names} lie on a straight line or a plane, "
+                "so no covariance fits them. Leave one out."
+            )
+
+
+def _collinear(values: Array, among: Rows) -> list[int]:
+    """Columns that are tied by a linear equation in every row that has them all."""
+    whole = values[:, among]
+    whole = whole[~np.isnan(whole).any(axis=1)]
+    if len(whole) <= len(among):
+        return []
+    centred = whole - whole.mean(axis=0)
+    _, sizes, axes = np.linalg.svd(np.linalg.qr(centred, "r") / np.sqrt(len(whole)))
+    if sizes[-1] >= max(1e-4, 1e-12 * sizes[0]):
+        return []
+    involved = among[np.abs(axes[-1]) > 0.01]
+    if len(involved) < len(among) and np.isnan(values[:, among]).any():
+        return _collinear(values, involved)
+    return [*involved]
 
 
 def draw(mean: Array, covariance: Array, labels: Rows, rng: np.random.Generator) -> Array:
