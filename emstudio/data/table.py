@@ -202,6 +202,7 @@ class Table:
                 )
             raise InputError(
                 f"Several columns hold numbers: {_list(left)}. Pick one with --column{advice}."
+                + " Repeat --column to fit several together." * (not advice)
             )
         return left[0]
 

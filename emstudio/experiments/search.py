@@ -55,6 +55,8 @@ def search(
     ks = sorted({require_whole("The number of components", k, 1, MOST_COMPONENTS) for k in ks})
     for_each = Options(init=options.init, seed=options.seed, fix=options.fix, free=options.free)
     scenario = _allowing(load(source, replace(options, init=None, fix=(), free=())), iterations)
+    if scenario.family.part_names:
+        raise InputError(f"The {scenario.family.name} family has no K to choose.")
     candidates = list(choose_k(scenario, ks, restarts or STARTS, for_each, quietly, iterations))
     best = chosen(candidates)
     if best is None or best.outcome is None:

@@ -54,9 +54,10 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     table = [["", *(f"{it} " for it in layout.owners)]]
     table += [[f"{group.title} ", *map(cell, group.slots)] for group in layout.groups]
     table = table if layout.is_tall else [[*line] for line in zip(*table, strict=True)]
+    kind = story_of(scenario).title(scenario)
     lines = [
-        f"{scenario.title}: {scenario.words.observation.counted(model.n)}, "
-        + story_of(scenario).title(scenario),
+        f"{scenario.title}: {scenario.words.observation.counted(model.n)}"
+        + f", {kind}" * (kind != scenario.title),
         "",
         *_aligned(table),
         *(["* fixed"] if scenario.pins else []),
@@ -81,8 +82,9 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
             it.removeprefix("responsibility of ")
             for it in story_of(scenario).belief_names(scenario)
         ]
+        cells, place = scenario.family.cells, scenario.data.sample.place
         rows = (
-            [scenario.data.sample.place(row), *(f"{share:.4f}" for share in shares)]
+            [f"Cell {cells[row]}" if cells else place(row), *(f"{share:.4f}" for share in shares)]
             for row, shares in enumerate(model.posterior(last.parameters))
         )
         lines += ["", *_aligned([["Responsibilities", *names], *rows])]

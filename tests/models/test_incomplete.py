@@ -84,3 +84,24 @@ def test_an_empty_column_is_named():
     x[:, 1] = np.nan
     with pytest.raises(InputError, match="column 2 has no values"):
         fit(x, family=FAMILY)
+
+
+def test_a_column_that_is_constant_only_in_the_complete_rows_is_fitted():
+    x = np.random.default_rng(0).normal(size=(60, 2))
+    x[:10, 0], x[10:, 1] = 1, np.nan
+    run = fit(x, family="incomplete-gaussian", iterations=50)
+    assert run.parameters["mean"][0] == pytest.approx(x[:, 0].mean())
+
+
+def test_a_collinear_pair_is_named_though_no_row_is_complete():
+    x = np.random.default_rng(0).normal(size=(60, 4))
+    x[:, 2] = 3 * x[:, 0] + 1
+    x[:30, 1] = x[30:, 3] = np.nan
+    with pytest.raises(InputError, match="collinear: column 1 and column 3 "):
+        fit(x, family="incomplete-gaussian")
+
+
+@pytest.mark.parametrize("name", ["ozone", "linkage", "blood-groups"])
+def test_a_model_without_components_has_no_k_to_choose(name):
+    with pytest.raises(InputError, match="no K to choose"):
+        fit(name, k=range(1, 4))

@@ -109,6 +109,7 @@ def test_a_second_column_is_ticked_in_the_open_dialog(sit_down, qtbot):
     with user.shown():
         user.submit()
     qtbot.waitUntil(lambda: rows_of(user).shape == (272, 2))
+    user.activate()
     run_to_end(user)
     limit = EXPECTED["old-faithful"]["limit"]["log_likelihood"]
     assert user.window.run.log_likelihood == pytest.approx(limit, abs=1e-3)
