@@ -92,7 +92,8 @@ def _inner_places(
     if not spec.cell:
         yield spec.name, 0
     elif spec.domain is Domain.SIMPLEX:
-        yield from ((f"on to {name}", at) for at, name in enumerate(scenario.names))
+        states = scenario.names if scenario.words.names else range(1, scenario.k + 1)
+        yield from ((f"on to {name}", at) for at, name in enumerate(states))
     elif spec.domain is not Domain.COVARIANCE:
         yield from ((f"{spec.name} {names[at]}", at) for at in columns)
     elif spec.form == "spherical":

@@ -96,8 +96,12 @@ def style_sheet(look: Look) -> str:
     ParameterTable QHeaderView::section {{ padding-right: {px(1.15) + 2}px; }}
     Blank {{ background: {t.card}; border: 1px solid {t.faint}; border-radius: 3px; padding: 2px; }}
     Blank:focus {{ border-color: {t.accent}; }}
-    QCheckBox::indicator:unchecked {{ border: 1px solid {t.muted}; background: {t.card}; }}
+    QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked {{
+        border: 1px solid {t.muted}; background: {t.card};
+    }}
     QListWidget::item {{ padding: {px(0.4)}px; }}
+    Form QListWidget {{ background: {t.card}; border: 1px solid {t.faint}; }}
+    Form QListWidget::item {{ padding: {px(0.2)}px; }}
     QListWidget::item:selected {{ background: {chosen}; color: {t.text}; }}
     QAbstractScrollArea::corner {{ background: transparent; border: none; }}
     QScrollBar {{ background: transparent; border: none; }}

@@ -114,8 +114,11 @@ def plain_tip(text: str) -> str:
 
 def menu_text(text: str) -> str:
     """In a menu or on a button, & would mark a key, and a tab would begin its name."""
-    text = " ".join(text.split())
-    return (text if len(text) <= 44 else f"{text[:43]}…").replace("&", "&&")
+    return shortened(" ".join(text.split()), 44).replace("&", "&&")
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def line_up(

@@ -137,6 +137,10 @@ class SequenceStory(Story):
                 [rule, fraction(*counts), result],
                 "Here $n$ is an expected number of moves.",
             )
+            if (
+                0 < visits.moves[j, to] < 1e-300
+            ):  # the chance is held at the least that a float can be
+                sides = [rule, result]
         if is_pinned(scenario, slot) or stuck:
             words = FIXED if is_pinned(scenario, slot) else "Nothing is left to refit it from."
             return Explained(words, [equation(symbol, result, component=j)], is_exception=True)

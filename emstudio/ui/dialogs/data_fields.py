@@ -37,7 +37,8 @@ class DataFields(QObject):
         for name in names:
             item = QListWidgetItem(name, self.more)
             item.setCheckState(TICKED if name in self._columns[1:] else Qt.CheckState.Unchecked)
-        self.more.setFixedHeight(self.column.sizeHint().height() * min(len(names), 3))
+        lines = min(max(len(names) - 1, 1), 3.5)  # half a line shows that there are more
+        self.more.setFixedHeight(round(self.column.sizeHint().height() * lines))
         self.more.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.markov = QCheckBox("The rows are a sequence: hidden Mar&kov")
         self.markov.setChecked(bool(now and now.family.is_markov))

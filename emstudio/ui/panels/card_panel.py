@@ -60,7 +60,8 @@ class CardPanel(Panel):
         self._back.setSizePolicy(policy)
         self._back.setVisible(is_showing_more and look.controls)
         about, self._about = self._about, card.title
-        sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else (1.07,)
+        at_desk = 1 if scene.snapshot.layout.is_tall else 1.07  # a tall table takes the card's room
+        sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else (at_desk,)
         self.text.show_markdown(look, "\n\n".join(card.blocks), about == card.title, sizes)
 
 

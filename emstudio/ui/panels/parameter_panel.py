@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from emstudio.explain import numbers
 from emstudio.explain.card import Focus
-from emstudio.explain.layout import Layout, is_pinned, slot_title
+from emstudio.explain.layout import is_pinned, slot_title
 from emstudio.explain.snapshot import Snapshot
 from emstudio.models.parameters import Slot, value_at
 from emstudio.models.protocol import spec_of
@@ -26,7 +26,7 @@ from emstudio.ui.intents import Intents
 from emstudio.ui.look import Look
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE, ParameterCell
-from emstudio.ui.widgets import Button, label, plain_tip
+from emstudio.ui.widgets import Button, label, plain_tip, shortened
 
 MOST_TWO_LINE_ROWS = 3
 MOST_ROWS_IN_SIGHT = 6.5
@@ -136,16 +136,10 @@ class ParameterPanel(Panel):
 
     def least_ems(self, scene: Scene) -> float:
         snapshot, can_scroll = scene.snapshot, scene.look.controls
-        titles, _, cells = _grid(snapshot.layout)
-        names = (
-            0
-            if can_scroll
-            else min(0.62 * max(map(len, titles)), 9 if snapshot.layout.is_tall else 6)
-        )
-        needed, text = (
-            max(names + 1.6, 4.3) + 2,
-            partial(numbers.at_slot, snapshot.scenario, snapshot.state.parameters),
-        )
+        titles, _, cells = _grid(snapshot)
+        longest = 10 if snapshot.layout.is_tall else 0 if can_scroll else 6
+        needed = max(min(0.62 * max(map(len, titles)), longest) + 1.6, 4.3) + 2
+        text = partial(numbers.at_slot, snapshot.scenario, snapshot.state.parameters)
         for slots in [*zip(*cells, strict=True)][: 3 if can_scroll else 5]:
             needed += 1.6 + 0.65 * max(
                 [6, *(len(text(it)) for it in slots if it and not can_scroll)]
@@ -154,10 +148,10 @@ class ParameterPanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         layout, table, look = scene.snapshot.layout, self.table, scene.look
-        titles, headings, cells = _grid(layout)
+        titles, headings, cells = _grid(scene.snapshot)
         if (headings, cells, look) != self._built:
             self._built, self._cells = (headings, cells, look), cells
-            self._rebuild(layout, look)
+            self._rebuild(scene.snapshot, look)
         for line, (title, slots) in enumerate(zip(titles, cells, strict=True)):
             self._item(line, 0).setText(title)
             self._item(line, 0).setToolTip(plain_tip(title))
@@ -184,8 +178,8 @@ class ParameterPanel(Panel):
             table.clearSelection()
         table.viewport().update()
 
-    def _rebuild(self, layout: Layout, look: Look) -> None:
-        table, (_, headings, cells) = self.table, _grid(layout)
+    def _rebuild(self, snapshot: Snapshot, look: Look) -> None:
+        table, layout, (_, headings, cells) = self.table, snapshot.layout, _grid(snapshot)
         table.clear()
         table.setRowCount(len(cells))
         table.setColumnCount(len(headings) + 1)
@@ -222,12 +216,19 @@ class ParameterPanel(Panel):
             )
 
 
-def _grid(layout: Layout) -> tuple[Sequence[str], Sequence[str], Cells]:
+def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
     """The titles of the rows and of the columns, and each row's values."""
+    layout, scenario = snapshot.layout, snapshot.scenario
     titles, cells = [it.title for it in layout.groups], [it.slots for it in layout.groups]
     if layout.is_tall:
-        return titles, layout.owners, cells
+        numbered = layout.owners == scenario.names and not scenario.words.names
+        return titles, [_heading(it, numbered) for it in layout.owners], cells
     return layout.owners, titles, [*zip(*cells, strict=True)]
+
+
+def _heading(owner: str, numbered: bool) -> str:
+    """A column of numbers is too narrow for “Component 1”."""
+    return owner.split()[-1] if numbered else shortened(owner, 11)
 
 
 def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:

@@ -17,7 +17,7 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.plane_pointer import PlanePointer
 from emstudio.ui.panels.responsibilities import draw_by_label
 from emstudio.ui.plot import DASHED, DOTTED, Colour
-from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text, row
+from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text, row, shortened
 
 
 class PlanePanel(Panel):
@@ -123,7 +123,8 @@ class PlanePanel(Panel):
         self._brush.setVisible(look.controls and is_pair)
         for chooser, at in zip(self.choosers, chart.columns, strict=True):
             chooser.setVisible(look.controls and not is_pair)
-            chooser.setText(f"{chooser.menu().title()}: {menu_text(names[at][:10])}{DROPS_DOWN}")
+            name = menu_text(shortened(names[at], 14 if self.width() > look.px(36) else 7))
+            chooser.setText(f"{chooser.menu().title()}: {name}{DROPS_DOWN}")
         shown, rows = len(chart.dots), len(chart.sample)
         notes = [f"{shown:,} of {rows:,} shown"] * (shown < rows)
         notes += ["coloured by true label"] * bool(scene.truth and scene.truth.match)
