@@ -12,7 +12,7 @@ from emstudio.explain.axes import free_slots, room_for, stack_at
 from emstudio.explain.scale import Scale, around
 from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.traces import parameter_trace
-from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot
+from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, quietly, value_at
 from emstudio.models.protocol import Model, spec_of
 from emstudio.models.sample import GROUPS
 from emstudio.scenarios.scenario import Scenario
@@ -46,10 +46,7 @@ class Landscape:
     heights: Array
     """One axis for each slot; NaN where the parameters are impossible."""
     zoomed: bool
-
-    @property
-    def peak(self) -> float:
-        return float(np.nanmax(self.heights))
+    peak: float
 
     def height_scale(self) -> Scale:
         depth = NEAR_PEAK if self.zoomed else self.peak - np.nanquantile(self.heights, 0.08)
@@ -137,7 +134,7 @@ def landscape_for(
     survey = partial(_survey, snapshot.scenario, snapshot.state.parameters)
     view = survey(spans, zoomed, progress)
     for _ in range(8 * zoomed):
-        near = view.heights >= view.peak - NEAR_PEAK
+        near = view.heights >= np.nanmax(view.heights) - NEAR_PEAK
         closer = {}
         for slot, scale, grid, at in zip(
             view.slots, view.scales, view.grids, np.nonzero(near), strict=True
@@ -193,18 +190,30 @@ def _survey(
     progress: Progress,
 ) -> Landscape:
     # Just inside the ends, where a weight, a p or an sd of 0 would give −∞.
-    model = scenario.model
     shares = np.linspace(0, 1, POINTS[len(spans)]).clip(1e-3, 1 - 1e-3)
     grids = tuple(scale.low + shares * scale.span for scale in spans.values())
-    mesh = np.meshgrid(*grids, indexing="ij")
+    heights = _heights(scenario, theta, dict(zip(spans, grids, strict=True)), progress)
+    # The summit lies between the grid's points, and the run may be nearer to it than any of them.
+    summit = np.unravel_index(np.nanargmax(heights), heights.shape)
+    closer = {}
+    for slot, grid, at in zip(spans, grids, summit, strict=True):
+        low, high = grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
+        now = np.clip(value_at(theta, slot), grid[0], grid[-1])
+        closer[slot] = np.append(np.linspace(low, high, 9), [grid[at], now])
+    peak = float(np.nanmax(_heights(scenario, theta, closer, quietly)))
+    return Landscape(tuple(spans), tuple(spans.values()), grids, heights, zoomed, peak)
+
+
+def _heights(
+    scenario: Scenario, theta: Parameters, grids: dict[Slot, Array], progress: Progress
+) -> Array:
+    model, mesh = scenario.model, np.meshgrid(*grids.values(), indexing="ij")
     stack, possible = stack_at(
-        model, theta, {s: m.ravel() for s, m in zip(spans, mesh, strict=True)}
+        model, theta, {s: m.ravel() for s, m in zip(grids, mesh, strict=True)}
     )
     if not possible.any():
         raise InputError("With the other values held, no point of this picture is possible.")
     heights, stack = np.full(len(possible), np.nan), {k: it[possible] for k, it in stack.items()}
     roughly = len(scenario.data.sample) > MOST_EXACT_ROWS
     heights[possible] = model.log_likelihoods(stack, progress, roughly)
-    return Landscape(
-        tuple(spans), tuple(spans.values()), grids, heights.reshape(mesh[0].shape), zoomed
-    )
+    return heights.reshape(mesh[0].shape)
