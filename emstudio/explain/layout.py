@@ -93,7 +93,7 @@ def _inner_places(
         yield spec.name, 0
     elif spec.domain is Domain.SIMPLEX:
         states = scenario.names if scenario.words.names else range(1, scenario.k + 1)
-        yield from ((f"on to {name}", at) for at, name in enumerate(states))
+        yield from ((f"moves to {name}", at) for at, name in enumerate(states))
     elif spec.domain is not Domain.COVARIANCE:
         yield from ((f"{spec.name} {names[at]}", at) for at in columns)
     elif spec.form == "spherical":

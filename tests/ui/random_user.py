@@ -240,5 +240,6 @@ class RandomUser:
             text = panel.plot.texts[0]
             assert text.endswith("…") or not text or agrees(text, run.log_likelihood)
         for timeline in self.visible(Timeline):
-            assert timeline.value() == run.position
+            is_on_the_way = self.window._session.worker.job  # the handle is then at the goal
+            assert timeline.value() == run.position or is_on_the_way
         assert self.user.action("e_step").isEnabled() != self.user.action("m_step").isEnabled()

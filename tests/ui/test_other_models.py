@@ -1,5 +1,7 @@
 """Several columns, hidden counts, gaps and sequences, in the window."""
 
+import re
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -96,6 +98,24 @@ def test_the_k_means_preset_is_lloyds_algorithm(sit_down):
     user.press("K", modifier=SHIFT)
     run_to_end(user)
     assert user.window.run.parameters["mean"] == pytest.approx(lloyd.cluster_centers_)
+
+
+def test_the_circles_of_k_means_are_round_on_screen(sit_down):
+    user = sit_down("k-means")
+    user.press("K", modifier=SHIFT)
+    plot = user.find(PlanePanel).plot
+    unit = plot.pixel(1, 1) - plot.pixel(0, 0)
+    assert unit.x() == pytest.approx(-unit.y(), rel=0.02)
+
+
+@pytest.mark.parametrize("name", [it for it in NAMES if it != "linkage"])
+def test_the_landscapes_highest_point_is_not_below_the_run(sit_down, qtbot, name):
+    user = sit_down(name)
+    run_to_end(user)
+    user.press("4")
+    qtbot.waitUntil(lambda: "highest point" in user.words())
+    (peak,) = re.findall(r"highest point here has ℓ ≈ (\S+),", user.words())
+    assert agrees(peak, EXPECTED[name]["limit"]["log_likelihood"])
 
 
 def test_a_second_column_is_ticked_in_the_open_dialog(sit_down, qtbot):

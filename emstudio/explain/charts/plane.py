@@ -18,7 +18,7 @@ from emstudio.scenarios.scenario import Scenario
 
 MARGIN, ROOM = 0.2, 0.12
 """For the histograms along the low edges, and around the data, as shares of its span."""
-GRID = 60
+GRID, MOST_STRETCH = 60, 4
 _CIRCLE = np.stack([np.cos(turn := np.linspace(0, 2 * np.pi, 73)), np.sin(turn)])
 
 
@@ -30,6 +30,7 @@ class PlaneChart(Chart):
         self.dot_rows = spaced(0, len(sample), MOST_DOTS)
         self.dots = sample[self.dot_rows]
         self.columns = (0, 1)
+        self._widened: dict[int, Scale] = {}
         self._spans = [_span(column.values) for column in sample.columns]
         if isinstance(like, PlaneChart) and like.sample.width == sample.width:
             self.columns = like.columns
@@ -44,8 +45,19 @@ class PlaneChart(Chart):
         other.columns = columns
         return other
 
+    def in_equal_units(self, aspect: float) -> Self:
+        """So that circles look round on a plot of this width over height, if that leaves the
+        data enough room."""
+        stretch = self.scales[0].span / self.scales[1].span / aspect
+        if not 1 / MOST_STRETCH < stretch < MOST_STRETCH:
+            return self
+        other, at = copy(self), self.columns[stretch > 1]
+        more = (max(stretch, 1 / stretch) - 1) / 2
+        other._widened = {at: self.scale_of(at).padded(more, more)}
+        return other
+
     def scale_of(self, column: int) -> Scale:
-        return self._spans[column].padded(MARGIN + ROOM / 2, ROOM)
+        return self._widened.get(column) or self._spans[column].padded(MARGIN + ROOM / 2, ROOM)
 
     @property
     def scales(self) -> tuple[Scale, Scale]:

@@ -73,8 +73,8 @@ class CountsStory(Story):
         chances, whole = cells.part_chances(theta), _number(cells.cell_chances(theta)[row])
         expected, own = snapshot.before.expectation.statistics.parts, _parts(cells, row)
         if len(own) == 1:
-            tallied = f"Nothing is hidden here: all {count} are {plain(cells.parts[own[0]].name)}."
-            return "", [equation(_chance(cells, row), _cell_formula(cells, row), whole), tallied]
+            chance = equation(_chance(cells, row), _cell_formula(cells, row), whole)
+            return "Nothing is hidden in this count, so it needs no splitting.", [chance]
         lumped = _cell_formula(cells, row)
         lines = [
             equation(

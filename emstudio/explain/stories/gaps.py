@@ -69,7 +69,7 @@ class GapsStory(Story):
             "Each gap gets the value that the present Gaussian expects, given the rest of its row, "
             f"and a variance $v$ for the doubt that is left. Take {first}:",
             *formulas,
-            "The bars reach one such sd each way. No parameter has moved.",
+            r"The bars reach $\sqrt{v}$ each way. No parameter has moved.",
         ]
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
@@ -114,7 +114,7 @@ class GapsStory(Story):
         words = "Its conditional mean and variance $v$. Here $m$ is the gap, and $s$ what was seen."
         if gaps.sum() == d - 1:
             words = (
-                "The gap’s own mean, plus the slope × how far the seen value is from its mean. "
+                "The column’s mean, plus the slope × how far the seen value is from its mean. "
                 "What the slope does not explain is the variance $v$."
             )
         return words, formulas

@@ -66,8 +66,8 @@ class SequenceStory(Story):
         return [
             f"{words} Take {example}:",
             *formulas,
-            "The same two passes give the expected number of moves along each arrow. No parameter "
-            "has moved.",
+            "Past and future also give the expected number of moves along each arrow. No "
+            "parameter has moved.",
         ]
 
     def describe(self, snapshot: Snapshot, row: int) -> str:

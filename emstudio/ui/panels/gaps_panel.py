@@ -15,11 +15,11 @@ from emstudio.ui.panels import plane_drawing as drawing
 from emstudio.ui.panels.legend import Entry
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.plane_panel import PlanePanel
-from emstudio.ui.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, Colour
+from emstudio.ui.plot import ABOVE, DASH_DOTTED, DASHED, RIGHT, Colour
 from emstudio.ui.rich_text import SHRINKING, RichText
 
-WAITING = drawing.BAR_ROOM + 0.015
-"""Where on its axis a gap waits for the first E-step."""
+WAITING = 0.012
+"""A gap waits for the first E-step on the plot's edge, where it is not taken for a value."""
 
 
 class GapsPanel(PlanePanel):
@@ -65,7 +65,7 @@ class GapsPanel(PlanePanel):
             if missing.any() and picture.colour == 0:
                 name = scene.snapshot.scenario.value_names[chart.columns[axis]]
                 at = plot.pixel(*places[:, missing][:, places[1 - axis, missing].argmax()])
-                plot.text(f"{name} missing", at, look.ink(axis), [ABOVE, BELOW], bold=True)
+                plot.text(f"{name} missing", at, look.ink(axis), [RIGHT, ABOVE], bold=True)
         if self.overlay in scene.overlays:
             fits = scene.snapshot.scenario.model_as(IncompleteGaussian).shortcuts
             for title, theta, j, style in zip(

@@ -19,6 +19,8 @@ from emstudio.ui.panels.responsibilities import draw_by_label
 from emstudio.ui.plot import DASHED, DOTTED, Colour
 from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text, row, shortened
 
+GUTTER = 2
+
 
 class PlanePanel(Panel):
     animated = follows_focus = True
@@ -53,7 +55,11 @@ class PlanePanel(Panel):
         )
         self._show_controls(scene, chart)
         across, up = (capitalised(scenario.value_names[at]) for at in chart.columns)
-        plot.set_axes(look, *chart.scales, across, up)
+        if scenario.family.covariance == "spherical":
+            # Less the room that the axes will take.
+            wide, tall = plot.width() - look.px(GUTTER + 2.75), plot.height() - look.px(3.75)
+            chart = chart.in_equal_units(max(wide, 1) / max(tall, 1))
+        plot.set_axes(look, *chart.scales, across, up, GUTTER)
         colours, legend = self.colours(scene), list[Entry]()
         handles = ellipse_handles(scenario, chart, theta, self.pointer.aspect)
         is_still = scene.is_painting or (look.on_paper and not look.controls)
