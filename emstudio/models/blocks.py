@@ -15,8 +15,8 @@ DOT_ROWS = 8192
 """BLAS splits longer sums among its own threads, in an order that varies with their number."""
 
 
-THREADS = min(os.cpu_count() or 1, 4)
-"""More would only wait for the interpreter."""
+THREADS = min(max((os.cpu_count() or 1) // 2, 1), 4)
+"""Two threads on one physical core are slower than one, and over four wait for the interpreter."""
 Block = TypeVar("Block")
 Result = TypeVar("Result")
 

@@ -92,9 +92,12 @@ def weighted_scatter(x: Array, r: Array) -> Scatter:
     for j in np.flatnonzero(held):
         np.subtract(x, means[j, :, None], out=offsets)
         np.multiply(offsets, r[j], out=weighted)
-        slip = weighted_sum(r[j], offsets) / count[j]
-        means[j] += slip
-        scatters[j] = _products(weighted, offsets) - count[j] * outer(slip)
+        scatters[j] = _products(weighted, offsets)
+        if (np.diagonal(scatters[j]) < count[j] * (0.01 * means[j]) ** 2).any():
+            # The values share their leading digits, so win back what rounding took from the mean.
+            slip = weighted_sum(r[j], offsets) / count[j]
+            means[j] += slip
+            scatters[j] -= count[j] * outer(slip)
     return Scatter(count * held, means, symmetric(scatters))
 
 

@@ -164,3 +164,12 @@ def test_fixed_values_do_not_count_in_bic():
     for name, free, rows in [("two-coins", 2, 10), ("screening", 1, 1000), ("lower-bound", 1, 10)]:
         run = fit(name, iterations=2)
         assert run.bic == pytest.approx(free * np.log(rows) - 2 * run.log_likelihood)
+
+
+@pytest.mark.parametrize(("offset", "gap"), [(0, 4), (1e9, 4), (0, 25), (0, 1e7)])
+def test_many_rows_keep_their_digits_however_far_apart_they_lie(offset, gap):
+    x = np.random.default_rng(0).normal(offset + gap * (np.arange(140_000) % 2))
+    start = {"weight": [0.5, 0.5], "mean": [offset, offset + gap], "sd": [1, 1]}
+    r = softmax(stats.norm.logpdf(x[:, None], start["mean"]), axis=1)
+    expected = [np.sqrt(np.cov(x - offset, aweights=it, ddof=0)) for it in r.T]
+    assert_allclose(fit(x, start=start, iterations=1).parameters["sd"], expected, rtol=1e-9)
