@@ -51,11 +51,11 @@ class ScenarioPicker(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # drop down, never over the button
-        self.setMaxVisibleItems(19)
         for at, listing in enumerate(built_in()):
             self.addItem(listing.title, listing.name)
             self.setItemData(at, listing.summary, SUMMARY_ROLE)
             self.setItemData(at, listing.lesson, LESSON_ROLE)
+        self.setMaxVisibleItems(self.count())
         self.activated.connect(self._pick)
 
     def show_scenario(self, look: Look, title: str, credit: str) -> None:
@@ -67,7 +67,8 @@ class ScenarioPicker(QComboBox):
 
     def showPopup(self) -> None:
         self.view().doItemsLayout()
-        self.view().setMinimumWidth(self.view().sizeHintForColumn(0))
+        self.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + self._entry.look.px(1))
         super().showPopup()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
