@@ -12,7 +12,8 @@ from emstudio.scenarios.scenario import Dataset
 def cells_from_table(table: Table, name: str | None, cells: tuple[str, ...]) -> Dataset:
     """The rows are taken in the order of a column that names the cells, if there is one."""
     with located(table.name):
-        _require_rows(table.rows, cells)
+        lines = table.columns[0].lines
+        _require_rows(table.rows, cells, f" The rows read are on lines {lines[0]} to {lines[-1]}.")
         naming = next((it for it in table.columns if _names_the_cells(it, cells)), None)
         if name is None and len(table.candidates()) == 1:
             name = table.candidates()[0].name
@@ -40,11 +41,11 @@ def _numbered(cells: tuple[str, ...]) -> Array:
     return np.arange(1.0, len(cells) + 1)
 
 
-def _require_rows(rows: int, cells: tuple[str, ...]) -> None:
+def _require_rows(rows: int, cells: tuple[str, ...], where: str = "") -> None:
     if rows != len(cells):
         raise InputError(
             f"This model needs {len(cells)} counts, for the cells {', '.join(cells)}, and "
-            f"not {rows:,}."
+            f"not {rows:,}.{where}"
         )
 
 
