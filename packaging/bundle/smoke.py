@@ -92,6 +92,12 @@ def command_line(trial: Trial) -> None:
     for name, signature in {"a.pdf": b"%PDF", "a.gif": b"GIF89a"}.items():
         trial.run("export", "two-coins", "--view", "landscape", "--through", "2", "-o", name)
         require((trial.folder / name).read_bytes().startswith(signature), name)
+    for name in ("old-faithful", "blood-groups", "ozone", "geyser"):
+        trial.run("export", name, "--position", "2", "-o", f"{name}.svg")
+        require(
+            "before this step" in (trial.folder / f"{name}.svg").read_text("utf-8"),
+            f"{name} is drawn",
+        )
     trial.run("export", "graders", "--position", "4", "-o", "saved.emstudio")
 
 
