@@ -40,7 +40,7 @@ def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str
     words, sample = scenario.words, scenario.data.sample
     seen = np.ravel(sample.values[row]).tolist()
     value = ", ".join(
-        f"{scenario.value_names[at]} " * (sample.width > 1)
+        _before_a_number(scenario.value_names[at]) * (sample.width > 1)
         + numbers.observed(scenario, seen[at], at)
         for at in columns
     )
@@ -51,6 +51,10 @@ def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str
     if sample.counts is not None:
         return f"row #{row + 1:,} ({value}; {words.observation.counted(int(sample.counts[row]))})"
     return f"{words.observation.one} #{row + 1:,} ({value})"
+
+
+def _before_a_number(name: str) -> str:
+    return f"{name}: " if name[-1:].isdigit() else f"{name} "
 
 
 def formulas(snapshot: Snapshot, row: int) -> list[str]:

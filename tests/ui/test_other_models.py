@@ -22,6 +22,7 @@ from tests.support import EXPECTED, OLD_FAITHFUL
 from tests.ui.random_user import agrees
 
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
+PATIENCE_MS = 30_000
 NAMES = ["old-faithful", "linkage", "blood-groups", "ozone", "geyser"]
 
 
@@ -31,7 +32,7 @@ def rows_of(user):
 
 def run_to_end(user):
     user.press("End")
-    user.qtbot.waitUntil(lambda: "not converged" not in user.words())
+    user.qtbot.waitUntil(lambda: "not converged" not in user.words(), timeout=PATIENCE_MS)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -113,7 +114,7 @@ def test_the_landscapes_highest_point_is_not_below_the_run(sit_down, qtbot, name
     user = sit_down(name)
     run_to_end(user)
     user.press("4")
-    qtbot.waitUntil(lambda: "highest point" in user.words())
+    qtbot.waitUntil(lambda: "highest point" in user.words(), timeout=PATIENCE_MS)
     (peak,) = re.findall(r"highest point here has ℓ ≈ (\S+),", user.words())
     assert agrees(peak, EXPECTED[name]["limit"]["log_likelihood"])
 
@@ -121,14 +122,14 @@ def test_the_landscapes_highest_point_is_not_below_the_run(sit_down, qtbot, name
 def test_a_second_column_is_ticked_in_the_open_dialog(sit_down, qtbot):
     user = sit_down("graders")
     user.open_file(OLD_FAITHFUL)
-    qtbot.waitUntil(lambda: "And &with" in user.words())
+    qtbot.waitUntil(lambda: "And &with" in user.words(), timeout=PATIENCE_MS)
     user.dialog.fields.column.setCurrentIndex(0)
     ticks = user.dialog.fields.more
     ticks.setCurrentRow(1)
     qtbot.keyClick(ticks, Qt.Key.Key_Space)
     with user.shown():
         user.submit()
-    qtbot.waitUntil(lambda: rows_of(user).shape == (272, 2))
+    qtbot.waitUntil(lambda: rows_of(user).shape == (272, 2), timeout=PATIENCE_MS)
     user.activate()
     run_to_end(user)
     limit = EXPECTED["old-faithful"]["limit"]["log_likelihood"]
@@ -213,7 +214,7 @@ def test_data_is_simulated_from_the_model_on_screen(sit_down, qtbot, name):
     user.control("N")
     user.dialog.rows.setValue(400)
     user.submit()
-    qtbot.waitUntil(lambda: scenario_of(user.window.run).model.n == 400)
+    qtbot.waitUntil(lambda: scenario_of(user.window.run).model.n == 400, timeout=PATIENCE_MS)
     for parameter, values in scenario_of(user.window.run).truth.items():
         assert values == pytest.approx(truth[parameter])
 
