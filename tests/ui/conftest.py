@@ -31,8 +31,14 @@ class User:
         self.activate()
 
     def activate(self):
+        def is_active():
+            # Off screen no window manager hands the focus back, so one request can be lost.
+            if not (active := self.window.isActiveWindow()):
+                self.window.activateWindow()
+            return active
+
         self.window.activateWindow()
-        self.qtbot.waitUntil(self.window.isActiveWindow)
+        self.qtbot.waitUntil(is_active)
 
     def find(self, kind):
         return next(child for child in self.window.findChildren(kind) if child.isVisible())

@@ -71,6 +71,7 @@ class RandomUser:
         self.files = [OLD_FAITHFUL, columns_with_gaps(folder / "gaps.csv", seed)]
         self.watch = QTimer(interval=30)
         self.watch.timeout.connect(self.answer_file_dialog)
+        self.watch.timeout.connect(self.leave_a_menu)
         self.watch.start()
         self.arrive()
 
@@ -212,6 +213,11 @@ class RandomUser:
         done = dialog.windowTitle(), button.text()
         button.click()
         return done
+
+    def leave_a_menu(self):
+        """A button's menu waits in a loop of its own, like a file dialog."""
+        if popup := QApplication.activePopupWidget():
+            popup.close()
 
     def answer_file_dialog(self):
         dialog = QApplication.activeModalWidget()
