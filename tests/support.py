@@ -27,6 +27,7 @@ TUTORIALS = [
     "known-components",
     "lower-bound",
 ]
+CLASSICS = ["old-faithful", "linkage", "blood-groups", "ozone", "geyser"]
 SCENARIOS = [*TUTORIALS, "galaxies", "death-notices"]
 """Those with reference values."""
 PARAMETERS = {

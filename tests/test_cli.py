@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 
@@ -10,15 +9,6 @@ from scipy.special import softmax
 import emstudio
 from emstudio.cli import main
 from tests.support import EXPECTED, OLD_FAITHFUL, TUTORIALS, log_joint
-
-
-@pytest.fixture
-def report(capsys):
-    def run(*arguments):
-        assert main(["fit", *map(str, arguments), "--json"]) == 0
-        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
-
-    return run
 
 
 def test_the_public_surface_is_kept():

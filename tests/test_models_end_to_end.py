@@ -24,15 +24,6 @@ OWN_FILES = {
 
 
 @pytest.fixture
-def report(capsys):
-    def run(*arguments):
-        assert main(["fit", *map(str, arguments), "--json"]) == 0
-        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
-
-    return run
-
-
-@pytest.fixture
 def written(tmp_path):
     def write(text):
         (path := tmp_path / "mine.csv").write_text(text, encoding="utf-8")

@@ -5,21 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from emstudio import fit
-from tests.support import EXPECTED
-
-CLASSICS = ["old-faithful", "linkage", "blood-groups", "ozone", "geyser"]
-
-
-@pytest.mark.parametrize("name", CLASSICS)
-def test_iterations_match_the_reference(name):
-    run = fit(name, iterations=0)
-    for expected in EXPECTED[name]["trace"]:
-        run.seek(2 * expected["iteration"])
-        assert_allclose(run.log_likelihood, expected["log_likelihood"], rtol=1e-7, atol=1e-9)
-        assert run.parameters.keys() == expected["parameters"].keys()
-        for parameter, values in expected["parameters"].items():
-            assert run.parameters[parameter].shape == np.shape(values)
-            assert_allclose(run.parameters[parameter], values, rtol=1e-7, atol=1e-9)
+from tests.support import CLASSICS, EXPECTED
 
 
 @pytest.mark.parametrize("name", CLASSICS)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from emstudio import fit
 from emstudio.scenarios.sources import built_in
-from tests.support import EXPECTED, SCENARIOS
+from tests.support import CLASSICS, EXPECTED, SCENARIOS
 
 
 def rounded(values, digits):
@@ -17,7 +17,7 @@ def test_every_scenario_is_built_in():
     assert {listing.name for listing in built_in()} >= set(SCENARIOS)
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
+@pytest.mark.parametrize("name", [*SCENARIOS, *CLASSICS])
 def test_iterations_match_the_reference(name):
     run = fit(name, iterations=0)
     for expected in EXPECTED[name]["trace"]:
@@ -25,6 +25,7 @@ def test_iterations_match_the_reference(name):
         assert_allclose(run.log_likelihood, expected["log_likelihood"], rtol=1e-7, atol=1e-9)
         assert run.parameters.keys() == expected["parameters"].keys()
         for parameter, values in expected["parameters"].items():
+            assert run.parameters[parameter].shape == np.shape(values)
             assert_allclose(run.parameters[parameter], values, rtol=1e-7, atol=1e-9)
 
 

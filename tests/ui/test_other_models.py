@@ -18,12 +18,11 @@ from emstudio.ui.panels.gaps_panel import GapsPanel
 from emstudio.ui.panels.plane_panel import PlanePanel
 from emstudio.ui.panels.sequence_panel import SequencePanel
 from emstudio.ui.widgets import Button
-from tests.support import EXPECTED, OLD_FAITHFUL
+from tests.support import CLASSICS, EXPECTED, OLD_FAITHFUL
 from tests.ui.random_user import agrees
 
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
 PATIENCE_MS = 30_000
-NAMES = ["old-faithful", "linkage", "blood-groups", "ozone", "geyser"]
 
 
 def rows_of(user):
@@ -35,7 +34,7 @@ def run_to_end(user):
     user.qtbot.waitUntil(lambda: "not converged" not in user.words(), timeout=PATIENCE_MS)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", CLASSICS)
 def test_the_same_two_keys_give_the_reference_values(sit_down, name):
     user = sit_down(name)
     user.press("E", "M")
@@ -44,7 +43,7 @@ def test_the_same_two_keys_give_the_reference_values(sit_down, name):
         assert agrees(cell.text(), np.ravel(expected[parameter])[at])
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", CLASSICS)
 def test_the_worksheet_has_the_rows_and_a_click_explains_one(sit_down, qtbot, name):
     user = sit_down(name)
     user.press("E", "2")
@@ -109,7 +108,7 @@ def test_the_circles_of_k_means_are_round_on_screen(sit_down):
     assert unit.x() == pytest.approx(-unit.y(), rel=0.02)
 
 
-@pytest.mark.parametrize("name", [it for it in NAMES if it != "linkage"])
+@pytest.mark.parametrize("name", [it for it in CLASSICS if it != "linkage"])
 def test_the_landscapes_highest_point_is_not_below_the_run(sit_down, qtbot, name):
     user = sit_down(name)
     run_to_end(user)
@@ -198,7 +197,7 @@ def test_the_viterbi_path_comes_on_request_and_a_selection_is_scrolled_to(sit_do
     assert 0 < panel.series.x_scale.share(rows_of(user).argmax() + 1) < 1
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", CLASSICS)
 def test_only_experiments_that_make_sense_are_offered(sit_down, name):
     user = sit_down(name)
     user.press("5")
@@ -207,7 +206,7 @@ def test_only_experiments_that_make_sense_are_offered(sit_down, name):
     assert ("Choose K" in offered) == (name in ("old-faithful", "geyser"))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", CLASSICS)
 def test_data_is_simulated_from_the_model_on_screen(sit_down, qtbot, name):
     user = sit_down(name)
     truth = user.window.run.parameters
@@ -219,7 +218,7 @@ def test_data_is_simulated_from_the_model_on_screen(sit_down, qtbot, name):
         assert values == pytest.approx(truth[parameter])
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", CLASSICS)
 def test_every_view_is_exported_as_vectors(qapp, tmp_path, name):
     for view in VIEWS:
         path = tmp_path / f"{view}.svg"
