@@ -8,7 +8,7 @@ from typing import Any
 from emstudio.data.reading import DECIMALS, SEPARATORS
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
 from emstudio.models.catalogue import NAMED
-from emstudio.models.centres import START_METHODS
+from emstudio.models.numerics.centres import START_METHODS
 from emstudio.models.specs import FORMS
 
 SOURCE_HELP = "a scenario's name or folder, a .emstudio file, or a data file"

@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 
 from emstudio.errors import InputError, require_choice, require_whole
-from emstudio.models.centres import START_METHODS
+from emstudio.models.numerics.centres import START_METHODS
 from emstudio.models.parameters import Array, Domain, Parameters, Pins, freeze
 from emstudio.models.protocol import Model
 from emstudio.models.specs import ParameterSpec

@@ -8,7 +8,7 @@ import numpy as np
 from emstudio.explain import markup, numbers
 from emstudio.explain.markup import equation, fraction, tex, tinted_tex
 from emstudio.explain.snapshot import Snapshot
-from emstudio.models.mixture import WEIGHT, Mixture
+from emstudio.models.mixture.model import WEIGHT, Mixture
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emstudio.explain.charts.plane import PlaneChart
-from emstudio.models.normal import symmetric
+from emstudio.models.numerics.normal import symmetric
 from emstudio.models.parameters import Parameters, Slot
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario

@@ -16,7 +16,7 @@ from emstudio.explain.layout import slot_title
 from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.stories import story_of
 from emstudio.explain.updates import explain_update, nouns
-from emstudio.models.mixture import Mixture
+from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Domain, Parameters, Slot
 from emstudio.models.specs import ParameterSpec
 

@@ -11,7 +11,7 @@ from emstudio.engine.state import State, Status
 from emstudio.explain.charts.base import Chart
 from emstudio.explain.layout import Layout, layout_for
 from emstudio.explain.truth import Comparison, compare
-from emstudio.models.mixture import Mixture
+from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, blend
 from emstudio.scenarios.scenario import Scenario
 

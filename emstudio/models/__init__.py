@@ -1,1 +1,1 @@
-"""The mathematics: one file per model, one per mixture family."""
+"""The mathematics: a folder for each kind of model, and what they share."""

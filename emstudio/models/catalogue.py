@@ -4,12 +4,12 @@ from functools import cache
 
 from emstudio.errors import InputError, require_choice
 from emstudio.models.blueprint import Blueprint
+from emstudio.models.counts.model import ABO, LINKAGE
 from emstudio.models.families import FAMILIES, TIED_GAUSSIAN
 from emstudio.models.families.multivariate import MultivariateGaussian
-from emstudio.models.hidden_counts import ABO, LINKAGE
-from emstudio.models.incomplete import Incomplete
-from emstudio.models.markov import Markov
-from emstudio.models.normal import MOST_COLUMNS
+from emstudio.models.markov.model import Markov
+from emstudio.models.missing.model import Incomplete
+from emstudio.models.numerics.normal import MOST_COLUMNS
 from emstudio.models.specs import FORMS
 
 NAMED: dict[str, Blueprint] = {

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models.blocks import BLOCK_ROWS
+from emstudio.models.numerics.blocks import BLOCK_ROWS
+from emstudio.models.numerics.special import betaln, gammaln
 from emstudio.models.parameters import LARGEST, Array, Mask, Rows
-from emstudio.models.special import betaln, gammaln
 
 GROUPS = 4000
 MOST_COUNT = 1e9

@@ -13,7 +13,7 @@ from emstudio.models.blueprint import MOST_COMPONENTS, Blueprint
 from emstudio.models.families.binomial import MOST_TRIALS
 from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
-from emstudio.scenarios.cell_counts import cells_from_array, cells_from_table
+from emstudio.scenarios.counts.reading import cells_from_array, cells_from_table
 from emstudio.scenarios.scenario import UNLABELLED, Dataset, Labels
 
 Trials = int | str | ArrayLike | None

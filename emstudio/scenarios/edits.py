@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from emstudio.engine.starts import make_start, pinned_only
 from emstudio.errors import InputError
 from emstudio.models.blueprint import MOST_COMPONENTS
-from emstudio.models.mixture import Mixture
+from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import (
     Array,
     Domain,

@@ -1,7 +1,7 @@
 """Turning practice on, and making and exporting exercises."""
 
 from emstudio.explain import handout, practice
-from emstudio.scenarios.exercise import exercise
+from emstudio.scenarios.mixture.exercise import exercise
 from emstudio.ui import paper
 from emstudio.ui.actions import Actions
 from emstudio.ui.document import Document

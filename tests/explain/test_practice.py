@@ -4,7 +4,7 @@ from scipy.special import softmax
 
 import emstudio
 from emstudio.explain import practice
-from emstudio.scenarios.exercise import CHOICES, exercise
+from emstudio.scenarios.mixture.exercise import CHOICES, exercise
 from emstudio.scenarios.scenario import ScenarioRun
 from tests.support import joint_for, snapshot_at
 

@@ -111,10 +111,10 @@ def test_units_and_offsets_leave_the_responsibilities_alone(scale, offset, init)
 
 def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
     x = np.random.default_rng(0).normal(size=300_000)
-    monkeypatch.setattr("emstudio.models.blocks.THREADS", 1)
+    monkeypatch.setattr("emstudio.models.numerics.blocks.THREADS", 1)
     with threadpool_limits(1):
         alone = fit(x, iterations=3)
-    monkeypatch.setattr("emstudio.models.blocks.THREADS", 4)
+    monkeypatch.setattr("emstudio.models.numerics.blocks.THREADS", 4)
     together = fit(x, iterations=3)
     assert alone.log_likelihood == together.log_likelihood
     assert_array_equal(alone.parameters["sd"], together.parameters["sd"])

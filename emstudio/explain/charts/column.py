@@ -12,9 +12,9 @@ from emstudio.explain.charts.base import Chart
 from emstudio.explain.numbers import magnitude
 from emstudio.explain.scale import Scale, around
 from emstudio.models.blueprint import Blueprint
-from emstudio.models.centres import quantiles
 from emstudio.models.families.base import ColumnFamily, CountFamily
-from emstudio.models.mixture import Mixture
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.numerics.centres import quantiles
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario

@@ -8,10 +8,10 @@ import numpy as np
 from emstudio.explain.charts.base import Chart
 from emstudio.explain.charts.column import MOST_DOTS, spaced, without_far_values
 from emstudio.explain.scale import Scale, around
-from emstudio.models import normal
 from emstudio.models.blueprint import Blueprint
-from emstudio.models.incomplete import IncompleteGaussian
-from emstudio.models.mixture import Mixture
+from emstudio.models.missing.model import IncompleteGaussian
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.numerics import normal
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario

@@ -6,7 +6,7 @@ from emstudio.explain.charts.base import Chart
 from emstudio.explain.charts.column import ColumnChart
 from emstudio.explain.scale import Scale
 from emstudio.models.blueprint import Blueprint
-from emstudio.models.markov import HiddenMarkov, Markov
+from emstudio.models.markov.model import HiddenMarkov, Markov
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario

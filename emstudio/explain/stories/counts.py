@@ -11,7 +11,7 @@ from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.stories import columns
 from emstudio.explain.stories.base import Column, Entry, Story, summed
 from emstudio.explain.updates import FIXED, Explained
-from emstudio.models.hidden_counts import Cells, HiddenCounts, Part
+from emstudio.models.counts.model import Cells, HiddenCounts, Part
 from emstudio.models.parameters import Array, Slot
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario

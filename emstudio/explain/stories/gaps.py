@@ -13,7 +13,7 @@ from emstudio.explain.stories import columns
 from emstudio.explain.stories.base import Column, Entry, Named, Story, summed
 from emstudio.explain.stories.plane import HELD_BACK, entry, matrix, two_of_many, vector
 from emstudio.explain.updates import FIXED, Explained
-from emstudio.models.incomplete import AT_ONCE, IncompleteGaussian, log_densities
+from emstudio.models.missing.model import AT_ONCE, IncompleteGaussian, log_densities
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Noun, Scenario

@@ -16,7 +16,7 @@ from emstudio.explain.snapshot import Snapshot
 from emstudio.explain.stories import columns
 from emstudio.explain.stories.base import Column, Entry, Story, summed
 from emstudio.explain.updates import Explained, explain_update
-from emstudio.models.mixture import Mixture
+from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Slot
 from emstudio.scenarios.scenario import Scenario
 

@@ -15,8 +15,8 @@ from emstudio.explain.stories import columns
 from emstudio.explain.stories.base import Column, Entry, Story, summed
 from emstudio.explain.stories.mixture import distribution_of, sums
 from emstudio.explain.updates import FIXED, Explained, explain_update
-from emstudio.models import chains
-from emstudio.models.markov import HiddenMarkov, Sweep
+from emstudio.models.markov import chains
+from emstudio.models.markov.model import HiddenMarkov, Sweep
 from emstudio.models.parameters import Array, Slot
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario

@@ -8,9 +8,9 @@ import numpy as np
 
 from emstudio.errors import InputError
 from emstudio.models.blueprint import Blueprint
-from emstudio.models.centres import START_METHODS
-from emstudio.models.mixture import WEIGHT, Mixture
-from emstudio.models.moments import Distance, Moments, pool_moments, weighted_moments
+from emstudio.models.mixture.model import WEIGHT, Mixture
+from emstudio.models.numerics.centres import START_METHODS
+from emstudio.models.numerics.moments import Distance, Moments, pool_moments, weighted_moments
 from emstudio.models.parameters import Array, Mask, Parameters, Pins, Rows
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec

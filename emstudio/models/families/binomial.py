@@ -7,9 +7,9 @@ import numpy as np
 
 from emstudio.models.families.base import CountFamily
 from emstudio.models.families.totals import added_up, weighted_sums
+from emstudio.models.numerics.special import betainc, xlog1py, xlogy
 from emstudio.models.parameters import Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample
-from emstudio.models.special import betainc, xlog1py, xlogy
 from emstudio.models.specs import ParameterSpec
 
 MOST_TRIALS = 1e9

@@ -9,10 +9,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from emstudio.models.families.base import ContinuousFamily, given_or
-from emstudio.models.moments import Moments
+from emstudio.models.numerics.moments import Moments
+from emstudio.models.numerics.special import digamma, gammaln
 from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample, spread
-from emstudio.models.special import digamma, gammaln
 from emstudio.models.specs import ParameterSpec
 
 LARGE_SHAPE = 1e3

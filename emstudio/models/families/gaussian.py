@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from emstudio.models.families.base import ContinuousFamily
-from emstudio.models.moments import Moments
+from emstudio.models.numerics.moments import Moments
 from emstudio.models.parameters import Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models import normal
-from emstudio.models.centres import centres_in_space
 from emstudio.models.families.base import Family
-from emstudio.models.normal import Scatter
+from emstudio.models.numerics import normal
+from emstudio.models.numerics.centres import centres_in_space
+from emstudio.models.numerics.normal import Scatter
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, Rows
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec

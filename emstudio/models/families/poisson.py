@@ -6,9 +6,9 @@ import numpy as np
 
 from emstudio.models.families.base import CountFamily
 from emstudio.models.families.totals import Totals, added_up, weighted_sums
+from emstudio.models.numerics.special import gammaincc, xlogy
 from emstudio.models.parameters import Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample
-from emstudio.models.special import gammaincc, xlogy
 from emstudio.models.specs import ParameterSpec
 
 LARGEST_COUNT = 1e9

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emstudio.models.blocks import weighted_sum
-from emstudio.models.moments import NEGLIGIBLE
+from emstudio.models.numerics.blocks import weighted_sum
+from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import Array
 
 

@@ -15,7 +15,7 @@ from emstudio.models.blueprint import MOST_COMPONENTS
 from emstudio.models.families import FAMILIES
 from emstudio.models.families.base import ColumnFamily
 from emstudio.models.families.binomial import MOST_TRIALS
-from emstudio.models.mixture import WEIGHT
+from emstudio.models.mixture.model import WEIGHT
 from emstudio.models.parameters import freeze
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.simulation import example_truth, invented

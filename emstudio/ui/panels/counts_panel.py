@@ -10,7 +10,7 @@ from emstudio.explain import numbers
 from emstudio.explain.card import Focus
 from emstudio.explain.charts.base import Chart
 from emstudio.explain.scale import Scale
-from emstudio.models.hidden_counts import Cells
+from emstudio.models.counts.model import Cells
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QMenu
 from emstudio.explain.charts.plane import PlaneChart
 from emstudio.explain.stories import story_of
 from emstudio.explain.stories.gaps import SHORTCUTS, shortcuts_table
-from emstudio.models.incomplete import IncompleteGaussian
+from emstudio.models.missing.model import IncompleteGaussian
 from emstudio.models.parameters import Array
 from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents

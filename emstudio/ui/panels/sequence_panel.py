@@ -12,7 +12,7 @@ from emstudio.explain.charts.base import Chart
 from emstudio.explain.charts.sequence import SequenceChart
 from emstudio.explain.numbers import capitalised
 from emstudio.explain.scale import Scale
-from emstudio.models.markov import HiddenMarkov
+from emstudio.models.markov.model import HiddenMarkov
 from emstudio.models.parameters import Parameters, Rows
 from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents

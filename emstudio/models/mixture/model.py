@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emstudio.errors import require_whole
-from emstudio.models.blocks import BLOCK_ROWS, over_blocks
 from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.models.numerics.blocks import BLOCK_ROWS, over_blocks
 from emstudio.models.parameters import (
     Array,
     Domain,

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models import normal
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.families.multivariate import MultivariateGaussian
-from emstudio.models.normal import Scatter, outer
+from emstudio.models.numerics import normal
+from emstudio.models.numerics.normal import Scatter, outer
 from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, freeze
 from emstudio.models.protocol import (
     Expectation,

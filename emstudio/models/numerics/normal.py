@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emstudio.errors import InputError
-from emstudio.models.blocks import weighted_sum
-from emstudio.models.moments import NEGLIGIBLE
+from emstudio.models.numerics.blocks import weighted_sum
+from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import Array, Mask, Rows
 from emstudio.models.sample import Sample
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emstudio.models.blocks import weighted_sum
+from emstudio.models.numerics.blocks import weighted_sum
 from emstudio.models.parameters import Array
 
 Distance = Callable[[Array, Array], Array]

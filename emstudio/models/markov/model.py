@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models import chains
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.families.base import ColumnFamily
-from emstudio.models.mixture import Mixture
-from emstudio.models.moments import NEGLIGIBLE
+from emstudio.models.markov import chains
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import (
     Array,
     Domain,

@@ -1,0 +1,1 @@
+"""Hidden counts: each cell of a table lumps parts together."""

@@ -1,0 +1,1 @@
+"""Hidden Markov models: each label depends on the one before."""

@@ -1,0 +1,1 @@
+"""Missing values: the hidden data is what belongs in the gaps."""

@@ -1,0 +1,1 @@
+"""Mixtures: each observation has a hidden label."""

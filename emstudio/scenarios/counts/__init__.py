@@ -1,0 +1,1 @@
+"""What only scenarios of hidden counts need."""
