@@ -16,7 +16,7 @@ PAGE = Path(__file__).with_name("adding-a-family.md")
 ROOT = PAGE.parent.parent
 REGISTRATIONS = {
     "models": ("Rayleigh", 'FAMILIES["rayleigh"] = Rayleigh()'),
-    "explain": ("RayleighTelling", 'TELLINGS["rayleigh"] = RayleighTelling()'),
+    "explain.kinds": ("RayleighTelling", 'TELLINGS["rayleigh"] = RayleighTelling()'),
 }
 SPEEDS = np.random.default_rng(0).rayleigh(np.repeat([1.0, 6.0], 200))
 
@@ -30,7 +30,9 @@ def clone(tmp_path_factory):
     for path, code in re.findall(r"```python\n# (\S+)\n(.*?)```", page, re.DOTALL):
         (clone / path).write_text(code, encoding="utf-8")
     for package, (name, entry) in REGISTRATIONS.items():
-        with (clone / "emstudio" / package / "families/__init__.py").open("a") as file:
+        with (clone / "emstudio" / package.replace(".", "/") / "families/__init__.py").open(
+            "a"
+        ) as file:
             file.write(f"from emstudio.{package}.families.rayleigh import {name}\n{entry}\n")
     (clone / "resources/help/rayleigh.md").write_text("# Rayleigh mixture\n")
     np.savetxt(clone / "speeds.csv", SPEEDS)

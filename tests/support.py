@@ -10,8 +10,8 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from emstudio.engine.run import history_of
-from emstudio.explain.charts import chart_for
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.charts import chart_for
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN
 

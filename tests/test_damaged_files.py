@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import emstudio
-from emstudio.explain import report
-from emstudio.explain.tour import tour_of
+from emstudio.explain.output import report
+from emstudio.explain.teaching.lesson import tour_of
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN, built_in
 

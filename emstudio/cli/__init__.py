@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from emstudio.api import fit, require_desktop
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.errors import DesktopError, InputError
-from emstudio.explain import report
+from emstudio.explain.output import report
 from emstudio.scenarios.sources import built_in
 
 BAD_INPUT, NO_DESKTOP, INTERRUPTED = 2, 1, 130

@@ -11,9 +11,9 @@ from emstudio import desktop
 from emstudio.api import fit
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.errors import DesktopError, InputError, require_whole
-from emstudio.explain.exports import export_data
-from emstudio.explain.notes import data_notes
-from emstudio.explain.tour import tour_of
+from emstudio.explain.core.notes import data_notes
+from emstudio.explain.output.exports import export_data
+from emstudio.explain.teaching.lesson import tour_of
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.lesson import EXPERIMENTS, FURTHEST_POSITION, VIEWS
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of

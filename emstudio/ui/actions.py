@@ -3,8 +3,8 @@
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain.charts.base import OVERLAYS
-from emstudio.explain.landscape import NEAR_PEAK
+from emstudio.explain.core.chart import OVERLAYS
+from emstudio.explain.views.landscape import NEAR_PEAK
 from emstudio.scenarios.lesson import VIEWS
 from emstudio.ui.subjects import PANELS
 

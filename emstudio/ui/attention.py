@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from emstudio.explain.card import Focus
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.views.card import Focus
 
 
 class Attention(QObject):

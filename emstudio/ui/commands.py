@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain import practice
-from emstudio.explain.card import Focus
-from emstudio.explain.stories import story_of
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.teaching import practice
+from emstudio.explain.views.card import Focus
 from emstudio.models.blueprint import MOST_COMPONENTS
 from emstudio.scenarios.edits import is_k_means
 from emstudio.scenarios.sources import built_in

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtGui import QGuiApplication
 
-from emstudio.explain.notes import ROW
-from emstudio.explain.worksheet import SPREADSHEET_ROWS, Worksheet
+from emstudio.explain.core.notes import ROW
+from emstudio.explain.views.worksheet import SPREADSHEET_ROWS, Worksheet
 from emstudio.ui.session import Session
 from emstudio.ui.worker import Job
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from emstudio.data.files import replacing
 from emstudio.errors import InputError
-from emstudio.explain.exports import export_data, export_history
+from emstudio.explain.output.exports import export_data, export_history
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.scenario import Scenario, scenario_of
 from emstudio.scenarios.storage import SUFFIX, save_scenario

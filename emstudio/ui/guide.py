@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, QTimer
 
-from emstudio.explain.card import NO_FOCUS
-from emstudio.explain.tour import Stop, tour_of
+from emstudio.explain.teaching.lesson import Stop, tour_of
+from emstudio.explain.views.card import NO_FOCUS
 from emstudio.scenarios.scenario import Lesson
 from emstudio.scenarios.sources import Listing, built_in
 from emstudio.ui.actions import Actions

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from emstudio.data.files import replacing
 from emstudio.errors import InputError, require_choice
-from emstudio.explain.stories import story_of
+from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.ui import rendering, style
 from emstudio.ui.application import ensure_application

@@ -25,7 +25,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy
 
-from emstudio.explain.scale import Scale
+from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
 from emstudio.ui.look import Look, faded
 from emstudio.ui.marks import NO_PEN, Marks

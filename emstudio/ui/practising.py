@@ -1,6 +1,6 @@
 """Turning practice on, and making and exporting exercises."""
 
-from emstudio.explain import handout, practice
+from emstudio.explain.teaching import handout, practice
 from emstudio.scenarios.mixture.exercise import exercise
 from emstudio.ui import paper
 from emstudio.ui.actions import Actions

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
-from emstudio.explain import tex
-from emstudio.explain.markup import formulas_in
+from emstudio.explain.text import tex
+from emstudio.explain.text.markup import formulas_in
 from emstudio.ui.look import Look
 from emstudio.ui.typeset_document import TypesetDocument
 from emstudio.ui.worker import Job, Worker

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, Signal
 
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State
-from emstudio.explain.charts import chart_for
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.charts.plane import PlaneChart
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.charts import chart_for
+from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain import markup
+from emstudio.explain.text import markup
 from emstudio.ui.menus import Item
 
 WITHOUT_MENU = {

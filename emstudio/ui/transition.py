@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QAbstractAnimation, QEasingCurve, QObject, QVariantAnimation, Signal
 
-from emstudio.explain.snapshot import Picture, Snapshot
+from emstudio.explain.core.snapshot import Picture, Snapshot
 
 DURATION_MS = 380
 

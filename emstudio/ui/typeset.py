@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainterPath, QTransform
 
-from emstudio.explain.tex import SIZE, Mark, lay_out
+from emstudio.explain.text.tex import SIZE, Mark, lay_out
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from markdown_it.token import Token
 from PySide6.QtCore import QObject, QRect, QRectF, QSizeF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPyTextObject, QTextDocument, QTextFormat
 
-from emstudio.explain.help_pages import anchor_for
-from emstudio.explain.markup import TINT, TINT_LETTERS, display_lines, markdown_parser
-from emstudio.explain.tex import SIZE, is_ready
+from emstudio.explain.text.markup import TINT, TINT_LETTERS, display_lines, markdown_parser
+from emstudio.explain.text.tex import SIZE, is_ready
+from emstudio.explain.views.help_pages import anchor_for
 from emstudio.ui.look import Look
 from emstudio.ui.typeset import Formula, stand_in, typeset
 

@@ -13,10 +13,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QMainWindow
 
-from emstudio.explain.help_pages import GLOSSARY
-from emstudio.explain.markup import DO
-from emstudio.explain.snapshot import Snapshot
-from emstudio.explain.stories import story_of
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.text.markup import DO
+from emstudio.explain.views.help_pages import GLOSSARY
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
 from emstudio.scenarios.sources import built_in

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
 
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.charts.column import ColumnChart
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.ui.actions import Actions
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.intents import Intents

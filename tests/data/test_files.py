@@ -14,7 +14,7 @@ from emstudio.data import reading, text
 from emstudio.data.files import read_table
 from emstudio.data.reading import Reading
 from emstudio.data.suggestion import suggest
-from emstudio.explain.notes import data_notes
+from emstudio.explain.core.notes import data_notes
 from emstudio.scenarios.scenario import scenario_of
 from tests.support import EXPECTED
 

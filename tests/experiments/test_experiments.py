@@ -11,7 +11,7 @@ from emstudio.experiments.choose_k import choose_k, chosen
 from emstudio.experiments.filmstrip import ITERATIONS, filmstrip
 from emstudio.experiments.many_starts import grouped, many_starts
 from emstudio.experiments.outcome import best_of
-from emstudio.explain import findings
+from emstudio.explain.views import findings
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import digamma, logsumexp, softmax
 
 from emstudio import fit
-from emstudio.explain.card import Focus, card_for
+from emstudio.explain.views.card import Focus, card_for
 from tests.support import cases, joint_for, snapshot_at
 
 NUMBER = r"\d+(?:\.\d+)?"

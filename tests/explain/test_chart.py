@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.special import softmax
 
-from emstudio.explain.charts.column import ColumnChart
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.models.families import FAMILIES
 from emstudio.models.sample import Sample
 from tests.support import OLD_FAITHFUL, log_joint

@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from scipy.special import log_softmax, logsumexp
 
 from emstudio import fit
-from emstudio.explain.axes import free_slots
-from emstudio.explain.climb import caption, climb_for
+from emstudio.explain.core.slices import free_slots
+from emstudio.explain.views.climb import caption, climb_for
 from tests.support import cases, joint_for, snapshot_at
 
 

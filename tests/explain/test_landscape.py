@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.special import logsumexp
 
 from emstudio import fit
-from emstudio.explain.landscape import caption, landscape_for, span_for
+from emstudio.explain.views.landscape import caption, landscape_for, span_for
 from tests.support import EXPECTED, joint_for, snapshot_at
 
 

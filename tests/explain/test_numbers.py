@@ -1,7 +1,7 @@
 import pytest
 
-from emstudio.explain.numbers import change, fixed, significant
-from emstudio.explain.scale import Scale
+from emstudio.explain.text.numbers import change, fixed, significant
+from emstudio.explain.text.scale import Scale
 
 
 @pytest.mark.parametrize(

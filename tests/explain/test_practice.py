@@ -3,7 +3,7 @@ import pytest
 from scipy.special import softmax
 
 import emstudio
-from emstudio.explain import practice
+from emstudio.explain.teaching import practice
 from emstudio.scenarios.mixture.exercise import CHOICES, exercise
 from emstudio.scenarios.scenario import ScenarioRun
 from tests.support import joint_for, snapshot_at

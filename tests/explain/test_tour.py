@@ -10,8 +10,8 @@ from scipy import stats
 import emstudio
 from emstudio.cli import main
 from emstudio.errors import InputError
-from emstudio.explain.arithmetic import Names, work_out
-from emstudio.explain.tour import tour_of
+from emstudio.explain.teaching.lesson import tour_of
+from emstudio.explain.text.arithmetic import Names, work_out
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import BUILT_IN, built_in, load

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from emstudio import InputError, fit
-from emstudio.explain.truth import confusion_table, estimates_table
+from emstudio.explain.core.truth import confusion_table, estimates_table
 from tests.support import snapshot_at
 
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.special import logsumexp, softmax
 
 from emstudio import fit
-from emstudio.explain.worksheet import Worksheet
+from emstudio.explain.views.worksheet import Worksheet
 from tests.support import cases, joint_for, snapshot_at
 
 

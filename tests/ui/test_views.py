@@ -6,8 +6,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 import emstudio
-from emstudio.explain import markup
-from emstudio.explain.help_pages import PAGES, anchor_for, read_page
+from emstudio.explain.text import markup
+from emstudio.explain.views.help_pages import PAGES, anchor_for, read_page
 from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.look import Look
 from emstudio.ui.panels.card_panel import CardPanel
@@ -170,7 +170,7 @@ def test_a_users_words_stay_words(qtbot):
 def test_digits_put_in_afterwards_are_those_that_ziamath_would_draw(qapp, monkeypatch):
     tex = r"r_{10} = \sqrt{\frac{123.45}{6 \times 10^{-70}}} = 0.789"
     quick = typeset(tex).outlines["black"]
-    monkeypatch.setattr("emstudio.explain.tex._SCRIPT_OR_DIGIT", re.compile("(never)"))
+    monkeypatch.setattr("emstudio.explain.text.tex._SCRIPT_OR_DIGIT", re.compile("(never)"))
     direct = typeset.__wrapped__(tex).outlines["black"]
     assert quick.elementCount() == direct.elementCount()
     for at in range(quick.elementCount()):

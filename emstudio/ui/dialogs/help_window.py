@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
-from emstudio.explain import help_pages
-from emstudio.explain.help_pages import GLOSSARY, read_page
+from emstudio.explain.views import help_pages
+from emstudio.explain.views.help_pages import GLOSSARY, read_page
 from emstudio.ui.look import Look
 from emstudio.ui.rich_text import RichText
 from emstudio.ui.widgets import CardFrame, row

@@ -20,7 +20,7 @@ from emstudio.data.reading import Question, Reading
 from emstudio.data.suggestion import some_numbers, suggest
 from emstudio.data.table import Table
 from emstudio.errors import InputError
-from emstudio.explain.notes import ROW
+from emstudio.explain.core.notes import ROW
 from emstudio.models.families import FAMILIES
 from emstudio.models.parameters import Progress
 from emstudio.models.sample import Sample

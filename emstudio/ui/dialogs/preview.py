@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QSizePolicy
 
-from emstudio.explain.charts.column import ColumnChart
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample

@@ -6,8 +6,8 @@ from dataclasses import replace
 from PySide6.QtWidgets import QPushButton, QSpinBox, QWidget
 
 from emstudio.data.reading import MOST_ROWS
-from emstudio.explain.snapshot import Snapshot
-from emstudio.explain.stories import story_of
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.simulation import simulated
 from emstudio.ui.dialogs.form import Form

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QSpinBox, QWidget
 from emstudio.data.reading import MOST_ROWS
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.models.blueprint import MOST_COMPONENTS
 from emstudio.models.families import FAMILIES
 from emstudio.models.families.base import ColumnFamily

@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
 from emstudio.errors import InputError
 from emstudio.experiments import more_data
 from emstudio.experiments.more_data import Estimate
-from emstudio.explain import findings, numbers
-from emstudio.explain.axes import free_slots
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.layout import Layout, by_interest, is_pinned, layout_for
-from emstudio.explain.scale import Scale, around
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned, layout_for
+from emstudio.explain.core.slices import free_slots
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text import numbers
+from emstudio.explain.text.scale import Scale, around
+from emstudio.explain.views import findings
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario

@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QLineEdit
 
 from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import ITERATIONS, Frame, filmstrip
-from emstudio.explain import findings, numbers
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.charts.column import ColumnChart
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.text import numbers
+from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Work, whole_numbers

@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QSpinBox
 from emstudio.errors import InputError
 from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
 from emstudio.experiments.outcome import Outcome
-from emstudio.explain import findings, numbers
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.scale import Scale, around
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.text import numbers
+from emstudio.explain.text.scale import Scale, around
+from emstudio.explain.views import findings
 from emstudio.models.blueprint import MOST_COMPONENTS
 from emstudio.models.specs import FORMS
 from emstudio.scenarios.options import Options

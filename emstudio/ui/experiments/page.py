@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Outcome
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.models.parameters import Array, Progress
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.look import Look

@@ -11,8 +11,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.errors import InputError
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.stories import story_of
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.actions import Actions
 from emstudio.ui.experiments.data_page import DataPage

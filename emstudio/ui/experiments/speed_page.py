@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.experiments import speed
 from emstudio.experiments.speed import Approach, Overlap
-from emstudio.explain import findings
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.scale import Scale, powers_of_ten
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.text.scale import Scale, powers_of_ten
+from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import Page, Targets, Work
 from emstudio.ui.look import Look, faded

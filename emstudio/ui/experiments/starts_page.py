@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QSpinBox
 
 from emstudio.experiments.many_starts import grouped, many_starts
 from emstudio.experiments.outcome import Ending, Outcome, best_of
-from emstudio.explain import findings, notes, numbers, traces
-from emstudio.explain.charts.base import Chart
+from emstudio.explain.core import notes
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.text import numbers
+from emstudio.explain.views import findings, traces
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Targets, Work

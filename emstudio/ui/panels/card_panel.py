@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
 from emstudio.engine.history import History
-from emstudio.explain.card import NO_FOCUS, Card, card_for
+from emstudio.explain.views.card import NO_FOCUS, Card, card_for
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.rich_text import SHRINKING, RichText

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from emstudio.explain import climb as climbing
-from emstudio.explain import numbers
-from emstudio.explain.climb import Climb
-from emstudio.explain.notes import bound_name
-from emstudio.explain.scale import around
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.notes import bound_name
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text import numbers
+from emstudio.explain.text.scale import around
+from emstudio.explain.views import climb as climbing
+from emstudio.explain.views.climb import Climb
 from emstudio.models.parameters import Slot
 from emstudio.ui.intents import Intents
 from emstudio.ui.look import mix

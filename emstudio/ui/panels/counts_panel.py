@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QMenu, QSizePolicy
 
-from emstudio.explain import numbers
-from emstudio.explain.card import Focus
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.scale import Scale
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.text import numbers
+from emstudio.explain.text.scale import Scale
+from emstudio.explain.views.card import Focus
 from emstudio.models.counts.model import Cells
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.actions import Actions

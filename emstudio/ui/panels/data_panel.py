@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain.charts.column import ColumnChart
-from emstudio.explain.handles import handles_for
-from emstudio.explain.numbers import capitalised
-from emstudio.explain.scale import Scale
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.mixture.curve_handles import handles_for
+from emstudio.explain.text.numbers import capitalised
+from emstudio.explain.text.scale import Scale
 from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.data_pointer import DataPointer

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.charts.cells import CellChart
-from emstudio.explain.charts.column import ColumnChart
-from emstudio.explain.charts.plane import GapChart, PlaneChart
-from emstudio.explain.charts.sequence import SequenceChart
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.counts.chart import CellChart
+from emstudio.explain.kinds.markov.chart import SequenceChart
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.mixture.plane_chart import GapChart, PlaneChart
 from emstudio.models.parameters import Parameters
 from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents

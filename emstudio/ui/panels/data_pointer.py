@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain.card import Focus
-from emstudio.explain.charts.column import ColumnChart
-from emstudio.explain.handles import Handle, dragged
-from emstudio.explain.stories import story_of
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.mixture.curve_handles import Handle, dragged
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.views.card import Focus
 from emstudio.scenarios import edits
 from emstudio.ui.intents import Intents
 from emstudio.ui.panels.panel import Scene

@@ -3,9 +3,9 @@
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain.charts.plane import PlaneChart
-from emstudio.explain.stories import story_of
-from emstudio.explain.stories.gaps import SHORTCUTS, shortcuts_table
+from emstudio.explain.kinds.missing.story import SHORTCUTS, shortcuts_table
+from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.kinds.registry import story_of
 from emstudio.models.missing.model import IncompleteGaussian
 from emstudio.models.parameters import Array
 from emstudio.ui.actions import Actions

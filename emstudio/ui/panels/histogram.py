@@ -4,12 +4,12 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPen
 
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.charts.column import ColumnChart, Curves
-from emstudio.explain.handles import Handle
-from emstudio.explain.scale import Scale
-from emstudio.explain.snapshot import Snapshot
-from emstudio.explain.truth import Match
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.core.truth import Match
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart, Curves
+from emstudio.explain.kinds.mixture.curve_handles import Handle
+from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Parameters
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.look import Look, faded, mix

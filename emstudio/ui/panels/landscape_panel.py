@@ -7,13 +7,14 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction
 
-from emstudio.explain import landscape, numbers
-from emstudio.explain.axes import stack_at
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.landscape import Landscape
-from emstudio.explain.layout import slot_title
-from emstudio.explain.scale import Scale
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.parameter_table import slot_title
+from emstudio.explain.core.slices import stack_at
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text import numbers
+from emstudio.explain.text.scale import Scale
+from emstudio.explain.views import landscape
+from emstudio.explain.views.landscape import Landscape
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits

@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain import markup
-from emstudio.explain.tour import Stop
+from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.text import markup
 from emstudio.scenarios.lesson import MOST_CHOICES
 from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents

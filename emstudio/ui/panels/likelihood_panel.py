@@ -1,6 +1,8 @@
 """The log-likelihood and its lower bound, iteration by iteration."""
 
-from emstudio.explain import notes, numbers, traces
+from emstudio.explain.core import notes
+from emstudio.explain.text import numbers
+from emstudio.explain.views import traces
 from emstudio.ui.panels.legend import Legend
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT

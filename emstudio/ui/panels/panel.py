@@ -8,9 +8,9 @@ from typing import Self
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain.card import NO_FOCUS, Focus
-from emstudio.explain.snapshot import Picture, Snapshot
-from emstudio.explain.truth import Comparison
+from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.explain.core.truth import Comparison
+from emstudio.explain.views.card import NO_FOCUS, Focus
 from emstudio.models.parameters import Slot
 from emstudio.ui.look import Look
 from emstudio.ui.plot import Plot

@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from emstudio.explain import numbers
-from emstudio.explain.card import Focus
-from emstudio.explain.layout import is_pinned, slot_title
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.parameter_table import is_pinned, slot_title
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text import numbers
+from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits

@@ -3,9 +3,9 @@
 import numpy as np
 from PySide6.QtGui import QColor, QPen
 
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.charts.plane import MARGIN, ROOM, PlaneChart
-from emstudio.explain.ellipse_handles import SDS
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.mixture.ellipse_handles import SDS
+from emstudio.explain.kinds.mixture.plane_chart import MARGIN, ROOM, PlaneChart
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.look import Look, faded, mix
 from emstudio.ui.panels.histogram import bar_colour, name_for_plot

@@ -4,9 +4,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain.charts.plane import PlaneChart
-from emstudio.explain.ellipse_handles import ellipse_handles
-from emstudio.explain.numbers import capitalised
+from emstudio.explain.kinds.mixture.ellipse_handles import ellipse_handles
+from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.text.numbers import capitalised
 from emstudio.models.parameters import Array
 from emstudio.ui.actions import Actions
 from emstudio.ui.intents import Intents

@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication
 
-from emstudio.explain.card import Focus
-from emstudio.explain.charts.plane import PlaneChart
-from emstudio.explain.ellipse_handles import EllipseHandle, dragged_to
-from emstudio.explain.numbers import magnitude
+from emstudio.explain.kinds.mixture.ellipse_handles import EllipseHandle, dragged_to
+from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.text.numbers import magnitude
+from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Array
 from emstudio.scenarios import edits
 from emstudio.scenarios.scenario import Scenario

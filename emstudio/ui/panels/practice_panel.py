@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QScrollArea, QSpinBox, QWidget
 
-from emstudio.explain import markup, numbers, practice
-from emstudio.explain.practice import Question, Verdict
-from emstudio.explain.snapshot import Snapshot
-from emstudio.explain.worksheet import Worksheet
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching import practice
+from emstudio.explain.teaching.practice import Question, Verdict
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.views.worksheet import Worksheet
 from emstudio.ui.actions import Actions
 from emstudio.ui.look import Look
 from emstudio.ui.panels.panel import Panel, Scene

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 from PySide6.QtGui import QColor
 
-from emstudio.explain.charts.column import ColumnChart
-from emstudio.explain.scale import Scale
-from emstudio.explain.truth import Match
+from emstudio.explain.core.truth import Match
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
 from emstudio.scenarios.scenario import UNLABELLED
 from emstudio.ui.look import Look, faded, mix

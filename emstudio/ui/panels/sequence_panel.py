@@ -7,11 +7,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QMenu, QScrollBar
 
-from emstudio.explain.card import Focus
-from emstudio.explain.charts.base import Chart
-from emstudio.explain.charts.sequence import SequenceChart
-from emstudio.explain.numbers import capitalised
-from emstudio.explain.scale import Scale
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.markov.chart import SequenceChart
+from emstudio.explain.text.numbers import capitalised
+from emstudio.explain.text.scale import Scale
+from emstudio.explain.views.card import Focus
 from emstudio.models.markov.model import HiddenMarkov
 from emstudio.models.parameters import Parameters, Rows
 from emstudio.ui.actions import Actions

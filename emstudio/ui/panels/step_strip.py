@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QSizePolicy
 
-from emstudio.explain import numbers
-from emstudio.explain.card import heading_for
+from emstudio.explain.text import numbers
+from emstudio.explain.views.card import heading_for
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.widgets import label, shrinkable
 from emstudio.ui.worker import Job

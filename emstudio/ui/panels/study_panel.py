@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from emstudio.explain.axes import free_slots
-from emstudio.explain.layout import slot_title
+from emstudio.explain.core.parameter_table import slot_title
+from emstudio.explain.core.slices import free_slots
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.deferred import Deferred

@@ -4,8 +4,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QSlider
 
-from emstudio.explain.scale import Scale
-from emstudio.explain.traces import iteration_limit
+from emstudio.explain.text.scale import Scale
+from emstudio.explain.views.traces import iteration_limit
 from emstudio.ui.look import Look
 
 

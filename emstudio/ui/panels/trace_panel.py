@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain import traces
-from emstudio.explain.layout import Group, by_interest
-from emstudio.explain.numbers import capitalised
-from emstudio.explain.snapshot import Snapshot
+from emstudio.explain.core.parameter_table import Group, by_interest
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text.numbers import capitalised
+from emstudio.explain.views import traces
 from emstudio.models.parameters import Slot
 from emstudio.ui.look import faded
 from emstudio.ui.panels.likelihood_panel import MOST_MARKERS

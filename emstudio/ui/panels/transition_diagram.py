@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
 
-from emstudio.explain import markup, numbers
+from emstudio.explain.text import markup, numbers
 from emstudio.ui.look import faded, mix
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.plot import ABOVE, BELOW, CENTRED, Colour, Plot

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
-from emstudio.explain.notes import STATUS_WORDS
+from emstudio.explain.core.notes import STATUS_WORDS
 from emstudio.ui.actions import Actions
 from emstudio.ui.look import Look
 from emstudio.ui.panels.panel import Panel, Scene

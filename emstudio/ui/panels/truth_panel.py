@@ -1,6 +1,6 @@
 """EM's estimate beside the one that known labels give, and how often EM guesses the label."""
 
-from emstudio.explain.truth import confusion_table, estimates_table
+from emstudio.explain.core.truth import confusion_table, estimates_table
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.rich_text import RichText
 from emstudio.ui.widgets import row, stretched

@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QFontMetrics, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 
-from emstudio.explain.card import Focus
-from emstudio.explain.snapshot import Snapshot
-from emstudio.explain.worksheet import Worksheet
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.views.card import Focus
+from emstudio.explain.views.worksheet import Worksheet
 from emstudio.ui.intents import Intents
 from emstudio.ui.look import Look
 from emstudio.ui.panels.legend import Legend

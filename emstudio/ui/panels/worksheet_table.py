@@ -7,9 +7,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from emstudio.explain import markup
-from emstudio.explain.card import Focus
-from emstudio.explain.worksheet import Worksheet
+from emstudio.explain.text import markup
+from emstudio.explain.views.card import Focus
+from emstudio.explain.views.worksheet import Worksheet
 from emstudio.ui.look import Look, mix
 from emstudio.ui.panels.parameter_cell import Index, write_number
 from emstudio.ui.widgets import plain_tip

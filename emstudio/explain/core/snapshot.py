@@ -1,0 +1,103 @@
+"""One position in a run, with everything that the panels draw."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from emstudio.engine.history import History
+from emstudio.engine.state import State, Status
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.parameter_table import Layout, layout_for
+from emstudio.explain.core.truth import Comparison, compare
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.parameters import Array, Parameters, blend
+from emstudio.scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """The part of a snapshot that moves smoothly from one half-step to the next."""
+
+    theta: Parameters
+    bars: Array
+    dots: Array
+    """What the latest E-step believes. Each chart says what these two hold."""
+    colour: float
+    """0 while the data is grey, 1 once it has been shared out."""
+    position: float
+
+    def towards(self, goal: "Picture", share: float) -> "Picture":
+        if share >= 1:
+            return goal
+        return Picture(
+            blend(self.theta, goal.theta, share),
+            self.bars + share * (goal.bars - self.bars),
+            self.dots + share * (goal.dots - self.dots),
+            self.colour + share * (goal.colour - self.colour),
+            self.position + share * (goal.position - self.position),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    scenario: Scenario
+    history: History
+    chart: Chart
+    position: int
+    earlier: tuple["Snapshot", ...] = ()
+    """The runs before the latest edits, each as far as it was taken. The latest is last."""
+
+    @property
+    def iteration(self) -> int:
+        """The iteration under way or just finished."""
+        return (self.position + 1) // 2
+
+    @property
+    def after_e_step(self) -> bool:
+        return self.position % 2 == 1
+
+    @property
+    def after_m_step(self) -> bool:
+        return self.position > 0 and self.position % 2 == 0
+
+    @property
+    def state(self) -> State:
+        return self.history.states[self.position // 2]
+
+    @property
+    def before(self) -> State:
+        """The state at which the latest E-step was taken; at the start, the start."""
+        return self.history.states[max(self.iteration - 1, 0)]
+
+    @property
+    def last_statistics(self) -> Any:
+        """Those that the latest M-step used; before any, those that the first will."""
+        return self.history.states[max(self.state.iteration - 1, 0)].expectation.statistics
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state.status is not Status.RUNNING
+
+    def shares_of(self, row: int) -> Array:
+        """In a mixture, one observation's responsibilities, as `picture` would have them."""
+        if self.position == 0:
+            return np.full(self.scenario.k, 0.5)
+        one = self.chart.sample[row : row + 1]
+        return self.scenario.model_as(Mixture).assign(one, self.before.parameters)[0][:, 0]
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        """With the true labels or parameters, where there are any."""
+        return compare(self.scenario, self.before.parameters)
+
+    @cached_property
+    def picture(self) -> Picture:
+        bars, dots = self.chart.shares(self.scenario, self.before.parameters)
+        dots = dots if self.position else self.chart.undecided(dots)
+        return Picture(self.state.parameters, bars, dots, min(self.position, 1), self.position)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_for(self.scenario, self.chart.columns)

@@ -1,0 +1,192 @@
+"""The fit beside the true labels and parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned
+from emstudio.explain.text import markup, numbers
+from emstudio.models.parameters import Array, Domain, Parameters, Rows, Slot, value_at
+from emstudio.models.protocol import Labelling, spec_of
+from emstudio.scenarios.scenario import UNLABELLED, Labels, Scenario
+
+UNKNOWN = "–"
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    labels: Labels
+    confusion: Rows
+    """Observations by true label (rows) and by likeliest component (columns)."""
+    label_of: dict[int, int]
+    """Pairs components with labels so that most observations agree: a swap is no error."""
+
+    @property
+    def right(self) -> int:
+        return sum(int(self.confusion[code, j]) for j, code in self.label_of.items())
+
+    @property
+    def accuracy(self) -> float:
+        return self.right / int(self.confusion.sum())
+
+    def colour_of(self, code: int) -> int:
+        """A label has its component's colour, and a label left over has one that is unused."""
+        paired = {code: j for j, code in self.label_of.items()}
+        left_over = [other for other in range(len(self.labels.names)) if other not in paired]
+        return paired[code] if code in paired else len(paired) + left_over.index(code)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    match: Match | None
+    """None for a model without labels."""
+    from_labels: Parameters | None
+    """One M-step with the true labels as the responsibilities."""
+
+    def true_value(self, scenario: Scenario, slot: Slot) -> float | None:
+        """That of the label with which the slot's component is paired."""
+        if scenario.truth is None or self.match is None:
+            return value_at(scenario.truth, slot) if scenario.truth else None
+        spec = spec_of(scenario.model, slot[0])
+        at = [int(it) for it in np.unravel_index(slot[1], spec.shape(scenario.k))]
+        paired = len(at) if spec.domain is Domain.SIMPLEX else 1
+        if not set(at[:paired]) <= self.match.label_of.keys():
+            return None
+        return float(
+            scenario.truth[spec.name][*(self.match.label_of[j] for j in at[:paired]), *at[paired:]]
+        )
+
+
+def match_labels(scenario: Scenario, theta: Parameters) -> Match | None:
+    labels, k, model = scenario.data.labels, scenario.k, scenario.model
+    if not (
+        labels and isinstance(model, Labelling) and (known := labels.codes != UNLABELLED).any()
+    ):
+        return None
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
+    likeliest = model.likeliest(theta)
+    cells = (labels.codes * k + likeliest)[known]
+    counts = scenario.data.sample.row_counts()[known]
+    confusion = np.bincount(cells, counts, len(labels.names) * k).astype(int).reshape(-1, k)
+    if not confusion.any():
+        return None
+    in_order = np.eye(*confusion.shape) / (2 * k)  # settles ties
+    merit = confusion + in_order + (confusion.sum() + 1) * _pinned_to_truth(scenario, theta)
+    codes, components = linear_sum_assignment(merit, maximize=True)
+    return Match(labels, confusion, dict(zip(components.tolist(), codes.tolist(), strict=True)))
+
+
+def _pinned_to_truth(scenario: Scenario, theta: Parameters) -> Array | float:
+    """By label and component: how many fixed values equal that label's true ones.
+
+    A component that was told who it is cannot have swapped with another.
+    """
+    truth, free = scenario.truth, scenario.model.free
+    if truth is None:
+        return 0.0
+    same = (
+        np.isclose(true[:, None], theta[name], atol=0)
+        .reshape(len(true), scenario.k, -1)
+        .all(axis=2)
+        & ~free[name]
+        for name, true in truth.items()
+        if name != "transition"  # whose columns are in the order that is being sought
+    )
+    return np.sum(list(same), axis=0, dtype=float)
+
+
+def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
+    match, model = match_labels(scenario, theta), scenario.model
+    if not isinstance(model, Labelling):
+        return Comparison(None, None) if scenario.truth else None
+    if match is None:
+        return None
+    sample = scenario.data.sample
+    r = np.zeros((scenario.k, len(sample)))
+    for j, code in match.label_of.items():
+        r[j] = match.labels.codes == code
+    statistics = model.statistics_given(r)
+    fitted = dict(scenario.model.m_step(statistics, theta).parameters)
+    if (
+        "weight" in fitted and scenario.model.free["weight"].all()
+    ):  # labels with no component still count in the whole
+        fitted["weight"] = statistics.count / match.confusion.sum()
+    return Comparison(match, fitted)
+
+
+def estimates_table(
+    scenario: Scenario, theta: Parameters, comparison: Comparison, layout: Layout
+) -> str:
+    match, labelled = comparison.match, comparison.from_labels
+    free = [
+        it for it in layout.groups if not all(is_pinned(scenario, s) for s in it.filled.values())
+    ]
+    groups = free or [*layout.groups]
+    if match and layout.is_tall:  # there is room for no more
+        groups = by_interest(scenario, layout)[:2]
+    rows = [
+        [""],
+        [""],
+        ["**EM, without labels**" if match else "**EM**"],
+        ["With the labels known"],
+        ["True value"],
+    ]
+    for j, owner in enumerate(layout.owners):
+        seen = (
+            match is not None and j in match.label_of and match.confusion[match.label_of[j]].any()
+        )
+        heading = (
+            markup.column_name(scenario, j) if match else markup.tinted(markup.plain(owner), j)
+        )
+        for group in (it for it in groups if j in it.filled):
+            slot = group.filled[j]
+            spec = spec_of(scenario.model, slot[0])
+            values = (
+                value_at(theta, slot),
+                value_at(labelled, slot) if labelled and seen else None,
+                comparison.true_value(scenario, slot),
+            )
+            texts = (
+                UNKNOWN
+                if it is None
+                else numbers.fixed(it, numbers.parameter_decimals(scenario, spec, it, slot[1]))
+                for it in values
+            )
+            cells = [heading, markup.tinted(markup.plain(group.title), j), *texts]
+            for row, cell in zip(rows, cells, strict=True):
+                row.append(cell)
+            heading = ""
+    return markup.table(rows[:3] + rows[3:4] * bool(match) + rows[4:] * bool(scenario.truth))
+
+
+def confusion_table(scenario: Scenario, match: Match) -> str:
+    rows = [["Likeliest →", *(markup.column_name(scenario, j) for j in range(scenario.k))]]
+    for code, counts in enumerate(match.confusion):
+        cells = (
+            f"**{count:,}**" if match.label_of.get(j) == code else f"{count:,}"
+            for j, count in enumerate(counts)
+        )
+        label = markup.tinted(markup.plain(match.labels.names[code]), match.colour_of(code))
+        rows.append([f"Truly {label}", *cells])
+    total = int(match.confusion.sum())
+    unlabelled = scenario.model.n - total
+    note = f"; {unlabelled:,} unlabelled" if unlabelled else ""
+    heading = f"**Accuracy {match.accuracy:.1%}** ({match.right:,} of {total:,}{note})"
+    return "\n\n".join([heading, markup.table(rows), _pairing_note(scenario, match)])
+
+
+def _pairing_note(scenario: Scenario, match: Match) -> str:
+    labels = match.labels.names
+    left_over = [it for code, it in enumerate(labels) if code not in match.label_of.values()]
+    if left_over:
+        return markup.plain(
+            f"No {scenario.words.component.one} is left for {numbers.listed(left_over)}."
+        )
+    last_words = [(name.casefold().split() or [""])[-1] for name in scenario.names]
+    for j, code in match.label_of.items():
+        if labels[code].casefold() in last_words[:j] + last_words[j + 1 :]:
+            return (
+                f"Names swapped: EM’s {markup.name(scenario, j)} is {markup.plain(labels[code])}."
+            )
+    return ""

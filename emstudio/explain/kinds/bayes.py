@@ -1,0 +1,80 @@
+"""Bayes' rule worked out for one observation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, fraction, tex, tinted_tex
+from emstudio.models.mixture.model import WEIGHT, Mixture
+from emstudio.models.parameters import Array, Parameters
+from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Each array has shape (K, rows), but for `log_total`."""
+
+    log_density: Array
+    log_joint: Array
+    log_total: Array
+    shares: Array
+    assigned: Array
+    """The same as `shares`, but for hard assignment."""
+
+
+def work_out(scenario: Scenario, sample: Sample, theta: Parameters) -> Steps:
+    model = scenario.model_as(Mixture)
+    shares, log_total = model.bayes(sample, theta)
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        log_density = model.family.log_density(sample, theta)
+    log_joint = model.log_joint(sample, theta)
+    return Steps(log_density, log_joint, log_total, shares, model.assigned(shares))
+
+
+def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str:
+    """Such as "round #1 (heads: 5 of 10)". Plain text."""
+    words, sample = scenario.words, scenario.data.sample
+    seen = np.ravel(sample.values[row]).tolist()
+    value = ", ".join(
+        _before_a_number(scenario.value_names[at]) * (sample.width > 1)
+        + numbers.observed(scenario, seen[at], at)
+        for at in columns
+    )
+    if sample.trials is not None:
+        value += f" of {sample.trials[row]:.0f}"
+    if sample.width == 1 and words.value != words.observation.one:
+        value = f"{words.value}: {value}"
+    if sample.counts is not None:
+        return f"row #{row + 1:,} ({value}; {words.observation.counted(int(sample.counts[row]))})"
+    return f"{words.observation.one} #{row + 1:,} ({value})"
+
+
+def _before_a_number(name: str) -> str:
+    return f"{name}: " if name[-1:].isdigit() else f"{name} "
+
+
+def formulas(snapshot: Snapshot, row: int) -> list[str]:
+    """Under the parameters of the latest E-step."""
+    scenario, theta = snapshot.scenario, snapshot.before.parameters
+    steps = work_out(scenario, scenario.data.sample[row : row + 1], theta)
+    products = [tex(numbers.from_log(value)) for value in steps.log_joint[:, 0]]
+    total = tex(numbers.from_log(steps.log_total[0]))
+    lines, shares = [], []
+    for j, sub in enumerate(markup.subscripts(scenario)):
+        weight = tex(numbers.parameter(scenario, WEIGHT, theta["weight"][j]))
+        density = tex(numbers.from_log(steps.log_density[j, 0]))
+        product = rf"\pi_{{{sub}}} \, f_{{{sub}}}(x)"
+        lines.append(equation(product, rf"{weight} \times {density}", products[j], component=j))
+        share = numbers.share(steps.shares[j, 0])
+        left = rf"P({sub} \mid x)" if scenario.hard else f"r_{{{sub}}}"
+        symbols = left, fraction(product, "p(x)")
+        shares.append(equation(*symbols, fraction(products[j], total), share, component=j))
+    terms = "\n+ ".join(tinted_tex(product, j) for j, product in enumerate(products))
+    if scenario.hard:
+        winner = markup.name(scenario, int(steps.assigned[:, 0].argmax()))
+        shares.append(f"{markup.term('Hard assignment')} gives all of it to {winner}: $r = 1$.")
+    return [*lines, equation("p(x)", *[terms] * (scenario.k > 1), total), *shares]

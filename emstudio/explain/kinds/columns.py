@@ -1,0 +1,122 @@
+"""Columns of the worksheet that several kinds of model have."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.families.base import Statistic
+from emstudio.explain.kinds.story import Column
+from emstudio.explain.kinds.updates import nouns
+from emstudio.explain.text import numbers
+from emstudio.models.parameters import Array
+from emstudio.models.protocol import spec_of
+from emstudio.models.sample import Sample
+
+LOG_DECIMALS = 4
+Read = Callable[[Sample, Any], Array]
+
+
+def data_columns(snapshot: Snapshot) -> list[Column]:
+    scenario, sample = snapshot.scenario, snapshot.scenario.data.sample
+
+    def values(rows: Sample, _: object, at: int) -> Array:
+        return rows.values.reshape(len(rows), -1)[:, at]
+
+    columns = [
+        Column(
+            numbers.capitalised(scenario.value_names[at]) + f", {letter}" * (sample.width > 1),
+            f"the observation, {letter}",
+            partial(values, at=at),
+            partial(numbers.observed, scenario, column=at),
+        )
+        for at, letter in zip(snapshot.chart.columns, "xy", strict=False)
+    ]
+    if sample.trials is not None:
+        columns.append(
+            Column("Out of", "its trials, m", lambda rows, _: rows.tries, "{:.0f}".format)
+        )
+    return columns + [count_column(snapshot)] * (sample.counts is not None)
+
+
+def count_column(snapshot: Snapshot) -> Column:
+    scenario, whole = snapshot.scenario, "{:.0f}".format
+    meaning = f"how many {scenario.words.observation.many} the row stands for"
+    return Column(
+        "Count c",
+        meaning,
+        lambda rows, _: rows.row_counts(),
+        whole,
+        total=scenario.model.n,
+        total_text=whole,
+    )
+
+
+def likelihood_column(snapshot: Snapshot, title: str, read: Read) -> Column:
+    filled = snapshot.position > 0
+    return Column(
+        title,
+        "these add up to the log-likelihood at the E-step",
+        read if filled else None,
+        lambda value: numbers.fixed(value, min(LOG_DECIMALS, 6 - numbers.magnitude(value))),
+        total=snapshot.before.log_likelihood if filled else None,
+        total_text=numbers.likelihood,
+    )
+
+
+def logs_by_component(snapshot: Snapshot, title: str, meaning: str, field: str) -> list[Column]:
+    """`field` of the working has shape (K, rows), and holds logarithms."""
+
+    def read(_: Sample, working: Any, j: int) -> Array:
+        return getattr(working, field)[j]
+
+    return [
+        Column(title, meaning, partial(read, j=j) if snapshot.position else None, small, j, True)
+        for j in range(snapshot.scenario.k)
+    ]
+
+
+def weighted_columns(
+    snapshot: Snapshot, statistics: Sequence[Statistic], stats: Any
+) -> list[Column]:
+    """The working must have the responsibilities as `assigned`."""
+    scenario, theta = snapshot.scenario, snapshot.state.parameters
+    words, k, sample = nouns(scenario), scenario.k, scenario.data.sample
+    counted = sample.counts is not None
+
+    def column(statistic: Statistic, j: int) -> Column:
+        def read(rows: Sample, working: Any) -> Array:
+            factors = np.broadcast_to(statistic.per_row(rows, theta), (k, len(rows)))[j]
+            return rows.counted(working.assigned[j] * factors)
+
+        filled = snapshot.after_m_step if statistic.needs_update else snapshot.position > 0
+        totals, name = statistic.total(stats, theta), statistic.gives
+        # One decimal place for the whole group, so that a column can be added up by eye.
+        decimals = 3 - numbers.magnitude(np.abs(totals).sum() / len(sample))
+        return Column(
+            "c · " * (counted and statistic.heading.startswith("r "))
+            + statistic.heading.format(**words),
+            "count × " * counted + statistic.meaning.format(**words),
+            read if filled else None,
+            lambda value: numbers.fixed(value, decimals),
+            j,
+            total=float(totals[j]) if filled else None,
+            gives=(name, j * spec_of(scenario.model, name).width + statistic.at) if name else None,
+        )
+
+    names = {it.gives for it in statistics if it.gives}
+    refits = any(scenario.model.free[name].any() for name in names)
+    return [column(it, j) for it in statistics for j in range(k) if refits]
+
+
+def small(logarithm: float) -> str:
+    """Four digits, or three beside an exponent, so that the columns stay narrow."""
+    if -700 < logarithm < np.log(1e-2):
+        value = float(np.exp(logarithm))
+        if value >= 1e-3:
+            return numbers.significant(value, 3)
+        digits, power = f"{value:.2e}".split("e")
+        return f"{digits}e{int(power)}".replace("-", numbers.MINUS)
+    return numbers.from_log(logarithm)

@@ -1,0 +1,120 @@
+"""What must be said of a family to explain its updates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from emstudio.explain.text import markup, numbers
+from emstudio.models.parameters import Array, Parameters
+from emstudio.models.protocol import spec_of
+from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Scenario
+
+SUM_DIGITS = 5
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A column of the worksheet, for each component."""
+
+    heading: str
+    meaning: str
+    gives: str
+    """The parameter that is shown under its total, if any."""
+    per_row: Callable[[Sample, Parameters], Array]
+    """What the responsibility is multiplied by, given the new parameters."""
+    total: Callable[[Any, Parameters], Array]
+    """From the E-step's statistics and the new parameters, with no pass over the rows."""
+    needs_update: bool = False
+    """It cannot be filled in before the M-step."""
+    at: int = 0
+    """Which of a component's values of `gives` is shown."""
+
+
+@dataclass(frozen=True)
+class Working:
+    """One update: in words, in symbols, and with the numbers put in."""
+
+    words: str
+    symbolic: str
+    numeric: str
+    solves: tuple[str, str] | None = None
+    """Where there is no closed form: the left side of the equation, and its value."""
+
+
+@dataclass(frozen=True)
+class Refit:
+    """One component in one M-step."""
+
+    scenario: Scenario
+    j: int
+    stats: Any
+    theta: Parameters
+    """After the step."""
+
+    @property
+    def sub(self) -> str:
+        return markup.subscripts(self.scenario)[self.j]
+
+    @property
+    def held(self) -> str:
+        return f"N_{{{self.sub}}}"
+
+    def weighted(self, formula: str) -> str:
+        return rf"\Sigma_i \, {times(self.scenario)}r_{{i{self.sub}}} \, {formula}"
+
+    def is_free(self, name: str) -> bool:
+        return bool(self.scenario.model.free[name][self.j])
+
+    def number(self, values: Array, digits: int = SUM_DIGITS) -> str:
+        return markup.tex(numbers.significant(float(values[self.j]), digits))
+
+    def value(self, name: str) -> str:
+        spec = spec_of(self.scenario.model, name)
+        return markup.tex(numbers.parameter(self.scenario, spec, self.theta[name][self.j]))
+
+
+def times(scenario: Scenario) -> str:
+    """In a table of counts, each row's term is multiplied by its count."""
+    return "" if scenario.data.sample.counts is None else r"c_i \, "
+
+
+class Telling(ABC):
+    symbols: ClassVar[Mapping[str, str]]
+    statistics: ClassVar[tuple[Statistic, ...]]
+    density: ClassVar[str] = "density"
+    formula: ClassVar[str]
+    """Of the density, in TeX."""
+    by_machine: ClassVar[tuple[str, ...]] = ()
+    """Parameters whose update cannot be done by hand."""
+
+    @abstractmethod
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        """The component's distribution in TeX, with these parameters."""
+
+    @abstractmethod
+    def working(self, name: str, refit: Refit) -> Working:
+        """`words` finishes the sentence "Each one’s NAME becomes …", and may use {many}."""
+
+    @abstractmethod
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        """Hints for the usual mistakes in an update, with what each gives. They may use {many}."""
+
+
+def slips_in_average(total: float, refit: Refit) -> dict[str, float]:
+    return {
+        "That is the weighted sum. Divide it by the total responsibility.": total,
+        "Divide by the total responsibility, and not by the number of {many}.": (
+            total / refit.scenario.model.n
+        ),
+    }
+
+
+WEIGHTED_VALUE = Statistic(
+    "r · x",
+    "responsibility × value",
+    "mean",
+    lambda sample, theta: sample.values,
+    lambda stats, theta: stats.count * stats.mean,
+)

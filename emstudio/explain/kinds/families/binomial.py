@@ -1,0 +1,56 @@
+from collections.abc import Mapping
+from typing import ClassVar
+
+from emstudio.explain.kinds.families.base import Refit, Statistic, Telling, Working
+from emstudio.explain.text.markup import fraction
+from emstudio.models.parameters import Parameters
+from emstudio.models.sample import Sample
+
+
+class BinomialTelling(Telling):
+    symbols: ClassVar = {"p": "p"}
+    density = "probability"
+    formula = r"C(m, x) \, p^x \, (1 - p)^{m - x}"
+    statistics = (
+        Statistic(
+            "Expected {successes}",
+            "responsibility × {successes}",
+            "p",
+            lambda sample, theta: sample.values,
+            lambda stats, theta: stats.heads,
+        ),
+        Statistic(
+            "Expected {failures}",
+            "responsibility × {failures}",
+            "",
+            lambda sample, theta: sample.failures,
+            lambda stats, theta: stats.tails,
+        ),
+    )
+
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        low, high = sample.tries.min(), sample.tries.max()
+        trials = f"{low:.0f}" if low == high else "m"
+        return rf"\text{{Binomial}}({trials}, \, {values['p']})"
+
+    def working(self, name: str, refit: Refit) -> Working:
+        heads, tails = refit.number(refit.stats.heads), refit.number(refit.stats.tails)
+        return Working(
+            "the expected {successes} over the expected {successes} and {failures} together",
+            fraction(refit.weighted("x_i"), refit.weighted("m_i")),
+            fraction(heads, f"{heads} + {tails}"),
+        )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        heads, tails = refit.stats.heads, refit.stats.tails
+        j, trials = refit.j, heads + tails
+        return {
+            "That is the expected {successes}. Divide by its expected trials.": heads[j],
+            "That is {successes} per row. Divide by the number of trials too.": (
+                heads[j] / refit.stats.count[j]
+            ),
+            "Divide by its own share of the trials, and not by all of them.": (
+                heads[j] / trials.sum()
+            ),
+            "That is the chance of {failures}.": tails[j] / trials[j],
+        }

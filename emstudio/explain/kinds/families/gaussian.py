@@ -1,0 +1,95 @@
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from emstudio.explain.kinds.families.base import (
+    SUM_DIGITS,
+    WEIGHTED_VALUE,
+    Refit,
+    Statistic,
+    Telling,
+    Working,
+    slips_in_average,
+    times,
+)
+from emstudio.explain.text import numbers
+from emstudio.explain.text.markup import fraction, tex
+from emstudio.models.families.gaussian import squared_distance
+from emstudio.models.parameters import Parameters
+from emstudio.models.sample import Sample
+
+SQUARES = Statistic(
+    "r · (x − mean)²",
+    "responsibility × squared distance from the new mean",
+    "sd",
+    lambda sample, theta: squared_distance(sample.values, theta["mean"][:, None]),
+    lambda stats, theta: stats.scatter_about(theta["mean"], squared_distance),
+    needs_update=True,
+)
+
+
+class GaussianTelling(Telling):
+    symbols: ClassVar = {"mean": r"\mu", "sd": r"\sigma"}
+    formula = r"e^{-(x - \mu)^2 / (2 \sigma^2)} / (\sigma \sqrt{2 \pi})"
+    statistics = (WEIGHTED_VALUE, SQUARES)
+
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        return rf"\text{{Normal}}(\text{{mean }} {values['mean']}, \text{{sd }} {values['sd']})"
+
+    def working(self, name: str, refit: Refit) -> Working:
+        stats = refit.stats
+        if name == "mean":
+            # Enough digits that the division gives every digit of the mean.
+            size = numbers.magnitude(stats.mean[refit.j]) + numbers.data_decimals(refit.scenario)
+            digits = min(max(size + 2, SUM_DIGITS), 15)
+            total = WEIGHTED_VALUE.total(stats, refit.theta)
+            return Working(
+                "the average of the {many}, each counted by its responsibility",
+                fraction(refit.weighted("x_i"), refit.held),
+                fraction(refit.number(total, digits), refit.number(stats.count, digits)),
+            )
+        if refit.scenario.family.covariance == "tied":
+            return _shared_sd(refit)
+        squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
+        total = SQUARES.total(stats, refit.theta)
+        return Working(
+            "the root of the weighted average squared distance from the "
+            + ("new mean" if refit.is_free("mean") else "fixed mean"),
+            rf"\sqrt{{{fraction(squares, refit.held)}}}",
+            rf"\sqrt{{{fraction(refit.number(total), refit.number(stats.count))}}}",
+        )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        stats, j = refit.stats, refit.j
+        if name == "mean":
+            return slips_in_average(stats.count[j] * stats.mean[j], refit)
+        own = slice(None) if refit.scenario.family.covariance == "tied" else j
+        squares, stale = (SQUARES.total(stats, theta)[own].sum() for theta in (refit.theta, old))
+        held = stats.count[own].sum()
+        return {
+            "That is the variance. The sd is its square root.": squares / held,
+            "That measures from the old mean. Use the new one.": (stale / held) ** 0.5,
+            "That is a variance, and about the old mean. Use the new mean, and take the root.": (
+                stale / held
+            ),
+            "Divide by the total responsibility, and not by the number of {many}.": (
+                (squares / refit.scenario.model.n) ** 0.5
+            ),
+            "Divide by the total responsibility itself: maximum likelihood takes off no 1.": (
+                (squares / (held - 1)) ** 0.5 if held > 1 else np.inf
+            ),
+        }
+
+
+def _shared_sd(refit: Refit) -> Working:
+    squares = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)^2"
+    totals = SQUARES.total(refit.stats, refit.theta)
+    terms = " + ".join(tex(numbers.significant(total, SUM_DIGITS)) for total in totals.tolist())
+    if len(totals) > 3:
+        terms = tex(numbers.significant(totals.sum(), SUM_DIGITS))
+    return Working(
+        "the same for all: the root of the average squared distance, each from its own mean",
+        rf"\sqrt{{{fraction(squares, 'n')}}}",
+        rf"\sqrt{{{fraction(terms, str(refit.scenario.model.n))}}}",
+    )

@@ -1,0 +1,56 @@
+"""The Poisson and exponential families, whose updates are each other's inverse."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+from emstudio.explain.kinds.families.base import (
+    WEIGHTED_VALUE,
+    Refit,
+    Telling,
+    Working,
+    slips_in_average,
+)
+from emstudio.explain.text.markup import fraction
+from emstudio.models.parameters import Parameters
+from emstudio.models.sample import Sample
+
+
+class PoissonTelling(Telling):
+    symbols: ClassVar = {"rate": r"\lambda"}
+    density = "probability"
+    formula = r"\lambda^x \, e^{-\lambda} / x!"
+    statistics = (replace(WEIGHTED_VALUE, gives="rate", total=lambda stats, theta: stats.values),)
+
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        return rf"\text{{Poisson}}(\text{{rate }} {values['rate']})"
+
+    def working(self, name: str, refit: Refit) -> Working:
+        return Working(
+            "the average over the {many}, each counted by its responsibility",
+            fraction(refit.weighted("x_i"), refit.held),
+            fraction(refit.number(refit.stats.values), refit.number(refit.stats.count)),
+        )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        return slips_in_average(refit.stats.values[refit.j], refit)
+
+
+class ExponentialTelling(Telling):
+    symbols = PoissonTelling.symbols
+    formula = r"\lambda \, e^{-\lambda x}"
+    statistics = PoissonTelling.statistics
+
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        return rf"\text{{Exponential}}(\text{{rate }} {values['rate']})"
+
+    def working(self, name: str, refit: Refit) -> Working:
+        return Working(
+            "1 over the weighted average of the {many}",
+            fraction(refit.held, refit.weighted("x_i")),
+            fraction(refit.number(refit.stats.count), refit.number(refit.stats.values)),
+        )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        total, count = refit.stats.values[refit.j], refit.stats.count[refit.j]
+        return {"That is the weighted average. The rate is 1 over it.": total / count}

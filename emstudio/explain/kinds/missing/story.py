@@ -1,0 +1,293 @@
+"""Missing values: the hidden data is what should have been in the gaps."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from emstudio.explain.core.parameter_table import is_pinned
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import bayes, columns
+from emstudio.explain.kinds.mixture.plane_story import HELD_BACK, entry, matrix, two_of_many, vector
+from emstudio.explain.kinds.story import Column, Entry, Named, Story, summed
+from emstudio.explain.kinds.updates import FIXED, Explained
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, fraction, plain, term, tex
+from emstudio.models.missing.model import AT_ONCE, IncompleteGaussian, log_densities
+from emstudio.models.parameters import Array, Parameters, Slot
+from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Noun, Scenario
+
+GAP = Noun("gap", "gaps")
+MU = r"\mu"
+SHORTCUTS = ("Drop the rows", "Fill in the mean")
+
+
+@dataclass(frozen=True)
+class Filling:
+    values: Array
+    unsure: Array
+    """Each row's conditional covariance."""
+    log_density: Array
+
+
+class GapsStory(Story):
+    experiments = ("data", "film", "speed")
+
+    def title(self, scenario: Scenario) -> str:
+        return scenario.family.title
+
+    def help_page(self, scenario: Scenario) -> str:
+        return "missing"
+
+    def deeds(self, scenario: Scenario) -> tuple[str, str]:
+        return "fill in the gaps", "refit the ellipse"
+
+    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+        gaps = int(_gaps(snapshot).sum())
+        hidden = f"What belongs in the {GAP.counted(gaps)} is {term('hidden', 'hidden-variable')}."
+        return (
+            f"{hidden if gaps else 'No value is missing, so nothing is hidden.'} EM starts from a "
+            f"guess at the mean $\\mu$ and the covariance matrix $C$.{two_of_many(snapshot)}",
+            f"{equation(MU, vector(snapshot, 0))}\n\n{equation('C', matrix(snapshot, 0))}",
+            r"\Sigma_i \, \ln p(\text{what was seen of row } i)",
+        )
+
+    def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        gaps = _gaps(snapshot)
+        if not gaps.any():
+            return ["No value is missing, so the E-step has nothing to do."]
+        in_sight = gaps[:, snapshot.chart.columns].any(axis=1)
+        row = int((in_sight if in_sight.any() else gaps.any(axis=1)).argmax())
+        first, formulas = (
+            plain(self.describe(snapshot, row)),
+            self.observation(snapshot, row, brief)[1],
+        )
+        if brief:
+            return [f"For {first}:", *formulas]
+        return [
+            "Each gap gets the value that the present Gaussian expects, given the rest of its row, "
+            f"and a variance $v$ for the doubt that is left. Take {first}:",
+            *formulas,
+            r"The bars reach $\sqrt{v}$ each way. No parameter has moved.",
+        ]
+
+    def describe(self, snapshot: Snapshot, row: int) -> str:
+        return bayes.describe(snapshot.scenario, row, snapshot.chart.columns)
+
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+        scenario, theta, pair = (
+            snapshot.scenario,
+            snapshot.before.parameters,
+            snapshot.chart.columns,
+        )
+        values, d = scenario.data.sample.values[row], scenario.data.sample.width
+        filling, gaps = self.working(snapshot, slice(row, row + 1)), np.isnan(values)
+        if not gaps.any():
+            return "", ["Nothing is missing from it, so the E-step leaves it as it is."]
+
+        def number(name: str, at: int) -> str:
+            text = tex(numbers.at_slot(scenario, theta, (name, at)))
+            return f"({text})" if theta[name].flat[at] < 0 else text
+
+        formulas = []
+        for a in [at for at in pair if gaps[at]] or np.flatnonzero(gaps).tolist()[:2]:
+            mean = tex(numbers.observed(scenario, float(filling.values[0, a]), a))
+            variance = tex(numbers.significant(float(filling.unsure[0, a, a])))
+            if gaps.sum() == d - 1:  # one value to go by: the familiar regression line
+                b = int(gaps.argmin())
+                cross, own = number("covariance", a * d + b), number("covariance", b * (d + 1))
+                offset = (
+                    f"{tex(numbers.observed(scenario, float(values[b]), b))} - {number('mean', b)}"
+                )
+                expected = f"{number('mean', a)}\n+ {fraction(cross, own)} \\, ({offset})"
+                left = f"{number('covariance', a * (d + 1))} - {fraction(f'{cross}^2', own)}"
+            else:
+                expected = r"\mu_m + C_{ms} \, C_{ss}^{-1} \, (x_s - \mu_s)"
+                left = r"C_{mm} - C_{ms} \, C_{ss}^{-1} \, C_{sm}"
+            colour = pair.index(a) if a in pair else None
+            formulas += [f"**{plain(numbers.capitalised(scenario.value_names[a]))}:**"] * int(
+                gaps.sum() > 1
+            )
+            formulas.append(equation(r"\text{expected}", expected, mean, component=colour))
+            formulas.append(equation("v", left, variance, component=colour))
+        words = "Its conditional mean and variance $v$. Here $m$ is the gap, and $s$ what was seen."
+        if gaps.sum() == d - 1:
+            words = (
+                "The column’s mean, plus the slope × how far the seen value is from its mean. "
+                "What the slope does not explain is the variance $v$."
+            )
+        return words, formulas
+
+    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        free, formulas = snapshot.scenario.model.free, []
+        if free["mean"][0]:
+            formulas.append(equation(MU, fraction(r"\Sigma_i \, x_i", "n"), vector(snapshot, 0)))
+        if free["covariance"][0]:
+            rule = fraction(r"\Sigma_i \, [(x_i - \mu)(x_i - \mu)^T + V_i]", "n")
+            formulas.append(
+                equation("C", *[rule] * (not snapshot.state.findings), matrix(snapshot, 0))
+            )
+        words = (
+            "Fit the filled-in rows $x_i$ as if they were complete, but add the doubt "
+            "$V_i$ about each "
+            "one’s gaps. Without it the spread would come out too small."
+        )
+        words = HELD_BACK if snapshot.state.findings else words * (not snapshot.has_ended)
+        return words + two_of_many(snapshot), formulas, False
+
+    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+        scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
+        stats = snapshot.last_statistics
+        symbol, averaged, key = entry(snapshot, slot)
+        result, n = tex(numbers.at_slot(scenario, state.parameters, slot)), str(scenario.model.n)
+        if is_pinned(scenario, slot) or (state.findings and name == "covariance"):
+            words = FIXED if is_pinned(scenario, slot) else HELD_BACK
+            return Explained(words, [equation(symbol, result)], is_exception=True)
+        if name == "mean":
+            words, above = (
+                "It becomes the average of its column, gaps filled in.",
+                rf"\Sigma_i \, {averaged}",
+            )
+            total = tex(summed(float(scenario.model.n * stats.sums.mean[0, at])))
+        else:
+            words = "It becomes what the filled-in rows give, plus the doubt $v$ about the gaps."
+            above, doubt = rf"\Sigma_i \, {averaged} + \Sigma_i \, v_i", float(stats.doubt.flat[at])
+            whole = float(stats.sums.about(state.parameters["mean"]).flat[at])
+            total = f"{tex(summed(whole - doubt))} + {tex(summed(doubt))}"
+        sides = [fraction(above, "n"), *[fraction(total, n), result] * bool(state.iteration)]
+        return Explained(words, [equation(symbol, *sides)], key)
+
+    def sizes(self, snapshot: Snapshot) -> Array:
+        return snapshot.scenario.data.sample.values[:, snapshot.chart.columns[1]]
+
+    def doubts(self, snapshot: Snapshot) -> Array:
+        gaps = _gaps(snapshot)
+        return gaps.sum(axis=1) + gaps.shape[1] * gaps[:, snapshot.chart.columns].sum(axis=1)
+
+    def working(self, snapshot: Snapshot, rows: slice) -> Filling:
+        values, theta = snapshot.scenario.data.sample.values[rows], snapshot.before.parameters
+        model = snapshot.scenario.model_as(IncompleteGaussian)
+        return Filling(*model.complete(values, theta), log_densities(values, theta))
+
+    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+        scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
+        stats, mean = snapshot.before.expectation.statistics, snapshot.state.parameters["mean"]
+        d, n = len(mean), scenario.model.n
+
+        def column(
+            title: str, meaning: str, read: columns.Read, total: float, gives: Slot | None
+        ) -> Column:
+            filled = (
+                snapshot.after_m_step if gives and gives[0] == "covariance" else snapshot.position
+            )
+            decimals = 3 - numbers.magnitude(total / n)
+            text = partial(numbers.fixed, decimals=decimals)
+            return Column(
+                title,
+                meaning,
+                read if filled else None,
+                text,
+                total=total if filled else None,
+                gives=gives,
+            )
+
+        def filled(_: Sample, it: Filling, a: int) -> Array:
+            return it.values[:, a]
+
+        def doubt(_: Sample, it: Filling, a: int) -> Array:
+            return it.unsure[:, a, a]
+
+        def product(_: Sample, it: Filling, a: int, b: int) -> Array:
+            return (it.values[:, a] - mean[a]) * (it.values[:, b] - mean[b]) + it.unsure[:, a, b]
+
+        letters, scatter = {"x": x, "y": y}, stats.sums.about(mean)[0]
+        products = {"dx² + v": (x, x), "dy² + v": (y, y), "dx · dy + v": (min(x, y), max(x, y))}
+        return columns.data_columns(snapshot), [
+            columns.likelihood_column(snapshot, "ln p(seen)", lambda _, it: it.log_density),
+            *(
+                column(
+                    f"Filled {it}",
+                    "as seen, or its conditional mean",
+                    partial(filled, a=a),
+                    n * stats.sums.mean[0, a],
+                    ("mean", a),
+                )
+                for it, a in letters.items()
+            ),
+            *(
+                column(
+                    f"v of {it}",
+                    "the conditional variance of a gap",
+                    partial(doubt, a=a),
+                    stats.doubt[a, a],
+                    None,
+                )
+                for it, a in letters.items()
+            ),
+            *(
+                column(
+                    title,
+                    "the product of distances from the new mean, plus the gaps' "
+                    "conditional covariance",
+                    partial(product, a=a, b=b),
+                    scatter[a, b],
+                    ("covariance", a * d + b),
+                )
+                for title, (a, b) in products.items()
+            ),
+        ]
+
+    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+        shape = _, d = snapshot.scenario.data.sample.values.shape
+        dropped, filled = snapshot.scenario.model_as(IncompleteGaussian).shortcuts
+        stats, write = snapshot.before.expectation.statistics, numbers.significant
+
+        def row(at: int) -> Filling:
+            return self.working(snapshot, slice(at, at + 1))
+
+        entries: dict[str, Entry] = {
+            "gaps": ((d,), lambda at: _gaps(snapshot)[:, at].sum(), numbers.whole),
+            "filled": (shape, lambda i, at: row(i).values[0, at], write),
+            "doubt": (shape, lambda i, at: row(i).unsure[0, at, at], write),
+            "total_doubt": ((d,), lambda at: stats.doubt[at, at], summed),
+        }
+        for title, theta in (("dropping", dropped), ("filling", filled)):
+            for name, values in (theta or {}).items():
+                entries[f"{title}_{name}"] = values.shape, values.item, write
+        return entries
+
+    def belief_names(self, scenario: Scenario) -> list[str]:
+        return [f"expected {name}" for name in scenario.value_names]
+
+    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
+        model, values = scenario.model_as(IncompleteGaussian), scenario.data.sample.values
+        parts = np.array_split(values, 1 + len(values) // AT_ONCE)
+        variances = np.concatenate(
+            [np.einsum("iaa->ia", model.complete(it, theta)[1]).clip(0) for it in parts]
+        )
+        titles = (f"sd of the expected {name}" for name in scenario.value_names)
+        return [*super().beliefs(scenario, theta), *zip(titles, np.sqrt(variances).T, strict=True)]
+
+
+def shortcuts_table(snapshot: Snapshot) -> str:
+    """EM beside the two shortcuts, in the columns that are shown."""
+    scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
+    names = [plain(scenario.value_names[at][:14]) for at in (x, y)]
+    rows = [["", *(f"mean {it}" for it in names), *(f"sd {it}" for it in names), "correlation"]]
+    fits = snapshot.state.parameters, *scenario.model_as(IncompleteGaussian).shortcuts
+    for title, theta in zip(("**EM**", *SHORTCUTS), fits, strict=True):
+        if theta:
+            sds = np.sqrt(np.diag(theta["covariance"]))
+            cells = (
+                numbers.fixed(it[at], numbers.data_decimals(scenario, at))
+                for it in (theta["mean"], sds)
+                for at in (x, y)
+            )
+            correlation = theta["covariance"][x, y] / max(sds[x] * sds[y], 1e-300)
+            rows.append([title, *cells, numbers.fixed(correlation, 3)])
+    return markup.table(rows)
+
+
+def _gaps(snapshot: Snapshot) -> Array:
+    return np.isnan(snapshot.scenario.data.sample.values)

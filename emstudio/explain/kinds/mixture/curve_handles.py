@@ -1,0 +1,92 @@
+"""The handles on the curves, and what dragging one does to the parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emstudio.explain.core.slices import room_for
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart, Curves
+from emstudio.explain.text.scale import Scale
+from emstudio.models.parameters import Parameters, Slot
+from emstudio.scenarios.scenario import Scenario
+
+LEAST_WEIGHT = 0.005
+"""As a share of what the free weights have. EM could never leave a weight of 0."""
+
+
+@dataclass(frozen=True)
+class Handle:
+    component: int
+    x: float
+    y: float
+    sideways: str
+    """What a drag across changes: "centre", "spread" or nothing."""
+    lifts: bool
+    """Whether a drag up or down changes the weight."""
+
+    def hint(self, scenario: Scenario) -> str:
+        ways = [f"sideways for the {self.sideways}"] * bool(self.sideways)
+        ways += ["up or down for the weight"] * self.lifts
+        return f"{scenario.names[self.component]}: drag {', '.join(ways)}"
+
+
+def handles_for(
+    scenario: Scenario, chart: ColumnChart, theta: Parameters, curves: Curves
+) -> list[Handle]:
+    """Pinned values have none."""
+    family, free = chart.family, scenario.model.free
+    centres, widths = chart.centres_and_widths(theta)
+    found = []
+    for j, (centre, width) in enumerate(zip(centres.tolist(), widths.tolist(), strict=True)):
+        now = _values(theta, j)
+        moves, widens = (
+            bool(changes) and all(free[name][j] for name in changes)
+            for changes in (family.moved_to(1, now), family.widened_to(1, now))
+        )
+        lifts = bool(free["weight"][j] and free["weight"].sum() > 1)
+        side = centre + width * _side(chart, centre)
+        top, flank = np.interp([centre, side], curves.x, curves.heights[j]).tolist()
+        if widens:
+            found.append(Handle(j, side, flank, "spread", False))
+        if moves or lifts:
+            found.append(Handle(j, centre, top, "centre" * moves, lifts))
+    return sorted(found, key=lambda handle: handle.sideways != "spread")
+
+
+def dragged(
+    scenario: Scenario,
+    chart: ColumnChart,
+    heights: Scale,
+    handle: Handle,
+    to_x: float | None,
+    to_y: float | None,
+) -> dict[Slot, float]:
+    """The values after a drag from the scenario's start. None leaves that direction alone."""
+    j, theta, family = handle.component, scenario.start, chart.family
+    now, changes = _values(theta, j), {}
+    least = chart.scale.span / 400
+    if to_x is not None and handle.sideways == "centre":
+        changes = family.moved_to(max(to_x, family.lowest + least) / chart.stretch, now)
+    elif to_x is not None and handle.sideways == "spread":
+        centre = float(chart.centres_and_widths(theta)[0][j])
+        changes = family.widened_to(max((to_x - centre) * _side(chart, centre), least), now)
+    if to_y is not None and handle.lifts:
+        room = room_for(scenario.model, theta, ("weight", j))[1]
+        shown = min(handle.y, heights.high)
+        # The handle follows the pointer, unless it sits too low to be scaled.
+        per_weight = shown / now["weight"] if shown > heights.high / 50 else heights.high
+        weight = now["weight"] + (to_y - shown) / per_weight
+        changes["weight"] = float(np.clip(weight, room * LEAST_WEIGHT, room * (1 - LEAST_WEIGHT)))
+    return {(name, j): value for name, value in changes.items()}
+
+
+def _values(theta: Parameters, j: int) -> dict[str, float]:
+    return {name: float(values[j]) for name, values in theta.items()}
+
+
+def _side(chart: ColumnChart, centre: float) -> int:
+    """The spread's handle is on the outer flank, clear of the other curves, where there is room."""
+    share = chart.scale.share(centre)
+    if chart.scale.low == chart.family.lowest:
+        return 1 if share < 0.8 else -1
+    return -1 if 0.2 < share < 0.5 or share > 0.85 else 1

@@ -1,0 +1,208 @@
+"""Gaussian mixtures in several dimensions. The two columns on screen are called x and y."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emstudio.explain.core.parameter_table import is_pinned
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.families.base import Refit, Statistic, times
+from emstudio.explain.kinds.mixture.story import MixtureStory, holding
+from emstudio.explain.kinds.story import summed
+from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, fraction, plain, tex
+from emstudio.models.parameters import Array, Slot
+from emstudio.models.protocol import Trouble, spec_of
+from emstudio.scenarios.scenario import Scenario
+
+FORMS = {
+    "full": "That share gives its mean, and its covariance matrix $C$.",
+    "tied": "That share gives its mean. The covariance matrix $C$ is pooled over all.",
+    "diagonal": "That share gives its mean, and a variance for each column.",
+    "spherical": "That share gives its mean, and one variance: the average over the columns.",
+}
+HELD_BACK = "The formula would flatten it onto a point or a line, so it is held at a limit."
+
+
+class PlaneStory(MixtureStory):
+    def title(self, scenario: Scenario) -> str:
+        return f"{super().title(scenario)}, {scenario.family.covariance} covariance"
+
+    def help_page(self, scenario: Scenario) -> str:
+        return "multivariate"
+
+    def sizes(self, snapshot: Snapshot) -> Array:
+        return snapshot.scenario.data.sample.values[:, snapshot.chart.columns[1]]
+
+    def distribution(self, snapshot: Snapshot, j: int) -> str:
+        sub = markup.subscripts(snapshot.scenario)[j]
+        return rf"\text{{Normal}}({vector(snapshot, j)}, C_{{{sub}}})"
+
+    def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
+        (x, y), spec = snapshot.chart.columns, spec_of(snapshot.scenario.model, "covariance")
+        products = {"dx²": (x, x), "dy²": (y, y)} | (
+            {"dx · dy": (x, y)} if spec.form == "full" else {}
+        )
+        return [
+            *(_weighted_value(letter, at) for letter, at in zip("xy", (x, y), strict=True)),
+            *(
+                _weighted_product(title, min(it), max(it), spec.cell[0])
+                for title, it in products.items()
+            ),
+        ]
+
+    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        scenario, state, free = snapshot.scenario, snapshot.state, snapshot.scenario.model.free
+        troubled = [j for finding in state.findings for j in finding.components]
+        j = next(j for j in (*troubled, *range(scenario.k)) if any(it[j] for it in free.values()))
+        refit, form = Refit(scenario, j, None, state.parameters), scenario.family.covariance
+        troubles = {it.trouble for it in state.findings if j in it.components}
+        formulas, exception = [], HELD_BACK * bool(troubles & {Trouble.GUARDED, Trouble.COLLAPSED})
+        if Trouble.EMPTY in troubles:
+            exception = "With no share of the data, it stays as it was."
+        else:
+            if free["mean"][j]:
+                rule = fraction(refit.weighted("x_i"), refit.held)
+                formulas.append(
+                    equation(rf"\mu_{{{refit.sub}}}", rule, vector(snapshot, j), component=j)
+                )
+            if free["covariance"][j]:
+                sides = [_matrix_rule(refit)] * (not exception) + [matrix(snapshot, j)]
+                left = "C" if form == "tied" else f"C_{{{refit.sub}}}"
+                formulas.append(equation(left, *sides, component=j))
+        if free["weight"][j]:
+            formulas += explain_update(snapshot, ("weight", j)).formulas
+        usual = FORMS[form] if free["covariance"][j] else "That share alone decides its new values."
+        return (
+            holding(snapshot, j, usual, exception) + two_of_many(snapshot),
+            formulas,
+            scenario.k > 1,
+        )
+
+    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+        if slot[0] == "weight":
+            return explain_update(snapshot, slot)
+        scenario, state = snapshot.scenario, snapshot.state
+        spec = spec_of(scenario.model, slot[0])
+        stats = snapshot.last_statistics
+        j, at = divmod(slot[1], spec.width)
+        refit, (symbol, term, key) = (
+            Refit(scenario, j, stats, state.parameters),
+            entry(snapshot, slot),
+        )
+        result = tex(numbers.at_slot(scenario, state.parameters, slot))
+        troubles = {it.trouble for it in state.findings if j in it.components}
+        stated = [equation(symbol, result, component=j)]
+        if is_pinned(scenario, slot):
+            return Explained(FIXED, stated, is_exception=True)
+        if Trouble.EMPTY in troubles and not spec.shared:
+            return Explained(
+                "With no share of the data, it stays as it was.", stated, is_exception=True
+            )
+        above, below, count = refit.weighted(term), refit.held, stats.count[j]
+        if slot[0] == "mean":
+            words, total = (
+                "It becomes the weighted average of its column.",
+                count * stats.mean[j, at],
+            )
+        elif troubles & {Trouble.GUARDED, Trouble.COLLAPSED}:
+            return Explained(HELD_BACK, stated, is_exception=True)
+        else:
+            scatter = stats.about(state.parameters["mean"])
+            words = "It becomes the weighted average of this product of distances from the mean."
+            total = scatter[j].flat[at]
+            if spec.shared:
+                above, below = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, {term}", "n"
+                total, count = scatter.sum(axis=0).flat[at], scenario.model.n
+                words += " All components are pooled, each about its own mean."
+            elif spec.form == "spherical":
+                above, below = refit.weighted(r"|x_i - \mu|^2"), rf"d \, {below}"
+                total, count = np.trace(scatter[j]), count * spec.cell[0]
+                words = (
+                    "It becomes the weighted average squared distance from the mean, per column."
+                )
+                key = "Here $d$ is the number of columns."
+        sides = [fraction(above, below)]
+        if state.iteration:
+            sides += [fraction(tex(summed(float(total))), tex(summed(float(count)))), result]
+        return Explained(words, [equation(symbol, *sides, component=j)], key)
+
+
+def entry(snapshot: Snapshot, slot: Slot) -> tuple[str, str, str]:
+    """For one value of a mean or a covariance: its symbol, what is averaged, and a key."""
+    scenario, spec = snapshot.scenario, spec_of(snapshot.scenario.model, slot[0])
+    columns = np.unravel_index(slot[1] % spec.width, spec.cell)
+    letters = dict(zip(snapshot.chart.columns, "xy", strict=True))
+    used = [letters.get(int(at), "uv"[place]) for place, at in enumerate(columns)]
+    meanings = {
+        f"${it}$ is {plain(scenario.value_names[at])}": None
+        for it, at in zip(used, columns, strict=True)
+    }
+    key = f"Here {numbers.listed([*meanings])}."
+    if slot[0] == "mean":
+        return rf"\mu_{used[0]}", f"{used[0]}_i", key
+    first, second = (rf"({it}_i - \mu_{it})" for it in used)
+    return f"C_{{{''.join(used)}}}", f"{first}^2" if first == second else first + second, key
+
+
+def vector(snapshot: Snapshot, j: int) -> str:
+    d = snapshot.scenario.data.sample.width
+    return f"({', '.join(_value(snapshot, ('mean', j * d + at)) for at in snapshot.chart.columns)})"
+
+
+def matrix(snapshot: Snapshot, j: int) -> str:
+    d, pair = snapshot.scenario.data.sample.width, snapshot.chart.columns
+    rows = (
+        r" \; & ".join(_value(snapshot, ("covariance", (j * d + a) * d + b)) for b in pair)
+        for a in pair
+    )
+    return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
+
+
+def two_of_many(snapshot: Snapshot) -> str:
+    width = snapshot.scenario.data.sample.width
+    return f" The numbers are for the 2 columns shown, of {width}." * (width > 2)
+
+
+def _value(snapshot: Snapshot, slot: Slot) -> str:
+    return tex(numbers.at_slot(snapshot.scenario, snapshot.state.parameters, slot))
+
+
+def _matrix_rule(refit: Refit) -> str:
+    form, offset = refit.scenario.family.covariance, rf"x_i - \mu_{{{refit.sub}}}"
+    if form == "tied":
+        terms = (
+            rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)(x_i - \mu_k)^T"
+        )
+        return fraction(terms, "n")
+    if form == "spherical":
+        d = refit.scenario.data.sample.width
+        return fraction(refit.weighted(f"|{offset}|^2"), rf"{d} \, {refit.held}") + r" \, I"
+    whole = fraction(refit.weighted(f"({offset})({offset})^T"), refit.held)
+    return rf"\text{{diag}} \, {whole}" if form == "diagonal" else whole
+
+
+def _weighted_value(letter: str, at: int) -> Statistic:
+    return Statistic(
+        f"r · {letter}",
+        f"responsibility × {letter}",
+        "mean",
+        lambda sample, theta: sample.values[:, at],
+        lambda stats, theta: stats.count * stats.mean[:, at],
+        at=at,
+    )
+
+
+def _weighted_product(title: str, a: int, b: int, d: int) -> Statistic:
+    return Statistic(
+        f"r · {title}",
+        "responsibility × the product of distances dx or dy from the new mean",
+        "covariance",
+        lambda sample, theta: (sample.values[:, [a, b]] - theta["mean"][:, None, [a, b]]).prod(
+            axis=2
+        ),
+        lambda stats, theta: stats.about(theta["mean"])[:, a, b],
+        needs_update=True,
+        at=a * d + b,
+    )

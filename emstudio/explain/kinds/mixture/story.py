@@ -1,0 +1,259 @@
+"""Mixtures: each observation has a hidden label."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import bayes, columns
+from emstudio.explain.kinds.families import TELLINGS
+from emstudio.explain.kinds.families.base import Refit, Statistic, times
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.story import Column, Entry, Story, summed
+from emstudio.explain.kinds.updates import Explained, explain_update
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, name, plain, term, tex
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.parameters import Array, Slot
+from emstudio.scenarios.scenario import Scenario
+
+MOST_UPDATES = 3
+
+
+class MixtureStory(Story):
+    is_mixture = True
+
+    @abstractmethod
+    def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]: ...
+
+    @abstractmethod
+    def distribution(self, snapshot: Snapshot, j: int) -> str:
+        """In TeX."""
+
+    def title(self, scenario: Scenario) -> str:
+        hard = ", hard assignment" * scenario.hard
+        return f"{scenario.family.title} mixture, K = {scenario.k}{hard}"
+
+    def deeds(self, scenario: Scenario) -> tuple[str, str]:
+        verb, words = "assign" if scenario.hard else "share out", scenario.words
+        return f"{verb} the {words.observation.many}", f"refit each {words.component.one}"
+
+    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+        scenario, words = snapshot.scenario, snapshot.scenario.words
+        weights = (Refit(scenario, j, None, snapshot.state.parameters) for j in range(scenario.k))
+        terms = (
+            markup.tinted_tex(rf"{it.value('weight')} \; {self.distribution(snapshot, it.j)}", it.j)
+            for it in weights
+        )
+        one, component = plain(words.observation.one), plain(words.component.one)
+        origin = (
+            f"Each {one} comes from one of {plain(words.component.counted(scenario.k))}, but which "
+            f"one is {term('hidden', 'hidden-variable')}."
+            if scenario.k > 1
+            else f"Every {one} comes from the same {component}, so nothing is hidden."
+        )
+        return (
+            f"{origin} EM starts from a guess at the {term('mixture')}:",
+            equation("p(x)", "\n+ ".join(terms)),
+            rf"\Sigma_i \, {times(scenario)}\ln p(x_i)",
+        )
+
+    def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        scenario, first = snapshot.scenario, plain(self.describe(snapshot, 0))
+        formulas = self.observation(snapshot, 0, brief)[1]
+        if brief:
+            return [f"Bayes’ rule, for {first}:", *formulas]
+        verb = "weighs up" if scenario.hard else "shares out"
+        return [
+            f"{term('Bayes’ rule', 'bayes-rule')} {verb} each "
+            f"{plain(scenario.words.observation.one)}: "
+            f"{term('weight', 'prior')} $\\pi$ × {_density(scenario)} $f$, over their total. "
+            f"Take {first}:",
+            *formulas,
+            totals_held(snapshot),
+        ]
+
+    def describe(self, snapshot: Snapshot, row: int) -> str:
+        return bayes.describe(snapshot.scenario, row, snapshot.chart.columns)
+
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+        scenario = snapshot.scenario
+        words = (
+            f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each "
+            f"{plain(scenario.words.component.one)}, their total, "
+            f"and each one’s {term('share', 'responsibility')} of it."
+        )
+        return words, bayes.formulas(snapshot, row)[brief * (scenario.k + 1) :]
+
+    def doubts(self, snapshot: Snapshot) -> Array:
+        blocks = snapshot.scenario.model_as(Mixture).posterior_blocks(snapshot.before.parameters)
+        return -np.concatenate([r.max(axis=0) for r in blocks])
+
+    def working(self, snapshot: Snapshot, rows: slice) -> bayes.Steps:
+        scenario = snapshot.scenario
+        return bayes.work_out(scenario, scenario.data.sample[rows], snapshot.before.parameters)
+
+    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+        density, stats = _density(snapshot.scenario), snapshot.before.expectation.statistics
+        counted = "c · " * (snapshot.scenario.data.sample.counts is not None)
+        by_component = partial(columns.logs_by_component, snapshot)
+        return columns.data_columns(snapshot), [
+            *by_component(
+                density.capitalize(), f"the {density} of x in this component", "log_density"
+            ),
+            *by_component("× weight", f"weight × {density}", "log_joint"),
+            Column(
+                "Total p(x)",
+                f"the sum of weight × {density}",
+                (lambda _, steps: steps.log_total) if snapshot.position else None,
+                columns.small,
+                is_log=True,
+            ),
+            columns.likelihood_column(
+                snapshot, f"{counted}ln p(x)", lambda rows, steps: rows.counted(steps.log_total)
+            ),
+            *_share_columns(snapshot),
+            *columns.weighted_columns(snapshot, self.statistics(snapshot), stats),
+        ]
+
+    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+        shape = rows, _ = len(snapshot.scenario.data.sample), snapshot.scenario.k
+
+        def steps(row: int) -> bayes.Steps:
+            return self.working(snapshot, slice(row, row + 1))
+
+        return {
+            "f": (shape, lambda i, j: np.exp(steps(i).log_density[j, 0]), numbers.significant),
+            "joint": (shape, lambda i, j: np.exp(steps(i).log_joint[j, 0]), numbers.significant),
+            "px": ((rows,), lambda i: np.exp(steps(i).log_total[0]), numbers.significant),
+            "r": (shape, lambda i, j: steps(i).assigned[j, 0], numbers.share),
+            **sums(snapshot, self.statistics(snapshot), snapshot.before.expectation.statistics),
+        }
+
+
+class ColumnStory(MixtureStory):
+    can_be_practised = True
+
+    def help_page(self, scenario: Scenario) -> str:
+        return scenario.family.name
+
+    def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
+        return TELLINGS[snapshot.scenario.family.name].statistics
+
+    def distribution(self, snapshot: Snapshot, j: int) -> str:
+        return distribution_of(snapshot, j)
+
+    def sizes(self, snapshot: Snapshot) -> Array:
+        return ColumnChart.of(snapshot.chart).x
+
+    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+        return explain_update(snapshot, slot)
+
+    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        scenario, slots = snapshot.scenario, _leading_slots(snapshot)
+        updates, j = [explain_update(snapshot, slot) for slot in slots], slots[0][1]
+        exceptions = dict.fromkeys(
+            update.words
+            for update, slot in zip(updates, slots, strict=True)
+            if update.is_exception and slot[1] == j
+        )
+        usual = "That share alone decides its new values."
+        if len({slot[0] for slot in slots}) == 1:
+            usual = updates[0].words
+        elif any(spec.shared for spec in scenario.model.specs):
+            usual = "It is refitted to that share, but the sd is pooled over all."
+        return (
+            holding(snapshot, j, usual, " ".join(exceptions)),
+            [formula for update in updates for formula in update.formulas],
+            sum(mask.sum() for mask in scenario.model.free.values()) > len(slots),
+        )
+
+
+def distribution_of(snapshot: Snapshot, j: int) -> str:
+    scenario, theta = snapshot.scenario, snapshot.state.parameters
+    telling, refit = TELLINGS[scenario.family.name], Refit(scenario, j, None, theta)
+    return telling.distribution(
+        {key: refit.value(key) for key in telling.symbols}, scenario.data.sample
+    )
+
+
+def totals_held(snapshot: Snapshot) -> str:
+    scenario, held = snapshot.scenario, snapshot.state.expectation.statistics.count
+    totals = [f"{summed(float(held[j]))} for {name(scenario, j)}" for j in range(scenario.k)]
+    return (
+        f"Over all {plain(scenario.words.observation.counted(scenario.model.n))}, these "
+        f"{term('responsibilities', 'responsibility')} add up to {numbers.listed(totals)}. "
+        "No parameter has moved."
+    )
+
+
+def holding(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
+    scenario, ended = snapshot.scenario, snapshot.has_ended
+    held = tex(summed(float(snapshot.before.expectation.statistics.count[j])))
+    holds = (
+        f"{name(scenario, j)} {'held' if ended else 'holds'} "
+        f"$N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
+        f"{plain(scenario.words.observation.counted(scenario.model.n))}."
+    )
+    if ended:
+        return f"In the last step, {holds} {exception}"
+    return f"The responsibilities stay as they are. {holds} {exception or usual}"
+
+
+def sums(snapshot: Snapshot, statistics: Sequence[Statistic], stats: Any) -> dict[str, Entry]:
+    k, theta = snapshot.scenario.k, snapshot.state.parameters
+    return {
+        "held": ((k,), lambda j: stats.count[j], summed),
+        "total": (
+            (len(statistics), k),
+            lambda at, j: statistics[at].total(stats, theta)[j],
+            summed,
+        ),
+    }
+
+
+def _density(scenario: Scenario) -> str:
+    return TELLINGS[scenario.family.name].density
+
+
+def _leading_slots(snapshot: Snapshot) -> list[Slot]:
+    """The updates shown unasked: all if they are few, otherwise those of one component."""
+    model = snapshot.scenario.model
+    specs = [it for it in (*model.specs[1:], model.specs[0]) if it.free_count(model.free[it.name])]
+    slots = [(it.name, j) for j in range(model.k) for it in specs if model.free[it.name][j]]
+    troubled = {j for finding in snapshot.state.findings for j in finding.components}
+    slots.sort(key=lambda slot: slot[1] not in troubled)
+    return slots if len(slots) <= MOST_UPDATES else [it for it in slots if it[1] == slots[0][1]]
+
+
+def _share_columns(snapshot: Snapshot) -> list[Column]:
+    """From Bayes' rule to what is added up; the last stage has the totals."""
+    scenario, held = snapshot.scenario, snapshot.before.expectation.statistics.count
+    hard, filled = scenario.hard, snapshot.position > 0
+    bayes_rule = f"weight × {_density(scenario)}, divided by the total"
+    stages: list[tuple[str, str, columns.Read]] = [
+        ("Posterior" if hard else "Responsibility r", bayes_rule, lambda _, steps: steps.shares)
+    ]
+    if hard:
+        stages.append(("Assigned r", "1 for the likeliest", lambda _, steps: steps.assigned))
+    if scenario.data.sample.counts is not None:
+        stages.append(
+            ("c · r", "count × responsibility", lambda rows, it: rows.counted(it.assigned))
+        )
+
+    def column(at: int, j: int) -> Column:
+        (group, meaning, read), last = stages[at], at == len(stages) - 1
+        return Column(
+            group,
+            meaning,
+            (lambda rows, steps: read(rows, steps)[j]) if filled else None,
+            numbers.share if at == 0 else lambda value: numbers.fixed(value, 0 if hard else 3),
+            j,
+            total=float(held[j]) if filled and last else None,
+            gives=("weight", j) if last else None,
+        )
+
+    return [column(at, j) for at in range(len(stages)) for j in range(scenario.k)]

@@ -1,0 +1,118 @@
+"""Where a parameter's value came from: its update, with the numbers put in."""
+
+from dataclasses import astuple, dataclass
+from typing import Any
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.families import TELLINGS
+from emstudio.explain.kinds.families.base import SUM_DIGITS, Refit, Working
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, fraction
+from emstudio.models.parameters import Slot
+from emstudio.models.protocol import Trouble, spec_of
+from emstudio.scenarios.scenario import Scenario
+
+FIXED = "It is fixed, so no M-step changes it."
+
+
+@dataclass(frozen=True)
+class Explained:
+    words: str
+    formulas: list[str]
+    key: str = ""
+    """What the symbols stand for. Empty if no formula was applied."""
+    is_exception: bool = False
+
+
+def nouns(scenario: Scenario) -> dict[str, str]:
+    """For filling in a family's phrases."""
+    words = scenario.words
+    coins = words.value.lower() == "heads"
+    return {
+        "many": words.observation.many,
+        "successes": "heads" if coins else "successes",
+        "failures": "tails" if coins else "failures",
+    }
+
+
+def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explained:
+    """Of a weight, or of a one-column family. `stats` replaces the model's own."""
+    scenario, state, (name, j) = snapshot.scenario, snapshot.state, slot
+    stats = snapshot.last_statistics if stats is None else stats
+    refit = Refit(scenario, j, stats, state.parameters)
+    telling = TELLINGS[scenario.family.name]
+    letter = telling.symbols.get(name, r"\pi")
+    shared = spec_of(scenario.model, name).shared
+    symbol = letter if shared else f"{letter}_{{{refit.sub}}}"
+    stated = equation(symbol, refit.value(name), component=j)
+    troubles = {it.trouble for it in state.findings if j in it.components}
+    troubles -= {Trouble.EMPTY} if shared else set()
+    if reason := _why_it_stays(refit, name, troubles):
+        return Explained(reason, [stated], is_exception=True)
+    working = _weight(refit) if name == "weight" else telling.working(name, refit)
+    phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
+    words = f"Each {markup.plain(scenario.words.component.one)}’s {name} becomes "
+    words += working.words.format(**phrases) + "."
+    key = _key(refit, working.symbolic)
+    left, result = working.solves or (symbol, refit.value(name))
+    if state.iteration == 0:
+        return Explained(words, [equation(left, working.symbolic, component=j)], key)
+    if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and name == scenario.family.guarded:
+        held = f"The formula for its {name} would collapse it, so that is held at a limit."
+        return Explained(
+            held,
+            [equation(left, working.symbolic, working.numeric, component=j), stated],
+            key,
+            True,
+        )
+    worked = equation(left, working.symbolic, working.numeric, result, component=j)
+    return Explained(words, [worked, stated] if working.solves else [worked], key)
+
+
+def _key(refit: Refit, formula: str) -> str:
+    scenario, sub = refit.scenario, refit.sub
+    one, many = (markup.plain(it) for it in astuple(scenario.words.observation))
+    one = one if scenario.data.sample.counts is None else "row"
+    who, share = markup.name(scenario, refit.j), markup.term("responsibility")
+    meanings = {
+        "x_i": f"what was observed for {one} $i$",
+        "c_i": f"how many {many} it stands for",
+        "r_{ik}": f"its {share} in {markup.plain(scenario.words.component.one)} $k$",
+        "m_i": "its number of trials",
+        f"r_{{i{sub}}}": f"the {share} of {who} for it",
+        refit.held: f"the total {share} of {who}",
+        "{n}": f"the number of {many}",
+        r"\pi_{\text{fixed}}": "the sum of the fixed weights",
+        r"N_{\text{free}}": "the total responsibility of those with a free weight",
+    }
+    used = [f"${symbol}$ is {meaning}" for symbol, meaning in meanings.items() if symbol in formula]
+    return f"Here {numbers.listed(used)}."
+
+
+def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
+    if not refit.is_free(name):
+        return FIXED
+    if name != "weight":
+        return "With no share of the data, it stays as it was." * (Trouble.EMPTY in troubles)
+    free = refit.scenario.model.free["weight"]
+    if free.sum() == 1:
+        return "The weights must add up to 1 and no other is free, so it cannot move."
+    return "No free weight has a share of the data." * (not refit.stats.count[free].any())
+
+
+def _weight(refit: Refit) -> Working:
+    model, count = refit.scenario.model, refit.stats.count
+    free = model.free["weight"]
+    if free.all():
+        return Working(
+            "its total responsibility, as a share of all the {many}",
+            fraction(refit.held, "n"),
+            fraction(refit.number(count), str(model.n)),
+        )
+    fixed = numbers.share(refit.theta["weight"][~free].sum())
+    among_free = markup.tex(numbers.significant(count[free].sum(), SUM_DIGITS))
+    return Working(
+        "its part of what the fixed weights leave, in proportion to its total responsibility",
+        r"(1 - \pi_{\text{fixed}})" + fraction(refit.held, r"N_{\text{free}}"),
+        rf"(1 - {fixed}) \times {fraction(refit.number(count), among_free)}",
+    )

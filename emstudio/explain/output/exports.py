@@ -1,0 +1,60 @@
+"""A run's numbers as CSV files."""
+
+import codecs
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emstudio.data.files import replacing
+from emstudio.data.writing import write_columns
+from emstudio.engine.state import State
+from emstudio.explain.core.parameter_table import layout_for, slot_title
+from emstudio.explain.kinds.registry import story_of
+from emstudio.models.parameters import Parameters, Progress, quietly, value_at
+from emstudio.scenarios.scenario import Scenario
+
+
+def export_data(
+    scenario: Scenario, theta: Parameters, path: Path, progress: Progress = quietly
+) -> None:
+    """The rows that were fitted, with their responsibilities under `theta`."""
+    data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
+    names = data.columns if data.columns and not data.log else scenario.value_names
+    values = np.array(scenario.family.cells) if scenario.family.cells else sample.values
+    columns: list[tuple[str, NDArray[Any] | None]] = [
+        *zip(names, values.reshape(len(sample), -1).T, strict=True),
+        (data.trials if isinstance(data.trials, str) else "trials", sample.trials),
+        (data.counts or "count", sample.counts),
+    ]
+    if labels:
+        columns.append((labels.column or "label", np.array([*labels.names, ""])[labels.codes]))
+    _write(path, [*columns, *story_of(scenario).beliefs(scenario, theta)], progress)
+
+
+def export_history(
+    scenario: Scenario, states: Sequence[State], path: Path, progress: Progress = quietly
+) -> None:
+    columns: list[tuple[str, NDArray[Any] | None]] = [
+        (name, np.array([getattr(state, name) for state in states], float))
+        for name in ("iteration", "log_likelihood", "lower_bound")
+    ]
+    for slot in layout_for(scenario).slots:
+        values = np.array([value_at(state.parameters, slot) for state in states])
+        columns.append((slot_title(scenario, slot, shared_too=False), values))
+    _write(path, columns, progress)
+
+
+def _write(path: Path, columns: list[tuple[str, NDArray[Any] | None]], progress: Progress) -> None:
+    kept = [(header, column) for header, column in columns if column is not None]
+    headers = [header for header, _ in kept]
+    texts = [
+        *headers,
+        *(it for _, column in kept if column.dtype.kind == "U" for it in np.unique(column)),
+    ]
+    with replacing(path) as file:
+        if not "".join(texts).isascii():
+            file.write(codecs.BOM_UTF8)  # or Excel would take it for a legacy code page
+        write_columns(file, headers, [column for _, column in kept], progress)

@@ -1,0 +1,127 @@
+"""A run as `emstudio fit` prints it."""
+
+from typing import Any
+
+from emstudio.engine.run import history_of
+from emstudio.engine.state import State, Status
+from emstudio.experiments.search import rivals_of
+from emstudio.explain.core import notes
+from emstudio.explain.core.parameter_table import is_pinned, layout_for
+from emstudio.explain.core.truth import match_labels
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.text import numbers
+from emstudio.explain.views import findings
+from emstudio.models.parameters import Parameters, Slot
+from emstudio.scenarios.scenario import ScenarioRun, scenario_of
+
+
+def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str, Any]:
+    scenario, states = scenario_of(run), _states(run)
+    report = {
+        "n": scenario.model.n,
+        "skipped_rows": scenario.data.skipped_rows,
+        "status": run.status,
+        "iterations": states[-1].iteration,
+        "parameters": _lists(run.parameters),
+        "log_likelihood": run.log_likelihood,
+        "bic": run.bic,
+        "warnings": notes.warnings(scenario, states)
+        + findings.k_notes(scenario, rivals_of(run)[1]),
+        "trace": [
+            {
+                "iteration": state.iteration,
+                "parameters": _lists(state.parameters),
+                "log_likelihood": state.log_likelihood,
+                "lower_bound": state.lower_bound,
+            }
+            for state in states
+        ],
+    }
+    if scored and (match := match_labels(scenario, run.parameters)):
+        report["accuracy"] = match.accuracy
+    if responsibilities:
+        report["responsibilities"] = scenario.model.posterior(run.parameters).tolist()
+    return report
+
+
+def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
+    scenario, states = scenario_of(run), _states(run)
+    model, last = scenario.model, states[-1]
+    layout = layout_for(scenario)
+
+    def cell(slot: Slot | None) -> str:
+        text = _plain(numbers.at_slot(scenario, last.parameters, slot)) if slot else ""
+        return text + ("*" if slot and is_pinned(scenario, slot) else " ")
+
+    table = [["", *(f"{it} " for it in layout.owners)]]
+    table += [[f"{group.title} ", *map(cell, group.slots)] for group in layout.groups]
+    table = table if layout.is_tall else [[*line] for line in zip(*table, strict=True)]
+    kind = story_of(scenario).title(scenario)
+    lines = [
+        f"{scenario.title}: {scenario.words.observation.counted(model.n)}"
+        + f", {kind}" * (kind != scenario.title),
+        "",
+        *_aligned(table),
+        *(["* fixed"] if scenario.pins else []),
+        "",
+        f"Iterations      {last.iteration}",
+        f"Log-likelihood  {_plain(numbers.fixed(run.log_likelihood, 4))}",
+        *[f"Complete-data   {_plain(numbers.fixed(last.objective, 4))}"] * scenario.hard,
+        f"BIC             {_plain(numbers.fixed(run.bic, 4))}",
+        f"Status          {run.status}",
+    ]
+    if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
+        lines += ["", notes.ending(scenario, last)]
+    lines += [f"Warning: {warning}" for warning in notes.warnings(scenario, states)]
+    lines += _search_lines(run)
+    if scored and (match := match_labels(scenario, last.parameters)):
+        counted = zip(match.labels.names, match.confusion, strict=True)
+        confusion = [[name, *map(str, counts)] for name, counts in counted]
+        lines += ["", f"Accuracy        {match.accuracy:.1%}"]
+        lines += _aligned([["True label", *scenario.names], *confusion])
+    if responsibilities:
+        names = [
+            it.removeprefix("responsibility of ")
+            for it in story_of(scenario).belief_names(scenario)
+        ]
+        cells, place = scenario.family.cells, scenario.data.sample.place
+        rows = (
+            [f"Cell {cells[row]}" if cells else place(row), *(f"{share:.4f}" for share in shares)]
+            for row, shares in enumerate(model.posterior(last.parameters))
+        )
+        lines += ["", *_aligned([["Responsibilities", *names], *rows])]
+    return "\n".join(lines)
+
+
+def _search_lines(run: ScenarioRun) -> list[str]:
+    scenario, (starts, candidates) = scenario_of(run), rivals_of(run)
+    if starts:
+        return ["", _plain(findings.of_many_starts(scenario, starts))]
+    if not candidates:
+        return []
+    table = [["K", "Log-likelihood", "Free", "BIC", "AIC", ""]]
+    for candidate in candidates:
+        if it := candidate.outcome:
+            scores = f"{it.end.log_likelihood:.2f}", str(it.free), f"{it.bic:.2f}", f"{it.aic:.2f}"
+            table.append([str(candidate.k), *scores, findings.candidate_mark(candidate)])
+    return ["", *_aligned(table), findings.of_choose_k(scenario, candidates)]
+
+
+def _states(run: ScenarioRun) -> list[State]:
+    return history_of(run).states[: run.position // 2 + 1]
+
+
+def _lists(theta: Parameters) -> dict[str, Any]:
+    return {name: values.tolist() for name, values in theta.items()}
+
+
+def _plain(number: str) -> str:
+    """Other programs can read a hyphen, but not a true minus sign."""
+    return number.replace(numbers.MINUS, "-")
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [
+        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in rows
+    ]

@@ -1,0 +1,152 @@
+"""The numbers of a run, under the names that lessons use. docs/lessons.md lists them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from emstudio.errors import InputError, require_choice
+from emstudio.experiments.more_data import has_usable_truth
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.kinds.story import Entry
+from emstudio.explain.text import numbers
+from emstudio.explain.text.arithmetic import Names, Quantity
+from emstudio.models.parameters import Parameters, Progress
+from emstudio.models.protocol import bic
+from emstudio.models.specs import ParameterSpec
+from emstudio.scenarios.lesson import END, FURTHEST_POSITION
+
+ELSEWHERE = ("true", "labelled")
+
+
+@dataclass(frozen=True)
+class Quantities(Names):
+    snapshot: Snapshot
+    progress: Progress
+    row: int | None = None
+    """The selected observation."""
+    source: str = ""
+    """Whose parameters are meant, if not the run's."""
+
+    shifts = ("at", "start", "end", "before", "after", *ELSEWHERE)
+
+    def look_up(self, name: str, indices: list[float]) -> Quantity:
+        entries = self._parameters()
+        if not self.source:
+            entries |= self._of_the_run() | _of_the_data(self.snapshot)
+            entries |= story_of(self.snapshot.scenario).quantities(self.snapshot)
+        require_choice("name", name, entries)
+        sizes, read, write = entries[name]
+        if len(indices) != len(sizes) or not all(
+            index.is_integer() and 1 <= index <= size
+            for index, size in zip(indices, sizes, strict=True)
+        ):
+            ranges = ", ".join(f"1 to {size}" for size in sizes)
+            raise InputError(f"Write {name}[{ranges}]." if sizes else f"{name} takes no index.")
+        at = tuple(int(index) - 1 for index in indices)
+        value = float(read(*at))
+        if name in self._theta():
+            slot = name, int(np.ravel_multi_index(at, sizes)) if at else 0
+            return Quantity(value, numbers.at_slot(self.snapshot.scenario, self._theta(), slot))
+        return Quantity(value, write(value))
+
+    def shifted(self, shift: str, arguments: list[float]) -> "Quantities":
+        if len(arguments) != (shift == "at"):
+            raise InputError(f"Write {shift}({'POSITION, ' * (shift == 'at')}VALUE).")
+        if shift in ELSEWHERE:
+            return replace(self, source=shift)
+        now = self.snapshot.position
+        named: dict[str, int | str] = {"start": 0, END: END, "before": now - 1, "after": now + 1}
+        position = named[shift] if shift in named else round(arguments[0])
+        return replace(self, snapshot=moved_to(self.snapshot, position, self.progress))
+
+    def _parameters(self) -> dict[str, Entry]:
+        scenario = self.snapshot.scenario
+
+        def read(spec: ParameterSpec, *at: int) -> float:
+            return float(self._theta()[spec.name][at])
+
+        return {
+            spec.name: (
+                scenario.start[spec.name].shape,
+                partial(read, spec),
+                numbers.significant,
+            )
+            for spec in scenario.model.specs
+        }
+
+    def _theta(self) -> Parameters:
+        snapshot = self.snapshot
+        if not self.source:
+            return snapshot.state.parameters
+        if self.source == "labelled" and snapshot.comparison and snapshot.comparison.from_labels:
+            return snapshot.comparison.from_labels
+        truth = snapshot.scenario.truth
+        if self.source == "true" and truth and has_usable_truth(snapshot.scenario):
+            return truth
+        raise InputError(f"This scenario has no {self.source} values.")
+
+    def _of_the_run(self) -> dict[str, Entry]:
+        snapshot, model = self.snapshot, self.snapshot.scenario.model
+        state = snapshot.state
+
+        def bound() -> float:
+            if snapshot.after_e_step:
+                return state.objective
+            if state.lower_bound is None:
+                raise InputError("There is no bound before the first E-step.")
+            return state.lower_bound
+
+        def selected() -> float:
+            if self.row is None:
+                raise InputError("No row is selected on this page.")
+            return self.row + 1
+
+        heights: dict[str, Callable[[], float]] = {
+            "loglik": lambda: state.log_likelihood,
+            "bound": bound,
+            "bic": lambda: bic(model, state.log_likelihood),
+        }
+        counts: dict[str, Callable[[], float]] = {
+            "iteration": lambda: snapshot.iteration,
+            "n": lambda: model.n,
+            "selected": selected,
+        }
+        return {
+            **{name: ((), read, numbers.likelihood) for name, read in heights.items()},
+            **{name: ((), read, numbers.whole) for name, read in counts.items()},
+        }
+
+
+def moved_to(snapshot: Snapshot, position: int | str, progress: Progress) -> Snapshot:
+    history = snapshot.history
+    if isinstance(position, str):
+        position = 2 * history.end(0, lambda _: progress(0)).iteration
+    if not 0 <= position <= FURTHEST_POSITION:
+        raise InputError(f"There is no position {position}.")
+    history.state(position // 2, lambda _: progress(0))
+    return replace(snapshot, position=position)
+
+
+def _of_the_data(snapshot: Snapshot) -> dict[str, Entry]:
+    scenario, sample = snapshot.scenario, snapshot.scenario.data.sample
+    rows, across = (len(sample),), sample.values.shape[1:]
+
+    def accuracy() -> float:
+        if not (snapshot.comparison and snapshot.comparison.match):
+            raise InputError("This scenario has no true labels.")
+        return snapshot.comparison.match.accuracy
+
+    def moment(column: int = 0, *, which: int) -> float:
+        return sample.columns[column].mean_and_sd()[which]
+
+    return {
+        "x": (sample.values.shape, sample.values.item, partial(numbers.observed, scenario)),
+        "trials": (rows, lambda i: sample.tries[i], numbers.whole),
+        "count": (rows, lambda i: sample.row_counts()[i], numbers.whole),
+        "data_mean": (across, partial(moment, which=0), numbers.significant),
+        "data_sd": (across, partial(moment, which=1), numbers.significant),
+        "accuracy": ((), accuracy, lambda share: f"{share:.1%}"),
+    }

@@ -1,0 +1,1 @@
+"""Numbers, Markdown, TeX and axes as people read them."""

@@ -1,0 +1,120 @@
+"""Sums that users write. They are parsed, never run: only what is listed here can happen."""
+
+import ast
+import math
+import operator
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from emstudio.errors import InputError, require_choice
+from emstudio.explain.text import numbers
+
+LONGEST = 300
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: math.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+}
+CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
+FUNCTIONS: dict[str, Callable[[float], float]] = {
+    "abs": abs,
+    "sqrt": math.sqrt,
+    "ln": math.log,
+    "exp": math.exp,
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: float
+    text: str = ""
+    """As the window would show it, where it shows it."""
+
+    def __str__(self) -> str:
+        whole = self.value.is_integer() and abs(self.value) < 1e15
+        return self.text or (
+            numbers.whole(self.value) if whole else numbers.significant(self.value)
+        )
+
+
+class Names:
+    """What the names in a sum stand for. Plain arithmetic has only constants."""
+
+    shifts: tuple[str, ...] = ()
+    """Functions whose last argument is read elsewhere, such as at another position."""
+
+    def look_up(self, name: str, indices: list[float]) -> Quantity:
+        if indices or name not in CONSTANTS:
+            raise InputError(f"{name!r} is not a number.")
+        return Quantity(CONSTANTS[name])
+
+    def shifted(self, shift: str, arguments: list[float]) -> "Names":
+        raise NotImplementedError
+
+
+def work_out(text: str, names: Names) -> Quantity:
+    """A comparison gives 1 if it holds, and 0 if not."""
+    text = text.strip().translate(
+        str.maketrans({"^": "**", "−": "-", "×": "*", "÷": "/", "\n": " "})
+    )
+    if len(text) > LONGEST:
+        raise InputError(f"It is longer than {LONGEST} characters.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text, mode="eval")
+    except (SyntaxError, ValueError, MemoryError, RecursionError):
+        raise InputError(
+            "It is not well formed. Equality is ==, and two decimals are | 2."
+        ) from None
+    try:
+        result = _evaluate(tree.body, names)
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError):
+        result = Quantity(math.nan)
+    if not math.isfinite(result.value):
+        raise InputError("It has no finite value.")
+    return result
+
+
+def _evaluate(node: ast.expr, names: Names) -> Quantity:
+    def values(*parts: ast.expr) -> list[float]:
+        return [_evaluate(part, names).value for part in parts]
+
+    match node:
+        case ast.Constant(int() | float() as number):
+            return Quantity(float(number))
+        case ast.Name(name):
+            return names.look_up(name, [])
+        case ast.Subscript(ast.Name(name), index):
+            return names.look_up(
+                name, values(*index.elts if isinstance(index, ast.Tuple) else [index])
+            )
+        case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
+            return Quantity(_OPERATORS[type(sign)](*values(operand)))
+        case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
+            return Quantity(_OPERATORS[type(sign)](*values(left, right)))
+        case ast.Compare(left, signs, rest) if all(type(it) in _OPERATORS for it in signs):
+            sides = values(left, *rest)
+            holds = (_OPERATORS[type(it)](*sides[at : at + 2]) for at, it in enumerate(signs))
+            return Quantity(float(all(holds)))
+        case ast.BoolOp(joint, parts):
+            return Quantity(float((all if isinstance(joint, ast.And) else any)(values(*parts))))
+        case ast.Call(ast.Name(name), [*first, last], []):
+            require_choice("function", name, [*FUNCTIONS, *names.shifts])
+            if name in names.shifts:
+                return _evaluate(last, names.shifted(name, values(*first)))
+            if not first:
+                return Quantity(FUNCTIONS[name](*values(last)))
+    raise InputError("It can hold only numbers, names, + - * / ^, comparisons and functions.")

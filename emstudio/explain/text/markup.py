@@ -1,0 +1,120 @@
+"""Writing Markdown with mathematics, in which users' words stay words.
+
+Beyond CommonMark and tables: $inline$ and $$displayed$$ TeX, where each line of a display may
+wrap on its own; links to #glossary-terms or #do-something; and the colour of a component, as a link
+to #tint-N or as the label (tint-N) after a display.
+"""
+
+import html
+import re
+from collections.abc import Sequence
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from emstudio.explain.text.numbers import MINUS
+from emstudio.scenarios.scenario import Scenario
+
+TINT = "tint-"
+DO = "do-"
+TINT_LETTERS = "abcdefghij"
+"""Inside TeX a colour is named by a letter, as digits there are taken for numbers."""
+LONGEST_WORDS = 400
+LONGEST_UNBROKEN = 16
+LONGEST_IN_COLUMN = 8
+
+
+def markdown_parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+    dollarmath_plugin(parser, allow_digits=True, double_inline=True)
+    return parser
+
+
+def display_lines(display: str) -> list[str]:
+    """A leading + joins its line to the one before, and is no sign."""
+    lines = filter(None, (line.strip() for line in display.splitlines()))
+    return [rf"+ \; {line[1:]}" if line[0] == "+" else line for line in lines]
+
+
+def formulas_in(markdown: str) -> list[str]:
+    """Each piece of TeX that is typeset on its own."""
+    blocks = markdown_parser().parse(markdown)
+    tokens = (token for block in blocks for token in block.children or [block])
+    return [
+        formula
+        for token in tokens
+        if token.type.startswith("math")
+        for formula in (
+            [token.content] if token.type == "math_inline" else display_lines(token.content)
+        )
+    ]
+
+
+def plain(text: str) -> str:
+    """Text that shows as it is, whatever it holds."""
+    text = " ".join(text.split())
+    if len(text) > LONGEST_WORDS:
+        text = text[:LONGEST_WORDS] + "…"
+    return re.sub(r"[!-/:-@\[-`{-~]", lambda mark: f"&#{ord(mark[0])};", text)
+
+
+def unmarked(markdown: str) -> str:
+    """The way back from `plain`."""
+    return html.unescape(markdown)
+
+
+def tinted(text: str, component: int) -> str:
+    return f"[{text}](#{TINT}{component})"
+
+
+def name(scenario: Scenario, component: int) -> str:
+    text = plain(scenario.names[component])
+    return tinted(text.replace(" ", "&nbsp;") if len(text) <= LONGEST_UNBROKEN else text, component)
+
+
+def column_name(scenario: Scenario, component: int) -> str:
+    """For the head of a narrow column."""
+    if max(map(len, scenario.names)) <= LONGEST_IN_COLUMN:
+        return name(scenario, component)
+    return tinted(subscripts(scenario)[component], component)
+
+
+def term(text: str, entry: str = "") -> str:
+    """A link to the glossary."""
+    return f"[{text}](#{entry or text.replace(' ', '-').lower()})"
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    rule = [":--", *["--:"] * (len(rows[0]) - 1)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:]))
+
+
+def equation(*sides: str, component: int | None = None) -> str:
+    """Sides that are all equal. A side may itself hold several lines."""
+    label = "" if component is None else f" ({TINT}{component})"
+    return "$$\n" + "\n= ".join(sides) + f"\n$${label}"
+
+
+def tex(number: str) -> str:
+    """A formatted number, for use in a formula."""
+    digits, _, power = number.partition("e")
+    digits = digits.replace(MINUS, rf"\text{{{MINUS}}}").replace("∞", r"\infty")  # a sign, unspaced
+    if not power:
+        return digits
+    power = tex(power.replace("E", "e")) if "E" in power else power.replace(MINUS, "-")
+    return rf"{digits} \times 10^{{{power}}}"
+
+
+def tinted_tex(formula: str, component: int) -> str:
+    return rf"{{\color{{tint{TINT_LETTERS[component]}}} {formula}}}"
+
+
+def fraction(above: str, below: str) -> str:
+    return rf"\frac{{{above}}}{{{below}}}"
+
+
+def subscripts(scenario: Scenario) -> list[str]:
+    """A for Alice or for Coin A, where such initials tell all apart; otherwise numbers."""
+    initials = [(name.split() or ["?"])[-1][0].upper() for name in scenario.names]
+    usable = len(set(initials)) == scenario.k and all("A" <= it <= "Z" for it in initials)
+    return initials if usable else [str(j + 1) for j in range(scenario.k)]

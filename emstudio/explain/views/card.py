@@ -1,0 +1,214 @@
+"""What the explanation card says at each position, and about whatever is pointed at."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emstudio.engine.state import Status
+from emstudio.explain.core import notes
+from emstudio.explain.core.parameter_table import is_pinned, slot_title
+from emstudio.explain.core.slices import free_slots
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, name, plain, term, tex
+from emstudio.models.parameters import Slot
+from emstudio.models.protocol import Labelling
+from emstudio.scenarios.scenario import UNLABELLED, Scenario
+
+ENDINGS = {
+    Status.CONVERGED: "Converged",
+    Status.STATIONARY: "Stationary, but perhaps no peak",
+    Status.ITERATION_LIMIT: "Stopped at the limit",
+    Status.DEGENERATE: "A degenerate fit",
+}
+
+
+@dataclass(frozen=True)
+class Focus:
+    """What the user is pointing at."""
+
+    row: int | None = None
+    slot: Slot | None = None
+    is_asked_about: bool = False
+    """It is marked, but its working would give an answer away."""
+
+
+NO_FOCUS = Focus()
+
+
+class Aside(str):
+    """A block that is left out when the card must be read from the back row."""
+
+
+class Prompt(Aside):
+    """A block about what to press, which is left out of figures too."""
+
+
+@dataclass(frozen=True)
+class Card:
+    kicker: str
+    title: str
+    blocks: list[str]
+    """In Markdown; see `markup`. The other fields are plain text."""
+    warnings: list[str]
+
+
+def card_for(
+    snapshot: Snapshot,
+    focus: Focus,
+    with_truth: bool = False,
+    brief: bool = False,
+    prompts: bool = True,
+) -> Card:
+    focus = NO_FOCUS if focus.is_asked_about else focus
+    if focus.row is not None:
+        blocks = _observation(snapshot, focus.row, with_truth, brief)
+    elif focus.slot is not None:
+        blocks = _parameter(snapshot, focus.slot)
+    elif snapshot.position == 0:
+        blocks = _start(snapshot)
+    elif snapshot.after_e_step:
+        blocks = story_of(snapshot.scenario).e_step(snapshot, brief)
+    else:
+        blocks = _m_step(snapshot, brief)
+    left_out = Aside if brief else () if prompts else Prompt
+    kept = [block for block in blocks if block and not isinstance(block, left_out)]
+    return replace(heading_for(snapshot), blocks=kept)
+
+
+def heading_for(snapshot: Snapshot) -> Card:
+    """A card without its blocks."""
+    scenario = snapshot.scenario
+    if snapshot.position == 0:
+        warnings = notes.data_notes(scenario) + notes.trap_notes(scenario)
+        return Card("Start", "A first guess", [], warnings)
+    if snapshot.after_m_step:
+        return _m_step_heading(snapshot)
+    title = f"E-step: {story_of(scenario).deeds(scenario)[0]}"
+    return Card(f"Iteration {snapshot.iteration:,}", title, [], [])
+
+
+def _start(snapshot: Snapshot) -> list[str]:
+    scenario, story = snapshot.scenario, story_of(snapshot.scenario)
+    origin, model, likelihood = story.start(snapshot)
+    return [
+        plain(scenario.summary),
+        Aside(origin),
+        model,
+        Aside(f"The {term('log-likelihood', 'likelihood')} says how well that explains the data:"),
+        equation(r"\ell", likelihood, tex(numbers.likelihood(snapshot.state.log_likelihood))),
+        Aside(_fixed(scenario)),
+        Prompt(f"Press **E-step**, or →, to {plain(story.deeds(scenario)[0])}."),
+    ]
+
+
+def _m_step_heading(snapshot: Snapshot) -> Card:
+    scenario, state = snapshot.scenario, snapshot.state
+    warnings = [notes.finding_note(scenario, finding) for finding in state.findings]
+    kicker = f"Iteration {snapshot.iteration:,}"
+    if snapshot.has_ended:
+        title = ENDINGS[state.status]
+        if notes.is_stuck(state):
+            title = "Stuck"
+        if not free_slots(scenario.model):
+            title = "Nothing to fit"
+        return Card(f"{kicker}, after the M-step", title, [], warnings + notes.trap_notes(scenario))
+    return Card(kicker, f"M-step: {story_of(scenario).deeds(scenario)[1]}", [], warnings)
+
+
+def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
+    scenario = snapshot.scenario
+    if not free_slots(scenario.model):
+        return ["No parameter is free to move, so there is nothing to refit.", _gain(snapshot)]
+    words, formulas, has_more = story_of(scenario).m_step(snapshot)
+    ending = _ending(snapshot) if snapshot.has_ended else ""
+    if brief:
+        return [ending] if ending else [*formulas, _gain(snapshot)]
+    return [
+        f"{ending} {words}".strip(),
+        *formulas,
+        f"{_gain(snapshot)} {_fixed(scenario)}",
+        Prompt("Click a value in the table for its update." * bool(has_more)),
+    ]
+
+
+def _ending(snapshot: Snapshot) -> str:
+    scenario, state = snapshot.scenario, snapshot.state
+    text = plain(notes.ending(scenario, state))
+    if state.status is Status.STATIONARY:
+        return f"{text} [Nudge them apart](#{markup.DO}nudge)."
+    if state.status is Status.DEGENERATE and not scenario.guard:
+        return f"{text} [Run it again with the guard on](#{markup.DO}guard)."
+    if state.status is not Status.CONVERGED or notes.is_stuck(state):
+        return text
+    text = text.replace("converged", term("converged", "convergence"), 1)
+    if scenario.rule.on == "parameters":
+        return f"{text} Small steps do not prove that a peak is near."
+    if scenario.hard:
+        return f"{text} Hard assignment need not end on a peak of the likelihood."
+    slots = free_slots(scenario.model)
+    if all(key == "weight" for key, _ in slots):  # ℓ is concave in the weights
+        return f"{text} With only the weights free, no other peak is higher."
+    if scenario.k > 1 and len(slots) > 1 and isinstance(scenario.model, Labelling):
+        return f"{text} Another start might find a {term('higher peak', 'local-optimum')}."
+    return text
+
+
+def _gain(snapshot: Snapshot) -> str:
+    state, before = snapshot.state, snapshot.before
+    likelihood = _moved(snapshot, before.log_likelihood, state.log_likelihood)
+    text = f"The {term('log-likelihood', 'likelihood')} {likelihood}."
+    if snapshot.scenario.hard and state.lower_bound is not None:
+        bound = _moved(snapshot, before.objective, state.lower_bound)
+        return f"The {term('complete-data log-likelihood', 'hard-assignment')} {bound}. {text}"
+    return text
+
+
+def _moved(snapshot: Snapshot, old: float, new: float) -> str:
+    if abs(new - old) <= 1e-12 * max(abs(new), snapshot.scenario.model.n):
+        return f"stays at {numbers.likelihood(new)}"
+    way, size = "rose" if new > old else "**fell**", numbers.significant(abs(new - old), 3)
+    return f"{way} by {size}, to {numbers.likelihood(new)}"
+
+
+def _fixed(scenario: Scenario) -> str:
+    parts = []
+    for spec in scenario.model.specs:
+        key, free = spec.name, scenario.model.free[spec.name]
+        owners = numbers.listed([name(scenario, j) for j in np.flatnonzero(~free).tolist()])
+        if owners and spec.is_single:
+            parts.append(f"the {key}")
+        elif owners:
+            parts.append(f"the {key} of {owners}" if free.any() else f"every {key}")
+    return f"Fixed: {'; '.join(parts)}." if parts else ""
+
+
+def _observation(snapshot: Snapshot, row: int, with_truth: bool, brief: bool) -> list[str]:
+    story, labels = story_of(snapshot.scenario), snapshot.scenario.data.labels
+    heading = f"**{plain(numbers.capitalised(story.describe(snapshot, row)))}**"
+    if with_truth and labels and labels.codes[row] != UNLABELLED:
+        heading += f", truly {plain(labels.names[labels.codes[row]])}"
+    when = ""
+    if snapshot.position == 0:
+        when = " This is what the first E-step will do."
+    elif snapshot.after_m_step:
+        when = " These are the E-step’s numbers, from before the parameters moved."
+    words, formulas = story.observation(snapshot, row, brief)
+    return [heading, Aside(words and words + when), *formulas]
+
+
+def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
+    scenario, iteration = snapshot.scenario, snapshot.state.iteration
+    story = story_of(scenario)
+    update = story.update(snapshot, slot)
+    blocks = [f"**The {plain(slot_title(scenario, slot))}**", update.words, *update.formulas]
+    if not update.key:
+        return [*blocks, Prompt("Click its pin to free it." * is_pinned(scenario, slot))]
+    source = (
+        f"The numbers are those of M-step {iteration:,}."
+        if iteration
+        else "Its value is still the first guess."
+    )
+    page = "pattern" if slot[0] == "weight" else story.help_page(scenario)
+    return [*blocks, Aside(f"{update.key} {source}"), Prompt(f"[Why this formula?](#{page})")]

@@ -1,0 +1,228 @@
+"""What each experiment found, in a sentence or two of plain text."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from emstudio.engine.state import Status
+from emstudio.experiments import choose_k, more_data, speed
+from emstudio.experiments.choose_k import Candidate
+from emstudio.experiments.filmstrip import Frame
+from emstudio.experiments.many_starts import Group, grouped
+from emstudio.experiments.more_data import Estimate
+from emstudio.experiments.outcome import Ending, Outcome, best_of
+from emstudio.explain.core import notes
+from emstudio.explain.core.parameter_table import slot_title
+from emstudio.explain.text import numbers
+from emstudio.models.parameters import Array, Slot, value_at
+from emstudio.models.protocol import Trouble
+from emstudio.scenarios.scenario import Noun, Scenario
+
+FIT, START = Noun("fit", "fits"), Noun("start", "starts")
+ITERATION, PEAK = Noun("iteration", "iterations"), Noun("peak", "different peaks")
+FEWEST_FOR_A_SPREAD = 5
+NEAR_TIE = 2
+"""BICs this close give no reason to prefer one K."""
+MISHAPS = {
+    Ending.EMPTIED: "ended with a component emptied",
+    Ending.STATIONARY: "stopped with components that coincide",
+    Ending.CAPPED: "did not finish",
+    Ending.COLLAPSED: "collapsed, and cannot win",
+}
+
+
+def score(scenario: Scenario, outcome: Outcome) -> str:
+    name = "complete-data" if scenario.hard else "ℓ ="
+    return f"{name} {numbers.fixed(outcome.end.objective, 2)}"
+
+
+def group_title(scenario: Scenario, group: Group) -> str:
+    return score(scenario, group.best) if group.ending is Ending.PEAK else group.ending.capitalize()
+
+
+def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
+    groups, best = grouped(outcomes), best_of(outcomes)
+    tried = START.counted(len(outcomes))
+    if best.is_degenerate:
+        return f"Every fit from {tried} collapsed, so there is no best. Try fewer components."
+    peaks = [group for group in groups if group.ending is Ending.PEAK]
+    winners = next(group for group in groups if best in group.outcomes)
+    if len(groups) == 1 and peaks:
+        return f"Of {tried}, all reached the same height, {score(scenario, best)}."
+    parts = [f"{tried} reached {PEAK.counted(len(peaks)) if peaks else 'no peak'}."]
+    if winners in peaks:
+        parts.append(f"The best, {score(scenario, best)}, was found by {len(winners.outcomes)}.")
+    else:
+        parts.append(f"The highest run, {score(scenario, best)}, {MISHAPS[best.ending]}.")
+    first = outcomes[0]
+    if first not in winners.outcomes and first.ending is Ending.PEAK:
+        lower = numbers.significant(best.end.objective - first.end.objective, 3)
+        parts.append(f"The first start ends {lower} lower.")
+    endings = Counter(outcome.ending for outcome in outcomes)
+    return " ".join(parts + [f"{endings[it]} {MISHAPS[it]}." for it in MISHAPS if endings[it]])
+
+
+def candidate_mark(candidate: Candidate) -> str:
+    if candidate.outcome is None:
+        return "skipped"
+    return "" if candidate.outcome.ending is Ending.PEAK else candidate.outcome.ending.value
+
+
+def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
+    by_bic, by_aic = (choose_k.chosen(candidates, criterion) for criterion in ("bic", "aic"))
+    if not (by_bic and by_bic.outcome and by_aic):
+        return candidates[0].refusal
+    if by_bic.outcome.is_degenerate:
+        return "Every fit collapsed, so no K can be chosen."
+    text = f"Among the best fits found, BIC is lowest at {by_bic.title}"
+    runner_up = choose_k.chosen([it for it in candidates if it is not by_bic])
+    if runner_up and runner_up.outcome and not runner_up.outcome.is_degenerate:
+        lead = runner_up.outcome.bic - by_bic.outcome.bic
+        text += f", {lead:.1f} below {runner_up.title}" + ": a near tie" * (lead < NEAR_TIE)
+    parts = [f"{text}.", "AIC agrees." if by_aic is by_bic else f"AIC prefers {by_aic.title}."]
+    if candidates[0].k < by_bic.k == candidates[-1].k:
+        parts.append("That is the largest tried, so a larger K may be better still.")
+    return " ".join(parts + k_notes(scenario, candidates))
+
+
+def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
+    def marked(mark: str) -> str:
+        return numbers.listed(
+            [it.title.removeprefix("K = ") for it in candidates if candidate_mark(it) == mark]
+        )
+
+    remarks = {
+        "capped": "Cut short, so the scores could still fall",
+        "collapsed": "Collapsed from every start, and cannot win",
+        "emptied": "Left with an empty component",
+        "skipped": "Skipped",
+    }
+    parts = [f"{remark}: K = {marked(mark)}." for mark, remark in remarks.items() if marked(mark)]
+    parts += [it.refusal for it in candidates if it.refusal][:1]
+    fitted = {it.k: it.outcome for it in candidates if it.outcome}
+    pins = {k: pinned for k, it in fitted.items() if (pinned := it.scenario().pins)}
+    if 0 < len(pins) < len(fitted):
+        parts.append(f"The pins hold for K = {numbers.listed(list(map(str, pins)))} only.")
+    elif len(pins) > 1 and any(name != "weight" for pinned in pins.values() for name, _ in pinned):
+        parts.append("Each K is fixed at its own start's values, so the scores may not compare.")
+    return parts
+
+
+def quartiles(values: Array) -> Array:
+    """The ends of a box plot's whiskers and box, and its middle: 5, 25, 50, 75 and 95%."""
+    return np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
+
+
+def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], slot: Slot) -> str:
+    boxes = {
+        size: quartiles(np.array([values[0] for _, values in found]))[1:4].tolist()
+        for size, found in more_data.by_size(estimates, [slot]).items()
+        if len(found) >= FEWEST_FOR_A_SPREAD
+    }
+    parts = ["There are too few fits, or sizes, to compare their spread."]
+    if len(boxes) > 1:
+        parts = [_narrowing(scenario, slot, boxes)]
+        (low, middle, high), true = boxes[max(boxes)], value_at(estimates[0].truth, slot)
+        if abs(middle - true) > max(high - low, 1e-9 * abs(true)):
+            found, wanted = numbers.significant(middle), numbers.significant(true)
+            parts.append(f"But it settles around {found}, and not at the true {wanted}.")
+    if left_out := sum(estimate.matched is None for estimate in estimates):
+        parts.append(f"Left out: {FIT.counted(left_out)} that collapsed or could not be made.")
+    endings = Counter(it.outcome.ending for it in estimates if it.outcome and it.matched)
+    mishaps = [f"{endings[it]} {MISHAPS[it]}" for it in MISHAPS if endings[it]]
+    return " ".join(parts + [f"Of the fits, {numbers.listed(mishaps)}."] * bool(mishaps))
+
+
+def _narrowing(scenario: Scenario, slot: Slot, boxes: dict[int, list[float]]) -> str:
+    small, large = min(boxes), max(boxes)
+    first, last = (boxes[size][2] - boxes[size][0] for size in (small, large))
+    text = (
+        f"From {small:,} to {scenario.words.observation.counted(large)}, the box for the "
+        f"{slot_title(scenario, slot)} goes from {numbers.significant(first, 2)} "
+        f"to {numbers.significant(last, 2)} tall"
+    )
+    if min(first, last) <= 1e-9 * abs(boxes[large][1]):
+        return f"{text}: most fits of one size give the same value."
+    change = (
+        f"{first / last:.1f} times narrower" if first >= last else f"{last / first:.1f} times wider"
+    )
+    return (
+        f"{text}: {change}, where the 1/√n rule for large samples gives "
+        f"{np.sqrt(large / small):.1f}."
+    )
+
+
+def of_filmstrip(scenario: Scenario, frames: Sequence[Frame]) -> str:
+    states, last = frames[0].history.states, frames[-1]
+    start, end = states[0].objective, states[last.iteration].objective
+    subject = f"The {notes.climbed(scenario)}"
+    if end - start <= 1e-12 * abs(start):
+        return f"{subject} stays at {numbers.likelihood(end)}."
+    text = (
+        f"{subject} gains {numbers.significant(end - start, 3)} in "
+        f"{ITERATION.counted(last.iteration)}"
+    )
+    shares = []
+    for frame in (it for it in frames[:-1] if it.iteration):
+        share = (states[frame.iteration].objective - start) / (end - start)
+        amount = "all" if share >= 1 - 1e-12 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+        shares.append(f"{amount} by iteration {frame.iteration:,}")
+        if share > 0.999:
+            break
+    text += f": {numbers.listed(shares[:3])}." if shares else "."
+    return f"{text} {notes.ending(scenario, states[last.iteration])}".strip()
+
+
+def median_iterations(results: Sequence[speed.Overlap]) -> dict[float, float]:
+    found: dict[float, list[int]] = {}
+    for result in results:
+        if not result.outcome.is_degenerate:
+            found.setdefault(result.separation, []).append(result.outcome.end.iteration)
+    return {apart: float(np.median(counts)) for apart, counts in sorted(found.items())}
+
+
+def rate_text(rate: float) -> str:
+    return numbers.fixed(rate, max(3, 1 - numbers.magnitude(1 - rate)))
+
+
+def of_speed(
+    scenario: Scenario, approach: speed.Approach, overlaps: Sequence[speed.Overlap]
+) -> str:
+    if approach.end.status is Status.DEGENERATE:
+        return "This run collapses, so it has no peak to approach. Try another start."
+    if approach.end.status is Status.STATIONARY:
+        return "This run stops with components that coincide, which may be no peak. Nudge them."
+    if approach.end.has(Trouble.EMPTY):
+        text = "This run empties a component, so where it stops need not be a peak."
+    elif approach.end.status is Status.ITERATION_LIMIT:
+        text = (
+            f"After {ITERATION.counted(approach.end.iteration)} the run still moves, so "
+            "the peak is not known."
+        )
+    elif approach.rate is None:
+        text = (
+            f"This run gets there in {ITERATION.counted(len(approach.distances))}, with "
+            "no steady rate to measure."
+        )
+    else:
+        rate = rate_text(approach.rate)
+        per_digit = numbers.significant(-1 / np.log10(approach.rate), 2)
+        text = (
+            f"Near the end, each iteration leaves {rate} of the distance: {per_digit} "
+            "iterations for each further digit."
+        )
+    medians = median_iterations(overlaps)
+    if len(medians) < 2:
+        return text
+
+    def needed(apart: float) -> str:
+        return (
+            f"{medians[apart]:,.0f}{' or more' * (medians[apart] >= speed.CAP)} at "
+            f"{apart:.1f} sd apart"
+        )
+
+    return (
+        f"{text} Simulated samples typically need {needed(max(medians))}, and "
+        f"{needed(min(medians))}."
+    )

@@ -1,0 +1,127 @@
+"""The run so far, as lines against the iteration. Nothing here looks past the snapshot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from emstudio.engine.state import State
+from emstudio.experiments.outcome import Outcome
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text.scale import Scale, around
+from emstudio.models.parameters import Array, Domain, Slot, value_at
+from emstudio.models.protocol import spec_of
+
+MOST_POINTS = 300
+
+
+@dataclass(frozen=True)
+class Trace:
+    x: Array
+    y: Array
+
+
+def iteration_limit(iteration: int) -> int:
+    """Where the axis ends while `iteration` is shown: 8, 25, 100, 250, 1000 and so on."""
+    limits = (lead * 10**power for power in count() for lead in (25, 100))
+    return 8 if iteration < 8 else next(limit for limit in limits if limit > iteration)
+
+
+def iteration_scale(snapshot: Snapshot) -> Scale:
+    return Scale(0, iteration_limit(snapshot.position // 2), whole=True).padded(0.04, 0.04)
+
+
+def likelihood_trace(snapshot: Snapshot) -> Trace:
+    states = _states(snapshot)
+    return Trace(_iterations(states), np.array([state.log_likelihood for state in states]))
+
+
+def bound_trace(snapshot: Snapshot) -> Trace:
+    """F after each half-step: E-steps stand halfway between iterations."""
+    points: list[tuple[float, float]] = []
+    for state in _states(snapshot):
+        if state.lower_bound is not None:
+            points.append((state.iteration, state.lower_bound))
+        if 2 * state.iteration < snapshot.position:
+            points.append((state.iteration + 0.5, state.objective))
+    return Trace(*np.reshape(points, (-1, 2)).T)
+
+
+def ghost_of(snapshot: Snapshot) -> Snapshot | None:
+    """The run before the last edit, as far as this run's axis reaches."""
+    if not snapshot.earlier:
+        return None
+    last = snapshot.earlier[-1]
+    return replace(last, position=min(last.position, 2 * iteration_limit(snapshot.position // 2)))
+
+
+def likelihood_scale(trace: Trace, bound: Trace, ghost: Trace | None) -> Scale:
+    both = np.concatenate([trace.y, bound.y, ghost.y if ghost else []])
+    if ghost and np.ptp(ghost.y) > 0.01:  # frame the ghost, so that a drag seldom moves the axis
+        scale = around(ghost.y.min(), ghost.y.max(), 0).padded(0, 0.2)
+        return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
+    start = float(trace.y[0])
+    first = around(start, start, 1)
+    scale = Scale(start, start + first.span)
+    if len(trace.y) > 1 and (gain := float(trace.y[1]) - start) > first.span / 100:
+        scale = Scale(start, start + 1.5 * gain)
+    return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
+
+
+def parameter_trace(snapshot: Snapshot, slots: Sequence[Slot]) -> Trace:
+    """`y` has shape (slots, points)."""
+    states = _states(snapshot)
+    values = [[value_at(state.parameters, slot) for state in states] for slot in slots]
+    return Trace(_iterations(states), np.array(values))
+
+
+def parameter_scale(snapshot: Snapshot, slots: Sequence[Slot], trace: Trace, also: Array) -> Scale:
+    """`also` holds other values that must be in sight."""
+    model = snapshot.scenario.model
+    domain = spec_of(model, slots[0][0]).domain_at(slots[0][1])
+    if domain in (Domain.PROBABILITY, Domain.SIMPLEX):
+        return Scale(0, 1).padded(0.06, 0.06)
+    start, units = trace.y[:, 0], model.units(snapshot.scenario.start)
+    unit = max(value_at(units, slot) for slot in slots)
+    scale = around(start.min(), start.max(), unit).padded(0.2, 0.2)
+    everything = np.append(trace.y, also)
+    scale = scale.grown_to_hold(everything.min(), everything.max())
+    return Scale(max(scale.low, domain.limits[0]), scale.high).padded(0.05, 0.05)
+
+
+def on_log_scale(iterations: Array) -> Array:
+    return np.log10(1 + iterations)
+
+
+def log_iteration_scale(longest: int) -> Scale:
+    limit = iteration_limit(longest)
+    marked = [it for it in (0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000) if it <= limit]
+    marks = tuple((float(np.log10(1 + it)), f"{it:,}") for it in marked)
+    return Scale(0, float(np.log10(1 + limit)), marks=marks).padded(0.02, 0.1)
+
+
+def filled_in(x: Array, y: Array) -> tuple[Array, Array]:
+    """Points all along a trace, so that a click between two iterations finds it."""
+    along = np.linspace(x[0], x[-1], 100)
+    return along, np.interp(along, x, y)
+
+
+def scale_for_starts(outcomes: Sequence[Outcome]) -> Scale:
+    """Framed on where the runs end: the starts can be far below, and a collapse far above."""
+    sound = [it for it in outcomes if not it.is_degenerate] or outcomes
+    ends = np.array([it.end.objective for it in sound])
+    early = np.quantile([it.trace[1, min(1, it.end.iteration)] for it in sound], 0.2)
+    return around(min(early, ends.min()), ends.max(), 0.1).padded(0.15, 0.2)
+
+
+def _states(snapshot: Snapshot) -> list[State]:
+    """A long run is thinned, but for its first iterations, where most happens."""
+    last = snapshot.position // 2
+    early = range(min(last, MOST_POINTS // 3))
+    later = range(len(early), last, 1 + last // MOST_POINTS)
+    return [snapshot.history.states[at] for at in (*early, *later, last)]
+
+
+def _iterations(states: list[State]) -> Array:
+    return np.array([state.iteration for state in states], dtype=float)

@@ -1,0 +1,98 @@
+"""One iteration as a table to follow by hand. Rows are computed only when they are read."""
+
+import csv
+import io
+
+import numpy as np
+
+from emstudio.data.writing import as_spreadsheet_text
+from emstudio.explain.core.parameter_table import is_pinned
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.text import numbers
+from emstudio.models.parameters import Array, Progress, Slot, value_at
+
+PAGE_ROWS = 64
+EXPORT_ROWS = 2048
+SHORT_NAMES = {"covariance": "C", "transition": "chance"}
+SPREADSHEET_ROWS = 1_048_576 - 3
+"""What a spreadsheet holds, beside the heading, the totals and the new parameters."""
+
+
+class Worksheet:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot, self.scenario = snapshot, snapshot.scenario
+        self.rows = len(self.scenario.data.sample)
+        self._story = story_of(self.scenario)
+        data, calculation = self._story.columns(snapshot)
+        self.columns, self.data_columns = data + calculation, len(data)
+        self._pages: dict[int, list[Array | None]] = {}
+
+    def note(self) -> str:
+        snapshot = self.snapshot
+        if snapshot.position == 0:
+            return "The first E-step will fill it in"
+        left = "" if snapshot.after_m_step else "; the M-step will finish it"
+        return f"Iteration {snapshot.iteration:,}{left}"
+
+    def cell(self, row: int, column: int) -> str:
+        page, line = divmod(row, PAGE_ROWS)
+        if page not in self._pages:
+            if len(self._pages) > 8:
+                self._pages.clear()
+            self._pages[page] = self._values(page * PAGE_ROWS, PAGE_ROWS)
+        values = self._pages[page][column]
+        return "" if values is None else self.columns[column].text(float(values[line]))
+
+    def total(self, column: int) -> str:
+        total = self.columns[column].total
+        return "" if total is None else self.columns[column].total_text(total)
+
+    def new_parameter(self, column: int) -> str:
+        slot = self.columns[column].gives
+        if slot is None or not self.snapshot.after_m_step:
+            return ""
+        value = numbers.at_slot(self.scenario, self.snapshot.state.parameters, slot)
+        name = "fixed" if is_pinned(self.scenario, slot) else SHORT_NAMES.get(slot[0], slot[0])
+        return f"{name}\n{value}"
+
+    def as_text(self, progress: Progress) -> str:
+        """Tab-separated, with numbers as a spreadsheet reads them."""
+        out = io.StringIO()
+        writer = csv.writer(out, delimiter="\t", lineterminator="\n")
+        names = self.scenario.names
+        headings = (
+            it.group if it.component is None else f"{it.group}: {names[it.component]}"
+            for it in self.columns
+        )
+        writer.writerow(map(as_spreadsheet_text, ["Row", *headings]))
+        rows = min(self.rows, SPREADSHEET_ROWS)
+        for first in range(0, rows, EXPORT_ROWS):
+            progress(first / rows)
+            count = min(EXPORT_ROWS, rows - first)
+            cells = [np.arange(first + 1.0, first + count + 1)]
+            line = "%d"
+            for column, values in zip(self.columns, self._values(first, count), strict=True):
+                line += "\t" if values is None else "\t%s" if column.is_words else "\t%.15g"
+                if values is not None and column.is_words:
+                    cells.append(np.array([column.text(it) for it in values]))
+                elif values is not None:
+                    cells.append(np.exp(values) if column.is_log else values)
+            out.writelines(
+                (line % row).replace("\tnan", "\t") + "\n"
+                for row in zip(*(it.tolist() for it in cells), strict=True)
+            )
+        writer.writerow(["Total", *(it.total for it in self.columns)])
+        if self.snapshot.after_m_step:
+            writer.writerow(
+                ["New parameter", *(it.gives and self._new(it.gives) for it in self.columns)]
+            )
+        return out.getvalue()
+
+    def _new(self, slot: Slot) -> float:
+        return value_at(self.snapshot.state.parameters, slot)
+
+    def _values(self, first: int, count: int) -> list[Array | None]:
+        rows = slice(first, first + count)
+        sample, working = self.scenario.data.sample[rows], self._story.working(self.snapshot, rows)
+        return [it.values(sample, working) if it.values else None for it in self.columns]
