@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 import emstudio
 from emstudio.scenarios.sources import built_in
-from emstudio.ui.panels.data_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
 
 REPEATS, PAUSE_MS = 20, 120
 

@@ -19,9 +19,9 @@ from emstudio.scenarios.lesson import EXPERIMENTS, FURTHEST_POSITION, VIEWS
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.sources import locate
 from emstudio.scenarios.storage import SUFFIX, save_scenario
-from emstudio.ui import subjects
+from emstudio.ui.state import panel_names
 
-FIGURES = (*subjects.STILLS, ".gif")
+FIGURES = (*panel_names.STILLS, ".gif")
 FIGURE_OPTIONS = ("panel", "size", "through", "experiment", "show_truth")
 UNASKED_HALF_STEPS = 40
 """Where a GIF ends, if the run does not end sooner and nothing else is said."""
@@ -58,11 +58,15 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("source", metavar="SOURCE", help=SOURCE_HELP)
     add("-o", "--output", type=Path, required=True, metavar="FILE")
-    add("--view", choices=[subjects.WINDOW, *VIEWS], help="to draw, or for a saved file to open on")
+    add(
+        "--view",
+        choices=[panel_names.WINDOW, *VIEWS],
+        help="to draw, or for a saved file to open on",
+    )
     add("--position", type=int, metavar="N", help="2t is just after M-step t")
     add = parser.add_argument_group("figures").add_argument
     add("--through", type=int, metavar="N", help="a frame or a slide for each half-step up to N")
-    add("--panel", choices=subjects.PANELS, help="draw this one alone")
+    add("--panel", choices=panel_names.PANELS, help="draw this one alone")
     add("--size", type=_size, metavar="WxH", help="in pixels (1920x1080; 1280x720 for a GIF)")
     add("--experiment", choices=EXPERIMENTS, help="to run and draw")
     add("--show-truth", action="store_true", default=None, help="mark the true labels and values")
@@ -77,13 +81,13 @@ def _check(asked: argparse.Namespace, suffix: str) -> None:
     for key in FIGURE_OPTIONS:
         if getattr(asked, key) is not None and suffix not in FIGURES:
             raise InputError(f"--{key.replace('_', '-')} is for figures: {', '.join(FIGURES)}.")
-    if asked.through is not None and suffix not in subjects.RANGES:
+    if asked.through is not None and suffix not in panel_names.RANGES:
         raise InputError("--through makes several frames or pages, so it needs a .gif or a .pdf.")
     for what, value in (("The position", asked.position), ("--through", asked.through)):
         if value is not None:
             require_whole(what, value, 0, FURTHEST_POSITION)
-    needed = {subjects.VIEW_OF.get(asked.panel), asked.experiment and "experiments"}
-    if len({*needed, asked.view} - {None, subjects.WINDOW}) > 1:
+    needed = {panel_names.VIEW_OF.get(asked.panel), asked.experiment and "experiments"}
+    if len({*needed, asked.view} - {None, panel_names.WINDOW}) > 1:
         raise InputError("--view, --panel and --experiment ask for different views.")
 
 
@@ -122,9 +126,10 @@ def _draw(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
     export_figure(
         run,
         asked.output,
-        asked.panel or (subjects.WINDOW if asked.view == subjects.WINDOW else subjects.VIEW),
+        asked.panel
+        or (panel_names.WINDOW if asked.view == panel_names.WINDOW else panel_names.VIEW),
         view if view in VIEWS else scenario.view,
-        asked.size or (subjects.GIF_SIZE if is_gif else subjects.USUAL_SIZE),
+        asked.size or (panel_names.GIF_SIZE if is_gif else panel_names.USUAL_SIZE),
         range(first, 1 + (first if last is None else last)),
         is_gif or last is not None,
         asked.experiment,
@@ -136,7 +141,7 @@ def _draw(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
 def _size(text: str) -> tuple[int, int]:
     found = re.fullmatch(r"(\d{1,9})[x×X](\d{1,9})", text.strip())
     size = (int(found[1]), int(found[2])) if found else (0, 0)
-    least, most = subjects.SMALLEST, subjects.LARGEST
+    least, most = panel_names.SMALLEST, panel_names.LARGEST
     if not all(low <= it <= high for it, low, high in zip(size, least, most, strict=True)):
         span = " to ".join(f"{wide}x{tall}" for wide, tall in (least, most))
         raise argparse.ArgumentTypeError(f"give a width and a height from {span}, not {text!r}")

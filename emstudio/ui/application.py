@@ -26,11 +26,11 @@ from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.scenarios.sources import OPENING_SCENARIO, Source, load, locate
 from emstudio.scenarios.storage import SUFFIX
-from emstudio.ui import places
 from emstudio.ui.failures import Failures
-from emstudio.ui.session import run_for
+from emstudio.ui.kit.worker import Job, Worker
+from emstudio.ui.state import user_files
+from emstudio.ui.state.session import run_for
 from emstudio.ui.window import Window
-from emstudio.ui.worker import Job, Worker
 
 USUAL_SIZE = QSize(1366, 768)
 WARM_UP_MS = 1500
@@ -50,7 +50,7 @@ def show_window(source: Source | ScenarioRun | None, animate: bool, as_app: bool
     if isinstance(source, str | PathLike) and Path(source).suffix.lower() == SUFFIX:
         window._document.adopt(Path(source), exists_elsewhere=True)
     _open_windows[:] = [*filter(_is_open, _open_windows), window]
-    if not (as_app and window._take_up_settings(places.settings())):
+    if not (as_app and window._take_up_settings(user_files.settings())):
         _give_usual_size(window)
     window.show()
     return window

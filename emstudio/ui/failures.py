@@ -15,8 +15,8 @@ from PySide6.QtCore import QObject, Qt, Signal, qVersion
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
-from emstudio.ui import places
-from emstudio.ui.widgets import column, label, named
+from emstudio.ui.kit.widgets import column, label, named
+from emstudio.ui.state import user_files
 
 LOG, MOST_LOG_BYTES = "errors.log", 10**6
 
@@ -57,7 +57,7 @@ class Failures(QObject):
         self._window = window
         self._dialog: FailureDialog | None = None
         self._seen: set[object] = set()
-        self._log = _open_log(places.folder() / LOG)
+        self._log = _open_log(user_files.folder() / LOG)
         # Queued, since an error may come from another thread, or from the midst of a paint.
         self._reported.connect(self._show, Qt.ConnectionType.QueuedConnection)
 

@@ -11,12 +11,13 @@ from emstudio.data.files import replacing
 from emstudio.errors import InputError, require_choice
 from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import ScenarioRun
-from emstudio.ui import rendering, style
 from emstudio.ui.application import ensure_application
-from emstudio.ui.easel import Figure
-from emstudio.ui.look import Look
+from emstudio.ui.figures import job
+from emstudio.ui.figures.offscreen import Figure
+from emstudio.ui.kit import stylesheet
+from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.session import stage
+from emstudio.ui.state.session import stage
 
 
 def export_figure(
@@ -32,7 +33,7 @@ def export_figure(
 ) -> None:
     suffix = path.suffix.lower()
     figure = Figure(subject, view, suffix, QSize(*size), positions, is_range, experiment)
-    rendering.check(figure)
+    job.check(figure)
     run.seek(positions[-1])
     snapshot = stage(run).snapshot(positions[0])
     truth = snapshot.comparison if with_truth else None
@@ -47,8 +48,8 @@ def export_figure(
             "offscreen"  # elsewhere that has no fonts, and is not needed
         )
     ensure_application()
-    QApplication.setPalette(style.palette(look := Look()))
-    steps = rendering.rendered(figure, Scene(snapshot, snapshot.picture, look, truth=truth), None)
+    QApplication.setPalette(stylesheet.palette(look := Look()))
+    steps = job.rendered(figure, Scene(snapshot, snapshot.picture, look, truth=truth), None)
     with replacing(path) as file:
         try:
             while True:

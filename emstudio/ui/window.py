@@ -20,26 +20,26 @@ from emstudio.explain.views.help_pages import GLOSSARY
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
 from emstudio.scenarios.sources import built_in
-from emstudio.ui import style
-from emstudio.ui.actions import Actions
-from emstudio.ui.attention import Attention
-from emstudio.ui.commands import Commands
+from emstudio.ui.commands.commands import Commands
+from emstudio.ui.commands.document import Document
+from emstudio.ui.commands.export import FigureExport
+from emstudio.ui.commands.lesson_player import LessonPlayer
+from emstudio.ui.commands.opening import Opening, can_take
+from emstudio.ui.commands.presentation import Presentation
 from emstudio.ui.dialogs.help_window import SHORTCUTS, HelpWindow
-from emstudio.ui.document import Document
-from emstudio.ui.figures import Figures
-from emstudio.ui.guide import Guide
-from emstudio.ui.intents import Intents
-from emstudio.ui.look import Look
-from emstudio.ui.menus import Submenus, fill_menu_bar, fill_speed_menu, menus_of
-from emstudio.ui.opening import Opening, can_take
+from emstudio.ui.kit import stylesheet
+from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.player import Player
-from emstudio.ui.preferences import Preferences
-from emstudio.ui.presentation import Presentation
-from emstudio.ui.session import Session
-from emstudio.ui.shortcuts import shortcut_sheet
-from emstudio.ui.transition import DURATION_MS, Transition
-from emstudio.ui.workspace import Workspace
+from emstudio.ui.shell.menus import Submenus, fill_menu_bar, fill_speed_menu, menus_of
+from emstudio.ui.shell.shortcuts import shortcut_sheet
+from emstudio.ui.shell.workspace import Workspace
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.animation import DURATION_MS, Animation
+from emstudio.ui.state.intents import Intents
+from emstudio.ui.state.player import Player
+from emstudio.ui.state.preferences import Preferences
+from emstudio.ui.state.selection import Selection
+from emstudio.ui.state.session import Session
 
 FASTEST_ANIMATED_MS = 100
 IDLE_MS = 40
@@ -60,8 +60,8 @@ class Window(QMainWindow):
         self._idle = QTimer(self, singleShot=True, interval=IDLE_MS)
         self._session = session = Session(run, self)
         self._player = Player(session)
-        self._attention = Attention(session.snapshot, self)
-        self._transition = Transition(session.snapshot, self)
+        self._selection = Selection(session.snapshot, self)
+        self._animation = Animation(session.snapshot, self)
         self._actions = actions = Actions(self)
         self._preferences = Preferences(actions, self)
         submenus, intents = Submenus(self, actions), Intents(self)
@@ -71,13 +71,13 @@ class Window(QMainWindow):
         self._workspace = workspace = Workspace(actions, submenus, intents)
         self._document = Document(session, self, lambda: workspace.view)
         self._opening = Opening(session, self._document, self, lambda: self._look or Look())
-        self._figures = Figures(self, workspace, self._document, self._scene)
+        self._figures = FigureExport(self, workspace, self._document, self._scene)
         self._presentation = Presentation(
             self, actions, workspace, self._preferences, submenus.displays
         )
-        session.moved.connect(self._move)  # before the guide hears of it
-        self._guide = Guide(
-            session, actions, workspace, self._attention, self._document, self._opening
+        session.moved.connect(self._move)  # before the lesson player hears of it
+        self._lesson_player = LessonPlayer(
+            session, actions, workspace, self._selection, self._document, self._opening
         )
         self._commands = Commands(
             self,
@@ -85,14 +85,14 @@ class Window(QMainWindow):
             workspace,
             session,
             self._player,
-            self._attention,
+            self._selection,
             self._document,
             self._opening,
-            self._guide,
+            self._lesson_player,
             self._figures,
         )
         for number, listing in enumerate(built_in(), 1):
-            begin = partial(self._guide.begin, listing.name, 0)
+            begin = partial(self._lesson_player.begin, listing.name, 0)
             submenus.course.addAction(f"{number}. {listing.lesson}", begin)
         submenus.fills.aboutToShow.connect(self._commands.tick_what_fills)
         submenus.recent.aboutToShow.connect(
@@ -147,7 +147,7 @@ class Window(QMainWindow):
         self._document.discard_safety_copy()
         self._session.worker.cancel()
         self._workspace.experiments.worker.cancel()
-        self._transition.stop()
+        self._animation.stop()
         if self._help:
             self._help.close()
         super().closeEvent(event)
@@ -178,12 +178,12 @@ class Window(QMainWindow):
         for signal in (timeline.scrubbed, intents.grab, intents.edit):
             signal.connect(player.pause)
         timeline.scrubbed.connect(session.go_to)
-        intents.hover.connect(self._attention.hover)
-        intents.select.connect(self._attention.select)
+        intents.hover.connect(self._selection.hover)
+        intents.select.connect(self._selection.select)
         intents.edit.connect(lambda caption, edit: session.edit(caption, edit))
         intents.go_to.connect(self._go_to)
         intents.complain.connect(workspace.notice.tell)
-        intents.guess.connect(self._guide.guess)
+        intents.guess.connect(self._lesson_player.guess)
         intents.fill.connect(self._commands.fill)
         intents.copy_picture.connect(self._figures.copy)
         intents.export_figure.connect(self._figures.export)
@@ -199,9 +199,9 @@ class Window(QMainWindow):
         self._document.news.connect(workspace.notice.mention)
         a.cancel.triggered.connect(self._document.writer.cancel)
         player.changed.connect(self._show_player)
-        self._attention.changed.connect(self._present_focus)
-        self._transition.frame.connect(self._present_frame)
-        self._transition.arrived.connect(self.step_shown)
+        self._selection.changed.connect(self._present_focus)
+        self._animation.frame.connect(self._present_frame)
+        self._animation.arrived.connect(self.step_shown)
         self._idle.timeout.connect(self._look_ahead)
         for signal in (self.step_shown, *(it.triggered for it in a.views.values())):
             signal.connect(lambda: self._idle.start())
@@ -220,8 +220,8 @@ class Window(QMainWindow):
         if self._player.is_playing:
             time = self._player.interval_ms
             duration = min(duration, int(0.8 * time)) if time >= FASTEST_ANIMATED_MS else 0
-        under_way = self._transition.head_for(snapshot, duration)
-        self._attention.follow(snapshot)
+        under_way = self._animation.head_for(snapshot, duration)
+        self._selection.follow(snapshot)
         self._workspace.notice.hide()
         opened, self._just_opened = self._just_opened, False
         if opened or not snapshot.scenario.has_truth:
@@ -259,11 +259,11 @@ class Window(QMainWindow):
         snapshot, actions = self._session.snapshot, self._actions
         return Scene(
             snapshot,
-            self._transition.picture,
+            self._animation.picture,
             self._look or Look(),
             frozenset(it for it in snapshot.chart.overlays if actions.overlays[it].isChecked()),
-            self._attention.focus,
-            self._attention.selected,
+            self._selection.focus,
+            self._selection.selected,
             snapshot.comparison if actions.show_truth.isChecked() else None,
             actions.paint.isChecked() and actions.paint.isEnabled(),
         )
@@ -275,8 +275,8 @@ class Window(QMainWindow):
         if look != self._look:
             self._look = look
             # For the whole application, as a palette does not pass through a style sheet.
-            QApplication.setPalette(style.palette(look))
-            self.setStyleSheet(style.style_sheet(look))
+            QApplication.setPalette(stylesheet.palette(look))
+            self.setStyleSheet(stylesheet.style_sheet(look))
             self._present()
             if self._help:
                 self._help.restyle(look)

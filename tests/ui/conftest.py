@@ -12,12 +12,12 @@ from PySide6.QtWidgets import (
 )
 
 import emstudio
-from emstudio.ui import places
 from emstudio.ui.dialogs.form import Form
+from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.parameter_panel import ParameterPanel
-from emstudio.ui.rich_text import RichText
-from emstudio.ui.widgets import Button
+from emstudio.ui.state import user_files
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -156,7 +156,7 @@ class User:
 
 @pytest.fixture
 def sit_down(qtbot, tmp_path, monkeypatch):
-    monkeypatch.setattr(places, "folder", lambda: tmp_path / "kept")
+    monkeypatch.setattr(user_files, "folder", lambda: tmp_path / "kept")
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     return lambda source=None, animate=False: User(
         qtbot, emstudio.open_window(source, animate=animate)

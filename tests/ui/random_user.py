@@ -21,11 +21,11 @@ from PySide6.QtWidgets import (
 
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.dialogs.form import Form
+from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.worker import Worker
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.timeline import Timeline
-from emstudio.ui.plot import Plot
-from emstudio.ui.worker import Worker
 from tests.support import OLD_FAITHFUL
 
 LEFT = Qt.MouseButton.LeftButton

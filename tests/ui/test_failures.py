@@ -3,9 +3,9 @@ import sys
 import pytest
 from PySide6.QtGui import QGuiApplication
 
-from emstudio.ui import places
 from emstudio.ui.failures import FailureDialog, Failures
-from emstudio.ui.panels.data_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.state import user_files
 from tests.support import EXPECTED
 
 
@@ -15,7 +15,7 @@ def test_a_fault_is_shown_once_and_logged_and_the_work_goes_on(
 ):
     user = sit_down("graders")
     if not can_log:
-        places.folder().write_text("a file, where the folder should be")
+        user_files.folder().write_text("a file, where the folder should be")
     failures = Failures(user.window)
     monkeypatch.setattr(sys, "excepthook", failures.report)
     monkeypatch.setattr(DataPanel, "draw", lambda *_: 1 / 0)
@@ -26,7 +26,7 @@ def test_a_fault_is_shown_once_and_logged_and_the_work_goes_on(
     user.answer("Copy the details")
     assert QGuiApplication.clipboard().text().count("ZeroDivisionError") == 1
     if can_log:
-        assert (places.folder() / "errors.log").read_text().count("ZeroDivisionError") == 1
+        assert (user_files.folder() / "errors.log").read_text().count("ZeroDivisionError") == 1
     user.answer("Go on")
     means = EXPECTED["graders"]["trace"][1]["parameters"]["mean"]
     assert user.read("mean") == pytest.approx(means, abs=0.005)

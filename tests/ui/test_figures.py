@@ -12,7 +12,7 @@ from PySide6.QtGui import QGuiApplication
 
 from emstudio.cli import main
 from emstudio.scenarios.lesson import VIEWS
-from emstudio.ui.subjects import PANELS
+from emstudio.ui.state.panel_names import PANELS
 from tests.support import EXPECTED
 
 BLUE = (0x00, 0x72, 0xB2)

@@ -9,8 +9,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 from scipy import stats
 
-from emstudio.ui import places
 from emstudio.ui.panels.transport import Transport
+from emstudio.ui.state import user_files
 from tests.support import EXPECTED
 
 
@@ -189,13 +189,14 @@ CRASH = """
 import os, sys
 from pathlib import Path
 from PySide6.QtCore import QTimer
-from emstudio.ui import application, places
-places.folder = lambda: Path(sys.argv[1])
+from emstudio.ui import application
+from emstudio.ui.state import user_files
+user_files.folder = lambda: Path(sys.argv[1])
 window = application.show_window("graders", False)
 window._document.keep_safety_copies()
 window._actions.add_component.trigger()
 timer = QTimer(interval=20)
-timer.timeout.connect(lambda: any(places.folder().rglob("*.emstudio")) and os._exit(9))
+timer.timeout.connect(lambda: any(user_files.folder().rglob("*.emstudio")) and os._exit(9))
 timer.start()
 application.QApplication.exec()
 """
@@ -204,15 +205,16 @@ application.QApplication.exec()
 def test_unsaved_work_is_recovered_after_a_crash(sit_down):
     user = sit_down("two-coins")
     assert (
-        subprocess.run([sys.executable, "-c", CRASH, places.folder()], timeout=60).returncode == 9
+        subprocess.run([sys.executable, "-c", CRASH, user_files.folder()], timeout=60).returncode
+        == 9
     )
     user.window._opening.offer_recovery()
-    assert places.left_behind() is None  # a second window must not be offered it too
+    assert user_files.left_behind() is None  # a second window must not be offered it too
     with user.shown():
         user.answer("Recover")
     assert (len(user.read("mean")), user.window.isWindowModified()) == (3, True)
     user.window.close()
-    assert not any(places.folder().rglob("*.emstudio"))
+    assert not any(user_files.folder().rglob("*.emstudio"))
     assert not any(it.isVisible() for it in user.window.findChildren(QMessageBox))
 
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from scipy import stats
 
 import emstudio
-from emstudio.ui.panels.data_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 
 LEFT = Qt.MouseButton.LeftButton

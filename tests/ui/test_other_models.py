@@ -13,11 +13,11 @@ import emstudio
 from emstudio.cli import main
 from emstudio.scenarios.lesson import VIEWS
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.ui.panels.counts_panel import CountsPanel
-from emstudio.ui.panels.gaps_panel import GapsPanel
-from emstudio.ui.panels.plane_panel import PlanePanel
-from emstudio.ui.panels.sequence_panel import SequencePanel
-from emstudio.ui.widgets import Button
+from emstudio.ui.kinds.counts.panel import CountsPanel
+from emstudio.ui.kinds.markov.panel import SequencePanel
+from emstudio.ui.kinds.missing.panel import GapsPanel
+from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
+from emstudio.ui.kit.widgets import Button
 from tests.support import CLASSICS, EXPECTED, OLD_FAITHFUL
 from tests.ui.random_user import agrees
 

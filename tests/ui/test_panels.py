@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import emstudio
-from emstudio.ui.panels.data_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from tests.models.test_mixture import AWKWARD, NOISE
 

@@ -3,14 +3,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QWidget
 
-from emstudio.ui import places
 from emstudio.ui.application import show_window
 from emstudio.ui.dialogs.help_window import HelpWindow
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.panels.card_panel import CardPanel
-from emstudio.ui.panels.data_panel import DataPanel
 from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.transport import Transport
-from emstudio.ui.rich_text import RichText
+from emstudio.ui.state import user_files
 from tests.ui.conftest import User
 
 
@@ -132,8 +132,8 @@ def test_settings_and_geometry_last_and_the_invitation_comes_once(sit_down, qtbo
 
 
 def test_the_first_launch_offers_the_first_lesson_even_with_damaged_settings(sit_down, qtbot):
-    places.folder().mkdir()
-    (places.folder() / "settings.ini").write_text(
+    user_files.folder().mkdir()
+    (user_files.folder() / "settings.ini").write_text(
         "[General]\ngeometry=zz\ntext_size=1,2\ndark=@Foo("
     )
     user = User(qtbot, show_window(None, animate=False, as_app=True))

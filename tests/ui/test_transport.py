@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 import emstudio
-from emstudio.ui.panels.data_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
 from emstudio.ui.panels.timeline import Timeline
 from emstudio.ui.panels.transport import Transport
 from tests.support import EXPECTED, TUTORIALS

@@ -9,14 +9,14 @@ import emstudio
 from emstudio.explain.text import markup
 from emstudio.explain.views.help_pages import PAGES, anchor_for, read_page
 from emstudio.ui.dialogs.help_window import HelpWindow
-from emstudio.ui.look import Look
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.typeset import typeset
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
-from emstudio.ui.panels.data_panel import DataPanel
 from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.worksheet_panel import WorksheetPanel
-from emstudio.ui.rich_text import RichText
-from emstudio.ui.typeset import typeset
 
 LEFT = Qt.MouseButton.LeftButton
 

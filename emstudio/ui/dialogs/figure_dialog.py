@@ -6,10 +6,10 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from emstudio.ui.dialogs.form import Form, choices
-from emstudio.ui.easel import Figure
-from emstudio.ui.subjects import LARGEST, PANELS, SMALLEST, USUAL_SIZE, VIEW, WINDOW
-from emstudio.ui.widgets import label, named, row
-from emstudio.ui.workspace import Workspace
+from emstudio.ui.figures.offscreen import Figure
+from emstudio.ui.kit.widgets import label, named, row
+from emstudio.ui.shell.workspace import Workspace
+from emstudio.ui.state.panel_names import LARGEST, PANELS, SMALLEST, USUAL_SIZE, VIEW, WINDOW
 
 FORMS = {
     "PNG picture": (".png", False),

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 
 from emstudio.data.cells import parse_number
 from emstudio.errors import InputError
-from emstudio.ui.session import Session
-from emstudio.ui.widgets import column, label, row
+from emstudio.ui.kit.widgets import column, label, row
+from emstudio.ui.state.session import Session
 
 
 class Form(QDialog):

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
 from emstudio.explain.views import help_pages
 from emstudio.explain.views.help_pages import GLOSSARY, read_page
-from emstudio.ui.look import Look
-from emstudio.ui.rich_text import RichText
-from emstudio.ui.widgets import CardFrame, row
+from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import CardFrame, row
 
 SHORTCUTS = "shortcuts"
 PAGES = {**help_pages.PAGES, SHORTCUTS: "Keyboard shortcuts"}

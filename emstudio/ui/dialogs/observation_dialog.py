@@ -7,7 +7,7 @@ from emstudio.models.families.binomial import MOST_TRIALS
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.form import Form, typed_number
-from emstudio.ui.widgets import label, named
+from emstudio.ui.kit.widgets import label, named
 
 
 class ObservationDialog(Form):

@@ -28,9 +28,9 @@ from emstudio.scenarios.options import Options
 from emstudio.ui.dialogs.data_fields import DataFields
 from emstudio.ui.dialogs.form import Form, choices
 from emstudio.ui.dialogs.preview import Preview
-from emstudio.ui.look import Look
-from emstudio.ui.widgets import column, label, menu_text, row
-from emstudio.ui.worker import Job, Worker
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import column, label, menu_text, row
+from emstudio.ui.kit.worker import Job, Worker
 
 Reader = Callable[[Reading, Progress], Table]
 

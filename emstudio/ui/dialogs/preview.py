@@ -6,9 +6,9 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
-from emstudio.ui.look import Look
-from emstudio.ui.panels.histogram import draw_column_miniature
-from emstudio.ui.plot import Plot
+from emstudio.ui.kinds.mixture.histogram import draw_column_miniature
+from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.theme import Look
 
 
 class Preview(Plot):

@@ -11,7 +11,7 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.simulation import simulated
 from emstudio.ui.dialogs.form import Form
-from emstudio.ui.widgets import label
+from emstudio.ui.kit.widgets import label
 
 
 class ResampleDialog(Form):

@@ -21,9 +21,9 @@ from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import Page, Targets, Work, whole_numbers
-from emstudio.ui.look import Look, faded, mix
-from emstudio.ui.plot import ABOVE, BELOW, DASHED, Plot
-from emstudio.ui.widgets import column, label, row
+from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, Plot
+from emstudio.ui.kit.theme import Look, faded, mix
+from emstudio.ui.kit.widgets import column, label, row
 
 TRUTH, FIT = "the truth", "the present fit"
 

@@ -16,11 +16,15 @@ from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Work, whole_numbers
-from emstudio.ui.look import Look
-from emstudio.ui.panels.data_panels import draw_miniature
+from emstudio.ui.kinds.mixture.responsibilities import (
+    SHARE_SCALE,
+    draw_responsibilities,
+    share_title,
+)
+from emstudio.ui.kinds.registry import draw_miniature
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import column
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.panels.responsibilities import SHARE_SCALE, draw_responsibilities, share_title
-from emstudio.ui.widgets import column
 
 LAST = "last"
 

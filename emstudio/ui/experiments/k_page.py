@@ -21,10 +21,10 @@ from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Targets, Work
-from emstudio.ui.look import Look
-from emstudio.ui.panels.data_panels import draw_miniature
-from emstudio.ui.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, RIGHT, SOLID
-from emstudio.ui.widgets import column, stretched
+from emstudio.ui.kinds.registry import draw_miniature
+from emstudio.ui.kit.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, RIGHT, SOLID
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import column, stretched
 
 
 class KPage(Page):

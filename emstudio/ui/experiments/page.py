@@ -13,9 +13,9 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.models.parameters import Array, Progress
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.look import Look
-from emstudio.ui.plot import Plot
-from emstudio.ui.widgets import label
+from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import label
 
 Work = Callable[[Progress], Iterator[Any]]
 

@@ -14,17 +14,17 @@ from emstudio.errors import InputError
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.actions import Actions
 from emstudio.ui.experiments.data_page import DataPage
 from emstudio.ui.experiments.film_page import FilmPage
 from emstudio.ui.experiments.k_page import KPage
 from emstudio.ui.experiments.page import Page
 from emstudio.ui.experiments.speed_page import SpeedPage
 from emstudio.ui.experiments.starts_page import StartsPage
-from emstudio.ui.intents import Intents
+from emstudio.ui.kit.widgets import Button, label, row, stretched
+from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.widgets import Button, label, row, stretched
-from emstudio.ui.worker import Job, Worker
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
 
 PAGES = {"data": DataPage, "starts": StartsPage, "k": KPage, "film": FilmPage, "speed": SpeedPage}
 REDRAW_MS = 250

@@ -15,9 +15,9 @@ from emstudio.explain.text.scale import Scale, powers_of_ten
 from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import Page, Targets, Work
-from emstudio.ui.look import Look, faded
-from emstudio.ui.plot import BELOW, DASHED
-from emstudio.ui.widgets import column, label, row, stretched
+from emstudio.ui.kit.plot import BELOW, DASHED
+from emstudio.ui.kit.theme import Look, faded
+from emstudio.ui.kit.widgets import column, label, row, stretched
 
 
 class SpeedPage(Page):

@@ -14,10 +14,10 @@ from emstudio.explain.views import findings, traces
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Targets, Work
-from emstudio.ui.look import Look, faded
-from emstudio.ui.panels.data_panels import draw_miniature
-from emstudio.ui.plot import ABOVE, BELOW, DASHED, SOLID
-from emstudio.ui.widgets import column, stretched
+from emstudio.ui.kinds.registry import draw_miniature
+from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, SOLID
+from emstudio.ui.kit.theme import Look, faded
+from emstudio.ui.kit.widgets import column, stretched
 
 MOST_TILES = 12
 

@@ -5,10 +5,10 @@ from PySide6.QtGui import QAction
 
 from emstudio.engine.history import History
 from emstudio.explain.views.card import NO_FOCUS, Card, card_for
-from emstudio.ui.intents import Intents
+from emstudio.ui.kit.rich_text import SHRINKING, RichText
+from emstudio.ui.kit.widgets import Button, label
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.rich_text import SHRINKING, RichText
-from emstudio.ui.widgets import Button, label
+from emstudio.ui.state.intents import Intents
 
 
 class CardPanel(Panel):

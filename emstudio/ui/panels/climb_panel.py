@@ -12,12 +12,12 @@ from emstudio.explain.text.scale import around
 from emstudio.explain.views import climb as climbing
 from emstudio.explain.views.climb import Climb
 from emstudio.models.parameters import Slot
-from emstudio.ui.intents import Intents
-from emstudio.ui.look import mix
-from emstudio.ui.panels.legend import Entry
+from emstudio.ui.kit.legend import Entry
+from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, DOTTED, LEFT, RIGHT, Colour, Plot
+from emstudio.ui.kit.theme import mix
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
-from emstudio.ui.plot import ABOVE, BELOW, DASHED, DOTTED, LEFT, RIGHT, Colour, Plot
+from emstudio.ui.state.intents import Intents
 
 
 class ClimbPanel(StudyPanel):

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 
-from emstudio.ui.widgets import Button, CardFrame, label, row, shrinkable
+from emstudio.ui.kit.widgets import Button, CardFrame, label, row, shrinkable
 
 
 class Invitation(CardFrame):

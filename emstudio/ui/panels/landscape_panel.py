@@ -18,13 +18,13 @@ from emstudio.explain.views.landscape import Landscape
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
-from emstudio.ui.intents import Intents
-from emstudio.ui.look import mix
-from emstudio.ui.panels.legend import Entry
+from emstudio.ui.kit.legend import Entry
+from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, LEFT, RIGHT, Plot
+from emstudio.ui.kit.theme import mix
+from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
-from emstudio.ui.plot import ABOVE, BELOW, CENTRED, DASHED, LEFT, RIGHT, Plot
-from emstudio.ui.widgets import Button
+from emstudio.ui.state.intents import Intents
 
 MOST_MARKERS = 40
 

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.text import markup
 from emstudio.scenarios.lesson import MOST_CHOICES
-from emstudio.ui.actions import Actions
-from emstudio.ui.intents import Intents
-from emstudio.ui.look import Look
+from emstudio.ui.kit.rich_text import SHRINKING, RichText
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.typeset_document import TypesetDocument
+from emstudio.ui.kit.widgets import Button, IconButton, label, menu_text, row, shrinkable
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.rich_text import SHRINKING, RichText
-from emstudio.ui.typeset_document import TypesetDocument
-from emstudio.ui.widgets import Button, IconButton, label, menu_text, row, shrinkable
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
 
 MOST_HEIGHT = 0.32
 """As a share of the window's."""

@@ -3,10 +3,10 @@
 from emstudio.explain.core import notes
 from emstudio.explain.text import numbers
 from emstudio.explain.views import traces
-from emstudio.ui.panels.legend import Legend
+from emstudio.ui.kit.legend import Legend
+from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, RIGHT
+from emstudio.ui.kit.widgets import label
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.plot import ABOVE, BELOW, DASHED, RIGHT
-from emstudio.ui.widgets import label
 
 MOST_MARKERS = 26
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QWidget
 
-from emstudio.ui.widgets import Button, label, row, stretched
+from emstudio.ui.kit.widgets import Button, label, row, stretched
 
 
 class Notice(QFrame):

@@ -12,10 +12,10 @@ from emstudio.explain.core.snapshot import Picture, Snapshot
 from emstudio.explain.core.truth import Comparison
 from emstudio.explain.views.card import NO_FOCUS, Focus
 from emstudio.models.parameters import Slot
-from emstudio.ui.look import Look
-from emstudio.ui.plot import Plot
-from emstudio.ui.style import style_sheet
-from emstudio.ui.widgets import CardFrame, row
+from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.stylesheet import style_sheet
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import CardFrame, row
 
 
 @dataclass(frozen=True, eq=False)

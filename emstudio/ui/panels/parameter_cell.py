@@ -11,8 +11,8 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from emstudio.ui.icons import paint_icon
-from emstudio.ui.look import Look, mix
+from emstudio.ui.kit.icons import paint_icon
+from emstudio.ui.kit.theme import Look, mix
 
 Index = QModelIndex | QPersistentModelIndex
 CHANGE_ROLE = Qt.ItemDataRole.UserRole

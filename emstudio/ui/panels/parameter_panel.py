@@ -22,11 +22,11 @@ from emstudio.models.parameters import Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
 from emstudio.ui.dialogs.form import typed_number
-from emstudio.ui.intents import Intents
-from emstudio.ui.look import Look
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE, ParameterCell
-from emstudio.ui.widgets import Button, label, plain_tip, shortened
+from emstudio.ui.state.intents import Intents
 
 MOST_TWO_LINE_ROWS = 3
 MOST_ROWS_IN_SIGHT = 6.5

@@ -11,11 +11,11 @@ from emstudio.explain.teaching import practice
 from emstudio.explain.teaching.practice import Question, Verdict
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.views.worksheet import Worksheet
-from emstudio.ui.actions import Actions
-from emstudio.ui.look import Look
+from emstudio.ui.kit.rich_text import SHRINKING, RichText
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import Button, column, label, named, row, stretched
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.rich_text import SHRINKING, RichText
-from emstudio.ui.widgets import Button, column, label, named, row, stretched
+from emstudio.ui.state.actions import Actions
 
 TOO_LARGE = (
     f"Practice is for one-column mixtures of at most {practice.MOST_ROWS} rows, to be "

@@ -5,9 +5,9 @@ from PySide6.QtGui import QFontMetrics, QKeyEvent, QPainter, QPaintEvent, QWheel
 from PySide6.QtWidgets import QComboBox, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from emstudio.scenarios.sources import built_in
-from emstudio.ui.look import Look, mix
+from emstudio.ui.kit.theme import Look, mix
+from emstudio.ui.kit.widgets import DROPS_DOWN, plain_tip
 from emstudio.ui.panels.parameter_cell import Index
-from emstudio.ui.widgets import DROPS_DOWN, plain_tip
 
 SUMMARY_ROLE = Qt.ItemDataRole.UserRole + 1
 LESSON_ROLE = Qt.ItemDataRole.UserRole + 2

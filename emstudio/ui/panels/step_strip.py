@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import heading_for
+from emstudio.ui.kit.widgets import label, shrinkable
+from emstudio.ui.kit.worker import Job
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.widgets import label, shrinkable
-from emstudio.ui.worker import Job
 
 
 class StepStrip(Panel):

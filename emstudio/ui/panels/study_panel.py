@@ -12,12 +12,12 @@ from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.deferred import Deferred
-from emstudio.ui.intents import Intents
-from emstudio.ui.panels.legend import Legend
+from emstudio.ui.kit.deferred import Deferred
+from emstudio.ui.kit.legend import Legend
+from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.widgets import DROPS_DOWN, Button, label, menu_text
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.rich_text import RichText
-from emstudio.ui.widgets import DROPS_DOWN, Button, label, menu_text
+from emstudio.ui.state.intents import Intents
 
 Request = tuple[object, Callable[[Progress], Any], int]
 """What `Deferred` needs: a key, the computation, and its size."""

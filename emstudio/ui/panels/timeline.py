@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QSizePolicy, QSlider
 
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.traces import iteration_limit
-from emstudio.ui.look import Look
+from emstudio.ui.kit.theme import Look
 
 
 class Timeline(QSlider):

@@ -5,12 +5,12 @@ from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.explain.core.notes import STATUS_WORDS
-from emstudio.ui.actions import Actions
-from emstudio.ui.look import Look
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import DROPS_DOWN, Button, IconButton, column, label, row
+from emstudio.ui.kit.worker import Job
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.timeline import Timeline
-from emstudio.ui.widgets import DROPS_DOWN, Button, IconButton, column, label, row
-from emstudio.ui.worker import Job
+from emstudio.ui.state.actions import Actions
 
 PROGRESS_DELAY_MS = 200
 """Work that ends sooner shows no progress, which would only flicker."""

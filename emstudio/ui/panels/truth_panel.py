@@ -1,9 +1,9 @@
 """EM's estimate beside the one that known labels give, and how often EM guesses the label."""
 
 from emstudio.explain.core.truth import confusion_table, estimates_table
+from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.widgets import row, stretched
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.rich_text import RichText
-from emstudio.ui.widgets import row, stretched
 
 
 class TruthPanel(Panel):

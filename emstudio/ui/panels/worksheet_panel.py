@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.worksheet import Worksheet
-from emstudio.ui.intents import Intents
-from emstudio.ui.look import Look
-from emstudio.ui.panels.legend import Legend
+from emstudio.ui.kit.legend import Legend
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import Button, label
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.worksheet_table import TEXT_EMS, SheetCell, SheetHeader, SheetModel
-from emstudio.ui.widgets import Button, label
+from emstudio.ui.state.intents import Intents
 
 ROWS_TO_MEASURE = 12
 COLUMN_EMS = 4.2

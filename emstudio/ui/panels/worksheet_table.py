@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionView
 from emstudio.explain.text import markup
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.worksheet import Worksheet
-from emstudio.ui.look import Look, mix
+from emstudio.ui.kit.theme import Look, mix
+from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.panels.parameter_cell import Index, write_number
-from emstudio.ui.widgets import plain_tip
 
 TEXT_EMS = 0.93
 FOOTER = ("Total", "New")

@@ -1,0 +1,197 @@
+"""What each action does, and when it can."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.teaching import practice
+from emstudio.explain.views.card import Focus
+from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.scenarios.edits import is_k_means
+from emstudio.scenarios.sources import built_in
+from emstudio.ui.commands.copying import copy_worksheet
+from emstudio.ui.commands.document import Document
+from emstudio.ui.commands.editing import Editing
+from emstudio.ui.commands.export import FigureExport
+from emstudio.ui.commands.lesson_player import LessonPlayer
+from emstudio.ui.commands.opening import Opening
+from emstudio.ui.commands.practising import Practising
+from emstudio.ui.dialogs.go_to_dialog import GoToDialog
+from emstudio.ui.kit.widgets import menu_text
+from emstudio.ui.shell.workspace import Workspace
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.panel_names import VIEW_OF
+from emstudio.ui.state.player import Player
+from emstudio.ui.state.selection import Selection
+from emstudio.ui.state.session import Session
+
+
+class Commands:
+    def __init__(
+        self,
+        window: QWidget,
+        actions: Actions,
+        workspace: Workspace,
+        session: Session,
+        player: Player,
+        selection: Selection,
+        document: Document,
+        opening: Opening,
+        lesson_player: LessonPlayer,
+        figures: FigureExport,
+    ) -> None:
+        self._window, self._actions, self._workspace = window, actions, workspace
+        self._session, self._selection = session, selection
+        self._editing = editing = Editing(session, selection, window)
+        self._lesson_player = lesson_player
+        practising = Practising(session, actions, workspace, document, opening)
+        a = actions
+        pausing: dict[QAction, Callable[[], object]] = {
+            **dict.fromkeys((a.step_forward, a.e_step, a.m_step), partial(session.step, 1)),
+            a.next: partial(self._click, 1),
+            a.previous: partial(self._click, -1),
+            a.lesson: lesson_player.toggle,
+            a.close_lesson: lesson_player.close,
+            a.resume_lesson: partial(lesson_player.turn, 0),
+            a.first_lesson: partial(lesson_player.begin, built_in()[0].name),
+            a.practice: practising.toggle,
+            a.new_exercise: practising.new_exercise,
+            a.export_exercise: practising.export,
+            a.export_figure: figures.export,
+            a.copy_picture: figures.copy,
+            a.step_back: partial(session.step, -1),
+            a.restart: partial(session.go_to, 0),
+            a.run_to_end: session.run_to_end,
+            a.go_to: self._ask_iteration,
+            a.cancel: self._cancel,
+            a.pick_scenario: workspace.picker.showPopup,
+            a.open_data: opening.choose_file,
+            a.paste: opening.paste,
+            a.simulate: opening.simulate,
+            a.new_sample: editing.new_sample,
+            a.save: document.save,
+            a.save_as: partial(document.save, ask=True),
+            a.export_data: document.export_data,
+            a.export_history: document.export_history,
+            a.undo: session.undo,
+            a.redo: session.redo,
+            a.copy: partial(copy_worksheet, session, workspace.notice.mention),
+            a.add_observation: editing.add_observation,
+            a.remove_observation: editing.remove_observation,
+            a.add_component: editing.add_component,
+            a.remove_component: editing.remove_component,
+            a.model: editing.change_model,
+            a.pin: editing.pin_selected,
+            a.revert: session.revert,
+            a.nudge: editing.nudge,
+            a.hard: editing.toggle_hard,
+            a.guard: editing.toggle_guard,
+            a.k_means: editing.toggle_k_means,
+            a.edit_counts: editing.edit_counts,
+            **{action: partial(editing.new_start, how) for how, action in a.starts.items()},
+        }
+        others: dict[QAction, Callable[[], object]] = {
+            a.play: player.toggle,
+            a.fill: self._fill_with_next,
+            **{action: partial(self.fill, key) for key, action in a.fills.items()},
+            a.faster: partial(player.shift_speed, 1),
+            a.slower: partial(player.shift_speed, -1),
+            a.quit: partial(document.settle, window.close),
+            **{action: partial(self._inspect, it) for it, action in a.inspect.items()},
+            **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
+        }
+        for action in (*pausing, a.blank):
+            action.triggered.connect(player.pause)
+        for action, do in (pausing | others).items():
+            action.triggered.connect(lambda _=False, do=do: do())
+
+    def enable(self) -> None:
+        a, session, selected = self._actions, self._session, self._selection.selected
+        scenario, story = session.scenario, story_of(session.scenario)
+        a.offer_steps(session.target, session.snapshot.has_ended)
+        for action, possible in {
+            a.lesson: scenario.lesson is not None,
+            a.export_exercise: practice.is_small(session.snapshot),
+            a.fills["truth"]: scenario.has_truth,
+            a.undo: session.undoable is not None,
+            a.redo: session.redoable is not None,
+            a.pin: selected.slot is not None,
+            a.remove_observation: selected.row is not None,
+            a.add_observation: not scenario.family.cells,
+            a.edit_counts: bool(scenario.family.cells),
+            a.paint: scenario.data.sample.width == 2,
+            a.add_component: story.is_mixture and scenario.k < MOST_COMPONENTS,
+            a.remove_component: story.is_mixture and scenario.k > 1,
+            a.hard: story.is_mixture,
+            a.k_means: story.is_mixture and scenario.family.name == "gaussian",
+            a.nudge: scenario.k > 1 and not scenario.family.part_names,
+            a.guard: bool(scenario.family.guarded),
+            a.show_truth: scenario.has_truth,
+            **{it: name in session.snapshot.chart.overlays for name, it in a.overlays.items()},
+            **{it: name in story.experiments for name, it in a.experiments.items()},
+        }.items():
+            action.setEnabled(possible)
+        a.hard.setChecked(scenario.hard)
+        a.k_means.setChecked(story.is_mixture and is_k_means(scenario))
+        a.guard.setChecked(scenario.guard)
+        a.undo.setText(f"&Undo {session.undoable or ''}")
+        a.redo.setText(f"&Redo {session.redoable or ''}")
+        gone = scenario.names[min(self._editing.component_to_remove, scenario.k - 1)]
+        a.remove_component.setText(f"&Remove {menu_text(gone)}")
+        a.show_truth.setToolTip(
+            "Compare the fit with the truth (T)"
+            if scenario.has_truth
+            else "This data has no true labels. Model… can take them from a column of a file."
+        )
+
+    def fill(self, key: str | None) -> None:
+        """Asked for the panel that fills the window already, it brings the others back."""
+        workspace, a = self._workspace, self._actions
+        key = None if key == workspace.filled else key
+        if key == "truth":
+            a.show_truth.setChecked(True)
+        if key in VIEW_OF:
+            a.views[VIEW_OF[key]].trigger()
+        workspace.filled = key
+        workspace.arrange()
+
+    def tick_what_fills(self) -> None:
+        for key, action in self._actions.fills.items():
+            action.setChecked(key == self._workspace.filled)
+
+    def _fill_with_next(self) -> None:
+        keys = [None, *self._workspace.in_sight(), None]
+        self.fill(keys[keys.index(self._workspace.filled) + 1])
+
+    def _click(self, by: int) -> None:
+        """A clicker's button."""
+        self._selection.hover(None)  # a mouse at rest must not hold the card
+        if self._actions.blank.isChecked():
+            self._actions.blank.setChecked(False)
+        elif self._lesson_player.is_leading:
+            self._lesson_player.turn(by)
+        else:
+            self._session.step(by)
+
+    def _cancel(self) -> None:
+        if self._workspace.filled:
+            self.fill(None)
+        else:
+            self._actions.present.setChecked(False)
+        self._session.worker.cancel()
+        self._workspace.notice.hide()
+        self._workspace.setFocus()  # out of any text box, so that the keys step again
+        self._selection.select(Focus())
+        self._workspace.transport.redraw()
+
+    def _inspect(self, which: str) -> None:
+        snapshot = self._session.snapshot
+        self._selection.select(Focus(row=story_of(snapshot.scenario).find(snapshot, which)))
+
+    def _ask_iteration(self) -> None:
+        dialog = GoToDialog(self._window, self._session.snapshot.iteration)
+        dialog.accepted.connect(lambda: self._session.go_to(2 * dialog.iteration.value()))
+        dialog.open()

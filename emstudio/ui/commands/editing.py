@@ -1,0 +1,110 @@
+"""The edits that come from menus and keys."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+from PySide6.QtWidgets import QWidget
+
+from emstudio.models.protocol import spec_of
+from emstudio.scenarios import edits
+from emstudio.scenarios.options import with_options
+from emstudio.scenarios.simulation import simulated
+from emstudio.ui.dialogs.model_dialog import ModelDialog
+from emstudio.ui.dialogs.observation_dialog import ObservationDialog
+from emstudio.ui.kinds.counts.dialog import CountsDialog
+from emstudio.ui.state.selection import Selection
+from emstudio.ui.state.session import Session
+
+
+class Editing:
+    def __init__(self, session: Session, selection: Selection, window: QWidget) -> None:
+        self._session, self._selection, self._window = session, selection, window
+        self._seeds = count(1)
+
+    def change_model(self) -> None:
+        dialog = ModelDialog(self._window, self._session.scenario)
+
+        def apply() -> None:
+            options = dialog.options()
+            self._session.edit(
+                "the change of model", lambda now: with_options(now, options), dialog.refuse
+            )
+
+        dialog.ask(self._session, apply)
+
+    def new_start(self, method: str) -> None:
+        seed = next(self._seeds)
+        self._session.edit("the new start", lambda now: edits.redrawn(now, method, seed))
+
+    def new_sample(self) -> None:
+        """From the truth, or else from the parameters on screen. The start stays."""
+        old, seed = self._session.scenario, next(self._seeds)
+        truth = old.truth or self._session.snapshot.state.parameters
+        self._session.edit(
+            "the new sample", lambda _: simulated(old, truth, old.model.n, [seed, 1])
+        )
+
+    def nudge(self) -> None:
+        self._session.edit("the nudge", edits.nudged)
+
+    def toggle_hard(self) -> None:
+        """From the same start, so that the ghost is a fair comparison."""
+        old = self._session.scenario
+        self._session.edit("the change of assignment", lambda _: replace(old, hard=not old.hard))
+
+    def toggle_guard(self) -> None:
+        old = self._session.scenario
+        self._session.edit("the change of guard", lambda _: replace(old, guard=not old.guard))
+
+    def toggle_k_means(self) -> None:
+        old = self._session.scenario
+        self._session.edit("the k-means preset", lambda _: edits.with_k_means_toggled(old))
+
+    def edit_counts(self) -> None:
+        dialog = CountsDialog(self._window, self._session.scenario)
+
+        def apply() -> None:
+            change = partial(edits.with_counts, counts=dialog.counts())
+            self._session.edit("the change of counts", change, dialog.refuse)
+
+        dialog.ask(self._session, apply)
+
+    def pin_selected(self) -> None:
+        if slot := self._selection.selected.slot:
+            self._session.edit("the pin", lambda now: edits.with_pin_toggled(now, slot))
+
+    def add_observation(self) -> None:
+        dialog = ObservationDialog(self._window, self._session.scenario)
+
+        def apply() -> None:
+            entered = dialog.observation()
+            self._session.edit(
+                "adding an observation",
+                lambda now: edits.with_observation(now, *entered),
+                dialog.refuse,
+            )
+
+        dialog.ask(self._session, apply)
+
+    def remove_observation(self) -> None:
+        if (row := self._selection.selected.row) is not None:
+            self._session.edit(
+                "removing an observation", lambda now: edits.without_observation(now, row)
+            )
+
+    def add_component(self) -> None:
+        snapshot = self._session.snapshot
+        centre = snapshot.chart.room_for_a_component(snapshot.scenario, snapshot.state.parameters)
+        self._session.edit("adding a component", lambda now: edits.with_component(now, centre))
+
+    @property
+    def component_to_remove(self) -> int:
+        """That of the selected value, or else the last."""
+        slot = self._selection.selected.slot
+        scenario = self._session.scenario
+        return spec_of(scenario.model, slot[0]).owner(slot[1]) if slot else scenario.k - 1
+
+    def remove_component(self) -> None:
+        gone = self.component_to_remove
+        self._session.edit("removing a component", lambda now: edits.without_component(now, gone))

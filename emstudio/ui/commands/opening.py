@@ -1,0 +1,207 @@
+"""Opening a scenario, a saved file, a data file or pasted text."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
+
+from emstudio.data.files import read_table
+from emstudio.data.reading import Question, Reading
+from emstudio.data.table import Table
+from emstudio.data.text import table_from_text
+from emstudio.errors import InputError, located
+from emstudio.models.families.base import ColumnFamily
+from emstudio.models.parameters import Progress
+from emstudio.scenarios.options import Options, scenario_for
+from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.sources import load, locate
+from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
+from emstudio.ui.commands.document import Document
+from emstudio.ui.dialogs.open_dialog import OpenDialog, Reader
+from emstudio.ui.dialogs.prompt import prompt
+from emstudio.ui.dialogs.resample_dialog import ResampleDialog
+from emstudio.ui.kinds.mixture.simulate_dialog import SimulateDialog
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import menu_text
+from emstudio.ui.kit.worker import Job
+from emstudio.ui.state import user_files
+from emstudio.ui.state.session import Refused, Session
+
+QUICK_BYTES = 200_000
+QUICK_ROWS = 20_000
+DATA_FILES = "*.csv *.tsv *.txt *.dat *.xlsx *.xls *.ods"
+PASTED = "Pasted data"
+
+
+class Opening:
+    def __init__(
+        self, session: Session, document: Document, window: QWidget, look: Callable[[], Look]
+    ) -> None:
+        self._look = look
+        self._session, self._document, self._window = session, document, window
+
+    def open_scenario(
+        self, name: str, then: Callable[[], None] = lambda: None, ask: bool = True
+    ) -> None:
+        self.open_small(lambda: load(name, Options()), then, ask)
+
+    def open_small(
+        self, make: Callable[[], Scenario], then: Callable[[], None], ask: bool = True
+    ) -> None:
+        """For what can be made again at any time, and so needs no saving."""
+        go = partial(self._open, lambda _: make(), quick=True, then=then)
+        self._document.settle(go) if ask else go()
+
+    def choose_file(self) -> None:
+        recent = user_files.recent_files()
+        kinds = f"Data and EM Studio files (*{SUFFIX} {DATA_FILES});;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, "Open", str(recent[0].parent) if recent else "", kinds
+        )
+        if name:
+            self.open_path(Path(name))
+
+    def fill_with_recent_files(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in user_files.recent_files():
+            menu.addAction(
+                menu_text(f"{path.name} – {path.parent.name}"), partial(self.open_path, path)
+            )
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
+    def open_path(self, path: Path) -> None:
+        try:
+            path = locate(path)
+            small = path.stat().st_size < QUICK_BYTES
+        except (InputError, OSError):
+            self._session.refused.emit(f"{path} is not there, or cannot be read.")
+            return
+        if is_scenario(path):
+            self._document.settle(lambda: self._open(partial(read_scenario, path), False, path))
+        else:
+            self._document.settle(lambda: self._read(partial(read_table, path), small, path))
+
+    def paste(self) -> None:
+        content = QGuiApplication.clipboard().mimeData()
+        if content and can_take(content):
+            self.take(content)
+        else:
+            self._session.refused.emit(
+                "There is nothing to paste. Copy some cells or numbers first."
+            )
+
+    def take(self, content: QMimeData) -> None:
+        """What was dropped or pasted: a file, or the cells themselves."""
+        files = [url.toLocalFile() for url in content.urls() if url.isLocalFile()]
+        text = content.text()
+
+        def read(reading: Reading, progress: Progress) -> Table:
+            with located(PASTED):
+                return table_from_text(PASTED, text, reading, progress)
+
+        if len(files) > 1:
+            self._session.refused.emit(f"That is {len(files)} files. Open one at a time.")
+        elif files:
+            self.open_path(Path(files[0]))
+        else:
+            self._document.settle(lambda: self._read(read, len(text) < QUICK_BYTES, None))
+
+    def simulate(self) -> None:
+        def ask(dialog: SimulateDialog | ResampleDialog) -> None:
+            def apply() -> None:
+                make = dialog.recipe(dialog.rows.value())
+                quick = dialog.rows.value() < QUICK_ROWS
+                self._open(lambda _: make(), quick, refused=dialog.refuse, exists_elsewhere=False)
+
+            dialog.ask(self._session, apply)
+
+        def from_a_family() -> None:
+            ask(SimulateDialog(self._window, self._look(), self._session.snapshot))
+
+        def from_this_model() -> None:
+            dialog = ResampleDialog(self._window, self._session.snapshot)
+            dialog.other.clicked.connect(from_a_family)
+            ask(dialog)
+
+        has_a_form = isinstance(self._session.scenario.family, ColumnFamily)
+        self._document.settle(from_a_family if has_a_form else from_this_model)
+
+    def offer_recovery(self) -> None:
+        copy = user_files.left_behind()
+        if copy is None:
+            return
+
+        def recover() -> None:
+            def recovered() -> None:
+                self._document.adopt(None, exists_elsewhere=False)
+                self._document.keep_safety_copies(copy)
+
+            self._session.open(partial(read_scenario, copy.path), False, recovered)
+
+        question = "EM Studio stopped last time with unsaved work. Recover it?"
+        prompt(self._window, question, {"&Recover": recover, "&Delete it": copy.discard}, "Later")
+
+    def _open(
+        self,
+        make: Callable[[Progress], Scenario],
+        quick: bool,
+        path: Path | None = None,
+        refused: Refused | None = None,
+        exists_elsewhere: bool = True,
+        then: Callable[[], None] = lambda: None,
+    ) -> None:
+        def opened() -> None:
+            saves_there = path is not None and path.suffix.lower() == SUFFIX
+            self._document.adopt(path if saves_there else None, exists_elsewhere)
+            if path:
+                user_files.remember(path)
+            then()
+
+        self._session.open(make, quick, opened, refused)
+
+    def _read(self, reader: Reader, quick: bool, path: Path | None) -> None:
+        def read(job: Job) -> Table | Question:
+            try:
+                return reader(Reading(), job.report)
+            except Question as question:
+                return question
+
+        def fit(table: Table, options: Options, refused: Refused) -> None:
+            make = partial(scenario_for, table, options)
+            self._open(lambda _: make(), table.rows < QUICK_ROWS, path, refused, path is not None)
+
+        def ask(first: Table | InputError, reason: str = "") -> None:
+            dialog = OpenDialog(self._window, self._look(), reader, first, quick)
+            dialog.ask(self._session, lambda: fit(*dialog.choice(), dialog.refuse))
+            if reason and not dialog.problem.isVisible():
+                dialog.refuse(reason)
+
+        def arrived(first: Table | Question) -> None:
+            if isinstance(first, Table) and _is_plain(first):
+                fit(first, Options(), partial(ask, first))
+            else:
+                ask(first)
+
+        def refused(reason: str) -> None:
+            if "--" in reason:  # an option could mend it, and the dialog has them all
+                ask(InputError(reason))
+            else:
+                self._session.refused.emit(reason)
+
+        self._session.worker.start(Job("Reading", read, arrived, refused), quick)
+
+
+def can_take(content: QMimeData) -> bool:
+    return any(url.isLocalFile() for url in content.urls()) or bool(content.text().strip())
+
+
+def _is_plain(table: Table) -> bool:
+    """Nothing to choose, and nothing guessed."""
+    columns = [column for column in table.columns if not column.is_index]
+    if table.notes or not (table.is_flips or len(columns) == 1):
+        return False
+    return not any("," in cell for cell in columns[0].sample)

@@ -1,0 +1,56 @@
+"""Turning practice on, and making and exporting exercises."""
+
+from emstudio.explain.teaching import handout, practice
+from emstudio.scenarios.mixture.exercise import exercise
+from emstudio.ui.commands.document import Document
+from emstudio.ui.commands.opening import Opening
+from emstudio.ui.figures import pdf
+from emstudio.ui.shell.workspace import Workspace
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.session import Session
+
+
+class Practising:
+    def __init__(
+        self,
+        session: Session,
+        actions: Actions,
+        workspace: Workspace,
+        document: Document,
+        opening: Opening,
+    ) -> None:
+        self._session, self._actions, self._workspace = session, actions, workspace
+        self._document, self._opening = document, opening
+        actions.practice.toggled.connect(workspace.arrange)
+
+    def toggle(self) -> None:
+        """From another view the key always leads here, even if practice was left on."""
+        if self._actions.practice.isChecked() or self._workspace.view != "worksheet":
+            self._begin()
+
+    def new_exercise(self) -> None:
+        """From the seed in the box, or from the next if that is the exercise on screen."""
+        seed, scenario = self._workspace.practice.seed, self._session.scenario
+        seed.interpretText()
+        if scenario.title == exercise(scenario.family.name, seed.value()).title:
+            seed.setValue(seed.value() % seed.maximum() + 1)
+        self._opening.open_small(lambda: exercise(scenario.family.name, seed.value()), self._begin)
+
+    def export(self) -> None:
+        snapshot, title = self._session.snapshot, self._session.scenario.title
+        path = self._document.ask_for_path("Export the exercise", "PDF files", ".pdf")
+        if path is None or not practice.is_small(snapshot):
+            return
+        answers = path.with_stem(f"{path.stem}-solution")
+        if answers.exists() and not path.exists():  # so nobody was asked about replacing it
+            self._session.refused.emit(f"{answers.name} exists. Choose another name.")
+            return
+        sheet, solution = handout.sheet(snapshot), handout.solution(snapshot)
+        self._document.write_files(
+            {path: pdf.handout(sheet, title), answers: pdf.handout(solution, title)}
+        )
+
+    def _begin(self) -> None:
+        self._actions.practice.setChecked(True)
+        self._actions.views["worksheet"].trigger()
+        self._workspace.practice.begin()

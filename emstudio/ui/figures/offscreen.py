@@ -1,0 +1,102 @@
+"""A second workspace, never on screen, which is laid out afresh for a figure."""
+
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QEvent, QPoint, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QRegion
+from PySide6.QtWidgets import QApplication, QWidget
+
+from emstudio.ui.kit import stylesheet
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import column
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.shell.menus import Submenus
+from emstudio.ui.shell.workspace import Frame, Workspace
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
+from emstudio.ui.state.panel_names import VIEW, VIEW_OF, WINDOW
+
+WINDOW_EMS, SLIDE_EMS, VIEW_EMS = (98, 53), (80, 45), (66, 36)
+
+
+@dataclass(frozen=True)
+class Figure:
+    subject: str
+    """The window, the view or a panel."""
+    view: str
+    suffix: str
+    size: QSize
+    positions: range
+    is_range: bool = False
+    experiment: str | None = None
+
+
+class OffscreenWorkspace(QWidget):
+    def __init__(self, figure: Figure, scene: Scene, original: Workspace | None) -> None:
+        super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+        self._figure, self._scene = figure, scene
+        self._actions = actions = Actions(self)
+        self.workspace = workspace = Workspace(actions, Submenus(self, actions), Intents(self))
+        subject, is_window = figure.subject, figure.subject == WINDOW
+        slides = figure.is_range and figure.suffix == ".pdf"
+        workspace.frame = Frame(
+            is_window, is_window or slides, figure.is_range and not is_window, slides
+        )
+        workspace.view = VIEW_OF.get(subject, figure.view)
+        workspace.filled = None if subject in (WINDOW, VIEW) else subject
+        actions.views[workspace.view].setChecked(True)
+        actions.show_truth.setChecked(scene.truth is not None)
+        actions.practice.setChecked(bool(original and original.practice.isVisible()))
+        workspace.make_room_for(scene.snapshot.chart)
+        for key, panel in workspace.named.items() if original else ():
+            panel.copy_choices((original or workspace).named[key])
+        wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS
+        em = int(min(figure.size.width() / wide, figure.size.height() / tall))
+        self._look = Look(scene.look.theme, max(em, 4), is_window, on_paper=True)
+        self.setStyleSheet(stylesheet.style_sheet(self._look))
+        self.background = self._look.theme.window if is_window else self._look.theme.card
+        self.setLayout(column(workspace))
+        self.setFixedSize(figure.size)
+        self.show()
+
+    def show_position(self, position: int) -> None:
+        """It must have been computed."""
+        snapshot = replace(self._scene.snapshot, position=position)
+        truth = snapshot.comparison if self._scene.truth else None
+        scene = replace(
+            self._scene, snapshot=snapshot, picture=snapshot.picture, look=self._look, truth=truth
+        )
+        self._actions.offer_steps(position, snapshot.has_ended)
+        self.workspace.picker.show_scenario(self._look, snapshot.scenario.title, "")
+        self.workspace.present(scene)
+        if self.workspace.experiments.isVisible():
+            self.workspace.experiments.have_results(self._figure.experiment)
+
+    def settle(self) -> bool:
+        """Whether it is ready to be painted."""
+        for _ in range(3):  # drawing can change the layout, and that the drawing
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            for panel in self.workspace.panels:
+                panel.redraw()
+        return not any(panel.is_busy for panel in self.workspace.panels)
+
+    def refusal(self) -> str:
+        return self.workspace.experiments.refusal
+
+    def paint(self, painter: QPainter) -> None:
+        painter.fillRect(self.rect(), QColor(self.background))
+        self.workspace.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
+
+    def image(self) -> QImage:
+        image = QImage(self.size(), QImage.Format.Format_RGB32)
+        with QPainter(image) as painter:
+            self.paint(painter)
+        return image
+
+    def put_away(self) -> None:
+        self.workspace.experiments.worker.cancel()
+        self.hide()
+        self.deleteLater()

@@ -1,0 +1,1 @@
+"""The data panel of each kind of model. `registry` lists them."""

@@ -1,0 +1,71 @@
+"""The states of a chain as discs, with an arrow for each move, as thick as it is likely."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QPointF
+
+from emstudio.explain.text import markup, numbers
+from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, Colour, Plot
+from emstudio.ui.kit.theme import faded, mix
+from emstudio.ui.panels.panel import Scene
+
+Path = NDArray[Any]
+MOST_LABELLED = 4
+"""With more states than this, only likely arrows have a number; the table has them all."""
+ALONG = np.linspace(0, 1, 31)
+
+
+def draw_transitions(plot: Plot, scene: Scene) -> None:
+    """Points are complex numbers here, in pixels."""
+    look, scenario, chances = scene.look, scene.snapshot.scenario, scene.picture.theta["transition"]
+    k, wide, tall = scenario.k, plot.box.width(), plot.box.height()
+    radius = min(look.px(1.9 if k <= 3 else 1.1), tall / (3.4 if k <= 2 else 5.5))
+    outwards = -np.exp(2j * np.pi * (np.arange(k) + 0.5 * (k > 2 and k % 2 == 0)) / k)
+    outwards = outwards * (1j if k > 2 and k % 2 else 1)
+    reach = min(wide / 2 - 2.6 * radius - look.px(2.6), look.px(9)), tall / 2 - 1.3 * radius
+    centres = complex(wide, tall) / 2 + outwards.real * reach[0] + 1j * outwards.imag * reach[1]
+    labels = []
+    for a, b in np.ndindex(k, k):
+        side = 1 if outwards[a].real > 1e-9 else -1
+        path = _loop(centres[a], side, radius) if a == b else _arc(centres[a], centres[b], radius)
+        _arrow(plot, path, chance := float(chances[a, b]), look.colour(a))
+        if k <= MOST_LABELLED or chance >= 0.25:
+            middle = path[len(path) // 2] + (side * look.px(1.7) if a == b else 0)
+            labels.append((numbers.fixed(chance, 2), middle, a))
+    fits = max(map(len, scenario.names)) * look.px(0.62) < 2 * radius
+    for j, name in enumerate(scenario.names if fits else markup.subscripts(scenario)):
+        at = QPointF(centres[j].real, centres[j].imag)
+        pen = plot.pen(look.colour(j), 2.2)
+        plot.dots(*plot.value_at(at), 2 * radius / look.em, look.theme.card, pen)
+        plot.text(name, at, look.ink(j), [CENTRED], bold=True)
+    for words, point, j in labels:
+        plot.text(words, QPointF(point.real, point.imag), look.ink(j), [CENTRED, ABOVE, BELOW])
+
+
+def _arc(start: complex, end: complex, radius: float) -> Path:
+    way = (end - start) / max(abs(end - start), 1e-9)
+    turn = np.exp(0.45j)
+    first, last = start + 1.1 * radius * way / turn, end - 1.15 * radius * way * turn
+    bulge = -1j * way * min(0.12 * abs(end - start), radius / 2)
+    return first + ALONG * (last - first) + 4 * ALONG * (1 - ALONG) * bulge
+
+
+def _loop(centre: complex, side: int, radius: float) -> Path:
+    return centre + side * radius * (1.55 + 0.75 * np.exp(1j * (2 * ALONG - 1) * 2.45))
+
+
+def _arrow(plot: Plot, path: Path, chance: float, colour: Colour) -> None:
+    width = 0.8 + 5.5 * chance
+    ink = mix(plot.look.theme.card, colour, 0.3 + 0.7 * min(4 * chance, 1))
+    head = plot.look.em * (0.45 + width / 11)
+    shaft = path[
+        : max(int(np.flatnonzero(abs(path - path[-1]) > 0.8 * head).max(initial=1)) + 2, 2)
+    ]
+    way = path[-1] - path[max(len(shaft) - 3, 0)]
+    way /= max(abs(way), 1e-9)
+    plot.line_in_pixels(shaft.real, shaft.imag, plot.pen(ink, width))
+    corners = path[-1] - head * way * np.array([0, 1 + 0.55j, 1 - 0.55j, 0])
+    ring = np.column_stack([corners.real / plot.box.width(), 1 - corners.imag / plot.box.height()])
+    plot.area([ring], ink, plot.pen(faded(ink, 0), 0))

@@ -1,0 +1,83 @@
+"""One Gaussian among rows with missing values, beside the two usual shortcuts."""
+
+import numpy as np
+from PySide6.QtWidgets import QMenu
+
+from emstudio.explain.kinds.missing.story import SHORTCUTS, shortcuts_table
+from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.kinds.registry import story_of
+from emstudio.models.missing.model import IncompleteGaussian
+from emstudio.models.parameters import Array
+from emstudio.ui.kinds.mixture import plane_drawing as drawing
+from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
+from emstudio.ui.kit.legend import Entry
+from emstudio.ui.kit.plot import ABOVE, DASH_DOTTED, DASHED, RIGHT, Colour
+from emstudio.ui.kit.rich_text import SHRINKING, RichText
+from emstudio.ui.kit.theme import faded
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
+
+WAITING = 0.012
+"""A gap waits for the first E-step on the plot's edge, where it is not taken for a value."""
+
+
+class GapsPanel(PlanePanel):
+    title, overlay = "Data and its gaps", "shortcuts"
+
+    def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
+        super().__init__(actions, intents, inspect)
+        self.table = RichText("EM beside the shortcuts")
+        self.column.insertWidget(2, self.table)
+
+    def draw(self, scene: Scene) -> None:
+        self.table.setVisible(compares := self.overlay in scene.overlays)
+        if compares:
+            self.table.setFixedHeight(min(scene.look.px(5.9), self.height() // 4))
+            self.table.show_markdown(scene.look, shortcuts_table(scene.snapshot), sizes=SHRINKING)
+        super().draw(scene)
+
+    def colours(self, scene: Scene) -> list[Colour]:
+        return [scene.look.theme.accent]
+
+    def place_of(self, scene: Scene, chart: PlaneChart, row: int) -> Array:
+        snapshot = scene.snapshot
+        filled = story_of(snapshot.scenario).working(snapshot, slice(row, row + 1)).values
+        seen = chart.sample.values[row : row + 1, chart.columns].T
+        return _on_the_way(chart, seen, filled[:, chart.columns].T, scene.picture.colour)[:, 0]
+
+    def draw_data(self, scene: Scene, chart: PlaneChart, legend: list[Entry]) -> Array:
+        plot, look, picture = self.plot, scene.look, scene.picture
+        gaps, size = np.isnan(chart.points), drawing.dot_size(len(chart.dots))
+        places = _on_the_way(chart, chart.points, picture.dots[:2], picture.colour)
+        drawing.draw_marginals(plot, chart, picture.bars, 0)
+        x, y = places[:, ~gaps.any(axis=0)]
+        plot.dots(x, y, size, faded(look.theme.muted, 0.75))
+        for axis, missing in enumerate(gaps):
+            ends = np.repeat(places[:, missing], 2, axis=1)
+            ends[axis] += (
+                picture.colour * np.outer(picture.dots[2 + axis, missing], [-1, 1]).ravel()
+            )
+            plot.curve(ends, plot.pen(faded(look.colour(axis), 0.55), 1.4), "pairs")
+            plot.dots(
+                places[0, missing], places[1, missing], 1.15 * size, look.colour(axis), symbol="s"
+            )
+            if missing.any() and picture.colour == 0:
+                name = scene.snapshot.scenario.value_names[chart.columns[axis]]
+                at = plot.pixel(*places[:, missing][:, places[1 - axis, missing].argmax()])
+                plot.text(f"{name} missing", at, look.ink(axis), [RIGHT, ABOVE], bold=True)
+        if self.overlay in scene.overlays:
+            fits = scene.snapshot.scenario.model_as(IncompleteGaussian).shortcuts
+            for title, theta, j, style in zip(
+                SHORTCUTS, fits, (2, 3), (DASHED, DASH_DOTTED), strict=True
+            ):
+                if theta:
+                    legend.append((title.lower(), pen := plot.pen(look.colour(j), 2.2, style)))
+                    drawing.draw_ellipse(plot, chart, theta, 0, pen)
+        return places
+
+
+def _on_the_way(chart: PlaneChart, seen: Array, filled: Array, share: float) -> Array:
+    """From the margin to the filled-in place. Both arrays have shape (2, dots)."""
+    waiting = np.array([[scale.value(WAITING)] for scale in chart.scales])
+    return np.where(np.isnan(seen), waiting + share * (filled - waiting), seen)

@@ -1,0 +1,1 @@
+"""Mixtures, in one column and in several."""

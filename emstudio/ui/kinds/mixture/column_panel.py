@@ -1,0 +1,82 @@
+"""The histogram above the responsibilities, on one x axis."""
+
+from PySide6.QtWidgets import QMenu
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.mixture.curve_handles import handles_for
+from emstudio.explain.text.numbers import capitalised
+from emstudio.explain.text.scale import Scale
+from emstudio.ui.kinds.mixture.column_pointer import DataPointer
+from emstudio.ui.kinds.mixture.histogram import draw_histogram, height_scale
+from emstudio.ui.kinds.mixture.responsibilities import (
+    SHARE_SCALE,
+    draw_responsibilities,
+    share_title,
+)
+from emstudio.ui.kit.legend import Legend
+from emstudio.ui.kit.widgets import Button, label, row
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
+
+
+class DataPanel(Panel):
+    animated = follows_focus = True
+    room_ems = (56, 31)
+
+    def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
+        super().__init__()
+        self.histogram = self.new_plot("Data and components")
+        self.scatter = self.new_plot("Responsibilities")
+        self.legend, self.sample_note = Legend(), Legend()
+        self._title, self._subtitle = label(role="heading"), label("Responsibilities", "heading")
+        self.fill_header(self._title, self.legend)
+        self.controls.append(inspector := Button(inspect, "link"))
+        self.column.addWidget(self.histogram, 60)
+        self.column.addLayout(row(self._subtitle, self.sample_note, inspector))
+        self.column.addWidget(self.scatter, 40)
+        self.pointer = DataPointer(self.histogram, self.scatter, intents)
+        self._heights: tuple[Scale, Scale] | None = None
+
+    def let_go(self) -> None:
+        super().let_go()
+        self.pointer.scene = None
+
+    def draw(self, scene: Scene) -> None:
+        snapshot, look = scene.snapshot, scene.look
+        chart = ColumnChart.of(snapshot.chart)
+        known = self._heights
+        if known is None or known[0] is not chart.scale or chart.bars.max() > known[1].high:
+            known = self._heights = chart.scale, height_scale(snapshot)
+        heights = known[1]
+        curves = chart.curves(scene.picture.theta)
+        handles = handles_for(snapshot.scenario, chart, scene.picture.theta, curves)
+        handles = handles if look.controls or not look.on_paper else []
+        self.pointer.scene, self.pointer.handles = scene, handles
+        shown, n = len(chart.dots), len(chart.sample)
+        note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
+        by_label = "coloured by true label" * bool(scene.truth)
+        self.sample_note.show_entries(look, [(it, None) for it in (note, by_label) if it])
+        self.sample_note.setMinimumHeight(look.px(1.2) * bool(note or by_label))
+        self._title.setText("Data" if self.width() < look.px(34) else "Data and components")
+        is_cramped = self.height() < look.px(27)
+        self._subtitle.setVisible(not is_cramped or look.controls)
+        self.histogram.without_x_labels = is_cramped
+        gutter = 0.6 * max(4, *(len(text) for _, text in heights.ticks(12)))
+        y_title = "Probability" if chart.is_counts else "Density"
+        self.histogram.set_axes(look, chart.scale, heights, "", y_title, gutter)
+        with self.histogram.drawing():
+            self.legend.show_entries(look, draw_histogram(self.histogram, scene, curves, handles))
+        self.scatter.set_axes(
+            look, chart.scale, SHARE_SCALE, _x_title(snapshot), share_title(scene), gutter
+        )
+        with self.scatter.drawing():
+            draw_responsibilities(self.scatter, scene)
+
+
+def _x_title(snapshot: Snapshot) -> str:
+    chart, value = ColumnChart.of(snapshot.chart), capitalised(snapshot.scenario.words.value)
+    if chart.is_proportions:
+        return f"{value}, as a share of the trials"
+    return value if chart.sample.trials is None else f"{value}, out of {chart.stretch:,.0f}"

@@ -1,0 +1,78 @@
+"""Points, ellipses and marginal histograms in two of the data's columns."""
+
+import numpy as np
+from PySide6.QtGui import QColor, QPen
+
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.mixture.ellipse_handles import SDS
+from emstudio.explain.kinds.mixture.plane_chart import MARGIN, ROOM, PlaneChart
+from emstudio.models.parameters import Array, Parameters
+from emstudio.ui.kinds.mixture.histogram import bar_colour, name_for_plot
+from emstudio.ui.kit.plot import ABOVE, BELOW, LEFT, RIGHT, Colour, Plot
+from emstudio.ui.kit.theme import Look, faded, mix
+from emstudio.ui.panels.panel import Scene
+
+BAR_ROOM = 0.9 * MARGIN / (1 + MARGIN + 1.5 * ROOM)
+"""The tallest marginal bar, as a share of the axis."""
+
+
+def dot_size(count: int) -> float:
+    return 0.7 if count <= 40 else 0.48 if count <= 600 else 0.32
+
+
+def draw_marginals(plot: Plot, chart: PlaneChart, bars: Array, colour: float) -> None:
+    for axis, (column, parts) in enumerate(zip(chart.columns, bars, strict=True)):
+        other, tops = chart.scales[1 - axis], parts.cumsum(axis=0)
+        for j, (top, part) in enumerate(
+            zip(tops, parts, strict=True) if colour else [(tops[-1],) * 2]
+        ):
+            low, high = (other.low + BAR_ROOM * other.span * it for it in (top - part, top))
+            fill = bar_colour(plot.look, j, colour)
+            plot.bars(chart.edges(column), low, high, fill, apart=False, sideways=bool(axis))
+
+
+def draw_blended(plot: Plot, x: Array, y: Array, r: Array, colour: float, ems: float) -> None:
+    """Each dot in its components' colours, mixed by `r`, which has shape (K, dots)."""
+    look = plot.look
+    own = (mix(look.theme.faint, look.colour(j), round(colour, 1)) for j in range(len(r)))
+    blends = r.T @ np.array([[it.red(), it.green(), it.blue()] for it in own])
+    codes = (np.rint(blends / 8).clip(0, 31) * 8).astype(int) @ [1 << 16, 1 << 8, 1]
+    shades, which = np.unique(codes, return_inverse=True)
+    plot.shaded_dots(x, y, ems, [QColor(it) for it in shades.tolist()], which)
+
+
+def draw_ellipse(plot: Plot, chart: PlaneChart, theta: Parameters, j: int, pen: QPen) -> None:
+    plot.curve(chart.ellipses(theta, SDS)[j], pen)
+
+
+def draw_ellipses(
+    plot: Plot, chart: PlaneChart, theta: Parameters, colours: list[Colour], width: float
+) -> None:
+    for colour, inner, outer in zip(
+        colours, chart.ellipses(theta, 1), chart.ellipses(theta, SDS), strict=True
+    ):
+        plot.curve(inner, plot.pen(faded(colour, 0.6), width / 2.2))
+        plot.curve(outer, plot.pen(colour, width))
+
+
+def name_ellipses(plot: Plot, scene: Scene, chart: PlaneChart) -> None:
+    for j, mean in enumerate(chart.shown(scene.picture.theta)[0]):
+        name = name_for_plot(scene.snapshot.scenario, j)
+        plot.text(
+            name, plot.pixel(*mean), scene.look.ink(j), [ABOVE, BELOW, RIGHT, LEFT], bold=True
+        )
+
+
+def draw_plane_miniature(
+    plot: Plot, look: Look, any_chart: Chart, theta: Parameters | None, scene: Scene | None = None
+) -> None:
+    chart = PlaneChart.of(any_chart)
+    plot.set_axes(look, chart.scales[0].padded(-0.1, 0), chart.scales[1].padded(-0.1, 0), "")
+    with plot.drawing():
+        x, y = chart.points[:, ~np.isnan(chart.points).any(axis=0)]
+        if scene and "weight" in scene.picture.theta:
+            draw_blended(plot, x, y, scene.picture.dots, scene.picture.colour, 0.25)
+        else:
+            plot.dots(x, y, 0.25, look.theme.faint)
+        for j in range(len(chart.shown(theta)[0])) if theta else ():
+            draw_ellipse(plot, chart, theta or {}, j, plot.pen(look.colour(j), 1.8))

@@ -1,0 +1,71 @@
+"""Each observation's responsibilities against its value."""
+
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtGui import QColor
+
+from emstudio.explain.core.truth import Match
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.text.scale import Scale
+from emstudio.models.parameters import Array, Rows
+from emstudio.scenarios.scenario import UNLABELLED
+from emstudio.ui.kit.plot import ABOVE, DASHED, Plot
+from emstudio.ui.kit.theme import Look, faded, mix
+from emstudio.ui.panels.panel import Scene
+
+SHARE_SCALE = Scale(0, 1).padded(0.09, 0.09)
+SHADES = 24
+SHAPES = ("o", "t1", "s", "d", "t", "p", "h", "star", "+", "x")
+
+
+def share_title(scene: Scene) -> str:
+    scenario = scene.snapshot.scenario
+    if scenario.k == 2:
+        return f"Given to {scenario.names[0]}" if scenario.hard else f"P({scenario.names[0]})"
+    return "Largest share" if scene.truth else "Assigned" if scenario.hard else "Probability"
+
+
+def draw_responsibilities(plot: Plot, scene: Scene) -> None:
+    look, picture, chart = scene.look, scene.picture, ColumnChart.of(scene.snapshot.chart)
+    x, theme = chart.dot_x, look.theme
+    size = 0.8 if len(x) <= 30 else 0.5 if len(x) <= 500 else 0.36
+    ends = [chart.scale.low, chart.scale.high]
+    plot.line(ends, [0.5, 0.5], plot.pen(theme.faint, 1, DASHED))
+    # With two components, the second is 1 minus the first, so one dot says both.
+    shown = picture.dots[:1] if len(picture.dots) == 2 else picture.dots
+    if scene.truth and scene.truth.match:  # with many components, each is at its largest share
+        draw_by_label(plot, scene.truth.match, chart.dot_rows, x, shown.max(axis=0), 1.2 * size)
+    elif picture.colour == 0:
+        plot.dots(x, picture.dots[0], size, theme.faint)
+    elif len(picture.dots) == 2:
+        shades, shade = _shades(look, round(picture.colour, 1)), np.rint(picture.dots[0] * SHADES)
+        plot.shaded_dots(x, picture.dots[0], size, shades, shade.astype(int))
+    else:
+        for j, shares in enumerate(picture.dots):
+            plot.dots(x, shares, size, mix(theme.faint, look.colour(j), round(picture.colour, 1)))
+    if scene.focus.row is not None:
+        at, shares = chart.dot_x_of(scene.focus.row), scene.snapshot.shares_of(scene.focus.row)
+        pen = plot.pen(theme.path, 1.4)
+        plot.line([at, at], [SHARE_SCALE.low, SHARE_SCALE.high], pen)
+        plot.dots(
+            [at] * len(shown), shares[: len(shown)], size + 0.6, None, plot.pen(theme.path, 2.2)
+        )
+    if picture.colour == 0:
+        middle = plot.pixel(chart.scale.value(0.5), 0.56)
+        plot.text("Unknown until the first E-step", middle, theme.muted, [ABOVE], whole=True)
+
+
+def draw_by_label(plot: Plot, match: Match, rows: Rows, x: Array, y: Array, size: float) -> None:
+    """A shape as well as a colour."""
+    codes, look = match.labels.codes[rows], plot.look
+    for code in np.unique(codes).tolist():
+        colour = look.theme.faint if code == UNLABELLED else look.colour(match.colour_of(code))
+        own = codes == code
+        plot.dots(x[own], y[own], size, faded(colour, 0.8), symbol=SHAPES[code % len(SHAPES)])
+
+
+@lru_cache(maxsize=32)
+def _shades(look: Look, colour: float) -> list[QColor]:
+    blends = (mix(look.colour(1), look.colour(0), at / SHADES) for at in range(SHADES + 1))
+    return [mix(look.theme.faint, blend, colour) for blend in blends]

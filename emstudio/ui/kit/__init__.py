@@ -1,0 +1,1 @@
+"""Colours, widgets, plots and background work. Nothing here knows of a run."""

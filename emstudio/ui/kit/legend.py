@@ -1,0 +1,48 @@
+"""A row of line samples with their meanings, for a panel's heading."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from emstudio.ui.kit.theme import Look
+
+Entry = tuple[str, QPen | None]
+SHORTER = {"before this step": "before", "lower bound": "bound", "kernel estimate": "kernel"}
+
+
+class Legend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self._look = Look()
+        self.entries: Sequence[Entry] = ()
+
+    def show_entries(self, look: Look, entries: Sequence[Entry]) -> None:
+        """They are set from the right, so that one added in front moves no other."""
+        if (look, entries) != (self._look, self.entries):
+            self._look, self.entries = look, entries
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look = self._look
+        metrics = QFontMetricsF(look.font(0.9))
+        right, middle = self.width() - 2.0, self.height() / 2
+        with QPainter(self) as painter:
+            painter.setFont(look.font(0.9))
+            for words, pen in reversed(self.entries):
+                sample = look.px(1.7) if pen else 0
+                if metrics.horizontalAdvance(words) > right - sample:
+                    words = SHORTER.get(words, words)
+                words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, right - sample)
+                if (words.endswith("…") and len(words) < 9) or not words:
+                    break
+                right -= metrics.horizontalAdvance(words)
+                painter.setPen(look.theme.muted)
+                painter.drawText(QPointF(right, middle + metrics.capHeight() / 2), words)
+                if pen:
+                    painter.setPen(pen)
+                    ends = (right - sample, right - look.px(0.35))
+                    painter.drawLine(QPointF(ends[0], middle), QPointF(ends[1], middle))
+                right -= sample + look.px(0.9)

@@ -1,0 +1,97 @@
+"""A widget for the Markdown of `explain.markup`."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QTextBrowser
+
+from emstudio.explain.text import tex
+from emstudio.explain.text.markup import formulas_in
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.typeset_document import TypesetDocument
+from emstudio.ui.kit.worker import Job, Worker
+
+SHRINKING = (1, 0.92, 0.85, 0.78, 0.7, 0.62)
+"""For text that nobody can scroll: in a hall, or on paper."""
+
+
+class RichText(QTextBrowser):
+    link_clicked = Signal(str)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setOpenLinks(False)
+        self.setAcceptDrops(False)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        flags = Qt.TextInteractionFlag
+        self.setTextInteractionFlags(flags.LinksAccessibleByMouse | flags.LinksAccessibleByKeyboard)
+        self.markdown = ""
+        self._look = Look()
+        self._sizes: Sequence[float] = (1,)
+        self._document = TypesetDocument(self)
+        self.setDocument(self._document)
+        self.worker = Worker(self)
+        self.may_lag = False
+        """Whether slow formulas may follow the words, and so hold up no plot."""
+        self.anchorClicked.connect(self._follow)
+
+    def show_markdown(
+        self, look: Look, markdown: str, keep_place: bool = False, sizes: Sequence[float] = ()
+    ) -> None:
+        """At the first of `sizes`, in ems, that needs no scrolling."""
+        sizes = sizes or ((1,) if look.controls else SHRINKING)
+        if (look, markdown, sizes) == (self._look, self.markdown, self._sizes):
+            return
+        self._look, self.markdown, self._sizes = look, markdown, sizes
+        place = self.verticalScrollBar().value()
+        self._fit()
+        self.verticalScrollBar().setValue(place if keep_place else 0)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if len(self._sizes) > 1:
+            self._fit()
+
+    def _fit(self) -> None:
+        look, document, policies = self._look, self._document, Qt.ScrollBarPolicy
+        if len(self._sizes) == 1:
+            self.setVerticalScrollBarPolicy(policies.ScrollBarAsNeeded)
+        else:  # a bar that came and went would change the width, and so the size that fits
+            self.setVerticalScrollBarPolicy(policies.ScrollBarAlwaysOff)
+        for size in self._sizes:
+            missing = document.typeset(look.scaled(size), self.markdown, wait=not self.may_lag)
+            if size == self._sizes[-1] or self.is_whole:
+                break
+        self.worker.cancel()
+        if missing:
+            self._lay_out(missing, self._fit)
+
+    def prepare(self, markdown: str) -> None:
+        """Lay out the formulas of a text that is likely to come."""
+        slow = [it for it in formulas_in(markdown) if not tex.is_ready(it)]
+        if slow and self.worker.job is None:
+            self._lay_out(slow, lambda: None)
+
+    def _lay_out(self, formulas: list[str], then: Callable[[], None]) -> None:
+        def work(job: Job) -> None:
+            for formula in formulas:
+                job.report()
+                tex.lay_out(formula)
+
+        job = Job("", work, lambda _: then(), self.setPlainText)
+        self.worker.start(job, at_once=False)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether all of it is in sight, but for the margin under the last line."""
+        needed, room = self._document.size(), self.viewport().size()
+        return (
+            needed.height() <= room.height() + self._look.px(0.3)
+            and needed.width() <= room.width() + 1
+        )
+
+    def _follow(self, link: QUrl) -> None:
+        self.link_clicked.emit(link.fragment())

@@ -1,0 +1,152 @@
+"""The Markdown of `explain.markup` as a Qt document: words, links, tables and formulas."""
+
+from collections.abc import Sequence
+from functools import cache
+from html import escape
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from PySide6.QtCore import QObject, QRect, QRectF, QSizeF
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPyTextObject, QTextDocument, QTextFormat
+
+from emstudio.explain.text.markup import TINT, TINT_LETTERS, display_lines, markdown_parser
+from emstudio.explain.text.tex import SIZE, is_ready
+from emstudio.explain.views.help_pages import anchor_for
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.typeset import Formula, stand_in, typeset
+
+FORMULA_EMS = 1.2
+"""The mathematical font runs small beside the text."""
+
+
+class TypesetDocument(QTextDocument):
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._painter = _FormulaPainter(self)
+        self.setDocumentMargin(0)
+        self.setUndoRedoEnabled(False)
+        # Formulas take the place of images, so no text can make Qt load a file either.
+        images = QTextFormat.ObjectTypes.ImageObject.value
+        self.documentLayout().registerHandler(images, self._painter)
+
+    def typeset(
+        self, look: Look, markdown: str, more_style: str = "", wait: bool = True
+    ) -> list[str]:
+        """Unless it is to `wait` for them, it leaves out slow formulas and returns those."""
+        missing: list[str] = []
+        formulas: list[tuple[Formula, int | None]] = []
+        env = {"look": look, "formulas": formulas, "missing": None if wait else missing}
+        html = _parser().render(markdown, env)
+        self._painter.look, self._painter.formulas = look, formulas
+        if (style := _style(look) + more_style) != self.defaultStyleSheet():
+            self.setDefaultStyleSheet(style)
+        self.setHtml(f"<body>{html}</body>")
+        return missing
+
+
+class _FormulaPainter(QPyTextObject):
+    look = Look()
+    formulas: Sequence[tuple[Formula, int | None]] = ()
+
+    def intrinsicSize(self, document: QTextDocument, at: int, form: QTextFormat) -> QSizeF:
+        box, scale, drop = self._measure(document, form)
+        # Qt centres the box on the line, so it must reach as far above that as below.
+        reach = max(-box.top() * scale - drop, box.bottom() * scale + drop, 0.5 * self.look.em)
+        return QSizeF(box.width() * scale + 1, 2 * reach + 2)
+
+    def drawObject(
+        self,
+        painter: QPainter,
+        rect: QRectF | QRect,
+        document: QTextDocument,
+        at: int,
+        form: QTextFormat,
+    ) -> None:
+        formula, component = self._chosen(form)
+        box, scale, drop = self._measure(document, form)
+        usual = QColor(self.look.theme.text) if component is None else self.look.ink(component)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(rect.left() - box.left() * scale, round(rect.center().y() + drop))
+        painter.scale(scale, scale)
+        for colour, outline in formula.outlines.items():
+            tinted = colour.startswith("tint")
+            painter.fillPath(
+                outline, self.look.ink(TINT_LETTERS.find(colour[-1])) if tinted else usual
+            )
+        painter.restore()
+
+    def _chosen(self, form: QTextFormat) -> tuple[Formula, int | None]:
+        at = int(form.toImageFormat().name())
+        return self.formulas[at] if at < len(self.formulas) else (Formula(QRectF(), {}), None)
+
+    def _measure(self, document: QTextDocument, form: QTextFormat) -> tuple[QRectF, float, float]:
+        """The formula's box, its scale, and how far the baseline is below the line's centre."""
+        box = self._chosen(form)[0].box
+        room = max(document.textWidth() - 4, 100)
+        scale = min(self.look.em * FORMULA_EMS / SIZE, room / max(box.width(), 1))
+        return box, scale, QFontMetricsF(self.look.font()).xHeight() / 4
+
+
+def _style(look: Look) -> str:
+    theme, px = look.theme, look.px
+    return f"""
+    body {{ font-size: {look.em}px; color: {theme.text}; }}
+    p, ul, ol {{ margin-top: 0; margin-bottom: {px(0.55)}px; }}
+    p.display {{ margin-bottom: {px(0.45)}px; }}
+    a {{ color: {theme.accent}; }}
+    img {{ vertical-align: middle; }}
+    h1 {{ font-size: {px(1.7)}px; }}
+    h2 {{ font-size: {px(1.3)}px; }}
+    h1, h2 {{ color: {theme.accent}; margin-top: {px(0.9)}px; margin-bottom: {px(0.4)}px; }}
+    th {{ font-weight: normal; color: {theme.muted}; }}
+    th, td {{ padding-right: {px(0.8)}px; white-space: nowrap; }}
+    """
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = markdown_parser()
+    for kind in ("math_block", "math_block_label", "math_inline_double"):
+        parser.add_render_rule(kind, _display)
+    parser.add_render_rule("math_inline", _inline)
+    parser.add_render_rule("link_open", _link_open)
+    parser.add_render_rule("link_close", lambda *_: "</span></a>")
+    parser.add_render_rule("heading_open", _heading_open)
+    return parser
+
+
+def _image(tex: str, component: int | None, env: dict[str, Any]) -> str:
+    is_late = env["missing"] is not None and not is_ready(tex)
+    env["formulas"].append(((stand_in if is_late else typeset)(tex), component))
+    if is_late:
+        env["missing"].append(tex)
+    return f'<img src="{len(env["formulas"]) - 1}">'
+
+
+def _inline(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
+    return _image(tokens[at].content, None, env)
+
+
+def _display(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
+    lines = display_lines(tokens[at].content)
+    pieces = (_image(line, _tint(tokens[at].info), env) for line in lines)
+    return f'<p class="display" align="center">{"&#8202;".join(pieces)}</p>'
+
+
+def _link_open(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
+    target = str(tokens[at].attrs["href"])
+    component = _tint(target.removeprefix("#"))
+    if component is None:
+        return f'<a href="{escape(target)}"><span>'
+    return f'<a><span style="font-weight: bold; color: {env["look"].ink(component).name()}">'
+
+
+def _heading_open(_: object, tokens: list[Token], at: int, *__: object) -> str:
+    return f'<{tokens[at].tag}><a name="{anchor_for(tokens[at + 1].content)}"></a>'
+
+
+def _tint(label: str) -> int | None:
+    number = label.removeprefix(TINT)
+    return int(number) if label.startswith(TINT) and number in set("0123456789") else None

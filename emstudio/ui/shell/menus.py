@@ -1,0 +1,106 @@
+"""The menu bar, and the menus that also hang from buttons."""
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.player import SPEEDS, Player
+
+Item = QAction | QMenu | None
+"""None stands for a separator."""
+
+
+class Submenus:
+    def __init__(self, window: QWidget, actions: Actions) -> None:
+        starts = *actions.starts.values(), None, actions.nudge, actions.revert
+        self.starts = _filled(QMenu("&New start", window), *starts)
+        self.inspect = _filled(QMenu("&Inspect", window), *actions.inspect.values())
+        self.recent = QMenu("Open &recent", window)
+        self.traced = QMenu("Traced &parameter", window)
+        self.speeds = QMenu("&Speed", window)
+        self.course, self.displays = QMenu("The &course", window), QMenu("Present &on", window)
+        sizes = *actions.text_sizes.values(), None, actions.larger_text, actions.smaller_text
+        self.text_size = _filled(QMenu("Text si&ze", window), *sizes)
+        fills = actions.fill, None, *actions.fills.values()
+        self.fills = _filled(QMenu("Fill the window &with", window), *fills)
+
+
+def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
+    return {
+        "&File": [
+            *(a.pick_scenario, a.open_data, sub.recent, None),
+            *(a.simulate, a.new_sample, None),
+            *(a.save, a.save_as, a.export_data, a.export_history, a.export_figure, None),
+            a.quit,
+        ],
+        "&Edit": [
+            a.undo,
+            a.redo,
+            None,
+            a.copy,
+            a.copy_picture,
+            a.paste,
+            None,
+            a.add_observation,
+            a.remove_observation,
+            a.edit_counts,
+            a.paint,
+        ],
+        "&Run": [
+            *(a.step_forward, a.step_back, a.e_step, a.m_step, None),
+            *(a.play, sub.speeds, None),
+            *(a.run_to_end, a.restart, a.go_to, a.cancel),
+        ],
+        "&Model": [
+            a.model,
+            sub.starts,
+            a.pin,
+            None,
+            a.add_component,
+            a.remove_component,
+            None,
+            a.hard,
+            a.k_means,
+            a.guard,
+        ],
+        "&View": [
+            *(*a.views.values(), None),
+            *(sub.inspect, a.show_truth, None),
+            *(*a.overlays.values(), sub.traced, a.near_peak, None),
+            *(sub.fills, sub.text_size, a.reduce_motion, a.dark),
+        ],
+        "E&xperiments": [*a.experiments.values(), None, a.run_experiment],
+        "&Teach": [
+            *(a.present, sub.displays, None),
+            *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson, None),
+            *(a.practice, a.new_exercise, a.export_exercise),
+        ],
+        "&Help": [a.model_help, a.glossary, a.shortcuts],
+    }
+
+
+def fill_menu_bar(window: QMainWindow, menus: dict[str, list[Item]]) -> None:
+    for title, items in menus.items():
+        window.menuBar().addMenu(_filled(QMenu(title, window), *items))
+
+
+def fill_speed_menu(menu: QMenu, actions: Actions, player: Player) -> None:
+    group = QActionGroup(menu)
+    for speed in SPEEDS:
+        action = group.addAction(f"{speed:g}×")
+        action.setCheckable(True)
+        action.setData(speed)
+    group.triggered.connect(lambda action: player.set_speed(action.data()))
+    _filled(menu, *group.actions(), None, actions.faster, actions.slower)
+    menu.aboutToShow.connect(lambda: group.actions()[SPEEDS.index(player.speed)].setChecked(True))
+
+
+def _filled(menu: QMenu, *items: Item) -> QMenu:
+    for item in items:
+        if item is None:
+            menu.addSeparator()
+        elif isinstance(item, QMenu):
+            menu.addMenu(item)
+        else:
+            menu.addAction(item)
+    return menu

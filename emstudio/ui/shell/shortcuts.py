@@ -1,0 +1,48 @@
+"""The sheet of keyboard shortcuts, made from the menus so that it cannot fall behind them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from emstudio.explain.text import markup
+from emstudio.ui.shell.menus import Item
+
+WITHOUT_MENU = {
+    "While presenting": {
+        "Page Down, →, ↓, Space": "The next half-step, or the next page of a lesson",
+        "Page Up, ←, ↑": "Back",
+        "B or .": "Blank the screen, and bring it back",
+        "Ctrl+Space": "Play or pause",
+        "Esc": "Leave",
+    },
+    "Moving about": {
+        "Tab, Shift+Tab": "The next or the last control",
+        "Enter": "Press the button that has the focus",
+        "↑, ↓": "Choose a parameter, or a row of the worksheet; with Shift, a page of rows",
+        "F2": "Type over the chosen parameter",
+    },
+}
+
+
+def shortcut_sheet(menus: Mapping[str, Sequence[Item]]) -> str:
+    """In Markdown."""
+    sections = {_bare(title): dict(_keys(items)) for title, items in menus.items()}
+    blocks = ["# Keyboard shortcuts"]
+    for title, keys in (sections | WITHOUT_MENU).items():
+        lines = (f"- **{markup.plain(key)}** &nbsp; {markup.plain(it)}" for key, it in keys.items())
+        blocks += [f"## {title}", "\n".join(lines)]
+    return "\n\n".join(blocks)
+
+
+def _keys(items: Sequence[Item]) -> Iterator[tuple[str, str]]:
+    for item in items:
+        if isinstance(item, QMenu):
+            yield from ((key, f"{_bare(item.title())}: {it}") for key, it in _keys(item.actions()))
+        elif item and (keys := item.shortcuts()):
+            native = QKeySequence.SequenceFormat.NativeText
+            yield " or ".join(key.toString(native) for key in keys), _bare(item.text())
+
+
+def _bare(text: str) -> str:
+    return text.replace("&", "").strip()

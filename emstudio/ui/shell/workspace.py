@@ -1,0 +1,244 @@
+"""Where each panel stands, and which are in sight."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
+
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.ui.experiments.panel import ExperimentsPanel
+from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kinds.registry import FOR_CHART
+from emstudio.ui.kit.widgets import GAP, Button, IconButton, column, row, stretched
+from emstudio.ui.panels.card_panel import CardPanel
+from emstudio.ui.panels.climb_panel import ClimbPanel
+from emstudio.ui.panels.invitation import Invitation
+from emstudio.ui.panels.landscape_panel import LandscapePanel
+from emstudio.ui.panels.lesson_panel import LessonPanel
+from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from emstudio.ui.panels.notice import Notice
+from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.parameter_panel import ParameterPanel
+from emstudio.ui.panels.practice_panel import PracticePanel
+from emstudio.ui.panels.scenario_picker import ScenarioPicker
+from emstudio.ui.panels.step_strip import StepStrip
+from emstudio.ui.panels.trace_panel import TracePanel
+from emstudio.ui.panels.transport import Transport
+from emstudio.ui.panels.truth_panel import TruthPanel
+from emstudio.ui.panels.worksheet_panel import WorksheetPanel
+from emstudio.ui.shell.menus import Submenus
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
+from emstudio.ui.state.panel_names import PANELS, VIEW_OF
+
+SIDE = ("explanation", "parameters")
+TWO_TRACES_EMS = 26
+"""In less height than this, Fit shows one of its two traces."""
+NARROW_EMS, NARROWER_EMS = 93, 77
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What stands around the view."""
+
+    bars: bool = True
+    side: bool = True
+    strip: bool = False
+    side_always: bool = False
+    """Also beside a panel that otherwise fills the window."""
+
+
+class Workspace(QWidget):
+    view_changed = Signal()
+
+    def __init__(self, actions: Actions, menus: Submenus, intents: Intents) -> None:
+        super().__init__()
+        self._actions = actions
+        self.picker = ScenarioPicker()
+        self.transport, self.strip = Transport(actions, menus.speeds), StepStrip()
+        self.lesson, self.practice = LessonPanel(actions, intents), PracticePanel(actions)
+        self.invitation = Invitation(actions.first_lesson)
+        self.trace, self.experiments = TracePanel(menus.traced), ExperimentsPanel(actions, intents)
+        self._intents, self._inspect = intents, menus.inspect
+        self._data_panels: dict[type[Chart], Panel] = {
+            ColumnChart: DataPanel(actions, intents, menus.inspect)
+        }
+        self._card = CardPanel(intents)
+        self.named: dict[str, Panel] = {
+            "data": self._data_panels[ColumnChart],
+            "likelihood": LikelihoodPanel(),
+            "trace": self.trace,
+            "worksheet": WorksheetPanel(intents, menus.inspect, actions.copy, actions.practice),
+            "bound": ClimbPanel(intents),
+            "landscape": LandscapePanel(intents, actions.near_peak),
+            "experiments": self.experiments,
+            "truth": TruthPanel(),
+            "explanation": self._card,
+            "parameters": ParameterPanel(intents, menus.starts, actions.model),
+        }
+        self.view, self.frame = "fit", Frame()
+        self.filled: str | None = None
+        self._scene: Scene | None = None
+        self._lay_out(actions)
+        for key, panel in self.named.items():
+            _add_menu(panel, key, intents)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.panels = self.findChildren(Panel)
+        self.notice = Notice(self)
+
+    def present(self, scene: Scene, wants: Callable[[Panel], bool] | None = None) -> None:
+        self._scene = scene
+        self.make_room_for(scene.snapshot.chart)
+        for panel in filter(wants, self.panels):
+            panel.take(scene)
+        if wants is None:
+            self.arrange()
+        for panel in filter(wants, self.panels):
+            panel.catch_up()
+
+    def make_room_for(self, chart: Chart) -> None:
+        """Put in the panel for this kind of data. Each is made when it is first needed."""
+        old, kind = self.named["data"], type(chart)
+        if kind not in self._data_panels:
+            new = self._data_panels[kind] = FOR_CHART[kind][0](
+                self._actions, self._intents, self._inspect
+            )
+            _add_menu(new, "data", self._intents)
+            self._across.insertWidget(0, _flexible(new), 2)
+            new.hide()
+        if (new := self._data_panels[kind]) is not old:
+            if old.isAncestorOf(self.window().focusWidget() or self):
+                self.setFocus()
+            old.hide()
+            old.let_go()
+            self.named["data"], self.panels[self.panels.index(old)] = new, new
+
+    def look_ahead(self, scene: Scene) -> None:
+        for panel in self.panels:
+            if panel.isVisible():
+                panel.look_ahead(scene)
+
+    def show_view(self, name: str) -> None:
+        self.view = name
+        if VIEW_OF.get(self.filled or "", name) != name:
+            self.filled = next(key for key, view in VIEW_OF.items() if view == name)
+        self.arrange()
+        self.view_changed.emit()
+
+    def in_sight(self) -> list[str]:
+        """The panels of the view, and those beside it."""
+        scene, keys = self._scene, [key for key, view in VIEW_OF.items() if view == self.view]
+        return keys + ["truth"] * bool(scene and scene.truth) + [*SIDE]
+
+    def arrange(self) -> None:
+        if self._scene is None:
+            return
+        look, frame = self._scene.look, self.frame
+        if self.filled not in self.in_sight():
+            self.filled = None
+        with_lesson = self.lesson.is_open and self.filled is None
+        keys = self._wanted(self._scene, with_lesson)
+        practising = "worksheet" in keys and self._actions.practice.isChecked()
+        shown: dict[QWidget, bool] = {panel: key in keys for key, panel in self.named.items()}
+        shown[self.named["worksheet"]] &= not practising
+        width = self.width() / look.em
+        around: dict[QWidget, bool] = {
+            self.practice: practising,
+            self.lesson: with_lesson,
+            self._traces: bool(keys & {"likelihood", "trace"}),
+            self._views: bool(keys & VIEW_OF.keys()),
+            self._middle: bool(keys - {*SIDE}),
+            self._side: bool(keys & {*SIDE}),
+            self._top: frame.bars,
+            self.transport: frame.bars,
+            self.strip: frame.strip,
+            **dict.fromkeys(self._first_to_go, width >= NARROW_EMS),
+            **dict.fromkeys(self._next_to_go, width >= NARROWER_EMS),
+        }
+        self._card.is_titled = not frame.strip
+        for key, panel in self.named.items():
+            panel.is_alone = key == self.filled and not frame.side_always
+        self.practice.is_alone = self.filled == "worksheet"
+        self._body.setStretch(1, 36 if look.in_hall else 31)
+        self._page.setContentsMargins(GAP, 2 if frame.bars or frame.strip else GAP, GAP, GAP)
+        changes = {it: now for it, now in (shown | around).items() if now == it.isHidden()}
+        focused = self.window().focusWidget()
+        if focused and any(it.isAncestorOf(focused) and not now for it, now in changes.items()):
+            self.setFocus()
+        for widget, now in sorted(changes.items(), key=lambda change: change[1]):
+            widget.setVisible(now)
+        for panel in self.panels if changes else ():
+            panel.redraw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.notice.place()
+        self.arrange()
+
+    def _wanted(self, scene: Scene, with_lesson: bool) -> set[str]:
+        frame, look = self.frame, scene.look
+        if self.filled:
+            return {self.filled, *SIDE * frame.side_always}
+        keys = set(self.in_sight())
+        if with_lesson:  # there is no room for both, and a lesson says what matters of the truth
+            keys.discard("truth")
+        practising = self.view == "worksheet" and self._actions.practice.isChecked()
+        needs_width = self.view in ("worksheet", "experiments") and not practising
+        if not frame.side or (look.in_hall and needs_width):
+            keys -= {*SIDE}
+        height = self.height() / look.em - 7 * frame.bars - 9 * ("truth" in keys)
+        if self.view == "fit" and height - 13 * with_lesson < TWO_TRACES_EMS:
+            keys.discard("likelihood" if self.trace.chosen else "trace")
+        return keys
+
+    def _lay_out(self, actions: Actions) -> None:
+        named = self.named
+        self._traces = _holding(stretched(column(named["likelihood"], named["trace"]), 1, 1))
+        wide = [named[key] for key in ("data", "worksheet", "bound", "landscape", "experiments")]
+        views = self._across = row(*map(_flexible, (*wide, self.practice)), self._traces)
+        self._views = _holding(stretched(views, *[2] * (len(wide) + 1), 1))
+        middle = column(self.invitation, self.lesson, self._views, named["truth"])
+        self._middle = _holding(stretched(middle, 0, 0, 1))
+        self._side = _holding(stretched(column(*(named[key] for key in SIDE)), 1))
+        self._first_to_go: list[QWidget] = [Button(actions.open_data), Button(actions.simulate)]
+        self._next_to_go: list[QWidget] = [Button(actions.show_truth), Button(actions.present)]
+        tabs = (Button(action, "tab") for action in actions.views.values())
+        truth, present = self._next_to_go
+        top = row(self.picker, *self._first_to_go, None, *tabs, None)
+        for button in (truth, Button(actions.lesson), present):
+            top.addWidget(button)
+        self._top = QWidget()
+        self._top.setLayout(top)
+        self._top.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._body = stretched(row(self._middle, self._side), 69, 31)
+        self._page = stretched(column(self._top, self.strip, self._body, self.transport), 0, 0, 1)
+        self.setLayout(self._page)
+
+
+def _add_menu(panel: Panel, key: str, intents: Intents) -> None:
+    panel.setAccessibleName(PANELS[key])
+    menu = QMenu(f"{PANELS[key]}: fill, copy or export", panel)
+    fill = menu.addAction("&Fill the window", partial(intents.fill.emit, key))
+    fill.setCheckable(True)
+    menu.aboutToShow.connect(lambda: fill.setChecked(panel.is_alone))
+    menu.addAction("&Copy as a picture", partial(intents.copy_picture.emit, key))
+    menu.addAction("&Export…", partial(intents.export_figure.emit, key))
+    button = IconButton(menu, "more", "quiet")
+    button.setToolTip("Fill the window, copy or export")
+    panel.header.addWidget(button)
+    panel.controls.append(button)
+
+
+def _flexible(widget: QWidget) -> QWidget:
+    """Its size comes from its share alone, so that no change of text moves the layout."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+    return widget
+
+
+def _holding(layout: QBoxLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return _flexible(widget)

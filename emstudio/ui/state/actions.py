@@ -1,0 +1,186 @@
+"""Everything that can be asked for, with its keys. Object names are public: see docs/python.md."""
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QWidget
+
+from emstudio.explain.core.chart import OVERLAYS
+from emstudio.explain.views.landscape import NEAR_PEAK
+from emstudio.scenarios.lesson import VIEWS
+from emstudio.ui.state.panel_names import PANELS
+
+TEXT_SIZES = (90, 100, 115, 130, 150)
+DESK_KEYS = {
+    "next": ("PgDown",),
+    "previous": ("PgUp",),
+    "blank": (),
+    "step_forward": ("Right",),
+    "step_back": ("Left",),
+    "play": ("Space", "Ctrl+Space"),
+}
+HALL_KEYS = {
+    "next": ("PgDown", "Right", "Down", "Space"),
+    "previous": ("PgUp", "Left", "Up"),
+    "blank": ("B", "."),
+}
+"""What clickers send. While presenting, no other action has these keys."""
+
+
+class Actions:
+    def __init__(self, window: QWidget) -> None:
+        self._window = window
+        add = self._add
+        self.pick_scenario = add("&Choose a scenario…", "Ctrl+L")
+        self.open_data = add("&Open data…", "Ctrl+O", tip="Open a data file, or saved work")
+        self.open_data.setText("&Open…")
+        self.paste = add("&Paste data", "Ctrl+V")
+        self.simulate = add("Si&mulate…", "Ctrl+N", tip="Make up data with a known truth")
+        self.new_sample = add("Draw a &new sample", "R")
+        self.save = add("&Save", "Ctrl+S")
+        self.save_as = add("Save &as…", "Ctrl+Shift+S")
+        self.export_data = add("Export &data and responsibilities…")
+        self.export_history = add("Export parameter &history…")
+        self.export_figure = add("Export a &figure…", "Ctrl+E")
+        self.quit = add("&Quit", "Ctrl+Q")
+
+        self.undo = add("&Undo", "Ctrl+Z")
+        self.redo = add("&Redo", "Ctrl+Shift+Z", "Ctrl+Y")
+        self.copy = add("&Copy the worksheet", "Ctrl+C", tip="Copy every row, for a spreadsheet")
+        self.copy.setIconText("Copy")
+        self.copy_picture = add("Copy as a pic&ture", "Ctrl+Shift+C")
+        self.add_observation = add("&Add an observation…", "Ins", "O")
+        self.remove_observation = add("Remove the &selected observation", "Del", "Backspace")
+
+        self.edit_counts = add("Edit the c&ounts…", "Shift+O")
+        tip = "Drag to paint points, or with Shift to rub them out"
+        self.paint = add("Pa&int", "Shift+P", tip=tip, checkable=True)
+
+        self.step_forward = add("Step &forward", "Right", name="step_forward")
+        self.step_back = add("Step &back", "Left", name="step_back", tip="Back one half-step")
+        self.e_step = add("&E-step", "E", name="e_step", tip="Share out the data")
+        self.m_step = add("&M-step", "M", name="m_step", tip="Refit the parameters")
+        self.play = add("Play", "Space", name="play", tip="Play or pause")
+        self.faster = add("&Faster", "]", "+")
+        self.slower = add("&Slower", "[", "-")
+        self.run_to_end = add("Run to e&nd", "End", name="run_to_end", tip="Run until EM stops")
+        self.restart = add("&Restart", "Home", name="restart", tip="Back to the start")
+        self.go_to = add("&Go to iteration…", "Ctrl+G")
+        self.cancel = add("&Cancel", "Esc", tip="Stop the work in progress")
+
+        self.model = add("&Model…", "Ctrl+M", tip="Family, components, start and stop rule")
+        self.pin = add("&Pin or free the selected value", "P")
+        self.add_component = add("&Add a component", "C")
+        self.remove_component = add("&Remove a component", "Shift+C")
+        self.starts = {
+            "quantiles": add("At the &quantiles"),
+            "kmeans++": add("By &k-means++"),
+            "random": add("At &random", "N"),
+        }
+        self.nudge = add("&Nudge the components apart", "U")
+        self.hard = add("&Hard assignment", "Shift+H", checkable=True)
+        self.k_means = add("As &k-means", "Shift+K", checkable=True)
+        self.guard = add("&Guard against collapse", "Shift+G", checkable=True)
+        self.revert = add("As first &opened")
+
+        titles = ("&Fit", "&Worksheet", "Why it &climbs", "&Landscape", "&Experiments")
+        self.views = {
+            view: add(title, f"Ctrl+{key}", str(key), name=f"view_{view}", checkable=True)
+            for key, (view, title) in enumerate(zip(VIEWS, titles, strict=True), 1)
+        }
+        questions = {
+            "data": ("More &data", "How the estimate improves with the size of the sample"),
+            "starts": ("Many &starts", "Whether EM always ends in the same place"),
+            "k": ("Choose &K", "How many components the data supports"),
+            "film": ("&Filmstrip", "Several iterations side by side"),
+            "speed": ("S&peed of convergence", "How fast EM converges, and what slows it"),
+        }
+        self.experiments = {
+            name: add(title, f"Alt+{key}", tip=tip, checkable=True)
+            for key, (name, (title, tip)) in enumerate(questions.items(), 1)
+        }
+        self.run_experiment = add("&Run it again", "Ctrl+R", tip="Run or cancel the experiment")
+        self.run_experiment.setIconText("Run")
+        self.text_sizes = {size: add(f"{size}%", checkable=True) for size in TEXT_SIZES}
+        self.text_sizes[100].setShortcut("Ctrl+0")
+        self.larger_text = add("&Larger", "Ctrl++", "Ctrl+=")
+        self.smaller_text = add("&Smaller", "Ctrl+-")
+        for alternatives in (self.views, self.experiments, self.text_sizes):
+            group = QActionGroup(window)
+            for action in alternatives.values():
+                group.addAction(action)
+        self.inspect = {
+            "highest": add("The &highest observation", "H"),
+            "lowest": add("The &lowest observation", "L"),
+            "ambiguous": add("The most &ambiguous observation", "A"),
+        }
+        self.show_truth = add("Show &truth", "T", name="show_truth", checkable=True)
+        self.near_peak = add(
+            "&Zoom the landscape to its peak",
+            "Z",
+            tip=f"Show only the last {NEAR_PEAK} units below the peak",
+            checkable=True,
+        )
+        self.near_peak.setIconText("Zoom to peak")
+        overlays = (
+            ("&Kernel density estimate", "K", "Kernel estimate"),
+            ("Density c&ontours", "D", "Contours"),
+            ("Sho&rtcuts beside EM", "S", "Compare"),
+            ("&Viterbi path", "V", "Viterbi path"),
+        )
+        self.overlays: dict[str, QAction] = {}
+        for name, (text, key, short) in zip(OVERLAYS, overlays, strict=True):
+            self.overlays[name] = add(text, key, tip=text.replace("&", ""), checkable=True)
+            self.overlays[name].setIconText(short)
+        self.dark = add("&Dark theme", "Ctrl+D", checkable=True)
+
+        self.reduce_motion = add("Reduce &motion", checkable=True)
+        self.fill = add("&Next panel in turn", "F", tip="Fill the window with each panel in turn")
+        self.fill.setIconText("Fill")
+        self.fills = {key: add(title, checkable=True) for key, title in PANELS.items()}
+
+        tip = "Full screen, for the back row"
+        self.present = add("&Present", "F5", "Shift+F5", name="present", tip=tip, checkable=True)
+        self.blank = add("&Blank the screen", checkable=True)
+        self.lesson = add("&Lesson", "F6", tip="A guided tour of this scenario", checkable=True)
+        self.first_lesson = add("Start the &first lesson")
+        self.next = add("&Next page or half-step", "PgDown", tip="Next")
+        self.previous = add("P&revious page or half-step", "PgUp", tip="Back")
+        self.resume_lesson = add("Back to the pa&ge", "Shift+F6", tip="As the page had it")
+        self.close_lesson = add("Close the lesson", tip="Close the lesson; F6 returns to this page")
+        self.practice = add("Pr&actice", "F7", tip="Do the next half-step yourself", checkable=True)
+        self.new_exercise = add("New &exercise", "Shift+F7", tip="A small problem, from the seed")
+        self.export_exercise = add(
+            "E&xport sheet…", tip="This iteration as a PDF, and its solution"
+        )
+
+        self.shortcuts = add("&Keyboard shortcuts", "?", "Ctrl+/")
+        self.model_help = add("How this &model works", "F1")
+        self.glossary = add("&Glossary", "G")
+        self.use_keys(in_hall=False)
+
+    def use_keys(self, in_hall: bool) -> None:
+        taken = {key for keys in HALL_KEYS.values() for key in keys} if in_hall else set()
+        for name, usual in DESK_KEYS.items():
+            keys = (in_hall and HALL_KEYS.get(name)) or [it for it in usual if it not in taken]
+            getattr(self, name).setShortcuts([QKeySequence(key) for key in keys])
+
+    def offer_steps(self, position: int, has_ended: bool) -> None:
+        self.e_step.setEnabled(position % 2 == 0)
+        self.m_step.setEnabled(position % 2 == 1)
+        self.step_back.setEnabled(position > 0)
+        self.restart.setEnabled(position > 0)
+        self.run_to_end.setEnabled(not has_ended)
+
+    def _add(
+        self, text: str, *keys: str, name: str = "", tip: str = "", checkable: bool = False
+    ) -> QAction:
+        action = QAction(text, self._window)
+        action.setObjectName(name)
+        action.setIconText(text.replace("&", ""))
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.setCheckable(checkable)
+        action.setIconVisibleInMenu(False)
+        if tip:
+            key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            action.setToolTip(f"{tip} ({key})" if key else tip)
+        self._window.addAction(action)
+        return action

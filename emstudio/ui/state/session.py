@@ -1,0 +1,304 @@
+"""The run on screen, and every way of moving or replacing it."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, Signal
+
+from emstudio.engine.run import history_of
+from emstudio.engine.state import State
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.charts import chart_for
+from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.models.parameters import Progress
+from emstudio.scenarios.edits import Edit
+from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
+from emstudio.ui.kit.worker import Job, Worker
+
+QUICK_TERMS = 1_000_000
+"""Up to this many densities are computed on the spot; more go to the worker."""
+ITERATION_OVERHEAD = 20_000
+"""What an iteration costs beside its densities, in the same measure."""
+MOST_UNDOS = 100
+MOST_EARLIER_RUNS = 12
+
+Refused = Callable[[str], None]
+
+
+@dataclass(eq=False)
+class Staged:
+    """A run that is ready to be shown."""
+
+    run: ScenarioRun
+    chart: Chart
+    earlier: tuple[Snapshot, ...] = ()
+    caption: str = ""
+    """Of the edit that made it."""
+    furthest: int = 0
+    is_page: bool = False
+    """Of a lesson, and so no work of the user's."""
+    is_play: bool = False
+    """Edited from such a page."""
+
+    def snapshot(self, position: int) -> Snapshot:
+        run = self.run
+        return Snapshot(scenario_of(run), history_of(run), self.chart, position, self.earlier)
+
+    def followed_by(self, scenario: Scenario, caption: str) -> "Staged":
+        """A new run, with this one as its ghost if it is about the same thing."""
+        run, old, chart = ScenarioRun(scenario), scenario_of(self.run), self.chart
+        same_quantity = (scenario.title, scenario.value_names) == (old.title, old.value_names)
+        chart = chart_for(scenario, chart if same_quantity else None)
+        earlier = self.earlier
+        if self.furthest >= 2:
+            earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
+        earlier = earlier[-MOST_EARLIER_RUNS:] if same_quantity else ()
+        return Staged(run, chart, earlier, caption, is_play=self.is_page or self.is_play)
+
+
+def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
+    """At the position that the scenario opens on."""
+    run, goal = ScenarioRun(scenario), scenario.position // 2
+    history_of(run).state(goal, lambda state: progress(state.iteration / goal))
+    run.seek(scenario.position)
+    return run
+
+
+def stage(run: ScenarioRun) -> Staged:
+    return Staged(run, chart_for(scenario_of(run)), furthest=run.position)
+
+
+@dataclass(eq=False)
+class _Drag:
+    origin: Staged
+    shown: Scenario
+    job: Job | None = None
+    waiting: Edit | None = None
+
+
+class Session(QObject):
+    moved = Signal(Snapshot)
+    began = Signal()
+    """Another run has replaced the old one; `moved` follows."""
+    opened = Signal()
+    """Another scenario has; `began` follows."""
+    refused = Signal(str)
+
+    def __init__(self, run: ScenarioRun, parent: QObject) -> None:
+        super().__init__(parent)
+        self.worker = Worker(self)
+        self._staged = stage(run)
+        self.opening = scenario_of(run)
+        """The scenario as it was opened, before any edit."""
+        self._past: deque[Staged] = deque(maxlen=MOST_UNDOS)
+        self._undone: list[Staged] = []
+        self._heading_for: tuple[Job, int] | None = None
+        self._drag: _Drag | None = None
+        self.snapshot = self._staged.snapshot(run.position)
+
+    @property
+    def run(self) -> ScenarioRun:
+        return self._staged.run
+
+    @property
+    def scenario(self) -> Scenario:
+        return scenario_of(self.run)
+
+    @property
+    def target(self) -> int:
+        """The position, or the one being computed, so that no key press is lost meanwhile."""
+        if self._heading_for and self._heading_for[0] is self.worker.job:
+            return self._heading_for[1]
+        return self.run.position
+
+    def own_run(self, with_play: bool = True) -> ScenarioRun:
+        """The user's latest: the one on screen, unless a lesson's page stands in front of it."""
+        latest_first = (self._staged, *reversed(self._past))
+        own = (it for it in latest_first if not it.is_page and (with_play or not it.is_play))
+        return next(own, self._staged).run
+
+    @property
+    def undoable(self) -> str | None:
+        return self._staged.caption if self._past else None
+
+    @property
+    def redoable(self) -> str | None:
+        return self._undone[-1].caption if self._undone else None
+
+    def peek(self) -> Snapshot | None:
+        """The next half-step, if it takes no time to compute."""
+        position, history = self.run.position + 1, history_of(self.run)
+        if self.worker.job or not self._is_quick(position // 2 - len(history.states) + 1):
+            return None
+        history.state(position // 2)
+        return self._staged.snapshot(position)
+
+    def step(self, half_steps: int) -> None:
+        self.go_to(max(self.target + half_steps, 0))
+
+    def go_to(self, position: int) -> None:
+        history, goal = history_of(self.run), position // 2
+        known = len(history.states) - 1
+
+        def compute(job: Job) -> None:
+            history.state(goal, lambda now: job.report((now.iteration - known) / (goal - known)))
+
+        job = Job(
+            f"Going to iteration {goal:,}", compute, lambda _: self._show(position), self._refuse
+        )
+        self._heading_for = job, position
+        self.worker.start(job, quick=self._is_quick(goal - known))
+
+    def run_to_end(self) -> None:
+        history, now = history_of(self.run), self.run.position // 2
+
+        def compute(job: Job) -> State:
+            return history.end(now, lambda at: job.report(caption=f"Iteration {at.iteration:,}"))
+
+        self.worker.start(
+            Job("Running", compute, lambda end: self._show(2 * end.iteration), self._refuse)
+        )
+
+    def open(
+        self,
+        make: Callable[[Progress], Scenario],
+        quick: bool,
+        then: Callable[[], None],
+        refused: Refused | None = None,
+    ) -> None:
+        """Replace the scenario. If that fails, what is on screen stays."""
+
+        def opened(staged: Staged) -> None:
+            self.opening = scenario_of(staged.run)
+            self._past.clear()
+            self._undone.clear()
+            self._begin(staged, is_opened=True)
+            then()
+
+        job = Job(
+            "Opening",
+            lambda job: stage(run_for(make(job.report), job.report)),
+            opened,
+            refused or self._refuse,
+        )
+        self.worker.start(job, quick)
+
+    def edit(self, caption: str, change: Edit, refused: Refused | None = None) -> None:
+        """Begin a new run from the parameters on screen, changed by `change`."""
+        origin, shown = self._staged, self._as_shown()
+        job = Job(
+            "Starting again",
+            lambda _: origin.followed_by(change(shown), caption),
+            self._record,
+            refused or self._refuse,
+        )
+        self.worker.start(job, quick=self._is_quick(3))
+
+    def revert(self) -> None:
+        original = self.opening
+        self.edit("going back to the first start", lambda _: original)
+
+    def return_to(self, scenario: Scenario, position: int) -> None:
+        """Go to a position in the run of a scenario that may have been left."""
+        if scenario is self.scenario:
+            self.go_to(position)
+            return
+        origin = self._staged
+
+        def arrive(staged: Staged) -> None:
+            self._record(staged)
+            self.go_to(position)
+
+        job = Job(
+            "Opening",
+            lambda _: origin.followed_by(scenario, "opening a result"),
+            arrive,
+            self._refuse,
+        )
+        self.worker.start(job, quick=self._is_quick(3))
+
+    def visit(self, run: ScenarioRun, snapshot: Snapshot) -> None:
+        """Show a page of a lesson. Undo leads back to what the user was doing."""
+        self.worker.cancel()
+        if run is self.run:
+            self._staged.earlier, self._staged.chart = snapshot.earlier, snapshot.chart
+            self._show(snapshot.position)
+            return
+        run.seek(snapshot.position)
+        staged = Staged(
+            run, snapshot.chart, snapshot.earlier, "the lesson's page", run.position, True
+        )
+        (self._begin if self._staged.is_page else self._record)(staged)
+
+    def show_columns(self, across: int, up: int) -> None:
+        self._staged.chart = PlaneChart.of(self._staged.chart).showing((across, up))
+        self._show(self.run.position)
+
+    def grab(self) -> None:
+        self._drag = _Drag(self._staged, self._as_shown())
+
+    def drag(self, change: Edit) -> None:
+        """Like `edit`, but all since the last `grab` make one edit of what was on screen then."""
+        drag = self._drag
+        if drag is None:  # something else has replaced the run
+            return
+        if drag.job and drag.job is self.worker.job:  # cancelling each for the next would show none
+            drag.waiting = change
+            return
+
+        def landed(staged: Staged) -> None:
+            (self._record if self._staged is drag.origin else self._begin)(staged)
+            self._drag, waiting, drag.waiting = drag, drag.waiting, None
+            if waiting:
+                self.drag(waiting)
+
+        drag.job = Job(
+            "Starting again",
+            lambda _: drag.origin.followed_by(change(drag.shown), "the drag"),
+            landed,
+            self._refuse,
+        )
+        self.worker.start(drag.job, quick=self._is_quick(3))
+
+    def undo(self) -> None:
+        if self._past:
+            self.worker.cancel()
+            self._undone.append(self._staged)
+            self._begin(self._past.pop())
+
+    def redo(self) -> None:
+        if self._undone:
+            self.worker.cancel()
+            self._past.append(self._staged)
+            self._begin(self._undone.pop())
+
+    def _as_shown(self) -> Scenario:
+        return replace(self.scenario, start=self.snapshot.state.parameters)
+
+    def _is_quick(self, iterations: int) -> bool:
+        cost = max(self.scenario.model.cost, self.scenario.data.sample.values.size)
+        return iterations * (cost + ITERATION_OVERHEAD) <= QUICK_TERMS
+
+    def _refuse(self, reason: str) -> None:
+        self.refused.emit(reason)
+
+    def _record(self, staged: Staged) -> None:
+        self._past.append(self._staged)
+        self._undone.clear()
+        self._begin(staged)
+
+    def _begin(self, staged: Staged, is_opened: bool = False) -> None:
+        self._staged, self._drag, self._heading_for = staged, None, None
+        self.snapshot = staged.snapshot(self.run.position)
+        if is_opened:
+            self.opened.emit()
+        self.began.emit()
+        self.moved.emit(self.snapshot)
+
+    def _show(self, position: int) -> None:
+        self.run.seek(position)
+        self._staged.furthest = max(self._staged.furthest, position)
+        self.snapshot = self._staged.snapshot(position)
+        self.moved.emit(self.snapshot)
