@@ -4,7 +4,7 @@ import pytest
 import emstudio
 from emstudio.ui.kinds.mixture.column_panel import DataPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
-from tests.models.test_mixture import AWKWARD, NOISE
+from tests.models.mixture.test_model import AWKWARD, NOISE
 
 EXTREME = {
     **AWKWARD,

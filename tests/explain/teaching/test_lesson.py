@@ -17,7 +17,7 @@ from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import BUILT_IN, built_in, load
 from tests.support import EXPECTED, with_lesson
 
-SAMPLES = Path(__file__).parent.parent / "scenarios"
+SAMPLES = Path(__file__).parents[2] / "scenarios"
 
 
 def tour(source):

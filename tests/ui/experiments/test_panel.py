@@ -7,7 +7,7 @@ import emstudio
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
-from tests.ui.test_panels import EXTREME
+from tests.ui.panels.test_panels import EXTREME
 
 LEFT = Qt.MouseButton.LeftButton
 TITLES = ["More data", "Many starts", "Choose K", "Filmstrip", "Speed of convergence"]
