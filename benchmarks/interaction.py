@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 import emstudio
 from emstudio.scenarios.sources import built_in
-from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 
 REPEATS, PAUSE_MS = 20, 120
 
@@ -73,7 +73,7 @@ def half_steps(source: object, view: str, pause_ms: int) -> tuple[float, float]:
 
 def drag() -> float:
     window = in_view("graders", "fit")
-    panel = window.findChild(DataPanel)
+    panel = window.findChild(ColumnPanel)
     plot, handle = panel.histogram, panel.pointer.handles[0]
     at = (plot.corner + plot.pixel(handle.x, handle.y)).toPoint()
     QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=at)

@@ -15,8 +15,12 @@ from scipy import stats
 PAGE = Path(__file__).with_name("adding-a-family.md")
 ROOT = PAGE.parent.parent
 REGISTRATIONS = {
-    "models": ("Rayleigh", 'FAMILIES["rayleigh"] = Rayleigh()'),
-    "explain.kinds": ("RayleighTelling", 'TELLINGS["rayleigh"] = RayleighTelling()'),
+    "models": ("Rayleigh", "    Exponential,\n", "    Rayleigh,\n"),
+    "explain.kinds": (
+        "RayleighTelling",
+        '    "gamma": GammaTelling(),\n',
+        '    "rayleigh": RayleighTelling(),\n',
+    ),
 }
 SPEEDS = np.random.default_rng(0).rayleigh(np.repeat([1.0, 6.0], 200))
 
@@ -29,11 +33,11 @@ def clone(tmp_path_factory):
     page = PAGE.read_text(encoding="utf-8")
     for path, code in re.findall(r"```python\n# (\S+)\n(.*?)```", page, re.DOTALL):
         (clone / path).write_text(code, encoding="utf-8")
-    for package, (name, entry) in REGISTRATIONS.items():
-        with (clone / "emstudio" / package.replace(".", "/") / "families/__init__.py").open(
-            "a"
-        ) as file:
-            file.write(f"from emstudio.{package}.families.rayleigh import {name}\n{entry}\n")
+    for package, (name, neighbour, line) in REGISTRATIONS.items():
+        registry = clone / "emstudio" / package.replace(".", "/") / "families/__init__.py"
+        text = registry.read_text(encoding="utf-8").replace(neighbour, neighbour + line)
+        imported = f"from emstudio.{package}.families.rayleigh import {name}\n"
+        registry.write_text(imported + text, encoding="utf-8")
     (clone / "resources/help/rayleigh.md").write_text("# Rayleigh mixture\n")
     np.savetxt(clone / "speeds.csv", SPEEDS)
     return clone

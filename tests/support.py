@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 
 from emstudio.engine.run import history_of
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.charts import chart_for
+from emstudio.explain.kinds.registry import chart_for
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN
 
@@ -102,7 +102,7 @@ def cases():
 def joint_for(run, theta):
     scenario = scenario_of(run)
     sample = scenario.data.sample
-    return log_joint(scenario.family.name, sample.values, theta, sample.trials)
+    return log_joint(scenario.declared.name, sample.values, theta, sample.trials)
 
 
 def with_lesson(folder, *pages):

@@ -12,7 +12,7 @@ import pytest
 
 import emstudio
 from emstudio.explain.output import report
-from emstudio.explain.teaching.lesson import tour_of
+from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN, built_in
 
@@ -65,7 +65,7 @@ def use(path):
         run = emstudio.fit(path, iterations=2)
         json.dumps(report.as_json(run, True, False), allow_nan=False)
         if lesson := scenario_of(run).lesson:
-            tour_of(lesson, patience)
+            prepare_lesson(lesson, patience)
         return True
     return False
 

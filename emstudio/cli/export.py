@@ -13,7 +13,7 @@ from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.errors import DesktopError, InputError, require_whole
 from emstudio.explain.core.notes import data_notes
 from emstudio.explain.output.exports import export_data
-from emstudio.explain.teaching.lesson import tour_of
+from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.lesson import EXPERIMENTS, FURTHEST_POSITION, VIEWS
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
@@ -101,7 +101,7 @@ def _save(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
     run = _unstepped(options)
     scenario, position = scenario_of(run), asked.position
     if scenario.lesson:
-        tour_of(scenario.lesson, quietly)  # a lesson is checked before it is handed on
+        prepare_lesson(scenario.lesson, quietly)  # a lesson is checked before it is handed on
     if position is None:
         position = scenario.position if options["iterations"] is None else run.position
     view = asked.view if asked.view in VIEWS else scenario.view

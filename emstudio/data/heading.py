@@ -108,8 +108,10 @@ def _split(
     start = next(
         (at for at in range(len(rows)) if has_number(at) and len(rows[at][1]) >= width), None
     )
-    if start is None:
-        return 1, rows[0]
+    if start is None:  # all words: a first row that comes again below is data
+        below = [cells for _, cells in rows[1:] if len(cells) == len(rows[0][1])]
+        recur = (cell in column for cell, *column in zip(rows[0][1], *below, strict=True))
+        return (0, None) if below and all(recur) else (1, rows[0])
     # Details such as "Year, 2024" look like data, until the real names follow.
     named = width == 1 or any(len(cells) >= width for _, cells in rows[:start])
     for at in range(start + 1, min(start + 20, len(rows) - 1)):

@@ -1,6 +1,7 @@
 """A family that suits a column, with the reason."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,7 +18,8 @@ TRIAL_NAMES = frozenset(
 class Suggestion:
     family: str
     reason: str
-    trials: str | None = None
+    roles: Mapping[str, str] = field(default_factory=dict)
+    """Other columns that it would use, by the keys of their roles."""
 
 
 def some_numbers(column: Column) -> Array:
@@ -30,9 +32,11 @@ def some_numbers(column: Column) -> Array:
 def suggest(table: Table, column: Column) -> Suggestion:
     x = some_numbers(column)
     if len(x) and x.min() >= 0 and (x == x.round()).all():
-        for other in table.candidates():
+        for other in table.numeric():
             if other is not column and other.name.casefold() in TRIAL_NAMES:
-                return Suggestion("binomial", f"whole numbers, beside {other.name}", other.name)
+                return Suggestion(
+                    "binomial", f"whole numbers, beside {other.name}", {"trials": other.name}
+                )
         if x.min() <= 2:
             return Suggestion("poisson", "counts that reach down to about 0")
     if len(x) and x.min() >= 0 and x.std() > 1e-90 and (((x - x.mean()) / x.std()) ** 3).mean() > 1:

@@ -1,7 +1,7 @@
 """A table of text cells, and its columns as numbers."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -149,8 +149,13 @@ class Table:
     sheets: tuple[str, ...] = ()
     has_commas: bool = False
     """Between its columns."""
-    is_flips: bool = False
-    """It was made from rounds of H and T, and has the columns heads and flips."""
+    as_letters: Callable[[], "Table"] | None = None
+    """If it was made by counting rounds of H and T: reads the same text as plain cells."""
+
+    @property
+    def is_flips(self) -> bool:
+        """It then has the columns heads and flips."""
+        return self.as_letters is not None
 
     @property
     def rows(self) -> int:
@@ -170,9 +175,23 @@ class Table:
             )
         return found[0]
 
-    def candidates(self) -> list[Column]:
-        """The columns worth fitting: numeric, and no mere row number unless nothing else is."""
-        numeric = [column for column in self.columns if column.is_numeric]
+    def cells_of(self, columns: Sequence[Column]) -> list[list[str]]:
+        """As they stand. Each block is split once, however many columns are wanted."""
+        grid, found = self.columns[0].grid, [list[str]() for _ in columns]
+        for text, joint, _ in grid.blocks():
+            cells = text.split(joint)
+            for column, own in zip(columns, found, strict=True):
+                own += cells[column.at :: grid.width]
+        return found
+
+    def candidates(self, as_text: bool = False) -> list[Column]:
+        """The columns worth fitting: numeric, and no mere row number unless nothing else is.
+
+        `as_text` allows any column that is not empty.
+        """
+        numeric = [
+            column for column in self.columns if column.is_numeric or (as_text and column.sample)
+        ]
         if not numeric:
             grid = self.columns[0].grid
             raise InputError(
@@ -185,8 +204,23 @@ class Table:
         """The columns that could hold labels: they have few different values."""
         return [column for column in self.columns if 1 < len(set(column.sample)) <= most]
 
-    def only_candidate(self, taken: Sequence[Column | None]) -> Column:
-        left = [column for column in self.candidates() if column not in taken]
+    def numeric(self) -> list[Column]:
+        """Like `candidates`, but there may be none."""
+        return self.candidates() if any(column.is_numeric for column in self.columns) else []
+
+    def require_something_to_fit(self) -> None:
+        if not self.worded():
+            self.candidates()
+
+    def worded(self) -> list[Column]:
+        """The columns of text that could hold symbols: their cells repeat."""
+        texts = (column for column in self.columns if not (column.is_numeric or column.is_index))
+        return [column for column in texts if 1 < len(set(column.sample)) < len(column.sample)]
+
+    def only_candidate(self, taken: Sequence[Column | None], as_text: bool = False) -> Column:
+        left = [column for column in self.candidates(as_text) if column not in taken]
+        if as_text and len(left) != 1:
+            raise InputError(f"Pick one of the columns with --column: {_list(self.columns)}.")
         if not left:
             raise InputError("No numeric column is left for the values. Name one with --column.")
         if len(left) > 1:

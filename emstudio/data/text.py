@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -13,7 +15,7 @@ from emstudio.data.reading import MOST_ROWS, SEPARATORS, Reading, require_size
 from emstudio.data.separators import guess_separator, has_list_name, listed_items, split_lines
 from emstudio.data.table import Hints, Table, columns_of
 from emstudio.errors import InputError
-from emstudio.models.parameters import Progress
+from emstudio.models.parameters import Progress, quietly
 
 CHUNK = 1 << 16
 """Characters split at a time."""
@@ -23,7 +25,9 @@ _IS_UNUSUAL = np.isin(np.arange(256), list(b"\n \t#`,;|\xc2"))
 """By a line's first byte: whether it may be blank or a comment."""
 
 
-def table_from_text(name: str, text: str, reading: Reading, progress: Progress) -> Table:
+def table_from_text(
+    name: str, text: str, reading: Reading, progress: Progress, count_flips: bool = True
+) -> Table:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
@@ -36,8 +40,9 @@ def table_from_text(name: str, text: str, reading: Reading, progress: Progress) 
         text = text[stated.end() - 1 :]
     first = list(islice(_lines(text, 0, progress), FIRST_LINES))
     filled = [line for line in first if line.strip()]
-    if 2 * sum(bool(_FLIPS.fullmatch(line)) for line in filled) > len(filled):
-        return _flips(name, text, progress)
+    if count_flips and 2 * sum(bool(_FLIPS.fullmatch(line)) for line in filled) > len(filled):
+        as_letters = partial(table_from_text, name, text, reading, quietly, count_flips=False)
+        return replace(_flips(name, text, progress), as_letters=as_letters)
     if reading.separator:
         separator = SEPARATORS[reading.separator]
     else:
@@ -163,5 +168,4 @@ def _flips(name: str, text: str, progress: Progress) -> Table:
         name,
         columns_of(grid, ["heads", "flips"], Hints("point")),
         notes + grid_notes(grid),
-        is_flips=True,
     )

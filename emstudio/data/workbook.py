@@ -43,10 +43,12 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
         try:
             with located(f"Sheet {title!r}"):
                 table = _from_sheet(name, sheet, reading, progress)
-                table.candidates()
+                table.require_something_to_fit()
             tables[title] = replace(table, sheets=tuple(book.sheet_names))
         except InputError as error:
             refusals.append(error)
+    # A sheet of notes may well repeat its words, so those count only if no sheet has numbers.
+    tables = {title: table for title, table in tables.items() if table.numeric()} or tables
     if len(tables) > 1:
         raise Question(
             "Several sheets hold numbers.", {f"sheet {it}": ("sheet", it) for it in tables}

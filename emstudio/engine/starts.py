@@ -7,7 +7,7 @@ import numpy as np
 
 from emstudio.errors import InputError, require_choice, require_whole
 from emstudio.models.numerics.centres import START_METHODS
-from emstudio.models.parameters import Array, Domain, Parameters, Pins, freeze
+from emstudio.models.parameters import Array, Parameters, Pins, freeze
 from emstudio.models.protocol import Model
 from emstudio.models.specs import ParameterSpec
 
@@ -22,9 +22,7 @@ def read_values(given: object, specs: Iterable[ParameterSpec]) -> dict[str, Arra
         require_choice("parameter", name, by_name)
         spec, array = by_name[name], _as_array(by_name[name], listed)
         spec.check(array)
-        if spec.domain is Domain.SIMPLEX and (abs(array.sum(axis=-1) - 1) > 1e-14).any():
-            array /= array.sum(axis=-1, keepdims=True)
-        values[name] = (array + array.swapaxes(-1, -2)) / 2 if len(spec.cell) == 2 else array
+        values[name] = spec.without_rounding(array)
     lengths = {name: len(array) for name, array in values.items() if not by_name[name].is_single}
     if len(set(lengths.values())) > 1:
         listing = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -39,9 +37,9 @@ def implied_k(given: object, specs: Iterable[ParameterSpec]) -> int | None:
     return next((len(it) for it in plain if isinstance(it, list | tuple) and it), None)
 
 
-def read_pins(texts: Iterable[str], specs: Iterable[ParameterSpec], k: int) -> Pins:
+def read_pins(texts: Iterable[str], specs: Iterable[ParameterSpec]) -> Pins:
     """NAME means that parameter of every component, and NAME:2 that of the second."""
-    owners = {spec.name: spec.owners(k) for spec in specs}
+    owners = {spec.name: spec.owners for spec in specs}
     pins: set[tuple[str, int]] = set()
     for text in texts:
         name, colon, number = str(text).partition(":")
@@ -49,7 +47,9 @@ def read_pins(texts: Iterable[str], specs: Iterable[ParameterSpec], k: int) -> P
         if colon and number not in [str(j + 1) for j in range(owners[name])]:
             if owners[name] == 1:
                 raise InputError(f"In {text!r}, there is only one {name}: leave the number out.")
-            raise InputError(f"In {text!r}, the component must be a number from 1 to {k}.")
+            raise InputError(
+                f"In {text!r}, the component must be a number from 1 to {owners[name]}."
+            )
         pins.update((name, j) for j in ([int(number) - 1] if colon else range(owners[name])))
     return frozenset(pins)
 
@@ -58,7 +58,7 @@ def make_start(model: Model, given: Parameters, method: str, seed: int) -> Param
     """Draw whatever `given` leaves out or marks with NaN."""
     require_choice("start", method, START_METHODS)
     rng = np.random.default_rng(require_whole("The seed", seed, 0))
-    blank = {spec.name: np.full(spec.shape(model.k), np.nan) for spec in model.specs}
+    blank = {spec.name: np.full(spec.shape, np.nan) for spec in model.specs}
     return freeze(model.draw_start(method, rng, {**blank, **given}))
 
 
@@ -72,7 +72,7 @@ def pinned_only(theta: Parameters, model: Model) -> Parameters:
 
 
 def _as_array(spec: ParameterSpec, listed: object) -> Array:
-    rank = len(spec.shape(1))
+    rank = len(spec.axes)
     if rank == 0 and isinstance(listed, list | tuple) and len(listed) == 1:
         (listed,) = listed
     try:

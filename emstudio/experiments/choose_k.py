@@ -9,7 +9,8 @@ from emstudio.errors import InputError
 from emstudio.experiments.many_starts import starts
 from emstudio.experiments.outcome import Outcome, at_share, best_of, outcome_of, run_on
 from emstudio.models.parameters import Progress
-from emstudio.scenarios.options import Options, with_options
+from emstudio.scenarios.configuring import with_options
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 
 STARTS = 20
@@ -45,8 +46,8 @@ def choose_k(
     for done, (k, covariance) in enumerate(product(ks, covariances)):
         check = at_share(progress, done, len(ks) * len(covariances))
         try:
-            with_k = with_options(scenario, replace(options, k=k, init=None, covariance=covariance))
-            runs = list(starts(with_k, count if k > 1 else 1, options.init, options.seed))
+            with_k = with_options(scenario, options.but(k=k, init=None, covariance=covariance))
+            runs = list(starts(with_k, count if k > 1 else 1, options["init"], options.seed))
         except InputError as error:
             yield Candidate(k, None, str(error), covariance)
             continue

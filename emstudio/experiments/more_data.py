@@ -75,24 +75,24 @@ def more_data(
 
 def in_true_order(scenario: Scenario, theta: Parameters, truth: Parameters) -> Parameters:
     """Pair each true component with the nearest estimate, since EM cannot know their names."""
-    if scenario.family.part_names:  # these have names of their own
+    model = scenario.model
+    telling = [
+        spec
+        for spec in model.specs
+        if spec.identifies and spec.axes and spec.axes[0].is_hidden_label
+    ]
+    if not telling:
         return theta
     from scipy.optimize import linear_sum_assignment  # slow to import
 
-    model = scenario.model
     units = model.units(truth)
     cost = np.zeros((scenario.k, scenario.k))
-    for name, true in truth.items():
-        if name in ("initial", "transition"):
-            continue
-        distance = np.minimum(np.abs(theta[name] - true[:, None]) / units[name][:, None], 1e6) ** 2
-        distance = distance.reshape(scenario.k, scenario.k, -1).sum(axis=2)
+    for name in (spec.name for spec in telling):
+        offsets = np.abs(theta[name] - truth[name][:, None]) / units[name][:, None]
+        distance = (np.minimum(offsets, 1e6) ** 2).reshape(scenario.k, scenario.k, -1).sum(axis=2)
         cost += distance * np.where(model.free[name], 1, 1e6)  # a pinned value says who is who
     order = linear_sum_assignment(cost)[1]
-    return {
-        name: it[order][:, order] if name == "transition" else it[order]
-        for name, it in theta.items()
-    }
+    return {spec.name: spec.permuted(theta[spec.name], order) for spec in model.specs}
 
 
 def by_size(

@@ -7,7 +7,7 @@ from emstudio.errors import InputError, require_whole
 from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
 from emstudio.experiments.many_starts import many_starts
 from emstudio.experiments.outcome import Outcome, best_of, history_for, outcome_of, run_on
-from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.models.declaration import MOST_COMPONENTS, K
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
@@ -43,20 +43,20 @@ def search(
     if ks is None and restarts in (None, 1):
         return ScenarioRun(_allowing(load(source, options), iterations))
     if ks is None:
-        scenario = _allowing(load(source, replace(options, init=None)), iterations)
+        scenario = _allowing(load(source, options.but(init=None)), iterations)
         tried = list(
-            many_starts(scenario, restarts or 1, options.init, options.seed, quietly, iterations)
+            many_starts(scenario, restarts or 1, options["init"], options.seed, quietly, iterations)
         )
         return FoundRun(best_of(tried).scenario(), starts=tried)
-    if options.start is not None:
+    if "start" in options:
         raise InputError("A start sets K, so it cannot go with a range of K.")
     if not 1 <= len(ks) <= MOST_COMPONENTS:
         raise InputError(f"The range of K must hold some of the numbers 1 to {MOST_COMPONENTS}.")
     ks = sorted({require_whole("The number of components", k, 1, MOST_COMPONENTS) for k in ks})
-    for_each = Options(init=options.init, seed=options.seed, fix=options.fix, free=options.free)
-    scenario = _allowing(load(source, replace(options, init=None, fix=(), free=())), iterations)
-    if scenario.family.part_names:
-        raise InputError(f"The {scenario.family.name} family has no K to choose.")
+    for_each = Options(**{key: options[key] for key in ("init", "seed", "fix", "free")})
+    scenario = _allowing(load(source, options.but(init=None, fix=None, free=None)), iterations)
+    if not scenario.declared.takes(K):
+        raise InputError(f"The {scenario.declared.name} family has no K to choose.")
     candidates = list(choose_k(scenario, ks, restarts or STARTS, for_each, quietly, iterations))
     best = chosen(candidates)
     if best is None or best.outcome is None:

@@ -11,11 +11,11 @@ from emstudio.engine.state import State, Status
 from emstudio.engine.stopping import StopRule
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
-from emstudio.models.families.base import ColumnFamily
 from emstudio.models.parameters import Array, Parameters, Progress, freeze
 from emstudio.models.protocol import Trouble
+from emstudio.scenarios.mixture.invention import column_family, in_order_of, is_on_a_line
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.simulation import column_family, in_order_of, simulated
+from emstudio.scenarios.simulation import simulated
 
 TO_THE_PEAK = StopRule(tolerance=1e-12, max_iterations=20_000)
 """Leaves about 1e-7 of a width to go."""
@@ -61,7 +61,7 @@ def speed(scenario: Scenario, seed: int, progress: Progress) -> Iterator[Approac
 
 def has_overlap(scenario: Scenario) -> bool:
     """Whether there are components on a line, to be moved together and apart."""
-    return scenario.k > 1 and isinstance(scenario.family, ColumnFamily)
+    return scenario.k > 1 and is_on_a_line(scenario)
 
 
 def approach_of(scenario: Scenario, progress: Progress) -> Approach:

@@ -1,6 +1,8 @@
-"""A kind of model, before it has any data. `--family` and its companions choose one."""
+"""A model whose options are settled, before it is given its data and its pins."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -9,33 +11,26 @@ from emstudio.models.protocol import Model
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
-MOST_COMPONENTS = 10
+Settings = Mapping[str, Any]
+"""The values of a model's options, by their keys."""
 
 
 class Blueprint(ABC):
-    """Stateless, and there is one of each, so they are compared by identity."""
+    """Knows a model's parameters, and can build and simulate it. Equal ones are drawn alike."""
 
-    name: str
-    title: str
-    kind: str
-    """Blueprints of one kind are drawn and explained alike."""
-    covariance = "full"
-    is_markov = False
-    needs_trials = False
-    keeps_gaps = False
-    """Rows with a missing value are fitted, and not skipped."""
-    cells: tuple[str, ...] = ()
-    """If the data is one count for each of these."""
-    part_names: tuple[str, ...] = ()
-    """Of its coloured parts, where K is not for the user to choose."""
-    guarded = ""
-    """The parameter that the guard can hold back."""
+    kind: ClassVar[str]
+    """The name of its folder in each layer."""
+
+    @property
+    @abstractmethod
+    def space(self) -> str:
+        """Where an observation lies, such as on a "line". With `kind`, it picks the picture."""
 
     @abstractmethod
     def specs_for(self, k: int) -> tuple[ParameterSpec, ...]: ...
 
     @abstractmethod
-    def build(self, sample: Sample, k: int, pins: Pins, guard: bool, hard: bool) -> Model:
+    def build(self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings) -> Model:
         """Raise InputError for data that it cannot fit."""
 
     @abstractmethod

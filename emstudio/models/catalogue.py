@@ -1,47 +1,71 @@
-"""Every model, by the options that choose it."""
+"""The registry of models, and the rules for which options go with which."""
 
-from functools import cache
+from collections.abc import Iterable
 
 from emstudio.errors import InputError, require_choice
-from emstudio.models.blueprint import Blueprint
-from emstudio.models.counts.model import ABO, LINKAGE
-from emstudio.models.families import FAMILIES, TIED_GAUSSIAN
-from emstudio.models.families.multivariate import MultivariateGaussian
-from emstudio.models.markov.model import Markov
-from emstudio.models.missing.model import Incomplete
-from emstudio.models.numerics.normal import MOST_COLUMNS
-from emstudio.models.specs import FORMS
+from emstudio.models.counts.presets import ABO, LINKAGE
+from emstudio.models.declaration import Declaration, Option
+from emstudio.models.families import FAMILIES
+from emstudio.models.markov.blueprint import chains_of
+from emstudio.models.missing.blueprint import MISSING
+from emstudio.models.mixture.blueprint import mixtures_of
 
-NAMED: dict[str, Blueprint] = {
-    **FAMILIES,
-    **{it.name: it for it in (LINKAGE, ABO, Incomplete(2))},
-}
-"""One for each name that `--family` takes."""
+DECLARATIONS: tuple[Declaration, ...] = (
+    *mixtures_of(FAMILIES),
+    *chains_of(FAMILIES),
+    LINKAGE,
+    ABO,
+    MISSING,
+)
+
+TITLES = {declared.name: declared.title for declared in DECLARATIONS}
+"""For each name that `--family` takes."""
+SWITCHES = {declared.switch.key: declared.switch for declared in DECLARATIONS if declared.switch}
+MODEL_OPTIONS = {option.key: option for declared in DECLARATIONS for option in declared.options}
 
 
-def blueprint_for(name: str, columns: int, covariance: str, markov: bool) -> Blueprint:
-    require_choice("family", name, NAMED)
-    require_choice("covariance", covariance, FORMS)
-    if columns > MOST_COLUMNS:
-        raise InputError(f"At most {MOST_COLUMNS} columns can be fitted, not {columns}.")
-    if markov and (name not in FAMILIES or columns > 1):
-        raise InputError(
-            f"A hidden Markov model takes one column and one of: {', '.join(FAMILIES)}."
-        )
-    if name == Incomplete.name and columns < 2:
-        raise InputError("Missing values need at least two columns. Give --column for each.")
-    if columns > 1 and name not in ("gaussian", Incomplete.name):
+def find(name: str, columns: int | None = None, switch: str | None = None) -> Declaration | None:
+    """The model of this name for this many columns, chosen by this switch or by none."""
+    for declared in _named(name, switch):
+        if columns is None or declared.values.least <= columns <= declared.values.most:
+            return declared
+    return None
+
+
+def choose(name: str, columns: int | None = None, switch: str | None = None) -> Declaration:
+    """Like `find`, but it says why there is none."""
+    require_choice("family", name, TITLES)
+    if found := find(name, columns, switch):
+        return found
+    if switch:
+        raise refusal(SWITCHES[switch], choose(name))
+    values = _named(name, None)[-1].values
+    if (columns or 0) < values.least:
+        raise InputError(values.if_too_few)
+    if values.most == 1:
         raise InputError(f"The {name} family takes one column, not {columns}.")
-    return _made(name, columns, covariance, markov)
+    raise InputError(f"At most {values.most:,} columns can be fitted, not {columns:,}.")
 
 
-@cache
-def _made(name: str, columns: int, covariance: str, markov: bool) -> Blueprint:
-    if name == Incomplete.name:
-        return Incomplete(columns)
-    if columns > 1:
-        return MultivariateGaussian(columns, covariance)
-    if name not in FAMILIES:
-        return NAMED[name]
-    family = TIED_GAUSSIAN if (name, covariance) == ("gaussian", "tied") else FAMILIES[name]
-    return Markov(family) if markov else family
+def most_columns(name: str) -> int:
+    return max(declared.values.most for declared in _named(name, None))
+
+
+def require_taken(declared: Declaration, keys: Iterable[str]) -> None:
+    """Raise InputError unless the model goes with each of these options."""
+    for key in keys:
+        if not declared.takes(MODEL_OPTIONS[key]):
+            raise refusal(MODEL_OPTIONS[key], declared)
+
+
+def refusal(option: Option, declared: Declaration) -> InputError:
+    families = dict.fromkeys(other.name for other in DECLARATIONS if other.takes(option))
+    words = declared.refusals.get(option.key, option.refusal)
+    return InputError(
+        words.format(name=declared.name, key=option.key, families=", ".join(families))
+    )
+
+
+def _named(name: str, switch: str | None) -> list[Declaration]:
+    wanted = SWITCHES[switch] if switch else None
+    return [each for each in DECLARATIONS if each.name == name and each.switch is wanted]

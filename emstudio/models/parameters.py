@@ -24,6 +24,8 @@ LARGEST = 1e100
 
 
 class Domain(Enum):
+    """The range of a parameter, in the words that a refusal uses."""
+
     REAL = "a number between -1e100 and 1e100"
     POSITIVE = "above 0 (from 1e-100 to 1e100)"
     NOT_NEGATIVE = "0 or more (up to 1e100)"
@@ -80,3 +82,8 @@ def share_remainder(weights: Array, free: Mask, claims: Array) -> Array:
         return weights
     remainder = max(1 - weights[~free].sum(), 0.0)
     return np.where(free, remainder * claims / total, weights)
+
+
+def kept_possible(chances: Array, claims: Array) -> Array:
+    """Rounding must not make impossible what the E-step has given a share."""
+    return np.where(claims > 0, np.maximum(chances, np.finfo(float).tiny), chances)

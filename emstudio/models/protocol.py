@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import log
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 import numpy as np
 
-from emstudio.errors import InputError
 from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, Rows
 from emstudio.models.specs import ParameterSpec
 
@@ -19,6 +18,8 @@ COLLAPSE_SHARE = 1e-12
 
 
 class Trouble(Enum):
+    """What can go wrong with a component."""
+
     GUARDED = auto()  # held on the guard's floor
     COLLAPSED = auto()  # shrunk to nothing, with the guard off
     EMPTY = auto()
@@ -27,6 +28,8 @@ class Trouble(Enum):
 
 @dataclass(frozen=True)
 class Finding:
+    """A trouble, and the components that have it."""
+
     trouble: Trouble
     components: tuple[int, ...]
 
@@ -79,7 +82,8 @@ class Model(Protocol):
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         """Fill in the values of `given` that are NaN."""
 
-    def e_step(self, theta: Parameters) -> Expectation: ...
+    def e_step(self, theta: Parameters) -> Expectation:
+        """ℓ at `theta`, and the statistics that the complete data is expected to have there."""
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
         """Maximise Q over the free values; the others are taken from `theta`."""
@@ -103,19 +107,19 @@ class Model(Protocol):
         """Reasons why a point where EM has stopped may be no peak."""
 
 
-@runtime_checkable
-class Labelling(Protocol):
-    """What a model also has if its hidden data is a label for each row."""
+class Labelling(Model, Protocol):
+    """A model whose hidden data is a label for each row. Only these take `--truth`."""
 
     def likeliest(self, theta: Parameters) -> Rows: ...
 
-    def statistics_given(self, r: Array) -> Any:
-        """As if `r`, of shape (K, rows), were the responsibilities."""
+    def statistics_given(self, r: Array, theta: Parameters) -> Any:
+        """As if `r`, of shape (K, rows), were the responsibilities at `theta`."""
 
 
-def free_masks(specs: Sequence[ParameterSpec], k: int, pins: Pins) -> dict[str, Mask]:
+def free_masks(specs: Sequence[ParameterSpec], pins: Pins) -> dict[str, Mask]:
     return {
-        it.name: np.array([(it.name, j) not in pins for j in range(it.owners(k))]) for it in specs
+        spec.name: np.array([(spec.name, j) not in pins for j in range(spec.owners)])
+        for spec in specs
     }
 
 
@@ -126,13 +130,8 @@ def floor_share(guard: bool) -> float:
 def troubles(held: Mask, empty: Mask, guard: bool) -> tuple[Finding, ...]:
     kinds = (Trouble.GUARDED if guard else Trouble.COLLAPSED, held), (Trouble.EMPTY, empty)
     return tuple(
-        Finding(it, tuple(np.flatnonzero(mask).tolist())) for it, mask in kinds if mask.any()
+        Finding(kind, tuple(np.flatnonzero(mask).tolist())) for kind, mask in kinds if mask.any()
     )
-
-
-def refuse_hard(hard: bool) -> None:
-    if hard:
-        raise InputError("Hard assignment is only for mixtures.")
 
 
 def lower_bound(model: Model, theta: Parameters, expectation: Expectation) -> float:

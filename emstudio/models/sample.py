@@ -1,10 +1,12 @@
 """The observations: one column, or several."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emstudio.errors import InputError
 from emstudio.models.numerics.blocks import BLOCK_ROWS
@@ -18,27 +20,52 @@ NO_TRIALS = "The binomial family needs --trials: a number, or the name of a colu
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """The rows that a model sees."""
+
     values: Array
     """Of shape (rows,), or (rows, columns) with each column contiguous."""
-    trials: Array | None = None
-    """For counts of successes: how many tries each is out of."""
+    beside: Mapping[str, Array] = field(default_factory=dict)
+    """The columns that have other roles, by the role's key. Each has shape (rows,)."""
     lines: Rows | None = None
     """Where each observation stands in its file, for messages."""
-    counts: Array | None = None
-    """For a table of counts: how many observations each row stands for."""
     titles: tuple[str, ...] = ()
-    """Of several columns, if they have any."""
+    """Of the columns, if they have any."""
+    symbols: tuple[tuple[str, ...], ...] = ()
+    """For each column, if the values are the numbers of symbols. Those count from 1."""
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, rows: slice | Rows) -> "Sample":
-        others = (self.trials, self.lines, self.counts)
-        taken: list[Any] = [None if column is None else column[rows] for column in others]
         values = self.values[rows]
         if values.ndim > 1 and not isinstance(rows, slice):
             values = np.asfortranarray(values)
-        return Sample(values, taken[0], taken[1], taken[2], self.titles)
+        beside = {key: column[rows] for key, column in self.beside.items()}
+        lines = None if self.lines is None else self.lines[rows]
+        return Sample(values, beside, lines, self.titles, self.symbols)
+
+    @property
+    def trials(self) -> Array | None:
+        """For counts of successes: how many tries each is out of."""
+        return self.beside.get("trials")
+
+    @property
+    def counts(self) -> Array | None:
+        """For a table of counts: how many observations each row stands for."""
+        return self.beside.get("counts")
+
+    def with_counts(self, counts: Array) -> "Sample":
+        return replace(self, beside={**self.beside, "counts": counts})
+
+    def as_written(self) -> list[NDArray[Any]]:
+        """Each column, with its symbols in place of their numbers."""
+        columns = self.values.reshape(len(self), -1).T
+        if not self.symbols:
+            return list(columns)
+        return [
+            np.array(["", *symbols])[np.nan_to_num(numbers).astype(int)]
+            for symbols, numbers in zip(self.symbols, columns, strict=True)
+        ]
 
     @property
     def width(self) -> int:
@@ -55,10 +82,11 @@ class Sample:
 
     @cached_property
     def _columns(self) -> tuple["Sample", ...]:
-        whole = (Sample(values, counts=self.counts) for values in self.values.T)
-        return tuple(
-            it[np.flatnonzero(~gaps)] if (gaps := np.isnan(it.values)).any() else it for it in whole
-        )
+        columns = []
+        for values in self.values.T:
+            column, seen = Sample(values, self.beside), ~np.isnan(values)
+            columns.append(column if seen.all() else column[np.flatnonzero(seen)])
+        return tuple(columns)
 
     @cached_property
     def n(self) -> int:
@@ -105,31 +133,27 @@ class Sample:
     def grouped(self) -> "Sample":
         """A short table of counts that stands for a large sample.
 
-        Counts out of trials are grouped only with their equals, and other values into narrow bins.
-        Of several columns it is an even choice of the rows.
+        Symbols and counts out of trials are grouped only with their equals, and other values into
+        narrow bins. Of several columns it is an even choice of the rows.
         """
         rows = self.observed
         counts = rows.row_counts()
         if rows.width > 1:
             ranks = (np.arange(GROUPS) + 0.5) * self.n / GROUPS
             chosen = rows[np.searchsorted(counts.cumsum(), ranks)]
-            return Sample(chosen.values, counts=np.full(GROUPS, self.n / GROUPS))
-        if rows.trials is not None:
-            pairs, group = np.unique(rows.values + 1j * rows.trials, return_inverse=True)
-            return Sample(
-                pairs.real.copy(),
-                pairs.imag.copy(),
-                counts=np.bincount(group, counts).astype(float),
-            )
+            return chosen.with_counts(np.full(GROUPS, self.n / GROUPS))
+        if rows.trials is not None or rows.symbols:
+            pairs = rows.values + 1j * rows.beside.get("trials", 0)
+            _, firsts, group = np.unique(pairs, return_index=True, return_inverse=True)
+            return rows[firsts].with_counts(np.bincount(group, counts).astype(float))
         order = np.argsort(rows.values)
         ordered, counts = rows.values[order], counts[order]
         by_width = np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], GROUPS // 2))
         firsts = np.union1d(by_width, np.arange(GROUPS // 2) * len(rows) // (GROUPS // 2))
         offsets = ordered - np.repeat(ordered[firsts], np.diff(firsts, append=len(rows)))
         sizes = np.add.reduceat(counts, firsts)
-        return Sample(
-            ordered[firsts] + np.add.reduceat(offsets * counts, firsts) / sizes, counts=sizes
-        )
+        means = ordered[firsts] + np.add.reduceat(offsets * counts, firsts) / sizes
+        return Sample(means).with_counts(sizes)
 
     @cached_property
     def log_factorial(self) -> Array:
@@ -154,7 +178,8 @@ class Sample:
         """Raise InputError for what no model can fit."""
         if (counts := self.counts) is not None:
             sound = (counts >= 0) & (counts <= MOST_COUNT) & (counts == counts.round())
-            for row in np.flatnonzero(~sound).tolist():
+            if not sound.all():
+                row = int(sound.argmin())
                 raise InputError(
                     f"{self.place(row)} has a count of {counts[row]:.10g}, "
                     "but a count must be a whole number from 0 to 1e9."
@@ -184,7 +209,8 @@ class Sample:
             row = int(rows[0])
             out_of = "" if self.trials is None else f" out of {self.trials[row]:.10g}"
             others = f" The same goes for {len(rows) - 1:,} more." if len(rows) > 1 else ""
-            values = ", ".join(f"{it:.10g}" for it in np.ravel(self.values[row]))
+            cells = (column[0] for column in self[row : row + 1].as_written())
+            values = ", ".join(cell[:40] if self.symbols else f"{cell:.10g}" for cell in cells)
             raise InputError(f"{self.place(row)} has {values}{out_of}, but {reason}.{others}")
 
 

@@ -1,95 +1,105 @@
-"""Taking a sample from a table or an array."""
+"""Taking a sample from a table or an array, by the roles that a model has declared."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from emstudio.data.arrays import as_numbers, as_texts, one_column
 from emstudio.data.cells import is_missing, read_number
-from emstudio.data.table import Table
+from emstudio.data.symbols import Listed, read_symbols, refuse_identifiers
+from emstudio.data.table import Column, Table
 from emstudio.errors import InputError, located, require_whole
-from emstudio.models.blueprint import MOST_COMPONENTS, Blueprint
-from emstudio.models.families.binomial import MOST_TRIALS
+from emstudio.models.declaration import (
+    LOG,
+    MOST_COMPONENTS,
+    TRUTH,
+    Declaration,
+    Holds,
+    Role,
+    Values,
+)
 from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
-from emstudio.scenarios.counts.reading import cells_from_array, cells_from_table
+from emstudio.scenarios.counts.reading import take_cells
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import UNLABELLED, Dataset, Labels
 
-Trials = int | str | ArrayLike | None
-"""One number for every row, the name of a column, or a number for each row."""
-Truth = str | ArrayLike | None
-"""The name of a column of true labels, or a label for each row."""
-Counts = str | ArrayLike | None
-"""The name of a column that says how many observations each row stands for, or those numbers."""
+Bare = Table | ArrayLike
+"""Data that is no scenario."""
 
 
-def from_table(
-    table: Table,
-    columns: Sequence[str],
-    trials: Trials,
-    truth: Truth,
-    counts: Counts,
-    like: Blueprint,
+def width_of(source: Bare, options: Options) -> int | None:
+    """How many columns will be fitted, if that is known before a model is chosen."""
+    if isinstance(source, Table):
+        return len(options.listed("column")) or None
+    shape = np.shape(source) if hasattr(source, "shape") else np.asarray(source, object).shape
+    return shape[1] if len(shape) == 2 and shape[1] else None
+
+
+def take(
+    source: Bare, declared: Declaration, options: Options, symbols: Listed | None = None
 ) -> Dataset:
-    """`like` is a blueprint of the right name, which says how the data is to be taken."""
-    if like.cells:
-        _refuse_extras(like, truth, len(columns) > 1 or not isinstance(counts, str | None))
-        name = counts if isinstance(counts, str) else next(iter(columns), None)
-        return cells_from_table(table, name, like.cells)
-    with located(table.name):
-        tried, labelled, counted = (
-            table.column(it) if isinstance(it, str) else None for it in (trials, truth, counts)
+    if not isinstance(source, Table) and options.listed("column"):
+        raise InputError("An array has no named columns. Pass just the columns to fit.")
+    if declared.values.holds is Holds.CELLS:
+        return take_cells(source, declared, options)
+    if isinstance(source, Table):
+        for role in declared.roles:
+            if role.if_absent and not options.asks_for(role.key):
+                raise InputError(role.if_absent)
+        with located(source.name):
+            data = _from_table(source, declared, options, symbols)
+    else:
+        data = _from_array(source, declared, options, symbols)
+    data = _without_gaps(data, declared.values)
+    if data.sample.symbols and symbols is None:
+        with located(_title(source)):
+            refuse_identifiers(data.sample)
+    if options[LOG.key]:
+        with located(_title(source)):
+            data.sample.refuse(data.sample.values <= 0, "a logarithm needs values above 0")
+        data = replace(
+            data, sample=replace(data.sample, values=np.log(data.sample.values)), log=True
         )
-        taken = [tried, labelled, counted]
-        chosen = [table.column(name) for name in columns]
-        if not chosen:
-            every = [it for it in table.candidates() if it not in taken]
-            chosen = every if like.keeps_gaps and every else [table.only_candidate(taken)]
-        for column in chosen:
-            if counted is column:
-                raise InputError(
-                    f"Column {column.name!r} cannot be both the values and their counts."
-                )
-            if chosen.count(column) > 1:
-                raise InputError(f"Column {column.name!r} is given twice.")
-        tries = tried.numbers if tried else _per_row(trials, table.rows)
-        labels = _labels(
-            labelled.cells if labelled else truth, table.rows, labelled.name if labelled else None
-        )
-        times = counted.numbers if counted else _counts(counts, table.rows)
-        names = tuple(it.name for it in chosen)
-        values = np.array([it.numbers for it in chosen]).T if chosen[1:] else chosen[0].numbers
-        sample = Sample(values, tries, chosen[0].lines, times, names)
-    commas = any(it.decimal == "comma" for it in chosen)
-    notes = table.notes + ("Commas were read as decimal marks.",) * commas
-    setting, counting = tried.name if tried else _setting(trials), counted.name if counted else None
-    data = Dataset(sample, table, names, setting, 0, labels, counting, notes=notes)
-    return _without_gaps(data, like)
+    return data
 
 
-def logged(data: Dataset) -> Dataset:
-    data.sample.refuse(data.sample.values <= 0, "a logarithm needs values above 0")
-    return replace(data, sample=replace(data.sample, values=np.log(data.sample.values)), log=True)
-
-
-def from_array(
-    values: ArrayLike, trials: Trials, truth: Truth, counts: Counts, like: Blueprint
-) -> Dataset:
-    if like.cells:
-        _refuse_extras(like, truth, False)
-        return cells_from_array(
-            _one_column(values if counts is None else counts, "The counts"), like.cells
-        )
-    numbers = _numbers(values, "The data")
-    sample = Sample(numbers, _per_row(trials, len(numbers)), counts=_counts(counts, len(numbers)))
-    labels = _labels(truth, len(numbers), None)
-    return _without_gaps(Dataset(sample, trials=_setting(trials), labels=labels), like)
-
-
-def _refuse_extras(like: Blueprint, truth: Truth, more_columns: bool) -> None:
-    if truth is not None or more_columns:
-        raise InputError(f"The {like.name} model takes one column of counts, and nothing else.")
+def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) -> Dataset:
+    """The same source, taken again where the options or the new model call for that."""
+    roles = [role.key for role in new.roles]
+    log = options.get(LOG.key, data.log and new.takes(LOG))
+    if (
+        _read_as(old.values) == _read_as(new.values)
+        and data.sample.beside.keys() <= set(roles)
+        and log == data.log
+        and not options.listed("column")
+        and not any(key in options for key in (*data.sample.beside, *roles, TRUTH.key))
+    ):
+        return data
+    source: Bare
+    kept: dict[str, Any] = {} if old.values.cells != new.values.cells else dict(data.sources)
+    if data.table is None:
+        source = data.sample.values
+        if new.values.holds is Holds.SYMBOLS or old.values.holds is Holds.SYMBOLS:
+            source = np.column_stack(data.sample.as_written())
+        kept = {**data.sample.beside, **data.constants}
+        kept[LOG.key] = log and not data.log
+    else:
+        source = data.table
+        kept[LOG.key] = log
+        kept[TRUTH.key] = data.labels.column if data.labels and new.takes(TRUTH) else None
+    again = {key: value for key, value in kept.items() if key not in options or key == LOG.key}
+    if data.table and not options.listed("column"):
+        again["column"] = data.columns
+    taken = take(source, new, options.but(**again))
+    # The scenario's own labels may be in another order, which its true parameters follow.
+    labels, truth = data.labels, options[TRUTH.key]
+    restated = labels and isinstance(truth, str) and truth == labels.column
+    same_rows = (taken.columns, len(taken.sample)) == (data.columns, len(data.sample))
+    return replace(taken, labels=labels) if same_rows and (truth is None or restated) else taken
 
 
 def only_rows(data: Dataset, rows: Rows) -> Dataset:
@@ -97,18 +107,97 @@ def only_rows(data: Dataset, rows: Rows) -> Dataset:
     return replace(data, sample=data.sample[rows], labels=labels)
 
 
-def _counts(counts: Counts, rows: int) -> Array | None:
-    if counts is None:
-        return None
-    times = _one_column(counts, "The counts")
-    if len(times) != rows:
-        raise InputError(f"There are {rows} values but {len(times)} counts.")
-    return times
+def _title(source: Bare) -> str:
+    return source.name if isinstance(source, Table) else "Your data"
 
 
-def _labels(cells: Truth | Sequence[str], rows: int, column: str | None) -> Labels | None:
-    if cells is None:
+def _read_as(values: Values) -> object:
+    return values.holds, values.may_be_missing, values.cells
+
+
+def _from_table(
+    table: Table, declared: Declaration, options: Options, symbols: Listed | None
+) -> Dataset:
+    named = {
+        role: table.column(options[role.key])
+        for role in (*declared.roles, TRUTH)
+        if options.asks_for(role.key) and isinstance(options[role.key], str)
+    }
+    chosen = _value_columns(table, declared.values, options.listed("column"), named)
+    beside, sources = _beside(declared, options, table.rows, named)
+    names, notes = tuple(column.name for column in chosen), table.notes
+    if declared.values.holds is Holds.SYMBOLS:
+        sample = read_symbols(table.cells_of(chosen), names, symbols)
+    else:
+        sample = Sample(_side_by_side([column.numbers for column in chosen]))
+        if any(column.decimal == "comma" for column in chosen):
+            notes += ("Commas were read as decimal marks.",)
+    sample = replace(sample, beside=beside, lines=chosen[0].lines, titles=names)
+    labels = _labels(options, table.rows, named.get(TRUTH))
+    return Dataset(sample, table, names, sources, labels=labels, notes=notes)
+
+
+def _value_columns(
+    table: Table, values: Values, names: Sequence[str], named: dict[Role, Column]
+) -> list[Column]:
+    chosen, taken = [table.column(name) for name in names], list(named.values())
+    if not chosen:
+        as_text = values.holds is Holds.SYMBOLS
+        every = [column for column in table.candidates(as_text) if column not in taken]
+        chosen = every if values.most > 1 and every else [table.only_candidate(taken, as_text)]
+    for role, column in named.items():
+        if column in chosen and role.is_apart:
+            raise InputError(
+                f"Column {column.name!r} cannot be both the values and their {role.plural}."
+            )
+    for column in chosen:
+        if chosen.count(column) > 1:
+            raise InputError(f"Column {column.name!r} is given twice.")
+    return chosen
+
+
+def _from_array(
+    array: ArrayLike, declared: Declaration, options: Options, symbols: Listed | None
+) -> Dataset:
+    if declared.values.holds is Holds.SYMBOLS:
+        sample = read_symbols(as_texts(array), (), symbols)
+    else:
+        sample = Sample(as_numbers(array, "The data"))
+    beside, sources = _beside(declared, options, len(sample), {})
+    labels = _labels(options, len(sample), None)
+    return Dataset(replace(sample, beside=beside), sources=sources, labels=labels)
+
+
+def _side_by_side(columns: list[Array]) -> Array:
+    return columns[0] if len(columns) == 1 else np.array(columns).T
+
+
+def _beside(
+    declared: Declaration, options: Options, rows: int, named: dict[Role, Column]
+) -> tuple[dict[str, Array], dict[str, int | str]]:
+    """Each role's value in every row, and the column or the constant that it came from."""
+    beside: dict[str, Array] = {}
+    sources: dict[str, int | str] = {}
+    for role in declared.roles:
+        key, given = role.key, options[role.key]
+        if role in named:
+            beside[key], sources[key] = named[role].numbers, named[role].name
+        elif not options.asks_for(key):
+            continue
+        elif role.largest_constant and np.isscalar(given):
+            constant = require_whole(f"The number of {key}", given, 1, role.largest_constant)
+            beside[key], sources[key] = np.full(rows, float(constant)), constant
+        else:
+            beside[key] = one_column(given, f"The {key}")
+            if len(beside[key]) != rows:
+                raise InputError(f"There are {rows} values but {len(beside[key])} {role.plural}.")
+    return beside, sources
+
+
+def _labels(options: Options, rows: int, labelled: Column | None) -> Labels | None:
+    if not options.asks_for(TRUTH.key):
         return None
+    cells, column = (labelled.cells, labelled.name) if labelled else (options[TRUTH.key], None)
     if isinstance(cells, str) or np.shape(listed := np.asarray(cells, object)) != (rows,):
         raise InputError(f"The truth must be one label for each of the {rows:,} rows.")
     texts = ["" if cell is None else str(cell).strip() for cell in listed]
@@ -128,50 +217,13 @@ def _numbers_first(name: str) -> tuple[float, str]:
     return np.inf if number is None else number, name
 
 
-def _setting(trials: Trials) -> int | str | None:
-    return trials if isinstance(trials, int | str) else None
-
-
-def _per_row(trials: Trials, rows: int) -> Array | None:
-    if trials is None:
-        return None
-    if np.isscalar(trials):
-        constant = require_whole("The number of trials", trials, 1, int(MOST_TRIALS))
-        return np.full(rows, float(constant))
-    tries = _one_column(trials, "The trials")
-    if len(tries) != rows:
-        raise InputError(f"There are {rows} values but {len(tries)} numbers of trials.")
-    return tries
-
-
-def _one_column(values: ArrayLike, what: str) -> Array:
-    if (numbers := _numbers(values, what)).ndim > 1:
-        raise InputError(f"{what} must be one column of numbers, not of shape {numbers.shape}.")
-    return numbers
-
-
-def _numbers(values: ArrayLike, what: str) -> Array:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("complex numbers")
-        numbers = np.array(values, dtype=float, order="F")
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{what} must be real numbers ({error}).") from None
-    if numbers.ndim not in (1, 2) or 0 in numbers.shape[1:]:
-        raise InputError(f"{what} must be columns of numbers, not of shape {numbers.shape}.")
-    if isinstance(values, np.ma.MaskedArray):
-        numbers[np.ma.getmaskarray(values)] = np.nan
-    return numbers.ravel() if numbers.shape[1:] == (1,) else numbers
-
-
-def _without_gaps(data: Dataset, like: Blueprint) -> Dataset:
+def _without_gaps(data: Dataset, values: Values) -> Dataset:
     sample = data.sample
     missing = np.isnan(sample.values)
     if missing.ndim > 1:
-        missing = missing.sum(axis=1) >= (sample.width if like.keeps_gaps else 1)
-    for column in (sample.trials, sample.counts):
-        if column is not None:
-            missing |= np.isnan(column)
+        missing = missing.sum(axis=1) >= (sample.width if values.may_be_missing else 1)
+    for column in sample.beside.values():
+        missing |= np.isnan(column)
     if not missing.any():
         return data
     return replace(only_rows(data, np.flatnonzero(~missing)), skipped_rows=int(missing.sum()))

@@ -8,33 +8,29 @@ from typing import Any
 import numpy as np
 
 from emstudio.data.files import decode
+from emstudio.data.symbols import MOST_SYMBOLS, Listed
 from emstudio.data.table import Table
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError, located, require_choice, require_whole
-from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Holds
 from emstudio.models.parameters import Parameters, freeze
-from emstudio.scenarios.keys import Kinds, check_keys
+from emstudio.scenarios.configuring import scenario_for
+from emstudio.scenarios.keys import Kinds, Lists, check_keys
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, read_pages
-from emstudio.scenarios.options import Options, scenario_for
+from emstudio.scenarios.options import OPTIONS, Options
 from emstudio.scenarios.scenario import UNLABELLED, Lesson, Noun, Scenario, Words
 
-FORMAT = 1
+FORMAT = 2
+"""The latest. A file states the lowest that holds it, so that older releases can open it."""
 
 _KEYS: dict[str, Kinds] = {
     "": {
         **dict.fromkeys(("format", "position", "skipped_rows"), (int,)),
         **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
-        **dict.fromkeys(("model", "start", "truth", "words", "lesson"), (dict,)),
+        **dict.fromkeys(("model", "start", "truth", "words", "symbols", "lesson"), (dict,)),
     },
-    "model": {
-        **dict.fromkeys(("family", "init", "stop", "truth", "counts", "covariance"), (str,)),
-        **dict.fromkeys(("k", "seed", "max_iterations"), (int,)),
-        "column": (str, list),
-        "trials": (int, str),
-        "fix": (list,),
-        "tol": (float, int),
-        **dict.fromkeys(("guard", "hard", "markov"), (bool,)),
-    },
+    "model": {key: option.types for key, option in OPTIONS.items() if option.in_file},
+    "symbols": dict.fromkeys(("cells", "names"), (Lists,)),
     "words": {
         "value": (str,),
         **dict.fromkeys(("observation", "component", "names", "values"), (list,)),
@@ -50,17 +46,16 @@ def parse_description(raw: bytes) -> dict[str, Any]:
     version = described.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"Format {version} needs a newer EM Studio; this one reads {FORMAT}.")
-    if version != FORMAT:
-        raise InputError(f"The file must begin with the line: format = {FORMAT}")
+    if version not in range(1, FORMAT + 1):
+        raise InputError("The file must begin with the line: format = 1")
     for section, kinds in _KEYS.items():
         check_keys(described.get(section, {}) if section else described, kinds, section)
     return described
 
 
 def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str) -> Scenario:
-    scenario = scenario_for(
-        table, Options(**described.get("model", {}), start=described.get("start"))
-    )
+    options = Options(**described.get("model", {}), start=described.get("start"))
+    scenario = _with_symbols(table, options, described.get("symbols"))
     view = described.get("view", VIEWS[0])
     require_choice("view", view, VIEWS)
     if "truth" in described:
@@ -85,25 +80,29 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
 
 
 def describe(
-    scenario: Scenario, headers: Mapping[str, str | list[str]], label_cells: tuple[str, ...]
+    scenario: Scenario,
+    headers: Mapping[str, str | list[str]],
+    label_cells: tuple[str, ...],
+    symbol_cells: Listed = (),
 ) -> dict[str, Any]:
-    """`headers` names the columns of data.csv by their keys in [model]."""
-    rule, words, data, family = scenario.rule, scenario.words, scenario.data, scenario.family
+    """`headers` names the columns of data.csv by their keys in [model].
+
+    The cells are the labels and the symbols as data.csv has them.
+    """
+    rule, words, data, declared = scenario.rule, scenario.words, scenario.data, scenario.declared
     model: dict[str, Any] = {
-        "family": scenario.family.name,
-        **({} if family.covariance == "full" else {"covariance": family.covariance}),
-        **({"markov": True} if family.is_markov else {}),
-        **({"trials": data.trials} if isinstance(data.trials, int) else {}),
+        "family": declared.name,
+        **{key: value for key, value in scenario.settings.items() if value != OPTIONS[key].default},
+        **data.constants,
         **headers,
         "fix": [f"{name}:{j + 1}" for name, j in sorted(scenario.pins)],
         "stop": rule.on,
         "tol": float(rule.tolerance),
         "max_iterations": int(rule.max_iterations),
         "guard": bool(scenario.guard),
-        "hard": bool(scenario.hard),
     }
     described: dict[str, Any] = {
-        "format": FORMAT,
+        "format": _lowest_format(scenario, model),
         **{
             key: getattr(scenario, key)
             for key in ("title", "summary", "credit", "view", "position")
@@ -120,17 +119,46 @@ def describe(
         },
     }
     true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
-    if true and family.part_names:
+    if true and not declared.takes(TRUTH):
         described["truth"] = true
     if data.labels and label_cells:
         renamed = {} if label_cells == data.labels.names else {"names": data.labels.names}
         described["truth"] = {"labels": label_cells, **renamed, **true}
+    if symbol_cells:
+        described["symbols"] = {"cells": symbol_cells}
+        if symbol_cells != data.sample.symbols:
+            described["symbols"]["names"] = data.sample.symbols
     return described
+
+
+def _lowest_format(scenario: Scenario, model: Mapping[str, Any]) -> int:
+    pages = scenario.lesson.pages if scenario.lesson else ()
+    keys = [*model, *(key for page in pages for key in page.changes)]
+    return max(scenario.declared.format, *(OPTIONS[key].format for key in keys))
+
+
+def _with_symbols(table: Table, options: Options, given: dict[str, Any] | None) -> Scenario:
+    if given is None:
+        return scenario_for(table, options)
+    cells = tuple(map(tuple, given.get("cells", ())))
+    names = tuple(map(tuple, given.get("names", cells)))
+    if [*map(len, cells)] != [*map(len, names)] or not all(
+        len(set(symbols)) == len(symbols) <= MOST_SYMBOLS for symbols in (*cells, *names)
+    ):
+        raise InputError(
+            f"[symbols] needs 1 to {MOST_SYMBOLS} different cells for each column, and as many "
+            "names if it has any."
+        )
+    scenario = scenario_for(table, options, cells)
+    if scenario.declared.values.holds is not Holds.SYMBOLS:
+        raise InputError(f"The {scenario.declared.name} family takes no [symbols].")
+    data = replace(scenario.data, sample=replace(scenario.data.sample, symbols=names))
+    return replace(scenario, data=data if names == cells else replace(data, table=None))
 
 
 def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
     labels = scenario.data.labels
-    if scenario.family.part_names:
+    if not scenario.declared.takes(TRUTH):
         return replace(scenario, truth=_read_truth(scenario, given, scenario.k))
     if labels is None:
         raise InputError('Name the column of true labels in [model]: truth = "COLUMN".')
@@ -147,10 +175,10 @@ def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
 
 
 def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters | None:
-    specs = [replace(it, shared=False, form="full") for it in scenario.family.specs_for(k)]
+    specs = [replace(it, shared=False, form="full") for it in scenario.blueprint.specs_for(k)]
     values = read_values(given, specs)
     for spec in specs if values else ():
-        if spec.name not in values or values[spec.name].shape != spec.shape(k):
+        if spec.name not in values or values[spec.name].shape != spec.shape:
             raise InputError(f"{spec.name} needs a value for each of the {k} labels.")
     return freeze(values) if values else None
 

@@ -1,18 +1,13 @@
 """Changes by hand. Each gives a scenario that starts from the parameters on screen."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from itertools import count
-from string import ascii_uppercase
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from emstudio.engine.starts import make_start, pinned_only
 from emstudio.errors import InputError
-from emstudio.models.blueprint import MOST_COMPONENTS
-from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import (
     Array,
     Domain,
@@ -24,8 +19,8 @@ from emstudio.models.parameters import (
     value_at,
 )
 from emstudio.models.protocol import spec_of
+from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.datasets import only_rows
-from emstudio.scenarios.options import Options, with_options
 from emstudio.scenarios.scenario import UNLABELLED, Dataset, Scenario
 
 Edit = Callable[[Scenario], Scenario]
@@ -40,26 +35,28 @@ def with_values(scenario: Scenario, changes: Mapping[Slot, float]) -> Scenario:
         values = start[spec.name] = scenario.start[spec.name].copy()
         flat, edited = values.reshape(-1), [at for name, at in changes if name == spec.name]
         for at in edited:
-            flat[spec.linked(at, scenario.k)] = value = changes[spec.name, at]
+            flat[spec.linked(at)] = value = changes[spec.name, at]
             domain = spec.domain_at(at)
             if not domain.contains(flat[at]):
-                whose = f" of {scenario.names[spec.owner(at)]}" * (not spec.is_single)
+                whose = "" if spec.is_single else f" of {scenario.names[spec.owner(at)]}"
                 what = "variance" if domain is not spec.domain else spec.name
                 raise InputError(
                     f"The {what}{whose} cannot be {value:g}: it must be {domain.value}."
                 )
-        for j, shares in enumerate(np.atleast_2d(values) if spec.domain is Domain.SIMPLEX else []):
-            untouched = ~np.isin(np.arange(len(shares)) + j * len(shares), edited)
-            if not untouched.all():
-                free = np.ones(len(shares), bool) if spec.cell else scenario.model.free[spec.name]
-                shares[:] = _rebalanced(shares, untouched, free)
+        if spec.domain is Domain.SIMPLEX:
+            free = scenario.model.free[spec.name]
+            for places in {spec.simplex_at(at) for at in edited}:
+                untouched = ~np.isin(places, edited)
+                flat[places] = _rebalanced(
+                    flat[places], untouched, spec.rivals(places[0], free)[places]
+                )
         spec.check(values)
     return replace(scenario, start=freeze(start))
 
 
 def with_pin_toggled(scenario: Scenario, slot: Slot) -> Scenario:
     spec = spec_of(scenario.model, slot[0])
-    pins = {(spec.name, spec.owner(at)) for at in spec.linked(slot[1], scenario.k)}
+    pins = {(spec.name, spec.owner(at)) for at in spec.linked(slot[1])}
     return replace(scenario, pins=scenario.pins ^ pins)
 
 
@@ -67,11 +64,11 @@ def nudged(scenario: Scenario) -> Scenario:
     """Spread the components a little, by the first parameter of each that is free."""
     model, theta, changes = scenario.model, scenario.start, {}
     units = model.units(theta)
-    own = [it for it in model.specs if it.domain not in (Domain.SIMPLEX, Domain.COVARIANCE)]
+    own = [spec for spec in model.specs if _places_to_nudge(spec, 0)]
     for j, way in enumerate(np.linspace(-NUDGE, NUDGE, scenario.k)):
-        spec = next((it for it in own if model.free[it.name][j]), None)
+        spec = next((spec for spec in own if model.free[spec.name][j]), None)
         if spec and not spec.shared:
-            for slot in ((spec.name, j * spec.width + at) for at in range(spec.width)):
+            for slot in ((spec.name, at) for at in _places_to_nudge(spec, j)):
                 value = value_at(theta, slot)
                 low, high = ((limit + value) / 2 for limit in spec.domain.limits)
                 changes[slot] = float(np.clip(value + way * value_at(units, slot), low, high))
@@ -80,28 +77,14 @@ def nudged(scenario: Scenario) -> Scenario:
     return with_values(scenario, changes)
 
 
-def is_k_means(scenario: Scenario) -> bool:
-    """Equal fixed weights and one fixed round spread: then the likeliest is the nearest."""
-    if not (scenario.hard and scenario.family.name == "gaussian"):
-        return False
-    spread, start = scenario.model.specs[-1], scenario.start
-    fixed = not (scenario.model.free["weight"].any() or scenario.model.free[spread.name].any())
-    alike = not (np.ptp(start["weight"]) or np.ptp(start[spread.name], axis=0).any())
-    return fixed and alike and (not spread.cell or spread.form == "spherical")
-
-
-def with_k_means_toggled(scenario: Scenario) -> Scenario:
-    """Off again gives soft EM with everything free."""
-    spread = scenario.model.specs[-1].name
-    if is_k_means(scenario):
-        return with_options(
-            scenario, Options(hard=False, covariance="full", free=("weight", spread))
-        )
-    round_ = with_options(
-        with_options(scenario, Options(covariance="tied")), Options(covariance="spherical")
-    )
-    equal = {"weight": np.full(scenario.k, 1 / scenario.k)}
-    return with_options(round_, Options(hard=True, start=equal, fix=("weight", spread)))
+def _places_to_nudge(spec: ParameterSpec, owner: int) -> list[int]:
+    """Those that say where a component lies. Of chances that add up to 1, only the first."""
+    if spec.is_of_the_labels or spec.domain is Domain.COVARIANCE:
+        return []
+    places = range(owner * spec.width, (owner + 1) * spec.width)
+    if spec.domain is not Domain.SIMPLEX:
+        return list(places)
+    return [at for at in places if spec.simplex_at(at).start == at < spec.simplex_at(at)[-1]]
 
 
 def redrawn(scenario: Scenario, method: str, seed: int) -> Scenario:
@@ -125,15 +108,16 @@ def with_rows(scenario: Scenario, rows: Array, trials: float | None = None) -> S
     sample, labels = data.sample, data.labels
     if np.isnan(rows).reshape(len(rows), -1).all(axis=1).any():
         raise InputError("A row needs at least one value.")
-    sample = replace(
-        sample,
-        values=np.asfortranarray(np.concatenate([sample.values, rows])),
-        trials=None if sample.trials is None else np.append(sample.trials, ones * (trials or 0)),
-        counts=None if sample.counts is None else np.append(sample.counts, ones),
-    )
+    new = {"trials": trials or 0, "counts": 1}  # in any other role, they follow the last row
+    beside = {
+        key: np.append(column, ones * new.get(key, column[-1]))
+        for key, column in sample.beside.items()
+    }
+    values = np.asfortranarray(np.concatenate([sample.values, rows]))
+    sample = replace(sample, values=values, beside=beside)
     labels = labels and replace(labels, codes=np.append(labels.codes, ones * UNLABELLED))
-    setting = data.trials if data.trials == trials else None
-    return _with_edited_data(scenario, replace(data, sample=sample, trials=setting, labels=labels))
+    sources = {key: value for key, value in data.constants.items() if value == beside[key][-1]}
+    return _with_edited_data(scenario, replace(data, sample=sample, sources=sources, labels=labels))
 
 
 def without_rows(scenario: Scenario, rows: Rows) -> Scenario:
@@ -144,14 +128,14 @@ def without_rows(scenario: Scenario, rows: Rows) -> Scenario:
 
 
 def with_counts(scenario: Scenario, counts: Array) -> Scenario:
-    sample = replace(scenario.data.sample, counts=counts)
+    sample = scenario.data.sample.with_counts(counts)
     return _with_edited_data(scenario, replace(scenario.data, sample=sample))
 
 
 def without_observation(scenario: Scenario, row: int) -> Scenario:
     """In a table of counts, one of the row's observations."""
     sample = scenario.data.sample
-    if sample.counts is not None and (sample.counts[row] > 1 or scenario.family.cells):
+    if sample.counts is not None and (sample.counts[row] > 1 or scenario.declared.values.cells):
         return _with_count_changed(scenario, row, -1)
     return without_rows(scenario, np.array([row]))
 
@@ -162,53 +146,12 @@ def _with_count_changed(scenario: Scenario, row: int, change: int) -> Scenario:
     return with_counts(scenario, counts)
 
 
-def with_component(scenario: Scenario, centre: ArrayLike) -> Scenario:
-    """For a mixture. `centre` is on the scale of the family's `centres`."""
-    family = scenario.model_as(Mixture).family
-    k, words = scenario.k + 1, scenario.words
-    if k > MOST_COMPONENTS:
-        raise InputError(f"There can be at most {MOST_COMPONENTS} {words.component.many}.")
-    blank = {spec.name: np.full(spec.shape(k), np.nan) for spec in family.specs}
-    new = family.start_at(np.array([centre] * k, float), scenario.data.sample, blank)
-    start = {name: np.concatenate([scenario.start[name], it[-1:]]) for name, it in new.items()}
-    weight = np.append(scenario.start["weight"] * scenario.k / k, 1 / k)
-    pins = scenario.pins
-    if not scenario.model.free["weight"].any():  # a lone free weight could never move
-        pins |= {("weight", k - 1)}
-    for name in (spec.name for spec in family.specs if spec.shared):
-        start[name][-1] = start[name][0]
-        pins |= {(name, k - 1)} if (name, 0) in pins else set()
-    if words.names:
-        lettered = all(re.search(" [A-Z]$", name) for name in words.names)
-        marks = ascii_uppercase if lettered else map(str, count(k))
-        numbered = (f"{words.component.one.capitalize()} {mark}" for mark in marks)
-        name = next(name for name in numbered if name not in words.names)
-        words = replace(words, names=(*words.names, name))
-    start = {"weight": weight, **start}
-    return replace(scenario, k=k, start=freeze(start), pins=pins, words=words, summary="")
-
-
-def without_component(scenario: Scenario, gone: int) -> Scenario:
-    if scenario.k == 1:
-        raise InputError(f"The last {scenario.words.component.one} cannot be removed.")
-    start = {name: np.delete(values, gone, axis=0) for name, values in scenario.start.items()}
-    claims = start["weight"] if start["weight"].any() else np.ones(scenario.k - 1)
-    names = scenario.words.names
-    return replace(
-        scenario,
-        k=scenario.k - 1,
-        summary="",
-        start=freeze({**start, "weight": claims / claims.sum()}),
-        pins=frozenset((name, j - (j > gone)) for name, j in scenario.pins if j != gone),
-        words=replace(scenario.words, names=names[:gone] + names[gone + 1 :]),
-    )
-
-
 def _with_edited_data(scenario: Scenario, data: Dataset) -> Scenario:
     """The data no longer is what the file holds, or what the summary describes."""
-    trials = data.trials if isinstance(data.trials, int) else None
     sample = replace(data.sample, lines=None)
-    data = Dataset(sample, trials=trials, skipped_rows=data.skipped_rows, labels=data.labels)
+    data = Dataset(
+        sample, sources=data.constants, skipped_rows=data.skipped_rows, labels=data.labels
+    )
     return replace(scenario, data=data, summary="")
 
 
@@ -216,7 +159,7 @@ def _rebalanced(weights: Array, others: Mask, free: Mask) -> Array:
     """The other weights make room; pinned ones only if all of them are pinned."""
     giving = others & free if (others & free).any() else others
     if not giving.any() and weights.sum() != 1:
-        raise InputError("With one component, its weight is 1.")
+        raise InputError("It has no other to share with, so it must be 1.")
     if weights[~giving].sum() > 1 + 1e-12:
         room = 1 - weights[others & ~giving].sum()
         raise InputError(f"The pinned weights leave at most {room:.4g} for this one.")

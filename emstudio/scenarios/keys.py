@@ -12,6 +12,10 @@ class Tables(list[Any]):
     """The kind of a key that is written [[like.this]]. Any other list holds texts."""
 
 
+class Lists(list[Any]):
+    """The kind of a key that holds lists of texts."""
+
+
 _NAMES = {
     str: "text",
     int: "a whole number",
@@ -19,6 +23,7 @@ _NAMES = {
     bool: "true or false",
     list: "a list of texts",
     Tables: "a list of tables, each headed [[like.this]]",
+    Lists: "a list of lists of texts",
     dict: "a table",
 }
 
@@ -33,6 +38,8 @@ def check_keys(table: dict[str, Any], kinds: Kinds, section: str = "") -> None:
 
 
 def _is_a(kind: type, value: object) -> bool:
+    if isinstance(value, list) and kind is Lists:
+        return all(_is_a(list, item) for item in value)
     if isinstance(value, list) and issubclass(kind, list):
         return all(isinstance(item, dict if kind is Tables else str) for item in value)
     return type(value) is kind

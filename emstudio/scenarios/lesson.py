@@ -7,6 +7,7 @@ from typing import Any
 
 from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.scenarios.keys import Kinds, Tables, check_keys
+from emstudio.scenarios.options import OPTIONS
 
 VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
 EXPERIMENTS = ("data", "starts", "k", "film", "speed")
@@ -14,13 +15,7 @@ END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
 
-_CHANGES: Kinds = {
-    "start": (dict,),
-    **dict.fromkeys(("fix", "free"), (list,)),
-    **dict.fromkeys(("hard", "guard", "markov"), (bool,)),
-    **dict.fromkeys(("k", "seed"), (int,)),
-    **dict.fromkeys(("init", "covariance"), (str,)),
-}
+_CHANGES: Kinds = {key: option.types for key, option in OPTIONS.items() if option.on_page}
 _PAGE: Kinds = {
     **dict.fromkeys(("title", "text", "view", "experiment", "answer"), (str,)),
     **dict.fromkeys(("position", "then", "select"), (int, str)),

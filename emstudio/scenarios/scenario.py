@@ -1,5 +1,6 @@
 """Everything that defines a run, and the words to tell it in."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -8,7 +9,9 @@ from emstudio.data.table import Table
 from emstudio.engine.history import History
 from emstudio.engine.run import Run
 from emstudio.engine.stopping import StopRule
-from emstudio.models.blueprint import Blueprint
+from emstudio.models.blueprint import Blueprint, Settings
+from emstudio.models.declaration import Declaration, Role
+from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.protocol import Model
 from emstudio.models.sample import Sample
@@ -56,14 +59,23 @@ class Dataset:
     sample: Sample
     table: Table | None = None
     columns: tuple[str, ...] = ()
-    trials: int | str | None = None
+    sources: Mapping[str, int | str] = field(default_factory=dict)
+    """By role: the name of its column, or the one number that stands for every row."""
     skipped_rows: int = 0
     labels: Labels | None = None
-    counts: str | None = None
     log: bool = False
     """The sample holds the logarithms of the column."""
     notes: tuple[str, ...] = ()
     """What was passed over or guessed in reading it."""
+
+    @property
+    def constants(self) -> dict[str, int]:
+        """The sources that need no table."""
+        return {key: source for key, source in self.sources.items() if isinstance(source, int)}
+
+    def title_of(self, role: Role) -> str:
+        source = self.sources.get(role.key)
+        return source if isinstance(source, str) else role.header
 
     @property
     def column(self) -> str | None:
@@ -72,15 +84,17 @@ class Dataset:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """Data, a model and a start. It never changes; an edit makes a new one."""
+
     title: str
     data: Dataset
-    family: Blueprint
+    declared: Declaration
+    settings: Settings
     k: int
     start: Parameters
     pins: Pins = frozenset()
     rule: StopRule = field(default_factory=StopRule)
     guard: bool = True
-    hard: bool = False
     words: Words = Words()
     summary: str = ""
     credit: str = ""
@@ -92,8 +106,17 @@ class Scenario:
     lesson: "Lesson | None" = None
 
     @cached_property
+    def blueprint(self) -> Blueprint:
+        return self.declared.make(self.data.sample, self.settings)
+
+    @cached_property
     def model(self) -> Model:
-        return self.family.build(self.data.sample, self.k, self.pins, self.guard, self.hard)
+        return self.blueprint.build(self.data.sample, self.k, self.pins, self.guard, self.settings)
+
+    @property
+    def hard(self) -> bool:
+        """Whether the E-step picks winners, so that EM climbs the bound and not ℓ."""
+        return bool(self.settings.get(HARD.key))
 
     def model_as(self, kind: type[ModelKind]) -> ModelKind:
         """For code that is about one kind of model."""
@@ -114,7 +137,7 @@ class Scenario:
     def names(self) -> tuple[str, ...]:
         noun = self.words.component.one
         numbered = (f"{noun[:1].upper()}{noun[1:]} {j + 1}" for j in range(self.k))
-        return self.words.names or self.family.part_names or tuple(numbered)
+        return self.words.names or self.declared.parts or tuple(numbered)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,9 @@ from emstudio.data.files import read_table
 from emstudio.data.reading import Reading
 from emstudio.errors import InputError
 from emstudio.resource_files import RESOURCES
+from emstudio.scenarios.configuring import scenario_for, with_options
 from emstudio.scenarios.description import parse_description
-from emstudio.scenarios.options import Options, scenario_for, with_options
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.storage import DESCRIPTION, is_scenario, read_scenario
 

@@ -5,9 +5,11 @@ import re
 import zipfile
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 import tomli_w
+from numpy.typing import NDArray
 
 from emstudio.data.archive import open_zip
 from emstudio.data.cells import is_missing, is_number
@@ -15,6 +17,7 @@ from emstudio.data.files import read_bytes, replacing, table_from_bytes
 from emstudio.data.reading import Reading, require_size
 from emstudio.data.writing import write_columns
 from emstudio.errors import InputError, located
+from emstudio.models.declaration import TRUTH, Holds, Role
 from emstudio.models.parameters import Progress, quietly
 from emstudio.scenarios.description import describe, parse_description, scenario_from
 from emstudio.scenarios.scenario import Scenario
@@ -63,7 +66,9 @@ def _read(members: dict[str, bytes], folder: str, title: str, progress: Progress
     with located(data):
         if data not in members:
             raise InputError("It is missing.")
-        table = table_from_bytes(DATA, members[data], Reading(), progress)
+        # Where the symbols are listed, a column's name might pass for one of them.
+        reading = Reading(header=1 if "symbols" in described else None)
+        table = table_from_bytes(DATA, members[data], reading, progress)
     return scenario_from(described, table, title)
 
 
@@ -74,38 +79,44 @@ def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
 
 def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: Progress) -> None:
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
-    roles = {"trials": sample.trials, "counts": sample.counts}
-    names = {"trials": data.trials, "counts": data.counts}
+    values, others = scenario.declared.values, dict[Role, tuple[str, NDArray[Any]]]()
+    for role in scenario.declared.roles:
+        if role.key in sample.beside and role.key not in data.constants:
+            others[role] = data.title_of(role), sample.beside[role.key]
     label_cells: tuple[str, ...] = ()
     if labels and (labels.codes >= 0).any():
-        label_cells = labels.names
-        if not _read_back_as_written(label_cells, numbers_too=True):
-            label_cells = tuple(str(code + 1) for code in range(len(labels.names)))
-        roles["truth"], names["truth"] = np.array([*label_cells, ""])[labels.codes], labels.column
-    if isinstance(data.trials, int):
-        del roles["trials"]
-    kept = {role: column for role, column in roles.items() if column is not None}
-    values = [*sample.values.reshape(len(sample), -1).T]
-    plain = ["value"] if len(values) == 1 else [f"value {at + 1}" for at in range(len(values))]
-    if scenario.family.cells:
-        values, plain = [np.array(scenario.family.cells)], ["cell"]
-    usual = {"trials": "trials", "counts": "count", "truth": "label"}
-    titles = [*(data.columns or plain), *(str(names[role] or usual[role]) for role in kept)]
+        label_cells = _as_cells(labels.names)
+        others[TRUTH] = labels.column or TRUTH.header, np.array([*label_cells, ""])[labels.codes]
+    symbol_cells = tuple(map(_as_cells, sample.symbols))
+    fitted = replace(sample, symbols=symbol_cells).as_written()
+    plain = [f"{values.header} {at + 1}" for at in range(sample.width)]
+    plain = [values.header] if sample.width == 1 else plain
+    titles = [*(data.columns or plain), *(title for title, _ in others.values())]
     if data.log or not _read_back_as_written(tuple(titles), numbers_too=False):
-        titles = [*plain, *(usual[role] for role in kept)]
-    headers: dict[str, str | list[str]] = dict(zip(kept, titles[len(values) :], strict=True))
-    if not scenario.family.cells:
-        headers["column"] = titles[0] if len(values) == 1 else titles[: len(values)]
-    described = describe(scenario, headers, label_cells)
+        titles = [*plain, *(role.header for role in others)]
+    headers: dict[str, str | list[str]] = {
+        values.key: titles[0] if sample.width == 1 else titles[: sample.width],
+        **{role.key: title for role, title in zip(others, titles[sample.width :], strict=True)},
+    }
+    listed = symbol_cells if values.holds is Holds.SYMBOLS else ()
+    described = describe(scenario, headers, label_cells, listed)
     if scenario.lesson:
         described["lesson"] = scenario.lesson.written
     text = tomli_w.dumps(described)
     archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
+    columns = [*fitted, *(cells for _, cells in others.values())]
     with archive.open(folder + DATA, "w") as member:
-        write_columns(member, titles, [*values, *kept.values()], progress)
+        write_columns(member, titles, columns, progress)
     require_size(
         len(sample), size=archive.getinfo(folder + DATA).file_size + MOST_DESCRIPTION_BYTES
     )
+
+
+def _as_cells(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Labels or symbols as they are, or else their numbers."""
+    if _read_back_as_written(names, numbers_too=True):
+        return names
+    return tuple(str(number + 1) for number in range(len(names)))
 
 
 def _read_back_as_written(texts: tuple[str, ...], numbers_too: bool) -> bool:

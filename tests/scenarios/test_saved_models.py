@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 from emstudio import fit
 from emstudio.cli import main
-from emstudio.scenarios.edits import is_k_means, with_k_means_toggled
+from emstudio.scenarios.mixture.edits import is_k_means, with_k_means_toggled
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
 from emstudio.scenarios.storage import read_scenario, save_scenario
@@ -34,7 +34,7 @@ PROBLEMS = {
 def reopened_alike(scenario, folder):
     save_scenario(scenario, path := folder / "saved.emstudio")
     opened = read_scenario(path)
-    for name in ("family", "k", "pins", "hard", "names", "value_names", "position"):
+    for name in ("declared", "settings", "k", "pins", "hard", "names", "value_names", "position"):
         assert getattr(opened, name) == getattr(scenario, name)
     assert_array_equal(opened.data.sample.values, scenario.data.sample.values)
     assert_equal(dict(opened.truth or {}), dict(scenario.truth or {}))

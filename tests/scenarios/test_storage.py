@@ -24,7 +24,7 @@ def essence(scenario):
     arrays = [data.sample.values, data.sample.trials, data.sample.counts]
     arrays += [*scenario.start.values(), *(scenario.truth or {}).values()]
     labels = data.labels and (data.labels.names, data.labels.codes.tolist())
-    others = "title summary credit family k pins rule guard hard words view position"
+    others = "title summary credit declared settings k pins rule guard hard words view position"
     run = ScenarioRun(scenario)
     run.seek(scenario.position)
     return (
@@ -112,7 +112,7 @@ def test_a_folder_zipped_by_hand_opens_and_nothing_is_unpacked(tmp_path):
 
 def test_a_newer_file_says_so(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "new.emstudio", "w") as archive:
-        archive.writestr("scenario.toml", "format = 2\nunheard_of = 1")
+        archive.writestr("scenario.toml", "format = 3\nunheard_of = 1")
     with pytest.raises(InputError, match="needs a newer EM Studio"):
         fit(path)
 

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from emstudio.ui.failures import FailureDialog, Failures
-from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.state import user_files
 from tests.support import EXPECTED
 
@@ -18,7 +18,7 @@ def test_a_fault_is_shown_once_and_logged_and_the_work_goes_on(
         user_files.folder().write_text("a file, where the folder should be")
     failures = Failures(user.window)
     monkeypatch.setattr(sys, "excepthook", failures.report)
-    monkeypatch.setattr(DataPanel, "draw", lambda *_: 1 / 0)
+    monkeypatch.setattr(ColumnPanel, "draw", lambda *_: 1 / 0)
     with user.qtbot.waitSignal(failures.happened):
         user.press("Right", "Right")
     assert not user.find(FailureDialog).isModal()

@@ -1,27 +1,46 @@
 """What every chart has. One is made for each set of data, so that the axes hold still."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from copy import copy
+from dataclasses import dataclass
+from typing import ClassVar, Self
 
 from numpy.typing import ArrayLike
 
+from emstudio.engine.state import State
 from emstudio.explain.text.scale import Scale
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
-OVERLAYS = ("kernel", "contours", "shortcuts", "viterbi")
-"""Things that are drawn only on request."""
+
+@dataclass(frozen=True)
+class Overlay:
+    """Something that is drawn only on request."""
+
+    name: str
+    menu_text: str
+    key: str
+    button_text: str
 
 
 class Chart(ABC):
-    overlays: tuple[str, ...] = ()
+    """How one kind of data is laid out. `like` is an earlier chart whose axes are to be kept."""
+
+    overlays_on_offer: ClassVar[tuple[Overlay, ...]] = ()
     columns: tuple[int, ...] = (0,)
     """Those that are shown."""
 
-    def __init__(self, family: Blueprint, sample: Sample, like: "Chart | None" = None) -> None:
-        self.family, self.sample = family, sample
+    def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
+        self.blueprint, self.sample = blueprint, sample
+        self.overlays = tuple(overlay.name for overlay in self.overlays_on_offer)
+        """The names of those that suit this data."""
+
+    def showing(self, columns: tuple[int, ...]) -> Self:
+        other = copy(self)
+        other.columns = columns
+        return other
 
     @classmethod
     def of(cls, chart: "Chart") -> Self:
@@ -30,8 +49,8 @@ class Chart(ABC):
         return chart
 
     @abstractmethod
-    def shares(self, scenario: Scenario, theta: Parameters) -> tuple[Array, Array]:
-        """A picture's `bars` and `dots`, after an E-step at `theta`."""
+    def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
+        """A picture's `bars` and `dots`, after the E-step at this state."""
 
     def undecided(self, dots: Array) -> Array:
         """The dots before the first E-step."""

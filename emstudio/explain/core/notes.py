@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from emstudio.engine.state import State, Status
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.text.numbers import listed
-from emstudio.models.parameters import Domain
+from emstudio.models.parameters import Array, Domain, value_at
 from emstudio.models.protocol import Finding, Trouble
+from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Noun, Scenario
 
 ROW = Noun("row", "rows")
+MOST_TRAPS = 4
+"""More values than this on an edge get one note between them."""
 
 STATUS_WORDS = {
     Status.RUNNING: "not converged yet",
@@ -74,22 +79,40 @@ def ending(scenario: Scenario, state: State) -> str:
 
 
 def data_notes(scenario: Scenario) -> list[str]:
-    skipped = scenario.data.skipped_rows
-    gaps = [f"Skipped {ROW.counted(skipped)} with a missing value."] * bool(skipped)
-    joined = ["The rows on each side of one are taken as neighbours."] * scenario.family.is_markov
-    return [*gaps, *joined * bool(skipped), *scenario.data.notes]
+    notes = []
+    if skipped := scenario.data.skipped_rows:
+        notes.append(f"Skipped {ROW.counted(skipped)} with a missing value.")
+        notes.append(scenario.declared.values.if_skipped)
+    return [*filter(None, notes), *scenario.data.notes]
 
 
 def trap_notes(scenario: Scenario) -> list[str]:
-    return [
-        f"The {slot_title(scenario, (spec.name, at))} starts at {value:g}, which EM can "
-        "never leave."
+    """About free values that start on the very edge of their range."""
+    trapped = [
+        (spec.name, at)
         for spec in scenario.model.specs
-        if spec.domain in (Domain.PROBABILITY, Domain.NOT_NEGATIVE) or spec.name == "transition"
-        for at, value in enumerate(scenario.start[spec.name].ravel().tolist())
-        if value in spec.domain.limits and not is_pinned(scenario, (spec.name, at))
-        if scenario.k > 1 or not spec.cell
+        for at in _on_the_edge(spec, scenario.start[spec.name])
+        if not is_pinned(scenario, (spec.name, at))
     ]
+    if len(trapped) > MOST_TRAPS:
+        first = slot_title(scenario, trapped[0])
+        return [
+            f"{len(trapped):,} values start at the edge of their range, which EM can never leave. "
+            f"The first is the {first}, at {value_at(scenario.start, trapped[0]):g}."
+        ]
+    return [
+        f"The {slot_title(scenario, slot)} starts at {value_at(scenario.start, slot):g}, which EM "
+        "can never leave."
+        for slot in trapped
+    ]
+
+
+def _on_the_edge(spec: ParameterSpec, values: Array) -> list[int]:
+    """An empty component has a note of its own, and a lone chance has nowhere to go."""
+    places = np.flatnonzero(np.isin(values, spec.domain.limits)).tolist()
+    if spec.domain is Domain.SIMPLEX and spec.inner_axes:
+        return [at for at in places if len(spec.simplex_at(at)) > 1]
+    return places if spec.domain in (Domain.PROBABILITY, Domain.NOT_NEGATIVE) else []
 
 
 def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:

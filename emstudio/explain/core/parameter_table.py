@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 
+import numpy as np
+
+from emstudio.models.axes import Axis, Over
 from emstudio.models.parameters import Domain, Slot
 from emstudio.models.protocol import spec_of
 from emstudio.models.specs import ParameterSpec
@@ -35,18 +38,19 @@ class Layout:
 
 def layout_for(scenario: Scenario, columns: Sequence[int] | None = None) -> Layout:
     """With the values that concern these columns of the data, or all."""
-    specs, k = scenario.model.specs, scenario.k
+    specs = scenario.model.specs
     columns = range(scenario.data.sample.width) if columns is None else columns
-    owners = scenario.names[: specs[0].owners(k)]
-    if specs[0].is_single and specs[0].cell:
+    if all(spec.axes and spec.axes[0].over is Over.COLUMN for spec in specs):
         owners = tuple(scenario.value_names[at] for at in columns)
-        return Layout(owners, tuple(_by_column(scenario, columns)), True)
-    groups = (
-        Group(title, tuple((spec.name, j * spec.width + at) for j in range(spec.owners(k))))
+        groups = [group for spec in specs for group in _by_column(scenario, spec, columns)]
+        return Layout(owners, tuple(groups), True)
+    owners = scenario.names[: max(spec.owners for spec in specs)]
+    groups = [
+        Group(title, tuple((spec.name, j * spec.width + at) for j in range(spec.owners)))
         for spec in specs
         for title, at in _inner_places(scenario, spec, columns)
-    )
-    return Layout(owners, tuple(groups), any(spec.cell for spec in specs))
+    ]
+    return Layout(owners, tuple(groups), any(spec.inner_axes for spec in specs))
 
 
 def by_interest(scenario: Scenario, layout: Layout) -> list[Group]:
@@ -54,7 +58,7 @@ def by_interest(scenario: Scenario, layout: Layout) -> list[Group]:
 
     def rank(group: Group) -> tuple[bool, bool]:
         slots = group.filled.values()
-        is_share = any(spec_of(scenario.model, name).domain is Domain.SIMPLEX for name, _ in slots)
+        is_share = any(spec_of(scenario.model, name).is_of_the_labels for name, _ in slots)
         return all(is_pinned(scenario, slot) for slot in slots), is_share
 
     return sorted(layout.groups, key=rank)
@@ -64,50 +68,107 @@ def is_pinned(scenario: Scenario, slot: Slot) -> bool:
     return (slot[0], spec_of(scenario.model, slot[0]).owner(slot[1])) in scenario.pins
 
 
+def label_at(scenario: Scenario, axis: Axis, index: int) -> str:
+    if axis.is_owner:
+        return scenario.names[index]
+    if axis.over is Over.COLUMN:
+        return scenario.value_names[index]
+    if len(axis.per_column) > 1:
+        return f"{scenario.value_names[axis.column_at(index) or 0]} = {axis.labels[index]}"
+    return axis.labels[index] if axis.labels else f"{axis.over} {index + 1}"
+
+
 def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True) -> str:
     """Without `shared_too`, a shared value is called by its owner like any other."""
-    spec, names = spec_of(scenario.model, slot[0]), scenario.value_names
-    j, at = divmod(slot[1], spec.width)
-    what = spec.name
+    spec = spec_of(scenario.model, slot[0])
+    indices = spec.inner_indices(slot[1])
     if spec.domain is Domain.COVARIANCE:
-        a, b = sorted(divmod(at, spec.cell[0]))
-        what = f"variance in {names[a]}" if a == b else f"covariance of {names[a]} and {names[b]}"
-        what = "variance" if spec.form == "spherical" else what
-    elif spec.domain is Domain.SIMPLEX and spec.cell:
-        return f"chance of {scenario.names[j]} → {scenario.names[at]}"
-    elif spec.cell:
-        what = f"{spec.name} {names[at]}"
-    elif spec.name == "initial":
-        what = "initial chance"
+        what, joint = _covariance_title(scenario, spec, *sorted(indices)), "for"
+    elif _is_a_move(spec):
+        origin, goal = scenario.names[spec.owner(slot[1])], scenario.names[indices[0]]
+        return f"chance of {origin} → {goal}"
+    elif spec.domain is Domain.SIMPLEX and indices:
+        what, joint = f"chance of {_labels(scenario, spec.inner_axes, indices)}", "for"
+    else:
+        what = f"{spec.noun or spec.name} {_labels(scenario, spec.inner_axes, indices)}".strip()
+        joint = "of"
     if spec.shared and shared_too:
         return f"shared {what}"
-    joint = "for" if spec.domain is Domain.COVARIANCE else "of"
-    return what if spec.is_single else f"{what} {joint} {scenario.names[j]}"
+    return what if spec.is_single else f"{what} {joint} {scenario.names[spec.owner(slot[1])]}"
+
+
+def _is_a_move(spec: ParameterSpec) -> bool:
+    return [axis.over for axis in spec.axes] == [Over.STATE, Over.STATE]
+
+
+def _labels(scenario: Scenario, axes: Sequence[Axis], indices: Sequence[int]) -> str:
+    pairs = zip(axes, indices, strict=True)
+    return ", ".join(label_at(scenario, axis, index) for axis, index in pairs)
+
+
+def _covariance_title(scenario: Scenario, spec: ParameterSpec, a: int, b: int) -> str:
+    names = scenario.value_names
+    if spec.form == "spherical":
+        return "variance"
+    return f"variance in {names[a]}" if a == b else f"covariance of {names[a]} and {names[b]}"
+
+
+def _shown(axes: Sequence[Axis], columns: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    """The indices along these axes that are about no other columns than these."""
+
+    def along(axis: Axis) -> Sequence[int]:
+        if axis.per_column:
+            return [index for column in columns for index in axis.runs[column]]
+        return columns if axis.over is Over.COLUMN else range(axis.size)
+
+    return product(*map(along, axes))
 
 
 def _inner_places(
     scenario: Scenario, spec: ParameterSpec, columns: Sequence[int]
 ) -> Iterator[tuple[str, int]]:
-    names, d = scenario.value_names, scenario.data.sample.width
-    if not spec.cell:
-        yield spec.name, 0
-    elif spec.domain is Domain.SIMPLEX:
-        states = scenario.names if scenario.words.names else range(1, scenario.k + 1)
-        yield from ((f"moves to {name}", at) for at, name in enumerate(states))
-    elif spec.domain is not Domain.COVARIANCE:
-        yield from ((f"{spec.name} {names[at]}", at) for at in columns)
-    elif spec.form == "spherical":
+    """A title for each of one owner's values, and its place among them."""
+    if spec.domain is Domain.COVARIANCE:
+        yield from _covariance_places(scenario, spec, columns)
+        return
+    for indices in _shown(spec.inner_axes, columns):
+        labels = _labels(scenario, spec.inner_axes, indices)
+        if _is_a_move(spec):
+            title = f"moves to {labels if scenario.words.names else indices[0] + 1}"
+        elif spec.domain is Domain.SIMPLEX and indices:
+            title = f"P({labels})"
+        else:
+            title = f"{spec.name} {labels}".strip()
+        yield title, int(np.ravel_multi_index(indices, spec.cell)) if indices else 0
+
+
+def _covariance_places(
+    scenario: Scenario, spec: ParameterSpec, columns: Sequence[int]
+) -> Iterator[tuple[str, int]]:
+    names, d = scenario.value_names, spec.cell[0]
+    if spec.form == "spherical":
         yield "variance", 0
-    else:
-        yield from ((f"variance in {names[at]}", at * (d + 1)) for at in columns)
-        for a, b in combinations(sorted(columns), 2) if spec.form == "full" else ():
-            yield "covariance" + f" {names[a]}, {names[b]}" * (len(columns) > 2), a * d + b
+        return
+    for at in columns:
+        yield f"variance in {names[at]}", at * (d + 1)
+    if spec.form == "full":
+        for a, b in combinations(sorted(columns), 2):
+            pair = f" {names[a]}, {names[b]}" if len(columns) > 2 else ""
+            yield f"covariance{pair}", a * d + b
 
 
-def _by_column(scenario: Scenario, columns: Sequence[int]) -> Iterator[Group]:
-    d = scenario.data.sample.width
-    yield Group("mean", tuple(("mean", at) for at in columns))
-    yield Group("variance", tuple(("covariance", at * (d + 1)) for at in columns))
+def _by_column(scenario: Scenario, spec: ParameterSpec, columns: Sequence[int]) -> Iterator[Group]:
+    """Where nothing belongs to a component, the data's columns stand in as the owners."""
+
+    def slot(*indices: int) -> Slot:
+        return spec.name, int(np.ravel_multi_index(indices, spec.shape))
+
+    if spec.domain is not Domain.COVARIANCE:
+        for others in _shown(spec.axes[1:], columns):
+            title = f"{spec.name} {_labels(scenario, spec.axes[1:], others)}".strip()
+            yield Group(title, tuple(slot(at, *others) for at in columns))
+        return
+    yield Group("variance", tuple(slot(at, at) for at in columns))
     for a in sorted(columns)[:-1]:
-        slots = tuple(("covariance", a * d + b) if b > a else None for b in columns)
-        yield Group("covariance" + f" with {scenario.value_names[a]}" * (len(columns) > 2), slots)
+        partner = f" with {scenario.value_names[a]}" if len(columns) > 2 else ""
+        yield Group(f"covariance{partner}", tuple(slot(a, b) if b > a else None for b in columns))

@@ -11,7 +11,7 @@ from emstudio.models.specs import is_positive_definite
 
 def free_slots(model: Model) -> list[Slot]:
     """One for each free direction, weights last. The last free weight is what the others leave."""
-    specs = sorted(model.specs, key=lambda spec: spec.domain is Domain.SIMPLEX)
+    specs = sorted(model.specs, key=lambda spec: spec.is_of_the_labels)
     return [(spec.name, at) for spec in specs for at in spec.directions(model.free[spec.name])]
 
 
@@ -23,7 +23,7 @@ def room_for(model: Model, theta: Parameters, slot: Slot) -> tuple[float, float]
     if spec.domain is not Domain.COVARIANCE:
         return spec.domain.limits
     step = np.zeros(values.shape)
-    step.flat[spec.linked(slot[1], model.k)] = 1
+    step.flat[spec.linked(slot[1])] = 1
     low, high = np.clip(
         np.add(value_at(theta, slot), spec.reach(values, step)), *spec.domain.limits
     )
@@ -42,7 +42,7 @@ def stack_at(
     stack = {name: values.reshape(points, *theta[name].shape) for name, values in flat.items()}
     possible = np.ones(points, bool)
     for (name, at), values in chosen.items():
-        flat[name][:, spec_of(model, name).linked(at, model.k)] = values[:, None]
+        flat[name][:, spec_of(model, name).linked(at)] = values[:, None]
     for name, at in chosen:
         spec, old = spec_of(model, name), theta[name].ravel()
         if spec.domain is Domain.COVARIANCE:

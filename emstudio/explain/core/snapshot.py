@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import Layout, layout_for
 from emstudio.explain.core.truth import Comparison, compare
-from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, blend
 from emstudio.scenarios.scenario import Scenario
 
@@ -80,13 +77,6 @@ class Snapshot:
     def has_ended(self) -> bool:
         return self.state.status is not Status.RUNNING
 
-    def shares_of(self, row: int) -> Array:
-        """In a mixture, one observation's responsibilities, as `picture` would have them."""
-        if self.position == 0:
-            return np.full(self.scenario.k, 0.5)
-        one = self.chart.sample[row : row + 1]
-        return self.scenario.model_as(Mixture).assign(one, self.before.parameters)[0][:, 0]
-
     @cached_property
     def comparison(self) -> Comparison | None:
         """With the true labels or parameters, where there are any."""
@@ -94,7 +84,7 @@ class Snapshot:
 
     @cached_property
     def picture(self) -> Picture:
-        bars, dots = self.chart.shares(self.scenario, self.before.parameters)
+        bars, dots = self.chart.shares(self.scenario, self.before)
         dots = dots if self.position else self.chart.undecided(dots)
         return Picture(self.state.parameters, bars, dots, min(self.position, 1), self.position)
 

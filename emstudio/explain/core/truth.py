@@ -1,12 +1,14 @@
 """The fit beside the true labels and parameters."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned
 from emstudio.explain.text import markup, numbers
-from emstudio.models.parameters import Array, Domain, Parameters, Rows, Slot, value_at
+from emstudio.models.declaration import TRUTH
+from emstudio.models.parameters import Array, Parameters, Rows, Slot, value_at
 from emstudio.models.protocol import Labelling, spec_of
 from emstudio.scenarios.scenario import UNLABELLED, Labels, Scenario
 
@@ -48,20 +50,17 @@ class Comparison:
         if scenario.truth is None or self.match is None:
             return value_at(scenario.truth, slot) if scenario.truth else None
         spec = spec_of(scenario.model, slot[0])
-        at = [int(it) for it in np.unravel_index(slot[1], spec.shape(scenario.k))]
-        paired = len(at) if spec.domain is Domain.SIMPLEX else 1
-        if not set(at[:paired]) <= self.match.label_of.keys():
-            return None
-        return float(
-            scenario.truth[spec.name][*(self.match.label_of[j] for j in at[:paired]), *at[paired:]]
-        )
+        indices = []
+        for axis, index in zip(spec.axes, np.unravel_index(slot[1], spec.shape), strict=True):
+            if axis.is_hidden_label and index not in self.match.label_of:
+                return None
+            indices.append(self.match.label_of[int(index)] if axis.is_hidden_label else int(index))
+        return float(scenario.truth[spec.name][tuple(indices)])
 
 
 def match_labels(scenario: Scenario, theta: Parameters) -> Match | None:
-    labels, k, model = scenario.data.labels, scenario.k, scenario.model
-    if not (
-        labels and isinstance(model, Labelling) and (known := labels.codes != UNLABELLED).any()
-    ):
+    labels, k, model = scenario.data.labels, scenario.k, cast(Labelling, scenario.model)
+    if not (labels and (known := labels.codes != UNLABELLED).any()):
         return None
     from scipy.optimize import linear_sum_assignment  # slow to import
 
@@ -85,33 +84,31 @@ def _pinned_to_truth(scenario: Scenario, theta: Parameters) -> Array | float:
     truth, free = scenario.truth, scenario.model.free
     if truth is None:
         return 0.0
-    same = (
-        np.isclose(true[:, None], theta[name], atol=0)
-        .reshape(len(true), scenario.k, -1)
-        .all(axis=2)
-        & ~free[name]
-        for name, true in truth.items()
-        if name != "transition"  # whose columns are in the order that is being sought
-    )
-    return np.sum(list(same), axis=0, dtype=float)
+    same = np.zeros((len(truth[scenario.model.specs[0].name]), scenario.k))
+    for spec in scenario.model.specs:
+        # A second axis of labels would be in the very order that is being sought.
+        if not any(axis.is_hidden_label for axis in spec.inner_axes):
+            equal = np.isclose(truth[spec.name][:, None], theta[spec.name], atol=0)
+            same += equal.reshape(*same.shape, -1).all(axis=2) & ~free[spec.name]
+    return same
 
 
 def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
-    match, model = match_labels(scenario, theta), scenario.model
-    if not isinstance(model, Labelling):
+    if not scenario.declared.takes(TRUTH):
         return Comparison(None, None) if scenario.truth else None
+    match, model = match_labels(scenario, theta), cast(Labelling, scenario.model)
     if match is None:
         return None
     sample = scenario.data.sample
     r = np.zeros((scenario.k, len(sample)))
     for j, code in match.label_of.items():
         r[j] = match.labels.codes == code
-    statistics = model.statistics_given(r)
-    fitted = dict(scenario.model.m_step(statistics, theta).parameters)
-    if (
-        "weight" in fitted and scenario.model.free["weight"].all()
-    ):  # labels with no component still count in the whole
-        fitted["weight"] = statistics.count / match.confusion.sum()
+    statistics = model.statistics_given(r, theta)
+    fitted = dict(model.m_step(statistics, theta).parameters)
+    for spec in model.specs:
+        if spec.is_weight and model.free[spec.name].all():
+            # Labels with no component still count in the whole.
+            fitted[spec.name] = statistics.count / match.confusion.sum()
     return Comparison(match, fitted)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, tex, tinted_tex
-from emstudio.models.mixture.model import WEIGHT, Mixture
+from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
@@ -33,6 +33,14 @@ def work_out(scenario: Scenario, sample: Sample, theta: Parameters) -> Steps:
         log_density = model.family.log_density(sample, theta)
     log_joint = model.log_joint(sample, theta)
     return Steps(log_density, log_joint, log_total, shares, model.assigned(shares))
+
+
+def shares_of(snapshot: Snapshot, row: int) -> Array:
+    """One observation's responsibilities in a mixture, as the snapshot's picture has them."""
+    if snapshot.position == 0:
+        return np.full(snapshot.scenario.k, 0.5)
+    one = snapshot.chart.sample[row : row + 1]
+    return snapshot.scenario.model_as(Mixture).assign(one, snapshot.before.parameters)[0][:, 0]
 
 
 def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str:
@@ -65,7 +73,7 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
     total = tex(numbers.from_log(steps.log_total[0]))
     lines, shares = [], []
     for j, sub in enumerate(markup.subscripts(scenario)):
-        weight = tex(numbers.parameter(scenario, WEIGHT, theta["weight"][j]))
+        weight = tex(numbers.at_slot(scenario, theta, ("weight", j)))
         density = tex(numbers.from_log(steps.log_density[j, 0]))
         product = rf"\pi_{{{sub}}} \, f_{{{sub}}}(x)"
         lines.append(equation(product, rf"{weight} \times {density}", products[j], component=j))

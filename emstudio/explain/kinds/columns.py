@@ -25,15 +25,18 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
     def values(rows: Sample, _: object, at: int) -> Array:
         return rows.values.reshape(len(rows), -1)[:, at]
 
-    columns = [
-        Column(
-            numbers.capitalised(scenario.value_names[at]) + f", {letter}" * (sample.width > 1),
-            f"the observation, {letter}",
+    def column(at: int, letter: str) -> Column:
+        title = numbers.capitalised(scenario.value_names[at])
+        return Column(
+            f"{title}, {letter}" if letter and sample.width > 1 else title,
+            f"the observation, {letter}" if letter else "what was seen in this column",
             partial(values, at=at),
             partial(numbers.observed, scenario, column=at),
+            is_words=bool(sample.symbols),
         )
-        for at, letter in zip(snapshot.chart.columns, "xy", strict=False)
-    ]
+
+    shown = snapshot.chart.columns
+    columns = [*map(column, shown, [""] * len(shown) if sample.symbols else "xy")]
     if sample.trials is not None:
         columns.append(
             Column("Out of", "its trials, m", lambda rows, _: rows.tries, "{:.0f}".format)

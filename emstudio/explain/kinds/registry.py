@@ -1,21 +1,40 @@
-"""How each kind of model is explained. The keys are the blueprints' kinds."""
+"""The registry of stories. Each brings its chart and its help pages."""
 
+from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.counts.story import CountsStory
-from emstudio.explain.kinds.markov.story import SequenceStory
-from emstudio.explain.kinds.missing.story import GapsStory
+from emstudio.explain.kinds.markov.story import MarkovStory
+from emstudio.explain.kinds.missing.story import MissingStory
 from emstudio.explain.kinds.mixture.plane_story import PlaneStory
 from emstudio.explain.kinds.mixture.story import ColumnStory
 from emstudio.explain.kinds.story import Story
+from emstudio.models.blueprint import Blueprint
 from emstudio.scenarios.scenario import Scenario
 
-STORIES: dict[str, Story] = {
-    "column": ColumnStory(),
-    "plane": PlaneStory(),
-    "gaps": GapsStory(),
-    "counts": CountsStory(),
-    "sequence": SequenceStory(),
+STORIES: dict[tuple[str, str], Story] = {
+    ("mixture", "line"): ColumnStory(),
+    ("mixture", "plane"): PlaneStory(),
+    ("counts", "cells"): CountsStory(),
+    ("missing", "plane"): MissingStory(),
+    ("markov", "line"): MarkovStory(),
+}
+"""By a blueprint's kind and space."""
+
+OVERLAYS = {
+    overlay.name: overlay for story in STORIES.values() for overlay in story.chart.overlays_on_offer
 }
 
 
+def story_for(blueprint: Blueprint) -> Story:
+    return STORIES[blueprint.kind, blueprint.space]
+
+
 def story_of(scenario: Scenario) -> Story:
-    return STORIES[scenario.family.kind]
+    return story_for(scenario.blueprint)
+
+
+def chart_for(scenario: Scenario, like: Chart | None = None) -> Chart:
+    """It keeps the axes of `like` if it can, so that an edit does not move them."""
+    if like and (like.blueprint, like.sample) == (scenario.blueprint, scenario.data.sample):
+        return like
+    kind = story_of(scenario).chart
+    return kind(scenario.blueprint, scenario.data.sample, like if type(like) is kind else None)

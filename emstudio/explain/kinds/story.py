@@ -1,14 +1,16 @@
 """What must be said of a kind of model, for the card, the worksheet, lessons and exports."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import SUM_DIGITS
 from emstudio.explain.kinds.updates import Explained
@@ -23,6 +25,19 @@ Entry = tuple[tuple[int, ...], Callable[..., Any], Callable[[float], str]]
 """For lessons: how far each index goes, the value at indices from 0, and how it is written."""
 Named = list[tuple[str, NDArray[Any]]]
 summed = partial(numbers.significant, digits=SUM_DIGITS)
+
+
+class Tool(Enum):
+    """Something in the window that only some models can use."""
+
+    NEW_ROWS = auto()
+    COUNTS = auto()
+    """Typing the count of each row."""
+    COMPONENTS = auto()
+    """Adding and removing them."""
+    K_MEANS = auto()
+    BRUSH = auto()
+    PRACTICE = auto()
 
 
 @dataclass(frozen=True)
@@ -45,20 +60,29 @@ class Column:
 
 
 class Story(ABC):
-    """Its texts are Markdown, but for titles and `describe`."""
+    """How one kind of model is told. Its texts are Markdown, but for titles and `describe`."""
 
+    chart: ClassVar[type[Chart]]
+    help_pages: ClassVar[Mapping[str, str]]
+    """The title of each page that it brings, by the name of its file in resources/help."""
     experiments: ClassVar[tuple[str, ...]] = EXPERIMENTS
     """Those that make sense."""
-    is_mixture: ClassVar[bool] = False
-    """Components can be added and removed, and assignment can be hard."""
-    can_be_practised: ClassVar[bool] = False
+    short_cut: ClassVar[str] = ""
+    """What a rough landscape of many rows leaves out."""
+
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        return {Tool.NEW_ROWS}
+
+    def help_page(self, scenario: Scenario) -> str:
+        return next(iter(self.help_pages))
+
+    def row_name(self, scenario: Scenario, row: int) -> str:
+        """For the report."""
+        return scenario.data.sample.place(row)
 
     @abstractmethod
     def title(self, scenario: Scenario) -> str:
         """Such as "Gaussian mixture, K = 2"."""
-
-    @abstractmethod
-    def help_page(self, scenario: Scenario) -> str: ...
 
     @abstractmethod
     def deeds(self, scenario: Scenario) -> tuple[str, str]:

@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 from typing import Any
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.families import TELLINGS
+from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import SUM_DIGITS, Refit, Working
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction
@@ -36,28 +36,27 @@ def nouns(scenario: Scenario) -> dict[str, str]:
 
 
 def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explained:
-    """Of a weight, or of a one-column family. `stats` replaces the model's own."""
-    scenario, state, (name, j) = snapshot.scenario, snapshot.state, slot
+    """Of a weight, or of a family that has a `Telling`. `stats` replaces the model's own."""
+    scenario, state, name = snapshot.scenario, snapshot.state, slot[0]
+    spec, telling = spec_of(scenario.model, name), telling_of(scenario)
+    j, place = divmod(slot[1], spec.width)
     stats = snapshot.last_statistics if stats is None else stats
-    refit = Refit(scenario, j, stats, state.parameters)
-    telling = TELLINGS[scenario.family.name]
-    letter = telling.symbols.get(name, r"\pi")
-    shared = spec_of(scenario.model, name).shared
-    symbol = letter if shared else f"{letter}_{{{refit.sub}}}"
+    refit = Refit(scenario, j, stats, state.parameters, place)
+    symbol = rf"\pi_{{{refit.sub}}}" if spec.is_weight else telling.symbol(name, refit)
     stated = equation(symbol, refit.value(name), component=j)
     troubles = {it.trouble for it in state.findings if j in it.components}
-    troubles -= {Trouble.EMPTY} if shared else set()
+    troubles -= {Trouble.EMPTY} if spec.shared else set()
     if reason := _why_it_stays(refit, name, troubles):
         return Explained(reason, [stated], is_exception=True)
-    working = _weight(refit) if name == "weight" else telling.working(name, refit)
+    working = _weight(refit) if spec.is_weight else telling.working(name, refit)
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
     words = f"Each {markup.plain(scenario.words.component.one)}’s {name} becomes "
     words += working.words.format(**phrases) + "."
-    key = _key(refit, working.symbolic)
+    key = f"{_key(refit, working.symbolic)} {working.key}".strip()
     left, result = working.solves or (symbol, refit.value(name))
     if state.iteration == 0:
         return Explained(words, [equation(left, working.symbolic, component=j)], key)
-    if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and name == scenario.family.guarded:
+    if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and spec.guarded:
         held = f"The formula for its {name} would collapse it, so that is held at a limit."
         return Explained(
             held,
@@ -92,7 +91,7 @@ def _key(refit: Refit, formula: str) -> str:
 def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
     if not refit.is_free(name):
         return FIXED
-    if name != "weight":
+    if not spec_of(refit.scenario.model, name).is_weight:
         return "With no share of the data, it stays as it was." * (Trouble.EMPTY in troubles)
     free = refit.scenario.model.free["weight"]
     if free.sum() == 1:

@@ -23,11 +23,10 @@ def export_data(
     """The rows that were fitted, with their responsibilities under `theta`."""
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
     names = data.columns if data.columns and not data.log else scenario.value_names
-    values = np.array(scenario.family.cells) if scenario.family.cells else sample.values
+    roles = (role for role in scenario.declared.roles if role.key in sample.beside)
     columns: list[tuple[str, NDArray[Any] | None]] = [
-        *zip(names, values.reshape(len(sample), -1).T, strict=True),
-        (data.trials if isinstance(data.trials, str) else "trials", sample.trials),
-        (data.counts or "count", sample.counts),
+        *zip(names, sample.as_written(), strict=True),
+        *((data.title_of(role), sample.beside[role.key]) for role in roles),
     ]
     if labels:
         columns.append((labels.column or "label", np.array([*labels.names, ""])[labels.codes]))

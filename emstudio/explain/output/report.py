@@ -11,6 +11,7 @@ from emstudio.explain.core.truth import match_labels
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import numbers
 from emstudio.explain.views import findings
+from emstudio.models.declaration import Holds
 from emstudio.models.parameters import Parameters, Slot
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 
@@ -37,6 +38,8 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
             for state in states
         ],
     }
+    if scenario.declared.values.holds is Holds.SYMBOLS:
+        report["symbols"] = scenario.data.sample.symbols
     if scored and (match := match_labels(scenario, run.parameters)):
         report["accuracy"] = match.accuracy
     if responsibilities:
@@ -84,9 +87,9 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
             it.removeprefix("responsibility of ")
             for it in story_of(scenario).belief_names(scenario)
         ]
-        cells, place = scenario.family.cells, scenario.data.sample.place
+        name_of = story_of(scenario).row_name
         rows = (
-            [f"Cell {cells[row]}" if cells else place(row), *(f"{share:.4f}" for share in shares)]
+            [name_of(scenario, row), *(f"{share:.4f}" for share in shares)]
             for row, shares in enumerate(model.posterior(last.parameters))
         )
         lines += ["", *_aligned([["Responsibilities", *names], *rows])]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
-from emstudio.explain.kinds.families import TELLINGS
+from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.updates import explain_update
 from emstudio.explain.teaching import practice
 from emstudio.explain.text import markup, numbers
@@ -27,7 +27,7 @@ def sheet(snapshot: Snapshot) -> str:
             "from one of "
             f"{markup.plain(words.component.counted(scenario.k))}, but which is hidden. "
             "The model is "
-            f"{'an' if scenario.family.title[0] in 'AEIOU' else 'a'} {scenario.family.title} "
+            f"{'an' if scenario.declared.title[0] in 'AEIOU' else 'a'} {scenario.declared.title} "
             "mixture, and these are its present parameters.",
             _parameters(scenario, first.state.parameters),
             practice.task(first),
@@ -44,9 +44,7 @@ def solution(snapshot: Snapshot) -> str:
     first, middle, last = _iteration(snapshot)
     scenario = first.scenario
     blocks = [f"# {markup.plain(scenario.title)}: solution", "## E-step"]
-    blocks.append(
-        f"Here $\\pi_k$ is a weight, and $f(x) = {TELLINGS[scenario.family.name].formula}$."
-    )
+    blocks.append(f"Here $\\pi_k$ is a weight, and $f(x) = {telling_of(scenario).formula}$.")
     for row in range(len(scenario.data.sample)):
         heading = markup.plain(numbers.capitalised(bayes.describe(scenario, row)))
         blocks += [f"**{heading}**", *bayes.formulas(middle, row)]
@@ -66,7 +64,7 @@ def observations(snapshot: Snapshot, blank: str) -> list[list[str]]:
     heading = [markup.plain(table.columns[at].group) for at in data]
     rows = [["", *heading, *(f"$r$ of {markup.name(scenario, j)}" for j in range(scenario.k))]]
     for row in range(table.rows):
-        shares = [numbers.share(it) for it in snapshot.shares_of(row)]
+        shares = [numbers.share(it) for it in bayes.shares_of(snapshot, row)]
         shown = shares if snapshot.after_e_step else [blank] * scenario.k
         rows.append([str(row + 1), *(table.cell(row, at) for at in data), *shown])
     return rows

@@ -10,8 +10,7 @@ from emstudio.engine.run import history_of
 from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.charts import chart_for
-from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.kinds.registry import chart_for, story_of
 from emstudio.explain.kinds.story import FINDERS
 from emstudio.explain.teaching.quantities import Quantities, moved_to
 from emstudio.explain.text import markup, numbers, tex
@@ -19,8 +18,9 @@ from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.card import NO_FOCUS, Focus
 from emstudio.explain.views.help_pages import topics
 from emstudio.models.parameters import Progress, Slot
+from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.lesson import Page
-from emstudio.scenarios.options import Options, with_options
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun, scenario_of
 
 MOST_MISTAKES = 8
@@ -48,7 +48,7 @@ class Stop:
         return bool(self.page.choices) and self.answer is None
 
 
-def tour_of(lesson: Lesson, progress: Progress) -> list[Stop]:
+def prepare_lesson(lesson: Lesson, progress: Progress) -> list[Stop]:
     """Raises InputError with a line for each page that has a mistake."""
     base = replace(lesson.scenario, lesson=lesson)
     chart = None

@@ -11,9 +11,10 @@ from emstudio.errors import InputError
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
-from emstudio.explain.kinds.families import TELLINGS
+from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import Refit
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.kinds.story import Tool
 from emstudio.explain.kinds.updates import explain_update, nouns
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.arithmetic import Names, work_out
@@ -52,7 +53,8 @@ class Verdict:
 
 def is_small(snapshot: Snapshot) -> bool:
     scenario = snapshot.scenario
-    return story_of(scenario).can_be_practised and len(scenario.data.sample) <= MOST_ROWS
+    is_offered = Tool.PRACTICE in story_of(scenario).tools(scenario)
+    return is_offered and len(scenario.data.sample) <= MOST_ROWS
 
 
 def next_half_step(snapshot: Snapshot) -> Snapshot:
@@ -72,6 +74,7 @@ def task(snapshot: Snapshot) -> str:
             f"**M-step {snapshot.iteration:,}.** Refit each {markup.plain(words.component.one)} "
             "from these responsibilities. Give three significant digits."
         )
+    out_of = "" if scenario.data.sample.trials is None else " out of $m$"
     wanted = (
         "1 for its likeliest and 0 for the rest"
         if scenario.hard
@@ -80,9 +83,9 @@ def task(snapshot: Snapshot) -> str:
     return (
         f"**E-step {snapshot.iteration + 1:,}.** From the present parameters, give each "
         f"{markup.plain(words.observation.one)} {wanted}.\n\nThe "
-        f"{TELLINGS[scenario.family.name].density} "
-        f"of $x${' out of $m$' * scenario.family.needs_trials} is "
-        f"${TELLINGS[scenario.family.name].formula}$."
+        f"{telling_of(scenario).density} "
+        f"of $x${out_of} is "
+        f"${telling_of(scenario).formula}$."
     )
 
 
@@ -128,7 +131,7 @@ def _read(typed: str) -> tuple[float, float]:
 
 def _of_e_step(after: Snapshot) -> list[Question]:
     scenario, theta = after.scenario, after.before.parameters
-    sample, density = scenario.data.sample, TELLINGS[scenario.family.name].density
+    sample, density = scenario.data.sample, telling_of(scenario).density
     steps = bayes.work_out(scenario, sample, theta)
     unweighted = bayes.work_out(scenario, sample, {**theta, "weight": np.ones(scenario.k)}).shares
     one = scenario.words.component.one
@@ -171,13 +174,13 @@ def _of_m_step(after: Snapshot) -> list[Question]:
     model, sample, telling = (
         scenario.model_as(Mixture),
         scenario.data.sample,
-        TELLINGS[scenario.family.name],
+        telling_of(scenario),
     )
     r, stats = model.assign(sample, old)[0], after.before.expectation.statistics
     many = scenario.words.observation.many
 
     def refitted(shares: Array) -> Parameters:
-        summary = model.statistics_given(shares)
+        summary = model.statistics_given(shares, old)
         return model.m_step(summary, old).parameters
 
     fair = [new, refitted(r.round(2)), refitted(r.round(3))]
@@ -198,7 +201,7 @@ def _of_m_step(after: Snapshot) -> list[Question]:
         own = {
             "That is its total responsibility. Divide it by the number of {many}.": stats.count[j]
         }
-        if name != "weight":
+        if not spec.is_weight:
             own = telling.slips(name, Refit(scenario, j, stats, new), old)
         return Question(
             f"New {slot_title(scenario, (name, j))}",

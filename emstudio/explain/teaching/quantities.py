@@ -13,6 +13,8 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Entry
 from emstudio.explain.text import numbers
 from emstudio.explain.text.arithmetic import Names, Quantity
+from emstudio.explain.text.markup import plain
+from emstudio.models.declaration import Holds
 from emstudio.models.parameters import Parameters, Progress
 from emstudio.models.protocol import bic
 from emstudio.models.specs import ParameterSpec
@@ -50,6 +52,9 @@ class Quantities(Names):
         if name in self._theta():
             slot = name, int(np.ravel_multi_index(at, sizes)) if at else 0
             return Quantity(value, numbers.at_slot(self.snapshot.scenario, self._theta(), slot))
+        if name == "x" and self.snapshot.scenario.declared.values.holds is Holds.SYMBOLS:
+            column = at[1] if at[1:] else 0
+            return Quantity(value, plain(numbers.observed(self.snapshot.scenario, value, column)))
         return Quantity(value, write(value))
 
     def shifted(self, shift: str, arguments: list[float]) -> "Quantities":

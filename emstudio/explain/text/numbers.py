@@ -2,7 +2,7 @@
 
 from math import exp, floor, inf, isfinite, isnan, log, log10
 
-from emstudio.models.families import FAMILIES
+from emstudio.models.families import COLUMN_FAMILIES
 from emstudio.models.parameters import Domain, Parameters, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.models.specs import ParameterSpec
@@ -19,6 +19,8 @@ def magnitude(value: float) -> int:
 
 def fixed(value: float, decimals: int) -> str:
     """To a given decimal place, with an exponent where plain digits would be too many."""
+    if isnan(value):
+        return "NaN"  # a fault, which must not pass for a number
     if not isfinite(value):
         return "∞" if value > 0 else f"{MINUS}∞"
     power = magnitude(value)
@@ -40,7 +42,7 @@ def from_log(logarithm: float, digits: int = 4) -> str:
     """A density, which may be too small for floating point to hold."""
     if logarithm == -inf:
         return "0"
-    if abs(logarithm) < 700:
+    if abs(logarithm) < 700 or isnan(logarithm):
         return significant(exp(logarithm), digits)
     power, rest = divmod(logarithm / log(10), 1)
     if abs(power) > 1e9:  # its digits would be rounding noise
@@ -74,7 +76,8 @@ def parameter_decimals(scenario: Scenario, spec: ParameterSpec, value: float, at
         return PROBABILITY_DECIMALS if value >= 1e-4 or value == 0 else 1 - magnitude(value)
     if not spec.in_data_units:
         return 3 - magnitude(value)
-    usual = data_decimals(scenario, column := at % spec.width)
+    column = next(iter(spec.columns_at(at)), 0)
+    usual = data_decimals(scenario, column)
     if spec.domain is Domain.POSITIVE:
         usual = max(usual, 2 - magnitude(value))
     # A value far beyond the data needs no more digits than the data itself.
@@ -97,8 +100,11 @@ def observed(scenario: Scenario, value: float, column: int = 0) -> str:
     """An observation. A whole number is given no decimals."""
     if isnan(value):
         return "missing"
+    if symbols := scenario.data.sample.symbols:
+        return symbols[column][int(value) - 1]
     decimals = min(data_decimals(scenario, column), 14 - magnitude(value))
-    if scenario.family.name in FAMILIES and FAMILIES[scenario.family.name].lowest == 0:
+    family = COLUMN_FAMILIES.get(scenario.declared.name)
+    if family and family.lowest == 0:
         decimals = max(decimals, 2 - magnitude(value))
     return fixed(value, 0 if value.is_integer() and abs(value) < 1e15 else decimals)
 

@@ -12,8 +12,9 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, name, plain, term, tex
+from emstudio.models.declaration import K
 from emstudio.models.parameters import Slot
-from emstudio.models.protocol import Labelling
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import UNLABELLED, Scenario
 
 ENDINGS = {
@@ -148,9 +149,9 @@ def _ending(snapshot: Snapshot) -> str:
     if scenario.hard:
         return f"{text} Hard assignment need not end on a peak of the likelihood."
     slots = free_slots(scenario.model)
-    if all(key == "weight" for key, _ in slots):  # ℓ is concave in the weights
+    if all(spec_of(scenario.model, key).is_weight for key, _ in slots):  # ℓ is concave in those
         return f"{text} With only the weights free, no other peak is higher."
-    if scenario.k > 1 and len(slots) > 1 and isinstance(scenario.model, Labelling):
+    if scenario.k > 1 and len(slots) > 1 and scenario.declared.takes(K):
         return f"{text} Another start might find a {term('higher peak', 'local-optimum')}."
     return text
 
@@ -210,5 +211,6 @@ def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
         if iteration
         else "Its value is still the first guess."
     )
-    page = "pattern" if slot[0] == "weight" else story.help_page(scenario)
+    is_weight = spec_of(scenario.model, slot[0]).is_weight
+    page = "pattern" if is_weight else story.help_page(scenario)
     return [*blocks, Aside(f"{update.key} {source}"), Prompt(f"[Why this formula?](#{page})")]

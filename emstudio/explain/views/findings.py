@@ -102,9 +102,10 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     parts += [it.refusal for it in candidates if it.refusal][:1]
     fitted = {it.k: it.outcome for it in candidates if it.outcome}
     pins = {k: pinned for k, it in fitted.items() if (pinned := it.scenario().pins)}
+    others = {spec.name for spec in scenario.model.specs if not spec.is_weight}
     if 0 < len(pins) < len(fitted):
         parts.append(f"The pins hold for K = {numbers.listed(list(map(str, pins)))} only.")
-    elif len(pins) > 1 and any(name != "weight" for pinned in pins.values() for name, _ in pinned):
+    elif len(pins) > 1 and any(name in others for pinned in pins.values() for name, _ in pinned):
         parts.append("Each K is fixed at its own start's values, so the scores may not compare.")
     return parts
 

@@ -3,18 +3,14 @@
 import re
 from functools import cache
 
-from emstudio.models.families import FAMILIES
+from emstudio.explain.kinds.registry import STORIES
 from emstudio.resource_files import RESOURCES
 
 GLOSSARY = "glossary"
 PAGES = {
     GLOSSARY: "Glossary",
     "pattern": "EM for any mixture",
-    **{name: f"{family.title} mixture" for name, family in FAMILIES.items()},
-    "multivariate": "Several dimensions",
-    "counts": "Hidden counts",
-    "missing": "Missing values",
-    "markov": "Hidden Markov models",
+    **{name: title for story in STORIES.values() for name, title in story.help_pages.items()},
 }
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from emstudio.errors import InputError
 from emstudio.explain.core.slices import free_slots, room_for, stack_at
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views.traces import parameter_trace
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, quietly, value_at
 from emstudio.models.protocol import Model, spec_of
-from emstudio.models.sample import GROUPS
 from emstudio.scenarios.scenario import Scenario
 
 POINTS = {1: 241, 2: 56}
@@ -23,11 +23,6 @@ NEAR_PEAK = 10
 """The zoom shows this many units of ℓ below the peak."""
 MOST_EXACT_ROWS = 10_000
 MOST_CONTOURS = 9
-SHORT_CUTS = {
-    "column": "For speed, nearly equal values are grouped.",
-    "plane": f"For speed, the heights are estimated from {GROUPS:,} of the rows.",
-    "sequence": f"For speed, the heights are estimated from the first {GROUPS:,} rows.",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +77,8 @@ def paths(snapshot: Snapshot, slots: tuple[Slot, ...]) -> list[Array]:
     runs = [
         run
         for run in (*snapshot.earlier, snapshot)
-        if (run.chart.family, run.chart.sample, run.scenario.k)
-        == (now.family, now.data.sample, now.k)
+        if (run.chart.blueprint, run.chart.sample, run.scenario.k)
+        == (now.blueprint, now.data.sample, now.k)
     ]
     return [parameter_trace(run, slots).y for run in runs]
 
@@ -95,12 +90,13 @@ def span_for(snapshot: Snapshot, slot: Slot, so_far: Scale | None) -> Scale:
     if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return Scale(0, max(room_for(model, theta, slot)[1], 1e-6))
     values = paths(snapshot, (slot,))[-1]
-    data = chart.scale_of(slot[1] % spec.width if spec.in_data_units else 0)
+    columns = spec.columns_at(slot[1])
+    data = chart.scale_of(columns[0] if columns and spec.in_data_units else 0)
     if spec.domain is Domain.REAL:
         return (so_far or data).grown_to_hold(values.min(), values.max())
     usual = data.span / 3 if spec.in_data_units else 3 * snapshot.scenario.start[spec.name].max()
     if spec.domain is Domain.COVARIANCE:
-        a, b = divmod(slot[1] % spec.width, spec.cell[0])
+        a, b = columns
         usual = chart.scale_of(a).span * chart.scale_of(b).span / 15
         if a != b:
             return (so_far or Scale(-usual / 2, usual / 2)).grown_to_hold(
@@ -176,7 +172,7 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
         )
     sample = snapshot.scenario.data.sample
     if len(sample) > MOST_EXACT_ROWS and sample.trials is None:
-        parts.append(SHORT_CUTS.get(snapshot.scenario.family.kind, ""))
+        parts.append(story_of(snapshot.scenario).short_cut)
     if snapshot.scenario.hard:
         parts.append("Hard assignment does not climb ℓ, so its path may lead downhill.")
     return " ".join(parts)

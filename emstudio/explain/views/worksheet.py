@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import numbers
-from emstudio.models.parameters import Array, Progress, Slot, value_at
+from emstudio.models.parameters import Array, Domain, Progress, Slot, value_at
+from emstudio.models.protocol import spec_of
+from emstudio.models.specs import ParameterSpec
 
 PAGE_ROWS = 64
 EXPORT_ROWS = 2048
-SHORT_NAMES = {"covariance": "C", "transition": "chance"}
+NOT_A_NUMBER = re.compile(r"\tnan(?=\t|$)")
 SPREADSHEET_ROWS = 1_048_576 - 3
 """What a spreadsheet holds, beside the heading, the totals and the new parameters."""
 
@@ -53,7 +56,8 @@ class Worksheet:
         if slot is None or not self.snapshot.after_m_step:
             return ""
         value = numbers.at_slot(self.scenario, self.snapshot.state.parameters, slot)
-        name = "fixed" if is_pinned(self.scenario, slot) else SHORT_NAMES.get(slot[0], slot[0])
+        spec = spec_of(self.scenario.model, slot[0])
+        name = "fixed" if is_pinned(self.scenario, slot) else _short_name(spec)
         return f"{name}\n{value}"
 
     def as_text(self, progress: Progress) -> str:
@@ -75,11 +79,11 @@ class Worksheet:
             for column, values in zip(self.columns, self._values(first, count), strict=True):
                 line += "\t" if values is None else "\t%s" if column.is_words else "\t%.15g"
                 if values is not None and column.is_words:
-                    cells.append(np.array([column.text(it) for it in values]))
+                    cells.append(np.array([as_spreadsheet_text(column.text(at)) for at in values]))
                 elif values is not None:
                     cells.append(np.exp(values) if column.is_log else values)
             out.writelines(
-                (line % row).replace("\tnan", "\t") + "\n"
+                NOT_A_NUMBER.sub("\t", line % row) + "\n"
                 for row in zip(*(it.tolist() for it in cells), strict=True)
             )
         writer.writerow(["Total", *(it.total for it in self.columns)])
@@ -96,3 +100,10 @@ class Worksheet:
         rows = slice(first, first + count)
         sample, working = self.scenario.data.sample[rows], self._story.working(self.snapshot, rows)
         return [it.values(sample, working) if it.values else None for it in self.columns]
+
+
+def _short_name(spec: ParameterSpec) -> str:
+    """For the foot of a narrow column."""
+    if spec.domain is Domain.COVARIANCE:
+        return "C"
+    return "chance" if spec.domain is Domain.SIMPLEX and spec.inner_axes else spec.name

@@ -11,10 +11,8 @@ from math import lgamma
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import (
     Array,
-    Domain,
     Parameters,
     Pins,
     Progress,
@@ -22,42 +20,34 @@ from emstudio.models.parameters import (
     share_remainder,
     sum_x_log_y,
 )
-from emstudio.models.protocol import Expectation, Finding, Update, free_masks, refuse_hard
+from emstudio.models.protocol import Expectation, Finding, Update, free_masks
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
 
 @dataclass(frozen=True)
 class Part:
+    """One hidden part of a cell. Its chance is `factor` × each share to its power."""
+
     name: str
     cell: int
     factor: float
     powers: tuple[int, ...]
 
 
-class Cells(Blueprint):
-    kind = "counts"
+class Cells:
+    """A table of cells and their parts. `spec` is the parameter that holds the shares."""
 
     def __init__(
         self,
-        name: str,
-        title: str,
         spec: ParameterSpec,
-        part_names: tuple[str, ...],
+        share_names: tuple[str, ...],
         cells: tuple[str, ...],
         parts: Sequence[Part],
     ) -> None:
-        self.name, self.title, self.spec, self.parts = name, title, spec, parts
-        self.part_names, self.cells = part_names, cells
+        self.spec, self.share_names, self.cells, self.parts = spec, share_names, cells, parts
         self.cell_of = np.array([part.cell for part in parts])
         self.powers = np.array([part.powers for part in parts])
-
-    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
-        return (self.spec,)
-
-    def build(self, sample: Sample, k: int, pins: Pins, guard: bool, hard: bool) -> "HiddenCounts":
-        refuse_hard(hard)
-        return HiddenCounts(self, sample, pins)
 
     def shares(self, theta: Parameters) -> Array:
         """A single value θ stands for the two shares θ and 1 − θ."""
@@ -71,47 +61,11 @@ class Cells(Blueprint):
     def cell_chances(self, theta: Parameters) -> Array:
         return self.part_chances(theta) @ (self.cell_of[:, None] == np.arange(len(self.cells)))
 
-    def simulate(
-        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
-    ) -> tuple[Sample, None]:
-        chances = self.cell_chances(theta)
-        counts = rng.multinomial(n, chances / chances.sum())
-        return Sample(like.values, counts=counts.astype(float)), None
-
-
-LINKAGE = Cells(
-    "linkage",
-    "Genetic linkage",
-    ParameterSpec("theta", Domain.PROBABILITY, is_single=True),
-    ("θ", "1 − θ"),
-    ("1", "2", "3", "4"),
-    [
-        Part("½", 0, 1 / 2, (0, 0)),
-        Part("θ/4", 0, 1 / 4, (1, 0)),
-        Part("(1 − θ)/4", 1, 1 / 4, (0, 1)),
-        Part("(1 − θ)/4", 2, 1 / 4, (0, 1)),
-        Part("θ/4", 3, 1 / 4, (1, 0)),
-    ],
-)
-ABO = Cells(
-    "abo",
-    "ABO blood groups",
-    ParameterSpec("frequency", Domain.SIMPLEX),
-    ("A", "B", "O"),
-    ("A", "B", "AB", "O"),
-    [
-        Part("AA", 0, 1, (2, 0, 0)),
-        Part("AO", 0, 2, (1, 0, 1)),
-        Part("BB", 1, 1, (0, 2, 0)),
-        Part("BO", 1, 2, (0, 1, 1)),
-        Part("AB", 2, 2, (1, 1, 0)),
-        Part("OO", 3, 1, (0, 0, 2)),
-    ],
-)
-
 
 @dataclass(frozen=True)
 class Split:
+    """The statistics of an E-step."""
+
     parts: Array
     """The expected count of each."""
     count: Array
@@ -119,15 +73,18 @@ class Split:
 
 
 class HiddenCounts:
+    """EM for counts in cells. The hidden data is how each count divides among its parts."""
+
     def __init__(self, cells: Cells, sample: Sample, pins: Pins) -> None:
         sample.check()
         self.cells, self.sample, self.counts = cells, sample, sample.row_counts()
-        self.k, self.n, self.specs = len(cells.part_names), sample.n, (cells.spec,)
-        self.free = free_masks(self.specs, self.k, pins)
+        self.k, self.n, self.specs = len(cells.share_names), sample.n, (cells.spec,)
+        self.free = free_masks(self.specs, pins)
         self.cost = len(cells.parts)
-        self._orders = lgamma(self.n + 1) - sum(lgamma(it + 1) for it in self.counts)
+        self._orders = lgamma(self.n + 1) - sum(lgamma(count + 1) for count in self.counts)
 
     def e_step(self, theta: Parameters) -> Expectation:
+        """Each part gets its cell's count × its own chance / the cell's chance. Shape (parts,)."""
         parts = self.counts @ self.posterior(theta)
         statistics = Split(parts, parts @ self.cells.powers)
         log_likelihood = self._orders + sum_x_log_y(self.counts, self.cells.cell_chances(theta))
@@ -135,6 +92,7 @@ class HiddenCounts:
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Split, theta: Parameters) -> Update:
+        """Each share becomes its tally over all the tallies. Shape (shares,)."""
         spec, shares = self.cells.spec, self.cells.shares(theta)
         free = np.broadcast_to(self.free[spec.name], shares.shape)
         if free.sum() > 1:
@@ -156,7 +114,9 @@ class HiddenCounts:
 
     def check(self, theta: Parameters) -> None:
         self.cells.spec.check(theta[self.cells.spec.name])
-        for at in np.flatnonzero((self.counts > 0) & (self.cells.cell_chances(theta) < 1e-290)):
+        impossible = (self.counts > 0) & (self.cells.cell_chances(theta) < 1e-290)
+        if impossible.any():
+            at = impossible.argmax()
             raise InputError(
                 f"These parameters give cell {self.cells.cells[at]} no chance, but its count is "
                 f"{self.counts[at]:,.0f}."

@@ -1,15 +1,25 @@
-"""The distributions that the components of a one-column mixture can have."""
+"""The registry of distributions that a mixture's components, or a chain's states, can have."""
 
 from typing import Any
 
-from emstudio.models.families.base import ColumnFamily
+from emstudio.models.families.base import ColumnFamily, Family
 from emstudio.models.families.binomial import Binomial
 from emstudio.models.families.exponential import Exponential
 from emstudio.models.families.gamma import Gamma
-from emstudio.models.families.gaussian import Gaussian, TiedGaussian
+from emstudio.models.families.gaussian import Gaussian
+from emstudio.models.families.multivariate import MultivariateGaussian
 from emstudio.models.families.poisson import Poisson
 
-FAMILIES: dict[str, ColumnFamily[Any]] = {
-    family.name: family for family in (Gaussian(), Binomial(), Gamma(), Poisson(), Exponential())
+FAMILIES: tuple[type[Family[Any]], ...] = (
+    Gaussian,
+    MultivariateGaussian,
+    Binomial,
+    Gamma,
+    Poisson,
+    Exponential,
+)
+
+COLUMN_FAMILIES: dict[str, ColumnFamily[Any]] = {
+    family.name: family() for family in FAMILIES if issubclass(family, ColumnFamily)
 }
-TIED_GAUSSIAN = TiedGaussian()
+"""Those for one column of numbers, with their usual settings."""

@@ -1,49 +1,76 @@
-"""What a mixture needs from the distribution of its components."""
+"""What a mixture or a chain needs from the distribution of its components."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models.blueprint import Blueprint
-from emstudio.models.mixture.model import WEIGHT, Mixture
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import LOG, Option, Values
+from emstudio.models.families.constraints import Constraints
 from emstudio.models.numerics.centres import START_METHODS
 from emstudio.models.numerics.moments import Distance, Moments, pool_moments, weighted_moments
-from emstudio.models.parameters import Array, Mask, Parameters, Pins, Rows
+from emstudio.models.parameters import Array, Mask, Parameters, Rows
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
 Statistics = TypeVar("Statistics")
 
 
-class Family(Blueprint, Generic[Statistics]):
-    """Parameters have a first axis for the component; responsibilities `r` are (K, rows)."""
+class Family(ABC, Generic[Statistics]):
+    """A density f(x | θ), and its weighted maximum-likelihood fit.
 
+    The letters are the textbooks': rᵢₖ is the responsibility of component k for row i, and
+    Nₖ = Σᵢ rᵢₖ. In the code, `r` has shape (K, rows), and each array of `theta` has a first axis
+    of length K.
+    """
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    space: ClassVar[str]
+    """Where an observation lies; see `Blueprint.space`."""
+    values: ClassVar[Values] = Values()
+    options: ClassVar[tuple[Option, ...]] = (LOG,)
+    """Beside those of the mixture or the chain."""
+    format: ClassVar[int] = 1
     specs: tuple[ParameterSpec, ...]
+    """Of what one component has."""
+
+    @classmethod
+    def configured(cls, sample: Sample, settings: Settings) -> Self:
+        """For this data and these values of its options."""
+        return cls()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Family) and (self.name, self.specs) == (other.name, other.specs)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.specs))
 
     @abstractmethod
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
-        """A new array of shape (K, rows)."""
+        """ln f(xᵢ | θₖ), as a new array of shape (K, rows). Bayes' rule makes `r` from it."""
 
     @abstractmethod
-    def summarise(self, sample: Sample, r: Array) -> Statistics:
-        """The expected sufficient statistics, among them `count`, the total responsibility."""
+    def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Statistics:
+        """The rest of the E-step: the expected sufficient statistics, with Nₖ as `count`.
+
+        `theta` gave `r`. A family needs it if more than the label is hidden, as in Student's t.
+        """
 
     @abstractmethod
     def pool(self, parts: Sequence[Statistics]) -> Statistics:
         """The statistics of several blocks of rows together."""
 
     @abstractmethod
-    def update(
-        self, stats: Statistics, theta: Parameters, free: Mapping[str, Mask], floor: Any
-    ) -> tuple[Parameters, Mask]:
-        """The maximiser of Q over the free values, and which components `floor` held back."""
+    def m_step(self, stats: Statistics, constraints: Constraints) -> Parameters:
+        """The textbook's formulas. Each result passes through `constraints.apply`."""
 
     @abstractmethod
     def expected_log_density(self, stats: Statistics, theta: Parameters) -> Array:
-        """Σ r·ln f(x | θ) for each component."""
+        """The family's part of Q: Σᵢ rᵢₖ·ln f(xᵢ | θₖ), of shape (K,)."""
 
     @abstractmethod
     def draw_labelled(
@@ -71,25 +98,21 @@ class Family(Blueprint, Generic[Statistics]):
         """The least width allowed: `share` of the data's spread. 0 if nothing can collapse."""
         return 0.0
 
-    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
-        return (WEIGHT, *self.specs)
+    def guard(self, best: Array, old: Array, floor: Any) -> tuple[Array, Mask]:
+        """The guarded parameter kept from going under `floor`, and for whom that was needed.
 
-    def build(self, sample: Sample, k: int, pins: Pins, guard: bool, hard: bool) -> Mixture:
-        return Mixture(self, sample, k, pins, guard, hard)
-
-    def simulate(
-        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
-    ) -> tuple[Sample, Rows]:
-        labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
-        return self.draw_labelled(theta, labels, like, rng), labels
+        The old value must stay allowed, or the step could lower the likelihood.
+        """
+        raise NotImplementedError
 
 
 class ColumnFamily(Family[Statistics]):
     """A family for one column, whose parameters have shape (K,)."""
 
-    kind = "column"
+    space = "line"
     lowest: ClassVar[float] = -np.inf
     """Where the family's range of values begins."""
+    whole_numbers: ClassVar[bool] = False
 
     @abstractmethod
     def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
@@ -98,6 +121,10 @@ class ColumnFamily(Family[Statistics]):
     @abstractmethod
     def centre_and_width(self, theta: Parameters, sample: Sample) -> tuple[Array, Array]:
         """Each component's mean and sd, on the scale of `locations`."""
+
+    def cumulative(self, counts: Array, trials: Array, theta: Parameters) -> Array:
+        """Of whole numbers: P(X ≤ count), with a first axis for the component."""
+        raise NotImplementedError
 
     @abstractmethod
     def moved_to(self, centre: float, now: Mapping[str, float]) -> dict[str, float]:
@@ -117,17 +144,18 @@ class ColumnFamily(Family[Statistics]):
     def draw_labelled(
         self, theta: Parameters, labels: Rows, like: Sample, rng: np.random.Generator
     ) -> Sample:
-        return self.draw({it.name: theta[it.name][labels] for it in self.specs}, like.observed, rng)
+        chosen = {spec.name: theta[spec.name][labels] for spec in self.specs}
+        return self.draw(chosen, like.observed, rng)
 
 
 class CountFamily(ColumnFamily[Statistics]):
     """A family of whole numbers."""
 
     lowest = 0.0
+    whole_numbers = True
 
     @abstractmethod
-    def cumulative(self, counts: Array, trials: Array, theta: Parameters) -> Array:
-        """P(X ≤ count), with a first axis for the component."""
+    def cumulative(self, counts: Array, trials: Array, theta: Parameters) -> Array: ...
 
 
 class ContinuousFamily(ColumnFamily[Moments]):
@@ -135,7 +163,7 @@ class ContinuousFamily(ColumnFamily[Moments]):
 
     distance: ClassVar[Distance]
 
-    def summarise(self, sample: Sample, r: Array) -> Moments:
+    def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Moments:
         return weighted_moments(sample.values, r, type(self).distance)
 
     def pool(self, parts: Sequence[Moments]) -> Moments:

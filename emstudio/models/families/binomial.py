@@ -5,14 +5,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from emstudio.models.declaration import LOG, Role
 from emstudio.models.families.base import CountFamily
+from emstudio.models.families.constraints import Constraints
 from emstudio.models.families.totals import added_up, weighted_sums
 from emstudio.models.numerics.special import betainc, xlog1py, xlogy
-from emstudio.models.parameters import Array, Domain, Mask, Parameters
-from emstudio.models.sample import Sample
+from emstudio.models.parameters import Array, Domain, Parameters, kept_possible
+from emstudio.models.sample import NO_TRIALS, Sample
 from emstudio.models.specs import ParameterSpec
 
 MOST_TRIALS = 1e9
+TRIALS = Role(
+    "trials",
+    (int, str),
+    "for the binomial family",
+    "N|COLUMN",
+    label="&Trials",
+    refusal="The {name} family has no trials. Did you mean --family binomial?",
+    header="trials",
+    plural="numbers of trials",
+    without_column="The same for every row",
+    with_column="Column {}",
+    largest_constant=int(MOST_TRIALS),
+    if_absent=NO_TRIALS,
+)
 
 
 class Tally(NamedTuple):
@@ -25,29 +41,28 @@ class Tally(NamedTuple):
 
 
 class Binomial(CountFamily[Tally]):
+    """A coin that gives heads with chance p."""
+
     name = "binomial"
     title = "Binomial"
     specs = (ParameterSpec("p", Domain.PROBABILITY),)
-    needs_trials = True
+    options = (LOG, TRIALS)
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
+        """ln C(mᵢ, xᵢ) + xᵢ·ln pₖ + (mᵢ − xᵢ)·ln(1 − pₖ), of shape (K, rows)."""
         return sample.log_choose + _log_chance(sample.values, sample.failures, theta["p"][:, None])
 
-    def summarise(self, sample: Sample, r: Array) -> Tally:
+    def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Tally:
         return Tally(*weighted_sums(r, sample.values, sample.failures, sample.log_choose))
 
     def pool(self, parts: Sequence[Tally]) -> Tally:
         return Tally(*added_up(parts))
 
-    def update(
-        self, stats: Tally, theta: Parameters, free: Mapping[str, Mask], floor: float
-    ) -> tuple[Parameters, Mask]:
+    def m_step(self, stats: Tally, constraints: Constraints) -> Parameters:
+        """pₖ = Σᵢ rᵢₖ·xᵢ / Σᵢ rᵢₖ·mᵢ: expected heads over expected flips. Shape (K,)."""
         p = stats.heads / (stats.heads + stats.tails)
-        # Rounding must not make impossible what the component has a share of.
-        least = np.where(stats.heads > 0, np.finfo(float).tiny, 0)
-        most = np.where(stats.tails > 0, np.nextafter(1, 0), 1)
-        p = np.where(free["p"], np.clip(p, least, most), theta["p"])
-        return {"p": p}, np.zeros(len(p), bool)
+        p = np.where(stats.tails > 0, np.minimum(p, np.nextafter(1, 0)), p)
+        return {"p": constraints.apply("p", kept_possible(p, stats.heads))}
 
     def expected_log_density(self, stats: Tally, theta: Parameters) -> Array:
         return stats.log_choose + _log_chance(stats.heads, stats.tails, theta["p"])
@@ -61,7 +76,9 @@ class Binomial(CountFamily[Tally]):
     def draw(self, theta: Parameters, like: Sample, rng: np.random.Generator) -> Sample:
         odds = None if like.counts is None else like.counts / like.n
         trials = rng.choice(like.tries, len(theta["p"]), p=odds)
-        return Sample(rng.binomial(trials.astype(int), theta["p"]).astype(float), trials)
+        return Sample(
+            rng.binomial(trials.astype(int), theta["p"]).astype(float), {TRIALS.key: trials}
+        )
 
     def check(self, sample: Sample, k: int) -> None:
         trials, heads = sample.tries, sample.values

@@ -1,10 +1,11 @@
-"""Exponential components: f(x) = rate·exp(−rate·x)."""
+"""Exponential components: f(x) = λ·exp(−λ·x)."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from emstudio.models.families.base import ColumnFamily
+from emstudio.models.families.constraints import Constraints
 from emstudio.models.families.totals import Totals, added_up, weighted_sums
 from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample
@@ -12,31 +13,34 @@ from emstudio.models.specs import ParameterSpec
 
 
 class Exponential(ColumnFamily[Totals]):
+    """Waiting times for events that come at a rate λ."""
+
     name = "exponential"
     title = "Exponential"
-    specs = (ParameterSpec("rate", Domain.POSITIVE),)
-    guarded = "rate"
+    specs = (ParameterSpec("rate", Domain.POSITIVE, guarded=True),)
     lowest = 0.0
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
+        """ln λₖ − λₖ·xᵢ, of shape (K, rows)."""
         rate = theta["rate"][:, None]
         return np.log(rate) - rate * sample.values
 
-    def summarise(self, sample: Sample, r: Array) -> Totals:
+    def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Totals:
         count, values = weighted_sums(r, sample.values)
         return Totals(count, values, np.zeros(len(count)))
 
     def pool(self, parts: Sequence[Totals]) -> Totals:
         return Totals(*added_up(parts))
 
-    def update(
-        self, stats: Totals, theta: Parameters, free: Mapping[str, Mask], floor: float
-    ) -> tuple[Parameters, Mask]:
-        mean = stats.values / stats.count
-        # The old rate must stay allowed, or the step could lower the likelihood.
-        least = np.minimum(floor, 1 / theta["rate"])
-        rate = np.where(free["rate"], 1 / np.maximum(mean, least), theta["rate"])
-        return {"rate": rate}, free["rate"] & (mean < least)
+    def m_step(self, stats: Totals, constraints: Constraints) -> Parameters:
+        """λₖ = Nₖ / Σᵢ rᵢₖ·xᵢ. Shape (K,)."""
+        with np.errstate(over="ignore"):
+            rate = stats.count / stats.values
+        return {"rate": constraints.apply("rate", rate)}
+
+    def guard(self, best: Array, old: Array, floor: float) -> tuple[Array, Mask]:
+        most = np.maximum(1 / floor, old)
+        return np.minimum(best, most), best > most
 
     def expected_log_density(self, stats: Totals, theta: Parameters) -> Array:
         return stats.count * np.log(theta["rate"]) - theta["rate"] * stats.values

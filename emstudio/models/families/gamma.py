@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from emstudio.models.families.base import ContinuousFamily, given_or
+from emstudio.models.families.constraints import Constraints
 from emstudio.models.numerics.moments import Moments
 from emstudio.models.numerics.special import digamma, gammaln
 from emstudio.models.parameters import LARGEST, Array, Domain, Mask, Parameters
@@ -39,33 +40,43 @@ def log_minus_digamma(shape: float) -> float:
 
 
 class Gamma(ContinuousFamily):
+    """A skewed hump over positive values, with shape a and scale s."""
+
     name = "gamma"
     title = "Gamma"
-    specs = (ParameterSpec("shape", Domain.POSITIVE), ParameterSpec("scale", Domain.POSITIVE))
+    specs = (
+        ParameterSpec("shape", Domain.POSITIVE, guarded=True),
+        ParameterSpec("scale", Domain.POSITIVE),
+    )
     distance = ratio_distance
-    guarded = "shape"
     lowest = 0.0
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
+        """c(aₖ) − aₖ·D(xᵢ, aₖsₖ) − ln xᵢ, of shape (K, rows)."""
         shape, scale = theta["shape"][:, None], theta["scale"][:, None]
         x = sample.values
         return log_normaliser(shape) - shape * ratio_distance(x, shape * scale) - np.log(x)
 
-    def update(
-        self, stats: Moments, theta: Parameters, free: Mapping[str, Mask], floor: float
-    ) -> tuple[Parameters, Mask]:
-        shape, scale = theta["shape"].copy(), theta["scale"]
-        held = np.zeros(len(shape), bool)
-        for j in np.flatnonzero(free["shape"]):
-            gap = stats.scatter[j] / stats.count[j]  # ln(mean of x) − mean of ln x
-            if free["scale"][j]:
-                # A component's sd is 1/√shape of its mean, so the floor caps the shape.
-                most = max(floor**-2, shape[j])
-                held[j] = gap < log_minus_digamma(most)
-                shape[j] = most if held[j] else _shape_with_free_scale(gap)
+    def m_step(self, stats: Moments, constraints: Constraints) -> Parameters:
+        """aₖ solves ψ(aₖ) = Σᵢ rᵢₖ·ln(xᵢ/sₖ) / Nₖ, and sₖ = Σᵢ rᵢₖ·xᵢ / (Nₖ·aₖ). Each is (K,).
+
+        Where s is free, its formula is put into the equation for a.
+        """
+        gap = stats.scatter / stats.count  # ln(mean of x) − mean of ln x
+        a, s = constraints.old["shape"].copy(), constraints.old["scale"]
+        s_moves = constraints.moves("scale")
+        for k in np.flatnonzero(constraints.moves("shape")):
+            if s_moves[k]:
+                a[k] = _shape_with_free_scale(gap[k])
             else:
-                shape[j] = _inverse_digamma(np.log(stats.mean[j] / scale[j]) - gap)
-        return {"shape": shape, "scale": np.where(free["scale"], stats.mean / shape, scale)}, held
+                a[k] = _inverse_digamma(np.log(stats.mean[k] / s[k]) - gap[k])
+        a = constraints.apply("shape", a, guard_only=s_moves)  # a fixed scale allows no collapse
+        return {"shape": a, "scale": constraints.apply("scale", stats.mean / a)}
+
+    def guard(self, best: Array, old: Array, floor: float) -> tuple[Array, Mask]:
+        """A component's sd is 1/√a of its mean, so the floor caps the shape."""
+        most = np.maximum(floor**-2, old)
+        return np.minimum(best, most), best > most
 
     def expected_log_density(self, stats: Moments, theta: Parameters) -> Array:
         shape = theta["shape"]
@@ -108,6 +119,8 @@ class Gamma(ContinuousFamily):
 
 def _shape_with_free_scale(gap: float) -> float:
     """Solve ln a − ψ(a) = gap. The left side lies between 1/2a and 1/a."""
+    if gap < 0.1 / LARGEST:
+        return np.inf
     return _root(lambda shape: log_minus_digamma(shape) - gap, 0.49 / gap, 1.01 / gap)
 
 

@@ -1,17 +1,25 @@
-"""Gaussian components: f(x) = exp(−(x − mean)² / 2sd²) / (sd·√2π)."""
+"""Gaussian components: f(x) = exp(−(x − μ)² / 2σ²) / (σ·√2π)."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import LOG
 from emstudio.models.families.base import ContinuousFamily
+from emstudio.models.families.constraints import Constraints
+from emstudio.models.families.multivariate import COVARIANCE
 from emstudio.models.numerics.moments import Moments
 from emstudio.models.parameters import Array, Domain, Mask, Parameters
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
 ROOT_TWO_PI = np.sqrt(2 * np.pi)
+IN_ONE_COLUMN = replace(
+    COVARIANCE, label="Sprea&d", offered={"full": "Each has its own sd", "tied": "One sd for all"}
+)
 
 
 def squared_distance(x: Array, centre: Array) -> Array:
@@ -20,35 +28,41 @@ def squared_distance(x: Array, centre: Array) -> Array:
 
 
 class Gaussian(ContinuousFamily):
+    """A bell curve with mean μ and standard deviation σ. If `tied`, all have the same σ."""
+
     name = "gaussian"
     title = "Gaussian"
-    specs = (
-        ParameterSpec("mean", Domain.REAL, in_data_units=True),
-        ParameterSpec("sd", Domain.POSITIVE, in_data_units=True),
-    )
+    options = (LOG, IN_ONE_COLUMN)
     distance = squared_distance
-    guarded = "sd"
+
+    def __init__(self, tied: bool = False) -> None:
+        self.specs = (
+            ParameterSpec("mean", Domain.REAL, in_data_units=True),
+            ParameterSpec("sd", Domain.POSITIVE, in_data_units=True, shared=tied, guarded=True),
+        )
+
+    @classmethod
+    def configured(cls, sample: Sample, settings: Settings) -> Self:
+        return cls(tied=settings.get(COVARIANCE.key) == "tied")
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
-        mean, sd = theta["mean"][:, None], theta["sd"][:, None]
-        result = squared_distance(sample.values, mean)
-        result *= -0.5 / sd**2
-        result -= np.log(sd * ROOT_TWO_PI)
+        """−(xᵢ − μₖ)² / 2σₖ² − ln(σₖ·√2π), of shape (K, rows). In place, for speed."""
+        mu, sigma = theta["mean"][:, None], theta["sd"][:, None]
+        result = squared_distance(sample.values, mu)
+        result *= -0.5 / sigma**2
+        result -= np.log(sigma * ROOT_TWO_PI)
         return result
 
-    def update(
-        self, stats: Moments, theta: Parameters, free: Mapping[str, Mask], floor: float
-    ) -> tuple[Parameters, Mask]:
-        mean = np.where(free["mean"], stats.mean, theta["mean"])
-        squares = stats.scatter_about(mean, squared_distance)
-        best_sd, moves = np.sqrt(squares / stats.count), free["sd"]
-        if self.specs[1].shared:
-            best_sd[:] = np.sqrt(squares.sum() / stats.count.sum())
-            moves = np.full(len(mean), moves.any())
-        # The old sd must stay allowed, or the step could lower the likelihood.
-        least_sd = np.minimum(floor, theta["sd"])
-        sd = np.where(moves, np.maximum(best_sd, least_sd), theta["sd"])
-        return {"mean": mean, "sd": sd}, moves & (best_sd < least_sd)
+    def m_step(self, stats: Moments, constraints: Constraints) -> Parameters:
+        """μₖ = Σᵢ rᵢₖ·xᵢ / Nₖ, and then σₖ² = Σᵢ rᵢₖ·(xᵢ − μₖ)² / Nₖ. Each has shape (K,)."""
+        mu = constraints.apply("mean", stats.mean)
+        variance = stats.scatter_about(mu, squared_distance) / stats.count
+        sigma = constraints.apply("sd", np.sqrt(variance))
+        return {"mean": mu, "sd": sigma}
+
+    def guard(self, best: Array, old: Array, floor: float) -> tuple[Array, Mask]:
+        least = np.minimum(floor, old)
+        return np.maximum(best, least), best < least
 
     def expected_log_density(self, stats: Moments, theta: Parameters) -> Array:
         squares = stats.scatter_about(theta["mean"], squared_distance)
@@ -77,8 +91,3 @@ class Gaussian(ContinuousFamily):
 
     def widened_to(self, width: float, now: Mapping[str, float]) -> dict[str, float]:
         return {"sd": width}
-
-
-class TiedGaussian(Gaussian):
-    covariance = "tied"
-    specs = (Gaussian.specs[0], replace(Gaussian.specs[1], shared=True))

@@ -1,11 +1,16 @@
 """Gaussian components in d dimensions: f(x) = exp(−½(x − μ)ᵀΣ⁻¹(x − μ)) / √det(2πΣ)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
 from emstudio.errors import InputError
+from emstudio.models.axes import Axis, Over
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import LOG, Option, Values
 from emstudio.models.families.base import Family
+from emstudio.models.families.constraints import Constraints
 from emstudio.models.numerics import normal
 from emstudio.models.numerics.centres import centres_in_space
 from emstudio.models.numerics.normal import Scatter
@@ -13,46 +18,73 @@ from emstudio.models.parameters import Array, Domain, Mask, Parameters, Rows
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
+MOST_COLUMNS = 20
+FORMS = {
+    "full": "Full: any ellipses",
+    "tied": "Tied: one ellipse for all",
+    "diagonal": "Diagonal: no tilt",
+    "spherical": "Spherical: round",
+}
+COVARIANCE = Option(
+    "covariance",
+    (str,),
+    "of Gaussian components (full)",
+    default="full",
+    choices=tuple(FORMS),
+    label="Co&variance",
+    offered=FORMS,
+    refusal="The {name} family has no sd to share; --covariance is for gaussian.",
+    on_page=True,
+)
+
 
 class MultivariateGaussian(Family[Scatter]):
+    """An ellipse with mean μ, of shape (d,), and covariance matrix Σ, of shape (d, d)."""
+
     name = "gaussian"
     title = "Gaussian"
-    kind = "plane"
-    guarded = "covariance"
+    space = "plane"
+    values = Values(least=2, most=MOST_COLUMNS)
+    options = (LOG, COVARIANCE)
 
     def __init__(self, d: int, covariance: str) -> None:
-        self.covariance, tied = covariance, covariance == "tied"
-        self.specs = (
-            ParameterSpec("mean", Domain.REAL, in_data_units=True, cell=(d,)),
-            ParameterSpec(
-                "covariance",
-                Domain.COVARIANCE,
-                shared=tied,
-                cell=(d, d),
-                form="full" if tied else covariance,
-            ),
+        columns, tied = Axis(Over.COLUMN, d), covariance == "tied"
+        self._covariance = ParameterSpec(
+            "covariance",
+            Domain.COVARIANCE,
+            (columns, columns),
+            shared=tied,
+            form="full" if tied else covariance,
+            guarded=True,
         )
+        mean = ParameterSpec("mean", Domain.REAL, (columns,), in_data_units=True)
+        self.specs = (mean, self._covariance)
+
+    @classmethod
+    def configured(cls, sample: Sample, settings: Settings) -> Self:
+        return cls(sample.width, settings[COVARIANCE.key])
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
+        """−½(xᵢ − μₖ)ᵀΣₖ⁻¹(xᵢ − μₖ) − ½ ln det(2πΣₖ), of shape (K, rows)."""
         return normal.log_density(sample.values.T, theta["mean"], theta["covariance"])
 
-    def summarise(self, sample: Sample, r: Array) -> Scatter:
+    def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Scatter:
         return normal.weighted_scatter(sample.values.T, r)
 
     def pool(self, parts: Sequence[Scatter]) -> Scatter:
         return normal.pooled(parts)
 
-    def update(
-        self, stats: Scatter, theta: Parameters, free: Mapping[str, Mask], floor: Array
-    ) -> tuple[Parameters, Mask]:
-        spec, old, moves = self.specs[1], theta["covariance"], free["covariance"]
-        mean = np.where(free["mean"][:, None], stats.mean, theta["mean"])
-        best = stats.about(mean) / np.where(stats.count > 0, stats.count, 1)[:, None, None]
-        best = spec.conformed(best, stats.count / stats.count.sum())
-        moves = np.full(len(mean), moves.any()) if spec.shared else moves
-        allowed, held = normal.floored(best, old, floor, spec.form)
-        covariance = np.where(moves[:, None, None], allowed, old)
-        return {"mean": mean, "covariance": covariance}, moves & held
+    def m_step(self, stats: Scatter, constraints: Constraints) -> Parameters:
+        """μₖ = Σᵢ rᵢₖ·xᵢ / Nₖ, and then Σₖ = Σᵢ rᵢₖ·(xᵢ − μₖ)(xᵢ − μₖ)ᵀ / Nₖ.
+
+        The shapes are (K, d) and (K, d, d).
+        """
+        mu = constraints.apply("mean", stats.mean)
+        sigma = constraints.apply("covariance", stats.about(mu) / stats.count[:, None, None])
+        return {"mean": mu, "covariance": sigma}
+
+    def guard(self, best: Array, old: Array, floor: Array) -> tuple[Array, Mask]:
+        return normal.floored(best, old, floor, self._covariance.form)
 
     def expected_log_density(self, stats: Scatter, theta: Parameters) -> Array:
         return normal.expected_log_density(stats, theta["mean"], theta["covariance"])
@@ -64,7 +96,7 @@ class MultivariateGaussian(Family[Scatter]):
         return Sample(values, titles=like.titles)
 
     def check(self, sample: Sample, k: int) -> None:
-        normal.check_columns(sample, may_be_collinear=self.specs[1].form != "full")
+        normal.check_columns(sample, may_be_collinear=self._covariance.form != "full")
         if len(sample.observed) < k:
             raise InputError(f"There are only {len(sample.observed)} rows, for {k} components.")
 
@@ -75,10 +107,10 @@ class MultivariateGaussian(Family[Scatter]):
         return centres_in_space(method, sample.values, sample.counts, k, rng)
 
     def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
-        k, sds = len(centres), np.array([it.mean_and_sd()[1] for it in sample.columns])
-        widths = np.clip([it.spread for it in sample.columns], sds * 1e-6, sds)
+        k, sds = len(centres), np.array([column.mean_and_sd()[1] for column in sample.columns])
+        widths = np.clip([column.spread for column in sample.columns], sds * 1e-6, sds)
         broad = np.tile(np.diag(widths**2 / k), (k, 1, 1))
-        return {"mean": centres, "covariance": self.specs[1].conformed(broad, np.ones(k) / k)}
+        return {"mean": centres, "covariance": self._covariance.conformed(broad, np.ones(k) / k)}
 
     def units(self, theta: Parameters, sample: Sample) -> Parameters:
         sds = np.sqrt(np.diagonal(theta["covariance"], axis1=1, axis2=2))

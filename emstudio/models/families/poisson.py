@@ -1,13 +1,14 @@
-"""Poisson components: f(x) = rateˣ·exp(−rate) / x!."""
+"""Poisson components: f(x) = λˣ·exp(−λ) / x!."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from emstudio.models.families.base import CountFamily
+from emstudio.models.families.constraints import Constraints
 from emstudio.models.families.totals import Totals, added_up, weighted_sums
 from emstudio.models.numerics.special import gammaincc, xlogy
-from emstudio.models.parameters import Array, Domain, Mask, Parameters
+from emstudio.models.parameters import Array, Domain, Parameters, kept_possible
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -15,28 +16,29 @@ LARGEST_COUNT = 1e9
 
 
 class Poisson(CountFamily[Totals]):
+    """Counts of events that come at a rate λ."""
+
     name = "poisson"
     title = "Poisson"
     specs = (ParameterSpec("rate", Domain.NOT_NEGATIVE),)
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
+        """xᵢ·ln λₖ − λₖ − ln xᵢ!, of shape (K, rows)."""
         rate = theta["rate"][:, None]
         # xlogy is slower, but knows that 0·ln 0 = 0.
         power = sample.values * np.log(rate) if rate.all() else xlogy(sample.values, rate)
         return np.asarray(power - rate - sample.log_factorial, float)
 
-    def summarise(self, sample: Sample, r: Array) -> Totals:
+    def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Totals:
         return Totals(*weighted_sums(r, sample.values, sample.log_factorial))
 
     def pool(self, parts: Sequence[Totals]) -> Totals:
         return Totals(*added_up(parts))
 
-    def update(
-        self, stats: Totals, theta: Parameters, free: Mapping[str, Mask], floor: float
-    ) -> tuple[Parameters, Mask]:
-        # Rounding must not make impossible what the component has a share of.
-        rate = np.maximum(stats.values / stats.count, (stats.values > 0) * np.finfo(float).tiny)
-        return {"rate": np.where(free["rate"], rate, theta["rate"])}, np.zeros(len(rate), bool)
+    def m_step(self, stats: Totals, constraints: Constraints) -> Parameters:
+        """λₖ = Σᵢ rᵢₖ·xᵢ / Nₖ. Shape (K,)."""
+        rate = stats.values / stats.count
+        return {"rate": constraints.apply("rate", kept_possible(rate, stats.values))}
 
     def expected_log_density(self, stats: Totals, theta: Parameters) -> Array:
         power = np.asarray(xlogy(stats.values, theta["rate"]), float)

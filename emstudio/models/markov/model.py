@@ -1,18 +1,29 @@
-"""A hidden Markov model: a mixture in which each label depends on the one before."""
+"""A hidden Markov model: a mixture in which each label depends on the one before.
+
+Its EM is Baum–Welch. The textbooks' letters, with t for the row, are:
+
+    πₖ       `initial`, of shape (K,)
+    aⱼₖ      `transition`, of shape (K, K)
+    bₖ(xₜ)   the family's density
+    αₜ(k)    `Sweep.past` × `Sweep.density`, up to a factor for each row
+    βₜ(k)    `Sweep.future`, likewise
+    γₜ(k)    `Sweep.r`
+    ξₜ(j, k) `Sweep.pairs`
+"""
 
 from collections import deque
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from math import fsum
 from typing import Any
 
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models.blueprint import Blueprint
-from emstudio.models.families.base import ColumnFamily
+from emstudio.models.axes import Axis, Over
+from emstudio.models.families.base import Family
+from emstudio.models.families.components import CANNOT_PRODUCE, Components
 from emstudio.models.markov import chains
-from emstudio.models.mixture.model import Mixture
 from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import (
     Array,
@@ -22,46 +33,28 @@ from emstudio.models.parameters import (
     Progress,
     Rows,
     freeze,
+    kept_possible,
     share_remainder,
     sum_x_log_y,
 )
-from emstudio.models.protocol import Expectation, Finding, Update, free_masks, refuse_hard
+from emstudio.models.protocol import Expectation, Finding, Update, free_masks
 from emstudio.models.sample import GROUPS, Sample
 from emstudio.models.specs import ParameterSpec
 
 LONGEST = 250_000
 
 
-class Markov(Blueprint):
-    kind = "sequence"
-    is_markov = True
-
-    def __init__(self, family: ColumnFamily[Any]) -> None:
-        self.family, self.name, self.title = family, family.name, family.title
-        self.covariance, self.needs_trials = family.covariance, family.needs_trials
-        self.guarded = family.guarded
-
-    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
-        return (
-            ParameterSpec("initial", Domain.SIMPLEX),
-            ParameterSpec("transition", Domain.SIMPLEX, cell=(k,)),
-            *self.family.specs,
-        )
-
-    def build(self, sample: Sample, k: int, pins: Pins, guard: bool, hard: bool) -> "HiddenMarkov":
-        refuse_hard(hard)
-        return HiddenMarkov(self, sample, k, pins, guard)
-
-    def simulate(
-        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
-    ) -> tuple[Sample, Rows]:
-        _require_short(n)
-        rows, draws = np.vstack([theta["transition"], theta["initial"]]), rng.random(n)
-        following = [np.searchsorted(it.cumsum()[:-1], draws, "right").tolist() for it in rows]
-        state, states = -1, np.empty(n, np.intp)
-        for at in range(n):
-            states[at] = state = following[state][at]
-        return self.family.draw_labelled(theta, states, like, rng), states
+@lru_cache(maxsize=64)
+def chain_specs(family: Family[Any], k: int) -> tuple[ParameterSpec, ...]:
+    states = Axis(Over.STATE, k)
+    return (
+        # One sequence has one beginning, so these chances tend to 0 and 1 whatever the truth.
+        ParameterSpec(
+            "initial", Domain.SIMPLEX, (states,), identifies=False, noun="initial chance"
+        ),
+        ParameterSpec("transition", Domain.SIMPLEX, (states, states), identifies=False),
+        *(spec.for_each(states) for spec in family.specs),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +62,12 @@ class Sweep:
     """The forward and backward passes. Each array has shape (K, T); all but `r` are logarithms."""
 
     past: Array
-    """The chance of each state, given the observations before."""
+    """The chance of each state, given the observations before: Σⱼ αₜ₋₁(j)·aⱼₖ, scaled."""
     density: Array
     future: Array
-    """How well each state explains the observations after, scaled to add up to 1."""
+    """β: how well each state explains the observations after, scaled to add up to 1."""
     r: Array
+    """γₜ(k) ∝ αₜ(k)·βₜ(k): the chance of each state, given all the observations."""
     transition: Array
 
     @property
@@ -82,7 +76,7 @@ class Sweep:
         return chains.log_sum(self.past + self.density)
 
     def pairs(self, rows: slice) -> Array:
-        """The chance of each move from these rows to the next: (K, K, rows). 0 from the last."""
+        """ξₜ(j, k) ∝ αₜ(j)·aⱼₖ·bₖ(xₜ₊₁)·βₜ₊₁(k), of shape (K, K, rows). 0 from the last row."""
         first, last, _ = rows.indices(self.r.shape[1])
         here, there = slice(first, last), slice(first + 1, last + 1)
         ahead = _centred(self.density[:, there]) + self.future[:, there]
@@ -94,9 +88,12 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Visits:
+    """The statistics of an E-step."""
+
     first: Array
+    """γ₁, of shape (K,)."""
     moves: Array
-    """The expected number from each state (row) to each state."""
+    """Σₜ ξₜ, of shape (K, K): the expected number from each state (row) to each state."""
     emitted: Any
     """The family's statistics."""
 
@@ -106,17 +103,18 @@ class Visits:
 
 
 class HiddenMarkov:
-    def __init__(self, markov: Markov, sample: Sample, k: int, pins: Pins, guard: bool) -> None:
-        if sample.counts is not None:
-            raise InputError("A table of counts has no order, so it cannot be a Markov chain.")
-        _require_short(len(sample))
-        self.mixture = Mixture(
-            markov.family, sample, k, pins | {("weight", j) for j in range(k)}, guard
-        )
-        """With equal weights that are fixed. It does all that concerns the family."""
-        self.family, self.sample, self.k, self.n = markov.family, sample, k, sample.n
-        self.specs = markov.specs_for(k)
-        self.free = free_masks(self.specs, k, pins)
+    """EM for a chain. The hidden data is the whole path of states."""
+
+    def __init__(
+        self, family: Family[Any], sample: Sample, k: int, pins: Pins, guard: bool
+    ) -> None:
+        require_short(len(sample))
+        sample.check()
+        family.check(sample, k)
+        self.family, self.sample, self.k, self.n = family, sample, k, sample.n
+        self.specs = chain_specs(family, k)
+        self.free = free_masks(self.specs, pins)
+        self._states = Components(family, sample, self.free, guard)
         self.cost = self.n * k**3
         self._recent: deque[tuple[bytes, Sweep]] = deque(maxlen=3)
 
@@ -136,32 +134,31 @@ class HiddenMarkov:
         return sweep
 
     def e_step(self, theta: Parameters) -> Expectation:
+        """The forward and backward passes give γ and ξ, which are summed over the rows."""
         sweep, step = self.sweep(theta), max(chains.TERMS_AT_ONCE // self.k**2, 1)
         moves = sum(sweep.pairs(slice(at, at + step)).sum(axis=2) for at in range(0, self.n, step))
-        emitted = self.family.summarise(self.sample, sweep.r)
+        emitted = self.family.summarise(self.sample, sweep.r, theta)
         statistics = Visits(sweep.r[:, 0].copy(), np.asarray(moves), emitted)
         log_likelihood = fsum(sweep.log_terms.tolist())
         entropy = log_likelihood - self.q(theta, statistics)
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Visits, theta: Parameters) -> Update:
-        update = self.mixture.m_step(statistics.emitted, self.as_mixture(theta))
-        initial, leaving = theta["initial"], statistics.moves.sum(axis=1, keepdims=True)
+        """πₖ = γ₁(k) and aⱼₖ = Σₜ ξₜ(j, k) / Σₜ Σₗ ξₜ(j, l). The family refits the rest from γ."""
+        leaving = statistics.moves.sum(axis=1, keepdims=True)
+        a = kept_possible(statistics.moves / leaving.clip(NEGLIGIBLE), statistics.moves)
+        # A row stays as it is if it is pinned, or if the chain is never expected to leave by it.
+        is_refitted = self.free["transition"][:, None] & (leaving > NEGLIGIBLE)
+        transition = np.where(is_refitted, a, theta["transition"])
+        initial = theta["initial"]
         if self.free["initial"].sum() > 1:
             initial = share_remainder(initial, self.free["initial"], statistics.first)
-        moves = self.free["transition"][:, None] & (leaving > NEGLIGIBLE)
-        transition = np.where(
-            moves, statistics.moves / leaving.clip(NEGLIGIBLE), theta["transition"]
-        )
-        # Rounding must not make impossible what has been given a share.
-        transition = np.where(
-            statistics.moves > 0, transition.clip(np.finfo(float).tiny), transition
-        )
-        emitting = {spec.name: update.parameters[spec.name] for spec in self.family.specs}
-        new = {"initial": initial, "transition": transition, **emitting}
-        return Update(freeze(new), update.findings)
+        own = self._states.m_step(statistics.emitted, theta)
+        new = {"initial": initial, "transition": transition, **own.parameters}
+        return Update(freeze(new), own.findings)
 
     def q(self, theta: Parameters, statistics: Visits) -> float:
+        """Q = Σₖ γ₁(k)·ln πₖ + Σⱼₖ Σₜ ξₜ(j, k)·ln aⱼₖ + Σₖ Σₜ γₜ(k)·ln bₖ(xₜ)."""
         with np.errstate(over="ignore"):
             emitting = self.family.expected_log_density(statistics.emitted, theta).sum()
         starting = sum_x_log_y(statistics.first, theta["initial"])
@@ -173,8 +170,9 @@ class HiddenMarkov:
     def likeliest(self, theta: Parameters) -> Rows:
         return self.sweep(theta).r.argmax(axis=0)
 
-    def statistics_given(self, r: Array) -> Visits:
-        return Visits(r[:, 0], r[:, :-1] @ r[:, 1:].T, self.family.summarise(self.sample, r))
+    def statistics_given(self, r: Array, theta: Parameters) -> Visits:
+        emitted = self.family.summarise(self.sample, r, theta)
+        return Visits(r[:, 0], r[:, :-1] @ r[:, 1:].T, emitted)
 
     def viterbi(self, theta: Parameters) -> Rows:
         """The one likeliest path."""
@@ -194,7 +192,11 @@ class HiddenMarkov:
         for first in range(0, points, step):
             progress(first / points)
             some = {name: values[first : first + step] for name, values in stack.items()}
-            listed = {spec.name: some[spec.name].T.ravel() for spec in self.family.specs}
+            # To the family, many chains are one long list of states.
+            listed = {
+                spec.name: some[spec.name].swapaxes(0, 1).reshape(-1, *spec.cell)
+                for spec in self.family.specs
+            }
             with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
                 carry, transition = np.log(some["initial"].T), np.log(some["transition"])
                 for at in range(0, len(sample), length):
@@ -207,35 +209,25 @@ class HiddenMarkov:
     def check(self, theta: Parameters) -> None:
         for spec in self.specs:
             spec.check(theta[spec.name])
-        self.mixture.check(self.as_mixture(theta))
         with np.errstate(invalid="ignore"):
-            terms = self.sweep(theta).log_terms
+            sweep = self.sweep(theta)
+            terms = sweep.log_terms
+        self.sample.refuse(~(sweep.density.max(axis=0) > -1e290), CANNOT_PRODUCE)
         self.sample.refuse(~(terms > -1e200), "no path of states could lead to that")
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
-        emitting = self.mixture.draw_start(method, rng, self.as_mixture(given))
-        initial = share_remainder(given["initial"], np.isnan(given["initial"]), self._equal)
-        drawn = self._equal if method == "quantiles" else rng.dirichlet(np.full(self.k, 3), self.k)
+        own, equal = self._states.draw_start(method, rng, given), np.full(self.k, 1 / self.k)
+        initial = share_remainder(given["initial"], np.isnan(given["initial"]), equal)
+        drawn = equal if method == "quantiles" else rng.dirichlet(np.full(self.k, 3), self.k)
         transition = np.where(np.isnan(given["transition"]), drawn, given["transition"])
-        own = {spec.name: emitting[spec.name] for spec in self.family.specs}
         return {"initial": initial, "transition": transition, **own}
 
     def units(self, theta: Parameters) -> Parameters:
         chances = {name: np.ones_like(theta[name]) for name in ("initial", "transition")}
-        return {**chances, **self.family.units(theta, self.sample.blocks[0])}
+        return {**chances, **self._states.units(theta)}
 
     def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
-        return self.mixture.diagnose(self.as_mixture(theta))
-
-    def as_mixture(self, theta: Parameters) -> Parameters:
-        return {
-            "weight": self._equal,
-            **{spec.name: theta[spec.name] for spec in self.family.specs},
-        }
-
-    @cached_property
-    def _equal(self) -> Array:
-        return np.full(self.k, 1 / self.k)
+        return self._states.coinciding(theta, range(self.k))
 
     def _logarithms(self, theta: Parameters) -> tuple[Array, Array, Array]:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
@@ -248,6 +240,6 @@ def _centred(density: Array) -> Array:
     return density - density.max(axis=0)
 
 
-def _require_short(length: int) -> None:
+def require_short(length: int) -> None:
     if length > LONGEST:
         raise InputError(f"A hidden Markov model takes at most {LONGEST:,} observations.")

@@ -4,14 +4,15 @@ Rows with the same gaps are summed once, so an iteration costs the same for any 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models.blueprint import Blueprint
-from emstudio.models.families.multivariate import MultivariateGaussian
+from emstudio.models.families.base import Family, given_or
+from emstudio.models.families.components import Components
 from emstudio.models.numerics import normal
 from emstudio.models.numerics.normal import Scatter, outer
 from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, freeze
@@ -19,43 +20,11 @@ from emstudio.models.protocol import (
     Expectation,
     Finding,
     Update,
-    floor_share,
     free_masks,
-    refuse_hard,
-    troubles,
 )
 from emstudio.models.sample import Sample
-from emstudio.models.specs import ParameterSpec
 
 MOST_PATTERNS, AT_ONCE = 50_000, 2000
-
-
-class Incomplete(Blueprint):
-    name = "incomplete-gaussian"
-    title = "Gaussian with missing values"
-    kind = "gaps"
-    keeps_gaps = True
-    part_names = ("The Gaussian",)
-    guarded = "covariance"
-
-    def __init__(self, d: int) -> None:
-        self.gaussian = MultivariateGaussian(d, "full")
-
-    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
-        return tuple(replace(spec, is_single=True) for spec in self.gaussian.specs)
-
-    def build(
-        self, sample: Sample, k: int, pins: Pins, guard: bool, hard: bool
-    ) -> "IncompleteGaussian":
-        refuse_hard(hard)
-        return IncompleteGaussian(self, sample, pins, guard)
-
-    def simulate(
-        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
-    ) -> tuple[Sample, None]:
-        sample = self.gaussian.draw_labelled(_as_one_component(theta), np.zeros(n, int), like, rng)
-        sample.values[np.isnan(like.values[rng.integers(len(like), size=n)])] = np.nan
-        return sample, None
 
 
 @dataclass(frozen=True)
@@ -67,27 +36,36 @@ class Completed:
     """The part of the scatter that is the gaps' conditional covariance."""
 
 
-class IncompleteGaussian:
+class MissingValues:
+    """EM for one Gaussian with mean μ, of shape (d,), and covariance Σ, of shape (d, d).
+
+    The hidden data is what belongs in the gaps. Below, s marks what was seen of a row and g a gap.
+    """
+
     k = 1
 
-    def __init__(self, blueprint: Incomplete, sample: Sample, pins: Pins, guard: bool) -> None:
+    def __init__(self, gaussian: Family[Any], sample: Sample, pins: Pins, guard: bool) -> None:
         sample.check(gaps=True)
-        if sample.counts is not None:
-            raise InputError("Rows with missing values cannot have counts.")
         normal.check_columns(sample, may_be_collinear=False)
-        self.sample, self.n, self.guard = sample, sample.n, guard
-        self._gaussian, self.specs = blueprint.gaussian, blueprint.specs_for(1)
-        self.free = free_masks(self.specs, 1, pins)
+        self.sample, self.n = sample, sample.n
+        self._gaussian, self.specs = gaussian, gaussian.specs
+        self.free = free_masks(self.specs, pins)
+        self._component = Components(gaussian, sample, self.free, guard)
         self._seen, self._groups = _grouped(sample.values)
         self.cost = len(self._seen) * sample.width**3
         together = self._seen.T @ self._seen
-        for a, b in np.argwhere(~together).tolist():
+        if not together.all():
+            a, b = np.argwhere(~together)[0]
             raise InputError(
                 f"No row has both {sample.names[a]} and {sample.names[b]}, so the data cannot tell "
                 "how they go together."
             )
 
     def e_step(self, theta: Parameters) -> Expectation:
+        """A gap gets x̂ = μ_g + Σ_gs·Σ_ss⁻¹·(x_s − μ_s), with doubt V = Σ_gg − Σ_gs·Σ_ss⁻¹·Σ_sg.
+
+        Both are summed for one pattern of gaps after another, without a pass over the rows.
+        """
         parts, doubt, log_likelihood = [], np.zeros_like(theta["covariance"]), 0.0
         for seen, group in self._some_patterns():
             fill, leftover = conditioning(theta["covariance"], seen)
@@ -98,19 +76,19 @@ class IncompleteGaussian:
             scatter = normal.symmetric(between.scatter + within + unsure)
             parts.append(Scatter(between.count, theta["mean"] + between.mean, scatter))
             doubt += unsure
-            log_likelihood += float(_observed(seen, group, _as_one_component(theta))[0])
+            log_likelihood += float(_observed(seen, group, as_one_component(theta))[0])
         statistics = Completed(normal.pooled(parts), doubt)
         entropy = log_likelihood - self.q(theta, statistics)
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Completed, theta: Parameters) -> Update:
-        one = _as_one_component(theta)
-        fitted, held = self._gaussian.update(statistics.sums, one, self.free, self._floor)
-        new = freeze({name: values[0] for name, values in fitted.items()})
-        return Update(new, troubles(held, np.zeros(1, bool), self.guard))
+        """μ = Σᵢ x̂ᵢ / n and Σ = Σᵢ [(x̂ᵢ − μ)(x̂ᵢ − μ)ᵀ + Vᵢ] / n: the Gaussian's own update."""
+        update = self._component.m_step(statistics.sums, as_one_component(theta))
+        new = freeze({name: values[0] for name, values in update.parameters.items()})
+        return Update(new, update.findings)
 
     def q(self, theta: Parameters, statistics: Completed) -> float:
-        one = _as_one_component(theta)
+        one = as_one_component(theta)
         return float(self._gaussian.expected_log_density(statistics.sums, one)[0])
 
     def complete(self, values: Array, theta: Parameters) -> tuple[Array, Array]:
@@ -150,10 +128,10 @@ class IncompleteGaussian:
         if method != "quantiles":
             means = means + sds * rng.standard_normal(len(sds))
         drawn = {"mean": means, "covariance": np.diag(sds**2)}
-        return {name: np.where(np.isnan(it), drawn[name], it) for name, it in given.items()}
+        return {name: given_or(known, drawn[name]) for name, known in given.items()}
 
     def units(self, theta: Parameters) -> Parameters:
-        units = self._gaussian.units(_as_one_component(theta), self.sample)
+        units = self._gaussian.units(as_one_component(theta), self.sample)
         return {name: values[0] for name, values in units.items()}
 
     def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
@@ -170,10 +148,6 @@ class IncompleteGaussian:
         means = np.array([column.mean_and_sd()[0] for column in self.sample.columns])
         scatter = groups.about(np.where(self._seen, means, groups.mean)).sum(axis=0)
         return dropped, {"mean": means, "covariance": scatter / self.n}
-
-    @cached_property
-    def _floor(self) -> Array:
-        return normal.floors(self.sample, floor_share(self.guard))
 
     def _some_patterns(self) -> Iterator[tuple[Mask, Scatter]]:
         groups = self._groups
@@ -216,11 +190,11 @@ def _grouped(values: Array) -> tuple[Mask, Scatter]:
         raise InputError(f"There are over {MOST_PATTERNS:,} patterns of gaps. Take fewer columns.")
     groups = np.split(np.where(seen, values, 0)[order], firsts[1:])
     sums = [normal.weighted_scatter(rows.T, np.ones((1, len(rows)))) for rows in groups]
-    fields = zip(*((it.count, it.mean, it.scatter) for it in sums), strict=True)
+    fields = zip(*((part.count, part.mean, part.scatter) for part in sums), strict=True)
     return seen[order[firsts]], Scatter(*map(np.concatenate, fields))
 
 
-def _as_one_component(theta: Parameters) -> Parameters:
+def as_one_component(theta: Parameters) -> Parameters:
     return {name: values[None] for name, values in theta.items()}
 
 

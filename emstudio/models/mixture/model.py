@@ -1,15 +1,17 @@
-"""A mixture of K components from one family: p(x) = Σₖ weightₖ·f(x | θₖ)."""
+"""A mixture of K components from one family: p(x) = Σₖ πₖ·f(x | θₖ)."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import combinations
+from functools import lru_cache
 from math import fsum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from emstudio.errors import require_whole
-from emstudio.models.blueprint import MOST_COMPONENTS
+from emstudio.models.axes import Axis, Over
+from emstudio.models.declaration import MOST_COMPONENTS
+from emstudio.models.families.base import Family
+from emstudio.models.families.components import CANNOT_PRODUCE, Components
 from emstudio.models.numerics.blocks import BLOCK_ROWS, over_blocks
 from emstudio.models.parameters import (
     Array,
@@ -25,56 +27,54 @@ from emstudio.models.parameters import (
 from emstudio.models.protocol import (
     Expectation,
     Finding,
-    Trouble,
     Update,
-    floor_share,
     free_masks,
-    troubles,
 )
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
-if TYPE_CHECKING:
-    from emstudio.models.families.base import Family
-
-WEIGHT = ParameterSpec("weight", Domain.SIMPLEX)
-
 SAFE_LOG = 200
-COINCIDE_WITHIN = 0.02
-"""Components this close in every parameter, in the family's units, count as one."""
+
+
+@lru_cache(maxsize=64)
+def mixture_specs(family: Family[Any], k: int) -> tuple[ParameterSpec, ...]:
+    components = Axis(Over.COMPONENT, k)
+    weight = ParameterSpec("weight", Domain.SIMPLEX, (components,))
+    return (weight, *(spec.for_each(components) for spec in family.specs))
 
 
 class Mixture:
+    """EM for a mixture. The hidden data is each row's component.
+
+    In the textbooks' letters, πₖ is a weight, rᵢₖ a responsibility and Nₖ = Σᵢ rᵢₖ.
+    """
+
     def __init__(
-        self,
-        family: "Family[Any]",
-        sample: Sample,
-        k: int,
-        pins: Pins = frozenset(),
-        guard: bool = True,
-        hard: bool = False,
+        self, family: Family[Any], sample: Sample, k: int, pins: Pins, guard: bool, hard: bool
     ) -> None:
         self.k = require_whole("The number of components", k, 1, MOST_COMPONENTS)
         sample.check()
         family.check(sample, k)
         self.family = family
         self.sample = sample
-        self.guard = guard
         self.hard = hard
         self.n = sample.n
-        self.specs = family.specs_for(k)
-        self.free = free_masks(self.specs, k, pins)
+        self.specs = mixture_specs(family, k)
+        self.free = free_masks(self.specs, pins)
+        self._components = Components(family, sample, self.free, guard)
         self.cost = sample.values.size * k
         self._blocks = sample.observed.blocks
 
-    @cached_property
-    def floor(self) -> Any:
-        return self.family.floor(self.sample, floor_share(self.guard))
-
     def e_step(self, theta: Parameters) -> Expectation:
+        """rᵢₖ = πₖ·f(xᵢ | θₖ) / p(xᵢ), and ℓ = Σᵢ ln p(xᵢ).
+
+        `r` has shape (K, rows). It is summed into the family's statistics a block at a time.
+        """
+
         def summarise(block: Sample) -> tuple[Any, float]:
             r, log_density = self.assign(block, theta)
-            return self.family.summarise(block, block.counted(r)), block.counted(log_density).sum()
+            statistics = self.family.summarise(block, block.counted(r), theta)
+            return statistics, block.counted(log_density).sum()
 
         parts, terms = zip(*over_blocks(summarise, self._blocks), strict=True)
         statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
@@ -89,18 +89,15 @@ class Mixture:
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
-        # Q does not depend on a component that holds no data, so it stays where it is.
-        occupied = statistics.count > 0
-        free = {name: mask & occupied for name, mask in self.free.items()}
-        with np.errstate(invalid="ignore"):
-            fitted, held = self.family.update(statistics, theta, free, self.floor)
+        """πₖ = Nₖ / n, of shape (K,); the family refits the rest."""
         weight = theta["weight"]
         if self.free["weight"].sum() > 1:
             weight = share_remainder(weight, self.free["weight"], statistics.count)
-        findings = troubles(held, ~occupied, self.guard)
-        return Update(freeze({"weight": weight, **fitted}), findings)
+        own = self._components.m_step(statistics, theta)
+        return Update(freeze({"weight": weight, **own.parameters}), own.findings)
 
     def q(self, theta: Parameters, statistics: Any) -> float:
+        """Q = Σₖ Nₖ·ln πₖ + Σₖ Σᵢ rᵢₖ·ln f(xᵢ | θₖ)."""
         with np.errstate(over="ignore"):
             fit = self.family.expected_log_density(statistics, theta)
         return sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
@@ -162,46 +159,27 @@ class Mixture:
     def likeliest(self, theta: Parameters) -> Rows:
         return np.concatenate([r.argmax(axis=0) for r in self.posterior_blocks(theta)])
 
-    def statistics_given(self, r: Array) -> Any:
-        return self.family.summarise(self.sample, self.sample.counted(r))
+    def statistics_given(self, r: Array, theta: Parameters) -> Any:
+        return self.family.summarise(self.sample, self.sample.counted(r), theta)
 
     def check(self, theta: Parameters) -> None:
         for spec in self.specs:
             spec.check(theta[spec.name])
         log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
-        self.sample.observed.refuse(
-            ~(log_density > -1e290), "no component could produce that with these parameters"
-        )
+        self.sample.observed.refuse(~(log_density > -1e290), CANNOT_PRODUCE)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
-        placing = any(np.isnan(given[spec.name]).any() for spec in self.family.specs)
-        # With nothing else to draw, equal weights would make every random start the same.
-        claims = (
-            np.ones(self.k) if placing or method == "quantiles" else rng.exponential(size=self.k)
-        )
-        drawn = {"weight": share_remainder(given["weight"], np.isnan(given["weight"]), claims)}
-        if placing:
-            rows = self.sample.observed
-            centres = self.family.centres(method, rows, self.k, rng)
-            drawn |= self.family.start_at(centres, rows, given)
-        return {name: np.where(np.isnan(it), drawn.get(name, it), it) for name, it in given.items()}
+        claims = np.ones(self.k)
+        if method != "quantiles" and not self._components.need_placing(given):
+            claims = rng.exponential(size=self.k)  # or every random start would be the same
+        weight = share_remainder(given["weight"], np.isnan(given["weight"]), claims)
+        return {"weight": weight, **self._components.draw_start(method, rng, given)}
 
     def units(self, theta: Parameters) -> Parameters:
-        return {"weight": np.ones(self.k), **self.family.units(theta, self._blocks[0])}
+        return {"weight": np.ones(self.k), **self._components.units(theta)}
 
     def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
-        units = self.family.units(theta, self._blocks[0])
-        return tuple(
-            Finding(Trouble.COINCIDE, (a, b))
-            for a, b in combinations(np.flatnonzero(theta["weight"] > 0).tolist(), 2)
-            if all(
-                np.all(
-                    abs(theta[name][a] - theta[name][b])
-                    <= COINCIDE_WITHIN * unit[[a, b]].min(axis=0)
-                )
-                for name, unit in units.items()
-            )
-        )
+        return self._components.coinciding(theta, np.flatnonzero(theta["weight"] > 0).tolist())
 
 
 def _normalise(log_joint: Array) -> tuple[Array, Array]:

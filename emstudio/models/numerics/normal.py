@@ -14,7 +14,6 @@ from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import Array, Mask, Rows
 from emstudio.models.sample import Sample
 
-MOST_COLUMNS = 20
 LOG_TWO_PI = np.log(2 * np.pi)
 TERMS_AT_ONCE = 200_000
 THINNEST = 1e-12

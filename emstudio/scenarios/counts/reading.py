@@ -1,15 +1,33 @@
 """Taking one count for each of a model's cells from a table or an array."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from emstudio.data.arrays import one_column
 from emstudio.data.table import Column, Table
 from emstudio.errors import InputError, located
-from emstudio.models.parameters import Array
+from emstudio.models.counts.blueprint import ONLY_COUNTS
+from emstudio.models.declaration import COUNTS, Declaration
+from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Dataset
 
 
-def cells_from_table(table: Table, name: str | None, cells: tuple[str, ...]) -> Dataset:
+def take_cells(source: Table | ArrayLike, declared: Declaration, options: Options) -> Dataset:
+    """The counts may be named as the column to fit, or as the counts."""
+    cells, columns = declared.values.cells, options.listed("column")
+    counts = options[COUNTS.key] if options.asks_for(COUNTS.key) else None
+    if not isinstance(source, Table):
+        given = one_column(source if counts is None else counts, "The counts")
+        _require_rows(len(given), cells)
+        return Dataset(_sample(cells, given, None))
+    if len(columns) > 1 or not isinstance(counts, str | None):
+        raise InputError(ONLY_COUNTS.format(name=declared.name))
+    return _from_table(source, counts or next(iter(columns), None), cells)
+
+
+def _from_table(table: Table, name: str | None, cells: tuple[str, ...]) -> Dataset:
     """The rows are taken in the order of a column that names the cells, if there is one."""
     with located(table.name):
         lines = table.columns[0].lines
@@ -26,19 +44,15 @@ def cells_from_table(table: Table, name: str | None, cells: tuple[str, ...]) -> 
                 if other is not column:
                     _refuse_other_order(other, cells)
             notes += (f"The rows were taken to be {', '.join(cells)}, in that order.",)
-        for line in column.lines[np.isnan(column.numbers)]:
+        if np.isnan(column.numbers).any():
+            line = column.lines[np.isnan(column.numbers).argmax()]
             raise InputError(f"Line {line} has no count. Write 0 if there were none.")
-        sample = Sample(_numbered(cells), None, column.lines[order], column.numbers[order])
-    return Dataset(sample, table, counts=column.name, notes=notes)
+        sample = _sample(cells, column.numbers[order], column.lines[order])
+    return Dataset(sample, table, sources={COUNTS.key: column.name}, notes=notes)
 
 
-def cells_from_array(counts: Array, cells: tuple[str, ...]) -> Dataset:
-    _require_rows(len(counts), cells)
-    return Dataset(Sample(_numbered(cells), counts=counts))
-
-
-def _numbered(cells: tuple[str, ...]) -> Array:
-    return np.arange(1.0, len(cells) + 1)
+def _sample(cells: tuple[str, ...], counts: Array, lines: Rows | None) -> Sample:
+    return Sample(np.arange(1.0, len(cells) + 1), {COUNTS.key: counts}, lines, symbols=(cells,))
 
 
 def _require_rows(rows: int, cells: tuple[str, ...], where: str = "") -> None:

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from emstudio.models.families import FAMILIES
+from emstudio.models.families import COLUMN_FAMILIES
+from emstudio.models.families.binomial import TRIALS
 from emstudio.models.parameters import Parameters, freeze
 from emstudio.models.sample import Sample
-from emstudio.scenarios.options import COINS
-from emstudio.scenarios.scenario import Dataset, Scenario, Words
+from emstudio.scenarios.configuring import COINS
+from emstudio.scenarios.mixture.invention import bare_mixture
+from emstudio.scenarios.scenario import Scenario, Words
 
-ROWS, TRIALS = 5, 10
+ROWS, FLIPS = 5, 10
 # No value is 1 or ½ where that would hide a slip, such as a variance for an sd.
 WEIGHTS = (0.3, 0.4, 0.6, 0.7)
 CHOICES: dict[str, dict[str, tuple[tuple[float, ...], ...]]] = {
@@ -25,10 +27,10 @@ CHOICES: dict[str, dict[str, tuple[tuple[float, ...], ...]]] = {
 
 def exercise(family_name: str, seed: int) -> Scenario:
     """Of the Gaussian family, if that of the name has no exercises."""
-    family = FAMILIES[family_name if family_name in CHOICES else "gaussian"]
+    family = COLUMN_FAMILIES[family_name if family_name in CHOICES else "gaussian"]
     rng = np.random.default_rng(seed)
-    trials = TRIALS if family.needs_trials else None
-    like = Sample(np.zeros(ROWS), None if trials is None else np.full(ROWS, float(trials)))
+    trials = FLIPS if TRIALS in family.options else None
+    like = bare_mixture(family.name, Sample(np.zeros(ROWS)), trials, 2)
     words = COINS if trials else Words()
     words = replace(words, names=("Coin A", "Coin B") if trials else ("A", "B"))
 
@@ -38,16 +40,16 @@ def exercise(family_name: str, seed: int) -> Scenario:
         return freeze({"weight": [weight, round(1 - weight, 1)], **own})
 
     while True:
-        values = np.sort(np.ceil(family.simulate(drawn(), like, ROWS, rng)[0].values))
+        sample, _ = like.blueprint.simulate(drawn(), like.data.sample, ROWS, rng)
+        values = np.sort(np.ceil(sample.values))
         if values[0] < 0 or len(set(values)) < ROWS:
             continue
-        scenario = Scenario(
-            f"Exercise {seed}",
-            Dataset(replace(like, values=np.abs(values)), trials=trials),
-            family,
-            2,
-            start := drawn(),
-            frozenset((name, j) for name in start.keys() & {"shape"} for j in range(2)),
+        start = drawn()
+        scenario = replace(
+            bare_mixture(family.name, Sample(np.abs(values)), trials, 2),
+            title=f"Exercise {seed}",
+            start=start,
+            pins=frozenset((name, j) for name in start.keys() & {"shape"} for j in range(2)),
             words=words,
             summary="Take each half-step by hand, and have it checked.",
             view="worksheet",

@@ -7,10 +7,12 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.kinds.story import Tool
 from emstudio.explain.teaching import practice
 from emstudio.explain.views.card import Focus
-from emstudio.models.blueprint import MOST_COMPONENTS
-from emstudio.scenarios.edits import is_k_means
+from emstudio.models.declaration import MOST_COMPONENTS, K
+from emstudio.models.mixture.blueprint import HARD
+from emstudio.scenarios.mixture.edits import is_k_means
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.commands.copying import copy_worksheet
 from emstudio.ui.commands.document import Document
@@ -111,6 +113,7 @@ class Commands:
     def enable(self) -> None:
         a, session, selected = self._actions, self._session, self._selection.selected
         scenario, story = session.scenario, story_of(session.scenario)
+        tools = story.tools(scenario)
         a.offer_steps(session.target, session.snapshot.has_ended)
         for action, possible in {
             a.lesson: scenario.lesson is not None,
@@ -120,22 +123,22 @@ class Commands:
             a.redo: session.redoable is not None,
             a.pin: selected.slot is not None,
             a.remove_observation: selected.row is not None,
-            a.add_observation: not scenario.family.cells,
-            a.edit_counts: bool(scenario.family.cells),
-            a.paint: scenario.data.sample.width == 2,
-            a.add_component: story.is_mixture and scenario.k < MOST_COMPONENTS,
-            a.remove_component: story.is_mixture and scenario.k > 1,
-            a.hard: story.is_mixture,
-            a.k_means: story.is_mixture and scenario.family.name == "gaussian",
-            a.nudge: scenario.k > 1 and not scenario.family.part_names,
-            a.guard: bool(scenario.family.guarded),
+            a.add_observation: Tool.NEW_ROWS in tools,
+            a.edit_counts: Tool.COUNTS in tools,
+            a.paint: Tool.BRUSH in tools,
+            a.add_component: Tool.COMPONENTS in tools and scenario.k < MOST_COMPONENTS,
+            a.remove_component: Tool.COMPONENTS in tools and scenario.k > 1,
+            a.hard: scenario.declared.takes(HARD),
+            a.k_means: Tool.K_MEANS in tools,
+            a.nudge: scenario.k > 1 and scenario.declared.takes(K),
+            a.guard: any(spec.guarded for spec in scenario.model.specs),
             a.show_truth: scenario.has_truth,
             **{it: name in session.snapshot.chart.overlays for name, it in a.overlays.items()},
             **{it: name in story.experiments for name, it in a.experiments.items()},
         }.items():
             action.setEnabled(possible)
         a.hard.setChecked(scenario.hard)
-        a.k_means.setChecked(story.is_mixture and is_k_means(scenario))
+        a.k_means.setChecked(is_k_means(scenario))
         a.guard.setChecked(scenario.guard)
         a.undo.setText(f"&Undo {session.undoable or ''}")
         a.redo.setText(f"&Redo {session.redoable or ''}")

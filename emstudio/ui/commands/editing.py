@@ -6,13 +6,15 @@ from itertools import count
 
 from PySide6.QtWidgets import QWidget
 
+from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
-from emstudio.scenarios.options import with_options
+from emstudio.scenarios.configuring import with_options
+from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggled, without_component
 from emstudio.scenarios.simulation import simulated
+from emstudio.ui.dialogs.counts_dialog import CountsDialog
 from emstudio.ui.dialogs.model_dialog import ModelDialog
 from emstudio.ui.dialogs.observation_dialog import ObservationDialog
-from emstudio.ui.kinds.counts.dialog import CountsDialog
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 
@@ -51,7 +53,8 @@ class Editing:
     def toggle_hard(self) -> None:
         """From the same start, so that the ghost is a fair comparison."""
         old = self._session.scenario
-        self._session.edit("the change of assignment", lambda _: replace(old, hard=not old.hard))
+        toggled = replace(old, settings={**old.settings, HARD.key: not old.hard})
+        self._session.edit("the change of assignment", lambda _: toggled)
 
     def toggle_guard(self) -> None:
         old = self._session.scenario
@@ -59,7 +62,7 @@ class Editing:
 
     def toggle_k_means(self) -> None:
         old = self._session.scenario
-        self._session.edit("the k-means preset", lambda _: edits.with_k_means_toggled(old))
+        self._session.edit("the k-means preset", lambda _: with_k_means_toggled(old))
 
     def edit_counts(self) -> None:
         dialog = CountsDialog(self._window, self._session.scenario)
@@ -96,7 +99,7 @@ class Editing:
     def add_component(self) -> None:
         snapshot = self._session.snapshot
         centre = snapshot.chart.room_for_a_component(snapshot.scenario, snapshot.state.parameters)
-        self._session.edit("adding a component", lambda now: edits.with_component(now, centre))
+        self._session.edit("adding a component", lambda now: with_component(now, centre))
 
     @property
     def component_to_remove(self) -> int:
@@ -107,4 +110,4 @@ class Editing:
 
     def remove_component(self) -> None:
         gone = self.component_to_remove
-        self._session.edit("removing a component", lambda now: edits.without_component(now, gone))
+        self._session.edit("removing a component", lambda now: without_component(now, gone))

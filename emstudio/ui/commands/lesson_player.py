@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer
 
-from emstudio.explain.teaching.lesson import Stop, tour_of
+from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.views.card import NO_FOCUS
 from emstudio.scenarios.scenario import Lesson
 from emstudio.scenarios.sources import Listing, built_in
@@ -119,7 +119,9 @@ class LessonPlayer(QObject):
             self.close()
             self._session.refused.emit(reason)
 
-        job = Job("Preparing the lesson", lambda job: tour_of(lesson, job.report), ready, refused)
+        job = Job(
+            "Preparing the lesson", lambda job: prepare_lesson(lesson, job.report), ready, refused
+        )
         self._open = True
         self._session.worker.start(job)
         self._tell()

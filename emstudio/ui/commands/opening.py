@@ -13,9 +13,10 @@ from emstudio.data.reading import Question, Reading
 from emstudio.data.table import Table
 from emstudio.data.text import table_from_text
 from emstudio.errors import InputError, located
-from emstudio.models.families.base import ColumnFamily
 from emstudio.models.parameters import Progress
-from emstudio.scenarios.options import Options, scenario_for
+from emstudio.scenarios.configuring import scenario_for
+from emstudio.scenarios.mixture.invention import is_on_a_line
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.sources import load, locate
 from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
@@ -127,7 +128,7 @@ class Opening:
             dialog.other.clicked.connect(from_a_family)
             ask(dialog)
 
-        has_a_form = isinstance(self._session.scenario.family, ColumnFamily)
+        has_a_form = is_on_a_line(self._session.scenario)
         self._document.settle(from_a_family if has_a_form else from_this_model)
 
     def offer_recovery(self) -> None:
@@ -203,5 +204,7 @@ def _is_plain(table: Table) -> bool:
     """Nothing to choose, and nothing guessed."""
     columns = [column for column in table.columns if not column.is_index]
     if table.notes or not (table.is_flips or len(columns) == 1):
+        return False
+    if not (table.is_flips or columns[0].is_numeric):
         return False
     return not any("," in cell for cell in columns[0].sample)

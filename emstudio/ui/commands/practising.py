@@ -32,9 +32,11 @@ class Practising:
         """From the seed in the box, or from the next if that is the exercise on screen."""
         seed, scenario = self._workspace.practice.seed, self._session.scenario
         seed.interpretText()
-        if scenario.title == exercise(scenario.family.name, seed.value()).title:
+        if scenario.title == exercise(scenario.declared.name, seed.value()).title:
             seed.setValue(seed.value() % seed.maximum() + 1)
-        self._opening.open_small(lambda: exercise(scenario.family.name, seed.value()), self._begin)
+        self._opening.open_small(
+            lambda: exercise(scenario.declared.name, seed.value()), self._begin
+        )
 
     def export(self) -> None:
         snapshot, title = self._session.snapshot, self._session.scenario.title

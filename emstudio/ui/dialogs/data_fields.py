@@ -1,171 +1,168 @@
-"""The entries that say what is fitted: columns, family, trials, K and true labels."""
+"""The entries that say what is fitted: the columns, their roles, the family and K."""
+
+from collections.abc import Mapping
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
-    QListWidget,
-    QListWidgetItem,
-    QSizePolicy,
-    QSpinBox,
-)
+from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QSizePolicy, QSpinBox
 
 from emstudio.data.table import Table
-from emstudio.models.blueprint import MOST_COMPONENTS, Blueprint
-from emstudio.models.catalogue import NAMED
-from emstudio.models.families import FAMILIES
-from emstudio.models.families.binomial import MOST_TRIALS
-from emstudio.scenarios.options import DEFAULT_K, Options
+from emstudio.models import catalogue
+from emstudio.models.declaration import LOG, MOST_COMPONENTS, TRUTH, Declaration, Holds, K, Role
+from emstudio.scenarios.configuring import DEFAULT_K
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.dialogs.form import choices
+from emstudio.ui.dialogs.option_entries import RoleEntry, SettingEntry
+from emstudio.ui.kit.entries import choices
 
-TICKED = Qt.CheckState.Checked
+TICKED, UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
 class DataFields(QObject):
+    """Each entry is in sight only while the model that is chosen declares its option."""
+
     changed = Signal()
 
     def __init__(self, form: QFormLayout, table: Table | None, now: Scenario | None) -> None:
         super().__init__()
         self._form, self._now = form, now
-        names = [column.name for column in table.candidates()] if table else []
-        self._columns = (now.data.columns or tuple(filter(None, [now.data.counts]))) if now else ()
-        names += [name for name in self._columns if name not in names]
-        trials = now.data.trials if now else None
+        self._columns = _columns_in_use(now) if now else ()
+        self._numeric = [column.name for column in table.numeric()] if table else []
+        worded = [column.name for column in table.worded()] if table else []
+        names = [*dict.fromkeys([*self._numeric, *worded, *self._columns])]
         self.column = choices({name: name for name in names}, *self._columns[:1])
         self.more = QListWidget()
         for name in names:
             item = QListWidgetItem(name, self.more)
-            item.setCheckState(TICKED if name in self._columns[1:] else Qt.CheckState.Unchecked)
-        lines = min(max(len(names) - 1, 1), 3.5)  # half a line shows that there are more
-        self.more.setFixedHeight(round(self.column.sizeHint().height() * lines))
+            item.setCheckState(TICKED if name in self._columns[1:] else UNTICKED)
         self.more.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.markov = QCheckBox("The rows are a sequence: hidden Mar&kov")
-        self.markov.setChecked(bool(now and now.family.is_markov))
-        self.family = choices(
-            {name: family.title for name, family in NAMED.items()},
-            now.family.name if now else None,
-        )
-        sources = {"": "The same for every row", **{name: f"Column {name}" for name in names}}
-        self._given_per_row = bool(now and trials is None and now.data.sample.trials is not None)
-        self.trials_from = choices(sources, trials if isinstance(trials, str) else "")
-        self.trials = QSpinBox(minimum=1, maximum=int(MOST_TRIALS))
-        self.trials.setValue(trials if isinstance(trials, int) else 10)
+        self.family = choices(catalogue.TITLES, now.declared.name if now else None)
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=now.k if now else DEFAULT_K)
-        self._labelled = (now.data.labels.column or "") if now and now.data.labels else ""
-        groupings = [column.name for column in table.groupings(MOST_COMPONENTS)] if table else []
-        self.truth = choices({"": "None", **{name: name for name in groupings}}, self._labelled)
-        self._counted = (now.data.counts or "") if now and not now.family.cells else ""
-        self.counts = choices(
-            {"": "One observation", **{it: f"As many as {it}" for it in names}}, self._counted
-        )
-        self.log = QCheckBox("Fit the log&arithms")
-        self.log.setChecked(bool(now and now.data.log))
         form.addRow("&Column", self.column)
-        form.addRow("And &with", self.more)
-        form.addRow("", self.log)
-        form.addRow("Each &row is", self.counts)
-        form.addRow("&Family", self.family)
-        form.addRow("", self.markov)
-        form.addRow("&Trials", self.trials_from)
-        form.addRow("&Number of trials", self.trials)
-        form.addRow("Components, &K", self.k)
-        form.addRow("True la&bels", self.truth)
         form.setRowVisible(self.column, bool(names))
-        for signal in (self.log.toggled, self.markov.toggled, self.more.itemChanged):
-            signal.connect(self._update)
-        for box in (self.column, self.family, self.trials_from, self.counts, self.truth):
+        form.addRow("And &with", self.more)
+        self.log = SettingEntry(form, LOG, now and now.data.log)
+        form.addRow("&Family", self.family)
+        self.switches = {
+            key: SettingEntry(form, switch, now and now.declared.switch is switch)
+            for key, switch in catalogue.SWITCHES.items()
+        }
+        form.addRow("Components, &K", self.k)
+        self.roles = {
+            role: self._role_entry(role, table)
+            for role in catalogue.MODEL_OPTIONS.values()
+            if isinstance(role, Role)
+        }
+        for setting in (self.log, *self.switches.values()):
+            setting.changed.connect(self._update)
+        for entry in self.roles.values():
+            entry.changed.connect(self._update)
+        for box in (self.column, self.family):
             box.currentIndexChanged.connect(self._update)
+        self.more.itemChanged.connect(self._update)
         self.k.valueChanged.connect(self._update)
         self._update()
 
+    @property
+    def declared(self) -> Declaration:
+        """The model that the entries choose, or the nearest while they suit none."""
+        name = self.family.currentData()
+        switch = next((key for key, entry in self.switches.items() if entry.value), None)
+        found = catalogue.find(name, self.width, switch) or catalogue.find(name, self.width)
+        return found or catalogue.choose(name)
+
     def options(self) -> Options:
-        """An unchanged column and trials are left out, so that the data is not read again."""
-        like, columns, trials = self._like, self.columns(), None
-        if like.cells:
-            return Options(
-                like.name, counts=columns[0] if columns else None, log=False, markov=False
-            )
-        if self._asks_trials():
-            trials = self.trials_from.currentData() or self.trials.value()
-        if self._now and (columns, trials) == (self._now.data.columns, self._now.data.trials):
-            columns, trials = (), None
-        truth, counts = self.truth.currentData(), self.counts.currentData()
-        changed = self.truth.count() > 1 and truth != self._labelled and not like.part_names
-        return Options(
-            like.name,
-            None if like.part_names else self.k.value(),
-            columns,
-            trials,
-            truth=truth if changed else None,
-            counts=None if counts == self._counted else counts,
-            log=self.log.isChecked(),
-            markov=self._can_be_markov and self.markov.isChecked(),
-        )
+        """Unchanged columns and roles are left out, so that the data is not read again."""
+        declared, columns = self.declared, self.columns()
+        given: dict[str, Any] = {
+            key: declared.switch is catalogue.SWITCHES[key] for key in self.switches
+        }
+        for role, entry in self.roles.items():
+            if self._asks_for(role) and entry.is_changed:
+                given[role.key] = entry.value
+        is_as_before = self._now and self._now.declared.values.key == declared.values.key
+        if columns and not (is_as_before and columns == self._columns):
+            given[declared.values.key] = columns if columns[1:] else columns[0]
+        given[K.key] = self.k.value() if declared.takes(K) else None
+        given[LOG.key] = declared.takes(LOG) and self.log.value
+        return Options(family=declared.name, **given)
 
     def columns(self) -> tuple[str, ...]:
-        items = map(self.more.item, range(self.more.count() * self._takes_several))
-        ticked = [item.text() for item in items if item.checkState() is TICKED]
-        chosen = tuple(dict.fromkeys(filter(None, [self.column.currentData(), *ticked])))
-        return (
-            self._columns
-            if sorted(chosen) == sorted(self._columns) and chosen[:1] == self._columns[:1]
-            else chosen
-        )
+        ticked = [item.text() for item in self._tickable() if item.checkState() is TICKED]
+        chosen = tuple(filter(None, [self.column.currentData(), *ticked]))
+        is_as_before = sorted(chosen) == sorted(self._columns) and chosen[:1] == self._columns[:1]
+        return self._columns if is_as_before else chosen
 
     @property
     def width(self) -> int:
         """Data that came from no file keeps its own."""
         return len(self.columns()) or (self._now.data.sample.width if self._now else 1)
 
-    @property
-    def _like(self) -> Blueprint:
-        return NAMED[self.family.currentData()]
-
-    @property
-    def _takes_several(self) -> bool:
-        return self._like.name == "gaussian" or self._like.keeps_gaps
-
-    @property
-    def _can_be_markov(self) -> bool:
-        return self._like.name in FAMILIES and self.width == 1
-
-    def preselect(self, family: str, trials: str | None) -> None:
+    def preselect(self, family: str, roles: Mapping[str, str]) -> None:
+        """`roles` has a column for some of the roles' keys."""
         self.blockSignals(True)
         self.family.setCurrentIndex(self.family.findData(family))
-        if trials:
-            self.trials_from.setCurrentIndex(self.trials_from.findData(trials))
+        for role, entry in self.roles.items():
+            if role.key in roles:
+                entry.choose(roles[role.key])
         self.blockSignals(False)
 
-    def roles(self) -> dict[str, str]:
-        """By the name of the column."""
-        boxes = {"true label": self.truth, "counts": self.counts, "value": self.column}
-        boxes |= {"trials": self.trials_from} if self._asks_trials() else {}
-        roles = {box.currentData(): role for role, box in boxes.items()}
+    def role_names(self) -> dict[str, str]:
+        """What each column is for, by its name."""
+        asked = (role for role in self.roles if self._asks_for(role))
+        roles = {self.roles[role].column: role.caption or role.header for role in asked}
         return roles | dict.fromkeys(self.columns(), "value")
 
     def keeps_the_model(self) -> bool:
-        now, k = self._now, len(self._like.part_names) or self.k.value()
-        if now is None or now.data.log != self.log.isChecked():
+        now, declared = self._now, self.declared
+        if now is None or now.data.log != self.log.value:
             return False
-        return (self.columns(), self._like.name, k) == (self._columns, now.family.name, now.k)
+        k = self.k.value() if declared.takes(K) else now.k
+        return (self.columns(), declared.name, k) == (self._columns, now.declared.name, now.k)
 
-    def _asks_trials(self) -> bool:
-        return self._like.needs_trials and not self._given_per_row
+    def _role_entry(self, role: Role, table: Table | None) -> RoleEntry:
+        now, columns = self._now, self._numeric
+        source: int | str | None = None
+        if role.holds_labels and table:
+            most = MOST_COMPONENTS if role is TRUTH else table.rows
+            columns = [column.name for column in table.groupings(most)]
+        if now and role is TRUTH:
+            source = now.data.labels.column if now.data.labels else None
+        elif now and role.key != now.declared.values.key:
+            source = now.data.sources.get(role.key)
+        return RoleEntry(self._form, role, columns, source)
+
+    def _asks_for(self, role: Role) -> bool:
+        now, declared = self._now, self.declared
+        came_by_row = now and role.key in now.data.sample.beside.keys() - now.data.sources
+        return declared.takes(role) and role.key != declared.values.key and not came_by_row
+
+    def _tickable(self) -> list[QListWidgetItem]:
+        """The other columns that this family could fit together with the first."""
+        name = self.family.currentData()
+        if catalogue.most_columns(name) == 1:
+            return []
+        takes_words = catalogue.choose(name).values.holds is Holds.SYMBOLS
+        items = [self.more.item(at) for at in range(self.more.count())]
+        del items[self.column.currentIndex() : self.column.currentIndex() + 1]
+        return [item for item in items if takes_words or item.text() in self._numeric]
 
     def _update(self) -> None:
-        asks, like, offered = self._asks_trials(), self._like, self.column.count()
-        for entry, applies in {
-            self.trials_from: asks and offered > 1,
-            self.trials: asks and not self.trials_from.currentData(),
-            self.more: offered > 1 and self._takes_several,
-            self.log: offered > 0 and not like.cells,
-            self.counts: offered > 1 and not like.part_names,
-            self.markov: self._can_be_markov,
-            self.k: not like.part_names,
-            self.truth: self.truth.count() > 1 and not like.part_names,
-        }.items():
-            self._form.setRowVisible(entry, applies)
+        declared, tickable = self.declared, {item.text() for item in self._tickable()}
         for at in range(self.more.count()):
-            self.more.setRowHidden(at, at == self.column.currentIndex())
+            self.more.setRowHidden(at, self.more.item(at).text() not in tickable)
+        lines = min(len(tickable), 3.5)  # half a line shows that there are more
+        self.more.setFixedHeight(round(self.column.sizeHint().height() * lines))
+        self._form.setRowVisible(self.more, bool(tickable))
+        self._form.setRowVisible(self.k, declared.takes(K))
+        self.log.offer(self.column.count() > 0 and declared.takes(LOG))
+        for key, switch in self.switches.items():
+            switch.offer(catalogue.find(declared.name, self.width, key) is not None)
+        for role, entry in self.roles.items():
+            entry.offer(self._asks_for(role), self.column.currentData())
         self.changed.emit()
+
+
+def _columns_in_use(scenario: Scenario) -> tuple[str, ...]:
+    source = scenario.data.sources.get(scenario.declared.values.key)
+    return (source,) if isinstance(source, str) else scenario.data.columns

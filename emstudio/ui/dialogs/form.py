@@ -5,7 +5,6 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -14,7 +13,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from emstudio.data.cells import parse_number
 from emstudio.errors import InputError
 from emstudio.ui.kit.widgets import column, label, row
 from emstudio.ui.state.session import Session
@@ -79,23 +77,3 @@ class Form(QDialog):
     def _submit(self) -> None:
         self.ok.setEnabled(False)
         self.submitted.emit()
-
-
-def choices(labels: dict[str, str], chosen: str | None = None) -> QComboBox:
-    """A combo box whose `currentData` is the key."""
-    box = QComboBox()
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(22)
-    for key, text in labels.items():
-        box.addItem(text, key)
-    box.setCurrentIndex(max(box.findData(chosen), 0))
-    return box
-
-
-def typed_number(text: str, what: str) -> float:
-    try:
-        return parse_number(text)
-    except ValueError:
-        raise InputError(
-            f"{what} must be a number such as 0.25 or 1e-4, not {text[:40]!r}."
-        ) from None

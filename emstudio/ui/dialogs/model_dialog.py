@@ -1,15 +1,15 @@
 """Family, K, start and stop rule."""
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
-from emstudio.models.families import FAMILIES
+from emstudio.models.catalogue import DECLARATIONS, SWITCHES
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.data_fields import DataFields
-from emstudio.ui.dialogs.form import Form, choices, typed_number
+from emstudio.ui.dialogs.form import Form
+from emstudio.ui.dialogs.option_entries import SettingEntry
+from emstudio.ui.kit.entries import choices, typed_number
 
 ON_SCREEN = ""
 STARTS = {
@@ -21,12 +21,6 @@ STARTS = {
 RULES = {
     "likelihood": "Little likelihood is left to gain",
     "parameters": "The parameters stop moving",
-}
-COVARIANCES = {
-    "full": "Full: any ellipses",
-    "tied": "Tied: one ellipse for all",
-    "diagonal": "Diagonal: no tilt",
-    "spherical": "Spherical: round",
 }
 LARGEST_WHOLE = 2**31 - 1
 
@@ -45,46 +39,38 @@ class ModelDialog(Form):
         self.guard = QCheckBox("&Guard against collapse")
         self.guard.setToolTip("Keep a component from shrinking onto a single value")
         self.guard.setChecked(scenario.guard)
-        self.tied = QCheckBox("One s&d for all components")
-        self.tied.setChecked(scenario.family.covariance == "tied")
-        self.covariance = choices(COVARIANCES, scenario.family.covariance)
-        self.form.addRow("Co&variance", self.covariance)
-        self.hard = QCheckBox("&Hard assignment")
-        self.hard.setToolTip("Give each observation wholly to its likeliest component")
-        self.hard.setChecked(scenario.hard)
+        options = dict.fromkeys(option for each in DECLARATIONS for option in each.settings)
+        self.settings = {
+            option: SettingEntry(self.form, option, scenario.settings.get(option.key))
+            for option in options
+            if option.key not in SWITCHES
+        }
         self.form.addRow("&Start", self.start)
         self.form.addRow("S&eed", self.seed)
         self.form.addRow("Stop &when", self.stop)
         self.form.addRow("T&olerance", self.tolerance)
         self.form.addRow("Iteration &limit", self.limit)
-        for box in (self.guard, self.tied, self.hard):
-            self.form.addRow("", box)
+        self.form.addRow("", self.guard)
         self.fields.changed.connect(self._offer_what_applies)
         self.start.currentIndexChanged.connect(self._offer_what_applies)
         self.stop.currentIndexChanged.connect(self._suggest_tolerance)
         self._offer_what_applies()
 
     def options(self) -> Options:
-        return replace(
-            self.fields.options(),
+        declared = self.fields.declared
+        settings = {option.key: None if option.choices else False for option in self.settings}
+        for option, entry in self.settings.items():
+            if option in declared.options:
+                settings[option.key] = entry.value
+        return self.fields.options().but(
             init=self.start.currentData() or None,
             seed=self.seed.value(),
             stop=self.stop.currentData(),
             tol=typed_number(self.tolerance.text(), "The tolerance"),
             max_iterations=self.limit.value(),
             guard=self.guard.isChecked(),
-            hard=self.hard.isChecked() and self.form.isRowVisible(self.hard),
-            covariance=self._covariance() if self._is_gaussian else None,
+            **settings,
         )
-
-    def _covariance(self) -> str:
-        if self.fields.width > 1:
-            return str(self.covariance.currentData())
-        return "tied" if self.tied.isChecked() else "full"
-
-    @property
-    def _is_gaussian(self) -> bool:
-        return bool(self.fields.family.currentData() == "gaussian")
 
     def _offer_what_applies(self) -> None:
         """The parameters on screen cannot start another model."""
@@ -93,11 +79,8 @@ class ModelDialog(Form):
             self.start.insertItem(0, STARTS[ON_SCREEN], ON_SCREEN)
         elif offered and not self.fields.keeps_the_model():
             self.start.removeItem(0)
-        fields = self.fields
-        self.form.setRowVisible(self.tied, self._is_gaussian and fields.width == 1)
-        self.form.setRowVisible(self.covariance, self._is_gaussian and fields.width > 1)
-        is_mixture = fields.family.currentData() in FAMILIES and not fields.options().markov
-        self.form.setRowVisible(self.hard, is_mixture)
+        for option, entry in self.settings.items():
+            entry.offer(option in self.fields.declared.options)
         self.seed.setEnabled(self.start.currentData() in ("kmeans++", "random"))
 
     def _suggest_tolerance(self) -> None:

@@ -17,17 +17,21 @@ from PySide6.QtWidgets import (
 )
 
 from emstudio.data.reading import Question, Reading
-from emstudio.data.suggestion import some_numbers, suggest
-from emstudio.data.table import Table
+from emstudio.data.suggestion import Suggestion, some_numbers, suggest
+from emstudio.data.symbols import read_symbols
+from emstudio.data.table import Column, Table
 from emstudio.errors import InputError
 from emstudio.explain.core.notes import ROW
-from emstudio.models.families import FAMILIES
-from emstudio.models.parameters import Progress
+from emstudio.models.catalogue import DECLARATIONS, TITLES, choose
+from emstudio.models.declaration import Declaration, Holds
+from emstudio.models.parameters import Array, Progress
 from emstudio.models.sample import Sample
+from emstudio.scenarios.configuring import DEFAULT_FAMILY
 from emstudio.scenarios.options import Options
 from emstudio.ui.dialogs.data_fields import DataFields
-from emstudio.ui.dialogs.form import Form, choices
+from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.preview import Preview
+from emstudio.ui.kit.entries import choices
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, menu_text, row
 from emstudio.ui.kit.worker import Job, Worker
@@ -154,13 +158,13 @@ class OpenDialog(Form):
             text.clear()
         self.cells.setRowCount(0)
         self.cells.setColumnCount(0)
-        self.preview.show_sample(FAMILIES["gaussian"], None)
+        self.preview.show_nothing()
         try:
             if isinstance(table, InputError):
                 raise table
             self._show_table(table)
             self._offer_sheets(table.sheets)
-            table.candidates()
+            table.require_something_to_fit()
         except InputError as error:
             self._complain(error)
             return
@@ -205,33 +209,45 @@ class OpenDialog(Form):
         except InputError as error:
             self._complain(error)
             return
-        if fields.log.isChecked():
-            x, suggestion = (
-                np.log(x[x > 0]),
-                replace(suggestion, family="gaussian", reason="logarithms", trials=None),
-            )
-        if fields.width > 1:
-            suggestion = replace(
-                suggestion, family="gaussian", reason="several columns", trials=None
-            )
+        if not chosen.is_numeric and (for_words := _family_for_words()):
+            suggestion = Suggestion(for_words, "words or other symbols")
+        elif fields.width > 1:
+            suggestion = Suggestion(DEFAULT_FAMILY, "several columns")
+        elif fields.log.value:
+            suggestion = Suggestion(DEFAULT_FAMILY, "logarithms")
         if not self._family_is_chosen:
-            fields.preselect(suggestion.family, suggestion.trials)
+            fields.preselect(suggestion.family, suggestion.roles)
         self._complain(None)
-        self.suggestion.setText(
-            f"Suggested: {FAMILIES[suggestion.family].title}, for {suggestion.reason}."
+        self.suggestion.setText(f"Suggested: {TITLES[suggestion.family]}, for {suggestion.reason}.")
+        shown = self._show_preview(
+            fields.declared, chosen, np.log(x[x > 0]) if fields.log.value else x
         )
-        self.preview.show_sample(
-            FAMILIES["gaussian"], Sample(x) if len(x) and np.ptp(x) > 1e-80 else None
-        )
-        guesses = [f"The histogram is of {len(x):,} values."] * (len(x) < table.rows)
-        guesses += ["Commas are read as decimal marks."] * (chosen.decimal == "comma")
+        guesses = []
+        if 0 < shown < table.rows:
+            guesses.append(f"The picture is of {shown:,} values.")
+        if chosen.decimal == "comma":
+            guesses.append("Commas are read as decimal marks.")
         self.notes.setText(" ".join([*table.notes, *guesses]))
-        roles = fields.roles()
+        roles = fields.role_names()
         titles = [
             f"{it.name[:30]}\n{roles.get(it.name, '–')}" for it in table.columns[:COLUMNS_SHOWN]
         ]
         self.cells.setHorizontalHeaderLabels(titles)
         self.cells.resizeColumnsToContents()
+
+    def _show_preview(self, declared: Declaration, chosen: Column, numbers: Array) -> int:
+        """Of the first column, whatever else is ticked. Returns how many values it shows."""
+        if declared.values.holds is Holds.SYMBOLS:
+            declared, sample = choose(declared.name), read_symbols([chosen.sample], ())
+            can_be_drawn = len(sample) > 0
+        else:
+            declared, sample = choose(DEFAULT_FAMILY), Sample(numbers)
+            can_be_drawn = len(sample) > 0 and float(np.ptp(numbers)) > 1e-80
+        if not can_be_drawn:
+            self.preview.show_nothing()
+            return 0
+        self.preview.show_sample(declared.make(sample, declared.defaults), sample)
+        return len(sample)
 
     def _complain(self, error: InputError | None) -> None:
         answers = error.answers if isinstance(error, Question) else {}
@@ -255,3 +271,7 @@ class OpenDialog(Form):
 
     def _keep_family(self) -> None:
         self._family_is_chosen = True
+
+
+def _family_for_words() -> str | None:
+    return next((each.name for each in DECLARATIONS if each.values.holds is Holds.SYMBOLS), None)

@@ -1,12 +1,13 @@
-"""A small histogram for a dialog."""
+"""A small picture of some data, for a dialog."""
 
 from PySide6.QtWidgets import QSizePolicy
 
-from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.registry import story_for
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
-from emstudio.ui.kinds.mixture.histogram import draw_column_miniature
+from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.theme import Look
 
@@ -17,18 +18,22 @@ class Preview(Plot):
         self.bare, self.look = True, look
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.setFixedSize(look.px(width_ems), look.px(height_ems))
-        self.chart: ColumnChart | None = None
+        self.chart: Chart | None = None
         self._theta: Parameters | None = None
         self.resized.connect(self._draw)
 
     def show_sample(
-        self, family: Blueprint, sample: Sample | None, theta: Parameters | None = None
+        self, blueprint: Blueprint, sample: Sample, theta: Parameters | None = None
     ) -> None:
-        self.chart, self._theta = ColumnChart(family, sample) if sample else None, theta
+        self.chart, self._theta = story_for(blueprint).chart(blueprint, sample), theta
+        self._draw()
+
+    def show_nothing(self) -> None:
+        self.chart = None
         self._draw()
 
     def _draw(self) -> None:
         if self.chart:
-            draw_column_miniature(self, self.look, self.chart, self._theta)
+            draw_miniature(self, self.look, self.chart, self._theta)
         else:
             self.blank(self.look)

@@ -10,18 +10,12 @@ from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import ITERATIONS, Frame, filmstrip
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.text import numbers
 from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Work, whole_numbers
-from emstudio.ui.kinds.mixture.responsibilities import (
-    SHARE_SCALE,
-    draw_responsibilities,
-    share_title,
-)
-from emstudio.ui.kinds.registry import draw_miniature
+from emstudio.ui.kinds.registry import DRAWINGS, draw_miniature
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column
 from emstudio.ui.panels.panel import Scene
@@ -71,17 +65,10 @@ class FilmPage(Page):
             tile.open = partial(self.position_chosen.emit, snapshot.position)
             above, below = tile.plots
             draw_miniature(above, look, chart, snapshot.state.parameters, scene)
-            below.setVisible(isinstance(chart, ColumnChart))
-            if not isinstance(chart, ColumnChart):
-                continue
-            below.set_axes(look, chart.scale, SHARE_SCALE.padded(0, 0.18), "")
-            with below.drawing():
-                draw_responsibilities(below, scene)
-                below.text(
-                    f"{share_title(scene)}, 0 to 1",
-                    below.pixel(chart.scale.low, 2),
-                    look.theme.muted,
-                )
+            draw_shares = DRAWINGS[type(chart)].shares
+            below.setVisible(draw_shares is not None)
+            if draw_shares:
+                draw_shares(below, scene)
 
     def finding(self, scenario: Scenario, results: Sequence[Frame]) -> str:
         return findings.of_filmstrip(scenario, results)

@@ -15,8 +15,8 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views import findings
-from emstudio.models.blueprint import MOST_COMPONENTS
-from emstudio.models.specs import FORMS
+from emstudio.models.declaration import MOST_COMPONENTS
+from emstudio.models.families.multivariate import COVARIANCE, FORMS
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
@@ -60,7 +60,8 @@ class KPage(Page):
         if self.least.value() > self.most.value():
             raise InputError("The range of K must run from the smaller to the larger.")
         self._ks = range(self.least.value(), self.most.value() + 1)
-        forms = FORMS if scenario.data.sample.width > 1 else (None,)
+        has_forms = COVARIANCE in scenario.declared.options  # in one column, K alone is chosen
+        forms = tuple(FORMS) if has_forms else (None,)
         options = Options(seed=self.seed.value())
         return partial(choose_k, scenario, self._ks, self.count.value(), options, covariances=forms)
 

@@ -232,6 +232,12 @@ class Plot(pg.GraphicsView):
         self._marks.text(words, spot, font, QColor(colour), faded(self.look.theme.card, 0.85))
         return True
 
+    def caption(self, words: str, at: QPointF, colour: Colour) -> None:
+        """Centre `words` on the pixel `at`, with nothing behind them: for a cell of a table."""
+        self.texts.append(words)
+        box = QRectF(at, at).adjusted(-1, -1, 1, 1)
+        self._marks.text(words, box, self.look.font(0.93), QColor(colour), QColor("transparent"))
+
     def keep_clear(self, at: QPointF, ems: float) -> None:
         """No text will be put over this spot."""
         side = self.look.px(ems)

@@ -21,7 +21,7 @@ from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
-from emstudio.ui.dialogs.form import typed_number
+from emstudio.ui.kit.entries import typed_number
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
 from emstudio.ui.panels.panel import Panel, Scene

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QScrollArea, QSpinBox, QWidget
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.bayes import shares_of
 from emstudio.explain.teaching import practice
 from emstudio.explain.teaching.practice import Question, Verdict
 from emstudio.explain.text import markup, numbers
@@ -140,7 +141,7 @@ class PracticePanel(Panel):
             put(data, 1 + line, 0, str(line + 1))
             for at in range(sheet.data_columns):
                 put(data, 1 + line, 1 + at, sheet.cell(line, at))
-            for j, share in enumerate(snapshot.shares_of(line) if snapshot.after_e_step else ()):
+            for j, share in enumerate(shares_of(snapshot, line) if snapshot.after_e_step else ()):
                 put(data, 1 + line, first + 2 * j, numbers.share(share), j)
         wanted = {it.question.slot[0] for it in self.blanks if it.question.slot}
         specs = [spec for spec in scenario.model.specs if spec.name in wanted]

@@ -49,7 +49,7 @@ class TracePanel(Panel):
         owners, slots = [*group.filled], [*group.filled.values()]
         trace = traces.parameter_trace(snapshot, slots)
         last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))
-        if last_run and last_run.scenario.family.name == snapshot.scenario.family.name:
+        if last_run and last_run.scenario.declared.name == snapshot.scenario.declared.name:
             same = [it for it in last_run.layout.groups if it.title == group.title]
             ghost = traces.parameter_trace(last_run, [*same[0].filled.values()]) if same else ghost
         truths = {

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.ui.experiments.panel import ExperimentsPanel
-from emstudio.ui.kinds.mixture.column_panel import DataPanel
-from emstudio.ui.kinds.registry import FOR_CHART
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
+from emstudio.ui.kinds.registry import DRAWINGS
 from emstudio.ui.kit.widgets import GAP, Button, IconButton, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
@@ -65,7 +65,7 @@ class Workspace(QWidget):
         self.trace, self.experiments = TracePanel(menus.traced), ExperimentsPanel(actions, intents)
         self._intents, self._inspect = intents, menus.inspect
         self._data_panels: dict[type[Chart], Panel] = {
-            ColumnChart: DataPanel(actions, intents, menus.inspect)
+            ColumnChart: ColumnPanel(actions, intents, menus.inspect)
         }
         self._card = CardPanel(intents)
         self.named: dict[str, Panel] = {
@@ -104,7 +104,7 @@ class Workspace(QWidget):
         """Put in the panel for this kind of data. Each is made when it is first needed."""
         old, kind = self.named["data"], type(chart)
         if kind not in self._data_panels:
-            new = self._data_panels[kind] = FOR_CHART[kind][0](
+            new = self._data_panels[kind] = DRAWINGS[kind].panel(
                 self._actions, self._intents, self._inspect
             )
             _add_menu(new, "data", self._intents)

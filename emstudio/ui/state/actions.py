@@ -3,7 +3,7 @@
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain.core.chart import OVERLAYS
+from emstudio.explain.kinds.registry import OVERLAYS
 from emstudio.explain.views.landscape import NEAR_PEAK
 from emstudio.scenarios.lesson import VIEWS
 from emstudio.ui.state.panel_names import PANELS
@@ -120,16 +120,11 @@ class Actions:
             checkable=True,
         )
         self.near_peak.setIconText("Zoom to peak")
-        overlays = (
-            ("&Kernel density estimate", "K", "Kernel estimate"),
-            ("Density c&ontours", "D", "Contours"),
-            ("Sho&rtcuts beside EM", "S", "Compare"),
-            ("&Viterbi path", "V", "Viterbi path"),
-        )
         self.overlays: dict[str, QAction] = {}
-        for name, (text, key, short) in zip(OVERLAYS, overlays, strict=True):
-            self.overlays[name] = add(text, key, tip=text.replace("&", ""), checkable=True)
-            self.overlays[name].setIconText(short)
+        for name, overlay in OVERLAYS.items():
+            tip = overlay.menu_text.replace("&", "")
+            self.overlays[name] = add(overlay.menu_text, overlay.key, tip=tip, checkable=True)
+            self.overlays[name].setIconText(overlay.button_text)
         self.dark = add("&Dark theme", "Ctrl+D", checkable=True)
 
         self.reduce_motion = add("Reduce &motion", checkable=True)

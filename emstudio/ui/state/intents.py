@@ -15,7 +15,8 @@ class Intents(QObject):
     """An `Edit` of the scenario as it was at the last `grab`."""
     go_to = Signal(object, int)
     """A position in the run of this scenario."""
-    show_columns = Signal(int, int)
+    show_columns = Signal(object)
+    """A tuple of the data's columns."""
     guess = Signal(int)
     """A choice in a lesson's prediction."""
     fill = Signal(str)

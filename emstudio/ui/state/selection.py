@@ -35,5 +35,5 @@ class Selection(QObject):
         self._scenario = new
         if new.data.sample is not old.data.sample:
             self.selected, self._hovered = Focus(), None
-        elif (new.family, new.k) != (old.family, old.k):
+        elif (new.blueprint, new.k) != (old.blueprint, old.k):
             self.selected = Focus(row=self.selected.row)

@@ -10,8 +10,7 @@ from emstudio.engine.run import history_of
 from emstudio.engine.state import State
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.charts import chart_for
-from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.kinds.registry import chart_for
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
@@ -232,8 +231,8 @@ class Session(QObject):
         )
         (self._begin if self._staged.is_page else self._record)(staged)
 
-    def show_columns(self, across: int, up: int) -> None:
-        self._staged.chart = PlaneChart.of(self._staged.chart).showing((across, up))
+    def show_columns(self, columns: tuple[int, ...]) -> None:
+        self._staged.chart = self._staged.chart.showing(columns)
         self._show(self.run.position)
 
     def grab(self) -> None:

@@ -10,7 +10,7 @@ from scipy import stats
 import emstudio
 from emstudio.cli import main
 from emstudio.errors import InputError
-from emstudio.explain.teaching.lesson import tour_of
+from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.explain.text.arithmetic import Names, work_out
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
@@ -21,7 +21,7 @@ SAMPLES = Path(__file__).parents[2] / "scenarios"
 
 
 def tour(source):
-    return tour_of(load(source, Options()).lesson, quietly)
+    return prepare_lesson(load(source, Options()).lesson, quietly)
 
 
 def said(tmp_path, text, keys=""):

@@ -9,7 +9,7 @@ from sklearn.mixture import GaussianMixture
 from threadpoolctl import threadpool_limits
 
 from emstudio import InputError, fit
-from emstudio.scenarios.edits import with_k_means_toggled
+from emstudio.scenarios.mixture.edits import with_k_means_toggled
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from tests.oracles import FORMS, clusters
 

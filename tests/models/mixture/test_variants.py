@@ -120,7 +120,7 @@ def test_simulated_data_has_the_familys_distribution(family, theta, distribution
     start = {name: [value] for name, value in theta.items()}
     run = fit([1, 2], family=family, trials=9 if "p" in theta else None, start=start, iterations=0)
     scenario, rng = scenario_of(run), np.random.default_rng(0)
-    sample, _ = scenario.family.simulate(run.parameters, scenario.data.sample, 40_000, rng)
+    sample, _ = scenario.blueprint.simulate(run.parameters, scenario.data.sample, 40_000, rng)
     assert sample.mean_and_sd() == pytest.approx(
         (distribution.mean(), distribution.std()), rel=0.02
     )

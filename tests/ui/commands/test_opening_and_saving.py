@@ -9,6 +9,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 from scipy import stats
 
+from emstudio.models.declaration import TRUTH
 from emstudio.ui.panels.transport import Transport
 from emstudio.ui.state import user_files
 from tests.support import EXPECTED
@@ -27,7 +28,7 @@ def test_pasted_cells_get_a_preview_with_roles_and_a_suggested_family(sit_down):
     user = sit_down()
     paste(user, "heads\tflips\tcoin\n5\t10\tB\n9\t10\tA\n8\t12\tA\n")
     dialog = user.dialog
-    dialog.fields.truth.setCurrentText("coin")
+    dialog.fields.roles[TRUTH].box.setCurrentText("coin")
     roles = [dialog.cells.horizontalHeaderItem(at).text() for at in range(3)]
     assert roles == ["heads\nvalue", "flips\ntrials", "coin\ntrue label"]
     assert (dialog.cells.item(2, 1).text(), len(dialog.preview.chart.sample)) == ("12", 3)
@@ -43,7 +44,7 @@ def test_an_ambiguous_comma_gets_a_question(sit_down):
     assert "has 1,234. Which number is that?" in user.words()
     assert not user.dialog.ok.isEnabled()
     user.answer("1234")
-    user.dialog.fields.log.setChecked(True)
+    user.dialog.fields.log.box.setChecked(True)
     user.dialog.fields.k.setValue(1)
     user.answer("Open")
     assert user.read("mean") == pytest.approx([np.log(2500)], abs=1e-3)

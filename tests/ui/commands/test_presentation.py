@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, 
 
 from emstudio.ui.application import show_window
 from emstudio.ui.dialogs.help_window import HelpWindow
-from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.panel import Panel
@@ -45,7 +45,7 @@ def test_the_hall_gets_large_type_and_the_whole_formula(sit_down, size):
         heading = next(it for it in visible(user, QLabel) if it.text().startswith(title))
         assert heading.font().pixelSize() >= size[1] / 28
         assert heading.width() >= heading.sizeHint().width()
-        assert user.find(DataPanel).histogram.look.em >= size[1] / 43
+        assert user.find(ColumnPanel).histogram.look.em >= size[1] / 43
         assert r"\frac" in user.card
         assert all(it.is_whole for it in visible(user, RichText))
         assert not user.table.horizontalScrollBar().maximum()
@@ -105,30 +105,30 @@ def test_each_panel_can_fill_the_window(sit_down):
         "Parameters",
     ]
     user.press("Escape")
-    assert visible(user, DataPanel)
+    assert visible(user, ColumnPanel)
     assert visible(user, CardPanel)
 
 
 def test_settings_and_geometry_last_and_the_invitation_comes_once(sit_down, qtbot):
     user = User(qtbot, show_window(None, animate=True, as_app=True))
     user.window.resize(900, 700)
-    usual = user.find(DataPanel).histogram.look.em
+    usual = user.find(ColumnPanel).histogram.look.em
     user.click("Not now")
     user.control("Plus")
     user.control("D")
     next(it for it in user.window.actions() if it.text() == "Reduce &motion").trigger()
-    look = user.find(DataPanel).histogram.look
+    look = user.find(ColumnPanel).histogram.look
     assert look.em > usual
     user.window.close()
     again = User(qtbot, show_window(None, animate=True, as_app=True))
     assert again.window.height() == 700
-    assert again.find(DataPanel).histogram.look == look
+    assert again.find(ColumnPanel).histogram.look == look
     assert "New to EM?" not in again.words()
     shown = []
     again.window.step_shown.connect(shown.append)
     again.press("Right")
     assert shown == [1]  # at once, with no animation
-    assert sit_down().find(DataPanel).histogram.look.theme != look.theme
+    assert sit_down().find(ColumnPanel).histogram.look.theme != look.theme
 
 
 def test_the_first_launch_offers_the_first_lesson_even_with_damaged_settings(sit_down, qtbot):

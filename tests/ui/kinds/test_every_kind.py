@@ -14,8 +14,8 @@ from emstudio.cli import main
 from emstudio.scenarios.lesson import VIEWS
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.ui.kinds.counts.panel import CountsPanel
-from emstudio.ui.kinds.markov.panel import SequencePanel
-from emstudio.ui.kinds.missing.panel import GapsPanel
+from emstudio.ui.kinds.markov.panel import MarkovPanel
+from emstudio.ui.kinds.missing.panel import MissingPanel
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kit.widgets import Button
 from tests.support import CLASSICS, EXPECTED, OLD_FAITHFUL
@@ -166,21 +166,21 @@ def test_gaps_are_placed_at_their_conditional_means(sit_down):
     theta = EXPECTED["ozone"]["trace"][1]["parameters"]
     (heat, ozone), mean, covariance = rows_of(user).T, theta["mean"], theta["covariance"]
     line = mean[1] + covariance[0][1] / covariance[0][0] * (heat - mean[0])
-    drawn = user.find(GapsPanel).pointer.points[1]
+    drawn = user.find(MissingPanel).pointer.points[1]
     assert drawn == pytest.approx(np.where(np.isnan(ozone), line, ozone))
 
 
 def test_em_is_set_beside_dropping_and_filling(sit_down):
     user = sit_down("ozone")
     user.press("S")
-    ozone, table = rows_of(user)[:, 1], user.find(GapsPanel).table.toPlainText()
+    ozone, table = rows_of(user)[:, 1], user.find(MissingPanel).table.toPlainText()
     filled = np.where(np.isnan(ozone), np.nanmean(ozone), ozone)
     assert all(f"{sd:.2f}" in table for sd in (np.nanstd(ozone), filled.std()))
 
 
 def test_the_arrows_change_at_the_m_step_and_not_before(sit_down):
     user = sit_down("geyser")
-    diagram = user.find(SequencePanel).diagram
+    diagram = user.find(MarkovPanel).diagram
     user.press("E")
     assert diagram.texts.count("0.50") == 4
     user.press("M")
@@ -190,7 +190,7 @@ def test_the_arrows_change_at_the_m_step_and_not_before(sit_down):
 
 def test_the_viterbi_path_comes_on_request_and_a_selection_is_scrolled_to(sit_down):
     user = sit_down("geyser")
-    panel = user.find(SequencePanel)
+    panel = user.find(MarkovPanel)
     assert panel.ribbon.y_scale.low == 0
     user.press("E", "V", "H")
     assert panel.ribbon.y_scale.low < 0

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import emstudio
-from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from tests.models.mixture.test_model import AWKWARD, NOISE
 
@@ -32,7 +32,7 @@ def test_extreme_data_is_drawn_with_every_component_named(sit_down, case):
     for _ in range(5):
         user.press("Right")
         user.window.repaint()
-    words = " ".join(user.find(DataPanel).histogram.texts).split()
+    words = " ".join(user.find(ColumnPanel).histogram.texts).split()
     assert {str(j + 1) for j in range(len(user.read("weight")))} <= set(words)
     assert np.isfinite(user.read("weight")).all()
 
@@ -51,7 +51,7 @@ def test_extreme_data_is_explained_in_every_view(sit_down, case):
 
 def test_data_axes_hold_still_while_stepping(sit_down):
     user = sit_down("two-gaussians")
-    plot = user.find(DataPanel).histogram
+    plot = user.find(ColumnPanel).histogram
     before = plot.x_scale, plot.y_scale, plot.box.geometry()
     with user.shown():
         user.press("End")
@@ -71,7 +71,7 @@ def test_going_back_gives_away_no_later_step(sit_down):
 
 def test_the_kernel_estimate_and_the_theme_follow_their_keys(sit_down):
     user = sit_down()
-    panel = user.find(DataPanel)
+    panel = user.find(ColumnPanel)
     user.press("K")
     assert panel.legend.entries[0][0] == "kernel estimate"
     light = panel.grab().toImage().pixelColor(5, 60).lightness()

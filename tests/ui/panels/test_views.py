@@ -9,7 +9,7 @@ import emstudio
 from emstudio.explain.text import markup
 from emstudio.explain.views.help_pages import PAGES, anchor_for, read_page
 from emstudio.ui.dialogs.help_window import HelpWindow
-from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset import typeset
@@ -28,7 +28,7 @@ def large_run(rows):
 def test_hovering_inspects_and_a_click_keeps_it_in_every_view(sit_down, qtbot):
     user = sit_down("five-rounds")
     user.press("Right")
-    plot = user.find(DataPanel).scatter
+    plot = user.find(ColumnPanel).scatter
     user.point(plot, user.at(plot, 9, 0.805))
     assert "Round #2 (heads: 9 of 10)" in user.words()
     assert "= 0.8050" in user.card

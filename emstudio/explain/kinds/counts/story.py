@@ -1,13 +1,15 @@
 """Counts with hidden parts: the hidden data is how each cell divides."""
 
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import columns
-from emstudio.explain.kinds.story import Column, Entry, Story, summed
+from emstudio.explain.kinds.counts.chart import CountsChart
+from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
@@ -16,18 +18,24 @@ from emstudio.models.parameters import Array, Slot
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
-SYMBOLS = {"linkage": (r"\theta", r"(1 - \theta)"), "abo": ("p_A", "p_B", "p_O")}
 FACTORS = {0.25: r"\frac{1}{4}", 0.5: r"\frac{1}{2}", 1: "", 2: "2"}
 
 
 class CountsStory(Story):
+    """The E-step splits each count among its parts, and the M-step tallies the parts."""
+
+    chart = CountsChart
+    help_pages: ClassVar = {"counts": "Hidden counts"}
     experiments = ("data", "film", "speed")
 
-    def title(self, scenario: Scenario) -> str:
-        return scenario.family.title
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        return {Tool.COUNTS}
 
-    def help_page(self, scenario: Scenario) -> str:
-        return "counts"
+    def row_name(self, scenario: Scenario, row: int) -> str:
+        return f"Cell {cells_of(scenario).cells[row]}"
+
+    def title(self, scenario: Scenario) -> str:
+        return scenario.declared.title
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         return "split the counts", "tally the parts"
@@ -65,7 +73,7 @@ class CountsStory(Story):
     def describe(self, snapshot: Snapshot, row: int) -> str:
         scenario = snapshot.scenario
         count = scenario.words.observation.counted(int(scenario.data.sample.row_counts()[row]))
-        return f"{scenario.words.value} {scenario.family.cells[row]} ({count})"
+        return f"{scenario.words.value} {cells_of(scenario).cells[row]} ({count})"
 
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         scenario, theta = snapshot.scenario, snapshot.before.parameters
@@ -100,7 +108,7 @@ class CountsStory(Story):
         cells, model = cells_of(scenario), scenario.model
         split = snapshot.last_statistics
         symbol, result = (
-            SYMBOLS[cells.name][j],
+            _symbols(cells)[j],
             tex(numbers.at_slot(scenario, state.parameters, slot)),
         )
         free = np.broadcast_to(model.free[slot[0]], (scenario.k,))
@@ -206,7 +214,7 @@ class CountsStory(Story):
                     three,
                     j,
                     total=float(split.count[j]) if snapshot.after_m_step else None,
-                    gives=(spec.name, j) if j < spec.owners(scenario.k) else None,
+                    gives=(spec.name, j) if j < spec.owners else None,
                 )
                 for j in range(scenario.k)
             ),
@@ -216,6 +224,7 @@ class CountsStory(Story):
         cells, split = cells_of(snapshot.scenario), snapshot.before.expectation.statistics
         chances = cells.cell_chances(snapshot.state.parameters)
         return {
+            "x": (chances.shape, lambda at: at + 1, numbers.whole),
             "chance": (chances.shape, chances.item, numbers.share),
             "part": (split.parts.shape, split.parts.item, summed),
             "held": (split.count.shape, split.count.item, summed),
@@ -230,12 +239,19 @@ def cells_of(scenario: Scenario) -> Cells:
     return scenario.model_as(HiddenCounts).cells
 
 
+def _symbols(cells: Cells) -> tuple[str, ...]:
+    """Of the shares, in TeX."""
+    if cells.spec.is_single:
+        return r"\theta", r"(1 - \theta)"
+    return tuple(f"p_{name}" for name in cells.share_names)
+
+
 def _parts(cells: Cells, cell: int) -> list[int]:
     return np.flatnonzero(cells.cell_of == cell).tolist()
 
 
 def _formula(cells: Cells, part: Part) -> str:
-    powers = zip(SYMBOLS[cells.name], part.powers, strict=True)
+    powers = zip(_symbols(cells), part.powers, strict=True)
     factors = (symbol + "^2" * (power > 1) for symbol, power in powers if power)
     return r" \, ".join(filter(None, (FACTORS[part.factor], *factors)))
 

@@ -1,10 +1,11 @@
-"""How each family is explained. The keys are those of `models.families.FAMILIES`."""
+"""The registry of how each family is explained, by its name."""
 
 from emstudio.explain.kinds.families.base import Telling
 from emstudio.explain.kinds.families.binomial import BinomialTelling
 from emstudio.explain.kinds.families.gamma import GammaTelling
 from emstudio.explain.kinds.families.gaussian import GaussianTelling
 from emstudio.explain.kinds.families.rates import ExponentialTelling, PoissonTelling
+from emstudio.scenarios.scenario import Scenario
 
 TELLINGS: dict[str, Telling] = {
     "gaussian": GaussianTelling(),
@@ -13,3 +14,7 @@ TELLINGS: dict[str, Telling] = {
     "poisson": PoissonTelling(),
     "exponential": ExponentialTelling(),
 }
+
+
+def telling_of(scenario: Scenario) -> Telling:
+    return TELLINGS[scenario.declared.name]

@@ -1,14 +1,16 @@
 """What must be said of a family to explain its updates."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import markup, numbers
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Scenario
 
 SUM_DIGITS = 5
@@ -41,6 +43,8 @@ class Working:
     numeric: str
     solves: tuple[str, str] | None = None
     """Where there is no closed form: the left side of the equation, and its value."""
+    key: str = ""
+    """What its own symbols stand for, as a sentence."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Refit:
     stats: Any
     theta: Parameters
     """After the step."""
+    place: int = 0
+    """Which of the component's values is meant, where a parameter gives it several."""
 
     @property
     def sub(self) -> str:
@@ -72,7 +78,8 @@ class Refit:
 
     def value(self, name: str) -> str:
         spec = spec_of(self.scenario.model, name)
-        return markup.tex(numbers.parameter(self.scenario, spec, self.theta[name][self.j]))
+        slot = name, self.j * spec.width + self.place % spec.width
+        return markup.tex(numbers.at_slot(self.scenario, self.theta, slot))
 
 
 def times(scenario: Scenario) -> str:
@@ -81,8 +88,14 @@ def times(scenario: Scenario) -> str:
 
 
 class Telling(ABC):
+    """A family's formulas, for the card, the worksheet and practice.
+
+    The methods that are not abstract suit a family whose parameters are single numbers.
+    """
+
     symbols: ClassVar[Mapping[str, str]]
-    statistics: ClassVar[tuple[Statistic, ...]]
+    """The letter of each parameter, in TeX."""
+    statistics: ClassVar[tuple[Statistic, ...]] = ()
     density: ClassVar[str] = "density"
     formula: ClassVar[str]
     """Of the density, in TeX."""
@@ -100,6 +113,24 @@ class Telling(ABC):
     @abstractmethod
     def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         """Hints for the usual mistakes in an update, with what each gives. They may use {many}."""
+
+    def distribution_in(self, snapshot: Snapshot, j: int) -> str:
+        """With the parameters on screen."""
+        refit = Refit(snapshot.scenario, j, None, snapshot.state.parameters)
+        values = {name: refit.value(name) for name in self.symbols}
+        return self.distribution(values, snapshot.scenario.data.sample)
+
+    def statistics_in(self, snapshot: Snapshot) -> Sequence[Statistic]:
+        return self.statistics
+
+    def symbol(self, name: str, refit: Refit) -> str:
+        """For the left side of its update."""
+        is_shared = spec_of(refit.scenario.model, name).shared
+        return self.symbols[name] if is_shared else f"{self.symbols[name]}_{{{refit.sub}}}"
+
+    def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
+        """Which of a component's values of this parameter the card works out unasked."""
+        return [0]
 
 
 def slips_in_average(total: float, refit: Refit) -> dict[str, float]:

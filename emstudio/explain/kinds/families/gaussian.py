@@ -17,6 +17,7 @@ from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import fraction, tex
 from emstudio.models.families.gaussian import squared_distance
 from emstudio.models.parameters import Parameters
+from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 
 SQUARES = Statistic(
@@ -49,7 +50,7 @@ class GaussianTelling(Telling):
                 fraction(refit.weighted("x_i"), refit.held),
                 fraction(refit.number(total, digits), refit.number(stats.count, digits)),
             )
-        if refit.scenario.family.covariance == "tied":
+        if spec_of(refit.scenario.model, "sd").shared:
             return _shared_sd(refit)
         squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
         total = SQUARES.total(stats, refit.theta)
@@ -64,7 +65,7 @@ class GaussianTelling(Telling):
         stats, j = refit.stats, refit.j
         if name == "mean":
             return slips_in_average(stats.count[j] * stats.mean[j], refit)
-        own = slice(None) if refit.scenario.family.covariance == "tied" else j
+        own = slice(None) if spec_of(refit.scenario.model, "sd").shared else j
         squares, stale = (SQUARES.total(stats, theta)[own].sum() for theta in (refit.theta, old))
         held = stats.count[own].sum()
         return {

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
+from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
-from emstudio.explain.kinds.families import TELLINGS
-from emstudio.explain.kinds.markov.chart import SequenceChart
-from emstudio.explain.kinds.mixture.story import distribution_of, sums
+from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.markov.chart import ChainChart, MarkovChart
+from emstudio.explain.kinds.mixture.story import sums
 from emstudio.explain.kinds.story import Column, Entry, Story, summed
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
@@ -18,7 +20,7 @@ from emstudio.explain.text.markup import equation, fraction, plain, term, tex
 from emstudio.models.markov import chains
 from emstudio.models.markov.model import HiddenMarkov, Sweep
 from emstudio.models.parameters import Array, Slot
-from emstudio.models.sample import Sample
+from emstudio.models.sample import GROUPS, Sample
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -33,12 +35,15 @@ class Stretch:
     pairs: Array
 
 
-class SequenceStory(Story):
-    def title(self, scenario: Scenario) -> str:
-        return f"{scenario.family.title} hidden Markov model, K = {scenario.k}"
+class MarkovStory(Story):
+    """The E-step weighs each state by past and future, and the M-step counts the moves."""
 
-    def help_page(self, scenario: Scenario) -> str:
-        return "markov"
+    chart: ClassVar[type[Chart]] = MarkovChart
+    help_pages: ClassVar = {"markov": "Hidden Markov models"}
+    short_cut = f"For speed, the heights are estimated from the first {GROUPS:,} rows."
+
+    def title(self, scenario: Scenario) -> str:
+        return f"{scenario.declared.title} hidden Markov model, K = {scenario.k}"
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         return "weigh up the states", "refit states and arrows"
@@ -46,7 +51,7 @@ class SequenceStory(Story):
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         scenario, words = snapshot.scenario, snapshot.scenario.words
         lines = (
-            equation(f"f_{{{sub}}}", distribution_of(snapshot, j), component=j)
+            equation(f"f_{{{sub}}}", telling_of(scenario).distribution_in(snapshot, j), component=j)
             for j, sub in enumerate(markup.subscripts(scenario))
         )
         return (
@@ -88,16 +93,20 @@ class SequenceStory(Story):
             )
         words = (
             f"Each {plain(scenario.words.component.one)} gets a weight $w$: its chance given the "
-            f"**past** × the **{TELLINGS[scenario.family.name].density}** here × how well it suits "
+            f"**past** × the **{telling_of(scenario).density}** here × how well it suits "
             f"the **future**. Its {term('responsibility')} is its share of the total."
         )
         return words, lines * (not brief or scenario.k < 3) + shares
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
-        scenario, model = snapshot.scenario, snapshot.scenario.model
+        scenario, model = snapshot.scenario, snapshot.scenario.model_as(HiddenMarkov)
         j = next((j for it in snapshot.state.findings for j in it.components), 0)
         slots = [("transition", j * scenario.k + to) for to in range(min(scenario.k, 2))]
-        slots += [(spec.name, j) for spec in model.specs[2:]]
+        slots += [
+            (spec.name, j * spec.width + place)
+            for spec in model.family.specs
+            for place in telling_of(scenario).leading_places(snapshot, spec)
+        ]
         moving = [slot for slot in slots if not is_pinned(scenario, slot)] or [("initial", j)]
         updates = [self.update(snapshot, slot) for slot in moving[:3]]
         words = (
@@ -149,7 +158,7 @@ class SequenceStory(Story):
         )
 
     def sizes(self, snapshot: Snapshot) -> Array:
-        return SequenceChart.of(snapshot.chart).values.x
+        return ChainChart.of(snapshot.chart).heights
 
     def doubts(self, snapshot: Snapshot) -> Array:
         return -_sweep(snapshot).r.max(axis=0)
@@ -161,7 +170,7 @@ class SequenceStory(Story):
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
         scenario, visits = snapshot.scenario, snapshot.before.expectation.statistics
-        telling, k, filled = TELLINGS[scenario.family.name], scenario.k, snapshot.position > 0
+        telling, k, filled = telling_of(scenario), scenario.k, snapshot.position > 0
         logs = partial(columns.logs_by_component, snapshot)
 
         def share(_: Sample, it: Stretch, j: int, to: int | None) -> Array:
@@ -200,7 +209,7 @@ class SequenceStory(Story):
                 for j, name in enumerate(scenario.names)
                 for to in range(k)
             ),
-            *columns.weighted_columns(snapshot, telling.statistics, visits.emitted),
+            *columns.weighted_columns(snapshot, telling.statistics_in(snapshot), visits.emitted),
         ]
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
@@ -216,7 +225,7 @@ class SequenceStory(Story):
             "future": (shape, partial(read, logs=sweep.future), numbers.share),
             "r": (shape, sweep.r.T.item, numbers.share),
             "moves": (visits.moves.shape, visits.moves.item, summed),
-            **sums(snapshot, TELLINGS[scenario.family.name].statistics, visits.emitted),
+            **sums(snapshot, telling_of(scenario).statistics_in(snapshot), visits.emitted),
         }
 
 

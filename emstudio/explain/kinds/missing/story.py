@@ -2,18 +2,27 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
-from emstudio.explain.kinds.mixture.plane_story import HELD_BACK, entry, matrix, two_of_many, vector
-from emstudio.explain.kinds.story import Column, Entry, Named, Story, summed
+from emstudio.explain.kinds.missing.chart import MissingChart
+from emstudio.explain.kinds.mixture.plane_story import (
+    HELD_BACK,
+    entry,
+    matrix,
+    tools_of_the_plane,
+    two_of_many,
+    vector,
+)
+from emstudio.explain.kinds.story import Column, Entry, Named, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
-from emstudio.models.missing.model import AT_ONCE, IncompleteGaussian, log_densities
+from emstudio.models.missing.model import AT_ONCE, MissingValues, log_densities
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Noun, Scenario
@@ -31,14 +40,18 @@ class Filling:
     log_density: Array
 
 
-class GapsStory(Story):
+class MissingStory(Story):
+    """The E-step fills in the gaps and keeps its doubt, and the M-step refits one ellipse."""
+
+    chart = MissingChart
+    help_pages: ClassVar = {"missing": "Missing values"}
     experiments = ("data", "film", "speed")
 
-    def title(self, scenario: Scenario) -> str:
-        return scenario.family.title
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        return tools_of_the_plane(scenario)
 
-    def help_page(self, scenario: Scenario) -> str:
-        return "missing"
+    def title(self, scenario: Scenario) -> str:
+        return scenario.declared.title
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         return "fill in the gaps", "refit the ellipse"
@@ -167,7 +180,7 @@ class GapsStory(Story):
 
     def working(self, snapshot: Snapshot, rows: slice) -> Filling:
         values, theta = snapshot.scenario.data.sample.values[rows], snapshot.before.parameters
-        model = snapshot.scenario.model_as(IncompleteGaussian)
+        model = snapshot.scenario.model_as(MissingValues)
         return Filling(*model.complete(values, theta), log_densities(values, theta))
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
@@ -240,7 +253,7 @@ class GapsStory(Story):
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
         shape = _, d = snapshot.scenario.data.sample.values.shape
-        dropped, filled = snapshot.scenario.model_as(IncompleteGaussian).shortcuts
+        dropped, filled = snapshot.scenario.model_as(MissingValues).shortcuts
         stats, write = snapshot.before.expectation.statistics, numbers.significant
 
         def row(at: int) -> Filling:
@@ -261,7 +274,7 @@ class GapsStory(Story):
         return [f"expected {name}" for name in scenario.value_names]
 
     def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
-        model, values = scenario.model_as(IncompleteGaussian), scenario.data.sample.values
+        model, values = scenario.model_as(MissingValues), scenario.data.sample.values
         parts = np.array_split(values, 1 + len(values) // AT_ONCE)
         variances = np.concatenate(
             [np.einsum("iaa->ia", model.complete(it, theta)[1]).clip(0) for it in parts]
@@ -275,7 +288,7 @@ def shortcuts_table(snapshot: Snapshot) -> str:
     scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
     names = [plain(scenario.value_names[at][:14]) for at in (x, y)]
     rows = [["", *(f"mean {it}" for it in names), *(f"sd {it}" for it in names), "correlation"]]
-    fits = snapshot.state.parameters, *scenario.model_as(IncompleteGaussian).shortcuts
+    fits = snapshot.state.parameters, *scenario.model_as(MissingValues).shortcuts
     for title, theta in zip(("**EM**", *SHORTCUTS), fits, strict=True):
         if theta:
             sds = np.sqrt(np.diag(theta["covariance"]))

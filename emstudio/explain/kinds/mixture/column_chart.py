@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import ceil
-from typing import Any
+from typing import Any, Self, cast
 
 import numpy as np
 
-from emstudio.explain.core.chart import Chart
+from emstudio.engine.state import State
+from emstudio.explain.core.chart import Chart, Overlay
 from emstudio.explain.text.numbers import magnitude
 from emstudio.explain.text.scale import Scale, around
 from emstudio.models.blueprint import Blueprint
-from emstudio.models.families.base import ColumnFamily, CountFamily
+from emstudio.models.families.base import ColumnFamily
+from emstudio.models.families.components import family_of
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.numerics.centres import quantiles
 from emstudio.models.parameters import Array, Parameters, Rows
@@ -37,14 +39,17 @@ class Curves:
 
 
 class ColumnChart(Chart):
-    family: ColumnFamily[Any]
+    """A histogram of one column, and a dot for each of some of its rows."""
 
-    def __init__(self, family: Blueprint, sample: Sample, like: Chart | None = None) -> None:
+    overlays_on_offer = (Overlay("kernel", "&Kernel density estimate", "K", "Kernel estimate"),)
+
+    def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
         """It keeps the bars of `like` if it can, so that adding a point does not move them."""
-        super().__init__(family, sample)
-        self.overlays = () if isinstance(family, CountFamily) else ("kernel",)
-        like = like if isinstance(like, ColumnChart) else None
-        self.is_counts = isinstance(family, CountFamily)
+        super().__init__(blueprint, sample)
+        self.family = cast(ColumnFamily[Any], family_of(blueprint))
+        self.is_counts = self.family.whole_numbers
+        if self.is_counts:
+            self.overlays = ()
         trials = sample.trials
         self.is_proportions = trials is not None and bool(np.ptp(trials))
         """Counts out of different numbers of trials can only be compared as proportions."""
@@ -56,7 +61,7 @@ class ColumnChart(Chart):
         shown = without_far_values(ordered) if sample.counts is None else ordered
         self.edges: Array
         self.scale: Scale
-        alike = like and like.kind == self.kind
+        alike = like and like.axis_meaning == self.axis_meaning
         if like and alike and like.scale.low <= shown[0] and shown[-1] < like.scale.high:
             self.edges, self.scale = _extended(like.edges, shown[0], shown[-1]), like.scale
         else:
@@ -81,15 +86,14 @@ class ColumnChart(Chart):
         self._per_bar = np.array([len(rows) for rows in stand_ins])
 
     @property
-    def kind(self) -> object:
+    def axis_meaning(self) -> object:
         return self.family, self.stretch, self.is_proportions
 
-    def shares(self, scenario: Scenario, theta: Parameters) -> tuple[Array, Array]:
+    def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
         """Each bar's height by component, and the dots' responsibilities."""
-        model = scenario.model_as(Mixture)
-        return self.split_bars(model.assign(self.stand_ins, theta)[0]), model.assign(
-            self.dots, theta
-        )[0]
+        model, theta = scenario.model_as(Mixture), state.parameters
+        bars = self.split_bars(model.assign(self.stand_ins, theta)[0])
+        return bars, model.assign(self.dots, theta)[0]
 
     def undecided(self, dots: Array) -> Array:
         return np.full_like(dots, 0.5)
@@ -137,8 +141,8 @@ class ColumnChart(Chart):
         return centres * self.stretch, widths * self.stretch
 
     def curves(self, theta: Parameters) -> Curves:
-        if isinstance(self.family, CountFamily):
-            return Curves(self.middles, theta["weight"][:, None] * self._masses(self.family, theta))
+        if self.is_counts:
+            return Curves(self.middles, theta["weight"][:, None] * self._masses(theta))
         centres, widths = self.centres_and_widths(theta)
         # Extra points around each centre, or a narrow component could fall between two.
         near = centres[:, None] + widths[:, None] * np.linspace(-4, 4, 33)
@@ -168,11 +172,11 @@ class ColumnChart(Chart):
         heights = np.convolve(counts, kernel, "valid") / (area * sample.n)
         return Curves(self.scale.low + (edges[:-1] + 0.5 / bins) * self.scale.span, heights[None])
 
-    def _masses(self, family: CountFamily[Any], theta: Parameters) -> Array:
+    def _masses(self, theta: Parameters) -> Array:
         """The chance of each bar, averaged over the rows' numbers of trials."""
         trials, shares = self._trial_mix
         edges = self.edges[:, None] * (trials if self.is_proportions else np.ones(1))
-        return np.diff(family.cumulative(np.ceil(edges) - 1, trials, theta), axis=1) @ shares
+        return np.diff(self.family.cumulative(np.ceil(edges) - 1, trials, theta), axis=1) @ shares
 
     @cached_property
     def _trial_mix(self) -> tuple[Array, Array]:

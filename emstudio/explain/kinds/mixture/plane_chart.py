@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from emstudio.explain.core.chart import Chart
+from emstudio.engine.state import State
+from emstudio.explain.core.chart import Chart, Overlay
 from emstudio.explain.kinds.mixture.column_chart import MOST_DOTS, spaced, without_far_values
 from emstudio.explain.text.scale import Scale, around
 from emstudio.models.blueprint import Blueprint
-from emstudio.models.missing.model import IncompleteGaussian
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.numerics import normal
 from emstudio.models.parameters import Array, Parameters
@@ -23,27 +23,24 @@ _CIRCLE = np.stack([np.cos(turn := np.linspace(0, 2 * np.pi, 73)), np.sin(turn)]
 
 
 class PlaneChart(Chart):
-    overlays = ("contours",)
+    """A dot for each of some rows, and a histogram along each axis."""
 
-    def __init__(self, family: Blueprint, sample: Sample, like: Chart | None = None) -> None:
-        super().__init__(family, sample)
+    overlays_on_offer = (Overlay("contours", "Density c&ontours", "D", "Contours"),)
+
+    def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
+        super().__init__(blueprint, sample)
         self.dot_rows = spaced(0, len(sample), MOST_DOTS)
         self.dots = sample[self.dot_rows]
         self.columns = (0, 1)
         self._widened: dict[int, Scale] = {}
-        self._spans = [_span(column.values) for column in sample.columns]
-        if isinstance(like, PlaneChart) and like.sample.width == sample.width:
+        self._spans: list[Scale] = [_span(column.values) for column in sample.columns]
+        if like and like.sample.width == sample.width:
             self.columns = like.columns
             for at, span in enumerate(self._spans):
                 axis = like.scale_of(at)
                 if axis.low <= span.low and span.high <= axis.high and span.span > axis.span / 5:
                     self._spans[at] = like._spans[at]
         self._bins = int(np.clip(3.2 * len(self.dots) ** (1 / 3), 8, 40))
-
-    def showing(self, columns: tuple[int, int]) -> Self:
-        other = copy(self)
-        other.columns = columns
-        return other
 
     def in_equal_units(self, aspect: float) -> Self:
         """So that circles look round on a plot of this width over height, if that leaves the
@@ -72,9 +69,9 @@ class PlaneChart(Chart):
         span = self._spans[column].padded(1e-6, 1e-6)
         return np.linspace(span.low, span.high, self._bins + 1)
 
-    def shares(self, scenario: Scenario, theta: Parameters) -> tuple[Array, Array]:
+    def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
         """The two marginal histograms by component, and the dots' responsibilities."""
-        r = scenario.model_as(Mixture).assign(self.dots, theta)[0]
+        r = scenario.model_as(Mixture).assign(self.dots, state.parameters)[0]
         return self.marginals(r), r
 
     def room_for_a_component(self, scenario: Scenario, theta: Parameters) -> Array:
@@ -126,24 +123,10 @@ class PlaneChart(Chart):
         x, y = (np.linspace(scale.low, scale.high, GRID) for scale in self.scales)
         grid = np.array(np.meshgrid(x, y)).reshape(2, -1)
         logs = normal.log_density(grid, *self.shown(theta))
-        logs += np.log(theta.get("weight", np.ones(1)).clip(1e-300))[:, None]
+        logs += np.log(theta["weight"].clip(1e-300))[:, None]
         heights = np.logaddexp.reduce(logs).reshape(GRID, GRID)
         tracer = contour_generator(x, y, (heights - heights.max()).clip(-50))
         return [np.array(line).T for at in range(1, 7) for line in tracer.lines(-at * np.log(2))]
-
-
-class GapChart(PlaneChart):
-    overlays = ("shortcuts",)
-
-    def shares(self, scenario: Scenario, theta: Parameters) -> tuple[Array, Array]:
-        """The histograms of what was seen; then each dot's two expected values and their sds."""
-        dots = np.vstack([self.points, np.zeros_like(self.points)])
-        gappy, pair = np.isnan(self.points).any(axis=0), list(self.columns)
-        filled, unsure = scenario.model_as(IncompleteGaussian).complete(
-            self.dots.values[gappy], theta
-        )
-        dots[:, gappy] = np.vstack([filled[:, pair].T, np.sqrt(unsure[:, pair, pair].clip(0)).T])
-        return self.marginals(np.ones((1, len(self.dots)))), dots
 
 
 def _span(values: Array) -> Scale:

@@ -1,19 +1,23 @@
 """Gaussian mixtures in several dimensions. The two columns on screen are called x and y."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
+from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.mixture.story import MixtureStory, holding
-from emstudio.explain.kinds.story import summed
+from emstudio.explain.kinds.story import Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, tex
+from emstudio.models.families.multivariate import COVARIANCE
 from emstudio.models.parameters import Array, Slot
 from emstudio.models.protocol import Trouble, spec_of
+from emstudio.models.sample import GROUPS
 from emstudio.scenarios.scenario import Scenario
 
 FORMS = {
@@ -26,11 +30,17 @@ HELD_BACK = "The formula would flatten it onto a point or a line, so it is held 
 
 
 class PlaneStory(MixtureStory):
-    def title(self, scenario: Scenario) -> str:
-        return f"{super().title(scenario)}, {scenario.family.covariance} covariance"
+    """A mixture of ellipses."""
 
-    def help_page(self, scenario: Scenario) -> str:
-        return "multivariate"
+    chart = PlaneChart
+    help_pages: ClassVar = {"multivariate": "Several dimensions"}
+    short_cut = f"For speed, the heights are estimated from {GROUPS:,} of the rows."
+
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        return super().tools(scenario) | tools_of_the_plane(scenario)
+
+    def title(self, scenario: Scenario) -> str:
+        return f"{super().title(scenario)}, {scenario.settings[COVARIANCE.key]} covariance"
 
     def sizes(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values[:, snapshot.chart.columns[1]]
@@ -56,7 +66,7 @@ class PlaneStory(MixtureStory):
         scenario, state, free = snapshot.scenario, snapshot.state, snapshot.scenario.model.free
         troubled = [j for finding in state.findings for j in finding.components]
         j = next(j for j in (*troubled, *range(scenario.k)) if any(it[j] for it in free.values()))
-        refit, form = Refit(scenario, j, None, state.parameters), scenario.family.covariance
+        refit, form = Refit(scenario, j, None, state.parameters), scenario.settings[COVARIANCE.key]
         troubles = {it.trouble for it in state.findings if j in it.components}
         formulas, exception = [], HELD_BACK * bool(troubles & {Trouble.GUARDED, Trouble.COLLAPSED})
         if Trouble.EMPTY in troubles:
@@ -129,12 +139,17 @@ class PlaneStory(MixtureStory):
         return Explained(words, [equation(symbol, *sides, component=j)], key)
 
 
+def tools_of_the_plane(scenario: Scenario) -> set[Tool]:
+    """With more columns than are shown, the brush would have to make values up."""
+    return {Tool.NEW_ROWS, Tool.BRUSH} if scenario.data.sample.width == 2 else {Tool.NEW_ROWS}
+
+
 def entry(snapshot: Snapshot, slot: Slot) -> tuple[str, str, str]:
     """For one value of a mean or a covariance: its symbol, what is averaged, and a key."""
     scenario, spec = snapshot.scenario, spec_of(snapshot.scenario.model, slot[0])
-    columns = np.unravel_index(slot[1] % spec.width, spec.cell)
+    columns = spec.columns_at(slot[1])
     letters = dict(zip(snapshot.chart.columns, "xy", strict=True))
-    used = [letters.get(int(at), "uv"[place]) for place, at in enumerate(columns)]
+    used = [letters.get(at, "uv"[place]) for place, at in enumerate(columns)]
     meanings = {
         f"${it}$ is {plain(scenario.value_names[at])}": None
         for it, at in zip(used, columns, strict=True)
@@ -170,7 +185,7 @@ def _value(snapshot: Snapshot, slot: Slot) -> str:
 
 
 def _matrix_rule(refit: Refit) -> str:
-    form, offset = refit.scenario.family.covariance, rf"x_i - \mu_{{{refit.sub}}}"
+    form, offset = refit.scenario.settings[COVARIANCE.key], rf"x_i - \mu_{{{refit.sub}}}"
     if form == "tied":
         terms = (
             rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)(x_i - \mu_k)^T"

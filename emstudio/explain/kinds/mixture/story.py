@@ -3,28 +3,35 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
-from emstudio.explain.kinds.families import TELLINGS
+from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
-from emstudio.explain.kinds.story import Column, Entry, Story, summed
+from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
 from emstudio.explain.kinds.updates import Explained, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, name, plain, term, tex
+from emstudio.models.families import COLUMN_FAMILIES
+from emstudio.models.families.multivariate import COVARIANCE
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Slot
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
 
 MOST_UPDATES = 3
 
 
 class MixtureStory(Story):
-    is_mixture = True
+    """The E-step shares the rows out by Bayes' rule, and the M-step refits each component."""
+
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        tools = {Tool.NEW_ROWS, Tool.COMPONENTS}
+        return tools | {Tool.K_MEANS} if scenario.declared.takes(COVARIANCE) else tools
 
     @abstractmethod
     def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]: ...
@@ -35,7 +42,7 @@ class MixtureStory(Story):
 
     def title(self, scenario: Scenario) -> str:
         hard = ", hard assignment" * scenario.hard
-        return f"{scenario.family.title} mixture, K = {scenario.k}{hard}"
+        return f"{scenario.declared.title} mixture, K = {scenario.k}{hard}"
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         verb, words = "assign" if scenario.hard else "share out", scenario.words
@@ -134,31 +141,30 @@ class MixtureStory(Story):
         }
 
 
-class ColumnStory(MixtureStory):
-    can_be_practised = True
+class ToldByFamily(MixtureStory):
+    """A mixture whose formulas all come from its family's `Telling`."""
 
     def help_page(self, scenario: Scenario) -> str:
-        return scenario.family.name
+        return scenario.declared.name
 
     def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
-        return TELLINGS[snapshot.scenario.family.name].statistics
+        return telling_of(snapshot.scenario).statistics_in(snapshot)
 
     def distribution(self, snapshot: Snapshot, j: int) -> str:
-        return distribution_of(snapshot, j)
-
-    def sizes(self, snapshot: Snapshot) -> Array:
-        return ColumnChart.of(snapshot.chart).x
+        return telling_of(snapshot.scenario).distribution_in(snapshot, j)
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
         return explain_update(snapshot, slot)
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
         scenario, slots = snapshot.scenario, _leading_slots(snapshot)
-        updates, j = [explain_update(snapshot, slot) for slot in slots], slots[0][1]
+        updates = [explain_update(snapshot, slot) for slot in slots]
+        owners = [spec_of(scenario.model, name).owner(at) for name, at in slots]
+        j = owners[0]
         exceptions = dict.fromkeys(
             update.words
-            for update, slot in zip(updates, slots, strict=True)
-            if update.is_exception and slot[1] == j
+            for update, owner in zip(updates, owners, strict=True)
+            if update.is_exception and owner == j
         )
         usual = "That share alone decides its new values."
         if len({slot[0] for slot in slots}) == 1:
@@ -168,16 +174,24 @@ class ColumnStory(MixtureStory):
         return (
             holding(snapshot, j, usual, " ".join(exceptions)),
             [formula for update in updates for formula in update.formulas],
-            sum(mask.sum() for mask in scenario.model.free.values()) > len(slots),
+            _movable_values(scenario) > len(slots),
         )
 
 
-def distribution_of(snapshot: Snapshot, j: int) -> str:
-    scenario, theta = snapshot.scenario, snapshot.state.parameters
-    telling, refit = TELLINGS[scenario.family.name], Refit(scenario, j, None, theta)
-    return telling.distribution(
-        {key: refit.value(key) for key in telling.symbols}, scenario.data.sample
-    )
+class ColumnStory(ToldByFamily):
+    """A mixture of one column of numbers."""
+
+    chart = ColumnChart
+    help_pages: ClassVar = {
+        name: f"{family.title} mixture" for name, family in COLUMN_FAMILIES.items()
+    }
+    short_cut = "For speed, nearly equal values are grouped."
+
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        return super().tools(scenario) | {Tool.PRACTICE}
+
+    def sizes(self, snapshot: Snapshot) -> Array:
+        return ColumnChart.of(snapshot.chart).x
 
 
 def totals_held(snapshot: Snapshot) -> str:
@@ -216,17 +230,31 @@ def sums(snapshot: Snapshot, statistics: Sequence[Statistic], stats: Any) -> dic
 
 
 def _density(scenario: Scenario) -> str:
-    return TELLINGS[scenario.family.name].density
+    return telling_of(scenario).density
 
 
 def _leading_slots(snapshot: Snapshot) -> list[Slot]:
     """The updates shown unasked: all if they are few, otherwise those of one component."""
-    model = snapshot.scenario.model
-    specs = [it for it in (*model.specs[1:], model.specs[0]) if it.free_count(model.free[it.name])]
-    slots = [(it.name, j) for j in range(model.k) for it in specs if model.free[it.name][j]]
+    model, telling = snapshot.scenario.model, telling_of(snapshot.scenario)
+    specs = sorted(model.specs, key=lambda spec: spec.is_weight)
+    specs = [spec for spec in specs if spec.free_count(model.free[spec.name])]
     troubled = {j for finding in snapshot.state.findings for j in finding.components}
-    slots.sort(key=lambda slot: slot[1] not in troubled)
-    return slots if len(slots) <= MOST_UPDATES else [it for it in slots if it[1] == slots[0][1]]
+    by_component = [
+        [
+            (spec.name, j * spec.width + place)
+            for spec in specs
+            if model.free[spec.name][j]
+            for place in telling.leading_places(snapshot, spec)
+        ]
+        for j in sorted(range(model.k), key=lambda j: j not in troubled)
+    ]
+    every = [slot for slots in by_component for slot in slots]
+    return every if len(every) <= MOST_UPDATES else next(filter(None, by_component))
+
+
+def _movable_values(scenario: Scenario) -> int:
+    model = scenario.model
+    return sum(int(model.free[spec.name].sum()) * spec.width for spec in model.specs)
 
 
 def _share_columns(snapshot: Snapshot) -> list[Column]:

@@ -10,6 +10,7 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
+from emstudio.models.counts.blueprint import cells_of
 from emstudio.models.counts.model import Cells
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import bar_colour
@@ -88,19 +89,14 @@ def draw_counts_miniature(
             plot.line(*_expected(chart, theta), plot.pen(look.theme.text, 1.6), "pairs")
 
 
-def _cells(chart: Chart) -> Cells:
-    assert isinstance(chart.family, Cells)
-    return chart.family
-
-
 def _scales(chart: Chart) -> tuple[Scale, Scale]:
-    marks = tuple((float(at), name) for at, name in enumerate(chart.family.cells))
+    marks = tuple((float(at), name) for at, name in enumerate(chart.sample.symbols[0]))
     heights = Scale(0, 1.2 * chart.sample.row_counts().max(), whole=True)
     return Scale(-0.6, len(marks) - 0.4, marks=marks), heights
 
 
 def _expected(chart: Chart, theta: Parameters) -> tuple[Array, Array]:
-    heights = chart.sample.n * _cells(chart).cell_chances(theta)
+    heights = chart.sample.n * cells_of(chart.blueprint).cell_chances(theta)
     ends = np.arange(len(heights))[:, None] + 1.2 * HALF_BAR * np.array([-1, 1])
     return ends.ravel(), np.repeat(heights, 2)
 
@@ -112,7 +108,7 @@ def _bottoms(cells: Cells, parts: Array) -> Array:
 
 def _draw_parts(plot: Plot, chart: Chart, parts: Array | None, colour: float) -> None:
     """A part has a stripe in the colour of each thing that it adds to the tally."""
-    look, cells = plot.look, _cells(chart)
+    look, cells = plot.look, cells_of(chart.blueprint)
     for at, count in enumerate(chart.sample.row_counts()):
         plot.box_at(at - HALF_BAR, 0, at + HALF_BAR, count, bar_colour(look, 0, 0))
     if parts is None or not colour:
@@ -133,7 +129,7 @@ def _draw_parts(plot: Plot, chart: Chart, parts: Array | None, colour: float) ->
 
 def _name_parts(plot: Plot, scene: Scene) -> None:
     chart, theme, parts = scene.snapshot.chart, scene.look.theme, scene.picture.bars
-    cells, counts = _cells(chart), chart.sample.row_counts()
+    cells, counts = cells_of(chart.blueprint), chart.sample.row_counts()
     if scene.picture.colour < 1:
         for at, count in enumerate(counts):
             plot.text(numbers.whole(count), plot.pixel(at, count), theme.text, [ABOVE])

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QMenu, QScrollBar
 
 from emstudio.explain.core.chart import Chart
-from emstudio.explain.kinds.markov.chart import SequenceChart
+from emstudio.explain.kinds.markov.chart import ChainChart, MarkovChart
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
@@ -31,7 +31,9 @@ PATH_ROOM = 0.45
 """Under the ribbon, whose own height is 1."""
 
 
-class SequencePanel(Panel):
+class MarkovPanel(Panel):
+    """For a sequence of numbers. A panel for other observations draws its own states."""
+
     animated = follows_focus = True
     room_ems = (56, 34)
 
@@ -53,7 +55,8 @@ class SequencePanel(Panel):
         self.column.addWidget(self.ribbon, 26)
         self.column.addWidget(self.slider)
         self.column.addLayout(row(self.note, *self.controls))
-        self.column.addWidget(self.diagram, 30)
+        self.foot = row(self.diagram)
+        self.column.addLayout(self.foot, 30)
         for plot in (self.series, self.ribbon):
             plot.pointed.connect(lambda at, plot=plot: intents.hover.emit(self._row_at(plot, at)))
             plot.pressed.connect(
@@ -70,13 +73,15 @@ class SequencePanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
-        chart, rows = SequenceChart.of(snapshot.chart), self._rows(scene)
+        chart, rows = ChainChart.of(snapshot.chart), self._rows(scene)
         across = Scale(rows[0] + 0.5, rows[-1] + 1.5, whole=True)
-        gutter = 0.6 * max(4, *(len(text) for _, text in chart.values.scale.ticks(8)))
+        gutter = 0.6 * max(4, *(len(text) for _, text in chart.scale_of(0).ticks(8)))
         title = capitalised(snapshot.scenario.words.value)
-        self.series.set_axes(look, across, chart.values.scale, "", title, gutter)
+        self.series.set_axes(look, across, chart.scale_of(0), "", title, gutter)
         with self.series.drawing():
-            self.legend.show_entries(look, _draw_series(self.series, scene, chart, rows))
+            legend = self.draw_states(scene)
+            self.legend.show_entries(look, _draw_series(self.series, scene, chart, rows) + legend)
+            self.name_states(scene)
         path = self._viterbi(scene) if "viterbi" in scene.overlays else None
         marks = ((0.0, "0"), (1.0, "1"), *[(0.16 - PATH_ROOM, "path")] * (path is not None))
         heights = Scale(0 if path is None else -PATH_ROOM, 1, marks=marks)
@@ -86,6 +91,30 @@ class SequencePanel(Panel):
         self.diagram.set_canvas(look)
         with self.diagram.drawing():
             draw_transitions(self.diagram, scene)
+
+    def draw_states(self, scene: Scene) -> list[Entry]:
+        """What each state gives, behind the sequence. Returns what the legend must explain."""
+        plot, snapshot, look = self.series, scene.snapshot, scene.look
+        values, ends = MarkovChart.of(snapshot.chart).values, [plot.x_scale.low, plot.x_scale.high]
+        legend: list[Entry] = [("mean ± sd", plot.pen(look.theme.muted, 2))]
+        centres, widths = values.centres_and_widths(scene.picture.theta)
+        for j, (centre, width) in enumerate(zip(centres, widths, strict=True)):
+            band = faded(look.colour(j), 0.12)
+            plot.box_at(ends[0], centre - width, ends[1], centre + width, band)
+            plot.line(ends, [centre] * 2, plot.pen(look.colour(j), 2))
+        if snapshot.after_m_step:
+            legend.insert(0, ("before this step", plot.pen(look.theme.muted, 1.5, DOTTED)))
+            for j, old in enumerate(values.centres_and_widths(snapshot.before.parameters)[0]):
+                plot.line(ends, [old] * 2, plot.pen(look.colour(j), 1.5, DOTTED))
+        return legend
+
+    def name_states(self, scene: Scene) -> None:
+        """In front of the sequence."""
+        plot, snapshot = self.series, scene.snapshot
+        centres = MarkovChart.of(snapshot.chart).values.centres_and_widths(scene.picture.theta)[0]
+        for j, centre in enumerate(centres):
+            name, at = name_for_plot(snapshot.scenario, j), plot.pixel(plot.x_scale.high, centre)
+            plot.text(name, at, scene.look.ink(j), [ABOVE, BELOW], bold=True)
 
     def _rows(self, scene: Scene) -> Rows:
         """Those in sight. A new selection is scrolled to."""
@@ -121,7 +150,7 @@ class SequencePanel(Panel):
         )
 
 
-def draw_sequence_miniature(
+def draw_markov_miniature(
     plot: Plot, look: Look, any_chart: Chart, theta: Parameters | None, scene: Scene | None = None
 ) -> None:
     """The states' curves over the histogram, each weighted by the share of time spent in it."""
@@ -130,31 +159,19 @@ def draw_sequence_miniature(
             (theta["transition"] + np.eye(len(theta["initial"]))) / 2, 256
         )
         theta = {**theta, "weight": theta["initial"] @ steps}
-    draw_column_miniature(plot, look, SequenceChart.of(any_chart).values, theta)
+    draw_column_miniature(plot, look, MarkovChart.of(any_chart).values, theta)
 
 
-def _draw_series(plot: Plot, scene: Scene, chart: SequenceChart, rows: Rows) -> list[Entry]:
-    snapshot, look, picture = scene.snapshot, scene.look, scene.picture
-    x, y, ends = rows.astype(float) + 1, chart.values.x[rows], [plot.x_scale.low, plot.x_scale.high]
-    legend: list[Entry] = [("mean ± sd", plot.pen(look.theme.muted, 2))]
-    centres, widths = chart.values.centres_and_widths(picture.theta)
-    for j, (centre, width) in enumerate(zip(centres, widths, strict=True)):
-        plot.box_at(ends[0], centre - width, ends[1], centre + width, faded(look.colour(j), 0.12))
-        plot.line(ends, [centre] * 2, plot.pen(look.colour(j), 2))
-    if snapshot.after_m_step:
-        legend.insert(0, ("before this step", plot.pen(look.theme.muted, 1.5, DOTTED)))
-        for j, old in enumerate(chart.values.centres_and_widths(snapshot.before.parameters)[0]):
-            plot.line(ends, [old] * 2, plot.pen(look.colour(j), 1.5, DOTTED))
-    plot.line(x, y, plot.pen(look.theme.faint, 1))
+def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, rows: Rows) -> list[Entry]:
+    picture, x, y = scene.picture, rows.astype(float) + 1, chart.heights[rows]
+    plot.line(x, y, plot.pen(scene.look.theme.faint, 1))
+    legend: list[Entry] = []
     if scene.truth and scene.truth.match:
-        legend.insert(0, ("coloured by true label", None))
+        legend.append(("coloured by true label", None))
         draw_by_label(plot, scene.truth.match, rows, x, y, 0.65)
     else:
         draw_blended(plot, x, y, picture.dots[:, rows], picture.colour, 0.55)
     _mark_focus(plot, scene)
-    for j, centre in enumerate(centres):
-        at = plot.pixel(ends[1], centre)
-        plot.text(name_for_plot(snapshot.scenario, j), at, look.ink(j), [ABOVE, BELOW], bold=True)
     return legend
 
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QMenu
 from emstudio.explain.kinds.missing.story import SHORTCUTS, shortcuts_table
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.registry import story_of
-from emstudio.models.missing.model import IncompleteGaussian
+from emstudio.models.missing.model import MissingValues
 from emstudio.models.parameters import Array
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
@@ -22,7 +22,7 @@ WAITING = 0.012
 """A gap waits for the first E-step on the plot's edge, where it is not taken for a value."""
 
 
-class GapsPanel(PlanePanel):
+class MissingPanel(PlanePanel):
     title, overlay = "Data and its gaps", "shortcuts"
 
     def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
@@ -67,7 +67,7 @@ class GapsPanel(PlanePanel):
                 at = plot.pixel(*places[:, missing][:, places[1 - axis, missing].argmax()])
                 plot.text(f"{name} missing", at, look.ink(axis), [RIGHT, ABOVE], bold=True)
         if self.overlay in scene.overlays:
-            fits = scene.snapshot.scenario.model_as(IncompleteGaussian).shortcuts
+            fits = scene.snapshot.scenario.model_as(MissingValues).shortcuts
             for title, theta, j, style in zip(
                 SHORTCUTS, fits, (2, 3), (DASHED, DASH_DOTTED), strict=True
             ):

@@ -7,7 +7,7 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.curve_handles import handles_for
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.text.scale import Scale
-from emstudio.ui.kinds.mixture.column_pointer import DataPointer
+from emstudio.ui.kinds.mixture.column_pointer import ColumnPointer
 from emstudio.ui.kinds.mixture.histogram import draw_histogram, height_scale
 from emstudio.ui.kinds.mixture.responsibilities import (
     SHARE_SCALE,
@@ -21,7 +21,7 @@ from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
 
-class DataPanel(Panel):
+class ColumnPanel(Panel):
     animated = follows_focus = True
     room_ems = (56, 31)
 
@@ -36,7 +36,7 @@ class DataPanel(Panel):
         self.column.addWidget(self.histogram, 60)
         self.column.addLayout(row(self._subtitle, self.sample_note, inspector))
         self.column.addWidget(self.scatter, 40)
-        self.pointer = DataPointer(self.histogram, self.scatter, intents)
+        self.pointer = ColumnPointer(self.histogram, self.scatter, intents)
         self._heights: tuple[Scale, Scale] | None = None
 
     def let_go(self) -> None:

@@ -12,8 +12,10 @@ from PySide6.QtWidgets import QMenu
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.curve_handles import Handle, dragged
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.kinds.story import Tool
 from emstudio.explain.views.card import Focus
 from emstudio.scenarios import edits
+from emstudio.scenarios.mixture.edits import with_component, without_component
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import menu_text, plain_tip
 from emstudio.ui.panels.panel import Scene
@@ -32,7 +34,7 @@ class _Grip:
     up: bool = False
 
 
-class DataPointer(QObject):
+class ColumnPointer(QObject):
     def __init__(self, histogram: Plot, scatter: Plot, intents: Intents) -> None:
         super().__init__(histogram)
         self._histogram, self._intents = histogram, intents
@@ -159,14 +161,12 @@ def offer_edits(
     if row is not None:
         gone = partial(edits.without_observation, row=row)
         offer(f"Remove {story.describe(snapshot, row)}", "removing an observation", gone)
-    if story.is_mixture:
+    if Tool.COMPONENTS in story.tools(snapshot.scenario):
         menu.addSeparator()
-        new = partial(edits.with_component, centre=centre)
+        new = partial(with_component, centre=centre)
         offer("Add a component here", "adding a component", new)
         for j, name in enumerate(snapshot.scenario.names if snapshot.scenario.k > 1 else ()):
-            offer(
-                f"Remove {name}", "removing a component", partial(edits.without_component, gone=j)
-            )
+            offer(f"Remove {name}", "removing a component", partial(without_component, gone=j))
     return menu
 
 

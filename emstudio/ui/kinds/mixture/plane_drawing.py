@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QPen
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.ellipse_handles import SDS
 from emstudio.explain.kinds.mixture.plane_chart import MARGIN, ROOM, PlaneChart
+from emstudio.models.declaration import K
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import bar_colour, name_for_plot
 from emstudio.ui.kit.plot import ABOVE, BELOW, LEFT, RIGHT, Colour, Plot
@@ -70,7 +71,7 @@ def draw_plane_miniature(
     plot.set_axes(look, chart.scales[0].padded(-0.1, 0), chart.scales[1].padded(-0.1, 0), "")
     with plot.drawing():
         x, y = chart.points[:, ~np.isnan(chart.points).any(axis=0)]
-        if scene and "weight" in scene.picture.theta:
+        if scene and scene.snapshot.scenario.declared.takes(K):
             draw_blended(plot, x, y, scene.picture.dots, scene.picture.colour, 0.25)
         else:
             plot.dots(x, y, 0.25, look.theme.faint)

@@ -8,6 +8,7 @@ from emstudio.explain.kinds.mixture.ellipse_handles import ellipse_handles
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models.parameters import Array
+from emstudio.models.protocol import spec_of
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
 from emstudio.ui.kinds.mixture.plane_pointer import PlanePointer
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
@@ -55,7 +56,7 @@ class PlanePanel(Panel):
         )
         self._show_controls(scene, chart)
         across, up = (capitalised(scenario.value_names[at]) for at in chart.columns)
-        if scenario.family.covariance == "spherical":
+        if spec_of(scenario.model, "covariance").form == "spherical":
             # Less the room that the axes will take.
             wide, tall = plot.width() - look.px(GUTTER + 2.75), plot.height() - look.px(3.75)
             chart = chart.in_equal_units(max(wide, 1) / max(tall, 1))
@@ -146,4 +147,4 @@ class PlanePanel(Panel):
         now = self._scene.snapshot.chart.columns
         for at, name in enumerate(self._scene.snapshot.scenario.value_names):
             pair = [at, now[axis] if at == now[1 - axis] else now[1 - axis]][:: -1 if axis else 1]
-            menu.addAction(menu_text(name), partial(self._intents.show_columns.emit, *pair))
+            menu.addAction(menu_text(name), partial(self._intents.show_columns.emit, tuple(pair)))

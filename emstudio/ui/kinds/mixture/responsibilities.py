@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from emstudio.explain.core.truth import Match
+from emstudio.explain.kinds.bayes import shares_of
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
@@ -45,7 +46,7 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
         for j, shares in enumerate(picture.dots):
             plot.dots(x, shares, size, mix(theme.faint, look.colour(j), round(picture.colour, 1)))
     if scene.focus.row is not None:
-        at, shares = chart.dot_x_of(scene.focus.row), scene.snapshot.shares_of(scene.focus.row)
+        at, shares = chart.dot_x_of(scene.focus.row), shares_of(scene.snapshot, scene.focus.row)
         pen = plot.pen(theme.path, 1.4)
         plot.line([at, at], [SHARE_SCALE.low, SHARE_SCALE.high], pen)
         plot.dots(
@@ -54,6 +55,14 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
     if picture.colour == 0:
         middle = plot.pixel(chart.scale.value(0.5), 0.56)
         plot.text("Unknown until the first E-step", middle, theme.muted, [ABOVE], whole=True)
+
+
+def draw_shares_miniature(plot: Plot, scene: Scene) -> None:
+    look, across = scene.look, scene.snapshot.chart.scale_of(0)
+    plot.set_axes(look, across, SHARE_SCALE.padded(0, 0.18), "")
+    with plot.drawing():
+        draw_responsibilities(plot, scene)
+        plot.text(f"{share_title(scene)}, 0 to 1", plot.pixel(across.low, 2), look.theme.muted)
 
 
 def draw_by_label(plot: Plot, match: Match, rows: Rows, x: Array, y: Array, size: float) -> None:

@@ -11,16 +11,17 @@ from emstudio.data.reading import MOST_ROWS
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.models.blueprint import MOST_COMPONENTS
-from emstudio.models.families import FAMILIES
+from emstudio.models.declaration import MOST_COMPONENTS
+from emstudio.models.families import COLUMN_FAMILIES
 from emstudio.models.families.base import ColumnFamily
-from emstudio.models.families.binomial import MOST_TRIALS
-from emstudio.models.mixture.model import WEIGHT
+from emstudio.models.families.binomial import MOST_TRIALS, TRIALS
+from emstudio.models.mixture.model import mixture_specs
 from emstudio.models.parameters import freeze
+from emstudio.scenarios.mixture.invention import example_truth, invented, is_on_a_line
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.simulation import example_truth, invented
-from emstudio.ui.dialogs.form import Form, choices, typed_number
+from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.preview import Preview
+from emstudio.ui.kit.entries import choices, typed_number
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label
 
@@ -32,9 +33,10 @@ class SimulateDialog(Form):
         super().__init__(parent, "Simulate data", "Simulate")
         self._now = now = snapshot.scenario
         self._look, self._first = look, now.truth or snapshot.state.parameters
-        if not isinstance(now.family, ColumnFamily):
-            self._first = example_truth(FAMILIES.get(now.family.name, FAMILIES["gaussian"]), 2)
-        self.family = choices({name: it.title for name, it in FAMILIES.items()}, now.family.name)
+        titles = {name: family.title for name, family in COLUMN_FAMILIES.items()}
+        self.family = choices(titles, now.declared.name)
+        if not is_on_a_line(now):
+            self._first = example_truth(self._family, 2)
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=len(self._first["weight"]))
         self.trials = QSpinBox(minimum=1, maximum=int(MOST_TRIALS))
         self.trials.setValue(now.data.sample.usual_trials or 10)
@@ -75,13 +77,13 @@ class SimulateDialog(Form):
         }
         if min(typed["weight"]) >= 0 and 0 < sum(typed["weight"]) < np.inf:
             typed["weight"] = (np.array(typed["weight"]) / sum(typed["weight"])).tolist()
-        truth = freeze(read_values(typed, (WEIGHT, *family.specs)))
-        trials = self.trials.value() if family.needs_trials else None
-        return partial(invented, self._now, family, truth, trials, size, self.seed.value())
+        truth = freeze(read_values(typed, mixture_specs(family, self.k.value())))
+        trials = self.trials.value() if TRIALS in family.options else None
+        return partial(invented, self._now, family.name, truth, trials, size, self.seed.value())
 
     @property
     def _family(self) -> ColumnFamily[Any]:
-        return FAMILIES[self.family.currentData()]
+        return COLUMN_FAMILIES[self.family.currentData()]
 
     def _lay_out_values(self) -> None:
         """What has been typed stays, even for a component that goes and comes back."""
@@ -94,7 +96,7 @@ class SimulateDialog(Form):
             name: [entry.text() for entry in entries] + self._texts[name][len(entries) :]
             for name, entries in self.values.items()
         }
-        if known.keys() != texts.keys() and family.name == self._now.family.name:
+        if known.keys() != texts.keys() and family.name == self._now.declared.name:
             known = {
                 name: [f"{it:.12g}" if abs(it) > 1e5 else f"{it:.6g}" for it in values]
                 for name, values in self._first.items()
@@ -120,7 +122,7 @@ class SimulateDialog(Form):
                 entry.textEdited.connect(self._show_preview)
                 self._grid.addWidget(entry, j + 1, at)
                 self.setTabOrder(previous, previous := entry)
-        self.form.setRowVisible(self.trials, family.needs_trials)
+        self.form.setRowVisible(self.trials, TRIALS in family.options)
         self._show_preview()
 
     def _show_preview(self) -> None:
@@ -128,9 +130,9 @@ class SimulateDialog(Form):
         try:
             scenario = self.recipe(size)()
         except InputError as error:  # said quietly, since it may be half typed
-            self.preview.show_sample(self._family, None)
+            self.preview.show_nothing()
             self.note.setText(str(error))
             return
-        self.preview.show_sample(scenario.family, scenario.data.sample, scenario.truth)
+        self.preview.show_sample(scenario.blueprint, scenario.data.sample, scenario.truth)
         shown = "The sample" if size == self.rows.value() else f"A sample of {size:,}"
         self.note.setText(f"{shown}, under the true curves. The weights are scaled to add up to 1.")

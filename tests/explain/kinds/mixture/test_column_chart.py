@@ -5,7 +5,8 @@ from scipy import stats
 from scipy.special import softmax
 
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
-from emstudio.models.families import FAMILIES
+from emstudio.models.families import Binomial, Gaussian
+from emstudio.models.mixture.blueprint import MixtureBlueprint
 from emstudio.models.sample import Sample
 from tests.support import OLD_FAITHFUL, log_joint
 
@@ -15,7 +16,7 @@ WAITS = np.loadtxt(OLD_FAITHFUL, delimiter=",", skiprows=1)[:, 1]
 
 
 def gaussian_chart(x):
-    return ColumnChart(FAMILIES["gaussian"], Sample(np.asarray(x, float)))
+    return ColumnChart(MixtureBlueprint(Gaussian()), Sample(np.asarray(x, float)))
 
 
 @pytest.mark.parametrize(("rows", "tolerance"), [(300, 1e-12), (200_000, 2e-4)])
@@ -38,14 +39,19 @@ def test_curves_are_weighted_densities():
 
 
 def test_counts_get_probability_masses():
-    chart = ColumnChart(FAMILIES["binomial"], Sample(np.array([4.0, 9]), np.full(2, 10.0)))
+    chart = ColumnChart(
+        MixtureBlueprint(Binomial()), Sample(np.array([4.0, 9]), {"trials": np.full(2, 10.0)})
+    )
     curves = chart.curves(COINS)
     assert curves.x.tolist() == list(range(11))
     assert_allclose(curves.heights, np.exp(log_joint("binomial", curves.x, COINS, 10)).T)
 
 
 def test_uneven_trials_are_shown_as_proportions():
-    chart = ColumnChart(FAMILIES["binomial"], Sample(np.array([1.0, 9, 0]), np.array([4.0, 10, 7])))
+    chart = ColumnChart(
+        MixtureBlueprint(Binomial()),
+        Sample(np.array([1.0, 9, 0]), {"trials": np.array([4.0, 10, 7])}),
+    )
     expected = sum(
         np.histogram(heads / m, chart.edges, weights=stats.binom.pmf(heads, m, 0.2))[0]
         for m in (4, 10, 7)

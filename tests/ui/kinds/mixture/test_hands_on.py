@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from scipy import stats
 
 import emstudio
-from emstudio.ui.kinds.mixture.column_panel import DataPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 
 LEFT = Qt.MouseButton.LeftButton
@@ -20,7 +20,7 @@ def redo(user):
 
 def test_dragging_the_centre_follows_live_and_is_one_undo(sit_down):
     user = sit_down("graders")
-    first, plot, means = user.window.run, user.find(DataPanel).histogram, []
+    first, plot, means = user.window.run, user.find(ColumnPanel).histogram, []
     axes = plot.x_scale, plot.y_scale
     user.window.step_shown.connect(lambda: means.append(user.read("mean")[0]))
     user.drag(plot, (75, PEAK), (90, PEAK))
@@ -35,7 +35,7 @@ def test_dragging_the_centre_follows_live_and_is_one_undo(sit_down):
 
 def test_dragging_up_sets_the_weight_and_the_flank_sets_the_spread(sit_down):
     user = sit_down("graders")
-    plot, flank = user.find(DataPanel).histogram, 0.5 * stats.norm.pdf(1) / 10
+    plot, flank = user.find(ColumnPanel).histogram, 0.5 * stats.norm.pdf(1) / 10
     user.drag(plot, (85, flank), (80, flank))
     assert user.read("sd") == pytest.approx([5, 10], abs=0.3)
     user.drag(plot, (70, PEAK), (70, 1.5 * PEAK))
@@ -46,7 +46,7 @@ def test_dragging_up_sets_the_weight_and_the_flank_sets_the_spread(sit_down):
 def test_a_pinned_value_cannot_be_dragged(sit_down):
     user = sit_down("five-rounds")
     top = 0.5 * stats.binom.pmf(6, 10, 0.6)
-    user.drag(user.find(DataPanel).histogram, (6, top), (9, 2 * top))
+    user.drag(user.find(ColumnPanel).histogram, (6, top), (9, 2 * top))
     assert user.read("p") == pytest.approx([0.9, 0.5], abs=0.01)
     assert user.read("weight") == [0.5, 0.5]
 
@@ -55,14 +55,14 @@ def test_a_gammas_spread_is_dragged_with_its_mean_kept(sit_down):
     user = sit_down(emstudio.fit("screening", free=["shape", "scale"], iterations=0))
     x = 2 + np.sqrt(2)
     flank = 0.5 * stats.gamma.pdf(x, 2)
-    user.drag(user.find(DataPanel).histogram, (x, flank), (3, flank))
+    user.drag(user.find(ColumnPanel).histogram, (x, flank), (3, flank))
     assert (user.read("shape")[1], user.read("scale")[1]) == pytest.approx((4, 0.5), rel=0.1)
 
 
 def test_a_drag_on_large_data_ends_where_the_pointer_did(sit_down, qtbot):
     x = np.random.default_rng(0).normal(size=400_000)
     user = sit_down(emstudio.fit(x, start={"mean": [-1, 1], "sd": [1, 1]}, iterations=0))
-    user.drag(user.find(DataPanel).histogram, (1, 10 * PEAK), (3, 10 * PEAK))
+    user.drag(user.find(ColumnPanel).histogram, (1, 10 * PEAK), (3, 10 * PEAK))
     qtbot.waitUntil(lambda: user.read("mean")[1] == pytest.approx(3, abs=0.05))
     user.control("Z")
     assert user.read("mean") == [-1, 1]
@@ -83,7 +83,7 @@ def test_an_edit_leaves_a_ghost_and_undo_returns_to_the_position(sit_down):
 
 def test_points_are_added_by_double_click_and_removed_by_key(sit_down, qtbot):
     user = sit_down("five-rounds")
-    plot, before = user.find(DataPanel).scatter, user.window.run.log_likelihood
+    plot, before = user.find(ColumnPanel).scatter, user.window.run.log_likelihood
     qtbot.mouseDClick(plot.viewport(), LEFT, pos=user.at(plot, 1.1, 0.9))
     added = np.log(stats.binom.pmf(1, 10, [0.6, 0.5]).mean())
     assert "6 rounds" in user.words()
@@ -107,7 +107,7 @@ def test_components_come_and_go_with_their_pins(sit_down, qtbot):
     user = sit_down("lower-bound")
     user.press("1", "C")
     assert user.read("weight") == [0.3333] * 3
-    plot = user.find(DataPanel).histogram
+    plot = user.find(ColumnPanel).histogram
     at = user.at(plot, 0.5, 0.9)
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, plot.mapToGlobal(at))
     QApplication.sendEvent(plot.viewport(), event)

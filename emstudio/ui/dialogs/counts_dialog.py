@@ -14,7 +14,7 @@ class CountsDialog(Form):
         super().__init__(parent, "Counts", "Start again")
         now = scenario.data.sample.row_counts()
         self.entries_by_cell = [QSpinBox(maximum=int(MOST_COUNT), value=int(it)) for it in now]
-        for cell, entry in zip(scenario.family.cells, self.entries_by_cell, strict=True):
+        for cell, entry in zip(scenario.declared.values.cells, self.entries_by_cell, strict=True):
             self.form.addRow(f"Count of {cell}", entry)
 
     def counts(self) -> Array:

@@ -1,0 +1,173 @@
+"""How a model says what it takes: its columns, its options, and what they go with.
+
+The command line, `fit`, scenario files and the dialogs are all driven from these declarations.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+from emstudio.models.blueprint import Blueprint, Settings
+from emstudio.models.sample import Sample
+
+MOST_COMPONENTS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """One flag, which is also a keyword of `fit`, a key of [model] and an entry in a dialog."""
+
+    key: str
+    types: tuple[type, ...]
+    """That it may have in scenario.toml. A list is a flag that can be repeated."""
+    help: str
+    metavar: str | None = None
+    default: Any = None
+    choices: tuple[str, ...] = ()
+    label: str = ""
+    """In a dialog, with & before its key."""
+    offered: Mapping[str, str] = field(default_factory=dict)
+    """The choices that a dialog lists, with their words. The others mean the default."""
+    refusal: str = "The {name} family does not take --{key}."
+    """For a model that it does not go with. {families} stands for those that it does."""
+    outlasts_the_model: bool = False
+    """Another model must take it over or refuse; otherwise it goes with the old model."""
+    in_file: bool = True
+    on_page: bool = False
+    """A page of a lesson may change it."""
+    format: int = 1
+    """The first format of scenario.toml that has it."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Role(Option):
+    """An option that names a column, and says what that column is for."""
+
+    header: str
+    """The column's name in a saved file or an export, if it has none of its own."""
+    plural: str
+    """For messages, such as "numbers of trials"."""
+    caption: str = ""
+    """Under the column's name in a preview, if `header` is not plain enough."""
+    holds_labels: bool = False
+    is_apart: bool = False
+    """Its column cannot also be fitted."""
+    without_column: str = "None"
+    with_column: str = "{}"
+    """These two are the entries of its list in a dialog."""
+    largest_constant: int = 0
+    """Above 0 if one whole number may stand for every row."""
+    if_absent: str = ""
+    """The message, if a model that takes it cannot do without it."""
+
+
+class Holds(Enum):
+    """What the fitted columns hold."""
+
+    NUMBERS = auto()
+    SYMBOLS = auto()
+    CELLS = auto()
+    """A row for each of the model's own cells, with its count."""
+
+
+@dataclass(frozen=True)
+class Values:
+    """The role of the columns that are fitted."""
+
+    holds: Holds = Holds.NUMBERS
+    least: int = 1
+    most: int = 1
+    """How many columns. Where there can be several and none is named, all are taken."""
+    may_be_missing: bool = False
+    """Otherwise a row with a missing value is skipped."""
+    cells: tuple[str, ...] = ()
+    key: str = "column"
+    """The option that names the column to read."""
+    header: str = "value"
+    if_too_few: str = ""
+    if_skipped: str = ""
+    """What a user should know about rows that were skipped."""
+
+
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    """A model that users can choose: one kind, with one family, on some number of columns."""
+
+    name: str
+    """As `--family` takes it."""
+    title: str
+    make: Callable[[Sample, Settings], Blueprint]
+    values: Values = Values()
+    options: tuple[Option, ...] = ()
+    """All that go with it, roles too."""
+    switch: Option | None = None
+    """The option that chooses it over the plain model of its name."""
+    refusals: Mapping[str, str] = field(default_factory=dict)
+    """By key: its own reasons for not taking an option."""
+    parts: tuple[str, ...] = ()
+    """The names of what has a colour, in a model that does not take K."""
+    noun: tuple[str, str] = ("component", "components")
+    format: int = 1
+    """The first format of scenario.toml that has it."""
+
+    def takes(self, option: Option) -> bool:
+        return any(own.key == option.key for own in self.options)
+
+    @property
+    def roles(self) -> list[Role]:
+        """Those whose columns the model sees, beside the values."""
+        return [own for own in self.options if isinstance(own, Role) and own is not TRUTH]
+
+    @property
+    def settings(self) -> list[Option]:
+        """The options that have a default, and whose values a scenario keeps."""
+        return [own for own in self.options if own.default is not None]
+
+    @property
+    def defaults(self) -> Settings:
+        return {option.key: option.default for option in self.settings}
+
+
+K = Option(
+    "k",
+    (int,),
+    f"components, 1 to {MOST_COMPONENTS} (2); a range is chosen by BIC",
+    "K|1-6",
+    refusal="The {name} model has no number of components to choose.",
+    on_page=True,
+)
+LOG = Option(
+    "log",
+    (bool,),
+    "fit the natural logarithms",
+    label="Fit the log&arithms",
+    refusal="The {name} model has no measurements, so there are no logarithms to fit.",
+    in_file=False,
+)
+COUNTS = Role(
+    "counts",
+    (str,),
+    "how many observations each row stands for",
+    "COLUMN",
+    label="Each &row is",
+    outlasts_the_model=True,
+    header="count",
+    plural="counts",
+    caption="counts",
+    is_apart=True,
+    without_column="One observation",
+    with_column="As many as {}",
+)
+TRUTH = Role(
+    "truth",
+    (str,),
+    "of true labels, to score the fit against",
+    "COLUMN",
+    label="True la&bels",
+    refusal="The {name} model has no labels to compare with the truth.",
+    header="label",
+    plural="labels",
+    caption="true label",
+    holds_labels=True,
+)

@@ -1,0 +1,78 @@
+"""What a hidden Markov model takes, and how one is built and simulated."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import COUNTS, TRUTH, Declaration, K, Option
+from emstudio.models.families.base import Family
+from emstudio.models.families.components import FamilyBlueprint
+from emstudio.models.markov.model import HiddenMarkov, chain_specs, require_short
+from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
+
+MARKOV = Option(
+    "markov",
+    (bool,),
+    "the rows are a sequence of states",
+    default=False,
+    label="The rows are a sequence: hidden Mar&kov",
+    refusal="A hidden Markov model takes one column and one of: {families}.",
+    on_page=True,
+)
+NO_COUNTS = "A table of counts has no order, so it cannot be a Markov chain."
+JOINED = "The rows on each side of one are taken as neighbours."
+
+
+@dataclass(frozen=True)
+class MarkovBlueprint(FamilyBlueprint):
+    """Each state is picked by the one before, and then gives an observation from the family."""
+
+    kind = "markov"
+
+    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
+        return chain_specs(self.family, k)
+
+    def build(
+        self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings
+    ) -> HiddenMarkov:
+        return HiddenMarkov(self.family, sample, k, pins, guard)
+
+    def simulate(
+        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
+    ) -> tuple[Sample, Rows]:
+        require_short(n)
+        rows, draws = np.vstack([theta["transition"], theta["initial"]]), rng.random(n)
+        following = [np.searchsorted(row.cumsum()[:-1], draws, "right").tolist() for row in rows]
+        state, states = -1, np.empty(n, np.intp)
+        for at in range(n):
+            states[at] = state = following[state][at]
+        return self.family.draw_labelled(theta, states, like, rng), states
+
+
+def chains_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
+    """For each family that can take one column."""
+    return [
+        Declaration(
+            family.name,
+            family.title,
+            partial(_make, family),
+            replace(family.values, most=1, if_skipped=JOINED),
+            (K, *family.options, MARKOV, TRUTH),
+            switch=MARKOV,
+            refusals={COUNTS.key: NO_COUNTS},
+            noun=("state", "states"),
+            format=family.format,
+        )
+        for family in families
+        if family.values.least == 1
+    ]
+
+
+def _make(family: type[Family[Any]], sample: Sample, settings: Settings) -> MarkovBlueprint:
+    return MarkovBlueprint(family.configured(sample, settings))

@@ -1,0 +1,56 @@
+"""What the model of missing values takes, and how it is built and simulated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import COUNTS, LOG, Declaration, Values
+from emstudio.models.families.components import FamilyBlueprint
+from emstudio.models.families.multivariate import COVARIANCE, MOST_COLUMNS, MultivariateGaussian
+from emstudio.models.missing.model import MissingValues, as_one_component
+from emstudio.models.parameters import Parameters, Pins
+from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
+
+
+@dataclass(frozen=True)
+class MissingBlueprint(FamilyBlueprint):
+    """Rows from one Gaussian, some of whose values are then lost."""
+
+    kind = "missing"
+
+    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
+        return self.family.specs
+
+    def build(
+        self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings
+    ) -> MissingValues:
+        return MissingValues(self.family, sample, pins, guard)
+
+    def simulate(
+        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
+    ) -> tuple[Sample, None]:
+        sample = self.family.draw_labelled(as_one_component(theta), np.zeros(n, int), like, rng)
+        sample.values[np.isnan(like.values[rng.integers(len(like), size=n)])] = np.nan
+        return sample, None
+
+
+MISSING = Declaration(
+    "incomplete-gaussian",
+    "Gaussian with missing values",
+    lambda sample, settings: MissingBlueprint(MultivariateGaussian(sample.width, "full")),
+    Values(
+        least=2,
+        most=MOST_COLUMNS,
+        may_be_missing=True,
+        if_too_few="Missing values need at least two columns. Give --column for each.",
+    ),
+    (LOG,),
+    refusals={
+        COVARIANCE.key: "The {name} family always has a full covariance; --covariance is for "
+        "gaussian.",
+        COUNTS.key: "Rows with missing values cannot have counts.",
+    },
+    parts=("The Gaussian",),
+)

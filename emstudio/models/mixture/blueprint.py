@@ -1,0 +1,65 @@
+"""What a mixture takes, and how one is built and simulated."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import COUNTS, TRUTH, Declaration, K, Option
+from emstudio.models.families.base import Family
+from emstudio.models.families.components import FamilyBlueprint
+from emstudio.models.mixture.model import Mixture, mixture_specs
+from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
+
+HARD = Option(
+    "hard",
+    (bool,),
+    "give each row wholly to its likeliest component",
+    default=False,
+    label="&Hard assignment",
+    refusal="Hard assignment is only for mixtures.",
+    outlasts_the_model=True,
+    on_page=True,
+)
+
+
+@dataclass(frozen=True)
+class MixtureBlueprint(FamilyBlueprint):
+    """Each observation picks a component by the weights, and is then drawn from that."""
+
+    kind = "mixture"
+
+    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
+        return mixture_specs(self.family, k)
+
+    def build(self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings) -> Mixture:
+        return Mixture(self.family, sample, k, pins, guard, settings[HARD.key])
+
+    def simulate(
+        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
+    ) -> tuple[Sample, Rows]:
+        labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
+        return self.family.draw_labelled(theta, labels, like, rng), labels
+
+
+def mixtures_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
+    return [
+        Declaration(
+            family.name,
+            family.title,
+            partial(_make, family),
+            family.values,
+            (K, *family.options, COUNTS, TRUTH, HARD),
+            format=family.format,
+        )
+        for family in families
+    ]
+
+
+def _make(family: type[Family[Any]], sample: Sample, settings: Settings) -> MixtureBlueprint:
+    return MixtureBlueprint(family.configured(sample, settings))

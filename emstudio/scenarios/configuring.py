@@ -1,0 +1,218 @@
+"""From options to a scenario: for bare data, or as a change to another scenario."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from emstudio.data.symbols import Listed
+from emstudio.data.table import Table
+from emstudio.engine.starts import implied_k, make_start, pinned_only, read_pins, read_values
+from emstudio.engine.stopping import DEFAULT_TOLERANCE, StopRule
+from emstudio.errors import InputError, located, require_choice, require_whole
+from emstudio.models import catalogue
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Declaration, Holds, K
+from emstudio.models.parameters import Parameters, Pins
+from emstudio.models.specs import ParameterSpec
+from emstudio.scenarios.datasets import Bare, retake, take, width_of
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
+
+DEFAULT_FAMILY = "gaussian"
+DEFAULT_K = 2
+DEFAULT_INIT = "quantiles"
+COINS = Words("heads", Noun("round", "rounds"), Noun("coin", "coins"))
+
+
+def scenario_for(source: Bare, options: Options, symbols: Listed | None = None) -> Scenario:
+    """A scenario for bare data. A saved file may list the `symbols` that its columns have."""
+    flips = source if isinstance(source, Table) and source.is_flips else None
+    if flips:
+        source, options = _for_flips(flips, options)
+    declared = _declared(options, None, width_of(source, options))
+    data = take(source, declared, options, symbols)
+    declared = _declared(options, None, data.sample.width)
+    words = COINS if source is flips and data.column == "heads" else _words(data, declared)
+    title = source.name if isinstance(source, Table) else "Your data"
+    settings = _settings(declared, options, {})
+    return _configure(
+        Scenario(title, data, declared, settings, DEFAULT_K, {}, words=words), options
+    )
+
+
+def with_options(scenario: Scenario, options: Options) -> Scenario:
+    """`scenario` with just the named settings changed."""
+    old, old_data = scenario.declared, scenario.data
+    width = len(options.listed("column")) or old_data.sample.width
+    declared = _declared(options, scenario, width)
+    data = retake(old_data, old, declared, options)
+    declared = _declared(options, scenario, data.sample.width)
+    if _subject(data) != _subject(old_data):
+        scenario = replace(_without_start(scenario), words=_words(data, declared), summary="")
+    if declared.name != old.name:
+        scenario = _without_start(scenario)
+    if declared.takes(K) and not old.takes(K):
+        scenario = replace(scenario, k=DEFAULT_K)
+    # True parameters hold only for the model, the columns and the labels that they came with.
+    if (declared, _subject(data), data.labels) != (old, _subject(old_data), old_data.labels):
+        scenario = replace(scenario, truth=None)
+    settings = _settings(declared, options, scenario.settings)
+    return _configure(replace(scenario, data=data, declared=declared, settings=settings), options)
+
+
+def _for_flips(table: Table, options: Options) -> tuple[Table, Options]:
+    """Rounds of H and T are counted, unless the model wants the letters themselves."""
+    declared = catalogue.choose(options.get("family", "binomial"))
+    is_counted = set(options.listed("column")) & {column.name for column in table.columns}
+    if declared.values.holds is Holds.SYMBOLS and table.as_letters and not is_counted:
+        return table.as_letters(), options
+    options = options.but(family=declared.name, column=options.listed("column") or "heads")
+    if declared.name == "binomial" and "trials" not in options:
+        options = options.but(trials="flips")
+    return table, options
+
+
+def _declared(options: Options, old: Scenario | None, width: int | None) -> Declaration:
+    """The model that the options choose, if it goes with all of them."""
+    name = options.get("family", old.declared.name if old else DEFAULT_FAMILY)
+    if catalogue.choose(name).values.holds is Holds.CELLS:
+        width = None
+    switch = next((key for key in catalogue.SWITCHES if options.asks_for(key)), None)
+    if switch is None and old and (kept := old.declared.switch) and kept.key not in options:
+        switch = kept.key if catalogue.find(name, width, kept.key) else None
+    declared = catalogue.choose(name, width, switch)
+    asked = [key for key in catalogue.MODEL_OPTIONS if options.asks_for(key) and key != K.key]
+    if old and Holds.CELLS not in (old.declared.values.holds, declared.values.holds):
+        asked += [key for key in old.data.sample.beside if _outlasts(key, options)]
+    if old:
+        asked += [key for key, value in old.settings.items() if value and _outlasts(key, options)]
+    catalogue.require_taken(declared, asked)
+    return declared
+
+
+def _outlasts(key: str, options: Options) -> bool:
+    return catalogue.MODEL_OPTIONS[key].outlasts_the_model and key not in options
+
+
+def _settings(declared: Declaration, options: Options, old: Settings) -> Settings:
+    settings = {}
+    for option in declared.settings:
+        value = options.get(option.key, old.get(option.key, option.default))
+        if option.choices:
+            require_choice(option.key, value, option.choices)
+            value = value if value in option.offered else option.default
+        settings[option.key] = bool(value) if option.types == (bool,) else value
+    return settings
+
+
+def _configure(scenario: Scenario, options: Options) -> Scenario:
+    """K, the words, the pins, the stop rule and the start."""
+    blueprint, asked = scenario.blueprint, options.get("start", {})
+    implied = implied_k(asked, blueprint.specs_for(scenario.k))
+    with located("Start"):
+        given = read_values(asked, blueprint.specs_for(implied or scenario.k))
+    k = _component_count(scenario.declared, options["k"], implied, scenario.k)
+    if k != scenario.k:
+        scenario = replace(_without_start(scenario), k=k, words=replace(scenario.words, names=()))
+    if scenario.words.component == Words().component:
+        words = replace(scenario.words, component=Noun(*scenario.declared.noun))
+        scenario = replace(scenario, words=words)
+    if scenario.data.labels and not scenario.declared.takes(TRUTH):
+        scenario = replace(scenario, data=replace(scenario.data, labels=None))
+    specs = blueprint.specs_for(k)
+    scenario = replace(
+        scenario,
+        pins=_pins(scenario.pins, options, specs),
+        start=_conformed(scenario.start, specs, k),
+        rule=_rule(scenario.rule, options),
+        guard=options.get("guard", scenario.guard),
+    )
+    with located(_place(scenario)):
+        model = scenario.model
+    kept = pinned_only(scenario.start, model) if "init" in options else scenario.start
+    start = make_start(model, {**kept, **given}, options.get("init", DEFAULT_INIT), options.seed)
+    return replace(scenario, start=start)
+
+
+def _place(scenario: Scenario) -> str:
+    data = scenario.data
+    if data.table is None:
+        return scenario.title
+    return (
+        f"{data.table.name}, column {data.column!r}" if len(data.columns) == 1 else data.table.name
+    )
+
+
+def _pins(old: Pins, options: Options, specs: Sequence[ParameterSpec]) -> Pins:
+    """The narrower request wins, so that `--free p --fix p:2` leaves only p:2 pinned."""
+    fix, free = (read_pins(options.listed(key), specs) for key in ("fix", "free"))
+    fix_one, free_one = (
+        read_pins([text for text in options.listed(key) if ":" in str(text)], specs)
+        for key in ("fix", "free")
+    )
+    if both := (fix_one & free_one) | ((fix - fix_one) & (free - free_one)):
+        raise InputError(f"{min(both)[0]} cannot be both fixed and free.")
+    names = {spec.name for spec in specs}
+    pins = (frozenset(pin for pin in old if pin[0] in names) | fix) - free | fix_one
+    for spec in specs:  # to pin or free one component's shared value is to do so for all
+        every = {(spec.name, j) for j in range(spec.owners)}
+        if spec.shared and pins & every:
+            pins = pins - every if free_one & every else pins | every
+    return pins
+
+
+def _conformed(start: Parameters, specs: Sequence[ParameterSpec], k: int) -> Parameters:
+    """What a stored start has for these parameters, pooled where they are now shared."""
+    stored = [spec for spec in specs if spec.name in start]
+    weights = next((start[spec.name] for spec in stored if spec.is_weight), np.full(k, 1 / k))
+    return {spec.name: spec.conformed(start[spec.name], weights) for spec in stored}
+
+
+def _subject(data: Dataset) -> object:
+    """What the parameters are about."""
+    return data.columns, data.log, data.sample.symbols
+
+
+def _component_count(
+    declared: Declaration, asked: int | None, implied: int | None, otherwise: int
+) -> int:
+    if not declared.takes(K):
+        if asked not in (None, len(declared.parts)):
+            raise catalogue.refusal(K, declared)
+        if implied not in (None, len(declared.parts)):
+            raise InputError(f"The start must have values for {', '.join(declared.parts)}.")
+        return len(declared.parts)
+    if asked is None:
+        asked = implied or otherwise
+    k = require_whole("The number of components", asked, 1, MOST_COMPONENTS)
+    if implied not in (None, k):
+        raise InputError(f"The start has values for {implied} components, but K is {k}.")
+    return k
+
+
+def _without_start(scenario: Scenario) -> Scenario:
+    """Pins hold values of the start, so they go with it."""
+    return replace(scenario, start={}, pins=frozenset())
+
+
+def _rule(rule: StopRule, options: Options) -> StopRule:
+    if options.get("stop", rule.on) != rule.on:
+        rule = replace(rule, on=str(options["stop"]))
+        rule = replace(rule, tolerance=DEFAULT_TOLERANCE[rule.on])
+    return replace(
+        rule,
+        tolerance=options.get("tol", rule.tolerance),
+        max_iterations=options.get("max_iterations", rule.max_iterations),
+    )
+
+
+def _words(data: Dataset, declared: Declaration) -> Words:
+    sample, prefix = data.sample, "ln " if data.log else ""
+    if sample.width > 1:
+        values = tuple(prefix + name for name in sample.names)
+        return Words(observation=Noun("row", "rows"), values=values)
+    words = Words(prefix + (data.column or declared.values.header))
+    if sample.symbols:
+        return replace(words, observation=Noun("observation", "observations"))
+    return words if sample.trials is None else replace(words, observation=Noun("count", "counts"))
