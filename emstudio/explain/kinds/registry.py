@@ -1,6 +1,7 @@
 """The registry of stories. Each brings its chart and its help pages."""
 
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.categorical.story import ClassesStory, SymbolChainStory
 from emstudio.explain.kinds.counts.story import CountsStory
 from emstudio.explain.kinds.markov.story import MarkovStory
 from emstudio.explain.kinds.missing.story import MissingStory
@@ -13,9 +14,11 @@ from emstudio.scenarios.scenario import Scenario
 STORIES: dict[tuple[str, str], Story] = {
     ("mixture", "line"): ColumnStory(),
     ("mixture", "plane"): PlaneStory(),
+    ("mixture", "symbols"): ClassesStory(),
     ("counts", "cells"): CountsStory(),
     ("missing", "plane"): MissingStory(),
     ("markov", "line"): MarkovStory(),
+    ("markov", "symbols"): SymbolChainStory(),
 }
 """By a blueprint's kind and space."""
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from emstudio.models.families.base import ColumnFamily, Family
 from emstudio.models.families.binomial import Binomial
+from emstudio.models.families.categorical import Categorical
 from emstudio.models.families.exponential import Exponential
 from emstudio.models.families.gamma import Gamma
 from emstudio.models.families.gaussian import Gaussian
@@ -17,6 +18,7 @@ FAMILIES: tuple[type[Family[Any]], ...] = (
     Gamma,
     Poisson,
     Exponential,
+    Categorical,
 )
 
 COLUMN_FAMILIES: dict[str, ColumnFamily[Any]] = {

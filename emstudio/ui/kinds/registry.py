@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChainChart
 from emstudio.explain.kinds.counts.chart import CountsChart
 from emstudio.explain.kinds.markov.chart import MarkovChart
 from emstudio.explain.kinds.missing.chart import MissingChart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.models.parameters import Parameters
+from emstudio.ui.kinds.categorical.chances import draw_symbols_miniature
+from emstudio.ui.kinds.categorical.panels import ClassesPanel, SymbolChainPanel
 from emstudio.ui.kinds.counts.panel import CountsPanel, draw_counts_miniature
 from emstudio.ui.kinds.markov.panel import MarkovPanel, draw_markov_miniature
 from emstudio.ui.kinds.missing.panel import MissingPanel
@@ -45,6 +48,8 @@ DRAWINGS: dict[type[Chart], Drawing] = {
     MissingChart: Drawing(MissingPanel, draw_plane_miniature),
     CountsChart: Drawing(CountsPanel, draw_counts_miniature),
     MarkovChart: Drawing(MarkovPanel, draw_markov_miniature),
+    ClassesChart: Drawing(ClassesPanel, draw_symbols_miniature),
+    SymbolChainChart: Drawing(SymbolChainPanel, draw_symbols_miniature),
 }
 
 

@@ -1,5 +1,6 @@
 """The registry of how each family is explained, by its name."""
 
+from emstudio.explain.kinds.categorical.telling import CategoricalTelling
 from emstudio.explain.kinds.families.base import Telling
 from emstudio.explain.kinds.families.binomial import BinomialTelling
 from emstudio.explain.kinds.families.gamma import GammaTelling
@@ -13,6 +14,7 @@ TELLINGS: dict[str, Telling] = {
     "gamma": GammaTelling(),
     "poisson": PoissonTelling(),
     "exponential": ExponentialTelling(),
+    "categorical": CategoricalTelling(),
 }
 
 

@@ -1,0 +1,1 @@
+"""The categorical family, in a mixture and in a chain."""

@@ -1,0 +1,122 @@
+"""How symbols are laid out: some columns at a time, with their commonest symbols and rows."""
+
+from functools import cached_property
+from typing import Self, cast
+
+import numpy as np
+
+from emstudio.engine.state import State
+from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.markov.chart import ChainChart
+from emstudio.explain.text.scale import Scale
+from emstudio.models.blueprint import Blueprint
+from emstudio.models.families.categorical import Categorical, Tallies
+from emstudio.models.families.components import family_of
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.parameters import Array, Parameters, Rows
+from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Scenario
+
+MOST_COLUMNS, MOST_SYMBOLS, MOST_PATTERNS = 4, 12, 16
+"""In sight at once."""
+MOST_MARKS = 7
+
+
+class SymbolChart(Chart):
+    """What both charts of symbols have. A picture's `bars` are (K, symbols): the share of each
+    component's part of the data that has each symbol."""
+
+    def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
+        super().__init__(blueprint, sample)
+        self.family = cast(Categorical, family_of(blueprint))
+        self.frequencies = self.family.frequencies(sample)
+        is_alike = like and like.blueprint == blueprint
+        self.columns = self.columns_from(like.columns[0] if like and is_alike else 0)
+
+    def columns_from(self, first: int) -> tuple[int, ...]:
+        """As many as there is room for, and at least one."""
+        sizes = np.cumsum(self.family.axis.per_column[first : first + MOST_COLUMNS])
+        return tuple(range(first, first + max(int((sizes <= MOST_SYMBOLS).sum()), 1)))
+
+    @property
+    def last_first_column(self) -> int:
+        """From which the last column is in sight."""
+        width = self.sample.width
+        firsts = range(max(width - MOST_COLUMNS, 0), width)
+        return next(first for first in firsts if self.columns_from(first)[-1] == width - 1)
+
+    def places_in(self, column: int) -> list[int]:
+        """Along the family's axis, in order. Of many symbols, only the commonest."""
+        run = self.family.axis.runs[column]
+        return sorted(sorted(run, key=lambda place: -self.frequencies[place])[:MOST_SYMBOLS])
+
+    @property
+    def places(self) -> list[int]:
+        return [place for column in self.columns for place in self.places_in(column)]
+
+    def as_shares(self, tallies: Tallies) -> Array:
+        return tallies.seen / np.where(tallies.count > 0, tallies.count, 1)[:, None]
+
+
+class ClassesChart(SymbolChart):
+    """For a mixture. A picture's `dots` are the responsibilities for `patterns`."""
+
+    @property
+    def patterns(self) -> Sample:
+        """The commonest different rows, with how often each was seen."""
+        return self._commonest[0]
+
+    @property
+    def pattern_rows(self) -> Rows:
+        """The first row that has each of them."""
+        return self._commonest[1]
+
+    @property
+    def pattern_total(self) -> int:
+        """How many different rows there are."""
+        return self._commonest[2]
+
+    def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
+        r = scenario.model_as(Mixture).assign(self.patterns, state.parameters)[0]
+        return self.as_shares(state.expectation.statistics), r
+
+    def expected(self, theta: Parameters) -> Array:
+        """How often the mixture expects each of `patterns`."""
+        chances = theta["weight"] @ np.exp(self.family.log_density(self.patterns, theta))
+        return self.sample.n * chances
+
+    def room_for_a_component(self, scenario: Scenario, theta: Parameters) -> Array:
+        """At the pattern that is furthest above what is expected of it."""
+        worst = (self.patterns.row_counts() - self.expected(theta)).argmax()
+        centre = np.zeros(self.family.axis.size)
+        centre[self.family.places(self.patterns)[:, worst]] = 1
+        return centre
+
+    @cached_property
+    def _commonest(self) -> tuple[Sample, Rows, int]:
+        # One number for each row sorts far faster than the rows. Two rows seldom share one.
+        keys, rng = np.zeros(len(self.sample), np.uint64), np.random.default_rng(0)
+        for column in np.atleast_2d(self.sample.values.T):
+            keys += column.astype(np.uint64) * (2 * rng.integers(2**63, dtype=np.uint64) + 1)
+        _, firsts, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
+        counts = np.bincount(pattern_of, self.sample.row_counts()).astype(float)
+        top = np.lexsort((firsts, -counts))[:MOST_PATTERNS]
+        return self.sample[firsts[top]].with_counts(counts[top]), firsts[top], len(firsts)
+
+
+class SymbolChainChart(SymbolChart, ChainChart):
+    """For a chain. A picture's `dots` are every row's chance of each state."""
+
+    def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
+        super().__init__(blueprint, sample, like)
+        self.heights = sample.values
+
+    def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
+        r = ChainChart.shares(self, scenario, state)[1]
+        return self.as_shares(state.expectation.statistics.emitted), r
+
+    def scale_of(self, column: int) -> Scale:
+        symbols = self.sample.symbols[0]
+        marks = [(at + 1.0, name[:8]) for at, name in enumerate(symbols)]
+        every = -(-len(marks) // MOST_MARKS)
+        return Scale(0.5, len(symbols) + 0.5, marks=tuple(marks[::every]))

@@ -1,0 +1,82 @@
+"""Latent classes, and chains of symbols: what differs from a mixture or a chain of numbers."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChainChart
+from emstudio.explain.kinds.markov.story import MarkovStory
+from emstudio.explain.kinds.mixture.story import ToldByFamily
+from emstudio.explain.kinds.story import Tool
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, plain, tex
+from emstudio.models.parameters import Array
+from emstudio.models.sample import GROUPS
+from emstudio.scenarios.scenario import Scenario
+
+MOST_FACTORS = 4
+"""In more columns than this, a row's probability is given without its factors."""
+MOST_TO_TYPE = 12
+
+
+class ClassesStory(ToldByFamily):
+    """A mixture in which a row's probability is a product over its columns."""
+
+    chart = ClassesChart
+    help_pages: ClassVar = {"categorical": "Symbols and latent classes"}
+    short_cut = f"For speed, the heights are estimated from {GROUPS:,} of the rows."
+
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        tools = super().tools(scenario)
+        return tools if scenario.data.sample.width <= MOST_TO_TYPE else tools - {Tool.NEW_ROWS}
+
+    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+        origin, model, likelihood = super().start(snapshot)
+        if snapshot.scenario.data.sample.width > 1:
+            one = plain(snapshot.scenario.words.component.one)
+            origin = (
+                f"{origin.removesuffix(':')}. Within a {one} the columns are independent, and $b$ "
+                "is its chance of what a column shows:"
+            )
+        return origin, model, likelihood
+
+    def describe(self, snapshot: Snapshot, row: int) -> str:
+        text = super().describe(snapshot, row)
+        if len(snapshot.chart.columns) == snapshot.scenario.data.sample.width:
+            return text
+        return f"{text} in {len(snapshot.chart.columns)} of its columns"
+
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+        words, lines = super().observation(snapshot, row, brief)
+        scenario = snapshot.scenario
+        if brief or not 1 < scenario.data.sample.width <= MOST_FACTORS:
+            return words, lines
+        words += " Here $f$ is the product of a chance for each column."
+        return words, [*self._products(snapshot, row), *lines[scenario.k :]]
+
+    def sizes(self, snapshot: Snapshot) -> Array:
+        """A symbol is as high as it is late in its column's order."""
+        return np.atleast_2d(snapshot.scenario.data.sample.values.T)[snapshot.chart.columns[0]]
+
+    def _products(self, snapshot: Snapshot, row: int) -> list[str]:
+        """Weight × probability for each component, with the probability's factors."""
+        scenario, theta = snapshot.scenario, snapshot.before.parameters
+        chart = ClassesChart.of(snapshot.chart)
+        places = chart.family.places(chart.sample[row : row + 1])[:, 0]
+        log_joint = self.working(snapshot, slice(row, row + 1)).log_joint[:, 0]
+        lines = []
+        for j, sub in enumerate(markup.subscripts(scenario)):
+            factors = [theta["weight"][j], *theta["probability"][j, places]]
+            written = r" \times ".join(tex(numbers.significant(factor, 3)) for factor in factors)
+            product = tex(numbers.from_log(log_joint[j]))
+            lines.append(
+                equation(rf"\pi_{{{sub}}} \, f_{{{sub}}}(x)", written, product, component=j)
+            )
+        return lines
+
+
+class SymbolChainStory(MarkovStory):
+    """A chain whose states each have a chance for every symbol."""
+
+    chart = SymbolChainChart

@@ -1,0 +1,106 @@
+"""The formulas of the categorical family. b is the chance that a component gives a symbol."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, cast
+
+from emstudio.explain.core.parameter_table import label_at
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.categorical.chart import SymbolChart
+from emstudio.explain.kinds.families.base import (
+    Refit,
+    Statistic,
+    Telling,
+    Working,
+    slips_in_average,
+)
+from emstudio.explain.text import markup, numbers
+from emstudio.models.families.categorical import Categorical
+from emstudio.models.families.components import family_of
+from emstudio.models.parameters import Parameters
+from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
+from emstudio.scenarios.scenario import Scenario
+
+MOST_LISTED, MOST_FACTORS = 6, 3
+
+
+class CategoricalTelling(Telling):
+    """Each update is a tally over a total."""
+
+    symbols: ClassVar = {"probability": "b"}
+    density = "probability"
+    formula = r"\Pi_c \, b(x_c)"
+
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        return rf"\text{{Categorical}}({values['probability']})"
+
+    def distribution_in(self, snapshot: Snapshot, j: int) -> str:
+        sample, sub = snapshot.scenario.data.sample, markup.subscripts(snapshot.scenario)[j]
+        if sample.width > MOST_FACTORS:
+            return rf"\Pi_c \, b_{{{sub}}}(x_c)"
+        if sample.width > 1:
+            return r" \, ".join(f"b_{{{sub}}}(x_{at + 1})" for at in range(sample.width))
+        chances = snapshot.state.parameters["probability"][j]
+        if len(chances) > MOST_LISTED:
+            return f"b_{{{sub}}}(x)"
+        listed = ", ".join(numbers.fixed(chance, 2) for chance in chances)
+        return self.distribution({"probability": listed}, sample)
+
+    def statistics_in(self, snapshot: Snapshot) -> Sequence[Statistic]:
+        places = SymbolChart.of(snapshot.chart).places
+        return [_tally_of(snapshot.scenario, place) for place in places]
+
+    def symbol(self, name: str, refit: Refit) -> str:
+        axis, scenario = _family(refit.scenario).axis, refit.scenario
+        column = axis.column_at(refit.place) or 0
+        number = refit.place - axis.runs[column].start + 1
+        what = _as_tex(axis.labels[refit.place], rf"\text{{symbol {number}}}")
+        if scenario.data.sample.width > 1:
+            what = f"{_as_tex(scenario.value_names[column], f'x_{{{column + 1}}}')} = {what}"
+        return f"b_{{{refit.sub}}}({what})"
+
+    def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
+        """The commonest symbol of the first column in sight."""
+        if spec.is_weight:
+            return [0]
+        chart = SymbolChart.of(snapshot.chart)
+        return [max(chart.places_in(chart.columns[0]), key=chart.frequencies.item)]
+
+    def working(self, name: str, refit: Refit) -> Working:
+        tally = refit.number(refit.stats.seen[:, refit.place])
+        return Working(
+            "its expected tally of the symbol, over its total responsibility",
+            markup.fraction(refit.weighted(r"[x_i \text{ has it}]"), refit.held),
+            markup.fraction(tally, refit.number(refit.stats.count)),
+            key="The bracket is 1 where the symbol was seen, and 0 elsewhere.",
+        )
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        return slips_in_average(refit.stats.seen[refit.j, refit.place], refit)
+
+
+def _family(scenario: Scenario) -> Categorical:
+    return cast(Categorical, family_of(scenario.blueprint))
+
+
+def _as_tex(text: str, otherwise: str) -> str:
+    """Only plain words go into a formula, since anything else could be read as TeX."""
+    return (
+        rf"\text{{{text}}}" if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9 .]{0,11}", text) else otherwise
+    )
+
+
+def _tally_of(scenario: Scenario, place: int) -> Statistic:
+    axis = _family(scenario).axis
+    column = axis.column_at(place) or 0
+    number = place - axis.runs[column].start + 1
+    label = label_at(scenario, axis, place).replace("{", "{{").replace("}", "}}")
+    return Statistic(
+        f"r if {label}",
+        f"responsibility, in the rows that have {label}",
+        "probability",
+        lambda sample, theta: 1.0 * (sample.values.reshape(len(sample), -1)[:, column] == number),
+        lambda stats, theta: stats.seen[:, place],
+        at=place,
+    )

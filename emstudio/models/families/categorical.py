@@ -1,0 +1,168 @@
+"""Categorical components: f(x) = Π_c b(x_c), a chance b for each symbol of each column c.
+
+In a mixture this is the latent class model, and in a chain the classic hidden Markov model.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from emstudio.errors import InputError
+from emstudio.models.axes import Axis, Over
+from emstudio.models.blueprint import Settings
+from emstudio.models.declaration import Holds, Values
+from emstudio.models.families.base import Family
+from emstudio.models.families.constraints import Constraints
+from emstudio.models.numerics.moments import NEGLIGIBLE
+from emstudio.models.parameters import Array, Domain, Parameters, Rows, kept_possible
+from emstudio.models.sample import GROUPS, Sample
+from emstudio.models.specs import ParameterSpec
+
+MOST_COLUMNS = 1024
+ROUNDS_FOR_AN_AXIS = 40
+
+
+class Tallies(NamedTuple):
+    """The statistics of an E-step."""
+
+    count: Array  # type: ignore[assignment]
+    """Nₖ, of shape (K,)."""
+    seen: Array
+    """Σᵢ rᵢₖ over the rows that have each symbol, of shape (K, symbols)."""
+
+
+class Categorical(Family[Tallies]):
+    """Within a component the columns are independent.
+
+    `probability` has shape (K, symbols): those of the first column, then of the second, and so on.
+    """
+
+    name = "categorical"
+    title = "Categorical"
+    space = "symbols"
+    values = Values(Holds.SYMBOLS, most=MOST_COLUMNS)
+    options = ()
+    format = 2
+
+    def __init__(self, symbols: Sequence[Sequence[str]]) -> None:
+        labels = tuple(symbol for column in symbols for symbol in column)
+        self.axis = Axis(Over.SYMBOL, len(labels), labels, tuple(map(len, symbols)))
+        self.specs = (ParameterSpec("probability", Domain.SIMPLEX, (self.axis,)),)
+
+    @classmethod
+    def configured(cls, sample: Sample, settings: Settings) -> Self:
+        return cls(sample.symbols)
+
+    def places(self, sample: Sample) -> Rows:
+        """Where each observed symbol stands along `axis`. Shape (columns, rows)."""
+        firsts = np.array([run.start for run in self.axis.runs])
+        return np.atleast_2d(sample.values.T).astype(np.intp) + (firsts[:, None] - 1)
+
+    def log_density(self, sample: Sample, theta: Parameters) -> Array:
+        """Σ_c ln bₖ(xᵢc), of shape (K, rows)."""
+        with np.errstate(divide="ignore"):
+            log_b = np.log(theta["probability"])
+        result = np.zeros((len(log_b), len(sample)))
+        for places in self.places(sample):
+            result += log_b.take(places, axis=1)
+        return result
+
+    def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Tallies:
+        count = r.sum(axis=1)
+        held = count > NEGLIGIBLE
+        return Tallies(count * held, self._tally(self.places(sample), r) * held[:, None])
+
+    def pool(self, parts: Sequence[Tallies]) -> Tallies:
+        counts, seen = zip(*parts, strict=True)
+        return Tallies(np.sum(counts, axis=0), np.sum(seen, axis=0))
+
+    def m_step(self, stats: Tallies, constraints: Constraints) -> Parameters:
+        """bₖ(s) = Σᵢ rᵢₖ·[row i has s] / Nₖ. Shape (K, symbols)."""
+        b = stats.seen / self.specs[0].totals(stats.seen)  # each column's tallies add up to Nₖ
+        return {"probability": constraints.apply("probability", kept_possible(b, stats.seen))}
+
+    def expected_log_density(self, stats: Tallies, theta: Parameters) -> Array:
+        with np.errstate(divide="ignore"):
+            log_b = np.log(np.where(stats.seen > 0, theta["probability"], 1))
+        return (stats.seen * log_b).sum(axis=1)
+
+    def draw_labelled(
+        self, theta: Parameters, labels: Rows, like: Sample, rng: np.random.Generator
+    ) -> Sample:
+        values = np.empty((len(labels), like.width), order="F")
+        for k, b in enumerate(theta["probability"]):
+            rows = np.flatnonzero(labels == k)
+            for column, run in enumerate(self.axis.runs):
+                values[rows, column] = 1 + rng.choice(len(run), len(rows), p=b[run] / b[run].sum())
+        return Sample(
+            values.ravel() if like.width == 1 else values, titles=like.titles, symbols=like.symbols
+        )
+
+    def check(self, sample: Sample, k: int) -> None:
+        sizes = np.array(self.axis.per_column)
+        unknown = (sample.values < 1) | (sample.values > sizes) | (sample.values % 1 != 0)
+        if unknown.any():
+            raise InputError("A row has a symbol that its column does not.")
+
+    def frequencies(self, sample: Sample) -> Array:
+        """The share of the observations that has each symbol. Shape (symbols,)."""
+        return self._tally(self.places(sample), sample.row_counts()[None] / sample.n)[0]
+
+    def centres(self, method: str, sample: Sample, k: int, rng: np.random.Generator) -> Array:
+        """The frequencies of the symbols in K parts of the data. Shape (K, symbols)."""
+        rows = sample.grouped if len(sample) > GROUPS else sample
+        places, counts = self.places(rows), rows.row_counts()
+        if method == "quantiles":  # K equally full slices
+            order = np.argsort(self._along_the_main_axis(places, counts), kind="stable")
+            ends, cuts = counts[order].cumsum(), np.linspace(0, counts.sum(), k + 1)
+            within = [np.diff(ends.clip(*cuts[j : j + 2]), prepend=cuts[j]) for j in range(k)]
+            tallies = self._tally(places[:, order], np.array(within))
+        else:  # Few rows may differ, so chance has a say as well.
+            chosen = places[:, _far_apart(places, counts, k, rng, method == "kmeans++")]
+            noise = rng.exponential(size=(k, self.axis.size))
+            tallies = self._tally(chosen, np.eye(k)) + noise / self.specs[0].totals(noise)
+        return tallies / self.specs[0].totals(tallies)
+
+    def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
+        """Half way to the whole sample's frequencies, as EM could never leave a chance of 0."""
+        return {"probability": (centres + self.frequencies(sample)) / 2}
+
+    def units(self, theta: Parameters, sample: Sample) -> Parameters:
+        b = theta["probability"]
+        return {"probability": np.sqrt(np.maximum(b * (1 - b), 0.05**2))}
+
+    def _tally(self, places: Rows, weights: Array) -> Array:
+        """For each row of `weights`, their sum over the data's rows that have each symbol."""
+        tallies = np.empty((len(weights), self.axis.size))
+        for column, run in zip(places, self.axis.runs, strict=True):
+            within = column - run.start
+            for own, weight in zip(tallies, weights, strict=True):
+                own[run.start : run.stop] = np.bincount(within, weight, len(run))
+        return tallies
+
+    def _along_the_main_axis(self, places: Rows, counts: Array) -> Array:
+        """Each row's first principal component, with a coordinate of 0 or 1 for each symbol."""
+        scores = places[0].astype(float)
+        if len(places) == 1:  # no symbol goes with another, so their own order will do
+            return scores
+        # Uneven steps, so that no symmetry of the data can hide its axis from the first guess.
+        direction = np.sqrt(np.arange(self.axis.size))
+        for _ in range(ROUNDS_FOR_AN_AXIS):
+            scores = direction[places].sum(axis=0)
+            scores -= np.average(scores, weights=counts)
+            direction = self._tally(places, (counts * scores)[None])[0]
+            direction /= np.abs(direction).max() or 1
+        return scores.round(9)
+
+
+def _far_apart(
+    places: Rows, counts: Array, k: int, rng: np.random.Generator, by_distance: bool
+) -> list[int]:
+    """K rows that differ. `by_distance` favours those that differ in many columns."""
+    rows, nearest = [rng.choice(len(counts), p=counts / counts.sum())], np.inf
+    while len(rows) < k:
+        nearest = np.minimum(nearest, (places != places[:, rows[-1:]]).sum(axis=0))
+        odds = counts * (nearest if by_distance else np.sign(nearest))
+        rows.append(rng.choice(len(counts), p=odds / odds.sum() if odds.any() else None))
+    return rows

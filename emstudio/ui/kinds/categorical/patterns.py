@@ -1,0 +1,91 @@
+"""The commonest rows of the data, each with a bar as long as it is frequent."""
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from emstudio.explain.kinds.categorical.chart import ClassesChart
+from emstudio.explain.text import numbers
+from emstudio.ui.kinds.mixture.histogram import bar_colour
+from emstudio.ui.kit.plot import Colour, Plot
+from emstudio.ui.kit.theme import faded
+from emstudio.ui.kit.widgets import shortened
+from emstudio.ui.panels.panel import Scene
+
+LEAST_LINE_EMS, MOST_LINE_EMS = 1.45, 2.4
+LETTER_EMS = 0.6
+TABLE_SHARE = 0.45
+"""The most of the width that the symbols may take."""
+
+
+class Patterns:
+    """A table with a line for each, drawn in `plot`. Places are in pixels."""
+
+    def __init__(self, plot: Plot) -> None:
+        self.plot = plot
+        self.shown = 0
+        self._line = 1.0
+
+    def pattern_at(self, at: QPointF) -> int | None:
+        line = int(at.y() // self._line) - 1
+        return line if self.plot.holds(at) and 0 <= line < self.shown else None
+
+    def draw(self, scene: Scene) -> None:
+        plot, look, chart = self.plot, scene.look, ClassesChart.of(scene.snapshot.chart)
+        plot.set_canvas(look)
+        room = plot.box.height()
+        self.shown = min(len(chart.patterns), max(int(room / look.em / LEAST_LINE_EMS) - 1, 1))
+        self._line = min(room / (self.shown + 1), look.em * MOST_LINE_EMS)
+        with plot.drawing():
+            self._mark_focus(scene, chart)
+            self._draw_bars(scene, chart, self._draw_symbols(scene, chart))
+
+    def _middle(self, line: int) -> float:
+        """Line −1 holds the headings."""
+        return (line + 1.5) * self._line
+
+    def _box(self, left: float, right: float, line: int, height: float, colour: Colour) -> None:
+        middle, half = self._middle(line), height * self._line / 2
+        corner = self.plot.value_at(QPointF(left, middle + half))
+        self.plot.box_at(*corner, *self.plot.value_at(QPointF(right, middle - half)), colour)
+
+    def _mark_focus(self, scene: Scene, chart: ClassesChart) -> None:
+        if scene.focus.row is None:
+            return
+        same = chart.patterns.values == chart.sample.values[scene.focus.row]
+        for line in np.flatnonzero(same.reshape(len(same), -1).all(axis=1)[: self.shown]).tolist():
+            self._box(0, self.plot.box.width(), line, 1, faded(scene.look.theme.path, 0.16))
+
+    def _draw_symbols(self, scene: Scene, chart: ClassesChart) -> float:
+        """Returns where the table of symbols ends."""
+        plot, look, left = self.plot, scene.look, 0.0
+        letter, written = look.em * LETTER_EMS, chart.patterns.as_written()
+        most = max(int(TABLE_SHARE * plot.box.width() / len(chart.columns) / letter) - 1, 2)
+        for column in chart.columns:
+            texts = [scene.snapshot.scenario.value_names[column], *written[column][: self.shown]]
+            texts = [shortened(text, most) for text in texts]
+            width = (max(map(len, texts)) + 1.5) * letter
+            for line, text in enumerate(texts, -1):
+                colour = look.theme.muted if line < 0 else look.theme.text
+                plot.caption(text, QPointF(left + width / 2, self._middle(line)), colour)
+            left += width
+        return left
+
+    def _draw_bars(self, scene: Scene, chart: ClassesChart, left: float) -> None:
+        plot, look, picture = self.plot, scene.look, scene.picture
+        counts, expected = chart.patterns.row_counts(), chart.expected(picture.theta)
+        width = look.em * LETTER_EMS * (max(len(numbers.whole(counts[0])), 4) + 2)
+        for line, text in enumerate(["seen", *map(numbers.whole, counts[: self.shown])], -1):
+            plot.caption(text, QPointF(left + width / 2, self._middle(line)), look.theme.muted)
+        left += width
+        room = plot.box.width() - left - 3
+        per_count = room / (1.08 * counts[0])
+        for line in range(self.shown):
+            shares = picture.dots[:, line]
+            edges = left + per_count * counts[line] * np.append(0, shares.cumsum())
+            for j, share in enumerate(shares):
+                self._box(edges[j], edges[j + 1], line, 0.8, bar_colour(look, j, picture.colour))
+                if picture.colour == 1 and edges[j + 1] - edges[j] > look.px(2.8):
+                    at = QPointF(edges[j] + look.px(1.45), self._middle(line))
+                    plot.caption(f"{share:.0%}", at, look.ink(j))
+            mark = left + min(per_count * expected[line], room)
+            self._box(mark - 1, mark + 1, line, 0.96, look.theme.text)
