@@ -126,7 +126,8 @@ class Categorical(Family[Tallies]):
 
     def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
         """Half way to the whole sample's frequencies, as EM could never leave a chance of 0."""
-        return {"probability": (centres + self.frequencies(sample)) / 2}
+        both = centres + self.frequencies(sample)
+        return {"probability": both / self.specs[0].totals(both)}
 
     def units(self, theta: Parameters, sample: Sample) -> Parameters:
         b = theta["probability"]

@@ -61,6 +61,8 @@ class Chances(QObject):
         places, chances = chart.places, picture.theta["probability"]
         tallest = max(snapshot.state.parameters["probability"].max(), snapshot.picture.bars.max())
         up = _heights(chart, snapshot.scenario.start, tallest if snapshot.position else 0)
+        spare_ems = 2 if chart.sample.width > 1 else 0.6  # for the columns' names, and a ring
+        up = up.padded(0, spare_ems / max(plot.height() / look.em - 2.4 - spare_ems, 1))
         plot.set_axes(look, _symbol_scale(chart, look, plot.width()), up, "", title)
         x = _positions(chart, k)
         bars = chart.frequencies + picture.colour * (picture.bars - chart.frequencies)
@@ -165,7 +167,7 @@ def _heights(chart: SymbolChart, start: Parameters, tallest: float) -> Scale:
     wanted = max(1.5 * start["probability"].max(), 1.5 * chart.frequencies.max(), tallest)
     top = next((top for top in TOPS if top >= wanted), 1.0)
     marks = tuple((top * share, f"{top * share:g}") for share in (0, 0.5, 1))
-    return Scale(0, top * (1.2 if chart.sample.width > 1 else 1.08), marks=marks)
+    return Scale(0, top, marks=marks)
 
 
 def _draw_bars(plot: Plot, x: Array, heights: Array, colour: float) -> None:

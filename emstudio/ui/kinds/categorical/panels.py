@@ -11,7 +11,7 @@ from emstudio.ui.kinds.categorical.chances import Chances
 from emstudio.ui.kinds.categorical.patterns import Patterns
 from emstudio.ui.kinds.markov.panel import MarkovPanel
 from emstudio.ui.kit.legend import Entry, Legend
-from emstudio.ui.kit.widgets import Button, label, named, row, stretched
+from emstudio.ui.kit.widgets import GAP, Button, label, named, row, stretched
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
@@ -36,6 +36,7 @@ class ClassesPanel(Panel):
         self.controls.append(Button(inspect, "link"))
         self.fill_header(label("Data", "heading"), self.legend)
         self.column.addWidget(self.patterns.plot, 54)
+        self.column.addSpacing(GAP)
         self.column.addLayout(row(label("Symbols", "heading"), self.lower_legend))
         self.column.addWidget(self.plot, 46)
         self.column.addWidget(self.slider)
@@ -97,7 +98,7 @@ class SymbolChainPanel(MarkovPanel):
         self.pointer.scene = None
 
     def draw_states(self, scene: Scene) -> list[Entry]:
-        legend = self.pointer.draw(scene, "Chance of a symbol")
+        legend = self.pointer.draw(scene, "P(symbol)")
         return [*_left_out(SymbolChart.of(scene.snapshot.chart)), *legend]
 
     def name_states(self, scene: Scene) -> None:

@@ -13,7 +13,7 @@ from emstudio.ui.panels.panel import Scene
 
 LEAST_LINE_EMS, MOST_LINE_EMS = 1.45, 2.4
 LETTER_EMS = 0.6
-TABLE_SHARE = 0.45
+TABLE_SHARE = 0.5
 """The most of the width that the symbols may take."""
 
 
@@ -59,11 +59,15 @@ class Patterns:
         """Returns where the table of symbols ends."""
         plot, look, left = self.plot, scene.look, 0.0
         letter, written = look.em * LETTER_EMS, chart.patterns.as_written()
-        most = max(int(TABLE_SHARE * plot.box.width() / len(chart.columns) / letter) - 1, 2)
-        for column in chart.columns:
-            texts = [scene.snapshot.scenario.value_names[column], *written[column][: self.shown]]
-            texts = [shortened(text, most) for text in texts]
-            width = (max(map(len, texts)) + 1.5) * letter
+        names = scene.snapshot.scenario.value_names
+        columns = [[names[at], *written[at][: self.shown]] for at in chart.columns]
+        longest = np.array([max(map(len, texts)) for texts in columns])
+        room = TABLE_SHARE * plot.box.width() / letter
+        fitting = (most for most in range(30, 2, -1) if (longest.clip(0, most) + 1).sum() <= room)
+        most = next(fitting, 2)
+        for whole_texts in columns:
+            texts = [shortened(text, most) for text in whole_texts]
+            width = (max(map(len, texts)) + 1) * letter
             for line, text in enumerate(texts, -1):
                 colour = look.theme.muted if line < 0 else look.theme.text
                 plot.caption(text, QPointF(left + width / 2, self._middle(line)), colour)
@@ -78,14 +82,16 @@ class Patterns:
             plot.caption(text, QPointF(left + width / 2, self._middle(line)), look.theme.muted)
         left += width
         room = plot.box.width() - left - 3
+        label_width = look.px(2.9)
         per_count = room / (1.08 * counts[0])
         for line in range(self.shown):
             shares = picture.dots[:, line]
             edges = left + per_count * counts[line] * np.append(0, shares.cumsum())
+            mark = left + min(per_count * expected[line], room)
             for j, share in enumerate(shares):
                 self._box(edges[j], edges[j + 1], line, 0.8, bar_colour(look, j, picture.colour))
-                if picture.colour == 1 and edges[j + 1] - edges[j] > look.px(2.8):
-                    at = QPointF(edges[j] + look.px(1.45), self._middle(line))
+                begin = mark if edges[j] < mark < edges[j] + label_width else edges[j]
+                if picture.colour == 1 and edges[j + 1] - begin > label_width:
+                    at = QPointF(begin + label_width / 2, self._middle(line))
                     plot.caption(f"{share:.0%}", at, look.ink(j))
-            mark = left + min(per_count * expected[line], room)
             self._box(mark - 1, mark + 1, line, 0.96, look.theme.text)
