@@ -63,7 +63,9 @@ class Failures(QObject):
 
     def take_over(self) -> None:
         sys.excepthook = self.report
-        threading.excepthook = lambda it: self.report(it.exc_type, it.exc_value, it.exc_traceback)
+        threading.excepthook = lambda failure: self.report(
+            failure.exc_type, failure.exc_value, failure.exc_traceback
+        )
         if self._log:
             faulthandler.enable(self._log)
 
@@ -71,7 +73,10 @@ class Failures(QObject):
         self, kind: type[BaseException], error: BaseException | None, trace: TracebackType | None
     ) -> None:
         """Each fault only once: one in a paint would come back with every frame."""
-        fault = kind, *((it.filename, it.lineno) for it in traceback.extract_tb(trace)[-3:])
+        fault = (
+            kind,
+            *((frame.filename, frame.lineno) for frame in traceback.extract_tb(trace)[-3:]),
+        )
         if fault in self._seen:
             return
         self._seen.add(fault)

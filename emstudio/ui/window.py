@@ -203,11 +203,11 @@ class Window(QMainWindow):
         self._animation.frame.connect(self._present_frame)
         self._animation.arrived.connect(self.step_shown)
         self._idle.timeout.connect(self._look_ahead)
-        for signal in (self.step_shown, *(it.triggered for it in a.views.values())):
+        for signal in (self.step_shown, *(action.triggered for action in a.views.values())):
             signal.connect(lambda: self._idle.start())
 
     def _look_ahead(self) -> None:
-        if any(it.is_busy for it in self._workspace.panels if it.isVisible()):
+        if any(panel.is_busy for panel in self._workspace.panels if panel.isVisible()):
             self._idle.start()
         elif self.isVisible() and (ahead := self._session.peek()):
             self._workspace.look_ahead(replace(self._scene(), snapshot=ahead))
@@ -261,7 +261,9 @@ class Window(QMainWindow):
             snapshot,
             self._animation.picture,
             self._look or Look(),
-            frozenset(it for it in snapshot.chart.overlays if actions.overlays[it].isChecked()),
+            frozenset(
+                name for name in snapshot.chart.overlays if actions.overlays[name].isChecked()
+            ),
             self._selection.focus,
             self._selection.selected,
             snapshot.comparison if actions.show_truth.isChecked() else None,

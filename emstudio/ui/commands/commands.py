@@ -102,7 +102,7 @@ class Commands:
             a.faster: partial(player.shift_speed, 1),
             a.slower: partial(player.shift_speed, -1),
             a.quit: partial(document.settle, window.close),
-            **{action: partial(self._inspect, it) for it, action in a.inspect.items()},
+            **{action: partial(self._inspect, target) for target, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
         for action in (*pausing, a.blank):
@@ -133,8 +133,11 @@ class Commands:
             a.nudge: scenario.k > 1 and scenario.declared.takes(K),
             a.guard: any(spec.guarded for spec in scenario.model.specs),
             a.show_truth: scenario.has_truth,
-            **{it: name in session.snapshot.chart.overlays for name, it in a.overlays.items()},
-            **{it: name in story.experiments for name, it in a.experiments.items()},
+            **{
+                action: name in session.snapshot.chart.overlays
+                for name, action in a.overlays.items()
+            },
+            **{action: name in story.experiments for name, action in a.experiments.items()},
         }.items():
             action.setEnabled(possible)
         a.hard.setChecked(scenario.hard)

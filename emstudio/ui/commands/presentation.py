@@ -116,7 +116,7 @@ class Presentation(QObject):
             window.minimumSize(),
         )
         wanted = self._preferences.get("display")
-        screen = next((it for it in QGuiApplication.screens() if it.name() == wanted), None)
+        screen = next((each for each in QGuiApplication.screens() if each.name() == wanted), None)
         window.setMinimumSize(1, 1)
         if screen and screen is not window.screen():
             window.showNormal()
@@ -179,9 +179,9 @@ class Presentation(QObject):
     def _list_displays(self, menu: QMenu) -> None:
         menu.clear()
         displays = {"": "The display that the window is on"} | {
-            it.name(): f"{it.model() or it.name()}, {it.size().width()}×{it.size().height()}"
-            for it in QGuiApplication.screens()
-            if it.name()
+            screen.name(): f"{screen.model() or screen.name()}, {screen.size().width()}×{screen.size().height()}"
+            for screen in QGuiApplication.screens()
+            if screen.name()
         }
         chosen = self._preferences.get("display")
         for name, title in displays.items():

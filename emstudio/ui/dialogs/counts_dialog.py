@@ -13,9 +13,11 @@ class CountsDialog(Form):
     def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent, "Counts", "Start again")
         now = scenario.data.sample.row_counts()
-        self.entries_by_cell = [QSpinBox(maximum=int(MOST_COUNT), value=int(it)) for it in now]
+        self.entries_by_cell = [
+            QSpinBox(maximum=int(MOST_COUNT), value=int(count)) for count in now
+        ]
         for cell, entry in zip(scenario.declared.values.cells, self.entries_by_cell, strict=True):
             self.form.addRow(f"Count of {cell}", entry)
 
     def counts(self) -> Array:
-        return np.array([it.value() for it in self.entries_by_cell], float)
+        return np.array([entry.value() for entry in self.entries_by_cell], float)

@@ -34,8 +34,12 @@ class FigureDialog(Form):
         super().__init__(parent, "Export a figure", "Export…")
         self._view, self._position = workspace.view, position
         subjects = {VIEW: "This view", WINDOW: "The whole window"}
-        self.subject = choices(subjects | {it: PANELS[it] for it in workspace.in_sight()}, subject)
-        before = [it for it, form in FORMS.items() if last and form == (last.suffix, last.is_range)]
+        self.subject = choices(
+            subjects | {key: PANELS[key] for key in workspace.in_sight()}, subject
+        )
+        before = [
+            title for title, form in FORMS.items() if last and form == (last.suffix, last.is_range)
+        ]
         self.kind = choices({name: name for name in FORMS}, *before)
         self.kind.setMinimumContentsLength(28)
         size = (last.size.width(), last.size.height()) if last else USUAL_SIZE
@@ -59,7 +63,9 @@ class FigureDialog(Form):
 
     def figure(self) -> Figure:
         suffix, is_range = FORMS[self.kind.currentData()]
-        first, last = (it.value() if is_range else self._position for it in (self.first, self.last))
+        first, last = (
+            entry.value() if is_range else self._position for entry in (self.first, self.last)
+        )
         size, subject = QSize(self.wide.value(), self.tall.value()), self.subject.currentData()
         return Figure(subject, self._view, suffix, size, range(first, last + 1), is_range)
 

@@ -72,7 +72,7 @@ class DataPage(Page):
         sizes = whole_numbers(self.sizes.text(), "The sizes", 2, 100_000, most=8)
         self._layout, free = layout_for(scenario, self._columns), free_slots(scenario.model)
         groups = by_interest(scenario, self._layout)
-        names = [it.title for it in groups if not set(it.slots).isdisjoint(free)]
+        names = [group.title for group in groups if not set(group.slots).isdisjoint(free)]
         if not sizes or not names:
             raise InputError(
                 "Give at least one size." if names else "No parameter is free to estimate."
@@ -99,7 +99,7 @@ class DataPage(Page):
         truth = np.array([value_at(results[0].truth, slot) for slot in slots])
         values = {size: np.array([own for _, own in fits]) for size, fits in found.items()}
         whiskers = np.concatenate(
-            [truth, *(findings.quartiles(it).ravel() for it in values.values())]
+            [truth, *(findings.quartiles(estimates).ravel() for estimates in values.values())]
         )
         marks = tuple((float(at), f"{size:,}") for at, size in enumerate(self._sizes))
         across = Scale(-0.55, 1.22 * len(marks) - 0.45, marks=marks)
@@ -133,7 +133,9 @@ class DataPage(Page):
                             hint = f"{name} {numbers.significant(float(own[place]))}"
                             self._targets.add(x[[at]], y[[at]], estimate.outcome.scenario, hint)
             labels = scenario.data.labels if results[0].truth is scenario.truth else None
-            for j, true in sorted(zip(shown, truth.tolist(), strict=True), key=lambda it: -it[1]):
+            for j, true in sorted(
+                zip(shown, truth.tolist(), strict=True), key=lambda pair: -pair[1]
+            ):
                 plot.line([across.low, across.high], [true] * 2, plot.pen(look.ink(j), 1.6, DASHED))
                 who = f"{(labels.names if labels else self._layout.owners)[j]}: " * (len(shown) > 1)
                 words, end = f"{who}true {numbers.significant(true)}", plot.pixel(across.high, true)
@@ -144,7 +146,9 @@ class DataPage(Page):
 
     def _shown(self, scenario: Scenario) -> dict[int, Slot]:
         """By owner: the free values of the chosen group, and a shared one just once."""
-        group = next(it for it in self._layout.groups if it.title == self.parameter.currentText())
+        group = next(
+            group for group in self._layout.groups if group.title == self.parameter.currentText()
+        )
         free = [(j, slot) for j, slot in group.filled.items() if not is_pinned(scenario, slot)]
         return dict(free[: 1 if spec_of(scenario.model, free[0][1][0]).shared else None])
 

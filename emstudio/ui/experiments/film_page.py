@@ -29,7 +29,9 @@ class FilmPage(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self.iterations = QLineEdit(" ".join(LAST if it is None else str(it) for it in ITERATIONS))
+        self.iterations = QLineEdit(
+            " ".join(LAST if number is None else str(number) for number in ITERATIONS)
+        )
         self.add_setting("Iterations", self.iterations)
         self.gallery = Gallery(3, 2)
         self.gallery.resized.connect(self.stale)

@@ -69,7 +69,7 @@ class KPage(Page):
         self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Candidate]
     ) -> None:
         theme, winner = look.theme, chosen(results)
-        by_k = ([*same] for _, same in groupby(results, lambda it: it.k))
+        by_k = ([*same] for _, same in groupby(results, lambda candidate: candidate.k))
         bests = [chosen(same) or same[0] for same in by_k]
         tiles = self.gallery.take(look, len(bests), max(len(self._ks), 4))
         for tile, candidate in zip(tiles, bests, strict=True):
@@ -92,12 +92,12 @@ class KPage(Page):
         self._targets.clear()
         lines: dict[str, list[tuple[int, float, Outcome]]] = {}
         for candidate in results:
-            if (it := candidate.outcome) and not it.is_degenerate:
+            if (outcome := candidate.outcome) and not outcome.is_degenerate:
                 form = candidate.covariance
                 for name, score in (
-                    {form: it.bic} if form else {"BIC": it.bic, "AIC": it.aic}
+                    {form: outcome.bic} if form else {"BIC": outcome.bic, "AIC": outcome.aic}
                 ).items():
-                    lines.setdefault(name, []).append((candidate.k, score, it))
+                    lines.setdefault(name, []).append((candidate.k, score, outcome))
         if not lines:
             plot.blank(look)
             return
@@ -110,7 +110,7 @@ class KPage(Page):
             else max(scores)
         )
         up = around(min(scores), float(top), 2).padded(0.22, 0.12)
-        hollow = " (hollow: capped)" * any(it.is_capped for _, _, it in every)
+        hollow = " (hollow: capped)" * any(outcome.is_capped for _, _, outcome in every)
         plot.set_axes(
             look, across, up, f"Components, K{hollow}", "BIC" if compares else "Lower is better"
         )
@@ -122,7 +122,7 @@ class KPage(Page):
         with plot.drawing():
             for (name, line), (colour, style) in zip(lines.items(), styles, strict=False):
                 ks, values = np.array([point[:2] for point in line]).T
-                capped = np.array([it.is_capped for _, _, it in line])
+                capped = np.array([outcome.is_capped for _, _, outcome in line])
                 plot.line(ks, values, plot.pen(colour, 2, style))
                 plot.dots(ks[~capped], values[~capped], 0.65, colour)
                 plot.dots(ks[capped], values[capped], 0.65, theme.card, plot.pen(colour, 1.6))

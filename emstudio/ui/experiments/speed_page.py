@@ -46,7 +46,9 @@ class SpeedPage(Page):
     def draw(self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Any]) -> None:
         self._simulated.setVisible(speed.has_overlap(scenario))
         self._draw_approach(look, results[0])
-        self._draw_overlaps(look, [it for it in results[1:] if not it.outcome.is_degenerate])
+        self._draw_overlaps(
+            look, [overlap for overlap in results[1:] if not overlap.outcome.is_degenerate]
+        )
 
     def finding(self, scenario: Scenario, results: Sequence[Any]) -> str:
         return findings.of_speed(scenario, results[0], results[1:])
@@ -86,8 +88,8 @@ class SpeedPage(Page):
         if not overlaps:
             plot.blank(look)
             return
-        x = np.array([it.separation for it in overlaps])
-        y = np.log10([it.outcome.end.iteration for it in overlaps])
+        x = np.array([overlap.separation for overlap in overlaps])
+        y = np.log10([overlap.outcome.end.iteration for overlap in overlaps])
         medians, cap = findings.median_iterations(overlaps), np.log10(speed.CAP)
         across = Scale(0, 1.06 * x.max())
         plot.set_axes(

@@ -28,7 +28,9 @@ def as_svg(widget: QWidget, background: str, title: str) -> bytes:
         box = {"x": seen.x(), "y": seen.y(), "width": seen.width(), "height": seen.height()}
         own = f"{seen.x() - corner.x()} {seen.y() - corner.y()} {seen.width()} {seen.height()}"
         inner = Element("svg", {key: str(value) for key, value in box.items()}, viewBox=own)
-        inner.extend(it for it in _drawn(part) if not it.tag.endswith(("title", "desc")))
+        inner.extend(
+            element for element in _drawn(part) if not element.tag.endswith(("title", "desc"))
+        )
         if _tidy(inner, number, family):
             root.append(inner)
     return ElementTree.tostring(root, "utf-8", xml_declaration=True)

@@ -223,7 +223,7 @@ class Plot(pg.GraphicsView):
         size = QRectF(0, 0, metrics.horizontalAdvance(words) + 4, metrics.height())
         ranks = range(1 if optional else 5)
         spots = (self._beside(size, at, side, rank) for rank in ranks for side in sides)
-        spot = next((it for it in spots if not any(map(it.intersects, self._taken))), None)
+        spot = next((rect for rect in spots if not any(map(rect.intersects, self._taken))), None)
         if spot is None and optional:
             return False
         spot = spot or self._beside(size, at, sides[0], 0)

@@ -83,7 +83,7 @@ class Marks(QGraphicsItem):
 
         def paint(painter: QPainter) -> None:
             ratio = painter.device().devicePixelRatioF()
-            stamps = {it: _stamp(symbol, size, colours[it], ratio) for it in set(chosen)}
+            stamps = {fill: _stamp(symbol, size, colours[fill], ratio) for fill in set(chosen)}
             for place, fill in zip(places, chosen, strict=True):
                 painter.drawPixmap(place, stamps[fill])
 

@@ -71,7 +71,7 @@ class RichText(QTextBrowser):
 
     def prepare(self, markdown: str) -> None:
         """Lay out the formulas of a text that is likely to come."""
-        slow = [it for it in formulas_in(markdown) if not tex.is_ready(it)]
+        slow = [formula for formula in formulas_in(markdown) if not tex.is_ready(formula)]
         if slow and self.worker.job is None:
             self._lay_out(slow, lambda: None)
 

@@ -134,7 +134,8 @@ def _brace(
     # Four quarter circles, joined by straight lines.
     radius = max(min(curl, length / 4), 1e-6)
     to_end, to_tip = (
-        np.minimum(it * length / radius, 1) for it in (0.5 - abs(along - 0.5), abs(along - 0.5))
+        np.minimum(distance * length / radius, 1)
+        for distance in (0.5 - abs(along - 0.5), abs(along - 0.5))
     )
     depth = curl * (1 + np.sqrt(1 - (1 - to_end) ** 2) - np.sqrt(1 - (1 - to_tip) ** 2))
     across = top.x() + side[0] * (plot.look.px(0.55) + depth)

@@ -80,7 +80,9 @@ class LandscapePanel(StudyPanel):
             self._deferred.prepare(*self._request(scene.snapshot))
 
     def _spans_for(self, snapshot: Snapshot) -> dict[Slot, Scale]:
-        return {it: landscape.span_for(snapshot, it, self._spans.get(it)) for it in self._chosen}
+        return {
+            slot: landscape.span_for(snapshot, slot, self._spans.get(slot)) for slot in self._chosen
+        }
 
     def _request(self, snapshot: Snapshot) -> Request:
         spans, chosen, zoomed = self._spans_for(snapshot), self._chosen, self._zoom.isChecked()
@@ -95,7 +97,7 @@ class LandscapePanel(StudyPanel):
         if slot == now[1 - axis]:  # the two swap
             now[1 - axis] = now[axis]
         now[axis] = slot
-        self.plot_along([it for it in now[:2] if it])
+        self.plot_along([chosen for chosen in now[:2] if chosen])
 
     def _start_from(self, at: QPointF) -> None:
         view = self._shown

@@ -65,7 +65,8 @@ class ParameterTable(QTableWidget):
         for at in range(self.columnCount()):
             texts = (item.text() for line in lines if (item := self.item(line, at)))
             heading = min(
-                width_of(it.text()) if (it := self.horizontalHeaderItem(at)) else 0, look.px(6)
+                width_of(header.text()) if (header := self.horizontalHeaderItem(at)) else 0,
+                look.px(6),
             )
             needs.append(max(heading, *map(width_of, ["0.0000", *texts])) + look.px(1.55))
         if needs:
@@ -142,7 +143,7 @@ class ParameterPanel(Panel):
         text = partial(numbers.at_slot, snapshot.scenario, snapshot.state.parameters)
         for slots in [*zip(*cells, strict=True)][: 3 if can_scroll else 5]:
             needed += 1.6 + 0.65 * max(
-                [6, *(len(text(it)) for it in slots if it and not can_scroll)]
+                [6, *(len(text(slot)) for slot in slots if slot and not can_scroll)]
             )
         return needed
 
@@ -168,9 +169,9 @@ class ParameterPanel(Panel):
         bar = look.px(0.7) * (table.horizontalHeader().length() > table.viewport().width())
         table.setFixedHeight(look.px(1.6) + int(height * in_sight) + 2 + bar)
         chosen = [
-            (line, it.index(slot))
-            for line, it in enumerate(cells)
-            if (slot := scene.selected.slot) and slot in it
+            (line, slots.index(slot))
+            for line, slots in enumerate(cells)
+            if (slot := scene.selected.slot) and slot in slots
         ]
         if chosen:
             table.setCurrentCell(chosen[0][0], 1 + chosen[0][1])
@@ -219,10 +220,13 @@ class ParameterPanel(Panel):
 def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
     """The titles of the rows and of the columns, and each row's values."""
     layout, scenario = snapshot.layout, snapshot.scenario
-    titles, cells = [it.title for it in layout.groups], [it.slots for it in layout.groups]
+    titles, cells = (
+        [group.title for group in layout.groups],
+        [group.slots for group in layout.groups],
+    )
     if layout.is_tall:
         numbered = layout.owners == scenario.names and not scenario.words.names
-        return titles, [_heading(it, numbered) for it in layout.owners], cells
+        return titles, [_heading(owner, numbered) for owner in layout.owners], cells
     return layout.owners, titles, [*zip(*cells, strict=True)]
 
 

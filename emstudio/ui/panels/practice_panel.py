@@ -90,7 +90,7 @@ class PracticePanel(Panel):
             return
         if self._shown and self._shown[0].history is snapshot.history:
             at = self._shown[0].position
-            self._typed |= {(at, it.question.title): it.text() for it in self.blanks}
+            self._typed |= {(at, blank.question.title): blank.text() for blank in self.blanks}
         else:
             self._typed.clear()
         self._shown, small = (snapshot, look), practice.is_small(snapshot)
@@ -99,7 +99,9 @@ class PracticePanel(Panel):
         self.task.show_markdown(
             look, practice.task(snapshot) if small else TOO_LARGE, False, (1.07, *SHRINKING)
         )
-        self.blanks = [Blank(it) for it in practice.questions_for(snapshot)] if small else []
+        self.blanks = (
+            [Blank(question) for question in practice.questions_for(snapshot)] if small else []
+        )
         self._current = None
         self._area.setWidget(self._form(snapshot, look) if small else QWidget())
         previous: QWidget = self.controls[-1]
@@ -143,7 +145,7 @@ class PracticePanel(Panel):
                 put(data, 1 + line, 1 + at, sheet.cell(line, at))
             for j, share in enumerate(shares_of(snapshot, line) if snapshot.after_e_step else ()):
                 put(data, 1 + line, first + 2 * j, numbers.share(share), j)
-        wanted = {it.question.slot[0] for it in self.blanks if it.question.slot}
+        wanted = {blank.question.slot[0] for blank in self.blanks if blank.question.slot}
         specs = [spec for spec in scenario.model.specs if spec.name in wanted]
         asked = [spec.name for spec in specs]
         for at, spec in enumerate(specs):
@@ -169,7 +171,7 @@ class PracticePanel(Panel):
         return form
 
     def _unsolved(self) -> list[Blank]:
-        return [it for it in self.blanks if not (it.verdict and it.verdict.is_right)]
+        return [blank for blank in self.blanks if not (blank.verdict and blank.verdict.is_right)]
 
     def _check(self, blank: Blank) -> None:
         if blank not in self.blanks:
@@ -185,7 +187,11 @@ class PracticePanel(Panel):
         if blank in self._unsolved():
             blank.selectAll()
             return
-        later = [it for it in self._unsolved() if self.blanks.index(it) > self.blanks.index(blank)]
+        later = [
+            other
+            for other in self._unsolved()
+            if self.blanks.index(other) > self.blanks.index(blank)
+        ]
         following = next(iter(later or self._unsolved()), self._step)
         following.setFocus()
         self._area.ensureWidgetVisible(following)

@@ -34,7 +34,9 @@ class SlotChooser(Button):
         self._offered: object = None
 
     def offer(self, scenario: Scenario, slots: Sequence[Slot | None], chosen: Slot | None) -> None:
-        titles = {it: menu_text(slot_title(scenario, it) if it else self._no_slot) for it in slots}
+        titles = {
+            slot: menu_text(slot_title(scenario, slot) if slot else self._no_slot) for slot in slots
+        }
         self.setText(f"{self._title}: {titles[chosen]}{DROPS_DOWN}")
         self.setAccessibleName(f"{self._title}: {titles[chosen]}")
         self.setMinimumWidth(60)
@@ -83,7 +85,9 @@ class StudyPanel(Panel):
     def draw(self, scene: Scene) -> None:
         self.caption.setFixedHeight(scene.look.px(self.caption_ems))
         every = free_slots(scene.snapshot.scenario.model)
-        slots = self._slots = [it for it in every if it in scene.snapshot.layout.slots] or every
+        slots = self._slots = [
+            slot for slot in every if slot in scene.snapshot.layout.slots
+        ] or every
         self._is_only_one = len(every) == 1
         if not set(self._wanted) <= set(slots):
             self._wanted = ()

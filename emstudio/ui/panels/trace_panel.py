@@ -50,10 +50,12 @@ class TracePanel(Panel):
         trace = traces.parameter_trace(snapshot, slots)
         last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))
         if last_run and last_run.scenario.declared.name == snapshot.scenario.declared.name:
-            same = [it for it in last_run.layout.groups if it.title == group.title]
+            same = [other for other in last_run.layout.groups if other.title == group.title]
             ghost = traces.parameter_trace(last_run, [*same[0].filled.values()]) if same else ghost
         truths = {
-            j: it for j, slot in group.filled.items() if (it := scene.true_value(slot)) is not None
+            j: true
+            for j, slot in group.filled.items()
+            if (true := scene.true_value(slot)) is not None
         }
         also = np.append(ghost.y, [*truths.values()])
         scales = (

@@ -180,7 +180,7 @@ class WorksheetPanel(Panel):
         else:  # scrolled to the end, it must still begin with a whole column
             widths = self._needs[:]
             widths[-1] += room - max(
-                it for it in (0, *accumulate(reversed(widths))) if it <= max(room, 0)
+                span for span in (0, *accumulate(reversed(widths))) if span <= max(room, 0)
             )
         for at, width in enumerate(widths):
             for grid in (body, self.footer):

@@ -116,7 +116,7 @@ class SheetHeader(QHeaderView):
             names = tuple(markup.subscripts(sheet.scenario))
         with QPainter(self.viewport()) as painter:
             painter.setFont(look.font(TEXT_EMS))
-            for title, group in groupby(enumerate(sheet.columns), lambda it: it[1].group):
+            for title, group in groupby(enumerate(sheet.columns), lambda pair: pair[1].group):
                 whole = QRectF()
                 for at, column in group:
                     box = QRectF(self.sectionViewportPosition(at), half, self.sectionSize(at), half)

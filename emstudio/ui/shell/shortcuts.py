@@ -30,7 +30,10 @@ def shortcut_sheet(menus: Mapping[str, Sequence[Item]]) -> str:
     sections = {_bare(title): dict(_keys(items)) for title, items in menus.items()}
     blocks = ["# Keyboard shortcuts"]
     for title, keys in (sections | WITHOUT_MENU).items():
-        lines = (f"- **{markup.plain(key)}** &nbsp; {markup.plain(it)}" for key, it in keys.items())
+        lines = (
+            f"- **{markup.plain(key)}** &nbsp; {markup.plain(meaning)}"
+            for key, meaning in keys.items()
+        )
         blocks += [f"## {title}", "\n".join(lines)]
     return "\n\n".join(blocks)
 
@@ -38,7 +41,9 @@ def shortcut_sheet(menus: Mapping[str, Sequence[Item]]) -> str:
 def _keys(items: Sequence[Item]) -> Iterator[tuple[str, str]]:
     for item in items:
         if isinstance(item, QMenu):
-            yield from ((key, f"{_bare(item.title())}: {it}") for key, it in _keys(item.actions()))
+            yield from (
+                (key, f"{_bare(item.title())}: {meaning}") for key, meaning in _keys(item.actions())
+            )
         elif item and (keys := item.shortcuts()):
             native = QKeySequence.SequenceFormat.NativeText
             yield " or ".join(key.toString(native) for key in keys), _bare(item.text())

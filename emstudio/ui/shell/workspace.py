@@ -165,9 +165,13 @@ class Workspace(QWidget):
         self.practice.is_alone = self.filled == "worksheet"
         self._body.setStretch(1, 36 if look.in_hall else 31)
         self._page.setContentsMargins(GAP, 2 if frame.bars or frame.strip else GAP, GAP, GAP)
-        changes = {it: now for it, now in (shown | around).items() if now == it.isHidden()}
+        changes = {
+            widget: now for widget, now in (shown | around).items() if now == widget.isHidden()
+        }
         focused = self.window().focusWidget()
-        if focused and any(it.isAncestorOf(focused) and not now for it, now in changes.items()):
+        if focused and any(
+            widget.isAncestorOf(focused) and not now for widget, now in changes.items()
+        ):
             self.setFocus()
         for widget, now in sorted(changes.items(), key=lambda change: change[1]):
             widget.setVisible(now)

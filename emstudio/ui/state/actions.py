@@ -155,7 +155,7 @@ class Actions:
     def use_keys(self, in_hall: bool) -> None:
         taken = {key for keys in HALL_KEYS.values() for key in keys} if in_hall else set()
         for name, usual in DESK_KEYS.items():
-            keys = (in_hall and HALL_KEYS.get(name)) or [it for it in usual if it not in taken]
+            keys = (in_hall and HALL_KEYS.get(name)) or [key for key in usual if key not in taken]
             getattr(self, name).setShortcuts([QKeySequence(key) for key in keys])
 
     def offer_steps(self, position: int, has_ended: bool) -> None:

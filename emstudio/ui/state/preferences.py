@@ -63,7 +63,7 @@ class Preferences(QObject):
 
     @property
     def _text_size(self) -> int:
-        return next(size for size, it in self._actions.text_sizes.items() if it.isChecked())
+        return next(size for size, action in self._actions.text_sizes.items() if action.isChecked())
 
     def _shift_text_size(self, by: int) -> None:
         at = min(max(TEXT_SIZES.index(self._text_size) + by, 0), len(TEXT_SIZES) - 1)

@@ -115,7 +115,11 @@ class Session(QObject):
     def own_run(self, with_play: bool = True) -> ScenarioRun:
         """The user's latest: the one on screen, unless a lesson's page stands in front of it."""
         latest_first = (self._staged, *reversed(self._past))
-        own = (it for it in latest_first if not it.is_page and (with_play or not it.is_play))
+        own = (
+            staged
+            for staged in latest_first
+            if not staged.is_page and (with_play or not staged.is_play)
+        )
         return next(own, self._staged).run
 
     @property

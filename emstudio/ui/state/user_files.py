@@ -25,7 +25,7 @@ def recent_files() -> list[Path]:
 
 def remember(path: Path) -> None:
     paths = dict.fromkeys([path.resolve(), *recent_files()])
-    settings().setValue("recent", [str(it) for it in paths][:MOST_RECENT])
+    settings().setValue("recent", [str(path) for path in paths][:MOST_RECENT])
 
 
 class SafetyCopy:
@@ -54,7 +54,7 @@ def left_behind() -> SafetyCopy | None:
     """The latest copy whose process has died, now claimed."""
     with suppress(OSError):
         paths = sorted(
-            (folder() / "unsaved").glob(f"*{SUFFIX}"), key=lambda it: -it.stat().st_mtime
+            (folder() / "unsaved").glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime
         )
         return next((copy for copy in map(SafetyCopy, paths) if copy.claim()), None)
     return None

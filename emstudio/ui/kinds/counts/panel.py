@@ -48,7 +48,7 @@ class CountsPanel(Panel):
     def draw(self, scene: Scene) -> None:
         snapshot, look, plot = scene.snapshot, scene.look, self.bars
         chart, words = snapshot.chart, snapshot.scenario.words
-        across, up = (numbers.capitalised(it) for it in (words.value, words.observation.many))
+        across, up = (numbers.capitalised(noun) for noun in (words.value, words.observation.many))
         self.tally.setFixedHeight(look.px(4.6))
         self.column.activate()
         plot.set_axes(look, *_scales(chart), across, up)

@@ -57,7 +57,7 @@ class ColumnPanel(Panel):
         shown, n = len(chart.dots), len(chart.sample)
         note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
         by_label = "coloured by true label" * bool(scene.truth)
-        self.sample_note.show_entries(look, [(it, None) for it in (note, by_label) if it])
+        self.sample_note.show_entries(look, [(text, None) for text in (note, by_label) if text])
         self.sample_note.setMinimumHeight(look.px(1.2) * bool(note or by_label))
         self._title.setText("Data" if self.width() < look.px(34) else "Data and components")
         is_cramped = self.height() < look.px(27)

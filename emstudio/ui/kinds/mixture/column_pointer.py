@@ -93,7 +93,9 @@ class ColumnPointer(QObject):
     def _handle_at(self, plot: Plot, at: QPointF) -> Handle | None:
         if plot is not self._histogram or not self.handles:
             return None
-        distances = [(plot.pixel(it.x, it.y) - at).manhattanLength() for it in self.handles]
+        distances = [
+            (plot.pixel(handle.x, handle.y) - at).manhattanLength() for handle in self.handles
+        ]
         nearest = int(np.argmin(distances))
         return self.handles[nearest] if distances[nearest] < plot.look.px(1.3 * REACH_EMS) else None
 

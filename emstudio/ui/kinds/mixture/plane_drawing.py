@@ -27,7 +27,7 @@ def draw_marginals(plot: Plot, chart: PlaneChart, bars: Array, colour: float) ->
         for j, (top, part) in enumerate(
             zip(tops, parts, strict=True) if colour else [(tops[-1],) * 2]
         ):
-            low, high = (other.low + BAR_ROOM * other.span * it for it in (top - part, top))
+            low, high = (other.low + BAR_ROOM * other.span * height for height in (top - part, top))
             fill = bar_colour(plot.look, j, colour)
             plot.bars(chart.edges(column), low, high, fill, apart=False, sideways=bool(axis))
 
@@ -36,10 +36,10 @@ def draw_blended(plot: Plot, x: Array, y: Array, r: Array, colour: float, ems: f
     """Each dot in its components' colours, mixed by `r`, which has shape (K, dots)."""
     look = plot.look
     own = (mix(look.theme.faint, look.colour(j), round(colour, 1)) for j in range(len(r)))
-    blends = r.T @ np.array([[it.red(), it.green(), it.blue()] for it in own])
+    blends = r.T @ np.array([[ink.red(), ink.green(), ink.blue()] for ink in own])
     codes = (np.rint(blends / 8).clip(0, 31) * 8).astype(int) @ [1 << 16, 1 << 8, 1]
     shades, which = np.unique(codes, return_inverse=True)
-    plot.shaded_dots(x, y, ems, [QColor(it) for it in shades.tolist()], which)
+    plot.shaded_dots(x, y, ems, [QColor(shade) for shade in shades.tolist()], which)
 
 
 def draw_ellipse(plot: Plot, chart: PlaneChart, theta: Parameters, j: int, pen: QPen) -> None:

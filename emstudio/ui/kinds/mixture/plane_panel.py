@@ -33,7 +33,7 @@ class PlanePanel(Panel):
         self._intents = intents
         self.plot, self.legend, self.note = self.new_plot(self.title), Legend(), Legend()
         self.pointer = PlanePointer(self.plot, intents)
-        self.choosers = [Button(QMenu(it, self), "link") for it in ("Across", "Up")]
+        self.choosers = [Button(QMenu(title, self), "link") for title in ("Across", "Up")]
         self._brush = Button(actions.paint, "link")
         self.controls += [Button(actions.overlays[self.overlay], "link"), Button(inspect, "link")]
         self._title = label(role="heading")
@@ -136,7 +136,7 @@ class PlanePanel(Panel):
         notes = [f"{shown:,} of {rows:,} shown"] * (shown < rows)
         notes += ["coloured by true label"] * bool(scene.truth and scene.truth.match)
         self.note.setMinimumHeight(look.px(1.2) * bool(notes))
-        self.note.show_entries(look, [(it, None) for it in notes])
+        self.note.show_entries(look, [(note, None) for note in notes])
         self.column.activate()
 
     def _list_columns(self, axis: int) -> None:

@@ -107,8 +107,10 @@ class PlanePointer(QObject):
             x, y = stroke.chart.sample.values[:, stroke.chart.columns].T
             stroke.removed.update(np.flatnonzero(plot.distances(x, y, at) < 2 * radius).tolist())
         else:
-            drops = (at + QPointF(*it) for it in self._spray.normal(0, radius, (DROPS, 2)))
-            stroke.added += [self._row_for(stroke.chart, it) for it in drops if plot.holds(it)]
+            drops = (at + QPointF(*offset) for offset in self._spray.normal(0, radius, (DROPS, 2)))
+            stroke.added += [
+                self._row_for(stroke.chart, drop) for drop in drops if plot.holds(drop)
+            ]
         added, removed = np.array(stroke.added), np.array([*stroke.removed], int)
         if len(added):
             self._intents.drag.emit(partial(edits.with_rows, rows=added))

@@ -89,7 +89,7 @@ class SimulateDialog(Form):
         """What has been typed stays, even for a component that goes and comes back."""
         family, k = self._family, self.k.value()
         texts = {
-            name: [f"{it:.6g}" for it in values]
+            name: [f"{value:.6g}" for value in values]
             for name, values in example_truth(family, k).items()
         }
         known = {
@@ -98,7 +98,7 @@ class SimulateDialog(Form):
         }
         if known.keys() != texts.keys() and family.name == self._now.declared.name:
             known = {
-                name: [f"{it:.12g}" if abs(it) > 1e5 else f"{it:.6g}" for it in values]
+                name: [f"{value:.12g}" if abs(value) > 1e5 else f"{value:.6g}" for value in values]
                 for name, values in self._first.items()
             }
         if known.keys() == texts.keys():  # a new component begins as a copy of the last
