@@ -216,7 +216,8 @@ class Window(QMainWindow):
         self._just_opened = True
 
     def _move(self, snapshot: Snapshot) -> None:
-        duration = DURATION_MS * (self._animate and not self._actions.reduce_motion.isChecked())
+        animates = self._animate and not self._actions.reduce_motion.isChecked()
+        duration = DURATION_MS if animates else 0
         if self._player.is_playing:
             time = self._player.interval_ms
             duration = min(duration, int(0.8 * time)) if time >= FASTEST_ANIMATED_MS else 0
@@ -306,5 +307,8 @@ class Window(QMainWindow):
                 self, self._look or Look(), partial(shortcut_sheet, self._menus)
             )
         for action in (self._actions.next, self._actions.previous, self._actions.blank):
-            (self._help.addAction if self._presentation.is_on else self._help.removeAction)(action)
+            if self._presentation.is_on:
+                self._help.addAction(action)
+            else:
+                self._help.removeAction(action)
         self._help.open_at(topic)

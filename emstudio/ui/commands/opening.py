@@ -54,7 +54,10 @@ class Opening:
     ) -> None:
         """For what can be made again at any time, and so needs no saving."""
         go = partial(self._open, lambda _: make(), quick=True, then=then)
-        self._document.settle(go) if ask else go()
+        if ask:
+            self._document.settle(go)
+        else:
+            go()
 
     def choose_file(self) -> None:
         recent = user_files.recent_files()

@@ -76,7 +76,8 @@ class FigureDialog(Form):
 
 def _half_step(position: int) -> QSpinBox:
     def name(entry: QSpinBox, at: int) -> None:
-        entry.setSuffix(f" ({'ME'[at % 2]}-step {(at + 1) // 2})" if at else " (the start)")
+        step = "E" if at % 2 else "M"
+        entry.setSuffix(f" ({step}-step {(at + 1) // 2})" if at else " (the start)")
 
     entry = QSpinBox(maximum=max(200_000, position), value=position)
     entry.valueChanged.connect(partial(name, entry))

@@ -256,7 +256,7 @@ class OpenDialog(Form):
         self._offer_sheets(tuple(value for field, value in self._answers if field == "sheet"))
         for at, button in enumerate(self.answers):
             button.setVisible(at < len(answers))
-            button.setText(menu_text([*answers, *[""] * MOST_ANSWERS][at]))
+            button.setText(menu_text(list(answers)[at] if at < len(answers) else ""))
         self.refuse(error.question if isinstance(error, Question) else str(error))
         self.problem.setVisible(error is not None)
         self.ok.setEnabled(error is None)

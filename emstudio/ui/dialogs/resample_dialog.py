@@ -19,8 +19,9 @@ class ResampleDialog(Form):
         super().__init__(parent, "Simulate data", "Simulate")
         self._snapshot, scenario = snapshot, snapshot.scenario
         words = (
-            f"{story_of(scenario).title(scenario)}.\nThe parameters on screen become the truth: to "
-            "choose them,\ntype or drag them first. The run keeps its present start."
+            f"{story_of(scenario).title(scenario)}.\n"
+            "The parameters on screen become the truth: to choose them,\n"
+            "type or drag them first. The run keeps its present start."
         )
         self.form.addRow(label(words))
         self.rows = QSpinBox(minimum=1, maximum=MOST_ROWS, value=min(scenario.model.n, MOST_ROWS))

@@ -137,7 +137,8 @@ class DataPage(Page):
                 zip(shown, truth.tolist(), strict=True), key=lambda pair: -pair[1]
             ):
                 plot.line([across.low, across.high], [true] * 2, plot.pen(look.ink(j), 1.6, DASHED))
-                who = f"{(labels.names if labels else self._layout.owners)[j]}: " * (len(shown) > 1)
+                owners = labels.names if labels else self._layout.owners
+                who = f"{owners[j]}: " if len(shown) > 1 else ""
                 words, end = f"{who}true {numbers.significant(true)}", plot.pixel(across.high, true)
                 plot.text(words, end, look.ink(j), [ABOVE, BELOW], bold=True, whole=True)
 
@@ -150,7 +151,8 @@ class DataPage(Page):
             group for group in self._layout.groups if group.title == self.parameter.currentText()
         )
         free = [(j, slot) for j, slot in group.filled.items() if not is_pinned(scenario, slot)]
-        return dict(free[: 1 if spec_of(scenario.model, free[0][1][0]).shared else None])
+        is_shared = spec_of(scenario.model, free[0][1][0]).shared
+        return dict(free[:1] if is_shared else free)
 
 
 def _draw_box(plot: Plot, x: float, half: float, levels: Array, component: int) -> None:

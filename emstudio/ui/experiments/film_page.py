@@ -46,7 +46,9 @@ class FilmPage(Page):
         numbered = whole_numbers(
             text.replace(LAST, " "), "Beside “last”, the iterations", 0, 100_000, most=8
         )
-        wanted = [*numbered, *[None] * (LAST in text)]
+        wanted: list[int | None] = [*numbered]
+        if LAST in text:
+            wanted.append(None)
         if not wanted:
             raise InputError("Give at least one iteration.")
         self._count = len(wanted)

@@ -30,9 +30,8 @@ from emstudio.ui.kit.widgets import column, stretched
 class KPage(Page):
     question = "How many components?"
     about = (
-        "Fit each number of components from several starts. More can fit better by "
-        "chance alone, so "
-        "BIC and AIC charge for each free parameter; lower is better."
+        "Fit each number of components from several starts. More can fit better by chance alone, "
+        "so BIC and AIC charge for each free parameter; lower is better."
     )
 
     def __init__(self) -> None:
@@ -76,9 +75,8 @@ class KPage(Page):
             outcome, mark = candidate.outcome, findings.candidate_mark(candidate)
             wins = candidate is winner and mark != "collapsed"
             details = mark or candidate.covariance or (f"{outcome.free} free" if outcome else "")
-            tile.name(
-                f"K = {candidate.k}{', best' * wins}", details, theme.path if wins else theme.text
-            )
+            title = f"K = {candidate.k}, best" if wins else f"K = {candidate.k}"
+            tile.name(title, details, theme.path if wins else theme.text)
             tile.open = partial(self.chosen.emit, outcome.scenario) if outcome else None
             if outcome:
                 draw_miniature(tile.plots[0], look, chart, outcome.end.parameters)
@@ -94,23 +92,22 @@ class KPage(Page):
         for candidate in results:
             if (outcome := candidate.outcome) and not outcome.is_degenerate:
                 form = candidate.covariance
-                for name, score in (
-                    {form: outcome.bic} if form else {"BIC": outcome.bic, "AIC": outcome.aic}
-                ).items():
+                by_name = {form: outcome.bic} if form else {"BIC": outcome.bic, "AIC": outcome.aic}
+                for name, score in by_name.items():
                     lines.setdefault(name, []).append((candidate.k, score, outcome))
         if not lines:
             plot.blank(look)
             return
         every = [point for line in lines.values() for point in line]
         scores, compares = [score for _, score, _ in every], "BIC" not in lines
-        across = Scale(self._ks[0] - 0.5, self._ks[-1] + 0.5 + 0.5 * compares, whole=True)
+        across = Scale(self._ks[0] - 0.5, self._ks[-1] + (1.0 if compares else 0.5), whole=True)
         top = (
             min(max(scores), min(scores) + 2.5 * (np.median(scores) - min(scores)) + 20)
             if compares
             else max(scores)
         )
         up = around(min(scores), float(top), 2).padded(0.22, 0.12)
-        hollow = " (hollow: capped)" * any(outcome.is_capped for _, _, outcome in every)
+        hollow = " (hollow: capped)" if any(outcome.is_capped for _, _, outcome in every) else ""
         plot.set_axes(
             look, across, up, f"Components, K{hollow}", "BIC" if compares else "Lower is better"
         )
@@ -132,7 +129,8 @@ class KPage(Page):
                     at = plot.pixel(ks[lowest], values[lowest])
                     plot.text(numbers.fixed(values[lowest], 1), at, colour, [side], bold=True)
                 end = plot.pixel(ks[-1], values[-1])
-                name += " ↑" * bool(values[-1] > up.high)
+                if values[-1] > up.high:
+                    name += " ↑"
                 plot.text(name, end, colour, [RIGHT, (1, 1), (1, -1), side], bold=True)
                 for place, (_, _, outcome) in enumerate(line):
                     hint = f"BIC {outcome.bic:.2f}, AIC {outcome.aic:.2f}, {outcome.free} free"

@@ -159,7 +159,7 @@ class ExperimentsPanel(Panel):
         settings = QWidget()
         settings.setLayout(line := row(*page.settings, None))
         for at, entry in enumerate(page.settings):
-            line.setStretch(at, 4 * isinstance(entry, QLineEdit))
+            line.setStretch(at, 4 if isinstance(entry, QLineEdit) else 0)
         for entry in settings.findChildren(QLineEdit):
             entry.returnPressed.connect(self._run)
         self._settings.addWidget(settings)
@@ -223,7 +223,10 @@ class ExperimentsPanel(Panel):
         job = self.worker.job
         self.progress.setValue(round(100 * (job.share or 0)) if job else 0)
         if bool(job) != self._refresh.isActive():
-            (self._refresh.start if job else self._refresh.stop)()
+            if job:
+                self._refresh.start()
+            else:
+                self._refresh.stop()
             self._actions.run_experiment.setIconText("Cancel" if job else "Run")
             self._actions.run_experiment.setText("&Cancel it" if job else "&Run it again")
             self._settle.start()

@@ -72,7 +72,9 @@ class StartsPage(Page):
                     )
                 if rank < len(tiles):
                     tile, wins = tiles[rank], best in group.outcomes and not best.is_degenerate
-                    often = f"{len(group.outcomes)} of {len(results)}{', best' * wins}"
+                    often = f"{len(group.outcomes)} of {len(results)}"
+                    if wins:
+                        often += ", best"
                     tile.name(findings.group_title(scenario, group), often, colour)
                     tile.open = partial(self.chosen.emit, group.best.scenario)
                     draw_miniature(tile.plots[0], look, chart, group.best.end.parameters)

@@ -51,8 +51,9 @@ class OffscreenWorkspace(QWidget):
         actions.show_truth.setChecked(scene.truth is not None)
         actions.practice.setChecked(bool(original and original.practice.isVisible()))
         workspace.make_room_for(scene.snapshot.chart)
-        for key, panel in workspace.named.items() if original else ():
-            panel.copy_choices((original or workspace).named[key])
+        if original:
+            for key, panel in workspace.named.items():
+                panel.copy_choices(original.named[key])
         wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS
         em = int(min(figure.size.width() / wide, figure.size.height() / tall))
         self._look = Look(scene.look.theme, max(em, 4), is_window, on_paper=True)

@@ -119,7 +119,8 @@ def _parser() -> MarkdownIt:
 
 def _image(tex: str, component: int | None, env: dict[str, Any]) -> str:
     is_late = env["missing"] is not None and not is_ready(tex)
-    env["formulas"].append(((stand_in if is_late else typeset)(tex), component))
+    formula = stand_in(tex) if is_late else typeset(tex)
+    env["formulas"].append((formula, component))
     if is_late:
         env["missing"].append(tex)
     return f'<img src="{len(env["formulas"]) - 1}">'

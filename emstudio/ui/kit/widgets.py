@@ -71,7 +71,7 @@ class IconButton(Button):
         box.moveCenter(QRectF(self.rect()).center())
         if self.with_text:
             box.moveLeft(side / 3)
-        option.text = f"     {option.text}" * self.with_text
+        option.text = f"     {option.text}" if self.with_text else ""
         with QPainter(self) as painter:
             self.style().drawComplexControl(
                 QStyle.ComplexControl.CC_ToolButton, option, painter, self

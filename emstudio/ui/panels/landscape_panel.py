@@ -72,7 +72,8 @@ class LandscapePanel(StudyPanel):
         with plot.drawing():
             self.legend.show_entries(scene.look, _draw(plot, scene, view))
         caption = landscape.caption(snapshot, view) if fresh else self._deferred.state
-        caption += " **Click anywhere** to start from there." * bool(fresh and scene.look.controls)
+        if fresh and scene.look.controls:
+            caption += " **Click anywhere** to start from there."
         self.caption.show_markdown(scene.look, caption)
 
     def look_ahead(self, scene: Scene) -> None:
@@ -186,8 +187,10 @@ def _draw_truth(plot: Plot, scene: Scene, view: Landscape) -> None:
             spec_of(scene.snapshot.scenario.model, slot[0]).owner(slot[1]),
         )
         if true is not None:
-            other = plot.x_scale if axis else plot.y_scale
-            line = [[true, true], [other.low, other.high]][:: -1 if axis else 1]
-            plot.line(line[0], line[1], plot.pen(scene.look.colour(j), 1.6, DASHED))
-            end = plot.pixel(line[0][0], line[1][0])
+            if axis:
+                x, y = [plot.x_scale.low, plot.x_scale.high], [true, true]
+            else:
+                x, y = [true, true], [plot.y_scale.low, plot.y_scale.high]
+            plot.line(x, y, plot.pen(scene.look.colour(j), 1.6, DASHED))
+            end = plot.pixel(x[0], y[0])
             plot.text("truth", end, scene.look.ink(j), [(1, -1)])

@@ -106,11 +106,9 @@ class LessonPanel(Panel):
         self._measured, document, heights = wanted, TypesetDocument(), []
         document.setTextWidth(self.width() - look.px(self.margins[0] + self.margins[2]) - 4)
         for stop in stops:
-            document.typeset(
-                look.scaled(_text_ems(look)),
-                _words(stop, stop.answer, "A title of usual length" * (stop is stops[-1])),
-            )
-            heights.append(document.size().height() + look.px(2.5) * stop.is_asking)
+            following = "A title of usual length" if stop is stops[-1] else ""
+            document.typeset(look.scaled(_text_ems(look)), _words(stop, stop.answer, following))
+            heights.append(document.size().height() + (look.px(2.5) if stop.is_asking else 0))
         self.setFixedHeight(min(int(max(heights)) + look.px(3.5 if look.controls else 2.7), most))
 
 
@@ -121,7 +119,7 @@ def _text_ems(look: Look) -> float:
 def _foot(text: str, following: str) -> str:
     after_prose = text.endswith(".") and not text.splitlines()[-1][:1].isdigit()
     gap = " " if after_prose else "\n\n"
-    return f"{gap}*Next lesson: {markup.plain(following)}.*" * bool(following)
+    return f"{gap}*Next lesson: {markup.plain(following)}.*" if following else ""
 
 
 def _words(stop: Stop, guess: str | None, following: str) -> str:
@@ -132,4 +130,6 @@ def _words(stop: Stop, guess: str | None, following: str) -> str:
     if guess is not None:
         other = f", though you said “{markup.plain(guess)}”"
         verdict += ", as you said" if guess == stop.answer else other
-    return f"{verdict}.** " + "\n\n" * (not text[:1].isalnum() and text[:1] not in "[*") + text
+    starts_as_prose = text[:1].isalnum() or text[:1] in "[*"
+    gap = "" if starts_as_prose else "\n\n"
+    return f"{verdict}.** {gap}{text}"

@@ -64,17 +64,15 @@ class ParameterTable(QTableWidget):
         needs = []
         for at in range(self.columnCount()):
             texts = (item.text() for line in lines if (item := self.item(line, at)))
-            heading = min(
-                width_of(header.text()) if (header := self.horizontalHeaderItem(at)) else 0,
-                look.px(6),
-            )
+            header = self.horizontalHeaderItem(at)
+            heading = min(width_of(header.text()) if header else 0, look.px(6))
             needs.append(max(heading, *map(width_of, ["0.0000", *texts])) + look.px(1.55))
         if needs:
             room = self.viewport().width() - sum(needs[1:])
             needs[0] = max(min(needs[0], room), look.px(4 if self.cell.has_dots else 6))
             spare = max(room - needs[0], 0) // (len(needs) - 1)
             for at, need in enumerate(needs):
-                self.setColumnWidth(at, need + spare * (at > 0))
+                self.setColumnWidth(at, need + spare if at > 0 else need)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -166,7 +164,8 @@ class ParameterPanel(Panel):
         can_scroll = look.controls and not self.is_alone
         in_sight = min(len(titles), MOST_ROWS_IN_SIGHT) if can_scroll else len(titles)
         table.share_width()
-        bar = look.px(0.7) * (table.horizontalHeader().length() > table.viewport().width())
+        is_too_wide = table.horizontalHeader().length() > table.viewport().width()
+        bar = look.px(0.7) if is_too_wide else 0
         table.setFixedHeight(look.px(1.6) + int(height * in_sight) + 2 + bar)
         chosen = [
             (line, slots.index(slot))
@@ -246,7 +245,9 @@ def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:
     item.setText(numbers.at_slot(scenario, theta, slot))
     item.setData(CHANGE_ROLE, "fixed" if pinned else change)
     item.setData(PINNED_ROLE, pinned)
-    spoken = f"{slot_title(scenario, slot)}: {item.text()}{', fixed' * pinned}"
+    spoken = f"{slot_title(scenario, slot)}: {item.text()}"
+    if pinned:
+        spoken += ", fixed"
     item.setData(Qt.ItemDataRole.AccessibleTextRole, spoken)
     action = "free it" if pinned else "hold it fixed"
     item.setToolTip(

@@ -19,10 +19,8 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 
 TOO_LARGE = (
-    f"Practice is for one-column mixtures of at most {practice.MOST_ROWS} rows, to be "
-    "done by hand. **New "
-    "exercise** makes a "
-    "small problem of this kind; the same seed always gives the same one."
+    f"Practice is for one-column mixtures of at most {practice.MOST_ROWS} rows, to be done by hand. "
+    "**New exercise** makes a small problem of this kind; the same seed always gives the same one."
 )
 HOW = "Type an answer and press Enter. A sum such as 0.2 / (0.2 + 0.3) will do too."
 
@@ -113,7 +111,10 @@ class PracticePanel(Panel):
             QWidget.setTabOrder(previous, previous := blank)
         self._foot.setVisible(small and not look.on_paper)
         self._reveal.setEnabled(bool(self.blanks))
-        self._tell(HOW if self.blanks else "No value is left to work out by hand." * small)
+        if self.blanks:
+            self._tell(HOW)
+        else:
+            self._tell("No value is left to work out by hand." if small else "")
         if had_focus:
             self.begin()
 
@@ -143,15 +144,17 @@ class PracticePanel(Panel):
             put(data, 1 + line, 0, str(line + 1))
             for at in range(sheet.data_columns):
                 put(data, 1 + line, 1 + at, sheet.cell(line, at))
-            for j, share in enumerate(shares_of(snapshot, line) if snapshot.after_e_step else ()):
-                put(data, 1 + line, first + 2 * j, numbers.share(share), j)
+            if snapshot.after_e_step:
+                for j, share in enumerate(shares_of(snapshot, line)):
+                    put(data, 1 + line, first + 2 * j, numbers.share(share), j)
         wanted = {blank.question.slot[0] for blank in self.blanks if blank.question.slot}
         specs = [spec for spec in scenario.model.specs if spec.name in wanted]
         asked = [spec.name for spec in specs]
         for at, spec in enumerate(specs):
             put(values, 0, 1 + 2 * at, f"{'Shared' if spec.shared else 'New'} {spec.name}")
-        for j, name in enumerate(names if asked else ()):
-            put(values, 1 + j, 0, name, j)
+        if asked:
+            for j, name in enumerate(names):
+                put(values, 1 + j, 0, name, j)
         for blank in self.blanks:
             question, j = blank.question, blank.question.component
             if question.slot:
@@ -179,7 +182,7 @@ class PracticePanel(Panel):
         blank.check()
         if verdict := blank.verdict:
             self._current = None if verdict.is_right else blank
-            done = "\n\n**All right.** Take the step to see it happen." * (not self._unsolved())
+            done = "" if self._unsolved() else "\n\n**All right.** Take the step to see it happen."
             self._tell(f"{self._title(blank)}\n\n{markup.plain(verdict.words)}{done}")
 
     def _go_on(self, blank: Blank) -> None:
@@ -209,6 +212,6 @@ class PracticePanel(Panel):
 
     def _tell(self, markdown: str) -> None:
         total = len(self.blanks)
-        self.score.setText(f"{total - len(self._unsolved())} of {total} right" * bool(total))
+        self.score.setText(f"{total - len(self._unsolved())} of {total} right" if total else "")
         if self._shown:
             self.feedback.show_markdown(self._shown[1], markdown, sizes=(1.07, *SHRINKING))

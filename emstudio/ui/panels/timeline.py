@@ -78,6 +78,7 @@ class Timeline(QSlider):
 
     def _marks(self) -> list[tuple[float, str]]:
         if self.x_of(1) - self.x_of(0) >= self._look.px(1.6):
-            return [(at, "ME"[at % 2] if at else "start") for at in range(self.maximum() + 1)]
+            steps = [(at, "E" if at % 2 else "M") for at in range(1, self.maximum() + 1)]
+            return [(0, "start"), *steps]
         ticks = Scale(0, self.maximum() / 2, whole=True).ticks(self.width() / self._look.px(3.5))
         return [(2 * iteration, text if iteration else "start") for iteration, text in ticks]

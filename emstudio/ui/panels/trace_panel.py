@@ -45,7 +45,7 @@ class TracePanel(Panel):
     def draw(self, scene: Scene) -> None:
         snapshot, plot, look = scene.snapshot, self.plot, scene.look
         group = self._group_for(snapshot)
-        self.chooser.setText(menu_text(_title(group)) + DROPS_DOWN * look.controls)
+        self.chooser.setText(menu_text(_title(group)) + (DROPS_DOWN if look.controls else ""))
         owners, slots = [*group.filled], [*group.filled.values()]
         trace = traces.parameter_trace(snapshot, slots)
         last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))

@@ -52,7 +52,10 @@ class Transport(Panel):
         scenario = snapshot.scenario
         self.timeline.show_position(look, snapshot.position)
         size = scenario.words.observation.counted(scenario.model.n)
-        size += ", hard" * scenario.hard + ", no guard" * (not scenario.guard)
+        if scenario.hard:
+            size += ", hard"
+        if not scenario.guard:
+            size += ", no guard"
         self.status.setText(f"{size}\n{STATUS_WORDS[snapshot.state.status]}")
         if look != self._look:
             self._look = look

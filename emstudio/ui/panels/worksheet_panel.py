@@ -152,7 +152,11 @@ class WorksheetPanel(Panel):
         width_of = QFontMetrics(look.font(TEXT_EMS)).horizontalAdvance
         sharing = Counter(column.group for column in sheet.columns)
         for at, column in enumerate(sheet.columns):
-            texts = ["8.88e−8" if column.is_log else "88.888" * bool(column.gives), sheet.total(at)]
+            texts = [sheet.total(at)]
+            if column.is_log:
+                texts.append("8.88e−8")
+            elif column.gives:
+                texts.append("88.888")
             texts += sheet.new_parameter(at).split()
             texts += (sheet.cell(line, at) for line in range(min(sheet.rows, ROWS_TO_MEASURE)))
             title = min(width_of(column.group), look.px(9)) // sharing[column.group]

@@ -132,7 +132,9 @@ class Workspace(QWidget):
     def in_sight(self) -> list[str]:
         """The panels of the view, and those beside it."""
         scene, keys = self._scene, [key for key, view in VIEW_OF.items() if view == self.view]
-        return keys + ["truth"] * bool(scene and scene.truth) + [*SIDE]
+        if scene and scene.truth:
+            keys.append("truth")
+        return [*keys, *SIDE]
 
     def arrange(self) -> None:
         if self._scene is None:
@@ -175,8 +177,9 @@ class Workspace(QWidget):
             self.setFocus()
         for widget, now in sorted(changes.items(), key=lambda change: change[1]):
             widget.setVisible(now)
-        for panel in self.panels if changes else ():
-            panel.redraw()
+        if changes:
+            for panel in self.panels:
+                panel.redraw()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.notice.place()
@@ -185,7 +188,7 @@ class Workspace(QWidget):
     def _wanted(self, scene: Scene, with_lesson: bool) -> set[str]:
         frame, look = self.frame, scene.look
         if self.filled:
-            return {self.filled, *SIDE * frame.side_always}
+            return {self.filled, *SIDE} if frame.side_always else {self.filled}
         keys = set(self.in_sight())
         if with_lesson:  # there is no room for both, and a lesson says what matters of the truth
             keys.discard("truth")
@@ -193,8 +196,14 @@ class Workspace(QWidget):
         needs_width = self.view in ("worksheet", "experiments") and not practising
         if not frame.side or (look.in_hall and needs_width):
             keys -= {*SIDE}
-        height = self.height() / look.em - 7 * frame.bars - 9 * ("truth" in keys)
-        if self.view == "fit" and height - 13 * with_lesson < TWO_TRACES_EMS:
+        height = self.height() / look.em
+        if frame.bars:
+            height -= 7
+        if "truth" in keys:
+            height -= 9
+        if with_lesson:
+            height -= 13
+        if self.view == "fit" and height < TWO_TRACES_EMS:
             keys.discard("likelihood" if self.trace.chosen else "trace")
         return keys
 

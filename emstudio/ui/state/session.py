@@ -233,7 +233,10 @@ class Session(QObject):
         staged = Staged(
             run, snapshot.chart, snapshot.earlier, "the lesson's page", run.position, True
         )
-        (self._begin if self._staged.is_page else self._record)(staged)
+        if self._staged.is_page:
+            self._begin(staged)
+        else:
+            self._record(staged)
 
     def show_columns(self, columns: tuple[int, ...]) -> None:
         self._staged.chart = self._staged.chart.showing(columns)
@@ -252,7 +255,10 @@ class Session(QObject):
             return
 
         def landed(staged: Staged) -> None:
-            (self._record if self._staged is drag.origin else self._begin)(staged)
+            if self._staged is drag.origin:
+                self._record(staged)
+            else:
+                self._begin(staged)
             self._drag, waiting, drag.waiting = drag, drag.waiting, None
             if waiting:
                 self.drag(waiting)

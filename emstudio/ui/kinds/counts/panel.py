@@ -146,9 +146,9 @@ def _name_parts(plot: Plot, scene: Scene) -> None:
 def _draw_tally(plot: Plot, scene: Scene) -> None:
     """It fills as the M-step is taken."""
     snapshot, look, tallies = scene.snapshot, scene.look, scene.picture.dots
-    done = snapshot.after_m_step * float(
-        np.clip(scene.picture.position - snapshot.position + 1, 0, 1)
-    )
+    done = 0.0
+    if snapshot.after_m_step:
+        done = float(np.clip(scene.picture.position - snapshot.position + 1, 0, 1))
     plot.box_at(0, 0.08, 1, 0.92, look.theme.window)
     if not (done and tallies.any()):
         words = (
@@ -161,7 +161,9 @@ def _draw_tally(plot: Plot, scene: Scene) -> None:
         plot.box_at(
             edges[j], 0.08, edges[j] + done * tally / tallies.sum(), 0.92, bar_colour(look, j, 1.4)
         )
-    for j, name in enumerate(snapshot.scenario.names if done == 1 else ()):
+    if done != 1:
+        return
+    for j, name in enumerate(snapshot.scenario.names):
         at = plot.pixel((edges[j] + edges[j + 1]) / 2, 0.5)
         words = f"{name}: {numbers.fixed(tallies[j], 1)}"
         plot.text(words, at, look.ink(j), [CENTRED, RIGHT, BELOW], bold=True)

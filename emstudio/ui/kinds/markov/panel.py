@@ -83,8 +83,10 @@ class MarkovPanel(Panel):
             self.legend.show_entries(look, _draw_series(self.series, scene, chart, rows) + legend)
             self.name_states(scene)
         path = self._viterbi(scene) if "viterbi" in scene.overlays else None
-        marks = ((0.0, "0"), (1.0, "1"), *[(0.16 - PATH_ROOM, "path")] * (path is not None))
-        heights = Scale(0 if path is None else -PATH_ROOM, 1, marks=marks)
+        marks = [(0.0, "0"), (1.0, "1")]
+        if path is not None:
+            marks.append((0.16 - PATH_ROOM, "path"))
+        heights = Scale(0 if path is None else -PATH_ROOM, 1, marks=tuple(marks))
         self.ribbon.set_axes(look, across, heights, "", "Chance", gutter)
         with self.ribbon.drawing():
             _draw_ribbon(self.ribbon, scene, rows, path)
@@ -186,7 +188,8 @@ def _draw_ribbon(plot: Plot, scene: Scene, rows: Rows, path: Rows | None) -> Non
     if path is not None:
         bottom = np.full(len(rows), -PATH_ROOM)
         for j in range(len(r)):
-            plot.bars(edges, bottom, bottom + 0.33 * (path[rows] == j), look.colour(j), apart=False)
+            heights = np.where(path[rows] == j, 0.33, 0.0)
+            plot.bars(edges, bottom, bottom + heights, look.colour(j), apart=False)
     _mark_focus(plot, scene)
 
 

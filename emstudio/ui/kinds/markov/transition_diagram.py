@@ -22,7 +22,8 @@ def draw_transitions(plot: Plot, scene: Scene) -> None:
     look, scenario, chances = scene.look, scene.snapshot.scenario, scene.picture.theta["transition"]
     k, wide, tall = scenario.k, plot.box.width(), plot.box.height()
     radius = min(look.px(1.9 if k <= 3 else 1.1), tall / (3.4 if k <= 2 else 5.5))
-    outwards = -np.exp(2j * np.pi * (np.arange(k) + 0.5 * (k > 2 and k % 2 == 0)) / k)
+    offset = 0.5 if k > 2 and k % 2 == 0 else 0.0
+    outwards = -np.exp(2j * np.pi * (np.arange(k) + offset) / k)
     outwards = outwards * (1j if k > 2 and k % 2 else 1)
     reach = min(wide / 2 - 2.6 * radius - look.px(2.6), look.px(9)), tall / 2 - 1.3 * radius
     centres = complex(wide, tall) / 2 + outwards.real * reach[0] + 1j * outwards.imag * reach[1]

@@ -56,9 +56,9 @@ class ColumnPanel(Panel):
         self.pointer.scene, self.pointer.handles = scene, handles
         shown, n = len(chart.dots), len(chart.sample)
         note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
-        by_label = "coloured by true label" * bool(scene.truth)
+        by_label = "coloured by true label" if scene.truth else ""
         self.sample_note.show_entries(look, [(text, None) for text in (note, by_label) if text])
-        self.sample_note.setMinimumHeight(look.px(1.2) * bool(note or by_label))
+        self.sample_note.setMinimumHeight(look.px(1.2) if note or by_label else 0)
         self._title.setText("Data" if self.width() < look.px(34) else "Data and components")
         is_cramped = self.height() < look.px(27)
         self._subtitle.setVisible(not is_cramped or look.controls)

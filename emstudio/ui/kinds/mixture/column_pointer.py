@@ -59,9 +59,9 @@ class ColumnPointer(QObject):
         row = None if handle else self._row_at(plot, at)
         plot.viewport().setCursor(_cursor(handle, row))
         words = self.scene.snapshot.scenario.words
-        hint = f"Double-click to add a {words.observation.one}; right-click for more" * (
-            row is None
-        )
+        hint = ""
+        if row is None:
+            hint = f"Double-click to add a {words.observation.one}; right-click for more"
         plot.setToolTip(plain_tip(handle.hint(self.scene.snapshot.scenario) if handle else hint))
         self._intents.hover.emit(row)
 
@@ -167,8 +167,9 @@ def offer_edits(
         menu.addSeparator()
         new = partial(with_component, centre=centre)
         offer("Add a component here", "adding a component", new)
-        for j, name in enumerate(snapshot.scenario.names if snapshot.scenario.k > 1 else ()):
-            offer(f"Remove {name}", "removing a component", partial(without_component, gone=j))
+        if snapshot.scenario.k > 1:
+            for j, name in enumerate(snapshot.scenario.names):
+                offer(f"Remove {name}", "removing a component", partial(without_component, gone=j))
     return menu
 
 

@@ -24,9 +24,8 @@ def dot_size(count: int) -> float:
 def draw_marginals(plot: Plot, chart: PlaneChart, bars: Array, colour: float) -> None:
     for axis, (column, parts) in enumerate(zip(chart.columns, bars, strict=True)):
         other, tops = chart.scales[1 - axis], parts.cumsum(axis=0)
-        for j, (top, part) in enumerate(
-            zip(tops, parts, strict=True) if colour else [(tops[-1],) * 2]
-        ):
+        layers = zip(tops, parts, strict=True) if colour else [(tops[-1], tops[-1])]
+        for j, (top, part) in enumerate(layers):
             low, high = (other.low + BAR_ROOM * other.span * height for height in (top - part, top))
             fill = bar_colour(plot.look, j, colour)
             plot.bars(chart.edges(column), low, high, fill, apart=False, sideways=bool(axis))
@@ -75,5 +74,6 @@ def draw_plane_miniature(
             draw_blended(plot, x, y, scene.picture.dots, scene.picture.colour, 0.25)
         else:
             plot.dots(x, y, 0.25, look.theme.faint)
-        for j in range(len(chart.shown(theta)[0])) if theta else ():
-            draw_ellipse(plot, chart, theta or {}, j, plot.pen(look.colour(j), 1.8))
+        if theta:
+            for j in range(len(chart.shown(theta)[0])):
+                draw_ellipse(plot, chart, theta, j, plot.pen(look.colour(j), 1.8))

@@ -133,9 +133,12 @@ class PlanePanel(Panel):
             name = menu_text(shortened(names[at], 14 if self.width() > look.px(36) else 7))
             chooser.setText(f"{chooser.menu().title()}: {name}{DROPS_DOWN}")
         shown, rows = len(chart.dots), len(chart.sample)
-        notes = [f"{shown:,} of {rows:,} shown"] * (shown < rows)
-        notes += ["coloured by true label"] * bool(scene.truth and scene.truth.match)
-        self.note.setMinimumHeight(look.px(1.2) * bool(notes))
+        notes = []
+        if shown < rows:
+            notes.append(f"{shown:,} of {rows:,} shown")
+        if scene.truth and scene.truth.match:
+            notes.append("coloured by true label")
+        self.note.setMinimumHeight(look.px(1.2) if notes else 0)
         self.note.show_entries(look, [(note, None) for note in notes])
         self.column.activate()
 
@@ -146,5 +149,6 @@ class PlanePanel(Panel):
             return
         now = self._scene.snapshot.chart.columns
         for at, name in enumerate(self._scene.snapshot.scenario.value_names):
-            pair = [at, now[axis] if at == now[1 - axis] else now[1 - axis]][:: -1 if axis else 1]
-            menu.addAction(menu_text(name), partial(self._intents.show_columns.emit, tuple(pair)))
+            other = now[axis] if at == now[1 - axis] else now[1 - axis]
+            pair = (other, at) if axis else (at, other)
+            menu.addAction(menu_text(name), partial(self._intents.show_columns.emit, pair))
