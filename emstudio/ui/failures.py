@@ -49,6 +49,8 @@ class FailureDialog(QDialog):
 
 
 class Failures(QObject):
+    """Logs each uncaught exception and tells the user, so that the app can go on."""
+
     happened = Signal()
     _reported = Signal(str)
 

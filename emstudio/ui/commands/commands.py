@@ -32,6 +32,8 @@ from emstudio.ui.state.session import Session
 
 
 class Commands:
+    """Connects each action to what it does, and enables those that apply."""
+
     def __init__(
         self,
         window: QWidget,

@@ -24,6 +24,8 @@ SAFETY_DELAY_MS = 2000
 
 
 class Document(QObject):
+    """The work on screen as a file, with its saving, its exports and its safety copy."""
+
     changed = Signal()
     news = Signal(str)
 

@@ -20,6 +20,8 @@ from emstudio.ui.state.session import Session
 
 
 class Editing:
+    """Carries out the changes to the model and data that menus and keys ask for."""
+
     def __init__(self, session: Session, selection: Selection, window: QWidget) -> None:
         self._session, self._selection, self._window = session, selection, window
         self._seeds = count(1)

@@ -17,6 +17,8 @@ from emstudio.ui.state.panel_names import PANELS, USUAL_SIZE, VIEW
 
 
 class FigureExport(QObject):
+    """Renders a figure bit by bit, for the clipboard or for a file."""
+
     def __init__(
         self, window: QWidget, workspace: Workspace, document: Document, scene: Callable[[], Scene]
     ) -> None:

@@ -20,6 +20,8 @@ PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
 
 
 class LessonPlayer(QObject):
+    """Turns the pages of a lesson, and sets up the run and the view for each."""
+
     def __init__(
         self,
         session: Session,

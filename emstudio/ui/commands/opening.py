@@ -38,6 +38,8 @@ PASTED = "Pasted data"
 
 
 class Opening:
+    """Brings a scenario, a saved file, a data file or pasted text into the session."""
+
     def __init__(
         self, session: Session, document: Document, window: QWidget, look: Callable[[], Look]
     ) -> None:

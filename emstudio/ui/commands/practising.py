@@ -11,6 +11,8 @@ from emstudio.ui.state.session import Session
 
 
 class Practising:
+    """Turns the practice panel on and off, and makes and exports exercises."""
+
     def __init__(
         self,
         session: Session,

@@ -53,6 +53,8 @@ class HallControls(CardFrame):
 
 
 class Presentation(QObject):
+    """Takes the window to the full screen for a lecture, and back again."""
+
     changed = Signal()
 
     def __init__(

@@ -10,6 +10,8 @@ from emstudio.ui.dialogs.form import Form
 
 
 class CountsDialog(Form):
+    """Asks for the observed count of each cell."""
+
     def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent, "Counts", "Start again")
         now = scenario.data.sample.row_counts()

@@ -23,6 +23,8 @@ USUAL_HALF_STEPS = 10
 
 
 class FigureDialog(Form):
+    """Asks what to export as a figure, in what form, and how large."""
+
     def __init__(
         self,
         parent: QWidget,

@@ -19,6 +19,8 @@ from emstudio.ui.state.session import Session
 
 
 class Form(QDialog):
+    """A dialog that stays open, with its entries kept, until what it asks for has worked."""
+
     submitted = Signal()
 
     def __init__(self, parent: QWidget, title: str, verb: str) -> None:

@@ -6,6 +6,8 @@ from emstudio.ui.dialogs.form import Form
 
 
 class GoToDialog(Form):
+    """Asks for the number of the iteration to show."""
+
     def __init__(self, parent: QWidget, iteration: int) -> None:
         super().__init__(parent, "Go to iteration", "Go")
         self.iteration = QSpinBox(maximum=max(100_000, iteration), value=iteration)

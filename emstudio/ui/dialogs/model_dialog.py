@@ -26,6 +26,8 @@ LARGEST_WHOLE = 2**31 - 1
 
 
 class ModelDialog(Form):
+    """Asks for the family, K, start and stop rule of a new run on the same data."""
+
     def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent, "Model", "Start again")
         rule = scenario.rule

@@ -65,6 +65,8 @@ ENCODINGS = {
 
 
 class OpenDialog(Form):
+    """Shows a table before it is opened, so that each guess about it can be changed."""
+
     def __init__(
         self, parent: QWidget, look: Look, reader: Reader, first: Table | InputError, quick: bool
     ) -> None:

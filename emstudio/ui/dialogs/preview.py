@@ -13,6 +13,8 @@ from emstudio.ui.kit.theme import Look
 
 
 class Preview(Plot):
+    """A small plot of a sample, for a dialog to show what its entries will give."""
+
     def __init__(self, look: Look, width_ems: float, height_ems: float) -> None:
         super().__init__("Preview")
         self.bare, self.look = True, look

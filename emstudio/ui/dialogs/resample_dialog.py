@@ -15,6 +15,8 @@ from emstudio.ui.kit.widgets import label
 
 
 class ResampleDialog(Form):
+    """Asks how to simulate new data, with the parameters on screen as the truth."""
+
     def __init__(self, parent: QWidget, snapshot: Snapshot) -> None:
         super().__init__(parent, "Simulate data", "Simulate")
         self._snapshot, scenario = snapshot, snapshot.scenario

@@ -29,6 +29,8 @@ TRUTH, FIT = "the truth", "the present fit"
 
 
 class DataPage(Page):
+    """The experiment that shows how the estimates spread at each sample size."""
+
     question = "Does more data help?"
     about = "Simulate many samples of each size, fit each from the present start, and compare."
 

@@ -24,6 +24,8 @@ LAST = "last"
 
 
 class FilmPage(Page):
+    """The experiment that shows the fit at several iterations, side by side."""
+
     question = "How does the fit form?"
     about = "See the run at several iterations at once."
 

@@ -14,6 +14,8 @@ LEAST_EMS = 9
 
 
 class Tile(QFrame):
+    """A small titled picture of one fit, which opens that fit when clicked."""
+
     def __init__(self, shares: tuple[int, ...]) -> None:
         super().__init__()
         self.setProperty("role", "tile")
@@ -52,6 +54,8 @@ class Tile(QFrame):
 
 
 class Gallery(QScrollArea):
+    """A row of tiles that scrolls when they do not all fit."""
+
     resized = Signal()
 
     def __init__(self, *shares: int) -> None:

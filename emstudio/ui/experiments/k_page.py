@@ -28,6 +28,8 @@ from emstudio.ui.kit.widgets import column, stretched
 
 
 class KPage(Page):
+    """The experiment that compares numbers of components by BIC and AIC."""
+
     question = "How many components?"
     about = (
         "Fit each number of components from several starts. More can fit better by chance alone, "

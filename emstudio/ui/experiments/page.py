@@ -21,6 +21,8 @@ Work = Callable[[Progress], Iterator[Any]]
 
 
 class Page(QWidget):
+    """The base of every experiment: its settings, its work, and the drawing of its results."""
+
     question: ClassVar[str]
     about: ClassVar[str]
 

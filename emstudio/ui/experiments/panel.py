@@ -32,6 +32,8 @@ REDRAW_MS = 250
 
 @dataclass(eq=False)
 class Record:
+    """The results of one experiment so far, with the scenario that they are about."""
+
     scenario: Scenario
     chart: Chart
     results: list[Any] = field(default_factory=list)
@@ -46,6 +48,8 @@ class Record:
 
 
 class ExperimentsPanel(Panel):
+    """Shows one experiment's page at a time, runs its work, and keeps its results."""
+
     ended = Signal()
     room_ems = (62, 35)
 

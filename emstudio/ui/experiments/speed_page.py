@@ -21,6 +21,8 @@ from emstudio.ui.kit.widgets import column, label, row, stretched
 
 
 class SpeedPage(Page):
+    """The experiment that shows how fast EM converges, and how overlap slows it."""
+
     question = "How fast does it converge?"
     about = "Follow this run to its peak, and see how overlap between components slows EM down."
 

@@ -23,6 +23,8 @@ MOST_TILES = 12
 
 
 class StartsPage(Page):
+    """The experiment that runs EM from many starts, and groups them by where they end."""
+
     question = "Does it always work?"
     about = "Run EM from the present start and from many drawn ones, and see where each ends."
 

@@ -21,6 +21,8 @@ WINDOW_EMS, SLIDE_EMS, VIEW_EMS = (98, 53), (80, 45), (66, 36)
 
 @dataclass(frozen=True)
 class Figure:
+    """A request for a picture: what it shows, at which half-steps, in what form and size."""
+
     subject: str
     """The window, the view or a panel."""
     view: str
@@ -32,6 +34,8 @@ class Figure:
 
 
 class OffscreenWorkspace(QWidget):
+    """A hidden second set of panels, laid out at a figure's size to be painted into it."""
+
     def __init__(self, figure: Figure, scene: Scene, original: Workspace | None) -> None:
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)

@@ -18,6 +18,8 @@ Result = TypeVar("Result")
 
 
 class Deferred(Generic[Result]):
+    """Holds a result that a panel needs, and computes it in the background if it is slow."""
+
     def __init__(self, owner: QObject) -> None:
         self.worker = Worker(owner)
         self._key: object = None

@@ -13,6 +13,8 @@ SHORTER = {"before this step": "before", "lower bound": "bound", "kernel estimat
 
 
 class Legend(QWidget):
+    """A row of line samples with their meanings, for a panel's heading."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)

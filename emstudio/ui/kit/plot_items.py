@@ -21,6 +21,8 @@ MOST_OUTLINED = 30
 
 
 class Marks(QGraphicsItem):
+    """One graphics item that paints all the lines, boxes, dots and text inside a plot's axes."""
+
     def __init__(self, area: QGraphicsItem) -> None:
         super().__init__(area)
         self._marks: list[Callable[[QPainter], None]] = []

@@ -17,6 +17,8 @@ SHRINKING = (1, 0.92, 0.85, 0.78, 0.7, 0.62)
 
 
 class RichText(QTextBrowser):
+    """A read-only view of Markdown with formulas, tables and links."""
+
     link_clicked = Signal(str)
 
     def __init__(self, name: str) -> None:

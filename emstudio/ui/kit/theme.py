@@ -17,6 +17,8 @@ DARK_COMPONENTS = (
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of the app, each named for its use."""
+
     window: str
     card: str
     border: str
@@ -67,6 +69,8 @@ DARK = Theme(
 
 @dataclass(frozen=True)
 class Look:
+    """How to draw: the theme, the size of text, and whether for a desk, a hall or a file."""
+
     theme: Theme = LIGHT
     em: int = 14
     """The size of ordinary text in pixels. Every other size follows it."""

@@ -13,6 +13,8 @@ from emstudio.explain.text.tex import SIZE, Mark, lay_out
 
 @dataclass(frozen=True, eq=False)
 class Formula:
+    """A piece of TeX, typeset as outlines that are ready to paint."""
+
     box: QRectF
     """With the baseline at y = 0."""
     outlines: dict[str, QPainterPath]

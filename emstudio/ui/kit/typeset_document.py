@@ -21,6 +21,8 @@ FORMULA_EMS = 1.2
 
 
 class TypesetDocument(QTextDocument):
+    """A Qt document that lays out Markdown, with its formulas painted among the words."""
+
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._painter = _FormulaPainter(self)

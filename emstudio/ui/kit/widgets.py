@@ -26,6 +26,8 @@ DROPS_DOWN = " ▾"
 
 
 class Button(QToolButton):
+    """Triggers an action or drops down a menu, styled by its role."""
+
     def __init__(self, does: QAction | QMenu, role: str = "") -> None:
         super().__init__()
         self.setProperty("role", role)
@@ -80,6 +82,8 @@ class IconButton(Button):
 
 
 class CardFrame(QFrame):
+    """A box in the theme's card style, whose contents stand in a column."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")

@@ -18,11 +18,13 @@ LATE_S, GIVE_WAY_S = 0.025, 0.3
 
 
 class Cancelled(Exception):
-    pass
+    """Raised inside a job's work to stop it, once its result is no longer wanted."""
 
 
 @dataclass(eq=False)
 class Job:
+    """One piece of work for a worker, with its progress and what to call when it ends."""
+
     caption: str
     work: Callable[["Job"], Any]
     done: Callable[[Any], None]

@@ -12,6 +12,8 @@ from emstudio.ui.state.intents import Intents
 
 
 class CardPanel(Panel):
+    """Explains the half-step on screen, or whatever is pointed at, in words and formulas."""
+
     follows_focus = True
     room_ems = (40, 26)
 

@@ -21,6 +21,8 @@ from emstudio.ui.state.intents import Intents
 
 
 class ClimbPanel(StudyPanel):
+    """Shows how the E-step lifts the lower bound to ℓ, and the M-step climbs that bound."""
+
     caption_ems = 5.9
 
     def __init__(self, intents: Intents) -> None:

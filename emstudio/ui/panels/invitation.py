@@ -7,6 +7,8 @@ from emstudio.ui.kit.widgets import Button, CardFrame, label, row, shrinkable
 
 
 class Invitation(CardFrame):
+    """A one-line offer of the first lesson, which can be taken or declined."""
+
     answered = Signal()
 
     def __init__(self, first_lesson: QAction) -> None:

@@ -30,6 +30,8 @@ MOST_MARKERS = 40
 
 
 class LandscapePanel(StudyPanel):
+    """Shows ℓ against one or two parameters, with EM's paths on it."""
+
     def __init__(self, intents: Intents, zoom: QAction) -> None:
         self.across = SlotChooser("Across", "", partial(self._choose, 0))
         self.up = SlotChooser("Up", "ℓ itself", partial(self._choose, 1))

@@ -36,6 +36,8 @@ class Place:
 
 
 class LessonPanel(Panel):
+    """Shows the present page of a lesson, with its question and the buttons to turn it."""
+
     margins = (0.9, 0.4, 0.75, 0.3)
 
     def __init__(self, actions: Actions, intents: Intents) -> None:

@@ -12,6 +12,8 @@ MOST_MARKERS = 26
 
 
 class LikelihoodPanel(Panel):
+    """Plots ℓ and its lower bound against the iteration."""
+
     def __init__(self) -> None:
         super().__init__()
         self.plot = self.new_plot("Log-likelihood")

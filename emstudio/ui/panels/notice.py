@@ -8,6 +8,8 @@ from emstudio.ui.kit.widgets import Button, label, row, stretched
 
 
 class Notice(QFrame):
+    """A message that floats over the window without blocking it."""
+
     def __init__(self, over: QWidget) -> None:
         super().__init__(over)
         self._over = over

@@ -20,6 +20,8 @@ from emstudio.ui.kit.widgets import CardFrame, row
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """Everything that a panel needs to draw one frame."""
+
     snapshot: Snapshot
     picture: Picture
     """The snapshot's own picture, or one on the way to it."""

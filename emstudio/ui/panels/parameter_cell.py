@@ -21,6 +21,8 @@ PIN_EMS = 1.15
 
 
 class ParameterCell(QStyledItemDelegate):
+    """Paints a value in the parameter table with its change and its pin, and edits it."""
+
     typed = Signal(int, int, str)
 
     look = Look()

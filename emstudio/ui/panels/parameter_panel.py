@@ -34,6 +34,8 @@ Cells = Sequence[Sequence[Slot | None]]
 
 
 class ParameterTable(QTableWidget):
+    """The grid of values, which shares out its width and reports clicks on the pins."""
+
     pin_clicked = Signal(int, int)
 
     def __init__(self) -> None:
@@ -115,6 +117,8 @@ class ParameterTable(QTableWidget):
 
 
 class ParameterPanel(Panel):
+    """Shows the present parameters, each of which can be typed over or pinned."""
+
     follows_focus = True
     room_ems = (30, 15)
 

@@ -26,6 +26,8 @@ HOW = "Type an answer and press Enter. A sum such as 0.2 / (0.2 + 0.3) will do t
 
 
 class Blank(QLineEdit):
+    """A field for the answer to one practice question, with a sign for right or wrong."""
+
     def __init__(self, question: Question) -> None:
         super().__init__(alignment=Qt.AlignmentFlag.AlignRight, maxLength=120)
         self.question = question
@@ -44,6 +46,8 @@ class Blank(QLineEdit):
 
 
 class PracticePanel(Panel):
+    """Sets the next half-step as an exercise, and checks the student's answers."""
+
     room_ems = (60, 34)
 
     def __init__(self, actions: Actions) -> None:

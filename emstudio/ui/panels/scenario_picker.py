@@ -40,6 +40,8 @@ class _Entry(QStyledItemDelegate):
 
 
 class ScenarioPicker(QComboBox):
+    """A drop-down list of the built-in scenarios, in the order of the course."""
+
     picked = Signal(str)
 
     def __init__(self) -> None:

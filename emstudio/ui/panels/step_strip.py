@@ -10,6 +10,8 @@ from emstudio.ui.panels.panel import Panel, Scene
 
 
 class StepStrip(Panel):
+    """One line that says where the run is, for presentations and for ranges of figures."""
+
     margins = (0.6, 0, 0.6, 0)
 
     def __init__(self) -> None:

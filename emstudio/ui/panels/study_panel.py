@@ -27,6 +27,8 @@ NOTHING_FREE = (
 
 
 class SlotChooser(Button):
+    """A button whose menu picks the parameter for one axis of a plot."""
+
     def __init__(self, title: str, no_slot: str, choose: Callable[[Slot | None], None]) -> None:
         self._menu = QMenu(title)
         super().__init__(self._menu)

@@ -10,6 +10,8 @@ from emstudio.ui.kit.theme import Look
 
 
 class Timeline(QSlider):
+    """A slider over the half-steps, which also reaches ahead of those taken."""
+
     scrubbed = Signal(int)
 
     def __init__(self) -> None:

@@ -23,6 +23,8 @@ MOST_NAMES = 4
 
 
 class TracePanel(Panel):
+    """Plots one parameter of every component against the iteration."""
+
     def __init__(self, menu: QMenu) -> None:
         super().__init__()
         self.plot = self.new_plot("Parameter trace")

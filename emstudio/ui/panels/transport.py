@@ -17,6 +17,8 @@ PROGRESS_DELAY_MS = 200
 
 
 class Transport(Panel):
+    """The bar with the step buttons, the timeline and the state of the run."""
+
     margins = (0.75, 0.45, 0.9, 0.45)
 
     def __init__(self, actions: Actions, speeds: QMenu) -> None:

@@ -7,6 +7,8 @@ from emstudio.ui.panels.panel import Panel, Scene
 
 
 class TruthPanel(Panel):
+    """Compares EM's estimates and guessed labels with those that the true labels give."""
+
     room_ems = (60, 9)
 
     def __init__(self) -> None:

@@ -25,6 +25,8 @@ TIGHTEST = 0.92
 
 
 class Grid(QTableView):
+    """A table view of the worksheet's rows, or of the totals beneath them."""
+
     left = Signal()
     stepped = Signal(int)
     """By this many rows, with the keys."""
@@ -70,6 +72,8 @@ class Grid(QTableView):
 
 
 class WorksheetPanel(Panel):
+    """Shows a step as if worked by hand: a row for each observation, then the totals."""
+
     follows_focus = True
     room_ems = (76, 30)
 

@@ -68,6 +68,8 @@ class SheetModel(QAbstractTableModel):
 
 
 class SheetCell(QStyledItemDelegate):
+    """Paints one entry of the worksheet's grid."""
+
     def __init__(self, model: SheetModel) -> None:
         super().__init__(model)
         self._model = model

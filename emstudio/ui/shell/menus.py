@@ -11,6 +11,8 @@ Item = QAction | QMenu | None
 
 
 class Submenus:
+    """The menus that hang from the menu bar's menus, some of them also from buttons."""
+
     def __init__(self, window: QWidget, actions: Actions) -> None:
         starts = *actions.starts.values(), None, actions.nudge, actions.revert
         self.starts = _filled(QMenu("&New start", window), *starts)

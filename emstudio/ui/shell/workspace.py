@@ -53,6 +53,8 @@ class Frame:
 
 
 class Workspace(QWidget):
+    """Holds every panel, and decides which are in sight and where they stand."""
+
     view_changed = Signal()
 
     def __init__(self, actions: Actions, menus: Submenus, intents: Intents) -> None:

@@ -26,6 +26,8 @@ HALL_KEYS = {
 
 
 class Actions:
+    """Everything that a menu, a button or a key can ask for, each as a `QAction`."""
+
     def __init__(self, window: QWidget) -> None:
         self._window = window
         add = self._add

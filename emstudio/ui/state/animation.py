@@ -8,6 +8,8 @@ DURATION_MS = 380
 
 
 class Animation(QObject):
+    """Sends out the pictures on the way from one half-step to the next."""
+
     frame = Signal(Picture)
     arrived = Signal(int)
     """A position has been reached, or overtaken on the way to the next."""

@@ -4,6 +4,8 @@ from PySide6.QtCore import QObject, Signal
 
 
 class Intents(QObject):
+    """The signals by which panels ask for changes, which they never make themselves."""
+
     hover = Signal(object)
     """An observation's row, or None."""
     select = Signal(object)

@@ -9,6 +9,8 @@ SPEEDS = (0.5, 1, 2, 4, 8, 32)
 
 
 class Player(QObject):
+    """Takes half-steps on a timer, until it is paused or the run ends."""
+
     changed = Signal()
 
     def __init__(self, session: Session) -> None:

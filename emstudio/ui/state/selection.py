@@ -7,6 +7,8 @@ from emstudio.explain.views.card import Focus
 
 
 class Selection(QObject):
+    """Keeps what is selected and what is under the pointer, for all panels to follow."""
+
     changed = Signal()
 
     def __init__(self, snapshot: Snapshot, parent: QObject) -> None:

@@ -78,6 +78,8 @@ class _Drag:
 
 
 class Session(QObject):
+    """Owns the run on screen, and every way of moving, editing, replacing or restoring it."""
+
     moved = Signal(Snapshot)
     began = Signal()
     """Another run has replaced the old one; `moved` follows."""

@@ -26,6 +26,8 @@ HALF_BAR = 0.36
 
 
 class CountsPanel(Panel):
+    """Shows each observed count split into its hidden parts, above the tally of the parts."""
+
     animated = follows_focus = True
     room_ems = (56, 31)
 

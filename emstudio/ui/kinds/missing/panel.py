@@ -23,6 +23,8 @@ WAITING = 0.012
 
 
 class MissingPanel(PlanePanel):
+    """Shows one Gaussian fitted to rows with gaps, beside the two usual shortcuts."""
+
     title, overlay = "Data and its gaps", "shortcuts"
 
     def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:

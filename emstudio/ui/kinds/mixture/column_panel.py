@@ -22,6 +22,8 @@ from emstudio.ui.state.intents import Intents
 
 
 class ColumnPanel(Panel):
+    """Shows a mixture in one column: the histogram above the responsibilities."""
+
     animated = follows_focus = True
     room_ems = (56, 31)
 

@@ -35,6 +35,8 @@ class _Grip:
 
 
 class ColumnPointer(QObject):
+    """Turns the mouse in the histogram and the responsibilities into intents."""
+
     def __init__(self, histogram: Plot, scatter: Plot, intents: Intents) -> None:
         super().__init__(histogram)
         self._histogram, self._intents = histogram, intents
@@ -133,6 +135,8 @@ class ColumnPointer(QObject):
 
 
 class Pointer(Protocol):
+    """What the mouse handlers of the data plots share: the scene that they act on."""
+
     scene: Scene | None
 
 

@@ -24,6 +24,8 @@ GUTTER = 2
 
 
 class PlanePanel(Panel):
+    """Shows a mixture in two of the data's columns, as dots and ellipses."""
+
     animated = follows_focus = True
     room_ems = (56, 31)
     title, overlay = "Data and components", "contours"

@@ -35,6 +35,8 @@ class _Stroke:
 
 
 class PlanePointer(QObject):
+    """Turns the mouse among the dots and ellipses into intents."""
+
     def __init__(self, plot: Plot, intents: Intents) -> None:
         super().__init__(plot)
         self._plot, self._intents = plot, intents

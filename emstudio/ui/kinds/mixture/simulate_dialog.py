@@ -29,6 +29,8 @@ MOST_IN_PREVIEW = 20_000
 
 
 class SimulateDialog(Form):
+    """Asks for the true parameters of a mixture, and previews the data that they give."""
+
     def __init__(self, parent: QWidget, look: Look, snapshot: Snapshot) -> None:
         super().__init__(parent, "Simulate data", "Simulate")
         self._now = now = snapshot.scenario
