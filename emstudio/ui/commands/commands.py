@@ -104,7 +104,7 @@ class Commands:
             a.faster: partial(player.shift_speed, 1),
             a.slower: partial(player.shift_speed, -1),
             a.quit: partial(document.settle, window.close),
-            **{action: partial(self._inspect, target) for target, action in a.inspect.items()},
+            **{action: partial(self._inspect, which) for which, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
         for action in (*pausing, a.blank):

@@ -118,7 +118,8 @@ class Presentation(QObject):
             window.minimumSize(),
         )
         wanted = self._preferences.get("display")
-        screen = next((each for each in QGuiApplication.screens() if each.name() == wanted), None)
+        screens = QGuiApplication.screens()
+        screen = next((display for display in screens if display.name() == wanted), None)
         window.setMinimumSize(1, 1)
         if screen and screen is not window.screen():
             window.showNormal()
@@ -180,11 +181,11 @@ class Presentation(QObject):
 
     def _list_displays(self, menu: QMenu) -> None:
         menu.clear()
-        displays = {"": "The display that the window is on"} | {
-            screen.name(): f"{screen.model() or screen.name()}, {screen.size().width()}×{screen.size().height()}"
-            for screen in QGuiApplication.screens()
-            if screen.name()
-        }
+        displays = {"": "The display that the window is on"}
+        for screen in QGuiApplication.screens():
+            if name := screen.name():
+                size = screen.size()
+                displays[name] = f"{screen.model() or name}, {size.width()}×{size.height()}"
         chosen = self._preferences.get("display")
         for name, title in displays.items():
             action = menu.addAction(

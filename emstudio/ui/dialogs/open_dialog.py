@@ -185,7 +185,7 @@ class OpenDialog(Form):
         self.notes.setText(" ".join(table.notes))
         self.cells.setRowCount(len(rows))
         self.cells.setColumnCount(len(shown))
-        self.cells.setHorizontalHeaderLabels([column.name[:30] for column in shown])
+        self.cells.setHorizontalHeaderLabels([field.name[:30] for field in shown])
         self.cells.setVerticalHeaderLabels([str(line) for line in grid.lines[: len(rows)]])
         for line, cells in enumerate(rows):
             for at, cell in enumerate(cells[:COLUMNS_SHOWN]):
@@ -232,8 +232,8 @@ class OpenDialog(Form):
         self.notes.setText(" ".join([*table.notes, *guesses]))
         roles = fields.role_names()
         titles = [
-            f"{column.name[:30]}\n{roles.get(column.name, '–')}"
-            for column in table.columns[:COLUMNS_SHOWN]
+            f"{field.name[:30]}\n{roles.get(field.name, '–')}"
+            for field in table.columns[:COLUMNS_SHOWN]
         ]
         self.cells.setHorizontalHeaderLabels(titles)
         self.cells.resizeColumnsToContents()

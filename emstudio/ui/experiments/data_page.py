@@ -135,9 +135,8 @@ class DataPage(Page):
                             hint = f"{name} {numbers.significant(float(own[place]))}"
                             self._targets.add(x[[at]], y[[at]], estimate.outcome.scenario, hint)
             labels = scenario.data.labels if results[0].truth is scenario.truth else None
-            for j, true in sorted(
-                zip(shown, truth.tolist(), strict=True), key=lambda pair: -pair[1]
-            ):
+            truths = zip(shown, truth.tolist(), strict=True)
+            for j, true in sorted(truths, key=lambda pair: -pair[1]):
                 plot.line([across.low, across.high], [true] * 2, plot.pen(look.ink(j), 1.6, DASHED))
                 owners = labels.names if labels else self._layout.owners
                 who = f"{owners[j]}: " if len(shown) > 1 else ""

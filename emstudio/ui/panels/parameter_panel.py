@@ -223,10 +223,8 @@ class ParameterPanel(Panel):
 def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
     """The titles of the rows and of the columns, and each row's values."""
     layout, scenario = snapshot.layout, snapshot.scenario
-    titles, cells = (
-        [group.title for group in layout.groups],
-        [group.slots for group in layout.groups],
-    )
+    titles = [group.title for group in layout.groups]
+    cells = [group.slots for group in layout.groups]
     if layout.is_tall:
         numbered = layout.owners == scenario.names and not scenario.words.names
         return titles, [_heading(owner, numbered) for owner in layout.owners], cells

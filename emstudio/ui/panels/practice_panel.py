@@ -19,8 +19,9 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 
 TOO_LARGE = (
-    f"Practice is for one-column mixtures of at most {practice.MOST_ROWS} rows, to be done by hand. "
-    "**New exercise** makes a small problem of this kind; the same seed always gives the same one."
+    f"Practice is for one-column mixtures of at most {practice.MOST_ROWS} rows, "
+    "to be done by hand. **New exercise** makes a small problem of this kind; "
+    "the same seed always gives the same one."
 )
 HOW = "Type an answer and press Enter. A sum such as 0.2 / (0.2 + 0.3) will do too."
 

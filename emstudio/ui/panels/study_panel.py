@@ -87,9 +87,8 @@ class StudyPanel(Panel):
     def draw(self, scene: Scene) -> None:
         self.caption.setFixedHeight(scene.look.px(self.caption_ems))
         every = free_slots(scene.snapshot.scenario.model)
-        slots = self._slots = [
-            slot for slot in every if slot in scene.snapshot.layout.slots
-        ] or every
+        in_table = [slot for slot in every if slot in scene.snapshot.layout.slots]
+        slots = self._slots = in_table or every
         self._is_only_one = len(every) == 1
         if not set(self._wanted) <= set(slots):
             self._wanted = ()

@@ -25,7 +25,7 @@ def recent_files() -> list[Path]:
 
 def remember(path: Path) -> None:
     paths = dict.fromkeys([path.resolve(), *recent_files()])
-    settings().setValue("recent", [str(path) for path in paths][:MOST_RECENT])
+    settings().setValue("recent", [str(recent) for recent in paths][:MOST_RECENT])
 
 
 class SafetyCopy:
