@@ -142,7 +142,7 @@ def _size(text: str) -> tuple[int, int]:
     found = re.fullmatch(r"(\d{1,9})[x×X](\d{1,9})", text.strip())
     size = (int(found[1]), int(found[2])) if found else (0, 0)
     least, most = panel_names.SMALLEST, panel_names.LARGEST
-    if not all(low <= it <= high for it, low, high in zip(size, least, most, strict=True)):
+    if not all(low <= length <= high for length, low, high in zip(size, least, most, strict=True)):
         span = " to ".join(f"{wide}x{tall}" for wide, tall in (least, most))
         raise argparse.ArgumentTypeError(f"give a width and a height from {span}, not {text!r}")
     return size

@@ -34,7 +34,9 @@ def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool 
     if header is not None:
         return _as_told(filled, header, width)
     numeric = [
-        at for at in range(width) if mostly_numbers([it[at] for it in tail if at < len(it)][:40])
+        at
+        for at in range(width)
+        if mostly_numbers([line[at] for line in tail if at < len(line)][:40])
     ]
     start, names = _split(
         rows, numeric, width, {number for number, row in lines if len(row) >= width}
@@ -64,7 +66,11 @@ def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool 
     if names:
         return Heading(names[1], max(width, len(names[1])), first_line, tuple(notes))
     odd_zero = below[0] == ["0"] and all("." in "".join(cells) for cells in below[1:])
-    if len(numeric) < width or odd_zero or (width > 1 and not any("." in it for it in below[0])):
+    if (
+        len(numeric) < width
+        or odd_zero
+        or (width > 1 and not any("." in cell for cell in below[0]))
+    ):
         notes.append(f"Took line {first_line} for data, and not for column names.")
     return Heading(None, max(map(len, below)) or 1, first_line, tuple(notes))
 
@@ -144,7 +150,7 @@ def _split(
         and len(rows[start - 2][1]) >= width
         and rows[start - 2][0] + 1 == rows[start - 1][0]
     ):
-        others = [bare(it) for at, it in enumerate(rows[start - 1][1]) if at not in numeric]
+        others = [bare(cell) for at, cell in enumerate(rows[start - 1][1]) if at not in numeric]
         first_is_blank = (
             rows[start - 1][1][:1] == [""]
             and all(rows[start - 2][1])

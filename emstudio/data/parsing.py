@@ -17,7 +17,9 @@ def all_numbers(text: str, joint: str, decimal_comma: bool) -> Array | None:
     """
     other_mark = "." if decimal_comma else "," * (joint != ",")
     # The letters stand for true, false and null.
-    if (decimal_comma and joint == ",") or any(it in text for it in other_mark + 'ul"['):
+    if (decimal_comma and joint == ",") or any(
+        character in text for character in other_mark + 'ul"['
+    ):
         return None
     try:
         values = orjson.loads(

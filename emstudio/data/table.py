@@ -136,7 +136,11 @@ class Column:
 
     def _question(self, cell: str) -> Question:
         readings = ((decimal, read_number(cell, decimal)) for decimal in ("point", "comma"))
-        answers = {f"{it:.15g}": ("decimal", decimal) for decimal, it in readings if it is not None}
+        answers = {
+            f"{number:.15g}": ("decimal", decimal)
+            for decimal, number in readings
+            if number is not None
+        }
         return Question(f"Column {self.name!r} has {bare(cell)}. Which number is that?", answers)
 
 
@@ -229,7 +233,7 @@ class Table:
             if (
                 len(self.columns) == 2
                 and not unnamed
-                and all(it.isdecimal() for it in left[1].sample)
+                and all(cell.isdecimal() for cell in left[1].sample)
             ):
                 advice = (
                     ", or give --separator none if the commas are decimal marks" * self.has_commas

@@ -51,7 +51,7 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
     tables = {title: table for title, table in tables.items() if table.numeric()} or tables
     if len(tables) > 1:
         raise Question(
-            "Several sheets hold numbers.", {f"sheet {it}": ("sheet", it) for it in tables}
+            "Several sheets hold numbers.", {f"sheet {tab}": ("sheet", tab) for tab in tables}
         )
     if not tables:
         raise refusals[0] if refusals else InputError("There are no sheets.")
@@ -123,7 +123,7 @@ def _refuse_sprawl(archive: zipfile.ZipFile, progress: Progress) -> None:
                 )
                 for letters in set(re.findall(rb' r="([A-Z]{2,3})\d', piece)):
                     columns = max(
-                        columns, sum((it - 64) * 26**at for at, it in enumerate(letters[::-1]))
+                        columns, sum((code - 64) * 26**at for at, code in enumerate(letters[::-1]))
                     )
         require_size(rows, columns)
         if rows * columns > MOST_CELLS:

@@ -27,7 +27,13 @@ def write_columns(
     for first in range(0, rows, ROWS_AT_ONCE):
         progress(first / rows)
         _write(
-            file, [*zip(*(_cells(it[first : first + ROWS_AT_ONCE]) for it in columns), strict=True)]
+            file,
+            [
+                *zip(
+                    *(_cells(column[first : first + ROWS_AT_ONCE]) for column in columns),
+                    strict=True,
+                )
+            ],
         )
 
 

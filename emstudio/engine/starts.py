@@ -32,9 +32,13 @@ def read_values(given: object, specs: Iterable[ParameterSpec]) -> dict[str, Arra
 
 def implied_k(given: object, specs: Iterable[ParameterSpec]) -> int | None:
     """How many components a user's parameters seem to be for."""
-    listed = (given.get(it.name) for it in specs if isinstance(given, Mapping) and not it.is_single)
-    plain = (it.tolist() if isinstance(it, np.ndarray) else it for it in listed)
-    return next((len(it) for it in plain if isinstance(it, list | tuple) and it), None)
+    listed = (
+        given.get(spec.name) for spec in specs if isinstance(given, Mapping) and not spec.is_single
+    )
+    plain = (values.tolist() if isinstance(values, np.ndarray) else values for values in listed)
+    return next(
+        (len(values) for values in plain if isinstance(values, list | tuple) and values), None
+    )
 
 
 def read_pins(texts: Iterable[str], specs: Iterable[ParameterSpec]) -> Pins:
@@ -97,5 +101,5 @@ def _is_numbers(item: object, depth: int) -> bool:
     return (
         isinstance(item, list | tuple)
         and bool(item)
-        and all(_is_numbers(it, depth - 1) for it in item)
+        and all(_is_numbers(entry, depth - 1) for entry in item)
     )

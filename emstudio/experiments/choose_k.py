@@ -69,9 +69,12 @@ def choose_k(
 
 def chosen(candidates: Sequence[Candidate], criterion: str = "bic") -> Candidate | None:
     """The lowest. A degenerate fit is chosen only if all are."""
-    fitted = {it: it.outcome for it in candidates if it.outcome}
+    fitted = {candidate: candidate.outcome for candidate in candidates if candidate.outcome}
     return min(
         fitted,
-        key=lambda it: (fitted[it].is_degenerate, getattr(fitted[it], criterion)),
+        key=lambda candidate: (
+            fitted[candidate].is_degenerate,
+            getattr(fitted[candidate], criterion),
+        ),
         default=None,
     )

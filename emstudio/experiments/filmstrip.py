@@ -26,7 +26,7 @@ def filmstrip(
 ) -> Iterator[Frame]:
     """Iterations beyond the end of the run are shown as its last."""
     history = history_for(scenario)
-    wanted: list[int | None] = [*sorted({it for it in iterations if it is not None})]
+    wanted: list[int | None] = [*sorted({number for number in iterations if number is not None})]
     wanted += [None] * (None in iterations)
     for done, iteration in enumerate(wanted):
         state = run_on(history, iteration, partial(progress, done / len(wanted)))

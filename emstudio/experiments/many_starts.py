@@ -68,7 +68,7 @@ def many_starts(
 def grouped(outcomes: Sequence[Outcome]) -> list[Group]:
     """The peaks from the highest down, then the runs that reached none."""
     groups: list[Group] = []
-    for outcome in sorted(outcomes, key=lambda it: -it.end.objective):
+    for outcome in sorted(outcomes, key=lambda other: -other.end.objective):
         ending = outcome.ending
         for group in groups:
             gap = group.outcomes[0].end.objective - outcome.end.objective

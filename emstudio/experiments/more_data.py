@@ -31,7 +31,7 @@ class Estimate:
 def has_usable_truth(scenario: Scenario) -> bool:
     truth = scenario.truth
     return truth is not None and all(
-        it.shape == scenario.start[key].shape for key, it in truth.items()
+        values.shape == scenario.start[key].shape for key, values in truth.items()
     )
 
 

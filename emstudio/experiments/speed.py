@@ -74,7 +74,9 @@ def approach_of(scenario: Scenario, progress: Progress) -> Approach:
         (np.array([state.parameters[name] for state in history.states]) - peak) / units[name]
         for name, peak in end.parameters.items()
     ]
-    distances = np.hypot.reduce(np.hstack([it.reshape(len(it), -1) for it in offsets]), axis=1)
+    distances = np.hypot.reduce(
+        np.hstack([offset.reshape(len(offset), -1) for offset in offsets]), axis=1
+    )
     distances = distances[: 1 + np.flatnonzero(distances > NEAREST).max(initial=0)]
     tail = distances[-max(len(distances) // 5, 2) :]
     steady = len(distances) >= 3 and not scenario.hard and tail[0] > tail[-1]

@@ -175,7 +175,9 @@ def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
 
 
 def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters | None:
-    specs = [replace(it, shared=False, form="full") for it in scenario.blueprint.specs_for(k)]
+    specs = [
+        replace(fitted, shared=False, form="full") for fitted in scenario.blueprint.specs_for(k)
+    ]
     values = read_values(given, specs)
     for spec in specs if values else ():
         if spec.name not in values or values[spec.name].shape != spec.shape:

@@ -40,8 +40,8 @@ def built_in() -> tuple[Listing, ...]:
         for name, text in texts.items()
     }
     return tuple(
-        Listing(name, it["title"], it["summary"], it["lesson"]["title"])
-        for name, it in described.items()
+        Listing(name, description["title"], description["summary"], description["lesson"]["title"])
+        for name, description in described.items()
     )
 
 

@@ -141,8 +141,10 @@ def _from_zip(path: Path) -> dict[str, bytes]:
     with open_zip(io.BytesIO(read_bytes(path))) as archive:
         names = archive.namelist()
         # Zipping a folder by hand puts everything one level down.
-        found = sorted((it for it in names if PurePosixPath(it).name == DESCRIPTION), key=len)
+        found = sorted((name for name in names if PurePosixPath(name).name == DESCRIPTION), key=len)
         if not found:
             raise InputError(f"There is no {DESCRIPTION} in it, so it is no EM Studio file.")
         folder = found[0].removesuffix(DESCRIPTION)
-        return {it: archive.read(folder + it) for it in MEMBERS if folder + it in names}
+        return {
+            member: archive.read(folder + member) for member in MEMBERS if folder + member in names
+        }

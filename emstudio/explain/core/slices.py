@@ -50,7 +50,7 @@ def stack_at(
         elif spec.domain is Domain.SIMPLEX:
             rivals = spec.rivals(at, model.free[name])
             giving = rivals & ~np.isin(
-                np.arange(len(old)), [it for key, it in chosen if key == name]
+                np.arange(len(old)), [place for key, place in chosen if key == name]
             )
             left = old[rivals].sum() - flat[name][:, rivals & ~giving].sum(axis=1)
             claims = old[giving] + 1e-300

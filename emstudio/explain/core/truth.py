@@ -117,7 +117,9 @@ def estimates_table(
 ) -> str:
     match, labelled = comparison.match, comparison.from_labels
     free = [
-        it for it in layout.groups if not all(is_pinned(scenario, s) for s in it.filled.values())
+        candidate
+        for candidate in layout.groups
+        if not all(is_pinned(scenario, s) for s in candidate.filled.values())
     ]
     groups = free or [*layout.groups]
     if match and layout.is_tall:  # there is room for no more
@@ -136,7 +138,7 @@ def estimates_table(
         heading = (
             markup.column_name(scenario, j) if match else markup.tinted(markup.plain(owner), j)
         )
-        for group in (it for it in groups if j in it.filled):
+        for group in (candidate for candidate in groups if j in candidate.filled):
             slot = group.filled[j]
             spec = spec_of(scenario.model, slot[0])
             values = (
@@ -146,9 +148,11 @@ def estimates_table(
             )
             texts = (
                 UNKNOWN
-                if it is None
-                else numbers.fixed(it, numbers.parameter_decimals(scenario, spec, it, slot[1]))
-                for it in values
+                if value is None
+                else numbers.fixed(
+                    value, numbers.parameter_decimals(scenario, spec, value, slot[1])
+                )
+                for value in values
             )
             cells = [heading, markup.tinted(markup.plain(group.title), j), *texts]
             for row, cell in zip(rows, cells, strict=True):
@@ -175,7 +179,7 @@ def confusion_table(scenario: Scenario, match: Match) -> str:
 
 def _pairing_note(scenario: Scenario, match: Match) -> str:
     labels = match.labels.names
-    left_over = [it for code, it in enumerate(labels) if code not in match.label_of.values()]
+    left_over = [label for code, label in enumerate(labels) if code not in match.label_of.values()]
     if left_over:
         return markup.plain(
             f"No {scenario.words.component.one} is left for {numbers.listed(left_over)}."

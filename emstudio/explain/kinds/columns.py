@@ -109,9 +109,9 @@ def weighted_columns(
             gives=(name, j * spec_of(scenario.model, name).width + statistic.at) if name else None,
         )
 
-    names = {it.gives for it in statistics if it.gives}
+    names = {statistic.gives for statistic in statistics if statistic.gives}
     refits = any(scenario.model.free[name].any() for name in names)
-    return [column(it, j) for it in statistics for j in range(k) if refits]
+    return [column(statistic, j) for statistic in statistics for j in range(k) if refits]
 
 
 def small(logarithm: float) -> str:

@@ -44,7 +44,7 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
     refit = Refit(scenario, j, stats, state.parameters, place)
     symbol = rf"\pi_{{{refit.sub}}}" if spec.is_weight else telling.symbol(name, refit)
     stated = equation(symbol, refit.value(name), component=j)
-    troubles = {it.trouble for it in state.findings if j in it.components}
+    troubles = {finding.trouble for finding in state.findings if j in finding.components}
     troubles -= {Trouble.EMPTY} if spec.shared else set()
     if reason := _why_it_stays(refit, name, troubles):
         return Explained(reason, [stated], is_exception=True)
@@ -70,7 +70,7 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
 
 def _key(refit: Refit, formula: str) -> str:
     scenario, sub = refit.scenario, refit.sub
-    one, many = (markup.plain(it) for it in astuple(scenario.words.observation))
+    one, many = (markup.plain(noun) for noun in astuple(scenario.words.observation))
     one = one if scenario.data.sample.counts is None else "row"
     who, share = markup.name(scenario, refit.j), markup.term("responsibility")
     meanings = {

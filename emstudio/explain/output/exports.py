@@ -51,7 +51,7 @@ def _write(path: Path, columns: list[tuple[str, NDArray[Any] | None]], progress:
     headers = [header for header, _ in kept]
     texts = [
         *headers,
-        *(it for _, column in kept if column.dtype.kind == "U" for it in np.unique(column)),
+        *(text for _, column in kept if column.dtype.kind == "U" for text in np.unique(column)),
     ]
     with replacing(path) as file:
         if not "".join(texts).isascii():

@@ -56,7 +56,7 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         text = _plain(numbers.at_slot(scenario, last.parameters, slot)) if slot else ""
         return text + ("*" if slot and is_pinned(scenario, slot) else " ")
 
-    table = [["", *(f"{it} " for it in layout.owners)]]
+    table = [["", *(f"{owner} " for owner in layout.owners)]]
     table += [[f"{group.title} ", *map(cell, group.slots)] for group in layout.groups]
     table = table if layout.is_tall else [[*line] for line in zip(*table, strict=True)]
     kind = story_of(scenario).title(scenario)
@@ -84,8 +84,8 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         lines += _aligned([["True label", *scenario.names], *confusion])
     if responsibilities:
         names = [
-            it.removeprefix("responsibility of ")
-            for it in story_of(scenario).belief_names(scenario)
+            name.removeprefix("responsibility of ")
+            for name in story_of(scenario).belief_names(scenario)
         ]
         name_of = story_of(scenario).row_name
         rows = (
@@ -104,8 +104,13 @@ def _search_lines(run: ScenarioRun) -> list[str]:
         return []
     table = [["K", "Log-likelihood", "Free", "BIC", "AIC", ""]]
     for candidate in candidates:
-        if it := candidate.outcome:
-            scores = f"{it.end.log_likelihood:.2f}", str(it.free), f"{it.bic:.2f}", f"{it.aic:.2f}"
+        if outcome := candidate.outcome:
+            scores = (
+                f"{outcome.end.log_likelihood:.2f}",
+                str(outcome.free),
+                f"{outcome.bic:.2f}",
+                f"{outcome.aic:.2f}",
+            )
             table.append([str(candidate.k), *scores, findings.candidate_mark(candidate)])
     return ["", *_aligned(table), findings.of_choose_k(scenario, candidates)]
 

@@ -19,7 +19,9 @@ BLANK = "&nbsp;" * 14
 def sheet(snapshot: Snapshot) -> str:
     first, middle, _ = _iteration(snapshot)
     scenario, words = first.scenario, first.scenario.words
-    blanks = [[markup.plain(it.title), BLANK * 2] for it in practice.questions_for(middle)]
+    blanks = [
+        [markup.plain(question.title), BLANK * 2] for question in practice.questions_for(middle)
+    ]
     return "\n\n".join(
         [
             f"# {markup.plain(scenario.title)}: one iteration of EM",
@@ -49,10 +51,10 @@ def solution(snapshot: Snapshot) -> str:
         heading = markup.plain(numbers.capitalised(bayes.describe(scenario, row)))
         blocks += [f"**{heading}**", *bayes.formulas(middle, row)]
     blocks += [markup.table(observations(middle, BLANK)), "## M-step", _sums(Worksheet(last))]
-    for slot in (it.slot for it in practice.questions_for(middle) if it.slot):
+    for slot in (question.slot for question in practice.questions_for(middle) if question.slot):
         title = markup.plain(slot_title(scenario, slot))
         blocks += [f"**The {title}**", *explain_update(last, slot).formulas]
-    old, new = (numbers.likelihood(it.state.log_likelihood) for it in (first, last))
+    old, new = (numbers.likelihood(moment.state.log_likelihood) for moment in (first, last))
     blocks.append(_parameters(scenario, last.state.parameters))
     return "\n\n".join([*blocks, f"The log-likelihood goes from {old} to {new}."])
 
@@ -64,7 +66,7 @@ def observations(snapshot: Snapshot, blank: str) -> list[list[str]]:
     heading = [markup.plain(table.columns[at].group) for at in data]
     rows = [["", *heading, *(f"$r$ of {markup.name(scenario, j)}" for j in range(scenario.k))]]
     for row in range(table.rows):
-        shares = [numbers.share(it) for it in bayes.shares_of(snapshot, row)]
+        shares = [numbers.share(share) for share in bayes.shares_of(snapshot, row)]
         shown = shares if snapshot.after_e_step else [blank] * scenario.k
         rows.append([str(row + 1), *(table.cell(row, at) for at in data), *shown])
     return rows

@@ -61,7 +61,9 @@ def prepare_lesson(lesson: Lesson, progress: Progress) -> list[Stop]:
             if (key := repr(page.changes)) not in runs:
                 runs[key] = ScenarioRun(with_options(base, Options(**page.changes)))
             run = runs[key]
-            others = [replace(it.snapshot, earlier=()) for it in stops if it.run is not run]
+            others = [
+                replace(other.snapshot, earlier=()) for other in stops if other.run is not run
+            ]
             if page.compare and not others:
                 raise InputError("compare needs an earlier page with another start or model.")
             ghost = tuple(others[-1:] if page.compare else ())
@@ -111,9 +113,11 @@ def _stops_of(
 def filled_in(text: str, names: Quantities) -> str:
     """With each `sum` replaced by its value, and the components' names in their colours."""
     in_formula, scenario = False, names.snapshot.scenario
-    spaced = {" ".join(it.split()): j for j, it in enumerate(scenario.names) if len(it.strip()) > 1}
-    called = (r"\s+".join(map(re.escape, it.split())) for it in sorted(spaced, key=len)[::-1])
-    marks = re.compile("|".join([_MARKS, *(rf"\b{it}\b" for it in called)]), re.DOTALL)
+    spaced = {
+        " ".join(name.split()): j for j, name in enumerate(scenario.names) if len(name.strip()) > 1
+    }
+    called = (r"\s+".join(map(re.escape, name.split())) for name in sorted(spaced, key=len)[::-1])
+    marks = re.compile("|".join([_MARKS, *(rf"\b{pattern}\b" for pattern in called)]), re.DOTALL)
 
     def replacement(found: re.Match[str]) -> str:
         nonlocal in_formula
@@ -132,7 +136,7 @@ def filled_in(text: str, names: Quantities) -> str:
     if in_formula:
         raise InputError(r"A $ opens a formula, but no second one closes it. For money, write \$.")
     for target in re.findall(r"\]\(([^)]*)\)", re.sub(r"\$+[^$]*\$+", "", text)):
-        require_choice("link", target, (f"#{it}" for it in topics()))
+        require_choice("link", target, (f"#{topic}" for topic in topics()))
     for formula in markup.formulas_in(result):
         with located(f"${formula[:60]}$"):
             tex.check(formula)
@@ -182,9 +186,11 @@ def _slot(scenario: Scenario, text: str) -> Slot:
         index in map(str, range(1, size + 1)) for index, size in zip(indices, shape, strict=True)
     ):
         raise InputError(f"Write {name}{''.join(f':1 to {size}' for size in shape)}, not {text!r}.")
-    return name, int(np.ravel_multi_index([int(it) - 1 for it in indices], shape)) if shape else 0
+    return name, int(
+        np.ravel_multi_index([int(index) - 1 for index in indices], shape)
+    ) if shape else 0
 
 
 def _written_slot(scenario: Scenario, slot: Slot) -> str:
     indices = np.unravel_index(slot[1], scenario.start[slot[0]].shape)
-    return ":".join([slot[0], *(str(it + 1) for it in indices)])
+    return ":".join([slot[0], *(str(index + 1) for index in indices)])

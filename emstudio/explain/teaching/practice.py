@@ -106,7 +106,7 @@ def mark(question: Question, typed: str) -> Verdict:
     miss, allowed = max(low - value, value - high), min(last_place, question.step) / 2
     slips = [
         hint
-        for hint, slip in sorted(question.slips.items(), key=lambda it: abs(it[1] - value))
+        for hint, slip in sorted(question.slips.items(), key=lambda entry: abs(entry[1] - value))
         if abs(value - slip) <= min(last_place / 2, 0.02 * abs(slip) + allowed) + 0.004 * abs(slip)
     ]
     is_rough = last_place > question.step / 2 and question.slot is not None
@@ -211,7 +211,7 @@ def _of_m_step(after: Snapshot) -> list[Question]:
             numbers.parameter(scenario, spec, value),
             (min(results) - slack, max(results) + slack),
             SHARE_STEP if is_share else 10.0 ** (numbers.magnitude(max(abs(value), width)) - 1),
-            {hint.format(**nouns(scenario)): float(it) for hint, it in own.items()}
+            {hint.format(**nouns(scenario)): float(slip) for hint, slip in own.items()}
             | {hint: float(theta[name][j]) for hint, theta in slips.items()},
             markup.unmarked(explain_update(after, (name, j)).words),
         )

@@ -105,9 +105,9 @@ def _evaluate(node: ast.expr, names: Names) -> Quantity:
             return Quantity(_OPERATORS[type(sign)](*values(operand)))
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
             return Quantity(_OPERATORS[type(sign)](*values(left, right)))
-        case ast.Compare(left, signs, rest) if all(type(it) in _OPERATORS for it in signs):
+        case ast.Compare(left, signs, rest) if all(type(sign) in _OPERATORS for sign in signs):
             sides = values(left, *rest)
-            holds = (_OPERATORS[type(it)](*sides[at : at + 2]) for at, it in enumerate(signs))
+            holds = (_OPERATORS[type(sign)](*sides[at : at + 2]) for at, sign in enumerate(signs))
             return Quantity(float(all(holds)))
         case ast.BoolOp(joint, parts):
             return Quantity(float((all if isinstance(joint, ast.And) else any)(values(*parts))))

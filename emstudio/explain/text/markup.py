@@ -116,5 +116,5 @@ def fraction(above: str, below: str) -> str:
 def subscripts(scenario: Scenario) -> list[str]:
     """A for Alice or for Coin A, where such initials tell all apart; otherwise numbers."""
     initials = [(name.split() or ["?"])[-1][0].upper() for name in scenario.names]
-    usable = len(set(initials)) == scenario.k and all("A" <= it <= "Z" for it in initials)
+    usable = len(set(initials)) == scenario.k and all("A" <= initial <= "Z" for initial in initials)
     return initials if usable else [str(j + 1) for j in range(scenario.k)]

@@ -108,6 +108,6 @@ def _read(svg: Element) -> Layout:
             continue
         symbol = symbols[element.attrib["href"]]
         left, top, _, tall = map(float, symbol.attrib["viewBox"].split())
-        scale, outline = height / tall, intern(" ".join(it.get("d", "") for it in symbol))
+        scale, outline = height / tall, intern(" ".join(path.get("d", "") for path in symbol))
         marks.append(Mark(outline, (scale, scale), (x - left * scale, y - top * scale), colour))
     return Layout(tuple(map(float, svg.attrib["viewBox"].split())), marks)

@@ -60,7 +60,9 @@ def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
         lower = numbers.significant(best.end.objective - first.end.objective, 3)
         parts.append(f"The first start ends {lower} lower.")
     endings = Counter(outcome.ending for outcome in outcomes)
-    return " ".join(parts + [f"{endings[it]} {MISHAPS[it]}." for it in MISHAPS if endings[it]])
+    return " ".join(
+        parts + [f"{endings[ending]} {MISHAPS[ending]}." for ending in MISHAPS if endings[ending]]
+    )
 
 
 def candidate_mark(candidate: Candidate) -> str:
@@ -76,7 +78,7 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
     if by_bic.outcome.is_degenerate:
         return "Every fit collapsed, so no K can be chosen."
     text = f"Among the best fits found, BIC is lowest at {by_bic.title}"
-    runner_up = choose_k.chosen([it for it in candidates if it is not by_bic])
+    runner_up = choose_k.chosen([candidate for candidate in candidates if candidate is not by_bic])
     if runner_up and runner_up.outcome and not runner_up.outcome.is_degenerate:
         lead = runner_up.outcome.bic - by_bic.outcome.bic
         text += f", {lead:.1f} below {runner_up.title}" + ": a near tie" * (lead < NEAR_TIE)
@@ -89,7 +91,11 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
 def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     def marked(mark: str) -> str:
         return numbers.listed(
-            [it.title.removeprefix("K = ") for it in candidates if candidate_mark(it) == mark]
+            [
+                candidate.title.removeprefix("K = ")
+                for candidate in candidates
+                if candidate_mark(candidate) == mark
+            ]
         )
 
     remarks = {
@@ -99,9 +105,9 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
         "skipped": "Skipped",
     }
     parts = [f"{remark}: K = {marked(mark)}." for mark, remark in remarks.items() if marked(mark)]
-    parts += [it.refusal for it in candidates if it.refusal][:1]
-    fitted = {it.k: it.outcome for it in candidates if it.outcome}
-    pins = {k: pinned for k, it in fitted.items() if (pinned := it.scenario().pins)}
+    parts += [candidate.refusal for candidate in candidates if candidate.refusal][:1]
+    fitted = {candidate.k: candidate.outcome for candidate in candidates if candidate.outcome}
+    pins = {k: pinned for k, outcome in fitted.items() if (pinned := outcome.scenario().pins)}
     others = {spec.name for spec in scenario.model.specs if not spec.is_weight}
     if 0 < len(pins) < len(fitted):
         parts.append(f"The pins hold for K = {numbers.listed(list(map(str, pins)))} only.")
@@ -130,8 +136,10 @@ def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], slot: Slot) 
             parts.append(f"But it settles around {found}, and not at the true {wanted}.")
     if left_out := sum(estimate.matched is None for estimate in estimates):
         parts.append(f"Left out: {FIT.counted(left_out)} that collapsed or could not be made.")
-    endings = Counter(it.outcome.ending for it in estimates if it.outcome and it.matched)
-    mishaps = [f"{endings[it]} {MISHAPS[it]}" for it in MISHAPS if endings[it]]
+    endings = Counter(
+        estimate.outcome.ending for estimate in estimates if estimate.outcome and estimate.matched
+    )
+    mishaps = [f"{endings[ending]} {MISHAPS[ending]}" for ending in MISHAPS if endings[ending]]
     return " ".join(parts + [f"Of the fits, {numbers.listed(mishaps)}."] * bool(mishaps))
 
 
@@ -165,7 +173,7 @@ def of_filmstrip(scenario: Scenario, frames: Sequence[Frame]) -> str:
         f"{ITERATION.counted(last.iteration)}"
     )
     shares = []
-    for frame in (it for it in frames[:-1] if it.iteration):
+    for frame in (earlier for earlier in frames[:-1] if earlier.iteration):
         share = (states[frame.iteration].objective - start) / (end - start)
         amount = "all" if share >= 1 - 1e-12 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
         shares.append(f"{amount} by iteration {frame.iteration:,}")

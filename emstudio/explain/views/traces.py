@@ -96,8 +96,12 @@ def on_log_scale(iterations: Array) -> Array:
 
 def log_iteration_scale(longest: int) -> Scale:
     limit = iteration_limit(longest)
-    marked = [it for it in (0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000) if it <= limit]
-    marks = tuple((float(np.log10(1 + it)), f"{it:,}") for it in marked)
+    marked = [
+        iteration
+        for iteration in (0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000)
+        if iteration <= limit
+    ]
+    marks = tuple((float(np.log10(1 + iteration)), f"{iteration:,}") for iteration in marked)
     return Scale(0, float(np.log10(1 + limit)), marks=marks).padded(0.02, 0.1)
 
 
@@ -109,9 +113,9 @@ def filled_in(x: Array, y: Array) -> tuple[Array, Array]:
 
 def scale_for_starts(outcomes: Sequence[Outcome]) -> Scale:
     """Framed on where the runs end: the starts can be far below, and a collapse far above."""
-    sound = [it for it in outcomes if not it.is_degenerate] or outcomes
-    ends = np.array([it.end.objective for it in sound])
-    early = np.quantile([it.trace[1, min(1, it.end.iteration)] for it in sound], 0.2)
+    sound = [outcome for outcome in outcomes if not outcome.is_degenerate] or outcomes
+    ends = np.array([outcome.end.objective for outcome in sound])
+    early = np.quantile([outcome.trace[1, min(1, outcome.end.iteration)] for outcome in sound], 0.2)
     return around(min(early, ends.min()), ends.max(), 0.1).padded(0.15, 0.2)
 
 

@@ -66,8 +66,10 @@ class Worksheet:
         writer = csv.writer(out, delimiter="\t", lineterminator="\n")
         names = self.scenario.names
         headings = (
-            it.group if it.component is None else f"{it.group}: {names[it.component]}"
-            for it in self.columns
+            column.group
+            if column.component is None
+            else f"{column.group}: {names[column.component]}"
+            for column in self.columns
         )
         writer.writerow(map(as_spreadsheet_text, ["Row", *headings]))
         rows = min(self.rows, SPREADSHEET_ROWS)
@@ -84,12 +86,15 @@ class Worksheet:
                     cells.append(np.exp(values) if column.is_log else values)
             out.writelines(
                 NOT_A_NUMBER.sub("\t", line % row) + "\n"
-                for row in zip(*(it.tolist() for it in cells), strict=True)
+                for row in zip(*(array.tolist() for array in cells), strict=True)
             )
-        writer.writerow(["Total", *(it.total for it in self.columns)])
+        writer.writerow(["Total", *(column.total for column in self.columns)])
         if self.snapshot.after_m_step:
             writer.writerow(
-                ["New parameter", *(it.gives and self._new(it.gives) for it in self.columns)]
+                [
+                    "New parameter",
+                    *(column.gives and self._new(column.gives) for column in self.columns),
+                ]
             )
         return out.getvalue()
 
@@ -99,7 +104,9 @@ class Worksheet:
     def _values(self, first: int, count: int) -> list[Array | None]:
         rows = slice(first, first + count)
         sample, working = self.scenario.data.sample[rows], self._story.working(self.snapshot, rows)
-        return [it.values(sample, working) if it.values else None for it in self.columns]
+        return [
+            column.values(sample, working) if column.values else None for column in self.columns
+        ]
 
 
 def _short_name(spec: ParameterSpec) -> str:

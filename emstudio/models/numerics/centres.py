@@ -15,7 +15,7 @@ def quantiles(x: Array, counts: Array | None, levels: Array) -> Array:
     ends = counts[order].cumsum()
     ranks = levels * (ends[-1] - 1)
     below, above = (
-        x[order[np.searchsorted(ends, it(ranks), "right")]] for it in (np.floor, np.ceil)
+        x[order[np.searchsorted(ends, rounded(ranks), "right")]] for rounded in (np.floor, np.ceil)
     )
     return below + ranks % 1 * (above - below)
 
@@ -72,7 +72,7 @@ def centres_in_space(
         )
         ends, cuts = weights[order].cumsum(), np.linspace(0, weights.sum(), k + 1)
         within = (np.diff(ends.clip(*cuts[j : j + 2]), prepend=cuts[j]) for j in range(k))
-        return np.array([np.average(x[order], axis=0, weights=it) for it in within])
+        return np.array([np.average(x[order], axis=0, weights=shares) for shares in within])
     rows, nearest = [rng.choice(len(x), p=weights / weights.sum())], np.full(len(x), np.inf)
     while len(rows) < k:
         nearest = np.minimum(nearest, np.square(z - z[rows[-1]]).sum(axis=1))

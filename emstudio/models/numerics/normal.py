@@ -106,11 +106,14 @@ def _products(a: Array, b: Array) -> Array:
 
 
 def pooled(parts: Sequence[Scatter]) -> Scatter:
-    counts, means = np.array([it.count for it in parts]), np.array([it.mean for it in parts])
+    counts, means = (
+        np.array([part.count for part in parts]),
+        np.array([part.mean for part in parts]),
+    )
     total, heaviest = counts.sum(axis=0), means[counts.argmax(axis=0), np.arange(counts.shape[1])]
     shift = (counts[..., None] * (means - heaviest)).sum(axis=0)
     mean = heaviest + shift / np.where(total > 0, total, 1)[:, None]
-    return Scatter(total, mean, np.sum([it.about(mean) for it in parts], axis=0))
+    return Scatter(total, mean, np.sum([part.about(mean) for part in parts], axis=0))
 
 
 def symmetric(matrices: Array) -> Array:
@@ -123,7 +126,7 @@ def floored(best: Array, old: Array, floor: Array, form: str) -> tuple[Array, Ma
     The old covariance stays allowed, or the step could lower the likelihood.
     """
     if form != "full":
-        variances, before = (np.diagonal(it, axis1=1, axis2=2) for it in (best, old))
+        variances, before = (np.diagonal(matrices, axis1=1, axis2=2) for matrices in (best, old))
         least = np.minimum((floor.min() if form == "spherical" else floor) ** 2, before)
         result = np.maximum(variances, least)[..., None] * np.eye(len(floor))
         return result, np.asarray((variances < least).any(axis=1))

@@ -32,7 +32,9 @@ def _from_table(table: Table, name: str | None, cells: tuple[str, ...]) -> Datas
     with located(table.name):
         lines = table.columns[0].lines
         _require_rows(table.rows, cells, f" The rows read are on lines {lines[0]} to {lines[-1]}.")
-        naming = next((it for it in table.columns if _names_the_cells(it, cells)), None)
+        naming = next(
+            (candidate for candidate in table.columns if _names_the_cells(candidate, cells)), None
+        )
         if name is None and len(table.candidates()) == 1:
             name = table.candidates()[0].name
         column = table.only_candidate([naming]) if name is None else table.column(name)
@@ -69,13 +71,13 @@ def _names_the_cells(column: Column, cells: tuple[str, ...]) -> bool:
 
 def _cell_names(column: Column) -> list[str]:
     """Many countries write blood type O as a zero."""
-    return ["O" if it == "0" else it.upper() for it in column.cells]
+    return ["O" if text == "0" else text.upper() for text in column.cells]
 
 
 def _refuse_other_order(column: Column, cells: tuple[str, ...]) -> None:
     """One mistyped name must not make the others be passed over."""
     pairs = zip(column.cells, cells, strict=True)
-    if any(it.upper() in cells and it.upper() != cell for it, cell in pairs):
+    if any(text.upper() in cells and text.upper() != cell for text, cell in pairs):
         raise InputError(
             f"Column {column.name!r} has {', '.join(column.cells)}, but must name each of "
             f"{', '.join(cells)} once."

@@ -50,7 +50,9 @@ def with_component(scenario: Scenario, centre: ArrayLike) -> Scenario:
         raise InputError(f"There can be at most {MOST_COMPONENTS} {words.component.many}.")
     blank = {spec.name: np.full((k, *spec.shape), np.nan) for spec in family.specs}
     new = family.start_at(np.array([centre] * k, float), scenario.data.sample, blank)
-    start = {name: np.concatenate([scenario.start[name], it[-1:]]) for name, it in new.items()}
+    start = {
+        name: np.concatenate([scenario.start[name], values[-1:]]) for name, values in new.items()
+    }
     weight = np.append(scenario.start["weight"] * scenario.k / k, 1 / k)
     pins = scenario.pins
     if not scenario.model.free["weight"].any():  # a lone free weight could never move

@@ -69,5 +69,8 @@ def in_order_of(scenario: Scenario, truth: Parameters, given: Parameters) -> Par
     """A start at the quantiles, with the components in the order of the true means."""
     centres = column_family(scenario).centre_and_width(truth, scenario.data.sample)[0]
     drawn, ranks = make_start(scenario.model, {}, "quantiles", 0), np.argsort(np.argsort(centres))
-    placed = {name: np.where(np.isnan(it), drawn[name][ranks], it) for name, it in given.items()}
+    placed = {
+        name: np.where(np.isnan(values), drawn[name][ranks], values)
+        for name, values in given.items()
+    }
     return make_start(scenario.model, {**placed, "weight": given["weight"]}, "quantiles", 0)

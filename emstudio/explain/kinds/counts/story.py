@@ -101,7 +101,7 @@ class CountsStory(Story):
         slots = [(spec.name, j) for j in np.flatnonzero(model.free[spec.name]).tolist()]
         updates = [self.update(snapshot, slot) for slot in slots]
         words = f"The split stays as it is. {updates[0].words}" * (not snapshot.has_ended)
-        return words, [line for it in updates for line in it.formulas], False
+        return words, [line for update in updates for line in update.formulas], False
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
         scenario, state, j = snapshot.scenario, snapshot.state, slot[1]
@@ -232,7 +232,7 @@ class CountsStory(Story):
 
     def belief_names(self, scenario: Scenario) -> list[str]:
         cells = cells_of(scenario)
-        return [f"share that is {it.name} in {cells.cells[it.cell]}" for it in cells.parts]
+        return [f"share that is {part.name} in {cells.cells[part.cell]}" for part in cells.parts]
 
 
 def cells_of(scenario: Scenario) -> Cells:

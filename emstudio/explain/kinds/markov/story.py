@@ -81,11 +81,11 @@ class MarkovStory(Story):
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         scenario, here = snapshot.scenario, self.working(snapshot, slice(row, row + 1))
         logs = np.hstack([here.past, here.density, here.future])
-        products = [tex(numbers.from_log(it)) for it in logs.sum(axis=1)]
+        products = [tex(numbers.from_log(log)) for log in logs.sum(axis=1)]
         total = tex(numbers.from_log(float(chains.log_sum(logs.sum(axis=1)))))
         lines, shares = [], []
         for j, sub in enumerate(markup.subscripts(scenario)):
-            factors = r" \times ".join(tex(numbers.from_log(it)) for it in logs[j])
+            factors = r" \times ".join(tex(numbers.from_log(log)) for log in logs[j])
             lines.append(equation(f"w_{{{sub}}}", factors, products[j], component=j))
             share = numbers.share(here.assigned[j, 0])
             shares.append(
@@ -100,7 +100,7 @@ class MarkovStory(Story):
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
         scenario, model = snapshot.scenario, snapshot.scenario.model_as(HiddenMarkov)
-        j = next((j for it in snapshot.state.findings for j in it.components), 0)
+        j = next((j for finding in snapshot.state.findings for j in finding.components), 0)
         slots = [("transition", j * scenario.k + to) for to in range(min(scenario.k, 2))]
         slots += [
             (spec.name, j * spec.width + place)
@@ -113,9 +113,11 @@ class MarkovStory(Story):
             "Each arrow gets its share of the expected moves out of its "
             f"{plain(scenario.words.component.one)}. The rest is refitted as in a mixture."
         )
-        exceptions = " ".join(dict.fromkeys(it.words for it in updates if it.is_exception))
+        exceptions = " ".join(
+            dict.fromkeys(update.words for update in updates if update.is_exception)
+        )
         words = f"{words * (not snapshot.has_ended)} {exceptions}"
-        return words, [line for it in updates for line in it.formulas], True
+        return words, [line for update in updates for line in update.formulas], True
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
         scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
@@ -141,7 +143,9 @@ class MarkovStory(Story):
             rule = fraction(
                 rf"n_{{{subs[j]} \to {subs[to]}}}", rf"n_{{{subs[j]} \to \text{{any}}}}"
             )
-            counts = (tex(summed(float(it))) for it in (visits.moves[j, to], visits.moves[j].sum()))
+            counts = (
+                tex(summed(float(count))) for count in (visits.moves[j, to], visits.moves[j].sum())
+            )
             sides, key = (
                 [rule, fraction(*counts), result],
                 "Here $n$ is an expected number of moves.",
@@ -165,7 +169,7 @@ class MarkovStory(Story):
 
     def working(self, snapshot: Snapshot, rows: slice) -> Stretch:
         sweep = _sweep(snapshot)
-        parts = (it[:, rows] for it in (sweep.past, sweep.density, sweep.future, sweep.r))
+        parts = (array[:, rows] for array in (sweep.past, sweep.density, sweep.future, sweep.r))
         return Stretch(next(parts), next(parts), next(parts), next(parts), sweep.pairs(rows))
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
@@ -173,8 +177,8 @@ class MarkovStory(Story):
         telling, k, filled = telling_of(scenario), scenario.k, snapshot.position > 0
         logs = partial(columns.logs_by_component, snapshot)
 
-        def share(_: Sample, it: Stretch, j: int, to: int | None) -> Array:
-            return it.assigned[j] if to is None else it.pairs[j, to]
+        def share(_: Sample, stretch: Stretch, j: int, to: int | None) -> Array:
+            return stretch.assigned[j] if to is None else stretch.pairs[j, to]
 
         def shares(title: str, meaning: str, j: int, to: int | None) -> Column:
             total = visits.count[j] if to is None else visits.moves[j, to]
@@ -192,12 +196,12 @@ class MarkovStory(Story):
             "Past", "its chance given the rows before; in the first, its initial chance", "past"
         )
         return columns.data_columns(snapshot), [
-            *(replace(it, gives=("initial", j)) for j, it in enumerate(past)),
+            *(replace(column, gives=("initial", j)) for j, column in enumerate(past)),
             *logs(
                 telling.density.capitalize(), f"the {telling.density} of x in this state", "density"
             ),
             columns.likelihood_column(
-                snapshot, "ln p", lambda _, it: chains.log_sum(it.past + it.density)
+                snapshot, "ln p", lambda _, stretch: chains.log_sum(stretch.past + stretch.density)
             ),
             *logs("Future", "how well it explains the rows after, scaled to add up to 1", "future"),
             *(

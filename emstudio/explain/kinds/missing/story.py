@@ -205,38 +205,42 @@ class MissingStory(Story):
                 gives=gives,
             )
 
-        def filled(_: Sample, it: Filling, a: int) -> Array:
-            return it.values[:, a]
+        def filled(_: Sample, filling: Filling, a: int) -> Array:
+            return filling.values[:, a]
 
-        def doubt(_: Sample, it: Filling, a: int) -> Array:
-            return it.unsure[:, a, a]
+        def doubt(_: Sample, filling: Filling, a: int) -> Array:
+            return filling.unsure[:, a, a]
 
-        def product(_: Sample, it: Filling, a: int, b: int) -> Array:
-            return (it.values[:, a] - mean[a]) * (it.values[:, b] - mean[b]) + it.unsure[:, a, b]
+        def product(_: Sample, filling: Filling, a: int, b: int) -> Array:
+            return (filling.values[:, a] - mean[a]) * (
+                filling.values[:, b] - mean[b]
+            ) + filling.unsure[:, a, b]
 
         letters, scatter = {"x": x, "y": y}, stats.sums.about(mean)[0]
         products = {"dx² + v": (x, x), "dy² + v": (y, y), "dx · dy + v": (min(x, y), max(x, y))}
         return columns.data_columns(snapshot), [
-            columns.likelihood_column(snapshot, "ln p(seen)", lambda _, it: it.log_density),
+            columns.likelihood_column(
+                snapshot, "ln p(seen)", lambda _, filling: filling.log_density
+            ),
             *(
                 column(
-                    f"Filled {it}",
+                    f"Filled {letter}",
                     "as seen, or its conditional mean",
                     partial(filled, a=a),
                     n * stats.sums.mean[0, a],
                     ("mean", a),
                 )
-                for it, a in letters.items()
+                for letter, a in letters.items()
             ),
             *(
                 column(
-                    f"v of {it}",
+                    f"v of {letter}",
                     "the conditional variance of a gap",
                     partial(doubt, a=a),
                     stats.doubt[a, a],
                     None,
                 )
-                for it, a in letters.items()
+                for letter, a in letters.items()
             ),
             *(
                 column(
@@ -277,7 +281,7 @@ class MissingStory(Story):
         model, values = scenario.model_as(MissingValues), scenario.data.sample.values
         parts = np.array_split(values, 1 + len(values) // AT_ONCE)
         variances = np.concatenate(
-            [np.einsum("iaa->ia", model.complete(it, theta)[1]).clip(0) for it in parts]
+            [np.einsum("iaa->ia", model.complete(part, theta)[1]).clip(0) for part in parts]
         )
         titles = (f"sd of the expected {name}" for name in scenario.value_names)
         return [*super().beliefs(scenario, theta), *zip(titles, np.sqrt(variances).T, strict=True)]
@@ -287,14 +291,16 @@ def shortcuts_table(snapshot: Snapshot) -> str:
     """EM beside the two shortcuts, in the columns that are shown."""
     scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
     names = [plain(scenario.value_names[at][:14]) for at in (x, y)]
-    rows = [["", *(f"mean {it}" for it in names), *(f"sd {it}" for it in names), "correlation"]]
+    rows = [
+        ["", *(f"mean {name}" for name in names), *(f"sd {name}" for name in names), "correlation"]
+    ]
     fits = snapshot.state.parameters, *scenario.model_as(MissingValues).shortcuts
     for title, theta in zip(("**EM**", *SHORTCUTS), fits, strict=True):
         if theta:
             sds = np.sqrt(np.diag(theta["covariance"]))
             cells = (
-                numbers.fixed(it[at], numbers.data_decimals(scenario, at))
-                for it in (theta["mean"], sds)
+                numbers.fixed(values[at], numbers.data_decimals(scenario, at))
+                for values in (theta["mean"], sds)
                 for at in (x, y)
             )
             correlation = theta["covariance"][x, y] / max(sds[x] * sds[y], 1e-300)

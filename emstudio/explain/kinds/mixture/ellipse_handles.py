@@ -58,7 +58,7 @@ def dragged_to(
     j, d, pair = handle.component, chart.sample.width, list(chart.columns)
     if handle.axis is None:
         return {("mean", j * d + at): value for at, value in zip(pair, to, strict=True)}
-    mean, covariance = (it[j] for it in chart.shown(scenario.start))
+    mean, covariance = (values[j] for values in chart.shown(scenario.start))
     spec, half = spec_of(scenario.model, "covariance"), (np.array(to) - mean) / SDS
     units = np.array([chart.scales[0].span / aspect, chart.scales[1].span])
     if spec.form != "full":
@@ -82,4 +82,6 @@ def dragged_to(
 
 
 def _outside(chart: PlaneChart, point: tuple[float, float]) -> bool:
-    return not all(0 < scale.share(it) < 1 for scale, it in zip(chart.scales, point, strict=True))
+    return not all(
+        0 < scale.share(value) < 1 for scale, value in zip(chart.scales, point, strict=True)
+    )

@@ -84,8 +84,8 @@ class PlaneChart(Chart):
         bars = np.array(
             [
                 [
-                    np.histogram(x[seen], self.edges(at), weights=it[seen])[0]
-                    for it in self.dots.counted(r)
+                    np.histogram(x[seen], self.edges(at), weights=weights[seen])[0]
+                    for weights in self.dots.counted(r)
                 ]
                 for at, x, seen in zip(
                     self.columns, self.points, ~np.isnan(self.points), strict=True

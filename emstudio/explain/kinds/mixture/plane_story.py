@@ -57,17 +57,19 @@ class PlaneStory(MixtureStory):
         return [
             *(_weighted_value(letter, at) for letter, at in zip("xy", (x, y), strict=True)),
             *(
-                _weighted_product(title, min(it), max(it), spec.cell[0])
-                for title, it in products.items()
+                _weighted_product(title, min(pair), max(pair), spec.cell[0])
+                for title, pair in products.items()
             ),
         ]
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
         scenario, state, free = snapshot.scenario, snapshot.state, snapshot.scenario.model.free
         troubled = [j for finding in state.findings for j in finding.components]
-        j = next(j for j in (*troubled, *range(scenario.k)) if any(it[j] for it in free.values()))
+        j = next(
+            j for j in (*troubled, *range(scenario.k)) if any(mask[j] for mask in free.values())
+        )
         refit, form = Refit(scenario, j, None, state.parameters), scenario.settings[COVARIANCE.key]
-        troubles = {it.trouble for it in state.findings if j in it.components}
+        troubles = {finding.trouble for finding in state.findings if j in finding.components}
         formulas, exception = [], HELD_BACK * bool(troubles & {Trouble.GUARDED, Trouble.COLLAPSED})
         if Trouble.EMPTY in troubles:
             exception = "With no share of the data, it stays as it was."
@@ -102,7 +104,7 @@ class PlaneStory(MixtureStory):
             entry(snapshot, slot),
         )
         result = tex(numbers.at_slot(scenario, state.parameters, slot))
-        troubles = {it.trouble for it in state.findings if j in it.components}
+        troubles = {finding.trouble for finding in state.findings if j in finding.components}
         stated = [equation(symbol, result, component=j)]
         if is_pinned(scenario, slot):
             return Explained(FIXED, stated, is_exception=True)
@@ -151,13 +153,13 @@ def entry(snapshot: Snapshot, slot: Slot) -> tuple[str, str, str]:
     letters = dict(zip(snapshot.chart.columns, "xy", strict=True))
     used = [letters.get(at, "uv"[place]) for place, at in enumerate(columns)]
     meanings = {
-        f"${it}$ is {plain(scenario.value_names[at])}": None
-        for it, at in zip(used, columns, strict=True)
+        f"${letter}$ is {plain(scenario.value_names[at])}": None
+        for letter, at in zip(used, columns, strict=True)
     }
     key = f"Here {numbers.listed([*meanings])}."
     if slot[0] == "mean":
         return rf"\mu_{used[0]}", f"{used[0]}_i", key
-    first, second = (rf"({it}_i - \mu_{it})" for it in used)
+    first, second = (rf"({letter}_i - \mu_{letter})" for letter in used)
     return f"C_{{{''.join(used)}}}", f"{first}^2" if first == second else first + second, key
 
 

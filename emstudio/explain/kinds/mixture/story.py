@@ -52,8 +52,10 @@ class MixtureStory(Story):
         scenario, words = snapshot.scenario, snapshot.scenario.words
         weights = (Refit(scenario, j, None, snapshot.state.parameters) for j in range(scenario.k))
         terms = (
-            markup.tinted_tex(rf"{it.value('weight')} \; {self.distribution(snapshot, it.j)}", it.j)
-            for it in weights
+            markup.tinted_tex(
+                rf"{refit.value('weight')} \; {self.distribution(snapshot, refit.j)}", refit.j
+            )
+            for refit in weights
         )
         one, component = plain(words.observation.one), plain(words.component.one)
         origin = (
@@ -269,7 +271,7 @@ def _share_columns(snapshot: Snapshot) -> list[Column]:
         stages.append(("Assigned r", "1 for the likeliest", lambda _, steps: steps.assigned))
     if scenario.data.sample.counts is not None:
         stages.append(
-            ("c · r", "count × responsibility", lambda rows, it: rows.counted(it.assigned))
+            ("c · r", "count × responsibility", lambda rows, steps: rows.counted(steps.assigned))
         )
 
     def column(at: int, j: int) -> Column:
