@@ -33,7 +33,9 @@ class Grid:
 
     def add_block(self, text: str, joint: str, lines: Rows) -> None:
         """`text` holds the cells row after row, with `joint` between all of them."""
-        self.blanks, self._blank_run = self.blanks + self._blank_run * bool(self.rows), 0
+        if self.rows:
+            self.blanks += self._blank_run
+        self._blank_run = 0
         self.rows += len(lines)
         require_size(rows=self.rows)
         self._blocks.append((text, joint))
@@ -96,10 +98,10 @@ class Grid:
     def _fitted(self, number: int, row: Sequence[str], may_be_short: bool) -> list[str]:
         cells = trimmed(row)
         if len(cells) > self.width or (len(cells) < self.width and not may_be_short):
+            columns = "columns" if self.width > 1 else "column"
             raise InputError(
-                f"Line {number} has {len(cells)} cells, but the table has {self.width} "
-                f"column{'s' * (self.width > 1)}. Mend the line, or say what parts the columns "
-                "with --separator."
+                f"Line {number} has {len(cells)} cells, but the table has {self.width} {columns}. "
+                "Mend the line, or say what parts the columns with --separator."
             )
         return cells + [""] * (self.width - len(cells))
 

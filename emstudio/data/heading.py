@@ -52,7 +52,8 @@ def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool 
     if names and len(names[1]) == width - 1 and not is_comment(names[1]):
         if _are_row_names(below, quoted_firsts):
             names = names[0], ["", *names[1]]
-            notes += ["Took the first column for row numbers."] * (not quoted_firsts)
+            if not quoted_firsts:
+                notes.append("Took the first column for row numbers.")
         elif width == 2:
             names = None  # a title
         elif width - 1 in numeric:
@@ -77,9 +78,10 @@ def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool 
 
 def grid_notes(grid: Grid, in_sheet: bool = False) -> tuple[str, ...]:
     """In one column, a blank line may have been an empty cell; in a sheet, a row of errors."""
-    counts = {"comment": grid.comments, "blank": grid.blanks * (grid.width == 1 or in_sheet)}
+    blanks = grid.blanks if grid.width == 1 or in_sheet else 0
+    counts = {"comment": grid.comments, "blank": blanks}
     return tuple(
-        f"Passed over {count:,} {kind} line{'s' * (count > 1)} among the data."
+        f"Passed over {count:,} {kind} {'lines' if count > 1 else 'line'} among the data."
         for kind, count in counts.items()
         if count
     )
@@ -91,7 +93,9 @@ def _as_told(filled: list[tuple[int, list[str]]], header: int, width: int) -> He
     names = next((cells for number, cells in filled if number == header), None)
     if names is None:
         raise InputError(f"Line {header} is blank, or not among the first {FIRST_LINES}.")
-    return Heading([""] * (len(names) == width - 1) + names, max(width, len(names)), header + 1)
+    if len(names) == width - 1:
+        names = ["", *names]
+    return Heading(names, max(width, len(names)), header + 1)
 
 
 def _split(

@@ -15,7 +15,12 @@ def all_numbers(text: str, joint: str, decimal_comma: bool) -> Array | None:
 
     Such a block is nearly a JSON array, and that parser is twice as fast as splitting first.
     """
-    other_mark = "." if decimal_comma else "," * (joint != ",")
+    if decimal_comma:
+        other_mark = "."
+    elif joint == ",":
+        other_mark = ""
+    else:
+        other_mark = ","
     # The letters stand for true, false and null.
     if (decimal_comma and joint == ",") or any(
         character in text for character in other_mark + 'ul"['

@@ -52,7 +52,7 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
     if not lines:
         return ""
     tail = lines[len(lines) // 2 :]
-    if _is_wrapped_list(lines[has_list_name(lines) :]):
+    if _is_wrapped_list(lines[1:] if has_list_name(lines) else lines):
         return None
     for separator in "\t;|":
         if _usual(_widths(tail, separator, trim=False)) > 1:

@@ -127,7 +127,7 @@ class Column:
             raise self._question(cell)
         number = read_number(cell, self.decimal or "point")
         if number is None:
-            others = f", as the others have a decimal {self.decimal}" * is_number(cell)
+            others = f", as the others have a decimal {self.decimal}" if is_number(cell) else ""
             raise InputError(
                 f"Line {self.lines[row]}, column {self.name!r}: {cell[:40]!r} is not a "
                 f"number{others}."
@@ -173,7 +173,7 @@ class Table:
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are named {name!r}. Rename all but one.")
         if not found:
-            advice = " If the names are misread, see --header and --encoding." * bool(self.notes)
+            advice = " If the names are misread, see --header and --encoding." if self.notes else ""
             raise InputError(
                 f"There is no column {name!r}. The columns are {_list(self.columns)}.{advice}"
             )
@@ -229,19 +229,20 @@ class Table:
             raise InputError("No numeric column is left for the values. Name one with --column.")
         if len(left) > 1:
             unnamed = left[0].name == "column 1"
-            advice = ", or read them all as one with --separator list" * unnamed
+            advice = ", or read them all as one with --separator list" if unnamed else ""
             if (
                 len(self.columns) == 2
                 and not unnamed
                 and all(cell.isdecimal() for cell in left[1].sample)
+                and self.has_commas
             ):
-                advice = (
-                    ", or give --separator none if the commas are decimal marks" * self.has_commas
-                )
-            raise InputError(
+                advice = ", or give --separator none if the commas are decimal marks"
+            message = (
                 f"Several columns hold numbers: {_list(left)}. Pick one with --column{advice}."
-                + " Repeat --column to fit several together." * (not advice)
             )
+            if not advice:
+                message += " Repeat --column to fit several together."
+            raise InputError(message)
         return left[0]
 
 

@@ -139,7 +139,7 @@ def _bare_list(name: str, text: str, reading: Reading, progress: Progress) -> Ta
     )
     columns = columns_of(grid, first[:1] if header == 1 else None, Hints(reading.decimal))
     wrapped = grid.lines[0] != grid.lines[-1] and not reading.separator
-    notes = ("Read all the numbers as one list.",) * bool(wrapped)
+    notes = ("Read all the numbers as one list.",) if wrapped else ()
     return Table(name, columns, notes + grid_notes(grid))
 
 

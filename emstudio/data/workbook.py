@@ -56,8 +56,9 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
     if not tables:
         raise refusals[0] if refusals else InputError("There are no sheets.")
     ((title, table),) = tables.items()
-    others = any(sheet.height for other, sheet in sheets.items() if other != title)
-    return replace(table, notes=(f"Read sheet {title!r}.",) * others + table.notes)
+    if any(sheet.height for other, sheet in sheets.items() if other != title):
+        return replace(table, notes=(f"Read sheet {title!r}.", *table.notes))
+    return table
 
 
 def _named(titles: list[str], wanted: str | None) -> list[str]:

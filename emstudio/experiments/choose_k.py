@@ -30,7 +30,7 @@ class Candidate:
 
     @property
     def title(self) -> str:
-        return f"K = {self.k}" + f" ({self.covariance})" * bool(self.covariance)
+        return f"K = {self.k} ({self.covariance})" if self.covariance else f"K = {self.k}"
 
 
 def choose_k(

@@ -27,7 +27,8 @@ def filmstrip(
     """Iterations beyond the end of the run are shown as its last."""
     history = history_for(scenario)
     wanted: list[int | None] = [*sorted({number for number in iterations if number is not None})]
-    wanted += [None] * (None in iterations)
+    if None in iterations:
+        wanted.append(None)
     for done, iteration in enumerate(wanted):
         state = run_on(history, iteration, partial(progress, done / len(wanted)))
         is_last = state.status is not Status.RUNNING

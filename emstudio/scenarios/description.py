@@ -179,10 +179,12 @@ def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters
         replace(fitted, shared=False, form="full") for fitted in scenario.blueprint.specs_for(k)
     ]
     values = read_values(given, specs)
-    for spec in specs if values else ():
+    if not values:
+        return None
+    for spec in specs:
         if spec.name not in values or values[spec.name].shape != spec.shape:
             raise InputError(f"{spec.name} needs a value for each of the {k} labels.")
-    return freeze(values) if values else None
+    return freeze(values)
 
 
 def _read_words(given: dict[str, Any], scenario: Scenario) -> Words:

@@ -62,7 +62,10 @@ def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
 
 def _read_page(given: dict[str, Any]) -> Page:
     check_keys(given, _PAGE)
-    for key in ("title", "text", *["answer"] * ("choices" in given)):
+    required = ["title", "text"]
+    if "choices" in given:
+        required.append("answer")
+    for key in required:
         if not 1 <= len(given.get(key, "").strip()) <= LONGEST_TEXT:
             raise InputError(f"It needs its {key}, of at most {LONGEST_TEXT:,} characters.")
         if re.search(r"[\b\f]|\S[\t\r]\w", given[key]):

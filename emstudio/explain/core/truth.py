@@ -158,7 +158,12 @@ def estimates_table(
             for row, cell in zip(rows, cells, strict=True):
                 row.append(cell)
             heading = ""
-    return markup.table(rows[:3] + rows[3:4] * bool(match) + rows[4:] * bool(scenario.truth))
+    *shown, labelled_row, true_row = rows
+    if match:
+        shown.append(labelled_row)
+    if scenario.truth:
+        shown.append(true_row)
+    return markup.table(shown)
 
 
 def confusion_table(scenario: Scenario, match: Match) -> str:

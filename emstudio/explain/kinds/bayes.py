@@ -48,7 +48,7 @@ def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str
     words, sample = scenario.words, scenario.data.sample
     seen = np.ravel(sample.values[row]).tolist()
     value = ", ".join(
-        _before_a_number(scenario.value_names[at]) * (sample.width > 1)
+        (_before_a_number(scenario.value_names[at]) if sample.width > 1 else "")
         + numbers.observed(scenario, seen[at], at)
         for at in columns
     )
@@ -85,4 +85,5 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
     if scenario.hard:
         winner = markup.name(scenario, int(steps.assigned[:, 0].argmax()))
         shares.append(f"{markup.term('Hard assignment')} gives all of it to {winner}: $r = 1$.")
-    return [*lines, equation("p(x)", *[terms] * (scenario.k > 1), total), *shares]
+    sides = [terms, total] if scenario.k > 1 else [total]
+    return [*lines, equation("p(x)", *sides), *shares]

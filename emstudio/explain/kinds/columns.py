@@ -41,7 +41,9 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
         columns.append(
             Column("Out of", "its trials, m", lambda rows, _: rows.tries, "{:.0f}".format)
         )
-    return columns + [count_column(snapshot)] * (sample.counts is not None)
+    if sample.counts is not None:
+        columns.append(count_column(snapshot))
+    return columns
 
 
 def count_column(snapshot: Snapshot) -> Column:
@@ -98,10 +100,14 @@ def weighted_columns(
         totals, name = statistic.total(stats, theta), statistic.gives
         # One decimal place for the whole group, so that a column can be added up by eye.
         decimals = 3 - numbers.magnitude(np.abs(totals).sum() / len(sample))
+        heading, meaning = statistic.heading.format(**words), statistic.meaning.format(**words)
+        if counted:
+            meaning = f"count × {meaning}"
+            if statistic.heading.startswith("r "):
+                heading = f"c · {heading}"
         return Column(
-            "c · " * (counted and statistic.heading.startswith("r "))
-            + statistic.heading.format(**words),
-            "count × " * counted + statistic.meaning.format(**words),
+            heading,
+            meaning,
             read if filled else None,
             lambda value: numbers.fixed(value, decimals),
             j,

@@ -92,11 +92,11 @@ def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
     if not refit.is_free(name):
         return FIXED
     if not spec_of(refit.scenario.model, name).is_weight:
-        return "With no share of the data, it stays as it was." * (Trouble.EMPTY in troubles)
+        return "With no share of the data, it stays as it was." if Trouble.EMPTY in troubles else ""
     free = refit.scenario.model.free["weight"]
     if free.sum() == 1:
         return "The weights must add up to 1 and no other is free, so it cannot move."
-    return "No free weight has a share of the data." * (not refit.stats.count[free].any())
+    return "" if refit.stats.count[free].any() else "No free weight has a share of the data."
 
 
 def _weight(refit: Refit) -> Working:

@@ -60,16 +60,18 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     table += [[f"{group.title} ", *map(cell, group.slots)] for group in layout.groups]
     table = table if layout.is_tall else [[*line] for line in zip(*table, strict=True)]
     kind = story_of(scenario).title(scenario)
+    headline = f"{scenario.title}: {scenario.words.observation.counted(model.n)}"
+    if kind != scenario.title:
+        headline += f", {kind}"
     lines = [
-        f"{scenario.title}: {scenario.words.observation.counted(model.n)}"
-        + f", {kind}" * (kind != scenario.title),
+        headline,
         "",
         *_aligned(table),
         *(["* fixed"] if scenario.pins else []),
         "",
         f"Iterations      {last.iteration}",
         f"Log-likelihood  {_plain(numbers.fixed(run.log_likelihood, 4))}",
-        *[f"Complete-data   {_plain(numbers.fixed(last.objective, 4))}"] * scenario.hard,
+        *([f"Complete-data   {_plain(numbers.fixed(last.objective, 4))}"] if scenario.hard else []),
         f"BIC             {_plain(numbers.fixed(run.bic, 4))}",
         f"Status          {run.status}",
     ]

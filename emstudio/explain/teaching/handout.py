@@ -22,15 +22,15 @@ def sheet(snapshot: Snapshot) -> str:
     blanks = [
         [markup.plain(question.title), BLANK * 2] for question in practice.questions_for(middle)
     ]
+    observed = markup.plain(words.observation.counted(scenario.model.n))
+    components = markup.plain(words.component.counted(scenario.k))
+    family = scenario.declared.title
+    article = "an" if family[0] in "AEIOU" else "a"
     return "\n\n".join(
         [
             f"# {markup.plain(scenario.title)}: one iteration of EM",
-            f"Each of {markup.plain(words.observation.counted(scenario.model.n))} comes "
-            "from one of "
-            f"{markup.plain(words.component.counted(scenario.k))}, but which is hidden. "
-            "The model is "
-            f"{'an' if scenario.declared.title[0] in 'AEIOU' else 'a'} {scenario.declared.title} "
-            "mixture, and these are its present parameters.",
+            f"Each of {observed} comes from one of {components}, but which is hidden. "
+            f"The model is {article} {family} mixture, and these are its present parameters.",
             _parameters(scenario, first.state.parameters),
             practice.task(first),
             markup.table(observations(first, BLANK)),
@@ -84,7 +84,7 @@ def _parameters(scenario: Scenario, theta: Parameters) -> str:
     for j in range(scenario.k):
         values = (
             numbers.parameter(scenario, spec, theta[spec.name][j])
-            + " (fixed)" * ((spec.name, j) in scenario.pins)
+            + (" (fixed)" if (spec.name, j) in scenario.pins else "")
             for spec in specs
         )
         rows.append([markup.name(scenario, j), *values])

@@ -101,7 +101,8 @@ def _stops_of(
     right = []
     for choice, condition in page.choices.items():
         with located(f"The choice {choice!r}"):
-            right += [choice] * bool(work_out(condition, names).value)
+            if work_out(condition, names).value:
+                right.append(choice)
     if len(right) != 1:
         raise InputError(f"Exactly one choice must hold, but in this run {len(right)} do.")
     later = moved_to(snapshot, snapshot.position + 1 if page.then is None else page.then, progress)

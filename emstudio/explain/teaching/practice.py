@@ -63,7 +63,8 @@ def next_half_step(snapshot: Snapshot) -> Snapshot:
 
 
 def questions_for(snapshot: Snapshot) -> list[Question]:
-    return (_of_m_step if snapshot.after_e_step else _of_e_step)(next_half_step(snapshot))
+    after = next_half_step(snapshot)
+    return _of_m_step(after) if snapshot.after_e_step else _of_e_step(after)
 
 
 def task(snapshot: Snapshot) -> str:
@@ -80,12 +81,11 @@ def task(snapshot: Snapshot) -> str:
         if scenario.hard
         else "its responsibilities, to two decimals"
     )
+    telling = telling_of(scenario)
     return (
         f"**E-step {snapshot.iteration + 1:,}.** From the present parameters, give each "
-        f"{markup.plain(words.observation.one)} {wanted}.\n\nThe "
-        f"{telling_of(scenario).density} "
-        f"of $x${out_of} is "
-        f"${telling_of(scenario).formula}$."
+        f"{markup.plain(words.observation.one)} {wanted}.\n\n"
+        f"The {telling.density} of $x${out_of} is ${telling.formula}$."
     )
 
 
@@ -139,9 +139,8 @@ def _of_e_step(after: Snapshot) -> list[Question]:
         slips = {
             f"That is weight × {density}. Divide it by the total over every {one}, so that the row "
             "adds up to 1.": np.exp(steps.log_joint),
-            f"That is the {density} alone. Multiply it by the weight, then divide by the "
-            "total over "
-            f"every {one}.": np.exp(steps.log_density),
+            f"That is the {density} alone. Multiply it by the weight, then divide by the total "
+            f"over every {one}.": np.exp(steps.log_density),
             f"That leaves out the weights. Multiply each {density} by its weight.": unweighted,
             f"That is the share of the other {one}.": 1 - steps.assigned
             if scenario.k == 2

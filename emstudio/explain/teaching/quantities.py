@@ -58,8 +58,10 @@ class Quantities(Names):
         return Quantity(value, write(value))
 
     def shifted(self, shift: str, arguments: list[float]) -> "Quantities":
-        if len(arguments) != (shift == "at"):
-            raise InputError(f"Write {shift}({'POSITION, ' * (shift == 'at')}VALUE).")
+        if shift == "at" and len(arguments) != 1:
+            raise InputError("Write at(POSITION, VALUE).")
+        if shift != "at" and arguments:
+            raise InputError(f"Write {shift}(VALUE).")
         if shift in ELSEWHERE:
             return replace(self, source=shift)
         now = self.snapshot.position

@@ -109,8 +109,10 @@ def _evaluate(node: ast.expr, names: Names) -> Quantity:
             sides = values(left, *rest)
             holds = (_OPERATORS[type(sign)](*sides[at : at + 2]) for at, sign in enumerate(signs))
             return Quantity(float(all(holds)))
-        case ast.BoolOp(joint, parts):
-            return Quantity(float((all if isinstance(joint, ast.And) else any)(values(*parts))))
+        case ast.BoolOp(ast.And(), parts):
+            return Quantity(float(all(values(*parts))))
+        case ast.BoolOp(ast.Or(), parts):
+            return Quantity(float(any(values(*parts))))
         case ast.Call(ast.Name(name), [*first, last], []):
             require_choice("function", name, [*FUNCTIONS, *names.shifts])
             if name in names.shifts:

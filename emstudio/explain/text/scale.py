@@ -58,7 +58,8 @@ class Scale:
 
     def ticks(self, most: float) -> list[tuple[float, str]]:
         if self.marks:
-            return list(self.marks[:: 1 + (len(self.marks) > max(2 * most, 4))])
+            is_crowded = len(self.marks) > max(2 * most, 4)
+            return list(self.marks[::2] if is_crowded else self.marks)
         step = round_up(self.span / max(most, 2))
         if self.whole:
             step = max(step, 1)

@@ -130,7 +130,7 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
         f"{ending} {words}".strip(),
         *formulas,
         f"{_gain(snapshot)} {_fixed(scenario)}",
-        Prompt("Click a value in the table for its update." * bool(has_more)),
+        Prompt("Click a value in the table for its update." if has_more else ""),
     ]
 
 
@@ -205,7 +205,7 @@ def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
     update = story.update(snapshot, slot)
     blocks = [f"**The {plain(slot_title(scenario, slot))}**", update.words, *update.formulas]
     if not update.key:
-        return [*blocks, Prompt("Click its pin to free it." * is_pinned(scenario, slot))]
+        return [*blocks, Prompt("Click its pin to free it." if is_pinned(scenario, slot) else "")]
     source = (
         f"The numbers are those of M-step {iteration:,}."
         if iteration

@@ -53,7 +53,9 @@ class Climb:
     def written(self, gain: float) -> str:
         """All the gains of one picture get the same decimals, so that they can be added."""
         largest = max(abs(self.q_gain), abs(self.gap))
-        decimals = 4 - numbers.magnitude(largest) - (largest < 1)
+        decimals = 4 - numbers.magnitude(largest)
+        if largest < 1:
+            decimals -= 1
         noise = 1e-13 * np.abs(self.likelihood[[self.start, self.end]]).max(initial=1)
         return numbers.fixed(gain, min(decimals, -numbers.magnitude(noise) - 1))
 

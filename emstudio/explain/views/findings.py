@@ -81,7 +81,9 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
     runner_up = choose_k.chosen([candidate for candidate in candidates if candidate is not by_bic])
     if runner_up and runner_up.outcome and not runner_up.outcome.is_degenerate:
         lead = runner_up.outcome.bic - by_bic.outcome.bic
-        text += f", {lead:.1f} below {runner_up.title}" + ": a near tie" * (lead < NEAR_TIE)
+        text += f", {lead:.1f} below {runner_up.title}"
+        if lead < NEAR_TIE:
+            text += ": a near tie"
     parts = [f"{text}.", "AIC agrees." if by_aic is by_bic else f"AIC prefers {by_aic.title}."]
     if candidates[0].k < by_bic.k == candidates[-1].k:
         parts.append("That is the largest tried, so a larger K may be better still.")
@@ -140,7 +142,9 @@ def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], slot: Slot) 
         estimate.outcome.ending for estimate in estimates if estimate.outcome and estimate.matched
     )
     mishaps = [f"{endings[ending]} {MISHAPS[ending]}" for ending in MISHAPS if endings[ending]]
-    return " ".join(parts + [f"Of the fits, {numbers.listed(mishaps)}."] * bool(mishaps))
+    if mishaps:
+        parts.append(f"Of the fits, {numbers.listed(mishaps)}.")
+    return " ".join(parts)
 
 
 def _narrowing(scenario: Scenario, slot: Slot, boxes: dict[int, list[float]]) -> str:
@@ -226,10 +230,8 @@ def of_speed(
         return text
 
     def needed(apart: float) -> str:
-        return (
-            f"{medians[apart]:,.0f}{' or more' * (medians[apart] >= speed.CAP)} at "
-            f"{apart:.1f} sd apart"
-        )
+        or_more = " or more" if medians[apart] >= speed.CAP else ""
+        return f"{medians[apart]:,.0f}{or_more} at {apart:.1f} sd apart"
 
     return (
         f"{text} Simulated samples typically need {needed(max(medians))}, and "

@@ -129,7 +129,9 @@ def landscape_for(
 ) -> Landscape:
     survey = partial(_survey, snapshot.scenario, snapshot.state.parameters)
     view = survey(spans, zoomed, progress)
-    for _ in range(8 * zoomed):
+    if not zoomed:
+        return view
+    for _ in range(8):
         near = view.heights >= np.nanmax(view.heights) - NEAR_PEAK
         closer = {}
         for slot, scale, grid, at in zip(
@@ -157,9 +159,9 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
             "the path is only a shadow of EM’s."
         )
     if len(view.slots) == 2:
+        peak = numbers.fixed(view.peak, numbers.likelihood_decimals(view.peak) // 4)
         parts.append(
-            "The highest point here has ℓ ≈ "
-            f"{numbers.fixed(view.peak, numbers.likelihood_decimals(view.peak) // 4)}, "
+            f"The highest point here has ℓ ≈ {peak}, "
             "and each contour is marked with how far below that it lies."
         )
         square = view.scales[0] == view.scales[1] and view.slots[0][0] == view.slots[1][0]

@@ -81,6 +81,6 @@ def without_component(scenario: Scenario, gone: int) -> Scenario:
         k=scenario.k - 1,
         summary="",
         start=freeze({**start, "weight": claims / claims.sum()}),
-        pins=frozenset((name, j - (j > gone)) for name, j in scenario.pins if j != gone),
+        pins=frozenset((name, j - 1 if j > gone else j) for name, j in scenario.pins if j != gone),
         words=replace(scenario.words, names=names[:gone] + names[gone + 1 :]),
     )

@@ -62,12 +62,12 @@ class CountsStory(Story):
         formulas = [line for lines in splits for line in lines[: 2 if len(lumped) == 1 else 1]]
         if brief:
             return formulas
+        rest = "The rest of each count goes to its other part. " if len(lumped) > 1 else ""
         return [
             "A count that lumps parts together is split in proportion to their chances. That is "
             f"{term('Bayes’ rule', 'bayes-rule')} again.",
             *formulas,
-            "The rest of each count goes to its other part. " * (len(lumped) > 1)
-            + "No parameter has moved.",
+            f"{rest}No parameter has moved.",
         ]
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
@@ -100,7 +100,7 @@ class CountsStory(Story):
         spec = model.specs[0]
         slots = [(spec.name, j) for j in np.flatnonzero(model.free[spec.name]).tolist()]
         updates = [self.update(snapshot, slot) for slot in slots]
-        words = f"The split stays as it is. {updates[0].words}" * (not snapshot.has_ended)
+        words = "" if snapshot.has_ended else f"The split stays as it is. {updates[0].words}"
         return words, [line for update in updates for line in update.formulas], False
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
@@ -117,7 +117,7 @@ class CountsStory(Story):
             return Explained(words, [equation(symbol, result, component=j)], is_exception=True)
         tallied = [(at, part.powers[j]) for at, part in enumerate(cells.parts) if part.powers[j]]
         terms = " + ".join(
-            r"2 \times " * (times > 1) + _sum(split.parts[at]) for at, times in tallied
+            (r"2 \times " if times > 1 else "") + _sum(split.parts[at]) for at, times in tallied
         )
         room = (
             ""
@@ -252,7 +252,7 @@ def _parts(cells: Cells, cell: int) -> list[int]:
 
 def _formula(cells: Cells, part: Part) -> str:
     powers = zip(_symbols(cells), part.powers, strict=True)
-    factors = (symbol + "^2" * (power > 1) for symbol, power in powers if power)
+    factors = (f"{symbol}^2" if power > 1 else symbol for symbol, power in powers if power)
     return r" \, ".join(filter(None, (FACTORS[part.factor], *factors)))
 
 

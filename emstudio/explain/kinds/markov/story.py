@@ -96,7 +96,9 @@ class MarkovStory(Story):
             f"**past** × the **{telling_of(scenario).density}** here × how well it suits "
             f"the **future**. Its {term('responsibility')} is its share of the total."
         )
-        return words, lines * (not brief or scenario.k < 3) + shares
+        if brief and scenario.k >= 3:
+            return words, shares
+        return words, lines + shares
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
         scenario, model = snapshot.scenario, snapshot.scenario.model_as(HiddenMarkov)
@@ -116,7 +118,9 @@ class MarkovStory(Story):
         exceptions = " ".join(
             dict.fromkeys(update.words for update in updates if update.is_exception)
         )
-        words = f"{words * (not snapshot.has_ended)} {exceptions}"
+        if snapshot.has_ended:
+            words = ""
+        words = f"{words} {exceptions}"
         return words, [line for update in updates for line in update.formulas], True
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:

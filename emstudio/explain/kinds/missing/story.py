@@ -119,9 +119,8 @@ class MissingStory(Story):
                 expected = r"\mu_m + C_{ms} \, C_{ss}^{-1} \, (x_s - \mu_s)"
                 left = r"C_{mm} - C_{ms} \, C_{ss}^{-1} \, C_{sm}"
             colour = pair.index(a) if a in pair else None
-            formulas += [f"**{plain(numbers.capitalised(scenario.value_names[a]))}:**"] * int(
-                gaps.sum() > 1
-            )
+            if gaps.sum() > 1:
+                formulas.append(f"**{plain(numbers.capitalised(scenario.value_names[a]))}:**")
             formulas.append(equation(r"\text{expected}", expected, mean, component=colour))
             formulas.append(equation("v", left, variance, component=colour))
         words = "Its conditional mean and variance $v$. Here $m$ is the gap, and $s$ what was seen."
@@ -138,15 +137,18 @@ class MissingStory(Story):
             formulas.append(equation(MU, fraction(r"\Sigma_i \, x_i", "n"), vector(snapshot, 0)))
         if free["covariance"][0]:
             rule = fraction(r"\Sigma_i \, [(x_i - \mu)(x_i - \mu)^T + V_i]", "n")
-            formulas.append(
-                equation("C", *[rule] * (not snapshot.state.findings), matrix(snapshot, 0))
+            result = matrix(snapshot, 0)
+            sides = [result] if snapshot.state.findings else [rule, result]
+            formulas.append(equation("C", *sides))
+        if snapshot.state.findings:
+            words = HELD_BACK
+        elif snapshot.has_ended:
+            words = ""
+        else:
+            words = (
+                "Fit the filled-in rows $x_i$ as if they were complete, but add the doubt $V_i$ "
+                "about each one’s gaps. Without it the spread would come out too small."
             )
-        words = (
-            "Fit the filled-in rows $x_i$ as if they were complete, but add the doubt "
-            "$V_i$ about each "
-            "one’s gaps. Without it the spread would come out too small."
-        )
-        words = HELD_BACK if snapshot.state.findings else words * (not snapshot.has_ended)
         return words + two_of_many(snapshot), formulas, False
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
@@ -168,7 +170,9 @@ class MissingStory(Story):
             above, doubt = rf"\Sigma_i \, {averaged} + \Sigma_i \, v_i", float(stats.doubt.flat[at])
             whole = float(stats.sums.about(state.parameters["mean"]).flat[at])
             total = f"{tex(summed(whole - doubt))} + {tex(summed(doubt))}"
-        sides = [fraction(above, "n"), *[fraction(total, n), result] * bool(state.iteration)]
+        sides = [fraction(above, "n")]
+        if state.iteration:
+            sides += [fraction(total, n), result]
         return Explained(words, [equation(symbol, *sides)], key)
 
     def sizes(self, snapshot: Snapshot) -> Array:

@@ -25,8 +25,11 @@ class Handle:
     """Whether a drag up or down changes the weight."""
 
     def hint(self, scenario: Scenario) -> str:
-        ways = [f"sideways for the {self.sideways}"] * bool(self.sideways)
-        ways += ["up or down for the weight"] * self.lifts
+        ways = []
+        if self.sideways:
+            ways.append(f"sideways for the {self.sideways}")
+        if self.lifts:
+            ways.append("up or down for the weight")
         return f"{scenario.names[self.component]}: drag {', '.join(ways)}"
 
 
@@ -49,7 +52,7 @@ def handles_for(
         if widens:
             found.append(Handle(j, side, flank, "spread", False))
         if moves or lifts:
-            found.append(Handle(j, centre, top, "centre" * moves, lifts))
+            found.append(Handle(j, centre, top, "centre" if moves else "", lifts))
     return sorted(found, key=lambda handle: handle.sideways != "spread")
 
 

@@ -37,10 +37,11 @@ def ellipse_handles(
     free, found = scenario.model.free, []
     count = 1 if spec_of(scenario.model, "covariance").form == "spherical" else 2
     for j, (mean, covariance) in enumerate(zip(*chart.shown(theta), strict=True)):
-        found += [EllipseHandle(j, mean[0], mean[1], None)] * bool(free["mean"][j])
-        for axis, half in enumerate(
-            chart.axes(covariance, aspect).T[: count * free["covariance"][j]]
-        ):
+        if free["mean"][j]:
+            found.append(EllipseHandle(j, mean[0], mean[1], None))
+        if not free["covariance"][j]:
+            continue
+        for axis, half in enumerate(chart.axes(covariance, aspect).T[:count]):
             ends = [mean + SDS * half, mean - SDS * half]
             x, y = min(ends, key=lambda end: _outside(chart, end))
             found.append(EllipseHandle(j, x, y, axis))

@@ -48,7 +48,8 @@ class PlaneChart(Chart):
         stretch = self.scales[0].span / self.scales[1].span / aspect
         if not 1 / MOST_STRETCH < stretch < MOST_STRETCH:
             return self
-        other, at = copy(self), self.columns[stretch > 1]
+        other = copy(self)
+        at = self.columns[1] if stretch > 1 else self.columns[0]
         more = (max(stretch, 1 / stretch) - 1) / 2
         other._widened = {at: self.scale_of(at).padded(more, more)}
         return other

@@ -70,7 +70,8 @@ class PlaneStory(MixtureStory):
         )
         refit, form = Refit(scenario, j, None, state.parameters), scenario.settings[COVARIANCE.key]
         troubles = {finding.trouble for finding in state.findings if j in finding.components}
-        formulas, exception = [], HELD_BACK * bool(troubles & {Trouble.GUARDED, Trouble.COLLAPSED})
+        formulas = []
+        exception = HELD_BACK if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} else ""
         if Trouble.EMPTY in troubles:
             exception = "With no share of the data, it stays as it was."
         else:
@@ -80,7 +81,8 @@ class PlaneStory(MixtureStory):
                     equation(rf"\mu_{{{refit.sub}}}", rule, vector(snapshot, j), component=j)
                 )
             if free["covariance"][j]:
-                sides = [_matrix_rule(refit)] * (not exception) + [matrix(snapshot, j)]
+                result = matrix(snapshot, j)
+                sides = [result] if exception else [_matrix_rule(refit), result]
                 left = "C" if form == "tied" else f"C_{{{refit.sub}}}"
                 formulas.append(equation(left, *sides, component=j))
         if free["weight"][j]:
@@ -179,7 +181,7 @@ def matrix(snapshot: Snapshot, j: int) -> str:
 
 def two_of_many(snapshot: Snapshot) -> str:
     width = snapshot.scenario.data.sample.width
-    return f" The numbers are for the 2 columns shown, of {width}." * (width > 2)
+    return f" The numbers are for the 2 columns shown, of {width}." if width > 2 else ""
 
 
 def _value(snapshot: Snapshot, slot: Slot) -> str:

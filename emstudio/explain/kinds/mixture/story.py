@@ -41,7 +41,7 @@ class MixtureStory(Story):
         """In TeX."""
 
     def title(self, scenario: Scenario) -> str:
-        hard = ", hard assignment" * scenario.hard
+        hard = ", hard assignment" if scenario.hard else ""
         return f"{scenario.declared.title} mixture, K = {scenario.k}{hard}"
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
@@ -76,11 +76,10 @@ class MixtureStory(Story):
         if brief:
             return [f"Bayes’ rule, for {first}:", *formulas]
         verb = "weighs up" if scenario.hard else "shares out"
+        one = plain(scenario.words.observation.one)
         return [
-            f"{term('Bayes’ rule', 'bayes-rule')} {verb} each "
-            f"{plain(scenario.words.observation.one)}: "
-            f"{term('weight', 'prior')} $\\pi$ × {_density(scenario)} $f$, over their total. "
-            f"Take {first}:",
+            f"{term('Bayes’ rule', 'bayes-rule')} {verb} each {one}: {term('weight', 'prior')} "
+            f"$\\pi$ × {_density(scenario)} $f$, over their total. Take {first}:",
             *formulas,
             totals_held(snapshot),
         ]
@@ -90,12 +89,13 @@ class MixtureStory(Story):
 
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         scenario = snapshot.scenario
+        component = plain(scenario.words.component.one)
         words = (
-            f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each "
-            f"{plain(scenario.words.component.one)}, their total, "
-            f"and each one’s {term('share', 'responsibility')} of it."
+            f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each {component}, "
+            f"their total, and each one’s {term('share', 'responsibility')} of it."
         )
-        return words, bayes.formulas(snapshot, row)[brief * (scenario.k + 1) :]
+        formulas = bayes.formulas(snapshot, row)
+        return words, formulas[scenario.k + 1 :] if brief else formulas
 
     def doubts(self, snapshot: Snapshot) -> Array:
         blocks = snapshot.scenario.model_as(Mixture).posterior_blocks(snapshot.before.parameters)
@@ -107,7 +107,7 @@ class MixtureStory(Story):
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
         density, stats = _density(snapshot.scenario), snapshot.before.expectation.statistics
-        counted = "c · " * (snapshot.scenario.data.sample.counts is not None)
+        counted = "" if snapshot.scenario.data.sample.counts is None else "c · "
         by_component = partial(columns.logs_by_component, snapshot)
         return columns.data_columns(snapshot), [
             *by_component(
