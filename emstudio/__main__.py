@@ -1,3 +1,5 @@
+"""Runs the command line, for `python -m emstudio`."""
+
 import sys
 
 from emstudio.cli import main

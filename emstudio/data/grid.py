@@ -20,6 +20,8 @@ SAMPLE_CELLS, SAMPLE_ROWS = 100_000, 1000
 
 
 class Grid:
+    """A file's cells as text, `rows` by `width`, kept in blocks with each row's line number."""
+
     def __init__(self, width: int) -> None:
         require_size(columns=width)
         self.width = width

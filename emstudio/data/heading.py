@@ -16,6 +16,8 @@ _DAMAGED_NUMBER = re.compile(r"^\W*\d\S*$|\d[.,]\d+\W*$|^[-?.]+$")
 
 @dataclass(frozen=True)
 class Heading:
+    """What a file's first lines tell: the columns' names and number, and where the data begins."""
+
     names: list[str] | None
     width: int
     first_line: int

@@ -16,6 +16,8 @@ TRIAL_NAMES = frozenset(
 
 @dataclass(frozen=True)
 class Suggestion:
+    """A family to offer for a column, and why it suits."""
+
     family: str
     reason: str
     roles: Mapping[str, str] = field(default_factory=dict)

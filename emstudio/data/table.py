@@ -56,6 +56,8 @@ class Hints:
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """The cells at one place in every row of a grid, to be read as text or as numbers."""
+
     name: str
     grid: Grid
     at: int
@@ -146,6 +148,8 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """The named columns that were read from a file or from pasted text."""
+
     name: str
     columns: tuple[Column, ...]
     notes: tuple[str, ...] = ()

@@ -53,11 +53,19 @@ class Run:
         return self._state.status.value
 
     def e_step(self) -> None:
+        """Move on by an E-step, which finds what the parameters imply about the hidden data.
+
+        It gives `responsibilities`, of shape (rows, K), and moves no parameter.
+        """
         if self._position % 2:
             raise RuntimeError("An M-step is next, not an E-step.")
         self.seek(self._position + 1)
 
     def m_step(self) -> None:
+        """Move on by an M-step, which refits the free parameters to the latest E-step.
+
+        Each array of `parameters` keeps its shape.
+        """
         if not self._position % 2:
             raise RuntimeError("An E-step is next, not an M-step.")
         self.seek(self._position + 1)

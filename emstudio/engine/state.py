@@ -8,6 +8,8 @@ from emstudio.models.protocol import Expectation, Finding, Trouble
 
 
 class Status(StrEnum):
+    """Whether a run goes on, or else why it ended."""
+
     RUNNING = "running"
     CONVERGED = "converged"
     STATIONARY = "stationary"

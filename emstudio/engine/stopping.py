@@ -24,6 +24,8 @@ ROUNDING = 1e-13
 
 @dataclass(frozen=True)
 class StopRule:
+    """What must settle, and how closely, for a run to end, and how long it may take."""
+
     on: str = "likelihood"
     tolerance: float = DEFAULT_TOLERANCE["likelihood"]
     max_iterations: int = DEFAULT_MAX_ITERATIONS

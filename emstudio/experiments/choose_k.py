@@ -21,6 +21,8 @@ CAP = 1000
 
 @dataclass(frozen=True)
 class Candidate:
+    """One K that was tried, with its best fit or the reason that it has none."""
+
     k: int
     outcome: Outcome | None
     refusal: str = ""

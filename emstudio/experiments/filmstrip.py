@@ -16,6 +16,8 @@ ITERATIONS = (1, 3, 5, None)
 
 @dataclass(frozen=True)
 class Frame:
+    """One iteration of a run, picked to be drawn in the strip."""
+
     history: History
     iteration: int
     is_last: bool

@@ -20,6 +20,8 @@ CAP = 1000
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
+    """The fit to one simulated sample, beside the parameters that it was drawn from."""
+
     size: int
     truth: Parameters
     outcome: Outcome | None

@@ -18,6 +18,8 @@ TRACE_POINTS = 120
 
 
 class Ending(StrEnum):
+    """How a run finished, in the classes by which experiments count their runs."""
+
     PEAK = "converged"
     EMPTIED = "emptied"
     STATIONARY = "stationary"
@@ -27,6 +29,8 @@ class Ending(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What is kept of a finished run: its last state, a thinned trace and its score."""
+
     scenario: Callable[[], Scenario]
     """Makes the scenario again, to step through it."""
     end: State

@@ -27,6 +27,8 @@ SIZE, REPEATS, CAP = 500, 5, 1000
 
 @dataclass(frozen=True, eq=False)
 class Approach:
+    """How a run closes in on its end, with `distances` of shape (iterations,)."""
+
     end: State
     distances: Array
     """From each iteration to the end, in units of the components' widths."""
@@ -36,6 +38,8 @@ class Approach:
 
 @dataclass(frozen=True)
 class Overlap:
+    """The fit to a simulated sample whose components lie a given distance apart."""
+
     separation: float
     """The average distance between neighbouring means, in sds."""
     outcome: Outcome

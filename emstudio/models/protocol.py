@@ -83,10 +83,16 @@ class Model(Protocol):
         """Fill in the values of `given` that are NaN."""
 
     def e_step(self, theta: Parameters) -> Expectation:
-        """ℓ at `theta`, and the statistics that the complete data is expected to have there."""
+        """ℓ at `theta`, and the statistics that the complete data is expected to have there.
+
+        Each array of `theta` has its spec's shape. The model chooses those of the statistics.
+        """
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
-        """Maximise Q over the free values; the others are taken from `theta`."""
+        """Maximise Q over the free values; the others are taken from `theta`.
+
+        Each new array has its spec's shape.
+        """
 
     def q(self, theta: Parameters, statistics: Any) -> float:
         """The expected complete-data log-likelihood."""

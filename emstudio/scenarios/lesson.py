@@ -28,6 +28,8 @@ _PAGE: Kinds = {
 
 @dataclass(frozen=True, eq=False)
 class Page:
+    """One step of a lesson: what it says, what it shows, and any prediction it asks for."""
+
     title: str
     text: str
     view: str = VIEWS[0]

@@ -23,6 +23,8 @@ ModelKind = TypeVar("ModelKind")
 
 @dataclass(frozen=True)
 class Noun:
+    """A word in the singular and in the plural."""
+
     one: str
     many: str
 
@@ -32,6 +34,8 @@ class Noun:
 
 @dataclass(frozen=True)
 class Words:
+    """What a scenario calls its values, observations and components."""
+
     value: str = "value"
     """What was measured; it labels the data axis."""
     observation: Noun = Noun("value", "values")
@@ -142,6 +146,8 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
+    """The pages that guide a student through one scenario."""
+
     title: str
     pages: tuple[Page, ...]
     scenario: Scenario

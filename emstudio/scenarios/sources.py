@@ -24,6 +24,8 @@ OPENING_SCENARIO = "graders"
 
 @dataclass(frozen=True)
 class Listing:
+    """A built-in scenario's entry in a list: its name, title, summary and lesson's title."""
+
     name: str
     title: str
     summary: str

@@ -16,6 +16,8 @@ from emstudio.scenarios.scenario import Scenario
 
 @dataclass(frozen=True)
 class Group:
+    """One titled line of the parameter table, with a slot or None for each owner."""
+
     title: str
     slots: tuple[Slot | None, ...]
 
@@ -26,6 +28,8 @@ class Group:
 
 @dataclass(frozen=True)
 class Layout:
+    """Where each value stands in the parameter table, by group and by owner."""
+
     owners: tuple[str, ...]
     groups: tuple[Group, ...]
     is_tall: bool

@@ -39,6 +39,8 @@ class Picture:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
+    """A run as seen from one half-step, with its scenario and its chart."""
+
     scenario: Scenario
     history: History
     chart: Chart

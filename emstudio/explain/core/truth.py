@@ -17,6 +17,8 @@ UNKNOWN = "–"
 
 @dataclass(frozen=True, eq=False)
 class Match:
+    """How the fitted components pair with the true labels; `confusion` is (labels, K)."""
+
     labels: Labels
     confusion: Rows
     """Observations by true label (rows) and by likeliest component (columns)."""
@@ -40,6 +42,8 @@ class Match:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """What is known of the truth, lined up with the components of a fit."""
+
     match: Match | None
     """None for a model without labels."""
     from_labels: Parameters | None

@@ -93,11 +93,12 @@ class Story(ABC):
         """What is hidden, the model as a displayed formula, and ℓ in TeX."""
 
     @abstractmethod
-    def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]: ...
+    def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        """The blocks of Markdown that tell the latest E-step, with a worked example."""
 
     @abstractmethod
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
-        """The words, the formulas, and whether those leave some updates out."""
+        """The latest M-step's words, its formulas, and whether those leave some updates out."""
 
     @abstractmethod
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:

@@ -17,6 +17,8 @@ FIXED = "It is fixed, so no M-step changes it."
 
 @dataclass(frozen=True)
 class Explained:
+    """The words and the formulas that account for one value's update."""
+
     words: str
     formulas: list[str]
     key: str = ""

@@ -31,6 +31,8 @@ SHARE_STEP = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Question:
+    """One number for a student to work out, with what is needed to mark it."""
+
     title: str
     component: int
     row: int | None
@@ -47,6 +49,8 @@ class Question:
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether an answer is right, and what to tell the student."""
+
     is_right: bool
     words: str
 

@@ -25,6 +25,8 @@ ELSEWHERE = ("true", "labelled")
 
 @dataclass(frozen=True)
 class Quantities(Names):
+    """Looks up the names in a lesson's sums, at one position of a run."""
+
     snapshot: Snapshot
     progress: Progress
     row: int | None = None

@@ -37,6 +37,8 @@ FUNCTIONS: dict[str, Callable[[float], float]] = {
 
 @dataclass(frozen=True)
 class Quantity:
+    """The value of a name or of a sum, and how to write it."""
+
     value: float
     text: str = ""
     """As the window would show it, where it shows it."""

@@ -13,6 +13,8 @@ Values = TypeVar("Values", float, Array)
 
 @dataclass(frozen=True)
 class Scale:
+    """The range of one axis of a plot, and where its ticks go."""
+
     low: float
     high: float
     whole: bool = False

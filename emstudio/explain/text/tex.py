@@ -23,6 +23,8 @@ _ZIAMATH = Lock()
 
 
 class Mark(NamedTuple):
+    """One glyph or rule of a formula, sized, placed and coloured."""
+
     outline: str
     """An SVG path."""
     scale: tuple[float, float]
@@ -32,6 +34,8 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """A typeset formula: the marks to paint, and the box around them."""
+
     box: tuple[float, ...]
     """Left, top, width and height, with the baseline at y = 0."""
     marks: list[Mark]

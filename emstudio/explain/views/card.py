@@ -48,6 +48,8 @@ class Prompt(Aside):
 
 @dataclass(frozen=True)
 class Card:
+    """The text that explains one position of a run, or whatever is pointed at."""
+
     kicker: str
     title: str
     blocks: list[str]
@@ -119,6 +121,7 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
 
 
 def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
+    """The card's blocks for an M-step: the story's words and formulas, then the gain."""
     scenario = snapshot.scenario
     if not free_slots(scenario.model):
         return ["No parameter is free to move, so there is nothing to refit.", _gain(snapshot)]

@@ -23,6 +23,8 @@ BEHIND, AHEAD = 1.0, 2.6
 
 @dataclass(frozen=True, eq=False)
 class Climb:
+    """The curves of ℓ and its lower bound along a line, each of shape (points,) like `x`."""
+
     slot: Slot | None
     """The value on the x axis. None for the line of the step: 0 at its start, 1 at its end."""
     is_slice: bool

@@ -27,6 +27,8 @@ MOST_CONTOURS = 9
 
 @dataclass(frozen=True, eq=False)
 class Contour:
+    """One level of a landscape, as rings that each have shape (points, 2)."""
+
     depth: float
     """Below the peak."""
     rings: list[Array]
@@ -35,6 +37,8 @@ class Contour:
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
+    """ℓ on a grid over one or two slots; `heights` has the lengths of `grids` as its shape."""
+
     slots: tuple[Slot, ...]
     scales: tuple[Scale, ...]
     grids: tuple[Array, ...]

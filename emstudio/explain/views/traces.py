@@ -18,6 +18,8 @@ MOST_POINTS = 300
 
 @dataclass(frozen=True)
 class Trace:
+    """A line to plot: iterations `x` and the values `y` at them, each of shape (points,)."""
+
     x: Array
     y: Array
 

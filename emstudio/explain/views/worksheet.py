@@ -23,6 +23,8 @@ SPREADSHEET_ROWS = 1_048_576 - 3
 
 
 class Worksheet:
+    """The cells of one iteration's working, with a row for each row of the data."""
+
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot, self.scenario = snapshot, snapshot.scenario
         self.rows = len(self.scenario.data.sample)

@@ -66,7 +66,10 @@ class Family(ABC, Generic[Statistics]):
 
     @abstractmethod
     def m_step(self, stats: Statistics, constraints: Constraints) -> Parameters:
-        """The textbook's formulas. Each result passes through `constraints.apply`."""
+        """The parameters that maximise Q, by the textbook's formulas. Each has shape (K, …).
+
+        Each result passes through `constraints.apply`.
+        """
 
     @abstractmethod
     def expected_log_density(self, stats: Statistics, theta: Parameters) -> Array:

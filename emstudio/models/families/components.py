@@ -51,6 +51,10 @@ class Components:
         return self.family.floor(self.sample, floor_share(self.guard))
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
+        """Refit the family's parameters, each of shape (K, …), within the pins and the guard.
+
+        The findings name the components that are empty, guarded or collapsed.
+        """
         guard = partial(self.family.guard, floor=self.floor)
         constraints = Constraints(self.family.specs, theta, self.free, statistics.count, guard)
         # A formula divides by 0 for an empty or collapsed component. The constraints replace that.

@@ -134,7 +134,10 @@ class HiddenMarkov:
         return sweep
 
     def e_step(self, theta: Parameters) -> Expectation:
-        """The forward and backward passes give γ and ξ, which are summed over the rows."""
+        """The forward and backward passes give γ and ξ, which are summed over the rows.
+
+        γ has shape (K, T), and the sum of ξ has shape (K, K).
+        """
         sweep, step = self.sweep(theta), max(chains.TERMS_AT_ONCE // self.k**2, 1)
         moves = sum(sweep.pairs(slice(at, at + step)).sum(axis=2) for at in range(0, self.n, step))
         emitted = self.family.summarise(self.sample, sweep.r, theta)
@@ -144,7 +147,10 @@ class HiddenMarkov:
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Visits, theta: Parameters) -> Update:
-        """πₖ = γ₁(k) and aⱼₖ = Σₜ ξₜ(j, k) / Σₜ Σₗ ξₜ(j, l). The family refits the rest from γ."""
+        """πₖ = γ₁(k) and aⱼₖ = Σₜ ξₜ(j, k) / Σₜ Σₗ ξₜ(j, l). The family refits the rest from γ.
+
+        π has shape (K,), and a has shape (K, K).
+        """
         leaving = statistics.moves.sum(axis=1, keepdims=True)
         a = kept_possible(statistics.moves / leaving.clip(NEGLIGIBLE), statistics.moves)
         # A row stays as it is if it is pinned, or if the chain is never expected to leave by it.

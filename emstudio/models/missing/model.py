@@ -65,6 +65,7 @@ class MissingValues:
         """A gap gets x̂ = μ_g + Σ_gs·Σ_ss⁻¹·(x_s − μ_s), with doubt V = Σ_gg − Σ_gs·Σ_ss⁻¹·Σ_sg.
 
         Both are summed for one pattern of gaps after another, without a pass over the rows.
+        With zeros for what was seen, V has shape (d, d); a filled-in row has shape (d,).
         """
         parts, doubt, log_likelihood = [], np.zeros_like(theta["covariance"]), 0.0
         for seen, group in self._some_patterns():
@@ -82,7 +83,10 @@ class MissingValues:
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Completed, theta: Parameters) -> Update:
-        """μ = Σᵢ x̂ᵢ / n and Σ = Σᵢ [(x̂ᵢ − μ)(x̂ᵢ − μ)ᵀ + Vᵢ] / n: the Gaussian's own update."""
+        """μ = Σᵢ x̂ᵢ / n and Σ = Σᵢ [(x̂ᵢ − μ)(x̂ᵢ − μ)ᵀ + Vᵢ] / n: the Gaussian's own update.
+
+        The shapes are (d,) and (d, d).
+        """
         update = self._component.m_step(statistics.sums, as_one_component(theta))
         new = freeze({name: values[0] for name, values in update.parameters.items()})
         return Update(new, update.findings)

@@ -22,6 +22,8 @@ THINNEST = 1e-12
 
 @dataclass(frozen=True)
 class Scatter:
+    """Each component's weighted count, mean and spread: all that its M-step needs."""
+
     count: Array
     """Σ r, of shape (K,)."""
     mean: Array

@@ -7,6 +7,8 @@ from emstudio.scenarios.scenario import Scenario
 
 
 class CountsChart(Chart):
+    """The bars for a table of counts, each divided among its hidden parts."""
+
     def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
         """The expected count of each hidden part, and the tally for each share."""
         split = state.expectation.statistics

@@ -56,6 +56,7 @@ class CountsStory(Story):
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        """Tell how each lumped count is split into its parts, which have shape (parts,)."""
         cells = cells_of(snapshot.scenario)
         lumped = [at for at in range(len(cells.cells)) if len(_parts(cells, at)) > 1]
         splits = [self.observation(snapshot, at, True)[1] for at in lumped]
@@ -96,6 +97,7 @@ class CountsStory(Story):
         return "Each part gets the count × its own chance, over the chance of the whole.", lines
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        """Tell how each free share comes from the tallies, which have shape (shares,)."""
         model = snapshot.scenario.model
         spec = model.specs[0]
         slots = [(spec.name, j) for j in np.flatnonzero(model.free[spec.name]).tolist()]

@@ -1,3 +1,5 @@
+"""How the binomial family's update is told: expected successes over expected trials."""
+
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -8,6 +10,8 @@ from emstudio.models.sample import Sample
 
 
 class BinomialTelling(Telling):
+    """Words and formulas for p, the expected successes over the expected trials."""
+
     symbols: ClassVar = {"p": "p"}
     density = "probability"
     formula = r"C(m, x) \, p^x \, (1 - p)^{m - x}"

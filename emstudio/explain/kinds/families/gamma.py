@@ -1,3 +1,5 @@
+"""How the gamma family's updates are told. The shape has no closed formula."""
+
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import ClassVar
@@ -26,6 +28,8 @@ LOGS = Statistic(
 
 
 class GammaTelling(Telling):
+    """Words and formulas for the shape a, which is solved for numerically, and the scale s."""
+
     symbols: ClassVar = {"shape": "a", "scale": "s"}
     formula = r"x^{a - 1} \, e^{-x / s} / (\Gamma(a) \, s^a)"
     by_machine = ("shape",)

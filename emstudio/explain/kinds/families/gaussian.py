@@ -1,3 +1,5 @@
+"""How the Gaussian family's updates are told: a weighted mean, then the spread about it."""
+
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -31,6 +33,8 @@ SQUARES = Statistic(
 
 
 class GaussianTelling(Telling):
+    """Words and formulas for μ, a weighted average, and σ, the weighted spread about it."""
+
     symbols: ClassVar = {"mean": r"\mu", "sd": r"\sigma"}
     formula = r"e^{-(x - \mu)^2 / (2 \sigma^2)} / (\sigma \sqrt{2 \pi})"
     statistics = (WEIGHTED_VALUE, SQUARES)

@@ -17,6 +17,8 @@ from emstudio.models.sample import Sample
 
 
 class PoissonTelling(Telling):
+    """Words and formulas for a rate λ that is the weighted average of the counts."""
+
     symbols: ClassVar = {"rate": r"\lambda"}
     density = "probability"
     formula = r"\lambda^x \, e^{-\lambda} / x!"
@@ -37,6 +39,8 @@ class PoissonTelling(Telling):
 
 
 class ExponentialTelling(Telling):
+    """Words and formulas for a rate λ that is 1 over the weighted average of the values."""
+
     symbols = PoissonTelling.symbols
     formula = r"\lambda \, e^{-\lambda x}"
     statistics = PoissonTelling.statistics

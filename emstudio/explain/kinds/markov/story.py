@@ -63,6 +63,7 @@ class MarkovStory(Story):
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        """Tell how past × density × future gives one row's responsibilities, of shape (K,)."""
         row = min(1, snapshot.scenario.model.n - 1)
         words, formulas = self.observation(snapshot, row, brief)
         example = plain(self.describe(snapshot, row))
@@ -101,6 +102,7 @@ class MarkovStory(Story):
         return words, lines + shares
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        """Tell a few of one state's updates, first those of its row of the (K, K) transitions."""
         scenario, model = snapshot.scenario, snapshot.scenario.model_as(HiddenMarkov)
         j = next((j for finding in snapshot.state.findings for j in finding.components), 0)
         slots = [("transition", j * scenario.k + to) for to in range(min(scenario.k, 2))]

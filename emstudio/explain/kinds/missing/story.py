@@ -34,6 +34,11 @@ SHORTCUTS = ("Drop the rows", "Fill in the mean")
 
 @dataclass(frozen=True)
 class Filling:
+    """Some rows with their gaps filled in by an E-step.
+
+    `values` has shape (rows, d), `unsure` (rows, d, d) and `log_density` (rows,).
+    """
+
     values: Array
     unsure: Array
     """Each row's conditional covariance."""
@@ -67,6 +72,7 @@ class MissingStory(Story):
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        """Tell how each gap in one row, of shape (d,), gets an expected value and a variance."""
         gaps = _gaps(snapshot)
         if not gaps.any():
             return ["No value is missing, so the E-step has nothing to do."]
@@ -132,6 +138,7 @@ class MissingStory(Story):
         return words, formulas
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        """Tell how the filled-in rows give the mean (d,) and the covariance (d, d)."""
         free, formulas = snapshot.scenario.model.free, []
         if free["mean"][0]:
             formulas.append(equation(MU, fraction(r"\Sigma_i \, x_i", "n"), vector(snapshot, 0)))

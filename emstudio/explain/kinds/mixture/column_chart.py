@@ -33,6 +33,8 @@ FAR = 5
 
 @dataclass(frozen=True)
 class Curves:
+    """Every component's height at the points `x`, of shape (points,), ready to draw."""
+
     x: Array
     heights: Array
     """Weight × density, or × probability for counts. Shape (K, len(x))."""

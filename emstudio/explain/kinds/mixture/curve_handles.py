@@ -16,6 +16,8 @@ LEAST_WEIGHT = 0.005
 
 @dataclass(frozen=True)
 class Handle:
+    """A point on a component's curve that can be dragged to change its parameters."""
+
     component: int
     x: float
     y: float

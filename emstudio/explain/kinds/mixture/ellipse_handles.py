@@ -18,6 +18,8 @@ THINNEST = 1 / 400
 
 @dataclass(frozen=True)
 class EllipseHandle:
+    """A point to drag, at the centre of a component's ellipse or at the end of an axis."""
+
     component: int
     x: float
     y: float

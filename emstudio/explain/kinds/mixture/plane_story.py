@@ -63,6 +63,7 @@ class PlaneStory(MixtureStory):
         ]
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        """Tell how one component gets its weight, its mean (d,) and its covariance (d, d)."""
         scenario, state, free = snapshot.scenario, snapshot.state, snapshot.scenario.model.free
         troubled = [j for finding in state.findings for j in finding.components]
         j = next(

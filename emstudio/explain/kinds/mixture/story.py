@@ -71,6 +71,7 @@ class MixtureStory(Story):
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        """Tell how Bayes' rule gives the first row's responsibilities, of shape (K,)."""
         scenario, first = snapshot.scenario, plain(self.describe(snapshot, 0))
         formulas = self.observation(snapshot, 0, brief)[1]
         if brief:
@@ -159,6 +160,7 @@ class ToldByFamily(MixtureStory):
         return explain_update(snapshot, slot)
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        """Tell how a few leading values, each one number, are refitted to the responsibilities."""
         scenario, slots = snapshot.scenario, _leading_slots(snapshot)
         updates = [explain_update(snapshot, slot) for slot in slots]
         owners = [spec_of(scenario.model, name).owner(at) for name, at in slots]
