@@ -22,9 +22,7 @@ def all_numbers(text: str, joint: str, decimal_comma: bool) -> Array | None:
     else:
         other_mark = ","
     # The letters stand for true, false and null.
-    if (decimal_comma and joint == ",") or any(
-        character in text for character in other_mark + 'ul"['
-    ):
+    if (decimal_comma and joint == ",") or any(mark in text for mark in other_mark + 'ul"['):
         return None
     try:
         values = orjson.loads(

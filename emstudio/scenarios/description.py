@@ -175,9 +175,7 @@ def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
 
 
 def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters | None:
-    specs = [
-        replace(fitted, shared=False, form="full") for fitted in scenario.blueprint.specs_for(k)
-    ]
+    specs = [replace(own, shared=False, form="full") for own in scenario.blueprint.specs_for(k)]
     values = read_values(given, specs)
     if not values:
         return None

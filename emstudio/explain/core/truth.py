@@ -142,7 +142,9 @@ def estimates_table(
         heading = (
             markup.column_name(scenario, j) if match else markup.tinted(markup.plain(owner), j)
         )
-        for group in (candidate for candidate in groups if j in candidate.filled):
+        for group in groups:
+            if j not in group.filled:
+                continue
             slot = group.filled[j]
             spec = spec_of(scenario.model, slot[0])
             values = (

@@ -187,9 +187,9 @@ def _slot(scenario: Scenario, text: str) -> Slot:
         index in map(str, range(1, size + 1)) for index, size in zip(indices, shape, strict=True)
     ):
         raise InputError(f"Write {name}{''.join(f':1 to {size}' for size in shape)}, not {text!r}.")
-    return name, int(
-        np.ravel_multi_index([int(index) - 1 for index in indices], shape)
-    ) if shape else 0
+    if not shape:
+        return name, 0
+    return name, int(np.ravel_multi_index([int(index) - 1 for index in indices], shape))
 
 
 def _written_slot(scenario: Scenario, slot: Slot) -> str:

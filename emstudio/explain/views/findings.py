@@ -177,7 +177,9 @@ def of_filmstrip(scenario: Scenario, frames: Sequence[Frame]) -> str:
         f"{ITERATION.counted(last.iteration)}"
     )
     shares = []
-    for frame in (earlier for earlier in frames[:-1] if earlier.iteration):
+    for frame in frames[:-1]:
+        if not frame.iteration:
+            continue
         share = (states[frame.iteration].objective - start) / (end - start)
         amount = "all" if share >= 1 - 1e-12 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
         shares.append(f"{amount} by iteration {frame.iteration:,}")

@@ -215,10 +215,8 @@ def _heights(
     )
     if not possible.any():
         raise InputError("With the other values held, no point of this picture is possible.")
-    heights, stack = (
-        np.full(len(possible), np.nan),
-        {k: values[possible] for k, values in stack.items()},
-    )
+    heights = np.full(len(possible), np.nan)
+    stack = {k: values[possible] for k, values in stack.items()}
     roughly = len(scenario.data.sample) > MOST_EXACT_ROWS
     heights[possible] = model.log_likelihoods(stack, progress, roughly)
     return heights.reshape(mesh[0].shape)

@@ -108,10 +108,8 @@ def _products(a: Array, b: Array) -> Array:
 
 
 def pooled(parts: Sequence[Scatter]) -> Scatter:
-    counts, means = (
-        np.array([part.count for part in parts]),
-        np.array([part.mean for part in parts]),
-    )
+    counts = np.array([part.count for part in parts])
+    means = np.array([part.mean for part in parts])
     total, heaviest = counts.sum(axis=0), means[counts.argmax(axis=0), np.arange(counts.shape[1])]
     shift = (counts[..., None] * (means - heaviest)).sum(axis=0)
     mean = heaviest + shift / np.where(total > 0, total, 1)[:, None]

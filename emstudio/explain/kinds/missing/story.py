@@ -223,9 +223,8 @@ class MissingStory(Story):
             return filling.unsure[:, a, a]
 
         def product(_: Sample, filling: Filling, a: int, b: int) -> Array:
-            return (filling.values[:, a] - mean[a]) * (
-                filling.values[:, b] - mean[b]
-            ) + filling.unsure[:, a, b]
+            values = filling.values
+            return (values[:, a] - mean[a]) * (values[:, b] - mean[b]) + filling.unsure[:, a, b]
 
         letters, scatter = {"x": x, "y": y}, stats.sums.about(mean)[0]
         products = {"dx² + v": (x, x), "dy² + v": (y, y), "dx · dy + v": (min(x, y), max(x, y))}
