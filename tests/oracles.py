@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy import stats
-from scipy.special import logsumexp
+from scipy.special import logsumexp, xlogy
 
 from tests.support import log_joint, random_problem
 
@@ -58,6 +58,36 @@ def sequence(family, seed):
     return x, {**model, "markov": True, "start": start, "fix": fix}
 
 
+def symbols(seed, k, sizes, rows):
+    """Columns of symbols numbered from 0, each of which occurs, and a start."""
+    rng = np.random.default_rng(seed)
+
+    def chances(evenness):
+        return [rng.dirichlet(np.full(size, evenness), k) for size in sizes]
+
+    labels = np.cumsum(rng.random(rows) < 0.2) % k
+    x = np.array([[rng.choice(len(b[j]), p=b[j]) for j in labels] for b in chances(1)]).T
+    for column, size in zip(x.T, sizes, strict=True):
+        column[rng.choice(rows, size, replace=False)] = range(size)
+    return x, {"weight": rng.dirichlet(np.full(k, 5)), "probability": np.hstack(chances(4))}
+
+
+def symbol_sequence(seed, k, size, rows):
+    x, start = symbols(seed, k, [size], rows)
+    transition = np.random.default_rng(seed).dirichlet(np.full(k, 2), k)
+    return x.ravel(), {"initial": start.pop("weight"), "transition": transition, **start}
+
+
+def indicators(x):
+    """Of shape (rows, all symbols): whether the row has the symbol."""
+    columns = np.reshape(x, (len(x), -1)).T
+    return np.hstack([column[:, None] == np.unique(column) for column in columns])
+
+
+def classes_likelihood(x, theta):
+    return logsumexp(emissions("categorical", x, theta) + np.log(theta["weight"]), axis=1).sum()
+
+
 def clusters_likelihood(x, theta):
     pairs = zip(theta["mean"], theta["covariance"], strict=True)
     density = np.array([stats.multivariate_normal.logpdf(x, *pair) for pair in pairs]).T
@@ -85,6 +115,8 @@ def counts_likelihood(counts, theta):
 
 def emissions(family, x, theta, trials=None):
     """ln density, of shape (rows, K)."""
+    if family == "categorical":
+        return xlogy(indicators(x)[:, None], theta["probability"]).sum(axis=2)
     return log_joint(family, x, {**theta, "weight": 1}, trials)
 
 

@@ -1,6 +1,7 @@
 """What several test files share. Densities here come from scipy, never from emstudio."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from emstudio.scenarios.sources import BUILT_IN
 
 REFERENCE = Path(__file__).parent / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text(encoding="utf-8"))
+TEXTBOOK_FOLDER = REFERENCE / "textbook"
+TEXTBOOK = json.loads((TEXTBOOK_FOLDER / "expected.json").read_text(encoding="utf-8"))
 OLD_FAITHFUL = REFERENCE / "old-faithful.csv"
 TUTORIALS = [
     "five-rounds",
@@ -28,6 +31,7 @@ TUTORIALS = [
     "lower-bound",
 ]
 CLASSICS = ["old-faithful", "linkage", "blood-groups", "ozone", "geyser"]
+CATEGORICAL = ["candy", "casino", "ice-cream"]
 SCENARIOS = [*TUTORIALS, "galaxies", "death-notices"]
 """Those with reference values."""
 PARAMETERS = {
@@ -82,6 +86,12 @@ def random_problem(family, seed, most_components=4):
     slots = [f"{name}:{j + 1}" for name in PARAMETERS[family] for j in range(k)]
     fix = [slot for slot in slots if rng.random() < seed % 4 / 5]
     return x, {"family": family, "trials": trials, "start": start, "fix": fix}
+
+
+def assert_no_nan(text):
+    """In any spelling: ours is NaN, and Python's is nan."""
+    found = re.search(r"(?<![a-z])nan(?![a-z])", text, re.I)
+    assert not found, text[max(found.start() - 80, 0) : found.end() + 80]
 
 
 def snapshot_at(run, position):

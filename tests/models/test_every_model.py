@@ -47,11 +47,26 @@ def sequence(family, seed):
     return {"source": x, **model}, likelihood
 
 
+def categorical(markov, seed):
+    rng, k = np.random.default_rng(seed), 1 + (seed + 1) % 3
+    if markov:
+        x, start = oracles.symbol_sequence(seed, k, 4 + seed % 3, 80)
+        likelihood = partial(oracles.sequence_likelihood, "categorical", x)
+    else:
+        x, start = oracles.symbols(seed, k, [2, 3, 2, 4][seed % 4 :], 80)
+        likelihood = partial(oracles.classes_likelihood, x)
+    fix = [f"{name}:{j + 1}" for name in start for j in range(k) if rng.random() < seed % 4 / 5]
+    options = {"family": "categorical", "markov": markov, "start": start, "fix": fix}
+    return {"source": x, **options}, likelihood
+
+
 PROBLEMS = {
     **{form: partial(clusters, form) for form in oracles.FORMS},
     "gaps": gaps,
     **{family: partial(counts, family) for family in ("linkage", "abo")},
     **{f"markov {family}": partial(sequence, family) for family in PARAMETERS},
+    "categorical": partial(categorical, False),
+    "markov categorical": partial(categorical, True),
 }
 
 
@@ -134,6 +149,17 @@ TRUTHS = {
     "markov gamma": {**CHAIN, "shape": [2, 12], "scale": [0.5, 1]},
     "markov poisson": {**CHAIN, "rate": [1, 7]},
     "markov exponential": {**CHAIN, "rate": [2, 0.1]},
+    "categorical": {
+        "weight": [0.4, 0.6],
+        "probability": [
+            [0.9, 0.1, 0.7, 0.2, 0.1, 0.2, 0.8, 0.6, 0.2, 0.1, 0.1],
+            [0.2, 0.8, 0.1, 0.3, 0.6, 0.9, 0.1, 0.05, 0.15, 0.3, 0.5],
+        ],
+    },
+    "markov categorical": {
+        **CHAIN,
+        "probability": [[0.6, 0.35, 0.03, 0.02], [0.02, 0.08, 0.3, 0.6]],
+    },
 }
 
 

@@ -1,5 +1,7 @@
-"""Saving several columns, gaps, sequences and cell counts. The samples must open for good."""
+"""Saving columns, gaps, sequences, cell counts and symbols. The samples must open for good."""
 
+import tomllib
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +16,7 @@ from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
 from emstudio.scenarios.storage import read_scenario, save_scenario
 from tests import oracles
-from tests.support import EXPECTED, PARAMETERS
+from tests.support import EXPECTED, PARAMETERS, TEXTBOOK
 
 HERE = Path(__file__).parent
 UNITS = [1e-7, 1, 1e11]
@@ -28,6 +30,11 @@ PROBLEMS = {
     "abo": ([186, 38, 13, 284], {"family": "abo", "fix": "frequency:2"}),
     "markov tied": (np.sin(np.arange(40)), {"markov": True, "covariance": "tied"}),
     **{f"markov {family}": oracles.sequence(family, 2) for family in PARAMETERS},
+    "categorical": (oracles.symbols(0, 2, [2, 3, 11], 60)[0], {"family": "categorical"}),
+    "markov categorical": (
+        oracles.symbol_sequence(0, 2, 5, 60)[0],
+        {"family": "categorical", "markov": True, "fix": "probability:2"},
+    ),
 }
 
 
@@ -37,6 +44,7 @@ def reopened_alike(scenario, folder):
     for name in ("declared", "settings", "k", "pins", "hard", "names", "value_names", "position"):
         assert getattr(opened, name) == getattr(scenario, name)
     assert_array_equal(opened.data.sample.values, scenario.data.sample.values)
+    assert opened.data.sample.symbols == scenario.data.sample.symbols
     assert_equal(dict(opened.truth or {}), dict(scenario.truth or {}))
     before, after = ScenarioRun(scenario), ScenarioRun(opened)
     for position in (0, 7):
@@ -67,6 +75,8 @@ SAMPLES = {
     "sequence": "geyser",
     "linkage": "linkage",
     "abo": "blood-groups",
+    "classes": "candy",
+    "symbol-chain": "ice-cream",
 }
 
 
@@ -79,9 +89,74 @@ def test_export_saves_a_file_that_fit_reads(tmp_path, name):
 
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_the_saved_samples_open_and_give_the_reference_run(kind):
-    path, expected = HERE / f"saved-{kind}.emstudio", EXPECTED[SAMPLES[kind]]["trace"][2]
+    path, expected = (
+        HERE / f"saved-{kind}.emstudio",
+        (EXPECTED | TEXTBOOK)[SAMPLES[kind]]["trace"][2],
+    )
     scenario, run = read_scenario(path), fit(path, iterations=expected["iteration"])
     assert (scenario.position, scenario.view) == (3, "worksheet")
     assert run.log_likelihood == pytest.approx(expected["log_likelihood"], rel=1e-7)
     for name, values in expected["parameters"].items():
         assert_allclose(run.parameters[name], values, rtol=1e-7, atol=1e-9)
+
+
+def format_of(path):
+    with zipfile.ZipFile(path) as archive:
+        return tomllib.loads(archive.read("scenario.toml").decode())["format"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "symbols"),
+    [("classes", (("0", "1"),) * 3), ("symbol-chain", (("1", "2", "3", "end"),))],
+)
+def test_the_samples_of_format_2_keep_their_symbols(kind, symbols):
+    path = HERE / f"saved-{kind}.emstudio"
+    assert format_of(path) == 2
+    assert read_scenario(path).data.sample.symbols == symbols
+
+
+@pytest.mark.parametrize("kind", [*PROBLEMS, "one column"])
+def test_a_file_states_the_lowest_format_that_holds_it(tmp_path, kind):
+    x, options = PROBLEMS.get(kind, ("graders", {}))
+    save_scenario(scenario_of(fit(x, **options, iterations=0)), path := tmp_path / "a.emstudio")
+    assert format_of(path) == (2 if "categorical" in kind else 1)
+
+
+AWKWARD_SYMBOLS = {
+    "signs": ["+", "-", "±"],
+    "formulas": ["=1+1", "@home", "-2+3"],
+    "nearly missing": ["NA x", "nan bread", "x"],
+    "separators": ["a,b", "a;b", "a b", "a|b"],
+    "quotes": ['say "hi" now', "it's", "back\\slash"],
+    "not ASCII": ["é", "ß", "猫", "🎲"],
+    "case": ["A", "a"],
+    "numbers": ["-1", "0.5", "2", "10"],
+    "numbers and a word": ["1", "1.0", "01", "end"],
+    "leading zeros": ["007", "08", "9"],
+    "long numbers": ["12345678901234567890", "12345678901234567891"],
+    "coins": ["H", "T"],
+    "like the header": ["value", "other"],
+    "comments": ["#1", "%", "//"],
+}
+
+
+@pytest.mark.parametrize("shape", ["column", "chain", "columns"])
+@pytest.mark.parametrize("case", AWKWARD_SYMBOLS)
+def test_awkward_symbols_survive_saving(tmp_path, case, shape):
+    symbols = AWKWARD_SYMBOLS[case]
+    x = np.random.default_rng(0).choice(symbols, (40, 2) if shape == "columns" else 40)
+    run = fit(x, family="categorical", markov=shape == "chain", iterations=1)
+    opened = reopened_alike(replace(scenario_of(run), start=run.parameters), tmp_path)
+    sample = opened.data.sample
+    cells = np.array(sample.symbols[0])[sample.values.astype(int) - 1]
+    assert_array_equal(cells, x)
+
+
+@pytest.mark.parametrize("markov", [False, True])
+@pytest.mark.parametrize("symbols", [("a", "b", "c"), ("1", "2", "3"), ("+", "-", "=1+1")])
+def test_a_symbol_that_no_row_has_survives_saving(tmp_path, symbols, markov):
+    scenario = scenario_of(fit(symbols * 5, family="categorical", markov=markov, iterations=0))
+    truth = {**scenario.start, "probability": np.array([[0, 0.3, 0.7], [0, 0.6, 0.4]])}
+    opened = reopened_alike(simulated(scenario, truth, 30, [0]), tmp_path)
+    assert opened.data.sample.symbols == (symbols,)
+    assert set(opened.data.sample.values) == {2, 3}
