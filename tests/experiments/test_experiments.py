@@ -1,4 +1,5 @@
 import json
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -170,3 +171,18 @@ def test_the_chosen_k_is_finished_before_it_is_reported(capsys):
 def test_a_start_that_em_cannot_leave_is_warned_of(capsys):
     found = cli(capsys, "death-notices", "--start", '{"rate": [0, 3]}')
     assert "can never leave" in found["warnings"][0]
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+@pytest.mark.parametrize("family", ["gaussian", "categorical"])
+def test_true_order_moves_both_axes_of_the_transitions_and_leaves_the_symbols(family, order):
+    emitted = {"mean": [0, 5, 10], "sd": [1, 2, 1.5]}
+    if family == "categorical":  # as many symbols as states, so that the shapes tell nothing
+        emitted = {"probability": [[0.8, 0.15, 0.05], [0.1, 0.7, 0.2], [0.25, 0.15, 0.6]]}
+    moves = [[0.6, 0.3, 0.1], [0.15, 0.5, 0.35], [0.4, 0.05, 0.55]]
+    start = {"initial": [0.2, 0.3, 0.5], "transition": moves, **emitted}
+    chain = scenario([0, 5, 10] * 9, family=family, markov=True, start=start)
+    shuffled = {name: np.array([values[j] for j in order]) for name, values in start.items()}
+    shuffled["transition"] = np.array([[moves[j][to] for to in order] for j in order])
+    found = more_data.in_true_order(chain, shuffled, chain.start)
+    assert {name: values.tolist() for name, values in found.items()} == start

@@ -1,3 +1,5 @@
+from itertools import product
+
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
@@ -8,7 +10,9 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QPushButton,
+    QTableView,
     QTableWidget,
+    QWidget,
 )
 
 import emstudio
@@ -75,6 +79,22 @@ class User:
         labels = [it.text() for it in self.window.findChildren(QLabel) if it.isVisible()]
         texts = [it.toPlainText() for it in self.window.findChildren(RichText) if it.isVisible()]
         return "\n".join(labels + texts).replace("\N{NO-BREAK SPACE}", " ")
+
+    def everything(self):
+        """All the text in sight: labels, formulas, the plots' captions and the tables' cells."""
+        texts = [self.words()]
+        for widget in self.window.findChildren(QWidget):
+            if not widget.isVisible():
+                continue
+            if isinstance(widget, RichText):
+                texts.append(widget.markdown)
+            elif isinstance(widget, QTableView):
+                cells = widget.model()
+                places = product(range(min(cells.rowCount(), 8)), range(cells.columnCount()))
+                texts += [str(cells.index(*place).data()) for place in places]
+            else:
+                texts += getattr(widget, "texts", [])
+        return "\n".join(texts)
 
     @property
     def card(self):

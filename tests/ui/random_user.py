@@ -26,7 +26,7 @@ from emstudio.ui.kit.worker import Worker
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.timeline import Timeline
-from tests.support import OLD_FAITHFUL
+from tests.support import OLD_FAITHFUL, assert_no_nan
 
 LEFT = Qt.MouseButton.LeftButton
 STEPS = ["Right"] * 6 + [
@@ -241,7 +241,7 @@ class RandomUser:
                 f"Iteration {iteration:,}" if iteration else "Start"
             )
             assert card.title.text().startswith("E-step") == (run.position % 2 == 1)
-            assert "nan" not in card.text.markdown.split()
+            assert_no_nan(card.text.markdown)
         for panel in self.visible(LikelihoodPanel):
             text = panel.plot.texts[0]
             assert text.endswith("…") or not text or agrees(text, run.log_likelihood)

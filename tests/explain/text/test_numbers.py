@@ -1,6 +1,6 @@
 import pytest
 
-from emstudio.explain.text.numbers import change, fixed, significant
+from emstudio.explain.text.numbers import change, fixed, from_log, likelihood, share, significant
 from emstudio.explain.text.scale import Scale
 
 
@@ -19,6 +19,11 @@ from emstudio.explain.text.scale import Scale
 )
 def test_formats(found, expected):
     assert found == expected
+
+
+@pytest.mark.parametrize("write", [share, significant, from_log, likelihood])
+def test_nan_does_not_pass_for_a_number(write):
+    assert write(float("nan")) == "NaN"
 
 
 def test_ticks_are_round_and_inside():

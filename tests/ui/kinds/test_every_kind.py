@@ -18,7 +18,7 @@ from emstudio.ui.kinds.markov.panel import MarkovPanel
 from emstudio.ui.kinds.missing.panel import MissingPanel
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kit.widgets import Button
-from tests.support import CLASSICS, EXPECTED, OLD_FAITHFUL
+from tests.support import CATEGORICAL, CLASSICS, EXPECTED, OLD_FAITHFUL, assert_no_nan
 from tests.ui.random_user import agrees
 
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
@@ -30,8 +30,12 @@ def rows_of(user):
 
 
 def run_to_end(user):
-    user.press("End")
-    user.qtbot.waitUntil(lambda: "not converged" not in user.words(), timeout=PATIENCE_MS)
+    def has_ended(position):
+        return position > 0 and user.window.run.status != "running"
+
+    shown = user.window.step_shown
+    with user.qtbot.waitSignal(shown, timeout=PATIENCE_MS, check_params_cb=has_ended):
+        user.press("End")
 
 
 @pytest.mark.parametrize("name", CLASSICS)
@@ -52,6 +56,18 @@ def test_the_worksheet_has_the_rows_and_a_click_explains_one(sit_down, qtbot, na
     cell = sheet.visualRect(sheet.model().index(2, 1))
     qtbot.mouseClick(sheet.viewport(), LEFT, pos=cell.center())
     assert user.card != before
+
+
+@pytest.mark.parametrize("name", ["graders", *CLASSICS, *CATEGORICAL])
+def test_no_view_shows_a_share_that_is_not_a_number(sit_down, name):
+    user = sit_down(name)
+    for keys, views in ((["E"], "12"), (["Z"], "1"), (["Escape", "M"], "2341")):
+        user.press(*keys)
+        assert np.isfinite(user.window.run.responsibilities).all()
+        for view in views:
+            user.press(view)
+            user.window.repaint()
+            assert_no_nan(user.everything())
 
 
 def test_an_ellipse_is_moved_then_turned_and_each_drag_is_one_undo(sit_down):
@@ -226,3 +242,4 @@ def test_every_view_is_exported_as_vectors(qapp, tmp_path, name):
         drawing = path.read_text("utf-8")
         assert "<text" in drawing
         assert "<image" not in drawing
+        assert_no_nan(drawing)

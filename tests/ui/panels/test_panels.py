@@ -5,6 +5,7 @@ import emstudio
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from tests.models.mixture.test_model import AWKWARD, NOISE
+from tests.support import assert_no_nan
 
 EXTREME = {
     **AWKWARD,
@@ -46,7 +47,7 @@ def test_extreme_data_is_explained_in_every_view(sit_down, case):
         for view in "2341":
             user.press(view)
             user.window.repaint()
-            assert "nan" not in user.card + user.words()
+            assert_no_nan(user.everything())
 
 
 def test_data_axes_hold_still_while_stepping(sit_down):
