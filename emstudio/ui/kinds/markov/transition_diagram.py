@@ -21,19 +21,27 @@ def draw_transitions(plot: Plot, scene: Scene) -> None:
     """Points are complex numbers here, in pixels."""
     look, scenario, chances = scene.look, scene.snapshot.scenario, scene.picture.theta["transition"]
     k, wide, tall = scenario.k, plot.box.width(), plot.box.height()
-    radius = min(look.px(1.9 if k <= 3 else 1.1), tall / (3.4 if k <= 2 else 5.5))
+    radius = min(look.px(1.9 if k <= 3 else 1.1), tall / (3.4 if k <= 2 else 5.5), wide / 10)
     offset = 0.5 if k > 2 and k % 2 == 0 else 0.0
     outwards = -np.exp(2j * np.pi * (np.arange(k) + offset) / k)
     outwards = outwards * (1j if k > 2 and k % 2 else 1)
-    reach = min(wide / 2 - 2.6 * radius - look.px(2.6), look.px(9)), tall / 2 - 1.3 * radius
+    # A loop's number stands beside it, unless that would push the states together.
+    is_roomy = wide / 2 - look.px(2.6) > 5.6 * radius
+    margin = 2.6 * radius + (look.px(2.6) if is_roomy else 0)
+    reach = min(wide / 2 - margin, look.px(9)), tall / 2 - 1.3 * radius
     centres = complex(wide, tall) / 2 + outwards.real * reach[0] + 1j * outwards.imag * reach[1]
     labels = []
-    for a, b in np.ndindex(k, k):
+    for a, b in np.argwhere(chances > 0).tolist():  # an impossible move has no arrow
         side = 1 if outwards[a].real > 1e-9 else -1
         path = _loop(centres[a], side, radius) if a == b else _arc(centres[a], centres[b], radius)
         _arrow(plot, path, chance := float(chances[a, b]), look.colour(a))
         if k <= MOST_LABELLED or chance >= 0.25:
-            middle = path[len(path) // 2] + (side * look.px(1.7) if a == b else 0)
+            middle = path[len(path) // 2]
+            if a == b and is_roomy:
+                middle += side * look.px(1.7)
+            elif a == b:
+                way = 1j if outwards[a].imag < -1e-9 else -1j  # towards the middle, or else up
+                middle += -side * 0.5 * radius + way * (0.8 * radius + look.px(0.7))
             labels.append((numbers.fixed(chance, 2), middle, a))
     fits = max(map(len, scenario.names)) * look.px(0.62) < 2 * radius
     for j, name in enumerate(scenario.names if fits else markup.subscripts(scenario)):
