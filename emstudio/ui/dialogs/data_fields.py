@@ -3,8 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QSizePolicy, QSpinBox
+from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QSpinBox,
+)
 
 from emstudio.data.table import Table
 from emstudio.models import catalogue
@@ -41,6 +48,9 @@ class DataFields(QObject):
         form.addRow("&Column", self.column)
         form.setRowVisible(self.column, bool(names))
         form.addRow("And &with", self.more)
+        self.every = QCheckBox("A&ll of these")
+        self.every.clicked.connect(self.tick_all)
+        form.addRow("", self.every)
         self.log = SettingEntry(form, LOG, now and now.data.log)
         form.addRow("&Family", self.family)
         self.switches = {
@@ -107,6 +117,15 @@ class DataFields(QObject):
                 entry.choose(roles[role.key])
         self.blockSignals(False)
 
+    def tick_all(self, on: bool) -> None:
+        """But for the columns that have another role."""
+        taken = {entry.column for role, entry in self.roles.items() if self._asks_for(role)}
+        with QSignalBlocker(self.more):
+            for item in self._tickable():
+                item.setCheckState(TICKED if on and item.text() not in taken else UNTICKED)
+        self.every.setChecked(on)
+        self._update()
+
     def role_names(self) -> dict[str, str]:
         """What each column is for, by its name."""
         asked = (role for role in self.roles if self._asks_for(role))
@@ -154,6 +173,7 @@ class DataFields(QObject):
         lines = min(len(tickable), 3.5)  # half a line shows that there are more
         self.more.setFixedHeight(round(self.column.sizeHint().height() * lines))
         self._form.setRowVisible(self.more, bool(tickable))
+        self._form.setRowVisible(self.every, len(tickable) > lines)
         self._form.setRowVisible(self.k, declared.takes(K))
         self.log.offer(self.column.count() > 0 and declared.takes(LOG))
         for key, switch in self.switches.items():

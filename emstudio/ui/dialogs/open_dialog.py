@@ -175,6 +175,8 @@ class OpenDialog(Form):
         self.fields.family.activated.connect(self._keep_family)
         self.fields.changed.connect(self._show_choice)
         self._show_choice()
+        if not table.numeric():  # latent classes need several columns
+            self.fields.tick_all(True)
 
     def _show_table(self, table: Table) -> None:
         shown, grid = table.columns[:COLUMNS_SHOWN], table.columns[0].grid

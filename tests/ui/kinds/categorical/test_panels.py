@@ -7,6 +7,8 @@ import emstudio
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN
 from emstudio.ui.kinds.categorical.panels import ClassesPanel, SymbolChainPanel
+from tests.support import TEXTBOOK
+from tests.ui.random_user import agrees
 
 LEFT = Qt.MouseButton.LeftButton
 CANDY = pd.read_csv(BUILT_IN / "candy" / "data.csv")
@@ -89,3 +91,24 @@ def test_symbols_that_look_like_markup_stay_text(sit_down):
         user.window.repaint()
     titles = {user.table.item(line, 0).text() for line in range(user.table.rowCount())}
     assert {f"P(column 1 = {symbol})" for symbol in symbols} <= titles
+
+
+def test_a_file_of_words_opens_as_latent_classes_of_all_its_columns(sit_down, tmp_path):
+    rows = np.random.default_rng(0).choice(["yes", "no"], (30, 6))
+    pd.DataFrame(rows, columns=list("abcdef")).to_csv(tmp_path / "votes.csv", index=False)
+    user = sit_down("graders")
+    user.open_file(tmp_path / "votes.csv")
+    assert "Suggested: Categorical" in user.words()
+    assert user.dialog.fields.every.isChecked()
+    with user.shown():
+        user.submit()
+    assert user.window.run.parameters["probability"].shape == (2, 12)
+
+
+@pytest.mark.parametrize("name", ["candy", "casino", "ice-cream"])
+def test_the_same_two_keys_give_the_textbooks_values(sit_down, name):
+    user = sit_down(name)
+    user.press("E", "M")
+    expected = TEXTBOOK[name]["trace"][1]["parameters"]
+    for (parameter, at), cell in user.cells_by_slot().items():
+        assert agrees(cell.text(), np.ravel(expected[parameter])[at])
