@@ -32,6 +32,8 @@ class Sample:
     """Of the columns, if they have any."""
     symbols: tuple[tuple[str, ...], ...] = ()
     """For each column, if the values are the numbers of symbols. Those count from 1."""
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The same for the roles that hold labels, by their keys."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -42,7 +44,7 @@ class Sample:
             values = np.asfortranarray(values)
         beside = {key: column[rows] for key, column in self.beside.items()}
         lines = None if self.lines is None else self.lines[rows]
-        return Sample(values, beside, lines, self.titles, self.symbols)
+        return Sample(values, beside, lines, self.titles, self.symbols, self.levels)
 
     @property
     def trials(self) -> Array | None:
@@ -62,10 +64,11 @@ class Sample:
         columns = self.values.reshape(len(self), -1).T
         if not self.symbols:
             return list(columns)
-        return [
-            np.array(["", *symbols])[np.nan_to_num(numbers).astype(int)]
-            for symbols, numbers in zip(self.symbols, columns, strict=True)
-        ]
+        return [*map(_spelt, self.symbols, columns)]
+
+    def role_as_written(self, key: str) -> NDArray[Any]:
+        numbers = self.beside[key]
+        return _spelt(self.levels[key], numbers) if key in self.levels else numbers
 
     @property
     def width(self) -> int:
@@ -212,6 +215,10 @@ class Sample:
             cells = (column[0] for column in self[row : row + 1].as_written())
             values = ", ".join(cell[:40] if self.symbols else f"{cell:.10g}" for cell in cells)
             raise InputError(f"{self.place(row)} has {values}{out_of}, but {reason}.{others}")
+
+
+def _spelt(symbols: tuple[str, ...], numbers: Array) -> NDArray[Any]:
+    return np.array(["", *symbols])[np.nan_to_num(numbers).astype(int)]
 
 
 def spread(distinct: Array) -> float:

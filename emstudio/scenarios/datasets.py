@@ -85,7 +85,8 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
         source = data.sample.values
         if new.values.holds is Holds.SYMBOLS or old.values.holds is Holds.SYMBOLS:
             source = np.column_stack(data.sample.as_written())
-        kept = {**data.sample.beside, **data.constants}
+        kept = {key: data.sample.role_as_written(key) for key in data.sample.beside}
+        kept |= data.constants
         kept[LOG.key] = log and not data.log
     else:
         source = data.table
@@ -124,7 +125,6 @@ def _from_table(
         if options.asks_for(role.key) and isinstance(options[role.key], str)
     }
     chosen = _value_columns(table, declared.values, options.listed("column"), named)
-    beside, sources = _beside(declared, options, table.rows, named)
     names, notes = tuple(column.name for column in chosen), table.notes
     if declared.values.holds is Holds.SYMBOLS:
         sample = read_symbols(table.cells_of(chosen), names, symbols)
@@ -132,7 +132,8 @@ def _from_table(
         sample = Sample(_side_by_side([column.numbers for column in chosen]))
         if any(column.decimal == "comma" for column in chosen):
             notes += ("Commas were read as decimal marks.",)
-    sample = replace(sample, beside=beside, lines=chosen[0].lines, titles=names)
+    sample = replace(sample, lines=chosen[0].lines, titles=names)
+    sample, sources = _with_roles(sample, declared, options, named)
     labels = _labels(options, table.rows, named.get(TRUTH))
     return Dataset(sample, table, names, sources, labels=labels, notes=notes)
 
@@ -163,35 +164,42 @@ def _from_array(
         sample = read_symbols(as_texts(array), (), symbols)
     else:
         sample = Sample(as_numbers(array, "The data"))
-    beside, sources = _beside(declared, options, len(sample), {})
+    sample, sources = _with_roles(sample, declared, options, {})
     labels = _labels(options, len(sample), None)
-    return Dataset(replace(sample, beside=beside), sources=sources, labels=labels)
+    return Dataset(sample, sources=sources, labels=labels)
 
 
 def _side_by_side(columns: list[Array]) -> Array:
     return columns[0] if len(columns) == 1 else np.array(columns).T
 
 
-def _beside(
-    declared: Declaration, options: Options, rows: int, named: dict[Role, Column]
-) -> tuple[dict[str, Array], dict[str, int | str]]:
-    """Each role's value in every row, and the column or the constant that it came from."""
+def _with_roles(
+    sample: Sample, declared: Declaration, options: Options, named: dict[Role, Column]
+) -> tuple[Sample, dict[str, int | str]]:
+    """With each role's value in every row; and the column or the constant that each came from."""
     beside: dict[str, Array] = {}
-    sources: dict[str, int | str] = {}
+    levels: dict[str, tuple[str, ...]] = {}
+    sources: dict[str, int | str] = {role.key: column.name for role, column in named.items()}
+    sources.pop(TRUTH.key, None)
     for role in declared.roles:
-        key, given = role.key, options[role.key]
-        if role in named:
-            beside[key], sources[key] = named[role].numbers, named[role].name
-        elif not options.asks_for(key):
+        key, given, column = role.key, options[role.key], named.get(role)
+        if not options.asks_for(key):
             continue
+        if role.holds_labels:
+            labelled = read_symbols([column.cells] if column else as_texts(given)[:1], ())
+            beside[key], levels[key] = labelled.values, labelled.symbols[0]
+        elif column:
+            beside[key] = column.numbers
         elif role.largest_constant and np.isscalar(given):
             constant = require_whole(f"The number of {key}", given, 1, role.largest_constant)
-            beside[key], sources[key] = np.full(rows, float(constant)), constant
+            beside[key], sources[key] = np.full(len(sample), float(constant)), constant
         else:
             beside[key] = one_column(given, f"The {key}")
-            if len(beside[key]) != rows:
-                raise InputError(f"There are {rows} values but {len(beside[key])} {role.plural}.")
-    return beside, sources
+        if len(beside[key]) != len(sample):
+            raise InputError(
+                f"There are {len(sample)} values but {len(beside[key])} {role.plural}."
+            )
+    return replace(sample, beside=beside, levels=levels), sources
 
 
 def _labels(options: Options, rows: int, labelled: Column | None) -> Labels | None:

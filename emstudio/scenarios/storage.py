@@ -80,15 +80,18 @@ def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
 def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: Progress) -> None:
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
     values, others = scenario.declared.values, dict[Role, tuple[str, NDArray[Any]]]()
+    in_cells = replace(
+        sample,
+        symbols=tuple(map(_as_cells, sample.symbols)),
+        levels={key: _as_cells(names) for key, names in sample.levels.items()},
+    )
     for role in scenario.declared.roles:
         if role.key in sample.beside and role.key not in data.constants:
-            others[role] = data.title_of(role), sample.beside[role.key]
+            others[role] = data.title_of(role), in_cells.role_as_written(role.key)
     label_cells: tuple[str, ...] = ()
     if labels and (labels.codes >= 0).any():
         label_cells = _as_cells(labels.names)
         others[TRUTH] = labels.column or TRUTH.header, np.array([*label_cells, ""])[labels.codes]
-    symbol_cells = tuple(map(_as_cells, sample.symbols))
-    fitted = replace(sample, symbols=symbol_cells).as_written()
     plain = [f"{values.header} {at + 1}" for at in range(sample.width)]
     plain = [values.header] if sample.width == 1 else plain
     titles = [*(data.columns or plain), *(title for title, _ in others.values())]
@@ -98,13 +101,13 @@ def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: 
         values.key: titles[0] if sample.width == 1 else titles[: sample.width],
         **{role.key: title for role, title in zip(others, titles[sample.width :], strict=True)},
     }
-    listed = symbol_cells if values.holds is Holds.SYMBOLS else ()
+    listed = in_cells.symbols if values.holds is Holds.SYMBOLS else ()
     described = describe(scenario, headers, label_cells, listed)
     if scenario.lesson:
         described["lesson"] = scenario.lesson.written
     text = tomli_w.dumps(described)
     archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
-    columns = [*fitted, *(cells for _, cells in others.values())]
+    columns = [*in_cells.as_written(), *(cells for _, cells in others.values())]
     with archive.open(folder + DATA, "w") as member:
         write_columns(member, titles, columns, progress)
     require_size(

@@ -26,7 +26,7 @@ def export_data(
     roles = (role for role in scenario.declared.roles if role.key in sample.beside)
     columns: list[tuple[str, NDArray[Any] | None]] = [
         *zip(names, sample.as_written(), strict=True),
-        *((data.title_of(role), sample.beside[role.key]) for role in roles),
+        *((data.title_of(role), sample.role_as_written(role.key)) for role in roles),
     ]
     if labels:
         columns.append((labels.column or "label", np.array([*labels.names, ""])[labels.codes]))
