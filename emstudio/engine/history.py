@@ -44,7 +44,9 @@ class History:
         bound = lower_bound(model, theta, last.expectation)
         state = State(last.iteration + 1, theta, model.e_step(theta), bound)
         met_at = self.rule.met_at(model, self.states, state)
-        findings = update.findings + (model.diagnose(theta) if met_at else ())
+        findings = update.findings + (
+            model.diagnose(theta, state.expectation.statistics) if met_at else ()
+        )
         status = _status(findings, bool(met_at), state.iteration >= self.rule.max_iterations)
         return replace(state, findings=findings, status=status, met_at=met_at)
 

@@ -109,7 +109,7 @@ class Model(Protocol):
     def units(self, theta: Parameters) -> Parameters:
         """For each value, a change that counts as large, whatever the data's units."""
 
-    def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
+    def diagnose(self, theta: Parameters, statistics: Any) -> tuple[Finding, ...]:
         """Reasons why a point where EM has stopped may be no peak."""
 
 

@@ -131,5 +131,5 @@ class HiddenCounts:
     def units(self, theta: Parameters) -> Parameters:
         return {name: np.ones_like(values) for name, values in theta.items()}
 
-    def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
+    def diagnose(self, theta: Parameters, statistics: Split) -> tuple[Finding, ...]:
         return ()

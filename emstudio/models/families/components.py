@@ -11,7 +11,7 @@ import numpy as np
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.families.base import Family, given_or
 from emstudio.models.families.constraints import Constraints
-from emstudio.models.parameters import Mask, Parameters
+from emstudio.models.parameters import Array, Mask, Parameters
 from emstudio.models.protocol import Finding, Trouble, Update, floor_share, troubles
 from emstudio.models.sample import Sample
 
@@ -77,7 +77,11 @@ class Components:
     def units(self, theta: Parameters) -> Parameters:
         return self.family.units(theta, self.sample.observed.blocks[0])
 
-    def coinciding(self, theta: Parameters, among: Sequence[int]) -> tuple[Finding, ...]:
+    def diagnose(self, theta: Parameters, count: Array) -> tuple[Finding, ...]:
+        """`count` is each component's total responsibility."""
+        return self._coinciding(theta, np.flatnonzero(count > 0).tolist())
+
+    def _coinciding(self, theta: Parameters, among: Sequence[int]) -> tuple[Finding, ...]:
         units = self.units(theta)
 
         def coincide(a: int, b: int, name: str) -> bool:

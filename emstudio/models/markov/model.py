@@ -232,8 +232,8 @@ class HiddenMarkov:
         chances = {name: np.ones_like(theta[name]) for name in ("initial", "transition")}
         return {**chances, **self._states.units(theta)}
 
-    def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
-        return self._states.coinciding(theta, range(self.k))
+    def diagnose(self, theta: Parameters, statistics: Visits) -> tuple[Finding, ...]:
+        return self._states.diagnose(theta, statistics.count)
 
     def _logarithms(self, theta: Parameters) -> tuple[Array, Array, Array]:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):

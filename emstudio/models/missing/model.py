@@ -138,7 +138,7 @@ class MissingValues:
         units = self._gaussian.units(as_one_component(theta), self.sample)
         return {name: values[0] for name, values in units.items()}
 
-    def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
+    def diagnose(self, theta: Parameters, statistics: Any) -> tuple[Finding, ...]:
         return ()
 
     @cached_property

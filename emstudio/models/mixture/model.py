@@ -178,8 +178,8 @@ class Mixture:
     def units(self, theta: Parameters) -> Parameters:
         return {"weight": np.ones(self.k), **self._components.units(theta)}
 
-    def diagnose(self, theta: Parameters) -> tuple[Finding, ...]:
-        return self._components.coinciding(theta, np.flatnonzero(theta["weight"] > 0).tolist())
+    def diagnose(self, theta: Parameters, statistics: Any) -> tuple[Finding, ...]:
+        return self._components.diagnose(theta, statistics.count)
 
 
 def _normalise(log_joint: Array) -> tuple[Array, Array]:
