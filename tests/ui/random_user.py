@@ -61,6 +61,8 @@ def columns_with_gaps(path, seed):
     values = rng.normal(size=(40, 4)).cumsum(axis=1) * [1, 100, 0.01, 1]
     values[rng.random(values.shape) < 0.1] = np.nan
     np.savetxt(path, values, "%.5g", ",", header="a,b,c,d", comments="")
+    # Any row may be made the header, and a column called nan would look like a fault.
+    path.write_text(path.read_text().replace("nan", "NA"))
     return path
 
 
