@@ -168,7 +168,7 @@ KINDS = {
     "classes": _made_up(oracles.symbols(0, 3, [2, 3, 4], 40), family="categorical"),
     "many symbols": _made_up(oracles.symbols(0, 2, [2, 3] * 3, 40), family="categorical"),
     "casino": {"source": "casino"},
-    "ice-cream": {"source": "ice-cream"},
+    "ice-cream": {"source": "ice-cream", "free": ["initial", "transition", "probability"]},
 }
 """Keywords for `fit`, for every kind but the mixtures on one column of numbers."""
 

@@ -6,8 +6,12 @@ from threading import Lock
 
 from emstudio.engine.state import State, Status
 from emstudio.engine.stopping import StopRule
+from emstudio.engine.survey import survey
 from emstudio.models.parameters import Parameters, freeze
-from emstudio.models.protocol import Finding, Model, Trouble, lower_bound
+from emstudio.models.protocol import Model, Trouble, lower_bound
+
+AT_REST = 1e-4
+"""The most that ℓ may still gain in an iteration, for a stop to be surveyed."""
 
 Watcher = Callable[[State], None]
 """Told of each new state. It may raise, to cancel."""
@@ -42,19 +46,54 @@ class History:
         update = model.m_step(last.expectation.statistics, last.parameters)
         theta = update.parameters
         bound = lower_bound(model, theta, last.expectation)
-        state = State(last.iteration + 1, theta, model.e_step(theta), bound)
-        met_at = self.rule.met_at(model, self.states, state)
-        findings = update.findings + (
-            model.diagnose(theta, state.expectation.statistics) if met_at else ()
-        )
-        status = _status(findings, bool(met_at), state.iteration >= self.rule.max_iterations)
-        return replace(state, findings=findings, status=status, met_at=met_at)
+        state = State(last.iteration + 1, theta, model.e_step(theta), bound, update.findings)
+        state = replace(state, met_at=self.rule.met_at(model, self.states, state))
+        is_at_limit = state.iteration >= self.rule.max_iterations
+        if state.met_at or is_at_limit:
+            state = self._judged(state, last)
+        return replace(state, status=_status(state, is_at_limit))
+
+    @property
+    def may_survey_soon(self) -> bool:
+        """Whether the next iterations may take the many passes of a long survey."""
+        before, last = self.states[-2:][0], self.states[-1]
+        gain = last.log_likelihood - before.log_likelihood
+        return not last.is_surveyed and last is not before and gain <= 100 * AT_REST
+
+    def _judged(self, state: State, last: State) -> State:
+        """With all that can be said of the place where the run has stopped."""
+        if state.has(Trouble.GUARDED, Trouble.COLLAPSED):
+            return state
+        model, theta = self.model, state.parameters
+        found = state.findings + model.diagnose(theta, state.expectation.statistics)
+        if not state.met_at:  # components that are still moving may yet part
+            found = tuple(each for each in found if each.trouble is not Trouble.COINCIDE)
+            return replace(state, findings=found)
+        if last.is_surveyed and last.met_at == state.met_at:  # the verdict stands with the rule
+            found += tuple(finding for finding in last.findings if finding.way_on)
+        elif _is_at_rest(state, last):
+            left_to_gain = self.rule.tolerance if self.rule.on == "likelihood" else 0
+            verdict = survey(model, theta, state.expectation, left_to_gain)
+            # Equal components always lie on a ridge, and may hide a rise that is too flat to find.
+            is_hedged = any(each.trouble is Trouble.COINCIDE for each in found)
+            if verdict and not (is_hedged and verdict.trouble is Trouble.RIDGE):
+                found += (verdict,)
+        else:
+            return replace(state, findings=found)
+        return replace(state, findings=found, is_surveyed=True)
 
 
-def _status(findings: tuple[Finding, ...], rule_met: bool, at_limit: bool) -> Status:
-    troubles = {finding.trouble for finding in findings}
-    if Trouble.COLLAPSED in troubles or (Trouble.GUARDED in troubles and (rule_met or at_limit)):
+def _is_at_rest(state: State, last: State) -> bool:
+    """A loose rule can stop on a slope, and hard assignment does not climb ℓ at all."""
+    gain = state.log_likelihood - last.log_likelihood
+    return state.expectation.climbs_likelihood and gain <= AT_REST
+
+
+def _status(state: State, is_at_limit: bool) -> Status:
+    is_over = state.met_at or is_at_limit
+    if state.has(Trouble.COLLAPSED) or (state.has(Trouble.GUARDED) and is_over):
         return Status.DEGENERATE
-    if rule_met:
-        return Status.STATIONARY if Trouble.COINCIDE in troubles else Status.CONVERGED
-    return Status.ITERATION_LIMIT if at_limit else Status.RUNNING
+    if state.met_at:
+        is_no_peak = state.has(Trouble.COINCIDE, Trouble.SADDLE, Trouble.TRAPPED)
+        return Status.STATIONARY if is_no_peak else Status.CONVERGED
+    return Status.ITERATION_LIMIT if is_at_limit else Status.RUNNING

@@ -30,13 +30,21 @@ class State:
     status: Status = Status.RUNNING
     met_at: int | None = None
     """The iteration since which the stop rule has held."""
+    is_surveyed: bool = False
+    """ℓ has been looked at all around, so this is a peak unless a finding says otherwise."""
 
     @property
     def log_likelihood(self) -> float:
         return self.expectation.log_likelihood
 
-    def has(self, trouble: Trouble) -> bool:
-        return any(finding.trouble is trouble for finding in self.findings)
+    def has(self, *troubles: Trouble) -> bool:
+        """Any of them."""
+        return any(finding.trouble in troubles for finding in self.findings)
+
+    @property
+    def way_on(self) -> Parameters | None:
+        """Where a nudge leads from a saddle or a trap, or along a ridge."""
+        return next((finding.way_on for finding in self.findings if finding.way_on), None)
 
     @property
     def objective(self) -> float:

@@ -7,7 +7,7 @@ from itertools import product
 
 from emstudio.errors import InputError
 from emstudio.experiments.many_starts import starts
-from emstudio.experiments.outcome import Outcome, at_share, best_of, outcome_of, run_on
+from emstudio.experiments.outcome import Ending, Outcome, at_share, best_of, outcome_of, run_on
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.options import Options
@@ -29,6 +29,7 @@ class Candidate:
     """Why this K cannot be fitted."""
     covariance: str | None = None
     """Where several are being compared."""
+    passed_over_a_spike: bool = False
 
     @property
     def title(self) -> str:
@@ -66,7 +67,9 @@ def choose_k(
             finished.append(outcome_of(history, partial(replace, started)))
             if not finished[-1].is_degenerate:
                 break
-        yield Candidate(k, best_of(finished), covariance=covariance)
+        best = best_of(finished)
+        spikes = [each for each in finished if each.ending is Ending.SPURIOUS and each is not best]
+        yield Candidate(k, best, "", covariance, bool(spikes) and not best.is_degenerate)
 
 
 def chosen(candidates: Sequence[Candidate], criterion: str = "bic") -> Candidate | None:

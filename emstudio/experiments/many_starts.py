@@ -66,7 +66,7 @@ def many_starts(
 
 
 def grouped(outcomes: Sequence[Outcome]) -> list[Group]:
-    """The peaks from the highest down, then the runs that reached none."""
+    """The peaks and ridges from the highest down, then the runs that reached none."""
     groups: list[Group] = []
     for outcome in sorted(outcomes, key=lambda other: -other.end.objective):
         ending = outcome.ending
@@ -82,4 +82,6 @@ def grouped(outcomes: Sequence[Outcome]) -> list[Group]:
     order = {outcome: at for at, outcome in enumerate(outcomes)}
     for group in groups:
         group.outcomes.sort(key=order.__getitem__)
-    return sorted(groups, key=lambda group: list(Ending).index(group.ending))
+    return sorted(
+        groups, key=lambda group: 0 if group.ending.is_a_top else list(Ending).index(group.ending)
+    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from emstudio.engine.state import Status
 from emstudio.errors import InputError
-from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
+from emstudio.experiments.outcome import Ending, Outcome, at_share, history_for, outcome_of, run_on
 from emstudio.models.parameters import Array, Parameters, Progress, Slot, value_at
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.simulation import simulated
@@ -69,9 +69,9 @@ def more_data(
                 continue
             end = run_on(history, CAP, check)
             outcome = outcome_of(history, remake)
-            matched = (
-                None if outcome.is_degenerate else in_true_order(scenario, end.parameters, truth)
-            )
+            matched = None
+            if outcome.ending is not Ending.COLLAPSED:
+                matched = in_true_order(scenario, end.parameters, truth)
             yield Estimate(size, truth, outcome, matched)
 
 

@@ -1,7 +1,7 @@
 """One run of an experiment, boiled down so that thousands can be kept."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -21,10 +21,29 @@ class Ending(StrEnum):
     """How a run finished, in the classes by which experiments count their runs."""
 
     PEAK = "converged"
+    RIDGE = "ridge"
     EMPTIED = "emptied"
     STATIONARY = "stationary"
+    SADDLE = "saddle"
+    TRAPPED = "trapped"
     CAPPED = "capped"
+    SPURIOUS = "spurious"
     COLLAPSED = "collapsed"
+
+    @property
+    def is_a_top(self) -> bool:
+        """Whether nothing near is higher."""
+        return self in (Ending.PEAK, Ending.RIDGE)
+
+
+_MARKS = {
+    Trouble.EMPTY: Ending.EMPTIED,
+    Trouble.COINCIDE: Ending.STATIONARY,
+    Trouble.SADDLE: Ending.SADDLE,
+    Trouble.TRAPPED: Ending.TRAPPED,
+    Trouble.RIDGE: Ending.RIDGE,
+}
+"""The first that a finished run has names its ending."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +67,16 @@ class Outcome:
         end = self.end
         if end.status is Status.DEGENERATE or end.has(Trouble.GUARDED):  # even if cut short
             return Ending.COLLAPSED
+        if end.has(Trouble.SPIKE, Trouble.UNDER_ROUNDING):
+            return Ending.SPURIOUS
         if end.status in (Status.RUNNING, Status.ITERATION_LIMIT):
             return Ending.CAPPED
-        if end.has(Trouble.EMPTY):
-            return Ending.EMPTIED
-        return Ending.STATIONARY if end.status is Status.STATIONARY else Ending.PEAK
+        return next((ending for trouble, ending in _MARKS.items() if end.has(trouble)), Ending.PEAK)
 
     @property
     def is_degenerate(self) -> bool:
-        return self.ending is Ending.COLLAPSED
+        """Whether its ℓ is an artefact, so that it must not win over a sound fit."""
+        return self.ending in (Ending.COLLAPSED, Ending.SPURIOUS)
 
     @property
     def is_capped(self) -> bool:
@@ -84,10 +104,11 @@ def outcome_of(history: History, remake: Callable[[], Scenario]) -> Outcome:
             np.geomspace(1, len(states), TRACE_POINTS).round().astype(int) - 1
         ).tolist()
     trace = np.array([(at, states[at].objective) for at in kept]).T
-    model = history.model
-    return Outcome(
-        remake, states[-1], trace, free_count(model), bic(model, states[-1].log_likelihood)
-    )
+    model, end = history.model, states[-1]
+    if end.status is Status.RUNNING:  # cut short, but a spike must not win for that
+        found = model.diagnose(end.parameters, end.expectation.statistics)
+        end = replace(end, findings=end.findings + found)
+    return Outcome(remake, end, trace, free_count(model), bic(model, end.log_likelihood))
 
 
 def best_of(outcomes: Iterable[Outcome]) -> Outcome:

@@ -71,7 +71,7 @@ def has_overlap(scenario: Scenario) -> bool:
 def approach_of(scenario: Scenario, progress: Progress) -> Approach:
     history = history_for(replace(scenario, rule=TO_THE_PEAK))
     end = run_on(history, None, partial(progress, 0))
-    if end.status is not Status.CONVERGED or end.has(Trouble.EMPTY):
+    if end.status is not Status.CONVERGED or end.has(Trouble.EMPTY, Trouble.RIDGE):
         return Approach(end, np.empty(0), None)
     units = scenario.model.units(end.parameters)
     offsets = [

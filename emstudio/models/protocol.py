@@ -1,14 +1,14 @@
 """All that the engine knows of a model. Nothing here is about mixtures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from math import log
 from typing import Any, Protocol
 
 import numpy as np
 
-from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, Rows
+from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, Rows, Slot
 from emstudio.models.specs import ParameterSpec
 
 GUARD_SHARE = 1e-3
@@ -18,12 +18,18 @@ COLLAPSE_SHARE = 1e-12
 
 
 class Trouble(Enum):
-    """What can go wrong with a component."""
+    """What can go wrong with a component, or with the place where a run stops."""
 
     GUARDED = auto()  # held on the guard's floor
     COLLAPSED = auto()  # shrunk to nothing, with the guard off
     EMPTY = auto()
     COINCIDE = auto()
+    HANDFUL = auto()  # it rests on very few observations
+    SPIKE = auto()  # on very few, and narrow too
+    UNDER_ROUNDING = auto()  # narrower than the steps to which the data was rounded
+    SADDLE = auto()
+    RIDGE = auto()
+    TRAPPED = auto()  # on the edge of a value's range, though ℓ rises away from it
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,13 @@ class Finding:
     """A trouble, and the components that have it."""
 
     trouble: Trouble
-    components: tuple[int, ...]
+    components: tuple[int, ...] = ()
+    slot: Slot | None = None
+    """The value that is trapped, or that moves most along a ridge."""
+    edge: float = 0
+    """Where a trapped value is: at 0, or for a chance at 1."""
+    way_on: Parameters | None = field(default=None, compare=False)
+    """A higher point near by; on a ridge, another that is as high."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,7 @@ class Expectation:
     """Of what the E-step believes about the hidden data: F(θ_old) − Q(θ_old | θ_old)."""
     bound: float
     """F(θ_old), which EM raises. It equals ℓ, except under hard assignment."""
+    climbs_likelihood: bool = True
 
 
 @dataclass(frozen=True)
@@ -110,7 +123,7 @@ class Model(Protocol):
         """For each value, a change that counts as large, whatever the data's units."""
 
     def diagnose(self, theta: Parameters, statistics: Any) -> tuple[Finding, ...]:
-        """Reasons why a point where EM has stopped may be no peak."""
+        """What is amiss with the components where a run has stopped. The engine looks at ℓ."""
 
 
 class Labelling(Model, Protocol):

@@ -6,9 +6,11 @@ import numpy as np
 
 from emstudio.engine.state import State, Status
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
-from emstudio.explain.text.numbers import listed
+from emstudio.explain.core.slices import free_slots
+from emstudio.explain.text.numbers import at_slot, listed
+from emstudio.models.declaration import K
 from emstudio.models.parameters import Array, Domain, value_at
-from emstudio.models.protocol import Finding, Trouble
+from emstudio.models.protocol import Finding, Trouble, spec_of
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Noun, Scenario
 
@@ -27,8 +29,10 @@ STATUS_WORDS = {
 
 def finding_note(scenario: Scenario, finding: Finding) -> str:
     who = listed([scenario.names[j] for j in finding.components])
-    many = scenario.words.observation.many
-    onto = "a single value" if scenario.data.sample.width == 1 else "a point or a line"
+    many, width = scenario.words.observation.many, scenario.data.sample.width
+    onto = {1: "a single value", 2: "a point or a line"}.get(width, "fewer dimensions")
+    rests, is_ = ("rests", "is") if len(finding.components) == 1 else ("each rest", "are")
+    value = slot_title(scenario, finding.slot) if finding.slot else ""
     return {
         Trouble.GUARDED: f"The guard kept {who} from collapsing onto {onto}.",
         Trouble.COLLAPSED: (
@@ -37,6 +41,22 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         ),
         Trouble.EMPTY: f"{who} got no share of the {many}, so there was nothing to refit from.",
         Trouble.COINCIDE: f"{who} coincide, so this may be no peak.",
+        Trouble.HANDFUL: f"{who} {rests} on only a handful of {many}, too few to be sure of.",
+        Trouble.SPIKE: (
+            f"{who} {rests} on only a handful of {many} in a narrow space. Chance alone gives "
+            "such spikes, and they raise the likelihood."
+        ),
+        Trouble.UNDER_ROUNDING: (
+            f"{who} {is_} narrower than the data’s rounding, which may be all that is being fitted."
+        ),
+        Trouble.SADDLE: "This is a saddle, and no peak: the likelihood is higher nearby.",
+        Trouble.RIDGE: (
+            "This is a ridge: the data cannot tell these values from others that fit as well."
+        ),
+        Trouble.TRAPPED: (
+            f"This is no peak: the {value} is stuck at {finding.edge:g}, which EM cannot leave, "
+            "though moving off it would raise the likelihood."
+        ),
     }[finding.trouble]
 
 
@@ -64,18 +84,53 @@ def ending(scenario: Scenario, state: State) -> str:
     )
     if is_stuck(state):
         return "EM has stopped, but it never revives what has no share, so this need not be a peak."
+    where = ""
+    if state.has(Trouble.RIDGE):
+        where = " on a ridge"
+    elif state.is_surveyed and rule.on == "likelihood":
+        where = " on a peak"
+    doubt = _along_the_ridge(scenario, state)
     return {
         Status.RUNNING: "",
-        Status.CONVERGED: f"The run has converged: {met}.",
-        Status.STATIONARY: (
-            f"EM has stopped, because equal {scenario.words.component.many} get equal updates. "
-            "Move one a little, and the likelihood may climb again."
-        ),
+        Status.CONVERGED: f"The run has converged{where}: {met}.{doubt}",
+        Status.STATIONARY: _why_it_stands_still(scenario, state),
         Status.ITERATION_LIMIT: (
             f"The run reached its limit, iteration {rule.max_iterations:,}, without converging."
         ),
         Status.DEGENERATE: "The fit is degenerate, so do not trust it. Try another start.",
     }[state.status]
+
+
+def may_have_a_higher_peak(scenario: Scenario, state: State) -> bool:
+    """Whether it is worth telling a user to try other starts."""
+    is_on_a_peak = state.status is Status.CONVERGED and not state.has(Trouble.RIDGE)
+    has_labels = scenario.k > 1 and scenario.declared.takes(K)
+    has_room = len(free_slots(scenario.model)) > 1 and not only_weights_are_free(scenario)
+    return is_on_a_peak and has_labels and has_room
+
+
+def only_weights_are_free(scenario: Scenario) -> bool:
+    """ℓ is then concave, so it has one top."""
+    return all(spec_of(scenario.model, name).is_weight for name, _ in free_slots(scenario.model))
+
+
+def _why_it_stands_still(scenario: Scenario, state: State) -> str:
+    if state.has(Trouble.TRAPPED):
+        return "EM has stopped, because what has no chance gets no share, and so never gains any."
+    if state.has(Trouble.COINCIDE):
+        return (
+            f"EM has stopped, because equal {scenario.words.component.many} get equal updates. "
+            "Move one a little, and the likelihood may climb again."
+        )
+    return "EM has stopped, because the likelihood is level here. But one way it rises."
+
+
+def _along_the_ridge(scenario: Scenario, state: State) -> str:
+    ridge = next((each for each in state.findings if each.trouble is Trouble.RIDGE), None)
+    if not (ridge and ridge.slot and ridge.way_on):
+        return ""
+    other = at_slot(scenario, ridge.way_on, ridge.slot)
+    return f" Another fit as good has {other} for the {slot_title(scenario, ridge.slot)}."
 
 
 def data_notes(scenario: Scenario) -> list[str]:
@@ -120,7 +175,9 @@ def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:
     first_seen: dict[Finding, int] = {}
     for state in states:
         for finding in state.findings:
-            first_seen.setdefault(finding, state.iteration)
+            # What was said of a place that the run has since left is no longer news.
+            if finding.way_on is None or state is states[-1]:
+                first_seen.setdefault(finding, state.iteration)
     notes = data_notes(scenario) + trap_notes(scenario)
     notes += [
         f"Iteration {iteration}: {finding_note(scenario, finding)}"

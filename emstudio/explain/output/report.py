@@ -15,6 +15,9 @@ from emstudio.models.declaration import Holds
 from emstudio.models.parameters import Parameters, Slot
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 
+MANY_COLUMNS = 3
+"""From here on one start so often falls short that the JSON warns of it too."""
+
 
 def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str, Any]:
     scenario, states = scenario_of(run), _states(run)
@@ -27,7 +30,8 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
         "log_likelihood": run.log_likelihood,
         "bic": run.bic,
         "warnings": notes.warnings(scenario, states)
-        + findings.k_notes(scenario, rivals_of(run)[1]),
+        + findings.k_notes(scenario, rivals_of(run)[1])
+        + (_advice(run) if scenario.data.sample.width >= MANY_COLUMNS else []),
         "trace": [
             {
                 "iteration": state.iteration,
@@ -98,12 +102,18 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     return "\n".join(lines)
 
 
+def _advice(run: ScenarioRun) -> list[str]:
+    if any(rivals_of(run)) or not notes.may_have_a_higher_peak(scenario_of(run), _states(run)[-1]):
+        return []
+    return ["Another start might find a higher peak. Try --restarts 20."]
+
+
 def _search_lines(run: ScenarioRun) -> list[str]:
     scenario, (starts, candidates) = scenario_of(run), rivals_of(run)
     if starts:
         return ["", _plain(findings.of_many_starts(scenario, starts))]
     if not candidates:
-        return []
+        return _advice(run)
     table = [["K", "Log-likelihood", "Free", "BIC", "AIC", ""]]
     for candidate in candidates:
         if outcome := candidate.outcome:

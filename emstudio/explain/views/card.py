@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emstudio.engine.state import Status
+from emstudio.engine.state import State, Status
 from emstudio.explain.core import notes
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.core.slices import free_slots
@@ -12,9 +12,8 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, name, plain, term, tex
-from emstudio.models.declaration import K
 from emstudio.models.parameters import Slot
-from emstudio.models.protocol import spec_of
+from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios.scenario import UNLABELLED, Scenario
 
 ENDINGS = {
@@ -111,13 +110,23 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
     warnings = [notes.finding_note(scenario, finding) for finding in state.findings]
     kicker = f"Iteration {snapshot.iteration:,}"
     if snapshot.has_ended:
-        title = ENDINGS[state.status]
-        if notes.is_stuck(state):
-            title = "Stuck"
-        if not free_slots(scenario.model):
-            title = "Nothing to fit"
+        title = _title_at_the_end(scenario, state)
         return Card(f"{kicker}, after the M-step", title, [], warnings + notes.trap_notes(scenario))
     return Card(kicker, f"M-step: {story_of(scenario).deeds(scenario)[1]}", [], warnings)
+
+
+def _title_at_the_end(scenario: Scenario, state: State) -> str:
+    if not free_slots(scenario.model):
+        return "Nothing to fit"
+    if notes.is_stuck(state):
+        return "Stuck"
+    if state.has(Trouble.SADDLE):
+        return "Stopped at a saddle"
+    if state.has(Trouble.TRAPPED):
+        return "Stuck on an edge"
+    if state.has(Trouble.RIDGE):
+        return "Converged on a ridge"
+    return ENDINGS[state.status]
 
 
 def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
@@ -141,22 +150,34 @@ def _ending(snapshot: Snapshot) -> str:
     scenario, state = snapshot.scenario, snapshot.state
     text = plain(notes.ending(scenario, state))
     if state.status is Status.STATIONARY:
-        return f"{text} [Nudge them apart](#{markup.DO}nudge)."
+        return f"{text} {_nudge(state)}"
     if state.status is Status.DEGENERATE and not scenario.guard:
         return f"{text} [Run it again with the guard on](#{markup.DO}guard)."
     if state.status is not Status.CONVERGED or notes.is_stuck(state):
         return text
     text = text.replace("converged", term("converged", "convergence"), 1)
+    if state.has(Trouble.RIDGE):
+        return f"{text.replace('ridge', term('ridge'), 1)} {_nudge(state)}"
     if scenario.rule.on == "parameters":
         return f"{text} Small steps do not prove that a peak is near."
     if scenario.hard:
         return f"{text} Hard assignment need not end on a peak of the likelihood."
-    slots = free_slots(scenario.model)
-    if all(spec_of(scenario.model, key).is_weight for key, _ in slots):  # ℓ is concave in those
+    if notes.only_weights_are_free(scenario):
         return f"{text} With only the weights free, no other peak is higher."
-    if scenario.k > 1 and len(slots) > 1 and scenario.declared.takes(K):
+    if notes.may_have_a_higher_peak(scenario, state):
         return f"{text} Another start might find a {term('higher peak', 'local-optimum')}."
     return text
+
+
+def _nudge(state: State) -> str:
+    link = f"(#{markup.DO}nudge)"
+    if state.has(Trouble.TRAPPED):
+        return f"[Nudge it off the edge]{link}."
+    if state.has(Trouble.COINCIDE):
+        return f"[Nudge them apart]{link}."
+    if state.has(Trouble.SADDLE):
+        return f"[Nudge it]{link} off the {term('saddle')}."
+    return f"[Nudge it along]{link}."
 
 
 def _gain(snapshot: Snapshot) -> str:

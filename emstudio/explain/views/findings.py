@@ -1,7 +1,7 @@
 """What each experiment found, in a sentence or two of plain text."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -20,15 +20,20 @@ from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import Noun, Scenario
 
 FIT, START = Noun("fit", "fits"), Noun("start", "starts")
-ITERATION, PEAK = Noun("iteration", "iterations"), Noun("peak", "different peaks")
+ITERATION = Noun("iteration", "iterations")
+TOPS = {Ending.PEAK: Noun("peak", "different peaks"), Ending.RIDGE: Noun("ridge", "ridges")}
+ON_A_RIDGE = "That top is a ridge: the data cannot tell its different values apart."
 FEWEST_FOR_A_SPREAD = 5
 NEAR_TIE = 2
 """BICs this close give no reason to prefer one K."""
 MISHAPS = {
     Ending.EMPTIED: "ended with a component emptied",
     Ending.STATIONARY: "stopped with components that coincide",
+    Ending.SADDLE: "stopped at a saddle",
+    Ending.TRAPPED: "stopped at a zero that EM cannot leave",
     Ending.CAPPED: "did not finish",
-    Ending.COLLAPSED: "collapsed, and cannot win",
+    Ending.SPURIOUS: "ended on a spike over a few values",
+    Ending.COLLAPSED: "collapsed",
 }
 
 
@@ -38,6 +43,8 @@ def score(scenario: Scenario, outcome: Outcome) -> str:
 
 
 def group_title(scenario: Scenario, group: Group) -> str:
+    if group.ending is Ending.RIDGE:
+        return f"Ridge, {score(scenario, group.best)}"
     return score(scenario, group.best) if group.ending is Ending.PEAK else group.ending.capitalize()
 
 
@@ -45,24 +52,36 @@ def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
     groups, best = grouped(outcomes), best_of(outcomes)
     tried = START.counted(len(outcomes))
     if best.is_degenerate:
-        return f"Every fit from {tried} collapsed, so there is no best. Try fewer components."
-    peaks = [group for group in groups if group.ending is Ending.PEAK]
+        failed = _failed(outcomes)
+        return f"Every fit from {tried} {failed}, so there is no best. Try fewer components."
     winners = next(group for group in groups if best in group.outcomes)
-    if len(groups) == 1 and peaks:
-        return f"Of {tried}, all reached the same height, {score(scenario, best)}."
-    parts = [f"{tried} reached {PEAK.counted(len(peaks)) if peaks else 'no peak'}."]
-    if winners in peaks:
+    if len(groups) == 1 and winners.ending.is_a_top:
+        text = f"Of {tried}, all reached the same height, {score(scenario, best)}."
+        return f"{text} {ON_A_RIDGE}" if winners.ending is Ending.RIDGE else text
+    tops = Counter(group.ending for group in groups)
+    reached = [noun.counted(tops[ending]) for ending, noun in TOPS.items() if tops[ending]]
+    parts = [f"{tried} reached {numbers.listed(reached) or 'no peak'}."]
+    if winners.ending.is_a_top:
         parts.append(f"The best, {score(scenario, best)}, was found by {len(winners.outcomes)}.")
     else:
         parts.append(f"The highest run, {score(scenario, best)}, {MISHAPS[best.ending]}.")
+    if winners.ending is Ending.RIDGE:
+        parts.append(ON_A_RIDGE)
     first = outcomes[0]
-    if first not in winners.outcomes and first.ending is Ending.PEAK:
+    if first not in winners.outcomes and first.ending.is_a_top:
         lower = numbers.significant(best.end.objective - first.end.objective, 3)
         parts.append(f"The first start ends {lower} lower.")
     endings = Counter(outcome.ending for outcome in outcomes)
-    return " ".join(
-        parts + [f"{endings[ending]} {MISHAPS[ending]}." for ending in MISHAPS if endings[ending]]
-    )
+    for ending in (ending for ending in MISHAPS if endings[ending]):
+        verdict = ", and cannot win" if ending in (Ending.SPURIOUS, Ending.COLLAPSED) else ""
+        parts.append(f"{endings[ending]} {MISHAPS[ending]}{verdict}.")
+    return " ".join(parts)
+
+
+def _failed(outcomes: Iterable[Outcome]) -> str:
+    """What became of degenerate fits."""
+    has_spikes = any(outcome.ending is Ending.SPURIOUS for outcome in outcomes)
+    return "collapsed or ended on a spike" if has_spikes else "collapsed"
 
 
 def candidate_mark(candidate: Candidate) -> str:
@@ -76,7 +95,8 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
     if not (by_bic and by_bic.outcome and by_aic):
         return candidates[0].refusal
     if by_bic.outcome.is_degenerate:
-        return "Every fit collapsed, so no K can be chosen."
+        failed = _failed(each.outcome for each in candidates if each.outcome)
+        return f"Every fit {failed}, so no K can be chosen."
     text = f"Among the best fits found, BIC is lowest at {by_bic.title}"
     runner_up = choose_k.chosen([candidate for candidate in candidates if candidate is not by_bic])
     if runner_up and runner_up.outcome and not runner_up.outcome.is_degenerate:
@@ -87,6 +107,8 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
     parts = [f"{text}.", "AIC agrees." if by_aic is by_bic else f"AIC prefers {by_aic.title}."]
     if candidates[0].k < by_bic.k == candidates[-1].k:
         parts.append("That is the largest tried, so a larger K may be better still.")
+    if by_bic.outcome.end.has(Trouble.HANDFUL):
+        parts.append("But one of its components rests on only a handful of observations.")
     return " ".join(parts + k_notes(scenario, candidates))
 
 
@@ -103,10 +125,19 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     remarks = {
         "capped": "Cut short, so the scores could still fall",
         "collapsed": "Collapsed from every start, and cannot win",
+        "spurious": "A spike over a few values, which cannot win",
         "emptied": "Left with an empty component",
+        "ridge": "On a ridge, so the scores count values that the data cannot resolve",
+        "saddle": "Stopped at a saddle",
+        "trapped": "Stopped at a zero that EM cannot leave",
         "skipped": "Skipped",
     }
     parts = [f"{remark}: K = {marked(mark)}." for mark, remark in remarks.items() if marked(mark)]
+    if spiky := sorted({each.k for each in candidates if each.passed_over_a_spike}):
+        parts.append(
+            f"For K = {numbers.listed([*map(str, spiky)])}, fits with a spike over a few values "
+            "were passed over."
+        )
     parts += [candidate.refusal for candidate in candidates if candidate.refusal][:1]
     fitted = {candidate.k: candidate.outcome for candidate in candidates if candidate.outcome}
     pins = {k: pinned for k, outcome in fitted.items() if (pinned := outcome.scenario().pins)}
@@ -206,9 +237,13 @@ def of_speed(
 ) -> str:
     if approach.end.status is Status.DEGENERATE:
         return "This run collapses, so it has no peak to approach. Try another start."
-    if approach.end.status is Status.STATIONARY:
+    if approach.end.has(Trouble.COINCIDE):
         return "This run stops with components that coincide, which may be no peak. Nudge them."
-    if approach.end.has(Trouble.EMPTY):
+    if approach.end.status is Status.STATIONARY:
+        return "This run stops short of a peak. Run it to its end, and nudge it on."
+    if approach.end.has(Trouble.RIDGE):
+        text = "This run ends on a ridge, so it has no one peak to approach."
+    elif approach.end.has(Trouble.EMPTY):
         text = "This run empties a component, so where it stops need not be a peak."
     elif approach.end.status is Status.ITERATION_LIMIT:
         text = (

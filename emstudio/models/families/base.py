@@ -108,6 +108,13 @@ class Family(ABC, Generic[Statistics]):
         """
         raise NotImplementedError
 
+    def narrowest(self, theta: Parameters, sample: Sample, rulers: Array) -> Array:
+        """Each component's least sd in any direction, with each column measured by its ruler.
+
+        Only a family with a guarded parameter needs it. Shape (K,).
+        """
+        raise NotImplementedError
+
 
 class ColumnFamily(Family[Statistics]):
     """A family for one column, whose parameters have shape (K,)."""
@@ -136,6 +143,9 @@ class ColumnFamily(Family[Statistics]):
     def widened_to(self, width: float, now: Mapping[str, float]) -> dict[str, float]:
         """The same for its sd, with the mean kept. Empty if the mean decides the sd."""
         return {}
+
+    def narrowest(self, theta: Parameters, sample: Sample, rulers: Array) -> Array:
+        return self.centre_and_width(theta, sample)[1] / rulers[0]
 
     def locations(self, sample: Sample) -> Array:
         """The observations on a scale where they can be compared with one another."""

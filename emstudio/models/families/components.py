@@ -11,12 +11,26 @@ import numpy as np
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.families.base import Family, given_or
 from emstudio.models.families.constraints import Constraints
+from emstudio.models.numerics.rounding import grain
 from emstudio.models.parameters import Array, Mask, Parameters
-from emstudio.models.protocol import Finding, Trouble, Update, floor_share, troubles
+from emstudio.models.protocol import (
+    COLLAPSE_SHARE,
+    GUARD_SHARE,
+    Finding,
+    Trouble,
+    Update,
+    floor_share,
+    troubles,
+)
 from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
 
 COINCIDE_WITHIN = 0.02
 """Components this close in every parameter, in the family's units, count as one."""
+HANDFUL = 4.5
+"""Fewer observations than this are too few for a component; each further column adds one."""
+THIN = 0.02
+"""A component is narrow if its sd is under this share of the data's spread."""
 CANNOT_PRODUCE = "no component could produce that with these parameters"
 
 
@@ -55,7 +69,7 @@ class Components:
 
         The findings name the components that are empty, guarded or collapsed.
         """
-        guard = partial(self.family.guard, floor=self.floor)
+        guard = partial(self._guard, statistics.count)
         constraints = Constraints(self.family.specs, theta, self.free, statistics.count, guard)
         # A formula divides by 0 for an empty or collapsed component. The constraints replace that.
         with np.errstate(invalid="ignore", divide="ignore"):
@@ -79,7 +93,61 @@ class Components:
 
     def diagnose(self, theta: Parameters, count: Array) -> tuple[Finding, ...]:
         """`count` is each component's total responsibility."""
-        return self._coinciding(theta, np.flatnonzero(count > 0).tolist())
+        coinciding = self._coinciding(theta, np.flatnonzero(count > 0).tolist())
+        return coinciding + self._ill_founded(theta, count)
+
+    @cached_property
+    def _guarded(self) -> ParameterSpec | None:
+        return next((spec for spec in self.family.specs if spec.guarded), None)
+
+    @cached_property
+    def _floor_of_one_value(self) -> Any:
+        """So far under the gaps between the values that only equal ones could fit within it."""
+        columns = (column for column in self.sample.columns if column.spread)
+        share = min((np.diff(each.distinct).min() / each.spread for each in columns), default=1)
+        return self.family.floor(self.sample, np.clip(share / 10, COLLAPSE_SHARE, GUARD_SHARE))
+
+    def _rest_on_few(self, count: Array) -> Mask:
+        if self._guarded and self._guarded.shared:
+            count = np.full(len(count), count.sum())
+        return count < HANDFUL + self.sample.width - 1
+
+    def _guard(self, count: Array, best: Array, old: Array) -> tuple[Array, Mask]:
+        """Many different values in a narrow space are a real cluster, which the guard lets be."""
+        allowed, held = self.family.guard(best, old, self.floor)
+        if self.guard and held.any():
+            is_on_one_value = self.family.guard(best, old, self._floor_of_one_value)[1]
+            held = held & (self._rest_on_few(count) | is_on_one_value)
+        return allowed, held
+
+    def _ill_founded(self, theta: Parameters, count: Array) -> tuple[Finding, ...]:
+        """Components whose width the data cannot vouch for."""
+        if self._guarded is None:
+            return ()
+        fitted = self.free[self._guarded.name] & (count > 0)
+        few = fitted & self._rest_on_few(count) & (len(count) > 1)
+        under = fitted & (self._narrowest(theta, self._grains) < 0.49)
+        spike = few & ~under
+        if spike.any():
+            spike &= self._narrowest(theta, [each.spread for each in self.sample.columns]) < THIN
+        # In a tiny sample every component has few, and there is no need to say so.
+        handful = few & ~spike & ~under & (count < count.mean() / 3)
+        found = {Trouble.UNDER_ROUNDING: under, Trouble.SPIKE: spike, Trouble.HANDFUL: handful}
+        return tuple(
+            Finding(trouble, tuple(np.flatnonzero(which).tolist()))
+            for trouble, which in found.items()
+            if which.any()
+        )
+
+    @cached_property
+    def _grains(self) -> list[float]:
+        return [grain(column.distinct) for column in self.sample.columns]
+
+    def _narrowest(self, theta: Parameters, rulers: list[float]) -> Array:
+        """A column with no ruler does not count."""
+        if not any(rulers):
+            return np.full(len(theta[self.family.specs[0].name]), np.inf)
+        return self.family.narrowest(theta, self.sample, np.array(rulers))
 
     def _coinciding(self, theta: Parameters, among: Sequence[int]) -> tuple[Finding, ...]:
         units = self.units(theta)

@@ -86,6 +86,11 @@ class MultivariateGaussian(Family[Scatter]):
     def guard(self, best: Array, old: Array, floor: Array) -> tuple[Array, Mask]:
         return normal.floored(best, old, floor, self._covariance.form)
 
+    def narrowest(self, theta: Parameters, sample: Sample, rulers: Array) -> Array:
+        """By the inverse's largest eigenvalue, which keeps its digits whatever the rulers are."""
+        whiten = normal.whitening(theta["covariance"])[0] * rulers
+        return 1 / np.linalg.norm(whiten, 2, axis=(1, 2))
+
     def expected_log_density(self, stats: Scatter, theta: Parameters) -> Array:
         return normal.expected_log_density(stats, theta["mean"], theta["covariance"])
 

@@ -80,7 +80,8 @@ class Mixture:
         statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
         log_likelihood = fsum(terms)
         if self.hard:
-            return Expectation(statistics, log_likelihood, 0.0, self.q(theta, statistics))
+            bound = self.q(theta, statistics)
+            return Expectation(statistics, log_likelihood, 0.0, bound, climbs_likelihood=False)
         if abs(log_likelihood) < 1e3 * self.n:
             entropy = log_likelihood - self.q(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding

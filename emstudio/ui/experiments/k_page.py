@@ -75,7 +75,7 @@ class KPage(Page):
         tiles = self.gallery.take(look, len(bests), max(len(self._ks), 4))
         for tile, candidate in zip(tiles, bests, strict=True):
             outcome, mark = candidate.outcome, findings.candidate_mark(candidate)
-            wins = candidate is winner and mark != "collapsed"
+            wins = candidate is winner and not (outcome and outcome.is_degenerate)
             details = mark or candidate.covariance or (f"{outcome.free} free" if outcome else "")
             title = f"K = {candidate.k}, best" if wins else f"K = {candidate.k}"
             tile.name(title, details, theme.path if wins else theme.text)

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QSpinBox
 
 from emstudio.experiments.many_starts import grouped, many_starts
-from emstudio.experiments.outcome import Ending, Outcome, best_of
+from emstudio.experiments.outcome import Outcome, best_of
 from emstudio.explain.core import notes
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.text import numbers
@@ -55,7 +55,7 @@ class StartsPage(Page):
         self._targets.clear()
         with plot.drawing():
             for rank, group in reversed(list(enumerate(groups))):
-                is_peak = group.ending is Ending.PEAK
+                is_peak = group.ending.is_a_top
                 colour = look.peak_colour(rank) if is_peak else look.theme.muted
                 pen = plot.pen(faded(colour, 0.6), 1.3, SOLID if is_peak else DASHED)
                 for outcome in group.outcomes:
@@ -81,7 +81,7 @@ class StartsPage(Page):
                     tile.open = partial(self.chosen.emit, group.best.scenario)
                     draw_miniature(tile.plots[0], look, chart, group.best.end.parameters)
             for rank, group in enumerate(groups):
-                if group.ending is Ending.PEAK:
+                if group.ending.is_a_top:
                     at = plot.pixel(across.high, group.best.end.objective)
                     words = findings.score(scenario, group.best)
                     plot.text(

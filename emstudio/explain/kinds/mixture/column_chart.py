@@ -16,6 +16,7 @@ from emstudio.models.blueprint import Blueprint
 from emstudio.models.families.base import ColumnFamily
 from emstudio.models.families.components import family_of
 from emstudio.models.mixture.model import Mixture
+from emstudio.models.numerics import rounding
 from emstudio.models.numerics.centres import quantiles
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.models.sample import Sample
@@ -210,7 +211,7 @@ class ColumnChart(Chart):
             each = 1 if high - low < MOST_BARS else ceil((high - low + 1) / wanted)
             return low - 0.5 + each * np.arange(ceil((high - low + 1) / each) + 1.0)
         whole = around(low, high, 0 if high > low else high)
-        width, grain = whole.span / wanted, _grain(shown)
+        width, grain = whole.span / wanted, rounding.grain(shown)
         if grain * 50 > width:  # rounded data: each bar must span as many possible values
             width = max(round(width / grain), 1) * grain if grain < 3 * width else width
             first = low - min(grain, width) / 2
@@ -257,13 +258,3 @@ def _extended(edges: Array, low: float, high: float) -> Array:
     if before <= 0 and after <= 0:
         return edges
     return edges[0] + width * np.arange(-max(before, 0), len(edges) + max(after, 0))
-
-
-def _grain(ordered: Array) -> float:
-    """The step to which the values were rounded, or 0."""
-    gaps = np.diff(ordered)
-    gaps = gaps[gaps > 1e-9 * (ordered[-1] - ordered[0])]
-    if len(gaps) == 0:
-        return 0.0
-    steps = gaps / gaps.min()
-    return float(gaps.min()) if np.abs(steps - steps.round()).max() < 1e-3 else 0.0
