@@ -24,10 +24,16 @@ _DAMAGE = (
 @contextmanager
 def open_zip(file: BinaryIO) -> Iterator[zipfile.ZipFile]:
     """A member gives no more than its stated size, so the limit holds for a file that lies."""
+    with undamaged(), zipfile.ZipFile(file) as archive:
+        require_size(size=sum(member.file_size for member in archive.infolist()))
+        yield archive
+
+
+@contextmanager
+def undamaged() -> Iterator[None]:
+    """Turns the errors of unpacking into our own message."""
     try:
-        with zipfile.ZipFile(file) as archive:
-            require_size(size=sum(member.file_size for member in archive.infolist()))
-            yield archive
+        yield
     except InputError:
         raise
     except _DAMAGE as error:

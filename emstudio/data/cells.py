@@ -1,10 +1,18 @@
 """What the text of one cell means."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import groupby
 
-MISSING = frozenset({"", "na", "nan", "n/a", "#n/a", "<na>", "#nv"})
+MISSING = frozenset({"", "na", "nan", "n/a", "<na>", "null", "\\n"})
+# As spreadsheets write them in any language: #DIV/0!, #¿NOMBRE?, #Н/Д, and a few with no mark.
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d_][\w/.]*[!?]|#\w/\w|Err:\d{3}"
+    r"|#(?:NV|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|GETTING_DATA)",
+    re.IGNORECASE,
+)
 
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 # The no-break spaces of old Macs and of DOS, when their text is taken for Windows-1252.
@@ -16,6 +24,7 @@ _STYLES = {
     )
     for decimal, mark, group in (("point", ".", ","), ("comma", ",", "."))
 }
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad\u200e\u200f"))
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -28,7 +37,28 @@ def bare(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return bare(cell).lower() in MISSING
+    text = bare(cell)
+    return text.lower() in MISSING or is_error(text)
+
+
+def is_error(text: str) -> bool:
+    """What a spreadsheet shows where a formula has failed."""
+    return text[:1] in "#E" and bool(_ERROR.fullmatch(text))
+
+
+def folded(text: str) -> str:
+    """The same for texts that differ only in case, spaces or Unicode form."""
+    visible = text.translate(_INVISIBLE)
+    return " ".join(unicodedata.normalize("NFKC", visible).casefold().split())
+
+
+def shape_of(text: str) -> str:
+    """Aa 0 for "Bird 12": a mark for each run of capitals, small letters or digits."""
+    marks = (
+        "0" if char.isdigit() else "A" if char.isupper() else "a" if char.isalpha() else char
+        for char in text[:60]
+    )
+    return "".join(mark for mark, _ in groupby(marks))
 
 
 @lru_cache(maxsize=4096)
@@ -55,8 +85,9 @@ def mostly_numbers(cells: Iterable[str]) -> bool:
 
 
 def parse_number(text: str) -> float:
-    """A number typed into the app, where nobody groups thousands."""
-    number = read_number(text, "point") if "," not in text else None
+    """A number typed into the app, with either decimal mark. A lone mark is the decimal one."""
+    decimal = "comma" if text.rfind(",") > text.rfind(".") else "point"
+    number = read_number(text, decimal)
     if number is None:
         raise ValueError(text)
     return number

@@ -4,15 +4,18 @@ import codecs
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
+from emstudio.data.foreign import refuse_foreign
+from emstudio.data.packed import unpacked
 from emstudio.data.reading import MOST_BYTES, Reading, require_size
-from emstudio.data.table import Table
-from emstudio.data.text import table_from_text
+from emstudio.data.table import Origin, Table
+from emstudio.data.text import every_row_of, table_from_text
 from emstudio.data.workbook import SIGNATURES, table_from_workbook
 from emstudio.errors import InputError, located
 from emstudio.models.parameters import Progress, quietly
@@ -24,6 +27,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+RENAME_WAITS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+"""In seconds, between one try and the next."""
 LEGACY_NOTE = (
     "The text is not UTF-8, and was read as Windows-1252. If names look wrong, choose its encoding."
 )
@@ -31,17 +36,26 @@ LEGACY_NOTE = (
 
 def read_table(path: Path, reading: Reading, progress: Progress = quietly) -> Table:
     with located(path.name):
-        return table_from_bytes(path.name, read_bytes(path), reading, progress)
+        inner_name, raw, notes = unpacked(path.name, read_bytes(path), progress)
+        refuse_foreign(inner_name, raw)
+        if raw.startswith(SIGNATURES):
+            table = table_from_workbook(path.name, raw, reading, progress)
+        elif reading.sheet is not None:
+            raise InputError("A text file has no sheets.")
+        else:
+            text, guessed = decode(raw, reading.encoding)
+            table, notes = table_from_text(path.name, text, reading, progress), notes + guessed
+    return _from(Origin.FILE, table, notes)
 
 
 def table_from_bytes(name: str, raw: bytes, reading: Reading, progress: Progress) -> Table:
-    if raw.startswith(SIGNATURES):
-        return table_from_workbook(name, raw, reading, progress)
-    if reading.sheet is not None:
-        raise InputError("A text file has no sheets.")
+    """A scenario's data.csv. No row is taken for a total, or a saved run could change."""
     text, notes = decode(raw, reading.encoding)
-    table = table_from_text(name, text, reading, progress)
-    return replace(table, notes=notes + table.notes)
+    return _from(Origin.SCENARIO, every_row_of(name, text, reading, progress), notes)
+
+
+def _from(origin: Origin, table: Table, notes: tuple[str, ...]) -> Table:
+    return replace(table, origin=origin, notes=notes + table.notes)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -83,9 +97,23 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _rename(draft, target)
     except OSError as error:
         raise InputError(f"{path} cannot be written ({error.strerror or error}).") from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _rename(draft: Path, target: Path) -> None:
+    """On Windows a virus scanner holds a new file for a moment, and the rename then fails."""
+    for wait in RENAME_WAITS:
+        try:
+            draft.replace(target)
+        except (IsADirectoryError, FileNotFoundError):
+            raise
+        except OSError:
+            time.sleep(wait)
+        else:
+            return
+    draft.replace(target)

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from emstudio.data.cells import is_number
-from emstudio.data.reading import require_size
+from emstudio.data.cells import is_error, is_number
+from emstudio.data.reading import FIRST_LINES, LATE_HEADER, require_size
 from emstudio.errors import InputError
 from emstudio.models.parameters import Rows
 
@@ -89,6 +90,35 @@ class Grid:
         cells = text.split(joint)
         return [cells[at : at + self.width] for at in range(0, len(cells), self.width)][:count]
 
+    def some_rows(self, wanted: Iterable[int]) -> dict[int, list[str]]:
+        """The cells of each, in order. Only the blocks that hold them are split."""
+        rows, found, first = np.array(sorted(wanted)), {}, 0
+        for text, joint, count in self.blocks():
+            if own := rows[(rows >= first) & (rows < first + count)].tolist():
+                cells = text.split(joint)
+                for row in own:
+                    found[row] = cells[(row - first) * self.width : (row - first + 1) * self.width]
+            first += count
+        return found
+
+    def without(self, rows: Sequence[int]) -> "Grid":
+        rest, gone = Grid(self.width), self.lines[list(rows)]
+        for (text, joint), lines in zip(self._blocks, self._lines, strict=True):
+            kept = ~np.isin(lines, gone)
+            if kept.all():
+                rest.add_block(text, joint, lines)
+            elif kept.any():
+                cells = compress(text.split(joint), kept.repeat(self.width))
+                rest.add_block(joint.join(cells), joint, lines[kept])
+        return rest
+
+    def late_header_advice(self) -> str:
+        """For the end of a message, if the first lines may all be a preamble."""
+        if self.lines[-1] <= FIRST_LINES:
+            return ""
+        has_numbers = any(is_number(cell) for row in self.first_rows(100) for cell in row)
+        return "" if has_numbers else f" {LATE_HEADER}"
+
     def _add_cells(self, cells: list[str], numbers: list[int]) -> None:
         if numbers:
             run, self._blank_run = self._blank_run, 0
@@ -101,9 +131,11 @@ class Grid:
         cells = trimmed(row)
         if len(cells) > self.width or (len(cells) < self.width and not may_be_short):
             columns = "columns" if self.width > 1 else "column"
+            is_late = number > FIRST_LINES and len(cells) > self.width
             raise InputError(
                 f"Line {number} has {len(cells)} cells, but the table has {self.width} {columns}. "
                 "Mend the line, or say what parts the columns with --separator."
+                + (f" {LATE_HEADER}" if is_late and not all(map(is_number, cells)) else "")
             )
         return cells + [""] * (self.width - len(cells))
 
@@ -123,8 +155,5 @@ def is_blank(row: Sequence[str]) -> bool:
 def is_comment(row: Sequence[str]) -> bool:
     """Spreadsheets' errors, such as #N/A and #DIV/0!, are cells, and so is #2 beside a number."""
     first = row[0].strip() if row else ""
-    is_error = first.upper() in ("#N/A", "#NV") or (
-        first[-1:] in "!?" and first.isupper() and " " not in first
-    )
     is_label = bool(re.fullmatch(r"#\w+", first)) and any(map(is_number, row[1:]))
-    return first.startswith(("#", "```")) and not is_error and not is_label
+    return first.startswith(("#", "```")) and not is_error(first) and not is_label

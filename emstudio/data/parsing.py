@@ -33,8 +33,10 @@ def all_numbers(text: str, joint: str, decimal_comma: bool) -> Array | None:
         return None
 
 
-def plain_numbers(cells: list[str], decimal_comma: bool) -> Array:
-    """NaN for each cell that is not a plain number."""
+def plain_numbers(cells: list[str], decimal_comma: bool, is_ascii: bool = False) -> Array:
+    """NaN for each cell that is not a plain number. `is_ascii` spares a look at the cells."""
+    if not is_ascii and not "".join(cells).isascii():  # fastnumbers reads 五 as 5
+        cells = [cell if cell.isascii() else "" for cell in cells]
     if decimal_comma:  # a point then groups thousands
         cells = JOINT.join(cells).replace(".", "?").replace(",", ".").split(JOINT)
     return try_array(cells, dtype=np.float64, on_fail=np.nan)

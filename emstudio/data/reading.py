@@ -9,6 +9,11 @@ from emstudio.errors import InputError, require_choice, require_whole
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 10_000
 MOST_BYTES = 10**9
+FIRST_LINES = 300
+LATE_HEADER = (
+    f"The table must begin within the first {FIRST_LINES} lines: if it begins later, delete the "
+    "lines above it."
+)
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "none": "", "list": None}
 """`none` is one column, and `list` is numbers in any arrangement."""

@@ -50,7 +50,11 @@ def refuse_identifiers(sample: Sample) -> None:
 def _read_column(
     cells: Sequence[str], symbols: tuple[str, ...] | None
 ) -> tuple[Array, tuple[str, ...]]:
-    spelt = {cell: _tidied(cell) for cell in set(cells) if not is_missing(cell)}
+    spelt = {
+        cell: _tidied(cell)
+        for cell in set(cells)
+        if not is_missing(cell) or cell in (symbols or ())
+    }
     if symbols is None:
         symbols, same_as = _in_order(set(spelt.values()))
         spelt = {cell: same_as[text] for cell, text in spelt.items()}

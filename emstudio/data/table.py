@@ -1,8 +1,9 @@
 """A table of text cells, and its columns as numbers."""
 
-import unicodedata
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from emstudio.data.cells import (
     bare,
     decimal_shown_by,
+    folded,
     is_missing,
     is_number,
     mostly_numbers,
@@ -41,6 +43,16 @@ INDEX_HEADERS = frozenset(
 )
 
 
+class Origin(Enum):
+    """Where a table came from."""
+
+    FILE = auto()
+    """A user's file, which its line numbers lead back to."""
+    PASTED = auto()
+    SCENARIO = auto()
+    """A scenario's data.csv. Its rows and labels are taken as they stand."""
+
+
 @dataclass(frozen=True)
 class Hints:
     """What the file as a whole says about its decimal mark."""
@@ -63,6 +75,8 @@ class Column:
     at: int
     hints: Hints
     is_index: bool = False
+    other_name: str = ""
+    """From the other row of a header that has two."""
 
     @property
     def lines(self) -> Rows:
@@ -115,7 +129,7 @@ class Column:
                 numbers = every[self.at :: width].copy()
             else:
                 cells = text.split(joint)[self.at :: width]
-                numbers = plain_numbers(cells, commas)
+                numbers = plain_numbers(cells, commas, text.isascii())
                 for row in np.flatnonzero(np.isnan(numbers)).tolist():
                     numbers[row] = self._slowly(cells[row], done + row)
             parts.append(numbers)
@@ -132,7 +146,7 @@ class Column:
             others = f", as the others have a decimal {self.decimal}" if is_number(cell) else ""
             raise InputError(
                 f"Line {self.lines[row]}, column {self.name!r}: {cell[:40]!r} is not a "
-                f"number{others}."
+                f"number{others}.{self.grid.late_header_advice()}"
             )
         return number
 
@@ -159,6 +173,7 @@ class Table:
     """Between its columns."""
     as_letters: Callable[[], "Table"] | None = None
     """If it was made by counting rounds of H and T: reads the same text as plain cells."""
+    origin: Origin = Origin.PASTED
 
     @property
     def is_flips(self) -> bool:
@@ -170,14 +185,17 @@ class Table:
         return self.columns[0].grid.rows
 
     def column(self, name: str) -> Column:
+        wanted = folded(str(name))
         found = [column for column in self.columns if column.name == name]
+        found = found or [column for column in self.columns if folded(column.name) == wanted]
         found = found or [
-            column for column in self.columns if _folded(column.name) == _folded(name)
+            column for column in self.columns if wanted and folded(column.other_name) == wanted
         ]
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are named {name!r}. Rename all but one.")
         if not found:
             advice = " If the names are misread, see --header and --encoding." if self.notes else ""
+            advice += self.columns[0].grid.late_header_advice()
             raise InputError(
                 f"There is no column {name!r}. The columns are {_list(self.columns)}.{advice}"
             )
@@ -204,7 +222,7 @@ class Table:
             grid = self.columns[0].grid
             raise InputError(
                 f"No column holds numbers; line {grid.lines[0]} begins with "
-                f"{grid.first_rows(1)[0][0][:40]!r}."
+                f"{grid.first_rows(1)[0][0][:40]!r}.{grid.late_header_advice()}"
             )
         return [column for column in numeric if not column.is_index] or numeric
 
@@ -250,10 +268,13 @@ class Table:
         return left[0]
 
 
-def columns_of(grid: Grid, names: Sequence[str] | None, hints: Hints) -> tuple[Column, ...]:
+def columns_of(
+    grid: Grid, names: Sequence[str] | None, hints: Hints, other_names: Sequence[str] = ()
+) -> tuple[Column, ...]:
     if grid.rows == 0:
         raise InputError("There are column names but no rows." if names else "The file is empty.")
-    titles = [*map(bare, names or ())] + [""] * grid.width
+    titles = [re.sub(r"\s*\n\s*", " ", bare(name)) for name in names or ()] + [""] * grid.width
+    others = [*map(bare, other_names)] + [""] * grid.width
     return tuple(
         Column(
             titles[at] or f"column {at + 1}",
@@ -263,13 +284,10 @@ def columns_of(grid: Grid, names: Sequence[str] | None, hints: Hints) -> tuple[C
             is_index=bool(names)
             and titles[at].lower() in INDEX_HEADERS
             and (at == 0 or bool(titles[at])),
+            other_name=others[at],
         )
         for at in range(grid.width)
     )
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def _list(columns: Sequence[Column]) -> str:

@@ -10,9 +10,10 @@ import numpy as np
 
 from emstudio.data.cells import decimal_shown_by, is_missing
 from emstudio.data.grid import Grid, Line, is_comment
-from emstudio.data.heading import FIRST_LINES, find_heading, grid_notes
-from emstudio.data.reading import MOST_ROWS, SEPARATORS, Reading, require_size
+from emstudio.data.heading import find_heading, grid_notes
+from emstudio.data.reading import FIRST_LINES, MOST_ROWS, SEPARATORS, Reading, require_size
 from emstudio.data.separators import guess_separator, has_list_name, listed_items, split_lines
+from emstudio.data.summaries import without_summaries
 from emstudio.data.table import Hints, Table, columns_of
 from emstudio.errors import InputError
 from emstudio.models.parameters import Progress, quietly
@@ -25,7 +26,11 @@ _IS_UNUSUAL = np.isin(np.arange(256), list(b"\n \t#`,;|\xc2"))
 """By a line's first byte: whether it may be blank or a comment."""
 
 
-def table_from_text(
+def table_from_text(name: str, text: str, reading: Reading, progress: Progress) -> Table:
+    return without_summaries(every_row_of(name, text, reading, progress))
+
+
+def every_row_of(
     name: str, text: str, reading: Reading, progress: Progress, count_flips: bool = True
 ) -> Table:
     if "\r" in text:
@@ -41,7 +46,7 @@ def table_from_text(
     first = list(islice(_lines(text, 0, progress), FIRST_LINES))
     filled = [line for line in first if line.strip()]
     if count_flips and 2 * sum(bool(_FLIPS.fullmatch(line)) for line in filled) > len(filled):
-        as_letters = partial(table_from_text, name, text, reading, quietly, count_flips=False)
+        as_letters = partial(every_row_of, name, text, reading, quietly, count_flips=False)
         return replace(_flips(name, text, progress), as_letters=as_letters)
     if reading.separator:
         separator = SEPARATORS[reading.separator]
@@ -60,21 +65,32 @@ def table_from_text(
     begin = sum(map(len, first[: heading.first_line - 1]))
     _fill(grid, text, begin, heading.first_line, separator, progress)
     shown = decimal_shown_by(chain.from_iterable(grid.sample[::20])) if grid.rows else None
-    columns = columns_of(grid, heading.names, Hints(reading.decimal, shown, separator == ";"))
+    hints = Hints(reading.decimal, shown, separator == ";")
+    columns = columns_of(grid, heading.names, hints, heading.other_names)
     return Table(name, columns, heading.notes + grid_notes(grid), has_commas=separator == ",")
 
 
 def _first_rows(lines: list[str], separator: str) -> list[Line]:
     """A stray quotation mark in a title or a comment must not swallow the lines below it."""
-    closed = (
-        line.replace('"', "")
-        if line.count('"') % 2 and (is_comment([line]) or separator not in line)
-        else line
-        for line in lines
-    )
+    closed, at = list(lines), 0
+    while at < len(lines):
+        line, length = lines[at], 1
+        if line.count('"') % 2:
+            length = 1 if is_comment([line]) else _record_length(lines[at : at + 20], separator)
+            if length == 1 and (is_comment([line]) or separator not in line):
+                closed[at] = line.replace('"', "")
+        at += length
     rows = list(split_lines(closed, separator))
     require_size(columns=max((len(row) for _, row in rows), default=0))
     return rows
+
+
+def _record_length(lines: list[str], separator: str) -> int:
+    """How many lines the first row takes, if a cell of it is properly quoted over several."""
+    mark = re.escape(separator or "\0")
+    cell = rf'(?: *+"(?:[^"]|"")*+" *+|[^"\n{mark}]*+)'
+    record = re.match(rf"{cell}(?:{mark}{cell})*+\n", "".join(lines))
+    return record[0].count("\n") if record and separator != " " else 1
 
 
 def _fill(

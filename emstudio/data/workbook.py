@@ -10,8 +10,9 @@ from typing import Any
 
 from emstudio.data.archive import open_zip
 from emstudio.data.grid import Grid, Line
-from emstudio.data.heading import FIRST_LINES, find_heading, grid_notes
-from emstudio.data.reading import Question, Reading, require_size
+from emstudio.data.heading import find_heading, grid_notes
+from emstudio.data.reading import FIRST_LINES, Question, Reading, require_size
+from emstudio.data.summaries import without_summaries
 from emstudio.data.table import Hints, Table, columns_of
 from emstudio.errors import InputError, located
 from emstudio.models.parameters import Progress
@@ -22,14 +23,17 @@ MOST_CELLS = 50_000_000
 
 
 def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progress) -> Table:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     if raw.startswith(b"PK"):
         with open_zip(io.BytesIO(raw)) as archive:
             _refuse_sprawl(archive, progress)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        wanted = _named(book.sheet_names, reading.sheet)
+        shown = [
+            own.name for own in book.sheets_metadata if own.visible == SheetVisibleEnum.Visible
+        ]
+        wanted = shown if reading.sheet is None else _named(book.sheet_names, reading.sheet)
         sheets = {title: book.get_sheet_by_name(title) for title in wanted}
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
@@ -38,13 +42,14 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
             f"This is not a spreadsheet that can be read ({error}). It may be damaged, have a "
             "password, or span too many cells."
         ) from None
+    hidden = [] if reading.sheet else [title for title in book.sheet_names if title not in shown]
     tables, refusals = {}, []
     for title, sheet in sheets.items():
         try:
             with located(f"Sheet {title!r}"):
                 table = _from_sheet(name, sheet, reading, progress)
                 table.require_something_to_fit()
-            tables[title] = replace(table, sheets=tuple(book.sheet_names))
+            tables[title] = replace(table, sheets=tuple(dict.fromkeys([*shown, title])))
         except InputError as error:
             refusals.append(error)
     # A sheet of notes may well repeat its words, so those count only if no sheet has numbers.
@@ -54,16 +59,18 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
             "Several sheets hold numbers.", {f"sheet {tab}": ("sheet", tab) for tab in tables}
         )
     if not tables:
-        raise refusals[0] if refusals else InputError("There are no sheets.")
+        reason = str(refusals[0]) if refusals else "There are no sheets to be seen."
+        if hidden:
+            raise InputError(f"{reason} Sheet {hidden[0]!r} is hidden: name it with --sheet.")
+        raise refusals[0] if refusals else InputError(reason)
     ((title, table),) = tables.items()
-    if any(sheet.height for other, sheet in sheets.items() if other != title):
+    table = without_summaries(table)
+    if hidden or any(sheet.height for other, sheet in sheets.items() if other != title):
         return replace(table, notes=(f"Read sheet {title!r}.", *table.notes))
     return table
 
 
-def _named(titles: list[str], wanted: str | None) -> list[str]:
-    if wanted is None:
-        return titles
+def _named(titles: list[str], wanted: str) -> list[str]:
     found = [title for title in titles if title.casefold() == str(wanted).casefold()]
     if not found:
         raise InputError(
@@ -99,7 +106,7 @@ def _from_sheet(name: str, sheet: Any, reading: Reading, progress: Progress) -> 
     grid.add_lines(lines(heading.first_line))
     return Table(
         name,
-        columns_of(grid, heading.names, Hints(reading.decimal, in_sheet=True)),
+        columns_of(grid, heading.names, Hints(reading.decimal, in_sheet=True), heading.other_names),
         heading.notes + grid_notes(grid, in_sheet=True),
     )
 
