@@ -128,7 +128,7 @@ def _read(typed: str) -> tuple[float, float]:
     text = typed.strip().removesuffix("%").strip()
     scale = 0.01 if typed.strip().endswith("%") else 1
     if plain := re.fullmatch(r"[-+−]?(?=.*\d)\d{0,30}(?:[.,](\d{0,30}))?", text, re.ASCII):
-        value = parse_number(text.replace(",", "."))
+        value = parse_number(text)
         return value * scale, scale * 10.0 ** -len(plain[1] or "")
     return work_out(text.removeprefix("=").replace(",", "."), Names()).value * scale, 0
 

@@ -17,7 +17,6 @@ from emstudio.models.specs import ParameterSpec
 
 PAGE_ROWS = 64
 EXPORT_ROWS = 2048
-NOT_A_NUMBER = re.compile(r"\tnan(?=\t|$)")
 SPREADSHEET_ROWS = 1_048_576 - 3
 """What a spreadsheet holds, beside the heading, the totals and the new parameters."""
 
@@ -62,9 +61,9 @@ class Worksheet:
         name = "fixed" if is_pinned(self.scenario, slot) else _short_name(spec)
         return f"{name}\n{value}"
 
-    def as_text(self, progress: Progress) -> str:
-        """Tab-separated, with numbers as a spreadsheet reads them."""
-        out = io.StringIO()
+    def as_text(self, progress: Progress, decimal_comma: bool = False) -> str:
+        """Tab-separated, with numbers as a spreadsheet with that decimal mark reads them."""
+        out, mark = io.StringIO(), "," if decimal_comma else "."
         writer = csv.writer(out, delimiter="\t", lineterminator="\n")
         names = self.scenario.names
         headings = (
@@ -78,26 +77,23 @@ class Worksheet:
         for first in range(0, rows, EXPORT_ROWS):
             progress(first / rows)
             count = min(EXPORT_ROWS, rows - first)
-            cells = [np.arange(first + 1.0, first + count + 1)]
-            line = "%d"
+            cells = [[*map(str, range(first + 1, first + count + 1))]]
             for column, values in zip(self.columns, self._values(first, count), strict=True):
-                line += "\t" if values is None else "\t%s" if column.is_words else "\t%.15g"
-                if values is not None and column.is_words:
-                    cells.append(np.array([as_spreadsheet_text(column.text(at)) for at in values]))
-                elif values is not None:
-                    cells.append(np.exp(values) if column.is_log else values)
-            out.writelines(
-                NOT_A_NUMBER.sub("\t", line % row) + "\n"
-                for row in zip(*(array.tolist() for array in cells), strict=True)
-            )
-        writer.writerow(["Total", *(column.total for column in self.columns)])
+                if values is None:
+                    cells.append([""] * count)
+                elif column.is_words:
+                    cells.append([_word(column.text(at), mark) for at in values])
+                else:
+                    cells.append(_digits(np.exp(values) if column.is_log else values, mark))
+            writer.writerows(zip(*cells, strict=True))
+        feet = {"Total": [column.total for column in self.columns]}
         if self.snapshot.after_m_step:
-            writer.writerow(
-                [
-                    "New parameter",
-                    *(column.gives and self._new(column.gives) for column in self.columns),
-                ]
-            )
+            feet["New parameter"] = [
+                self._new(column.gives) if column.gives else None for column in self.columns
+            ]
+        for name, foot in feet.items():
+            texts = ("" if value is None else str(value).replace(".", mark) for value in foot)
+            writer.writerow([name, *texts])
         return out.getvalue()
 
     def _new(self, slot: Slot) -> float:
@@ -109,6 +105,18 @@ class Worksheet:
         return [
             column.values(sample, working) if column.values else None for column in self.columns
         ]
+
+
+def _digits(values: Array, mark: str) -> list[str]:
+    """NaN becomes an empty cell."""
+    joined = "\t".join(["%.15g"] * len(values)) % tuple(values.tolist())
+    return joined.replace("nan", "").replace(".", mark).split("\t")
+
+
+def _word(text: str, mark: str) -> str:
+    """A symbol such as 1.5 would become a date where the decimal mark is a comma."""
+    is_decimal = re.fullmatch(r"\d+[.,]\d+", text)
+    return re.sub("[.,]", mark, text) if is_decimal else as_spreadsheet_text(text)
 
 
 def _short_name(spec: ParameterSpec) -> str:

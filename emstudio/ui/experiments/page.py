@@ -1,5 +1,6 @@
 """What the panel needs from each experiment's page."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Self
 
@@ -104,7 +105,9 @@ class Targets:
 
 
 def whole_numbers(text: str, what: str, low: int, high: int, most: int) -> list[int]:
-    words = text.replace(",", " ").split()
+    if grouped := re.search(r"\d+,0\d+", text):  # or 1,000 would be 1 and 0
+        raise InputError(f"{what}: write {grouped[0][:20]} without the comma.")
+    words = re.sub("[,;]", " ", text).split()
     for word in words:
         if not (word.isdecimal() and len(word) < 10 and low <= int(word) <= high):
             raise InputError(

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
+from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QComboBox
 
-from emstudio.data.cells import parse_number
+from emstudio.data.cells import parse_number, reads_both_ways
 from emstudio.errors import InputError
 
 
@@ -19,7 +20,19 @@ def choices(labels: Mapping[str, str], chosen: str | None = None) -> QComboBox:
     return box
 
 
+def has_decimal_comma() -> bool:
+    """In the user's locale."""
+    return QLocale().decimalPoint() == ","
+
+
 def typed_number(text: str, what: str) -> float:
+    """With either decimal mark. Only where commas group thousands is 1,250 in doubt."""
+    if "," in text and reads_both_ways(text) and not has_decimal_comma():
+        typed = text.strip()
+        raise InputError(
+            f"{what}, {typed}, can be read in two ways. Type {typed.replace(',', '')} or "
+            f"{typed.replace(',', '.')}."
+        )
     try:
         return parse_number(text)
     except ValueError:
