@@ -5,12 +5,14 @@ from inspect import Parameter, Signature, signature
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from emstudio import desktop
 from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, require_whole
 from emstudio.experiments.search import search
 from emstudio.scenarios.options import OPTIONS, Options
-from emstudio.scenarios.scenario import ScenarioRun
+from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.sources import Source, locate
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ def fit(
     `iterations` iterations; 0 gives an unstepped run. Bad input raises InputError.
     """
     _SIGNATURE.bind(source, **keywords)  # so that a mistyped keyword gets the usual TypeError
+    if getattr(k, "ndim", 0) == 1:  # a numpy or pandas range is no Sequence
+        k = np.asarray(k).tolist()
     options = Options(
         k=None if isinstance(k, Sequence) else k,
         guard=None if no_guard is None else not no_guard,
@@ -60,6 +64,8 @@ _SIGNATURE = fit.__signature__ = _with_every_keyword(signature(fit))  # type: ig
 
 def open_window(source: Source | ScenarioRun | None = None, *, animate: bool = True) -> "Window":
     """Show the window on a run, or on anything `fit` takes, and return without blocking."""
+    if isinstance(source, ScenarioRun):  # the window works out the next step unasked
+        scenario_of(source).data.sample.require_enough_to_refit()
     require_desktop(source)
     from emstudio.ui.application import show_window
 

@@ -94,7 +94,9 @@ def _check(asked: argparse.Namespace, suffix: str) -> None:
 def _unstepped(options: dict[str, Any]) -> ScenarioRun:
     """Unless the options themselves call for steps."""
     searching = options["restarts"] or isinstance(options["k"], range)
-    return fit(**options if searching else {**options, "iterations": options["iterations"] or 0})
+    run = fit(**options if searching else {**options, "iterations": options["iterations"] or 0})
+    scenario_of(run).data.sample.require_enough_to_refit()  # a saved file or a figure has steps
+    return run
 
 
 def _save(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:

@@ -41,7 +41,7 @@ def search(
     if restarts is not None:
         restarts = require_whole("The number of restarts", restarts, 1, MOST_RESTARTS)
     if ks is None and restarts in (None, 1):
-        return ScenarioRun(_allowing(load(source, options), iterations))
+        return ScenarioRun(_allowing(load(source, options, iterations == 0), iterations))
     if ks is None:
         scenario = _allowing(load(source, options.but(init=None)), iterations)
         tried = list(

@@ -34,6 +34,8 @@ class Sample:
     """For each column, if the values are the numbers of symbols. Those count from 1."""
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The same for the roles that hold labels, by their keys."""
+    why_not_refitted: str = ""
+    """If there is too little for an M-step: the refusal, which waits until one is asked for."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -201,6 +203,10 @@ class Sample:
             if self.trials is None
             else int(np.quantile(self.trials[:GROUPS], 0.5, method="lower"))
         )
+
+    def require_enough_to_refit(self) -> None:
+        if self.why_not_refitted:
+            raise InputError(self.why_not_refitted)
 
     def place(self, row: int) -> str:
         return f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"

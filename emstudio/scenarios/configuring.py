@@ -16,6 +16,7 @@ from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Declaration, Hol
 from emstudio.models.parameters import Parameters, Pins
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.datasets import Bare, retake, take, width_of
+from emstudio.scenarios.frames import without_names
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
 
@@ -25,8 +26,15 @@ DEFAULT_INIT = "quantiles"
 COINS = Words("heads", Noun("round", "rounds"), Noun("coin", "coins"))
 
 
-def scenario_for(source: Bare, options: Options, symbols: Listed | None = None) -> Scenario:
-    """A scenario for bare data. A saved file may list the `symbols` that its columns have."""
+def scenario_for(
+    source: Bare, options: Options, symbols: Listed | None = None, only_scored: bool = False
+) -> Scenario:
+    """A scenario for bare data. A saved file may list the `symbols` that its columns have.
+
+    `only_scored` says that no M-step is asked for, so a whole start may go with very few rows.
+    """
+    cells = catalogue.choose(options.get("family", DEFAULT_FAMILY)).values.cells
+    source, options = without_names(source, options, cells)
     flips = source if isinstance(source, Table) and source.is_flips else None
     if flips:
         source, options = _for_flips(flips, options)
@@ -37,7 +45,7 @@ def scenario_for(source: Bare, options: Options, symbols: Listed | None = None) 
     title = source.name if isinstance(source, Table) else "Your data"
     settings = _settings(declared, options, {})
     return _configure(
-        Scenario(title, data, declared, settings, DEFAULT_K, {}, words=words), options
+        Scenario(title, data, declared, settings, DEFAULT_K, {}, words=words), options, only_scored
     )
 
 
@@ -66,7 +74,7 @@ def _for_flips(table: Table, options: Options) -> tuple[Table, Options]:
     declared = catalogue.choose(options.get("family", "binomial"))
     is_counted = set(options.listed("column")) & {column.name for column in table.columns}
     if declared.values.holds is Holds.SYMBOLS and table.as_letters and not is_counted:
-        return table.as_letters(), options
+        return replace(table.as_letters(), origin=table.origin), options
     options = options.but(family=declared.name, column=options.listed("column") or "heads")
     if declared.name == "binomial" and "trials" not in options:
         options = options.but(trials="flips")
@@ -106,7 +114,7 @@ def _settings(declared: Declaration, options: Options, old: Settings) -> Setting
     return settings
 
 
-def _configure(scenario: Scenario, options: Options) -> Scenario:
+def _configure(scenario: Scenario, options: Options, only_scored: bool = False) -> Scenario:
     """K, the words, the pins, the stop rule and the start."""
     blueprint, asked = scenario.blueprint, options.get("start", {})
     implied = implied_k(asked, blueprint.specs_for(scenario.k))
@@ -128,11 +136,25 @@ def _configure(scenario: Scenario, options: Options) -> Scenario:
         rule=_rule(scenario.rule, options),
         guard=options.get("guard", scenario.guard),
     )
+    is_whole = all(spec.name in given or spec.is_of_the_labels for spec in specs)
+    if only_scored and is_whole and "init" not in options:
+        scenario = _excused_from_refitting(scenario)
     with located(_place(scenario)):
         model = scenario.model
     kept = pinned_only(scenario.start, model) if "init" in options else scenario.start
     start = make_start(model, {**kept, **given}, options.get("init", DEFAULT_INIT), options.seed)
     return replace(scenario, start=start)
+
+
+def _excused_from_refitting(scenario: Scenario) -> Scenario:
+    """If the data is refused, it gets another try that keeps the refusal for the first M-step."""
+    try:
+        _ = scenario.model
+    except InputError as error:
+        reason = f"This data can be scored, but an M-step cannot refit to it. {error}"
+        sample = replace(scenario.data.sample, why_not_refitted=reason)
+        return replace(scenario, data=replace(scenario.data, sample=sample))
+    return scenario
 
 
 def _place(scenario: Scenario) -> str:
@@ -212,7 +234,7 @@ def _words(data: Dataset, declared: Declaration) -> Words:
     if sample.width > 1:
         values = tuple(prefix + name for name in sample.names)
         return Words(observation=Noun("row", "rows"), values=values)
-    words = Words(prefix + (data.column or declared.values.header))
+    words = Words(prefix + (data.column or next(iter(sample.titles), declared.values.header)))
     if sample.symbols:
         return replace(words, observation=Noun("observation", "observations"))
     return words if sample.trials is None else replace(words, observation=Noun("count", "counts"))

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emstudio.data.arrays import as_numbers, as_texts, one_column
+from emstudio.data.arrays import as_numbers, as_texts, one_column, titles_of
 from emstudio.data.cells import is_missing, read_number
+from emstudio.data.spellings import kept_apart, respelt
 from emstudio.data.symbols import Listed, read_symbols, refuse_identifiers
-from emstudio.data.table import Column, Table
+from emstudio.data.table import Column, Origin, Table
 from emstudio.errors import InputError, located, require_whole
 from emstudio.models.declaration import (
     LOG,
@@ -58,6 +59,7 @@ def take(
     if data.sample.symbols and symbols is None:
         with located(_title(source)):
             refuse_identifiers(data.sample)
+        data = replace(data, notes=data.notes + kept_apart(data.sample.symbols))
     if options[LOG.key]:
         with located(_title(source)):
             data.sample.refuse(data.sample.values <= 0, "a logarithm needs values above 0")
@@ -134,8 +136,8 @@ def _from_table(
             notes += ("Commas were read as decimal marks.",)
     sample = replace(sample, lines=chosen[0].lines, titles=names)
     sample, sources = _with_roles(sample, declared, options, named)
-    labels = _labels(options, table.rows, named.get(TRUTH))
-    return Dataset(sample, table, names, sources, labels=labels, notes=notes)
+    labels, merged = _labels(options, table.rows, named.get(TRUTH), table.origin is Origin.SCENARIO)
+    return Dataset(sample, table, names, sources, labels=labels, notes=notes + merged)
 
 
 def _value_columns(
@@ -161,12 +163,12 @@ def _from_array(
     array: ArrayLike, declared: Declaration, options: Options, symbols: Listed | None
 ) -> Dataset:
     if declared.values.holds is Holds.SYMBOLS:
-        sample = read_symbols(as_texts(array), (), symbols)
+        sample = read_symbols(as_texts(array), titles_of(array), symbols)
     else:
-        sample = Sample(as_numbers(array, "The data"))
+        sample = Sample(as_numbers(array, "The data"), titles=titles_of(array))
     sample, sources = _with_roles(sample, declared, options, {})
-    labels = _labels(options, len(sample), None)
-    return Dataset(sample, sources=sources, labels=labels)
+    labels, merged = _labels(options, len(sample), None)
+    return Dataset(sample, sources=sources, labels=labels, notes=merged)
 
 
 def _side_by_side(columns: list[Array]) -> Array:
@@ -202,14 +204,26 @@ def _with_roles(
     return replace(sample, beside=beside, levels=levels), sources
 
 
-def _labels(options: Options, rows: int, labelled: Column | None) -> Labels | None:
+def _labels(
+    options: Options, rows: int, labelled: Column | None, as_they_stand: bool = False
+) -> tuple[Labels | None, tuple[str, ...]]:
+    """With a note on those that were spelt in several ways."""
     if not options.asks_for(TRUTH.key):
-        return None
+        return None, ()
     cells, column = (labelled.cells, labelled.name) if labelled else (options[TRUTH.key], None)
-    if isinstance(cells, str) or np.shape(listed := np.asarray(cells, object)) != (rows,):
+    if isinstance(cells, str) or np.shape(np.asarray(cells, object)) != (rows,):
         raise InputError(f"The truth must be one label for each of the {rows:,} rows.")
-    texts = ["" if cell is None else str(cell).strip() for cell in listed]
-    names = sorted((text for text in set(texts) if not is_missing(text)), key=_numbers_first)
+    (texts,) = as_texts(cells)
+    # Saved files have had a label NULL since before that was a missing value.
+    gaps = {
+        text
+        for text in set(texts)
+        if is_missing(text) and not (as_they_stand and text.lower() == "null")
+    }
+    texts, notes = ["" if text in gaps else text.strip() for text in texts], tuple[str, ...]()
+    if not as_they_stand:
+        texts, notes = respelt(texts)
+    names = sorted(set(texts) - {""}, key=_numbers_first)
     if not 1 <= len(names) <= MOST_COMPONENTS:
         where = "The truth" if column is None else f"Column {column!r}"
         raise InputError(
@@ -217,7 +231,8 @@ def _labels(options: Options, rows: int, labelled: Column | None) -> Labels | No
             f"true labels must name 1 to {MOST_COMPONENTS} groups."
         )
     code_of = {name: code for code, name in enumerate(names)}
-    return Labels(tuple(names), np.array([code_of.get(text, UNLABELLED) for text in texts]), column)
+    codes = np.array([code_of.get(text, UNLABELLED) for text in texts])
+    return Labels(tuple(names), codes, column), notes
 
 
 def _numbers_first(name: str) -> tuple[float, str]:

@@ -1,6 +1,6 @@
 """Every option, stated once: those that the models declare, and those that hold for all."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from emstudio.data.reading import DECIMALS, SEPARATORS, Reading
@@ -91,7 +91,9 @@ class Options:
     def listed(self, key: str) -> tuple[str, ...]:
         """Of an option that can be repeated."""
         value = self.get(key, ())
-        return (value,) if isinstance(value, str) else tuple(value)
+        return (
+            tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+        )
 
     def asks_for(self, key: str) -> bool:
         """Whether it is given, and not just to be turned off."""

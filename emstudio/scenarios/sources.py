@@ -64,14 +64,15 @@ def locate(source: str | PathLike[str]) -> Path:
     return path.parent if path.name == DESCRIPTION else path
 
 
-def load(source: Source, options: Options) -> Scenario:
+def load(source: Source, options: Options, only_scored: bool = False) -> Scenario:
+    """`only_scored` is as for `scenario_for`."""
     path = locate(source) if isinstance(source, str | PathLike) else None
     if path and not is_scenario(path):
-        return scenario_for(read_table(path, options.reading), options)
+        return scenario_for(read_table(path, options.reading), options, only_scored=only_scored)
     if options.reading != Reading():
         raise InputError(
             "The separator, decimal mark, header, sheet and encoding are for data files."
         )
     if isinstance(source, str | PathLike):
         return with_options(read_scenario(locate(source)), options)
-    return scenario_for(source, options)
+    return scenario_for(source, options, only_scored=only_scored)

@@ -163,5 +163,5 @@ def test_exported_csv_has_final_responsibilities_and_no_formulas(tmp_path):
     table, run = pd.read_csv(path), fit(source, iterations=1)
     assert table["'@x"].tolist() == [-1.5, 0, 1, 8, 9.25]
     assert table["who"].tolist() == ["'=cmd", "'+a", "'-b", "'@c", "Zoë"]
-    np.testing.assert_allclose(table.iloc[:, 2:], softmax(joint_for(run, run.parameters), axis=1))
+    np.testing.assert_allclose(table.iloc[:, 2:-1], softmax(joint_for(run, run.parameters), axis=1))
     assert main(["export", str(source), "-o", str(source)]) == 2

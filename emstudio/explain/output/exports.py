@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emstudio.data.files import replacing
+from emstudio.data.table import Origin
 from emstudio.data.writing import write_columns
 from emstudio.engine.state import State
 from emstudio.explain.core.parameter_table import layout_for, slot_title
@@ -20,7 +21,7 @@ from emstudio.scenarios.scenario import Scenario
 def export_data(
     scenario: Scenario, theta: Parameters, path: Path, progress: Progress = quietly
 ) -> None:
-    """The rows that were fitted, with their responsibilities under `theta`."""
+    """The rows that were fitted, with their responsibilities under `theta` and their lines."""
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
     names = data.columns if data.columns and not data.log else scenario.value_names
     roles = (role for role in scenario.declared.roles if role.key in sample.beside)
@@ -30,7 +31,10 @@ def export_data(
     ]
     if labels:
         columns.append((labels.column or "label", np.array([*labels.names, ""])[labels.codes]))
-    _write(path, [*columns, *story_of(scenario).beliefs(scenario, theta)], progress)
+    columns += story_of(scenario).beliefs(scenario, theta)
+    if data.table and data.table.origin is Origin.FILE:
+        columns.append((_unused("line", [header for header, _ in columns]), sample.lines))
+    _write(path, columns, progress)
 
 
 def export_history(
@@ -44,6 +48,12 @@ def export_history(
         values = np.array([value_at(state.parameters, slot) for state in states])
         columns.append((slot_title(scenario, slot, shared_too=False), values))
     _write(path, columns, progress)
+
+
+def _unused(header: str, others: Sequence[str]) -> str:
+    while header in map(str.casefold, others):
+        header = f"source {header}"
+    return header
 
 
 def _write(path: Path, columns: list[tuple[str, NDArray[Any] | None]], progress: Progress) -> None:

@@ -183,6 +183,8 @@ class ContinuousFamily(ColumnFamily[Moments]):
         return pool_moments(parts, type(self).distance)
 
     def check(self, sample: Sample, k: int) -> None:
+        if sample.why_not_refitted:
+            return
         distinct = len(sample.distinct)
         if distinct == 1:
             raise InputError(

@@ -69,6 +69,7 @@ class Components:
 
         The findings name the components that are empty, guarded or collapsed.
         """
+        self.sample.require_enough_to_refit()
         guard = partial(self._guard, statistics.count)
         constraints = Constraints(self.family.specs, theta, self.free, statistics.count, guard)
         # A formula divides by 0 for an empty or collapsed component. The constraints replace that.

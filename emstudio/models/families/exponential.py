@@ -52,7 +52,7 @@ class Exponential(ColumnFamily[Totals]):
         x = sample.values
         sample.refuse(x < 0, "the exponential family needs values of 0 or more")
         sample.refuse((x > 0) & (x < 1e-80), "values below 1e-80 are too small to fit")
-        if sample.distinct[-1] == 0:
+        if sample.distinct[-1] == 0 and not sample.why_not_refitted:
             sample.refuse(x == 0, "an exponential needs some value above 0")
 
     def floor(self, sample: Sample, share: float) -> float:

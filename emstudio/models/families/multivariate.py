@@ -101,6 +101,8 @@ class MultivariateGaussian(Family[Scatter]):
         return Sample(values, titles=like.titles)
 
     def check(self, sample: Sample, k: int) -> None:
+        if sample.why_not_refitted:
+            return
         normal.check_columns(sample, may_be_collinear=self._covariance.form != "full")
         if len(sample.observed) < k:
             raise InputError(f"There are only {len(sample.observed)} rows, for {k} components.")

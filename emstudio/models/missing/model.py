@@ -46,7 +46,8 @@ class MissingValues:
 
     def __init__(self, gaussian: Family[Any], sample: Sample, pins: Pins, guard: bool) -> None:
         sample.check(gaps=True)
-        normal.check_columns(sample, may_be_collinear=False)
+        if not sample.why_not_refitted:
+            normal.check_columns(sample, may_be_collinear=False)
         self.sample, self.n = sample, sample.n
         self._gaussian, self.specs = gaussian, gaussian.specs
         self.free = free_masks(self.specs, pins)
@@ -54,7 +55,7 @@ class MissingValues:
         self._seen, self._groups = _grouped(sample.values)
         self.cost = len(self._seen) * sample.width**3
         together = self._seen.T @ self._seen
-        if not together.all():
+        if not (together.all() or sample.why_not_refitted):
             a, b = np.argwhere(~together)[0]
             raise InputError(
                 f"No row has both {sample.names[a]} and {sample.names[b]}, so the data cannot tell "
@@ -128,6 +129,8 @@ class MissingValues:
                 raise InputError("These parameters are too far from the data.")
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
+        if self.sample.why_not_refitted:  # the start is whole, and a column may have no values
+            return given
         means, sds = np.array([column.mean_and_sd() for column in self.sample.columns]).T
         if method != "quantiles":
             means = means + sds * rng.standard_normal(len(sds))

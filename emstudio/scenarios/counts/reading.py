@@ -40,7 +40,7 @@ def _from_table(table: Table, name: str | None, cells: tuple[str, ...]) -> Datas
         column = table.only_candidate([naming]) if name is None else table.column(name)
         order, notes = list(range(len(cells))), table.notes
         if naming and naming is not column:
-            order = [_cell_names(naming).index(cell) for cell in cells]
+            order = order_of_cells(naming.cells, cells)
         elif not cells[0].isdigit():
             for other in table.columns:
                 if other is not column:
@@ -66,12 +66,14 @@ def _require_rows(rows: int, cells: tuple[str, ...], where: str = "") -> None:
 
 
 def _names_the_cells(column: Column, cells: tuple[str, ...]) -> bool:
-    return sorted(_cell_names(column)) == sorted(cells)
+    return bool(order_of_cells(column.cells, cells))
 
 
-def _cell_names(column: Column) -> list[str]:
-    """Many countries write blood type O as a zero."""
-    return ["O" if text == "0" else text.upper() for text in column.cells]
+def order_of_cells(texts: list[str], cells: tuple[str, ...]) -> list[int]:
+    """Where each cell stands among `texts`. Empty unless they name each cell once."""
+    # Many countries write blood type O as a zero.
+    names = ["O" if text == "0" else text.upper() for text in texts]
+    return [*map(names.index, cells)] if sorted(names) == sorted(cells) else []
 
 
 def _refuse_other_order(column: Column, cells: tuple[str, ...]) -> None:

@@ -1,0 +1,70 @@
+"""Taking the columns of a pandas DataFrame by name."""
+
+from typing import Any
+
+from emstudio.data.arrays import is_pandas
+from emstudio.data.cells import folded
+from emstudio.errors import InputError
+from emstudio.models.declaration import COUNTS, Role
+from emstudio.scenarios.counts.reading import order_of_cells
+from emstudio.scenarios.options import OPTIONS, Options
+
+
+def without_names(source: Any, options: Options, cells: tuple[str, ...]) -> tuple[Any, Options]:
+    """Just the columns to fit, and options that have values in place of columns' names.
+
+    `cells` are the model's own, if it takes a count for each. Other sources come back as they are.
+    """
+    if cells and is_pandas(source, "DataFrame", "Series"):
+        source = _in_order_of(cells, source, options)
+    if not is_pandas(source, "DataFrame"):
+        return source, options
+    roles = {
+        role: _place(source, options[key])
+        for key, role in OPTIONS.items()
+        if isinstance(role, Role) and isinstance(options[key], str) and options[key]
+    }
+    chosen = [_place(source, name) for name in options.listed("column")]
+    for role, at in roles.items():
+        if at in chosen and role.is_apart and not cells:
+            raise InputError(
+                f"Column {source.columns[at]!r} cannot be both the values and their {role.plural}."
+            )
+    if twice := [at for at in chosen if chosen.count(at) > 1]:
+        raise InputError(f"Column {source.columns[twice[0]]!r} is given twice.")
+    chosen = chosen or [at for at in range(source.shape[1]) if at not in roles.values()]
+    if roles and not chosen and not cells:
+        raise InputError("No column is left for the values.")
+    values = {role.key: source.iloc[:, at] for role, at in roles.items()}
+    return source.iloc[:, chosen], options.but(column=None, **values)
+
+
+def _in_order_of(cells: tuple[str, ...], source: Any, options: Options) -> Any:
+    """By an index or a column that names the cells, as `value_counts` leaves them in any order."""
+    if order := order_of_cells([*map(str, source.index)], cells):
+        return source.iloc[order]
+    if is_pandas(source, "DataFrame") and source.shape[1] > 1:
+        for name, column in source.items():
+            order = order_of_cells([*map(str, column)], cells)
+            if order and name not in (options.listed("column") or [_counts_name(options)]):
+                return source.iloc[order].drop(columns=name)
+    return source
+
+
+def _counts_name(options: Options) -> str | None:
+    counts = options[COUNTS.key]
+    return counts if isinstance(counts, str) else None
+
+
+def _place(frame: Any, wanted: object) -> int:
+    names = list(frame.columns)
+    found = [at for at, name in enumerate(names) if name == wanted]
+    found = found or [
+        at for at, name in enumerate(names) if folded(str(name)) == folded(str(wanted))
+    ]
+    if len(found) > 1:
+        raise InputError(f"{len(found)} columns are named {wanted!r}. Rename all but one.")
+    if not found:
+        listed = ", ".join(map(repr, names[:20]))
+        raise InputError(f"There is no column {wanted!r}. The columns are {listed}.")
+    return found[0]
