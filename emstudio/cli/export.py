@@ -94,8 +94,15 @@ def _check(asked: argparse.Namespace, suffix: str) -> None:
 def _unstepped(options: dict[str, Any]) -> ScenarioRun:
     """Unless the options themselves call for steps."""
     searching = options["restarts"] or isinstance(options["k"], range)
-    run = fit(**options if searching else {**options, "iterations": options["iterations"] or 0})
-    scenario_of(run).data.sample.require_enough_to_refit()  # a saved file or a figure has steps
+    return _able_to_step(
+        options if searching else {**options, "iterations": options["iterations"] or 0}
+    )
+
+
+def _able_to_step(options: dict[str, Any]) -> ScenarioRun:
+    """A saved file or a figure works out the next step unasked."""
+    run = fit(**options)
+    scenario_of(run).data.sample.require_enough_to_refit()
     return run
 
 
@@ -117,7 +124,7 @@ def _draw(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
     from emstudio.ui.headless import export_figure
 
     first, last, is_gif = asked.position, asked.through, asked.output.suffix.lower() == ".gif"
-    run = fit(**options) if first is None and last is None else _unstepped(options)
+    run = _able_to_step(options) if first is None and last is None else _unstepped(options)
     scenario = scenario_of(run)
     if first is None and last is None and is_gif:
         last = run.position if options["iterations"] else min(run.position, UNASKED_HALF_STEPS)

@@ -204,9 +204,8 @@ def _is_title(rows: list[Row], at: int, body: Body) -> bool:
         )
     if body.kind(following) is not Kind.WORDS or following.cell(0).startswith(("(", "[")):
         return False
-    is_prose = body.width == 1 and " " in row.cell(0)
-    is_detail = row.cell(0).endswith(":") or any(map(is_number, row.cells))
-    return is_prose or is_detail or _has_gap(row, following)
+    is_above_names = following.has_usual_name and not row.has_usual_name
+    return row.reads_as_title or is_above_names or _has_gap(row, following)
 
 
 def _has_gap(row: Row, following: Row) -> bool:

@@ -16,6 +16,8 @@ _FAILED_NUMBER = re.compile(
     r"^\W*\d\S*$|\d[.,]\d+\W*$|^[-–—?.*]+$|^(?:n\.?[ad]\.?|none|nil|missing|unknown|error|tbd)$",
     re.IGNORECASE,
 )
+_USUAL_NAMES = frozenset({"name", "id", "who", "subject", "sample", "label", "student", "item"})
+_USUAL_TITLES = frozenset({"results", "data", "table", "measurements", "survey", "export"})
 UNLIKELY = 0.05
 
 
@@ -44,6 +46,21 @@ class Row:
 
     def cell(self, at: int) -> str:
         return bare(self.cells[at]) if at < len(self.cells) else ""
+
+    @property
+    def has_usual_name(self) -> bool:
+        return any(bare(cell).lower() in _USUAL_NAMES for cell in self.cells)
+
+    @property
+    def reads_as_title(self) -> bool:
+        """Such as "Lab 3, group B" or "Date:"; and alone on its line, any phrase."""
+        first = self.cell(0)
+        if len(self.cells) == 1:
+            return first.lower() in _USUAL_TITLES or not re.fullmatch(
+                r"\S*[^\s:](?: [(\[].*)?", first
+            )
+        has_number = any(map(is_number, [*first.split(), *self.cells]))
+        return has_number or first.endswith(":") or first.lower() in _USUAL_TITLES
 
     @property
     def has_distinct_names(self) -> bool:
@@ -86,12 +103,13 @@ class Body:
         """Whether a row with words for its numbers is data all the same, under the names."""
         if all(_FAILED_NUMBER.search(row.cell(at)) for at in self.numeric if row.cell(at)):
             return True
+        if row.has_usual_name and not any(self._recurring(row)):
+            return False
         if recurring := self._recurring(row):
             return any(recurring) or self._likeness(row) > max(self._likeness(above), 1)
         if self._texts:
-            return self._likeness(row) >= max(self._likeness(above), 1)
-        # A title has a capital letter or several words.
-        return self.width == 1 and bool(re.fullmatch(r"[a-z]\w*", above.cell(0)))
+            return self._likeness(row) >= max(self._likeness(above), 1 + above.reads_as_title)
+        return self.width == 1 and not above.reads_as_title
 
     def is_too_strange_for_data(self, row: Row) -> bool:
         """Whether rare symbols could hardly meet in one row, by how rare they are in the others."""
@@ -101,7 +119,7 @@ class Body:
             for at in self._symbolic
             if row.cell(at)
         ]
-        return len(chances) > 1 and prod(chances) < UNLIKELY
+        return len(chances) > 1 and len(self._tail) > 2 and prod(chances) < UNLIKELY
 
     @property
     def has_symbols(self) -> bool:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from emstudio.data.cells import bare, is_missing, is_number, is_value, read_number
+from emstudio.data.cells import bare, is_missing, is_number, is_value, read_number, shape_of
 from emstudio.data.parsing import plain_numbers
 from emstudio.data.reading import Question
 from emstudio.data.summary_words import names_a_statistic, names_a_total
@@ -131,13 +131,14 @@ class _Search:
         if not matches:
             return False
         chance = prod(match.chance for match in matches)
-        if self._is_called_a_total(row):
+        is_total = any(match.statistic == "total" for match in matches)
+        if self._is_called_a_total(row) and (is_total or not self._has_label_among_symbols(row)):
             return True
-        if self._is_apart(row):
+        if self._is_apart(row) and not self._has_label_among_symbols(row):
             return chance < CHANCE_IF_APART
         if others.sum() < 4:
             return False
-        if any(match.statistic == "total" or match.has_more_digits for match in matches):
+        if is_total or any(match.has_more_digits for match in matches):
             return chance < CHANCE_OF_A_TOTAL
         return chance < CHANCE_OF_A_MEAN
 
@@ -202,11 +203,21 @@ class _Search:
         is_common = any(tally[label] > 1 for tally in self._tallies.values())
         return not is_common or self._is_apart(row) or "total" in label.casefold()
 
+    def _has_label_among_symbols(self, row: int) -> bool:
+        """In a row that is as full as the others, it may then be a rare symbol."""
+        label, cells = self._label(row), self._cells[row]
+        return not any(map(is_missing, cells)) and any(
+            tally[label]
+            and max(tally.values()) > 1
+            and shape_of(label) == shape_of(max(tally, key=tally.__getitem__))
+            for tally in self._tallies.values()
+        )
+
     def _is_apart(self, row: int) -> bool:
         """Whether it stands under a blank line, or breaks a habit of the other rows."""
-        cells, lines = self._cells[row], self._grid.lines
-        if row and self._grid.blanks and lines[row] > lines[row - 1] + 1:
-            return self._grid.blanks <= 2
+        cells, grid = self._cells[row], self._grid
+        if row and 0 < grid.blanks <= 2 and grid.lines[row] > grid.lines[row - 1] + 1:
+            return True
         if self._grid.width == 1 and self._cells.get(row - 1) == [""]:  # a sheet's blank line
             return len(self._grid.sample) - len(self._columns[0].sample) <= 2
         for column in self._numeric:
@@ -224,7 +235,9 @@ class _Search:
             return True
         if tally[cell] <= 1 and sum(count == 1 for count in tally.values()) <= few:
             return True
-        return not _has_digit(cell) and sum(not _has_digit(text) for text in sample) <= few
+        if tally[cell] > few or _has_digit(cell):
+            return False
+        return sum(count for text, count in tally.items() if not _has_digit(text)) <= few
 
     def _is_huge(self, row: int) -> bool:
         for column in self._measured:
@@ -281,7 +294,7 @@ def _last_place(cell: str, decimal: str) -> float:
     digits, _, exponent = bare(cell).lower().partition("e")
     mark = "," if decimal == "comma" and "," in digits else "." if decimal == "point" else None
     decimals = len(digits.partition(mark)[2]) if mark else 0
-    return 10.0 ** float(np.clip(float(exponent.replace("−", "-") or 0) - decimals, -300, 300))
+    return 10.0 ** float(np.clip((read_number(exponent, "point") or 0) - decimals, -300, 300))
 
 
 def _decimal(column: Column) -> str:

@@ -144,9 +144,12 @@ class Column:
         number = read_number(cell, self.decimal or "point")
         if number is None:
             others = f", as the others have a decimal {self.decimal}" if is_number(cell) else ""
+            advice = self.grid.late_header_advice()
+            if row == 0 and not any(map(is_number, self.grid.first_rows(1)[0])):
+                advice += f" If that line names the columns, give --header {self.lines[0]}."
             raise InputError(
                 f"Line {self.lines[row]}, column {self.name!r}: {cell[:40]!r} is not a "
-                f"number{others}.{self.grid.late_header_advice()}"
+                f"number{others}.{advice}"
             )
         return number
 

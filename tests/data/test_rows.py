@@ -70,6 +70,7 @@ def test_a_name_alone_makes_no_summary(read):
     assert read(NAMED + "Max,5.58\n").rows == 11
     grades = "grade,x\n" + "low,1\nhigh,3\naverage,2\n" * 3
     assert read(grades).rows == 9
+    assert read("grade,x\n" + "low,1\nhigh,3\n" * 3 + "average,2\n").rows == 7
     table = read(HEADER + BIRDS + "Total,99,\n")
     assert table.rows == 11
     assert "Line 12 may be a total" in table.notes[0]
@@ -116,11 +117,12 @@ def test_error_text_is_missing_in_the_first_row_too(read, gap):
         HEADER + "bird x,五,small\n" + BIRDS,
         NAMED.replace("\n", "\nZoe,heavy\n", 1),
         COLUMN.replace("\n", "\nheavy\n", 1),
+        COLUMN.replace("weight\n", "Weight\nheavy\n"),
     ],
     ids=lambda content: content[:45],
 )
 def test_any_other_word_in_the_first_row_is_an_error(read, content):
-    with pytest.raises(InputError, match="Line 2, column 'weight'"):
+    with pytest.raises(InputError, match=r"Line 2, column '[wW]eight'"):
         _ = read(content).column("weight").numbers
 
 
@@ -157,6 +159,15 @@ def test_the_heading_of_a_table_of_words(read, top):
     table = read(top + PETS)
     assert table.column("pet").cells == ["dog", "cat", "dog", "dog"] * 3
     assert "Passed over" in table.notes[0]
+
+
+@pytest.mark.parametrize("title", ["Lab 3,Group B", "Class survey,spring", "Bird,Size"])
+def test_a_title_as_wide_as_the_table_is_no_header(read, title):
+    assert read(f"{title}\n{NAMED.title()}").column("weight").numbers.tolist() == WEIGHTS
+
+
+def test_rare_spellings_of_numbers(read):
+    assert read("x\n1\n３．５\n4\n7\n1e–3\n").column("x").numbers.tolist() == [1, 3.5, 4, 7, 0.001]
 
 
 def test_a_title_over_one_column_of_words(read):
