@@ -17,7 +17,7 @@ _ERROR = re.compile(
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 # The no-break spaces of old Macs and of DOS, when their text is taken for Windows-1252.
 _TIDY |= str.maketrans({"Ê": " ", "ÿ": " "})
-_TIDY |= str.maketrans("．，＋－", ".,+-")  # as typed beside full-width digits
+_TIDY |= str.maketrans({"．": ".", "，": ",", "＋": "+", "－": "-"})  # of full-width digits
 _STYLES = {
     decimal: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([{group} '])\d{{3}}(?:\1\d{{3}})*)"
