@@ -36,6 +36,8 @@ class Sample:
     """The same for the roles that hold labels, by their keys."""
     why_not_refitted: str = ""
     """If there is too little for an M-step: the refusal, which waits until one is asked for."""
+    rows: Rows | None = None
+    """Where each stood before the gaps were left out, for messages about data from no file."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -83,7 +85,7 @@ class Sample:
     @property
     def columns(self) -> tuple["Sample", ...]:
         """Each on its own, without its gaps."""
-        return (self,) if self.values.ndim == 1 else self._columns
+        return (self.seen,) if self.values.ndim == 1 else self._columns
 
     @cached_property
     def _columns(self) -> tuple["Sample", ...]:
@@ -95,13 +97,33 @@ class Sample:
 
     @cached_property
     def n(self) -> int:
-        """The number of observations, which in a table of counts is not that of rows."""
-        return len(self) if self.counts is None else int(self.counts.sum())
+        """The number of observations. A gap is none, and a row of a table of counts is many."""
+        return len(self.seen) if self.counts is None else int(self.counts.sum())
+
+    @cached_property
+    def gaps(self) -> Mask:
+        """The rows in which nothing was seen. A count says nothing without its trials."""
+        if self.values.ndim > 1:  # an empty row of several columns is never kept
+            return np.zeros(len(self), bool)
+        gaps = np.isnan(self.values)
+        return gaps if self.trials is None else gaps | np.isnan(self.trials)
+
+    @property
+    def seen(self) -> "Sample":
+        """Without the gaps."""
+        return self if self._without_gaps is None else self._without_gaps
+
+    @cached_property
+    def _without_gaps(self) -> "Sample | None":
+        if not self.gaps.any():
+            return None
+        rows = np.flatnonzero(~self.gaps)
+        return replace(self[rows], rows=rows)
 
     @property
     def observed(self) -> "Sample":
-        """Without the rows that have a count of 0."""
-        return self._without_zeros or self
+        """Without the gaps, and the rows that have a count of 0."""
+        return self._without_zeros or self.seen
 
     @cached_property
     def _without_zeros(self) -> "Sample | None":
@@ -201,7 +223,7 @@ class Sample:
         return (
             0
             if self.trials is None
-            else int(np.quantile(self.trials[:GROUPS], 0.5, method="lower"))
+            else int(np.quantile(self.seen.tries[:GROUPS], 0.5, method="lower"))
         )
 
     def require_enough_to_refit(self) -> None:
@@ -209,7 +231,9 @@ class Sample:
             raise InputError(self.why_not_refitted)
 
     def place(self, row: int) -> str:
-        return f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
+        if self.lines is not None:
+            return f"Line {self.lines[row]}"
+        return f"Row {(row if self.rows is None else self.rows[row]) + 1}"
 
     def refuse(self, bad: Mask, reason: str) -> None:
         """Raise InputError about the first observation marked `bad`, if there is one."""
