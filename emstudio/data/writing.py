@@ -19,9 +19,13 @@ def as_spreadsheet_text(text: str) -> str:
 
 
 def write_columns(
-    file: IO[bytes], headers: Sequence[str], columns: Sequence[NDArray[Any]], progress: Progress
+    file: IO[bytes],
+    headers: Sequence[str],
+    columns: Sequence[NDArray[Any]],
+    progress: Progress,
+    missing: str = "",
 ) -> None:
-    """NaN becomes an empty cell."""
+    """NaN and empty text become `missing`."""
     rows = len(columns[0])
     _write(file, [[*map(as_spreadsheet_text, headers)]])
     for first in range(0, rows, ROWS_AT_ONCE):
@@ -30,17 +34,17 @@ def write_columns(
             file,
             [
                 *zip(
-                    *(_cells(column[first : first + ROWS_AT_ONCE]) for column in columns),
+                    *(_cells(column[first : first + ROWS_AT_ONCE], missing) for column in columns),
                     strict=True,
                 )
             ],
         )
 
 
-def _cells(column: NDArray[Any]) -> list[str]:
+def _cells(column: NDArray[Any], missing: str) -> list[str]:
     if column.dtype.kind in "UO":
-        return [as_spreadsheet_text(text) for text in column.tolist()]
-    special = {"nan": "", "-0.0": "-0.0"}  # the whole number -0 would lose its sign
+        return [as_spreadsheet_text(text) or missing for text in column.tolist()]
+    special = {"nan": missing, "-0.0": "-0.0"}  # the whole number -0 would lose its sign
     return [special.get(text, text.removesuffix(".0")) for text in map(repr, column.tolist())]
 
 

@@ -89,6 +89,11 @@ class Values:
     if_skipped: str = ""
     """What a user should know about rows that were skipped."""
 
+    @property
+    def keeps_empty_rows(self) -> bool:
+        """As a chain does, where such a row is still a step."""
+        return self.may_be_missing and self.most == 1
+
 
 @dataclass(frozen=True, eq=False)
 class Declaration:

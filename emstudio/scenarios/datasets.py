@@ -74,7 +74,7 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     roles = [role.key for role in new.roles]
     log = options.get(LOG.key, data.log and new.takes(LOG))
     if (
-        _read_as(old.values) == _read_as(new.values)
+        _read_as(old.values, data) == _read_as(new.values, data)
         and data.sample.beside.keys() <= set(roles)
         and log == data.log
         and not options.listed("column")
@@ -114,8 +114,10 @@ def _title(source: Bare) -> str:
     return source.name if isinstance(source, Table) else "Your data"
 
 
-def _read_as(values: Values) -> object:
-    return values.holds, values.may_be_missing, values.cells
+def _read_as(values: Values, data: Dataset) -> object:
+    rows = data.table.rows if data.table else len(data.sample)
+    has_gaps = data.sample.width > 1 or len(data.sample.seen) < rows
+    return values.holds, values.may_be_missing and has_gaps, values.cells
 
 
 def _from_table(
@@ -245,8 +247,11 @@ def _without_gaps(data: Dataset, values: Values) -> Dataset:
     missing = np.isnan(sample.values)
     if missing.ndim > 1:
         missing = missing.sum(axis=1) >= (sample.width if values.may_be_missing else 1)
-    for column in sample.beside.values():
-        missing |= np.isnan(column)
+    needed = set(sample.beside)
+    if values.keeps_empty_rows:  # such a row needs only the labels that give it its place
+        missing, needed = np.zeros(len(sample), bool), needed & sample.levels.keys()
+    for key in needed:
+        missing |= np.isnan(sample.beside[key])
     if not missing.any():
         return data
     return replace(only_rows(data, np.flatnonzero(~missing)), skipped_rows=int(missing.sum()))

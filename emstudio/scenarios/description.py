@@ -134,7 +134,9 @@ def describe(
 def _lowest_format(scenario: Scenario, model: Mapping[str, Any]) -> int:
     pages = scenario.lesson.pages if scenario.lesson else ()
     keys = [*model, *(key for page in pages for key in page.changes)]
-    return max(scenario.declared.format, *(OPTIONS[key].format for key in keys))
+    # A release that reads only format 1 would close up a chain's gaps, and give another run.
+    least = 2 if scenario.data.sample.gaps.any() else 1
+    return max(least, scenario.declared.format, *(OPTIONS[key].format for key in keys))
 
 
 def _with_symbols(table: Table, options: Options, given: dict[str, Any] | None) -> Scenario:

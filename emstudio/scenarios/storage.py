@@ -109,7 +109,8 @@ def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: 
     archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
     columns = [*in_cells.as_written(), *(cells for _, cells in others.values())]
     with archive.open(folder + DATA, "w") as member:
-        write_columns(member, titles, columns, progress)
+        # A gap whose cells were all empty would be read back as a blank line, and passed over.
+        write_columns(member, titles, columns, progress, "NA" if sample.gaps.any() else "")
     require_size(
         len(sample), size=archive.getinfo(folder + DATA).file_size + MOST_DESCRIPTION_BYTES
     )
