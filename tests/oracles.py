@@ -58,6 +58,15 @@ def sequence(family, seed):
     return x, {**model, "markov": True, "start": start, "fix": fix}
 
 
+def broken_up(x, seed, sequences=4):
+    """The values with gaps, the first and last among them, and interleaved sequence labels."""
+    rng = np.random.default_rng(seed)
+    gaps = rng.random(len(x)) < 0.2
+    gaps[[0, -1]] = True
+    gaps[np.unique(x, return_index=True)[1][:6]] = False  # so that no symbol is lost
+    return np.where(gaps, np.nan, x), rng.integers(sequences, size=len(x))
+
+
 def symbols(seed, k, sizes, rows):
     """Columns of symbols numbered from 0, each of which occurs, and a start."""
     rng = np.random.default_rng(seed)
@@ -120,10 +129,22 @@ def emissions(family, x, theta, trials=None):
     return log_joint(family, x, {**theta, "weight": 1}, trials)
 
 
-def sequence_likelihood(family, x, theta, trials=None):
-    """By the textbook forward recursion."""
+def emissions_with_gaps(family, x, theta, trials=None):
+    seen, density = ~np.isnan(x), np.zeros((len(x), len(theta["initial"])))
+    trials = None if trials is None else np.broadcast_to(trials, len(x))[seen]
+    density[seen] = emissions(family, np.asarray(x)[seen], theta, trials)
+    return density
+
+
+def sequence_likelihood(family, x, theta, trials=None, labels=None):
+    """By the textbook forward recursion, on each sequence alone."""
     with np.errstate(divide="ignore"):
-        carried, transition = np.log(theta["initial"]), np.log(theta["transition"])
-    for density in emissions(family, x, theta, trials):
-        carried = np.logaddexp.reduce((carried + density)[:, None] + transition)
-    return logsumexp(carried)
+        initial, transition = np.log(theta["initial"]), np.log(theta["transition"])
+    densities, total = emissions_with_gaps(family, x, theta, trials), 0.0
+    labels = np.zeros(len(x)) if labels is None else labels
+    for label in np.unique(labels):
+        carried = initial
+        for density in densities[labels == label]:
+            carried = np.logaddexp.reduce((carried + density)[:, None] + transition)
+        total += logsumexp(carried)
+    return total

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from emstudio.engine.starts import make_start, pinned_only
 from emstudio.errors import InputError
+from emstudio.models.markov.sequences import NO_ROW, Sequences
 from emstudio.models.parameters import (
     Array,
     Domain,
@@ -106,7 +107,8 @@ def with_observation(scenario: Scenario, value: ArrayLike, trials: float | None)
 def with_rows(scenario: Scenario, rows: Array, trials: float | None = None) -> Scenario:
     data, ones = scenario.data, np.ones(len(rows), int)
     sample, labels = data.sample, data.labels
-    if np.isnan(rows).reshape(len(rows), -1).all(axis=1).any():
+    is_empty = np.isnan(rows).reshape(len(rows), -1).all(axis=1)
+    if is_empty.any() and not scenario.declared.values.keeps_empty_rows:
         raise InputError("A row needs at least one value.")
     new = {"trials": trials or 0, "counts": 1}  # in any other role, they follow the last row
     beside = {
@@ -133,10 +135,21 @@ def with_counts(scenario: Scenario, counts: Array) -> Scenario:
 
 
 def without_observation(scenario: Scenario, row: int) -> Scenario:
-    """In a table of counts, one of the row's observations."""
+    """In a table of counts, one of the row's observations.
+
+    Within a chain it leaves a gap, so that the rows on each side do not become neighbours.
+    Removing the gap takes the step away.
+    """
     sample = scenario.data.sample
     if sample.counts is not None and (sample.counts[row] > 1 or scenario.declared.values.cells):
         return _with_count_changed(scenario, row, -1)
+    is_step = scenario.declared.values.keeps_empty_rows and not sample.gaps[row]
+    if is_step and sample.n == 1:
+        raise InputError("The last observation cannot be removed.")
+    if is_step and Sequences.of(sample).next_rows[row] != NO_ROW:
+        values = np.where(np.arange(len(sample)) == row, np.nan, sample.values)
+        sample = replace(sample, values=values)
+        return _with_edited_data(scenario, replace(scenario.data, sample=sample))
     return without_rows(scenario, np.array([row]))
 
 

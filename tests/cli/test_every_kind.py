@@ -109,10 +109,10 @@ def test_gaps_are_fitted_or_skipped_as_the_family_says(report, written):
     assert_allclose(skipped["parameters"]["mean"], [whole.mean(axis=0)])
 
 
-def test_a_gap_in_a_sequence_is_closed_with_a_warning(report, written):
+def test_a_gap_in_a_sequence_is_kept_as_a_step(report, written):
     found = report(written("x\n1\n2\nNA\n3\n9\n8\n7\n1.5\n"), "--markov")
-    assert (found["n"], found["skipped_rows"]) == (7, 1)
-    assert "taken as neighbours" in " ".join(found["warnings"])
+    assert (found["n"], found["skipped_rows"]) == (7, 0)
+    assert "taken as neighbours" not in " ".join(found["warnings"])
 
 
 @pytest.mark.parametrize("o", ["O", "o", "0"])

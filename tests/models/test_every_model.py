@@ -60,6 +60,16 @@ def categorical(markov, seed):
     return {"source": x, **options}, likelihood
 
 
+def sequences(family, seed):
+    """Several of them, interleaved, and with gaps."""
+    options = (categorical(True, seed) if family == "categorical" else sequence(family, seed))[0]
+    x, labels = oracles.broken_up(options["source"], seed)
+    likelihood = partial(
+        oracles.sequence_likelihood, family, x, trials=options.get("trials"), labels=labels
+    )
+    return options | {"source": x, "sequence": labels}, likelihood
+
+
 PROBLEMS = {
     **{form: partial(clusters, form) for form in oracles.FORMS},
     "gaps": gaps,
@@ -67,6 +77,10 @@ PROBLEMS = {
     **{f"markov {family}": partial(sequence, family) for family in PARAMETERS},
     "categorical": partial(categorical, False),
     "markov categorical": partial(categorical, True),
+    **{
+        f"sequences {family}": partial(sequences, family)
+        for family in ("gaussian", "binomial", "categorical")
+    },
 }
 
 
@@ -165,16 +179,21 @@ TRUTHS = {
 
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_a_fit_to_a_simulation_recovers_the_truth(kind):
-    truth = {name: np.array(values, float) for name, values in TRUTHS[kind].items()}
+    given = TRUTHS[kind.replace("sequences", "markov")]
+    truth = {name: np.array(values, float) for name, values in given.items()}
     options = PROBLEMS[kind](0)[0] | {"start": truth}
     if kind in oracles.FORMS:
         options["source"] = oracles.clusters(0, 2, 2, 50)[0]
     scenario = simulated(scenario_of(fit(**options, iterations=0)), truth, 20_000, [0])
     assert scenario.data.sample.n == 20_000
-    assert np.isnan(scenario.data.sample.values).any() == (kind == "gaps")
+    is_several = kind.startswith("sequences")
+    assert np.isnan(scenario.data.sample.values).any() == (kind == "gaps" or is_several)
     run = ScenarioRun(scenario)
     run.seek(20)
     for name in truth.keys() - {"initial"}:  # one sequence has only one beginning
         assert_allclose(run.parameters[name], truth[name], rtol=0.05, atol=0.01)
+    if is_several:
+        assert_allclose(run.parameters["initial"], truth["initial"], atol=0.06)
     if labels := scenario.data.labels:
-        assert np.mean(run.responsibilities.argmax(axis=1) == labels.codes) > 0.9
+        is_right = run.responsibilities.argmax(axis=1) == labels.codes
+        assert np.mean(is_right[~scenario.data.sample.gaps]) > 0.9

@@ -11,7 +11,9 @@ from emstudio.models.blueprint import Settings
 from emstudio.models.declaration import COUNTS, TRUTH, Declaration, K, Option
 from emstudio.models.families.base import Family
 from emstudio.models.families.components import FamilyBlueprint
-from emstudio.models.markov.model import HiddenMarkov, chain_specs, require_short
+from emstudio.models.markov.model import HiddenMarkov, chain_specs
+from emstudio.models.markov.sequences import SEQUENCE
+from emstudio.models.markov.simulation import simulate_chain
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
@@ -27,6 +29,7 @@ MARKOV = Option(
 )
 NO_COUNTS = "A table of counts has no order, so it cannot be a Markov chain."
 JOINED = "The rows on each side of one are taken as neighbours."
+"""Of rows that name no sequence, or that were left out before the data was saved."""
 
 
 @dataclass(frozen=True)
@@ -46,13 +49,7 @@ class MarkovBlueprint(FamilyBlueprint):
     def simulate(
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
     ) -> tuple[Sample, Rows]:
-        require_short(n)
-        rows, draws = np.vstack([theta["transition"], theta["initial"]]), rng.random(n)
-        following = [np.searchsorted(row.cumsum()[:-1], draws, "right").tolist() for row in rows]
-        state, states = -1, np.empty(n, np.intp)
-        for at in range(n):
-            states[at] = state = following[state][at]
-        return self.family.draw_labelled(theta, states, like, rng), states
+        return simulate_chain(self.family, theta, like, n, rng)
 
 
 def chains_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
@@ -62,8 +59,8 @@ def chains_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
             family.name,
             family.title,
             partial(_make, family),
-            replace(family.values, most=1, if_skipped=JOINED),
-            (K, *family.options, MARKOV, TRUTH),
+            replace(family.values, most=1, may_be_missing=True, if_skipped=JOINED),
+            (K, *family.options, MARKOV, SEQUENCE, TRUTH),
             switch=MARKOV,
             refusals={COUNTS.key: NO_COUNTS},
             noun=("state", "states"),

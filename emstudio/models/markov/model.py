@@ -9,6 +9,8 @@ Its EM is Baum–Welch. The textbooks' letters, with t for the row, are:
     βₜ(k)    `Sweep.future`, likewise
     γₜ(k)    `Sweep.r`
     ξₜ(j, k) `Sweep.pairs`
+
+In a gap nothing was seen, so bₖ is 1 for every state: the chain moves on, and learns nothing.
 """
 
 from collections import deque
@@ -24,6 +26,7 @@ from emstudio.models.axes import Axis, Over
 from emstudio.models.families.base import Family
 from emstudio.models.families.components import CANNOT_PRODUCE, Components
 from emstudio.models.markov import chains
+from emstudio.models.markov.sequences import NO_ROW, Sequences
 from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import (
     Array,
@@ -48,7 +51,7 @@ LONGEST = 250_000
 def chain_specs(family: Family[Any], k: int) -> tuple[ParameterSpec, ...]:
     states = Axis(Over.STATE, k)
     return (
-        # One sequence has one beginning, so these chances tend to 0 and 1 whatever the truth.
+        # With few beginnings, these chances tend to 0 and 1 whatever the truth.
         ParameterSpec(
             "initial", Domain.SIMPLEX, (states,), identifies=False, noun="initial chance"
         ),
@@ -59,7 +62,10 @@ def chain_specs(family: Family[Any], k: int) -> tuple[ParameterSpec, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """The forward and backward passes. Each array has shape (K, T); all but `r` are logarithms."""
+    """The forward and backward passes, in the order of the sample's rows.
+
+    Each array of chances has shape (K, T); all but `r` are logarithms.
+    """
 
     past: Array
     """The chance of each state, given the observations before: Σⱼ αₜ₋₁(j)·aⱼₖ, scaled."""
@@ -69,6 +75,7 @@ class Sweep:
     r: Array
     """γₜ(k) ∝ αₜ(k)·βₜ(k): the chance of each state, given all the observations."""
     transition: Array
+    next_rows: Rows
 
     @property
     def log_terms(self) -> Array:
@@ -76,14 +83,16 @@ class Sweep:
         return chains.log_sum(self.past + self.density)
 
     def pairs(self, rows: slice) -> Array:
-        """ξₜ(j, k) ∝ αₜ(j)·aⱼₖ·bₖ(xₜ₊₁)·βₜ₊₁(k), of shape (K, K, rows). 0 from the last row."""
-        first, last, _ = rows.indices(self.r.shape[1])
-        here, there = slice(first, last), slice(first + 1, last + 1)
-        ahead = _centred(self.density[:, there]) + self.future[:, there]
-        behind = (self.past[:, here] + _centred(self.density[:, here]))[:, : ahead.shape[1]]
+        """ξₜ(j, k) ∝ αₜ(j)·aⱼₖ·bₖ(xₜ₊₁)·βₜ₊₁(k), of shape (K, K, rows). 0 from a last row."""
+        there = self.next_rows[rows]
+        is_last = there == NO_ROW
+        ahead = _centred(self.density.take(there, axis=1)) + self.future.take(there, axis=1)
+        ahead[:, is_last] = 0
+        behind = self.past[:, rows] + _centred(self.density[:, rows])
         joint = behind[:, None] + self.transition[:, :, None] + ahead
         shares = np.exp(joint - chains.log_sum(joint.reshape(len(joint) ** 2, -1)))
-        return np.pad(shares, ((0, 0), (0, 0), (0, last - first - ahead.shape[1])))
+        shares[..., is_last] = 0
+        return shares
 
 
 @dataclass(frozen=True)
@@ -91,11 +100,11 @@ class Visits:
     """The statistics of an E-step."""
 
     first: Array
-    """γ₁, of shape (K,)."""
+    """γ₁ summed over the sequences, of shape (K,)."""
     moves: Array
     """Σₜ ξₜ, of shape (K, K): the expected number from each state (row) to each state."""
     emitted: Any
-    """The family's statistics."""
+    """The family's statistics, of the rows that were seen."""
 
     @property
     def count(self) -> Array:
@@ -109,13 +118,14 @@ class HiddenMarkov:
         self, family: Family[Any], sample: Sample, k: int, pins: Pins, guard: bool
     ) -> None:
         require_short(len(sample))
-        sample.check()
-        family.check(sample, k)
+        sample.seen.check()
+        family.check(sample.seen, k)
         self.family, self.sample, self.k, self.n = family, sample, k, sample.n
         self.specs = chain_specs(family, k)
         self.free = free_masks(self.specs, pins)
-        self._states = Components(family, sample, self.free, guard)
-        self.cost = self.n * k**3
+        self._states = Components(family, sample.seen, self.free, guard)
+        self.sequences = Sequences.of(sample)
+        self.cost = len(sample) * k**3
         self._recent: deque[tuple[bytes, Sweep]] = deque(maxlen=3)
 
     def sweep(self, theta: Parameters) -> Sweep:
@@ -125,11 +135,14 @@ class HiddenMarkov:
             if known == key:
                 return sweep
         initial, transition, density = self._logarithms(theta)
-        past = chains.carried(initial, transition, density)
-        even = np.full(self.k, -np.log(self.k))
-        future = chains.carried(even, transition.T, density[:, ::-1])[:, ::-1]
+        order, even = self.sequences, np.full(self.k, -np.log(self.k))
+        steps = order.by_step(density)
+        past = order.by_row(chains.carried(initial, transition, steps, order.ends))
+        backwards = chains.carried(even, transition.T, steps[:, ::-1], order.begins[::-1])
+        future = order.by_row(backwards[:, ::-1])
         joint = past + _centred(density) + future
-        sweep = Sweep(past, density, future, np.exp(joint - chains.log_sum(joint)), transition)
+        r = np.exp(joint - chains.log_sum(joint))
+        sweep = Sweep(past, density, future, r, transition, order.next_rows)
         self._recent.append((key, sweep))
         return sweep
 
@@ -139,17 +152,17 @@ class HiddenMarkov:
         γ has shape (K, T), and the sum of ξ has shape (K, K).
         """
         sweep, step = self.sweep(theta), max(chains.TERMS_AT_ONCE // self.k**2, 1)
-        moves = sum(sweep.pairs(slice(at, at + step)).sum(axis=2) for at in range(0, self.n, step))
-        emitted = self.family.summarise(self.sample, sweep.r, theta)
-        statistics = Visits(sweep.r[:, 0].copy(), np.asarray(moves), emitted)
+        blocks = (slice(at, at + step) for at in range(0, len(self.sample), step))
+        moves = sum(sweep.pairs(rows).sum(axis=2) for rows in blocks)
+        statistics = self._visits(sweep.r, np.asarray(moves), theta)
         log_likelihood = fsum(sweep.log_terms.tolist())
         entropy = log_likelihood - self.q(theta, statistics)
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Visits, theta: Parameters) -> Update:
-        """πₖ = γ₁(k) and aⱼₖ = Σₜ ξₜ(j, k) / Σₜ Σₗ ξₜ(j, l). The family refits the rest from γ.
+        """πₖ is the mean of γ₁(k) over the sequences, and aⱼₖ = Σₜ ξₜ(j, k) / Σₜ Σₗ ξₜ(j, l).
 
-        π has shape (K,), and a has shape (K, K).
+        π has shape (K,), and a has shape (K, K). The family refits the rest from γ.
         """
         leaving = statistics.moves.sum(axis=1, keepdims=True)
         a = kept_possible(statistics.moves / leaving.clip(NEGLIGIBLE), statistics.moves)
@@ -177,23 +190,35 @@ class HiddenMarkov:
         return self.sweep(theta).r.argmax(axis=0)
 
     def statistics_given(self, r: Array, theta: Parameters) -> Visits:
-        emitted = self.family.summarise(self.sample, r, theta)
-        return Visits(r[:, 0], r[:, :-1] @ r[:, 1:].T, emitted)
+        next_rows = self.sequences.next_rows
+        rows = np.flatnonzero(next_rows != NO_ROW)
+        return self._visits(r, r[:, rows] @ r[:, next_rows[rows]].T, theta)
 
     def viterbi(self, theta: Parameters) -> Rows:
-        """The one likeliest path."""
+        """The one likeliest path through each sequence, as a state for each row."""
         initial, transition, density = self._logarithms(theta)
-        best = chains.carried(initial, transition, density, chains.largest) + _centred(density)
-        came_from = [(best + transition[:, [j]]).argmax(axis=0).tolist() for j in range(self.k)]
+        density, ends = self.sequences.by_step(density), self.sequences.ends
+        best = chains.carried(initial, transition, density, ends, chains.largest)
+        best += _centred(density)
+        came_from = [
+            np.where(ends, best, best + transition[:, [j]]).argmax(axis=0).tolist()
+            for j in range(self.k)
+        ]
         path = [int(best[:, -1].argmax())]
-        for at in range(self.n - 2, -1, -1):
+        for at in range(len(ends) - 2, -1, -1):
             path.append(came_from[path[-1]][at])
-        return np.array(path[::-1])
+        return np.array(path[::-1])[self.sequences.steps]
 
     def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
-        """`roughly` scales up the beginning of the sequence."""
-        sample, points = self.sample[:GROUPS] if roughly else self.sample, len(stack["initial"])
+        """`roughly` scales up the first observations."""
+        rows, points = self.sequences.rows, len(stack["initial"])
+        if roughly and self.n > GROUPS:
+            rows = rows[: np.flatnonzero(~self.sample.gaps[rows])[GROUPS]]
+        sample, ends = self.sample[rows], self.sequences.ends[: len(rows)]
         length = min(len(sample), chains.TERMS_AT_ONCE // self.k**3)
+        blocks = [
+            (sample[at : at + length], ends[at : at + length]) for at in range(0, len(rows), length)
+        ]
         step, result = max(chains.TERMS_AT_ONCE // (length * self.k**3), 1), np.zeros(points)
         for first in range(0, points, step):
             progress(first / points)
@@ -204,13 +229,13 @@ class HiddenMarkov:
                 for spec in self.family.specs
             }
             with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-                carry, transition = np.log(some["initial"].T), np.log(some["transition"])
-                for at in range(0, len(sample), length):
-                    density = self.family.log_density(block := sample[at : at + length], listed)
-                    density = density.reshape(self.k, -1, len(block))
-                    total, carry = chains.totals(carry, np.moveaxis(transition, 0, -1), density)
+                carry = initial = np.log(some["initial"].T)
+                transition = np.moveaxis(np.log(some["transition"]), 0, -1)
+                for block, its_ends in blocks:
+                    density = self._log_density(block, listed).reshape(self.k, -1, len(block))
+                    total, carry = chains.totals(carry, transition, density, initial, its_ends)
                     result[first : first + step] += total
-        return result * (self.n / len(sample))
+        return result * (self.n / sample.n)
 
     def check(self, theta: Parameters) -> None:
         for spec in self.specs:
@@ -219,7 +244,10 @@ class HiddenMarkov:
             sweep = self.sweep(theta)
             terms = sweep.log_terms
         self.sample.refuse(~(sweep.density.max(axis=0) > -1e290), CANNOT_PRODUCE)
-        self.sample.refuse(~(terms > -1e200), "no path of states could lead to that")
+        # Past the first impossible step, the passes say nothing of any sequence.
+        impossible = ~(self.sequences.by_step(terms) > -1e200)
+        is_first = (impossible & (impossible.cumsum() == 1))[self.sequences.steps]
+        self.sample.refuse(is_first, "no path of states could lead to that")
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         own, equal = self._states.draw_start(method, rng, given), np.full(self.k, 1 / self.k)
@@ -235,9 +263,23 @@ class HiddenMarkov:
     def diagnose(self, theta: Parameters, statistics: Visits) -> tuple[Finding, ...]:
         return self._states.diagnose(theta, statistics.count)
 
+    def _visits(self, r: Array, moves: Array, theta: Parameters) -> Visits:
+        seen = r if self.n == len(self.sample) else r.compress(~self.sample.gaps, axis=1)
+        emitted = self.family.summarise(self.sample.seen, seen, theta)
+        return Visits(r[:, self.sequences.first_rows].sum(axis=1), moves, emitted)
+
+    def _log_density(self, sample: Sample, theta: Parameters) -> Array:
+        """Of shape (K, rows), and 0 in a gap."""
+        seen = self.family.log_density(sample.seen, theta)
+        if sample.n == len(sample):
+            return seen
+        density = np.zeros((len(seen), len(sample)))
+        density[:, ~sample.gaps] = seen
+        return density
+
     def _logarithms(self, theta: Parameters) -> tuple[Array, Array, Array]:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            density = self.family.log_density(self.sample, theta)
+            density = self._log_density(self.sample, theta)
             return np.log(theta["initial"]), np.log(theta["transition"]), density
 
 
@@ -248,4 +290,6 @@ def _centred(density: Array) -> Array:
 
 def require_short(length: int) -> None:
     if length > LONGEST:
-        raise InputError(f"A hidden Markov model takes at most {LONGEST:,} observations.")
+        raise InputError(
+            f"A hidden Markov model takes at most {LONGEST:,} observations, counting gaps."
+        )
