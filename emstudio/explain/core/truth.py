@@ -182,7 +182,7 @@ def confusion_table(scenario: Scenario, match: Match) -> str:
         label = markup.tinted(markup.plain(match.labels.names[code]), match.colour_of(code))
         rows.append([f"Truly {label}", *cells])
     total = int(match.confusion.sum())
-    unlabelled = scenario.model.n - total
+    unlabelled = int(scenario.data.sample.row_counts().sum()) - total
     note = f"; {unlabelled:,} unlabelled" if unlabelled else ""
     heading = f"**Accuracy {match.accuracy:.1%}** ({match.right:,} of {total:,}{note})"
     return "\n\n".join([heading, markup.table(rows), _pairing_note(scenario, match)])

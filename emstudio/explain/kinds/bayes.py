@@ -53,7 +53,8 @@ def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str
         for at in columns
     )
     if sample.trials is not None:
-        value += f" of {sample.trials[row]:.0f}"
+        trials = sample.trials[row]
+        value += ", trials missing" if np.isnan(trials) else f" of {trials:.0f}"
     if sample.width == 1 and words.value != words.observation.one:
         value = f"{words.value}: {value}"
     if sample.counts is not None:

@@ -38,12 +38,14 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
     shown = snapshot.chart.columns
     columns = [*map(column, shown, [""] * len(shown) if sample.symbols else "xy")]
     if sample.trials is not None:
-        columns.append(
-            Column("Out of", "its trials, m", lambda rows, _: rows.tries, "{:.0f}".format)
-        )
+        columns.append(Column("Out of", "its trials, m", lambda rows, _: rows.tries, _trials))
     if sample.counts is not None:
         columns.append(count_column(snapshot))
     return columns
+
+
+def _trials(trials: float) -> str:
+    return "missing" if np.isnan(trials) else f"{trials:.0f}"
 
 
 def count_column(snapshot: Snapshot) -> Column:
@@ -100,7 +102,9 @@ def weighted_columns(
         totals, name = statistic.total(stats, theta), statistic.gives
         # One decimal place for the whole group, so that a column can be added up by eye.
         decimals = 3 - numbers.magnitude(np.abs(totals).sum() / len(sample))
-        heading, meaning = statistic.heading.format(**words), statistic.meaning.format(**words)
+        is_mean_free = "mean" in scenario.model.free and scenario.model.free["mean"][j]
+        heading = statistic.heading.format(**words)
+        meaning = statistic.meaning.format(**words, new="new" if is_mean_free else "fixed")
         if counted:
             meaning = f"count × {meaning}"
             if statistic.heading.startswith("r "):

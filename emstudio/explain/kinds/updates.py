@@ -6,6 +6,7 @@ from typing import Any
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import SUM_DIGITS, Refit, Working
+from emstudio.explain.kinds.moving import are_all_free
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction
 from emstudio.models.parameters import Slot
@@ -52,7 +53,8 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
         return Explained(reason, [stated], is_exception=True)
     working = _weight(refit) if spec.is_weight else telling.working(name, refit)
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
-    words = f"Each {markup.plain(scenario.words.component.one)}’s {name} becomes "
+    whose = f"{markup.plain(scenario.words.component.one)}’s"
+    words = f"Each {whose if are_all_free(scenario, [name]) else 'free'} {name} becomes "
     words += working.words.format(**phrases) + "."
     key = f"{_key(refit, working.symbolic)} {working.key}".strip()
     left, result = working.solves or (symbol, refit.value(name))
@@ -87,7 +89,8 @@ def _key(refit: Refit, formula: str) -> str:
         r"N_{\text{free}}": "the total responsibility of those with a free weight",
     }
     used = [f"${symbol}$ is {meaning}" for symbol, meaning in meanings.items() if symbol in formula]
-    return f"Here {numbers.listed(used)}."
+    gaps = " The sums leave out the gaps." if scenario.data.sample.gaps.any() else ""
+    return f"Here {numbers.listed(used)}.{gaps}"
 
 
 def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:

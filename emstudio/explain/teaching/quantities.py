@@ -57,7 +57,8 @@ class Quantities(Names):
         if name == "x" and self.snapshot.scenario.declared.values.holds is Holds.SYMBOLS:
             column = at[1] if at[1:] else 0
             return Quantity(value, plain(numbers.observed(self.snapshot.scenario, value, column)))
-        return Quantity(value, write(value))
+        is_gap = name == "trials" and np.isnan(value)
+        return Quantity(value, "missing" if is_gap else write(value))
 
     def shifted(self, shift: str, arguments: list[float]) -> "Quantities":
         if shift == "at" and len(arguments) != 1:

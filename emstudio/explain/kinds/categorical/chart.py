@@ -29,7 +29,7 @@ class SymbolChart(Chart):
     def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
         super().__init__(blueprint, sample)
         self.family = cast(Categorical, family_of(blueprint))
-        self.frequencies = self.family.frequencies(sample)
+        self.frequencies = self.family.frequencies(sample.seen)
         is_alike = like and like.blueprint == blueprint
         self.columns = self.columns_from(like.columns[0] if like and is_alike else 0)
 

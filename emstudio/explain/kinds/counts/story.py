@@ -9,6 +9,7 @@ from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import columns
 from emstudio.explain.kinds.counts.chart import CountsChart
+from emstudio.explain.kinds.moving import NOTHING, moving
 from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import numbers
@@ -38,7 +39,7 @@ class CountsStory(Story):
         return scenario.declared.title
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        return "split the counts", "tally the parts"
+        return "split the counts", "tally the parts" if moving(scenario) else NOTHING
 
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         scenario, cells = snapshot.scenario, cells_of(snapshot.scenario)
@@ -134,10 +135,11 @@ class CountsStory(Story):
         ]
         if state.iteration:
             sides = [room + fraction(terms, _sum(split.count[free].sum())), result]
+        names = [name for name, is_free in zip(scenario.names, free, strict=True) if is_free]
+        share = "the tallies" if free.all() else "what the fixed ones leave"
         words = (
-            f"Treat the parts as if they had been counted, and tally how often each of "
-            f"{plain(numbers.listed([*scenario.names]))} occurs in them. Each gets its "
-            "share of the tallies."
+            "Treat the parts as if they had been counted, and tally how often each of "
+            f"{plain(numbers.listed(names))} occurs in them. Each gets its share of {share}."
         )
         key = "The terms are the expected counts of the parts that have it."
         return Explained(words, [equation(symbol, *sides, component=j)], key)

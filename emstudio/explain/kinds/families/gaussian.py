@@ -24,7 +24,7 @@ from emstudio.models.sample import Sample
 
 SQUARES = Statistic(
     "r · (x − mean)²",
-    "responsibility × squared distance from the new mean",
+    "responsibility × squared distance from the {new} mean",
     "sd",
     lambda sample, theta: squared_distance(sample.values, theta["mean"][:, None]),
     lambda stats, theta: stats.scatter_about(theta["mean"], squared_distance),

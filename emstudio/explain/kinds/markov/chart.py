@@ -20,7 +20,7 @@ class ChainChart(Chart):
 
     overlays_on_offer = (Overlay("viterbi", "&Viterbi path", "V", "Viterbi path"),)
     heights: Array
-    """Where each observation stands on the axis of `scale_of`."""
+    """Where each observation stands on the axis of `scale_of`. NaN in a gap."""
 
     def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
         """No bars, and every row's chance of each state."""
@@ -32,9 +32,12 @@ class MarkovChart(ChainChart):
 
     def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
         super().__init__(blueprint, sample)
-        self.values: ColumnChart = ColumnChart(blueprint, sample, like.values if like else None)
-        """The same data, without its order."""
-        self.heights = self.values.x
+        self.values: ColumnChart = ColumnChart(
+            blueprint, sample.seen, like.values if like else None
+        )
+        """The same data, without its order or its gaps."""
+        self.heights = np.full(len(sample), np.nan)
+        self.heights[~sample.gaps] = self.values.x
 
     def scale_of(self, column: int) -> Scale:
         return self.values.scale

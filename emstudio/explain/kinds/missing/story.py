@@ -18,6 +18,7 @@ from emstudio.explain.kinds.mixture.plane_story import (
     two_of_many,
     vector,
 )
+from emstudio.explain.kinds.moving import NOTHING, moving_names
 from emstudio.explain.kinds.story import Column, Entry, Named, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import markup, numbers
@@ -30,6 +31,21 @@ from emstudio.scenarios.scenario import Noun, Scenario
 GAP = Noun("gap", "gaps")
 MU = r"\mu"
 SHORTCUTS = ("Drop the rows", "Fill in the mean")
+M_STEPS = {
+    ("mean", "covariance"): (
+        "refit the ellipse",
+        "Fit the filled-in rows $x_i$ as if they were complete, but add the doubt $V_i$ about each "
+        "one’s gaps. Without it the spread would come out too small.",
+    ),
+    ("mean",): ("move the ellipse", "Average the filled-in rows $x_i$ as if they were complete."),
+    ("covariance",): (
+        "reshape the ellipse",
+        "Take the spread of the filled-in rows $x_i$ about the fixed mean, and add the doubt $V_i$ "
+        "about each one’s gaps. Without it the spread would come out too small.",
+    ),
+    (): (NOTHING, ""),
+}
+"""The title and the words, by the parameters that are free."""
 
 
 @dataclass(frozen=True)
@@ -59,15 +75,16 @@ class MissingStory(Story):
         return scenario.declared.title
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        return "fill in the gaps", "refit the ellipse"
+        return "fill in the gaps", M_STEPS[tuple(moving_names(scenario))][0]
 
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         gaps = int(_gaps(snapshot).sum())
+        guess = equation(MU, vector(snapshot, 0)), equation("C", matrix(snapshot, 0))
         hidden = f"What belongs in the {GAP.counted(gaps)} is {term('hidden', 'hidden-variable')}."
         return (
             f"{hidden if gaps else 'No value is missing, so nothing is hidden.'} EM starts from a "
-            f"guess at the mean $\\mu$ and the covariance matrix $C$.{two_of_many(snapshot)}",
-            f"{equation(MU, vector(snapshot, 0))}\n\n{equation('C', matrix(snapshot, 0))}",
+            f"guess at the mean $\\mu$ and the covariance matrix $C$.",
+            "\n\n".join([*two_of_many(snapshot), *guess]),
             r"\Sigma_i \, \ln p(\text{what was seen of row } i)",
         )
 
@@ -152,11 +169,8 @@ class MissingStory(Story):
         elif snapshot.has_ended:
             words = ""
         else:
-            words = (
-                "Fit the filled-in rows $x_i$ as if they were complete, but add the doubt $V_i$ "
-                "about each one’s gaps. Without it the spread would come out too small."
-            )
-        return words + two_of_many(snapshot), formulas, False
+            words = M_STEPS[tuple(moving_names(snapshot.scenario))][1]
+        return words, [*two_of_many(snapshot), *formulas], False
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
         scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
@@ -198,6 +212,7 @@ class MissingStory(Story):
         scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
         stats, mean = snapshot.before.expectation.statistics, snapshot.state.parameters["mean"]
         d, n = len(mean), scenario.model.n
+        whose = "new" if "mean" in moving_names(scenario) else "fixed"
 
         def column(
             title: str, meaning: str, read: columns.Read, total: float, gives: Slot | None
@@ -255,7 +270,7 @@ class MissingStory(Story):
             *(
                 column(
                     title,
-                    "the product of distances from the new mean, plus the gaps' "
+                    f"the product of distances from the {whose} mean, plus the gaps' "
                     "conditional covariance",
                     partial(product, a=a, b=b),
                     scatter[a, b],

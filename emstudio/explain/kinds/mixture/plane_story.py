@@ -9,7 +9,8 @@ from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
-from emstudio.explain.kinds.mixture.story import MixtureStory, holding
+from emstudio.explain.kinds.mixture.story import MixtureStory, holding, share_gives
+from emstudio.explain.kinds.moving import leading_component, moving_names
 from emstudio.explain.kinds.story import Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
@@ -21,12 +22,12 @@ from emstudio.models.sample import GROUPS
 from emstudio.scenarios.scenario import Scenario
 
 FORMS = {
-    "full": "That share gives its mean, and its covariance matrix $C$.",
-    "tied": "That share gives its mean. The covariance matrix $C$ is pooled over all.",
-    "diagonal": "That share gives its mean, and a variance for each column.",
-    "spherical": "That share gives its mean, and one variance: the average over the columns.",
+    "full": "covariance matrix $C$",
+    "tied": "covariance matrix $C$",
+    "diagonal": "variances (one for each column)",
+    "spherical": "variance (the average over the columns)",
 }
-HELD_BACK = "The formula would flatten it onto a point or a line, so it is held at a limit."
+HELD_BACK = "The formula would leave it no width in some direction, so it is held at a limit."
 
 
 class PlaneStory(MixtureStory):
@@ -47,7 +48,17 @@ class PlaneStory(MixtureStory):
 
     def distribution(self, snapshot: Snapshot, j: int) -> str:
         sub = markup.subscripts(snapshot.scenario)[j]
-        return rf"\text{{Normal}}({vector(snapshot, j)}, C_{{{sub}}})"
+        is_whole = snapshot.scenario.data.sample.width == 2
+        mean = vector(snapshot, j) if is_whole else rf"\mu_{{{sub}}}"
+        return rf"\text{{Normal}}({mean}, C_{{{sub}}})"
+
+    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+        origin, model, likelihood = super().start(snapshot)
+        if (d := snapshot.scenario.data.sample.width) > 2:
+            model += (
+                f"\n\nEach mean $\\mu$ has {d} values, and each covariance matrix $C$ is {d} × {d}."
+            )
+        return origin, model, likelihood
 
     def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
         (x, y), spec = snapshot.chart.columns, spec_of(snapshot.scenario.model, "covariance")
@@ -64,11 +75,9 @@ class PlaneStory(MixtureStory):
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
         """Tell how one component gets its weight, its mean (d,) and its covariance (d, d)."""
-        scenario, state, free = snapshot.scenario, snapshot.state, snapshot.scenario.model.free
-        troubled = [j for finding in state.findings for j in finding.components]
-        j = next(
-            j for j in (*troubled, *range(scenario.k)) if any(mask[j] for mask in free.values())
-        )
+        scenario, state = snapshot.scenario, snapshot.state
+        j = leading_component(scenario, (j for found in state.findings for j in found.components))
+        moves = moving_names(scenario, j)
         refit, form = Refit(scenario, j, None, state.parameters), scenario.settings[COVARIANCE.key]
         troubles = {finding.trouble for finding in state.findings if j in finding.components}
         formulas = []
@@ -76,24 +85,21 @@ class PlaneStory(MixtureStory):
         if Trouble.EMPTY in troubles:
             exception = "With no share of the data, it stays as it was."
         else:
-            if free["mean"][j]:
+            if "mean" in moves:
                 rule = fraction(refit.weighted("x_i"), refit.held)
                 formulas.append(
                     equation(rf"\mu_{{{refit.sub}}}", rule, vector(snapshot, j), component=j)
                 )
-            if free["covariance"][j]:
+            if "covariance" in moves:
                 result = matrix(snapshot, j)
                 sides = [result] if exception else [_matrix_rule(refit), result]
                 left = "C" if form == "tied" else f"C_{{{refit.sub}}}"
                 formulas.append(equation(left, *sides, component=j))
-        if free["weight"][j]:
+        shown = two_of_many(snapshot) if formulas else []
+        if "weight" in moves:
             formulas += explain_update(snapshot, ("weight", j)).formulas
-        usual = FORMS[form] if free["covariance"][j] else "That share alone decides its new values."
-        return (
-            holding(snapshot, j, usual, exception) + two_of_many(snapshot),
-            formulas,
-            scenario.k > 1,
-        )
+        usual = share_gives(scenario, j, {"covariance": FORMS[form]})
+        return holding(snapshot, j, usual, exception), [*shown, *formulas], scenario.k > 1
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
         if slot[0] == "weight":
@@ -180,9 +186,10 @@ def matrix(snapshot: Snapshot, j: int) -> str:
     return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
 
 
-def two_of_many(snapshot: Snapshot) -> str:
+def two_of_many(snapshot: Snapshot) -> list[str]:
+    """A block to stand with the formulas, so that a brief card has it too."""
     width = snapshot.scenario.data.sample.width
-    return f" The numbers are for the 2 columns shown, of {width}." if width > 2 else ""
+    return [f"In the 2 columns shown, of {width}:"] if width > 2 else []
 
 
 def _value(snapshot: Snapshot, slot: Slot) -> str:
@@ -217,7 +224,7 @@ def _weighted_value(letter: str, at: int) -> Statistic:
 def _weighted_product(title: str, a: int, b: int, d: int) -> Statistic:
     return Statistic(
         f"r · {title}",
-        "responsibility × the product of distances dx or dy from the new mean",
+        "responsibility × the product of distances dx or dy from the {new} mean",
         "covariance",
         lambda sample, theta: (sample.values[:, [a, b]] - theta["mean"][:, None, [a, b]]).prod(
             axis=2

@@ -1,7 +1,7 @@
 """Mixtures: each observation has a hidden label."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
@@ -12,6 +12,7 @@ from emstudio.explain.kinds import bayes, columns
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.moving import NOTHING, moving, moving_names
 from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
 from emstudio.explain.kinds.updates import Explained, explain_update
 from emstudio.explain.text import markup, numbers
@@ -46,7 +47,7 @@ class MixtureStory(Story):
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         verb, words = "assign" if scenario.hard else "share out", scenario.words
-        return f"{verb} the {words.observation.many}", f"refit each {words.component.one}"
+        return f"{verb} the {words.observation.many}", _refitted(scenario)
 
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         scenario, words = snapshot.scenario, snapshot.scenario.words
@@ -170,11 +171,7 @@ class ToldByFamily(MixtureStory):
             for update, owner in zip(updates, owners, strict=True)
             if update.is_exception and owner == j
         )
-        usual = "That share alone decides its new values."
-        if len({slot[0] for slot in slots}) == 1:
-            usual = updates[0].words
-        elif any(spec.shared for spec in scenario.model.specs):
-            usual = "It is refitted to that share, but the sd is pooled over all."
+        usual = updates[0].words if len(moving(scenario)) == 1 else share_gives(scenario, j)
         return (
             holding(snapshot, j, usual, " ".join(exceptions)),
             [formula for update in updates for formula in update.formulas],
@@ -208,6 +205,16 @@ def totals_held(snapshot: Snapshot) -> str:
     )
 
 
+def share_gives(scenario: Scenario, j: int, called: Mapping[str, str] | None = None) -> str:
+    """What is refitted from a component's share. `called` has longer words for some parameters."""
+    specs = sorted(moving(scenario, j), key=lambda spec: spec.is_weight)
+    words = {spec.name: (called or {}).get(spec.name, spec.name) for spec in specs}
+    own = [words[spec.name] for spec in specs if not spec.shared]
+    sentences = [f"That share gives its new {numbers.listed(own)}."] if own else []
+    sentences += [f"The {words[spec.name]} is pooled over all." for spec in specs if spec.shared]
+    return " ".join(sentences)
+
+
 def holding(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
     scenario, ended = snapshot.scenario, snapshot.has_ended
     held = tex(summed(float(snapshot.before.expectation.statistics.count[j])))
@@ -233,6 +240,18 @@ def sums(snapshot: Snapshot, statistics: Sequence[Statistic], stats: Any) -> dic
     }
 
 
+def _refitted(scenario: Scenario) -> str:
+    """For the title of an M-step."""
+    names, component = moving_names(scenario), scenario.words.component
+    if not names:
+        return NOTHING
+    if names == ["weight"]:
+        is_every = scenario.model.free["weight"].all()
+        return "refit the weights" if is_every else "refit the free weights"
+    is_each = all(set(moving_names(scenario, j)) - {"weight"} for j in range(scenario.k))
+    return f"refit each {component.one}" if is_each else "refit what is free"
+
+
 def _density(scenario: Scenario) -> str:
     return telling_of(scenario).density
 
@@ -240,8 +259,7 @@ def _density(scenario: Scenario) -> str:
 def _leading_slots(snapshot: Snapshot) -> list[Slot]:
     """The updates shown unasked: all if they are few, otherwise those of one component."""
     model, telling = snapshot.scenario.model, telling_of(snapshot.scenario)
-    specs = sorted(model.specs, key=lambda spec: spec.is_weight)
-    specs = [spec for spec in specs if spec.free_count(model.free[spec.name])]
+    specs = sorted(moving(snapshot.scenario), key=lambda spec: spec.is_weight)
     troubled = {j for finding in snapshot.state.findings for j in finding.components}
     by_component = [
         [
