@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QMenu, QScrollBar
 
 from emstudio.explain.core.chart import Chart
@@ -13,13 +14,14 @@ from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
 from emstudio.models.markov.model import HiddenMarkov
+from emstudio.models.markov.sequences import SEQUENCE, Sequences
 from emstudio.models.parameters import Parameters, Rows
 from emstudio.ui.kinds.markov.transition_diagram import draw_transitions
 from emstudio.ui.kinds.mixture.histogram import bar_colour, draw_column_miniature, name_for_plot
 from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
 from emstudio.ui.kit.legend import Entry, Legend
-from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DOTTED, Plot
+from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, DOTTED, Plot
 from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import Button, label, named, row
 from emstudio.ui.panels.panel import Panel, Scene
@@ -73,15 +75,16 @@ class MarkovPanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
-        chart, rows = ChainChart.of(snapshot.chart), self._rows(scene)
-        across = Scale(rows[0] + 0.5, rows[-1] + 1.5, whole=True)
+        chart, steps = ChainChart.of(snapshot.chart), self._steps(scene)
+        across = _across(_sequences(scene), steps)
         gutter = 0.6 * max(4, *(len(text) for _, text in chart.scale_of(0).ticks(8)))
         title = capitalised(snapshot.scenario.words.value)
         self.series.set_axes(look, across, chart.scale_of(0), "", title, gutter)
         with self.series.drawing():
             legend = self.draw_states(scene)
-            self.legend.show_entries(look, _draw_series(self.series, scene, chart, rows) + legend)
+            self.legend.show_entries(look, _draw_series(self.series, scene, chart, steps) + legend)
             self.name_states(scene)
+            _name_sequences(self.series, scene, steps)
         path = self._viterbi(scene) if "viterbi" in scene.overlays else None
         marks = [(0.0, "0"), (1.0, "1")]
         if path is not None:
@@ -89,7 +92,7 @@ class MarkovPanel(Panel):
         heights = Scale(0 if path is None else -PATH_ROOM, 1, marks=tuple(marks))
         self.ribbon.set_axes(look, across, heights, "", "Chance", gutter)
         with self.ribbon.drawing():
-            _draw_ribbon(self.ribbon, scene, rows, path)
+            _draw_ribbon(self.ribbon, scene, steps, path)
         self.diagram.set_canvas(look)
         with self.diagram.drawing():
             draw_transitions(self.diagram, scene)
@@ -118,21 +121,29 @@ class MarkovPanel(Panel):
             name, at = name_for_plot(snapshot.scenario, j), plot.pixel(plot.x_scale.high, centre)
             plot.text(name, at, scene.look.ink(j), [ABOVE, BELOW], bold=True)
 
-    def _rows(self, scene: Scene) -> Rows:
-        """Those in sight. A new selection is scrolled to."""
+    def _steps(self, scene: Scene) -> Rows:
+        """Those in sight, of the sequences laid end to end. A new selection is scrolled to."""
         scenario, bar, chosen = scene.snapshot.scenario, self.slider, scene.selected.row
-        n, many = scenario.model.n, scenario.words.observation.many
-        bar.setMaximum(max(n - IN_SIGHT, 0))
-        if chosen not in (None, self._selected) and not 0 <= (chosen or 0) - bar.value() < IN_SIGHT:
-            bar.setValue((chosen or 0) - IN_SIGHT // 2)
+        sequences, total = _sequences(scene), len(scenario.data.sample)
+        bar.setMaximum(max(total - IN_SIGHT, 0))
+        if chosen is not None and chosen != self._selected:
+            step = int(sequences.steps[chosen])
+            if not 0 <= step - bar.value() < IN_SIGHT:
+                bar.setValue(step - IN_SIGHT // 2)
         self._selected = chosen
-        bar.setVisible(n > IN_SIGHT and not scene.look.on_paper)
-        rows = np.arange(bar.value(), min(bar.value() + IN_SIGHT, n))
-        note = f"{capitalised(many)} {rows[0] + 1:,} to {rows[-1] + 1:,} of {n:,}"
+        bar.setVisible(total > IN_SIGHT and not scene.look.on_paper)
+        steps = np.arange(bar.value(), min(bar.value() + IN_SIGHT, total))
+        many = scenario.words.observation.many if total == scenario.model.n else "rows"
+        note = f"{capitalised(many)} {steps[0] + 1:,} to {steps[-1] + 1:,} of {total:,}"
+        if sequences.are_interleaved:
+            note = f"{len(steps)} of {total:,} rows, by sequence"
+        entries: list[Entry] = [(note, None)]
+        if len(sequences) > 1:
+            entries.append(("a sequence begins", _beginning_pen(self.series, scene)))
         self.note.setMinimumHeight(scene.look.px(1.2))
-        self.note.show_entries(scene.look, [(note, None)])
+        self.note.show_entries(scene.look, entries)
         self.column.activate()
-        return rows
+        return steps
 
     def _viterbi(self, scene: Scene) -> Rows:
         """Under the parameters of the ribbon."""
@@ -147,9 +158,8 @@ class MarkovPanel(Panel):
     def _row_at(self, plot: Plot, at: QPointF) -> int | None:
         if self._scene is None or not plot.holds(at):
             return None
-        return min(
-            max(round(plot.value_at(at)[0]) - 1, 0), self._scene.snapshot.scenario.model.n - 1
-        )
+        rows = _sequences(self._scene).rows
+        return int(rows[min(max(round(plot.value_at(at)[0]) - 1, 0), len(rows) - 1)])
 
 
 def draw_markov_miniature(
@@ -164,9 +174,28 @@ def draw_markov_miniature(
     draw_column_miniature(plot, look, MarkovChart.of(any_chart).values, theta)
 
 
-def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, rows: Rows) -> list[Entry]:
-    picture, x, y = scene.picture, rows.astype(float) + 1, chart.heights[rows]
-    plot.line(x, y, plot.pen(scene.look.theme.faint, 1))
+def _sequences(scene: Scene) -> Sequences:
+    return scene.snapshot.scenario.model_as(HiddenMarkov).sequences
+
+
+def _across(sequences: Sequences, steps: Rows) -> Scale:
+    """The axis gives each step's row, as the card and the worksheet number it."""
+    low, high = steps[0] + 0.5, steps[-1] + 1.5
+    if not sequences.are_interleaved:
+        return Scale(low, high, whole=True)
+    marked = steps[steps % (1 + len(steps) // 8) == 0]
+    return Scale(low, high, marks=tuple((at + 1.0, f"{sequences.rows[at] + 1:,}") for at in marked))
+
+
+def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, steps: Rows) -> list[Entry]:
+    picture, sequences = scene.picture, _sequences(scene)
+    rows = sequences.rows[steps]
+    x, y, seen = steps + 1.0, chart.heights[rows], ~chart.sample.gaps[rows]
+    joined = np.flatnonzero(seen[:-1] & seen[1:] & ~sequences.begins[steps[1:]])
+    pairs = np.column_stack([joined, joined + 1]).ravel()
+    plot.line(x[pairs], y[pairs], plot.pen(scene.look.theme.faint, 1), "pairs")
+    _mark_beginnings(plot, scene, steps)
+    rows, x, y = rows[seen], x[seen], y[seen]
     legend: list[Entry] = []
     if scene.truth and scene.truth.match:
         legend.append(("coloured by true label", None))
@@ -177,9 +206,9 @@ def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, rows: Rows) -> lis
     return legend
 
 
-def _draw_ribbon(plot: Plot, scene: Scene, rows: Rows, path: Rows | None) -> None:
-    look, picture = scene.look, scene.picture
-    edges, r = np.append(rows, rows[-1] + 1) + 0.5, picture.dots[:, rows]
+def _draw_ribbon(plot: Plot, scene: Scene, steps: Rows, path: Rows | None) -> None:
+    look, picture, rows = scene.look, scene.picture, _sequences(scene).rows[steps]
+    edges, r = np.append(steps, steps[-1] + 1) + 0.5, picture.dots[:, rows]
     for j, top in enumerate(r.cumsum(axis=0)):
         plot.bars(edges, top - r[j], top, bar_colour(look, j, 2 * picture.colour), apart=False)
     if picture.colour == 0:
@@ -190,10 +219,43 @@ def _draw_ribbon(plot: Plot, scene: Scene, rows: Rows, path: Rows | None) -> Non
         for j in range(len(r)):
             heights = np.where(path[rows] == j, 0.33, 0.0)
             plot.bars(edges, bottom, bottom + heights, look.colour(j), apart=False)
+    _mark_beginnings(plot, scene, steps)
     _mark_focus(plot, scene)
+
+
+def _beginnings(scene: Scene, steps: Rows) -> Rows:
+    """Among these steps. A lone sequence needs no mark."""
+    sequences = _sequences(scene)
+    return steps[sequences.begins[steps] & (len(sequences) > 1)]
+
+
+def _beginning_pen(plot: Plot, scene: Scene) -> QPen:
+    return plot.pen(scene.look.theme.text, 1.2, DASHED)
+
+
+def _mark_beginnings(plot: Plot, scene: Scene, steps: Rows) -> None:
+    x = _beginnings(scene, steps) + 0.5
+    ends = np.tile([plot.y_scale.low, plot.y_scale.high], len(x))
+    plot.line(x.repeat(2), ends, _beginning_pen(plot, scene), "pairs")
+
+
+def _name_sequences(plot: Plot, scene: Scene, steps: Rows) -> None:
+    """Each at its beginning, if it is long enough to hold its name."""
+    sample, firsts = scene.snapshot.scenario.data.sample, _beginnings(scene, steps)
+    if len(firsts) == 0:
+        return
+    names = sample[_sequences(scene).rows[firsts]].role_as_written(SEQUENCE.key)
+    for name, first, last in zip(names, firsts, [*firsts[1:], steps[-1] + 1], strict=True):
+        left, right = (plot.pixel(at + 0.5, plot.y_scale.high) for at in (first, last))
+        if right.x() - left.x() > scene.look.px(0.6 * len(name) + 1):
+            plot.text(str(name), left, scene.look.theme.muted, [(1, 1)], optional=True)
 
 
 def _mark_focus(plot: Plot, scene: Scene) -> None:
     if scene.focus.row is not None:
         ends = [plot.y_scale.low, plot.y_scale.high]
-        plot.line([scene.focus.row + 1] * 2, ends, plot.pen(scene.look.theme.path, 1.4))
+        plot.line(
+            [_sequences(scene).steps[scene.focus.row] + 1] * 2,
+            ends,
+            plot.pen(scene.look.theme.path, 1.4),
+        )
