@@ -75,8 +75,9 @@ def task(snapshot: Snapshot) -> str:
     """In Markdown."""
     scenario, words = snapshot.scenario, snapshot.scenario.words
     if snapshot.after_e_step:
+        what = "what is free" if scenario.pins else f"each {markup.plain(words.component.one)}"
         return (
-            f"**M-step {snapshot.iteration:,}.** Refit each {markup.plain(words.component.one)} "
+            f"**M-step {snapshot.iteration:,}.** Refit {what} "
             "from these responsibilities. Give three significant digits."
         )
     out_of = "" if scenario.data.sample.trials is None else " out of $m$"
