@@ -83,7 +83,7 @@ def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: 
     in_cells = replace(
         sample,
         symbols=tuple(map(_as_cells, sample.symbols)),
-        levels={key: _as_cells(names) for key, names in sample.levels.items()},
+        levels={key: _as_level_cells(names) for key, names in sample.levels.items()},
     )
     for role in scenario.declared.roles:
         if role.key in sample.beside and role.key not in data.constants:
@@ -121,6 +121,12 @@ def _as_cells(names: tuple[str, ...]) -> tuple[str, ...]:
     if _read_back_as_written(names, numbers_too=True):
         return names
     return tuple(str(number + 1) for number in range(len(names)))
+
+
+def _as_level_cells(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Names such as P-01 and 2024/03 are kept too, as scenario.toml has no list of these."""
+    is_plain = all(re.fullmatch(r"\w[\w :/-]*", name) for name in names)
+    return names if is_plain else _as_cells(names)
 
 
 def _read_back_as_written(texts: tuple[str, ...], numbers_too: bool) -> bool:

@@ -200,3 +200,9 @@ def test_removing_an_observation_leaves_a_gap_and_removing_that_closes_it():
 def test_refusals(x, options, message):
     with pytest.raises(InputError, match=message):
         fit(x, **options)
+
+
+def test_a_saved_file_keeps_the_names_of_its_sequences(tmp_path):
+    names, path = ["P-01", "P-01", "2024/03", "2024/03", "p-01"], tmp_path / "saved.emstudio"
+    save_scenario(scenario_of(fit([1, 9, 2, 8, 3], markov=True, sequence=names)), path)
+    assert scenario_of(fit(path)).data.sample.role_as_written("sequence").tolist() == names
