@@ -80,11 +80,11 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
         lines.append(equation(product, rf"{weight} \times {density}", products[j], component=j))
         share = numbers.share(steps.shares[j, 0])
         left = rf"P({sub} \mid x)" if scenario.hard else f"r_{{{sub}}}"
-        symbols = left, fraction(product, "p(x)")
+        symbols = left, fraction(product, "f(x)")
         shares.append(equation(*symbols, fraction(products[j], total), share, component=j))
     terms = "\n+ ".join(tinted_tex(product, j) for j, product in enumerate(products))
     if scenario.hard:
         winner = markup.name(scenario, int(steps.assigned[:, 0].argmax()))
         shares.append(f"{markup.term('Hard assignment')} gives all of it to {winner}: $r = 1$.")
     sides = [terms, total] if scenario.k > 1 else [total]
-    return [*lines, equation("p(x)", *sides), *shares]
+    return [*lines, equation("f(x)", *sides), *shares]

@@ -46,7 +46,10 @@ def solution(snapshot: Snapshot) -> str:
     first, middle, last = _iteration(snapshot)
     scenario = first.scenario
     blocks = [f"# {markup.plain(scenario.title)}: solution", "## E-step"]
-    blocks.append(f"Here $\\pi_k$ is a weight, and $f(x) = {telling_of(scenario).formula}$.")
+    formula = telling_of(scenario).formula
+    blocks.append(
+        f"Here $\\pi_k$ is a weight, and $f_k(x) = {formula}$, with the parameters of $k$."
+    )
     for row in range(len(scenario.data.sample)):
         heading = markup.plain(numbers.capitalised(bayes.describe(scenario, row)))
         blocks += [f"**{heading}**", *bayes.formulas(middle, row)]

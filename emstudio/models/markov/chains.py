@@ -3,8 +3,8 @@
 The textbook recursion takes one Python step for each observation. Here each is a K×K matrix, and
 neighbours are multiplied in pairs, so a whole level is one array operation. Time is the last axis.
 
-Several sequences are one long chain, in which the move out of a sequence's last step is replaced by a
-`restart`: whatever the state, the next one has its initial chance.
+Several sequences are one long chain, in which the move out of a sequence's last step is a restart:
+whatever the state, the next one has its initial chance.
 """
 
 from collections.abc import Callable

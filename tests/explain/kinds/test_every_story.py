@@ -90,7 +90,7 @@ def for_a_row(snapshot, hand, row):
     def of_shares(left, j):
         if left.startswith("r_"):
             return hand.r[row, j], [hand.joint[row, j], hand.total[row]]
-        if left == "p(x)":
+        if left == "f(x)":
             return hand.total[row], hand.joint[row]
         if left.startswith("w_"):
             return hand.joint[row, j], [
@@ -107,7 +107,7 @@ def for_a_row(snapshot, hand, row):
     def of_gaps(left, j):
         gaps, pair = np.isnan(hand.x[row]), snapshot.chart.columns
         at = pair[j] if gaps[list(pair)].any() else gaps.argmax()
-        return {r"\text{expected}": hand.filled[row, at], "v": hand.doubt[row, at, at]}[left], None
+        return {r"\text{expected}": hand.filled[row, at], "V": hand.doubt[row, at, at]}[left], None
 
     def of_counts(left, _):
         letter, name = re.fullmatch(r"([Pn])\(\\text\{(.*)\}\)", left).groups()
@@ -243,7 +243,7 @@ def test_the_worksheet_has_the_iterations_numbers(kind):
 
 def column_by_hand(sheet, hand, column):
     """None for the data, and for the weighted columns, which are judged by their totals."""
-    if "ln p" in column.group:
+    if "ln f" in column.group:
         return hand.row_likelihoods
     if isinstance(hand, by_hand.Counts):
         firsts = [(cell, next(iter(parts))) for cell, parts in hand.cells.items()]
@@ -256,9 +256,9 @@ def column_by_hand(sheet, hand, column):
         letters = dict(zip("xy", sheet.snapshot.chart.columns, strict=True))
         return {
             **{f"Filled {letter}": hand.filled[:, at] for letter, at in letters.items()},
-            **{f"v of {letter}": hand.doubt[:, at, at] for letter, at in letters.items()},
+            **{f"V of {letter}": hand.doubt[:, at, at] for letter, at in letters.items()},
         }.get(column.group)
-    if column.group == "Total p(x)":
+    if column.group == "Total f(x)":
         return hand.total
     field = {
         "Density": "density",

@@ -17,7 +17,7 @@ SYMBOLS = {
     r"\mu": "mean",
     r"\sigma": "sd",
     "p": "p",
-    "a": "shape",
+    r"\alpha": "shape",
     "s": "scale",
 }
 
@@ -75,7 +75,7 @@ def check(run, snapshot, focus):
             expected = snapshot.scenario.data.sample.counted(
                 logsumexp(joint_for(run, theta), axis=1)
             ).sum()
-        elif left == "p(x)":
+        elif left == "f(x)":
             expected = np.exp(logsumexp(joint))
         elif left.endswith("(x)"):
             expected = np.exp(joint[j])

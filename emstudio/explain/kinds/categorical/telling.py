@@ -30,7 +30,7 @@ class CategoricalTelling(Telling):
 
     symbols: ClassVar = {"probability": "b"}
     density = "probability"
-    formula = r"\Pi_c \, b(x_c)"
+    formula = r"b(x_1) \cdots b(x_d)"
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         return rf"\text{{Categorical}}({values['probability']})"
@@ -38,7 +38,7 @@ class CategoricalTelling(Telling):
     def distribution_in(self, snapshot: Snapshot, j: int) -> str:
         sample, sub = snapshot.scenario.data.sample, markup.subscripts(snapshot.scenario)[j]
         if sample.width > MOST_FACTORS:
-            return rf"\Pi_c \, b_{{{sub}}}(x_c)"
+            return rf"b_{{{sub}}}(x_1) \cdots b_{{{sub}}}(x_{{{sample.width}}})"
         if sample.width > 1:
             return r" \, ".join(f"b_{{{sub}}}(x_{at + 1})" for at in range(sample.width))
         chances = snapshot.state.parameters["probability"][j]

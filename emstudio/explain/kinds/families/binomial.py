@@ -14,7 +14,7 @@ class BinomialTelling(Telling):
 
     symbols: ClassVar = {"p": "p"}
     density = "probability"
-    formula = r"C(m, x) \, p^x \, (1 - p)^{m - x}"
+    formula = r"\binom{m}{x} \, p^x \, (1 - p)^{m - x}"
     statistics = (
         Statistic(
             "Expected {successes}",

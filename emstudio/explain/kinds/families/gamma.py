@@ -28,10 +28,10 @@ LOGS = Statistic(
 
 
 class GammaTelling(Telling):
-    """Words and formulas for the shape a, which is solved for numerically, and the scale s."""
+    """Words and formulas for the shape α, which is solved for numerically, and the scale s."""
 
-    symbols: ClassVar = {"shape": "a", "scale": "s"}
-    formula = r"x^{a - 1} \, e^{-x / s} / (\Gamma(a) \, s^a)"
+    symbols: ClassVar = {"shape": r"\alpha", "scale": "s"}
+    formula = r"x^{\alpha - 1} \, e^{-x / s} / (\Gamma(\alpha) \, s^\alpha)"
     by_machine = ("shape",)
     statistics = (LOGS, replace(WEIGHTED_VALUE, gives="scale"))
 
@@ -42,7 +42,7 @@ class GammaTelling(Telling):
 
     def working(self, name: str, refit: Refit) -> Working:
         stats, theta = refit.stats, refit.theta
-        shape, count = f"a_{{{refit.sub}}}", refit.number(stats.count)
+        shape, count = rf"\alpha_{{{refit.sub}}}", refit.number(stats.count)
         total = refit.number(WEIGHTED_VALUE.total(stats, theta))
         if name == "scale":
             return Working(

@@ -58,7 +58,7 @@ class MarkovStory(Story):
             f"arrows. {_layout(scenario)}EM starts from a guess at the chances, and at what each "
             f"{plain(words.component.one)} gives:",
             "\n\n".join(lines),
-            r"\Sigma_i \, \ln p(x_i \mid \text{those before})",
+            r"\Sigma_i \, \ln f(x_i \mid \text{those before})",
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
@@ -79,7 +79,7 @@ class MarkovStory(Story):
         if _sequence_count(scenario) == 1:
             return text
         name = sample.levels[SEQUENCE.key][int(sample.beside[SEQUENCE.key][row]) - 1]
-        return f"{text} of sequence {name[:30]}"
+        return f"{text} in sequence {name[:30]}"
 
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         scenario, here = snapshot.scenario, self.working(snapshot, slice(row, row + 1))

@@ -85,7 +85,7 @@ class MissingStory(Story):
             f"{hidden if gaps else 'No value is missing, so nothing is hidden.'} EM starts from a "
             f"guess at the mean $\\mu$ and the covariance matrix $C$.",
             "\n\n".join([*two_of_many(snapshot), *guess]),
-            r"\Sigma_i \, \ln p(\text{what was seen of row } i)",
+            r"\Sigma_i \, \ln f(\text{what was seen of row } i)",
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
@@ -103,9 +103,9 @@ class MissingStory(Story):
             return [f"For {first}:", *formulas]
         return [
             "Each gap gets the value that the present Gaussian expects, given the rest of its row, "
-            f"and a variance $v$ for the doubt that is left. Take {first}:",
+            f"and a variance $V$ for the doubt that is left. Take {first}:",
             *formulas,
-            r"The bars reach $\sqrt{v}$ each way. No parameter has moved.",
+            r"The bars reach $\sqrt{V}$ each way. No parameter has moved.",
         ]
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
@@ -139,18 +139,18 @@ class MissingStory(Story):
                 expected = f"{number('mean', a)}\n+ {fraction(cross, own)} \\, ({offset})"
                 left = f"{number('covariance', a * (d + 1))} - {fraction(f'{cross}^2', own)}"
             else:
-                expected = r"\mu_m + C_{ms} \, C_{ss}^{-1} \, (x_s - \mu_s)"
-                left = r"C_{mm} - C_{ms} \, C_{ss}^{-1} \, C_{sm}"
+                expected = r"\mu_g + C_{go} \, C_{oo}^{-1} \, (x_o - \mu_o)"
+                left = r"C_{gg} - C_{go} \, C_{oo}^{-1} \, C_{og}"
             colour = pair.index(a) if a in pair else None
             if gaps.sum() > 1:
                 formulas.append(f"**{plain(numbers.capitalised(scenario.value_names[a]))}:**")
             formulas.append(equation(r"\text{expected}", expected, mean, component=colour))
-            formulas.append(equation("v", left, variance, component=colour))
-        words = "Its conditional mean and variance $v$. Here $m$ is the gap, and $s$ what was seen."
+            formulas.append(equation("V", left, variance, component=colour))
+        words = "Its conditional mean and variance $V$. Here $g$ is the gap, and $o$ the observed."
         if gaps.sum() == d - 1:
             words = (
                 "The column’s mean, plus the slope × how far the seen value is from its mean. "
-                "What the slope does not explain is the variance $v$."
+                "What the slope does not explain is the variance $V$."
             )
         return words, formulas
 
@@ -160,7 +160,7 @@ class MissingStory(Story):
         if free["mean"][0]:
             formulas.append(equation(MU, fraction(r"\Sigma_i \, x_i", "n"), vector(snapshot, 0)))
         if free["covariance"][0]:
-            rule = fraction(r"\Sigma_i \, [(x_i - \mu)(x_i - \mu)^T + V_i]", "n")
+            rule = fraction(r"\Sigma_i \, [(x_i - \mu)(x_i - \mu)^\top + V_i]", "n")
             result = matrix(snapshot, 0)
             sides = [result] if snapshot.state.findings else [rule, result]
             formulas.append(equation("C", *sides))
@@ -187,8 +187,8 @@ class MissingStory(Story):
             )
             total = tex(summed(float(scenario.model.n * stats.sums.mean[0, at])))
         else:
-            words = "It becomes what the filled-in rows give, plus the doubt $v$ about the gaps."
-            above, doubt = rf"\Sigma_i \, {averaged} + \Sigma_i \, v_i", float(stats.doubt.flat[at])
+            words = "It becomes what the filled-in rows give, plus the doubt $V$ about the gaps."
+            above, doubt = rf"\Sigma_i \, {averaged} + \Sigma_i \, V_i", float(stats.doubt.flat[at])
             whole = float(stats.sums.about(state.parameters["mean"]).flat[at])
             total = f"{tex(summed(whole - doubt))} + {tex(summed(doubt))}"
         sides = [fraction(above, "n")]
@@ -242,10 +242,10 @@ class MissingStory(Story):
             return (values[:, a] - mean[a]) * (values[:, b] - mean[b]) + filling.unsure[:, a, b]
 
         letters, scatter = {"x": x, "y": y}, stats.sums.about(mean)[0]
-        products = {"dx² + v": (x, x), "dy² + v": (y, y), "dx · dy + v": (min(x, y), max(x, y))}
+        products = {"Δx² + V": (x, x), "Δy² + V": (y, y), "Δx · Δy + V": (min(x, y), max(x, y))}
         return columns.data_columns(snapshot), [
             columns.likelihood_column(
-                snapshot, "ln p(seen)", lambda _, filling: filling.log_density
+                snapshot, "ln f(seen)", lambda _, filling: filling.log_density
             ),
             *(
                 column(
@@ -259,7 +259,7 @@ class MissingStory(Story):
             ),
             *(
                 column(
-                    f"v of {letter}",
+                    f"V of {letter}",
                     "the conditional variance of a gap",
                     partial(doubt, a=a),
                     stats.doubt[a, a],

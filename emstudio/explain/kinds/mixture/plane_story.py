@@ -27,6 +27,8 @@ FORMS = {
     "diagonal": "variances (one for each column)",
     "spherical": "variance (the average over the columns)",
 }
+OUT_OF_SIGHT = ("{x'}", "{y'}")
+"""The letters of columns that are not on screen."""
 HELD_BACK = "The formula would leave it no width in some direction, so it is held at a limit."
 
 
@@ -62,8 +64,8 @@ class PlaneStory(MixtureStory):
 
     def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
         (x, y), spec = snapshot.chart.columns, spec_of(snapshot.scenario.model, "covariance")
-        products = {"dx²": (x, x), "dy²": (y, y)} | (
-            {"dx · dy": (x, y)} if spec.form == "full" else {}
+        products = {"Δx²": (x, x), "Δy²": (y, y)} | (
+            {"Δx · Δy": (x, y)} if spec.form == "full" else {}
         )
         return [
             *(_weighted_value(letter, at) for letter, at in zip("xy", (x, y), strict=True)),
@@ -160,7 +162,7 @@ def entry(snapshot: Snapshot, slot: Slot) -> tuple[str, str, str]:
     scenario, spec = snapshot.scenario, spec_of(snapshot.scenario.model, slot[0])
     columns = spec.columns_at(slot[1])
     letters = dict(zip(snapshot.chart.columns, "xy", strict=True))
-    used = [letters.get(at, "uv"[place]) for place, at in enumerate(columns)]
+    used = [letters.get(at, OUT_OF_SIGHT[columns.index(at)]) for at in columns]
     meanings = {
         f"${letter}$ is {plain(scenario.value_names[at])}": None
         for letter, at in zip(used, columns, strict=True)
@@ -199,14 +201,13 @@ def _value(snapshot: Snapshot, slot: Slot) -> str:
 def _matrix_rule(refit: Refit) -> str:
     form, offset = refit.scenario.settings[COVARIANCE.key], rf"x_i - \mu_{{{refit.sub}}}"
     if form == "tied":
-        terms = (
-            rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)(x_i - \mu_k)^T"
-        )
+        product = r"(x_i - \mu_k)(x_i - \mu_k)^\top"
+        terms = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, {product}"
         return fraction(terms, "n")
     if form == "spherical":
         d = refit.scenario.data.sample.width
         return fraction(refit.weighted(f"|{offset}|^2"), rf"{d} \, {refit.held}") + r" \, I"
-    whole = fraction(refit.weighted(f"({offset})({offset})^T"), refit.held)
+    whole = fraction(refit.weighted(rf"({offset})({offset})^\top"), refit.held)
     return rf"\text{{diag}} \, {whole}" if form == "diagonal" else whole
 
 
@@ -224,7 +225,7 @@ def _weighted_value(letter: str, at: int) -> Statistic:
 def _weighted_product(title: str, a: int, b: int, d: int) -> Statistic:
     return Statistic(
         f"r · {title}",
-        "responsibility × the product of distances dx or dy from the {new} mean",
+        "responsibility × the product of distances Δx or Δy from the {new} mean",
         "covariance",
         lambda sample, theta: (sample.values[:, [a, b]] - theta["mean"][:, None, [a, b]]).prod(
             axis=2

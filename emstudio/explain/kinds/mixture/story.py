@@ -67,8 +67,8 @@ class MixtureStory(Story):
         )
         return (
             f"{origin} EM starts from a guess at the {term('mixture')}:",
-            equation("p(x)", "\n+ ".join(terms)),
-            rf"\Sigma_i \, {times(scenario)}\ln p(x_i)",
+            equation("f(x)", "\n+ ".join(terms)),
+            rf"\Sigma_i \, {times(scenario)}\ln f(x_i)",
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
@@ -117,14 +117,14 @@ class MixtureStory(Story):
             ),
             *by_component("× weight", f"weight × {density}", "log_joint"),
             Column(
-                "Total p(x)",
+                "Total f(x)",
                 f"the sum of weight × {density}",
                 (lambda _, steps: steps.log_total) if snapshot.position else None,
                 columns.small,
                 is_log=True,
             ),
             columns.likelihood_column(
-                snapshot, f"{counted}ln p(x)", lambda rows, steps: rows.counted(steps.log_total)
+                snapshot, f"{counted}ln f(x)", lambda rows, steps: rows.counted(steps.log_total)
             ),
             *_share_columns(snapshot),
             *columns.weighted_columns(snapshot, self.statistics(snapshot), stats),

@@ -190,7 +190,7 @@ def _across(sequences: Sequences, steps: Rows) -> Scale:
 def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, steps: Rows) -> list[Entry]:
     picture, sequences = scene.picture, _sequences(scene)
     rows = sequences.rows[steps]
-    x, y, seen = steps + 1.0, chart.heights[rows], ~chart.sample.gaps[rows]
+    x, y, seen = steps.astype(float) + 1, chart.heights[rows], ~chart.sample.gaps[rows]
     joined = np.flatnonzero(seen[:-1] & seen[1:] & ~sequences.begins[steps[1:]])
     pairs = np.column_stack([joined, joined + 1]).ravel()
     plot.line(x[pairs], y[pairs], plot.pen(scene.look.theme.faint, 1), "pairs")
