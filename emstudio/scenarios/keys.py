@@ -16,6 +16,10 @@ class Lists(list[Any]):
     """The kind of a key that holds lists of texts."""
 
 
+class Wholes(list[Any]):
+    """The kind of a key that holds whole numbers."""
+
+
 _NAMES = {
     str: "text",
     int: "a whole number",
@@ -24,6 +28,7 @@ _NAMES = {
     list: "a list of texts",
     Tables: "a list of tables, each headed [[like.this]]",
     Lists: "a list of lists of texts",
+    Wholes: "a list of whole numbers",
     dict: "a table",
 }
 
@@ -40,6 +45,8 @@ def check_keys(table: dict[str, Any], kinds: Kinds, section: str = "") -> None:
 def _is_a(kind: type, value: object) -> bool:
     if isinstance(value, list) and kind is Lists:
         return all(_is_a(list, item) for item in value)
+    if isinstance(value, list) and kind is Wholes:
+        return all(_is_a(int, item) for item in value)
     if isinstance(value, list) and issubclass(kind, list):
         return all(isinstance(item, dict if kind is Tables else str) for item in value)
     return type(value) is kind

@@ -33,6 +33,9 @@ class SymbolChart(Chart):
         is_alike = like and like.blueprint == blueprint
         self.columns = self.columns_from(like.columns[0] if like and is_alike else 0)
 
+    def showing(self, columns: tuple[int, ...]) -> Self:
+        return super().showing(self.columns_from(min(columns[0], self.last_first_column)))
+
     def columns_from(self, first: int) -> tuple[int, ...]:
         """As many as there is room for, and at least one."""
         sizes = np.cumsum(self.family.axis.per_column[first : first + MOST_COLUMNS])
