@@ -7,9 +7,13 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 
 def prompt(
-    parent: QWidget, question: str, answers: Mapping[str, Callable[[], object]], way_out: str
+    parent: QWidget,
+    question: str,
+    answers: Mapping[str, Callable[[], object]],
+    way_out: str,
+    declined: Callable[[], object] = lambda: None,
 ) -> None:
-    """The first answer is the default, and `way_out` does nothing."""
+    """The first answer is the default, and `way_out` does nothing but call `declined`."""
     box = QMessageBox(parent)
     box.setWindowTitle("EM Studio")
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -18,7 +22,8 @@ def prompt(
     roles = QMessageBox.ButtonRole
     deeds = {box.addButton(text, roles.AcceptRole): do for text, do in answers.items()}
     box.setDefaultButton(next(iter(deeds)))
-    box.setEscapeButton(box.addButton(way_out, roles.RejectRole))
+    box.setEscapeButton(escape := box.addButton(way_out, roles.RejectRole))
+    deeds[escape] = declined
 
     for button, do in deeds.items():
         # Once the box has gone, since an answer may open a dialog of its own.
