@@ -15,19 +15,21 @@ from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Holds
 from emstudio.models.parameters import Parameters, freeze
 from emstudio.scenarios.configuring import scenario_for
-from emstudio.scenarios.keys import Kinds, Lists, check_keys
+from emstudio.scenarios.keys import Kinds, Lists, Wholes, check_keys
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, read_pages
 from emstudio.scenarios.options import OPTIONS, Options
 from emstudio.scenarios.scenario import UNLABELLED, Lesson, Noun, Scenario, Words
 
 FORMAT = 2
 """The latest. A file states the lowest that holds it, so that older releases can open it."""
+SHOWN_FORMAT = 2
 
 _KEYS: dict[str, Kinds] = {
     "": {
         **dict.fromkeys(("format", "position", "skipped_rows"), (int,)),
         **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
         **dict.fromkeys(("model", "start", "truth", "words", "symbols", "lesson"), (dict,)),
+        "shown": (Wholes,),
     },
     "model": {key: option.types for key, option in OPTIONS.items() if option.in_file},
     "symbols": dict.fromkeys(("cells", "names"), (Lists,)),
@@ -72,6 +74,7 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
         summary=described.get("summary", ""),
         credit=described.get("credit", ""),
         words=_read_words(described.get("words", {}), scenario),
+        shown=_read_shown(described["shown"], scenario) if "shown" in described else (),
     )
     if (written := described.get("lesson")) is None:
         return scenario
@@ -118,6 +121,9 @@ def describe(
             **({"values": scenario.value_names} if data.sample.width > 1 else {}),
         },
     }
+    if scenario.can_show(scenario.shown):
+        described["shown"] = [at + 1 for at in scenario.shown]
+        described["format"] = max(described["format"], SHOWN_FORMAT)
     true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
     if true and not declared.takes(TRUTH):
         described["truth"] = true
@@ -185,6 +191,17 @@ def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters
         if spec.name not in values or values[spec.name].shape != spec.shape:
             raise InputError(f"{spec.name} needs a value for each of the {k} labels.")
     return freeze(values)
+
+
+def _read_shown(numbers: list[int], scenario: Scenario) -> tuple[int, ...]:
+    shown, width = tuple(number - 1 for number in numbers), scenario.data.sample.width
+    if scenario.can_show(shown):
+        return shown
+    if width == 1:
+        raise InputError("shown is for a model of several columns.")
+    has_symbols = scenario.declared.values.holds is Holds.SYMBOLS
+    wanted = "neighbouring columns in order" if has_symbols else "two different columns"
+    raise InputError(f"shown must list {wanted}, by their numbers from 1 to {width}.")
 
 
 def _read_words(given: dict[str, Any], scenario: Scenario) -> Words:

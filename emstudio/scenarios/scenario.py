@@ -10,7 +10,7 @@ from emstudio.engine.history import History
 from emstudio.engine.run import Run
 from emstudio.engine.stopping import StopRule
 from emstudio.models.blueprint import Blueprint, Settings
-from emstudio.models.declaration import Declaration, Role
+from emstudio.models.declaration import Declaration, Holds, Role
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.protocol import Model
@@ -108,6 +108,8 @@ class Scenario:
     position: int = 0
     """The window opens on this view and position."""
     lesson: "Lesson | None" = None
+    shown: tuple[int, ...] = ()
+    """The columns that the window opens on. Empty for the first ones."""
 
     @cached_property
     def blueprint(self) -> Blueprint:
@@ -126,6 +128,14 @@ class Scenario:
         """For code that is about one kind of model."""
         assert isinstance(self.model, kind)
         return self.model
+
+    def can_show(self, columns: tuple[int, ...]) -> bool:
+        """Numbers are drawn in pairs of columns, and symbols in neighbouring ones."""
+        if not columns or not all(0 <= at < self.data.sample.width for at in columns):
+            return False
+        if self.declared.values.holds is Holds.SYMBOLS:
+            return columns == tuple(range(columns[0], columns[0] + len(columns)))
+        return len(columns) == len(set(columns)) == 2
 
     @property
     def has_truth(self) -> bool:

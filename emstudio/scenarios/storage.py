@@ -45,7 +45,7 @@ def read_scenario(path: Path, progress: Progress = quietly) -> Scenario:
 
 
 def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) -> None:
-    """With the scenario's own position and view."""
+    """With the scenario's own position, view and shown columns."""
     lesson = scenario.lesson
     with (
         replacing(path) as file,
@@ -73,7 +73,7 @@ def _read(members: dict[str, bytes], folder: str, title: str, progress: Progress
 
 
 def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
-    moved = replace(original, view=scenario.view, position=scenario.position)
+    moved = replace(original, view=scenario.view, position=scenario.position, shown=scenario.shown)
     return scenario.data is original.data and describe(scenario, {}, ()) == describe(moved, {}, ())
 
 

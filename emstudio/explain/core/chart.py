@@ -37,6 +37,11 @@ class Chart(ABC):
         self.overlays = tuple(overlay.name for overlay in self.overlays_on_offer)
         """The names of those that suit this data."""
 
+    @property
+    def chosen_columns(self) -> tuple[int, ...]:
+        """Empty while it shows the first ones, as every chart does at first."""
+        return () if self.columns == tuple(range(len(self.columns))) else self.columns
+
     def showing(self, columns: tuple[int, ...]) -> Self:
         other = copy(self)
         other.columns = columns
