@@ -1,7 +1,6 @@
 """Starting Qt and showing a window."""
 
 import os
-import signal
 import sys
 from functools import partial
 from importlib import import_module
@@ -12,7 +11,6 @@ from PySide6.QtCore import (
     QEvent,
     QMessageLogContext,
     QObject,
-    QSize,
     Qt,
     QTimer,
     QtMsgType,
@@ -24,16 +22,23 @@ from PySide6.QtWidgets import QApplication
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
-from emstudio.scenarios.sources import OPENING_SCENARIO, Source, load, locate
+from emstudio.scenarios.sources import OPENING_SCENARIO, Source, built_in, load, locate
 from emstudio.scenarios.storage import SUFFIX
+from emstudio.ui.commands import resuming
+from emstudio.ui.commands.presentation import application
 from emstudio.ui.failures import Failures
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state import user_files
+from emstudio.ui.state.bookmark import Bookmark, Origin
 from emstudio.ui.state.session import run_for
+from emstudio.ui.termination import Termination
 from emstudio.ui.window import Window
 
-USUAL_SIZE = QSize(1366, 768)
 WARM_UP_MS = 1500
+LECTURE_IS_ON = (
+    "emstudio: EM Studio is presenting, and a second window would take its clicker. "
+    "Leave the presentation, or unlock editing, and try again."
+)
 
 _open_windows: list[Window] = []
 """A caller need not keep the window it asked for."""
@@ -47,43 +52,74 @@ def show_window(source: Source | ScenarioRun | None, animate: bool, as_app: bool
         run = run_for(load(OPENING_SCENARIO if source is None else source, Options()), quietly)
     ensure_application()
     window = Window(run, animate)
-    if isinstance(source, str | PathLike) and Path(source).suffix.lower() == SUFFIX:
-        window._document.adopt(Path(source), exists_elsewhere=True)
+    if source is None or isinstance(source, str | PathLike):
+        _note_source(window, OPENING_SCENARIO if source is None else source)
     _open_windows[:] = [*filter(_is_open, _open_windows), window]
-    if not (as_app and window._take_up_settings(user_files.settings())):
-        _give_usual_size(window)
-    window.show()
+    window._fit.show(is_placed=as_app and window._take_up_settings(user_files.settings()))
     return window
 
 
-def _give_usual_size(window: Window) -> None:
-    room = window.screen().availableSize()
-    window.resize(USUAL_SIZE.expandedTo(room * 0.8))
-    if QApplication.platformName() != "offscreen" and window.size() != window.size().boundedTo(
-        room
-    ):
-        window.resize(room)
-        window.setWindowState(Qt.WindowState.WindowMaximized)
+def _note_source(window: Window, source: str | PathLike[str]) -> None:
+    path = locate(source)
+    origin = Origin(str(source)) if _is_built_in(source) else Origin.of_file(path)
+    window._document.adopt(path if path.suffix.lower() == SUFFIX else None, True, origin)
 
 
-def run_application(source: str | None) -> int:
-    """A file is opened through the window, which can show progress and ask questions."""
+def _is_built_in(source: object) -> bool:
+    return any(source == listing.name for listing in built_in())
+
+
+def launch(source: str | None) -> Window:
+    """The app's window, on `source` or else where it was left.
+
+    A file is opened through the window, which can show progress and ask questions.
+    """
     path = None if source is None else locate(source)
     is_file = path is not None and path.is_file()
-    window = show_window(None if is_file else source, animate=True, as_app=True)
+    ensure_application()
+    left = Bookmark.from_text(str(user_files.settings().value(resuming.KEY)))
+    first = None if is_file else source
+    if source is None and _is_built_in(left.origin.source):
+        first = left.origin.source
+    window = show_window(first, animate=True, as_app=True)
     window._document.keep_safety_copies()
-    failures = Failures(window)
-    failures.happened.connect(window._player.pause)
-    failures.happened.connect(window._document.update_safety_copy)
-    failures.take_over()
-    if sys.platform == "darwin":
-        _Finder(window)
-    QTimer.singleShot(WARM_UP_MS, window, partial(_warm_up, window))
+    window._resuming.begin(left, goes_back=source is None)
+    _keep_the_clicker(window)
+    application().commitDataRequest.connect(
+        window._leaving.prepare_for_logout, Qt.ConnectionType.DirectConnection
+    )
     if path and is_file:
         window._opening.open_path(path)
     else:
         window._opening.offer_recovery()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl+C would wait for the next event
+    return window
+
+
+def _keep_the_clicker(window: Window) -> None:
+    held, lock = user_files.lecture_lock(), window._lock
+
+    def follow() -> None:
+        if not lock.is_locked:
+            held.unlock()
+        elif not held.isLocked():
+            held.tryLock(100)  # a second launch holds it for an instant, to look
+
+    lock.changed.connect(follow)
+
+
+def run_application(source: str | None) -> int:
+    if user_files.is_lecture_on():
+        print(LECTURE_IS_ON, file=sys.stderr)
+        return 0
+    window = launch(source)
+    failures = Failures(window)
+    failures.happened.connect(window._player.pause)
+    failures.happened.connect(window._document.update_safety_copy)
+    failures.take_over()
+    Termination(window, window._leaving.keep_everything)
+    if sys.platform == "darwin":
+        _Finder(window)
+    QTimer.singleShot(WARM_UP_MS, window, partial(_warm_up, window))
     return QApplication.exec()
 
 
@@ -104,8 +140,7 @@ class _Finder(QObject):
     def __init__(self, window: Window) -> None:
         super().__init__(window)
         self._opening = window._opening
-        if application := QApplication.instance():
-            application.installEventFilter(self)
+        application().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent):
@@ -123,11 +158,11 @@ def _is_open(window: Window) -> bool:
 def ensure_application() -> None:
     if QApplication.instance() is None:
         usual = qInstallMessageHandler(_explain_failure_to_start)
-        application = QApplication(sys.argv[:1])
+        made = QApplication(sys.argv[:1])
         qInstallMessageHandler(usual)
-        application.setApplicationName("EM Studio")
-        application.setDesktopFileName("emstudio")
-        application.setStyle("Fusion")  # the one style that follows a palette on every system
+        made.setApplicationName("EM Studio")
+        made.setDesktopFileName("emstudio")
+        made.setStyle("Fusion")  # the one style that follows a palette on every system
 
 
 def _explain_failure_to_start(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:

@@ -18,24 +18,29 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text.markup import DO
 from emstudio.explain.views.help_pages import GLOSSARY
 from emstudio.resource_files import RESOURCES
+from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.commands.commands import Commands
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.export import FigureExport
+from emstudio.ui.commands.leaving import Leaving
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening, can_take
 from emstudio.ui.commands.presentation import Presentation
+from emstudio.ui.commands.resuming import Resuming
 from emstudio.ui.dialogs.help_window import SHORTCUTS, HelpWindow
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.menus import Submenus, fill_menu_bar, fill_speed_menu, menus_of
+from emstudio.ui.shell.screen_fit import ScreenFit
 from emstudio.ui.shell.shortcuts import shortcut_sheet
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.animation import DURATION_MS, Animation
 from emstudio.ui.state.intents import Intents
+from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.player import Player
 from emstudio.ui.state.preferences import Preferences
 from emstudio.ui.state.selection import Selection
@@ -64,20 +69,27 @@ class Window(QMainWindow):
         self._animation = Animation(session.snapshot, self)
         self._actions = actions = Actions(self)
         self._preferences = Preferences(actions, self)
-        submenus, intents = Submenus(self, actions), Intents(self)
+        self._lock = lock = EditLock(actions, self)
+        self._fit = ScreenFit(self)
+        submenus, intents = Submenus(self, actions), Intents(self, lock.allows)
+        lock.cover(submenus.course.menuAction(), submenus.recent.menuAction())
         self._menus = menus_of(actions, submenus)
         fill_menu_bar(self, self._menus)
         fill_speed_menu(submenus.speeds, actions, self._player)
         self._workspace = workspace = Workspace(actions, submenus, intents)
         self._document = Document(session, self, lambda: workspace.view)
-        self._opening = Opening(session, self._document, self, lambda: self._look or Look())
+        self._opening = Opening(session, self._document, self, lambda: self._look or Look(), lock)
+        self._leaving = Leaving(self, self._document, self._opening, lock)
         self._figures = FigureExport(self, workspace, self._document, self._scene)
         self._presentation = Presentation(
-            self, actions, workspace, self._preferences, submenus.displays
+            self, actions, workspace, self._preferences, submenus.displays, lock, self._fit
         )
         session.moved.connect(self._move)  # before the lesson player hears of it
         self._lesson_player = LessonPlayer(
             session, actions, workspace, self._selection, self._document, self._opening
+        )
+        self._resuming = Resuming(
+            session, actions, workspace, self._document, self._lesson_player, self._preferences
         )
         self._commands = Commands(
             self,
@@ -93,7 +105,7 @@ class Window(QMainWindow):
         )
         for number, listing in enumerate(built_in(), 1):
             begin = partial(self._lesson_player.begin, listing.name, 0)
-            submenus.course.addAction(f"{number}. {listing.lesson}", begin)
+            submenus.course.addAction(f"{number}. {listing.lesson}", lock.guarded(begin))
         submenus.fills.aboutToShow.connect(self._commands.tick_what_fills)
         submenus.recent.aboutToShow.connect(
             lambda: self._opening.fill_with_recent_files(submenus.recent)
@@ -101,9 +113,10 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.setCentralWidget(workspace)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
-        self.setMinimumSize(900, 480)
         workspace.setFocus()
         self._connect(intents)
+        self._connect_edits(intents)
+        self._connect_work()
         self._show_player()
         self._commands.enable()
         actions.views[session.scenario.view].trigger()
@@ -135,16 +148,13 @@ class Window(QMainWindow):
         self._restyle()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self._player.pause()
-        # Only a person is asked: a script's close() always closes.
-        if event.spontaneous() and self._document.is_modified:
+        if not self._leaving.may_close(by_hand=event.spontaneous()):
             event.ignore()
-            self._document.settle(self.close)
             return
-        self._preferences.remember_geometry(self._presentation.desk_geometry)
+        self._player.pause()
+        self._remember_place()
         self._actions.present.setChecked(False)
         self._figures.cancel()
-        self._document.discard_safety_copy()
         self._session.worker.cancel()
         self._workspace.experiments.worker.cancel()
         self._animation.stop()
@@ -153,7 +163,7 @@ class Window(QMainWindow):
         super().closeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(can_take(event.mimeData()))
+        event.setAccepted(can_take(event.mimeData()) and self._lock.allows())
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
@@ -174,21 +184,14 @@ class Window(QMainWindow):
         a.model_help.triggered.connect(
             lambda: self._read_about(story_of(session.scenario).help_page(session.scenario))
         )
-        workspace.picker.picked.connect(self._opening.open_scenario)
-        for signal in (timeline.scrubbed, intents.grab, intents.edit):
+        for signal in (timeline.scrubbed, intents.grab):
             signal.connect(player.pause)
         timeline.scrubbed.connect(session.go_to)
         intents.hover.connect(self._selection.hover)
         intents.select.connect(self._selection.select)
-        intents.edit.connect(lambda caption, edit: session.edit(caption, edit))
-        intents.go_to.connect(self._go_to)
         intents.complain.connect(workspace.notice.tell)
         intents.guess.connect(self._lesson_player.guess)
         intents.fill.connect(self._commands.fill)
-        intents.copy_picture.connect(self._figures.copy)
-        intents.export_figure.connect(self._figures.export)
-        intents.grab.connect(session.grab)
-        intents.drag.connect(session.drag)
         intents.read_about.connect(self._read_about)
         session.opened.connect(self._note_opening)
         session.began.connect(timeline.forget)
@@ -205,6 +208,39 @@ class Window(QMainWindow):
         self._idle.timeout.connect(self._look_ahead)
         for signal in (self.step_shown, *(action.triggered for action in a.views.values())):
             signal.connect(lambda: self._idle.start())
+
+    def _connect_edits(self, intents: Intents) -> None:
+        """Of all that changes the run or asks a question, only a drag passes the lock."""
+        session, guarded = self._session, self._lock.guarded
+        intents.grab.connect(lambda: session.grab(self._presentation.is_on))
+        intents.drag.connect(session.drag)
+        intents.go_to.connect(self._go_to)
+        intents.edit.connect(guarded(self._edit))
+        intents.copy_picture.connect(guarded(self._figures.copy))
+        intents.export_figure.connect(guarded(self._figures.export))
+        self._workspace.picker.picked.connect(guarded(self._opening.open_scenario))
+        self._actions.unlock.triggered.connect(self._present)  # the brush goes with the lock
+
+    def _connect_work(self) -> None:
+        self._actions.quit.triggered.connect(self._leaving.quit)
+        self._leaving.imminent.connect(self._remember_place)
+        self._opening.recovering.connect(self._lesson_player.close)
+        self._opening.recovered.connect(self._resuming.follow_recovery)
+        self._presentation.changed.connect(self._mention_put_aside)
+
+    def _edit(self, caption: str, edit: Edit) -> None:
+        self._player.pause()
+        self._session.edit(caption, edit)
+
+    def _remember_place(self) -> None:
+        self._preferences.remember_geometry(self._presentation.desk_geometry)
+        self._resuming.note_now()
+
+    def _mention_put_aside(self) -> None:
+        if self._document.put_aside and not self._presentation.is_on:
+            # Later, since Esc also clears any message.
+            words = "Unsaved changes were put aside. File ▸ Recover unsaved work brings them back."
+            QTimer.singleShot(0, self, lambda: self._workspace.notice.tell(words))
 
     def _look_ahead(self) -> None:
         if any(panel.is_busy for panel in self._workspace.panels if panel.isVisible()):
@@ -294,13 +330,15 @@ class Window(QMainWindow):
         self._workspace.transport.show_playing(self._player.is_playing, self._player.speed)
 
     def _go_to(self, scenario: Scenario, position: int) -> None:
-        self._player.pause()
-        self._session.return_to(scenario, position)
+        if scenario is self._session.scenario or self._lock.allows():
+            self._player.pause()
+            self._session.return_to(scenario, position)
 
     def _read_about(self, topic: str) -> None:
         deeds = {f"{DO}nudge": self._actions.nudge, f"{DO}guard": self._actions.guard}
         if topic in deeds:
-            deeds[topic].trigger()
+            if self._lock.allows():
+                deeds[topic].trigger()
             return
         if self._help is None:
             self._help = HelpWindow(

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 import emstudio
+from emstudio.ui import application
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import Button
@@ -29,10 +30,11 @@ LEFT = Qt.MouseButton.LeftButton
 class User:
     """Works a window by keys and mouse, and reads what it shows."""
 
-    def __init__(self, qtbot, window):
+    def __init__(self, qtbot, window, activate=True):
         self.qtbot, self.window = qtbot, window
-        qtbot.addWidget(window)
-        self.activate()
+        qtbot.addWidget(window, before_close_func=lambda _: window._leaving._close())
+        if activate:
+            self.activate()
 
     def activate(self):
         def is_active():
@@ -57,6 +59,9 @@ class User:
 
     def control(self, key):
         self.press(key, modifier=Qt.KeyboardModifier.ControlModifier)
+
+    def trigger(self, text):
+        next(act for act in self.window.actions() if act.iconText().startswith(text)).trigger()
 
     def click(self, text):
         buttons = self.window.findChildren(Button)
@@ -181,3 +186,15 @@ def sit_down(qtbot, tmp_path, monkeypatch):
     return lambda source=None, animate=False: User(
         qtbot, emstudio.open_window(source, animate=animate)
     )
+
+
+@pytest.fixture
+def launch(sit_down, qtbot):
+    """The app proper, with its settings and safety copies in a scratch folder."""
+
+    def start(source=None):
+        window = application.launch(source and str(source))
+        window._animate = False
+        return User(qtbot, window, activate=not QApplication.activeModalWidget())
+
+    return start

@@ -101,11 +101,16 @@ class RandomUser:
         dialog = QApplication.activeModalWidget()
         if not dialog and not self.window.isActiveWindow():
             self.user.activate()
+        was_locked, data = self.window._lock.is_locked, self.window._session.opening
         self.done.append(self.fill_in(dialog) if dialog else (deed.__name__, deed()))
         QApplication.processEvents()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         if self.random.random() < 0.5:  # otherwise the next action meets the work under way
             self.wait_a_little()
+        if was_locked and self.window._lock.is_locked and not dialog:
+            assert not QApplication.activeModalWidget()
+            opening = self.window._session.opening
+            assert opening is data or opening.lesson  # only the course may run on
         self.check()
 
     def wait_a_little(self):

@@ -73,6 +73,7 @@ class Commands:
             a.cancel: self._cancel,
             a.pick_scenario: workspace.picker.showPopup,
             a.open_data: opening.choose_file,
+            a.recover: opening.recover,
             a.paste: opening.paste,
             a.simulate: opening.simulate,
             a.new_sample: editing.new_sample,
@@ -103,7 +104,6 @@ class Commands:
             **{action: partial(self.fill, key) for key, action in a.fills.items()},
             a.faster: partial(player.shift_speed, 1),
             a.slower: partial(player.shift_speed, -1),
-            a.quit: partial(document.settle, window.close),
             **{action: partial(self._inspect, which) for which, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
@@ -179,10 +179,18 @@ class Commands:
         self._selection.hover(None)  # a mouse at rest must not hold the card
         if self._actions.blank.isChecked():
             self._actions.blank.setChecked(False)
+        elif by < 0 and self._back_undoes_a_drag():
+            self._session.undo()
         elif self._lesson_player.is_leading:
             self._lesson_player.turn(by)
         else:
             self._session.step(by)
+
+    def _back_undoes_a_drag(self) -> bool:
+        """Outside a lesson, Back first retraces the steps taken since."""
+        session = self._session
+        is_next = session.target == 0 or self._lesson_player.is_leading
+        return self._actions.present.isChecked() and session.shows_hall_drag and is_next
 
     def _cancel(self) -> None:
         if self._workspace.filled:

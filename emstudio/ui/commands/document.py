@@ -5,22 +5,23 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from emstudio.data.files import replacing
 from emstudio.errors import InputError
 from emstudio.explain.output.exports import export_data, export_history
 from emstudio.models.parameters import Progress
-from emstudio.scenarios.scenario import Scenario, scenario_of
+from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.storage import SUFFIX, save_scenario
+from emstudio.ui.commands.safekeeping import Keeper, PutAside
 from emstudio.ui.dialogs.prompt import prompt
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state import user_files
-from emstudio.ui.state.session import Session
+from emstudio.ui.state.bookmark import Origin
+from emstudio.ui.state.session import Session, Staged
 
 QUICK_ROWS = 20_000
-SAFETY_DELAY_MS = 2000
 
 
 class Document(QObject):
@@ -36,36 +37,62 @@ class Document(QObject):
         self._folder: Path | None = None
         """Where the last file was put."""
         self._saved: Scenario | None = session.scenario
-        # Each has its own worker, so that stepping does not cancel a save.
-        self.writer, self._keeper = Worker(self), Worker(self)
-        self._copy: user_files.SafetyCopy | None = None
-        self._timer = QTimer(self, singleShot=True, interval=SAFETY_DELAY_MS)
-        self._timer.timeout.connect(self.update_safety_copy)
+        self.origin = Origin()
+        self.writer = Worker(self)  # its own, so that stepping does not cancel a save
+        self.keeps_copies = False
+        self.put_aside: list[PutAside] = []
+        self._aside_already: list[Scenario] = []
+        self._keeper = self._new_keeper(self._unsaved)
         session.began.connect(self._note_change)
 
     @property
     def is_modified(self) -> bool:
-        return scenario_of(self._session.own_run()) is not self._saved
+        return self._session.own().scenario is not self._saved
 
     @property
-    def has_only_play(self) -> bool:
-        """Nothing is unsaved but edits to the pages of a lesson."""
-        return scenario_of(self._session.own_run(with_play=False)) is self._saved
+    def copy_name(self) -> str:
+        copy = self._keeper.copy
+        return copy.path.name if copy and self.is_modified else ""
 
-    def adopt(self, path: Path | None, exists_elsewhere: bool) -> None:
+    def adopt(self, path: Path | None, exists_elsewhere: bool, origin: Origin) -> None:
         """For a scenario that has just been opened. `path` is where Save is to write."""
         self.path, self._saved = path, self._session.scenario if exists_elsewhere else None
+        self.origin, self._aside_already = origin, []
         self._note_change()
 
-    def keep_safety_copies(self, copy: user_files.SafetyCopy | None = None) -> None:
-        self.discard_safety_copy()
-        self._copy = copy or user_files.SafetyCopy()
+    def keep_safety_copies(self) -> None:
+        self.keeps_copies = True
+        self._keeper.copy = user_files.SafetyCopy()
 
-    def discard_safety_copy(self) -> None:
-        self._timer.stop()
-        self._keeper.cancel()
-        if self._copy:
-            self._copy.discard()
+    def take_over(self, copy: user_files.SafetyCopy | None) -> None:
+        """The safety copy that holds the work which has just been recovered."""
+        self._keeper.discard()
+        self._keeper.copy = copy
+        self._note_change()
+
+    def update_safety_copy(self) -> None:
+        self._keeper.update()
+
+    def keep_now(self) -> bool:
+        """Returns whether all unsaved work is in safety copies."""
+        hidden = self._session.own(with_play=False)
+        if hidden is not self._session.own():  # behind an edit to a page, and so in no copy
+            self._put_aside(hidden)
+        kept = [keeper.update_now() for keeper in self._keepers()]
+        return all(kept)
+
+    def discard_safety_copies(self) -> None:
+        for keeper in self._keepers():
+            keeper.discard()
+
+    def release_safety_copies(self) -> None:
+        for keeper in self._keepers():
+            keeper.release()
+
+    def put_work_aside(self) -> None:
+        """So that the scenario can be replaced with no question, and with no loss."""
+        for staged in (self._session.own(), self._session.own(with_play=False)):
+            self._put_aside(staged)
 
     def settle(self, then: Callable[[], object]) -> None:
         """Call `then` once unsaved changes are saved or given up."""
@@ -84,18 +111,18 @@ class Document(QObject):
         path = self.path
         if ask or path is None:
             path = self.ask_for_path("Save as", "EM Studio files", SUFFIX)
-        scenario = scenario_of(self._session.own_run())
+        scenario = self._session.own().scenario
 
         def saved(path: Path) -> None:
             if self._session.opening is opening:
-                self.path, self._saved = path, scenario
+                self.path, self._saved, self.origin = path, scenario, Origin.of_file(path)
             user_files.remember(path)
             self._note_change()
             if then:
                 then()
 
         opening = self._session.opening
-        self._write(path, partial(save_scenario, self._as_shown()), saved)
+        self._write(path, partial(save_scenario, self._as_shown(self._session.own())), saved)
 
     def export_data(self) -> None:
         path, snapshot = (
@@ -112,9 +139,9 @@ class Document(QObject):
         states = snapshot.history.states[: snapshot.state.iteration + 1]
         self._write(path, partial(export_history, snapshot.scenario, states))
 
-    def _as_shown(self) -> Scenario:
-        run = self._session.own_run()
-        return replace(scenario_of(run), position=run.position, view=self._view())
+    def _as_shown(self, staged: Staged) -> Scenario:
+        position, shown = staged.run.position, staged.chart.chosen_columns
+        return replace(staged.scenario, position=position, view=self._view(), shown=shown)
 
     def write_files(self, files: Mapping[Path, bytes]) -> None:
         try:
@@ -167,18 +194,31 @@ class Document(QObject):
 
     def _note_change(self) -> None:
         if self.is_modified:
-            self._timer.start()
+            self._keeper.update_soon()
         else:
-            self.discard_safety_copy()
+            self._keeper.discard()
         self.changed.emit()
 
-    def update_safety_copy(self) -> None:
-        if self.is_modified and self._copy and self._copy.claim():
-            write = partial(save_scenario, self._as_shown(), self._copy.path)
-            self._keeper.start(
-                Job("", lambda job: write(job.report), lambda _: None, self._not_copied)
-            )
+    def _unsaved(self) -> Scenario | None:
+        return self._as_shown(self._session.own()) if self.is_modified else None
 
-    def _not_copied(self, reason: str) -> None:
-        self._copy = None
-        self._session.refused.emit(f"Unsaved work cannot be kept safe from a crash. {reason}")
+    def _put_aside(self, staged: Staged) -> None:
+        if staged.is_page or staged.scenario in (self._saved, *self._aside_already):
+            return
+        if staged is not self._session.own() and not self.is_modified:
+            return  # something later has been saved
+        scenario = self._as_shown(staged)
+        keeper = self._new_keeper(lambda: scenario)
+        keeper.copy = user_files.SafetyCopy() if self.keeps_copies else None
+        keeper.update()
+        self._aside_already.append(staged.scenario)
+        self.put_aside.append(PutAside(scenario, self.path, self.origin, keeper))
+
+    def _keepers(self) -> list[Keeper]:
+        """That of the work on screen is last, so that its copy is the newest."""
+        return [*(work.keeper for work in self.put_aside), self._keeper]
+
+    def _new_keeper(self, work: Callable[[], Scenario | None]) -> Keeper:
+        keeper = Keeper(self, work)
+        keeper.failing.connect(self._session.refused)
+        return keeper

@@ -1,5 +1,7 @@
 """Leading a reader through a lesson, and from one lesson of the course to the next."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QObject, QTimer
 
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
@@ -49,13 +51,21 @@ class LessonPlayer(QObject):
         """Also while the next lesson is being prepared."""
         return self._open
 
+    @property
+    def stop(self) -> int:
+        return self._at if self._stops else self._arriving_at
+
+    def keep_place(self, stop: int) -> None:
+        """Where a lesson that has not been opened yet is to open."""
+        self._arriving_at = stop
+
     def toggle(self) -> None:
         if self._open:
             self.close()
         elif self._stops:
             self._turn_to(self._at)
         else:
-            self._prepare()
+            self.open()
         self._tell()
 
     def close(self) -> None:
@@ -67,10 +77,9 @@ class LessonPlayer(QObject):
     def begin(self, name: str, at: int = 0) -> None:
         def opened() -> None:
             self._arriving_at = at
-            self._prepare()
+            self.open()
 
-        # A clicker cannot answer a question about saving.
-        in_passing = self._actions.present.isChecked() and self._document.has_only_play
+        in_passing = self._actions.present.isChecked()  # a clicker cannot answer a question
         self._opening.open_scenario(name, opened, ask=not in_passing)
 
     def turn(self, by: int) -> None:
@@ -105,9 +114,10 @@ class LessonPlayer(QObject):
 
     def _go_on(self) -> None:
         if self._open and not self._stops and self._session.worker.job is None:
-            self._prepare()
+            self.open()
 
-    def _prepare(self) -> None:
+    def open(self, then: Callable[[], None] = lambda: None) -> None:
+        """Prepare the lesson, and show its page before calling `then`."""
         lesson = self._session.scenario.lesson
         if lesson is None:
             return
@@ -116,6 +126,7 @@ class LessonPlayer(QObject):
             self._stops, self._at = stops, self._arriving_at % len(stops)
             if self._open:
                 self._turn_to(self._at)
+                then()
 
         def refused(reason: str) -> None:
             self.close()

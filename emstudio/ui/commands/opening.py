@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData
+from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
@@ -29,6 +29,8 @@ from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.state import user_files
+from emstudio.ui.state.bookmark import Origin
+from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.session import Refused, Session
 
 QUICK_BYTES = 200_000
@@ -37,28 +39,46 @@ DATA_FILES = "*.csv *.tsv *.txt *.dat *.xlsx *.xls *.ods"
 PASTED = "Pasted data"
 
 
-class Opening:
+class Opening(QObject):
     """Brings a scenario, a saved file, a data file or pasted text into the session."""
 
+    recovering = Signal()
+    recovered = Signal(str)
+    """With the name of the safety copy."""
+
     def __init__(
-        self, session: Session, document: Document, window: QWidget, look: Callable[[], Look]
+        self,
+        session: Session,
+        document: Document,
+        window: QWidget,
+        look: Callable[[], Look],
+        lock: EditLock,
     ) -> None:
-        self._look = look
+        super().__init__(window)
+        self._look, self._lock = look, lock
         self._session, self._document, self._window = session, document, window
 
     def open_scenario(
         self, name: str, then: Callable[[], None] = lambda: None, ask: bool = True
     ) -> None:
-        self.open_small(lambda: load(name, Options()), then, ask)
+        self.open_small(lambda: load(name, Options()), then, ask, name)
 
     def open_small(
-        self, make: Callable[[], Scenario], then: Callable[[], None], ask: bool = True
+        self,
+        make: Callable[[], Scenario],
+        then: Callable[[], None],
+        ask: bool = True,
+        name: str = "",
     ) -> None:
-        """For what can be made again at any time, and so needs no saving."""
-        go = partial(self._open, lambda _: make(), quick=True, then=then)
+        """For what can be made again at any time, and so needs no saving.
+
+        Without `ask`, unsaved work is put aside.
+        """
+        go = partial(self._open, lambda _: make(), quick=True, then=then, origin=Origin(name))
         if ask:
             self._document.settle(go)
         else:
+            self._document.put_work_aside()
             go()
 
     def choose_file(self) -> None:
@@ -80,6 +100,8 @@ class Opening:
             menu.addAction("None yet").setEnabled(False)
 
     def open_path(self, path: Path) -> None:
+        if not self._lock.allows():
+            return
         try:
             path = locate(path)
             small = path.stat().st_size < QUICK_BYTES
@@ -87,7 +109,8 @@ class Opening:
             self._session.refused.emit(f"{path} is not there, or cannot be read.")
             return
         if is_scenario(path):
-            self._document.settle(lambda: self._open(partial(read_scenario, path), False, path))
+            read, origin = partial(read_scenario, path), Origin.of_file(path)
+            self._document.settle(lambda: self._open(read, False, path, origin=origin))
         else:
             self._document.settle(lambda: self._read(partial(read_table, path), small, path))
 
@@ -102,6 +125,8 @@ class Opening:
 
     def take(self, content: QMimeData) -> None:
         """What was dropped or pasted: a file, or the cells themselves."""
+        if not self._lock.allows():
+            return
         files = [url.toLocalFile() for url in content.urls() if url.isLocalFile()]
         text = content.text()
 
@@ -136,20 +161,45 @@ class Opening:
         has_a_form = is_on_a_line(self._session.scenario)
         self._document.settle(from_a_family if has_a_form else from_this_model)
 
-    def offer_recovery(self) -> None:
+    def recover(self) -> None:
+        if self._document.put_aside:
+            self._document.settle(self.take_back)
+        elif not self.offer_recovery():
+            self._document.news.emit("There is no unsaved work to recover.")
+
+    def take_back(self) -> None:
+        """The work that was put aside first."""
+        work = self._document.put_aside[0]
+
+        def opened() -> None:
+            self._document.put_aside.remove(work)
+            self._document.adopt(work.path, False, work.origin)
+            work.keeper.update_now()  # so that it has no write still to land
+            self._document.take_over(work.keeper.copy)
+            work.keeper.deleteLater()
+
+        self.recovering.emit()
+        self._session.open(lambda _: work.scenario, False, opened)
+
+    def offer_recovery(self) -> bool:
+        """Returns whether an earlier launch has left anything."""
         copy = user_files.left_behind()
         if copy is None:
-            return
+            return False
+
+        def opened() -> None:
+            self._document.adopt(None, False, Origin())
+            self._document.take_over(copy)
+            self.recovered.emit(copy.path.name)
 
         def recover() -> None:
-            def recovered() -> None:
-                self._document.adopt(None, exists_elsewhere=False)
-                self._document.keep_safety_copies(copy)
-
-            self._session.open(partial(read_scenario, copy.path), False, recovered)
+            self.recovering.emit()
+            self._session.open(partial(read_scenario, copy.path), False, opened)
 
         question = "EM Studio stopped last time with unsaved work. Recover it?"
-        prompt(self._window, question, {"&Recover": recover, "&Delete it": copy.discard}, "Later")
+        answers = {"&Recover": lambda: self._document.settle(recover), "&Delete it": copy.discard}
+        prompt(self._window, question, answers, "Later", copy.release)
+        return True
 
     def _open(
         self,
@@ -159,10 +209,13 @@ class Opening:
         refused: Refused | None = None,
         exists_elsewhere: bool = True,
         then: Callable[[], None] = lambda: None,
+        origin: Origin | None = None,
     ) -> None:
         def opened() -> None:
             saves_there = path is not None and path.suffix.lower() == SUFFIX
-            self._document.adopt(path if saves_there else None, exists_elsewhere)
+            self._document.adopt(
+                path if saves_there else None, exists_elsewhere, origin or Origin()
+            )
             if path:
                 user_files.remember(path)
             then()
@@ -170,18 +223,29 @@ class Opening:
         self._session.open(make, quick, opened, refused)
 
     def _read(self, reader: Reader, quick: bool, path: Path | None) -> None:
+        readings: dict[int, Reading] = {}  # by table, to open the file the same way next time
+
+        def read_as(reading: Reading, progress: Progress) -> Table:
+            table = reader(reading, progress)
+            readings[id(table)] = reading
+            return table
+
         def read(job: Job) -> Table | Question:
             try:
-                return reader(Reading(), job.report)
+                return read_as(Reading(), job.report)
             except Question as question:
                 return question
 
         def fit(table: Table, options: Options, refused: Refused) -> None:
             make = partial(scenario_for, table, options)
-            self._open(lambda _: make(), table.rows < QUICK_ROWS, path, refused, path is not None)
+            origin = Origin.of_file(path, options, readings.get(id(table))) if path else None
+            is_small = table.rows < QUICK_ROWS
+            self._open(lambda _: make(), is_small, path, refused, path is not None, origin=origin)
 
         def ask(first: Table | InputError, reason: str = "") -> None:
-            dialog = OpenDialog(self._window, self._look(), reader, first, quick)
+            if not self._lock.allows():  # the lecture began while the file was being read
+                return
+            dialog = OpenDialog(self._window, self._look(), read_as, first, quick)
             dialog.ask(self._session, lambda: fit(*dialog.choice(), dialog.refuse))
             if reason and not dialog.problem.isVisible():
                 dialog.refuse(reason)

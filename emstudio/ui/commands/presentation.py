@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QMainWindow, QMenu, QWidget
+from PySide6.QtCore import QByteArray, QEvent, QMargins, QObject, QRect, Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication, QKeySequence, QMouseEvent
+from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QWidget
 
+from emstudio.ui.commands.hall_keys import HallKeys
 from emstudio.ui.kit.stylesheet import style_sheet
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, CardFrame, IconButton, menu_text, row
+from emstudio.ui.shell.screen_fit import ScreenFit
 from emstudio.ui.shell.workspace import Frame, Workspace
-from emstudio.ui.state.actions import HALL_KEYS, Actions
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.preferences import Preferences
 
 CONTROLS_MS = 2500
-CLICKER = {key for keys in HALL_KEYS.values() for key in keys} - {"."}  # numbers need that
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class _Desk:
     saved: QByteArray
     place: QRect
     is_maximized: bool
-    least: QSize
+    frame: QMargins
 
 
 class HallControls(CardFrame):
@@ -36,7 +38,7 @@ class HallControls(CardFrame):
         self.setParent(over)
         steps = IconButton(a.previous, "back"), IconButton(a.next, "next"), Button(a.play)
         tabs = (Button(action, "tab") for action in a.views.values())
-        others = map(Button, (a.fill, a.show_truth, a.lesson, a.present))
+        others = map(Button, (a.fill, a.show_truth, a.lesson, a.unlock, a.present))
         self.column.addLayout(row(*steps, *tabs, *others))
         self._timer = QTimer(self, interval=CONTROLS_MS)
         self._timer.timeout.connect(lambda: self.setVisible(self.isVisible() and self.underMouse()))
@@ -64,10 +66,13 @@ class Presentation(QObject):
         workspace: Workspace,
         preferences: Preferences,
         displays: QMenu,
+        lock: EditLock,
+        fit: ScreenFit,
     ) -> None:
         super().__init__(window)
         self._window, self._actions, self._workspace = window, actions, workspace
-        self._preferences = preferences
+        self._preferences, self._fit = preferences, fit
+        self._keys = HallKeys(window, actions, lock)
         self._desk: _Desk | None = None
         self._controls = HallControls(window, actions)
         self.blank = QFrame(window)
@@ -77,6 +82,8 @@ class Presentation(QObject):
         actions.present.toggled.connect(lambda on: self._enter() if on else self._leave())
         actions.blank.toggled.connect(self._set_blank)
         actions.blank.setEnabled(False)
+        actions.unlock.triggered.connect(self._tell_of_lock)
+        lock.refused.connect(self._tell_of_lock)
         displays.aboutToShow.connect(partial(self._list_displays, displays))
 
     @property
@@ -90,14 +97,6 @@ class Presentation(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind, kinds = event.type(), QEvent.Type
         if not self.is_on:
-            return False
-        if kind is kinds.ShortcutOverride and isinstance(event, QKeyEvent):
-            if isinstance(watched, QLineEdit) and watched.isModified() and watched.text():
-                return False  # someone is typing; Page Down and Page Up still work
-            return (
-                QKeySequence(event.key()).toString() in CLICKER
-            )  # so that no widget can claim the key
-        if not watched.isWindowType():
             return False
         if kind is kinds.Resize:
             QTimer.singleShot(0, self, lambda: self.blank.setGeometry(self._window.rect()))
@@ -115,7 +114,7 @@ class Presentation(QObject):
             window.saveGeometry(),
             window.normalGeometry(),
             window.isMaximized(),
-            window.minimumSize(),
+            window.windowHandle().frameMargins(),
         )
         wanted = self._preferences.get("display")
         screens = QGuiApplication.screens()
@@ -128,9 +127,10 @@ class Presentation(QObject):
         window.showFullScreen()
         window.windowHandle().installEventFilter(self)
         window.windowHandle().windowStateChanged.connect(self._follow_state)
-        _application().focusChanged.connect(self._follow_focus)
+        application().focusChanged.connect(self._keys.follow_focus)
         self._set_scene(True)
-        self._follow_focus(None, self._workspace)
+        for widget in (window, self._workspace):
+            self._keys.follow_focus(None, widget)
 
     def _leave(self) -> None:
         window, desk, self._desk = self._window, self._desk, None
@@ -138,12 +138,11 @@ class Presentation(QObject):
             return
         window.windowHandle().removeEventFilter(self)
         window.windowHandle().windowStateChanged.disconnect(self._follow_state)
-        _application().focusChanged.disconnect(self._follow_focus)
+        application().focusChanged.disconnect(self._keys.follow_focus)
         self._actions.blank.setChecked(False)
         self._controls.hide()
-        window.setMinimumSize(desk.least)
         window.setWindowState(Qt.WindowState.WindowNoState)
-        window.setGeometry(desk.place)
+        self._fit.return_to(desk.place, desk.frame)
         if desk.is_maximized:
             window.setWindowState(Qt.WindowState.WindowMaximized)
         self._set_scene(False)
@@ -167,12 +166,12 @@ class Presentation(QObject):
         if not self._window.isFullScreen():
             self._actions.present.setChecked(False)
 
-    def _follow_focus(self, _: QWidget | None, focused: QWidget | None) -> None:
-        if focused is None or QApplication.activeModalWidget() or QApplication.activePopupWidget():
-            return
-        top = focused.window()
-        if self._window in (top, top.parentWidget()):
-            focused.installEventFilter(self)
+    def _tell_of_lock(self) -> None:
+        unlock = self._actions.unlock
+        key = unlock.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        self._workspace.strip.hint(
+            f"Unlocked: {key} locks" if unlock.isChecked() else f"Locked: {key} to edit"
+        )
 
     def _set_blank(self, on: bool) -> None:
         self.blank.setGeometry(self._window.rect())
@@ -195,7 +194,7 @@ class Presentation(QObject):
             action.setChecked(name == (chosen if chosen in displays else ""))
 
 
-def _application() -> QApplication:
-    application = QApplication.instance()
-    assert isinstance(application, QApplication)
-    return application
+def application() -> QApplication:
+    running = QApplication.instance()
+    assert isinstance(running, QApplication)
+    return running

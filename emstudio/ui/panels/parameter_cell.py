@@ -1,5 +1,7 @@
 """How a cell of the parameter table is drawn and edited: value, change and pin."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import (
     QAbstractItemModel,
     QModelIndex,
@@ -29,6 +31,10 @@ class ParameterCell(QStyledItemDelegate):
     has_dots = True
     """Whether the rows are the components."""
 
+    def __init__(self, table: QWidget, may_edit: Callable[[], bool]) -> None:
+        super().__init__(table)
+        self._may_edit = may_edit
+
     def pin_box(self, cell: QRectF) -> QRectF:
         side = self.look.px(PIN_EMS)
         return QRectF(
@@ -46,6 +52,8 @@ class ParameterCell(QStyledItemDelegate):
         painter.restore()
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if not self._may_edit():
+            return None  # type: ignore[return-value]  # which tells Qt that there is no editor
         return QLineEdit(parent, alignment=Qt.AlignmentFlag.AlignCenter)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:

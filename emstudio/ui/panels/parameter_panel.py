@@ -1,6 +1,6 @@
 """The parameters on screen: each can be typed over, or pinned."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QModelIndex, QRectF, Qt, Signal
@@ -38,9 +38,9 @@ class ParameterTable(QTableWidget):
 
     pin_clicked = Signal(int, int)
 
-    def __init__(self) -> None:
+    def __init__(self, may_edit: Callable[[], bool]) -> None:
         super().__init__()
-        self.cell = ParameterCell(self)
+        self.cell = ParameterCell(self, may_edit)
         self.setItemDelegate(self.cell)
         self.setObjectName("parameters")
         self.setAccessibleName("Parameters")
@@ -125,7 +125,7 @@ class ParameterPanel(Panel):
     def __init__(self, intents: Intents, new_start: QMenu, model: QAction) -> None:
         super().__init__()
         self._intents = intents
-        self.table = ParameterTable()
+        self.table = ParameterTable(intents.may_edit)
         self._built: object = None
         self._cells: Cells = []
         self.controls += [Button(new_start), Button(model)]

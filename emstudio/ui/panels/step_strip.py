@@ -1,5 +1,6 @@
 """One line that says where the run is, for presentations and for ranges of figures."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.text import numbers
@@ -7,6 +8,8 @@ from emstudio.explain.views.card import heading_for
 from emstudio.ui.kit.widgets import label, shrinkable
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.panels.panel import Panel, Scene
+
+HINT_MS = 3000
 
 
 class StepStrip(Panel):
@@ -22,7 +25,16 @@ class StepStrip(Panel):
         self.status = label(role="muted")
         self.fill_header(self.step, self.subject, None, self.status)
         self.step.setContentsMargins(0, 0, 12, 0)
-        self._doing = ""
+        self._doing = self._hint = ""
+        self._timer = QTimer(self, singleShot=True, interval=HINT_MS)
+        self._timer.timeout.connect(lambda: self.hint(""))
+
+    def hint(self, text: str) -> None:
+        """For a moment, in place of ℓ, where it covers nothing that the hall is reading."""
+        self._hint = text
+        if text:
+            self._timer.start()
+        self.redraw()
 
     def show_job(self, job: Job | None) -> None:
         self._doing = f"{job.caption}…" if job else ""
@@ -33,4 +45,5 @@ class StepStrip(Panel):
         heading = heading_for(snapshot)
         self.step.setText(heading.title)
         self.subject.setText(heading.kicker)
-        self.status.setText(self._doing or f"ℓ = {numbers.likelihood(state.log_likelihood)}")
+        likelihood = f"ℓ = {numbers.likelihood(state.log_likelihood)}"
+        self.status.setText(self._hint or self._doing or likelihood)

@@ -30,7 +30,7 @@ class Submenus:
 def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
     return {
         "&File": [
-            *(a.pick_scenario, a.open_data, sub.recent, None),
+            *(a.pick_scenario, a.open_data, sub.recent, a.recover, None),
             *(a.simulate, a.new_sample, None),
             *(a.save, a.save_as, a.export_data, a.export_history, a.export_figure, None),
             a.quit,
@@ -73,7 +73,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         ],
         "E&xperiments": [*a.experiments.values(), None, a.run_experiment],
         "&Teach": [
-            *(a.present, sub.displays, None),
+            *(a.present, sub.displays, a.unlock, None),
             *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson, None),
             *(a.practice, a.new_exercise, a.export_exercise),
         ],

@@ -11,8 +11,8 @@ from emstudio.ui.shell.menus import Item
 WITHOUT_MENU = {
     "While presenting": {
         "Page Down, →, ↓, Space": "The next half-step, or the next page of a lesson",
-        "Page Up, ←, ↑": "Back",
-        "B or .": "Blank the screen, and bring it back",
+        "Page Up, ←, ↑": "Back, or undo a drag",
+        "B or .": "Blank the screen; any key brings it back",
         "Ctrl+Space": "Play or pause",
         "Esc": "Leave",
     },

@@ -30,6 +30,7 @@ class Actions:
 
     def __init__(self, window: QWidget) -> None:
         self._window = window
+        self.all: list[QAction] = []
         add = self._add
         self.pick_scenario = add("&Choose a scenario…", "Ctrl+L")
         self.open_data = add("&Open data…", "Ctrl+O", tip="Open a data file, or saved work")
@@ -42,6 +43,7 @@ class Actions:
         self.export_data = add("Export &data and responsibilities…")
         self.export_history = add("Export parameter &history…")
         self.export_figure = add("Export a &figure…", "Ctrl+E")
+        self.recover = add("Reco&ver unsaved work…")
         self.quit = add("&Quit", "Ctrl+Q")
 
         self.undo = add("&Undo", "Ctrl+Z")
@@ -137,6 +139,8 @@ class Actions:
         tip = "Full screen, for the back row"
         self.present = add("&Present", "F5", "Shift+F5", name="present", tip=tip, checkable=True)
         self.blank = add("&Blank the screen", checkable=True)
+        tip = "Allow edits, other data and quitting while presenting"
+        self.unlock = add("&Unlock editing", "Ctrl+U", tip=tip, checkable=True)
         self.lesson = add("&Lesson", "F6", tip="A guided tour of this scenario", checkable=True)
         self.first_lesson = add("Start the &first lesson")
         self.next = add("&Next page or half-step", "PgDown", tip="Next")
@@ -180,4 +184,5 @@ class Actions:
             key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(f"{tip} ({key})" if key else tip)
         self._window.addAction(action)
+        self.all.append(action)
         return action

@@ -1,5 +1,7 @@
 """What panels ask for. They never act on the run, or on each other, themselves."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QObject, Signal
 
 
@@ -28,3 +30,8 @@ class Intents(QObject):
     complain = Signal(str)
     read_about = Signal(str)
     """The target of a link: a glossary entry, a help page or something to do."""
+
+    def __init__(self, parent: QObject, may_edit: Callable[[], bool] = lambda: True) -> None:
+        super().__init__(parent)
+        self.may_edit = may_edit
+        """To ask before opening a menu or a box for an edit. It tells the user if not."""

@@ -40,6 +40,12 @@ class Staged:
     """Of a lesson, and so no work of the user's."""
     is_play: bool = False
     """Edited from such a page."""
+    is_hall_drag: bool = False
+    """Made by a drag while presenting, which the clicker can take back."""
+
+    @property
+    def scenario(self) -> Scenario:
+        return scenario_of(self.run)
 
     def snapshot(self, position: int) -> Snapshot:
         run = self.run
@@ -66,13 +72,18 @@ def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
 
 
 def stage(run: ScenarioRun) -> Staged:
-    return Staged(run, chart_for(scenario_of(run)), furthest=run.position)
+    scenario = scenario_of(run)
+    chart = chart_for(scenario)
+    if scenario.can_show(scenario.shown):  # an option may have changed the columns since
+        chart = chart.showing(scenario.shown)
+    return Staged(run, chart, furthest=run.position)
 
 
 @dataclass(eq=False)
 class _Drag:
     origin: Staged
     shown: Scenario
+    in_hall: bool
     job: Job | None = None
     waiting: Edit | None = None
 
@@ -114,7 +125,7 @@ class Session(QObject):
             return self._heading_for[1]
         return self.run.position
 
-    def own_run(self, with_play: bool = True) -> ScenarioRun:
+    def own(self, with_play: bool = True) -> Staged:
         """The user's latest: the one on screen, unless a lesson's page stands in front of it."""
         latest_first = (self._staged, *reversed(self._past))
         own = (
@@ -122,11 +133,19 @@ class Session(QObject):
             for staged in latest_first
             if not staged.is_page and (with_play or not staged.is_play)
         )
-        return next(own, self._staged).run
+        return next(own, self._staged)
 
     @property
     def undoable(self) -> str | None:
         return self._staged.caption if self._past else None
+
+    @property
+    def shows_hall_drag(self) -> bool:
+        return self._staged.is_hall_drag and bool(self._past)
+
+    @property
+    def shows_page(self) -> bool:
+        return self._staged.is_page
 
     @property
     def redoable(self) -> str | None:
@@ -244,8 +263,8 @@ class Session(QObject):
         self._staged.chart = self._staged.chart.showing(columns)
         self._show(self.run.position)
 
-    def grab(self) -> None:
-        self._drag = _Drag(self._staged, self._as_shown())
+    def grab(self, in_hall: bool = False) -> None:
+        self._drag = _Drag(self._staged, self._as_shown(), in_hall)
 
     def drag(self, change: Edit) -> None:
         """Like `edit`, but all since the last `grab` make one edit of what was on screen then."""
@@ -257,6 +276,7 @@ class Session(QObject):
             return
 
         def landed(staged: Staged) -> None:
+            staged.is_hall_drag = drag.in_hall
             if self._staged is drag.origin:
                 self._record(staged)
             else:

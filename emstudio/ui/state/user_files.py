@@ -60,5 +60,22 @@ def left_behind() -> SafetyCopy | None:
     return None
 
 
+def lecture_lock() -> QLockFile:
+    """Held while presenting with editing locked, so that a second launch can keep away."""
+    with suppress(OSError):
+        folder().mkdir(parents=True, exist_ok=True)
+    lock = QLockFile(str(folder() / "presenting.lock"))
+    lock.setStaleLockTime(0)
+    return lock
+
+
+def is_lecture_on() -> bool:
+    lock = lecture_lock()
+    if lock.tryLock(0):
+        lock.unlock()
+        return False
+    return lock.error() is QLockFile.LockError.LockFailedError  # and not a read-only folder
+
+
 def settings() -> QSettings:
     return QSettings(str(folder() / "settings.ini"), QSettings.Format.IniFormat)

@@ -117,13 +117,3 @@ def test_a_page_only_stands_in_front_of_the_user_s_work(sit_down, tmp_path):
     user.control("S")
     assert len(emstudio.fit(tmp_path / "mine.emstudio").parameters["p"]) == 3
     assert not user.window.isWindowModified()
-
-
-@pytest.mark.parametrize("worked_before", [False, True])
-def test_only_real_work_stops_a_clicker_between_lessons(sit_down, worked_before):
-    user = sit_down("more-data")
-    user.press(*"C" * worked_before)
-    panel = begin(user)
-    user.present(1280, 720)
-    user.press("N", *["PageDown"] * len(panel.place.stops))
-    assert bool(user.window.findChildren(QMessageBox)) == worked_before

@@ -20,10 +20,6 @@ def paste(user, text):
     user.control("V")
 
 
-def trigger(user, text):
-    next(it for it in user.window.actions() if it.iconText().startswith(text)).trigger()
-
-
 def test_pasted_cells_get_a_preview_with_roles_and_a_suggested_family(sit_down):
     user = sit_down()
     paste(user, "heads\tflips\tcoin\n5\t10\tB\n9\t10\tA\n8\t12\tA\n")
@@ -223,7 +219,7 @@ def test_the_history_is_exported_as_far_as_it_is_shown(sit_down, tmp_path):
     user = sit_down("lower-bound")
     user.press(*["Right"] * 6)
     user.will_pick(path := tmp_path / "history.csv")
-    trigger(user, "Export parameter")
+    user.trigger("Export parameter")
     table, trace = pd.read_csv(path), EXPECTED["lower-bound"]["trace"]
     assert table["p of Coin 1"].tolist() == pytest.approx(
         [it["parameters"]["p"][0] for it in trace]

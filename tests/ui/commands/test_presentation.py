@@ -57,6 +57,7 @@ def test_the_clicker_works_wherever_the_focus_is(sit_down, focus):
     user = sit_down("five-rounds")
     user.present(1280, 720)
     if focus in ("table", "editor"):
+        user.control("U")
         user.click_cell("p", 0)
         user.press(*["F2"] * (focus == "editor"))
     elif focus == "worksheet":

@@ -45,7 +45,12 @@ class CountsPanel(Panel):
         self.bars.pointed.connect(lambda at: intents.hover.emit(self._cell_at(at)))
         self.bars.pressed.connect(lambda at: intents.select.emit(Focus(row=self._cell_at(at))))
         self.bars.left.connect(partial(intents.hover.emit, None))
-        self.bars.double_clicked.connect(lambda _: actions.edit_counts.trigger())
+
+        def edit_counts() -> None:
+            if intents.may_edit():
+                actions.edit_counts.trigger()
+
+        self.bars.double_clicked.connect(edit_counts)
 
     def draw(self, scene: Scene) -> None:
         snapshot, look, plot = scene.snapshot, scene.look, self.bars

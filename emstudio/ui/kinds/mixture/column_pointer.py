@@ -62,7 +62,7 @@ class ColumnPointer(QObject):
         plot.viewport().setCursor(_cursor(handle, row))
         words = self.scene.snapshot.scenario.words
         hint = ""
-        if row is None:
+        if row is None and not self.scene.look.in_hall:
             hint = f"Double-click to add a {words.observation.one}; right-click for more"
         plot.setToolTip(plain_tip(handle.hint(self.scene.snapshot.scenario) if handle else hint))
         self._intents.hover.emit(row)
@@ -124,7 +124,7 @@ class ColumnPointer(QObject):
             )
 
     def _offer_menu(self, plot: Plot, at: QPointF, on_screen: QPoint) -> None:
-        if self.scene is None or not plot.holds(at):
+        if self.scene is None or not plot.holds(at) or not self._intents.may_edit():
             return
         chart, x = ColumnChart.of(self.scene.snapshot.chart), plot.value_at(at)[0]
         value, trials = chart.observation_at(x)

@@ -163,7 +163,7 @@ class PlanePointer(QObject):
             self._intents.edit.emit("adding an observation", add)
 
     def _offer_menu(self, at: QPointF, on_screen: QPoint) -> None:
-        if (scene := self.scene) and self._plot.holds(at):
+        if (scene := self.scene) and self._plot.holds(at) and self._intents.may_edit():
             centre = self._row_for(PlaneChart.of(scene.snapshot.chart), at)
             add, row = self._adding(scene, at), self._row_at(at)
             offer_edits(self._plot, self, self._intents, add, row, centre).popup(on_screen)

@@ -1,0 +1,81 @@
+"""Keeping the window, frame included, within its screen."""
+
+from PySide6.QtCore import QMargins, QObject, QRect, QSize, Qt, QTimer
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+USUAL_SIZE, LEAST_SIZE = QSize(1366, 768), QSize(900, 480)
+LIKELY_FRAME = QMargins(8, 40, 8, 8)
+"""The real one is not known until the desktop has drawn it."""
+CHECKS_MS = (100, 400, 1000)
+"""A desktop moves and frames a window in its own time, and does not say when it is done."""
+
+
+def fitted(place: QRect, frame: QMargins, screen: QRect) -> QRect:
+    """`place`, shrunk and moved no more than it takes."""
+    room = screen.marginsRemoved(frame)
+    size = place.size().boundedTo(room.size())
+    x = max(min(place.x(), room.x() + room.width() - size.width()), room.x())
+    y = max(min(place.y(), room.y() + room.height() - size.height()), room.y())
+    return QRect(x, y, size.width(), size.height())
+
+
+class ScreenFit(QObject):
+    """Fits the window when it appears, when it leaves the full screen, and when a screen goes."""
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        window.setMinimumSize(LEAST_SIZE)
+        application = QGuiApplication.instance()
+        assert isinstance(application, QGuiApplication)
+        application.screenRemoved.connect(self.fit_soon)
+        for screen in application.screens():
+            screen.geometryChanged.connect(self.fit_soon)
+
+    def show(self, is_placed: bool) -> None:
+        window, room = self._window, self._room()
+        if not is_placed:
+            window.resize(USUAL_SIZE.expandedTo(window.screen().availableSize() * 0.8))
+        if room and not is_placed:
+            place = QRect(room.topLeft(), window.size())
+            place.moveCenter(room.center())
+            self._put(fitted(place, LIKELY_FRAME, room))
+            if window.size() != place.size():
+                window.setWindowState(Qt.WindowState.WindowMaximized)
+        window.setWindowState(window.windowState() & ~Qt.WindowState.WindowFullScreen)
+        window.show()
+        self.fit_soon()
+
+    def return_to(self, place: QRect, frame: QMargins) -> None:
+        """From the full screen. The screen that `place` was on may have shrunk or gone."""
+        self._window.setMinimumSize(LEAST_SIZE)
+        room = self._room(place)
+        self._put(fitted(place, frame, room) if room else place)
+        self._check_later()
+
+    def fit_soon(self) -> None:
+        self._fit()
+        self._check_later()
+
+    def _check_later(self) -> None:
+        for delay in CHECKS_MS:
+            QTimer.singleShot(delay, self, self._fit)
+
+    def _fit(self) -> None:
+        window, room = self._window, self._room()
+        if room and window.isVisible() and window.windowState() == Qt.WindowState.WindowNoState:
+            place = fitted(window.geometry(), window.windowHandle().frameMargins(), room)
+            if place != window.geometry():
+                self._put(place)
+
+    def _put(self, place: QRect) -> None:
+        self._window.setMinimumSize(LEAST_SIZE.boundedTo(place.size()))
+        self._window.setGeometry(place)
+
+    def _room(self, place: QRect | None = None) -> QRect | None:
+        """None on the small screen that Qt makes up where there is no display."""
+        screen = (place and QGuiApplication.screenAt(place.center())) or self._window.screen()
+        room = screen.availableGeometry()
+        is_made_up = QGuiApplication.platformName() == "offscreen"
+        return None if is_made_up and room.width() < LEAST_SIZE.width() else room
