@@ -236,7 +236,7 @@ class ExperimentsPanel(Panel):
             self._settle.start()
 
     def _open(self, make: Callable[[], Scenario]) -> None:
-        if record := self._records.get(self._name):
+        if (record := self._records.get(self._name)) and self._intents.may_edit():
             record.opened.add(scenario := make())
             self._intents.edit.emit("opening a result", lambda _: scenario)
             self._actions.views["fit"].trigger()
