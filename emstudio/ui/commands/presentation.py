@@ -119,7 +119,7 @@ class Presentation(QObject):
         wanted = self._preferences.get("display")
         screens = QGuiApplication.screens()
         screen = next((display for display in screens if display.name() == wanted), None)
-        window.setMinimumSize(1, 1)
+        self._fit.suspend()
         if screen and screen is not window.screen():
             window.showNormal()
             window.setScreen(screen)

@@ -133,5 +133,6 @@ class Resuming(QObject):
         self._lesson_player.keep_place(left.stop)
         if left.in_lesson and session.scenario.lesson:
             self._lesson_player.open(arrive)
+            self._timer.stop()  # the old place holds until the page is there
         else:
             arrive()

@@ -25,7 +25,7 @@ class ScreenFit(QObject):
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._is_suspended = window, False
         window.setMinimumSize(LEAST_SIZE)
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
@@ -47,8 +47,14 @@ class ScreenFit(QObject):
         window.show()
         self.fit_soon()
 
+    def suspend(self) -> None:
+        """Until `return_to`: on its way to the full screen a window can pass for a normal one."""
+        self._is_suspended = True
+        self._window.setMinimumSize(1, 1)
+
     def return_to(self, place: QRect, frame: QMargins) -> None:
         """From the full screen. The screen that `place` was on may have shrunk or gone."""
+        self._is_suspended = False
         self._window.setMinimumSize(LEAST_SIZE)
         room = self._room(place)
         self._put(fitted(place, frame, room) if room else place)
@@ -64,7 +70,8 @@ class ScreenFit(QObject):
 
     def _fit(self) -> None:
         window, room = self._window, self._room()
-        if room and window.isVisible() and window.windowState() == Qt.WindowState.WindowNoState:
+        is_free = not self._is_suspended and window.windowState() == Qt.WindowState.WindowNoState
+        if room and is_free and window.isVisible():
             place = fitted(window.geometry(), window.windowHandle().frameMargins(), room)
             if place != window.geometry():
                 self._put(place)
