@@ -115,6 +115,7 @@ def run_application(source: str | None) -> int:
     failures = Failures(window)
     failures.happened.connect(window._player.pause)
     failures.happened.connect(window._document.update_safety_copy)
+    window._lock.changed.connect(lambda: failures.hold(window._lock.is_locked))
     failures.take_over()
     Termination(window, window._leaving.keep_everything)
     if sys.platform == "darwin":

@@ -22,7 +22,7 @@ LOG, MOST_LOG_BYTES = "errors.log", 10**6
 
 
 class FailureDialog(QDialog):
-    """Not modal, so that a lecture can go on behind it."""
+    """Not modal, so that work can go on behind it."""
 
     def __init__(self, parent: QWidget, log: Path | None) -> None:
         super().__init__(parent)
@@ -58,10 +58,18 @@ class Failures(QObject):
         super().__init__(window)
         self._window = window
         self._dialog: FailureDialog | None = None
+        self._is_held = self._is_waiting = False
         self._seen: set[object] = set()
         self._log = _open_log(user_files.folder() / LOG)
         # Queued, since an error may come from another thread, or from the midst of a paint.
         self._reported.connect(self._show, Qt.ConnectionType.QueuedConnection)
+
+    def hold(self, is_held: bool) -> None:
+        """During a lecture the dialog waits, since a clicker could not take it off the screen."""
+        self._is_held = is_held
+        if self._dialog and self._is_waiting and not is_held:
+            self._is_waiting = False
+            self._dialog.show()
 
     def take_over(self) -> None:
         sys.excepthook = self.report
@@ -95,7 +103,8 @@ class Failures(QObject):
         if self._dialog is None:
             self._dialog = FailureDialog(self._window, Path(self._log.name) if self._log else None)
         self._dialog.details.appendPlainText(details)
-        self._dialog.show()
+        self._is_waiting = True
+        self.hold(self._is_held)
         self.happened.emit()
 
 

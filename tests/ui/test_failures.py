@@ -34,3 +34,14 @@ def test_a_fault_is_shown_once_and_logged_and_the_work_goes_on(
     user.will_pick(tmp_path / "rescued.emstudio")
     user.control("S")
     assert (tmp_path / "rescued.emstudio").exists()
+
+
+def test_a_fault_s_dialog_waits_for_the_end_of_a_lecture(sit_down, qtbot):
+    user = sit_down()
+    failures = Failures(user.window)
+    failures.hold(True)
+    with qtbot.waitSignal(failures.happened):
+        failures.report(ValueError, ValueError("x"), None)
+    assert "did not work" not in user.words()
+    failures.hold(False)
+    assert "did not work" in user.words()
