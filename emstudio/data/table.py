@@ -187,6 +187,15 @@ class Table:
     def rows(self) -> int:
         return self.columns[0].grid.rows
 
+    @property
+    def has_blank_cells(self) -> bool:
+        """Whether blank lines stand for empty cells, as in one column that is not double-spaced."""
+        grid = self.columns[0].grid
+        is_plain = len(self.columns) == 1 and self.origin is not Origin.SCENARIO
+        if not (is_plain and 0 < grid.blanks < self.rows - 1):
+            return False
+        return bool(grid.lines[-1] - grid.lines[0] + 1 == self.rows + grid.blanks)
+
     def column(self, name: str) -> Column:
         wanted = folded(str(name))
         found = [column for column in self.columns if column.name == name]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from emstudio.data.arrays import as_numbers, as_texts, one_column, titles_of
 from emstudio.data.cells import is_missing, read_number
+from emstudio.data.heading import grid_notes
 from emstudio.data.spellings import kept_apart, respelt
 from emstudio.data.symbols import Listed, read_symbols, refuse_identifiers
 from emstudio.data.table import Column, Origin, Table
@@ -116,7 +117,8 @@ def _title(source: Bare) -> str:
 
 def _read_as(values: Values, data: Dataset) -> object:
     rows = data.table.rows if data.table else len(data.sample)
-    has_gaps = data.sample.width > 1 or len(data.sample.seen) < rows
+    has_blanks = data.table is not None and data.table.has_blank_cells
+    has_gaps = data.sample.width > 1 or len(data.sample.seen) < rows or has_blanks
     return values.holds, values.may_be_missing and has_gaps, values.cells
 
 
@@ -137,9 +139,22 @@ def _from_table(
         if any(column.decimal == "comma" for column in chosen):
             notes += ("Commas were read as decimal marks.",)
     sample = replace(sample, lines=chosen[0].lines, titles=names)
+    if declared.values.keeps_empty_rows and table.has_blank_cells:
+        sample = _with_gaps_at_blank_lines(sample, chosen[0].lines)
+        notes = tuple(note for note in notes if note not in grid_notes(chosen[0].grid))
+        notes += ("Each blank line among the data was read as a gap.",)
     sample, sources = _with_roles(sample, declared, options, named)
-    labels, merged = _labels(options, table.rows, named.get(TRUTH), table.origin is Origin.SCENARIO)
+    labels, merged = _labels(
+        options, len(sample), named.get(TRUTH), table.origin is Origin.SCENARIO
+    )
     return Dataset(sample, table, names, sources, labels=labels, notes=notes + merged)
+
+
+def _with_gaps_at_blank_lines(sample: Sample, lines: Rows) -> Sample:
+    every_line = np.arange(lines[0], lines[-1] + 1)
+    values = np.full(len(every_line), np.nan)
+    values[lines - lines[0]] = sample.values
+    return replace(sample, values=values, lines=every_line)
 
 
 def _value_columns(

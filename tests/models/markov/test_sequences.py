@@ -206,3 +206,20 @@ def test_a_saved_file_keeps_the_names_of_its_sequences(tmp_path):
     names, path = ["P-01", "P-01", "2024/03", "2024/03", "p-01"], tmp_path / "saved.emstudio"
     save_scenario(scenario_of(fit([1, 9, 2, 8, 3], markov=True, sequence=names)), path)
     assert scenario_of(fit(path)).data.sample.role_as_written("sequence").tolist() == names
+
+
+@pytest.mark.parametrize("family", ["gaussian", "categorical"])
+def test_a_blank_line_in_one_column_is_a_gap(family, tmp_path):
+    cells = ["1", "2", "", "9", "8", "9", "", "", "1", "2", "1", "8"]
+    blank, written, spaced = (tmp_path / f"{name}.csv" for name in ("blank", "written", "spaced"))
+    blank.write_text("\n".join(["x", *cells]))
+    written.write_text("\n".join(["x", *(cell or "NA" for cell in cells)]))
+    spaced.write_text("\n\n".join(["x", *filter(None, cells)]))
+    found, expected, joined = (
+        fit(path, family=family, markov=True, iterations=3) for path in (blank, written, spaced)
+    )
+    assert len(found.responsibilities) == 12
+    assert found.log_likelihood == expected.log_likelihood
+    assert len(joined.responsibilities) == 9
+    as_mixture = scenario_of(fit(blank, family=family, iterations=0))
+    assert len(with_options(as_mixture, Options(markov=True)).data.sample) == 12
