@@ -35,7 +35,7 @@ from emstudio.ui.state.session import Refused, Session
 
 QUICK_BYTES = 200_000
 QUICK_ROWS = 20_000
-DATA_FILES = "*.csv *.tsv *.txt *.dat *.xlsx *.xls *.ods"
+DATA_FILES = "*.csv *.tsv *.txt *.dat *.xlsx *.xls *.ods *.gz *.bz2 *.xz *.zip"
 PASTED = "Pasted data"
 
 
