@@ -20,6 +20,8 @@ QUICK_TERMS = 1_000_000
 """Up to this many densities are computed on the spot; more go to the worker."""
 ITERATION_OVERHEAD = 20_000
 """What an iteration costs beside its densities, in the same measure."""
+SURVEY_PASSES = 100
+"""About what it takes to look around a stop that is hard to judge."""
 MOST_UNDOS = 100
 MOST_EARLIER_RUNS = 12
 
@@ -310,7 +312,8 @@ class Session(QObject):
 
     def _is_quick(self, iterations: int) -> bool:
         cost = max(self.scenario.model.cost, self.scenario.data.sample.values.size)
-        return iterations * (cost + ITERATION_OVERHEAD) <= QUICK_TERMS
+        survey = SURVEY_PASSES if iterations > 0 and history_of(self.run).may_survey_soon else 0
+        return iterations * (cost + ITERATION_OVERHEAD) + survey * cost <= QUICK_TERMS
 
     def _refuse(self, reason: str) -> None:
         self.refused.emit(reason)
