@@ -117,6 +117,7 @@ class Commands:
         scenario, story = session.scenario, story_of(session.scenario)
         tools = story.tools(scenario)
         a.offer_steps(session.target, session.snapshot.has_ended)
+        has_components = scenario.k > 1 and scenario.declared.takes(K)
         for action, possible in {
             a.lesson: scenario.lesson is not None,
             a.export_exercise: practice.is_small(session.snapshot),
@@ -132,7 +133,7 @@ class Commands:
             a.remove_component: Tool.COMPONENTS in tools and scenario.k > 1,
             a.hard: scenario.declared.takes(HARD),
             a.k_means: Tool.K_MEANS in tools,
-            a.nudge: scenario.k > 1 and scenario.declared.takes(K),
+            a.nudge: has_components or session.snapshot.state.way_on is not None,
             a.guard: any(spec.guarded for spec in scenario.model.specs),
             a.show_truth: scenario.has_truth,
             **{

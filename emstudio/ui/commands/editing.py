@@ -7,7 +7,7 @@ from itertools import count
 from PySide6.QtWidgets import QWidget
 
 from emstudio.models.mixture.blueprint import HARD
-from emstudio.models.protocol import spec_of
+from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios import edits
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggled, without_component
@@ -50,7 +50,12 @@ class Editing:
         )
 
     def nudge(self) -> None:
-        self._session.edit("the nudge", edits.nudged)
+        state = self._session.snapshot.state
+        # Components that coincide are parted only a little, so that EM is seen to do the rest.
+        if (way_on := state.way_on) and not state.has(Trouble.COINCIDE):
+            self._session.edit("the nudge", lambda now: replace(now, start=way_on))
+        else:
+            self._session.edit("the nudge", edits.nudged)
 
     def toggle_hard(self) -> None:
         """From the same start, so that the ghost is a fair comparison."""

@@ -79,7 +79,7 @@ class Actions:
             "kmeans++": add("By &k-means++"),
             "random": add("At &random", "N"),
         }
-        self.nudge = add("&Nudge the components apart", "U")
+        self.nudge = add("&Nudge the values", "U")
         self.hard = add("&Hard assignment", "Shift+H", checkable=True)
         self.k_means = add("As &k-means", "Shift+K", checkable=True)
         self.guard = add("&Guard against collapse", "Shift+G", checkable=True)

@@ -7,6 +7,7 @@ import emstudio
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from tests.engine.test_survey import FAULTS
 from tests.ui.panels.test_panels import EXTREME
 
 LEFT = Qt.MouseButton.LeftButton
@@ -122,6 +123,25 @@ def test_a_nudge_frees_identical_components(sit_down):
     user.find(CardPanel).text.link_clicked.emit("do-nudge")
     assert finish(user).status == "converged"
     assert user.read("mean") == pytest.approx([20, 32], abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "peak"),
+    [
+        ({"source": FAULTS / "saddle.csv"}, -27.601),
+        (
+            {"source": FAULTS / "saddle-gaps.csv", "family": "incomplete-gaussian"},
+            -29.974,
+        ),
+    ],
+)
+def test_a_nudge_leads_from_a_saddle_to_the_peak(sit_down, options, peak):
+    user = sit_down(emstudio.fit(**options, iterations=0))
+    finish(user)
+    assert "Stopped at a saddle" in user.words()
+    user.press("U")
+    assert finish(user).status == "converged"
+    assert round(user.window.run.log_likelihood, 3) == peak
 
 
 def test_collapse_says_why_and_can_be_run_again_with_the_guard(sit_down):
