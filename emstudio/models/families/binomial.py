@@ -1,4 +1,4 @@
-"""Binomial components: f(x) = C(m, x)·pˣ·(1 − p)ᵐ⁻ˣ, for x heads in m trials."""
+"""Binomial components: f(x) = (m choose x)·pˣ·(1 − p)ᵐ⁻ˣ, for x heads in m trials."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -49,7 +49,7 @@ class Binomial(CountFamily[Tally]):
     options = (LOG, TRIALS)
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
-        """ln C(mᵢ, xᵢ) + xᵢ·ln pₖ + (mᵢ − xᵢ)·ln(1 − pₖ), of shape (K, rows)."""
+        """ln (mᵢ choose xᵢ) + xᵢ·ln pₖ + (mᵢ − xᵢ)·ln(1 − pₖ), of shape (K, rows)."""
         return sample.log_choose + _log_chance(sample.values, sample.failures, theta["p"][:, None])
 
     def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Tally:

@@ -1,4 +1,4 @@
-"""A mixture of K components from one family: p(x) = Σₖ πₖ·f(x | θₖ)."""
+"""A mixture of K components from one family: f(x) = Σₖ πₖ·f(x | θₖ)."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -113,7 +113,7 @@ class Mixture:
         return (r.argmax(axis=0) == np.arange(self.k)[:, None]).astype(float) if self.hard else r
 
     def bayes(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
-        """Responsibilities (K, rows), and ln p(x) for each row, by log-sum-exp."""
+        """Responsibilities (K, rows), and ln f(x) for each row, by log-sum-exp."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             # Taking out the largest term changes nothing unless exp comes near its limits.
             r, log_density = _normalise(self.log_joint(sample, theta))
