@@ -62,7 +62,7 @@ class History:
 
     def _judged(self, state: State, last: State) -> State:
         """With all that can be said of the place where the run has stopped."""
-        if state.has(Trouble.GUARDED, Trouble.COLLAPSED):
+        if state.is_held_back:
             return state
         model, theta = self.model, state.parameters
         found = state.findings + model.diagnose(theta, state.expectation.statistics)

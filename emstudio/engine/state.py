@@ -42,6 +42,11 @@ class State:
         return any(finding.trouble in troubles for finding in self.findings)
 
     @property
+    def is_held_back(self) -> bool:
+        """Whether the M-step's formula gave way to a limit."""
+        return self.has(Trouble.GUARDED, Trouble.COLLAPSED)
+
+    @property
     def way_on(self) -> Parameters | None:
         """Where a nudge leads from a saddle or a trap, or along a ridge."""
         return next((finding.way_on for finding in self.findings if finding.way_on), None)

@@ -49,6 +49,7 @@ def test_a_saddle_is_named_and_the_nudge_leads_to_the_peak(name, family, saddle,
     assert (run.status, round(run.log_likelihood, 3)) == ("stationary", saddle)
     assert "Stopped at a saddle" in last_card(run)
     assert "left to gain" not in last_card(run)
+    assert "held at a limit" not in last_card(run)
     assert round(after_the_nudge(run).log_likelihood, 3) == peak
 
 

@@ -122,7 +122,7 @@ def _why_it_stands_still(scenario: Scenario, state: State) -> str:
             f"EM has stopped, because equal {scenario.words.component.many} get equal updates. "
             "Move one a little, and the likelihood may climb again."
         )
-    return "EM has stopped, because the likelihood is level here. But one way it rises."
+    return "EM has stopped, because the likelihood is level here. But in one direction it rises."
 
 
 def _along_the_ridge(scenario: Scenario, state: State) -> str:
@@ -130,7 +130,7 @@ def _along_the_ridge(scenario: Scenario, state: State) -> str:
     if not (ridge and ridge.slot and ridge.way_on):
         return ""
     other = at_slot(scenario, ridge.way_on, ridge.slot)
-    return f" Another fit as good has {other} for the {slot_title(scenario, ridge.slot)}."
+    return f" In another fit just as good, the {slot_title(scenario, ridge.slot)} is {other}."
 
 
 def data_notes(scenario: Scenario) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from math import isclose
 
 from PySide6.QtCore import QModelIndex, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QFontMetrics, QMouseEvent, QResizeEvent
@@ -243,7 +244,9 @@ def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:
         decimals = numbers.parameter_decimals(
             scenario, spec_of(scenario.model, slot[0]), value, slot[1]
         )
-        change = numbers.change(value - value_at(snapshot.before.parameters, slot), decimals)
+        before = value_at(snapshot.before.parameters, slot)
+        is_rounding = isclose(value, before, rel_tol=1e-15)
+        change = numbers.change(0 if is_rounding else value - before, decimals)
     item.setText(numbers.at_slot(scenario, theta, slot))
     item.setData(CHANGE_ROLE, "fixed" if pinned else change)
     item.setData(PINNED_ROLE, pinned)

@@ -162,9 +162,9 @@ class MissingStory(Story):
         if free["covariance"][0]:
             rule = fraction(r"\Sigma_i \, [(x_i - \mu)(x_i - \mu)^\top + V_i]", "n")
             result = matrix(snapshot, 0)
-            sides = [result] if snapshot.state.findings else [rule, result]
+            sides = [result] if snapshot.state.is_held_back else [rule, result]
             formulas.append(equation("C", *sides))
-        if snapshot.state.findings:
+        if snapshot.state.is_held_back:
             words = HELD_BACK
         elif snapshot.has_ended:
             words = ""
@@ -177,7 +177,7 @@ class MissingStory(Story):
         stats = snapshot.last_statistics
         symbol, averaged, key = entry(snapshot, slot)
         result, n = tex(numbers.at_slot(scenario, state.parameters, slot)), str(scenario.model.n)
-        if is_pinned(scenario, slot) or (state.findings and name == "covariance"):
+        if is_pinned(scenario, slot) or (state.is_held_back and name == "covariance"):
             words = FIXED if is_pinned(scenario, slot) else HELD_BACK
             return Explained(words, [equation(symbol, result)], is_exception=True)
         if name == "mean":
