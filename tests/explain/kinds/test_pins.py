@@ -77,7 +77,7 @@ def moves(scenario):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_card_tells_of_the_update_of_a_pinned_value(kind):
-    options = {**KINDS[kind], "fix": None, "iterations": 0}
+    options = {**KINDS[kind], "fix": None, "free": None, "iterations": 0}
     model = scenario_of(fit(**options)).model
     for fix in choices_of_pins(model):
         run = fit(**options | {"fix": fix})
