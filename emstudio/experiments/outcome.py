@@ -41,6 +41,7 @@ _MARKS = {
     Trouble.COINCIDE: Ending.STATIONARY,
     Trouble.SADDLE: Ending.SADDLE,
     Trouble.TRAPPED: Ending.TRAPPED,
+    Trouble.FADED: Ending.EMPTIED,
     Trouble.RIDGE: Ending.RIDGE,
 }
 """The first that a finished run has names its ending."""

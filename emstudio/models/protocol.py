@@ -24,6 +24,7 @@ class Trouble(Enum):
     COLLAPSED = auto()  # shrunk to nothing, with the guard off
     EMPTY = auto()
     COINCIDE = auto()
+    FADED = auto()  # its share is not quite 0, but far less than one observation
     HANDFUL = auto()  # it rests on very few observations
     SPIKE = auto()  # on very few, and narrow too
     UNDER_ROUNDING = auto()  # narrower than the steps to which the data was rounded

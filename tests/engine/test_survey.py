@@ -171,6 +171,13 @@ def test_a_component_on_a_handful_is_flagged():
     assert "Cluster 3 rests on only a handful" in last_card(run)
 
 
+def test_a_component_that_fades_away_is_named_and_no_peak_is_claimed():
+    x = np.random.default_rng(0).normal(size=100)
+    run = fit(x, start={"mean": [0, 6], "sd": [1, 1]}, fix=["mean:2", "sd:2"])
+    assert "Component 2 is left with almost no share" in last_card(run)
+    assert ") on a peak" not in last_card(run)
+
+
 def test_a_component_narrower_than_the_rounding_is_flagged():
     broad = np.random.default_rng(0).normal(0, 5, 150).round()
     run = fit(np.concatenate([broad, np.full(50, 30.0), [29, 31]]))

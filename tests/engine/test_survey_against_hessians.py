@@ -15,6 +15,7 @@ from tests.models.test_every_model import PROBLEMS
 from tests.support import PARAMETERS, log_likelihood, random_problem
 
 SEEDS = range(int(os.environ.get("EMSTUDIO_VERDICT_SEEDS", 2)))
+UNUSED = Trouble.EMPTY, Trouble.FADED
 
 
 def column(family, seed):
@@ -75,6 +76,8 @@ def directions(model, theta):
                 is_inside = room > 0.01
                 inwards = -1 if spec.domain is Domain.PROBABILITY and values[at] > 0.5 else 1
                 size = min(size, room) if is_inside else 0.01 * inwards
+            if spec.name == "covariance":  # a thin ellipse leaves little room
+                size = min(size, 3 * np.linalg.eigvalsh(theta[spec.name]).min())
             step = np.zeros(len(values))
             step[spec.linked(at)] = 1e-3 * size
             if giver is not None:
@@ -110,8 +113,8 @@ def test_the_verdict_agrees_with_the_hessian(case, seed):
     history = history_of(fit(**options, max_iterations=3000))
     end, model = history.states[-1], history.model
     assert end.has(EXPECTED[case]) if case in EXPECTED else end.iteration > 0
-    if not end.is_surveyed or end.has(Trouble.EMPTY, Trouble.COINCIDE):
-        assert end.status != "converged" or end.has(Trouble.EMPTY)  # no peak is claimed
+    if not end.is_surveyed or end.has(*UNUSED, Trouble.COINCIDE):
+        assert end.status != "converged" or end.has(*UNUSED)  # no peak is claimed
         return
     curvature, slope = curvature_and_slope(likelihood, model, dict(end.parameters))
     if end.has(Trouble.TRAPPED):

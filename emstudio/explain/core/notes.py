@@ -41,6 +41,7 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         ),
         Trouble.EMPTY: f"{who} got no share of the {many}, so there was nothing to refit from.",
         Trouble.COINCIDE: f"{who} coincide, so this may be no peak.",
+        Trouble.FADED: f"{who} {is_} left with almost no share of the {many}, and not needed.",
         Trouble.HANDFUL: f"{who} {rests} on only a handful of {many}, too few to be sure of.",
         Trouble.SPIKE: (
             f"{who} {rests} on only a handful of {many} in a narrow space. Chance alone gives "
@@ -87,7 +88,7 @@ def ending(scenario: Scenario, state: State) -> str:
     where = ""
     if state.has(Trouble.RIDGE):
         where = " on a ridge"
-    elif state.is_surveyed and rule.on == "likelihood":
+    elif state.is_surveyed and rule.on == "likelihood" and not state.has(Trouble.FADED):
         where = " on a peak"
     doubt = _along_the_ridge(scenario, state)
     return {

@@ -27,6 +27,8 @@ from emstudio.models.specs import ParameterSpec
 
 COINCIDE_WITHIN = 0.02
 """Components this close in every parameter, in the family's units, count as one."""
+FADED = 0.01
+"""A component with less than this much of one observation plays no part in the fit."""
 HANDFUL = 4.5
 """Fewer observations than this are too few for a component; each further column adds one."""
 THIN = 0.02
@@ -95,7 +97,9 @@ class Components:
     def diagnose(self, theta: Parameters, count: Array) -> tuple[Finding, ...]:
         """`count` is each component's total responsibility."""
         coinciding = self._coinciding(theta, np.flatnonzero(count > 0).tolist())
-        return coinciding + self._ill_founded(theta, count)
+        faded = tuple(np.flatnonzero((count > 0) & (count < FADED)).tolist())
+        fading = (Finding(Trouble.FADED, faded),) if faded else ()
+        return coinciding + fading + self._ill_founded(theta, count)
 
     @cached_property
     def _guarded(self) -> ParameterSpec | None:
@@ -125,7 +129,7 @@ class Components:
         """Components whose width the data cannot vouch for."""
         if self._guarded is None:
             return ()
-        fitted = self.free[self._guarded.name] & (count > 0)
+        fitted = self.free[self._guarded.name] & (count >= FADED)
         few = fitted & self._rest_on_few(count) & (len(count) > 1)
         under = fitted & (self._narrowest(theta, self._grains) < 0.49)
         spike = few & ~under
