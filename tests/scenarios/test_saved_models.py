@@ -115,6 +115,18 @@ def test_the_samples_of_format_2_keep_their_symbols(kind, symbols):
     assert read_scenario(path).data.sample.symbols == symbols
 
 
+def test_the_saved_sample_of_sequences_keeps_them_and_its_gap():
+    sample = read_scenario(path := HERE / "saved-sequences.emstudio").data.sample
+    assert format_of(path) == 2
+    assert_equal(sample.values, [1, np.nan, 9, 8, 2, 1.5])
+    assert list(sample.role_as_written("sequence")) == list("aaabbb")
+
+
+def test_the_saved_sample_of_shown_columns_keeps_them():
+    assert format_of(path := HERE / "saved-shown.emstudio") == 2
+    assert read_scenario(path).shown == (2, 0)
+
+
 @pytest.mark.parametrize("kind", [*PROBLEMS, "one column"])
 def test_a_file_states_the_lowest_format_that_holds_it(tmp_path, kind):
     x, options = PROBLEMS.get(kind, ("graders", {}))
