@@ -17,6 +17,7 @@ from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
     QFontMetricsF,
+    QKeyEvent,
     QMouseEvent,
     QPainterPath,
     QPen,
@@ -25,8 +26,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy
 
+from emstudio.explain.core.emphasis import NO_EMPHASIS
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
+from emstudio.ui.kit.grips import Grips
 from emstudio.ui.kit.plot_items import NO_PEN, Marks
 from emstudio.ui.kit.theme import Look, faded
 
@@ -42,6 +45,7 @@ class Plot(pg.GraphicsView):
     """Mouse positions are in pixels from the top left of the plotting area."""
 
     resized = Signal()
+    """Also when the keys take hold of another grip: either way it must be drawn again."""
     pointed = Signal(QPointF)
     pressed = Signal(QPointF)
     released = Signal()
@@ -74,6 +78,12 @@ class Plot(pg.GraphicsView):
         self._titles: dict[str, object] = {}
         self._taken: list[QRectF] = []
         self._axes_shown: object = None
+        self.emphasis = NO_EMPHASIS
+        self.grips = grips = Grips(self, lambda: self.look.em)
+        grips.pressed.connect(self.pressed)
+        grips.pointed.connect(self.pointed)
+        grips.released.connect(self.released)
+        grips.changed.connect(self.resized)
 
     def set_axes(
         self, look: Look, x: Scale, y: Scale, x_title: str, y_title: str = "", gutter: float = 0
@@ -135,7 +145,31 @@ class Plot(pg.GraphicsView):
         self._marks.begin(self._size())
         self._taken.clear()
         self.texts.clear()
+        self.grips.places.clear()
         yield
+        policies = Qt.FocusPolicy
+        self.setFocusPolicy(policies.TabFocus if self.grips.places else policies.NoFocus)
+        if (at := self.grips.in_hand) is not None:
+            ring, reach = QPainterPath(), self.look.px(0.95)
+            ring.addEllipse(at, reach, reach)
+            self._marks.path(ring, self.pen(self.look.theme.accent, 2, DOTTED))
+
+    @contextmanager
+    def part(self, name: str, component: int | None = None) -> Iterator[None]:
+        """What is drawn inside is one thing, which a lesson can light up or leave out."""
+        marks, was_hiding = self._marks, self._marks.is_hiding
+        marks.is_hiding |= self.emphasis.hides(name, component)
+        if self.emphasis.lights(name, component):
+            with marks.glowing(QColor(self.look.theme.glow), self.look.px(0.4)):
+                yield
+        else:
+            yield
+        marks.is_hiding = was_hiding
+
+    def grip(self, at: QPointF) -> None:
+        """Something at this pixel can be dragged or clicked, so Tab is to stop there."""
+        if not self._marks.is_hiding:
+            self.grips.places.append(at)
 
     def pen(self, colour: Colour, width: float, style: Qt.PenStyle = SOLID) -> QPen:
         return QPen(QColor(colour), width * self.look.em / 14, style, Qt.PenCapStyle.FlatCap)
@@ -216,6 +250,8 @@ class Plot(pg.GraphicsView):
 
         An optional text is left out if there is no such side. Returns whether it was drawn.
         """
+        if self._marks.is_hiding:
+            return False
         font = self.look.font(0.93, bold)
         metrics = QFontMetricsF(font)
         room = self.box.width() - 8 if whole else min(self.look.px(LONGEST_LABEL), self.box.width())
@@ -234,6 +270,8 @@ class Plot(pg.GraphicsView):
 
     def caption(self, words: str, at: QPointF, colour: Colour) -> None:
         """Centre `words` on the pixel `at`, with nothing behind them: for a cell of a table."""
+        if self._marks.is_hiding:
+            return
         self.texts.append(words)
         box = QRectF(at, at).adjusted(-1, -1, 1, 1)
         self._marks.text(words, box, self.look.font(0.93), QColor(colour), QColor("transparent"))
@@ -269,6 +307,9 @@ class Plot(pg.GraphicsView):
         super().resizeEvent(event)
         if event:  # pyqtgraph also calls it, with None
             self.resized.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        event.ignore()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.pointed.emit(event.position() - self.corner)

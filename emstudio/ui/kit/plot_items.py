@@ -3,14 +3,26 @@
 pyqtgraph's own items take longer to be given new data than the whole window takes to paint.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache
 from math import ceil
 
 import numpy as np
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPainterPath, QPen, QPixmap, QTransform
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPixmap,
+    QTransform,
+)
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from emstudio.models.parameters import Array, Rows
@@ -20,6 +32,14 @@ MOST_OUTLINED = 30
 """More dots than this are stamped from a picture of one, except into a file."""
 
 
+@dataclass(frozen=True)
+class _Glow:
+    colour: QColor
+    reach: float
+    place: int
+    """In the list of marks, so that it lies under all of its part."""
+
+
 class Marks(QGraphicsItem):
     """One graphics item that paints all the lines, boxes, dots and text inside a plot's axes."""
 
@@ -27,14 +47,24 @@ class Marks(QGraphicsItem):
         super().__init__(area)
         self._marks: list[Callable[[QPainter], None]] = []
         self._bounds = QRectF()
+        self._glow: _Glow | None = None
+        self.is_hiding = False
+        """While it is set, new marks are dropped."""
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
 
     def begin(self, size: QPointF) -> None:
-        self._marks = []
+        self._marks, self._glow, self.is_hiding = [], None, False
         if (bounds := QRectF(QPointF(), size)) != self._bounds:
             self.prepareGeometryChange()
             self._bounds = bounds
         self.update()
+
+    @contextmanager
+    def glowing(self, colour: QColor, reach: float) -> Iterator[None]:
+        """The marks made inside get a halo that is `reach` pixels wide."""
+        outer, self._glow = self._glow, _Glow(colour, reach, len(self._marks))
+        yield
+        self._glow = outer
 
     def boundingRect(self) -> QRectF:
         return self._bounds
@@ -51,7 +81,7 @@ class Marks(QGraphicsItem):
             painter.setBrush(QBrush() if fill is None else fill)
             painter.drawPath(path)
 
-        self._marks.append(paint)
+        self._add(paint, lambda: path, pen.widthF())
 
     def boxes(self, boxes: Array, fill: QColor) -> None:
         """Each row is left, top, width and height."""
@@ -61,7 +91,7 @@ class Marks(QGraphicsItem):
             for rectangle in rectangles:
                 painter.fillRect(rectangle, fill)
 
-        self._marks.append(paint)
+        self._add(paint, lambda: _around(rectangles))
 
     def dots(
         self,
@@ -89,7 +119,7 @@ class Marks(QGraphicsItem):
             for place, fill in zip(places, chosen, strict=True):
                 painter.drawPixmap(place, stamps[fill])
 
-        self._marks.append(paint)
+        self._add(paint, lambda: _around([QRectF(x, y, 0.1, 0.1) for x, y in at[kept]]), size)
 
     def text(self, words: str, box: QRectF, font: QFont, colour: QColor, ground: QColor) -> None:
         def paint(painter: QPainter) -> None:
@@ -98,7 +128,33 @@ class Marks(QGraphicsItem):
             painter.setPen(colour)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, words)
 
+        if self._glow:
+            ground = self._glow.colour
+            inked = QFontMetricsF(font).boundingRect(box, Qt.AlignmentFlag.AlignCenter, words)
+            box = box.united(inked.adjusted(-2, 0, 2, 0))
+        self._add(paint)
+
+    def _add(
+        self,
+        paint: Callable[[QPainter], None],
+        outline: Callable[[], QPainterPath] | None = None,
+        width: float = 0,
+    ) -> None:
+        if self.is_hiding:
+            return
         self._marks.append(paint)
+        if (glow := self._glow) and outline:
+            halo, pen = outline(), QPen(glow.colour, width + 2 * glow.reach)
+            pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+            pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+            self._marks.insert(glow.place, lambda painter: painter.strokePath(halo, pen))
+
+
+def _around(rectangles: Sequence[QRectF]) -> QPainterPath:
+    path = QPainterPath()
+    for rectangle in rectangles:
+        path.addRect(rectangle)
+    return path
 
 
 @lru_cache(maxsize=256)

@@ -32,6 +32,10 @@ class Theme:
     bound: str
     path: str
     """Also marks the inspected observation."""
+    glow: str
+    """Behind what a lesson's text points at, and behind the words that do."""
+    right: str
+    wrong: str
     components: tuple[str, ...]
 
 
@@ -48,6 +52,9 @@ LIGHT = Theme(
     warning_fill="#fff1dc",
     bound="#6a5fe0",
     path="#c2185b",
+    glow="#fff0a0",
+    right="#14702f",
+    wrong="#b3261e",
     components=LIGHT_COMPONENTS,
 )
 DARK = Theme(
@@ -63,6 +70,9 @@ DARK = Theme(
     warning_fill="#43331a",
     bound="#958cff",
     path="#ff7eb0",
+    glow="#564c12",
+    right="#7fdc98",
+    wrong="#ff9a90",
     components=DARK_COMPONENTS,
 )
 
