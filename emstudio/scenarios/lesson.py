@@ -52,7 +52,7 @@ class Page:
 
 def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
     """Only the form is checked here; `explain.tour` finds what takes a run to find."""
-    check_keys(lesson, {"title": (str,), "page": (Tables,)}, "lesson")
+    check_keys(lesson, {"title": (str,), "goal": (str,), "page": (Tables,)}, "lesson")
     if not 1 <= len(lesson.get("page", ())) <= MOST_PAGES:
         raise InputError(f"A lesson needs 1 to {MOST_PAGES} pages, each headed [[lesson.page]].")
     pages = []

@@ -30,19 +30,31 @@ class Listing:
     title: str
     summary: str
     lesson: str
+    goal: str
+    """What a student will be able to do after the lesson."""
+    is_core: bool
+    """The core lessons tell one story, in order. The others can be taken in any order."""
 
 
 @cache
 def built_in() -> tuple[Listing, ...]:
-    """In teaching order."""
-    names = (BUILT_IN / "order.txt").read_text(encoding="utf-8").split()
+    """In teaching order. In order.txt a blank line ends the core path."""
+    core, _, electives = (BUILT_IN / "order.txt").read_text(encoding="utf-8").partition("\n\n")
+    names = [*core.split(), *electives.split()]
     texts = {name: (BUILT_IN / name / DESCRIPTION).read_bytes() for name in names}
     described = {
         name: parse_description(text.partition(b"[[lesson.page]]")[0])
         for name, text in texts.items()
     }
     return tuple(
-        Listing(name, description["title"], description["summary"], description["lesson"]["title"])
+        Listing(
+            name,
+            description["title"],
+            description["summary"],
+            description["lesson"]["title"],
+            description["lesson"].get("goal", ""),
+            name in core.split(),
+        )
         for name, description in described.items()
     )
 

@@ -20,8 +20,8 @@ from emstudio.explain.views.help_pages import GLOSSARY
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
-from emstudio.scenarios.sources import built_in
 from emstudio.ui.commands.commands import Commands
+from emstudio.ui.commands.course import Course
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.export import FigureExport
 from emstudio.ui.commands.leaving import Leaving
@@ -103,9 +103,18 @@ class Window(QMainWindow):
             self._lesson_player,
             self._figures,
         )
-        for number, listing in enumerate(built_in(), 1):
-            begin = partial(self._lesson_player.begin, listing.name, 0)
-            submenus.course.addAction(f"{number}. {listing.lesson}", lock.guarded(begin))
+        self._course = Course(
+            self,
+            actions,
+            submenus.course,
+            workspace,
+            session,
+            self._preferences,
+            self._lesson_player,
+            self._opening,
+            lock,
+            lambda: self._look or Look(),
+        )
         submenus.fills.aboutToShow.connect(self._commands.tick_what_fills)
         submenus.recent.aboutToShow.connect(
             lambda: self._opening.fill_with_recent_files(submenus.recent)
@@ -127,21 +136,9 @@ class Window(QMainWindow):
 
     def _take_up_settings(self, store: QSettings) -> bool:
         """For the app proper. Returns whether they say where the window is to be."""
-        preferences, invitation = self._preferences, self._workspace.invitation
-        preferences.keep_in(store)
-
-        def answered() -> None:
-            invitation.hide()
-            preferences.set("invited", "yes")
-
-        invitation.setVisible(not preferences.get("invited"))
-        for signal in (
-            invitation.answered,
-            self._actions.lesson.toggled,
-            self._presentation.changed,
-        ):
-            signal.connect(answered)
-        return preferences.restore_geometry(self)
+        self._preferences.keep_in(store)
+        self._course.take_up_settings()
+        return self._preferences.restore_geometry(self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -189,6 +186,7 @@ class Window(QMainWindow):
         timeline.scrubbed.connect(session.go_to)
         intents.hover.connect(self._selection.hover)
         intents.select.connect(self._selection.select)
+        intents.share.connect(self._selection.share)
         intents.complain.connect(workspace.notice.tell)
         intents.guess.connect(self._lesson_player.guess)
         intents.fill.connect(self._commands.fill)
@@ -218,7 +216,6 @@ class Window(QMainWindow):
         intents.edit.connect(guarded(self._edit))
         intents.copy_picture.connect(guarded(self._figures.copy))
         intents.export_figure.connect(guarded(self._figures.export))
-        self._workspace.picker.picked.connect(guarded(self._opening.open_scenario))
         self._actions.unlock.triggered.connect(self._present)  # the brush goes with the lock
 
     def _connect_work(self) -> None:
@@ -269,6 +266,7 @@ class Window(QMainWindow):
             for action in (self._actions.near_peak, self._actions.paint):
                 action.setChecked(False)
             self._workspace.trace.plot_along(())
+            self._workspace.pictures.clear()
             self._actions.views[snapshot.scenario.view].trigger()
         if not under_way:
             self.step_shown.emit(snapshot.position)
@@ -305,6 +303,7 @@ class Window(QMainWindow):
             self._selection.selected,
             snapshot.comparison if actions.show_truth.isChecked() else None,
             actions.paint.isChecked() and actions.paint.isEnabled(),
+            own=self._selection.own,
         )
 
     def _restyle(self) -> None:

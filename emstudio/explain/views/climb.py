@@ -14,6 +14,7 @@ from emstudio.explain.text.scale import Scale, around
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, value_at
 from emstudio.models.protocol import Expectation, Model, Trouble, lower_bound, spec_of
 
+PARTS: tuple[str, ...] = ()
 POINTS = 81
 LOWEST = -1e290
 """Stands in for −∞, which cannot be drawn."""

@@ -6,14 +6,15 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.core.own_shares import NO_SHARES
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.teaching import practice
 from emstudio.explain.views.card import Focus
+from emstudio.explain.views.pictures import SUBJECTS, alternatives
 from emstudio.models.declaration import MOST_COMPONENTS, K
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.scenarios.mixture.edits import is_k_means
-from emstudio.scenarios.sources import built_in
 from emstudio.ui.commands.copying import copy_worksheet
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.editing import Editing
@@ -60,7 +61,6 @@ class Commands:
             a.lesson: lesson_player.toggle,
             a.close_lesson: lesson_player.close,
             a.resume_lesson: partial(lesson_player.turn, 0),
-            a.first_lesson: partial(lesson_player.begin, built_in()[0].name),
             a.practice: practising.toggle,
             a.new_exercise: practising.new_exercise,
             a.export_exercise: practising.export,
@@ -71,7 +71,6 @@ class Commands:
             a.run_to_end: session.run_to_end,
             a.go_to: self._ask_iteration,
             a.cancel: self._cancel,
-            a.pick_scenario: workspace.picker.showPopup,
             a.open_data: opening.choose_file,
             a.recover: opening.recover,
             a.paste: opening.paste,
@@ -102,6 +101,8 @@ class Commands:
             a.play: player.toggle,
             a.fill: self._fill_with_next,
             **{action: partial(self.fill, key) for key, action in a.fills.items()},
+            a.next_picture: self._show_next_picture,
+            **{action: partial(self._show_picture, key) for key, action in a.pictures.items()},
             a.faster: partial(player.shift_speed, 1),
             a.slower: partial(player.shift_speed, -1),
             **{action: partial(self._inspect, which) for which, action in a.inspect.items()},
@@ -121,6 +122,10 @@ class Commands:
         for action, possible in {
             a.lesson: scenario.lesson is not None,
             a.export_exercise: practice.is_small(session.snapshot),
+            **{
+                action: SUBJECTS[key].suits(scenario)
+                for key, action in (*a.fills.items(), *a.pictures.items())
+            },
             a.fills["truth"]: scenario.has_truth,
             a.undo: session.undoable is not None,
             a.redo: session.redoable is not None,
@@ -163,13 +168,22 @@ class Commands:
         if key == "truth":
             a.show_truth.setChecked(True)
         if key in VIEW_OF:
-            a.views[VIEW_OF[key]].trigger()
+            self._show_picture(key)
         workspace.filled = key
         workspace.arrange()
 
     def tick_what_fills(self) -> None:
         for key, action in self._actions.fills.items():
             action.setChecked(key == self._workspace.filled)
+
+    def _show_picture(self, key: str) -> None:
+        self._workspace.choose_picture(key)
+        self._actions.views[VIEW_OF[key]].trigger()
+
+    def _show_next_picture(self) -> None:
+        keys = alternatives(self._workspace.view, self._session.scenario)
+        if shown := [key for key in keys if key in self._workspace.in_sight()]:
+            self._show_picture(keys[(keys.index(shown[0]) + 1) % len(keys)])
 
     def _fill_with_next(self) -> None:
         keys = [None, *self._workspace.in_sight(), None]
@@ -202,6 +216,7 @@ class Commands:
         self._workspace.notice.hide()
         self._workspace.setFocus()  # out of any text box, so that the keys step again
         self._selection.select(Focus())
+        self._selection.share(NO_SHARES)
         self._workspace.transport.redraw()
 
     def _inspect(self, which: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.views.card import NO_FOCUS
@@ -23,6 +23,9 @@ PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
 
 class LessonPlayer(QObject):
     """Turns the pages of a lesson, and sets up the run and the view for each."""
+
+    reached = Signal(str, int, bool)
+    """In a built-in lesson: its scenario's name, the stop, and whether that is the last."""
 
     def __init__(
         self,
@@ -155,6 +158,8 @@ class LessonPlayer(QObject):
         if page.experiment:
             actions.experiments[page.experiment].trigger()
         actions.views[page.view].trigger()
+        if listing := self._neighbour(0):
+            self.reached.emit(listing.name, at, stop is self._stops[-1])
 
     def _tell(self) -> None:
         workspace, place = self._workspace, None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QImage
 
 from emstudio.errors import InputError
+from emstudio.explain.views.pictures import SUBJECTS, require_suitable
 from emstudio.ui.figures import pdf
 from emstudio.ui.figures.offscreen import Figure, OffscreenWorkspace
 from emstudio.ui.figures.svg import as_svg
@@ -35,6 +36,8 @@ def check(figure: Figure) -> None:
 
 def rendered(figure: Figure, scene: Scene, original: Workspace | None) -> Rendering:
     """`original` is the workspace whose choices of axes and results the figure is to share."""
+    if figure.subject in SUBJECTS:
+        require_suitable(figure.subject, scene.snapshot.scenario)
     offscreen, buffer = OffscreenWorkspace(figure, scene, original), pdf.new_buffer()
     title = scene.snapshot.scenario.title
 

@@ -50,6 +50,8 @@ class OffscreenWorkspace(QWidget):
             is_window, is_window or slides, figure.is_range and not is_window, slides
         )
         workspace.view = VIEW_OF.get(subject, figure.view)
+        workspace.pictures = dict(original.pictures) if original else {}
+        workspace.choose_picture(subject)
         workspace.filled = None if subject in (WINDOW, VIEW) else subject
         actions.views[workspace.view].setChecked(True)
         actions.show_truth.setChecked(scene.truth is not None)

@@ -2,15 +2,18 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
+from emstudio.explain.core.own_shares import OwnShares
 from emstudio.explain.core.snapshot import Picture, Snapshot
 from emstudio.explain.core.truth import Comparison
 from emstudio.explain.views.card import NO_FOCUS, Focus
+from emstudio.explain.views.score import Challenge
 from emstudio.models.parameters import Slot
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.stylesheet import style_sheet
@@ -33,6 +36,11 @@ class Scene:
     truth: Comparison | None = None
     """None unless the truth is to be shown."""
     is_painting: bool = False
+    emphasis: Emphasis = NO_EMPHASIS
+    own: OwnShares = field(default_factory=dict)
+    challenge: Challenge | None = None
+    is_staged: bool = False
+    """On a lesson's stage, where the page does the talking and a panel keeps to its picture."""
 
     def true_value(self, slot: Slot) -> float | None:
         return self.truth.true_value(self.snapshot.scenario, slot) if self.truth else None
@@ -55,6 +63,7 @@ class Panel(CardFrame):
         self._drawing = self._is_behind = False
         self._dressed: tuple[Look, Look] | None = None
         self.is_alone = False
+        self._plots: list[Plot] = []
         self.header = row()
         self.controls: list[QWidget] = []
         """They are hidden where there is only something to look at."""
@@ -116,6 +125,7 @@ class Panel(CardFrame):
     def new_plot(self, name: str) -> Plot:
         plot = Plot(name)
         plot.resized.connect(self.redraw)
+        self._plots.append(plot)
         return plot
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -131,6 +141,8 @@ class Panel(CardFrame):
 
     def _dress(self, scene: Scene) -> Scene:
         look = self._own_look(scene)
+        for plot in self._plots:
+            plot.emphasis = scene.emphasis
         if (scene.look, look) != self._dressed:
             self._dressed = scene.look, look
             if (style := "" if look == scene.look else style_sheet(look)) != self.styleSheet():

@@ -23,6 +23,8 @@ class Submenus:
         self.course, self.displays = QMenu("The &course", window), QMenu("Present &on", window)
         sizes = *actions.text_sizes.values(), None, actions.larger_text, actions.smaller_text
         self.text_size = _filled(QMenu("Text si&ze", window), *sizes)
+        pictures = actions.next_picture, None, *actions.pictures.values()
+        self.pictures = _filled(QMenu("&Picture", window), *pictures)
         fills = actions.fill, None, *actions.fills.values()
         self.fills = _filled(QMenu("Fill the window &with", window), *fills)
 
@@ -66,7 +68,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             a.guard,
         ],
         "&View": [
-            *(*a.views.values(), None),
+            *(*a.views.values(), sub.pictures, None),
             *(sub.inspect, a.show_truth, None),
             *(*a.overlays.values(), sub.traced, a.near_peak, None),
             *(sub.fills, sub.text_size, a.reduce_motion, a.dark),

@@ -10,8 +10,12 @@ from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.views.pictures import ALTERNATIVES, alternatives
 from emstudio.ui.experiments.panel import ExperimentsPanel
+from emstudio.ui.kinds.mixture.balance_panel import BalancePanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
+from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
+from emstudio.ui.kinds.mixture.rounds_panel import RoundsPanel
 from emstudio.ui.kinds.registry import DRAWINGS
 from emstudio.ui.kit.widgets import GAP, Button, IconButton, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
@@ -25,6 +29,7 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_panel import ParameterPanel
 from emstudio.ui.panels.practice_panel import PracticePanel
 from emstudio.ui.panels.scenario_picker import ScenarioPicker
+from emstudio.ui.panels.score_panel import ScorePanel
 from emstudio.ui.panels.step_strip import StepStrip
 from emstudio.ui.panels.trace_panel import TracePanel
 from emstudio.ui.panels.transport import Transport
@@ -38,6 +43,7 @@ from emstudio.ui.state.panel_names import PANELS, VIEW_OF
 SIDE = ("explanation", "parameters")
 TWO_TRACES_EMS = 26
 """In less height than this, Fit shows one of its two traces."""
+SCORE_EMS = 7
 NARROW_EMS, NARROWER_EMS = 93, 77
 
 
@@ -71,23 +77,30 @@ class Workspace(QWidget):
         }
         self._card = CardPanel(intents)
         self.named: dict[str, Panel] = {
+            "rounds": RoundsPanel(intents),
             "data": self._data_panels[ColumnChart],
+            "balance": BalancePanel(intents),
             "likelihood": LikelihoodPanel(),
             "trace": self.trace,
             "worksheet": WorksheetPanel(intents, menus.inspect, actions.copy, actions.practice),
             "bound": ClimbPanel(intents),
+            "jensen": JensenPanel(intents),
             "landscape": LandscapePanel(intents, actions.near_peak),
             "experiments": self.experiments,
+            "score": ScorePanel(intents),
             "truth": TruthPanel(),
             "explanation": self._card,
             "parameters": ParameterPanel(intents, menus.starts, actions.model),
         }
         self.view, self.frame = "fit", Frame()
         self.filled: str | None = None
+        self.pictures: dict[str, str] = {}
+        """By view, the one of its alternatives that was asked for."""
+        self._offers: list[tuple[str, Button]] = []
         self._scene: Scene | None = None
         self._lay_out(actions)
         for key, panel in self.named.items():
-            _add_menu(panel, key, intents)
+            self._equip(panel, key)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.panels = self.findChildren(Panel)
         self.notice = Notice(self)
@@ -109,7 +122,7 @@ class Workspace(QWidget):
             new = self._data_panels[kind] = DRAWINGS[kind].panel(
                 self._actions, self._intents, self._inspect
             )
-            _add_menu(new, "data", self._intents)
+            self._equip(new, "data")
             self._across.insertWidget(0, _flexible(new), 2)
             new.hide()
         if (new := self._data_panels[kind]) is not old:
@@ -127,13 +140,23 @@ class Workspace(QWidget):
     def show_view(self, name: str) -> None:
         self.view = name
         if VIEW_OF.get(self.filled or "", name) != name:
-            self.filled = next(key for key, view in VIEW_OF.items() if view == name)
+            self.filled = self.in_sight()[0]
         self.arrange()
         self.view_changed.emit()
+
+    def choose_picture(self, key: str) -> None:
+        if key in ALTERNATIVES.get(view := VIEW_OF.get(key, ""), ()):
+            self.pictures[view] = key
+            if self.filled in ALTERNATIVES[view]:
+                self.filled = key
 
     def in_sight(self) -> list[str]:
         """The panels of the view, and those beside it."""
         scene, keys = self._scene, [key for key, view in VIEW_OF.items() if view == self.view]
+        if scene and (suitable := alternatives(self.view, scene.snapshot.scenario)):
+            chosen = self.pictures.get(self.view)
+            keys = [key for key in keys if key not in ALTERNATIVES[self.view]]
+            keys.insert(0, chosen if chosen in suitable else suitable[0])
         if scene and scene.truth:
             keys.append("truth")
         return [*keys, *SIDE]
@@ -142,7 +165,7 @@ class Workspace(QWidget):
         if self._scene is None:
             return
         look, frame = self._scene.look, self.frame
-        if self.filled not in self.in_sight():
+        if self.filled not in (*self.in_sight(), "score"):
             self.filled = None
         with_lesson = self.lesson.is_open and self.filled is None
         keys = self._wanted(self._scene, with_lesson)
@@ -163,6 +186,10 @@ class Workspace(QWidget):
             **dict.fromkeys(self._first_to_go, width >= NARROW_EMS),
             **dict.fromkeys(self._next_to_go, width >= NARROWER_EMS),
         }
+        suitable = alternatives(self.view, self._scene.snapshot.scenario)
+        around |= {button: look.controls and key in suitable for key, button in self._offers}
+        self.named["score"].setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
+        self.named["score"].setMinimumHeight(look.px(SCORE_EMS))
         self._card.is_titled = not frame.strip
         for key, panel in self.named.items():
             panel.is_alone = key == self.filled and not frame.side_always
@@ -209,13 +236,21 @@ class Workspace(QWidget):
             keys.discard("likelihood" if self.trace.chosen else "trace")
         return keys
 
+    def _equip(self, panel: Panel, key: str) -> None:
+        """Put links to its alternatives, and its menu, into a panel's header."""
+        rivals = next((keys for keys in ALTERNATIVES.values() if key in keys), ())
+        for other in (other for other in rivals if other != key):
+            self._offers.append((other, button := Button(self._actions.pictures[other], "link")))
+            panel.header.addWidget(button)
+        _add_menu(panel, key, self._intents)
+
     def _lay_out(self, actions: Actions) -> None:
         named = self.named
         self._traces = _holding(stretched(column(named["likelihood"], named["trace"]), 1, 1))
-        wide = [named[key] for key in ("data", "worksheet", "bound", "landscape", "experiments")]
+        wide = [named[key] for key in VIEW_OF if key not in ("likelihood", "trace")]
         views = self._across = row(*map(_flexible, (*wide, self.practice)), self._traces)
         self._views = _holding(stretched(views, *[2] * (len(wide) + 1), 1))
-        middle = column(self.invitation, self.lesson, self._views, named["truth"])
+        middle = column(self.invitation, self.lesson, self._views, named["score"], named["truth"])
         self._middle = _holding(stretched(middle, 0, 0, 1))
         self._side = _holding(stretched(column(*(named[key] for key in SIDE)), 1))
         self._first_to_go: list[QWidget] = [Button(actions.open_data), Button(actions.simulate)]

@@ -90,6 +90,14 @@ class Actions:
             view: add(title, f"Ctrl+{key}", str(key), name=f"view_{view}", checkable=True)
             for key, (view, title) in enumerate(zip(VIEWS, titles, strict=True), 1)
         }
+        self.pictures = {
+            "rounds": add("&Rounds", tip="Each round's flips, its shares and the tallies"),
+            "data": add("&Histogram", tip="The data under the components"),
+            "balance": add("&Balance", tip="The M-step of a mean, as a balance"),
+            "bound": add("The whole &bound", tip="The bound under ℓ, for all the data"),
+            "jensen": add("&One observation", tip="Why the bound lies below ℓ"),
+        }
+        self.next_picture = add("&Next picture in turn", "Shift+F")
         questions = {
             "data": ("More &data", "How the estimate improves with the size of the sample"),
             "starts": ("Many &starts", "Whether EM always ends in the same place"),

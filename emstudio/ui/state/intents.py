@@ -12,6 +12,8 @@ class Intents(QObject):
     """An observation's row, or None."""
     select = Signal(object)
     """A `Focus`."""
+    share = Signal(object)
+    """`OwnShares`, in place of those so far."""
     edit = Signal(str, object)
     """What Undo will call it, and an `Edit`."""
     grab = Signal()

@@ -15,7 +15,7 @@ def _allowed(a: Actions) -> set[QAction]:
         *(a.play, a.faster, a.slower, a.run_to_end, a.restart, a.cancel),
         *(*a.views.values(), *a.experiments.values(), a.run_experiment),
         *(*a.inspect.values(), *a.overlays.values(), a.show_truth, a.near_peak),
-        *(a.fill, *a.fills.values(), a.copy),
+        *(a.fill, *a.fills.values(), a.next_picture, *a.pictures.values(), a.copy),
         *(*a.text_sizes.values(), a.larger_text, a.smaller_text, a.dark, a.reduce_motion),
         *(a.present, a.blank, a.unlock),
         *(a.lesson, a.resume_lesson, a.close_lesson, a.practice),

@@ -1,22 +1,10 @@
 """What a figure can be of, and in what form. The command line reads this without loading Qt."""
 
+from emstudio.explain.views.pictures import SUBJECTS
+
 WINDOW, VIEW = "window", "view"
-PANELS = {
-    "data": "Data",
-    "likelihood": "Log-likelihood",
-    "trace": "Parameter trace",
-    "worksheet": "Worksheet",
-    "bound": "Why it climbs",
-    "landscape": "Landscape",
-    "experiments": "Experiments",
-    "truth": "Truth",
-    "explanation": "Explanation",
-    "parameters": "Parameters",
-}
-VIEW_OF = {
-    **dict.fromkeys(("data", "likelihood", "trace"), "fit"),
-    **{key: key for key in ("worksheet", "bound", "landscape", "experiments")},
-}
+PANELS = {key: subject.title for key, subject in SUBJECTS.items()}
+VIEW_OF = {key: subject.view for key, subject in SUBJECTS.items() if subject.view}
 """The other panels are there in every view."""
 
 STILLS, RANGES = (".png", ".svg", ".pdf"), (".gif", ".pdf")

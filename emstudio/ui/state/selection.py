@@ -2,12 +2,13 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from emstudio.explain.core.own_shares import NO_SHARES, OwnShares
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.views.card import Focus
 
 
 class Selection(QObject):
-    """Keeps what is selected and what is under the pointer, for all panels to follow."""
+    """Keeps the selection, what is under the pointer and the student's own shares."""
 
     changed = Signal()
 
@@ -15,7 +16,10 @@ class Selection(QObject):
         super().__init__(parent)
         self._scenario = snapshot.scenario
         self._hovered: int | None = None
+        self._position = snapshot.position
         self.selected = Focus()
+        self.own = NO_SHARES
+        """They last until the next half-step, when EM's own take over."""
 
     @property
     def focus(self) -> Focus:
@@ -31,10 +35,18 @@ class Selection(QObject):
             self.selected, self._hovered = focus, None
             self.changed.emit()
 
+    def share(self, own: OwnShares) -> None:
+        if own != self.own:
+            self.own = own
+            self.changed.emit()
+
     def follow(self, snapshot: Snapshot) -> None:
         """Let go of whatever the new snapshot no longer has."""
         old, new = self._scenario, snapshot.scenario
-        self._scenario = new
+        is_alike = (new.data.sample, new.k) == (old.data.sample, old.k)
+        if snapshot.position != self._position or not is_alike:
+            self.own = NO_SHARES
+        self._scenario, self._position = new, snapshot.position
         if new.data.sample is not old.data.sample:
             self.selected, self._hovered = Focus(), None
         elif (new.blueprint, new.k) != (old.blueprint, old.k):

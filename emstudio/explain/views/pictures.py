@@ -1,0 +1,53 @@
+"""Every panel that can stand on a lesson's stage: its view, the data it suits, and its parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from emstudio.errors import InputError
+from emstudio.explain.kinds.mixture import balance, jensen, rounds
+from emstudio.explain.views import climb, score
+from emstudio.scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What is known of a panel without drawing it."""
+
+    title: str
+    view: str | None = None
+    """None for one that is there in every view."""
+    parts: tuple[str, ...] = ()
+    """What a lesson's page can light up or leave out."""
+    suits: Callable[[Scenario], bool] = lambda _: True
+    needs: str = ""
+    """What `suits` asks for, in words."""
+
+
+DATA_PARTS = ("bars", "curves", "mixture", "handles", "before", "responsibilities")
+SUBJECTS = {
+    "rounds": Subject("Rounds", "fit", rounds.PARTS, rounds.suits, rounds.NEEDS),
+    "data": Subject("Data", "fit", DATA_PARTS),
+    "balance": Subject("Balance", "fit", balance.PARTS, balance.suits, balance.NEEDS),
+    "likelihood": Subject("Log-likelihood", "fit", ("likelihood", "bound")),
+    "trace": Subject("Parameter trace", "fit"),
+    "worksheet": Subject("Worksheet", "worksheet"),
+    "bound": Subject("Why it climbs", "bound", climb.PARTS),
+    "jensen": Subject("One observation", "bound", jensen.PARTS, jensen.suits, jensen.NEEDS),
+    "landscape": Subject("Landscape", "landscape"),
+    "experiments": Subject("Experiments", "experiments"),
+    "score": Subject("Score", parts=score.PARTS),
+    "truth": Subject("Truth"),
+    "explanation": Subject("Explanation"),
+    "parameters": Subject("Parameters"),
+}
+ALTERNATIVES = {"fit": ("rounds", "data", "balance"), "bound": ("bound", "jensen")}
+"""By view, the pictures that take turns in one place. It opens on the first that suits."""
+
+
+def alternatives(view: str, scenario: Scenario) -> list[str]:
+    return [key for key in ALTERNATIVES.get(view, ()) if SUBJECTS[key].suits(scenario)]
+
+
+def require_suitable(key: str, scenario: Scenario) -> None:
+    if not SUBJECTS[key].suits(scenario):
+        raise InputError(f"The panel {key} needs {SUBJECTS[key].needs}.")
