@@ -187,6 +187,7 @@ class Window(QMainWindow):
         intents.hover.connect(self._selection.hover)
         intents.select.connect(self._selection.select)
         intents.share.connect(self._selection.share)
+        intents.try_centres.connect(self._selection.try_centres)
         intents.complain.connect(workspace.notice.tell)
         intents.guess.connect(self._lesson_player.guess)
         intents.fill.connect(self._commands.fill)
@@ -304,6 +305,7 @@ class Window(QMainWindow):
             snapshot.comparison if actions.show_truth.isChecked() else None,
             actions.paint.isChecked() and actions.paint.isEnabled(),
             own=self._selection.own,
+            tried=self._selection.tried,
         )
 
     def _restyle(self) -> None:

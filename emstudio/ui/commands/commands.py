@@ -217,6 +217,7 @@ class Commands:
         self._workspace.setFocus()  # out of any text box, so that the keys step again
         self._selection.select(Focus())
         self._selection.share(NO_SHARES)
+        self._selection.try_centres({})
         self._workspace.transport.redraw()
 
     def _inspect(self, which: str) -> None:

@@ -1,7 +1,7 @@
 """What every panel is given to draw."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -38,6 +38,8 @@ class Scene:
     is_painting: bool = False
     emphasis: Emphasis = NO_EMPHASIS
     own: OwnShares = field(default_factory=dict)
+    tried: Mapping[int, float] = field(default_factory=dict)
+    """By component, a centre that the student is trying, with no change to the run."""
     challenge: Challenge | None = None
     is_staged: bool = False
     """On a lesson's stage, where the page does the talking and a panel keeps to its picture."""

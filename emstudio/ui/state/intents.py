@@ -14,6 +14,8 @@ class Intents(QObject):
     """A `Focus`."""
     share = Signal(object)
     """`OwnShares`, in place of those so far."""
+    try_centres = Signal(object)
+    """A centre by component, in place of those so far."""
     edit = Signal(str, object)
     """What Undo will call it, and an `Edit`."""
     grab = Signal()

@@ -1,5 +1,7 @@
 """What the user is pointing at: the selection, unless the pointer is over an observation."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import QObject, Signal
 
 from emstudio.explain.core.own_shares import NO_SHARES, OwnShares
@@ -19,7 +21,8 @@ class Selection(QObject):
         self._position = snapshot.position
         self.selected = Focus()
         self.own = NO_SHARES
-        """They last until the next half-step, when EM's own take over."""
+        self.tried: Mapping[int, float] = {}
+        """These two last until the next half-step, when EM's own take over."""
 
     @property
     def focus(self) -> Focus:
@@ -40,12 +43,17 @@ class Selection(QObject):
             self.own = own
             self.changed.emit()
 
+    def try_centres(self, tried: Mapping[int, float]) -> None:
+        if tried != self.tried:
+            self.tried = tried
+            self.changed.emit()
+
     def follow(self, snapshot: Snapshot) -> None:
         """Let go of whatever the new snapshot no longer has."""
         old, new = self._scenario, snapshot.scenario
         is_alike = (new.data.sample, new.k) == (old.data.sample, old.k)
         if snapshot.position != self._position or not is_alike:
-            self.own = NO_SHARES
+            self.own, self.tried = NO_SHARES, {}
         self._scenario, self._position = new, snapshot.position
         if new.data.sample is not old.data.sample:
             self.selected, self._hovered = Focus(), None
