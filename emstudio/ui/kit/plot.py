@@ -268,13 +268,35 @@ class Plot(pg.GraphicsView):
         self._marks.text(words, spot, font, QColor(colour), faded(self.look.theme.card, 0.85))
         return True
 
-    def caption(self, words: str, at: QPointF, colour: Colour) -> None:
-        """Centre `words` on the pixel `at`, with nothing behind them: for a cell of a table."""
+    def caption(
+        self,
+        words: str,
+        at: QPointF,
+        colour: Colour,
+        ems: float = 0.93,
+        bold: bool = False,
+        align: int = 0,
+    ) -> None:
+        """Write `words` exactly at the pixel `at`, with nothing behind them.
+
+        They start there if `align` is -1, are centred there if it is 0, and end there if it is 1.
+        """
         if self._marks.is_hiding:
             return
         self.texts.append(words)
-        box = QRectF(at, at).adjusted(-1, -1, 1, 1)
-        self._marks.text(words, box, self.look.font(0.93), QColor(colour), QColor("transparent"))
+        font = self.look.font(ems, bold)
+        metrics = QFontMetricsF(font)
+        wide, tall = metrics.horizontalAdvance(words), metrics.height()
+        box = QRectF(at.x() - wide * (align + 1) / 2, at.y() - tall / 2, wide, tall)
+        self._marks.text(words, box, font, QColor(colour), QColor("transparent"))
+
+    def panel(
+        self, rect: QRectF, fill: Colour | None, pen: QPen = NO_PEN, radius: float = 0
+    ) -> None:
+        """A box with rounded corners. `rect` and `radius` are in pixels."""
+        path = QPainterPath()
+        path.addRoundedRect(rect, radius, radius)
+        self._marks.path(path, pen, None if fill is None else QColor(fill))
 
     def keep_clear(self, at: QPointF, ems: float) -> None:
         """No text will be put over this spot."""
