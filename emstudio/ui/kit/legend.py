@@ -27,24 +27,31 @@ class Legend(QWidget):
             self._look, self.entries = look, entries
             self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        look = self._look
+    def laid_out(self) -> list[tuple[str, QPen | None, float]]:
+        """Those that there is room for, each with where its words begin. Only a note is elided."""
+        look, right, placed = self._look, self.width() - 2.0, []
         metrics = QFontMetricsF(look.font(0.9))
-        right, middle = self.width() - 2.0, self.height() / 2
+        for words, pen in reversed(self.entries):
+            sample = look.px(1.7) if pen else 0
+            if metrics.horizontalAdvance(words) > right - sample:
+                words = SHORTER.get(words, words)
+            shown = metrics.elidedText(words, Qt.TextElideMode.ElideRight, right - sample)
+            if shown != words and (pen or len(shown) < 9):
+                break
+            right -= metrics.horizontalAdvance(shown)
+            placed.append((shown, pen, right))
+            right -= sample + look.px(0.9)
+        return placed
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look, middle = self._look, self.height() / 2
+        baseline = middle + QFontMetricsF(look.font(0.9)).capHeight() / 2
         with QPainter(self) as painter:
             painter.setFont(look.font(0.9))
-            for words, pen in reversed(self.entries):
-                sample = look.px(1.7) if pen else 0
-                if metrics.horizontalAdvance(words) > right - sample:
-                    words = SHORTER.get(words, words)
-                words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, right - sample)
-                if (words.endswith("…") and len(words) < 9) or not words:
-                    break
-                right -= metrics.horizontalAdvance(words)
+            for words, pen, left in self.laid_out():
                 painter.setPen(look.theme.muted)
-                painter.drawText(QPointF(right, middle + metrics.capHeight() / 2), words)
+                painter.drawText(QPointF(left, baseline), words)
                 if pen:
                     painter.setPen(pen)
-                    ends = (right - sample, right - look.px(0.35))
+                    ends = (left - look.px(1.7), left - look.px(0.35))
                     painter.drawLine(QPointF(ends[0], middle), QPointF(ends[1], middle))
-                right -= sample + look.px(0.9)

@@ -6,13 +6,11 @@ their digits on data that is tiny, or far from zero.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from html import escape
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -29,14 +27,17 @@ from PySide6.QtWidgets import QSizePolicy
 from emstudio.explain.core.emphasis import NO_EMPHASIS
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
+from emstudio.ui.kit import plot_labels
 from emstudio.ui.kit.grips import Grips
+from emstudio.ui.kit.plot_axes import Axes, AxisItems
 from emstudio.ui.kit.plot_items import NO_PEN, Marks
+from emstudio.ui.kit.plot_labels import Label, Side, Written
 from emstudio.ui.kit.theme import Look, faded
 
 Colour = QColor | str
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 DASH_DOTTED = Qt.PenStyle.DashDotLine
-ABOVE, BELOW, RIGHT, LEFT, CENTRED = (0, -1), (0, 1), (1, 0), (-1, 0), (0, 0)
+ABOVE, BELOW, RIGHT, LEFT, CENTRED = plot_labels.SIDES
 LONGEST_LABEL = 14
 """In ems. A longer name is cut short."""
 
@@ -64,9 +65,7 @@ class Plot(pg.GraphicsView):
         # Not a PlotItem, whose menus and view box would be most of the cost, and of no use.
         self.box = pg.GraphicsWidget(self.centralWidget)
         self.box.setFlag(self.box.GraphicsItemFlag.ItemClipsChildrenToShape)
-        self._axes = {
-            side: pg.AxisItem(side, parent=self.centralWidget) for side in ("left", "bottom")
-        }
+        self._axes = AxisItems(self.centralWidget)
         self.look = Look()
         self.x_scale = self.y_scale = Scale(0, 1)
         self.bare = False
@@ -75,8 +74,6 @@ class Plot(pg.GraphicsView):
         """Where the plot below has the same ones."""
         self.texts: list[str] = []
         self._marks = Marks(self.box)
-        self._titles: dict[str, object] = {}
-        self._taken: list[QRectF] = []
         self._axes_shown: object = None
         self.emphasis = NO_EMPHASIS
         self.grips = grips = Grips(self, lambda: self.look.em)
@@ -90,38 +87,20 @@ class Plot(pg.GraphicsView):
     ) -> None:
         """`gutter` is the least width of the y labels in ems, for lining plots up."""
         self.look, self.x_scale, self.y_scale = look, x, y
-        wanted = (look, x, y, x_title, y_title, gutter, self.size(), self.without_x_labels)
-        if wanted == self._axes_shown:
-            return
-        self._axes_shown = wanted
-        self.centralWidget.show()
-        x_title, y_title = x_title and x.titled(x_title), y.titled(y_title)
-        self.setBackground(look.theme.card)
-        width_of = QFontMetricsF(look.font(0.93)).horizontalAdvance
-        y_ticks = y.ticks(self.height() / look.px(3.2))
-        widest = max([look.px(gutter), *(width_of(text) for _, text in y_ticks)])
-        left = widest + look.px(2.3 if y_title else 0.9)
-        if self.bare:
-            y_ticks, left = [], 4
-        longest = max((width_of(text) for _, text in x.ticks(8)), default=0)
-        x_ticks = x.ticks(min((self.width() - left) / (longest + look.px(1.2)), 12))
-        room = max(self.width() - left, 1)
-        x_ticks = [
-            (at, text)
-            for at, text in x_ticks
-            if min(1 - x.share(at), x.share(at) + left / room) * room > width_of(text) / 2
-        ]
-        below = look.px(3.1 if x_title else 1.7)
-        if self.without_x_labels:
-            x_ticks, below = [(at, "") for at, _ in x_ticks], look.px(0.7)
-        left, margin = round(left), look.px(0.45)
-        wide = max(self.width() - left - margin, 1)
-        tall = max(self.height() - margin - below - look.px(0.2), 1)
-        self.box.setGeometry(left, margin, wide, tall)
-        (axis := self._style_axis("left", y, y_ticks, y_title)).setWidth(left)
-        axis.setGeometry(0, margin, left, tall)
-        (axis := self._style_axis("bottom", x, x_ticks, x_title)).setHeight(below)
-        axis.setGeometry(left, margin + tall, wide, below)
+        wanted = self._axes_for(look, x, y, x_title, y_title, gutter)
+        if wanted != self._axes_shown:
+            self._axes_shown = wanted
+            self.centralWidget.show()
+            self.setBackground(look.theme.card)
+            self.box.setGeometry(area := wanted.area())
+            self._axes.show(wanted, area)
+
+    def aspect_with(
+        self, look: Look, x: Scale, y: Scale, x_title: str, y_title: str = "", gutter: float = 0
+    ) -> float:
+        """The width over the height of the plotting area that `set_axes` would leave."""
+        area = self._axes_for(look, x, y, x_title, y_title, gutter).area()
+        return area.width() / area.height()
 
     def set_canvas(self, look: Look) -> None:
         """The unit square without axes, for a diagram."""
@@ -130,8 +109,7 @@ class Plot(pg.GraphicsView):
             self._axes_shown = wanted
             self.setBackground(look.theme.card)
             self.box.setGeometry(0, 0, self.width(), self.height())
-            for axis in self._axes.values():
-                axis.hide()
+            self._axes.hide()
 
     def blank(self, look: Look) -> None:
         self._axes_shown = None
@@ -141,12 +119,13 @@ class Plot(pg.GraphicsView):
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
-        """What is drawn inside replaces what was there; later marks lie on top."""
-        self._marks.begin(self._size())
-        self._taken.clear()
+        """What is drawn inside replaces what was there; later marks lie on top, and labels last."""
+        self._marks.begin(self._size(), self.look.em)
         self.texts.clear()
         self.grips.places.clear()
         yield
+        for words in self._marks.place_labels():
+            self.texts.remove(words)
         policies = Qt.FocusPolicy
         self.setFocusPolicy(policies.TabFocus if self.grips.places else policies.NoFocus)
         if (at := self.grips.in_hand) is not None:
@@ -165,6 +144,18 @@ class Plot(pg.GraphicsView):
         else:
             yield
         marks.is_hiding = was_hiding
+
+    @contextmanager
+    def backdrop(self) -> Iterator[None]:
+        """What is drawn inside is no data but a guide or a ground, so labels may lie on it."""
+        was_data, self._marks.is_data = self._marks.is_data, False
+        yield
+        self._marks.is_data = was_data
+
+    @property
+    def written(self) -> list[Written]:
+        """Every text in sight, and where it stands."""
+        return [*self._marks.written, *self._axes.written] if self.centralWidget.isVisible() else []
 
     def grip(self, at: QPointF) -> None:
         """Something at this pixel can be dragged or clicked, so Tab is to stop there."""
@@ -214,7 +205,8 @@ class Plot(pg.GraphicsView):
         path, size = QPainterPath(), self._size()
         for ring in rings:
             path.addPath(pg.arrayToQPath(ring[:, 0] * size.x(), (1 - ring[:, 1]) * size.y()))
-        self._marks.path(path, pen, QColor(fill))
+        with self.backdrop():
+            self._marks.path(path, pen, QColor(fill))
 
     def dots(
         self,
@@ -241,31 +233,33 @@ class Plot(pg.GraphicsView):
         words: str,
         at: QPointF,
         colour: Colour,
-        sides: Sequence[tuple[int, int]] = (ABOVE, BELOW, RIGHT, LEFT),
+        sides: Sequence[Side] = (ABOVE, BELOW, RIGHT, LEFT),
         bold: bool = False,
         whole: bool = False,
         optional: bool = False,
+        or_at: Sequence[QPointF] = (),
+        leader: bool = True,
     ) -> bool:
-        """Put `words` beside the pixel `at`, on the first side where no other text is.
+        """Put `words` beside the pixel `at`, or one of `or_at`, clear of all data and text.
 
-        An optional text is left out if there is no such side. Returns whether it was drawn.
+        They go to the first of `sides` that is free when the drawing ends. If none is, an optional
+        text is left out, and any other goes to the nearest free place, with a `leader` if that is
+        far. A CENTRED text may lie on a bar. Returns False within a hidden part.
         """
         if self._marks.is_hiding:
             return False
         font = self.look.font(0.93, bold)
         metrics = QFontMetricsF(font)
         room = self.box.width() - 8 if whole else min(self.look.px(LONGEST_LABEL), self.box.width())
-        words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room)
-        size = QRectF(0, 0, metrics.horizontalAdvance(words) + 4, metrics.height())
-        ranks = range(1 if optional else 5)
-        spots = (self._beside(size, at, side, rank) for rank in ranks for side in sides)
-        spot = next((rect for rect in spots if not any(map(rect.intersects, self._taken))), None)
-        if spot is None and optional:
-            return False
-        spot = spot or self._beside(size, at, sides[0], 0)
-        self._taken.append(spot)
-        self.texts.append(words)
-        self._marks.text(words, spot, font, QColor(colour), faded(self.look.theme.card, 0.85))
+        shown = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room)
+        size, ink = QSizeF(metrics.horizontalAdvance(shown) + 4, metrics.height()), QColor(colour)
+        label = Label(
+            shown, size, [at, *or_at], sides, optional, ink.rgba(), leader, shown != words
+        )
+        self.texts.append(shown)
+        # On a bar or a map, a patch of the card's colour would be a hole in it.
+        ground = faded(self.look.theme.card, 0 if sides[0] == CENTRED and not optional else 0.8)
+        self._marks.label(label, font, ground)
         return True
 
     def caption(
@@ -288,7 +282,7 @@ class Plot(pg.GraphicsView):
         metrics = QFontMetricsF(font)
         wide, tall = metrics.horizontalAdvance(words), metrics.height()
         box = QRectF(at.x() - wide * (align + 1) / 2, at.y() - tall / 2, wide, tall)
-        self._marks.text(words, box, font, QColor(colour), QColor("transparent"))
+        self._marks.caption(words, box, font, QColor(colour))
 
     def panel(
         self, rect: QRectF, fill: Colour | None, pen: QPen = NO_PEN, radius: float = 0
@@ -296,12 +290,14 @@ class Plot(pg.GraphicsView):
         """A box with rounded corners. `rect` and `radius` are in pixels."""
         path = QPainterPath()
         path.addRoundedRect(rect, radius, radius)
-        self._marks.path(path, pen, None if fill is None else QColor(fill))
+        with self.backdrop():
+            self._marks.path(path, pen, None if fill is None else QColor(fill))
 
     def keep_clear(self, at: QPointF, ems: float) -> None:
         """No text will be put over this spot."""
         side = self.look.px(ems)
-        self._taken.append(QRectF(at.x() - side / 2, at.y() - side / 2, side, side))
+        if not self._marks.is_hiding:
+            self._marks.taken.append(QRectF(at.x() - side / 2, at.y() - side / 2, side, side))
 
     def pixel(self, x: float, y: float) -> QPointF:
         """From the top left of the plotting area, and never outside it."""
@@ -364,13 +360,11 @@ class Plot(pg.GraphicsView):
     def _size(self) -> QPointF:
         return QPointF(max(self.box.width(), 1), max(self.box.height(), 1))
 
-    def _beside(self, size: QRectF, at: QPointF, side: tuple[int, int], rank: int) -> QRectF:
-        gap = self.look.px(0.6)
-        x = at.x() + side[0] * (size.width() / 2 + gap)
-        y = at.y() + side[1] * (size.height() * (0.5 + rank) + gap)
-        left = max(min(x - size.width() / 2, self._size().x() - size.width()), 2)
-        top = max(min(y - size.height() / 2, self._size().y() - size.height() - 1), 0)
-        return size.translated(left, top)
+    def _axes_for(
+        self, look: Look, x: Scale, y: Scale, x_title: str, y_title: str, gutter: float
+    ) -> Axes:
+        flags = self.bare, self.without_x_labels
+        return Axes(look, self.size(), x, y, x_title, y_title, gutter, *flags)
 
     def _pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
         """Far-off points are pulled in, since Qt stalls on dashing a line miles long."""
@@ -379,25 +373,3 @@ class Plot(pg.GraphicsView):
             up = self.y_scale.share(np.array(y, float, ndmin=1))
         size = self._size()
         return across.clip(-3, 4) * size.x(), (1 - up.clip(-3, 4)) * size.y()
-
-    def _style_axis(
-        self, side: str, scale: Scale, ticks: list[tuple[float, str]], title: str
-    ) -> Any:
-        theme, axis = self.look.theme, self._axes[side]
-        axis.setTicks([[(scale.share(value), text) for value, text in ticks], []])
-        room = (self.height() if side == "left" else self.width()) * 0.9
-        if (self.look, title, room) == self._titles.get(side):
-            return axis
-        self._titles[side] = self.look, title, room
-        axis.setPen(self.pen(theme.faint, 1))
-        axis.setTextPen(theme.muted)
-        axis.setStyle(
-            tickFont=self.look.font(0.93), tickLength=self.look.px(0.3), hideOverlappingLabels=False
-        )
-        title = QFontMetricsF(self.look.font(0.93)).elidedText(
-            title, Qt.TextElideMode.ElideMiddle, room
-        )
-        axis.enableAutoSIPrefix(False)
-        axis.label.setFont(self.look.font(0.93))
-        axis.setLabel(escape(title), color=theme.muted)
-        return axis

@@ -16,7 +16,6 @@ from PySide6.QtGui import (
     QBrush,
     QColor,
     QFont,
-    QFontMetricsF,
     QPainter,
     QPainterPath,
     QPen,
@@ -26,10 +25,16 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from emstudio.models.parameters import Array, Rows
+from emstudio.ui.kit.plot_ink import Ink
+from emstudio.ui.kit.plot_labels import Label, Placer, Written
 
 NO_PEN = QPen(Qt.PenStyle.NoPen)
 MOST_OUTLINED = 30
 """More dots than this are stamped from a picture of one, except into a file."""
+LEAST_ALPHA = 0.3
+"""A box that is more transparent is a tinted ground, and labels may lie on it."""
+DISC_EMS = 1.6
+"""A larger dot is a disc, which a label can be centred on."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +55,18 @@ class Marks(QGraphicsItem):
         self._glow: _Glow | None = None
         self.is_hiding = False
         """While it is set, new marks are dropped."""
+        self.is_data = True
+        """While it is set, labels will keep off new marks."""
+        self.taken: list[QRectF] = []
+        self.written: list[Written] = []
+        self._em, self._ink, self._placer = 14, Ink(QPointF(), 1), Placer()
+        self._labels: list[tuple[Label, QFont, QColor]] = []
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
 
-    def begin(self, size: QPointF) -> None:
-        self._marks, self._glow, self.is_hiding = [], None, False
+    def begin(self, size: QPointF, em: int) -> None:
+        self._marks, self._glow, self.is_hiding, self.is_data = [], None, False, True
+        self.taken, self.written, self._labels = [], [], []
+        self._em, self._ink = em, Ink(size, max(round(em / 4), 2))
         if (bounds := QRectF(QPointF(), size)) != self._bounds:
             self.prepareGeometryChange()
             self._bounds = bounds
@@ -76,6 +89,11 @@ class Marks(QGraphicsItem):
             mark(painter)
 
     def path(self, path: QPainterPath, pen: QPen, fill: QColor | None = None) -> None:
+        if self._is_inking:
+            self._ink.lines.append((path, pen.widthF()))
+        self._shape(path, pen, fill)
+
+    def _shape(self, path: QPainterPath, pen: QPen, fill: QColor | None) -> None:
         def paint(painter: QPainter) -> None:
             painter.setPen(pen)
             painter.setBrush(QBrush() if fill is None else fill)
@@ -86,6 +104,8 @@ class Marks(QGraphicsItem):
     def boxes(self, boxes: Array, fill: QColor) -> None:
         """Each row is left, top, width and height."""
         rectangles = [QRectF(*box) for box in boxes.tolist()]
+        if self._is_inking and fill.alphaF() >= LEAST_ALPHA:
+            self._ink.fills += (box.normalized() for box in rectangles)
 
         def paint(painter: QPainter) -> None:
             for rectangle in rectangles:
@@ -104,9 +124,13 @@ class Marks(QGraphicsItem):
         exactly: bool,
     ) -> None:
         """`at` has a row for each dot, and `which` its place in `fills`."""
+        if self._is_inking and size > DISC_EMS * self._em:
+            self._ink.fills += (QRectF(x, y, size, size) for x, y in (at - size / 2).tolist())
+        elif self._is_inking:
+            self._ink.dots.append((at, size))
         if exactly or len(at) <= MOST_OUTLINED or pen is not NO_PEN:
             for (x, y), fill in zip(at.tolist(), which.tolist(), strict=True):
-                self.path(_outline(symbol, size).translated(x, y), pen, fills[fill])
+                self._shape(_outline(symbol, size).translated(x, y), pen, fills[fill])
             return
         corners = at - size / 2 - 1
         kept = np.sort(np.unique(np.rint(corners) @ [1e5, 1], return_index=True)[1])  # one a pixel
@@ -121,17 +145,46 @@ class Marks(QGraphicsItem):
 
         self._add(paint, lambda: _around([QRectF(x, y, 0.1, 0.1) for x, y in at[kept]]), size)
 
-    def text(self, words: str, box: QRectF, font: QFont, colour: QColor, ground: QColor) -> None:
+    def caption(self, words: str, box: QRectF, font: QFont, colour: QColor) -> None:
+        self.taken.append(box)
+        self.written.append(Written(words, box, "caption"))
+        ground = self._glow.colour if self._glow else QColor("transparent")
+        self._text(words, box.adjusted(-2, 0, 2, 0), font, colour, ground)
+
+    def label(self, label: Label, font: QFont, ground: QColor) -> None:
+        """It waits for `place_labels`."""
+        self._labels.append((label, font, self._glow.colour if self._glow else ground))
+
+    def place_labels(self) -> list[str]:
+        """Returns the words of those that were left out."""
+        labels = [label for label, _, _ in self._labels]
+        places, left_out = self._placer.place(labels, self._ink, self.taken, self._em), []
+        for (label, font, ground), place in zip(self._labels, places, strict=True):
+            if place is None:
+                left_out.append(label.words)
+                continue
+            colour = QColor.fromRgba(label.colour)
+            if place.leader is not None:
+                line = QPainterPath(place.leader.p1())
+                line.lineTo(place.leader.p2())
+                self._shape(line, QPen(colour, self._em / 18), None)
+            self._text(label.words, place.box, font, colour, ground)
+            self.written.append(
+                Written(label.words, place.box, "label", label.is_elided, place.covers_data)
+            )
+        return left_out
+
+    @property
+    def _is_inking(self) -> bool:
+        return self.is_data and not self.is_hiding
+
+    def _text(self, words: str, box: QRectF, font: QFont, colour: QColor, ground: QColor) -> None:
         def paint(painter: QPainter) -> None:
             painter.fillRect(box, ground)
             painter.setFont(font)
             painter.setPen(colour)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, words)
 
-        if self._glow:
-            ground = self._glow.colour
-            inked = QFontMetricsF(font).boundingRect(box, Qt.AlignmentFlag.AlignCenter, words)
-            box = box.united(inked.adjusted(-2, 0, 2, 0))
         self._add(paint)
 
     def _add(

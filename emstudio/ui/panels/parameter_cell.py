@@ -41,6 +41,9 @@ class ParameterCell(QStyledItemDelegate):
             cell.right() - side - 1, self._value_box(cell).center().y() - side / 2, side, side
         )
 
+    def name_room(self, cell_width: float) -> float:
+        return cell_width - (self.look.px(1.15) if self.has_dots else 0)
+
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -77,7 +80,7 @@ class ParameterCell(QStyledItemDelegate):
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(look.colour(index.row()))
             painter.drawEllipse(QRectF(box.left() + 1, box.center().y() - side / 2, side, side))
-            box = box.adjusted(look.px(1.15), 0, 0, 0)
+            box.setLeft(box.right() - self.name_room(box.width()))
         name = QFontMetricsF(look.font()).elidedText(
             index.data(), Qt.TextElideMode.ElideMiddle, box.width()
         )

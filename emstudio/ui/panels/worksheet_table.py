@@ -1,5 +1,6 @@
 """The worksheet's grid: a model that computes nothing ahead, and how it is painted."""
 
+from collections import Counter
 from itertools import groupby
 from typing import Any
 
@@ -14,7 +15,7 @@ from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.panels.parameter_cell import Index, write_number
 
-TEXT_EMS = 0.93
+TEXT_EMS, SMALL_EMS = 0.93, 0.8
 FOOTER = ("Total", "New")
 TOP = QModelIndex()
 
@@ -107,6 +108,14 @@ class SheetHeader(QHeaderView):
         super().__init__(Qt.Orientation.Horizontal)
         self._model = model
 
+    def elided_titles(self) -> list[str]:
+        """Those that are wider than their group of columns, even in smaller type."""
+        sheet, widths = self._model.sheet, Counter[str]()
+        for at, column in enumerate(sheet.columns if sheet else ()):
+            widths[column.group] += self.sectionSize(at)
+        width_of = QFontMetricsF(self._model.look.font(SMALL_EMS)).horizontalAdvance
+        return [title for title, width in widths.items() if width_of(title) > width - 2]
+
     def paintEvent(self, event: QPaintEvent) -> None:
         sheet, look = self._model.sheet, self._model.look
         if sheet is None:
@@ -133,6 +142,10 @@ class SheetHeader(QHeaderView):
                 painter.setPen(look.theme.text)
                 if whole.width() > 2 * metrics.horizontalAdvance(title):  # keep it in sight
                     whole = whole.intersected(QRectF(self.viewport().rect()))
-                words = metrics.elidedText(title, Qt.TextElideMode.ElideRight, whole.width() - 2)
+                room = whole.width() - 2
+                font = look.font(TEXT_EMS if metrics.horizontalAdvance(title) < room else SMALL_EMS)
+                words = QFontMetricsF(font).elidedText(title, Qt.TextElideMode.ElideRight, room)
+                painter.setFont(font)
                 painter.drawText(whole.translated(0, -half), centred, words)
+                painter.setFont(look.font(TEXT_EMS))
             painter.fillRect(QRectF(0, 2 * half - 1, self.width(), 1), QColor(look.theme.faint))
