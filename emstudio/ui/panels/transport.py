@@ -67,7 +67,9 @@ class Transport(Panel):
         self.speed.setText(f"{speed:g}×{DROPS_DOWN}")
         self.speed.setAccessibleName(f"Playing speed, {speed:g}")
         self._play.icon_name = "pause" if playing else "play"
-        self._actions.play.setText("Pause" if playing else "Play")
+        self._actions.play.setText(words := "Pause" if playing else "Play")
+        self._actions.play.setIconText(words)  # which is what buttons show
+        self._play.setAccessibleName(words)
 
     def show_job(self, job: Job | None) -> None:
         if job is None:
