@@ -159,6 +159,18 @@ class ColumnChart(Chart):
             density = np.exp(self.family.log_density(Sample(x), theta))
             return np.nan_to_num(theta["weight"][:, None] * density)
 
+    def heights_of(self, row: int, theta: Parameters) -> Array:
+        """Weight × density at one row, of shape (K,). Empty where a bar pools several counts,
+        since the masses drawn are then not the ones that Bayes' rule compares."""
+        if not self.is_counts:
+            return self.heights_at(self.x[row : row + 1], theta)[:, 0]
+        if self.is_proportions or self.bar_width != 1:
+            return np.empty(0)
+        return (
+            theta["weight"]
+            * np.exp(self.family.log_density(self.sample[row : row + 1], theta))[:, 0]
+        )
+
     @cached_property
     def kernel_estimate(self) -> Curves:
         """Gaussian kernels with Silverman's bandwidth, on finely binned data."""

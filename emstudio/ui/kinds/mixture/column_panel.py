@@ -34,9 +34,9 @@ class ColumnPanel(Panel):
         self.legend, self.sample_note = Legend(), Legend()
         self._title, self._subtitle = label(role="heading"), label("Responsibilities", "heading")
         self.fill_header(self._title, self.legend)
-        self.controls.append(inspector := Button(inspect, "link"))
+        self._inspector = Button(inspect, "link")
         self.column.addWidget(self.histogram, 60)
-        self.column.addLayout(row(self._subtitle, self.sample_note, inspector))
+        self.column.addLayout(row(self._subtitle, self.sample_note, self._inspector))
         self.column.addWidget(self.scatter, 40)
         self.pointer = ColumnPointer(self.histogram, self.scatter, intents)
         self._heights: tuple[Scale, Scale] | None = None
@@ -55,26 +55,39 @@ class ColumnPanel(Panel):
         curves = chart.curves(scene.picture.theta)
         handles = handles_for(snapshot.scenario, chart, scene.picture.theta, curves)
         handles = handles if look.controls or not look.on_paper else []
+        handles = [it for it in handles if not scene.emphasis.hides("handles", it.component)]
         self.pointer.scene, self.pointer.handles = scene, handles
-        shown, n = len(chart.dots), len(chart.sample)
+        has_shares = not scene.emphasis.hides("responsibilities")
+        self._arrange(scene, chart, has_shares)
+        gutter = 0.6 * max(4, *(len(text) for _, text in heights.ticks(12)))
+        x_title, y_title = _x_title(snapshot), "Probability" if chart.is_counts else "Density"
+        self.histogram.set_axes(
+            look, chart.scale, heights, "" if has_shares else x_title, y_title, gutter
+        )
+        with self.histogram.drawing():
+            self.legend.show_entries(look, draw_histogram(self.histogram, scene, curves, handles))
+        if has_shares:
+            self.scatter.set_axes(
+                look, chart.scale, SHARE_SCALE, x_title, share_title(scene), gutter
+            )
+            with self.scatter.drawing(), self.scatter.part("responsibilities"):
+                draw_responsibilities(self.scatter, scene)
+
+    def _arrange(self, scene: Scene, chart: ColumnChart, has_shares: bool) -> None:
+        look, shown, n = scene.look, len(chart.dots), len(chart.sample)
         note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
         by_label = "coloured by true label" if scene.truth else ""
         self.sample_note.show_entries(look, [(text, None) for text in (note, by_label) if text])
         self.sample_note.setMinimumHeight(look.px(1.2) if note or by_label else 0)
-        self._title.setText("Data" if self.width() < look.px(34) else "Data and components")
+        is_brief = scene.is_staged or self.width() < look.px(34)
+        self._title.setText("Data" if is_brief else "Data and components")
         is_cramped = self.height() < look.px(27)
-        self._subtitle.setVisible(not is_cramped or look.controls)
-        self.histogram.without_x_labels = is_cramped
-        gutter = 0.6 * max(4, *(len(text) for _, text in heights.ticks(12)))
-        y_title = "Probability" if chart.is_counts else "Density"
-        self.histogram.set_axes(look, chart.scale, heights, "", y_title, gutter)
-        with self.histogram.drawing():
-            self.legend.show_entries(look, draw_histogram(self.histogram, scene, curves, handles))
-        self.scatter.set_axes(
-            look, chart.scale, SHARE_SCALE, _x_title(snapshot), share_title(scene), gutter
-        )
-        with self.scatter.drawing():
-            draw_responsibilities(self.scatter, scene)
+        self._subtitle.setVisible(has_shares and (not is_cramped or look.controls))
+        self._inspector.setVisible(has_shares and look.controls and not scene.is_staged)
+        self.sample_note.setVisible(has_shares)
+        self.scatter.setVisible(has_shares)
+        self.histogram.without_x_labels = is_cramped and has_shares
+        self.column.activate()
 
 
 def _x_title(snapshot: Snapshot) -> str:

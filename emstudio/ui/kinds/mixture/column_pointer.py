@@ -62,7 +62,7 @@ class ColumnPointer(QObject):
         plot.viewport().setCursor(_cursor(handle, row))
         words = self.scene.snapshot.scenario.words
         hint = ""
-        if row is None and not self.scene.look.in_hall:
+        if row is None and not (self.scene.look.in_hall or self.scene.is_staged):
             hint = f"Double-click to add a {words.observation.one}; right-click for more"
         plot.setToolTip(plain_tip(handle.hint(self.scene.snapshot.scenario) if handle else hint))
         self._intents.hover.emit(row)
@@ -110,7 +110,8 @@ class ColumnPointer(QObject):
             bar = int((x - chart.edges[0]) // chart.bar_width)
             lowest = plot.value_at(at + QPointF(0, reach / 2))[1]
             on_a_bar = 0 <= bar < len(chart.bars) and chart.bars[bar] > max(lowest, 0)
-            return chart.nearest_row(x) if on_a_bar else None
+            is_shown = not self.scene.emphasis.hides("bars")
+            return chart.nearest_row(x) if on_a_bar and is_shown else None
         dots = self.scene.picture.dots
         shown = dots[:1] if len(dots) == 2 else dots.max(axis=0)[None] if self.scene.truth else dots
         distances = plot.distances(chart.dot_x, shown, at).min(axis=0)

@@ -9,16 +9,30 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.core.truth import Match
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart, Curves
 from emstudio.explain.kinds.mixture.curve_handles import Handle
+from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
-from emstudio.models.parameters import Array, Parameters
+from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.legend import Entry
-from emstudio.ui.kit.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, LEFT, RIGHT, Plot
+from emstudio.ui.kit.plot import (
+    ABOVE,
+    DASH_DOTTED,
+    DASHED,
+    DOTTED,
+    LEFT,
+    RIGHT,
+    Colour,
+    Plot,
+)
 from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.panels.panel import Scene
 
 MOST_LONG_NAMES = 4
 """Beyond this, numbered components are labelled by their number alone."""
+MOST_VALUES = 3
+"""With more components, the heights at an observation go without their numbers."""
+OVER = (ABOVE, (1, -1), (-1, -1), RIGHT, LEFT)
+BESIDE = (RIGHT, LEFT, (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
 def height_scale(snapshot: Snapshot) -> Scale:
@@ -32,32 +46,46 @@ def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handl
     """Returns what the legend must explain."""
     snapshot, theme = scene.snapshot, scene.look.theme
     chart = ColumnChart.of(snapshot.chart)
-    legend: list[Entry] = [("mixture", mixture := plot.pen(theme.text, 1.6))]
-    _draw_bars(plot, scene)
+    legend: list[Entry] = []
+    with plot.part("bars"):
+        _draw_bars(plot, scene)
     if "kernel" in scene.overlays and not chart.is_counts:
-        legend.insert(0, ("kernel estimate", pen := plot.pen(theme.accent, 1.8, DASH_DOTTED)))
+        legend.append(("kernel estimate", pen := plot.pen(theme.accent, 1.8, DASH_DOTTED)))
         plot.line(chart.kernel_estimate.x, chart.kernel_estimate.heights[0], pen)
     if snapshot.after_m_step:
-        legend.insert(0, ("before this step", plot.pen(theme.muted, 1.5, DOTTED)))
-        _draw_ghosts(plot, scene, chart.curves(snapshot.before.parameters))
-    _draw_mixture(plot, chart, curves, mixture, 3)
+        legend = ghost_entries(plot) + legend
+        _draw_ghosts(plot, chart, chart.curves(snapshot.before.parameters))
+    _draw_mixture(plot, chart, curves, mixture := plot.pen(theme.text, 1.6), 3)
+    if not scene.emphasis.hides("mixture"):
+        legend.append(("mixture", mixture))
     if scene.truth and scene.truth.match and snapshot.scenario.truth:
         legend.insert(0, ("truth", plot.pen(theme.muted, 1.8, DASHED)))
         _draw_truth(plot, scene, scene.truth.match)
+    if chart.off_axis:
+        words = f"{snapshot.scenario.words.observation.counted(chart.off_axis)} beyond the axis"
+        corner = QPointF(plot.box.width(), 0)
+        plot.text(words, corner, theme.muted, [LEFT], whole=True, leader=False)
+    _name_components(plot, scene, curves)
     if scene.focus.row is not None:
         _draw_observation(plot, scene, scene.focus.row)
-    for handle in reversed(handles):
-        at = plot.pixel(handle.x, handle.y)
-        size, symbol = (0.8, "d") if handle.sideways == "spread" else (0.95, "o")
-        pen = plot.pen(scene.look.colour(handle.component), 2)
-        plot.dots(*plot.value_at(at), size, theme.card, pen, symbol)
-        plot.keep_clear(at, size)
-    if chart.off_axis:
-        beyond = snapshot.scenario.words.observation.counted(chart.off_axis)
-        corner = QPointF(plot.box.width(), 0)
-        plot.text(f"{beyond} beyond the axis", corner, theme.muted, [LEFT], whole=True)
-    _name_components(plot, scene, curves)
+    for handle in sorted(handles, key=lambda it: (it.component, it.sideways == "spread")):
+        at, colour = plot.pixel(handle.x, handle.y), scene.look.colour(handle.component)
+        draw_handle(plot, at, handle.component, colour, handle.sideways != "spread")
     return legend
+
+
+def draw_handle(plot: Plot, at: QPointF, component: int, colour: Colour, is_centre: bool) -> None:
+    """A ring moves its component, and a diamond stretches it."""
+    size, symbol = (0.95, "o") if is_centre else (0.8, "d")
+    with plot.part("handles", component):
+        plot.dots(*plot.value_at(at), size, plot.look.theme.card, plot.pen(colour, 2), symbol)
+        plot.grip(at)
+
+
+def ghost_entries(plot: Plot) -> list[Entry]:
+    """For a legend, unless the ghosts are hidden."""
+    pen = plot.pen(plot.look.theme.muted, 1.5, DOTTED)
+    return [] if plot.emphasis.hides("before") else [("before this step", pen)]
 
 
 def draw_column_miniature(
@@ -83,21 +111,33 @@ def draw_column_miniature(
 def _draw_mixture(
     plot: Plot, chart: ColumnChart, curves: Curves, mixture: QPen, width: float
 ) -> None:
-    for j, heights in enumerate(curves.heights):
-        colour = plot.look.colour(j)
-        if chart.is_counts:
-            x = _stem_x(chart, j, len(curves.heights))
-            plot.line(np.repeat(x, 2), _from_zero(heights), plot.pen(colour, 0.8 * width), "pairs")
-            roomy = plot.box.width() > plot.look.px(0.9) * len(x) * len(curves.heights)
-            plot.dots(x, heights, 0.65 if roomy else 0.3, colour)
-        else:
-            plot.line(curves.x, heights, plot.pen(colour, width))
     total = curves.heights.sum(axis=0)
-    if chart.is_counts:
-        ends = chart.middles[:, None] + chart.bar_width * np.array([-0.42, 0.42])
-        plot.line(ends.ravel(), np.repeat(total, 2), mixture, "pairs")
-    else:
-        plot.line(curves.x, total, mixture)
+    if chart.is_counts:  # under the masses, which it would cut in two where one has it all
+        seen = _in_sight(plot, total)
+        ends = chart.middles[seen, None] + chart.bar_width * np.array([-0.42, 0.42])
+        with plot.part("mixture"):
+            plot.line(ends.ravel(), np.repeat(total[seen], 2), mixture, "pairs")
+    for j, heights in enumerate(curves.heights):
+        with plot.part("curves", j):
+            if chart.is_counts:
+                _draw_masses(plot, curves.x, heights, plot.look.colour(j), width)
+            else:
+                plot.line(curves.x, heights, plot.pen(plot.look.colour(j), width))
+    if not chart.is_counts:
+        with plot.part("mixture"):
+            plot.line(curves.x, total, mixture)
+
+
+def _draw_masses(plot: Plot, x: Array, heights: Array, colour: QColor, width: float) -> None:
+    """A dot over each count, on a thread that tells one component's dots from another's."""
+    seen, pitch = _in_sight(plot, heights), plot.box.width() / len(x) / plot.look.em
+    plot.line(x[seen], heights[seen], plot.pen(faded(colour, 0.5), 0.45 * width))
+    plot.dots(x[seen], heights[seen], min(max(0.55 * pitch, 0.3), 0.22 * width), colour)
+
+
+def _in_sight(plot: Plot, heights: Array) -> Rows:
+    """Masses that would lie on the axis only clutter it."""
+    return np.flatnonzero(heights / plot.y_scale.span * plot.box.height() > plot.look.em / 8)
 
 
 def bar_colour(look: Look, component: int, strength: float) -> QColor:
@@ -123,16 +163,12 @@ def _draw_bars(plot: Plot, scene: Scene) -> None:
         plot.bars(chart.edges, top - picture.bars[j], top, fill, chart.is_counts)
 
 
-def _draw_ghosts(plot: Plot, scene: Scene, ghosts: Curves) -> None:
-    chart = ColumnChart.of(scene.snapshot.chart)
+def _draw_ghosts(plot: Plot, chart: ColumnChart, ghosts: Curves) -> None:
     for j, heights in enumerate(ghosts.heights):
-        pen = plot.pen(faded(scene.look.colour(j), 0.85), 1.5, DOTTED)
-        if chart.is_counts:
-            x = _stem_x(chart, j, len(ghosts.heights))
-            ends = x[:, None] + chart.bar_width * np.array([-0.3, 0.3]) / len(ghosts.heights)
-            plot.line(ends.ravel(), np.repeat(heights, 2), pen, "pairs")
-        else:
-            plot.line(ghosts.x, heights, pen)
+        seen = _in_sight(plot, heights) if chart.is_counts else slice(None)
+        pen = plot.pen(faded(plot.look.colour(j), 0.6 if chart.is_counts else 0.85), 1.5, DOTTED)
+        with plot.part("before", j):
+            plot.line(ghosts.x[seen], heights[seen], pen)
 
 
 def _draw_truth(plot: Plot, scene: Scene, match: Match) -> None:
@@ -152,33 +188,28 @@ def _draw_observation(plot: Plot, scene: Scene, row: int) -> None:
     """A line through the observation, and on it the heights that Bayes' rule compares."""
     snapshot, theme = scene.snapshot, scene.look.theme
     x = (chart := ColumnChart.of(snapshot.chart)).x[row]
-    plot.line([x, x], [0, plot.y_scale.high], plot.pen(theme.path, 1.4))
-    if not chart.is_counts:
-        for j, height in enumerate(chart.heights_at(np.array([x]), snapshot.before.parameters)):
-            plot.dots(x, height, 0.7, scene.look.colour(j), plot.pen(theme.path, 1.4))
+    with plot.backdrop():  # or it would sweep the names along as the pointer moves
+        plot.line([x, x], [0, plot.y_scale.high], plot.pen(theme.path, 1.4))
+    heights = chart.heights_of(row, snapshot.before.parameters).tolist()
+    for j, height in enumerate(heights):
+        with plot.part("curves", j):
+            plot.dots(x, height, 0.8, scene.look.colour(j), plot.pen(theme.path, 1.4))
+            if len(heights) <= MOST_VALUES:
+                words, at = numbers.significant(height), plot.pixel(x, height)
+                plot.text(words, at, scene.look.ink(j), BESIDE, bold=True)
 
 
 def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
-    chart, names = ColumnChart.of(scene.snapshot.chart), scene.snapshot.scenario.names
+    chart = ColumnChart.of(scene.snapshot.chart)
     centres, widths = chart.centres_and_widths(scene.picture.theta)
     for j, heights in enumerate(curves.heights):
-        x = _stem_x(chart, j, len(names)) if chart.is_counts else curves.x
-        peak, name = heights.argmax(), name_for_plot(scene.snapshot.scenario, j)
-        at = plot.pixel(x[peak], heights[peak])
+        name = name_for_plot(scene.snapshot.scenario, j)
+        # The centre moves smoothly, where the tallest mass goes from count to count.
+        peak = centres[j] if chart.is_counts else curves.x[heights.argmax()]
+        along = peak + widths[j] * np.array([0, -0.5, 0.5, -1, 1])
+        at, *flanks = map(plot.pixel, along, np.interp(along, curves.x, heights))
         if not chart.scale.low <= centres[j] <= chart.scale.high:
             name = f"← {name}" if centres[j] < chart.scale.low else f"{name} →"
-            at = plot.pixel(centres[j], heights[peak])
-        # Under a tall, broad curve there is room, and the mixture's peak stays in sight.
-        broad = widths[j] / chart.scale.span * plot.box.width() > scene.look.px(0.35) * len(name)
-        under = broad and not chart.is_counts and at.y() < 0.6 * plot.box.height()
-        sides = (BELOW, ABOVE) if under else (ABOVE, BELOW)
-        plot.text(name, at, scene.look.ink(j), [*sides, RIGHT, LEFT], bold=True)
-
-
-def _stem_x(chart: ColumnChart, component: int, k: int) -> Array:
-    """The components' masses stand side by side within each bar."""
-    return chart.middles + chart.bar_width * min(0.7 / k, 0.25) * (component - (k - 1) / 2)
-
-
-def _from_zero(heights: Array) -> Array:
-    return np.column_stack([np.zeros_like(heights), heights]).ravel()
+            at, flanks = plot.pixel(centres[j], heights.max()), []
+        with plot.part("curves", j):
+            plot.text(name, at, scene.look.ink(j), OVER, bold=True, or_at=flanks)

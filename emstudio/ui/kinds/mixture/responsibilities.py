@@ -16,6 +16,7 @@ from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.panels.panel import Scene
 
 SHARE_SCALE = Scale(0, 1).padded(0.09, 0.09)
+UNKNOWN = "Unknown until the first E-step"
 SHADES = 24
 SHAPES = ("o", "t1", "s", "d", "t", "p", "h", "star", "+", "x")
 
@@ -32,7 +33,8 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
     x, theme = chart.dot_x, look.theme
     size = 0.8 if len(x) <= 30 else 0.5 if len(x) <= 500 else 0.36
     ends = [chart.scale.low, chart.scale.high]
-    plot.line(ends, [0.5, 0.5], plot.pen(theme.faint, 1, DASHED))
+    with plot.backdrop():
+        plot.line(ends, [0.5, 0.5], plot.pen(theme.faint, 1, DASHED))
     # With two components, the second is 1 minus the first, so one dot says both.
     shown = picture.dots[:1] if len(picture.dots) == 2 else picture.dots
     if scene.truth and scene.truth.match:  # with many components, each is at its largest share
@@ -54,7 +56,7 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
         )
     if picture.colour == 0:
         middle = plot.pixel(chart.scale.value(0.5), 0.56)
-        plot.text("Unknown until the first E-step", middle, theme.muted, [ABOVE], whole=True)
+        plot.text(UNKNOWN, middle, theme.muted, [ABOVE], whole=True, leader=False)
 
 
 def draw_shares_miniature(plot: Plot, scene: Scene) -> None:
@@ -62,7 +64,8 @@ def draw_shares_miniature(plot: Plot, scene: Scene) -> None:
     plot.set_axes(look, across, SHARE_SCALE.padded(0, 0.18), "")
     with plot.drawing():
         draw_responsibilities(plot, scene)
-        plot.text(f"{share_title(scene)}, 0 to 1", plot.pixel(across.low, 2), look.theme.muted)
+        words = f"{share_title(scene)}, 0 to 1"
+        plot.text(words, plot.pixel(across.low, 2), look.theme.muted, leader=False)
 
 
 def draw_by_label(plot: Plot, match: Match, rows: Rows, x: Array, y: Array, size: float) -> None:
