@@ -252,7 +252,10 @@ class Plot(pg.GraphicsView):
         metrics = QFontMetricsF(font)
         room = self.box.width() - 8 if whole else min(self.look.px(LONGEST_LABEL), self.box.width())
         shown = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room)
-        size, ink = QSizeF(metrics.horizontalAdvance(shown) + 4, metrics.height()), QColor(colour)
+        size, ink = (
+            QSizeF(metrics.horizontalAdvance(shown) + self.look.px(0.5), metrics.height()),
+            QColor(colour),
+        )
         label = Label(
             shown, size, [at, *or_at], sides, optional, ink.rgba(), leader, shown != words
         )

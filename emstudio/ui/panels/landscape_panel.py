@@ -27,6 +27,7 @@ from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
 from emstudio.ui.state.intents import Intents
 
 MOST_MARKERS = 40
+REACH_EMS = 1
 
 
 class LandscapePanel(StudyPanel):
@@ -41,7 +42,11 @@ class LandscapePanel(StudyPanel):
         self._spans: dict[Slot, Scale] = {}
         self._shown: Landscape | None = None
         zoom.toggled.connect(self.redraw)
-        self.plot.pressed.connect(self._start_from)
+        self._held: tuple[QPointF, bool] | None = None
+        """Where the point was taken hold of, and whether it has been moved since."""
+        self.plot.pressed.connect(self._press)
+        self.plot.pointed.connect(self._drag)
+        self.plot.released.connect(self._let_go)
         self.plot.viewport().setCursor(Qt.CursorShape.CrossCursor)
 
     @property
@@ -74,7 +79,7 @@ class LandscapePanel(StudyPanel):
         with plot.drawing():
             self.legend.show_entries(scene.look, _draw(plot, scene, view))
         caption = landscape.caption(snapshot, view) if fresh else self._deferred.state
-        if fresh and scene.look.controls:
+        if fresh and scene.look.controls and not scene.is_staged:
             caption += " **Click anywhere** to start from there."
         self.caption.show_markdown(scene.look, caption)
 
@@ -102,10 +107,37 @@ class LandscapePanel(StudyPanel):
         now[axis] = slot
         self.plot_along([chosen for chosen in now[:2] if chosen])
 
-    def _start_from(self, at: QPointF) -> None:
-        view = self._shown
-        if not (self._scene and view and view.slots == self._chosen and self.plot.holds(at)):
+    def _press(self, at: QPointF) -> None:
+        reach = self.plot.look.px(REACH_EMS)
+        if any((at - point).manhattanLength() < reach for point in self.plot.grips.places):
+            self._held = at, False
+        else:
+            self._start_from(at)
+
+    def _drag(self, at: QPointF) -> None:
+        if self._held is None:
             return
+        origin, has_moved = self._held
+        if not has_moved and (at - origin).manhattanLength() > 2:
+            self._held, has_moved = (origin, True), True
+            self._intents.grab.emit()
+        if has_moved and (edit := self._moving_to(at)):
+            self._intents.drag.emit(edit)
+
+    def _let_go(self) -> None:
+        held, self._held = self._held, None
+        if held and not held[1]:
+            self._start_from(held[0])
+
+    def _start_from(self, at: QPointF) -> None:
+        if self.plot.holds(at) and (edit := self._moving_to(at)):
+            self._intents.edit.emit("the new start", edit)
+
+    def _moving_to(self, at: QPointF) -> edits.Edit | None:
+        """None where the model has no such values."""
+        view = self._shown
+        if not (self._scene and view and view.slots == self._chosen):
+            return None
         place = {
             slot: np.clip([value], grid[0], grid[-1])
             for slot, value, grid in zip(
@@ -113,9 +145,10 @@ class LandscapePanel(StudyPanel):
             )
         }
         snapshot = self._scene.snapshot
-        if stack_at(snapshot.scenario.model, snapshot.state.parameters, place)[1].all():
-            values = {slot: float(value[0]) for slot, value in place.items()}
-            self._intents.edit.emit("the new start", lambda now: edits.with_values(now, values))
+        if not stack_at(snapshot.scenario.model, snapshot.state.parameters, place)[1].all():
+            return None
+        values = {slot: float(value[0]) for slot, value in place.items()}
+        return partial(edits.with_values, changes=values)
 
 
 def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
@@ -146,7 +179,7 @@ def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
     plot.dots(path[0, :MOST_MARKERS], path[1, :MOST_MARKERS], 0.5, theme.path)
     plot.dots(path[0, 0], path[1, 0], 0.8, theme.card, plot.pen(theme.path, 2))
     plot.dots(path[0, -1], path[1, -1], 1, theme.path, plot.pen(theme.card, 1.5))
-    plot.keep_clear(now := plot.pixel(*path[:, -1]), 1)
+    plot.grip(now := plot.pixel(*path[:, -1]))
     words = f"ℓ = {numbers.likelihood(snapshot.state.log_likelihood)}"
     if not (
         0 <= plot.x_scale.share(path[0, -1]) <= 1 and 0 <= plot.y_scale.share(path[1, -1]) <= 1
@@ -154,8 +187,6 @@ def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
         words += ", off the picture"
     plot.text(words, now, theme.text, [ABOVE, BELOW, RIGHT, LEFT], bold=True, whole=True)
     if is_map:
-        for x, y in path.T[:MOST_MARKERS]:
-            plot.keep_clear(plot.pixel(x, y), 1.2)
         _label_contours(plot, view)
     return legend
 
@@ -175,11 +206,11 @@ def _label_contours(plot: Plot, view: Landscape) -> None:
             # Around the ring from the right, until there is room.
             turns = np.array([0, 0.5, -0.5, 1, -1, 2, 3]) + 0.12 * rank
             words = numbers.fixed(-contour.depth, -numbers.magnitude(contour.depth))
-            for turn in turns:
-                x, y = points[(points @ [np.cos(turn), -np.sin(turn)]).argmax()]
-                at = plot.pixel(plot.x_scale.value(x), plot.y_scale.value(y))
-                if plot.text(words, at, plot.look.theme.muted, [CENTRED], optional=True):
-                    break
+            shares = points[(points @ [np.cos(turns), -np.sin(turns)]).argmax(axis=0)].tolist()
+            at, *others = (
+                plot.pixel(plot.x_scale.value(x), plot.y_scale.value(y)) for x, y in shares
+            )
+            plot.text(words, at, plot.look.theme.muted, [CENTRED], optional=True, or_at=others)
 
 
 def _draw_truth(plot: Plot, scene: Scene, view: Landscape) -> None:

@@ -18,7 +18,9 @@ from emstudio.scenarios.scenario import Scenario
 
 MARGIN, ROOM = 0.2, 0.12
 """For the histograms along the low edges, and around the data, as shares of its span."""
-GRID, MOST_STRETCH = 60, 4
+GRID = 60
+MOST_STRETCH = 8
+"""In equal units, a column with this many times the other's range would flatten the data."""
 _CIRCLE = np.stack([np.cos(turn := np.linspace(0, 2 * np.pi, 73)), np.sin(turn)])
 
 
@@ -42,12 +44,17 @@ class PlaneChart(Chart):
                     self._spans[at] = like._spans[at]
         self._bins = int(np.clip(3.2 * len(self.dots) ** (1 / 3), 8, 40))
 
+    @property
+    def suits_equal_units(self) -> bool:
+        return 1 / MOST_STRETCH < self.scales[0].span / self.scales[1].span < MOST_STRETCH
+
+    def are_round(self, theta: Parameters) -> bool:
+        """Whether every component is a circle in the two columns shown."""
+        return all(it[0, 1] == 0 and it[0, 0] == it[1, 1] for it in self.shown(theta)[1])
+
     def in_equal_units(self, aspect: float) -> Self:
-        """So that circles look round on a plot of this width over height, if that leaves the
-        data enough room."""
+        """So that circles look round on a plot of this width over height."""
         stretch = self.scales[0].span / self.scales[1].span / aspect
-        if not 1 / MOST_STRETCH < stretch < MOST_STRETCH:
-            return self
         other = copy(self)
         at = self.columns[1] if stretch > 1 else self.columns[0]
         more = (max(stretch, 1 / stretch) - 1) / 2

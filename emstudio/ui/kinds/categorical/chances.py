@@ -18,8 +18,9 @@ from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.scenarios import edits
 from emstudio.ui.kinds.mixture.column_pointer import REACH_EMS
 from emstudio.ui.kinds.mixture.histogram import bar_colour
+from emstudio.ui.kinds.parts import ghost_entries
 from emstudio.ui.kit.legend import Entry
-from emstudio.ui.kit.plot import BELOW, DOTTED, Plot
+from emstudio.ui.kit.plot import DOTTED, Plot
 from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import plain_tip, shortened
 from emstudio.ui.panels.panel import Scene
@@ -66,19 +67,25 @@ class Chances(QObject):
         plot.set_axes(look, _symbol_scale(chart, look, plot.width()), up, "", title)
         x = _positions(chart, k)
         bars = chart.frequencies + picture.colour * (picture.bars - chart.frequencies)
-        legend: list[Entry] = [("chance", plot.pen(look.theme.muted, 2.4))]
+        hides = scene.emphasis.hides
+        legend: list[Entry] = (
+            [] if hides("curves") else [("chance", plot.pen(look.theme.muted, 2.4))]
+        )
         self.handles = [
             Ring(("probability", j * chart.family.axis.size + place), x[j, at], chances[j, place])
             for j in range(k)
+            if not (hides("handles", j) or hides("curves", j))
             for at, place in enumerate(places)
         ]
         with plot.drawing():
-            _draw_bars(plot, x, bars[:, places], picture.colour)
+            with plot.part("bars"):
+                _draw_bars(plot, x, bars[:, places], picture.colour)
             if snapshot.after_m_step:
-                legend.insert(0, ("before this step", plot.pen(look.theme.muted, 1.5, DOTTED)))
+                legend = ghost_entries(plot) + legend
                 _draw_ghosts(plot, x, snapshot.before.parameters["probability"][:, places])
             _draw_stems(plot, x, chances[:, places], 2.4, look.controls or not look.on_paper)
             for ring in self.handles:
+                plot.grip(plot.pixel(ring.x, ring.y))
                 if ring.slot == scene.focus.slot:
                     plot.dots(ring.x, ring.y, 1.4, None, plot.pen(look.theme.path, 2.2))
             if chart.sample.width > 1:
@@ -182,7 +189,8 @@ def _draw_ghosts(plot: Plot, x: Array, chances: Array) -> None:
     for j, (across, heights) in enumerate(zip(x, chances, strict=True)):
         ends = across[:, None] + BARS / len(x) / 2 * np.array([-1, 1])
         pen = plot.pen(faded(plot.look.ink(j), 0.9), 1.8, DOTTED)
-        plot.line(ends.ravel(), np.repeat(heights, 2), pen, "pairs")
+        with plot.part("before", j):
+            plot.line(ends.ravel(), np.repeat(heights, 2), pen, "pairs")
 
 
 def _draw_stems(plot: Plot, x: Array, chances: Array, width: float, as_rings: bool) -> None:
@@ -190,13 +198,16 @@ def _draw_stems(plot: Plot, x: Array, chances: Array, width: float, as_rings: bo
     room = plot.box.width() / plot.x_scale.span * BARS / len(x) / look.em
     for j, (across, heights) in enumerate(zip(x, chances, strict=True)):
         from_zero = np.column_stack([np.zeros_like(heights), heights]).ravel()
-        plot.line(np.repeat(across, 2), from_zero, plot.pen(look.colour(j), width), "pairs")
-        if as_rings and room > 0.6:
-            plot.dots(
-                across, heights, min(room, 0.85), look.theme.card, plot.pen(look.colour(j), 2)
-            )
-        else:
-            plot.dots(across, heights, min(max(room, 0.3), width / 4), look.colour(j))
+        colour = look.colour(j)
+        with plot.part("curves", j):
+            plot.line(np.repeat(across, 2), from_zero, plot.pen(colour, width), "pairs")
+            if as_rings and room > 0.6 and not plot.emphasis.hides("handles", j):
+                with plot.part("handles", j):
+                    plot.dots(
+                        across, heights, min(room, 0.85), look.theme.card, plot.pen(colour, 2)
+                    )
+            else:
+                plot.dots(across, heights, min(max(room, 0.3), width / 4), colour)
 
 
 def _name_columns(plot: Plot, scene: Scene, chart: SymbolChart) -> None:
@@ -206,5 +217,5 @@ def _name_columns(plot: Plot, scene: Scene, chart: SymbolChart) -> None:
         room = (len(middles) + BETWEEN_COLUMNS) * plot.box.width() / plot.x_scale.span
         name = scene.snapshot.scenario.value_names[column]
         name = shortened(name, max(int(room / scene.look.px(0.62)), 2))
-        at = QPointF(plot.pixel(middles.mean(), 0).x(), -scene.look.px(0.6))
-        plot.text(name, at, scene.look.theme.text, [BELOW])
+        at = QPointF(plot.pixel(middles.mean(), 0).x(), scene.look.px(0.65))
+        plot.caption(name, at, scene.look.theme.text)

@@ -10,6 +10,7 @@ from emstudio.explain.views.card import Focus
 from emstudio.ui.kinds.categorical.chances import Chances
 from emstudio.ui.kinds.categorical.patterns import Patterns
 from emstudio.ui.kinds.markov.panel import MarkovPanel
+from emstudio.ui.kinds.parts import offers_links
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.widgets import GAP, Button, label, named, row, stretched
 from emstudio.ui.panels.panel import Panel, Scene
@@ -33,14 +34,14 @@ class ClassesPanel(Panel):
         self.slider = named(QScrollBar(Qt.Orientation.Horizontal), "Columns in sight")
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.slider.valueChanged.connect(self._show_columns_from)
-        self.controls.append(Button(inspect, "link"))
+        self._inspector = Button(inspect, "link")
         self.fill_header(label("Data", "heading"), self.legend)
         self.column.addWidget(self.patterns.plot, 54)
         self.column.addSpacing(GAP)
         self.column.addLayout(row(label("Symbols", "heading"), self.lower_legend))
         self.column.addWidget(self.plot, 46)
         self.column.addWidget(self.slider)
-        self.column.addLayout(row(self.note, self.controls[0]))
+        self.column.addLayout(row(self.note, self._inspector))
         table = self.patterns.plot
         table.pointed.connect(lambda at: intents.hover.emit(self._row_at(at)))
         table.pressed.connect(lambda at: intents.select.emit(Focus(row=self._row_at(at))))
@@ -56,12 +57,15 @@ class ClassesPanel(Panel):
         bar.setPageStep(len(chart.columns))
         bar.setValue(chart.columns[0])
         bar.setVisible(chart.last_first_column > 0 and not look.on_paper)
+        self._inspector.setVisible(offers_links(scene))
         left_out = _left_out(chart)
         self.note.setMinimumHeight(look.px(1.2) if left_out else 0)
         self.note.show_entries(look, left_out)
         self.column.activate()
         self.patterns.draw(scene)
-        legend: list[Entry] = [("expected", self.plot.pen(look.theme.text, 2))]
+        legend: list[Entry] = []
+        if not scene.emphasis.hides("mixture"):
+            legend.append(("expected", self.plot.pen(look.theme.text, 2)))
         if self.patterns.shown < chart.pattern_total:
             different = f"{self.patterns.shown} commonest of {chart.pattern_total:,} different rows"
             legend.insert(0, (different, None))
@@ -100,6 +104,9 @@ class SymbolChainPanel(MarkovPanel):
     def draw_states(self, scene: Scene) -> list[Entry]:
         legend = self.pointer.draw(scene, "P(symbol)")
         return [*_left_out(SymbolChart.of(scene.snapshot.chart)), *legend]
+
+    def names_in_margin(self, scene: Scene) -> list[str]:
+        return []
 
     def name_states(self, scene: Scene) -> None:
         """The diagram beside their chances has their names."""

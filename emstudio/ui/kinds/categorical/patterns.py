@@ -82,6 +82,7 @@ class Patterns:
             plot.caption(text, QPointF(left + width / 2, self._middle(line)), look.theme.muted)
         left += width
         room = plot.box.width() - left - 3
+        colour = 0 if scene.emphasis.hides("responsibilities") else picture.colour
         label_width = look.px(2.9)
         per_count = room / (1.08 * counts[0])
         for line in range(self.shown):
@@ -89,9 +90,12 @@ class Patterns:
             edges = left + per_count * counts[line] * np.append(0, shares.cumsum())
             mark = left + min(per_count * expected[line], room)
             for j, share in enumerate(shares):
-                self._box(edges[j], edges[j + 1], line, 0.8, bar_colour(look, j, picture.colour))
+                with plot.part("bars"):
+                    self._box(edges[j], edges[j + 1], line, 0.8, bar_colour(look, j, colour))
                 begin = mark if edges[j] < mark < edges[j] + label_width else edges[j]
-                if picture.colour == 1 and edges[j + 1] - begin > label_width:
+                if colour == 1 and edges[j + 1] - begin > label_width:
                     at = QPointF(begin + label_width / 2, self._middle(line))
-                    plot.caption(f"{share:.0%}", at, look.ink(j))
-            self._box(mark - 1, mark + 1, line, 0.96, look.theme.text)
+                    with plot.part("responsibilities"):
+                        plot.caption(f"{share:.0%}", at, look.ink(j))
+            with plot.part("mixture"):
+                self._box(mark - 1, mark + 1, line, 0.96, look.theme.text)

@@ -14,8 +14,9 @@ from emstudio.models.counts.blueprint import cells_of
 from emstudio.models.counts.model import Cells
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import bar_colour
+from emstudio.ui.kinds.parts import ghost_entries, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
-from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DOTTED, RIGHT, Plot
+from emstudio.ui.kit.plot import ABOVE, CENTRED, DOTTED, Plot
 from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import Button, label, row
 from emstudio.ui.panels.panel import Panel, Scene
@@ -23,6 +24,9 @@ from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
 HALF_BAR = 0.36
+TALLY_TOP = 0.42
+"""The names stand above the tally's bar, where a thin share has room for its name too."""
+HINT = "Click a bar for its split; double-click to edit the counts"
 
 
 class CountsPanel(Panel):
@@ -35,13 +39,13 @@ class CountsPanel(Panel):
         super().__init__()
         self.bars, self.tally = self.new_plot("Counts and their parts"), self.new_plot("Tally")
         self.tally.bare, self.legend = True, Legend()
-        self.controls += [Button(actions.edit_counts, "link"), Button(inspect, "link")]
+        self._heading = label("Tally", "heading")
+        self._links = [Button(actions.edit_counts, "link"), Button(inspect, "link")]
         self.fill_header(label("Counts", "heading"), self.legend)
         self.column.addWidget(self.bars, 1)
-        self.column.addLayout(row(label("Tally", "heading"), None, *self.controls))
+        self.column.addLayout(row(self._heading, None, *self._links))
         self.column.addWidget(self.tally)
         self.tally.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.bars.setToolTip("Click a bar for its split; double-click to edit the counts")
         self.bars.pointed.connect(lambda at: intents.hover.emit(self._cell_at(at)))
         self.bars.pressed.connect(lambda at: intents.select.emit(Focus(row=self._cell_at(at))))
         self.bars.left.connect(partial(intents.hover.emit, None))
@@ -56,26 +60,39 @@ class CountsPanel(Panel):
         snapshot, look, plot = scene.snapshot, scene.look, self.bars
         chart, words = snapshot.chart, snapshot.scenario.words
         across, up = (numbers.capitalised(noun) for noun in (words.value, words.observation.many))
-        self.tally.setFixedHeight(look.px(4.6))
+        self.tally.setFixedHeight(look.px(5.4))
+        has_parts = not scene.emphasis.hides("responsibilities")
+        for widget in (self._heading, self.tally):
+            widget.setVisible(has_parts)
+        for link in self._links:
+            link.setVisible(offers_links(scene))
+        plot.setToolTip("" if scene.is_staged else HINT)
         self.column.activate()
         plot.set_axes(look, *_scales(chart), across, up)
-        legend: list[Entry] = [("expected", plot.pen(look.theme.text, 2))]
+        legend: list[Entry] = []
         with plot.drawing():
             _draw_parts(plot, chart, scene.picture.bars, scene.picture.colour)
             if snapshot.after_m_step:
-                legend.insert(
-                    0, ("before this step", pen := plot.pen(look.theme.muted, 1.5, DOTTED))
-                )
-                plot.line(*_expected(chart, snapshot.before.parameters), pen, "pairs")
-            plot.line(*_expected(chart, scene.picture.theta), plot.pen(look.theme.text, 2), "pairs")
+                legend += ghost_entries(plot)
+                pen = plot.pen(look.theme.muted, 1.5, DOTTED)
+                with plot.part("before"):
+                    plot.line(*_expected(chart, snapshot.before.parameters), pen, "pairs")
+            if not scene.emphasis.hides("mixture"):
+                legend.append(("expected", pen := plot.pen(look.theme.text, 2)))
+                with plot.part("mixture"):
+                    plot.line(*_expected(chart, scene.picture.theta), pen, "pairs")
             if (at := scene.focus.row) is not None:
                 x, top = at + HALF_BAR * np.array([-1, -1, 1, 1]), chart.sample.row_counts()[at]
-                plot.line(x, [0, top, top, 0], plot.pen(look.theme.path, 2.2))
-            _name_parts(plot, scene)
+                with plot.backdrop():
+                    plot.line(x, [0, top, top, 0], plot.pen(look.theme.path, 2.2))
+            is_split = has_parts and scene.picture.colour == 1
+            with plot.part("responsibilities" if is_split else "bars"):
+                (_name_parts if is_split else _name_counts)(plot, scene)
         self.legend.show_entries(look, legend)
-        self.tally.set_axes(look, Scale(0, 1).padded(0.03, 0.03), Scale(0, 1), "")
-        with self.tally.drawing():
-            _draw_tally(self.tally, scene)
+        if has_parts:
+            self.tally.set_axes(look, Scale(0, 1).padded(0.03, 0.03), Scale(0, 1), "")
+            with self.tally.drawing():
+                _draw_tally(self.tally, scene)
 
     def _cell_at(self, at: QPointF) -> int | None:
         x, _ = self.bars.value_at(at)
@@ -114,12 +131,18 @@ def _bottoms(cells: Cells, parts: Array) -> Array:
 
 
 def _draw_parts(plot: Plot, chart: Chart, parts: Array | None, colour: float) -> None:
-    """A part has a stripe in the colour of each thing that it adds to the tally."""
     look, cells = plot.look, cells_of(chart.blueprint)
-    for at, count in enumerate(chart.sample.row_counts()):
-        plot.box_at(at - HALF_BAR, 0, at + HALF_BAR, count, bar_colour(look, 0, 0))
-    if parts is None or not colour:
-        return
+    with plot.part("bars"):
+        for at, count in enumerate(chart.sample.row_counts()):
+            plot.box_at(at - HALF_BAR, 0, at + HALF_BAR, count, bar_colour(look, 0, 0))
+    if parts is not None and colour:
+        with plot.part("responsibilities"):
+            _draw_stripes(plot, cells, parts, colour)
+
+
+def _draw_stripes(plot: Plot, cells: Cells, parts: Array, colour: float) -> None:
+    """A part has a stripe in the colour of each thing that it adds to the tally."""
+    look = plot.look
     for part, size, bottom in zip(cells.parts, parts, _bottoms(cells, parts), strict=True):
         stripes = np.repeat(np.arange(len(part.powers)), part.powers).tolist()
         edges = part.cell + np.linspace(-HALF_BAR, HALF_BAR, len(stripes) + 1)
@@ -134,20 +157,25 @@ def _draw_parts(plot: Plot, chart: Chart, parts: Array | None, colour: float) ->
             )
 
 
+def _name_counts(plot: Plot, scene: Scene) -> None:
+    for at, count in enumerate(scene.snapshot.chart.sample.row_counts()):
+        plot.text(numbers.whole(count), plot.pixel(at, count), scene.look.theme.text, [ABOVE])
+
+
 def _name_parts(plot: Plot, scene: Scene) -> None:
     chart, theme, parts = scene.snapshot.chart, scene.look.theme, scene.picture.bars
     cells, counts = cells_of(chart.blueprint), chart.sample.row_counts()
-    if scene.picture.colour < 1:
-        for at, count in enumerate(counts):
-            plot.text(numbers.whole(count), plot.pixel(at, count), theme.text, [ABOVE])
-        return
     roomy = plot.box.width() / len(counts) > scene.look.px(8.5)
     for part, size, bottom in zip(cells.parts, parts, _bottoms(cells, parts), strict=True):
         amount = numbers.fixed(size, 0 if size == counts[part.cell] or size >= 1e4 else 1)
         words = f"{part.name}: {amount}" if roomy or len(part.name) < 4 else amount
         is_tall = size / plot.y_scale.span * plot.box.height() > scene.look.px(1.4)
         spot = plot.pixel(part.cell, bottom + size / 2 if is_tall else bottom + size)
-        plot.text(words, spot, theme.text, [CENTRED, ABOVE] if is_tall else [ABOVE], whole=True)
+        # A tall part's name can stand higher or lower on it, clear of the expected count's mark.
+        shares = (0.35, 0.65, 0.2, 0.8) if is_tall else ()
+        others = [plot.pixel(part.cell, bottom + share * size) for share in shares]
+        sides = [CENTRED] if is_tall else [ABOVE]
+        plot.text(words, spot, theme.text, sides, whole=True, or_at=others)
 
 
 def _draw_tally(plot: Plot, scene: Scene) -> None:
@@ -156,21 +184,20 @@ def _draw_tally(plot: Plot, scene: Scene) -> None:
     done = 0.0
     if snapshot.after_m_step:
         done = float(np.clip(scene.picture.position - snapshot.position + 1, 0, 1))
-    plot.box_at(0, 0.08, 1, 0.92, look.theme.window)
+    plot.box_at(0, 0.04, 1, TALLY_TOP, look.theme.window)
     if not (done and tallies.any()):
         words = (
             "The M-step will count the parts" if tallies.any() else "No part has anything to count"
         )
-        plot.text(words, plot.pixel(0.5, 0.5), look.theme.muted, [CENTRED], whole=True)
+        plot.text(words, plot.pixel(0.5, TALLY_TOP), look.theme.muted, [ABOVE], whole=True)
         return
     edges = np.append(0, tallies.cumsum()) / tallies.sum()
     for j, tally in enumerate(tallies):
-        plot.box_at(
-            edges[j], 0.08, edges[j] + done * tally / tallies.sum(), 0.92, bar_colour(look, j, 1.4)
-        )
+        right = edges[j] + done * tally / tallies.sum()
+        plot.box_at(edges[j], 0.04, right, TALLY_TOP, bar_colour(look, j, 1.4))
     if done != 1:
         return
     for j, name in enumerate(snapshot.scenario.names):
-        at = plot.pixel((edges[j] + edges[j + 1]) / 2, 0.5)
+        at = plot.pixel((edges[j] + edges[j + 1]) / 2, TALLY_TOP)
         words = f"{name}: {numbers.fixed(tallies[j], 1)}"
-        plot.text(words, at, look.ink(j), [CENTRED, RIGHT, BELOW], bold=True)
+        plot.text(words, at, look.ink(j), [ABOVE], bold=True)

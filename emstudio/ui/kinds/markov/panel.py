@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QPen
+from PySide6.QtGui import QFontMetricsF, QPen
 from PySide6.QtWidgets import QMenu, QScrollBar
 
 from emstudio.explain.core.chart import Chart
@@ -19,9 +19,10 @@ from emstudio.models.parameters import Parameters, Rows
 from emstudio.ui.kinds.markov.transition_diagram import draw_transitions
 from emstudio.ui.kinds.mixture.histogram import bar_colour, draw_column_miniature, name_for_plot
 from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
-from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
+from emstudio.ui.kinds.mixture.responsibilities import UNKNOWN, draw_by_label
+from emstudio.ui.kinds.parts import ghost_entries, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
-from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, DOTTED, Plot
+from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, DOTTED, RIGHT, Plot
 from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import Button, label, named, row
 from emstudio.ui.panels.panel import Panel, Scene
@@ -51,12 +52,12 @@ class MarkovPanel(Panel):
         self.slider.setPageStep(IN_SIGHT)
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.slider.valueChanged.connect(self.redraw)
-        self.controls += [Button(actions.overlays["viterbi"], "link"), Button(inspect, "link")]
+        self._links = [Button(actions.overlays["viterbi"], "link"), Button(inspect, "link")]
         self.fill_header(label("Sequence", "heading"), self.legend)
         self.column.addWidget(self.series, 44)
         self.column.addWidget(self.ribbon, 26)
         self.column.addWidget(self.slider)
-        self.column.addLayout(row(self.note, *self.controls))
+        self.column.addLayout(row(self.note, *self._links))
         self.foot = row(self.diagram)
         self.column.addLayout(self.foot, 30)
         for plot in (self.series, self.ribbon):
@@ -66,6 +67,8 @@ class MarkovPanel(Panel):
             )
             plot.left.connect(partial(intents.hover.emit, None))
         self._selected: int | None = None
+        self._end = 1.0
+        """On the x axis, of the steps in sight."""
         self._path: tuple[object, Rows] | None = None
 
     def copy_choices(self, original: Self) -> None:
@@ -75,8 +78,15 @@ class MarkovPanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
+        has_ribbon = not scene.emphasis.hides("responsibilities")
+        self.ribbon.setVisible(has_ribbon)
+        self.series.without_x_labels = has_ribbon
+        for link in self._links:
+            link.setVisible(offers_links(scene))
         chart, steps = ChainChart.of(snapshot.chart), self._steps(scene)
         across = _across(_sequences(scene), steps)
+        self._end = across.high
+        across = self._with_room_for_names(scene, across)
         gutter = 0.6 * max(4, *(len(text) for _, text in chart.scale_of(0).ticks(8)))
         title = capitalised(snapshot.scenario.words.value)
         self.series.set_axes(look, across, chart.scale_of(0), "", title, gutter)
@@ -85,32 +95,40 @@ class MarkovPanel(Panel):
             self.legend.show_entries(look, _draw_series(self.series, scene, chart, steps) + legend)
             self.name_states(scene)
             _name_sequences(self.series, scene, steps)
+        if has_ribbon:
+            self._show_ribbon(scene, across, steps, gutter)
+        self.diagram.set_canvas(look)
+        with self.diagram.drawing():
+            draw_transitions(self.diagram, scene)
+
+    def _show_ribbon(self, scene: Scene, across: Scale, steps: Rows, gutter: float) -> None:
         path = self._viterbi(scene) if "viterbi" in scene.overlays else None
         marks = [(0.0, "0"), (1.0, "1")]
         if path is not None:
             marks.append((0.16 - PATH_ROOM, "path"))
         heights = Scale(0 if path is None else -PATH_ROOM, 1, marks=tuple(marks))
-        self.ribbon.set_axes(look, across, heights, "", "Chance", gutter)
-        with self.ribbon.drawing():
+        self.ribbon.set_axes(scene.look, across, heights, "", "Chance", gutter)
+        with self.ribbon.drawing(), self.ribbon.part("responsibilities"):
             _draw_ribbon(self.ribbon, scene, steps, path)
-        self.diagram.set_canvas(look)
-        with self.diagram.drawing():
-            draw_transitions(self.diagram, scene)
 
     def draw_states(self, scene: Scene) -> list[Entry]:
         """What each state gives, behind the sequence. Returns what the legend must explain."""
         plot, snapshot, look = self.series, scene.snapshot, scene.look
-        values, ends = MarkovChart.of(snapshot.chart).values, [plot.x_scale.low, plot.x_scale.high]
-        legend: list[Entry] = [("mean ± sd", plot.pen(look.theme.muted, 2))]
+        values, ends = MarkovChart.of(snapshot.chart).values, [plot.x_scale.low, self._end]
+        legend: list[Entry] = []
+        if not scene.emphasis.hides("curves"):
+            legend.append(("mean ± sd", plot.pen(look.theme.muted, 2)))
         centres, widths = values.centres_and_widths(scene.picture.theta)
         for j, (centre, width) in enumerate(zip(centres, widths, strict=True)):
             band = faded(look.colour(j), 0.12)
-            plot.box_at(ends[0], centre - width, ends[1], centre + width, band)
-            plot.line(ends, [centre] * 2, plot.pen(look.colour(j), 2))
+            with plot.part("curves", j):
+                plot.box_at(ends[0], centre - width, ends[1], centre + width, band)
+                plot.line(ends, [centre] * 2, plot.pen(look.colour(j), 2))
         if snapshot.after_m_step:
-            legend.insert(0, ("before this step", plot.pen(look.theme.muted, 1.5, DOTTED)))
+            legend = ghost_entries(plot) + legend
             for j, old in enumerate(values.centres_and_widths(snapshot.before.parameters)[0]):
-                plot.line(ends, [old] * 2, plot.pen(look.colour(j), 1.5, DOTTED))
+                with plot.part("before", j):
+                    plot.line(ends, [old] * 2, plot.pen(look.colour(j), 1.5, DOTTED))
         return legend
 
     def name_states(self, scene: Scene) -> None:
@@ -118,8 +136,25 @@ class MarkovPanel(Panel):
         plot, snapshot = self.series, scene.snapshot
         centres = MarkovChart.of(snapshot.chart).values.centres_and_widths(scene.picture.theta)[0]
         for j, centre in enumerate(centres):
-            name, at = name_for_plot(snapshot.scenario, j), plot.pixel(plot.x_scale.high, centre)
-            plot.text(name, at, scene.look.ink(j), [ABOVE, BELOW], bold=True)
+            name, at = name_for_plot(snapshot.scenario, j), plot.pixel(self._end, centre)
+            with plot.part("curves", j):
+                plot.text(name, at, scene.look.ink(j), [RIGHT, ABOVE, BELOW], bold=True)
+
+    def names_in_margin(self, scene: Scene) -> list[str]:
+        scenario = scene.snapshot.scenario
+        return [name_for_plot(scenario, j) for j in range(scenario.k)]
+
+    def _with_room_for_names(self, scene: Scene, across: Scale) -> Scale:
+        """The sequence fills its plot, so the states are named in a margin after it."""
+        look, names = scene.look, self.names_in_margin(scene)
+        if not names or scene.emphasis.hides("curves"):
+            return across
+        wanted = max(map(QFontMetricsF(look.font(0.93, True)).horizontalAdvance, names)) + look.px(
+            1.1
+        )
+        share = min(wanted / max(self.series.width() - look.px(5.2), 1), 0.25)
+        marks = across.marks or tuple(across.ticks(6))  # none in the margin
+        return Scale(across.low, across.low + across.span / (1 - share), marks=marks)
 
     def _steps(self, scene: Scene) -> Rows:
         """Those in sight, of the sequences laid end to end. A new selection is scrolled to."""
@@ -156,7 +191,7 @@ class MarkovPanel(Panel):
         return self._path[1]
 
     def _row_at(self, plot: Plot, at: QPointF) -> int | None:
-        if self._scene is None or not plot.holds(at):
+        if self._scene is None or not plot.holds(at) or plot.value_at(at)[0] > self._end:
             return None
         rows = _sequences(self._scene).rows
         return int(rows[min(max(round(plot.value_at(at)[0]) - 1, 0), len(rows) - 1)])
@@ -193,15 +228,17 @@ def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, steps: Rows) -> li
     x, y, seen = steps.astype(float) + 1, chart.heights[rows], ~chart.sample.gaps[rows]
     joined = np.flatnonzero(seen[:-1] & seen[1:] & ~sequences.begins[steps[1:]])
     pairs = np.column_stack([joined, joined + 1]).ravel()
-    plot.line(x[pairs], y[pairs], plot.pen(scene.look.theme.faint, 1), "pairs")
+    with plot.part("bars"):
+        plot.line(x[pairs], y[pairs], plot.pen(scene.look.theme.faint, 1), "pairs")
     _mark_beginnings(plot, scene, steps)
     rows, x, y = rows[seen], x[seen], y[seen]
     legend: list[Entry] = []
-    if scene.truth and scene.truth.match:
-        legend.append(("coloured by true label", None))
-        draw_by_label(plot, scene.truth.match, rows, x, y, 0.65)
-    else:
-        draw_blended(plot, x, y, picture.dots[:, rows], picture.colour, 0.55)
+    with plot.part("bars"):
+        if scene.truth and scene.truth.match:
+            legend.append(("coloured by true label", None))
+            draw_by_label(plot, scene.truth.match, rows, x, y, 0.65)
+        else:
+            draw_blended(plot, x, y, picture.dots[:, rows], picture.colour, 0.55)
     _mark_focus(plot, scene)
     return legend
 
@@ -212,8 +249,8 @@ def _draw_ribbon(plot: Plot, scene: Scene, steps: Rows, path: Rows | None) -> No
     for j, top in enumerate(r.cumsum(axis=0)):
         plot.bars(edges, top - r[j], top, bar_colour(look, j, 2 * picture.colour), apart=False)
     if picture.colour == 0:
-        middle = plot.pixel(plot.x_scale.value(0.5), 0.5)
-        plot.text("Unknown until the first E-step", middle, look.theme.muted, [CENTRED], whole=True)
+        middle = plot.pixel(edges.mean(), 0.5)
+        plot.text(UNKNOWN, middle, look.theme.muted, [CENTRED], whole=True)
     if path is not None:
         bottom = np.full(len(rows), -PATH_ROOM)
         for j in range(len(r)):
@@ -236,7 +273,8 @@ def _beginning_pen(plot: Plot, scene: Scene) -> QPen:
 def _mark_beginnings(plot: Plot, scene: Scene, steps: Rows) -> None:
     x = _beginnings(scene, steps) + 0.5
     ends = np.tile([plot.y_scale.low, plot.y_scale.high], len(x))
-    plot.line(x.repeat(2), ends, _beginning_pen(plot, scene), "pairs")
+    with plot.backdrop():
+        plot.line(x.repeat(2), ends, _beginning_pen(plot, scene), "pairs")
 
 
 def _name_sequences(plot: Plot, scene: Scene, steps: Rows) -> None:
@@ -248,14 +286,13 @@ def _name_sequences(plot: Plot, scene: Scene, steps: Rows) -> None:
     for name, first, last in zip(names, firsts, [*firsts[1:], steps[-1] + 1], strict=True):
         left, right = (plot.pixel(at + 0.5, plot.y_scale.high) for at in (first, last))
         if right.x() - left.x() > scene.look.px(0.6 * len(name) + 1):
-            plot.text(str(name), left, scene.look.theme.muted, [(1, 1)], optional=True)
+            others = [left + QPointF(0, down * plot.box.height()) for down in (0.3, 0.6, 0.8)]
+            plot.text(str(name), left, scene.look.theme.muted, [(1, 1)], or_at=others, leader=False)
 
 
 def _mark_focus(plot: Plot, scene: Scene) -> None:
     if scene.focus.row is not None:
         ends = [plot.y_scale.low, plot.y_scale.high]
-        plot.line(
-            [_sequences(scene).steps[scene.focus.row] + 1] * 2,
-            ends,
-            plot.pen(scene.look.theme.path, 1.4),
-        )
+        x = _sequences(scene).steps[scene.focus.row] + 1
+        with plot.backdrop():
+            plot.line([x, x], ends, plot.pen(scene.look.theme.path, 1.4))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.text import markup, numbers
 from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, Colour, Plot
@@ -42,13 +43,19 @@ def draw_transitions(plot: Plot, scene: Scene) -> None:
             elif a == b:
                 way = 1j if outwards[a].imag < -1e-9 else -1j  # towards the middle, or else up
                 middle += -side * 0.5 * radius + way * (0.8 * radius + look.px(0.7))
+            else:  # outside the bend of its arrow
+                bend = middle - (path[0] + path[-1]) / 2
+                way = bend / max(abs(bend), 1e-9)
+                middle += complex(way.real * look.px(1.6), way.imag * look.px(1))
             labels.append((numbers.fixed(chance, 2), middle, a))
-    fits = max(map(len, scenario.names)) * look.px(0.62) < 2 * radius
+    widest = max(map(QFontMetricsF(look.font(0.93, True)).horizontalAdvance, scenario.names))
+    shrunk = min(1.7 * radius / max(widest, 1), 1)
+    fits = shrunk > 0.8
     for j, name in enumerate(scenario.names if fits else markup.subscripts(scenario)):
         at = QPointF(centres[j].real, centres[j].imag)
         pen = plot.pen(look.colour(j), 2.2)
         plot.dots(*plot.value_at(at), 2 * radius / look.em, look.theme.card, pen)
-        plot.text(name, at, look.ink(j), [CENTRED], bold=True)
+        plot.caption(name, at, look.ink(j), 0.93 * shrunk if fits else 0.93, bold=True)
     for words, point, j in labels:
         plot.text(words, QPointF(point.real, point.imag), look.ink(j), [CENTRED, ABOVE, BELOW])
 

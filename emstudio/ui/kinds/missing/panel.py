@@ -52,22 +52,29 @@ class MissingPanel(PlanePanel):
         plot, look, picture = self.plot, scene.look, scene.picture
         gaps, size = np.isnan(chart.points), drawing.dot_size(len(chart.dots))
         places = _on_the_way(chart, chart.points, picture.dots[:2], picture.colour)
-        drawing.draw_marginals(plot, chart, picture.bars, 0)
         x, y = places[:, ~gaps.any(axis=0)]
-        plot.dots(x, y, size, faded(look.theme.muted, 0.75))
+        with plot.part("bars"):
+            drawing.draw_marginals(plot, chart, picture.bars, 0)
+            plot.dots(x, y, size, faded(look.theme.muted, 0.75))
         for axis, missing in enumerate(gaps):
             ends = np.repeat(places[:, missing], 2, axis=1)
             ends[axis] += (
                 picture.colour * np.outer(picture.dots[2 + axis, missing], [-1, 1]).ravel()
             )
-            plot.curve(ends, plot.pen(faded(look.colour(axis), 0.55), 1.4), "pairs")
-            plot.dots(
-                places[0, missing], places[1, missing], 1.15 * size, look.colour(axis), symbol="s"
-            )
-            if missing.any() and picture.colour == 0:
-                name = scene.snapshot.scenario.value_names[chart.columns[axis]]
-                at = plot.pixel(*places[:, missing][:, places[1 - axis, missing].argmax()])
-                plot.text(f"{name} missing", at, look.ink(axis), [RIGHT, ABOVE], bold=True)
+            with plot.part("responsibilities"):  # what the E-step is unsure of
+                plot.curve(ends, plot.pen(faded(look.colour(axis), 0.55), 1.4), "pairs")
+            with plot.part("bars"):
+                plot.dots(
+                    places[0, missing],
+                    places[1, missing],
+                    1.15 * size,
+                    look.colour(axis),
+                    symbol="s",
+                )
+                if missing.any() and picture.colour == 0:
+                    name = scene.snapshot.scenario.value_names[chart.columns[axis]]
+                    at = plot.pixel(*places[:, missing][:, places[1 - axis, missing].argmax()])
+                    plot.text(f"{name} missing", at, look.ink(axis), [RIGHT, ABOVE], bold=True)
         if self.overlay in scene.overlays:
             fits = scene.snapshot.scenario.model_as(MissingValues).shortcuts
             for title, theta, j, style in zip(

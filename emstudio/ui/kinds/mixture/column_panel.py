@@ -14,6 +14,7 @@ from emstudio.ui.kinds.mixture.responsibilities import (
     draw_responsibilities,
     share_title,
 )
+from emstudio.ui.kinds.parts import offers_links
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.widgets import Button, label, row
 from emstudio.ui.panels.panel import Panel, Scene
@@ -83,7 +84,7 @@ class ColumnPanel(Panel):
         self._title.setText("Data" if is_brief else "Data and components")
         is_cramped = self.height() < look.px(27)
         self._subtitle.setVisible(has_shares and (not is_cramped or look.controls))
-        self._inspector.setVisible(has_shares and look.controls and not scene.is_staged)
+        self._inspector.setVisible(has_shares and offers_links(scene))
         self.sample_note.setVisible(has_shares)
         self.scatter.setVisible(has_shares)
         self.histogram.without_x_labels = is_cramped and has_shares

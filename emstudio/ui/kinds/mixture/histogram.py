@@ -13,6 +13,7 @@ from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.kinds.parts import draw_handle, ghost_entries
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import (
     ABOVE,
@@ -21,7 +22,6 @@ from emstudio.ui.kit.plot import (
     DOTTED,
     LEFT,
     RIGHT,
-    Colour,
     Plot,
 )
 from emstudio.ui.kit.theme import Look, faded, mix
@@ -55,7 +55,8 @@ def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handl
     if snapshot.after_m_step:
         legend = ghost_entries(plot) + legend
         _draw_ghosts(plot, chart, chart.curves(snapshot.before.parameters))
-    _draw_mixture(plot, chart, curves, mixture := plot.pen(theme.text, 1.6), 3)
+    mixture = plot.pen(faded(theme.text, 0.55) if chart.is_counts else theme.text, 1.6)
+    _draw_mixture(plot, chart, curves, mixture, 3)
     if not scene.emphasis.hides("mixture"):
         legend.append(("mixture", mixture))
     if scene.truth and scene.truth.match and snapshot.scenario.truth:
@@ -72,20 +73,6 @@ def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handl
         at, colour = plot.pixel(handle.x, handle.y), scene.look.colour(handle.component)
         draw_handle(plot, at, handle.component, colour, handle.sideways != "spread")
     return legend
-
-
-def draw_handle(plot: Plot, at: QPointF, component: int, colour: Colour, is_centre: bool) -> None:
-    """A ring moves its component, and a diamond stretches it."""
-    size, symbol = (0.95, "o") if is_centre else (0.8, "d")
-    with plot.part("handles", component):
-        plot.dots(*plot.value_at(at), size, plot.look.theme.card, plot.pen(colour, 2), symbol)
-        plot.grip(at)
-
-
-def ghost_entries(plot: Plot) -> list[Entry]:
-    """For a legend, unless the ghosts are hidden."""
-    pen = plot.pen(plot.look.theme.muted, 1.5, DOTTED)
-    return [] if plot.emphasis.hides("before") else [("before this step", pen)]
 
 
 def draw_column_miniature(
@@ -191,12 +178,22 @@ def _draw_observation(plot: Plot, scene: Scene, row: int) -> None:
     with plot.backdrop():  # or it would sweep the names along as the pointer moves
         plot.line([x, x], [0, plot.y_scale.high], plot.pen(theme.path, 1.4))
     heights = chart.heights_of(row, snapshot.before.parameters).tolist()
-    for j, height in enumerate(heights):
+    for j, (height, words) in enumerate(zip(heights, _comparable(heights), strict=True)):
         with plot.part("curves", j):
             plot.dots(x, height, 0.8, scene.look.colour(j), plot.pen(theme.path, 1.4))
             if len(heights) <= MOST_VALUES:
-                words, at = numbers.significant(height), plot.pixel(x, height)
-                plot.text(words, at, scene.look.ink(j), BESIDE, bold=True)
+                plot.text(words, plot.pixel(x, height), scene.look.ink(j), BESIDE, bold=True)
+
+
+def _comparable(heights: list[float]) -> list[str]:
+    """To the same decimal place, unless that would round one away."""
+    decimals = 3 - numbers.magnitude(max(heights, default=0) or 1)
+    return [
+        numbers.fixed(height, decimals)
+        if 0 <= decimals <= 7 and height * 10**decimals >= 10
+        else numbers.significant(height, 2 if height < max(heights) else 4)
+        for height in heights
+    ]
 
 
 def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:

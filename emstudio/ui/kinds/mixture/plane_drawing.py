@@ -1,15 +1,19 @@
 """Points, ellipses and marginal histograms in two of the data's columns."""
 
+from functools import partial
+
 import numpy as np
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPen
 
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.truth import Match
 from emstudio.explain.kinds.mixture.ellipse_handles import SDS
 from emstudio.explain.kinds.mixture.plane_chart import MARGIN, ROOM, PlaneChart
 from emstudio.models.declaration import K
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import bar_colour, name_for_plot
-from emstudio.ui.kit.plot import ABOVE, BELOW, LEFT, RIGHT, Colour, Plot
+from emstudio.ui.kit.plot import DASHED, Colour, Plot
 from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.panels.panel import Scene
 
@@ -48,19 +52,42 @@ def draw_ellipse(plot: Plot, chart: PlaneChart, theta: Parameters, j: int, pen: 
 def draw_ellipses(
     plot: Plot, chart: PlaneChart, theta: Parameters, colours: list[Colour], width: float
 ) -> None:
-    for colour, inner, outer in zip(
-        colours, chart.ellipses(theta, 1), chart.ellipses(theta, SDS), strict=True
-    ):
-        plot.curve(inner, plot.pen(faded(colour, 0.6), width / 2.2))
-        plot.curve(outer, plot.pen(colour, width))
+    inner, outer, centres = (
+        chart.ellipses(theta, 1),
+        chart.ellipses(theta, SDS),
+        chart.shown(theta)[0],
+    )
+    for j, colour in enumerate(colours):
+        with plot.part("curves", j):
+            plot.curve(inner[j], plot.pen(faded(colour, 0.6), width / 2.2))
+            plot.curve(outer[j], plot.pen(colour, width))
+            # Also where no handle marks it: in a figure, or when the mean is pinned.
+            x, y = centres[j]
+            plot.dots(x, y, 0.95, colour, plot.pen(plot.look.theme.card, 1.2), "+")
+
+
+def draw_true_ellipses(
+    plot: Plot, chart: PlaneChart, truth: Parameters, match: Match | None
+) -> None:
+    for code in range(len(chart.shown(truth)[0])):
+        ink = plot.look.ink(match.colour_of(code)) if match else plot.look.theme.text
+        draw_ellipse(plot, chart, truth, code, plot.pen(ink, 1.8, DASHED))
 
 
 def name_ellipses(plot: Plot, scene: Scene, chart: PlaneChart) -> None:
-    for j, mean in enumerate(chart.shown(scene.picture.theta)[0]):
+    """Each on its outer ellipse, on the side away from the others if there is room."""
+    theta = scene.picture.theta
+    centres = [plot.pixel(*mean) for mean in chart.shown(theta)[0]]
+    middle = sum(centres, QPointF()) / len(centres)
+    for j, outline in enumerate(chart.ellipses(theta, SDS)):
+        rim = [plot.pixel(x, y) for x, y in outline.T[:-1:6].tolist()]
+        away = centres[j] - middle + QPointF(0, -1)
+        rim.sort(key=partial(QPointF.dotProduct, -away))
+        across, down = (1 if way > 0 else -1 for way in (away.x(), away.y()))
+        sides = [(0, down), (across, down), (across, 0), (-across, down), (0, -down)]
         name = name_for_plot(scene.snapshot.scenario, j)
-        plot.text(
-            name, plot.pixel(*mean), scene.look.ink(j), [ABOVE, BELOW, RIGHT, LEFT], bold=True
-        )
+        with plot.part("curves", j):
+            plot.text(name, rim[0], scene.look.ink(j), sides, bold=True, or_at=rim[1:])
 
 
 def draw_plane_miniature(

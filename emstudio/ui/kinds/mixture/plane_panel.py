@@ -12,6 +12,7 @@ from emstudio.models.protocol import spec_of
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
 from emstudio.ui.kinds.mixture.plane_pointer import PlanePointer
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
+from emstudio.ui.kinds.parts import draw_handle, ghost_entries, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import DASHED, DOTTED, Colour
 from emstudio.ui.kit.theme import faded
@@ -37,69 +38,62 @@ class PlanePanel(Panel):
         self.pointer = PlanePointer(self.plot, intents)
         self.choosers = [Button(QMenu(title, self), "link") for title in ("Across", "Up")]
         self._brush = Button(actions.paint, "link")
-        self.controls += [Button(actions.overlays[self.overlay], "link"), Button(inspect, "link")]
+        self._links = [Button(actions.overlays[self.overlay], "link"), Button(inspect, "link")]
         self._title = label(role="heading")
         self.fill_header(self._title, self.legend)
         self.column.addWidget(self.plot, 1)
-        self.column.addLayout(row(*self.choosers, self.note, self._brush, *self.controls))
+        self.column.addLayout(row(*self.choosers, self.note, self._brush, *self._links))
         for axis, chooser in enumerate(self.choosers):
             chooser.menu().aboutToShow.connect(partial(self._list_columns, axis))
 
     def let_go(self) -> None:
         super().let_go()
-        self.pointer.scene = None
+        self.pointer.scene = self.pointer.chart = None
 
     def draw(self, scene: Scene) -> None:
         snapshot, look, plot = scene.snapshot, scene.look, self.plot
-        chart, scenario, theta = (
-            PlaneChart.of(snapshot.chart),
-            snapshot.scenario,
-            scene.picture.theta,
-        )
-        self._show_controls(scene, chart)
-        across, up = (capitalised(scenario.value_names[at]) for at in chart.columns)
-        if spec_of(scenario.model, "covariance").form == "spherical":
-            # Less the room that the axes will take.
-            wide, tall = plot.width() - look.px(GUTTER + 2.75), plot.height() - look.px(3.75)
-            chart = chart.in_equal_units(max(wide, 1) / max(tall, 1))
-        plot.set_axes(look, *chart.scales, across, up, GUTTER)
-        colours, legend = self.colours(scene), list[Entry]()
-        handles = ellipse_handles(scenario, chart, theta, self.pointer.aspect)
+        scenario, theta, legend = snapshot.scenario, scene.picture.theta, list[Entry]()
+        self._show_controls(scene, PlaneChart.of(snapshot.chart))
+        chart, colours = self._set_axes(scene), self.colours(scene)
         is_still = scene.is_painting or (look.on_paper and not look.controls)
-        self.pointer.scene, self.pointer.handles = scene, [] if is_still else handles
+        handles = [] if is_still else ellipse_handles(scenario, chart, theta, self.pointer.aspect)
+        handles = [it for it in handles if not scene.emphasis.hides("handles", it.component)]
+        self.pointer.scene, self.pointer.chart, self.pointer.handles = scene, chart, handles
         with plot.drawing():
             self.pointer.points = self.draw_data(scene, chart, legend)
             if scene.truth and scenario.truth:
                 legend.insert(0, ("truth", plot.pen(look.theme.muted, 1.8, DASHED)))
-                for code in range(len(chart.shown(scenario.truth)[0])):
-                    ink = (
-                        look.ink(scene.truth.match.colour_of(code))
-                        if scene.truth.match
-                        else look.theme.text
-                    )
-                    drawing.draw_ellipse(
-                        plot, chart, scenario.truth, code, plot.pen(ink, 1.8, DASHED)
-                    )
+                drawing.draw_true_ellipses(plot, chart, scenario.truth, scene.truth.match)
             if snapshot.after_m_step:
-                legend.insert(0, ("before this step", plot.pen(look.theme.muted, 1.5, DOTTED)))
+                legend = ghost_entries(plot) + legend
                 for j, colour in enumerate(colours):
                     pen = plot.pen(faded(colour, 0.85), 1.5, DOTTED)
-                    drawing.draw_ellipse(plot, chart, snapshot.before.parameters, j, pen)
+                    with plot.part("before", j):
+                        drawing.draw_ellipse(plot, chart, snapshot.before.parameters, j, pen)
             drawing.draw_ellipses(plot, chart, theta, colours, 2.6)
             if scene.focus.row is not None:
                 x, y = self.place_of(scene, chart, scene.focus.row)
                 plot.dots(x, y, 1.2, None, plot.pen(look.theme.path, 2.2))
-            for handle in self.pointer.handles:
-                at, size = plot.pixel(handle.x, handle.y), 0.95 if handle.axis is None else 0.8
-                pen, symbol = (
-                    plot.pen(colours[handle.component], 2),
-                    "o" if handle.axis is None else "d",
-                )
-                plot.dots(*plot.value_at(at), size, look.theme.card, pen, symbol)
-                plot.keep_clear(at, size)
+            for handle in handles:
+                at, j = plot.pixel(handle.x, handle.y), handle.component
+                draw_handle(plot, at, j, colours[j], handle.axis is None)
             if scenario.k > 1:
                 drawing.name_ellipses(plot, scene, chart)
-        self.legend.show_entries(look, [*legend, ("1 and 2 sd", plot.pen(look.theme.muted, 2.2))])
+        if not scene.emphasis.hides("curves"):
+            legend.append(("1 and 2 sd", plot.pen(look.theme.muted, 2.2)))
+        self.legend.show_entries(look, legend)
+
+    def _set_axes(self, scene: Scene) -> PlaneChart:
+        """Returns the chart with the scales that are drawn."""
+        plot, look, scenario = self.plot, scene.look, scene.snapshot.scenario
+        chart = whole = PlaneChart.of(scene.snapshot.chart)
+        across, up = (capitalised(scenario.value_names[at]) for at in chart.columns)
+        if whole.suits_equal_units and whole.are_round(scenario.start):
+            for _ in range(2):  # a wider scale can have wider numbers, which leave less room
+                aspect = plot.aspect_with(look, *chart.scales, across, up, GUTTER)
+                chart = whole.in_equal_units(aspect)
+        plot.set_axes(look, *chart.scales, across, up, GUTTER)
+        return chart
 
     def colours(self, scene: Scene) -> list[Colour]:
         return [scene.look.colour(j) for j in range(scene.snapshot.scenario.k)]
@@ -110,16 +104,19 @@ class PlanePanel(Panel):
     def draw_data(self, scene: Scene, chart: PlaneChart, legend: list[Entry]) -> Array:
         """Returns where the dots are, and adds to the legend."""
         plot, picture, (x, y) = self.plot, scene.picture, chart.points
-        drawing.draw_marginals(plot, chart, picture.bars, picture.colour)
-        if self.overlay in scene.overlays:
+        with plot.part("bars"):
+            drawing.draw_marginals(plot, chart, picture.bars, picture.colour)
+        if self.overlay in scene.overlays and not scene.emphasis.hides("mixture"):
             legend.append(("mixture", pen := plot.pen(faded(scene.look.theme.text, 0.55), 1)))
-            for line in chart.contours(picture.theta):
-                plot.curve(line, pen)
+            with plot.part("mixture"), plot.backdrop():
+                for line in chart.contours(picture.theta):
+                    plot.curve(line, pen)
         size = drawing.dot_size(len(x))
-        if scene.truth and scene.truth.match:
-            draw_by_label(plot, scene.truth.match, chart.dot_rows, x, y, 1.2 * size)
-        else:
-            drawing.draw_blended(plot, x, y, picture.dots, picture.colour, size)
+        with plot.part("bars"):
+            if scene.truth and scene.truth.match:
+                draw_by_label(plot, scene.truth.match, chart.dot_rows, x, y, 1.2 * size)
+            else:
+                drawing.draw_blended(plot, x, y, picture.dots, picture.colour, size)
         return chart.points
 
     def _show_controls(self, scene: Scene, chart: PlaneChart) -> None:
@@ -128,14 +125,20 @@ class PlanePanel(Panel):
             scene.snapshot.scenario.value_names,
             chart.sample.width == 2,
         )
-        self._title.setText("Data" if self.width() < look.px(40) else self.title)
-        self._brush.setVisible(look.controls and is_pair)
+        is_brief, has_links = scene.is_staged or self.width() < look.px(40), offers_links(scene)
+        self._title.setText("Data" if is_brief else self.title)
+        self._brush.setVisible(has_links and is_pair)
+        for link in self._links:
+            link.setVisible(has_links)
         for chooser, at in zip(self.choosers, chart.columns, strict=True):
             chooser.setVisible(look.controls and not is_pair)
             name = menu_text(shortened(names[at], 14 if self.width() > look.px(36) else 7))
             chooser.setText(f"{chooser.menu().title()}: {name}{DROPS_DOWN}")
         shown, rows = len(chart.dots), len(chart.sample)
         notes = []
+        is_spherical = spec_of(scene.snapshot.scenario.model, "covariance").form == "spherical"
+        if is_spherical and not chart.suits_equal_units:
+            notes.append("circles look oval on these axes")
         if shown < rows:
             notes.append(f"{shown:,} of {rows:,} shown")
         if scene.truth and scene.truth.match:

@@ -42,6 +42,8 @@ class PlanePointer(QObject):
         self._plot, self._intents = plot, intents
         self.scene: Scene | None = None
         self.handles: list[EllipseHandle] = []
+        self.chart: PlaneChart | None = None
+        """With the scales that are drawn, which can be wider than the snapshot's."""
         self.points = np.empty((2, 0))
         """Where the dots are drawn."""
         self._grip: tuple[EllipseHandle, QPointF] | None = None
@@ -59,9 +61,9 @@ class PlanePointer(QObject):
         return max(self._plot.box.width(), 1) / max(self._plot.box.height(), 1)
 
     def _point(self, at: QPointF) -> None:
-        if self.scene is None:
+        if self.scene is None or self.chart is None:
             return
-        chart, plot, shapes = PlaneChart.of(self.scene.snapshot.chart), self._plot, Qt.CursorShape
+        chart, plot, shapes = self.chart, self._plot, Qt.CursorShape
         if self._stroke:
             self._paint(self._stroke, at)
         elif self._grip:
@@ -138,7 +140,7 @@ class PlanePointer(QObject):
         )
 
     def _row_at(self, at: QPointF) -> int | None:
-        if self.scene is None or not self._plot.holds(at):
+        if self.scene is None or not self._plot.holds(at) or self.scene.emphasis.hides("bars"):
             return None
         distances = np.nan_to_num(
             self._plot.distances(self.points[0], self.points[1], at), nan=np.inf

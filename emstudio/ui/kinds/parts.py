@@ -1,0 +1,26 @@
+"""What the data panels of every kind draw, or leave out, in the same way."""
+
+from PySide6.QtCore import QPointF
+
+from emstudio.ui.kit.legend import Entry
+from emstudio.ui.kit.plot import DOTTED, Colour, Plot
+from emstudio.ui.panels.panel import Scene
+
+
+def draw_handle(plot: Plot, at: QPointF, component: int, colour: Colour, is_centre: bool) -> None:
+    """A ring moves its component, and a diamond stretches it."""
+    size, symbol = (0.95, "o") if is_centre else (0.8, "d")
+    with plot.part("handles", component):
+        plot.dots(*plot.value_at(at), size, plot.look.theme.card, plot.pen(colour, 2), symbol)
+        plot.grip(at)
+
+
+def ghost_entries(plot: Plot) -> list[Entry]:
+    """For a legend, unless the ghosts are hidden."""
+    pen = plot.pen(plot.look.theme.muted, 1.5, DOTTED)
+    return [] if plot.emphasis.hides("before") else [("before this step", pen)]
+
+
+def offers_links(scene: Scene) -> bool:
+    """Whether a panel shows Inspect and the like. On a lesson's stage the page says what to do."""
+    return scene.look.controls and not scene.is_staged
