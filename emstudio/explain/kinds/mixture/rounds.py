@@ -82,7 +82,8 @@ class Rounds:
         """Of shape (rows, K)."""
         self.known = np.array([1.0 if row in own else picture.colour for row in range(len(sample))])
         """By row: 0 while it has no shares, 1 once it has, and between as they fade in."""
-        self._is_whole = np.isin(_by_row(snapshot, snapshot.picture, own), (0, 1)).all(axis=1)
+        settled = _by_row(snapshot, snapshot.picture, own)  # so that digits hold still on the way
+        self._is_whole = np.asarray(np.isin(settled, (0, 1)).all(axis=1))
         self._decimals = 1 if sample.tries.max() >= 5 else 2
         self._total_decimals = 0 if self._is_whole[self.known > 0].all() else self._decimals
 
