@@ -6,14 +6,18 @@ from itertools import count
 
 import numpy as np
 
+from emstudio.engine.history import History
 from emstudio.engine.state import State
 from emstudio.experiments.outcome import Outcome
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text.scale import Scale, around
+from emstudio.explain.views.score import Challenge, likely_reach, subject_of, within_reason
 from emstudio.models.parameters import Array, Domain, Slot, value_at
 from emstudio.models.protocol import spec_of
 
 MOST_POINTS = 300
+MOST_SLACK = 20
+"""An axis that a wild drag has widened this many times more than is now needed narrows again."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,23 @@ class Trace:
 
     x: Array
     y: Array
+
+
+@dataclass(frozen=True)
+class LikelihoodAxis:
+    """The axis of ℓ on screen, and what it must remember to hold still through edits by hand."""
+
+    subject: object
+    scale: Scale
+    history: History
+    level: float
+    home: Scale
+    """The run that was on screen before the edits, with its ℓ and its axis."""
+
+    def before(self, snapshot: Snapshot) -> float | None:
+        """ℓ from before the edits, if they have changed it."""
+        change = abs(snapshot.state.log_likelihood - self.level)
+        return self.level if change > 1e-9 * self.scale.span else None
 
 
 def iteration_limit(iteration: int) -> int:
@@ -58,15 +79,47 @@ def ghost_of(snapshot: Snapshot) -> Snapshot | None:
     return replace(last, position=min(last.position, 2 * iteration_limit(snapshot.position // 2)))
 
 
-def likelihood_scale(trace: Trace, bound: Trace, ghost: Trace | None) -> Scale:
+def likelihood_axis(
+    snapshot: Snapshot,
+    lines: tuple[Trace, Trace, Trace | None],
+    last: LikelihoodAxis | None,
+    challenge: Challenge | None = None,
+) -> LikelihoodAxis:
+    """`lines` are ℓ, the bound and the ghost, and `last` is the axis on screen."""
+    scenario, now = snapshot.scenario, snapshot.state.log_likelihood
+    subject, is_new_page = subject_of(scenario), bool(challenge and challenge.start == now)
+    is_edited = last and last.subject == subject and last.history is not snapshot.history
+    if last and is_edited and snapshot.position < 2 and not is_new_page:
+        lowest = min([now, *lines[1].y])
+        scale, needed = (_widened(old, lowest, now) for old in (last.scale, last.home))
+        scale = needed if scale.span > MOST_SLACK * needed.span else scale
+        return replace(last, scale=within_reason(scale, scenario))
+    scale = within_reason(_likelihood_scale(snapshot, *lines), scenario)
+    return LikelihoodAxis(subject, scale, snapshot.history, now, scale)
+
+
+def _widened(scale: Scale, low: float, high: float) -> Scale:
+    """Only an end that a value has come near moves, and then far enough for the drag to go on."""
+    margin = 0.03 * scale.span
+    return Scale(
+        scale.low if low > scale.low + margin else low - 0.7 * (scale.high - low),
+        scale.high if high < scale.high - margin else high + 0.7 * (high - scale.low),
+    )
+
+
+def _likelihood_scale(snapshot: Snapshot, trace: Trace, bound: Trace, ghost: Trace | None) -> Scale:
     both = np.concatenate([trace.y, bound.y, ghost.y if ghost else []])
     if ghost and np.ptp(ghost.y) > 0.01:  # frame the ghost, so that a drag seldom moves the axis
         scale = around(ghost.y.min(), ghost.y.max(), 0).padded(0, 0.2)
         return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
     start = float(trace.y[0])
+    if len(trace.y) == 1:  # room for a drag to move the dot either way
+        reach = likely_reach(snapshot, start)
+        scale = Scale(start - 0.6 * reach, start + 0.6 * reach)
+        return _widened(scale, both.min(), both.max())
     first = around(start, start, 1)
     scale = Scale(start, start + first.span)
-    if len(trace.y) > 1 and (gain := float(trace.y[1]) - start) > first.span / 100:
+    if (gain := float(trace.y[1]) - start) > first.span / 100:
         scale = Scale(start, start + 1.5 * gain)
     return scale.grown_to_hold(both.min(), both.max()).padded(0.12, 0.15)
 
