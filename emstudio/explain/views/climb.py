@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emstudio.engine.state import State
 from emstudio.errors import InputError
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots, room_for, stack_at
@@ -14,12 +15,14 @@ from emstudio.explain.text.scale import Scale, around
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, value_at
 from emstudio.models.protocol import Expectation, Model, Trouble, lower_bound, spec_of
 
-PARTS: tuple[str, ...] = ()
+PARTS = ("likelihood", "bound", "earlier", "stairs", "gap", "handle")
 POINTS = 81
 LOWEST = -1e290
 """Stands in for −∞, which cannot be drawn."""
 BEHIND, AHEAD = 1.0, 2.6
 """How far the picture reaches from the old parameters, in steps."""
+MOST_DEPTH = 12
+"""To hold the old bound, the picture reaches down at most this many times the step's rise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,8 @@ class Climb:
     start: int
     end: int
     """Where in `x` the M-step begins and ends."""
+    is_fixed: bool = False
+    """It stands in the frame of the whole run; see `staircase`."""
 
     @property
     def q_gain(self) -> float:
@@ -70,7 +75,7 @@ class Climb:
         if self.too_small:
             rise = float(np.ptp(np.sort(self.likelihood)[len(self.x) // 3 :]))
         top = min(self.likelihood.max(), max(ends) + 1.5 * rise)
-        below = np.clip(1.15 * (self.closed_gap or 0), 0.5 * rise, 2 * rise)
+        below = np.clip(1.15 * (self.closed_gap or 0), 0.5 * rise, MOST_DEPTH * rise)
         return around(min(ends) - below, top, 1e-12 * abs(level) + 1e-12).padded(0.04, 0.16)
 
 
@@ -79,7 +84,7 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
     old = before.parameters
     new = model.m_step(before.expectation.statistics, old).parameters
     slots = free_slots(model)
-    noise = 1e-11 * max(abs(before.log_likelihood), model.n)
+    noise = rounding_noise(model, before)
 
     def is_lost(theta: Parameters) -> bool:
         return abs(lower_bound(model, theta, before.expectation) - before.objective) < noise
@@ -103,10 +108,6 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
         x = _spanning(*_reach_of(model, old, slot, ends, too_small), *ends)
         stack = dict(stack_at(model, old, {slot: x})[0])
 
-    def bound_from(expectation: Expectation) -> Array:
-        bounds = [lower_bound(model, _point(stack, at), expectation) for at in range(len(x))]
-        return np.fmax(bounds, LOWEST)
-
     earlier = snapshot.history.states[before.iteration - 1] if before.iteration else None
     return Climb(
         slot,
@@ -114,10 +115,21 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
         too_small,
         x,
         model.log_likelihoods(stack, progress, roughly=False),
-        bound_from(before.expectation),
-        bound_from(earlier.expectation) if earlier else None,
+        bounds_along(model, stack, before.expectation),
+        bounds_along(model, stack, earlier.expectation) if earlier else None,
         *np.searchsorted(x, ends).tolist(),
     )
+
+
+def bounds_along(model: Model, stack: Parameters, expectation: Expectation) -> Array:
+    """One E-step's bound at each point of `stack`."""
+    points = range(len(next(iter(stack.values()))))
+    return np.fmax([lower_bound(model, _point(stack, at), expectation) for at in points], LOWEST)
+
+
+def rounding_noise(model: Model, state: State) -> float:
+    """A gain smaller than this cannot be trusted."""
+    return 1e-11 * max(abs(state.log_likelihood), model.n)
 
 
 def axis_title(snapshot: Snapshot, climb: Climb) -> str:
@@ -145,7 +157,7 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
         text = (
             f"The E-step lifts the {bound} until it touches ℓ at the present parameters{closing}. "
             "It is nowhere above ℓ, so if the bound rises from here, ℓ rises at least as much. "
-            "The picture is framed afresh around each step, however small."
+            f"{_framing(climb)}"
         )
     elif climb.is_slice:
         text = (
@@ -164,6 +176,14 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
     if climb.is_slice:
         text = f"**A slice:** only the {markup.plain(axis_title(snapshot, climb))} moves. {text}"
     return text
+
+
+def _framing(climb: Climb) -> str:
+    if climb.is_fixed:
+        return "" if climb.old_bound is None else "The earlier bounds stay, under the stairs."
+    if climb.slot and not climb.is_slice:
+        return "The picture is framed afresh around each step, however small."
+    return "Several values move, so each step has a slice of its own, and earlier steps lie off it."
 
 
 def _hard_caption(snapshot: Snapshot, climb: Climb) -> str:

@@ -147,12 +147,12 @@ class ChordDrawing:
                 plot.caption(title, QPointF(frame.right(), under), theme.muted, align=1)
 
     def _points(self, points: list[Point]) -> None:
-        plot, ems = self._plot, np.inf
+        plot, ems, last = self._plot, np.inf, QPointF()
         for point in points:
             at, colour = self._pixel(point.place), plot.look.colour(point.component)
             # The area is the share, but points that have met stay in sight as rings.
-            ring = ems - 0.5 if self._observation.is_closed else np.inf
-            ems = max(min(2 * point.share**0.5, ring), 0.55)
+            ring = ems - 0.5 if (at - last).manhattanLength() < 0.3 * self._em else np.inf
+            ems, last = max(min(2 * point.share**0.5, ring), 0.55), at
             with plot.part("points", point.component):
                 if point.way_out:
                     self._arrow(at, point.way_out, colour)
