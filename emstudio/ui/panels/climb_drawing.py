@@ -105,6 +105,7 @@ def _draw_stairs(
     path = np.concatenate(pieces, axis=1)
     with plot.part("stairs"):
         plot.curve(path, plot.pen(scene.look.theme.path, 3))
+        plot.dots(path[0, 0], path[1, 0], 0.55, scene.look.theme.path)
     return None if snapshot.position == 1 and done < 1 else (path[0, -1], path[1, -1])
 
 
@@ -166,6 +167,8 @@ def _measure(
     is_small = abs(bottom.y() - top.y()) < 3 * em
     side = -way if ground and line and not is_small else way  # under the bound's arch
     tip = _brace(plot, top, bottom, colour, side)
+    if side != way:  # the arch is widest at its foot
+        tip.setY(bottom.y() - em)
     if ground and is_small:
         across = 0.8 * em if way > 0 else plot.box.width() - 0.8 * em
         plot.caption(words, QPointF(across, (0.8 + 1.4 * line) * em), colour, bold=True, align=-way)

@@ -114,7 +114,7 @@ class ClimbPanel(StudyPanel):
                 staircase.POINTS * snapshot.scenario.model.cost,
                 self.redraw,
             )
-        return self._ground, self._ground and staircase.climb_on(self._ground, snapshot)
+        return self._ground, staircase.climb_on(self._ground, snapshot) if self._ground else None
 
     def _show_extras(self, scene: Scene, with_caption: bool) -> None:
         is_free = scene.look.controls and not scene.is_staged

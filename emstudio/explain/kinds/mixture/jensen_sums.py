@@ -23,10 +23,10 @@ class Term:
     """One line of the sum: a row, all the rows that are not listed, or the total."""
 
     name: str
+    row: int | None
     q: float
     entropy: float
     log_likelihood: float
-    row: int | None = None
 
     @property
     def bound(self) -> float:
@@ -64,16 +64,16 @@ def summed(snapshot: Snapshot, own: OwnShares, row: int, lines: int) -> list[Ter
     if impossible > counts[is_impossible].sum():
         others[0] = -np.inf
     terms = [
-        Term(f"#{at + 1:,}" + ("" if count == 1 else f" × {count:,.0f}"), *values.tolist(), row=at)
+        Term(f"#{at + 1:,}" + ("" if count == 1 else f" × {count:,.0f}"), at, *values.tolist())
         for at, count, values in zip(listed, counts[is_listed], mine[is_listed], strict=True)
     ]
     total = mine[is_listed].sum(axis=0)
     if many < size:
         terms.append(
-            Term(f"… the other {model.n - counts[is_listed].sum():,.0f}", *others.tolist())
+            Term(f"… the other {model.n - counts[is_listed].sum():,.0f}", None, *others.tolist())
         )
         total += others
-    return [*terms, Term(f"all {model.n:,}", *total.tolist())]
+    return [*terms, Term(f"all {model.n:,}", None, *total.tolist())]
 
 
 def _counted(observations: list[Observation], counts: Array) -> Array:

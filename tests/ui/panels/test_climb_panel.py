@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import pytest
+from scipy import stats
+
+from emstudio.explain.core.emphasis import Emphasis
+from emstudio.ui.panels.climb_panel import ClimbPanel
+
+
+def likelihood(p):
+    """Of `lower-bound`: four heads in ten flips."""
+    return stats.bernoulli.logpmf([1] * 4 + [0] * 6, (p + 0.1) / 2).sum()
+
+
+def test_the_start_is_dragged_and_climbed_from_on_axes_that_hold_still(sit_down):
+    user = sit_down("lower-bound")
+    panel = user.find(ClimbPanel)
+    plot, axes = panel.plot, (panel.plot.x_scale, panel.plot.y_scale)
+    user.drag(plot, (0.1, likelihood(0.1)), (0.3, likelihood(0.1)))
+    assert user.read("p") == pytest.approx([0.3, 0.1], abs=0.005)
+    plot.setFocus()
+    user.press("Right", "Right")
+    assert user.window.run.position == 0
+    assert 0.31 < user.read("p")[0] < 0.34
+    plot.clearFocus()
+    for _ in range(8):
+        user.press("Right")
+        assert (plot.x_scale, plot.y_scale) == axes
+    assert panel.handle is None
+    user.click("Close up")
+    assert plot.x_scale.span < axes[0].span / 5
+
+
+def test_going_back_gives_away_no_later_stair(sit_down):
+    user = sit_down("lower-bound")
+    user.press("Right", "Right", "Right")
+    plot = user.find(ClimbPanel).plot
+    before = plot.grab().toImage()
+    user.press(*["Right"] * 6, *["Left"] * 6)
+    assert plot.grab().toImage() == before
+
+
+def test_on_stage_the_caption_and_the_hidden_parts_go(sit_down):
+    user = sit_down("lower-bound")
+    user.press(*["Right"] * 4)
+    panel, hidden = user.find(ClimbPanel), frozenset({"earlier", "stairs", "gap"})
+    panel.take(replace(panel._scene, is_staged=True, emphasis=Emphasis(hidden=hidden)))
+    panel.redraw()
+    assert panel.caption.isHidden()
+    assert [words for words, _ in panel.legend.entries] == ["lower bound", "log-likelihood ℓ"]
+    assert not any("gap" in text for text in panel.plot.texts)
