@@ -31,8 +31,13 @@ def markdown_parser() -> MarkdownIt:
 
 
 def display_lines(display: str) -> list[str]:
-    """A leading + joins its line to the one before, and is no sign."""
-    lines = filter(None, (line.strip() for line in display.splitlines()))
+    """The pieces between which a formula may break. A left side stays with what it equals.
+
+    A leading + joins its line to the one before, and is no sign.
+    """
+    lines = list(filter(None, (line.strip() for line in display.splitlines())))
+    if len(lines) > 1 and "=" not in lines[0] and lines[1].startswith("="):
+        lines[:2] = [f"{lines[0]} {lines[1]}"]
     return [rf"+ \; {line[1:]}" if line[0] == "+" else line for line in lines]
 
 

@@ -10,6 +10,9 @@ from PySide6.QtGui import QPainterPath, QTransform
 
 from emstudio.explain.text.tex import SIZE, Mark, lay_out
 
+FRACTION_AIR = 0.1
+"""In ems, above and below, or one line's denominator would touch the next line's numerator."""
+
 
 @dataclass(frozen=True, eq=False)
 class Formula:
@@ -35,7 +38,8 @@ def typeset(tex: str) -> Formula:
         outlines[mark.colour].addPath(_placed(mark))
     for outline in outlines.values():
         outline.setFillRule(Qt.FillRule.WindingFill)
-    return Formula(QRectF(*layout.box), dict(outlines))
+    air = FRACTION_AIR * SIZE if r"\frac" in tex else 0
+    return Formula(QRectF(*layout.box).adjusted(0, -air, 0, air), dict(outlines))
 
 
 @lru_cache(maxsize=4096)
