@@ -30,6 +30,8 @@ class ParameterCell(QStyledItemDelegate):
     look = Look()
     has_dots = True
     """Whether the rows are the components."""
+    has_pins = True
+    """In a hall, room is kept for pins only if there is one to show."""
 
     def __init__(self, table: QWidget, may_edit: Callable[[], bool]) -> None:
         super().__init__(table)
@@ -40,6 +42,11 @@ class ParameterCell(QStyledItemDelegate):
         return QRectF(
             cell.right() - side - 1, self._value_box(cell).center().y() - side / 2, side, side
         )
+
+    @property
+    def padding_ems(self) -> float:
+        """What a column needs beside its widest number."""
+        return 1.55 if self.has_pins else 0.6
 
     def name_room(self, cell_width: float) -> float:
         return cell_width - (self.look.px(1.15) if self.has_dots else 0)
@@ -101,7 +108,9 @@ class ParameterCell(QStyledItemDelegate):
         pin = ("pinned", theme.accent) if pinned else ("unpinned", theme.faint)
         if pinned or look.controls:
             paint_icon(painter, *pin, self.pin_box(cell))
-        box = self._value_box(cell).adjusted(1, 0, -look.px(PIN_EMS) - 2, 0)
+        box = self._value_box(cell).adjusted(
+            1, 0, -2 - (look.px(PIN_EMS) if self.has_pins else 0), 0
+        )
         write_number(painter, look, box, index.data(), 1, theme.text)
         if box.height() < cell.height():
             below = QRectF(box.left(), box.bottom() - 2, box.width(), look.px(1.05))

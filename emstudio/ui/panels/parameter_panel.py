@@ -1,17 +1,13 @@
 """The parameters on screen: each can be typed over, or pinned."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from math import isclose
 
-from PySide6.QtCore import QModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QFontMetrics, QMouseEvent, QResizeEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
     QMenu,
-    QSizePolicy,
-    QTableWidget,
     QTableWidgetItem,
 )
 
@@ -26,95 +22,16 @@ from emstudio.ui.kit.entries import typed_number
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE, ParameterCell
+from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE
+from emstudio.ui.panels.parameter_grid import ParameterTable
 from emstudio.ui.state.intents import Intents
 
 MOST_TWO_LINE_ROWS = 3
 MOST_ROWS_IN_SIGHT = 6.5
+MOST_ROWS_IN_HALL = 8
+SMALLEST_IN_HALL = 0.8
+"""As a share of the hall's type."""
 Cells = Sequence[Sequence[Slot | None]]
-
-
-class ParameterTable(QTableWidget):
-    """The grid of values, which shares out its width and reports clicks on the pins."""
-
-    pin_clicked = Signal(int, int)
-
-    def __init__(self, may_edit: Callable[[], bool]) -> None:
-        super().__init__()
-        self.cell = ParameterCell(self, may_edit)
-        self.setItemDelegate(self.cell)
-        self.setObjectName("parameters")
-        self.setAccessibleName("Parameters")
-        self.setShowGrid(False)
-        self.setMouseTracking(True)
-        self.setTabKeyNavigation(False)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(1)
-        header = self.horizontalHeader()
-        header.setSectionsClickable(False)
-        header.setHighlightSections(False)
-        header.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-
-    def share_width(self) -> None:
-        """Numbers get the room they need first, and names what is left."""
-        look, lines = self.cell.look, range(self.rowCount())
-        width_of = QFontMetrics(look.font()).horizontalAdvance
-        needs = []
-        for at in range(self.columnCount()):
-            texts = (item.text() for line in lines if (item := self.item(line, at)))
-            header = self.horizontalHeaderItem(at)
-            heading = min(width_of(header.text()) if header else 0, look.px(6))
-            needs.append(max(heading, *map(width_of, ["0.0000", *texts])) + look.px(1.55))
-        if needs:
-            room = self.viewport().width() - sum(needs[1:])
-            needs[0] = max(min(needs[0], room), look.px(4 if self.cell.has_dots else 6))
-            spare = max(room - needs[0], 0) // (len(needs) - 1)
-            for at, need in enumerate(needs):
-                self.setColumnWidth(at, need + spare if at > 0 else need)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self.share_width()
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        super().mousePressEvent(event)
-        if (index := self._pin_under(event)).isValid():
-            self.pin_clicked.emit(index.row(), index.column())
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self._pin_under(event).isValid():
-            self.mousePressEvent(event)
-        else:
-            super().mouseDoubleClickEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        super().mouseMoveEvent(event)
-        on_pin, shape = self._pin_under(event).isValid(), Qt.CursorShape
-        self.viewport().setCursor(shape.PointingHandCursor if on_pin else shape.ArrowCursor)
-
-    def moveCursor(
-        self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier
-    ) -> QModelIndex:
-        """← and → take half-steps, so ↑ and ↓ visit every value, column after column."""
-        moves = QAbstractItemView.CursorAction
-        rows, now = self.rowCount(), self.currentIndex()
-        step = {moves.MoveDown: 1, moves.MoveUp: -1}.get(action, 0)
-        at = (now.column() - 1) * rows + now.row() + step if now.column() > 0 else 0
-        column, line = divmod(at % (rows * (self.columnCount() - 1)), rows)
-        return self.model().index(line, column + 1)
-
-    def _pin_under(self, event: QMouseEvent) -> QModelIndex:
-        index = self.indexAt(event.position().toPoint())
-        pin = self.cell.pin_box(QRectF(self.visualRect(index))).adjusted(-2, -4, 2, 4)
-        on_pin = index.column() > 0 and pin.contains(event.position())
-        return (
-            index if on_pin and event.button() is not Qt.MouseButton.RightButton else QModelIndex()
-        )
 
 
 class ParameterPanel(Panel):
@@ -140,6 +57,8 @@ class ParameterPanel(Panel):
 
     def least_ems(self, scene: Scene) -> float:
         snapshot, can_scroll = scene.snapshot, scene.look.controls
+        if scene.look.in_hall:
+            return self._ems_in_hall(scene)
         titles, _, cells = _grid(snapshot)
         longest = 10 if snapshot.layout.is_tall else 0 if can_scroll else 6
         needed = max(min(0.62 * max(map(len, titles)), longest) + 1.6, 4.3) + 2
@@ -149,6 +68,24 @@ class ParameterPanel(Panel):
                 [6, *(len(text(slot)) for slot in slots if slot and not can_scroll)]
             )
         return needed
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self.redraw()
+
+    def _ems_in_hall(self, scene: Scene) -> float:
+        """As wide as it is written, but in type that the back row can read."""
+        snapshot, look = scene.snapshot, scene.look
+        titles, headings, cells = _grid(snapshot)
+        width_of = QFontMetrics(look.font()).horizontalAdvance
+        text = partial(numbers.at_slot, snapshot.scenario, snapshot.state.parameters)
+        needed = max(map(width_of, ["0.0000", *titles])) / look.em
+        needed += 3 if snapshot.layout.is_tall else 4  # the margins, and a component's dot
+        for heading, slots in zip(headings, zip(*cells, strict=True), strict=True):
+            texts = ["0.0000", heading, *(text(slot) for slot in slots if slot)]
+            needed += max(map(width_of, texts)) / look.em + (1.6 if _has_pins(scene) else 0.65)
+        return min(needed, self.width() / look.em / SMALLEST_IN_HALL)
 
     def draw(self, scene: Scene) -> None:
         layout, table, look = scene.snapshot.layout, self.table, scene.look
@@ -163,12 +100,15 @@ class ParameterPanel(Panel):
                 if slot:
                     _fill(self._item(line, at), scene.snapshot, slot)
         table.cell.look, table.cell.has_dots = look, not layout.is_tall
-        height = look.px(2.6 if len(titles) <= MOST_TWO_LINE_ROWS else 1.6)
+        table.cell.has_pins = _has_pins(scene)
+        # The second line has the changes, in figures that are too small for a hall.
+        has_changes = len(titles) <= MOST_TWO_LINE_ROWS and not look.in_hall
+        height = look.px(2.6 if has_changes else 1.6)
         table.verticalHeader().setDefaultSectionSize(height)
         table.horizontalHeader().setFixedHeight(look.px(1.6))
         can_scroll = look.controls and not self.is_alone
         in_sight = min(len(titles), MOST_ROWS_IN_SIGHT) if can_scroll else len(titles)
-        table.share_width()
+        in_sight = min(in_sight, self._leave_out(scene, len(titles)))
         is_too_wide = table.horizontalHeader().length() > table.viewport().width()
         bar = look.px(0.7) if is_too_wide else 0
         table.setFixedHeight(look.px(1.6) + int(height * in_sight) + 2 + bar)
@@ -182,6 +122,24 @@ class ParameterPanel(Panel):
         else:
             table.clearSelection()
         table.viewport().update()
+
+    def _leave_out(self, scene: Scene, rows: int) -> int:
+        """Nobody scrolls in a hall, so what has no room goes whole. Returns the rows that stay."""
+        table, is_hall = self.table, scene.look.in_hall
+        kept = min(rows, MOST_ROWS_IN_HALL) if is_hall and not self.is_alone else rows
+        for line in range(rows):
+            table.setRowHidden(line, line >= kept)
+        for at in range(table.columnCount()):
+            table.setColumnHidden(at, False)
+        table.share_width()
+        last = table.columnCount() - 1
+        while is_hall and last > 1 and table.lacks_width:
+            table.setColumnHidden(last, True)
+            table.share_width()
+            last -= 1
+        is_whole = kept == rows and last == table.columnCount() - 1
+        self._title.setText("Parameters" if is_whole else "Some of the parameters")
+        return kept
 
     def _rebuild(self, snapshot: Snapshot, look: Look) -> None:
         table, layout, (_, headings, cells) = self.table, snapshot.layout, _grid(snapshot)
@@ -230,6 +188,11 @@ def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
         numbered = layout.owners == scenario.names and not scenario.words.names
         return titles, [_heading(owner, numbered) for owner in layout.owners], cells
     return layout.owners, titles, [*zip(*cells, strict=True)]
+
+
+def _has_pins(scene: Scene) -> bool:
+    scenario, slots = scene.snapshot.scenario, scene.snapshot.layout.slots
+    return not scene.look.in_hall or any(is_pinned(scenario, slot) for slot in slots)
 
 
 def _heading(owner: str, numbered: bool) -> str:

@@ -108,10 +108,10 @@ class WorksheetPanel(Panel):
         self._first_row = 0
 
     def least_ems(self, scene: Scene) -> float:
-        """Where nobody can scroll, it shrinks to show more columns, as far as can be read."""
-        if scene.look.controls:
+        """In a figure, it shrinks to show more columns, as far as can be read."""
+        if scene.look.controls or scene.look.in_hall:
             return 1
-        most = self.width() / scene.look.em * (1.4 if scene.look.in_hall else 2)
+        most = self.width() / scene.look.em * 2
         return min(5 + COLUMN_EMS * len(Worksheet(scene.snapshot).columns), most)
 
     def copy_choices(self, original: Self) -> None:
@@ -133,8 +133,7 @@ class WorksheetPanel(Panel):
             ):
                 self._needs = [0] * len(sheet.columns)
             self._measure(sheet, look)
-            self.note.show_entries(look, [(sheet.note(), None)])
-        self._share_width()
+        self._share_width(look)
         if last is None or last[0].position != snapshot.position:
             self._show_what_was_filled_in(snapshot)
         if self._first_row:
@@ -177,21 +176,33 @@ class WorksheetPanel(Panel):
                 max(map(width_of, ("Total", f"{sheet.rows:,}"))) + look.px(1)
             )
 
-    def _share_width(self) -> None:
-        body = self.body
+    def _share_width(self, look: Look) -> None:
+        body, sheet = self.body, self.body.cells.sheet
+        if sheet is None or self._shown is None:
+            return
         self.column.activate()
         body.updateGeometries()
-        room = body.viewport().width()
-        needed = sum(self._needs)
+        room, needs = body.viewport().width(), dict(enumerate(self._needs))
+        # In a hall nobody scrolls, and smaller figures could not be read.
+        for group in _spare_groups(sheet, self._shown[0]) if look.in_hall else ():
+            if sum(needs.values()) > room:
+                needs = {at: need for at, need in needs.items() if sheet.columns[at].group != group}
+        is_whole = len(needs) == len(self._needs)
+        self.note.show_entries(
+            look, [(sheet.note() if is_whole else "Some columns left out", None)]
+        )
+        needed = sum(needs.values())
         if needed * TIGHTEST <= room:
-            widths = [need * room // needed for need in self._needs]
+            widths = [need * room // needed for need in needs.values()]
         else:  # scrolled to the end, it must still begin with a whole column
-            widths = self._needs[:]
+            widths = [*needs.values()]
             widths[-1] += room - max(
                 span for span in (0, *accumulate(reversed(widths))) if span <= max(room, 0)
             )
-        for at, width in enumerate(widths):
-            for grid in (body, self.footer):
+        for grid in (body, self.footer):
+            for at in range(len(self._needs)):
+                grid.setColumnHidden(at, at not in needs)
+            for at, width in zip(needs, widths, strict=True):
                 grid.setColumnWidth(at, max(width, 1))
 
     def _show_what_was_filled_in(self, snapshot: Snapshot) -> None:
@@ -214,3 +225,16 @@ class WorksheetPanel(Panel):
     def _select_parameter(self, index: QModelIndex) -> None:
         if sheet := self.footer.cells.sheet:
             self._intents.select.emit(Focus(slot=sheet.columns[index.column()].gives))
+
+
+def _spare_groups(sheet: Worksheet, snapshot: Snapshot) -> list[str]:
+    """The groups of columns that this half-step can best do without, the most spare first."""
+    columns = sheet.columns
+    groups = [*dict.fromkeys(column.group for column in columns)]
+    summed = [*dict.fromkeys(column.group for column in columns if column.gives)] or groups[-1:]
+    first = groups.index(summed[0])
+    working = groups[1:first]
+    if snapshot.after_m_step:
+        return working
+    shared = {column.group for column in columns if column.component is None}
+    return [*groups[:first:-1], *(it for it in reversed(working) if it in shared), *working]

@@ -114,7 +114,7 @@ class SheetHeader(QHeaderView):
         for at, column in enumerate(sheet.columns if sheet else ()):
             widths[column.group] += self.sectionSize(at)
         width_of = QFontMetricsF(self._model.look.font(SMALL_EMS)).horizontalAdvance
-        return [title for title, width in widths.items() if width_of(title) > width - 2]
+        return [title for title, width in widths.items() if 0 < width < width_of(title) + 2]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         sheet, look = self._model.sheet, self._model.look
@@ -127,7 +127,8 @@ class SheetHeader(QHeaderView):
             names = tuple(markup.subscripts(sheet.scenario))
         with QPainter(self.viewport()) as painter:
             painter.setFont(look.font(TEXT_EMS))
-            for title, group in groupby(enumerate(sheet.columns), lambda pair: pair[1].group):
+            shown = (pair for pair in enumerate(sheet.columns) if not self.isSectionHidden(pair[0]))
+            for title, group in groupby(shown, lambda pair: pair[1].group):
                 whole = QRectF()
                 for at, column in group:
                     box = QRectF(self.sectionViewportPosition(at), half, self.sectionSize(at), half)
