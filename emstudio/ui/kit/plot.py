@@ -29,7 +29,7 @@ from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
 from emstudio.ui.kit import plot_labels
 from emstudio.ui.kit.grips import Grips
-from emstudio.ui.kit.plot_axes import Axes, AxisItems
+from emstudio.ui.kit.plot_axes import Axes, AxisItems, fitting_font
 from emstudio.ui.kit.plot_items import NO_PEN, Marks
 from emstudio.ui.kit.plot_labels import Label, Side, Written
 from emstudio.ui.kit.theme import Look, faded
@@ -248,14 +248,13 @@ class Plot(pg.GraphicsView):
         """
         if self._marks.is_hiding:
             return False
-        font = self.look.font(0.93, bold)
+        room = self.box.width() - 2
+        room = room if whole else min(self.look.px(LONGEST_LABEL), room)
+        font = fitting_font(self.look, words, room, bold)
         metrics = QFontMetricsF(font)
-        room = self.box.width() - 8 if whole else min(self.look.px(LONGEST_LABEL), self.box.width())
         shown = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room)
-        size, ink = (
-            QSizeF(metrics.horizontalAdvance(shown) + self.look.px(0.5), metrics.height()),
-            QColor(colour),
-        )
+        wide = min(metrics.horizontalAdvance(shown) + self.look.px(0.5), self.box.width() - 1)
+        size, ink = QSizeF(max(wide, 1), metrics.height()), QColor(colour)
         label = Label(
             shown, size, [at, *or_at], sides, optional, ink.rgba(), leader, shown != words
         )

@@ -15,8 +15,8 @@ from emstudio.ui.kit.theme import Look
 Ticks = list[tuple[float, str]]
 """Each one's share of the way along its axis, and its text."""
 TEXT_EMS = 0.93
-TITLE_SIZES = (TEXT_EMS, 0.85, 0.77)
-"""A title that is too long shrinks this far before it is cut short."""
+SIZES = (TEXT_EMS, 0.85, 0.77)
+"""A text that is too long shrinks this far before it is cut short."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class AxisItems:
                 self.written.append(Written(text, box, "tick"))
 
     def _show_title(self, look: Look, side: str, title: str, room: float, area: QRectF) -> None:
-        font, item = _fitting(look, title, room), self._items[side]
+        font, item = fitting_font(look, title, room), self._items[side]
         metrics = QFontMetricsF(font)
         words = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, room)
         long, thick = metrics.horizontalAdvance(words), metrics.height()
@@ -129,7 +129,7 @@ class AxisItems:
         item.setLabel(escape(words), color=look.theme.muted)
 
 
-def _fitting(look: Look, title: str, room: float) -> QFont:
-    fonts = [look.font(ems) for ems in TITLE_SIZES]
-    fitting = (font for font in fonts if QFontMetricsF(font).horizontalAdvance(title) < room)
+def fitting_font(look: Look, words: str, room: float, bold: bool = False) -> QFont:
+    fonts = [look.font(ems, bold) for ems in SIZES]
+    fitting = (font for font in fonts if QFontMetricsF(font).horizontalAdvance(words) < room)
     return next(fitting, fonts[-1])

@@ -34,8 +34,8 @@ class Ink:
 
     def covered(self, wide: float, tall: float) -> NDArray[np.int32]:
         """How many inked cells a box would cover, for each cell that its top left can be in."""
-        w, h = (ceil(side / self.cell) for side in (wide, tall))
-        sums = self._sums
+        sums, (rows, columns) = self._sums, self._grid.shape
+        w, h = min(ceil(wide / self.cell), columns), min(ceil(tall / self.cell), rows)
         return sums[h:, w:] - sums[:-h, w:] - sums[h:, :-w] + sums[:-h, :-w]
 
     def _cells(self, box: QRectF) -> tuple[slice, slice]:

@@ -148,8 +148,6 @@ class _Room:
         """The best of all places: near what it names, and by `pull` near to `wish`."""
         wide, tall, cell = label.size.width(), label.size.height(), self.ink.cell
         covered = self.ink.covered(wide, tall)
-        if covered.size == 0:
-            return wish
         anchor = _nearest(label, wish)
         top, left = (np.arange(count, dtype=np.float32) * cell for count in covered.shape)
         across = np.maximum(abs(left + wide / 2 - anchor.x()) - wide / 2, 0) / self.em

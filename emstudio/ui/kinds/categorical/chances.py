@@ -5,6 +5,7 @@ The E-step changes the bars, and the M-step moves each ring to the top of its ba
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QObject, QPointF, Qt
@@ -165,7 +166,9 @@ def _positions(chart: SymbolChart, k: int) -> Array:
 def _symbol_scale(chart: SymbolChart, look: Look, width: int) -> Scale:
     middles, labels = _middles(chart), chart.family.axis.labels
     letters = max(int((width - look.px(4.5)) / (middles[-1] + 1.2) / look.px(0.62)), 2)
-    names = (shortened(labels[place], letters) for place in chart.places)
+    names = [labels[place] for place in chart.places]
+    if any(len(one) + len(other) > 2 * letters for one, other in pairwise(["", *names, ""])):
+        names = [shortened(name, letters) for name in names]
     return Scale(-0.6, middles[-1] + 0.6, marks=tuple(zip(middles.tolist(), names, strict=True)))
 
 

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QMenu, QSizePolicy
 
 from emstudio.explain.core.chart import Chart
@@ -24,7 +25,7 @@ from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
 HALF_BAR = 0.36
-TALLY_TOP = 0.42
+TALLY_TOP = 0.36
 """The names stand above the tally's bar, where a thin share has room for its name too."""
 HINT = "Click a bar for its split; double-click to edit the counts"
 
@@ -60,7 +61,7 @@ class CountsPanel(Panel):
         snapshot, look, plot = scene.snapshot, scene.look, self.bars
         chart, words = snapshot.chart, snapshot.scenario.words
         across, up = (numbers.capitalised(noun) for noun in (words.value, words.observation.many))
-        self.tally.setFixedHeight(look.px(5.4))
+        self.tally.setFixedHeight(look.px(5.8))
         has_parts = not scene.emphasis.hides("responsibilities")
         for widget in (self._heading, self.tally):
             widget.setVisible(has_parts)
@@ -165,15 +166,21 @@ def _name_counts(plot: Plot, scene: Scene) -> None:
 def _name_parts(plot: Plot, scene: Scene) -> None:
     chart, theme, parts = scene.snapshot.chart, scene.look.theme, scene.picture.bars
     cells, counts = cells_of(chart.blueprint), chart.sample.row_counts()
-    roomy = plot.box.width() / len(counts) > scene.look.px(8.5)
+    pitch = plot.box.width() / plot.x_scale.span
+    width_of = QFontMetricsF(scene.look.font(0.93)).horizontalAdvance
     for part, size, bottom in zip(cells.parts, parts, _bottoms(cells, parts), strict=True):
         amount = numbers.fixed(size, 0 if size == counts[part.cell] or size >= 1e4 else 1)
-        words = f"{part.name}: {amount}" if roomy or len(part.name) < 4 else amount
+        words = f"{part.name}: {amount}"
+        if len(part.name) > 3 and width_of(words) > 0.9 * pitch:
+            words = amount
         is_tall = size / plot.y_scale.span * plot.box.height() > scene.look.px(1.4)
         spot = plot.pixel(part.cell, bottom + size / 2 if is_tall else bottom + size)
         # A tall part's name can stand higher or lower on it, clear of the expected count's mark.
         shares = (0.35, 0.65, 0.2, 0.8) if is_tall else ()
         others = [plot.pixel(part.cell, bottom + share * size) for share in shares]
+        # Failing that, it stays over its own bar, where it is not taken for the next one's.
+        top = plot.pixel(part.cell, counts[part.cell])
+        others += [top - QPointF(0, scene.look.px(0.4) * step) for step in range(1, 12)]
         sides = [CENTRED] if is_tall else [ABOVE]
         plot.text(words, spot, theme.text, sides, whole=True, or_at=others)
 

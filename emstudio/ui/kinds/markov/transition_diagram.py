@@ -49,8 +49,8 @@ def draw_transitions(plot: Plot, scene: Scene) -> None:
                 middle += complex(way.real * look.px(1.6), way.imag * look.px(1))
             labels.append((numbers.fixed(chance, 2), middle, a))
     widest = max(map(QFontMetricsF(look.font(0.93, True)).horizontalAdvance, scenario.names))
-    shrunk = min(1.7 * radius / max(widest, 1), 1)
-    fits = shrunk > 0.8
+    shrunk = min(1.75 * radius / max(widest, 1), 1)
+    fits = shrunk > 0.74
     for j, name in enumerate(scenario.names if fits else markup.subscripts(scenario)):
         at = QPointF(centres[j].real, centres[j].imag)
         pen = plot.pen(look.colour(j), 2.2)
@@ -83,5 +83,6 @@ def _arrow(plot: Plot, path: Path, chance: float, colour: Colour) -> None:
     way /= max(abs(way), 1e-9)
     plot.line_in_pixels(shaft.real, shaft.imag, plot.pen(ink, width))
     corners = path[-1] - head * way * np.array([0, 1 + 0.55j, 1 - 0.55j, 0])
+    plot.line_in_pixels(corners.real, corners.imag, plot.pen(ink, 0.5))  # which labels keep off
     ring = np.column_stack([corners.real / plot.box.width(), 1 - corners.imag / plot.box.height()])
     plot.area([ring], ink, plot.pen(faded(ink, 0), 0))

@@ -76,7 +76,8 @@ class ColumnPanel(Panel):
 
     def _arrange(self, scene: Scene, chart: ColumnChart, has_shares: bool) -> None:
         look, shown, n = scene.look, len(chart.dots), len(chart.sample)
-        note = f"{shown:,} of {n:,} shown, evenly by rank" if shown < chart.rows_on_axis else ""
+        how = ", evenly by rank" if self.width() > look.px(38) else ""
+        note = f"{shown:,} of {n:,} shown{how}" if shown < chart.rows_on_axis else ""
         by_label = "coloured by true label" if scene.truth else ""
         self.sample_note.show_entries(look, [(text, None) for text in (note, by_label) if text])
         self.sample_note.setMinimumHeight(look.px(1.2) if note or by_label else 0)
