@@ -19,7 +19,6 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainterPath,
     QPen,
-    QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QSizePolicy
@@ -323,10 +322,13 @@ class Plot(pg.GraphicsView):
         """Of the plotting area, within the widget."""
         return QPointF(self.mapFromScene(self.box.scenePos()))
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        if event:  # pyqtgraph also calls it, with None
+    def event(self, event: QEvent) -> bool:
+        is_resize, was_handled = event.type() is QEvent.Type.Resize, super().event(event)
+        # Not from resizeEvent: drawing can resize the plot again, and Qt would ignore that there,
+        # which would leave the picture shifted within the widget.
+        if is_resize:
             self.resized.emit()
+        return bool(was_handled)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         event.ignore()
