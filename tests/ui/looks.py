@@ -28,7 +28,7 @@ def faults(window) -> list[str]:
         (RichText, _in_rich_text),
     )
     found = []
-    for widget in window.findChildren(QWidget):
+    for widget in (window, *window.findChildren(QWidget)):
         check = next((check for kind, check in checks if isinstance(widget, kind)), None)
         if check and widget.isVisible() and widget.window() is window.window():
             name = widget.accessibleName() or type(widget).__name__
@@ -54,7 +54,7 @@ def _in_plot(plot):
     texts = [(text, _inked(text)) for text in plot.written if text.words.strip()]
     for text, box in texts:
         room = area if text.kind in ("label", "caption") else whole
-        if text.is_elided:
+        if text.is_elided or (text.kind == "tick" and text.words.endswith("…")):
             yield f"the {text.kind} “{text.words}” is elided"
         if text.covers_data:
             yield f"the {text.kind} “{text.words}” covers data"
@@ -123,6 +123,8 @@ def _in_table(table):
         return
     width_of = QFontMetricsF(cell.look.font()).horizontalAdvance
     for line, column in product(range(model.rowCount()), range(model.columnCount())):
+        if table.isRowHidden(line) or table.isColumnHidden(column):
+            continue
         index = model.index(line, column)
         box = table.visualRect(index)
         if column == 0 and width_of(index.data() or "") > cell.name_room(box.width()) + 0.5:
