@@ -24,9 +24,9 @@ class Lettering:
     def write(
         self, words: str, x: float, y: float, colour: Colour, align: int = CENTRED, room: float = 0
     ) -> None:
-        """Words that are wider than `room`, if it is given, are cut short."""
+        """Words that are wider than `room`, if it is given, lose their middle."""
         if room and self.width(words) > room:
-            words = self._metrics().elidedText(words, Qt.TextElideMode.ElideRight, room)
+            words = self._metrics().elidedText(words, Qt.TextElideMode.ElideMiddle, room)
         if words:
             self.plot.caption(words, QPointF(x, y), colour, self._ems, self.bold, align)
 

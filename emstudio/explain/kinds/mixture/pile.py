@@ -6,6 +6,7 @@ from math import ceil
 import numpy as np
 
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart, spaced
+from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
 
 FEW = 40
@@ -35,6 +36,11 @@ class Pile:
         return int(np.where(rows == row, -1, abs(chart.x[rows] - chart.x[row])).argmin())
 
 
+def axis_of(chart: ColumnChart) -> Scale:
+    """The chart's, with room for a whole disc at a value such as 0, where the chart's may end."""
+    return chart.scale.padded(0.03 if chart.scale.low == chart.family.lowest else 0, 0)
+
+
 def pile_up(chart: ColumnChart, most: int, width: float, room: float, largest: int) -> Pile:
     """At most `most` discs, evenly by rank, as large as a pile `room` high allows."""
     ranks = chart.dots.row_counts().cumsum()
@@ -42,7 +48,7 @@ def pile_up(chart: ColumnChart, most: int, width: float, room: float, largest: i
     each = max(ceil(on_axis / most), 1)
     chosen = spaced(0, int(ranks[-1]), max(round(on_axis / each), 1))
     dots = np.searchsorted(ranks, chosen, "right")
-    places = chart.scale.share(chart.x[chart.dot_rows[dots]]) * width
+    places = axis_of(chart).share(chart.x[chart.dot_rows[dots]]) * width
     diameter = max(largest, SMALLEST)
     while True:
         across = _in_columns(places, diameter) if len(places) > FEW else places

@@ -2,7 +2,7 @@
 
 from emstudio.explain.kinds.mixture.balance import PARTS, beam_of, suits
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
-from emstudio.explain.kinds.mixture.pile import Pile, pile_up
+from emstudio.explain.kinds.mixture.pile import Pile, axis_of, pile_up
 from emstudio.explain.text.numbers import capitalised
 from emstudio.ui.kinds.mixture.balance_drawing import Balance, Lane, draw_axis
 from emstudio.ui.kinds.mixture.balance_pointer import BalancePointer
@@ -44,7 +44,7 @@ class BalancePanel(Panel):
         self._title.setVisible(not scene.is_staged)
         self.legend.setMinimumHeight(look.px(1.2))
         plot.set_canvas(look)  # a y axis would mean nothing
-        plot.x_scale = chart.scale
+        plot.x_scale = axis_of(chart)
         shown = [j for j in range(snapshot.scenario.k) if not all(hides(part, j) for part in PARTS)]
         above_axis = max(plot.box.height() - look.px(AXIS_EMS), 1)
         height = above_axis / max(len(shown), 1)

@@ -60,9 +60,8 @@ class BalancePointer(QObject):
         value = plot.value_at(QPointF(across, 0))[0]
         centre = min(max(value, chart.scale.low), chart.scale.high) / chart.stretch
         level = weighted_mean(scene.snapshot, j)
-        if abs(chart.scale.share(level * chart.stretch) * plot.box.width() - across) < (
-            SETTLES_EMS * scene.look.em
-        ):
+        apart = plot.x_scale.share(level * chart.stretch) * plot.box.width() - across
+        if abs(apart) < SETTLES_EMS * scene.look.em:
             centre = level
         self._intents.try_centres.emit({**scene.tried, j: float(centre)})
 

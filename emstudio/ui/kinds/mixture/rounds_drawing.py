@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPen
 from emstudio.explain.kinds.mixture.rounds import UNKNOWN, Rounds, chance_text, how_often, wording
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import UNLABELLED
-from emstudio.ui.kinds.mixture.rounds_layout import CELL, GAP, NAME, TRUTH, RoundsLayout
+from emstudio.ui.kinds.mixture.rounds_layout import CELL, GAP, TRUTH, RoundsLayout
 from emstudio.ui.kit.lettering import ENDS, STARTS, Lettering
 from emstudio.ui.kit.plot import DOTTED, Colour, Plot
 from emstudio.ui.kit.plot_items import NO_PEN
@@ -166,11 +166,11 @@ class RoundsDrawing:
 
     def _letter_splits(self) -> None:
         layout, rounds, unit = self._layout, self._rounds, self._layout.unit
-        sizes = [Lettering(self._plot, 0.86 * unit, bold=True), Lettering(self._plot, 0.74 * unit)]
+        sizes = [Lettering(self._plot, size * unit, size > 0.8) for size in (0.86, 0.76, 0.68)]
         for row in np.flatnonzero(rounds.known >= 0.5).tolist():
             pieces = _pieces(layout.bar(row), rounds.shares[row])
             for coin, words in enumerate(rounds.percentages(row)):
-                room, middle = pieces[coin].width() - 0.3 * unit, pieces[coin].center()
+                room, middle = pieces[coin].width() - 0.25 * unit, pieces[coin].center()
                 if size := next((size for size in sizes if size.width(words) < room), None):
                     size.write(words, middle.x(), middle.y(), _ink_on(self._look.colour(coin)))
 
@@ -209,7 +209,8 @@ class RoundsDrawing:
         chance = float(picture.theta["p"][coin])
         knob, often = layout.knob(coin, chance), how_often(self._scenario, picture, coin)
         name_y = knob.y() - (0.55 * unit if often else 0)
-        self._bold.write(self._scenario.names[coin], layout.left, name_y, ink, STARTS, NAME * unit)
+        name = self._scenario.names[coin]
+        self._bold.write(name, layout.left, name_y, ink, STARTS, layout.name_room)
         self._small.write(often, layout.left, name_y + 1.15 * unit, theme.muted, STARTS)
         plot.panel(track, theme.border, radius=track.height() / 2)
         if not self._scenario.model.free["p"][coin]:

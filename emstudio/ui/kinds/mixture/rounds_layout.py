@@ -11,7 +11,7 @@ from emstudio.scenarios.scenario import Scenario
 EDGE, NUMBER, GAP, TRUTH, CELL, BETWEEN_COINS = 0.5, 1.8, 1.0, 1.4, 3.0, 0.5
 LEAST_FLIP, LARGEST_FLIP, LEAST_FLIPS, LEAST_BAR, LONGEST_BAR = 1.25, 2.3, 6.0, 9.0, 18.0
 HEADING, LEAST_ROW, TALLEST_ROW, TOTALS, SLIDER, FOOT = 3.0, 1.75, 3.8, 2.6, 3.0, 1.3
-NAME, DIVISION = 7.0, 11.5
+LETTER, LEAST_NAME, LONGEST_NAME, DIVISION = 0.75, 6.0, 10.0, 11.5
 ONE_LINE = 12
 """More flips than this may be set in several lines."""
 LARGEST_TYPE = 1.25
@@ -43,11 +43,12 @@ class RoundsLayout:
 
         shared = max(width - fixed * unit, 1)
         room = max(min(shared - LEAST_BAR * unit, 0.57 * shared), least_flips * unit)
-        self.flip, self._lines = max(
-            (min(room / ceil(most / lines), 0.9 * self.pitch / lines, LARGEST_FLIP * unit), lines)
+        self.flip, lines = max(
+            (min(room / ceil(most / lines), self.pitch / (lines + 0.3), LARGEST_FLIP * unit), lines)
             for lines in range(1, ceil(most / ONE_LINE) + 1)
         )
-        self._per_line = ceil(most / self._lines)
+        self._per_line = ceil(most / lines)
+        self._lines = [ceil(trials / self._per_line) for trials in sample.tries.tolist()]
         flips = max(self._per_line * self.flip, least_flips * unit)
         self._bar_width = max(min(shared - flips, LONGEST_BAR * unit), 1)
         self.left = max(shared - flips - self._bar_width, 0) / 2 + EDGE * unit
@@ -56,6 +57,8 @@ class RoundsLayout:
         self.bar_left = self.flips_left + flips + (GAP + truth) * unit
         self.truth_x = self.bar_left - (GAP + truth) * unit / 2
         self.tallies_left = self.right - tallies * unit
+        letters = max(map(len, scenario.names))
+        self.name_room = min(max(letters * LETTER, LEAST_NAME), LONGEST_NAME) * unit
 
     def middle(self, row: int) -> float:
         return self._first_row + (row + 0.5) * self.pitch
@@ -71,7 +74,7 @@ class RoundsLayout:
 
     def coin(self, row: int, flip: int) -> QPointF:
         line, place = divmod(flip, self._per_line)
-        down = (line - (self._lines - 1) / 2) * self.flip
+        down = (line - (self._lines[row] - 1) / 2) * self.flip
         return QPointF(self.flips_left + (place + 0.5) * self.flip, self.middle(row) + down)
 
     def bar(self, row: int) -> QRectF:
@@ -89,7 +92,10 @@ class RoundsLayout:
         return self.tallies_left + before * self.unit
 
     def track(self, coin: int) -> QRectF:
-        left, right = self.left + (NAME + GAP) * self.unit, self.right - DIVISION * self.unit
+        left, right = (
+            self.left + self.name_room + GAP * self.unit,
+            self.right - DIVISION * self.unit,
+        )
         middle, tall = self._first_slider + coin * self._slider_pitch, 0.36 * self.unit
         return QRectF(left, middle - tall / 2, max(right - left, 1), tall)
 
