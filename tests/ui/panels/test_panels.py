@@ -33,6 +33,9 @@ def test_extreme_data_is_drawn_with_every_component_named(sit_down, case):
     for _ in range(5):
         user.press("Right")
         user.window.repaint()
+    for picture in ("Balance", "Histogram"):  # a small binomial sample has been drawn as rounds
+        user.trigger(picture)
+        user.window.repaint()
     words = " ".join(user.find(ColumnPanel).histogram.texts).split()
     assert {str(j + 1) for j in range(len(user.read("weight")))} <= set(words)
     assert np.isfinite(user.read("weight")).all()

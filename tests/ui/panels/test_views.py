@@ -27,6 +27,7 @@ def large_run(rows):
 
 def test_hovering_inspects_and_a_click_keeps_it_in_every_view(sit_down, qtbot):
     user = sit_down("five-rounds")
+    user.click("Histogram")
     user.press("Right")
     plot = user.find(ColumnPanel).scatter
     user.point(plot, user.at(plot, 9, 0.805))

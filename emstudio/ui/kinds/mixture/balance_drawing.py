@@ -27,18 +27,23 @@ class Lane:
     em: int
 
     @property
+    def has_title(self) -> bool:
+        """A low one names its component under the pivot, to leave room for the points."""
+        return self.height > 12 * self.em
+
+    @property
     def unit(self) -> float:
         """The size of its type."""
-        return min(1.1 * self.em, self.height / 6)
+        return 1.1 * self.em if self.has_title else min(0.93 * self.em, self.height / 4.5)
 
     @property
     def ground(self) -> float:
-        return self.top + self.height - 1.9 * self.unit
+        return self.top + self.height - (1.9 if self.has_title else 1.6) * self.unit
 
     @property
     def stand(self) -> float:
         """The pivot's height, which is also the most that an end of the beam can rise or fall."""
-        return min(0.22 * self.height, 5.5 * self.em)
+        return min((0.22 if self.has_title else 0.18) * self.height, 5.5 * self.em)
 
     @property
     def thickness(self) -> float:
@@ -47,7 +52,8 @@ class Lane:
     @property
     def room(self) -> float:
         """For the pile, which rises with the beam."""
-        return self.ground - 1.5 * self.stand - self.thickness - self.top - 1.4 * self.unit
+        title = 1.4 * self.unit if self.has_title else 0
+        return self.ground - 1.5 * self.stand - self.thickness - self.top - title
 
 
 class Balance:
@@ -71,7 +77,9 @@ class Balance:
             self._draw_points()
         with plot.part("pivot", j):
             self._draw_pivot()
-        self._draw_title()
+        if lane.has_title:
+            self._draw_title()
+        self._ring_the_focus()
 
     def _draw_beam(self, ends: Array) -> None:
         plot, lane = self._plot, self.lane
@@ -107,9 +115,11 @@ class Balance:
         if beam.can_be_tried and not self._look.on_paper:
             self._draw_handle()
         words = Lettering(plot, unit, bold=True)
-        half = min(words.width(beam.caption), lane.width) / 2
+        name = self._scene.snapshot.scenario.names[self._j]
+        caption = beam.caption if lane.has_title else f"{name}: {beam.caption}"
+        half = min(words.width(caption), lane.width) / 2
         x = min(max(self._pivot_x, half), lane.width - half)
-        words.write(beam.caption, x, lane.ground + 0.85 * unit, ink, room=lane.width)
+        words.write(caption, x, lane.ground + 0.85 * unit, ink, room=lane.width)
 
     def _draw_handle(self) -> None:
         """A ring, like every other handle, between two arrowheads."""
@@ -127,16 +137,19 @@ class Balance:
         title, room = scene.snapshot.scenario.names[j], lane.width / 2
         name.write(title, 0, y, self._look.ink(j), STARTS, room)
         row, snapshot = scene.focus.row, scene.snapshot
-        if row is None or scene.emphasis.hides("points", j):
-            return
-        if (disc := self.pile.disc_of(ColumnChart.of(snapshot.chart), row)) is not None:
-            at, ring = (self.pile.across[disc], self.heights[disc]), plot.pen(self._theme.path, 2)
-            self._disc(*at, self.pile.diameter + 3, None, ring)
-        if snapshot.position:
+        if row is not None and snapshot.position and not scene.emphasis.hides("points", j):
             noun = snapshot.scenario.words.observation.one
             words = f"this {noun} weighs {weight_of(snapshot, row, j):.2f} here"
             x = min(name.width(title), room) + lane.unit
             Lettering(plot, 0.9 * lane.unit).write(words, x, y, self._theme.path, STARTS, room)
+
+    def _ring_the_focus(self) -> None:
+        scene, pile = self._scene, self.pile
+        if (row := scene.focus.row) is None or scene.emphasis.hides("points", self._j):
+            return
+        if (disc := pile.disc_of(ColumnChart.of(scene.snapshot.chart), row)) is not None:
+            ring = self._plot.pen(self._theme.path, 2)
+            self._disc(pile.across[disc], self.heights[disc], pile.diameter + 3, None, ring)
 
     def _across(self, value: float) -> float:
         return self._plot.pixel(value, 0).x()

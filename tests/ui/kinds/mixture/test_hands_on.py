@@ -45,6 +45,7 @@ def test_dragging_up_sets_the_weight_and_the_flank_sets_the_spread(sit_down):
 
 def test_a_pinned_value_cannot_be_dragged(sit_down):
     user = sit_down("five-rounds")
+    user.click("Histogram")
     top = 0.5 * stats.binom.pmf(6, 10, 0.6)
     user.drag(user.find(ColumnPanel).histogram, (6, top), (9, 2 * top))
     assert user.read("p") == pytest.approx([0.9, 0.5], abs=0.01)
@@ -83,6 +84,7 @@ def test_an_edit_leaves_a_ghost_and_undo_returns_to_the_position(sit_down):
 
 def test_points_are_added_by_double_click_and_removed_by_key(sit_down, qtbot):
     user = sit_down("five-rounds")
+    user.click("Histogram")
     plot, before = user.find(ColumnPanel).scatter, user.window.run.log_likelihood
     qtbot.mouseDClick(plot.viewport(), LEFT, pos=user.at(plot, 1.1, 0.9))
     added = np.log(stats.binom.pmf(1, 10, [0.6, 0.5]).mean())
@@ -107,6 +109,7 @@ def test_components_come_and_go_with_their_pins(sit_down, qtbot):
     user = sit_down("lower-bound")
     user.press("1", "C")
     assert user.read("weight") == [0.3333] * 3
+    user.click("Histogram")
     plot = user.find(ColumnPanel).histogram
     at = user.at(plot, 0.5, 0.9)
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, plot.mapToGlobal(at))
