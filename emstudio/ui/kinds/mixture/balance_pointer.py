@@ -67,7 +67,7 @@ class BalancePointer(QObject):
 
     def _pivot_at(self, at: QPointF) -> Balance | None:
         for balance in self.balances:
-            apart, reach = balance.grip - at, 0.65 * balance.lane.stand
+            apart, reach = balance.grip - at, max(0.65 * balance.lane.stand, 0.7 * balance.lane.em)
             is_near = max(abs(apart.x()), abs(apart.y())) < reach
             is_hidden = self._plot.emphasis.hides("pivot", balance.beam.component)
             if is_near and balance.beam.can_be_tried and not is_hidden:
