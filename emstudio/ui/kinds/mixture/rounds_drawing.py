@@ -198,7 +198,9 @@ class RoundsDrawing:
                 ends = np.array([layout.cell(coin, -0.45), layout.cell(coin, 1.45)])
                 plot.line_in_pixels(ends, np.full(2, layout.rule), plot.pen(theme.faint, 1.2))
         if not all(hides("totals", coin) for coin in range(layout.k)):
-            is_plain = hides("tallies") or rounds.adds_up
+            snapshot = self._scene.snapshot  # not the frame's numbers, or the words would flicker
+            settled = Rounds(snapshot, snapshot.picture, self._scene.own)
+            is_plain = hides("tallies") or settled.adds_up
             words = "total" if is_plain else "total, added before rounding"
             self._small.write(words, layout.tallies_left - GAP * unit, totals_y, theme.muted, ENDS)
 
