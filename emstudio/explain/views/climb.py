@@ -55,8 +55,10 @@ class Climb:
 
     @property
     def closed_gap(self) -> float | None:
-        old = self.old_bound
-        return None if old is None else float(self.bound[self.start] - old[self.start])
+        if self.old_bound is None:
+            return None
+        top, foot = float(self.bound[self.start]), float(self.old_bound[self.start])
+        return top - foot if top - foot > 1e-13 * max(abs(top), 1) else 0  # the rest is rounding
 
     def written(self, gain: float) -> str:
         """All the gains of one picture get the same decimals, so that they can be added."""

@@ -47,15 +47,15 @@ def chords(observation: Observation) -> list[tuple[Place, Place]]:
 
 def points(observation: Observation) -> list[Point]:
     places, found = _places(observation), []
-    first, last = min(places.values()), max(places.values())
+    corners = sorted(places.values())
     for j, place in places.items():
-        way_out = None
+        way_out, at = None, corners.index(place)
         if place[0] > ACROSS.high:
-            seen = _clipped(first, place)
+            seen = _clipped(corners[max(at - 1, 0)], place) or _clipped(corners[0], place)
             place, way_out = seen[1] if seen else (ACROSS.high, UP.low), (1.0, 0.0)
         elif place[1] < UP.low:
-            seen = _clipped(place, last)
-            place, way_out = seen[0] if seen else (ACROSS.low, UP.low), (0.0, -1.0)
+            seen = _clipped(place, corners[min(at + 1, len(corners) - 1)])
+            place, way_out = seen[0] if seen else (place[0], UP.low), (0.0, -1.0)
         found.append(Point(j, observation.shares[j], place, way_out))
     return found
 

@@ -64,8 +64,8 @@ class JensenPanel(Panel):
         snapshot, plot, scenario = scene.snapshot, self.plot, scene.snapshot.scenario
         if not jensen.suits(scenario):
             self.observation = None
-            plot.blank(scene.look)
-            return
+            with plot.drawing():
+                return
         row = self._row(scene)
         observation = self.observation = jensen.in_motion(snapshot, scene.picture, scene.own, row)
         self.heading.setText(shortened(capitalised(story_of(scenario).describe(snapshot, row)), 70))

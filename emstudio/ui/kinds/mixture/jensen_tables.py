@@ -16,7 +16,7 @@ from emstudio.ui.panels.panel import Scene
 
 LINE_EMS, TYPE_EMS = 1.5, 0.96
 MOST_WORKED = 4
-"""Components get a line each up to this many; beyond it the smallest shares get one together."""
+"""Components get a line each up to this many; beyond it the least likely get one together."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def working(scene: Scene, observation: Observation, density: str) -> Table:
     look, theme, scenario = scene.look, scene.look.theme, scene.snapshot.scenario
     shown, terms = list(range(scenario.k)), observation.terms
     if scenario.k > MOST_WORKED:
-        shown = sorted(np.argsort(observation.shares)[1 - MOST_WORKED :].tolist())
+        shown = sorted(np.argsort(observation.log_joint)[1 - MOST_WORKED :].tolist())
     lines = [Line("q", ("", f"share × ln(weight × {density})", ""), theme.muted)]
     for j in shown:
         cells = shortened(scenario.names[j], 14), worked(observation, j), written(terms[j])
