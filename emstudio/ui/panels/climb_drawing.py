@@ -2,6 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.core.notes import bound_name
 from emstudio.explain.text import numbers
@@ -118,10 +119,14 @@ def _draw_gains(plot: Plot, scene: Scene, climb: Climb, ground: Ground | None) -
         plot.line([x, x], [plot.y_scale.low, new], plot.pen(theme.faint, 1, DOTTED))
         plot.dots(x, new, 0.8, theme.text)
         _name_point(plot, x, new)
+    if scene.emphasis.hides("gap"):
+        return
     with plot.part("gap"):
-        plot.line([climb.x[climb.start], x], [old, old], plot.pen(theme.muted, 1, DOTTED))
         _measure(plot, ground, (x, top, new), gap, theme.warning, way)
-        _measure(plot, ground, (x, old, top), gain, theme.bound, way, line=1)
+    with plot.part("bound"):
+        plot.line([climb.x[climb.start], x], [old, old], plot.pen(theme.muted, 1, DOTTED))
+        arch = abs(plot.pixel(x, old).x() - plot.pixel(climb.x[climb.start], old).x())
+        _measure(plot, ground, (x, old, top), gain, theme.bound, way, arch)
 
 
 def _gap(scene: Scene) -> str:
@@ -156,22 +161,29 @@ def _measure(
     words: str,
     colour: Colour,
     way: int,
-    line: int = 0,
+    arch: float | None = None,
 ) -> None:
     """A brace at x from one height to another, with its words.
 
     Those of a small step would cover the peak of the staircase, so they go to the empty corner.
+    Those of the bound's gain go under its arch, whose width in pixels is `arch`.
     """
     x, low, high = ends
     top, bottom, em = plot.pixel(x, high), plot.pixel(x, low), plot.look.em
     is_small = abs(bottom.y() - top.y()) < 3 * em
-    side = -way if ground and line and not is_small else way  # under the bound's arch
+    is_under = bool(ground and arch and not is_small)
+    side = -way if is_under else way
     tip = _brace(plot, top, bottom, colour, side)
-    if side != way:  # the arch is widest at its foot
-        tip.setY(bottom.y() - em)
     if ground and is_small:
         across = 0.8 * em if way > 0 else plot.box.width() - 0.8 * em
-        plot.caption(words, QPointF(across, (0.8 + 1.4 * line) * em), colour, bold=True, align=-way)
+        at = QPointF(across, (0.8 if arch is None else 2.2) * em)
+        plot.caption(words, at, colour, bold=True, align=-way)
+    elif arch and is_under:
+        wide = QFontMetricsF(plot.look.font(0.93, bold=True)).horizontalAdvance(words)
+        lines = [words] if wide < arch - 3 * em else words.rsplit(" ", 1)
+        for rank, line in enumerate(reversed(lines)):
+            at = QPointF(tip.x(), bottom.y() - (0.85 + 1.25 * rank) * em)
+            plot.caption(line, at, colour, bold=True, align=way)
     else:
         plot.text(words, tip, colour, [(side, 0), (side, 1)], bold=True, whole=True)
 
