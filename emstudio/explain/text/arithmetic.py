@@ -3,6 +3,7 @@
 import ast
 import math
 import operator
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,12 +28,45 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Eq: operator.eq,
 }
 CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
-FUNCTIONS: dict[str, Callable[[float], float]] = {
-    "abs": abs,
-    "sqrt": math.sqrt,
-    "ln": math.log,
-    "exp": math.exp,
+MOST_FACTORS = 1030
+"""A product of more whole numbers, or a choice of more, is beyond floating point."""
+
+
+def _whole(value: float) -> int:
+    if value < 0 or not value.is_integer():
+        raise InputError("C(n, k) and factorials take whole numbers that are not negative.")
+    return int(value)
+
+
+def _choose(n: float, k: float) -> float:
+    if min(_whole(k), _whole(n) - k) > MOST_FACTORS:
+        raise OverflowError
+    return float(math.comb(int(n), int(k)))
+
+
+def _factorial(n: float) -> float:
+    return float(math.factorial(min(_whole(n), MOST_FACTORS)))
+
+
+FUNCTIONS: dict[str, tuple[int, Callable[..., float]]] = {
+    "abs": (1, abs),
+    "sqrt": (1, math.sqrt),
+    "ln": (1, math.log),
+    "exp": (1, math.exp),
+    "factorial": (1, _factorial),
+    "C": (2, _choose),
 }
+"""Each with the number of its arguments."""
+_BY_HAND = (
+    (r"(?i)(?<![a-z])c\s*\(\s*(\d+)\s*[,;]\s*(\d+)\s*\)", r"C(\1;\2)"),
+    (r"(?i)(?<![\d.,])(\d+)\s*(?:choose|c)\s*(\d+)(?![\d.,])", r"C(\1;\2)"),
+    (r",", "."),
+    (r";", ","),
+    (r"(?<![\d.])(\d+)!", r"factorial(\1)"),
+    (r"(?<=[\d)\s])[x·](?=[\d(\s.C])", "*"),
+    (r"(?<=\))\s*(?=[\w(.])|(?<=\d)\s*(?=[(π]|C\(|pi|sqrt|exp|e\^)", "*"),
+)
+"""Rewritings, in order. A semicolon keeps the comma of C(n, k) from becoming a decimal point."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +97,13 @@ class Names:
 
     def shifted(self, shift: str, arguments: list[float]) -> "Names":
         raise NotImplementedError
+
+
+def from_handwriting(text: str) -> str:
+    """A sum as `work_out` reads it, from one with 0,6 or 10 choose 7 or 4! or (1 - 0.6)(0.3)."""
+    for pattern, replacement in _BY_HAND:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def work_out(text: str, names: Names) -> Quantity:
@@ -119,6 +160,7 @@ def _evaluate(node: ast.expr, names: Names) -> Quantity:
             require_choice("function", name, [*FUNCTIONS, *names.shifts])
             if name in names.shifts:
                 return _evaluate(last, names.shifted(name, values(*first)))
-            if not first:
-                return Quantity(FUNCTIONS[name](*values(last)))
+            count, function = FUNCTIONS[name]
+            if len(first) + 1 == count:
+                return Quantity(function(*values(*first, last)))
     raise InputError("It can hold only numbers, names, + - * / ^, comparisons and functions.")

@@ -1,4 +1,4 @@
-"""Small problems with round numbers, to do by hand."""
+"""Small mixtures with round numbers, to do by hand."""
 
 from dataclasses import replace
 
@@ -25,10 +25,9 @@ CHOICES: dict[str, dict[str, tuple[tuple[float, ...], ...]]] = {
 """By family and parameter: what each of the two components may have."""
 
 
-def exercise(family_name: str, seed: int) -> Scenario:
-    """Of the Gaussian family, if that of the name has no exercises."""
-    family = COLUMN_FAMILIES[family_name if family_name in CHOICES else "gaussian"]
-    rng = np.random.default_rng(seed)
+def draw_problem(family_name: str, rng: np.random.Generator) -> Scenario:
+    """Five rows, of which at least two are in doubt."""
+    family = COLUMN_FAMILIES[family_name]
     trials = FLIPS if TRIALS in family.options else None
     like = bare_mixture(family.name, Sample(np.zeros(ROWS)), trials, 2)
     words = COINS if trials else Words()
@@ -47,12 +46,9 @@ def exercise(family_name: str, seed: int) -> Scenario:
         start = drawn()
         scenario = replace(
             bare_mixture(family.name, Sample(np.abs(values)), trials, 2),
-            title=f"Exercise {seed}",
             start=start,
             pins=frozenset((name, j) for name in start.keys() & {"shape"} for j in range(2)),
             words=words,
-            summary="Take each half-step by hand, and have it checked.",
-            view="worksheet",
         )
         r = scenario.model.posterior(start)
         if r.sum(axis=0).min() > 1.5 and (r.min(axis=1) > 0.1).sum() >= 2 and r.min() > 0.005:

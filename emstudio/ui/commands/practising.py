@@ -1,7 +1,7 @@
 """Turning practice on, and making and exporting exercises."""
 
 from emstudio.explain.teaching import handout, practice
-from emstudio.scenarios.mixture.exercise import exercise
+from emstudio.scenarios.exercises import exercise
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.figures import pdf

@@ -1,94 +1,101 @@
 """The next half-step, with its results left for the student to fill in."""
 
+from enum import IntEnum
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QScrollArea, QSpinBox, QWidget
+from PySide6.QtWidgets import QScrollArea, QSpinBox, QWidget
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.bayes import shares_of
+from emstudio.explain.kinds.quiz import Form
 from emstudio.explain.teaching import practice
-from emstudio.explain.teaching.practice import Question, Verdict
-from emstudio.explain.text import markup, numbers
-from emstudio.explain.views.worksheet import Worksheet
-from emstudio.ui.kit.rich_text import SHRINKING, RichText
+from emstudio.explain.text.markup import plain
+from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.theme import Look
-from emstudio.ui.kit.widgets import Button, column, label, named, row, stretched
+from emstudio.ui.kit.widgets import Button, label, named, row, shrinkable, stretched
 from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.practice_form import Blank, FormTable
+from emstudio.ui.panels.practice_hint import SIZES, Hint
 from emstudio.ui.state.actions import Actions
 
 TOO_LARGE = (
-    f"Practice is for one-column mixtures of at most {practice.MOST_ROWS} rows, "
-    "to be done by hand. **New exercise** makes a small problem of this kind; "
+    f"Practice is for hidden counts, and for one-column mixtures of at most {practice.MOST_ROWS} "
+    "rows, to be done by hand. **New exercise** makes a small problem; "
     "the same seed always gives the same one."
 )
-HOW = "Type an answer and press Enter. A sum such as 0.2 / (0.2 + 0.3) will do too."
+WIDEST_TABLE_EMS = 35
+"""A wider table scrolls, to leave room for the hint."""
+HOW = "Type a number or a whole sum, and press Enter.\nEnter in an empty box gives more help."
+E_STEP_DONE = "**✓ The E-step is done.**\n\nThat is half of an iteration. Now for the M-step."
+M_STEP_DONE = "**✓ The M-step is done.**\n\nAn E-step and an M-step make one iteration."
+ITERATION_DONE = (
+    "**✓ You have done a whole iteration of EM by hand.**\n\n"
+    "The new guess now takes the place of the old one. EM repeats these two steps until the "
+    "guess stops changing."
+)
 
 
-class Blank(QLineEdit):
-    """A field for the answer to one practice question, with a sign for right or wrong."""
+class Depth(IntEnum):
+    """How much help the student has asked for."""
 
-    def __init__(self, question: Question) -> None:
-        super().__init__(alignment=Qt.AlignmentFlag.AlignRight, maxLength=120)
-        self.question = question
-        self.verdict: Verdict | None = None
-        self.sign = label(role="heading")
-        self.setAccessibleName(question.title)
-        self.textEdited.connect(lambda: self._show(None))
-
-    def check(self) -> None:
-        self._show(practice.mark(self.question, self.text()) if self.text().strip() else None)
-
-    def _show(self, verdict: Verdict | None) -> None:
-        self.verdict = verdict
-        self.sign.setText("" if verdict is None else "✓" if verdict.is_right else "✗")
-        self.setAccessibleDescription(verdict.words if verdict else "")
+    METHOD = 0
+    SOURCES = 1
+    WORKING = 2
 
 
 class PracticePanel(Panel):
     """Sets the next half-step as an exercise, and checks the student's answers."""
 
-    room_ems = (60, 34)
+    room_ems = (60, 42)
 
     def __init__(self, actions: Actions) -> None:
         super().__init__()
         self.seed = named(QSpinBox(minimum=1, maximum=999_999), "Seed of the exercise")
         self.seed.lineEdit().returnPressed.connect(actions.new_exercise.trigger)
-        self._exercise = Button(actions.new_exercise)
-        self.controls += [label("Seed", "muted"), self.seed, self._exercise]
-        self.controls += [Button(actions.export_exercise), Button(actions.practice)]
-        self.fill_header(label("Worksheet", "heading"), None, *self.controls)
-        self.task, self.feedback = RichText("Task"), RichText("Feedback")
-        self.feedback.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._exercise, self._tools = Button(actions.new_exercise), QWidget()
+        more = Button(actions.export_exercise), Button(actions.practice)
+        self._tools.setLayout(row(label("Seed", "muted"), self.seed, self._exercise, *more))
+        self.title = shrinkable(label(role="title"))
+        self.fill_header(self.title, None, self._tools)
+        self.task = RichText("Task")
         self.task.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.score = label(role="muted")
-        self._reveal = QAction("Show the working", self)
-        self._reveal.triggered.connect(self._show_working)
-        step = QAction("Take the step", self)
-        step.triggered.connect(actions.step_forward.trigger)
-        step.triggered.connect(self.begin)
-        self._step = Button(step)
+        self.score, self._how = label(role="heading"), shrinkable(label(HOW, "muted", wrap=True))
+        self._helps = {depth: QAction("Show the working", self) for depth in [*Depth][1:]}
+        for depth, action in self._helps.items():
+            action.triggered.connect(lambda _=False, depth=depth: self._help(depth))
+        self._help_buttons = [Button(action, "link") for action in self._helps.values()]
+        self.hint = Hint(*self._help_buttons)
+        self._onward = QAction(self)
+        self._onward.triggered.connect(actions.step_forward.trigger)
+        self._onward.triggered.connect(self.begin)
+        self._step = Button(self._onward)
         self._area = QScrollArea(widgetResizable=True)
         self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._area.setProperty("role", "clear")
         self._foot = QWidget()
-        self._foot.setLayout(row(self.score, None, Button(self._reveal), self._step))
+        self._foot_row = stretched(row(self.score, self._how, self._step), 0, 1)
+        self._foot.setLayout(self._foot_row)
         self.column.addSpacing(4)
         self.column.addWidget(self.task)
-        self.column.addLayout(stretched(row(self._area, self.feedback), 62, 38), 1)
+        self.column.addLayout(stretched(row(self._area, self.hint), 57, 43), 1)
         self.column.addWidget(self._foot)
         self.blanks: list[Blank] = []
         self._current: Blank | None = None
+        """The box that the hint is about."""
+        self._depth = Depth.METHOD
         self._shown: tuple[Snapshot, Look] | None = None
         self._typed: dict[tuple[int, str], str] = {}
         """By position and question, so that stepping to and fro loses no answer."""
+        self._solved: set[int] = set()
+        """The positions whose every answer was right."""
 
     def least_ems(self, scene: Scene) -> float:
-        return 48
+        return 54
 
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
+        self._tools.setVisible(look.controls and not scene.is_staged)
         if self._shown == (snapshot, look):
             return
         if self._shown and self._shown[0].history is snapshot.history:
@@ -96,30 +103,22 @@ class PracticePanel(Panel):
             self._typed |= {(at, blank.question.title): blank.text() for blank in self.blanks}
         else:
             self._typed.clear()
+            self._solved.clear()
         self._shown, small = (snapshot, look), practice.is_small(snapshot)
         had_focus = self.isAncestorOf(self.window().focusWidget() or self.window())
-        self.task.setFixedHeight(look.px(5.4))
-        self.task.show_markdown(
-            look, practice.task(snapshot) if small else TOO_LARGE, False, (1.07, *SHRINKING)
-        )
-        self.blanks = (
-            [Blank(question) for question in practice.questions_for(snapshot)] if small else []
-        )
-        self._current = None
-        self._area.setWidget(self._form(snapshot, look) if small else QWidget())
-        previous: QWidget = self.controls[-1]
-        for blank in self.blanks:
-            blank.setText(self._typed.get((snapshot.position, blank.question.title), ""))
-            blank.check()
-            blank.editingFinished.connect(partial(self._check, blank))
-            blank.returnPressed.connect(partial(self._go_on, blank))
-            QWidget.setTabOrder(previous, previous := blank)
+        form = practice.form_for(snapshot) if small else Form(TOO_LARGE, [])
+        half = "2 of 2: the M-step" if snapshot.after_e_step else "1 of 2: the E-step"
+        self.title.setText(f"Step {half}" if small else "Practice")
+        self.task.setFixedHeight(look.px(7 if "$$" in form.task else 3.2))
+        self.task.show_markdown(look, form.task, False, SIZES)
+        self._set(table := FormTable(form, look), snapshot.position)
+        needed = table.minimumSizeHint().width() + look.px(1)
+        self._area.setMinimumWidth(min(needed, look.px(WIDEST_TABLE_EMS)))
+        self._foot.setFixedHeight(look.px(3))
+        self._foot_row.setSpacing(look.px(1.4))
         self._foot.setVisible(small and not look.on_paper)
-        self._reveal.setEnabled(bool(self.blanks))
-        if self.blanks:
-            self._tell(HOW)
-        else:
-            self._tell("No value is left to work out by hand." if small else "")
+        self.hint.setVisible(small and not look.on_paper)
+        self._point_at(next(iter(self._unsolved()), None))
         if had_focus:
             self.begin()
 
@@ -128,95 +127,118 @@ class PracticePanel(Panel):
         small = self._shown is not None and practice.is_small(self._shown[0])
         next(iter(self._unsolved()), self._step if small else self._exercise).setFocus()
 
-    def _form(self, snapshot: Snapshot, look: Look) -> QWidget:
-        scenario, sheet, data = snapshot.scenario, Worksheet(snapshot), QGridLayout()
-        values, right = QGridLayout(), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        first = 1 + sheet.data_columns
-        names = scenario.names if max(map(len, scenario.names)) < 9 else markup.subscripts(scenario)
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The hint follows its box, when the table is laid out or scrolled."""
+        if event.type() in (QEvent.Type.Move, QEvent.Type.Resize):
+            QTimer.singleShot(0, self.hint, self.hint.place)
+        return False
 
-        def put(grid: QGridLayout, line: int, at: int, text: str, j: int | None = None) -> None:
-            grid.addWidget(
-                words := label(text[:24], "" if line and at else "muted"), line, at, right
-            )
-            if j is not None:
-                words.setStyleSheet(f"color: {look.ink(j).name()}")
-
-        for at in range(sheet.data_columns):
-            put(data, 0, 1 + at, sheet.columns[at].group)
-        for j, name in enumerate(names):
-            put(data, 0, first + 2 * j, f"r of {name}", j)
-        for line in range(sheet.rows):
-            put(data, 1 + line, 0, str(line + 1))
-            for at in range(sheet.data_columns):
-                put(data, 1 + line, 1 + at, sheet.cell(line, at))
-            if snapshot.after_e_step:
-                for j, share in enumerate(shares_of(snapshot, line)):
-                    put(data, 1 + line, first + 2 * j, numbers.share(share), j)
-        wanted = {blank.question.slot[0] for blank in self.blanks if blank.question.slot}
-        specs = [spec for spec in scenario.model.specs if spec.name in wanted]
-        asked = [spec.name for spec in specs]
-        for at, spec in enumerate(specs):
-            put(values, 0, 1 + 2 * at, f"{'Shared' if spec.shared else 'New'} {spec.name}")
-        if asked:
-            for j, name in enumerate(names):
-                put(values, 1 + j, 0, name, j)
+    def _set(self, table: FormTable, position: int) -> None:
+        self.blanks, self._current = [], None
+        self._tell()  # the hint lets go of the old box
+        self._area.setWidget(table)
+        table.installEventFilter(self)
+        self.blanks = table.blanks
         for blank in self.blanks:
-            question, j = blank.question, blank.question.component
-            if question.slot:
-                grid, line, at = values, 1 + j, 1 + 2 * asked.index(question.slot[0])
-            else:
-                grid, line, at = data, 1 + (question.row or 0), first + 2 * j
-            blank.setFixedWidth(look.px(6.5))
-            blank.sign.setFixedWidth(look.px(1.2))
-            grid.addWidget(blank, line, at)
-            grid.addWidget(blank.sign, line, at + 1)
-        for grid in (data, values):
-            grid.setSpacing(look.px(0.6))
-        form = QWidget()
-        form.setStyleSheet(f"QWidget {{ font-size: {look.px(1.12)}px; }}")
-        form.setLayout(layout := column(row(data, None), row(values, None), None))
-        layout.setSpacing(look.px(1.2))
-        return form
+            blank.setText(self._typed.get((position, blank.question.title), ""))
+            blank.check()
+            blank.entered.connect(partial(self._enter, blank))
+            blank.textEdited.connect(lambda _, blank=blank: self._point_at(blank))
+            blank.editingFinished.connect(partial(self._check, blank))
+            blank.returnPressed.connect(partial(self._go_on, blank))
+        previous: QWidget = self._tools.findChildren(Button)[-1]
+        for widget in (*self.blanks, *self._help_buttons, self._step):
+            QWidget.setTabOrder(previous, previous := widget)
 
     def _unsolved(self) -> list[Blank]:
-        return [blank for blank in self.blanks if not (blank.verdict and blank.verdict.is_right)]
+        return [blank for blank in self.blanks if not blank.is_right]
+
+    def _enter(self, blank: Blank) -> None:
+        """A hint for a slip stays until there is typing in another box, or it would go unread."""
+        if blank in self.blanks and (
+            blank.text() or not (self._current and self._current.is_wrong)
+        ):
+            self._point_at(blank)
 
     def _check(self, blank: Blank) -> None:
-        if blank not in self.blanks:
-            return
-        blank.check()
-        if verdict := blank.verdict:
-            self._current = None if verdict.is_right else blank
-            done = "" if self._unsolved() else "\n\n**All right.** Take the step to see it happen."
-            self._tell(f"{self._title(blank)}\n\n{markup.plain(verdict.words)}{done}")
+        if blank in self.blanks:
+            blank.check()
+            self._tell()
 
     def _go_on(self, blank: Blank) -> None:
-        self._check(blank)
-        if blank in self._unsolved():
+        blank.check()
+        self._point_at(blank)
+        if blank.verdict is None:
+            self._help(Depth((self._depth + 1) % len(Depth)))
+        elif blank.is_wrong:
             blank.selectAll()
-            return
-        later = [
-            other
-            for other in self._unsolved()
-            if self.blanks.index(other) > self.blanks.index(blank)
-        ]
-        following = next(iter(later or self._unsolved()), self._step)
-        following.setFocus()
-        self._area.ensureWidgetVisible(following)
+            self._help(Depth.METHOD if self._depth is Depth.WORKING else self._depth)
+        else:
+            if practice.value_of_sum(blank.text()):
+                blank.setText(blank.question.answer)  # the next box may need it
+            at = self.blanks.index(blank)
+            in_turn = self.blanks[at:] + self.blanks[:at]
+            following = next((other for other in in_turn if not other.is_right), None)
+            self._point_at(following)
+            (following or self._step).setFocus()
+            if following:
+                self._area.ensureWidgetVisible(following)
 
-    def _show_working(self) -> None:
-        focused = self.focusWidget()
-        blank = focused if isinstance(focused, Blank) else self._current
-        blank = blank or (self._unsolved() or self.blanks)[0]
-        if self._shown:
-            lines = practice.working(self._shown[0], blank.question)
-            self._tell("\n\n".join([self._title(blank), *lines]))
+    def _point_at(self, blank: Blank | None) -> None:
+        if blank is not self._current:
+            self._current, self._depth = blank, Depth.METHOD
+        self._tell()
 
-    def _title(self, blank: Blank) -> str:
-        return f"**{markup.plain(blank.question.title)}**"
+    def _help(self, depth: Depth) -> None:
+        self._depth = depth
+        if self._current:
+            self._current.setFocus()
+        self._tell()
 
-    def _tell(self, markdown: str) -> None:
-        total = len(self.blanks)
-        self.score.setText(f"{total - len(self._unsolved())} of {total} right" if total else "")
-        if self._shown:
-            self.feedback.show_markdown(self._shown[1], markdown, sizes=(1.07, *SHRINKING))
+    def _tell(self) -> None:
+        assert self._shown
+        (snapshot, look), total, left = self._shown, len(self.blanks), len(self._unsolved())
+        self.score.setText(f"{total - left} of {total} right" if total else "")
+        if total:
+            (self._solved.discard if left else self._solved.add)(snapshot.position)
+        goal = "next iteration" if snapshot.after_e_step else "M-step"
+        self._onward.setText(f"{'Skip' if left else 'Go on'} to the {goal}")
+        if (role := "" if left else "primary") != self._step.property("role"):
+            self._step.setProperty("role", role)
+            self._step.setStyleSheet(f"/* {role} */")  # so that the new role is styled
+        blank = self._current if left else None
+        for other in self.blanks:
+            other.set_apart(other is blank)
+        for depth, button in zip(self._helps, self._help_buttons, strict=True):
+            button.setVisible(blank is not None and depth > self._depth)
+        if blank:
+            self._helps[Depth.SOURCES].setText(blank.question.help.offer)
+            ink = look.theme.wrong if blank.is_wrong else look.theme.accent
+            self.hint.say(look, self._words_for(blank), ink, blank)
+        elif left:
+            self.hint.say(look, "", look.theme.accent)
+        else:
+            last = self.blanks[-1] if total else None
+            self.hint.say(look, self._closing_words(snapshot), look.theme.right, last)
+
+    def _words_for(self, blank: Blank) -> str:
+        question, verdict = blank.question, blank.verdict
+        blocks = [f"**{plain(question.title)}**"]
+        if value := practice.value_of_sum(blank.text()):  # a long sum runs out of its box
+            blocks.append(f"{plain(blank.text().replace('/', ' / '))} **= {value}**")
+        if verdict:
+            blocks.append(f"{'✓' if verdict.is_right else '✗'} {plain(verdict.words)}")
+        elif self._depth < Depth.WORKING:
+            blocks.append(plain(question.advice))
+        if self._depth >= Depth.SOURCES:
+            blocks += question.help.sources
+        if self._depth >= Depth.WORKING:
+            blocks += question.help.working
+        return "\n\n".join(blocks)
+
+    def _closing_words(self, snapshot: Snapshot) -> str:
+        if not self.blanks:
+            return "No value is left to work out by hand."
+        if not snapshot.after_e_step:
+            return E_STEP_DONE
+        return ITERATION_DONE if snapshot.position - 1 in self._solved else M_STEP_DONE

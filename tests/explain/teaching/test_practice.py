@@ -1,10 +1,15 @@
+import re
+
 import numpy as np
 import pytest
-from scipy.special import softmax
+from scipy import stats
+from scipy.special import comb, softmax
 
 import emstudio
-from emstudio.explain.teaching import practice
-from emstudio.scenarios.mixture.exercise import CHOICES, exercise
+from emstudio.explain.teaching import handout, practice
+from emstudio.explain.text.arithmetic import Names, from_handwriting, work_out
+from emstudio.scenarios.exercises import PROBLEMS, exercise
+from emstudio.scenarios.mixture.exercise import CHOICES
 from emstudio.scenarios.scenario import ScenarioRun
 from tests.support import joint_for, snapshot_at
 
@@ -53,7 +58,23 @@ def test_a_usual_slip_gets_its_hint(position, title, value, hint):
     assert hint in marked.words
 
 
-@pytest.mark.parametrize("typed", ["abc", "1/0", "nan", "1e999", "0.5.5", "%", "２", "9" * 99])
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "abc",
+        "1/0",
+        "nan",
+        "1e999",
+        "0.5.5",
+        "%",
+        "２",
+        "9" * 99,
+        "C(9)",
+        "C(2.5, 1)",
+        "C(10^300, 10^299)",
+        "999999999!",
+    ],
+)
 def test_nonsense_is_never_right(typed):
     assert not verdict(0, "1 for value #2", typed).is_right
 
@@ -75,11 +96,12 @@ def test_a_careful_student_gets_full_marks(seed):
         assert not practice.mark(it, f"{1.1 * value:#.3g}").is_right
 
 
-@pytest.mark.parametrize("family", CHOICES)
+@pytest.mark.parametrize("family", PROBLEMS)
 def test_a_seed_gives_one_exercise_and_another_seed_another(family):
     def drawn(seed):
         scenario = exercise(family, seed)
-        return str(scenario.data.sample.values), str(dict(scenario.start))
+        sample = scenario.data.sample
+        return str(sample.values), str(sample.counts), str(dict(scenario.start))
 
     assert drawn(1) == drawn(1)
     assert len({drawn(seed) for seed in range(20)}) >= 18
@@ -95,3 +117,93 @@ def test_a_right_answer_that_is_rounded_too_far_is_accused_of_no_slip(family):
         for it in practice.questions_for(snapshot_at(run, 0)):
             marked = practice.mark(it, f"{r[it.row, it.component]:.1f}")
             assert marked.is_right or "another digit" in marked.words
+
+
+def test_a_seed_that_was_handed_out_keeps_its_numbers():
+    scenario = exercise("binomial", 1)
+    assert scenario.data.sample.values.tolist() == [1, 3, 4, 5, 6]
+    assert scenario.start["p"].tolist() == [0.6, 0.2]
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "C(10,7) * 0.6^7 * 0.4^3",
+        "C(10,7) * 0,6^7 * 0,4^3",
+        "c(10; 7)0.6^7(1-0.6)^3",
+        "10 choose 7 x 0.6^7 × 0.4^3",
+        "10!/(7! 3!) · 0.6^7 · 4e-1^3",
+    ],
+)
+def test_a_chance_may_be_typed_as_it_is_written_by_hand(typed):
+    value = work_out(from_handwriting(typed), Names()).value
+    assert value == pytest.approx(stats.binom.pmf(7, 10, 0.6))
+
+
+def test_a_lesson_may_count_choices():
+    assert work_out("C(2 * 26, 5)", Names()).value == comb(52, 5, exact=True)
+
+
+def from_tex(formula):
+    formula = re.sub(r"\\(left|right|text)", "", formula).replace("{C}", "C")
+    formula = formula.replace(r"\times", "*").replace(r"\pi", "pi").replace("}{", "}/{")
+    formula = re.sub(r"\\(frac)?", "", formula).translate(str.maketrans("{}", "()"))
+    return work_out(from_handwriting(formula.replace("(2 - 1)!", "1!")), Names()).value
+
+
+@pytest.mark.parametrize("family", CHOICES)
+def test_the_formula_shown_for_a_density_gives_that_density(family):
+    scenario = exercise(family, 2)
+    run = ScenarioRun(scenario)
+    densities = np.exp(joint_for(run, scenario.start)) / scenario.start["weight"]
+    solution = handout.solution(snapshot_at(run, 0))
+    for it in practice.questions_for(snapshot_at(run, 0)):
+        block = it.help.sources[2 * it.component + 1]
+        formula, value = block.split("$$")[1].split("\n= ")
+        assert from_tex(formula) == pytest.approx(densities[it.row, it.component])
+        assert from_tex(value) == pytest.approx(densities[it.row, it.component], 1e-3)
+        assert block in solution
+        assert it.answer not in " ".join([*it.help.sources, it.advice])
+
+
+AA, BB = 186 * 0.09 / 0.39, 38 * 0.04 / 0.24
+
+
+@pytest.mark.parametrize(
+    ("name", "position", "title", "value", "hint"),
+    [
+        ("linkage", 0, "θ/4", 25, "Right"),
+        ("linkage", 0, "θ/4", 0.2, "Multiply it by the count"),
+        ("linkage", 0, "θ/4", 125 / 8, "Divide it by the total"),
+        ("linkage", 0, "θ/4", 100, "the rest"),
+        ("linkage", 1, "θ", 59 / 97, "Right"),
+        ("linkage", 1, "θ", 59 / 197, "not by the number of animals"),
+        ("linkage", 1, "θ", 159 / 197, "a whole count"),
+        ("blood-groups", 0, "AA", AA, "Right"),
+        ("blood-groups", 0, "AA", 186 * 0.09 / 0.24, "plain number"),
+        ("blood-groups", 0, "BO", 19, "evenly"),
+        ("blood-groups", 1, "of B", (BB + 38 + 13) / 1042, "Right"),
+        ("blood-groups", 1, "of A", (AA + 186 + 13) / 521, "not by the number of people"),
+        ("blood-groups", 1, "of A", (186 + 13) / 1042, "counts twice"),
+    ],
+)
+def test_hidden_counts_are_marked(name, position, title, value, hint):
+    questions = practice.questions_for(snapshot_at(emstudio.fit(name, iterations=0), position))
+    marked = practice.mark(next(it for it in questions if title in it.title), f"{value:#.3g}")
+    assert hint in marked.words
+    assert marked.is_right == (hint == "Right")
+
+
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_a_careful_student_counts_genes_for_full_marks(seed):
+    scenario = exercise("abo", seed)
+    run, (a, b, o) = ScenarioRun(scenario), scenario.start["frequency"]
+    na, nb, nab, no = scenario.data.sample.row_counts()
+    aa, bb = round(na * a / (a + 2 * o), 1), round(nb * b / (b + 2 * o), 1)
+    genes = np.array([na + aa + nab, nb + bb + nab, na - aa + nb - bb + 2 * no])
+    answers = [f"{it:.1f}" for it in (aa, na - aa, bb, nb - bb)]
+    answers += [f"{it:.3f}" for it in genes / genes.sum()]
+    questions = [it for at in (0, 1) for it in practice.questions_for(snapshot_at(run, at))]
+    assert all(practice.mark(*pair).is_right for pair in zip(questions, answers, strict=True))
+    sheet = handout.sheet(snapshot_at(run, 0))
+    assert all(it.answer not in sheet for it in questions[4:])

@@ -2,6 +2,7 @@ from pypdf import PdfReader
 from PySide6.QtWidgets import QApplication
 
 from emstudio.scenarios.scenario import scenario_of
+from emstudio.ui.panels.practice_panel import PracticePanel
 
 
 def type_in(user, *answers):
@@ -14,7 +15,10 @@ def test_the_published_first_iteration_by_hand(sit_down):
     user = sit_down("five-rounds")
     user.press("F7")
     assert "0.449" not in user.words() + user.card
-    type_in(user, "0.1003")
+    type_in(user, "no idea")
+    assert not any(answer in user.words() for answer in ("0.45", "21.3"))
+    type_in(user, "0.5 * C(10,5) * 0,6^5 * 0,4^5")
+    assert "= 0.10033" in user.words()
     assert "Divide it by the total" in user.words()
     for share in (0.45, 0.80, 0.73, 0.35, 0.65):
         type_in(user, f"{share:.2f}", f"{1 - share:.2f}")
@@ -23,6 +27,7 @@ def test_the_published_first_iteration_by_hand(sit_down):
     assert user.window.run.position == 1
     type_in(user, "21.3 / (21.3 + 8.6)", "0.58")
     assert "2 of 2 right" in user.words()
+    assert "a whole iteration" in user.words()
     user.press("PageUp")
     assert "10 of 10 right" in user.words()
 
@@ -44,3 +49,33 @@ def test_large_data_is_offered_an_exercise_with_a_sheet_and_a_solution(sit_down,
     for answer in (user.cells("mean")[0].text(), f"{user.window.run.responsibilities[2, 0]:.4f}"):
         assert answer in solution
         assert answer not in sheet
+
+
+def test_help_comes_by_degrees_and_stands_beside_its_box(sit_down, qtbot):
+    user = sit_down("five-rounds")
+    user.press("F7", "Tab", "Tab")
+    hint, box = user.find(PracticePanel).hint, QApplication.focusWidget()
+    assert "0.04031" not in hint.text.markdown
+    user.press("Return")
+    assert "0.04031" in hint.text.markdown  # 10 × 0.6⁹ × 0.4
+    assert "0.8050" not in hint.text.markdown
+    user.click("Show the working")
+    assert "0.8050" in hint.text.markdown
+
+    def is_level():
+        middle = hint.mapFromGlobal(box.mapToGlobal(box.rect().center()))
+        return hint.bubble.top() < middle.y() < hint.bubble.bottom()
+
+    user.press(*["Tab"] * 6)
+    box = QApplication.focusWidget()
+    qtbot.waitUntil(is_level)
+
+
+def test_the_published_linkage_iteration_by_hand_and_then_new_counts(sit_down):
+    user = sit_down("linkage")
+    user.press("F7")
+    type_in(user, "100", "25", "", "(25 + 34) / (25 + 34 + 18 + 20)")
+    assert "a whole iteration" in user.words()
+    user.click("New exercise")
+    assert scenario_of(user.window.run).declared.name == "linkage"
+    assert "0 of 2 right" in user.words()

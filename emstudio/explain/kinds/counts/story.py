@@ -30,7 +30,7 @@ class CountsStory(Story):
     experiments = ("data", "film", "speed")
 
     def tools(self, scenario: Scenario) -> set[Tool]:
-        return {Tool.COUNTS}
+        return {Tool.COUNTS, Tool.PRACTICE}
 
     def row_name(self, scenario: Scenario, row: int) -> str:
         return f"Cell {cells_of(scenario).cells[row]}"

@@ -1,0 +1,139 @@
+"""A mixture's M-step as questions: one for each value that can be worked out by hand."""
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families.base import Refit, Statistic
+from emstudio.explain.kinds.mixture.densities import factor
+from emstudio.explain.kinds.quiz import SHARE_SLACK, SHARE_STEP, Help, Question, stated
+from emstudio.explain.kinds.updates import explain_update, nouns
+from emstudio.explain.text import markup, numbers
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.parameters import Array, Domain, Parameters, Slot
+from emstudio.models.specs import ParameterSpec
+from emstudio.scenarios.scenario import Scenario
+
+
+def called(scenario: Scenario, name: str) -> str:
+    """A parameter in words."""
+    return f"chance of {nouns(scenario)['successes']}" if name == "p" else name
+
+
+def refit_questions(after: Snapshot) -> dict[Slot, Question]:
+    scenario, old, new = after.scenario, after.before.parameters, after.state.parameters
+    model, telling = scenario.model_as(Mixture), telling_of(scenario)
+    r, stats = model.assign(scenario.data.sample, old)[0], after.before.expectation.statistics
+    many = scenario.words.observation.many
+
+    def refitted(shares: Array) -> Parameters:
+        summary = model.statistics_given(shares, old)
+        return model.m_step(summary, old).parameters
+
+    fair = [new, refitted(r.round(2)), refitted(r.round(3))]
+    slips = {
+        "That is the old value. Make a new one from the shares.": old,
+        f"That counts all the {many} equally. Count each by its share.": refitted(r**0),
+        f"That gives each of the {many} wholly to one side. Count each by its share.": (
+            refitted((r == r.max(axis=0)).astype(float))
+        ),
+    }
+
+    def question(spec: ParameterSpec, j: int) -> Question:
+        name, value, refit = spec.name, float(new[spec.name][j]), Refit(scenario, j, stats, new)
+        is_share = spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX)
+        width = min(abs(value), model.units(new)[name][j]) if value else model.units(new)[name][j]
+        slack = SHARE_SLACK if is_share else 0.004 * width
+        results = [float(theta[name][j]) for theta in fair]
+        own = {"That is its total share. Divide it by the number of {many}.": stats.count[j]}
+        if not spec.is_weight:
+            own = telling.slips(name, refit, old)
+        what = called(scenario, name)
+        title = f"New shared {what}" if spec.shared else f"New {what} of {scenario.names[j]}"
+        return Question(
+            title,
+            j,
+            None,
+            (name, j),
+            numbers.parameter(scenario, spec, value),
+            (min(results) - slack, max(results) + slack),
+            SHARE_STEP if is_share else 10.0 ** (numbers.magnitude(max(abs(value), width)) - 1),
+            {_phrase(scenario, hint): float(slip) for hint, slip in own.items()}
+            | {hint: float(theta[name][j]) for hint, theta in slips.items()},
+            _advice(after, refit, spec),
+            Help(title, "Show the totals", _totals(refit, spec, r), _working(after, refit, spec)),
+        )
+
+    return {
+        (spec.name, j): question(spec, j)
+        for spec in model.specs
+        for j in range(scenario.k)
+        if spec.free_count(model.free[spec.name]) and model.free[spec.name][j]
+        if stats.count[j] > 0 and not (spec.shared and j) and spec.name not in telling.by_machine
+    }
+
+
+def _phrase(scenario: Scenario, text: str) -> str:
+    return text.replace("responsibility", "share").format(new="new", **nouns(scenario))
+
+
+def _statistics(scenario: Scenario, spec: ParameterSpec) -> list[Statistic]:
+    """Those that its update reads."""
+    every = () if spec.is_weight else telling_of(scenario).statistics
+    return [statistic for statistic in every if statistic.gives in (spec.name, "")]
+
+
+def _is_usual(after: Snapshot, refit: Refit, spec: ParameterSpec) -> bool:
+    """Whether neither the guard nor a fixed weight changes the rule."""
+    if spec.is_weight:
+        return bool(refit.scenario.model.free[spec.name].all())
+    return not explain_update(after, (spec.name, refit.j)).is_exception
+
+
+def _advice(after: Snapshot, refit: Refit, spec: ParameterSpec) -> str:
+    scenario = refit.scenario
+    if not _is_usual(after, refit, spec):
+        return markup.unmarked(explain_update(after, (spec.name, refit.j)).words)
+    if spec.is_weight:
+        return _phrase(scenario, "Add up its shares of all the {many}, and divide by their number.")
+    rule = telling_of(scenario).working(spec.name, refit).words
+    totals = ", and ".join(statistic.meaning for statistic in _statistics(scenario, spec))
+    how = f" Begin by adding up {totals}, over all the {{many}}." if totals else ""
+    return _phrase(scenario, f"It is {rule}.{how}")
+
+
+def _totals(refit: Refit, spec: ParameterSpec, r: Array) -> list[str]:
+    scenario, j, sample = refit.scenario, refit.j, refit.scenario.data.sample
+    shares = [numbers.share(share) for share in r[j].tolist()]
+    if sample.counts is not None:
+        shares = [rf"{n:.0f} \times {s}" for n, s in zip(sample.counts, shares, strict=True)]
+
+    def added(title: str, terms: list[str], total: Array) -> list[str]:
+        sides = [] if sample.gaps.any() else ["\n+ ".join(terms)]
+        return stated(title, *sides, refit.number(total), component=j)
+
+    statistics = _statistics(scenario, spec)
+    # Successes and failures make up their own divisor.
+    blocks = [] if len(statistics) > 1 else added("Its total share", shares, refit.stats.count)
+    for statistic in statistics:
+        values = np.broadcast_to(statistic.per_row(sample, refit.theta), r.shape)[j].tolist()
+        terms = [
+            rf"{share} \times {factor(numbers.significant(value, 5))}"
+            for share, value in zip(shares, values, strict=True)
+        ]
+        title = _phrase(scenario, f"The total of {statistic.meaning}")
+        blocks += added(title, terms, statistic.total(refit.stats, refit.theta))
+    return blocks
+
+
+def _working(after: Snapshot, refit: Refit, spec: ParameterSpec) -> list[str]:
+    if not _is_usual(after, refit, spec):
+        explained = explain_update(after, (spec.name, refit.j))
+        return [*explained.formulas, explained.key]
+    scenario = refit.scenario
+    if spec.is_weight:
+        sum_ = markup.fraction(refit.number(refit.stats.count), str(scenario.model.n))
+    else:
+        sum_ = telling_of(scenario).working(spec.name, refit).numeric
+    title = f"The new {called(scenario, spec.name)}"
+    return stated(title, sum_, refit.value(spec.name), component=refit.j)
