@@ -54,12 +54,12 @@ def steps() -> list[float]:
 def switches() -> list[float]:
     from interaction import in_view, wait
     from PySide6.QtGui import QAction
-    from PySide6.QtWidgets import QComboBox
+
+    from emstudio.scenarios.sources import built_in
 
     window, sizes = in_view("graders", "fit"), []
-    picker = next(it for it in window.findChildren(QComboBox) if it.accessibleName() == "Scenario")
     for switch in range(1, 241):
-        picker.activated.emit(switch % picker.count())
+        window._opening.open_scenario(built_in()[switch % len(built_in())].name)
         for name in ("e_step", "m_step", ("view_worksheet", "view_bound", "view_fit")[switch % 3]):
             window.findChild(QAction, name).trigger()
             wait(20)

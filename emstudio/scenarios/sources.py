@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from os import PathLike
 from pathlib import Path
+from zlib import crc32
 
 from numpy.typing import ArrayLike
 
@@ -20,6 +21,8 @@ from emstudio.scenarios.storage import DESCRIPTION, is_scenario, read_scenario
 Source = str | PathLike[str] | ArrayLike
 BUILT_IN = RESOURCES / "scenarios"
 OPENING_SCENARIO = "graders"
+FIRST_LAUNCH_SCENARIO = "two-gaussians"
+"""For someone who has never seen the app: its first steps visibly move."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,18 @@ class Listing:
     """What a student will be able to do after the lesson."""
     is_core: bool
     """The core lessons tell one story, in order. The others can be taken in any order."""
+    edition: int
+    """It changes with the lesson's text, after which a page's number may mean another page."""
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """Scenarios that are listed together, under a heading."""
+
+    title: str
+    listings: tuple[Listing, ...]
+    is_path: bool = False
+    """They are numbered, to be taken in order."""
 
 
 @cache
@@ -54,9 +69,17 @@ def built_in() -> tuple[Listing, ...]:
             description["lesson"]["title"],
             description["lesson"].get("goal", ""),
             name in core.split(),
+            crc32(texts[name]),
         )
         for name, description in described.items()
     )
+
+
+def shelves() -> tuple[Shelf, ...]:
+    """In the order in which the gallery and the menu show them."""
+    core = tuple(listing for listing in built_in() if listing.is_core)
+    electives = tuple(listing for listing in built_in() if not listing.is_core)
+    return Shelf("The core path", core, is_path=True), Shelf("Electives, in any order", electives)
 
 
 def locate(source: str | PathLike[str]) -> Path:

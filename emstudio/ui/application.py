@@ -22,7 +22,14 @@ from PySide6.QtWidgets import QApplication
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
-from emstudio.scenarios.sources import OPENING_SCENARIO, Source, built_in, load, locate
+from emstudio.scenarios.sources import (
+    FIRST_LAUNCH_SCENARIO,
+    OPENING_SCENARIO,
+    Source,
+    built_in,
+    load,
+    locate,
+)
 from emstudio.scenarios.storage import SUFFIX
 from emstudio.ui.commands import resuming
 from emstudio.ui.commands.presentation import application
@@ -79,8 +86,8 @@ def launch(source: str | None) -> Window:
     ensure_application()
     left = Bookmark.from_text(str(user_files.settings().value(resuming.KEY)))
     first = None if is_file else source
-    if source is None and _is_built_in(left.origin.source):
-        first = left.origin.source
+    if source is None:
+        first = left.origin.source if _is_built_in(left.origin.source) else FIRST_LAUNCH_SCENARIO
     window = show_window(first, animate=True, as_app=True)
     window._document.keep_safety_copies()
     window._resuming.begin(left, goes_back=source is None)

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.dialogs.form import Form
+from emstudio.ui.gallery.card import ScenarioCard
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.worker import Worker
 from emstudio.ui.panels.card_panel import CardPanel
@@ -187,9 +188,11 @@ class RandomUser:
         return text
 
     def pick_a_scenario(self):
-        picker = self.window._workspace.picker
-        picker.activated.emit(at := self.random.randrange(picker.count()))
-        return picker.itemText(at)
+        QTest.mouseClick(self.window._workspace.picker, LEFT)
+        if cards := self.visible(ScenarioCard):
+            QTest.mouseClick((card := self.random.choice(cards)).buttons[1], LEFT)
+            return card.listing.name
+        return None
 
     def resize(self):
         self.window.resize(*(size := self.random.choice(SIZES)))

@@ -1,24 +1,30 @@
-"""The ways into the course: its menu, the picker, and the offer of the first lesson."""
+"""The ways into the course: its menu, the gallery, and the offer of the first lesson."""
 
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.sources import built_in, shelves
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
+from emstudio.ui.gallery.gallery import CourseGallery
 from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.preferences import Preferences
+from emstudio.ui.state.progress import CourseProgress
 from emstudio.ui.state.session import Session
 
 
 class Course(QObject):
-    """Opens the scenario or the lesson that is picked."""
+    """Opens the scenario or the lesson that is picked, and notes how far the student has come."""
+
+    browsing = Signal()
+    """The gallery has covered the run."""
 
     def __init__(
         self,
@@ -35,11 +41,14 @@ class Course(QObject):
     ) -> None:
         super().__init__(window)
         self._actions, self._workspace, self._preferences = actions, workspace, preferences
-        for number, listing in enumerate(built_in(), 1):
-            begin = partial(lesson_player.begin, listing.name, 0)
-            menu.addAction(f"{number}. {listing.lesson}", lock.guarded(begin))
-        workspace.picker.picked.connect(lock.guarded(opening.open_scenario))
-        actions.pick_scenario.triggered.connect(workspace.picker.showPopup)
+        self._session, self._lesson_player, self._opening = session, lesson_player, opening
+        self._lock, self._look = lock, look
+        self._progress = CourseProgress(preferences)
+        self._gallery: CourseGallery | None = None
+        self._fill(menu)
+        lesson_player.reached.connect(self._progress.note)
+        workspace.picker.clicked.connect(lock.guarded(lambda *_: self._browse()))
+        actions.pick_scenario.triggered.connect(self._browse)
         actions.first_lesson.triggered.connect(lambda: lesson_player.begin(built_in()[0].name))
 
     def take_up_settings(self) -> None:
@@ -53,3 +62,45 @@ class Course(QObject):
         actions = self._actions
         for signal in (invitation.answered, actions.lesson.toggled, actions.present.toggled):
             signal.connect(answered)
+
+    def _fill(self, menu: QMenu) -> None:
+        for shelf in shelves():
+            menu.addSeparator()
+            menu.addAction(menu_text(shelf.title)).setEnabled(
+                False
+            )  # not all styles name a section
+            for number, listing in enumerate(shelf.listings, 1):
+                title = f"{number}. {listing.lesson}" if shelf.is_path else listing.lesson
+                begin = partial(self._lesson_player.begin, listing.name, 0)
+                menu.addAction(title.replace("&", "&&"), self._lock.guarded(begin))
+
+    def _browse(self) -> None:
+        self._gallery = self._gallery or self._make_gallery()
+        self._gallery.open()
+        self.browsing.emit()
+
+    def _make_gallery(self) -> CourseGallery:
+        """Only when it is first asked for, so that it costs nothing at launch."""
+        gallery, a = CourseGallery(self._workspace, self._progress, self._look), self._actions
+        for chosen, do in (
+            (gallery.lesson_chosen, self._take_lesson),
+            (gallery.scenario_chosen, self._open_scenario),
+        ):
+            chosen.connect(gallery.leave)
+            chosen.connect(self._lock.guarded(do))
+        # Whatever else is asked for from a menu happens behind it, so it gives way.
+        harmless = {a.pick_scenario, a.dark, a.larger_text, a.smaller_text, a.reduce_motion}
+        harmless |= {*a.text_sizes.values(), a.shortcuts, a.glossary}
+        for action in set(a.all) - harmless:
+            action.triggered.connect(gallery.leave)
+        for signal in (self._session.opened, self._session.refused, self._lock.changed):
+            signal.connect(gallery.leave)
+        return gallery
+
+    def _take_lesson(self, name: str) -> None:
+        listing = next(listing for listing in built_in() if listing.name == name)
+        self._lesson_player.begin(name, self._progress.stop_in(listing))
+
+    def _open_scenario(self, name: str) -> None:
+        """A lesson that is open would otherwise carry on into this scenario's."""
+        self._opening.open_scenario(name, self._lesson_player.close)

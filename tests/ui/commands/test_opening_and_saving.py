@@ -169,7 +169,7 @@ def test_unsaved_changes_are_asked_about(sit_down, qtbot, tmp_path):
     assert user.window.isVisible()
     user.activate()
     user.control("L")
-    user.press("Home", "Return")
+    user.press("Home", "Tab", "Return")
     with user.shown():
         user.answer("Don't save")
     assert user.read("p") == [0.6, 0.5]

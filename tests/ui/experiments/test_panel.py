@@ -91,7 +91,7 @@ def test_every_experiment_ends_with_a_sentence_on_awkward_data(sit_down, case):
 
 def switch_scenario(user):
     user.control("L")
-    user.press("Home", "Return")
+    user.press("Home", "Tab", "Return")
 
 
 @pytest.mark.parametrize(

@@ -122,6 +122,6 @@ def test_a_late_result_never_lands_on_another_scenario(sit_down, qtbot):
     user = sit_down(endless_run())
     user.press("End")
     user.control("L")
-    user.press("Home", "Return")
+    user.press("Home", "Tab", "Return")
     qtbot.waitUntil(lambda: threading.active_count() <= threads)
     assert (user.window.run.position, user.read("p")) == (0, [0.6, 0.5])

@@ -137,7 +137,7 @@ def test_the_truth_is_off_until_asked_for(sit_down):
     assert "Accuracy 93.0% (186 of 200)" in user.words()
     assert "With the labels known" in user.words()
     user.control("L")
-    user.press("Home", "Down", "Return")
+    user.press("Home", "Right", "Tab", "Return")
     assert not user.action("show_truth").isEnabled()
     assert "Accuracy" not in user.words()
 

@@ -1,0 +1,75 @@
+"""How far the student has come in the course, as it is kept in the settings."""
+
+import json
+from dataclasses import dataclass
+
+from emstudio.scenarios.sources import Listing, built_in
+from emstudio.ui.state.preferences import Preferences
+
+KEY = "course"
+MOST_STOPS = 1000
+
+
+@dataclass(frozen=True)
+class Standing:
+    """In one lesson."""
+
+    stop: int
+    edition: int
+    is_finished: bool
+
+
+class CourseProgress:
+    """The page last reached in each lesson, and which lessons are finished."""
+
+    def __init__(self, preferences: Preferences) -> None:
+        self._preferences = preferences
+
+    @property
+    def is_begun(self) -> bool:
+        return bool(self._read())
+
+    def is_finished(self, listing: Listing) -> bool:
+        standing = self._read().get(listing.name)
+        return standing is not None and standing.is_finished
+
+    def stop_in(self, listing: Listing) -> int:
+        """Where to take it up. A lesson that is finished or rewritten begins again."""
+        standing = self._read().get(listing.name)
+        if standing is None or standing.is_finished or standing.edition != listing.edition:
+            return 0
+        return standing.stop
+
+    def next_lesson(self) -> Listing | None:
+        """The latest that was left unfinished, or else the first in the course that is."""
+        named = {listing.name: listing for listing in built_in()}
+        in_turn = (named[name] for name in (*reversed(self._read()), *named))
+        return next((listing for listing in in_turn if not self.is_finished(listing)), None)
+
+    def note(self, name: str, stop: int, is_last: bool) -> None:
+        standings = self._read()
+        before = standings.pop(name, None)
+        if is_last and stop and before is None:  # paging back from the next lesson
+            return
+        edition = next(listing.edition for listing in built_in() if listing.name == name)
+        standings[name] = Standing(stop, edition, is_last or bool(before and before.is_finished))
+        written = {name: vars(standing) for name, standing in standings.items()}
+        self._preferences.set(KEY, json.dumps(written))
+
+    def clear(self) -> None:
+        self._preferences.set(KEY, "")
+
+    def _read(self) -> dict[str, Standing]:
+        """The latest is last. What is damaged counts as none."""
+        try:
+            written = json.loads(self._preferences.get(KEY))
+            read = {name: Standing(**fields) for name, fields in written.items()}
+        except (ValueError, TypeError, AttributeError, RecursionError):
+            return {}
+        names = {listing.name for listing in built_in()}
+        return {
+            name: standing
+            for name, standing in read.items()
+            if name in names and [*map(type, vars(standing).values())] == [int, int, bool]
+            if 0 <= standing.stop < MOST_STOPS
+        }
