@@ -101,6 +101,9 @@ class ParameterPanel(Panel):
                     _fill(self._item(line, at), scene.snapshot, slot)
         table.cell.look, table.cell.has_dots = look, not layout.is_tall
         table.cell.has_pins = _has_pins(scene)
+        style = "" if table.cell.has_pins else "QHeaderView::section { padding-right: 2px; }"
+        if style != table.horizontalHeader().styleSheet():
+            table.horizontalHeader().setStyleSheet(style)
         # The second line has the changes, in figures that are too small for a hall.
         has_changes = len(titles) <= MOST_TWO_LINE_ROWS and not look.in_hall
         height = look.px(2.6 if has_changes else 1.6)

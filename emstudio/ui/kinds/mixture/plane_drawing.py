@@ -63,7 +63,7 @@ def draw_ellipses(
             plot.curve(outer[j], plot.pen(colour, width))
             # Also where no handle marks it: in a figure, or when the mean is pinned.
             x, y = centres[j]
-            plot.dots(x, y, 0.95, colour, plot.pen(plot.look.theme.card, 1.2), "+")
+            plot.dots(x, y, 0.8, colour, plot.pen(plot.look.theme.text, 1.4))
 
 
 def draw_true_ellipses(
