@@ -56,7 +56,9 @@ def test_a_png_has_the_size_asked_for_and_needs_no_display(tmp_path):
 )
 def test_every_view_and_panel_is_true_vector(export, options):
     options += ("--experiment", "film") * ("experiments" in options)
-    svg, pdf = (export(name, "--position", "2", *options) for name in ("a.svg", "a.pdf"))
+    source = "five-rounds" if "rounds" in options else "graders"
+    options += ("--position", "2")
+    svg, pdf = (export(name, *options, source=source) for name in ("a.svg", "a.pdf"))
     assert "<image" not in svg.read_text(encoding="utf-8")
     assert len(svg_words(svg).split()) > 8
     (page,) = PdfReader(pdf).pages
