@@ -76,7 +76,9 @@ def main(arguments: "list[str]") -> int:
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     if command == "test":
         environment["QT_QPA_PLATFORM"] = "offscreen"
-        return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT, env=environment)
+        on_each_core = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+        pytest = [python, "-m", "pytest", *on_each_core, *arguments[1:]]
+        return subprocess.call(pytest, cwd=ROOT, env=environment)
     return subprocess.call([python, "-P", "-m", "emstudio", *arguments], env=environment)
 
 
