@@ -50,7 +50,7 @@ def _is_upright(text):
 
 def _in_plot(plot):
     area = QRectF(0, 0, plot.box.width(), plot.box.height())
-    whole = QRectF(plot.rect()).translated(-plot.corner)
+    whole = QRectF(plot.viewport().rect()).translated(-plot.corner)
     texts = [(text, _inked(text)) for text in plot.written if text.words.strip()]
     for text, box in texts:
         room = area if text.kind in ("label", "caption") else whole

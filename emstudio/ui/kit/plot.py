@@ -138,7 +138,7 @@ class Plot(pg.GraphicsView):
         marks, was_hiding = self._marks, self._marks.is_hiding
         marks.is_hiding |= self.emphasis.hides(name, component)
         if self.emphasis.lights(name, component):
-            with marks.glowing(QColor(self.look.theme.glow), self.look.px(0.4)):
+            with marks.glowing(QColor(self.look.theme.glow), self.look.px(0.3)):
                 yield
         else:
             yield
@@ -323,10 +323,10 @@ class Plot(pg.GraphicsView):
         return QPointF(self.mapFromScene(self.box.scenePos()))
 
     def event(self, event: QEvent) -> bool:
-        is_resize, was_handled = event.type() is QEvent.Type.Resize, super().event(event)
-        # Not from resizeEvent: drawing can resize the plot again, and Qt would ignore that there,
-        # which would leave the picture shifted within the widget.
-        if is_resize:
+        kind, was_handled = event.type(), super().event(event)
+        # Drawing can resize the plot again. Qt would lose that inside resizeEvent, or while the
+        # plot is about to be shown, and the picture would be cut off within the widget.
+        if kind in (QEvent.Type.Resize, QEvent.Type.Show) and self.isVisible():
             self.resized.emit()
         return bool(was_handled)
 

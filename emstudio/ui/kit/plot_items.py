@@ -5,7 +5,7 @@ pyqtgraph's own items take longer to be given new data than the whole window tak
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from math import ceil
 
@@ -33,6 +33,8 @@ MOST_OUTLINED = 30
 """More dots than this are stamped from a picture of one, except into a file."""
 LEAST_ALPHA = 0.3
 """A box that is more transparent is a tinted ground, and labels may lie on it."""
+GUIDE_EMS = 0.09
+"""A thinner line only guides the eye, and gets no halo."""
 DISC_EMS = 1.6
 """A larger dot is a disc, which a label can be centred on."""
 
@@ -43,6 +45,8 @@ class _Glow:
     reach: float
     place: int
     """In the list of marks, so that it lies under all of its part."""
+    shapes: list[QPainterPath] = field(default_factory=list)
+    """The filled ones so far."""
 
 
 class Marks(QGraphicsItem):
@@ -99,7 +103,10 @@ class Marks(QGraphicsItem):
             painter.setBrush(QBrush() if fill is None else fill)
             painter.drawPath(path)
 
-        self._add(paint, lambda: path, pen.widthF())
+        if self._glow and fill is not None:
+            self._glow.shapes.append(path)
+        is_guide = fill is None and pen.widthF() < GUIDE_EMS * self._em
+        self._add(paint, None if is_guide else lambda: path, pen.widthF())
 
     def boxes(self, boxes: Array, fill: QColor) -> None:
         """Each row is left, top, width and height."""
@@ -111,6 +118,8 @@ class Marks(QGraphicsItem):
             for rectangle in rectangles:
                 painter.fillRect(rectangle, fill)
 
+        if self._glow:
+            self._glow.shapes.append(_around(rectangles))
         self._add(paint, lambda: _around(rectangles))
 
     def dots(
@@ -148,7 +157,10 @@ class Marks(QGraphicsItem):
     def caption(self, words: str, box: QRectF, font: QFont, colour: QColor) -> None:
         self.taken.append(box)
         self.written.append(Written(words, box, "caption"))
-        ground = self._glow.colour if self._glow else QColor("transparent")
+        ground = QColor("transparent")
+        # Words on a lit shape have its halo around them already.
+        if (glow := self._glow) and not any(shape.contains(box.center()) for shape in glow.shapes):
+            ground = glow.colour
         self._text(words, box.adjusted(-2, 0, 2, 0), font, colour, ground)
 
     def label(self, label: Label, font: QFont, ground: QColor) -> None:
