@@ -23,7 +23,12 @@ class Subject:
     """What `suits` asks for, in words."""
 
 
-DATA_PARTS = ("bars", "curves", "mixture", "handles", "before", "responsibilities")
+STEPS = "steps"
+"""Among a page's panels, the bar with the step buttons."""
+DATA_PARTS = (
+    *("bars", "curves", "mixture", "handles", "before", "responsibilities"),
+    *("arrows", "gaps", "tally"),
+)
 SUBJECTS = {
     "rounds": Subject("Rounds", "fit", rounds.PARTS, rounds.suits, rounds.NEEDS),
     "data": Subject("Data", "fit", DATA_PARTS),

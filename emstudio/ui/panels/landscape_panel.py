@@ -15,6 +15,7 @@ from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views import landscape
 from emstudio.explain.views.landscape import Landscape
+from emstudio.explain.views.score import within_reason
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
@@ -74,7 +75,11 @@ class LandscapePanel(StudyPanel):
             self.show_nothing(scene)
             return
         titles = [*(slot_title(scenario, slot) for slot in chosen), "Log-likelihood"]
-        up = view.scales[1] if len(chosen) > 1 else view.height_scale()
+        up = (
+            view.scales[1]
+            if len(chosen) > 1
+            else within_reason(view.height_scale(), scene.snapshot.scenario)
+        )
         plot.set_axes(scene.look, view.scales[0], up, titles[0], titles[1], gutter=4)
         with plot.drawing():
             self.legend.show_entries(scene.look, _draw(plot, scene, view))

@@ -89,9 +89,12 @@ class Patterns:
             shares = picture.dots[:, line]
             edges = left + per_count * counts[line] * np.append(0, shares.cumsum())
             mark = left + min(per_count * expected[line], room)
+            with plot.part("bars"):  # as one, or its halo would show the shares too soon
+                self._box(edges[0], edges[-1], line, 0.8, bar_colour(look, 0, 0))
             for j, share in enumerate(shares):
-                with plot.part("bars"):
-                    self._box(edges[j], edges[j + 1], line, 0.8, bar_colour(look, j, colour))
+                if colour:
+                    with plot.part("responsibilities"):
+                        self._box(edges[j], edges[j + 1], line, 0.8, bar_colour(look, j, colour))
                 begin = mark if edges[j] < mark < edges[j] + label_width else edges[j]
                 if colour == 1 and edges[j + 1] - begin > label_width:
                     at = QPointF(begin + label_width / 2, self._middle(line))

@@ -63,8 +63,9 @@ class CountsPanel(Panel):
         across, up = (numbers.capitalised(noun) for noun in (words.value, words.observation.many))
         self.tally.setFixedHeight(look.px(5.8))
         has_parts = not scene.emphasis.hides("responsibilities")
+        has_tally = has_parts and not scene.emphasis.hides("tally")
         for widget in (self._heading, self.tally):
-            widget.setVisible(has_parts)
+            widget.setVisible(has_tally)
         for link in self._links:
             link.setVisible(offers_links(scene))
         plot.setToolTip("" if scene.is_staged else HINT)
@@ -90,9 +91,9 @@ class CountsPanel(Panel):
             with plot.part("responsibilities" if is_split else "bars"):
                 (_name_parts if is_split else _name_counts)(plot, scene)
         self.legend.show_entries(look, legend)
-        if has_parts:
+        if has_tally:
             self.tally.set_axes(look, Scale(0, 1).padded(0.03, 0.03), Scale(0, 1), "")
-            with self.tally.drawing():
+            with self.tally.drawing(), self.tally.part("tally"):
                 _draw_tally(self.tally, scene)
 
     def _cell_at(self, at: QPointF) -> int | None:

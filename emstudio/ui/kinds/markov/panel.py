@@ -98,7 +98,7 @@ class MarkovPanel(Panel):
         if has_ribbon:
             self._show_ribbon(scene, across, steps, gutter)
         self.diagram.set_canvas(look)
-        with self.diagram.drawing():
+        with self.diagram.drawing(), self.diagram.part("arrows"):
             draw_transitions(self.diagram, scene)
 
     def _show_ribbon(self, scene: Scene, across: Scale, steps: Rows, gutter: float) -> None:

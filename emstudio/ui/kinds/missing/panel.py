@@ -55,7 +55,6 @@ class MissingPanel(PlanePanel):
         x, y = places[:, ~gaps.any(axis=0)]
         with plot.part("bars"):
             drawing.draw_marginals(plot, chart, picture.bars, 0)
-            plot.dots(x, y, size, faded(look.theme.muted, 0.75))
         for axis, missing in enumerate(gaps):
             ends = np.repeat(places[:, missing], 2, axis=1)
             ends[axis] += (
@@ -63,7 +62,7 @@ class MissingPanel(PlanePanel):
             )
             with plot.part("responsibilities"):  # what the E-step is unsure of
                 plot.curve(ends, plot.pen(faded(look.colour(axis), 0.55), 1.4), "pairs")
-            with plot.part("bars"):
+            with plot.part("gaps"):
                 plot.dots(
                     places[0, missing],
                     places[1, missing],
@@ -75,6 +74,8 @@ class MissingPanel(PlanePanel):
                     name = scene.snapshot.scenario.value_names[chart.columns[axis]]
                     at = plot.pixel(*places[:, missing][:, places[1 - axis, missing].argmax()])
                     plot.text(f"{name} missing", at, look.ink(axis), [RIGHT, ABOVE], bold=True)
+        with plot.part("bars"):  # last, so that no halo hides a real value
+            plot.dots(x, y, size, faded(look.theme.muted, 0.75))
         if self.overlay in scene.overlays:
             fits = scene.snapshot.scenario.model_as(MissingValues).shortcuts
             for title, theta, j, style in zip(

@@ -1,4 +1,4 @@
-"""Where each part of the rounds stands. It depends on the data alone, so nothing ever jumps."""
+"""Where each part of the rounds stands. It does not depend on the run, so no step moves it."""
 
 from math import ceil
 
@@ -21,14 +21,17 @@ LARGEST_TYPE = 1.25
 class RoundsLayout:
     """The columns, rows and sliders, in pixels. `unit` is the size of the type."""
 
-    def __init__(self, scenario: Scenario, width: float, height: float, em: int) -> None:
+    def __init__(
+        self, scenario: Scenario, width: float, height: float, em: int, has_sums: bool = True
+    ) -> None:
+        """Without the tallies and the sliders, the rounds have all the room."""
         sample, k = scenario.data.sample, scenario.k
         self.rows, self.k, most = len(sample), k, int(sample.tries.max())
         truth = TRUTH if scenario.data.labels else 0
-        tallies = k * 2 * CELL + (k - 1) * BETWEEN_COINS
+        tallies = k * 2 * CELL + (k - 1) * BETWEEN_COINS if has_sums else 0
         fixed = 2 * EDGE + NUMBER + truth + 2 * GAP + tallies
         least_flips = max(min(most, ONE_LINE) * LEAST_FLIP, LEAST_FLIPS)
-        around = HEADING + TOTALS + k * SLIDER + FOOT
+        around = HEADING + FOOT + (TOTALS + k * SLIDER if has_sums else 0)
         wide, tall = fixed + least_flips + LEAST_BAR, around + self.rows * LEAST_ROW
         unit = self.unit = max(min(width / wide, height / tall, em * LARGEST_TYPE), 1)
 

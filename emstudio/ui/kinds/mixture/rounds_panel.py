@@ -36,7 +36,8 @@ class RoundsPanel(Panel):
         self._title.setVisible(not scene.is_staged)
         plot.set_canvas(scene.look)
         rounds = Rounds(scene.snapshot, scene.picture, scene.own)
-        layout = RoundsLayout(scenario, plot.width(), plot.height(), scene.look.em)
+        has_sums = not all(map(scene.emphasis.hides, ("tallies", "totals", "chances", "updates")))
+        layout = RoundsLayout(scenario, plot.width(), plot.height(), scene.look.em, has_sums)
         self.pointer.shown = Shown(scene, rounds, layout)
         with plot.drawing():
             RoundsDrawing(plot, scene, rounds, layout, self.pointer.offered).draw()
