@@ -16,7 +16,7 @@ from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Holds
 from emstudio.models.parameters import Parameters, freeze
 from emstudio.scenarios.configuring import scenario_for
 from emstudio.scenarios.keys import Kinds, Lists, Wholes, check_keys
-from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, read_pages
+from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, lowest_format, read_pages
 from emstudio.scenarios.options import OPTIONS, Options
 from emstudio.scenarios.scenario import UNLABELLED, Lesson, Noun, Scenario, Words
 
@@ -138,11 +138,10 @@ def describe(
 
 
 def _lowest_format(scenario: Scenario, model: Mapping[str, Any]) -> int:
-    pages = scenario.lesson.pages if scenario.lesson else ()
-    keys = [*model, *(key for page in pages for key in page.changes)]
+    for_lesson = lowest_format(scenario.lesson.written) if scenario.lesson else 1
     # A release that reads only format 1 would close up a chain's gaps, and give another run.
     least = 2 if scenario.data.sample.gaps.any() else 1
-    return max(least, scenario.declared.format, *(OPTIONS[key].format for key in keys))
+    return max(least, for_lesson, scenario.declared.format, *(OPTIONS[key].format for key in model))
 
 
 def _with_symbols(table: Table, options: Options, given: dict[str, Any] | None) -> Scenario:

@@ -20,6 +20,10 @@ class Wholes(list[Any]):
     """The kind of a key that holds whole numbers."""
 
 
+class Numbers(list[Any]):
+    """The kind of a key that holds any numbers."""
+
+
 _NAMES = {
     str: "text",
     int: "a whole number",
@@ -29,6 +33,7 @@ _NAMES = {
     Tables: "a list of tables, each headed [[like.this]]",
     Lists: "a list of lists of texts",
     Wholes: "a list of whole numbers",
+    Numbers: "a list of numbers",
     dict: "a table",
 }
 
@@ -47,6 +52,8 @@ def _is_a(kind: type, value: object) -> bool:
         return all(_is_a(list, item) for item in value)
     if isinstance(value, list) and kind is Wholes:
         return all(_is_a(int, item) for item in value)
+    if isinstance(value, list) and kind is Numbers:
+        return all(type(item) in (int, float) for item in value)
     if isinstance(value, list) and issubclass(kind, list):
         return all(isinstance(item, dict if kind is Tables else str) for item in value)
     return type(value) is kind

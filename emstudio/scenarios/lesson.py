@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from emstudio.errors import InputError, located, require_choice, require_whole
-from emstudio.scenarios.keys import Kinds, Tables, check_keys
+from emstudio.scenarios.keys import Kinds, Numbers, Tables, check_keys
 from emstudio.scenarios.options import OPTIONS
 
 VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
@@ -14,44 +14,101 @@ EXPERIMENTS = ("data", "starts", "k", "film", "speed")
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
+STAGE_FORMAT = 2
+"""The first format that has a goal, the keys of `_STAGE`, and choices that are tables."""
 
 _CHANGES: Kinds = {key: option.types for key, option in OPTIONS.items() if option.on_page}
+_STAGE: Kinds = {
+    **dict.fromkeys(("panels", "hide"), (list,)),
+    "scenario": (str,),
+    "play": (int, str),
+    "shares": (str, Numbers),
+    "working": (str, bool),
+    "practice": (bool,),
+    "task": (dict,),
+}
 _PAGE: Kinds = {
     **dict.fromkeys(("title", "text", "view", "experiment", "answer"), (str,)),
     **dict.fromkeys(("position", "then", "select"), (int, str)),
     **dict.fromkeys(("truth", "compare", "zoom"), (bool,)),
     **dict.fromkeys(("plot", "show"), (list,)),
     "choices": (dict,),
+    **_STAGE,
     **_CHANGES,
 }
+_SOLUTION: Kinds = {
+    "start": (dict,),
+    "select": (int, str),
+    "shares": (str, Numbers),
+    "balance": (int,),
+    "run": (int, str),
+}
+_TASK: Kinds = {**dict.fromkeys(("until", "left", "done", "goal"), (str,)), **_SOLUTION}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One thing that a reader can say in a prediction."""
+
+    words: str
+    condition: str
+    """Under which it is right."""
+    why: str | None = None
+    """Why it tempts. None for a choice in the short form, whose words are plain text."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Something for the reader to do, and from `start` on, how "Show me" does it."""
+
+    until: str
+    done: str
+    left: str = "Not yet"
+    goal: str | None = None
+    start: Mapping[str, Any] | None = None
+    select: int | str | None = None
+    shares: str | Sequence[float] | None = None
+    balance: int | None = None
+    run: int | str | None = None
+    """The position to which EM is run. The reader gets a button for that."""
 
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """One step of a lesson: what it says, what it shows, and any prediction it asks for."""
+    """One step of a lesson: what it says, what it shows, and any prediction or task."""
 
     title: str
     text: str
-    view: str = VIEWS[0]
-    position: int | str = 0
+    view: str | None = None
+    """None leaves it to the panels."""
+    panels: Sequence[str] = ()
+    hide: Sequence[str] = ()
+    scenario: str | None = None
+    """A built-in one, in place of the lesson's own."""
     changes: Mapping[str, Any] = field(default_factory=dict)
-    """Model options, applied to the lesson's own scenario."""
+    """Model options, applied to that scenario."""
+    position: int | str = 0
+    play: int | str | None = None
     select: int | str | None = None
+    shares: str | Sequence[float] | None = None
     plot: Sequence[str] = ()
     show: Sequence[str] = ()
     experiment: str | None = None
     truth: bool = False
     compare: bool = False
     zoom: bool = False
-    choices: Mapping[str, str] = field(default_factory=dict)
-    """For a prediction: each thing to say, and the condition under which it is right."""
+    working: str | bool = True
+    """Its own words for "Show the working", or whether to offer the card's."""
+    practice: bool = False
+    task: Task | None = None
+    choices: Sequence[Choice] = ()
     answer: str = ""
     then: int | str | None = None
     """The position at which the answer is shown."""
 
 
 def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
-    """Only the form is checked here; `explain.tour` finds what takes a run to find."""
+    """Only the form is checked here; `prepare_lesson` finds what takes a run to find."""
     check_keys(lesson, {"title": (str,), "goal": (str,), "page": (Tables,)}, "lesson")
     if not 1 <= len(lesson.get("page", ())) <= MOST_PAGES:
         raise InputError(f"A lesson needs 1 to {MOST_PAGES} pages, each headed [[lesson.page]].")
@@ -62,27 +119,73 @@ def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
     return tuple(pages)
 
 
+def lowest_format(lesson: Mapping[str, Any]) -> int:
+    """That holds a lesson as it is written."""
+    formats = [STAGE_FORMAT if "goal" in lesson else 1]
+    for page in lesson["page"]:
+        has_tables = any(isinstance(choice, dict) for choice in page.get("choices", {}).values())
+        if has_tables or page.keys() & _STAGE.keys():
+            formats.append(STAGE_FORMAT)
+        formats += [OPTIONS[key].format for key in page if key in _CHANGES]
+    return max(formats)
+
+
 def _read_page(given: dict[str, Any]) -> Page:
     check_keys(given, _PAGE)
-    required = ["title", "text"]
-    if "choices" in given:
-        required.append("answer")
-    for key in required:
-        if not 1 <= len(given.get(key, "").strip()) <= LONGEST_TEXT:
-            raise InputError(f"It needs its {key}, of at most {LONGEST_TEXT:,} characters.")
-        if re.search(r"[\b\f]|\S[\t\r]\w", given[key]):
-            raise InputError(f"Its {key} has lost a backslash. Write TeX between ' or ''' quotes.")
+    _check_texts(given, "title", "text")
+    if isinstance(given.get("working"), str):
+        _check_texts(given, "working")
     if "experiment" in given:
         require_choice("experiment", given["experiment"], EXPERIMENTS)
         given.setdefault("view", "experiments")
     require_choice("view", given.get("view", VIEWS[0]), VIEWS)
-    for key in ("position", "then"):
-        if given.get(key, END) != END:
-            require_whole(f'{key}, unless it is "{END}",', given[key], 0, FURTHEST_POSITION)
+    _check_positions(given, "position", "play", "then")
     if given.keys() & {"choices", "answer", "then"}:
-        choices = given.get("choices", {})
-        if not 2 <= len(choices) <= MOST_CHOICES:
-            raise InputError(f"A prediction needs 2 to {MOST_CHOICES} choices.")
-        check_keys(choices, dict.fromkeys(choices, (str,)), "choices")
+        if "task" in given:
+            raise InputError("A page can have a task or a prediction, but not both.")
+        given["choices"] = _read_choices(given.get("choices", {}))
+        _check_texts(given, "answer")
+    if "task" in given:
+        given["task"] = _read_task(given["task"])
     changes = {key: given.pop(key) for key in _CHANGES if key in given}
     return Page(**given, changes=changes)
+
+
+def _read_choices(choices: dict[str, Any]) -> tuple[Choice, ...]:
+    if not 2 <= len(choices) <= MOST_CHOICES:
+        raise InputError(f"A prediction needs 2 to {MOST_CHOICES} choices.")
+    check_keys(choices, dict.fromkeys(choices, (str, dict)), "choices")
+    read = []
+    for words, given in choices.items():
+        if isinstance(given, str):
+            read.append(Choice(words, given))
+            continue
+        with located(f"The choice {words!r}"):
+            check_keys(given, {"when": (str,), "why": (str,)})
+            _check_texts(given, "when", *given)
+        read.append(Choice(words, given["when"], given.get("why", "")))
+    return tuple(read)
+
+
+def _read_task(given: dict[str, Any]) -> Task:
+    check_keys(given, _TASK, "task")
+    with located("task"):
+        _check_texts(given, "until", "done", *given.keys() & {"left", "goal"})
+        _check_positions(given, "run")
+        if not given.keys() & _SOLUTION.keys():
+            raise InputError(f"“Show me” needs one of: {', '.join(_SOLUTION)}.")
+    return Task(**given)
+
+
+def _check_texts(given: dict[str, Any], *keys: str) -> None:
+    for key in keys:
+        if not 1 <= len(given.get(key, "").strip()) <= LONGEST_TEXT:
+            raise InputError(f"It needs its {key}, of at most {LONGEST_TEXT:,} characters.")
+        if re.search(r"[\b\f]|\S[\t\r]\w", given[key]):
+            raise InputError(f"Its {key} has lost a backslash. Write TeX between ' or ''' quotes.")
+
+
+def _check_positions(given: dict[str, Any], *keys: str) -> None:
+    for key in keys:
+        if given.get(key, END) != END:
+            require_whole(f'{key}, unless it is "{END}",', given[key], 0, FURTHEST_POSITION)

@@ -165,6 +165,11 @@ class Lesson:
     written: dict[str, Any]
     """Its table in scenario.toml."""
 
+    @property
+    def goal(self) -> str:
+        """What a student will be able to do afterwards. Plain text."""
+        return str(self.written.get("goal", ""))
+
 
 class ScenarioRun(Run):
     """A run that remembers its scenario, so that a window can be opened on it."""

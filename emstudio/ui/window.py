@@ -14,9 +14,6 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.registry import story_of
-from emstudio.explain.text.markup import DO
-from emstudio.explain.views.help_pages import GLOSSARY
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
@@ -27,9 +24,10 @@ from emstudio.ui.commands.export import FigureExport
 from emstudio.ui.commands.leaving import Leaving
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening, can_take
+from emstudio.ui.commands.performer import Performer
 from emstudio.ui.commands.presentation import Presentation
+from emstudio.ui.commands.reading import Reading
 from emstudio.ui.commands.resuming import Resuming
-from emstudio.ui.dialogs.help_window import SHORTCUTS, HelpWindow
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
@@ -60,7 +58,6 @@ class Window(QMainWindow):
         super().__init__()
         self._animate = animate
         self._look: Look | None = None
-        self._help: HelpWindow | None = None
         self._just_opened = False
         self._idle = QTimer(self, singleShot=True, interval=IDLE_MS)
         self._session = session = Session(run, self)
@@ -78,16 +75,19 @@ class Window(QMainWindow):
         fill_speed_menu(submenus.speeds, actions, self._player)
         self._workspace = workspace = Workspace(actions, submenus, intents)
         self._document = Document(session, self, lambda: workspace.view)
-        self._opening = Opening(session, self._document, self, lambda: self._look or Look(), lock)
+        self._opening = Opening(session, self._document, self, self._present_look, lock)
         self._leaving = Leaving(self, self._document, self._opening, lock)
         self._figures = FigureExport(self, workspace, self._document, self._scene)
         self._presentation = Presentation(
             self, actions, workspace, self._preferences, submenus.displays, lock, self._fit
         )
         session.moved.connect(self._move)  # before the lesson player hears of it
+        self._performer = Performer(session, self._selection, self._animates)
         self._lesson_player = LessonPlayer(
-            session, actions, workspace, self._selection, self._document, self._opening
+            session, actions, workspace, self._selection, self._opening, self._performer
         )
+        shortcuts = partial(shortcut_sheet, self._menus)
+        self._reading = Reading(self, actions, intents, session, self._present_look, shortcuts)
         self._resuming = Resuming(
             session, actions, workspace, self._document, self._lesson_player, self._preferences
         )
@@ -102,6 +102,7 @@ class Window(QMainWindow):
             self._opening,
             self._lesson_player,
             self._figures,
+            self._reading.meaning,
         )
         self._course = Course(
             self,
@@ -113,7 +114,7 @@ class Window(QMainWindow):
             self._lesson_player,
             self._opening,
             lock,
-            lambda: self._look or Look(),
+            self._present_look,
         )
         submenus.fills.aboutToShow.connect(self._commands.tick_what_fills)
         submenus.recent.aboutToShow.connect(
@@ -155,8 +156,8 @@ class Window(QMainWindow):
         self._session.worker.cancel()
         self._workspace.experiments.worker.cancel()
         self._animation.stop()
-        if self._help:
-            self._help.close()
+        self._performer.stop()
+        self._reading.close()
         super().closeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -176,12 +177,10 @@ class Window(QMainWindow):
         a.show_truth.toggled.connect(self._present)
         self._preferences.changed.connect(self._restyle)
         self._presentation.changed.connect(self._restyle)
-        a.shortcuts.triggered.connect(lambda: self._read_about(SHORTCUTS))
-        a.glossary.triggered.connect(lambda: self._read_about(GLOSSARY))
-        a.model_help.triggered.connect(
-            lambda: self._read_about(story_of(session.scenario).help_page(session.scenario))
-        )
-        for signal in (timeline.scrubbed, intents.grab):
+        for signal in (self._lesson_player.restaged, self._reading.pointed, workspace.scene_wanted):
+            signal.connect(self._present)
+        workspace.view_changed.connect(lambda: self._present() if workspace.stage else None)
+        for signal in (timeline.scrubbed, intents.grab, self._course.browsing):
             signal.connect(player.pause)
         timeline.scrubbed.connect(session.go_to)
         intents.hover.connect(self._selection.hover)
@@ -191,7 +190,7 @@ class Window(QMainWindow):
         intents.complain.connect(workspace.notice.tell)
         intents.guess.connect(self._lesson_player.guess)
         intents.fill.connect(self._commands.fill)
-        intents.read_about.connect(self._read_about)
+        intents.turn_to.connect(self._lesson_player.turn_to_page)
         session.opened.connect(self._note_opening)
         session.began.connect(timeline.forget)
         session.refused.connect(workspace.notice.tell)
@@ -211,7 +210,10 @@ class Window(QMainWindow):
     def _connect_edits(self, intents: Intents) -> None:
         """Of all that changes the run or asks a question, only a drag passes the lock."""
         session, guarded = self._session, self._lock.guarded
-        intents.grab.connect(lambda: session.grab(self._presentation.is_on))
+        intents.grab.connect(self._performer.stop)
+        intents.grab.connect(
+            lambda: session.grab(self._presentation.is_on, self._lesson_player.is_leading)
+        )
         intents.drag.connect(session.drag)
         intents.go_to.connect(self._go_to)
         intents.edit.connect(guarded(self._edit))
@@ -249,11 +251,15 @@ class Window(QMainWindow):
     def _note_opening(self) -> None:
         self._just_opened = True
 
+    def _present_look(self) -> Look:
+        return self._look or Look()
+
+    def _animates(self) -> bool:
+        return self._animate and not self._actions.reduce_motion.isChecked()
+
     def _move(self, snapshot: Snapshot) -> None:
-        animates = self._animate and not self._actions.reduce_motion.isChecked()
-        duration = DURATION_MS if animates else 0
-        if self._player.is_playing:
-            time = self._player.interval_ms
+        duration = DURATION_MS if self._animates() else 0
+        if time := self._player.interval_ms if self._player.is_playing else self._performer.pace_ms:
             duration = min(duration, int(0.8 * time)) if time >= FASTEST_ANIMATED_MS else 0
         under_way = self._animation.head_for(snapshot, duration)
         self._selection.follow(snapshot)
@@ -281,7 +287,7 @@ class Window(QMainWindow):
     def _present(self) -> None:
         scenario = self._session.scenario
         self._show_title()
-        self._workspace.picker.show_scenario(self._look or Look(), scenario.title, scenario.credit)
+        self._workspace.picker.show_scenario(self._present_look(), scenario.title, scenario.credit)
         self._workspace.present(self._scene())
 
     def _present_frame(self) -> None:
@@ -293,10 +299,10 @@ class Window(QMainWindow):
 
     def _scene(self) -> Scene:
         snapshot, actions = self._session.snapshot, self._actions
-        return Scene(
+        scene = Scene(
             snapshot,
             self._animation.picture,
-            self._look or Look(),
+            self._present_look(),
             frozenset(
                 name for name in snapshot.chart.overlays if actions.overlays[name].isChecked()
             ),
@@ -307,6 +313,10 @@ class Window(QMainWindow):
             own=self._selection.own,
             tried=self._selection.tried,
         )
+        stage = self._workspace.stage
+        if stage and stage.named_for(self._workspace.view, scene):
+            return stage.dressing(scene, self._reading.part)
+        return scene
 
     def _restyle(self) -> None:
         if not self.testAttribute(Qt.WidgetAttribute.WA_Resized):  # it would be done again
@@ -318,13 +328,13 @@ class Window(QMainWindow):
             QApplication.setPalette(stylesheet.palette(look))
             self.setStyleSheet(stylesheet.style_sheet(look))
             self._present()
-            if self._help:
-                self._help.restyle(look)
+            self._reading.restyle()
 
     def _show_job(self) -> None:
         job = self._session.worker.job or self._document.writer.job
         self._workspace.transport.show_job(job)
-        self._workspace.strip.show_job(job)
+        for strip in self._workspace.strips:
+            strip.show_job(job)
         self._commands.enable()
 
     def _show_player(self) -> None:
@@ -334,20 +344,3 @@ class Window(QMainWindow):
         if scenario is self._session.scenario or self._lock.allows():
             self._player.pause()
             self._session.return_to(scenario, position)
-
-    def _read_about(self, topic: str) -> None:
-        deeds = {f"{DO}nudge": self._actions.nudge, f"{DO}guard": self._actions.guard}
-        if topic in deeds:
-            if self._lock.allows():
-                deeds[topic].trigger()
-            return
-        if self._help is None:
-            self._help = HelpWindow(
-                self, self._look or Look(), partial(shortcut_sheet, self._menus)
-            )
-        for action in (self._actions.next, self._actions.previous, self._actions.blank):
-            if self._presentation.is_on:
-                self._help.addAction(action)
-            else:
-                self._help.removeAction(action)
-        self._help.open_at(topic)

@@ -1,7 +1,7 @@
 """The numbers of a run, under the names that lessons use. docs/lessons.md lists them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,8 @@ from emstudio.experiments.more_data import has_usable_truth
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Entry
+from emstudio.explain.teaching import hands as by_hand
+from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.text import numbers
 from emstudio.explain.text.arithmetic import Names, Quantity
 from emstudio.explain.text.markup import plain
@@ -20,7 +22,7 @@ from emstudio.models.protocol import bic
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.lesson import END, FURTHEST_POSITION
 
-ELSEWHERE = ("true", "labelled")
+ELSEWHERE = ("true", "labelled", "refit")
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,21 @@ class Quantities(Names):
 
     snapshot: Snapshot
     progress: Progress
-    row: int | None = None
-    """The selected observation."""
+    hands: Hands = field(default_factory=Hands)
+    page: "Quantities | None" = None
+    """While a task is checked: the page as it was set, before the reader's edits."""
+    goal: float | None = None
     source: str = ""
     """Whose parameters are meant, if not the run's."""
 
-    shifts = ("at", "start", "end", "before", "after", *ELSEWHERE)
+    shifts = ("at", "start", "end", "before", "after", "page", *ELSEWHERE)
 
     def look_up(self, name: str, indices: list[float]) -> Quantity:
         entries = self._parameters()
         if not self.source:
             entries |= self._of_the_run() | _of_the_data(self.snapshot)
             entries |= story_of(self.snapshot.scenario).quantities(self.snapshot)
+            entries |= by_hand.quantities(self.snapshot, self.hands)
         require_choice("name", name, entries)
         sizes, read, write = entries[name]
         if len(indices) != len(sizes) or not all(
@@ -65,6 +70,10 @@ class Quantities(Names):
             raise InputError("Write at(POSITION, VALUE).")
         if shift != "at" and arguments:
             raise InputError(f"Write {shift}(VALUE).")
+        if shift == "page":
+            return self.page or self
+        if self.page and shift in ("at", END):  # it could be a long wait, in the middle of a drag
+            raise InputError(f"A task cannot look that far. Use ended, or page({shift}(…)).")
         if shift in ELSEWHERE:
             return replace(self, source=shift)
         now = self.snapshot.position
@@ -91,6 +100,8 @@ class Quantities(Names):
         snapshot = self.snapshot
         if not self.source:
             return snapshot.state.parameters
+        if self.source == "refit":
+            return by_hand.refitted(snapshot, self.hands)
         if self.source == "labelled" and snapshot.comparison and snapshot.comparison.from_labels:
             return snapshot.comparison.from_labels
         truth = snapshot.scenario.truth
@@ -109,20 +120,22 @@ class Quantities(Names):
                 raise InputError("There is no bound before the first E-step.")
             return state.lower_bound
 
-        def selected() -> float:
-            if self.row is None:
-                raise InputError("No row is selected on this page.")
-            return self.row + 1
+        def goal() -> float:
+            if self.goal is None:
+                raise InputError("This page has no task with a goal.")
+            return self.goal
 
         heights: dict[str, Callable[[], float]] = {
             "loglik": lambda: state.log_likelihood,
             "bound": bound,
+            "goal": goal,
             "bic": lambda: bic(model, state.log_likelihood),
         }
         counts: dict[str, Callable[[], float]] = {
             "iteration": lambda: snapshot.iteration,
             "n": lambda: model.n,
-            "selected": selected,
+            "selected": lambda: self.hands.selected + 1,
+            "ended": lambda: snapshot.has_ended,
         }
         return {
             **{name: ((), read, numbers.likelihood) for name, read in heights.items()},

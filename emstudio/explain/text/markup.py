@@ -1,8 +1,8 @@
 """Writing Markdown with mathematics, in which users' words stay words.
 
 Beyond CommonMark and tables: $inline$ and $$displayed$$ TeX, where each line of a display may
-wrap on its own; links to #glossary-terms or #do-something; and the colour of a component, as a link
-to #tint-N or as the label (tint-N) after a display.
+wrap on its own; links to #glossary-terms, #do-something or #see-a-part of a picture; and the colour
+of a component, as a link to #tint-N or as the label (tint-N) after a display.
 """
 
 import html
@@ -17,6 +17,7 @@ from emstudio.scenarios.scenario import Scenario
 
 TINT = "tint-"
 DO = "do-"
+SEE = "see-"
 TINT_LETTERS = "abcdefghij"
 """Inside TeX a colour is named by a letter, as digits there are taken for numbers."""
 LONGEST_WORDS = 400

@@ -23,5 +23,11 @@ def anchor_for(heading: str) -> str:
 
 
 @cache
+def meanings() -> dict[str, str]:
+    """By anchor, each glossary entry's heading and first paragraph, which must stand alone."""
+    entries = re.findall(r"^## (.*)\n\n((?:.+\n)+)", read_page(GLOSSARY), re.MULTILINE)
+    return {anchor_for(heading): f"**{heading}.** {words}" for heading, words in entries}
+
+
 def topics() -> list[str]:
-    return [*map(anchor_for, re.findall("^## (.*)", read_page(GLOSSARY), re.MULTILINE)), *PAGES]
+    return [*meanings(), *PAGES]

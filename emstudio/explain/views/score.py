@@ -19,6 +19,8 @@ class Challenge:
 
     start: float
     goal: float | None = None
+    reach: tuple[float, float] | None = None
+    """The lowest and the highest ℓ that the lesson shows for this data. One scale holds all."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,9 @@ def gauge_for(snapshot: Snapshot, challenge: Challenge | None, last: Gauge | Non
     if challenge is None:
         challenge = Challenge(last.start if last else snapshot.history.states[0].log_likelihood)
     start, goal = challenge.start, challenge.goal
+    if challenge.reach and not isclose(*challenge.reach):
+        scale = Scale(*challenge.reach).padded(0.3, 0.1)
+        return Gauge(subject, within_reason(scale, snapshot.scenario), start, goal)
     if last and last.is_start(start) and goal in (None, last.goal):
         return Gauge(subject, last.scale, start, goal)
     if goal is None or isclose(goal, start):

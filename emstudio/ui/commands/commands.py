@@ -24,6 +24,7 @@ from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.practising import Practising
 from emstudio.ui.dialogs.go_to_dialog import GoToDialog
 from emstudio.ui.kit.widgets import menu_text
+from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.panel_names import VIEW_OF
@@ -47,19 +48,22 @@ class Commands:
         opening: Opening,
         lesson_player: LessonPlayer,
         figures: FigureExport,
+        meaning: Meaning,
     ) -> None:
         self._window, self._actions, self._workspace = window, actions, workspace
         self._session, self._selection = session, selection
         self._editing = editing = Editing(session, selection, window)
-        self._lesson_player = lesson_player
-        practising = Practising(session, actions, workspace, document, opening)
+        self._lesson_player, self._meaning = lesson_player, meaning
+        practising = Practising(session, actions, workspace, document, opening, lesson_player)
         a = actions
         pausing: dict[QAction, Callable[[], object]] = {
             **dict.fromkeys((a.step_forward, a.e_step, a.m_step), partial(session.step, 1)),
             a.next: partial(self._click, 1),
             a.previous: partial(self._click, -1),
             a.lesson: lesson_player.toggle,
-            a.close_lesson: lesson_player.close,
+            a.explore: lesson_player.close,
+            a.run_task: lesson_player.run_task,
+            a.practise: practising.new_exercise,
             a.resume_lesson: partial(lesson_player.turn, 0),
             a.practice: practising.toggle,
             a.new_exercise: practising.new_exercise,
@@ -108,6 +112,8 @@ class Commands:
             **{action: partial(self._inspect, which) for which, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
+        for action in (a.lesson, a.present):
+            action.toggled.connect(self.enable)
         for action in (*pausing, a.blank):
             action.triggered.connect(player.pause)
         for action, do in (pausing | others).items():
@@ -127,6 +133,7 @@ class Commands:
                 for key, action in (*a.fills.items(), *a.pictures.items())
             },
             a.fills["truth"]: scenario.has_truth,
+            a.working: self._lesson_player.is_leading or a.present.isChecked(),
             a.undo: session.undoable is not None,
             a.redo: session.redoable is not None,
             a.pin: selected.slot is not None,
@@ -208,6 +215,9 @@ class Commands:
         return self._actions.present.isChecked() and session.shows_hall_drag and is_next
 
     def _cancel(self) -> None:
+        if self._meaning.isVisible():
+            self._meaning.put_away()
+            return
         if self._workspace.filled:
             self.fill(None)
         else:
@@ -215,9 +225,10 @@ class Commands:
         self._session.worker.cancel()
         self._workspace.notice.hide()
         self._workspace.setFocus()  # out of any text box, so that the keys step again
-        self._selection.select(Focus())
-        self._selection.share(NO_SHARES)
-        self._selection.try_centres({})
+        if not self._lesson_player.is_leading:  # a page's selection is part of the page
+            self._selection.select(Focus())
+            self._selection.share(NO_SHARES)
+            self._selection.try_centres({})
         self._workspace.transport.redraw()
 
     def _inspect(self, which: str) -> None:

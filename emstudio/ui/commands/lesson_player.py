@@ -1,31 +1,36 @@
 """Leading a reader through a lesson, and from one lesson of the course to the next."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from emstudio.explain.core.emphasis import Emphasis
+from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
-from emstudio.explain.views.card import NO_FOCUS
-from emstudio.scenarios.scenario import Lesson
+from emstudio.explain.teaching.page_text import parts_named_in
+from emstudio.explain.teaching.place import Place
+from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
 from emstudio.scenarios.sources import Listing, built_in
-from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.opening import Opening
+from emstudio.ui.commands.performer import Performer
 from emstudio.ui.kit.worker import Job
-from emstudio.ui.panels.lesson_panel import Place
+from emstudio.ui.shell.casting import Stage
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.selection import Selection
-from emstudio.ui.state.session import Session
+from emstudio.ui.state.session import Session, stage
 
 PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
 """In each view, the panel that a page's `plot` is for."""
 
 
 class LessonPlayer(QObject):
-    """Turns the pages of a lesson, and sets up the run and the view for each."""
+    """Turns the pages of a lesson, and sets up the run and the stage for each."""
 
     reached = Signal(str, int, bool)
     """In a built-in lesson: its scenario's name, the stop, and whether that is the last."""
+    restaged = Signal()
 
     def __init__(
         self,
@@ -33,21 +38,25 @@ class LessonPlayer(QObject):
         actions: Actions,
         workspace: Workspace,
         selection: Selection,
-        document: Document,
         opening: Opening,
+        performer: Performer,
     ) -> None:
         super().__init__(session)
         self._session, self._actions, self._workspace = session, actions, workspace
-        self._selection, self._document, self._opening = selection, document, opening
+        self._selection, self._opening, self._performer = selection, opening, performer
         self._lesson: Lesson | None = session.scenario.lesson
         self._stops: list[Stop] = []
         self._at = 0
-        self._guesses: dict[int, str] = {}
-        self._open = False
+        self._guesses: dict[int, int] = {}
+        self._explained: int | None = None
+        self._open = self._is_solved = self._is_turning = False
+        self._exercise: ScenarioRun | None = None
         self._arriving_at = 0
         """The stop to begin on once a scenario has opened."""
         session.moved.connect(self._follow)
-        workspace.view_changed.connect(self._tell)
+        for signal in (workspace.view_changed, selection.changed, performer.finished):
+            signal.connect(self._tell)
+        self._tell()
 
     @property
     def is_leading(self) -> bool:
@@ -72,9 +81,11 @@ class LessonPlayer(QObject):
         self._tell()
 
     def close(self) -> None:
-        """The place is kept for as long as the scenario is."""
+        """The full window takes over, at the same spot. The page is kept while the scenario is."""
+        self._performer.stop()
         self._open = False
-        self._selection.select(NO_FOCUS)
+        self._selection.select(replace(self._selection.selected, is_asked_about=False))
+        self._actions.working.setChecked(False)
         self._tell()
 
     def begin(self, name: str, at: int = 0) -> None:
@@ -82,21 +93,88 @@ class LessonPlayer(QObject):
             self._arriving_at = at
             self.open()
 
+        self._performer.stop()
         in_passing = self._actions.present.isChecked()  # a clicker cannot answer a question
         self._opening.open_scenario(name, opened, ask=not in_passing)
 
     def turn(self, by: int) -> None:
+        """Going forward first ends what is being played, and solves a task that is left."""
         if not self._stops:
             self._go_on()
+        elif by > 0 and self._performer.is_playing:
+            self._performer.finish()
+        elif by > 0 and self._is_stuck():
+            self._show_me()
         elif 0 <= self._at + by < len(self._stops):
-            self._turn_to(self._at + by)
+            self._turn_to(self._at + by, plays=by >= 0)
         elif neighbour := self._neighbour(by):
             self.begin(neighbour.name, min(by, 0))
+        elif by > 0 and not self._actions.present.isChecked():
+            self.close()
+
+    def turn_to_page(self, number: int) -> None:
+        first = [at for at, stop in enumerate(self._stops) if stop.number == number][:1]
+        for at in first:
+            self._turn_to(at, plays=True)
 
     def guess(self, choice: int) -> None:
-        if self._stops and (stop := self._stops[self._at]).is_asking:
-            self._guesses[stop.number] = [*stop.page.choices][choice]
-            self.turn(1)
+        """Once the answer is out, it only asks why that choice tempts."""
+        stop = self._stops[self._at]
+        if stop.is_asking:
+            self._guesses[stop.number] = choice
+            self._turn_to(self._at + 1, plays=True)
+        self._explained = choice
+        self._tell()
+
+    def run_task(self) -> None:
+        if self._stops and (task := self._stops[self._at].task) and task.written.run is not None:
+            goal, session = task.written.run, self._session
+            is_there = (
+                session.snapshot.has_ended if isinstance(goal, str) else session.target >= goal
+            )
+            if is_there:  # as Play does at the end, it plays the run again
+                session.go_to(0)
+            self._performer.play(goal)
+
+    def practise_on(self, exercise: Scenario) -> None:
+        """It stands in front of the page, and any turn of the page leads back."""
+        self._exercise = run = ScenarioRun(replace(exercise, lesson=self._lesson))
+        self._session.visit(run, stage(run).snapshot(0))
+
+    def open(self, then: Callable[[], None] = lambda: None) -> None:
+        """Prepare the lesson, and show its page before calling `then`."""
+        lesson = self._session.scenario.lesson
+        if lesson is None:
+            return
+
+        def ready(stops: list[Stop]) -> None:
+            self._stops, self._at = stops, self._arriving_at % len(stops)
+            if self._open:
+                self._turn_to(self._at, plays=self._at == 0)
+                then()
+
+        def refused(reason: str) -> None:
+            self.close()
+            self._session.refused.emit(reason)
+
+        job = Job(
+            "Preparing the lesson", lambda job: prepare_lesson(lesson, job.report), ready, refused
+        )
+        self._open = True
+        self._session.worker.start(job)
+        self._tell()
+
+    def _is_stuck(self) -> bool:
+        is_practising = self._session.run is self._exercise
+        return bool(self._stops[self._at].task) and not (self._is_solved or is_practising)
+
+    def _show_me(self) -> None:
+        stop = self._stops[self._at]
+        assert stop.task
+        if stop.task.start is None or not self._is_on_path(stop):
+            self._turn_to(self._at)
+        self._performer.solve(stop.task, self._actions.present.isChecked())
+        self._is_solved = True  # whatever interrupts it, the clicker must lead on
 
     def _neighbour(self, by: int) -> Listing | None:
         course, lesson = built_in(), self._lesson
@@ -119,63 +197,105 @@ class LessonPlayer(QObject):
         if self._open and not self._stops and self._session.worker.job is None:
             self.open()
 
-    def open(self, then: Callable[[], None] = lambda: None) -> None:
-        """Prepare the lesson, and show its page before calling `then`."""
-        lesson = self._session.scenario.lesson
-        if lesson is None:
-            return
-
-        def ready(stops: list[Stop]) -> None:
-            self._stops, self._at = stops, self._arriving_at % len(stops)
-            if self._open:
-                self._turn_to(self._at)
-                then()
-
-        def refused(reason: str) -> None:
-            self.close()
-            self._session.refused.emit(reason)
-
-        job = Job(
-            "Preparing the lesson", lambda job: prepare_lesson(lesson, job.report), ready, refused
-        )
-        self._open = True
-        self._session.worker.start(job)
+    def _turn_to(self, at: int, plays: bool = False) -> None:
+        stop = self._stops[at]
+        self._performer.stop()
+        self._open, self._at, self._is_solved = True, at, False
+        self._explained = self._guesses.get(stop.number)
+        self._is_turning = True
+        try:
+            with self._workspace.changing_scene():
+                self._set_up(stop, stop.played_from if plays else stop.snapshot.position)
+        finally:
+            self._is_turning = False
+        if stop.page.experiment:  # now that its panel has the page's run
+            self._actions.experiments[stop.page.experiment].trigger()
+        if self._session.run.position < stop.snapshot.position:
+            self._performer.play(stop.snapshot.position)
         self._tell()
+        if listing := self._neighbour(0):
+            self.reached.emit(listing.name, at, stop is self._stops[-1])
 
-    def _turn_to(self, at: int) -> None:
-        self._open, self._at = True, at
-        stop, actions, workspace = self._stops[at], self._actions, self._workspace
-        page = stop.page
-        actions.practice.setChecked(False)
-        self._session.visit(stop.run, stop.snapshot)
+    def _set_up(self, stop: Stop, position: int) -> None:
+        actions, workspace, page = self._actions, self._workspace, stop.page
+        for action in (actions.practice, actions.working, actions.paint):
+            action.setChecked(False)
+        workspace.filled = None
+        workspace.stage = _stage_for(stop, None)
+        self._session.visit(stop.run, replace(stop.snapshot, position=position))
         actions.show_truth.setChecked(page.truth)
         actions.near_peak.setChecked(page.zoom)
         for name, action in actions.overlays.items():
             action.setChecked(name in page.show)
         self._selection.select(stop.focus)
-        if page.view in PLOTS:
-            workspace.named[PLOTS[page.view]].plot_along(stop.plotted)
-        if page.experiment:
-            actions.experiments[page.experiment].trigger()
-        actions.views[page.view].trigger()
-        if listing := self._neighbour(0):
-            self.reached.emit(listing.name, at, stop is self._stops[-1])
+        self._selection.share(stop.own)
+        self._selection.try_centres({})
+        for view, key in PLOTS.items():
+            if view == stop.view or key in page.panels:
+                workspace.named[key].plot_along(stop.plotted)
+        for key in page.panels or ("data", "bound"):
+            workspace.choose_picture(key)
+        actions.views[stop.view].trigger()
+
+    def _is_on_path(self, stop: Stop) -> bool:
+        session = self._session
+        if self._workspace.view != stop.view or session.run is self._exercise:
+            return False
+        if stop.task:
+            return session.shows_page
+        is_there = self._performer.is_playing or session.run.position == stop.snapshot.position
+        return session.run is stop.run and is_there
+
+    def _place(self) -> Place | None:
+        if not (self._open and self._stops and self._lesson):
+            return None
+        stop, selection, standing = self._stops[self._at], self._selection, None
+        is_practising = self._session.run is self._exercise
+        if stop.task and not is_practising:
+            hands = Hands(selection.selected.row, selection.own, selection.tried)
+            standing = stop.task.judge(self._session.snapshot, hands)
+            self._is_solved |= standing.is_done
+        listing = self._neighbour(0)
+        following = self._neighbour(1) if stop is self._stops[-1] else None
+        return Place(
+            self._lesson,
+            self._stops,
+            stop,
+            built_in().index(listing) + 1 if listing and listing.is_core else None,
+            following.lesson if following else "",
+            self._at > 0 or self._neighbour(-1) is not None,
+            self._guesses.get(stop.number),
+            self._explained,
+            standing,
+            self._is_solved,
+            self._is_on_path(stop),
+            is_practising,
+        )
 
     def _tell(self) -> None:
-        workspace, place = self._workspace, None
-        if self._open and self._stops and self._lesson:
-            stop, session = self._stops[self._at], self._session
-            here = session.run, session.run.position, workspace.view
-            following = self._neighbour(1) if stop is self._stops[-1] else None
-            place = Place(
-                self._lesson.title,
-                self._stops,
-                stop,
-                self._guesses.get(stop.number),
-                here == (stop.run, stop.snapshot.position, stop.page.view),
-                following.lesson if following else "",
-            )
-        workspace.lesson.show_place(place, self._open)
-        workspace.arrange()
-        self._actions.lesson.setChecked(self._open)
-        self._actions.resume_lesson.setEnabled(bool(place and not place.is_on_path))
+        if self._is_turning:
+            return
+        workspace, actions, place = self._workspace, self._actions, self._place()
+        staged = _stage_for(place.stop, place) if place else None
+        if place and place.is_practising:
+            staged = Stage(("worksheet",), "worksheet")
+        elif self._open and not place:  # the old picture goes before the new lesson's is ready
+            staged = Stage((), workspace.view, is_empty=True)
+        if staged != workspace.stage:
+            workspace.stage = staged
+            self.restaged.emit()
+        workspace.show_place(place, self._open, can_return=bool(self._stops) and not self._open)
+        task = place.stop.task if place else None
+        actions.lesson.setChecked(self._open)
+        actions.resume_lesson.setEnabled(place is not None)
+        actions.run_task.setEnabled(bool(task and task.written.run is not None))
+        actions.use_keys(on_stage=bool(staged and not staged.has_steps))
+
+
+def _stage_for(stop: Stop, place: Place | None) -> Stage:
+    """What was said last is what lights up, even if the page had left it out until then."""
+    latest = place.closing(place.explained, place.standing) if place else stop.answer or ""
+    revealed = parts_named_in(latest)
+    lit = revealed or parts_named_in(stop.text)
+    emphasis = Emphasis(lit, frozenset(stop.page.hide) - revealed)
+    return Stage(tuple(stop.page.panels), stop.view, emphasis, stop.challenge)

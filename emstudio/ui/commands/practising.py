@@ -1,8 +1,11 @@
 """Turning practice on, and making and exporting exercises."""
 
+from functools import partial
+
 from emstudio.explain.teaching import handout, practice
 from emstudio.scenarios.exercises import exercise
 from emstudio.ui.commands.document import Document
+from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.figures import pdf
 from emstudio.ui.shell.workspace import Workspace
@@ -20,9 +23,11 @@ class Practising:
         workspace: Workspace,
         document: Document,
         opening: Opening,
+        lesson_player: LessonPlayer,
     ) -> None:
         self._session, self._actions, self._workspace = session, actions, workspace
         self._document, self._opening = document, opening
+        self._lesson_player = lesson_player
         actions.practice.toggled.connect(workspace.arrange)
 
     def toggle(self) -> None:
@@ -36,9 +41,12 @@ class Practising:
         seed.interpretText()
         if scenario.title == exercise(scenario.declared.name, seed.value()).title:
             seed.setValue(seed.value() % seed.maximum() + 1)
-        self._opening.open_small(
-            lambda: exercise(scenario.declared.name, seed.value()), self._begin
-        )
+        make = partial(exercise, scenario.declared.name, seed.value())
+        if self._lesson_player.is_leading:
+            self._lesson_player.practise_on(make())
+            self._begin()
+        else:
+            self._opening.open_small(make, self._begin)
 
     def export(self) -> None:
         snapshot, title = self._session.snapshot, self._session.scenario.title

@@ -38,7 +38,7 @@ class HallControls(CardFrame):
         self.setParent(over)
         steps = IconButton(a.previous, "back"), IconButton(a.next, "next"), Button(a.play)
         tabs = (Button(action, "tab") for action in a.views.values())
-        others = map(Button, (a.fill, a.show_truth, a.lesson, a.unlock, a.present))
+        others = map(Button, (a.fill, a.working, a.show_truth, a.lesson, a.unlock, a.present))
         self.column.addLayout(row(*steps, *tabs, *others))
         self._timer = QTimer(self, interval=CONTROLS_MS)
         self._timer.timeout.connect(lambda: self.setVisible(self.isVisible() and self.underMouse()))
@@ -169,9 +169,8 @@ class Presentation(QObject):
     def _tell_of_lock(self) -> None:
         unlock = self._actions.unlock
         key = unlock.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        self._workspace.strip.hint(
-            f"Unlocked: {key} locks" if unlock.isChecked() else f"Locked: {key} to edit"
-        )
+        for strip in self._workspace.strips:
+            strip.hint(f"Unlocked: {key} locks" if unlock.isChecked() else f"Locked: {key} to edit")
 
     def _set_blank(self, on: bool) -> None:
         self.blank.setGeometry(self._window.rect())

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QListWidget, QWidget
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QApplication, QDialog, QListWidget, QWidget
 
 from emstudio.explain.views import help_pages
 from emstudio.explain.views.help_pages import GLOSSARY, read_page
@@ -42,6 +42,8 @@ class HelpWindow(QDialog):
         """A page's name, or an entry of the glossary."""
         self.show()
         self.contents.setCurrentRow(list(PAGES).index(topic if topic in PAGES else GLOSSARY))
+        # On the first opening the list has only now got its width, and the text must wrap anew.
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         self.page.verticalScrollBar().setValue(0)
         if topic not in PAGES:
             self.page.scrollToAnchor(topic)

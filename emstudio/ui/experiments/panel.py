@@ -103,7 +103,7 @@ class ExperimentsPanel(Panel):
         return record.refusal if record else ""
 
     def least_ems(self, scene: Scene) -> float:
-        return 56 if scene.look.controls else 50
+        return 56 if scene.look.controls and not scene.is_staged else 50
 
     def copy_choices(self, original: Self) -> None:
         self._name, record = original._name, original._records.get(original._name)
@@ -139,7 +139,8 @@ class ExperimentsPanel(Panel):
         self._settings.setCurrentIndex(list(self.pages).index(self._name))
         self._bodies.setCurrentWidget(page if results else self._invitation)
         self._invitation.setText(f"{page.question}\n\n{page.about}")
-        offers_choice = scene.look.controls or not (results or self.is_busy or scene.look.on_paper)
+        has_controls = scene.look.controls and not scene.is_staged
+        offers_choice = has_controls or not (results or self.is_busy or scene.look.on_paper)
         for name, tab in zip(self.pages, self._tabs, strict=True):
             tab.setVisible(offers_choice and name in story_of(scene.snapshot.scenario).experiments)
         self._question.setText(page.question)
@@ -156,7 +157,7 @@ class ExperimentsPanel(Panel):
                 words = words or cut + page.finding(record.scenario, results)
         self.finding.setText(words or ("Working…" if self.worker.job else ""))
         self._keep_button.setVisible(
-            scene.look.controls and bool(results) and not self.is_busy and bool(page.best(results))
+            has_controls and bool(results) and not self.is_busy and bool(page.best(results))
         )
 
     def _add_page(self, name: str, page: Page) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QPoint, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 from PySide6.QtWidgets import QApplication, QWidget
 
+from emstudio.explain.core.emphasis import NO_EMPHASIS
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column
@@ -52,6 +53,9 @@ class OffscreenWorkspace(QWidget):
         workspace.view = VIEW_OF.get(subject, figure.view)
         workspace.pictures = dict(original.pictures) if original else {}
         workspace.choose_picture(subject)
+        workspace.stage = original.stage if original and subject == VIEW else None
+        if is_window:  # the whole window is the free one
+            self._scene = replace(scene, emphasis=NO_EMPHASIS, is_staged=False)
         workspace.filled = None if subject in (WINDOW, VIEW) else subject
         actions.views[workspace.view].setChecked(True)
         actions.show_truth.setChecked(scene.truth is not None)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import Qt, QUrl, Signal
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import QRect, Qt, QUrl, Signal
+from PySide6.QtGui import QCursor, QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
 from emstudio.explain.text import tex
@@ -20,6 +20,8 @@ class RichText(QTextBrowser):
     """A read-only view of Markdown with formulas, tables and links."""
 
     link_clicked = Signal(str)
+    link_pointed = Signal(str, QRect)
+    """By pointer or key: its target, or "" on leaving it, and its line's place on the screen."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -39,6 +41,7 @@ class RichText(QTextBrowser):
         self.may_lag = False
         """Whether slow formulas may follow the words, and so hold up no plot."""
         self.anchorClicked.connect(self._follow)
+        self.highlighted.connect(self._point)
 
     def show_markdown(
         self, look: Look, markdown: str, keep_place: bool = False, sizes: Sequence[float] = ()
@@ -95,5 +98,21 @@ class RichText(QTextBrowser):
             and needed.width() <= room.width() + 1
         )
 
+    def focusNextPrevChild(self, next: bool) -> bool:
+        found = super().focusNextPrevChild(next)
+        cursor = self.textCursor()
+        is_on_link = self.hasFocus() and cursor.hasSelection()
+        self._point(QUrl(cursor.charFormat().anchorHref() if is_on_link else ""))
+        return found
+
+    def _point(self, link: QUrl) -> None:
+        cursor, pointer = self.textCursor(), self.viewport().mapFromGlobal(QCursor.pos())
+        if QUrl(self.anchorAt(pointer)) == link:
+            cursor = self.cursorForPosition(pointer)
+        line = self.cursorRect(cursor)
+        place = QRect(self.viewport().mapToGlobal(line.topLeft()), line.size())
+        self.link_pointed.emit(link.fragment(), place)
+
     def _follow(self, link: QUrl) -> None:
+        self._point(link)
         self.link_clicked.emit(link.fragment())

@@ -37,8 +37,14 @@ def style_sheet(look: Look) -> str:
     QMenu::item:disabled {{ color: {t.faint}; }}
     QToolTip {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
     [role="card"] {{ background: {t.card}; border: 1px solid {t.border}; border-radius: 6px; }}
-    LessonPanel[role="card"], HallControls[role="card"] {{ border-color: {t.accent}; }}
-    LessonPanel [role="title"] {{ font-size: {px(1.1 if look.in_hall else 1.25)}px; }}
+    Meaning[role="card"], HallControls[role="card"] {{ border-color: {t.accent}; }}
+    Meaning[role="card"] {{ background: {mix(t.card, t.accent, 0.06).name()}; }}
+    LessonPanel [role="title"] {{ font-size: {px(1.3 if look.in_hall else 1.6)}px; }}
+    LessonPanel Button[role="link"] {{ font-size: {px(1.1)}px; padding: {px(0.3)}px 0; }}
+    LessonPanel Button[role="link"]:checked:!focus {{
+        background: transparent; border-color: transparent;
+    }}
+    LessonBar [role="title"] {{ font-size: {px(1.15)}px; color: {t.text}; }}
     [role="tile"] {{ border: 1px solid {t.border}; border-radius: 5px; }}
     [role="tile"]:hover, [role="tile"]:focus {{ border-color: {t.accent}; }}
     [role="clear"], [role="clear"] > QWidget > .QWidget {{ background: transparent; border: none; }}
@@ -79,10 +85,12 @@ def style_sheet(look: Look) -> str:
     }}
     Button[role="tab"]:hover, Button[role="tab"]:focus {{ border-color: {t.faint}; }}
     Button[role="tab"]:checked {{ color: {t.accent}; border-color: {t.accent}; }}
-    Button[role="primary"] {{
-        font-size: {px(1.1)}px; font-weight: bold; padding: {px(0.45)}px {px(1.3)}px;
+    Button[role="primary"], Button[role="plain"] {{
+        font-size: {px(1.1)}px; padding: {px(0.45)}px {px(1.3)}px;
     }}
-    Button[role="primary"]:enabled, QPushButton:default:enabled {{
+    Button[role="primary"] {{ font-weight: bold; }}
+    Button[role="way-back"]:focus {{ border-color: {t.text}; }}
+    Button[role="way-back"], Button[role="primary"]:enabled, QPushButton:default:enabled {{
         background: {t.accent}; color: {t.on_accent}; border-color: {t.accent};
     }}
     Button[role="primary"]:enabled:hover {{ background: {mix(t.accent, t.card, 0.15).name()}; }}

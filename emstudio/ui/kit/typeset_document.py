@@ -1,8 +1,9 @@
 """The Markdown of `explain.markup` as a Qt document: words, links, tables and formulas."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
+from math import ceil
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -10,7 +11,7 @@ from markdown_it.token import Token
 from PySide6.QtCore import QObject, QRect, QRectF, QSizeF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPyTextObject, QTextDocument, QTextFormat
 
-from emstudio.explain.text.markup import TINT, TINT_LETTERS, display_lines, markdown_parser
+from emstudio.explain.text.markup import SEE, TINT, TINT_LETTERS, display_lines, markdown_parser
 from emstudio.explain.text.tex import SIZE, is_ready
 from emstudio.explain.views.help_pages import anchor_for
 from emstudio.ui.kit.theme import Look
@@ -45,6 +46,15 @@ class TypesetDocument(QTextDocument):
             self.setDefaultStyleSheet(style)
         self.setHtml(f"<body>{html}</body>")
         return missing
+
+
+@lru_cache(maxsize=512)
+def text_height(look: Look, markdown: str, width: int) -> int:
+    """Without the margin under the last line."""
+    document = TypesetDocument()
+    document.setTextWidth(width)
+    document.typeset(look, markdown)
+    return ceil(document.size().height())
 
 
 class _FormulaPainter(QPyTextObject):
@@ -140,10 +150,20 @@ def _display(_: object, tokens: list[Token], at: int, __: object, env: dict[str,
 
 def _link_open(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
     target = str(tokens[at].attrs["href"])
+    if target.startswith(f"#{SEE}"):
+        return f'<a href="{escape(target)}"><span style="{_lit_style(env["look"], target)}">'
     component = _tint(target.removeprefix("#"))
     if component is None:
         return f'<a href="{escape(target)}"><span>'
     return f'<a><span style="font-weight: bold; color: {env["look"].ink(component).name()}">'
+
+
+def _lit_style(look: Look, target: str) -> str:
+    """Words that name a part of the picture have its halo, and its component's colour."""
+    number = target.rpartition("-")[2]
+    is_tinted = number.isdecimal() and 1 <= int(number) <= len(TINT_LETTERS)
+    colour = look.ink(int(number) - 1).name() if is_tinted else look.theme.text
+    return f"color: {colour}; background-color: {look.theme.glow}; text-decoration: none"
 
 
 def _heading_open(_: object, tokens: list[Token], at: int, *__: object) -> str:

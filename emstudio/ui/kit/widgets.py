@@ -40,6 +40,13 @@ class Button(QToolButton):
             self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             self.setText(does.title().replace("&", "") + DROPS_DOWN)
 
+    def take_role(self, role: str) -> None:
+        if role != self.property("role"):
+            self.setProperty("role", role)
+            self.style().unpolish(self)
+            self.style().polish(self)
+            self.updateGeometry()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Space belongs to Play, so Enter has to press the button.
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

@@ -1,137 +1,204 @@
-"""The page of the lesson, above the view that it is about."""
+"""The narrator: the page of the lesson, beside the picture that it is about."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from emstudio.explain.teaching.lesson import Stop
-from emstudio.explain.text import markup
+from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.tasks import Standing
 from emstudio.scenarios.lesson import MOST_CHOICES
-from emstudio.ui.kit.rich_text import SHRINKING, RichText
 from emstudio.ui.kit.theme import Look
-from emstudio.ui.kit.typeset_document import TypesetDocument
-from emstudio.ui.kit.widgets import Button, IconButton, label, menu_text, row, shrinkable
+from emstudio.ui.kit.widgets import Button, label, row
+from emstudio.ui.panels.narration import Block, BoxButton, Mark, Paragraphs, TaskBox
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
-MOST_HEIGHT = 0.32
-"""As a share of the window's."""
-
-
-@dataclass(frozen=True, eq=False)
-class Place:
-    """Where the reader is."""
-
-    lesson: str
-    stops: Sequence[Stop]
-    stop: Stop
-    guess: str | None
-    is_on_path: bool
-    following: str
-    """The title of the next lesson, on the last page."""
+DESK_SIZES = (1.3, 1.15, 1.07, 1)
+HALL_SIZES = (1.1, 1, 0.92, 0.85, 0.78, 0.7)
+"""Of the type, in ems. A page takes the largest at which all that it can come to say fits."""
+SPACING_EMS, BETWEEN_CHOICES_EMS = 0.7, 0.2
+Teller = Paragraphs | BoxButton | TaskBox
 
 
 class LessonPanel(Panel):
-    """Shows the present page of a lesson, with its question and the buttons to turn it."""
+    """Shows the present page of a lesson, with its question or task and the buttons to turn it."""
 
-    margins = (0.9, 0.4, 0.75, 0.3)
+    margins = (1.1, 0.9, 0.5, 0.7)
 
     def __init__(self, actions: Actions, intents: Intents) -> None:
         super().__init__()
+        self._actions = actions
         self.place: Place | None = None
         self.is_open = False
-        self.title, self.count = shrinkable(label(role="title")), shrinkable(label(role="muted"))
-        self.text = RichText("Lesson")
-        self.text.link_clicked.connect(intents.read_about)
-        self._resume = Button(actions.resume_lesson, "link")
-        self.controls += [IconButton(actions.previous, "back"), IconButton(actions.next, "next")]
-        self.controls.append(IconButton(actions.close_lesson, "close", "quiet"))
-        self.fill_header(self.title, None, self._resume, self.count, *self.controls)
-        self.choices = [Button(QAction(self), "choice") for _ in range(MOST_CHOICES)]
+        self.title = label(role="title", wrap=True)
+        self._sheet = sheet = QWidget()
+        self.text = Paragraphs("Lesson", sheet)
+        self.choices = [BoxButton(sheet) for _ in range(MOST_CHOICES)]
+        self.task = TaskBox(sheet)
+        self._run, self.outcome = BoxButton(sheet), Paragraphs("Outcome", sheet)
+        self._practise, self.working = BoxButton(sheet), Paragraphs("Working", sheet)
+        self._run.clicked.connect(actions.run_task.trigger)
+        self._practise.clicked.connect(actions.practise.trigger)
+        self._tellers: list[Teller] = [self.text, *self.choices, self.task, self._run]
+        self._tellers += [self.outcome, self._practise, self.working]
         for at, button in enumerate(self.choices):
             button.defaultAction().triggered.connect(partial(intents.guess.emit, at))
-        self._choices = QWidget()
-        self._choices.setLayout(line := row(*self.choices, None))
-        line.setContentsMargins(0, 0, 0, 4)
-        self.column.addWidget(self.text, 1)
-        self.column.addWidget(self._choices)
-        self._measured: object = None
+        for text in (self.text, self.outcome, self.working):
+            text.link_clicked.connect(intents.read_about)
+            text.link_pointed.connect(intents.point_at)
+        self.scroller = QScrollArea()
+        self.scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self.scroller.setProperty("role", "clear")
+        self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.scroller.setWidget(sheet)
+        self._resume, self._unfold = (
+            Button(actions.resume_lesson, "link"),
+            Button(actions.working, "link"),
+        )
+        self._back, self._next = QAction("Back", self), QAction(self)
+        self._back.triggered.connect(actions.previous.trigger)
+        self._next.triggered.connect(actions.next.trigger)
+        self._way_on = Button(self._next, "primary")
+        self._turning = QWidget()
+        self._turning.setLayout(row(Button(self._back, "plain"), None, self._way_on))
+        self.column.addWidget(self.title)
+        self.column.addSpacing(4)
+        self.column.addWidget(self.scroller, 1)
+        self.column.addLayout(row(self._unfold, None, self._resume))
+        self.column.addWidget(self._turning)
+        self._laid_out: object = None
+        actions.working.toggled.connect(self.redraw)
 
     def show_place(self, place: Place | None, is_open: bool) -> None:
         """It is open with no place while a lesson is being prepared."""
         self.place, self.is_open = place, is_open
         self.redraw()
 
-    def draw(self, scene: Scene) -> None:
-        if self.place is None:
-            if self._measured is None:
-                self.setFixedHeight(scene.look.px(12))
-            self.title.setText("Preparing the lesson…")
-            self.text.show_markdown(scene.look, "")
-            for widget in (self.count, self._resume, self._choices):
-                widget.hide()
-            return
-        place, stop, look = self.place, self.place.stop, scene.look
-        self._take_height(look, place.stops)
-        self.title.setText(stop.page.title)
-        count = f"{stop.number} of {place.stops[-1].number}"
-        self.count.setText(count if look.in_hall else f"{place.lesson[:40]} · {count}")
-        self.count.setVisible(place.is_on_path)
-        self._resume.setVisible(not place.is_on_path)
-        offered = [*stop.page.choices] if stop.is_asking else []
-        if not offered and self._choices.isAncestorOf(self.window().focusWidget() or self):
-            self.window().setFocus()
-        for at, button in enumerate(self.choices):
-            button.setVisible(at < len(offered))
-            if at < len(offered):
-                button.defaultAction().setText(menu_text(offered[at]))
-        self._choices.setVisible(bool(offered))
-        self.column.activate()
-        # Off the path, the page's numbers are not those on screen, so it steps back.
-        faint = look if place.is_on_path else look.muted()
-        sizes = [_text_ems(look) * size for size in SHRINKING]
-        self.text.show_markdown(faint, _words(stop, place.guess, place.following), sizes=sizes)
-
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.redraw()
 
-    def _take_height(self, look: Look, stops: Sequence[Stop]) -> None:
-        """That of the longest page, so that the plots hold still through the lesson."""
-        most = int(MOST_HEIGHT * self.window().height())
-        if (wanted := (look, id(stops), self.width(), most)) == self._measured:
+    def draw(self, scene: Scene) -> None:
+        look, place = scene.look, self.place
+        self.title.setText(place.title if place else "Preparing the lesson…")
+        self._show_buttons(look, place)
+        self.column.activate()
+        if place is None:
+            self._stack(look, {})
             return
-        self._measured, document, heights = wanted, TypesetDocument(), []
-        document.setTextWidth(self.width() - look.px(self.margins[0] + self.margins[2]) - 4)
-        for stop in stops:
-            following = "A title of usual length" if stop is stops[-1] else ""
-            document.typeset(look.scaled(_text_ems(look)), _words(stop, stop.answer, following))
-            heights.append(document.size().height() + (look.px(2.5) if stop.is_asking else 0))
-        self.setFixedHeight(min(int(max(heights)) + look.px(3.5 if look.controls else 2.7), most))
+        blocks = self._blocks(place)
+        fullest = [self._blocks(state) for state in _fullest_states(place)]
+        sizes = HALL_SIZES if look.in_hall else DESK_SIZES
+        fitting = (
+            size
+            for size in sizes
+            if all(self._fits(look.scaled(size), state) for state in (blocks, *fullest))
+        )
+        # Off the path, the page's numbers are not those on screen, so it steps back.
+        look = look if place.is_on_path or place.is_practising else look.muted()
+        self._stack(look.scaled(next(fitting, sizes[-1])), blocks)
+
+    def _show_buttons(self, look: Look, place: Place | None) -> None:
+        stop = place.stop if place and not place.is_practising else None
+        task = stop.task if stop else None
+        is_lost = bool(place and not place.is_on_path)
+        is_played = bool(stop and stop.played_from < stop.snapshot.position)
+        again = "Start again" if task else "Watch again"
+        self._actions.resume_lesson.setIconText("Back to the page" if is_lost else again)
+        is_unfolded = self._actions.working.isChecked()
+        self._actions.working.setIconText(
+            "▾ Hide the working" if is_unfolded else "▸ Show the working"
+        )
+        for widget, is_shown in {
+            self._unfold: stop and stop.working and (look.controls or is_unfolded),
+            self._resume: is_lost or (look.controls and (task or is_played)),
+            self._turning: place and look.controls,
+        }.items():
+            self._set_shown(widget, bool(is_shown))
+        if place:
+            self._next.setText(place.way_on)
+            self._back.setEnabled(place.has_way_back)
+            gives_away = place.way_on.startswith("Show")
+            self._way_on.take_role("plain" if gives_away else "primary")
+
+    def _blocks(self, place: Place) -> dict[Teller, Block]:
+        stop = place.stop
+        blocks: dict[Teller, Block] = {self.text: Block(place.opening)}
+        if place.is_practising:
+            return blocks
+        for at, option in enumerate(stop.options):
+            mark, words = Mark.OPEN, option.words
+            if not stop.is_asking:
+                is_said = at in (place.guess, place.explained)
+                mark = (
+                    Mark.RIGHT if option.is_right else Mark.WRONG if is_said else Mark.PASSED_OVER
+                )
+                words += " *(your answer)*" if at == place.guess else ""
+            blocks[self.choices[at]] = Block(words, mark)
+        if standing := place.standing:
+            done = Block("**Done**", Mark.RIGHT)
+            blocks[self.task] = done if standing.is_done else Block(standing.words, Mark.OPEN)
+        if stop.task and stop.task.written.run is not None:
+            blocks[self._run] = Block("**Run EM from here**", Mark.GO)
+        if closing := place.closing(place.explained, standing):
+            blocks[self.outcome] = Block(closing)
+        if stop.page.practice and not stop.is_asking and self._actions.practise.isEnabled():
+            blocks[self._practise] = Block("**Practise on new numbers**", Mark.GO)
+        if stop.working and self._actions.working.isChecked():
+            blocks[self.working] = Block(stop.working)
+        return blocks
+
+    def _tops(self, look: Look, blocks: dict[Teller, Block]) -> list[int]:
+        """Of each block, and then the bottom of the last."""
+        tops = [0]
+        for (teller, block), following in zip_longest(blocks.items(), [*blocks][1:]):
+            gap = look.px(SPACING_EMS) if following else 0
+            if teller in self.choices and following in self.choices:
+                gap = look.px(BETWEEN_CHOICES_EMS)
+            tops.append(tops[-1] + block.height(look, self._text_width()) + gap)
+        return tops
+
+    def _fits(self, look: Look, blocks: dict[Teller, Block]) -> bool:
+        return self._tops(look, blocks)[-1] <= self.scroller.height()
+
+    def _text_width(self) -> int:
+        """It leaves room for a scroll bar, so that one that comes moves no word."""
+        return max(self.scroller.width() - self.scroller.verticalScrollBar().sizeHint().width(), 60)
+
+    def _stack(self, look: Look, blocks: dict[Teller, Block]) -> None:
+        if (wanted := (look, blocks, self.scroller.size())) == self._laid_out:
+            return
+        self._laid_out, width, tops = wanted, self._text_width(), self._tops(look, blocks)
+        for teller in self._tellers:
+            self._set_shown(teller, teller in blocks)
+        for top, (teller, block) in zip(tops, blocks.items(), strict=False):
+            teller.setGeometry(0, top, width, block.height(look, width))
+            teller.show_block(look, block)
+        self._sheet.resize(width, tops[-1])
+        news = (top for top, teller in zip(tops, blocks, strict=False) if teller is self.working)
+        is_over = self.outcome in blocks
+        self.scroller.verticalScrollBar().setValue(next(news, tops[-1] if is_over else 0))
+
+    def _set_shown(self, widget: QWidget, is_shown: bool) -> None:
+        if not is_shown and widget.hasFocus():
+            self.window().setFocus()
+        widget.setVisible(is_shown)
 
 
-def _text_ems(look: Look) -> float:
-    return 1 if look.in_hall else 1.1
-
-
-def _foot(text: str, following: str) -> str:
-    after_prose = text.endswith(".") and not text.splitlines()[-1][:1].isdigit()
-    gap = " " if after_prose else "\n\n"
-    return f"{gap}*Next lesson: {markup.plain(following)}.*" if following else ""
-
-
-def _words(stop: Stop, guess: str | None, following: str) -> str:
-    text = stop.text + _foot(stop.text, following)
-    if stop.answer is None:
-        return text
-    verdict = f"**✓ {markup.plain(stop.answer)}"
-    if guess is not None:
-        other = f", though you said “{markup.plain(guess)}”"
-        verdict += ", as you said" if guess == stop.answer else other
-    starts_as_prose = text[:1].isalnum() or text[:1] in "[*"
-    gap = "" if starts_as_prose else "\n\n"
-    return f"{verdict}.** {gap}{text}"
+def _fullest_states(place: Place) -> list[Place]:
+    """What the page can still come to say, so that its type keeps one size."""
+    stop = place.stop
+    if place.is_practising:
+        return []
+    if stop.task:
+        return [replace(place, standing=Standing(True, stop.task.at_last), is_solved=True)]
+    answered = place.stops[place.stops.index(stop) + 1] if stop.is_asking else stop
+    return [
+        replace(place, stop=answered, guess=at, explained=at) for at in range(len(stop.options))
+    ]

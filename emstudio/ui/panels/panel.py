@@ -20,6 +20,9 @@ from emstudio.ui.kit.stylesheet import style_sheet
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import CardFrame, row
 
+STAGE_EMS = 1.15
+"""The least size of type in a picture that has a lesson's stage to itself."""
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:
@@ -63,12 +66,12 @@ class Panel(CardFrame):
         super().__init__()
         self._scene: Scene | None = None
         self._drawing = self._is_behind = False
-        self._dressed: tuple[Look, Look] | None = None
+        self._dressed: tuple[Look, Look, bool] | None = None
         self.is_alone = False
         self._plots: list[Plot] = []
         self.header = row()
         self.controls: list[QWidget] = []
-        """They are hidden where there is only something to look at."""
+        """They are hidden where there is only something to look at, and on a lesson's stage."""
         self.column.addLayout(self.header)
 
     def fill_header(self, *items: QWidget | None) -> None:
@@ -138,19 +141,20 @@ class Panel(CardFrame):
         look, (wide, tall) = scene.look, self.room_ems
         em = look.em
         if self.is_alone:
-            em = max(em, int(min(self.width() / wide, self.height() / tall)))
+            least = look.px(STAGE_EMS) if scene.is_staged else em
+            em = max(least, int(min(self.width() / wide, self.height() / tall)))
         return replace(look, em=max(min(em, int(self.width() / self.least_ems(scene))), min(em, 9)))
 
     def _dress(self, scene: Scene) -> Scene:
         look = self._own_look(scene)
         for plot in self._plots:
             plot.emphasis = scene.emphasis
-        if (scene.look, look) != self._dressed:
-            self._dressed = scene.look, look
+        if (scene.look, look, scene.is_staged) != self._dressed:
+            self._dressed = scene.look, look, scene.is_staged
             if (style := "" if look == scene.look else style_sheet(look)) != self.styleSheet():
                 self.setStyleSheet(style)
             self.column.setContentsMargins(*map(look.px, self.margins))
             for control in self.controls:
-                control.setVisible(look.controls)
+                control.setVisible(look.controls and not scene.is_staged)
             self.column.activate()
         return scene if look == scene.look else replace(scene, look=look)

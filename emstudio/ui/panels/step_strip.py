@@ -23,11 +23,14 @@ class StepStrip(Panel):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.step, self.subject = shrinkable(label(role="title")), shrinkable(label(role="muted"))
         self.status = label(role="muted")
-        self.fill_header(self.step, self.subject, None, self.status)
+        self._fill()
         self.step.setContentsMargins(0, 0, 12, 0)
         self._doing = self._hint = ""
         self._timer = QTimer(self, singleShot=True, interval=HINT_MS)
         self._timer.timeout.connect(lambda: self.hint(""))
+
+    def _fill(self) -> None:
+        self.fill_header(self.step, self.subject, None, self.status)
 
     def hint(self, text: str) -> None:
         """For a moment, in place of ℓ, where it covers nothing that the hall is reading."""

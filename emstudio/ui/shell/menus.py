@@ -76,7 +76,8 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         "E&xperiments": [*a.experiments.values(), None, a.run_experiment],
         "&Teach": [
             *(a.present, sub.displays, a.unlock, None),
-            *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson, None),
+            *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson),
+            *(a.working, a.run_task, None),
             *(a.practice, a.new_exercise, a.export_exercise),
         ],
         "&Help": [a.model_help, a.glossary, a.shortcuts],

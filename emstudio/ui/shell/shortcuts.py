@@ -16,6 +16,12 @@ WITHOUT_MENU = {
         "Ctrl+Space": "Play or pause",
         "Esc": "Leave",
     },
+    "In a lesson": {"→, ←": "The next or the last page"},
+    "In a picture": {
+        "Tab": "The next thing that can be dragged or clicked",
+        "Arrows": "Drag it; with Shift, further",
+        "Enter": "Click it",
+    },
     "Moving about": {
         "Tab, Shift+Tab": "The next or the last control",
         "Enter": "Press the button that has the focus",

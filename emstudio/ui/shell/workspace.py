@@ -1,6 +1,7 @@
 """Where each panel stands, and which are in sight."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.teaching.place import Place
 from emstudio.explain.views.pictures import ALTERNATIVES, alternatives
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.kinds.mixture.balance_panel import BalancePanel
@@ -17,11 +19,13 @@ from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
 from emstudio.ui.kinds.mixture.rounds_panel import RoundsPanel
 from emstudio.ui.kinds.registry import DRAWINGS
+from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, Button, IconButton, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
 from emstudio.ui.panels.invitation import Invitation
 from emstudio.ui.panels.landscape_panel import LandscapePanel
+from emstudio.ui.panels.lesson_bar import LessonBar
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.notice import Notice
@@ -35,15 +39,19 @@ from emstudio.ui.panels.trace_panel import TracePanel
 from emstudio.ui.panels.transport import Transport
 from emstudio.ui.panels.truth_panel import TruthPanel
 from emstudio.ui.panels.worksheet_panel import WorksheetPanel
+from emstudio.ui.shell.casting import SIDE, TRACES, Stage, for_the_hall
 from emstudio.ui.shell.menus import Submenus
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import PANELS, VIEW_OF
 
-SIDE = ("explanation", "parameters")
 TWO_TRACES_EMS = 26
 """In less height than this, Fit shows one of its two traces."""
 SCORE_EMS = 7
+SIDE_SHARE, HALL_SIDE_SHARE = 31, 35
+"""Of the width, in hundredths."""
+SMALLEST_IN_HALL = 0.85
+"""A table that would need smaller type than this, in ems, is left out."""
 NARROW_EMS, NARROWER_EMS = 93, 77
 
 
@@ -62,6 +70,7 @@ class Workspace(QWidget):
     """Holds every panel, and decides which are in sight and where they stand."""
 
     view_changed = Signal()
+    scene_wanted = Signal()
 
     def __init__(self, actions: Actions, menus: Submenus, intents: Intents) -> None:
         super().__init__()
@@ -69,6 +78,7 @@ class Workspace(QWidget):
         self.picker = ScenarioPicker()
         self.transport, self.strip = Transport(actions, menus.speeds), StepStrip()
         self.lesson, self.practice = LessonPanel(actions, intents), PracticePanel(actions)
+        self.lesson_bar = LessonBar(actions, intents)
         self.invitation = Invitation(actions.first_lesson)
         self.trace, self.experiments = TracePanel(menus.traced), ExperimentsPanel(actions, intents)
         self._intents, self._inspect = intents, menus.inspect
@@ -94,6 +104,8 @@ class Workspace(QWidget):
         }
         self.view, self.frame = "fit", Frame()
         self.filled: str | None = None
+        self.stage: Stage | None = None
+        self._is_changing = False
         self.pictures: dict[str, str] = {}
         """By view, the one of its alternatives that was asked for."""
         self._offers: list[tuple[str, Button]] = []
@@ -102,18 +114,43 @@ class Workspace(QWidget):
         for key, panel in self.named.items():
             self._equip(panel, key)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._card.text.link_pointed.connect(intents.point_at)
+        actions.working.toggled.connect(self.arrange)
         self.panels = self.findChildren(Panel)
         self.notice = Notice(self)
 
     def present(self, scene: Scene, wants: Callable[[Panel], bool] | None = None) -> None:
         self._scene = scene
+        if self._is_changing:
+            return
         self.make_room_for(scene.snapshot.chart)
         for panel in filter(wants, self.panels):
             panel.take(scene)
-        if wants is None:
+        if wants is None or wants(self._card):  # in a hall, a selection brings the card
             self.arrange()
         for panel in filter(wants, self.panels):
             panel.catch_up()
+
+    @contextmanager
+    def changing_scene(self) -> Iterator[None]:
+        """Whatever is changed inside is drawn once, at the end."""
+        self._is_changing = True
+        try:
+            yield
+        finally:
+            self._is_changing = False
+        self.scene_wanted.emit()
+
+    def show_place(self, place: Place | None, is_open: bool, can_return: bool) -> None:
+        self._actions.lesson.setIconText("‹ Back to the lesson" if can_return else "Lesson")
+        self._to_lesson.take_role("way-back" if can_return else "")
+        self.lesson_bar.show_place(place)
+        self.lesson.show_place(place, is_open)
+        self.arrange()
+
+    @property
+    def strips(self) -> tuple[StepStrip, ...]:
+        return self.strip, self.lesson_bar
 
     def make_room_for(self, chart: Chart) -> None:
         """Put in the panel for this kind of data. Each is made when it is first needed."""
@@ -152,6 +189,8 @@ class Workspace(QWidget):
 
     def in_sight(self) -> list[str]:
         """The panels of the view, and those beside it."""
+        if staged := self._staged():
+            return [key for key in PANELS if key in staged]
         scene, keys = self._scene, [key for key, view in VIEW_OF.items() if view == self.view]
         if scene and (suitable := alternatives(self.view, scene.snapshot.scenario)):
             chosen = self.pictures.get(self.view)
@@ -162,43 +201,96 @@ class Workspace(QWidget):
         return [*keys, *SIDE]
 
     def arrange(self) -> None:
-        if self._scene is None:
+        if self._scene is None or self._is_changing:
             return
-        look, frame = self._scene.look, self.frame
+        scene, look, frame = self._scene, self._scene.look, self.frame
         if self.filled not in (*self.in_sight(), "score"):
             self.filled = None
-        with_lesson = self.lesson.is_open and self.filled is None
-        keys = self._wanted(self._scene, with_lesson)
+        in_lesson = self.lesson.is_open
+        is_told = in_lesson and self.filled is None
+        keys = self._wanted(scene, is_told)
         practising = "worksheet" in keys and self._actions.practice.isChecked()
         shown: dict[QWidget, bool] = {panel: key in keys for key, panel in self.named.items()}
         shown[self.named["worksheet"]] &= not practising
+        traces_aside = look.in_hall and not (in_lesson or self.filled)
+        has_steps = self.stage is None or self.stage.has_steps
         width = self.width() / look.em
+        suitable = [] if scene.is_staged else alternatives(self.view, scene.snapshot.scenario)
         around: dict[QWidget, bool] = {
             self.practice: practising,
-            self.lesson: with_lesson,
-            self._traces: bool(keys & {"likelihood", "trace"}),
+            self.lesson: is_told,
+            self._traces: bool(keys & {*TRACES}),
             self._views: bool(keys & VIEW_OF.keys()),
-            self._middle: bool(keys - {*SIDE}),
-            self._side: bool(keys & {*SIDE}),
-            self._top: frame.bars,
-            self.transport: frame.bars,
-            self.strip: frame.strip,
+            self._middle: is_told or bool(keys - {*SIDE}),
+            self._side: is_told or bool(keys & {*SIDE, *(TRACES if traces_aside else ())}),
+            self._top: frame.bars and not in_lesson,
+            self.lesson_bar: in_lesson,
+            self.transport: frame.bars and has_steps,
+            self.strip: frame.strip and not in_lesson,
             **dict.fromkeys(self._first_to_go, width >= NARROW_EMS),
             **dict.fromkeys(self._next_to_go, width >= NARROWER_EMS),
+            **{button: look.controls and key in suitable for key, button in self._offers},
         }
-        suitable = alternatives(self.view, self._scene.snapshot.scenario)
-        around |= {button: look.controls and key in suitable for key, button in self._offers}
-        self.named["score"].setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
-        self.named["score"].setMinimumHeight(look.px(SCORE_EMS))
-        self._card.is_titled = not frame.strip
+        self._stand_traces(traces_aside, below=bool(self._staged()) and bool(keys & {*TRACES}))
+        self._size_panels(look, keys, is_told)
+        self._show_only(shown | around)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.notice.place()
+        self.arrange()
+
+    def _staged(self) -> set[str]:
+        return self.stage.named_for(self.view, self._scene) if self.stage and self._scene else set()
+
+    def _wanted(self, scene: Scene, is_told: bool) -> set[str]:
+        frame, look = self.frame, scene.look
+        if self.filled:
+            return {self.filled, *SIDE} if frame.side_always else {self.filled}
+        if (staged := self._staged()) or (self.stage and self.stage.is_empty):
+            return staged
+        keys = set(self.in_sight())
+        if is_told:  # the narrator has the card's place, and says what matters of the truth
+            keys -= {"truth", "explanation", *(["parameters"] if look.in_hall else [])}
+        elif look.in_hall:
+            room = self.width() * HALL_SIDE_SHARE / 100 / look.em
+            table_fits = self.named["parameters"].least_ems(scene) * SMALLEST_IN_HALL <= room
+            table_fits &= not scene.snapshot.layout.is_tall
+            return for_the_hall(keys, scene, self._actions.working.isChecked(), table_fits)
+        if not frame.side:
+            keys -= {*SIDE}
+        height = self.height() / look.em - (7 if frame.bars else 0) - (9 if "truth" in keys else 0)
+        if self.view == "fit" and (height < TWO_TRACES_EMS or is_told):
+            keys.discard("likelihood" if self.trace.chosen else "trace")
+        return keys
+
+    def _stand_traces(self, aside: bool, below: bool) -> None:
+        """In a hall they share the card's place, and on a stage they lie below the picture."""
+        ways = QBoxLayout.Direction
+        self._across.setDirection(ways.TopToBottom if below else ways.LeftToRight)
+        if aside != (self._traces.parentWidget() is self._side):
+            if aside:
+                self._aside.insertWidget(0, self._traces, 1)
+            else:
+                self._across.addWidget(self._traces, 1)
+
+    def _size_panels(self, look: Look, keys: set[str], is_told: bool) -> None:
+        frame, pictures = self.frame, keys & VIEW_OF.keys()
+        has_stage = is_told and len(pictures) == 1 and not look.in_hall
         for key, panel in self.named.items():
-            panel.is_alone = key == self.filled and not frame.side_always
+            fills = key == self.filled and not frame.side_always
+            panel.is_alone = fills or (has_stage and key in pictures)
         self.practice.is_alone = self.filled == "worksheet"
-        self._body.setStretch(1, 36 if look.in_hall else 31)
+        self._card.is_titled = not frame.strip
+        score = self.named["score"]
+        score.setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
+        score.setMinimumHeight(look.px(SCORE_EMS))
+        side = SIDE_SHARE if not look.in_hall else HALL_SIDE_SHARE
+        self._body.setStretch(0, 100 - side)
+        self._body.setStretch(1, side)
         self._page.setContentsMargins(GAP, 2 if frame.bars or frame.strip else GAP, GAP, GAP)
-        changes = {
-            widget: now for widget, now in (shown | around).items() if now == widget.isHidden()
-        }
+
+    def _show_only(self, shown: dict[QWidget, bool]) -> None:
+        changes = {widget: now for widget, now in shown.items() if now == widget.isHidden()}
         focused = self.window().focusWidget()
         if focused and any(
             widget.isAncestorOf(focused) and not now for widget, now in changes.items()
@@ -209,32 +301,6 @@ class Workspace(QWidget):
         if changes:
             for panel in self.panels:
                 panel.redraw()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.notice.place()
-        self.arrange()
-
-    def _wanted(self, scene: Scene, with_lesson: bool) -> set[str]:
-        frame, look = self.frame, scene.look
-        if self.filled:
-            return {self.filled, *SIDE} if frame.side_always else {self.filled}
-        keys = set(self.in_sight())
-        if with_lesson:  # there is no room for both, and a lesson says what matters of the truth
-            keys.discard("truth")
-        practising = self.view == "worksheet" and self._actions.practice.isChecked()
-        needs_width = self.view in ("worksheet", "experiments") and not practising
-        if not frame.side or (look.in_hall and needs_width):
-            keys -= {*SIDE}
-        height = self.height() / look.em
-        if frame.bars:
-            height -= 7
-        if "truth" in keys:
-            height -= 9
-        if with_lesson:
-            height -= 13
-        if self.view == "fit" and height < TWO_TRACES_EMS:
-            keys.discard("likelihood" if self.trace.chosen else "trace")
-        return keys
 
     def _equip(self, panel: Panel, key: str) -> None:
         """Put links to its alternatives, and its menu, into a panel's header."""
@@ -247,24 +313,27 @@ class Workspace(QWidget):
     def _lay_out(self, actions: Actions) -> None:
         named = self.named
         self._traces = _holding(stretched(column(named["likelihood"], named["trace"]), 1, 1))
-        wide = [named[key] for key in VIEW_OF if key not in ("likelihood", "trace")]
+        wide = [named[key] for key in VIEW_OF if key not in TRACES]
         views = self._across = row(*map(_flexible, (*wide, self.practice)), self._traces)
         self._views = _holding(stretched(views, *[2] * (len(wide) + 1), 1))
-        middle = column(self.invitation, self.lesson, self._views, named["score"], named["truth"])
-        self._middle = _holding(stretched(middle, 0, 0, 1))
-        self._side = _holding(stretched(column(*(named[key] for key in SIDE)), 1))
+        middle = column(self.invitation, self._views, named["score"], named["truth"])
+        self._middle = _holding(stretched(middle, 0, 1))
+        self._aside = stretched(column(self.lesson, *(named[key] for key in SIDE)), 1, 1)
+        self._side = _holding(self._aside)
         self._first_to_go: list[QWidget] = [Button(actions.open_data), Button(actions.simulate)]
         self._next_to_go: list[QWidget] = [Button(actions.show_truth), Button(actions.present)]
         tabs = (Button(action, "tab") for action in actions.views.values())
         truth, present = self._next_to_go
         top = row(self.picker, *self._first_to_go, None, *tabs, None)
-        for button in (truth, Button(actions.lesson), present):
+        self._to_lesson = Button(actions.lesson)
+        for button in (truth, self._to_lesson, present):
             top.addWidget(button)
         self._top = QWidget()
         self._top.setLayout(top)
         self._top.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._body = stretched(row(self._middle, self._side), 69, 31)
-        self._page = stretched(column(self._top, self.strip, self._body, self.transport), 0, 0, 1)
+        self._body = row(self._middle, self._side)
+        self._page = column(self._top, *self.strips, self._body, self.transport)
+        self._page.setStretchFactor(self._body, 1)
         self.setLayout(self._page)
 
 

@@ -17,6 +17,8 @@ DESK_KEYS = {
     "step_back": ("Left",),
     "play": ("Space", "Ctrl+Space"),
 }
+STAGE_KEYS = {"next": ("PgDown", "Right"), "previous": ("PgUp", "Left"), "play": ("Ctrl+Space",)}
+"""For a lesson's page that has no step buttons. Space is left to press the button in focus."""
 HALL_KEYS = {
     "next": ("PgDown", "Right", "Down", "Space"),
     "previous": ("PgUp", "Left", "Up"),
@@ -154,7 +156,10 @@ class Actions:
         self.next = add("&Next page or half-step", "PgDown", tip="Next")
         self.previous = add("P&revious page or half-step", "PgUp", tip="Back")
         self.resume_lesson = add("Back to the pa&ge", "Shift+F6", tip="As the page had it")
-        self.close_lesson = add("Close the lesson", tip="Close the lesson; F6 returns to this page")
+        self.explore = add("Explore freely", tip="The full window, at this spot. F6 leads back")
+        self.working = add("Show the &working", "W", checkable=True)
+        self.run_task = add("R&un EM from here", "Ctrl+Return", tip="From the values on screen")
+        self.practise = add("Practise on new numbers")
         self.practice = add("Pr&actice", "F7", tip="Do the next half-step yourself", checkable=True)
         self.new_exercise = add("New &exercise", "Shift+F7", tip="A small problem, from the seed")
         self.export_exercise = add(
@@ -164,12 +169,17 @@ class Actions:
         self.shortcuts = add("&Keyboard shortcuts", "?", "Ctrl+/")
         self.model_help = add("How this &model works", "F1")
         self.glossary = add("&Glossary", "G")
-        self.use_keys(in_hall=False)
+        self._in_hall = self._on_stage = False
+        self.use_keys()
 
-    def use_keys(self, in_hall: bool) -> None:
-        taken = {key for keys in HALL_KEYS.values() for key in keys} if in_hall else set()
+    def use_keys(self, in_hall: bool | None = None, on_stage: bool | None = None) -> None:
+        """None leaves that as it was."""
+        self._in_hall = self._in_hall if in_hall is None else in_hall
+        self._on_stage = self._on_stage if on_stage is None else on_stage
+        first = HALL_KEYS if self._in_hall else STAGE_KEYS if self._on_stage else {}
+        taken = {key for keys in first.values() for key in keys}
         for name, usual in DESK_KEYS.items():
-            keys = (in_hall and HALL_KEYS.get(name)) or [key for key in usual if key not in taken]
+            keys = first.get(name) or [key for key in usual if key not in taken]
             getattr(self, name).setShortcuts([QKeySequence(key) for key in keys])
 
     def offer_steps(self, position: int, has_ended: bool) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QRect, Signal
 
 
 class Intents(QObject):
@@ -32,6 +32,10 @@ class Intents(QObject):
     export_figure = Signal(str)
     """All three take the key of a panel."""
     complain = Signal(str)
+    turn_to = Signal(int)
+    """A lesson's page, by its number."""
+    point_at = Signal(str, QRect)
+    """The target of a link, or "", and where it is on the screen."""
     read_about = Signal(str)
     """The target of a link: a glossary entry, a help page or something to do."""
 

@@ -18,7 +18,7 @@ def _allowed(a: Actions) -> set[QAction]:
         *(a.fill, *a.fills.values(), a.next_picture, *a.pictures.values(), a.copy),
         *(*a.text_sizes.values(), a.larger_text, a.smaller_text, a.dark, a.reduce_motion),
         *(a.present, a.blank, a.unlock),
-        *(a.lesson, a.resume_lesson, a.close_lesson, a.practice),
+        *(a.lesson, a.resume_lesson, a.explore, a.working, a.run_task, a.practice),
         *(a.shortcuts, a.model_help, a.glossary),
     }
 

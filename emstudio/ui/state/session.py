@@ -86,6 +86,7 @@ class _Drag:
     origin: Staged
     shown: Scenario
     in_hall: bool
+    is_trial: bool
     job: Job | None = None
     waiting: Edit | None = None
 
@@ -161,6 +162,17 @@ class Session(QObject):
         history.state(position // 2)
         return self._staged.snapshot(position)
 
+    def find_end(self, then: Callable[[int], None]) -> None:
+        """Compute the run up to its end, and pass on that position without going there."""
+        history, now = history_of(self.run), self.run.position // 2
+
+        def compute(job: Job) -> State:
+            return history.end(now, lambda at: job.report(caption=f"Iteration {at.iteration:,}"))
+
+        self.worker.start(
+            Job("Running", compute, lambda end: then(2 * end.iteration), self._refuse)
+        )
+
     def step(self, half_steps: int) -> None:
         self.go_to(max(self.target + half_steps, 0))
 
@@ -178,14 +190,7 @@ class Session(QObject):
         self.worker.start(job, quick=self._is_quick(goal - known))
 
     def run_to_end(self) -> None:
-        history, now = history_of(self.run), self.run.position // 2
-
-        def compute(job: Job) -> State:
-            return history.end(now, lambda at: job.report(caption=f"Iteration {at.iteration:,}"))
-
-        self.worker.start(
-            Job("Running", compute, lambda end: self._show(2 * end.iteration), self._refuse)
-        )
+        self.find_end(self._show)
 
     def open(
         self,
@@ -248,6 +253,8 @@ class Session(QObject):
     def visit(self, run: ScenarioRun, snapshot: Snapshot) -> None:
         """Show a page of a lesson. Undo leads back to what the user was doing."""
         self.worker.cancel()
+        while self._staged.is_page and self._past and self._past[-1].is_page:
+            self._past.pop()
         if run is self.run:
             self._staged.earlier, self._staged.chart = snapshot.earlier, snapshot.chart
             self._show(snapshot.position)
@@ -265,8 +272,10 @@ class Session(QObject):
         self._staged.chart = self._staged.chart.showing(columns)
         self._show(self.run.position)
 
-    def grab(self, in_hall: bool = False) -> None:
-        self._drag = _Drag(self._staged, self._as_shown(), in_hall)
+    def grab(self, in_hall: bool = False, in_lesson: bool = False) -> None:
+        """A drag on a lesson's page is part of the lesson, and so never asks to be saved."""
+        is_trial = in_lesson and self._staged.is_page
+        self._drag = _Drag(self._staged, self._as_shown(), in_hall, is_trial)
 
     def drag(self, change: Edit) -> None:
         """Like `edit`, but all since the last `grab` make one edit of what was on screen then."""
@@ -278,8 +287,10 @@ class Session(QObject):
             return
 
         def landed(staged: Staged) -> None:
-            staged.is_hall_drag = drag.in_hall
-            if self._staged is drag.origin:
+            staged.is_hall_drag, staged.is_page = drag.in_hall, drag.is_trial
+            # Trials take one place in the past, so that they cannot push the user's work out.
+            follows_a_trial = drag.is_trial and drag.origin.is_play
+            if self._staged is drag.origin and not follows_a_trial:
                 self._record(staged)
             else:
                 self._begin(staged)

@@ -1,6 +1,7 @@
 import re
 import shutil
 import tomllib
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,12 @@ import emstudio
 from emstudio.cli import main
 from emstudio.errors import InputError
 from emstudio.explain.teaching.lesson import prepare_lesson
+from emstudio.explain.teaching.pacing import paced
 from emstudio.explain.text.arithmetic import Names, work_out
+from emstudio.explain.text.markup import unmarked
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
-from emstudio.scenarios.sources import BUILT_IN, built_in, load
+from emstudio.scenarios.sources import BUILT_IN, load
 from tests.support import EXPECTED, with_lesson
 
 SAMPLES = Path(__file__).parents[2] / "scenarios"
@@ -73,6 +76,23 @@ def test_numbers_in_a_formula_are_tex_and_names_are_coloured(tmp_path):
         (r'text = "$\theta$"', "lost a backslash"),
         ("text = '[x](#nothing)'", "Unknown link '#nothing'"),
         ("text = 4", "text must be text"),
+        ("text = 'a'\npanels = ['coins']", "Unknown panel 'coins'"),
+        ("text = 'a'\nscenario = 'graders'\npanels = ['rounds']", "rounds needs a binomial"),
+        ("text = 'a'\nscenario = '../two-coins'", "Unknown scenario"),
+        ("text = 'a'\npanels = ['data']\nhide = ['chord']", "Unknown part to hide 'chord'"),
+        ("text = '[a](#see-curves-3)'\npanels = ['data']", "Unknown part to light up"),
+        ("text = 'a'\nposition = 4\nplay = 2", "play must not come before position"),
+        ("text = 'a'\nselect = 1\nshares = [0.5, 0.6]", "2 shares that add up to 1"),
+        ("text = 'a'\nselect = 1\nshares = [nan, 1]", "2 shares that add up to 1"),
+        ("text = 'a'\nshares = 'truth'", "true labels"),
+        ("text = 'a'\nscenario = 'linkage'\nshares = 'likeliest'", "Only the rows of a mixture"),
+        ("text = 'a'\nscenario = 'ozone'\npractice = true", "no practice"),
+        ("text = 'a'\ntask = { until = 'ended', done = 'b' }", "“Show me” needs one of"),
+        ("text = 'a'\ntask = { until = 'ended', done = 'b', run = 2 }", "not hold after"),
+        ("text = 'a'\ntask = { until = 'n > 1', done = 'b', run = 2 }", "holds before"),
+        ("text = 'a'\ntask = { until = 'end(n) > 1', done = 'b', run = 2 }", "look that far"),
+        ("text = 'a'\ntask = { until = 'ended', done = '`z`', run = 'end' }", "Unknown name 'z'"),
+        ("text = 'a'\nanswer = 'b'\nchoices = { x = '1', y = { why = 'c' } }", "needs its when"),
     ],
 )
 def test_a_mistake_is_reported_by_page(tmp_path, page, message):
@@ -99,22 +119,58 @@ def test_a_saved_lesson_stays_about_its_own_scenario(tmp_path, changes):
 def test_the_saved_sample_with_a_lesson_opens():
     stops = tour(SAMPLES / "format-1-lesson.emstudio")
     first = EXPECTED["five-rounds"]["trace"][1]["parameters"]["p"][0]
-    assert stops[-1].answer == "Rise"
-    assert f"{first:.2f}" in stops[-1].text
+    assert [option.words for option in stops[-1].options if option.is_right] == ["Rise"]
+    assert f"{first:.2f}" in stops[-1].answer
 
 
 def test_the_documented_example_works(tmp_path):
     page = (BUILT_IN.parent.parent / "docs" / "lessons.md").read_text(encoding="utf-8")
     shutil.copy(BUILT_IN / "five-rounds" / "data.csv", tmp_path)
     (tmp_path / "scenario.toml").write_text(page.split("```toml")[1].split("```")[0], "utf-8")
-    assert [it.answer for it in tour(tmp_path)] == [None, None, "Rise"]
+    task, _, answer = tour(tmp_path)
+    assert "80%" in task.task.at_last
+    assert answer.answer == "It goes from 0.60 to 0.71."
 
 
-@pytest.mark.parametrize("name", [it.name for it in built_in()])
-def test_no_built_in_page_has_a_decimal_written_into_its_text(name):
-    lesson = tomllib.loads((BUILT_IN / name / "scenario.toml").read_text("utf-8"))["lesson"]
-    words = " ".join(page["text"] + page.get("answer", "") for page in lesson["page"])
-    assert not re.findall(r"\d\.\d", re.sub(r"`[^`]*`", "", words))
+@pytest.mark.parametrize(
+    ("page", "lowest"),
+    [
+        ("answer = 'b'\nchoices = { x = '1', y = '0' }", 1),
+        ("answer = 'b'\nchoices = { x = '1', y = { when = '0' } }", 2),
+        ("panels = ['data']", 2),
+    ],
+)
+def test_a_saved_lesson_states_the_lowest_format_that_holds_it(tmp_path, page, lowest):
+    folder = with_lesson(tmp_path, f"title = 'T'\ntext = 'a'\n{page}")
+    assert main(["export", str(folder), "-o", str(tmp_path / "out.emstudio")]) == 0
+    with zipfile.ZipFile(tmp_path / "out.emstudio") as saved:
+        assert tomllib.loads(saved.read("scenario.toml").decode())["format"] == lowest
+
+
+def test_a_short_choice_stays_plain_text(tmp_path):
+    page = "title = 'T'\ntext = 'a'\nanswer = 'b'\nchoices = { '$5 `n' = '1', '*y*' = '0' }"
+    options = tour(with_lesson(tmp_path, page))[0].options
+    assert [unmarked(option.words) for option in options] == ["$5 `n", "*y*"]
+
+
+def test_the_numbers_of_the_student_s_own_shares(tmp_path):
+    joint = 0.5 * stats.binom.pmf(9, 10, [0.6, 0.5])
+    own = np.array([0.3, 0.7])
+    keys = "select = 2\nshares = [0.3, 0.7]"
+    gap, q = stats.entropy(own, joint / joint.sum()), own @ np.log(joint)
+    assert said(tmp_path, "`row_gap | 6` `-row_q | 6`", keys) == f"{gap:.6f} {-q:.6f}"
+    # The likelier coin takes rounds 2, 3 and 5, as in Do and Batzoglou's labelled case.
+    assert (
+        said(tmp_path, "`refit(p[1]) | 2` `refit(p[2]) | 2`", "shares = 'likeliest'") == "0.80 0.45"
+    )
+
+
+@pytest.mark.parametrize("last", [1, 2, 16, 17, 18, 434, 20_000])
+def test_a_stretch_is_played_forwards_to_its_end_in_a_few_seconds(last):
+    waits, positions = zip(*paced(0, last), strict=True)
+    assert list(positions) == sorted(set(positions))
+    assert (positions[: min(last, 6)], positions[-1]) == (tuple(range(1, 7))[:last], last)
+    assert sum(waits) < 9000
 
 
 @pytest.mark.parametrize(

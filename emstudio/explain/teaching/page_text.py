@@ -1,0 +1,76 @@
+"""The text of a lesson's page, with its numbers filled in and its links checked."""
+
+import re
+from collections.abc import Collection
+
+from emstudio.errors import InputError, located, require_choice
+from emstudio.explain.teaching.quantities import Quantities
+from emstudio.explain.text import markup, numbers, tex
+from emstudio.explain.text.arithmetic import work_out
+from emstudio.explain.views.help_pages import topics
+
+_MARKS = r"\\.|\$\$?|`([^`]*)`|`|\[[^\]`$]*\]\([^)]*\)"
+"""An escaped character, a formula's edge, a number, a stray `, or a link."""
+_FORMAT = re.compile(r"(.*?)(?:\|\s*(\d?)(%?)\s*)?", re.DOTALL)
+
+
+def filled_in(text: str, names: Quantities) -> str:
+    """With each `sum` replaced by its value, and the components' names in their colours."""
+    in_formula, scenario = False, names.snapshot.scenario
+    spaced = {
+        " ".join(name.split()): j for j, name in enumerate(scenario.names) if len(name.strip()) > 1
+    }
+    called = (r"\s+".join(map(re.escape, name.split())) for name in sorted(spaced, key=len)[::-1])
+    marks = re.compile("|".join([_MARKS, *(rf"\b{pattern}\b" for pattern in called)]), re.DOTALL)
+
+    def replacement(found: re.Match[str]) -> str:
+        nonlocal in_formula
+        if found[0] == "`":
+            raise InputError("A ` opens a number, but no second one closes it.")
+        if (j := spaced.get(" ".join(found[0].split()))) is not None and not in_formula:
+            return markup.name(scenario, j)
+        if found[1] is None:
+            in_formula ^= found[0].startswith("$")
+            return found[0]
+        with located(f"`{found[1][:60]}`"):
+            number = _written(found[1], names)
+        return markup.tex(number).replace(",", r"\,").replace("%", r"\%") if in_formula else number
+
+    result = marks.sub(replacement, text.strip())
+    if in_formula:
+        raise InputError(r"A $ opens a formula, but no second one closes it. For money, write \$.")
+    return result
+
+
+def checked(text: str, names: Quantities, parts: Collection[str]) -> str:
+    """As `filled_in`, if its formulas can be typeset and its links lead to a topic or a part."""
+    result = filled_in(text, names)
+    for target in links_in(text):
+        if target.startswith(f"#{markup.SEE}"):
+            require_choice("part to light up", target.removeprefix(f"#{markup.SEE}"), parts)
+        else:
+            require_choice("link", target, (f"#{topic}" for topic in topics()))
+    for formula in markup.formulas_in(result):
+        with located(f"${formula[:60]}$"):
+            tex.check(formula)
+    return result
+
+
+def links_in(text: str) -> list[str]:
+    return re.findall(r"\]\(([^)]*)\)", re.sub(r"\$+[^$]*\$+", "", text))
+
+
+def parts_named_in(text: str) -> frozenset[str]:
+    prefix = f"#{markup.SEE}"
+    return frozenset(
+        link.removeprefix(prefix) for link in links_in(text) if link.startswith(prefix)
+    )
+
+
+def _written(source: str, names: Quantities) -> str:
+    parts = _FORMAT.fullmatch(source)
+    calculation, decimals, percent = parts.groups() if parts else (source, "", "")
+    quantity = work_out(calculation, names)
+    if percent:
+        return f"{numbers.fixed(100 * quantity.value, int(decimals or 0))}%"
+    return numbers.fixed(quantity.value, int(decimals)) if decimals else str(quantity)

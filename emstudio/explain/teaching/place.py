@@ -1,0 +1,75 @@
+"""Where a reader is in a lesson, and what the narrator has to say there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.teaching.tasks import Standing
+from emstudio.explain.text import markup
+from emstudio.scenarios.scenario import Lesson
+
+PRACTISING = (
+    "These numbers are new. Do one iteration yourself, with a calculator. Each box is checked "
+    "when you press Enter, and takes a sum as well as a number."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A stop of a lesson, with what the reader has said or done there."""
+
+    lesson: Lesson
+    stops: Sequence[Stop]
+    stop: Stop
+    course_number: int | None = None
+    """Of a lesson on the core path."""
+    following: str = ""
+    """The title of the next lesson, on the last page."""
+    has_way_back: bool = True
+    guess: int | None = None
+    explained: int | None = None
+    """The choice whose temptation is told: the guess, or one that was clicked since."""
+    standing: Standing | None = None
+    is_solved: bool = False
+    """Whether the task has been done at some time, though it may be undone again."""
+    is_on_path: bool = True
+    is_practising: bool = False
+
+    @property
+    def title(self) -> str:
+        return "Practice" if self.is_practising else self.stop.page.title
+
+    @property
+    def opening(self) -> str:
+        if self.is_practising:
+            return PRACTISING
+        if self.stop.number == 1 and self.lesson.goal:
+            return f"**Your goal:** {markup.plain(self.lesson.goal)}\n\n{self.stop.text}"
+        return self.stop.text
+
+    def closing(self, explained: int | None, standing: Standing | None) -> str:
+        """What follows the choices or the task."""
+        stop, paragraphs = self.stop, []
+        if stop.answer is not None:
+            if explained is not None:
+                paragraphs.append(stop.options[explained].why)
+            paragraphs.append(stop.answer)
+        elif standing and standing.is_done:
+            paragraphs.append(standing.words)
+        if self.following and not (stop.task and not self.is_solved):
+            paragraphs.append(f"*Next lesson: {markup.plain(self.following)}*")
+        return "\n\n".join(filter(None, paragraphs))
+
+    @property
+    def way_on(self) -> str:
+        """What the next press of the clicker will do."""
+        stop = self.stop
+        if self.is_practising:
+            return "Next"
+        if stop.is_asking:
+            return "Show the answer"
+        if stop.task and not self.is_solved:
+            return "Show me"
+        if stop is self.stops[-1]:
+            return "Next lesson" if self.following else "Finish"
+        return "Next"

@@ -1,0 +1,114 @@
+"""A page's task: checking what the reader has done, and what "Show me" does."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from emstudio.engine.run import history_of
+from emstudio.errors import InputError, located, require_whole
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.mixture import balance
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.teaching import pointing
+from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching.page_text import checked, filled_in
+from emstudio.explain.teaching.quantities import Quantities, moved_to
+from emstudio.explain.text.arithmetic import work_out
+from emstudio.explain.views.pictures import require_suitable
+from emstudio.models.parameters import Parameters, quietly
+from emstudio.scenarios.configuring import with_options
+from emstudio.scenarios.lesson import Task
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.scenario import ScenarioRun
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far the reader has come. `words` is Markdown: what is left, or what to learn from it."""
+
+    is_done: bool
+    words: str
+
+
+@dataclass(frozen=True, eq=False)
+class ReadyTask:
+    """A task whose solution has been worked out, and found to meet its condition."""
+
+    written: Task
+    page: Quantities
+    start: Parameters | None
+    hands: Hands
+    """With `start` and the task's `run`, the solution."""
+    at_first: str
+    at_last: str
+    """Its words before anything is done, and after "Show me"."""
+    scores: tuple[float, ...]
+    """The ℓ that it reaches, and any goal."""
+
+    def centre_at_first(self, component: int) -> float:
+        """Where the balance's pivot stands until it is dragged."""
+        snapshot = self.page.snapshot
+        chart = ColumnChart.of(snapshot.chart)
+        return chart.location(chart.centres_and_widths(snapshot.state.parameters)[0][component])
+
+    def judge(self, snapshot: Snapshot, hands: Hands) -> Standing:
+        """A sum that has no value yet, as of a row that is not shared out, means "not yet"."""
+        names = Quantities(snapshot, quietly, hands, self.page, self.page.goal)
+        is_done = _holds(self.written.until, names)
+        try:
+            words = filled_in(self.written.done if is_done else self.written.left, names)
+        except InputError:
+            words = self.at_last if is_done else self.at_first
+        return Standing(is_done, words)
+
+
+def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyTask:
+    if task.goal:
+        with located("goal"):
+            page = replace(page, goal=work_out(task.goal, page).value)
+    start, snapshot = None, page.snapshot
+    if task.start is not None:
+        shown = replace(snapshot.scenario, start=snapshot.state.parameters)
+        scenario = with_options(shown, Options(start=task.start))
+        if scenario.k != shown.k:
+            raise InputError(f"Its start must have the page's {shown.k} components.")
+        start = scenario.start
+        snapshot = Snapshot(scenario, history_of(ScenarioRun(scenario)), snapshot.chart, 0)
+    hands = _solving_hands(task, snapshot, page.hands)
+    before = replace(page, page=page)
+    after = replace(before, snapshot=snapshot, hands=hands)
+    if task.run is not None:  # a step clears all but the selection
+        later = moved_to(snapshot, task.run, page.progress)
+        after = replace(before, snapshot=later, hands=Hands(hands.row))
+    with located("until"):
+        if not work_out(task.until, after).value:
+            raise InputError("It does not hold after “Show me”.")
+        if _holds(task.until, before):
+            raise InputError("It holds before the reader has done anything.")
+    checked(task.left, after, parts)
+    try:
+        at_first = filled_in(task.left, before)
+    except InputError:
+        at_first = Task.left
+    scores = after.snapshot.state.log_likelihood, *([] if page.goal is None else [page.goal])
+    return ReadyTask(task, page, start, hands, at_first, checked(task.done, after, parts), scores)
+
+
+def _solving_hands(task: Task, snapshot: Snapshot, hands: Hands) -> Hands:
+    if task.select is not None:
+        with located("select"):
+            hands = replace(hands, row=pointing.focus_on(snapshot, task.select).row)
+    if task.shares is not None:
+        with located("shares"):
+            hands = replace(hands, own=pointing.shares_for(snapshot, task.shares, hands.row))
+    if task.balance is not None:
+        require_suitable("balance", snapshot.scenario)
+        j = require_whole("balance", task.balance, 1, snapshot.scenario.k) - 1
+        hands = replace(hands, tried={j: balance.weighted_mean(snapshot, j)})
+    return hands
+
+
+def _holds(condition: str, names: Quantities) -> bool:
+    try:
+        return bool(work_out(condition, names).value)
+    except InputError:
+        return False

@@ -1,0 +1,99 @@
+"""The line above a lesson's stage: which lesson, how far along, and the ways out."""
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.place import Place
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.widgets import Button, shortened
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.panels.step_strip import StepStrip
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
+
+MOST_DOTS = 16
+PITCH_EMS = 1.1
+
+
+class PageDots(QWidget):
+    """A dot for each page, filled up to the present one. A click on one turns to it."""
+
+    picked = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._look, self.page, self.pages = Look(), 0, 0
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def show_page(self, look: Look, page: int, pages: int) -> None:
+        self._look, self.page, self.pages = look, page, pages
+        self.setAccessibleName(f"Page {page} of {pages}")
+        self.setToolTip(self.accessibleName())
+        self.setFixedWidth(look.px(PITCH_EMS) * pages if pages <= MOST_DOTS else look.px(7))
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() is Qt.MouseButton.LeftButton and 0 < self.pages <= MOST_DOTS:
+            self.picked.emit(int(event.position().x() / self.width() * self.pages) + 1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look, theme = self._look, self._look.theme
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.pages > MOST_DOTS:
+                painter.setPen(theme.muted)
+                words = f"{self.page} of {self.pages}"
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, words)
+                return
+            painter.setPen(Qt.PenStyle.NoPen)
+            for at in range(self.pages):
+                painter.setBrush(QColor(theme.accent if at < self.page else theme.faint))
+                centre = QPointF((at + 0.5) * look.px(PITCH_EMS), self.height() / 2)
+                painter.drawEllipse(centre, 0.3 * look.em, 0.3 * look.em)
+
+
+class LessonBar(StepStrip):
+    """Stands in for the top bar, and in a hall for the step strip, while a lesson leads."""
+
+    margins = (0, 0, 0, 0)
+
+    def __init__(self, actions: Actions, intents: Intents) -> None:
+        self._actions = actions
+        super().__init__()
+        self.place: Place | None = None
+        self.dots.picked.connect(intents.turn_to)
+
+    def _fill(self) -> None:
+        actions, self.dots = self._actions, PageDots()
+        course = QAction("‹ Course", self, toolTip="All the lessons (Ctrl+L)")
+        course.triggered.connect(actions.pick_scenario.trigger)
+        buttons = Button(course), Button(actions.explore), Button(actions.present)
+        self.controls += buttons
+        self.fill_header(buttons[0], self.step, None, self.dots, self.status, *buttons[1:])
+        self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.status.setContentsMargins(0, 0, 8, 0)
+
+    def show_place(self, place: Place | None) -> None:
+        self.place = place
+        self.redraw()
+
+    def draw(self, scene: Scene) -> None:
+        place = self.place
+        for control in self.controls:
+            control.setVisible(scene.look.controls)
+        number = f"{place.course_number}   " if place and place.course_number else ""
+        self.step.setText(number + shortened(place.lesson.title, 44) if place else "")
+        pages = (place.stop.number, place.stops[-1].number) if place else (0, 0)
+        self.status.setMinimumWidth(scene.look.px(10))  # so that the dots hold still
+        self.dots.show_page(scene.look, *pages)
+        self.status.setText(self._hint or self._doing or _position_in_words(place, scene.snapshot))
+
+
+def _position_in_words(place: Place | None, snapshot: Snapshot) -> str:
+    """Only where the run moves on, since the first pages have not taught these words."""
+    if place is None or snapshot.position in (0, place.stop.played_from):
+        return ""
+    return f"After {'E' if snapshot.after_e_step else 'M'}-step {snapshot.iteration:,}"

@@ -1,0 +1,130 @@
+"""The blocks that a lesson's narrator is made of: paragraphs, choices and the state of a task."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from emstudio.explain.text import markup
+from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.theme import Look, mix
+from emstudio.ui.kit.typeset_document import TypesetDocument, text_height
+from emstudio.ui.kit.widgets import Button, menu_text
+
+PADDING_EMS, SIGN_EMS = 0.45, 1.9
+
+
+class Mark(Enum):
+    """What a box says of itself. The value is the sign before its words."""
+
+    OPEN = "○"
+    RIGHT = "✓"
+    WRONG = "✗"
+    GO = "▶"
+    PASSED_OVER = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some Markdown in the narrator's column: in a box if it has a mark."""
+
+    markdown: str
+    mark: Mark | None = None
+
+    def height(self, look: Look, width: int) -> int:
+        if self.mark is None:
+            return text_height(look, self.markdown, width) + 2
+        inner = width - look.px(SIGN_EMS + PADDING_EMS)
+        return text_height(look, self.markdown, inner) + 2 * look.px(PADDING_EMS)
+
+
+class Paragraphs(RichText):
+    """Text that is given the height it needs, and so never scrolls by itself."""
+
+    def __init__(self, name: str, parent: QWidget) -> None:
+        super().__init__(name)
+        self.setParent(parent)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def show_block(self, look: Look, block: Block) -> None:
+        self.show_markdown(look, block.markdown, sizes=(1,))
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        has_links = "](#" in block.markdown.replace(f"](#{markup.TINT}", "")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus if has_links else Qt.FocusPolicy.NoFocus)
+
+
+class _Box:
+    """Paints a marked block."""
+
+    def __init__(self) -> None:
+        self.look, self.block = Look(), Block("", Mark.OPEN)
+        self._document = TypesetDocument()
+
+    def take(self, look: Look, block: Block) -> None:
+        if (look, block) != (self.look, self.block):
+            self.look, self.block = look, block
+            is_quiet = block.mark is Mark.PASSED_OVER
+            self._document.typeset(look.muted() if is_quiet else look, block.markdown)
+
+    def paint(self, widget: QWidget, is_eager: bool) -> None:
+        look, theme, mark = self.look, self.look.theme, self.block.mark or Mark.OPEN
+        colour = {
+            Mark.RIGHT: theme.right,
+            Mark.WRONG: theme.wrong,
+            Mark.PASSED_OVER: theme.faint,
+        }.get(mark, theme.accent)
+        tint = 0.16 if is_eager else 0 if mark in (Mark.OPEN, Mark.PASSED_OVER) else 0.09
+        padding, indent = look.px(PADDING_EMS), look.px(SIGN_EMS)
+        with QPainter(widget) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(colour), 3 if widget.hasFocus() else 1))
+            painter.setBrush(mix(theme.card, colour, tint))
+            painter.drawRoundedRect(QRectF(widget.rect()).adjusted(1.5, 1.5, -1.5, -1.5), 5, 5)
+            painter.setFont(look.font(bold=True))
+            sign = QRectF(0, 0, indent, widget.height())
+            painter.drawText(sign, Qt.AlignmentFlag.AlignCenter, mark.value)
+            painter.translate(QPointF(indent, padding))
+            self._document.setTextWidth(widget.width() - look.px(SIGN_EMS + PADDING_EMS))
+            self._document.drawContents(painter)
+
+    @property
+    def words(self) -> str:
+        return self._document.toPlainText()
+
+
+class BoxButton(Button):
+    """A choice in a prediction, or something to do. Its words wrap, and can hold formulas."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(QAction(parent))
+        self.setParent(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.box = _Box()
+
+    def show_block(self, look: Look, block: Block) -> None:
+        self.box.take(look, block)
+        self.defaultAction().setIconText(menu_text(self.box.words))
+        self.setToolTip("")
+        self.setAccessibleName(f"{(block.mark or Mark.OPEN).value} {self.box.words}")
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.box.paint(self, self.underMouse() or self.hasFocus())
+
+
+class TaskBox(QWidget):
+    """Says what is left of a task, or that it is done."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.box = _Box()
+
+    def show_block(self, look: Look, block: Block) -> None:
+        self.box.take(look, block)
+        self.setAccessibleName(self.box.words)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.box.paint(self, False)
