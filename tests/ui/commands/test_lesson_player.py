@@ -1,86 +1,199 @@
-import re
-
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QMessageBox
 
 import emstudio
-from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import built_in
-from emstudio.ui.panels.lesson_panel import LessonPanel
+from emstudio.ui.dialogs.help_window import HelpWindow
+from emstudio.ui.panels.meaning import Meaning
+from emstudio.ui.panels.narration import Mark
 from tests.support import EXPECTED, with_lesson
+from tests.ui.conftest import LEFT
+from tests.ui.lessons import begin, settle, tab_to, turn_to
+
+PAGE = "title = 'T'\ntext = 'Look.'\n"
 
 
-def begin(user):
-    with user.shown():
-        user.press("F6")
-    return user.find(LessonPanel)
+def in_sight(user):
+    return {key for key, panel in user.window._workspace.named.items() if panel.isVisible()}
 
 
-@pytest.mark.parametrize("name", [it.name for it in built_in()])
-def test_a_clicker_walks_the_lesson_to_its_end_and_back(sit_down, name):
-    user = sit_down(name)
-    panel, pages = begin(user), scenario_of(user.window.run).lesson.pages
-    user.present(1920, 1080)
-
-    def seen():
-        return panel.title.text(), panel.text.markdown, user.window.run.position
-
-    forwards = []
-    for page in pages:
-        for is_answer in (False, True) if page.choices else (False,):
-            if forwards:
-                user.press("PageDown")
-            forwards.append(seen())
-            title, text, _ = forwards[-1]
-            assert title == page.title
-            assert not re.search(r"`|\bnan\b|∞", text)
-            assert panel.text.is_whole
-            assert f"{pages.index(page) + 1} of {len(pages)}" in user.words()
-            offered = [it.text() for it in panel.choices if it.isVisible()]
-            assert offered == ([] if is_answer else [*page.choices])
-            assert ("✓" in text) == is_answer
-            assert user.action(f"view_{page.view}").isChecked()
-    for earlier in reversed(forwards[:-1]):
-        user.press("PageUp")
-        assert seen() == earlier
-    assert not user.window.isWindowModified()
+def place_of(text, words):
+    cursor = text.document().find(words)
+    cursor.setPosition(cursor.selectionStart() + 2, QTextCursor.MoveMode.MoveAnchor)
+    return text.cursorRect(cursor).center()
 
 
-@pytest.mark.parametrize(("start", "right"), [(0.6, "Rise"), (0.95, "Fall")])
-def test_the_answer_to_a_prediction_comes_from_the_run(sit_down, tmp_path, start, right):
-    page = f"""title = 'T'\ntext = '?'\nanswer = 'Now `p[1] | 2`.'\nposition = 1
-        start = {{ p = [{start}, 0.5] }}
-        choices = {{ Rise = 'after(p[1]) > p[1]', Fall = 'after(p[1]) < p[1]' }}"""
-    user = sit_down(with_lesson(tmp_path, page))
+def test_a_page_chooses_its_panels_and_an_older_one_gets_its_view_s(sit_down, tmp_path):
+    pages = PAGE + "panels = ['data', 'score']", PAGE + "panels = ['jensen', 'steps']", PAGE
+    user = sit_down(with_lesson(tmp_path, *pages))
     begin(user)
+    transport = user.window._workspace.transport
+    assert (in_sight(user), transport.isVisible()) == ({"data", "score"}, False)
+    user.press("Right")
+    assert (in_sight(user), transport.isVisible()) == ({"jensen"}, True)
+    user.press("PageDown")
+    assert (in_sight(user), transport.isVisible()) == ({"data", "likelihood", "parameters"}, True)
+    user.press("Right")
+    assert user.window.run.position == 1
+
+
+def test_explore_freely_opens_the_full_window_at_that_spot_and_leads_back(sit_down, tmp_path):
+    page = PAGE + "panels = ['balance']\nposition = 3\nselect = 2"
+    user = sit_down(with_lesson(tmp_path, PAGE, page))
+    panel = begin(user)
+    user.press("PageDown")
+    user.click("Explore freely")
+    assert in_sight(user) >= {"balance", "explanation", "parameters"}
+    assert (user.window.run.position, panel.isVisible()) == (3, False)
+    assert "Round #2" in user.words()
+    user.press("Right", "N", "2")
+    user.click("‹ Back to the lesson")
+    assert (user.window.run.position, in_sight(user)) == (3, {"balance"})
+
+
+def test_the_working_is_about_the_page_s_point_and_waits_for_the_answer(sit_down, tmp_path):
+    page = PAGE + "panels = ['rounds']\nselect = 2\nanswer = 'So.'\nchoices = { a = '1', b = '0' }"
+    user = sit_down(with_lesson(tmp_path, page))
+    panel = begin(user)
+    user.press("W")
+    assert not panel.working.isVisible()
+    user.press("PageDown")
+    user.click("▸ Show the working")
+    assert "Round #2" in user.words()
+    assert "0.8050" in panel.working.markdown
+    assert "Press" not in user.words()
+
+
+def test_what_the_text_names_lights_up(sit_down, tmp_path):
+    named = "title = 'T'\ntext = '[The flips](#see-flips), [its knob](#see-chances-2)'\n"
+    stage = "panels = ['rounds']"
+    user = sit_down(with_lesson(tmp_path, PAGE + stage, named + stage))
+    panel = begin(user)
+
+    def glow():
+        settle(user)
+        plot = user.window._workspace.named["rounds"].plot
+        image = plot.grab().toImage().scaled(200, 160)
+        colours = [image.pixelColor(x, y).name() for x in range(200) for y in range(160)]
+        return colours.count(plot.look.theme.glow)
+
+    assert glow() == 0
+    user.press("PageDown")
+    both = glow()
+    user.point(panel.text.viewport(), place_of(panel.text, "its knob"))
+    assert 0 < glow() < both
+
+
+@pytest.mark.parametrize(("start", "right"), [(0.6, 0), (0.95, 1)])
+def test_a_prediction_keeps_its_question_and_marks_wrong_as_wrong(sit_down, tmp_path, start, right):
+    page = f"""title = 'T'\ntext = 'Which way?'\nanswer = 'Now `p[1] | 2`.'\nposition = 1
+        start = {{ p = [{start}, 0.5] }}
+        choices.Rise = {{ when = 'after(p[1]) > p[1]', why = 'Hope.' }}
+        choices.Fall = {{ when = 'after(p[1]) < p[1]', why = 'Fear.' }}"""
+    user = sit_down(with_lesson(tmp_path, page))
+    panel = begin(user)
     user.click("Rise")
-    assert f"✓ {right}" in user.words()
-    assert ("as you said" in user.words()) == (right == "Rise")
-    assert (user.read("p")[0] > start) == (right == "Rise")
+    marks = [button.box.block.mark for button in panel.choices[:2]]
+    assert marks == [[Mark.RIGHT, Mark.PASSED_OVER], [Mark.WRONG, Mark.RIGHT]][right]
+    assert "Which way?" in user.words()
+    assert ("Hope." in user.words()) == (right == 1)
+    assert (user.read("p")[0] > start) == (right == 0)
+
+
+def test_a_stretch_is_played_in_sight_and_a_click_ends_it(sit_down, tmp_path):
+    user = sit_down(with_lesson(tmp_path, PAGE + "play = 'end'", PAGE), animate=True)
+    shown = []
+    user.window.step_shown.connect(shown.append)
+    panel = begin(user)
+    user.qtbot.waitUntil(lambda: 2 in shown)
+    assert (sorted(set(shown))[:3], panel.place.is_on_path) == ([0, 1, 2], True)
+    user.press("PageDown")
+    assert (user.window.run.position, panel.place.stop.number) == (20, 1)
+    user.press("PageDown", "PageUp")
+    assert (user.window.run.position, panel.place.stop.number) == (20, 1)
+
+
+def test_a_step_of_the_reader_s_own_stops_the_play(sit_down, tmp_path):
+    user = sit_down(with_lesson(tmp_path, PAGE + "play = 'end'"), animate=True)
+    panel = begin(user)
+    user.press("E")
+    assert not user.window._performer.is_playing
+    assert not panel.place.is_on_path
+
+
+def test_show_me_moves_the_curves_in_sight_and_asks_to_save_nothing(sit_down):
+    user = sit_down("two-gaussians", animate=True)
+    panel = begin(user)
+    turn_to(user, 4)
+    scores = []
+    user.window.step_shown.connect(lambda: scores.append(user.window.run.log_likelihood))
+    with user.qtbot.waitSignal(user.window._performer.finished, timeout=20_000):
+        user.click("Show me")
+    assert len(set(scores)) > 20
+    assert panel.place.standing.is_done
+    assert not user.window.isWindowModified()
+    user.click("Start again")
+    assert (panel.place.standing.is_done, panel.place.way_on) == (False, "Show me")
+
+
+def test_practice_stands_in_front_of_the_page_on_new_numbers(sit_down):
+    user = sit_down("five-rounds")
+    panel = begin(user)
+    turn_to(user, panel.place.stops[-1].number)
+    user.press("PageDown")
+    page, run = panel.place.stop, user.window.run
+    user.click("Practise on new numbers")
+    assert user.window._workspace.practice.isVisible()
+    assert "Exercise" in user.window.windowTitle()
+    user.click("Back to the page")
+    assert (panel.place.stop, user.window.run, in_sight(user)) == (page, run, {"rounds"})
+
+
+@pytest.mark.parametrize("how", ["pointer", "click", "key"])
+def test_a_glossary_word_shows_its_meaning_in_place(sit_down, tmp_path, how):
+    user = sit_down(with_lesson(tmp_path, "title = 'T'\ntext = 'A [saddle](#saddle) here'"))
+    text = begin(user).text
+    settle(user)
+    if how == "key":
+        tab_to(user, lambda _: text.textCursor().hasSelection())
+    else:
+        user.point(text.viewport(), place_of(text, "saddle"))
+    if how == "click":
+        user.qtbot.mouseClick(text.viewport(), LEFT, pos=place_of(text, "saddle"))
+        user.point(text.viewport(), place_of(text, "here"))
+    meaning = user.find(Meaning)
+    assert "like a pass between two hills" in meaning.text.toPlainText()
+    assert meaning.text.is_whole
+    assert user.window.rect().contains(meaning.geometry())
+    assert not user.window.findChildren(HelpWindow)
+    user.press("G")
+    page = user.find(HelpWindow).page
+    settle(user)
+    assert 0 <= place_of(page, "A place where").y() < 120
 
 
 def test_leaving_the_path_and_coming_back(sit_down):
-    user = sit_down("graders")
+    user = sit_down("five-rounds")
     panel = begin(user)
-    user.press("PageDown", "Right", "Right", "N", "2")
+    user.press("PageDown", "E", "M", "N", "2")
     user.click("Back to the page")
-    assert (user.window.run.position, panel.place.stop.number) == (1, 2)
-    assert user.read("mean") == EXPECTED["graders"]["trace"][0]["parameters"]["mean"]
-    assert user.action("view_fit").isChecked()
+    assert (user.window.run.position, panel.place.stop.number) == (0, 2)
+    assert [*user.window.run.parameters["p"]] == EXPECTED["five-rounds"]["trace"][0]["parameters"][
+        "p"
+    ]
+    assert in_sight(user) == {"rounds"}
     user.control("Z")
-    assert user.read("mean") != [75, 70]
-    user.control("Y")
-    user.press("F6")
-    assert panel.isHidden()
-    assert begin(user).place.stop.number == 2
+    assert [*user.window.run.parameters["p"]] != [0.6, 0.5]
 
 
 def test_the_course_runs_on_into_the_next_lesson_and_back(sit_down):
     first, second = built_in()[:2]
     user = sit_down(first.name)
     panel = begin(user)
-    user.press(*["PageDown"] * (len(panel.place.stops) - 1))
+    turn_to(user, panel.place.stops[-1].number)
+    user.press("PageDown")
     assert second.lesson in user.words()
     user.press("PageDown")
     user.qtbot.waitUntil(lambda: panel.place is not None)
@@ -111,7 +224,7 @@ def test_a_page_only_stands_in_front_of_the_user_s_work(sit_down, tmp_path):
     user = sit_down("five-rounds")
     begin(user)
     user.press("C", "PageDown")
-    assert len(user.read("p")) == 2
+    assert len(user.window.run.parameters["p"]) == 2
     assert user.window.isWindowModified()
     user.will_pick(tmp_path / "mine.emstudio")
     user.control("S")
