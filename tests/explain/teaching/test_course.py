@@ -1,0 +1,52 @@
+"""What every built-in lesson must have."""
+
+import re
+import tomllib
+from functools import cache
+from itertools import pairwise
+
+import pytest
+
+from emstudio.explain.teaching.lesson import prepare_lesson
+from emstudio.models.parameters import quietly
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.sources import BUILT_IN, built_in, load
+
+pytestmark = pytest.mark.parametrize("name", [it.name for it in built_in()])
+
+
+@cache
+def stops_of(name):
+    return prepare_lesson(load(name, Options()).lesson, quietly)
+
+
+def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers(name):
+    *earlier, question, _ = stops_of(name)
+    assert load(name, Options()).lesson.goal
+    assert any(stop.task for stop in earlier)
+    assert all(stop.page.panels for stop in stops_of(name))
+    assert question.is_asking
+    about = [(stop.run, stop.snapshot.position, stop.focus.row) for stop in (*earlier, question)]
+    assert about[-1] not in about[:-1]
+
+
+def test_every_wrong_choice_says_why_it_tempts(name):
+    options = [option for stop in stops_of(name) for option in stop.options]
+    assert all(option.why for option in options if not option.is_right)
+
+
+def test_no_page_jumps_to_a_part_of_its_run_that_has_not_been_played(name):
+    furthest = {}
+    for last, stop in pairwise(stops_of(name)):
+        furthest[last.run] = max(furthest.get(last.run, 0), last.snapshot.position)
+        if stop.run is last.run and not stop.page.experiment:
+            assert stop.played_from <= furthest[stop.run] + 2, stop.page.title
+
+
+def test_no_decimal_is_written_into_its_words(name):
+    lesson = tomllib.loads((BUILT_IN / name / "scenario.toml").read_text("utf-8"))["lesson"]
+    for page in lesson["page"]:
+        task, choices = page.get("task", {}), page.get("choices", {})
+        texts = [page["text"], page.get("answer"), page.get("working"), *choices]
+        texts += [task.get("left"), task.get("done"), *(it.get("why") for it in choices.values())]
+        assert not re.findall(r"\d\.\d", re.sub(r"`[^`]*`", "", " ".join(map(str, texts))))

@@ -1,0 +1,121 @@
+"""The whole course on screen: by keyboard, by clicker, at three sizes, and word by word."""
+
+import re
+
+import pytest
+from PySide6.QtWidgets import QAbstractButton
+
+from emstudio.explain.views.help_pages import meanings
+from emstudio.scenarios.sources import built_in
+from emstudio.ui.kit.legend import Legend
+from emstudio.ui.panels.narration import Mark
+from tests.ui.lessons import begin, settle, tab_to, turn_to, walk
+from tests.ui.looks import faults
+
+COURSE = built_in()
+SPELLINGS = {
+    "likelihood": "likelihood|ℓ|\\\\ell",
+    "bayes-rule": "Bayes",
+    "responsibility": "responsibilit",
+    "q": r"\bQ\b",
+    "lower-bound": r"\bbound\b",
+    "jensens-inequality": "Jensen",
+    "kl-divergence": r"\bKL\b|divergence",
+    "bic-and-aic": r"\b[AB]IC\b",
+    "local-optimum": "optim",
+    "convergence": "converge",
+    "density": "densit",
+    "e-step": r"\bE-step",
+    "m-step": r"\bM-step",
+}
+"""Any other entry of the glossary is spelt as its anchor is."""
+GREEK = {"π": "pi", "μ": "mu", "σ": "sigma", "Σ": "Sigma", "θ": "theta", "λ": "lambda"}
+NO_LETTERS = (
+    r"\\text\{[^}]*\}|_\{?\w\}?|\\color\{\w*\}|\\(?:ell|ln|frac|binom|times|approx|ldots)\b"
+)
+
+
+def check(user, place):
+    page = f"page {place.stop.number}"
+    assert faults(user.window) == [], page
+    assert not user.window._workspace.lesson.scroller.verticalScrollBar().maximum(), page
+    assert not re.search(r"`|\bnan\b", user.everything()), page
+    assert place.is_on_path, page
+
+
+@pytest.mark.parametrize("at", range(len(COURSE)), ids=[it.name for it in COURSE])
+def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whole(sit_down, at):
+    user = sit_down(COURSE[at].name)
+    user.window.setFixedSize(1280, 720)
+    panel = begin(user)
+
+    def by_keyboard(place):
+        if place.stop.is_asking:  # the longest answer is that to a wrong choice
+            options = place.stop.options
+            wrong = max(range(len(options)), key=lambda at: len(options[at].why))
+            tab_to(user, lambda widget: widget is panel.choices[wrong])
+            user.press("Return")
+            assert panel.choices[wrong].box.block.mark is Mark.WRONG
+        else:
+            user.press("Right")
+
+    for place in walk(user, by_keyboard):
+        check(user, place)
+    for size in ((1024, 768), (1920, 1080)):
+        if user.window.isFullScreen():
+            user.window.setFixedSize(*size)
+        else:
+            user.present(*size)
+        settle(user)
+        turn_to(user, 1)
+        solved = set()
+        for place in walk(user):
+            check(user, place)
+            solved |= {place.stop} if place.standing and place.standing.is_done else set()
+        assert solved == {stop for stop in place.stops if stop.task}
+    assert not user.window.isWindowModified()
+    user.press("PageDown")
+    settle(user)
+    assert panel.place.lesson.title == COURSE[min(at + 1, len(COURSE) - 1)].lesson
+
+
+def on_screen(user, place):
+    """With the working, and what would be said to each choice."""
+    window, stop = user.window, place.stop
+    legends = [it for it in window.findChildren(Legend) if it.isVisible()]
+    buttons = [it.text() for it in window.findChildren(QAbstractButton) if it.isVisible()]
+    keys = [words for legend in legends for words, _ in legend.entries]
+    unseen = [stop.working, *(f"{option.words} {option.why}" for option in stop.options)]
+    seen = user.everything().replace(f"Next lesson: {place.following}", "")
+    return re.sub(r"\]\(#[^)]*\)", "]", "\n".join([seen, *buttons, *keys, *unseen]))
+
+
+def symbols_in(text):
+    formulas = " ".join(re.findall(r"\$+([^$]+)\$+", text))
+    found = set(re.findall(r"\\[A-Za-z]+|[A-Za-z]", re.sub(NO_LETTERS, " ", formulas)))
+    return found - {"Q"} | {f"\\{name}" for letter, name in GREEK.items() if letter in text}
+
+
+def test_on_the_core_path_no_term_or_symbol_is_used_before_it_is_taught(sit_down):
+    """A term is taught by the page that links it to the glossary, and a symbol by one in bold."""
+    core = [it for it in COURSE if it.is_core]
+    user = sit_down(core[0].name)
+    user.window.setFixedSize(1280, 720)
+    begin(user)
+    taught, early = set(), []
+    for listing in core:
+        for place in walk(user):
+            told = place.opening + place.closing(None, place.standing)
+            taught |= {*re.findall(r"\]\(#([\w-]+)\)", told), *re.findall(r"\*\*\$(.+?)\$", told)}
+            text = on_screen(user, place)
+            used = symbols_in(text) | {
+                anchor
+                for anchor in meanings()
+                if re.search(SPELLINGS.get(anchor, "(?i)" + anchor.replace("-", ".")), text)
+            }
+            early += [
+                f"{listing.name} {place.stop.number}: {it}" for it in used - taught - {"letters"}
+            ]
+        user.press("PageDown")
+    assert early == []
+    assert {"e-step", "responsibility", "q", "lower-bound", r"\pi", r"\Sigma"} <= taught
