@@ -1,3 +1,18 @@
+import gc
+import itertools
 import os
 
+import pytest
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+FULL_COLLECTION_EVERY = 40
+_tests_so_far = itertools.count()
+
+
+@pytest.fixture(autouse=True)
+def collect_garbage_on_this_thread():
+    """Python could also collect on xdist's thread, where destroying a widget can deadlock."""
+    gc.disable()
+    yield
+    gc.collect(2 if next(_tests_so_far) % FULL_COLLECTION_EVERY == 0 else 1)

@@ -53,8 +53,9 @@ def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) 
     ):
         if lesson and not _is_unedited(scenario, lesson.scenario):
             _write(archive, LESSON, replace(lesson.scenario, lesson=lesson), progress)
-            scenario = replace(scenario, lesson=None)
-        _write(archive, "", scenario, progress)
+            _write(archive, "", scenario, progress, with_pages=False)
+        else:
+            _write(archive, "", scenario, progress)
 
 
 def _read(members: dict[str, bytes], folder: str, title: str, progress: Progress) -> Scenario:
@@ -74,10 +75,17 @@ def _read(members: dict[str, bytes], folder: str, title: str, progress: Progress
 
 def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
     moved = replace(original, view=scenario.view, position=scenario.position, shown=scenario.shown)
-    return scenario.data is original.data and describe(scenario, {}, ()) == describe(moved, {}, ())
+    alone = replace(scenario, lesson=None)  # as the original is, or their formats could differ
+    return scenario.data is original.data and describe(alone, {}, ()) == describe(moved, {}, ())
 
 
-def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: Progress) -> None:
+def _write(
+    archive: zipfile.ZipFile,
+    folder: str,
+    scenario: Scenario,
+    progress: Progress,
+    with_pages: bool = True,
+) -> None:
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
     values, others = scenario.declared.values, dict[Role, tuple[str, NDArray[Any]]]()
     in_cells = replace(
@@ -103,7 +111,7 @@ def _write(archive: zipfile.ZipFile, folder: str, scenario: Scenario, progress: 
     }
     listed = in_cells.symbols if values.holds is Holds.SYMBOLS else ()
     described = describe(scenario, headers, label_cells, listed)
-    if scenario.lesson:
+    if scenario.lesson and with_pages:
         described["lesson"] = scenario.lesson.written
     text = tomli_w.dumps(described)
     archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))

@@ -129,7 +129,7 @@ def test_the_saved_sample_of_shown_columns_keeps_them():
 
 @pytest.mark.parametrize("kind", [*PROBLEMS, "one column"])
 def test_a_file_states_the_lowest_format_that_holds_it(tmp_path, kind):
-    x, options = PROBLEMS.get(kind, ("graders", {}))
+    x, options = PROBLEMS.get(kind, ([1.0, 2.0, 8.0, 9.0], {}))
     save_scenario(scenario_of(fit(x, **options, iterations=0)), path := tmp_path / "a.emstudio")
     assert format_of(path) == (2 if "categorical" in kind else 1)
 

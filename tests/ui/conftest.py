@@ -70,6 +70,8 @@ class User:
 
     def present(self, width, height):
         """The off-screen display has one size, so the window is then given the projector's."""
+        # That ends the full screen, which would end the presentation half a second later.
+        self.window._presentation._leave_unless_full = lambda: None
         self.press("F5")
         QApplication.processEvents()
         self.window.setFixedSize(width, height)

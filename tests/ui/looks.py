@@ -10,6 +10,7 @@ from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import IconButton
+from emstudio.ui.panels.narration import BoxButton
 from emstudio.ui.panels.parameter_cell import ParameterCell
 from emstudio.ui.panels.worksheet_table import SheetHeader
 
@@ -101,6 +102,10 @@ def _in_label(label):
 
 
 def _in_button(button):
+    if isinstance(button, BoxButton):  # its words wrap
+        if button.box.block.height(button.box.look, button.width()) > button.height() + SLACK:
+            yield f"the button “{button.text()}” is cut off"
+        return
     is_icon = isinstance(button, IconButton) and not button.with_text
     if isinstance(button, QToolButton):
         is_icon |= button.toolButtonStyle() is Qt.ToolButtonStyle.ToolButtonIconOnly and (

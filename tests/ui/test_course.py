@@ -62,7 +62,7 @@ def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whol
     for place in walk(user, by_keyboard):
         check(user, place)
     for size in ((1024, 768), (1920, 1080)):
-        if user.window.isFullScreen():
+        if user.action("present").isChecked():
             user.window.setFixedSize(*size)
         else:
             user.present(*size)
@@ -71,11 +71,12 @@ def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whol
         solved = set()
         for place in walk(user):
             check(user, place)
+            assert user.action("present").isChecked()
             solved |= {place.stop} if place.standing and place.standing.is_done else set()
         assert solved == {stop for stop in place.stops if stop.task}
     assert not user.window.isWindowModified()
     user.press("PageDown")
-    settle(user)
+    user.qtbot.waitUntil(lambda: panel.place is not None, timeout=60_000)
     assert panel.place.lesson.title == COURSE[min(at + 1, len(COURSE) - 1)].lesson
 
 

@@ -91,7 +91,7 @@ def test_without_responsibilities_the_histogram_has_the_room_and_the_title(sit_d
     hidden = frozenset({"responsibilities", "mixture", "before", "handles", "curves-2"})
     restage(panel, emphasis=Emphasis(hidden=hidden), is_staged=True)
     assert panel.histogram.height() > 1.5 * before
-    assert "Score" in [text.words for text in panel.histogram.written]
+    assert "Mark" in [text.words for text in panel.histogram.written]
     assert (panel.histogram.texts, legend_of(panel)) == (["Alice"], [])
     assert [it.text() for it in panel.findChildren(QLabel) if it.isVisible()] == ["Data"]
     assert not any("Inspect" in it.text() for it in panel.findChildren(Button) if it.isVisible())

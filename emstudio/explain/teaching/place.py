@@ -51,7 +51,7 @@ class Place:
         """What follows the choices or the task."""
         stop, paragraphs = self.stop, []
         if stop.answer is not None:
-            if explained is not None:
+            if explained is not None and not stop.options[explained].is_right:
                 paragraphs.append(stop.options[explained].why)
             paragraphs.append(stop.answer)
         elif standing and standing.is_done:

@@ -140,11 +140,13 @@ def test_the_documented_example_works(tmp_path):
         ("panels = ['data']", 2),
     ],
 )
-def test_a_saved_lesson_states_the_lowest_format_that_holds_it(tmp_path, page, lowest):
+@pytest.mark.parametrize("edit", [[], ["-k", "3"]])
+def test_a_saved_lesson_states_the_lowest_format_that_holds_it(tmp_path, page, lowest, edit):
     folder = with_lesson(tmp_path, f"title = 'T'\ntext = 'a'\n{page}")
-    assert main(["export", str(folder), "-o", str(tmp_path / "out.emstudio")]) == 0
+    assert main(["export", str(folder), *edit, "-o", str(tmp_path / "out.emstudio")]) == 0
     with zipfile.ZipFile(tmp_path / "out.emstudio") as saved:
         assert tomllib.loads(saved.read("scenario.toml").decode())["format"] == lowest
+        assert ("lesson/scenario.toml" in saved.namelist()) == bool(edit)
 
 
 def test_a_short_choice_stays_plain_text(tmp_path):

@@ -197,10 +197,10 @@ def test_the_course_runs_on_into_the_next_lesson_and_back(sit_down):
     assert second.lesson in user.words()
     user.press("PageDown")
     user.qtbot.waitUntil(lambda: panel.place is not None)
-    assert (panel.place.lesson, panel.place.stop.number) == (second.lesson, 1)
+    assert (panel.place.lesson.title, panel.place.stop.number) == (second.lesson, 1)
     user.press("PageUp")
     user.qtbot.waitUntil(lambda: panel.place is not None)
-    assert (panel.place.lesson, panel.place.stop) == (first.lesson, panel.place.stops[-1])
+    assert (panel.place.lesson.title, panel.place.stop) == (first.lesson, panel.place.stops[-1])
     assert not user.window.findChildren(QMessageBox)
 
 

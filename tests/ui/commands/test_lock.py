@@ -10,6 +10,7 @@ from emstudio.ui.kit.plot import Plot
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from emstudio.ui.state import user_files
 from tests.ui.conftest import LEFT
+from tests.ui.lessons import walk
 
 HINT = "Locked: Ctrl+U"
 
@@ -131,7 +132,7 @@ def test_back_undoes_a_drag_made_in_the_hall_and_no_other(sit_down, name):
 
 
 def test_in_a_lesson_back_undoes_the_drag_before_it_turns_the_page(sit_down):
-    user = sit_down("graders")
+    user = sit_down("galaxies")
     with user.shown():
         user.press("F6")
     user.present(1280, 720)
@@ -148,9 +149,11 @@ def test_the_course_runs_on_with_no_question_and_the_work_is_put_aside(launch, q
     user.press("C")
     with user.shown():
         user.press("F6")
+    user.press("C")  # a second piece of work, made from the page
     user.present(1280, 720)
-    drag_a_handle(user)
-    user.press(*["PageDown"] * len(user.find(LessonPanel).place.stops))
+    for _ in walk(user):
+        pass
+    user.press("PageDown")
     assert not user.window.findChildren(QMessageBox)
     assert "graders" not in user.window.windowTitle()
     qtbot.waitUntil(lambda: len([*user_files.folder().rglob("*.emstudio")]) == 2)

@@ -12,6 +12,7 @@ from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.transport import Transport
 from emstudio.ui.state import user_files
 from tests.ui.conftest import User
+from tests.ui.looks import faults
 
 
 def visible(user, kind):
@@ -38,6 +39,10 @@ def test_f5_presents_and_esc_leaves(sit_down):
 def test_the_hall_gets_large_type_and_the_whole_formula(sit_down, size):
     user = sit_down("galaxies")
     user.present(*size)
+    picture = user.find(ColumnPanel)
+    assert not visible(user, CardPanel)
+    assert picture.width() * picture.height() > 0.55 * size[0] * size[1]
+    user.press("W")
     for title in ("E-step", "M-step"):
         user.press("PageDown")
         for _ in range(3):  # a new text lays out each box around it in turn
@@ -48,8 +53,7 @@ def test_the_hall_gets_large_type_and_the_whole_formula(sit_down, size):
         assert user.find(ColumnPanel).histogram.look.em >= size[1] / 43
         assert r"\frac" in user.card
         assert all(it.is_whole for it in visible(user, RichText))
-        assert not user.table.horizontalScrollBar().maximum()
-        assert not user.table.verticalScrollBar().maximum()
+        assert faults(user.window) == []
 
 
 @pytest.mark.parametrize("focus", ["table", "editor", "worksheet", "practice", "help"])
@@ -141,7 +145,7 @@ def test_the_first_launch_offers_the_first_lesson_even_with_damaged_settings(sit
     user.press("Right")
     assert user.window.run.position == 1
     user.click("Start the first lesson")
-    qtbot.waitUntil(lambda: "Two coins, and a lost record" in user.words())
+    qtbot.waitUntil(lambda: "A lost record" in user.words())
     assert "New to EM?" not in user.words()
 
 

@@ -1,13 +1,17 @@
+import re
 import threading
 
 import pytest
 from PySide6.QtCore import Qt
+from scipy import stats
 
 import emstudio
+from emstudio.scenarios.scenario import scenario_of
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from tests.engine.test_survey import FAULTS
+from tests.support import CLASSICS
 from tests.ui.panels.test_panels import EXTREME
 
 LEFT = Qt.MouseButton.LeftButton
@@ -75,7 +79,13 @@ def test_a_frame_of_the_filmstrip_goes_to_its_iteration(sit_down, qtbot):
 
 
 def test_speed_gives_the_rate(sit_down):
-    assert "leaves 0.805 of the distance" in ask(sit_down("screening"), "Speed of convergence")
+    """With one free weight, it is the share of the information that the labels would add."""
+    run = emstudio.fit("screening")
+    weight, x = run.parameters["weight"], scenario_of(run).data.sample.values
+    joint = weight * stats.gamma.pdf(x[:, None], 2, scale=[0.5, 1])
+    r = joint / joint.sum(axis=1, keepdims=True)
+    said = re.search(r"leaves (\S+) of the", ask(sit_down("screening"), "Speed of convergence"))
+    assert float(said[1]) == pytest.approx(r.prod(axis=1).mean() / weight.prod(), abs=0.002)
 
 
 @pytest.mark.parametrize(
@@ -87,6 +97,13 @@ def test_every_experiment_ends_with_a_sentence_on_awkward_data(sit_down, case):
     panel_of(user).pages["data"].repeats.setValue(5)
     for title in TITLES:
         assert ask(user, title).endswith(".")
+
+
+@pytest.mark.parametrize("name", CLASSICS)
+def test_more_data_works_for_every_kind_of_model(sit_down, name):
+    user = sit_down(name)
+    panel_of(user).pages["data"].repeats.setValue(2)
+    assert ask(user, "More data").endswith(".")
 
 
 def switch_scenario(user):

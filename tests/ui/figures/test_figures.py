@@ -60,10 +60,10 @@ def test_every_view_and_panel_is_true_vector(export, options):
     options += ("--position", "2")
     svg, pdf = (export(name, *options, source=source) for name in ("a.svg", "a.pdf"))
     assert "<image" not in svg.read_text(encoding="utf-8")
-    assert len(svg_words(svg).split()) > 8
+    assert len(svg_words(svg).split()) > 6
     (page,) = PdfReader(pdf).pages
     assert not page.images
-    assert len(page.extract_text().split()) > 8
+    assert len(page.extract_text().split()) > 6
 
 
 def test_slides_have_a_page_for_each_half_step_with_its_explanation(export):

@@ -238,7 +238,9 @@ def test_data_is_simulated_from_the_model_on_screen(sit_down, qtbot, name):
 def test_every_view_is_exported_as_vectors(qapp, tmp_path, name):
     for view in VIEWS:
         path = tmp_path / f"{view}.svg"
-        assert main(["export", name, "--view", view, "--position", "2", "-o", str(path)]) == 0
+        options = ["--view", view, "--position", "2", "-o", str(path)]
+        options += ["--experiment", "film"] if view == "experiments" else []  # the quickest
+        assert main(["export", name, *options]) == 0
         drawing = path.read_text("utf-8")
         assert "<text" in drawing
         assert "<image" not in drawing

@@ -142,13 +142,16 @@ def test_the_truth_is_off_until_asked_for(sit_down):
     assert "Accuracy" not in user.words()
 
 
-def test_a_link_in_the_card_opens_the_glossary_at_its_entry(sit_down, qtbot):
+def test_a_word_in_the_card_is_explained_in_place_and_leads_to_its_entry(sit_down, qtbot):
     user = sit_down()
     text = user.find(CardPanel).text
     spots = (QPoint(x, y) for y in range(0, text.height(), 6) for x in range(0, text.width(), 9))
     link = next(spot for spot in spots if text.anchorAt(spot) == "#hidden-variable")
     qtbot.mouseClick(text.viewport(), LEFT, pos=link + QPoint(2, 2))
+    assert "It is also called latent" in user.words()
+    user.click("More in the glossary (G)")
     page = user.find(HelpWindow).page
+    QApplication.processEvents()
     assert page.cursorForPosition(QPoint(5, 8)).block().text() == "Hidden variable"
 
 

@@ -1,0 +1,103 @@
+"""Every task of the course, done with the mouse."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF
+
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.sources import built_in, load
+from emstudio.ui.kinds.categorical.panels import ClassesPanel
+from emstudio.ui.kinds.counts.panel import CountsPanel
+from emstudio.ui.kinds.markov.panel import MarkovPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
+from emstudio.ui.kit.plot import Plot
+from tests.ui.conftest import LEFT
+from tests.ui.lessons import begin, settle, tab_to, turn_to
+
+TASKS = {
+    listing.name: [
+        number
+        for number, page in enumerate(load(listing.name, Options()).lesson.pages, 1)
+        if page.task
+    ]
+    for listing in built_in()
+}
+
+
+def grips(user):
+    settle(user)
+    plots = [plot for plot in user.window.findChildren(Plot) if plot.isVisible()]
+    return [(plot, at) for plot in plots for at in plot.grips.places]
+
+
+def drag(user, plot, origin, goal):
+    start, end = ((plot.corner + at).toPoint() for at in (origin, goal))
+    user.qtbot.mousePress(plot.viewport(), LEFT, pos=start)
+    for share in (0.5, 1):
+        user.qtbot.mouseMove(plot.viewport(), start + (end - start) * share)
+    user.qtbot.mouseRelease(plot.viewport(), LEFT, pos=end)
+
+
+def move_handles_to(user, goals):
+    """Moving one handle can shift another, so it goes over them a few times."""
+    for at in [*range(len(goals))] * 3:
+        plot, now = grips(user)[at]
+        if (goals[at] - now).manhattanLength() > 3:
+            drag(user, plot, now, goals[at])
+
+
+def place_of_row(panel, snapshot, row):
+    chart = snapshot.chart
+    if isinstance(panel, ColumnPanel):
+        return panel.histogram, panel.histogram.pixel(chart.x[row], 0) - QPointF(0, 2)
+    if isinstance(panel, CountsPanel):
+        return panel.bars, panel.bars.pixel(row, 1)
+    if isinstance(panel, MarkovPanel):
+        return panel.series, panel.series.pixel(row + 1, panel.series.y_scale.value(0.5))
+    if isinstance(panel, ClassesPanel):
+        line = list(chart.pattern_rows).index(row)
+        return panel.patterns.plot, QPointF(20, panel.patterns._middle(line))
+    dot = np.flatnonzero(chart.dot_rows == row)[0]
+    return panel.plot, panel.plot.pixel(*panel.pointer.points[:, dot])
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_the_mouse_can_do_what_show_me_does(sit_down, name):
+    user = sit_down(name)
+    user.window.setFixedSize(1280, 720)
+    narrator = begin(user)
+    for number in TASKS[name]:
+        turn_to(user, number)
+        task = narrator.place.stop.task
+        user.click("Show me")
+        if task.written.run is not None:
+            settle(user)
+            user.press("Home")
+        goals = [at for _, at in grips(user)]
+        user.click("Start again")
+        settle(user)
+        assert not narrator.place.standing.is_done
+        if task.written.select is None:
+            move_handles_to(user, goals)
+        else:
+            panel, snapshot = user.window._workspace.named["data"], narrator.place.stop.snapshot
+            plot, at = place_of_row(panel, snapshot, task.hands.row)
+            user.qtbot.mouseClick(plot.viewport(), LEFT, pos=(plot.corner + at).toPoint())
+        if task.written.run is not None:
+            user.click("Run EM from here")
+        settle(user)
+        assert narrator.place.standing.is_done, f"page {number}"
+        assert narrator.place.way_on.startswith("Next")
+
+
+def test_the_keys_can_close_the_gap(sit_down):
+    user = sit_down("known-components")
+    narrator = begin(user)
+    turn_to(user, TASKS["known-components"][0])
+    tab_to(user, lambda widget: isinstance(widget, Plot))
+    for _ in range(60):
+        if not narrator.place.standing.is_done:
+            user.press("Right")
+    assert narrator.place.standing.is_done
+    user.press("PageDown")
+    assert narrator.place.stop.task is None
