@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from math import inf
 
 from emstudio.data.cells import parse_number
 from emstudio.errors import InputError
@@ -59,13 +60,14 @@ def mark(question: Question, typed: str) -> Verdict:
     except InputError:
         return Verdict(False, UNREADABLE)
     low, high = question.accepted
-    miss, allowed = max(low - value, value - high), min(last_place, question.step) / 2
+    # A sum may be made of rounded numbers, so it has the room of the coarsest rounding.
+    miss, allowed = max(low - value, value - high), min(last_place or inf, question.step) / 2
     slips = [
         hint
         for hint, slip in sorted(question.slips.items(), key=lambda entry: abs(entry[1] - value))
         if abs(value - slip) <= min(last_place / 2, 0.02 * abs(slip) + allowed) + 0.004 * abs(slip)
     ]
-    is_rough = last_place > question.step / 2 and question.slot is not None
+    is_rough = (last_place or inf) > question.step / 2 and question.slot is not None
     if miss <= 0 or (miss <= allowed * (1 + 1e-9) and not (slips and is_rough)):
         return Verdict(True, f"Right: {question.answer}.")
     if miss <= last_place / 2 <= 5.1 * question.step:

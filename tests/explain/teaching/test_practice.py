@@ -31,7 +31,9 @@ def verdict(position, title, typed):
     return practice.mark(next(it for it in questions if title in it.title), typed)
 
 
-@pytest.mark.parametrize("form", ["{:.2f}", "{:.5f}", "{:.0%}", " {:.3f} ", "{} / 1"])
+@pytest.mark.parametrize(
+    "form", ["{:.2f}", "{:.5f}", "{:.0%}", " {:.3f} ", "{} / 1", "1 - (1 - {:.2f})"]
+)
 def test_rounding_and_other_ways_of_writing_pass(form):
     assert verdict(0, "1 for value #2", form.format(R[1, 0])).is_right
     assert verdict(0, "1 for value #2", f"{R[1, 0]:.2f}".replace(".", ",")).is_right
