@@ -33,6 +33,8 @@ class Place:
     is_solved: bool = False
     """Whether the task has been done at some time, though it may be undone again."""
     is_on_path: bool = True
+    is_running: bool = False
+    """Whether the task's run is being played, so that it cannot be judged yet."""
     is_practising: bool = False
 
     @property
@@ -56,7 +58,7 @@ class Place:
             paragraphs.append(stop.answer)
         elif standing and standing.is_done:
             paragraphs.append(standing.words)
-        if self.following and not (stop.task and not self.is_solved):
+        if self.following and self.way_on == "Next lesson":
             paragraphs.append(f"*Next lesson: {markup.plain(self.following)}*")
         return "\n\n".join(filter(None, paragraphs))
 

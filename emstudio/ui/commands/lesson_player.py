@@ -256,7 +256,7 @@ class LessonPlayer(QObject):
             standing = stop.task.judge(self._session.snapshot, hands)
             self._is_solved |= standing.is_done
         listing = self._neighbour(0)
-        following = self._neighbour(1) if stop is self._stops[-1] else None
+        following = self._neighbour(1) if stop.number == self._stops[-1].number else None
         return Place(
             self._lesson,
             self._stops,
@@ -269,6 +269,7 @@ class LessonPlayer(QObject):
             standing,
             self._is_solved,
             self._is_on_path(stop),
+            self._performer.is_playing and self._session.run.position > stop.snapshot.position,
             is_practising,
         )
 

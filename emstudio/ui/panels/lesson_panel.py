@@ -143,7 +143,8 @@ class LessonPanel(Panel):
             blocks[self.choices[at]] = Block(words, mark)
         if standing := place.standing:
             done = Block("**Done**", Mark.RIGHT)
-            blocks[self.task] = done if standing.is_done else Block(standing.words, Mark.OPEN)
+            left = Block("EM is running…" if place.is_running else standing.words, Mark.OPEN)
+            blocks[self.task] = done if standing.is_done else left
         if stop.task and stop.task.written.run is not None:
             blocks[self._run] = Block("**Run EM from here**", Mark.GO)
         if closing := place.closing(place.explained, standing):

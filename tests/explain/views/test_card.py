@@ -128,7 +128,7 @@ def test_the_sentences_use_the_scenarios_nouns_and_numbers():
 
 def test_it_says_what_is_fixed():
     run = fit("lower-bound", iterations=1)
-    assert "Fixed: every weight; the p of [Coin 2]" in words(run)
+    assert "Fixed: every weight; the p of [Coin B]" in words(run)
     assert "It is fixed" in words(run, slot=("p", 1))
     assert "nothing to refit" in words(fit("lower-bound", fix="p"))
 

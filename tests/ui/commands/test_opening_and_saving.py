@@ -221,7 +221,7 @@ def test_the_history_is_exported_as_far_as_it_is_shown(sit_down, tmp_path):
     user.will_pick(path := tmp_path / "history.csv")
     user.trigger("Export parameter")
     table, trace = pd.read_csv(path), EXPECTED["lower-bound"]["trace"]
-    assert table["p of Coin 1"].tolist() == pytest.approx(
+    assert table["p of Coin A"].tolist() == pytest.approx(
         [it["parameters"]["p"][0] for it in trace]
     )
     assert table["log_likelihood"].tolist() == pytest.approx([it["log_likelihood"] for it in trace])

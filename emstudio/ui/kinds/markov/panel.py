@@ -4,7 +4,7 @@ from functools import partial
 from typing import Self
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPen
 from PySide6.QtWidgets import QMenu, QScrollBar
 
@@ -110,6 +110,9 @@ class MarkovPanel(Panel):
         self.ribbon.set_axes(scene.look, across, heights, "", "Chance", gutter)
         with self.ribbon.drawing(), self.ribbon.part("responsibilities"):
             _draw_ribbon(self.ribbon, scene, steps, path)
+            if scene.emphasis.lights("responsibilities"):  # it fills its plot, and hides a halo
+                frame = QRectF(self.ribbon.pixel(across.low, 1), self.ribbon.pixel(self._end, 0))
+                self.ribbon.panel(frame, None, self.ribbon.pen(scene.look.theme.glow, 6))
 
     def draw_states(self, scene: Scene) -> list[Entry]:
         """What each state gives, behind the sequence. Returns what the legend must explain."""

@@ -18,6 +18,8 @@ from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
+TABLE_EMS = 44
+"""In a hall, a table with less width than this would be too small to read."""
 WAITING = 0.012
 """A gap waits for the first E-step on the plot's edge, where it is not taken for a value."""
 
@@ -33,7 +35,8 @@ class MissingPanel(PlanePanel):
         self.column.insertWidget(2, self.table)
 
     def draw(self, scene: Scene) -> None:
-        self.table.setVisible(compares := self.overlay in scene.overlays)
+        has_room = not scene.look.in_hall or self.width() >= scene.look.px(TABLE_EMS)
+        self.table.setVisible(compares := self.overlay in scene.overlays and has_room)
         if compares:
             self.table.setFixedHeight(min(scene.look.px(5.9), self.height() // 4))
             self.table.show_markdown(scene.look, shortcuts_table(scene.snapshot), sizes=SHRINKING)

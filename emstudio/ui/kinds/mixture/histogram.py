@@ -39,7 +39,7 @@ def height_scale(snapshot: Snapshot) -> Scale:
     """Room for the bars, and for the start's mixture unless that dwarfs them."""
     chart = ColumnChart.of(snapshot.chart)
     start = chart.curves(snapshot.scenario.start).heights.sum(axis=0).max()
-    return Scale(0, float(np.clip(1.15 * start, 1.2 * chart.bars.max(), 2 * chart.bars.max())))
+    return Scale(0, float(np.clip(1.15 * start, 1.3 * chart.bars.max(), 2 * chart.bars.max())))
 
 
 def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handle]) -> list[Entry]:

@@ -115,7 +115,7 @@ def test_components_come_and_go_with_their_pins(sit_down, qtbot):
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, plot.mapToGlobal(at))
     QApplication.sendEvent(plot.viewport(), event)
     menu = user.find(QMenu)
-    remove = next(action for action in menu.actions() if action.text() == "Remove Coin 1")
+    remove = next(action for action in menu.actions() if action.text() == "Remove Coin A")
     qtbot.mouseClick(menu, LEFT, pos=menu.actionGeometry(remove).center())
     user.activate()
     user.press("Right", "Right")
