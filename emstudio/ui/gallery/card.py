@@ -28,7 +28,7 @@ class ScenarioCard(QWidget):
         self._badge = label(str(number or ""), "badge")
         self._badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tick = label("✓ Done", "tick")
-        self._take, open_only = QAction(self), QAction("Skip the lesson", self)
+        self._take, open_only = QAction(self), QAction("Explore", self)
         self._take.triggered.connect(lambda: self.lesson_chosen.emit(listing.name))
         open_only.triggered.connect(lambda: self.scenario_chosen.emit(listing.name))
         open_only.setToolTip(plain_tip(f"Explore {listing.title} freely, with no lesson"))

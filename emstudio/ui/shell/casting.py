@@ -41,14 +41,9 @@ class Stage:
 
 
 def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_fits: bool) -> set[str]:
-    """One picture, and beside it only what has something to say."""
-    keys = keys - {"trace"}
+    """The picture alone, unless the card has something to say."""
     is_pointed_at = scene.selected != NO_FOCUS and not scene.selected.is_asked_about
     warns = scene.snapshot.has_ended and heading_for(scene.snapshot).warnings
-    if wants_working or is_pointed_at or warns:
-        keys.discard("likelihood")
-    else:
-        keys.discard("explanation")
-    if not (table_fits and keys & {"likelihood", "explanation"}):
-        keys.discard("parameters")
-    return keys
+    if not (wants_working or is_pointed_at or warns):
+        return keys - {*TRACES, *SIDE}
+    return keys - {*TRACES, *([] if table_fits else ["parameters"])}

@@ -212,7 +212,6 @@ class Workspace(QWidget):
         practising = "worksheet" in keys and self._actions.practice.isChecked()
         shown: dict[QWidget, bool] = {panel: key in keys for key, panel in self.named.items()}
         shown[self.named["worksheet"]] &= not practising
-        traces_aside = look.in_hall and not (in_lesson or self.filled)
         has_steps = self.stage is None or self.stage.has_steps
         width = self.width() / look.em
         suitable = [] if scene.is_staged else alternatives(self.view, scene.snapshot.scenario)
@@ -222,7 +221,7 @@ class Workspace(QWidget):
             self._traces: bool(keys & {*TRACES}),
             self._views: bool(keys & VIEW_OF.keys()),
             self._middle: is_told or bool(keys - {*SIDE}),
-            self._side: is_told or bool(keys & {*SIDE, *(TRACES if traces_aside else ())}),
+            self._side: is_told or bool(keys & {*SIDE}),
             self._top: frame.bars and not in_lesson,
             self.lesson_bar: in_lesson,
             self.transport: frame.bars and has_steps,
@@ -231,7 +230,8 @@ class Workspace(QWidget):
             **dict.fromkeys(self._next_to_go, width >= NARROWER_EMS),
             **{button: look.controls and key in suitable for key, button in self._offers},
         }
-        self._stand_traces(traces_aside, below=bool(self._staged()) and bool(keys & {*TRACES}))
+        ways, has_trace_below = QBoxLayout.Direction, self._staged() & {*TRACES}
+        self._across.setDirection(ways.TopToBottom if has_trace_below else ways.LeftToRight)
         self._size_panels(look, keys, is_told)
         self._show_only(shown | around)
 
@@ -262,16 +262,6 @@ class Workspace(QWidget):
         if self.view == "fit" and (height < TWO_TRACES_EMS or is_told):
             keys.discard("likelihood" if self.trace.chosen else "trace")
         return keys
-
-    def _stand_traces(self, aside: bool, below: bool) -> None:
-        """In a hall they share the card's place, and on a stage they lie below the picture."""
-        ways = QBoxLayout.Direction
-        self._across.setDirection(ways.TopToBottom if below else ways.LeftToRight)
-        if aside != (self._traces.parentWidget() is self._side):
-            if aside:
-                self._aside.insertWidget(0, self._traces, 1)
-            else:
-                self._across.addWidget(self._traces, 1)
 
     def _size_panels(self, look: Look, keys: set[str], is_told: bool) -> None:
         frame, pictures = self.frame, keys & VIEW_OF.keys()
@@ -318,8 +308,7 @@ class Workspace(QWidget):
         self._views = _holding(stretched(views, *[2] * (len(wide) + 1), 1))
         middle = column(self.invitation, self._views, named["score"], named["truth"])
         self._middle = _holding(stretched(middle, 0, 1))
-        self._aside = stretched(column(self.lesson, *(named[key] for key in SIDE)), 1, 1)
-        self._side = _holding(self._aside)
+        self._side = _holding(stretched(column(self.lesson, *(named[key] for key in SIDE)), 1, 1))
         self._first_to_go: list[QWidget] = [Button(actions.open_data), Button(actions.simulate)]
         self._next_to_go: list[QWidget] = [Button(actions.show_truth), Button(actions.present)]
         tabs = (Button(action, "tab") for action in actions.views.values())

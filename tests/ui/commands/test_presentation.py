@@ -41,7 +41,7 @@ def test_the_hall_gets_large_type_and_the_whole_formula(sit_down, size):
     user.present(*size)
     picture = user.find(ColumnPanel)
     assert not visible(user, CardPanel)
-    assert picture.width() * picture.height() > 0.55 * size[0] * size[1]
+    assert picture.width() * picture.height() > 0.8 * size[0] * size[1]
     user.press("W")
     for title in ("E-step", "M-step"):
         user.press("PageDown")
