@@ -145,6 +145,8 @@ def _read_page(given: dict[str, Any]) -> Page:
             raise InputError("A page can have a task or a prediction, but not both.")
         given["choices"] = _read_choices(given.get("choices", {}))
         _check_texts(given, "answer")
+    if "shares" in given and "play" in given:
+        raise InputError("A step clears the shares, so a page cannot have both shares and play.")
     if "task" in given:
         given["task"] = _read_task(given["task"])
     changes = {key: given.pop(key) for key in _CHANGES if key in given}

@@ -10,6 +10,7 @@ from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.teaching.page_text import parts_named_in
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.views.card import NO_FOCUS, Focus
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
 from emstudio.scenarios.sources import Listing, built_in
 from emstudio.ui.commands.opening import Opening
@@ -55,7 +56,7 @@ class LessonPlayer(QObject):
         """The stop to begin on once a scenario has opened."""
         session.moved.connect(self._follow)
         for signal in (workspace.view_changed, selection.changed, performer.finished):
-            signal.connect(self._tell)
+            signal.connect(lambda: self._tell() if self._open else None)
         self._tell()
 
     @property
@@ -171,8 +172,7 @@ class LessonPlayer(QObject):
     def _show_me(self) -> None:
         stop = self._stops[self._at]
         assert stop.task
-        if stop.task.start is None or not self._is_on_path(stop):
-            self._turn_to(self._at)
+        self._turn_to(self._at)
         self._performer.solve(stop.task, self._actions.present.isChecked())
         self._is_solved = True  # whatever interrupts it, the clicker must lead on
 
@@ -243,7 +243,9 @@ class LessonPlayer(QObject):
             return False
         if stop.task:
             return session.shows_page
-        is_there = self._performer.is_playing or session.run.position == stop.snapshot.position
+        is_untouched = self._selection.own == stop.own and not self._selection.tried
+        has_arrived = session.run.position == stop.snapshot.position and is_untouched
+        is_there = self._performer.is_playing or has_arrived
         return session.run is stop.run and is_there
 
     def _place(self) -> Place | None:
@@ -252,7 +254,10 @@ class LessonPlayer(QObject):
         stop, selection, standing = self._stops[self._at], self._selection, None
         is_practising = self._session.run is self._exercise
         if stop.task and not is_practising:
-            hands = Hands(selection.selected.row, selection.own, selection.tried)
+            row = _fixed_focus(stop).row
+            hands = Hands(
+                selection.selected.row if row is None else row, selection.own, selection.tried
+            )
             standing = stop.task.judge(self._session.snapshot, hands)
             self._is_solved |= standing.is_done
         listing = self._neighbour(0)
@@ -293,10 +298,15 @@ class LessonPlayer(QObject):
         actions.use_keys(on_stage=bool(staged and not staged.has_steps))
 
 
+def _fixed_focus(stop: Stop) -> Focus:
+    is_the_reader_s = stop.task and stop.task.written.select is not None
+    return NO_FOCUS if is_the_reader_s or not stop.page.panels else stop.focus
+
+
 def _stage_for(stop: Stop, place: Place | None) -> Stage:
     """What was said last is what lights up, even if the page had left it out until then."""
     latest = place.closing(place.explained, place.standing) if place else stop.answer or ""
     revealed = parts_named_in(latest)
     lit = revealed or parts_named_in(stop.text)
     emphasis = Emphasis(lit, frozenset(stop.page.hide) - revealed)
-    return Stage(tuple(stop.page.panels), stop.view, emphasis, stop.challenge)
+    return Stage(tuple(stop.page.panels), stop.view, emphasis, stop.challenge, _fixed_focus(stop))

@@ -32,7 +32,7 @@ class Performer(QObject):
         super().__init__(session)
         self._session, self._selection, self._animates = session, selection, animates
         self._moves: deque[Move] = deque()
-        self._is_moving = False
+        self._is_moving = self._awaits_job = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._make_next_move)
         session.moved.connect(self._stop_unless_own_move)
@@ -124,10 +124,12 @@ class Performer(QObject):
             move()
         finally:
             self._is_moving = was_moving
+        self._awaits_job = self._session.worker.job is not None
 
     def _stop_unless_own_move(self) -> None:
-        if not self._is_moving:
+        if not (self._is_moving or self._awaits_job):  # on much data, a move lands later
             self.stop()
+        self._awaits_job = False
 
 
 def _kind(move: Callable[[], None]) -> object:

@@ -1,6 +1,6 @@
 """A glossary word's meaning, shown beside the word."""
 
-from PySide6.QtCore import QEvent, QObject, QPoint, QRect, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QRect, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
@@ -57,17 +57,19 @@ class Meaning(CardFrame):
 
     def hold(self) -> None:
         """Keep it there when the pointer leaves the word."""
-        self._is_held = self.isVisible()
-        self.window().windowHandle().installEventFilter(self)
+        if self.isVisible():
+            self._is_held = True
+            self.window().windowHandle().installEventFilter(self)
 
     def put_away(self) -> None:
+        if self._is_held:
+            self.window().windowHandle().removeEventFilter(self)
         self.topic, self._is_held = "", False
         self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if self._is_held and event.type() is QEvent.Type.MouseButtonPress:
-            assert isinstance(event, QMouseEvent)
-            at: QPoint = self.mapFromGlobal(event.globalPosition().toPoint())
+        if isinstance(event, QMouseEvent) and event.type() is QEvent.Type.MouseButtonPress:
+            at = self.mapFromGlobal(event.globalPosition().toPoint())
             if not self.rect().contains(at):
                 self.put_away()
         return False

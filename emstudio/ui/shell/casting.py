@@ -3,13 +3,17 @@
 from dataclasses import dataclass, replace
 
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
-from emstudio.explain.views.card import NO_FOCUS, heading_for
+from emstudio.explain.views.card import NO_FOCUS, Focus, heading_for
 from emstudio.explain.views.pictures import STEPS, SUBJECTS
 from emstudio.explain.views.score import Challenge
 from emstudio.ui.panels.panel import Scene
 
 SIDE = ("explanation", "parameters")
 TRACES = ("likelihood", "trace")
+TWO_TRACES_EMS, TRUTH_EMS = 26, 9
+"""In less height than the first, Fit shows one of its two traces."""
+SMALLEST_IN_HALL = 0.85
+"""A table that would need smaller type than this, in ems, is left out."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Stage:
     view: str
     emphasis: Emphasis = NO_EMPHASIS
     challenge: Challenge | None = None
+    focus: Focus = NO_FOCUS
+    """What the page's words are about. The pointer cannot move it."""
     is_empty: bool = False
 
     @property
@@ -37,13 +43,36 @@ class Stage:
         """While the reader points at the name of one part, only that is lit."""
         lit = frozenset([pointed_part]) if pointed_part else self.emphasis.lit
         emphasis = replace(self.emphasis, lit=lit)
+        if self.focus != NO_FOCUS:
+            scene = replace(scene, focus=self.focus, selected=self.focus)
         return replace(scene, emphasis=emphasis, challenge=self.challenge, is_staged=True)
 
 
-def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_fits: bool) -> set[str]:
-    """The picture alone, unless the card has something to say."""
+def for_the_desk(keys: set[str], height_ems: float, prefers_trace: bool) -> set[str]:
+    if height_ems - (TRUTH_EMS if "truth" in keys else 0) >= TWO_TRACES_EMS:
+        return keys
+    return _with_one_trace(keys, prefers_trace)
+
+
+def beside_the_narrator(keys: set[str], scene: Scene, prefers_trace: bool) -> set[str]:
+    """For a page that names no panels. Its words stand for the card, and tell the truth."""
+    keys = _with_one_trace(keys, prefers_trace) - {"truth", "explanation"}
+    return keys - {"parameters"} if scene.look.in_hall else keys
+
+
+def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_width: float) -> set[str]:
+    """The picture alone, unless the card has something to say.
+
+    `table_width` is what the parameters need, as a share of the room that they would have.
+    """
+    keys, snapshot = keys - {*TRACES}, scene.snapshot
     is_pointed_at = scene.selected != NO_FOCUS and not scene.selected.is_asked_about
-    warns = scene.snapshot.has_ended and heading_for(scene.snapshot).warnings
+    warns = snapshot.has_ended and heading_for(snapshot).warnings
     if not (wants_working or is_pointed_at or warns):
-        return keys - {*TRACES, *SIDE}
-    return keys - {*TRACES, *([] if table_fits else ["parameters"])}
+        return keys - {*SIDE}
+    is_legible = table_width * SMALLEST_IN_HALL <= 1 and not snapshot.layout.is_tall
+    return keys if is_legible else keys - {"parameters"}
+
+
+def _with_one_trace(keys: set[str], prefers_trace: bool) -> set[str]:
+    return keys - {"likelihood" if prefers_trace else "trace"}

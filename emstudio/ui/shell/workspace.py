@@ -39,19 +39,16 @@ from emstudio.ui.panels.trace_panel import TracePanel
 from emstudio.ui.panels.transport import Transport
 from emstudio.ui.panels.truth_panel import TruthPanel
 from emstudio.ui.panels.worksheet_panel import WorksheetPanel
-from emstudio.ui.shell.casting import SIDE, TRACES, Stage, for_the_hall
+from emstudio.ui.shell import casting
+from emstudio.ui.shell.casting import SIDE, TRACES, Stage
 from emstudio.ui.shell.menus import Submenus
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import PANELS, VIEW_OF
 
-TWO_TRACES_EMS = 26
-"""In less height than this, Fit shows one of its two traces."""
-SCORE_EMS = 7
+SCORE_EMS = BARS_EMS = 7
 SIDE_SHARE, HALL_SIDE_SHARE = 31, 35
 """Of the width, in hundredths."""
-SMALLEST_IN_HALL = 0.85
-"""A table that would need smaller type than this, in ems, is left out."""
 NARROW_EMS, NARROWER_EMS = 93, 77
 
 
@@ -71,6 +68,7 @@ class Workspace(QWidget):
 
     view_changed = Signal()
     scene_wanted = Signal()
+    """After `changing_scene`."""
 
     def __init__(self, actions: Actions, menus: Submenus, intents: Intents) -> None:
         super().__init__()
@@ -248,20 +246,15 @@ class Workspace(QWidget):
             return {self.filled, *SIDE} if frame.side_always else {self.filled}
         if (staged := self._staged()) or (self.stage and self.stage.is_empty):
             return staged
-        keys = set(self.in_sight())
-        if is_told:  # the narrator has the card's place, and says what matters of the truth
-            keys -= {"truth", "explanation", *(["parameters"] if look.in_hall else [])}
-        elif look.in_hall:
+        keys, traces = set(self.in_sight()), bool(self.trace.chosen)
+        if is_told:
+            return casting.beside_the_narrator(keys, scene, traces)
+        if look.in_hall:
             room = self.width() * HALL_SIDE_SHARE / 100 / look.em
-            table_fits = self.named["parameters"].least_ems(scene) * SMALLEST_IN_HALL <= room
-            table_fits &= not scene.snapshot.layout.is_tall
-            return for_the_hall(keys, scene, self._actions.working.isChecked(), table_fits)
-        if not frame.side:
-            keys -= {*SIDE}
-        height = self.height() / look.em - (7 if frame.bars else 0) - (9 if "truth" in keys else 0)
-        if self.view == "fit" and (height < TWO_TRACES_EMS or is_told):
-            keys.discard("likelihood" if self.trace.chosen else "trace")
-        return keys
+            table = self.named["parameters"].least_ems(scene) / room
+            return casting.for_the_hall(keys, scene, self._actions.working.isChecked(), table)
+        height = self.height() / look.em - (BARS_EMS if frame.bars else 0)
+        return casting.for_the_desk(keys if frame.side else keys - {*SIDE}, height, traces)
 
     def _size_panels(self, look: Look, keys: set[str], is_told: bool) -> None:
         frame, pictures = self.frame, keys & VIEW_OF.keys()

@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QMessageBox
+from scipy import stats
 
 import emstudio
 from emstudio.scenarios.sources import built_in
@@ -172,6 +173,27 @@ def test_a_glossary_word_shows_its_meaning_in_place(sit_down, tmp_path, how):
     page = user.find(HelpWindow).page
     settle(user)
     assert 0 <= place_of(page, "A place where").y() < 120
+
+
+def test_the_row_that_a_page_is_about_stays_marked(sit_down):
+    user = sit_down("graders")
+    begin(user)
+    plot = user.window._workspace.named["data"].histogram
+    marked = [*plot.texts]
+    user.qtbot.mouseClick(plot.viewport(), LEFT, pos=user.at(plot, 60, 0.001))
+    assert plot.texts == marked
+    assert f"{0.5 * stats.norm.pdf(78.3165448, 90, 9):.4g}" in marked
+
+
+def test_shares_of_the_reader_s_own_make_the_page_step_back(sit_down, tmp_path):
+    user = sit_down(with_lesson(tmp_path, PAGE + "panels = ['rounds']"))
+    panel = begin(user)
+    settle(user)
+    tab_to(user, lambda widget: widget is user.window._workspace.named["rounds"].plot)
+    user.press("Return")
+    assert not panel.place.is_on_path
+    user.click("Back to the page")
+    assert panel.place.is_on_path
 
 
 def test_leaving_the_path_and_coming_back(sit_down):
