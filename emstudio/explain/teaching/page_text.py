@@ -36,7 +36,9 @@ def filled_in(text: str, names: Quantities) -> str:
             number = _written(found[1], names)
         return markup.tex(number).replace(",", r"\,").replace("%", r"\%") if in_formula else number
 
-    result = marks.sub(replacement, text.strip())
+    result = marks.sub(
+        replacement, text.strip().replace("ℓ = ", "ℓ\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    )
     if in_formula:
         raise InputError(r"A $ opens a formula, but no second one closes it. For money, write \$.")
     return result

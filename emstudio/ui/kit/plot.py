@@ -138,7 +138,7 @@ class Plot(pg.GraphicsView):
         marks, was_hiding = self._marks, self._marks.is_hiding
         marks.is_hiding |= self.emphasis.hides(name, component)
         if self.emphasis.lights(name, component):
-            with marks.glowing(QColor(self.look.theme.glow), self.look.px(0.3)):
+            with marks.glowing(QColor(self.look.theme.glow), self.look.px(0.35)):
                 yield
         else:
             yield

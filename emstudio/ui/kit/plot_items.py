@@ -27,6 +27,7 @@ from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 from emstudio.models.parameters import Array, Rows
 from emstudio.ui.kit.plot_ink import Ink
 from emstudio.ui.kit.plot_labels import Label, Placer, Written
+from emstudio.ui.kit.theme import faded
 
 NO_PEN = QPen(Qt.PenStyle.NoPen)
 MOST_OUTLINED = 30
@@ -35,6 +36,8 @@ LEAST_ALPHA = 0.3
 """A box that is more transparent is a tinted ground, and labels may lie on it."""
 GUIDE_EMS = 0.09
 """A thinner line only guides the eye, and gets no halo."""
+LEAST_SATURATION, TINT = 0.45, 0.3
+"""A mark that is this colourful has a halo of its own colour, of this opacity."""
 DISC_EMS = 1.6
 """A larger dot is a disc, which a label can be centred on."""
 
@@ -106,7 +109,7 @@ class Marks(QGraphicsItem):
         if self._glow and fill is not None:
             self._glow.shapes.append(path)
         is_guide = fill is None and pen.widthF() < GUIDE_EMS * self._em
-        self._add(paint, None if is_guide else lambda: path, pen.widthF())
+        self._add(paint, None if is_guide else lambda: path, pen.widthF(), _ink_of(pen, fill))
 
     def boxes(self, boxes: Array, fill: QColor) -> None:
         """Each row is left, top, width and height."""
@@ -152,7 +155,12 @@ class Marks(QGraphicsItem):
             for place, fill in zip(places, chosen, strict=True):
                 painter.drawPixmap(place, stamps[fill])
 
-        self._add(paint, lambda: _around([QRectF(x, y, 0.1, 0.1) for x, y in at[kept]]), size)
+        self._add(
+            paint,
+            lambda: _around([QRectF(x, y, 0.1, 0.1) for x, y in at[kept]]),
+            size,
+            fills[0] if len(fills) == 1 else None,
+        )
 
     def caption(self, words: str, box: QRectF, font: QFont, colour: QColor) -> None:
         self.taken.append(box)
@@ -204,15 +212,23 @@ class Marks(QGraphicsItem):
         paint: Callable[[QPainter], None],
         outline: Callable[[], QPainterPath] | None = None,
         width: float = 0,
+        ink: QColor | None = None,
     ) -> None:
         if self.is_hiding:
             return
         self._marks.append(paint)
         if (glow := self._glow) and outline:
-            halo, pen = outline(), QPen(glow.colour, width + 2 * glow.reach)
+            # From the back row, a blue line in a yellow halo looks green.
+            is_coloured = ink is not None and ink.hsvSaturationF() > LEAST_SATURATION
+            colour = faded(ink, TINT) if ink is not None and is_coloured else glow.colour
+            halo, pen = outline(), QPen(colour, width + 2 * glow.reach)
             pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
             self._marks.insert(glow.place, lambda painter: painter.strokePath(halo, pen))
+
+
+def _ink_of(pen: QPen, fill: QColor | None) -> QColor | None:
+    return fill if pen.style() is Qt.PenStyle.NoPen else pen.color()
 
 
 def _around(rectangles: Sequence[QRectF]) -> QPainterPath:

@@ -179,8 +179,10 @@ def _measure(
         at = QPointF(across, (0.8 if arch is None else 2.2) * em)
         plot.caption(words, at, colour, bold=True, align=-way)
     elif arch and is_under:
-        wide = QFontMetricsF(plot.look.font(0.93, bold=True)).horizontalAdvance(words)
-        lines = [words] if wide < arch - 3 * em else words.rsplit(" ", 1)
+        width_of = QFontMetricsF(plot.look.font(0.93, bold=True)).horizontalAdvance
+        ways = [words], words.rsplit(" ", 1)
+        fitting = (lines for lines in ways if max(map(width_of, lines)) < arch - 3 * em)
+        lines = next(fitting, words.split())
         for rank, line in enumerate(reversed(lines)):
             at = QPointF(tip.x(), bottom.y() - (0.85 + 1.25 * rank) * em)
             plot.caption(line, at, colour, bold=True, align=way)

@@ -87,6 +87,8 @@ class ClassesPanel(Panel):
 class SymbolChainPanel(MarkovPanel):
     """A chain's panel, with each state's chances of the symbols beside the arrows."""
 
+    foot_share = 45
+
     def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
         super().__init__(actions, intents, inspect)
         self.plot = self.new_plot("Chances of the symbols")
@@ -95,7 +97,6 @@ class SymbolChainPanel(MarkovPanel):
         stretched(self.foot, 1, 1)
         self.column.setStretchFactor(self.series, 33)
         self.column.setStretchFactor(self.ribbon, 22)
-        self.column.setStretchFactor(self.foot, 45)
 
     def let_go(self) -> None:
         super().let_go()

@@ -39,6 +39,7 @@ class MarkovPanel(Panel):
 
     animated = follows_focus = True
     room_ems = (56, 34)
+    foot_share = 30
 
     def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
         super().__init__()
@@ -59,7 +60,7 @@ class MarkovPanel(Panel):
         self.column.addWidget(self.slider)
         self.column.addLayout(row(self.note, *self._links))
         self.foot = row(self.diagram)
-        self.column.addLayout(self.foot, 30)
+        self.column.addLayout(self.foot, self.foot_share)
         for plot in (self.series, self.ribbon):
             plot.pointed.connect(lambda at, plot=plot: intents.hover.emit(self._row_at(plot, at)))
             plot.pressed.connect(
@@ -80,6 +81,9 @@ class MarkovPanel(Panel):
         snapshot, look = scene.snapshot, scene.look
         has_ribbon = not scene.emphasis.hides("responsibilities")
         self.ribbon.setVisible(has_ribbon)
+        self.diagram.setVisible(has_arrows := not scene.emphasis.hides("arrows"))
+        has_foot = has_arrows or self.foot.count() > 1
+        self.column.setStretchFactor(self.foot, self.foot_share if has_foot else 0)
         self.series.without_x_labels = has_ribbon
         for link in self._links:
             link.setVisible(offers_links(scene))

@@ -178,7 +178,9 @@ def _draw_observation(plot: Plot, scene: Scene, row: int) -> None:
     with plot.backdrop():  # or it would sweep the names along as the pointer moves
         plot.line([x, x], [0, plot.y_scale.high], plot.pen(theme.path, 1.4))
     heights = chart.heights_of(row, snapshot.before.parameters).tolist()
-    for j, (height, words) in enumerate(zip(heights, _comparable(heights), strict=True)):
+    written = _comparable(heights)
+    for j in np.argsort(heights).tolist():  # the lowest first, so that it gets the lowest place
+        height, words = heights[j], written[j]
         with plot.part("curves", j):
             plot.dots(x, height, 0.8, scene.look.colour(j), plot.pen(theme.path, 1.4))
             if len(heights) <= MOST_VALUES:
