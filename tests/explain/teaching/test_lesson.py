@@ -123,6 +123,13 @@ def test_the_saved_sample_with_a_lesson_opens():
     assert f"{first:.2f}" in stops[-1].answer
 
 
+def test_the_saved_sample_with_a_stage_and_a_task_opens():
+    task, _, answer = tour(SAMPLES / "saved-stage.emstudio")
+    assert (task.page.panels, task.page.hide[0]) == (["rounds"], "tallies")
+    assert "80%" in task.task.at_last
+    assert "share of every tail" in answer.options[1].why
+
+
 def test_the_documented_example_works(tmp_path):
     page = (BUILT_IN.parent.parent / "docs" / "lessons.md").read_text(encoding="utf-8")
     shutil.copy(BUILT_IN / "five-rounds" / "data.csv", tmp_path)
