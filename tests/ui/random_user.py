@@ -40,7 +40,7 @@ STEPS = ["Right"] * 6 + [
     "Home",
     "Space",
 ]
-OTHER_KEYS = [*"1112345TFBEMDSV", "Escape", "Escape", "Tab", "Down", "Return", "F5", "F6", "F7"]
+OTHER_KEYS = [*"1112345TFBEMDSVW", "Escape", "Escape", "Tab", "Down", "Return", "F5", "F6", "F7"]
 TYPED = ["0", "1", "0.5", "-5", "3", "1e-30", "1e30", "1e-5", "1000", "1e99", "abc", "", "0,3"]
 SIZES = [(900, 480), (1024, 768), (1280, 720), (1920, 1080)]
 
@@ -93,6 +93,7 @@ class RandomUser:
             self.scrub: 3,
             self.type_a_value: 6,
             self.pick_a_scenario: 3,
+            self.take_a_lesson: 3,
             self.resize: 1,
             self.close_while_busy: 0.4,
         }
@@ -154,10 +155,9 @@ class RandomUser:
         if not (plots := self.visible(Plot)):
             return None
         plot = self.random.choice(plots)
-        start, handles = self.somewhere(plot), getattr(plot.parent(), "pointer", None)
-        if handles and handles.handles and self.random.random() < 0.6:
-            handle = self.random.choice(handles.handles)
-            start = self.user.at(plot, handle.x, handle.y)
+        start = self.somewhere(plot)
+        if plot.grips.places and self.random.random() < 0.6:
+            start = (plot.corner + self.random.choice(plot.grips.places)).toPoint()
         if self.random.random() < 0.2:
             QTest.mouseDClick(plot.viewport(), LEFT, pos=start)
         else:
@@ -192,6 +192,14 @@ class RandomUser:
         if cards := self.visible(ScenarioCard):
             QTest.mouseClick((card := self.random.choice(cards)).buttons[1], LEFT)
             return card.listing.name
+        return None
+
+    def take_a_lesson(self):
+        if not self.window._lock.is_locked:
+            name, stop = self.random.choice(built_in()).name, self.random.randrange(12)
+            self.window._lesson_player.begin(name, stop)
+            self.wait_a_little()
+            return name, stop
         return None
 
     def resize(self):

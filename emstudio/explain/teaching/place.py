@@ -54,7 +54,8 @@ class Place:
         stop, paragraphs = self.stop, []
         if stop.answer is not None:
             if explained is not None and not stop.options[explained].is_right:
-                paragraphs.append(stop.options[explained].why)
+                option = stop.options[explained]
+                paragraphs.append(option.why and f"*Why not “{option.words}”?* {option.why}")
             paragraphs.append(stop.answer)
         elif standing and standing.is_done:
             paragraphs.append(standing.words)
@@ -67,7 +68,7 @@ class Place:
         """What the next press of the clicker will do."""
         stop = self.stop
         if self.is_practising:
-            return "Next"
+            return "Back to the page"
         if stop.is_asking:
             return "Show the answer"
         if stop.task and not self.is_solved:

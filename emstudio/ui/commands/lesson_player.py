@@ -102,9 +102,11 @@ class LessonPlayer(QObject):
         """Going forward first ends what is being played, and solves a task that is left."""
         if not self._stops:
             self._go_on()
+        elif self._session.run is self._exercise:
+            self._turn_to(self._at)
         elif by > 0 and self._performer.is_playing:
             self._performer.finish()
-        elif by > 0 and self._is_stuck():
+        elif by > 0 and self._stops[self._at].task and not self._is_solved:
             self._show_me()
         elif 0 <= self._at + by < len(self._stops):
             self._turn_to(self._at + by, plays=by >= 0)
@@ -165,10 +167,6 @@ class LessonPlayer(QObject):
         self._session.worker.start(job)
         self._tell()
 
-    def _is_stuck(self) -> bool:
-        is_practising = self._session.run is self._exercise
-        return bool(self._stops[self._at].task) and not (self._is_solved or is_practising)
-
     def _show_me(self) -> None:
         stop = self._stops[self._at]
         assert stop.task
@@ -213,6 +211,7 @@ class LessonPlayer(QObject):
         if self._session.run.position < stop.snapshot.position:
             self._performer.play(stop.snapshot.position)
         self._tell()
+        self._workspace.lesson.take_the_keys()
         if listing := self._neighbour(0):
             self.reached.emit(listing.name, at, stop is self._stops[-1])
 

@@ -80,6 +80,11 @@ class LessonPanel(Panel):
         self.place, self.is_open = place, is_open
         self.redraw()
 
+    def take_the_keys(self) -> None:
+        """So that the arrows turn pages again, and the next Tab finds this page's choices."""
+        if not self._turning.isAncestorOf(self.window().focusWidget() or self):
+            self._sheet.setFocus()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.redraw()
@@ -107,7 +112,7 @@ class LessonPanel(Panel):
     def _show_buttons(self, look: Look, place: Place | None) -> None:
         stop = place.stop if place and not place.is_practising else None
         task = stop.task if stop else None
-        is_lost = bool(place and not place.is_on_path)
+        is_lost = bool(place and stop and not place.is_on_path)
         is_played = bool(stop and stop.played_from < stop.snapshot.position)
         again = "Start again" if task else "Watch again"
         self._actions.resume_lesson.setIconText("Back to the page" if is_lost else again)
@@ -123,8 +128,8 @@ class LessonPanel(Panel):
             self._set_shown(widget, bool(is_shown))
         if place:
             self._next.setText(place.way_on)
-            self._back.setEnabled(place.has_way_back)
-            gives_away = place.way_on.startswith("Show")
+            self._back.setEnabled(place.has_way_back and not place.is_practising)
+            gives_away = place.way_on.startswith(("Show", "Back"))
             self._way_on.take_role("plain" if gives_away else "primary")
 
     def _blocks(self, place: Place) -> dict[Teller, Block]:

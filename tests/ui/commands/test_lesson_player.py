@@ -95,7 +95,7 @@ def test_a_prediction_keeps_its_question_and_marks_wrong_as_wrong(sit_down, tmp_
         choices.Fall = {{ when = 'after(p[1]) < p[1]', why = 'Fear.' }}"""
     user = sit_down(with_lesson(tmp_path, page))
     panel = begin(user)
-    user.click("Rise")
+    user.press("Tab", "Return")
     marks = [button.box.block.mark for button in panel.choices[:2]]
     assert marks == [[Mark.RIGHT, Mark.PASSED_OVER], [Mark.WRONG, Mark.RIGHT]][right]
     assert "Which way?" in user.words()

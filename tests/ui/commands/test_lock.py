@@ -56,11 +56,11 @@ def test_the_unlock_lasts_for_one_presentation(sit_down):
     user.point(user.window, QPoint(500, 740))
     user.click("Unlock editing")
     user.press("C")
-    assert len(user.read("mean")) == 3
+    assert len(user.window.run.parameters["mean"]) == 3
     user.press("Escape", "F5", "C")
-    assert len(user.read("mean")) == 3
+    assert len(user.window.run.parameters["mean"]) == 3
     user.press("Escape", "C")
-    assert len(user.read("mean")) == 4
+    assert len(user.window.run.parameters["mean"]) == 4
 
 
 @pytest.mark.parametrize("name", ["graders", "old-faithful", "linkage"])
@@ -166,7 +166,7 @@ def test_the_course_runs_on_with_no_question_and_the_work_is_put_aside(launch, q
     user.answer("Don't save")
     qtbot.waitUntil(lambda: "were put aside while presenting" in user.words())
     user.answer("Recover")
-    qtbot.waitUntil(lambda: len(user.read("mean")) == 3)
+    qtbot.waitUntil(lambda: len(user.window.run.parameters["mean"]) == 3)
 
 
 def test_a_clicker_dismisses_a_question_and_never_answers_it(sit_down, qtbot):

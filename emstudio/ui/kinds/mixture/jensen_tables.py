@@ -14,7 +14,7 @@ from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import shortened
 from emstudio.ui.panels.panel import Scene
 
-LINE_EMS, TYPE_EMS = 1.5, 0.96
+LINE_EMS, TYPE_EMS = 1.6, 1.1
 MOST_WORKED = 4
 """Components get a line each up to this many; beyond it the least likely get one together."""
 
