@@ -10,7 +10,7 @@ from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.teaching.page_text import parts_named_in
 from emstudio.explain.teaching.place import Place
-from emstudio.explain.views.card import NO_FOCUS, Focus
+from emstudio.explain.views.card import NO_FOCUS
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
 from emstudio.scenarios.sources import Listing, built_in
 from emstudio.ui.commands.opening import Opening
@@ -253,7 +253,7 @@ class LessonPlayer(QObject):
         stop, selection, standing = self._stops[self._at], self._selection, None
         is_practising = self._session.run is self._exercise
         if stop.task and not is_practising:
-            row = _fixed_focus(stop).row
+            row = _stage_for(stop, None).focus_in(self._session.scenario).row
             hands = Hands(
                 selection.selected.row if row is None else row, selection.own, selection.tried
             )
@@ -297,15 +297,12 @@ class LessonPlayer(QObject):
         actions.use_keys(on_stage=bool(staged and not staged.has_steps))
 
 
-def _fixed_focus(stop: Stop) -> Focus:
-    is_the_reader_s = stop.task and stop.task.written.select is not None
-    return NO_FOCUS if is_the_reader_s or not stop.page.panels else stop.focus
-
-
 def _stage_for(stop: Stop, place: Place | None) -> Stage:
     """What was said last is what lights up, even if the page had left it out until then."""
     latest = place.closing(place.explained, place.standing) if place else stop.answer or ""
     revealed = parts_named_in(latest)
     lit = revealed or parts_named_in(stop.text)
     emphasis = Emphasis(lit, frozenset(stop.page.hide) - revealed)
-    return Stage(tuple(stop.page.panels), stop.view, emphasis, stop.challenge, _fixed_focus(stop))
+    reader_selects = stop.task and stop.task.written.select is not None
+    focus, scenario = NO_FOCUS if reader_selects else stop.focus, stop.snapshot.scenario
+    return Stage(tuple(stop.page.panels), stop.view, emphasis, stop.challenge, focus, scenario)

@@ -107,7 +107,7 @@ class Plot(pg.GraphicsView):
         if (wanted := (look, self.size())) != self._axes_shown:
             self._axes_shown = wanted
             self.setBackground(look.theme.card)
-            self.box.setGeometry(0, 0, self.width(), self.height())
+            self.box.setGeometry(0, 0, max(self.width(), 1), max(self.height(), 1))
             self._axes.hide()
 
     def blank(self, look: Look) -> None:

@@ -6,6 +6,7 @@ from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
 from emstudio.explain.views.card import NO_FOCUS, Focus, heading_for
 from emstudio.explain.views.pictures import STEPS, SUBJECTS
 from emstudio.explain.views.score import Challenge
+from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.panels.panel import Scene
 
 SIDE = ("explanation", "parameters")
@@ -27,6 +28,7 @@ class Stage:
     challenge: Challenge | None = None
     focus: Focus = NO_FOCUS
     """What the page's words are about. The pointer cannot move it."""
+    written_for: Scenario | None = None
     is_empty: bool = False
 
     @property
@@ -39,12 +41,22 @@ class Stage:
         suit = all(SUBJECTS[key].suits(scenario) for key in keys)
         return keys if view == self.view and suit else set()
 
+    def focus_in(self, scenario: Scenario) -> Focus:
+        """None once the data or the model is no longer the page's."""
+        page = self.written_for
+        is_alike = page and (page.data.sample, page.blueprint, page.k) == (
+            scenario.data.sample,
+            scenario.blueprint,
+            scenario.k,
+        )
+        return self.focus if is_alike else NO_FOCUS
+
     def dressing(self, scene: Scene, pointed_part: str) -> Scene:
         """While the reader points at the name of one part, only that is lit."""
         lit = frozenset([pointed_part]) if pointed_part else self.emphasis.lit
         emphasis = replace(self.emphasis, lit=lit)
-        if self.focus != NO_FOCUS:
-            scene = replace(scene, focus=self.focus, selected=self.focus)
+        if (focus := self.focus_in(scene.snapshot.scenario)) != NO_FOCUS:
+            scene = replace(scene, focus=focus, selected=focus)
         return replace(scene, emphasis=emphasis, challenge=self.challenge, is_staged=True)
 
 

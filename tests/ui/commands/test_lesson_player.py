@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QMessageBox
 from scipy import stats
 
 import emstudio
+from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.panels.meaning import Meaning
@@ -183,6 +184,15 @@ def test_the_row_that_a_page_is_about_stays_marked(sit_down):
     user.qtbot.mouseClick(plot.viewport(), LEFT, pos=user.at(plot, 60, 0.001))
     assert plot.texts == marked
     assert f"{0.5 * stats.norm.pdf(78.3165448, 90, 9):.4g}" in marked
+
+
+def test_a_page_lets_go_of_its_row_when_the_data_is_edited(sit_down, tmp_path):
+    task = "task = { until = 'row_gap < 0.001', done = 'So.', shares = 'responsibilities' }"
+    user = sit_down(with_lesson(tmp_path, f"{PAGE}panels = ['jensen']\nselect = 5\n{task}"))
+    panel = begin(user)
+    user.press("Delete")
+    assert scenario_of(user.window.run).model.n == 4
+    assert not panel.place.is_on_path
 
 
 def test_shares_of_the_reader_s_own_make_the_page_step_back(sit_down, tmp_path):
