@@ -11,7 +11,7 @@ from math import ceil
 
 import numpy as np
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QBrush,
     QColor,
@@ -106,10 +106,15 @@ class Marks(QGraphicsItem):
             painter.setBrush(QBrush() if fill is None else fill)
             painter.drawPath(path)
 
+        def halo(painter: QPainter, colour: QColor, reach: float) -> None:
+            wide = QPen(colour, pen.widthF() + 2 * reach)
+            wide.setCapStyle(Qt.PenCapStyle.RoundCap)
+            painter.strokePath(path, wide)
+
         if self._glow and fill is not None:
             self._glow.shapes.append(path)
         is_guide = fill is None and pen.widthF() < GUIDE_EMS * self._em
-        self._add(paint, None if is_guide else lambda: path, pen.widthF(), _ink_of(pen, fill))
+        self._add(paint, None if is_guide else halo, _ink_of(pen, fill))
 
     def boxes(self, boxes: Array, fill: QColor) -> None:
         """Each row is left, top, width and height."""
@@ -121,9 +126,13 @@ class Marks(QGraphicsItem):
             for rectangle in rectangles:
                 painter.fillRect(rectangle, fill)
 
+        def halo(painter: QPainter, colour: QColor, reach: float) -> None:
+            for rectangle in rectangles:
+                painter.fillRect(rectangle.normalized() + QMarginsF(*[reach] * 4), colour)
+
         if self._glow:
             self._glow.shapes.append(_around(rectangles))
-        self._add(paint, lambda: _around(rectangles))
+        self._add(paint, halo)
 
     def dots(
         self,
@@ -155,12 +164,13 @@ class Marks(QGraphicsItem):
             for place, fill in zip(places, chosen, strict=True):
                 painter.drawPixmap(place, stamps[fill])
 
-        self._add(
-            paint,
-            lambda: _around([QRectF(x, y, 0.1, 0.1) for x, y in at[kept]]),
-            size,
-            fills[0] if len(fills) == 1 else None,
-        )
+        def halo(painter: QPainter, colour: QColor, reach: float) -> None:
+            ratio = painter.device().devicePixelRatioF()
+            stamp = _stamp(symbol, size + 2 * round(reach), colour.rgba(), ratio)
+            for place in places:
+                painter.drawPixmap(place - QPointF(round(reach), round(reach)), stamp)
+
+        self._add(paint, halo, fills[0] if len(fills) == 1 else None)
 
     def caption(self, words: str, box: QRectF, font: QFont, colour: QColor) -> None:
         self.taken.append(box)
@@ -210,21 +220,18 @@ class Marks(QGraphicsItem):
     def _add(
         self,
         paint: Callable[[QPainter], None],
-        outline: Callable[[], QPainterPath] | None = None,
-        width: float = 0,
+        halo: Callable[[QPainter, QColor, float], None] | None = None,
         ink: QColor | None = None,
     ) -> None:
+        """`halo` paints the mark in one colour, and larger by a number of pixels on each side."""
         if self.is_hiding:
             return
         self._marks.append(paint)
-        if (glow := self._glow) and outline:
+        if (glow := self._glow) and halo:
             # From the back row, a blue line in a yellow halo looks green.
             is_coloured = ink is not None and ink.hsvSaturationF() > LEAST_SATURATION
             colour = faded(ink, TINT) if ink is not None and is_coloured else glow.colour
-            halo, pen = outline(), QPen(colour, width + 2 * glow.reach)
-            pen.setCapStyle(Qt.PenCapStyle.RoundCap)
-            pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-            self._marks.insert(glow.place, lambda painter: painter.strokePath(halo, pen))
+            self._marks.insert(glow.place, lambda painter: halo(painter, colour, glow.reach))
 
 
 def _ink_of(pen: QPen, fill: QColor | None) -> QColor | None:
