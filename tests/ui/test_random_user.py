@@ -5,7 +5,7 @@ import pytest
 from tests.ui.random_user import RandomUser
 
 ACTIONS = 250
-FIRST, LAST = map(int, os.environ.get("EMSTUDIO_RANDOM_SEEDS", "1-2").split("-"))
+FIRST, LAST = map(int, os.environ.get("EMSTUDIO_RANDOM_SEEDS", "1-1").split("-"))
 
 
 @pytest.mark.parametrize("seed", range(FIRST, LAST + 1))

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -74,6 +74,7 @@ class Plot(pg.GraphicsView):
         self.texts: list[str] = []
         self._marks = Marks(self.box)
         self._axes_shown: object = None
+        self._drawn_at: QSize | None = None
         self.emphasis = NO_EMPHASIS
         self.grips = grips = Grips(self, lambda: self.look.em)
         grips.pressed.connect(self.pressed)
@@ -122,6 +123,7 @@ class Plot(pg.GraphicsView):
         self._marks.begin(self._size(), self.look.em)
         self.texts.clear()
         self.grips.places.clear()
+        self._drawn_at = self.size()
         yield
         for words in self._marks.place_labels():
             self.texts.remove(words)
@@ -326,7 +328,8 @@ class Plot(pg.GraphicsView):
         kind, was_handled = event.type(), super().event(event)
         # Drawing can resize the plot again. Qt would lose that inside resizeEvent, or while the
         # plot is about to be shown, and the picture would be cut off within the widget.
-        if kind in (QEvent.Type.Resize, QEvent.Type.Show) and self.isVisible():
+        is_news = kind in (QEvent.Type.Resize, QEvent.Type.Show) and self.isVisible()
+        if is_news and self.size() != self._drawn_at:
             self.resized.emit()
         return bool(was_handled)
 

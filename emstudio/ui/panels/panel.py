@@ -68,6 +68,8 @@ class Panel(CardFrame):
         self._drawing = self._is_behind = False
         self._dressed: tuple[Look, Look, bool] | None = None
         self.is_alone = False
+        self.is_held = False
+        """While panels come and go, each of which would resize it and have it drawn again."""
         self._plots: list[Plot] = []
         self.header = row()
         self.controls: list[QWidget] = []
@@ -113,7 +115,7 @@ class Panel(CardFrame):
 
     def redraw(self) -> None:
         # Drawing can resize a plot's area, which asks for a redraw.
-        if self._scene and self.isVisible() and not self._drawing:
+        if self._scene and self.isVisible() and not (self._drawing or self.is_held):
             self._drawing, self._is_behind = True, False
             try:
                 self.draw(self._dress(self._scene))

@@ -279,11 +279,18 @@ class Workspace(QWidget):
             widget.isAncestorOf(focused) and not now for widget, now in changes.items()
         ):
             self.setFocus()
+        if not changes:
+            return
+        for panel in self.panels:
+            panel.is_held = True
         for widget, now in sorted(changes.items(), key=lambda change: change[1]):
             widget.setVisible(now)
-        if changes:
-            for panel in self.panels:
-                panel.redraw()
+        for holder in (self, self._middle, self._views, self._traces, self._side):
+            if layout := holder.layout():
+                layout.activate()
+        for panel in self.panels:
+            panel.is_held = False
+            panel.redraw()
 
     def _equip(self, panel: Panel, key: str) -> None:
         """Put links to its alternatives, and its menu, into a panel's header."""
