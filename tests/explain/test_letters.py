@@ -56,6 +56,13 @@ def subjects(scenario):
     return {scenario.declared.name, scenario.blueprint.kind, kind}
 
 
+def texts_in(table):
+    """Keys too, since a choice's words are its key."""
+    if isinstance(table, dict):
+        return " ".join(f"{key} {texts_in(value)}" for key, value in table.items())
+    return table if isinstance(table, str) else ""
+
+
 def assert_one_meaning(text, about):
     tex = formulas(text)
     assert letters(tex) <= set(listed())
@@ -80,8 +87,9 @@ def test_densities(family):
 
 @pytest.mark.parametrize("name", (RESOURCES / "scenarios" / "order.txt").read_text().split())
 def test_lessons(name):
-    text = (RESOURCES / "scenarios" / name / "scenario.toml").read_text(encoding="utf-8")
-    assert_one_meaning(text, subjects(scenario_of(fit(name, iterations=0))))
+    for page in scenario_of(fit(name, iterations=0)).lesson.written["page"]:
+        about = subjects(scenario_of(fit(page.get("scenario", name), iterations=0)))
+        assert_one_meaning(texts_in(page), about)
 
 
 @pytest.mark.parametrize("kind", KINDS)

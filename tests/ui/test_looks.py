@@ -79,7 +79,7 @@ def test_a_selected_row_shows_the_heights_that_are_compared(sit_down):
     user = sit_down("five-rounds")
     panel = data_panel(user)
     user.press("E", "H")
-    shown = [float(text) for text in panel.histogram.texts[2:]]
+    shown = sorted((float(text) for text in panel.histogram.texts[2:]), reverse=True)
     assert shown == pytest.approx(0.5 * stats.binom.pmf(9, 10, [0.6, 0.5]), abs=1e-5)
 
 

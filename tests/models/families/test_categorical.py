@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from hmmlearn.hmm import CategoricalHMM
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 from emstudio import fit
 from emstudio.scenarios.scenario import scenario_of
@@ -53,7 +53,10 @@ def test_baum_welch_matches_hmmlearn_at_every_iteration(k, size, rows):
         assert_allclose(run.parameters["transition"], theirs.transmat_, **close)
         assert_allclose(run.parameters["probability"], theirs.emissionprob_, **close)
         assert run.log_likelihood == pytest.approx(theirs.score(column), rel=1e-9)
-    assert_array_equal(scenario_of(run).model.viterbi(run.parameters), theirs.predict(column))
+    path = scenario_of(run).model.viterbi(run.parameters)  # two paths can tie, so compare chances
+    moves, emissions = theirs.transmat_[path[:-1], path[1:]], theirs.emissionprob_[path, x]
+    chance = np.log([theirs.startprob_[path[0]], *moves, *emissions]).sum()
+    assert chance == pytest.approx(theirs.decode(column)[0], rel=1e-9)
 
 
 def test_one_class_gets_the_frequencies_of_each_column():
