@@ -17,6 +17,11 @@ SIZE = 100
 """The type size at which formulas are laid out."""
 LONGEST, MOST_KEPT = 2000, 1024
 _SCRIPT_OR_DIGIT = re.compile(r"[_^](?:\{[^{}]*\}|[^{])|([0-9])")
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_STARRED = re.compile(
+    rf"\\operatorname\*\s*(?P<name>{_GROUP})"
+    rf"(?:\s*(?:\\limits)?\s*_\s*(?P<below>{_GROUP}|\\[A-Za-z]+|\w))?"
+)
 _UNIT_SQUARE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
 _ZIAMATH = Lock()
 """It reads its font through one shared file."""
@@ -71,8 +76,18 @@ def check(tex: str) -> None:
     from latex2mathml.converter import convert
 
     lay_out(tex)
-    if unknown := re.search(r">(\\[A-Za-z]+)<", convert(tex)):
+    if unknown := re.search(r">(\\[A-Za-z]+)<", convert(as_understood(tex))):
         raise InputError(f"The formula has {unknown[1]}, which is not a known TeX command.")
+
+
+def as_understood(tex: str) -> str:
+    """The converter would print the star of \\operatorname*, which asks for limits underneath."""
+
+    def rewritten(found: re.Match[str]) -> str:
+        name = rf"\mathrm{found['name']}"
+        return rf"\underset{{{found['below']}}}{{{name}}}\," if found["below"] else rf"{name}\,"
+
+    return _STARRED.sub(rewritten, tex)
 
 
 def _with_zeros(tex: str) -> str:
@@ -90,7 +105,7 @@ def _exactly(tex: str) -> Layout:
 
         config.svg2 = True  # each glyph once, then its uses
         try:
-            layout = _read(Latex(tex, size=SIZE, margin=0).svgxml())
+            layout = _read(Latex(as_understood(tex), size=SIZE, margin=0).svgxml())
         except Exception:  # bad TeX fails in many ways, none of them with a useful message
             raise InputError("A formula cannot be typeset. Check its braces.") from None
         if len(_laid_out) >= MOST_KEPT:
