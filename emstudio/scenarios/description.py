@@ -1,7 +1,7 @@
 """scenario.toml, both ways. docs/scenarios.md has the format."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -16,9 +16,9 @@ from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Holds
 from emstudio.models.parameters import Parameters, freeze
 from emstudio.scenarios.configuring import scenario_for
 from emstudio.scenarios.keys import Kinds, Lists, Wholes, check_keys
-from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, lowest_format, read_pages
+from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, lowest_format
 from emstudio.scenarios.options import OPTIONS, Options
-from emstudio.scenarios.scenario import UNLABELLED, Lesson, Noun, Scenario, Words
+from emstudio.scenarios.scenario import UNLABELLED, Noun, Scenario, Words
 
 FORMAT = 2
 """The latest. A file states the lowest that holds it, so that older releases can open it."""
@@ -56,6 +56,7 @@ def parse_description(raw: bytes) -> dict[str, Any]:
 
 
 def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str) -> Scenario:
+    """Without its lesson, which can need other files."""
     options = Options(**described.get("model", {}), start=described.get("start"))
     scenario = _with_symbols(table, options, described.get("symbols"))
     view = described.get("view", VIEWS[0])
@@ -66,7 +67,7 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
     if skipped := require_whole("skipped_rows", described.get("skipped_rows", 0), 0):
         data = replace(scenario.data, skipped_rows=scenario.data.skipped_rows + skipped)
         scenario = replace(scenario, data=data)
-    scenario = replace(
+    return replace(
         scenario,
         view=view,
         position=require_whole("position", described.get("position", 0), 0, FURTHEST_POSITION),
@@ -74,12 +75,8 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
         summary=described.get("summary", ""),
         credit=described.get("credit", ""),
         words=_read_words(described.get("words", {}), scenario),
-        shown=_read_shown(described["shown"], scenario) if "shown" in described else (),
+        shown=read_shown(described["shown"], scenario) if "shown" in described else (),
     )
-    if (written := described.get("lesson")) is None:
-        return scenario
-    pages, title = read_pages(written), written.get("title", scenario.title)
-    return replace(scenario, lesson=Lesson(title, pages, scenario, written))
 
 
 def describe(
@@ -138,7 +135,9 @@ def describe(
 
 
 def _lowest_format(scenario: Scenario, model: Mapping[str, Any]) -> int:
-    for_lesson = lowest_format(scenario.lesson.written) if scenario.lesson else 1
+    for_lesson = (
+        lowest_format(lesson.written, bool(lesson.pictures)) if (lesson := scenario.lesson) else 1
+    )
     # A release that reads only format 1 would close up a chain's gaps, and give another run.
     least = 2 if scenario.data.sample.gaps.any() else 1
     return max(least, for_lesson, scenario.declared.format, *(OPTIONS[key].format for key in model))
@@ -192,7 +191,7 @@ def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters
     return freeze(values)
 
 
-def _read_shown(numbers: list[int], scenario: Scenario) -> tuple[int, ...]:
+def read_shown(numbers: Sequence[int], scenario: Scenario) -> tuple[int, ...]:
     shown, width = tuple(number - 1 for number in numbers), scenario.data.sample.width
     if scenario.can_show(shown):
         return shown

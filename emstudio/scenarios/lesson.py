@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from emstudio.errors import InputError, located, require_choice, require_whole
-from emstudio.scenarios.keys import Kinds, Numbers, Tables, check_keys
+from emstudio.scenarios.keys import Kinds, Numbers, Tables, Wholes, check_keys
 from emstudio.scenarios.options import OPTIONS
 
 VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
@@ -14,13 +14,15 @@ EXPERIMENTS = ("data", "starts", "k", "film", "speed")
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
+CHOICES_NEEDED = f"A prediction needs 2 to {MOST_CHOICES} choices."
 STAGE_FORMAT = 2
 """The first format that has a goal, the keys of `_STAGE`, and choices that are tables."""
 
 _CHANGES: Kinds = {key: option.types for key, option in OPTIONS.items() if option.on_page}
 _STAGE: Kinds = {
     **dict.fromkeys(("panels", "hide"), (list,)),
-    "scenario": (str,),
+    **dict.fromkeys(("scenario", "notes"), (str,)),
+    "shown": (Wholes,),
     "play": (int, str),
     "shares": (str, Numbers),
     "working": (str, bool),
@@ -51,8 +53,8 @@ class Choice:
     """One thing that a reader can say in a prediction."""
 
     words: str
-    condition: str
-    """Under which it is right."""
+    condition: str | bool
+    """Under which it is right, or whether its writer says that it is."""
     why: str | None = None
     """Why it tempts. None for a choice in the short form, whose words are plain text."""
 
@@ -77,14 +79,16 @@ class Task:
 class Page:
     """One step of a lesson: what it says, what it shows, and any prediction or task."""
 
-    title: str
-    text: str
+    title: str = ""
+    text: str = ""
+    notes: str = ""
+    """For the lecturer's own screen. No export has them."""
     view: str | None = None
     """None leaves it to the panels."""
     panels: Sequence[str] = ()
     hide: Sequence[str] = ()
     scenario: str | None = None
-    """A built-in one, in place of the lesson's own."""
+    """A packed or a built-in one, in place of the lesson's own."""
     changes: Mapping[str, Any] = field(default_factory=dict)
     """Model options, applied to that scenario."""
     position: int | str = 0
@@ -92,6 +96,8 @@ class Page:
     select: int | str | None = None
     shares: str | Sequence[float] | None = None
     plot: Sequence[str] = ()
+    shown: Sequence[int] = ()
+    """Columns, by their numbers from 1."""
     show: Sequence[str] = ()
     experiment: str | None = None
     truth: bool = False
@@ -101,38 +107,41 @@ class Page:
     """Its own words for "Show the working", or whether to offer the card's."""
     practice: bool = False
     task: Task | None = None
-    choices: Sequence[Choice] = ()
+    choices: Sequence[Choice] | None = None
+    """None unless it is a prediction."""
     answer: str = ""
     then: int | str | None = None
     """The position at which the answer is shown."""
 
 
 def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
-    """Only the form is checked here; `prepare_lesson` finds what takes a run to find."""
+    """Only the form is checked, so that an unfinished lecture opens. `prepare_lesson` does more."""
     check_keys(lesson, {"title": (str,), "goal": (str,), "page": (Tables,)}, "lesson")
     if not 1 <= len(lesson.get("page", ())) <= MOST_PAGES:
         raise InputError(f"A lesson needs 1 to {MOST_PAGES} pages, each headed [[lesson.page]].")
     pages = []
     for number, given in enumerate(lesson["page"], 1):
         with located(f"Lesson page {number}"):
-            pages.append(_read_page(dict(given)))
+            pages.append(read_page(given))
     return tuple(pages)
 
 
-def lowest_format(lesson: Mapping[str, Any]) -> int:
+def lowest_format(lesson: Mapping[str, Any], has_pictures: bool) -> int:
     """That holds a lesson as it is written."""
-    formats = [STAGE_FORMAT if "goal" in lesson else 1]
+    formats = [STAGE_FORMAT if "goal" in lesson or has_pictures else 1]
     for page in lesson["page"]:
         has_tables = any(isinstance(choice, dict) for choice in page.get("choices", {}).values())
-        if has_tables or page.keys() & _STAGE.keys():
+        has_new_marks = re.search(r"```|\]\([^#]", page.get("text", "") + page.get("answer", ""))
+        lacks_words = not page.get("text") or ("choices" in page and not page.get("answer"))
+        if has_tables or has_new_marks or lacks_words or page.keys() & _STAGE.keys():
             formats.append(STAGE_FORMAT)
         formats += [OPTIONS[key].format for key in page if key in _CHANGES]
     return max(formats)
 
 
-def _read_page(given: dict[str, Any]) -> Page:
+def read_page(written: Mapping[str, Any]) -> Page:
+    given = dict(written)
     check_keys(given, _PAGE)
-    _check_texts(given, "title", "text")
     if isinstance(given.get("working"), str):
         _check_texts(given, "working")
     if "experiment" in given:
@@ -144,7 +153,6 @@ def _read_page(given: dict[str, Any]) -> Page:
         if "task" in given:
             raise InputError("A page can have a task or a prediction, but not both.")
         given["choices"] = _read_choices(given.get("choices", {}))
-        _check_texts(given, "answer")
     if "shares" in given and "play" in given:
         raise InputError("A step clears the shares, so a page cannot have both shares and play.")
     if "task" in given:
@@ -154,8 +162,8 @@ def _read_page(given: dict[str, Any]) -> Page:
 
 
 def _read_choices(choices: dict[str, Any]) -> tuple[Choice, ...]:
-    if not 2 <= len(choices) <= MOST_CHOICES:
-        raise InputError(f"A prediction needs 2 to {MOST_CHOICES} choices.")
+    if len(choices) > MOST_CHOICES:
+        raise InputError(CHOICES_NEEDED)
     check_keys(choices, dict.fromkeys(choices, (str, dict)), "choices")
     read = []
     for words, given in choices.items():
@@ -163,8 +171,9 @@ def _read_choices(choices: dict[str, Any]) -> tuple[Choice, ...]:
             read.append(Choice(words, given))
             continue
         with located(f"The choice {words!r}"):
-            check_keys(given, {"when": (str,), "why": (str,)})
-            _check_texts(given, "when", *given)
+            check_keys(given, {"when": (str, bool), "why": (str,)})
+            if not isinstance(given.get("when"), bool):
+                _check_texts(given, "when")
         read.append(Choice(words, given["when"], given.get("why", "")))
     return tuple(read)
 
@@ -179,12 +188,16 @@ def _read_task(given: dict[str, Any]) -> Task:
     return Task(**given)
 
 
+def check_text(what: str, text: str) -> None:
+    if not 1 <= len(text.strip()) <= LONGEST_TEXT:
+        raise InputError(f"It needs its {what}, of at most {LONGEST_TEXT:,} characters.")
+    if re.search(r"[\b\f]|\S[\t\r]\w", text):
+        raise InputError(f"Its {what} has lost a backslash. Write TeX between ' or ''' quotes.")
+
+
 def _check_texts(given: dict[str, Any], *keys: str) -> None:
     for key in keys:
-        if not 1 <= len(given.get(key, "").strip()) <= LONGEST_TEXT:
-            raise InputError(f"It needs its {key}, of at most {LONGEST_TEXT:,} characters.")
-        if re.search(r"[\b\f]|\S[\t\r]\w", given[key]):
-            raise InputError(f"Its {key} has lost a backslash. Write TeX between ' or ''' quotes.")
+        check_text(key, given.get(key, ""))
 
 
 def _check_positions(given: dict[str, Any], *keys: str) -> None:

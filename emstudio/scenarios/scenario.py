@@ -1,7 +1,7 @@
 """Everything that defines a run, and the words to tell it in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -156,7 +156,7 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    """The pages that guide a student through one scenario."""
+    """The pages that guide a student through one scenario or several."""
 
     title: str
     pages: tuple[Page, ...]
@@ -164,6 +164,16 @@ class Lesson:
     """What it was written about. No edit changes that, so its words stay true."""
     written: dict[str, Any]
     """Its table in scenario.toml."""
+    packed: Mapping[str, Scenario] = field(default_factory=dict)
+    """The scenarios that its pages name."""
+    pictures: Mapping[str, bytes] = field(default_factory=dict)
+    is_lecture: bool = False
+    """It has no data of its own: every page names a scenario, and `scenario` is the first's."""
+
+    @property
+    def opening(self) -> Scenario:
+        """What the window opens on."""
+        return replace(self.scenario, lesson=self)
 
     @property
     def goal(self) -> str:

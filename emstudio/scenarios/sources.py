@@ -11,15 +11,14 @@ from numpy.typing import ArrayLike
 from emstudio.data.files import read_table
 from emstudio.data.reading import Reading
 from emstudio.errors import InputError
-from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.configuring import scenario_for, with_options
 from emstudio.scenarios.description import parse_description
 from emstudio.scenarios.options import Options
+from emstudio.scenarios.package import DESCRIPTION
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.storage import DESCRIPTION, is_scenario, read_scenario
+from emstudio.scenarios.storage import BUILT_IN, is_scenario, read_scenario
 
 Source = str | PathLike[str] | ArrayLike
-BUILT_IN = RESOURCES / "scenarios"
 OPENING_SCENARIO = "graders"
 FIRST_LAUNCH_SCENARIO = "two-gaussians"
 """For someone who has never seen the app: its first steps visibly move."""

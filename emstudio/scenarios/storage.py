@@ -1,33 +1,37 @@
 """Scenario folders and .emstudio files: scenario.toml beside data.csv, zipped or not."""
 
-import io
 import re
 import zipfile
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomli_w
 from numpy.typing import NDArray
 
-from emstudio.data.archive import open_zip
 from emstudio.data.cells import is_missing, is_number
-from emstudio.data.files import read_bytes, replacing, table_from_bytes
+from emstudio.data.files import replacing, table_from_bytes
 from emstudio.data.reading import Reading, require_size
 from emstudio.data.writing import write_columns
 from emstudio.errors import InputError, located
 from emstudio.models.declaration import TRUTH, Holds, Role
 from emstudio.models.parameters import Progress, quietly
+from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.description import describe, parse_description, scenario_from
-from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.lesson import STAGE_FORMAT, read_pages
+from emstudio.scenarios.package import DATA, DESCRIPTION, Package, leads_inwards, open_package
+from emstudio.scenarios.pictures import read_pictures
+from emstudio.scenarios.scenario import Lesson, Scenario
 
 SUFFIX = ".emstudio"
-DESCRIPTION, DATA = "scenario.toml", "data.csv"
 LESSON = "lesson/"
 """The folder for a lesson and its own scenario, where what is saved has been edited."""
-MEMBERS = (DESCRIPTION, DATA, LESSON + DESCRIPTION, LESSON + DATA)
+BUILT_IN = RESOURCES / "scenarios"
 MOST_DESCRIPTION_BYTES = 10**7
+_OF_A_LECTURE = {"format", "title", "summary", "credit", "lesson"}
+"""The keys of a scenario.toml that has no data beside it."""
 
 
 def is_scenario(path: Path) -> bool:
@@ -35,42 +39,114 @@ def is_scenario(path: Path) -> bool:
 
 
 def read_scenario(path: Path, progress: Progress = quietly) -> Scenario:
-    with located(str(path) if path.is_dir() else path.name):
-        members = _from_folder(path) if path.is_dir() else _from_zip(path)
-        scenario = _read(members, "", path.resolve().stem, progress)
-        if scenario.lesson is None and LESSON + DESCRIPTION in members:
-            lesson = _read(members, LESSON, scenario.title, progress).lesson
+    with located(str(path) if path.is_dir() else path.name), open_package(path) as package:
+        scenario = _read(package, "", path.resolve().stem, progress)
+        if scenario.lesson is None and package.has(LESSON + DESCRIPTION):
+            lesson = _read(package, LESSON, scenario.title, progress).lesson
             scenario = replace(scenario, lesson=lesson)
         return scenario
 
 
 def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) -> None:
-    """With the scenario's own position, view and shown columns."""
+    """With the scenario's own position, view and shown columns, and all that its lesson needs."""
     lesson = scenario.lesson
     with (
         replacing(path) as file,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
-        if lesson and not _is_unedited(scenario, lesson.scenario):
-            _write(archive, LESSON, replace(lesson.scenario, lesson=lesson), progress)
-            _write(archive, "", scenario, progress, with_pages=False)
-        else:
+        if lesson is None:
             _write(archive, "", scenario, progress)
+        elif _is_unedited(scenario, lesson.scenario):
+            _write_lesson(archive, "", lesson, scenario, progress)
+        else:
+            _write_lesson(archive, LESSON, lesson, lesson.opening, progress)
+            _write(archive, "", scenario, progress, with_pages=False)
+        require_size(size=sum(member.file_size for member in archive.infolist()))
 
 
-def _read(members: dict[str, bytes], folder: str, title: str, progress: Progress) -> Scenario:
-    description, data = folder + DESCRIPTION, folder + DATA
-    with located(description):
-        if len(members[description]) > MOST_DESCRIPTION_BYTES:
+def _read(package: Package, folder: str, title: str, progress: Progress) -> Scenario:
+    described = _description(package, folder)
+    written = described.get("lesson")
+    pages = () if written is None else read_pages(written)
+    names = dict.fromkeys(page.scenario for page in pages if page.scenario is not None)
+    found = {name: _named(package, folder, name, progress) for name in names}
+    packed = {name: scenario for name, scenario in found.items() if scenario}
+    is_lecture = bool(pages) and all(page.scenario is not None for page in pages)
+    is_lecture &= described.keys() <= _OF_A_LECTURE and not package.has(folder + DATA)
+    if not is_lecture:
+        scenario = _alone(package, folder, described, title, progress)
+        title = scenario.title
+    else:
+        with located("Lesson page 1"):
+            scenario, title = (
+                named_scenario(packed, next(iter(names))),
+                described.get("title", title),
+            )
+    if written is None:
+        return scenario
+    title, pictures = written.get("title", title), read_pictures(package, folder)
+    return Lesson(title, pages, scenario, written, packed, pictures, is_lecture).opening
+
+
+def named_scenario(packed: Mapping[str, Scenario], name: str) -> Scenario:
+    if name not in packed:
+        raise InputError(
+            f"Unknown scenario {name!r}. Name a folder that is packed with the lesson, "
+            f"or one of: {', '.join(_built_in_names())}."
+        )
+    return packed[name]
+
+
+def _built_in_names() -> list[str]:
+    return (BUILT_IN / "order.txt").read_text(encoding="utf-8").split()
+
+
+def _named(package: Package, folder: str, name: str, progress: Progress) -> Scenario | None:
+    """A packed folder wins over a built-in, which a later release may change."""
+    inner = f"{folder}{name}/"
+    if leads_inwards(name) and inner != LESSON and package.has(inner + DESCRIPTION):
+        described = _description(package, inner)
+        with located(name):
+            return _alone(package, inner, described, name, progress)
+    if name not in _built_in_names():
+        return None
+    with open_package(BUILT_IN / name) as built_in:
+        return _alone(built_in, "", _description(built_in, ""), name, progress)
+
+
+def _description(package: Package, folder: str) -> dict[str, Any]:
+    with located(folder + DESCRIPTION):
+        raw = package.read(folder + DESCRIPTION)
+        if len(raw) > MOST_DESCRIPTION_BYTES:
             raise InputError("It is larger than 10 MB.")
-        described = parse_description(members[description])
-    with located(data):
-        if data not in members:
+        return parse_description(raw)
+
+
+def _alone(
+    package: Package, folder: str, described: dict[str, Any], title: str, progress: Progress
+) -> Scenario:
+    """Without any lesson."""
+    with located(folder + DATA):
+        if folder and not package.has(folder + DATA):
             raise InputError("It is missing.")
         # Where the symbols are listed, a column's name might pass for one of them.
         reading = Reading(header=1 if "symbols" in described else None)
-        table = table_from_bytes(DATA, members[data], reading, progress)
+        table = table_from_bytes(DATA, package.read(folder + DATA), reading, progress)
     return scenario_from(described, table, title)
+
+
+def _write_lesson(
+    archive: zipfile.ZipFile, folder: str, lesson: Lesson, scenario: Scenario, progress: Progress
+) -> None:
+    if lesson.is_lecture:
+        text = tomli_w.dumps({"format": STAGE_FORMAT, "lesson": lesson.written})
+        archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
+    else:
+        _write(archive, folder, scenario, progress)
+    for name, packed in lesson.packed.items():
+        _write(archive, f"{folder}{name}/", packed, progress)
+    for name, raw in lesson.pictures.items():
+        archive.writestr(folder + name, raw)
 
 
 def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
@@ -145,24 +221,3 @@ def _read_back_as_written(texts: tuple[str, ...], numbers_too: bool) -> bool:
         and (numbers_too or not is_number(text))
         for text in texts
     )
-
-
-def _from_folder(folder: Path) -> dict[str, bytes]:
-    members = {}
-    for name in MEMBERS if (folder / LESSON / DESCRIPTION).exists() else MEMBERS[:2]:
-        with located(name):
-            members[name] = read_bytes(folder / name)
-    return members
-
-
-def _from_zip(path: Path) -> dict[str, bytes]:
-    with open_zip(io.BytesIO(read_bytes(path))) as archive:
-        names = archive.namelist()
-        # Zipping a folder by hand puts everything one level down.
-        found = sorted((name for name in names if PurePosixPath(name).name == DESCRIPTION), key=len)
-        if not found:
-            raise InputError(f"There is no {DESCRIPTION} in it, so it is no EM Studio file.")
-        folder = found[0].removesuffix(DESCRIPTION)
-        return {
-            member: archive.read(folder + member) for member in MEMBERS if folder + member in names
-        }

@@ -1,16 +1,20 @@
 """A lesson made ready to show: each page's run is computed, and its numbers are filled in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from emstudio.engine.run import history_of
 from emstudio.errors import InputError, located, require_choice
+from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.own_shares import NO_SHARES, OwnShares
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for, story_of
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.teaching import pointing
+from emstudio.explain.teaching.exhibits import Exhibit, lifted
 from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching.mistakes import Mistake, about, choice_field
 from emstudio.explain.teaching.page_text import checked
 from emstudio.explain.teaching.quantities import Quantities, moved_to
 from emstudio.explain.teaching.tasks import ReadyTask, prepare_task
@@ -21,12 +25,14 @@ from emstudio.explain.views.pictures import STEPS, SUBJECTS, require_suitable
 from emstudio.explain.views.score import Challenge
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.configuring import with_options
-from emstudio.scenarios.lesson import VIEWS, Page
+from emstudio.scenarios.description import read_shown
+from emstudio.scenarios.lesson import CHOICES_NEEDED, VIEWS, Choice, Page, check_text
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun, scenario_of
-from emstudio.scenarios.sources import built_in, load
+from emstudio.scenarios.storage import named_scenario
 
 MOST_MISTAKES = 8
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,9 @@ class Stop:
     challenge: Challenge | None = None
     answer: str | None = None
     """The explanation of a prediction, once it is out."""
+    exhibits: tuple[Exhibit, ...] = ()
+    notes: str = ""
+    """Markdown, for the lecturer's own screen alone."""
 
     @property
     def is_asking(self) -> bool:
@@ -67,20 +76,88 @@ class Stop:
 
 def prepare_lesson(lesson: Lesson, progress: Progress) -> list[Stop]:
     """Raises InputError with a line for each page that has a mistake."""
-    runs = _Runs(lesson)
-    stops: list[Stop] = []
-    mistakes = []
-    for number, page in enumerate(lesson.pages, 1):
-        progress(number / len(lesson.pages))
-        try:
-            stops += _stops_of(number, page, *runs.start_of(page, stops), progress)
-        except InputError as error:
-            mistakes.append(f"Lesson page {number}: {error}")
+    stops, wrong = Preparation().prepare(lesson, progress)
+    mistakes = [f"Lesson page {number}: {mistake}" for number, mistake in wrong.items()]
     if len(mistakes) > MOST_MISTAKES:
         mistakes[MOST_MISTAKES - 1 :] = [f"And {len(mistakes) - MOST_MISTAKES + 1} more pages."]
     if mistakes:
         raise InputError("\n".join(mistakes))
-    return [replace(stop, challenge=_challenge(stop, stops)) for stop in stops]
+    return stops
+
+
+class Preparation:
+    """Works out the pages of a lesson, and remembers them for when it is edited.
+
+    Pages with the same scenario share its axes, and with the same changes, its run.
+    """
+
+    def __init__(self) -> None:
+        self._made: dict[Hashable, Any] = {}
+        self._used: set[Hashable] = set()
+
+    def prepare(
+        self, lesson: Lesson, progress: Progress, is_draft: bool = False
+    ) -> tuple[list[Stop], dict[int, Mistake]]:
+        """The stops, and by page, the mistakes. The runs of a draft belong to no lesson."""
+        stops: list[Stop] = []
+        mistakes: dict[int, Mistake] = {}
+        self._used = set()
+        for number, page in enumerate(lesson.pages, 1):
+            progress(number / len(lesson.pages))
+            try:
+                with about():
+                    made = self._page(page, lesson, stops, is_draft, progress)
+                stops += (replace(stop, number=number) for stop in made)
+            except Mistake as mistake:
+                mistakes[number] = mistake
+        self._made = {key: self._made[key] for key in self._used}
+        return [replace(stop, challenge=_challenge(stop, stops)) for stop in stops], mistakes
+
+    def _page(
+        self, page: Page, lesson: Lesson, earlier: list[Stop], is_draft: bool, progress: Progress
+    ) -> list[Stop]:
+        base = _scenario_of(page, lesson)
+
+        def new_run() -> ScenarioRun:
+            owned = replace(base, lesson=None if is_draft else lesson)
+            return ScenarioRun(with_options(owned, Options(**page.changes)))
+
+        run = self._once((base, repr(page.changes)), new_run)
+        alike = [stop for stop in earlier if stop.page.scenario == page.scenario]
+        like, ghost = alike[-1].snapshot.chart if alike else None, _ghost(page, run, alike)
+        pointed = repr((page.shown, page.plot, page.select))
+        chart = self._once((run, like, pointed), lambda: _chart(page, scenario_of(run), like))
+        ghosts = (replace(ghost, earlier=()),) if ghost else ()
+        start = Snapshot(scenario_of(run), history_of(run), chart, 0, ghosts)
+        return self._once(
+            (page, chart, ghost), lambda: [*_stops_of(page, run, start, lesson.pictures, progress)]
+        )
+
+    def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        if key not in self._made:
+            self._made[key] = make()
+        self._used.add(key)
+        return self._made[key]
+
+
+def _scenario_of(page: Page, lesson: Lesson) -> Scenario:
+    name = page.scenario
+    return lesson.scenario if name is None else named_scenario(lesson.packed, name)
+
+
+def _ghost(page: Page, run: ScenarioRun, alike: Sequence[Stop]) -> Snapshot | None:
+    others = [stop.snapshot for stop in alike if stop.run is not run]
+    if page.compare and not others:
+        raise InputError("compare needs an earlier page with another start or model.")
+    return others[-1] if page.compare else None
+
+
+def _chart(page: Page, scenario: Scenario, like: Chart | None) -> Chart:
+    """Unless the page says which columns to show, it shows those that it points at."""
+    chart = chart_for(scenario, like)
+    columns = read_shown(page.shown, scenario) if page.shown else ()
+    columns = columns or pointing.columns_for(scenario, chart, [*page.plot, page.select])
+    return chart if columns == chart.columns else chart.showing(columns)
 
 
 def _challenge(stop: Stop, stops: Sequence[Stop]) -> Challenge:
@@ -97,34 +174,12 @@ def _challenge(stop: Stop, stops: Sequence[Stop]) -> Challenge:
     return Challenge(start_of(stop), stop.task.page.goal if stop.task else None, reach)
 
 
-class _Runs:
-    """Pages with the same scenario share its axes, and with the same changes, its run."""
-
-    def __init__(self, lesson: Lesson) -> None:
-        self._lesson = lesson
-        self._scenarios: dict[str | None, Scenario] = {None: lesson.scenario}
-        self._runs: dict[str, ScenarioRun] = {}
-
-    def start_of(self, page: Page, earlier: Sequence[Stop]) -> tuple[ScenarioRun, Snapshot]:
-        if page.scenario not in self._scenarios and page.scenario is not None:
-            require_choice("scenario", page.scenario, [listing.name for listing in built_in()])
-            self._scenarios[page.scenario] = load(page.scenario, Options())
-        if (key := repr((page.scenario, page.changes))) not in self._runs:
-            base = replace(self._scenarios[page.scenario], lesson=self._lesson)
-            self._runs[key] = ScenarioRun(with_options(base, Options(**page.changes)))
-        run = self._runs[key]
-        alike = [stop for stop in earlier if stop.page.scenario == page.scenario]
-        others = [replace(stop.snapshot, earlier=()) for stop in alike if stop.run is not run]
-        if page.compare and not others:
-            raise InputError("compare needs an earlier page with another start or model.")
-        ghost = tuple(others[-1:] if page.compare else ())
-        chart = chart_for(scenario_of(run), alike[-1].snapshot.chart if alike else None)
-        return run, Snapshot(scenario_of(run), history_of(run), chart, 0, ghost)
-
-
 def _stops_of(
-    number: int, page: Page, run: ScenarioRun, start: Snapshot, progress: Progress
+    page: Page, run: ScenarioRun, start: Snapshot, pictures: Mapping[str, bytes], progress: Progress
 ) -> Iterator[Stop]:
+    """They are numbered later."""
+    with about(field="title"):
+        check_text("title", page.title)
     first = moved_to(start, page.position, progress)
     snapshot = first if page.play is None else moved_to(first, page.play, progress)
     if snapshot.position < first.position:
@@ -135,7 +190,7 @@ def _stops_of(
     with located("select"):
         focus = pointing.focus_on(snapshot, page.select)
     with located("plot"):
-        plotted = pointing.plotted(start.scenario, page.plot, view)
+        plotted = pointing.plotted(start, page.plot, view)
     with located("shares"):
         own = pointing.shares_for(snapshot, page.shares, focus.row)
     names, task = Quantities(snapshot, progress, Hands(focus.row, own)), None
@@ -143,24 +198,40 @@ def _stops_of(
         with located("task"):
             task = prepare_task(page.task, names, parts)
         names = task.page
-    text = checked(page.text, names, parts)
-    stop = Stop(number, page, view, run, snapshot, first.position, text, focus, own, plotted)
-    if not page.choices:
+    text, exhibits = _told("text", page.text, names, parts, pictures)
+    notes, _ = _told("notes", page.notes, names, parts, None)
+    stop = Stop(0, page, view, run, snapshot, first.position, text, focus, own, plotted)
+    stop = replace(stop, exhibits=exhibits, notes=notes)
+    if page.choices is None:
         yield replace(stop, task=task, working=_working(page, names, focus, parts))
         return
     later = moved_to(snapshot, snapshot.position + 1 if page.then is None else page.then, progress)
     kept = own if later.position == snapshot.position else NO_SHARES
     afterwards = replace(names, snapshot=later)
-    stop = replace(stop, options=_options(page, names, parts))
+    with about(field="choices"):
+        stop = replace(stop, options=_options(page.choices, names, parts))
+    answer, revealed = _told("answer", page.answer, afterwards, parts, pictures)
     yield replace(stop, focus=replace(focus, is_asked_about=True))
     yield replace(
         stop,
         snapshot=later,
         played_from=min(snapshot.position + 1, later.position),
         own=kept,
-        answer=checked(page.answer, afterwards, parts),
+        answer=answer,
+        exhibits=revealed or exhibits,
         working=_working(page, afterwards, focus, parts),
     )
+
+
+def _told(
+    key: str, text: str, names: Quantities, parts: list[str], pictures: Mapping[str, bytes] | None
+) -> tuple[str, tuple[Exhibit, ...]]:
+    """A text with its numbers, and its exhibits. Without `pictures` it can have none."""
+    with about(field=key):
+        words, exhibits = (text, ()) if pictures is None else lifted(text, pictures)
+        if words.strip():
+            check_text(key, words)
+        return checked(words, names, parts), exhibits
 
 
 def _check_stage(page: Page, snapshot: Snapshot) -> list[str]:
@@ -190,19 +261,30 @@ def _check_stage(page: Page, snapshot: Snapshot) -> list[str]:
     return parts
 
 
-def _options(page: Page, names: Quantities, parts: list[str]) -> list[Option]:
+def _options(choices: Sequence[Choice], names: Quantities, parts: list[str]) -> list[Option]:
+    if len(choices) < 2:
+        raise InputError(CHOICES_NEEDED)
     options = []
-    for choice in page.choices:
-        with located(f"The choice {choice.words!r}"):
-            is_right = bool(work_out(choice.condition, names).value)
-            if choice.why is None:
-                options.append(Option(markup.plain(choice.words), is_right, ""))
-            else:
-                words, why = (checked(text, names, parts) for text in (choice.words, choice.why))
-                options.append(Option(words, is_right, why))
+    for at, choice in enumerate(choices):
+        with located(f"The choice {choice.words.strip()!r}"):
+            with about(field=choice_field(at, "words")):
+                check_text("words", choice.words)
+                if choice.words.strip() in (other.words.strip() for other in choices[:at]):
+                    raise InputError("An earlier one says the same.")
+            options.append(_option(at, choice, names, parts))
     if (right := sum(option.is_right for option in options)) != 1:
         raise InputError(f"Exactly one choice must hold, but in this run {right} do.")
     return options
+
+
+def _option(at: int, choice: Choice, names: Quantities, parts: list[str]) -> Option:
+    holds = choice.condition
+    is_right = holds if isinstance(holds, bool) else bool(work_out(holds, names).value)
+    if choice.why is None:
+        return Option(markup.plain(choice.words), is_right, "")
+    words, _ = _told(choice_field(at, "words"), choice.words, names, parts, None)
+    why, _ = _told(choice_field(at, "why"), choice.why, names, parts, None)
+    return Option(words, is_right, why)
 
 
 def _working(page: Page, names: Quantities, focus: Focus, parts: list[str]) -> str:

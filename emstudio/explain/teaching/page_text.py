@@ -4,12 +4,13 @@ import re
 from collections.abc import Collection
 
 from emstudio.errors import InputError, located, require_choice
+from emstudio.explain.teaching.mistakes import about
 from emstudio.explain.teaching.quantities import Quantities
 from emstudio.explain.text import markup, numbers, tex
 from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.help_pages import topics
 
-_MARKS = r"\\.|\$\$?|`([^`]*)`|`|\[[^\]`$]*\]\([^)]*\)"
+_MARKS = r"\\.|\$\$?|`([^`]*)`|`|\[[^\]`$]*\]\([^)]*\)|\]\([^)]*\)"
 """An escaped character, a formula's edge, a number, a stray `, or a link."""
 _FORMAT = re.compile(r"(.*?)(?:\|\s*(\d?)(%?)\s*)?", re.DOTALL)
 
@@ -26,13 +27,14 @@ def filled_in(text: str, names: Quantities) -> str:
     def replacement(found: re.Match[str]) -> str:
         nonlocal in_formula
         if found[0] == "`":
-            raise InputError("A ` opens a number, but no second one closes it.")
+            with about(found.string[found.start() :].partition("\n")[0]):
+                raise InputError("A ` opens a number, but no second one closes it.")
         if (j := spaced.get(" ".join(found[0].split()))) is not None and not in_formula:
             return markup.name(scenario, j)
         if found[1] is None:
             in_formula ^= found[0].startswith("$")
             return found[0]
-        with located(f"`{found[1][:60]}`"):
+        with about(found[0]), located(f"`{found[1][:60]}`"):
             number = _written(found[1], names)
         return markup.tex(number).replace(",", r"\,").replace("%", r"\%") if in_formula else number
 
@@ -40,22 +42,35 @@ def filled_in(text: str, names: Quantities) -> str:
         replacement, text.strip().replace("ℓ = ", "ℓ\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     )
     if in_formula:
-        raise InputError(r"A $ opens a formula, but no second one closes it. For money, write \$.")
+        with about(text[text.rindex("$") :].partition("\n")[0]):
+            raise InputError(
+                r"A $ opens a formula, but no second one closes it. For money, write \$."
+            )
     return result
 
 
 def checked(text: str, names: Quantities, parts: Collection[str]) -> str:
-    """As `filled_in`, if its formulas can be typeset and its links lead to a topic or a part."""
+    """As `filled_in`, if its formulas can be typeset and its links lead somewhere."""
     result = filled_in(text, names)
     for target in links_in(text):
-        if target.startswith(f"#{markup.SEE}"):
-            require_choice("part to light up", target.removeprefix(f"#{markup.SEE}"), parts)
-        else:
-            require_choice("link", target, (f"#{topic}" for topic in topics()))
+        with about(f"({target})"):
+            _check_link(target, parts)
     for formula in markup.formulas_in(result):
-        with located(f"${formula[:60]}$"):
+        with about(formula), located(f"${formula[:60]}$"):
             tex.check(formula)
     return result
+
+
+def _check_link(target: str, parts: Collection[str]) -> None:
+    if target.startswith(f"#{markup.SEE}"):
+        require_choice("part to light up", target.removeprefix(f"#{markup.SEE}"), parts)
+    elif target.startswith("#"):
+        require_choice("link", target, (f"#{topic}" for topic in topics()))
+    elif not markup.is_web_address(target):
+        raise InputError(
+            f"The link {target[:60]!r} must begin with https://, or with # for the glossary, "
+            "and have no space."
+        )
 
 
 def links_in(text: str) -> list[str]:

@@ -1,10 +1,12 @@
 """What a lesson's page points at: a row, a value, the axes of a plot, or shares to give out."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from emstudio.errors import InputError, require_choice, require_whole
+from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.own_shares import NO_SHARES, OwnShares, wholly
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
@@ -12,8 +14,11 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import FINDERS
 from emstudio.explain.teaching.hands import MOST_ROWS, e_step_shares
 from emstudio.explain.views.card import NO_FOCUS, Focus
+from emstudio.models.axes import Axis
+from emstudio.models.declaration import Holds
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Slot
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import UNLABELLED, Scenario
 
 WAYS_TO_SHARE = ("truth", "likeliest", "responsibilities")
@@ -32,15 +37,41 @@ def focus_on(snapshot: Snapshot, select: int | str | None) -> Focus:
     return Focus(slot=_slot(scenario, select))
 
 
-def plotted(scenario: Scenario, plot: Sequence[str], view: str) -> tuple[Slot, ...]:
+def columns_for(
+    scenario: Scenario, chart: Chart, named: Sequence[int | str | None]
+) -> tuple[int, ...]:
+    """The first ones, but for those that make way for the columns of these values."""
+    first = tuple(range(len(chart.columns)))
+    wanted: list[int] = []
+    for text in named:
+        with suppress(InputError):  # a row, or a mistake that is told of later
+            wanted += _columns_of(scenario, _slot(scenario, str(text)))
+    if set(wanted) <= set(first):
+        return first
+    if scenario.declared.values.holds is Holds.SYMBOLS:  # they are shown side by side
+        return (min(wanted),)
+    return tuple(sorted([*dict.fromkeys([*wanted, *first])][: len(first)]))
+
+
+def plotted(snapshot: Snapshot, plot: Sequence[str], view: str) -> tuple[Slot, ...]:
+    scenario = snapshot.scenario
     slots = tuple(_slot(scenario, text) for text in plot)
     if len(slots) > 2 or len(set(slots)) < len(slots):
         raise InputError("Name one value, or two different ones.")
     free = free_slots(scenario.model)
+    columns = {at for slot in slots for at in _columns_of(scenario, slot)}
     if view in ("bound", "landscape") and not set(slots) <= set(free):
-        offered = ", ".join(_written_slot(scenario, slot) for slot in free[:12])
+        offered = ", ".join(written_slot(scenario, slot) for slot in free[:12])
         raise InputError(f"This view can plot only: {offered or 'free values'}.")
+    if columns - set(snapshot.chart.columns):
+        raise InputError("These values are not all of the columns that are shown.")
     return slots
+
+
+def _columns_of(scenario: Scenario, slot: Slot) -> list[int]:
+    spec = spec_of(scenario.model, slot[0])
+    indices = map(int, np.unravel_index(slot[1], spec.shape))
+    return [at for at in map(Axis.column_at, spec.axes, indices) if at is not None]
 
 
 def _slot(scenario: Scenario, text: str) -> Slot:
@@ -58,7 +89,7 @@ def _slot(scenario: Scenario, text: str) -> Slot:
     return name, int(np.ravel_multi_index([int(index) - 1 for index in indices], shape))
 
 
-def _written_slot(scenario: Scenario, slot: Slot) -> str:
+def written_slot(scenario: Scenario, slot: Slot) -> str:
     indices = np.unravel_index(slot[1], scenario.start[slot[0]].shape)
     return ":".join([slot[0], *(str(index + 1) for index in indices)])
 

@@ -1,8 +1,8 @@
 """Writing Markdown with mathematics, in which users' words stay words.
 
 Beyond CommonMark and tables: $inline$ and $$displayed$$ TeX, where each line of a display may
-wrap on its own; links to #glossary-terms, #do-something or #see-a-part of a picture; and the colour
-of a component, as a link to #tint-N or as the label (tint-N) after a display.
+wrap on its own; links to the web, #glossary-terms, #do-something or #see-a-part of a picture; and
+the colour of a component, as a link to #tint-N or as the label (tint-N) after a display.
 """
 
 import html
@@ -29,6 +29,11 @@ def markdown_parser() -> MarkdownIt:
     parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
     dollarmath_plugin(parser, allow_digits=True, double_inline=True)
     return parser
+
+
+def is_web_address(target: str) -> bool:
+    """The only kind of link that may lead out of a lesson."""
+    return re.fullmatch(r"(?i)https?://[^\s/\\][^\s\\]*", target) is not None
 
 
 def display_lines(display: str) -> list[str]:

@@ -5,25 +5,19 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from emstudio.explain.core.emphasis import Emphasis
 from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
-from emstudio.explain.teaching.page_text import parts_named_in
 from emstudio.explain.teaching.place import Place
-from emstudio.explain.views.card import NO_FOCUS
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
 from emstudio.scenarios.sources import Listing, built_in
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.kit.worker import Job
-from emstudio.ui.shell.casting import Stage
+from emstudio.ui.shell.casting import Stage, stage_for
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session, stage
-
-PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
-"""In each view, the panel that a page's `plot` is for."""
 
 
 class LessonPlayer(QObject):
@@ -32,6 +26,8 @@ class LessonPlayer(QObject):
     reached = Signal(str, int, bool)
     """In a built-in lesson: its scenario's name, the stop, and whether that is the last."""
     restaged = Signal()
+    placed = Signal(object)
+    """The `Place` on screen, or None."""
 
     def __init__(
         self,
@@ -176,7 +172,7 @@ class LessonPlayer(QObject):
 
     def _neighbour(self, by: int) -> Listing | None:
         course, lesson = built_in(), self._lesson
-        titles = lesson and (lesson.scenario.title, lesson.title)
+        titles = lesson and not lesson.is_lecture and (lesson.scenario.title, lesson.title)
         for at, listing in enumerate(course):
             if (listing.title, listing.lesson) == titles and 0 <= at + by < len(course):
                 return course[at + by]
@@ -220,7 +216,7 @@ class LessonPlayer(QObject):
         for action in (actions.practice, actions.working, actions.paint):
             action.setChecked(False)
         workspace.filled = None
-        workspace.stage = _stage_for(stop, None)
+        workspace.stage = stage_for(stop, None)
         self._session.visit(stop.run, replace(stop.snapshot, position=position))
         actions.show_truth.setChecked(page.truth)
         actions.near_peak.setChecked(page.zoom)
@@ -229,11 +225,7 @@ class LessonPlayer(QObject):
         self._selection.select(stop.focus)
         self._selection.share(stop.own)
         self._selection.try_centres({})
-        for view, key in PLOTS.items():
-            if view == stop.view or key in page.panels:
-                workspace.named[key].plot_along(stop.plotted)
-        for key in page.panels or ("data", "bound"):
-            workspace.choose_picture(key)
+        workspace.aim_at(stop)
         actions.views[stop.view].trigger()
 
     def _is_on_path(self, stop: Stop) -> bool:
@@ -253,7 +245,7 @@ class LessonPlayer(QObject):
         stop, selection, standing = self._stops[self._at], self._selection, None
         is_practising = self._session.run is self._exercise
         if stop.task and not is_practising:
-            row = _stage_for(stop, None).focus_in(self._session.scenario).row
+            row = stage_for(stop, None).focus_in(self._session.scenario).row
             hands = Hands(
                 selection.selected.row if row is None else row, selection.own, selection.tried
             )
@@ -281,7 +273,7 @@ class LessonPlayer(QObject):
         if self._is_turning:
             return
         workspace, actions, place = self._workspace, self._actions, self._place()
-        staged = _stage_for(place.stop, place) if place else None
+        staged = stage_for(place.stop, place) if place else None
         if place and place.is_practising:
             staged = Stage(("worksheet",), "worksheet")
         elif self._open and not place:  # the old picture goes before the new lesson's is ready
@@ -295,14 +287,4 @@ class LessonPlayer(QObject):
         actions.resume_lesson.setEnabled(place is not None)
         actions.run_task.setEnabled(bool(task and task.written.run is not None))
         actions.use_keys(on_stage=bool(staged and not staged.has_steps))
-
-
-def _stage_for(stop: Stop, place: Place | None) -> Stage:
-    """What was said last is what lights up, even if the page had left it out until then."""
-    latest = place.closing(place.explained, place.standing) if place else stop.answer or ""
-    revealed = parts_named_in(latest)
-    lit = revealed or parts_named_in(stop.text)
-    emphasis = Emphasis(lit, frozenset(stop.page.hide) - revealed)
-    reader_selects = stop.task and stop.task.written.select is not None
-    focus, scenario = NO_FOCUS if reader_selects else stop.focus, stop.snapshot.scenario
-    return Stage(tuple(stop.page.panels), stop.view, emphasis, stop.challenge, focus, scenario)
+        self.placed.emit(place)

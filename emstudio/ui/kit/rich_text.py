@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRect, Qt, QUrl, Signal
-from PySide6.QtGui import QCursor, QResizeEvent
+from PySide6.QtGui import QCursor, QDesktopServices, QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
 from emstudio.explain.text import tex
-from emstudio.explain.text.markup import formulas_in
+from emstudio.explain.text.markup import formulas_in, is_web_address
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset_document import TypesetDocument
+from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.kit.worker import Job, Worker
 
 SHRINKING = (1, 0.92, 0.85, 0.78, 0.7, 0.62)
@@ -111,8 +112,18 @@ class RichText(QTextBrowser):
             cursor = self.cursorForPosition(pointer)
         line = self.cursorRect(cursor)
         place = QRect(self.viewport().mapToGlobal(line.topLeft()), line.size())
-        self.link_pointed.emit(link.fragment(), place)
+        is_outside = is_web_address(_address(link))
+        self.setToolTip(plain_tip(_address(link)) if is_outside else "")
+        self.link_pointed.emit("" if is_outside else link.fragment(), place)
 
     def _follow(self, link: QUrl) -> None:
         self._point(link)
-        self.link_clicked.emit(link.fragment())
+        if is_web_address(_address(link)):
+            QDesktopServices.openUrl(link)
+        elif link.toString().startswith("#"):
+            self.link_clicked.emit(link.fragment())
+
+
+def _address(link: QUrl) -> str:
+    """In ASCII, so that no look-alike letter can pass for another site's."""
+    return bytes(link.toEncoded().data()).decode()

@@ -51,7 +51,7 @@ class Paragraphs(RichText):
     def show_block(self, look: Look, block: Block) -> None:
         self.show_markdown(look, block.markdown, sizes=(1,))
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        has_links = "](#" in block.markdown.replace(f"](#{markup.TINT}", "")
+        has_links = "](" in block.markdown.replace(f"](#{markup.TINT}", "")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if has_links else Qt.FocusPolicy.NoFocus)
 
 

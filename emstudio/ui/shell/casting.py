@@ -3,6 +3,10 @@
 from dataclasses import dataclass, replace
 
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
+from emstudio.explain.teaching.exhibits import Exhibit
+from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.teaching.page_text import parts_named_in
+from emstudio.explain.teaching.place import Place
 from emstudio.explain.views.card import NO_FOCUS, Focus, heading_for
 from emstudio.explain.views.pictures import STEPS, SUBJECTS
 from emstudio.explain.views.score import Challenge
@@ -30,6 +34,8 @@ class Stage:
     """What the page's words are about. The pointer cannot move it."""
     written_for: Scenario | None = None
     is_empty: bool = False
+    """Of panels."""
+    exhibits: tuple[Exhibit, ...] = ()
 
     @property
     def has_steps(self) -> bool:
@@ -58,6 +64,19 @@ class Stage:
         if (focus := self.focus_in(scene.snapshot.scenario)) != NO_FOCUS:
             scene = replace(scene, focus=focus, selected=focus)
         return replace(scene, emphasis=emphasis, challenge=self.challenge, is_staged=True)
+
+
+def stage_for(stop: Stop, place: Place | None) -> Stage:
+    """What was said last is what lights up, even if the page had left it out until then."""
+    latest = place.closing(place.explained, place.standing) if place else stop.answer or ""
+    revealed = parts_named_in(latest)
+    lit = revealed or parts_named_in(stop.text)
+    emphasis = Emphasis(lit, frozenset(stop.page.hide) - revealed)
+    reader_selects = stop.task and stop.task.written.select is not None
+    focus, scenario = NO_FOCUS if reader_selects else stop.focus, stop.snapshot.scenario
+    panels, exhibits = tuple(stop.page.panels), stop.exhibits
+    is_empty = bool(exhibits) and not panels
+    return Stage(panels, stop.view, emphasis, stop.challenge, focus, scenario, is_empty, exhibits)
 
 
 def for_the_desk(keys: set[str], height_ems: float, prefers_trace: bool) -> set[str]:

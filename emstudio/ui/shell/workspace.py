@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.views.pictures import ALTERNATIVES, alternatives
 from emstudio.ui.experiments.panel import ExperimentsPanel
@@ -23,6 +24,7 @@ from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, Button, IconButton, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
+from emstudio.ui.panels.exhibit_panel import ExhibitPanel
 from emstudio.ui.panels.invitation import Invitation
 from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.lesson_bar import LessonBar
@@ -50,6 +52,8 @@ SCORE_EMS = BARS_EMS = 7
 SIDE_SHARE, HALL_SIDE_SHARE = 31, 35
 """Of the width, in hundredths."""
 NARROW_EMS, NARROWER_EMS = 93, 77
+PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
+"""In each view, the panel that a page's `plot` is for."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,8 @@ class Frame:
     strip: bool = False
     side_always: bool = False
     """Also beside a panel that otherwise fills the window."""
+    narrator: bool = True
+    """Without it, a lesson's page is its stage alone."""
 
 
 class Workspace(QWidget):
@@ -84,6 +90,7 @@ class Workspace(QWidget):
             ColumnChart: ColumnPanel(actions, intents, menus.inspect)
         }
         self._card = CardPanel(intents)
+        self.exhibits = ExhibitPanel()
         self.named: dict[str, Panel] = {
             "rounds": RoundsPanel(intents),
             "data": self._data_panels[ColumnChart],
@@ -185,6 +192,14 @@ class Workspace(QWidget):
             if self.filled in ALTERNATIVES[view]:
                 self.filled = key
 
+    def aim_at(self, stop: Stop) -> None:
+        """Choose the pictures and the axes that a lesson's page asks for."""
+        for view, key in PLOTS.items():
+            if view == stop.view or key in stop.page.panels:
+                self.named[key].plot_along(stop.plotted)
+        for key in stop.page.panels or ("data", "bound"):
+            self.choose_picture(key)
+
     def in_sight(self) -> list[str]:
         """The panels of the view, and those beside it."""
         if staged := self._staged():
@@ -213,15 +228,18 @@ class Workspace(QWidget):
         has_steps = self.stage is None or self.stage.has_steps
         width = self.width() / look.em
         suitable = [] if scene.is_staged else alternatives(self.view, scene.snapshot.scenario)
+        is_exhibiting = is_told and self.stage and self.stage.view == self.view
+        self.exhibits.show_exhibits(self.stage.exhibits if self.stage and is_exhibiting else ())
         around: dict[QWidget, bool] = {
+            self.exhibits: bool(self.exhibits.shown),
             self.practice: practising,
-            self.lesson: is_told,
+            self.lesson: is_told and frame.narrator,
             self._traces: bool(keys & {*TRACES}),
-            self._views: bool(keys & VIEW_OF.keys()),
+            self._views: bool(keys & VIEW_OF.keys() or self.exhibits.shown),
             self._middle: is_told or bool(keys - {*SIDE}),
-            self._side: is_told or bool(keys & {*SIDE}),
+            self._side: (is_told and frame.narrator) or bool(keys & {*SIDE}),
             self._top: frame.bars and not in_lesson,
-            self.lesson_bar: in_lesson,
+            self.lesson_bar: in_lesson and frame.narrator,
             self.transport: frame.bars and has_steps,
             self.strip: frame.strip and not in_lesson,
             **dict.fromkeys(self._first_to_go, width >= NARROW_EMS),
@@ -304,8 +322,10 @@ class Workspace(QWidget):
         named = self.named
         self._traces = _holding(stretched(column(named["likelihood"], named["trace"]), 1, 1))
         wide = [named[key] for key in VIEW_OF if key not in TRACES]
-        views = self._across = row(*map(_flexible, (*wide, self.practice)), self._traces)
-        self._views = _holding(stretched(views, *[2] * (len(wide) + 1), 1))
+        views = self._across = row(
+            *map(_flexible, (*wide, self.practice, self.exhibits)), self._traces
+        )
+        self._views = _holding(stretched(views, *[2] * (len(wide) + 2), 1))
         middle = column(self.invitation, self._views, named["score"], named["truth"])
         self._middle = _holding(stretched(middle, 0, 1))
         self._side = _holding(stretched(column(self.lesson, *(named[key] for key in SIDE)), 1, 1))

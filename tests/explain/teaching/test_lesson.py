@@ -70,7 +70,6 @@ def test_numbers_in_a_formula_are_tex_and_names_are_coloured(tmp_path):
         ("text = 'a'\ncompare = true", "compare needs"),
         ("text = 'a'\nstart = { p = [2, 0] }", "between 0 and 1"),
         ("text = 'a'\nanswer = 'b'\nchoices = { x = '1 > 2', y = '2 > 3' }", "in this run 0 do"),
-        ("text = 'a'\nchoices = { x = '1', y = '0' }", "needs its answer"),
         ("text = 'a'\nveiw = 'fit'", "Unknown key 'veiw'"),
         ("text = 'a'\nposition = 'last'", "position"),
         (r'text = "$\theta$"', "lost a backslash"),

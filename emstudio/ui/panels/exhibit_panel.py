@@ -1,0 +1,110 @@
+"""A page's own pictures and code, as large as the stage allows."""
+
+from functools import lru_cache
+
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontDatabase,
+    QFontMetricsF,
+    QImage,
+    QPainter,
+    QPaintEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+from emstudio.explain.teaching.exhibits import Code, Exhibit, Illustration
+from emstudio.scenarios.pictures import decoded
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.panels.panel import Panel, Scene
+
+LARGEST_CODE_EMS, MOST_ENLARGED = 1.4, 4
+CENTRED = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
+
+
+class ExhibitPanel(Panel):
+    """Shows the exhibits of a page, one above the other."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Picture or code")
+        self.shown: tuple[Exhibit, ...] = ()
+        self._stands: list[_Stand] = []
+
+    def show_exhibits(self, exhibits: tuple[Exhibit, ...]) -> None:
+        if exhibits != self.shown:
+            self.shown = exhibits
+            self.redraw()
+
+    def draw(self, scene: Scene) -> None:
+        while len(self._stands) < len(self.shown):
+            self._stands.append(_Stand())
+            self.column.addWidget(self._stands[-1], 1)
+        for at, stand in enumerate(self._stands):
+            stand.put_up(scene.look, self.shown[at] if at < len(self.shown) else None)
+
+
+class _Stand(QWidget):
+    look = Look()
+    exhibit: Exhibit | None = None
+
+    def put_up(self, look: Look, exhibit: Exhibit | None) -> None:
+        self.look, self.exhibit = look, exhibit
+        self.setVisible(exhibit is not None)
+        if exhibit:
+            self.setAccessibleName(
+                "\n".join(exhibit.lines) if isinstance(exhibit, Code) else exhibit.caption
+            )
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            if isinstance(self.exhibit, Code):
+                _paint_code(painter, QRectF(self.rect()), self.look, self.exhibit)
+            elif self.exhibit:
+                _paint_picture(painter, QRectF(self.rect()), self.look, self.exhibit)
+
+
+def _paint_code(painter: QPainter, room: QRectF, look: Look, code: Code) -> None:
+    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    font.setStyleHint(QFont.StyleHint.Monospace)
+    for size in range(look.px(LARGEST_CODE_EMS), 3, -1):
+        font.setPixelSize(size)
+        metrics = QFontMetricsF(font)
+        wide = max(map(metrics.horizontalAdvance, code.lines))
+        box = QRectF(0, 0, wide + 2 * size, metrics.lineSpacing() * len(code.lines) + 2 * size)
+        if box.width() <= room.width() and box.height() <= room.height():
+            break
+    box.moveCenter(room.center())
+    painter.fillRect(box, QColor(look.theme.window))
+    painter.setFont(font)
+    painter.setPen(QColor(look.theme.text))
+    for at, line in enumerate(code.lines):
+        baseline = size + metrics.ascent() + at * metrics.lineSpacing()
+        painter.drawText(box.topLeft() + QPointF(size, baseline), line)
+
+
+def _paint_picture(painter: QPainter, room: QRectF, look: Look, picture: Illustration) -> None:
+    painter.setFont(look.font())
+    words = painter.boundingRect(room, CENTRED, picture.caption).height() if picture.caption else 0
+    words = min(words and words + look.px(0.5), room.height() / 3)
+    image = _image(picture.raw)
+    most = (room.size() - QSizeF(0, words)).boundedTo(QSizeF(image.size()) * MOST_ENLARGED)
+    box = QRectF(QPointF(), QSizeF(image.size()).scaled(most, Qt.AspectRatioMode.KeepAspectRatio))
+    box.moveCenter(room.center() - QPointF(0, words / 2))
+    painter.fillRect(box, Qt.GlobalColor.white)  # a drawing on nothing was made for white paper
+    if not look.on_paper:  # the painter's own scaling makes thin lines ragged
+        pixels = (box.size() * painter.device().devicePixelRatioF()).toSize()
+        image = image.scaled(pixels, mode=Qt.TransformationMode.SmoothTransformation)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    painter.drawImage(box, image)
+    painter.setPen(QColor(look.theme.muted))
+    under = QRectF(room.left(), box.bottom() + look.px(0.5), room.width(), words)
+    painter.drawText(under, CENTRED, picture.caption)
+
+
+@lru_cache(maxsize=4)
+def _image(raw: bytes) -> QImage:
+    pixels = decoded(raw)
+    return QImage(pixels.tobytes(), *pixels.size, QImage.Format.Format_RGBA8888).copy()
