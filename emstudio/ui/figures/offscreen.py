@@ -34,57 +34,23 @@ class Figure:
     experiment: str | None = None
 
 
-class OffscreenWorkspace(QWidget):
+class Offscreen(QWidget):
     """A hidden second set of panels, laid out at a figure's size to be painted into it."""
 
-    def __init__(self, figure: Figure, scene: Scene, original: Workspace | None) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
-        self._figure, self._scene = figure, scene
         self._actions = actions = Actions(self)
-        self.workspace = workspace = Workspace(actions, Submenus(self, actions), Intents(self))
-        subject, is_window = figure.subject, figure.subject == WINDOW
-        slides = figure.is_range and figure.suffix == ".pdf"
-        workspace.frame = Frame(
-            is_window, is_window or slides, figure.is_range and not is_window, slides
-        )
-        workspace.view = VIEW_OF.get(subject, figure.view)
-        workspace.pictures = dict(original.pictures) if original else {}
-        workspace.choose_picture(subject)
-        workspace.stage = original.stage if original and subject == VIEW else None
-        if is_window:  # the whole window is the free one
-            self._scene = replace(scene, emphasis=NO_EMPHASIS, is_staged=False)
-        workspace.filled = None if subject in (WINDOW, VIEW) else subject
-        actions.views[workspace.view].setChecked(True)
-        actions.show_truth.setChecked(scene.truth is not None)
-        actions.practice.setChecked(bool(original and original.practice.isVisible()))
-        workspace.make_room_for(scene.snapshot.chart)
-        if original:
-            for key, panel in workspace.named.items():
-                panel.copy_choices(original.named[key])
-        wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS
-        em = int(min(figure.size.width() / wide, figure.size.height() / tall))
-        self._look = Look(scene.look.theme, max(em, 4), is_window, on_paper=True)
-        self.setStyleSheet(stylesheet.style_sheet(self._look))
-        self.background = self._look.theme.window if is_window else self._look.theme.card
-        self.setLayout(column(workspace))
-        self.setFixedSize(figure.size)
-        self.show()
+        self.workspace = Workspace(actions, Submenus(self, actions), Intents(self))
 
-    def show_position(self, position: int) -> None:
-        """It must have been computed."""
-        snapshot = replace(self._scene.snapshot, position=position)
-        truth = snapshot.comparison if self._scene.truth else None
-        scene = replace(
-            self._scene, snapshot=snapshot, picture=snapshot.picture, look=self._look, truth=truth
-        )
-        self._actions.offer_steps(position, snapshot.has_ended)
-        self.workspace.picker.show_scenario(self._look, snapshot.scenario.title, "")
-        self.workspace.present(scene)
-        if self.workspace.experiments.isVisible():
-            self.workspace.experiments.have_results(self._figure.experiment)
+    def _lay_out(self, look: Look, size: QSize, background: str) -> None:
+        self._look, self.background = look, background
+        self.setStyleSheet(stylesheet.style_sheet(look))
+        self.setLayout(column(self.workspace))
+        self.setFixedSize(size)
+        self.show()
 
     def settle(self) -> bool:
         """Whether it is ready to be painted."""
@@ -111,3 +77,48 @@ class OffscreenWorkspace(QWidget):
         self.workspace.experiments.worker.cancel()
         self.hide()
         self.deleteLater()
+
+
+class OffscreenWorkspace(Offscreen):
+    """The window, a view or a panel, at any position of one run."""
+
+    def __init__(self, figure: Figure, scene: Scene, original: Workspace | None) -> None:
+        super().__init__()
+        self._figure, self._scene = figure, scene
+        actions, workspace = self._actions, self.workspace
+        subject, is_window = figure.subject, figure.subject == WINDOW
+        slides = figure.is_range and figure.suffix == ".pdf"
+        workspace.frame = Frame(
+            is_window, is_window or slides, figure.is_range and not is_window, slides
+        )
+        workspace.view = VIEW_OF.get(subject, figure.view)
+        workspace.pictures = dict(original.pictures) if original else {}
+        workspace.choose_picture(subject)
+        workspace.stage = original.stage if original and subject == VIEW else None
+        if is_window:  # the whole window is the free one
+            self._scene = replace(scene, emphasis=NO_EMPHASIS, is_staged=False)
+        workspace.filled = None if subject in (WINDOW, VIEW) else subject
+        actions.views[workspace.view].setChecked(True)
+        actions.show_truth.setChecked(scene.truth is not None)
+        actions.practice.setChecked(bool(original and original.practice.isVisible()))
+        workspace.make_room_for(scene.snapshot.chart)
+        if original:
+            for key, panel in workspace.named.items():
+                panel.copy_choices(original.named[key])
+        wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS
+        em = int(min(figure.size.width() / wide, figure.size.height() / tall))
+        look = Look(scene.look.theme, max(em, 4), is_window, on_paper=True)
+        self._lay_out(look, figure.size, look.theme.window if is_window else look.theme.card)
+
+    def show_position(self, position: int) -> None:
+        """It must have been computed."""
+        snapshot = replace(self._scene.snapshot, position=position)
+        truth = snapshot.comparison if self._scene.truth else None
+        scene = replace(
+            self._scene, snapshot=snapshot, picture=snapshot.picture, look=self._look, truth=truth
+        )
+        self._actions.offer_steps(position, snapshot.has_ended)
+        self.workspace.picker.show_scenario(self._look, snapshot.scenario.title, "")
+        self.workspace.present(scene)
+        if self.workspace.experiments.isVisible():
+            self.workspace.experiments.have_results(self._figure.experiment)

@@ -1,0 +1,53 @@
+"""The pages of a lesson, set up off screen as the window would set them up."""
+
+from PySide6.QtCore import QSize
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching.place import Place
+from emstudio.explain.views.card import Focus
+from emstudio.ui.figures.offscreen import Offscreen
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.shell.casting import stage_for
+from emstudio.ui.shell.workspace import Frame
+
+
+class OffscreenPage(Offscreen):
+    """One page after another: its stage, and if wanted, its words beside that."""
+
+    def __init__(self, look: Look, size: QSize, with_words: bool) -> None:
+        super().__init__()
+        self._with_words = with_words
+        self.workspace.frame = Frame(bars=False, narrator=with_words)
+        self._lay_out(look, size, look.theme.window if with_words else look.theme.card)
+
+    def show_place(
+        self, place: Place, snapshot: Snapshot | None = None, hands: Hands | None = None
+    ) -> None:
+        """`snapshot` and `hands` stand in for the stop's own. Call `settle` until it is ready."""
+        stop, workspace, actions = place.stop, self.workspace, self._actions
+        snapshot, page = snapshot or stop.snapshot, stop.page
+        focus = stop.focus if hands is None or hands.row is None else Focus(row=hands.row)
+        scene = Scene(
+            snapshot,
+            snapshot.picture,
+            self._look,
+            frozenset(page.show),
+            focus,
+            focus,
+            snapshot.comparison if page.truth else None,
+            own=hands.own if hands else stop.own,
+            tried=hands.tried if hands else {},
+        )
+        stage = stage_for(stop, place)
+        with workspace.changing_scene():
+            workspace.stage, workspace.view = stage, stop.view
+            workspace.make_room_for(snapshot.chart)
+            workspace.present(scene)
+            actions.near_peak.setChecked(page.zoom)
+            workspace.aim_at(stop)
+            workspace.show_place(place, is_open=True, can_return=False)
+        workspace.present(stage.dressing(scene, "") if stage.named_for(stop.view, scene) else scene)
+        if workspace.experiments.isVisible():
+            workspace.experiments.have_results(page.experiment)
