@@ -45,6 +45,8 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             a.copy_picture,
             a.paste,
             None,
+            a.rename,
+            None,
             a.add_observation,
             a.remove_observation,
             a.edit_counts,
@@ -75,10 +77,10 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         ],
         "E&xperiments": [*a.experiments.values(), None, a.run_experiment],
         "&Teach": [
-            *(a.present, sub.displays, a.unlock, None),
+            *(a.present, sub.displays, a.lecturer_screen, a.unlock, None),
             *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson),
-            *(a.working, a.run_task, None),
-            *(a.practice, a.new_exercise, a.export_exercise),
+            *(a.working, a.run_task, a.export_lesson, None),
+            *(a.practice, a.new_exercise, a.export_exercise, a.class_sheets),
         ],
         "&Help": [a.model_help, a.glossary, a.shortcuts],
     }

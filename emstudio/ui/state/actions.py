@@ -56,6 +56,7 @@ class Actions:
         self.add_observation = add("&Add an observation…", "Ins", "O")
         self.remove_observation = add("Remove the &selected observation", "Del", "Backspace")
 
+        self.rename = add("Re&name…", "Ctrl+Shift+R", tip="The title, the components and the data")
         self.edit_counts = add("Edit the c&ounts…", "Shift+O")
         tip = "Drag to paint points, or with Shift to rub them out"
         self.paint = add("Pa&int", "Shift+P", tip=tip, checkable=True)
@@ -165,6 +166,10 @@ class Actions:
         self.export_exercise = add(
             "E&xport sheet…", tip="This iteration as a PDF, and its solution"
         )
+        self.class_sheets = add("Sheets for a cla&ss…", tip="A different exercise for each student")
+        self.export_lesson = add("Hand out as &HTML or PDF…", tip="For students without the app")
+        self.export_lesson.setIconText("Hand out…")
+        self.lecturer_screen = add("Notes on the other &display", checkable=True)
 
         self.shortcuts = add("&Keyboard shortcuts", "?", "Ctrl+/")
         self.model_help = add("How this &model works", "F1")
