@@ -112,6 +112,8 @@ class Page:
     answer: str = ""
     then: int | str | None = None
     """The position at which the answer is shown."""
+    written: Mapping[str, Any] = field(default_factory=dict)
+    """Its table in scenario.toml."""
 
 
 def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
@@ -158,7 +160,7 @@ def read_page(written: Mapping[str, Any]) -> Page:
     if "task" in given:
         given["task"] = _read_task(given["task"])
     changes = {key: given.pop(key) for key in _CHANGES if key in given}
-    return Page(**given, changes=changes)
+    return Page(**given, changes=changes, written=written)
 
 
 def _read_choices(choices: dict[str, Any]) -> tuple[Choice, ...]:

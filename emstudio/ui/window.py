@@ -30,6 +30,8 @@ from emstudio.ui.commands.reading import Reading
 from emstudio.ui.commands.resuming import Resuming
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import Look
+from emstudio.ui.lecture.builder import LectureBuilder
+from emstudio.ui.lecture.lecture_file import LectureFile
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.menus import Submenus, fill_menu_bar, fill_speed_menu, menus_of
 from emstudio.ui.shell.screen_fit import ScreenFit
@@ -76,7 +78,8 @@ class Window(QMainWindow):
         self._workspace = workspace = Workspace(actions, submenus, intents)
         self._document = Document(session, self, lambda: workspace.view)
         self._opening = Opening(session, self._document, self, self._present_look, lock)
-        self._leaving = Leaving(self, self._document, self._opening, lock)
+        self._lecture = LectureFile(self, self._document)
+        self._leaving = Leaving(self, self._document, self._lecture, self._opening, lock)
         self._figures = FigureExport(self, workspace, self._document, self._scene)
         self._presentation = Presentation(
             self, actions, workspace, self._preferences, submenus.displays, lock, self._fit
@@ -116,12 +119,22 @@ class Window(QMainWindow):
             lock,
             self._present_look,
         )
+        self._builder = LectureBuilder(
+            self,
+            actions,
+            workspace,
+            session,
+            self._document,
+            self._lecture,
+            self._lesson_player,
+            self._scene,
+        )
         submenus.fills.aboutToShow.connect(self._commands.tick_what_fills)
         submenus.recent.aboutToShow.connect(
             lambda: self._opening.fill_with_recent_files(submenus.recent)
         )
         self.setAcceptDrops(True)
-        self.setCentralWidget(workspace)
+        self.setCentralWidget(self._builder.desk)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         workspace.setFocus()
         self._connect(intents)
@@ -154,6 +167,7 @@ class Window(QMainWindow):
         self._actions.present.setChecked(False)
         self._figures.cancel()
         self._session.worker.cancel()
+        self._builder.desk.preview.follow(None)
         self._workspace.experiments.worker.cancel()
         self._animation.stop()
         self._performer.stop()
@@ -196,7 +210,8 @@ class Window(QMainWindow):
         session.refused.connect(workspace.notice.tell)
         session.worker.changed.connect(self._show_job)
         self._document.writer.changed.connect(self._show_job)
-        self._document.changed.connect(self._show_title)
+        for work in (self._document, self._lecture):
+            work.changed.connect(self._show_title)
         self._document.news.connect(workspace.notice.mention)
         a.cancel.triggered.connect(self._document.writer.cancel)
         player.changed.connect(self._show_player)
@@ -279,10 +294,13 @@ class Window(QMainWindow):
             self.step_shown.emit(snapshot.position)
 
     def _show_title(self) -> None:
-        path = self._document.path
-        title = path.name if path else self._session.scenario.title
+        path, lesson, now = self._document.path, self._session.scenario.lesson, self._lecture.now
+        title = lesson.title if lesson and lesson.is_lecture else self._session.scenario.title
+        if now and now.draft.pages:  # which is then what Save saves
+            path, title = self._lecture.path, now.draft.title
+        title = path.name if path else title
         self.setWindowTitle(f"{title.replace('[*]', '[*][*]')}[*] – EM Studio")
-        self.setWindowModified(self._document.is_modified)
+        self.setWindowModified(self._document.is_modified or self._lecture.is_modified)
 
     def _present(self) -> None:
         scenario = self._session.scenario
@@ -329,6 +347,7 @@ class Window(QMainWindow):
             self.setStyleSheet(stylesheet.style_sheet(look))
             self._present()
             self._reading.restyle()
+            self._builder.desk.restyle(look)
 
     def _show_job(self) -> None:
         job = self._session.worker.job or self._document.writer.job

@@ -26,7 +26,7 @@ from emstudio.explain.views.score import Challenge
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.description import read_shown
-from emstudio.scenarios.lesson import CHOICES_NEEDED, VIEWS, Choice, Page, check_text
+from emstudio.scenarios.lesson import CHOICES_NEEDED, LONGEST_TEXT, VIEWS, Choice, Page, check_text
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun, scenario_of
 from emstudio.scenarios.storage import named_scenario
@@ -98,18 +98,24 @@ class Preparation:
     def prepare(
         self, lesson: Lesson, progress: Progress, is_draft: bool = False
     ) -> tuple[list[Stop], dict[int, Mistake]]:
-        """The stops, and by page, the mistakes. The runs of a draft belong to no lesson."""
+        """The stops, and by page, the mistakes.
+
+        In a draft, a page with a mistake shows what it can, and the runs belong to no lesson.
+        """
         stops: list[Stop] = []
         mistakes: dict[int, Mistake] = {}
         self._used = set()
         for number, page in enumerate(lesson.pages, 1):
             progress(number / len(lesson.pages))
-            try:
-                with about():
-                    made = self._page(page, lesson, stops, is_draft, progress)
-                stops += (replace(stop, number=number) for stop in made)
-            except Mistake as mistake:
-                mistakes[number] = mistake
+            for version in _fallbacks(page) if is_draft else [page]:
+                try:
+                    with about():
+                        made = self._page(version, lesson, stops, is_draft, progress)
+                except Mistake as mistake:
+                    mistakes.setdefault(number, mistake)
+                else:
+                    stops += (replace(stop, number=number) for stop in made)
+                    break
         self._made = {key: self._made[key] for key in self._used}
         return [replace(stop, challenge=_challenge(stop, stops)) for stop in stops], mistakes
 
@@ -124,7 +130,10 @@ class Preparation:
 
         run = self._once((base, repr(page.changes)), new_run)
         alike = [stop for stop in earlier if stop.page.scenario == page.scenario]
-        like, ghost = alike[-1].snapshot.chart if alike else None, _ghost(page, run, alike)
+        others = [stop.snapshot for stop in alike if page.compare and stop.run is not run]
+        if page.compare and not (others or lesson.is_lecture):  # whose pages can be moved
+            raise InputError("compare needs an earlier page with another start or model.")
+        like, ghost = alike[-1].snapshot.chart if alike else None, others[-1] if others else None
         pointed = repr((page.shown, page.plot, page.select))
         chart = self._once((run, like, pointed), lambda: _chart(page, scenario_of(run), like))
         ghosts = (replace(ghost, earlier=()),) if ghost else ()
@@ -140,16 +149,20 @@ class Preparation:
         return self._made[key]
 
 
+def _fallbacks(page: Page) -> Iterator[Page]:
+    """The page, and then less and less of it."""
+    yield page
+    yield (page := replace(page, title=page.title.strip()[:200] or "…", notes=""))
+    yield (page := replace(page, answer=""))
+    yield (page := replace(page, choices=None))
+    as_typed = "\n\n".join(map(markup.plain, page.text.split("\n\n")))
+    yield replace(page, text=as_typed[:LONGEST_TEXT], task=None, working=False)
+    yield Page("…", scenario=page.scenario)
+
+
 def _scenario_of(page: Page, lesson: Lesson) -> Scenario:
     name = page.scenario
     return lesson.scenario if name is None else named_scenario(lesson.packed, name)
-
-
-def _ghost(page: Page, run: ScenarioRun, alike: Sequence[Stop]) -> Snapshot | None:
-    others = [stop.snapshot for stop in alike if stop.run is not run]
-    if page.compare and not others:
-        raise InputError("compare needs an earlier page with another start or model.")
-    return others[-1] if page.compare else None
 
 
 def _chart(page: Page, scenario: Scenario, like: Chart | None) -> Chart:
@@ -273,6 +286,8 @@ def _options(choices: Sequence[Choice], names: Quantities, parts: list[str]) -> 
                     raise InputError("An earlier one says the same.")
             options.append(_option(at, choice, names, parts))
     if (right := sum(option.is_right for option in options)) != 1:
+        if all(isinstance(choice.condition, bool) for choice in choices):
+            raise InputError("Mark one choice as the right one.")
         raise InputError(f"Exactly one choice must hold, but in this run {right} do.")
     return options
 

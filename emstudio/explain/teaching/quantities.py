@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -40,14 +40,18 @@ class Quantities(Names):
 
     shifts = ("at", "start", "end", "before", "after", "page", *ELSEWHERE)
 
-    def look_up(self, name: str, indices: list[float]) -> Quantity:
+    @cached_property
+    def entries(self) -> dict[str, Entry]:
         entries = self._parameters()
         if not self.source:
             entries |= self._of_the_run() | _of_the_data(self.snapshot)
             entries |= story_of(self.snapshot.scenario).quantities(self.snapshot)
             entries |= by_hand.quantities(self.snapshot, self.hands)
-        require_choice("name", name, entries)
-        sizes, read, write = entries[name]
+        return entries
+
+    def look_up(self, name: str, indices: list[float]) -> Quantity:
+        require_choice("name", name, self.entries)
+        sizes, read, write = self.entries[name]
         if len(indices) != len(sizes) or not all(
             index.is_integer() and 1 <= index <= size
             for index, size in zip(indices, sizes, strict=True)

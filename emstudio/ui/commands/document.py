@@ -42,6 +42,7 @@ class Document(QObject):
         self.keeps_copies = False
         self.put_aside: list[PutAside] = []
         self._aside_already: list[Scenario] = []
+        self._beside: list[Keeper] = []
         self._keeper = self._new_keeper(self._unsaved)
         session.began.connect(self._note_change)
 
@@ -64,6 +65,17 @@ class Document(QObject):
         self.keeps_copies = True
         self._keeper.copy = user_files.SafetyCopy()
 
+    def keep_beside(self, work: Callable[[], Scenario | None]) -> Keeper:
+        """For other unsaved work, whose safety copy is to share the fate of this one's."""
+        self._beside.append(keeper := self._new_keeper(work))
+        return keeper
+
+    def count_as_saved(self) -> None:
+        """For work that has gone into a lecture, and has no file of its own to be saved in."""
+        if self.path is None:
+            self._saved = self._session.own().scenario
+            self._note_change()
+
     def take_over(self, copy: user_files.SafetyCopy | None) -> None:
         """The safety copy that holds the work which has just been recovered."""
         self._keeper.discard()
@@ -71,7 +83,8 @@ class Document(QObject):
         self._note_change()
 
     def update_safety_copy(self) -> None:
-        self._keeper.update()
+        for keeper in (self._keeper, *self._beside):
+            keeper.update()
 
     def keep_now(self) -> bool:
         """Returns whether all unsaved work is in safety copies."""
@@ -122,14 +135,14 @@ class Document(QObject):
                 then()
 
         opening = self._session.opening
-        self._write(path, partial(save_scenario, self._as_shown(self._session.own())), saved)
+        self.write(path, partial(save_scenario, self._as_shown(self._session.own())), saved)
 
     def export_data(self) -> None:
         path, snapshot = (
             self.ask_for_path("Export the data", "CSV files", ".csv"),
             self._session.snapshot,
         )
-        self._write(path, partial(export_data, snapshot.scenario, snapshot.state.parameters))
+        self.write(path, partial(export_data, snapshot.scenario, snapshot.state.parameters))
 
     def export_history(self) -> None:
         path, snapshot = (
@@ -137,7 +150,7 @@ class Document(QObject):
             self._session.snapshot,
         )
         states = snapshot.history.states[: snapshot.state.iteration + 1]
-        self._write(path, partial(export_history, snapshot.scenario, states))
+        self.write(path, partial(export_history, snapshot.scenario, states))
 
     def _as_shown(self, staged: Staged) -> Scenario:
         position, shown = staged.run.position, staged.chart.chosen_columns
@@ -170,12 +183,14 @@ class Document(QObject):
                 return None
         return chosen
 
-    def _write(
+    def write(
         self,
         path: Path | None,
         write: Callable[[Path, Progress], None],
         then: Callable[[Path], None] | None = None,
+        rows: int = 0,
     ) -> None:
+        """`rows` says how much there is to write, if that is not the data on screen."""
         if path is None:
             return
         if self.writer.job:
@@ -190,7 +205,9 @@ class Document(QObject):
                 then(path)
 
         job = Job("Saving", lambda job: write(path, job.report), done, self._session.refused.emit)
-        self.writer.start(job, quick=len(self._session.scenario.data.sample) <= QUICK_ROWS)
+        self.writer.start(
+            job, quick=(rows or len(self._session.scenario.data.sample)) <= QUICK_ROWS
+        )
 
     def _note_change(self) -> None:
         if self.is_modified:
@@ -215,8 +232,8 @@ class Document(QObject):
         self.put_aside.append(PutAside(scenario, self.path, self.origin, keeper))
 
     def _keepers(self) -> list[Keeper]:
-        """That of the work on screen is last, so that its copy is the newest."""
-        return [*(work.keeper for work in self.put_aside), self._keeper]
+        """The newest copy is offered first, so what would be missed most is last."""
+        return [*(work.keeper for work in self.put_aside), self._keeper, *self._beside]
 
     def _new_keeper(self, work: Callable[[], Scenario | None]) -> Keeper:
         keeper = Keeper(self, work)

@@ -1,6 +1,7 @@
 """Every way in which the window can be made to close, and what becomes of unsaved work."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QSessionManager
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.dialogs.prompt import prompt
+from emstudio.ui.lecture.lecture_file import LectureFile
 from emstudio.ui.state.lock import EditLock
 
 LOGOUT_MS = 60_000
@@ -22,15 +24,22 @@ class Leaving(QObject):
     """The process may end at any moment from now on."""
 
     def __init__(
-        self, window: QWidget, document: Document, opening: Opening, lock: EditLock
+        self,
+        window: QWidget,
+        document: Document,
+        lecture: LectureFile,
+        opening: Opening,
+        lock: EditLock,
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._opening, self._lock = window, document, opening, lock
+        self._lecture = lecture
         self._is_settled = False
         self._logout = QTimer(self, singleShot=True, interval=LOGOUT_MS)
 
     def quit(self) -> None:
-        self._document.settle(lambda: self._settle_put_aside(self._close))
+        the_rest = partial(self._settle_put_aside, self._close)
+        self._lecture.settle(partial(self._document.settle, the_rest))
 
     def may_close(self, by_hand: bool) -> bool:
         """If the answer is no, a question may have been put that leads to closing after all."""
@@ -42,7 +51,8 @@ class Leaving(QObject):
         if not (is_logout or self._lock.allows()):
             self.keep_everything()
             return False
-        must_ask = by_hand and not is_logout and (document.is_modified or document.put_aside)
+        is_unsaved = document.is_modified or document.put_aside or self._lecture.is_modified
+        must_ask = by_hand and not is_logout and is_unsaved
         if must_ask or not self.keep_everything():
             self.quit()
             return False

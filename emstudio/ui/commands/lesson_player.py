@@ -47,18 +47,39 @@ class LessonPlayer(QObject):
         self._guesses: dict[int, int] = {}
         self._explained: int | None = None
         self._open = self._is_solved = self._is_turning = False
+        self.holds_draft = False
+        """The lesson is then the one it was handed, and not the scenario's."""
         self._exercise: ScenarioRun | None = None
         self._arriving_at = 0
         """The stop to begin on once a scenario has opened."""
+        session.opened.connect(self.let_go_of_draft)
         session.moved.connect(self._follow)
         for signal in (workspace.view_changed, selection.changed, performer.finished):
             signal.connect(lambda: self._tell() if self._open else None)
+        self._open_if_lecture()
         self._tell()
+
+    @property
+    def has_lesson(self) -> bool:
+        return self._lesson is not None
 
     @property
     def is_leading(self) -> bool:
         """Also while the next lesson is being prepared."""
         return self._open
+
+    @property
+    def place(self) -> Place | None:
+        return self._workspace.lesson.place
+
+    @property
+    def is_as_written(self) -> bool:
+        """Whether the page on screen has been left alone, its selection too."""
+        place = self.place
+        if not (place and place.is_on_path):
+            return False
+        selected = replace(self._selection.selected, is_asked_about=False)
+        return selected == replace(place.stop.focus, is_asked_about=False)
 
     @property
     def stop(self) -> int:
@@ -67,6 +88,18 @@ class LessonPlayer(QObject):
     def keep_place(self, stop: int) -> None:
         """Where a lesson that has not been opened yet is to open."""
         self._arriving_at = stop
+
+    def show_draft(self, lesson: Lesson, stops: list[Stop], at: int, guess: int | None) -> None:
+        """A stop of a lecture that is being built. The keys stay with whoever is typing."""
+        self.holds_draft, self._lesson, self._stops = True, lesson, stops
+        self._guesses = {} if guess is None else {stops[at].number: guess}
+        self._turn_to(at, takes_keys=False)
+
+    def let_go_of_draft(self) -> None:
+        if self.holds_draft:
+            self.holds_draft, self._lesson, self._stops, self._guesses = False, None, [], {}
+            self._arriving_at = 0
+            self.close()
 
     def toggle(self) -> None:
         if self._open:
@@ -180,18 +213,25 @@ class LessonPlayer(QObject):
 
     def _follow(self) -> None:
         lesson = self._session.scenario.lesson
-        if lesson is not self._lesson:
+        if lesson is not self._lesson and not self.holds_draft:
             self._lesson, self._stops, self._guesses, self._arriving_at = lesson, [], {}, 0
             if self._open and lesson:  # once the opening is done
                 QTimer.singleShot(0, self, self._go_on)
             self._open &= lesson is not None
+            self._open_if_lecture()
         self._tell()
+
+    def _open_if_lecture(self) -> None:
+        """It has nothing to show but its pages."""
+        if self._lesson and self._lesson.is_lecture:
+            self._open = True
+            QTimer.singleShot(0, self, self._go_on)
 
     def _go_on(self) -> None:
         if self._open and not self._stops and self._session.worker.job is None:
             self.open()
 
-    def _turn_to(self, at: int, plays: bool = False) -> None:
+    def _turn_to(self, at: int, plays: bool = False, takes_keys: bool = True) -> None:
         stop = self._stops[at]
         self._performer.stop()
         self._open, self._at, self._is_solved = True, at, False
@@ -207,7 +247,8 @@ class LessonPlayer(QObject):
         if self._session.run.position < stop.snapshot.position:
             self._performer.play(stop.snapshot.position)
         self._tell()
-        self._workspace.lesson.take_the_keys()
+        if takes_keys:
+            self._workspace.lesson.take_the_keys()
         if listing := self._neighbour(0):
             self.reached.emit(listing.name, at, stop is self._stops[-1])
 

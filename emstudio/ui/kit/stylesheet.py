@@ -111,6 +111,14 @@ def style_sheet(look: Look) -> str:
     Form QListWidget {{ background: {t.card}; border: 1px solid {t.faint}; }}
     Form QListWidget::item {{ padding: {px(0.2)}px; }}
     QListWidget::item:selected {{ background: {chosen}; color: {t.text}; }}
+    LineField, TextField, PageList {{
+        background: {t.card}; border: 1px solid {t.faint}; border-radius: 3px; padding: 2px;
+    }}
+    LineField:focus, TextField:focus, PageList:focus {{ border-color: {t.accent}; }}
+    LectureEditor PageList {{ border: 1px solid {t.faint}; }}
+    LectureEditor PageList::item {{ padding: {px(0.15)}px; }}
+    LectureEditor Button[role=""] {{ padding: {px(0.2)}px {px(0.3)}px; }}
+    [role="picked"] {{ border: 2px solid {t.path}; border-radius: 4px; }}
     QAbstractScrollArea::corner {{ background: transparent; border: none; }}
     QScrollBar {{ background: transparent; border: none; }}
     QScrollBar:vertical {{ width: {px(0.7)}px; }}

@@ -71,8 +71,12 @@ class LessonBar(StepStrip):
         course = QAction("‹ Course", self, toolTip="All the lessons (Ctrl+L)")
         course.triggered.connect(actions.pick_scenario.trigger)
         buttons = Button(course), Button(actions.explore), Button(actions.present)
+        self._edit = Button(actions.lecture.edit)
         self.controls += buttons
-        self.fill_header(buttons[0], self.step, None, self.dots, self.status, *buttons[1:])
+        self.fill_header(
+            buttons[0], self.step, None, self.dots, self.status, self._edit, *buttons[1:]
+        )
+        actions.lecture.edit.enabledChanged.connect(self.redraw)
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.status.setContentsMargins(0, 0, 8, 0)
 
@@ -84,6 +88,8 @@ class LessonBar(StepStrip):
         place = self.place
         for control in self.controls:
             control.setVisible(scene.look.controls)
+        can_edit = place and place.lesson.is_lecture and self._actions.lecture.edit.isEnabled()
+        self._edit.setVisible(bool(can_edit and scene.look.controls))
         number = f"{place.course_number}   " if place and place.course_number else ""
         self.step.setText(number + shortened(place.lesson.title, 44) if place else "")
         pages = (place.stop.number, place.stops[-1].number) if place else (0, 0)

@@ -87,6 +87,11 @@ class Panel(CardFrame):
     def plot_along(self, slots: Sequence[Slot]) -> None:
         """Choose the values on its axes, if it has a choice. An empty list gives its own choice."""
 
+    @property
+    def plotted(self) -> Sequence[Slot]:
+        """What `plot_along` was last given."""
+        return ()
+
     def copy_choices(self, original: Self) -> None:
         """Show what `original` has been told to show."""
 

@@ -81,6 +81,10 @@ class StudyPanel(Panel):
         self._wanted = slots
         self.redraw()
 
+    @property
+    def plotted(self) -> Sequence[Slot]:
+        return self._wanted
+
     def copy_choices(self, original: Self) -> None:
         self._wanted = original._wanted
 

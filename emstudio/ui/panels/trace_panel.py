@@ -41,6 +41,10 @@ class TracePanel(Panel):
         self.chosen = next(iter(slots), None)
         self.redraw()
 
+    @property
+    def plotted(self) -> Sequence[Slot]:
+        return [self.chosen] if self.chosen else []
+
     def copy_choices(self, original: Self) -> None:
         self.chosen = original.chosen
 

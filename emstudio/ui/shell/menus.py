@@ -30,16 +30,17 @@ class Submenus:
 
 
 def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
+    lecture = a.lecture
     return {
         "&File": [
             *(a.pick_scenario, a.open_data, sub.recent, a.recover, None),
             *(a.simulate, a.new_sample, None),
-            *(a.save, a.save_as, a.export_data, a.export_history, a.export_figure, None),
+            *(lecture.save, lecture.save_as, a.save, a.save_as),
+            *(a.export_data, a.export_history, a.export_figure, None),
             a.quit,
         ],
         "&Edit": [
-            a.undo,
-            a.redo,
+            *(a.undo, a.redo, lecture.undo, lecture.redo),
             None,
             a.copy,
             a.copy_picture,
@@ -79,8 +80,14 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         "&Teach": [
             *(a.present, sub.displays, a.lecturer_screen, a.unlock, None),
             *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson),
-            *(a.working, a.run_task, a.export_lesson, None),
+            *(a.working, a.run_task, None),
             *(a.practice, a.new_exercise, a.export_exercise, a.class_sheets),
+        ],
+        "&Lecture": [
+            *(lecture.new, lecture.edit, lecture.add_page, lecture.copy_pages, None),
+            *(lecture.retake, *lecture.of_a_page, None),
+            *(*lecture.inserts, None),
+            *(a.export_lesson, lecture.close),
         ],
         "&Help": [a.model_help, a.glossary, a.shortcuts],
     }

@@ -248,6 +248,7 @@ class Workspace(QWidget):
         }
         ways, has_trace_below = QBoxLayout.Direction, self._staged() & {*TRACES}
         self._across.setDirection(ways.TopToBottom if has_trace_below else ways.LeftToRight)
+        self._stacked.setDirection(ways.LeftToRight if has_trace_below else ways.TopToBottom)
         self._size_panels(look, keys, is_told)
         self._show_only(shown | around)
 
@@ -320,7 +321,8 @@ class Workspace(QWidget):
 
     def _lay_out(self, actions: Actions) -> None:
         named = self.named
-        self._traces = _holding(stretched(column(named["likelihood"], named["trace"]), 1, 1))
+        self._stacked = stretched(column(named["likelihood"], named["trace"]), 1, 1)
+        self._traces = _holding(self._stacked)
         wide = [named[key] for key in VIEW_OF if key not in TRACES]
         views = self._across = row(
             *map(_flexible, (*wide, self.practice, self.exhibits)), self._traces

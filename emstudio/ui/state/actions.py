@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.kinds.registry import OVERLAYS
 from emstudio.explain.views.landscape import NEAR_PEAK
 from emstudio.scenarios.lesson import VIEWS
+from emstudio.ui.state.lecture_actions import LectureActions
 from emstudio.ui.state.panel_names import PANELS
 
 TEXT_SIZES = (90, 100, 115, 130, 150)
@@ -170,6 +171,7 @@ class Actions:
         self.export_lesson = add("Hand out as &HTML or PDF…", tip="For students without the app")
         self.export_lesson.setIconText("Hand out…")
         self.lecturer_screen = add("Notes on the other &display", checkable=True)
+        self.lecture = LectureActions(add)
 
         self.shortcuts = add("&Keyboard shortcuts", "?", "Ctrl+/")
         self.model_help = add("How this &model works", "F1")

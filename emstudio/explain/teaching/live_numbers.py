@@ -1,0 +1,124 @@
+"""The numbers that a page's text can hold, for a writer who points at them and types no names."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice, product
+
+import numpy as np
+
+from emstudio.errors import InputError
+from emstudio.explain.core.parameter_table import slot_title
+from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.teaching.quantities import Quantities
+from emstudio.explain.text.numbers import MINUS, fixed
+from emstudio.models.parameters import quietly
+
+NUMBER = re.compile(rf"(?<![\w.#]){MINUS}?\d+(?:,\d{{3}})*(?:\.(\d+))?(?:e{MINUS}?\d+)?%?")
+FEW_ROWS, MOST_OF_A_NAME = 12, 60
+_OF_THE_RUN = {
+    "loglik": "log-likelihood ℓ",
+    "iteration": "iteration",
+    "n": "size of the sample",
+    "bound": "lower bound",
+    "bic": "BIC",
+}
+_OF_A_ROW = {
+    "x": "value",
+    "trials": "trials",
+    "count": "count",
+    "chance": "chance",
+    "f": "density",
+    "joint": "weight × density",
+    "px": "total density",
+    "r": "responsibility",
+    "mine": "share by hand",
+    **{name: name for name in ("past", "future", "filled", "doubt")},
+}
+_BY_COMPONENT = ("f", "joint", "r", "mine", "past", "future")
+
+
+@dataclass(frozen=True)
+class LiveNumber:
+    """A number of a page's run: what to write between backticks, and what that means."""
+
+    source: str
+    title: str
+    text: str
+    value: float
+    is_leading: bool = False
+    """Worth offering even where the picture does not show it."""
+
+
+class LiveNumbers:
+    """Lists the numbers of one stop, and tells which of them a number on screen is."""
+
+    def __init__(self, stop: Stop) -> None:
+        self._snapshot, self._selected = stop.snapshot, stop.focus.row
+        self._names = Quantities(stop.snapshot, quietly, Hands(stop.focus.row, stop.own))
+        self._general = [*self._of_the_parameters(), *self._others()]
+        self._rows: dict[int, list[LiveNumber]] = {}
+
+    def leading(self) -> list[LiveNumber]:
+        selected = [] if self._selected is None else self._of_row(self._selected)
+        return [*(number for number in self._general if number.is_leading), *selected]
+
+    def written_as(self, shown: str, row: int | None = None) -> list[LiveNumber]:
+        """Those that read just so, each with the source that writes it so. `row` holds it."""
+        size = len(self._snapshot.scenario.data.sample)
+        rows = range(size) if size <= FEW_ROWS else {self._selected or 0}
+        numbers = [*self._general, *(number for at in rows for number in self._of_row(at))]
+        found = (
+            _as_written(number, shown) for number in (numbers if row is None else self._of_row(row))
+        )
+        return [number for number in found if number]
+
+    def _of_the_parameters(self) -> Iterator[LiveNumber]:
+        scenario = self._snapshot.scenario
+        for slot in dict.fromkeys(self._snapshot.layout.slots):
+            at = np.unravel_index(slot[1], scenario.start[slot[0]].shape)
+            yield from self._read(slot[0], [*map(int, at)], slot_title(scenario, slot), True)
+
+    def _others(self) -> Iterator[LiveNumber]:
+        for name, (sizes, _, _) in self._names.entries.items():
+            if name not in _OF_A_ROW and name not in self._snapshot.scenario.start:
+                for at in islice(product(*map(range, sizes)), MOST_OF_A_NAME):
+                    yield from self._read(name, [*at], _OF_THE_RUN.get(name), name in _OF_THE_RUN)
+
+    def _of_row(self, row: int) -> list[LiveNumber]:
+        if row not in self._rows:
+            self._rows[row] = [*self._read_row(row)]
+        return self._rows[row]
+
+    def _read_row(self, row: int) -> Iterator[LiveNumber]:
+        scenario, entries = self._snapshot.scenario, self._names.entries
+        for name in (name for name in _OF_A_ROW if name in entries):
+            whose = scenario.names if name in _BY_COMPONENT else scenario.value_names
+            for at in islice(product(*map(range, entries[name][0][1:])), MOST_OF_A_NAME):
+                title = ", ".join([f"{_OF_A_ROW[name]} of row {row + 1}", *(whose[j] for j in at)])
+                yield from self._read(name, [row, *at], title)
+
+    def _read(
+        self, name: str, at: list[int], title: str | None, is_leading: bool = False
+    ) -> Iterator[LiveNumber]:
+        """Nothing, if it has no value on this page."""
+        source = f"{name}[{', '.join(str(index + 1) for index in at)}]" if at else name
+        with suppress(InputError):
+            quantity = self._names.look_up(name, [float(index + 1) for index in at])
+            if np.isfinite(quantity.value):
+                yield LiveNumber(source, title or source, str(quantity), quantity.value, is_leading)
+
+
+def _as_written(number: LiveNumber, shown: str) -> LiveNumber | None:
+    if number.text == shown:
+        return number
+    found = NUMBER.fullmatch(shown)
+    decimals, is_percent = len(found[1] or "") if found else 0, shown.endswith("%")
+    if not (is_percent or 0 < decimals < 10):  # a whole number would match far too much
+        return None
+    if fixed(number.value * (100 if is_percent else 1), decimals) != shown.removesuffix("%"):
+        return None
+    form = f"{decimals or ''}%" if is_percent else decimals
+    return replace(number, source=f"{number.source} | {form}", text=shown)

@@ -1,0 +1,171 @@
+"""A lecture that is being built. It never changes; each edit makes a new one."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from emstudio.errors import InputError, located
+from emstudio.scenarios import pictures
+from emstudio.scenarios.configuring import with_options
+from emstudio.scenarios.description import describe
+from emstudio.scenarios.lesson import MOST_PAGES, Page, read_page
+from emstudio.scenarios.options import OPTIONS, Options
+from emstudio.scenarios.scenario import Lesson, Scenario
+from emstudio.scenarios.storage import named_scenario
+
+UNTITLED = "My lecture"
+_WORDING = ("title", "text", "notes", "choices", "answer")
+_NO_FOLDERS = ("lesson", "pictures", "con", "prn", "aux", "nul")
+"""The format takes the first two names, and Windows the others."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Pages, with the scenarios and pictures that they name or once named."""
+
+    title: str = UNTITLED
+    pages: tuple[Page, ...] = ()
+    packed: Mapping[str, Scenario] = field(default_factory=dict)
+    pictures: Mapping[str, bytes] = field(default_factory=dict)
+    goal: str = ""
+
+    @classmethod
+    def of(cls, lesson: Lesson) -> "Draft":
+        empty = cls(lesson.title, packed=lesson.packed, pictures=lesson.pictures, goal=lesson.goal)
+        return empty.with_copies(0, lesson, lesson.pages)
+
+    @cached_property
+    def lesson(self) -> Lesson:
+        """With only what the pages still name. It needs at least one page."""
+        packed = {name: self.packed[name] for page in self.pages if (name := page.scenario)}
+        texts = "\n".join(page.text + page.answer for page in self.pages)
+        shown = {name: raw for name, raw in self.pictures.items() if f"({name})" in texts}
+        written = {"title": self.title, **({"goal": self.goal} if self.goal else {})}
+        tables = {**written, "page": [page.written for page in self.pages]}
+        return Lesson(
+            self.title, self.pages, next(iter(packed.values())), tables, packed, shown, True
+        )
+
+    def with_page(self, at: int, scenario: Scenario, written: Mapping[str, Any]) -> "Draft":
+        draft, naming = self._holding(scenario)
+        return draft._inserting(at, [read_page({**written, **naming})])
+
+    def with_copies(self, at: int, lesson: Lesson, pages: Iterable[Page]) -> "Draft":
+        """Of another lesson's pages, with the data and the pictures that they need."""
+        draft, copies = self, []
+        for page in pages:
+            with located(f"Lesson page {lesson.pages.index(page) + 1}"):
+                own = page.scenario
+                scenario = lesson.scenario if own is None else named_scenario(lesson.packed, own)
+            draft, name = draft._packing(scenario)
+            written = {**page.written, "scenario": name}
+            for old, raw in lesson.pictures.items():
+                for key in (
+                    key for key in ("text", "answer") if f"({old})" in written.get(key, "")
+                ):
+                    draft, new = draft.with_picture(old.rpartition("/")[2], raw)
+                    written[key] = written[key].replace(f"({old})", f"({new})")
+            copies.append(read_page(written))
+        return draft._inserting(at, copies)
+
+    def retaken(self, at: int, scenario: Scenario, written: Mapping[str, Any]) -> "Draft":
+        """The page keeps its words, and shows something else."""
+        words = {key: value for key, value in self.pages[at].written.items() if key in _WORDING}
+        return self.without(at).with_page(at, scenario, {**written, **words})
+
+    def changed(self, at: int, keys: Mapping[str, Any]) -> "Draft":
+        """None takes a key away."""
+        merged = {**self.pages[at].written, **keys}
+        page = read_page({key: value for key, value in merged.items() if value is not None})
+        return replace(self, pages=(*self.pages[:at], page, *self.pages[at + 1 :]))
+
+    def duplicated(self, at: int) -> "Draft":
+        return self._inserting(at + 1, [read_page(self.pages[at].written)])
+
+    def without(self, at: int) -> "Draft":
+        return replace(self, pages=self.pages[:at] + self.pages[at + 1 :])
+
+    def moved(self, at: int, to: int) -> "Draft":
+        return self.without(at)._inserting(to, [self.pages[at]])
+
+    def with_picture(self, file_name: str, raw: bytes) -> tuple["Draft", str]:
+        """Also gives the name that a page's text is to call it by."""
+        for name, known in self.pictures.items():
+            if known == raw:
+                return self, name
+        if self.pages and len(self.lesson.pictures) >= pictures.MOST_PICTURES:
+            raise InputError(f"A lecture can have at most {pictures.MOST_PICTURES} pictures.")
+        stem, _, ending = file_name.rpartition(".")
+        taken = [name.removeprefix(pictures.FOLDER).rpartition(".")[0] for name in self.pictures]
+        name = f"{pictures.FOLDER}{_free_name(stem, taken)}.{ending}"
+        return replace(self, pictures={**self.pictures, name: raw}), name
+
+    def _inserting(self, at: int, pages: list[Page]) -> "Draft":
+        if len(self.pages) + len(pages) > MOST_PAGES:
+            raise InputError(f"A lecture can have at most {MOST_PAGES} pages.")
+        return replace(self, pages=(*self.pages[:at], *pages, *self.pages[at:]))
+
+    def _holding(self, scenario: Scenario) -> tuple["Draft", dict[str, Any]]:
+        """Also gives the keys of a page about it. Data that is packed already is shared."""
+        for name, base in self.packed.items():
+            if (changes := _changes_between(base, scenario)) is not None:
+                return self, {"scenario": name, **changes}
+        draft, name = self._packing(scenario)
+        return draft, {"scenario": name}
+
+    def _packing(self, scenario: Scenario) -> tuple["Draft", str]:
+        for name, base in self.packed.items():
+            if base.data is scenario.data and _essence(base) == _essence(scenario):
+                return self, name
+        name = _free_name(scenario.title, self.packed)
+        return replace(self, packed={**self.packed, name: _bare(scenario)}), name
+
+
+def _free_name(title: str, taken: Collection[str]) -> str:
+    """For a folder or a file, on any system."""
+    stem = "-".join(re.findall("[a-z0-9]+", title.lower()))[:40].strip("-") or "unnamed"
+    used = {*(name.lower() for name in taken), *_NO_FOLDERS}
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    return next(name for name in names if name not in used)
+
+
+def _bare(scenario: Scenario) -> Scenario:
+    return replace(scenario, lesson=None, position=0, view=Scenario.view, shown=())
+
+
+def _essence(scenario: Scenario) -> dict[str, Any]:
+    """All but the data."""
+    return describe(_bare(scenario), {}, ())
+
+
+def _changes_between(base: Scenario, wanted: Scenario) -> dict[str, Any] | None:
+    """The keys by which a page makes `wanted` of `base`, or None if there are none that do."""
+    if base.data is not wanted.data:
+        return None
+    old, new = _essence(base), _essence(wanted)
+    settings = {**wanted.settings, "guard": wanted.guard}
+    changes = {
+        key: value
+        for key, value in settings.items()
+        if OPTIONS[key].on_page and old["model"].get(key) != new["model"].get(key)
+    }
+    for key, more, fewer in (("fix", new, old), ("free", old, new)):
+        if pins := [pin for pin in more["model"]["fix"] if pin not in fewer["model"]["fix"]]:
+            changes[key] = pins
+    if old["start"] != new["start"]:
+        changes["start"] = new["start"]
+    try:
+        made = with_options(base, Options(**changes))
+    except InputError:
+        return None
+    is_same = _essence(replace(made, start=wanted.start)) == new and all(
+        made.start[name].shape == values.shape
+        and np.allclose(made.start[name], values, rtol=1e-14, atol=0)
+        for name, values in wanted.start.items()
+    )
+    return changes if is_same else None

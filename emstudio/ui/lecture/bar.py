@@ -1,0 +1,42 @@
+"""The line at the foot of the window that says a lecture is being built."""
+
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from emstudio.ui.kit.widgets import GAP, Button, IconButton, label, row, shrinkable
+from emstudio.ui.lecture.fields import LineField
+from emstudio.ui.lecture.lecture_file import Version
+from emstudio.ui.state.actions import Actions
+
+FIRST_HINT = "Set up what you want to show, then add it."
+
+
+class LectureBar(QWidget):
+    """The lecture's title, and the ways to add to it, whatever the window shows meanwhile."""
+
+    def __init__(self, actions: Actions) -> None:
+        super().__init__()
+        self._actions = lecture = actions.lecture
+        self.title, self.status = LineField("Lecture title"), shrinkable(label(role="muted"))
+        self._retake, self._edit = Button(lecture.retake), Button(lecture.edit)
+        adding = Button(lecture.add_page, "way-back"), Button(lecture.copy_pages)
+        ending = (
+            Button(lecture.save),
+            Button(actions.export_lesson),
+            IconButton(lecture.close, "close"),
+        )
+        named = label("Lecture", "heading"), self.title, self.status
+        layout = row(*named, self._retake, self._edit, *adding, *ending)
+        layout.setStretch(1, 1)
+        layout.setStretch(2, 1)
+        layout.setContentsMargins(GAP + 4, 0, GAP, GAP)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def show_version(self, version: Version, is_editing: bool, doing: str) -> None:
+        pages = len(version.draft.pages)
+        self.title.show_words(version.draft.title)
+        counted = f"{pages} {'page' if pages == 1 else 'pages'}" if pages else FIRST_HINT
+        self.status.setText(doing or counted)
+        self._actions.retake.setIconText(f"Show this on page {version.at + 1}")
+        self._retake.setVisible(self._actions.retake.isEnabled())
+        self._edit.setVisible(pages > 0 and not is_editing)

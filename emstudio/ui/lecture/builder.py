@@ -1,0 +1,180 @@
+"""Building a lecture: what each of its actions does, and when the editor is in sight."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from emstudio.errors import InputError
+from emstudio.explain.text.numbers import listed
+from emstudio.scenarios.draft import Draft
+from emstudio.scenarios.scenario import Lesson
+from emstudio.ui.commands.document import Document
+from emstudio.ui.commands.lesson_player import LessonPlayer
+from emstudio.ui.lecture.capture import captured
+from emstudio.ui.lecture.desk import LectureDesk
+from emstudio.ui.lecture.dialogs import CoursePagesDialog
+from emstudio.ui.lecture.lecture_file import LectureFile, Version
+from emstudio.ui.panels.panel import Scene
+from emstudio.ui.shell.workspace import Workspace
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.session import Session
+
+
+class LectureBuilder(QObject):
+    """Begins and closes a lecture, and adds, moves and removes its pages."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        actions: Actions,
+        workspace: Workspace,
+        session: Session,
+        document: Document,
+        file: LectureFile,
+        player: LessonPlayer,
+        scene: Callable[[], Scene],
+    ) -> None:
+        super().__init__(window)
+        self._window, self._actions, self._workspace = window, actions, workspace
+        self._session, self._document, self._file = session, document, file
+        self._player, self._scene = player, scene
+        self.desk = LectureDesk(window, actions, workspace, session, file, player)
+        a = actions.lecture
+        deeds: dict[QAction, Callable[[], object]] = {
+            a.new: partial(file.settle, lambda: file.begin(Version(Draft()))),
+            a.close: partial(file.settle, lambda: file.begin(None)),
+            a.edit: self._edit,
+            a.add_page: self._add_page,
+            a.copy_pages: self._ask_for_pages,
+            a.retake: self._retake,
+            a.move_up: lambda: self._move(self._now.at, self._now.at - 1),
+            a.move_down: lambda: self._move(self._now.at, self._now.at + 1),
+            a.duplicate: self._duplicate,
+            a.delete: self._delete,
+            a.save: file.save,
+            a.save_as: partial(file.save, ask=True),
+        }
+        for action, do in deeds.items():
+            action.triggered.connect(lambda _=False, do=do: self._try(do))
+        self.desk.page_dragged.connect(self._move)
+        file.saved.connect(self._warn_of_mistakes)
+
+    def lesson_on_offer(self) -> Lesson | None:
+        """To be handed out."""
+        now = self._file.now
+        return now.draft.lesson if now and now.draft.pages else self._session.scenario.lesson
+
+    @property
+    def _now(self) -> Version:
+        assert self._file.now
+        return self._file.now
+
+    @property
+    def _next_place(self) -> int:
+        return min(self._now.at + 1, len(self._now.draft.pages))
+
+    def _try(self, do: Callable[[], object]) -> None:
+        try:
+            do()
+        except InputError as error:
+            self._workspace.notice.tell(str(error))
+
+    def _make(self, draft: Draft, at: int, caption: str) -> None:
+        self._file.record(Version(draft, max(min(at, len(draft.pages) - 1), 0), caption))
+        self.desk.open_page()
+
+    def _edit(self) -> None:
+        """Another lecture on screen takes the place of the one that is being built."""
+        lesson = self._session.scenario.lesson
+        is_own = self._player.holds_draft or not (lesson and lesson.is_lecture)
+        if self._file.now and (is_own or self._is_of_the_draft()):
+            self.desk.open_page()
+        elif lesson:
+            self._file.settle(partial(self._try, partial(self._begin_from, lesson, True)))
+
+    def _is_of_the_draft(self) -> bool:
+        path, opened = self._file.path, self._document.origin.path
+        return bool(path and opened and path.resolve() == opened.resolve())
+
+    def _begin_from(self, lesson: Lesson, shows_it: bool) -> None:
+        """Only a file that holds a lecture and nothing else is saved over."""
+        document, place = self._document, self._player.place
+        is_whole = lesson.is_lecture and self._session.opening.data is lesson.scenario.data
+        is_recovered = is_whole and document.is_modified
+        version = Version(Draft.of(lesson), place.stop.number - 1 if place else 0)
+        self._file.begin(version, document.path if is_whole else None, not is_recovered)
+        if is_recovered and self._session.own().scenario is self._session.opening:
+            document.count_as_saved()
+        if shows_it:
+            self.desk.open_page()
+
+    def _have_a_draft(self) -> None:
+        lesson = self._session.scenario.lesson
+        if self._file.now is None and lesson and lesson.is_lecture:
+            self._begin_from(lesson, False)
+        elif self._file.now is None:
+            self._file.begin(Version(Draft()))
+
+    def _add_page(self) -> None:
+        """A page of another lesson comes with its words."""
+        place, scene = self._player.place, self._scene()
+        is_anothers = self._file.now is not None or not (place and place.lesson.is_lecture)
+        self._have_a_draft()
+        draft, at = self._now.draft, self._next_place
+        if place and place.is_on_path and is_anothers and not self._player.holds_draft:
+            draft = draft.with_copies(at, place.lesson, [place.stop.page])
+        else:
+            keys = captured(scene, self._workspace, self._actions)
+            draft = draft.with_page(at, scene.snapshot.scenario, keys)
+            self._note_capture()
+        self._make(draft, at, "adding a page")
+        self.desk.begin_typing()
+
+    def _retake(self) -> None:
+        scene, now = self._scene(), self._now
+        keys = captured(scene, self._workspace, self._actions)
+        draft = now.draft.retaken(now.at, scene.snapshot.scenario, keys)
+        self._note_capture()
+        self._make(draft, now.at, "the page's new picture")
+
+    def _note_capture(self) -> None:
+        if self._session.own().scenario is self._session.scenario:
+            self._document.count_as_saved()
+
+    def _ask_for_pages(self) -> None:
+        dialog = CoursePagesDialog(self._window)
+
+        def submit() -> None:
+            try:
+                self._have_a_draft()
+                draft, first = self._now.draft, self._next_place
+                for lesson, pages in dialog.picked():
+                    at = first + len(draft.pages) - len(self._now.draft.pages)
+                    draft = draft.with_copies(at, lesson, pages)
+            except InputError as error:
+                dialog.refuse(str(error))
+                return
+            dialog.accept()
+            self._make(
+                draft, first + len(draft.pages) - len(self._now.draft.pages) - 1, "copying pages"
+            )
+
+        dialog.submitted.connect(submit)
+        dialog.open()
+
+    def _move(self, at: int, to: int) -> None:
+        self._make(self._now.draft.moved(at, to), to, "moving a page")
+
+    def _duplicate(self) -> None:
+        self._make(self._now.draft.duplicated(self._now.at), self._now.at + 1, "duplicating a page")
+
+    def _delete(self) -> None:
+        self._make(self._now.draft.without(self._now.at), self._now.at, "deleting a page")
+
+    def _warn_of_mistakes(self) -> None:
+        if numbers := [*map(str, self.desk.preview.mistakes)]:
+            pages = f"{'page' if len(numbers) == 1 else 'pages'} {listed(numbers)}"
+            self._workspace.notice.tell(f"Saved. Before you present this file, mend {pages}.")

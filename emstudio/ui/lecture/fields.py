@@ -1,0 +1,159 @@
+"""The boxes that a page's words are typed in. They mark a mistake where it is."""
+
+import re
+
+from PySide6.QtCore import QEvent, QObject, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QKeyEvent,
+    QKeySequence,
+    QSyntaxHighlighter,
+    QTextCharFormat,
+    QTextCursor,
+)
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTextEdit, QWidget
+
+from emstudio.ui.kit.theme import Look
+
+_LIVE = re.compile(r"`[^`]+`")
+_FORMULA = re.compile(r"(?<!\\)\$\$?[^$]+\$\$?")
+
+
+class LineField(QLineEdit):
+    """One line of words."""
+
+    typed = Signal()
+    entered = Signal()
+
+    def __init__(self, name: str, placeholder: str = "") -> None:
+        super().__init__(placeholderText=placeholder or name)
+        _equip(self, name)
+        self.textEdited.connect(self.typed)
+
+    @property
+    def words(self) -> str:
+        return self.text()
+
+    def show_words(self, words: str) -> None:
+        if words != self.text():
+            self.setText(words)
+            self.setCursorPosition(len(words) if self.hasFocus() else 0)
+
+    def mark(self, look: Look, words: str | None) -> None:
+        """None if it has no mistake."""
+        _outline(self, look, words is not None)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self.entered.emit()
+
+
+class TextField(QPlainTextEdit):
+    """Paragraphs of Markdown."""
+
+    typed = Signal()
+    entered = Signal()
+
+    def __init__(self, name: str, placeholder: str) -> None:
+        super().__init__(placeholderText=placeholder, tabChangesFocus=True, undoRedoEnabled=False)
+        _equip(self, name)
+        self._colours, self._known = _Colours(self), ""
+        self.textChanged.connect(self._note)
+
+    @property
+    def words(self) -> str:
+        return self.toPlainText()
+
+    def show_words(self, words: str) -> None:
+        if words != self.words:
+            self._known = words
+            self.setPlainText(words)
+            self.moveCursor(QTextCursor.MoveOperation.End)
+
+    def insert(self, before: str, inside: str = "", after: str = "") -> None:
+        """In place of the selection. `inside` is left selected, to be typed over."""
+        cursor = self.textCursor()
+        start = cursor.selectionStart() + _units(before)
+        cursor.insertText(before + inside + after)
+        cursor.setPosition(start)
+        cursor.setPosition(start + _units(inside), QTextCursor.MoveMode.KeepAnchor)
+        self.setTextCursor(cursor)
+        self.setFocus()
+
+    @property
+    def selected(self) -> str:
+        return self.textCursor().selectedText().replace("\N{PARAGRAPH SEPARATOR}", "\n")
+
+    def mark(self, look: Look, words: str | None) -> None:
+        """None if it has no mistake. Otherwise the words at fault, if they are known."""
+        self._colours.take(look)
+        _outline(self, look, words is not None)
+        marks, text = [], self.words
+        if words and (at := text.rfind(words)) >= 0:
+            marks.append(mark := QTextEdit.ExtraSelection())
+            cursor, form = QTextCursor(self.document()), QTextCharFormat()
+            cursor.setPosition(_units(text[:at]))
+            cursor.setPosition(_units(text[: at + len(words)]), QTextCursor.MoveMode.KeepAnchor)
+            form.setBackground(QColor(look.theme.warning_fill))
+            form.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
+            form.setUnderlineColor(QColor(look.theme.wrong))
+            mark.cursor, mark.format = cursor, form
+        self.setExtraSelections(marks)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self.entered.emit()
+
+    def _note(self) -> None:
+        if self.words != self._known:  # colouring it counts as a change too
+            self._known = self.words
+            self.typed.emit()
+
+
+Field = LineField | TextField
+
+
+class _Colours(QSyntaxHighlighter):
+    """Live numbers and formulas stand out from the words."""
+
+    def __init__(self, field: TextField) -> None:
+        super().__init__(field.document())
+        self._theme = Look().theme
+
+    def take(self, look: Look) -> None:
+        if look.theme != self._theme:
+            self._theme = look.theme
+            self.rehighlight()
+
+    def highlightBlock(self, text: str) -> None:
+        for pattern, colour in ((_FORMULA, self._theme.bound), (_LIVE, self._theme.path)):
+            for found in pattern.finditer(text):
+                self.setFormat(_units(text[: found.start()]), _units(found[0]), QColor(colour))
+
+
+class _OneUndo(QObject):
+    """Leaves Undo and Redo to the lecture, whose one history has the typing too."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() is QEvent.Type.ShortcutOverride:
+            keys = QKeySequence.StandardKey
+            return event.matches(keys.Undo) or event.matches(keys.Redo)
+        return False
+
+
+def _equip(field: QWidget, name: str) -> None:
+    field.setAccessibleName(name)
+    field.setAcceptDrops(False)
+    field.installEventFilter(_OneUndo(field))
+
+
+def _outline(field: QWidget, look: Look, is_wrong: bool) -> None:
+    style = f"{type(field).__name__} {{ border-color: {look.theme.wrong}; }}" if is_wrong else ""
+    if style != field.styleSheet():
+        field.setStyleSheet(style)
+
+
+def _units(text: str) -> int:
+    """Qt counts in UTF-16."""
+    return len(text.encode("utf-16-le", errors="replace")) // 2

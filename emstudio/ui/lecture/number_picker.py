@@ -1,0 +1,129 @@
+"""While a page is being written, a click on a number in its picture puts that number in."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QFontMetricsF, QMouseEvent
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QMenu, QTableView, QWidget
+
+from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.teaching.live_numbers import NUMBER, LiveNumber, LiveNumbers
+from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.widgets import menu_text, plain_tip
+from emstudio.ui.panels.worksheet_table import SheetModel
+
+MOST_IN_MENU = 24
+Spot = tuple[str, QRect, int | None]
+"""A number as it is written, its box in the viewport, and the row of the data that it is in."""
+
+
+class NumberPicker(QObject):
+    """Lays a frame over the number under the pointer. The frame takes the click."""
+
+    picked = Signal(str)
+    """What to write between backticks."""
+
+    def __init__(self, stage: QWidget, stop: Callable[[], Stop | None]) -> None:
+        """`stop` gives the one on screen, or None while nothing may be inserted."""
+        super().__init__(stage)
+        self._stage, self._stop = stage, stop
+        self._known: tuple[Stop, LiveNumbers] | None = None
+        self._framed: list[LiveNumber] = []
+        self.frame = QFrame(stage)
+        self.frame.setProperty("role", "picked")
+        self.frame.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.frame.installEventFilter(self)
+        self.frame.hide()
+
+    def watch(self) -> None:
+        """To be called when the stage has changed, since it makes some panels late."""
+        self.frame.hide()
+        for view in self._stage.findChildren(QAbstractScrollArea):
+            view.viewport().setMouseTracking(True)
+            view.viewport().installEventFilter(self)
+
+    def offer(self, stop: Stop, at: QPoint) -> None:
+        """The page's main numbers in a menu, whether or not its picture shows them."""
+        self._choose(self._numbers(stop).leading(), at)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind, kinds = event.type(), QEvent.Type
+        if watched is self.frame:
+            if kind in (kinds.Leave, kinds.Wheel):
+                self.frame.hide()
+            elif kind is kinds.MouseButtonPress:
+                self._take()
+            return isinstance(event, QMouseEvent)
+        is_pointing = isinstance(event, QMouseEvent) and not event.buttons()
+        if kind is kinds.MouseMove and is_pointing and isinstance(watched, QWidget):
+            assert isinstance(event, QMouseEvent)
+            self._point(watched, event.position())
+        return False
+
+    def _numbers(self, stop: Stop) -> LiveNumbers:
+        if self._known is None or self._known[0].snapshot is not stop.snapshot:
+            self._known = stop, LiveNumbers(stop)
+        return self._known[1]
+
+    def _point(self, viewport: QWidget, at: QPointF) -> None:
+        stop, view = self._stop(), viewport.parentWidget()
+        spot = None
+        if stop and isinstance(view, Plot):
+            spot = _in_plot(view, at)
+        elif stop and isinstance(view, QTableView):
+            spot = _in_table(view, at)
+        self._framed = self._numbers(stop).written_as(spot[0], spot[2]) if stop and spot else []
+        if spot and self._framed:
+            self.frame.setGeometry(
+                QRect(viewport.mapTo(self._stage, spot[1].topLeft()), spot[1].size())
+            )
+            what = self._framed[0].title if len(self._framed) == 1 else spot[0]
+            self.frame.setToolTip(plain_tip(f"Click to insert: {what}"))
+            self.frame.raise_()
+        self.frame.setVisible(bool(self._framed))
+
+    def _take(self) -> None:
+        self.frame.hide()
+        if len(self._framed) == 1:
+            self.picked.emit(self._framed[0].source)
+        else:  # equal numbers, of which only the writer knows the one that is meant
+            self._choose(self._framed, self.frame.mapToGlobal(self.frame.rect().bottomLeft()))
+
+    def _choose(self, numbers: list[LiveNumber], at: QPoint) -> None:
+        menu = QMenu(self._stage)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for number in numbers[:MOST_IN_MENU]:
+            action = menu.addAction(f"{menu_text(number.title)}\t{menu_text(number.text)}")
+            action.setData(number.source)
+        menu.triggered.connect(lambda action: self.picked.emit(action.data()))
+        menu.popup(at)
+
+
+def _in_table(table: QTableView, at: QPointF) -> Spot | None:
+    index, model = table.indexAt(at.toPoint()), table.model()
+    shown = str(index.data() or "").rpartition("\n")[2]
+    is_of_rows = isinstance(model, SheetModel) and not model.is_footer
+    if not NUMBER.fullmatch(shown):
+        return None
+    return shown, table.visualRect(index), index.row() if is_of_rows else None
+
+
+def _in_plot(plot: Plot, at: QPointF) -> Spot | None:
+    """A text knows only its whole box, which is shared out by the widths of its letters."""
+    width_of = QFontMetricsF(plot.font()).horizontalAdvance
+    for text in plot.written:
+        box, lines = text.box.translated(plot.corner), text.words.splitlines()
+        if text.kind not in ("label", "caption") or not (lines and box.contains(at)):
+            continue
+        tall, scale = box.height() / len(lines), box.width() / max(1, *map(width_of, lines))
+        down = min(int((at.y() - box.top()) / tall), len(lines) - 1)
+        line, spots = lines[down], []
+        for found in NUMBER.finditer(line):
+            left, wide = scale * width_of(line[: found.start()]), scale * width_of(found[0])
+            if len(lines) > 1:  # how its lines are aligned is not known
+                left, wide = 0, box.width()
+            spots.append(
+                (found[0], QRectF(box.left() + left - 3, box.top() + down * tall, wide + 6, tall))
+            )
+        return next(((shown, box.toRect(), None) for shown, box in spots if box.contains(at)), None)
+    return None

@@ -1,0 +1,79 @@
+"""What a page shows: its panels, and whether the run is played up to it."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
+
+from emstudio.explain.views.pictures import STEPS, SUBJECTS
+from emstudio.scenarios.draft import Draft
+from emstudio.scenarios.lesson import Page
+from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.kit.widgets import Button, row
+
+
+class StageForm(QWidget):
+    """The rest of the stage is changed by setting it up in the window, and taking it again."""
+
+    edited = Signal(object, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.panels = QMenu("Panels", self)
+        self.play = QCheckBox("Play the run up to here")
+        self.play.setToolTip("From the page before, if that shows the same run, or from the start")
+        self.setLayout(row(Button(self.panels), self.play, None))
+        self._page, self._before = Page(), 0
+        self._scenario: Scenario | None = None
+        self.panels.aboutToShow.connect(self._list_panels)
+        self.play.clicked.connect(self._set_play)
+
+    def show_page(self, draft: Draft, at: int, scenario: Scenario | None) -> None:
+        """`scenario` is that of its run, once that is known."""
+        page = self._page = draft.pages[at]
+        self._scenario, self._before = scenario, _played_from(draft, at)
+        self.play.setChecked(page.play is not None)
+        self.play.setEnabled(page.play is not None or (page.position != 0 and page.shares is None))
+
+    def _list_panels(self) -> None:
+        self.panels.clear()
+        scenario, shown = self._scenario, self._page.panels
+        titles = {
+            key: subject.title
+            for key, subject in SUBJECTS.items()
+            if key in shown or (scenario and _can_be_added(key, scenario))
+        }
+        for key, title in {**titles, STEPS: "Step buttons"}.items():
+            action = self.panels.addAction(title, partial(self._toggle, key))
+            action.setCheckable(True)
+            action.setChecked(key in shown)
+
+    def _toggle(self, key: str) -> None:
+        page = self._page
+        others = [other for other in page.panels if other != key]
+        panels = others if key in page.panels else [*others, key]
+        parts = {part for other in panels if other != STEPS for part in SUBJECTS[other].parts}
+        hide = [part for part in page.hide if part.partition("-")[0] in parts]
+        truth = page.truth or "truth" in panels
+        self.edited.emit(
+            {"panels": panels or None, "hide": hide or None, "truth": truth or None}, ""
+        )
+
+    def _set_play(self, plays: bool) -> None:
+        page = self._page
+        position, play = (self._before, page.position) if plays else (page.play, None)
+        self.edited.emit({"position": position, "play": play}, "")
+
+
+def _can_be_added(key: str, scenario: Scenario) -> bool:
+    is_offered = key not in ("explanation", "experiments")
+    return is_offered and SUBJECTS[key].suits(scenario) and (key != "truth" or scenario.has_truth)
+
+
+def _played_from(draft: Draft, at: int) -> int:
+    page, before = draft.pages[at], draft.pages[max(at - 1, 0)]
+    left_at = before.position if before.play is None else before.play
+    is_same_run = (before.scenario, before.changes) == (page.scenario, page.changes)
+    if is_same_run and isinstance(left_at, int) and isinstance(page.position, int):
+        return left_at if left_at < page.position else 0
+    return 0
