@@ -92,7 +92,13 @@ class Window(QMainWindow):
         shortcuts = partial(shortcut_sheet, self._menus)
         self._reading = Reading(self, actions, intents, session, self._present_look, shortcuts)
         self._resuming = Resuming(
-            session, actions, workspace, self._document, self._lesson_player, self._preferences
+            session,
+            actions,
+            workspace,
+            self._document,
+            self._lecture,
+            self._lesson_player,
+            self._preferences,
         )
         self._commands = Commands(
             self,

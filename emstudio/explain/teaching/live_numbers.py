@@ -73,7 +73,8 @@ class LiveNumbers:
         found = (
             _as_written(number, shown) for number in (numbers if row is None else self._of_row(row))
         )
-        return [number for number in found if number]
+        alike = [number for number in found if number]
+        return [number for number in alike if number.is_leading] or alike
 
     def _of_the_parameters(self) -> Iterator[LiveNumber]:
         scenario = self._snapshot.scenario

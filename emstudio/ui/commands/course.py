@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from emstudio.scenarios.sources import built_in, shelves
 from emstudio.ui.commands.lesson_player import LessonPlayer
@@ -28,7 +28,7 @@ class Course(QObject):
 
     def __init__(
         self,
-        window: QWidget,
+        window: QMainWindow,
         actions: Actions,
         menu: QMenu,
         workspace: Workspace,
@@ -42,7 +42,7 @@ class Course(QObject):
         super().__init__(window)
         self._actions, self._workspace, self._preferences = actions, workspace, preferences
         self._session, self._lesson_player, self._opening = session, lesson_player, opening
-        self._lock, self._look = lock, look
+        self._window, self._lock, self._look = window, lock, look
         self._progress = CourseProgress(preferences)
         self._gallery: CourseGallery | None = None
         self._fill(menu)
@@ -81,7 +81,8 @@ class Course(QObject):
 
     def _make_gallery(self) -> CourseGallery:
         """Only when it is first asked for, so that it costs nothing at launch."""
-        gallery, a = CourseGallery(self._workspace, self._progress, self._look), self._actions
+        gallery = CourseGallery(self._window.centralWidget(), self._progress, self._look)
+        a = self._actions
         for chosen, do in (
             (gallery.lesson_chosen, self._take_lesson),
             (gallery.scenario_chosen, self._open_scenario),

@@ -52,7 +52,7 @@ class LessonPlayer(QObject):
         self._exercise: ScenarioRun | None = None
         self._arriving_at = 0
         """The stop to begin on once a scenario has opened."""
-        session.opened.connect(self.let_go_of_draft)
+        session.opened.connect(self._leave_draft)
         session.moved.connect(self._follow)
         for signal in (workspace.view_changed, selection.changed, performer.finished):
             signal.connect(lambda: self._tell() if self._open else None)
@@ -97,9 +97,9 @@ class LessonPlayer(QObject):
 
     def let_go_of_draft(self) -> None:
         if self.holds_draft:
-            self.holds_draft, self._lesson, self._stops, self._guesses = False, None, [], {}
-            self._arriving_at = 0
             self.close()
+            self.holds_draft = False
+            self._follow()
 
     def toggle(self) -> None:
         if self._open:
@@ -210,6 +210,11 @@ class LessonPlayer(QObject):
             if (listing.title, listing.lesson) == titles and 0 <= at + by < len(course):
                 return course[at + by]
         return None
+
+    def _leave_draft(self) -> None:
+        """For another scenario. Nothing may be drawn until the session has moved there."""
+        if self.holds_draft:
+            self.holds_draft = self._open = False
 
     def _follow(self) -> None:
         lesson = self._session.scenario.lesson

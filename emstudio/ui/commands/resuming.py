@@ -13,9 +13,10 @@ from emstudio.scenarios.sources import load
 from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
+from emstudio.ui.lecture.lecture_file import LectureFile
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
-from emstudio.ui.state.bookmark import Bookmark, stamp_of
+from emstudio.ui.state.bookmark import Bookmark, Origin, stamp_of
 from emstudio.ui.state.preferences import Preferences
 from emstudio.ui.state.session import Session
 
@@ -32,18 +33,19 @@ class Resuming(QObject):
         actions: Actions,
         workspace: Workspace,
         document: Document,
+        lecture: LectureFile,
         lesson_player: LessonPlayer,
         preferences: Preferences,
     ) -> None:
         super().__init__(session)
         self._session, self._actions, self._workspace = session, actions, workspace
         self._document, self._lesson_player = document, lesson_player
-        self._preferences = preferences
+        self._lecture, self._preferences = lecture, preferences
         self._left = Bookmark()
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self._note)
         moves = session.moved, workspace.view_changed, actions.lesson.toggled, document.changed
-        for signal in moves:
+        for signal in (*moves, lecture.changed):
             signal.connect(self._note_soon)
 
     def note_now(self) -> None:
@@ -89,6 +91,11 @@ class Resuming(QObject):
             document.is_modified and not session.shows_page,
             document.copy_name,
         )
+        if self._lesson_player.holds_draft:  # whose pages are not those of the scenario's lesson
+            path, is_saved = self._lecture.path, not self._lecture.is_modified
+            here = replace(here, stop=here.stop if path and is_saved else 0, in_lesson=bool(path))
+            if path:
+                here = replace(here, origin=Origin.of_file(path), shows_edit=True, copy="")
         if (text := here.as_text()) != self._preferences.get(KEY):
             self._preferences.set(KEY, text)
 

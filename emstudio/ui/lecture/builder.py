@@ -131,7 +131,7 @@ class LectureBuilder(QObject):
             draft = draft.with_page(at, scene.snapshot.scenario, keys)
             self._note_capture()
         self._make(draft, at, "adding a page")
-        self.desk.begin_typing()
+        self.desk.editor.begin_typing()
 
     def _retake(self) -> None:
         scene, now = self._scene(), self._now

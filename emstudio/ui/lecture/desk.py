@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.lesson_player import LessonPlayer
@@ -48,7 +48,7 @@ class LectureDesk(QWidget):
         self._file, self._player = file, player
         self.preview = Preview(self, player)
         self._look = Look()
-        self._is_equipped = self._is_typing = self._will_type = False
+        self._is_equipped = self._is_typing = self._had_place = False
         self._in_boxes: object = None
         """The page that the editor's boxes hold."""
         self._wanted: tuple[bool, int | None] = False, None
@@ -58,6 +58,7 @@ class LectureDesk(QWidget):
         for layout in (self._across, self._down):
             layout.setSpacing(0)
         self.setLayout(stretched(self._down, 1))
+        self.setFocusProxy(workspace)
         file.changed.connect(self._follow_draft)
         player.placed.connect(self._follow_place)
         session.opened.connect(self.preview.forget_aim)
@@ -71,18 +72,14 @@ class LectureDesk(QWidget):
     @property
     def is_editing(self) -> bool:
         player, now = self._player, self._file.now
-        is_on_a_page = player.holds_draft and player.is_leading
+        is_on_a_page = (player.holds_draft and player.is_leading) or self.preview.is_awaited
         return bool(now and now.draft.pages) and is_on_a_page and not self._is_presenting
 
     def open_page(self) -> None:
         if self._file.now and self._file.now.draft.pages:
             self._wanted = False, None
             self.preview.show(self._file.now.at)
-
-    def begin_typing(self) -> None:
-        """Once the page is there."""
-        self._will_type = True
-        self._refresh()
+            self._refresh()
 
     def restyle(self, look: Look) -> None:
         self._look = look
@@ -107,8 +104,21 @@ class LectureDesk(QWidget):
         editor.pages.chosen.connect(self._choose)
         editor.pages.dragged.connect(self.page_dragged)
         editor.pages.deleted.connect(lecture.delete.trigger)
+        for field in editor.fields():
+            field.clicked_away.connect(partial(self._keep_typing_in, field))
         bar.title.typed.connect(self._change_title)
         bar.title.returnPressed.connect(self._workspace.setFocus)
+
+    def _keep_typing_in(self, field: QWidget) -> None:
+        """After a click that just misses a number, every letter would be one of the app's keys."""
+
+        def take_back() -> None:
+            focused = self._window.focusWidget()
+            is_on_stage = focused is self._workspace or self._workspace.isAncestorOf(focused)
+            if is_on_stage and field.isVisible() and not isinstance(focused, QLineEdit):
+                field.setFocus()
+
+        QTimer.singleShot(0, self, take_back)
 
     def _choose(self, at: int) -> None:
         self._file.turn_to(at)
@@ -163,8 +173,8 @@ class LectureDesk(QWidget):
 
     def _follow_place(self, place: Place | None) -> None:
         """The editor follows the pages as they are turned."""
-        now = self._file.now
-        if place is None and self._player.holds_draft:
+        now, had_place, self._had_place = self._file.now, self._had_place, place is not None
+        if had_place and place is None:
             self.preview.forget_aim()
         elif place and now and now.draft.pages and place.lesson is now.draft.lesson:
             self._file.turn_to(place.stop.number - 1)
@@ -197,6 +207,3 @@ class LectureDesk(QWidget):
             self._look, now.draft, now.at, next(iter(stops), None), self.preview.mistakes
         )
         self.inserting.picker.watch()
-        if self._will_type and stops:
-            self._will_type = False
-            editor.begin_typing()

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.mistakes import Mistake
@@ -59,6 +60,9 @@ class LectureEditor(CardFrame):
         """Where a number, a picture, a link or code goes."""
         return (self.text, self.prediction.answer, self.notes)[self._tab]
 
+    def fields(self) -> list[Field]:
+        return [*self.findChildren(LineField), *self.findChildren(TextField)]
+
     def show_page(self, draft: Draft, at: int) -> None:
         """Not for a change that came from here: the boxes know more than the page does."""
         page = draft.pages[at]
@@ -77,8 +81,7 @@ class LectureEditor(CardFrame):
             self.prediction.show_outcome(stop.options)
         mistake = mistakes.get(at + 1)
         wrong = (self._own | self.prediction.fields()).get(mistake.field) if mistake else None
-        fields: list[Field] = [*self.findChildren(LineField), *self.findChildren(TextField)]
-        for field in fields:
+        for field in self.fields():
             field.mark(look, mistake.words if mistake and field is wrong else None)
         self.mistake.setText(shortened(str(mistake or ""), LONGEST_MISTAKE))
         self.mistake.setVisible(mistake is not None)
@@ -113,17 +116,23 @@ class LectureEditor(CardFrame):
         self._sheets.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.column.setSpacing(6)
+        of_a_page, inserts = [*map(Button, actions.of_a_page)], [*map(Button, actions.inserts)]
+        tabs = [Button(tab, "tab") for tab in self._tabs.actions()]
         parts = column(
-            row(label("Pages", "heading"), None, *map(Button, actions.of_a_page)),
+            row(label("Pages", "heading"), None, *of_a_page),
             self.pages,
             self.title,
             self.stage,
-            row(*(Button(tab, "tab") for tab in self._tabs.actions()), None),
+            row(*tabs, None),
             self._sheets,
             self.mistake,
-            row(label("Insert", "muted"), *map(Button, actions.inserts), None),
+            row(label("Insert", "muted"), *inserts, None),
         )
         self.column.addLayout(stretched(parts, 0, 2, 0, 0, 0, 5))
+        above = *of_a_page, self.pages, self.title, *self.stage.findChildren(QAbstractButton), *tabs
+        sheets = self.text, *self.prediction.in_tab_order(), *self._task.findChildren(Button)
+        for first, second in pairwise((*above, *sheets, self.notes, *inserts)):
+            QWidget.setTabOrder(first, second)
         self.mistake.hide()
 
     def _connect(self) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from PySide6.QtCore import QEvent, QObject, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
@@ -25,6 +25,7 @@ class LineField(QLineEdit):
 
     typed = Signal()
     entered = Signal()
+    clicked_away = Signal()
 
     def __init__(self, name: str, placeholder: str = "") -> None:
         super().__init__(placeholderText=placeholder or name)
@@ -44,16 +45,13 @@ class LineField(QLineEdit):
         """None if it has no mistake."""
         _outline(self, look, words is not None)
 
-    def focusInEvent(self, event: QFocusEvent) -> None:
-        super().focusInEvent(event)
-        self.entered.emit()
-
 
 class TextField(QPlainTextEdit):
     """Paragraphs of Markdown."""
 
     typed = Signal()
     entered = Signal()
+    clicked_away = Signal()
 
     def __init__(self, name: str, placeholder: str) -> None:
         super().__init__(placeholderText=placeholder, tabChangesFocus=True, undoRedoEnabled=False)
@@ -101,10 +99,6 @@ class TextField(QPlainTextEdit):
             mark.cursor, mark.format = cursor, form
         self.setExtraSelections(marks)
 
-    def focusInEvent(self, event: QFocusEvent) -> None:
-        super().focusInEvent(event)
-        self.entered.emit()
-
     def _note(self) -> None:
         if self.words != self._known:  # colouring it counts as a change too
             self._known = self.words
@@ -132,20 +126,25 @@ class _Colours(QSyntaxHighlighter):
                 self.setFormat(_units(text[: found.start()]), _units(found[0]), QColor(colour))
 
 
-class _OneUndo(QObject):
-    """Leaves Undo and Redo to the lecture, whose one history has the typing too."""
+class _Watch(QObject):
+    """Tells of a field's focus. It leaves Undo to the lecture, whose history has the typing."""
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        keys = QKeySequence.StandardKey
         if isinstance(event, QKeyEvent) and event.type() is QEvent.Type.ShortcutOverride:
-            keys = QKeySequence.StandardKey
             return event.matches(keys.Undo) or event.matches(keys.Redo)
+        if isinstance(event, QFocusEvent) and isinstance(watched, LineField | TextField):
+            if event.gotFocus():
+                watched.entered.emit()
+            elif event.lostFocus() and event.reason() is Qt.FocusReason.MouseFocusReason:
+                watched.clicked_away.emit()
         return False
 
 
 def _equip(field: QWidget, name: str) -> None:
     field.setAccessibleName(name)
     field.setAcceptDrops(False)
-    field.installEventFilter(_OneUndo(field))
+    field.installEventFilter(_Watch(field))
 
 
 def _outline(field: QWidget, look: Look, is_wrong: bool) -> None:

@@ -40,7 +40,10 @@ class Inserting(QObject):
     def _stop_to_pick_from(self) -> Stop | None:
         """Off the page's path, the numbers on screen are not the page's."""
         place, field = self._workspace.lesson.place, self._editor.writing_in
-        return place.stop if place and place.is_on_path and field.hasFocus() else None
+        if not (place and place.is_on_path and field.isVisible()):
+            return None
+        is_an_answer = place.stop.answer is not None
+        return place.stop if is_an_answer == (field is self._editor.prediction.answer) else None
 
     def _number(self) -> None:
         field = self._editor.writing_in

@@ -63,6 +63,10 @@ class PredictionForm(QWidget):
             fields["choices"] = next(each.words for each in self.rows if not each.is_used)
         return fields
 
+    def in_tab_order(self) -> list[QWidget]:
+        choices = (widget for each in self.rows for widget in (each.right, each.words, each.why))
+        return [*choices, self.answer, self.then]
+
     def show_page(self, page: Page) -> None:
         choices = page.choices or ()
         self._marks.setExclusive(False)
@@ -77,7 +81,10 @@ class PredictionForm(QWidget):
         self._marks.setExclusive(True)
         self.answer.show_words(page.answer)
         shown = page.position if page.play is None else page.play
-        ways = {None: "the next half-step", shown: "the same picture", END: "the end of the run"}
+        ways: dict[int | str | None, str] = {None: "the next half-step"}
+        if isinstance(shown, int) and shown % 2 == 0:
+            ways[shown + 2] = "the next whole iteration"
+        ways |= {shown: "the same picture", END: "the end of the run"}
         ways.setdefault(page.then, f"position {page.then}")
         self.then.clear()
         for then, words in ways.items():

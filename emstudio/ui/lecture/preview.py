@@ -35,6 +35,11 @@ class Preview(QObject):
     def is_current(self) -> bool:
         return self.draft is self._wanted
 
+    @property
+    def is_awaited(self) -> bool:
+        """Whether a page is to be shown as soon as it is ready."""
+        return self._aim is not None
+
     def follow(self, draft: Draft | None, is_typing: bool = False) -> None:
         if draft is self._wanted:
             return
@@ -73,16 +78,22 @@ class Preview(QObject):
             self._hand_over()
             self.changed.emit()
 
+        def refused(reason: str) -> None:
+            self._aim = None
+            self.changed.emit()
+            self.refused.emit(reason)
+
         def work(job: Job) -> tuple[list[Stop], dict[int, Mistake]]:
             return preparation.prepare(draft.lesson, job.report, is_draft=True)
 
-        self.worker.start(Job("Preparing the pages", work, ready, self.refused.emit))
+        self.worker.start(Job("Preparing the pages", work, ready, refused))
 
     def _hand_over(self) -> None:
-        aim, self._aim = self._aim, None
-        if aim is None or self.draft is None or not (stops := self.stops_of(aim[0])):
+        if self._aim is None or self.draft is None:
             return
-        _, answered, guess = aim
+        at, answered, guess = self._aim
+        stops = self.stops_of(at)
         stop = stops[-1] if answered else stops[0]
         guess = guess if guess is not None and guess < len(stop.options) else None
         self._player.show_draft(self.draft.lesson, self.stops, self.stops.index(stop), guess)
+        self._aim = None

@@ -51,6 +51,7 @@ from emstudio.ui.state.panel_names import PANELS, VIEW_OF
 SCORE_EMS = BARS_EMS = 7
 SIDE_SHARE, HALL_SIDE_SHARE = 31, 35
 """Of the width, in hundredths."""
+NARRATOR_EMS = 24
 NARROW_EMS, NARROWER_EMS = 93, 77
 PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
 """In each view, the panel that a page's `plot` is for."""
@@ -246,9 +247,9 @@ class Workspace(QWidget):
             **dict.fromkeys(self._next_to_go, width >= NARROWER_EMS),
             **{button: look.controls and key in suitable for key, button in self._offers},
         }
-        ways, has_trace_below = QBoxLayout.Direction, self._staged() & {*TRACES}
-        self._across.setDirection(ways.TopToBottom if has_trace_below else ways.LeftToRight)
-        self._stacked.setDirection(ways.LeftToRight if has_trace_below else ways.TopToBottom)
+        ways, is_stacked = QBoxLayout.Direction, self._staged() & {*TRACES} or self.exhibits.shown
+        self._across.setDirection(ways.TopToBottom if is_stacked else ways.LeftToRight)
+        self._stacked.setDirection(ways.LeftToRight if is_stacked else ways.TopToBottom)
         self._size_panels(look, keys, is_told)
         self._show_only(shown | around)
 
@@ -287,6 +288,8 @@ class Workspace(QWidget):
         score.setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
         score.setMinimumHeight(look.px(SCORE_EMS))
         side = SIDE_SHARE if not look.in_hall else HALL_SIDE_SHARE
+        if is_told and not look.in_hall:  # beside the lecture editor, a share is too little
+            side = max(side, min(100 * look.px(NARRATOR_EMS) // max(self.width(), 1), 45))
         self._body.setStretch(0, 100 - side)
         self._body.setStretch(1, side)
         self._page.setContentsMargins(GAP, 2 if frame.bars or frame.strip else GAP, GAP, GAP)
