@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from emstudio.models.declaration import TRUTH, Holds, Role
 from emstudio.models.parameters import Progress, quietly
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.description import describe, parse_description, scenario_from
-from emstudio.scenarios.lesson import STAGE_FORMAT, read_pages
+from emstudio.scenarios.lesson import STAGE_FORMAT, Page, read_pages
 from emstudio.scenarios.package import DATA, DESCRIPTION, Package, leads_inwards, open_package
 from emstudio.scenarios.pictures import read_pictures
 from emstudio.scenarios.scenario import Lesson, Scenario
@@ -71,21 +71,29 @@ def _read(package: Package, folder: str, title: str, progress: Progress) -> Scen
     names = dict.fromkeys(page.scenario for page in pages if page.scenario is not None)
     found = {name: _named(package, folder, name, progress) for name in names}
     packed = {name: scenario for name, scenario in found.items() if scenario}
-    is_lecture = bool(pages) and all(page.scenario is not None for page in pages)
-    is_lecture &= described.keys() <= _OF_A_LECTURE and not package.has(folder + DATA)
-    if not is_lecture:
+    is_lecture = (
+        bool(names) and described.keys() <= _OF_A_LECTURE and not package.has(folder + DATA)
+    )
+    if is_lecture:
+        scenario, title = _first_scenario(pages, packed), described.get("title", title)
+    else:
         scenario = _alone(package, folder, described, title, progress)
         title = scenario.title
-    else:
-        with located("Lesson page 1"):
-            scenario, title = (
-                named_scenario(packed, next(iter(names))),
-                described.get("title", title),
-            )
     if written is None:
         return scenario
     title, pictures = written.get("title", title), read_pictures(package, folder)
     return Lesson(title, pages, scenario, written, packed, pictures, is_lecture).opening
+
+
+def _first_scenario(pages: Sequence[Page], packed: Mapping[str, Scenario]) -> Scenario:
+    """Of a lecture, all of whose pages must name one."""
+    scenarios = []
+    for number, page in enumerate(pages, 1):
+        with located(f"Lesson page {number}"):
+            if page.scenario is None:
+                raise InputError(f"It must name a scenario, since there is no {DATA}.")
+            scenarios.append(named_scenario(packed, page.scenario))
+    return scenarios[0]
 
 
 def named_scenario(packed: Mapping[str, Scenario], name: str) -> Scenario:
@@ -139,7 +147,9 @@ def _write_lesson(
     archive: zipfile.ZipFile, folder: str, lesson: Lesson, scenario: Scenario, progress: Progress
 ) -> None:
     if lesson.is_lecture:
-        text = tomli_w.dumps({"format": STAGE_FORMAT, "lesson": lesson.written})
+        text = tomli_w.dumps(
+            {"format": STAGE_FORMAT, "lesson": {"title": lesson.title, **lesson.written}}
+        )
         archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
     else:
         _write(archive, folder, scenario, progress)

@@ -187,7 +187,8 @@ class LessonPlayer(QObject):
 
         def refused(reason: str) -> None:
             self.close()
-            self._session.refused.emit(reason)
+            advice = "\nLecture ▸ Edit the pages shows each mistake in its place."
+            self._session.refused.emit(reason + advice if lesson.is_lecture else reason)
 
         job = Job(
             "Preparing the lesson", lambda job: prepare_lesson(lesson, job.report), ready, refused

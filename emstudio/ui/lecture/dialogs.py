@@ -48,7 +48,7 @@ class CoursePagesDialog(Form):
         self._ticked: dict[int, set[int]] = {}
         line = self.fontMetrics().height()
         for box in (self.lessons, self.pages):
-            box.setFixedSize(19 * line, 22 * line)
+            box.setFixedSize((17 if box is self.lessons else 24) * line, 24 * line)
             box.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.lessons.addItems([listing.lesson for listing in built_in()])
         self.entries.addLayout(

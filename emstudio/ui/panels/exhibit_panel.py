@@ -37,6 +37,12 @@ class ExhibitPanel(Panel):
             self.shown = exhibits
             self.redraw()
 
+    def height_wanted(self, look: Look) -> int | None:
+        """A few lines of code need no more than this. A picture can use any height."""
+        blocks = [len(each.lines) + 2 for each in self.shown if isinstance(each, Code)]
+        is_all_code = len(blocks) == len(self.shown)
+        return look.px(1 + 1.3 * LARGEST_CODE_EMS * sum(blocks)) if is_all_code else None
+
     def draw(self, scene: Scene) -> None:
         while len(self._stands) < len(self.shown):
             self._stands.append(_Stand())

@@ -284,6 +284,8 @@ class Workspace(QWidget):
             panel.is_alone = fills or (has_stage and key in pictures)
         self.practice.is_alone = self.filled == "worksheet"
         self._card.is_titled = not frame.strip
+        tallest = self.exhibits.height_wanted(look) if pictures else None
+        self.exhibits.setMaximumHeight(tallest or max(self.height(), 1))
         score = self.named["score"]
         score.setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
         score.setMinimumHeight(look.px(SCORE_EMS))

@@ -331,7 +331,7 @@ def test_the_editor_leaves_the_hall_and_comes_back(lecturer_at):
     lecturer.choose_page(1)
     editor, bar = lecturer.editor, lecturer.window._builder.desk.bar
     lecturer.user.present(1280, 720)
-    assert not (editor.isVisible() or bar.isVisible())
+    assert (editor.isVisible(), bar.isVisible()) == (False, False)
     lecturer.user.press("A", modifier=BOTH)
     lecturer.user.press("Space", "Escape")
     assert lecturer.titles == ["a", "b"]
