@@ -14,6 +14,7 @@ from emstudio.models.families.multivariate import COVARIANCE
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import freeze
 from emstudio.scenarios.configuring import with_options
+from emstudio.scenarios.naming import numbered
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 
@@ -63,8 +64,9 @@ def with_component(scenario: Scenario, centre: ArrayLike) -> Scenario:
     if words.names:
         lettered = all(re.search(" [A-Z]$", name) for name in words.names)
         marks = ascii_uppercase if lettered else map(str, count(k))
-        numbered = (f"{words.component.one.capitalize()} {mark}" for mark in marks)
-        name = next(name for name in numbered if name not in words.names)
+        taken = {name.casefold() for name in words.names}
+        offers = (numbered(words.component.one, mark) for mark in marks)
+        name = next(name for name in offers if name.casefold() not in taken)
         words = replace(words, names=(*words.names, name))
     start = {"weight": weight, **start}
     return replace(scenario, k=k, start=freeze(start), pins=pins, words=words, summary="")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -22,11 +23,13 @@ from emstudio.ui.commands.export import FigureExport
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.practising import Practising
+from emstudio.ui.commands.renaming import Renaming
 from emstudio.ui.dialogs.go_to_dialog import GoToDialog
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import VIEW_OF
 from emstudio.ui.state.player import Player
 from emstudio.ui.state.selection import Selection
@@ -55,6 +58,8 @@ class Commands:
         self._editing = editing = Editing(session, selection, window)
         self._lesson_player, self._meaning = lesson_player, meaning
         practising = Practising(session, actions, workspace, document, opening, lesson_player)
+        (intents,) = window.findChildren(Intents, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        renaming = Renaming(window, actions, intents, session, player, workspace.picker)
         a = actions
         pausing: dict[QAction, Callable[[], object]] = {
             **dict.fromkeys((a.step_forward, a.e_step, a.m_step), partial(session.step, 1)),
@@ -92,6 +97,7 @@ class Commands:
             a.add_component: editing.add_component,
             a.remove_component: editing.remove_component,
             a.model: editing.change_model,
+            a.rename: renaming.open_form,
             a.pin: editing.pin_selected,
             a.revert: session.revert,
             a.nudge: editing.nudge,

@@ -56,6 +56,8 @@ class DataPage(Page):
         self._sizes: list[int] = []
         self._columns: tuple[int, ...] = (0,)
         self._layout = Layout((), (), False)
+        self._laid_out: tuple[int, ...] = (0,)
+        """The columns that were shown when it was run."""
         key = label("A dot is a fit. Boxes hold the middle half, and whiskers 90%.", "muted")
         self.setLayout(layout := column(row(self.parameter, key, None), self.plot))
         layout.setStretch(1, 1)
@@ -68,11 +70,13 @@ class DataPage(Page):
 
     def copy_choices(self, original: Self) -> None:
         self._sizes, self._layout = original._sizes, original._layout
+        self._laid_out = original._laid_out
         _refill(self.parameter, [original.parameter.currentText()])
 
     def work(self, scenario: Scenario) -> Work:
         sizes = whole_numbers(self.sizes.text(), "The sizes", 2, 100_000, most=8)
         self._layout, free = layout_for(scenario, self._columns), free_slots(scenario.model)
+        self._laid_out = self._columns
         groups = by_interest(scenario, self._layout)
         names = [group.title for group in groups if not set(group.slots).isdisjoint(free)]
         if not sizes or not names:
@@ -93,6 +97,7 @@ class DataPage(Page):
     def draw(
         self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Estimate]
     ) -> None:
+        self._follow_renames(scenario)
         plot, name = self.plot, self.parameter.currentText()
         self.parameter.setVisible(look.controls)
         shown = self._shown(scenario)
@@ -145,6 +150,13 @@ class DataPage(Page):
 
     def finding(self, scenario: Scenario, results: Sequence[Estimate]) -> str:
         return findings.of_more_data(scenario, results, next(iter(self._shown(scenario).values())))
+
+    def _follow_renames(self, scenario: Scenario) -> None:
+        old, self._layout = self._layout, layout_for(scenario, self._laid_out)
+        pairs = zip(old.groups, self._layout.groups, strict=True)
+        titles = {before.title: after.title for before, after in pairs}
+        for at in range(self.parameter.count()):
+            self.parameter.setItemText(at, titles[self.parameter.itemText(at)])
 
     def _shown(self, scenario: Scenario) -> dict[int, Slot]:
         """By owner: the free values of the chosen group, and a shared one just once."""

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QStackedWidg
 from emstudio.errors import InputError
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.registry import story_of
+from emstudio.scenarios.naming import differ_only_in_names, renamed_alike
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.data_page import DataPage
 from emstudio.ui.experiments.film_page import FilmPage
@@ -42,9 +43,21 @@ class Record:
     refusal: str = ""
     opened: WeakSet[Scenario] = field(default_factory=WeakSet)
     """Runs opened from these results, which may be left for the others."""
+    as_run: Scenario | None = None
+    """Once `scenario` has been renamed, the one whose words the results have."""
 
     def is_about(self, scenario: Scenario) -> bool:
-        return scenario is self.scenario or scenario in self.opened
+        return any(differ_only_in_names(scenario, own) for own in (self.scenario, *self.opened))
+
+    def follow_rename(self, before: Scenario, after: Scenario) -> None:
+        is_own = differ_only_in_names(after, self.scenario)
+        self.as_run = self.as_run or self.scenario
+        self.scenario = after if is_own else renamed_alike(self.scenario, before, after)
+
+    def open(self, make: Callable[[], Scenario]) -> Scenario:
+        scenario = renamed_alike(make(), self.as_run or self.scenario, self.scenario)
+        self.opened.add(scenario)
+        return scenario
 
 
 class ExperimentsPanel(Panel):
@@ -121,11 +134,16 @@ class ExperimentsPanel(Panel):
 
     def take(self, scene: Scene) -> None:
         scenario = scene.snapshot.scenario
+        last = self._scene.snapshot.scenario if self._scene else scenario
         for name, record in list(self._records.items()):
             if not record.is_about(scenario):
                 del self._records[name]
                 if name == self._name:
                     self.worker.cancel()
+            elif scenario is not last and differ_only_in_names(scenario, last):
+                record.follow_rename(last, scenario)
+            elif differ_only_in_names(scenario, record.scenario):  # back from one of its results
+                record.follow_rename(record.scenario, scenario)
         if self._name not in (offered := story_of(scenario).experiments):
             self.worker.cancel()
             self._name = offered[0]
@@ -149,7 +167,7 @@ class ExperimentsPanel(Panel):
         self._run_button.setFixedWidth(scene.look.px(6))
         words = record.refusal if record else ""
         if record and results:
-            if (now := (record, len(results), scene.look)) != self._drawn:
+            if (now := (record, record.scenario, len(results), scene.look)) != self._drawn:
                 self._drawn = now
                 page.draw(scene.look, record.scenario, record.chart, results)
             if not self.worker.job:
@@ -238,7 +256,7 @@ class ExperimentsPanel(Panel):
 
     def _open(self, make: Callable[[], Scenario]) -> None:
         if (record := self._records.get(self._name)) and self._intents.may_edit():
-            record.opened.add(scenario := make())
+            scenario = record.open(make)
             self._intents.edit.emit("opening a result", lambda _: scenario)
             self._actions.views["fit"].trigger()
 

@@ -2,9 +2,22 @@
 
 from PySide6.QtCore import QPointF
 
+from emstudio.scenarios.naming import Name, Named
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import DOTTED, Colour, Plot
+from emstudio.ui.kit.plot_titles import Titles
 from emstudio.ui.panels.panel import Scene
+from emstudio.ui.state.intents import Intents
+
+THE_COLUMN = Name(Named.COLUMN)
+
+
+def offer_renaming(plot: Plot, intents: Intents, **names: Name) -> Titles:
+    """`names` says what the titles at the `bottom` and the `left` are."""
+    titles = plot.renamable_titles()
+    titles.names.update(names)
+    titles.double_clicked.connect(intents.rename)
+    return titles
 
 
 def draw_handle(plot: Plot, at: QPointF, component: int, colour: Colour, is_centre: bool) -> None:

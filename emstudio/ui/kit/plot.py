@@ -31,6 +31,7 @@ from emstudio.ui.kit.grips import Grips
 from emstudio.ui.kit.plot_axes import Axes, AxisItems, fitting_font
 from emstudio.ui.kit.plot_items import NO_PEN, Marks
 from emstudio.ui.kit.plot_labels import Label, Side, Written
+from emstudio.ui.kit.plot_titles import Titles
 from emstudio.ui.kit.theme import Look, faded
 
 Colour = QColor | str
@@ -81,6 +82,12 @@ class Plot(pg.GraphicsView):
         grips.pointed.connect(self.pointed)
         grips.released.connect(self.released)
         grips.changed.connect(self.resized)
+
+    def renamable_titles(self) -> Titles:
+        """To ask for once, in a plot whose axes carry the data's names."""
+        titles = Titles(self.viewport(), lambda: self._axes.title_boxes)
+        titles.entered.connect(self.left)
+        return titles
 
     def set_axes(
         self, look: Look, x: Scale, y: Scale, x_title: str, y_title: str = "", gutter: float = 0

@@ -72,14 +72,16 @@ class AxisItems:
         self._items = {side: pg.AxisItem(side, parent=parent) for side in ("left", "bottom")}
         self._styles: dict[str, object] = {}
         self.written: list[Written] = []
+        self.title_boxes: dict[str, QRectF] = {}
+        """By side, from the top left of the widget."""
 
     def hide(self) -> None:
-        self.written = []
+        self.written, self.title_boxes = [], {}
         for item in self._items.values():
             item.hide()
 
     def show(self, axes: Axes, area: QRectF) -> None:
-        self.written = []
+        self.written, self.title_boxes = [], {}
         left, bottom, (x_title, y_title) = self._items["left"], self._items["bottom"], axes.titles
         # A title is centred on its axis, so the nearer edge of the widget limits it.
         room = 2 * min(area.center().y(), axes.size.height() - area.center().y())
@@ -115,6 +117,7 @@ class AxisItems:
             box = QRectF((area.width() - long) / 2, area.height() + look.px(1.75), long, thick)
         if title:
             self.written.append(Written(title, box, "title", words != title))
+            self.title_boxes[side] = box.translated(area.topLeft())
         if (look, words, font) == self._styles.get(side):
             return
         self._styles[side] = look, words, font

@@ -14,6 +14,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from emstudio.ui.kit.icons import paint_icon
+from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
 from emstudio.ui.kit.theme import Look, mix
 
 Index = QModelIndex | QPersistentModelIndex
@@ -44,6 +45,13 @@ class ParameterCell(QStyledItemDelegate):
         )
 
     @property
+    def has_pencils(self) -> bool:
+        return self.look.controls and not self.look.on_paper
+
+    def pencil_box(self, cell: QRectF) -> QRectF:
+        return pencil_box(self._value_box(cell), self.look.px(PENCIL_EMS))
+
+    @property
     def padding_ems(self) -> float:
         """What a column needs beside its widest number."""
         return 1.55 if self.has_pins else 0.6
@@ -56,7 +64,7 @@ class ParameterCell(QStyledItemDelegate):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         cell = QRectF(option.rect)
         if index.column() == 0:
-            self._paint_name(painter, self._value_box(cell), index)
+            self._paint_name(painter, cell, option.state, index)
         elif index.data():
             self._paint_value(painter, cell, option.state, index)
         painter.restore()
@@ -80,20 +88,35 @@ class ParameterCell(QStyledItemDelegate):
         two_lines = cell.height() > self.look.px(2.2)
         return cell.adjusted(0, 0, 0, -self.look.px(1.05) if two_lines else 0)
 
-    def _paint_name(self, painter: QPainter, box: QRectF, index: Index) -> None:
-        look = self.look
-        side = look.px(0.8)
+    def _paint_name(
+        self, painter: QPainter, cell: QRectF, state: QStyle.StateFlag, index: Index
+    ) -> None:
+        look, theme, box = self.look, self.look.theme, self._value_box(cell)
+        side, is_editable = look.px(0.8), self.has_dots and self.has_pencils
+        focused, hovered = QStyle.StateFlag.State_HasFocus, QStyle.StateFlag.State_MouseOver
+        is_lit = is_editable and bool(state & (focused | hovered))
+        if is_lit:
+            self._paint_frame(painter, box, bool(state & focused))
         if self.has_dots:
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(look.colour(index.row()))
             painter.drawEllipse(QRectF(box.left() + 1, box.center().y() - side / 2, side, side))
             box.setLeft(box.right() - self.name_room(box.width()))
-        name = QFontMetricsF(look.font()).elidedText(
-            index.data(), Qt.TextElideMode.ElideMiddle, box.width()
-        )
+        metrics, pencil = QFontMetricsF(look.font()), self.pencil_box(cell)
+        has_room = box.left() + metrics.horizontalAdvance(index.data()) < pencil.left()
+        if is_lit or (is_editable and has_room):
+            paint_pencil(painter, theme.accent if is_lit else theme.faint, pencil)
+            box.setRight(pencil.left())
+        name = metrics.elidedText(index.data(), Qt.TextElideMode.ElideMiddle, box.width())
         painter.setFont(look.font())
         painter.setPen(look.theme.text if self.has_dots else look.theme.muted)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, name)
+
+    def _paint_frame(self, painter: QPainter, box: QRectF, is_chosen: bool) -> None:
+        theme = self.look.theme
+        painter.setPen(QColor(theme.accent if is_chosen else theme.border))
+        painter.setBrush(mix(theme.card, theme.accent, 0.07))
+        painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
 
     def _paint_value(
         self, painter: QPainter, cell: QRectF, state: QStyle.StateFlag, index: Index
@@ -101,9 +124,7 @@ class ParameterCell(QStyledItemDelegate):
         look, theme = self.look, self.look.theme
         selected, hovered = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_MouseOver
         if state & (selected | hovered):
-            painter.setPen(QColor(theme.accent) if state & selected else QColor(theme.border))
-            painter.setBrush(mix(theme.card, theme.accent, 0.07))
-            painter.drawRoundedRect(cell.adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
+            self._paint_frame(painter, cell, bool(state & selected))
         pinned = index.data(PINNED_ROLE)
         pin = ("pinned", theme.accent) if pinned else ("unpinned", theme.faint)
         if pinned or look.controls:

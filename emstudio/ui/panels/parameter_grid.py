@@ -1,9 +1,9 @@
-"""The grid of the parameter table: its columns' widths, its keys and its pins."""
+"""The grid of the parameter table: its columns' widths, its keys, its pins and its pencils."""
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QMouseEvent, QResizeEvent
+from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -11,13 +11,58 @@ from PySide6.QtWidgets import (
     QTableWidget,
 )
 
-from emstudio.ui.panels.parameter_cell import ParameterCell
+from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
+from emstudio.ui.panels.parameter_cell import Index, ParameterCell
+
+RENAME_KEYS = (Qt.Key.Key_F2, Qt.Key.Key_Return, Qt.Key.Key_Enter)
+LEFT = Qt.MouseButton.LeftButton
+
+
+class OwnerHeader(QHeaderView):
+    """In a tall table the names head the columns, each with a pencil above its pins."""
+
+    rename_wanted = Signal(int, QRect)
+
+    def __init__(self, cell: ParameterCell) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._cell = cell
+
+    def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
+        painter.save()
+        super().paintSection(painter, rect, section)
+        painter.restore()
+        if self._is_a_name(section) and self._cell.has_pencils:
+            paint_pencil(painter, self._cell.look.theme.faint, self._pencil_box(rect))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._click(event, anywhere=False)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._click(event, anywhere=True)
+
+    def _click(self, event: QMouseEvent, anywhere: bool) -> None:
+        section = self.logicalIndexAt(event.position().toPoint())
+        if event.button() is not LEFT or not self._is_a_name(section):
+            return
+        left = self.sectionViewportPosition(section)
+        box = QRect(left, 0, self.sectionSize(section), self.height())
+        on_pencil = self._cell.has_pencils and event.position().x() >= self._pencil_box(box).left()
+        if anywhere or on_pencil:
+            self.rename_wanted.emit(section - 1, QRect(self.mapToGlobal(box.topLeft()), box.size()))
+
+    def _is_a_name(self, section: int) -> bool:
+        return section > 0 and not self._cell.has_dots
+
+    def _pencil_box(self, section: QRect) -> QRectF:
+        return pencil_box(section.toRectF(), self._cell.look.px(PENCIL_EMS))
 
 
 class ParameterTable(QTableWidget):
     """The grid of values, which shares out its width and reports clicks on the pins."""
 
     pin_clicked = Signal(int, int)
+    rename_wanted = Signal(int, QRect)
+    """An owner of the values, and where its name is on the screen."""
 
     def __init__(self, may_edit: Callable[[], bool]) -> None:
         super().__init__()
@@ -35,7 +80,8 @@ class ParameterTable(QTableWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
-        header = self.horizontalHeader()
+        self.setHorizontalHeader(header := OwnerHeader(self.cell))
+        header.rename_wanted.connect(self.rename_wanted)
         header.setSectionsClickable(False)
         header.setHighlightSections(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -55,6 +101,8 @@ class ParameterTable(QTableWidget):
         if needs:
             room = self.viewport().width() - sum(needs[1:])
             self.lacks_width = room < min(needs[0], look.px(10))
+            if self.cell.has_dots and self.cell.has_pencils:
+                needs[0] += look.px(PENCIL_EMS)
             needs[0] = max(min(needs[0], room), look.px(4 if self.cell.has_dots else 6))
             spare = max(room - needs[0], 0) // (len(needs) - 1)
             for at, need in enumerate(needs):
@@ -68,28 +116,64 @@ class ParameterTable(QTableWidget):
         super().mousePressEvent(event)
         if (index := self._pin_under(event)).isValid():
             self.pin_clicked.emit(index.row(), index.column())
+        elif self._is_on_pencil(event) and event.button() is LEFT:
+            self._ask_to_rename(self.indexAt(event.position().toPoint()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self._pin_under(event).isValid():
             self.mousePressEvent(event)
+        elif self.is_a_name(index := self.indexAt(event.position().toPoint())):
+            self._ask_to_rename(index)
         else:
             super().mouseDoubleClickEvent(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in RENAME_KEYS and self.is_a_name(self.currentIndex()):
+            self._ask_to_rename(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+    def selectionCommand(
+        self, index: Index, event: QEvent | None = None
+    ) -> QItemSelectionModel.SelectionFlag:
+        """Going to a name leaves the selected value selected."""
+        if self.is_a_name(index):
+            return QItemSelectionModel.SelectionFlag.NoUpdate
+        return super().selectionCommand(index, event)
+
+    def is_a_name(self, index: Index) -> bool:
+        return index.column() == 0 and self.cell.has_dots
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        on_pin, shape = self._pin_under(event).isValid(), Qt.CursorShape
-        self.viewport().setCursor(shape.PointingHandCursor if on_pin else shape.ArrowCursor)
+        on_sign = self._pin_under(event).isValid() or self._is_on_pencil(event)
+        shape = Qt.CursorShape
+        self.viewport().setCursor(shape.PointingHandCursor if on_sign else shape.ArrowCursor)
 
     def moveCursor(
         self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier
     ) -> QModelIndex:
-        """← and → take half-steps, so ↑ and ↓ visit every value, column after column."""
+        """← and → take half-steps, so ↑ and ↓ visit every value and name, column after column."""
         moves = QAbstractItemView.CursorAction
         rows, now = self.rowCount(), self.currentIndex()
         step = {moves.MoveDown: 1, moves.MoveUp: -1}.get(action, 0)
-        at = (now.column() - 1) * rows + now.row() + step if now.column() > 0 else 0
-        column, line = divmod(at % (rows * (self.columnCount() - 1)), rows)
-        return self.model().index(line, column + 1)
+        first = 0 if self.cell.has_dots else 1
+        if now.column() < first:
+            return self.model().index(0, 1)
+        at = (now.column() - first) * rows + now.row() + step
+        column, line = divmod(at % (rows * (self.columnCount() - first)), rows)
+        return self.model().index(line, column + first)
+
+    def _ask_to_rename(self, index: QModelIndex) -> None:
+        cell = self.visualRect(index)
+        cell.setHeight(min(cell.height(), self.cell.look.px(1.6)))
+        place = QRect(self.viewport().mapToGlobal(cell.topLeft()), cell.size())
+        self.rename_wanted.emit(index.row(), place)
+
+    def _is_on_pencil(self, event: QMouseEvent) -> bool:
+        index = self.indexAt(event.position().toPoint())
+        pencil = self.cell.pencil_box(QRectF(self.visualRect(index))).adjusted(-2, -4, 2, 4)
+        return self.is_a_name(index) and self.cell.has_pencils and pencil.contains(event.position())
 
     def _pin_under(self, event: QMouseEvent) -> QModelIndex:
         index = self.indexAt(event.position().toPoint())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from math import isclose
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QAction, QColor, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import (
     QMenu,
@@ -18,6 +18,7 @@ from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
+from emstudio.scenarios.naming import Name, Named, has_components
 from emstudio.ui.kit.entries import typed_number
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
@@ -52,6 +53,7 @@ class ParameterPanel(Panel):
         self.column.addWidget(self.table)
         self.column.addStretch()
         self.table.pin_clicked.connect(self._toggle_pin)
+        self.table.rename_wanted.connect(self._rename)
         self.table.cell.typed.connect(self._type)
         self.table.itemSelectionChanged.connect(self._select)
 
@@ -95,10 +97,13 @@ class ParameterPanel(Panel):
             self._rebuild(scene.snapshot, look)
         for line, (title, slots) in enumerate(zip(titles, cells, strict=True)):
             self._item(line, 0).setText(title)
-            self._item(line, 0).setToolTip(plain_tip(title))
+            self._item(line, 0).setToolTip(plain_tip(title) if layout.is_tall else _name_tip(title))
             for at, slot in enumerate(slots, 1):
                 if slot:
                     _fill(self._item(line, at), scene.snapshot, slot)
+        for at, owner in enumerate(layout.owners if layout.is_tall else (), 1):
+            if heading := table.horizontalHeaderItem(at):
+                heading.setToolTip(_name_tip(owner))
         table.cell.look, table.cell.has_dots = look, not layout.is_tall
         table.cell.has_pins = _has_pins(scene)
         style = "" if table.cell.has_pins else "QHeaderView::section { padding-right: 2px; }"
@@ -120,10 +125,10 @@ class ParameterPanel(Panel):
             for line, slots in enumerate(cells)
             if (slot := scene.selected.slot) and slot in slots
         ]
-        if chosen:
-            table.setCurrentCell(chosen[0][0], 1 + chosen[0][1])
-        else:
+        if not chosen:
             table.clearSelection()
+        elif not (item := self._item(chosen[0][0], 1 + chosen[0][1])).isSelected():
+            table.setCurrentItem(item)  # not otherwise, as the keys may have gone on to a name
         table.viewport().update()
 
     def _leave_out(self, scene: Scene, rows: int) -> int:
@@ -156,6 +161,8 @@ class ParameterPanel(Panel):
         for line, slots in enumerate(cells):
             for at in (at for at, slot in enumerate((None, *slots)) if slot is None):
                 self._item(line, at).setFlags(Qt.ItemFlag.NoItemFlags)
+            if not layout.is_tall:
+                self._item(line, 0).setFlags(Qt.ItemFlag.ItemIsEnabled)
 
     def _item(self, line: int, column: int) -> QTableWidgetItem:
         item = self.table.item(line, column)
@@ -166,6 +173,14 @@ class ParameterPanel(Panel):
     def _toggle_pin(self, line: int, column: int) -> None:
         if slot := self._cells[line][column - 1]:
             self._intents.edit.emit("the pin", lambda now: edits.with_pin_toggled(now, slot))
+
+    def _rename(self, owner: int, place: QRect) -> None:
+        if self._scene is None:
+            return
+        snapshot, name = self._scene.snapshot, Name(Named.COMPONENT, owner)
+        if not has_components(snapshot.scenario):
+            name = Name(Named.COLUMN, snapshot.chart.columns[owner])
+        self._intents.rename.emit(name, place)
 
     def _select(self) -> None:
         chosen = self.table.selectedIndexes()
@@ -191,6 +206,10 @@ def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
         numbered = layout.owners == scenario.names and not scenario.words.names
         return titles, [_heading(owner, numbered) for owner in layout.owners], cells
     return layout.owners, titles, [*zip(*cells, strict=True)]
+
+
+def _name_tip(name: str) -> str:
+    return plain_tip(f"Double-click to rename “{name}”")
 
 
 def _has_pins(scene: Scene) -> bool:

@@ -1,28 +1,35 @@
 """The button that names the scenario on screen, and opens the gallery."""
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton
 
+from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
 from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import plain_tip
 
 
 class ScenarioPicker(QAbstractButton):
-    """Shows the scenario's title, beside a sign for the gallery."""
+    """Shows the scenario's title, beside a sign for the gallery and a pencil."""
+
+    rename_wanted = Signal(QRect)
+    """With its place on the screen."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._look, self._title = Look(), ""
+        self.look, self._title = Look(), ""
+        self._is_on_pencil = False
         self.setAccessibleName("Scenario")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setMouseTracking(True)
 
     def show_scenario(self, look: Look, title: str, credit: str) -> None:
-        self._look, self._title = look, title
+        self.look, self._title = look, title
         source = f" Source: {credit}." if credit else ""
-        self.setToolTip(plain_tip(f"{title}.{source} Click for all the lessons and scenarios."))
+        uses = "Click for all the lessons and scenarios, or on the pencil to rename this one."
+        self.setToolTip(plain_tip(f"{title}.{source} {uses}"))
         self.setAccessibleDescription(title)
         self.setFixedSize(look.px(13), look.px(2.3))
         self.update()
@@ -31,11 +38,32 @@ class ScenarioPicker(QAbstractButton):
         # Space belongs to Play, so Enter has to press the button.
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.click()
+        elif event.key() == Qt.Key.Key_F2:
+            self._ask_to_rename()
         else:
             event.ignore()
 
+    @property
+    def pencil(self) -> QRectF:
+        within = self.rect().adjusted(0, 0, -self.look.px(0.3), 0)
+        return pencil_box(within.toRectF(), self.look.px(PENCIL_EMS))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        self._is_on_pencil = event.position().x() >= self.pencil.left()
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if (
+            event.button() is Qt.MouseButton.LeftButton
+            and event.position().x() >= self.pencil.left()
+        ):
+            self._ask_to_rename()
+        else:
+            super().mousePressEvent(event)
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, theme = self._look, self._look.theme
+        look, theme = self.look, self.look.theme
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(theme.accent if self.hasFocus() else theme.border)
@@ -48,7 +76,16 @@ class ScenarioPicker(QAbstractButton):
             painter.setFont(look.font(bold=True))
             painter.setPen(theme.text)
             box = self.rect().adjusted(look.px(2.1), 0, -look.px(0.4), 0)
+            end = box.left() + painter.fontMetrics().horizontalAdvance(self._title)
+            is_lit = self.underMouse() or self.hasFocus()
+            if look.controls and not look.on_paper and (is_lit or end < self.pencil.left()):
+                colour = theme.accent if is_lit and self._is_on_pencil else theme.faint
+                paint_pencil(painter, colour, self.pencil)
+                box.setRight(int(self.pencil.left()))
             title = painter.fontMetrics().elidedText(
                 self._title, Qt.TextElideMode.ElideMiddle, box.width()
             )
             painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, title)
+
+    def _ask_to_rename(self) -> None:
+        self.rename_wanted.emit(QRect(self.mapToGlobal(self.rect().topLeft()), self.size()))

@@ -18,6 +18,8 @@ class Intents(QObject):
     """A centre by component, in place of those so far."""
     edit = Signal(str, object)
     """What Undo will call it, and an `Edit`."""
+    rename = Signal(object, QRect)
+    """A `Name` that is to be typed over, and where it is on the screen."""
     grab = Signal()
     drag = Signal(object)
     """An `Edit` of the scenario as it was at the last `grab`."""

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -13,6 +14,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
+from emstudio.scenarios.naming import Renames, renamed, renamed_alike, run_renamed
 from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
 from emstudio.ui.kit.worker import Job, Worker
 
@@ -44,6 +46,10 @@ class Staged:
     """Edited from such a page."""
     is_hall_drag: bool = False
     """Made by a drag while presenting, which the clicker can take back."""
+    is_rename: bool = False
+    """It is the run before it, in other words."""
+    first: Scenario | None = None
+    """The scenario that was opened, with the renames since. None if there are none."""
 
     @property
     def scenario(self) -> Scenario:
@@ -62,7 +68,28 @@ class Staged:
         if self.furthest >= 2:
             earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
         earlier = earlier[-MOST_EARLIER_RUNS:] if same_quantity else ()
-        return Staged(run, chart, earlier, caption, is_play=self.is_page or self.is_play)
+        is_play = self.is_page or self.is_play
+        return Staged(run, chart, earlier, caption, is_play=is_play, first=self.first)
+
+    def renamed_to(self, scenario: Scenario, opening: Scenario) -> "Staged":
+        """The same run. Its ghosts take the new words too, as they are matched by them."""
+        alike = partial(renamed_alike, before=self.scenario, after=scenario)
+        return Staged(
+            run_renamed(self.run, scenario),
+            self.chart,
+            tuple(replace(ghost, scenario=alike(ghost.scenario)) for ghost in self.earlier),
+            "the renaming",
+            self.furthest,
+            is_play=self.is_page or self.is_play,
+            is_rename=True,
+            first=alike(self.first or opening),
+        )
+
+    def take_place_of(self, other: "Staged") -> None:
+        """On the other side of a rename, which moves nothing when it is undone or redone."""
+        if history_of(self.run) is history_of(other.run):  # or a page has been turned since
+            self.run.seek(other.run.position)
+            self.chart, self.furthest = other.chart, other.furthest
 
 
 def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
@@ -96,7 +123,7 @@ class Session(QObject):
 
     moved = Signal(Snapshot)
     began = Signal()
-    """Another run has replaced the old one; `moved` follows."""
+    """Another run, or the same one renamed, has replaced the old one; `moved` follows."""
     opened = Signal()
     """Another scenario has; `began` follows."""
     refused = Signal(str)
@@ -227,8 +254,15 @@ class Session(QObject):
         )
         self.worker.start(job, quick=self._is_quick(3))
 
+    def rename(self, typed: Renames) -> None:
+        """An edit that keeps the run. A name that cannot be used raises `BadName`."""
+        scenario = renamed(self.scenario, typed)
+        if scenario is not self.scenario:
+            self.worker.cancel()
+            self._record(self._staged.renamed_to(scenario, self.opening))
+
     def revert(self) -> None:
-        original = self.opening
+        original = self._staged.first or self.opening
         self.edit("going back to the first start", lambda _: original)
 
     def return_to(self, scenario: Scenario, position: int) -> None:
@@ -309,12 +343,16 @@ class Session(QObject):
     def undo(self) -> None:
         if self._past:
             self.worker.cancel()
+            if self._staged.is_rename:
+                self._past[-1].take_place_of(self._staged)
             self._undone.append(self._staged)
             self._begin(self._past.pop())
 
     def redo(self) -> None:
         if self._undone:
             self.worker.cancel()
+            if self._undone[-1].is_rename:
+                self._undone[-1].take_place_of(self._staged)
             self._past.append(self._staged)
             self._begin(self._undone.pop())
 

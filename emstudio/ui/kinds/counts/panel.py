@@ -14,8 +14,9 @@ from emstudio.explain.views.card import Focus
 from emstudio.models.counts.blueprint import cells_of
 from emstudio.models.counts.model import Cells
 from emstudio.models.parameters import Array, Parameters
+from emstudio.scenarios.naming import Name, Named
 from emstudio.ui.kinds.mixture.histogram import bar_colour
-from emstudio.ui.kinds.parts import ghost_entries, offers_links
+from emstudio.ui.kinds.parts import THE_COLUMN, ghost_entries, offer_renaming, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import ABOVE, CENTRED, DOTTED, Plot
 from emstudio.ui.kit.theme import Look, mix
@@ -50,6 +51,7 @@ class CountsPanel(Panel):
         self.bars.pointed.connect(lambda at: intents.hover.emit(self._cell_at(at)))
         self.bars.pressed.connect(lambda at: intents.select.emit(Focus(row=self._cell_at(at))))
         self.bars.left.connect(partial(intents.hover.emit, None))
+        offer_renaming(self.bars, intents, bottom=THE_COLUMN, left=Name(Named.OBSERVATION_NOUN, 1))
 
         def edit_counts() -> None:
             if intents.may_edit():

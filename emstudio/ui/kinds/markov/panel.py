@@ -20,7 +20,7 @@ from emstudio.ui.kinds.markov.transition_diagram import draw_transitions
 from emstudio.ui.kinds.mixture.histogram import bar_colour, draw_column_miniature, name_for_plot
 from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kinds.mixture.responsibilities import UNKNOWN, draw_by_label
-from emstudio.ui.kinds.parts import ghost_entries, offers_links
+from emstudio.ui.kinds.parts import THE_COLUMN, ghost_entries, offer_renaming, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, DOTTED, RIGHT, Plot
 from emstudio.ui.kit.theme import Look, faded
@@ -67,6 +67,7 @@ class MarkovPanel(Panel):
                 lambda at, plot=plot: intents.select.emit(Focus(row=self._row_at(plot, at)))
             )
             plot.left.connect(partial(intents.hover.emit, None))
+        offer_renaming(self.series, intents, left=THE_COLUMN)
         self._selected: int | None = None
         self._end = 1.0
         """On the x axis, of the steps in sight."""

@@ -14,7 +14,7 @@ from emstudio.ui.kinds.mixture.responsibilities import (
     draw_responsibilities,
     share_title,
 )
-from emstudio.ui.kinds.parts import offers_links
+from emstudio.ui.kinds.parts import THE_COLUMN, offer_renaming, offers_links
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.widgets import Button, label, row
 from emstudio.ui.panels.panel import Panel, Scene
@@ -40,6 +40,8 @@ class ColumnPanel(Panel):
         self.column.addLayout(row(self._subtitle, self.sample_note, self._inspector))
         self.column.addWidget(self.scatter, 40)
         self.pointer = ColumnPointer(self.histogram, self.scatter, intents)
+        for plot in (self.histogram, self.scatter):
+            offer_renaming(plot, intents, bottom=THE_COLUMN)
         self._heights: tuple[Scale, Scale] | None = None
 
     def let_go(self) -> None:

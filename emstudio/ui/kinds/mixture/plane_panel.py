@@ -9,10 +9,11 @@ from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models.parameters import Array
 from emstudio.models.protocol import spec_of
+from emstudio.scenarios.naming import Name, Named
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
 from emstudio.ui.kinds.mixture.plane_pointer import PlanePointer
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
-from emstudio.ui.kinds.parts import draw_handle, ghost_entries, offers_links
+from emstudio.ui.kinds.parts import draw_handle, ghost_entries, offer_renaming, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import DASHED, DOTTED, Colour
 from emstudio.ui.kit.theme import faded
@@ -36,6 +37,7 @@ class PlanePanel(Panel):
         self._intents = intents
         self.plot, self.legend, self.note = self.new_plot(self.title), Legend(), Legend()
         self.pointer = PlanePointer(self.plot, intents)
+        self._axis_titles = offer_renaming(self.plot, intents)
         self.choosers = [Button(QMenu(title, self), "link") for title in ("Across", "Up")]
         self._brush = Button(actions.paint, "link")
         self._links = [Button(actions.overlays[self.overlay], "link"), Button(inspect, "link")]
@@ -88,6 +90,8 @@ class PlanePanel(Panel):
         plot, look, scenario = self.plot, scene.look, scene.snapshot.scenario
         chart = whole = PlaneChart.of(scene.snapshot.chart)
         across, up = (capitalised(scenario.value_names[at]) for at in chart.columns)
+        for side, at in zip(("bottom", "left"), chart.columns, strict=True):
+            self._axis_titles.names[side] = Name(Named.COLUMN, at)
         if whole.suits_equal_units and whole.are_round(scenario.start):
             for _ in range(2):  # a wider scale can have wider numbers, which leave less room
                 aspect = plot.aspect_with(look, *chart.scales, across, up, GUTTER)
