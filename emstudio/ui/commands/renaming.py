@@ -61,8 +61,8 @@ class Renaming:
         self._name, snapshot = name, self._session.snapshot
         text = names_in(snapshot.scenario)[name]
         labels = _true_labels(snapshot).get(name.at, []) if name.of is Named.COMPONENT else []
-        taken = snapshot.scenario.names
-        self._box.open(place, text, [label for label in labels if label not in taken])
+        taken = {other.casefold() for other in snapshot.scenario.names}
+        self._box.open(place, text, [label for label in labels if label.casefold() not in taken])
 
 
 def _true_labels(snapshot: Snapshot) -> dict[int, list[str]]:

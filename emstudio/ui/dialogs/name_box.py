@@ -15,10 +15,10 @@ STAYING = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReas
 
 
 def offer_completions(entry: QLineEdit, texts: Sequence[str]) -> None:
-    if texts:
-        completer = QCompleter([*texts], entry)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        entry.setCompleter(completer)
+    """In place of any earlier ones."""
+    completer = QCompleter([*texts], entry)
+    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+    entry.setCompleter(completer)
 
 
 class NameBox(QFrame):
@@ -44,9 +44,6 @@ class NameBox(QFrame):
         """`place` is on the screen."""
         self._place = QRect(self._window.mapFromGlobal(place.topLeft()), place.size())
         self._had_focus = self._window.focusWidget()
-        if old := self.entry.completer():
-            self.entry.setCompleter(None)  # type: ignore[arg-type]
-            old.deleteLater()
         offer_completions(self.entry, offers)
         self.entry.setText(text)
         self.entry.selectAll()
@@ -55,8 +52,7 @@ class NameBox(QFrame):
         self.show()
         self.raise_()
         self.entry.setFocus()
-        if completer := self.entry.completer():
-            completer.complete()
+        self.entry.completer().complete()
 
     def put_away(self) -> None:
         if self.isHidden():
@@ -64,7 +60,7 @@ class NameBox(QFrame):
         has_keys, back = self.entry.hasFocus(), self._had_focus
         self._had_focus = None
         self.entry.removeEventFilter(self)  # or losing the focus would rename
-        if (completer := self.entry.completer()) and (popup := completer.popup()):
+        if popup := self.entry.completer().popup():
             popup.hide()
         if has_keys:
             (back if back and back.isVisible() else self._window).setFocus()
@@ -87,11 +83,6 @@ class NameBox(QFrame):
         elif isinstance(event, QFocusEvent) and event.lostFocus() and event.reason() not in STAYING:
             self._submit()
         return False
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """An Esc that closes the completions comes here without passing the filter."""
-        if event.key() == Qt.Key.Key_Escape:
-            self.put_away()
 
     def _submit(self) -> None:
         if self.isHidden():

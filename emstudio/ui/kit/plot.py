@@ -85,7 +85,7 @@ class Plot(pg.GraphicsView):
 
     def renamable_titles(self) -> Titles:
         """To ask for once, in a plot whose axes carry the data's names."""
-        titles = Titles(self.viewport(), lambda: self._axes.title_boxes)
+        titles = Titles(self.viewport(), lambda: self._axes.title_boxes, lambda: self.look)
         titles.entered.connect(self.left)
         return titles
 

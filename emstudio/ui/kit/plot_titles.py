@@ -6,6 +6,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from emstudio.ui.kit.theme import Look
+
 SLACK = 4
 """In pixels, around the letters."""
 
@@ -17,24 +19,27 @@ class Titles(QObject):
     """What the title names, and where it is on the screen."""
     entered = Signal()
 
-    def __init__(self, viewport: QWidget, boxes: Callable[[], dict[str, QRectF]]) -> None:
+    def __init__(
+        self, viewport: QWidget, boxes: Callable[[], dict[str, QRectF]], look: Callable[[], Look]
+    ) -> None:
         """`boxes` gives the titles in sight, by the side of their axis, within `viewport`."""
         super().__init__(viewport)
-        self._viewport, self._boxes = viewport, boxes
+        self._viewport, self._boxes, self._look = viewport, boxes, look
         self.names: dict[str, object] = {}
         """By "bottom" or "left", what that title names."""
         self._is_pointed_at = False
         viewport.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and self._side_at(QPointF(event.pos())):
+        if isinstance(event, QHelpEvent) and self._is_pointed_at:
             QToolTip.showText(event.globalPos(), "Double-click to rename", self._viewport)
             return True
         if not isinstance(event, QMouseEvent):
             return False
         kind, side = event.type(), self._side_at(event.position())
         if kind is QEvent.Type.MouseMove:
-            return not event.buttons() and self._point(side is not None)  # a drag passes over
+            is_offered = side is not None and self._look().controls  # a hall gets no hints
+            return not event.buttons() and self._point(is_offered)  # a drag passes over
         if side is None or event.button() is not Qt.MouseButton.LeftButton:
             return False
         if kind is QEvent.Type.MouseButtonDblClick:

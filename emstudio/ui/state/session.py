@@ -124,6 +124,8 @@ class Session(QObject):
     moved = Signal(Snapshot)
     began = Signal()
     """Another run, or the same one renamed, has replaced the old one; `moved` follows."""
+    restarted = Signal()
+    """Another run has, which a rename is not; `began` follows."""
     opened = Signal()
     """Another scenario has; `began` follows."""
     refused = Signal(str)
@@ -373,10 +375,13 @@ class Session(QObject):
         self._begin(staged)
 
     def _begin(self, staged: Staged, is_opened: bool = False) -> None:
+        is_another_run = history_of(staged.run) is not history_of(self.run)
         self._staged, self._drag, self._heading_for = staged, None, None
         self.snapshot = staged.snapshot(self.run.position)
         if is_opened:
             self.opened.emit()
+        if is_another_run:
+            self.restarted.emit()
         self.began.emit()
         self.moved.emit(self.snapshot)
 
