@@ -55,7 +55,10 @@ class Record:
         self.scenario = after if is_own else renamed_alike(self.scenario, before, after)
 
     def open(self, make: Callable[[], Scenario]) -> Scenario:
-        scenario = renamed_alike(make(), self.as_run or self.scenario, self.scenario)
+        made = make()
+        scenario = renamed_alike(made, self.as_run or self.scenario, self.scenario)
+        if made.k != self.scenario.k:  # they are other components, whatever their numbers
+            scenario = replace(scenario, words=replace(scenario.words, names=made.words.names))
         self.opened.add(scenario)
         return scenario
 

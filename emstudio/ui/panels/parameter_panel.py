@@ -14,11 +14,13 @@ from PySide6.QtWidgets import (
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import numbers
+from emstudio.explain.text.markup import LONGEST_IN_COLUMN
 from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
-from emstudio.scenarios.naming import Name, Named, has_components
+from emstudio.scenarios.naming import Name, Named, has_components, numbered
+from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.entries import typed_number
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
@@ -203,8 +205,7 @@ def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
     titles = [group.title for group in layout.groups]
     cells = [group.slots for group in layout.groups]
     if layout.is_tall:
-        numbered = layout.owners == scenario.names and not scenario.words.names
-        return titles, [_heading(owner, numbered) for owner in layout.owners], cells
+        return titles, [_heading(scenario, *owner) for owner in enumerate(layout.owners)], cells
     return layout.owners, titles, [*zip(*cells, strict=True)]
 
 
@@ -217,9 +218,13 @@ def _has_pins(scene: Scene) -> bool:
     return not scene.look.in_hall or any(is_pinned(scenario, slot) for slot in slots)
 
 
-def _heading(owner: str, numbered: bool) -> str:
-    """A column of numbers is too narrow for “Component 1”."""
-    return owner.split()[-1] if numbered else shortened(owner, 11)
+def _heading(scenario: Scenario, at: int, owner: str) -> str:
+    """A column of numbers is too narrow for “Component 1”, also beside one that has a name."""
+    words = scenario.words
+    is_numbered = owner == numbered(words.component.one, at + 1) and has_components(scenario)
+    if is_numbered and (not words.names or len(owner) > LONGEST_IN_COLUMN):
+        return str(at + 1)
+    return shortened(owner, 11)
 
 
 def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:

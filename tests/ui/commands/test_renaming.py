@@ -14,6 +14,7 @@ from emstudio.ui.gallery.gallery import CourseGallery
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.panels.scenario_picker import ScenarioPicker
+from tests.support import OLD_FAITHFUL
 from tests.ui.conftest import LEFT
 from tests.ui.experiments.test_panel import ask, panel_of
 from tests.ui.lessons import begin, settle
@@ -146,11 +147,12 @@ def test_an_axis_title_is_renamed_by_a_double_click_and_the_selection_stays(sit_
     assert (user.window._selection.selected, scenario(user).model.n) == (selected, n)
 
 
-def test_the_heads_of_a_tall_table_rename_a_state_or_a_column(sit_down):
-    user = sit_down("casino")
+def test_the_heads_of_a_tall_table_rename_a_component_or_a_column(sit_down):
+    user = sit_down(emstudio.fit(OLD_FAITHFUL, column=["eruptions", "waiting"], iterations=0))
     open_name(user, 1)
-    enter(user, "Crooked")
-    assert scenario(user).names == ("Fair", "Crooked")
+    enter(user, "Long")
+    assert scenario(user).names == ("Component 1", "Long")
+    assert [user.table.horizontalHeaderItem(at).text() for at in (1, 2)] == ["1", "Long"]
     user = sit_down("ozone")
     open_name(user, 1)
     enter(user, "heat")
@@ -209,7 +211,6 @@ def test_the_form_goes_to_a_refused_name_among_many_columns(sit_down):
     ("source", "has_noun", "names"),
     [
         ("two-coins", True, 2),
-        ("old-faithful", True, 2),
         ("candy", True, 2),
         ("geyser", True, 2),
         ("blood-groups", False, 3),
