@@ -156,7 +156,8 @@ class DataPage(Page):
         pairs = zip(old.groups, self._layout.groups, strict=True)
         titles = {before.title: after.title for before, after in pairs}
         for at in range(self.parameter.count()):
-            self.parameter.setItemText(at, titles[self.parameter.itemText(at)])
+            title = self.parameter.itemText(at)
+            self.parameter.setItemText(at, titles.get(title, title))
 
     def _shown(self, scenario: Scenario) -> dict[int, Slot]:
         """By owner: the free values of the chosen group, and a shared one just once."""
