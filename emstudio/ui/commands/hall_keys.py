@@ -27,6 +27,10 @@ class HallKeys(QObject):
         if not is_form and self._window in (top, top.parentWidget()):
             focused.installEventFilter(self)
 
+    def watch(self, other: QWidget) -> None:
+        """A second window of the presentation, in which no part takes the focus."""
+        other.installEventFilter(self)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not (isinstance(event, QKeyEvent) and self._actions.present.isChecked()):
             return False
@@ -41,6 +45,9 @@ class HallKeys(QObject):
             if is_clicker and is_press:  # or → and Space would choose "Don't save"
                 question.escapeButton().click()
             return is_clicker
+        if question and isinstance(watched, QWidget) and watched.window() is not question:
+            event.accept()  # a form blocks only the hall's window, and the run must wait for it
+            return True
         if is_press or (isinstance(watched, QLineEdit) and watched.isModified() and watched.text()):
             return False  # someone is typing; Page Down and Page Up still work
         if not isinstance(watched, QLineEdit):

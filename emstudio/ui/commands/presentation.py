@@ -1,16 +1,20 @@
-"""Presentation mode: the full screen, the clicker's keys, and blanking."""
+"""Presentation mode: the full screen, its display, the clicker's keys, and blanking."""
 
 from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QEvent, QMargins, QObject, QRect, Qt, QTimer, Signal
-from PySide6.QtGui import QGuiApplication, QKeySequence, QMouseEvent
+from PySide6.QtGui import QKeySequence, QMouseEvent, QScreen
 from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QWidget
 
+from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.hall_keys import HallKeys
+from emstudio.ui.commands.lectern import Lectern
 from emstudio.ui.kit.stylesheet import style_sheet
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, CardFrame, IconButton, menu_text, row
+from emstudio.ui.shell import displays
+from emstudio.ui.shell.displays import Displays
 from emstudio.ui.shell.screen_fit import ScreenFit
 from emstudio.ui.shell.workspace import Frame, Workspace
 from emstudio.ui.state.actions import Actions
@@ -18,6 +22,8 @@ from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.preferences import Preferences
 
 CONTROLS_MS = 2500
+SETTLING_MS = 400
+"""Plugging in a display brings several changes, and the desktop then moves windows about."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +71,7 @@ class Presentation(QObject):
         actions: Actions,
         workspace: Workspace,
         preferences: Preferences,
-        displays: QMenu,
+        display_menu: QMenu,
         lock: EditLock,
         fit: ScreenFit,
     ) -> None:
@@ -74,6 +80,9 @@ class Presentation(QObject):
         self._preferences, self._fit = preferences, fit
         self._keys = HallKeys(window, actions, lock)
         self._desk: _Desk | None = None
+        self._displays, self._may_try_again = Displays(""), True
+        self._lectern = Lectern(window, actions, preferences, lock, self._keys)
+        self._settling = QTimer(self, singleShot=True, interval=SETTLING_MS)
         self._controls = HallControls(window, actions)
         self.blank = QFrame(window)
         self.blank.setProperty("role", "blank")
@@ -84,7 +93,13 @@ class Presentation(QObject):
         actions.blank.setEnabled(False)
         actions.unlock.triggered.connect(self._tell_of_lock)
         lock.refused.connect(self._tell_of_lock)
-        displays.aboutToShow.connect(partial(self._list_displays, displays))
+        display_menu.aboutToShow.connect(partial(self._list_displays, display_menu))
+        self._settling.timeout.connect(self._take_displays)
+        self._lectern.swap_wanted.connect(self._swap)
+        self._lectern.vouched_for.connect(self._vouch)
+        self._lectern.strayed.connect(self._try_again)
+        for signal in (fit.screens_changed, actions.lecturer_screen.toggled):
+            signal.connect(self._start_over)
 
     @property
     def is_on(self) -> bool:
@@ -93,6 +108,9 @@ class Presentation(QObject):
     @property
     def desk_geometry(self) -> QByteArray:
         return self._window.saveGeometry() if self._desk is None else self._desk.saved
+
+    def follow(self, place: Place | None) -> None:
+        self._lectern.follow(place)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind, kinds = event.type(), QEvent.Type
@@ -116,15 +134,11 @@ class Presentation(QObject):
             window.isMaximized(),
             window.windowHandle().frameMargins(),
         )
-        wanted = self._preferences.get("display")
-        screens = QGuiApplication.screens()
-        screen = next((display for display in screens if display.name() == wanted), None)
         self._fit.suspend()
-        if screen and screen is not window.screen():
-            window.showNormal()
-            window.setScreen(screen)
-            window.setGeometry(screen.geometry())
-        window.showFullScreen()
+        self._displays = Displays(self._preferences.get("display"))
+        self._may_try_again = True
+        self._lectern.begin()
+        self._take_displays()
         window.windowHandle().installEventFilter(self)
         window.windowHandle().windowStateChanged.connect(self._follow_state)
         application().focusChanged.connect(self._keys.follow_focus)
@@ -141,11 +155,57 @@ class Presentation(QObject):
         application().focusChanged.disconnect(self._keys.follow_focus)
         self._actions.blank.setChecked(False)
         self._controls.hide()
+        self._settling.stop()
+        self._lectern.end()
         window.setWindowState(Qt.WindowState.WindowNoState)
         self._fit.return_to(desk.place, desk.frame)
         if desk.is_maximized:
             window.setWindowState(Qt.WindowState.WindowMaximized)
         self._set_scene(False)
+
+    def _pair(self) -> tuple[QScreen, QScreen | None]:
+        """The hall's display, and the lecturer's."""
+        has_notes = self._actions.lecturer_screen.isChecked()
+        hall = self._displays.for_hall(self._window, has_notes)
+        return hall, self._displays.for_lecturer(hall) if has_notes else None
+
+    def _take_displays(self) -> None:
+        hall, own = self._pair()
+        displays.fill(hall, self._window)
+        if own:
+            self._displays.keep(hall, own)
+            self._lectern.open_on(own, self._displays.is_private(own))
+        QTimer.singleShot(SETTLING_MS, self, self._take_the_keys)
+
+    def _take_the_keys(self) -> None:
+        """A desktop hands them to the newest window, but only the hall's has boxes to type in."""
+        if QApplication.activeWindow() in (None, self._lectern.screen) and self.is_on:
+            (QApplication.activeModalWidget() or self._window).activateWindow()
+
+    def _start_over(self) -> None:
+        """The notes go at once, and come back only when the displays have settled."""
+        if self.is_on:
+            self._lectern.close()
+            self._settling.start()
+            self._may_try_again = True
+
+    def _try_again(self) -> None:
+        """Only once, or a desktop that insists would have it flash at the hall for ever."""
+        if self._may_try_again:
+            self._may_try_again = False
+            self._take_displays()
+
+    def _swap(self) -> None:
+        hall, own = self._pair()
+        if own:
+            self._lectern.close()
+            self._displays.swap(hall, own)
+            self._preferences.set("display", own.name())
+            self._take_displays()
+
+    def _vouch(self) -> None:
+        if own := self._pair()[1]:
+            self._displays.vouch_for(own)
 
     def _set_scene(self, in_hall: bool) -> None:
         self._window.menuBar().setVisible(not in_hall)
@@ -163,7 +223,7 @@ class Presentation(QObject):
             QTimer.singleShot(500, self, self._leave_unless_full)
 
     def _leave_unless_full(self) -> None:
-        if not self._window.isFullScreen():
+        if not (self._window.isFullScreen() or self._settling.isActive()):
             self._actions.present.setChecked(False)
 
     def _tell_of_lock(self) -> None:
@@ -179,18 +239,19 @@ class Presentation(QObject):
 
     def _list_displays(self, menu: QMenu) -> None:
         menu.clear()
-        displays = {"": "The display that the window is on"}
-        for screen in QGuiApplication.screens():
+        usual = Displays("").for_hall(self._window, self._actions.lecturer_screen.isChecked())
+        titles = {"": f"Automatic: {usual.model() or usual.name() or 'this display'}"}
+        for screen in displays.connected():
             if name := screen.name():
                 size = screen.size()
-                displays[name] = f"{screen.model() or name}, {size.width()}×{size.height()}"
+                titles[name] = f"{screen.model() or name}, {size.width()}×{size.height()}"
         chosen = self._preferences.get("display")
-        for name, title in displays.items():
+        for name, title in titles.items():
             action = menu.addAction(
                 menu_text(title), partial(self._preferences.set, "display", name)
             )
             action.setCheckable(True)
-            action.setChecked(name == (chosen if chosen in displays else ""))
+            action.setChecked(name == (chosen if chosen in titles else ""))
 
 
 def application() -> QApplication:

@@ -1,7 +1,7 @@
 """Keeping the window, frame included, within its screen."""
 
-from PySide6.QtCore import QMargins, QObject, QRect, QSize, Qt, QTimer
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtCore import QMargins, QObject, QRect, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
 USUAL_SIZE, LEAST_SIZE = QSize(1366, 768), QSize(900, 480)
@@ -23,15 +23,21 @@ def fitted(place: QRect, frame: QMargins, screen: QRect) -> QRect:
 class ScreenFit(QObject):
     """Fits the window when it appears, when it leaves the full screen, and when a screen goes."""
 
+    screens_changed = Signal()
+    """One has come or gone, or has another place or size."""
+
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
         self._window, self._is_suspended = window, False
         window.setMinimumSize(LEAST_SIZE)
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
-        application.screenRemoved.connect(self.fit_soon)
+        self.screens_changed.connect(self.fit_soon)
+        application.screenRemoved.connect(self.screens_changed)
+        application.screenAdded.connect(self.screens_changed)
+        application.screenAdded.connect(self._watch)
         for screen in application.screens():
-            screen.geometryChanged.connect(self.fit_soon)
+            self._watch(screen)
 
     def show(self, is_placed: bool) -> None:
         window, room = self._window, self._room()
@@ -56,6 +62,8 @@ class ScreenFit(QObject):
         """From the full screen. The screen that `place` was on may have shrunk or gone."""
         self._is_suspended = False
         self._window.setMinimumSize(LEAST_SIZE)
+        if screen := QGuiApplication.screenAt(place.center()):
+            self._window.setScreen(screen)  # or it would be maximized on the hall's display
         room = self._room(place)
         self._put(fitted(place, frame, room) if room else place)
         self._check_later()
@@ -63,6 +71,9 @@ class ScreenFit(QObject):
     def fit_soon(self) -> None:
         self._fit()
         self._check_later()
+
+    def _watch(self, screen: QScreen) -> None:
+        screen.geometryChanged.connect(self.screens_changed)
 
     def _check_later(self) -> None:
         for delay in CHECKS_MS:

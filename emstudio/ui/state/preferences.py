@@ -18,7 +18,12 @@ class Preferences(QObject):
         self._actions = actions
         self._store: QSettings | None = None
         self._values: dict[str, object] = {}
-        self._switches = {"dark": actions.dark, "reduced_motion": actions.reduce_motion}
+        self._switches = {
+            "dark": actions.dark,
+            "reduced_motion": actions.reduce_motion,
+            "lecturer_screen": actions.lecturer_screen,
+        }
+        actions.lecturer_screen.setChecked(True)
         actions.dark.setChecked(QGuiApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark)
         actions.text_sizes[100].setChecked(True)
         for key, action in self._switches.items():

@@ -1,0 +1,45 @@
+"""What the lecturer's own screen says: where the talk is, and what the clicker will do."""
+
+from dataclasses import dataclass
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.place import Place
+from emstudio.explain.text import numbers
+from emstudio.explain.views.card import heading_for
+
+PAGES_AHEAD = 2
+
+
+@dataclass(frozen=True)
+class Cue:
+    """All is plain text but the notes, which are Markdown, and None outside a lesson."""
+
+    title: str
+    where: str
+    press: str
+    notes: str | None = None
+    coming: str = ""
+    """Names the first of `ahead`."""
+    ahead: tuple[Place, ...] = ()
+
+
+def cue_for_step(snapshot: Snapshot) -> Cue:
+    heading = heading_for(snapshot)
+    likelihood = numbers.likelihood(snapshot.state.log_likelihood)
+    press = f"{'M' if snapshot.after_e_step else 'E'}-step {snapshot.position // 2 + 1:,}"
+    return Cue(heading.title, f"{heading.kicker},  ℓ = {likelihood}", press)
+
+
+def cue_for_page(place: Place, is_playing: bool) -> Cue:
+    stop, stops = place.stop, place.stops
+    first = stops.index(stop) + (0 if place.is_practising else 1)
+    ahead = tuple(Place(place.lesson, stops, it) for it in stops[first : first + PAGES_AHEAD])
+    coming = f"Next lesson: {place.following}" if place.following else "This is the last page"
+    if ahead:
+        coming = f"Page {ahead[0].stop.number}: {ahead[0].title}"
+    # While presenting, the last page stays up.
+    press = {"Next": "Next page", "Finish": "Nothing more"}.get(place.way_on, place.way_on)
+    if is_playing:
+        press = "Skip the animation"
+    where = f"Page {stop.number} of {stops[-1].number}"
+    return Cue(place.title, where, press, stop.notes, coming, ahead)
