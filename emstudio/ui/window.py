@@ -89,6 +89,7 @@ class Window(QMainWindow):
         self._lesson_player = LessonPlayer(
             session, actions, workspace, self._selection, self._opening, self._performer
         )
+        self._lesson_player.placed.connect(self._presentation.follow)
         shortcuts = partial(shortcut_sheet, self._menus)
         self._reading = Reading(self, actions, intents, session, self._present_look, shortcuts)
         self._resuming = Resuming(
