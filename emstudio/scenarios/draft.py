@@ -14,6 +14,7 @@ from emstudio.scenarios import pictures
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.description import describe
 from emstudio.scenarios.lesson import MOST_PAGES, Page, read_page
+from emstudio.scenarios.naming import renamed_alike
 from emstudio.scenarios.options import OPTIONS, Options
 from emstudio.scenarios.scenario import Lesson, Scenario
 from emstudio.scenarios.storage import named_scenario
@@ -92,6 +93,14 @@ class Draft:
 
     def moved(self, at: int, to: int) -> "Draft":
         return self.without(at)._inserting(to, [self.pages[at]])
+
+    def renamed(self, before: Scenario, after: Scenario) -> "Draft":
+        """With the new words on every page that has this data."""
+        packed = {
+            name: renamed_alike(own, before, after) if own.data is before.data else own
+            for name, own in self.packed.items()
+        }
+        return replace(self, packed=packed)
 
     def with_picture(self, file_name: str, raw: bytes) -> tuple["Draft", str]:
         """Also gives the name that a page's text is to call it by."""

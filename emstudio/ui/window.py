@@ -21,7 +21,9 @@ from emstudio.ui.commands.commands import Commands
 from emstudio.ui.commands.course import Course
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.export import FigureExport
+from emstudio.ui.commands.hall_keys import HallKeys
 from emstudio.ui.commands.leaving import Leaving
+from emstudio.ui.commands.lectern import Lectern
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening, can_take
 from emstudio.ui.commands.performer import Performer
@@ -81,15 +83,25 @@ class Window(QMainWindow):
         self._lecture = LectureFile(self, self._document)
         self._leaving = Leaving(self, self._document, self._lecture, self._opening, lock)
         self._figures = FigureExport(self, workspace, self._document, self._scene)
-        self._presentation = Presentation(
-            self, actions, workspace, self._preferences, submenus.displays, lock, self._fit
-        )
         session.moved.connect(self._move)  # before the lesson player hears of it
         self._performer = Performer(session, self._selection, self._animates)
+        keys = HallKeys(self, actions, lock)
+        lectern = Lectern(self, actions, session, self._performer, self._preferences, lock, keys)
+        self._presentation = Presentation(
+            self,
+            actions,
+            workspace,
+            self._preferences,
+            submenus.displays,
+            lock,
+            self._fit,
+            keys,
+            lectern,
+        )
         self._lesson_player = LessonPlayer(
             session, actions, workspace, self._selection, self._opening, self._performer
         )
-        self._lesson_player.placed.connect(self._presentation.follow)
+        self._lesson_player.placed.connect(lectern.follow)
         shortcuts = partial(shortcut_sheet, self._menus)
         self._reading = Reading(self, actions, intents, session, self._present_look, shortcuts)
         self._resuming = Resuming(
@@ -113,6 +125,7 @@ class Window(QMainWindow):
             self._lesson_player,
             self._figures,
             self._reading.meaning,
+            intents,
         )
         self._course = Course(
             self,
@@ -213,7 +226,7 @@ class Window(QMainWindow):
         intents.fill.connect(self._commands.fill)
         intents.turn_to.connect(self._lesson_player.turn_to_page)
         session.opened.connect(self._note_opening)
-        session.began.connect(timeline.forget)
+        session.restarted.connect(timeline.forget)
         session.refused.connect(workspace.notice.tell)
         session.worker.changed.connect(self._show_job)
         self._document.writer.changed.connect(self._show_job)

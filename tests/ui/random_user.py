@@ -24,6 +24,7 @@ from emstudio.ui.dialogs.form import Form
 from emstudio.ui.gallery.card import ScenarioCard
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.worker import Worker
+from emstudio.ui.lecture.fields import TextField
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.timeline import Timeline
@@ -42,6 +43,7 @@ STEPS = ["Right"] * 6 + [
 ]
 OTHER_KEYS = [*"1112345TFBEMDSVW", "Escape", "Escape", "Tab", "Down", "Return", "F5", "F6", "F7"]
 TYPED = ["0", "1", "0.5", "-5", "3", "1e-30", "1e30", "1e-5", "1000", "1e99", "abc", "", "0,3"]
+WRITTEN = ["`loglik` ", "$", "`weight[9]`", "\n```\nx\n```\n", "[a](b)", "<b>😀 "]
 SIZES = [(900, 480), (1024, 768), (1280, 720), (1920, 1080)]
 
 
@@ -94,6 +96,7 @@ class RandomUser:
             self.type_a_value: 6,
             self.pick_a_scenario: 3,
             self.take_a_lesson: 3,
+            self.build_a_lecture: 6,
             self.resize: 1,
             self.close_while_busy: 0.4,
         }
@@ -201,6 +204,18 @@ class RandomUser:
             self.wait_a_little()
             return name, stop
         return None
+
+    def build_a_lecture(self):
+        if fields := self.visible(TextField):
+            self.random.choice(fields).insertPlainText(text := self.random.choice(WRITTEN))
+            if self.random.random() < 0.4:
+                return text
+        actions = self.window._actions.lecture
+        action = self.random.choice(
+            [actions.add_page] * 4 + [*actions.of_a_page, actions.undo, actions.retake]
+        )
+        action.trigger()
+        return action.text()
 
     def resize(self):
         self.window.resize(*(size := self.random.choice(SIZES)))

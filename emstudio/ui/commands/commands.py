@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -52,13 +51,13 @@ class Commands:
         lesson_player: LessonPlayer,
         figures: FigureExport,
         meaning: Meaning,
+        intents: Intents,
     ) -> None:
         self._window, self._actions, self._workspace = window, actions, workspace
         self._session, self._selection = session, selection
         self._editing = editing = Editing(session, selection, window)
         self._lesson_player, self._meaning = lesson_player, meaning
         practising = Practising(session, actions, workspace, document, opening, lesson_player)
-        (intents,) = window.findChildren(Intents, options=Qt.FindChildOption.FindDirectChildrenOnly)
         renaming = Renaming(window, actions, intents, session, player, workspace.picker)
         a = actions
         pausing: dict[QAction, Callable[[], object]] = {
@@ -132,7 +131,7 @@ class Commands:
         a.offer_steps(session.target, session.snapshot.has_ended)
         has_components = scenario.k > 1 and scenario.declared.takes(K)
         for action, possible in {
-            a.lesson: scenario.lesson is not None,
+            a.lesson: scenario.lesson is not None or self._lesson_player.holds_draft,
             a.export_exercise: practice.is_small(session.snapshot),
             **{
                 action: SUBJECTS[key].suits(scenario)

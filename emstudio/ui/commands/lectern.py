@@ -35,13 +35,15 @@ class Lectern(QObject):
         self,
         hall: QWidget,
         actions: Actions,
+        session: Session,
+        performer: Performer,
         preferences: Preferences,
         lock: EditLock,
         keys: HallKeys,
     ) -> None:
         super().__init__(hall)
         self._hall, self._actions, self._preferences = hall, actions, preferences
-        self._lock, self._keys = lock, keys
+        self._session, self._performer, self._lock, self._keys = session, performer, lock, keys
         self.screen: LecturerScreen | None = None
         self._room, self._is_private = QRect(), False
         self._place: Place | None = None
@@ -109,8 +111,7 @@ class Lectern(QObject):
             self.strayed.emit()
 
     def _is_playing(self) -> bool:
-        performer = self._hall.findChild(Performer)
-        return performer is not None and performer.is_playing
+        return self._performer.is_playing
 
     def _look(self) -> Look:
         em = em_for(self._room.width(), self._room.height(), 0.9, in_hall=True)
@@ -121,13 +122,13 @@ class Lectern(QObject):
             self._soon.start()
 
     def _refresh(self) -> None:
-        screen, session, look = self.screen, self._hall.findChild(Session), self._look()
-        if screen is None or session is None:
+        screen, look = self.screen, self._look()
+        if screen is None:
             return
         if self._place:
             cue = cue_for_page(self._place, self._is_playing())
         else:
-            cue = cue_for_step(session.snapshot)
+            cue = cue_for_step(self._session.snapshot)
         self._previews.want(cue.ahead, look.theme)
         screen.restyle(look)
         if not self._is_in_place():

@@ -7,7 +7,6 @@ from PySide6.QtCore import QByteArray, QEvent, QMargins, QObject, QRect, Qt, QTi
 from PySide6.QtGui import QKeySequence, QMouseEvent, QScreen
 from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QWidget
 
-from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.hall_keys import HallKeys
 from emstudio.ui.commands.lectern import Lectern
 from emstudio.ui.kit.stylesheet import style_sheet
@@ -74,14 +73,15 @@ class Presentation(QObject):
         display_menu: QMenu,
         lock: EditLock,
         fit: ScreenFit,
+        keys: HallKeys,
+        lectern: Lectern,
     ) -> None:
         super().__init__(window)
         self._window, self._actions, self._workspace = window, actions, workspace
         self._preferences, self._fit = preferences, fit
-        self._keys = HallKeys(window, actions, lock)
+        self._keys, self._lectern = keys, lectern
         self._desk: _Desk | None = None
         self._displays, self._may_try_again = Displays(""), True
-        self._lectern = Lectern(window, actions, preferences, lock, self._keys)
         self._settling = QTimer(self, singleShot=True, interval=SETTLING_MS)
         self._controls = HallControls(window, actions)
         self.blank = QFrame(window)
@@ -108,9 +108,6 @@ class Presentation(QObject):
     @property
     def desk_geometry(self) -> QByteArray:
         return self._window.saveGeometry() if self._desk is None else self._desk.saved
-
-    def follow(self, place: Place | None) -> None:
-        self._lectern.follow(place)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind, kinds = event.type(), QEvent.Type

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from emstudio.errors import InputError
 from emstudio.explain.text.numbers import listed
 from emstudio.scenarios.draft import Draft
+from emstudio.scenarios.naming import differ_only_in_names
 from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
@@ -60,6 +61,7 @@ class LectureBuilder(QObject):
         for action, do in deeds.items():
             action.triggered.connect(lambda _=False, do=do: self._try(do))
         self.desk.page_dragged.connect(self._move)
+        session.began.connect(lambda: QTimer.singleShot(0, self, self._take_over_a_rename))
         file.saved.connect(self._warn_of_mistakes)
 
     def lesson_on_offer(self) -> Lesson | None:
@@ -139,6 +141,16 @@ class LectureBuilder(QObject):
         draft = now.draft.retaken(now.at, scene.snapshot.scenario, keys)
         self._note_capture()
         self._make(draft, now.at, "the page's new picture")
+
+    def _take_over_a_rename(self) -> None:
+        """Made while a page is edited, it is an edit of the lecture and not of the run."""
+        place, after = self._player.place, self._session.scenario
+        if not (place and self.desk.is_editing and self._player.holds_draft):
+            return
+        before = place.stop.snapshot.scenario
+        if after is not before and differ_only_in_names(before, after):
+            self._session.undo()
+            self._make(self._now.draft.renamed(before, after), self._now.at, "the renaming")
 
     def _note_capture(self) -> None:
         if self._session.own().scenario is self._session.scenario:

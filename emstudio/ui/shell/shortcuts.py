@@ -26,7 +26,7 @@ WITHOUT_MENU = {
         "Tab, Shift+Tab": "The next or the last control",
         "Enter": "Press the button that has the focus",
         "↑, ↓": "Choose a parameter, or a row of the worksheet; with Shift, a page of rows",
-        "F2": "Type over the chosen parameter",
+        "F2": "Type over the chosen parameter or name",
     },
 }
 

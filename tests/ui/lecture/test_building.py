@@ -272,6 +272,34 @@ def test_a_page_can_show_something_else_and_keep_its_words(lecturer_at):
     assert "likelihood" not in stop.page.panels
 
 
+def test_a_rename_in_the_editor_reaches_every_page_with_that_data(lecturer_at):
+    lecturer = lecturer_at("five-rounds")
+    user = lecturer.user
+
+    def first_names():
+        return [stop.snapshot.scenario.names[0] for stop in lecturer.place.stops]
+
+    lecturer.add_page()
+    user.press("Escape", "N")
+    lecturer.add_page()
+    name = user.table.visualItemRect(user.table.item(0, 0))
+    user.qtbot.mouseClick(user.table.viewport(), LEFT, pos=name.center())
+    user.qtbot.mouseDClick(user.table.viewport(), LEFT, pos=name.center())
+    lecturer.type("Penny\n")
+    user.qtbot.waitUntil(lambda: first_names() == ["Penny", "Penny"])
+    user.control("Z")
+    lecturer.wait()
+    assert first_names() == ["Coin A", "Coin A"]
+
+
+def test_the_lesson_key_leads_back_to_the_page_that_is_being_written(lecturer_at):
+    lecturer = lecturer_at("five-rounds")
+    lecturer.add_page("Mine")
+    lecturer.user.click("Explore freely")
+    lecturer.user.press("E", "F6")
+    assert (lecturer.editor.title.words, lecturer.window.run.position) == ("Mine", 0)
+
+
 def test_pages_of_the_course_are_copied_with_their_tasks(lecturer_at):
     lecturer = lecturer_at("two-coins")
     user = lecturer.user
