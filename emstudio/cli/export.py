@@ -14,11 +14,12 @@ from emstudio.errors import DesktopError, InputError, require_whole
 from emstudio.explain.core.notes import data_notes
 from emstudio.explain.output.exports import export_data
 from emstudio.explain.teaching.lesson import prepare_lesson
+from emstudio.explain.teaching.storyboard import HANDOUTS, WEB_PAGE
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.lesson import EXPERIMENTS, FURTHEST_POSITION, VIEWS
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.sources import locate
-from emstudio.scenarios.storage import SUFFIX, save_scenario
+from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario, save_scenario
 from emstudio.ui.state import panel_names
 
 FIGURES = (*panel_names.STILLS, ".gif")
@@ -29,13 +30,16 @@ UNASKED_HALF_STEPS = 40
 
 def export(arguments: list[str]) -> None:
     options = vars(_parser().parse_args(arguments))
+    if options.pop("lesson"):
+        _hand_out(options.pop("source"), options.pop("output"), options)
+        return
     asked = argparse.Namespace(
         **{key: options.pop(key) for key in ("output", "view", "position", *FIGURE_OPTIONS)}
     )
     path, suffix = asked.output, asked.output.suffix.lower()
     _check(asked, suffix)
-    if suffix != SUFFIX and path.exists() and path.samefile(locate(options["source"])):
-        raise InputError(f"{path.name} is the source. Export to another file.")
+    if suffix != SUFFIX:
+        _spare(options["source"], path)
     if suffix == SUFFIX:
         run = _save(asked, options)
     elif suffix in FIGURES:
@@ -51,8 +55,8 @@ def export(arguments: list[str]) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "emstudio export",
-        description="Make a figure (.png, .svg, .pdf, .gif), save the scenario (.emstudio), or "
-        "write its data and responsibilities (.csv).",
+        description="Make a figure (.png, .svg, .pdf, .gif), save the scenario (.emstudio), "
+        "write its data and responsibilities (.csv), or hand out its lesson (.html, .pdf).",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -64,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
         help="to draw, or for a saved file to open on",
     )
     add("--position", type=int, metavar="N", help="2t is just after M-step t")
+    add("--lesson", action="store_true", help="its lesson, as a web page or as PDF slides")
     add = parser.add_argument_group("figures").add_argument
     add("--through", type=int, metavar="N", help="a frame or a slide for each half-step up to N")
     add("--panel", choices=panel_names.PANELS, help="draw this one alone")
@@ -75,6 +80,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _check(asked: argparse.Namespace, suffix: str) -> None:
+    if suffix == WEB_PAGE:
+        raise InputError(f"{asked.output.name}: only a lesson can be a web page. Add --lesson.")
     if suffix not in (*FIGURES, SUFFIX, ".csv"):
         endings = ", ".join((*FIGURES, SUFFIX))
         raise InputError(f"{asked.output.name}: the name must end in {endings} or .csv.")
@@ -89,6 +96,35 @@ def _check(asked: argparse.Namespace, suffix: str) -> None:
     needed = {panel_names.VIEW_OF.get(asked.panel), asked.experiment and "experiments"}
     if len({*needed, asked.view} - {None, panel_names.WINDOW}) > 1:
         raise InputError("--view, --panel and --experiment ask for different views.")
+
+
+def _spare(source: str, path: Path) -> None:
+    if path.exists() and path.samefile(locate(source)):
+        raise InputError(f"{path.name} is the source. Export to another file.")
+
+
+def _require_libraries() -> None:
+    if missing := desktop.missing_parts(x11=False):
+        raise DesktopError(desktop.describe_missing(missing))
+
+
+def _hand_out(source: str, path: Path, others: dict[str, Any]) -> None:
+    _spare(source, path)
+    if path.suffix.lower() not in HANDOUTS:
+        endings = " or ".join(HANDOUTS)
+        raise InputError(f"{path.name}: with --lesson, the name must end in {endings}.")
+    for key, value in others.items():
+        if value is not None:
+            flag = "-k" if key == "k" else f"--{key.replace('_', '-')}"
+            raise InputError(f"{flag} does not go with --lesson: each page says what it shows.")
+    place = locate(source)
+    lesson = read_scenario(place).lesson if is_scenario(place) else None
+    if lesson is None:
+        raise InputError(f"{source} has no lesson. For a figure of it, leave out --lesson.")
+    _require_libraries()
+    from emstudio.ui.headless import export_lesson
+
+    export_lesson(lesson, path)
 
 
 def _unstepped(options: dict[str, Any]) -> ScenarioRun:
@@ -119,8 +155,7 @@ def _save(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
 
 
 def _draw(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
-    if missing := desktop.missing_parts(x11=False):
-        raise DesktopError(desktop.describe_missing(missing))
+    _require_libraries()
     from emstudio.ui.headless import export_figure
 
     first, last, is_gif = asked.position, asked.through, asked.output.suffix.lower() == ".gif"

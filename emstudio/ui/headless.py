@@ -1,4 +1,4 @@
-"""Figures for the command line, which needs no display."""
+"""Figures and handouts for the command line, which needs no display."""
 
 import os
 import sys
@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication
 from emstudio.data.files import replacing
 from emstudio.errors import InputError, require_choice
 from emstudio.explain.kinds.registry import story_of
-from emstudio.scenarios.scenario import ScenarioRun
+from emstudio.scenarios.scenario import Lesson, ScenarioRun
 from emstudio.ui.application import ensure_application
-from emstudio.ui.figures import job
+from emstudio.ui.figures import job, lesson_job
 from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import Look
@@ -43,13 +43,22 @@ def export_figure(
         require_choice(
             "experiment for this model", experiment, story_of(snapshot.scenario).experiments
         )
+    scene = Scene(snapshot, snapshot.picture, Look(), truth=truth)
+    write(job.rendered(figure, scene, None), path)
+
+
+def export_lesson(lesson: Lesson, path: Path) -> None:
+    write(lesson_job.rendered(lesson, path.suffix.lower()), path)
+
+
+def write(steps: job.Rendering, path: Path) -> None:
+    """Carry out a rendering that has not begun."""
     if sys.platform == "linux" and QApplication.instance() is None:
         os.environ["QT_QPA_PLATFORM"] = (
             "offscreen"  # elsewhere that has no fonts, and is not needed
         )
     ensure_application()
-    QApplication.setPalette(stylesheet.palette(look := Look()))
-    steps = job.rendered(figure, Scene(snapshot, snapshot.picture, look, truth=truth), None)
+    QApplication.setPalette(stylesheet.palette(Look()))
     with replacing(path) as file:
         try:
             while True:

@@ -61,7 +61,7 @@ def rendered(figure: Figure, scene: Scene, original: Workspace | None) -> Render
             frames = []
             for position in figure.positions:
                 yield from arrive(position)
-                frames.append(_indexed(offscreen.image()))
+                frames.append(indexed(offscreen.image()))
             return (yield from _gif(frames))
         if figure.suffix == ".pdf":
             with pdf.writing(buffer, figure.size, pdf.screen_dpi(), title) as (writer, painter):
@@ -80,7 +80,7 @@ def rendered(figure: Figure, scene: Scene, original: Workspace | None) -> Render
         offscreen.put_away()
 
 
-def _indexed(image: QImage) -> "Image":
+def indexed(image: QImage) -> "Image":
     from PIL import Image  # slow to import
 
     image = image.convertToFormat(QImage.Format.Format_RGB888)

@@ -19,9 +19,16 @@ NAMESPACE = "http://www.w3.org/2000/svg"
 
 
 def as_svg(widget: QWidget, background: str, title: str) -> bytes:
+    root = svg_tree(widget, background, "w")
+    root.insert(0, heading := Element("title"))
+    heading.text = "".join(filter(str.isprintable, title))
+    return ElementTree.tostring(root, "utf-8", xml_declaration=True)
+
+
+def svg_tree(widget: QWidget, background: str, prefix: str) -> Element:
+    """Its ids begin with `prefix`."""
     wide, tall = str(widget.width()), str(widget.height())
     root = Element("svg", xmlns=NAMESPACE, width=wide, height=tall, viewBox=f"0 0 {wide} {tall}")
-    SubElement(root, "title").text = "".join(filter(str.isprintable, title))
     SubElement(root, "rect", width=wide, height=tall, fill=background)
     family = f"'{QFontInfo(widget.font()).family()}', Verdana, sans-serif"
     for number, (part, seen, corner) in enumerate(_parts(widget, widget.rect(), QPoint())):
@@ -31,9 +38,9 @@ def as_svg(widget: QWidget, background: str, title: str) -> bytes:
         inner.extend(
             element for element in _drawn(part) if not element.tag.endswith(("title", "desc"))
         )
-        if _tidy(inner, number, family):
+        if _tidy(inner, f"{prefix}{number}-", family):
             root.append(inner)
-    return ElementTree.tostring(root, "utf-8", xml_declaration=True)
+    return root
 
 
 def _parts(widget: QWidget, seen: QRect, corner: QPoint) -> Iterator[tuple[QWidget, QRect, QPoint]]:
@@ -57,15 +64,15 @@ def _drawn(widget: QWidget) -> Element:
     return ElementTree.fromstring("".join(c for c in text if c.isprintable() or c.isspace()))
 
 
-def _tidy(element: Element, number: int, family: str) -> bool:
+def _tidy(element: Element, prefix: str, family: str) -> bool:
     """Make its names unique, and drop Qt's many empty groups. Returns whether anything is left."""
     element.tag = element.tag.rpartition("}")[2]
     for key, value in element.items():
         if key == "id":
-            element.set(key, f"w{number}-{value}")
+            element.set(key, prefix + value)
         elif value.startswith("url(#"):
-            element.set(key, value.replace("#", f"#w{number}-"))
+            element.set(key, value.replace("#", f"#{prefix}"))
         elif key == "font-family":
             element.set(key, family)
-    element[:] = [child for child in element if _tidy(child, number, family)]
+    element[:] = [child for child in element if _tidy(child, prefix, family)]
     return len(element) > 0 or element.tag not in ("g", "defs", "svg")

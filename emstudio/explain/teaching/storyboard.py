@@ -1,0 +1,142 @@
+"""A lesson as still pictures: the moments of each page that a handout shows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from emstudio.engine.run import history_of
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching.lesson import Option, Stop, prepare_lesson
+from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.quantities import moved_to
+from emstudio.explain.teaching.tasks import ReadyTask, Standing
+from emstudio.explain.views.pictures import STEPS
+from emstudio.models.parameters import Progress
+from emstudio.scenarios.scenario import Lesson, ScenarioRun
+
+HANDOUTS = WEB_PAGE, SLIDES = ".html", ".pdf"
+BY_HAND = "In EM Studio you do this by hand."
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How many of a run's half-steps are shown."""
+
+    single: int
+    """So many of a played stretch are shown one by one."""
+    strides: int
+    """The rest is crossed in so many strides, unless it has no more half-steps than that."""
+    unasked: int
+    """So many follow on a page that has the step buttons and asks nothing."""
+
+    def between(self, first: int, last: int) -> list[int]:
+        """The positions after `first`, up to `last`."""
+        if last - first <= self.single + self.strides:
+            return [*range(first + 1, last + 1)]
+        slow_until = first + self.single
+        further = np.geomspace(self.single, last - first, self.strides + 1)[1:-1]
+        m_steps = {2 * round((first + stride) / 2) for stride in further.tolist()}
+        between = sorted(at for at in m_steps if slow_until < at < last)
+        return [*range(first + 1, slow_until + 1), *between, last]
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """One picture of a page's stage."""
+
+    place: Place
+    snapshot: Snapshot
+    caption: str
+    hands: Hands | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    """The moments of one page. Its words are about the last of `opening`, and of `outcome`."""
+
+    opening: list[Moment]
+    outcome: list[Moment]
+    """The answer to its prediction, or the solution of its task."""
+    further: list[Moment]
+    """Where the step buttons lead."""
+
+    @property
+    def moments(self) -> list[Moment]:
+        return [*self.opening, *self.outcome, *self.further]
+
+
+def storyboard(lesson: Lesson, pace: Pace, progress: Progress) -> list[Board]:
+    stops = prepare_lesson(lesson, progress)
+    return [
+        _board([Place(lesson, stops, stop) for stop in page], pace, progress)
+        for _, page in groupby(stops, lambda stop: stop.number)
+    ]
+
+
+def why_not(option: Option) -> str:
+    return f"*Why not “{option.words}”?* {option.why}"
+
+
+def _board(places: Sequence[Place], pace: Pace, progress: Progress) -> Board:
+    place, stop = places[0], places[0].stop
+    if stop.task:
+        place = replace(place, standing=Standing(False, stop.task.at_first))
+    first = replace(stop.snapshot, position=stop.played_from)
+    opening = [Moment(place, first, _caption(first)), *_played(place, first, stop.snapshot, pace)]
+    if stop.task:
+        return Board(opening, _solving(place, stop.task, pace, progress), [])
+    if stop.is_asking:
+        answer, later = places[1], places[1].stop.snapshot
+        played = _played(answer, stop.snapshot, later, pace)
+        return Board(opening, played or [Moment(answer, later, "The answer")], [])
+    further = _stepped(stop, pace.unasked, progress)
+    return Board(opening, [], [Moment(place, later, _caption(later)) for later in further])
+
+
+def _played(
+    place: Place, first: Snapshot, last: Snapshot, pace: Pace, hands: Hands | None = None
+) -> list[Moment]:
+    """What follows `first`."""
+    moments, latest = [], first.position
+    for position in pace.between(first.position, last.position):
+        snapshot = replace(last, position=position)
+        caption = _caption(snapshot) + (" (skipping ahead)" if position > latest + 1 else "")
+        moments.append(Moment(place, snapshot, caption, hands))
+        latest = position
+    return moments
+
+
+def _solving(place: Place, task: ReadyTask, pace: Pace, progress: Progress) -> list[Moment]:
+    """What "Show me" does: it sets something by hand, and may then run EM."""
+    snapshot, written = place.stop.snapshot, task.written
+    if task.start is not None:
+        scenario = replace(snapshot.scenario, start=task.start)
+        snapshot = Snapshot(scenario, history_of(ScenarioRun(scenario)), snapshot.chart, 0)
+    moments = [Moment(place, snapshot, "One way to do it", task.hands)]
+    if written.run is not None:
+        end, hands = moved_to(snapshot, written.run, progress), Hands(task.hands.row)
+        played = _played(place, snapshot, end, pace, hands)
+        by_hand = (written.start, written.select, written.shares, written.balance)
+        moments = moments if any(move is not None for move in by_hand) else []
+        moments += played or [Moment(place, end, _caption(end), hands)]
+    done = replace(place, standing=Standing(True, task.at_last), is_solved=True)
+    return [*moments[:-1], replace(moments[-1], place=done)]
+
+
+def _stepped(stop: Stop, most: int, progress: Progress) -> Iterator[Snapshot]:
+    panels, snapshot = stop.page.panels, stop.snapshot
+    has_buttons = STEPS in panels or not (panels or stop.exhibits)
+    for _ in range(most if has_buttons and stop.view != "experiments" else 0):
+        if snapshot.has_ended:
+            return
+        yield (snapshot := moved_to(snapshot, snapshot.position + 1, progress))
+
+
+def _caption(snapshot: Snapshot) -> str:
+    if snapshot.position == 0:
+        return "The start"
+    step = "E" if snapshot.after_e_step else "M"
+    return f"Iteration {snapshot.iteration:,}, after the {step}-step"

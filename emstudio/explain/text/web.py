@@ -1,0 +1,100 @@
+"""The Markdown of `markup` as HTML for a browser. Whoever wrote it, none of it can act."""
+
+import re
+from functools import cache
+from html import escape, unescape
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+
+from emstudio.explain.text import markup
+from emstudio.explain.text.tex import as_understood
+from emstudio.explain.views.help_pages import meanings
+
+TERM = "term-"
+"""Before a glossary entry's anchor, the id of the element that holds its meaning."""
+_MATH_TAGS = {
+    *("mi", "mn", "mo", "mtext", "mspace", "mrow", "mstyle", "mpadded", "mphantom", "menclose"),
+    *("mfrac", "msqrt", "mroot", "msub", "msup", "msubsup", "munder", "mover", "munderover"),
+    *("mtable", "mtr", "mtd"),
+}
+_MATH_ATTRIBUTES = {
+    *("accent", "accentunder", "columnalign", "depth", "displaystyle", "fence", "form", "height"),
+    *("largeop", "linethickness", "lspace", "mathsize", "mathvariant", "maxsize", "minsize"),
+    *("movablelimits", "notation", "rspace", "scriptlevel", "separator", "stretchy", "width"),
+}
+"""The converter also passes on whatever \\href, \\style and \\class are given."""
+
+
+def as_html(markdown: str, terms: set[str] | None = None) -> str:
+    """Its glossary words are added to `terms`. Without that they are ordinary words."""
+    return _parser().render(markdown, {"terms": terms, "closing": []})
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = markup.markdown_parser()
+    for kind in ("math_block", "math_block_label", "math_inline_double"):
+        parser.add_render_rule(kind, _display)
+    parser.add_render_rule("math_inline", lambda _, tokens, at, *__: _math(tokens[at].content))
+    parser.add_render_rule("link_open", _link_open)
+    parser.add_render_rule("link_close", lambda _, tokens, at, __, env: env["closing"].pop())
+    for kind in ("th_open", "td_open"):
+        parser.add_render_rule(kind, _cell_open)
+    return parser
+
+
+def _display(_: object, tokens: list[Token], at: int, *__: object) -> str:
+    lines = "".join(_math(line, True) for line in markup.display_lines(tokens[at].content))
+    tint = tokens[at].info if _is_tint(tokens[at].info) else ""
+    return f'<span class="display {tint}">{lines}</span>'
+
+
+def _math(tex: str, is_displayed: bool = False) -> str:
+    from latex2mathml.converter import convert_to_element  # slow to import
+
+    inside = "".join(map(_math_element, convert_to_element(as_understood(tex))))
+    return f'<math displaystyle="{str(is_displayed).lower()}">{inside}</math>'
+
+
+def _math_element(element: Element) -> str:
+    tag = element.tag if element.tag in _MATH_TAGS else "mrow"
+    attributes = {key: value for key, value in element.items() if key in _MATH_ATTRIBUTES}
+    if tint := re.fullmatch(f"tint([{markup.TINT_LETTERS}])", element.get("mathcolor", "")):
+        attributes["class"] = f"{markup.TINT}{markup.TINT_LETTERS.index(tint[1])}"
+    written = "".join(f' {key}="{escape(value)}"' for key, value in attributes.items())
+    text = escape(unescape(element.text or ""))  # the converter writes symbols as entities
+    return f"<{tag}{written}>{text}{''.join(map(_math_element, element))}</{tag}>"
+
+
+def _link_open(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
+    target = str(tokens[at].attrs["href"])
+    anchor = target[1:] if target.startswith("#") else ""
+    tag, attributes = "span", ""
+    if markup.is_web_address(target):
+        address = escape(target)
+        tag = "a"
+        attributes = f' href="{address}" title="{address}" target="_blank" rel="noreferrer"'
+    elif _is_tint(anchor):
+        tag, attributes = "b", f' class="{anchor}"'
+    elif anchor.startswith(markup.SEE):
+        number = re.search(r"-(\d\d?)$", anchor)
+        tag = "mark"
+        attributes = f' class="{markup.TINT}{int(number[1]) - 1}"' if number else ""
+    elif anchor in meanings() and env["terms"] is not None:
+        env["terms"].add(anchor)
+        tag, attributes = "a", f' class="term" href="#{TERM}{anchor}"'
+    env["closing"].append(f"</{tag}>")
+    return f"<{tag}{attributes}>"
+
+
+def _cell_open(_: object, tokens: list[Token], at: int, *__: object) -> str:
+    """The page's policy forbids the style attribute that would align it."""
+    side = str(tokens[at].attrs.get("style", "")).removeprefix("text-align:")
+    return f'<{tokens[at].tag} class="{side}">'
+
+
+def _is_tint(label: str) -> bool:
+    return re.fullmatch(f"{markup.TINT}[0-9]", label) is not None

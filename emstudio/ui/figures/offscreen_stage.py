@@ -1,0 +1,61 @@
+"""The stage of a lesson, off screen, for one moment of its storyboard after another."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QSize
+
+from emstudio.errors import InputError
+from emstudio.explain.teaching.storyboard import Moment
+from emstudio.ui.figures.offscreen_page import OffscreenPage
+from emstudio.ui.kit import stylesheet
+from emstudio.ui.kit.theme import LIGHT, Look
+
+LOOK = Look(LIGHT, 12, controls=False, on_paper=True)
+"""Handouts are drawings, so whoever shows one can scale it."""
+SIZE = QSize(760, 560)
+
+
+class OffscreenStage(OffscreenPage):
+    """Sets up moments, and knows how far along its handout each of them is."""
+
+    def __init__(self, moments: Sequence[Moment]) -> None:
+        super().__init__(LOOK, SIZE, with_words=False)
+        self.setPalette(stylesheet.palette(LOOK))  # the app's may be dark
+        self._shares = {moment: at / len(moments) for at, moment in enumerate(moments)}
+        self.share = 0.0
+
+    @property
+    def panels_in_sight(self) -> list[str]:
+        return [key for key, panel in self.workspace.named.items() if panel.isVisible()]
+
+    def show_moment(self, moment: Moment, with_exhibits: bool) -> Iterator[float]:
+        """It yields until it is ready to be painted."""
+        self.share, place = self._shares[moment], moment.place
+        if not with_exhibits:
+            place = replace(place, stop=replace(place.stop, exhibits=()))
+        self.workspace.filled = None
+        self._use(SIZE)
+        self.show_place(place, moment.snapshot, moment.hands)
+        yield from self._settling()
+        if self.workspace.experiments.isVisible() and (reason := self.refusal()):
+            raise InputError(f"Lesson page {place.stop.number}: {reason}")
+
+    def show_alone(self, key: str, size: QSize) -> Iterator[float]:
+        """One panel of the moment that is set up."""
+        self.workspace.filled = key
+        self._use(size)
+        self.workspace.arrange()
+        yield from self._settling()
+
+    def _use(self, size: QSize) -> None:
+        """The window keeps its size, as Qt's offscreen platform complains of each change."""
+        spare, layout = SIZE - size, self.layout()
+        assert layout
+        layout.setContentsMargins(0, 0, spare.width(), spare.height())
+        layout.activate()
+
+    def _settling(self) -> Iterator[float]:
+        yield self.share
+        while not self.settle():
+            yield self.share

@@ -1,0 +1,96 @@
+"""The figures of a web page: each moment as SVG, laid out for a desk and again for a phone."""
+
+import gzip
+import io
+from base64 import b64encode
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter
+
+from emstudio.explain.teaching.storyboard import Moment
+from emstudio.ui.figures.job import indexed
+from emstudio.ui.figures.offscreen_stage import OffscreenStage
+from emstudio.ui.figures.svg import svg_tree
+from emstudio.ui.shell.casting import TRACES
+from emstudio.ui.state.panel_names import PANELS
+
+PHONE_WIDTH, ALONE_HEIGHT, SHARED_HEIGHT = 440, 430, 360
+LOW_HEIGHTS = {"score": 104, "truth": 150, "parameters": 200, **dict.fromkeys(TRACES, 200)}
+"""Of the panels that stand under a larger one."""
+STILL_SCALE = 1.5
+
+
+@dataclass
+class Frame:
+    """One moment, as the numbers of its drawings."""
+
+    label: str = ""
+    wide: list[int] = field(default_factory=list)
+    narrow: list[int] = field(default_factory=list)
+    """A phone shows the panels one under the other."""
+    stills: list[str] = field(default_factory=list)
+    """The same as data URIs, for a viewer that runs no script."""
+
+
+class WebFigures:
+    """Collects drawings. One that is needed twice is kept once."""
+
+    def __init__(self, stage: OffscreenStage) -> None:
+        self._stage = stage
+        self._numbers: dict[str, int] = {}
+
+    @property
+    def packed(self) -> list[str]:
+        """By number: SVG, gzipped, in base 64."""
+        return list(self._numbers)
+
+    def draw(self, moment: Moment, with_stills: bool) -> Generator[float, None, Frame]:
+        stage, stop = self._stage, moment.place.stop
+        if stop.exhibits and not stop.page.panels:
+            return Frame()
+        yield from stage.show_moment(moment, with_exhibits=False)
+        keys = stage.panels_in_sight
+        frame = Frame(", ".join(PANELS[key] for key in keys), [self._keep("stage")])
+        for key in keys:
+            usual = ALONE_HEIGHT if len(keys) == 1 else SHARED_HEIGHT
+            is_low = key in LOW_HEIGHTS and (len(keys) > 1 or key not in TRACES)
+            size = QSize(PHONE_WIDTH, LOW_HEIGHTS[key] if is_low else usual)
+            yield from stage.show_alone(key, size)
+            frame.narrow.append(self._keep(key))
+            if with_stills:
+                frame.stills.append(self._still())
+        return frame
+
+    def _keep(self, name: str) -> int:
+        root = svg_tree(self._stage.workspace, self._stage.background, name)
+        _make_scalable(root)
+        packed = gzip.compress(ElementTree.tostring(root, "utf-8"), mtime=0)
+        return self._numbers.setdefault(b64encode(packed).decode(), len(self._numbers))
+
+    def _still(self) -> str:
+        image = QImage(self._stage.workspace.size() * STILL_SCALE, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(STILL_SCALE)
+        with QPainter(image) as painter:
+            self._stage.paint(painter)
+        indexed(image).save(file := io.BytesIO(), "PNG")
+        return data_uri(file.getvalue(), "png")
+
+
+def data_uri(raw: bytes, form: str) -> str:
+    return f"data:image/{form};base64,{b64encode(raw).decode()}"
+
+
+def _make_scalable(root: Element) -> None:
+    """Lines grow with the drawing, and words keep their width in whatever font a reader has."""
+    for element in root.iter():
+        element.attrib.pop("vector-effect", None)
+        if element.tag == "text" and element.text:
+            font = QFont()
+            font.setPixelSize(max(round(float(element.get("font-size", 1))), 1))
+            font.setWeight(QFont.Weight(int(element.get("font-weight", 400))))
+            element.set("textLength", f"{QFontMetricsF(font).horizontalAdvance(element.text):.1f}")
+            element.set("lengthAdjust", "spacingAndGlyphs")
