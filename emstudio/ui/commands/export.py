@@ -1,38 +1,48 @@
-"""Copying and exporting figures from the window."""
+"""Copying and exporting figures, and handing out lessons, from the window."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtCore import QObject, QSize, QTimer
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from emstudio.errors import InputError
+from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.commands.document import Document
-from emstudio.ui.dialogs.figure_dialog import FigureDialog
-from emstudio.ui.figures import job
+from emstudio.ui.dialogs.figure_dialog import FigureDialog, HandoutDialog
+from emstudio.ui.dialogs.form import Form
+from emstudio.ui.figures import job, lesson_job
 from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
+from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.panel_names import PANELS, USUAL_SIZE, VIEW
 
 
 class FigureExport(QObject):
-    """Renders a figure bit by bit, for the clipboard or for a file."""
+    """Renders a figure bit by bit, for the clipboard or for a file; or a whole lesson."""
 
     def __init__(
-        self, window: QWidget, workspace: Workspace, document: Document, scene: Callable[[], Scene]
+        self,
+        window: QWidget,
+        workspace: Workspace,
+        document: Document,
+        scene: Callable[[], Scene],
+        actions: Actions,
     ) -> None:
         super().__init__(window)
         self._window, self._workspace, self._document = window, workspace, document
         self._scene = scene
-        self._task: tuple[job.Rendering, Callable[[bytes], None], QProgressDialog] | None = None
-        self._timer = QTimer(self, interval=1)
-        self._timer.timeout.connect(self._work)
+        self._figures = _Renderer(window, "Making the figure…", workspace.notice.tell)
+        self._handouts = _Renderer(window, "Making the handout…", workspace.notice.tell)
         self._last: Figure | None = None
+        self.lesson_on_offer: Callable[[], Lesson | None] = lambda: scene().snapshot.scenario.lesson
+        actions.export_lesson.triggered.connect(self.hand_out)
 
     @property
     def is_busy(self) -> bool:
-        return self._task is not None
+        return self._figures.is_busy or self._handouts.is_busy
 
     def copy(self, subject: str | None = None) -> None:
         subject = subject or self._workspace.filled or VIEW
@@ -59,17 +69,62 @@ class FigureExport(QObject):
             except InputError as error:
                 dialog.refuse(str(error))
                 return
-            kind = f"{figure.suffix[1:].upper()} files"
-            path = self._document.ask_for_path("Export the figure", kind, figure.suffix, dialog)
-            if path is None:
-                dialog.ok.setEnabled(True)
-                return
-            self._last = figure
-            dialog.accept()
-            self._render(figure, lambda made: self._document.write_files({path: made}))
+            if path := self._path_for("Export the figure", figure.suffix, dialog):
+                self._last = figure
+                self._render(figure, lambda made: self._document.write_files({path: made}))
 
         dialog.submitted.connect(submit)
         dialog.open()
+
+    def hand_out(self) -> None:
+        lesson, notice = self.lesson_on_offer(), self._workspace.notice
+        if lesson is None:
+            notice.tell("This scenario has no lesson to hand out. Open a lesson or a lecture.")
+            return
+        if self._handouts.is_busy:
+            notice.tell("Another handout is still being made. Wait for it, or cancel it.")
+            return
+        dialog = HandoutDialog(self._window, lesson.title)
+
+        def submit() -> None:
+            suffix = dialog.kind.currentData()
+            if path := self._path_for("Hand out the lesson", suffix, dialog):
+                steps = lesson_job.rendered(lesson, suffix)
+                self._handouts.start(steps, lambda made: self._document.write_files({path: made}))
+
+        dialog.submitted.connect(submit)
+        dialog.open()
+
+    def cancel(self) -> None:
+        self._figures.cancel()
+        self._handouts.cancel()
+
+    def _path_for(self, title: str, suffix: str, dialog: Form) -> Path | None:
+        """The dialog stays open unless a file is picked."""
+        path = self._document.ask_for_path(title, f"{suffix[1:].upper()} files", suffix, dialog)
+        if path is None:
+            dialog.ok.setEnabled(True)
+        else:
+            dialog.accept()
+        return path
+
+    def _render(self, figure: Figure, then: Callable[[bytes], None]) -> None:
+        self._figures.start(job.rendered(figure, self._scene(), self._workspace), then)
+
+
+class _Renderer(QObject):
+    """Carries out one rendering at a time, between the window's events, and shows its progress."""
+
+    def __init__(self, window: QWidget, caption: str, refused: Callable[[str], None]) -> None:
+        super().__init__(window)
+        self._window, self._caption, self._refused = window, caption, refused
+        self._task: tuple[job.Rendering, Callable[[bytes], None], QProgressDialog] | None = None
+        self._timer = QTimer(self, interval=1)
+        self._timer.timeout.connect(self._work)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._task is not None
 
     def cancel(self) -> None:
         self._timer.stop()
@@ -79,13 +134,13 @@ class FigureExport(QObject):
             task[2].reset()
             task[2].deleteLater()
 
-    def _render(self, figure: Figure, then: Callable[[bytes], None]) -> None:
+    def start(self, steps: job.Rendering, then: Callable[[bytes], None]) -> None:
         self.cancel()
-        progress = QProgressDialog("Making the figure…", "Cancel", 0, 100, self._window)
+        progress = QProgressDialog(self._caption, "Cancel", 0, 100, self._window)
         progress.setWindowTitle("EM Studio")
         progress.setMinimumDuration(700)
         progress.canceled.connect(self.cancel)
-        self._task = job.rendered(figure, self._scene(), self._workspace), then, progress
+        self._task = steps, then, progress
         self._timer.start()
         self._work()
 
@@ -100,7 +155,7 @@ class FigureExport(QObject):
             then(finished.value)
         except InputError as error:
             self.cancel()
-            self._workspace.notice.tell(str(error))
+            self._refused(str(error))
         except BaseException:
             self.cancel()
             raise

@@ -5,10 +5,11 @@ from functools import partial
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSpinBox, QWidget
 
+from emstudio.explain.teaching.storyboard import SLIDES, WEB_PAGE
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.kit.entries import choices
-from emstudio.ui.kit.widgets import label, named, row
+from emstudio.ui.kit.widgets import label, named, row, shortened
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.panel_names import LARGEST, PANELS, SMALLEST, USUAL_SIZE, VIEW, WINDOW
 
@@ -74,6 +75,18 @@ class FigureDialog(Form):
     def _offer_range(self) -> None:
         for entry in (self.first, self.last):
             entry.setEnabled(FORMS[self.kind.currentData()][1])
+
+
+class HandoutDialog(Form):
+    """Asks in what form to hand out a lesson."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent, "Hand out the lesson", "Export…")
+        self.kind = choices({WEB_PAGE: "One web page, for any device", SLIDES: "PDF slides"})
+        self.kind.setMinimumContentsLength(28)
+        self.form.addRow("Lesson", label(shortened(title, 44)))
+        self.form.addRow("&As", self.kind)
+        self.form.addRow("", label("Private notes are left out.", "muted"))
 
 
 def _half_step(position: int) -> QSpinBox:
