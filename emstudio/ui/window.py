@@ -82,7 +82,7 @@ class Window(QMainWindow):
         self._opening = Opening(session, self._document, self, self._present_look, lock)
         self._lecture = LectureFile(self, self._document)
         self._leaving = Leaving(self, self._document, self._lecture, self._opening, lock)
-        self._figures = FigureExport(self, workspace, self._document, self._scene)
+        self._figures = FigureExport(self, workspace, self._document, self._scene, actions)
         session.moved.connect(self._move)  # before the lesson player hears of it
         self._performer = Performer(session, self._selection, self._animates)
         keys = HallKeys(self, actions, lock)
