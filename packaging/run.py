@@ -1,7 +1,7 @@
 """Set up what is missing, then open EM Studio with the arguments given.
 
-`test` runs pytest instead, `bundle` builds the installers into dist/, and `libraries` only installs
-the system libraries that the window needs.
+`test` runs pytest instead, `bundle` builds the installers into dist/, `site [FOLDER]` builds the
+course as web pages, and `libraries` only installs the system libraries that the window needs.
 """
 
 import os
@@ -68,7 +68,8 @@ def main(arguments: "list[str]") -> int:
     if command == "bundle":
         return bundle()
     if command not in ("fit", "scenarios", "-h", "--help"):
-        install_system_parts({"test": False, "export": False, "libraries": True}.get(command))
+        needs_x11 = {"test": False, "export": False, "site": False, "libraries": True}
+        install_system_parts(needs_x11.get(command))
     if command == "libraries":
         return 0
     lock = ROOT / "packaging" / ("test.lock" if command == "test" else "app.lock")
@@ -79,6 +80,9 @@ def main(arguments: "list[str]") -> int:
         on_each_core = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
         pytest = [python, "-m", "pytest", *on_each_core, *arguments[1:]]
         return subprocess.call(pytest, cwd=ROOT, env=environment)
+    if command == "site":
+        script = str(ROOT / "packaging" / "course_site.py")
+        return subprocess.call([python, "-P", script, *arguments[1:]], env=environment)
     return subprocess.call([python, "-P", "-m", "emstudio", *arguments], env=environment)
 
 

@@ -1,0 +1,49 @@
+"""The first page of the course as a web site: the gallery, with a link for each card."""
+
+from collections.abc import Sequence
+from html import escape
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QWidget
+
+from emstudio.scenarios.sources import Listing, Shelf
+from emstudio.ui.figures import pdf
+from emstudio.ui.figures.job import Rendering
+from emstudio.ui.figures.offscreen_stage import LOOK
+from emstudio.ui.figures.web_document import web_document
+from emstudio.ui.figures.web_figures import data_uri
+from emstudio.ui.gallery.pictures import Pictures
+
+INDEX = "index.html"
+PICTURE, PICTURE_LOOK = QSize(600, 220), LOOK.scaled(2.5)
+"""Twice the size at which it is shown."""
+TITLE = "EM Studio: the course"
+WELCOME = (
+    "Learn the EM algorithm one half-step at a time. These are the lessons of EM Studio, with its "
+    "own figures and numbers. In the app you also do the tasks by hand, and fit your own data."
+)
+
+
+def file_of(listing: Listing) -> str:
+    return f"{listing.name}.html"
+
+
+def written(shelves: Sequence[Shelf]) -> Rendering:
+    owner, body = QWidget(), f"<main><h1>{TITLE}</h1><p>{WELCOME}</p>"
+    pictures = Pictures(owner)
+    for at, shelf in enumerate(shelves):
+        tag = "ol" if shelf.is_path else "ul"
+        cards = "".join(_card(listing, pictures) for listing in shelf.listings)
+        body += f"<h2>{escape(shelf.title)}</h2><{tag}>{cards}</{tag}>"
+        yield at / len(shelves)
+    return web_document(TITLE, f"{body}</main>", "index")
+
+
+def _card(listing: Listing, pictures: Pictures) -> str:
+    pictures.draw(listing.name, PICTURE_LOOK, PICTURE).save(buffer := pdf.new_buffer(), "PNG")
+    return (
+        f'<li><a href="{escape(file_of(listing))}"><small>{escape(listing.title)}</small>'
+        f'<img src="{data_uri(pdf.contents(buffer), "png")}" alt="">'
+        f"<h3>{escape(listing.lesson)}</h3>"
+        f"<p>{escape(listing.goal or listing.summary)}</p></a></li>"
+    )
