@@ -103,7 +103,8 @@ def _played(
     moments, latest = [], first.position
     for position in pace.between(first.position, last.position):
         snapshot = replace(last, position=position)
-        caption = _caption(snapshot) + (" (skipping ahead)" if position > latest + 1 else "")
+        is_leap = position > latest + 1 and snapshot.after_m_step
+        caption = f"Skipping to iteration {snapshot.iteration:,}" if is_leap else _caption(snapshot)
         moments.append(Moment(place, snapshot, caption, hands))
         latest = position
     return moments

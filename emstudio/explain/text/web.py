@@ -55,7 +55,10 @@ def _display(_: object, tokens: list[Token], at: int, *__: object) -> str:
 def _math(tex: str, is_displayed: bool = False) -> str:
     from latex2mathml.converter import convert_to_element  # slow to import
 
-    inside = "".join(map(_math_element, convert_to_element(as_understood(tex))))
+    converted = convert_to_element(
+        as_understood(tex), display="block" if is_displayed else "inline"
+    )
+    inside = "".join(map(_math_element, converted))
     return f'<math displaystyle="{str(is_displayed).lower()}">{inside}</math>'
 
 

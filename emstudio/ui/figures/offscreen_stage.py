@@ -2,18 +2,31 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from emstudio.errors import InputError
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.offscreen_page import OffscreenPage
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import LIGHT, Look
+from emstudio.ui.shell.casting import TRACES
 
 LOOK = Look(LIGHT, 12, controls=False, on_paper=True)
 """Handouts are drawings, so whoever shows one can scale it."""
 SIZE = QSize(760, 560)
+LOW_TABLE = 220
+"""Parameters that need no more height than this stand under the picture."""
+
+
+def table_height(snapshot: Snapshot) -> int:
+    """Of the parameters' panel. A component's row also has the latest changes."""
+    layout = snapshot.layout
+    rows = 1.9 * len(layout.groups) if layout.is_tall else 3.6 * snapshot.scenario.k
+    return min(LOOK.px(7 + rows), SIZE.height())
 
 
 class OffscreenStage(OffscreenPage):
@@ -24,6 +37,9 @@ class OffscreenStage(OffscreenPage):
         self.setPalette(stylesheet.palette(LOOK))  # the app's may be dark
         self._shares = {moment: at / len(moments) for at, moment in enumerate(moments)}
         self.share = 0.0
+        self._side = cast(QWidget, self.workspace.named["parameters"].parentWidget())
+        layouts = self.workspace.findChildren(QBoxLayout)
+        self._body = next(layout for layout in layouts if layout.indexOf(self._side) >= 0)
 
     @property
     def panels_in_sight(self) -> list[str]:
@@ -36,6 +52,7 @@ class OffscreenStage(OffscreenPage):
             place = replace(place, stop=replace(place.stop, exhibits=()))
         self.workspace.filled = None
         self._use(SIZE)
+        self._place_table(moment)
         self.show_place(place, moment.snapshot, moment.hands)
         yield from self._settling()
         if self.workspace.experiments.isVisible() and (reason := self.refusal()):
@@ -44,9 +61,20 @@ class OffscreenStage(OffscreenPage):
     def show_alone(self, key: str, size: QSize) -> Iterator[float]:
         """One panel of the moment that is set up."""
         self.workspace.filled = key
+        self._side.setMinimumHeight(0)
+        self._side.setMaximumHeight(SIZE.height())
         self._use(size)
         self.workspace.arrange()
         yield from self._settling()
+
+    def _place_table(self, moment: Moment) -> None:
+        """With no words above them, a few parameters would leave their column empty."""
+        height, panels = table_height(moment.snapshot), moment.place.stop.page.panels
+        is_below = height <= LOW_TABLE and not {*TRACES, "truth"} & {*panels}
+        ways = QBoxLayout.Direction
+        self._body.setDirection(ways.TopToBottom if is_below else ways.LeftToRight)
+        self._side.setMinimumHeight(height if is_below else 0)
+        self._side.setMaximumHeight(height if is_below else SIZE.height())
 
     def _use(self, size: QSize) -> None:
         """The window keeps its size, as Qt's offscreen platform complains of each change."""

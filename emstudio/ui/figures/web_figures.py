@@ -2,26 +2,32 @@
 
 import gzip
 import io
+import re
 from base64 import b64encode
 from collections.abc import Generator
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+import numpy as np
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter
 
 from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.job import indexed
-from emstudio.ui.figures.offscreen_stage import OffscreenStage
+from emstudio.ui.figures.offscreen_stage import OffscreenStage, table_height
 from emstudio.ui.figures.svg import svg_tree
+from emstudio.ui.kit.widgets import GAP
 from emstudio.ui.shell.casting import TRACES
 from emstudio.ui.state.panel_names import PANELS
 
 PHONE_WIDTH, ALONE_HEIGHT, SHARED_HEIGHT = 440, 430, 360
-LOW_HEIGHTS = {"score": 104, "truth": 150, "parameters": 200, **dict.fromkeys(TRACES, 200)}
-"""Of the panels that stand under a larger one."""
+TRACE_HEIGHT, STRIP_HEIGHTS = 200, {"score": 114, "truth": 130}
+RIM = GAP + 3
+"""Around a panel and its border. A phone has no width to spare for it."""
 STILL_SCALE = 1.5
+_DOT = re.compile(r"(M\S+ (?:C\S+ \S+ \S+ ?){4})(Z?) ?")
+"""Qt draws a circle as four curves."""
 
 
 @dataclass
@@ -56,18 +62,20 @@ class WebFigures:
         keys = stage.panels_in_sight
         frame = Frame(", ".join(PANELS[key] for key in keys), [self._keep("stage")])
         for key in keys:
-            usual = ALONE_HEIGHT if len(keys) == 1 else SHARED_HEIGHT
-            is_low = key in LOW_HEIGHTS and (len(keys) > 1 or key not in TRACES)
-            size = QSize(PHONE_WIDTH, LOW_HEIGHTS[key] if is_low else usual)
+            size = QSize(PHONE_WIDTH, _phone_height(key, len(keys) == 1, moment))
             yield from stage.show_alone(key, size)
-            frame.narrow.append(self._keep(key))
+            frame.narrow.append(self._keep(key, RIM))
             if with_stills:
                 frame.stills.append(self._still())
         return frame
 
-    def _keep(self, name: str) -> int:
-        root = svg_tree(self._stage.workspace, self._stage.background, name)
+    def _keep(self, name: str, rim: int = 0) -> int:
+        workspace = self._stage.workspace
+        root = svg_tree(workspace, self._stage.background, name)
+        wide, tall = (str(length - 2 * rim) for length in (workspace.width(), workspace.height()))
+        root.attrib.update(width=wide, height=tall, viewBox=f"{rim} {rim} {wide} {tall}")
         _make_scalable(root)
+        _shorten_dots(root)
         packed = gzip.compress(ElementTree.tostring(root, "utf-8"), mtime=0)
         return self._numbers.setdefault(b64encode(packed).decode(), len(self._numbers))
 
@@ -82,6 +90,23 @@ class WebFigures:
 
 def data_uri(raw: bytes, form: str) -> str:
     return f"data:image/{form};base64,{b64encode(raw).decode()}"
+
+
+def _phone_height(key: str, is_alone: bool, moment: Moment) -> int:
+    if key == "parameters":
+        return table_height(moment.snapshot)
+    shared = TRACE_HEIGHT if key in TRACES else SHARED_HEIGHT
+    return STRIP_HEIGHTS.get(key, ALONE_HEIGHT if is_alone else shared)
+
+
+def _shorten_dots(root: Element) -> None:
+    """In relative coordinates all dots of one size are written alike, and so pack well."""
+    for element in root.iter("path"):
+        if dot := _DOT.fullmatch(element.get("d", "")):
+            points = np.array(re.findall(r"[^MC, ]+", dot[1]), float).reshape(-1, 2)
+            moves = points[1:] - np.repeat(points[:-1:3], 3, axis=0)
+            curves = " ".join(f"{move:g}" for move in moves.round(2).ravel().tolist())
+            element.set("d", f"M{points[0, 0]:.1f},{points[0, 1]:.1f}c{curves}{dot[2]}")
 
 
 def _make_scalable(root: Element) -> None:
