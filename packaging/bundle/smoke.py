@@ -98,6 +98,8 @@ def command_line(trial: Trial) -> None:
             "before this step" in (trial.folder / f"{name}.svg").read_text("utf-8"),
             f"{name} is drawn",
         )
+    trial.run("export", "linkage", "--lesson", "-o", "lesson.html")
+    require("<math" in (trial.folder / "lesson.html").read_text("utf-8"), "a lesson is handed out")
     trial.run("export", "graders", "--position", "4", "-o", "saved.emstudio")
 
 

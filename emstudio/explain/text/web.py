@@ -55,10 +55,8 @@ def _display(_: object, tokens: list[Token], at: int, *__: object) -> str:
 def _math(tex: str, is_displayed: bool = False) -> str:
     from latex2mathml.converter import convert_to_element  # slow to import
 
-    converted = convert_to_element(
-        as_understood(tex), display="block" if is_displayed else "inline"
-    )
-    inside = "".join(map(_math_element, converted))
+    display = "block" if is_displayed else "inline"
+    inside = "".join(map(_math_element, convert_to_element(as_understood(tex), display=display)))
     return f'<math displaystyle="{str(is_displayed).lower()}">{inside}</math>'
 
 

@@ -11,7 +11,6 @@ from emstudio.errors import InputError
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.offscreen_page import OffscreenPage
-from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import LIGHT, Look
 from emstudio.ui.shell.casting import TRACES
 
@@ -26,7 +25,7 @@ def table_height(snapshot: Snapshot) -> int:
     """Of the parameters' panel. A component's row also has the latest changes."""
     layout = snapshot.layout
     rows = 1.9 * len(layout.groups) if layout.is_tall else 3.6 * snapshot.scenario.k
-    return min(LOOK.px(7 + rows), SIZE.height())
+    return min(LOOK.px(6 + rows), SIZE.height())
 
 
 class OffscreenStage(OffscreenPage):
@@ -34,7 +33,8 @@ class OffscreenStage(OffscreenPage):
 
     def __init__(self, moments: Sequence[Moment]) -> None:
         super().__init__(LOOK, SIZE, with_words=False)
-        self.setPalette(stylesheet.palette(LOOK))  # the app's may be dark
+        # Labels would take their colour from the app's palette, which may be the dark one.
+        self.setStyleSheet(f"QLabel {{ color: {LOOK.theme.text}; }} {self.styleSheet()}")
         self._shares = {moment: at / len(moments) for at, moment in enumerate(moments)}
         self.share = 0.0
         self._side = cast(QWidget, self.workspace.named["parameters"].parentWidget())
@@ -54,6 +54,8 @@ class OffscreenStage(OffscreenPage):
         self._use(SIZE)
         self._place_table(moment)
         self.show_place(place, moment.snapshot, moment.hands)
+        if self.panels_in_sight == ["parameters"] and not place.stop.exhibits:
+            yield from self.show_alone("parameters", SIZE)
         yield from self._settling()
         if self.workspace.experiments.isVisible() and (reason := self.refusal()):
             raise InputError(f"Lesson page {place.stop.number}: {reason}")

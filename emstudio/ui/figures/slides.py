@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QTextCharFormat, QTextCursor
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextCharFormat, QTextCursor
 
 from emstudio.explain.teaching.lesson import Option
 from emstudio.explain.teaching.place import Place
@@ -91,7 +91,9 @@ def _fitted(words: str) -> TypesetDocument:
     document = TypesetDocument()
     for size in TYPE_SIZES:
         look = replace(LOOK, em=size)
-        document.setDefaultFont(look.font())  # headings take their size from it
+        font = look.font()
+        font.setFeature(QFont.Tag("liga"), 0)  # or a search for "fit" would not find "ﬁt"
+        document.setDefaultFont(font)  # headings take their size from it
         document.typeset(look, words, STYLE)
         document.setPageSize(WORDS.size())
         if document.pageCount() == 1 and document.size().width() <= WORDS.width():
@@ -111,18 +113,20 @@ def _settle_links(document: TypesetDocument) -> None:
         for run in block.textFormats():
             target = run.format.anchorHref()
             if target and not markup.is_web_address(target):
-                changes.append((block.position() + run.start, run.length, target))
+                changes.append(
+                    (block.position() + run.start, run.length, QTextCharFormat(run.format))
+                )
         block = block.next()
-    for start, length, target in changes:
-        form, cursor = QTextCharFormat(), QTextCursor(document)
+    for start, length, form in changes:
+        target, cursor = form.anchorHref(), QTextCursor(document)
         form.setAnchor(False)
-        form.setAnchorHref("")
+        form.clearProperty(QTextCharFormat.Property.AnchorHref)
         form.setFontUnderline(False)
         if not target.startswith(f"#{markup.SEE}"):
             form.setForeground(QColor(inks.get(target, theme.text)))
         cursor.setPosition(start)
         cursor.setPosition(start + length, QTextCursor.MoveMode.KeepAnchor)
-        cursor.mergeCharFormat(form)
+        cursor.setCharFormat(form)
 
 
 def _paint_head(painter: QPainter, place: Place, is_continued: bool) -> None:
@@ -159,5 +163,7 @@ def _paint_words(painter: QPainter, document: TypesetDocument, sheet: int) -> No
     painter.translate(WORDS.topLeft())
     painter.scale(scale, scale)
     painter.translate(0, -sheet * page.height())
-    document.drawContents(painter, QRectF(0, sheet * page.height(), page.width(), page.height()))
+    # A line that only touched the edge would be in the file twice, once unseen.
+    seen = QRectF(0, sheet * page.height() + 0.5, page.width(), page.height() - 1)
+    document.drawContents(painter, seen)
     painter.restore()
