@@ -89,3 +89,4 @@ class OffscreenStage(OffscreenPage):
         yield self.share
         while not self.settle():
             yield self.share
+        yield self.share

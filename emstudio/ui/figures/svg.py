@@ -16,6 +16,8 @@ from PySide6.QtWidgets import QWidget
 from emstudio.ui.figures import pdf
 
 NAMESPACE = "http://www.w3.org/2000/svg"
+_NOT_XML = "\v\f\x1c\x1d\x1e\x1f"
+"""Python takes these for white space, and XML refuses them."""
 
 
 def as_svg(widget: QWidget, background: str, title: str) -> bytes:
@@ -61,7 +63,12 @@ def _drawn(widget: QWidget) -> Element:
     with QPainter(generator) as painter:
         QWidget.render(widget, painter, QPoint(), QRegion(), QWidget.RenderFlag(0))
     text = pdf.contents(buffer).decode(errors="replace")
-    return ElementTree.fromstring("".join(c for c in text if c.isprintable() or c.isspace()))
+    unfit = {
+        ord(c): None
+        for c in set(text)
+        if not (c.isprintable() or (c.isspace() and c not in _NOT_XML))
+    }
+    return ElementTree.fromstring(text.translate(unfit) if unfit else text)
 
 
 def _tidy(element: Element, prefix: str, family: str) -> bool:

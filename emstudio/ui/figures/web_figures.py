@@ -60,23 +60,27 @@ class WebFigures:
             return Frame()
         yield from stage.show_moment(moment, with_exhibits=False)
         keys = stage.panels_in_sight
-        frame = Frame(", ".join(PANELS[key] for key in keys), [self._keep("stage")])
+        whole = yield from self._keep("stage")
+        frame = Frame(", ".join(PANELS[key] for key in keys), [whole])
         for key in keys:
             size = QSize(PHONE_WIDTH, _phone_height(key, len(keys) == 1, moment))
             yield from stage.show_alone(key, size)
-            frame.narrow.append(self._keep(key, RIM))
+            frame.narrow.append((yield from self._keep(key, RIM)))
             if with_stills:
+                yield stage.share
                 frame.stills.append(self._still())
         return frame
 
-    def _keep(self, name: str, rim: int = 0) -> int:
+    def _keep(self, name: str, rim: int = 0) -> Generator[float, None, int]:
         workspace = self._stage.workspace
         root = svg_tree(workspace, self._stage.background, name)
         wide, tall = (str(length - 2 * rim) for length in (workspace.width(), workspace.height()))
         root.attrib.update(width=wide, height=tall, viewBox=f"{rim} {rim} {wide} {tall}")
+        yield self._stage.share
         _make_scalable(root)
         _shorten_dots(root)
-        packed = gzip.compress(ElementTree.tostring(root, "utf-8"), mtime=0)
+        yield self._stage.share
+        packed = gzip.compress(ElementTree.tostring(root, "utf-8"), 6, mtime=0)
         return self._numbers.setdefault(b64encode(packed).decode(), len(self._numbers))
 
     def _still(self) -> str:
