@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
-    commands = {"fit": _fit, "scenarios": _scenarios, "export": _export}
+    commands = {"fit": _fit, "scenarios": _scenarios, "export": _export, "sheets": _sheets}
     try:
         if arguments and arguments[0] in commands:
             commands[arguments[0]](arguments[1:])
@@ -41,9 +41,10 @@ def _window(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="emstudio",
         usage="emstudio [SOURCE]\n       emstudio scenarios\n       emstudio fit SOURCE [options]"
-        "\n       emstudio export SOURCE [options] -o FILE",
+        "\n       emstudio export SOURCE [options] -o FILE"
+        "\n       emstudio sheets SOURCE --roster FILE -o FOLDER [--seed N]",
         description="Learn the EM algorithm one half-step at a time. With no command, the window "
-        "opens. `scenarios` lists the examples; `fit` and `export` need no display.",
+        "opens. `scenarios` lists the examples; `fit`, `export` and `sheets` need no display.",
     )
     parser.add_argument("source", nargs="?", metavar="SOURCE", help=SOURCE_HELP)
     source = parser.parse_args(arguments).source
@@ -66,6 +67,12 @@ def _export(arguments: list[str]) -> None:
     from emstudio.cli.export import export
 
     export(arguments)
+
+
+def _sheets(arguments: list[str]) -> None:
+    from emstudio.cli.sheets import sheets
+
+    sheets(arguments)
 
 
 def _fit(arguments: list[str]) -> None:

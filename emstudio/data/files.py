@@ -97,7 +97,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        _rename(draft, target)
+        rename(draft, target)
     except OSError as error:
         raise InputError(f"{path} cannot be written ({error.strerror or error}).") from None
     finally:
@@ -105,7 +105,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def _rename(draft: Path, target: Path) -> None:
+def rename(draft: Path, target: Path) -> None:
     """On Windows a virus scanner holds a new file for a moment, and the rename then fails."""
     for wait in RENAME_WAITS:
         try:

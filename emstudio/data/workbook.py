@@ -15,14 +15,29 @@ from emstudio.data.reading import FIRST_LINES, Question, Reading, require_size
 from emstudio.data.summaries import without_summaries
 from emstudio.data.table import Hints, Table, columns_of
 from emstudio.errors import InputError, located
-from emstudio.models.parameters import Progress
+from emstudio.models.parameters import Progress, quietly
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MOST_CELLS = 50_000_000
 """A sheet is held whole, with every empty cell between its corners."""
 
 
-def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progress) -> Table:
+def lines_by_sheet(raw: bytes) -> dict[str, list[Line]]:
+    """Every cell of the visible sheets as text, with no guess at what it means."""
+    return {
+        title: [
+            (number, [*map(_as_text, cells)])
+            for number, cells in enumerate(sheet.to_python(), sheet.start[0] + 1)
+        ]
+        for title, sheet in _open(raw, None, quietly)[0].items()
+        if sheet.start is not None
+    }
+
+
+def _open(
+    raw: bytes, only: str | None, progress: Progress
+) -> tuple[dict[str, Any], list[str], list[str]]:
+    """The sheets that are wanted, and the titles of the visible and of the hidden ones."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     if raw.startswith(b"PK"):
@@ -33,7 +48,7 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
         shown = [
             own.name for own in book.sheets_metadata if own.visible == SheetVisibleEnum.Visible
         ]
-        wanted = shown if reading.sheet is None else _named(book.sheet_names, reading.sheet)
+        wanted = shown if only is None else _named(book.sheet_names, only)
         sheets = {title: book.get_sheet_by_name(title) for title in wanted}
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
@@ -42,7 +57,15 @@ def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progr
             f"This is not a spreadsheet that can be read ({error}). It may be damaged, have a "
             "password, or span too many cells."
         ) from None
-    hidden = [] if reading.sheet else [title for title in book.sheet_names if title not in shown]
+    return (
+        sheets,
+        shown,
+        [] if only else [title for title in book.sheet_names if title not in shown],
+    )
+
+
+def table_from_workbook(name: str, raw: bytes, reading: Reading, progress: Progress) -> Table:
+    sheets, shown, hidden = _open(raw, reading.sheet, progress)
     tables, refusals = {}, []
     for title, sheet in sheets.items():
         try:

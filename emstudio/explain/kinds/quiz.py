@@ -98,6 +98,14 @@ class Quiz(ABC):
     def m_step(self, after: Snapshot) -> Form:
         """The M-step that leads to `after`."""
 
+    @abstractmethod
+    def data_by_title(self, scenario: Scenario) -> dict[str, float]:
+        """What was seen, for a table of answers."""
+
+    @abstractmethod
+    def e_step_by_title(self, scenario: Scenario) -> dict[str, float]:
+        """The answers to the first E-step, with every digit."""
+
 
 def trimmed(number: str) -> str:
     """0.6 for 0.6000, as a student would write it."""

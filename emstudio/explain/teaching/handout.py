@@ -13,13 +13,13 @@ from emstudio.explain.text import markup, numbers
 BLANK = "&nbsp;" * 22
 
 
-def sheet(snapshot: Snapshot) -> str:
+def sheet(snapshot: Snapshot, title: str = "") -> str:
     first, middle, _ = _iteration(snapshot)
     scenario, e_step, m_step = first.scenario, practice.form_for(first), practice.form_for(middle)
     model = markup.plain(story_of(scenario).title(scenario))
     return "\n\n".join(
         [
-            f"# {markup.plain(scenario.title)}: one iteration of EM",
+            f"# {markup.plain(title or scenario.title)}: one iteration of EM",
             f"{practice.quiz_of(scenario).setting(scenario)} The model: {model}.",
             *(_table(section) for section in e_step.sections if not section.questions),
             f"## E-step {middle.iteration:,}",
@@ -32,14 +32,16 @@ def sheet(snapshot: Snapshot) -> str:
     )
 
 
-def solution(snapshot: Snapshot) -> str:
+def solution(snapshot: Snapshot, title: str = "") -> str:
     first, middle, last = _iteration(snapshot)
     old, new = (numbers.likelihood(moment.state.log_likelihood) for moment in (first, last))
+    e_step = practice.form_for(first)
     return "\n\n".join(
         [
-            f"# {markup.plain(first.scenario.title)}: solution",
+            f"# {markup.plain(title or first.scenario.title)}: solution",
+            *(_table(section) for section in e_step.sections if not section.questions),
             "## E-step",
-            *_worked(practice.form_for(first)),
+            *_worked(e_step),
             "## M-step",
             *_worked(practice.form_for(middle)),
             f"The log-likelihood goes from {old} to {new}.",
@@ -58,7 +60,7 @@ def _worked(form: Form) -> Iterator[str]:
     yield from (_table(section, is_solved=True) for section in form.sections if section.questions)
     helps = (question.help for question in form.questions)
     for topic, group in groupby(helps, lambda help: help.topic):
-        yield f"**{markup.plain(numbers.capitalised(topic))}**"
+        yield f"### {markup.plain(numbers.capitalised(topic))}"
         yield from dict.fromkeys(
             block for help in group for block in (*help.sources, *help.working)
         )

@@ -2,11 +2,13 @@
 
 from functools import partial
 
-from emstudio.explain.teaching import handout, practice
-from emstudio.scenarios.exercises import exercise
+from emstudio.errors import InputError
+from emstudio.explain.teaching import class_set, handout, practice
+from emstudio.scenarios.exercises import exercise, title_without_seed
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
+from emstudio.ui.dialogs.sheets_dialog import SheetsDialog
 from emstudio.ui.figures import pdf
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
@@ -29,6 +31,7 @@ class Practising:
         self._document, self._opening = document, opening
         self._lesson_player = lesson_player
         actions.practice.toggled.connect(workspace.arrange)
+        actions.class_sheets.triggered.connect(lambda: self.make_class_sheets())
 
     def toggle(self) -> None:
         """From another view the key always leads here, even if practice was left on."""
@@ -57,10 +60,21 @@ class Practising:
         if answers.exists() and not path.exists():  # so nobody was asked about replacing it
             self._session.refused.emit(f"{answers.name} exists. Choose another name.")
             return
-        sheet, solution = handout.sheet(snapshot), handout.solution(snapshot)
+        discreet = title_without_seed(snapshot.scenario)
+        sheet, solution = handout.sheet(snapshot, discreet), handout.solution(snapshot)
         self._document.write_files(
-            {path: pdf.handout(sheet, title), answers: pdf.handout(solution, title)}
+            {path: pdf.handout(sheet, discreet), answers: pdf.handout(solution, title)}
         )
+
+    def make_class_sheets(self) -> None:
+        try:
+            class_set.require_covered(self._session.scenario)
+        except InputError as error:
+            self._session.refused.emit(str(error))
+            return
+        dialog = SheetsDialog(self._workspace.window(), self._session.scenario)
+        dialog.saved.connect(self._workspace.notice.tell)
+        dialog.open()
 
     def _begin(self) -> None:
         self._actions.practice.setChecked(True)

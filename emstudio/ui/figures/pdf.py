@@ -2,14 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
-from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF
-from PySide6.QtGui import QPageSize, QPainter, QPdfWriter, QPicture
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF, Qt
+from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter, QPicture
 
+from emstudio.explain.text.tex import lay_out
 from emstudio.ui.kit.theme import LIGHT, Look
 from emstudio.ui.kit.typeset_document import TypesetDocument
 
 A4, A4_DPI, MARGIN = QSize(794, 1123), 96, 64
+PAPER = Look(LIGHT, 13, controls=False, on_paper=True)
+RULED = f"""
+table {{ margin-top: 6px; margin-bottom: 18px; border-collapse: separate; }}
+th, td {{ padding: 6px 10px; }}
+td {{ background-color: {LIGHT.window}; }}
+p.display {{ margin-bottom: 2px; }}
+h3 {{ font-size: {PAPER.em}px; margin-top: 12px; margin-bottom: 4px; }}
+"""
 
 
 def screen_dpi() -> int:
@@ -44,21 +54,61 @@ def writing(
 
 def handout(markdown: str, title: str) -> bytes:
     """As a PDF of A4 pages."""
-    document, buffer = TypesetDocument(), new_buffer()
-    ruled = f"""
-    table {{ margin-top: 6px; margin-bottom: 18px; border-collapse: separate; }}
-    th, td {{ padding: 6px 10px; }}
-    td {{ background-color: {LIGHT.window}; }}
-    p.display {{ margin-bottom: 2px; }}
-    """
-    document.typeset(Look(LIGHT, 13, controls=False, on_paper=True), markdown, ruled)
-    page = QRectF(0, 0, A4.width() - 2 * MARGIN, A4.height() - 2 * MARGIN)
-    document.setPageSize(page.size())
+    buffer = new_buffer()
+    for _ in print_handout(buffer, markdown, title):
+        pass
+    return contents(buffer)
+
+
+def print_handout(buffer: QBuffer, markdown: str, title: str) -> Iterator[None]:
+    """It yields whenever the event loop should have a turn."""
+    document, width = TypesetDocument(), A4.width() - 2 * MARGIN
+    document.setTextWidth(width)
+    if slow := document.typeset(PAPER, markdown, RULED, wait=False):
+        for formula in slow:
+            lay_out(formula)
+            yield
+        document.typeset(PAPER, markdown, RULED)
+    pages = list(pairwise(_page_edges(document, A4.height() - 2 * MARGIN)))
     with writing(buffer, A4, A4_DPI, title) as (writer, painter):
-        painter.translate(MARGIN, MARGIN)
-        for number in range(document.pageCount()):
+        for number, (top, bottom) in enumerate(pages):
+            yield
             if number:
                 writer.newPage()
-                painter.translate(0, -page.height())
-            document.drawContents(painter, page.translated(0, number * page.height()))
-    return contents(buffer)
+            if len(pages) > 1:
+                _foot(painter, title, f"{number + 1} of {len(pages)}")
+            painter.save()
+            painter.translate(MARGIN, MARGIN - top)
+            document.drawContents(painter, QRectF(0, top, width, bottom - top - 1))
+            painter.restore()
+
+
+def _page_edges(document: TypesetDocument, height: float) -> list[float]:
+    """A page ends before a heading, unless what is under one heading is taller than a page."""
+    layout, end = document.documentLayout(), document.size().height() + 1
+    tops, headings, block = [], [], document.begin()
+    while block.isValid():
+        tops.append(layout.blockBoundingRect(block).top())
+        if block.blockFormat().headingLevel() and not block.previous().blockFormat().headingLevel():
+            headings.append(tops[-1])
+        block = block.next()
+    edges = [0.0]
+    while (limit := edges[-1] + height) < end:
+        before = max((top for top in headings if top <= limit), default=0.0)
+        after = min((top for top in headings if top > limit), default=end)
+        if before <= edges[-1] or after - before > height:
+            before = max((top for top in tops if edges[-1] < top <= limit), default=limit)
+        edges.append(before)
+    return [*edges, end]
+
+
+def _foot(painter: QPainter, title: str, page: str) -> None:
+    """So that printed pages can be put back together."""
+    box = QRectF(MARGIN, A4.height() - 0.8 * MARGIN, A4.width() - 2 * MARGIN, 0.4 * MARGIN)
+    painter.setFont(PAPER.font(0.8))
+    painter.setPen(QColor(LIGHT.muted))
+    room = int(0.8 * box.width())
+    painter.drawText(
+        box, painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, room)
+    )
+    painter.drawText(box, Qt.AlignmentFlag.AlignRight, page)

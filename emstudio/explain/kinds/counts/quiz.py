@@ -65,6 +65,18 @@ class CountsQuiz(Quiz):
         )
         return Form(task, [*sections, Section([Given(NEW)], asked)] if asked else sections)
 
+    def data_by_title(self, scenario: Scenario) -> dict[str, float]:
+        counts = scenario.data.sample.row_counts().tolist()
+        return {f"count of {_cell_title(scenario, at)}": count for at, count in enumerate(counts)}
+
+    def e_step_by_title(self, scenario: Scenario) -> dict[str, float]:
+        cells, split = cells_of(scenario), scenario.model.e_step(scenario.start).statistics
+        return {
+            f"expected count of {part.name} in {_cell_title(scenario, part.cell)}": count
+            for part, count in zip(cells.parts, split.parts.tolist(), strict=True)
+            if (cells.cell_of == part.cell).sum() > 1
+        }
+
 
 def _free(scenario: Scenario) -> np.ndarray:
     return np.broadcast_to(scenario.model.free[cells_of(scenario).spec.name], (scenario.k,))

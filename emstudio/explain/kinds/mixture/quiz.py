@@ -83,6 +83,24 @@ class MixtureQuiz(Quiz):
             task, [*sections, Section(_heading(scenario, NEW), asked)] if asked else sections
         )
 
+    def data_by_title(self, scenario: Scenario) -> dict[str, float]:
+        sample = scenario.data.sample
+        values = {f"value #{row + 1}": value for row, value in enumerate(sample.values.tolist())}
+        return values if sample.trials is None else {**values, "out of": sample.usual_trials}
+
+    def e_step_by_title(self, scenario: Scenario) -> dict[str, float]:
+        r = bayes.work_out(scenario, scenario.data.sample, scenario.start).assigned
+        names = (
+            scenario.names
+            if len(set(scenario.names)) == scenario.k
+            else markup.subscripts(scenario)
+        )
+        return {
+            f"share of {name} for #{row + 1}": share
+            for row, shares in enumerate(r.T.tolist())
+            for name, share in zip(names, shares, strict=True)
+        }
+
 
 def _density(scenario: Scenario) -> str:
     return telling_of(scenario).density.replace("probability", "chance")

@@ -1,0 +1,111 @@
+"""`emstudio sheets`."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from emstudio import desktop
+from emstudio.api import fit
+from emstudio.cli.model_options import SOURCE_HELP, add_model_options
+from emstudio.data.folders import require_vacant
+from emstudio.data.roster import Student, read_roster
+from emstudio.errors import DesktopError, InputError, require_whole
+from emstudio.explain.teaching import class_set
+from emstudio.scenarios.scenario import Scenario, scenario_of
+
+OF_A_WHOLE_RUN = ("init", "restarts", "iterations", "max_iterations", "stop", "tol", "no_guard")
+"""Options of `fit` that have no bearing on a sheet."""
+
+
+def sheets(arguments: list[str]) -> None:
+    options = _parse(arguments)
+    path, encoding, folder, seed = map(options.pop, ("roster", "roster_encoding", "output", "seed"))
+    seed = class_set.secret_seed() if seed is None else require_whole("The seed", seed, 0)
+    source = scenario_of(fit(**options | {"iterations": 0}))
+    class_set.require_covered(source)
+    roster = read_roster(path, encoding)
+    require_vacant(folder)
+    if missing := desktop.missing_parts(x11=False):
+        raise DesktopError(desktop.describe_missing(missing))
+    from emstudio.ui.figures.sheets import STUDENT, what_was_saved
+
+    students = roster.students
+    ends = " to ".join(dict.fromkeys(repr(each.label) for each in (students[0], students[-1])))
+    print(f"Read {STUDENT.counted(len(students))} from {path.name}: {ends}.")
+    print(*roster.notes, class_set.describe(source), sep="\n", flush=True)
+    _write(source, students, seed, folder)
+    print(what_was_saved(len(students), folder))
+    print(f"The seed is {seed}.")
+    if class_set.is_guessable(seed):
+        print(class_set.GUESSABLE)
+
+
+def _parse(arguments: list[str]) -> dict[str, Any]:
+    own = argparse.ArgumentParser(
+        "emstudio sheets",
+        usage="%(prog)s SOURCE --roster FILE -o FOLDER [--seed N] [options]",
+        description="Make a different exercise like SOURCE for each student of a class: a PDF "
+        "each, answers.csv, and worked solutions in a folder of their own.",
+        epilog="SOURCE takes the options of `emstudio fit` that read data and choose a model, "
+        "such as --column, --family, -k, --hard and --fix.",
+    )
+    add = own.add_argument
+    add("source", metavar="SOURCE", help=SOURCE_HELP)
+    add("--roster", type=Path, required=True, metavar="FILE", help="the class list")
+    add("--roster-encoding", metavar="NAME", help="such as cp1250, if the names look wrong")
+    add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="a new or an empty one")
+    add("--seed", type=int, metavar="N", help="to make the same sheets again (a new, secret one)")
+    if {"-h", "--help"} & set(arguments):
+        own.parse_args(["--help"])
+    model = argparse.ArgumentParser(add_help=False)
+    add_model_options(model)
+    # Our --seed takes the place of the one for starts.
+    parser = argparse.ArgumentParser(
+        own.prog, own.usage, parents=[model, own], conflict_handler="resolve", allow_abbrev=False
+    )
+    options = vars(parser.parse_args(arguments))
+    if idle := [key for key in OF_A_WHOLE_RUN if options[key] is not None]:
+        flag = idle[0].replace("_", "-")
+        raise InputError(f"A sheet is one iteration from its own start, so --{flag} is of no use.")
+    if isinstance(options["k"], range):
+        raise InputError("Sheets need one K, and not a range.")
+    return options
+
+
+def _write(source: Scenario, students: tuple[Student, ...], seed: int, folder: Path) -> None:
+    from emstudio.ui.application import ensure_application
+    from emstudio.ui.figures.sheets import write_sheets
+
+    if sys.platform == "linux":  # elsewhere that has no fonts, and is not needed
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    ensure_application()
+    told, total = 0, len(students)
+    every, end = (1, "\r") if sys.stderr.isatty() else (max(total // 10, 20), "\n")
+    with _noting_signals() as heard, closing(write_sheets(source, students, seed, folder)) as batch:
+        for done in batch:
+            if heard:
+                print("emstudio: Cancelled. No sheets were kept.", file=sys.stderr)
+                raise KeyboardInterrupt
+            if done >= told + every:
+                told = done
+                print(f"{done:,} of {total:,}", end=end, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _noting_signals() -> Iterator[list[int]]:
+    """An exception raised while Qt is painting a formula would be lost."""
+    heard: list[int] = []
+    usual = {
+        number: signal.signal(number, lambda number, _: heard.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield heard
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)

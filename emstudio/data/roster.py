@@ -1,0 +1,162 @@
+"""The students of a class list, with an account of how it was read."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from emstudio.data.grid import Line, trimmed
+from emstudio.data.roster_columns import Columns, cell_at, find_columns, header_at
+from emstudio.data.roster_lines import Page, read_pages
+from emstudio.errors import InputError, located
+
+MOST_STUDENTS = 10_000
+LONGEST_NAME = 200
+MOST_LISTED = 5
+_NO_STUDENT = re.compile(
+    r"(?i)#(?: .*|#.*)?|[-=_*~]{3,}|points possible|(?:grand )?totals?(?: students)?\b[\W\d]*"
+    r"(?:students)?|(?:count|sum|mean|average)\W+\d[\W\d]*|\d+ students"
+)
+"""A comment, a rule, or a row that sums up the others."""
+
+
+@dataclass(frozen=True)
+class Student:
+    """One line of a class list."""
+
+    name: str
+    id: str = ""
+    """Or an e-mail address, if the list has either."""
+    repeat: int = 1
+    """2 for the second student with this very name and id."""
+
+    @property
+    def label(self) -> str:
+        """It tells namesakes apart."""
+        marks = [self.id, str(self.repeat) if self.repeat > 1 else ""]
+        return " ".join([self.name, *(f"({mark})" for mark in marks if mark)])
+
+
+@dataclass(frozen=True)
+class Roster:
+    """A class list as it was read."""
+
+    students: tuple[Student, ...]
+    notes: tuple[str, ...]
+    """Where the names were taken from, and then whatever was passed over or is in doubt."""
+
+
+def read_roster(path: Path, encoding: str | None = None) -> Roster:
+    with located(path.name or str(path)):
+        pages = read_pages(path, encoding)
+        if not pages:
+            raise InputError("There are no names in it.")
+        page = next((page for page in pages if header_at(page.lines) is not None), pages[0])
+        if len(pages) > 1:
+            others = ", ".join(repr(other.title) for other in pages if other is not page)
+            note = f"Read only sheet {page.title!r}, and not {others}."
+            page = replace(page, notes=(note, *page.notes))
+        return _from_page(page)
+
+
+def _from_page(page: Page) -> Roster:
+    if len(page.lines) > 2 * MOST_STUDENTS:
+        raise _too_many()
+    columns = find_columns(page.lines, page.separator == ",")
+    students: dict[int, Student] = {}
+    counts: Counter[Student] = Counter()
+    passed_over, nameless = [], []
+    for line in page.lines:
+        number, cells = line
+        if line == columns.header:
+            continue
+        if _is_no_student(line, columns):
+            passed_over.append(line)
+            continue
+        _require_one_student(line, columns, page)
+        name = " ".join(filter(None, (cell_at(cells, at) for at in columns.names)))
+        ids = [cell for at in columns.ids if (cell := cell_at(cells, at))]
+        if columns.names and not name:
+            nameless.append(line)
+        student = Student(name, *ids[:1]) if name else Student(next(iter(ids), _text(cells)))
+        if len(student.label) > LONGEST_NAME:
+            raise InputError(f"Line {number} has a name of more than {LONGEST_NAME} characters.")
+        counts[student] += 1
+        students[number] = replace(student, repeat=counts[student])
+    if not students:
+        raise InputError("There are no names in it.")
+    if len(students) > MOST_STUDENTS:
+        raise _too_many()
+    notes = (
+        _how(columns),
+        *page.notes,
+        *_listed("Passed over", passed_over),
+        *_listed("No name, so called by what else is there:", nameless),
+        *_listed("Taken for a student, though unlike the rest:", _odd(students, nameless)),
+        *_listed(
+            "Listed before, and given another sheet:",
+            [(number, [each.name]) for number, each in students.items() if each.repeat > 1],
+        ),
+    )
+    return Roster(tuple(students.values()), notes)
+
+
+def _too_many() -> InputError:
+    return InputError(f"A class list can have at most {MOST_STUDENTS:,} students.")
+
+
+def _is_no_student(line: Line, columns: Columns) -> bool:
+    number, cells = line
+    if columns.header and (number < columns.header[0] or cells == columns.header[1]):
+        return True
+    first, *others = filter(None, cells)
+    has_name = any(re.search(r"[^\W\d]", cell) for cell in others) and not first.startswith("# ")
+    return bool(_NO_STUDENT.fullmatch(first)) and (not has_name or first == "Points Possible")
+
+
+def _require_one_student(line: Line, columns: Columns, page: Page) -> None:
+    number, cells = line[0], trimmed(line[1])
+    is_one_row = len(page.lines) == 1 and sum(map(bool, cells)) > 2 and not columns.ids
+    if is_one_row or (not columns.names and sum(map(bool, cells)) > 3):
+        raise InputError(f"Line {number} seems to hold several names. Give each its own line.")
+    if page.separator and columns.names and columns.header and len(cells) > len(columns.header[1]):
+        raise InputError(
+            f"Line {number} has {len(cells)} cells, but the header has {len(columns.header[1])}. "
+            f"Put quotation marks round a name that holds {page.separator!r}."
+        )
+
+
+def _how(columns: Columns) -> str:
+    def called(at: int) -> str:
+        title = cell_at(columns.header[1], at) if columns.header else ""
+        return repr(title[:40]) if title else f"column {at + 1}"
+
+    header = f"Line {columns.header[0]} is the header" if columns.header else "There is no header"
+    if not columns.names:
+        return f"{header}, and each {'other ' if columns.header else ''}line is one name."
+    ids = f", and ids from {called(columns.ids[0])}" if columns.ids else ""
+    return f"{header}. Names are from {' + '.join(map(called, columns.names))}{ids}."
+
+
+def _odd(students: dict[int, Student], known: Sequence[Line]) -> list[Line]:
+    """Such as a title or a date, which only the lecturer can tell from a name."""
+    told = {number for number, _ in known}
+    odd: list[Line] = [
+        (number, [student.name])
+        for number, student in students.items()
+        if number not in told
+        and re.search(r"(?i)[\d:;|]|^\W*$|\b(?:list|class|group|names?)\b", student.name)
+    ]
+    return odd if 2 * len(odd) <= len(students) else []
+
+
+def _listed(what: str, lines: Sequence[Line]) -> Iterator[str]:
+    if lines:
+        some = (f"line {number} ({_text(cells)[:40]!r})" for number, cells in lines[:MOST_LISTED])
+        more = f" and {len(lines) - MOST_LISTED:,} more" if len(lines) > MOST_LISTED else ""
+        yield f"{what} {', '.join(some)}{more}."
+
+
+def _text(cells: Sequence[str]) -> str:
+    return ", ".join(filter(None, cells))

@@ -1,0 +1,111 @@
+"""A different exercise for each student of a class, and the table of their answers."""
+
+import codecs
+import hashlib
+import io
+import json
+import secrets
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from emstudio.data.roster import Student
+from emstudio.data.writing import write_columns
+from emstudio.engine.history import History
+from emstudio.errors import InputError
+from emstudio.explain.core.parameter_table import layout_for, slot_title
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import chart_for, story_of
+from emstudio.explain.kinds.story import Tool
+from emstudio.explain.teaching import practice
+from emstudio.explain.text import numbers
+from emstudio.models import catalogue
+from emstudio.models.families import COLUMN_FAMILIES
+from emstudio.models.parameters import quietly, value_at
+from emstudio.scenarios.exercises import PROBLEMS, variation
+from emstudio.scenarios.scenario import Scenario
+
+SEED_DIGITS = 15
+GUESSABLE = "A student could guess so short a seed. For marked work, leave it out."
+Row = Mapping[str, str | float]
+
+
+def secret_seed() -> int:
+    least = 10 ** (SEED_DIGITS - 1)
+    return least + secrets.randbelow(9 * least)
+
+
+def is_guessable(seed: int) -> bool:
+    """By trying each in turn, until one gives the student's own sheet."""
+    return seed < 10**10
+
+
+def require_covered(source: Scenario) -> None:
+    story = story_of(source)
+    if Tool.PRACTICE not in story.tools(source) or source.declared.name not in PROBLEMS:
+        mixtures = [name for name in PROBLEMS if name in COLUMN_FAMILIES]
+        tables = [catalogue.TITLES[name] for name in PROBLEMS if name not in mixtures]
+        raise InputError(
+            f"There are no sheets for this model ({story.title(source)}). They cover what Practice "
+            f"covers: mixtures in one column of numbers ({', '.join(mixtures)}), and the hidden "
+            f"counts of {numbers.listed(tables)}."
+        )
+
+
+def describe(source: Scenario) -> str:
+    """What the exercises will be, and where they must differ from `source`. Plain text."""
+    example = variation(source, np.random.default_rng(0))
+    words = [f"Each sheet is one iteration by hand: {story_of(example).title(example)}."]
+    if example.k != source.k:
+        words.append(f"K = {source.k} does not suit an exercise for a calculator.")
+    if pinned := sorted({name for name, _ in example.pins}):
+        words.append(f"Fixed on the sheet: {numbers.listed(pinned)}.")
+    return " ".join(words)
+
+
+def exercises(source: Scenario, students: Iterable[Student], seed: int) -> Iterator[Snapshot]:
+    """Each depends on the seed and on who the student is, and not on their place in the list.
+
+    Only a student who draws the very numbers of an earlier one draws again.
+    """
+    taken = set()
+    for student in students:
+        key = json.dumps([seed, student.name, student.id, student.repeat]).encode()
+        rng = np.random.default_rng(int.from_bytes(hashlib.sha256(key).digest()))
+        while (given := _fingerprint(scenario := variation(source, rng))) in taken:
+            pass
+        taken.add(given)
+        history = History(scenario.model, scenario.start, scenario.rule)
+        yield Snapshot(scenario, history, chart_for(scenario), 0)
+
+
+def _fingerprint(scenario: Scenario) -> bytes:
+    sample = scenario.data.sample
+    arrays = (sample.values, *sample.beside.values(), *scenario.start.values())
+    return b"".join(array.tobytes() for array in arrays)
+
+
+def answer_row(student: Student, file_name: str, start: Snapshot) -> Row:
+    """Who, what their sheet gives, the E-step's answers, and last the new parameters."""
+    scenario = start.scenario
+    quiz, slots = practice.quiz_of(scenario), layout_for(scenario).slots
+    titles = [slot_title(scenario, slot, shared_too=False) for slot in slots]
+    if len(set(titles)) < len(titles):  # two components have one name
+        titles = [f"{title} #{slot[1] + 1}" for title, slot in zip(titles, slots, strict=True)]
+    row: dict[str, str | float] = {"name": student.name, "id": student.id, "file": file_name}
+    row |= quiz.data_by_title(scenario)
+    for title, slot in zip(titles, slots, strict=True):
+        row[f"starting {title}"] = value_at(scenario.start, slot)
+    row |= quiz.e_step_by_title(scenario)
+    for title, slot in zip(titles, slots, strict=True):
+        row[f"new {title}"] = value_at(start.history.state(1).parameters, slot)
+    return row
+
+
+def answer_table(rows: Sequence[Row]) -> bytes:
+    """As CSV. It has a column of ids only if somebody has one."""
+    headers = [header for header in rows[0] if any(row[header] != "" for row in rows)]
+    file = io.BytesIO()
+    write_columns(file, headers, [np.array([row[at] for row in rows]) for at in headers], quietly)
+    table = file.getvalue()
+    return table if table.isascii() else codecs.BOM_UTF8 + table  # for Excel
