@@ -26,7 +26,8 @@ def sheets(arguments: list[str]) -> None:
     options = _parse(arguments)
     path, encoding, folder, seed = map(options.pop, ("roster", "roster_encoding", "output", "seed"))
     seed = class_set.secret_seed() if seed is None else require_whole("The seed", seed, 0)
-    source = scenario_of(fit(**options | {"iterations": 0}))
+    options["iterations"] = 0
+    source = scenario_of(fit(**options))
     class_set.require_covered(source)
     roster = read_roster(path, encoding)
     require_vacant(folder)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from emstudio.data.grid import Line, trimmed
@@ -13,12 +14,13 @@ from emstudio.errors import InputError, located
 
 MOST_STUDENTS = 10_000
 LONGEST_NAME = 200
-MOST_LISTED = 5
+MOST_LISTED = 3
 _NO_STUDENT = re.compile(
     r"(?i)#(?: .*|#.*)?|[-=_*~]{3,}|points possible|(?:grand )?totals?(?: students)?\b[\W\d]*"
     r"(?:students)?|(?:count|sum|mean|average)\W+\d[\W\d]*|\d+ students"
 )
 """A comment, a rule, or a row that sums up the others."""
+_UNLIKE_A_NAME = re.compile(r"(?i)[\d:;|]|^\W*$|\b(?:list|class|group|names?)\b")
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,10 @@ def _from_page(page: Page) -> Roster:
             continue
         _require_one_student(line, columns, page)
         name = " ".join(filter(None, (cell_at(cells, at) for at in columns.names)))
-        ids = [cell for at in columns.ids if (cell := cell_at(cells, at))]
+        own_id = next(filter(None, (cell_at(cells, at) for at in columns.ids)), "")
         if columns.names and not name:
             nameless.append(line)
-        student = Student(name, *ids[:1]) if name else Student(next(iter(ids), _text(cells)))
+        student = Student(name, own_id) if name else Student(own_id or _text(cells))
         if len(student.label) > LONGEST_NAME:
             raise InputError(f"Line {number} has a name of more than {LONGEST_NAME} characters.")
         counts[student] += 1
@@ -132,21 +134,32 @@ def _how(columns: Columns) -> str:
         title = cell_at(columns.header[1], at) if columns.header else ""
         return repr(title[:40]) if title else f"column {at + 1}"
 
-    header = f"Line {columns.header[0]} is the header" if columns.header else "There is no header"
+    header = "There is no header"
+    if columns.header:
+        header = f"Line {columns.header[0]} is the header"
+        if not columns.names:
+            return f"{header} ({_text(columns.header[1])!r}), and each other line is one name."
     if not columns.names:
-        return f"{header}, and each {'other ' if columns.header else ''}line is one name."
+        return f"{header}, and each line is one name."
     ids = f", and ids from {called(columns.ids[0])}" if columns.ids else ""
     return f"{header}. Names are from {' + '.join(map(called, columns.names))}{ids}."
 
 
 def _odd(students: dict[int, Student], known: Sequence[Line]) -> list[Line]:
     """Such as a title or a date, which only the lecturer can tell from a name."""
-    told = {number for number, _ in known}
+    told, numbers = {number for number, _ in known}, list(students)
+    with_comma = sum("," in student.name for student in students.values())
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    is_close = 2 * steps.count(1) > len(steps)
+    ends = ((numbers[0], steps[0]), (numbers[-1], steps[-1])) if is_close else ()
+    apart = {number for number, step in ends if step > 1}
     odd: list[Line] = [
         (number, [student.name])
         for number, student in students.items()
         if number not in told
-        and re.search(r"(?i)[\d:;|]|^\W*$|\b(?:list|class|group|names?)\b", student.name)
+        if number in apart
+        or _UNLIKE_A_NAME.search(student.name)
+        or ("," not in student.name and 2 * with_comma > len(students))
     ]
     return odd if 2 * len(odd) <= len(students) else []
 

@@ -59,7 +59,8 @@ def find_columns(lines: Sequence[Line], has_commas: bool) -> Columns:
     elif name and (part := first or last):  # as in "Name, Vorname", unless it is the whole name
         whole = all(cell_at(row, part[0]) in cell_at(row, name[0]) for row in body)
         first, last = ([], []) if whole else (first, last)
-    if not first + name + last:
+    is_partly_known = "" in roles and sum(map(bool, roles)) == 1
+    if not name and (is_partly_known or not first + last):
         return _by_cells(body, False, header)
     names = first + (middle if first else []) + name + last
     ids = [at for at in column("id") + column("email") if not _only_counts(body, at)]
@@ -72,7 +73,8 @@ def header_at(lines: Sequence[Line]) -> int | None:
     for at, cells in enumerate(rows):
         known, filled = sum(bool(_role(cell)) for cell in cells), sum(map(bool, cells))
         is_on_top = all(_is_title(lines, above, filled) for above in range(at))
-        if known > 1 or (known and is_on_top and filled > 1 and not any(map(_is_code, cells))):
+        is_words = filled > 1 and not any(map(_is_code, cells))
+        if known > 1 or (is_on_top and is_words and "name" in map(_role, cells)):
             return at
         if known == filled and is_on_top:
             doubtful = at
@@ -90,7 +92,7 @@ def cell_at(row: Sequence[str], at: int) -> str:
 def _is_title(lines: Sequence[Line], at: int, header_width: int) -> bool:
     number, cells = lines[at]
     stands_apart = lines[at + 1][0] > number + 1
-    is_phrase = bool(re.search(r"[\d:#]", "".join(cells)) or _role(cells[0]))
+    is_phrase = bool(re.search(r"(?i)[\d:#]|\b(?:list|roster|students)\b", "".join(cells)))
     return sum(map(bool, cells)) < header_width or (at < 5 and (stands_apart or is_phrase))
 
 

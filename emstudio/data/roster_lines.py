@@ -54,6 +54,7 @@ def _from_text(text: str, notes: tuple[str, ...]) -> Page:
     if "\0" in text or re.match(r"(?i)\s*(%PDF|\{\\rtf|<!doctype|<\?xml|<html|<table)", text):
         raise InputError("This is not plain text or a spreadsheet. Save the names as CSV.")
     lines = re.split("\r\n|[\n\r\v\f\x85\u2028\u2029]", text)
+    lines = ["" if line.startswith("```") else line for line in lines]
     if stated := re.fullmatch(r'(?i)"?sep=([\t;|,])"?[,;\t ]*', lines[0]):
         lines[0] = ""
     filled = [line for line in lines if line.strip()]

@@ -45,8 +45,10 @@ def require_covered(source: Scenario) -> None:
     if Tool.PRACTICE not in story.tools(source) or source.declared.name not in PROBLEMS:
         mixtures = [name for name in PROBLEMS if name in COLUMN_FAMILIES]
         tables = [catalogue.TITLES[name] for name in PROBLEMS if name not in mixtures]
+        width = source.data.sample.width
+        model = story.title(source) + (f", in {width:,} columns" if width > 1 else "")
         raise InputError(
-            f"There are no sheets for this model ({story.title(source)}). They cover what Practice "
+            f"There are no sheets for this model ({model}). They cover what Practice "
             f"covers: mixtures in one column of numbers ({', '.join(mixtures)}), and the hidden "
             f"counts of {numbers.listed(tables)}."
         )

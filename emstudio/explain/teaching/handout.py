@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby
 
 from emstudio.explain.core.snapshot import Snapshot
@@ -14,18 +15,18 @@ BLANK = "&nbsp;" * 22
 
 
 def sheet(snapshot: Snapshot, title: str = "") -> str:
-    first, middle, _ = _iteration(snapshot)
-    scenario, e_step, m_step = first.scenario, practice.form_for(first), practice.form_for(middle)
-    model = markup.plain(story_of(scenario).title(scenario))
+    scenario, number = snapshot.scenario, snapshot.position // 2 + 1
+    e_step, m_step = _forms(snapshot)
+    model = markup.plain(story_of(scenario).title(scenario)).replace(" &#61; ", "&nbsp;=&nbsp;")
     return "\n\n".join(
         [
             f"# {markup.plain(title or scenario.title)}: one iteration of EM",
             f"{practice.quiz_of(scenario).setting(scenario)} The model: {model}.",
             *(_table(section) for section in e_step.sections if not section.questions),
-            f"## E-step {middle.iteration:,}",
+            f"## E-step {number:,}",
             e_step.task,
             *(_table(section) for section in e_step.sections if section.questions),
-            f"## M-step {middle.iteration:,}",
+            f"## M-step {number:,}",
             m_step.task if m_step.questions else "No value is free to refit.",
             *(_table(section) for section in m_step.sections if section.questions),
         ]
@@ -33,26 +34,26 @@ def sheet(snapshot: Snapshot, title: str = "") -> str:
 
 
 def solution(snapshot: Snapshot, title: str = "") -> str:
-    first, middle, last = _iteration(snapshot)
-    old, new = (numbers.likelihood(moment.state.log_likelihood) for moment in (first, last))
-    e_step = practice.form_for(first)
+    e_step, m_step = _forms(snapshot)
+    states = snapshot.state, snapshot.history.state(snapshot.state.iteration + 1)
+    old, new = (numbers.likelihood(state.log_likelihood) for state in states)
     return "\n\n".join(
         [
-            f"# {markup.plain(title or first.scenario.title)}: solution",
+            f"# {markup.plain(title or snapshot.scenario.title)}: solution",
             *(_table(section) for section in e_step.sections if not section.questions),
             "## E-step",
             *_worked(e_step),
             "## M-step",
-            *_worked(practice.form_for(middle)),
+            *_worked(m_step),
             f"The log-likelihood goes from {old} to {new}.",
         ]
     )
 
 
-def _iteration(snapshot: Snapshot) -> tuple[Snapshot, Snapshot, Snapshot]:
+@lru_cache(maxsize=1)  # a sheet is followed by its solution
+def _forms(snapshot: Snapshot) -> tuple[Form, Form]:
     first = replace(snapshot, position=snapshot.position // 2 * 2)
-    middle = practice.next_half_step(first)
-    return first, middle, practice.next_half_step(middle)
+    return practice.form_for(first), practice.form_for(practice.next_half_step(first))
 
 
 def _worked(form: Form) -> Iterator[str]:
@@ -61,9 +62,11 @@ def _worked(form: Form) -> Iterator[str]:
     helps = (question.help for question in form.questions)
     for topic, group in groupby(helps, lambda help: help.topic):
         yield f"### {markup.plain(numbers.capitalised(topic))}"
-        yield from dict.fromkeys(
-            block for help in group for block in (*help.sources, *help.working)
-        )
+        own = list(group)
+        blocks = [block for help in own for block in (*help.sources, *help.working)]
+        # What every answer ends on, such as who wins the row, still comes last.
+        ends = {help.working[-1] for help in own}
+        yield from sorted(dict.fromkeys(blocks), key=lambda block: ends == {block})
 
 
 def _table(section: Section, is_solved: bool = False) -> str:

@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QRegularExpression, QTimer, Signal
-from PySide6.QtGui import QRegularExpressionValidator
+from PySide6.QtGui import QRegularExpressionValidator, QShowEvent
 from PySide6.QtWidgets import (
     QFileDialog,
     QLineEdit,
@@ -43,7 +43,7 @@ class SheetsDialog(Form):
         self._students: tuple[Student, ...] = ()
         self._batch: Batch | None = None
         self._timer = QTimer(self, interval=1)
-        self.choose_list = QPushButton("Choose the class &list…", autoDefault=False)
+        self.choose_list = QPushButton("Choose the class &list…")
         self.choose_folder = QPushButton("C&hoose…", autoDefault=False)
         self.names = named(QListWidget(), "The students")
         self.names.setSelectionMode(QListWidget.SelectionMode.NoSelection)
@@ -67,8 +67,9 @@ class SheetsDialog(Form):
         if application := QCoreApplication.instance():
             application.aboutToQuit.connect(self._stop)
 
-    def first_entry(self) -> QWidget:
-        return self.choose_list
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.choose_list.setFocus()
 
     def _arrange(self) -> None:
         line = self.fontMetrics().height()
@@ -93,6 +94,8 @@ class SheetsDialog(Form):
             self._path = Path(name)
             self.encoding.setCurrentIndex(0)
             self._read()
+            if self._students:
+                self.ok.setFocus()
             if not self.folder.isModified():
                 self.folder.setText(str(_new_folder_in(self._path.parent)))
 
@@ -137,6 +140,7 @@ class SheetsDialog(Form):
         self.problem.hide()
         self.progress.setRange(0, len(self._students))
         self._show_working(True)
+        self.names.setFocus()  # and not on Cancel, where a second Enter would land
         self._timer.start()
 
     def _work(self) -> None:

@@ -7,9 +7,8 @@ from itertools import pairwise
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter, QPicture
 
-from emstudio.explain.text.tex import lay_out
+from emstudio.ui.kit.printed_document import PrintedDocument
 from emstudio.ui.kit.theme import LIGHT, Look
-from emstudio.ui.kit.typeset_document import TypesetDocument
 
 A4, A4_DPI, MARGIN = QSize(794, 1123), 96, 64
 PAPER = Look(LIGHT, 13, controls=False, on_paper=True)
@@ -62,13 +61,8 @@ def handout(markdown: str, title: str) -> bytes:
 
 def print_handout(buffer: QBuffer, markdown: str, title: str) -> Iterator[None]:
     """It yields whenever the event loop should have a turn."""
-    document, width = TypesetDocument(), A4.width() - 2 * MARGIN
-    document.setTextWidth(width)
-    if slow := document.typeset(PAPER, markdown, RULED, wait=False):
-        for formula in slow:
-            lay_out(formula)
-            yield
-        document.typeset(PAPER, markdown, RULED)
+    document, width = PrintedDocument(), A4.width() - 2 * MARGIN
+    yield from document.prepare(PAPER, markdown, RULED, width)
     pages = list(pairwise(_page_edges(document, A4.height() - 2 * MARGIN)))
     with writing(buffer, A4, A4_DPI, title) as (writer, painter):
         for number, (top, bottom) in enumerate(pages):
@@ -83,7 +77,7 @@ def print_handout(buffer: QBuffer, markdown: str, title: str) -> Iterator[None]:
             painter.restore()
 
 
-def _page_edges(document: TypesetDocument, height: float) -> list[float]:
+def _page_edges(document: PrintedDocument, height: float) -> list[float]:
     """A page ends before a heading, unless what is under one heading is taller than a page."""
     layout, end = document.documentLayout(), document.size().height() + 1
     tops, headings, block = [], [], document.begin()

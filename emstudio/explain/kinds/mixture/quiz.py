@@ -69,7 +69,11 @@ class MixtureQuiz(Quiz):
         ]
         questions, asked = refit_questions(after), []
         for spec in scenario.model.specs:
-            cells = [questions.get((spec.name, j), Given()) for j in range(scenario.k)]
+            slots = [(spec.name, j) for j in range(scenario.k)]
+            cells = [
+                questions.get(slot, Given("(fixed)" if slot in scenario.pins else ""))
+                for slot in slots
+            ]
             if any(isinstance(cell, Question) for cell in cells):
                 name = f"{'shared ' if spec.shared else ''}{called(scenario, spec.name)}"
                 asked.append([Given(name), *cells])

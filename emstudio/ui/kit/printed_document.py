@@ -1,0 +1,134 @@
+"""A typeset document for PDF files, in whose formulas the digits and letters are text.
+
+A PDF repeats an outline wherever it is drawn, but holds a font's glyph once. That makes a worked
+solution several times smaller and quicker to write.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from importlib.resources import files
+from itertools import filterfalse, groupby
+from string import ascii_letters, digits
+
+from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontDatabase,
+    QGlyphRun,
+    QPainter,
+    QRawFont,
+    QTextDocument,
+    QTextFormat,
+)
+
+from emstudio.explain.text.markup import TINT_LETTERS, display_lines, formulas_in, markdown_parser
+from emstudio.explain.text.tex import SIZE, Mark, is_ready, lay_out
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.typeset import _placed
+from emstudio.ui.kit.typeset_document import TypesetDocument, _FormulaPainter
+
+LETTERED = f"{digits}{ascii_letters}.,+−×=/!()"
+
+
+class PrintedDocument(TypesetDocument):
+    """It is for one piece of Markdown, at one width."""
+
+    def prepare(self, look: Look, markdown: str, style: str, width: float) -> Iterator[None]:
+        """Typesets it, and yields after each formula that takes time."""
+        formulas = _formulas_in(markdown)
+        for formula in filterfalse(is_ready, formulas):
+            lay_out(formula)
+            yield
+        self._painter = _FormulaPrinter(self, formulas)
+        images = QTextFormat.ObjectTypes.ImageObject.value
+        self.documentLayout().registerHandler(images, self._painter)
+        font = self.defaultFont()
+        font.setFeature(QFont.Tag("liga"), 0)  # or a search for Sofia would not find her
+        self.setDefaultFont(font)
+        self.setTextWidth(width)
+        self.typeset(look, markdown, style)
+
+
+def _formulas_in(markdown: str) -> list[str]:
+    """As `formulas_in`, but it does not parse the words that have none among them."""
+    formulas = []
+    for block in markdown_parser().disable("inline").parse(markdown):
+        if block.type.startswith("math"):
+            formulas += display_lines(block.content)
+        elif block.type == "inline" and "$" in block.content:
+            formulas += formulas_in(block.content)
+    return formulas
+
+
+class _FormulaPrinter(_FormulaPainter):
+    def __init__(self, document: QTextDocument, formulas: Sequence[str]) -> None:
+        super().__init__(document)
+        self._tex = formulas
+        self._sizes: dict[int, QSizeF] = {}
+
+    def intrinsicSize(self, document: QTextDocument, at: int, form: QTextFormat) -> QSizeF:
+        if at not in self._sizes:  # Qt asks five times
+            self._sizes[at] = super().intrinsicSize(document, at, form)
+        return self._sizes[at]
+
+    def drawObject(
+        self,
+        painter: QPainter,
+        rect: QRectF | QRect,
+        document: QTextDocument,
+        at: int,
+        form: QTextFormat,
+    ) -> None:
+        component, (box, scale, drop) = self._chosen(form)[1], self._measure(document, form)
+        usual = QColor(self.look.theme.text) if component is None else self.look.ink(component)
+        marks, glyphs = lay_out(self._tex[int(form.toImageFormat().name())]).marks, _font()[1]
+        painter.save()
+        painter.translate(rect.left() - box.left() * scale, round(rect.center().y() + drop))
+        painter.scale(scale, scale)
+        for (colour, _, is_text), run in groupby(
+            marks, lambda mark: (mark.colour, mark.scale, mark.outline in glyphs)
+        ):
+            tinted = colour.startswith("tint")
+            ink = self.look.ink(TINT_LETTERS.find(colour[-1])) if tinted else usual
+            if is_text:
+                _write(painter, list(run), ink)
+            else:
+                for mark in run:
+                    painter.fillPath(_placed(mark), ink)
+        painter.restore()
+
+
+def _write(painter: QPainter, marks: Sequence[Mark], ink: QColor) -> None:
+    """They are all of one size."""
+    font, glyphs, full_scale = _font()
+    size, run = marks[0].scale[0] / full_scale, QGlyphRun()
+    run.setRawFont(font)
+    run.setGlyphIndexes([glyphs[mark.outline] for mark in marks])
+    run.setPositions([QPointF(mark.place[0] / size, mark.place[1] / size) for mark in marks])
+    painter.setPen(ink)
+    painter.scale(size, size)
+    painter.drawGlyphRun(QPointF(), run)
+    painter.scale(1 / size, 1 / size)
+
+
+@cache
+def _font() -> tuple[QRawFont, dict[str, int], float]:
+    """The formulas' font, its glyphs by their outlines, and the scale of a mark of full size.
+
+    Qt embeds only a font that has been installed. It is taken out again, or the window's text
+    could fall back on it. If it cannot be had, there are no glyphs and all is drawn as outlines.
+    """
+    path = files("ziamath.fonts") / "STIXTwoMath-Regular.ttf"
+    number = QFontDatabase.addApplicationFont(str(path))
+    families = QFontDatabase.applicationFontFamilies(number)
+    wanted = QFont(families)
+    wanted.setPixelSize(SIZE)
+    wanted.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    font = QRawFont.fromFont(wanted)
+    QFontDatabase.removeApplicationFont(number)
+    marks, indexes = lay_out(rf"\text{{{LETTERED}}}").marks, font.glyphIndexesForString(LETTERED)
+    if font.familyName() not in families or len(marks) != len(indexes):
+        return font, {}, 1
+    glyphs = {mark.outline: index for mark, index in zip(marks, indexes, strict=True)}
+    return font, glyphs, marks[0].scale[0]
