@@ -59,7 +59,7 @@ def describe(source: Scenario) -> str:
     example = variation(source, np.random.default_rng(0))
     words = [f"Each sheet is one iteration by hand: {story_of(example).title(example)}."]
     if example.k != source.k:
-        words.append(f"K = {source.k} does not suit an exercise for a calculator.")
+        words.append(f"K = {source.k} does not suit such a small exercise.")
     if pinned := sorted({name for name, _ in example.pins}):
         words.append(f"Fixed on the sheet: {numbers.listed(pinned)}.")
     return " ".join(words)

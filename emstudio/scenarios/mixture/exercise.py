@@ -58,8 +58,11 @@ def draw_problem(family_name: str, rng: np.random.Generator) -> Scenario:
 
 
 def draw_variation(source: Scenario, rng: np.random.Generator) -> Scenario:
-    """With the settings, words and pins of `source`, and its K if that is 2 or 3."""
-    name, k = source.declared.name, min(max(source.k, 2), MOST_K)
+    """With the settings, words and pins of `source`, and its K if that is 2 or 3.
+
+    Hard assignment gets 2, since a component between two others seldom wins enough rows.
+    """
+    name, k = source.declared.name, 2 if source.hard else min(max(source.k, 2), MOST_K)
     has_trials, rows = source.data.sample.trials is not None, ROWS + k - 2
     pins, words = _pins(source, k), _words(source, k)
     while True:
@@ -110,10 +113,9 @@ def _near_the_choices(source: Scenario, k: int, rng: np.random.Generator) -> Par
     )
     order = np.argsort(new)[np.argsort(np.argsort(old, kind="stable"))]
     theta = {name: values[order] for name, values in theta.items()}
-    weight = source.start["weight"].round(2)
-    is_round = np.allclose(weight, source.start["weight"], rtol=0, atol=1e-9)
-    if is_round and weight.min() >= LEAST_WEIGHT and not source.model.free["weight"].any():
-        theta["weight"] = weight
+    # Lopsided weights are not kept, since they may leave no data that is worth doing.
+    if ("weight", 0) in source.pins and (source.start["weight"] == 0.5).all():
+        theta["weight"] = source.start["weight"]
     return freeze(theta)
 
 
@@ -124,5 +126,5 @@ def _is_worth_doing(scenario: Scenario) -> bool:
         second, first = np.sort(r, axis=1)[:, -2:].T
         wins = np.bincount(r.argmax(axis=1), minlength=scenario.k)
         return bool(wins.min() >= 2 and (first - second).min() > 0.03)
-    is_shared_out = r.sum(axis=0).min() > 3 / scenario.k and r.min() > 0.005
+    is_shared_out = r.sum(axis=0).min() > 1.2 and r.min() > 1e-4
     return bool(is_shared_out and (r.max(axis=1) < 0.9).sum() >= 2)

@@ -56,3 +56,8 @@ def test_k_is_kept_where_it_suits_a_calculator(k, expected):
     assert len(made.names) == made.k == expected
     assert made.pins == {("sd", j) for j in range(expected)}
     assert (f"K = {k} does not suit" in class_set.describe(like)) == (k != expected)
+
+
+def test_hard_assignment_gets_two_components_however_lopsided_the_source():
+    like = source("light-bulbs", hard=True, start={"weight": [0.2, 0.2, 0.6]}, fix="weight")
+    assert drawn(like, [Student("Bo")])[0].k == 2
