@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.quiz import Form, Given, Question, Section
+from emstudio.explain.kinds.quiz import Form, Given, Help, Question, Section
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.teaching import practice
 from emstudio.explain.text import markup, numbers
@@ -59,14 +59,26 @@ def _forms(snapshot: Snapshot) -> tuple[Form, Form]:
 def _worked(form: Form) -> Iterator[str]:
     """The answers at a glance, and then the working. What a topic's questions share comes once."""
     yield from (_table(section, is_solved=True) for section in form.sections if section.questions)
-    helps = (question.help for question in form.questions)
-    for topic, group in groupby(helps, lambda help: help.topic):
+    for topic, group in groupby(_helps(form), lambda help: help.topic):
         yield f"### {markup.plain(numbers.capitalised(topic))}"
         own = list(group)
         blocks = [block for help in own for block in (*help.sources, *help.working)]
         # What every answer ends on, such as who wins the row, still comes last.
         ends = {help.working[-1] for help in own}
         yield from sorted(dict.fromkeys(blocks), key=lambda block: ends == {block})
+
+
+def _helps(form: Form) -> Iterator[Help]:
+    """A total that several new parameters need is added up only for the first."""
+    shown: set[tuple[str, str]] = set()
+    for question in form.questions:
+        help = question.help
+        if question.slot:
+            totals = list(zip(help.sources[::2], help.sources[1::2], strict=True))
+            new = [block for total in totals if total not in shown for block in total]
+            help = replace(help, sources=new)
+            shown.update(totals)
+        yield help
 
 
 def _table(section: Section, is_solved: bool = False) -> str:

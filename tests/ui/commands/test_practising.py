@@ -1,3 +1,5 @@
+import re
+
 from pypdf import PdfReader
 from PySide6.QtWidgets import QApplication
 
@@ -49,8 +51,8 @@ def test_large_data_is_offered_an_exercise_with_a_sheet_and_a_solution(sit_down,
     for answer in (user.cells("mean")[0].text(), f"{user.window.run.responsibilities[2, 0]:.4f}"):
         assert answer in solution
         assert answer not in sheet
-    assert "Exercise 2" in solution
-    assert "Exercise 2" not in f"{sheet} {PdfReader(tmp_path / 'week.pdf').metadata}"
+    assert re.search(r"Exercise\s2", solution)
+    assert not re.search(r"Exercise\s2", f"{sheet} {PdfReader(tmp_path / 'week.pdf').metadata}")
 
 
 def test_help_comes_by_degrees_and_stands_beside_its_box(sit_down, qtbot):
