@@ -149,6 +149,7 @@ class Window(QMainWindow):
             self._lesson_player,
             self._scene,
         )
+        self._figures.lesson_on_offer = self._builder.lesson_on_offer
         submenus.fills.aboutToShow.connect(self._commands.tick_what_fills)
         submenus.recent.aboutToShow.connect(
             lambda: self._opening.fill_with_recent_files(submenus.recent)
