@@ -66,9 +66,8 @@ class Course(QObject):
     def _fill(self, menu: QMenu) -> None:
         for shelf in shelves():
             menu.addSeparator()
-            menu.addAction(menu_text(shelf.title)).setEnabled(
-                False
-            )  # not all styles name a section
+            # A disabled entry, since not all styles show a section's name.
+            menu.addAction(menu_text(shelf.title)).setEnabled(False)
             for number, listing in enumerate(shelf.listings, 1):
                 title = f"{number}. {listing.lesson}" if shelf.is_path else listing.lesson
                 begin = partial(self._lesson_player.begin, listing.name, 0)
@@ -81,7 +80,9 @@ class Course(QObject):
 
     def _make_gallery(self) -> CourseGallery:
         """Only when it is first asked for, so that it costs nothing at launch."""
-        gallery = CourseGallery(self._window.centralWidget(), self._progress, self._look)
+        desk = self._window.centralWidget()
+        assert desk
+        gallery = CourseGallery(desk, self._progress, self._look)
         a = self._actions
         for chosen, do in (
             (gallery.lesson_chosen, self._take_lesson),
