@@ -17,7 +17,6 @@ from emstudio.ui.panels.lecturer_screen import LecturerScreen
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from emstudio.ui.shell import displays
 from tests.ui.conftest import LEFT
-from tests.ui.lessons import begin
 from tests.ui.looks import faults
 
 LECTURE = f"""
@@ -101,9 +100,7 @@ def plug(monkeypatch, qapp):
 def lecturer(launch, tmp_path):
     (tmp_path / "lecture").mkdir()
     (tmp_path / "lecture" / "scenario.toml").write_text(LECTURE)
-    user = launch(tmp_path / "lecture")
-    begin(user)
-    return user
+    return launch(tmp_path / "lecture")
 
 
 def test_the_notes_and_the_next_page_follow_a_clicker_in_either_window(lecturer, qtbot):
