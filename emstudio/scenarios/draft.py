@@ -21,6 +21,8 @@ from emstudio.scenarios.storage import named_scenario
 
 UNTITLED = "My lecture"
 _WORDING = ("title", "text", "notes", "choices", "answer")
+_SAID = ("text", "notes", "answer", "why", "task", "done")
+"""The keys that hold Markdown, or a table with some."""
 _NO_FOLDERS = ("lesson", "pictures", "con", "prn", "aux", "nul")
 """The format takes the first two names, and Windows the others."""
 
@@ -100,7 +102,13 @@ class Draft:
             name: renamed_alike(own, before, after) if own.data is before.data else own
             for name, own in self.packed.items()
         }
-        return replace(self, packed=packed)
+        pages = tuple(
+            _with_new_names(page, self.packed[page.scenario], packed[page.scenario])
+            if page.scenario in packed
+            else page
+            for page in self.pages
+        )
+        return replace(self, packed=packed, pages=pages)
 
     def with_picture(self, file_name: str, raw: bytes) -> tuple["Draft", str]:
         """Also gives the name that a page's text is to call it by."""
@@ -133,6 +141,39 @@ class Draft:
                 return self, name
         name = _free_name(scenario.title, self.packed)
         return replace(self, packed={**self.packed, name: _bare(scenario)}), name
+
+
+def _with_new_names(page: Page, before: Scenario, after: Scenario) -> Page:
+    """In its words, but not in their formulas, sums, code or addresses."""
+    new = {
+        old: name
+        for old, name in zip(before.names, after.names, strict=True)
+        if old != name and len(old.strip()) > 1
+    }
+    if not new:
+        return page
+    called = "|".join(map(re.escape, sorted(before.names, key=len, reverse=True)))
+    marks = re.compile(rf"```.*?```|`[^`]*`|\$[^$]*\$|\]\([^)]*\)|(?<!\w)(?:{called})(?!\w)", re.S)
+
+    def reworded(words: Any, is_markdown: bool = True) -> Any:
+        if isinstance(words, dict):
+            return {key: reworded(value) if key in _SAID else value for key, value in words.items()}
+        names = {old: _escaped(name) if is_markdown else name for old, name in new.items()}
+        return marks.sub(lambda found: names.get(found[0], found[0]), words)
+
+    written = reworded(page.written)
+    if "title" in written:
+        written["title"] = reworded(page.title, is_markdown=False)
+    if "choices" in written:
+        written["choices"] = {
+            reworded(words): reworded(choice) if isinstance(choice, dict) else choice
+            for words, choice in written["choices"].items()
+        }
+    return read_page(written)
+
+
+def _escaped(name: str) -> str:
+    return re.sub(r"[\\`*_$\[\]<&]", r"\\\g<0>", name)
 
 
 def _free_name(title: str, taken: Collection[str]) -> str:

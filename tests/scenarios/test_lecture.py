@@ -12,8 +12,10 @@ from PIL import Image
 from scipy import stats
 
 from emstudio import InputError, fit
+from emstudio.explain.kinds.mixture import rounds
 from emstudio.explain.teaching.exhibits import Code
 from emstudio.explain.teaching.lesson import Preparation, prepare_lesson
+from emstudio.explain.text.markup import formulas_in
 from emstudio.models.parameters import quietly
 from emstudio.scenarios import pictures, storage
 from emstudio.scenarios.configuring import with_options
@@ -172,3 +174,38 @@ def test_typing_on_one_page_works_out_no_other_again():
     after, _ = preparation.prepare(draft.lesson, quietly, is_draft=True)
     kept = [old.snapshot is new.snapshot for old, new in zip(before, after, strict=True)]
     assert kept == [stop.number > 1 for stop in after]
+
+
+@pytest.mark.parametrize(
+    ("text", "formulas"),
+    [
+        ("A ride is $2 and a pass $30.", []),
+        ("From $2x$ to $3$, and $1 - p$.", ["2x", "3", "1 - p"]),
+    ],
+)
+def test_prices_are_no_formula(tmp_path, text, formulas):
+    (stop,) = stops_of(lecture(tmp_path / "a", f"scenario = 'graders'\ntext = '{text}'"))
+    assert formulas_in(stop.text) == formulas
+
+
+def test_a_rename_reaches_the_words_of_a_page_but_not_its_code():
+    before = load("two-coins", Options())
+    written = {
+        "title": "Coin A wins",
+        "text": "Coin A, Coin B, Coin Aged.\n```\nCoin A\n```",
+        "choices": {"Coin A": {"when": True}, "No": {"when": False, "why": "Not Coin A."}},
+    }
+    after = replace(before, words=replace(before.words, names=("$1*", "Coin B")))
+    (page,) = Draft().with_page(0, before, written).renamed(before, after).pages
+    assert page.title == "$1* wins"
+    assert page.text == "\\$1\\*, Coin B, Coin Aged.\n```\nCoin A\n```"
+    assert [(it.words, it.why or "") for it in page.choices] == [
+        (r"\$1\*", ""),
+        ("No", r"Not \$1\*."),
+    ]
+
+
+def test_the_rounds_call_a_coin_by_the_letter_that_the_formulas_do():
+    coins = load("two-coins", Options())
+    renamed = replace(coins, words=replace(coins.words, names=("Bent penny", "Coin B")))
+    assert rounds.wording(renamed).initials == ("P", "B")

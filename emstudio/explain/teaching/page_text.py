@@ -12,6 +12,8 @@ from emstudio.explain.views.help_pages import topics
 
 _MARKS = r"\\.|\$\$?|`([^`]*)`|`|\[[^\]`$]*\]\([^)]*\)|\]\([^)]*\)"
 """An escaped character, a formula's edge, a number, a stray `, or a link."""
+_TWO_PRICES = re.compile(r"(?<![^\s(])\$\d[^$\\`]*[a-z]{2}[^$\\`]*\s\$(?=\d)")
+"""As in "$2 or $30": no formula has words in it, ends in a space, and runs on into a digit."""
 _FORMAT = re.compile(r"(.*?)(?:\|\s*(\d?)(%?)\s*)?", re.DOTALL)
 
 
@@ -38,6 +40,7 @@ def filled_in(text: str, names: Quantities) -> str:
             number = _written(found[1], names)
         return markup.tex(number).replace(",", r"\,").replace("%", r"\%") if in_formula else number
 
+    text = _TWO_PRICES.sub(lambda found: found[0].replace("$", r"\$"), text)
     result = marks.sub(
         replacement, text.strip().replace("ℓ = ", "ℓ\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     )

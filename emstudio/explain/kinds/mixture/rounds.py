@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.explain.core.own_shares import OwnShares
 from emstudio.explain.core.snapshot import Picture, Snapshot
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.text.markup import subscripts
 from emstudio.explain.text.numbers import capitalised, fixed
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Noun, Scenario
@@ -55,18 +56,13 @@ def wording(scenario: Scenario) -> Wording:
     sample = words.observation.counted(len(trials))
     if trials.min() == trials.max() > 1:
         sample += f" of {trial.counted(int(trials[0]))}"
-    endings = tuple((name.split() or [""])[-1] for name in scenario.names)
-    if max(map(len, endings)) > 2:
-        endings = tuple(name[:1].upper() for name in scenario.names)
-    if len(set(endings)) < scenario.k:
-        endings = tuple(str(j + 1) for j in range(scenario.k))
     return Wording(
         sample if is_coins else f"{capitalised(words.value)}: {sample}",
         f"Whose {words.observation.one}?",
         ("heads", "tails") if is_coins else ("yes", "no"),
         "chance of heads" if is_coins else "chance of a yes",
         f"no {trial.many}",
-        endings,
+        tuple(subscripts(scenario)),
     )
 
 
