@@ -1,5 +1,6 @@
 """The work on screen as a file: saving it, exporting from it, and not losing it."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -167,12 +168,15 @@ class Document(QObject):
             self.news.emit(f"Saved {' and '.join(path.name for path in files)}.")
 
     def ask_for_path(
-        self, title: str, kind: str, suffix: str, over: QWidget | None = None
+        self, title: str, kind: str, suffix: str, over: QWidget | None = None, name: str = ""
     ) -> Path | None:
+        """`name` is any text from which to suggest the file's."""
         folder = self._folder or (self.path.parent if self.path else "")
         dialog = QFileDialog(over or self._window, title, str(folder), f"{kind} (*{suffix})")
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(suffix[1:])
+        if stem := " ".join(re.findall(r"[\w'-]+", name))[:60]:
+            dialog.selectFile(stem + suffix)
         chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
         dialog.deleteLater()
         self._folder = chosen.parent if chosen else self._folder

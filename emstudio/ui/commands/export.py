@@ -88,7 +88,7 @@ class FigureExport(QObject):
 
         def submit() -> None:
             suffix = dialog.kind.currentData()
-            if path := self._path_for("Hand out the lesson", suffix, dialog):
+            if path := self._path_for("Hand out", suffix, dialog, lesson.title):
                 steps = lesson_job.rendered(lesson, suffix)
                 self._handouts.start(steps, lambda made: self._document.write_files({path: made}))
 
@@ -99,9 +99,11 @@ class FigureExport(QObject):
         self._figures.cancel()
         self._handouts.cancel()
 
-    def _path_for(self, title: str, suffix: str, dialog: Form) -> Path | None:
+    def _path_for(self, title: str, suffix: str, dialog: Form, name: str = "") -> Path | None:
         """The dialog stays open unless a file is picked."""
-        path = self._document.ask_for_path(title, f"{suffix[1:].upper()} files", suffix, dialog)
+        path = self._document.ask_for_path(
+            title, f"{suffix[1:].upper()} files", suffix, dialog, name
+        )
         if path is None:
             dialog.ok.setEnabled(True)
         else:

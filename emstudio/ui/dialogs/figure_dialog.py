@@ -81,10 +81,10 @@ class HandoutDialog(Form):
     """Asks in what form to hand out a lesson."""
 
     def __init__(self, parent: QWidget, title: str) -> None:
-        super().__init__(parent, "Hand out the lesson", "Export…")
+        super().__init__(parent, "Hand out", "Export…")
         self.kind = choices({WEB_PAGE: "One web page, for any device", SLIDES: "PDF slides"})
         self.kind.setMinimumContentsLength(28)
-        self.form.addRow("Lesson", label(shortened(title, 44)))
+        self.form.addRow("Title", label(shortened(title, 44)))
         self.form.addRow("&As", self.kind)
         self.form.addRow("", label("Private notes are left out.", "muted"))
 

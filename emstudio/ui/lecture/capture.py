@@ -1,5 +1,6 @@
 """What is on screen, as the keys of a lesson's page."""
 
+import re
 from typing import Any
 
 from emstudio.explain.teaching.pointing import written_slot
@@ -42,3 +43,8 @@ def _title(scene: Scene) -> str:
     if snapshot.position == 0:
         return snapshot.scenario.title.strip() or "The start"
     return f"After {'E' if snapshot.after_e_step else 'M'}-step {snapshot.iteration:,}"
+
+
+def retitled(title: str, plays: bool) -> str:
+    """A title that was made up for a page must stay true while its run is played."""
+    return re.sub(r"^(?:After|Up to)(?= [EM]-step [\d,]+$)", "Up to" if plays else "After", title)

@@ -76,6 +76,8 @@ class LectureEditor(CardFrame):
         self, look: Look, draft: Draft, at: int, stop: Stop | None, mistakes: Mapping[int, Mistake]
     ) -> None:
         self.pages.show_draft(draft, at, mistakes)
+        if not self.title.hasFocus():  # Play can change it
+            self.title.show_words(draft.pages[at].title)
         self.stage.show_page(draft, at, stop.snapshot.scenario if stop else None)
         if stop:
             self.prediction.show_outcome(stop.options)
@@ -124,8 +126,7 @@ class LectureEditor(CardFrame):
             self.title,
             self.stage,
             row(*tabs, None),
-            self._sheets,
-            self.mistake,
+            stretched(column(self._sheets, self.mistake), 1),  # so that a mistake moves no box
             row(label("Insert", "muted"), *inserts, None),
         )
         self.column.addLayout(stretched(parts, 0, 2, 0, 0, 0, 5))

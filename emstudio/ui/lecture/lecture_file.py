@@ -114,7 +114,9 @@ class LectureFile(QObject):
             return
         draft, path = self.now.draft, self.path
         if ask or path is None:
-            path = self._document.ask_for_path("Save the lecture", "EM Studio files", SUFFIX)
+            path = self._document.ask_for_path(
+                "Save the lecture", "EM Studio files", SUFFIX, name=draft.title
+            )
 
         def saved(path: Path) -> None:
             self.path, self._saved = path, draft

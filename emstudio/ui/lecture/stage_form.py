@@ -10,6 +10,7 @@ from emstudio.scenarios.draft import Draft
 from emstudio.scenarios.lesson import Page
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.widgets import Button, row
+from emstudio.ui.lecture.capture import retitled
 
 
 class StageForm(QWidget):
@@ -62,7 +63,8 @@ class StageForm(QWidget):
     def _set_play(self, plays: bool) -> None:
         page = self._page
         position, play = (self._before, page.position) if plays else (page.play, None)
-        self.edited.emit({"position": position, "play": play}, "")
+        title = {"title": retitled(page.title, plays)} if page.title else {}
+        self.edited.emit({"position": position, "play": play, **title}, "")
 
 
 def _can_be_added(key: str, scenario: Scenario) -> bool:

@@ -75,6 +75,8 @@ def stage_for(stop: Stop, place: Place | None) -> Stage:
     reader_selects = stop.task and stop.task.written.select is not None
     focus, scenario = NO_FOCUS if reader_selects else stop.focus, stop.snapshot.scenario
     panels, exhibits = tuple(stop.page.panels), stop.exhibits
+    if exhibits and any(SUBJECTS[key].view for key in set(panels) - {STEPS, *TRACES}):
+        panels = tuple(key for key in panels if key not in TRACES)  # a third row would crush all
     is_empty = bool(exhibits) and not panels
     return Stage(panels, stop.view, emphasis, stop.challenge, focus, scenario, is_empty, exhibits)
 

@@ -393,3 +393,24 @@ def test_the_app_reopens_on_the_page_of_a_saved_lecture(launch, tmp_path):
     lecturer.user.control("Q")
     again = Lecturer(launch())
     again.qtbot.waitUntil(lambda: bool(again.place and again.place.title == "b"))
+
+
+def test_code_takes_the_place_of_the_small_plots_and_a_mistake_moves_no_box(lecturer_at):
+    lecturer = lecturer_at("graders")
+    lecturer.user.press("Right", "Right")
+    lecturer.add_page()
+    panels, editor = lecturer.user.window._workspace.named, lecturer.editor
+    assert panels["likelihood"].isVisible()
+    lecturer.click("Code")
+    lecturer.wait()
+    assert (panels["data"].isVisible(), panels["likelihood"].isVisible()) == (True, False)
+    editor.stage.play.click()
+    lecturer.wait()
+    assert editor.title.words == "Up to M-step 1"
+    top = editor.text.mapTo(editor, editor.text.rect().topLeft())
+    lecturer.type("", editor.text)
+    lecturer.user.qtbot.keySequence(editor.text, "Ctrl+End")
+    lecturer.type("`")
+    lecturer.user.qtbot.waitUntil(editor.mistake.isVisible)
+    editor.layout().activate()
+    assert editor.text.mapTo(editor, editor.text.rect().topLeft()) == top
