@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from emstudio.data.cells import ABOVE, BELOW, split_bound
 from emstudio.errors import InputError, located
 from emstudio.models.parameters import Array
 
@@ -51,6 +52,19 @@ def as_numbers(values: Any, what: str) -> Array:
     if isinstance(values, np.ma.MaskedArray):
         numbers[np.ma.getmaskarray(values)] = np.nan
     return numbers.ravel() if numbers.shape[1:] == (1,) else numbers
+
+
+def as_ends(values: Any) -> tuple[Array, Array] | None:
+    """For one column with texts such as ">3.5": the least and the most that each value may be."""
+    cells = np.asarray(values) if hasattr(values, "shape") else np.asarray(values, object)
+    if cells.dtype.kind not in "UO" or cells.shape[1:] not in ((), (1,)) or not cells.ndim:
+        return None
+    split = [split_bound(cell) if isinstance(cell, str) else (0, cell) for cell in cells.flat]
+    sides = np.array([side for side, _ in split])
+    if not sides.any():
+        return None
+    numbers = one_column([cell for _, cell in split], "The data")
+    return np.where(sides == BELOW, -np.inf, numbers), np.where(sides == ABOVE, np.inf, numbers)
 
 
 def as_texts(values: ArrayLike) -> list[list[str]]:

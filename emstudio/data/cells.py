@@ -27,6 +27,8 @@ _STYLES = {
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad\u200e\u200f"))
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
+_BOUND = re.compile(r"(?:([<≤>≥])=?\s*)(.+)|(.*\d)\s*\+")
+ABOVE, BELOW = 1, -1
 
 
 def bare(cell: str) -> str:
@@ -75,14 +77,30 @@ def is_number(cell: str) -> bool:
     return read_number(cell, "point") is not None or read_number(cell, "comma") is not None
 
 
+def split_bound(cell: str) -> tuple[int, str]:
+    """ABOVE for >3.5 or 3.5+, BELOW for <0.1, or else 0; and the cell without that mark."""
+    found = _BOUND.fullmatch(bare(cell))
+    if found and is_number(number := found[2] or found[3]):
+        return BELOW if found[1] in ("<", "≤") else ABOVE, number
+    return 0, cell
+
+
+def is_bound(cell: str) -> bool:
+    return split_bound(cell)[0] != 0
+
+
 def is_value(cell: str) -> bool:
     return is_number(cell) or is_missing(cell)
 
 
 def mostly_numbers(cells: Iterable[str]) -> bool:
-    """Of those that are not missing. One typing slip should be reported, not hide a column."""
+    """Of those that are not missing. One typing slip should be reported, not hide a column.
+
+    Bounds count only beside a plain number, or classes such as <20 and 60+ would pass for numbers.
+    """
     present = [cell for cell in cells if not is_missing(cell)]
-    return bool(present) and 2 * sum(map(is_number, present)) >= len(present)
+    numbers = sum(map(is_number, present))
+    return numbers > 0 and 2 * (numbers + sum(map(is_bound, present))) >= len(present)
 
 
 def parse_number(text: str) -> float:

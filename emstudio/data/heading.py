@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from emstudio.data.cells import bare, is_missing, is_number, is_value
+from emstudio.data.cells import bare, is_missing, is_number
 from emstudio.data.grid import Grid, Line, is_blank, is_comment, trimmed
 from emstudio.data.reading import FIRST_LINES, LATE_HEADER
 from emstudio.data.rows import Body, Kind, Row
@@ -140,7 +140,7 @@ def _past_details(rows: list[Row], kinds: list[Kind], start: int, width: int) ->
 
 def _is_incomplete_data(row: Row, kinds: list[Kind], body: Body) -> bool:
     """`kinds` ends with the row's own. A title has no cells where the numbers go."""
-    if kinds[-1] is Kind.WORDS or not all(is_value(row.cell(at)) for at in body.numeric):
+    if kinds[-1] is Kind.WORDS or not body.has_only_values(row):
         return kinds[-1] is Kind.DATA and Kind.WORDS in kinds
     is_under_names = row.span >= body.width and Kind.WORDS in kinds
     return len(row.cells) > body.numeric[0] or all(map(is_missing, row.cells)) or is_under_names
@@ -148,7 +148,7 @@ def _is_incomplete_data(row: Row, kinds: list[Kind], body: Body) -> bool:
 
 def _has_numbers_for_names(row: Row, body: Body) -> bool:
     unnamed = ["", *map(str, range(body.width - 1))]  # as pandas writes an array
-    has_words = not all(is_value(row.cell(at)) for at in body.numeric)
+    has_words = not body.has_only_values(row)
     return has_words or (body.width > 1 and row.cells == unnamed)
 
 

@@ -7,7 +7,15 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from math import prod
 
-from emstudio.data.cells import bare, is_missing, is_number, is_value, mostly_numbers, shape_of
+from emstudio.data.cells import (
+    bare,
+    is_bound,
+    is_missing,
+    is_number,
+    is_value,
+    mostly_numbers,
+    shape_of,
+)
 
 _UNIT = re.compile(
     r"|-+|\(.*\)|\[.*\]|%|°[CF]?|(?:[kcmµμn]?[gmsl]|mL|min|sec|h|lbs?|oz|ft|in|k?Hz)(?:/\w+)?"
@@ -78,6 +86,10 @@ class Body:
             for at in range(self.width)
             if mostly_numbers([row.cell(at) for row in self._tail if at < len(row.cells)][:40])
         ]
+        # A lone cell such as 65+ may well be a column's name.
+        self._bounded = {
+            at for at in self.numeric if sum(is_bound(row.cell(at)) for row in rows) > 1
+        }
         self._texts = sorted(set(range(self.width)) - set(self.numeric))
         self._seen = {
             at: Counter(cell for row in rows if not is_missing(cell := row.cell(at)))
@@ -85,10 +97,17 @@ class Body:
         }
         self._symbolic = [at for at in self._texts if self._repeats(at)]
 
+    def has_number(self, row: Row, at: int) -> bool:
+        return is_number(cell := row.cell(at)) or (at in self._bounded and is_bound(cell))
+
+    def has_only_values(self, row: Row) -> bool:
+        """In the columns of numbers."""
+        return all(self.has_number(row, at) or is_missing(row.cell(at)) for at in self.numeric)
+
     def kind(self, row: Row) -> Kind:
         if self.numeric:
             cells = [row.cell(at) for at in self.numeric]
-            if any(map(is_number, cells)):
+            if any(self.has_number(row, at) for at in self.numeric):
                 return Kind.DATA
             return Kind.GAPS if all(map(is_missing, cells)) else Kind.WORDS
         recurring = self._recurring(row)

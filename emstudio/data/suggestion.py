@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from emstudio.data.cells import read_number
+from emstudio.data.cells import read_number, split_bound
 from emstudio.data.table import Column, Table
 from emstudio.models.parameters import Array
 
@@ -26,7 +26,9 @@ class Suggestion:
 
 def some_numbers(column: Column) -> Array:
     """Enough of the column for a preview. May raise a Question."""
-    numbers = (read_number(cell, column.decimal or "point") for cell in column.sample)
+    numbers = (
+        read_number(split_bound(cell)[1], column.decimal or "point") for cell in column.sample
+    )
     values = np.array([number for number in numbers if number is not None])
     return values[np.abs(values) <= 1e100]
 

@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from emstudio.data.cells import (
+    ABOVE,
+    BELOW,
     bare,
     decimal_shown_by,
     folded,
@@ -17,11 +19,13 @@ from emstudio.data.cells import (
     mostly_numbers,
     read_number,
     reads_both_ways,
+    split_bound,
 )
 from emstudio.data.grid import Grid
 from emstudio.data.parsing import all_numbers, plain_numbers
 from emstudio.data.reading import Question
 from emstudio.errors import InputError
+from emstudio.models.censored.blueprint import ONLY_SOME
 from emstudio.models.parameters import Array, Rows
 
 INDEX_HEADERS = frozenset(
@@ -104,7 +108,7 @@ class Column:
     def decimal(self) -> str | None:
         """None if no number has a mark."""
         hints = self.hints
-        marked = [cell for cell in self.sample if "," in cell or not hints.in_sheet]
+        marked = [split_bound(cell)[1] for cell in self.sample if "," in cell or not hints.in_sheet]
         if (
             known := hints.given
             or decimal_shown_by(marked[:: 1 + len(marked) // 100])
@@ -118,10 +122,33 @@ class Column:
             return "comma" if hints.semicolons else "point"
         raise self._question(unclear)
 
-    @cached_property
+    @property
     def numbers(self) -> Array:
         """NaN where the cell is missing."""
-        parts, done, width = [], 0, self.grid.width
+        numbers, sides = self._numbers_and_sides
+        if sides:
+            row = min(sides)
+            raise InputError(
+                f"Line {self.lines[row]}, column {self.name!r}: {self.cells[row][:40]!r} is not a "
+                f"number. {ONLY_SOME}"
+            )
+        return numbers
+
+    @property
+    def ends(self) -> tuple[Array, Array] | None:
+        """The least and the most that each value may be. None if no cell is a bound."""
+        numbers, sides = self._numbers_and_sides
+        if not sides:
+            return None
+        low, high = numbers.copy(), numbers.copy()
+        low[[row for row, side in sides.items() if side == BELOW]] = -np.inf
+        high[[row for row, side in sides.items() if side == ABOVE]] = np.inf
+        return low, high
+
+    @cached_property
+    def _numbers_and_sides(self) -> tuple[Array, dict[int, int]]:
+        """With the side that each bound is open on, by its row."""
+        parts, sides, done, width = [], {}, 0, self.grid.width
         commas = self.decimal == "comma" and not self.hints.in_sheet
         for text, joint, rows in self.grid.blocks():
             every = all_numbers(text, joint, commas)
@@ -131,10 +158,13 @@ class Column:
                 cells = text.split(joint)[self.at :: width]
                 numbers = plain_numbers(cells, commas, text.isascii())
                 for row in np.flatnonzero(np.isnan(numbers)).tolist():
-                    numbers[row] = self._slowly(cells[row], done + row)
+                    side, cell = split_bound(cells[row])
+                    numbers[row] = self._slowly(cell, done + row)
+                    if side:
+                        sides[done + row] = side
             parts.append(numbers)
             done += rows
-        return np.concatenate(parts)
+        return np.concatenate(parts), sides
 
     def _slowly(self, cell: str, row: int) -> float:
         if is_missing(cell):

@@ -1,11 +1,13 @@
 """Putting a start together from given and drawn values."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 
 from emstudio.errors import InputError, require_choice, require_whole
+from emstudio.models.axes import Over
 from emstudio.models.numerics.centres import START_METHODS
 from emstudio.models.parameters import Array, Parameters, Pins, freeze
 from emstudio.models.protocol import Model
@@ -18,11 +20,17 @@ def read_values(given: object, specs: Iterable[ParameterSpec]) -> dict[str, Arra
         raise InputError('Give the values by name, such as {"mean": [1, 5]}.')
     by_name = {spec.name: spec for spec in specs}
     values = {}
+    squares = {spec.square: spec for spec in by_name.values() if spec.square}
     for name, listed in given.items():
-        require_choice("parameter", name, by_name)
-        spec, array = by_name[name], _as_array(by_name[name], listed)
-        spec.check(array)
-        values[name] = spec.without_rounding(array)
+        require_choice("parameter", name, by_name | squares)
+        spec = by_name.get(name) or replace(squares[name], name=name)
+        spec.check(array := _as_array(spec, listed))
+        if name in by_name:
+            values[name] = spec.without_rounding(array)
+        elif squares[name].name in given:
+            raise InputError(f"Give {squares[name].name} or {name}, but not both.")
+        else:
+            values[squares[name].name] = np.sqrt(array)
     lengths = {name: len(array) for name, array in values.items() if not by_name[name].is_single}
     if len(set(lengths.values())) > 1:
         listing = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -31,14 +39,19 @@ def read_values(given: object, specs: Iterable[ParameterSpec]) -> dict[str, Arra
 
 
 def implied_k(given: object, specs: Iterable[ParameterSpec]) -> int | None:
-    """How many components a user's parameters seem to be for."""
-    listed = (
-        given.get(spec.name) for spec in specs if isinstance(given, Mapping) and not spec.is_single
-    )
-    plain = (values.tolist() if isinstance(values, np.ndarray) else values for values in listed)
-    return next(
-        (len(values) for values in plain if isinstance(values, list | tuple) and values), None
-    )
+    """How many components, states or factors a user's parameters seem to be for."""
+    if not isinstance(given, Mapping):
+        return None
+    for spec in specs:
+        listed = given.get(spec.name, given.get(spec.square))
+        listed = listed.tolist() if isinstance(listed, np.ndarray) else listed
+        for axis in spec.axes:
+            if not (isinstance(listed, list | tuple) and listed):
+                break
+            if axis.is_owner or axis.over is Over.FACTOR:
+                return len(listed)
+            listed = listed[0]
+    return None
 
 
 def read_pins(texts: Iterable[str], specs: Iterable[ParameterSpec]) -> Pins:

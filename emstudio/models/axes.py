@@ -16,6 +16,8 @@ class Over(StrEnum):
     COLUMN = "column"
     SYMBOL = "symbol"
     FACTOR = "factor"
+    TERM = "term"
+    """Of a line: the intercept, and then the slope in each column of the data but the first."""
 
 
 @dataclass(frozen=True)

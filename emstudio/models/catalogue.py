@@ -3,25 +3,36 @@
 from collections.abc import Iterable
 
 from emstudio.errors import InputError, require_choice
-from emstudio.models.counts.presets import ABO, LINKAGE
+from emstudio.models.censored.blueprint import with_censoring
+from emstudio.models.counts.presets import TABLES
 from emstudio.models.declaration import Declaration, Option
+from emstudio.models.factor.blueprint import FACTOR
 from emstudio.models.families import FAMILIES
 from emstudio.models.markov.blueprint import chains_of
 from emstudio.models.missing.blueprint import MISSING
 from emstudio.models.mixture.blueprint import mixtures_of
+from emstudio.models.regression.blueprint import REGRESSION
+from emstudio.models.student.blueprint import STUDENT
 
 DECLARATIONS: tuple[Declaration, ...] = (
-    *mixtures_of(FAMILIES),
+    *map(with_censoring, mixtures_of(FAMILIES)),
     *chains_of(FAMILIES),
-    LINKAGE,
-    ABO,
+    STUDENT,
+    REGRESSION,
+    FACTOR,
     MISSING,
+    *TABLES,
 )
 
 TITLES = {declared.name: declared.title for declared in DECLARATIONS}
 """For each name that `--family` takes."""
 SWITCHES = {declared.switch.key: declared.switch for declared in DECLARATIONS if declared.switch}
-MODEL_OPTIONS = {option.key: option for declared in DECLARATIONS for option in declared.options}
+_EVERY_OPTION = [option for declared in DECLARATIONS for option in declared.options]
+MODEL_OPTIONS = {
+    option.key: next(first for first in _EVERY_OPTION if first.key == option.key)
+    for option in _EVERY_OPTION
+}
+"""Each as the first model to take it declares it. Later ones may narrow it."""
 
 
 def find(name: str, columns: int | None = None, switch: str | None = None) -> Declaration | None:

@@ -50,7 +50,7 @@ class _Block(ABC):
         self._source = np.full(origin.size, -1)
         """For each value, the coordinate that moves it. −1 picks a 0 that is added at the end."""
         self._source[self.places] = np.arange(len(self.places))
-        if spec.shared or spec.domain is Domain.COVARIANCE:
+        if spec.shared or spec.is_uniform or spec.domain is Domain.COVARIANCE:
             for number, at in enumerate(self.places):
                 self._source[spec.linked(at)] = number
 

@@ -3,7 +3,7 @@
 The command line, `fit`, scenario files and the dialogs are all driven from these declarations.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 from emstudio.models.blueprint import Blueprint, Settings
 from emstudio.models.sample import Sample
 
-MOST_COMPONENTS = 10
+MOST_COMPONENTS, DEFAULT_K = 10, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class Option:
     """A page of a lesson may change it."""
     format: int = 1
     """The first format of scenario.toml that has it."""
+    is_rare: bool = False
+    """A dialog keeps it out of sight until it is asked for."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,6 +55,10 @@ class Role(Option):
     holds_labels: bool = False
     is_apart: bool = False
     """Its column cannot also be fitted."""
+    may_be_empty: bool = False
+    """Otherwise a row that has nothing in its column is skipped."""
+    joins_values: bool = False
+    """Its columns, one or more, come after the fitted one in a sample's values."""
     without_column: str = "None"
     with_column: str = "{}"
     """These two are the entries of its list in a dialog."""
@@ -81,6 +87,8 @@ class Values:
     """How many columns. Where there can be several and none is named, all are taken."""
     may_be_missing: bool = False
     """Otherwise a row with a missing value is skipped."""
+    may_be_bounded: bool = False
+    """A cell such as >3.5 says only which side of a number its value lies on."""
     cells: tuple[str, ...] = ()
     key: str = "column"
     """The option that names the column to read."""
@@ -115,6 +123,9 @@ class Declaration:
     noun: tuple[str, str] = ("component", "components")
     format: int = 1
     """The first format of scenario.toml that has it."""
+    usual_k: int = DEFAULT_K
+    tailor: Callable[[Settings], "Declaration"] | None = None
+    """Where the user's settings define the model: gives the declaration that has their cells."""
 
     def takes(self, option: Option) -> bool:
         return any(own.key == option.key for own in self.options)
@@ -122,7 +133,20 @@ class Declaration:
     @property
     def roles(self) -> list[Role]:
         """Those whose columns the model sees, beside the values."""
-        return [own for own in self.options if isinstance(own, Role) and own is not TRUTH]
+        roles = (own for own in self.options if isinstance(own, Role))
+        return [role for role in roles if role is not TRUTH and not role.joins_values]
+
+    @property
+    def joining_role(self) -> Role | None:
+        """That of every column of the values but the first, if they differ from it."""
+        roles = (own for own in self.options if isinstance(own, Role))
+        return next((role for role in roles if role.joins_values), None)
+
+    def naming(self, columns: Sequence[str]) -> dict[str, str | list[str]]:
+        """The options that choose these columns as the values."""
+        if role := self.joining_role:
+            return {self.values.key: columns[0], role.key: list(columns[1:])}
+        return {self.values.key: list(columns) if columns[1:] else columns[0]}
 
     @property
     def settings(self) -> list[Option]:
@@ -137,7 +161,7 @@ class Declaration:
 K = Option(
     "k",
     (int,),
-    f"components, 1 to {MOST_COMPONENTS} (2); a range is chosen by BIC",
+    f"components, 1 to {MOST_COMPONENTS} ({DEFAULT_K}); a range is chosen by BIC",
     "K|1-6",
     refusal="The {name} model has no number of components to choose.",
     on_page=True,
@@ -149,6 +173,15 @@ LOG = Option(
     label="Fit the log&arithms",
     refusal="The {name} model has no measurements, so there are no logarithms to fit.",
     in_file=False,
+)
+STANDARDISE = Option(
+    "standardise",
+    (bool,),
+    "fit each column less its mean, over its sd",
+    label="Standardi&se each column",
+    refusal="The {name} family cannot fit standardised values; these can: {families}.",
+    format=2,
+    is_rare=True,
 )
 COUNTS = Role(
     "counts",

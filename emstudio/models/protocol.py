@@ -28,6 +28,7 @@ class Trouble(Enum):
     HANDFUL = auto()  # it rests on very few observations
     SPIKE = auto()  # on very few, and narrow too
     UNDER_ROUNDING = auto()  # narrower than the steps to which the data was rounded
+    VANISHING = auto()  # a variance that heads for 0, ever more slowly
     SADDLE = auto()
     RIDGE = auto()
     TRAPPED = auto()  # on the edge of a value's range, though ℓ rises away from it
@@ -40,7 +41,7 @@ class Finding:
     trouble: Trouble
     components: tuple[int, ...] = ()
     slot: Slot | None = None
-    """The value that is trapped, or that moves most along a ridge."""
+    """The value that is trapped or vanishing, or that moves most along a ridge."""
     edge: float = 0
     """Where a trapped value is: at 0, or for a chance at 1."""
     way_on: Parameters | None = field(default=None, compare=False)

@@ -38,6 +38,20 @@ class Sample:
     """If there is too little for an M-step: the refusal, which waits until one is asked for."""
     rows: Rows | None = None
     """Where each stood before the gaps were left out, for messages about data from no file."""
+    ends: Array | None = None
+    """If some are censored or binned: the least and the most that each may be, of shape (rows, 2).
+
+    `values` then has each at face value: its one finite end, or the middle of its span.
+    """
+
+    @classmethod
+    def between(cls, low: Array, high: Array) -> "Sample":
+        """Values that lie between these ends. One that is open at both is NaN."""
+        low, high = np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
+        with np.errstate(invalid="ignore"):
+            face = np.where(np.isinf(low) == np.isinf(high), low / 2 + high / 2, low)
+        face = np.where(np.isinf(low) & np.isfinite(high), high, np.where(low == high, low, face))
+        return cls(face, ends=np.column_stack([low, high]))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -48,7 +62,8 @@ class Sample:
             values = np.asfortranarray(values)
         beside = {key: column[rows] for key, column in self.beside.items()}
         lines = None if self.lines is None else self.lines[rows]
-        return Sample(values, beside, lines, self.titles, self.symbols, self.levels)
+        ends = None if self.ends is None else self.ends[rows]
+        return Sample(values, beside, lines, self.titles, self.symbols, self.levels, ends=ends)
 
     @property
     def trials(self) -> Array | None:
@@ -60,17 +75,31 @@ class Sample:
         """For a table of counts: how many observations each row stands for."""
         return self.beside.get("counts")
 
+    @property
+    def labels(self) -> Array | None:
+        """Where some rows' components are known: their numbers from 1, and NaN for the others."""
+        return self.beside.get("labels")
+
     def with_counts(self, counts: Array) -> "Sample":
         return replace(self, beside={**self.beside, "counts": counts})
 
     def as_written(self) -> list[NDArray[Any]]:
-        """Each column, with its symbols in place of their numbers."""
+        """Each column, with its symbols in place of their numbers. Of spans, the lower ends."""
+        if self.ends is not None:
+            return [self.ends[:, 0]]
         columns = self.values.reshape(len(self), -1).T
         if not self.symbols:
             return list(columns)
         return [*map(_spelt, self.symbols, columns)]
 
+    @property
+    def role_keys(self) -> tuple[str, ...]:
+        """Of the roles that it has a column for."""
+        return (*self.beside, *(() if self.ends is None else ("upper",)))
+
     def role_as_written(self, key: str) -> NDArray[Any]:
+        if key == "upper" and self.ends is not None:
+            return self.ends[:, 1]
         numbers = self.beside[key]
         return _spelt(self.levels[key], numbers) if key in self.levels else numbers
 
@@ -161,11 +190,11 @@ class Sample:
         """A short table of counts that stands for a large sample.
 
         Symbols and counts out of trials are grouped only with their equals, and other values into
-        narrow bins. Of several columns it is an even choice of the rows.
+        narrow bins. Of several columns, spans or labelled rows it is an even choice of the rows.
         """
         rows = self.observed
         counts = rows.row_counts()
-        if rows.width > 1:
+        if rows.width > 1 or rows.ends is not None or rows.labels is not None:
             ranks = (np.arange(GROUPS) + 0.5) * self.n / GROUPS
             chosen = rows[np.searchsorted(counts.cumsum(), ranks)]
             return chosen.with_counts(np.full(GROUPS, self.n / GROUPS))

@@ -34,6 +34,14 @@ class ParameterSpec:
     """Its estimates are steady enough to tell which component is which."""
     noun: str = ""
     """What one of its values is called, where the name will not do."""
+    is_uniform: bool = False
+    """All the values that one owner has are the same."""
+    usually_pinned: bool = False
+    """It is pinned in a new model, unless the user frees it."""
+    square: str = ""
+    """The name of its square, which a start may give in its place."""
+    idle: int = 0
+    """How many of its directions leave ℓ as it is, whatever the data."""
 
     def for_each(self, owners: Axis) -> "ParameterSpec":
         """The same parameter, with values of its own for each of `owners`."""
@@ -108,7 +116,7 @@ class ParameterSpec:
     def linked(self, at: int) -> list[int]:
         """Every place that must hold the same value, itself too."""
         owner, inner = divmod(at, self.width)
-        inners = {inner}
+        inners = set(range(self.width)) if self.is_uniform else {inner}
         if self.domain is Domain.COVARIANCE:
             (row, column), d = self.inner_indices(at), self.cell[0]
             inners.add(column * d + row)
@@ -156,7 +164,7 @@ class ParameterSpec:
         return [j * self.width + place for j in owners for place in self._inner_directions]
 
     def free_count(self, free: Mask) -> int:
-        return len(self.directions(free))
+        return max(len(self.directions(free)) - self.idle, 0)
 
     def reach(self, old: Array, step: Array) -> tuple[float, float]:
         """Between which multiples of `step` from `old` the values stay in range."""
@@ -178,6 +186,8 @@ class ParameterSpec:
             power = 1 if self.domain is Domain.COVARIANCE else 2
             pooled = np.tensordot(weights, values**power, 1) ** (1 / power)
             values = np.broadcast_to(pooled, values.shape).copy()
+        if self.is_uniform and np.ptp(values, axis=-1).any():
+            values = np.broadcast_to(values.mean(axis=-1, keepdims=True), values.shape).copy()
         if self.form == "full":
             return values
         variances = np.diagonal(values, axis1=-2, axis2=-1)
@@ -205,12 +215,14 @@ class ParameterSpec:
             self._check_totals(np.ravel(self.totals(values)))
         if self.domain is Domain.COVARIANCE:
             self._check_matrices(values.reshape(-1, *self.cell))
-        if self.shared and np.ptp(values, axis=0).any():
+        if (self.shared and np.ptp(values, axis=0).any()) or (
+            self.is_uniform and np.ptp(values, axis=-1).any()
+        ):
             raise InputError(f"The {self.name} is shared, so its values must all be the same.")
 
     @cached_property
     def _inner_directions(self) -> list[int]:
-        places = range(self.width)
+        places = range(1 if self.is_uniform else self.width)
         if self.domain is Domain.SIMPLEX:
             return [at for at in places if at != self.simplex_at(at)[-1]]
         if self.domain is not Domain.COVARIANCE:

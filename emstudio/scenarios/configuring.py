@@ -13,15 +13,16 @@ from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.models import catalogue
 from emstudio.models.blueprint import Settings
 from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Declaration, Holds, K
+from emstudio.models.mixture.labels import LABELS, components_named
 from emstudio.models.parameters import Parameters, Pins
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.datasets import Bare, retake, take, width_of
 from emstudio.scenarios.frames import without_names
+from emstudio.scenarios.naming import numbered
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
 
 DEFAULT_FAMILY = "gaussian"
-DEFAULT_K = 2
 DEFAULT_INIT = "quantiles"
 COINS = Words("heads", Noun("round", "rounds"), Noun("coin", "coins"))
 
@@ -33,7 +34,7 @@ def scenario_for(
 
     `only_scored` says that no M-step is asked for, so a whole start may go with very few rows.
     """
-    cells = catalogue.choose(options.get("family", DEFAULT_FAMILY)).values.cells
+    cells = _tailored(catalogue.choose(options.get("family", DEFAULT_FAMILY)), options).values.cells
     source, options = without_names(source, options, cells)
     flips = source if isinstance(source, Table) and source.is_flips else None
     if flips:
@@ -45,7 +46,10 @@ def scenario_for(
     title = source.name if isinstance(source, Table) else "Your data"
     settings = _settings(declared, options, {})
     return _configure(
-        Scenario(title, data, declared, settings, DEFAULT_K, {}, words=words), options, only_scored
+        Scenario(title, data, declared, settings, declared.usual_k, {}, words=words),
+        options,
+        only_scored,
+        is_relabelled=True,
     )
 
 
@@ -53,20 +57,25 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
     """`scenario` with just the named settings changed."""
     old, old_data = scenario.declared, scenario.data
     width = len(options.listed("column")) or old_data.sample.width
-    declared = _declared(options, scenario, width)
+    is_joined = options.joining or (old.joining_role and "family" not in options)
+    declared = _declared(options, scenario, None if is_joined else width)
     data = retake(old_data, old, declared, options)
     declared = _declared(options, scenario, data.sample.width)
     if _subject(data) != _subject(old_data):
         scenario = replace(_without_start(scenario), words=_words(data, declared), summary="")
-    if declared.name != old.name:
+    if declared.name != old.name or (declared.tailor and declared is not old):
         scenario = _without_start(scenario)
-    if declared.takes(K) and not old.takes(K):
-        scenario = replace(scenario, k=DEFAULT_K)
+    if declared.takes(K) and not (old.takes(K) and old.usual_k == declared.usual_k):
+        words = replace(scenario.words, names=(), component=Words().component)
+        scenario = replace(
+            scenario, k=declared.usual_k, words=words if old.takes(K) else scenario.words
+        )
     # True parameters hold only for the model, the columns and the labels that they came with.
     if (declared, _subject(data), data.labels) != (old, _subject(old_data), old_data.labels):
         scenario = replace(scenario, truth=None)
     settings = _settings(declared, options, scenario.settings)
-    return _configure(replace(scenario, data=data, declared=declared, settings=settings), options)
+    scenario = replace(scenario, data=data, declared=declared, settings=settings)
+    return _configure(scenario, options, is_relabelled=options.asks_for(LABELS.key))
 
 
 def _for_flips(table: Table, options: Options) -> tuple[Table, Options]:
@@ -92,11 +101,17 @@ def _declared(options: Options, old: Scenario | None, width: int | None) -> Decl
     declared = catalogue.choose(name, width, switch)
     asked = [key for key in catalogue.MODEL_OPTIONS if options.asks_for(key) and key != K.key]
     if old and Holds.CELLS not in (old.declared.values.holds, declared.values.holds):
-        asked += [key for key in old.data.sample.beside if _outlasts(key, options)]
+        asked += [key for key in old.data.sample.role_keys if _outlasts(key, options)]
     if old:
         asked += [key for key, value in old.settings.items() if value and _outlasts(key, options)]
     catalogue.require_taken(declared, asked)
-    return declared
+    return _tailored(declared, options, old)
+
+
+def _tailored(declared: Declaration, options: Options, old: Scenario | None = None) -> Declaration:
+    if declared.tailor is None:
+        return declared
+    return declared.tailor(_settings(declared, options, old.settings if old else {}))
 
 
 def _outlasts(key: str, options: Options) -> bool:
@@ -108,19 +123,22 @@ def _settings(declared: Declaration, options: Options, old: Settings) -> Setting
     for option in declared.settings:
         value = options.get(option.key, old.get(option.key, option.default))
         if option.choices:
-            require_choice(option.key, value, option.choices)
+            require_choice(option.key, options.get(option.key, option.default), option.choices)
             value = value if value in option.offered else option.default
         settings[option.key] = bool(value) if option.types == (bool,) else value
     return settings
 
 
-def _configure(scenario: Scenario, options: Options, only_scored: bool = False) -> Scenario:
+def _configure(
+    scenario: Scenario, options: Options, only_scored: bool = False, is_relabelled: bool = False
+) -> Scenario:
     """K, the words, the pins, the stop rule and the start."""
     blueprint, asked = scenario.blueprint, options.get("start", {})
     implied = implied_k(asked, blueprint.specs_for(scenario.k))
     with located("Start"):
         given = read_values(asked, blueprint.specs_for(implied or scenario.k))
-    k = _component_count(scenario.declared, options["k"], implied, scenario.k)
+    needed = min(components_named(scenario.data.sample), MOST_COMPONENTS)
+    k = _component_count(scenario.declared, options["k"], implied, max(scenario.k, needed))
     if k != scenario.k:
         scenario = replace(_without_start(scenario), k=k, words=replace(scenario.words, names=()))
     if scenario.words.component == Words().component:
@@ -128,10 +146,12 @@ def _configure(scenario: Scenario, options: Options, only_scored: bool = False) 
         scenario = replace(scenario, words=words)
     if scenario.data.labels and not scenario.declared.takes(TRUTH):
         scenario = replace(scenario, data=replace(scenario.data, labels=None))
+    if needed and (is_relabelled or not scenario.words.names):
+        scenario = _named_by_labels(scenario)
     specs = blueprint.specs_for(k)
     scenario = replace(
         scenario,
-        pins=_pins(scenario.pins, options, specs),
+        pins=_pins(scenario.pins if scenario.start else usual_pins(specs), options, specs),
         start=_conformed(scenario.start, specs, k),
         rule=_rule(scenario.rule, options),
         guard=options.get("guard", scenario.guard),
@@ -144,6 +164,22 @@ def _configure(scenario: Scenario, options: Options, only_scored: bool = False) 
     kept = pinned_only(scenario.start, model) if "init" in options else scenario.start
     start = make_start(model, {**kept, **given}, options.get("init", DEFAULT_INIT), options.seed)
     return replace(scenario, start=start)
+
+
+def usual_pins(specs: Sequence[ParameterSpec]) -> Pins:
+    return frozenset(
+        (spec.name, j) for spec in specs if spec.usually_pinned for j in range(spec.owners)
+    )
+
+
+def _named_by_labels(scenario: Scenario) -> Scenario:
+    """Labels that only count 1, 2, 3 leave the components numbered."""
+    labels, words = scenario.data.sample.levels[LABELS.key], scenario.words
+    rest = (numbered(words.component.one, j + 1) for j in range(len(labels), scenario.k))
+    names = (*labels, *rest)[: scenario.k]
+    if len(set(names)) < len(names) or labels == tuple(str(j + 1) for j in range(len(labels))):
+        return scenario
+    return replace(scenario, words=replace(words, names=names))
 
 
 def _excused_from_refitting(scenario: Scenario) -> Scenario:
@@ -193,7 +229,7 @@ def _conformed(start: Parameters, specs: Sequence[ParameterSpec], k: int) -> Par
 
 def _subject(data: Dataset) -> object:
     """What the parameters are about."""
-    return data.columns, data.log, data.sample.symbols
+    return data.columns, data.prefix, data.sample.symbols
 
 
 def _component_count(
@@ -230,7 +266,7 @@ def _rule(rule: StopRule, options: Options) -> StopRule:
 
 
 def _words(data: Dataset, declared: Declaration) -> Words:
-    sample, prefix = data.sample, "ln " if data.log else ""
+    sample, prefix = data.sample, data.prefix
     if sample.width > 1:
         values = tuple(prefix + name for name in sample.names)
         return Words(observation=Noun("row", "rows"), values=values)

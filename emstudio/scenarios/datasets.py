@@ -1,13 +1,12 @@
 """Taking a sample from a table or an array, by the roles that a model has declared."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emstudio.data.arrays import as_numbers, as_texts, one_column, titles_of
+from emstudio.data.arrays import as_ends, as_numbers, as_texts, one_column, titles_of
 from emstudio.data.cells import is_missing, read_number
 from emstudio.data.heading import grid_notes
 from emstudio.data.spellings import kept_apart, respelt
@@ -17,6 +16,7 @@ from emstudio.errors import InputError, located, require_whole
 from emstudio.models.declaration import (
     LOG,
     MOST_COMPONENTS,
+    STANDARDISE,
     TRUTH,
     Declaration,
     Holds,
@@ -25,8 +25,10 @@ from emstudio.models.declaration import (
 )
 from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
+from emstudio.scenarios.censored.reading import with_ends
 from emstudio.scenarios.counts.reading import take_cells
 from emstudio.scenarios.options import Options
+from emstudio.scenarios.rescaling import logarithms, standardised
 from emstudio.scenarios.scenario import UNLABELLED, Dataset, Labels
 
 Bare = Table | ArrayLike
@@ -35,6 +37,8 @@ Bare = Table | ArrayLike
 
 def width_of(source: Bare, options: Options) -> int | None:
     """How many columns will be fitted, if that is known before a model is chosen."""
+    if options.joining:
+        return None
     if isinstance(source, Table):
         return len(options.listed("column")) or None
     shape = np.shape(source) if hasattr(source, "shape") else np.asarray(source, object).shape
@@ -49,24 +53,24 @@ def take(
     if declared.values.holds is Holds.CELLS:
         return take_cells(source, declared, options)
     if isinstance(source, Table):
-        for role in declared.roles:
+        for role in filter(None, (*declared.roles, declared.joining_role)):
             if role.if_absent and not options.asks_for(role.key):
                 raise InputError(role.if_absent)
         with located(source.name):
             data = _from_table(source, declared, options, symbols)
     else:
         data = _from_array(source, declared, options, symbols)
-    data = _without_gaps(data, declared.values)
+    with located(_title(source)):
+        data = _without_gaps(replace(data, sample=with_ends(data.sample)), declared)
     if data.sample.symbols and symbols is None:
         with located(_title(source)):
             refuse_identifiers(data.sample)
         data = replace(data, notes=data.notes + kept_apart(data.sample.symbols))
-    if options[LOG.key]:
-        with located(_title(source)):
-            data.sample.refuse(data.sample.values <= 0, "a logarithm needs values above 0")
-        data = replace(
-            data, sample=replace(data.sample, values=np.log(data.sample.values)), log=True
-        )
+    with located(_title(source)):
+        if options[LOG.key]:
+            data = replace(data, sample=logarithms(data.sample), log=True)
+        if options[STANDARDISE.key]:
+            data = replace(data, sample=standardised(data.sample), standardised=True)
     return data
 
 
@@ -74,30 +78,36 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     """The same source, taken again where the options or the new model call for that."""
     roles = [role.key for role in new.roles]
     log = options.get(LOG.key, data.log and new.takes(LOG))
+    standardise = options.get(STANDARDISE.key, data.standardised and new.takes(STANDARDISE))
     if (
         _read_as(old.values, data) == _read_as(new.values, data)
-        and data.sample.beside.keys() <= set(roles)
-        and log == data.log
-        and not options.listed("column")
-        and not any(key in options for key in (*data.sample.beside, *roles, TRUTH.key))
+        and set(data.sample.role_keys) <= set(roles)
+        and (log, standardise) == (data.log, data.standardised)
+        and not (options.listed("column") or options.joining)
+        and not any(key in options for key in (*data.sample.role_keys, *roles, TRUTH.key))
     ):
         return data
     source: Bare
     kept: dict[str, Any] = {} if old.values.cells != new.values.cells else dict(data.sources)
     if data.table is None:
-        source = data.sample.values
+        source = data.sample.values if data.sample.ends is None else data.sample.ends[:, 0]
         if new.values.holds is Holds.SYMBOLS or old.values.holds is Holds.SYMBOLS:
             source = np.column_stack(data.sample.as_written())
-        kept = {key: data.sample.role_as_written(key) for key in data.sample.beside}
+        kept = {key: data.sample.role_as_written(key) for key in data.sample.role_keys}
         kept |= data.constants
         kept[LOG.key] = log and not data.log
     else:
         source = data.table
         kept[LOG.key] = log
         kept[TRUTH.key] = data.labels.column if data.labels and new.takes(TRUTH) else None
-    again = {key: value for key, value in kept.items() if key not in options or key == LOG.key}
-    if data.table and not options.listed("column"):
-        again["column"] = data.columns
+    if data.table and new.joining_role and data.columns:
+        kept |= new.naming(data.columns)
+    elif data.table and not options.listed("column"):
+        kept["column"] = data.columns
+    again = {
+        key: value for key, value in kept.items() if not options.has_set(key) or key == LOG.key
+    }
+    again[STANDARDISE.key] = standardise
     taken = take(source, new, options.but(**again))
     # The scenario's own labels may be in another order, which its true parameters follow.
     labels, truth = data.labels, options[TRUTH.key]
@@ -130,12 +140,17 @@ def _from_table(
         for role in (*declared.roles, TRUTH)
         if options.asks_for(role.key) and isinstance(options[role.key], str)
     }
-    chosen = _value_columns(table, declared.values, options.listed("column"), named)
+    chosen = _value_columns(table, declared, options, named)
     names, notes = tuple(column.name for column in chosen), table.notes
     if declared.values.holds is Holds.SYMBOLS:
         sample = read_symbols(table.cells_of(chosen), names, symbols)
     else:
-        sample = Sample(_side_by_side([column.numbers for column in chosen]))
+        ends = chosen[0].ends if declared.values.may_be_bounded and len(chosen) == 1 else None
+        sample = (
+            Sample.between(*ends)
+            if ends
+            else Sample(_side_by_side([column.numbers for column in chosen]))
+        )
         if any(column.decimal == "comma" for column in chosen):
             notes += ("Commas were read as decimal marks.",)
     sample = replace(sample, lines=chosen[0].lines, titles=names)
@@ -143,10 +158,9 @@ def _from_table(
         sample = _with_gaps_at_blank_lines(sample, chosen[0].lines)
         notes = tuple(note for note in notes if note not in grid_notes(chosen[0].grid))
         notes += ("Each blank line among the data was read as a gap.",)
-    sample, sources = _with_roles(sample, declared, options, named)
-    labels, merged = _labels(
-        options, len(sample), named.get(TRUTH), table.origin is Origin.SCENARIO
-    )
+    as_they_stand = table.origin is Origin.SCENARIO
+    sample, sources = _with_roles(sample, declared, options, named, as_they_stand)
+    labels, merged = _labels(options, len(sample), named.get(TRUTH), as_they_stand)
     return Dataset(sample, table, names, sources, labels=labels, notes=notes + merged)
 
 
@@ -158,18 +172,27 @@ def _with_gaps_at_blank_lines(sample: Sample, lines: Rows) -> Sample:
 
 
 def _value_columns(
-    table: Table, values: Values, names: Sequence[str], named: dict[Role, Column]
+    table: Table, declared: Declaration, options: Options, named: dict[Role, Column]
 ) -> list[Column]:
-    chosen, taken = [table.column(name) for name in names], list(named.values())
+    values, joining = declared.values, declared.joining_role
+    joined = (
+        [(joining, table.column(name)) for name in options.listed(joining.key)] if joining else []
+    )
+    chosen = [table.column(name) for name in options.listed("column")]
+    others = [*named.items(), *joined]
     if not chosen:
-        as_text = values.holds is Holds.SYMBOLS
+        as_text, taken = values.holds is Holds.SYMBOLS, [column for _, column in others]
         every = [column for column in table.candidates(as_text) if column not in taken]
-        chosen = every if values.most > 1 and every else [table.only_candidate(taken, as_text)]
-    for role, column in named.items():
+        takes_all = values.most > 1 and every and not joining
+        chosen = every if takes_all else [table.only_candidate(taken, as_text)]
+    if joining and len(chosen) > 1:
+        raise InputError(f"Only one column can depend on the {joining.plural}.")
+    for role, column in others:
         if column in chosen and role.is_apart:
             raise InputError(
                 f"Column {column.name!r} cannot be both the values and their {role.plural}."
             )
+    chosen += [column for _, column in joined]
     for column in chosen:
         if chosen.count(column) > 1:
             raise InputError(f"Column {column.name!r} is given twice.")
@@ -181,11 +204,27 @@ def _from_array(
 ) -> Dataset:
     if declared.values.holds is Holds.SYMBOLS:
         sample = read_symbols(as_texts(array), titles_of(array), symbols)
+    elif declared.values.may_be_bounded and (ends := as_ends(array)):
+        sample = replace(Sample.between(*ends), titles=titles_of(array))
     else:
         sample = Sample(as_numbers(array, "The data"), titles=titles_of(array))
+    if (role := declared.joining_role) and options.asks_for(role.key):
+        sample = _joined(sample, role, options[role.key])
     sample, sources = _with_roles(sample, declared, options, {})
     labels, merged = _labels(options, len(sample), None)
     return Dataset(sample, sources=sources, labels=labels, notes=merged)
+
+
+def _joined(sample: Sample, role: Role, given: ArrayLike) -> Sample:
+    more = as_numbers(given, f"The {role.plural}")
+    if sample.width > 1:
+        raise InputError(f"Only one column can depend on the {role.plural}.")
+    if len(more) != len(sample):
+        raise InputError(f"There are {len(sample)} values but {len(more)} rows of {role.plural}.")
+    values = np.asfortranarray(np.column_stack([sample.values, more]))
+    plain = ["x"] if more.ndim == 1 else [f"x{at}" for at in range(1, values.shape[1])]
+    titles = (*(sample.titles or ["y"]), *(titles_of(given) or plain))
+    return Sample(values, titles=titles if len(set(titles)) == len(titles) else ("y", *plain))
 
 
 def _side_by_side(columns: list[Array]) -> Array:
@@ -193,7 +232,11 @@ def _side_by_side(columns: list[Array]) -> Array:
 
 
 def _with_roles(
-    sample: Sample, declared: Declaration, options: Options, named: dict[Role, Column]
+    sample: Sample,
+    declared: Declaration,
+    options: Options,
+    named: dict[Role, Column],
+    as_they_stand: bool = False,
 ) -> tuple[Sample, dict[str, int | str]]:
     """With each role's value in every row; and the column or the constant that each came from."""
     beside: dict[str, Array] = {}
@@ -205,7 +248,11 @@ def _with_roles(
         if not options.asks_for(key):
             continue
         if role.holds_labels:
-            labelled = read_symbols([column.cells] if column else as_texts(given)[:1], ())
+            texts = column.cells if column else as_texts(given)[0]
+            if role.may_be_empty:
+                texts = ["" if is_missing(text) or text == "?" else text for text in texts]
+                texts = texts if as_they_stand else respelt(texts)[0]
+            labelled = read_symbols([texts], ())
             beside[key], levels[key] = labelled.values, labelled.symbols[0]
         elif column:
             beside[key] = column.numbers
@@ -257,12 +304,12 @@ def _numbers_first(name: str) -> tuple[float, str]:
     return np.inf if number is None else number, name
 
 
-def _without_gaps(data: Dataset, values: Values) -> Dataset:
-    sample = data.sample
+def _without_gaps(data: Dataset, declared: Declaration) -> Dataset:
+    sample, values = data.sample, declared.values
     missing = np.isnan(sample.values)
     if missing.ndim > 1:
         missing = missing.sum(axis=1) >= (sample.width if values.may_be_missing else 1)
-    needed = set(sample.beside)
+    needed = sample.beside.keys() - {role.key for role in declared.roles if role.may_be_empty}
     if values.keeps_empty_rows:  # such a row needs only the labels that give it its place
         missing, needed = np.zeros(len(sample), bool), needed & sample.levels.keys()
     for key in needed:

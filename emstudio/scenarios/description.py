@@ -13,8 +13,9 @@ from emstudio.data.table import Table
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Holds
+from emstudio.models.mixture.labels import LABELS
 from emstudio.models.parameters import Parameters, freeze
-from emstudio.scenarios.configuring import scenario_for
+from emstudio.scenarios.configuring import scenario_for, usual_pins
 from emstudio.scenarios.keys import Kinds, Lists, Wholes, check_keys
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, lowest_format
 from emstudio.scenarios.options import OPTIONS, Options
@@ -30,6 +31,7 @@ _KEYS: dict[str, Kinds] = {
         **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
         **dict.fromkeys(("model", "start", "truth", "words", "symbols", "lesson"), (dict,)),
         "shown": (Wholes,),
+        "known_labels": (list,),
     },
     "model": {key: option.types for key, option in OPTIONS.items() if option.in_file},
     "symbols": dict.fromkeys(("cells", "names"), (Lists,)),
@@ -59,6 +61,8 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
     """Without its lesson, which can need other files."""
     options = Options(**described.get("model", {}), start=described.get("start"))
     scenario = _with_symbols(table, options, described.get("symbols"))
+    if "known_labels" in described:
+        scenario = _with_labels_in_order(scenario, tuple(described["known_labels"]))
     view = described.get("view", VIEWS[0])
     require_choice("view", view, VIEWS)
     if "truth" in described:
@@ -92,7 +96,11 @@ def describe(
     rule, words, data, declared = scenario.rule, scenario.words, scenario.data, scenario.declared
     model: dict[str, Any] = {
         "family": declared.name,
-        **{key: value for key, value in scenario.settings.items() if value != OPTIONS[key].default},
+        **{
+            key: value
+            for key, value in scenario.settings.items()
+            if value != declared.defaults[key]
+        },
         **data.constants,
         **headers,
         "fix": [f"{name}:{j + 1}" for name, j in sorted(scenario.pins)],
@@ -101,6 +109,8 @@ def describe(
         "max_iterations": int(rule.max_iterations),
         "guard": bool(scenario.guard),
     }
+    if freed := usual_pins(scenario.blueprint.specs_for(scenario.k)) - scenario.pins:
+        model["free"] = [f"{name}:{j + 1}" for name, j in sorted(freed)]
     described: dict[str, Any] = {
         "format": _lowest_format(scenario, model),
         **{
@@ -140,7 +150,27 @@ def _lowest_format(scenario: Scenario, model: Mapping[str, Any]) -> int:
     )
     # A release that reads only format 1 would close up a chain's gaps, and give another run.
     least = 2 if scenario.data.sample.gaps.any() else 1
-    return max(least, for_lesson, scenario.declared.format, *(OPTIONS[key].format for key in model))
+    declared = scenario.declared
+    options = OPTIONS | {option.key: option for option in declared.options}
+    return max(least, for_lesson, declared.format, *(options[key].format for key in model))
+
+
+def _with_labels_in_order(scenario: Scenario, order: tuple[str, ...]) -> Scenario:
+    """`order` has a label for each component in turn, whether or not any row has it."""
+    sample = scenario.data.sample
+    found = sample.levels.get(LABELS.key, ())
+    is_sound = set(found) <= set(order) and len(set(order)) == len(order) <= scenario.k
+    if sample.labels is None or not is_sound:
+        raise InputError(
+            "known_labels must list the labels of the column that labels in [model] names, "
+            "at most one for each component."
+        )
+    numbers = np.array([np.nan, *(order.index(label) + 1 for label in found)])
+    beside = {**sample.beside, LABELS.key: numbers[np.nan_to_num(sample.labels).astype(int)]}
+    sample = replace(sample, beside=beside, levels={**sample.levels, LABELS.key: order})
+    # The table would give them in sorted order again.
+    table = scenario.data.table if order[: len(found)] == found else None
+    return replace(scenario, data=replace(scenario.data, sample=sample, table=table))
 
 
 def _with_symbols(table: Table, options: Options, given: dict[str, Any] | None) -> Scenario:
@@ -181,7 +211,10 @@ def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
 
 
 def _read_truth(scenario: Scenario, given: dict[str, Any], k: int) -> Parameters | None:
-    specs = [replace(own, shared=False, form="full") for own in scenario.blueprint.specs_for(k)]
+    specs = [
+        replace(own, shared=False, form="full", is_uniform=False)
+        for own in scenario.blueprint.specs_for(k)
+    ]
     values = read_values(given, specs)
     if not values:
         return None

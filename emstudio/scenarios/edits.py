@@ -99,6 +99,8 @@ def with_observation(scenario: Scenario, value: ArrayLike, trials: float | None)
     sample = scenario.data.sample
     same = (sample.values == value).reshape(len(sample), -1).all(axis=1)
     same &= sample.trials is None or sample.trials == trials
+    same &= sample.ends is None or sample.ends[:, 0] == sample.ends[:, 1]
+    same &= sample.labels is None or np.isnan(sample.labels)
     if sample.counts is not None and scenario.data.labels is None and same.any():
         return _with_count_changed(scenario, int(same.argmax()), 1)
     return with_rows(scenario, np.array([value], float), trials)
@@ -110,28 +112,29 @@ def with_rows(scenario: Scenario, rows: Array, trials: float | None = None) -> S
     is_empty = np.isnan(rows).reshape(len(rows), -1).all(axis=1)
     if is_empty.any() and not scenario.declared.values.keeps_empty_rows:
         raise InputError("A row needs at least one value.")
-    new = {"trials": trials or 0, "counts": 1}  # in any other role, they follow the last row
+    new = {"trials": trials or 0, "counts": 1, "labels": np.nan}  # others follow the last row
     beside = {
         key: np.append(column, ones * new.get(key, column[-1]))
         for key, column in sample.beside.items()
     }
     values = np.asfortranarray(np.concatenate([sample.values, rows]))
-    sample = replace(sample, values=values, beside=beside)
+    ends = None if sample.ends is None else np.vstack([sample.ends, np.column_stack([rows, rows])])
+    sample = replace(sample, values=values, beside=beside, ends=ends)
     labels = labels and replace(labels, codes=np.append(labels.codes, ones * UNLABELLED))
     sources = {key: value for key, value in data.constants.items() if value == beside[key][-1]}
-    return _with_edited_data(scenario, replace(data, sample=sample, sources=sources, labels=labels))
+    return with_edited_data(scenario, replace(data, sample=sample, sources=sources, labels=labels))
 
 
 def without_rows(scenario: Scenario, rows: Rows) -> Scenario:
     kept = np.delete(np.arange(len(scenario.data.sample)), rows)
     if len(kept) == 0:
         raise InputError("The last observation cannot be removed.")
-    return _with_edited_data(scenario, only_rows(scenario.data, kept))
+    return with_edited_data(scenario, only_rows(scenario.data, kept))
 
 
 def with_counts(scenario: Scenario, counts: Array) -> Scenario:
     sample = scenario.data.sample.with_counts(counts)
-    return _with_edited_data(scenario, replace(scenario.data, sample=sample))
+    return with_edited_data(scenario, replace(scenario.data, sample=sample))
 
 
 def without_observation(scenario: Scenario, row: int) -> Scenario:
@@ -149,7 +152,7 @@ def without_observation(scenario: Scenario, row: int) -> Scenario:
     if is_step and Sequences.of(sample).next_rows[row] != NO_ROW:
         values = np.where(np.arange(len(sample)) == row, np.nan, sample.values)
         sample = replace(sample, values=values)
-        return _with_edited_data(scenario, replace(scenario.data, sample=sample))
+        return with_edited_data(scenario, replace(scenario.data, sample=sample))
     return without_rows(scenario, np.array([row]))
 
 
@@ -159,7 +162,7 @@ def _with_count_changed(scenario: Scenario, row: int, change: int) -> Scenario:
     return with_counts(scenario, counts)
 
 
-def _with_edited_data(scenario: Scenario, data: Dataset) -> Scenario:
+def with_edited_data(scenario: Scenario, data: Dataset) -> Scenario:
     """The data no longer is what the file holds, or what the summary describes."""
     sample = replace(data.sample, lines=None)
     data = Dataset(

@@ -22,21 +22,38 @@ def without_names(source: Any, options: Options, cells: tuple[str, ...]) -> tupl
     roles = {
         role: _place(source, options[key])
         for key, role in OPTIONS.items()
-        if isinstance(role, Role) and isinstance(options[key], str) and options[key]
+        if isinstance(role, Role)
+        and isinstance(options[key], str)
+        and options[key]
+        and not role.joins_values
     }
+    joined = {
+        key: [_place(source, name) for name in options.listed(key)]
+        for key, role in OPTIONS.items()
+        if isinstance(role, Role) and role.joins_values and _are_names(options[key])
+    }
+    taken = [*roles.values(), *(at for places in joined.values() for at in places)]
     chosen = [_place(source, name) for name in options.listed("column")]
     for role, at in roles.items():
         if at in chosen and role.is_apart and not cells:
             raise InputError(
                 f"Column {source.columns[at]!r} cannot be both the values and their {role.plural}."
             )
-    if twice := [at for at in chosen if chosen.count(at) > 1]:
+    if twice := [at for at in chosen if [*chosen, *taken[len(roles) :]].count(at) > 1]:
         raise InputError(f"Column {source.columns[twice[0]]!r} is given twice.")
-    chosen = chosen or [at for at in range(source.shape[1]) if at not in roles.values()]
-    if roles and not chosen and not cells:
+    chosen = chosen or [at for at in range(source.shape[1]) if at not in taken]
+    if taken and not chosen and not cells:
         raise InputError("No column is left for the values.")
     values = {role.key: source.iloc[:, at] for role, at in roles.items()}
+    values |= {key: source.iloc[:, places] for key, places in joined.items()}
     return source.iloc[:, chosen], options.but(column=None, **values)
+
+
+def _are_names(given: object) -> bool:
+    names = given if isinstance(given, list | tuple) else [given]
+    return bool(
+        given is not None and names and all(isinstance(name, str) and name for name in names)
+    )
 
 
 def _in_order_of(cells: tuple[str, ...], source: Any, options: Options) -> Any:

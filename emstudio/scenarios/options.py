@@ -6,7 +6,7 @@ from typing import Any
 from emstudio.data.reading import DECIMALS, SEPARATORS, Reading
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
 from emstudio.models.catalogue import MODEL_OPTIONS, TITLES
-from emstudio.models.declaration import Option
+from emstudio.models.declaration import Option, Role
 from emstudio.models.numerics.centres import START_METHODS
 
 _MODEL = (
@@ -48,7 +48,7 @@ _START = (
     ),
     Option("seed", (int,), "for --init and --restarts (0)", "N", default=0, on_page=True),
     Option("fix", (list,), "pin a parameter, or one component's", "NAME[:2]", on_page=True),
-    Option("free", (list,), "release a pin", "NAME[:2]", in_file=False, on_page=True),
+    Option("free", (list,), "release a pin", "NAME[:2]", on_page=True, format=2),
 )
 _STOPPING = (
     Option("max_iterations", (int,), "give up after N (10000)", "N"),
@@ -100,7 +100,18 @@ class Options:
         value = self[key]
         if isinstance(value, str) or OPTIONS[key].types == (bool,):
             return bool(value)
-        return value is not None
+        return self.has_set(key)
+
+    def has_set(self, key: str) -> bool:
+        """Whether it is given, and not as an empty list."""
+        value = self[key]
+        return value is not None and not (isinstance(value, list | tuple) and not value)
+
+    @property
+    def joining(self) -> bool:
+        """Whether a role adds columns to those that are fitted."""
+        roles = (own for own in OPTIONS.values() if isinstance(own, Role))
+        return any(role.joins_values and self.asks_for(role.key) for role in roles)
 
     @property
     def seed(self) -> int:

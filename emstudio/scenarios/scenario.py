@@ -69,6 +69,7 @@ class Dataset:
     labels: Labels | None = None
     log: bool = False
     """The sample holds the logarithms of the column."""
+    standardised: bool = False
     notes: tuple[str, ...] = ()
     """What was passed over or guessed in reading it."""
 
@@ -76,6 +77,11 @@ class Dataset:
     def constants(self) -> dict[str, int]:
         """The sources that need no table."""
         return {key: source for key, source in self.sources.items() if isinstance(source, int)}
+
+    @property
+    def prefix(self) -> str:
+        """Before a column's name, for what the sample holds of it."""
+        return ("standardised " if self.standardised else "") + ("ln " if self.log else "")
 
     def title_of(self, role: Role) -> str:
         source = self.sources.get(role.key)

@@ -17,6 +17,7 @@ from emstudio.data.reading import Reading, require_size
 from emstudio.data.writing import write_columns
 from emstudio.errors import InputError, located
 from emstudio.models.declaration import TRUTH, Holds, Role
+from emstudio.models.mixture.labels import LABELS
 from emstudio.models.parameters import Progress, quietly
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.description import describe, parse_description, scenario_from
@@ -180,7 +181,7 @@ def _write(
         levels={key: _as_level_cells(names) for key, names in sample.levels.items()},
     )
     for role in scenario.declared.roles:
-        if role.key in sample.beside and role.key not in data.constants:
+        if role.key in sample.role_keys and role.key not in data.constants:
             others[role] = data.title_of(role), in_cells.role_as_written(role.key)
     label_cells: tuple[str, ...] = ()
     if labels and (labels.codes >= 0).any():
@@ -189,14 +190,16 @@ def _write(
     plain = [f"{values.header} {at + 1}" for at in range(sample.width)]
     plain = [values.header] if sample.width == 1 else plain
     titles = [*(data.columns or plain), *(title for title, _ in others.values())]
-    if data.log or not _read_back_as_written(tuple(titles), numbers_too=False):
+    if data.prefix or not _read_back_as_written(tuple(titles), numbers_too=False):
         titles = [*plain, *(role.header for role in others)]
     headers: dict[str, str | list[str]] = {
-        values.key: titles[0] if sample.width == 1 else titles[: sample.width],
+        **scenario.declared.naming(titles[: sample.width]),
         **{role.key: title for role, title in zip(others, titles[sample.width :], strict=True)},
     }
     listed = in_cells.symbols if values.holds is Holds.SYMBOLS else ()
     described = describe(scenario, headers, label_cells, listed)
+    if sample.labels is not None:  # a component may have no labelled row
+        described["known_labels"] = in_cells.levels[LABELS.key]
     if scenario.lesson and with_pages:
         described["lesson"] = scenario.lesson.written
     text = tomli_w.dumps(described)

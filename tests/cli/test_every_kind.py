@@ -157,7 +157,7 @@ def test_bad_counts_are_refused_by_place(written, rows, message):
             "must be diagonal",
         ),
         ("ozone --column ozone", "at least two columns"),
-        ("ozone --covariance tied", "always has a full covariance"),
+        ("linkage --covariance tied", "has no sd to share"),
         ("ozone -k 2", "no number of components"),
         ("geyser --hard", "only for mixtures"),
         ("geyser --fix weight", "Choose from: initial, transition, mean, sd"),

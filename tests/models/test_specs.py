@@ -24,6 +24,7 @@ def with_specs(*specs):
     """The columns length and wait, under a model that has nothing but these parameters."""
     scenario = scenario_of(fit("old-faithful", iterations=0))
     blueprint = SimpleNamespace(build=lambda *_: SimpleNamespace(specs=specs))
+    scenario = replace(scenario, words=replace(scenario.words, names=("factor 1", "factor 2")))
     return replace(scenario, declared=replace(scenario.declared, make=lambda *_: blueprint))
 
 
@@ -41,7 +42,7 @@ def test_a_square_loading_is_not_taken_for_a_covariance():
 
 
 def test_the_rows_of_a_loading_are_not_taken_for_components():
-    assert implied_k({"loading": LOPSIDED}, [LOADING]) is None
+    assert implied_k({"loading": [[1.0], [3.0], [2.0]]}, [LOADING]) == 1
     assert read_pins(["loading"], [LOADING]) == {("loading", 0)}
     assert LOADING.permuted(np.array(LOPSIDED), np.array([1, 0])).tolist() == LOPSIDED
     with pytest.raises(InputError, match="loading must be 2 rows of 2 numbers"):

@@ -8,7 +8,6 @@ from emstudio.engine.state import State, Status
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.text.numbers import at_slot, listed
-from emstudio.models.declaration import K
 from emstudio.models.parameters import Array, Domain, value_at
 from emstudio.models.protocol import Finding, Trouble, spec_of
 from emstudio.models.specs import ParameterSpec
@@ -49,6 +48,10 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         ),
         Trouble.UNDER_ROUNDING: (
             f"{who} {is_} narrower than the data’s rounding, which may be all that is being fitted."
+        ),
+        Trouble.VANISHING: (
+            f"The {value} is heading for 0, which EM nears ever more slowly. The fit would then "
+            "take that column to have no noise at all, which is seldom true (a Heywood case)."
         ),
         Trouble.SADDLE: "This is a saddle, and no peak: the likelihood is higher nearby.",
         Trouble.RIDGE: (
@@ -105,7 +108,7 @@ def ending(scenario: Scenario, state: State) -> str:
 def may_have_a_higher_peak(scenario: Scenario, state: State) -> bool:
     """Whether it is worth telling a user to try other starts."""
     is_on_a_peak = state.status is Status.CONVERGED and not state.has(Trouble.RIDGE)
-    has_labels = scenario.k > 1 and scenario.declared.takes(K)
+    has_labels = scenario.k > 1 and any(spec.is_of_the_labels for spec in scenario.model.specs)
     has_room = len(free_slots(scenario.model)) > 1 and not only_weights_are_free(scenario)
     return is_on_a_peak and has_labels and has_room
 

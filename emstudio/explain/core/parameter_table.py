@@ -73,8 +73,11 @@ def is_pinned(scenario: Scenario, slot: Slot) -> bool:
 
 
 def label_at(scenario: Scenario, axis: Axis, index: int) -> str:
-    if axis.is_owner:
+    if axis.is_owner or axis.over is Over.FACTOR:
         return scenario.names[index]
+    if axis.over is Over.TERM:
+        slope = f"slope in {scenario.value_names[index]}" if axis.size > 2 else "slope"
+        return slope if index else "intercept"
     if axis.over is Over.COLUMN:
         return scenario.value_names[index]
     if len(axis.per_column) > 1:
@@ -94,8 +97,9 @@ def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True) -> str:
     elif spec.domain is Domain.SIMPLEX and indices:
         what, joint = f"chance of {_labels(scenario, spec.inner_axes, indices)}", "for"
     else:
-        what = f"{spec.noun or spec.name} {_labels(scenario, spec.inner_axes, indices)}".strip()
-        joint = "of"
+        what, joint = _title(scenario, spec, spec.inner_axes, indices, spec.noun), "of"
+    if spec.is_uniform and shared_too:
+        return f"shared {spec.name}"
     if spec.shared and shared_too:
         return f"shared {what}"
     return what if spec.is_single else f"{what} {joint} {scenario.names[spec.owner(slot[1])]}"
@@ -108,6 +112,21 @@ def _is_a_move(spec: ParameterSpec) -> bool:
 def _labels(scenario: Scenario, axes: Sequence[Axis], indices: Sequence[int]) -> str:
     pairs = zip(axes, indices, strict=True)
     return ", ".join(label_at(scenario, axis, index) for axis, index in pairs)
+
+
+def _title(
+    scenario: Scenario,
+    spec: ParameterSpec,
+    axes: Sequence[Axis],
+    indices: Sequence[int],
+    noun: str = "",
+) -> str:
+    """A term's label says it all, and a lone factor needs none."""
+    if [axis.over for axis in axes] == [Over.TERM]:
+        return _labels(scenario, axes, indices)
+    if axes and axes[-1].over is Over.FACTOR and axes[-1].size == 1:
+        axes, indices = axes[:-1], indices[:-1]
+    return f"{noun or spec.name} {_labels(scenario, axes, indices)}".strip()
 
 
 def _covariance_title(scenario: Scenario, spec: ParameterSpec, a: int, b: int) -> str:
@@ -142,7 +161,7 @@ def _inner_places(
         elif spec.domain is Domain.SIMPLEX and indices:
             title = f"P({labels})"
         else:
-            title = f"{spec.name} {labels}".strip()
+            title = _title(scenario, spec, spec.inner_axes, indices)
         yield title, int(np.ravel_multi_index(indices, spec.cell)) if indices else 0
 
 
@@ -169,10 +188,12 @@ def _by_column(scenario: Scenario, spec: ParameterSpec, columns: Sequence[int]) 
 
     if spec.domain is not Domain.COVARIANCE:
         for others in _shown(spec.axes[1:], columns):
-            title = f"{spec.name} {_labels(scenario, spec.axes[1:], others)}".strip()
+            title = _title(scenario, spec, spec.axes[1:], others)
             yield Group(title, tuple(slot(at, *others) for at in columns))
         return
     yield Group("variance", tuple(slot(at, at) for at in columns))
+    if spec.form != "full":
+        return
     for a in sorted(columns)[:-1]:
         partner = f" with {scenario.value_names[a]}" if len(columns) > 2 else ""
         yield Group(f"covariance{partner}", tuple(slot(a, b) if b > a else None for b in columns))

@@ -39,3 +39,4 @@ ABO = declare(
         ],
     ),
 )
+TABLES = (LINKAGE, ABO)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from emstudio.models.blueprint import Settings
-from emstudio.models.declaration import LOG
+from emstudio.models.declaration import LOG, STANDARDISE
 from emstudio.models.families.base import ContinuousFamily
 from emstudio.models.families.constraints import Constraints
 from emstudio.models.families.multivariate import COVARIANCE
@@ -17,6 +17,7 @@ from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
 ROOT_TWO_PI = np.sqrt(2 * np.pi)
+SD = ParameterSpec("sd", Domain.POSITIVE, in_data_units=True, guarded=True, square="variance")
 IN_ONE_COLUMN = replace(
     COVARIANCE, label="Sprea&d", offered={"full": "Each has its own sd", "tied": "One sd for all"}
 )
@@ -32,13 +33,13 @@ class Gaussian(ContinuousFamily):
 
     name = "gaussian"
     title = "Gaussian"
-    options = (LOG, IN_ONE_COLUMN)
+    options = (LOG, STANDARDISE, IN_ONE_COLUMN)
     distance = squared_distance
 
     def __init__(self, tied: bool = False) -> None:
         self.specs = (
             ParameterSpec("mean", Domain.REAL, in_data_units=True),
-            ParameterSpec("sd", Domain.POSITIVE, in_data_units=True, shared=tied, guarded=True),
+            replace(SD, shared=tied),
         )
 
     @classmethod

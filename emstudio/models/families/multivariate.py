@@ -8,7 +8,7 @@ import numpy as np
 from emstudio.errors import InputError
 from emstudio.models.axes import Axis, Over
 from emstudio.models.blueprint import Settings
-from emstudio.models.declaration import LOG, Option, Values
+from emstudio.models.declaration import LOG, STANDARDISE, Option, Values
 from emstudio.models.families.base import Family
 from emstudio.models.families.constraints import Constraints
 from emstudio.models.numerics import normal
@@ -33,7 +33,7 @@ COVARIANCE = Option(
     choices=tuple(FORMS),
     label="Co&variance",
     offered=FORMS,
-    refusal="The {name} family has no sd to share; --covariance is for gaussian.",
+    refusal="The {name} family has no sd to share; --covariance is for: {families}.",
     on_page=True,
 )
 
@@ -45,7 +45,7 @@ class MultivariateGaussian(Family[Scatter]):
     title = "Gaussian"
     space = "plane"
     values = Values(least=2, most=MOST_COLUMNS)
-    options = (LOG, COVARIANCE)
+    options = (LOG, STANDARDISE, COVARIANCE)
 
     def __init__(self, d: int, covariance: str) -> None:
         columns, tied = Axis(Over.COLUMN, d), covariance == "tied"

@@ -1,13 +1,18 @@
 """What the model of missing values takes, and how it is built and simulated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emstudio.models.blueprint import Settings
-from emstudio.models.declaration import COUNTS, LOG, Declaration, Values
+from emstudio.models.declaration import COUNTS, LOG, STANDARDISE, Declaration, Values
 from emstudio.models.families.components import FamilyBlueprint
-from emstudio.models.families.multivariate import COVARIANCE, MOST_COLUMNS, MultivariateGaussian
+from emstudio.models.families.multivariate import (
+    COVARIANCE,
+    FORMS,
+    MOST_COLUMNS,
+    MultivariateGaussian,
+)
 from emstudio.models.missing.model import MissingValues, as_one_component
 from emstudio.models.parameters import Parameters, Pins
 from emstudio.models.sample import Sample
@@ -36,20 +41,27 @@ class MissingBlueprint(FamilyBlueprint):
         return sample, None
 
 
+FORM = replace(
+    COVARIANCE,
+    offered={
+        "full": "Full: any ellipse",
+        "diagonal": FORMS["diagonal"],
+        "spherical": FORMS["spherical"],
+    },
+    format=2,
+)
 MISSING = Declaration(
     "incomplete-gaussian",
     "Gaussian with missing values",
-    lambda sample, settings: MissingBlueprint(MultivariateGaussian(sample.width, "full")),
+    lambda sample, settings: MissingBlueprint(MultivariateGaussian.configured(sample, settings)),
     Values(
         least=2,
         most=MOST_COLUMNS,
         may_be_missing=True,
         if_too_few="Missing values need at least two columns. Give --column for each.",
     ),
-    (LOG,),
+    (LOG, STANDARDISE, FORM),
     refusals={
-        COVARIANCE.key: "The {name} family always has a full covariance; --covariance is for "
-        "gaussian.",
         COUNTS.key: "Rows with missing values cannot have counts.",
     },
     parts=("The Gaussian",),

@@ -46,8 +46,10 @@ class MissingValues:
 
     def __init__(self, gaussian: Family[Any], sample: Sample, pins: Pins, guard: bool) -> None:
         sample.check(gaps=True)
+        self._covariance = gaussian.specs[-1]
+        is_tilted = self._covariance.form == "full"
         if not sample.why_not_refitted:
-            normal.check_columns(sample, may_be_collinear=False)
+            normal.check_columns(sample, may_be_collinear=not is_tilted)
         self.sample, self.n = sample, sample.n
         self._gaussian, self.specs = gaussian, gaussian.specs
         self.free = free_masks(self.specs, pins)
@@ -55,7 +57,7 @@ class MissingValues:
         self._seen, self._groups = _grouped(sample.values)
         self.cost = len(self._seen) * sample.width**3
         together = self._seen.T @ self._seen
-        if not (together.all() or sample.why_not_refitted):
+        if is_tilted and not (together.all() or sample.why_not_refitted):
             a, b = np.argwhere(~together)[0]
             raise InputError(
                 f"No row has both {sample.names[a]} and {sample.names[b]}, so the data cannot tell "
@@ -134,7 +136,7 @@ class MissingValues:
         means, sds = np.array([column.mean_and_sd() for column in self.sample.columns]).T
         if method != "quantiles":
             means = means + sds * rng.standard_normal(len(sds))
-        drawn = {"mean": means, "covariance": np.diag(sds**2)}
+        drawn = {"mean": means, "covariance": self._in_form(np.diag(sds**2))}
         return {name: given_or(known, drawn[name]) for name, known in given.items()}
 
     def units(self, theta: Parameters) -> Parameters:
@@ -151,10 +153,14 @@ class MissingValues:
         dropped = None
         if groups.count[whole].sum() > self.sample.width:
             at = whole.argmax()
-            dropped = {"mean": groups.mean[at], "covariance": groups.scatter[at] / groups.count[at]}
+            covariance = self._in_form(groups.scatter[at] / groups.count[at])
+            dropped = {"mean": groups.mean[at], "covariance": covariance}
         means = np.array([column.mean_and_sd()[0] for column in self.sample.columns])
         scatter = groups.about(np.where(self._seen, means, groups.mean)).sum(axis=0)
-        return dropped, {"mean": means, "covariance": scatter / self.n}
+        return dropped, {"mean": means, "covariance": self._in_form(scatter / self.n)}
+
+    def _in_form(self, covariance: Array) -> Array:
+        return self._covariance.conformed(covariance, np.ones(1))
 
     def _some_patterns(self) -> Iterator[tuple[Mask, Scatter]]:
         groups = self._groups

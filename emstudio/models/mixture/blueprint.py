@@ -1,7 +1,7 @@
 """What a mixture takes, and how one is built and simulated."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from emstudio.models.blueprint import Settings
 from emstudio.models.declaration import COUNTS, TRUTH, Declaration, K, Option
 from emstudio.models.families.base import Family
 from emstudio.models.families.components import FamilyBlueprint
+from emstudio.models.mixture.labels import LABELS
 from emstudio.models.mixture.model import Mixture, mixture_specs
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
@@ -22,7 +23,7 @@ HARD = Option(
     "give each row wholly to its likeliest component",
     default=False,
     label="&Hard assignment",
-    refusal="Hard assignment is only for mixtures.",
+    refusal="Hard assignment is only for mixtures in which nothing but the label is hidden.",
     outlasts_the_model=True,
     on_page=True,
 )
@@ -38,13 +39,20 @@ class MixtureBlueprint(FamilyBlueprint):
         return mixture_specs(self.family, k)
 
     def build(self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings) -> Mixture:
-        return Mixture(self.family, sample, k, pins, guard, settings[HARD.key])
+        return Mixture(self.family, sample, k, pins, guard, bool(settings.get(HARD.key)))
 
     def simulate(
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
     ) -> tuple[Sample, Rows]:
         labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
-        return self.family.draw_labelled(theta, labels, like, rng), labels
+        sample = self.family.draw_labelled(theta, labels, like, rng)
+        if like.labels is not None:  # as large a share of them is known
+            share = np.average(~np.isnan(like.labels), weights=like.counts)
+            known = np.where(rng.permutation(n) < round(share * n), labels + 1.0, np.nan)
+            numbers = tuple(str(j + 1) for j in range(len(theta["weight"])))
+            beside = {**sample.beside, LABELS.key: known}
+            sample = replace(sample, beside=beside, levels={LABELS.key: numbers})
+        return sample, labels
 
 
 def mixtures_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
@@ -54,7 +62,7 @@ def mixtures_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
             family.title,
             partial(_make, family),
             family.values,
-            (K, *family.options, COUNTS, TRUTH, HARD),
+            (K, *family.options, COUNTS, TRUTH, LABELS, HARD),
             format=family.format,
         )
         for family in families

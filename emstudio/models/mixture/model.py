@@ -12,6 +12,7 @@ from emstudio.models.axes import Axis, Over
 from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.families.base import Family
 from emstudio.models.families.components import CANNOT_PRODUCE, Components
+from emstudio.models.mixture.labels import check_labels, order_that_suits, ruled_out
 from emstudio.models.numerics.blocks import BLOCK_ROWS, over_blocks
 from emstudio.models.parameters import (
     Array,
@@ -55,6 +56,7 @@ class Mixture:
         self.k = require_whole("The number of components", k, 1, MOST_COMPONENTS)
         sample.check()
         family.check(sample, k)
+        check_labels(sample, k)
         self.family = family
         self.sample = sample
         self.hard = hard
@@ -82,7 +84,7 @@ class Mixture:
         if self.hard:
             bound = self.q(theta, statistics)
             return Expectation(statistics, log_likelihood, 0.0, bound, climbs_likelihood=False)
-        if abs(log_likelihood) < 1e3 * self.n:
+        if abs(log_likelihood) < 1e3 * self.n or self.family.hides_more:
             entropy = log_likelihood - self.q(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding
             shares = ((block, self.bayes(block, theta)[0]) for block in self._blocks)
@@ -127,10 +129,12 @@ class Mixture:
         return r, log_density
 
     def log_joint(self, sample: Sample, theta: Parameters) -> Array:
-        """ln(weight·density), of shape (K, rows)."""
+        """ln(weight·density), of shape (K, rows); −∞ where a row's label rules that out."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             joint = self.family.log_density(sample, theta)
             joint += np.log(theta["weight"])[:, None]
+        if sample.labels is not None:
+            joint.reshape(-1, self.k, len(sample))[:, ruled_out(sample.labels, self.k)] = -np.inf
         return joint
 
     def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
@@ -174,7 +178,11 @@ class Mixture:
         if method != "quantiles" and not self._components.need_placing(given):
             claims = rng.exponential(size=self.k)  # or every random start would be the same
         weight = share_remainder(given["weight"], np.isnan(given["weight"]), claims)
-        return {"weight": weight, **self._components.draw_start(method, rng, given)}
+        own = self._components.draw_start(method, rng, given)
+        if self.sample.labels is not None and all(np.isnan(given[name]).all() for name in own):
+            order = order_that_suits(self.family, self.sample.observed, own, self.k)
+            own = {name: values[order] for name, values in own.items()}
+        return {"weight": weight, **own}
 
     def units(self, theta: Parameters) -> Parameters:
         return {"weight": np.ones(self.k), **self._components.units(theta)}

@@ -11,4 +11,5 @@ def _later(name: str) -> Callable[..., Any]:
 
 betainc, betaln, digamma = _later("betainc"), _later("betaln"), _later("digamma")
 gammaincc, gammaln = _later("gammaincc"), _later("gammaln")
+ndtr, polygamma = _later("ndtr"), _later("polygamma")
 xlog1py, xlogy = _later("xlog1py"), _later("xlogy")

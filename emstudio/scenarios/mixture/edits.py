@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from emstudio.errors import InputError
 from emstudio.models.declaration import MOST_COMPONENTS
-from emstudio.models.families.multivariate import COVARIANCE
+from emstudio.models.families.gaussian import Gaussian
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import freeze
 from emstudio.scenarios.configuring import with_options
@@ -21,7 +21,7 @@ from emstudio.scenarios.scenario import Scenario
 
 def is_k_means(scenario: Scenario) -> bool:
     """Equal fixed weights and one fixed round spread: then the likeliest is the nearest."""
-    if not (scenario.hard and scenario.declared.takes(COVARIANCE)):
+    if not (scenario.hard and scenario.declared.name == Gaussian.name):
         return False
     spread, start = scenario.model.specs[-1], scenario.start
     fixed = not (scenario.model.free["weight"].any() or scenario.model.free[spread.name].any())
@@ -58,6 +58,7 @@ def with_component(scenario: Scenario, centre: ArrayLike) -> Scenario:
     pins = scenario.pins
     if not scenario.model.free["weight"].any():  # a lone free weight could never move
         pins |= {("weight", k - 1)}
+    pins |= {(spec.name, k - 1) for spec in family.specs if spec.usually_pinned}
     for name in (spec.name for spec in family.specs if spec.shared):
         start[name][-1] = start[name][0]
         pins |= {(name, k - 1)} if (name, 0) in pins else set()

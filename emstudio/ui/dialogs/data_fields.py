@@ -14,14 +14,25 @@ from PySide6.QtWidgets import (
 )
 
 from emstudio.data.table import Table
+from emstudio.explain.text.numbers import capitalised
 from emstudio.models import catalogue
-from emstudio.models.declaration import LOG, MOST_COMPONENTS, TRUTH, Declaration, Holds, K, Role
-from emstudio.scenarios.configuring import DEFAULT_K
+from emstudio.models.declaration import (
+    DEFAULT_K,
+    LOG,
+    MOST_COMPONENTS,
+    STANDARDISE,
+    TRUTH,
+    Declaration,
+    Holds,
+    K,
+    Role,
+)
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.option_entries import RoleEntry, SettingEntry
 from emstudio.ui.kit.entries import choices
 
+MORE_COLUMNS = "And &with"
 TICKED, UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
@@ -47,7 +58,7 @@ class DataFields(QObject):
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=now.k if now else DEFAULT_K)
         form.addRow("&Column", self.column)
         form.setRowVisible(self.column, bool(names))
-        form.addRow("And &with", self.more)
+        form.addRow(MORE_COLUMNS, self.more)
         self.every = QCheckBox("A&ll of these")
         self.every.clicked.connect(self.tick_all)
         form.addRow("", self.every)
@@ -61,9 +72,14 @@ class DataFields(QObject):
         self.roles = {
             role: self._role_entry(role, table)
             for role in catalogue.MODEL_OPTIONS.values()
-            if isinstance(role, Role)
+            if isinstance(role, Role) and not role.joins_values
         }
-        for setting in (self.log, *self.switches.values()):
+        self.standardise = SettingEntry(form, STANDARDISE, now and now.data.standardised)
+        self.rare = QCheckBox("&More: censoring, known labels, scaling")
+        self.rare.toggled.connect(self._update)
+        form.addRow("", self.rare)
+        self._usual_k = now.declared.usual_k if now else DEFAULT_K
+        for setting in (self.log, self.standardise, *self.switches.values()):
             setting.changed.connect(self._update)
         for entry in self.roles.values():
             entry.changed.connect(self._update)
@@ -92,9 +108,10 @@ class DataFields(QObject):
                 given[role.key] = entry.value
         is_as_before = self._now and self._now.declared.values.key == declared.values.key
         if columns and not (is_as_before and columns == self._columns):
-            given[declared.values.key] = columns if columns[1:] else columns[0]
+            given |= declared.naming(columns)
         given[K.key] = self.k.value() if declared.takes(K) else None
         given[LOG.key] = declared.takes(LOG) and self.log.value
+        given[STANDARDISE.key] = declared.takes(STANDARDISE) and self.standardise.value
         return Options(family=declared.name, **given)
 
     def columns(self) -> tuple[str, ...]:
@@ -130,11 +147,16 @@ class DataFields(QObject):
         """What each column is for, by its name."""
         asked = (role for role in self.roles if self._asks_for(role))
         roles = {self.roles[role].column: role.caption or role.header for role in asked}
-        return roles | dict.fromkeys(self.columns(), "value")
+        columns, joining = self.columns(), self.declared.joining_role
+        roles |= dict.fromkeys(columns, "value")
+        return roles | (dict.fromkeys(columns[1:], joining.header) if joining else {})
 
     def keeps_the_model(self) -> bool:
         now, declared = self._now, self.declared
-        if now is None or now.data.log != self.log.value:
+        if now is None or (now.data.log, now.data.standardised) != (
+            self.log.value,
+            self.standardise.value,
+        ):
             return False
         k = self.k.value() if declared.takes(K) else now.k
         return (self.columns(), declared.name, k) == (self._columns, now.declared.name, now.k)
@@ -144,6 +166,7 @@ class DataFields(QObject):
         source: int | str | None = None
         if role.holds_labels and table:
             most = MOST_COMPONENTS if role is TRUTH else table.rows
+            most = MOST_COMPONENTS if role.may_be_empty else most
             columns = [column.name for column in table.groupings(most)]
         if now and role is TRUTH:
             source = now.data.labels.column if now.data.labels else None
@@ -174,12 +197,24 @@ class DataFields(QObject):
         self.more.setFixedHeight(round(self.column.sizeHint().height() * lines))
         self._form.setRowVisible(self.more, bool(tickable))
         self._form.setRowVisible(self.every, len(tickable) > lines)
+        joining, more_label = declared.joining_role, self._form.labelForField(self.more)
+        more_label.setProperty("text", joining.label if joining else MORE_COLUMNS)
         self._form.setRowVisible(self.k, declared.takes(K))
+        self._form.labelForField(self.k).setProperty("text", f"{capitalised(declared.noun[1])}, &K")
+        if declared.usual_k != self._usual_k:
+            self._usual_k = declared.usual_k
+            self.k.setValue(declared.usual_k)
+        shows_rare = self.rare.isChecked()
+        self._form.setRowVisible(self.rare, any(option.is_rare for option in declared.options))
+        self.standardise.offer(
+            declared.takes(STANDARDISE) and (shows_rare or self.standardise.value)
+        )
         self.log.offer(self.column.count() > 0 and declared.takes(LOG))
         for key, switch in self.switches.items():
             switch.offer(catalogue.find(declared.name, self.width, key) is not None)
         for role, entry in self.roles.items():
-            entry.offer(self._asks_for(role), self.column.currentData())
+            is_wanted = shows_rare or not role.is_rare or bool(entry.column)
+            entry.offer(self._asks_for(role) and is_wanted, self.column.currentData())
         self.changed.emit()
 
 

@@ -1,0 +1,1 @@
+"""Censored and binned values: each is known only to lie between two ends."""

@@ -1,0 +1,1 @@
+"""Mixtures of regression lines: each row's line is hidden."""
