@@ -123,3 +123,13 @@ def with_lesson(folder, *pages):
     text = "\n[[lesson.page]]\n".join([head, *pages])
     (folder / "scenario.toml").write_text(text, encoding="utf-8")
     return folder
+
+
+def assert_textbook_trace(run, name, steps=None):
+    """The first `steps` of the example's reference values, or all."""
+    for expected in TEXTBOOK[name]["trace"][:steps]:
+        run.seek(2 * expected["iteration"])
+        assert run.log_likelihood == pytest.approx(expected["log_likelihood"], rel=1e-6)
+        assert run.parameters.keys() == expected["parameters"].keys()
+        for parameter, values in expected["parameters"].items():
+            np.testing.assert_allclose(run.parameters[parameter], values, rtol=1e-6, atol=1e-12)
