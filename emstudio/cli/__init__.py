@@ -11,6 +11,7 @@ from emstudio.api import fit, require_desktop
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.errors import DesktopError, InputError
 from emstudio.explain.output import report
+from emstudio.scenarios.books import examples
 from emstudio.scenarios.sources import built_in
 
 BAD_INPUT, NO_DESKTOP, INTERRUPTED = 2, 1, 130
@@ -58,9 +59,13 @@ def _scenarios(arguments: list[str]) -> None:
     argparse.ArgumentParser("emstudio scenarios", description="List the examples.").parse_args(
         arguments
     )
-    width = max(len(listing.name) for listing in built_in())
-    for listing in built_in():
-        print(f"{listing.name:{width}}  {listing.summary}")
+    summaries = {listing.name: listing.summary for listing in built_in()}
+    for example in examples():
+        if example.name not in summaries:
+            summaries[example.name] = example.scenario.summary
+    width = max(map(len, summaries))
+    for name, summary in summaries.items():
+        print(f"{name:{width}}  {summary}")
 
 
 def _export(arguments: list[str]) -> None:

@@ -19,22 +19,24 @@ from emstudio.scenarios.configuring import scenario_for, usual_pins
 from emstudio.scenarios.keys import Kinds, Lists, Wholes, check_keys
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, lowest_format
 from emstudio.scenarios.options import OPTIONS, Options
-from emstudio.scenarios.scenario import UNLABELLED, Noun, Scenario, Words
+from emstudio.scenarios.scenario import MOST_DECIMALS, UNLABELLED, Notation, Noun, Scenario, Words
 
 FORMAT = 2
 """The latest. A file states the lowest that holds it, so that older releases can open it."""
-SHOWN_FORMAT = 2
+SHOWN_FORMAT = NOTATION_FORMAT = 2
 
 _KEYS: dict[str, Kinds] = {
     "": {
         **dict.fromkeys(("format", "position", "skipped_rows"), (int,)),
         **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
         **dict.fromkeys(("model", "start", "truth", "words", "symbols", "lesson"), (dict,)),
+        "notation": (dict,),
         "shown": (Wholes,),
         "known_labels": (list,),
     },
     "model": {key: option.types for key, option in OPTIONS.items() if option.in_file},
     "symbols": dict.fromkeys(("cells", "names"), (Lists,)),
+    "notation": {"decimals": (int,), "variance": (bool,)},
     "words": {
         "value": (str,),
         **dict.fromkeys(("observation", "component", "names", "values"), (list,)),
@@ -79,6 +81,7 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
         summary=described.get("summary", ""),
         credit=described.get("credit", ""),
         words=_read_words(described.get("words", {}), scenario),
+        notation=_read_notation(described.get("notation", {})),
         shown=read_shown(described["shown"], scenario) if "shown" in described else (),
     )
 
@@ -131,6 +134,9 @@ def describe(
     if scenario.can_show(scenario.shown):
         described["shown"] = [at + 1 for at in scenario.shown]
         described["format"] = max(described["format"], SHOWN_FORMAT)
+    if notation := {key: value for key, value in vars(scenario.notation).items() if value}:
+        described["notation"] = notation
+        described["format"] = max(described["format"], NOTATION_FORMAT)
     true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
     if true and not declared.takes(TRUTH):
         described["truth"] = true
@@ -233,6 +239,12 @@ def read_shown(numbers: Sequence[int], scenario: Scenario) -> tuple[int, ...]:
     has_symbols = scenario.declared.values.holds is Holds.SYMBOLS
     wanted = "neighbouring columns in order" if has_symbols else "two different columns"
     raise InputError(f"shown must list {wanted}, by their numbers from 1 to {width}.")
+
+
+def _read_notation(given: dict[str, Any]) -> Notation:
+    if "decimals" in given:
+        require_whole("decimals in [notation]", given["decimals"], 1, MOST_DECIMALS)
+    return Notation(**given)
 
 
 def _read_words(given: dict[str, Any], scenario: Scenario) -> Words:

@@ -10,7 +10,7 @@ from enum import Enum
 from emstudio.errors import InputError
 from emstudio.models.axes import Over
 from emstudio.models.declaration import K
-from emstudio.scenarios.scenario import Noun, Scenario, ScenarioRun, Words
+from emstudio.scenarios.scenario import Notation, Noun, Scenario, ScenarioRun, Words
 
 
 class Named(Enum):
@@ -85,7 +85,17 @@ def renamed_alike(other: Scenario, before: Scenario, after: Scenario) -> Scenari
         else:
             texts = now[of] if own == was[of] else own
         changes |= {Name(of, at): text for at, text in enumerate(texts) if text != own[at]}
-    return _with_texts(other, changes)
+    twin = _with_texts(other, changes)
+    return twin if before.notation == after.notation else with_notation(twin, after.notation)
+
+
+def with_notation(scenario: Scenario, notation: Notation) -> Scenario:
+    return _with_model_of(scenario, replace(scenario, notation=notation))
+
+
+def differ_only_in_notation(first: Scenario, second: Scenario) -> bool:
+    has_same_words = (first.title, first.words) == (second.title, second.words)
+    return has_same_words and differ_only_in_names(first, second)
 
 
 def differ_only_in_names(first: Scenario, second: Scenario) -> bool:
@@ -134,7 +144,10 @@ def _with_texts(scenario: Scenario, changes: Renames) -> Scenario:
         () if names == [*unnamed] and not old.names else tuple(names),
         old.values if len(columns) == 1 else tuple(columns),
     )
-    twin = replace(scenario, title=texts[Named.TITLE][0], words=words)
+    return _with_model_of(scenario, replace(scenario, title=texts[Named.TITLE][0], words=words))
+
+
+def _with_model_of(scenario: Scenario, twin: Scenario) -> Scenario:
     # They hold no words, and what has been computed is recognised by them.
     for key in vars(scenario).keys() & {"blueprint", "model"}:
         vars(twin)[key] = vars(scenario)[key]

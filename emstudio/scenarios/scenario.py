@@ -18,6 +18,7 @@ from emstudio.models.sample import Sample
 from emstudio.scenarios.lesson import VIEWS, Page
 
 UNLABELLED = -1
+MOST_DECIMALS = 10
 ModelKind = TypeVar("ModelKind")
 
 
@@ -44,6 +45,16 @@ class Words:
     """Of the components. Empty if they are only numbered."""
     values: tuple[str, ...] = ()
     """In place of `value`, for several columns."""
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How the parameters are written, so that they can be read beside a book's."""
+
+    decimals: int | None = None
+    """None leaves it to the size of the data."""
+    variance: bool = False
+    """In place of an sd."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +117,7 @@ class Scenario:
     rule: StopRule = field(default_factory=StopRule)
     guard: bool = True
     words: Words = Words()
+    notation: Notation = Notation()
     summary: str = ""
     credit: str = ""
     truth: Parameters | None = None

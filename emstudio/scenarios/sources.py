@@ -16,7 +16,7 @@ from emstudio.scenarios.description import parse_description
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.package import DESCRIPTION
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.storage import BUILT_IN, is_scenario, read_scenario
+from emstudio.scenarios.storage import BUILT_IN, built_in_names, is_scenario, read_scenario
 
 Source = str | PathLike[str] | ArrayLike
 OPENING_SCENARIO = "graders"
@@ -52,7 +52,7 @@ class Shelf:
 
 @cache
 def built_in() -> tuple[Listing, ...]:
-    """In teaching order. In order.txt a blank line ends the core path."""
+    """Those that have a lesson, in teaching order. In order.txt a blank line ends the core path."""
     core, _, electives = (BUILT_IN / "order.txt").read_text(encoding="utf-8").partition("\n\n")
     names = [*core.split(), *electives.split()]
     texts = {name: (BUILT_IN / name / DESCRIPTION).read_bytes() for name in names}
@@ -83,7 +83,7 @@ def shelves() -> tuple[Shelf, ...]:
 
 def locate(source: str | PathLike[str]) -> Path:
     """A folder or a file. A built-in name wins over a file of that name."""
-    names = [listing.name for listing in built_in()]
+    names = built_in_names()
     if isinstance(source, str) and source in names:
         return BUILT_IN / source
     path = Path(source)

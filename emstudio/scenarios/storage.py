@@ -101,13 +101,14 @@ def named_scenario(packed: Mapping[str, Scenario], name: str) -> Scenario:
     if name not in packed:
         raise InputError(
             f"Unknown scenario {name!r}. Name a folder that is packed with the lesson, "
-            f"or one of: {', '.join(_built_in_names())}."
+            f"or one of: {', '.join(built_in_names())}."
         )
     return packed[name]
 
 
-def _built_in_names() -> list[str]:
-    return (BUILT_IN / "order.txt").read_text(encoding="utf-8").split()
+def built_in_names() -> list[str]:
+    """With a lesson or without."""
+    return sorted(folder.name for folder in BUILT_IN.iterdir() if folder.is_dir())
 
 
 def _named(package: Package, folder: str, name: str, progress: Progress) -> Scenario | None:
@@ -117,7 +118,7 @@ def _named(package: Package, folder: str, name: str, progress: Progress) -> Scen
         described = _description(package, inner)
         with located(name):
             return _alone(package, inner, described, name, progress)
-    if name not in _built_in_names():
+    if name not in built_in_names():
         return None
     with open_package(BUILT_IN / name) as built_in:
         return _alone(built_in, "", _description(built_in, ""), name, progress)

@@ -26,11 +26,10 @@ from emstudio.scenarios.sources import (
     FIRST_LAUNCH_SCENARIO,
     OPENING_SCENARIO,
     Source,
-    built_in,
     load,
     locate,
 )
-from emstudio.scenarios.storage import SUFFIX
+from emstudio.scenarios.storage import SUFFIX, built_in_names
 from emstudio.ui.commands import resuming
 from emstudio.ui.commands.presentation import application
 from emstudio.ui.failures import Failures
@@ -73,7 +72,7 @@ def _note_source(window: Window, source: str | PathLike[str]) -> None:
 
 
 def _is_built_in(source: object) -> bool:
-    return any(source == listing.name for listing in built_in())
+    return isinstance(source, str) and source in built_in_names()
 
 
 def launch(source: str | None) -> Window:

@@ -15,7 +15,7 @@ from emstudio.explain.views.card import Focus, card_for
 from emstudio.models.parameters import quietly
 from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
-from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.storage import built_in_names
 from tests.support import snapshot_at
 
 FAULTS = Path(__file__).parent / "faults"
@@ -100,12 +100,15 @@ def test_a_ridge_is_named_and_no_higher_peak_is_promised(report):
     )
 
 
-@pytest.mark.parametrize("name", [listing.name for listing in built_in()])
+@pytest.mark.parametrize("name", built_in_names())
 def test_no_built_in_peak_raises_an_alarm(name):
     run = fit(name)
     expected = {"identical-start": "stationary", "collapse": "degenerate"}.get(name, "converged")
     assert run.status == expected
-    assert expected != "converged" or (end_of(run).is_surveyed and not end_of(run).findings)
+    if expected == "converged":
+        troubles = [finding.trouble for finding in end_of(run).findings]
+        assert end_of(run).is_surveyed
+        assert troubles == ([Trouble.RIDGE] if name == "three-coins" else [])
 
 
 def test_hard_assignment_and_a_loose_rule_claim_no_peak():

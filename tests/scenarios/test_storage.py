@@ -11,8 +11,7 @@ from emstudio import InputError, fit
 from emstudio.cli import main
 from emstudio.scenarios import storage
 from emstudio.scenarios.scenario import Labels, Noun, ScenarioRun, Words, scenario_of
-from emstudio.scenarios.sources import built_in
-from emstudio.scenarios.storage import read_scenario, save_scenario
+from emstudio.scenarios.storage import built_in_names, read_scenario, save_scenario
 from tests.support import EXPECTED, PARAMETERS, joint_for, random_problem
 
 HERE = Path(__file__).parent
@@ -39,7 +38,7 @@ def round_trip(scenario, folder):
     assert essence(read_scenario(path)) == essence(scenario)
 
 
-@pytest.mark.parametrize("name", [listing.name for listing in built_in()])
+@pytest.mark.parametrize("name", built_in_names())
 def test_every_built_in_scenario_survives_saving(tmp_path, name):
     round_trip(scenario_of(fit(name, iterations=0)), tmp_path)
 

@@ -20,8 +20,9 @@ from PySide6.QtWidgets import (
 )
 
 from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.storage import built_in_names
 from emstudio.ui.dialogs.form import Form
-from emstudio.ui.gallery.card import ScenarioCard
+from emstudio.ui.gallery.card import Card
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.worker import Worker
 from emstudio.ui.lecture.fields import TextField
@@ -81,7 +82,7 @@ class RandomUser:
         self.arrive()
 
     def arrive(self):
-        name = self.random.choice(built_in()).name
+        name = self.random.choice(built_in_names())
         self.user = self.sit_down(name, animate=self.random.random() < 0.5)
         self.window = self.user.window
 
@@ -192,9 +193,9 @@ class RandomUser:
 
     def pick_a_scenario(self):
         QTest.mouseClick(self.window._workspace.picker, LEFT)
-        if cards := self.visible(ScenarioCard):
+        if cards := self.visible(Card):
             QTest.mouseClick((card := self.random.choice(cards)).buttons[1], LEFT)
-            return card.listing.name
+            return card.name
         return None
 
     def take_a_lesson(self):
@@ -267,7 +268,8 @@ class RandomUser:
         run = self.window.run
         if self.user.table.isVisible():
             for (name, at), cell in self.user.cells_by_slot().items():
-                assert agrees(cell.text(), np.ravel(run.parameters[name])[at])
+                power = 2 if name == "sd" and self.window._actions.variance.isChecked() else 1
+                assert agrees(cell.text(), np.ravel(run.parameters[name])[at] ** power)
         for card in self.visible(CardPanel):
             iteration = (run.position + 1) // 2
             assert card.kicker.text().startswith(

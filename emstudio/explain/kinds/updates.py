@@ -3,6 +3,7 @@
 from dataclasses import astuple, dataclass
 from typing import Any
 
+from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import SUM_DIGITS, Refit, Working
@@ -46,22 +47,27 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
     stats = snapshot.last_statistics if stats is None else stats
     refit = Refit(scenario, j, stats, state.parameters, place)
     symbol = rf"\pi_{{{refit.sub}}}" if spec.is_weight else telling.symbol(name, refit)
-    stated = equation(symbol, refit.value(name), component=j)
+    called, value = name, refit.value(name)
+    is_squared = notation.is_squared(scenario, name)
+    shown = (f"{symbol}^2", refit.square(name)) if is_squared else (symbol, value)
+    stated = equation(*shown, component=j)
     troubles = {finding.trouble for finding in state.findings if j in finding.components}
     troubles -= {Trouble.EMPTY} if spec.shared else set()
     if reason := _why_it_stays(refit, name, troubles):
         return Explained(reason, [stated], is_exception=True)
     working = _weight(refit) if spec.is_weight else telling.working(name, refit)
+    if is_squared and working.square:
+        working, called, (symbol, value) = working.square, spec.square, shown
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
     whose = f"{markup.plain(scenario.words.component.one)}’s"
-    words = f"Each {whose if are_all_free(scenario, [name]) else 'free'} {name} becomes "
+    words = f"Each {whose if are_all_free(scenario, [name]) else 'free'} {called} becomes "
     words += working.words.format(**phrases) + "."
     key = f"{_key(refit, working.symbolic)} {working.key}".strip()
-    left, result = working.solves or (symbol, refit.value(name))
+    left, result = working.solves or (symbol, value)
     if state.iteration == 0:
         return Explained(words, [equation(left, working.symbolic, component=j)], key)
     if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and spec.guarded:
-        held = f"The formula for its {name} would collapse it, so that is held at a limit."
+        held = f"The formula for its {called} would collapse it, so that is held at a limit."
         return Explained(
             held,
             [equation(left, working.symbolic, working.numeric, component=j), stated],
@@ -69,7 +75,7 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
             True,
         )
     worked = equation(left, working.symbolic, working.numeric, result, component=j)
-    return Explained(words, [worked, stated] if working.solves else [worked], key)
+    return Explained(words, [worked] if (left, result) == shown else [worked, stated], key)
 
 
 def _key(refit: Refit, formula: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State, Status
 from emstudio.experiments.search import rivals_of
-from emstudio.explain.core import notes
+from emstudio.explain.core import notation, notes
 from emstudio.explain.core.parameter_table import is_pinned, layout_for
 from emstudio.explain.core.truth import match_labels
 from emstudio.explain.kinds.registry import story_of
@@ -57,11 +57,12 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     layout = layout_for(scenario)
 
     def cell(slot: Slot | None) -> str:
-        text = _plain(numbers.at_slot(scenario, last.parameters, slot)) if slot else ""
+        text = _plain(notation.written(scenario, last.parameters, slot)) if slot else ""
         return text + ("*" if slot and is_pinned(scenario, slot) else " ")
 
     table = [["", *(f"{owner} " for owner in layout.owners)]]
-    table += [[f"{group.title} ", *map(cell, group.slots)] for group in layout.groups]
+    for group in layout.groups:
+        table.append([f"{notation.group_title(scenario, group)} ", *map(cell, group.slots)])
     table = table if layout.is_tall else [[*line] for line in zip(*table, strict=True)]
     kind = story_of(scenario).title(scenario)
     headline = f"{scenario.title}: {scenario.words.observation.counted(model.n)}"

@@ -10,6 +10,7 @@ from emstudio.scenarios.scenario import Scenario
 
 MINUS = "−"
 PROBABILITY_DECIMALS = 4
+SUM_DIGITS = 5
 
 
 def magnitude(value: float) -> int:
@@ -92,8 +93,16 @@ def parameter(scenario: Scenario, spec: ParameterSpec, value: float) -> str:
 
 def at_slot(scenario: Scenario, theta: Parameters, slot: Slot) -> str:
     spec, value = spec_of(scenario.model, slot[0]), value_at(theta, slot)
-    is_nought = value == 0 and spec.domain is Domain.COVARIANCE
-    return "0" if is_nought else fixed(value, parameter_decimals(scenario, spec, value, slot[1]))
+    if value == 0 and spec.domain is Domain.COVARIANCE:
+        return "0"
+    # Never fewer than usual, since the next sum on the card may be worked from it.
+    usual = parameter_decimals(scenario, spec, value, slot[1])
+    return fixed(value, max(usual, scenario.notation.decimals or usual))
+
+
+def sum_digits(scenario: Scenario) -> int:
+    """Of the sums in an update: enough to give the digits of its result."""
+    return max(SUM_DIGITS, (scenario.notation.decimals or 0) + 2)
 
 
 def observed(scenario: Scenario, value: float, column: int = 0) -> str:

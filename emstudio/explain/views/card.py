@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emstudio.engine.state import State, Status
-from emstudio.explain.core import notes
-from emstudio.explain.core.parameter_table import is_pinned, slot_title
+from emstudio.explain.core import notation, notes
+from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
@@ -200,7 +200,7 @@ def _moved(snapshot: Snapshot, old: float, new: float) -> str:
 def _fixed(scenario: Scenario) -> str:
     parts = []
     for spec in scenario.model.specs:
-        key, free = spec.name, scenario.model.free[spec.name]
+        key, free = notation.name_of(scenario, spec.name), scenario.model.free[spec.name]
         owners = numbers.listed([name(scenario, j) for j in np.flatnonzero(~free).tolist()])
         if owners and spec.is_single:
             parts.append(f"the {key}")
@@ -227,7 +227,7 @@ def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
     scenario, iteration = snapshot.scenario, snapshot.state.iteration
     story = story_of(scenario)
     update = story.update(snapshot, slot)
-    blocks = [f"**The {plain(slot_title(scenario, slot))}**", update.words, *update.formulas]
+    blocks = [f"**The {plain(notation.title_of(scenario, slot))}**", update.words, *update.formulas]
     if not update.key:
         return [*blocks, Prompt("Click its pin to free it." if is_pinned(scenario, slot) else "")]
     source = (

@@ -36,6 +36,7 @@ SUBJECTS = {
     "likelihood": Subject("Log-likelihood", "fit", ("likelihood", "bound")),
     "trace": Subject("Parameter trace", "fit"),
     "worksheet": Subject("Worksheet", "worksheet"),
+    "iterations": Subject("Iterations", "worksheet"),
     "bound": Subject("Why it climbs", "bound", climb.PARTS),
     "jensen": Subject("One observation", "bound", jensen.PARTS, jensen.suits, jensen.NEEDS),
     "landscape": Subject("Landscape", "landscape"),
@@ -45,7 +46,11 @@ SUBJECTS = {
     "explanation": Subject("Explanation"),
     "parameters": Subject("Parameters"),
 }
-ALTERNATIVES = {"fit": ("rounds", "data", "balance"), "bound": ("bound", "jensen")}
+ALTERNATIVES = {
+    "fit": ("rounds", "data", "balance"),
+    "worksheet": ("worksheet", "iterations"),
+    "bound": ("bound", "jensen"),
+}
 """By view, the pictures that take turns in one place. It opens on the first that suits."""
 
 

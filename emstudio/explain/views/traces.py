@@ -9,6 +9,7 @@ import numpy as np
 from emstudio.engine.history import History
 from emstudio.engine.state import State
 from emstudio.experiments.outcome import Outcome
+from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views.score import Challenge, likely_reach, subject_of, within_reason
@@ -131,6 +132,13 @@ def parameter_trace(snapshot: Snapshot, slots: Sequence[Slot]) -> Trace:
     return Trace(_iterations(states), np.array(values))
 
 
+def shown_trace(snapshot: Snapshot, slots: Sequence[Slot]) -> Trace:
+    """Of one parameter, which is squared if the reader wants variances."""
+    trace = parameter_trace(snapshot, slots)
+    is_squared = notation.is_squared(snapshot.scenario, slots[0][0])
+    return Trace(trace.x, trace.y**2) if is_squared else trace
+
+
 def parameter_scale(snapshot: Snapshot, slots: Sequence[Slot], trace: Trace, also: Array) -> Scale:
     """`also` holds other values that must be in sight."""
     model = snapshot.scenario.model
@@ -138,7 +146,7 @@ def parameter_scale(snapshot: Snapshot, slots: Sequence[Slot], trace: Trace, als
     if domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return Scale(0, 1).padded(0.06, 0.06)
     start, units = trace.y[:, 0], model.units(snapshot.scenario.start)
-    unit = max(value_at(units, slot) for slot in slots)
+    unit = max(notation.as_shown(snapshot.scenario, slot, value_at(units, slot)) for slot in slots)
     scale = around(start.min(), start.max(), unit).padded(0.2, 0.2)
     everything = np.append(trace.y, also)
     scale = scale.grown_to_hold(everything.min(), everything.max())

@@ -7,10 +7,10 @@ import re
 import numpy as np
 
 from emstudio.data.writing import as_spreadsheet_text
+from emstudio.explain.core import notation
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
-from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array, Domain, Progress, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.models.specs import ParameterSpec
@@ -48,6 +48,12 @@ class Worksheet:
         values = self._pages[page][column]
         return "" if values is None else self.columns[column].text(float(values[line]))
 
+    def row_title(self, row: int) -> str:
+        return f"{row + 1:,}"
+
+    def is_shaded(self, row: int, column: int) -> bool:
+        return self.columns[column].values is None
+
     def total(self, column: int) -> str:
         total = self.columns[column].total
         return "" if total is None else self.columns[column].total_text(total)
@@ -56,10 +62,10 @@ class Worksheet:
         slot = self.columns[column].gives
         if slot is None or not self.snapshot.after_m_step:
             return ""
-        value = numbers.at_slot(self.scenario, self.snapshot.state.parameters, slot)
+        value = notation.written(self.scenario, self.snapshot.state.parameters, slot)
         spec = spec_of(self.scenario.model, slot[0])
-        name = "fixed" if is_pinned(self.scenario, slot) else _short_name(spec)
-        return f"{name}\n{value}"
+        name = spec.square if notation.is_squared(self.scenario, slot[0]) else _short_name(spec)
+        return f"{'fixed' if is_pinned(self.scenario, slot) else name}\n{value}"
 
     def as_text(self, progress: Progress, decimal_comma: bool = False) -> str:
         """Tab-separated, with numbers as a spreadsheet with that decimal mark reads them."""
@@ -97,7 +103,8 @@ class Worksheet:
         return out.getvalue()
 
     def _new(self, slot: Slot) -> float:
-        return value_at(self.snapshot.state.parameters, slot)
+        value = value_at(self.snapshot.state.parameters, slot)
+        return notation.as_shown(self.scenario, slot, value)
 
     def _values(self, first: int, count: int) -> list[Array | None]:
         rows = slice(first, first + count)

@@ -1,11 +1,14 @@
 """What each action does, and when it can."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.core import notation
 from emstudio.explain.core.own_shares import NO_SHARES
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Tool
@@ -97,6 +100,8 @@ class Commands:
             a.remove_component: editing.remove_component,
             a.model: editing.change_model,
             a.rename: renaming.open_form,
+            a.variance: lambda: self._write_with(variance=a.variance.isChecked()),
+            **{act: partial(self._write_with, decimals=count) for count, act in a.decimals.items()},
             a.pin: editing.pin_selected,
             a.revert: session.revert,
             a.nudge: editing.nudge,
@@ -153,6 +158,7 @@ class Commands:
             a.nudge: has_components or session.snapshot.state.way_on is not None,
             a.guard: any(spec.guarded for spec in scenario.model.specs),
             a.show_truth: scenario.has_truth,
+            a.variance: notation.can_square(scenario),
             **{
                 action: name in session.snapshot.chart.overlays
                 for name, action in a.overlays.items()
@@ -163,6 +169,9 @@ class Commands:
         a.hard.setChecked(scenario.hard)
         a.k_means.setChecked(is_k_means(scenario))
         a.guard.setChecked(scenario.guard)
+        a.variance.setChecked(scenario.notation.variance and notation.can_square(scenario))
+        for count, action in a.decimals.items():
+            action.setChecked(count == scenario.notation.decimals)
         a.undo.setText(f"&Undo {session.undoable or ''}")
         a.redo.setText(f"&Redo {session.redoable or ''}")
         gone = scenario.names[min(self._editing.component_to_remove, scenario.k - 1)]
@@ -187,6 +196,9 @@ class Commands:
     def tick_what_fills(self) -> None:
         for key, action in self._actions.fills.items():
             action.setChecked(key == self._workspace.filled)
+
+    def _write_with(self, **changes: Any) -> None:
+        self._session.change_notation(replace(self._session.scenario.notation, **changes))
 
     def _show_picture(self, key: str) -> None:
         self._workspace.choose_picture(key)

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from emstudio.scenarios.books import examples
 from emstudio.scenarios.sources import built_in, shelves
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
@@ -87,6 +88,7 @@ class Course(QObject):
         for chosen, do in (
             (gallery.lesson_chosen, self._take_lesson),
             (gallery.scenario_chosen, self._open_scenario),
+            (gallery.iterations_chosen, self._open_iterations),
         ):
             chosen.connect(gallery.leave)
             chosen.connect(self._lock.guarded(do))
@@ -106,3 +108,17 @@ class Course(QObject):
     def _open_scenario(self, name: str) -> None:
         """A lesson that is open would otherwise carry on into this scenario's."""
         self._opening.open_scenario(name, self._lesson_player.close)
+
+    def _open_iterations(self, name: str) -> None:
+        """Run up to the last figure that the book prints, or else to the end."""
+        printed = next(example.printed for example in examples() if example.name == name)
+
+        def show() -> None:
+            self._lesson_player.close()
+            self._actions.pictures["iterations"].trigger()
+            if printed and (last := printed[-1].iteration) is not None:
+                self._session.go_to(2 * last)
+            else:
+                self._session.run_to_end()
+
+        self._opening.open_scenario(name, show)

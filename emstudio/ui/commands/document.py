@@ -13,6 +13,7 @@ from emstudio.data.files import replacing
 from emstudio.errors import InputError
 from emstudio.explain.output.exports import export_data, export_history
 from emstudio.models.parameters import Progress
+from emstudio.scenarios.naming import differ_only_in_notation
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.storage import SUFFIX, save_scenario
 from emstudio.ui.commands.safekeeping import Keeper, PutAside
@@ -49,7 +50,8 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return self._session.own().scenario is not self._saved
+        own, saved = self._session.own().scenario, self._saved
+        return own is not saved and not (saved and differ_only_in_notation(own, saved))
 
     @property
     def copy_name(self) -> str:

@@ -35,7 +35,7 @@ class Practising:
 
     def toggle(self) -> None:
         """From another view the key always leads here, even if practice was left on."""
-        if self._actions.practice.isChecked() or self._workspace.view != "worksheet":
+        if self._actions.practice.isChecked() or "worksheet" not in self._workspace.in_sight():
             self._begin()
 
     def new_exercise(self) -> None:
@@ -78,5 +78,5 @@ class Practising:
 
     def _begin(self) -> None:
         self._actions.practice.setChecked(True)
-        self._actions.views["worksheet"].trigger()
+        self._actions.pictures["worksheet"].trigger()
         self._workspace.practice.begin()

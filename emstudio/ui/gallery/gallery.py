@@ -1,13 +1,17 @@
 """The gallery: every lesson and scenario, laid over the window's contents."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal, SignalInstance
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QMessageBox, QScrollArea, QWidget
 
-from emstudio.scenarios.sources import shelves
-from emstudio.ui.gallery.card import ScenarioCard
+from emstudio.scenarios.books import examples
+from emstudio.scenarios.sources import Shelf, shelves
+from emstudio.ui.gallery.book_card import BookCard
+from emstudio.ui.gallery.card import Card
+from emstudio.ui.gallery.lesson_card import LessonCard
 from emstudio.ui.gallery.pictures import Pictures
 from emstudio.ui.gallery.shelf import ShelfView
 from emstudio.ui.kit.theme import Look, mix
@@ -36,6 +40,7 @@ class CourseGallery(QWidget):
 
     lesson_chosen = Signal(str)
     scenario_chosen = Signal(str)
+    iterations_chosen = Signal(str)
 
     def __init__(self, over: QWidget, progress: CourseProgress, look: Callable[[], Look]) -> None:
         super().__init__(over.window())
@@ -52,10 +57,16 @@ class CourseGallery(QWidget):
         forget.triggered.connect(self._forget)
         self._continue_button, self._close = Button(self._go_on, "primary"), Button(close)
         self._forget_button = Button(forget, "link")
-        self._to_come = list(shelves())
+        find = QAction("Find your textbook", self)
+        find.triggered.connect(self._show_books)
+        self._books_button = Button(find)
+        self._to_come: list[Callable[[], ShelfView]] = [
+            *(partial(self._lesson_shelf, shelf) for shelf in shelves()),
+            self._book_shelf,
+        ]
         """All but the first are put up once the gallery is in sight."""
         self._shelves: list[ShelfView] = []
-        self.cards: list[ScenarioCard] = []
+        self.cards: list[Card] = []
         self._page = column(row(None, self._forget_button), None)
         self._area = QScrollArea(widgetResizable=True)
         self._area.setProperty("role", "clear")
@@ -65,7 +76,7 @@ class CourseGallery(QWidget):
         self._area.setWidget(holder := QWidget())
         holder.setLayout(self._page)
         title = shrinkable(label("Learn EM, one step at a time", "banner"))
-        self._top = row(title, None, self._continue_button, self._close)
+        self._top = row(title, None, self._continue_button, self._books_button, self._close)
         self.setLayout(column(self._top, self._area))
         for button in self._tab_order():
             button.installEventFilter(self)
@@ -126,14 +137,12 @@ class CourseGallery(QWidget):
         return True
 
     def _put_up_shelves(self, most: int | None = None) -> None:
-        for shelf in self._to_come[:most]:
-            self._to_come.remove(shelf)
-            view = ShelfView(shelf)
+        for make in self._to_come[:most]:
+            self._to_come.remove(make)
+            view = make()
             assert self._dressed
             view.dress(*self._dressed)
             for card in view.cards:
-                card.lesson_chosen.connect(self.lesson_chosen)
-                card.scenario_chosen.connect(self.scenario_chosen)
                 card.entered.connect(lambda card=card: self._bring_into_sight(card))
                 for button in card.buttons:
                     button.installEventFilter(self)
@@ -144,9 +153,28 @@ class CourseGallery(QWidget):
             view.show()
             self._drawing.start()
 
+    def _lesson_shelf(self, shelf: Shelf) -> ShelfView:
+        cards = [
+            LessonCard(listing, number if shelf.is_path else None)
+            for number, listing in enumerate(shelf.listings, 1)
+        ]
+        _lead(cards, self.lesson_chosen, self.scenario_chosen)
+        return ShelfView(shelf.title, cards, shelf.is_path)
+
+    def _book_shelf(self) -> ShelfView:
+        cards = [BookCard(example) for example in examples()]
+        _lead(cards, self.scenario_chosen, self.iterations_chosen)
+        return ShelfView("Worked examples, by book", cards)
+
+    def _show_books(self) -> None:
+        self._put_up_shelves()
+        books = self._shelves[-1]
+        books.cards[0].buttons[0].setFocus()
+        self._area.verticalScrollBar().setValue(books.y())
+
     def _tab_order(self) -> list[Button]:
         ways = [button for card in self.cards for button in card.buttons]
-        every = (self._continue_button, *ways, self._forget_button, self._close)
+        every = (self._continue_button, self._books_button, *ways, self._forget_button, self._close)
         return [button for button in every if button.isEnabled()]
 
     def _move(self, button: QObject, key: int) -> bool:
@@ -198,8 +226,9 @@ class CourseGallery(QWidget):
     def _show_progress(self) -> None:
         progress, following = self._progress, self._progress.next_lesson()
         for shelf in self._shelves:
-            finished = [progress.is_finished(card.listing) for card in shelf.cards]
-            for card, is_finished in zip(shelf.cards, finished, strict=True):
+            lessons = [card for card in shelf.cards if isinstance(card, LessonCard)]
+            finished = [progress.is_finished(card.listing) for card in lessons]
+            for card, is_finished in zip(lessons, finished, strict=True):
                 card.show_progress(is_finished, progress.stop_in(card.listing) > 0)
             shelf.count.setText(f"{sum(finished)} of {len(finished)} done" if any(finished) else "")
         words = f"Continue: {menu_text(following.lesson)}" if following else "Every lesson is done"
@@ -230,10 +259,17 @@ class CourseGallery(QWidget):
         for card in self.cards:
             if card.drawn != (wanted := (look, card.picture.size(), ratio)):
                 card.drawn = wanted
-                card.picture.setPixmap(self._pictures.draw(card.listing.name, look, wanted[1]))
+                card.picture.setPixmap(self._pictures.draw(card.name, look, wanted[1]))
                 self._drawing.start()
                 return
         self._put_up_shelves(1)
+
+
+def _lead(cards: Sequence[Card], *signals: SignalInstance) -> None:
+    """Each way into a card emits one of the signals, with its scenario's name."""
+    for card in cards:
+        for way, signal in zip(card.ways, signals, strict=True):
+            way.triggered.connect(lambda _=False, name=card.name, to=signal: to.emit(name))
 
 
 def _style(look: Look) -> str:

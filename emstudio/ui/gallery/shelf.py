@@ -1,12 +1,12 @@
 """One shelf of the gallery: a heading over a grid of cards."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from emstudio.scenarios.sources import Shelf
-from emstudio.ui.gallery.card import ScenarioCard
+from emstudio.ui.gallery.card import Card
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, row
 
@@ -14,18 +14,15 @@ from emstudio.ui.kit.widgets import column, label, row
 class ShelfView(QWidget):
     """On a path the cards are numbered, and a line leads from each to the next."""
 
-    def __init__(self, shelf: Shelf) -> None:
+    def __init__(self, title: str, cards: Sequence[Card], is_path: bool = False) -> None:
         super().__init__()
-        self._shelf, self._look, self._columns = shelf, Look(), 0
-        self.cards = [
-            ScenarioCard(listing, number if shelf.is_path else None)
-            for number, listing in enumerate(shelf.listings, 1)
-        ]
+        self.cards, self._is_path = [*cards], is_path
+        self._look, self._columns = Look(), 0
         self.count, self._grid = label(role="muted"), QGridLayout()
-        self.setLayout(column(row(label(shelf.title, "shelf"), self.count, None), self._grid))
+        self.setLayout(column(row(label(title, "shelf"), self.count, None), self._grid))
 
     @property
-    def rows(self) -> list[list[ScenarioCard]]:
+    def rows(self) -> list[list[Card]]:
         step = self._columns
         return [self.cards[at : at + step] for at in range(0, len(self.cards), step)]
 
@@ -44,7 +41,7 @@ class ShelfView(QWidget):
             self._columns = columns
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._shelf.is_path:
+        if not self._is_path:
             return
         with QPainter(self) as painter:
             pen = QPen(self._look.theme.faint)

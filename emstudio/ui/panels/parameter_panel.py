@@ -11,13 +11,13 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from emstudio.explain.core.parameter_table import is_pinned, slot_title
+from emstudio.explain.core import notation
+from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import LONGEST_IN_COLUMN
 from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Slot, value_at
-from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
 from emstudio.scenarios.naming import Name, Named, has_components, numbered
 from emstudio.scenarios.scenario import Scenario
@@ -66,7 +66,7 @@ class ParameterPanel(Panel):
         titles, _, cells = _grid(snapshot)
         longest = 10 if snapshot.layout.is_tall else 0 if can_scroll else 6
         needed = max(min(0.62 * max(map(len, titles)), longest) + 1.6, 4.3) + 2
-        text = partial(numbers.at_slot, snapshot.scenario, snapshot.state.parameters)
+        text = partial(notation.written, snapshot.scenario, snapshot.state.parameters)
         for slots in [*zip(*cells, strict=True)][: 3 if can_scroll else 5]:
             needed += 1.6 + 0.65 * max(
                 [6, *(len(text(slot)) for slot in slots if slot and not can_scroll)]
@@ -83,7 +83,7 @@ class ParameterPanel(Panel):
         snapshot, look = scene.snapshot, scene.look
         titles, headings, cells = _grid(snapshot)
         width_of = QFontMetrics(look.font()).horizontalAdvance
-        text = partial(numbers.at_slot, snapshot.scenario, snapshot.state.parameters)
+        text = partial(notation.written, snapshot.scenario, snapshot.state.parameters)
         needed = max(map(width_of, ["0.0000", *titles])) / look.em
         needed += 3 if snapshot.layout.is_tall else 4  # the margins, and a component's dot
         for heading, slots in zip(headings, zip(*cells, strict=True), strict=True):
@@ -193,19 +193,25 @@ class ParameterPanel(Panel):
 
     def _type(self, line: int, column: int, text: str) -> None:
         if slot := self._cells[line][column - 1]:
-            self._intents.edit.emit(
-                "the typed value",
-                lambda now: edits.with_values(now, {slot: typed_number(text, f"The {slot[0]}")}),
-            )
+            self._intents.edit.emit("the typed value", partial(_with_typed, slot, text))
+
+
+def _with_typed(slot: Slot, text: str, scenario: Scenario) -> Scenario:
+    typed = typed_number(text, f"The {notation.name_of(scenario, slot[0])}")
+    return edits.with_values(scenario, {slot: notation.from_typed(scenario, slot, typed)})
 
 
 def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
     """The titles of the rows and of the columns, and each row's values."""
     layout, scenario = snapshot.layout, snapshot.scenario
-    titles = [group.title for group in layout.groups]
+    titles = [notation.group_title(scenario, group) for group in layout.groups]
     cells = [group.slots for group in layout.groups]
     if layout.is_tall:
-        return titles, [_heading(scenario, *owner) for owner in enumerate(layout.owners)], cells
+        return (
+            titles,
+            [owner_heading(scenario, *owner) for owner in enumerate(layout.owners)],
+            cells,
+        )
     return layout.owners, titles, [*zip(*cells, strict=True)]
 
 
@@ -218,7 +224,7 @@ def _has_pins(scene: Scene) -> bool:
     return not scene.look.in_hall or any(is_pinned(scenario, slot) for slot in slots)
 
 
-def _heading(scenario: Scenario, at: int, owner: str) -> str:
+def owner_heading(scenario: Scenario, at: int, owner: str) -> str:
     """A column of numbers is too narrow for “Component 1”, also beside one that has a name."""
     words = scenario.words
     is_numbered = owner == numbered(words.component.one, at + 1) and has_components(scenario)
@@ -229,18 +235,17 @@ def _heading(scenario: Scenario, at: int, owner: str) -> str:
 
 def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:
     scenario, theta = snapshot.scenario, snapshot.state.parameters
-    value, pinned, change = value_at(theta, slot), is_pinned(scenario, slot), ""
+    value = notation.as_shown(scenario, slot, value_at(theta, slot))
+    pinned, change = is_pinned(scenario, slot), ""
     if snapshot.after_m_step:
-        decimals = numbers.parameter_decimals(
-            scenario, spec_of(scenario.model, slot[0]), value, slot[1]
-        )
-        before = value_at(snapshot.before.parameters, slot)
+        decimals = notation.decimals_of(scenario, slot, value_at(theta, slot))
+        before = notation.as_shown(scenario, slot, value_at(snapshot.before.parameters, slot))
         is_rounding = isclose(value, before, rel_tol=1e-15)
         change = numbers.change(0 if is_rounding else value - before, decimals)
-    item.setText(numbers.at_slot(scenario, theta, slot))
+    item.setText(notation.written(scenario, theta, slot))
     item.setData(CHANGE_ROLE, "fixed" if pinned else change)
     item.setData(PINNED_ROLE, pinned)
-    spoken = f"{slot_title(scenario, slot)}: {item.text()}"
+    spoken = f"{notation.title_of(scenario, slot)}: {item.text()}"
     if pinned:
         spoken += ", fixed"
     item.setData(Qt.ItemDataRole.AccessibleTextRole, spoken)

@@ -7,11 +7,13 @@ from typing import Self
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
+from emstudio.explain.core import notation
 from emstudio.explain.core.parameter_table import Group, by_interest
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views import traces
 from emstudio.models.parameters import Slot
+from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, RIGHT
 from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import DROPS_DOWN, Button, menu_text
@@ -34,7 +36,7 @@ class TracePanel(Panel):
         self.fill_header(self.chooser, None)
         self.column.addWidget(self.plot, 1)
         self.chooser.setMinimumWidth(30)
-        self._groups: tuple[Group, ...] = ()
+        self._offered: object = None
         self.chosen: Slot | None = None
 
     def plot_along(self, slots: Sequence[Slot]) -> None:
@@ -51,15 +53,16 @@ class TracePanel(Panel):
     def draw(self, scene: Scene) -> None:
         snapshot, plot, look = scene.snapshot, self.plot, scene.look
         group = self._group_for(snapshot)
-        self.chooser.setText(menu_text(_title(group)) + (DROPS_DOWN if look.controls else ""))
+        title = _title(snapshot.scenario, group)
+        self.chooser.setText(title + (DROPS_DOWN if look.controls else ""))
         owners, slots = [*group.filled], [*group.filled.values()]
-        trace = traces.parameter_trace(snapshot, slots)
+        trace = traces.shown_trace(snapshot, slots)
         last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))
         if last_run and last_run.scenario.declared.name == snapshot.scenario.declared.name:
             same = [other for other in last_run.layout.groups if other.title == group.title]
-            ghost = traces.parameter_trace(last_run, [*same[0].filled.values()]) if same else ghost
+            ghost = traces.shown_trace(last_run, [*same[0].filled.values()]) if same else ghost
         truths = {
-            j: true
+            j: notation.as_shown(snapshot.scenario, slot, true)
             for j, slot in group.filled.items()
             if (true := scene.true_value(slot)) is not None
         }
@@ -86,16 +89,18 @@ class TracePanel(Panel):
                     plot.text(snapshot.layout.owners[j], at, look.ink(j), [RIGHT, ABOVE, BELOW])
 
     def _group_for(self, snapshot: Snapshot) -> Group:
-        if (groups := snapshot.layout.groups) != self._groups:
-            self._groups = groups
+        scenario, groups = snapshot.scenario, snapshot.layout.groups
+        if (groups, scenario.notation) != self._offered:
+            self._offered = groups, scenario.notation
             self.menu.clear()
             for group in groups:
                 choose = partial(self.plot_along, [*group.filled.values()])
-                self.menu.addAction(menu_text(_title(group)), choose)
+                self.menu.addAction(_title(scenario, group), choose)
         chosen = (group for group in groups if self.chosen in group.filled.values())
         return next(chosen, None) or by_interest(snapshot.scenario, snapshot.layout)[0]
 
 
-def _title(group: Group) -> str:
+def _title(scenario: Scenario, group: Group) -> str:
     """A symbol keeps its case: P is not p."""
-    return capitalised(group.title) if len(group.title) > 2 else f"Parameter {group.title}"
+    title = notation.group_title(scenario, group)
+    return menu_text(capitalised(title) if len(title) > 2 else f"Parameter {title}")

@@ -4,71 +4,25 @@ from collections import Counter
 from itertools import accumulate
 from typing import Self
 
-from PySide6.QtCore import QEvent, QModelIndex, Qt, Signal
-from PySide6.QtGui import QAction, QFontMetrics, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QAction, QFontMetrics, QResizeEvent
+from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.text import markup
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.worksheet import Worksheet
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.panels.worksheet_table import TEXT_EMS, SheetCell, SheetHeader, SheetModel
+from emstudio.ui.panels.worksheet_table import TEXT_EMS, Grid
 from emstudio.ui.state.intents import Intents
 
 ROWS_TO_MEASURE = 12
 COLUMN_EMS = 4.2
 TIGHTEST = 0.92
 """Columns shrink to this share of their width before the sheet scrolls sideways."""
-
-
-class Grid(QTableView):
-    """A table view of the worksheet's rows, or of the totals beneath them."""
-
-    left = Signal()
-    stepped = Signal(int)
-    """By this many rows, with the keys."""
-
-    def __init__(self, name: str, is_footer: bool) -> None:
-        super().__init__()
-        self.cells = SheetModel(self, is_footer)
-        self.setModel(self.cells)
-        self.setItemDelegate(SheetCell(self.cells))
-        self.setObjectName(name.lower())
-        self.setAccessibleName(name)
-        self.setShowGrid(False)
-        self.setMouseTracking(True)
-        self.setTabKeyNavigation(False)
-        self.setAutoScroll(False)
-        self.setCornerButtonEnabled(False)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.setHorizontalScrollMode(
-            QAbstractItemView.ScrollMode.ScrollPerItem
-        )  # never half a number
-        self.setHorizontalHeader(SheetHeader(self.cells))
-        self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
-        for header in (self.horizontalHeader(), self.verticalHeader()):
-            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-            header.setMinimumSectionSize(1)
-            header.setHighlightSections(False)
-            header.setSectionsClickable(False)
-
-        for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
-            bar.setEnabled(False)  # which hides its handle, but keeps its room
-            bar.rangeChanged.connect(lambda _, most, bar=bar: bar.setEnabled(most > 0))
-
-    def leaveEvent(self, event: QEvent) -> None:
-        self.left.emit()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Page Up and Page Down belong to the clicker."""
-        by_page = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        if move := {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())):
-            self.stepped.emit(move * (self.verticalScrollBar().pageStep() if by_page else 1))
-        else:  # Qt's search by letter would compute every row
-            event.ignore()
 
 
 class WorksheetPanel(Panel):
@@ -153,6 +107,9 @@ class WorksheetPanel(Panel):
     def _measure(self, sheet: Worksheet, look: Look) -> None:
         """Columns only ever widen within a run, so that they do not shift about."""
         width_of = QFontMetrics(look.font(TEXT_EMS)).horizontalAdvance
+        names = sheet.scenario.names
+        is_long = max(map(width_of, names)) > look.px(3.7)
+        self.body.cells.names = markup.subscripts(sheet.scenario) if is_long else names
         sharing = Counter(column.group for column in sheet.columns)
         for at, column in enumerate(sheet.columns):
             texts = [sheet.total(at)]
@@ -178,7 +135,7 @@ class WorksheetPanel(Panel):
 
     def _share_width(self, look: Look) -> None:
         body, sheet = self.body, self.body.cells.sheet
-        if sheet is None or self._shown is None:
+        if not isinstance(sheet, Worksheet) or self._shown is None:
             return
         self.column.activate()
         body.updateGeometries()

@@ -1,15 +1,23 @@
-"""The worksheet's grid: a model that computes nothing ahead, and how it is painted."""
+"""A grid of numbers: a model that computes nothing ahead, and how it is painted."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
-from emstudio.explain.text import markup
 from emstudio.explain.views.card import Focus
+from emstudio.explain.views.iterations import IterationTable
 from emstudio.explain.views.worksheet import Worksheet
 from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import plain_tip
@@ -18,6 +26,7 @@ from emstudio.ui.panels.parameter_cell import Index, write_number
 TEXT_EMS, SMALL_EMS = 0.93, 0.8
 FOOTER = ("Total", "New")
 TOP = QModelIndex()
+Sheet = Worksheet | IterationTable
 
 
 class SheetModel(QAbstractTableModel):
@@ -26,10 +35,12 @@ class SheetModel(QAbstractTableModel):
     def __init__(self, parent: QWidget, is_footer: bool) -> None:
         super().__init__(parent)
         self.is_footer = is_footer
-        self.sheet: Worksheet | None = None
+        self.sheet: Sheet | None = None
+        self.names: Sequence[str] = ()
+        """Of the components, as they head the columns."""
         self.look, self.focus = Look(), Focus()
 
-    def show_sheet(self, sheet: Worksheet) -> None:
+    def show_sheet(self, sheet: Sheet) -> None:
         old = self.sheet
         if old and (old.rows, len(old.columns)) == (sheet.rows, len(sheet.columns)):
             self.sheet = sheet  # a reset would lose the place, and take long on many rows
@@ -48,7 +59,7 @@ class SheetModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         sheet, row, column = self.sheet, index.row(), index.column()
         if sheet and role == Qt.ItemDataRole.DisplayRole:
-            if self.is_footer:
+            if self.is_footer and isinstance(sheet, Worksheet):
                 return sheet.new_parameter(column) if row else sheet.total(column)
             return sheet.cell(row, column)
         if sheet and self.is_footer and role == Qt.ItemDataRole.ToolTipRole and self.data(index):
@@ -59,8 +70,8 @@ class SheetModel(QAbstractTableModel):
         self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
     ) -> Any:
         if orientation is Qt.Orientation.Vertical:
-            if role == Qt.ItemDataRole.DisplayRole:
-                return FOOTER[section] if self.is_footer else f"{section + 1:,}"
+            if self.sheet and role == Qt.ItemDataRole.DisplayRole:
+                return FOOTER[section] if self.is_footer else self.sheet.row_title(section)
         elif self.sheet and role == Qt.ItemDataRole.DisplayRole:
             return self.sheet.columns[section].group
         elif self.sheet and role == Qt.ItemDataRole.ToolTipRole:
@@ -87,7 +98,7 @@ class SheetCell(QStyledItemDelegate):
             lit = index.row() == model.focus.row
         if lit:
             painter.fillRect(box, mix(theme.card, theme.accent, 0.18))
-        elif column.values is None or model.is_footer:
+        elif model.is_footer or sheet.is_shaded(index.row(), at):
             painter.fillRect(box, QColor(theme.window))
         if at and sheet.columns[at - 1].group != column.group:
             painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(theme.border))
@@ -122,9 +133,7 @@ class SheetHeader(QHeaderView):
             return
         half, centred = self.height() / 2, Qt.AlignmentFlag.AlignCenter
         metrics = QFontMetricsF(look.font(TEXT_EMS))
-        names = sheet.scenario.names
-        if max(map(metrics.horizontalAdvance, names)) > look.px(3.7):
-            names = tuple(markup.subscripts(sheet.scenario))
+        names = self._model.names
         with QPainter(self.viewport()) as painter:
             painter.setFont(look.font(TEXT_EMS))
             shown = (pair for pair in enumerate(sheet.columns) if not self.isSectionHidden(pair[0]))
@@ -150,3 +159,50 @@ class SheetHeader(QHeaderView):
                 painter.drawText(whole.translated(0, -half), centred, words)
                 painter.setFont(look.font(TEXT_EMS))
             painter.fillRect(QRectF(0, 2 * half - 1, self.width(), 1), QColor(look.theme.faint))
+
+
+class Grid(QTableView):
+    """A table view of a sheet's rows, or of the totals beneath them."""
+
+    left = Signal()
+    stepped = Signal(int)
+    """By this many rows, with the keys."""
+
+    def __init__(self, name: str, is_footer: bool) -> None:
+        super().__init__()
+        self.cells = SheetModel(self, is_footer)
+        self.setModel(self.cells)
+        self.setItemDelegate(SheetCell(self.cells))
+        self.setObjectName(name.lower())
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setMouseTracking(True)
+        self.setTabKeyNavigation(False)
+        self.setAutoScroll(False)
+        self.setCornerButtonEnabled(False)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setHorizontalScrollMode(
+            QAbstractItemView.ScrollMode.ScrollPerItem
+        )  # never half a number
+        self.setHorizontalHeader(SheetHeader(self.cells))
+        self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+            header.setMinimumSectionSize(1)
+            header.setHighlightSections(False)
+            header.setSectionsClickable(False)
+
+        for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
+            bar.setEnabled(False)  # which hides its handle, but keeps its room
+            bar.rangeChanged.connect(lambda _, most, bar=bar: bar.setEnabled(most > 0))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.left.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Page Up and Page Down belong to the clicker."""
+        by_page = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if move := {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())):
+            self.stepped.emit(move * (self.verticalScrollBar().pageStep() if by_page else 1))
+        else:  # Qt's search by letter would compute every row
+            event.ignore()

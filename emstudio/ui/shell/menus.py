@@ -23,6 +23,8 @@ class Submenus:
         self.course, self.displays = QMenu("The &course", window), QMenu("Present &on", window)
         sizes = *actions.text_sizes.values(), None, actions.larger_text, actions.smaller_text
         self.text_size = _filled(QMenu("Text si&ze", window), *sizes)
+        digits = *actions.decimals.values(), None, actions.variance
+        self.digits = _filled(QMenu("Di&gits", window), *digits)
         pictures = actions.next_picture, None, *actions.pictures.values()
         self.pictures = _filled(QMenu("&Picture", window), *pictures)
         fills = actions.fill, None, *actions.fills.values()
@@ -73,7 +75,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         "&View": [
             *(*a.views.values(), sub.pictures, None),
             *(sub.inspect, a.show_truth, None),
-            *(*a.overlays.values(), sub.traced, a.near_peak, None),
+            *(*a.overlays.values(), sub.traced, sub.digits, a.near_peak, None),
             *(sub.fills, sub.text_size, a.reduce_motion, a.dark),
         ],
         "E&xperiments": [*a.experiments.values(), None, a.run_experiment],

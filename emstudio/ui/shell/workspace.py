@@ -26,6 +26,7 @@ from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
 from emstudio.ui.panels.exhibit_panel import ExhibitPanel
 from emstudio.ui.panels.invitation import Invitation
+from emstudio.ui.panels.iterations_panel import IterationsPanel
 from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.lesson_bar import LessonBar
 from emstudio.ui.panels.lesson_panel import LessonPanel
@@ -99,6 +100,7 @@ class Workspace(QWidget):
             "likelihood": LikelihoodPanel(),
             "trace": self.trace,
             "worksheet": WorksheetPanel(intents, menus.inspect, actions.copy, actions.practice),
+            "iterations": IterationsPanel(menus.digits),
             "bound": ClimbPanel(intents),
             "jensen": JensenPanel(intents),
             "landscape": LandscapePanel(intents, actions.near_peak),
@@ -198,7 +200,7 @@ class Workspace(QWidget):
         for view, key in PLOTS.items():
             if view == stop.view or key in stop.page.panels:
                 self.named[key].plot_along(stop.plotted)
-        for key in stop.page.panels or ("data", "bound"):
+        for key in stop.page.panels or ("data", "worksheet", "bound"):
             self.choose_picture(key)
 
     def in_sight(self) -> list[str]:

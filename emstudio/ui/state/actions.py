@@ -10,6 +10,7 @@ from emstudio.ui.state.lecture_actions import LectureActions
 from emstudio.ui.state.panel_names import PANELS
 
 TEXT_SIZES = (90, 100, 115, 130, 150)
+DECIMALS = (2, 3, 4, 5, 6, 8, 10)
 DESK_KEYS = {
     "next": ("PgDown",),
     "previous": ("PgUp",),
@@ -98,6 +99,8 @@ class Actions:
             "rounds": add("&Rounds", tip="Each round's flips, its shares and the tallies"),
             "data": add("&Histogram", tip="The data under the components"),
             "balance": add("&Balance", tip="The M-step of a mean, as a balance"),
+            "worksheet": add("One &step by hand", tip="This iteration, row by row"),
+            "iterations": add("Table of &iterations", tip="The parameters after each iteration"),
             "bound": add("The whole &bound", tip="The bound under ℓ, for all the data"),
             "jensen": add("&One observation", tip="Why the bound lies below ℓ"),
         }
@@ -119,7 +122,12 @@ class Actions:
         self.text_sizes[100].setShortcut("Ctrl+0")
         self.larger_text = add("&Larger", "Ctrl++", "Ctrl+=")
         self.smaller_text = add("&Smaller", "Ctrl+-")
-        for alternatives in (self.views, self.experiments, self.text_sizes):
+        self.decimals: dict[int | None, QAction] = {
+            None: add("As &many as suit the data", checkable=True),
+            **{count: add(f"{count} decimals", checkable=True) for count in DECIMALS},
+        }
+        self.variance = add("&Variance in place of sd", "Shift+V", checkable=True)
+        for alternatives in (self.views, self.experiments, self.text_sizes, self.decimals):
             group = QActionGroup(window)
             for action in alternatives.values():
                 group.addAction(action)

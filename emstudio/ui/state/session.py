@@ -14,8 +14,8 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
-from emstudio.scenarios.naming import Renames, renamed, renamed_alike, run_renamed
-from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
+from emstudio.scenarios.naming import Renames, renamed, renamed_alike, run_renamed, with_notation
+from emstudio.scenarios.scenario import Notation, Scenario, ScenarioRun, scenario_of
 from emstudio.ui.kit.worker import Job, Worker
 
 QUICK_TERMS = 1_000_000
@@ -71,14 +71,14 @@ class Staged:
         is_play = self.is_page or self.is_play
         return Staged(run, chart, earlier, caption, is_play=is_play, first=self.first)
 
-    def renamed_to(self, scenario: Scenario, opening: Scenario) -> "Staged":
+    def renamed_to(self, scenario: Scenario, opening: Scenario, caption: str) -> "Staged":
         """The same run. Its ghosts take the new words too, as they are matched by them."""
         alike = partial(renamed_alike, before=self.scenario, after=scenario)
         return Staged(
             run_renamed(self.run, scenario),
             self.chart,
             tuple(replace(ghost, scenario=alike(ghost.scenario)) for ghost in self.earlier),
-            "the renaming",
+            caption,
             self.furthest,
             is_play=self.is_page or self.is_play,
             is_rename=True,
@@ -260,8 +260,15 @@ class Session(QObject):
         """An edit that keeps the run. A name that cannot be used raises `BadName`."""
         scenario = renamed(self.scenario, typed)
         if scenario is not self.scenario:
-            self.worker.cancel()
-            self._record(self._staged.renamed_to(scenario, self.opening))
+            self._reword(scenario, "the renaming")
+
+    def change_notation(self, notation: Notation) -> None:
+        if notation != self.scenario.notation:
+            self._reword(with_notation(self.scenario, notation), "the way numbers are written")
+
+    def _reword(self, scenario: Scenario, caption: str) -> None:
+        self.worker.cancel()
+        self._record(self._staged.renamed_to(scenario, self.opening, caption))
 
     def revert(self) -> None:
         original = self._staged.first or self.opening

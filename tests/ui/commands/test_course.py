@@ -5,10 +5,13 @@ import json
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from emstudio.scenarios.books import examples
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.storage import built_in_names
 from emstudio.ui.gallery.gallery import CourseGallery
 from emstudio.ui.state.progress import KEY, CourseProgress
+from tests.ui.looks import faults
 
 FIRST, SECOND, *_, LAST = built_in()
 
@@ -34,8 +37,9 @@ def test_keys_work_the_gallery_and_never_the_run_behind_it(sit_down, qtbot):
     user.control("L")
     qtbot.waitUntil(lambda: all(card.drawn for card in gallery.cards), timeout=30_000)
     pictures = {bytes(card.picture.pixmap().toImage().bits()) for card in gallery.cards}
-    assert len(pictures) == len(built_in())
-    user.press("End", "Tab", "Return")
+    assert len(pictures) >= len(built_in_names())
+    assert faults(gallery) == []
+    user.press("End", *["Left"] * len(examples()), "Tab", "Return")
     assert (gallery.isVisible(), title_of(user)) == (False, LAST.title)
     assert not user.window._lesson_player.is_leading
 

@@ -7,13 +7,12 @@ from typing import Any, ClassVar
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.numbers import SUM_DIGITS as SUM_DIGITS
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Scenario
-
-SUM_DIGITS = 5
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,16 @@ class Working:
     """Where there is no closed form: the left side of the equation, and its value."""
     key: str = ""
     """What its own symbols stand for, as a sentence."""
+    square: "Working | None" = None
+    """The same update for a reader who wants the variance, and not the sd."""
+
+
+def root_of(variance: Working, words: str) -> Working:
+    """The update of an sd, from that of its square."""
+    symbolic, numeric = (
+        rf"\sqrt{{{formula}}}" for formula in (variance.symbolic, variance.numeric)
+    )
+    return Working(words, symbolic, numeric, key=variance.key, square=variance)
 
 
 @dataclass(frozen=True)
@@ -74,12 +83,18 @@ class Refit:
         return bool(self.scenario.model.free[name][self.j])
 
     def number(self, values: Array, digits: int = SUM_DIGITS) -> str:
+        digits = max(digits, numbers.sum_digits(self.scenario))
         return markup.tex(numbers.significant(float(values[self.j]), digits))
 
     def value(self, name: str) -> str:
         spec = spec_of(self.scenario.model, name)
         slot = name, self.j * spec.width + self.place % spec.width
         return markup.tex(numbers.at_slot(self.scenario, self.theta, slot))
+
+    def square(self, name: str) -> str:
+        """Of a parameter that gives each component one value."""
+        value = float(self.theta[name][self.j])
+        return markup.tex(numbers.significant(value * value, numbers.sum_digits(self.scenario) - 1))
 
 
 def times(scenario: Scenario) -> str:

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
     SUM_DIGITS,
     WEIGHTED_VALUE,
@@ -12,6 +13,7 @@ from emstudio.explain.kinds.families.base import (
     Statistic,
     Telling,
     Working,
+    root_of,
     slips_in_average,
     times,
 )
@@ -42,6 +44,13 @@ class GaussianTelling(Telling):
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         return rf"\text{{Normal}}(\text{{mean }} {values['mean']}, \text{{sd }} {values['sd']})"
 
+    def distribution_in(self, snapshot: Snapshot, j: int) -> str:
+        if not snapshot.scenario.notation.variance:
+            return super().distribution_in(snapshot, j)
+        refit = Refit(snapshot.scenario, j, None, snapshot.state.parameters)
+        mean, variance = refit.value("mean"), refit.square("sd")
+        return rf"\text{{Normal}}(\text{{mean }} {mean}, \text{{variance }} {variance})"
+
     def working(self, name: str, refit: Refit) -> Working:
         stats = refit.stats
         if name == "mean":
@@ -58,12 +67,13 @@ class GaussianTelling(Telling):
             return _shared_sd(refit)
         squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
         total = SQUARES.total(stats, refit.theta)
-        return Working(
-            "the root of the weighted average squared distance from the "
+        variance = Working(
+            "the weighted average squared distance from the "
             + ("new mean" if refit.is_free("mean") else "fixed mean"),
-            rf"\sqrt{{{fraction(squares, refit.held)}}}",
-            rf"\sqrt{{{fraction(refit.number(total), refit.number(stats.count))}}}",
+            fraction(squares, refit.held),
+            fraction(refit.number(total), refit.number(stats.count)),
         )
+        return root_of(variance, f"the root of {variance.words}")
 
     def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         stats, j = refit.stats, refit.j
@@ -93,8 +103,10 @@ def _shared_sd(refit: Refit) -> Working:
     terms = " + ".join(tex(numbers.significant(total, SUM_DIGITS)) for total in totals.tolist())
     if len(totals) > 3:
         terms = tex(numbers.significant(totals.sum(), SUM_DIGITS))
-    return Working(
-        "the same for all: the root of the average squared distance, each from its own mean",
-        rf"\sqrt{{{fraction(squares, 'n')}}}",
-        rf"\sqrt{{{fraction(terms, str(refit.scenario.model.n))}}}",
+    average = "the average squared distance, each from its own mean"
+    variance = Working(
+        f"the same for all: {average}",
+        fraction(squares, "n"),
+        fraction(terms, str(refit.scenario.model.n)),
     )
+    return root_of(variance, f"the same for all: the root of {average}")
