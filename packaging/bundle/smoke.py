@@ -20,6 +20,17 @@ from pathlib import Path
 from project import DIST, HERE, NOTICES, ROOT, VERSION
 
 PATIENCE_S = 60
+REFERENCE = ROOT / "tests" / "reference"
+OF_EACH_KIND = (
+    "moths",
+    "remission",
+    "crabs",
+    "tones",
+    "copper",
+    "few-labels",
+    "one-factor",
+    "four-points",
+)
 
 
 def require(holds: object, what: str) -> None:
@@ -73,11 +84,18 @@ class Trial:
 
 
 def command_line(trial: Trial) -> None:
-    expected = json.loads((ROOT / "tests" / "reference" / "expected.json").read_text("utf-8"))
+    expected = json.loads((REFERENCE / "expected.json").read_text("utf-8"))
     for name in trial.run("scenarios").decode().splitlines():
         if (name := name.split()[0]) in expected:
             found = json.loads(trial.run("fit", name, "--json"))["log_likelihood"]
             require(abs(found - expected[name]["limit"]["log_likelihood"]) < 1e-3, f"fit {name}")
+    textbook = json.loads((REFERENCE / "textbook" / "expected.json").read_text("utf-8"))
+    for name in OF_EACH_KIND:
+        found = json.loads(trial.run("fit", name, "--iterations", "1", "--json"))["log_likelihood"]
+        require(abs(found - textbook[name]["trace"][1]["log_likelihood"]) < 1e-3, f"fit {name}")
+    for name in (*OF_EACH_KIND, "digits"):
+        trial.run("export", name, "--view", "window", "--position", "2", "-o", "kind.svg")
+        require("M-step" in (trial.folder / "kind.svg").read_text("utf-8"), f"{name} is explained")
     report = json.loads(trial.run("fit", "heights.xlsx", "--family", "gamma", "--json"))
     require(report["n"] == 12, "a spreadsheet is read")
     require(
