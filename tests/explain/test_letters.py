@@ -10,6 +10,7 @@ from emstudio.explain.core.parameter_table import layout_for
 from emstudio.explain.kinds.families import TELLINGS
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.explain.views.help_pages import PAGES, read_page
+from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import scenario_of
 from tests import oracles
 from tests.explain.kinds.test_pins import KINDS
