@@ -28,6 +28,7 @@ class Trouble(Enum):
     HANDFUL = auto()  # it rests on very few observations
     SPIKE = auto()  # on very few, and narrow too
     UNDER_ROUNDING = auto()  # narrower than the steps to which the data was rounded
+    SHORT_TAILS = auto()  # a t whose df heads for infinity
     VANISHING = auto()  # a variance that heads for 0, ever more slowly
     SADDLE = auto()
     RIDGE = auto()

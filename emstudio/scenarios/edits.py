@@ -125,6 +125,14 @@ def with_rows(scenario: Scenario, rows: Array, trials: float | None = None) -> S
     return with_edited_data(scenario, replace(data, sample=sample, sources=sources, labels=labels))
 
 
+def with_value_moved(scenario: Scenario, row: int, value: float) -> Scenario:
+    """In one column of numbers. All the observations of a row with a count move together."""
+    values = scenario.data.sample.values.copy()
+    values[row] = value
+    sample = replace(scenario.data.sample, values=values)
+    return with_edited_data(scenario, replace(scenario.data, sample=sample))
+
+
 def without_rows(scenario: Scenario, rows: Rows) -> Scenario:
     kept = np.delete(np.arange(len(scenario.data.sample)), rows)
     if len(kept) == 0:

@@ -43,6 +43,7 @@ _SOLUTION: Kinds = {
     "select": (int, str),
     "shares": (str, Numbers),
     "balance": (int,),
+    "move": (int, float),
     "run": (int, str),
 }
 _TASK: Kinds = {**dict.fromkeys(("until", "left", "done", "goal"), (str,)), **_SOLUTION}
@@ -71,6 +72,8 @@ class Task:
     select: int | str | None = None
     shares: str | Sequence[float] | None = None
     balance: int | None = None
+    move: float | None = None
+    """The value to which the page's selected row is dragged."""
     run: int | str | None = None
     """The position to which EM is run. The reader gets a button for that."""
 

@@ -251,6 +251,7 @@ class Window(QMainWindow):
             lambda: session.grab(self._presentation.is_on, self._lesson_player.is_leading)
         )
         intents.drag.connect(session.drag)
+        intents.drag_data.connect(session.drag_data)
         intents.go_to.connect(self._go_to)
         intents.edit.connect(guarded(self._edit))
         intents.copy_picture.connect(guarded(self._figures.copy))

@@ -16,10 +16,12 @@ from tests import oracles
 from tests.explain.kinds.test_pins import KINDS
 from tests.support import snapshot_at
 
-GREEK = "alpha|beta|gamma|Gamma|delta|theta|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|psi|omega|ell"
+GREEK = "alpha|beta|gamma|Gamma|delta|eta|theta|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|psi|omega|ell"
 ONLY_IN = {
     "m H T": {"binomial"},
-    r"\alpha s L \Gamma \psi": {"gamma"},
+    r"\alpha s L": {"gamma"},
+    r"\Gamma \psi": {"gamma", "student"},
+    r"\omega \eta \nu": {"student"},
     r"a u v w \xi": {"markov"},
     "b": {"categorical"},
     "g o V": {"missing"},

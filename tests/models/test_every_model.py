@@ -12,6 +12,7 @@ from emstudio.models.protocol import lower_bound
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
 from tests import oracles
+from tests.models.student.problems import long_tails
 from tests.support import PARAMETERS
 
 
@@ -71,6 +72,7 @@ def sequences(family, seed):
 
 
 PROBLEMS = {
+    "student": long_tails,
     **{form: partial(clusters, form) for form in oracles.FORMS},
     "gaps": gaps,
     **{family: partial(counts, family) for family in ("linkage", "abo")},
@@ -151,6 +153,7 @@ LEANING, ROUND = [[1, 0.6], [0.6, 2]], np.eye(2)
 TWO = {"weight": [0.3, 0.7], "mean": [[1, 2], [5, 6]]}
 CHAIN = {"initial": [0.5, 0.5], "transition": [[0.9, 0.1], [0.3, 0.7]]}
 TRUTHS = {
+    "student": {"weight": [0.3, 0.7], "mean": [1, 9], "scale": [1, 1.5], "df": [4, 6]},
     "full": {**TWO, "covariance": [LEANING, [[2, -0.8], [-0.8, 1]]]},
     "tied": {**TWO, "covariance": [LEANING, LEANING]},
     "diagonal": {**TWO, "covariance": [np.diag([1, 2]), np.diag([2, 0.5])]},

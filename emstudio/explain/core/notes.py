@@ -53,6 +53,10 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
             f"The {value} is heading for 0, which EM nears ever more slowly. The fit would then "
             "take that column to have no noise at all, which is seldom true (a Heywood case)."
         ),
+        Trouble.SHORT_TAILS: (
+            f"{who} {is_} all but Gaussian. Where the data has no long tails, a free df rises "
+            "without end."
+        ),
         Trouble.SADDLE: "This is a saddle, and no peak: the likelihood is higher nearby.",
         Trouble.RIDGE: (
             "This is a ridge: the data cannot tell these values from others that fit as well."

@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned
 from emstudio.explain.text import markup, numbers
 from emstudio.models.declaration import TRUTH
+from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows, Slot, value_at
 from emstudio.models.protocol import Labelling, spec_of
 from emstudio.scenarios.scenario import UNLABELLED, Labels, Scenario
@@ -109,11 +110,23 @@ def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
         r[j] = match.labels.codes == code
     statistics = model.statistics_given(r, theta)
     fitted = dict(model.m_step(statistics, theta).parameters)
+    if isinstance(model, Mixture) and model.family.hides_more:
+        fitted = dict(_settled(model, r, fitted))
     for spec in model.specs:
         if spec.is_weight and model.free[spec.name].all():
             # Labels with no component still count in the whole.
             fitted[spec.name] = statistics.count / match.confusion.sum()
     return Comparison(match, fitted)
+
+
+def _settled(model: Mixture, r: Array, theta: Parameters) -> Parameters:
+    """Where more than the labels is hidden, even known labels leave EM some steps to take."""
+    for _ in range(int(np.clip(1e7 / model.cost, 20, 300))):
+        old, theta = theta, model.m_step(model.statistics_given(r, theta), theta).parameters
+        units = model.units(theta)
+        if all((abs(theta[name] - old[name]) <= 1e-5 * units[name]).all() for name in theta):
+            break
+    return theta
 
 
 def estimates_table(

@@ -8,6 +8,7 @@ from emstudio.explain.kinds.missing.story import MissingStory
 from emstudio.explain.kinds.mixture.plane_story import PlaneStory
 from emstudio.explain.kinds.mixture.story import ColumnStory
 from emstudio.explain.kinds.story import Story
+from emstudio.explain.kinds.student.story import StudentStory
 from emstudio.models.blueprint import Blueprint
 from emstudio.scenarios.scenario import Scenario
 
@@ -15,6 +16,7 @@ STORIES: dict[tuple[str, str], Story] = {
     ("mixture", "line"): ColumnStory(),
     ("mixture", "plane"): PlaneStory(),
     ("mixture", "symbols"): ClassesStory(),
+    ("student", "line"): StudentStory(),
     ("counts", "cells"): CountsStory(),
     ("missing", "plane"): MissingStory(),
     ("markov", "line"): MarkovStory(),

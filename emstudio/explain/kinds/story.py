@@ -37,6 +37,8 @@ class Tool(Enum):
     """Adding and removing them."""
     K_MEANS = auto()
     BRUSH = auto()
+    MOVING_ROWS = auto()
+    """Dragging an observation to another value."""
     PRACTICE = auto()
 
 

@@ -8,6 +8,8 @@ from emstudio.errors import InputError, located, require_whole
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.mixture import balance
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.registry import chart_for, story_of
+from emstudio.explain.kinds.story import Tool
 from emstudio.explain.teaching import pointing
 from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.page_text import checked, filled_in
@@ -16,7 +18,8 @@ from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.pictures import require_suitable
 from emstudio.models.parameters import Parameters, quietly
 from emstudio.scenarios.configuring import with_options
-from emstudio.scenarios.lesson import Task
+from emstudio.scenarios.edits import with_value_moved
+from emstudio.scenarios.lesson import END, Task
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
 
@@ -73,6 +76,9 @@ def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyT
             raise InputError(f"Its start must have the page's {shown.k} components.")
         start = scenario.start
         snapshot = Snapshot(scenario, history_of(ScenarioRun(scenario)), snapshot.chart, 0)
+    if task.move is not None:
+        with located("move"):
+            snapshot = _with_row_moved(snapshot, task, page)
     hands = _solving_hands(task, snapshot, page.hands)
     before = replace(page, page=page)
     after = replace(before, snapshot=snapshot, hands=hands)
@@ -91,6 +97,18 @@ def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyT
         at_first = Task.left
     scores = after.snapshot.state.log_likelihood, *([] if page.goal is None else [page.goal])
     return ReadyTask(task, page, start, hands, at_first, checked(task.done, after, parts), scores)
+
+
+def _with_row_moved(snapshot: Snapshot, task: Task, page: Quantities) -> Snapshot:
+    """As after a drag of the data: from the same start, and as far along."""
+    if Tool.MOVING_ROWS not in story_of(snapshot.scenario).tools(snapshot.scenario):
+        raise InputError("The observations of this model cannot be dragged.")
+    if task.start is not None or task.run is not None:
+        raise InputError("It runs EM again by itself, so it goes with neither start nor run.")
+    scenario = with_value_moved(snapshot.scenario, page.hands.selected, task.move or 0)
+    history, chart = history_of(ScenarioRun(scenario)), chart_for(scenario, snapshot.chart)
+    goal = END if snapshot.has_ended and snapshot.after_m_step else snapshot.position
+    return moved_to(Snapshot(scenario, history, chart, 0), goal, page.progress)
 
 
 def _solving_hands(task: Task, snapshot: Snapshot, hands: Hands) -> Hands:

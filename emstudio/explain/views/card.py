@@ -202,7 +202,7 @@ def _fixed(scenario: Scenario) -> str:
     for spec in scenario.model.specs:
         key, free = notation.name_of(scenario, spec.name), scenario.model.free[spec.name]
         owners = numbers.listed([name(scenario, j) for j in np.flatnonzero(~free).tolist()])
-        if owners and spec.is_single:
+        if owners and spec.owners == 1:
             parts.append(f"the {key}")
         elif owners:
             parts.append(f"the {key} of {owners}" if free.any() else f"every {key}")

@@ -142,6 +142,10 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     fitted = {candidate.k: candidate.outcome for candidate in candidates if candidate.outcome}
     pins = {k: pinned for k, outcome in fitted.items() if (pinned := outcome.scenario().pins)}
     others = {spec.name for spec in scenario.model.specs if not spec.is_weight}
+    ends = [outcome.end.parameters for outcome in fitted.values()]
+    for name in (spec.name for spec in scenario.model.specs if spec.usually_pinned):
+        if len({value for theta in ends for value in theta[name].flat}) == 1:  # the same for each K
+            others.discard(name)
     if 0 < len(pins) < len(fitted):
         parts.append(f"The pins hold for K = {numbers.listed(list(map(str, pins)))} only.")
     elif len(pins) > 1 and any(name in others for pinned in pins.values() for name, _ in pinned):

@@ -1,6 +1,6 @@
-"""Student's t components, as Gaussians whose variance σ²/u has a hidden weight u.
+"""Student's t components, as Gaussians whose variance σ²/ω has a hidden weight ω.
 
-Before a value is seen, u follows a gamma distribution with mean 1 and shape ν/2.
+Before a value is seen, ω follows a gamma distribution with mean 1 and shape ν/2.
 """
 
 from collections.abc import Mapping, Sequence
@@ -30,15 +30,27 @@ class Weighed:
     count: Array
     """Σ r"""
     moments: Moments
-    """With r·u in place of r, so their count is Σ r·u."""
+    """With r·ω in place of r, so their count is Σ r·ω."""
     log_weights: Array
-    """Σ r·E[ln u]"""
+    """Σ r·E[ln ω]"""
+
+
+def squared_distances(x: Array, theta: Parameters) -> Array:
+    """zᵢₖ², where zᵢₖ = (xᵢ − μₖ) / σₖ. Shape (K, rows)."""
+    z = (x - theta["mean"][:, None]) / theta["scale"][:, None]
+    return np.square(z.clip(-1e140, 1e140))
 
 
 def hidden_weights(x: Array, theta: Parameters) -> Array:
-    """E[uᵢₖ] = (νₖ + 1) / (νₖ + zᵢₖ²), where zᵢₖ = (xᵢ − μₖ) / σₖ. Shape (K, rows)."""
+    """E[ωᵢₖ] = (νₖ + 1) / (νₖ + zᵢₖ²). Shape (K, rows)."""
     nu = theta["df"][:, None]
-    return (nu + 1) / (nu + _z_squared(x, theta))
+    return (nu + 1) / (nu + squared_distances(x, theta))
+
+
+def log_weights(omega: Array, theta: Parameters) -> Array:
+    """η = E[ln ω] = ln E[ω] + ψ(a) − ln a, where a = (ν + 1)/2. Shape (K, rows), as `omega`."""
+    a = (theta["df"][:, None] + 1) / 2
+    return np.log(omega) + (digamma(a) - np.log(a))
 
 
 class Student(ColumnFamily[Weighed]):
@@ -59,14 +71,13 @@ class Student(ColumnFamily[Weighed]):
         """−½(νₖ + 1)·ln(1 + zᵢₖ²/νₖ) − ln(σₖ·√νₖ·B(½, νₖ/2)), of shape (K, rows)."""
         nu, sigma = theta["df"][:, None], theta["scale"][:, None]
         constant = np.log(sigma * np.sqrt(nu)) + betaln(0.5, nu / 2)
-        return -(nu + 1) / 2 * np.log1p(_z_squared(sample.values, theta) / nu) - constant
+        return -(nu + 1) / 2 * np.log1p(squared_distances(sample.values, theta) / nu) - constant
 
     def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Weighed:
-        """E[ln u] = ln E[u] + ψ(a) − ln a, where a = (ν + 1)/2."""
-        u, a = hidden_weights(sample.values, theta), (theta["df"] + 1) / 2
-        count, logs = weighted_sums(r, np.log(u))
-        moments = weighted_moments(sample.values, r * u, squared_distance)
-        return Weighed(count, moments, logs + count * (digamma(a) - np.log(a)))
+        """The sums of a Gaussian with r·ω in place of r, and beside them Σ r and Σ r·η."""
+        omega = hidden_weights(sample.values, theta)
+        count, logs = weighted_sums(r, log_weights(omega, theta))
+        return Weighed(count, weighted_moments(sample.values, r * omega, squared_distance), logs)
 
     def pool(self, parts: Sequence[Weighed]) -> Weighed:
         return Weighed(
@@ -76,9 +87,9 @@ class Student(ColumnFamily[Weighed]):
         )
 
     def m_step(self, stats: Weighed, constraints: Constraints) -> Parameters:
-        """μₖ = Σᵢ rᵢₖ·uᵢₖ·xᵢ / Σᵢ rᵢₖ·uᵢₖ, and σₖ² = Σᵢ rᵢₖ·uᵢₖ·(xᵢ − μₖ)² / Nₖ.
+        """μₖ = Σᵢ rᵢₖ·ωᵢₖ·xᵢ / Σᵢ rᵢₖ·ωᵢₖ, and σₖ² = Σᵢ rᵢₖ·ωᵢₖ·(xᵢ − μₖ)² / Nₖ.
 
-        νₖ solves ln(ν/2) − ψ(ν/2) = Σᵢ rᵢₖ·(uᵢₖ − E[ln uᵢₖ]) / Nₖ − 1. Each has shape (K,).
+        νₖ solves ln(ν/2) − ψ(ν/2) = Σᵢ rᵢₖ·(ωᵢₖ − E[ln ωᵢₖ]) / Nₖ − 1. Each has shape (K,).
         """
         mu = constraints.apply("mean", stats.moments.mean)
         variance = stats.moments.scatter_about(mu, squared_distance) / stats.count
@@ -89,7 +100,7 @@ class Student(ColumnFamily[Weighed]):
         return {"mean": mu, "scale": sigma, "df": nu}
 
     def expected_log_density(self, stats: Weighed, theta: Parameters) -> Array:
-        """Of x given u, and of u itself."""
+        """Of x given ω, and of ω itself."""
         squares = stats.moments.scatter_about(theta["mean"], squared_distance)
         sigma, a = theta["scale"], theta["df"] / 2
         of_x = (stats.log_weights - squares / sigma**2) / 2
@@ -128,13 +139,8 @@ class Student(ColumnFamily[Weighed]):
 
 
 def unevenness(stats: Weighed) -> Array:
-    """The mean of u − ln u − 1, which is 0 only if every weight is surely 1. Shape (K,)."""
+    """The mean of ω − ln ω − 1, which is 0 only if every weight is surely 1. Shape (K,)."""
     return (stats.moments.count - stats.log_weights) / stats.count - 1
-
-
-def _z_squared(x: Array, theta: Parameters) -> Array:
-    z = (x - theta["mean"][:, None]) / theta["scale"][:, None]
-    return np.square(z.clip(-1e140, 1e140))
 
 
 def _df_for(goal: Array) -> Array:

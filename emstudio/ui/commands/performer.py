@@ -12,6 +12,7 @@ from emstudio.explain.teaching.pacing import paced
 from emstudio.explain.teaching.tasks import ReadyTask
 from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Parameters, blend, freeze
+from emstudio.scenarios.edits import with_value_moved
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
@@ -76,6 +77,13 @@ class Performer(QObject):
             session.grab(in_hall, in_lesson=True)
             glide = partial(_on_the_way, task.start)
             moves += [(FRAME_MS, partial(session.drag, partial(glide, at))) for at in _glide()]
+        if (goal := task.written.move) is not None:
+            session.grab(in_hall, in_lesson=True)
+            row = task.page.hands.selected
+            now = float(session.scenario.data.sample.values[row])
+            values = (goal + (1 - at) * (now - goal) for at in _glide())
+            changes = (partial(with_value_moved, row=row, value=value) for value in values)
+            moves += [(FRAME_MS, partial(session.drag_data, change)) for change in changes]
         if task.written.select is not None:
             moves.append((ROW_MS, partial(selection.select, Focus(row=hands.row))))
         if task.written.shares is not None:

@@ -12,6 +12,7 @@ from emstudio.explain.kinds.markov.chart import MarkovChart
 from emstudio.explain.kinds.missing.chart import MissingChart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.kinds.student.chart import StudentChart
 from emstudio.models.parameters import Parameters
 from emstudio.ui.kinds.categorical.chances import draw_symbols_miniature
 from emstudio.ui.kinds.categorical.panels import ClassesPanel, SymbolChainPanel
@@ -23,6 +24,8 @@ from emstudio.ui.kinds.mixture.histogram import draw_column_miniature
 from emstudio.ui.kinds.mixture.plane_drawing import draw_plane_miniature
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kinds.mixture.responsibilities import draw_shares_miniature
+from emstudio.ui.kinds.student.panel import StudentPanel
+from emstudio.ui.kinds.student.weights import draw_weights_miniature
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Panel, Scene
@@ -44,6 +47,7 @@ class Drawing:
 
 DRAWINGS: dict[type[Chart], Drawing] = {
     ColumnChart: Drawing(ColumnPanel, draw_column_miniature, draw_shares_miniature),
+    StudentChart: Drawing(StudentPanel, draw_column_miniature, draw_weights_miniature),
     PlaneChart: Drawing(PlanePanel, draw_plane_miniature),
     MissingChart: Drawing(MissingPanel, draw_plane_miniature),
     CountsChart: Drawing(CountsPanel, draw_counts_miniature),

@@ -34,7 +34,7 @@ class Grips(QObject):
         self._chosen = 0
         self._held_at: QPointF | None = None
         self._timer = QTimer(self, singleShot=True, interval=LET_GO_MS)
-        self._timer.timeout.connect(self._let_go)
+        self._timer.timeout.connect(self.let_go)
         plot.installEventFilter(self)
 
     @property
@@ -49,7 +49,7 @@ class Grips(QObject):
             if event.gotFocus() and event.reason() is not Qt.FocusReason.ActiveWindowFocusReason:
                 is_backwards = event.reason() is Qt.FocusReason.BacktabFocusReason
                 self._chosen = max(len(self.places) - 1, 0) if is_backwards else 0
-            self._let_go()
+            self.let_go()
             self.changed.emit()
         if not isinstance(event, QKeyEvent) or (at := self.in_hand) is None:
             return False
@@ -70,18 +70,18 @@ class Grips(QObject):
             self.pointed.emit(self._held_at)
             return True
         if event.key() in ENTERS:
-            self._let_go()
+            self.let_go()
             self.pressed.emit(at)
             self.released.emit()
             return True
         if event.key() in TABS and 0 <= self._chosen + TABS[event.key()] < len(self.places):
-            self._let_go()
+            self.let_go()
             self._chosen += TABS[event.key()]
             self.changed.emit()
             return True
         return False
 
-    def _let_go(self) -> None:
+    def let_go(self) -> None:
         if self._held_at is not None:
             self._held_at = None
             self.released.emit()

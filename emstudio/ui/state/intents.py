@@ -23,6 +23,8 @@ class Intents(QObject):
     grab = Signal()
     drag = Signal(object)
     """An `Edit` of the scenario as it was at the last `grab`."""
+    drag_data = Signal(object)
+    """The same for the data. The run is taken again from its own start, as far as it had come."""
     go_to = Signal(object, int)
     """A position in the run of this scenario."""
     show_columns = Signal(object)

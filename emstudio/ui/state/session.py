@@ -116,6 +116,20 @@ class _Drag:
     is_trial: bool
     job: Job | None = None
     waiting: Edit | None = None
+    replays: bool = False
+
+    def made(self, change: Edit, job: Job) -> Staged:
+        if not self.replays:
+            return self.origin.followed_by(change(self.shown), "the drag")
+        staged = self.origin.followed_by(change(self.origin.scenario), "the drag")
+        before, history = self.origin.snapshot(self.origin.run.position), history_of(staged.run)
+        if before.has_ended and before.after_m_step:
+            staged.furthest = 2 * history.end(0, lambda _: job.report()).iteration
+        else:
+            history.state(before.position // 2, lambda _: job.report())
+            staged.furthest = before.position
+        staged.run.seek(staged.furthest)
+        return staged
 
 
 class Session(QObject):
@@ -341,13 +355,17 @@ class Session(QObject):
             if waiting:
                 self.drag(waiting)
 
-        drag.job = Job(
-            "Starting again",
-            lambda _: drag.origin.followed_by(change(drag.shown), "the drag"),
-            landed,
-            self._refuse,
-        )
-        self.worker.start(drag.job, quick=self._is_quick(3))
+        drag.job = Job("Starting again", partial(drag.made, change), landed, self._refuse)
+        # A replay that goes to the end may take any number of iterations.
+        is_open_ended = drag.replays and self.snapshot.has_ended
+        iterations = 3 + (self.run.position // 2 if drag.replays else 0)
+        self.worker.start(drag.job, quick=self._is_quick(iterations) and not is_open_ended)
+
+    def drag_data(self, change: Edit) -> None:
+        """Like `drag`, but the run keeps its start and is taken as far again, or to its end."""
+        if self._drag:
+            self._drag.replays = True
+        self.drag(change)
 
     def undo(self) -> None:
         if self._past:

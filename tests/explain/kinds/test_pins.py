@@ -21,11 +21,17 @@ KINDS = {
         for family in PARAMETERS
         for x, model in [random_problem(family, 4)]
     },
+    "student": {"source": "copper"},
+    "students": {"source": X, "family": "student"},
+    **{
+        f"gaps {form}": {**by_hand.KINDS["gaps"], "start": None, "covariance": form}
+        for form in ("diagonal", "spherical")
+    },
     "tied sd": {"source": X, "covariance": "tied"},
     "sequences": {"source": X, "markov": True, "sequence": oracles.broken_up(X, 0)[1]},
 }
 WORDS = {
-    "weight": r"weights?",
+    "weight": r"(?<!hidden )weights?",
     "initial": r"initial",
     "transition": r"arrows?|moves",
     "mean": r"(?<!fixed )(?<!own )means?|move the ellipse|refit the ellipse|^average",
@@ -33,6 +39,7 @@ WORDS = {
     "covariance": r"covariance|variances?|pooled|spread|doubt|re(fit|shape) the ellipse",
     "shape": r"(?<!by the )shape",
     "scale": r"scale",
+    "df": r"df",
     "rate": r"rate",
     "p": r"p",
     "probability": r"probability",
@@ -42,7 +49,8 @@ LETTERS = {
     r"\pi": ("weight", "initial"),
     "a": ("transition",),
     r"\mu": ("mean",),
-    r"\sigma": ("sd",),
+    r"\sigma": ("sd", "scale"),
+    r"\nu": ("df",),
     "C": ("covariance",),
     r"\alpha": ("shape",),
     "s": ("scale",),
@@ -109,4 +117,4 @@ def test_no_card_tells_of_the_update_of_a_pinned_value(kind):
 
 def solved_for(left):
     """The gamma's shape stands inside its equation."""
-    return left.removeprefix(r"\ln ").removeprefix(r"\psi(")
+    return left.removeprefix(r"\ln(").removeprefix(r"\ln ").removeprefix(r"\psi(")

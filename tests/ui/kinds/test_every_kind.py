@@ -58,7 +58,7 @@ def test_the_worksheet_has_the_rows_and_a_click_explains_one(sit_down, qtbot, na
     assert user.card != before
 
 
-@pytest.mark.parametrize("name", ["graders", *CLASSICS, *CATEGORICAL])
+@pytest.mark.parametrize("name", ["graders", "copper", *CLASSICS, *CATEGORICAL])
 def test_no_view_shows_a_share_that_is_not_a_number(sit_down, name):
     user = sit_down(name)
     for keys, views in ((["E"], "12"), (["Z"], "1"), (["Escape", "M"], "2341")):

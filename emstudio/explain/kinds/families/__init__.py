@@ -6,6 +6,7 @@ from emstudio.explain.kinds.families.binomial import BinomialTelling
 from emstudio.explain.kinds.families.gamma import GammaTelling
 from emstudio.explain.kinds.families.gaussian import GaussianTelling
 from emstudio.explain.kinds.families.rates import ExponentialTelling, PoissonTelling
+from emstudio.explain.kinds.student.telling import StudentTelling
 from emstudio.scenarios.scenario import Scenario
 
 TELLINGS: dict[str, Telling] = {
@@ -14,6 +15,7 @@ TELLINGS: dict[str, Telling] = {
     "gamma": GammaTelling(),
     "poisson": PoissonTelling(),
     "exponential": ExponentialTelling(),
+    "student": StudentTelling(),
     "categorical": CategoricalTelling(),
 }
 

@@ -10,6 +10,7 @@ from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
 from emstudio.explain.kinds.missing.chart import MissingChart
+from emstudio.explain.kinds.missing.forms import FORMS, form_of, m_step_words
 from emstudio.explain.kinds.mixture.plane_story import (
     HELD_BACK,
     entry,
@@ -18,7 +19,7 @@ from emstudio.explain.kinds.mixture.plane_story import (
     two_of_many,
     vector,
 )
-from emstudio.explain.kinds.moving import NOTHING, moving_names
+from emstudio.explain.kinds.moving import moving_names
 from emstudio.explain.kinds.story import Column, Entry, Named, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import markup, numbers
@@ -30,22 +31,11 @@ from emstudio.scenarios.scenario import Noun, Scenario
 
 GAP = Noun("gap", "gaps")
 MU = r"\mu"
+UNRELATED = (
+    "In this model the rest of a row says nothing about a gap. So a gap gets the present mean of "
+    "its column, and that column’s whole variance as its doubt $V$."
+)
 SHORTCUTS = ("Drop the rows", "Fill in the mean")
-M_STEPS = {
-    ("mean", "covariance"): (
-        "refit the ellipse",
-        "Fit the filled-in rows $x_i$ as if they were complete, but add the doubt $V_i$ about each "
-        "one’s gaps. Without it the spread would come out too small.",
-    ),
-    ("mean",): ("move the ellipse", "Average the filled-in rows $x_i$ as if they were complete."),
-    ("covariance",): (
-        "reshape the ellipse",
-        "Take the spread of the filled-in rows $x_i$ about the fixed mean, and add the doubt $V_i$ "
-        "about each one’s gaps. Without it the spread would come out too small.",
-    ),
-    (): (NOTHING, ""),
-}
-"""The title and the words, by the parameters that are free."""
 
 
 @dataclass(frozen=True)
@@ -72,18 +62,21 @@ class MissingStory(Story):
         return tools_of_the_plane(scenario)
 
     def title(self, scenario: Scenario) -> str:
-        return scenario.declared.title
+        title, form = scenario.declared.title, form_of(scenario)
+        return title if form == "full" else f"{title}, {form} covariance"
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        return "fill in the gaps", M_STEPS[tuple(moving_names(scenario))][0]
+        return "fill in the gaps", m_step_words(scenario)[0]
 
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         gaps = int(_gaps(snapshot).sum())
         guess = equation(MU, vector(snapshot, 0)), equation("C", matrix(snapshot, 0))
-        hidden = f"What belongs in the {GAP.counted(gaps)} is {term('hidden', 'hidden-variable')}."
+        where = GAP.one if gaps == 1 else GAP.counted(gaps)
+        hidden = f"What belongs in the {where} is {term('hidden', 'hidden-variable')}."
         return (
             f"{hidden if gaps else 'No value is missing, so nothing is hidden.'} EM starts from a "
-            f"guess at the mean $\\mu$ and the covariance matrix $C$.",
+            f"guess at the mean $\\mu$ and the covariance matrix $C$"
+            f"{FORMS[form_of(snapshot.scenario)].guess}.",
             "\n\n".join([*two_of_many(snapshot), *guess]),
             r"\Sigma_i \, \ln f(\text{what was seen of row } i)",
         )
@@ -101,9 +94,12 @@ class MissingStory(Story):
         )
         if brief:
             return [f"For {first}:", *formulas]
-        return [
+        rule = (
             "Each gap gets the value that the present Gaussian expects, given the rest of its row, "
-            f"and a variance $V$ for the doubt that is left. Take {first}:",
+            "and a variance $V$ for the doubt that is left."
+        )
+        return [
+            f"{rule if form_of(snapshot.scenario) == 'full' else UNRELATED} Take {first}:",
             *formulas,
             r"The bars reach $\sqrt{V}$ each way. No parameter has moved.",
         ]
@@ -126,11 +122,13 @@ class MissingStory(Story):
             text = tex(numbers.at_slot(scenario, theta, (name, at)))
             return f"({text})" if theta[name].flat[at] < 0 else text
 
-        formulas = []
+        formulas, is_tilted = [], form_of(scenario) == "full"
         for a in [at for at in pair if gaps[at]] or np.flatnonzero(gaps).tolist()[:2]:
             mean = tex(numbers.observed(scenario, float(filling.values[0, a]), a))
             variance = tex(numbers.significant(float(filling.unsure[0, a, a])))
-            if gaps.sum() == d - 1:  # one value to go by: the familiar regression line
+            if not is_tilted:
+                expected, left = r"\mu_g", "C_{gg}"
+            elif gaps.sum() == d - 1:  # one value to go by: the familiar regression line
                 b = int(gaps.argmin())
                 cross, own = number("covariance", a * d + b), number("covariance", b * (d + 1))
                 offset = (
@@ -147,7 +145,9 @@ class MissingStory(Story):
             formulas.append(equation(r"\text{expected}", expected, mean, component=colour))
             formulas.append(equation("V", left, variance, component=colour))
         words = "Its conditional mean and variance $V$. Here $g$ is the gap, and $o$ the observed."
-        if gaps.sum() == d - 1:
+        if not is_tilted:
+            words = f"{UNRELATED} Here $g$ is the gap."
+        elif gaps.sum() == d - 1:
             words = (
                 "The column’s mean, plus the slope × how far the seen value is from its mean. "
                 "What the slope does not explain is the variance $V$."
@@ -160,8 +160,7 @@ class MissingStory(Story):
         if free["mean"][0]:
             formulas.append(equation(MU, fraction(r"\Sigma_i \, x_i", "n"), vector(snapshot, 0)))
         if free["covariance"][0]:
-            rule = fraction(r"\Sigma_i \, [(x_i - \mu)(x_i - \mu)^\top + V_i]", "n")
-            result = matrix(snapshot, 0)
+            rule, result = FORMS[form_of(snapshot.scenario)].rule, matrix(snapshot, 0)
             sides = [result] if snapshot.state.is_held_back else [rule, result]
             formulas.append(equation("C", *sides))
         if snapshot.state.is_held_back:
@@ -169,7 +168,7 @@ class MissingStory(Story):
         elif snapshot.has_ended:
             words = ""
         else:
-            words = M_STEPS[tuple(moving_names(snapshot.scenario))][1]
+            words = m_step_words(snapshot.scenario)[1]
         return words, [*two_of_many(snapshot), *formulas], False
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
@@ -180,6 +179,7 @@ class MissingStory(Story):
         if is_pinned(scenario, slot) or (state.is_held_back and name == "covariance"):
             words = FIXED if is_pinned(scenario, slot) else HELD_BACK
             return Explained(words, [equation(symbol, result)], is_exception=True)
+        below = "n"
         if name == "mean":
             words, above = (
                 "It becomes the average of its column, gaps filled in.",
@@ -188,10 +188,17 @@ class MissingStory(Story):
             total = tex(summed(float(scenario.model.n * stats.sums.mean[0, at])))
         else:
             words = "It becomes what the filled-in rows give, plus the doubt $V$ about the gaps."
-            above, doubt = rf"\Sigma_i \, {averaged} + \Sigma_i \, V_i", float(stats.doubt.flat[at])
-            whole = float(stats.sums.about(state.parameters["mean"]).flat[at])
+            above = rf"\Sigma_i \, {averaged} + \Sigma_i \, V_i"
+            scatter = stats.sums.about(state.parameters["mean"])[0]
+            whole, doubt = float(scatter.flat[at]), float(stats.doubt.flat[at])
+            if form_of(scenario) == "spherical":
+                words += f" {FORMS['spherical'].kept}"
+                above = r"\Sigma_i \, |x_i - \mu|^2 + \Sigma_i \, \text{trace} \, V_i"
+                whole, doubt = float(scatter.trace()), float(stats.doubt.trace())
+                below, n = r"d \, n", rf"{len(scatter)} \times {n}"
+                key = "The trace adds up the variances of a row’s gaps."
             total = f"{tex(summed(whole - doubt))} + {tex(summed(doubt))}"
-        sides = [fraction(above, "n")]
+        sides = [fraction(above, below)]
         if state.iteration:
             sides += [fraction(total, n), result]
         return Explained(words, [equation(symbol, *sides)], key)
@@ -241,8 +248,31 @@ class MissingStory(Story):
             values = filling.values
             return (values[:, a] - mean[a]) * (values[:, b] - mean[b]) + filling.unsure[:, a, b]
 
+        def in_all(_: Sample, filling: Filling) -> Array:
+            squares = ((filling.values - mean) ** 2).sum(axis=1)
+            return squares + filling.unsure.trace(axis1=1, axis2=2)
+
         letters, scatter = {"x": x, "y": y}, stats.sums.about(mean)[0]
-        products = {"Δx² + V": (x, x), "Δy² + V": (y, y), "Δx · Δy + V": (min(x, y), max(x, y))}
+        products = {"Δx² + V": (x, x), "Δy² + V": (y, y)}
+        if (form := form_of(scenario)) == "full":
+            products["Δx · Δy + V"] = min(x, y), max(x, y)
+        spreads = [
+            column(
+                title,
+                f"the product of distances from the {whose} mean, plus the gaps' "
+                "conditional covariance",
+                partial(product, a=a, b=b),
+                scatter[a, b],
+                ("covariance", a * d + b),
+            )
+            for title, (a, b) in products.items()
+        ]
+        if form == "spherical":  # no one column gives the variance
+            meaning = (
+                f"the squared distance from the {whose} mean, plus the gaps' variances, over all "
+                f"{d} columns; the total is divided by {d} × {n:,}"
+            )
+            spreads = [column("|Δ|² + V", meaning, in_all, scatter.trace(), ("covariance", 0))]
         return columns.data_columns(snapshot), [
             columns.likelihood_column(
                 snapshot, "ln f(seen)", lambda _, filling: filling.log_density
@@ -267,17 +297,7 @@ class MissingStory(Story):
                 )
                 for letter, a in letters.items()
             ),
-            *(
-                column(
-                    title,
-                    f"the product of distances from the {whose} mean, plus the gaps' "
-                    "conditional covariance",
-                    partial(product, a=a, b=b),
-                    scatter[a, b],
-                    ("covariance", a * d + b),
-                )
-                for title, (a, b) in products.items()
-            ),
+            *spreads,
         ]
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
@@ -330,7 +350,8 @@ def shortcuts_table(snapshot: Snapshot) -> str:
             )
             correlation = theta["covariance"][x, y] / max(sds[x] * sds[y], 1e-300)
             rows.append([title, *cells, numbers.fixed(correlation, 3)])
-    return markup.table(rows)
+    is_tilted = form_of(scenario) == "full"  # or the model would have set every correlation to 0
+    return markup.table([row if is_tilted else row[:-1] for row in rows])
 
 
 def _gaps(snapshot: Snapshot) -> Array:

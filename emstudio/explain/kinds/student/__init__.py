@@ -1,0 +1,1 @@
+"""Student’s t: the E-step weighs each value, and an outlier gets little."""

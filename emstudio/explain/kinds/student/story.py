@@ -1,0 +1,226 @@
+"""Student's t: each value has a hidden weight, and in a mixture a hidden label too."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import bayes, columns
+from emstudio.explain.kinds.families.base import Refit, times
+from emstudio.explain.kinds.mixture.story import ColumnStory
+from emstudio.explain.kinds.moving import NOTHING, moving_names
+from emstudio.explain.kinds.story import Column, Entry, Named, Tool, summed
+from emstudio.explain.kinds.student.chart import StudentChart, weights_of
+from emstudio.explain.kinds.student.telling import HIDDEN_WEIGHT, StudentTelling
+from emstudio.explain.kinds.updates import Explained
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, fraction, plain, term, tex
+from emstudio.models.mixture.model import Mixture
+from emstudio.models.parameters import Array, Parameters, Slot
+from emstudio.models.sample import Sample
+from emstudio.models.student.family import hidden_weights, squared_distances
+from emstudio.models.student.model import NEARLY_GAUSSIAN
+from emstudio.scenarios.scenario import Scenario
+
+TELLING = StudentTelling()
+LETTERS = r"$\mu$ is the mean, $\sigma$ the scale and $\nu$ the df"
+
+
+class StudentStory(ColumnStory):
+    """The E-step weighs each value, and the M-step fits a bell to the weighted values.
+
+    With one component, Bayes' rule has nothing to share out, and goes unmentioned.
+    """
+
+    chart = StudentChart
+    help_pages: ClassVar = {"student": "Student’s t"}
+
+    def tools(self, scenario: Scenario) -> set[Tool]:
+        return super().tools(scenario) - {Tool.PRACTICE} | {Tool.MOVING_ROWS}
+
+    def title(self, scenario: Scenario) -> str:
+        return scenario.declared.title if scenario.k == 1 else super().title(scenario)
+
+    def deeds(self, scenario: Scenario) -> tuple[str, str]:
+        many = scenario.words.observation.many
+        if scenario.k > 1:
+            return f"share out and weigh the {many}", super().deeds(scenario)[1]
+        return f"weigh the {many}", "refit the curve" if moving_names(scenario) else NOTHING
+
+    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+        scenario = snapshot.scenario
+        origin, model, likelihood = super().start(snapshot)
+        one = plain(scenario.words.observation.one)
+        weight = (
+            rf"Each {one} has a {HIDDEN_WEIGHT} $\omega$. The smaller that is, the further the "
+            f"{one} may stray."
+        )
+        if scenario.k > 1:
+            return f"{weight} {origin}", model, likelihood
+        return (
+            f"{weight} EM starts from a guess at the curve, a bell with long tails:",
+            equation("f(x)", self.distribution(snapshot, 0), component=0),
+            likelihood,
+        )
+
+    def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
+        """Tell how the row with the least hidden weight gets it."""
+        scenario, chart = snapshot.scenario, StudentChart.of(snapshot.chart)
+        model, theta = scenario.model_as(Mixture), snapshot.before.parameters
+        row = int(chart.dot_rows[weights_of(model, chart.dots, theta).argmin()])
+        example = plain(self.describe(snapshot, row))
+        formulas = [_weight_formula(snapshot, row, 0)]
+        if scenario.k > 1:  # only the likeliest component's, or the card would overflow
+            j = int(bayes.shares_of(snapshot, row).argmax())
+            share = bayes.formulas(snapshot, row)[scenario.k + 1 + j]
+            formulas = [share, _weight_formula(snapshot, row, j)]
+        if brief:
+            return [f"For {example}:", *formulas]
+        one = plain(scenario.words.observation.one)
+        rule = f"Each {one} gets the {HIDDEN_WEIGHT} $\\omega$ that its distance suggests"
+        if scenario.k > 1:
+            rule = (
+                f"{term('Bayes’ rule', 'bayes-rule')} shares out each {one}. In each "
+                f"{plain(scenario.words.component.one)} it also gets the {HIDDEN_WEIGHT} "
+                "$\\omega$ that its distance suggests"
+            )
+        return [
+            f"{rule}: the further out, the less. Take {example}:",
+            *formulas,
+            f"Here {LETTERS}. {_totals(snapshot)} No parameter has moved.",
+        ]
+
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+        weights = [_weight_formula(snapshot, row, j) for j in range(snapshot.scenario.k)]
+        words = (
+            rf"Its {HIDDEN_WEIGHT} $\omega$ falls with its distance from the mean $\mu$, counted "
+            r"in scales $\sigma$. The df is $\nu$."
+        )
+        if snapshot.scenario.k == 1:
+            return words, weights
+        sharing, shares = super().observation(snapshot, row, brief)
+        return f"{sharing} {words}", [*shares, *weights]
+
+    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+        """Tell how the weighted values give a mean, a scale and a df, each one number."""
+        scenario = snapshot.scenario
+        words, formulas, has_more = super().m_step(snapshot)
+        if scenario.k == 1:
+            names = moving_names(scenario)
+            updates = [self.update(snapshot, (name, 0)) for name in names]
+            usual = (
+                f"The hidden weights stay as they are, and give the new {numbers.listed(names)}."
+            )
+            words = " ".join(update.words for update in updates if update.is_exception)
+            words, has_more = words or ("" if snapshot.has_ended else usual), False
+        return f"{words} {_rising_df(snapshot)}".strip(), formulas, has_more
+
+    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+        update = super().update(snapshot, slot)
+        if snapshot.scenario.k > 1 or update.is_exception:
+            return update
+        whose = f"Each {plain(snapshot.scenario.words.component.one)}’s"
+        return replace(update, words=update.words.replace(whose, "The", 1))
+
+    def doubts(self, snapshot: Snapshot) -> Array:
+        """With no label to doubt, the most doubtful row is the one that is trusted least."""
+        scenario = snapshot.scenario
+        if scenario.k > 1:
+            return super().doubts(snapshot)
+        return -hidden_weights(scenario.data.sample.values, snapshot.before.parameters)[0]
+
+    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+        scenario, stats = snapshot.scenario, snapshot.before.expectation.statistics
+        data, of_mixture = super().columns(snapshot)
+        weighted = columns.weighted_columns(snapshot, self.statistics(snapshot), stats)
+        sharing = of_mixture[: len(of_mixture) - len(weighted)]
+        own = _by_component(snapshot, "Distance²", "((x − mean) / scale)²", squared_distances)
+        # Otherwise the first of the weighted columns is the hidden weight itself.
+        if scenario.k > 1 or scenario.data.sample.counts is not None or not weighted:
+            rule = "(df + 1) / (df + distance²)"
+            own += _by_component(snapshot, "Hidden weight ω", rule, hidden_weights)
+        if scenario.k > 1:
+            return data, [*sharing, *own, *weighted]
+        counted = "" if scenario.data.sample.counts is None else "c · "
+        likelihood = columns.likelihood_column(
+            snapshot, f"{counted}ln f(x)", lambda rows, steps: rows.counted(steps.log_total)
+        )
+        return data, [likelihood, *(replace(it, component=None) for it in (*own, *weighted))]
+
+    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+        scenario, theta = snapshot.scenario, snapshot.before.parameters
+        values = scenario.data.sample.values
+
+        def weight(i: int, j: int) -> float:
+            return float(hidden_weights(values[i : i + 1], theta)[j, 0])
+
+        hidden: Entry = (len(values), scenario.k), weight, numbers.significant
+        return {**super().quantities(snapshot), "hidden_weight": hidden}
+
+    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
+        weights = hidden_weights(scenario.data.sample.values, theta)
+        if scenario.k == 1:
+            return [("hidden weight", weights[0])]
+        titles = (f"hidden weight in {name}" for name in scenario.names)
+        return [*super().beliefs(scenario, theta), *zip(titles, weights, strict=True)]
+
+
+def _weight_formula(snapshot: Snapshot, row: int, j: int) -> str:
+    scenario, theta = snapshot.scenario, snapshot.before.parameters
+    refit, x = Refit(scenario, j, None, theta), scenario.data.sample.values[row : row + 1]
+    mu, sigma, nu = (TELLING.symbol(name, refit) for name in TELLING.symbols)
+    mean, scale, df = (refit.value(name) for name in TELLING.symbols)
+    mean = f"({mean})" if theta["mean"][j] < 0 else mean
+    scale = f"({scale})" if r"\times" in scale else scale
+    seen = tex(numbers.observed(scenario, float(x[0])))
+    return equation(
+        r"\omega" if scenario.k == 1 else rf"\omega_{{{refit.sub}}}",
+        fraction(f"{nu} + 1", f"{nu} + ((x - {mu}) / {sigma})^2"),
+        fraction(f"{df} + 1", f"{df} + (({seen} - {mean}) / {scale})^2"),
+        refit.number(hidden_weights(x, theta)[:, 0], 4),
+        component=j,
+    )
+
+
+def _totals(snapshot: Snapshot) -> str:
+    scenario, stats = snapshot.scenario, snapshot.before.expectation.statistics
+    rows = plain(scenario.words.observation.counted(scenario.model.n))
+    if scenario.k == 1:
+        total = tex(summed(float(stats.moments.count[0])))
+        return rf"Over all {rows}, $\Sigma_i \, {times(scenario)}\omega_i = {total}$."
+    held = [f"{summed(it)} for {markup.name(scenario, j)}" for j, it in enumerate(stats.count)]
+    shares = term("responsibilities", "responsibility")
+    return f"Over all {rows}, the {shares} add up to {numbers.listed(held)}."
+
+
+def _rising_df(snapshot: Snapshot) -> str:
+    """On data with short tails, a free df has no best value, and EM follows it for ever."""
+    new, old = snapshot.state.parameters["df"], snapshot.before.parameters["df"]
+    if snapshot.has_ended or not ((new > old) & (new > NEARLY_GAUSSIAN)).any():
+        return ""
+    return f"A df above {NEARLY_GAUSSIAN} is nearly a Gaussian, and may go on rising without end."
+
+
+def _by_component(
+    snapshot: Snapshot, title: str, meaning: str, formula: Callable[[Array, Parameters], Array]
+) -> list[Column]:
+    """`formula` gives shape (K, rows), under the parameters of the latest E-step."""
+
+    def read(rows: Sample, _: object, j: int) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(formula(rows.values, snapshot.before.parameters)[j])
+
+    return [
+        Column(
+            title,
+            meaning,
+            partial(read, j=j) if snapshot.position else None,
+            columns.small,
+            j,
+            True,
+        )
+        for j in range(snapshot.scenario.k)
+    ]
