@@ -15,6 +15,7 @@ from emstudio.engine import edges
 from emstudio.models.coordinates import Coordinates
 from emstudio.models.parameters import Array, Mask, Parameters, Slot, value_at
 from emstudio.models.protocol import Expectation, Finding, Model, Trouble
+from emstudio.models.turning import turned_like
 
 CLEARLY_DOWN, CLEARLY_UP = 0.995, 1.005
 """Eigenvalues between these are too near 1 to be trusted, as the run is not quite at rest."""
@@ -89,11 +90,15 @@ def _flat(
 ) -> Finding | None:
     """A saddle or a ridge, if ℓ does not curve down in every direction."""
     coordinates = Coordinates(model, stop.theta, on_edge)
-    unmoved = coordinates.of(_refitted(model, stop))
+
+    def refitted(point: _Point) -> Array:  # a mere turn of the factors is no move
+        return coordinates.of(turned_like(model, _refitted(model, point), stop.theta))
+
+    unmoved = refitted(stop)
 
     def response(direction: Array) -> Array:
         near = _at(model, coordinates.parameters(OFFSET * direction))
-        return (coordinates.of(_refitted(model, near)) - unmoved) / OFFSET
+        return (refitted(near) - unmoved) / OFFSET
 
     rate, direction = _slowest(response, coordinates.size)
     if not rate > CLEARLY_DOWN:
@@ -105,11 +110,12 @@ def _flat(
         for point in _climb(model, coordinates.parameters(way * direction)):
             if point.height > goal:
                 return Finding(Trouble.SADDLE, way_on=point.theta)
-            slot, distance = _furthest(model, stop.theta, point.theta)
+            there = turned_like(model, point.theta, stop.theta)
+            slot, distance = _furthest(model, stop.theta, there)
             if distance < ELSEWHERE:
                 break
         if distance >= ELSEWHERE and point.height > stop.height - LEVEL - noise:
-            ridge = ridge or Finding(Trouble.RIDGE, slot=slot, way_on=point.theta)
+            ridge = ridge or Finding(Trouble.RIDGE, slot=slot, way_on=there)
     return ridge
 
 

@@ -10,6 +10,7 @@ from emstudio.engine.state import Status
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Ending, Outcome, at_share, history_for, outcome_of, run_on
 from emstudio.models.parameters import Array, Parameters, Progress, Slot, value_at
+from emstudio.models.turning import turned_like
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.simulation import simulated
 
@@ -84,7 +85,7 @@ def in_true_order(scenario: Scenario, theta: Parameters, truth: Parameters) -> P
         if spec.identifies and spec.axes and spec.axes[0].is_hidden_label
     ]
     if not telling:
-        return theta
+        return turned_like(model, theta, truth)
     from scipy.optimize import linear_sum_assignment  # slow to import
 
     units = model.units(truth)

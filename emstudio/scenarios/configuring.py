@@ -141,6 +141,8 @@ def _configure(
     k = _component_count(scenario.declared, options["k"], implied, max(scenario.k, needed))
     if k != scenario.k:
         scenario = replace(_without_start(scenario), k=k, words=replace(scenario.words, names=()))
+        if not scenario.declared.takes(TRUTH):  # without labels, nothing can pair the two Ks
+            scenario = replace(scenario, truth=None)
     if scenario.words.component == Words().component:
         words = replace(scenario.words, component=Noun(*scenario.declared.noun))
         scenario = replace(scenario, words=words)

@@ -16,7 +16,9 @@ from tests import oracles
 from tests.explain.kinds.test_pins import KINDS
 from tests.support import snapshot_at
 
-GREEK = "alpha|beta|gamma|Gamma|delta|eta|theta|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|psi|omega|ell"
+GREEK = (
+    "alpha|beta|gamma|Gamma|delta|eta|theta|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|psi|Psi|omega|ell"
+)
 ONLY_IN = {
     "m H T": {"binomial"},
     r"\alpha s L": {"gamma"},
@@ -24,10 +26,12 @@ ONLY_IN = {
     r"\omega \eta \nu": {"student"},
     r"a u v w \xi": {"markov"},
     "b": {"categorical"},
-    "g o V": {"missing"},
+    "g o": {"missing"},
+    "V": {"missing", "factor"},
+    r"W \Psi": {"factor"},
     "t": {"counts"},
     "p": {"binomial", "counts"},
-    "C I": {"multivariate", "missing"},
+    "C I": {"multivariate", "missing", "factor"},
     r"\lambda S": {"poisson", "exponential"},
     "M": set(),
 }

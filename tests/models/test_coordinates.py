@@ -16,7 +16,8 @@ def test_any_point_is_in_range_keeps_the_pins_and_leads_back(kind, seed):
     model, origin = scenario.model, scenario.start
     held = {name: np.zeros(values.shape, bool) for name, values in origin.items()}
     coordinates = Coordinates(model, origin, held)
-    assert coordinates.size == free_count(model)
+    idle = sum(spec.idle for spec in model.specs if model.free[spec.name].all())
+    assert coordinates.size == free_count(model) + idle
     z = np.random.default_rng(seed).normal(0, 2, coordinates.size)
     theta = coordinates.parameters(z)
     for spec in model.specs:

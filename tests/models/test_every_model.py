@@ -12,6 +12,7 @@ from emstudio.models.protocol import lower_bound
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
 from tests import oracles
+from tests.models.factor.oracle import factors_likelihood, made_up
 from tests.models.student.problems import long_tails
 from tests.support import PARAMETERS
 
@@ -30,6 +31,13 @@ def gaps(seed):
     fix = [None, "mean", None, "covariance"][seed % 4]
     options = {"source": x, "family": "incomplete-gaussian", "start": start, "fix": fix}
     return options, partial(oracles.gaps_likelihood, x)
+
+
+def factors(form, seed):
+    x, start = made_up(seed, 4 + seed % 3, 1 + seed % 3, 80, form)
+    fix = [name for at, name in enumerate(start) if seed % 7 >> at & 1]
+    options = {"source": x, "family": "factor", "covariance": form, "start": start, "fix": fix}
+    return options, partial(factors_likelihood, x)
 
 
 def counts(family, seed):
@@ -75,6 +83,7 @@ PROBLEMS = {
     "student": long_tails,
     **{form: partial(clusters, form) for form in oracles.FORMS},
     "gaps": gaps,
+    **{f"factors {form}": partial(factors, form) for form in ("diagonal", "spherical")},
     **{family: partial(counts, family) for family in ("linkage", "abo")},
     **{f"markov {family}": partial(sequence, family) for family in PARAMETERS},
     "categorical": partial(categorical, False),
@@ -115,7 +124,7 @@ def test_likelihood_and_bound_never_fall_with_any_pins(kind, seed):
         before = run.log_likelihood
     assert before == pytest.approx(likelihood(run.parameters), rel=1e-8)
     for name, j in scenario_of(run).pins:
-        owned = ... if kind == "gaps" else j
+        owned = ... if kind == "gaps" or kind.startswith("factors") else j
         assert_array_equal(run.parameters[name][owned], start[name][owned])
 
 
@@ -151,6 +160,7 @@ def test_the_likelihood_of_many_points_at_once_is_that_of_each(kind):
 
 LEANING, ROUND = [[1, 0.6], [0.6, 2]], np.eye(2)
 TWO = {"weight": [0.3, 0.7], "mean": [[1, 2], [5, 6]]}
+LINE = {"mean": [1, 2, 3, 4], "loading": [[1], [-2], [0.5], [1.5]]}
 CHAIN = {"initial": [0.5, 0.5], "transition": [[0.9, 0.1], [0.3, 0.7]]}
 TRUTHS = {
     "student": {"weight": [0.3, 0.7], "mean": [1, 9], "scale": [1, 1.5], "df": [4, 6]},
@@ -159,6 +169,8 @@ TRUTHS = {
     "diagonal": {**TWO, "covariance": [np.diag([1, 2]), np.diag([2, 0.5])]},
     "spherical": {**TWO, "covariance": [ROUND, 2 * ROUND]},
     "gaps": {"mean": [1, 2], "covariance": LEANING},
+    "factors diagonal": {**LINE, "noise": [0.5, 1, 0.3, 2]},
+    "factors spherical": {**LINE, "noise": [0.5] * 4},
     "linkage": {"theta": 0.3},
     "abo": {"frequency": [0.3, 0.1, 0.6]},
     "markov gaussian": {**CHAIN, "mean": [1, 5], "sd": [1, 1.5]},

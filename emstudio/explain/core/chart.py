@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from emstudio.engine.state import State
 from emstudio.explain.text.scale import Scale
 from emstudio.models.blueprint import Blueprint
-from emstudio.models.parameters import Array, Parameters
+from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
@@ -64,6 +64,10 @@ class Chart(ABC):
     def room_for_a_component(self, scenario: Scenario, theta: Parameters) -> ArrayLike:
         """Where a mixture explains the data least."""
         raise NotImplementedError
+
+    def span_of(self, slot: Slot, theta: Parameters) -> Scale | None:
+        """For a landscape: the likely values of one that the data's axes say nothing about."""
+        return None
 
     def scale_of(self, column: int) -> Scale:
         return Scale(0, 1)

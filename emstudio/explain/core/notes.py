@@ -32,6 +32,11 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
     onto = {1: "a single value", 2: "a point or a line"}.get(width, "fewer dimensions")
     rests, is_ = ("rests", "is") if len(finding.components) == 1 else ("each rest", "are")
     value = slot_title(scenario, finding.slot) if finding.slot else ""
+    if finding.trouble is Trouble.COLLAPSED and finding.slot:
+        return (
+            f"The {value} collapsed to 0. Some columns follow exactly from others, so the "
+            "likelihood grows without limit. Leave one of them out."
+        )
     return {
         Trouble.GUARDED: f"The guard kept {who} from collapsing onto {onto}.",
         Trouble.COLLAPSED: (
@@ -50,8 +55,8 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
             f"{who} {is_} narrower than the data’s rounding, which may be all that is being fitted."
         ),
         Trouble.VANISHING: (
-            f"The {value} is heading for 0, which EM nears ever more slowly. The fit would then "
-            "take that column to have no noise at all, which is seldom true (a Heywood case)."
+            f"The {value} is heading for 0, ever more slowly. That column would then be a perfect "
+            "measure of the factors, which is seldom true (a Heywood case)."
         ),
         Trouble.SHORT_TAILS: (
             f"{who} {is_} all but Gaussian. Where the data has no long tails, a free df rises "
@@ -92,12 +97,14 @@ def ending(scenario: Scenario, state: State) -> str:
     )
     if is_stuck(state):
         return "EM has stopped, but it never revives what has no share, so this need not be a peak."
-    where = ""
+    where, is_at_an_edge = "", state.has(Trouble.FADED, Trouble.VANISHING)
     if state.has(Trouble.RIDGE):
         where = " on a ridge"
-    elif state.is_surveyed and rule.on == "likelihood" and not state.has(Trouble.FADED):
+    elif state.is_surveyed and rule.on == "likelihood" and not is_at_an_edge:
         where = " on a peak"
     doubt = _along_the_ridge(scenario, state)
+    if any(spec.idle and scenario.model.free[spec.name].all() for spec in scenario.model.specs):
+        doubt += " Any rotation of the factors gives other loadings that fit exactly as well."
     return {
         Status.RUNNING: "",
         Status.CONVERGED: f"The run has converged{where}: {met}.{doubt}",
@@ -184,7 +191,8 @@ def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:
     for state in states:
         for finding in state.findings:
             # What was said of a place that the run has since left is no longer news.
-            if finding.way_on is None or state is states[-1]:
+            is_passing = finding.trouble is Trouble.VANISHING and finding not in states[-1].findings
+            if not is_passing and (finding.way_on is None or state is states[-1]):
                 first_seen.setdefault(finding, state.iteration)
     notes = data_notes(scenario) + trap_notes(scenario)
     notes += [

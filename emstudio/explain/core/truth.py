@@ -11,6 +11,7 @@ from emstudio.models.declaration import TRUTH
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows, Slot, value_at
 from emstudio.models.protocol import Labelling, spec_of
+from emstudio.models.turning import turned_like
 from emstudio.scenarios.scenario import UNLABELLED, Labels, Scenario
 
 UNKNOWN = "–"
@@ -49,11 +50,13 @@ class Comparison:
     """None for a model without labels."""
     from_labels: Parameters | None
     """One M-step with the true labels as the responsibilities."""
+    turned: Parameters | None = None
+    """Without labels: the true parameters, with any factors turned to match the fit's."""
 
     def true_value(self, scenario: Scenario, slot: Slot) -> float | None:
         """That of the label with which the slot's component is paired."""
         if scenario.truth is None or self.match is None:
-            return value_at(scenario.truth, slot) if scenario.truth else None
+            return value_at(self.turned, slot) if self.turned else None
         spec = spec_of(scenario.model, slot[0])
         indices = []
         for axis, index in zip(spec.axes, np.unravel_index(slot[1], spec.shape), strict=True):
@@ -100,7 +103,9 @@ def _pinned_to_truth(scenario: Scenario, theta: Parameters) -> Array | float:
 
 def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
     if not scenario.declared.takes(TRUTH):
-        return Comparison(None, None) if scenario.truth else None
+        if not scenario.truth:
+            return None
+        return Comparison(None, None, turned_like(scenario.model, scenario.truth, theta))
     match, model = match_labels(scenario, theta), cast(Labelling, scenario.model)
     if match is None:
         return None

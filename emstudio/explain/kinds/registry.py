@@ -3,6 +3,7 @@
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.categorical.story import ClassesStory, SymbolChainStory
 from emstudio.explain.kinds.counts.story import CountsStory
+from emstudio.explain.kinds.factor.story import FactorStory
 from emstudio.explain.kinds.markov.story import MarkovStory
 from emstudio.explain.kinds.missing.story import MissingStory
 from emstudio.explain.kinds.mixture.plane_story import PlaneStory
@@ -19,6 +20,7 @@ STORIES: dict[tuple[str, str], Story] = {
     ("student", "line"): StudentStory(),
     ("counts", "cells"): CountsStory(),
     ("missing", "plane"): MissingStory(),
+    ("factor", "plane"): FactorStory(),
     ("markov", "line"): MarkovStory(),
     ("markov", "symbols"): SymbolChainStory(),
 }

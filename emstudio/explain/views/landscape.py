@@ -94,6 +94,8 @@ def span_for(snapshot: Snapshot, slot: Slot, so_far: Scale | None) -> Scale:
     if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
         return Scale(0, max(room_for(model, theta, slot)[1], 1e-6))
     values = paths(snapshot, (slot,))[-1]
+    if own := chart.span_of(slot, theta):
+        return (so_far or own).grown_to_hold(values.min(), values.max())
     columns = spec.columns_at(slot[1])
     data = chart.scale_of(columns[0] if columns and spec.in_data_units else 0)
     if spec.domain is Domain.REAL:

@@ -27,7 +27,7 @@ STEPS = "steps"
 """Among a page's panels, the bar with the step buttons."""
 DATA_PARTS = (
     *("bars", "curves", "mixture", "handles", "before", "responsibilities"),
-    *("arrows", "gaps", "tally", "gaussian"),
+    *("arrows", "gaps", "tally", "gaussian", "noise"),
 )
 SUBJECTS = {
     "rounds": Subject("Rounds", "fit", rounds.PARTS, rounds.suits, rounds.NEEDS),

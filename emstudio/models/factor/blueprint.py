@@ -50,7 +50,7 @@ FACTOR = Declaration(
     Values(
         least=2,
         most=MOST_COLUMNS,
-        if_too_few="Factors need at least two columns. Give --column for each.",
+        if_too_few="Factors need at least two columns, and only one is chosen.",
     ),
     (K, LOG, STANDARDISE, NOISE, COUNTS),
     noun=("factor", "factors"),

@@ -10,6 +10,7 @@ import numpy as np
 
 from emstudio.errors import InputError
 from emstudio.models.axes import Axis, Over
+from emstudio.models.factor.checks import LEAST_NOISE, require_some_noise
 from emstudio.models.families.base import given_or
 from emstudio.models.numerics import normal
 from emstudio.models.numerics.normal import LOG_TWO_PI, Scatter, outer
@@ -18,10 +19,9 @@ from emstudio.models.protocol import Expectation, Finding, Trouble, Update, free
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
-LEAST_NOISE = 1e-9
-"""As a share of its column's variance. Below it, C could not be inverted."""
 SLIGHT = 0.05
 """A noise may be vanishing if it is less than this share of what the other columns leave unsure."""
+PLUNGE = 0.99
 AT_ONCE = 2000
 
 
@@ -38,16 +38,25 @@ class Scores:
     doubt: Array
     """V: the covariance of z given a row, which is the same for every row."""
 
+    def about(self, offset: Array) -> tuple[Array, Array]:
+        """The averages of (x − μ)·ẑᵀ and of ẑẑᵀ + V, where `offset` is x̄ − μ."""
+        return self.with_x + np.outer(offset, self.mean), self.scatter + outer(self.mean)
+
 
 def factor_specs(d: int, k: int, one_noise: bool) -> tuple[ParameterSpec, ...]:
     columns, factors = Axis(Over.COLUMN, d), Axis(Over.FACTOR, k)
     return (
-        ParameterSpec("mean", Domain.REAL, (columns,), in_data_units=True),
         # Turning the factors among themselves leaves W·Wᵀ as it is.
         ParameterSpec(
-            "loading", Domain.REAL, (columns, factors), in_data_units=True, idle=k * (k - 1) // 2
+            "loading",
+            Domain.REAL,
+            (columns, factors),
+            in_data_units=True,
+            noun="loading of",
+            idle=k * (k - 1) // 2,
         ),
-        ParameterSpec("noise", Domain.POSITIVE, (columns,), is_uniform=one_noise),
+        ParameterSpec("noise", Domain.POSITIVE, (columns,), noun="noise of", is_uniform=one_noise),
+        ParameterSpec("mean", Domain.REAL, (columns,), in_data_units=True, noun="mean of"),
     )
 
 
@@ -80,13 +89,15 @@ class Factors:
             if len(sample.observed) < k + 2:
                 raise InputError(f"With K = {k} there must be at least {k + 2} different rows.")
         self.sample, self.n, self.k, self.cost = sample, sample.n, k, d**3
-        self.specs = factor_specs(d, k, one_noise)
+        self.one_noise, self.specs = one_noise, factor_specs(d, k, one_noise)
         self.free = free_masks(self.specs, pins)
         parts = [normal.weighted_scatter(b.values.T, b.row_counts()[None]) for b in sample.blocks]
         self._sums: Scatter = normal.pooled(parts)
         self.data_mean, self.data_covariance = self._sums.mean[0], self._sums.scatter[0] / self.n
         self._variances = np.diagonal(self.data_covariance)
         self._least_noise = self._as_noise(LEAST_NOISE * self._variances)
+        if not sample.why_not_refitted:
+            require_some_noise(self.data_covariance, sample.names, k, one_noise)
 
     def e_step(self, theta: Parameters) -> Expectation:
         """ẑᵢ = B·(xᵢ − μ), of shape (K,). That is linear, so its sums follow from those of x."""
@@ -106,15 +117,22 @@ class Factors:
         mu, w, psi = theta["mean"], theta["loading"], theta["noise"]
         with_x, scatter, z = statistics.with_x, statistics.scatter, statistics.mean
         if not self.free["mean"][0]:  # the regression then has no intercept to fit
-            with_x, scatter = with_x + np.outer(self.data_mean - mu, z), scatter + outer(z)
+            with_x, scatter = statistics.about(self.data_mean - mu)
         if self.free["loading"][0]:
             w = np.asarray(np.linalg.solve(scatter, with_x.T).T, float)
         if self.free["mean"][0]:
             mu = self.data_mean - w @ z
-        if self.free["noise"][0]:
-            best = self._as_noise(self.unexplained(statistics, mu, w))
-            psi = np.maximum(best, np.minimum(self._least_noise, psi))
-        return Update(freeze({"mean": mu, "loading": w, "noise": psi}))
+        if not self.free["noise"][0]:
+            return Update(freeze({"loading": w, "noise": psi, "mean": mu}))
+        best = self._as_noise(self.unexplained(statistics, mu, w))
+        held = np.maximum(best, np.minimum(self._least_noise, psi))
+        new = freeze({"loading": w, "noise": held, "mean": mu})
+        # A noise that still falls fast at the floor takes ℓ up without limit.
+        trouble, columns = Trouble.COLLAPSED, np.flatnonzero(best < PLUNGE * held).tolist()
+        if not (columns or self.one_noise):
+            trouble, columns = Trouble.VANISHING, self._vanishing(new)
+        columns = columns[:1] if self.one_noise else columns
+        return Update(new, tuple(Finding(trouble, slot=("noise", at)) for at in columns))
 
     def unexplained(self, statistics: Scores, mu: Array, w: Array) -> Array:
         """The average of E[(x − μ − W·z)²] in each column. Shape (d,)."""
@@ -155,9 +173,12 @@ class Factors:
                 raise InputError("These parameters are too far from the data.")
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
-        """The usual start has a cosine across the columns for each factor. The first is level."""
+        """The usual start has a cosine across the columns for each factor.
+
+        The first is level. The others swing fast, so that they differ from it in the first picture.
+        """
         d = self.sample.width
-        pattern = np.cos(np.outer(np.arange(d) + 0.25, np.arange(self.k)) * np.pi / d)
+        pattern = np.cos(np.outer(np.arange(d) + 0.25, -np.arange(self.k) % d) * np.pi / d)
         if method != "quantiles":
             pattern = rng.standard_normal((d, self.k))
         drawn = {
@@ -172,25 +193,25 @@ class Factors:
         return {"mean": sds, "loading": np.outer(sds, np.ones(self.k)), "noise": theta["noise"]}
 
     def diagnose(self, theta: Parameters, statistics: Scores) -> tuple[Finding, ...]:
-        return tuple(Finding(Trouble.VANISHING, slot=("noise", at)) for at in self.vanishing(theta))
+        """Nothing: a vanishing noise seldom lets a run stop, so each M-step reports it."""
+        return ()
 
-    def vanishing(self, theta: Parameters) -> list[int]:
-        """The noises that are slight, and with next to none of which ℓ would be higher still."""
-        psi, spec = theta["noise"], self.specs[-1]
+    def _vanishing(self, theta: Parameters) -> list[int]:
+        """The noises that are slight, and along which ℓ rises all the way to 0.
+
+        With P = C⁻¹ and the rest held, ℓ is highest if Ψⱼ falls by (1 − (PSP)ⱼⱼ / Pⱼⱼ) / Pⱼⱼ,
+        where S is the data's scatter about μ.
+        """
         whiten = normal.whitening(covariance_of(theta))[0]
-        is_slight, found = psi * (whiten**2).sum(axis=0) < SLIGHT, []
-        for at in spec.directions(self.free["noise"]):
-            less = np.where(np.isin(range(len(psi)), spec.linked(at)), self._least_noise, psi)
-            if psi[at] <= self._least_noise[at] or (
-                is_slight[at]
-                and self._log_likelihood({**theta, "noise": less}) > self._log_likelihood(theta)
-            ):
-                found.append(at)
-        return found
+        precision = whiten.T @ whiten
+        own, scatter = np.diagonal(precision), self._sums.about(theta["mean"])[0] / self.n
+        share = theta["noise"] * own
+        fall = 1 - np.vecdot(precision @ scatter, precision) / own
+        return np.flatnonzero((share < SLIGHT) & (fall >= share)).tolist()
 
     def _log_likelihood(self, theta: Parameters) -> float:
         mean, covariance = theta["mean"][None], covariance_of(theta)[None]
         return float(normal.expected_log_density(self._sums, mean, covariance)[0])
 
     def _as_noise(self, variances: Array) -> Array:
-        return self.specs[-1].conformed(variances, np.ones(1))
+        return np.full_like(variances, variances.mean()) if self.one_noise else variances

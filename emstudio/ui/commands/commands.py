@@ -135,6 +135,7 @@ class Commands:
         tools = story.tools(scenario)
         a.offer_steps(session.target, session.snapshot.has_ended)
         has_components = scenario.k > 1 and scenario.declared.takes(K)
+        has_components &= not all(spec.is_single for spec in scenario.model.specs)
         for action, possible in {
             a.lesson: scenario.lesson is not None or self._lesson_player.holds_draft,
             a.export_exercise: practice.is_small(session.snapshot),

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChainChart
 from emstudio.explain.kinds.counts.chart import CountsChart
+from emstudio.explain.kinds.factor.chart import FactorChart
 from emstudio.explain.kinds.markov.chart import MarkovChart
 from emstudio.explain.kinds.missing.chart import MissingChart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
@@ -17,6 +18,8 @@ from emstudio.models.parameters import Parameters
 from emstudio.ui.kinds.categorical.chances import draw_symbols_miniature
 from emstudio.ui.kinds.categorical.panels import ClassesPanel, SymbolChainPanel
 from emstudio.ui.kinds.counts.panel import CountsPanel, draw_counts_miniature
+from emstudio.ui.kinds.factor.drawing import draw_factor_miniature
+from emstudio.ui.kinds.factor.panel import FactorPanel
 from emstudio.ui.kinds.markov.panel import MarkovPanel, draw_markov_miniature
 from emstudio.ui.kinds.missing.panel import MissingPanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
@@ -50,6 +53,7 @@ DRAWINGS: dict[type[Chart], Drawing] = {
     StudentChart: Drawing(StudentPanel, draw_column_miniature, draw_weights_miniature),
     PlaneChart: Drawing(PlanePanel, draw_plane_miniature),
     MissingChart: Drawing(MissingPanel, draw_plane_miniature),
+    FactorChart: Drawing(FactorPanel, draw_factor_miniature),
     CountsChart: Drawing(CountsPanel, draw_counts_miniature),
     MarkovChart: Drawing(MarkovPanel, draw_markov_miniature),
     ClassesChart: Drawing(ClassesPanel, draw_symbols_miniature),

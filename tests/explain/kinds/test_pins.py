@@ -27,6 +27,8 @@ KINDS = {
         f"gaps {form}": {**by_hand.KINDS["gaps"], "start": None, "covariance": form}
         for form in ("diagonal", "spherical")
     },
+    "one-factor": {"source": "one-factor"},
+    "two factors": {"source": "one-factor", "k": 2, "covariance": "diagonal"},
     "tied sd": {"source": X, "covariance": "tied"},
     "sequences": {"source": X, "markov": True, "sequence": oracles.broken_up(X, 0)[1]},
 }
@@ -37,6 +39,8 @@ WORDS = {
     "mean": r"(?<!fixed )(?<!own )means?|move the ellipse|refit the ellipse|^average",
     "sd": r"sd|pooled",
     "covariance": r"covariance|variances?|pooled|spread|doubt|re(fit|shape) the ellipse",
+    "loading": r"loadings?|turn the",
+    "noise": r"noise",
     "shape": r"(?<!by the )shape",
     "scale": r"scale",
     "df": r"df",
@@ -57,6 +61,8 @@ LETTERS = {
     r"\lambda": ("rate",),
     "p": ("p", "frequency"),
     r"\theta": ("theta",),
+    "W": ("loading",),
+    r"\Psi": ("noise",),
     "b": ("probability",),
 }
 OF_ALL = r"refit each|refit states|each \w+’s|each (?!free)\w+( and \w+)? (gets|is refitted)"
@@ -107,6 +113,7 @@ def test_no_card_tells_of_the_update_of_a_pinned_value(kind):
             letter, sub = re.search(r"(\\?[A-Za-z]+)(?:_\{?(\w+))?", solved_for(left)).groups()
             name = next(name for name in LETTERS[letter] if name in free)
             subs = scenario.names if name == "frequency" else subscripts(scenario)
+            sub = sub if len(free[name]) == len(subs) > 1 else None
             assert free[name][subs.index(sub)] if sub else free[name].any(), (fix, left)
         for spec in scenario.model.specs:
             for j in np.flatnonzero(~scenario.model.free[spec.name]).tolist():

@@ -31,6 +31,12 @@ class EllipseHandle:
         does = "move" if self.axis is None else "stretch and turn" if turns else "stretch"
         return f"{scenario.names[self.component]}: drag to {does} it"
 
+    def values_at(
+        self, scenario: Scenario, chart: PlaneChart, aspect: float, to: tuple[float, float]
+    ) -> dict[Slot, float]:
+        """After a drag from the scenario's start. A handle on another shape has its own."""
+        return dragged_to(scenario, chart, aspect, self, to)
+
 
 def ellipse_handles(
     scenario: Scenario, chart: PlaneChart, theta: Parameters, aspect: float

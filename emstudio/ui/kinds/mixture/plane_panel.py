@@ -138,6 +138,12 @@ class PlanePanel(Panel):
             chooser.setVisible(look.controls and not is_pair)
             name = menu_text(shortened(names[at], 14 if self.width() > look.px(36) else 7))
             chooser.setText(f"{chooser.menu().title()}: {name}{DROPS_DOWN}")
+        notes = self.notes(scene, chart)
+        self.note.setMinimumHeight(look.px(1.2) if notes else 0)
+        self.note.show_entries(look, [(note, None) for note in notes])
+        self.column.activate()
+
+    def notes(self, scene: Scene, chart: PlaneChart) -> list[str]:
         shown, rows = len(chart.dots), len(chart.sample)
         notes = []
         is_spherical = spec_of(scene.snapshot.scenario.model, "covariance").form == "spherical"
@@ -147,9 +153,7 @@ class PlanePanel(Panel):
             notes.append(f"{shown:,} of {rows:,} shown")
         if scene.truth and scene.truth.match:
             notes.append("coloured by true label")
-        self.note.setMinimumHeight(look.px(1.2) if notes else 0)
-        self.note.show_entries(look, [(note, None) for note in notes])
-        self.column.activate()
+        return notes
 
     def _list_columns(self, axis: int) -> None:
         menu = self.choosers[axis].menu()

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication
 
-from emstudio.explain.kinds.mixture.ellipse_handles import EllipseHandle, dragged_to
+from emstudio.explain.kinds.mixture.ellipse_handles import EllipseHandle
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.text.numbers import magnitude
 from emstudio.explain.views.card import Focus
@@ -71,9 +71,7 @@ class PlanePointer(QObject):
             to = plot.value_at(plot.pixel(handle.x, handle.y) + at - origin)
             if (at - origin).manhattanLength() > 2:
                 self._intents.drag.emit(
-                    lambda then: edits.with_values(
-                        then, dragged_to(then, chart, aspect, handle, to)
-                    )
+                    lambda then: edits.with_values(then, handle.values_at(then, chart, aspect, to))
                 )
         elif self.scene.is_painting:
             plot.viewport().setCursor(shapes.CrossCursor)
