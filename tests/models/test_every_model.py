@@ -11,7 +11,7 @@ from emstudio.models.parameters import blend, quietly
 from emstudio.models.protocol import lower_bound
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
-from tests import oracles
+from tests import lines, oracles
 from tests.models.factor.oracle import factors_likelihood, made_up
 from tests.models.student.problems import long_tails
 from tests.support import PARAMETERS
@@ -69,6 +69,14 @@ def categorical(markov, seed):
     return {"source": x, **options}, likelihood
 
 
+def regression(seed):
+    rng, k, tied = np.random.default_rng(seed), 1 + (seed + 1) % 3, seed % 2 == 1
+    table, start = lines.problem(seed, k, 1 + seed % 3, 80, tied)
+    fix = [f"{name}:{j + 1}" for name in start for j in range(k) if rng.random() < seed % 4 / 5]
+    options = lines.options(table, start, fix=fix, covariance="tied" if tied else "full")
+    return options, partial(lines.likelihood, table)
+
+
 def sequences(family, seed):
     """Several of them, interleaved, and with gaps."""
     options = (categorical(True, seed) if family == "categorical" else sequence(family, seed))[0]
@@ -87,6 +95,7 @@ PROBLEMS = {
     **{family: partial(counts, family) for family in ("linkage", "abo")},
     **{f"markov {family}": partial(sequence, family) for family in PARAMETERS},
     "categorical": partial(categorical, False),
+    "regression": regression,
     "markov categorical": partial(categorical, True),
     **{
         f"sequences {family}": partial(sequences, family)
@@ -185,6 +194,7 @@ TRUTHS = {
             [0.2, 0.8, 0.1, 0.3, 0.6, 0.9, 0.1, 0.05, 0.15, 0.3, 0.5],
         ],
     },
+    "regression": {"weight": [0.3, 0.7], "coefficient": [[9, -2], [-9, 3]], "sd": [1, 1.5]},
     "markov categorical": {
         **CHAIN,
         "probability": [[0.6, 0.35, 0.03, 0.02], [0.02, 0.08, 0.3, 0.6]],

@@ -30,6 +30,8 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
     who = listed([scenario.names[j] for j in finding.components])
     many, width = scenario.words.observation.many, scenario.data.sample.width
     onto = {1: "a single value", 2: "a point or a line"}.get(width, "fewer dimensions")
+    if scenario.declared.joining_role:
+        onto = "points that lie exactly in line"
     rests, is_ = ("rests", "is") if len(finding.components) == 1 else ("each rest", "are")
     value = slot_title(scenario, finding.slot) if finding.slot else ""
     if finding.trouble is Trouble.COLLAPSED and finding.slot:

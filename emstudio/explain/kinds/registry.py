@@ -8,6 +8,7 @@ from emstudio.explain.kinds.markov.story import MarkovStory
 from emstudio.explain.kinds.missing.story import MissingStory
 from emstudio.explain.kinds.mixture.plane_story import PlaneStory
 from emstudio.explain.kinds.mixture.story import ColumnStory
+from emstudio.explain.kinds.regression.story import RegressionStory
 from emstudio.explain.kinds.story import Story
 from emstudio.explain.kinds.student.story import StudentStory
 from emstudio.models.blueprint import Blueprint
@@ -18,6 +19,7 @@ STORIES: dict[tuple[str, str], Story] = {
     ("mixture", "plane"): PlaneStory(),
     ("mixture", "symbols"): ClassesStory(),
     ("student", "line"): StudentStory(),
+    ("regression", "plane"): RegressionStory(),
     ("counts", "cells"): CountsStory(),
     ("missing", "plane"): MissingStory(),
     ("factor", "plane"): FactorStory(),

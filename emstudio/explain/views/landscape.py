@@ -23,6 +23,7 @@ NEAR_PEAK = 10
 """The zoom shows this many units of ℓ below the peak."""
 MOST_EXACT_ROWS = 10_000
 MOST_CONTOURS = 9
+UNITS_IN_SIGHT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +99,9 @@ def span_for(snapshot: Snapshot, slot: Slot, so_far: Scale | None) -> Scale:
         return (so_far or own).grown_to_hold(values.min(), values.max())
     columns = spec.columns_at(slot[1])
     data = chart.scale_of(columns[0] if columns and spec.in_data_units else 0)
+    if spec.domain is Domain.REAL and not spec.in_data_units:  # such as a slope
+        unit = value_at(model.units(snapshot.scenario.start), slot)
+        data = around(values[0, 0], values[0, 0], UNITS_IN_SIGHT * unit)
     if spec.domain is Domain.REAL:
         return (so_far or data).grown_to_hold(values.min(), values.max())
     usual = data.span / 3 if spec.in_data_units else 3 * snapshot.scenario.start[spec.name].max()

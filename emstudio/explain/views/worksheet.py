@@ -11,6 +11,7 @@ from emstudio.explain.core import notation
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
+from emstudio.models.axes import Over
 from emstudio.models.parameters import Array, Domain, Progress, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.models.specs import ParameterSpec
@@ -64,7 +65,8 @@ class Worksheet:
             return ""
         value = notation.written(self.scenario, self.snapshot.state.parameters, slot)
         spec = spec_of(self.scenario.model, slot[0])
-        name = spec.square if notation.is_squared(self.scenario, slot[0]) else _short_name(spec)
+        is_squared = notation.is_squared(self.scenario, slot[0])
+        name = spec.square if is_squared else _short_name(spec, slot[1])
         return f"{'fixed' if is_pinned(self.scenario, slot) else name}\n{value}"
 
     def as_text(self, progress: Progress, decimal_comma: bool = False) -> str:
@@ -126,8 +128,10 @@ def _word(text: str, mark: str) -> str:
     return re.sub("[.,]", mark, text) if is_decimal else as_spreadsheet_text(text)
 
 
-def _short_name(spec: ParameterSpec) -> str:
+def _short_name(spec: ParameterSpec, at: int) -> str:
     """For the foot of a narrow column."""
+    if [axis.over for axis in spec.inner_axes] == [Over.TERM]:
+        return "slope" if at % spec.width else "intercept"
     if spec.domain is Domain.COVARIANCE:
         return "C"
     return "chance" if spec.domain is Domain.SIMPLEX and spec.inner_axes else spec.name

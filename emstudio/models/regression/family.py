@@ -3,8 +3,9 @@
 A sample's first column is y, and the others are the predictors x, which are taken as given.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -20,10 +21,12 @@ from emstudio.models.numerics import normal
 from emstudio.models.numerics.centres import at_quantiles
 from emstudio.models.numerics.normal import Scatter
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, Rows
-from emstudio.models.sample import Sample
+from emstudio.models.sample import GROUPS, Sample
 from emstudio.models.specs import ParameterSpec
 
 GAUSSIAN = Gaussian()
+COLLINEAR = 1e-5
+"""Predictors are refused if their thinnest direction is under this share of their widest."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,29 @@ class Residuals(Scatter):
 
     lines: Array
     """The coefficients that e was measured from, of shape (K, 1 + predictors)."""
+
+    @property
+    def centres(self) -> Array:
+        """The weighted means of y and of each predictor, of shape (K, 1 + predictors)."""
+        x = self.mean[:, 1:]
+        y = self.mean[:, 0] + self.lines[:, 0] + np.vecdot(self.lines[:, 1:], x)
+        return np.column_stack([y, x])
+
+    @property
+    def tells_slopes(self) -> Mask:
+        """Whether a line's rows differ in a predictor by more than rounding. (K, predictors)."""
+        rounding = 1e-13 * np.sqrt(self.count)[:, None] * abs(self.mean[:, 1:])
+        return self._sizes > np.maximum(rounding, 1e-140)
+
+    @property
+    def _sizes(self) -> Array:
+        return np.sqrt(np.diagonal(self.scatter, axis1=1, axis2=2)[:, 1:].clip(0))
+
+    def products(self, beta: Array, at: int) -> Array:
+        """Σᵢ rᵢₖ·(xᵢ − x̄)·ỹᵢ in column `at`, where ỹ is the residual without that slope. (K,)."""
+        others = np.where(np.arange(beta.shape[1]) == at, 0, beta)
+        change = (self.lines - others)[:, 1:]
+        return self.scatter[:, at, 0] + np.vecdot(self.scatter[:, at, 1:], change)
 
     def squares_about(self, beta: Array) -> Array:
         """Σᵢ rᵢₖ·(yᵢ − βₖ·xᵢ)², of shape (K,)."""
@@ -43,9 +69,7 @@ class Residuals(Scatter):
     def best_lines(self) -> Array:
         """By weighted least squares. A slope that the rows cannot tell stays as it is."""
         s_xx, s_xe = self.scatter[:, 1:, 1:], self.scatter[:, 1:, 0]
-        sizes = np.sqrt(np.diagonal(s_xx, axis1=1, axis2=2).clip(0))
-        rounding = 1e-13 * np.sqrt(self.count)[:, None] * abs(self.mean[:, 1:])
-        sizes = np.where(sizes > np.maximum(rounding, 1e-140), sizes, np.inf)
+        sizes = np.where(self.tells_slopes, self._sizes, np.inf)
         inverse = np.linalg.pinv(s_xx / normal.outer(sizes), 1e-12, hermitian=True)
         turn = np.einsum("kab,kb->ka", inverse, s_xe / sizes) / sizes
         lift = self.mean[:, 0] - np.vecdot(turn, self.mean[:, 1:])
@@ -129,17 +153,18 @@ class Regression(Family[Residuals]):
             raise InputError(
                 f"A line with {sample.width} coefficients needs at least {sample.width + 1} rows."
             )
-        if sample.width > 2:
-            predictors = replace(sample, values=sample.values[:, 1:], titles=sample.names[1:])
-            normal.check_columns(predictors, may_be_collinear=False)
+        if tied := _collinear_predictors(sample):
+            raise InputError(
+                f"The predictors {' and '.join(tied)} are collinear: one follows from the rest, so "
+                "their slopes cannot be told apart. Leave one out."
+            )
 
     def centres(self, method: str, sample: Sample, k: int, rng: np.random.Generator) -> Array:
-        """Lines: beside the one that fits all the rows, or else each through a few of them."""
+        """Lines: around the one that fits all the rows, or else each through a few of them."""
         one = one_line(sample)
         if method == "quantiles":
-            lines = np.tile(one, (k, 1))
-            lines[:, 0] += at_quantiles(residuals(sample, one)[0], sample.counts, k, rng)
-            return lines
+            few = sample.grouped if len(sample) > GROUPS else sample
+            return min(_spread_lines(few, one, k, rng), key=partial(_nearest_squares, few))
         lines, distance = np.empty((k, sample.width)), np.full(len(sample), np.inf)
         odds = sample.row_counts()
         for j in range(k):
@@ -151,8 +176,7 @@ class Regression(Family[Residuals]):
         return lines
 
     def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
-        misses = residuals(sample, given_or(given["coefficient"], centres)) ** 2
-        sd = np.sqrt(np.average(misses.min(axis=0), weights=sample.counts))
+        sd = np.sqrt(_nearest_squares(sample, given_or(given["coefficient"], centres)))
         least = self.floor(sample, 0.01)
         return {"coefficient": centres, "sd": np.full(len(centres), max(sd, least))}
 
@@ -167,6 +191,43 @@ class Regression(Family[Residuals]):
 def one_line(sample: Sample) -> Array:
     """By ordinary least squares. Shape (1, 1 + predictors)."""
     return _summed(sample, sample.row_counts()[None], np.zeros((1, sample.width))).best_lines()
+
+
+def _spread_lines(sample: Sample, one: Array, k: int, rng: np.random.Generator) -> Iterator[Array]:
+    """Sets of K lines around `one`: parallel, and then fanned out in each predictor in turn.
+
+    From parallel lines, EM seldom finds lines that cross in the middle of the data.
+    """
+    e = residuals(sample, one)[0]
+    parallel = np.tile(one, (k, 1))
+    parallel[:, 0] += at_quantiles(e, sample.counts, k, rng)
+    yield parallel
+    for at in range(1, sample.width if k > 1 else 1):
+        x = sample.values[:, at]
+        centre = np.average(x, weights=sample.counts)
+        is_far = (abs(x - centre) >= np.median(abs(x - centre))) & (x != centre)
+        if is_far.any():
+            counts = sample.row_counts()[is_far]
+            turns = at_quantiles(e[is_far] / (x[is_far] - centre), counts, k, rng)
+            fan = np.tile(one, (k, 1))
+            fan[:, at] += turns
+            fan[:, 0] -= turns * centre
+            yield fan
+
+
+def _nearest_squares(sample: Sample, beta: Array) -> float:
+    """The mean squared distance of a row from its nearest line."""
+    return float(np.average((residuals(sample, beta) ** 2).min(axis=0), weights=sample.counts))
+
+
+def _collinear_predictors(sample: Sample) -> list[str]:
+    """The names of those that a linear equation ties together."""
+    x = sample.observed.values[:, 1:]
+    z = (x - x.mean(axis=0)) / x.std(axis=0)
+    _, sizes, axes = np.linalg.svd(np.linalg.qr(z, "r"))
+    if sizes[-1] > COLLINEAR * sizes[0]:
+        return []
+    return [sample.names[1 + at] for at in np.flatnonzero(abs(axes[-1]) > 0.01)]
 
 
 def _summed(sample: Sample, r: Array, beta: Array) -> Residuals:

@@ -3,17 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
-    QListWidget,
-    QListWidgetItem,
-    QSizePolicy,
-    QSpinBox,
-)
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
 
+from emstudio.data.cells import is_missing
 from emstudio.data.table import Table
+from emstudio.errors import InputError
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models import catalogue
 from emstudio.models.declaration import (
@@ -23,17 +18,22 @@ from emstudio.models.declaration import (
     STANDARDISE,
     TRUTH,
     Declaration,
-    Holds,
     K,
+    Option,
     Role,
 )
+from emstudio.scenarios.configuring import DEFAULT_FAMILY
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.dialogs.column_entries import ColumnEntries
 from emstudio.ui.dialogs.option_entries import RoleEntry, SettingEntry
 from emstudio.ui.kit.entries import choices
 
-MORE_COLUMNS = "And &with"
-TICKED, UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+TOPICS = {"event": "censoring", "upper": "censoring", STANDARDISE.key: "scaling"}
+"""What More calls an option that it hides, where its label would not be recognised."""
+MOST_TOPICS = 3
+GLANCE = 100
+"""How many rows are looked at for gaps."""
 
 
 class DataFields(QObject):
@@ -47,21 +47,11 @@ class DataFields(QObject):
         self._columns = _columns_in_use(now) if now else ()
         self._numeric = [column.name for column in table.numeric()] if table else []
         worded = [column.name for column in table.worded()] if table else []
-        names = [*dict.fromkeys([*self._numeric, *worded, *self._columns])]
-        self.column = choices({name: name for name in names}, *self._columns[:1])
-        self.more = QListWidget()
-        for name in names:
-            item = QListWidgetItem(name, self.more)
-            item.setCheckState(TICKED if name in self._columns[1:] else UNTICKED)
-        self.more.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._picker = picker = ColumnEntries(form, self._numeric, worded, self._columns)
+        self.column, self.more, self.every = picker.first, picker.more, picker.every
         self.family = choices(catalogue.TITLES, now.declared.name if now else None)
+        self.family.setMaxVisibleItems(self.family.count())
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=now.k if now else DEFAULT_K)
-        form.addRow("&Column", self.column)
-        form.setRowVisible(self.column, bool(names))
-        form.addRow(MORE_COLUMNS, self.more)
-        self.every = QCheckBox("A&ll of these")
-        self.every.clicked.connect(self.tick_all)
-        form.addRow("", self.every)
         self.log = SettingEntry(form, LOG, now and now.data.log)
         form.addRow("&Family", self.family)
         self.switches = {
@@ -69,24 +59,41 @@ class DataFields(QObject):
             for key, switch in catalogue.SWITCHES.items()
         }
         form.addRow("Components, &K", self.k)
-        self.roles = {
-            role: self._role_entry(role, table)
+        roles = [
+            role
             for role in catalogue.MODEL_OPTIONS.values()
             if isinstance(role, Role) and not role.joins_values
-        }
-        self.standardise = SettingEntry(form, STANDARDISE, now and now.data.standardised)
-        self.rare = QCheckBox("&More: censoring, known labels, scaling")
-        self.rare.toggled.connect(self._update)
+        ]
+        self._rare_roles = [
+            role for role in roles if role.is_rare and not (table and _calls_for(table, role))
+        ]
+        usual = (role for role in roles if role not in self._rare_roles)
+        self.roles = {role: self._role_entry(role, table) for role in usual}
+        # What this box reveals comes after it, so that it stays under the pointer.
+        self.rare = QCheckBox()
         form.addRow("", self.rare)
+        self.roles |= {role: self._role_entry(role, table) for role in self._rare_roles}
+        self.standardise = SettingEntry(form, STANDARDISE, now and now.data.standardised)
+        forms = (option for each in catalogue.DECLARATIONS for option in each.settings)
+        self.forms = {
+            option: SettingEntry(form, option, now and now.settings.get(option.key))
+            for option in dict.fromkeys(forms)
+            if option.offered
+        }
+        """The settings that choose among forms of the model, such as one sd for all."""
         self._usual_k = now.declared.usual_k if now else DEFAULT_K
-        for setting in (self.log, self.standardise, *self.switches.values()):
-            setting.changed.connect(self._update)
-        for entry in self.roles.values():
-            entry.changed.connect(self._update)
+        settings = (self.log, self.standardise, *self.switches.values(), *self.forms.values())
+        for signal in (
+            *(entry.changed for entry in settings),
+            *(entry.changed for entry in self.roles.values()),
+            *(picker.changed, self.rare.toggled, self.k.valueChanged),
+        ):
+            signal.connect(self._update)
+        self.every.clicked.connect(self.tick_all)
+        self._is_family_chosen = False
+        self.family.currentIndexChanged.connect(self._keep_family)
         for box in (self.column, self.family):
-            box.currentIndexChanged.connect(self._update)
-        self.more.itemChanged.connect(self._update)
-        self.k.valueChanged.connect(self._update)
+            box.currentIndexChanged.connect(self._guess_columns)
         self._update()
 
     @property
@@ -100,6 +107,7 @@ class DataFields(QObject):
     def options(self) -> Options:
         """Unchanged columns and roles are left out, so that the data is not read again."""
         declared, columns = self.declared, self.columns()
+        self._require_enough_columns()
         given: dict[str, Any] = {
             key: declared.switch is catalogue.SWITCHES[key] for key in self.switches
         }
@@ -109,16 +117,14 @@ class DataFields(QObject):
         is_as_before = self._now and self._now.declared.values.key == declared.values.key
         if columns and not (is_as_before and columns == self._columns):
             given |= declared.naming(columns)
+        given |= {own.key: self.forms[own].value for own in declared.settings if own in self.forms}
         given[K.key] = self.k.value() if declared.takes(K) else None
         given[LOG.key] = declared.takes(LOG) and self.log.value
         given[STANDARDISE.key] = declared.takes(STANDARDISE) and self.standardise.value
         return Options(family=declared.name, **given)
 
     def columns(self) -> tuple[str, ...]:
-        ticked = [item.text() for item in self._tickable() if item.checkState() is TICKED]
-        chosen = tuple(filter(None, [self.column.currentData(), *ticked]))
-        is_as_before = sorted(chosen) == sorted(self._columns) and chosen[:1] == self._columns[:1]
-        return self._columns if is_as_before else chosen
+        return self._picker.chosen(self.family.currentData())
 
     @property
     def width(self) -> int:
@@ -126,7 +132,9 @@ class DataFields(QObject):
         return len(self.columns()) or (self._now.data.sample.width if self._now else 1)
 
     def preselect(self, family: str, roles: Mapping[str, str]) -> None:
-        """`roles` has a column for some of the roles' keys."""
+        """`roles` has a column for some of the roles' keys. A family that the user chose stays."""
+        if self._is_family_chosen:
+            return
         self.blockSignals(True)
         self.family.setCurrentIndex(self.family.findData(family))
         for role, entry in self.roles.items():
@@ -136,11 +144,7 @@ class DataFields(QObject):
 
     def tick_all(self, on: bool) -> None:
         """But for the columns that have another role."""
-        taken = {entry.column for role, entry in self.roles.items() if self._asks_for(role)}
-        with QSignalBlocker(self.more):
-            for item in self._tickable():
-                item.setCheckState(TICKED if on and item.text() not in taken else UNTICKED)
-        self.every.setChecked(on)
+        self._picker.tick_all(self.family.currentData(), on, self._taken())
         self._update()
 
     def role_names(self) -> dict[str, str]:
@@ -179,45 +183,83 @@ class DataFields(QObject):
         came_by_row = now and role.key in now.data.sample.beside.keys() - now.data.sources
         return declared.takes(role) and role.key != declared.values.key and not came_by_row
 
-    def _tickable(self) -> list[QListWidgetItem]:
-        """The other columns that this family could fit together with the first."""
-        name = self.family.currentData()
-        if catalogue.most_columns(name) == 1:
-            return []
-        takes_words = catalogue.choose(name).values.holds is Holds.SYMBOLS
-        items = [self.more.item(at) for at in range(self.more.count())]
-        del items[self.column.currentIndex() : self.column.currentIndex() + 1]
-        return [item for item in items if takes_words or item.text() in self._numeric]
+    def _keep_family(self) -> None:
+        """Qt says that the user acted only after the change, too late to ward off `preselect`."""
+        self._is_family_chosen |= not self.signalsBlocked()
+
+    def _taken(self) -> set[str]:
+        return {entry.column for role, entry in self.roles.items() if self._asks_for(role)}
+
+    def _require_enough_columns(self) -> None:
+        """In the dialog's words: the model's own would name flags of the command line."""
+        declared = self.declared
+        if self.width >= declared.values.least:
+            return
+        role = declared.joining_role
+        needed = f"one or more {role.plural}" if role else "a second column"
+        if self._picker.has_others(declared.name):
+            raise InputError(f"This model needs {needed}. Tick some in the list.")
+        raise InputError(f"This model needs {needed}, but the data has no other column of numbers.")
+
+    def _guess_columns(self) -> None:
+        self._picker.guess_for(self.declared, self._taken())
+        self._update()
+
+    def _tucked_away(self) -> list[Option]:
+        """What could be offered, but waits behind More so that the plain case stays short."""
+        declared, fitted = self.declared, self.columns()
+        options: list[Option] = [
+            role
+            for role in self._rare_roles
+            if self._asks_for(role) and self.roles[role].has_a_choice(fitted)
+        ]
+        if declared.takes(STANDARDISE):
+            options.append(STANDARDISE)
+        if self._now is None and declared.name == DEFAULT_FAMILY:
+            options += [own for own in declared.settings if own in self.forms]
+        return options if len(options) > 1 else []  # to hide one row behind another saves nothing
 
     def _update(self) -> None:
-        declared, tickable = self.declared, {item.text() for item in self._tickable()}
-        for at in range(self.more.count()):
-            self.more.setRowHidden(at, self.more.item(at).text() not in tickable)
-        lines = min(len(tickable), 3.5)  # half a line shows that there are more
-        self.more.setFixedHeight(round(self.column.sizeHint().height() * lines))
-        self._form.setRowVisible(self.more, bool(tickable))
-        self._form.setRowVisible(self.every, len(tickable) > lines)
-        joining, more_label = declared.joining_role, self._form.labelForField(self.more)
-        more_label.setProperty("text", joining.label if joining else MORE_COLUMNS)
+        declared, tucked = self.declared, self._tucked_away()
+        hidden = [] if self.rare.isChecked() else tucked
+        self._picker.offer(declared)
         self._form.setRowVisible(self.k, declared.takes(K))
         self._form.labelForField(self.k).setProperty("text", f"{capitalised(declared.noun[1])}, &K")
         if declared.usual_k != self._usual_k:
             self._usual_k = declared.usual_k
             self.k.setValue(declared.usual_k)
-        shows_rare = self.rare.isChecked()
-        self._form.setRowVisible(self.rare, any(option.is_rare for option in declared.options))
+        self._form.setRowVisible(self.rare, bool(tucked))
+        topics = [*dict.fromkeys(TOPICS.get(own.key, _plain_label(own)) for own in tucked)]
+        self.rare.setText(f"&More: {', '.join(topics[:MOST_TOPICS])}")
         self.standardise.offer(
-            declared.takes(STANDARDISE) and (shows_rare or self.standardise.value)
+            declared.takes(STANDARDISE) and (STANDARDISE not in hidden or self.standardise.value)
         )
+        for option, setting in self.forms.items():
+            is_wanted = option not in hidden or setting.value != option.default
+            setting.offer(option in declared.options and is_wanted)
         self.log.offer(self.column.count() > 0 and declared.takes(LOG))
         for key, switch in self.switches.items():
             switch.offer(catalogue.find(declared.name, self.width, key) is not None)
         for role, entry in self.roles.items():
-            is_wanted = shows_rare or not role.is_rare or bool(entry.column)
-            entry.offer(self._asks_for(role) and is_wanted, self.column.currentData())
+            is_wanted = role not in hidden or bool(entry.column)
+            entry.offer(self._asks_for(role) and is_wanted, self.columns())
         self.changed.emit()
 
 
 def _columns_in_use(scenario: Scenario) -> tuple[str, ...]:
     source = scenario.data.sources.get(scenario.declared.values.key)
     return (source,) if isinstance(source, str) else scenario.data.columns
+
+
+def _calls_for(table: Table, role: Role) -> bool:
+    """A column of labels with gaps would otherwise be taken for the true labels."""
+    if not (role.holds_labels and role.may_be_empty):
+        return False
+    columns = table.groupings(MOST_COMPONENTS)
+    rows = columns[0].grid.first_rows(GLANCE) if columns else []
+    places = [at for at, column in enumerate(table.columns) if column in columns]
+    return any(at >= len(row) or is_missing(row[at]) for row in rows for at in places)
+
+
+def _plain_label(option: Option) -> str:
+    return option.label.replace("&", "").lower()

@@ -1,6 +1,6 @@
 """Family, K, start and stop rule."""
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
 from emstudio.models.catalogue import DECLARATIONS, SWITCHES
@@ -10,6 +10,7 @@ from emstudio.ui.dialogs.data_fields import DataFields
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.option_entries import SettingEntry
 from emstudio.ui.kit.entries import choices, typed_number
+from emstudio.ui.kit.widgets import column, label
 
 ON_SCREEN = ""
 STARTS = {
@@ -31,7 +32,13 @@ class ModelDialog(Form):
     def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent, "Model", "Start again")
         rule = scenario.rule
-        self.fields = DataFields(self.form, scenario.data.table, scenario)
+        # Side by side, because in one column they can be taller than a small screen.
+        fitted = QFormLayout(verticalSpacing=self.form.verticalSpacing())
+        self.side.addLayout(column(label("What is fitted", role="heading"), fitted, None))
+        self.side.setContentsMargins(0, 0, 18, 0)
+        self.entries.insertWidget(0, label("How EM runs", role="heading"))
+        self.entries.addStretch(1)
+        self.fields = DataFields(fitted, scenario.data.table, scenario)
         self.start = choices(STARTS)
         self.seed = QSpinBox(maximum=LARGEST_WHOLE)
         self.stop = choices(RULES, rule.on)
@@ -45,7 +52,7 @@ class ModelDialog(Form):
         self.settings = {
             option: SettingEntry(self.form, option, scenario.settings.get(option.key))
             for option in options
-            if option.key not in SWITCHES
+            if option.label and option.key not in SWITCHES and option not in self.fields.forms
         }
         self.form.addRow("&Start", self.start)
         self.form.addRow("S&eed", self.seed)
@@ -60,10 +67,10 @@ class ModelDialog(Form):
 
     def options(self) -> Options:
         declared = self.fields.declared
-        settings = {option.key: None if option.choices else False for option in self.settings}
-        for option, entry in self.settings.items():
-            if option in declared.options:
-                settings[option.key] = entry.value
+        settings = {
+            option.key: option in declared.options and entry.value
+            for option, entry in self.settings.items()
+        }
         return self.fields.options().but(
             init=self.start.currentData() or None,
             seed=self.seed.value(),

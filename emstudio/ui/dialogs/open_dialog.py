@@ -27,6 +27,7 @@ from emstudio.models.declaration import Declaration, Holds
 from emstudio.models.parameters import Array, Progress
 from emstudio.models.sample import Sample
 from emstudio.scenarios.configuring import DEFAULT_FAMILY
+from emstudio.scenarios.datasets import take
 from emstudio.scenarios.options import Options
 from emstudio.ui.dialogs.data_fields import DataFields
 from emstudio.ui.dialogs.form import Form
@@ -115,7 +116,10 @@ class OpenDialog(Form):
             button.clicked.connect(partial(self._answer, at))
         self.side.addLayout(column(self.heading, self.cells, self.preview, self.notes, None))
         self.entries.addWidget(self.suggestion)
-        self.entries.addLayout(self._how)
+        self._how_box = QWidget()
+        self._how_box.setLayout(self._how)
+        self._how.setContentsMargins(0, 0, 0, 0)
+        self.entries.addWidget(self._how_box)
         self.entries.addStretch(1)
         self.foot.insertLayout(0, row(*self.answers))
         self.finished.connect(self._worker.cancel)
@@ -174,6 +178,8 @@ class OpenDialog(Form):
         self.fields.column.setCurrentText(kept)
         self.fields.family.activated.connect(self._keep_family)
         self.fields.changed.connect(self._show_choice)
+        self.fields.rare.toggled.connect(self._make_room)
+        self._make_room(False)
         self._show_choice()
         if not table.numeric():  # latent classes need several columns
             self.fields.tick_all(True)
@@ -223,7 +229,7 @@ class OpenDialog(Form):
             fields.preselect(suggestion.family, suggestion.roles)
         self._complain(None)
         self.suggestion.setText(f"Suggested: {TITLES[suggestion.family]}, for {suggestion.reason}.")
-        shown = self._show_preview(
+        shown = self._show_against_predictors(table, fields) or self._show_preview(
             fields.declared, chosen, np.log(x[x > 0]) if fields.log.value else x
         )
         guesses = []
@@ -239,6 +245,20 @@ class OpenDialog(Form):
         ]
         self.cells.setHorizontalHeaderLabels(titles)
         self.cells.resizeColumnsToContents()
+
+    def _show_against_predictors(self, table: Table, fields: DataFields) -> int:
+        """So that it is seen which column depends on which. Returns how many rows it shows."""
+        declared = fields.declared
+        if not (declared.joining_role and self._quick):
+            return 0
+        try:
+            sample = take(table, declared, fields.options()).sample
+            blueprint = declared.make(sample, declared.defaults)
+            blueprint.build(sample, 1, frozenset(), True, declared.defaults)
+        except InputError:  # Open will give the reason
+            return 0
+        self.preview.show_sample(blueprint, sample)
+        return table.rows
 
     def _show_preview(self, declared: Declaration, chosen: Column, numbers: Array) -> int:
         """Of the first column, whatever else is ticked. Returns how many values it shows."""
@@ -273,6 +293,13 @@ class OpenDialog(Form):
     def _pick_column(self, at: int) -> None:
         if self._table and self.fields:
             self.fields.column.setCurrentText(self._table.columns[at].name)
+
+    def _make_room(self, for_more: bool) -> None:
+        """With every entry in sight, one column would be taller than a small screen."""
+        if for_more:
+            self.side.addWidget(self._how_box)
+        else:
+            self.entries.insertWidget(self.entries.indexOf(self.suggestion) + 1, self._how_box)
 
     def _keep_family(self) -> None:
         self._family_is_chosen = True

@@ -1,10 +1,10 @@
 """The entry in a dialog for each option that a model declares."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSpinBox
 
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models.declaration import Option, Role
@@ -27,6 +27,7 @@ class SettingEntry(QObject):
             self.box.setToolTip(capitalised(option.help))
             self.box.toggled.connect(self.changed)
         else:
+            self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             self.box.currentIndexChanged.connect(self.changed)
         form.addRow(option.label if option.offered else "", self.box)
 
@@ -55,6 +56,8 @@ class RoleEntry(QObject):
         }
         self.box = choices(listed, str(source))
         self.box.currentIndexChanged.connect(self.changed)
+        if role.is_rare:
+            self.box.setToolTip(capitalised(role.help.replace("--column", "the chosen column")))
         form.addRow(role.label, self.box)
         self.constant = None
         if role.largest_constant:
@@ -78,9 +81,12 @@ class RoleEntry(QObject):
     def choose(self, column: str) -> None:
         self.box.setCurrentIndex(self.box.findData(column))
 
-    def offer(self, applies: bool, fitted: str) -> None:
-        """The list is left out if it has no column but the one that is `fitted`."""
-        others = {self.box.itemData(at) for at in range(self.box.count())} - {"", fitted}
-        self._form.setRowVisible(self.box, applies and bool(others or self.column))
+    def has_a_choice(self, fitted: Collection[str]) -> bool:
+        """Whether the list has any column but those that are `fitted`."""
+        others = {self.box.itemData(at) for at in range(self.box.count())} - {"", *fitted}
+        return bool(others or self.column)
+
+    def offer(self, applies: bool, fitted: Collection[str]) -> None:
+        self._form.setRowVisible(self.box, applies and self.has_a_choice(fitted))
         if self.constant:
             self._form.setRowVisible(self.constant, applies and not self.column)

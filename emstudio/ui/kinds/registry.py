@@ -13,6 +13,7 @@ from emstudio.explain.kinds.markov.chart import MarkovChart
 from emstudio.explain.kinds.missing.chart import MissingChart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.kinds.regression.chart import RegressionChart
 from emstudio.explain.kinds.student.chart import StudentChart
 from emstudio.models.parameters import Parameters
 from emstudio.ui.kinds.categorical.chances import draw_symbols_miniature
@@ -27,6 +28,8 @@ from emstudio.ui.kinds.mixture.histogram import draw_column_miniature
 from emstudio.ui.kinds.mixture.plane_drawing import draw_plane_miniature
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kinds.mixture.responsibilities import draw_shares_miniature
+from emstudio.ui.kinds.regression.drawing import draw_regression_miniature
+from emstudio.ui.kinds.regression.panel import RegressionPanel
 from emstudio.ui.kinds.student.panel import StudentPanel
 from emstudio.ui.kinds.student.weights import draw_weights_miniature
 from emstudio.ui.kit.plot import Plot
@@ -52,6 +55,7 @@ DRAWINGS: dict[type[Chart], Drawing] = {
     ColumnChart: Drawing(ColumnPanel, draw_column_miniature, draw_shares_miniature),
     StudentChart: Drawing(StudentPanel, draw_column_miniature, draw_weights_miniature),
     PlaneChart: Drawing(PlanePanel, draw_plane_miniature),
+    RegressionChart: Drawing(RegressionPanel, draw_regression_miniature),
     MissingChart: Drawing(MissingPanel, draw_plane_miniature),
     FactorChart: Drawing(FactorPanel, draw_factor_miniature),
     CountsChart: Drawing(CountsPanel, draw_counts_miniature),

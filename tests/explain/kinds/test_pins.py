@@ -10,7 +10,7 @@ from emstudio import fit
 from emstudio.explain.text.markup import subscripts
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.scenarios.scenario import scenario_of
-from tests import by_hand, oracles
+from tests import by_hand, lines, oracles
 from tests.support import PARAMETERS, random_problem, snapshot_at
 
 X = np.random.default_rng(0).normal(np.arange(30) % 2 * 3)
@@ -30,6 +30,8 @@ KINDS = {
     "one-factor": {"source": "one-factor"},
     "two factors": {"source": "one-factor", "k": 2, "covariance": "diagonal"},
     "tied sd": {"source": X, "covariance": "tied"},
+    "tones": {"source": "tones"},
+    "planes": lines.options(*lines.problem(0, 2, 2, 30)),
     "sequences": {"source": X, "markov": True, "sequence": oracles.broken_up(X, 0)[1]},
 }
 WORDS = {
@@ -41,6 +43,7 @@ WORDS = {
     "covariance": r"covariance|variances?|pooled|spread|doubt|re(fit|shape) the ellipse",
     "loading": r"loadings?|turn the",
     "noise": r"noise",
+    "coefficient": r"slope|intercept",
     "shape": r"(?<!by the )shape",
     "scale": r"scale",
     "df": r"df",
@@ -55,6 +58,7 @@ LETTERS = {
     r"\mu": ("mean",),
     r"\sigma": ("sd", "scale"),
     r"\nu": ("df",),
+    r"\beta": ("coefficient",),
     "C": ("covariance",),
     r"\alpha": ("shape",),
     "s": ("scale",),

@@ -58,7 +58,9 @@ def test_the_worksheet_has_the_rows_and_a_click_explains_one(sit_down, qtbot, na
     assert user.card != before
 
 
-@pytest.mark.parametrize("name", ["graders", *CLASSICS, *CATEGORICAL, "copper", "one-factor"])
+@pytest.mark.parametrize(
+    "name", ["graders", *CLASSICS, *CATEGORICAL, "copper", "one-factor", "tones"]
+)
 def test_no_view_shows_a_share_that_is_not_a_number(sit_down, name):
     user = sit_down(name)
     for keys, views in ((["E"], "12"), (["Z"], "1"), (["Escape", "M"], "2341")):
@@ -222,7 +224,7 @@ def test_only_experiments_that_make_sense_are_offered(sit_down, name):
     assert ("Choose K" in offered) == (name in ("old-faithful", "geyser"))
 
 
-@pytest.mark.parametrize("name", [*CLASSICS, "one-factor"])
+@pytest.mark.parametrize("name", [*CLASSICS, "one-factor", "tones"])
 def test_data_is_simulated_from_the_model_on_screen(sit_down, qtbot, name):
     user = sit_down(name)
     truth = user.window.run.parameters
@@ -234,7 +236,7 @@ def test_data_is_simulated_from_the_model_on_screen(sit_down, qtbot, name):
         assert values == pytest.approx(truth[parameter])
 
 
-@pytest.mark.parametrize("name", [*CLASSICS, "one-factor"])
+@pytest.mark.parametrize("name", [*CLASSICS, "one-factor", "tones"])
 def test_every_view_is_exported_as_vectors(qapp, tmp_path, name):
     for view in VIEWS:
         path = tmp_path / f"{view}.svg"

@@ -6,6 +6,7 @@ from emstudio.explain.kinds.families.binomial import BinomialTelling
 from emstudio.explain.kinds.families.gamma import GammaTelling
 from emstudio.explain.kinds.families.gaussian import GaussianTelling
 from emstudio.explain.kinds.families.rates import ExponentialTelling, PoissonTelling
+from emstudio.explain.kinds.regression.telling import RegressionTelling
 from emstudio.explain.kinds.student.telling import StudentTelling
 from emstudio.scenarios.scenario import Scenario
 
@@ -17,6 +18,7 @@ TELLINGS: dict[str, Telling] = {
     "exponential": ExponentialTelling(),
     "student": StudentTelling(),
     "categorical": CategoricalTelling(),
+    "regression": RegressionTelling(),
 }
 
 

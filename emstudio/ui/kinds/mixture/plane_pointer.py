@@ -1,17 +1,18 @@
 """The mouse among the ellipses: inspecting, dragging, adding, removing and painting."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication
 
-from emstudio.explain.kinds.mixture.ellipse_handles import EllipseHandle
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.text.numbers import magnitude
 from emstudio.explain.views.card import Focus
-from emstudio.models.parameters import Array
+from emstudio.models.parameters import Array, Slot
 from emstudio.scenarios import edits
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kinds.mixture.column_pointer import REACH_EMS, offer_edits
@@ -22,6 +23,22 @@ from emstudio.ui.state.intents import Intents
 
 BRUSH_EMS, DROPS = 1.1, 4
 PAINTING_HINT = "Drag to paint points; hold Shift to rub them out"
+
+
+class Handle(Protocol):
+    """A point in the plane that can be dragged, and knows which values that changes."""
+
+    @property
+    def x(self) -> float: ...
+
+    @property
+    def y(self) -> float: ...
+
+    def hint(self, scenario: Scenario) -> str: ...
+
+    def values_at(
+        self, scenario: Scenario, chart: PlaneChart, aspect: float, to: tuple[float, float], /
+    ) -> dict[Slot, float]: ...
 
 
 @dataclass
@@ -41,12 +58,12 @@ class PlanePointer(QObject):
         super().__init__(plot)
         self._plot, self._intents = plot, intents
         self.scene: Scene | None = None
-        self.handles: list[EllipseHandle] = []
+        self.handles: Sequence[Handle] = []
         self.chart: PlaneChart | None = None
         """With the scales that are drawn, which can be wider than the snapshot's."""
         self.points = np.empty((2, 0))
         """Where the dots are drawn."""
-        self._grip: tuple[EllipseHandle, QPointF] | None = None
+        self._grip: tuple[Handle, QPointF] | None = None
         self._stroke: _Stroke | None = None
         self._spray = np.random.default_rng(0)
         plot.pointed.connect(self._point)
@@ -128,8 +145,8 @@ class PlanePointer(QObject):
             row[column] = round(value, 3 - magnitude(scale.span))
         return row
 
-    def _handle_at(self, at: QPointF) -> EllipseHandle | None:
-        def distance(handle: EllipseHandle) -> float:
+    def _handle_at(self, at: QPointF) -> Handle | None:
+        def distance(handle: Handle) -> float:
             return (self._plot.pixel(handle.x, handle.y) - at).manhattanLength()
 
         nearest = min(self.handles, key=distance, default=None)
@@ -162,8 +179,12 @@ class PlanePointer(QObject):
         elif self.scene and self._plot.holds(at) and (add := self._adding(self.scene, at)):
             self._intents.edit.emit("adding an observation", add)
 
+    def centre_at(self, scene: Scene, at: QPointF) -> Array:
+        """For a new component."""
+        return self._row_for(PlaneChart.of(scene.snapshot.chart), at)
+
     def _offer_menu(self, at: QPointF, on_screen: QPoint) -> None:
         if (scene := self.scene) and self._plot.holds(at) and self._intents.may_edit():
-            centre = self._row_for(PlaneChart.of(scene.snapshot.chart), at)
+            centre = self.centre_at(scene, at)
             add, row = self._adding(scene, at), self._row_at(at)
             offer_edits(self._plot, self, self._intents, add, row, centre).popup(on_screen)

@@ -1,0 +1,1 @@
+"""How a mixture of regression lines is charted and told."""

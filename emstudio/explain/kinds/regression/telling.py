@@ -1,0 +1,230 @@
+"""How a line's update is told: weighted least squares, then the spread about the new line."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.families.base import (
+    SUM_DIGITS,
+    Refit,
+    Statistic,
+    Telling,
+    Working,
+    times,
+)
+from emstudio.explain.text import numbers
+from emstudio.explain.text.markup import fraction, plain, tex
+from emstudio.models.parameters import Array, Parameters
+from emstudio.models.protocol import spec_of
+from emstudio.models.regression.family import Residuals, residuals
+from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
+from emstudio.scenarios.scenario import Scenario
+
+MOST_TERMS = 3
+"""A longer sum is given by its total, and a longer list is cut short."""
+ADJUSTED = r"$\tilde{y}$ is the residual that the new line would leave without this slope."
+LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+SQUARES = Statistic(
+    "r · (y − ŷ)²",
+    "responsibility × squared distance from the line, after the M-step",
+    "sd",
+    lambda sample, theta: residuals(sample, theta["coefficient"]) ** 2,
+    lambda stats, theta: stats.squares_about(theta["coefficient"]),
+    needs_update=True,
+)
+
+
+class RegressionTelling(Telling):
+    """Words and formulas for β, a line's intercept and slopes, and σ, the spread about it."""
+
+    symbols: ClassVar = {"coefficient": r"\beta", "sd": r"\sigma"}
+    formula = r"e^{-(y - \hat{y})^2 / (2 \sigma^2)} / (\sigma \sqrt{2 \pi})"
+
+    def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
+        return rf"\text{{Normal}}({values['coefficient']}, \text{{sd }} {values['sd']})"
+
+    def distribution_in(self, snapshot: Snapshot, j: int) -> str:
+        scenario, theta = snapshot.scenario, snapshot.state.parameters
+        refit, width = Refit(scenario, j, None, theta), scenario.data.sample.width
+        line = rf"\hat{{y}}_{{{refit.sub}}}"
+        if width == 2:
+            intercept, slope = (Refit(scenario, j, None, theta, at) for at in range(2))
+            line = intercept.value("coefficient") + _added(slope.value("coefficient")) + r" \, x"
+        return self.distribution(
+            {"coefficient": line, "sd": refit.value("sd")}, scenario.data.sample
+        )
+
+    def symbol(self, name: str, refit: Refit) -> str:
+        return _beta(refit, refit.place) if name == "coefficient" else super().symbol(name, refit)
+
+    def working(self, name: str, refit: Refit) -> Working:
+        if name == "sd":
+            return _sd(refit)
+        return _slope(refit) if refit.place else _intercept(refit)
+
+    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        return {}
+
+    def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
+        """The slope on screen comes first, since the intercept is worked out from it."""
+        return [snapshot.chart.columns[0], 0] if spec.inner_axes else [0]
+
+    def statistics_in(self, snapshot: Snapshot) -> Sequence[Statistic]:
+        at, stats = snapshot.chart.columns[0], snapshot.before.expectation.statistics
+        width = snapshot.scenario.data.sample.width
+        x, y = heading_of(snapshot.scenario, at), "Δy" if width == 2 else "ỹ"
+        other = "that of y" if width == 2 else "the residual without this slope, after the M-step"
+
+        def offsets(rows: Sample) -> Array:
+            """From each line's weighted means. Shape (K, rows, columns)."""
+            return rows.values - stats.centres[:, None]
+
+        def products(rows: Sample, theta: Parameters) -> Array:
+            if width == 2:
+                return offsets(rows).prod(axis=2)
+            without = np.where(np.arange(width) == at, 0, theta["coefficient"])
+            return offsets(rows)[..., at] * residuals(rows, without)
+
+        return [
+            *(
+                _weighted(heading_of(snapshot.scenario, each), each)
+                for each in (*range(1, width), 0)
+            ),
+            Statistic(
+                f"r · Δ{x}²",
+                f"responsibility × the squared distance of {x} from its weighted mean",
+                "",
+                lambda rows, theta: offsets(rows)[..., at] ** 2,
+                lambda stats, theta: stats.scatter[:, at, at],
+                needs_update=True,
+            ),
+            Statistic(
+                f"r · Δ{x} · {y}",
+                f"responsibility × the distance of {x} from its weighted mean × {other}",
+                "coefficient",
+                products,
+                lambda stats, theta: stats.products(theta["coefficient"], at),
+                needs_update=True,
+                at=at,
+            ),
+            SQUARES,
+        ]
+
+
+def heading_of(scenario: Scenario, column: int) -> str:
+    """A column's letter, in plain text."""
+    if column == 0:
+        return "y"
+    return "x" if scenario.data.sample.width == 2 else f"x{column}".translate(LOWERED)
+
+
+def letters_key(scenario: Scenario, columns: Sequence[int]) -> str:
+    """Such as "$y$ is height and $x$ is age"."""
+    return numbers.listed(
+        [f"${_letter(scenario, at)}$ is {plain(scenario.value_names[at])}" for at in columns]
+    )
+
+
+def _letter(scenario: Scenario, column: int, mark: str = "", row: str = "") -> str:
+    """In TeX. `mark` is an accent, such as bar."""
+    letter = "x" if column else "y"
+    number = str(column) if column and scenario.data.sample.width > 2 else ""
+    letter = rf"\{mark}{{{letter}}}" if mark else letter
+    return f"{letter}_{{{row}{number}}}" if row or number else letter
+
+
+def _beta(refit: Refit, place: int | str) -> str:
+    return rf"\beta_{{{refit.sub},{place}}}"
+
+
+def _added(number: str) -> str:
+    """A number in TeX, with its sign as the operator."""
+    size = number.removeprefix(tex(numbers.MINUS))
+    return f" + {size}" if size == number else f" - {size}"
+
+
+def _summed(value: float, digits: int = SUM_DIGITS) -> str:
+    return tex(numbers.significant(float(value), digits))
+
+
+def _weighted(letter: str, at: int) -> Statistic:
+    return Statistic(
+        f"r · {letter}",
+        f"responsibility × {letter}",
+        "" if at else "coefficient",
+        lambda rows, theta: rows.values[:, at],
+        lambda stats, theta: stats.count * stats.centres[:, at],
+    )
+
+
+def _slope(refit: Refit) -> Working:
+    scenario, at, j = refit.scenario, refit.place, refit.j
+    stats: Residuals = refit.stats
+    x = f"({_letter(scenario, at, row='i')} - {_letter(scenario, at, 'bar')})"
+    y = r"(y_i - \bar{y})"
+    words = "that of the least-squares line, with each row counted by its responsibility"
+    key = f"Here {letters_key(scenario, [0, at])}. A bar marks a weighted mean."
+    if scenario.data.sample.width > 2:
+        y = r" \, \tilde{y}_i"
+        words = "what weighted least squares gives. All its slopes are solved for together"
+        key += f" {ADJUSTED}"
+    above, below = stats.products(refit.theta["coefficient"], at)[j], stats.scatter[j, at, at]
+    return Working(
+        words,
+        fraction(refit.weighted(x + y), refit.weighted(f"{x}^2")),
+        fraction(_summed(above), _summed(below)),
+        key=key,
+    )
+
+
+def _intercept(refit: Refit) -> Working:
+    scenario, beta = refit.scenario, refit.theta["coefficient"][refit.j]
+    means = refit.stats.centres[refit.j]
+    terms = beta[1:] * means[1:]
+    # The terms may nearly cancel, and their difference must still have every digit shown.
+    lost = numbers.magnitude(max(abs(terms).max(), abs(means[0]))) - numbers.magnitude(beta[0])
+    digits = min(SUM_DIGITS + max(lost, 0), 12)
+    if len(terms) == 1:
+        rule = rf"{_beta(refit, 1)} \, \bar{{x}}"
+        slope, mean = _summed(-beta[1], digits), _bracketed(_summed(means[1], digits))
+        taken = [rf"{_added(slope)} \times {mean}"]
+    else:
+        rule = rf"\Sigma_j \, {_beta(refit, 'j')} \, \bar{{x}}_j"
+        parts = terms if len(terms) < MOST_TERMS else [terms.sum()]
+        taken = [_added(_summed(-part, digits)) for part in parts]
+    shown = range(len(beta)) if len(terms) <= MOST_TERMS else [0]
+    return Working(
+        "what takes it through the weighted mean of the {many}",
+        rf"\bar{{y}} - {rule}",
+        _summed(means[0], digits) + "".join(taken),
+        key=f"Here {letters_key(scenario, shown)}. A bar marks a weighted mean.",
+    )
+
+
+def _bracketed(number: str) -> str:
+    return f"({number})" if number.startswith(tex(numbers.MINUS)) else number
+
+
+def _sd(refit: Refit) -> Working:
+    scenario, totals = refit.scenario, SQUARES.total(refit.stats, refit.theta)
+    line = "new line" if refit.is_free("coefficient") else "fixed line"
+    key = rf"Here {letters_key(scenario, [0])}, and $\hat{{y}}$ is a line’s height at that row."
+    if not spec_of(scenario.model, "sd").shared:
+        squares = refit.weighted(rf"(y_i - \hat{{y}}_{{i{refit.sub}}})^2")
+        return Working(
+            f"the root of the weighted average squared distance from the {line}",
+            rf"\sqrt{{{fraction(squares, refit.held)}}}",
+            rf"\sqrt{{{fraction(refit.number(totals), refit.number(refit.stats.count))}}}",
+            key=key,
+        )
+    squares = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, (y_i - \hat{{y}}_{{ik}})^2"
+    terms = " + ".join(map(_summed, totals if len(totals) <= MOST_TERMS else [totals.sum()]))
+    return Working(
+        "the same for all: the root of the average squared distance, each from its own line",
+        rf"\sqrt{{{fraction(squares, 'n')}}}",
+        rf"\sqrt{{{fraction(terms, str(scenario.model.n))}}}",
+        key=key,
+    )
