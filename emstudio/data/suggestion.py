@@ -33,6 +33,12 @@ def some_numbers(column: Column) -> Array:
     return values[np.abs(values) <= 1e100]
 
 
+def columns_of_pixels(table: Table) -> list[str]:
+    """Those that hold only 0 and 1, if there are enough of them for an image."""
+    names = [column.name for column in table.columns if set(column.sample) <= {"0", "1"}]
+    return names if len(names) >= 16 else []
+
+
 def suggest(table: Table, column: Column) -> Suggestion:
     x = some_numbers(column)
     if len(x) and x.min() >= 0 and (x == x.round()).all():

@@ -23,6 +23,7 @@ from emstudio.models.declaration import (
     Role,
     Values,
 )
+from emstudio.models.mixture.labels import LABELS, labelled_like
 from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
 from emstudio.scenarios.censored.reading import with_ends
@@ -109,6 +110,8 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     }
     again[STANDARDISE.key] = standardise
     taken = take(source, new, options.but(**again))
+    if taken.table is None and LABELS.key not in options:
+        taken = replace(taken, sample=labelled_like(taken.sample, data.sample))
     # The scenario's own labels may be in another order, which its true parameters follow.
     labels, truth = data.labels, options[TRUTH.key]
     restated = labels and isinstance(truth, str) and truth == labels.column

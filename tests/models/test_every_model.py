@@ -87,6 +87,22 @@ def sequences(family, seed):
     return options | {"source": x, "sequence": labels}, likelihood
 
 
+def labelled(seed):
+    """A fifth of the rows are told a component, at random."""
+    rng, k = np.random.default_rng(seed), 2 + seed % 2
+    x, start = oracles.symbols(seed, k, [2, 3, 2, 4], 80)
+    labels = np.where(np.arange(80) % 5 == 0, np.arange(80) % k, np.nan)
+    allowed = np.isnan(labels)[:, None] | (labels[:, None] == np.arange(k))
+    fix = [f"{name}:{j + 1}" for name in start for j in range(k) if rng.random() < seed % 4 / 5]
+
+    def likelihood(theta):
+        joint = np.exp(oracles.emissions("categorical", x, theta)) * theta["weight"]
+        return np.log((joint * allowed).sum(axis=1)).sum()
+
+    options = {"family": "categorical", "labels": labels, "start": start, "fix": fix}
+    return {"source": x, **options}, likelihood
+
+
 PROBLEMS = {
     "student": long_tails,
     **{form: partial(clusters, form) for form in oracles.FORMS},
@@ -96,6 +112,7 @@ PROBLEMS = {
     **{f"markov {family}": partial(sequence, family) for family in PARAMETERS},
     "categorical": partial(categorical, False),
     "regression": regression,
+    "labelled categorical": labelled,
     "markov categorical": partial(categorical, True),
     **{
         f"sequences {family}": partial(sequences, family)
@@ -204,7 +221,7 @@ TRUTHS = {
 
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_a_fit_to_a_simulation_recovers_the_truth(kind):
-    given = TRUTHS[kind.replace("sequences", "markov")]
+    given = TRUTHS[kind.replace("sequences", "markov").removeprefix("labelled ")]
     truth = {name: np.array(values, float) for name, values in given.items()}
     options = PROBLEMS[kind](0)[0] | {"start": truth}
     if kind in oracles.FORMS:

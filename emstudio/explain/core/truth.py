@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned
 from emstudio.explain.text import markup, numbers
 from emstudio.models.declaration import TRUTH
+from emstudio.models.mixture.labels import labelled_rows
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows, Slot, value_at
 from emstudio.models.protocol import Labelling, spec_of
@@ -146,11 +147,12 @@ def estimates_table(
     groups = free or [*layout.groups]
     if match and layout.is_tall:  # there is room for no more
         groups = by_interest(scenario, layout)[:2]
+    is_told = len(labelled_rows(scenario.data.sample)) > 0
     rows = [
         [""],
         [""],
-        ["**EM, without labels**" if match else "**EM**"],
-        ["With the labels known"],
+        ["**EM, without labels**" if match and not is_told else "**EM**"],
+        ["With every label known" if is_told else "With the labels known"],
         ["True value"],
     ]
     for j, owner in enumerate(layout.owners):
@@ -202,6 +204,8 @@ def confusion_table(scenario: Scenario, match: Match) -> str:
     total = int(match.confusion.sum())
     unlabelled = int(scenario.data.sample.row_counts().sum()) - total
     note = f"; {unlabelled:,} unlabelled" if unlabelled else ""
+    if len(told := labelled_rows(scenario.data.sample)):
+        note += f"; {scenario.data.sample[told].n:,} given"
     heading = f"**Accuracy {match.accuracy:.1%}** ({match.right:,} of {total:,}{note})"
     return "\n\n".join([heading, markup.table(rows), _pairing_note(scenario, match)])
 

@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, tex, tinted_tex
+from emstudio.models.mixture.labels import label_of
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
@@ -37,7 +38,7 @@ def work_out(scenario: Scenario, sample: Sample, theta: Parameters) -> Steps:
 
 def shares_of(snapshot: Snapshot, row: int) -> Array:
     """One observation's responsibilities in a mixture, as the snapshot's picture has them."""
-    if snapshot.position == 0:
+    if snapshot.position == 0 and label_of(snapshot.chart.sample, row) is None:
         return np.full(snapshot.scenario.k, 0.5)
     one = snapshot.chart.sample[row : row + 1]
     return snapshot.scenario.model_as(Mixture).assign(one, snapshot.before.parameters)[0][:, 0]

@@ -14,6 +14,7 @@ from emstudio.data.writing import write_columns
 from emstudio.engine.state import State
 from emstudio.explain.core.parameter_table import layout_for, slot_title
 from emstudio.explain.kinds.registry import story_of
+from emstudio.models.mixture.labels import LABELS
 from emstudio.models.parameters import Parameters, Progress, quietly, value_at
 from emstudio.scenarios.scenario import Scenario
 
@@ -29,6 +30,9 @@ def export_data(
         *zip(names, sample.as_written(), strict=True),
         *((data.title_of(role), sample.role_as_written(role.key)) for role in roles),
     ]
+    if sample.labels is not None and data.table is None:  # set by hand, and so only numbered
+        names_by_row = np.array(["", *scenario.names])[np.nan_to_num(sample.labels).astype(int)]
+        columns = [(at, names_by_row if at == LABELS.header else own) for at, own in columns]
     if labels:
         columns.append((labels.column or "label", np.array([*labels.names, ""])[labels.codes]))
     columns += story_of(scenario).beliefs(scenario, theta)

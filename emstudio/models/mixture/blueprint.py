@@ -1,7 +1,7 @@
 """What a mixture takes, and how one is built and simulated."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from emstudio.models.blueprint import Settings
 from emstudio.models.declaration import COUNTS, TRUTH, Declaration, K, Option
 from emstudio.models.families.base import Family
 from emstudio.models.families.components import FamilyBlueprint
-from emstudio.models.mixture.labels import LABELS
+from emstudio.models.mixture.labels import LABELS, with_labels
 from emstudio.models.mixture.model import Mixture, mixture_specs
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
@@ -49,9 +49,7 @@ class MixtureBlueprint(FamilyBlueprint):
         if like.labels is not None:  # as large a share of them is known
             share = np.average(~np.isnan(like.labels), weights=like.counts)
             known = np.where(rng.permutation(n) < round(share * n), labels + 1.0, np.nan)
-            numbers = tuple(str(j + 1) for j in range(len(theta["weight"])))
-            beside = {**sample.beside, LABELS.key: known}
-            sample = replace(sample, beside=beside, levels={LABELS.key: numbers})
+            sample = with_labels(sample, known)
         return sample, labels
 
 

@@ -1,5 +1,8 @@
 """Rows whose component is known. Such a row adds ln(πₖ·f(x | θₖ)) to ℓ, for its own k alone."""
 
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from emstudio.errors import InputError
@@ -24,6 +27,40 @@ LABELS = Role(
     is_apart=True,
     may_be_empty=True,
 )
+_LABELLED: WeakKeyDictionary[Sample, Rows] = WeakKeyDictionary()
+
+
+def labelled_rows(sample: Sample) -> Rows:
+    """Remembered, since it is asked for every frame and reads every row."""
+    if sample.labels is None:
+        return np.empty(0, np.intp)
+    if sample not in _LABELLED:
+        _LABELLED[sample] = np.flatnonzero(~np.isnan(sample.labels))
+    return _LABELLED[sample]
+
+
+def label_of(sample: Sample, row: int) -> int | None:
+    """The row's component, counting from 0."""
+    if sample.labels is None or np.isnan(sample.labels[row]):
+        return None
+    return int(sample.labels[row]) - 1
+
+
+def with_labels(sample: Sample, labels: Array) -> Sample:
+    """They are called by their numbers, which no renaming can outdate. All NaN leaves none."""
+    beside = {key: column for key, column in sample.beside.items() if key != LABELS.key}
+    levels = {key: names for key, names in sample.levels.items() if key != LABELS.key}
+    if last := int(np.nan_to_num(labels).max()):
+        beside[LABELS.key] = labels
+        levels[LABELS.key] = tuple(str(j + 1) for j in range(last))
+    return replace(sample, beside=beside, levels=levels)
+
+
+def labelled_like(new: Sample, old: Sample) -> Sample:
+    """For rows that were read again, which sorts their labels and skips those that no row has."""
+    if new.labels is None or old.labels is None or len(new) != len(old):
+        return new
+    return replace(new, beside={**new.beside, LABELS.key: old.labels}, levels=old.levels)
 
 
 def ruled_out(labels: Array, k: int) -> Mask:
@@ -39,8 +76,8 @@ def components_named(sample: Sample) -> int:
 def check_labels(sample: Sample, k: int) -> None:
     if (needed := components_named(sample)) > k:
         raise InputError(
-            f"There are {needed:,} different labels, but K is {k}. Each label needs a component "
-            "of its own. Leave a cell empty where the label is not known."
+            f"The known labels need {needed:,} components, but K is {k}. Each different label "
+            "has one of its own; an empty cell means not known."
         )
 
 
@@ -48,8 +85,7 @@ def order_that_suits(family: Family[object], sample: Sample, theta: Parameters, 
     """For each label in turn, the one of these components that fits its rows best."""
     from scipy.optimize import linear_sum_assignment  # slow to import
 
-    assert sample.labels is not None
-    known = sample[np.flatnonzero(~np.isnan(sample.labels))]
+    known = sample[labelled_rows(sample)]
     assert known.labels is not None
     with np.errstate(divide="ignore"):
         fit = known.counted(family.log_density(known, theta).clip(-1e100))

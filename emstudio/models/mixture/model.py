@@ -12,7 +12,7 @@ from emstudio.models.axes import Axis, Over
 from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.families.base import Family
 from emstudio.models.families.components import CANNOT_PRODUCE, Components
-from emstudio.models.mixture.labels import check_labels, order_that_suits, ruled_out
+from emstudio.models.mixture.labels import check_labels, labelled_rows, order_that_suits, ruled_out
 from emstudio.models.numerics.blocks import BLOCK_ROWS, over_blocks
 from emstudio.models.parameters import (
     Array,
@@ -171,7 +171,11 @@ class Mixture:
         for spec in self.specs:
             spec.check(theta[spec.name])
         log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
-        self.sample.observed.refuse(~(log_density > -1e290), CANNOT_PRODUCE)
+        rows, impossible = self.sample.observed, ~(log_density > -1e290)
+        if rows.labels is not None:
+            reason = "the component of its label could not produce that with these parameters"
+            rows.refuse(impossible & ~np.isnan(rows.labels), reason)
+        rows.refuse(impossible, CANNOT_PRODUCE)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         claims = np.ones(self.k)
@@ -179,7 +183,8 @@ class Mixture:
             claims = rng.exponential(size=self.k)  # or every random start would be the same
         weight = share_remainder(given["weight"], np.isnan(given["weight"]), claims)
         own = self._components.draw_start(method, rng, given)
-        if self.sample.labels is not None and all(np.isnan(given[name]).all() for name in own):
+        is_labelled = len(labelled_rows(self.sample.observed)) > 0
+        if is_labelled and all(np.isnan(given[name]).all() for name in own):
             order = order_that_suits(self.family, self.sample.observed, own, self.k)
             own = {name: values[order] for name, values in own.items()}
         return {"weight": weight, **own}

@@ -14,6 +14,7 @@ from emstudio.models.families.gaussian import Gaussian
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import freeze
 from emstudio.scenarios.configuring import with_options
+from emstudio.scenarios.mixture.labelling import without_labels_of
 from emstudio.scenarios.naming import numbered
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
@@ -80,7 +81,7 @@ def without_component(scenario: Scenario, gone: int) -> Scenario:
     claims = start["weight"] if start["weight"].any() else np.ones(scenario.k - 1)
     names = scenario.words.names
     return replace(
-        scenario,
+        without_labels_of(scenario, gone),
         k=scenario.k - 1,
         summary="",
         start=freeze({**start, "weight": claims / claims.sum()}),

@@ -18,6 +18,7 @@ from emstudio.explain.views.pictures import SUBJECTS, alternatives
 from emstudio.models.declaration import MOST_COMPONENTS, K
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.scenarios.mixture.edits import is_k_means
+from emstudio.scenarios.mixture.labelling import can_be_labelled
 from emstudio.ui.commands.copying import copy_worksheet
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.editing import Editing
@@ -96,6 +97,7 @@ class Commands:
             a.copy: partial(copy_worksheet, session, workspace.notice.mention),
             a.add_observation: editing.add_observation,
             a.remove_observation: editing.remove_observation,
+            a.label_observation: editing.label_observation,
             a.add_component: editing.add_component,
             a.remove_component: editing.remove_component,
             a.model: editing.change_model,
@@ -149,6 +151,7 @@ class Commands:
             a.redo: session.redoable is not None,
             a.pin: selected.slot is not None,
             a.remove_observation: selected.row is not None,
+            a.label_observation: selected.row is not None and can_be_labelled(scenario),
             a.add_observation: Tool.NEW_ROWS in tools,
             a.edit_counts: Tool.COUNTS in tools,
             a.paint: Tool.BRUSH in tools,

@@ -11,10 +11,12 @@ from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios import edits
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggled, without_component
+from emstudio.scenarios.mixture.labelling import with_label
 from emstudio.scenarios.simulation import simulated
 from emstudio.ui.dialogs.counts_dialog import CountsDialog
 from emstudio.ui.dialogs.model_dialog import ModelDialog
 from emstudio.ui.dialogs.observation_dialog import ObservationDialog
+from emstudio.ui.kinds.mixture.label_dialog import LabelDialog
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 
@@ -102,6 +104,17 @@ class Editing:
             self._session.edit(
                 "removing an observation", lambda now: edits.without_observation(now, row)
             )
+
+    def label_observation(self) -> None:
+        if (row := self._selection.selected.row) is None:
+            return
+        dialog = LabelDialog(self._window, self._session.snapshot, row)
+
+        def apply() -> None:
+            change = partial(with_label, row=row, component=dialog.component)
+            self._session.edit("the label", change, dialog.refuse)
+
+        dialog.ask(self._session, apply)
 
     def add_component(self) -> None:
         snapshot = self._session.snapshot

@@ -147,6 +147,13 @@ class DataFields(QObject):
         self._picker.tick_all(self.family.currentData(), on, self._taken())
         self._update()
 
+    def choose_columns(self, names: list[str]) -> None:
+        with QSignalBlocker(self.more):
+            for item in map(self.more.item, range(self.more.count())):
+                item.setCheckState(TICKED if item.text() in names[1:] else UNTICKED)
+        self.column.setCurrentText(names[0])
+        self._update()
+
     def role_names(self) -> dict[str, str]:
         """What each column is for, by its name."""
         asked = (role for role in self.roles if self._asks_for(role))
@@ -170,7 +177,7 @@ class DataFields(QObject):
         source: int | str | None = None
         if role.holds_labels and table:
             most = MOST_COMPONENTS if role is TRUTH else table.rows
-            most = MOST_COMPONENTS if role.may_be_empty else most
+            most = MOST_COMPONENTS + 1 if role.may_be_empty else most
             columns = [column.name for column in table.groupings(most)]
         if now and role is TRUTH:
             source = now.data.labels.column if now.data.labels else None

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from emstudio.data.reading import Question, Reading
-from emstudio.data.suggestion import Suggestion, some_numbers, suggest
+from emstudio.data.suggestion import Suggestion, columns_of_pixels, some_numbers, suggest
 from emstudio.data.symbols import read_symbols
 from emstudio.data.table import Column, Table
 from emstudio.errors import InputError
@@ -183,6 +183,8 @@ class OpenDialog(Form):
         self._show_choice()
         if not table.numeric():  # latent classes need several columns
             self.fields.tick_all(True)
+        elif pixels := columns_of_pixels(table):
+            self.fields.choose_columns(pixels)
 
     def _show_table(self, table: Table) -> None:
         shown, grid = table.columns[:COLUMNS_SHOWN], table.columns[0].grid
@@ -221,6 +223,8 @@ class OpenDialog(Form):
             return
         if not chosen.is_numeric and (for_words := _family_for_words()):
             suggestion = Suggestion(for_words, "words or other symbols")
+        elif fields.width > 1 and set(fields.columns()) <= set(columns_of_pixels(table)):
+            suggestion = Suggestion(_family_for_words() or DEFAULT_FAMILY, "columns of 0 and 1")
         elif fields.width > 1:
             suggestion = Suggestion(DEFAULT_FAMILY, "several columns")
         elif fields.log.value:

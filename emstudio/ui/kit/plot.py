@@ -208,6 +208,10 @@ class Plot(pg.GraphicsView):
         (x0, x1), (y0, y1) = self._pixels([left, right], [top, bottom])
         self._marks.boxes(np.array([[x0, y0, x1 - x0, y1 - y0]]), QColor(colour))
 
+    def boxes(self, boxes: Array, colour: Colour) -> None:
+        """Each row is left, top, width and height, in pixels."""
+        self._marks.boxes(boxes, QColor(colour))
+
     def area(self, rings: Sequence[Array], fill: Colour, pen: QPen) -> None:
         """`rings` are closed outlines in the unit square; one inside another is a hole."""
         path, size = QPainterPath(), self._size()

@@ -21,7 +21,7 @@ from emstudio.ui.state.actions import Actions
 
 TOO_LARGE = (
     f"Practice is for hidden counts, and for one-column mixtures of at most {practice.MOST_ROWS} "
-    "rows, to be done by hand. **New exercise** makes a small problem; "
+    "rows and no known label, to be done by hand. **New exercise** makes a small problem; "
     "the same seed always gives the same one."
 )
 WIDEST_TABLE_EMS = 35

@@ -52,6 +52,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             None,
             a.add_observation,
             a.remove_observation,
+            a.label_observation,
             a.edit_counts,
             a.paint,
         ],

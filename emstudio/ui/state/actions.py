@@ -57,6 +57,7 @@ class Actions:
         self.copy_picture = add("Copy as a pic&ture", "Ctrl+Shift+C")
         self.add_observation = add("&Add an observation…", "Ins", "O")
         self.remove_observation = add("Remove the &selected observation", "Del", "Backspace")
+        self.label_observation = add("&Label the selected observation…", "Shift+L")
 
         self.rename = add("Re&name…", "Ctrl+Shift+R", tip="The title, the components and the data")
         self.edit_counts = add("Edit the c&ounts…", "Shift+O")

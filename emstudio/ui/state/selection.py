@@ -55,7 +55,7 @@ class Selection(QObject):
         if snapshot.position != self._position or not is_alike:
             self.own, self.tried = NO_SHARES, {}
         self._scenario, self._position = new, snapshot.position
-        if new.data.sample is not old.data.sample:
+        if new.data.sample.values is not old.data.sample.values:
             self.selected, self._hovered = Focus(), None
         elif (new.blueprint, new.k) != (old.blueprint, old.k):
             self.selected = Focus(row=self.selected.row)

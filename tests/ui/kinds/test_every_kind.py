@@ -23,6 +23,7 @@ from tests.ui.random_user import agrees
 
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
 PATIENCE_MS = 30_000
+OF_THE_BOOKS = ("copper", "one-factor", "tones", "digits", "few-labels")
 
 
 def rows_of(user):
@@ -58,9 +59,7 @@ def test_the_worksheet_has_the_rows_and_a_click_explains_one(sit_down, qtbot, na
     assert user.card != before
 
 
-@pytest.mark.parametrize(
-    "name", ["graders", *CLASSICS, *CATEGORICAL, "copper", "one-factor", "tones"]
-)
+@pytest.mark.parametrize("name", ["graders", *CLASSICS, *CATEGORICAL, *OF_THE_BOOKS])
 def test_no_view_shows_a_share_that_is_not_a_number(sit_down, name):
     user = sit_down(name)
     for keys, views in ((["E"], "12"), (["Z"], "1"), (["Escape", "M"], "2341")):

@@ -6,12 +6,15 @@ from typing import Self, cast
 import numpy as np
 
 from emstudio.engine.state import State
-from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.chart import Chart, Overlay
+from emstudio.explain.kinds.categorical.images import images_in
 from emstudio.explain.kinds.markov.chart import ChainChart
+from emstudio.explain.kinds.mixture.column_chart import spaced
 from emstudio.explain.text.scale import Scale
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.families.categorical import Categorical, Tallies
 from emstudio.models.families.components import family_of
+from emstudio.models.mixture.labels import labelled_rows, ruled_out
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.models.sample import Sample
@@ -20,6 +23,8 @@ from emstudio.scenarios.scenario import Scenario
 MOST_COLUMNS, MOST_SYMBOLS, MOST_PATTERNS = 4, 12, 16
 """In sight at once."""
 MOST_MARKS = 7
+MOST_EXAMPLES, MOST_LABELLED = 96, 12
+AS_TABLE = Overlay("table", "Images as a ta&ble", "Shift+T", "As a table")
 
 
 class SymbolChart(Chart):
@@ -62,7 +67,27 @@ class SymbolChart(Chart):
 
 
 class ClassesChart(SymbolChart):
-    """For a mixture. A picture's `dots` are the responsibilities for `patterns`."""
+    """For a mixture. A picture's `dots` are the responsibilities for `patterns`, and then for
+    `examples`."""
+
+    overlays_on_offer = (AS_TABLE,)
+
+    def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
+        super().__init__(blueprint, sample, like)
+        self.images = images_in(self.family, self.frequencies)
+        """None unless the columns form a square image."""
+        self.example_rows = _examples(sample) if self.images else np.empty(0, np.intp)
+        """Those to draw as images, of which any first few stand for the whole."""
+        self.examples = sample[self.example_rows]
+        if self.images is None:
+            self.overlays = ()
+        elif not (like and like.blueprint == blueprint):  # a corner is blank in most pictures
+            shade = self.images.expected(self.frequencies[None])
+            first = int(np.abs(shade - 0.5).argmin())
+            self.columns = self.columns_from(min(first, self.last_first_column))
+
+    def example_shares(self, dots: Array) -> Array:
+        return dots[:, len(self.patterns) :]
 
     @property
     def patterns(self) -> Sample:
@@ -80,31 +105,53 @@ class ClassesChart(SymbolChart):
         return self._commonest[2]
 
     def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
-        r = scenario.model_as(Mixture).assign(self.patterns, state.parameters)[0]
+        model, drawn = scenario.model_as(Mixture), filter(len, (self.patterns, self.examples))
+        r = np.hstack([model.assign(rows, state.parameters)[0] for rows in drawn])
         return self.as_shares(state.expectation.statistics), r
 
     def expected(self, theta: Parameters) -> Array:
-        """How often the mixture expects each of `patterns`."""
-        chances = theta["weight"] @ np.exp(self.family.log_density(self.patterns, theta))
-        return self.sample.n * chances
+        """How often the mixture expects each of `patterns`, among the labelled rows or the rest."""
+        joint = theta["weight"][:, None] * np.exp(self.family.log_density(self.patterns, theta))
+        if (labels := self.patterns.labels) is None:
+            return self.sample.n * joint.sum(axis=0)
+        among = np.where(np.isnan(labels), self.sample.n - self._labelled, self._labelled)
+        return among * joint.sum(axis=0, where=~ruled_out(labels, len(joint)))
+
+    @cached_property
+    def _labelled(self) -> float:
+        return float(self.sample.row_counts()[labelled_rows(self.sample)].sum())
 
     def room_for_a_component(self, scenario: Scenario, theta: Parameters) -> Array:
         """At the pattern that is furthest above what is expected of it."""
         worst = (self.patterns.row_counts() - self.expected(theta)).argmax()
+        return self.centre_at(int(self.pattern_rows[worst]))
+
+    def centre_at(self, row: int) -> Array:
         centre = np.zeros(self.family.axis.size)
-        centre[self.family.places(self.patterns)[:, worst]] = 1
+        centre[self.family.places(self.sample[row : row + 1])] = 1
         return centre
 
     @cached_property
     def _commonest(self) -> tuple[Sample, Rows, int]:
         # One number for each row sorts far faster than the rows. Two rows seldom share one.
         keys, rng = np.zeros(len(self.sample), np.uint64), np.random.default_rng(0)
-        for column in np.atleast_2d(self.sample.values.T):
+        labels = [] if self.sample.labels is None else [np.nan_to_num(self.sample.labels)]
+        for column in (*np.atleast_2d(self.sample.values.T), *labels):
             keys += column.astype(np.uint64) * (2 * rng.integers(2**63, dtype=np.uint64) + 1)
         _, firsts, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
         counts = np.bincount(pattern_of, self.sample.row_counts()).astype(float)
         top = np.lexsort((firsts, -counts))[:MOST_PATTERNS]
         return self.sample[firsts[top]].with_counts(counts[top]), firsts[top], len(firsts)
+
+
+def _examples(sample: Sample) -> Rows:
+    """The first row, some labelled ones, and then a shuffled choice, as a file may be sorted."""
+    rng = np.random.default_rng(0)
+    chosen = np.append(0, rng.permutation(spaced(1, len(sample), MOST_EXAMPLES - 1)))
+    known = labelled_rows(sample)
+    # Those that are chosen anyway stay put, so that labelling one by hand moves none.
+    missed = np.setdiff1d(known[spaced(0, len(known), MOST_LABELLED)], chosen)
+    return np.insert(chosen, 1, missed)
 
 
 class SymbolChainChart(SymbolChart, ChainChart):

@@ -8,9 +8,10 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChainChart
 from emstudio.explain.kinds.markov.story import MarkovStory
 from emstudio.explain.kinds.mixture.story import ToldByFamily
-from emstudio.explain.kinds.story import Tool
+from emstudio.explain.kinds.story import Entry, Tool
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tex
+from emstudio.models.mixture.labels import label_of
 from emstudio.models.parameters import Array
 from emstudio.models.sample import GROUPS
 from emstudio.scenarios.scenario import Scenario
@@ -39,9 +40,15 @@ class ClassesStory(ToldByFamily):
                 f"{origin.removesuffix(':')}. Within a {one} the columns are independent, and $b$ "
                 "is its chance of what a column shows:"
             )
+        if ClassesChart.of(snapshot.chart).images:
+            origin = origin.replace("the columns are", "the pixels are").replace(
+                "a column", "a pixel"
+            )
         return origin, model, likelihood
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
+        if ClassesChart.of(snapshot.chart).images and snapshot.chart.sample.counts is None:
+            return f"{snapshot.scenario.words.observation.one} #{row + 1:,}"
         text = super().describe(snapshot, row)
         if len(snapshot.chart.columns) == snapshot.scenario.data.sample.width:
             return text
@@ -50,14 +57,25 @@ class ClassesStory(ToldByFamily):
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         words, lines = super().observation(snapshot, row, brief)
         scenario = snapshot.scenario
-        if brief or not 1 < scenario.data.sample.width <= MOST_FACTORS:
+        is_labelled = label_of(scenario.data.sample, row) is not None
+        if brief or is_labelled or not 1 < scenario.data.sample.width <= MOST_FACTORS:
             return words, lines
         words += " Here $f$ is the product of a chance for each column."
         return words, [*self._products(snapshot, row), *lines[scenario.k :]]
 
     def sizes(self, snapshot: Snapshot) -> Array:
-        """A symbol is as high as it is late in its column's order."""
+        """A symbol is as high as it is late in its column's order, and an image as it is dark."""
+        if images := ClassesChart.of(snapshot.chart).images:
+            blocks = snapshot.chart.sample.blocks
+            return np.concatenate([images.of_rows(rows).sum(axis=(1, 2)) for rows in blocks])
         return np.atleast_2d(snapshot.scenario.data.sample.values.T)[snapshot.chart.columns[0]]
+
+    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+        entries, images = super().quantities(snapshot), ClassesChart.of(snapshot.chart).images
+        if images:
+            shades = images.expected(snapshot.state.parameters["probability"])
+            entries["ink"] = shades.shape, shades.item, numbers.share
+        return entries
 
     def _products(self, snapshot: Snapshot, row: int) -> list[str]:
         """Weight × probability for each component, with the probability's factors."""

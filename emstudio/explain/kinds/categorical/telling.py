@@ -6,7 +6,7 @@ from typing import ClassVar, cast
 
 from emstudio.explain.core.parameter_table import label_at
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.categorical.chart import SymbolChart
+from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChart
 from emstudio.explain.kinds.families.base import (
     Refit,
     Statistic,
@@ -61,10 +61,12 @@ class CategoricalTelling(Telling):
         return f"b_{{{refit.sub}}}({what})"
 
     def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
-        """The commonest symbol of the first column in sight."""
+        """The commonest symbol of the first column in sight, or a pixel's ink."""
         if spec.is_weight:
             return [0]
         chart = SymbolChart.of(snapshot.chart)
+        if isinstance(chart, ClassesChart) and chart.images:
+            return [chart.images.place_of(chart.columns[0])]
         return [max(chart.places_in(chart.columns[0]), key=chart.frequencies.item)]
 
     def working(self, name: str, refit: Refit) -> Working:

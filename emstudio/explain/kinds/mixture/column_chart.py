@@ -15,6 +15,7 @@ from emstudio.explain.text.scale import Scale, around
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.families.base import ColumnFamily
 from emstudio.models.families.components import family_of
+from emstudio.models.mixture.labels import labelled_rows
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.numerics import rounding
 from emstudio.models.numerics.centres import quantiles
@@ -24,6 +25,8 @@ from emstudio.scenarios.scenario import Scenario
 
 MOST_BARS = 60
 MOST_DOTS = 2000
+MOST_ADDED = 50
+"""So many labelled rows are drawn even where only a choice of the rows is."""
 MOST_PER_BAR = 400
 """A fuller bar is split by this many evenly spaced observations, which is exact to a pixel."""
 MOST_TRIAL_KINDS = 200
@@ -78,7 +81,7 @@ class ColumnChart(Chart):
         self.bars = np.diff(ranks[rows]) / (sample.n * (1 if self.is_counts else self.bar_width))
         self.off_axis = sample.n - int(ranks[rows[-1]] - ranks[rows[0]])
         self.rows_on_axis = int(rows[-1] - rows[0])
-        self.dot_rows = self.order[spaced(rows[0], rows[-1], MOST_DOTS)]
+        self.dot_rows = self._with_labelled(self.order[spaced(rows[0], rows[-1], MOST_DOTS)])
         self.dots = sample[self.dot_rows]
         self.dot_x = self.x[self.dot_rows] + self._dodge()
         stand_ins = [
@@ -99,7 +102,8 @@ class ColumnChart(Chart):
         return bars, model.assign(self.dots, theta)[0]
 
     def undecided(self, dots: Array) -> Array:
-        return np.full_like(dots, 0.5)
+        labels = self.dots.labels
+        return np.where(labels is None or np.isnan(labels), 0.5, dots)
 
     def scale_of(self, column: int) -> Scale:
         return self.scale
@@ -187,6 +191,14 @@ class ColumnChart(Chart):
         heights = np.convolve(counts, kernel, "valid") / (area * sample.n)
         return Curves(self.scale.low + (edges[:-1] + 0.5 / bins) * self.scale.span, heights[None])
 
+    def _with_labelled(self, rows: Rows) -> Rows:
+        """Still in order, and all on the axis."""
+        if self.sample.labels is None:
+            return rows
+        rows = with_some_labelled(rows, self.sample)
+        rows = rows[np.argsort(self.x[rows], kind="stable")]
+        return rows[(self.edges[0] <= self.x[rows]) & (self.x[rows] < self.edges[-1])]
+
     def _masses(self, theta: Parameters) -> Array:
         """The chance of each bar, averaged over the rows' numbers of trials."""
         trials, shares = self._trial_mix
@@ -262,6 +274,12 @@ def spaced(first: int, last: int, most: int) -> Rows:
     size = last - first
     taken = min(size, most)
     return first + (2 * np.arange(taken) + 1) * size // max(2 * taken, 1)
+
+
+def with_some_labelled(rows: Rows, sample: Sample) -> Rows:
+    """The rows to draw, and after them the labelled ones that they would miss, within limits."""
+    known = labelled_rows(sample)
+    return np.append(rows, np.setdiff1d(known[spaced(0, len(known), MOST_ADDED)], rows))
 
 
 def _extended(edges: Array, low: float, high: float) -> Array:

@@ -12,8 +12,10 @@ import numpy as np
 
 from emstudio.explain.core.own_shares import OwnShares
 from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.models.mixture.labels import ruled_out
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows, sum_x_log_y
+from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
 PARTS = ("logarithm", "points", "chord", "gap", "share", "q", "entropy", "sum")
@@ -140,11 +142,17 @@ def divided(observation: Observation, divider: int, to: float, snap: float) -> t
     return tuple(np.diff(cuts, prepend=0, append=1).tolist())
 
 
+def even_shares(rows: Sample, k: int) -> Array:
+    """Of shape (K, rows). A row with a known label is not split."""
+    allowed = np.ones((k, len(rows))) if rows.labels is None else ~ruled_out(rows.labels, k)
+    return np.asarray(allowed / allowed.sum(axis=0))
+
+
 def _shares_at(snapshot: Snapshot, position: int, rows: Rows) -> Array:
     """Of shape (K, rows): the latest E-step's, or an even split before the first."""
     model = snapshot.scenario.model_as(Mixture)
     if position == 0:
-        return np.full((model.k, len(rows)), 1 / model.k)
+        return even_shares(model.sample[rows], model.k)
     theta = snapshot.history.states[(position - 1) // 2].parameters
     return model.assign(model.sample[rows], theta)[0]
 

@@ -9,8 +9,9 @@ import numpy as np
 from emstudio.engine.state import State
 from emstudio.explain.core.own_shares import NO_SHARES, OwnShares
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.mixture.jensen import Observation, for_rows
+from emstudio.explain.kinds.mixture.jensen import Observation, even_shares, for_rows
 from emstudio.explain.text import numbers
+from emstudio.models.mixture.labels import labelled_rows
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array
 
@@ -92,9 +93,11 @@ def _totals(snapshot: Snapshot) -> tuple[Array, float]:
     if state not in _EVEN_SPLITS:  # no E-step has added this up, so it takes one pass
         q = impossible = 0.0
         for block in model.sample.observed.blocks:
-            terms = model.log_joint(block, state.parameters).mean(axis=0)
+            shares, joint = even_shares(block, model.k), model.log_joint(block, state.parameters)
+            terms = (shares * np.where(shares > 0, joint, 0)).sum(axis=0)
             q += block.counted(np.where(np.isinf(terms), 0, terms)).sum()
             impossible += block.row_counts()[np.isinf(terms)].sum()
         _EVEN_SPLITS[state] = q, impossible
     q, impossible = _EVEN_SPLITS[state]
-    return np.array([q, model.n * log(model.k), state.log_likelihood]), impossible
+    split = model.n - model.sample[labelled_rows(model.sample)].row_counts().sum()
+    return np.array([q, split * log(model.k), state.log_likelihood]), impossible

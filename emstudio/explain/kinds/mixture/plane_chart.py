@@ -7,7 +7,12 @@ import numpy as np
 
 from emstudio.engine.state import State
 from emstudio.explain.core.chart import Chart, Overlay
-from emstudio.explain.kinds.mixture.column_chart import MOST_DOTS, spaced, without_far_values
+from emstudio.explain.kinds.mixture.column_chart import (
+    MOST_DOTS,
+    spaced,
+    with_some_labelled,
+    without_far_values,
+)
 from emstudio.explain.text.scale import Scale, around
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.mixture.model import Mixture
@@ -31,7 +36,7 @@ class PlaneChart(Chart):
 
     def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
         super().__init__(blueprint, sample)
-        self.dot_rows = spaced(0, len(sample), MOST_DOTS)
+        self.dot_rows = with_some_labelled(spaced(0, len(sample), MOST_DOTS), sample)
         self.dots = sample[self.dot_rows]
         self.columns = (0, 1)
         self._widened: dict[int, Scale] = {}

@@ -10,6 +10,7 @@ from emstudio.explain.core.snapshot import Picture, Snapshot
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.text.markup import subscripts
 from emstudio.explain.text.numbers import capitalised, fixed
+from emstudio.models.mixture.labels import labelled_rows
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Noun, Scenario
 
@@ -78,6 +79,7 @@ class Rounds:
         """Of shape (rows, K)."""
         self.known = np.array([1.0 if row in own else picture.colour for row in range(len(sample))])
         """By row: 0 while it has no shares, 1 once it has, and between as they fade in."""
+        self.known[labelled_rows(sample)] = 1
         settled = _by_row(snapshot, snapshot.picture, own)  # so that digits hold still on the way
         self._is_whole = np.asarray(np.isin(settled, (0, 1)).all(axis=1))
         self._decimals = 1 if sample.tries.max() >= 5 else 2

@@ -11,6 +11,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
+from emstudio.explain.kinds.mixture import known_labels
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.moving import NOTHING, moving, moving_names
 from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
@@ -19,6 +20,7 @@ from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, name, plain, term, tex
 from emstudio.models.families import COLUMN_FAMILIES
 from emstudio.models.families.multivariate import COVARIANCE
+from emstudio.models.mixture.labels import label_of
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Slot
 from emstudio.models.protocol import spec_of
@@ -43,7 +45,9 @@ class MixtureStory(Story):
 
     def title(self, scenario: Scenario) -> str:
         hard = ", hard assignment" if scenario.hard else ""
-        return f"{scenario.declared.title} mixture, K = {scenario.k}{hard}"
+        known = known_labels.count(scenario)
+        labels = f", {known_labels.KNOWN.counted(known)}" if known else ""
+        return f"{scenario.declared.title} mixture, K = {scenario.k}{hard}{labels}"
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         verb, words = "assign" if scenario.hard else "share out", scenario.words
@@ -65,25 +69,31 @@ class MixtureStory(Story):
             if scenario.k > 1
             else f"Every {one} comes from the same {component}, so nothing is hidden."
         )
+        likelihood = rf"\Sigma_i \, {times(scenario)}\ln f(x_i)"
+        if known_labels.count(scenario):
+            origin, likelihood = known_labels.origin(scenario), known_labels.likelihood(scenario)
         return (
             f"{origin} EM starts from a guess at the {term('mixture')}:",
             equation("f(x)", "\n+ ".join(terms)),
-            rf"\Sigma_i \, {times(scenario)}\ln f(x_i)",
+            likelihood,
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
-        """Tell how Bayes' rule gives the first row's responsibilities, of shape (K,)."""
-        scenario, first = snapshot.scenario, plain(self.describe(snapshot, 0))
-        formulas = self.observation(snapshot, 0, brief)[1]
+        """Tell how Bayes' rule gives the first unlabelled row's responsibilities, of shape (K,)."""
+        scenario, labelled = snapshot.scenario, known_labels.in_an_e_step(snapshot.scenario)
+        if (row := known_labels.first_unlabelled(scenario.data.sample)) is None:
+            return [labelled, totals_held(snapshot)]
+        first = plain(self.describe(snapshot, row))
+        formulas = self.observation(snapshot, row, brief)[1]
         if brief:
             return [f"Bayes’ rule, for {first}:", *formulas]
         verb = "weighs up" if scenario.hard else "shares out"
-        one = plain(scenario.words.observation.one)
+        one = ("unlabelled " if labelled else "") + plain(scenario.words.observation.one)
         return [
             f"{term('Bayes’ rule', 'bayes-rule')} {verb} each {one}: {term('weight', 'prior')} "
             f"$\\pi$ × {_density(scenario)} $f$, over their total. Take {first}:",
             *formulas,
-            totals_held(snapshot),
+            f"{labelled} {totals_held(snapshot)}".lstrip(),
         ]
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
@@ -91,6 +101,8 @@ class MixtureStory(Story):
 
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         scenario = snapshot.scenario
+        if (label := label_of(scenario.data.sample, row)) is not None:
+            return known_labels.observation(snapshot, row, label)
         component = plain(scenario.words.component.one)
         words = (
             f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each {component}, "
@@ -111,7 +123,7 @@ class MixtureStory(Story):
         density, stats = _density(snapshot.scenario), snapshot.before.expectation.statistics
         counted = "" if snapshot.scenario.data.sample.counts is None else "c · "
         by_component = partial(columns.logs_by_component, snapshot)
-        return columns.data_columns(snapshot), [
+        calculation = [
             *by_component(
                 density.capitalize(), f"the {density} of x in this component", "log_density"
             ),
@@ -129,6 +141,8 @@ class MixtureStory(Story):
             *_share_columns(snapshot),
             *columns.weighted_columns(snapshot, self.statistics(snapshot), stats),
         ]
+        data = columns.data_columns(snapshot)
+        return known_labels.in_worksheet(snapshot.scenario, data, calculation)
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
         shape = rows, _ = len(snapshot.scenario.data.sample), snapshot.scenario.k
@@ -142,6 +156,7 @@ class MixtureStory(Story):
             "px": ((rows,), lambda i: np.exp(steps(i).log_total[0]), numbers.significant),
             "r": (shape, lambda i, j: steps(i).assigned[j, 0], numbers.share),
             **sums(snapshot, self.statistics(snapshot), snapshot.before.expectation.statistics),
+            **known_labels.quantities(snapshot.scenario),
         }
 
 
@@ -185,11 +200,12 @@ class ColumnStory(ToldByFamily):
     chart = ColumnChart
     help_pages: ClassVar = {
         name: f"{family.title} mixture" for name, family in COLUMN_FAMILIES.items()
-    }
+    } | known_labels.HELP_PAGE
     short_cut = "For speed, nearly equal values are grouped."
 
     def tools(self, scenario: Scenario) -> set[Tool]:
-        return super().tools(scenario) | {Tool.PRACTICE}
+        tools = super().tools(scenario)
+        return tools if known_labels.count(scenario) else tools | {Tool.PRACTICE}
 
     def sizes(self, snapshot: Snapshot) -> Array:
         return ColumnChart.of(snapshot.chart).x

@@ -12,11 +12,12 @@ from PySide6.QtCore import QObject, QPointF, Qt
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
-from emstudio.explain.kinds.categorical.chart import SymbolChart
+from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChart
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.scenarios import edits
+from emstudio.ui.kinds.categorical.tiles import draw_images_miniature
 from emstudio.ui.kinds.mixture.column_pointer import REACH_EMS
 from emstudio.ui.kinds.mixture.histogram import bar_colour
 from emstudio.ui.kinds.parts import ghost_entries
@@ -142,6 +143,9 @@ def draw_symbols_miniature(
     plot: Plot, look: Look, any_chart: Chart, theta: Parameters | None, scene: Scene | None = None
 ) -> None:
     chart = SymbolChart.of(any_chart)
+    if isinstance(chart, ClassesChart) and chart.images:
+        draw_images_miniature(plot, look, chart, theta, scene)
+        return
     places, frequencies = chart.places, chart.frequencies[None, chart.places]
     chances = theta["probability"][:, places] if theta else frequencies
     top = 1.1 * max(chances.max(), frequencies.max())

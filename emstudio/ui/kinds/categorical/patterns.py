@@ -5,7 +5,9 @@ from PySide6.QtCore import QPointF
 
 from emstudio.explain.kinds.categorical.chart import ClassesChart
 from emstudio.explain.text import numbers
+from emstudio.models.mixture.labels import label_of
 from emstudio.ui.kinds.mixture.histogram import bar_colour
+from emstudio.ui.kinds.mixture.label_marks import draw_label_at
 from emstudio.ui.kit.plot import Colour, Plot
 from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import shortened
@@ -53,7 +55,8 @@ class Patterns:
             return
         same = chart.patterns.values == chart.sample.values[scene.focus.row]
         for line in np.flatnonzero(same.reshape(len(same), -1).all(axis=1)[: self.shown]).tolist():
-            self._box(0, self.plot.box.width(), line, 1, faded(scene.look.theme.path, 0.16))
+            if label_of(chart.patterns, line) == label_of(chart.sample, scene.focus.row):
+                self._box(0, self.plot.box.width(), line, 1, faded(scene.look.theme.path, 0.16))
 
     def _draw_symbols(self, scene: Scene, chart: ClassesChart) -> float:
         """Returns where the table of symbols ends."""
@@ -81,6 +84,13 @@ class Patterns:
         for line, text in enumerate(["seen", *map(numbers.whole, counts[: self.shown])], -1):
             plot.caption(text, QPointF(left + width / 2, self._middle(line)), look.theme.muted)
         left += width
+        if chart.patterns.labels is not None:
+            for line in range(self.shown):
+                if (label := label_of(chart.patterns, line)) is not None:
+                    draw_label_at(
+                        plot, QPointF(left + look.px(0.3), self._middle(line)), label, 0.55
+                    )
+            left += look.px(1.1)
         room = plot.box.width() - left - 3
         colour = 0 if scene.emphasis.hides("responsibilities") else picture.colour
         label_width = look.px(2.9)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPen
 from emstudio.explain.kinds.mixture.balance import Beam, weight_of
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.pile import Pile
+from emstudio.models.mixture.labels import label_of, labelled_rows
 from emstudio.models.parameters import Array
 from emstudio.ui.kit.lettering import STARTS, Lettering
 from emstudio.ui.kit.plot import DOTTED, Colour, Plot
@@ -75,6 +76,7 @@ class Balance:
             self._draw_beam(ends)
         with plot.part("points", j):
             self._draw_points()
+            self._frame_the_labelled()
         with plot.part("pivot", j):
             self._draw_pivot()
         if lane.has_title:
@@ -103,6 +105,17 @@ class Balance:
         discs = np.column_stack([pile.across, self.heights, full * np.sqrt(shares)])
         for across, down, size in discs[discs[:, 2] > 0.6].tolist():
             self._disc(across, down, size, fill)
+
+    def _frame_the_labelled(self) -> None:
+        """On its own beam such a point is a full square, and on the others an empty one."""
+        rows = ColumnChart.of(self._scene.snapshot.chart).dots[self.pile.dots]
+        side, pen = self.pile.diameter - 1, self._plot.pen(self._theme.text, 1.2)
+        for disc in labelled_rows(rows).tolist():
+            is_own = label_of(rows, disc) == self._j
+            box = QRectF(
+                self.pile.across[disc] - side / 2, self.heights[disc] - side / 2, side, side
+            )
+            self._plot.panel(box, self._look.colour(self._j) if is_own else self._theme.card, pen)
 
     def _draw_pivot(self) -> None:
         plot, lane, beam, unit = self._plot, self.lane, self.beam, self.lane.unit

@@ -6,6 +6,7 @@ from emstudio.explain.kinds.mixture.pile import Pile, axis_of, pile_up
 from emstudio.explain.text.numbers import capitalised
 from emstudio.ui.kinds.mixture.balance_drawing import Balance, Lane, draw_axis
 from emstudio.ui.kinds.mixture.balance_pointer import BalancePointer
+from emstudio.ui.kinds.mixture.label_marks import label_entries
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.widgets import label
 from emstudio.ui.panels.panel import Panel, Scene
@@ -56,7 +57,8 @@ class BalancePanel(Panel):
                 balance = Balance(plot, scene, beam, lane, self._pile(chart, lane, len(shown)))
                 balance.draw()
                 self.pointer.balances.append(balance)
-        self.legend.show_entries(look, [(note, None) for note in self._notes(scene, chart)])
+        notes = [(note, None) for note in self._notes(scene, chart)]
+        self.legend.show_entries(look, [*label_entries(chart.sample), *notes])
 
     def _pile(self, chart: ColumnChart, lane: Lane, beams: int) -> Pile:
         """The same on every beam and at every step, so that only its colours change."""

@@ -14,8 +14,10 @@ from emstudio.explain.kinds.mixture.curve_handles import Handle, dragged
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.views.card import Focus
+from emstudio.models.mixture.labels import label_of
 from emstudio.scenarios import edits
 from emstudio.scenarios.mixture.edits import with_component, without_component
+from emstudio.scenarios.mixture.labelling import can_be_labelled, with_label
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import menu_text, plain_tip
 from emstudio.ui.panels.panel import Scene
@@ -138,7 +140,8 @@ class ColumnPointer(QObject):
 class Pointer(Protocol):
     """What the mouse handlers of the data plots share: the scene that they act on."""
 
-    scene: Scene | None
+    @property
+    def scene(self) -> Scene | None: ...
 
 
 def offer_edits(
@@ -147,9 +150,9 @@ def offer_edits(
     intents: Intents,
     add: edits.Edit | None,
     row: int | None,
-    centre: ArrayLike,
+    centre: ArrayLike | None,
 ) -> QMenu:
-    """The menu for a place in a plot of the data."""
+    """The menu for a place in a plot of the data. `centre` is for a new component there."""
     menu, scene = QMenu(plot), pointer.scene
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     if scene is None:
@@ -168,7 +171,15 @@ def offer_edits(
     if row is not None:
         gone = partial(edits.without_observation, row=row)
         offer(f"Remove {story.describe(snapshot, row)}", "removing an observation", gone)
-    if Tool.COMPONENTS in story.tools(snapshot.scenario):
+    if row is not None and can_be_labelled(snapshot.scenario):
+        menu.addSeparator()
+        now = label_of(snapshot.scenario.data.sample, row)
+        for j, name in enumerate(snapshot.scenario.names):
+            if j != now:
+                offer(f"Label it as {name}", "the label", partial(with_label, row=row, component=j))
+        if now is not None:
+            offer("Take its label away", "the label", partial(with_label, row=row, component=None))
+    if centre is not None and Tool.COMPONENTS in story.tools(snapshot.scenario):
         menu.addSeparator()
         new = partial(with_component, centre=centre)
         offer("Add a component here", "adding a component", new)

@@ -13,6 +13,7 @@ from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.kinds.mixture.label_marks import draw_labels, label_entries
 from emstudio.ui.kinds.parts import draw_handle, ghost_entries
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import (
@@ -62,6 +63,9 @@ def draw_histogram(plot: Plot, scene: Scene, curves: Curves, handles: list[Handl
     if scene.truth and scene.truth.match and snapshot.scenario.truth:
         legend.insert(0, ("truth", plot.pen(theme.muted, 1.8, DASHED)))
         _draw_truth(plot, scene, scene.truth.match)
+    if not scene.emphasis.hides("bars"):
+        legend += label_entries(chart.sample)
+        _draw_labels(plot, chart, 0.55)
     if chart.off_axis:
         words = f"{snapshot.scenario.words.observation.counted(chart.off_axis)} beyond the axis"
         corner = QPointF(plot.box.width(), 0)
@@ -93,6 +97,13 @@ def draw_column_miniature(
             )
         if theta:
             _draw_mixture(plot, chart, chart.curves(theta), plot.pen(look.theme.text, 1), 2)
+        _draw_labels(plot, chart, 0.25)
+
+
+def _draw_labels(plot: Plot, chart: ColumnChart, ems: float) -> None:
+    """Along the foot of the bars."""
+    height = plot.y_scale.span * plot.look.px(0.8 * ems) / max(plot.box.height(), 1)
+    draw_labels(plot, chart.dots, chart.dot_x, np.full(len(chart.dot_x), height), ems)
 
 
 def _draw_mixture(

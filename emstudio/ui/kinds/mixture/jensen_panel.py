@@ -17,7 +17,7 @@ from emstudio.explain.views.card import Focus
 from emstudio.explain.views.score import is_discrete
 from emstudio.ui.kinds.mixture.chord_drawing import ChordDrawing
 from emstudio.ui.kinds.mixture.jensen_tables import Table, adding_up, draw_table, working
-from emstudio.ui.kinds.mixture.share_bar import BAR_EMS, bar_in, draw_bar
+from emstudio.ui.kinds.mixture.share_bar import BAR_EMS, bar_in, draw_bar, is_labelled
 from emstudio.ui.kit.widgets import Button, label, shortened, shrinkable
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.intents import Intents
@@ -135,6 +135,8 @@ class JensenPanel(Panel):
         return area, places
 
     def _is_on_bar(self, at: QPointF) -> bool:
+        if self._scene and self.observation and is_labelled(self._scene, self.observation):
+            return False
         em = self.plot.look.em
         return not self.bar.isEmpty() and self.bar.adjusted(-em, -em / 2, em, em / 2).contains(at)
 

@@ -13,6 +13,7 @@ from emstudio.explain.kinds.mixture.plane_chart import MARGIN, ROOM, PlaneChart
 from emstudio.models.declaration import K
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import bar_colour, name_for_plot
+from emstudio.ui.kinds.mixture.label_marks import draw_labels
 from emstudio.ui.kit.plot import DASHED, Colour, Plot
 from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.panels.panel import Scene
@@ -101,6 +102,7 @@ def draw_plane_miniature(
             draw_blended(plot, x, y, scene.picture.dots, scene.picture.colour, 0.25)
         else:
             plot.dots(x, y, 0.25, look.theme.faint)
+        draw_labels(plot, chart.dots, chart.points[0], chart.points[1], 0.25)
         if theta:
             for j in range(len(chart.shown(theta)[0])):
                 draw_ellipse(plot, chart, theta, j, plot.pen(look.colour(j), 1.8))

@@ -11,6 +11,7 @@ from emstudio.models.parameters import Array
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.naming import Name, Named
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
+from emstudio.ui.kinds.mixture.label_marks import draw_labels, label_entries
 from emstudio.ui.kinds.mixture.plane_pointer import PlanePointer
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
 from emstudio.ui.kinds.parts import draw_handle, ghost_entries, offer_renaming, offers_links
@@ -63,6 +64,10 @@ class PlanePanel(Panel):
         self.pointer.scene, self.pointer.chart, self.pointer.handles = scene, chart, handles
         with plot.drawing():
             self.pointer.points = self.draw_data(scene, chart, legend)
+            if not scene.emphasis.hides("bars"):
+                legend += label_entries(chart.sample)
+                x, y = self.pointer.points
+                draw_labels(plot, chart.dots, x, y, 1.15 * drawing.dot_size(len(x)))
             if scene.truth and scenario.truth:
                 legend.insert(0, ("truth", plot.pen(look.theme.muted, 1.8, DASHED)))
                 drawing.draw_true_ellipses(plot, chart, scenario.truth, scene.truth.match)

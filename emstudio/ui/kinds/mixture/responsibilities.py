@@ -11,6 +11,7 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
 from emstudio.scenarios.scenario import UNLABELLED
+from emstudio.ui.kinds.mixture.label_marks import draw_labels
 from emstudio.ui.kit.plot import ABOVE, DASHED, Plot
 from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.panels.panel import Scene
@@ -18,7 +19,8 @@ from emstudio.ui.panels.panel import Scene
 SHARE_SCALE = Scale(0, 1).padded(0.09, 0.09)
 UNKNOWN = "Unknown until the first E-step"
 SHADES = 24
-SHAPES = ("o", "t1", "s", "d", "t", "p", "h", "star", "+", "x")
+SHAPES = ("o", "t1", "d", "t", "p", "h", "star", "+", "x", "s")
+"""The square comes last, since it also marks a known label."""
 
 
 def share_title(scene: Scene) -> str:
@@ -40,13 +42,14 @@ def draw_responsibilities(plot: Plot, scene: Scene) -> None:
     if scene.truth and scene.truth.match:  # with many components, each is at its largest share
         draw_by_label(plot, scene.truth.match, chart.dot_rows, x, shown.max(axis=0), 1.2 * size)
     elif picture.colour == 0:
-        plot.dots(x, picture.dots[0], size, theme.faint)
+        plot.dots(x, shown.max(axis=0), size, theme.faint)
     elif len(picture.dots) == 2:
         shades, shade = _shades(look, round(picture.colour, 1)), np.rint(picture.dots[0] * SHADES)
         plot.shaded_dots(x, picture.dots[0], size, shades, shade.astype(int))
     else:
         for j, shares in enumerate(picture.dots):
             plot.dots(x, shares, size, mix(theme.faint, look.colour(j), round(picture.colour, 1)))
+    draw_labels(plot, chart.dots, x, shown.max(axis=0), 1.1 * size)
     if scene.focus.row is not None:
         at, shares = chart.dot_x_of(scene.focus.row), shares_of(scene.snapshot, scene.focus.row)
         pen = plot.pen(theme.path, 1.4)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPen
 
 from emstudio.explain.kinds.mixture.rounds import UNKNOWN, Rounds, chance_text, how_often, wording
+from emstudio.models.mixture.labels import label_of
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import UNLABELLED
 from emstudio.ui.kinds.mixture.rounds_layout import CELL, GAP, TRUTH, RoundsLayout
@@ -123,8 +124,14 @@ class RoundsDrawing:
                 self._draw_empty_bar(row, is_lettered=known < 0.5)
             if known > 0:
                 self._draw_split_bar(row, known)
+            if self._is_labelled(row):
+                self._plot.panel(layout.bar(row), None, self._plot.pen(self._theme.text, 1.8))
+                continue
             for divider in layout.dividers(row, rounds.shares[row]):
                 self._plot.grip(divider)
+
+    def _is_labelled(self, row: int) -> bool:
+        return label_of(self._scenario.data.sample, row) is not None
 
     def _draw_empty_bar(self, row: int, is_lettered: bool) -> None:
         """A button for each coin, with a question mark between two."""
@@ -158,7 +165,7 @@ class RoundsDrawing:
             side = _pieces(bar, np.full(layout.k, 1 / layout.k))[coin]
             under = QRectF(side.left(), bar.bottom() + 1.5, side.width(), 0.16 * unit)
             plot.panel(under, self._look.colour(coin))
-        if not self._look.on_paper:
+        if not (self._look.on_paper or self._is_labelled(row)):
             reach = QPointF(0.13 * unit, bar.height() / 2 + 0.08 * unit)
             for at in layout.dividers(row, shares):
                 pen = plot.pen(self._theme.muted, 1)
@@ -169,7 +176,8 @@ class RoundsDrawing:
         sizes = [Lettering(self._plot, size * unit, size > 0.8) for size in (0.86, 0.76, 0.68)]
         for row in np.flatnonzero(rounds.known >= 0.5).tolist():
             pieces = _pieces(layout.bar(row), rounds.shares[row])
-            for coin, words in enumerate(rounds.percentages(row)):
+            for coin, share in enumerate(rounds.percentages(row)):
+                words = "label known" if self._is_labelled(row) else share
                 room, middle = pieces[coin].width() - 0.25 * unit, pieces[coin].center()
                 if size := next((size for size in sizes if size.width(words) < room), None):
                     size.write(words, middle.x(), middle.y(), _ink_on(self._look.colour(coin)))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QObject, QPoint, QPointF, Qt, Signal
 
 from emstudio.explain.core.own_shares import wholly
 from emstudio.explain.kinds.mixture.rounds import (
@@ -14,8 +14,10 @@ from emstudio.explain.kinds.mixture.rounds import (
     wording,
 )
 from emstudio.explain.views.card import Focus
+from emstudio.models.mixture.labels import label_of
 from emstudio.models.parameters import Array
 from emstudio.scenarios import edits
+from emstudio.ui.kinds.mixture.column_pointer import offer_edits
 from emstudio.ui.kinds.mixture.rounds_layout import RoundsLayout
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import plain_tip
@@ -70,6 +72,16 @@ class RoundsPointer(QObject):
         plot.double_clicked.connect(self._press)  # the second of two quick clicks
         plot.released.connect(self._let_go)
         plot.left.connect(self._leave)
+        plot.menu_wanted.connect(self._offer_menu)
+
+    @property
+    def scene(self) -> Scene | None:
+        return self.shown.scene if self.shown else None
+
+    def _offer_menu(self, at: QPointF, on_screen: QPoint) -> None:
+        row = self.shown.layout.row_at(at) if self.shown else None
+        if row is not None and self._intents.may_edit():
+            offer_edits(self._plot, self, self._intents, None, row, None).popup(on_screen)
 
     def _point(self, at: QPointF) -> None:
         if (shown := self.shown) is None:
@@ -160,6 +172,8 @@ def _side_at(shown: Shown, at: QPointF) -> tuple[int, int] | None:
     """The row whose bar is there, and the coin whose side of the bar it is."""
     layout = shown.layout
     if (row := layout.row_at(at)) is None or shown.scene.emphasis.hides("splits"):
+        return None
+    if label_of(shown.scene.snapshot.scenario.data.sample, row) is not None:
         return None
     bar = layout.bar(row)
     if abs(at.x() - bar.center().x()) > bar.width() / 2 + 0.4 * layout.unit:

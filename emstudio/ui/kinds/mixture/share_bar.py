@@ -6,6 +6,7 @@ from PySide6.QtGui import QFontMetricsF, qGray
 
 from emstudio.explain.kinds.mixture import jensen
 from emstudio.explain.kinds.mixture.jensen import Observation
+from emstudio.models.mixture.labels import label_of
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.theme import LIGHT
 from emstudio.ui.panels.panel import Scene
@@ -17,6 +18,11 @@ BAR_EMS = 4.8
 def bar_in(area: QRectF, em: int) -> QRectF:
     """The bar itself, lined up with the plot above it."""
     return QRectF(area.left() + em, area.bottom() - 2.6 * em, area.width() - 2.2 * em, 1.9 * em)
+
+
+def is_labelled(scene: Scene, observation: Observation) -> bool:
+    """Its shares are then nobody's to move."""
+    return label_of(scene.snapshot.scenario.data.sample, observation.row) is not None
 
 
 def draw_bar(plot: Plot, scene: Scene, bar: QRectF, observation: Observation) -> None:
@@ -35,7 +41,7 @@ def draw_bar(plot: Plot, scene: Scene, bar: QRectF, observation: Observation) ->
             if words := next((it for it in choices if metrics.horizontalAdvance(it) < room), ""):
                 plot.caption(words, piece.center(), ink, bold=True)
     with plot.part("share"):
-        for cut in cuts:
+        for cut in [] if is_labelled(scene, observation) else cuts:
             knob = QRectF(cut - 0.42 * em, bar.top() - 0.3 * em, 0.84 * em, bar.height() + 0.6 * em)
             rim = plot.pen(theme.right if is_found else theme.text, 2.6 if is_found else 1.6)
             plot.panel(knob, theme.card, rim, 0.42 * em)
@@ -51,6 +57,8 @@ def draw_bar(plot: Plot, scene: Scene, bar: QRectF, observation: Observation) ->
 
 def _title(scene: Scene, observation: Observation) -> str:
     snapshot = scene.snapshot
+    if is_labelled(scene, observation):
+        return "■ Its label is known, so it has no gap"
     if observation.is_closed and not scene.is_staged:
         return "These shares are the responsibilities"
     if observation.row in scene.own:

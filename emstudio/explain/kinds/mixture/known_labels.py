@@ -1,0 +1,116 @@
+"""What is said differently of a mixture when some of its rows have a known label."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import bayes
+from emstudio.explain.kinds.families.base import times
+from emstudio.explain.kinds.story import Column, Entry
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.markup import equation, plain, term, tex
+from emstudio.models.mixture.labels import label_of, labelled_rows
+from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Noun, Scenario
+
+HELP_PAGE = {"labels": "Some labels known"}
+KNOWN = Noun("known label", "known labels")
+
+
+def count(scenario: Scenario) -> int:
+    """Of the rows that have one."""
+    return len(labelled_rows(scenario.data.sample))
+
+
+def origin(scenario: Scenario) -> str:
+    words, sample = scenario.words, scenario.data.sample
+    one, rows = plain(_row_noun(scenario).one), plain(_row_noun(scenario).counted(count(scenario)))
+    rest = f", and {term('hidden', 'hidden-variable')} for the rest"
+    rest = rest if count(scenario) < len(sample) else ""
+    return (
+        f"Each {one} comes from one of {plain(words.component.counted(scenario.k))}. Which one, "
+        f"$k$, is {term('known', 'labels')} for {rows}{rest}."
+    )
+
+
+def likelihood(scenario: Scenario) -> str:
+    """ℓ in TeX."""
+    known = rf"\Sigma_{{\text{{known}}}} \, {times(scenario)}\ln(\pi_k \, f_k(x_i))"
+    if count(scenario) == len(scenario.data.sample):
+        return known
+    return known + "\n" + rf"+ \Sigma_{{\text{{rest}}}} \, {times(scenario)}\ln f(x_i)"
+
+
+def first_unlabelled(sample: Sample) -> int | None:
+    if sample.labels is None:
+        return 0
+    row = int(np.isnan(sample.labels).argmax())
+    return row if label_of(sample, row) is None else None
+
+
+def in_an_e_step(scenario: Scenario) -> str:
+    """Empty if there are none."""
+    if not count(scenario):
+        return ""
+    one, component = plain(_row_noun(scenario).one), plain(scenario.words.component.one)
+    return f"Each {one} with a {term('known label', 'labels')} goes wholly to its own {component}."
+
+
+def observation(snapshot: Snapshot, row: int, j: int) -> tuple[str, list[str]]:
+    """For a row whose label is component j: the words, and the blocks that a brief card has too."""
+    scenario, theta = snapshot.scenario, snapshot.before.parameters
+    steps = bayes.work_out(scenario, scenario.data.sample[row : row + 1], theta)
+    subscripts = markup.subscripts(scenario)
+    weight = tex(numbers.at_slot(scenario, theta, ("weight", j)))
+    density = tex(numbers.from_log(steps.log_density[j, 0]))
+    return f"Its {term('label is known', 'labels')}, so it needs no Bayes’ rule.", [
+        f"By its label, all of it goes to {markup.name(scenario, j)}:",
+        equation(f"r_{{{subscripts[j]}}}", "1", component=j),
+        "Its term in ℓ is the logarithm of just one product:",
+        equation(
+            rf"\pi_{{{subscripts[j]}}} \, f_{{{subscripts[j]}}}(x)",
+            rf"{weight} \times {density}",
+            tex(numbers.from_log(steps.log_joint[j, 0])),
+            component=j,
+        ),
+    ]
+
+
+def in_worksheet(
+    scenario: Scenario, data: list[Column], calculation: list[Column]
+) -> tuple[list[Column], list[Column]]:
+    """With a column for the labels. A labelled row's total is not f(x), nor called that."""
+    if not count(scenario):
+        return data, calculation
+
+    def name(label: float) -> str:
+        return "" if np.isnan(label) else scenario.names[int(label) - 1]
+
+    def reworded(column: Column) -> Column:
+        if column.group == "× weight":
+            return replace(column, meaning=f"{column.meaning}, or 0 if the label rules it out")
+        group = column.group.replace("Total f(x)", "Total").replace("ln f(x)", "ln total")
+        return replace(column, group=group)
+
+    meaning = f"the {scenario.words.component.one} that the row is known to come from"
+    labels = Column("Label", meaning, lambda rows, _: rows.beside["labels"], name, is_words=True)
+    return [*data, labels], [*map(reworded, calculation)]
+
+
+def quantities(scenario: Scenario) -> dict[str, Entry]:
+    sample = scenario.data.sample
+
+    def label(row: int) -> int:
+        return 0 if (j := label_of(sample, row)) is None else j + 1
+
+    return {
+        "known": ((), lambda: count(scenario), numbers.whole),
+        "label": ((len(sample),), label, numbers.whole),
+    }
+
+
+def _row_noun(scenario: Scenario) -> Noun:
+    """A row of a table of counts is many observations."""
+    is_table = scenario.data.sample.counts is not None
+    return Noun("row", "rows") if is_table else scenario.words.observation

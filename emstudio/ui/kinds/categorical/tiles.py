@@ -1,0 +1,103 @@
+"""Square images, and how several of them share a plot. Places are in pixels of the screen."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor
+
+from emstudio.explain.kinds.categorical.chart import ClassesChart
+from emstudio.explain.text.scale import Scale
+from emstudio.models.parameters import Array, Parameters
+from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.theme import Look, mix
+from emstudio.ui.panels.panel import Scene
+
+LEVELS = 24
+IN_A_MINIATURE = 12
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Equal squares in lines, each with room under it."""
+
+    boxes: list[QRectF]
+
+    def at(self, point: QPointF) -> int | None:
+        return next((at for at, box in enumerate(self.boxes) if box.contains(point)), None)
+
+
+def grid_for(plot: Plot, count: int, side: int, gap: float, foot: float, least: float = 0) -> Grid:
+    """As large as `count` images can be. Each has a place at least `least` wide, for its words."""
+    wide, tall = plot.box.width(), plot.box.height() - 2
+
+    def size_in(lines: int) -> float:
+        pitch = wide / ceil(count / lines)
+        return min(pitch - gap, tall / lines - foot) - 100 * max(least - pitch, 0)
+
+    lines = max(range(1, count + 1), key=size_in)
+    across = ceil(count / lines)
+    size = max(min(wide / across - gap, tall / lines - foot), 1)
+    size = size // side * side or size  # whole pixels leave no seams
+    pitch = min(wide / across, max(1.45 * size, least))
+    left, top = (wide - pitch * (across - 1) - size) / 2, 1 + (tall - lines * (size + foot)) / 2
+    corners = (
+        (left + pitch * (at % across), top + (size + foot) * (at // across)) for at in range(count)
+    )
+    return Grid([QRectF(round(x), round(y), size, size) for x, y in corners])
+
+
+def draw_images(plot: Plot, boxes: list[QRectF], shades: Array, inks: list[QColor]) -> None:
+    """`shades` has shape (images, side, side), from 0 for blank to 1 for full ink."""
+    theme, side = plot.look.theme, shades.shape[-1]
+    ground = mix(theme.card, theme.faint, 0.16)
+    plot.boxes(np.array([box.getRect() for box in boxes]), ground)
+    levels = np.rint(shades * LEVELS).astype(np.uint8)
+    for box, image, ink in zip(boxes, levels, inks, strict=True):
+        corner, cell = np.array([box.left(), box.top(), 0, 0]), box.width() / side
+        for level, runs in _runs(image.tobytes(), side):
+            colour = ink if level == LEVELS else mix(ground, ink, level / LEVELS)
+            plot.boxes(runs * cell + corner, colour)
+
+
+def blended(look: Look, shares: Array, strengths: Array) -> list[QColor]:
+    """The rows' inks: plain at a strength of 0, and at 1 mixed by `shares`, of shape (K, rows)."""
+    plain, *own = np.array(
+        [
+            [ink.redF(), ink.greenF(), ink.blueF()]
+            for ink in (QColor(look.theme.muted), *map(look.colour, range(len(shares))))
+        ]
+    )
+    mixed = plain + strengths[:, None] * (shares.T @ np.array(own) - plain)
+    return [QColor.fromRgbF(*rgb) for rgb in mixed.clip(0, 1).tolist()]
+
+
+def draw_images_miniature(
+    plot: Plot, look: Look, chart: ClassesChart, theta: Parameters | None, scene: Scene | None
+) -> None:
+    """The components; or some of the data, without them or to show an E-step."""
+    images, rows = chart.images, chart.examples[:IN_A_MINIATURE]
+    assert images is not None
+    shades, inks = images.of_rows(rows), [QColor(look.theme.muted)] * len(rows)
+    if scene and scene.snapshot.after_e_step:
+        shares = chart.example_shares(scene.picture.dots)[:, : len(rows)]
+        inks = blended(look, shares, np.ones(len(rows)))
+    elif theta:
+        shades = images.expected(theta["probability"])
+        inks = [look.colour(j) for j in range(len(shades))]
+    plot.set_axes(look, Scale(0, 1, marks=((-1, ""),)), Scale(0, 1), "")
+    grid = grid_for(plot, len(shades), images.side, look.px(0.25), look.px(0.25))
+    with plot.drawing():
+        draw_images(plot, grid.boxes, shades, inks)
+
+
+@lru_cache(maxsize=256)
+def _runs(levels: bytes, side: int) -> list[tuple[int, Array]]:
+    """For each level of ink, its stretches along the lines as left, top, width and height."""
+    flat = np.frombuffer(levels, np.uint8)
+    firsts = np.flatnonzero((np.diff(flat, prepend=0) != 0) | (np.arange(len(flat)) % side == 0))
+    lengths = np.diff(firsts, append=len(flat))
+    runs = np.column_stack([firsts % side, firsts // side, lengths, np.ones(len(firsts))])
+    return [(level, runs[flat[firsts] == level]) for level in np.unique(flat[flat > 0]).tolist()]
