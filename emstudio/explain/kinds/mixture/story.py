@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
 from emstudio.explain.kinds.families import telling_of
@@ -224,7 +225,9 @@ def totals_held(snapshot: Snapshot) -> str:
 def share_gives(scenario: Scenario, j: int, called: Mapping[str, str] | None = None) -> str:
     """What is refitted from a component's share. `called` has longer words for some parameters."""
     specs = sorted(moving(scenario, j), key=lambda spec: spec.is_weight)
-    words = {spec.name: (called or {}).get(spec.name, spec.name) for spec in specs}
+    words = {spec.name: notation.name_of(scenario, spec.name) for spec in specs} | {
+        **(called or {})
+    }
     own = [words[spec.name] for spec in specs if not spec.shared]
     sentences = [f"That share gives its new {numbers.listed(own)}."] if own else []
     sentences += [f"The {words[spec.name]} is pooled over all." for spec in specs if spec.shared]

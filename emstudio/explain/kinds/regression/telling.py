@@ -12,6 +12,7 @@ from emstudio.explain.kinds.families.base import (
     Statistic,
     Telling,
     Working,
+    root_of,
     times,
 )
 from emstudio.explain.text import numbers
@@ -214,17 +215,17 @@ def _sd(refit: Refit) -> Working:
     key = rf"Here {letters_key(scenario, [0])}, and $\hat{{y}}$ is a line’s height at that row."
     if not spec_of(scenario.model, "sd").shared:
         squares = refit.weighted(rf"(y_i - \hat{{y}}_{{i{refit.sub}}})^2")
-        return Working(
-            f"the root of the weighted average squared distance from the {line}",
-            rf"\sqrt{{{fraction(squares, refit.held)}}}",
-            rf"\sqrt{{{fraction(refit.number(totals), refit.number(refit.stats.count))}}}",
+        variance = Working(
+            f"the weighted average squared distance from the {line}",
+            fraction(squares, refit.held),
+            fraction(refit.number(totals), refit.number(refit.stats.count)),
             key=key,
         )
+        return root_of(variance, f"the root of {variance.words}")
     squares = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, (y_i - \hat{{y}}_{{ik}})^2"
     terms = " + ".join(map(_summed, totals if len(totals) <= MOST_TERMS else [totals.sum()]))
-    return Working(
-        "the same for all: the root of the average squared distance, each from its own line",
-        rf"\sqrt{{{fraction(squares, 'n')}}}",
-        rf"\sqrt{{{fraction(terms, str(scenario.model.n))}}}",
-        key=key,
+    average, n = "the average squared distance, each from its own line", str(scenario.model.n)
+    variance = Working(
+        f"the same for all: {average}", fraction(squares, "n"), fraction(terms, n), key=key
     )
+    return root_of(variance, f"the same for all: the root of {average}")
