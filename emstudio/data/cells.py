@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby
+from itertools import chain, groupby
 
 MISSING = frozenset({"", "na", "nan", "n/a", "<na>", "null", "\\n"})
 # As spreadsheets write them in any language: #DIV/0!, #¿NOMBRE?, #Н/Д, and a few with no mark.
@@ -27,8 +27,9 @@ _STYLES = {
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad\u200e\u200f"))
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
-_BOUND = re.compile(r"(?:([<≤>≥])=?\s*)(.+)|(.*\d)\s*\+")
+_BOUND = re.compile(r"(?:([<≤＜≦>≥＞≧])=?\s*)(.+)|(.*\d)\s*[+＋]")
 ABOVE, BELOW = 1, -1
+YES_OR_NO = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 def bare(cell: str) -> str:
@@ -81,7 +82,7 @@ def split_bound(cell: str) -> tuple[int, str]:
     """ABOVE for >3.5 or 3.5+, BELOW for <0.1, or else 0; and the cell without that mark."""
     found = _BOUND.fullmatch(bare(cell))
     if found and is_number(number := found[2] or found[3]):
-        return BELOW if found[1] in ("<", "≤") else ABOVE, number
+        return BELOW if found[1] in tuple("<≤＜≦") else ABOVE, number
     return 0, cell
 
 
@@ -90,17 +91,19 @@ def is_bound(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_missing(cell)
+    return is_number(cell) or is_missing(cell) or is_bound(cell)
 
 
-def mostly_numbers(cells: Iterable[str]) -> bool:
+def mostly_numbers(cells: Iterable[str], others: Iterable[str] = ()) -> bool:
     """Of those that are not missing. One typing slip should be reported, not hide a column.
 
     Bounds count only beside a plain number, or classes such as <20 and 60+ would pass for numbers.
+    That may be among the column's `others`, since a sorted file has all its bounds together.
     """
     present = [cell for cell in cells if not is_missing(cell)]
-    numbers = sum(map(is_number, present))
-    return numbers > 0 and 2 * (numbers + sum(map(is_bound, present))) >= len(present)
+    values = sum(is_number(cell) or is_bound(cell) for cell in present)
+    is_enough = values > 0 and 2 * values >= len(present)
+    return is_enough and any(map(is_number, chain(present, others)))
 
 
 def parse_number(text: str) -> float:

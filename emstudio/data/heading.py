@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from emstudio.data.cells import bare, is_missing, is_number
+from emstudio.data.cells import bare, is_bound, is_missing, is_number, is_value
 from emstudio.data.grid import Grid, Line, is_blank, is_comment, trimmed
 from emstudio.data.reading import FIRST_LINES, LATE_HEADER
 from emstudio.data.rows import Body, Kind, Row
@@ -61,6 +61,8 @@ def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool 
         notes.append(f"Passed over {_lines(passed)} above the data.")
     if split.doubt:
         notes.append(split.doubt)
+    elif names and any(map(is_bound, names.cells)) and all(map(is_value, names.cells)):
+        notes.append(f"Took line {names.number} for column names. If it is data, give --header 0.")
     if names:
         others = split.other_names.cells if split.other_names else []
         return Heading(

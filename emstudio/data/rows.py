@@ -84,7 +84,10 @@ class Body:
         self.numeric = [
             at
             for at in range(self.width)
-            if mostly_numbers([row.cell(at) for row in self._tail if at < len(row.cells)][:40])
+            if mostly_numbers(
+                [row.cell(at) for row in self._tail if at < len(row.cells)][:40],
+                (row.cell(at) for row in rows[1:]),
+            )
         ]
         # A lone cell such as 65+ may well be a column's name.
         self._bounded = {

@@ -64,7 +64,7 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
     by_comma, by_space = _usual(_widths(tail, ",", trim=False)), _usual(map(len, words))
     # In "1,5 Ann" the comma is a decimal mark, unless a header says that it is "Group 1,5".
     in_numbers = all(
-        is_number(word) and word == word.strip(",") for row in words for word in row if "," in word
+        is_value(word) and word == word.strip(",") for row in words for word in row if "," in word
     )
     named = any(
         len(names) == by_comma and not any(char.isdigit() for char in line)

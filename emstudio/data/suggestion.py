@@ -5,13 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from emstudio.data.cells import read_number, split_bound
+from emstudio.data.cells import is_bound, read_number, split_bound
 from emstudio.data.table import Column, Table
 from emstudio.models.parameters import Array
 
 TRIAL_NAMES = frozenset(
     {"flips", "tosses", "trials", "tries", "attempts", "size", "total", "out of"}
 )
+EVENT_NAMES = frozenset({"event", "events", "observed", "seen", "status", "died", "failed"})
+UPPER_NAMES = {"from": "to", "lower": "upper"}
+COUNT_NAMES = frozenset({"count", "counts", "frequency", "freq", "n"})
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ def columns_of_pixels(table: Table) -> list[str]:
 
 def suggest(table: Table, column: Column) -> Suggestion:
     x = some_numbers(column)
+    if len(x) and (hidden := _for_hidden_values(table, column, x)):
+        return hidden
     if len(x) and x.min() >= 0 and (x == x.round()).all():
         for other in table.numeric():
             if other is not column and other.name.casefold() in TRIAL_NAMES:
@@ -54,3 +59,20 @@ def suggest(table: Table, column: Column) -> Suggestion:
             return Suggestion("exponential", "values from 0, with a long right tail")
         return Suggestion("gamma", "positive values with a long right tail")
     return Suggestion("gaussian", "measurements with no sign of a hard edge")
+
+
+def _for_hidden_values(table: Table, column: Column, x: Array) -> Suggestion | None:
+    """Only two families take them. Waits vary by about their own size, which few others do."""
+    family = "exponential" if x.min() >= 0 and x.std() > x.mean() / 2 else "gaussian"
+    if any(map(is_bound, column.sample)):
+        return Suggestion(family, "values of which some are censored")
+    others = {other.name.casefold(): other for other in table.columns if other is not column}
+    for other in (other for name, other in others.items() if name in EVENT_NAMES):
+        if other.is_yes_or_no or set(other.sample) == {"0", "1"}:
+            reason = f"values that {other.name} says were seen or cut short"
+            return Suggestion(family, reason, {"event": other.name})
+    upper = others.get(UPPER_NAMES.get(column.name.casefold(), ""))
+    if upper and upper.is_numeric and column.name.casefold() in UPPER_NAMES:
+        roles = [("counts", other.name) for name, other in others.items() if name in COUNT_NAMES]
+        return Suggestion("gaussian", "values in bins", dict([("upper", upper.name), *roles]))
+    return None

@@ -11,6 +11,7 @@ import numpy as np
 from emstudio.data.cells import (
     ABOVE,
     BELOW,
+    YES_OR_NO,
     bare,
     decimal_shown_by,
     folded,
@@ -25,7 +26,6 @@ from emstudio.data.grid import Grid
 from emstudio.data.parsing import all_numbers, plain_numbers
 from emstudio.data.reading import Question
 from emstudio.errors import InputError
-from emstudio.models.censored.blueprint import ONLY_SOME
 from emstudio.models.parameters import Array, Rows
 
 INDEX_HEADERS = frozenset(
@@ -102,7 +102,7 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        return mostly_numbers(self.sample[:: 1 + len(self.sample) // 100])
+        return mostly_numbers(self.sample[:: 1 + len(self.sample) // 100], self.sample)
 
     @cached_property
     def decimal(self) -> str | None:
@@ -130,9 +130,26 @@ class Column:
             row = min(sides)
             raise InputError(
                 f"Line {self.lines[row]}, column {self.name!r}: {self.cells[row][:40]!r} is not a "
-                f"number. {ONLY_SOME}"
+                "number. Only the values of a gaussian or exponential mixture in one column can "
+                "be censored."
             )
         return numbers
+
+    @property
+    def is_yes_or_no(self) -> bool:
+        """Whether it has words such as TRUE and FALSE, and no others."""
+        return bool(self.sample) and all(cell.casefold() in YES_OR_NO for cell in self.sample)
+
+    @property
+    def ones_and_zeros(self) -> Array:
+        """Like `numbers`, but TRUE or yes is 1, and FALSE or no is 0."""
+        if not self.is_yes_or_no:
+            return self.numbers
+        cells = self.cells
+        found = np.array([YES_OR_NO.get(cell.casefold(), np.nan) for cell in cells])
+        for row in np.flatnonzero(np.isnan(found)).tolist():
+            found[row] = self._slowly(cells[row], row)
+        return found
 
     @property
     def ends(self) -> tuple[Array, Array] | None:

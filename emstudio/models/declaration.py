@@ -53,6 +53,8 @@ class Role(Option):
     caption: str = ""
     """Under the column's name in a preview, if `header` is not plain enough."""
     holds_labels: bool = False
+    is_yes_or_no: bool = False
+    """Its column may have TRUE and FALSE for 1 and 0."""
     is_apart: bool = False
     """Its column cannot also be fitted."""
     may_be_empty: bool = False

@@ -62,7 +62,7 @@ def take(
     else:
         data = _from_array(source, declared, options, symbols)
     with located(_title(source)):
-        data = _without_gaps(replace(data, sample=with_ends(data.sample)), declared)
+        data = _without_gaps(with_ends(data), declared)
     if data.sample.symbols and symbols is None:
         with located(_title(source)):
             refuse_identifiers(data.sample)
@@ -258,7 +258,7 @@ def _with_roles(
             labelled = read_symbols([texts], ())
             beside[key], levels[key] = labelled.values, labelled.symbols[0]
         elif column:
-            beside[key] = column.numbers
+            beside[key] = column.ones_and_zeros if role.is_yes_or_no else column.numbers
         elif role.largest_constant and np.isscalar(given):
             constant = require_whole(f"The number of {key}", given, 1, role.largest_constant)
             beside[key], sources[key] = np.full(len(sample), float(constant)), constant

@@ -27,12 +27,12 @@ ONLY_IN = {
     r"a u v w \xi": {"markov"},
     "b": {"categorical"},
     "g o": {"missing"},
-    "V": {"missing", "factor"},
+    "V": {"missing", "factor", "censored"},
     r"W \Psi": {"factor"},
     "t": {"counts"},
     "p": {"binomial", "counts"},
     "C I": {"multivariate", "missing", "factor"},
-    r"\lambda S": {"poisson", "exponential"},
+    r"\lambda S": {"poisson", "exponential", "censored"},
     "M": set(),
 }
 """A letter that strays from its subject has taken a second meaning."""

@@ -11,7 +11,7 @@ from emstudio.models.parameters import blend, quietly
 from emstudio.models.protocol import lower_bound
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
-from tests import lines, oracles
+from tests import censored, lines, oracles
 from tests.models.factor.oracle import factors_likelihood, made_up
 from tests.models.student.problems import long_tails
 from tests.support import PARAMETERS
@@ -108,6 +108,7 @@ PROBLEMS = {
     **{form: partial(clusters, form) for form in oracles.FORMS},
     "gaps": gaps,
     **{f"factors {form}": partial(factors, form) for form in ("diagonal", "spherical")},
+    **{f"censored {family}": partial(censored.problem, family) for family in censored.FAMILIES},
     **{family: partial(counts, family) for family in ("linkage", "abo")},
     **{f"markov {family}": partial(sequence, family) for family in PARAMETERS},
     "categorical": partial(categorical, False),
@@ -197,6 +198,8 @@ TRUTHS = {
     "gaps": {"mean": [1, 2], "covariance": LEANING},
     "factors diagonal": {**LINE, "noise": [0.5, 1, 0.3, 2]},
     "factors spherical": {**LINE, "noise": [0.5] * 4},
+    "censored gaussian": {"weight": [0.4, 0.6], "mean": [4, 9], "sd": [1, 1.5]},
+    "censored exponential": {"weight": [0.3, 0.7], "rate": [1, 0.02]},
     "linkage": {"theta": 0.3},
     "abo": {"frequency": [0.3, 0.1, 0.6]},
     "markov gaussian": {**CHAIN, "mean": [1, 5], "sd": [1, 1.5]},

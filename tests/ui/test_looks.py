@@ -56,7 +56,9 @@ def each_opened(sit_down, names):
 
 def test_the_fit_view_has_no_fault_and_hidden_parts_leave_no_trace(sit_down):
     hidden = frozenset({"curves", "mixture", "handles", "before", "responsibilities"})
-    for name, user, panel in each_opened(sit_down, (*ONE_OF_EACH, "two-coins", "screening")):
+    for name, user, panel in each_opened(
+        sit_down, (*ONE_OF_EACH, "two-coins", "screening", "remission")
+    ):
         for keys in ("", "EMA"):
             user.press(*keys)
             settle()

@@ -2,6 +2,7 @@
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.categorical.story import ClassesStory, SymbolChainStory
+from emstudio.explain.kinds.censored.story import CensoredStory
 from emstudio.explain.kinds.counts.story import CountsStory
 from emstudio.explain.kinds.factor.story import FactorStory
 from emstudio.explain.kinds.markov.story import MarkovStory
@@ -23,6 +24,7 @@ STORIES: dict[tuple[str, str], Story] = {
     ("counts", "cells"): CountsStory(),
     ("missing", "plane"): MissingStory(),
     ("factor", "plane"): FactorStory(),
+    ("censored", "line"): CensoredStory(),
     ("markov", "line"): MarkovStory(),
     ("markov", "symbols"): SymbolChainStory(),
 }

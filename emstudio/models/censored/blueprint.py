@@ -1,12 +1,13 @@
 """What censoring adds to a mixture's declaration, and how such data is simulated."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from emstudio.errors import InputError
 from emstudio.models.blueprint import Blueprint, Settings
-from emstudio.models.censored.families import CensoredExponential, CensoredGaussian
+from emstudio.models.censored.families import Censored, CensoredExponential, CensoredGaussian
 from emstudio.models.censored.simulation import hidden_like
 from emstudio.models.declaration import Declaration, Role
 from emstudio.models.mixture.blueprint import HARD, MixtureBlueprint
@@ -14,7 +15,9 @@ from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
 
-FAMILIES = {family.name: family for family in (CensoredGaussian, CensoredExponential)}
+FAMILIES: dict[str, type[Censored[Any]]] = {
+    family.name: family for family in (CensoredGaussian, CensoredExponential)
+}
 ONLY_SOME = (
     "Censored and binned values go only with a gaussian or exponential mixture in one column."
 )
@@ -32,6 +35,7 @@ EVENT = Role(
     plural="events",
     caption="1 if seen",
     is_apart=True,
+    is_yes_or_no=True,
     without_column="Every value",
     with_column="Where {} is 1",
 )
@@ -70,7 +74,7 @@ class CensoredBlueprint(MixtureBlueprint):
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
     ) -> tuple[Sample, Rows]:
         sample, labels = super().simulate(theta, like, n, rng)
-        return hidden_like(sample.values, like, rng), labels
+        return hidden_like(sample.values, like, FAMILIES[self.family.name].lowest, rng), labels
 
 
 def with_censoring(plain: Declaration) -> Declaration:

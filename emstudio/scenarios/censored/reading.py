@@ -1,16 +1,57 @@
 """Turning events, upper ends and cells such as >3.5 into the two ends of each value."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from emstudio.data.cells import is_error
 from emstudio.errors import InputError
 from emstudio.models.censored.blueprint import EVENT, UPPER
+from emstudio.models.censored.families import spans_of
 from emstudio.models.parameters import Array, Mask
 from emstudio.models.sample import Sample
+from emstudio.scenarios.scenario import Dataset
 
 
-def with_ends(sample: Sample) -> Sample:
+def with_ends(data: Dataset) -> Dataset:
+    """With a note on anything that may have been meant otherwise."""
+    _refuse_failed_formulas(data)
+    sample = _with_ends(data.sample)
+    return replace(data, sample=sample, notes=(*data.notes, *_doubts(data, sample)))
+
+
+def _refuse_failed_formulas(data: Dataset) -> None:
+    """Elsewhere such a cell counts as empty, but an empty end is an open one."""
+    name, upper = data.sources.get(UPPER.key), data.sample.beside.get(UPPER.key)
+    if not (data.table and isinstance(name, str) and upper is not None):
+        return
+    for title, ends in ((data.columns[0], data.sample.values), (name, upper)):
+        cells = data.table.column(title).cells if np.isnan(ends).any() else []
+        for row in np.flatnonzero(np.isnan(ends)).tolist():
+            if is_error(cells[row]):
+                raise InputError(
+                    f"{data.sample.place(row)} has {cells[row]} for an end. Mend it, or leave it "
+                    "empty if that end is open."
+                )
+
+
+def _doubts(data: Dataset, sample: Sample) -> Iterator[str]:
+    name = data.sources.get(EVENT.key)
+    if isinstance(name, str) and "cens" in name.casefold():
+        yield f"In column {name!r}, 1 was read as seen and 0 as censored. Check that it means that."
+    if sample.ends is None:
+        return
+    low, high, *_ = spans_of(sample.seen)
+    gaps, widths = low[1:] - high[:-1], high - low
+    if len(gaps) > 1 and 0 < gaps[0] < widths.min() and np.allclose(gaps, gaps[0], atol=0):
+        yield (
+            f"The bins do not meet: one ends at {high[0]:.10g} and the next begins at "
+            f"{low[1]:.10g}. If values can lie between, give the true ends."
+        )
+
+
+def _with_ends(sample: Sample) -> Sample:
     """Those two roles are taken out of `beside`. If every value was seen, it has no ends."""
     beside = dict(sample.beside)
     event, upper = beside.pop(EVENT.key, None), beside.pop(UPPER.key, None)

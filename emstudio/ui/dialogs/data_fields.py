@@ -179,6 +179,8 @@ class DataFields(QObject):
             most = MOST_COMPONENTS if role is TRUTH else table.rows
             most = MOST_COMPONENTS + 1 if role.may_be_empty else most
             columns = [column.name for column in table.groupings(most)]
+        if role.is_yes_or_no and table:
+            columns = [*columns, *(each.name for each in table.columns if each.is_yes_or_no)]
         if now and role is TRUTH:
             source = now.data.labels.column if now.data.labels else None
         elif now and role.key != now.declared.values.key:

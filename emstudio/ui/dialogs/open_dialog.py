@@ -76,6 +76,7 @@ class OpenDialog(Form):
         self._table: Table | None = None
         self.fields: DataFields | None = None
         self._family_is_chosen = False
+        self._followed: tuple[DataFields, Suggestion] | None = None
         self.heading, self.notes = label(role="heading"), label(role="muted", wrap=True)
         self.cells = QTableWidget()
         self.cells.setAccessibleName("The first rows")
@@ -229,7 +230,8 @@ class OpenDialog(Form):
             suggestion = Suggestion(DEFAULT_FAMILY, "several columns")
         elif fields.log.value:
             suggestion = Suggestion(DEFAULT_FAMILY, "logarithms")
-        if not self._family_is_chosen:
+        if not self._family_is_chosen and self._followed != (fields, suggestion):
+            self._followed = fields, suggestion  # once, so that a role can be turned down
             fields.preselect(suggestion.family, suggestion.roles)
         self._complain(None)
         self.suggestion.setText(f"Suggested: {TITLES[suggestion.family]}, for {suggestion.reason}.")

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChainChart
+from emstudio.explain.kinds.censored.chart import CensoredChart
 from emstudio.explain.kinds.counts.chart import CountsChart
 from emstudio.explain.kinds.factor.chart import FactorChart
 from emstudio.explain.kinds.markov.chart import MarkovChart
@@ -18,6 +19,8 @@ from emstudio.explain.kinds.student.chart import StudentChart
 from emstudio.models.parameters import Parameters
 from emstudio.ui.kinds.categorical.chances import draw_symbols_miniature
 from emstudio.ui.kinds.categorical.panels import ClassesPanel, SymbolChainPanel
+from emstudio.ui.kinds.censored.drawing import draw_censored_miniature
+from emstudio.ui.kinds.censored.panel import CensoredPanel
 from emstudio.ui.kinds.counts.panel import CountsPanel, draw_counts_miniature
 from emstudio.ui.kinds.factor.drawing import draw_factor_miniature
 from emstudio.ui.kinds.factor.panel import FactorPanel
@@ -58,6 +61,7 @@ DRAWINGS: dict[type[Chart], Drawing] = {
     RegressionChart: Drawing(RegressionPanel, draw_regression_miniature),
     MissingChart: Drawing(MissingPanel, draw_plane_miniature),
     FactorChart: Drawing(FactorPanel, draw_factor_miniature),
+    CensoredChart: Drawing(CensoredPanel, draw_censored_miniature),
     CountsChart: Drawing(CountsPanel, draw_counts_miniature),
     MarkovChart: Drawing(MarkovPanel, draw_markov_miniature),
     ClassesChart: Drawing(ClassesPanel, draw_symbols_miniature),

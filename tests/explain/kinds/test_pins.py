@@ -10,7 +10,7 @@ from emstudio import fit
 from emstudio.explain.text.markup import subscripts
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.scenarios.scenario import scenario_of
-from tests import by_hand, lines, oracles
+from tests import by_hand, censored, lines, oracles
 from tests.support import PARAMETERS, random_problem, snapshot_at
 
 X = np.random.default_rng(0).normal(np.arange(30) % 2 * 3)
@@ -29,6 +29,7 @@ KINDS = {
     },
     "one-factor": {"source": "one-factor"},
     "two factors": {"source": "one-factor", "k": 2, "covariance": "diagonal"},
+    **censored.KINDS,
     "tied sd": {"source": X, "covariance": "tied"},
     "tones": {"source": "tones"},
     "planes": lines.options(*lines.problem(0, 2, 2, 30)),

@@ -1,6 +1,10 @@
 """The registry of how each family is explained, by its name."""
 
 from emstudio.explain.kinds.categorical.telling import CategoricalTelling
+from emstudio.explain.kinds.censored.telling import (
+    CensoredExponentialTelling,
+    CensoredGaussianTelling,
+)
 from emstudio.explain.kinds.families.base import Telling
 from emstudio.explain.kinds.families.binomial import BinomialTelling
 from emstudio.explain.kinds.families.gamma import GammaTelling
@@ -20,7 +24,13 @@ TELLINGS: dict[str, Telling] = {
     "categorical": CategoricalTelling(),
     "regression": RegressionTelling(),
 }
+OF_A_KIND: dict[tuple[str, str], Telling] = {
+    ("censored", "gaussian"): CensoredGaussianTelling(),
+    ("censored", "exponential"): CensoredExponentialTelling(),
+}
+"""Where a kind of model changes a family's formulas."""
 
 
 def telling_of(scenario: Scenario) -> Telling:
-    return TELLINGS[scenario.declared.name]
+    name = scenario.declared.name
+    return OF_A_KIND.get((scenario.blueprint.kind, name)) or TELLINGS[name]
