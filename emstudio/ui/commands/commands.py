@@ -215,7 +215,8 @@ class Commands:
 
     def _fill_with_next(self) -> None:
         keys = [None, *self._workspace.in_sight(), None]
-        self.fill(keys[keys.index(self._workspace.filled) + 1])
+        filled = self._workspace.filled  # the score can fill the window from out of sight
+        self.fill(keys[keys.index(filled if filled in keys else None) + 1])
 
     def _click(self, by: int) -> None:
         """A clicker's button."""

@@ -4,7 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.families.base import SUM_DIGITS, Refit, Statistic, Working, times
+from emstudio.explain.kinds.families.base import (
+    SUM_DIGITS,
+    Refit,
+    Statistic,
+    Working,
+    root_of,
+    times,
+)
 from emstudio.explain.kinds.families.gaussian import SQUARES, GaussianTelling
 from emstudio.explain.kinds.families.rates import ExponentialTelling
 from emstudio.explain.text import numbers
@@ -53,14 +60,16 @@ class CensoredGaussianTelling(GaussianTelling):
             tex(numbers.significant(max(it, 0), SUM_DIGITS)) for it in (squares - doubt, doubt)
         )
         held = str(refit.scenario.model.n) if is_pooled or k == 1 else refit.number(stats.count)
-        return Working(
-            ("the same for all: " if is_pooled else "")
-            + f"the root of the {_weighted(refit)}average squared distance from the "
+        opening = "the same for all: " if is_pooled else ""
+        average = (
+            f"the {_weighted(refit)}average squared distance from the "
             + ("new" if refit.is_free("mean") else "fixed")
-            + " mean, with the doubt about each hidden value added",
-            rf"\sqrt{{{fraction(above, below)}}}",
-            rf"\sqrt{{{fraction(' + '.join(parts), held)}}}",
+            + " mean, with the doubt about each hidden value added"
         )
+        variance = Working(
+            opening + average, fraction(above, below), fraction(" + ".join(parts), held)
+        )
+        return root_of(variance, f"{opening}the root of {average}")
 
     def symbol(self, name: str, refit: Refit) -> str:
         return self.symbols[name] if refit.scenario.k == 1 else super().symbol(name, refit)
