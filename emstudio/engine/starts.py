@@ -31,7 +31,8 @@ def read_values(given: object, specs: Iterable[ParameterSpec]) -> dict[str, Arra
             raise InputError(f"Give {squares[name].name} or {name}, but not both.")
         else:
             values[squares[name].name] = np.sqrt(array)
-    lengths = {name: len(array) for name, array in values.items() if not by_name[name].is_single}
+    owned = (name for name in values if not by_name[name].is_single)
+    lengths = {name: len(values[name]) for name in owned if by_name[name].axes[0].is_hidden_label}
     if len(set(lengths.values())) > 1:
         listing = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"Each parameter needs one value per component, but {listing}.")
@@ -48,7 +49,7 @@ def implied_k(given: object, specs: Iterable[ParameterSpec]) -> int | None:
         for axis in spec.axes:
             if not (isinstance(listed, list | tuple) and listed):
                 break
-            if axis.is_owner or axis.over is Over.FACTOR:
+            if axis.is_hidden_label or axis.over is Over.FACTOR:
                 return len(listed)
             listed = listed[0]
     return None
@@ -104,6 +105,9 @@ def _as_array(spec: ParameterSpec, listed: object) -> Array:
         raise InputError(
             f"{spec.name} must be {one if spec.is_single else f'{each} for each component'}."
         )
+    if rank and spec.axes[0].over is Over.PART and len(array) != spec.owners:
+        names = ", ".join(spec.axes[0].labels[:10]) + (" and so on" if spec.owners > 10 else "")
+        raise InputError(f"{spec.name} must have {spec.owners:,} values for {names}.")
     return array
 
 

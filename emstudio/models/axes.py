@@ -33,6 +33,8 @@ class Axis:
     """Where the data decides them, as with symbols."""
     per_column: tuple[int, ...] = ()
     """Of symbols: how many of them belong to each column of the data, in order."""
+    first: int = 0
+    """Of parts, where several parameters share them out: the number of its first among all."""
 
     @property
     def is_hidden_label(self) -> bool:

@@ -88,6 +88,11 @@ class ParameterSpec:
     def owner(self, at: int) -> int:
         return at // self.width
 
+    @property
+    def first_owner(self) -> int:
+        """Add it to an owner's number to get its name and its colour."""
+        return 0 if self.is_single else self.axes[0].first
+
     def inner_indices(self, at: int) -> tuple[int, ...]:
         """The place along each of `inner_axes`."""
         return tuple(map(int, np.unravel_index(at % self.width, self.cell)))

@@ -1,6 +1,7 @@
 """From options to a scenario: for bare data, or as a change to another scenario."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -125,7 +126,7 @@ def _settings(declared: Declaration, options: Options, old: Settings) -> Setting
         if option.choices:
             require_choice(option.key, options.get(option.key, option.default), option.choices)
             value = value if value in option.offered else option.default
-        settings[option.key] = bool(value) if option.types == (bool,) else value
+        settings[option.key] = bool(value) if option.types == (bool,) else deepcopy(value)
     return settings
 
 
@@ -240,8 +241,6 @@ def _component_count(
     if not declared.takes(K):
         if asked not in (None, len(declared.parts)):
             raise catalogue.refusal(K, declared)
-        if implied not in (None, len(declared.parts)):
-            raise InputError(f"The start must have values for {', '.join(declared.parts)}.")
         return len(declared.parts)
     if asked is None:
         asked = implied or otherwise

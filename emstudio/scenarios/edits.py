@@ -39,7 +39,8 @@ def with_values(scenario: Scenario, changes: Mapping[Slot, float]) -> Scenario:
             flat[spec.linked(at)] = value = changes[spec.name, at]
             domain = spec.domain_at(at)
             if not domain.contains(flat[at]):
-                whose = "" if spec.is_single else f" of {scenario.names[spec.owner(at)]}"
+                owner = spec.first_owner + spec.owner(at)
+                whose = "" if spec.is_single else f" of {scenario.names[owner]}"
                 what = "variance" if domain is not spec.domain else spec.name
                 raise InputError(
                     f"The {what}{whose} cannot be {value:g}: it must be {domain.value}."

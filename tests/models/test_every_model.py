@@ -11,7 +11,7 @@ from emstudio.models.parameters import blend, quietly
 from emstudio.models.protocol import lower_bound
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
-from tests import censored, lines, oracles
+from tests import censored, lines, oracles, own_counts
 from tests.models.factor.oracle import factors_likelihood, made_up
 from tests.models.student.problems import long_tails
 from tests.support import PARAMETERS
@@ -110,6 +110,8 @@ PROBLEMS = {
     **{f"factors {form}": partial(factors, form) for form in ("diagonal", "spherical")},
     **{f"censored {family}": partial(censored.problem, family) for family in censored.FAMILIES},
     **{family: partial(counts, family) for family in ("linkage", "abo")},
+    "own counts": partial(own_counts.problem, own_counts.TWO_GENES),
+    "overlapping counts": partial(own_counts.problem, own_counts.READS),
     **{f"markov {family}": partial(sequence, family) for family in PARAMETERS},
     "categorical": partial(categorical, False),
     "regression": regression,
@@ -202,6 +204,8 @@ TRUTHS = {
     "censored exponential": {"weight": [0.3, 0.7], "rate": [1, 0.02]},
     "linkage": {"theta": 0.3},
     "abo": {"frequency": [0.3, 0.1, 0.6]},
+    "own counts": {"frequency": [0.3, 0.2, 0.5], "second": [0.4, 0.6]},
+    "overlapping counts": {"frequency": [0.5, 0.2, 0.3]},
     "markov gaussian": {**CHAIN, "mean": [1, 5], "sd": [1, 1.5]},
     "markov binomial": {**CHAIN, "p": [0.2, 0.7]},
     "markov gamma": {**CHAIN, "shape": [2, 12], "scale": [0.5, 1]},

@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations, islice, product
 
 import numpy as np
 
 from emstudio.models.axes import Axis, Over
+from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.parameters import Domain, Slot
 from emstudio.models.protocol import spec_of
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Scenario
+
+MOST_APART = 3
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,11 @@ class Group:
     @property
     def filled(self) -> dict[int, Slot]:
         return {j: slot for j, slot in enumerate(self.slots) if slot}
+
+    @property
+    def plotted(self) -> dict[int, Slot]:
+        """The first of them, as far as they have colours of their own."""
+        return dict(islice(self.filled.items(), MOST_COMPONENTS))
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,8 @@ def layout_for(scenario: Scenario, columns: Sequence[int] | None = None) -> Layo
         owners = tuple(scenario.value_names[at] for at in columns)
         groups = [group for spec in specs for group in _by_column(scenario, spec, columns)]
         return Layout(owners, tuple(groups), True)
+    if any(spec.first_owner for spec in specs):
+        return Layout(scenario.names, _one_after_another(specs), False)
     owners = scenario.names[: max(spec.owners for spec in specs)]
     groups = [
         Group(title, tuple((spec.name, j * spec.width + at) for j in range(spec.owners)))
@@ -74,7 +84,7 @@ def is_pinned(scenario: Scenario, slot: Slot) -> bool:
 
 def label_at(scenario: Scenario, axis: Axis, index: int) -> str:
     if axis.is_owner or axis.over is Over.FACTOR:
-        return scenario.names[index]
+        return scenario.names[axis.first + index]
     if axis.over is Over.TERM:
         slope = f"slope in {scenario.value_names[index]}" if axis.size > 2 else "slope"
         return slope if index else "intercept"
@@ -102,7 +112,19 @@ def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True) -> str:
         return f"shared {spec.name}"
     if spec.shared and shared_too:
         return f"shared {what}"
-    return what if spec.is_single else f"{what} {joint} {scenario.names[spec.owner(slot[1])]}"
+    owner = spec.first_owner + spec.owner(slot[1])
+    return what if spec.is_single else f"{what} {joint} {scenario.names[owner]}"
+
+
+def _one_after_another(specs: Sequence[ParameterSpec]) -> tuple[Group, ...]:
+    """Where each parameter has owners of its own. Many such parameters share one line."""
+    slots = [(spec.name, at) for spec in specs for at in range(spec.owners)]
+    if len(specs) > MOST_APART:
+        return (Group("probability", tuple(slots)),)
+    return tuple(
+        Group(spec.name, tuple(slot if slot[0] == spec.name else None for slot in slots))
+        for spec in specs
+    )
 
 
 def _is_a_move(spec: ParameterSpec) -> bool:

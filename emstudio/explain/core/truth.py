@@ -7,7 +7,7 @@ import numpy as np
 
 from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned
 from emstudio.explain.text import markup, numbers
-from emstudio.models.declaration import TRUTH
+from emstudio.models.declaration import MOST_COMPONENTS, TRUTH
 from emstudio.models.mixture.labels import labelled_rows
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows, Slot, value_at
@@ -155,7 +155,7 @@ def estimates_table(
         ["With every label known" if is_told else "With the labels known"],
         ["True value"],
     ]
-    for j, owner in enumerate(layout.owners):
+    for j, owner in enumerate(layout.owners[:MOST_COMPONENTS]):
         seen = (
             match is not None and j in match.label_of and match.confusion[match.label_of[j]].any()
         )

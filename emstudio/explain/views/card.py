@@ -201,7 +201,8 @@ def _fixed(scenario: Scenario) -> str:
     parts = []
     for spec in scenario.model.specs:
         key, free = notation.name_of(scenario, spec.name), scenario.model.free[spec.name]
-        owners = numbers.listed([name(scenario, j) for j in np.flatnonzero(~free).tolist()])
+        pinned = (spec.first_owner + np.flatnonzero(~free)).tolist()
+        owners = numbers.listed([name(scenario, j) for j in pinned])
         if owners and spec.owners == 1:
             parts.append(f"the {key}")
         elif owners:

@@ -13,6 +13,7 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views.traces import parameter_trace
+from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, quietly, value_at
 from emstudio.models.protocol import Model, spec_of
 from emstudio.scenarios.scenario import Scenario
@@ -93,7 +94,11 @@ def span_for(snapshot: Snapshot, slot: Slot, so_far: Scale | None) -> Scale:
     model, theta = snapshot.scenario.model, snapshot.state.parameters
     spec, chart = spec_of(model, slot[0]), snapshot.chart
     if spec.domain in (Domain.PROBABILITY, Domain.SIMPLEX):
-        return Scale(0, max(room_for(model, theta, slot)[1], 1e-6))
+        room = max(room_for(model, theta, slot)[1], 1e-6)
+        if spec.owners > MOST_COMPONENTS:  # each of so many shares keeps to a corner of its range
+            highest = 1.2 * paths(snapshot, (slot,))[-1].max()
+            room = min(room, (so_far or Scale(0, 4 / spec.owners)).grown_to_hold(0, highest).high)
+        return Scale(0, room)
     values = paths(snapshot, (slot,))[-1]
     if own := chart.span_of(slot, theta):
         return (so_far or own).grown_to_hold(values.min(), values.max())

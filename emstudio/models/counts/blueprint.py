@@ -1,18 +1,44 @@
 """What a model of hidden counts takes, and how it is built and simulated."""
 
 from dataclasses import dataclass, replace
+from typing import NoReturn
+from weakref import WeakValueDictionary
 
 import numpy as np
 
+from emstudio.errors import InputError
 from emstudio.models.blueprint import Blueprint, Settings
-from emstudio.models.counts.model import Cells, HiddenCounts
-from emstudio.models.declaration import COUNTS, LOG, TRUTH, Declaration, Holds, Values
+from emstudio.models.counts.cells import Cells
+from emstudio.models.counts.definition import as_lists, read_cells
+from emstudio.models.counts.model import HiddenCounts
+from emstudio.models.counts.simulation import cell_frequencies
+from emstudio.models.declaration import COUNTS, LOG, TRUTH, Declaration, Holds, Option, Values
 from emstudio.models.parameters import Parameters, Pins
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
 ONLY_COUNTS = "The {name} model takes one column of counts, and nothing else."
 NO_LOGARITHMS = "The {name} model has only counts, so there are no logarithms to fit."
+_ONLY_OWN = "Only --family counts takes --{key}."
+PROBABILITIES = Option(
+    "probabilities",
+    (dict,),
+    """of --family counts, by group: '{"allele": ["p", "q"]}'""",
+    "JSON",
+    default={},
+    refusal=_ONLY_OWN,
+    format=2,
+)
+CELLS = Option(
+    "cells",
+    (dict,),
+    """and their parts: '{"dark": ["p*p", "2*p*q"], "pale": ["q*q"]}'""",
+    "JSON",
+    default={},
+    refusal=_ONLY_OWN,
+    format=2,
+)
+CELL = Option("cell", (str,), "that names each row's cell", "COLUMN", refusal=_ONLY_OWN, format=2)
 
 
 @dataclass(frozen=True)
@@ -24,7 +50,7 @@ class CountsBlueprint(Blueprint):
     space = "cells"
 
     def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
-        return (self.cells.spec,)
+        return tuple(group.spec for group in self.cells.groups)
 
     def build(
         self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings
@@ -34,8 +60,8 @@ class CountsBlueprint(Blueprint):
     def simulate(
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
     ) -> tuple[Sample, None]:
-        chances = self.cells.cell_chances(theta)
-        counts = rng.multinomial(n, chances / chances.sum()).astype(float)
+        frequencies = cell_frequencies(self.cells, theta, like.row_counts())
+        counts = rng.multinomial(n, frequencies).astype(float)
         return replace(like, beside={COUNTS.key: counts}, lines=None), None
 
 
@@ -52,6 +78,40 @@ def declare(name: str, title: str, cells: Cells) -> Declaration:
         lambda sample, settings: CountsBlueprint(cells),
         Values(Holds.CELLS, cells=cells.cells, key=COUNTS.key, header="cell"),
         (COUNTS,),
-        refusals={TRUTH.key: ONLY_COUNTS, LOG.key: NO_LOGARITHMS},
+        refusals=_REFUSALS,
         parts=cells.share_names,
     )
+
+
+def _undefined(sample: Sample, settings: Settings) -> NoReturn:
+    raise InputError("The counts model needs its probabilities and its cells.")
+
+
+def _tailored(settings: Settings) -> Declaration:
+    """The very same one for as long as it is in use, since a new one means a new start."""
+    written = [as_lists(settings[option.key], option.key) for option in (PROBABILITIES, CELLS)]
+    key = tuple(tuple(lists.items()) for lists in written)
+    if (declared := _in_use.get(key)) is None:
+        cells = read_cells(*written)
+        declared = _in_use[key] = replace(
+            OWN_COUNTS,
+            make=lambda sample, settings: CountsBlueprint(cells),
+            values=replace(OWN_COUNTS.values, cells=cells.cells),
+            parts=cells.share_names,
+        )
+    return declared
+
+
+_REFUSALS = {TRUTH.key: ONLY_COUNTS, LOG.key: NO_LOGARITHMS}
+_in_use = WeakValueDictionary[object, Declaration]()
+OWN_COUNTS = Declaration(
+    "counts",
+    "Your own hidden counts",
+    _undefined,
+    Values(Holds.CELLS, key=COUNTS.key, header="cell"),
+    (COUNTS, CELL, PROBABILITIES, CELLS),
+    refusals=_REFUSALS,
+    noun=("probability", "probabilities"),
+    format=2,
+    tailor=_tailored,
+)

@@ -1,65 +1,30 @@
-"""Counts in cells, each of which lumps together parts that cannot be told apart.
+"""EM for counts in cells, each of which lumps together parts that cannot be told apart.
 
-A part's chance is a constant times powers of some shares that add up to 1. If the parts were seen,
-each share would be estimated by tallying those powers.
+A part's chance is a constant times powers of some shares, which come in groups that add up to 1.
+If the parts were seen, each share would be estimated by tallying those powers.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from math import lgamma
 
 import numpy as np
 
 from emstudio.errors import InputError
+from emstudio.models.counts.cells import Cells
 from emstudio.models.parameters import (
     Array,
     Parameters,
     Pins,
     Progress,
     freeze,
+    kept_possible,
     share_remainder,
     sum_x_log_y,
 )
 from emstudio.models.protocol import Expectation, Finding, Update, free_masks
 from emstudio.models.sample import Sample
-from emstudio.models.specs import ParameterSpec
 
-
-@dataclass(frozen=True)
-class Part:
-    """One hidden part of a cell. Its chance is `factor` × each share to its power."""
-
-    name: str
-    cell: int
-    factor: float
-    powers: tuple[int, ...]
-
-
-class Cells:
-    """A table of cells and their parts. `spec` is the parameter that holds the shares."""
-
-    def __init__(
-        self,
-        spec: ParameterSpec,
-        share_names: tuple[str, ...],
-        cells: tuple[str, ...],
-        parts: Sequence[Part],
-    ) -> None:
-        self.spec, self.share_names, self.cells, self.parts = spec, share_names, cells, parts
-        self.cell_of = np.array([part.cell for part in parts])
-        self.powers = np.array([part.powers for part in parts])
-
-    def shares(self, theta: Parameters) -> Array:
-        """A single value θ stands for the two shares θ and 1 − θ."""
-        values = theta[self.spec.name]
-        return np.stack([values, 1 - values], axis=-1) if self.spec.is_single else values
-
-    def part_chances(self, theta: Parameters) -> Array:
-        factors = np.array([part.factor for part in self.parts])
-        return factors * (self.shares(theta)[..., None, :] ** self.powers).prod(axis=-1)
-
-    def cell_chances(self, theta: Parameters) -> Array:
-        return self.part_chances(theta) @ (self.cell_of[:, None] == np.arange(len(self.cells)))
+POINTS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -78,42 +43,59 @@ class HiddenCounts:
     def __init__(self, cells: Cells, sample: Sample, pins: Pins) -> None:
         sample.check()
         self.cells, self.sample, self.counts = cells, sample, sample.row_counts()
-        self.k, self.n, self.specs = len(cells.share_names), sample.n, (cells.spec,)
+        self.k, self.n = len(cells.share_names), sample.n
+        self.specs = tuple(group.spec for group in cells.groups)
         self.free = free_masks(self.specs, pins)
-        self.cost = len(cells.parts)
-        self._orders = lgamma(self.n + 1) - sum(lgamma(count + 1) for count in self.counts)
+        self.free_shares = np.concatenate(
+            [np.resize(self.free[group.spec.name], len(group.shares)) for group in cells.groups]
+        )
+        # A step loops over the groups, and one turn of that is worth many chances.
+        self.cost = cells.factors[0].size + self.k + 1000 * (len(cells.groups) - 1)
+        orders = lgamma(self.n + 1) - sum(lgamma(count + 1) for count in self.counts)
+        self._constant = orders if cells.adds_up else 0.0
 
     def e_step(self, theta: Parameters) -> Expectation:
         """Each part gets its cell's count × its own chance / the cell's chance. Shape (parts,)."""
-        parts = self.counts @ self.posterior(theta)
-        statistics = Split(parts, parts @ self.cells.powers)
-        log_likelihood = self._orders + sum_x_log_y(self.counts, self.cells.cell_chances(theta))
+        cells, chances = self.cells, self.cells.part_chances(theta)
+        parts = self.counts[cells.cell_of] * cells.split(chances)
+        statistics = Split(parts, cells.tallies(parts))
+        log_likelihood = self._constant + sum_x_log_y(self.counts, cells.by_cell(chances))
         entropy = log_likelihood - self.q(theta, statistics)
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Split, theta: Parameters) -> Update:
-        """Each share becomes its tally over all the tallies. Shape (shares,)."""
-        spec, shares = self.cells.spec, self.cells.shares(theta)
-        free = np.broadcast_to(self.free[spec.name], shares.shape)
-        if free.sum() > 1:
-            shares = share_remainder(shares, free, statistics.count)
-        return Update(freeze({spec.name: shares[0] if spec.is_single else shares}))
+        """Each share becomes its tally over all the tallies of its group. Each is (shares,)."""
+        new = dict(theta)
+        for group in self.cells.groups:
+            own, name = slice(group.shares.start, group.shares.stop), group.spec.name
+            free, tallies = self.free_shares[own], statistics.count[own]
+            if free.sum() > 1:
+                shares = share_remainder(group.shares_in(theta[name]), free, tallies)
+                new[name] = group.values_in(kept_possible(shares, tallies * free))
+        return Update(freeze(new))
 
     def q(self, theta: Parameters, statistics: Split) -> float:
-        return sum_x_log_y(statistics.parts, self.cells.part_chances(theta))
+        """Σ count × ln chance over the parts, taken factor by factor so that none underflows."""
+        of_constants = sum_x_log_y(statistics.parts, self.cells.constants)
+        return of_constants + sum_x_log_y(statistics.count, self.cells.shares(theta))
 
     def posterior(self, theta: Parameters) -> Array:
         """By cell and part: the share of the cell that the part has."""
         own = self.cells.cell_of == np.arange(len(self.counts))[:, None]
-        chances = own * self.cells.part_chances(theta)
-        chances = np.where(chances.any(axis=1, keepdims=True), chances, own)  # an impossible cell
-        return chances / chances.sum(axis=1, keepdims=True)
+        return np.asarray(own * self.cells.split(self.cells.part_chances(theta)))
 
     def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
-        return self._orders + np.log(self.cells.cell_chances(stack).clip(1e-300)) @ self.counts
+        heights = np.empty(len(stack[self.specs[0].name]))
+        for first in range(0, len(heights), POINTS_AT_ONCE):
+            progress(first / len(heights))
+            some = slice(first, first + POINTS_AT_ONCE)
+            chances = self.cells.cell_chances({name: own[some] for name, own in stack.items()})
+            heights[some] = np.log(chances.clip(1e-300)) @ self.counts
+        return self._constant + heights
 
     def check(self, theta: Parameters) -> None:
-        self.cells.spec.check(theta[self.cells.spec.name])
+        for spec in self.specs:
+            spec.check(theta[spec.name])
         impossible = (self.counts > 0) & (self.cells.cell_chances(theta) < 1e-290)
         if impossible.any():
             at = impossible.argmax()
@@ -123,10 +105,13 @@ class HiddenCounts:
             )
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
-        spec, known = self.cells.spec, self.cells.shares(given)
-        claims = np.ones(self.k) if method == "quantiles" else rng.exponential(size=self.k)
-        shares = share_remainder(known, np.isnan(known), claims)
-        return {spec.name: shares[0] if spec.is_single else shares}
+        start = {}
+        for group in self.cells.groups:
+            known, size = group.shares_in(given[group.spec.name]), len(group.shares)
+            claims = np.ones(size) if method == "quantiles" else rng.exponential(size=size)
+            shares = share_remainder(known, np.isnan(known), claims)
+            start[group.spec.name] = group.values_in(shares)
+        return start
 
     def units(self, theta: Parameters) -> Parameters:
         return {name: np.ones_like(values) for name, values in theta.items()}

@@ -1,42 +1,36 @@
-"""The two classic tables of hidden counts."""
+"""The two classic tables of hidden counts, with the names that their textbooks use."""
 
-from emstudio.models.axes import Axis, Over
-from emstudio.models.counts.blueprint import declare
-from emstudio.models.counts.model import Cells, Part
+from dataclasses import replace
+
+from emstudio.models.counts.blueprint import OWN_COUNTS, declare
+from emstudio.models.counts.cells import Cells, Group
+from emstudio.models.counts.definition import read_cells
 from emstudio.models.parameters import Domain
 from emstudio.models.specs import ParameterSpec
 
-LINKAGE = declare(
-    "linkage",
-    "Genetic linkage",
-    Cells(
-        ParameterSpec("theta", Domain.PROBABILITY),
-        ("θ", "1 − θ"),
-        ("1", "2", "3", "4"),
-        [
-            Part("½", 0, 1 / 2, (0, 0)),
-            Part("θ/4", 0, 1 / 4, (1, 0)),
-            Part("(1 − θ)/4", 1, 1 / 4, (0, 1)),
-            Part("(1 − θ)/4", 2, 1 / 4, (0, 1)),
-            Part("θ/4", 3, 1 / 4, (1, 0)),
-        ],
-    ),
-)
+
+def _linkage() -> Cells:
+    """Its one parameter θ stands for both shares."""
+    cells = read_cells(
+        {"linkage": ["theta", "rest"]},
+        {"1": ["1/2", "theta/4"], "2": ["rest/4"], "3": ["rest/4"], "4": ["theta/4"]},
+    )
+    names = ("½", "θ/4", "(1 − θ)/4", "(1 − θ)/4", "θ/4")
+    return replace(
+        cells,
+        groups=(Group(ParameterSpec("theta", Domain.PROBABILITY), range(2)),),
+        share_names=("θ", "1 − θ"),
+        parts=tuple(replace(part, name=names[at]) for at, part in enumerate(cells.parts)),
+    )
+
+
+LINKAGE = declare("linkage", "Genetic linkage", _linkage())
 ABO = declare(
     "abo",
     "ABO blood groups",
-    Cells(
-        ParameterSpec("frequency", Domain.SIMPLEX, (Axis(Over.PART, 3),)),
-        ("A", "B", "O"),
-        ("A", "B", "AB", "O"),
-        [
-            Part("AA", 0, 1, (2, 0, 0)),
-            Part("AO", 0, 2, (1, 0, 1)),
-            Part("BB", 1, 1, (0, 2, 0)),
-            Part("BO", 1, 2, (0, 1, 1)),
-            Part("AB", 2, 2, (1, 1, 0)),
-            Part("OO", 3, 1, (0, 0, 2)),
-        ],
+    read_cells(
+        {"frequency": ["A", "B", "O"]},
+        {"A": ["A*A", "2*A*O"], "B": ["B*B", "2*B*O"], "AB": ["2*A*B"], "O": ["O*O"]},
     ),
 )
-TABLES = (LINKAGE, ABO)
+TABLES = (LINKAGE, ABO, OWN_COUNTS)

@@ -59,7 +59,7 @@ class Commands:
     ) -> None:
         self._window, self._actions, self._workspace = window, actions, workspace
         self._session, self._selection = session, selection
-        self._editing = editing = Editing(session, selection, window)
+        self._editing = editing = Editing(session, selection, window, opening.look)
         self._lesson_player, self._meaning = lesson_player, meaning
         practising = Practising(session, actions, workspace, document, opening, lesson_player)
         renaming = Renaming(window, actions, intents, session, player, workspace.picker)
@@ -111,6 +111,7 @@ class Commands:
             a.guard: editing.toggle_guard,
             a.k_means: editing.toggle_k_means,
             a.edit_counts: editing.edit_counts,
+            a.own_counts: editing.type_own_counts,
             **{action: partial(editing.new_start, how) for how, action in a.starts.items()},
         }
         others: dict[QAction, Callable[[], object]] = {

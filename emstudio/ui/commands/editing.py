@@ -1,5 +1,6 @@
 """The edits that come from menus and keys."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -10,13 +11,17 @@ from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios import edits
 from emstudio.scenarios.configuring import with_options
+from emstudio.scenarios.counts.draft import COUNT
+from emstudio.scenarios.counts.edits import draft_of, with_draft
 from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggled, without_component
 from emstudio.scenarios.mixture.labelling import with_label
 from emstudio.scenarios.simulation import simulated
 from emstudio.ui.dialogs.counts_dialog import CountsDialog
 from emstudio.ui.dialogs.model_dialog import ModelDialog
 from emstudio.ui.dialogs.observation_dialog import ObservationDialog
+from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
 from emstudio.ui.kinds.mixture.label_dialog import LabelDialog
+from emstudio.ui.kit.theme import Look
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 
@@ -24,14 +29,20 @@ from emstudio.ui.state.session import Session
 class Editing:
     """Carries out the changes to the model and data that menus and keys ask for."""
 
-    def __init__(self, session: Session, selection: Selection, window: QWidget) -> None:
+    def __init__(
+        self, session: Session, selection: Selection, window: QWidget, look: Callable[[], Look]
+    ) -> None:
         self._session, self._selection, self._window = session, selection, window
-        self._seeds = count(1)
+        self._seeds, self._look = count(1), look
 
     def change_model(self) -> None:
         dialog = ModelDialog(self._window, self._session.scenario)
 
         def apply() -> None:
+            if dialog.fields.declared.tailor and not self._session.scenario.declared.tailor:
+                dialog.reject()
+                self.type_own_counts()
+                return
             options = dialog.options()
             self._session.edit(
                 "the change of model", lambda now: with_options(now, options), dialog.refuse
@@ -73,7 +84,21 @@ class Editing:
         old = self._session.scenario
         self._session.edit("the k-means preset", lambda _: with_k_means_toggled(old))
 
+    def type_own_counts(self, column: int | None = None) -> None:
+        dialog = OwnCountsDialog(self._window, self._look(), draft_of(self._session.scenario))
+
+        def apply() -> None:
+            change = partial(with_draft, draft=dialog.draft)
+            self._session.edit("the typed model", change, dialog.refuse)
+
+        if column is not None:
+            dialog.begin_at(column)
+        dialog.ask(self._session, apply)
+
     def edit_counts(self) -> None:
+        if self._session.scenario.declared.tailor:
+            self.type_own_counts(COUNT)
+            return
         dialog = CountsDialog(self._window, self._session.scenario)
 
         def apply() -> None:

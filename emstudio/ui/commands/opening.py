@@ -55,7 +55,7 @@ class Opening(QObject):
         lock: EditLock,
     ) -> None:
         super().__init__(window)
-        self._look, self._lock = look, lock
+        self.look, self._lock = look, lock
         self._session, self._document, self._window = session, document, window
 
     def open_scenario(
@@ -151,7 +151,7 @@ class Opening(QObject):
             dialog.ask(self._session, apply)
 
         def from_a_family() -> None:
-            ask(SimulateDialog(self._window, self._look(), self._session.snapshot))
+            ask(SimulateDialog(self._window, self.look(), self._session.snapshot))
 
         def from_this_model() -> None:
             dialog = ResampleDialog(self._window, self._session.snapshot)
@@ -245,7 +245,7 @@ class Opening(QObject):
         def ask(first: Table | InputError, reason: str = "") -> None:
             if not self._lock.allows():  # the lecture began while the file was being read
                 return
-            dialog = OpenDialog(self._window, self._look(), read_as, first, quick)
+            dialog = OpenDialog(self._window, self.look(), read_as, first, quick)
             dialog.ask(self._session, lambda: fit(*dialog.choice(), dialog.refuse))
             if reason and not dialog.problem.isVisible():
                 dialog.refuse(reason)

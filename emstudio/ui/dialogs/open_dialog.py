@@ -27,10 +27,13 @@ from emstudio.models.declaration import Declaration, Holds
 from emstudio.models.parameters import Array, Progress
 from emstudio.models.sample import Sample
 from emstudio.scenarios.configuring import DEFAULT_FAMILY
+from emstudio.scenarios.counts.draft import CountsDraft
+from emstudio.scenarios.counts.edits import draft_for_table
 from emstudio.scenarios.datasets import take
 from emstudio.scenarios.options import Options
 from emstudio.ui.dialogs.data_fields import DataFields
 from emstudio.ui.dialogs.form import Form
+from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
 from emstudio.ui.dialogs.preview import Preview
 from emstudio.ui.kit.entries import choices
 from emstudio.ui.kit.theme import Look
@@ -77,6 +80,9 @@ class OpenDialog(Form):
         self.fields: DataFields | None = None
         self._family_is_chosen = False
         self._followed: tuple[DataFields, Suggestion] | None = None
+        self._look = look
+        self._typed: CountsDraft | None = None
+        """The user's own model of hidden counts, kept in case the opening is refused."""
         self.heading, self.notes = label(role="heading"), label(role="muted", wrap=True)
         self.cells = QTableWidget()
         self.cells.setAccessibleName("The first rows")
@@ -130,10 +136,32 @@ class OpenDialog(Form):
     def choice(self) -> tuple[Table, Options]:
         if self._table is None or self.fields is None:
             raise InputError("There is nothing to open yet.")
-        return self._table, self.fields.options()
+        options = self.fields.options()
+        if self._typed and self.fields.declared.tailor:
+            options = options.but(probabilities=self._typed.probabilities, cells=self._typed.parts)
+        return self._table, options
 
     def first_entry(self) -> QWidget | None:
         return self.fields.column if self.fields else None
+
+    def _submit(self) -> None:
+        if not (self._table and self.fields and self.fields.declared.tailor):
+            super()._submit()
+            return
+        try:
+            draft = draft_for_table(self._table, self.fields.column.currentData(), self._typed)
+        except InputError as error:
+            self.refuse(str(error))
+            return
+        dialog = OwnCountsDialog(self, self._look, draft, from_file=True)
+
+        def go_on() -> None:
+            self._typed = dialog.draft
+            dialog.accept()
+            Form._submit(self)
+
+        dialog.submitted.connect(go_on)
+        dialog.open()
 
     def _read_again(self) -> None:
         chosen: dict[str, Any] = {
@@ -234,6 +262,7 @@ class OpenDialog(Form):
             self._followed = fields, suggestion  # once, so that a role can be turned down
             fields.preselect(suggestion.family, suggestion.roles)
         self._complain(None)
+        self.ok.setText("Type the parts…" if fields.declared.tailor else "Open")
         self.suggestion.setText(f"Suggested: {TITLES[suggestion.family]}, for {suggestion.reason}.")
         shown = self._show_against_predictors(table, fields) or self._show_preview(
             fields.declared, chosen, np.log(x[x > 0]) if fields.log.value else x

@@ -117,7 +117,7 @@ class RenameDialog(Form):
             return
         grid = QGridLayout()
         grid.setSpacing(GAP)
-        for name in names:
+        for name in names[:20]:  # any others are renamed in the parameter table
             box = self._entry(name, f"Name of {self._old[name]}")
             offer_completions(box, labels.get(name.at, ()))
             grid.addLayout(row(Dot(look, name.at), box), *divmod(name.at, 2))

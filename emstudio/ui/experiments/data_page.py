@@ -17,6 +17,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views import findings
+from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
@@ -166,7 +167,7 @@ class DataPage(Page):
         )
         free = [(j, slot) for j, slot in group.filled.items() if not is_pinned(scenario, slot)]
         is_shared = spec_of(scenario.model, free[0][1][0]).shared
-        return dict(free[:1] if is_shared else free)
+        return dict(free[: 1 if is_shared else MOST_COMPONENTS])
 
 
 def _draw_box(plot: Plot, x: float, half: float, levels: Array, component: int) -> None:

@@ -21,7 +21,8 @@ from emstudio.ui.kinds.categorical.chances import draw_symbols_miniature
 from emstudio.ui.kinds.categorical.panels import ClassesPanel, SymbolChainPanel
 from emstudio.ui.kinds.censored.drawing import draw_censored_miniature
 from emstudio.ui.kinds.censored.panel import CensoredPanel
-from emstudio.ui.kinds.counts.panel import CountsPanel, draw_counts_miniature
+from emstudio.ui.kinds.counts.bars import draw_counts_miniature
+from emstudio.ui.kinds.counts.panel import CountsPanel
 from emstudio.ui.kinds.factor.drawing import draw_factor_miniature
 from emstudio.ui.kinds.factor.panel import FactorPanel
 from emstudio.ui.kinds.markov.panel import MarkovPanel, draw_markov_miniature

@@ -212,6 +212,10 @@ class Plot(pg.GraphicsView):
         """Each row is left, top, width and height, in pixels."""
         self._marks.boxes(boxes, QColor(colour))
 
+    def boxes_at(self, left: Array, bottom: Array, right: Array, top: Array, fill: Colour) -> None:
+        (x0, y0), (x1, y1) = self._pixels(left, top), self._pixels(right, bottom)
+        self.boxes(np.column_stack([x0, y0, x1 - x0, y1 - y0]), fill)
+
     def area(self, rings: Sequence[Array], fill: Colour, pen: QPen) -> None:
         """`rings` are closed outlines in the unit square; one inside another is a hole."""
         path, size = QPainterPath(), self._size()

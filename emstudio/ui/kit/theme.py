@@ -107,7 +107,8 @@ class Look:
         return font
 
     def colour(self, component: int) -> QColor:
-        return QColor(self.theme.components[component])
+        """The colours come round again for a model that has more parts than there are colours."""
+        return QColor(self.theme.components[component % len(self.theme.components)])
 
     def peak_colour(self, rank: int) -> str:
         """For telling peaks apart. They are not components, so these are other colours."""

@@ -220,10 +220,8 @@ def _label_contours(plot: Plot, view: Landscape) -> None:
 
 def _draw_truth(plot: Plot, scene: Scene, view: Landscape) -> None:
     for axis, slot in enumerate(view.slots):
-        true, j = (
-            scene.true_value(slot),
-            spec_of(scene.snapshot.scenario.model, slot[0]).owner(slot[1]),
-        )
+        spec = spec_of(scene.snapshot.scenario.model, slot[0])
+        true, j = scene.true_value(slot), spec.first_owner + spec.owner(slot[1])
         if true is not None:
             if axis:
                 x, y = [plot.x_scale.low, plot.x_scale.high], [true, true]

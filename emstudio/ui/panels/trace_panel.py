@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import count
 from typing import Self
 
 import numpy as np
@@ -55,15 +56,15 @@ class TracePanel(Panel):
         group = self._group_for(snapshot)
         title = _title(snapshot.scenario, group)
         self.chooser.setText(title + (DROPS_DOWN if look.controls else ""))
-        owners, slots = [*group.filled], [*group.filled.values()]
+        owners, slots = [*group.plotted], [*group.plotted.values()]
         trace = traces.shown_trace(snapshot, slots)
         last_run, ghost = traces.ghost_of(snapshot), traces.Trace(np.empty(0), np.empty((0, 0)))
         if last_run and last_run.scenario.declared.name == snapshot.scenario.declared.name:
             same = [other for other in last_run.layout.groups if other.title == group.title]
-            ghost = traces.shown_trace(last_run, [*same[0].filled.values()]) if same else ghost
+            ghost = traces.shown_trace(last_run, [*same[0].plotted.values()]) if same else ghost
         truths = {
             j: notation.as_shown(snapshot.scenario, slot, true)
-            for j, slot in group.filled.items()
+            for j, slot in group.plotted.items()
             if (true := scene.true_value(slot)) is not None
         }
         also = np.append(ghost.y, [*truths.values()])
@@ -74,7 +75,7 @@ class TracePanel(Panel):
         plot.set_axes(look, *scales, "Iteration", gutter=3.2)
         marked = slice(None) if len(trace.x) < MOST_MARKERS else slice(-1, None)
         with plot.drawing():
-            for j, values in enumerate(ghost.y):
+            for j, values in zip(count(owners[0]), ghost.y):
                 plot.line(ghost.x, values, plot.pen(faded(look.colour(j), 0.3), 2))
             for j, true in truths.items():
                 ends = [scales[0].low, scales[0].high]
@@ -103,4 +104,5 @@ class TracePanel(Panel):
 def _title(scenario: Scenario, group: Group) -> str:
     """A symbol keeps its case: P is not p."""
     title = notation.group_title(scenario, group)
-    return menu_text(capitalised(title) if len(title) > 2 else f"Parameter {title}")
+    title = menu_text(capitalised(title) if len(title) > 2 else f"Parameter {title}")
+    return title if group.plotted == group.filled else f"{title}, first {len(group.plotted)}"

@@ -63,6 +63,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         ],
         "&Model": [
             a.model,
+            a.own_counts,
             sub.starts,
             a.pin,
             None,

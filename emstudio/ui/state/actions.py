@@ -77,6 +77,9 @@ class Actions:
         self.cancel = add("&Cancel", "Esc", tip="Stop the work in progress")
 
         self.model = add("&Model…", "Ctrl+M", tip="Family, components, start and stop rule")
+        tip = "Type the cells, parts and probabilities of a model of hidden counts"
+        self.own_counts = add("Your &own hidden counts…", "Ctrl+Shift+M", tip=tip)
+        self.own_counts.setIconText("Edit the parts…")
         self.pin = add("&Pin or free the selected value", "P")
         self.add_component = add("&Add a component", "C")
         self.remove_component = add("&Remove a component", "Shift+C")

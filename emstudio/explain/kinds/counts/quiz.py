@@ -1,13 +1,12 @@
 """Hidden counts by hand: the expected count of each hidden part, and then the tallies."""
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.counts.story import cells_of
+from emstudio.explain.kinds.counts.story import cells_of, free_with
 from emstudio.explain.kinds.quiz import (
     NEW,
     PRESENT,
@@ -25,8 +24,9 @@ from emstudio.explain.kinds.quiz import (
 from emstudio.explain.kinds.story import summed
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import fraction, plain, tex
-from emstudio.models.counts.model import Cells, HiddenCounts, Part, Split
-from emstudio.models.parameters import Array, Parameters
+from emstudio.models.counts.cells import Cells, Part
+from emstudio.models.counts.model import HiddenCounts, Split
+from emstudio.models.parameters import Array, Mask, Parameters, Rows
 from emstudio.scenarios.scenario import Scenario
 
 COUNT_STEP = 0.1
@@ -51,12 +51,11 @@ class CountsQuiz(Quiz):
 
     def m_step(self, after: Snapshot) -> Form:
         scenario, parts = after.scenario, after.before.expectation.statistics.parts
-        spec, free = cells_of(scenario).spec, _free(scenario)
-        can_move = free.sum() > 1 and after.before.expectation.statistics.count[free].any()
+        tallies = after.before.expectation.statistics.count
         asked: list[list[Given | Question]] = [
             [Given(_share_title(scenario, j)), Given(), _new_share(after, j)]
-            for j in range(spec.owners or 1)
-            if can_move and free[j]
+            for j in _in_the_table(scenario)
+            if j in (rivals := free_with(scenario, j)) and rivals[1:] and tallies[rivals].any()
         ]
         sections = [_guess(after), _parts(after, lambda at: Given(_count(parts[at])))]
         task = (
@@ -74,12 +73,17 @@ class CountsQuiz(Quiz):
         return {
             f"expected count of {part.name} in {_cell_title(scenario, part.cell)}": count
             for part, count in zip(cells.parts, split.parts.tolist(), strict=True)
-            if (cells.cell_of == part.cell).sum() > 1
+            if cells.sizes[part.cell] > 1
         }
 
 
-def _free(scenario: Scenario) -> np.ndarray:
-    return np.broadcast_to(scenario.model.free[cells_of(scenario).spec.name], (scenario.k,))
+def _free(scenario: Scenario) -> Mask:
+    return scenario.model_as(HiddenCounts).free_shares
+
+
+def _in_the_table(scenario: Scenario) -> list[int]:
+    """The shares that are values of a parameter, which 1 − θ is not."""
+    return [j for j in range(scenario.k) if cells_of(scenario).slot_of(j)]
 
 
 def _count(value: float) -> str:
@@ -87,7 +91,7 @@ def _count(value: float) -> str:
 
 
 def _share_title(scenario: Scenario, j: int) -> str:
-    spec = cells_of(scenario).spec
+    spec = cells_of(scenario).group_of(j).spec
     return scenario.names[j] if spec.is_single else f"{spec.name} of {scenario.names[j]}"
 
 
@@ -98,9 +102,8 @@ def _cell_title(scenario: Scenario, cell: int) -> str:
 
 def _product(part: Part, shares: Sequence[str]) -> list[str]:
     """The factors of its chance."""
-    constant = [] if part.factor == 1 else [str(Fraction(part.factor).limit_denominator(1000))]
-    pairs = zip(shares, part.powers, strict=True)
-    return constant + [share for share, power in pairs for _ in range(power)] or ["1"]
+    constant = [] if part.constant == 1 else [str(part.constant)]
+    return constant + [shares[j] for j, power in part.powers for _ in range(power)] or ["1"]
 
 
 def _guess(after: Snapshot) -> Section:
@@ -111,7 +114,7 @@ def _guess(after: Snapshot) -> Section:
             Given(_share_title(scenario, j)),
             Given(trimmed(numbers.share(shares[j])) + ("" if free[j] else " (fixed)"), j),
         ]
-        for j in range(cells.spec.owners or 1)
+        for j in _in_the_table(scenario)
     ]
     return Section([Given(PRESENT)], rows)
 
@@ -124,11 +127,12 @@ def _parts(after: Snapshot, hidden: Callable[[int], Given | Question]) -> Sectio
         own, count = np.flatnonzero(cells.cell_of == part.cell), int(counts[part.cell])
         seen = f"{_cell_title(scenario, part.cell)}:  {scenario.words.observation.counted(count)}"
         chance = " × ".join(_product(part, names))
+        is_named = part.name != chance and not cells.groups[0].spec.is_single
         rows.append(
             [
                 Given(seen if at == own[0] else ""),
                 # A part without a name of its own is called by its chance.
-                Given(f"{part.name}:  {chance}" if part.name.isalpha() else part.name),
+                Given(f"{part.name}:  {chance}" if is_named else part.name),
                 hidden(at) if len(own) > 1 else Given(str(count)),
             ]
         )
@@ -143,7 +147,7 @@ def _expected_count(after: Snapshot, at: int) -> Question:
     share = float(scenario.model.posterior(theta)[part.cell, at])
     value, cell = count * share, _cell_title(scenario, part.cell)
     fair = [value * 0.998, value * 1.002, count * round(share, 2), count * round(share, 3)]
-    bare = chances / [each.factor for each in cells.parts]
+    bare = chances / cells.constants
     slips = {
         "That is its share of the count. Multiply it by the count.": share,
         "That is its chance. Divide by the total chance of the parts, then multiply by the "
@@ -186,15 +190,17 @@ def _expected_count(after: Snapshot, at: int) -> Question:
 def _new_share(after: Snapshot, j: int) -> Question:
     scenario, old = after.scenario, after.before.parameters
     model, split = scenario.model_as(HiddenCounts), after.before.expectation.statistics
-    cells, free, name = model.cells, _free(scenario), scenario.names[j]
+    cells, rivals, name = model.cells, free_with(scenario, j), scenario.names[j]
+    every = np.column_stack([*map(cells.powers_of, range(scenario.k))])
+    group = cells.group_of(j).shares
 
-    def refitted(parts: Array, powers: Array = cells.powers) -> float:
+    def refitted(parts: Array, powers: Rows = every) -> float:
         return float(cells.shares(model.m_step(Split(parts, parts @ powers), old).parameters)[j])
 
     value, whole = refitted(split.parts), model.counts[cells.cell_of]
     rough = whole * model.posterior(old).sum(axis=0).round(2)
     fair = [value, refitted(split.parts.round(1)), refitted(rough)]
-    once, many = np.minimum(cells.powers, 1), scenario.words.observation.many
+    once, many = np.minimum(every, 1), scenario.words.observation.many
     twice = f"A part that has {name} twice in its chance counts twice."
     slips = {
         "That is the old value. Make a new one from the expected counts.": cells.shares(old)[j],
@@ -203,18 +209,18 @@ def _new_share(after: Snapshot, j: int) -> Question:
             split.count[j] / model.n
         ),
         "That uses a whole count where only a part of it belongs.": refitted(whole),
-        twice: (split.parts @ once)[j] / split.count.sum(),
+        twice: (split.parts @ once)[j] / split.count[group].sum(),
         f"{twice} So it is for the others.": refitted(split.parts, once),
     }
-    if scenario.k == 2:
-        slips[f"That is {scenario.names[1 - j]}."] = 1 - value
-    tallied = [scenario.names[each] for each in np.flatnonzero(free)]
-    room = "" if free.all() else " Multiply by what the fixed values leave."
+    if len(group) == 2:
+        slips[f"That is {scenario.names[sum(group) - j]}."] = 1 - value
+    tallied = [scenario.names[each] for each in rivals]
+    room = "" if len(rivals) == len(group) else " Multiply by what the fixed values leave."
     return Question(
         f"New {_share_title(scenario, j)}",
         j,
         None,
-        (cells.spec.name, j),
+        cells.slot_of(j),
         numbers.share(value),
         (min(fair) - SHARE_SLACK, max(fair) + SHARE_SLACK),
         SHARE_STEP,
@@ -226,16 +232,19 @@ def _new_share(after: Snapshot, j: int) -> Question:
 
 
 def _tallies(scenario: Scenario, cells: Cells, split: Split, new: Parameters, j: int) -> Help:
-    free, shares, sources = _free(scenario), cells.shares(new), []
-    totals = {each: tex(_count(split.count[each])) for each in np.flatnonzero(free).tolist()}
+    rivals, shares, sources = free_with(scenario, j), cells.shares(new), []
+    totals = {each: tex(_count(split.count[each])) for each in rivals}
     for each, total in totals.items():
         terms = "\n+ ".join(
             (rf"{times} \times " if times > 1 else "") + tex(_count(count))
-            for count, times in zip(split.parts, cells.powers[:, each], strict=True)
+            for count, times in zip(split.parts, cells.powers_of(each), strict=True)
             if times
         )
-        sources += stated(f"The tally of {scenario.names[each]}", terms, total, component=each)
-    room = "" if free.all() else rf"{numbers.share(shares[free].sum())} \times "
+        sources += stated(
+            f"The tally of {scenario.names[each]}", terms or "0", total, component=each
+        )
+    is_whole = len(rivals) == len(cells.group_of(j).shares)
+    room = "" if is_whole else rf"{numbers.share(shares[rivals].sum())} \times "
     working = stated(
         f"The new {_share_title(scenario, j)}",
         room + fraction(totals[j], " + ".join(totals.values())),

@@ -1,25 +1,27 @@
 """Counts with hidden parts: the hidden data is how each cell divides."""
 
-from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds import columns
+from emstudio.explain.kinds.counts import formulas, worksheet
 from emstudio.explain.kinds.counts.chart import CountsChart
 from emstudio.explain.kinds.moving import NOTHING, moving
 from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
-from emstudio.models.counts.model import Cells, HiddenCounts, Part
+from emstudio.models.counts.cells import Cells
+from emstudio.models.counts.model import HiddenCounts, Split
 from emstudio.models.parameters import Array, Slot
-from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
-FACTORS = {0.25: r"\frac{1}{4}", 0.5: r"\frac{1}{2}", 1: "", 2: "2"}
+MOST_CELLS, MOST_PARTS, MOST_UPDATES, MOST_NAMES = 5, 4, 3, 5
+"""That the card has room for."""
+MOST_BY_HAND = 12
+"""Parts, and shares."""
 
 
 class CountsStory(Story):
@@ -30,45 +32,61 @@ class CountsStory(Story):
     experiments = ("data", "film", "speed")
 
     def tools(self, scenario: Scenario) -> set[Tool]:
-        return {Tool.COUNTS, Tool.PRACTICE}
+        cells = cells_of(scenario)
+        is_small = (
+            max(len(cells.parts), scenario.k, cells.factors[1].max(initial=0)) <= MOST_BY_HAND
+        )
+        return {Tool.COUNTS, Tool.PRACTICE} if is_small and cells.sizes.max() > 1 else {Tool.COUNTS}
 
     def row_name(self, scenario: Scenario, row: int) -> str:
         return f"Cell {cells_of(scenario).cells[row]}"
 
     def title(self, scenario: Scenario) -> str:
-        return scenario.declared.title
+        if scenario.declared.tailor is None:
+            return scenario.declared.title
+        parts = len(cells_of(scenario).parts)
+        return f"Hidden counts with {parts:,} {'part' if parts == 1 else 'parts'}"
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         return "split the counts", "tally the parts" if moving(scenario) else NOTHING
 
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         scenario, cells = snapshot.scenario, cells_of(snapshot.scenario)
-        chances = cells.cell_chances(snapshot.state.parameters)
-        lines = (
-            equation(_chance(cells, at), _cell_formula(cells, at), numbers.share(chances[at]))
-            for at in range(len(cells.cells))
-        )
+        chances, every = cells.cell_chances(snapshot.state.parameters), len(cells.cells)
+        shown = every if every <= MOST_CELLS else MOST_CELLS - 2
+        blocks = [_cell_chance(cells, at, chances[at]) for at in range(shown)]
+        if shown < every:
+            blocks.append(f"And so on, for {every - shown:,} more.")
+        if not cells.adds_up:
+            blocks.append("These need not add up to 1: cells may overlap.")
         return (
             f"A chance that is a sum lumps together parts whose own counts are "
             f"{term('hidden', 'hidden-variable')}. By EM’s first guess, each "
             f"{plain(scenario.words.value)} has this chance:",
-            "\n\n".join(lines),
-            r"\Sigma \, \text{count} \times \ln P + \text{const}",
+            "\n\n".join(blocks),
+            r"\Sigma \, \text{count} \times \ln P" + (r" + \text{const}" if cells.adds_up else ""),
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
         """Tell how each lumped count is split into its parts, which have shape (parts,)."""
-        cells = cells_of(snapshot.scenario)
-        lumped = [at for at in range(len(cells.cells)) if len(_parts(cells, at)) > 1]
-        splits = [self.observation(snapshot, at, True)[1] for at in lumped]
-        formulas = [line for lines in splits for line in lines[: 2 if len(lumped) == 1 else 1]]
+        cells, counts = cells_of(snapshot.scenario), self.sizes(snapshot)
+        lumped = np.flatnonzero(cells.sizes > 1).tolist()
+        if not lumped:
+            return ["Every cell has just one part, so nothing is hidden and nothing is split."]
+        if len(lumped) == 2 == cells.sizes.max():
+            lines = [_split(snapshot, cells.firsts[at]) for at in lumped]
+            rest = "The rest of each count goes to its other part. "
+        else:
+            example = next((at for at in lumped if counts[at]), lumped[0])
+            lines = self.observation(snapshot, example, True)[1]
+            which = plain(self.describe(snapshot, example))
+            rest = f"That is {which}. The others are split alike. " if lumped[1:] else ""
         if brief:
-            return formulas
-        rest = "The rest of each count goes to its other part. " if len(lumped) > 1 else ""
+            return lines
         return [
             "A count that lumps parts together is split in proportion to their chances. That is "
             f"{term('Bayes’ rule', 'bayes-rule')} again.",
-            *formulas,
+            *lines,
             f"{rest}No parameter has moved.",
         ]
 
@@ -78,68 +96,56 @@ class CountsStory(Story):
         return f"{scenario.words.value} {cells_of(scenario).cells[row]} ({count})"
 
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
-        scenario, theta = snapshot.scenario, snapshot.before.parameters
-        cells, count = cells_of(scenario), f"{scenario.data.sample.row_counts()[row]:.0f}"
-        chances, whole = cells.part_chances(theta), _number(cells.cell_chances(theta)[row])
-        expected, own = snapshot.before.expectation.statistics.parts, _parts(cells, row)
+        cells, before = cells_of(snapshot.scenario), snapshot.before
+        own, expected = cells.parts_of(row), before.expectation.statistics.parts
         if len(own) == 1:
-            chance = equation(_chance(cells, row), _cell_formula(cells, row), whole)
+            chance = _cell_chance(cells, row, cells.cell_chances(before.parameters)[row])
             return "Nothing is hidden in this count, so it needs no splitting.", [chance]
-        lumped = _cell_formula(cells, row)
-        lines = [
-            equation(
-                _count_of(cells.parts[at]),
-                rf"{count} \times {fraction(_formula(cells, cells.parts[at]), lumped)}",
-                rf"{count} \times {fraction(_number(chances[at]), whole)}",
-                _sum(expected[at]),
-            )
-            for at in own
-        ]
-        return "Each part gets the count × its own chance, over the chance of the whole.", lines
+        words = "Each part gets the count × its own chance, over the chance of the whole."
+        if len(own) <= MOST_PARTS:
+            return words, [_split(snapshot, at, len(own) == 2 or at == own[0]) for at in own]
+        first, second, *others = sorted(own, key=lambda at: -expected[at])
+        left = numbers.significant(float(expected[others].sum()))
+        rest = f"None of its other {len(others):,} parts is larger. Together they get {left}."
+        return words, [_split(snapshot, first), _split(snapshot, second, False), rest]
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
         """Tell how each free share comes from the tallies, which have shape (shares,)."""
-        model = snapshot.scenario.model
-        spec = model.specs[0]
-        slots = [(spec.name, j) for j in np.flatnonzero(model.free[spec.name]).tolist()]
-        updates = [self.update(snapshot, slot) for slot in slots]
+        scenario = snapshot.scenario
+        slots = [
+            (spec.name, j)
+            for spec in moving(scenario)
+            for j in np.flatnonzero(scenario.model.free[spec.name]).tolist()
+        ]
+        updates = [self.update(snapshot, slot) for slot in slots[:MOST_UPDATES]]
         words = "" if snapshot.has_ended else f"The split stays as it is. {updates[0].words}"
-        return words, [line for update in updates for line in update.formulas], False
+        lines = [line for update in updates for line in update.formulas]
+        return words, lines, len(slots) > MOST_UPDATES
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
-        scenario, state, j = snapshot.scenario, snapshot.state, slot[1]
-        cells, model = cells_of(scenario), scenario.model
-        split = snapshot.last_statistics
-        symbol, result = (
-            _symbols(cells)[j],
-            tex(numbers.at_slot(scenario, state.parameters, slot)),
-        )
-        free = np.broadcast_to(model.free[slot[0]], (scenario.k,))
-        if is_pinned(scenario, slot) or free.sum() == 1 or not split.count[free].any():
-            words = FIXED if is_pinned(scenario, slot) else "The others leave it no room to move."
-            return Explained(words, [equation(symbol, result, component=j)], is_exception=True)
-        tallied = [(at, part.powers[j]) for at, part in enumerate(cells.parts) if part.powers[j]]
-        terms = " + ".join(
-            (r"2 \times " if times > 1 else "") + _sum(split.parts[at]) for at, times in tallied
-        )
-        room = (
-            ""
-            if free.all()
-            else rf"{numbers.share(cells.shares(state.parameters)[free].sum())} \times "
-        )
-        sides = [
-            room
-            + fraction(
-                r"\text{its tally}", r"\text{all tallies}" if free.all() else r"\text{free tallies}"
-            )
-        ]
+        scenario, state, split = snapshot.scenario, snapshot.state, snapshot.last_statistics
+        cells = cells_of(scenario)
+        j = cells.share_at(slot)
+        symbol, rivals = formulas.symbol(cells, j), free_with(scenario, j)
+        result = tex(numbers.at_slot(scenario, state.parameters, slot))
+        if reason := _why_it_stays(scenario, slot, rivals, split):
+            return Explained(reason, [equation(symbol, result, component=j)], is_exception=True)
+        is_whole = len(rivals) == len(cells.group_of(j).shares)
+        left = numbers.share(cells.shares(state.parameters)[rivals].sum())
+        room = "" if is_whole else rf"{left} \times "
+        every = "its group’s" if len(cells.groups) > 1 else "all"
+        below = rf"\text{{{every if is_whole else 'free'} tallies}}"
+        sides = [room + fraction(r"\text{its tally}", below)]
         if state.iteration:
-            sides = [room + fraction(terms, _sum(split.count[free].sum())), result]
-        names = [name for name, is_free in zip(scenario.names, free, strict=True) if is_free]
-        share = "the tallies" if free.all() else "what the fixed ones leave"
+            total = formulas.count(split.count[rivals].sum())
+            sides = [*(room + fraction(above, total) for above in _tally(cells, split, j)), result]
+        names = [scenario.names[at] for at in rivals]
+        listed = numbers.listed(names) if len(names) <= MOST_NAMES else f"{names[0]} and the others"
+        share = "the tallies" if len(cells.groups) == 1 else "its own group’s tallies"
         words = (
             "Treat the parts as if they had been counted, and tally how often each of "
-            f"{plain(numbers.listed(names))} occurs in them. Each gets its share of {share}."
+            f"{plain(listed)} occurs in them. Each gets its share of "
+            f"{share if is_whole else 'what the fixed ones leave'}."
         )
         key = "The terms are the expected counts of the parts that have it."
         return Explained(words, [equation(symbol, *sides, component=j)], key)
@@ -148,81 +154,16 @@ class CountsStory(Story):
         return snapshot.scenario.data.sample.row_counts()
 
     def doubts(self, snapshot: Snapshot) -> Array:
-        return -snapshot.scenario.model.posterior(snapshot.before.parameters).max(axis=1)
+        cells = cells_of(snapshot.scenario)
+        shares = cells.split(cells.part_chances(snapshot.before.parameters))
+        return -np.maximum.reduceat(shares, cells.firsts)
 
     def working(self, snapshot: Snapshot, rows: slice) -> slice:
         return rows
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
-        scenario, theta = snapshot.scenario, snapshot.before.parameters
-        cells, split = cells_of(scenario), snapshot.before.expectation.statistics
-        every, spec = range(len(cells.cells)), cells.spec
-        first, last = (np.array([_parts(cells, at)[end] for at in every]) for end in (0, -1))
-        own = cells.cell_of == np.array(every)[:, None]
-        tallies, three = own * split.parts @ cells.powers, partial(numbers.fixed, decimals=3)
-
-        def read(_: Sample, rows: slice, values: Array) -> Array:
-            return values[rows]
-
-        def from_e_step(values: Array) -> columns.Read | None:
-            return partial(read, values=values) if snapshot.position else None
-
-        def part(at: float) -> str:
-            return "" if at < 0 else cells.parts[int(at)].name
-
-        def count(value: float) -> str:
-            return "" if np.isnan(value) else three(value)
-
-        title = numbers.capitalised(scenario.words.value)
-        named = partial(read, values=np.arange(len(every), dtype=float))
-        data = [
-            Column(
-                title, "what can be seen", named, lambda at: cells.cells[int(at)], is_words=True
-            ),
-            columns.count_column(snapshot),
-        ]
-        others = np.where(last > first, last, -1)
-        return data, [
-            Column(
-                "Chance", "of the whole cell", from_e_step(cells.cell_chances(theta)), numbers.share
-            ),
-            Column(
-                "Part", "the first hidden part", partial(read, values=first), part, is_words=True
-            ),
-            Column(
-                "Its chance",
-                "of that part",
-                from_e_step(cells.part_chances(theta)[first]),
-                numbers.share,
-            ),
-            Column(
-                "Its count",
-                "count × its chance, over that of the cell",
-                from_e_step(split.parts[first]),
-                three,
-            ),
-            Column(
-                "Other part", "if there is one", partial(read, values=others), part, is_words=True
-            ),
-            Column(
-                "The rest",
-                "of the count",
-                from_e_step(np.where(others < 0, np.nan, split.parts[last])),
-                count,
-            ),
-            *(
-                Column(
-                    "Tally",
-                    "how often it occurs in the cell's parts",
-                    partial(read, values=tallies[:, j]) if snapshot.after_m_step else None,
-                    three,
-                    j,
-                    total=float(split.count[j]) if snapshot.after_m_step else None,
-                    gives=(spec.name, j) if j < spec.owners else None,
-                )
-                for j in range(scenario.k)
-            ),
-        ]
+        calculation = worksheet.split_columns(snapshot) + worksheet.tally_columns(snapshot)
+        return worksheet.data_columns(snapshot), calculation
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
         cells, split = cells_of(snapshot.scenario), snapshot.before.expectation.statistics
@@ -243,38 +184,51 @@ def cells_of(scenario: Scenario) -> Cells:
     return scenario.model_as(HiddenCounts).cells
 
 
-def _symbols(cells: Cells) -> tuple[str, ...]:
-    """Of the shares, in TeX."""
-    if cells.spec.is_single:
-        return r"\theta", r"(1 - \theta)"
-    return tuple(f"p_{name}" for name in cells.share_names)
+def free_with(scenario: Scenario, share: int) -> list[int]:
+    """The free shares of this one's group."""
+    model = scenario.model_as(HiddenCounts)
+    return [at for at in model.cells.group_of(share).shares if model.free_shares[at]]
 
 
-def _parts(cells: Cells, cell: int) -> list[int]:
-    return np.flatnonzero(cells.cell_of == cell).tolist()
+def _cell_chance(cells: Cells, cell: int, value: float) -> str:
+    written = formulas.chance(value) if 0 < value < 0.01 else numbers.share(value)
+    return equation(formulas.chance_of(cells, cell), formulas.cell_sum(cells, cell), written)
 
 
-def _formula(cells: Cells, part: Part) -> str:
-    powers = zip(_symbols(cells), part.powers, strict=True)
-    factors = (f"{symbol}^2" if power > 1 else symbol for symbol, power in powers if power)
-    return r" \, ".join(filter(None, (FACTORS[part.factor], *factors)))
+def _split(snapshot: Snapshot, at: int, in_symbols: bool = True) -> str:
+    """How the latest E-step gave a part its count."""
+    cells, before = cells_of(snapshot.scenario), snapshot.before
+    part, chances = cells.parts[at], cells.part_chances(before.parameters)
+    count = f"{snapshot.scenario.data.sample.row_counts()[part.cell]:.0f}"
+    lumped, whole = formulas.cell_sum(cells, part.cell), cells.by_cell(chances)[part.cell]
+    if "\n" in lumped:  # a fraction cannot be broken
+        lumped = formulas.chance_of(cells, part.cell)
+    in_numbers = rf"{count} \times {fraction(formulas.chance(chances[at]), formulas.chance(whole))}"
+    rule = rf"{count} \times {fraction(formulas.product(cells, part), lumped)}"
+    return equation(
+        formulas.count_of(cells, at),
+        *([rule] if in_symbols else []),
+        *([in_numbers] if whole else []),
+        formulas.count(before.expectation.statistics.parts[at]),
+    )
 
 
-def _cell_formula(cells: Cells, cell: int) -> str:
-    return " + ".join(_formula(cells, cells.parts[at]) for at in _parts(cells, cell))
+def _why_it_stays(scenario: Scenario, slot: Slot, rivals: list[int], split: Split) -> str:
+    if is_pinned(scenario, slot):
+        return FIXED
+    if len(rivals) == 1:
+        return "The others leave it no room to move."
+    return "" if split.count[rivals].any() else "There is nothing to tally, so it stays as it is."
 
 
-def _chance(cells: Cells, cell: int) -> str:
-    return rf"P(\text{{{cells.cells[cell]}}})"
-
-
-def _count_of(part: Part) -> str:
-    return rf"n(\text{{{part.name}}})"
-
-
-def _number(chance: float) -> str:
-    return tex(numbers.significant(float(chance)))
-
-
-def _sum(count: float) -> str:
-    return f"{count:.0f}" if float(count).is_integer() else tex(summed(float(count)))
+def _tally(cells: Cells, split: Split, share: int) -> list[str]:
+    """Its terms, and then its total if they are too many to add up by eye."""
+    powers = cells.powers_of(share)
+    having = np.flatnonzero(powers)
+    firsts = [
+        (rf"{powers[at]} \times " if powers[at] > 1 else "") + formulas.count(split.parts[at])
+        for at in having[: formulas.MOST_TERMS]
+    ]
+    terms = " + ".join(formulas.cut_short(firsts, len(having))) or "0"
+    is_cut = len(having) > formulas.MOST_TERMS
+    return [terms, formulas.count(split.count[share])] if is_cut else [terms]

@@ -1,38 +1,36 @@
 """Observed counts split into their hidden parts, above the tally of those parts."""
 
 from functools import partial
+from typing import Self
 
 import numpy as np
-from PySide6.QtCore import QPointF
-from PySide6.QtGui import QFontMetricsF
-from PySide6.QtWidgets import QMenu, QSizePolicy
+from PySide6.QtCore import QPointF, QSignalBlocker, Qt
+from PySide6.QtWidgets import QMenu, QScrollBar, QSizePolicy
 
-from emstudio.explain.core.chart import Chart
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
 from emstudio.models.counts.blueprint import cells_of
-from emstudio.models.counts.model import Cells
-from emstudio.models.parameters import Array, Parameters
 from emstudio.scenarios.naming import Name, Named
-from emstudio.ui.kinds.mixture.histogram import bar_colour
+from emstudio.ui.kinds.counts import bars
+from emstudio.ui.kinds.counts.bars import HALF_BAR
+from emstudio.ui.kinds.counts.tally import draw_tally, groups_in_sight, tally_heading
 from emstudio.ui.kinds.parts import THE_COLUMN, ghost_entries, offer_renaming, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
-from emstudio.ui.kit.plot import ABOVE, CENTRED, DOTTED, Plot
-from emstudio.ui.kit.theme import Look, mix
-from emstudio.ui.kit.widgets import Button, label, row
+from emstudio.ui.kit.plot import DOTTED
+from emstudio.ui.kit.widgets import Button, label, named, row, shrinkable
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
-HALF_BAR = 0.36
-TALLY_TOP = 0.36
-"""The names stand above the tally's bar, where a thin share has room for its name too."""
 HINT = "Click a bar for its split; double-click to edit the counts"
 
 
 class CountsPanel(Panel):
-    """Shows each observed count split into its hidden parts, above the tally of the parts."""
+    """Shows each observed count split into its hidden parts, above the tally of the parts.
+
+    Of many cells it shows as many as can be read, and scrolls to the others.
+    """
 
     animated = follows_focus = True
     room_ems = (56, 31)
@@ -41,11 +39,18 @@ class CountsPanel(Panel):
         super().__init__()
         self.bars, self.tally = self.new_plot("Counts and their parts"), self.new_plot("Tally")
         self.tally.bare, self.legend = True, Legend()
-        self._heading = label("Tally", "heading")
-        self._links = [Button(actions.edit_counts, "link"), Button(inspect, "link")]
-        self.fill_header(label("Counts", "heading"), self.legend)
+        self.scroller = named(QScrollBar(Qt.Orientation.Horizontal), "The first cell in sight")
+        self.scroller.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.scroller.valueChanged.connect(self.redraw)
+        self.shown = range(0)
+        self._selected: int | None = None
+        self._title, self._heading = label("Counts", "heading"), label("Tally", "heading")
+        self._links = [Button(does, "link") for does in (actions.own_counts, inspect)]
+        self._links.insert(0, Button(actions.edit_counts, "link"))
+        self.fill_header(self._title, self.legend)
         self.column.addWidget(self.bars, 1)
-        self.column.addLayout(row(self._heading, None, *self._links))
+        self.column.addWidget(self.scroller)
+        self.column.addLayout(row(shrinkable(self._heading), None, *self._links))
         self.column.addWidget(self.tally)
         self.tally.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.bars.pointed.connect(lambda at: intents.hover.emit(self._cell_at(at)))
@@ -59,155 +64,79 @@ class CountsPanel(Panel):
 
         self.bars.double_clicked.connect(edit_counts)
 
+    def copy_choices(self, original: Self) -> None:
+        with QSignalBlocker(self.scroller):
+            self.scroller.setMaximum(original.scroller.maximum())
+            self.scroller.setValue(original.scroller.value())
+
     def draw(self, scene: Scene) -> None:
-        snapshot, look, plot = scene.snapshot, scene.look, self.bars
-        chart, words = snapshot.chart, snapshot.scenario.words
-        across, up = (numbers.capitalised(noun) for noun in (words.value, words.observation.many))
-        self.tally.setFixedHeight(look.px(5.8))
+        look, cells = scene.look, cells_of(scene.snapshot.chart.blueprint)
         has_parts = not scene.emphasis.hides("responsibilities")
         has_tally = has_parts and not scene.emphasis.hides("tally")
+        groups = groups_in_sight(cells, scene)
+        self.tally.setFixedHeight(look.px(5.8))
+        self._heading.setText(tally_heading(cells, groups))
         for widget in (self._heading, self.tally):
             widget.setVisible(has_tally)
         for link in self._links:
             link.setVisible(offers_links(scene))
-        plot.setToolTip("" if scene.is_staged else HINT)
+        self.bars.setToolTip("" if scene.is_staged else HINT)
+        self._scroll(scene, cells.cells)
         self.column.activate()
-        plot.set_axes(look, *_scales(chart), across, up)
+        self.legend.show_entries(look, self._draw_bars(scene, has_parts))
+        if has_tally:
+            self.tally.without_x_labels = len(groups) > 1
+            self.tally.set_axes(look, Scale(0, 1).padded(0.03, 0.03), Scale(0, 1), "")
+            with self.tally.drawing(), self.tally.part("tally"):
+                draw_tally(self.tally, scene, groups)
+
+    def _scroll(self, scene: Scene, names: tuple[str, ...]) -> None:
+        """A cell that has just been selected comes into sight."""
+        room, scroller = self.width() - scene.look.px(bars.AXIS_EMS), self.scroller
+        fitting = bars.bars_that_fit(scene.look, names, room, bars.NARROWEST_EMS)
+        was_selected, self._selected = self._selected, scene.selected.row
+        with QSignalBlocker(scroller):
+            scroller.setMaximum(len(names) - fitting)
+            scroller.setPageStep(fitting)
+            at = self._selected
+            if at is not None and at != was_selected and not 0 <= at - scroller.value() < fitting:
+                scroller.setValue(at - fitting // 2)
+        self.shown = shown = range(scroller.value(), scroller.value() + fitting)
+        scroller.setVisible(fitting < len(names) and not scene.look.on_paper)
+        some = f"Counts {shown.start + 1:,} to {shown.stop:,}, of {len(names):,}"
+        self._title.setText(some if fitting < len(names) else "Counts")
+
+    def _draw_bars(self, scene: Scene, has_parts: bool) -> list[Entry]:
+        snapshot, look, plot, shown = scene.snapshot, scene.look, self.bars, self.shown
+        chart, words = snapshot.chart, snapshot.scenario.words
+        across, up = (numbers.capitalised(noun) for noun in (words.value, words.observation.many))
+        room = self.width() - look.px(bars.AXIS_EMS)
+        plot.set_axes(look, *bars.scales(look, chart, shown, room), across, up)
         legend: list[Entry] = []
+        can_expect = cells_of(chart.blueprint).adds_up
         with plot.drawing():
-            _draw_parts(plot, chart, scene.picture.bars, scene.picture.colour)
-            if snapshot.after_m_step:
+            bars.draw_bars(plot, chart, shown, scene)
+            if can_expect and snapshot.after_m_step:
                 legend += ghost_entries(plot)
                 pen = plot.pen(look.theme.muted, 1.5, DOTTED)
                 with plot.part("before"):
-                    plot.line(*_expected(chart, snapshot.before.parameters), pen, "pairs")
-            if not scene.emphasis.hides("mixture"):
+                    plot.line(
+                        *bars.expected(chart, shown, snapshot.before.parameters), pen, "pairs"
+                    )
+            if can_expect and not scene.emphasis.hides("mixture"):
                 legend.append(("expected", pen := plot.pen(look.theme.text, 2)))
                 with plot.part("mixture"):
-                    plot.line(*_expected(chart, scene.picture.theta), pen, "pairs")
-            if (at := scene.focus.row) is not None:
+                    plot.line(*bars.expected(chart, shown, scene.picture.theta), pen, "pairs")
+            if (at := scene.focus.row) is not None and at in shown:
                 x, top = at + HALF_BAR * np.array([-1, -1, 1, 1]), chart.sample.row_counts()[at]
                 with plot.backdrop():
                     plot.line(x, [0, top, top, 0], plot.pen(look.theme.path, 2.2))
             is_split = has_parts and scene.picture.colour == 1
             with plot.part("responsibilities" if is_split else "bars"):
-                (_name_parts if is_split else _name_counts)(plot, scene)
-        self.legend.show_entries(look, legend)
-        if has_tally:
-            self.tally.set_axes(look, Scale(0, 1).padded(0.03, 0.03), Scale(0, 1), "")
-            with self.tally.drawing(), self.tally.part("tally"):
-                _draw_tally(self.tally, scene)
+                (bars.name_parts if is_split else bars.name_counts)(plot, scene, shown)
+        return legend
 
     def _cell_at(self, at: QPointF) -> int | None:
         x, _ = self.bars.value_at(at)
-        cells = len(self._scene.snapshot.chart.sample) if self._scene else 0
-        on_one = self.bars.holds(at) and abs(x - round(x)) < HALF_BAR and 0 <= round(x) < cells
-        return round(x) if on_one else None
-
-
-def draw_counts_miniature(
-    plot: Plot, look: Look, chart: Chart, theta: Parameters | None, scene: Scene | None = None
-) -> None:
-    plot.set_axes(look, *_scales(chart), "")
-    with plot.drawing():
-        _draw_parts(
-            plot, chart, scene.picture.bars if scene else None, scene.picture.colour if scene else 0
-        )
-        if theta:
-            plot.line(*_expected(chart, theta), plot.pen(look.theme.text, 1.6), "pairs")
-
-
-def _scales(chart: Chart) -> tuple[Scale, Scale]:
-    marks = tuple((float(at), name) for at, name in enumerate(chart.sample.symbols[0]))
-    heights = Scale(0, 1.2 * chart.sample.row_counts().max(), whole=True)
-    return Scale(-0.6, len(marks) - 0.4, marks=marks), heights
-
-
-def _expected(chart: Chart, theta: Parameters) -> tuple[Array, Array]:
-    heights = chart.sample.n * cells_of(chart.blueprint).cell_chances(theta)
-    ends = np.arange(len(heights))[:, None] + 1.2 * HALF_BAR * np.array([-1, 1])
-    return ends.ravel(), np.repeat(heights, 2)
-
-
-def _bottoms(cells: Cells, parts: Array) -> Array:
-    below = np.tril(cells.cell_of[:, None] == cells.cell_of, -1)
-    return below @ parts
-
-
-def _draw_parts(plot: Plot, chart: Chart, parts: Array | None, colour: float) -> None:
-    look, cells = plot.look, cells_of(chart.blueprint)
-    with plot.part("bars"):
-        for at, count in enumerate(chart.sample.row_counts()):
-            plot.box_at(at - HALF_BAR, 0, at + HALF_BAR, count, bar_colour(look, 0, 0))
-    if parts is not None and colour:
-        with plot.part("responsibilities"):
-            _draw_stripes(plot, cells, parts, colour)
-
-
-def _draw_stripes(plot: Plot, cells: Cells, parts: Array, colour: float) -> None:
-    """A part has a stripe in the colour of each thing that it adds to the tally."""
-    look = plot.look
-    for part, size, bottom in zip(cells.parts, parts, _bottoms(cells, parts), strict=True):
-        stripes = np.repeat(np.arange(len(part.powers)), part.powers).tolist()
-        edges = part.cell + np.linspace(-HALF_BAR, HALF_BAR, len(stripes) + 1)
-        for left, right, j in zip(edges, edges[1:], stripes, strict=False):
-            plot.box_at(left, bottom, right, bottom + size, bar_colour(look, j, 1.4 * colour))
-        if bottom:
-            ends = [part.cell - HALF_BAR, part.cell + HALF_BAR]
-            plot.line(
-                ends,
-                [bottom] * 2,
-                plot.pen(mix(bar_colour(look, 0, 0), look.theme.card, colour), 2.5),
-            )
-
-
-def _name_counts(plot: Plot, scene: Scene) -> None:
-    for at, count in enumerate(scene.snapshot.chart.sample.row_counts()):
-        plot.text(numbers.whole(count), plot.pixel(at, count), scene.look.theme.text, [ABOVE])
-
-
-def _name_parts(plot: Plot, scene: Scene) -> None:
-    chart, theme, parts = scene.snapshot.chart, scene.look.theme, scene.picture.bars
-    cells, counts = cells_of(chart.blueprint), chart.sample.row_counts()
-    pitch = plot.box.width() / plot.x_scale.span
-    width_of = QFontMetricsF(scene.look.font(0.93)).horizontalAdvance
-    for part, size, bottom in zip(cells.parts, parts, _bottoms(cells, parts), strict=True):
-        amount = numbers.fixed(size, 0 if size == counts[part.cell] or size >= 1e4 else 1)
-        words = f"{part.name}: {amount}"
-        if len(part.name) > 3 and width_of(words) > 0.9 * pitch:
-            words = amount
-        is_tall = size / plot.y_scale.span * plot.box.height() > scene.look.px(1.4)
-        spot = plot.pixel(part.cell, bottom + size / 2 if is_tall else bottom + size)
-        # A tall part's name can stand higher or lower on it, clear of the expected count's mark.
-        shares = (0.35, 0.65, 0.2, 0.8) if is_tall else ()
-        others = [plot.pixel(part.cell, bottom + share * size) for share in shares]
-        # Failing that, it stays over its own bar, where it is not taken for the next one's.
-        top = plot.pixel(part.cell, counts[part.cell])
-        others += [top - QPointF(0, scene.look.px(0.4) * step) for step in range(1, 12)]
-        sides = [CENTRED] if is_tall else [ABOVE]
-        plot.text(words, spot, theme.text, sides, whole=True, or_at=others)
-
-
-def _draw_tally(plot: Plot, scene: Scene) -> None:
-    """It fills as the M-step is taken."""
-    snapshot, look, tallies = scene.snapshot, scene.look, scene.picture.dots
-    done = 0.0
-    if snapshot.after_m_step:
-        done = float(np.clip(scene.picture.position - snapshot.position + 1, 0, 1))
-    plot.box_at(0, 0.04, 1, TALLY_TOP, look.theme.window)
-    if not (done and tallies.any()):
-        words = (
-            "The M-step will count the parts" if tallies.any() else "No part has anything to count"
-        )
-        plot.text(words, plot.pixel(0.5, TALLY_TOP), look.theme.muted, [ABOVE], whole=True)
-        return
-    edges = np.append(0, tallies.cumsum()) / tallies.sum()
-    for j, tally in enumerate(tallies):
-        right = edges[j] + done * tally / tallies.sum()
-        plot.box_at(edges[j], 0.04, right, TALLY_TOP, bar_colour(look, j, 1.4))
-    if done != 1:
-        return
-    for j, name in enumerate(snapshot.scenario.names):
-        at = plot.pixel((edges[j] + edges[j + 1]) / 2, TALLY_TOP)
-        words = f"{name}: {numbers.fixed(tallies[j], 1)}"
-        plot.text(words, at, look.ink(j), [ABOVE], bold=True)
+        on_one = self.bars.holds(at) and abs(x - round(x)) < HALF_BAR and round(x) in self.shown
+        return round(x) if on_one and self._scene else None
