@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
 
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import built_in, load
@@ -12,8 +12,10 @@ from emstudio.ui.kinds.markov.panel import MarkovPanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kit.plot import Plot
 from tests.ui.conftest import LEFT
+from tests.ui.kinds.categorical.test_images import chances_of_ink, images_of
 from tests.ui.lessons import begin, settle, tab_to, turn_to
 
+SHIFT = Qt.KeyboardModifier.ShiftModifier
 TASKS = {
     listing.name: [
         number
@@ -46,6 +48,19 @@ def move_handles_to(user, goals):
             drag(user, plot, now, goals[at])
 
 
+def paint_like(user, goal):
+    """With a dab on each pixel of the classes' images that is to change."""
+    portraits, run = user.window._workspace.named["data"].portraits, user.window.run
+    now = chances_of_ink(run).reshape(goal.shape)
+    for j, at in np.argwhere(abs(goal - now) > 0.05):
+        middle = portraits.plot.corner + portraits.cell(j, at, images_of(run)).center()
+        keys = Qt.KeyboardModifier.NoModifier if goal[j, at] > 0.5 else SHIFT
+        start, end = ((middle + QPointF(by, 0)).toPoint() for by in (-3, 3))
+        user.qtbot.mousePress(portraits.plot.viewport(), LEFT, keys, start)
+        user.qtbot.mouseMove(portraits.plot.viewport(), end)
+        user.qtbot.mouseRelease(portraits.plot.viewport(), LEFT, keys, end)
+
+
 def place_of_row(panel, snapshot, row):
     chart = snapshot.chart
     if isinstance(panel, ColumnPanel):
@@ -74,10 +89,13 @@ def test_the_mouse_can_do_what_show_me_does(sit_down, name):
             settle(user)
             user.press("Home")
         goals = [at for _, at in grips(user)]
+        inked = chances_of_ink(user.window.run).reshape(3, -1) if name == "digits" else None
         user.click("Start again")
         settle(user)
         assert not narrator.place.standing.is_done
-        if task.written.select is None:
+        if inked is not None:
+            paint_like(user, inked)
+        elif task.written.select is None:
             move_handles_to(user, goals)
         else:
             panel, snapshot = user.window._workspace.named["data"], narrator.place.stop.snapshot

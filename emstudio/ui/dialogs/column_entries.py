@@ -56,6 +56,12 @@ class ColumnEntries(QObject):
         self.every.setChecked(on)
         self._before_guess = None
 
+    def choose(self, names: Sequence[str]) -> None:
+        self._before_guess = None
+        items = map(self.more.item, range(self.more.count()))
+        self._tick([item for item in items if item.text() in names[1:]])
+        self.first.setCurrentText(names[0])
+
     def guess_for(self, declared: Declaration, taken: Collection[str]) -> None:
         """Take back the last guess, and make one if this model has too few columns."""
         if self._before_guess is not None:

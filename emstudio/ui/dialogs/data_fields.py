@@ -148,10 +148,7 @@ class DataFields(QObject):
         self._update()
 
     def choose_columns(self, names: list[str]) -> None:
-        with QSignalBlocker(self.more):
-            for item in map(self.more.item, range(self.more.count())):
-                item.setCheckState(TICKED if item.text() in names[1:] else UNTICKED)
-        self.column.setCurrentText(names[0])
+        self._picker.choose(names)
         self._update()
 
     def role_names(self) -> dict[str, str]:

@@ -18,8 +18,9 @@ class BookCard(Card):
         scenario = example.scenario
         self.buttons[0].setAccessibleName(f"Open {scenario.title}")
         self.buttons[1].setAccessibleName(f"See the iterations of {scenario.title}")
-        self.setToolTip(plain_tip(f"{scenario.summary} Data: {scenario.credit}."))
-        told = example.note if example.printed else f"{scenario.summary} {example.note}"
+        self.setToolTip(plain_tip(scenario.summary))
+        # Without a printed figure, the book may teach the model on other data.
+        told = example.note if example.printed else f"{scenario.summary} Data: {scenario.credit}."
         place = ", ".join(
             filter(None, (example.book, example.place.replace(" ", "\N{NO-BREAK SPACE}")))
         )
@@ -28,7 +29,7 @@ class BookCard(Card):
             label(example.authors, "lesson", wrap=True),
             label(place, wrap=True),
             *([_figures(example)] if example.printed else []),
-            *([label(told.strip(), "muted", wrap=True)] if told else []),
+            *([label(told, "muted", wrap=True)] if told else []),
         )
 
 

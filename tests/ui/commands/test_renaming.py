@@ -238,7 +238,7 @@ def test_every_kind_shows_odd_names_as_text_and_saves_them(
             assert not any(mark in text.markdown for mark in ("<b>", "$a_1$", "*😀*"))
     assert "<b>x</b> $a_1$ a&b {0} *😀* של" in read
     for menu in user.window.findChildren(QMenu):
-        assert not any("a&b" in action.text() for action in menu.actions())
+        assert [it.text() for it in menu.actions() if "a&b" in it.text()] == []
     user.will_pick(path := tmp_path / "history.csv")
     user.window._document.export_history()
     with path.open(encoding="utf-8-sig") as file:

@@ -61,7 +61,7 @@ def test_a_lone_column_is_refused_for_lines_without_naming_a_flag(sit_down):
 
 
 def test_more_names_what_it_hides_stays_put_and_fits_a_small_screen(sit_down, qtbot):
-    user, fields = pasted(sit_down, **dict(zip("abcdef", ROWS.T, strict=True)), seen=[0, 1] * 15)
+    user, fields = pasted(sit_down, **dict(zip("abcdef", ROWS.T, strict=True)), known=[0, 1] * 15)
     place, event = fields.rare.pos(), fields.roles[EVENT].box
     assert "censoring" in fields.rare.text()
     assert not event.isVisible()

@@ -24,7 +24,7 @@ MOST_COLUMNS, MOST_SYMBOLS, MOST_PATTERNS = 4, 12, 16
 """In sight at once."""
 MOST_MARKS = 7
 MOST_EXAMPLES, MOST_LABELLED = 96, 12
-AS_TABLE = Overlay("table", "Images as a ta&ble", "Shift+T", "As a table")
+AS_TABLE = Overlay("table", "Images as a tab&le", "Shift+T", "As a table")
 
 
 class SymbolChart(Chart):

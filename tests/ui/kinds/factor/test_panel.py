@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from PySide6.QtCore import Qt
 
 import emstudio
 from emstudio.scenarios.scenario import scenario_of
@@ -47,10 +46,6 @@ def test_a_file_is_opened_as_factors(sit_down, qtbot, tmp_path):
     user.open_file(path)
     qtbot.waitUntil(lambda: "And &with" in user.words(), timeout=30_000)
     qtbot.keyClicks(user.dialog.fields.family, "Fa")
-    ticks = user.dialog.fields.more
-    for at in (1, 2):
-        ticks.setCurrentRow(at)
-        qtbot.keyClick(ticks, Qt.Key.Key_Space)
     with user.shown():
         user.submit()
     qtbot.waitUntil(lambda: scenario_of(user.window.run).declared.name == "factor")
