@@ -158,8 +158,9 @@ def test_outside_a_lesson_it_has_the_step_and_the_time_and_the_lock_holds(sit_do
 
 
 def test_unplugging_or_mirroring_takes_the_notes_away_at_once(lecturer, qtbot, plug):
-    lecturer.press("F5", "PageDown")
-    qtbot.waitUntil(lambda: "SECRET" in words())
+    lecturer.press("F5")
+    qtbot.waitUntil(lambda: "SECRET" in words())  # there is no page to turn before this
+    lecturer.press("PageDown")
     for left in (["Laptop"], ["Projector"], ["Projector", "eDP-1", "Mirror"], ["eDP-1", "Mirror"]):
         with qtbot.waitSignal(lecturer.window._presentation._settling.timeout):
             plug(*left)
