@@ -69,7 +69,19 @@ def test_the_k_means_preset_survives_saving(tmp_path):
     assert is_k_means(reopened_alike(scenario, tmp_path))
 
 
+OF_FORMAT_2 = {
+    "own-counts": "moths",
+    "censored": "remission",
+    "bins": "crabs",
+    "lines": "tones",
+    "student": "copper",
+    "labels": "few-labels",
+    "factor": "one-factor",
+    "diagonal-gaps": "four-points",
+    "notation": "seven-points",
+}
 SAMPLES = {
+    **OF_FORMAT_2,
     "columns": "old-faithful",
     "gaps": "ozone",
     "sequence": "geyser",
@@ -84,7 +96,14 @@ SAMPLES = {
 def test_export_saves_a_file_that_fit_reads(tmp_path, name):
     path = tmp_path / "out.emstudio"
     assert main(["export", name, "-o", str(path)]) == 0
-    assert_equal(fit(path).parameters, fit(name).parameters)
+    assert_equal(fit(path, iterations=20).parameters, fit(name, iterations=20).parameters)
+
+
+@pytest.mark.parametrize("name", OF_FORMAT_2.values())
+def test_what_an_older_release_cannot_read_says_so(tmp_path, name):
+    scenario = replace(scenario_of(fit(name, iterations=0)), lesson=None)
+    save_scenario(scenario, path := tmp_path / "a.emstudio")
+    assert format_of(path) == 2
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
