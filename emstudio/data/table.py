@@ -15,6 +15,7 @@ from emstudio.data.cells import (
     bare,
     decimal_shown_by,
     folded,
+    is_bound,
     is_missing,
     is_number,
     mostly_numbers,
@@ -279,6 +280,12 @@ class Table:
         ]
         if not numeric:
             grid = self.columns[0].grid
+            for column in self.columns:
+                if column.sample and all(map(is_bound, column.sample)):
+                    raise InputError(
+                        f"The column {column.name} has limits but no plain number. To fit it, "
+                        "name it with --column."
+                    )
             raise InputError(
                 f"No column holds numbers; line {grid.lines[0]} begins with "
                 f"{grid.first_rows(1)[0][0][:40]!r}.{grid.late_header_advice()}"

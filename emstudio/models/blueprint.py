@@ -26,6 +26,16 @@ class Blueprint(ABC):
     def space(self) -> str:
         """Where an observation lies, such as on a "line". With `kind`, it picks the picture."""
 
+    @property
+    def has_rival_peaks(self) -> bool:
+        """Whether ℓ can have several peaks even where there are no labels to guess."""
+        return False
+
+    @property
+    def caution(self) -> str:
+        """What a user should know of the model itself, before trusting its fit."""
+        return ""
+
     @abstractmethod
     def specs_for(self, k: int) -> tuple[ParameterSpec, ...]: ...
 

@@ -122,8 +122,10 @@ def may_have_a_higher_peak(scenario: Scenario, state: State) -> bool:
     """Whether it is worth telling a user to try other starts."""
     is_on_a_peak = state.status is Status.CONVERGED and not state.has(Trouble.RIDGE)
     has_labels = scenario.k > 1 and any(spec.is_of_the_labels for spec in scenario.model.specs)
+    known = scenario.data.sample.labels
+    has_labels &= known is None or bool(np.isnan(known).any())
     has_room = len(free_slots(scenario.model)) > 1 and not only_weights_are_free(scenario)
-    return is_on_a_peak and has_labels and has_room
+    return is_on_a_peak and (has_labels or scenario.blueprint.has_rival_peaks) and has_room
 
 
 def only_weights_are_free(scenario: Scenario) -> bool:
@@ -153,9 +155,14 @@ def _along_the_ridge(scenario: Scenario, state: State) -> str:
 def data_notes(scenario: Scenario) -> list[str]:
     notes = []
     if skipped := scenario.data.skipped_rows:
-        notes.append(f"Skipped {ROW.counted(skipped)} with a missing value.")
-        notes.append(scenario.declared.values.if_skipped)
-    return [*filter(None, notes), *scenario.data.notes]
+        values = scenario.declared.values
+        lacks = (
+            "every value missing"
+            if values.may_be_missing and values.least > 1
+            else "a missing value"
+        )
+        notes += [f"Skipped {ROW.counted(skipped)} with {lacks}.", values.if_skipped]
+    return [*filter(None, (*notes, scenario.blueprint.caution)), *scenario.data.notes]
 
 
 def trap_notes(scenario: Scenario) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families import telling_of
-from emstudio.explain.kinds.families.base import SUM_DIGITS, Refit, Working
+from emstudio.explain.kinds.families.base import Refit, Working
 from emstudio.explain.kinds.moving import are_all_free
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction
@@ -96,7 +96,7 @@ def _key(refit: Refit, formula: str) -> str:
     }
     used = [f"${symbol}$ is {meaning}" for symbol, meaning in meanings.items() if symbol in formula]
     gaps = " The sums leave out the gaps." if scenario.data.sample.gaps.any() else ""
-    return f"Here {numbers.listed(used)}.{gaps}"
+    return f"Here {numbers.listed(used)}.{gaps}" if used else gaps
 
 
 def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
@@ -120,7 +120,7 @@ def _weight(refit: Refit) -> Working:
             fraction(refit.number(count), str(model.n)),
         )
     fixed = numbers.share(refit.theta["weight"][~free].sum())
-    among_free = markup.tex(numbers.significant(count[free].sum(), SUM_DIGITS))
+    among_free = markup.tex(numbers.operand(refit.scenario, count[free].sum()))
     return Working(
         "its part of what the fixed weights leave, in proportion to its total responsibility",
         r"(1 - \pi_{\text{fixed}})" + fraction(refit.held, r"N_{\text{free}}"),

@@ -105,6 +105,11 @@ def sum_digits(scenario: Scenario) -> int:
     return max(SUM_DIGITS, (scenario.notation.decimals or 0) + 2)
 
 
+def operand(scenario: Scenario, value: float, digits: int = SUM_DIGITS) -> str:
+    """A sum in an update. `digits` is for the usual notation, and grows with the decimals."""
+    return significant(float(value), min(digits + sum_digits(scenario) - SUM_DIGITS, 15))
+
+
 def observed(scenario: Scenario, value: float, column: int = 0) -> str:
     """An observation. A whole number is given no decimals."""
     if isnan(value):

@@ -119,6 +119,11 @@ class CensoredGaussian(Gaussian, Censored[Moments]):
 
     def check(self, sample: Sample, k: int) -> None:
         _check_spans(sample, self.lowest)
+        if len(sample.distinct) == 1 and not sample.why_not_refitted:
+            raise InputError(
+                f"Every value or limit is at {sample.distinct[0]:.10g}, so nothing shows the "
+                "spread. A Gaussian needs a second value or limit."
+            )
         super().check(sample, k)
 
 

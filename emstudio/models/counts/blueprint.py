@@ -19,6 +19,10 @@ from emstudio.models.specs import ParameterSpec
 
 ONLY_COUNTS = "The {name} model takes one column of counts, and nothing else."
 NO_LOGARITHMS = "The {name} model has only counts, so there are no logarithms to fit."
+SHORTFALL = (
+    "The cells’ chances can add up to less than 1, so a cell or a part may be missing. EM takes an "
+    "outcome that is not listed to have a count of 0."
+)
 _ONLY_OWN = "Only --family counts takes --{key}."
 PROBABILITIES = Option(
     "probabilities",
@@ -46,8 +50,19 @@ class CountsBlueprint(Blueprint):
     """Each observation falls into one of the cells."""
 
     cells: Cells
+    is_preset: bool = False
     kind = "counts"
     space = "cells"
+
+    @property
+    def has_rival_peaks(self) -> bool:
+        """If no part multiplies probabilities together, ℓ is concave."""
+        degrees = (sum(power for _, power in part.powers) for part in self.cells.parts)
+        return not self.is_preset and max(degrees) > 1
+
+    @property
+    def caution(self) -> str:
+        return SHORTFALL if self.cells.falls_short else ""
 
     def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
         return tuple(group.spec for group in self.cells.groups)
@@ -75,7 +90,7 @@ def declare(name: str, title: str, cells: Cells) -> Declaration:
     return Declaration(
         name,
         title,
-        lambda sample, settings: CountsBlueprint(cells),
+        lambda sample, settings: CountsBlueprint(cells, is_preset=True),
         Values(Holds.CELLS, cells=cells.cells, key=COUNTS.key, header="cell"),
         (COUNTS,),
         refusals=_REFUSALS,

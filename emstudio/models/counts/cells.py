@@ -81,10 +81,17 @@ class Cells:
 
     @cached_property
     def adds_up(self) -> bool:
-        """Whether the cells' chances always add up to 1. Cells that overlap have more.
+        """Whether the cells' chances always add up to 1. Cells that overlap have more."""
+        return bool((abs(self._totals - 1) < 1e-9).all())
 
-        The total is a polynomial, so it is enough to try some points, central and near the edges.
-        """
+    @property
+    def falls_short(self) -> bool:
+        """Whether they can add up to less than 1, and never to more."""
+        return not self.adds_up and bool((self._totals < 1 + 1e-9).all())
+
+    @cached_property
+    def _totals(self) -> Array:
+        """Their sum is a polynomial, so it is enough to try points, central and near the edges."""
         rng, points = np.random.default_rng(0), []
         for group in self.groups:
             claims = rng.random((TRIAL_POINTS, len(group.shares)))
@@ -92,7 +99,7 @@ class Cells:
                 [0.5], [300], TRIAL_POINTS
             )
             points.append(claims / claims.sum(axis=1, keepdims=True))
-        return bool((abs(self._products(np.hstack(points)).sum(axis=1) - 1) < 1e-9).all())
+        return self._products(np.hstack(points)).sum(axis=1)
 
     def parts_of(self, cell: int) -> range:
         return range(self.firsts[cell], self.firsts[cell] + self.sizes[cell])

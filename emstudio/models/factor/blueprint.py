@@ -29,6 +29,10 @@ class FactorBlueprint(Blueprint):
     kind = "factor"
     space = "plane"
 
+    @property
+    def has_rival_peaks(self) -> bool:
+        return not self.one_noise
+
     def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
         return factor_specs(self.columns, k, self.one_noise)
 

@@ -17,6 +17,7 @@ class StudentBlueprint(MixtureBlueprint):
     """A mixture in which each value's weight is hidden too."""
 
     kind = "student"
+    has_rival_peaks = True
 
     def build(self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings) -> Mixture:
         return StudentMixture(self.family, sample, k, pins, guard, hard=False)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
-    SUM_DIGITS,
     Refit,
     Statistic,
     Working,
@@ -14,8 +13,7 @@ from emstudio.explain.kinds.families.base import (
 )
 from emstudio.explain.kinds.families.gaussian import SQUARES, GaussianTelling
 from emstudio.explain.kinds.families.rates import ExponentialTelling
-from emstudio.explain.text import numbers
-from emstudio.explain.text.markup import fraction, tex
+from emstudio.explain.text.markup import fraction
 from emstudio.models.censored.families import censored_family
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.protocol import spec_of
@@ -56,9 +54,7 @@ class CensoredGaussianTelling(GaussianTelling):
         if is_pooled:
             term = r"r_{ik} \, [(\hat{x}_{ik} - \mu_k)^2 + V_{ik}]"
             above, below = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}{term}", "n"
-        parts = (
-            tex(numbers.significant(max(it, 0), SUM_DIGITS)) for it in (squares - doubt, doubt)
-        )
+        parts = (refit.operand(max(it, 0)) for it in (squares - doubt, doubt))
         held = str(refit.scenario.model.n) if is_pooled or k == 1 else refit.number(stats.count)
         opening = "the same for all: " if is_pooled else ""
         average = (

@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import lru_cache
 from math import isclose
 
-from emstudio.explain.kinds.story import summed
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import fraction, tex
 from emstudio.models.counts.cells import Cells, Part
@@ -66,9 +65,9 @@ def chance(value: float) -> str:
     return tex(numbers.significant(float(value)))
 
 
-def count(value: float) -> str:
+def count(value: float, digits: int = numbers.SUM_DIGITS) -> str:
     is_whole = isclose(value, round(value), rel_tol=1e-12)
-    return f"{value:.0f}" if is_whole else tex(summed(float(value)))
+    return f"{value:.0f}" if is_whole else tex(numbers.significant(float(value), digits))
 
 
 @lru_cache(4)

@@ -57,7 +57,7 @@ class CountsStory(Story):
         blocks = [_cell_chance(cells, at, chances[at]) for at in range(shown)]
         if shown < every:
             blocks.append(f"And so on, for {every - shown:,} more.")
-        if not cells.adds_up:
+        if not (cells.adds_up or cells.falls_short):
             blocks.append("These need not add up to 1: cells may overlap.")
         return (
             f"A chance that is a sum lumps together parts whose own counts are "
@@ -137,8 +137,12 @@ class CountsStory(Story):
         below = rf"\text{{{every if is_whole else 'free'} tallies}}"
         sides = [room + fraction(r"\text{its tally}", below)]
         if state.iteration:
-            total = formulas.count(split.count[rivals].sum())
-            sides = [*(room + fraction(above, total) for above in _tally(cells, split, j)), result]
+            digits = numbers.sum_digits(scenario)
+            total, tallies = (
+                formulas.count(split.count[rivals].sum(), digits),
+                _tally(cells, split, j, digits),
+            )
+            sides = [*(room + fraction(above, total) for above in tallies), result]
         names = [scenario.names[at] for at in rivals]
         listed = numbers.listed(names) if len(names) <= MOST_NAMES else f"{names[0]} and the others"
         share = "the tallies" if len(cells.groups) == 1 else "its own group’s tallies"
@@ -221,14 +225,15 @@ def _why_it_stays(scenario: Scenario, slot: Slot, rivals: list[int], split: Spli
     return "" if split.count[rivals].any() else "There is nothing to tally, so it stays as it is."
 
 
-def _tally(cells: Cells, split: Split, share: int) -> list[str]:
+def _tally(cells: Cells, split: Split, share: int, digits: int) -> list[str]:
     """Its terms, and then its total if they are too many to add up by eye."""
     powers = cells.powers_of(share)
     having = np.flatnonzero(powers)
     firsts = [
-        (rf"{powers[at]} \times " if powers[at] > 1 else "") + formulas.count(split.parts[at])
+        (rf"{powers[at]} \times " if powers[at] > 1 else "")
+        + formulas.count(split.parts[at], digits)
         for at in having[: formulas.MOST_TERMS]
     ]
     terms = " + ".join(formulas.cut_short(firsts, len(having))) or "0"
     is_cut = len(having) > formulas.MOST_TERMS
-    return [terms, formulas.count(split.count[share])] if is_cut else [terms]
+    return [terms, formulas.count(split.count[share], digits)] if is_cut else [terms]

@@ -3,16 +3,15 @@
 The new μ and W solve one regression together, so each one's formula has the other's new value.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.factor.scores import Z, added
-from emstudio.explain.kinds.families.base import SUM_DIGITS
-from emstudio.explain.kinds.story import summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, fraction, plain, tex
@@ -65,20 +64,26 @@ def explain(snapshot: Snapshot, slot: Slot) -> Explained:
     """By the latest M-step. Before the first, the rule alone."""
     scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
     totals = Totals(scenario.model_as(Factors), snapshot.last_statistics, state.parameters)
-    rule = {"loading": _loading, "noise": _noise, "mean": _mean}[name](totals, at)
+    digits = numbers.sum_digits(scenario)
+    rules: dict[str, Callable[[Totals, int], _Rule]] = {
+        "loading": partial(_loading, digits=digits),
+        "noise": _noise,
+        "mean": _mean,
+    }
+    rule = rules[name](totals, at)
     result = tex(numbers.at_slot(scenario, state.parameters, slot))
     if is_pinned(scenario, slot) or (name == "noise" and state.is_held_back):
         words = FIXED if is_pinned(scenario, slot) else HELD_BACK
         return Explained(words, [equation(rule.symbol, result)], is_exception=True)
     sides = [fraction(rule.above, rule.below)]
     if state.iteration:
-        sides += [fraction(added(rule.terms, SUM_DIGITS), rule.divisor), result]
+        sides += [fraction(added(rule.terms, digits), rule.divisor), result]
     return Explained(rule.words, [equation(rule.symbol, *sides)], _key(snapshot, slot))
 
 
-def _loading(totals: Totals, at: int) -> _Rule:
+def _loading(totals: Totals, at: int, digits: int) -> _Rule:
     (j, k), (with_x, squares) = divmod(at, totals.model.k), totals.products
-    divisor = tex(summed(float(squares[k, k])))
+    divisor = tex(numbers.significant(float(squares[k, k]), digits))
     if totals.model.k == 1:
         return _Rule(
             "It becomes the slope of its column against the scores, with their doubt $V$ added.",

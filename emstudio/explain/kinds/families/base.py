@@ -83,8 +83,10 @@ class Refit:
         return bool(self.scenario.model.free[name][self.j])
 
     def number(self, values: Array, digits: int = SUM_DIGITS) -> str:
-        digits = max(digits, numbers.sum_digits(self.scenario))
-        return markup.tex(numbers.significant(float(values[self.j]), digits))
+        return self.operand(values[self.j], digits)
+
+    def operand(self, value: float, digits: int = SUM_DIGITS) -> str:
+        return markup.tex(numbers.operand(self.scenario, value, digits))
 
     def value(self, name: str) -> str:
         spec = spec_of(self.scenario.model, name)

@@ -18,7 +18,7 @@ from emstudio.explain.kinds.families.base import (
     times,
 )
 from emstudio.explain.text import numbers
-from emstudio.explain.text.markup import fraction, tex
+from emstudio.explain.text.markup import fraction
 from emstudio.models.families.gaussian import squared_distance
 from emstudio.models.parameters import Parameters
 from emstudio.models.protocol import spec_of
@@ -100,9 +100,9 @@ class GaussianTelling(Telling):
 def _shared_sd(refit: Refit) -> Working:
     squares = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)^2"
     totals = SQUARES.total(refit.stats, refit.theta)
-    terms = " + ".join(tex(numbers.significant(total, SUM_DIGITS)) for total in totals.tolist())
+    terms = " + ".join(refit.operand(total) for total in totals.tolist())
     if len(totals) > 3:
-        terms = tex(numbers.significant(totals.sum(), SUM_DIGITS))
+        terms = refit.operand(totals.sum())
     average = "the average squared distance, each from its own mean"
     variance = Working(
         f"the same for all: {average}",

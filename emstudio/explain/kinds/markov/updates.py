@@ -4,7 +4,6 @@ from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.moving import NOTHING, are_all_free, leading_component, moving_names
-from emstudio.explain.kinds.story import summed
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, tex
@@ -109,14 +108,22 @@ def _initial(snapshot: Snapshot, j: int) -> tuple[str, str, str, str]:
     return (
         "It becomes the average responsibility for the first row of a sequence.",
         fraction(rf"\Sigma_{{\text{{first rows}}}} \, r_{{i{sub}}}", r"\text{sequences}"),
-        fraction(tex(summed(float(snapshot.last_statistics.first[j]))), str(count)),
+        fraction(
+            tex(numbers.operand(snapshot.scenario, float(snapshot.last_statistics.first[j]))),
+            str(count),
+        ),
         key,
     )
 
 
 def _transition(snapshot: Snapshot, j: int, to: int) -> tuple[str, str, str, str]:
     subs, moves = markup.subscripts(snapshot.scenario), snapshot.last_statistics.moves[j]
-    worked = fraction(*(tex(summed(float(count))) for count in (moves[to], moves.sum())))
+    worked = fraction(
+        *(
+            tex(numbers.operand(snapshot.scenario, float(count)))
+            for count in (moves[to], moves.sum())
+        )
+    )
     return (
         "It becomes the expected moves along this arrow, over all those that leave.",
         fraction(rf"n_{{{subs[j]} \to {subs[to]}}}", rf"n_{{{subs[j]} \to \text{{any}}}}"),

@@ -185,7 +185,7 @@ class MissingStory(Story):
                 "It becomes the average of its column, gaps filled in.",
                 rf"\Sigma_i \, {averaged}",
             )
-            total = tex(summed(float(scenario.model.n * stats.sums.mean[0, at])))
+            total = tex(numbers.operand(scenario, float(scenario.model.n * stats.sums.mean[0, at])))
         else:
             words = "It becomes what the filled-in rows give, plus the doubt $V$ about the gaps."
             above = rf"\Sigma_i \, {averaged} + \Sigma_i \, V_i"
@@ -197,7 +197,7 @@ class MissingStory(Story):
                 whole, doubt = float(scatter.trace()), float(stats.doubt.trace())
                 below, n = r"d \, n", rf"{len(scatter)} \times {n}"
                 key = "The trace adds up the variances of a row’s gaps."
-            total = f"{tex(summed(whole - doubt))} + {tex(summed(doubt))}"
+            total = " + ".join(tex(numbers.operand(scenario, it)) for it in (whole - doubt, doubt))
         sides = [fraction(above, below)]
         if state.iteration:
             sides += [fraction(total, n), result]

@@ -62,12 +62,14 @@ def observation(snapshot: Snapshot, row: int, j: int) -> tuple[str, list[str]]:
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     steps = bayes.work_out(scenario, scenario.data.sample[row : row + 1], theta)
     subscripts = markup.subscripts(scenario)
+    count = scenario.data.sample.row_counts()[row]
+    repeats = "" if count == 1 else f"its count, {numbers.whole(count)}, times "
     weight = tex(numbers.at_slot(scenario, theta, ("weight", j)))
     density = tex(numbers.from_log(steps.log_density[j, 0]))
     return f"Its {term('label is known', 'labels')}, so it needs no Bayes’ rule.", [
         f"By its label, all of it goes to {markup.name(scenario, j)}:",
         equation(f"r_{{{subscripts[j]}}}", "1", component=j),
-        "Its term in ℓ is the logarithm of just one product:",
+        f"Its term in ℓ is {repeats}the logarithm of just one product:",
         equation(
             rf"\pi_{{{subscripts[j]}}} \, f_{{{subscripts[j]}}}(x)",
             rf"{weight} \times {density}",

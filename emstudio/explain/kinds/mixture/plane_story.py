@@ -11,7 +11,7 @@ from emstudio.explain.kinds.families.base import Refit, Statistic, times
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.mixture.story import MixtureStory, holding, share_gives
 from emstudio.explain.kinds.moving import leading_component, moving_names
-from emstudio.explain.kinds.story import Tool, summed
+from emstudio.explain.kinds.story import Tool
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, tex
@@ -148,7 +148,13 @@ class PlaneStory(MixtureStory):
                 key = "Here $d$ is the number of columns."
         sides = [fraction(above, below)]
         if state.iteration:
-            sides += [fraction(tex(summed(float(total))), tex(summed(float(count)))), result]
+            sides += [
+                fraction(
+                    tex(numbers.operand(scenario, float(total))),
+                    tex(numbers.operand(scenario, float(count))),
+                ),
+                result,
+            ]
         return Explained(words, [equation(symbol, *sides, component=j)], key)
 
 

@@ -54,6 +54,8 @@ class RegressionTelling(Telling):
         if width == 2:
             intercept, slope = (Refit(scenario, j, None, theta, at) for at in range(2))
             line = intercept.value("coefficient") + _added(slope.value("coefficient")) + r" \, x"
+        if scenario.notation.variance:
+            return rf"\text{{Normal}}({line}, \text{{variance }} {refit.square('sd')})"
         return self.distribution(
             {"coefficient": line, "sd": refit.value("sd")}, scenario.data.sample
         )
@@ -147,10 +149,6 @@ def _added(number: str) -> str:
     return f" + {size}" if size == number else f" - {size}"
 
 
-def _summed(value: float, digits: int = SUM_DIGITS) -> str:
-    return tex(numbers.significant(float(value), digits))
-
-
 def _weighted(letter: str, at: int) -> Statistic:
     return Statistic(
         f"r · {letter}",
@@ -176,7 +174,7 @@ def _slope(refit: Refit) -> Working:
     return Working(
         words,
         fraction(refit.weighted(x + y), refit.weighted(f"{x}^2")),
-        fraction(_summed(above), _summed(below)),
+        fraction(refit.operand(above), refit.operand(below)),
         key=key,
     )
 
@@ -190,17 +188,17 @@ def _intercept(refit: Refit) -> Working:
     digits = min(SUM_DIGITS + max(lost, 0), 12)
     if len(terms) == 1:
         rule = rf"{_beta(refit, 1)} \, \bar{{x}}"
-        slope, mean = _summed(-beta[1], digits), _bracketed(_summed(means[1], digits))
+        slope, mean = refit.operand(-beta[1], digits), _bracketed(refit.operand(means[1], digits))
         taken = [rf"{_added(slope)} \times {mean}"]
     else:
         rule = rf"\Sigma_j \, {_beta(refit, 'j')} \, \bar{{x}}_j"
         parts = terms if len(terms) < MOST_TERMS else [terms.sum()]
-        taken = [_added(_summed(-part, digits)) for part in parts]
+        taken = [_added(refit.operand(-part, digits)) for part in parts]
     shown = range(len(beta)) if len(terms) <= MOST_TERMS else [0]
     return Working(
         "what takes it through the weighted mean of the {many}",
         rf"\bar{{y}} - {rule}",
-        _summed(means[0], digits) + "".join(taken),
+        refit.operand(means[0], digits) + "".join(taken),
         key=f"Here {letters_key(scenario, shown)}. A bar marks a weighted mean.",
     )
 
@@ -223,7 +221,7 @@ def _sd(refit: Refit) -> Working:
         )
         return root_of(variance, f"the root of {variance.words}")
     squares = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, (y_i - \hat{{y}}_{{ik}})^2"
-    terms = " + ".join(map(_summed, totals if len(totals) <= MOST_TERMS else [totals.sum()]))
+    terms = " + ".join(map(refit.operand, totals if len(totals) <= MOST_TERMS else [totals.sum()]))
     average, n = "the average squared distance, each from its own line", str(scenario.model.n)
     variance = Working(
         f"the same for all: {average}", fraction(squares, "n"), fraction(terms, n), key=key

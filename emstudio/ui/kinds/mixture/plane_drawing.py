@@ -98,10 +98,11 @@ def draw_plane_miniature(
     plot.set_axes(look, chart.scales[0].padded(-0.1, 0), chart.scales[1].padded(-0.1, 0), "")
     with plot.drawing():
         x, y = chart.points[:, ~np.isnan(chart.points).any(axis=0)]
+        size = 0.25 if len(x) > 40 else 0.45
         if scene and scene.snapshot.scenario.declared.takes(K):
-            draw_blended(plot, x, y, scene.picture.dots, scene.picture.colour, 0.25)
+            draw_blended(plot, x, y, scene.picture.dots, scene.picture.colour, size)
         else:
-            plot.dots(x, y, 0.25, look.theme.faint)
+            plot.dots(x, y, size, look.theme.faint)
         draw_labels(plot, chart.dots, chart.points[0], chart.points[1], 0.25)
         if theta:
             for j in range(len(chart.shown(theta)[0])):
