@@ -232,7 +232,7 @@ def _conformed(start: Parameters, specs: Sequence[ParameterSpec], k: int) -> Par
 
 def _subject(data: Dataset) -> object:
     """What the parameters are about."""
-    return data.columns, data.prefix, data.sample.symbols
+    return data.columns, data.log, data.standardised, data.sample.symbols
 
 
 def _component_count(
@@ -267,11 +267,11 @@ def _rule(rule: StopRule, options: Options) -> StopRule:
 
 
 def _words(data: Dataset, declared: Declaration) -> Words:
-    sample, prefix = data.sample, data.prefix
+    sample = data.sample
     if sample.width > 1:
-        values = tuple(prefix + name for name in sample.names)
+        values = tuple(map(data.name_for, sample.names))
         return Words(observation=Noun("row", "rows"), values=values)
-    words = Words(prefix + (data.column or next(iter(sample.titles), declared.values.header)))
+    words = Words(data.name_for(data.column or next(iter(sample.titles), declared.values.header)))
     if sample.symbols:
         return replace(words, observation=Noun("observation", "observations"))
     return words if sample.trials is None else replace(words, observation=Noun("count", "counts"))

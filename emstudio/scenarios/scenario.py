@@ -90,9 +90,13 @@ class Dataset:
         return {key: source for key, source in self.sources.items() if isinstance(source, int)}
 
     @property
-    def prefix(self) -> str:
-        """Before a column's name, for what the sample holds of it."""
-        return ("standardised " if self.standardised else "") + ("ln " if self.log else "")
+    def is_rescaled(self) -> bool:
+        return self.log or self.standardised
+
+    def name_for(self, column: str) -> str:
+        """Of what the sample holds. The column's own name comes early, where it is not cut off."""
+        name = f"ln {column}" if self.log else column
+        return f"{name}, standardised" if self.standardised else name
 
     def title_of(self, role: Role) -> str:
         source = self.sources.get(role.key)

@@ -191,7 +191,7 @@ def _write(
     plain = [f"{values.header} {at + 1}" for at in range(sample.width)]
     plain = [values.header] if sample.width == 1 else plain
     titles = [*(data.columns or plain), *(title for title, _ in others.values())]
-    if data.prefix or not _read_back_as_written(tuple(titles), numbers_too=False):
+    if data.is_rescaled or not _read_back_as_written(tuple(titles), numbers_too=False):
         titles = [*plain, *(role.header for role in others)]
     headers: dict[str, str | list[str]] = {
         **scenario.declared.naming(titles[: sample.width]),

@@ -15,7 +15,7 @@ PRINTED = [name for name, example in SHELF.items() if example.printed]
 
 
 def test_the_gallery_holds_every_example_and_every_built_in():
-    assert SHELF.keys() == {*TEXTBOOK, "digits"}
+    assert SHELF.keys() == {*TEXTBOOK, "digits", "linkage"}
     assert {*SHELF, *(listing.name for listing in built_in())} == {*built_in_names()}
 
 

@@ -24,7 +24,7 @@ def export_data(
 ) -> None:
     """The rows that were fitted, with their responsibilities under `theta` and their lines."""
     data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
-    names = data.columns if data.columns and not data.prefix else scenario.value_names
+    names = data.columns if data.columns and not data.is_rescaled else scenario.value_names
     roles = (role for role in scenario.declared.roles if role.key in sample.role_keys)
     columns: list[tuple[str, NDArray[Any] | None]] = [
         *zip(names, sample.as_written(), strict=True),

@@ -4,13 +4,15 @@ from bisect import bisect_left
 
 from emstudio.engine.state import Status
 from emstudio.explain.core import notation
-from emstudio.explain.core.parameter_table import Group, is_pinned
+from emstudio.explain.core.parameter_table import Group, is_pinned, layout_for
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.story import Column
 from emstudio.explain.text import numbers
 from emstudio.scenarios.books import LIKELIHOOD, Printed, printed_for
 
 BOOK = "Book"
+MOST_VALUES = 60
+"""A larger model has only the values of the columns that the picture shows."""
 
 
 class IterationTable:
@@ -18,7 +20,9 @@ class IterationTable:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot, self.scenario = snapshot, snapshot.scenario
-        groups = snapshot.layout.groups
+        is_small = sum(values.size for values in self.scenario.start.values()) <= MOST_VALUES
+        self.layout = layout_for(self.scenario) if is_small else snapshot.layout
+        groups = self.layout.groups
         self.columns = [Column("ℓ", "The log-likelihood", None, str)]
         self.columns += [column for group in groups for column in self._columns_of(group)]
         self._printed: dict[int, Printed] = {}

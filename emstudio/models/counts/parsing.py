@@ -12,8 +12,8 @@ NAME = r"[^\W\d]\w*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>{NAME})|\*\*|\S")
 _TIMES = ("*", "×", "·")
-_NO_MINUS = "There is no minus here. For 1 − p, put a second probability such as q in p’s group."
-_NO_BRACKETS = "There are no brackets here. Multiply them out, so that each part is one product."
+_NO_MINUS = "A part can have no minus. For 1 − p, put a second probability such as q in p’s group."
+_NO_BRACKETS = "A part can have no brackets. Multiply them out, so that each part is one product."
 _HINTS = {
     **dict.fromkeys("-−–", _NO_MINUS),
     **dict.fromkeys("()[]{}", _NO_BRACKETS),

@@ -115,7 +115,7 @@ class Document(QObject):
         if not self.is_modified:
             then()
             return
-        question = f"Save the changes to “{self._session.scenario.title}”?"
+        question = f"Save your work on “{self._session.scenario.title}”?"
         prompt(
             self._window,
             question,

@@ -122,10 +122,12 @@ def _summary(draft: CountsDraft) -> str:
     words = ", ".join(noun.counted(size) for noun, size in zip(TOTALS, sizes, strict=True))
     if cells.adds_up:
         words += ". The cells’ chances always add up to 1."
+    elif cells.falls_short:
+        words = f"⚠ {words}. The cells’ chances add up to less than 1. Is a part or a 2 missing?"
     else:
         words += (
-            ". The cells’ chances do not always add up to 1. That is right if cells overlap; "
-            "otherwise look for a missing part or number."
+            ". The cells’ chances can add up to more than 1. That is right only if one outcome "
+            "can count towards several cells."
         )
     used = {share for part in cells.parts for share, _ in part.powers}
     unused = [name for at, name in enumerate(cells.share_names) if at not in used]

@@ -76,9 +76,7 @@ class IterationsPanel(Panel):
 
 
 def _owners(table: IterationTable) -> list[str]:
-    return [
-        owner_heading(table.scenario, *owner) for owner in enumerate(table.snapshot.layout.owners)
-    ]
+    return [owner_heading(table.scenario, *owner) for owner in enumerate(table.layout.owners)]
 
 
 def _needs(table: IterationTable, look: Look) -> list[int]:

@@ -113,6 +113,8 @@ class WorksheetPanel(Panel):
         sharing = Counter(column.group for column in sheet.columns)
         for at, column in enumerate(sheet.columns):
             texts = [sheet.total(at)]
+            if column.component is not None:
+                texts.append(self.body.cells.names[column.component])
             if column.is_log:
                 texts.append("8.88e−8")
             elif column.gives:

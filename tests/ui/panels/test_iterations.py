@@ -100,3 +100,11 @@ def test_the_notation_is_saved_and_checked(tmp_path):
         (tmp_path / name).write_text(text.replace("decimals = 3", "decimals = 99"), "utf-8")
     with pytest.raises(InputError, match=r"decimals in \[notation\]"):
         read_scenario(tmp_path)
+
+
+def test_the_table_has_the_loadings_of_columns_that_are_not_in_the_picture(sit_down):
+    user = sit_down("one-factor")
+    user.trigger("Table of iterations")
+    user.press("E", "M")
+    loadings = np.ravel(TEXTBOOK["one-factor"]["trace"][1]["parameters"]["loading"])
+    assert [*map(float, rows_of(user)[1][2:6])] == pytest.approx(loadings, abs=5e-4)

@@ -64,8 +64,8 @@ class CensoredStory(ToldByFamily):
         which = "all" if hidden == n else f"{hidden:,} of the"
         spans = (
             f"For {which} {plain(words.observation.counted(n))} we know only a span. The value "
-            f"within it is {term('hidden', 'hidden-variable')}, so $f(x)$ gives way to the "
-            "chance $P$ of the span."
+            f"within it is {term('hidden', 'hidden-variable')}, so the row counts by the "
+            "chance $P$ of its span, and not by a density."
             if hidden
             else "Every value was seen in full."
         )

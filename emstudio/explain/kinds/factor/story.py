@@ -25,6 +25,7 @@ REFITS = {
     "noise": r"The noise $\Psi$ comes from how far each row then misses its landing.",
     "mean": "",
 }
+MISS_AND_DOUBT = "A miss is how far a row lies from where it lands, and $V$ a score’s variance."
 TOO_MANY = (
     "There are more loadings and noises than the data has variances and covariances to settle "
     "them. That takes more columns, fewer factors, or one noise for all."
@@ -105,6 +106,8 @@ class FactorStory(Story):
         where = f"With $j$ = {plain(scenario.value_names[j])}"
         if scenario.k > 1 and "loading" in moves:
             where += f" and $k$ = {plain(scenario.names[0])}"
+        if "noise" in moves and snapshot.has_ended:  # the words that define them are gone by then
+            formulas.append(MISS_AND_DOUBT)
         is_of_no_column = moves == ["noise"] and scenario.model_as(Factors).one_noise
         words = " ".join(["The scores stay.", *(REFITS[name] for name in moves)]).strip()
         if state.is_held_back:

@@ -126,8 +126,12 @@ def heading_of(scenario: Scenario, column: int) -> str:
 
 def letters_key(scenario: Scenario, columns: Sequence[int]) -> str:
     """Such as "$y$ is height and $x$ is age"."""
+    letters = ((_letter(scenario, at), plain(scenario.value_names[at])) for at in columns)
     return numbers.listed(
-        [f"${_letter(scenario, at)}$ is {plain(scenario.value_names[at])}" for at in columns]
+        [
+            f"${letter}$ is {'the column ' if name == letter else ''}{name}"
+            for letter, name in letters
+        ]
     )
 
 

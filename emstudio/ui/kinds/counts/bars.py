@@ -97,6 +97,8 @@ def _name_part(plot: Plot, name: str, cell: int, bottom: float, size: float, cou
     if len(name) > 3 and QFontMetricsF(look.font(0.93)).horizontalAdvance(words) > 0.9 * pitch:
         words = amount
     is_tall = size > _least_to_write_on(plot)
+    if not is_tall and bottom + size < 0.999 * count:  # other parts come between it and its name
+        words = f"↓ {words}"
     spot = plot.pixel(cell, bottom + size / 2 if is_tall else bottom + size)
     # A tall part's name can stand higher or lower on it, clear of the expected count's mark.
     shares = (0.35, 0.65, 0.2, 0.8) if is_tall else ()
