@@ -114,7 +114,7 @@ def _is_absent(cell: object) -> bool:
 
 
 def _as_text(cell: object) -> str:
-    if isinstance(cell, str):
+    if isinstance(cell, (str, int)):
         return str(cell)
     if isinstance(cell, list | tuple | np.ndarray):
         raise InputError("The data must have as many symbols in every row.")
