@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.storage import BUILT_IN, read_scenario
 
@@ -72,13 +73,16 @@ def _read(name: str) -> Scenario:
 
 def _has_the_same_run(first: Scenario, second: Scenario) -> bool:
     def design(scenario: Scenario) -> tuple[object, ...]:
-        sample = scenario.data.sample
-        return scenario.declared.name, scenario.settings, scenario.pins, len(sample), sample.n
+        is_censored = scenario.data.sample.ends is not None
+        return scenario.declared.name, scenario.settings, scenario.pins, is_censored
 
+    def arrays(scenario: Scenario) -> dict[str, Array]:
+        sample = scenario.data.sample
+        return {**scenario.start, **sample.beside, "values": sample.values}
+
+    ours, theirs = arrays(first), arrays(second)
     return (
         design(first) == design(second)
-        and first.start.keys() == second.start.keys()
-        and all(np.array_equal(values, second.start[name]) for name, values in first.start.items())
-        and np.array_equal(first.data.sample.values, second.data.sample.values, equal_nan=True)
-        and np.array_equal(first.data.sample.row_counts(), second.data.sample.row_counts())
+        and ours.keys() == theirs.keys()
+        and all(np.array_equal(ours[key], theirs[key], equal_nan=True) for key in ours)
     )

@@ -6,6 +6,7 @@ from emstudio import fit
 from emstudio.explain.views.printed import compared
 from emstudio.scenarios import edits
 from emstudio.scenarios.books import examples, printed_for
+from emstudio.scenarios.mixture.labelling import with_label
 from emstudio.scenarios.sources import built_in
 from emstudio.scenarios.storage import built_in_names
 from tests.support import TEXTBOOK, assert_textbook_trace
@@ -36,3 +37,4 @@ def test_a_book_is_not_quoted_beside_another_run():
     assert printed_for(scenario) == SHELF["seven-points"].printed
     assert printed_for(edits.with_values(scenario, {("mean", 0): -3.9})) == ()
     assert printed_for(edits.with_pin_toggled(scenario, ("mean", 0))) == ()
+    assert printed_for(with_label(scenario, 0, 1)) == ()

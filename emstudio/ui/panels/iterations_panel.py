@@ -15,6 +15,7 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_panel import owner_heading
 from emstudio.ui.panels.worksheet_table import TEXT_EMS, Grid
 
+LONGEST_NAME = 16
 WIDEST_EMS = 9
 """A column takes no more of the spare room than this, so that the eye can follow a row."""
 
@@ -76,7 +77,10 @@ class IterationsPanel(Panel):
 
 
 def _owners(table: IterationTable) -> list[str]:
-    return [owner_heading(table.scenario, *owner) for owner in enumerate(table.layout.owners)]
+    return [
+        owner_heading(table.scenario, at, owner, LONGEST_NAME)
+        for at, owner in enumerate(table.layout.owners)
+    ]
 
 
 def _needs(table: IterationTable, look: Look) -> list[int]:

@@ -224,13 +224,13 @@ def _has_pins(scene: Scene) -> bool:
     return not scene.look.in_hall or any(is_pinned(scenario, slot) for slot in slots)
 
 
-def owner_heading(scenario: Scenario, at: int, owner: str) -> str:
+def owner_heading(scenario: Scenario, at: int, owner: str, longest: int = 11) -> str:
     """A column of numbers is too narrow for “Component 1”, also beside one that has a name."""
     words = scenario.words
     is_numbered = owner == numbered(words.component.one, at + 1) and has_components(scenario)
     if is_numbered and (not words.names or len(owner) > LONGEST_IN_COLUMN):
         return str(at + 1)
-    return shortened(owner, 11)
+    return shortened(owner, longest)
 
 
 def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:
