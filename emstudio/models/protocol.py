@@ -161,6 +161,21 @@ def lower_bound(model: Model, theta: Parameters, expectation: Expectation) -> fl
     return model.q(theta, expectation.statistics) + expectation.entropy
 
 
+def iterated(model: Model, theta: Parameters, most: int, least_gain: float) -> Parameters:
+    """Where at most `most` iterations lead, stopping once ℓ gains less than `least_gain`.
+
+    It is for a fit that is only drawn beside the run, so it keeps no history and gives no verdict.
+    """
+    reached = -np.inf
+    for _ in range(most):
+        expectation = model.e_step(theta)
+        if expectation.log_likelihood - reached < least_gain:
+            break
+        reached = expectation.log_likelihood
+        theta = model.m_step(expectation.statistics, theta).parameters
+    return theta
+
+
 def spec_of(model: Model, name: str) -> ParameterSpec:
     return next(spec for spec in model.specs if spec.name == name)
 

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.families.base import SUM_DIGITS
 from emstudio.explain.kinds.updates import Explained
 from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array, Parameters, Slot
@@ -24,7 +23,7 @@ FINDERS = ("highest", "lowest", "ambiguous")
 Entry = tuple[tuple[int, ...], Callable[..., Any], Callable[[float], str]]
 """For lessons: how far each index goes, the value at indices from 0, and how it is written."""
 Named = list[tuple[str, NDArray[Any]]]
-summed = partial(numbers.significant, digits=SUM_DIGITS)
+summed = partial(numbers.significant, digits=numbers.SUM_DIGITS)
 
 
 class Tool(Enum):

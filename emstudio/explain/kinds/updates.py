@@ -120,7 +120,7 @@ def _weight(refit: Refit) -> Working:
             fraction(refit.number(count), str(model.n)),
         )
     fixed = numbers.share(refit.theta["weight"][~free].sum())
-    among_free = markup.tex(numbers.operand(refit.scenario, count[free].sum()))
+    among_free = refit.operand(count[free].sum())
     return Working(
         "its part of what the fixed weights leave, in proportion to its total responsibility",
         r"(1 - \pi_{\text{fixed}})" + fraction(refit.held, r"N_{\text{free}}"),

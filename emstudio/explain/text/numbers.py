@@ -123,6 +123,11 @@ def observed(scenario: Scenario, value: float, column: int = 0) -> str:
     return fixed(value, 0 if value.is_integer() and abs(value) < 1e15 else decimals)
 
 
+def lowered(number: int) -> str:
+    """As a subscript, in text that is not a formula."""
+    return str(number).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+
+
 def whole(value: float) -> str:
     return f"{value:z,.0f}".replace("-", MINUS)
 

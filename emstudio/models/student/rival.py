@@ -6,6 +6,7 @@ from emstudio.errors import InputError
 from emstudio.models.families.gaussian import Gaussian
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Parameters
+from emstudio.models.protocol import iterated
 from emstudio.models.sample import GROUPS, Sample
 
 MOST_ITERATIONS = 150
@@ -29,11 +30,5 @@ def gaussian_fit(sample: Sample, k: int) -> Parameters | None:
     except InputError:  # grouping has left fewer different values than components
         return None
     blank = {spec.name: np.full(k, np.nan) for spec in model.specs}
-    theta, last = model.draw_start("quantiles", np.random.default_rng(0), blank), -np.inf
-    for _ in range(MOST_ITERATIONS):
-        expectation = model.e_step(theta)
-        if expectation.log_likelihood - last < AT_REST * model.n:
-            break
-        last = expectation.log_likelihood
-        theta = model.m_step(expectation.statistics, theta).parameters
-    return theta
+    start = model.draw_start("quantiles", np.random.default_rng(0), blank)
+    return iterated(model, start, MOST_ITERATIONS, AT_REST * model.n)

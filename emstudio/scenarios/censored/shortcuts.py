@@ -8,6 +8,7 @@ from emstudio.engine.starts import make_start, pinned_only
 from emstudio.errors import InputError
 from emstudio.models.censored.families import is_hidden
 from emstudio.models.parameters import Parameters
+from emstudio.models.protocol import iterated
 from emstudio.models.sample import GROUPS, Sample
 from emstudio.scenarios.scenario import Dataset, Scenario
 
@@ -43,11 +44,4 @@ def _fit(scenario: Scenario, sample: Sample) -> Shortcut:
         theta = make_start(model, pinned_only(scenario.start, model), "quantiles", 0)
     except InputError:
         return Shortcut(n, None)
-    reached = -np.inf
-    for _ in range(MOST_ITERATIONS):
-        expectation = model.e_step(theta)
-        if expectation.log_likelihood - reached < SETTLED * n:
-            break
-        reached = expectation.log_likelihood
-        theta = model.m_step(expectation.statistics, theta).parameters
-    return Shortcut(n, theta)
+    return Shortcut(n, iterated(model, theta, MOST_ITERATIONS, SETTLED * n))

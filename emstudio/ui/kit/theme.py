@@ -91,6 +91,11 @@ class Look:
     on_paper: bool = False
     """Painted into a file, and not on the screen."""
 
+    @property
+    def has_handles(self) -> bool:
+        """A figure has nothing to drag, unless it is a picture of the whole window."""
+        return self.controls or not self.on_paper
+
     def scaled(self, factor: float) -> "Look":
         return replace(self, em=self.px(factor))
 

@@ -17,8 +17,6 @@ from emstudio.models.numerics import normal
 from emstudio.models.parameters import Array, Slot
 from emstudio.models.sample import Sample
 
-SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
 
 @dataclass(frozen=True)
 class Working:
@@ -53,7 +51,7 @@ def calculation(snapshot: Snapshot) -> list[Column]:
     totals = Totals(model, scores, snapshot.state.parameters)
     with_x, squares = totals.products
     letters = dict(zip("xy", snapshot.chart.columns, strict=True))
-    tags = [str(k + 1).translate(SUBSCRIPTS) if model.k > 1 else "" for k in range(model.k)]
+    tags = [numbers.lowered(k + 1) if model.k > 1 else "" for k in range(model.k)]
     whose = "new" if "mean" in moves else "fixed"
     summand = partial(_summand, snapshot)
 

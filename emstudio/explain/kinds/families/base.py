@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import markup, numbers
-from emstudio.explain.text.numbers import SUM_DIGITS as SUM_DIGITS
+from emstudio.explain.text.numbers import SUM_DIGITS
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample

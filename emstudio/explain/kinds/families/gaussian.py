@@ -7,7 +7,6 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
-    SUM_DIGITS,
     WEIGHTED_VALUE,
     Refit,
     Statistic,
@@ -56,7 +55,7 @@ class GaussianTelling(Telling):
         if name == "mean":
             # Enough digits that the division gives every digit of the mean.
             size = numbers.magnitude(stats.mean[refit.j]) + numbers.data_decimals(refit.scenario)
-            digits = min(max(size + 2, SUM_DIGITS), 15)
+            digits = min(max(size + 2, numbers.SUM_DIGITS), 15)
             total = WEIGHTED_VALUE.total(stats, refit.theta)
             return Working(
                 "the average of the {many}, each counted by its responsibility",

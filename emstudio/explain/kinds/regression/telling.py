@@ -7,7 +7,6 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
-    SUM_DIGITS,
     Refit,
     Statistic,
     Telling,
@@ -27,7 +26,6 @@ from emstudio.scenarios.scenario import Scenario
 MOST_TERMS = 3
 """A longer sum is given by its total, and a longer list is cut short."""
 ADJUSTED = r"$\tilde{y}$ is the residual that the new line would leave without this slope."
-LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 SQUARES = Statistic(
     "r · (y − ŷ)²",
     "responsibility × squared distance from the line, after the M-step",
@@ -121,7 +119,7 @@ def heading_of(scenario: Scenario, column: int) -> str:
     """A column's letter, in plain text."""
     if column == 0:
         return "y"
-    return "x" if scenario.data.sample.width == 2 else f"x{column}".translate(LOWERED)
+    return "x" if scenario.data.sample.width == 2 else f"x{numbers.lowered(column)}"
 
 
 def letters_key(scenario: Scenario, columns: Sequence[int]) -> str:
@@ -189,7 +187,7 @@ def _intercept(refit: Refit) -> Working:
     terms = beta[1:] * means[1:]
     # The terms may nearly cancel, and their difference must still have every digit shown.
     lost = numbers.magnitude(max(abs(terms).max(), abs(means[0]))) - numbers.magnitude(beta[0])
-    digits = min(SUM_DIGITS + max(lost, 0), 12)
+    digits = min(numbers.SUM_DIGITS + max(lost, 0), 12)
     if len(terms) == 1:
         rule = rf"{_beta(refit, 1)} \, \bar{{x}}"
         slope, mean = refit.operand(-beta[1], digits), _bracketed(refit.operand(means[1], digits))

@@ -7,7 +7,6 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
-    SUM_DIGITS,
     Refit,
     Statistic,
     Telling,
@@ -103,7 +102,7 @@ class StudentTelling(Telling):
         if name == "mean":
             # Enough digits that the division gives every digit of the mean.
             size = numbers.magnitude(stats.moments.mean[refit.j]) + numbers.data_decimals(scenario)
-            digits = min(max(size + 2, SUM_DIGITS), 15)
+            digits = min(max(size + 2, numbers.SUM_DIGITS), 15)
             sums = (refit.number(it, digits) for it in (_weighted_sum(stats), stats.moments.count))
             return Working(
                 "the average of the {many}, each counted by its hidden weight"
@@ -124,7 +123,7 @@ class StudentTelling(Telling):
         with np.errstate(invalid="ignore", divide="ignore"):  # another component may be empty
             uneven = unevenness(stats)
         # The 1 that is taken off uses up the leading digits.
-        digits = min(SUM_DIGITS - min(numbers.magnitude(uneven[refit.j]), 0), 15)
+        digits = min(numbers.SUM_DIGITS - min(numbers.magnitude(uneven[refit.j]), 0), 15)
         above = refit.number(stats.moments.count - stats.log_weights, digits)
         below = count if is_alone else refit.number(stats.count, digits)
         terms = total(rf"({omega} - \eta_{index})")

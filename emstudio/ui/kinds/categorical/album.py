@@ -10,8 +10,9 @@ from emstudio.models.mixture.labels import label_of, labelled_rows
 from emstudio.models.parameters import Array
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import UNLABELLED
-from emstudio.ui.kinds.categorical.tiles import Grid, blended, draw_images, grid_for
+from emstudio.ui.kinds.categorical.tiles import Grid, draw_images, grid_for
 from emstudio.ui.kinds.mixture.label_marks import draw_label_at
+from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.theme import mix
 from emstudio.ui.panels.panel import Scene
@@ -72,7 +73,7 @@ class Album:
             ]
         strengths = np.full(len(rows), float(strength))
         strengths[labelled_rows(rows)] = 1
-        return blended(look, shares, strengths)
+        return blended(look, look.theme.muted, shares, strengths)
 
     def _draw_splits(self, shares: Array, strength: float) -> None:
         """Under each image, its responsibilities side by side."""

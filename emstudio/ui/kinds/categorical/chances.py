@@ -85,7 +85,7 @@ class Chances(QObject):
             if snapshot.after_m_step:
                 legend = ghost_entries(plot) + legend
                 _draw_ghosts(plot, x, snapshot.before.parameters["probability"][:, places])
-            _draw_stems(plot, x, chances[:, places], 2.4, look.controls or not look.on_paper)
+            _draw_stems(plot, x, chances[:, places], 2.4, look.has_handles)
             for ring in self.handles:
                 plot.grip(plot.pixel(ring.x, ring.y))
                 if ring.slot == scene.focus.slot:

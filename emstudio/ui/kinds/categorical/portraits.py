@@ -16,8 +16,9 @@ from emstudio.explain.views.card import Focus
 from emstudio.models.mixture.labels import label_of
 from emstudio.models.parameters import Slot
 from emstudio.scenarios import edits
-from emstudio.ui.kinds.categorical.tiles import Grid, blended, draw_images, grid_for
+from emstudio.ui.kinds.categorical.tiles import Grid, draw_images, grid_for
 from emstudio.ui.kinds.mixture.histogram import name_for_plot
+from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.lettering import Lettering
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import plain_tip
@@ -79,7 +80,7 @@ class Portraits(QObject):
         is_shared = snapshot.position > 0 and not scene.emphasis.hides("responsibilities")
         strength = scene.picture.colour * is_shared if label is None else 1
         with plot.part("bars"):
-            inks = blended(scene.look, shares[:, None], np.array([strength]))
+            inks = blended(scene.look, scene.look.theme.muted, shares[:, None], strength)
             draw_images(plot, [box], images.of_rows(chart.sample[row : row + 1]), inks)
         plot.panel(box, None, plot.pen(scene.look.theme.path, 1.6))
         noun = numbers.capitalised(snapshot.scenario.words.observation.one)

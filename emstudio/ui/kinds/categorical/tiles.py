@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor
 from emstudio.explain.kinds.categorical.chart import ClassesChart
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Parameters
+from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.panels.panel import Scene
@@ -62,18 +63,6 @@ def draw_images(plot: Plot, boxes: list[QRectF], shades: Array, inks: list[QColo
             plot.boxes(runs * cell + corner, colour)
 
 
-def blended(look: Look, shares: Array, strengths: Array) -> list[QColor]:
-    """The rows' inks: plain at a strength of 0, and at 1 mixed by `shares`, of shape (K, rows)."""
-    plain, *own = np.array(
-        [
-            [ink.redF(), ink.greenF(), ink.blueF()]
-            for ink in (QColor(look.theme.muted), *map(look.colour, range(len(shares))))
-        ]
-    )
-    mixed = plain + strengths[:, None] * (shares.T @ np.array(own) - plain)
-    return [QColor.fromRgbF(*rgb) for rgb in mixed.clip(0, 1).tolist()]
-
-
 def draw_images_miniature(
     plot: Plot, look: Look, chart: ClassesChart, theta: Parameters | None, scene: Scene | None
 ) -> None:
@@ -83,7 +72,7 @@ def draw_images_miniature(
     shades, inks = images.of_rows(rows), [QColor(look.theme.muted)] * len(rows)
     if scene and scene.snapshot.after_e_step:
         shares = chart.example_shares(scene.picture.dots)[:, : len(rows)]
-        inks = blended(look, shares, np.ones(len(rows)))
+        inks = blended(look, look.theme.muted, shares, 1)
     elif theta:
         shades = images.expected(theta["probability"])
         inks = [look.colour(j) for j in range(len(shades))]

@@ -14,8 +14,9 @@ from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.ui.kinds.mixture.histogram import BESIDE, MOST_VALUES, bar_colour
 from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
+from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look, faded, mix
+from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.panels.panel import Scene
 
 SEEN_BAND = 0.24
@@ -177,11 +178,8 @@ def _draw_spans(
 def _draw_filled(plot: Plot, chart: CensoredChart, picture: Picture, y: Array, size: float) -> None:
     """A square at each expected value. It is hollow if that lies beyond the axis."""
     look, x = plot.look, picture.dots[-1, : len(y)]
-    colours = map(look.colour, range(len(picture.dots) - 1))
-    inks = np.array([(each.redF(), each.greenF(), each.blueF()) for each in colours])
-    blends = (picture.dots[:-1, : len(y)].T @ inks).clip(0, 1).tolist()
-    for at, height, blend in zip(x.tolist(), y.tolist(), blends, strict=True):
-        colour = mix(look.theme.faint, QColor.fromRgbF(*blend), picture.colour)
+    colours = blended(look, look.theme.faint, picture.dots[:-1, : len(y)], picture.colour)
+    for at, height, colour in zip(x.tolist(), y.tolist(), colours, strict=True):
         share = chart.scale.share(at)
         if 0 <= share <= 1:
             plot.dots(at, height, size, colour, symbol="s")

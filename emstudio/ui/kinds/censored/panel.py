@@ -8,22 +8,20 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.kinds.censored.chart import CensoredChart
 from emstudio.explain.kinds.censored.comparison import SHORTCUTS, shortcuts_table
-from emstudio.explain.kinds.mixture.curve_handles import handles_for
 from emstudio.explain.text.numbers import capitalised
-from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import NO_FOCUS
 from emstudio.models.censored.families import is_hidden
-from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.ui.kinds.censored import drawing
 from emstudio.ui.kinds.missing.panel import TABLE_EMS
 from emstudio.ui.kinds.mixture.column_pointer import REACH_EMS, ColumnPointer
+from emstudio.ui.kinds.mixture.curves_panel import CurvesPanel
 from emstudio.ui.kinds.mixture.histogram import OVER, draw_histogram
-from emstudio.ui.kinds.parts import THE_COLUMN, offer_renaming, offers_links
-from emstudio.ui.kit.legend import Entry, Legend
+from emstudio.ui.kinds.parts import offers_links
+from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import DASH_DOTTED, DASHED, Plot
 from emstudio.ui.kit.rich_text import SHRINKING, RichText
-from emstudio.ui.kit.widgets import Button, label, row
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.kit.widgets import Button, row
+from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -44,31 +42,17 @@ class LanePointer(ColumnPointer):
         return int(chart.dot_rows[distances.argmin()]) if is_near else None
 
 
-class CensoredPanel(Panel):
+class CensoredPanel(CurvesPanel[LanePointer]):
     """Shows a fit to censored or binned values, and on request the two shortcuts beside it."""
 
-    animated = follows_focus = True
-    room_ems = (56, 31)
-
     def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
-        super().__init__()
-        self.histogram, self.lanes = self.new_plot("Data and curves"), self.new_plot("Spans")
-        self.table = RichText("EM beside the shortcuts")
-        self.legend, self.note, self._title = Legend(), Legend(), label(role="heading")
+        super().__init__("Data and curves", "Spans", LanePointer, intents)
+        self.lanes, self.table = self.scatter, RichText("EM beside the shortcuts")
         self._links = [Button(actions.overlays[OVERLAY], "link"), Button(inspect, "link")]
-        self.fill_header(self._title, self.legend)
         self.column.addWidget(self.histogram, 54)
         self.column.addWidget(self.lanes, 46)
         self.column.addWidget(self.table)
-        self.column.addLayout(row(self.note, *self._links))
-        self.pointer = LanePointer(self.histogram, self.lanes, intents)
-        for plot in (self.histogram, self.lanes):
-            offer_renaming(plot, intents, bottom=THE_COLUMN)
-        self._heights: tuple[Scale, Scale] | None = None
-
-    def let_go(self) -> None:
-        super().let_go()
-        self.pointer.scene = None
+        self.column.addLayout(row(self.sample_note, *self._links))
 
     def draw(self, scene: Scene) -> None:
         snapshot, look = scene.snapshot, scene.look
@@ -94,10 +78,7 @@ class CensoredPanel(Panel):
         plot, look, scenario = self.histogram, scene.look, scene.snapshot.scenario
         picture, at, legend = scene.picture, scene.focus.row, list[Entry]()
         curves = chart.curves(picture.theta)
-        handles = handles_for(scenario, chart, picture.theta, curves)
-        handles = handles if look.controls or not look.on_paper else []
-        handles = [it for it in handles if not scene.emphasis.hides("handles", it.component)]
-        self.pointer.scene, self.pointer.handles = scene, handles
+        handles = self._offer_handles(scene, chart, curves)
         drawing.draw_bars(plot, chart, picture)
         is_filled = picture.colour and not scene.emphasis.hides("responsibilities")
         if is_filled and chart.n_hidden and chart.seen_bars.any():
@@ -120,7 +101,7 @@ class CensoredPanel(Panel):
         for at, (title, fit, style) in enumerate(zip(SHORTCUTS, fits, styles, strict=True)):
             if fit.theta is None:
                 continue
-            curves, j = chart.curves(fit.theta), (scenario.k + at) % MOST_COMPONENTS
+            curves, j = chart.curves(fit.theta), scenario.k + at
             heights = curves.heights.sum(axis=0)
             plot.line(curves.x, heights, plot.pen(look.colour(j), 2.2, style))
             clear = np.flatnonzero(
@@ -151,8 +132,7 @@ class CensoredPanel(Panel):
             notes.append("coloured by true label")
         if has_lanes and chart.n_hidden and scene.picture.colour and offers_links(scene):
             notes.append("squares: expected values")
-        self.note.setMinimumHeight(look.px(1.2) if notes else 0)
-        self.note.show_entries(look, [(note, None) for note in notes])
+        self._show_notes(look, notes)
         for link in self._links:
             link.setVisible(offers_links(scene))
         self.column.activate()

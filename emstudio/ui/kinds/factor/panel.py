@@ -60,7 +60,7 @@ class FactorPanel(PlanePanel):
         return notes
 
     def _handles(self, scene: Scene, chart: FactorChart) -> list[EllipseHandle]:
-        if scene.is_painting or (scene.look.on_paper and not scene.look.controls):
+        if scene.is_painting or not scene.look.has_handles:
             return []
         hides = scene.emphasis.hides
         return [

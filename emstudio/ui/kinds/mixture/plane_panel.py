@@ -58,7 +58,7 @@ class PlanePanel(Panel):
         scenario, theta, legend = snapshot.scenario, scene.picture.theta, list[Entry]()
         self._show_controls(scene, PlaneChart.of(snapshot.chart))
         chart, colours = self._set_axes(scene), self.colours(scene)
-        is_still = scene.is_painting or (look.on_paper and not look.controls)
+        is_still = scene.is_painting or not look.has_handles
         handles = [] if is_still else ellipse_handles(scenario, chart, theta, self.pointer.aspect)
         handles = [it for it in handles if not scene.emphasis.hides("handles", it.component)]
         self.pointer.scene, self.pointer.chart, self.pointer.handles = scene, chart, handles

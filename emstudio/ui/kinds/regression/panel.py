@@ -67,7 +67,7 @@ class RegressionPanel(Panel):
         snapshot, look, plot, pointer = scene.snapshot, scene.look, self.plot, self.pointer
         scenario, theta = snapshot.scenario, scene.picture.theta
         chart = RegressionChart.of(snapshot.chart)
-        is_still = scene.is_painting or (look.on_paper and not look.controls)
+        is_still = scene.is_painting or not look.has_handles
         handles = [] if is_still else line_handles(scenario, chart, theta)
         handles = [each for each in handles if not scene.emphasis.hides("handles", each.component)]
         pointer.scene, pointer.chart, pointer.handles = scene, chart, handles

@@ -12,8 +12,9 @@ from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array
 from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
+from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, LEFT, RIGHT, Plot
-from emstudio.ui.kit.theme import faded, mix
+from emstudio.ui.kit.theme import faded
 from emstudio.ui.panels.panel import Scene
 
 FEW = 60
@@ -101,10 +102,6 @@ def _weight(snapshot: Snapshot, row: int) -> float:
 
 def _draw_few(plot: Plot, scene: Scene, x: Array, weights: Weights, sizes: Array) -> None:
     look, rim = scene.look, plot.pen(scene.look.theme.card, 0.8)
+    fills = blended(look, look.theme.faint, weights.shares, scene.picture.colour)
     for at in np.argsort(-sizes, kind="stable").tolist():
-        colour, so_far = look.colour(0), 0.0
-        for j, share in enumerate(weights.shares[:, at].tolist()):
-            so_far += share
-            colour = mix(colour, look.colour(j), share / (so_far or 1))
-        fill = mix(look.theme.faint, colour, scene.picture.colour)
-        plot.dots(x[at], weights.of_dots[at], float(sizes[at]), fill, rim)
+        plot.dots(x[at], weights.of_dots[at], float(sizes[at]), fills[at], rim)
