@@ -158,6 +158,7 @@ def _configure(
         start=_conformed(scenario.start, specs, k),
         rule=_rule(scenario.rule, options),
         guard=options.get("guard", scenario.guard),
+        errors=bool(options.get("errors", scenario.errors)),
     )
     is_whole = all(spec.name in given or spec.is_of_the_labels for spec in specs)
     if only_scored and is_whole and "init" not in options:

@@ -112,6 +112,8 @@ def describe(
         "max_iterations": int(rule.max_iterations),
         "guard": bool(scenario.guard),
     }
+    if scenario.errors:
+        model["errors"] = True
     if freed := usual_pins(scenario.blueprint.specs_for(scenario.k)) - scenario.pins:
         model["free"] = [f"{name}:{j + 1}" for name, j in sorted(freed)]
     described: dict[str, Any] = {

@@ -10,7 +10,7 @@ from emstudio.scenarios.keys import Kinds, Numbers, Tables, Wholes, check_keys
 from emstudio.scenarios.options import OPTIONS
 
 VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
-EXPERIMENTS = ("data", "starts", "k", "film", "speed")
+EXPERIMENTS = ("data", "starts", "k", "film", "speed", "bootstrap")
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000

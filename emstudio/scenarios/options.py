@@ -16,6 +16,7 @@ _MODEL = (
     Option("column", (str, list), "to fit; repeat it for several", "NAME"),
     *MODEL_OPTIONS.values(),
     Option("guard", (bool,), "undo a scenario's --no-guard", on_page=True),
+    Option("errors", (bool,), "give standard errors, from the observed information", format=2),
 )
 _READING = (
     Option(

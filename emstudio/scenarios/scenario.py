@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 
 from emstudio.data.table import Table
 from emstudio.engine.history import History
+from emstudio.engine.information import standard_errors
 from emstudio.engine.run import Run
 from emstudio.engine.stopping import StopRule
 from emstudio.models.blueprint import Blueprint, Settings
 from emstudio.models.declaration import Declaration, Holds, Role
 from emstudio.models.mixture.blueprint import HARD
-from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.parameters import Array, Parameters, Pins, Rows, quietly
 from emstudio.models.protocol import Model
 from emstudio.models.sample import Sample
 from emstudio.scenarios.lesson import VIEWS, Page
@@ -133,6 +134,9 @@ class Scenario:
     shown: tuple[int, ...] = ()
     """The columns that the window opens on. Empty for the first ones."""
 
+    errors: bool = False
+    """The report has standard errors, and the window opens with them shown."""
+
     @cached_property
     def blueprint(self) -> Blueprint:
         return self.declared.make(self.data.sample, self.settings)
@@ -209,6 +213,14 @@ class ScenarioRun(Run):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(History(scenario.model, scenario.start, scenario.rule))
         self._scenario = scenario
+
+    @property
+    def standard_errors(self) -> dict[str, Array] | None:
+        """In the parameters' shapes, with NaN where there is none. None unless asked for."""
+        if not self._scenario.errors:
+            return None
+        errors = standard_errors(self._history.model, self._state, quietly)
+        return {name: values.copy() for name, values in errors.items()}
 
 
 def scenario_of(run: ScenarioRun) -> Scenario:

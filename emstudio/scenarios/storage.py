@@ -162,7 +162,8 @@ def _write_lesson(
 
 
 def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
-    moved = replace(original, view=scenario.view, position=scenario.position, shown=scenario.shown)
+    in_sight = {key: getattr(scenario, key) for key in ("view", "position", "shown", "errors")}
+    moved = replace(original, **in_sight)
     alone = replace(scenario, lesson=None)  # as the original is, or their formats could differ
     return scenario.data is original.data and describe(alone, {}, ()) == describe(moved, {}, ())
 

@@ -25,6 +25,10 @@ class Overlay:
     button_text: str
 
 
+ERRORS = Overlay("errors", "Standard &errors", "Shift+E", "Standard errors")
+"""It belongs to no chart, and is on offer with all."""
+
+
 class Chart(ABC):
     """How one kind of data is laid out. `like` is an earlier chart whose axes are to be kept."""
 
@@ -36,6 +40,10 @@ class Chart(ABC):
         self.blueprint, self.sample = blueprint, sample
         self.overlays = tuple(overlay.name for overlay in self.overlays_on_offer)
         """The names of those that suit this data."""
+
+    @property
+    def all_overlays(self) -> tuple[str, ...]:
+        return (*self.overlays, ERRORS.name)
 
     @property
     def chosen_columns(self) -> tuple[int, ...]:

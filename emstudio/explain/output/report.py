@@ -1,7 +1,11 @@
 """A run as `emstudio fit` prints it."""
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from emstudio.engine.information import Information, information_at
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State, Status
 from emstudio.experiments.search import rivals_of
@@ -10,10 +14,10 @@ from emstudio.explain.core.parameter_table import is_pinned, layout_for
 from emstudio.explain.core.truth import match_labels
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import numbers
-from emstudio.explain.views import findings
+from emstudio.explain.views import findings, sureness
 from emstudio.models.declaration import Holds
-from emstudio.models.parameters import Parameters, Slot
-from emstudio.scenarios.scenario import ScenarioRun, scenario_of
+from emstudio.models.parameters import Parameters, Slot, quietly
+from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
 
 MANY_COLUMNS = 3
 """From here on one start so often falls short that the JSON warns of it too."""
@@ -21,6 +25,11 @@ MANY_COLUMNS = 3
 
 def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str, Any]:
     scenario, states = scenario_of(run), _states(run)
+    warnings = (
+        notes.warnings(scenario, states)
+        + findings.k_notes(scenario, rivals_of(run)[1])
+        + (_advice(run) if scenario.data.sample.width >= MANY_COLUMNS else [])
+    )
     report = {
         "n": scenario.model.n,
         "skipped_rows": scenario.data.skipped_rows,
@@ -29,9 +38,7 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
         "parameters": _lists(run.parameters),
         "log_likelihood": run.log_likelihood,
         "bic": run.bic,
-        "warnings": notes.warnings(scenario, states)
-        + findings.k_notes(scenario, rivals_of(run)[1])
-        + (_advice(run) if scenario.data.sample.width >= MANY_COLUMNS else []),
+        "warnings": warnings,
         "trace": [
             {
                 "iteration": state.iteration,
@@ -42,6 +49,13 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
             for state in states
         ],
     }
+    if errors := run.standard_errors:
+        report["standard_errors"] = {
+            name: np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+            for name, values in errors.items()
+        }
+        why_none = sureness.why_none(scenario, information_at(scenario.model, states[-1], quietly))
+        report["warnings"] = [*warnings, *filter(None, [why_none])]
     if scenario.declared.values.holds is Holds.SYMBOLS:
         report["symbols"] = scenario.data.sample.symbols
     if scored and (match := match_labels(scenario, run.parameters)):
@@ -54,16 +68,11 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
 def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     scenario, states = scenario_of(run), _states(run)
     model, last = scenario.model, states[-1]
-    layout = layout_for(scenario)
 
-    def cell(slot: Slot | None) -> str:
-        text = _plain(notation.written(scenario, last.parameters, slot)) if slot else ""
-        return text + ("*" if slot and is_pinned(scenario, slot) else " ")
+    def cell(slot: Slot) -> str:
+        text = notation.written(scenario, last.parameters, slot)
+        return text + ("*" if is_pinned(scenario, slot) else " ")
 
-    table = [["", *(f"{owner} " for owner in layout.owners)]]
-    for group in layout.groups:
-        table.append([f"{notation.group_title(scenario, group)} ", *map(cell, group.slots)])
-    table = table if layout.is_tall else [[*line] for line in zip(*table, strict=True)]
     kind = story_of(scenario).title(scenario)
     headline = f"{scenario.title}: {scenario.words.observation.counted(model.n)}"
     if kind != scenario.title:
@@ -71,8 +80,9 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     lines = [
         headline,
         "",
-        *_aligned(table),
+        *_table(scenario, "", cell),
         *(["* fixed"] if scenario.pins else []),
+        *(_error_lines(scenario, last) if scenario.errors else []),
         "",
         f"Iterations      {last.iteration}",
         f"Log-likelihood  {_plain(numbers.fixed(run.log_likelihood, 4))}",
@@ -101,6 +111,25 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         )
         lines += ["", *_aligned([["Responsibilities", *names], *rows])]
     return "\n".join(lines)
+
+
+def _table(scenario: Scenario, corner: str, cell: Callable[[Slot], str]) -> list[str]:
+    layout = layout_for(scenario)
+    table = [[corner, *(f"{owner} " for owner in layout.owners)]]
+    for group in layout.groups:
+        cells = (_plain(cell(slot)) if slot else " " for slot in group.slots)
+        table.append([f"{notation.group_title(scenario, group)} ", *cells])
+    return _aligned(table if layout.is_tall else [[*line] for line in zip(*table, strict=True)])
+
+
+def _error_lines(scenario: Scenario, state: State) -> list[str]:
+    found = information_at(scenario.model, state, quietly)
+
+    def cell(slot: Slot) -> str:
+        return f"{sureness.written(scenario, found, slot) or '-'} "
+
+    table = _table(scenario, "Standard errors", cell) if isinstance(found, Information) else []
+    return ["", *table, *filter(None, [sureness.why_none(scenario, found)])]
 
 
 def _advice(run: ScenarioRun) -> list[str]:
