@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from emstudio.data.files import replacing
 from emstudio.errors import InputError, require_choice
+from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import Lesson, ScenarioRun
 from emstudio.ui.application import ensure_application
@@ -43,7 +44,8 @@ def export_figure(
         require_choice(
             "experiment for this model", experiment, story_of(snapshot.scenario).experiments
         )
-    scene = Scene(snapshot, snapshot.picture, Look(), truth=truth)
+    overlays = frozenset([ERRORS.name] if snapshot.scenario.errors else [])
+    scene = Scene(snapshot, snapshot.picture, Look(), overlays, truth=truth)
     write(job.rendered(figure, scene, None), path)
 
 

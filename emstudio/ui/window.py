@@ -78,7 +78,7 @@ class Window(QMainWindow):
         fill_menu_bar(self, self._menus)
         fill_speed_menu(submenus.speeds, actions, self._player)
         self._workspace = workspace = Workspace(actions, submenus, intents)
-        self._document = Document(session, self, lambda: workspace.view)
+        self._document = Document(session, self, self._as_in_sight)
         self._opening = Opening(session, self._document, self, self._present_look, lock)
         self._lecture = LectureFile(self, self._document)
         self._leaving = Leaving(self, self._document, self._lecture, self._opening, lock)
@@ -163,6 +163,7 @@ class Window(QMainWindow):
         self._connect_work()
         self._show_player()
         self._commands.enable()
+        actions.errors.setChecked(session.scenario.errors)
         actions.views[session.scenario.view].trigger()
 
     @property
@@ -285,6 +286,9 @@ class Window(QMainWindow):
         elif self.isVisible() and (ahead := self._session.peek()):
             self._workspace.look_ahead(replace(self._scene(), snapshot=ahead))
 
+    def _as_in_sight(self, scenario: Scenario) -> Scenario:
+        return replace(scenario, view=self._workspace.view, errors=self._actions.errors.isChecked())
+
     def _note_opening(self) -> None:
         self._just_opened = True
 
@@ -309,6 +313,7 @@ class Window(QMainWindow):
         if opened:
             for action in (self._actions.near_peak, self._actions.paint):
                 action.setChecked(False)
+            self._actions.errors.setChecked(snapshot.scenario.errors)
             self._workspace.trace.plot_along(())
             self._workspace.pictures.clear()
             self._actions.views[snapshot.scenario.view].trigger()
@@ -344,7 +349,7 @@ class Window(QMainWindow):
             self._animation.picture,
             self._present_look(),
             frozenset(
-                name for name in snapshot.chart.overlays if actions.overlays[name].isChecked()
+                name for name in snapshot.chart.all_overlays if actions.overlays[name].isChecked()
             ),
             self._selection.focus,
             self._selection.selected,

@@ -1,6 +1,6 @@
 """The registry of stories. Each brings its chart and its help pages."""
 
-from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.chart import ERRORS, Chart
 from emstudio.explain.kinds.categorical.story import ClassesStory, SymbolChainStory
 from emstudio.explain.kinds.censored.story import CensoredStory
 from emstudio.explain.kinds.counts.story import CountsStory
@@ -32,7 +32,7 @@ STORIES: dict[tuple[str, str], Story] = {
 
 OVERLAYS = {
     overlay.name: overlay for story in STORIES.values() for overlay in story.chart.overlays_on_offer
-}
+} | {ERRORS.name: ERRORS}
 
 
 def story_for(blueprint: Blueprint) -> Story:

@@ -259,7 +259,7 @@ def _check_stage(page: Page, snapshot: Snapshot) -> list[str]:
     if page.practice and Tool.PRACTICE not in story_of(scenario).tools(scenario):
         raise InputError("There is no practice for this model.")
     for overlay in page.show:
-        require_choice("thing to show", overlay, snapshot.chart.overlays)
+        require_choice("thing to show", overlay, snapshot.chart.all_overlays)
     if page.experiment:
         require_choice("experiment", page.experiment, story_of(scenario).experiments)
     whole: dict[str, None] = {}

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from emstudio.engine.information import standard_errors
 from emstudio.errors import InputError, require_choice
 from emstudio.experiments.more_data import has_usable_truth
 from emstudio.explain.core.snapshot import Snapshot
@@ -16,13 +17,15 @@ from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.text import numbers
 from emstudio.explain.text.arithmetic import Names, Quantity
 from emstudio.explain.text.markup import plain
+from emstudio.explain.views import curvature, sureness
+from emstudio.explain.views.curvature import Curvature
 from emstudio.models.declaration import Holds
 from emstudio.models.parameters import Parameters, Progress
 from emstudio.models.protocol import bic
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.lesson import END, FURTHEST_POSITION
 
-ELSEWHERE = ("true", "labelled", "refit")
+ELSEWHERE = ("true", "labelled", "refit", "error")
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class Quantities(Names):
         if not self.source:
             entries |= self._of_the_run() | _of_the_data(self.snapshot)
             entries |= story_of(self.snapshot.scenario).quantities(self.snapshot)
+            entries |= _of_the_peak(self.snapshot, self.progress)
             entries |= by_hand.quantities(self.snapshot, self.hands)
         return entries
 
@@ -60,6 +64,10 @@ class Quantities(Names):
             raise InputError(f"Write {name}[{ranges}]." if sizes else f"{name} takes no index.")
         at = tuple(int(index) - 1 for index in indices)
         value = float(read(*at))
+        if self.source == "error":
+            if np.isnan(value):
+                raise InputError(f"This {name} has no standard error at this position.")
+            return Quantity(value, numbers.significant(value, sureness.DIGITS))
         if name in self._theta():
             slot = name, int(np.ravel_multi_index(at, sizes)) if at else 0
             return Quantity(value, numbers.at_slot(self.snapshot.scenario, self._theta(), slot))
@@ -104,6 +112,8 @@ class Quantities(Names):
         snapshot = self.snapshot
         if not self.source:
             return snapshot.state.parameters
+        if self.source == "error":
+            return standard_errors(snapshot.scenario.model, snapshot.state, self.progress)
         if self.source == "refit":
             return by_hand.refitted(snapshot, self.hands)
         if self.source == "labelled" and snapshot.comparison and snapshot.comparison.from_labels:
@@ -155,6 +165,28 @@ def moved_to(snapshot: Snapshot, position: int | str, progress: Progress) -> Sna
         raise InputError(f"There is no position {position}.")
     history.state(position // 2, lambda _: progress(0))
     return replace(snapshot, position=position)
+
+
+def _of_the_peak(snapshot: Snapshot, progress: Progress) -> dict[str, Entry]:
+    def at_peak() -> Curvature:
+        found = curvature.curvature_at(snapshot.scenario, snapshot.state, progress)
+        if not isinstance(found, Curvature):
+            raise InputError(f"There is no curvature here: {sureness.REASONS[found]}.")
+        return found
+
+    return {
+        "observed_information": (
+            (),
+            lambda: at_peak().observed,
+            lambda _: at_peak().written.observed,
+        ),
+        "complete_information": (
+            (),
+            lambda: at_peak().complete,
+            lambda _: at_peak().written.complete,
+        ),
+        "missing_share": ((), lambda: at_peak().missing_share, curvature.share_text),
+    }
 
 
 def _of_the_data(snapshot: Snapshot) -> dict[str, Entry]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emstudio.engine.information import plain_obstacle
 from emstudio.engine.state import State, Status
 from emstudio.explain.core import notation, notes
 from emstudio.explain.core.parameter_table import is_pinned
@@ -22,6 +23,8 @@ ENDINGS = {
     Status.ITERATION_LIMIT: "Stopped at the limit",
     Status.DEGENERATE: "A degenerate fit",
 }
+
+WHAT_NEXT = f"[How sure is it?](#{markup.DO}errors) · [What set its speed?](#{markup.DO}curvature)"
 
 
 @dataclass(frozen=True)
@@ -140,6 +143,7 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
         return [ending] if ending else [*formulas, _gain(snapshot)]
     return [
         f"{ending} {words}".strip(),
+        Prompt("" if plain_obstacle(scenario.model, snapshot.state) else WHAT_NEXT),
         *formulas,
         f"{_gain(snapshot)} {_fixed(scenario)}",
         Prompt("Click a value in the table for its update." if has_more else ""),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from emstudio.errors import InputError
 from emstudio.explain.kinds.mixture import balance, jensen, rounds
-from emstudio.explain.views import climb, score
+from emstudio.explain.views import climb, curvature, score, sureness
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -39,7 +39,10 @@ SUBJECTS = {
     "iterations": Subject("Iterations", "worksheet"),
     "bound": Subject("Why it climbs", "bound", climb.PARTS),
     "jensen": Subject("One observation", "bound", jensen.PARTS, jensen.suits, jensen.NEEDS),
-    "landscape": Subject("Landscape", "landscape"),
+    "curvature": Subject(
+        "What sets the speed", "bound", curvature.PARTS, curvature.suits, curvature.NEEDS
+    ),
+    "landscape": Subject("Landscape", "landscape", sureness.PARTS),
     "experiments": Subject("Experiments", "experiments"),
     "score": Subject("Score", parts=score.PARTS),
     "truth": Subject("Truth"),
@@ -49,7 +52,7 @@ SUBJECTS = {
 ALTERNATIVES = {
     "fit": ("rounds", "data", "balance"),
     "worksheet": ("worksheet", "iterations"),
-    "bound": ("bound", "jensen"),
+    "bound": ("bound", "jensen", "curvature"),
 }
 """By view, the pictures that take turns in one place. It opens on the first that suits."""
 

@@ -165,7 +165,7 @@ class Commands:
             a.show_truth: scenario.has_truth,
             a.variance: notation.can_square(scenario),
             **{
-                action: name in session.snapshot.chart.overlays
+                action: name in session.snapshot.chart.all_overlays
                 for name, action in a.overlays.items()
             },
             **{action: name in story.experiments for name, action in a.experiments.items()},

@@ -32,9 +32,11 @@ class Document(QObject):
     changed = Signal()
     news = Signal(str)
 
-    def __init__(self, session: Session, window: QWidget, view: Callable[[], str]) -> None:
+    def __init__(
+        self, session: Session, window: QWidget, as_in_sight: Callable[[Scenario], Scenario]
+    ) -> None:
         super().__init__(window)
-        self._session, self._window, self._view = session, window, view
+        self._session, self._window, self._as_in_sight = session, window, as_in_sight
         self.path: Path | None = None
         self._folder: Path | None = None
         """Where the last file was put."""
@@ -157,7 +159,7 @@ class Document(QObject):
 
     def _as_shown(self, staged: Staged) -> Scenario:
         position, shown = staged.run.position, staged.chart.chosen_columns
-        return replace(staged.scenario, position=position, view=self._view(), shown=shown)
+        return self._as_in_sight(replace(staged.scenario, position=position, shown=shown))
 
     def write_files(self, files: Mapping[Path, bytes]) -> None:
         try:

@@ -73,6 +73,10 @@ class Reading(QObject):
         if target in deeds:
             if self._intents.may_edit():
                 deeds[target].trigger()
+        elif target == f"{DO}errors":
+            self._actions.errors.toggle()
+        elif target == f"{DO}curvature":
+            self._actions.pictures["curvature"].trigger()
         elif target in meanings():
             self.meaning.hold()
         elif not target.startswith(SEE):

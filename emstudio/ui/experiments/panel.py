@@ -15,6 +15,7 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.naming import differ_only_in_names, renamed_alike
 from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.experiments.bootstrap_page import BootstrapPage
 from emstudio.ui.experiments.data_page import DataPage
 from emstudio.ui.experiments.film_page import FilmPage
 from emstudio.ui.experiments.k_page import KPage
@@ -27,7 +28,14 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
-PAGES = {"data": DataPage, "starts": StartsPage, "k": KPage, "film": FilmPage, "speed": SpeedPage}
+PAGES = {
+    "data": DataPage,
+    "starts": StartsPage,
+    "k": KPage,
+    "film": FilmPage,
+    "speed": SpeedPage,
+    "bootstrap": BootstrapPage,
+}
 REDRAW_MS = 250
 
 

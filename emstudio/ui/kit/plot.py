@@ -114,6 +114,7 @@ class Plot(pg.GraphicsView):
         self.look, self.x_scale, self.y_scale = look, Scale(0, 1), Scale(0, 1)
         if (wanted := (look, self.size())) != self._axes_shown:
             self._axes_shown = wanted
+            self.centralWidget.show()
             self.setBackground(look.theme.card)
             self.box.setGeometry(0, 0, max(self.width(), 1), max(self.height(), 1))
             self._axes.hide()

@@ -5,17 +5,19 @@ from typing import Self
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QHideEvent
 
+from emstudio.engine.information import Obstacle
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import stack_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
-from emstudio.explain.views import landscape
+from emstudio.explain.views import landscape, sureness
 from emstudio.explain.views.landscape import Landscape
 from emstudio.explain.views.score import within_reason
+from emstudio.explain.views.sureness import Region
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
@@ -24,7 +26,9 @@ from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, LEFT, RIGHT, Plo
 from emstudio.ui.kit.theme import mix
 from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.panel import Scene
+from emstudio.ui.panels.region_drawing import draw_region
 from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
+from emstudio.ui.panels.sureness_source import SurenessSource
 from emstudio.ui.state.intents import Intents
 
 MOST_MARKERS = 40
@@ -42,6 +46,7 @@ class LandscapePanel(StudyPanel):
         self._chart: Chart | None = None
         self._spans: dict[Slot, Scale] = {}
         self._shown: Landscape | None = None
+        self._sureness = SurenessSource(self)
         zoom.toggled.connect(self.redraw)
         self._held: tuple[QPointF, bool] | None = None
         """Where the point was taken hold of, and whether it has been moved since."""
@@ -53,6 +58,14 @@ class LandscapePanel(StudyPanel):
     @property
     def _chosen(self) -> tuple[Slot, ...]:
         return tuple(self._wanted or self._slots)[:2]
+
+    @property
+    def is_busy(self) -> bool:
+        return super().is_busy or self._sureness.is_busy
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._sureness.give_up()
 
     def copy_choices(self, original: Self) -> None:
         super().copy_choices(original)
@@ -81,10 +94,14 @@ class LandscapePanel(StudyPanel):
             else within_reason(view.height_scale(), scene.snapshot.scenario)
         )
         plot.set_axes(scene.look, view.scales[0], up, titles[0], titles[1], gutter=4)
+        found = self._sureness.get(scene)
         with plot.drawing():
-            self.legend.show_entries(scene.look, _draw(plot, scene, view))
+            region = sureness.region_for(found, chosen)
+            self.legend.show_entries(scene.look, _draw(plot, scene, view, region))
         caption = landscape.caption(snapshot, view) if fresh else self._deferred.state
-        if fresh and scene.look.controls and not scene.is_staged:
+        if fresh and found and found is not Obstacle.RUNNING:
+            caption = "" if scene.is_staged else sureness.region_caption(scenario, found, chosen)
+        elif fresh and scene.look.controls and not scene.is_staged:
             caption += " **Click anywhere** to start from there."
         self.caption.show_markdown(scene.look, caption)
 
@@ -156,7 +173,7 @@ class LandscapePanel(StudyPanel):
         return partial(edits.with_values, changes=values)
 
 
-def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
+def _draw(plot: Plot, scene: Scene, view: Landscape, region: Region | None) -> list[Entry]:
     snapshot, theme = scene.snapshot, scene.look.theme
     is_map = len(view.slots) == 2
     if is_map:
@@ -179,6 +196,8 @@ def _draw(plot: Plot, scene: Scene, view: Landscape) -> list[Entry]:
     if earlier:
         legend.insert(0, ("earlier", plot.pen(theme.muted, 1.6)))
     _draw_truth(plot, scene, view)
+    if region:
+        legend[:0] = draw_region(plot, view, region, snapshot.state.log_likelihood)
     path = placed(path)
     plot.line(path[0], path[1], pen)
     plot.dots(path[0, :MOST_MARKERS], path[1, :MOST_MARKERS], 0.5, theme.path)

@@ -20,6 +20,8 @@ from emstudio.ui.kit.theme import Look, mix
 Index = QModelIndex | QPersistentModelIndex
 CHANGE_ROLE = Qt.ItemDataRole.UserRole
 PINNED_ROLE = Qt.ItemDataRole.UserRole + 1
+IS_ERROR_ROLE = Qt.ItemDataRole.UserRole + 2
+"""The second line holds a standard error, and not a change."""
 PIN_EMS = 1.15
 
 
@@ -135,7 +137,8 @@ class ParameterCell(QStyledItemDelegate):
         write_number(painter, look, box, index.data(), 1, theme.text)
         if box.height() < cell.height():
             below = QRectF(box.left(), box.bottom() - 2, box.width(), look.px(1.05))
-            write_number(painter, look, below, index.data(CHANGE_ROLE), 0.82, theme.muted)
+            ems, ink = (0.9, theme.accent) if index.data(IS_ERROR_ROLE) else (0.82, theme.muted)
+            write_number(painter, look, below, index.data(CHANGE_ROLE), ems, ink)
 
 
 def write_number(

@@ -5,18 +5,22 @@ from functools import partial
 from math import isclose
 
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QAction, QColor, QFontMetrics, QResizeEvent
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QHideEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QMenu,
     QTableWidgetItem,
 )
 
+from emstudio.engine.information import Information
 from emstudio.explain.core import notation
+from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import LONGEST_IN_COLUMN
+from emstudio.explain.views import sureness
 from emstudio.explain.views.card import Focus
+from emstudio.explain.views.sureness import Sureness
 from emstudio.models.parameters import Slot, value_at
 from emstudio.scenarios import edits
 from emstudio.scenarios.naming import Name, Named, has_components, numbered
@@ -25,12 +29,13 @@ from emstudio.ui.kit.entries import typed_number
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
 from emstudio.ui.panels.panel import Panel, Scene
-from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, PINNED_ROLE
+from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, IS_ERROR_ROLE, PINNED_ROLE
 from emstudio.ui.panels.parameter_grid import ParameterTable
+from emstudio.ui.panels.sureness_source import WORKING, SurenessSource
 from emstudio.ui.state.intents import Intents
 
 MOST_TWO_LINE_ROWS = 3
-MOST_ROWS_IN_SIGHT = 6.5
+MOST_ROWS_IN_SIGHT, MOST_ROWS_WITH_ERRORS = 6.5, 3.6
 MOST_ROWS_IN_HALL = 8
 SMALLEST_IN_HALL = 0.8
 """As a share of the hall's type."""
@@ -53,11 +58,21 @@ class ParameterPanel(Panel):
         self._title = label("Parameters", "heading")
         self.fill_header(self._title, None, *self.controls)
         self.column.addWidget(self.table)
+        self._sureness, self.errors_note = SurenessSource(self), label(role="muted", wrap=True)
+        self.column.addWidget(self.errors_note)
         self.column.addStretch()
         self.table.pin_clicked.connect(self._toggle_pin)
         self.table.rename_wanted.connect(self._rename)
         self.table.cell.typed.connect(self._type)
         self.table.itemSelectionChanged.connect(self._select)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._sureness.is_busy
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._sureness.give_up()
 
     def least_ems(self, scene: Scene) -> float:
         snapshot, can_scroll = scene.snapshot, scene.look.controls
@@ -97,12 +112,17 @@ class ParameterPanel(Panel):
         if (headings, cells, look) != self._built:
             self._built, self._cells = (headings, cells, look), cells
             self._rebuild(scene.snapshot, look)
+        found, has_errors = self._sureness.get(scene), ERRORS.name in scene.overlays
+        self.errors_note.setText(
+            sureness.table_note(scene.snapshot.scenario, found) if found else WORKING
+        )
+        self.errors_note.setVisible(has_errors and not scene.is_staged)
         for line, (title, slots) in enumerate(zip(titles, cells, strict=True)):
             self._item(line, 0).setText(title)
             self._item(line, 0).setToolTip(plain_tip(title) if layout.is_tall else _name_tip(title))
             for at, slot in enumerate(slots, 1):
                 if slot:
-                    _fill(self._item(line, at), scene.snapshot, slot)
+                    _fill(self._item(line, at), scene.snapshot, slot, found)
         for at, owner in enumerate(layout.owners if layout.is_tall else (), 1):
             if heading := table.horizontalHeaderItem(at):
                 heading.setToolTip(_name_tip(owner))
@@ -113,11 +133,12 @@ class ParameterPanel(Panel):
             table.horizontalHeader().setStyleSheet(style)
         # The second line has the changes, in figures that are too small for a hall.
         has_changes = len(titles) <= MOST_TWO_LINE_ROWS and not look.in_hall
-        height = look.px(2.6 if has_changes else 1.6)
+        height = look.px(2.6 if has_changes or has_errors else 1.6)
         table.verticalHeader().setDefaultSectionSize(height)
         table.horizontalHeader().setFixedHeight(look.px(1.6))
         can_scroll = look.controls and not self.is_alone
-        in_sight = min(len(titles), MOST_ROWS_IN_SIGHT) if can_scroll else len(titles)
+        most_in_sight = MOST_ROWS_WITH_ERRORS if has_errors else MOST_ROWS_IN_SIGHT
+        in_sight = min(len(titles), most_in_sight) if can_scroll else len(titles)
         in_sight = min(in_sight, self._leave_out(scene, len(titles)))
         is_too_wide = table.horizontalHeader().length() > table.viewport().width()
         bar = look.px(0.7) if is_too_wide else 0
@@ -136,7 +157,8 @@ class ParameterPanel(Panel):
     def _leave_out(self, scene: Scene, rows: int) -> int:
         """Nobody scrolls in a hall, so what has no room goes whole. Returns the rows that stay."""
         table, is_hall = self.table, scene.look.in_hall
-        kept = min(rows, MOST_ROWS_IN_HALL) if is_hall and not self.is_alone else rows
+        most = MOST_ROWS_IN_HALL // 2 if ERRORS.name in scene.overlays else MOST_ROWS_IN_HALL
+        kept = min(rows, most) if is_hall and not self.is_alone else rows
         for line in range(rows):
             table.setRowHidden(line, line >= kept)
         for at in range(table.columnCount()):
@@ -233,11 +255,13 @@ def owner_heading(scenario: Scenario, at: int, owner: str, longest: int = 11) ->
     return shortened(owner, longest)
 
 
-def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:
+def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot, found: Sureness | None) -> None:
     scenario, theta = snapshot.scenario, snapshot.state.parameters
     value = notation.as_shown(scenario, slot, value_at(theta, slot))
     pinned, change = is_pinned(scenario, slot), ""
-    if snapshot.after_m_step:
+    if error := sureness.written(scenario, found, slot):
+        change = f"± {error}"
+    elif snapshot.after_m_step and not isinstance(found, Information):
         decimals = notation.decimals_of(scenario, slot, value_at(theta, slot))
         before = notation.as_shown(scenario, slot, value_at(snapshot.before.parameters, slot))
         is_rounding = isclose(value, before, rel_tol=1e-15)
@@ -245,9 +269,12 @@ def _fill(item: QTableWidgetItem, snapshot: Snapshot, slot: Slot) -> None:
     item.setText(notation.written(scenario, theta, slot))
     item.setData(CHANGE_ROLE, "fixed" if pinned else change)
     item.setData(PINNED_ROLE, pinned)
+    item.setData(IS_ERROR_ROLE, bool(error))
     spoken = f"{notation.title_of(scenario, slot)}: {item.text()}"
     if pinned:
         spoken += ", fixed"
+    if error:
+        spoken += f", with a standard error of {error}"
     item.setData(Qt.ItemDataRole.AccessibleTextRole, spoken)
     action = "free it" if pinned else "hold it fixed"
     item.setToolTip(

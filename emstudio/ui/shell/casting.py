@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
 from emstudio.explain.teaching.exhibits import Exhibit
 from emstudio.explain.teaching.lesson import Stop
@@ -102,7 +103,7 @@ def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_width:
     is_pointed_at = scene.selected != NO_FOCUS and not scene.selected.is_asked_about
     warns = snapshot.has_ended and heading_for(snapshot).warnings
     if not (wants_working or is_pointed_at or warns):
-        return keys - {*SIDE}
+        return keys - ({"explanation"} if ERRORS.name in scene.overlays else {*SIDE})
     is_legible = table_width * SMALLEST_IN_HALL <= 1 and not snapshot.layout.is_tall
     return keys if is_legible else keys - {"parameters"}
 

@@ -24,6 +24,7 @@ from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, Button, IconButton, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
+from emstudio.ui.panels.curvature_panel import CurvaturePanel
 from emstudio.ui.panels.exhibit_panel import ExhibitPanel
 from emstudio.ui.panels.invitation import Invitation
 from emstudio.ui.panels.iterations_panel import IterationsPanel
@@ -103,6 +104,7 @@ class Workspace(QWidget):
             "iterations": IterationsPanel(menus.digits),
             "bound": ClimbPanel(intents),
             "jensen": JensenPanel(intents),
+            "curvature": CurvaturePanel(intents),
             "landscape": LandscapePanel(intents, actions.near_peak),
             "experiments": self.experiments,
             "score": ScorePanel(intents),

@@ -3,6 +3,7 @@
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.kinds.registry import OVERLAYS
 from emstudio.explain.views.landscape import NEAR_PEAK
 from emstudio.scenarios.lesson import VIEWS
@@ -107,6 +108,7 @@ class Actions:
             "iterations": add("Table of &iterations", tip="The parameters after each iteration"),
             "bound": add("The whole &bound", tip="The bound under ℓ, for all the data"),
             "jensen": add("&One observation", tip="Why the bound lies below ℓ"),
+            "curvature": add("What sets the s&peed", tip="How Q and ℓ curve at the peak"),
         }
         self.next_picture = add("&Next picture in turn", "Shift+F")
         questions = {
@@ -115,6 +117,7 @@ class Actions:
             "k": ("Choose &K", "How many components the data supports"),
             "film": ("&Filmstrip", "Several iterations side by side"),
             "speed": ("S&peed of convergence", "How fast EM converges, and what slows it"),
+            "bootstrap": ("&Bootstrap", "How sure the fit is, by refitting redrawn samples"),
         }
         self.experiments = {
             name: add(title, f"Alt+{key}", tip=tip, checkable=True)
@@ -153,6 +156,7 @@ class Actions:
             tip = overlay.menu_text.replace("&", "")
             self.overlays[name] = add(overlay.menu_text, overlay.key, tip=tip, checkable=True)
             self.overlays[name].setIconText(overlay.button_text)
+        self.errors = self.overlays[ERRORS.name]
         self.dark = add("&Dark theme", "Ctrl+D", checkable=True)
 
         self.reduce_motion = add("Reduce &motion", checkable=True)

@@ -29,7 +29,7 @@ class CountsStory(Story):
 
     chart = CountsChart
     help_pages: ClassVar = {"counts": "Hidden counts"}
-    experiments = ("data", "film", "speed")
+    experiments = ("data", "film", "speed", "bootstrap")
 
     def tools(self, scenario: Scenario) -> set[Tool]:
         cells = cells_of(scenario)

@@ -56,7 +56,7 @@ class MissingStory(Story):
 
     chart = MissingChart
     help_pages: ClassVar = {"missing": "Missing values"}
-    experiments = ("data", "film", "speed")
+    experiments = ("data", "film", "speed", "bootstrap")
 
     def tools(self, scenario: Scenario) -> set[Tool]:
         return tools_of_the_plane(scenario)

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import emstudio
+from emstudio.engine.information import information_at
+from emstudio.engine.run import history_of
+from emstudio.explain.views import curvature, sureness
+from emstudio.models.parameters import quietly
+from emstudio.scenarios.scenario import scenario_of
+
+
+def at_peak(source, **options):
+    run = emstudio.fit(source, tol=1e-10, **options)
+    scenario, state = scenario_of(run), history_of(run).end()
+    return scenario, state, information_at(scenario.model, state, quietly)
+
+
+def test_the_ring_around_a_mean_in_two_columns_is_the_chi_squared_ellipse():
+    x = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 1.5], [1.5, 4]], 80)
+    region = sureness.region_for(at_peak(x, k=1)[2], (("mean", 0), ("mean", 1)))
+    offsets = region.outline.T - x.mean(axis=0)
+    precision = np.linalg.inv(np.cov(x.T, bias=True) / 80)
+    distances = np.einsum("pa,ab,pb->p", offsets, precision, offsets)
+    assert distances == pytest.approx(stats.chi2.ppf(0.95, 2), rel=1e-4)
+
+
+def test_the_interval_is_the_normal_one():
+    x = np.random.default_rng(0).normal(size=80)
+    region = sureness.region_for(at_peak(x, k=1)[2], (("mean", 0),))
+    assert region.outline[0] == pytest.approx(
+        stats.norm.interval(0.95, x.mean(), x.std() / 80**0.5), 1e-4
+    )
+
+
+def test_a_region_with_impossible_values_is_not_to_be_trusted():
+    for name, slot, warns in (
+        ("linkage", ("theta", 0), False),
+        ("death-notices", ("weight", 0), True),
+    ):
+        scenario, _, found = at_peak(name)
+        assert ("do not trust" in sureness.region_caption(scenario, found, (slot,))) == warns
+
+
+def test_the_drawn_step_goes_to_the_top_of_the_drawn_bound_and_the_figures_are_the_books():
+    scenario, state, _ = at_peak("linkage")
+    curves = curvature.curvature_at(scenario, state, quietly)
+    assert curves.written == ("377.5", "57.8", "435.3")  # Louis (1982)
+    x, (old, new) = np.linspace(0.4, 0.8, 40_001), curves.step
+    assert x[curves.bound(x, old).argmax()] == pytest.approx(new, abs=1e-5)
+    assert (curves.bound(x, old) <= curves.likelihood(x)).all()
+
+
+def test_a_measured_rate_that_differs_is_explained():
+    for name, differs in (("linkage", False), ("reads", True)):
+        scenario, state, _ = at_peak(name)
+        found = curvature.with_measured_rate(scenario, state, quietly)
+        assert ("on this run: less" in curvature.caption(scenario, *found, False)) == differs
