@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 from emstudio.errors import InputError
 from emstudio.experiments.outcome import Outcome
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.emphasis import NO_EMPHASIS
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.models.parameters import Array, Progress
+from emstudio.models.parameters import Array, Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.theme import Look
@@ -33,14 +34,23 @@ class Page(QWidget):
     """Likewise a position in the scenario's own run."""
     stale = Signal()
     """It needs drawing again."""
+    axes_chosen = Signal(object)
+    """The values to plot, as slots."""
 
     def __init__(self) -> None:
         super().__init__()
         self.settings: list[QWidget] = []
         self.seed = QSpinBox(maximum=9999)
+        self.emphasis, self.is_staged = NO_EMPHASIS, False
+        self.plotted: Sequence[Slot] = ()
+        """The panel sets these three before `offer`."""
 
     def offer(self, snapshot: Snapshot) -> None:
         """Fit the settings to the scenario on screen."""
+
+    def suits_its_axes(self, results: Sequence[Any]) -> bool:
+        """False if the results were worked out for other values than are now to be plotted."""
+        return True
 
     def copy_choices(self, original: Self) -> None:
         """Take over whatever `work` noted, in order to draw the same results."""

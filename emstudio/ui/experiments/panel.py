@@ -1,6 +1,6 @@
 """Running experiments, and keeping each one's results with the scenario that they are about."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
@@ -13,21 +13,31 @@ from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QStackedWidg
 from emstudio.errors import InputError
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.registry import story_of
+from emstudio.models.parameters import Slot
 from emstudio.scenarios.naming import differ_only_in_names, renamed_alike
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.data_page import DataPage
 from emstudio.ui.experiments.film_page import FilmPage
 from emstudio.ui.experiments.k_page import KPage
 from emstudio.ui.experiments.page import Page
+from emstudio.ui.experiments.race_page import RacePage
 from emstudio.ui.experiments.speed_page import SpeedPage
 from emstudio.ui.experiments.starts_page import StartsPage
+from emstudio.ui.kit.tabs import Tabs
 from emstudio.ui.kit.widgets import Button, label, row, stretched
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
-PAGES = {"data": DataPage, "starts": StartsPage, "k": KPage, "film": FilmPage, "speed": SpeedPage}
+PAGES: dict[str, Callable[[], Page]] = {
+    "data": DataPage,
+    "starts": StartsPage,
+    "k": KPage,
+    "film": FilmPage,
+    "speed": SpeedPage,
+    "race": RacePage,
+}
 REDRAW_MS = 250
 
 
@@ -63,6 +73,19 @@ class Record:
         return scenario
 
 
+class Pages(dict[str, Page]):
+    """By name. Each is made when it is first asked for, and handed to `take_in`."""
+
+    def __init__(self, take_in: Callable[[str, Page], None]) -> None:
+        super().__init__()
+        self._take_in = take_in
+
+    def __missing__(self, name: str) -> Page:
+        page = self[name] = PAGES[name]()
+        self._take_in(name, page)
+        return page
+
+
 class ExperimentsPanel(Panel):
     """Shows one experiment's page at a time, runs its work, and keeps its results."""
 
@@ -72,9 +95,11 @@ class ExperimentsPanel(Panel):
     def __init__(self, actions: Actions, intents: Intents) -> None:
         super().__init__()
         self._intents, self._actions = intents, actions
-        self.pages: dict[str, Page] = {name: make() for name, make in PAGES.items()}
+        self.pages = Pages(self._add_page)
+        self._settings_of: dict[str, QWidget] = {}
+        self._plotted: Sequence[Slot] = ()
         self._records: dict[str, Record] = {}
-        self._name = next(iter(self.pages))
+        self._name = next(iter(PAGES))
         self._drawn: object = None
         self.worker = Worker(self)
         self.worker.changed.connect(self._show_progress)
@@ -92,18 +117,15 @@ class ExperimentsPanel(Panel):
         self._settings, self._bodies = QStackedWidget(), QStackedWidget()
         self._settings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._bodies.addWidget(self._invitation)
-        for name, page in self.pages.items():
-            self._add_page(name, page)
+        for name, action in actions.experiments.items():
+            action.triggered.connect(partial(self._turn_to, name))
         actions.experiments[self._name].setChecked(True)
         actions.run_experiment.triggered.connect(self._run_or_cancel)
         actions.cancel.triggered.connect(self.worker.cancel)
         self.column.setSpacing(6)
-        self._question, self._tabs = (
-            label(role="heading"),
-            [*map(Button, actions.experiments.values())],
-        )
+        self._question, self._tabs = label(role="heading"), Tabs(actions.experiments)
         self.controls += [self._settings, self._run_button]
-        self.fill_header(self._question, *self._tabs, None)
+        self.fill_header(self._question, self._tabs)
         self.column.addLayout(stretched(row(self._settings, self._run_button), 1))
         self.column.addWidget(self.progress)
         self.column.addWidget(self._bodies, 1)
@@ -121,7 +143,15 @@ class ExperimentsPanel(Panel):
     def least_ems(self, scene: Scene) -> float:
         return 56 if scene.look.controls and not scene.is_staged else 50
 
+    def plot_along(self, slots: Sequence[Slot]) -> None:
+        self._plotted = slots
+
+    @property
+    def plotted(self) -> Sequence[Slot]:
+        return self._plotted
+
     def copy_choices(self, original: Self) -> None:
+        self._plotted = original._plotted
         self._name, record = original._name, original._records.get(original._name)
         self._actions.experiments[self._name].setChecked(True)
         if record and record.results:
@@ -132,7 +162,7 @@ class ExperimentsPanel(Panel):
         """Of this experiment, or else of the present one."""
         self._name = name or self._name
         self._actions.experiments[self._name].setChecked(True)
-        if self._name not in self._records:
+        if self._name not in self._records or self._has_other_axes():
             self._run()
 
     def take(self, scene: Scene) -> None:
@@ -154,35 +184,52 @@ class ExperimentsPanel(Panel):
         super().take(scene)
 
     def draw(self, scene: Scene) -> None:
-        page, record = self.pages[self._name], self._records.get(self._name)
-        page.offer(scene.snapshot)
+        page, record = self._page_for(scene), self._records.get(self._name)
         results = record.results[:] if record else []
-        self._settings.setCurrentIndex(list(self.pages).index(self._name))
+        self._settings.setCurrentWidget(self._settings_of[self._name])
         self._bodies.setCurrentWidget(page if results else self._invitation)
         self._invitation.setText(f"{page.question}\n\n{page.about}")
         has_controls = scene.look.controls and not scene.is_staged
         offers_choice = has_controls or not (results or self.is_busy or scene.look.on_paper)
-        for name, tab in zip(self.pages, self._tabs, strict=True):
-            tab.setVisible(offers_choice and name in story_of(scene.snapshot.scenario).experiments)
+        self._tabs.setVisible(offers_choice)
+        self._tabs.offer(story_of(scene.snapshot.scenario).experiments, self._name)
         self._question.setText(page.question)
         self._question.setVisible(not offers_choice)
         self.finding.setMinimumHeight(scene.look.px(3.9 if scene.look.controls else 2.6))
         self._run_button.setFixedWidth(scene.look.px(6))
         words = record.refusal if record else ""
         if record and results:
-            if (now := (record, record.scenario, len(results), scene.look)) != self._drawn:
+            setting = scene.look, scene.emphasis, scene.is_staged
+            if (now := (record, record.scenario, len(results), setting)) != self._drawn:
                 self._drawn = now
                 page.draw(scene.look, record.scenario, record.chart, results)
             if not self.worker.job:
                 cut = "" if record.complete else "Cancelled part-way. "
                 words = words or cut + page.finding(record.scenario, results)
         self.finding.setText(words or ("Working…" if self.worker.job else ""))
+        self.finding.setVisible(bool(self.finding.text()) or not scene.is_staged)
         self._keep_button.setVisible(
             has_controls and bool(results) and not self.is_busy and bool(page.best(results))
         )
 
+    def _page_for(self, scene: Scene) -> Page:
+        page = self.pages[self._name]
+        page.emphasis, page.is_staged, page.plotted = scene.emphasis, scene.is_staged, self._plotted
+        page.offer(scene.snapshot)
+        return page
+
+    def _has_other_axes(self) -> bool:
+        record = self._records.get(self._name)
+        if not (self._scene and record and record.results):
+            return False
+        return not self._page_for(self._scene).suits_its_axes(record.results)
+
+    def _choose_axes(self, slots: Sequence[Slot]) -> None:
+        self.plot_along(slots)
+        self._run()
+
     def _add_page(self, name: str, page: Page) -> None:
-        settings = QWidget()
+        settings = self._settings_of[name] = QWidget()
         settings.setLayout(line := row(*page.settings, None))
         for at, entry in enumerate(page.settings):
             line.setStretch(at, 4 if isinstance(entry, QLineEdit) else 0)
@@ -193,7 +240,7 @@ class ExperimentsPanel(Panel):
         page.stale.connect(self._draw_again)
         page.chosen.connect(self._open)
         page.position_chosen.connect(self._go_to)
-        self._actions.experiments[name].triggered.connect(partial(self._turn_to, name))
+        page.axes_chosen.connect(self._choose_axes)
 
     def _draw_again(self) -> None:
         self._drawn = None
@@ -205,7 +252,8 @@ class ExperimentsPanel(Panel):
         if name != self._name:
             self.worker.cancel()
         self._name, record = name, self._records.get(name)
-        if not self.worker.job and not (record and record.complete):
+        is_there = record and record.complete and not self._has_other_axes()
+        if not (self.worker.job or is_there):
             self._run()
         self.redraw()
 
@@ -219,8 +267,7 @@ class ExperimentsPanel(Panel):
     def _run(self) -> None:
         if self._scene is None:
             return
-        snapshot, page = self._scene.snapshot, self.pages[self._name]
-        page.offer(snapshot)
+        snapshot, page = self._scene.snapshot, self._page_for(self._scene)
         try:
             work = page.work(snapshot.scenario)
         except InputError as error:
