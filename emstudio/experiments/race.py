@@ -14,6 +14,7 @@ from emstudio.experiments.outcome import Ending, outcome_of, run_on
 from emstudio.experiments.racers import CLIMBS, Track, Visit, squarem
 from emstudio.models.parameters import Parameters, Progress
 from emstudio.models.protocol import Model, Trouble, free_count
+from emstudio.models.turning import turned_like
 from emstudio.scenarios.scenario import Scenario
 
 MOST_PASSES = 2000
@@ -21,6 +22,8 @@ MOST_VALUES = 60
 """A slope takes two values of Q for each, which is no pass but is still a wait."""
 FINISH = 0.001
 """A racer has arrived when it is this near to the height of its peak."""
+SAME_PLACE = 0.1
+"""Two points of one height are on one peak if their `distance` is less."""
 JUDGES_PASSES = 600
 AT_ONCE = StopRule("parameters", 1e300, 1)
 """Ends a run after one iteration, with the verdict on where it is."""
@@ -40,6 +43,10 @@ class Racer:
     @property
     def passes(self) -> int:
         return len(self.visits)
+
+    @property
+    def is_out_of_passes(self) -> bool:
+        return self.passes >= MOST_PASSES
 
     @cached_property
     def path(self) -> list[Visit]:
@@ -72,11 +79,12 @@ class Race:
 
     @cached_property
     def peak(self) -> Visit | None:
-        """That of the racer that got highest, and EM's if it is as high. A collapse is no peak."""
+        """That of the racer that got highest, or of a finisher as high. A collapse is none."""
         sound = [racer for racer in self.racers.values() if not racer.is_degenerate]
         if not sound:
             return None
         top = max(sound, key=lambda racer: racer.height).summit.height
+        sound.sort(key=lambda racer: racer.ending is Ending.CAPPED)
         return next(each.summit for each in sound if abs(each.summit.height - top) < FINISH / 2)
 
     def has_arrived(self, racer: Racer) -> bool:
@@ -92,11 +100,11 @@ _RACES: WeakKeyDictionary[Scenario, Race] = WeakKeyDictionary()
 def race(scenario: Scenario, progress: Progress) -> Race:
     if scenario not in _RACES:
         require_raceable(scenario)
-        racers = {
-            key: _racer(scenario, key, partial(_as_part, progress, done))
-            for done, key in enumerate(CLIMBS)
-        }
-        _RACES[scenario] = Race(racers)
+        racers: dict[str, Racer] = {}
+        for done, key in enumerate(reversed(CLIMBS)):  # the quick ones find the peaks for the slow
+            peaks = [racer.summit for racer in racers.values() if racer.ending is Ending.PEAK]
+            racers[key] = _racer(scenario, key, peaks, partial(_as_part, progress, done))
+        _RACES[scenario] = Race({key: racers[key] for key in CLIMBS})
     return _RACES[scenario]
 
 
@@ -123,14 +131,25 @@ def require_raceable(scenario: Scenario) -> None:
             )
 
 
+def distance(model: Model, visit: Visit, peak: Visit) -> float:
+    """By the value that differs most, in the model's units."""
+    theta, units = turned_like(model, visit.theta, peak.theta), model.units(peak.theta)
+    return max(float(np.max(abs(theta[name] - peak.theta[name]) / units[name])) for name in theta)
+
+
 def _as_part(progress: Progress, done: int, share: float) -> None:
     progress((done + share) / len(CLIMBS))
 
 
-def _racer(scenario: Scenario, key: str, progress: Progress) -> Racer:
+def _racer(scenario: Scenario, key: str, peaks: list[Visit], progress: Progress) -> Racer:
     """Its end is judged by climbing on from there, with passes that are not held against it."""
     model = scenario.model
-    visits = Track(model, scenario.start, MOST_PASSES, progress).run(CLIMBS[key])
+    track = Track(model, scenario.start, MOST_PASSES, progress)
+    track.is_home = lambda visit: any(
+        abs(peak.height - visit.height) < FINISH / 2 and distance(model, visit, peak) < SAME_PLACE
+        for peak in peaks
+    )
+    visits = track.run(CLIMBS[key])
     kept = [visit for visit in visits if visit.is_kept]
     if _is_held_back(model, kept[-1]):
         since = next(visit for visit in kept if _is_held_back(model, visit))

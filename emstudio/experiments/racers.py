@@ -16,8 +16,8 @@ from emstudio.models.derivatives import slope_of_q
 from emstudio.models.parameters import Array, Parameters, Progress
 from emstudio.models.protocol import Model, Trouble
 
-AT_REST = 1e-8
-"""A racer stops when a step gains less."""
+AT_REST = 1e-10
+"""A racer stops when a step gains less. It is tiny, since steps near a saddle are too."""
 LONGER, SHORTER = 1.5, 0.5
 """What gradient ascent does to its step after a rise, and after a fall."""
 SLACK = 1.0
@@ -37,7 +37,7 @@ class Visit:
 
 
 class _RaceOverError(Exception):
-    """The racer is out of passes, or has collapsed."""
+    """The racer is home, out of passes, or has collapsed."""
 
 
 class Track:
@@ -46,6 +46,8 @@ class Track:
     def __init__(self, model: Model, start: Parameters, most: int, progress: Progress) -> None:
         self.model, self._start, self._most, self._progress = model, start, most, progress
         self.visits: list[Visit] = []
+        self.is_home: Callable[[Visit], bool] = lambda _: False
+        """Whether a point is on a peak that is known already, so that the racer can stop."""
 
     def run(self, climb: "Climb") -> list[Visit]:
         with np.errstate(all="ignore"), suppress(_RaceOverError):
@@ -58,7 +60,8 @@ class Track:
         return Coordinates(self.model, self._start, nothing)
 
     def look_at(self, theta: Parameters) -> Visit:
-        if len(self.visits) >= self._most:
+        is_home = any(last.is_kept and self.is_home(last) for last in self.visits[-1:])
+        if is_home or len(self.visits) >= self._most:
             raise _RaceOverError
         self._progress(len(self.visits) / self._most)
         visit = Visit(theta, -np.inf, None)
@@ -112,12 +115,13 @@ def gradient_ascent(track: Track, here: Visit) -> None:
     z = np.zeros(coordinates.size)
     slope = track.slope(coordinates, z, here)
     step = 1 / max(track.model.n, float(np.linalg.norm(slope)))
-    # The promise of the slope, as a step that crosses the top can gain nothing by chance.
-    while not track.is_slight(step * slope @ slope, here) or len(track.visits) == 1:
+    while True:
         trial = track.look_at(coordinates.parameters(ahead := z + step * slope))
         if trial.height > here.height:
             trial.is_kept, here, z = True, trial, ahead
             slope, step = track.slope(coordinates, z, here), step * LONGER
+        elif track.is_slight(step * float(slope @ slope), here):  # what the slope had promised
+            return
         else:
             step *= SHORTER
 
@@ -135,12 +139,12 @@ def quasi_newton(track: Track, here: Visit) -> None:
             seen[key] = track.look_at(coordinates.parameters(z))
         return -seen[key].height / n, -track.slope(coordinates, z, seen[key]) / n
 
-    def keep(z: Array) -> None:
-        visit = seen.get(z.tobytes())
+    def keep(xk: Array) -> None:
+        visit = seen.get(xk.tobytes())
         if visit and visit.statistics is not None:
             visit.is_kept = True
 
-    options: Any = {"gtol": np.sqrt(AT_REST / n) / 100, "maxiter": 10**9}
+    options: Any = {"gtol": np.sqrt(AT_REST / n) / 10, "maxiter": 10**9}
     minimize(depth, origin, jac=True, method="BFGS", callback=keep, options=options)
 
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 import numpy as np
 
 from emstudio.experiments.outcome import Ending, history_for
-from emstudio.experiments.race import FINISH, MOST_PASSES, Race, Racer, race
+from emstudio.experiments.race import FINISH, SAME_PLACE, Race, Racer, distance, race
 from emstudio.experiments.racers import CLIMBS, Visit
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots
@@ -18,7 +17,6 @@ from emstudio.explain.views.findings import MISHAPS, ON_A_RIDGE
 from emstudio.explain.views.landscape import Landscape, landscape_for
 from emstudio.models.parameters import Array, Progress, Slot, value_at
 from emstudio.models.protocol import Model, spec_of
-from emstudio.models.turning import turned_like
 from emstudio.scenarios.scenario import Noun, Scenario
 
 NAMES = {"em": "EM", "gradient": "gradient ascent", "newton": "quasi-Newton", "squarem": "SQUAREM"}
@@ -30,8 +28,6 @@ RULES = (
 )
 MARGIN = 0.18
 """Of the map, around the paths."""
-ELSEWHERE = 0.3
-"""Two tops are not the same place if a value differs by this, in the model's units."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +93,13 @@ def level_scale(result: Race) -> Scale:
     return Scale(-depths.high, -depths.low, marks=marks).padded(0, 0.2)
 
 
+def top_name(result: Race) -> str:
+    """The highest place found may be a saddle, or only as far as any racer got."""
+    return "peak" if any(map(result.has_arrived, result.racers.values())) else "best found"
+
+
 def level_title(result: Race) -> str:
-    return "ℓ below the peak (log scale)" if result.peak else "Log-likelihood"
+    return f"ℓ below the {top_name(result)} (log scale)" if result.peak else "Log-likelihood"
 
 
 def pass_scale(result: Race) -> Scale:
@@ -120,7 +121,10 @@ def held_heights(racer: Racer) -> list[float]:
 
 def _standing(racer: Racer) -> list[Visit]:
     """Where it is after each pass."""
-    return [*accumulate(racer.visits, lambda here, visit: visit if visit.is_kept else here)]
+    standing: list[Visit] = []
+    for visit in racer.visits:
+        standing.append(visit if visit.is_kept else standing[-1])
+    return standing
 
 
 def tag(result: Race, racer: Racer) -> str:
@@ -165,15 +169,7 @@ def _listed(racers: Sequence[Racer]) -> str:
 
 
 def _apart(model: Model, racers: Sequence[Racer], peak: Visit) -> list[Racer]:
-    units = model.units(peak.theta)
-
-    def is_elsewhere(racer: Racer) -> bool:
-        theta = turned_like(model, racer.summit.theta, peak.theta)
-        return any(
-            (abs(theta[key] - peak.theta[key]) > ELSEWHERE * units[key]).any() for key in units
-        )
-
-    return [*filter(is_elsewhere, racers)]
+    return [racer for racer in racers if distance(model, racer.summit, peak) > SAME_PLACE]
 
 
 def _fate(result: Race, racer: Racer) -> str:
@@ -186,7 +182,7 @@ def _fate(result: Race, racer: Racer) -> str:
     if result.peak.height - racer.height < FINISH:  # on its way to a collapse
         return MISHAPS[racer.ending]
     gap = numbers.significant(result.peak.height - racer.height, 2)
-    how = "was still" if racer.passes >= MOST_PASSES else "came to a halt"
+    how = "was still" if racer.is_out_of_passes else "came to a halt"
     return f"{how} {gap} short after {PASS.counted(racer.passes)}"
 
 

@@ -1,8 +1,10 @@
 """The two pictures of a race."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from PySide6.QtCore import Qt
 
 from emstudio.experiments.race import FINISH, Race, Racer
 from emstudio.explain.text import numbers
@@ -10,22 +12,31 @@ from emstudio.explain.views import race
 from emstudio.explain.views.landscape import Landscape
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, LEFT, RIGHT, Plot
+from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, LEFT, RIGHT, SOLID, Plot
 from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.panels.contours import draw_contours
 
-STYLES = {
-    "em": (0, "o", 1.7),
-    "gradient": (2, "t1", 1),
-    "newton": (1, "s", 1),
-    "squarem": (3, "d", 0.9),
-}
-"""A racer's rank among the colours that no component has, its marker, and its breadth.
 
-EM is broad, so that it shows from under SQUAREM, which often takes the same road.
-"""
+@dataclass(frozen=True)
+class Style:
+    """How a racer is drawn. Its `rank` is among the colours that no component has."""
+
+    rank: int
+    marker: str
+    breadth: float = 1
+    line: Qt.PenStyle = SOLID
+
+
+STYLES = {
+    "gradient": Style(2, "t1"),
+    "em": Style(0, "o", breadth=1.8),
+    "newton": Style(1, "s"),
+    "squarem": Style(3, "d", line=DASHED),
+}
+"""From the bottom up. EM must show from under SQUAREM, which often takes the same road."""
 SHORTEST_STEP, FALLS_APART = 0.55, 1.3
 """In ems. Marks that were any closer would only blot the line."""
+MOST_FALLS = 16
 
 
 def draw_map(plot: Plot, look: Look, scenario: Scenario, result: Race, ground: Landscape) -> None:
@@ -34,23 +45,25 @@ def draw_map(plot: Plot, look: Look, scenario: Scenario, result: Race, ground: L
     across_title, up_title = race.axis_titles(scenario, ground)
     plot.set_axes(look, ground.scales[0], up, across_title, up_title)
     paths = {key: race.places(racer.path, slots) for key, racer in result.racers.items()}
+    in_sight = [key for key in paths if not plot.emphasis.hides(key)]
     with plot.drawing():
         if is_map:
             draw_contours(plot, ground, theme.muted)
         else:
             plot.line(ground.grids[0], ground.heights, plot.pen(theme.faint, 2))
-        for key, racer in result.racers.items():
+        for key in STYLES:
+            racer = result.racers[key]
             with plot.part(key):
                 fallen = race.places([visit for _, visit in racer.falls], slots)
                 _draw_falls(plot, racer, race.places(race.falls_from(racer), slots), fallen)
                 _draw_line(plot, racer, paths[key])
-                others = [path for other, path in paths.items() if other != key]
+                others = [paths[each] for each in in_sight if each != key]
                 at, *or_at = (plot.pixel(*xy) for xy in _loneliest(plot, paths[key], others))
                 name = numbers.capitalised(race.NAMES[key])
                 plot.text(name, at, _colour(look, racer), bold=True, or_at=or_at)
         _mark(plot, "start", paths["em"][:, 0], 0.9, "o")
         if result.peak:
-            _mark(plot, "peak", race.places([result.peak], slots)[:, 0], 1.3, "star")
+            _mark(plot, race.top_name(result), race.places([result.peak], slots)[:, 0], 1.3, "star")
 
 
 def draw_passes(plot: Plot, look: Look, result: Race) -> None:
@@ -62,9 +75,9 @@ def draw_passes(plot: Plot, look: Look, result: Race) -> None:
             line = -np.log10(FINISH)
             plot.line([across.low, across.high], [line, line], plot.pen(theme.faint, 1, DASHED))
             plot.text("finish", plot.pixel(across.low, line), theme.muted, [(1, 1)], optional=True)
-        for key, racer in result.racers.items():
+        for key in STYLES:
             with plot.part(key):
-                _draw_climb(plot, result, racer)
+                _draw_climb(plot, result, result.racers[key])
 
 
 def _draw_climb(plot: Plot, result: Race, racer: Racer) -> None:
@@ -76,25 +89,27 @@ def _draw_climb(plot: Plot, result: Race, racer: Racer) -> None:
     _draw_falls(plot, racer, points[:, at - 1], fallen)
     _draw_line(plot, racer, points)
     fill, end = colour if result.has_arrived(racer) else plot.look.theme.card, points[:, -1]
-    plot.dots(end[0], end[1], 0.9, fill, plot.pen(colour, 2), STYLES[racer.key][1])
+    plot.dots(end[0], end[1], 0.9, fill, plot.pen(colour, 2), STYLES[racer.key].marker)
     sides = [ABOVE, (-1, -1), (1, -1), RIGHT, LEFT, BELOW]
-    plot.text(race.tag(result, racer), plot.pixel(*end), colour, sides, bold=True, whole=True)
+    # The finishers stand so close that a line to one name would run through another.
+    words = race.tag(result, racer)
+    plot.text(words, plot.pixel(*end), colour, sides, bold=True, whole=True, leader=False)
 
 
 def _draw_line(plot: Plot, racer: Racer, points: Array) -> None:
-    colour, (_, marker, breadth) = _colour(plot.look, racer), STYLES[racer.key]
-    plot.curve(points, plot.pen(colour, 2.2 * breadth))
+    colour, style = _colour(plot.look, racer), STYLES[racer.key]
+    plot.curve(points, plot.pen(colour, 2.2 * style.breadth, style.line))
     steps = abs(np.diff(_in_pixels(plot, points)))
     x, y = points[:, 1:][:, steps >= plot.look.px(SHORTEST_STEP)]
-    plot.dots(x, y, 0.5 + 0.12 * breadth, colour, symbol=marker)
+    plot.dots(x, y, 0.5 + 0.12 * style.breadth, colour, symbol=style.marker)
 
 
 def _draw_falls(plot: Plot, racer: Racer, origins: Array, ends: Array) -> None:
     colour = _colour(plot.look, racer)
     with plot.part("falls"):
-        for at in _spaced(plot, ends, FALLS_APART):
+        for at in _spaced(plot, ends, FALLS_APART)[:MOST_FALLS]:
             trial = np.column_stack([origins[:, at], ends[:, at]])
-            plot.curve(trial, plot.pen(faded(colour, 0.7), 1.2, DASHED))
+            plot.curve(trial, plot.pen(faded(colour, 0.6), 1.1))
             plot.dots(ends[0, at], ends[1, at], 0.9, colour, symbol="x")
 
 
@@ -105,7 +120,7 @@ def _mark(plot: Plot, words: str, place: Array, ems: float, symbol: str) -> None
 
 
 def _colour(look: Look, racer: Racer) -> str:
-    return look.peak_colour(STYLES[racer.key][0])
+    return look.peak_colour(STYLES[racer.key].rank)
 
 
 def _spaced(plot: Plot, points: Array, ems: float) -> list[int]:
@@ -119,9 +134,10 @@ def _spaced(plot: Plot, points: Array, ems: float) -> list[int]:
 
 
 def _loneliest(plot: Plot, path: Array, others: Sequence[Array]) -> Array:
-    """Places on `path` for its name, a row each. Those far from the other paths come first."""
+    """Places on `path` for its name, a row each. Those far from all else come first."""
     places = _evenly_along(plot, path, 24)[:, 2:-2]
-    theirs = _in_pixels(plot, np.hstack([_evenly_along(plot, other, 80) for other in others]))
+    crowd = [path[:, [0, -1]], *(_evenly_along(plot, other, 80) for other in others)]
+    theirs = _in_pixels(plot, np.hstack(crowd))
     room = abs(_in_pixels(plot, places)[:, None] - theirs).min(axis=1)
     return places.T[np.argsort(-room, kind="stable")]
 

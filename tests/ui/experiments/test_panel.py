@@ -15,7 +15,7 @@ from tests.support import CLASSICS
 from tests.ui.panels.test_panels import EXTREME
 
 LEFT = Qt.MouseButton.LeftButton
-TITLES = ["More data", "Many starts", "Choose K", "Filmstrip", "Speed of convergence"]
+TITLES = ["More data", "Many starts", "Choose K", "Filmstrip", "Speed of convergence", "The race"]
 
 
 def panel_of(user):
