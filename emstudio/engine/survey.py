@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emstudio.engine import edges
+from emstudio.engine import edges, leaps
 from emstudio.models.coordinates import Coordinates
 from emstudio.models.parameters import Array, Mask, Parameters, Slot, value_at
 from emstudio.models.protocol import Expectation, Finding, Model, Trouble
@@ -149,22 +149,15 @@ def _slowest(response: Callable[[Array], Array], size: int) -> tuple[float, Arra
 def _climb(model: Model, start: Parameters) -> Iterator[_Point]:
     """Ever higher points from `start` on, by EM with SQUAREM's leaps, until ℓ settles."""
     yield (point := _at(model, start))
-    longest = 4.0
+    reach = leaps.FIRST_REACH
     for _ in range(MOST_ROUNDS):
         once = _at(model, _refitted(model, point))
         best = twice = _at(model, _refitted(model, once))
-        coordinates = Coordinates(
-            model, point.theta, edges.at_the_edge(model, point.theta, once.theta)
-        )
-        first = coordinates.of(once.theta)
-        bend = coordinates.of(twice.theta) - 2 * first
-        length = min(float(np.linalg.norm(first) / np.linalg.norm(bend)), longest)
-        leap = 2 * length * first + length**2 * bend
-        if length > 1 and np.abs(leap).max() < 1:
-            landed = _at(model, coordinates.parameters(leap))
+        if target := leaps.leap(model, point.theta, once.theta, twice.theta, reach):
+            landed = _at(model, target)
             if np.isfinite(landed.height):
                 best = max(twice, _at(model, _refitted(model, landed)), key=lambda to: to.height)
-        longest = 4 * longest if best is not twice else max(longest / 4, 4.0)
+        reach = leaps.next_reach(reach, best is not twice)
         gain, point = best.height - point.height, best
         yield point
         if not gain > LEVEL / 1000:

@@ -14,6 +14,7 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Entry
 from emstudio.explain.teaching import hands as by_hand
 from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching.race_numbers import RACERS, of_racer
 from emstudio.explain.text import numbers
 from emstudio.explain.text.arithmetic import Names, Quantity
 from emstudio.explain.text.markup import plain
@@ -41,7 +42,7 @@ class Quantities(Names):
     source: str = ""
     """Whose parameters are meant, if not the run's."""
 
-    shifts = ("at", "start", "end", "before", "after", "page", *ELSEWHERE)
+    shifts = ("at", "start", "end", "before", "after", "page", *ELSEWHERE, *RACERS)
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
@@ -77,15 +78,17 @@ class Quantities(Names):
         is_gap = name == "trials" and np.isnan(value)
         return Quantity(value, "missing" if is_gap else write(value))
 
-    def shifted(self, shift: str, arguments: list[float]) -> "Quantities":
+    def shifted(self, shift: str, arguments: list[float]) -> Names:
         if shift == "at" and len(arguments) != 1:
             raise InputError("Write at(POSITION, VALUE).")
         if shift != "at" and arguments:
             raise InputError(f"Write {shift}(VALUE).")
         if shift == "page":
             return self.page or self
-        if self.page and shift in ("at", END):  # it could be a long wait, in the middle of a drag
+        if self.page and shift in ("at", END, *RACERS):  # it could stall a drag
             raise InputError(f"A task cannot look that far. Use ended, or page({shift}(…)).")
+        if shift in RACERS:
+            return of_racer(self.snapshot.scenario, shift, self.progress)
         if shift in ELSEWHERE:
             return replace(self, source=shift)
         now = self.snapshot.position

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from emstudio.errors import InputError
 from emstudio.explain.kinds.mixture import balance, jensen, rounds
-from emstudio.explain.views import climb, curvature, score, sureness
+from emstudio.explain.views import climb, curvature, race, score, sureness
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -43,7 +43,7 @@ SUBJECTS = {
         "What sets the speed", "bound", curvature.PARTS, curvature.suits, curvature.NEEDS
     ),
     "landscape": Subject("Landscape", "landscape", sureness.PARTS),
-    "experiments": Subject("Experiments", "experiments"),
+    "experiments": Subject("Experiments", "experiments", race.PARTS),
     "score": Subject("Score", parts=score.PARTS),
     "truth": Subject("Truth"),
     "explanation": Subject("Explanation"),

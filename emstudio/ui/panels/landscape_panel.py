@@ -23,8 +23,8 @@ from emstudio.models.protocol import spec_of
 from emstudio.scenarios import edits
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, LEFT, RIGHT, Plot
-from emstudio.ui.kit.theme import mix
 from emstudio.ui.kit.widgets import Button
+from emstudio.ui.panels.contours import draw_contours
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.region_drawing import draw_region
 from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
@@ -177,7 +177,7 @@ def _draw(plot: Plot, scene: Scene, view: Landscape, region: Region | None) -> l
     snapshot, theme = scene.snapshot, scene.look.theme
     is_map = len(view.slots) == 2
     if is_map:
-        _draw_contours(plot, view)
+        draw_contours(plot, view, theme.accent)
     else:
         plot.line(view.grids[0], view.heights, plot.pen(theme.text, 2.2))
 
@@ -213,13 +213,6 @@ def _draw(plot: Plot, scene: Scene, view: Landscape, region: Region | None) -> l
     if is_map:
         _label_contours(plot, view)
     return legend
-
-
-def _draw_contours(plot: Plot, view: Landscape) -> None:
-    theme, contours = plot.look.theme, view.contours
-    for rank, contour in enumerate(contours, 1):
-        fill = mix(theme.card, theme.accent, 0.42 * (rank / len(contours)) ** 1.5)
-        plot.area(contour.rings, fill, plot.pen(mix(fill, theme.accent, 0.35), 1))
 
 
 def _label_contours(plot: Plot, view: Landscape) -> None:

@@ -55,7 +55,7 @@ SIDE_SHARE, HALL_SIDE_SHARE = 31, 35
 """Of the width, in hundredths."""
 NARRATOR_EMS = 24
 NARROW_EMS, NARROWER_EMS = 93, 77
-PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
+PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape", "experiments": "experiments"}
 """In each view, the panel that a page's `plot` is for."""
 
 

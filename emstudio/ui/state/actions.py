@@ -117,6 +117,7 @@ class Actions:
             "k": ("Choose &K", "How many components the data supports"),
             "film": ("&Filmstrip", "Several iterations side by side"),
             "speed": ("S&peed of convergence", "How fast EM converges, and what slows it"),
+            "race": ("The r&ace", "EM against three other ways to climb"),
             "bootstrap": ("&Bootstrap", "How sure the fit is, by refitting redrawn samples"),
         }
         self.experiments = {
