@@ -8,7 +8,7 @@ from emstudio.engine.state import State, Status
 from emstudio.engine.stopping import StopRule
 from emstudio.engine.survey import survey
 from emstudio.models.parameters import Parameters, freeze
-from emstudio.models.protocol import Model, Trouble, lower_bound
+from emstudio.models.protocol import Finding, Model, Trouble, lower_bound
 
 AT_REST = 1e-4
 """The most that ℓ may still gain in an iteration, for a stop to be surveyed."""
@@ -57,7 +57,7 @@ class History:
     def may_survey_soon(self) -> bool:
         """Whether the next iterations may take the many passes of a long survey."""
         before, last = self.states[-2:][0], self.states[-1]
-        gain = last.log_likelihood - before.log_likelihood
+        gain = last.log_posterior - before.log_posterior
         return not last.is_surveyed and last is not before and gain <= 100 * AT_REST
 
     def _judged(self, state: State, last: State) -> State:
@@ -75,17 +75,25 @@ class History:
             left_to_gain = self.rule.tolerance if self.rule.on == "likelihood" else 0
             verdict = survey(model, theta, state.expectation, left_to_gain)
             # Equal components always lie on a ridge, and may hide a rise that is too flat to find.
-            is_hedged = any(each.trouble is Trouble.COINCIDE for each in found)
+            is_hedged = not model.prior and any(each.trouble is Trouble.COINCIDE for each in found)
             if verdict and not (is_hedged and verdict.trouble is Trouble.RIDGE):
                 found += (verdict,)
         else:
             return replace(state, findings=found)
+        if model.prior and not any(each.way_on for each in found):
+            found = tuple(map(_on_a_peak, found))
         return replace(state, findings=found, is_surveyed=True)
+
+
+def _on_a_peak(finding: Finding) -> Finding:
+    """A prior pulls all components to one place, where they can coincide on a true peak."""
+    is_merged = finding.trouble is Trouble.COINCIDE
+    return replace(finding, trouble=Trouble.MERGED) if is_merged else finding
 
 
 def _is_at_rest(state: State, last: State) -> bool:
     """A loose rule can stop on a slope, and hard assignment does not climb ℓ at all."""
-    gain = state.log_likelihood - last.log_likelihood
+    gain = state.log_posterior - last.log_posterior
     return state.expectation.climbs_likelihood and gain <= AT_REST
 
 

@@ -39,8 +39,13 @@ class Run:
         return self._state.log_likelihood
 
     @property
+    def log_prior(self) -> float:
+        """0 without a prior. With one, EM climbs the sum of this and `log_likelihood`."""
+        return self._state.expectation.log_prior
+
+    @property
     def lower_bound(self) -> float | None:
-        """F under the latest E-step: ℓ just after a soft one, and None at the start."""
+        """F under the latest E-step: ℓ + ln prior just after a soft one, and None at the start."""
         return self._state.objective if self._position % 2 else self._state.lower_bound
 
     @property

@@ -37,6 +37,11 @@ class State:
     def log_likelihood(self) -> float:
         return self.expectation.log_likelihood
 
+    @property
+    def log_posterior(self) -> float:
+        """ℓ + ln prior, which without a prior is ℓ."""
+        return self.expectation.log_posterior
+
     def has(self, *troubles: Trouble) -> bool:
         """Any of them."""
         return any(finding.trouble in troubles for finding in self.findings)
@@ -53,5 +58,5 @@ class State:
 
     @property
     def objective(self) -> float:
-        """What runs are stopped and ranked by: ℓ, or F under hard assignment."""
+        """What runs are stopped and ranked by: ℓ + ln prior, or F under hard assignment."""
         return self.expectation.bound

@@ -3,7 +3,7 @@
 Near a stop, an iteration multiplies an offset by a matrix. Along a direction where ℓ curves down,
 its eigenvalue is below 1; where ℓ is flat it is 1, and where ℓ curves up it is above 1. So a few
 iterations from points close by find the flattest direction, and ℓ along that settles the matter.
-docs/mathematics.md has the reasoning.
+Under a prior, read ℓ + ln prior for ℓ. docs/mathematics.md has the reasoning.
 """
 
 from collections.abc import Callable, Iterator
@@ -42,7 +42,7 @@ class _Point:
 
     @property
     def height(self) -> float:
-        return self.expectation.log_likelihood
+        return self.expectation.log_posterior
 
 
 def survey(

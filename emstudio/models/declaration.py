@@ -4,6 +4,7 @@ The command line, `fit`, scenario files and the dialogs are all driven from thes
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
@@ -25,6 +26,8 @@ class Option:
     metavar: str | None = None
     default: Any = None
     choices: tuple[str, ...] = ()
+    read: Callable[[Any], Any] = deepcopy
+    """From a setting as it is given to what a scenario keeps. It may raise InputError."""
     label: str = ""
     """In a dialog, with & before its key."""
     offered: Mapping[str, str] = field(default_factory=dict)

@@ -13,6 +13,8 @@ from emstudio.models.specs import ParameterSpec
 
 GUARD_SHARE = 1e-3
 """The narrowest that the guard lets a component be, as a share of the data's spread."""
+IMPOSSIBLE = -1e290
+"""Stands in for ln 0."""
 COLLAPSE_SHARE = 1e-12
 """With the guard off, the width at which a component counts as a single point."""
 
@@ -24,6 +26,7 @@ class Trouble(Enum):
     COLLAPSED = auto()  # shrunk to nothing, with the guard off
     EMPTY = auto()
     COINCIDE = auto()
+    MERGED = auto()  # they coincide, and under a prior that is a peak
     FADED = auto()  # its share is not quite 0, but far less than one observation
     HANDFUL = auto()  # it rests on very few observations
     SPIKE = auto()  # on very few, and narrow too
@@ -58,8 +61,14 @@ class Expectation:
     entropy: float
     """Of what the E-step believes about the hidden data: F(θ_old) − Q(θ_old | θ_old)."""
     bound: float
-    """F(θ_old), which EM raises. It equals ℓ, except under hard assignment."""
+    """F(θ_old), which EM raises. It equals ℓ + ln prior, except under hard assignment."""
     climbs_likelihood: bool = True
+    log_prior: float = 0.0
+
+    @property
+    def log_posterior(self) -> float:
+        """ℓ + ln prior, which without a prior is ℓ."""
+        return self.log_likelihood + self.log_prior
 
 
 @dataclass(frozen=True)
@@ -92,6 +101,13 @@ class Model(Protocol):
     def free(self) -> Mapping[str, Mask]:
         """For each parameter, whose values the M-step may move."""
 
+    @property
+    def prior(self) -> float:
+        """How many pseudo-observations each component has; 0 for no prior."""
+
+    def log_prior(self, theta: Parameters) -> Array:
+        """At one point, or at each of a stack. See models/prior.py."""
+
     def check(self, theta: Parameters) -> None:
         """Raise InputError unless a run can start from `theta`."""
 
@@ -111,7 +127,7 @@ class Model(Protocol):
         """
 
     def q(self, theta: Parameters, statistics: Any) -> float:
-        """The expected complete-data log-likelihood."""
+        """The expected complete-data log-likelihood, plus ln prior."""
 
     def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
         """ℓ at many points: each array of `stack` has a first axis for the point.
@@ -127,6 +143,15 @@ class Model(Protocol):
 
     def diagnose(self, theta: Parameters, statistics: Any) -> tuple[Finding, ...]:
         """What is amiss with the components where a run has stopped. The engine looks at ℓ."""
+
+
+class WithoutPrior:
+    """For a model that takes none."""
+
+    prior = 0.0
+
+    def log_prior(self, theta: Parameters) -> Array:
+        return np.zeros(())
 
 
 class Labelling(Model, Protocol):
@@ -159,6 +184,12 @@ def troubles(held: Mask, empty: Mask, guard: bool) -> tuple[Finding, ...]:
 def lower_bound(model: Model, theta: Parameters, expectation: Expectation) -> float:
     """F(θ) = ℓ(θ_old) + Q(θ | θ_old) − Q(θ_old | θ_old), for the E-step taken at θ_old."""
     return model.q(theta, expectation.statistics) + expectation.entropy
+
+
+def log_posteriors(model: Model, stack: Parameters, progress: Progress, roughly: bool) -> Array:
+    """ℓ + ln prior at many points, as for `Model.log_likelihoods`."""
+    heights = model.log_likelihoods(stack, progress, roughly)
+    return heights + np.fmax(model.log_prior(stack), IMPOSSIBLE) if model.prior else heights
 
 
 def iterated(model: Model, theta: Parameters, most: int, least_gain: float) -> Parameters:

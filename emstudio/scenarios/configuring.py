@@ -1,7 +1,6 @@
 """From options to a scenario: for bare data, or as a change to another scenario."""
 
 from collections.abc import Sequence
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -126,7 +125,7 @@ def _settings(declared: Declaration, options: Options, old: Settings) -> Setting
         if option.choices:
             require_choice(option.key, options.get(option.key, option.default), option.choices)
             value = value if value in option.offered else option.default
-        settings[option.key] = bool(value) if option.types == (bool,) else deepcopy(value)
+        settings[option.key] = bool(value) if option.types == (bool,) else option.read(value)
     return settings
 
 

@@ -1,6 +1,7 @@
 """Every option, stated once: those that the models declare, and those that hold for all."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from emstudio.data.reading import DECIMALS, SEPARATORS, Reading
@@ -100,6 +101,8 @@ class Options:
         value = self[key]
         if isinstance(value, str) or OPTIONS[key].types == (bool,):
             return bool(value)
+        if isinstance(value, Real) and value == OPTIONS[key].default:
+            return False
         return self.has_set(key)
 
     def has_set(self, key: str) -> bool:

@@ -13,6 +13,7 @@ from emstudio.models.blueprint import Blueprint, Settings
 from emstudio.models.declaration import Declaration, Holds, Role
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.prior import PRIOR
 from emstudio.models.protocol import Model
 from emstudio.models.sample import Sample
 from emstudio.scenarios.lesson import VIEWS, Page
@@ -145,6 +146,11 @@ class Scenario:
     def hard(self) -> bool:
         """Whether the E-step picks winners, so that EM climbs the bound and not ℓ."""
         return bool(self.settings.get(HARD.key))
+
+    @property
+    def prior(self) -> float:
+        """How many pseudo-observations each component has. EM then climbs ℓ + ln prior."""
+        return float(self.settings.get(PRIOR.key, 0))
 
     def model_as(self, kind: type[ModelKind]) -> ModelKind:
         """For code that is about one kind of model."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emstudio.engine.state import State, Status
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.text.numbers import at_slot, listed
@@ -34,6 +35,7 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         onto = "points that lie exactly in line"
     rests, is_ = ("rests", "is") if len(finding.components) == 1 else ("each rest", "are")
     value = slot_title(scenario, finding.slot) if finding.slot else ""
+    height = reworded(scenario, "likelihood")
     if finding.trouble is Trouble.COLLAPSED and finding.slot:
         return (
             f"The {value} collapsed to 0. Some columns follow exactly from others, so the "
@@ -47,6 +49,7 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         ),
         Trouble.EMPTY: f"{who} got no share of the {many}, so there was nothing to refit from.",
         Trouble.COINCIDE: f"{who} coincide, so this may be no peak.",
+        Trouble.MERGED: f"{who} coincide. A weaker prior may let them part.",
         Trouble.FADED: f"{who} {is_} left with almost no share of the {many}, and not needed.",
         Trouble.HANDFUL: f"{who} {rests} on only a handful of {many}, too few to be sure of.",
         Trouble.SPIKE: (
@@ -64,20 +67,30 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
             f"{who} {is_} all but Gaussian. Where the data has no long tails, a free df rises "
             "without end."
         ),
-        Trouble.SADDLE: "This is a saddle, and no peak: the likelihood is higher nearby.",
+        Trouble.SADDLE: f"This is a saddle, and no peak: the {height} is higher nearby.",
         Trouble.RIDGE: (
             "This is a ridge: the data cannot tell these values from others that fit as well."
         ),
         Trouble.TRAPPED: (
             f"This is no peak: the {value} is stuck at {finding.edge:g}, which EM cannot leave, "
-            "though moving off it would raise the likelihood."
+            f"though moving off it would raise the {height}."
         ),
     }[finding.trouble]
 
 
 def climbed(scenario: Scenario) -> str:
     """The name of what EM raises."""
-    return "complete-data log-likelihood" if scenario.hard else "log-likelihood"
+    return reworded(scenario, "complete-data log-likelihood" if scenario.hard else "log-likelihood")
+
+
+def criteria_note(scenario: Scenario) -> str:
+    """What BIC means under a prior."""
+    if not scenario.prior:
+        return ""
+    return (
+        "BIC is from ℓ alone, at the fit that the prior gave. That is short of ℓ’s own peak, so "
+        "trust it only if the prior is weak."
+    )
 
 
 def bound_name(scenario: Scenario) -> str:
@@ -134,14 +147,15 @@ def only_weights_are_free(scenario: Scenario) -> bool:
 
 
 def _why_it_stands_still(scenario: Scenario, state: State) -> str:
+    height = reworded(scenario, "likelihood")
     if state.has(Trouble.TRAPPED):
         return "EM has stopped, because what has no chance gets no share, and so never gains any."
     if state.has(Trouble.COINCIDE):
         return (
             f"EM has stopped, because equal {scenario.words.component.many} get equal updates. "
-            "Move one a little, and the likelihood may climb again."
+            f"Move one a little, and the {height} may climb again."
         )
-    return "EM has stopped, because the likelihood is level here. But in one direction it rises."
+    return f"EM has stopped, because the {height} is level here. But in one direction it rises."
 
 
 def _along_the_ridge(scenario: Scenario, state: State) -> str:

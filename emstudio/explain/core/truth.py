@@ -118,10 +118,13 @@ def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
     fitted = dict(model.m_step(statistics, theta).parameters)
     if isinstance(model, Mixture) and model.family.hides_more:
         fitted = dict(_settled(model, r, fitted))
+    prior = scenario.prior
     for spec in model.specs:
         if spec.is_weight and model.free[spec.name].all():
             # Labels with no component still count in the whole.
-            fitted[spec.name] = statistics.count / match.confusion.sum()
+            fitted[spec.name] = (statistics.count + prior) / (
+                match.confusion.sum() + scenario.k * prior
+            )
     return Comparison(match, fitted)
 
 

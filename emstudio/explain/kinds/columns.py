@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.families.base import Statistic
+from emstudio.explain.kinds.families.base import Statistic, pseudo_statistics
 from emstudio.explain.kinds.story import Column
 from emstudio.explain.kinds.updates import nouns
 from emstudio.explain.text import numbers
@@ -70,6 +70,7 @@ def likelihood_column(snapshot: Snapshot, title: str, read: Read) -> Column:
         lambda value: numbers.fixed(value, min(LOG_DECIMALS, 6 - numbers.magnitude(value))),
         total=snapshot.before.log_likelihood if filled else None,
         total_text=numbers.likelihood,
+        from_prior=snapshot.before.expectation.log_prior if filled else None,
     )
 
 
@@ -109,6 +110,7 @@ def weighted_columns(
             meaning = f"count × {meaning}"
             if statistic.heading.startswith("r "):
                 heading = f"c · {heading}"
+        added = statistic.total(pseudo_statistics(scenario), theta)[j] if scenario.prior else 0
         return Column(
             heading,
             meaning,
@@ -117,6 +119,7 @@ def weighted_columns(
             j,
             total=float(totals[j]) if filled else None,
             gives=(name, j * spec_of(scenario.model, name).width + statistic.at) if name else None,
+            from_prior=float(added) if filled else None,
         )
 
     names = {statistic.gives for statistic in statistics if statistic.gives}

@@ -58,6 +58,8 @@ class Column:
     total_text: Callable[[float], str] = field(default=summed)
     is_words: bool = False
     """`values` only numbers what `text` gives."""
+    from_prior: float | None = None
+    """What the prior's pseudo-observations add to `total`, if there is a prior."""
 
 
 class Story(ABC):

@@ -5,11 +5,13 @@ from typing import Any
 
 from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import Refit, Working
 from emstudio.explain.kinds.moving import are_all_free
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import markup, numbers
-from emstudio.explain.text.markup import equation, fraction
+from emstudio.explain.text.markup import equation
 from emstudio.models.parameters import Slot
 from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios.scenario import Scenario
@@ -61,8 +63,9 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
     whose = f"{markup.plain(scenario.words.component.one)}’s"
     words = f"Each {whose if are_all_free(scenario, [name]) else 'free'} {called} becomes "
-    words += working.words.format(**phrases) + "."
+    words += working.words.format(**phrases) + pseudo.counted_in(scenario) + "."
     key = f"{_key(refit, working.symbolic)} {working.key}".strip()
+    key += pseudo.key(scenario, working.symbolic)
     left, result = working.solves or (symbol, value)
     if state.iteration == 0:
         return Explained(words, [equation(left, working.symbolic, component=j)], key)
@@ -94,7 +97,8 @@ def _key(refit: Refit, formula: str) -> str:
         r"\pi_{\text{fixed}}": "the sum of the fixed weights",
         r"N_{\text{free}}": "the total responsibility of those with a free weight",
     }
-    used = [f"${symbol}$ is {meaning}" for symbol, meaning in meanings.items() if symbol in formula]
+    found = formula.replace("{n + ", "{n}")
+    used = [f"${symbol}$ is {meaning}" for symbol, meaning in meanings.items() if symbol in found]
     gaps = " The sums leave out the gaps." if scenario.data.sample.gaps.any() else ""
     return f"Here {numbers.listed(used)}.{gaps}" if used else gaps
 
@@ -107,7 +111,8 @@ def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
     free = refit.scenario.model.free["weight"]
     if free.sum() == 1:
         return "The weights must add up to 1 and no other is free, so it cannot move."
-    return "" if refit.stats.count[free].any() else "No free weight has a share of the data."
+    has_claims = refit.scenario.prior or refit.stats.count[free].any()
+    return "" if has_claims else "No free weight has a share of the data."
 
 
 def _weight(refit: Refit) -> Working:
@@ -116,13 +121,13 @@ def _weight(refit: Refit) -> Working:
     if free.all():
         return Working(
             "its total responsibility, as a share of all the {many}",
-            fraction(refit.held, "n"),
-            fraction(refit.number(count), str(model.n)),
+            *refit.holding.over(refit.everything),
         )
     fixed = numbers.share(refit.theta["weight"][~free].sum())
-    among_free = refit.operand(count[free].sum())
+    among_free = Sum(r"N_{\text{free}}", refit.operand(count[free].sum()))
+    symbolic, numeric = refit.holding.over(among_free.plus_for_all(refit.scenario, free.sum()))
     return Working(
         "its part of what the fixed weights leave, in proportion to its total responsibility",
-        r"(1 - \pi_{\text{fixed}})" + fraction(refit.held, r"N_{\text{free}}"),
-        rf"(1 - {fixed}) \times {fraction(refit.number(count), among_free)}",
+        r"(1 - \pi_{\text{fixed}})" + symbolic,
+        rf"(1 - {fixed}) \times {numeric}",
     )

@@ -6,9 +6,11 @@ import numpy as np
 
 from emstudio.engine.state import State, Status
 from emstudio.explain.core import notation, notes
+from emstudio.explain.core.objective import IN_TEX, SYMBOL, reworded
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, name, plain, term, tex
@@ -100,8 +102,23 @@ def _start(snapshot: Snapshot) -> list[str]:
         model,
         Aside(f"The {term('log-likelihood', 'likelihood')} says how well that explains the data:"),
         equation(r"\ell", likelihood, tex(numbers.likelihood(snapshot.state.log_likelihood))),
+        *_prior(snapshot),
         Aside(_fixed(scenario)),
         Prompt(f"Press **E-step**, or →, to {plain(story.deeds(scenario)[0])}."),
+    ]
+
+
+def _prior(snapshot: Snapshot) -> list[str]:
+    scenario, state = snapshot.scenario, snapshot.state
+    if not scenario.prior:
+        return []
+    log_prior = state.expectation.log_prior
+    likelihood, size = (tex(numbers.likelihood(x)) for x in (state.log_likelihood, abs(log_prior)))
+    added = f"{likelihood} {'-' if log_prior < 0 else '+'} {size}"
+    words = f"With a prior of {pseudo.counted(scenario)} each, EM climbs the "
+    return [
+        Aside(f"{words}{term('log posterior')}:"),
+        equation(IN_TEX, added, tex(numbers.likelihood(state.log_posterior))),
     ]
 
 
@@ -141,7 +158,7 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
     return [
         f"{ending} {words}".strip(),
         *formulas,
-        f"{_gain(snapshot)} {_fixed(scenario)}",
+        f"{pseudo.symbols_in(' '.join(formulas))} {_gain(snapshot)} {_fixed(scenario)}".lstrip(),
         Prompt("Click a value in the table for its update." if has_more else ""),
     ]
 
@@ -161,7 +178,9 @@ def _ending(snapshot: Snapshot) -> str:
     if scenario.rule.on == "parameters":
         return f"{text} Small steps do not prove that a peak is near."
     if scenario.hard:
-        return f"{text} Hard assignment need not end on a peak of the likelihood."
+        return text + reworded(
+            scenario, " Hard assignment need not end on a peak of the likelihood."
+        )
     if notes.only_weights_are_free(scenario):
         return f"{text} With only the weights free, no other peak is higher."
     if notes.may_have_a_higher_peak(scenario, state):
@@ -184,9 +203,12 @@ def _gain(snapshot: Snapshot) -> str:
     state, before = snapshot.state, snapshot.before
     likelihood = _moved(snapshot, before.log_likelihood, state.log_likelihood)
     text = f"The {term('log-likelihood', 'likelihood')} {likelihood}."
+    if snapshot.scenario.prior:
+        posterior = _moved(snapshot, before.log_posterior, state.log_posterior)
+        text = f"{term(SYMBOL, 'log-posterior')} {posterior}. ℓ alone {likelihood}."
     if snapshot.scenario.hard and state.lower_bound is not None:
         bound = _moved(snapshot, before.objective, state.lower_bound)
-        return f"The {term('complete-data log-likelihood', 'hard-assignment')} {bound}. {text}"
+        return f"The {term(notes.climbed(snapshot.scenario), 'hard-assignment')} {bound}. {text}"
     return text
 
 

@@ -4,6 +4,7 @@ from bisect import bisect_left
 
 from emstudio.engine.state import Status
 from emstudio.explain.core import notation
+from emstudio.explain.core.objective import SYMBOL
 from emstudio.explain.core.parameter_table import Group, is_pinned, layout_for
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.story import Column
@@ -24,6 +25,8 @@ class IterationTable:
         self.layout = layout_for(self.scenario) if is_small else snapshot.layout
         groups = self.layout.groups
         self.columns = [Column("ℓ", "The log-likelihood", None, str)]
+        if self.scenario.prior:
+            self.columns.append(Column(SYMBOL, "The log posterior, which EM climbs", None, str))
         self.columns += [column for group in groups for column in self._columns_of(group)]
         self._printed: dict[int, Printed] = {}
         """By their row."""
@@ -49,7 +52,8 @@ class IterationTable:
             return next(iter(printed.figures.get(name, ())[at:]), "")
         state = self.snapshot.history.states[self._iteration_in(row)]
         if slot is None:
-            return notation.likelihood(self.scenario, state.log_likelihood)
+            height = state.log_posterior if column else state.log_likelihood
+            return notation.likelihood(self.scenario, height)
         return notation.written(self.scenario, state.parameters, slot)
 
     def note(self) -> str:

@@ -1,8 +1,9 @@
-"""ℓ as a score on a scale that holds still."""
+"""ℓ as a score on a scale that holds still. Under a prior, the score is ℓ + ln prior."""
 
 from dataclasses import dataclass
 from math import ceil, floor, isclose, isfinite
 
+from emstudio.explain.core.objective import measure_of
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale, around, round_up
@@ -45,8 +46,8 @@ class Gauge:
 
 
 def subject_of(scenario: Scenario) -> object:
-    """Equal for two scenarios whose log-likelihoods can be compared."""
-    return scenario.data.sample, scenario.blueprint, scenario.k
+    """Equal for two scenarios whose scores can be compared."""
+    return scenario.data.sample, scenario.blueprint, scenario.k, measure_of(scenario)
 
 
 def gauge_for(snapshot: Snapshot, challenge: Challenge | None, last: Gauge | None) -> Gauge:
@@ -54,7 +55,7 @@ def gauge_for(snapshot: Snapshot, challenge: Challenge | None, last: Gauge | Non
     subject = subject_of(snapshot.scenario)
     last = last if last and last.subject == subject else None
     if challenge is None:
-        challenge = Challenge(last.start if last else snapshot.history.states[0].log_likelihood)
+        challenge = Challenge(last.start if last else snapshot.history.states[0].log_posterior)
     start, goal = challenge.start, challenge.goal
     if challenge.reach and not isclose(*challenge.reach):
         scale = Scale(*challenge.reach).padded(0.3, 0.1)
@@ -96,7 +97,7 @@ def score_at(snapshot: Snapshot, position: float) -> float:
     """ℓ at a position that may lie between the snapshot's and a neighbour's."""
     states = snapshot.history.states
     low, high = (
-        states[min(whole(position) // 2, len(states) - 1)].log_likelihood for whole in (floor, ceil)
+        states[min(whole(position) // 2, len(states) - 1)].log_posterior for whole in (floor, ceil)
     )
     return low + position % 1 * (high - low)
 
@@ -105,7 +106,7 @@ def holder(snapshot: Snapshot, gauge: Gauge) -> str:
     """Whose score is on screen."""
     if snapshot.position:
         return "EM"
-    return "now" if gauge.is_start(snapshot.state.log_likelihood) else "you"
+    return "now" if gauge.is_start(snapshot.state.log_posterior) else "you"
 
 
 def spread_out(centres: list[float], widths: list[float], room: float) -> list[float]:

@@ -42,7 +42,7 @@ class LikelihoodAxis:
 
     def before(self, snapshot: Snapshot) -> float | None:
         """ℓ from before the edits, if they have changed it."""
-        change = abs(snapshot.state.log_likelihood - self.level)
+        change = abs(snapshot.state.log_posterior - self.level)
         return self.level if change > 1e-9 * self.scale.span else None
 
 
@@ -57,8 +57,9 @@ def iteration_scale(snapshot: Snapshot) -> Scale:
 
 
 def likelihood_trace(snapshot: Snapshot) -> Trace:
+    """Of ℓ + ln prior, if there is a prior."""
     states = _states(snapshot)
-    return Trace(_iterations(states), np.array([state.log_likelihood for state in states]))
+    return Trace(_iterations(states), np.array([state.log_posterior for state in states]))
 
 
 def bound_trace(snapshot: Snapshot) -> Trace:
@@ -87,7 +88,7 @@ def likelihood_axis(
     challenge: Challenge | None = None,
 ) -> LikelihoodAxis:
     """`lines` are ℓ, the bound and the ghost, and `last` is the axis on screen."""
-    scenario, now = snapshot.scenario, snapshot.state.log_likelihood
+    scenario, now = snapshot.scenario, snapshot.state.log_posterior
     subject, is_new_page = subject_of(scenario), bool(challenge and challenge.start == now)
     is_edited = last and last.subject == subject and last.history is not snapshot.history
     if last and is_edited and snapshot.position < 2 and not is_new_page:

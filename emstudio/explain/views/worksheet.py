@@ -18,8 +18,9 @@ from emstudio.models.specs import ParameterSpec
 
 PAGE_ROWS = 64
 EXPORT_ROWS = 2048
-SPREADSHEET_ROWS = 1_048_576 - 3
-"""What a spreadsheet holds, beside the heading, the totals and the new parameters."""
+SPREADSHEET_ROWS = 1_048_576 - 4
+"""What a spreadsheet holds, beside the heading and the feet."""
+TOTAL, PRIOR, NEW = "Total", "Prior", "New"
 
 
 class Worksheet:
@@ -31,6 +32,8 @@ class Worksheet:
         self._story = story_of(self.scenario)
         data, calculation = self._story.columns(snapshot)
         self.columns, self.data_columns = data + calculation, len(data)
+        self.feet = (TOTAL, PRIOR, NEW) if self.scenario.prior else (TOTAL, NEW)
+        """The titles of the rows under the data's."""
         self._pages: dict[int, list[Array | None]] = {}
 
     def note(self) -> str:
@@ -58,6 +61,14 @@ class Worksheet:
     def total(self, column: int) -> str:
         total = self.columns[column].total
         return "" if total is None else self.columns[column].total_text(total)
+
+    def from_prior(self, column: int) -> str:
+        added = self.columns[column].from_prior
+        return "" if added is None else self.columns[column].total_text(added)
+
+    def foot(self, row: int, column: int) -> str:
+        cells = {TOTAL: self.total, PRIOR: self.from_prior, NEW: self.new_parameter}
+        return cells[self.feet[row]](column)
 
     def new_parameter(self, column: int) -> str:
         slot = self.columns[column].gives
@@ -94,7 +105,9 @@ class Worksheet:
                 else:
                     cells.append(_digits(np.exp(values) if column.is_log else values, mark))
             writer.writerows(zip(*cells, strict=True))
-        feet = {"Total": [column.total for column in self.columns]}
+        feet = {TOTAL: [column.total for column in self.columns]}
+        if self.scenario.prior:
+            feet[PRIOR] = [column.from_prior for column in self.columns]
         if self.snapshot.after_m_step:
             feet["New parameter"] = [
                 self._new(column.gives) if column.gives else None for column in self.columns

@@ -13,6 +13,7 @@ from emstudio.models.declaration import Declaration, Role
 from emstudio.models.mixture.blueprint import HARD, MixtureBlueprint
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 
 FAMILIES: dict[str, type[Censored[Any]]] = {
@@ -66,6 +67,8 @@ class CensoredBlueprint(MixtureBlueprint):
     def build(self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings) -> Mixture:
         if settings.get(HARD.key):
             raise InputError(HARD.refusal)
+        if settings.get(PRIOR.key):
+            raise InputError("A prior cannot go with censored or binned values. Set it to 0.")
         if sample.labels is not None:
             raise InputError("Known labels cannot go with censored or binned values.")
         return super().build(sample, k, pins, guard, settings)

@@ -14,6 +14,7 @@ from emstudio.models.counts.model import HiddenCounts
 from emstudio.models.counts.simulation import cell_frequencies
 from emstudio.models.declaration import COUNTS, LOG, TRUTH, Declaration, Holds, Option, Values
 from emstudio.models.parameters import Parameters, Pins
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -70,7 +71,7 @@ class CountsBlueprint(Blueprint):
     def build(
         self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings
     ) -> HiddenCounts:
-        return HiddenCounts(self.cells, sample, pins)
+        return HiddenCounts(self.cells, sample, pins, settings.get(PRIOR.key, 0.0))
 
     def simulate(
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
@@ -92,7 +93,7 @@ def declare(name: str, title: str, cells: Cells) -> Declaration:
         title,
         lambda sample, settings: CountsBlueprint(cells, is_preset=True),
         Values(Holds.CELLS, cells=cells.cells, key=COUNTS.key, header="cell"),
-        (COUNTS,),
+        (COUNTS, PRIOR),
         refusals=_REFUSALS,
         parts=cells.share_names,
     )
@@ -124,7 +125,7 @@ OWN_COUNTS = Declaration(
     "Your own hidden counts",
     _undefined,
     Values(Holds.CELLS, key=COUNTS.key, header="cell"),
-    (COUNTS, CELL, PROBABILITIES, CELLS),
+    (COUNTS, CELL, PROBABILITIES, CELLS, PRIOR),
     refusals=_REFUSALS,
     noun=("probability", "probabilities"),
     format=2,

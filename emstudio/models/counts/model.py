@@ -21,6 +21,7 @@ from emstudio.models.parameters import (
     share_remainder,
     sum_x_log_y,
 )
+from emstudio.models.prior import log_chances, require_possible
 from emstudio.models.protocol import Expectation, Finding, Update, free_masks
 from emstudio.models.sample import Sample
 
@@ -40,8 +41,9 @@ class Split:
 class HiddenCounts:
     """EM for counts in cells. The hidden data is how each count divides among its parts."""
 
-    def __init__(self, cells: Cells, sample: Sample, pins: Pins) -> None:
+    def __init__(self, cells: Cells, sample: Sample, pins: Pins, prior: float = 0.0) -> None:
         sample.check()
+        self.prior = prior
         self.cells, self.sample, self.counts = cells, sample, sample.row_counts()
         self.k, self.n = len(cells.share_names), sample.n
         self.specs = tuple(group.spec for group in cells.groups)
@@ -60,15 +62,17 @@ class HiddenCounts:
         parts = self.counts[cells.cell_of] * cells.split(chances)
         statistics = Split(parts, cells.tallies(parts))
         log_likelihood = self._constant + sum_x_log_y(self.counts, cells.by_cell(chances))
-        entropy = log_likelihood - self.q(theta, statistics)
-        return Expectation(statistics, log_likelihood, entropy, log_likelihood)
+        log_prior = float(self.log_prior(theta))
+        bound = log_likelihood + log_prior
+        entropy = bound - self.q(theta, statistics)
+        return Expectation(statistics, log_likelihood, entropy, bound, log_prior=log_prior)
 
     def m_step(self, statistics: Split, theta: Parameters) -> Update:
         """Each share becomes its tally over all the tallies of its group. Each is (shares,)."""
         new = dict(theta)
         for group in self.cells.groups:
             own, name = slice(group.shares.start, group.shares.stop), group.spec.name
-            free, tallies = self.free_shares[own], statistics.count[own]
+            free, tallies = self.free_shares[own], statistics.count[own] + self.prior
             if free.sum() > 1:
                 shares = share_remainder(group.shares_in(theta[name]), free, tallies)
                 new[name] = group.values_in(kept_possible(shares, tallies * free))
@@ -77,7 +81,14 @@ class HiddenCounts:
     def q(self, theta: Parameters, statistics: Split) -> float:
         """Σ count × ln chance over the parts, taken factor by factor so that none underflows."""
         of_constants = sum_x_log_y(statistics.parts, self.cells.constants)
-        return of_constants + sum_x_log_y(statistics.count, self.cells.shares(theta))
+        q = of_constants + sum_x_log_y(statistics.count, self.cells.shares(theta))
+        return q + float(self.log_prior(theta)) if self.prior else q
+
+    def log_prior(self, theta: Parameters) -> Array:
+        """S·Σ ln share over the free shares, as if each had been tallied S times more."""
+        if not self.prior:
+            return np.zeros(())
+        return self.prior * log_chances(self.cells.shares(theta), self.free_shares)
 
     def posterior(self, theta: Parameters) -> Array:
         """By cell and part: the share of the cell that the part has."""
@@ -103,6 +114,7 @@ class HiddenCounts:
                 f"These parameters give cell {self.cells.cells[at]} no chance, but its count is "
                 f"{self.counts[at]:,.0f}."
             )
+        require_possible(self, theta)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         start = {}

@@ -15,7 +15,7 @@ from emstudio.models.families.base import given_or
 from emstudio.models.numerics import normal
 from emstudio.models.numerics.normal import LOG_TWO_PI, Scatter, outer
 from emstudio.models.parameters import Array, Domain, Parameters, Pins, Progress, freeze
-from emstudio.models.protocol import Expectation, Finding, Trouble, Update, free_masks
+from emstudio.models.protocol import Expectation, Finding, Trouble, Update, WithoutPrior, free_masks
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -74,7 +74,7 @@ def scoring(theta: Parameters) -> tuple[Array, Array]:
     return (shrunk * sizes) @ left.T / root, normal.symmetric(shrunk @ right)
 
 
-class Factors:
+class Factors(WithoutPrior):
     """EM for μ, of shape (d,), the loadings W, of shape (d, K), and Ψ's diagonal, of shape (d,)."""
 
     def __init__(self, sample: Sample, k: int, pins: Pins, one_noise: bool) -> None:

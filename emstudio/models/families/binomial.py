@@ -11,6 +11,7 @@ from emstudio.models.families.constraints import Constraints
 from emstudio.models.families.totals import added_up, weighted_sums
 from emstudio.models.numerics.special import betainc, xlog1py, xlogy
 from emstudio.models.parameters import Array, Domain, Parameters, kept_possible
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import NO_TRIALS, Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -46,7 +47,7 @@ class Binomial(CountFamily[Tally]):
     name = "binomial"
     title = "Binomial"
     specs = (ParameterSpec("p", Domain.PROBABILITY),)
-    options = (LOG, TRIALS)
+    options = (LOG, TRIALS, PRIOR)
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
         """ln (mᵢ choose xᵢ) + xᵢ·ln pₖ + (mᵢ − xᵢ)·ln(1 − pₖ), of shape (K, rows)."""

@@ -16,6 +16,7 @@ from emstudio.models.families.base import Family
 from emstudio.models.families.constraints import Constraints
 from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import Array, Domain, Parameters, Rows, kept_possible
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import GROUPS, Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -42,7 +43,7 @@ class Categorical(Family[Tallies]):
     title = "Categorical"
     space = "symbols"
     values = Values(Holds.SYMBOLS, most=MOST_COLUMNS)
-    options = ()
+    options = (PRIOR,)
     format = 2
 
     def __init__(self, symbols: Sequence[Sequence[str]]) -> None:

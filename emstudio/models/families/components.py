@@ -13,6 +13,7 @@ from emstudio.models.families.base import Family, given_or
 from emstudio.models.families.constraints import Constraints
 from emstudio.models.numerics.rounding import grain
 from emstudio.models.parameters import Array, Mask, Parameters
+from emstudio.models.prior import repeated
 from emstudio.models.protocol import (
     COLLAPSE_SHARE,
     GUARD_SHARE,
@@ -61,6 +62,35 @@ class Components:
     sample: Sample
     free: Mapping[str, Mask]
     guard: bool
+    prior: float = 0.0
+
+    @cached_property
+    def pseudo(self) -> Any:
+        """The family's statistics of every component's pseudo-observations."""
+        return repeated(self._pseudo_of_one, len(self._has_a_free_value))
+
+    def log_prior(self, theta: Parameters) -> Array:
+        """The family's part, at one point or at each of a stack."""
+        specs, is_free = self.family.specs, self._has_a_free_value
+        points = theta[specs[0].name].shape[: -1 - len(specs[0].cell)]
+        listed = {spec.name: theta[spec.name].reshape(-1, *spec.cell) for spec in specs}
+        with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+            terms = self.family.expected_log_density(self._pseudo_of_one, listed)
+        return np.asarray(terms.reshape(*points, -1)[..., is_free].sum(axis=-1))
+
+    @cached_property
+    def _pseudo_of_one(self) -> Any:
+        """They are spread like the whole data: each observation counts S / n times."""
+        share = self.prior / self.sample.n
+        parts = [
+            self.family.summarise(block, share * block.row_counts()[None], {})
+            for block in self.sample.observed.blocks
+        ]
+        return self.family.pool(parts)
+
+    @cached_property
+    def _has_a_free_value(self) -> Mask:
+        return np.array([self.free[spec.name] for spec in self.family.specs]).any(axis=0)
 
     @cached_property
     def floor(self) -> Any:
@@ -73,6 +103,8 @@ class Components:
         """
         self.sample.require_enough_to_refit()
         guard = partial(self._guard, statistics.count)
+        if self.prior:
+            statistics = self.family.pool([statistics, self.pseudo])
         constraints = Constraints(self.family.specs, theta, self.free, statistics.count, guard)
         # A formula divides by 0 for an empty or collapsed component. The constraints replace that.
         with np.errstate(invalid="ignore", divide="ignore"):
@@ -96,8 +128,9 @@ class Components:
 
     def diagnose(self, theta: Parameters, count: Array) -> tuple[Finding, ...]:
         """`count` is each component's total responsibility."""
-        coinciding = self._coinciding(theta, np.flatnonzero(count > 0).tolist())
-        faded = tuple(np.flatnonzero((count > 0) & (count < FADED)).tolist())
+        is_occupied = count + self.prior > 0
+        coinciding = self._coinciding(theta, np.flatnonzero(is_occupied).tolist())
+        faded = tuple(np.flatnonzero(is_occupied & (count < FADED)).tolist())
         fading = (Finding(Trouble.FADED, faded),) if faded else ()
         return coinciding + fading + self._ill_founded(theta, count)
 

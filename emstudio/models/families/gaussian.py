@@ -13,6 +13,7 @@ from emstudio.models.families.constraints import Constraints
 from emstudio.models.families.multivariate import COVARIANCE
 from emstudio.models.numerics.moments import Moments
 from emstudio.models.parameters import Array, Domain, Mask, Parameters
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -33,7 +34,7 @@ class Gaussian(ContinuousFamily):
 
     name = "gaussian"
     title = "Gaussian"
-    options = (LOG, STANDARDISE, IN_ONE_COLUMN)
+    options = (LOG, STANDARDISE, IN_ONE_COLUMN, PRIOR)
     distance = squared_distance
 
     def __init__(self, tied: bool = False) -> None:

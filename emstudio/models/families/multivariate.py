@@ -15,6 +15,7 @@ from emstudio.models.numerics import normal
 from emstudio.models.numerics.centres import centres_in_space
 from emstudio.models.numerics.normal import Scatter
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, Rows
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -45,7 +46,7 @@ class MultivariateGaussian(Family[Scatter]):
     title = "Gaussian"
     space = "plane"
     values = Values(least=2, most=MOST_COLUMNS)
-    options = (LOG, STANDARDISE, COVARIANCE)
+    options = (LOG, STANDARDISE, COVARIANCE, PRIOR)
 
     def __init__(self, d: int, covariance: str) -> None:
         columns, tied = Axis(Over.COLUMN, d), covariance == "tied"

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from emstudio.models.declaration import LOG
 from emstudio.models.families.base import CountFamily
 from emstudio.models.families.constraints import Constraints
 from emstudio.models.families.totals import Totals, added_up, weighted_sums
 from emstudio.models.numerics.special import gammaincc, xlogy
 from emstudio.models.parameters import Array, Domain, Parameters, kept_possible
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -21,6 +23,7 @@ class Poisson(CountFamily[Totals]):
     name = "poisson"
     title = "Poisson"
     specs = (ParameterSpec("rate", Domain.NOT_NEGATIVE),)
+    options = (LOG, PRIOR)
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
         """xᵢ·ln λₖ − λₖ − ln xᵢ!, of shape (K, rows)."""

@@ -15,6 +15,7 @@ from emstudio.models.markov.model import HiddenMarkov, chain_specs
 from emstudio.models.markov.sequences import SEQUENCE
 from emstudio.models.markov.simulation import simulate_chain
 from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -44,7 +45,7 @@ class MarkovBlueprint(FamilyBlueprint):
     def build(
         self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings
     ) -> HiddenMarkov:
-        return HiddenMarkov(self.family, sample, k, pins, guard)
+        return HiddenMarkov(self.family, sample, k, pins, guard, settings.get(PRIOR.key, 0.0))
 
     def simulate(
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator

@@ -15,7 +15,7 @@ In a gap nothing was seen, so bₖ is 1 for every state: the chain moves on, and
 
 from collections import deque
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import fsum
 from typing import Any
 
@@ -40,6 +40,7 @@ from emstudio.models.parameters import (
     share_remainder,
     sum_x_log_y,
 )
+from emstudio.models.prior import log_chances, require_possible
 from emstudio.models.protocol import Expectation, Finding, Update, free_masks
 from emstudio.models.sample import GROUPS, Sample
 from emstudio.models.specs import ParameterSpec
@@ -115,7 +116,13 @@ class HiddenMarkov:
     """EM for a chain. The hidden data is the whole path of states."""
 
     def __init__(
-        self, family: Family[Any], sample: Sample, k: int, pins: Pins, guard: bool
+        self,
+        family: Family[Any],
+        sample: Sample,
+        k: int,
+        pins: Pins,
+        guard: bool,
+        prior: float = 0.0,
     ) -> None:
         require_short(len(sample))
         sample.seen.check()
@@ -123,7 +130,8 @@ class HiddenMarkov:
         self.family, self.sample, self.k, self.n = family, sample, k, sample.n
         self.specs = chain_specs(family, k)
         self.free = free_masks(self.specs, pins)
-        self._states = Components(family, sample.seen, self.free, guard)
+        self.prior = prior
+        self._states = Components(family, sample.seen, self.free, guard, prior)
         self.sequences = Sequences.of(sample)
         self.cost = len(sample) * k**3
         self._recent: deque[tuple[bytes, Sweep]] = deque(maxlen=3)
@@ -156,32 +164,52 @@ class HiddenMarkov:
         moves = sum(sweep.pairs(rows).sum(axis=2) for rows in blocks)
         statistics = self._visits(sweep.r, np.asarray(moves), theta)
         log_likelihood = fsum(sweep.log_terms.tolist())
-        entropy = log_likelihood - self.q(theta, statistics)
-        return Expectation(statistics, log_likelihood, entropy, log_likelihood)
+        log_prior = float(self.log_prior(theta))
+        bound = log_likelihood + log_prior
+        entropy = bound - self.q(theta, statistics)
+        return Expectation(statistics, log_likelihood, entropy, bound, log_prior=log_prior)
 
     def m_step(self, statistics: Visits, theta: Parameters) -> Update:
         """πₖ is the mean of γ₁(k) over the sequences, and aⱼₖ = Σₜ ξₜ(j, k) / Σₜ Σₗ ξₜ(j, l).
 
         π has shape (K,), and a has shape (K, K). The family refits the rest from γ.
         """
-        leaving = statistics.moves.sum(axis=1, keepdims=True)
-        a = kept_possible(statistics.moves / leaving.clip(NEGLIGIBLE), statistics.moves)
+        first, moves = statistics.first, statistics.moves
+        if self.prior:
+            first, moves = first + self.pseudo.first, moves + self.pseudo.moves
+        leaving = moves.sum(axis=1, keepdims=True)
+        a = kept_possible(moves / leaving.clip(NEGLIGIBLE), moves)
         # A row stays as it is if it is pinned, or if the chain is never expected to leave by it.
         is_refitted = self.free["transition"][:, None] & (leaving > NEGLIGIBLE)
         transition = np.where(is_refitted, a, theta["transition"])
         initial = theta["initial"]
         if self.free["initial"].sum() > 1:
-            initial = share_remainder(initial, self.free["initial"], statistics.first)
+            initial = share_remainder(initial, self.free["initial"], first)
         own = self._states.m_step(statistics.emitted, theta)
         new = {"initial": initial, "transition": transition, **own.parameters}
         return Update(freeze(new), own.findings)
 
     def q(self, theta: Parameters, statistics: Visits) -> float:
-        """Q = Σₖ γ₁(k)·ln πₖ + Σⱼₖ Σₜ ξₜ(j, k)·ln aⱼₖ + Σₖ Σₜ γₜ(k)·ln bₖ(xₜ)."""
+        """Q = Σₖ γ₁(k)·ln πₖ + Σⱼₖ Σₜ ξₜ(j, k)·ln aⱼₖ + Σₖ Σₜ γₜ(k)·ln bₖ(xₜ) + ln prior."""
         with np.errstate(over="ignore"):
             emitting = self.family.expected_log_density(statistics.emitted, theta).sum()
         starting = sum_x_log_y(statistics.first, theta["initial"])
-        return starting + sum_x_log_y(statistics.moves, theta["transition"]) + float(emitting)
+        q = starting + sum_x_log_y(statistics.moves, theta["transition"]) + float(emitting)
+        return q + float(self.log_prior(theta)) if self.prior else q
+
+    @cached_property
+    def pseudo(self) -> Visits:
+        """Each pseudo-observation begins a sequence in its state, and moves on to any at random."""
+        first, moves = np.full(self.k, self.prior), np.full((self.k, self.k), self.prior / self.k)
+        return Visits(first, moves, self._states.pseudo)
+
+    def log_prior(self, theta: Parameters) -> Array:
+        """The pseudo-observations' own Q, without the terms that are wholly pinned."""
+        if not self.prior:
+            return np.zeros(())
+        starting = log_chances(theta["initial"], self.free["initial"])
+        moving = log_chances(theta["transition"], self.free["transition"][:, None]).sum(axis=-1)
+        return self.prior * (starting + moving / self.k) + self._states.log_prior(theta)
 
     def posterior(self, theta: Parameters) -> Array:
         return self.sweep(theta).r.T.copy()
@@ -248,6 +276,7 @@ class HiddenMarkov:
         impossible = ~(self.sequences.by_step(terms) > -1e200)
         is_first = (impossible & (impossible.cumsum() == 1))[self.sequences.steps]
         self.sample.refuse(is_first, "no path of states could lead to that")
+        require_possible(self, theta)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         own, equal = self._states.draw_start(method, rng, given), np.full(self.k, 1 / self.k)

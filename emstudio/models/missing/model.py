@@ -20,6 +20,7 @@ from emstudio.models.protocol import (
     Expectation,
     Finding,
     Update,
+    WithoutPrior,
     free_masks,
 )
 from emstudio.models.sample import Sample
@@ -36,7 +37,7 @@ class Completed:
     """The part of the scatter that is the gaps' conditional covariance."""
 
 
-class MissingValues:
+class MissingValues(WithoutPrior):
     """EM for one Gaussian with mean μ, of shape (d,), and covariance Σ, of shape (d, d).
 
     The hidden data is what belongs in the gaps. Below, s marks what was seen of a row and g a gap.

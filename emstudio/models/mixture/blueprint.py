@@ -14,6 +14,7 @@ from emstudio.models.families.components import FamilyBlueprint
 from emstudio.models.mixture.labels import LABELS, with_labels
 from emstudio.models.mixture.model import Mixture, mixture_specs
 from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -39,7 +40,8 @@ class MixtureBlueprint(FamilyBlueprint):
         return mixture_specs(self.family, k)
 
     def build(self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings) -> Mixture:
-        return Mixture(self.family, sample, k, pins, guard, bool(settings.get(HARD.key)))
+        hard, prior = bool(settings.get(HARD.key)), settings.get(PRIOR.key, 0.0)
+        return Mixture(self.family, sample, k, pins, guard, hard, prior)
 
     def simulate(
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator

@@ -25,6 +25,7 @@ from emstudio.models.parameters import (
     share_remainder,
     sum_x_log_y,
 )
+from emstudio.models.prior import log_chances, require_possible
 from emstudio.models.protocol import (
     Expectation,
     Finding,
@@ -51,7 +52,14 @@ class Mixture:
     """
 
     def __init__(
-        self, family: Family[Any], sample: Sample, k: int, pins: Pins, guard: bool, hard: bool
+        self,
+        family: Family[Any],
+        sample: Sample,
+        k: int,
+        pins: Pins,
+        guard: bool,
+        hard: bool,
+        prior: float = 0.0,
     ) -> None:
         self.k = require_whole("The number of components", k, 1, MOST_COMPONENTS)
         sample.check()
@@ -59,11 +67,11 @@ class Mixture:
         check_labels(sample, k)
         self.family = family
         self.sample = sample
-        self.hard = hard
+        self.hard, self.prior = hard, prior
         self.n = sample.n
         self.specs = mixture_specs(family, k)
         self.free = free_masks(self.specs, pins)
-        self._components = Components(family, sample, self.free, guard)
+        self._components = Components(family, sample, self.free, guard, prior)
         self.cost = sample.values.size * k
         self._blocks = sample.observed.blocks
 
@@ -81,26 +89,47 @@ class Mixture:
         parts, terms = zip(*over_blocks(summarise, self._blocks), strict=True)
         statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
         log_likelihood = fsum(terms)
+        log_prior = float(self.log_prior(theta)) if self.prior else 0.0
         if self.hard:
             bound = self.q(theta, statistics)
-            return Expectation(statistics, log_likelihood, 0.0, bound, climbs_likelihood=False)
+            return Expectation(statistics, log_likelihood, 0.0, bound, False, log_prior)
         if abs(log_likelihood) < 1e3 * self.n or self.family.hides_more:
-            entropy = log_likelihood - self.q(theta, statistics)
+            entropy = log_likelihood - self._q_of_data(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding
             shares = ((block, self.bayes(block, theta)[0]) for block in self._blocks)
             entropy = -fsum(sum_x_log_y(block.counted(r), r) for block, r in shares)
-        return Expectation(statistics, log_likelihood, entropy, log_likelihood)
+        bound = log_likelihood + log_prior
+        return Expectation(statistics, log_likelihood, entropy, bound, log_prior=log_prior)
 
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
-        """πₖ = Nₖ / n, of shape (K,); the family refits the rest."""
+        """πₖ = (Nₖ + S) / (n + K·S), of shape (K,), where S is 0 without a prior.
+
+        The family refits the rest.
+        """
         weight = theta["weight"]
         if self.free["weight"].sum() > 1:
-            weight = share_remainder(weight, self.free["weight"], statistics.count)
+            weight = share_remainder(weight, self.free["weight"], statistics.count + self.prior)
         own = self._components.m_step(statistics, theta)
         return Update(freeze({"weight": weight, **own.parameters}), own.findings)
 
     def q(self, theta: Parameters, statistics: Any) -> float:
-        """Q = Σₖ Nₖ·ln πₖ + Σₖ Σᵢ rᵢₖ·ln f(xᵢ | θₖ)."""
+        """Q = Σₖ Nₖ·ln πₖ + Σₖ Σᵢ rᵢₖ·ln f(xᵢ | θₖ) + ln prior."""
+        q = self._q_of_data(theta, statistics)
+        return q + float(self.log_prior(theta)) if self.prior else q
+
+    @property
+    def pseudo(self) -> Any:
+        """The statistics of the prior's pseudo-observations."""
+        return self._components.pseudo
+
+    def log_prior(self, theta: Parameters) -> Array:
+        """Σₖ S·ln πₖ + Σₖ (S / n)·Σᵢ ln f(xᵢ | θₖ), without the terms that are wholly pinned."""
+        if not self.prior:
+            return np.zeros(())
+        of_weights = self.prior * log_chances(theta["weight"], self.free["weight"])
+        return of_weights + self._components.log_prior(theta)
+
+    def _q_of_data(self, theta: Parameters, statistics: Any) -> float:
         with np.errstate(over="ignore"):
             fit = self.family.expected_log_density(statistics, theta)
         return sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
@@ -176,6 +205,7 @@ class Mixture:
             reason = "the component of its label could not produce that with these parameters"
             rows.refuse(impossible & ~np.isnan(rows.labels), reason)
         rows.refuse(impossible, CANNOT_PRODUCE)
+        require_possible(self, theta)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         claims = np.ones(self.k)

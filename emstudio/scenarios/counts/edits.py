@@ -12,6 +12,7 @@ from emstudio.scenarios.configuring import scenario_for
 from emstudio.scenarios.counts.draft import EXAMPLE, PARTS, CountsDraft
 from emstudio.scenarios.counts.reading import counts_in
 from emstudio.scenarios.edits import with_counts
+from emstudio.scenarios.prior import with_prior
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -58,6 +59,7 @@ def with_draft(scenario: Scenario, draft: CountsDraft) -> Scenario:
     is_alike = cells_of(new.blueprint).share_names == cells_of(scenario.blueprint).share_names
     words = replace(scenario.words, names=scenario.words.names if is_alike else ())
     new = replace(new, title=scenario.title, words=words, rule=scenario.rule)
+    new = with_prior(new, scenario.prior)
     return _with_old_values(replace(new, lesson=scenario.lesson), scenario)
 
 

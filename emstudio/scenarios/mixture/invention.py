@@ -12,6 +12,7 @@ from emstudio.models.families.binomial import TRIALS
 from emstudio.models.families.components import family_of
 from emstudio.models.mixture.blueprint import HARD, MixtureBlueprint
 from emstudio.models.parameters import Parameters
+from emstudio.models.prior import PRIOR
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Dataset, Scenario
 from emstudio.scenarios.simulation import simulated
@@ -45,6 +46,7 @@ def invented(
     base = bare_mixture(name, Sample(np.zeros(1)), trials, len(truth["weight"]))
     if base.declared is like.declared and base.k == like.k:
         settings = {**base.settings, HARD.key: like.hard}
+        settings |= {PRIOR.key: like.prior} if like.prior else {}
         base = replace(like, data=base.data, truth=None, settings=settings, view="fit", lesson=None)
         if base.blueprint != like.blueprint:  # pins on a shared sd have no meaning without it
             base = replace(base, pins=frozenset())

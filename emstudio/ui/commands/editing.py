@@ -15,6 +15,7 @@ from emstudio.scenarios.counts.draft import COUNT
 from emstudio.scenarios.counts.edits import draft_of, with_draft
 from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggled, without_component
 from emstudio.scenarios.mixture.labelling import with_label
+from emstudio.scenarios.prior import with_prior
 from emstudio.scenarios.simulation import simulated
 from emstudio.ui.dialogs.counts_dialog import CountsDialog
 from emstudio.ui.dialogs.model_dialog import ModelDialog
@@ -79,6 +80,10 @@ class Editing:
     def toggle_guard(self) -> None:
         old = self._session.scenario
         self._session.edit("the change of guard", lambda _: replace(old, guard=not old.guard))
+
+    def drop_prior(self) -> None:
+        if (old := self._session.scenario).prior:
+            self._session.edit("dropping the prior", lambda _: with_prior(old, 0))
 
     def toggle_k_means(self) -> None:
         old = self._session.scenario

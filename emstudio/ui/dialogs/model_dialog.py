@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidg
 
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
 from emstudio.models.catalogue import DECLARATIONS, SWITCHES
+from emstudio.models.prior import PRIOR
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.data_fields import DataFields
@@ -78,6 +79,7 @@ class ModelDialog(Form):
             tol=typed_number(self.tolerance.text(), "The tolerance"),
             max_iterations=self.limit.value(),
             guard=self.guard.isChecked(),
+            prior=None if declared.takes(PRIOR) else 0,
             **settings,
         )
 

@@ -5,6 +5,7 @@ from typing import Self
 from PySide6.QtGui import QHideEvent
 
 from emstudio.explain.core import notes
+from emstudio.explain.core.objective import measure_of, reworded
 from emstudio.explain.text import numbers
 from emstudio.explain.views import traces
 from emstudio.ui.kit.legend import Legend
@@ -16,13 +17,14 @@ MOST_MARKERS = 26
 
 
 class LikelihoodPanel(Panel):
-    """Plots ℓ and its lower bound against the iteration."""
+    """Plots ℓ, with any ln prior, and its lower bound against the iteration."""
 
     def __init__(self) -> None:
         super().__init__()
         self.plot = self.new_plot("Log-likelihood")
         self.legend = Legend()
-        self.fill_header(label("Log-likelihood", "heading"), self.legend)
+        self.heading = label("Log-likelihood", "heading")
+        self.fill_header(self.heading, self.legend)
         self.column.addWidget(self.plot, 1)
         self._axis: traces.LikelihoodAxis | None = None
 
@@ -39,7 +41,9 @@ class LikelihoodPanel(Panel):
         if hides_bound := scene.emphasis.hides("bound"):
             bound = traces.Trace(bound.x[:0], bound.y[:0])
         last_run = traces.ghost_of(snapshot)
-        ghost = traces.likelihood_trace(last_run) if last_run else None
+        is_alike = last_run and measure_of(last_run.scenario) == measure_of(snapshot.scenario)
+        ghost = traces.likelihood_trace(last_run) if last_run and is_alike else None
+        self.heading.setText(reworded(snapshot.scenario, "Log-likelihood"))
         axis = traces.likelihood_axis(snapshot, (trace, bound, ghost), self._axis, scene.challenge)
         self._axis = axis
         across = traces.iteration_scale(snapshot)

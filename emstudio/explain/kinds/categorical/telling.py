@@ -14,6 +14,7 @@ from emstudio.explain.kinds.families.base import (
     Working,
     slips_in_average,
 )
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import markup, numbers
 from emstudio.models.families.categorical import Categorical
 from emstudio.models.families.components import family_of
@@ -71,10 +72,11 @@ class CategoricalTelling(Telling):
 
     def working(self, name: str, refit: Refit) -> Working:
         tally = refit.number(refit.stats.seen[:, refit.place])
+        above = Sum(refit.weighted(r"[x_i \text{ has it}]"), tally)
+        above = refit.with_pseudo(above, r"\bar{b}", lambda stats: stats.seen[:, refit.place])
         return Working(
             "its expected tally of the symbol, over its total responsibility",
-            markup.fraction(refit.weighted(r"[x_i \text{ has it}]"), refit.held),
-            markup.fraction(tally, refit.number(refit.stats.count)),
+            *above.over(refit.holding),
             key="The bracket is 1 where the symbol was seen, and 0 elsewhere.",
         )
 

@@ -6,9 +6,11 @@ import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.counts import formulas, worksheet
 from emstudio.explain.kinds.counts.chart import CountsChart
 from emstudio.explain.kinds.moving import NOTHING, moving
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import numbers
@@ -36,16 +38,18 @@ class CountsStory(Story):
         is_small = (
             max(len(cells.parts), scenario.k, cells.factors[1].max(initial=0)) <= MOST_BY_HAND
         )
-        return {Tool.COUNTS, Tool.PRACTICE} if is_small and cells.sizes.max() > 1 else {Tool.COUNTS}
+        is_for_practice = is_small and cells.sizes.max() > 1 and not scenario.prior
+        return {Tool.COUNTS, Tool.PRACTICE} if is_for_practice else {Tool.COUNTS}
 
     def row_name(self, scenario: Scenario, row: int) -> str:
         return f"Cell {cells_of(scenario).cells[row]}"
 
     def title(self, scenario: Scenario) -> str:
         if scenario.declared.tailor is None:
-            return scenario.declared.title
+            return scenario.declared.title + pseudo.in_title(scenario)
         parts = len(cells_of(scenario).parts)
-        return f"Hidden counts with {parts:,} {'part' if parts == 1 else 'parts'}"
+        noun = "part" if parts == 1 else "parts"
+        return f"Hidden counts with {parts:,} {noun}{pseudo.in_title(scenario)}"
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         return "split the counts", "tally the parts" if moving(scenario) else NOTHING
@@ -135,14 +139,19 @@ class CountsStory(Story):
         room = "" if is_whole else rf"{left} \times "
         every = "its group’s" if len(cells.groups) > 1 else "all"
         below = rf"\text{{{every if is_whole else 'free'} tallies}}"
-        sides = [room + fraction(r"\text{its tally}", below)]
+
+        def ratio(tally: str, total: str) -> tuple[str, str]:
+            above = Sum(r"\text{its tally}", tally).plus(scenario)
+            return above.over(Sum(below, total).plus_for_all(scenario, len(rivals)))
+
+        sides = [room + ratio("", "")[0]]
         if state.iteration:
             digits = numbers.sum_digits(scenario)
             total, tallies = (
                 formulas.count(split.count[rivals].sum(), digits),
                 _tally(cells, split, j, digits),
             )
-            sides = [*(room + fraction(above, total) for above in tallies), result]
+            sides = [*(room + ratio(above, total)[1] for above in tallies), result]
         names = [scenario.names[at] for at in rivals]
         listed = numbers.listed(names) if len(names) <= MOST_NAMES else f"{names[0]} and the others"
         share = "the tallies" if len(cells.groups) == 1 else "its own group’s tallies"
@@ -151,6 +160,8 @@ class CountsStory(Story):
             f"{plain(listed)} occurs in them. Each gets its share of "
             f"{share if is_whole else 'what the fixed ones leave'}."
         )
+        if scenario.prior:
+            words += f" The prior first adds {pseudo.counted(scenario)} to each free tally."
         key = "The terms are the expected counts of the parts that have it."
         return Explained(words, [equation(symbol, *sides, component=j)], key)
 
@@ -222,7 +233,8 @@ def _why_it_stays(scenario: Scenario, slot: Slot, rivals: list[int], split: Spli
         return FIXED
     if len(rivals) == 1:
         return "The others leave it no room to move."
-    return "" if split.count[rivals].any() else "There is nothing to tally, so it stays as it is."
+    has_tallies = scenario.prior or split.count[rivals].any()
+    return "" if has_tallies else "There is nothing to tally, so it stays as it is."
 
 
 def _tally(cells: Cells, split: Split, share: int, digits: int) -> list[str]:

@@ -67,6 +67,7 @@ def tally_columns(snapshot: Snapshot) -> list[Column]:
             j,
             total=float(split.count[j]) if is_filled else None,
             gives=cells.slot_of(j),
+            from_prior=snapshot.scenario.prior if is_filled else None,
         )
         for j in range(min(k, MOST_TALLIES))
     ]

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.numbers import SUM_DIGITS
+from emstudio.models.markov.model import HiddenMarkov
+from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
@@ -31,6 +34,9 @@ class Statistic:
     """It cannot be filled in before the M-step."""
     at: int = 0
     """Which of a component's values of `gives` is shown."""
+
+    def total_at(self, theta: Parameters, stats: Any) -> Array:
+        return self.total(stats, theta)
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,26 @@ class Refit:
     def weighted(self, formula: str) -> str:
         return rf"\Sigma_i \, {times(self.scenario)}r_{{i{self.sub}}} \, {formula}"
 
+    @property
+    def holding(self) -> Sum:
+        """What an average is divided by."""
+        return Sum(self.held, self.number(self.stats.count)).plus(self.scenario)
+
+    @property
+    def everything(self) -> Sum:
+        """The same for an average over all the components."""
+        scenario = self.scenario
+        return Sum("n", str(scenario.model.n)).plus_for_all(scenario, scenario.k)
+
+    def with_pseudo(
+        self, total: Sum, symbol: str, read: Callable[[Any], Array], digits: int = SUM_DIGITS
+    ) -> Sum:
+        """`read` takes that total, for each component, from a family's statistics."""
+        if not (strength := self.scenario.prior):
+            return total
+        each = self.number(read(pseudo_statistics(self.scenario)) / strength, digits)
+        return total.plus(self.scenario, symbol, each)
+
     def is_free(self, name: str) -> bool:
         return bool(self.scenario.model.free[name][self.j])
 
@@ -97,6 +123,14 @@ class Refit:
         """Of a parameter that gives each component one value."""
         value = float(self.theta[name][self.j])
         return markup.tex(numbers.significant(value * value, numbers.sum_digits(self.scenario) - 1))
+
+
+def pseudo_statistics(scenario: Scenario) -> Any:
+    """The family's, of the prior's pseudo-observations in a mixture or a chain."""
+    model = scenario.model
+    if isinstance(model, HiddenMarkov):
+        return model.pseudo.emitted
+    return scenario.model_as(Mixture).pseudo
 
 
 def times(scenario: Scenario) -> str:

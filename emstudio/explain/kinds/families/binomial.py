@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from emstudio.explain.kinds.families.base import Refit, Statistic, Telling, Working
-from emstudio.explain.text.markup import fraction
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
@@ -39,10 +39,13 @@ class BinomialTelling(Telling):
 
     def working(self, name: str, refit: Refit) -> Working:
         heads, tails = refit.number(refit.stats.heads), refit.number(refit.stats.tails)
+        above = Sum(refit.weighted("x_i"), heads)
+        below = Sum(refit.weighted("m_i"), f"{heads} + {tails}")
+        above = refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.heads)
+        below = refit.with_pseudo(below, r"\bar{m}", lambda stats: stats.heads + stats.tails)
         return Working(
             "the expected {successes} over the expected {successes} and {failures} together",
-            fraction(refit.weighted("x_i"), refit.weighted("m_i")),
-            fraction(heads, f"{heads} + {tails}"),
+            *above.over(below),
         )
 
     def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """How the Gaussian family's updates are told: a weighted mean, then the spread about it."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -16,8 +17,8 @@ from emstudio.explain.kinds.families.base import (
     slips_in_average,
     times,
 )
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import numbers
-from emstudio.explain.text.markup import fraction
 from emstudio.models.families.gaussian import squared_distance
 from emstudio.models.parameters import Parameters
 from emstudio.models.protocol import spec_of
@@ -56,21 +57,22 @@ class GaussianTelling(Telling):
             # Enough digits that the division gives every digit of the mean.
             size = numbers.magnitude(stats.mean[refit.j]) + numbers.data_decimals(refit.scenario)
             digits = min(max(size + 2, numbers.SUM_DIGITS), 15)
-            total = WEIGHTED_VALUE.total(stats, refit.theta)
+            total = partial(WEIGHTED_VALUE.total_at, refit.theta)
+            above = Sum(refit.weighted("x_i"), refit.number(total(stats), digits))
+            below = Sum(refit.held, refit.number(stats.count, digits)).plus(refit.scenario)
             return Working(
                 "the average of the {many}, each counted by its responsibility",
-                fraction(refit.weighted("x_i"), refit.held),
-                fraction(refit.number(total, digits), refit.number(stats.count, digits)),
+                *refit.with_pseudo(above, r"\bar{x}", total, digits).over(below),
             )
         if spec_of(refit.scenario.model, "sd").shared:
             return _shared_sd(refit)
         squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
-        total = SQUARES.total(stats, refit.theta)
+        total = partial(SQUARES.total_at, refit.theta)
+        above = refit.with_pseudo(Sum(squares, refit.number(total(stats))), "D", total)
         variance = Working(
             "the weighted average squared distance from the "
             + ("new mean" if refit.is_free("mean") else "fixed mean"),
-            fraction(squares, refit.held),
-            fraction(refit.number(total), refit.number(stats.count)),
+            *above.over(refit.holding),
         )
         return root_of(variance, f"the root of {variance.words}")
 
@@ -103,9 +105,10 @@ def _shared_sd(refit: Refit) -> Working:
     if len(totals) > 3:
         terms = refit.operand(totals.sum())
     average = "the average squared distance, each from its own mean"
-    variance = Working(
-        f"the same for all: {average}",
-        fraction(squares, "n"),
-        fraction(terms, str(refit.scenario.model.n)),
+    above = refit.with_pseudo(
+        Sum(squares, terms),
+        r"\Sigma_k D_k",
+        lambda stats: np.full(len(totals), SQUARES.total(stats, refit.theta).sum()),
     )
+    variance = Working(f"the same for all: {average}", *above.over(refit.everything))
     return root_of(variance, f"the same for all: the root of {average}")

@@ -11,6 +11,7 @@ from emstudio.explain.kinds.families.base import (
     Working,
     slips_in_average,
 )
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text.markup import fraction
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
@@ -28,10 +29,10 @@ class PoissonTelling(Telling):
         return rf"\text{{Poisson}}(\text{{rate }} {values['rate']})"
 
     def working(self, name: str, refit: Refit) -> Working:
+        above = Sum(refit.weighted("x_i"), refit.number(refit.stats.values))
         return Working(
             "the average over the {many}, each counted by its responsibility",
-            fraction(refit.weighted("x_i"), refit.held),
-            fraction(refit.number(refit.stats.values), refit.number(refit.stats.count)),
+            *refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.values).over(refit.holding),
         )
 
     def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds import bayes
+from emstudio.explain.kinds import bayes, pseudo
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.markov import updates, worksheet
 from emstudio.explain.kinds.markov.chart import ChainChart, MarkovChart
@@ -41,7 +41,7 @@ class MarkovStory(Story):
             parts.append(f"{sequences:,} sequences")
         if gaps := int(scenario.data.sample.gaps.sum()):
             parts.append(GAP.counted(gaps))
-        return ", ".join(parts)
+        return ", ".join(parts) + pseudo.in_title(scenario)
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         return "weigh up the states", updates.refitted(scenario)

@@ -2,11 +2,13 @@
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.moving import NOTHING, are_all_free, leading_component, moving_names
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
-from emstudio.explain.text.markup import equation, fraction, plain, tex
+from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.markov.model import HiddenMarkov
 from emstudio.models.parameters import Slot
 from emstudio.scenarios.scenario import Scenario
@@ -48,7 +50,7 @@ def rules(scenario: Scenario) -> str:
     if "initial" in names and (is_several or not sentences):
         rows = "the first rows of all the sequences" if is_several else "the first row"
         sentences.append(f"{each('initial')} initial chance comes from {rows}.")
-    return " ".join(sentences)
+    return " ".join(sentences) + pseudo.key(scenario)
 
 
 def leading_slots(snapshot: Snapshot) -> list[Slot]:
@@ -73,17 +75,19 @@ def explain(snapshot: Snapshot, slot: Slot) -> Explained:
     subs, visits = markup.subscripts(scenario), snapshot.last_statistics
     if name == "initial":
         j, symbol, free = at, rf"\pi_{{{subs[at]}}}", scenario.model.free[name]
-        is_stuck = free.sum() == 1 or not visits.first[free].any()
+        is_stuck = free.sum() == 1 or not (scenario.prior or visits.first[free].any())
         words, rule, worked, key = _initial(snapshot, j)
     else:
         j, to = divmod(at, scenario.k)
-        symbol, is_stuck = rf"a_{{{subs[j]} \to {subs[to]}}}", not visits.moves[j].any()
+        symbol = rf"a_{{{subs[j]} \to {subs[to]}}}"
+        is_stuck = not (scenario.prior or visits.moves[j].any())
         words, rule, worked, key = _transition(snapshot, j, to)
     result = tex(numbers.at_slot(scenario, snapshot.state.parameters, slot))
     if is_pinned(scenario, slot) or is_stuck:
         words = FIXED if is_pinned(scenario, slot) else "Nothing is left to refit it from."
         return Explained(words, [equation(symbol, result, component=j)], is_exception=True)
     sides = [rule, worked, result] if snapshot.state.iteration else [rule or result]
+    words, key = f"{words}{pseudo.counted_in(scenario)}.", key + pseudo.key(scenario)
     return Explained(words, [equation(symbol, *filter(None, sides), component=j)], key)
 
 
@@ -101,33 +105,30 @@ def _initial(snapshot: Snapshot, j: int) -> tuple[str, str, str, str]:
     if count > 1:
         key = f"Each of the {count:,} sequences has one first row."
     if not scenario.model.free["initial"].all():
-        words = f"It shares what the fixed ones leave, by the responsibilities for {rows}."
+        words = f"It shares what the fixed ones leave, by the responsibilities for {rows}"
         return words, "", "", key
-    if count == 1:
-        return "It becomes the responsibility for the very first row.", f"r_{{1{sub}}}", "", key
-    return (
-        "It becomes the average responsibility for the first row of a sequence.",
-        fraction(rf"\Sigma_{{\text{{first rows}}}} \, r_{{i{sub}}}", r"\text{sequences}"),
-        fraction(
-            tex(numbers.operand(snapshot.scenario, float(snapshot.last_statistics.first[j]))),
-            str(count),
-        ),
-        key,
-    )
+    if count == 1 and not scenario.prior:
+        return "It becomes the responsibility for the very first row", f"r_{{1{sub}}}", "", key
+    first = tex(numbers.operand(scenario, float(snapshot.last_statistics.first[j])))
+    above = Sum(rf"\Sigma_{{\text{{first rows}}}} \, r_{{i{sub}}}", first).plus(scenario)
+    below = Sum(r"\text{sequences}", str(count)).plus_for_all(scenario, scenario.k)
+    words = "It becomes the average responsibility for the first row of a sequence"
+    return words, *above.over(below), key
 
 
 def _transition(snapshot: Snapshot, j: int, to: int) -> tuple[str, str, str, str]:
-    subs, moves = markup.subscripts(snapshot.scenario), snapshot.last_statistics.moves[j]
-    worked = fraction(
-        *(
-            tex(numbers.operand(snapshot.scenario, float(count)))
-            for count in (moves[to], moves.sum())
-        )
+    scenario, moves = snapshot.scenario, snapshot.last_statistics.moves[j]
+    subs = markup.subscripts(scenario)
+    above, below = (
+        Sum(rf"n_{{{subs[j]} \to {goal}}}", tex(numbers.operand(scenario, float(count))))
+        for goal, count in ((subs[to], moves[to]), (r"\text{any}", moves.sum()))
     )
+    rule, worked = above.plus_a_share(scenario, scenario.k).over(below.plus(scenario))
+    evenly = " A pseudo-observation is as likely to take any arrow." if scenario.prior else ""
     return (
-        "It becomes the expected moves along this arrow, over all those that leave.",
-        fraction(rf"n_{{{subs[j]} \to {subs[to]}}}", rf"n_{{{subs[j]} \to \text{{any}}}}"),
+        "It becomes the expected moves along this arrow, over all those that leave",
+        rule,
         # So small a chance is held at the least that a float can be.
-        "" if 0 < moves[to] < 1e-300 else worked,
-        "Here $n$ counts the expected moves.",
+        "" if 0 < moves[to] < 1e-300 and not scenario.prior else worked,
+        f"Here $n$ counts the expected moves.{evenly}",
     )

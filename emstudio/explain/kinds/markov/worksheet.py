@@ -80,6 +80,7 @@ def calculation_columns(snapshot: Snapshot) -> list[Column]:
         "past × density × future, over the total",
         lambda _, stretch: stretch.assigned,
         sweep_of(snapshot).r.sum(axis=1) if has_gaps else visits.count,
+        None if has_gaps else scenario.prior,
     )
     if is_several:
         firsts = shares(
@@ -87,22 +88,36 @@ def calculation_columns(snapshot: Snapshot) -> list[Column]:
             "responsibility, in the first row of a sequence",
             lambda _, stretch: np.where(stretch.begins, stretch.assigned, np.nan),
             visits.first,
+            scenario.prior,
         )
         found += _giving(firsts, "initial", 0)
     for j, name in enumerate(scenario.names):
         meaning = "the chance of this move, from this row to the next of its sequence"
-        moves = shares(f"{name} on to", meaning, partial(_moves, j=j), visits.moves[j])
+        moves = shares(
+            f"{name} on to",
+            meaning,
+            partial(_moves, j=j),
+            visits.moves[j],
+            scenario.prior / scenario.k,
+        )
         found += _giving(moves, "transition", j * scenario.k)
     sums = columns.weighted_columns(snapshot, telling.statistics_in(snapshot), visits.emitted)
     if has_gaps and sums:
         meaning = "responsibility, in the rows that are no gap"
-        seen = shares("r if seen", meaning, lambda _, stretch: stretch.assigned, visits.count)
+        seen = shares(
+            "r if seen", meaning, lambda _, stretch: stretch.assigned, visits.count, scenario.prior
+        )
         sums = [*map(_without_gaps, seen + sums)]
     return found + sums
 
 
 def _shares(
-    snapshot: Snapshot, title: str, meaning: str, read: columns.Read, totals: Array
+    snapshot: Snapshot,
+    title: str,
+    meaning: str,
+    read: columns.Read,
+    totals: Array,
+    from_prior: float | None,
 ) -> list[Column]:
     """One for each state. `read` gives shape (K, rows)."""
 
@@ -111,7 +126,15 @@ def _shares(
 
     text, filled = partial(_unless_left_out, numbers.share), snapshot.position > 0
     return [
-        Column(title, meaning, partial(of_state, j=j), text, j, total=float(total))
+        Column(
+            title,
+            meaning,
+            partial(of_state, j=j),
+            text,
+            j,
+            total=float(total),
+            from_prior=from_prior,
+        )
         if filled
         else Column(title, meaning, None, text, j)
         for j, total in enumerate(totals)

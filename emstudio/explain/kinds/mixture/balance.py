@@ -18,7 +18,8 @@ from emstudio.scenarios.scenario import Scenario
 PARTS: tuple[str, ...] = ("points", "beam", "pivot")
 NEEDS = (
     "a mixture in one column whose M-step moves each mean to a weighted mean: Gaussian, Poisson, "
-    "exponential, binomial with equal trials, or gamma without a scale pinned on its own"
+    "exponential, binomial with equal trials, or gamma without a scale pinned on its own; and "
+    "no prior"
 )
 HALF_TILT = 0.025
 """The share of the axis by which a pivot is out when its beam has half of the greatest tilt."""
@@ -46,7 +47,11 @@ _EQUAL_TRIALS: WeakKeyDictionary[Sample, bool] = WeakKeyDictionary()
 
 def suits(scenario: Scenario) -> bool:
     blueprint, family = scenario.blueprint, scenario.declared.name
-    if (blueprint.kind, blueprint.space) != ("mixture", "line") or family not in _MEANS:
+    if (
+        (blueprint.kind, blueprint.space) != ("mixture", "line")
+        or family not in _MEANS
+        or scenario.prior
+    ):
         return False
     if family == "gamma":  # the shape alone is fitted to the logarithms, and not to the mean
         free = scenario.model.free

@@ -88,7 +88,7 @@ def _totals(snapshot: Snapshot) -> tuple[Array, float]:
     model, state = snapshot.scenario.model_as(Mixture), snapshot.state
     if snapshot.position:
         e_step = snapshot.before.expectation
-        q = model.q(state.parameters, e_step.statistics)
+        q = model.q(state.parameters, e_step.statistics) - state.expectation.log_prior
         return np.array([q, e_step.entropy, state.log_likelihood]), 0
     if state not in _EVEN_SPLITS:  # no E-step has added this up, so it takes one pass
         q = impossible = 0.0

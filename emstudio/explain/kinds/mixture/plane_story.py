@@ -1,21 +1,24 @@
 """Gaussian mixtures in several dimensions. The two columns on screen are called x and y."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.mixture.story import MixtureStory, holding, share_gives
 from emstudio.explain.kinds.moving import leading_component, moving_names
+from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
-from emstudio.explain.text.markup import equation, fraction, plain, tex
+from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.families.multivariate import COVARIANCE
+from emstudio.models.numerics.normal import Scatter
 from emstudio.models.parameters import Array, Slot
 from emstudio.models.protocol import Trouble, spec_of
 from emstudio.models.sample import GROUPS
@@ -88,7 +91,7 @@ class PlaneStory(MixtureStory):
             exception = "With no share of the data, it stays as it was."
         else:
             if "mean" in moves:
-                rule = fraction(refit.weighted("x_i"), refit.held)
+                rule = _rule(refit, refit.weighted("x_i"), r"\bar{x}", _holding(refit))
                 formulas.append(
                     equation(rf"\mu_{{{refit.sub}}}", rule, vector(snapshot, j), component=j)
                 )
@@ -123,39 +126,52 @@ class PlaneStory(MixtureStory):
             return Explained(
                 "With no share of the data, it stays as it was.", stated, is_exception=True
             )
-        above, below, count = refit.weighted(term), refit.held, stats.count[j]
-        if slot[0] == "mean":
-            words, total = (
-                "It becomes the weighted average of its column.",
-                count * stats.mean[j, at],
-            )
-        elif troubles & {Trouble.GUARDED, Trouble.COLLAPSED}:
+        if slot[0] != "mean" and troubles & {Trouble.GUARDED, Trouble.COLLAPSED}:
             return Explained(HELD_BACK, stated, is_exception=True)
-        else:
-            scatter = stats.about(state.parameters["mean"])
-            words = "It becomes the weighted average of this product of distances from the mean."
-            total = scatter[j].flat[at]
-            if spec.shared:
-                above, below = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, {term}", "n"
-                total, count = scatter.sum(axis=0).flat[at], scenario.model.n
-                words += " All components are pooled, each about its own mean."
-            elif spec.form == "spherical":
-                above, below = refit.weighted(r"|x_i - \mu|^2"), rf"d \, {below}"
-                total, count = np.trace(scatter[j]), count * spec.cell[0]
-                words = (
-                    "It becomes the weighted average squared distance from the mean, per column."
-                )
-                key = "Here $d$ is the number of columns."
-        sides = [fraction(above, below)]
-        if state.iteration:
-            sides += [
-                fraction(
-                    tex(numbers.operand(scenario, float(total))),
-                    tex(numbers.operand(scenario, float(count))),
-                ),
-                result,
-            ]
+        words, above, below = _update_of(refit, slot[0], at, term)
+        symbolic, numeric = above.over(below)
+        sides = [symbolic, numeric, result] if state.iteration else [symbolic]
+        if slot[0] != "mean" and spec.form == "spherical":
+            key = "Here $d$ is the number of columns."
+        words = f"It becomes the weighted average {words}{pseudo.counted_in(scenario)}."
+        if spec.shared:
+            words += " All components are pooled, each about its own mean."
+        key += pseudo.key(scenario, symbolic)
         return Explained(words, [equation(symbol, *sides, component=j)], key)
+
+
+def _update_of(refit: Refit, name: str, at: int, term: str) -> tuple[str, Sum, Sum]:
+    """What is averaged for one value of a mean or a covariance, and the two sides of that."""
+    scenario, spec = refit.scenario, spec_of(refit.scenario.model, name)
+
+    def scatter(stats: Scatter) -> Array:
+        return stats.about(refit.theta["mean"]).reshape(scenario.k, -1)
+
+    def summed(formula: str, symbol: str, read: Callable[[Scatter], Array]) -> Sum:
+        return refit.with_pseudo(Sum(formula, refit.number(read(refit.stats))), symbol, read)
+
+    if name == "mean":
+        average = rf"\bar{{{term.removesuffix('_i')}}}"
+        above = summed(refit.weighted(term), average, lambda of: of.count * of.mean[:, at])
+        return "of its column", above, refit.holding
+    words, d = "of this product of distances from the mean", spec.cell[0]
+    if spec.shared:
+        pooled = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, {term}"
+        above = summed(
+            pooled, r"\Sigma_k D_k", lambda of: np.full(scenario.k, scatter(of)[:, at].sum())
+        )
+        below = Sum("n", refit.operand(scenario.model.n)).plus_for_all(scenario, scenario.k)
+        return words, above, below
+    if spec.form != "spherical":
+        return (
+            words,
+            summed(refit.weighted(term), "D", lambda of: scatter(of)[:, at]),
+            refit.holding,
+        )
+    squares = refit.weighted(r"|x_i - \mu|^2")
+    above = summed(squares, "D", lambda of: scatter(of)[:, :: d + 1].sum(axis=1))
+    below = Sum(rf"d \, {refit.held}", refit.number(refit.stats.count * d))
+    return "squared distance from the mean, per column", above, below.plus(scenario, "d", str(d))
 
 
 def tools_of_the_plane(scenario: Scenario) -> set[Tool]:
@@ -209,12 +225,22 @@ def _matrix_rule(refit: Refit) -> str:
     if form == "tied":
         product = r"(x_i - \mu_k)(x_i - \mu_k)^\top"
         terms = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, {product}"
-        return fraction(terms, "n")
+        return _rule(refit, terms, r"\Sigma_k D_k", refit.everything)
     if form == "spherical":
         d = refit.scenario.data.sample.width
-        return fraction(refit.weighted(f"|{offset}|^2"), rf"{d} \, {refit.held}") + r" \, I"
-    whole = fraction(refit.weighted(rf"({offset})({offset})^\top"), refit.held)
+        below = Sum(rf"{d} \, {refit.held}", "").plus_for_all(refit.scenario, d)
+        return _rule(refit, refit.weighted(f"|{offset}|^2"), "D", below) + r" \, I"
+    whole = _rule(refit, refit.weighted(rf"({offset})({offset})^\top"), "D", _holding(refit))
     return rf"\text{{diag}} \, {whole}" if form == "diagonal" else whole
+
+
+def _holding(refit: Refit) -> Sum:
+    return Sum(refit.held, "").plus(refit.scenario)
+
+
+def _rule(refit: Refit, total: str, pseudo_symbol: str, below: Sum) -> str:
+    """In symbols alone."""
+    return Sum(total, "").plus(refit.scenario, pseudo_symbol).over(below)[0]
 
 
 def _weighted_value(letter: str, at: int) -> Statistic:

@@ -18,7 +18,7 @@ MOST_ROUNDS, MOST_FLIPS, MOST_COINS = 12, 30, 4
 PARTS: tuple[str, ...] = ("flips", "splits", "tallies", "totals", "chances", "updates")
 NEEDS = (
     f"a binomial mixture of at most {MOST_COINS} components, and at most {MOST_ROUNDS} "
-    f"observations of at most {MOST_FLIPS} trials, without a column of counts"
+    f"observations of at most {MOST_FLIPS} trials, without a column of counts or a prior"
 )
 CHANCE_DECIMALS = 2
 UNKNOWN = "?"
@@ -32,6 +32,7 @@ def suits(scenario: Scenario) -> bool:
         and scenario.k <= MOST_COINS
         and len(sample) <= MOST_ROUNDS
         and sample.counts is None
+        and not scenario.prior
         and bool(sample.tries.max() <= MOST_FLIPS)
     )
 

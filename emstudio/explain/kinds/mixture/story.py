@@ -9,7 +9,7 @@ import numpy as np
 
 from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds import bayes, columns
+from emstudio.explain.kinds import bayes, columns, pseudo
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
 from emstudio.explain.kinds.mixture import known_labels
@@ -48,7 +48,10 @@ class MixtureStory(Story):
         hard = ", hard assignment" if scenario.hard else ""
         known = known_labels.count(scenario)
         labels = f", {known_labels.KNOWN.counted(known)}" if known else ""
-        return f"{scenario.declared.title} mixture, K = {scenario.k}{hard}{labels}"
+        return (
+            f"{scenario.declared.title} mixture, K = {scenario.k}{hard}{labels}"
+            + pseudo.in_title(scenario)
+        )
 
     def deeds(self, scenario: Scenario) -> tuple[str, str]:
         verb, words = "assign" if scenario.hard else "share out", scenario.words
@@ -206,7 +209,7 @@ class ColumnStory(ToldByFamily):
 
     def tools(self, scenario: Scenario) -> set[Tool]:
         tools = super().tools(scenario)
-        return tools if known_labels.count(scenario) else tools | {Tool.PRACTICE}
+        return tools if known_labels.count(scenario) or scenario.prior else tools | {Tool.PRACTICE}
 
     def sizes(self, snapshot: Snapshot) -> Array:
         return ColumnChart.of(snapshot.chart).x
@@ -229,7 +232,8 @@ def share_gives(scenario: Scenario, j: int, called: Mapping[str, str] | None = N
         **(called or {})
     }
     own = [words[spec.name] for spec in specs if not spec.shared]
-    sentences = [f"That share gives its new {numbers.listed(own)}."] if own else []
+    source = "Together they give" if scenario.prior else "That share gives"
+    sentences = [f"{source} its new {numbers.listed(own)}."] if own else []
     sentences += [f"The {words[spec.name]} is pooled over all." for spec in specs if spec.shared]
     return " ".join(sentences)
 
@@ -242,6 +246,8 @@ def holding(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
         f"$N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
         f"{plain(scenario.words.observation.counted(scenario.model.n))}."
     )
+    if scenario.prior:
+        holds += f" The prior {'added' if ended else 'adds'} {pseudo.counted(scenario)}."
     if ended:
         return f"In the last step, {holds} {exception}"
     return f"The responsibilities stay as they are. {holds} {exception or usual}"
@@ -323,6 +329,7 @@ def _share_columns(snapshot: Snapshot) -> list[Column]:
             j,
             total=float(held[j]) if filled and last else None,
             gives=("weight", j) if last else None,
+            from_prior=scenario.prior if filled and last else None,
         )
 
     return [column(at, j) for at in range(len(stages)) for j in range(scenario.k)]
