@@ -11,6 +11,7 @@ from emstudio.engine.run import history_of
 from emstudio.models.parameters import quietly
 from emstudio.models.protocol import Trouble, log_posteriors
 from emstudio.scenarios.scenario import scenario_of
+from emstudio.scenarios.storage import save_scenario
 from tests import priors
 
 
@@ -119,3 +120,9 @@ def test_a_refusal_names_the_cause(source, options, cause):
 def test_a_prior_of_0_is_none_and_suits_any_model():
     for name in ("two-coins", "copper"):
         assert fit(name, prior=0).log_likelihood == fit(name).log_likelihood
+
+
+def test_a_saved_file_keeps_it(tmp_path):
+    run = fit("linkage", prior=2.5)
+    save_scenario(scenario_of(run), tmp_path / "saved.emstudio")
+    assert fit(tmp_path / "saved.emstudio").log_prior == run.log_prior < 0

@@ -5,7 +5,7 @@ import re
 from emstudio.scenarios.scenario import Scenario
 
 SYMBOL = "ℓ + ln prior"
-IN_TEX = r"\ell + \ln \text{prior}"
+IN_TEX = r"\ell + \text{ln prior}"
 _UNDER_A_PRIOR = {
     "log-likelihood ℓ": f"log posterior, {SYMBOL}",
     "(#likelihood)": "(#log-posterior)",

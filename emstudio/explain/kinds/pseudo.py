@@ -13,8 +13,8 @@ _MEANINGS = {
     r"\bar{{": "a bar marks the average",
     r"\bar{m}": r"$\bar{m}$ is the average number of trials",
     r"\bar{b}": r"$\bar{b}$ is the share that has the symbol",
-    r"S \, D": "$D$ is the average of what the sum beside it adds up",
-    r"\Sigma_k D_k": "$D_k$ is the average of what the sum beside it adds up for mean $k$",
+    r"S \, D": "$D$ is the average {spread} from that mean",
+    r"\Sigma_k D_k": "$D_k$ is the average {spread} from mean $k$",
 }
 
 
@@ -79,7 +79,9 @@ def key(scenario: Scenario, formula: str = "") -> str:
 
 
 def symbols_in(formula: str) -> str:
-    meant = [meaning for symbol, meaning in _MEANINGS.items() if symbol in formula]
+    spread = "squared distance" if "^2" in formula else "product of distances"
+    found = (meaning for symbol, meaning in _MEANINGS.items() if symbol in formula)
+    meant = [meaning.replace("{spread}", spread) for meaning in found]
     return f" Over the whole data, {numbers.listed(meant)}." if meant else ""
 
 

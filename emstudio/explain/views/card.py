@@ -113,12 +113,14 @@ def _prior(snapshot: Snapshot) -> list[str]:
     if not scenario.prior:
         return []
     log_prior = state.expectation.log_prior
-    likelihood, size = (tex(numbers.likelihood(x)) for x in (state.log_likelihood, abs(log_prior)))
+    terms = state.log_likelihood, abs(log_prior), state.log_posterior
+    decimals = min(map(numbers.likelihood_decimals, terms))
+    likelihood, size, total = (tex(numbers.fixed(value, decimals)) for value in terms)
     added = f"{likelihood} {'-' if log_prior < 0 else '+'} {size}"
     words = f"With a prior of {pseudo.counted(scenario)} each, EM climbs the "
     return [
         Aside(f"{words}{term('log posterior')}:"),
-        equation(IN_TEX, added, tex(numbers.likelihood(state.log_posterior))),
+        equation(IN_TEX, added, total),
     ]
 
 
@@ -158,7 +160,8 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
     return [
         f"{ending} {words}".strip(),
         *formulas,
-        f"{pseudo.symbols_in(' '.join(formulas))} {_gain(snapshot)} {_fixed(scenario)}".lstrip(),
+        f"{_gain(snapshot)} {_fixed(scenario)}",
+        pseudo.symbols_in(" ".join(formulas)).strip() if scenario.prior else "",
         Prompt("Click a value in the table for its update." if has_more else ""),
     ]
 

@@ -22,7 +22,7 @@ from emstudio.scenarios.scenario import Scenario
 
 def is_k_means(scenario: Scenario) -> bool:
     """Equal fixed weights and one fixed round spread: then the likeliest is the nearest."""
-    if not (scenario.hard and scenario.declared.name == Gaussian.name):
+    if not (scenario.hard and scenario.declared.name == Gaussian.name) or scenario.prior:
         return False
     spread, start = scenario.model.specs[-1], scenario.start
     fixed = not (scenario.model.free["weight"].any() or scenario.model.free[spread.name].any())
@@ -41,7 +41,7 @@ def with_k_means_toggled(scenario: Scenario) -> Scenario:
         with_options(scenario, Options(covariance="tied")), Options(covariance="spherical")
     )
     equal = {"weight": np.full(scenario.k, 1 / scenario.k)}
-    return with_options(round_, Options(hard=True, start=equal, fix=("weight", spread)))
+    return with_options(round_, Options(hard=True, prior=0, start=equal, fix=("weight", spread)))
 
 
 def with_component(scenario: Scenario, centre: ArrayLike) -> Scenario:

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
+from emstudio.explain.core.objective import reworded
 from emstudio.models.catalogue import DECLARATIONS, SWITCHES
 from emstudio.models.prior import PRIOR
 from emstudio.scenarios.options import Options
@@ -42,7 +43,7 @@ class ModelDialog(Form):
         self.fields = DataFields(fitted, scenario.data.table, scenario)
         self.start = choices(STARTS)
         self.seed = QSpinBox(maximum=LARGEST_WHOLE)
-        self.stop = choices(RULES, rule.on)
+        self.stop = choices({on: reworded(scenario, words) for on, words in RULES.items()}, rule.on)
         self.tolerance = QLineEdit(f"{rule.tolerance:g}")
         self.limit = QSpinBox(minimum=1, maximum=LARGEST_WHOLE)
         self.limit.setValue(min(rule.max_iterations, LARGEST_WHOLE))

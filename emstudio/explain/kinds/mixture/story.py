@@ -247,7 +247,7 @@ def holding(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
         f"{plain(scenario.words.observation.counted(scenario.model.n))}."
     )
     if scenario.prior:
-        holds += f" The prior {'added' if ended else 'adds'} {pseudo.counted(scenario)}."
+        holds = f"{holds[:-1]}, and {pseudo.counted(scenario)}."
     if ended:
         return f"In the last step, {holds} {exception}"
     return f"The responsibilities stay as they are. {holds} {exception or usual}"
