@@ -208,7 +208,9 @@ def _gain(snapshot: Snapshot) -> str:
     text = f"The {term('log-likelihood', 'likelihood')} {likelihood}."
     if snapshot.scenario.prior:
         posterior = _moved(snapshot, before.log_posterior, state.log_posterior)
-        text = f"{term(SYMBOL, 'log-posterior')} {posterior}. ℓ alone {likelihood}."
+        text = (
+            f"{term(SYMBOL, 'log-posterior')} {posterior}. ℓ\N{NO-BREAK SPACE}alone {likelihood}."
+        )
     if snapshot.scenario.hard and state.lower_bound is not None:
         bound = _moved(snapshot, before.objective, state.lower_bound)
         return f"The {term(notes.climbed(snapshot.scenario), 'hard-assignment')} {bound}. {text}"

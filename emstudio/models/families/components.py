@@ -90,7 +90,7 @@ class Components:
 
     @cached_property
     def _has_a_free_value(self) -> Mask:
-        return np.array([self.free[spec.name] for spec in self.family.specs]).any(axis=0)
+        return np.asarray(np.any([self.free[spec.name] for spec in self.family.specs], axis=0))
 
     @cached_property
     def floor(self) -> Any:

@@ -19,7 +19,7 @@ def has_slider(user):
     return user.window.findChild(PriorSlider).isVisible()
 
 
-def drag(user, *strengths):
+def drag_the_prior(user, *strengths):
     slider = user.find(PriorSlider)
     places = [QPoint(round(slider.x_of(place_of(each))), 8) for each in strengths]
     user.qtbot.mousePress(slider, LEFT, pos=places[0])
@@ -45,7 +45,7 @@ def test_it_comes_when_asked_for_works_by_keys_and_takes_the_prior_with_it(sit_d
 def test_a_drag_runs_to_the_end_again_and_is_one_step_of_undo(sit_down):
     user = sit_down(fit("collapse"))
     user.press("R", modifier=SHIFT)
-    drag(user, 0.1, 0.5, 2)
+    drag_the_prior(user, 0.1, 0.5, 2)
     assert (strength(user), user.window.run.status) == (2, "converged")
     user.control("Z")
     assert (strength(user), user.window.run.status) == (0, "degenerate")
@@ -54,10 +54,10 @@ def test_a_drag_runs_to_the_end_again_and_is_one_step_of_undo(sit_down):
 def test_it_is_locked_while_presenting(sit_down):
     user = sit_down("priors")
     user.present(1280, 720)
-    drag(user, 10)
+    drag_the_prior(user, 10)
     assert strength(user) == 1
     user.control("U")
-    drag(user, 10)
+    drag_the_prior(user, 10)
     assert strength(user) == 10
 
 
