@@ -7,6 +7,7 @@ import pytest
 from emstudio import fit
 from emstudio.explain.core.parameter_table import layout_for
 from emstudio.explain.output import report
+from emstudio.explain.teaching.storyboard import Pace, storyboard
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import formulas_in
 from emstudio.explain.views import climb, traces
@@ -99,3 +100,10 @@ def test_only_a_report_with_a_prior_has_it():
     assert "BIC is from ℓ alone" in report.as_text(run, False, False)
     assert scenario_of(run).prior == 1
     assert "log_prior" not in report.as_json(fit("priors", prior=0), False, False)
+
+
+def test_a_handout_shows_where_the_slider_was_dragged_to():
+    lesson = scenario_of(fit("priors", iterations=0)).lesson
+    boards = [board for board in storyboard(lesson, Pace(2, 1, 0), quietly) if board.outcome]
+    ends = [board.outcome[-1] for board in boards if board.outcome[-1].place.stop.task]
+    assert [end.snapshot.scenario.prior for end in ends] == [0.5, 30]
