@@ -96,7 +96,7 @@ def plain_obstacle(model: Model, state: State) -> Obstacle | None:
     """One that can be seen with no further work."""
     if not free_count(model):
         return Obstacle.NOTHING_FREE
-    if not state.expectation.climbs_likelihood:
+    if model.prior or not state.expectation.climbs_likelihood:
         return Obstacle.OTHER_OBJECTIVE
     if state.status is Status.RUNNING:
         return Obstacle.RUNNING

@@ -11,6 +11,8 @@ from emstudio.scenarios.options import OPTIONS
 
 VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
 EXPERIMENTS = ("data", "starts", "k", "film", "speed", "race", "bootstrap")
+FIRST_EXPERIMENTS = 5
+"""So many were there in format 1."""
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
@@ -44,6 +46,7 @@ _SOLUTION: Kinds = {
     "shares": (str, Numbers),
     "balance": (int,),
     "move": (int, float),
+    "prior": (int, float),
     "run": (int, str),
 }
 _TASK: Kinds = {**dict.fromkeys(("until", "left", "done", "goal"), (str,)), **_SOLUTION}
@@ -74,6 +77,8 @@ class Task:
     balance: int | None = None
     move: float | None = None
     """The value to which the page's selected row is dragged."""
+    prior: float | None = None
+    """The strength to which the prior's slider is dragged."""
     run: int | str | None = None
     """The position to which EM is run. The reader gets a button for that."""
 
@@ -139,6 +144,10 @@ def lowest_format(lesson: Mapping[str, Any], has_pictures: bool) -> int:
         has_new_marks = re.search(r"```|\]\([^#]", page.get("text", "") + page.get("answer", ""))
         lacks_words = not page.get("text") or ("choices" in page and not page.get("answer"))
         if has_tables or has_new_marks or lacks_words or page.keys() & _STAGE.keys():
+            formats.append(STAGE_FORMAT)
+        if page.get("experiment") in EXPERIMENTS[FIRST_EXPERIMENTS:] or "errors" in page.get(
+            "show", ()
+        ):
             formats.append(STAGE_FORMAT)
         formats += [OPTIONS[key].format for key in page if key in _CHANGES]
     return max(formats)

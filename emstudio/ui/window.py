@@ -308,6 +308,8 @@ class Window(QMainWindow):
         opened, self._just_opened = self._just_opened, False
         if opened or not snapshot.scenario.has_truth:
             self._actions.show_truth.setChecked(False)
+        if opened:
+            self._actions.prior.setChecked(False)
         self._commands.enable()
         self._present()
         if opened:

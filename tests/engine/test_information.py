@@ -221,6 +221,7 @@ def test_the_missing_share_is_the_rate_that_the_run_shows(name):
         (["collapse"], "degenerate"),
         (["graders", "--start", '{"weight": [0, 1]}'], "boundary"),
         (["two-gaussians", "--hard"], "does not climb ℓ"),
+        (["two-gaussians", "--prior", "2"], "or a prior"),
         (["graders", "--iterations", "2"], "not reached a peak yet"),
         (["graders", "--max-iterations", "2"], "stopped before"),
         (["linkage", "--fix", "theta"], "no value is free"),

@@ -32,7 +32,7 @@ ONLY_IN = {
     "t": {"counts"},
     "p": {"binomial", "counts"},
     "C I": {"multivariate", "missing", "factor"},
-    r"\lambda S": {"poisson", "exponential", "censored"},
+    r"\lambda X": {"poisson", "exponential", "censored"},
     "M": set(),
 }
 """A letter that strays from its subject has taken a second meaning."""

@@ -28,6 +28,7 @@ from emstudio.ui.kit.worker import Worker
 from emstudio.ui.lecture.fields import TextField
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from emstudio.ui.panels.prior_panel import PriorSlider
 from emstudio.ui.panels.timeline import Timeline
 from tests.support import OLD_FAITHFUL, assert_no_nan
 
@@ -94,6 +95,7 @@ class RandomUser:
             self.click_a_button: 8,
             self.use_the_mouse: 14,
             self.scrub: 3,
+            self.move_the_prior: 4,
             self.type_a_value: 6,
             self.pick_a_scenario: 3,
             self.take_a_lesson: 3,
@@ -218,6 +220,14 @@ class RandomUser:
         action.trigger()
         return action.text()
 
+    def move_the_prior(self):
+        if not self.visible(PriorSlider):
+            self.user.press("R", modifier=Qt.KeyboardModifier.ShiftModifier)
+        for slider in self.visible(PriorSlider):
+            QTest.mouseClick(slider, LEFT, pos=self.somewhere(slider))
+            return slider.value()
+        return None
+
     def resize(self):
         self.window.resize(*(size := self.random.choice(SIZES)))
         return size
@@ -279,7 +289,9 @@ class RandomUser:
             assert_no_nan(card.text.markdown)
         for panel in self.visible(LikelihoodPanel):
             text = panel.plot.texts[0]
-            assert text.endswith("…") or not text or agrees(text, run.log_likelihood)
+            assert (
+                text.endswith("…") or not text or agrees(text, run.log_likelihood + run.log_prior)
+            )
         for timeline in self.visible(Timeline):
             is_on_the_way = self.window._session.worker.job  # the handle is then at the goal
             assert timeline.value() == run.position or is_on_the_way

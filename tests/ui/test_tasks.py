@@ -14,6 +14,7 @@ from emstudio.ui.kit.plot import Plot
 from tests.ui.conftest import LEFT
 from tests.ui.kinds.categorical.test_images import chances_of_ink, images_of
 from tests.ui.lessons import begin, settle, tab_to, turn_to
+from tests.ui.panels.test_prior_panel import drag_the_prior
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 TASKS = {
@@ -95,6 +96,8 @@ def test_the_mouse_can_do_what_show_me_does(sit_down, name):
         assert not narrator.place.standing.is_done
         if inked is not None:
             paint_like(user, inked)
+        elif task.written.prior is not None:
+            drag_the_prior(user, task.written.prior)
         elif task.written.select is None:
             move_handles_to(user, goals)
         else:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from emstudio.explain.core.parameter_table import Layout
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, Slot, value_at
 from emstudio.models.protocol import Model, spec_of
 from emstudio.models.specs import is_positive_definite
@@ -13,6 +14,12 @@ def free_slots(model: Model) -> list[Slot]:
     """One for each free direction, weights last. The last free weight is what the others leave."""
     specs = sorted(model.specs, key=lambda spec: spec.is_of_the_labels)
     return [(spec.name, at) for spec in specs for at in spec.directions(model.free[spec.name])]
+
+
+def slots_on_offer(model: Model, layout: Layout) -> list[Slot]:
+    """For an axis: the free values that are in the table, or else all."""
+    every = free_slots(model)
+    return [slot for slot in every if slot in layout.slots] or every
 
 
 def room_for(model: Model, theta: Parameters, slot: Slot) -> tuple[float, float]:

@@ -48,6 +48,8 @@ def export_history(
         (name, np.array([getattr(state, name) for state in states], float))
         for name in ("iteration", "log_likelihood", "lower_bound")
     ]
+    if scenario.prior:
+        columns.append(("log_prior", np.array([state.expectation.log_prior for state in states])))
     for slot in layout_for(scenario).slots:
         values = np.array([value_at(state.parameters, slot) for state in states])
         columns.append((slot_title(scenario, slot, shared_too=False), values))

@@ -37,6 +37,7 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
         "iterations": states[-1].iteration,
         "parameters": _lists(run.parameters),
         "log_likelihood": run.log_likelihood,
+        **({"log_prior": run.log_prior} if scenario.prior else {}),
         "bic": run.bic,
         "warnings": warnings,
         "trace": [
@@ -44,6 +45,7 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
                 "iteration": state.iteration,
                 "parameters": _lists(state.parameters),
                 "log_likelihood": state.log_likelihood,
+                **({"log_prior": state.expectation.log_prior} if scenario.prior else {}),
                 "lower_bound": state.lower_bound,
             }
             for state in states
@@ -77,6 +79,7 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     headline = f"{scenario.title}: {scenario.words.observation.counted(model.n)}"
     if kind != scenario.title:
         headline += f", {kind}"
+    posterior = _plain(numbers.fixed(last.log_posterior, 4))
     lines = [
         headline,
         "",
@@ -86,6 +89,7 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         "",
         f"Iterations      {last.iteration}",
         f"Log-likelihood  {_plain(numbers.fixed(run.log_likelihood, 4))}",
+        *([f"Log posterior   {posterior}"] if model.prior else []),
         *([f"Complete-data   {_plain(numbers.fixed(last.objective, 4))}"] if scenario.hard else []),
         f"BIC             {_plain(numbers.fixed(run.bic, 4))}",
         f"Status          {run.status}",
@@ -93,6 +97,7 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
         lines += ["", notes.ending(scenario, last)]
     lines += [f"Warning: {warning}" for warning in notes.warnings(scenario, states)]
+    lines += [notes.criteria_note(scenario)] if model.prior and not rivals_of(run)[1] else []
     lines += _search_lines(run)
     if scored and (match := match_labels(scenario, last.parameters)):
         counted = zip(match.labels.names, match.confusion, strict=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.text import numbers
@@ -25,9 +26,13 @@ class Cue:
 
 def cue_for_step(snapshot: Snapshot) -> Cue:
     heading = heading_for(snapshot)
-    likelihood = numbers.likelihood(snapshot.state.log_likelihood)
+    likelihood = numbers.likelihood(snapshot.state.log_posterior)
     press = f"{'M' if snapshot.after_e_step else 'E'}-step {snapshot.position // 2 + 1:,}"
-    return Cue(heading.title, f"{heading.kicker},  ℓ = {likelihood}", press)
+    return Cue(
+        heading.title,
+        f"{heading.kicker},  {reworded(snapshot.scenario, 'ℓ')} = {likelihood}",
+        press,
+    )
 
 
 def cue_for_page(place: Place, is_playing: bool) -> Cue:

@@ -175,13 +175,13 @@ def _chart(page: Page, scenario: Scenario, like: Chart | None) -> Chart:
 
 def _challenge(stop: Stop, stops: Sequence[Stop]) -> Challenge:
     def start_of(stop: Stop) -> float:
-        return stop.snapshot.history.states[0].log_likelihood
+        return stop.snapshot.history.states[0].log_posterior
 
     shown = []
     for other in stops:
         is_alike = other.snapshot.scenario.data.sample is stop.snapshot.scenario.data.sample
         if is_alike and "score" in other.page.panels:
-            shown += [start_of(other), other.snapshot.state.log_likelihood]
+            shown += [start_of(other), other.snapshot.state.log_posterior]
             shown += other.task.scores if other.task else ()
     reach = (min(shown), max(shown)) if shown else None
     return Challenge(start_of(stop), stop.task.page.goal if stop.task else None, reach)

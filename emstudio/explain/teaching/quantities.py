@@ -10,6 +10,7 @@ from emstudio.engine.information import standard_errors
 from emstudio.errors import InputError, require_choice
 from emstudio.experiments.more_data import has_usable_truth
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Entry
 from emstudio.explain.teaching import hands as by_hand
@@ -144,6 +145,7 @@ class Quantities(Names):
 
         heights: dict[str, Callable[[], float]] = {
             "loglik": lambda: state.log_likelihood,
+            "logprior": lambda: state.expectation.log_prior,
             "bound": bound,
             "goal": goal,
             "bic": lambda: bic(model, state.log_likelihood),
@@ -157,6 +159,7 @@ class Quantities(Names):
         return {
             **{name: ((), read, numbers.likelihood) for name, read in heights.items()},
             **{name: ((), read, numbers.whole) for name, read in counts.items()},
+            "prior": ((), lambda: model.prior, pseudo.written),
         }
 
 

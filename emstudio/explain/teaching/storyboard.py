@@ -6,7 +6,6 @@ from itertools import groupby
 
 import numpy as np
 
-from emstudio.engine.run import history_of
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Option, Stop, prepare_lesson
@@ -15,7 +14,7 @@ from emstudio.explain.teaching.quantities import moved_to
 from emstudio.explain.teaching.tasks import ReadyTask, Standing
 from emstudio.explain.views.pictures import STEPS
 from emstudio.models.parameters import Progress
-from emstudio.scenarios.scenario import Lesson, ScenarioRun
+from emstudio.scenarios.scenario import Lesson
 
 HANDOUTS = WEB_PAGE, SLIDES = ".html", ".pdf"
 BY_HAND = "In EM Studio you do this by hand."
@@ -112,10 +111,7 @@ def _played(
 
 def _solving(place: Place, task: ReadyTask, pace: Pace, progress: Progress) -> list[Moment]:
     """What "Show me" does: it sets something by hand, and may then run EM."""
-    snapshot, written = place.stop.snapshot, task.written
-    if task.start is not None:
-        scenario = replace(snapshot.scenario, start=task.start)
-        snapshot = Snapshot(scenario, history_of(ScenarioRun(scenario)), snapshot.chart, 0)
+    snapshot, written = task.dragged, task.written
     moments = [Moment(place, snapshot, "One way to do it", task.hands)]
     if written.run is not None:
         end, hands = moved_to(snapshot, written.run, progress), Hands(task.hands.row)

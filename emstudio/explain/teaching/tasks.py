@@ -21,7 +21,8 @@ from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.edits import with_value_moved
 from emstudio.scenarios.lesson import END, Task
 from emstudio.scenarios.options import Options
-from emstudio.scenarios.scenario import ScenarioRun
+from emstudio.scenarios.prior import with_prior
+from emstudio.scenarios.scenario import Scenario, ScenarioRun
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class ReadyTask:
     """Its words before anything is done, and after "Show me"."""
     scores: tuple[float, ...]
     """The ℓ that it reaches, and any goal."""
+    dragged: Snapshot
+    """What is on screen once "Show me" has made its drag, if it has one."""
 
     def centre_at_first(self, component: int) -> float:
         """Where the balance's pivot stands until it is dragged."""
@@ -79,6 +82,10 @@ def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyT
     if task.move is not None:
         with located("move"):
             snapshot = _with_row_moved(snapshot, task, page)
+    if task.prior is not None:
+        with located("prior"):
+            require_suitable("prior", snapshot.scenario)
+            snapshot = _replayed(snapshot, with_prior(snapshot.scenario, task.prior), task, page)
     hands = _solving_hands(task, snapshot, page.hands)
     before = replace(page, page=page)
     after = replace(before, snapshot=snapshot, hands=hands)
@@ -95,17 +102,22 @@ def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyT
         at_first = filled_in(task.left, before)
     except InputError:
         at_first = Task.left
-    scores = after.snapshot.state.log_likelihood, *([] if page.goal is None else [page.goal])
-    return ReadyTask(task, page, start, hands, at_first, checked(task.done, after, parts), scores)
+    scores = after.snapshot.state.log_posterior, *([] if page.goal is None else [page.goal])
+    at_last = checked(task.done, after, parts)
+    return ReadyTask(task, page, start, hands, at_first, at_last, scores, snapshot)
 
 
 def _with_row_moved(snapshot: Snapshot, task: Task, page: Quantities) -> Snapshot:
-    """As after a drag of the data: from the same start, and as far along."""
     if Tool.MOVING_ROWS not in story_of(snapshot.scenario).tools(snapshot.scenario):
         raise InputError("The observations of this model cannot be dragged.")
+    scenario = with_value_moved(snapshot.scenario, page.hands.selected, task.move or 0)
+    return _replayed(snapshot, scenario, task, page)
+
+
+def _replayed(snapshot: Snapshot, scenario: Scenario, task: Task, page: Quantities) -> Snapshot:
+    """As after a drag of the data or the prior: from the same start, and as far along."""
     if task.start is not None or task.run is not None:
         raise InputError("It runs EM again by itself, so it goes with neither start nor run.")
-    scenario = with_value_moved(snapshot.scenario, page.hands.selected, task.move or 0)
     history, chart = history_of(ScenarioRun(scenario)), chart_for(scenario, snapshot.chart)
     goal = END if snapshot.has_ended and snapshot.after_m_step else snapshot.position
     return moved_to(Snapshot(scenario, history, chart, 0), goal, page.progress)

@@ -6,6 +6,7 @@ import numpy as np
 
 from emstudio.engine.state import State
 from emstudio.errors import InputError
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots, room_for, stack_at
 from emstudio.explain.core.snapshot import Snapshot
@@ -13,7 +14,14 @@ from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import term, tex
 from emstudio.explain.text.scale import Scale, around
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, value_at
-from emstudio.models.protocol import Expectation, Model, Trouble, lower_bound, spec_of
+from emstudio.models.protocol import (
+    Expectation,
+    Model,
+    Trouble,
+    log_posteriors,
+    lower_bound,
+    spec_of,
+)
 
 PARTS = ("likelihood", "bound", "earlier", "stairs", "gap", "handle")
 POINTS = 81
@@ -116,7 +124,7 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
         slot is not None and len(slots) > 1,
         too_small,
         x,
-        model.log_likelihoods(stack, progress, roughly=False),
+        log_posteriors(model, stack, progress, roughly=False),
         bounds_along(model, stack, before.expectation),
         bounds_along(model, stack, earlier.expectation) if earlier else None,
         *np.searchsorted(x, ends).tolist(),
@@ -175,6 +183,7 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
             f"above it by the {gap}, which is never negative.\n\n"
             f"{_sum(climb, 'gain in log-likelihood')}"
         )
+    text = reworded(snapshot.scenario, text)
     if climb.is_slice:
         text = f"**A slice:** only the {markup.plain(axis_title(snapshot, climb))} moves. {text}"
     return text

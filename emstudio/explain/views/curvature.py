@@ -22,7 +22,7 @@ from emstudio.models.parameters import Array, Progress, Slot, value_at
 from emstudio.scenarios.scenario import Scenario
 
 PARTS = ("likelihood", "bound", "missing", "information", "step")
-NEEDS = "a run that climbs ℓ itself"
+NEEDS = "a run with neither hard assignment nor a prior"
 REACH, STEP_FROM = 2.2, 0.8
 """How far the picture reaches, in standard errors, and the share of that at which a step begins."""
 NEXT_TO_NONE = 5e-4
@@ -30,7 +30,7 @@ NEXT_TO_NONE = 5e-4
 
 
 def suits(scenario: Scenario) -> bool:
-    return not scenario.hard
+    return not (scenario.hard or scenario.prior)
 
 
 class Written(NamedTuple):

@@ -13,6 +13,7 @@ from emstudio.experiments.many_starts import Group, grouped
 from emstudio.experiments.more_data import Estimate
 from emstudio.experiments.outcome import Ending, Outcome, best_of
 from emstudio.explain.core import notes
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array, Slot, value_at
@@ -38,7 +39,7 @@ MISHAPS = {
 
 
 def score(scenario: Scenario, outcome: Outcome) -> str:
-    name = "complete-data" if scenario.hard else "ℓ ="
+    name = "complete-data" if scenario.hard else reworded(scenario, "ℓ =")
     return f"{name} {numbers.fixed(outcome.end.objective, 2)}"
 
 
@@ -150,7 +151,7 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
         parts.append(f"The pins hold for K = {numbers.listed(list(map(str, pins)))} only.")
     elif len(pins) > 1 and any(name in others for pinned in pins.values() for name, _ in pinned):
         parts.append("Each K is fixed at its own start's values, so the scores may not compare.")
-    return parts
+    return [*parts, notes.criteria_note(scenario)] if scenario.prior and fitted else parts
 
 
 def quartiles(values: Array) -> Array:

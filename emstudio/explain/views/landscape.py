@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emstudio.errors import InputError
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.slices import free_slots, room_for, stack_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
@@ -15,7 +16,7 @@ from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views.traces import parameter_trace
 from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, quietly, value_at
-from emstudio.models.protocol import Model, spec_of
+from emstudio.models.protocol import Model, log_posteriors, spec_of
 from emstudio.scenarios.scenario import Scenario
 
 POINTS = {1: 241, 2: 56}
@@ -192,7 +193,7 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
         parts.append(story_of(snapshot.scenario).short_cut)
     if snapshot.scenario.hard:
         parts.append("Hard assignment does not climb ℓ, so its path may lead downhill.")
-    return " ".join(parts)
+    return reworded(snapshot.scenario, " ".join(parts))
 
 
 def _survey(
@@ -229,5 +230,5 @@ def _heights(
     heights = np.full(len(possible), np.nan)
     stack = {k: values[possible] for k, values in stack.items()}
     roughly = len(scenario.data.sample) > MOST_EXACT_ROWS
-    heights[possible] = model.log_likelihoods(stack, progress, roughly)
+    heights[possible] = log_posteriors(model, stack, progress, roughly)
     return heights.reshape(mesh[0].shape)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from emstudio.errors import InputError
 from emstudio.explain.kinds.mixture import balance, jensen, rounds
 from emstudio.explain.views import climb, curvature, race, score, sureness
+from emstudio.scenarios.prior import can_have_prior
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -45,6 +46,7 @@ SUBJECTS = {
     "landscape": Subject("Landscape", "landscape", sureness.PARTS),
     "experiments": Subject("Experiments", "experiments", race.PARTS),
     "score": Subject("Score", parts=score.PARTS),
+    "prior": Subject("Prior", suits=can_have_prior, needs="a model that takes a prior"),
     "truth": Subject("Truth"),
     "explanation": Subject("Explanation"),
     "parameters": Subject("Parameters"),

@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.experiments.outcome import Ending, history_for
 from emstudio.experiments.race import FINISH, SAME_PLACE, Race, Racer, distance, race
 from emstudio.experiments.racers import CLIMBS, Visit
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
@@ -38,11 +39,6 @@ class RaceView:
     ground: Landscape
 
 
-def offered_slots(snapshot: Snapshot) -> list[Slot]:
-    every = free_slots(snapshot.scenario.model)
-    return [slot for slot in every if slot in snapshot.layout.slots] or every
-
-
 def view_of(snapshot: Snapshot, slots: Sequence[Slot], progress: Progress) -> RaceView:
     """The values that are not on the axes are held at the peak."""
     scenario = snapshot.scenario
@@ -70,11 +66,12 @@ def places(visits: Sequence[Visit], slots: Sequence[Slot]) -> Array:
 
 def map_title(scenario: Scenario, ground: Landscape) -> str:
     is_whole = len(free_slots(scenario.model)) == len(ground.slots)
-    return "The paths" if is_whole else "The paths’ shadows on a slice of ℓ"
+    return "The paths" if is_whole else reworded(scenario, "The paths’ shadows on a slice of ℓ")
 
 
 def axis_titles(scenario: Scenario, ground: Landscape) -> list[str]:
-    return [*(slot_title(scenario, slot) for slot in ground.slots), "Log-likelihood"][:2]
+    titles = [slot_title(scenario, slot) for slot in ground.slots]
+    return [*titles, reworded(scenario, "Log-likelihood")][:2]
 
 
 def levels(result: Race, heights: Sequence[float]) -> Array:
@@ -98,8 +95,9 @@ def top_name(result: Race) -> str:
     return "peak" if any(map(result.has_arrived, result.racers.values())) else "best found"
 
 
-def level_title(result: Race) -> str:
-    return f"ℓ below the {top_name(result)} (log scale)" if result.peak else "Log-likelihood"
+def level_title(scenario: Scenario, result: Race) -> str:
+    title = f"ℓ below the {top_name(result)} (log scale)" if result.peak else "Log-likelihood"
+    return reworded(scenario, title)
 
 
 def pass_scale(result: Race) -> Scale:

@@ -73,7 +73,7 @@ def finding(scenario: Scenario, refits: Refits) -> str:
         parts.append(sureness.why_none(scenario, refits.original.sureness))
     else:
         parts.append("It has no standard error.")
-    if error is None:
+    if refits.original.sureness in (Obstacle.RIDGE, Obstacle.SADDLE, Obstacle.BOUNDARY):
         parts.append("Each refit began at the fit, so this spread may be too small.")
     if left_out := len(refits.estimates) - len(refits.sound):
         parts.append(f"Left out: {left_out:,} that collapsed or could not be made.")

@@ -16,6 +16,7 @@ from emstudio.explain.views.climb import Climb, bounds_along, rounding_noise
 from emstudio.explain.views.landscape import held_values
 from emstudio.explain.views.score import subject_of, within_reason
 from emstudio.models.parameters import Array, Parameters, Progress, Slot, quietly, value_at
+from emstudio.models.protocol import log_posteriors
 
 POINTS = 141
 FIRST_BOUNDS, LATEST_BOUNDS = 5, 2
@@ -42,7 +43,7 @@ class Ground:
         """Whether it is this run's ℓ, with the start and the present value in the frame."""
         return self.subject == ground_subject(snapshot, slot) and all(
             self.x[0] <= value_at(state.parameters, slot) <= self.x[-1]
-            and state.log_likelihood >= self.heights.low
+            and state.log_posterior >= self.heights.low
             for state in (snapshot.history.states[0], snapshot.state)
         )
 
@@ -69,9 +70,9 @@ def ground_for(snapshot: Snapshot, slot: Slot, progress: Progress) -> Ground:
     model, first, now = snapshot.scenario.model, snapshot.history.states[0], snapshot.state
     x = np.linspace(*_reach(snapshot, slot), POINTS)
     stack = stack_at(model, now.parameters, {slot: x})[0]
-    likelihood = model.log_likelihoods(stack, progress, roughly=False)
+    likelihood = log_posteriors(model, stack, progress, roughly=False)
     lowest = min(first.objective, now.objective)
-    top = max(likelihood.max(), first.log_likelihood, now.log_likelihood)
+    top = max(likelihood.max(), first.log_posterior, now.log_posterior)
     rise = max(top - lowest, top - np.quantile(likelihood, 0.25))
     heights = around(top - rise, top, 1e-12 * abs(top) + 1e-12).padded(0.2, 0.17)
     heights = within_reason(heights, snapshot.scenario)
@@ -102,7 +103,7 @@ def climb_on(ground: Ground, snapshot: Snapshot) -> Climb:
         False,
         abs(gain) < rounding_noise(snapshot.scenario.model, now),
         x,
-        through(ground.likelihood, before.log_likelihood, now.log_likelihood),
+        through(ground.likelihood, before.log_posterior, now.log_posterior),
         through(ground.bound(snapshot, before), before.objective, now.lower_bound),
         old_bound,
         start,
@@ -156,7 +157,7 @@ def _reach(snapshot: Snapshot, slot: Slot) -> tuple[float, float]:
     offsets = width * 1.25 ** np.arange(-12, 70)
     tried = np.unique(np.concatenate([start - offsets, [start], start + offsets]))
     tried = tried[((tried > least) & (tried < most)) | (tried == start)]
-    heights = model.log_likelihoods(stack_at(model, theta, {slot: tried})[0], quietly, roughly=True)
+    heights = log_posteriors(model, stack_at(model, theta, {slot: tried})[0], quietly, roughly=True)
     at = int(np.searchsorted(tried, start))
     way = 1 if at + 1 < len(tried) and heights[at + 1] > heights[at] else -1
     while 0 <= at + way < len(tried) and heights[at + way] > heights[at]:

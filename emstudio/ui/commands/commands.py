@@ -19,6 +19,7 @@ from emstudio.models.declaration import MOST_COMPONENTS, K
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.scenarios.mixture.edits import is_k_means
 from emstudio.scenarios.mixture.labelling import can_be_labelled
+from emstudio.scenarios.prior import can_have_prior
 from emstudio.ui.commands.copying import copy_worksheet
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.editing import Editing
@@ -109,6 +110,7 @@ class Commands:
             a.nudge: editing.nudge,
             a.hard: editing.toggle_hard,
             a.guard: editing.toggle_guard,
+            a.prior: self._toggle_prior,
             a.k_means: editing.toggle_k_means,
             a.edit_counts: editing.edit_counts,
             a.own_counts: editing.type_own_counts,
@@ -171,6 +173,8 @@ class Commands:
             **{action: name in story.experiments for name, action in a.experiments.items()},
         }.items():
             action.setEnabled(possible)
+        a.prior.setVisible(is_offered := can_have_prior(scenario))
+        a.prior.setChecked(bool(scenario.prior) or (is_offered and a.prior.isChecked()))
         a.hard.setChecked(scenario.hard)
         a.k_means.setChecked(is_k_means(scenario))
         a.guard.setChecked(scenario.guard)
@@ -201,6 +205,13 @@ class Commands:
     def tick_what_fills(self) -> None:
         for key, action in self._actions.fills.items():
             action.setChecked(key == self._workspace.filled)
+
+    def _toggle_prior(self) -> None:
+        """A prior is never out of sight, so it goes with its slider."""
+        if self._actions.prior.isChecked():
+            self._workspace.named["prior"].setFocus()
+        else:
+            self._editing.drop_prior()
 
     def _write_with(self, **changes: Any) -> None:
         self._session.change_notation(replace(self._session.scenario.notation, **changes))

@@ -13,6 +13,7 @@ from emstudio.explain.teaching.tasks import ReadyTask
 from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Parameters, blend, freeze
 from emstudio.scenarios.edits import with_value_moved
+from emstudio.scenarios.prior import strengths_on_the_way, with_prior
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
@@ -84,6 +85,11 @@ class Performer(QObject):
             values = (goal + (1 - at) * (now - goal) for at in _glide())
             changes = (partial(with_value_moved, row=row, value=value) for value in values)
             moves += [(FRAME_MS, partial(session.drag_data, change)) for change in changes]
+        if (goal := task.written.prior) is not None:
+            session.grab(in_hall, in_lesson=True)
+            for strength in strengths_on_the_way(session.scenario.prior, goal):
+                change = partial(with_prior, strength=strength)
+                moves.append((ROW_MS, partial(session.drag_data, change)))
         if task.written.select is not None:
             moves.append((ROW_MS, partial(selection.select, Focus(row=hands.row))))
         if task.written.shares is not None:

@@ -3,7 +3,9 @@
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
+from emstudio.explain.core.objective import reworded
 from emstudio.models.catalogue import DECLARATIONS, SWITCHES
+from emstudio.models.prior import PRIOR
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.data_fields import DataFields
@@ -41,7 +43,7 @@ class ModelDialog(Form):
         self.fields = DataFields(fitted, scenario.data.table, scenario)
         self.start = choices(STARTS)
         self.seed = QSpinBox(maximum=LARGEST_WHOLE)
-        self.stop = choices(RULES, rule.on)
+        self.stop = choices({on: reworded(scenario, words) for on, words in RULES.items()}, rule.on)
         self.tolerance = QLineEdit(f"{rule.tolerance:g}")
         self.limit = QSpinBox(minimum=1, maximum=LARGEST_WHOLE)
         self.limit.setValue(min(rule.max_iterations, LARGEST_WHOLE))
@@ -78,6 +80,7 @@ class ModelDialog(Form):
             tol=typed_number(self.tolerance.text(), "The tolerance"),
             max_iterations=self.limit.value(),
             guard=self.guard.isChecked(),
+            prior=None if declared.takes(PRIOR) else 0,
             **settings,
         )
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSpinBox
 from emstudio.experiments import bootstrap
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import layout_for, slot_title
-from emstudio.explain.core.slices import free_slots
+from emstudio.explain.core.slices import slots_on_offer
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views import refits as refitting
@@ -58,8 +58,7 @@ class BootstrapPage(Page):
         return partial(bootstrap.bootstrap, scenario, self._repeats, self.seed.value())
 
     def draw(self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Any]) -> None:
-        every, in_table = free_slots(scenario.model), layout_for(scenario, chart.columns).slots
-        self._slots = [slot for slot in every if slot in in_table] or every
+        self._slots = slots_on_offer(scenario.model, layout_for(scenario, chart.columns))
         refits, plot = self._refits(results), self.plot
         self.chooser.offer(scenario, self._slots, refits.slot)
         self.chooser.setVisible(look.controls and len(self._slots) > 1)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit
 from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import ITERATIONS, Frame, filmstrip
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text import numbers
 from emstudio.explain.views import findings
@@ -64,7 +65,7 @@ class FilmPage(Page):
             title = f"{'The last:' if frame.is_last else 'Iteration'} {frame.iteration:,}"
             tile.name(
                 title,
-                f"{'complete-data' if scenario.hard else 'ℓ ='} "
+                f"{'complete-data' if scenario.hard else reworded(scenario, 'ℓ =')} "
                 f"{numbers.likelihood(snapshot.state.objective)}",
                 look.theme.text,
             )

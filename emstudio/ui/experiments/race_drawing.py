@@ -66,9 +66,9 @@ def draw_map(plot: Plot, look: Look, scenario: Scenario, result: Race, ground: L
             _mark(plot, race.top_name(result), race.places([result.peak], slots)[:, 0], 1.3, "star")
 
 
-def draw_passes(plot: Plot, look: Look, result: Race) -> None:
+def draw_passes(plot: Plot, look: Look, scenario: Scenario, result: Race) -> None:
     across, theme = race.pass_scale(result), look.theme
-    titles = "Passes over the data (log scale)", race.level_title(result)
+    titles = "Passes over the data (log scale)", race.level_title(scenario, result)
     plot.set_axes(look, across, race.level_scale(result), *titles)
     with plot.drawing():
         if result.peak:

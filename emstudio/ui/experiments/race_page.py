@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.slices import slots_on_offer
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.views import race
 from emstudio.explain.views.race import RaceView
@@ -46,7 +47,7 @@ class RacePage(Page):
         self._slots: list[Slot] = []
 
     def offer(self, snapshot: Snapshot) -> None:
-        self._snapshot, offered = snapshot, race.offered_slots(snapshot)
+        self._snapshot, offered = snapshot, slots_on_offer(snapshot.scenario.model, snapshot.layout)
         wanted = [slot for slot in self.plotted if slot in offered]
         self._slots = [*dict.fromkeys([*wanted, *offered])][:2]
         for chooser in (self.across, self.up):
@@ -77,7 +78,7 @@ class RacePage(Page):
             half.setVisible(not self.emphasis.hides(part))
         self.map.emphasis = self.passes.emphasis = self.emphasis
         draw_map(self.map, look, scenario, view.race, view.ground)
-        draw_passes(self.passes, look, view.race)
+        draw_passes(self.passes, look, scenario, view.race)
 
     def finding(self, scenario: Scenario, results: Sequence[RaceView]) -> str:
         """On a stage it would give away the racers that are still to come."""

@@ -5,6 +5,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.core.notes import bound_name
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.text import numbers
 from emstudio.explain.views import staircase
 from emstudio.explain.views.climb import Climb
@@ -26,7 +27,8 @@ def draw_climb(plot: Plot, scene: Scene, climb: Climb, ground: Ground | None) ->
     if snapshot.position:
         legend |= _draw_bounds(plot, scene, climb, ground, done)
     with plot.part("likelihood"):
-        legend["likelihood"] = "log-likelihood ℓ", (pen := plot.pen(theme.text, 2.2))
+        name = reworded(snapshot.scenario, "log-likelihood ℓ")
+        legend["likelihood"] = name, (pen := plot.pen(theme.text, 2.2))
         plot.line(climb.x, climb.likelihood, pen)
     here = climb.x[climb.start], climb.likelihood[climb.start]
     with plot.part("likelihood"):
@@ -52,7 +54,7 @@ def draw_climb(plot: Plot, scene: Scene, climb: Climb, ground: Ground | None) ->
     step = abs(plot.x_scale.share(climb.x[climb.end]) - plot.x_scale.share(here[0]))
     if not (snapshot.after_m_step and has_arrived and step < 0.15):
         with plot.part("likelihood"):
-            _name_point(plot, *here, has_handle=bool(ground) and not snapshot.position)
+            _name_point(plot, scene, *here, has_handle=bool(ground) and not snapshot.position)
     return [entry for part, entry in legend.items() if not scene.emphasis.hides(part)]
 
 
@@ -118,7 +120,7 @@ def _draw_gains(plot: Plot, scene: Scene, climb: Climb, ground: Ground | None) -
     with plot.part("likelihood"):
         plot.line([x, x], [plot.y_scale.low, new], plot.pen(theme.faint, 1, DOTTED))
         plot.dots(x, new, 0.8, theme.text)
-        _name_point(plot, x, new)
+        _name_point(plot, scene, x, new)
     if scene.emphasis.hides("gap"):
         return
     with plot.part("gap"):
@@ -142,9 +144,12 @@ def _onward(plot: Plot, scene: Scene, ground: Ground | None, x: float) -> int:
     return 1 if start <= ground.x[ground.likelihood.argmax()] else -1
 
 
-def _name_point(plot: Plot, x: float, height: float, has_handle: bool = False) -> None:
+def _name_point(
+    plot: Plot, scene: Scene, x: float, height: float, has_handle: bool = False
+) -> None:
     decimals = max(numbers.likelihood_decimals(height), 2 - numbers.magnitude(plot.y_scale.span))
     words, at = f"ℓ = {numbers.fixed(height, decimals)}", plot.pixel(x, height)
+    words = reworded(scene.snapshot.scenario, words)
     way, colour = -1 if plot.x_scale.share(x) < 0.5 else 1, plot.look.theme.text
     if has_handle:
         plot.text(words, at - QPointF(1.3 * way * plot.look.em, 0), colour, [(-way, 0), ABOVE])

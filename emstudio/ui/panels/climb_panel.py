@@ -6,6 +6,7 @@ from typing import Self
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction
 
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text.scale import around
 from emstudio.explain.views import climb as climbing
@@ -67,7 +68,8 @@ class ClimbPanel(StudyPanel):
         across = around(climb.x[0], climb.x[-1], 0).padded(0.02, 0.02)
         up = ground.heights if ground else within_reason(climb.heights(), snapshot.scenario)
         title = climbing.axis_title(snapshot, climb)
-        plot.set_axes(scene.look, across, up, title, "Log-likelihood", gutter=4.6)
+        height = reworded(snapshot.scenario, "Log-likelihood")
+        plot.set_axes(scene.look, across, up, title, height, gutter=4.6)
         can_drag = ground and not (snapshot.position or scene.look.on_paper)
         self.handle = None
         with plot.drawing():

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QHideEvent
 
 from emstudio.engine.information import Obstacle
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.objective import measure_of, reworded
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import stack_at
 from emstudio.explain.core.snapshot import Snapshot
@@ -87,7 +88,10 @@ class LandscapePanel(StudyPanel):
         if view is None or view.slots != chosen:
             self.show_nothing(scene)
             return
-        titles = [*(slot_title(scenario, slot) for slot in chosen), "Log-likelihood"]
+        titles = [
+            *(slot_title(scenario, slot) for slot in chosen),
+            reworded(scenario, "Log-likelihood"),
+        ]
         up = (
             view.scales[1]
             if len(chosen) > 1
@@ -116,8 +120,9 @@ class LandscapePanel(StudyPanel):
 
     def _request(self, snapshot: Snapshot) -> Request:
         spans, chosen, zoomed = self._spans_for(snapshot), self._chosen, self._zoom.isChecked()
+        held = landscape.held_values(snapshot, chosen), measure_of(snapshot.scenario)
         return (
-            (snapshot.chart, [*spans.items()], zoomed, landscape.held_values(snapshot, chosen)),
+            (snapshot.chart, [*spans.items()], zoomed, held),
             partial(landscape.landscape_for, snapshot, spans, zoomed),
             landscape.terms(snapshot.scenario.model, chosen, zoomed),
         )
@@ -204,7 +209,7 @@ def _draw(plot: Plot, scene: Scene, view: Landscape, region: Region | None) -> l
     plot.dots(path[0, 0], path[1, 0], 0.8, theme.card, plot.pen(theme.path, 2))
     plot.dots(path[0, -1], path[1, -1], 1, theme.path, plot.pen(theme.card, 1.5))
     plot.grip(now := plot.pixel(*path[:, -1]))
-    words = f"ℓ = {numbers.likelihood(snapshot.state.log_likelihood)}"
+    words = reworded(snapshot.scenario, f"ℓ = {numbers.likelihood(snapshot.state.log_posterior)}")
     if not (
         0 <= plot.x_scale.share(path[0, -1]) <= 1 and 0 <= plot.y_scale.share(path[1, -1]) <= 1
     ):

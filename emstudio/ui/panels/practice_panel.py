@@ -21,8 +21,8 @@ from emstudio.ui.state.actions import Actions
 
 TOO_LARGE = (
     f"Practice is for hidden counts, and for one-column mixtures of at most {practice.MOST_ROWS} "
-    "rows and no known label, to be done by hand. **New exercise** makes a small problem; "
-    "the same seed always gives the same one."
+    "rows and no known label, to be done by hand. It takes no prior. **New exercise** makes a "
+    "small problem; the same seed always gives the same one."
 )
 WIDEST_TABLE_EMS = 35
 """A wider table scrolls, to leave room for the hint."""

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.views import score as scoring
 from emstudio.explain.views.score import Gauge
 from emstudio.ui.kit.plot import Plot
@@ -39,7 +40,8 @@ class ScorePanel(Panel):
     def draw(self, scene: Scene) -> None:
         snapshot, plot, theme = scene.snapshot, self.plot, scene.look.theme
         is_named = not scene.emphasis.hides("name")
-        self.heading.setText("Score: the log-likelihood" if is_named else "Score")
+        title = "Score: the log-likelihood" if is_named else "Score"
+        self.heading.setText(reworded(snapshot.scenario, title))
         is_lit = is_named and scene.emphasis.lights("name")
         if (style := f"background: {theme.glow}" if is_lit else "") != self.heading.styleSheet():
             self.heading.setStyleSheet(style)
@@ -50,7 +52,7 @@ class ScorePanel(Panel):
         goal = None if scene.emphasis.hides("goal") else gauge.goal
         colour = theme.right if goal is not None and score >= goal > gauge.start else theme.accent
         marks = {"start": gauge.start}
-        own = snapshot.history.states[0].log_likelihood
+        own = snapshot.history.states[0].log_posterior
         if snapshot.position and not gauge.is_start(own):
             marks["you"] = own
         if goal is not None:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy
 
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import heading_for
 from emstudio.ui.kit.widgets import label, shrinkable
@@ -48,5 +49,5 @@ class StepStrip(Panel):
         heading = heading_for(snapshot)
         self.step.setText(heading.title)
         self.subject.setText(heading.kicker)
-        likelihood = f"ℓ = {numbers.likelihood(state.log_likelihood)}"
+        likelihood = reworded(snapshot.scenario, f"ℓ = {numbers.likelihood(state.log_posterior)}")
         self.status.setText(self._hint or self._doing or likelihood)

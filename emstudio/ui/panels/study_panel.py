@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
+from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import slot_title
-from emstudio.explain.core.slices import free_slots
+from emstudio.explain.core.slices import free_slots, slots_on_offer
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.deferred import Deferred
@@ -36,8 +37,9 @@ class SlotChooser(Button):
         self._offered: object = None
 
     def offer(self, scenario: Scenario, slots: Sequence[Slot | None], chosen: Slot | None) -> None:
+        no_slot = reworded(scenario, self._no_slot)
         titles = {
-            slot: menu_text(slot_title(scenario, slot) if slot else self._no_slot) for slot in slots
+            slot: menu_text(slot_title(scenario, slot) if slot else no_slot) for slot in slots
         }
         self.setText(f"{self._title}: {titles[chosen]}{DROPS_DOWN}")
         self.setAccessibleName(f"{self._title}: {titles[chosen]}")
@@ -90,10 +92,9 @@ class StudyPanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         self.caption.setFixedHeight(scene.look.px(self.caption_ems))
-        every = free_slots(scene.snapshot.scenario.model)
-        in_table = [slot for slot in every if slot in scene.snapshot.layout.slots]
-        slots = self._slots = in_table or every
-        self._is_only_one = len(every) == 1
+        model = scene.snapshot.scenario.model
+        slots = self._slots = slots_on_offer(model, scene.snapshot.layout)
+        self._is_only_one = len(slots) == 1 and len(free_slots(model)) == 1
         if not set(self._wanted) <= set(slots):
             self._wanted = ()
         self.legend.setVisible(bool(slots))

@@ -120,6 +120,7 @@ class WorksheetPanel(Panel):
             elif column.gives:
                 texts.append("88.888")
             texts += sheet.new_parameter(at).split()
+            texts += [sheet.from_prior(at)] if sheet.scenario.prior else []
             texts += (sheet.cell(line, at) for line in range(min(sheet.rows, ROWS_TO_MEASURE)))
             title = min(width_of(column.group), look.px(9)) // sharing[column.group]
             self._needs[at] = max(self._needs[at], max(title, *map(width_of, texts)) + look.px(0.6))
@@ -127,9 +128,10 @@ class WorksheetPanel(Panel):
         self.body.verticalHeader().setDefaultSectionSize(height)
         self.body.horizontalHeader().setFixedHeight(heading)
         self.body.setMaximumHeight(min(heading + sheet.rows * height + 1, 2**20))
-        self.footer.setRowHeight(0, height)
-        self.footer.setRowHeight(1, look.px(2.7))
-        self.footer.setFixedHeight(height + look.px(2.7) + look.px(0.7) + 1)
+        sums = len(sheet.feet) - 1
+        for line in range(sums + 1):
+            self.footer.setRowHeight(line, height if line < sums else look.px(2.7))
+        self.footer.setFixedHeight(sums * height + look.px(2.7) + look.px(0.7) + 1)
         for grid in (self.body, self.footer):
             grid.verticalHeader().setFixedWidth(
                 max(map(width_of, ("Total", f"{sheet.rows:,}"))) + look.px(1)

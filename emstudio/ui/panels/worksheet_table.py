@@ -18,19 +18,23 @@ from PySide6.QtWidgets import (
 
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.iterations import IterationTable
-from emstudio.explain.views.worksheet import Worksheet
+from emstudio.explain.views.worksheet import NEW, PRIOR, TOTAL, Worksheet
 from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.panels.parameter_cell import Index, write_number
 
 TEXT_EMS, SMALL_EMS = 0.93, 0.8
-FOOTER = ("Total", "New")
+TIPS = {
+    TOTAL: "The sum of the column, over every row",
+    PRIOR: "What the prior adds to that total",
+    NEW: "Click for its update",
+}
 TOP = QModelIndex()
 Sheet = Worksheet | IterationTable
 
 
 class SheetModel(QAbstractTableModel):
-    """Either the observations' rows, or the two rows under them."""
+    """Either the observations' rows, or the rows under them."""
 
     def __init__(self, parent: QWidget, is_footer: bool) -> None:
         super().__init__(parent)
@@ -42,7 +46,7 @@ class SheetModel(QAbstractTableModel):
 
     def show_sheet(self, sheet: Sheet) -> None:
         old = self.sheet
-        if old and (old.rows, len(old.columns)) == (sheet.rows, len(sheet.columns)):
+        if old and (self.rowCount(), len(old.columns)) == (self._rows(sheet), len(sheet.columns)):
             self.sheet = sheet  # a reset would lose the place, and take long on many rows
             self.dataChanged.emit(self.index(0, 0), self.index(0, self.columnCount() - 1))
         else:
@@ -51,7 +55,10 @@ class SheetModel(QAbstractTableModel):
             self.endResetModel()
 
     def rowCount(self, parent: Index = TOP) -> int:
-        return 0 if self.sheet is None else len(FOOTER) if self.is_footer else self.sheet.rows
+        return 0 if self.sheet is None else self._rows(self.sheet)
+
+    def _rows(self, sheet: Sheet) -> int:
+        return len(sheet.feet) if self.is_footer and isinstance(sheet, Worksheet) else sheet.rows
 
     def columnCount(self, parent: Index = TOP) -> int:
         return len(self.sheet.columns) if self.sheet else 0
@@ -60,10 +67,10 @@ class SheetModel(QAbstractTableModel):
         sheet, row, column = self.sheet, index.row(), index.column()
         if sheet and role == Qt.ItemDataRole.DisplayRole:
             if self.is_footer and isinstance(sheet, Worksheet):
-                return sheet.new_parameter(column) if row else sheet.total(column)
+                return sheet.foot(row, column)
             return sheet.cell(row, column)
         if sheet and self.is_footer and role == Qt.ItemDataRole.ToolTipRole and self.data(index):
-            return "Click for its update" if row else "The sum of the column, over every row"
+            return TIPS[self.headerData(row, Qt.Orientation.Vertical)]
         return None
 
     def headerData(
@@ -71,7 +78,9 @@ class SheetModel(QAbstractTableModel):
     ) -> Any:
         if orientation is Qt.Orientation.Vertical:
             if self.sheet and role == Qt.ItemDataRole.DisplayRole:
-                return FOOTER[section] if self.is_footer else self.sheet.row_title(section)
+                if self.is_footer and isinstance(self.sheet, Worksheet):
+                    return self.sheet.feet[section]
+                return self.sheet.row_title(section)
         elif self.sheet and role == Qt.ItemDataRole.DisplayRole:
             return self.sheet.columns[section].group
         elif self.sheet and role == Qt.ItemDataRole.ToolTipRole:
@@ -93,7 +102,7 @@ class SheetCell(QStyledItemDelegate):
         look, theme, at = model.look, model.look.theme, index.column()
         column, box, text = sheet.columns[at], QRectF(option.rect), model.data(index)
         if model.is_footer:
-            lit = index.row() == 1 and text and column.gives == model.focus.slot
+            lit = index.row() == model.rowCount() - 1 and text and column.gives == model.focus.slot
         else:
             lit = index.row() == model.focus.row
         if lit:

@@ -73,6 +73,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             a.hard,
             a.k_means,
             a.guard,
+            a.prior,
         ],
         "&View": [
             *(*a.views.values(), sub.pictures, None),

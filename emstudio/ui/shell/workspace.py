@@ -36,6 +36,7 @@ from emstudio.ui.panels.notice import Notice
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_panel import ParameterPanel
 from emstudio.ui.panels.practice_panel import PracticePanel
+from emstudio.ui.panels.prior_panel import PriorPanel
 from emstudio.ui.panels.scenario_picker import ScenarioPicker
 from emstudio.ui.panels.score_panel import ScorePanel
 from emstudio.ui.panels.step_strip import StepStrip
@@ -108,6 +109,7 @@ class Workspace(QWidget):
             "landscape": LandscapePanel(intents, actions.near_peak),
             "experiments": self.experiments,
             "score": ScorePanel(intents),
+            "prior": PriorPanel(intents),
             "truth": TruthPanel(),
             "explanation": self._card,
             "parameters": ParameterPanel(intents, menus.starts, actions.model),
@@ -122,7 +124,9 @@ class Workspace(QWidget):
         self._scene: Scene | None = None
         self._lay_out(actions)
         for key, panel in self.named.items():
-            self._equip(panel, key)
+            if key in PANELS:
+                self._equip(panel, key)
+        actions.prior.toggled.connect(self.arrange)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._card.text.link_pointed.connect(intents.point_at)
         actions.working.toggled.connect(self.arrange)
@@ -227,6 +231,8 @@ class Workspace(QWidget):
         in_lesson = self.lesson.is_open
         is_told = in_lesson and self.filled is None
         keys = self._wanted(scene, is_told)
+        if self._actions.prior.isChecked() and not (is_told and self._staged()):
+            keys = keys | {"prior"}
         practising = "worksheet" in keys and self._actions.practice.isChecked()
         shown: dict[QWidget, bool] = {panel: key in keys for key, panel in self.named.items()}
         shown[self.named["worksheet"]] &= not practising
@@ -337,8 +343,10 @@ class Workspace(QWidget):
             *map(_flexible, (*wide, self.practice, self.exhibits)), self._traces
         )
         self._views = _holding(stretched(views, *[2] * (len(wide) + 2), 1))
-        middle = column(self.invitation, self._views, named["score"], named["truth"])
-        self._middle = _holding(stretched(middle, 0, 1))
+        middle = column(
+            self.invitation, named["prior"], self._views, named["score"], named["truth"]
+        )
+        self._middle = _holding(stretched(middle, 0, 0, 1))
         self._side = _holding(stretched(column(self.lesson, *(named[key] for key in SIDE)), 1, 1))
         self._first_to_go: list[QWidget] = [Button(actions.open_data), Button(actions.simulate)]
         self._next_to_go: list[QWidget] = [Button(actions.show_truth), Button(actions.present)]

@@ -93,6 +93,8 @@ class Actions:
         self.hard = add("&Hard assignment", "Shift+H", checkable=True)
         self.k_means = add("As &k-means", "Shift+K", checkable=True)
         self.guard = add("&Guard against collapse", "Shift+G", checkable=True)
+        tip = "A slider for the strength of a prior"
+        self.prior = add("Pr&ior", "Shift+R", tip=tip, checkable=True)
         self.revert = add("As first &opened")
 
         titles = ("&Fit", "&Worksheet", "Why it &climbs", "&Landscape", "&Experiments")

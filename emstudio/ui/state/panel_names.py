@@ -3,7 +3,7 @@
 from emstudio.explain.views.pictures import SUBJECTS
 
 WINDOW, VIEW = "window", "view"
-PANELS = {key: subject.title for key, subject in SUBJECTS.items()}
+PANELS = {key: subject.title for key, subject in SUBJECTS.items() if key != "prior"}
 VIEW_OF = {key: subject.view for key, subject in SUBJECTS.items() if subject.view}
 """The other panels are there in every view."""
 
