@@ -10,7 +10,10 @@ from typing import Any
 from emstudio import desktop
 from emstudio.api import fit
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
+from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, InputError, require_whole
+from emstudio.explain.code import offer
+from emstudio.explain.code.export import export_code
 from emstudio.explain.core.notes import data_notes
 from emstudio.explain.output.exports import export_data
 from emstudio.explain.teaching.lesson import prepare_lesson
@@ -44,6 +47,8 @@ def export(arguments: list[str]) -> None:
         run = _save(asked, options)
     elif suffix in FIGURES:
         run = _draw(asked, options)
+    elif suffix in offer.SUFFIXES:
+        run = _write_code(asked, options)
     else:
         run = fit(**options)
         run.seek(run.position if asked.position is None else asked.position)
@@ -56,7 +61,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "emstudio export",
         description="Make a figure (.png, .svg, .pdf, .gif), save the scenario (.emstudio), "
-        "write its data and responsibilities (.csv), or hand out its lesson (.html, .pdf).",
+        "write its data and responsibilities (.csv), write its EM as a script (.py, .R) or as a "
+        "notebook to fill in (.ipynb), or hand out its lesson (.html, .pdf).",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -82,8 +88,8 @@ def _parser() -> argparse.ArgumentParser:
 def _check(asked: argparse.Namespace, suffix: str) -> None:
     if suffix == WEB_PAGE:
         raise InputError(f"{asked.output.name}: only a lesson can be a web page. Add --lesson.")
-    if suffix not in (*FIGURES, SUFFIX, ".csv"):
-        endings = ", ".join((*FIGURES, SUFFIX))
+    if suffix not in (*FIGURES, SUFFIX, *offer.SUFFIXES, ".csv"):
+        endings = ", ".join((*FIGURES, SUFFIX, *offer.SUFFIXES.values()))
         raise InputError(f"{asked.output.name}: the name must end in {endings} or .csv.")
     for key in FIGURE_OPTIONS:
         if getattr(asked, key) is not None and suffix not in FIGURES:
@@ -151,6 +157,14 @@ def _save(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
         position = scenario.position if options["iterations"] is None else run.position
     view = asked.view if asked.view in VIEWS else scenario.view
     save_scenario(replace(scenario, position=position, view=view), asked.output)
+    return run
+
+
+def _write_code(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
+    run = _unstepped(options)
+    scenario = scenario_of(run)
+    iterations = options["iterations"] if asked.position is None else asked.position // 2
+    export_code(scenario, iterations, asked.output, history=history_of(run))
     return run
 
 

@@ -1,6 +1,7 @@
-"""Copying and exporting figures, and handing out lessons, from the window."""
+"""Copying and exporting figures and code, and handing out lessons, from the window."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSize, QTimer
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from emstudio.errors import InputError
 from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.commands.document import Document
+from emstudio.ui.dialogs.code_dialog import CodeDialog
 from emstudio.ui.dialogs.figure_dialog import FigureDialog, HandoutDialog
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.figures import job, lesson_job
@@ -33,7 +35,7 @@ class FigureExport(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._workspace, self._document = window, workspace, document
-        self._scene = scene
+        self._scene, self._actions = scene, actions
         self._figures = _Renderer(window, "Making the figure…", workspace.notice.tell)
         self._handouts = _Renderer(window, "Making the handout…", workspace.notice.tell)
         self._last: Figure | None = None
@@ -72,6 +74,28 @@ class FigureExport(QObject):
             if path := self._path_for("Export the figure", figure.suffix, dialog):
                 self._last = figure
                 self._render(figure, lambda made: self._document.write_files({path: made}))
+
+        dialog.submitted.connect(submit)
+        dialog.open()
+
+    def export_code(self) -> None:
+        from emstudio.explain.code.export import export_code, require_exportable
+
+        scenario = self._scene().snapshot.scenario
+        dialog = CodeDialog(self._window, scenario, self._actions.code_in_r.isChecked())
+
+        def submit() -> None:
+            suffix = dialog.kind.currentData()
+            try:
+                require_exportable(scenario, suffix)
+            except InputError as error:
+                dialog.refuse(str(error))
+                return
+            path = self._path_for("Export the code", suffix, dialog, f"em {scenario.title}")
+            write = partial(export_code, scenario, None)
+            self._document.write(
+                path, write, rows=scenario.model.cost * scenario.rule.max_iterations
+            )
 
         dialog.submitted.connect(submit)
         dialog.open()

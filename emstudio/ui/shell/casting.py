@@ -11,12 +11,17 @@ from emstudio.explain.views.card import NO_FOCUS, Focus, heading_for
 from emstudio.explain.views.pictures import STEPS, SUBJECTS
 from emstudio.explain.views.score import Challenge
 from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
 
 SIDE = ("explanation", "parameters")
+CODE = "code"
 TRACES = ("likelihood", "trace")
 TWO_TRACES_EMS, TRUTH_EMS = 26, 9
 """In less height than the first, Fit shows one of its two traces."""
+SIDE_SHARE, HALL_SIDE_SHARE, CODE_SHARE, HALL_CODE_SHARE = 31, 35, 37, 48
+"""Of the width, in hundredths."""
+NARRATOR_EMS = 24
 SMALLEST_IN_HALL = 0.85
 """A table that would need smaller type than this, in ems, is left out."""
 
@@ -81,7 +86,18 @@ def stage_for(stop: Stop, place: Place | None) -> Stage:
     return Stage(panels, stop.view, emphasis, stop.challenge, focus, scenario, is_empty, exhibits)
 
 
+def side_share(look: Look, width: int, is_told: bool, has_code: bool) -> int:
+    if look.in_hall:
+        return HALL_CODE_SHARE if has_code else HALL_SIDE_SHARE
+    if is_told:  # beside the lecture editor, a share is too little
+        return max(SIDE_SHARE, min(100 * look.px(NARRATOR_EMS) // max(width, 1), 45))
+    return CODE_SHARE if has_code else SIDE_SHARE
+
+
 def for_the_desk(keys: set[str], height_ems: float, prefers_trace: bool) -> set[str]:
+    """One voice at a time: the code speaks in place of the card."""
+    if CODE in keys:
+        keys = keys - {"explanation"}
     if height_ems - (TRUTH_EMS if "truth" in keys else 0) >= TWO_TRACES_EMS:
         return keys
     return _with_one_trace(keys, prefers_trace)
@@ -94,11 +110,13 @@ def beside_the_narrator(keys: set[str], scene: Scene, prefers_trace: bool) -> se
 
 
 def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_width: float) -> set[str]:
-    """The picture alone, unless the card has something to say.
+    """The picture alone, unless the code is asked for or the card has something to say.
 
     `table_width` is what the parameters need, as a share of the room that they would have.
     """
-    keys, snapshot = keys - {*TRACES}, scene.snapshot
+    if CODE in keys and not wants_working:
+        return keys - {*TRACES, *SIDE}
+    keys, snapshot = keys - {*TRACES, CODE}, scene.snapshot
     is_pointed_at = scene.selected != NO_FOCUS and not scene.selected.is_asked_about
     warns = snapshot.has_ended and heading_for(snapshot).warnings
     if not (wants_working or is_pointed_at or warns):

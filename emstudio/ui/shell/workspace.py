@@ -3,17 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QMenu, QSizePolicy, QWidget
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
-from emstudio.explain.views.pictures import ALTERNATIVES, alternatives
+from emstudio.explain.views.pictures import ALTERNATIVES, SUBJECTS, alternatives
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.kinds.mixture.balance_panel import BalancePanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
@@ -21,9 +20,10 @@ from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
 from emstudio.ui.kinds.mixture.rounds_panel import RoundsPanel
 from emstudio.ui.kinds.registry import DRAWINGS
 from emstudio.ui.kit.theme import Look
-from emstudio.ui.kit.widgets import GAP, Button, IconButton, column, row, stretched
+from emstudio.ui.kit.widgets import GAP, Button, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel
+from emstudio.ui.panels.code_panel import CodePanel
 from emstudio.ui.panels.exhibit_panel import ExhibitPanel
 from emstudio.ui.panels.invitation import Invitation
 from emstudio.ui.panels.iterations_panel import IterationsPanel
@@ -43,16 +43,14 @@ from emstudio.ui.panels.transport import Transport
 from emstudio.ui.panels.truth_panel import TruthPanel
 from emstudio.ui.panels.worksheet_panel import WorksheetPanel
 from emstudio.ui.shell import casting
-from emstudio.ui.shell.casting import SIDE, TRACES, Stage
+from emstudio.ui.shell.casting import CODE, SIDE, TRACES, Stage
+from emstudio.ui.shell.fittings import add_menu, flexible, holding
 from emstudio.ui.shell.menus import Submenus
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import PANELS, VIEW_OF
 
 SCORE_EMS = BARS_EMS = 7
-SIDE_SHARE, HALL_SIDE_SHARE = 31, 35
-"""Of the width, in hundredths."""
-NARRATOR_EMS = 24
 NARROW_EMS, NARROWER_EMS = 93, 77
 PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape"}
 """In each view, the panel that a page's `plot` is for."""
@@ -107,6 +105,7 @@ class Workspace(QWidget):
             "experiments": self.experiments,
             "score": ScorePanel(intents),
             "truth": TruthPanel(),
+            CODE: CodePanel(actions),
             "explanation": self._card,
             "parameters": ParameterPanel(intents, menus.starts, actions.model),
         }
@@ -124,6 +123,8 @@ class Workspace(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._card.text.link_pointed.connect(intents.point_at)
         actions.working.toggled.connect(self.arrange)
+        actions.code.toggled.connect(self._toggle_code)
+        actions.code_in_r.triggered.connect(self._offer_code)
         self.panels = self.findChildren(Panel)
         self.notice = Notice(self)
 
@@ -168,7 +169,7 @@ class Workspace(QWidget):
                 self._actions, self._intents, self._inspect
             )
             self._equip(new, "data")
-            self._across.insertWidget(0, _flexible(new), 2)
+            self._across.insertWidget(0, flexible(new), 2)
             new.hide()
         if (new := self._data_panels[kind]) is not old:
             if old.isAncestorOf(self.window().focusWidget() or self):
@@ -214,23 +215,29 @@ class Workspace(QWidget):
             keys.insert(0, chosen if chosen in suitable else suitable[0])
         if scene and scene.truth:
             keys.append("truth")
+        if self._has_code() and self._actions.code.isChecked() and not self.lesson.is_open:
+            keys.append(CODE)
         return [*keys, *SIDE]
 
     def arrange(self) -> None:
         if self._scene is None or self._is_changing:
             return
         scene, look, frame = self._scene, self._scene.look, self.frame
-        if self.filled not in (*self.in_sight(), "score"):
+        if self.filled not in (*self.in_sight(), "score", CODE if self._has_code() else None):
             self.filled = None
         in_lesson = self.lesson.is_open
         is_told = in_lesson and self.filled is None
         keys = self._wanted(scene, is_told)
+        is_code_apart = self.filled == CODE or CODE in self._staged()
+        side = keys & {*SIDE} if is_code_apart else keys & {*SIDE, CODE}
         practising = "worksheet" in keys and self._actions.practice.isChecked()
         shown: dict[QWidget, bool] = {panel: key in keys for key, panel in self.named.items()}
         shown[self.named["worksheet"]] &= not practising
         has_steps = self.stage is None or self.stage.has_steps
         width = self.width() / look.em
         suitable = [] if scene.is_staged else alternatives(self.view, scene.snapshot.scenario)
+        if self._has_code() and not in_lesson:
+            suitable.append(CODE)
         is_exhibiting = is_told and self.stage and self.stage.view == self.view
         self.exhibits.show_exhibits(self.stage.exhibits if self.stage and is_exhibiting else ())
         around: dict[QWidget, bool] = {
@@ -239,8 +246,8 @@ class Workspace(QWidget):
             self.lesson: is_told and frame.narrator,
             self._traces: bool(keys & {*TRACES}),
             self._views: bool(keys & VIEW_OF.keys() or self.exhibits.shown),
-            self._middle: is_told or bool(keys - {*SIDE}),
-            self._side: (is_told and frame.narrator) or bool(keys & {*SIDE}),
+            self._middle: (is_told and CODE not in keys) or not self._middle_is_empty(keys),
+            self._side: (is_told and frame.narrator) or bool(side),
             self._top: frame.bars and not in_lesson,
             self.lesson_bar: in_lesson and frame.narrator,
             self.transport: frame.bars and has_steps,
@@ -252,12 +259,34 @@ class Workspace(QWidget):
         ways, is_stacked = QBoxLayout.Direction, self._staged() & {*TRACES} or self.exhibits.shown
         self._across.setDirection(ways.TopToBottom if is_stacked else ways.LeftToRight)
         self._stacked.setDirection(ways.LeftToRight if is_stacked else ways.TopToBottom)
+        self._seat_code(is_code_apart)
         self._size_panels(look, keys, is_told)
+        self._share_width(look, keys, is_told, is_code_apart)
         self._show_only(shown | around)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.notice.place()
         self.arrange()
+
+    def _has_code(self) -> bool:
+        return self._scene is not None and SUBJECTS[CODE].suits(self._scene.snapshot.scenario)
+
+    def _toggle_code(self) -> None:
+        self.filled = None
+        self.arrange()
+
+    def _offer_code(self) -> None:
+        """A change of language must be seen to do something."""
+        if self.named[CODE].isHidden() and self._actions.code.isEnabled():
+            self._actions.code.setChecked(True)
+
+    def _seat_code(self, is_apart: bool) -> None:
+        """It has the card's place, or on a lesson's stage a column of its own."""
+        code, seat = self.named[CODE], self._body if is_apart else self._beside
+        if seat.indexOf(code) < 0:
+            (self._beside if is_apart else self._body).removeWidget(code)
+            code.hide()
+            seat.insertWidget(1, code, 1)
 
     def _staged(self) -> set[str]:
         return self.stage.named_for(self.view, self._scene) if self.stage and self._scene else set()
@@ -272,11 +301,11 @@ class Workspace(QWidget):
         if is_told:
             return casting.beside_the_narrator(keys, scene, traces)
         if look.in_hall:
-            room = self.width() * HALL_SIDE_SHARE / 100 / look.em
+            room = self.width() * casting.HALL_SIDE_SHARE / 100 / look.em
             table = self.named["parameters"].least_ems(scene) / room
             return casting.for_the_hall(keys, scene, self._actions.working.isChecked(), table)
         height = self.height() / look.em - (BARS_EMS if frame.bars else 0)
-        return casting.for_the_desk(keys if frame.side else keys - {*SIDE}, height, traces)
+        return casting.for_the_desk(keys if frame.side else keys - {*SIDE, CODE}, height, traces)
 
     def _size_panels(self, look: Look, keys: set[str], is_told: bool) -> None:
         frame, pictures = self.frame, keys & VIEW_OF.keys()
@@ -291,12 +320,19 @@ class Workspace(QWidget):
         score = self.named["score"]
         score.setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
         score.setMinimumHeight(look.px(SCORE_EMS))
-        side = SIDE_SHARE if not look.in_hall else HALL_SIDE_SHARE
-        if is_told and not look.in_hall:  # beside the lecture editor, a share is too little
-            side = max(side, min(100 * look.px(NARRATOR_EMS) // max(self.width(), 1), 45))
-        self._body.setStretch(0, 100 - side)
-        self._body.setStretch(1, side)
         self._page.setContentsMargins(GAP, 2 if frame.bars or frame.strip else GAP, GAP, GAP)
+
+    def _share_width(self, look: Look, keys: set[str], is_told: bool, is_code_apart: bool) -> None:
+        side = casting.side_share(look, self.width(), is_told, CODE in keys and not is_code_apart)
+        code = 0
+        if is_code_apart:
+            code = 100 - side if self._middle_is_empty(keys) else (100 - side) // 2
+            self._body.setStretchFactor(self.named[CODE], code)
+        self._body.setStretchFactor(self._middle, 100 - side - code)
+        self._body.setStretchFactor(self._side, side)
+
+    def _middle_is_empty(self, keys: set[str]) -> bool:
+        return not (keys - {*SIDE, CODE} or self.exhibits.shown)
 
     def _show_only(self, shown: dict[QWidget, bool]) -> None:
         changes = {widget: now for widget, now in shown.items() if now == widget.isHidden()}
@@ -324,20 +360,24 @@ class Workspace(QWidget):
         for other in (other for other in rivals if other != key):
             self._offers.append((other, button := Button(self._actions.pictures[other], "link")))
             panel.header.addWidget(button)
-        _add_menu(panel, key, self._intents)
+        if panel is self._card:
+            self._offers.append((CODE, button := Button(self._actions.code, "link")))
+            panel.header.addWidget(button)
+        add_menu(panel, key, self._intents)
 
     def _lay_out(self, actions: Actions) -> None:
         named = self.named
         self._stacked = stretched(column(named["likelihood"], named["trace"]), 1, 1)
-        self._traces = _holding(self._stacked)
+        self._traces = holding(self._stacked)
         wide = [named[key] for key in VIEW_OF if key not in TRACES]
         views = self._across = row(
-            *map(_flexible, (*wide, self.practice, self.exhibits)), self._traces
+            *map(flexible, (*wide, self.practice, self.exhibits)), self._traces
         )
-        self._views = _holding(stretched(views, *[2] * (len(wide) + 2), 1))
+        self._views = holding(stretched(views, *[2] * (len(wide) + 2), 1))
         middle = column(self.invitation, self._views, named["score"], named["truth"])
-        self._middle = _holding(stretched(middle, 0, 1))
-        self._side = _holding(stretched(column(self.lesson, *(named[key] for key in SIDE)), 1, 1))
+        self._middle = holding(stretched(middle, 0, 1))
+        self._beside = column(self.lesson, flexible(named[CODE]), *(named[key] for key in SIDE))
+        self._side = holding(stretched(self._beside, 1, 1, 1))
         self._first_to_go: list[QWidget] = [Button(actions.open_data), Button(actions.simulate)]
         self._next_to_go: list[QWidget] = [Button(actions.show_truth), Button(actions.present)]
         tabs = (Button(action, "tab") for action in actions.views.values())
@@ -353,29 +393,3 @@ class Workspace(QWidget):
         self._page = column(self._top, *self.strips, self._body, self.transport)
         self._page.setStretchFactor(self._body, 1)
         self.setLayout(self._page)
-
-
-def _add_menu(panel: Panel, key: str, intents: Intents) -> None:
-    panel.setAccessibleName(PANELS[key])
-    menu = QMenu(f"{PANELS[key]}: fill, copy or export", panel)
-    fill = menu.addAction("&Fill the window", partial(intents.fill.emit, key))
-    fill.setCheckable(True)
-    menu.aboutToShow.connect(lambda: fill.setChecked(panel.is_alone))
-    menu.addAction("&Copy as a picture", partial(intents.copy_picture.emit, key))
-    menu.addAction("&Export…", partial(intents.export_figure.emit, key))
-    button = IconButton(menu, "more", "quiet")
-    button.setToolTip("Fill the window, copy or export")
-    panel.header.addWidget(button)
-    panel.controls.append(button)
-
-
-def _flexible(widget: QWidget) -> QWidget:
-    """Its size comes from its share alone, so that no change of text moves the layout."""
-    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-    return widget
-
-
-def _holding(layout: QBoxLayout) -> QWidget:
-    widget = QWidget()
-    widget.setLayout(layout)
-    return _flexible(widget)

@@ -1,0 +1,159 @@
+"""How Python and R write the same thing. Users' text gets in only by `quoted`, in a comment."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from emstudio.models.parameters import Array, Mask
+
+WIDTH = 88
+MOST_LISTED = 2000
+"""More numbers than this are written as one text, which loads many times faster."""
+LONGEST_QUOTED = 60
+
+
+def quoted(text: str, most: int = LONGEST_QUOTED) -> str:
+    """For a comment: one line, with nothing that could end it or hide what follows."""
+    words = "".join(char if char.isprintable() else " " for char in text).split()
+    line = " ".join(words)
+    return f'"{line if len(line) <= most else line[: most - 3] + "..."}"'
+
+
+def noted(line: str, note: str) -> str:
+    return f"{line}  # {note}" if note else line
+
+
+def spelt(values: Array) -> list[str]:
+    """Each in the fewest digits that give it back exactly."""
+    return [repr(value).removesuffix(".0") for value in np.ravel(values).tolist()]
+
+
+def filled(items: Iterable[str], between: str, indent: str = "") -> list[str]:
+    """As many to a line as fit."""
+    lines, line = [], indent
+    for item in items:
+        if len(line) + len(item) > WIDTH and line != indent:
+            lines.append(line.rstrip())
+            line = indent
+        line += item + between
+    return [*lines, line.rstrip()]
+
+
+class Language(ABC):
+    """The few forms of statement that the code of every model is made of."""
+
+    name: ClassVar[str]
+    first: ClassVar[int]
+    """The index of the first element."""
+    gets: ClassVar[str]
+    numpy: ClassVar[str]
+    """What stands before the name of a function on arrays."""
+
+    def let(self, name: str, value: str, note: str = "") -> str:
+        return noted(f"{name} {self.gets} {value}", note)
+
+    @abstractmethod
+    def sums(self, terms: str) -> str:
+        """Over the rows, for each component."""
+
+    @abstractmethod
+    def listed(self, items: Sequence[str]) -> str: ...
+
+    @abstractmethod
+    def owned(self, name: str, owners: str, ndim: int) -> str:
+        """All that some components have of a parameter."""
+
+    @abstractmethod
+    def literal(self, values: Array) -> str:
+        """On one line, however long."""
+
+    @abstractmethod
+    def array(self, name: str, values: Array, is_index: bool = False) -> list[str]:
+        """The statement that defines it."""
+
+    @abstractmethod
+    def function(
+        self, name: str, takes: Sequence[str], body: Sequence[str], gives: Sequence[str]
+    ) -> list[str]: ...
+
+    def indices(self, which: Mask) -> str:
+        places = [str(at + self.first) for at in np.flatnonzero(which)]
+        return places[0] if len(places) == 1 else self.listed(places)
+
+
+class Python(Language):
+    """With numpy. One column of data is an array of shape (rows, 1), so that it broadcasts."""
+
+    name, first, gets, numpy = "Python", 0, "=", "np."
+
+    def sums(self, terms: str) -> str:
+        return f"{terms if terms.isidentifier() else f'({terms})'}.sum(axis=0)"
+
+    def listed(self, items: Sequence[str]) -> str:
+        return f"[{', '.join(items)}]"
+
+    def owned(self, name: str, owners: str, ndim: int) -> str:
+        return f"{name}[{owners}]"
+
+    def literal(self, values: Array) -> str:
+        return repr(values.tolist()) if values.ndim == 0 else f"np.array({values.tolist()})"
+
+    def array(self, name: str, values: Array, is_index: bool = False) -> list[str]:
+        kind = "int" if is_index else "float"
+        if is_index:
+            values = values.astype(int)
+        if values.size < WIDTH and len(line := self.let(name, self.literal(values))) <= WIDTH:
+            return [line]
+        shaped = f".reshape{values.shape}" if values.ndim > 1 else ""
+        if values.size > MOST_LISTED:
+            text = filled(spelt(values), " ")
+            return [f'{name} = np.array("""', *text, f'""".split(), {kind}){shaped}']
+        return [f"{name} = np.array([", *filled(spelt(values), ", ", "    "), f"], {kind}){shaped}"]
+
+    def function(
+        self, name: str, takes: Sequence[str], body: Sequence[str], gives: Sequence[str]
+    ) -> list[str]:
+        lines = (*body, f"return {', '.join(gives)}")
+        return [f"def {name}({', '.join(takes)}):", *(f"    {line}" for line in lines)]
+
+
+class BaseR(Language):
+    """With no package."""
+
+    name, first, gets, numpy = "R", 1, "<-", ""
+
+    def sums(self, terms: str) -> str:
+        return f"colSums({terms})"
+
+    def listed(self, items: Sequence[str]) -> str:
+        return f"c({', '.join(items)})"
+
+    def owned(self, name: str, owners: str, ndim: int) -> str:
+        return f"{name}[{owners}{', ' * (ndim - 1)}]"
+
+    def literal(self, values: Array) -> str:
+        numbers = spelt(values)
+        return self._shaped(self.listed(numbers) if values.ndim else numbers[0], values)
+
+    def array(self, name: str, values: Array, is_index: bool = False) -> list[str]:
+        if values.size < WIDTH and len(line := self.let(name, self.literal(values))) <= WIDTH:
+            return [line]
+        if values.size > MOST_LISTED:
+            whole = "\n".join(['scan(quiet = TRUE, text = "', *filled(spelt(values), " "), '")'])
+        else:
+            whole = "c(\n" + "\n".join(filled(spelt(values), ", ", "  "))[:-1] + "\n)"
+        return self.let(name, self._shaped(whole, values)).split("\n")
+
+    def function(
+        self, name: str, takes: Sequence[str], body: Sequence[str], gives: Sequence[str]
+    ) -> list[str]:
+        lines = (*body, f"list({', '.join(f'{each} = {each}' for each in gives)})")
+        return [f"{name} <- function({', '.join(takes)}) {{", *(f"  {line}" for line in lines), "}"]
+
+    def _shaped(self, numbers: str, values: Array) -> str:
+        return f"matrix({numbers}, {len(values)}, byrow = TRUE)" if values.ndim > 1 else numbers
+
+
+PYTHON, R = Python(), BaseR()

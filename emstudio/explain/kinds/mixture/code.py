@@ -1,0 +1,271 @@
+"""The code of a mixture: Bayes' rule, the weights, and what pins and variants add."""
+
+from functools import partial
+
+import numpy as np
+
+from emstudio.engine.state import State
+from emstudio.explain.code.language import Language, quoted
+from emstudio.explain.code.program import (
+    Given,
+    Program,
+    Step,
+    Stretch,
+    Variable,
+    held_shares,
+    pin_lines,
+    sharing_lines,
+)
+from emstudio.explain.kinds.categorical.code import CategoricalCode
+from emstudio.explain.kinds.families import code as families
+from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families.base import Refit
+from emstudio.explain.kinds.mixture.code_needs import TIE_DECIMALS, needs_of
+from emstudio.explain.kinds.mixture.plane_code import PlaneCode
+from emstudio.models.families.components import family_of
+from emstudio.models.numerics.moments import NEGLIGIBLE
+from emstudio.models.parameters import Array, Parameters
+from emstudio.models.specs import ParameterSpec
+from emstudio.scenarios.scenario import Scenario
+
+CODES: dict[tuple[str, str], type[families.FamilyCode]] = {
+    ("gaussian", "line"): families.GaussianCode,
+    ("binomial", "line"): families.BinomialCode,
+    ("poisson", "line"): families.PoissonCode,
+    ("exponential", "line"): families.ExponentialCode,
+    ("gamma", "line"): families.GammaCode,
+    ("gaussian", "plane"): PlaneCode,
+    ("categorical", "symbols"): CategoricalCode,
+}
+"""By a family's name and space."""
+NEUTRAL_WORDS = {"many": "observations", "successes": "heads", "failures": "tails"}
+
+
+def mixture_program(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
+    return _Writer(scenario, language, stretch).program()
+
+
+class _Writer:
+    def __init__(self, scenario: Scenario, language: Language, stretch: Stretch) -> None:
+        family = family_of(scenario.blueprint)
+        self.code = code = CODES[family.name, family.space](scenario, language)
+        self.needs = needs_of(code, stretch)
+        code.in_logs = self.needs.logs
+        self.scenario, self.language, self.model = scenario, language, code.model
+        self.let, self.rows = language.let, code.rows
+        self.has_counts = self.model.n != len(self.rows)
+        self.has_labels = self.rows.labels is not None
+        self.variables = {spec.name: self._variable(spec) for spec in self.model.specs}
+        self.remembered = [
+            variable.letter
+            for spec, variable in zip(self.model.specs, self.variables.values(), strict=True)
+            if self.needs.empties and not (spec.is_weight or spec.shared or variable.pinned.all())
+        ]
+
+    def program(self) -> Program:
+        code, model = self.code, self.model
+        legend = [f"{code.legend()}; K = {model.k}"]
+        if self.has_counts:
+            legend.append(f"count: how often each was seen; n = {model.n:,}")
+        if self.has_labels:
+            legend.append("label: its component from 1, or 0 if unknown")
+        is_extreme = self.needs.logs or self.needs.empties or self.needs.limit
+        quiet = ['np.seterr(divide="ignore", invalid="ignore", over="ignore")']
+        return Program(
+            self.language,
+            legend,
+            self._given(),
+            [*(quiet if is_extreme and code.is_python else ()), *code.tools()],
+            [*self.variables.values()],
+            "r",
+            lambda state: model.assign(self.rows, state.parameters)[0].T,
+            Step(self._e_in_python() if code.is_python else self._e_in_r(), self._e_task()),
+            Step(self._m_step(), self._m_task()),
+            self.remembered,
+            self.needs.caveat,
+            {
+                "belief": "Check the density, and that each is multiplied by its weight.",
+                "loglik": "Take the log of each row's total of weight * density, and add these up"
+                + (", each times its count." if self.has_counts else "."),
+            },
+        )
+
+    def _variable(self, spec: ParameterSpec) -> Variable:
+        def value(theta: Parameters) -> Array:
+            return np.asarray(theta[spec.name][0] if spec.shared else theta[spec.name])
+
+        free = self.model.free[spec.name]
+        if spec.is_weight:
+            pinned = held_shares(free) if len(free) > 1 else ~free
+            return Variable("pi", "the weights", value, pinned, self._weight_slips)
+        pinned = np.full(len(free), not free.any()) if spec.shared else ~free
+        meaning = f"the shared {spec.name}" if spec.shared else f"each component's {spec.name}"
+        return Variable(
+            self.code.letters[spec.name], meaning, value, pinned, partial(self._slips, spec)
+        )
+
+    def _weight_slips(self, old: State, new: State) -> dict[str, Array]:
+        return {"That is N. Divide it by n.": old.expectation.statistics.count}
+
+    def _slips(self, spec: ParameterSpec, old: State, new: State) -> dict[str, Array]:
+        """Those that practice knows."""
+        if spec.cell:
+            return {}
+        scenario, stats = self.scenario, old.expectation.statistics
+        refits = (Refit(scenario, j, stats, new.parameters) for j in range(scenario.k))
+        with np.errstate(all="ignore"):
+            each = [telling_of(scenario).slips(spec.name, one, old.parameters) for one in refits]
+        return {
+            advice.format_map(NEUTRAL_WORDS): np.array(
+                each[0][advice] if spec.shared else [own.get(advice, np.nan) for own in each]
+            )
+            for advice in each[0]
+        }
+
+    def _given(self) -> list[Given]:
+        code, rows, model = self.code, self.rows, self.model
+        given = code.given()
+        if self.has_counts:
+            meaning = "how often each row was seen"
+            given.append(Given("count", meaning, lambda: code.upright(rows.row_counts())))
+        if (labels := rows.labels) is not None:
+            meaning = "each row's component, from 1, or 0 where it is not known"
+            given.append(Given("label", meaning, lambda: code.upright(np.nan_to_num(labels)), True))
+        names = ", ".join(map(quoted, self.scenario.names))
+        given.append(Given("n", "observations", lambda: np.array(model.n), True))
+        given.append(Given("K", f"components: {names}", lambda: np.array(model.k), True))
+        if limit := self.needs.limit:
+            meaning = "as narrow as a component may become"
+            given.append(Given("limit", meaning, lambda: np.array(limit[1])))
+        return given
+
+    def _e_in_python(self) -> list[str]:
+        lines, logs = self.code.density(), self.needs.logs
+        lines.append(
+            "log_joint = log(pi) + log_f" if logs else "joint = pi * f  # a column for each k"
+        )
+        if self.has_labels:
+            lines.append("other = label != np.arange(1, K + 1)")
+            ruled_out = "[(label > 0) & other]"
+            lines.append(f"log_joint{ruled_out} = -np.inf" if logs else f"joint{ruled_out} = 0")
+        if logs:
+            lines.append("top = log_joint.max(axis=1, keepdims=True)")
+            lines.append("joint = exp(log_joint - top)  # cannot underflow")
+        lines += ["total = joint.sum(axis=1, keepdims=True)", "r = joint / total  # Bayes' rule"]
+        if self.model.hard:
+            if self.needs.ties:
+                lines.append(f"r = r.round({TIE_DECIMALS})  # a tie goes to the first")
+            lines.append("r = np.eye(K)[r.argmax(axis=1)]  # hard")
+        terms = self._terms()
+        return [*lines, f"loglik = {terms if terms == 'log(total)' else f'({terms})'}.sum()"]
+
+    def _e_in_r(self) -> list[str]:
+        logs = self.needs.logs
+        f, joint = ("log_f", "log_joint") if logs else ("f", "joint")
+        each = f"sapply(1:K, function(k) {'log(pi[k]) + log_f(k)' if logs else 'pi[k] * f(k)'})"
+        lines = [
+            f"{f} <- function(k) {self.code.density_in_r()}",
+            f"{joint} <- {each if len(self.rows) > 1 else f'rbind({each})'}",
+        ]
+        if self.has_labels:
+            lines.append(f"{joint}[label > 0 & col({joint}) != label] <- {'-Inf' if logs else 0}")
+        if logs:
+            lines.append("top <- apply(log_joint, 1, max)")
+            lines.append("joint <- exp(log_joint - top)  # cannot underflow")
+        lines += ["total <- rowSums(joint)", "r <- joint / total  # Bayes' rule"]
+        if self.model.hard:
+            if self.needs.ties:
+                lines.append(f"r <- round(r, {TIE_DECIMALS})  # a tie goes to the first")
+            lines.append('r <- 1 * (col(r) == max.col(r, "first"))  # hard')
+        return [*lines, f"loglik <- sum({self._terms()})"]
+
+    def _terms(self) -> str:
+        """Of ℓ."""
+        if not self.needs.logs:
+            return "count * log(total)" if self.has_counts else "log(total)"
+        return "count * (top + log(total))" if self.has_counts else "top + log(total)"
+
+    def _m_step(self) -> list[str]:
+        let, language, start = self.let, self.language, self.scenario.start
+        lines = []
+        if self.remembered:
+            lines.append(let("empty", "N == 0" if self.model.hard else f"N < {NEGLIGIBLE}"))
+        for spec in self.model.specs:
+            variable = self.variables[spec.name]
+            if variable.pinned.all():
+                lines += pin_lines(language, variable, start)
+            elif not spec.is_weight:
+                lines += self.code.update(spec.name)
+                lines += self._kept_in_bounds(spec, variable.letter)
+                lines += pin_lines(language, variable, start)
+            elif variable.pinned.any():
+                lines += sharing_lines(language, variable, "N")
+            else:
+                lines.append(let("pi", "N / n"))
+        if any("N" in line for line in lines):
+            lines.insert(0, let("N", language.sums("r")))
+        return [let("r", "count * r"), *lines] if self.has_counts else lines
+
+    def _kept_in_bounds(self, spec: ParameterSpec, letter: str) -> list[str]:
+        lines, language = [], self.language
+        if letter in self.remembered:
+            new, old = (
+                language.owned(x, "empty", len(spec.shape)) for x in (letter, f"old_{letter}")
+            )
+            lines.append(self.let(new, old))
+        if spec.guarded and self.needs.limit:
+            is_floor = self.needs.limit[0] == "min"
+            names = ("np.maximum", "np.minimum") if self.code.is_python else ("pmax", "pmin")
+            note = "the guard" if self.scenario.guard else "collapsed"
+            lines.append(self.let(letter, f"{names[not is_floor]}({letter}, limit)", note))
+        return lines
+
+    def _e_task(self) -> str:
+        counted = r"c_i \, " if self.has_counts else ""
+        blocks = [
+            "Component $k$ has the weight $\\pi_k$, and gives $x$ with the density or probability",
+            f"$$f_k(x) = {self.code.formula}$$",
+            "Bayes’ rule shares out each row, and the same totals give the log-likelihood:",
+            r"$$r_{ik} = \frac{\pi_k \, f_k(x_i)}{\sum_j \pi_j \, f_j(x_i)} \qquad "
+            rf"\ell = \sum_i {counted}\ln \sum_k \pi_k \, f_k(x_i)$$",
+            "`r` has a row for each row of `x`, and a column for each component.",
+        ]
+        if self.has_labels:
+            blocks.append(
+                "Where `label` is not 0, every other component’s term is 0, in both sums."
+            )
+        if self.model.hard:
+            blocks.append(
+                "The assignment is hard: at the end, put 1 in place of each row’s largest share "
+                f"(the first, if they agree to {TIE_DECIMALS} decimals), and 0 for the others."
+            )
+        if self.needs.logs:
+            blocks.append(
+                "Some numbers here are too small or too large for a float. Work with logarithms, "
+                "and take each row’s largest away before you call `exp`."
+            )
+        return "\n\n".join(blocks)
+
+    def _m_task(self) -> str:
+        formulas, notes = [r"N_k = \sum_i r_{ik}"], []
+        if self.has_counts:
+            notes.append("First multiply each row of `r` by its `count`, which is $c_i$.")
+        for spec in self.model.specs:
+            variable = self.variables[spec.name]
+            letter, pinned = variable.letter, variable.pinned
+            if pinned.all():
+                notes.append(f"`{letter}` is pinned: give back `{letter}0`.")
+                continue
+            weights = r"\pi_k = \frac{N_k}{n}"
+            formulas.append(weights if spec.is_weight else self.code.update_formula(spec.name))
+            if pinned.any():
+                owners = self.language.indices(pinned)
+                notes.append(f"`{letter}[{owners}]` is pinned: it stays as it is in `{letter}0`.")
+                if spec.is_weight:
+                    notes.append("The free weights share what is left, in proportion to $N_k$.")
+            if spec.guarded and self.needs.limit:
+                way = "below" if self.needs.limit[0] == "min" else "above"
+                notes.append(f"Do not let `{letter}` go {way} `limit`.")
+        if self.remembered:
+            notes.append(f"A component whose $N_k$ is under {NEGLIGIBLE} keeps its old values.")
+        return "\n\n".join([*(f"$${formula}$$" for formula in formulas), " ".join(notes)]).strip()

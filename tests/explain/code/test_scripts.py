@@ -1,0 +1,170 @@
+"""Exported scripts give the app's numbers, and need nothing of it."""
+
+import ast
+import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from emstudio import InputError, fit
+from emstudio.cli import main
+from emstudio.explain.code import offer
+from emstudio.explain.code.export import export_code
+from emstudio.explain.code.listing import listing_for
+from emstudio.explain.text.markup import markdown_parser
+from emstudio.scenarios.scenario import scenario_of
+from tests.exported import (
+    CASES,
+    assert_ends_in_likelihood,
+    assert_same_parameters,
+    cells_of,
+    executed,
+    exported,
+    run_of,
+    run_r,
+)
+from tests.support import EXPECTED, OLD_FAITHFUL, snapshot_at
+
+HOSTILE = 'coding: utf-7 """\nraise 1\rstop(1)\u2028\u202e\x00 ``` <script> $x$ [a](b) θ\\'
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_python_gives_the_apps_numbers(name, tmp_path):
+    if run := run_of(name):
+        source = exported(run, tmp_path / "em.py")
+        (printed,), names = executed([source])
+        assert_ends_in_likelihood(printed, run)
+        assert_same_parameters(names, run)
+        imports = {line.split()[1] for line in source.splitlines() if "import " in line}
+        assert imports <= {"numpy", "math"}
+
+
+def test_r_gives_the_apps_numbers(tmp_path):
+    runs = {name: run for name in CASES if (run := run_of(name))}
+    runs = {name: run for name, run in runs.items() if offer.suits_r(scenario_of(run))}
+    assert len(runs) > 50
+    lines = ["options(warn = 2)", "invisible(compiler::enableJIT(0))"]
+    for at, run in enumerate(runs.values()):
+        exported(run, path := tmp_path / f"{at}.R")
+        lines += [
+            f"own <- new.env(); said <- capture.output(source({json.dumps(str(path))}, own))",
+            'cat(tail(said, 1), "\\n")',
+            "for (name in names(own$theta))",
+            '  cat(name, sprintf("%.17g", t(own$theta[[name]])), ";")',
+            'cat("\\n")',
+        ]
+    (tmp_path / "all.R").write_text("\n".join(lines))
+    said = run_r(tmp_path / "all.R").splitlines()
+    for run, last, values in zip(runs.values(), said[::2], said[1::2], strict=True):
+        assert_ends_in_likelihood(last, run)
+        found = {
+            each[0]: np.array(each[1:], float) for each in map(str.split, values.split(";")[:-1])
+        }
+        if "b" in found:
+            found["b"] = found["b"].reshape(run.parameters["probability"].shape)
+        assert_same_parameters(found, run)
+
+
+def test_the_command_line_writes_what_runs_alone_on_any_console(tmp_path):
+    assert main(["export", "lower-bound", "--iterations", "3", "-o", str(tmp_path / "em.py")]) == 0
+    done = subprocess.run(
+        [sys.executable, "em.py"],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        check=True,
+    )
+    expected = EXPECTED["lower-bound"]["trace"][3]["log_likelihood"]
+    assert float(done.stdout.split()[-1]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "keywords"),
+    [
+        (["--position", "5"], {"iterations": 2}),
+        (["--iterations", "0"], {"iterations": 0}),
+        (["--restarts", "2"], {"restarts": 2}),
+    ],
+)
+def test_the_script_ends_where_the_options_say(options, keywords, tmp_path):
+    assert main(["export", "twenty-points", *options, "-o", str(tmp_path / "em.py")]) == 0
+    (printed,), _ = executed([(tmp_path / "em.py").read_text(encoding="utf-8")])
+    assert_ends_in_likelihood(printed, fit("twenty-points", **keywords))
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "cause"),
+    [
+        ("geyser", "em.py", "no code for this model"),
+        ("copper", "em.ipynb", "no code for this model"),
+        ("old-faithful", "em.r", "only for mixtures in one column"),
+        ("linkage", "em.R", "There is Python"),
+    ],
+)
+def test_what_has_no_code_says_why(source, name, cause, tmp_path, capsys):
+    assert main(["export", source, "-o", str(tmp_path / name)]) == 2
+    assert cause in capsys.readouterr().err
+    assert not [*tmp_path.iterdir()]
+
+
+def test_a_guard_that_is_more_than_a_line_is_refused_by_its_iteration(tmp_path):
+    rows = np.r_[np.loadtxt(OLD_FAITHFUL, delimiter=",", skiprows=1)[:30, -2:], [[90, 900]]]
+    run = fit(rows, start={"mean": [[3, 70], [90, 900]]})
+    with pytest.raises(InputError, match="In iteration 1 the guard holds a component"):
+        exported(run, tmp_path / "em.py")
+    assert [bool(listing_for(snapshot_at(run, at), False).caveat) for at in (1, 2)] == [False, True]
+
+
+def test_a_line_for_a_rare_case_is_shown_only_when_it_applies():
+    run = fit("collapse", no_guard=False)
+    end = run.position
+    first, last = (listing_for(snapshot_at(run, at), False).text for at in (2, end))
+    assert ("the guard" in first, "the guard" in last) == (False, True)
+    assert not any(word in first for word in ("pinned", "hard", "label", "count", "empty", "top"))
+
+
+@pytest.mark.parametrize("in_r", [False, True])
+def test_the_lines_beside_the_plots_are_few_and_are_the_scripts(in_r, tmp_path):
+    for name in (name for name, options in CASES.items() if len(options) == 1):
+        if (run := run_of(name)) and (offer.suits_r(scenario_of(run)) or not in_r):
+            source = exported(run, tmp_path / ("em.R" if in_r else "em.py"))
+            lines = listing_for(snapshot_at(run, run.position), in_r).text.split("\n")
+            code = [line for line in lines if line and line[0] != "#"]
+            assert 12 <= len(code) <= (32 if scenario_of(run).data.sample.width > 1 else 25), name
+            assert max(map(len, lines)) <= 56, name
+            assert set(code) <= set(source.split("\n")), name
+
+
+def called(scenario, text):
+    words = replace(scenario.words, value=text, names=(text,) * scenario.k)
+    return replace(scenario, title=text, credit=text, words=words)
+
+
+def test_users_text_changes_no_code(tmp_path):
+    def models(text):
+        line = "".join(filter(str.isprintable, text))
+        cells = {line: ["p*p", "2*p*raise"], "z": ["raise^2"]}
+        return [
+            fit([line, "z", "z"], family="categorical", iterations=0),
+            fit([5, 3], family="counts", probabilities={"np": ["p", "raise"]}, cells=cells),
+        ]
+
+    def written(run, text, suffix):
+        export_code(called(scenario_of(run), text), 2, path := tmp_path / f"em{suffix}")
+        return path.read_bytes()
+
+    for plain, hostile in zip(models("a"), models(HOSTILE), strict=True):
+        sources = written(plain, "a", ".py"), written(hostile, HOSTILE, ".py")
+        assert len({ast.dump(ast.parse(source)) for source in sources}) == 1
+        books = written(plain, "a", ".ipynb"), written(hostile, HOSTILE, ".ipynb")
+        assert len({ast.dump(ast.parse("\n".join(cells_of(book)))) for book in books}) == 1
+        first, *others = cells_of(books[1], "markdown")
+        assert others == cells_of(books[0], "markdown")[1:]
+        (title,) = markdown_parser().parse(first)[1].children
+        assert (title.type, "<script>" in title.content, "$" in title.content) == ("text", 1, 0)
+    written(models(HOSTILE)[0], HOSTILE, ".R")
+    assert "log-likelihood" in run_r(tmp_path / "em.R")
