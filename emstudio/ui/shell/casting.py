@@ -21,6 +21,8 @@ TWO_TRACES_EMS, TRUTH_EMS = 26, 9
 """In less height than the first, Fit shows one of its two traces."""
 SIDE_SHARE, HALL_SIDE_SHARE, CODE_SHARE, HALL_CODE_SHARE = 31, 35, 37, 48
 """Of the width, in hundredths."""
+NARRATOR_BESIDE_CODE, CODE_ON_STAGE = 27, 41
+"""The same, on a page with a picture and the code, which is the widest thing in sight."""
 NARRATOR_EMS = 24
 SMALLEST_IN_HALL = 0.85
 """A table that would need smaller type than this, in ems, is left out."""

@@ -324,9 +324,10 @@ class Workspace(QWidget):
 
     def _share_width(self, look: Look, keys: set[str], is_told: bool, is_code_apart: bool) -> None:
         side = casting.side_share(look, self.width(), is_told, CODE in keys and not is_code_apart)
-        code = 0
+        code = 100 - side if is_code_apart else 0
+        if is_code_apart and not self._middle_is_empty(keys):
+            side, code = casting.NARRATOR_BESIDE_CODE, casting.CODE_ON_STAGE
         if is_code_apart:
-            code = 100 - side if self._middle_is_empty(keys) else (100 - side) // 2
             self._body.setStretchFactor(self.named[CODE], code)
         self._body.setStretchFactor(self._middle, 100 - side - code)
         self._body.setStretchFactor(self._side, side)
