@@ -42,7 +42,7 @@ def export_code(
     if program.caveat:
         raise InputError(
             f"{program.caveat} A few plain lines would not give the same numbers from there on. "
-            "Choose another start, or fewer iterations."
+            "Choose another start, or on the command line fewer --iterations."
         )
     if is_exercise:
         text = notebook.notebook(scenario, program, states, end)

@@ -9,8 +9,8 @@ import numpy as np
 from emstudio.models.parameters import Array, Mask
 
 WIDTH = 88
-MOST_LISTED = 2000
-"""More numbers than this are written as one text, which loads many times faster."""
+MOST_LISTED, AT_ONCE_IN_R = 2000, 50
+"""More numbers than the first are written in another form, which loads many times faster."""
 LONGEST_QUOTED = 60
 
 
@@ -104,9 +104,12 @@ class Python(Language):
         kind = "int" if is_index else "float"
         if is_index:
             values = values.astype(int)
-        if values.size < WIDTH and len(line := self.let(name, self.literal(values))) <= WIDTH:
-            return [line]
         shaped = f".reshape{values.shape}" if values.ndim > 1 else ""
+        if values.size < WIDTH:
+            is_upright = values.shape[1:] == (1,)
+            whole = self.literal(values[:, 0]) + shaped if is_upright else self.literal(values)
+            if len(line := self.let(name, whole)) <= WIDTH:
+                return [line]
         if values.size > MOST_LISTED:
             text = filled(spelt(values), " ")
             return [f'{name} = np.array("""', *text, f'""".split(), {kind}){shaped}']
@@ -140,10 +143,16 @@ class BaseR(Language):
     def array(self, name: str, values: Array, is_index: bool = False) -> list[str]:
         if values.size < WIDTH and len(line := self.let(name, self.literal(values))) <= WIDTH:
             return [line]
-        if values.size > MOST_LISTED:
-            whole = "\n".join(['scan(quiet = TRUE, text = "', *filled(spelt(values), " "), '")'])
-        else:
-            whole = "c(\n" + "\n".join(filled(spelt(values), ", ", "  "))[:-1] + "\n)"
+        numbers = spelt(values)
+        if values.size > MOST_LISTED:  # Rscript parses a statement anew at each of its lines
+            lines = [self.let(name, f"numeric({values.size})")]
+            for at in range(0, values.size, AT_ONCE_IN_R):
+                some = numbers[at : at + AT_ONCE_IN_R]
+                lines.append(self.let(f"{name}[{at + 1}:{at + len(some)}]", self.listed(some)))
+            return (
+                [*lines, self.let(name, self._shaped(name, values))] if values.ndim > 1 else lines
+            )
+        whole = "c(\n" + "\n".join(filled(numbers, ", ", "  "))[:-1] + "\n)"
         return self.let(name, self._shaped(whole, values)).split("\n")
 
     def function(

@@ -76,11 +76,11 @@ def notebook(scenario: Scenario, program: Program, states: Sequence[State], end:
 
 
 def _names(scenario: Scenario, program: Program) -> str:
-    """A table of them. Users' words stay in the code's comments."""
+    """Users' words stay in the code's comments."""
     arrays = [(given.name, given.values()) for given in program.given]
     arrays += [(f"{each.letter}0", each.value(scenario.start)) for each in program.variables]
-    shapes = [f"`{name}` has the shape `{values.shape}`" for name, values in arrays if values.ndim]
-    return f"The next cells define these, and say what each is: {', '.join(shapes)}."
+    shapes = [f"`{name}` is `{values.shape}`" for name, values in arrays if values.ndim]
+    return f"The next two cells say what each name means. In shape, {', '.join(shapes)}."
 
 
 def _expected(

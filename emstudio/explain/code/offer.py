@@ -2,16 +2,20 @@
 
 from emstudio.scenarios.scenario import Scenario
 
-KINDS = ("mixture", "counts")
-NEEDS = "a mixture in which nothing but the label is hidden, or hidden counts"
+FAMILIES = ("gaussian", "binomial", "poisson", "exponential", "gamma", "categorical")
+NEEDS = "a mixture of a classic family with only the labels hidden, or hidden counts"
 PARTS = E_PART, M_PART, LOOP_PART = "e_step", "m_step", "loop"
 SCRIPT, R_SCRIPT, NOTEBOOK = ".py", ".R", ".ipynb"
 SUFFIXES = {suffix.lower(): suffix for suffix in (SCRIPT, R_SCRIPT, NOTEBOOK)}
 
 
 def suits(scenario: Scenario) -> bool:
-    return scenario.blueprint.kind in KINDS
+    return scenario.blueprint.kind == "counts" or _is_classic_mixture(scenario)
 
 
 def suits_r(scenario: Scenario) -> bool:
-    return scenario.blueprint.kind == "mixture" and scenario.data.sample.width == 1
+    return _is_classic_mixture(scenario) and scenario.data.sample.width == 1
+
+
+def _is_classic_mixture(scenario: Scenario) -> bool:
+    return scenario.blueprint.kind == "mixture" and scenario.declared.name in FAMILIES

@@ -9,15 +9,15 @@ from emstudio.explain.kinds.mixture.code import mixture_program
 from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import Scenario
 
-WRITERS = dict(zip(offer.KINDS, (mixture_program, counts_program), strict=True))
+WRITERS = {"mixture": mixture_program, "counts": counts_program}
 
 
 def require_offered(scenario: Scenario, language: Language) -> None:
     title = story_of(scenario).title(scenario)
     if not offer.suits(scenario):
         raise InputError(
-            f"There is no code for this model ({title}). There is for {offer.NEEDS}: "
-            "those whose E-step is Bayes’ rule and no more."
+            f"There is no code for this model ({title}), whose steps take more than a few plain "
+            f"lines. The code needs {offer.NEEDS}."
         )
     if language is R and not offer.suits_r(scenario):
         raise InputError(
@@ -28,4 +28,4 @@ def require_offered(scenario: Scenario, language: Language) -> None:
 
 def program_for(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
     require_offered(scenario, language)
-    return WRITERS[scenario.blueprint.kind](scenario, language, stretch)
+    return WRITERS[scenario.blueprint.kind](scenario, language, stretch, 0.0)

@@ -1,6 +1,7 @@
 """EM for the model on screen as a few lines of code, with those of the half-step lit."""
 
 from typing import TYPE_CHECKING, Self
+from weakref import ref
 
 from PySide6.QtGui import QAction
 
@@ -17,22 +18,19 @@ if TYPE_CHECKING:
 class CodePanel(Panel):
     """Shows Python, or R where that is asked for and offered. It is filled when first drawn."""
 
-    margins = (0.6, 0.6, 0.6, 0.45)
+    margins = (0.6, 0.6, 0.4, 0.45)
 
     def __init__(self, actions: Actions) -> None:
         super().__init__()
         self._actions = actions
         self.sheet: CodeSheet | None = None
         self._about: object = None
+        """What the listing is of. It must not keep a run alive once the panel is put away."""
         actions.code_in_r.toggled.connect(self.redraw)
 
     def copy_choices(self, original: Self) -> None:
         self._actions.code.setChecked(original._actions.code.isChecked())
         self._actions.code_in_r.setChecked(original._actions.code_in_r.isChecked())
-
-    def let_go(self) -> None:
-        super().let_go()
-        self._about = None
 
     def draw(self, scene: Scene) -> None:
         from emstudio.explain.code.listing import listing_for  # most sittings never need it
@@ -40,7 +38,7 @@ class CodePanel(Panel):
         sheet, snapshot, look = self.sheet or self._fill(), scene.snapshot, scene.look
         has_r = offer.suits_r(snapshot.scenario)
         in_r = has_r and self._actions.code_in_r.isChecked()
-        if (about := (snapshot, in_r)) != self._about:
+        if (about := (ref(snapshot), in_r)) != self._about:
             self._about, self._listing = about, listing_for(snapshot, in_r)
         sheet.put_up(self._listing, look, scene.emphasis, self.is_alone or scene.is_staged)
         heading = heading_for(snapshot)

@@ -39,6 +39,12 @@ class CategoricalCode(FamilyCode):
     def update_formula(self, name: str) -> str:
         return r"b_k(s) = \frac{\sum_i r_{ik} \, [\text{row } i \text{ has } s]}{N_k}"
 
+    def helps(self) -> str:
+        return (
+            "`x[i, j]` is the number of row `i`’s symbol in column `j`. The numbers run on through "
+            "the columns, and `b[k, s]` is the chance of symbol `s` in component `k`."
+        )
+
     def legend(self) -> str:
         return f"x: {len(self.rows):,} rows of symbols, by number"
 

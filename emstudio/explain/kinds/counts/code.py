@@ -21,21 +21,25 @@ from emstudio.models.counts.model import HiddenCounts
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Scenario
 
-MOST_LINES, LONGEST_LINE, LONGEST_NAME = 6, 52, 12
+MOST_LINES, LONGEST_LINE, LONGEST_NAME = 6, 50, 14
 """Of the cells and of the tallies, for them to be written out."""
 
 
-def counts_program(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
-    return _Writer(scenario, language, stretch).program()
+def counts_program(
+    scenario: Scenario, language: Language, stretch: Stretch, prior: float
+) -> Program:
+    return _Writer(scenario, language, stretch, prior).program()
 
 
 class _Writer:
-    def __init__(self, scenario: Scenario, language: Language, stretch: Stretch) -> None:
-        self.scenario, self.language = scenario, language
+    def __init__(
+        self, scenario: Scenario, language: Language, stretch: Stretch, prior: float
+    ) -> None:
+        self.scenario, self.language, self.prior = scenario, language, prior
         self.model = model = scenario.model_as(HiddenCounts)
         self.cells = cells = model.cells
         self.is_single = cells.groups[0].spec.is_single
-        tallies, held = stretch.states[0].expectation.statistics.count, []
+        tallies, held = stretch.states[0].expectation.statistics.count + prior, []
         for group in cells.groups:  # one of which the data says nothing stays where it is
             free = model.free_shares[group.shares]
             held.append(held_shares(free & tallies[group.shares][free].any()))
@@ -56,6 +60,8 @@ class _Writer:
         legend = [f"count: {len(cells.cells):,} cells; cell: the cell of each part"]
         if self.chances is None:
             legend.append("power: how often each p is a factor of each part")
+        if self.prior:
+            legend.append(f"S = {self.prior:g}: each tally's pseudo-observations")
         names = ", ".join(map(quoted, cells.share_names))
         return Program(
             self.language,
@@ -87,6 +93,9 @@ class _Writer:
             Given("count", f"of the cells {names}", lambda: model.counts),
             Given("cell", "the cell of each part", lambda: cells.cell_of.astype(float), True),
         ]
+        if self.prior:
+            meaning = "the prior's pseudo-observations, for each tally"
+            given.append(Given("S", meaning, lambda: np.array(self.prior)))
         if cells.adds_up:
             given.append(Given("const", "the log of the multinomial coefficient", orders))
         if self.chances is None:
@@ -99,10 +108,8 @@ class _Writer:
             groups = np.repeat(np.arange(len(cells.groups)), [len(g.shares) for g in cells.groups])
             given.append(Given("group", "the group of each p", lambda: groups.astype(float), True))
             if self.variable.pinned.any():
-                free = ~self.variable.pinned
-                given.append(
-                    Given("free", "which p may move", lambda: np.flatnonzero(free) * 1.0, True)
-                )
+                free = np.flatnonzero(~self.variable.pinned).astype(float)
+                given.append(Given("free", "which p may move", lambda: free, True))
         return given
 
     def _e_step(self) -> list[str]:
@@ -122,6 +129,8 @@ class _Writer:
         lines = ["tally = part @ power"]
         if self.tallies is not None:
             lines = ["tally = np.array([", *self.tallies, "])"]
+        if self.prior:
+            lines.append("tally = tally + S  # the prior")
         if self.is_single:
             return [*lines, "theta = tally[0] / tally.sum()"]
         if len(self.cells.groups) == 1:
@@ -183,7 +192,7 @@ class _Writer:
         letter, pinned = self.variable.letter, self.variable.pinned
         if pinned.all():
             return f"`{letter}` is pinned: give back `{letter}0`."
-        notes = []
+        notes = ["There is a prior, so add `S` to each tally."] if self.prior else []
         if self.is_single:
             notes.append("The two probabilities are `theta` and `1 - theta`. Give back the first.")
         if len(self.cells.groups) > 1:
@@ -200,5 +209,9 @@ class _Writer:
 
 
 def _rows(entries: Sequence[str], names: Sequence[str]) -> list[str]:
-    pairs = zip(entries, names, strict=True)
-    return [noted(f"    {entry},", quoted(name, LONGEST_NAME)) for entry, name in pairs]
+    """The names stand beside their entries if there is room, and otherwise above them."""
+    pairs = [(f"    {x},", quoted(y, LONGEST_NAME)) for x, y in zip(entries, names, strict=True)]
+    beside = [noted(entry, name) for entry, name in pairs]
+    if max(map(len, beside)) <= LONGEST_LINE:
+        return beside
+    return [line for entry, name in pairs for line in (f"    # {name}", entry)]

@@ -61,8 +61,12 @@ class FamilyCode(ABC):
     formula: ClassVar[str]
     """Of f(x | θₖ), in TeX."""
 
-    def __init__(self, scenario: Scenario, language: Language, in_logs: bool = False) -> None:
-        self.scenario, self.language, self.in_logs = scenario, language, in_logs
+    def __init__(self, scenario: Scenario, language: Language, prior: float) -> None:
+        self.scenario, self.language, self.prior = scenario, language, prior
+        self.in_logs = False
+        self.everything = "(n + K * S)" if prior else "n"
+        """What all of `r` adds up to."""
+        self.everything_in_tex = r"n + K \, S" if prior else "n"
         self.model = scenario.model_as(Mixture)
         self.rows = self.model.sample.observed
         self.let, self.sums = language.let, language.sums
@@ -104,6 +108,14 @@ class FamilyCode(ABC):
     def tools(self) -> list[str]:
         return []
 
+    def helps(self) -> str:
+        """For a student, in Markdown: which of its tools the density can use."""
+        return ""
+
+    def note(self, name: str) -> str:
+        """What a student needs beside the formula of that update."""
+        return ""
+
     def upright(self, values: Array) -> Array:
         return values.reshape(len(values), -1) if self.is_python else values
 
@@ -132,14 +144,15 @@ class GaussianCode(FamilyCode):
         variance = self.let("variance", f"{self.sums(squares)} / N")
         if self.is_tied:
             pooled = f"({squares}).sum()" if self.is_python else f"sum({squares})"
-            variance = self.let("variance", f"{pooled} / n")
+            variance = self.let("variance", f"{pooled} / {self.everything}")
         return [variance, self.let("sigma", "sqrt(variance)", "tied" if self.is_tied else "")]
 
     def update_formula(self, name: str) -> str:
         if name == "mean":
             return r"\mu_k = \frac{\sum_i r_{ik} \, x_i}{N_k}"
         if self.is_tied:
-            return r"\sigma = \sqrt{\frac{\sum_k \sum_i r_{ik} \, (x_i - \mu_k)^2}{n}}"
+            squares = r"\sum_k \sum_i r_{ik} \, (x_i - \mu_k)^2"
+            return rf"\sigma = \sqrt{{\frac{{{squares}}}{{{self.everything_in_tex}}}}}"
         return r"\sigma_k = \sqrt{\frac{\sum_i r_{ik} \, (x_i - \mu_k)^2}{N_k}}"
 
     def limit(self, floor: float) -> tuple[str, float]:
@@ -170,6 +183,9 @@ class BinomialCode(FamilyCode):
 
     def overflows(self, rows: Sample, theta: Parameters) -> bool:
         return bool(rows.tries.max() > LARGEST_PLAIN)
+
+    def helps(self) -> str:
+        return f"The first factor is ready, in `{'log_' if self.in_logs else ''}m_choose_x`."
 
     def legend(self) -> str:
         return f"{super().legend()}, each out of m"
@@ -214,6 +230,9 @@ class PoissonCode(FamilyCode):
 
     def overflows(self, rows: Sample, theta: Parameters) -> bool:
         return bool(max(rows.values.max(), theta["rate"].max()) > LARGEST_PLAIN)
+
+    def helps(self) -> str:
+        return f"The divisor is ready, in `{'log_' if self.in_logs else ''}x_factorial`."
 
     def tools(self) -> list[str]:
         if not self.is_python:
@@ -286,6 +305,18 @@ class GammaCode(FamilyCode):
     def overflows(self, rows: Sample, theta: Parameters) -> bool:
         logs = np.abs(np.log([rows.values.min(), rows.values.max(), *theta["scale"]]))
         return bool((theta["shape"].max() + 1) * max(logs.max(), 2) > 2 * LARGEST_PLAIN)
+
+    def helps(self) -> str:
+        return r"`lgamma` gives $\ln \Gamma$." if self.in_logs else r"`gamma` gives $\Gamma$."
+
+    def note(self, name: str) -> str:
+        if name != "shape":
+            return ""
+        return (
+            r"The shape has no closed form. `digamma` gives $\psi$, and `root(g)` finds where a "
+            "rising function `g` of all the shapes is 0. Where a scale is free, put its formula "
+            "into the shape’s equation."
+        )
 
     def tools(self) -> list[str]:
         solves = self.model.free["shape"].any()

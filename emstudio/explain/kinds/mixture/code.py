@@ -41,14 +41,18 @@ CODES: dict[tuple[str, str], type[families.FamilyCode]] = {
 NEUTRAL_WORDS = {"many": "observations", "successes": "heads", "failures": "tails"}
 
 
-def mixture_program(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
-    return _Writer(scenario, language, stretch).program()
+def mixture_program(
+    scenario: Scenario, language: Language, stretch: Stretch, prior: float
+) -> Program:
+    return _Writer(scenario, language, stretch, prior).program()
 
 
 class _Writer:
-    def __init__(self, scenario: Scenario, language: Language, stretch: Stretch) -> None:
+    def __init__(
+        self, scenario: Scenario, language: Language, stretch: Stretch, prior: float
+    ) -> None:
         family = family_of(scenario.blueprint)
-        self.code = code = CODES[family.name, family.space](scenario, language)
+        self.code = code = CODES[family.name, family.space](scenario, language, prior)
         self.needs = needs_of(code, stretch)
         code.in_logs = self.needs.logs
         self.scenario, self.language, self.model = scenario, language, code.model
@@ -69,6 +73,8 @@ class _Writer:
             legend.append(f"count: how often each was seen; n = {model.n:,}")
         if self.has_labels:
             legend.append("label: its component from 1, or 0 if unknown")
+        if code.prior:
+            legend.append(f"S = {code.prior:g}: each component's pseudo-observations")
         is_extreme = self.needs.logs or self.needs.empties or self.needs.limit
         quiet = ['np.seterr(divide="ignore", invalid="ignore", over="ignore")']
         return Program(
@@ -105,11 +111,12 @@ class _Writer:
         )
 
     def _weight_slips(self, old: State, new: State) -> dict[str, Array]:
-        return {"That is N. Divide it by n.": old.expectation.statistics.count}
+        held = old.expectation.statistics.count + self.code.prior
+        return {f"That is N. Divide it by {self.code.everything}.": held}
 
     def _slips(self, spec: ParameterSpec, old: State, new: State) -> dict[str, Array]:
         """Those that practice knows."""
-        if spec.cell:
+        if spec.cell or self.code.prior:
             return {}
         scenario, stats = self.scenario, old.expectation.statistics
         refits = (Refit(scenario, j, stats, new.parameters) for j in range(scenario.k))
@@ -134,6 +141,9 @@ class _Writer:
         names = ", ".join(map(quoted, self.scenario.names))
         given.append(Given("n", "observations", lambda: np.array(model.n), True))
         given.append(Given("K", f"components: {names}", lambda: np.array(model.k), True))
+        if code.prior:
+            meaning = "the prior's pseudo-observations, for each component"
+            given.append(Given("S", meaning, lambda: np.array(code.prior)))
         if limit := self.needs.limit:
             meaning = "as narrow as a component may become"
             given.append(Given("limit", meaning, lambda: np.array(limit[1])))
@@ -201,10 +211,12 @@ class _Writer:
             elif variable.pinned.any():
                 lines += sharing_lines(language, variable, "N")
             else:
-                lines.append(let("pi", "N / n"))
+                lines.append(let("pi", f"N / {self.code.everything}"))
         if any("N" in line for line in lines):
             lines.insert(0, let("N", language.sums("r")))
-        return [let("r", "count * r"), *lines] if self.has_counts else lines
+        if self.has_counts:
+            lines.insert(0, let("r", "count * r"))
+        return [let("r", "r + S / n", "the prior"), *lines] if self.code.prior else lines
 
     def _kept_in_bounds(self, spec: ParameterSpec, letter: str) -> list[str]:
         lines, language = [], self.language
@@ -230,6 +242,8 @@ class _Writer:
             rf"\ell = \sum_i {counted}\ln \sum_k \pi_k \, f_k(x_i)$$",
             "`r` has a row for each row of `x`, and a column for each component.",
         ]
+        if helps := self.code.helps():
+            blocks.append(helps)
         if self.has_labels:
             blocks.append(
                 "Where `label` is not 0, every other component’s term is 0, in both sums."
@@ -249,15 +263,18 @@ class _Writer:
     def _m_task(self) -> str:
         formulas, notes = [r"N_k = \sum_i r_{ik}"], []
         if self.has_counts:
-            notes.append("First multiply each row of `r` by its `count`, which is $c_i$.")
+            notes.append("Before any sum, multiply each row of `r` by its `count`, which is $c_i$.")
+        if self.code.prior:
+            notes.insert(0, "There is a prior, so first add $S / n$ to every $r_{ik}$.")
         for spec in self.model.specs:
             variable = self.variables[spec.name]
             letter, pinned = variable.letter, variable.pinned
             if pinned.all():
                 notes.append(f"`{letter}` is pinned: give back `{letter}0`.")
                 continue
-            weights = r"\pi_k = \frac{N_k}{n}"
+            weights = rf"\pi_k = \frac{{N_k}}{{{self.code.everything_in_tex}}}"
             formulas.append(weights if spec.is_weight else self.code.update_formula(spec.name))
+            notes.append(self.code.note(spec.name))
             if pinned.any():
                 owners = self.language.indices(pinned)
                 notes.append(f"`{letter}[{owners}]` is pinned: it stays as it is in `{letter}0`.")
@@ -268,4 +285,6 @@ class _Writer:
                 notes.append(f"Do not let `{letter}` go {way} `limit`.")
         if self.remembered:
             notes.append(f"A component whose $N_k$ is under {NEGLIGIBLE} keeps its old values.")
-        return "\n\n".join([*(f"$${formula}$$" for formula in formulas), " ".join(notes)]).strip()
+        return "\n\n".join(
+            [*(f"$${formula}$$" for formula in formulas), " ".join(filter(None, notes))]
+        ).strip()

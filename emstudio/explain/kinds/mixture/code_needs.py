@@ -36,7 +36,7 @@ def needs_of(code: FamilyCode, stretch: Stretch) -> Needs:
     _look_at_guard(needs, code, stretch)
     free = code.model.free["weight"]
     for state in stretch.states:
-        if free.sum() > 1 and not state.expectation.statistics.count[free].any():
+        if free.sum() > 1 and not (code.prior or state.expectation.statistics.count[free].any()):
             needs.give_up(state.iteration + 1, "no component whose weight is free has any data")
     return needs
 

@@ -38,7 +38,8 @@ class PlaneCode(FamilyCode):
             return ["mu = r.T @ x / N[:, None]"]
         each = ["for k in range(K):", "    u = x - mu[k]"]
         if self.is_tied:
-            return ["C = np.zeros((d, d))  # tied", *each, "    C += (r[:, k] * u.T) @ u / n"]
+            added = f"    C += (r[:, k] * u.T) @ u / {self.everything}"
+            return ["C = np.zeros((d, d))  # tied", *each, added]
         variances = "    variances = r[:, k] @ u**2 / N[k]"
         own = {
             "full": ["    C[k] = (r[:, k] * u.T) @ u / N[k]"],
@@ -51,7 +52,7 @@ class PlaneCode(FamilyCode):
         if name == "mean":
             return r"\mu_k = \frac{\sum_i r_{ik} \, x_i}{N_k}"
         if self.is_tied:
-            return rf"C = \frac{{\sum_k {SCATTER}}}{{n}}"
+            return rf"C = \frac{{\sum_k {SCATTER}}}{{{self.everything_in_tex}}}"
         return {
             "full": rf"C_k = \frac{{{SCATTER}}}{{N_k}}",
             "diagonal": rf"C_k = \text{{the diagonal of }} \frac{{{SCATTER}}}{{N_k}}",
