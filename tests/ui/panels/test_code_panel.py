@@ -89,6 +89,10 @@ def test_a_page_can_put_it_on_stage_and_leave_out_a_part(sit_down, tmp_path):
     )
     user.press("PageDown")
     assert not code.isVisible()
+    user.press("F6")
+    assert code.isVisible()
+    user.press("F8")
+    assert not code.isVisible()
 
 
 def test_the_window_exports_the_whole_run_without_stepping(sit_down, tmp_path):
