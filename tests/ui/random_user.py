@@ -44,6 +44,7 @@ STEPS = ["Right"] * 6 + [
     "Space",
 ]
 OTHER_KEYS = [*"1112345TFBEMDSVW", "Escape", "Escape", "Tab", "Down", "Return", "F5", "F6", "F7"]
+OTHER_KEYS += ["F8"]
 TYPED = ["0", "1", "0.5", "-5", "3", "1e-30", "1e30", "1e-5", "1000", "1e99", "abc", "", "0,3"]
 WRITTEN = ["`loglik` ", "$", "`weight[9]`", "\n```\nx\n```\n", "[a](b)", "<b>😀 "]
 SIZES = [(900, 480), (1024, 768), (1280, 720), (1920, 1080)]

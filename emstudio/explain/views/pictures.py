@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from emstudio.errors import InputError
+from emstudio.explain.code import offer
 from emstudio.explain.kinds.mixture import balance, jensen, rounds
 from emstudio.explain.views import climb, curvature, race, score, sureness
 from emstudio.scenarios.prior import can_have_prior
@@ -48,6 +49,7 @@ SUBJECTS = {
     "score": Subject("Score", parts=score.PARTS),
     "prior": Subject("Prior", suits=can_have_prior, needs="a model that takes a prior"),
     "truth": Subject("Truth"),
+    "code": Subject("The code", None, offer.PARTS, offer.suits, offer.NEEDS),
     "explanation": Subject("Explanation"),
     "parameters": Subject("Parameters"),
 }

@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.code import offer
 from emstudio.explain.core import notation
 from emstudio.explain.core.own_shares import NO_SHARES
 from emstudio.explain.kinds.registry import story_of
@@ -78,6 +79,7 @@ class Commands:
             a.new_exercise: practising.new_exercise,
             a.export_exercise: practising.export,
             a.export_figure: figures.export,
+            a.export_code: figures.export_code,
             a.copy_picture: figures.copy,
             a.step_back: partial(session.step, -1),
             a.restart: partial(session.go_to, 0),
@@ -148,6 +150,9 @@ class Commands:
                 action: SUBJECTS[key].suits(scenario)
                 for key, action in (*a.fills.items(), *a.pictures.items())
             },
+            a.code: offer.suits(scenario) and not a.lesson.isChecked(),
+            a.code_in_r: offer.suits_r(scenario),
+            a.export_code: offer.suits(scenario),
             a.fills["truth"]: scenario.has_truth,
             a.working: self._lesson_player.is_leading or a.present.isChecked(),
             a.undo: session.undoable is not None,

@@ -184,7 +184,7 @@ class Document(QObject):
         chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
         dialog.deleteLater()
         self._folder = chosen.parent if chosen else self._folder
-        if chosen and chosen.suffix.lower() != suffix:  # as in "week 3.2"
+        if chosen and chosen.suffix.lower() != suffix.lower():  # as in "week 3.2"
             chosen = chosen.with_name(chosen.name + suffix)
             if chosen.exists():
                 self._session.refused.emit(f"{chosen.name} exists. To replace it, pick it by name.")

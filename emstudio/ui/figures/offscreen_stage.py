@@ -12,7 +12,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.offscreen_page import OffscreenPage
 from emstudio.ui.kit.theme import LIGHT, Look
-from emstudio.ui.shell.casting import TRACES
+from emstudio.ui.shell.casting import CODE, TRACES
 
 LOOK = Look(LIGHT, 12, controls=False, on_paper=True)
 """Handouts are drawings, so whoever shows one can scale it."""
@@ -72,7 +72,7 @@ class OffscreenStage(OffscreenPage):
     def _place_table(self, moment: Moment) -> None:
         """With no words above them, a few parameters would leave their column empty."""
         height, panels = table_height(moment.snapshot), moment.place.stop.page.panels
-        is_below = height <= LOW_TABLE and not {*TRACES, "truth"} & {*panels}
+        is_below = height <= LOW_TABLE and not {*TRACES, "truth", CODE} & {*panels}
         ways = QBoxLayout.Direction
         self._body.setDirection(ways.TopToBottom if is_below else ways.LeftToRight)
         self._side.setMinimumHeight(height if is_below else 0)

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from PySide6.QtCore import QPoint, QRect
-from PySide6.QtGui import QFontInfo, QPainter, QRegion
+from PySide6.QtGui import QFontDatabase, QFontInfo, QPainter, QRegion
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
@@ -33,6 +33,7 @@ def svg_tree(widget: QWidget, background: str, prefix: str) -> Element:
     root = Element("svg", xmlns=NAMESPACE, width=wide, height=tall, viewBox=f"0 0 {wide} {tall}")
     SubElement(root, "rect", width=wide, height=tall, fill=background)
     family = f"'{QFontInfo(widget.font()).family()}', Verdana, sans-serif"
+    fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
     for number, (part, seen, corner) in enumerate(_parts(widget, widget.rect(), QPoint())):
         box = {"x": seen.x(), "y": seen.y(), "width": seen.width(), "height": seen.height()}
         own = f"{seen.x() - corner.x()} {seen.y() - corner.y()} {seen.width()} {seen.height()}"
@@ -40,7 +41,7 @@ def svg_tree(widget: QWidget, background: str, prefix: str) -> Element:
         inner.extend(
             element for element in _drawn(part) if not element.tag.endswith(("title", "desc"))
         )
-        if _tidy(inner, f"{prefix}{number}-", family):
+        if _tidy(inner, f"{prefix}{number}-", family, fixed):
             root.append(inner)
     return root
 
@@ -71,7 +72,7 @@ def _drawn(widget: QWidget) -> Element:
     return ElementTree.fromstring(text.translate(unfit) if unfit else text)
 
 
-def _tidy(element: Element, prefix: str, family: str) -> bool:
+def _tidy(element: Element, prefix: str, family: str, fixed: str) -> bool:
     """Make its names unique, and drop Qt's many empty groups. Returns whether anything is left."""
     element.tag = element.tag.rpartition("}")[2]
     for key, value in element.items():
@@ -80,6 +81,6 @@ def _tidy(element: Element, prefix: str, family: str) -> bool:
         elif value.startswith("url(#"):
             element.set(key, value.replace("#", f"#{prefix}"))
         elif key == "font-family":
-            element.set(key, family)
-    element[:] = [child for child in element if _tidy(child, prefix, family)]
+            element.set(key, "monospace" if value == fixed else family)
+    element[:] = [child for child in element if _tidy(child, prefix, family, fixed)]
     return len(element) > 0 or element.tag not in ("g", "defs", "svg")

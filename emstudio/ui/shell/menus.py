@@ -38,7 +38,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             *(a.pick_scenario, a.open_data, sub.recent, a.recover, None),
             *(a.simulate, a.new_sample, None),
             *(lecture.save, lecture.save_as, a.save, a.save_as),
-            *(a.export_data, a.export_history, a.export_figure, None),
+            *(a.export_data, a.export_history, a.export_figure, a.export_code, None),
             a.quit,
         ],
         "&Edit": [
@@ -77,6 +77,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         ],
         "&View": [
             *(*a.views.values(), sub.pictures, None),
+            *(a.code, a.code_in_r, None),
             *(sub.inspect, a.show_truth, None),
             *(*a.overlays.values(), sub.traced, sub.digits, a.near_peak, None),
             *(sub.fills, sub.text_size, a.reduce_motion, a.dark),

@@ -48,6 +48,9 @@ class Actions:
         self.export_data = add("Export &data and responsibilities…")
         self.export_history = add("Export parameter &history…")
         self.export_figure = add("Export a &figure…", "Ctrl+E")
+        tip = "With the data, as a script or as a notebook to fill in"
+        self.export_code = add("Export the cod&e…", "Ctrl+F8", tip=tip)
+        self.export_code.setIconText("Export…")
         self.recover = add("Reco&ver unsaved work…")
         self.quit = add("&Quit", "Ctrl+Q")
 
@@ -147,6 +150,11 @@ class Actions:
             "ambiguous": add("The most &ambiguous observation", "A"),
         }
         self.show_truth = add("Show &truth", "T", name="show_truth", checkable=True)
+        tip = "This model's EM as a few lines of code, or in words"
+        self.code = add("&Show the code", "F8", tip=tip, checkable=True)
+        self.code.setIconText("Code")
+        tip = "The code in Python, or in R"
+        self.code_in_r = add("Code i&n R", "Shift+F8", tip=tip, checkable=True)
         self.near_peak = add(
             "&Zoom the landscape to its peak",
             "Z",
