@@ -38,6 +38,7 @@ class Obstacle(Enum):
     DEGENERATE = auto()
     SADDLE = auto()
     RIDGE = auto()
+    COINCIDE = auto()
     BOUNDARY = auto()
     TOO_MANY = auto()
     ROUNDING = auto()
@@ -50,7 +51,8 @@ _OBSTACLES = {
         *(Trouble.EMPTY, Trouble.FADED, Trouble.TRAPPED),
         *(Trouble.VANISHING, Trouble.SHORT_TAILS),
     ),
-    Obstacle.RIDGE: (Trouble.RIDGE, Trouble.COINCIDE),
+    Obstacle.RIDGE: (Trouble.RIDGE,),
+    Obstacle.COINCIDE: (Trouble.COINCIDE,),
 }
 
 

@@ -94,6 +94,9 @@ def in_true_order(scenario: Scenario, theta: Parameters, truth: Parameters) -> P
         offsets = np.abs(theta[name] - truth[name][:, None]) / units[name][:, None]
         distance = (np.minimum(offsets, 1e6) ** 2).reshape(scenario.k, scenario.k, -1).sum(axis=2)
         cost += distance * np.where(model.free[name], 1, 1e6)  # a pinned value says who is who
+    if (labels := scenario.data.sample.labels) is not None:  # and so does a known label
+        for known in np.unique(labels[~np.isnan(labels)]).astype(int) - 1:
+            cost[known, np.arange(scenario.k) != known] = np.inf
     order = linear_sum_assignment(cost)[1]
     return {spec.name: spec.permuted(theta[spec.name], order) for spec in model.specs}
 

@@ -52,3 +52,15 @@ def test_every_kind_gets_different_samples_of_its_own_size(name):
 def test_a_collapse_is_refused():
     with pytest.raises(InputError, match="collapses"):
         refitted("collapse", 5)
+
+
+def test_components_with_known_labels_keep_their_names():
+    x = np.random.default_rng(0).normal(size=100)
+    refits = refitted(x, 20, labels=np.repeat([1, 2], 50))[1]
+    for estimate, value in zip(refits.sound, refits.values, strict=True):
+        sample = estimate.outcome.scenario().data.sample
+        assert value == pytest.approx(sample.values[sample.labels == 1].mean())
+
+
+def test_no_certainty_is_claimed_on_the_boundary():
+    assert "the bootstrap fails too" in finding(*refitted("earthquakes", 5, ("initial", 1)))

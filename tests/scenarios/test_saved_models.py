@@ -191,3 +191,8 @@ def test_a_symbol_that_no_row_has_survives_saving(tmp_path, symbols, markov):
     opened = reopened_alike(simulated(scenario, truth, 30, [0]), tmp_path)
     assert opened.data.sample.symbols == (symbols,)
     assert set(opened.data.sample.values) == {2, 3}
+
+
+def test_the_saved_sample_with_a_prior_and_errors_opens():
+    scenario = read_scenario(path := HERE / "saved-prior.emstudio")
+    assert (format_of(path), scenario.prior, scenario.errors) == (2, 2, True)

@@ -17,6 +17,7 @@ SPELLINGS = {
     "likelihood": "likelihood|ℓ|\\\\ell",
     "bayes-rule": "Bayes",
     "responsibility": "responsibilit",
+    "pass": r"\bpass(es)? over\b",
     "q": r"\bQ\b",
     "lower-bound": r"\bbound\b",
     "jensens-inequality": "Jensen",

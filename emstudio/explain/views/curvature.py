@@ -25,6 +25,7 @@ PARTS = ("likelihood", "bound", "missing", "information", "step")
 NEEDS = "a run with neither hard assignment nor a prior"
 REACH, STEP_FROM = 2.2, 0.8
 """How far the picture reaches, in standard errors, and the share of that at which a step begins."""
+EDGES = " Values that end on the boundary are left out here, and may be slower."
 NEXT_TO_NONE = 5e-4
 """A share that would be written as 0."""
 
@@ -52,6 +53,8 @@ class Curvature:
     complete: float
     """The curvatures of ℓ and of Q."""
     across: Scale
+    leaves_out_edges: bool
+    """Some values are on the boundary. They have no parabola, and can be slower to arrive."""
 
     @property
     def missing(self) -> float:
@@ -98,7 +101,8 @@ def curvature_at(scenario: Scenario, state: State, progress: Progress) -> Curvat
     observed = complete * float(found.observed[0])
     reach, (least, most) = REACH / observed**0.5, room_for(model, theta, slot)
     reach = min(reach, peak - least, most - peak)
-    return Curvature(slot, peak, observed, complete, Scale(peak - reach, peak + reach))
+    has_edges = any(on_edge.any() for on_edge in found.on_edge.values())
+    return Curvature(slot, peak, observed, complete, Scale(peak - reach, peak + reach), has_edges)
 
 
 def with_measured_rate(
@@ -124,7 +128,8 @@ def why_not(obstacle: Obstacle) -> str:
 def caption(scenario: Scenario, curvature: Curvature, measured: float | None, brief: bool) -> str:
     share, missing = curvature.missing_share, term("missing information")
     if share < NEXT_TO_NONE:
-        return f"Q curves just as ℓ does: there is next to no {missing}, and one step is enough."
+        text = f"Q curves just as ℓ does: there is next to no {missing}."
+        return text + (EDGES if curvature.leaves_out_edges else " Near the peak, one step will do.")
     above, below = tex(curvature.written.missing), tex(curvature.written.complete)
     in_words = r"\text{missing} \div \text{complete}"
     formula = markup.equation(
@@ -136,11 +141,13 @@ def caption(scenario: Scenario, curvature: Curvature, measured: float | None, br
         f"{term('Q')} treats what the E-step filled in as seen, so it curves more sharply than ℓ. "
         f"The difference is the {missing}, and its share is what a step leaves undone."
     )
-    if len(free_slots(scenario.model)) > 1:
+    if curvature.leaves_out_edges:
+        text += EDGES
+    elif len(free_slots(scenario.model)) > 1:
         text += " This is the slowest direction, along which the other values move too."
     if measured is not None:
         text += f" **Speed of convergence** measures {rate_text(measured)} on this run"
-        text += _why_they_differ(share, measured)
+        text += "." if curvature.leaves_out_edges else _why_they_differ(share, measured)
     return f"{text}\n\n{formula}"
 
 

@@ -66,7 +66,7 @@ def places(visits: Sequence[Visit], slots: Sequence[Slot]) -> Array:
 
 def map_title(scenario: Scenario, ground: Landscape) -> str:
     is_whole = len(free_slots(scenario.model)) == len(ground.slots)
-    return "The paths" if is_whole else reworded(scenario, "The paths’ shadows on a slice of ℓ")
+    return "The paths" if is_whole else "The paths, in two of the values"
 
 
 def axis_titles(scenario: Scenario, ground: Landscape) -> list[str]:

@@ -67,13 +67,18 @@ def finding(scenario: Scenario, refits: Refits) -> str:
         f"Over {len(refits.values):,} samples {how}, the {slot_title(scenario, refits.slot)} has "
         f"an sd of {written(sd)}."
     ]
+    found = refits.original.sureness
     if error is not None:
         parts.append(f"The curvature of ℓ gives {written(error)}{_verdict(refits, sd / error)}")
-    elif isinstance(refits.original.sureness, Obstacle):
-        parts.append(sureness.why_none(scenario, refits.original.sureness))
+    elif isinstance(found, Obstacle):
+        parts.append(sureness.why_none(scenario, found))
+    elif found.on_edge[refits.slot[0]].flat[refits.slot[1]]:
+        parts.append(
+            "It is on the boundary: it has no standard error, and the bootstrap fails too."
+        )
     else:
         parts.append("It has no standard error.")
-    if refits.original.sureness in (Obstacle.RIDGE, Obstacle.SADDLE, Obstacle.BOUNDARY):
+    if found in (Obstacle.RIDGE, Obstacle.SADDLE, Obstacle.COINCIDE, Obstacle.BOUNDARY):
         parts.append("Each refit began at the fit, so this spread may be too small.")
     if left_out := len(refits.estimates) - len(refits.sound):
         parts.append(f"Left out: {left_out:,} that collapsed or could not be made.")

@@ -10,11 +10,14 @@ from emstudio.explain.core import notation
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots, room_for
 from emstudio.explain.text import markup, numbers
+from emstudio.explain.views.landscape import Landscape
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.scenarios.scenario import Scenario
 
 PARTS = ("region", "parabola")
 DIGITS = 3
+TINY = 0.1
+"""A region is hard to see if it takes less of the landscape's width."""
 REACH = {1: 1.959964, 2: sqrt(-2 * log(0.05))}
 """How many standard errors a 95% region reaches, in one value and in two."""
 Sureness = Information | Obstacle
@@ -27,6 +30,7 @@ REASONS = {
     Obstacle.DEGENERATE: "the fit is degenerate, and ℓ has no peak there",
     Obstacle.SADDLE: "this is a saddle, where ℓ curves up in one direction",
     Obstacle.RIDGE: "this is a ridge, where ℓ is flat in one direction",
+    Obstacle.COINCIDE: "two components coincide, so this may be no peak",
     Obstacle.BOUNDARY: "the fit is on the boundary of what is allowed, where ℓ has no rounded top",
     Obstacle.TOO_MANY: f"they are worked out for at most {MOST_VALUES} free values",
     Obstacle.ROUNDING: "rounding hides how ℓ curves, as it does if the data lies very far from 0",
@@ -107,8 +111,9 @@ def interval_text(region: Region) -> str:
     return f"{numbers.fixed(low, decimals)} to {numbers.fixed(high, decimals)}"
 
 
-def region_caption(scenario: Scenario, sureness: Sureness, slots: tuple[Slot, ...]) -> str:
+def region_caption(scenario: Scenario, sureness: Sureness, view: Landscape) -> str:
     """Markdown."""
+    slots = view.slots
     region = region_for(sureness, slots)
     if region is None or isinstance(sureness, Obstacle):
         return markup.plain(why_none(scenario, sureness))
@@ -129,4 +134,7 @@ def region_caption(scenario: Scenario, sureness: Sureness, slots: tuple[Slot, ..
         least, most = room_for(scenario.model, sureness.theta, slot)
         if values.min() < least or values.max() > most:
             return f"{text} Here it takes in impossible values, so do not trust it."
+    is_tiny = np.ptp(view.scales[0].share(region.outline[0])) < TINY
+    if is_tiny and not view.zoomed:
+        return f"{text} **Zoom to peak**, or Z, shows it close up."
     return text

@@ -74,7 +74,9 @@ class Reading(QObject):
             if self._intents.may_edit():
                 deeds[target].trigger()
         elif target == f"{DO}errors":
-            self._actions.errors.toggle()
+            for action in (self._actions.errors, self._actions.near_peak):
+                action.setChecked(True)
+            self._actions.views["landscape"].trigger()
         elif target == f"{DO}curvature":
             self._actions.pictures["curvature"].trigger()
         elif target in meanings():

@@ -60,7 +60,7 @@ class CurvaturePanel(StudyPanel):
         self.bar.setFixedHeight(look.px(BAR_EMS))
         depth = -float(found.likelihood(np.array(found.across.low)))
         up, title = Scale(-1.1 * depth, 0.22 * depth), slot_title(scenario, found.slot)
-        self.plot.set_axes(look, found.across, up, title, "ℓ, less its peak", gutter=2.5)
+        self.plot.set_axes(look, found.across, up, title, "Parabola, below the peak", gutter=2.5)
         self.step.set_axes(look, found.across, up, title, gutter=2.5)
         self.bar.set_canvas(look)
         with self.plot.drawing():
@@ -103,7 +103,7 @@ def _draw_peak(plot: Plot, curvature: Curvature) -> list[Entry]:
     if not plot.emphasis.hides("bound"):
         with plot.part("missing"):
             plot.area([np.column_stack(ring)], mix(theme.card, theme.warning, 0.25), NO_PEN)
-    return _draw_curves(plot, curvature, curvature.peak, "Parabolas at the peak")
+    return _draw_curves(plot, curvature, curvature.peak, "At the peak")
 
 
 def _draw_step(plot: Plot, curvature: Curvature) -> None:

@@ -104,7 +104,7 @@ class LandscapePanel(StudyPanel):
             self.legend.show_entries(scene.look, _draw(plot, scene, view, region))
         caption = landscape.caption(snapshot, view) if fresh else self._deferred.state
         if fresh and found and found is not Obstacle.RUNNING:
-            caption = "" if scene.is_staged else sureness.region_caption(scenario, found, chosen)
+            caption = "" if scene.is_staged else sureness.region_caption(scenario, found, view)
         elif fresh and scene.look.controls and not scene.is_staged:
             caption += " **Click anywhere** to start from there."
         self.caption.show_markdown(scene.look, caption)

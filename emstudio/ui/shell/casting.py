@@ -123,7 +123,8 @@ def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_width:
     is_pointed_at = scene.selected != NO_FOCUS and not scene.selected.is_asked_about
     warns = snapshot.has_ended and heading_for(snapshot).warnings
     if not (wants_working or is_pointed_at or warns):
-        return keys - ({"explanation"} if ERRORS.name in scene.overlays else {*SIDE})
+        shows_errors = ERRORS.name in scene.overlays and not keys & {"experiments", "curvature"}
+        return keys - ({"explanation"} if shows_errors else {*SIDE})
     is_legible = table_width * SMALLEST_IN_HALL <= 1 and not snapshot.layout.is_tall
     return keys if is_legible else keys - {"parameters"}
 

@@ -5,7 +5,9 @@ from scipy import stats
 import emstudio
 from emstudio.engine.information import information_at
 from emstudio.engine.run import history_of
+from emstudio.explain.text.scale import Scale
 from emstudio.explain.views import curvature, sureness
+from emstudio.explain.views.landscape import Landscape
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.scenario import scenario_of
 
@@ -39,7 +41,8 @@ def test_a_region_with_impossible_values_is_not_to_be_trusted():
         ("death-notices", ("weight", 0), True),
     ):
         scenario, _, found = at_peak(name)
-        assert ("do not trust" in sureness.region_caption(scenario, found, (slot,))) == warns
+        view = Landscape((slot,), (Scale(0, 1),), (), np.empty(0), False, 0)
+        assert ("do not trust" in sureness.region_caption(scenario, found, view)) == warns
 
 
 def test_the_drawn_step_goes_to_the_top_of_the_drawn_bound_and_the_figures_are_the_books():
@@ -52,7 +55,7 @@ def test_the_drawn_step_goes_to_the_top_of_the_drawn_bound_and_the_figures_are_t
 
 
 def test_a_measured_rate_that_differs_is_explained():
-    for name, differs in (("linkage", False), ("reads", True)):
+    for name, words in {"linkage": "run.\n", "reads": "run: less", "ice-cream": "boundary"}.items():
         scenario, state, _ = at_peak(name)
         found = curvature.with_measured_rate(scenario, state, quietly)
-        assert ("on this run: less" in curvature.caption(scenario, *found, False)) == differs
+        assert words in curvature.caption(scenario, *found, False)
