@@ -169,6 +169,10 @@ class Sample:
         return self.counted(np.ones(len(self)))
 
     def mean_and_sd(self) -> tuple[float, float]:
+        return self._mean_and_sd
+
+    @cached_property
+    def _mean_and_sd(self) -> tuple[float, float]:
         mean = np.average(self.values, weights=self.counts)
         return float(mean), float(np.average((self.values - mean) ** 2, weights=self.counts) ** 0.5)
 
@@ -179,7 +183,21 @@ class Sample:
     @cached_property
     def distinct(self) -> Array:
         """The different values, in order."""
-        return np.unique(self.observed.values)
+        rows = self.observed
+        return rows.in_order[0] if rows.values.ndim == 1 else np.unique(rows.values)
+
+    @cached_property
+    def in_order(self) -> tuple[Array, Array | None]:
+        """Of one column: its different values, and how often each occurs, unless all do once."""
+        if self.counts is not None:
+            values, group = np.unique(self.values, return_inverse=True)
+            return values, np.bincount(group, self.counts).astype(float)
+        values = np.sort(self.values)
+        is_new = np.append(True, values[1:] != values[:-1])[: len(values)]
+        if is_new.all():
+            return values, None
+        first = np.flatnonzero(is_new)
+        return values[first], np.diff(first, append=len(values)).astype(float)
 
     @cached_property
     def spread(self) -> float:

@@ -82,13 +82,20 @@ class Components:
     def need_placing(self, given: Parameters) -> bool:
         return any(np.isnan(given[spec.name]).any() for spec in self.family.specs)
 
-    def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
-        """The family's values of `given`, with those that are NaN filled in."""
+    def draw_start(
+        self, method: str, rng: np.random.Generator, given: Parameters, among: Sample | None = None
+    ) -> Parameters:
+        """The family's values of `given`, with those that are NaN filled in.
+
+        The centres are chosen `among` these points, or else among the rows.
+        """
         own = {spec.name: given[spec.name] for spec in self.family.specs}
         if not self.need_placing(given):
             return own
         rows, k = self.sample.observed, len(own[self.family.specs[0].name])
-        drawn = self.family.start_at(self.family.centres(method, rows, k, rng), rows, given)
+        drawn = self.family.start_at(
+            self.family.centres(method, among or rows, k, rng), rows, given
+        )
         return {name: given_or(known, drawn[name]) for name, known in own.items()}
 
     def units(self, theta: Parameters) -> Parameters:

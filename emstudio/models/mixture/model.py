@@ -1,7 +1,7 @@
 """A mixture of K components from one family: f(x) = Σₖ πₖ·f(x | θₖ)."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from math import fsum
 from typing import Any
 
@@ -12,6 +12,7 @@ from emstudio.models.axes import Axis, Over
 from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.families.base import Family
 from emstudio.models.families.components import CANNOT_PRODUCE, Components
+from emstudio.models.mixture.condensed import Condensed, condensed_for
 from emstudio.models.mixture.labels import check_labels, labelled_rows, order_that_suits, ruled_out
 from emstudio.models.numerics.blocks import BLOCK_ROWS, over_blocks
 from emstudio.models.parameters import (
@@ -78,7 +79,8 @@ class Mixture:
             statistics = self.family.summarise(block, block.counted(r), theta)
             return statistics, block.counted(log_density).sum()
 
-        parts, terms = zip(*over_blocks(summarise, self._blocks), strict=True)
+        blocks = self._blocks_at(theta)
+        parts, terms = zip(*over_blocks(summarise, blocks), strict=True)
         statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
         log_likelihood = fsum(terms)
         if self.hard:
@@ -87,7 +89,7 @@ class Mixture:
         if abs(log_likelihood) < 1e3 * self.n or self.family.hides_more:
             entropy = log_likelihood - self.q(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding
-            shares = ((block, self.bayes(block, theta)[0]) for block in self._blocks)
+            shares = ((block, self.bayes(block, theta)[0]) for block in blocks)
             entropy = -fsum(sum_x_log_y(block.counted(r), r) for block, r in shares)
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
@@ -140,6 +142,8 @@ class Mixture:
     def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
         sample = self.sample.grouped if roughly else self.sample.observed
         points = len(stack["weight"])
+        if self._condensed and not roughly:
+            return np.array([self._height(stack, at, progress) for at in range(points)])
         at_once = max(BLOCK_ROWS // len(sample), 1)
         totals = np.zeros(points)
         for first in range(0, points, at_once):
@@ -170,6 +174,10 @@ class Mixture:
     def check(self, theta: Parameters) -> None:
         for spec in self.specs:
             spec.check(theta[spec.name])
+        if not all(self.bayes(block, theta)[1].min() > -1e200 for block in self._blocks_at(theta)):
+            self._refuse_the_impossible(theta)
+
+    def _refuse_the_impossible(self, theta: Parameters) -> None:
         log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
         rows, impossible = self.sample.observed, ~(log_density > -1e290)
         if rows.labels is not None:
@@ -182,7 +190,8 @@ class Mixture:
         if method != "quantiles" and not self._components.need_placing(given):
             claims = rng.exponential(size=self.k)  # or every random start would be the same
         weight = share_remainder(given["weight"], np.isnan(given["weight"]), claims)
-        own = self._components.draw_start(method, rng, given)
+        outline = self._condensed.outline if self._condensed and method != "quantiles" else None
+        own = self._components.draw_start(method, rng, given, outline)
         is_labelled = len(labelled_rows(self.sample.observed)) > 0
         if is_labelled and all(np.isnan(given[name]).all() for name in own):
             order = order_that_suits(self.family, self.sample.observed, own, self.k)
@@ -194,6 +203,22 @@ class Mixture:
 
     def diagnose(self, theta: Parameters, statistics: Any) -> tuple[Finding, ...]:
         return self._components.diagnose(theta, statistics.count)
+
+    @cached_property
+    def _condensed(self) -> Condensed | None:
+        """Under hard assignment the responsibilities jump, so no bin is smooth."""
+        return None if self.hard else condensed_for(self.family, self.sample.observed)
+
+    def _blocks_at(self, theta: Parameters) -> list[Sample]:
+        """The rows, or far fewer weighted points that give the same sums at `theta`."""
+        points = self._condensed and self._condensed.stand_in(partial(self.log_joint, theta=theta))
+        return self._blocks if points is None else points.blocks
+
+    def _height(self, stack: Parameters, at: int, progress: Progress) -> float:
+        progress(at / len(stack["weight"]))
+        theta = {name: values[at] for name, values in stack.items()}
+        terms = ((block, self.log_joint(block, theta)[None]) for block in self._blocks_at(theta))
+        return fsum(block.counted(_log_sum_exp(joint)).sum() for block, joint in terms)
 
 
 def _normalise(log_joint: Array) -> tuple[Array, Array]:

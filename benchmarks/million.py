@@ -1,0 +1,65 @@
+"""Whole fits to 10⁶ rows of one column, set-up included."""
+
+import warnings
+from collections.abc import Callable
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from iteration import ROWS, START, three_clusters
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.mixture import GaussianMixture
+
+import emstudio
+
+ROUNDS = 5
+
+
+def compare(title: str, first: Callable[[], Any], second: Callable[[], Any]) -> tuple[Any, Any]:
+    """Returns their last results."""
+    pairs = []
+    for _ in range(ROUNDS):
+        began, one = perf_counter(), first()
+        between, other = perf_counter(), second()
+        pairs.append((between - began, perf_counter() - between))
+    seconds = " against ".join(f"{median(column):.3f} s" for column in zip(*pairs, strict=True))
+    print(f"{title}: {median(a / b for a, b in pairs):.2f} times ({seconds})")
+    return one, other
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", ConvergenceWarning)
+    values, few = three_clusters(ROWS), three_clusters(10**4)
+    twenty = GaussianMixture(
+        3,
+        max_iter=20,
+        tol=0,
+        reg_covar=0,
+        init_params="random_from_data",
+        weights_init=START["weight"],
+        means_init=np.reshape(START["mean"], (3, 1)),
+        precisions_init=np.reshape(START["sd"], (3, 1, 1)) ** -2.0,
+    )
+    theirs, ours = compare(
+        "20 iterations, scikit-learn's time over ours",
+        lambda: twenty.fit(values[:, None]),
+        lambda: emstudio.fit(values, start=START, iterations=20),
+    )
+    np.testing.assert_allclose(ours.parameters["mean"], theirs.means_.ravel(), rtol=0, atol=1e-9)
+    ours, theirs = compare(
+        "Default fits, our time over scikit-learn's",
+        lambda: emstudio.fit(values, k=3),
+        lambda: GaussianMixture(3, random_state=0).fit(values[:, None]),
+    )
+    short = ours.log_likelihood - theirs.score(values[:, None]) * ROWS
+    print(f"  Ours took {ours.position // 2} iterations; theirs stops {short:.0f} lower")
+    compare(
+        "K from 1 to 6, 10⁶ rows over 10⁴",
+        lambda: emstudio.fit(values, k=range(1, 7)),
+        lambda: emstudio.fit(few, k=range(1, 7)),
+    )
+
+
+if __name__ == "__main__":
+    main()
