@@ -18,7 +18,7 @@ from emstudio.models.sample import Sample
 
 FEWEST_ROWS = 30_000
 """Fewer are read about as quickly as their bins are checked."""
-CUTS, SPLIT = 256, 8
+CUTS, SPLIT = 512, 8
 """The coarse bins are cut by rank and by width, this often each. The fine ones split those."""
 FEW_VALUES = 64
 """A bin with no more than these is read, and not split."""

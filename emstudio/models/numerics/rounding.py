@@ -11,5 +11,8 @@ def grain(ordered: Array) -> float:
     gaps = gaps[gaps > 1e-9 * (ordered[-1] - ordered[0])]
     if len(gaps) == 0:
         return 0.0
-    steps = gaps / gaps.min()
-    return float(gaps.min()) if np.abs(steps - steps.round()).max() < 1e-3 else 0.0
+    step = float(gaps.min())
+    for some in (gaps[:100], gaps):  # the first few usually settle it
+        if np.abs(some / step - np.round(some / step)).max() >= 1e-3:
+            return 0.0
+    return step
