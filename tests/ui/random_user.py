@@ -28,6 +28,7 @@ from emstudio.ui.kit.worker import Worker
 from emstudio.ui.lecture.fields import TextField
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from emstudio.ui.panels.parameter_cell import CHANGE_ROLE
 from emstudio.ui.panels.prior_panel import PriorSlider
 from emstudio.ui.panels.timeline import Timeline
 from tests.support import OLD_FAITHFUL, assert_no_nan
@@ -101,6 +102,7 @@ class RandomUser:
             self.pick_a_scenario: 3,
             self.take_a_lesson: 3,
             self.build_a_lecture: 6,
+            self.ask_at_the_peak: 3,
             self.resize: 1,
             self.close_while_busy: 0.4,
         }
@@ -229,13 +231,25 @@ class RandomUser:
             return slider.value()
         return None
 
+    def ask_at_the_peak(self):
+        """Standard errors and curvatures are only there, where chance alone seldom leads."""
+        self.user.press("End")
+        self.wait_a_little()
+        a = self.window._actions
+        questions = [a.errors, a.views["landscape"], a.pictures["curvature"], a.code, a.near_peak]
+        questions += [a.experiments["race"], a.experiments["bootstrap"]]
+        asked = self.random.sample(questions, 2)
+        for action in asked:
+            action.trigger()
+        return [action.text() for action in asked]
+
     def resize(self):
         self.window.resize(*(size := self.random.choice(SIZES)))
         return size
 
     def close_while_busy(self):
         self.user.press(self.random.choice(["End", "Space", "F6"]))
-        self.user.press(self.random.choice("12345"), modifier=Qt.KeyboardModifier.AltModifier)
+        self.user.press(self.random.choice("1234567"), modifier=Qt.KeyboardModifier.AltModifier)
         self.window.close()
         self.arrive()
         gc.collect()
@@ -281,6 +295,9 @@ class RandomUser:
             for (name, at), cell in self.user.cells_by_slot().items():
                 power = 2 if name == "sd" and self.window._actions.variance.isChecked() else 1
                 assert agrees(cell.text(), np.ravel(run.parameters[name])[at] ** power)
+                assert_no_nan(cell.data(CHANGE_ROLE))
+        for plot in self.visible(Plot):
+            assert_no_nan(" ".join(plot.texts))
         for card in self.visible(CardPanel):
             iteration = (run.position + 1) // 2
             assert card.kicker.text().startswith(
