@@ -205,6 +205,7 @@ class Mixture:
             spec.check(theta[spec.name])
         if not all(self.bayes(block, theta)[1].min() > -1e200 for block in self._blocks_at(theta)):
             self._refuse_the_impossible(theta)
+        require_possible(self, theta)
 
     def _refuse_the_impossible(self, theta: Parameters) -> None:
         log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
@@ -213,7 +214,6 @@ class Mixture:
             reason = "the component of its label could not produce that with these parameters"
             rows.refuse(impossible & ~np.isnan(rows.labels), reason)
         rows.refuse(impossible, CANNOT_PRODUCE)
-        require_possible(self, theta)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         claims = np.ones(self.k)
