@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from os import PathLike
@@ -31,11 +32,13 @@ from emstudio.scenarios.sources import (
 )
 from emstudio.scenarios.storage import SUFFIX, built_in_names
 from emstudio.ui.commands import resuming
+from emstudio.ui.commands.key_places import KeyPlaces
 from emstudio.ui.commands.presentation import application
 from emstudio.ui.failures import Failures
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state import user_files
 from emstudio.ui.state.bookmark import Bookmark, Origin
+from emstudio.ui.state.keys import is_mac
 from emstudio.ui.state.session import run_for
 from emstudio.ui.termination import Termination
 from emstudio.ui.window import Window
@@ -58,11 +61,18 @@ def show_window(source: Source | ScenarioRun | None, animate: bool, as_app: bool
         run = run_for(load(OPENING_SCENARIO if source is None else source, Options()), quietly)
     ensure_application()
     window = Window(run, animate)
+    _suit_any_keyboard(window)
     if source is None or isinstance(source, str | PathLike):
         _note_source(window, OPENING_SCENARIO if source is None else source)
     _open_windows[:] = [*filter(_is_open, _open_windows), window]
     window._fit.show(is_placed=as_app and window._take_up_settings(user_files.settings()))
     return window
+
+
+def _suit_any_keyboard(window: Window) -> None:
+    # By a Mac's default, Tab passes over all but text boxes and lists.
+    QApplication.styleHints().setTabFocusBehavior(Qt.TabFocusBehavior.TabFocusAllControls)
+    application().focusWindowChanged.connect(KeyPlaces(window, window._actions.all).follow_focus)
 
 
 def _note_source(window: Window, source: str | PathLike[str]) -> None:
@@ -82,7 +92,8 @@ def launch(source: str | None) -> Window:
     """
     path = None if source is None else locate(source)
     is_file = path is not None and path.is_file()
-    ensure_application()
+    # macOS also sends each argument as a file to open, and Qt drops only those that it was given.
+    ensure_application(sys.argv[1:] if is_mac() else ())
     left = Bookmark.from_text(str(user_files.settings().value(resuming.KEY)))
     first = None if is_file else source
     if source is None:
@@ -124,7 +135,7 @@ def run_application(source: str | None) -> int:
     window._lock.changed.connect(lambda: failures.hold(window._lock.is_locked))
     failures.take_over()
     Termination(window, window._leaving.keep_everything)
-    if sys.platform == "darwin":
+    if is_mac():
         _Finder(window)
     QTimer.singleShot(WARM_UP_MS, window, partial(_warm_up, window))
     return QApplication.exec()
@@ -162,10 +173,10 @@ def _is_open(window: Window) -> bool:
         return False
 
 
-def ensure_application() -> None:
+def ensure_application(arguments: Sequence[str] = ()) -> None:
     if QApplication.instance() is None:
         usual = qInstallMessageHandler(_explain_failure_to_start)
-        made = QApplication(sys.argv[:1])
+        made = QApplication([*sys.argv[:1], *arguments])
         qInstallMessageHandler(usual)
         made.setApplicationName("EM Studio")
         made.setDesktopFileName("emstudio")

@@ -17,7 +17,7 @@ class HallKeys(QObject):
     def __init__(self, window: QWidget, actions: Actions, lock: EditLock) -> None:
         super().__init__(window)
         self._window, self._actions, self._lock = window, actions, lock
-        self._waking_key: int | None = None
+        self._is_waking = False
 
     def follow_focus(self, _: QWidget | None, focused: QWidget | None) -> None:
         if focused is None or QApplication.activePopupWidget():
@@ -57,11 +57,10 @@ class HallKeys(QObject):
     def _is_spent_on_waking(self, event: QKeyEvent, is_press: bool) -> bool:
         blank = self._actions.blank
         if not blank.isChecked():
-            if not event.isAutoRepeat():
-                self._waking_key = None
-            return event.key() == self._waking_key
+            self._is_waking &= event.isAutoRepeat()  # the key that woke it is still held
+            return self._is_waking
         # Ctrl alone must not wake it, or the Q of Ctrl+Q would find the screen awake.
         if is_press and event.key() not in MODIFIERS and not event.isAutoRepeat():
-            self._waking_key = event.key()
+            self._is_waking = True
             blank.setChecked(False)
         return True

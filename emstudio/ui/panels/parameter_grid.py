@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
 from emstudio.ui.panels.parameter_cell import Index, ParameterCell
 
-RENAME_KEYS = (Qt.Key.Key_F2, Qt.Key.Key_Return, Qt.Key.Key_Enter)
+EDIT_KEYS = (Qt.Key.Key_F2, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -128,10 +128,14 @@ class ParameterTable(QTableWidget):
             super().mouseDoubleClickEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in RENAME_KEYS and self.is_a_name(self.currentIndex()):
+        """Qt alone edits on Enter only on a Mac, and on F2 only elsewhere."""
+        # An open editor passes its Enter on to the table.
+        if event.key() not in EDIT_KEYS or self.state() is QAbstractItemView.State.EditingState:
+            super().keyPressEvent(event)
+        elif self.is_a_name(self.currentIndex()):
             self._ask_to_rename(self.currentIndex())
         else:
-            super().keyPressEvent(event)
+            self.edit(self.currentIndex(), QAbstractItemView.EditTrigger.EditKeyPressed, event)
 
     def selectionCommand(
         self, index: Index, event: QEvent | None = None

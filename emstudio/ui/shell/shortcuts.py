@@ -7,41 +7,44 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.text import markup
 from emstudio.ui.shell.menus import Item
-
-WITHOUT_MENU = {
-    "While presenting": {
-        "Page Down, →, ↓, Space": "The next half-step, or the next page of a lesson",
-        "Page Up, ←, ↑": "Back, or undo a drag",
-        "B or .": "Blank the screen; any key brings it back",
-        "Ctrl+Space": "Play or pause",
-        "Esc": "Leave",
-    },
-    "In a lesson": {"→, ←": "The next or the last page"},
-    "In a picture": {
-        "Tab": "The next thing that can be dragged or clicked",
-        "Arrows": "Drag it; with Shift, further",
-        "Enter": "Click it",
-    },
-    "Moving about": {
-        "Tab, Shift+Tab": "The next or the last control",
-        "Enter": "Press the button that has the focus",
-        "↑, ↓": "Choose a parameter, or a row of the worksheet; with Shift, a page of rows",
-        "F2": "Type over the chosen parameter or name",
-    },
-}
+from emstudio.ui.state.keys import key_name
 
 
 def shortcut_sheet(menus: Mapping[str, Sequence[Item]]) -> str:
     """In Markdown."""
     sections = {_bare(title): dict(_keys(items)) for title, items in menus.items()}
     blocks = ["# Keyboard shortcuts"]
-    for title, keys in (sections | WITHOUT_MENU).items():
+    for title, keys in (sections | _without_menu()).items():
         lines = (
             f"- **{markup.plain(key)}** &nbsp; {markup.plain(meaning)}"
             for key, meaning in keys.items()
         )
         blocks += [f"## {title}", "\n".join(lines)]
     return "\n\n".join(blocks)
+
+
+def _without_menu() -> dict[str, dict[str, str]]:
+    return {
+        "While presenting": {
+            "Page Down, →, ↓, Space": "The next half-step, or the next page of a lesson",
+            "Page Up, ←, ↑": "Back, or undo a drag",
+            "B or .": "Blank the screen; any key brings it back",
+            key_name("Ctrl+Space"): "Play or pause",
+            "Esc": "Leave",
+        },
+        "In a lesson": {"→, ←": "The next or the last page"},
+        "In a picture": {
+            "Tab": "The next thing that can be dragged or clicked",
+            "Arrows": "Drag it; with Shift, further",
+            "Enter": "Click it",
+        },
+        "Moving about": {
+            "Tab, Shift+Tab": "The next or the last control",
+            "Enter": "Press the button that has the focus",
+            "↑, ↓": "Choose a parameter, or a row of the worksheet; with Shift, a page of rows",
+            "Enter or F2": "Type over the chosen parameter or name",
+        },
+    }
 
 
 def _keys(items: Sequence[Item]) -> Iterator[tuple[str, str]]:

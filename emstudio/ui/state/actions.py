@@ -7,6 +7,7 @@ from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.kinds.registry import OVERLAYS
 from emstudio.explain.views.landscape import NEAR_PEAK
 from emstudio.scenarios.lesson import VIEWS
+from emstudio.ui.state.keys import is_mac, key_name, sequences
 from emstudio.ui.state.lecture_actions import LectureActions
 from emstudio.ui.state.panel_names import PANELS
 
@@ -53,11 +54,17 @@ class Actions:
         self.export_code.setIconText("Export…")
         self.recover = add("Reco&ver unsaved work…")
         self.quit = add("&Quit", "Ctrl+Q")
+        self.quit.setMenuRole(QAction.MenuRole.QuitRole)
 
         self.undo = add("&Undo", "Ctrl+Z")
         self.redo = add("&Redo", "Ctrl+Shift+Z", "Ctrl+Y")
         self.copy = add("&Copy the worksheet", "Ctrl+C", tip="Copy every row, for a spreadsheet")
         self.copy.setIconText("Copy")
+        if is_mac():
+            # Its file dialogs copy and paste through these, which Qt knows only by their text.
+            for action, text in ((self.copy, "&Copy"), (self.paste, "&Paste")):
+                action.setText(text)
+                action.setMenuRole(QAction.MenuRole.TextHeuristicRole)
         self.copy_picture = add("Copy as a pic&ture", "Ctrl+Shift+C")
         self.add_observation = add("&Add an observation…", "Ins", "O")
         self.remove_observation = add("Remove the &selected observation", "Del", "Backspace")
@@ -185,7 +192,8 @@ class Actions:
         self.next = add("&Next page or half-step", "PgDown", tip="Next")
         self.previous = add("P&revious page or half-step", "PgUp", tip="Back")
         self.resume_lesson = add("Back to the pa&ge", "Shift+F6", tip="As the page had it")
-        self.explore = add("Explore freely", tip="The full window, at this spot. F6 leads back")
+        tip = f"The full window, at this spot. {key_name('F6')} leads back"
+        self.explore = add("Explore freely", tip=tip)
         self.working = add("Show the &working", "W", checkable=True)
         self.run_task = add("R&un EM from here", "Ctrl+Return", tip="From the values on screen")
         self.practise = add("Practise on new numbers")
@@ -214,7 +222,7 @@ class Actions:
         taken = {key for keys in first.values() for key in keys}
         for name, usual in DESK_KEYS.items():
             keys = first.get(name) or [key for key in usual if key not in taken]
-            getattr(self, name).setShortcuts([QKeySequence(key) for key in keys])
+            getattr(self, name).setShortcuts(sequences(*keys))
 
     def offer_steps(self, position: int, has_ended: bool) -> None:
         self.e_step.setEnabled(position % 2 == 0)
@@ -229,9 +237,10 @@ class Actions:
         action = QAction(text, self._window)
         action.setObjectName(name)
         action.setIconText(text.replace("&", ""))
-        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.setShortcuts(sequences(*keys))
         action.setCheckable(checkable)
         action.setIconVisibleInMenu(False)
+        action.setMenuRole(QAction.MenuRole.NoRole)  # or a Mac would guess one from the text
         if tip:
             key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(f"{tip} ({key})" if key else tip)
