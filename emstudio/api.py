@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emstudio import desktop
+from emstudio import desktop, host
 from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, require_whole
 from emstudio.experiments.search import search
@@ -69,12 +69,14 @@ def open_window(source: Source | ScenarioRun | None = None, *, animate: bool = T
     require_desktop(source)
     from emstudio.ui.application import show_window
 
-    return show_window(source, animate)
+    window = show_window(source, animate)
+    host.run_qt_between_prompts()
+    return window
 
 
 def require_desktop(source: object) -> None:
     """Call before Qt is imported. A mistyped source is the likelier fault, so it comes first."""
     if isinstance(source, str | PathLike):
         locate(source)
-    if obstacle := desktop.obstacle():
+    if obstacle := desktop.obstacle() or host.obstacle():
         raise DesktopError(obstacle)
