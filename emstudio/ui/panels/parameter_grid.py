@@ -129,8 +129,7 @@ class ParameterTable(QTableWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Qt alone edits on Enter only on a Mac, and on F2 only elsewhere."""
-        # An open editor passes its Enter on to the table.
-        if event.key() not in EDIT_KEYS or self.state() is QAbstractItemView.State.EditingState:
+        if event.key() not in EDIT_KEYS:
             super().keyPressEvent(event)
         elif self.is_a_name(self.currentIndex()):
             self._ask_to_rename(self.currentIndex())
