@@ -22,7 +22,7 @@ from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.parameter_panel import ParameterPanel
-from emstudio.ui.state import user_files
+from emstudio.ui.state import keys, user_files
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -184,6 +184,7 @@ class User:
 @pytest.fixture
 def sit_down(qtbot, tmp_path, monkeypatch):
     monkeypatch.setattr(user_files, "folder", lambda: tmp_path / "kept")
+    monkeypatch.setattr(keys, "SYSTEM", "linux")  # the tests press the same keys on a Mac
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     return lambda source=None, animate=False: User(
         qtbot, emstudio.open_window(source, animate=animate)

@@ -12,6 +12,7 @@ from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.step_strip import StepStrip
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
+from emstudio.ui.state.keys import key_name
 
 MOST_DOTS = 16
 PITCH_EMS = 1.1
@@ -68,7 +69,7 @@ class LessonBar(StepStrip):
 
     def _fill(self) -> None:
         actions, self.dots = self._actions, PageDots()
-        course = QAction("‹ Course", self, toolTip="All the lessons (Ctrl+L)")
+        course = QAction("‹ Course", self, toolTip=f"All the lessons ({key_name('Ctrl+L')})")
         course.triggered.connect(actions.pick_scenario.trigger)
         buttons = Button(course), Button(actions.explore), Button(actions.present)
         self._edit = Button(actions.lecture.edit)
