@@ -50,7 +50,7 @@ class Actions:
         self.export_history = add("Export parameter &history…")
         self.export_figure = add("Export a &figure…", "Ctrl+E")
         tip = "With the data, as a script or as a notebook to fill in"
-        self.export_code = add("Export the cod&e…", "Ctrl+F8", tip=tip)
+        self.export_code = add("Export the cod&e or a notebook…", "Ctrl+F8", tip=tip)
         self.export_code.setIconText("Export…")
         self.recover = add("Reco&ver unsaved work…")
         self.quit = add("&Quit", "Ctrl+Q")
