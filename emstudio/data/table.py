@@ -11,6 +11,7 @@ import numpy as np
 from emstudio.data.cells import (
     ABOVE,
     BELOW,
+    MISSING,
     YES_OR_NO,
     bare,
     decimal_shown_by,
@@ -176,6 +177,8 @@ class Column:
                 cells = text.split(joint)[self.at :: width]
                 numbers = plain_numbers(cells, commas, text.isascii())
                 for row in np.flatnonzero(np.isnan(numbers)).tolist():
+                    if cells[row].lower() in MISSING:  # the usual reason, and there may be many
+                        continue
                     side, cell = split_bound(cells[row])
                     numbers[row] = self._slowly(cell, done + row)
                     if side:

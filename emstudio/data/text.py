@@ -9,9 +9,10 @@ from itertools import chain, islice
 import numpy as np
 
 from emstudio.data.cells import decimal_shown_by, is_missing
-from emstudio.data.grid import Grid, Line, is_comment
+from emstudio.data.grid import JOINT, Grid, Line, is_comment
 from emstudio.data.heading import find_heading, grid_notes
 from emstudio.data.reading import FIRST_LINES, MOST_ROWS, SEPARATORS, Reading, require_size
+from emstudio.data.regular import regular_rows, unquoted
 from emstudio.data.separators import guess_separator, has_list_name, listed_items, split_lines
 from emstudio.data.summaries import without_summaries
 from emstudio.data.table import Hints, Table, columns_of
@@ -22,8 +23,6 @@ CHUNK = 1 << 16
 """Characters split at a time."""
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _FLIPS = re.compile(r"[ \t\"']*[HT][HT ,;\t\"']*\n?", re.IGNORECASE)
-_IS_UNUSUAL = np.isin(np.arange(256), list(b"\n \t#`,;|\xc2"))
-"""By a line's first byte: whether it may be blank or a comment."""
 
 
 def table_from_text(name: str, text: str, reading: Reading, progress: Progress) -> Table:
@@ -96,37 +95,20 @@ def _record_length(lines: list[str], separator: str) -> int:
 def _fill(
     grid: Grid, text: str, begin: int, number: int, separator: str, progress: Progress
 ) -> None:
-    if text.find('"', begin) >= 0 or not separator.isascii():
-        grid.add_lines(
-            split_lines(_lines(text, begin, progress), separator, number), separator != " "
-        )
-        return
-    for chunk in _chunks(text, begin, progress):
-        if rows := _regular_rows(chunk, separator or "\0", grid.width):
-            joint = separator if grid.width > 1 else "\n"
-            grid.add_block(chunk[:-1].replace("\n", joint), joint, np.arange(number, number + rows))
+    """A chunk at a time, until one has quotation marks that may reach into the next."""
+    has_quotes, mark = text.find('"', begin) >= 0, separator or JOINT
+    for chunk in _chunks(text, begin, progress) if separator.isascii() else ():
+        plain, between = (unquoted(chunk, mark), JOINT) if has_quotes else (chunk, mark)
+        if plain is None:
+            break
+        if rows := regular_rows(plain, between, grid.width):
+            joint = between if grid.width > 1 else "\n"
+            grid.add_block(plain[:-1].replace("\n", joint), joint, np.arange(number, number + rows))
         else:
             rows = len(lines := chunk[:-1].split("\n"))
             grid.add_lines(split_lines(lines, separator, number), separator != " ")
-        number += rows
-
-
-def _regular_rows(chunk: str, separator: str, width: int) -> int:
-    """How many lines there are, if each is a plain row of the right width; otherwise 0."""
-    codes = np.frombuffer(chunk.encode(errors="replace"), np.uint8)
-    is_mark = codes == ord("\n")
-    if separator in chunk:
-        is_mark |= codes == ord(separator)
-    places = np.flatnonzero(is_mark)
-    ends = places[width - 1 :: width]
-    is_end = codes[places] == ord("\n")
-    if len(places) % width or not is_end[width - 1 :: width].all() or is_end.sum() != len(ends):
-        return 0
-    if _IS_UNUSUAL[codes[0]] or _IS_UNUSUAL[codes[ends[:-1] + 1]].any():
-        return 0
-    if separator == " " and ("  " in chunk or " \n" in chunk or "\t" in chunk):
-        return 0
-    return len(ends)
+        begin, number = begin + len(chunk), number + rows
+    grid.add_lines(split_lines(_lines(text, begin, progress), separator, number), separator != " ")
 
 
 def _chunks(text: str, begin: int, progress: Progress) -> Iterator[str]:
