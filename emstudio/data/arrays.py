@@ -49,7 +49,7 @@ def as_numbers(values: Any, what: str) -> Array:
         raise InputError(f"{what} must be real numbers ({error}).") from None
     if numbers.ndim not in (1, 2) or 0 in numbers.shape[1:]:
         raise InputError(f"{what} must be columns of numbers, not of shape {numbers.shape}.")
-    if isinstance(values, np.ma.MaskedArray):
+    if _is_masked(values):
         numbers[np.ma.getmaskarray(values)] = np.nan
     return numbers.ravel() if numbers.shape[1:] == (1,) else numbers
 
@@ -74,7 +74,7 @@ def as_texts(values: ArrayLike) -> list[list[str]]:
     cells = np.array(values, dtype=object)
     if cells.ndim not in (1, 2) or 0 in cells.shape[1:]:
         raise InputError(f"The data must be columns of symbols, not of shape {cells.shape}.")
-    if isinstance(values, np.ma.MaskedArray):
+    if _is_masked(values):
         cells[np.ma.getmaskarray(values)] = None
     return [[*map(_as_text, column)] for column in np.atleast_2d(cells.T)]
 
@@ -123,3 +123,8 @@ def _as_text(cell: object) -> str:
     if isinstance(cell, bytes):
         return cell.decode(errors="replace")
     return "" if _is_absent(cell) else str(cell)
+
+
+def _is_masked(values: object) -> bool:
+    """numpy.ma is slow to import, so it is asked only about what has a mask."""
+    return hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray)

@@ -90,7 +90,9 @@ def test_a_cell_too_long_for_the_slow_way_is_refused():
     ids=["write.csv", "write.csv2", "every cell"],
 )
 def test_what_r_writes_is_not_read_line_by_line(written, tmp_path, monkeypatch):
-    monkeypatch.setattr(Grid, "add_lines", lambda _, lines, *__: list(lines) and pytest.fail())
+    monkeypatch.setattr(
+        Grid, "add_lines", lambda _, lines, *__: list(lines) and pytest.fail("slow")
+    )
     (path := tmp_path / "r.csv").write_bytes(written.encode())
     table = read_table(path, Reading())
     np.testing.assert_array_equal(table.column("x").numbers, [1.5, np.nan, -0.0002])

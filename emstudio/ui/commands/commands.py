@@ -29,7 +29,6 @@ from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.practising import Practising
 from emstudio.ui.commands.renaming import Renaming
-from emstudio.ui.dialogs.go_to_dialog import GoToDialog
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.shell.workspace import Workspace
@@ -275,6 +274,8 @@ class Commands:
         self._selection.select(Focus(row=story_of(snapshot.scenario).find(snapshot, which)))
 
     def _ask_iteration(self) -> None:
+        from emstudio.ui.dialogs.go_to_dialog import GoToDialog
+
         dialog = GoToDialog(self._window, self._session.snapshot.iteration)
         dialog.accepted.connect(lambda: self._session.go_to(2 * dialog.iteration.value()))
         dialog.open()

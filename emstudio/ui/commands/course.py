@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from emstudio.scenarios.books import examples
 from emstudio.scenarios.sources import built_in, shelves
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
-from emstudio.ui.gallery.gallery import CourseGallery
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.shell.workspace import Workspace
@@ -19,6 +19,9 @@ from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.preferences import Preferences
 from emstudio.ui.state.progress import CourseProgress
 from emstudio.ui.state.session import Session
+
+if TYPE_CHECKING:
+    from emstudio.ui.gallery.gallery import CourseGallery
 
 
 class Course(QObject):
@@ -46,7 +49,7 @@ class Course(QObject):
         self._window, self._lock, self._look = window, lock, look
         self._progress = CourseProgress(preferences)
         self._gallery: CourseGallery | None = None
-        self._fill(menu)
+        menu.aboutToShow.connect(partial(self._fill, menu), Qt.ConnectionType.SingleShotConnection)
         lesson_player.reached.connect(self._progress.note)
         workspace.picker.clicked.connect(lock.guarded(lambda *_: self._browse()))
         actions.pick_scenario.triggered.connect(self._browse)
@@ -79,8 +82,10 @@ class Course(QObject):
         self._gallery.open()
         self.browsing.emit()
 
-    def _make_gallery(self) -> CourseGallery:
+    def _make_gallery(self) -> "CourseGallery":
         """Only when it is first asked for, so that it costs nothing at launch."""
+        from emstudio.ui.gallery.gallery import CourseGallery
+
         desk = self._window.centralWidget()
         assert desk
         gallery = CourseGallery(desk, self._progress, self._look)

@@ -11,17 +11,10 @@ from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios import edits
 from emstudio.scenarios.configuring import with_options
-from emstudio.scenarios.counts.draft import COUNT
-from emstudio.scenarios.counts.edits import draft_of, with_draft
 from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggled, without_component
 from emstudio.scenarios.mixture.labelling import with_label
 from emstudio.scenarios.prior import with_prior
 from emstudio.scenarios.simulation import simulated
-from emstudio.ui.dialogs.counts_dialog import CountsDialog
-from emstudio.ui.dialogs.model_dialog import ModelDialog
-from emstudio.ui.dialogs.observation_dialog import ObservationDialog
-from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
-from emstudio.ui.kinds.mixture.label_dialog import LabelDialog
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
@@ -37,6 +30,8 @@ class Editing:
         self._seeds, self._look = count(1), look
 
     def change_model(self) -> None:
+        from emstudio.ui.dialogs.model_dialog import ModelDialog
+
         dialog = ModelDialog(self._window, self._session.scenario)
 
         def apply() -> None:
@@ -90,6 +85,9 @@ class Editing:
         self._session.edit("the k-means preset", lambda _: with_k_means_toggled(old))
 
     def type_own_counts(self, column: int | None = None) -> None:
+        from emstudio.scenarios.counts.edits import draft_of, with_draft
+        from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
+
         dialog = OwnCountsDialog(self._window, self._look(), draft_of(self._session.scenario))
 
         def apply() -> None:
@@ -101,6 +99,9 @@ class Editing:
         dialog.ask(self._session, apply)
 
     def edit_counts(self) -> None:
+        from emstudio.scenarios.counts.draft import COUNT
+        from emstudio.ui.dialogs.counts_dialog import CountsDialog
+
         if self._session.scenario.declared.tailor:
             self.type_own_counts(COUNT)
             return
@@ -117,6 +118,8 @@ class Editing:
             self._session.edit("the pin", lambda now: edits.with_pin_toggled(now, slot))
 
     def add_observation(self) -> None:
+        from emstudio.ui.dialogs.observation_dialog import ObservationDialog
+
         dialog = ObservationDialog(self._window, self._session.scenario)
 
         def apply() -> None:
@@ -136,6 +139,8 @@ class Editing:
             )
 
     def label_observation(self) -> None:
+        from emstudio.ui.kinds.mixture.label_dialog import LabelDialog
+
         if (row := self._selection.selected.row) is None:
             return
         dialog = LabelDialog(self._window, self._session.snapshot, row)

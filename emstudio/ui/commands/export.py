@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSize, QTimer
 from PySide6.QtGui import QGuiApplication, QImage
@@ -11,15 +12,15 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from emstudio.errors import InputError
 from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.commands.document import Document
-from emstudio.ui.dialogs.code_dialog import CodeDialog
-from emstudio.ui.dialogs.figure_dialog import FigureDialog, HandoutDialog
-from emstudio.ui.dialogs.form import Form
-from emstudio.ui.figures import job, lesson_job
-from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.panel_names import PANELS, USUAL_SIZE, VIEW
+
+if TYPE_CHECKING:
+    from emstudio.ui.dialogs.form import Form
+    from emstudio.ui.figures import job
+    from emstudio.ui.figures.offscreen import Figure
 
 
 class FigureExport(QObject):
@@ -47,6 +48,8 @@ class FigureExport(QObject):
         return self._figures.is_busy or self._handouts.is_busy
 
     def copy(self, subject: str | None = None) -> None:
+        from emstudio.ui.figures.offscreen import Figure
+
         subject = subject or self._workspace.filled or VIEW
         position = self._scene().snapshot.position
 
@@ -60,6 +63,9 @@ class FigureExport(QObject):
         self._render(Figure(subject, view, ".png", size, range(position, position + 1)), copied)
 
     def export(self, subject: str | None = None) -> None:
+        from emstudio.ui.dialogs.figure_dialog import FigureDialog
+        from emstudio.ui.figures import job
+
         workspace, position = self._workspace, self._scene().snapshot.position
         subject = subject or workspace.filled or VIEW
         dialog = FigureDialog(self._window, workspace, subject, position, self._last)
@@ -80,6 +86,7 @@ class FigureExport(QObject):
 
     def export_code(self) -> None:
         from emstudio.explain.code.export import export_code, require_exportable
+        from emstudio.ui.dialogs.code_dialog import CodeDialog
 
         scenario = self._scene().snapshot.scenario
         dialog = CodeDialog(self._window, scenario, self._actions.code_in_r.isChecked())
@@ -101,6 +108,9 @@ class FigureExport(QObject):
         dialog.open()
 
     def hand_out(self) -> None:
+        from emstudio.ui.dialogs.figure_dialog import HandoutDialog
+        from emstudio.ui.figures import lesson_job
+
         lesson, notice = self.lesson_on_offer(), self._workspace.notice
         if lesson is None:
             notice.tell("This scenario has no lesson to hand out. Open a lesson or a lecture.")
@@ -123,7 +133,7 @@ class FigureExport(QObject):
         self._figures.cancel()
         self._handouts.cancel()
 
-    def _path_for(self, title: str, suffix: str, dialog: Form, name: str = "") -> Path | None:
+    def _path_for(self, title: str, suffix: str, dialog: "Form", name: str = "") -> Path | None:
         """The dialog stays open unless a file is picked."""
         path = self._document.ask_for_path(
             title, f"{suffix[1:].upper()} files", suffix, dialog, name
@@ -134,7 +144,9 @@ class FigureExport(QObject):
             dialog.accept()
         return path
 
-    def _render(self, figure: Figure, then: Callable[[bytes], None]) -> None:
+    def _render(self, figure: "Figure", then: Callable[[bytes], None]) -> None:
+        from emstudio.ui.figures import job
+
         self._figures.start(job.rendered(figure, self._scene(), self._workspace), then)
 
 
@@ -160,7 +172,7 @@ class _Renderer(QObject):
             task[2].reset()
             task[2].deleteLater()
 
-    def start(self, steps: job.Rendering, then: Callable[[bytes], None]) -> None:
+    def start(self, steps: "job.Rendering", then: Callable[[bytes], None]) -> None:
         self.cancel()
         progress = QProgressDialog(self._caption, "Cancel", 0, 100, self._window)
         progress.setWindowTitle("EM Studio")

@@ -1,20 +1,23 @@
 """Keeping the lecturer's screen up to date, and its notes out of the hall's sight."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import QElapsedTimer, QMargins, QObject, QRect, QTimer, Signal
 from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain.teaching.cues import cue_for_page, cue_for_step
 from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.hall_keys import HallKeys
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.figures.page_previews import PagePreviews
 from emstudio.ui.kit.theme import Look, em_for
-from emstudio.ui.panels.lecturer_screen import LecturerScreen
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.preferences import Preferences
 from emstudio.ui.state.session import Session
+
+if TYPE_CHECKING:
+    from emstudio.ui.panels.lecturer_screen import LecturerScreen
 
 AFTER_THE_HALL_MS, PLACING_MS = 30, 500
 ROUNDING = QMargins(2, 2, 2, 2)
@@ -68,6 +71,8 @@ class Lectern(QObject):
         self._refresh_soon()
 
     def open_on(self, display: QScreen, is_private: bool) -> None:
+        from emstudio.ui.panels.lecturer_screen import LecturerScreen
+
         self.close()
         self._room, self._is_private = display.geometry(), is_private
         self.screen = screen = LecturerScreen(self._since, self._lock.allows)
@@ -122,6 +127,8 @@ class Lectern(QObject):
             self._soon.start()
 
     def _refresh(self) -> None:
+        from emstudio.explain.teaching.cues import cue_for_page, cue_for_step
+
         screen, look = self.screen, self._look()
         if screen is None:
             return

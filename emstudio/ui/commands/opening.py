@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QGuiApplication
@@ -21,10 +22,7 @@ from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.sources import load, locate
 from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
 from emstudio.ui.commands.document import Document
-from emstudio.ui.dialogs.open_dialog import OpenDialog, Reader
 from emstudio.ui.dialogs.prompt import prompt
-from emstudio.ui.dialogs.resample_dialog import ResampleDialog
-from emstudio.ui.kinds.mixture.simulate_dialog import SimulateDialog
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.kit.worker import Job
@@ -32,6 +30,9 @@ from emstudio.ui.state import user_files
 from emstudio.ui.state.bookmark import Origin
 from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.session import Refused, Session
+
+if TYPE_CHECKING:
+    from emstudio.ui.dialogs.open_dialog import Reader
 
 QUICK_BYTES = 200_000
 QUICK_ROWS = 20_000
@@ -142,6 +143,9 @@ class Opening(QObject):
             self._document.settle(lambda: self._read(read, len(text) < QUICK_BYTES, None))
 
     def simulate(self) -> None:
+        from emstudio.ui.dialogs.resample_dialog import ResampleDialog
+        from emstudio.ui.kinds.mixture.simulate_dialog import SimulateDialog
+
         def ask(dialog: SimulateDialog | ResampleDialog) -> None:
             def apply() -> None:
                 make = dialog.recipe(dialog.rows.value())
@@ -222,7 +226,9 @@ class Opening(QObject):
 
         self._session.open(make, quick, opened, refused)
 
-    def _read(self, reader: Reader, quick: bool, path: Path | None) -> None:
+    def _read(self, reader: "Reader", quick: bool, path: Path | None) -> None:
+        from emstudio.ui.dialogs.open_dialog import OpenDialog
+
         readings: dict[int, Reading] = {}  # by table, to open the file the same way next time
 
         def read_as(reading: Reading, progress: Progress) -> Table:

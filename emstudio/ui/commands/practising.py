@@ -3,13 +3,9 @@
 from functools import partial
 
 from emstudio.errors import InputError
-from emstudio.explain.teaching import class_set, handout, practice
-from emstudio.scenarios.exercises import exercise, title_without_seed
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
-from emstudio.ui.dialogs.sheets_dialog import SheetsDialog
-from emstudio.ui.figures import pdf
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.session import Session
@@ -40,6 +36,8 @@ class Practising:
 
     def new_exercise(self) -> None:
         """From the seed in the box, or from the next if that is the exercise on screen."""
+        from emstudio.scenarios.exercises import exercise
+
         seed, scenario = self._workspace.practice.seed, self._session.scenario
         seed.interpretText()
         if scenario.title == exercise(scenario.declared.name, seed.value()).title:
@@ -52,6 +50,10 @@ class Practising:
             self._opening.open_small(make, self._begin)
 
     def export(self) -> None:
+        from emstudio.explain.teaching import handout, practice
+        from emstudio.scenarios.exercises import title_without_seed
+        from emstudio.ui.figures import pdf
+
         snapshot, title = self._session.snapshot, self._session.scenario.title
         path = self._document.ask_for_path("Export the exercise", "PDF files", ".pdf")
         if path is None or not practice.is_small(snapshot):
@@ -67,6 +69,9 @@ class Practising:
         )
 
     def make_class_sheets(self) -> None:
+        from emstudio.explain.teaching import class_set
+        from emstudio.ui.dialogs.sheets_dialog import SheetsDialog
+
         try:
             class_set.require_covered(self._session.scenario)
         except InputError as error:

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.scenarios.naming import TITLE, BadName, Name, Named, names_in
 from emstudio.ui.dialogs.name_box import NameBox
-from emstudio.ui.dialogs.rename_dialog import RenameDialog
 from emstudio.ui.panels.scenario_picker import ScenarioPicker
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
@@ -39,6 +38,8 @@ class Renaming:
             signal.connect(self._box.put_away)
 
     def open_form(self) -> None:
+        from emstudio.ui.dialogs.rename_dialog import RenameDialog
+
         self._box.put_away()
         session, snapshot = self._session, self._session.snapshot
         dialog = RenameDialog(self._window, snapshot, self._picker.look, _true_labels(snapshot))

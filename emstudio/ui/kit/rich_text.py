@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRect, Qt, QUrl, Signal
-from PySide6.QtGui import QCursor, QDesktopServices, QResizeEvent
+from PySide6.QtGui import QCursor, QDesktopServices, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
 from emstudio.explain.text import tex
@@ -41,6 +41,7 @@ class RichText(QTextBrowser):
         self.worker = Worker(self)
         self.may_lag = False
         """Whether slow formulas may follow the words, and so hold up no plot."""
+        self._missing: list[str] = []
         self.anchorClicked.connect(self._follow)
         self.highlighted.connect(self._point)
 
@@ -72,13 +73,22 @@ class RichText(QTextBrowser):
             if size == self._sizes[-1] or self.is_whole:
                 break
         self.worker.cancel()
-        if missing:
-            self._lay_out(missing, self._fit)
+        self._missing = missing
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self._missing:  # only now, since the thread would slow the paint
+            self._lay_out(self._missing, self._fit)
+            self._missing = []
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._missing or self.worker.job)
 
     def prepare(self, markdown: str) -> None:
         """Lay out the formulas of a text that is likely to come."""
         slow = [formula for formula in formulas_in(markdown) if not tex.is_ready(formula)]
-        if slow and self.worker.job is None:
+        if slow and not self.is_busy:
             self._lay_out(slow, lambda: None)
 
     def _lay_out(self, formulas: list[str], then: Callable[[], None]) -> None:

@@ -14,9 +14,7 @@ from emstudio.scenarios.naming import differ_only_in_names
 from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
-from emstudio.ui.lecture.capture import captured
 from emstudio.ui.lecture.desk import LectureDesk
-from emstudio.ui.lecture.dialogs import CoursePagesDialog
 from emstudio.ui.lecture.lecture_file import LectureFile, Version
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
@@ -122,6 +120,8 @@ class LectureBuilder(QObject):
 
     def _add_page(self) -> None:
         """A page of another lesson comes with its words."""
+        from emstudio.ui.lecture.capture import captured
+
         place, scene = self._player.place, self._scene()
         is_anothers = self._file.now is not None or not (place and place.lesson.is_lecture)
         self._have_a_draft()
@@ -136,6 +136,8 @@ class LectureBuilder(QObject):
         self.desk.editor.begin_typing()
 
     def _retake(self) -> None:
+        from emstudio.ui.lecture.capture import captured
+
         scene, now = self._scene(), self._now
         keys = captured(scene, self._workspace, self._actions)
         draft = now.draft.retaken(now.at, scene.snapshot.scenario, keys)
@@ -157,6 +159,8 @@ class LectureBuilder(QObject):
             self._document.count_as_saved()
 
     def _ask_for_pages(self) -> None:
+        from emstudio.ui.lecture.dialogs import CoursePagesDialog
+
         dialog = CoursePagesDialog(self._window)
 
         def submit() -> None:

@@ -12,9 +12,6 @@ from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, column, row, stretched
-from emstudio.ui.lecture.bar import LectureBar
-from emstudio.ui.lecture.editor import LectureEditor
-from emstudio.ui.lecture.inserting import Inserting
 from emstudio.ui.lecture.lecture_file import LectureFile, Version
 from emstudio.ui.lecture.offers import offer_lecture_actions
 from emstudio.ui.lecture.preview import Preview
@@ -90,6 +87,10 @@ class LectureDesk(QWidget):
         return self._actions.present.isChecked()
 
     def _equip(self) -> None:
+        from emstudio.ui.lecture.bar import LectureBar
+        from emstudio.ui.lecture.editor import LectureEditor
+        from emstudio.ui.lecture.inserting import Inserting
+
         self._is_equipped, lecture = True, self._actions.lecture
         self.editor, self.bar = editor, bar = LectureEditor(lecture), LectureBar(self._actions)
         self.inserting = Inserting(self._window, lecture, self._workspace, editor, self._pack)

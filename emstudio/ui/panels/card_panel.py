@@ -39,7 +39,7 @@ class CardPanel(Panel):
 
     @property
     def is_busy(self) -> bool:
-        return self.text.worker.job is not None
+        return self.text.is_busy
 
     def look_ahead(self, scene: Scene) -> None:
         self.text.prepare("\n\n".join(_card(scene).blocks))

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
@@ -14,43 +16,34 @@ from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.views.pictures import ALTERNATIVES, SUBJECTS, alternatives
 from emstudio.ui.experiments.panel import ExperimentsPanel
-from emstudio.ui.kinds.mixture.balance_panel import BalancePanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
-from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
-from emstudio.ui.kinds.mixture.rounds_panel import RoundsPanel
-from emstudio.ui.kinds.registry import DRAWINGS
+from emstudio.ui.kinds.registry import drawing_for
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, Button, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
-from emstudio.ui.panels.climb_panel import ClimbPanel
 from emstudio.ui.panels.code_panel import CodePanel
-from emstudio.ui.panels.curvature_panel import CurvaturePanel
 from emstudio.ui.panels.exhibit_panel import ExhibitPanel
 from emstudio.ui.panels.invitation import Invitation
-from emstudio.ui.panels.iterations_panel import IterationsPanel
-from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.lesson_bar import LessonBar
 from emstudio.ui.panels.lesson_panel import LessonPanel
-from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.notice import Notice
 from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.panels.parameter_panel import ParameterPanel
-from emstudio.ui.panels.practice_panel import PracticePanel
-from emstudio.ui.panels.prior_panel import PriorPanel
 from emstudio.ui.panels.scenario_picker import ScenarioPicker
-from emstudio.ui.panels.score_panel import ScorePanel
 from emstudio.ui.panels.step_strip import StepStrip
 from emstudio.ui.panels.trace_panel import TracePanel
 from emstudio.ui.panels.transport import Transport
-from emstudio.ui.panels.truth_panel import TruthPanel
-from emstudio.ui.panels.worksheet_panel import WorksheetPanel
 from emstudio.ui.shell import casting
 from emstudio.ui.shell.casting import CODE, SIDE, TRACES, Stage
 from emstudio.ui.shell.fittings import add_menu, flexible, holding
 from emstudio.ui.shell.menus import Submenus
+from emstudio.ui.shell.seats import PRACTICE, Panels, Seat, make_panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import PANELS, VIEW_OF
+
+if TYPE_CHECKING:
+    from emstudio.ui.panels.practice_panel import PracticePanel
 
 SCORE_EMS = BARS_EMS = 7
 NARROW_EMS, NARROWER_EMS = 93, 77
@@ -83,36 +76,26 @@ class Workspace(QWidget):
         self._actions = actions
         self.picker = ScenarioPicker()
         self.transport, self.strip = Transport(actions, menus.speeds), StepStrip()
-        self.lesson, self.practice = LessonPanel(actions, intents), PracticePanel(actions)
+        self.lesson = LessonPanel(actions, intents)
         self.lesson_bar = LessonBar(actions, intents)
         self.invitation = Invitation(actions.first_lesson)
         self.trace, self.experiments = TracePanel(menus.traced), ExperimentsPanel(actions, intents)
-        self._intents, self._inspect = intents, menus.inspect
+        self._intents, self._menus = intents, menus
         self._data_panels: dict[type[Chart], Panel] = {
             ColumnChart: ColumnPanel(actions, intents, menus.inspect)
         }
         self._card = CardPanel(intents)
         self.exhibits = ExhibitPanel()
-        self.named: dict[str, Panel] = {
-            "rounds": RoundsPanel(intents),
+        made: dict[str, Panel] = {
             "data": self._data_panels[ColumnChart],
-            "balance": BalancePanel(intents),
-            "likelihood": LikelihoodPanel(),
             "trace": self.trace,
-            "worksheet": WorksheetPanel(intents, menus.inspect, actions.copy, actions.practice),
-            "iterations": IterationsPanel(menus.digits),
-            "bound": ClimbPanel(intents),
-            "jensen": JensenPanel(intents),
-            "curvature": CurvaturePanel(intents),
-            "landscape": LandscapePanel(intents, actions.near_peak),
             "experiments": self.experiments,
-            "score": ScorePanel(intents),
-            "prior": PriorPanel(intents),
-            "truth": TruthPanel(),
             CODE: CodePanel(actions),
             "explanation": self._card,
             "parameters": ParameterPanel(intents, menus.starts, actions.model),
         }
+        self.named = Panels(self._make, made)
+        self._seats = {key: Seat() for key in (*SUBJECTS, PRACTICE) if key not in made}
         self.view, self.frame = "fit", Frame()
         self.filled: str | None = None
         self.stage: Stage | None = None
@@ -123,8 +106,7 @@ class Workspace(QWidget):
         self._scene: Scene | None = None
         self._lay_out(actions)
         for key, panel in self.named.items():
-            if key in PANELS:
-                self._equip(panel, key)
+            self._equip(panel, key)
         actions.prior.toggled.connect(self.arrange)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._card.text.link_pointed.connect(intents.point_at)
@@ -133,6 +115,10 @@ class Workspace(QWidget):
         actions.code_in_r.triggered.connect(self._offer_code)
         self.panels = self.findChildren(Panel)
         self.notice = Notice(self)
+
+    @cached_property
+    def practice(self) -> "PracticePanel":
+        return cast("PracticePanel", self._make(PRACTICE))
 
     def present(self, scene: Scene, wants: Callable[[Panel], bool] | None = None) -> None:
         self._scene = scene
@@ -171,8 +157,8 @@ class Workspace(QWidget):
         """Put in the panel for this kind of data. Each is made when it is first needed."""
         old, kind = self.named["data"], type(chart)
         if kind not in self._data_panels:
-            new = self._data_panels[kind] = DRAWINGS[kind].panel(
-                self._actions, self._intents, self._inspect
+            new = self._data_panels[kind] = drawing_for(chart).panel(
+                self._actions, self._intents, self._menus.inspect
             )
             self._equip(new, "data")
             self._across.insertWidget(0, flexible(new), 2)
@@ -239,8 +225,13 @@ class Workspace(QWidget):
         is_code_apart = self.filled == CODE or CODE in self._staged()
         side = keys & {*SIDE} if is_code_apart else keys & {*SIDE, CODE}
         practising = "worksheet" in keys and self._actions.practice.isChecked()
-        shown: dict[QWidget, bool] = {panel: key in keys for key, panel in self.named.items()}
-        shown[self.named["worksheet"]] &= not practising
+        seen = keys - {"worksheet"} if practising else keys
+        shown: dict[QWidget, bool] = {
+            self.named[key]: key in seen for key in SUBJECTS if key in seen or key in self.named
+        }
+        if practising or PRACTICE not in self._seats:
+            shown[self.practice] = practising
+            self.practice.is_alone = self.filled == "worksheet"
         has_steps = self.stage is None or self.stage.has_steps
         width = self.width() / look.em
         suitable = [] if scene.is_staged else alternatives(self.view, scene.snapshot.scenario)
@@ -250,7 +241,6 @@ class Workspace(QWidget):
         self.exhibits.show_exhibits(self.stage.exhibits if self.stage and is_exhibiting else ())
         around: dict[QWidget, bool] = {
             self.exhibits: bool(self.exhibits.shown),
-            self.practice: practising,
             self.lesson: is_told and frame.narrator,
             self._traces: bool(keys & {*TRACES}),
             self._views: bool(keys & VIEW_OF.keys() or self.exhibits.shown),
@@ -321,13 +311,12 @@ class Workspace(QWidget):
         for key, panel in self.named.items():
             fills = key == self.filled and not frame.side_always
             panel.is_alone = fills or (has_stage and key in pictures)
-        self.practice.is_alone = self.filled == "worksheet"
         self._card.is_titled = not frame.strip
         tallest = self.exhibits.height_wanted(look) if pictures else None
         self.exhibits.setMaximumHeight(tallest or max(self.height(), 1))
-        score = self.named["score"]
-        score.setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
-        score.setMinimumHeight(look.px(SCORE_EMS))
+        if score := self.named.get("score"):
+            score.setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
+            score.setMinimumHeight(look.px(SCORE_EMS))
         self._page.setContentsMargins(GAP, 2 if frame.bars or frame.strip else GAP, GAP, GAP)
 
     def _share_width(self, look: Look, keys: set[str], is_told: bool, is_code_apart: bool) -> None:
@@ -363,6 +352,16 @@ class Workspace(QWidget):
             panel.is_held = False
             panel.redraw()
 
+    def _make(self, key: str) -> Panel:
+        panel = make_panel(key, self._actions, self._menus, self._intents)
+        if key in PANELS:
+            self._equip(panel, key)
+        self._seats.pop(key).give_to(panel)
+        self.panels.append(panel)
+        if self._scene:
+            panel.take(self._scene)
+        return panel
+
     def _equip(self, panel: Panel, key: str) -> None:
         """Put links to its alternatives, and its menu, into a panel's header."""
         rivals = next((keys for keys in ALTERNATIVES.values() if key in keys), ())
@@ -375,12 +374,12 @@ class Workspace(QWidget):
         add_menu(panel, key, self._intents)
 
     def _lay_out(self, actions: Actions) -> None:
-        named = self.named
+        named: dict[str, QWidget] = {**self.named, **self._seats}
         self._stacked = stretched(column(named["likelihood"], named["trace"]), 1, 1)
         self._traces = holding(self._stacked)
         wide = [named[key] for key in VIEW_OF if key not in TRACES]
         views = self._across = row(
-            *map(flexible, (*wide, self.practice, self.exhibits)), self._traces
+            *map(flexible, (*wide, named[PRACTICE], self.exhibits)), self._traces
         )
         self._views = holding(stretched(views, *[2] * (len(wide) + 2), 1))
         middle = column(

@@ -1,0 +1,113 @@
+"""The panels that a launch may not show. Each is imported and made when it is first wanted."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import cast
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QBoxLayout, QWidget
+
+from emstudio.explain.views.pictures import SUBJECTS
+from emstudio.ui.panels.panel import Panel
+from emstudio.ui.shell.menus import Submenus
+from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.intents import Intents
+
+PRACTICE = "practice"
+
+
+class Seat(QWidget):
+    """Keeps a panel's place, in a layout and in the order of Tab."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.hide()
+
+    def give_to(self, panel: Panel) -> None:
+        layout = cast(QBoxLayout, cast(QWidget, self.parentWidget()).layout())
+        if self.testAttribute(Qt.WidgetAttribute.WA_WState_OwnSizePolicy):
+            panel.setSizePolicy(self.sizePolicy())
+        at = layout.indexOf(self)
+        layout.insertWidget(at, panel, layout.stretch(at))
+        panel.hide()
+        window = self.window()
+        own = panel.findChildren(QWidget)
+        stops = [self, *(part for part in own if part.window() is window and not part.focusProxy())]
+        # Qt will not order what takes no focus, but a plot may come to take it.
+        policies = {stop: stop.focusPolicy() for stop in stops}
+        for stop in stops:
+            stop.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for first, second in pairwise(stops):
+            QWidget.setTabOrder(first, second)
+        for stop, policy in policies.items():
+            stop.setFocusPolicy(policy)
+
+
+class Panels(dict[str, Panel]):
+    """Those made so far, in the order of `SUBJECTS`. Asking for another by name makes it."""
+
+    def __init__(self, make: Callable[[str], Panel], made: dict[str, Panel]) -> None:
+        super().__init__(made)
+        self._make = make
+
+    def __missing__(self, key: str) -> Panel:
+        self[key] = self._make(key)
+        self.update({name: self.pop(name) for name in SUBJECTS if name in self})
+        return self[key]
+
+
+def make_panel(key: str, actions: Actions, menus: Submenus, intents: Intents) -> Panel:
+    match key:
+        case "rounds":
+            from emstudio.ui.kinds.mixture.rounds_panel import RoundsPanel
+
+            return RoundsPanel(intents)
+        case "balance":
+            from emstudio.ui.kinds.mixture.balance_panel import BalancePanel
+
+            return BalancePanel(intents)
+        case "likelihood":
+            from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+
+            return LikelihoodPanel()
+        case "worksheet":
+            from emstudio.ui.panels.worksheet_panel import WorksheetPanel
+
+            return WorksheetPanel(intents, menus.inspect, actions.copy, actions.practice)
+        case "iterations":
+            from emstudio.ui.panels.iterations_panel import IterationsPanel
+
+            return IterationsPanel(menus.digits)
+        case "bound":
+            from emstudio.ui.panels.climb_panel import ClimbPanel
+
+            return ClimbPanel(intents)
+        case "jensen":
+            from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
+
+            return JensenPanel(intents)
+        case "curvature":
+            from emstudio.ui.panels.curvature_panel import CurvaturePanel
+
+            return CurvaturePanel(intents)
+        case "landscape":
+            from emstudio.ui.panels.landscape_panel import LandscapePanel
+
+            return LandscapePanel(intents, actions.near_peak)
+        case "score":
+            from emstudio.ui.panels.score_panel import ScorePanel
+
+            return ScorePanel(intents)
+        case "prior":
+            from emstudio.ui.panels.prior_panel import PriorPanel
+
+            return PriorPanel(intents)
+        case "truth":
+            from emstudio.ui.panels.truth_panel import TruthPanel
+
+            return TruthPanel()
+        case "practice":
+            from emstudio.ui.panels.practice_panel import PracticePanel
+
+            return PracticePanel(actions)
+    raise KeyError(key)
