@@ -1,7 +1,6 @@
 """Where links lead: a meaning in place, a part of the picture, a help page, or something to do."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QRect, Signal
 from PySide6.QtWidgets import QWidget
@@ -9,15 +8,12 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.text.markup import DO, SEE
 from emstudio.explain.views.help_pages import GLOSSARY, meanings
-from emstudio.ui.dialogs.help_window import SHORTCUTS
+from emstudio.ui.dialogs.help_window import SHORTCUTS, HelpWindow
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.session import Session
-
-if TYPE_CHECKING:
-    from emstudio.ui.dialogs.help_window import HelpWindow
 
 
 class Reading(QObject):
@@ -87,8 +83,6 @@ class Reading(QObject):
             self._open(target)
 
     def _open(self, topic: str) -> None:
-        from emstudio.ui.dialogs.help_window import HelpWindow
-
         actions = self._actions
         self.meaning.put_away()
         if self._help is None:
