@@ -8,8 +8,10 @@ the colour of a component, as a link to #tint-N or as the label (tint-N) after a
 import html
 import re
 from collections.abc import Sequence
+from functools import cache, lru_cache
 
 from markdown_it import MarkdownIt
+from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from emstudio.explain.text.numbers import MINUS
@@ -31,6 +33,15 @@ def markdown_parser() -> MarkdownIt:
     return parser
 
 
+_parser = cache(markdown_parser)
+
+
+@lru_cache(maxsize=8)
+def parsed(markdown: str) -> list[Token]:
+    """Shared, so that a text is parsed once however often it is laid out. Do not change it."""
+    return _parser().parse(markdown)
+
+
 def is_web_address(target: str) -> bool:
     """The only kind of link that may lead out of a lesson."""
     return re.fullmatch(r"(?i)https?://[^\s/\\][^\s\\]*", target) is not None
@@ -49,8 +60,7 @@ def display_lines(display: str) -> list[str]:
 
 def formulas_in(markdown: str) -> list[str]:
     """Each piece of TeX that is typeset on its own."""
-    blocks = markdown_parser().parse(markdown)
-    tokens = (token for block in blocks for token in block.children or [block])
+    tokens = (token for block in parsed(markdown) for token in block.children or [block])
     return [
         formula
         for token in tokens

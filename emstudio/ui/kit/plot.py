@@ -76,6 +76,7 @@ class Plot(pg.GraphicsView):
         self._marks = Marks(self.box)
         self._axes_shown: object = None
         self._drawn_at: QSize | None = None
+        self._subject: object = None
         self.emphasis = NO_EMPHASIS
         self.grips = grips = Grips(self, lambda: self.look.em)
         grips.pressed.connect(self.pressed)
@@ -120,14 +121,22 @@ class Plot(pg.GraphicsView):
             self._axes.hide()
 
     def blank(self, look: Look) -> None:
-        self._axes_shown = None
+        self._axes_shown = self._subject = None
         self.texts.clear()
         self.setBackground(look.theme.card)
         self.centralWidget.hide()
 
+    def shows(self, subject: object) -> bool:
+        """Whether `drawing` was last given this subject, with the same axes and emphasis."""
+        return subject is not None and self._subject == (subject, self._axes_shown, self.emphasis)
+
     @contextmanager
-    def drawing(self) -> Iterator[None]:
-        """What is drawn inside replaces what was there; later marks lie on top, and labels last."""
+    def drawing(self, subject: object = None) -> Iterator[None]:
+        """What is drawn inside replaces what was there; later marks lie on top, and labels last.
+
+        `subject` is all else that decides the picture, for one that a half-step may leave as it is.
+        """
+        self._subject = None
         self._marks.begin(self._size(), self.look.em)
         self.texts.clear()
         self.grips.places.clear()
@@ -141,6 +150,8 @@ class Plot(pg.GraphicsView):
             ring, reach = QPainterPath(), self.look.px(0.95)
             ring.addEllipse(at, reach, reach)
             self._marks.path(ring, self.pen(self.look.theme.accent, 2, DOTTED))
+        if not self.look.on_paper:  # a figure is drawn again and again, for its labels to settle
+            self._subject = subject, self._axes_shown, self.emphasis
 
     @contextmanager
     def part(self, name: str, component: int | None = None) -> Iterator[None]:
@@ -342,6 +353,8 @@ class Plot(pg.GraphicsView):
 
     def event(self, event: QEvent) -> bool:
         kind, was_handled = event.type(), super().event(event)
+        if kind is QEvent.Type.Hide:  # or the subject would keep an old run's data alive
+            self._subject = None
         # Drawing can resize the plot again. Qt would lose that inside resizeEvent, or while the
         # plot is about to be shown, and the picture would be cut off within the widget.
         is_news = kind in (QEvent.Type.Resize, QEvent.Type.Show) and self.isVisible()

@@ -48,7 +48,9 @@ class Ink:
     def _sums(self) -> NDArray[np.int32]:
         rows, columns = self._grid.shape
         sums = np.zeros((rows + 1, columns + 1), np.int32)
-        sums[1:, 1:] = (self._grid > 0).cumsum(1, np.int32).cumsum(0, np.int32)
+        sums[1:, 1:] = self._grid > 0
+        for axis in (0, 1):
+            np.cumsum(sums, axis, np.int32, out=sums)
         return sums
 
     @cached_property
@@ -59,7 +61,8 @@ class Ink:
             grid[self._cells(box)] = FILL
         if self.lines:
             grid |= self._strokes(columns, rows)
-        for centres, diameter in self.dots:
+        for diameter in {diameter for _, diameter in self.dots}:
+            centres = np.concatenate([at for at, size in self.dots if size == diameter])
             # A dot touches the cells of its corners, and of as many points between as it needs.
             reach = np.linspace(-0.5, 0.5, ceil(diameter / self.cell) + 1) * diameter
             seen = centres[np.isfinite(centres).all(axis=1)]

@@ -178,4 +178,6 @@ def _gap(box: QRectF, point: QPointF) -> float:
 
 
 def _nearest(label: Label, box: QRectF) -> QPointF:
+    if len(label.anchors) == 1:
+        return label.anchors[0]
     return min(label.anchors, key=lambda anchor: _gap(box, anchor))

@@ -1,5 +1,7 @@
 """The explanation of the half-step on screen, or of whatever is pointed at."""
 
+from collections.abc import Hashable
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
@@ -35,6 +37,7 @@ class CardPanel(Panel):
         self.column.addWidget(self.text, 1)
         self._about: object = None
         self._place: tuple[History, int] | None = None
+        self._ahead: dict[Hashable, Card] = {}
         self.is_titled = True
 
     @property
@@ -42,11 +45,13 @@ class CardPanel(Panel):
         return self.text.is_busy
 
     def look_ahead(self, scene: Scene) -> None:
-        self.text.prepare("\n\n".join(_card(scene).blocks))
+        self._ahead = {_subject(scene): (card := _card(scene))}
+        self.text.prepare("\n\n".join(card.blocks))
 
     def draw(self, scene: Scene) -> None:
         look = scene.look
-        card, snapshot = _card(scene), scene.snapshot
+        card, snapshot = self._ahead.pop(_subject(scene), None) or _card(scene), scene.snapshot
+        self._ahead.clear()
         last, self._place = self._place, (snapshot.history, snapshot.position)
         stepped = last is not None and last[0] is snapshot.history and last != self._place
         self.text.may_lag = not (stepped or look.on_paper)
@@ -65,6 +70,10 @@ class CardPanel(Panel):
         at_desk = 1 if scene.snapshot.layout.is_tall else 1.07  # a tall table takes the card's room
         sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else (at_desk,)
         self.text.show_markdown(look, "\n\n".join(card.blocks), about == card.title, sizes)
+
+
+def _subject(scene: Scene) -> Hashable:
+    return scene.run, scene.snapshot.position, scene.focus, bool(scene.truth), scene.look
 
 
 def _card(scene: Scene) -> Card:

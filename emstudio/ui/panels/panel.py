@@ -1,7 +1,7 @@
 """What every panel is given to draw."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -46,6 +46,12 @@ class Scene:
     challenge: Challenge | None = None
     is_staged: bool = False
     """On a lesson's stage, where the page does the talking and a panel keeps to its picture."""
+
+    @property
+    def run(self) -> Hashable:
+        """Equal for all the snapshots of one run, as it is now worded and charted."""
+        snapshot = self.snapshot
+        return snapshot.scenario, snapshot.history, snapshot.chart, snapshot.earlier
 
     def true_value(self, slot: Slot) -> float | None:
         return self.truth.true_value(self.snapshot.scenario, slot) if self.truth else None

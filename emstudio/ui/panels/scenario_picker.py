@@ -18,6 +18,7 @@ class ScenarioPicker(QAbstractButton):
     def __init__(self) -> None:
         super().__init__()
         self.look, self._title = Look(), ""
+        self._credit: str | None = None
         self._is_on_pencil = False
         self.setAccessibleName("Scenario")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -26,7 +27,9 @@ class ScenarioPicker(QAbstractButton):
         self.setMouseTracking(True)
 
     def show_scenario(self, look: Look, title: str, credit: str) -> None:
-        self.look, self._title = look, title
+        if (look, title, credit) == (self.look, self._title, self._credit):
+            return
+        self.look, self._title, self._credit = look, title, credit
         source = f" Source: {credit}." if credit else ""
         uses = "Click for all the lessons and scenarios, or on the pencil to rename this one."
         self.setToolTip(plain_tip(f"{title}.{source} {uses}"))

@@ -74,7 +74,10 @@ class TracePanel(Panel):
         )
         plot.set_axes(look, *scales, "Iteration", gutter=3.2)
         marked = slice(None) if len(trace.x) < MOST_MARKERS else slice(-1, None)
-        with plot.drawing():
+        subject = scene.run, snapshot.state.iteration, slots, truths
+        if plot.shows(subject):
+            return
+        with plot.drawing(subject):
             for j, values in zip(count(owners[0]), ghost.y):
                 plot.line(ghost.x, values, plot.pen(faded(look.colour(j), 0.3), 2))
             for j, true in truths.items():

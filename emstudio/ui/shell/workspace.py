@@ -104,6 +104,7 @@ class Workspace(QWidget):
         """By view, the one of its alternatives that was asked for."""
         self._offers: list[tuple[str, Button]] = []
         self._scene: Scene | None = None
+        self._place: object = None
         self._lay_out(actions)
         for key, panel in self.named.items():
             self._equip(panel, key)
@@ -143,6 +144,9 @@ class Workspace(QWidget):
         self.scene_wanted.emit()
 
     def show_place(self, place: Place | None, is_open: bool, can_return: bool) -> None:
+        if place is None and (place, is_open, can_return) == self._place:
+            return
+        self._place = place, is_open, can_return
         self._actions.lesson.setIconText("‹ Back to the lesson" if can_return else "Lesson")
         self._to_lesson.take_role("way-back" if can_return else "")
         self.lesson_bar.show_place(place)
@@ -255,8 +259,10 @@ class Workspace(QWidget):
             **{button: look.controls and key in suitable for key, button in self._offers},
         }
         ways, is_stacked = QBoxLayout.Direction, self._staged() & {*TRACES} or self.exhibits.shown
-        self._across.setDirection(ways.TopToBottom if is_stacked else ways.LeftToRight)
-        self._stacked.setDirection(ways.LeftToRight if is_stacked else ways.TopToBottom)
+        # This, like setStretchFactor, would have Qt lay all out again even if nothing changed.
+        if bool(is_stacked) != (self._across.direction() is ways.TopToBottom):
+            self._across.setDirection(ways.TopToBottom if is_stacked else ways.LeftToRight)
+            self._stacked.setDirection(ways.LeftToRight if is_stacked else ways.TopToBottom)
         self._seat_code(is_code_apart)
         self._size_panels(look, keys, is_told)
         self._share_width(look, keys, is_told, is_code_apart)
@@ -324,10 +330,7 @@ class Workspace(QWidget):
         code = 100 - side if is_code_apart else 0
         if is_code_apart and not self._middle_is_empty(keys):
             side, code = casting.NARRATOR_BESIDE_CODE, casting.CODE_ON_STAGE
-        if is_code_apart:
-            self._body.setStretchFactor(self.named[CODE], code)
-        self._body.setStretchFactor(self._middle, 100 - side - code)
-        self._body.setStretchFactor(self._side, side)
+        stretched(self._body, 100 - side - code, *([code] if is_code_apart else []), side)
 
     def _middle_is_empty(self, keys: set[str]) -> bool:
         return not (keys - {*SIDE, CODE} or self.exhibits.shown)

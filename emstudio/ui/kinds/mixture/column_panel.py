@@ -12,6 +12,7 @@ from emstudio.ui.kinds.mixture.responsibilities import (
     SHARE_SCALE,
     draw_responsibilities,
     share_title,
+    subject_of_shares,
 )
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.actions import Actions
@@ -46,8 +47,9 @@ class ColumnPanel(CurvesOverDotsPanel[ColumnPointer]):
             self.scatter.set_axes(
                 look, chart.scale, SHARE_SCALE, x_title, share_title(scene), gutter
             )
-            with self.scatter.drawing(), self.scatter.part("responsibilities"):
-                draw_responsibilities(self.scatter, scene)
+            if not self.scatter.shows(subject := subject_of_shares(scene)):
+                with self.scatter.drawing(subject), self.scatter.part("responsibilities"):
+                    draw_responsibilities(self.scatter, scene)
 
     def _arrange(self, scene: Scene, chart: ColumnChart, has_shares: bool) -> None:
         look, shown, n = scene.look, len(chart.dots), len(chart.sample)

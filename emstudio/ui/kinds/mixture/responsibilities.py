@@ -30,6 +30,13 @@ def share_title(scene: Scene) -> str:
     return "Largest share" if scene.truth else "Assigned" if scenario.hard else "Probability"
 
 
+def subject_of_shares(scene: Scene) -> object:
+    """All that `draw_responsibilities` depends on, unless it marks a row or the truth."""
+    if scene.truth or scene.focus.row is not None:
+        return None
+    return scene.snapshot.chart, scene.picture.colour, scene.picture.dots.tobytes()
+
+
 def draw_responsibilities(plot: Plot, scene: Scene) -> None:
     look, picture, chart = scene.look, scene.picture, ColumnChart.of(scene.snapshot.chart)
     x, theme = chart.dot_x, look.theme
