@@ -1,10 +1,14 @@
-"""From a key, a scroll or a drag to the painted window, against repainting it unchanged."""
+"""From a key, a scroll or a drag to the painted window, against repainting it unchanged.
+
+Name parts to run only those: fit (then perhaps scenarios), views, large, drag, scroll.
+"""
 
 import os
+import sys
 from collections.abc import Callable
 from functools import partial
-from statistics import median
-from time import perf_counter
+from statistics import mean, median
+from time import perf_counter, process_time
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -17,8 +21,10 @@ from PySide6.QtWidgets import QApplication, QTableView, QWidget
 import emstudio
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
+from emstudio.ui.kit.worker import Worker
+from emstudio.ui.window import IDLE_MS
 
-REPEATS, PAUSE_MS = 20, 120
+REPEATS, HALF_STEPS, PAUSE_MS = 20, 14, 120
 
 
 def wait(milliseconds: int) -> None:
@@ -71,6 +77,37 @@ def half_steps(source: object, view: str, pause_ms: int) -> tuple[float, float]:
     return max(median(steps[::2]), median(steps[1::2])), median(repaints)
 
 
+def until_idle(window: QWidget, act: Callable[[], object]) -> float:
+    """The processor's seconds, in all threads, until nothing is under way or waits to begin."""
+    workers, began = window.findChildren(Worker), process_time()
+    act()
+    wait(2 * IDLE_MS)
+    while window._idle.isActive() or any(worker.job for worker in workers):
+        wait(IDLE_MS)
+    QApplication.processEvents()
+    return process_time() - began
+
+
+def whole_half_steps(name: str) -> tuple[float, float, float]:
+    """In repaints: the median of the slower kind of half-step, and the mean of all. Then seconds.
+
+    Each counts its painting, the looking ahead, and any typesetting in the background.
+    """
+    window = in_view(name, "fit")
+    until_idle(window, window.update)
+    steps, repaints, shown = [], [], []
+    window.step_shown.connect(shown.append)
+    while len(steps) < HALF_STEPS and window.findChild(QAction, "step_forward").isEnabled():
+        steps.append(until_idle(window, partial(QTest.keyClick, window, Qt.Key.Key_Right)))
+        began = process_time()
+        once(window.update)
+        repaints.append(process_time() - began)
+    window.close()
+    assert len(shown) == len(steps)
+    slower, repaint = max(median(steps[::2]), median(steps[1::2])), median(repaints)
+    return slower / repaint, mean(steps) / repaint, slower
+
+
 def drag() -> float:
     window = in_view("graders", "fit")
     panel = window.findChild(ColumnPanel)
@@ -94,25 +131,54 @@ def scroll(rows: int) -> float:
     return seconds
 
 
-def main() -> None:
-    views = ("fit", "worksheet", "bound", "landscape")
-    for view, pause_ms in (*((it, PAUSE_MS) for it in views), ("fit", 0)):
-        times = {it.name: half_steps(it.name, view, pause_ms) for it in built_in()}
+def report_fit(names: list[str]) -> None:
+    ratios = []
+    for name in names or [listing.name for listing in built_in()]:
+        slower, average, seconds = whole_half_steps(name)
+        ratios.append(slower)
+        print(f"{name}: {slower:.1f} repaints ({1000 * seconds:.0f} ms); the mean is {average:.1f}")
+    print(
+        f"A half-step in Fit, until the app is idle: {min(ratios):.1f} to {max(ratios):.1f} "
+        f"repaints; {median(ratios):.1f} for the median scenario"
+    )
+
+
+def report_views() -> None:
+    for view in ("worksheet", "bound", "landscape"):
+        times = {it.name: half_steps(it.name, view, PAUSE_MS) for it in built_in()}
         ratios = {name: step / repaint for name, (step, repaint) in times.items()}
         worst = max(ratios, key=ratios.__getitem__)
         print(
-            f"A half-step in {view}, {pause_ms} ms apart: {min(ratios.values()):.1f} to "
+            f"A half-step in {view}, until it is painted: {min(ratios.values()):.1f} to "
             f"{ratios[worst]:.1f} repaints ({worst}, {1000 * times[worst][0]:.0f} ms)"
         )
+
+
+def report_large() -> None:
     values = three_clusters(10**6)
     step = half_steps(emstudio.fit(values, start=START, iterations=0), "fit", PAUSE_MS)[0]
     theirs = median(scikit_learn(values)[0] for _ in range(3))
     print(f"On 10⁶ rows: {step / theirs:.2f} of a scikit-learn iteration ({1000 * step:.0f} ms)")
-    print(f"A move of a drag: {drag():.1f} repaints")
+
+
+def report_scroll() -> None:
     small, large = scroll(10**4), scroll(10**6)
     print(f"A worksheet jump: {large / small:.2f} times as long in 10⁶ rows as in 10⁴")
     print(f"({1000 * large:.0f} ms)")
 
 
+def main(words: list[str]) -> None:
+    parts = {
+        "fit": lambda: report_fit([word for word in words if word not in parts]),
+        "views": report_views,
+        "large": report_large,
+        "drag": lambda: print(f"A move of a drag: {drag():.1f} repaints"),
+        "scroll": report_scroll,
+    }
+    for name, report in parts.items():
+        if name in words or not words:
+            report()
+
+
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
