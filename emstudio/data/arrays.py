@@ -2,7 +2,7 @@
 
 import sys
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -125,6 +125,6 @@ def _as_text(cell: object) -> str:
     return "" if _is_absent(cell) else str(cell)
 
 
-def _is_masked(values: object) -> bool:
+def _is_masked(values: object) -> "TypeGuard[np.ma.MaskedArray[Any, Any]]":
     """numpy.ma is slow to import, so it is asked only about what has a mask."""
     return hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray)

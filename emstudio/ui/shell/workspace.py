@@ -357,9 +357,9 @@ class Workspace(QWidget):
 
     def _make(self, key: str) -> Panel:
         panel = make_panel(key, self._actions, self._menus, self._intents)
+        self._seats.pop(key).give_to(panel)
         if key in PANELS:
             self._equip(panel, key)
-        self._seats.pop(key).give_to(panel)
         self.panels.append(panel)
         if self._scene:
             panel.take(self._scene)

@@ -16,7 +16,7 @@ def strength(user):
 
 
 def has_slider(user):
-    return user.window.findChild(PriorSlider).isVisible()
+    return any(slider.isVisible() for slider in user.window.findChildren(PriorSlider))
 
 
 def drag_the_prior(user, *strengths):
