@@ -22,6 +22,7 @@ _STARRED = re.compile(
     rf"\\operatorname\*\s*(?P<name>{_GROUP})"
     rf"(?:\s*(?:\\limits)?\s*_\s*(?P<below>{_GROUP}|\\[A-Za-z]+|\w))?"
 )
+_OUTER_ROW = re.compile(r"^(<math[^>]*>)<mrow>(.*)</mrow>(</math>)$", re.DOTALL)
 _UNIT_SQUARE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
 _ZIAMATH = Lock()
 """It reads its font through one shared file."""
@@ -100,18 +101,27 @@ def _exactly(tex: str) -> Layout:
     if len(tex) > LONGEST:
         raise InputError(f"A formula can have at most {LONGEST:,} characters.")
     with _ZIAMATH:
-        from ziamath.config import config  # slow to import
-        from ziamath.zmath import Latex
-
-        config.svg2 = True  # each glyph once, then its uses
         try:
-            layout = _read(Latex(as_understood(tex), size=SIZE, margin=0).svgxml())
+            layout = _read(_drawn(as_understood(tex)))
         except Exception:  # bad TeX fails in many ways, none of them with a useful message
             raise InputError("A formula cannot be typeset. Check its braces.") from None
         if len(_laid_out) >= MOST_KEPT:
             del _laid_out[next(iter(_laid_out))]
         _laid_out[tex] = layout
     return layout
+
+
+def _drawn(tex: str) -> Element:
+    from ziamath.config import config  # slow to import
+    from ziamath.tex import tex2mml
+    from ziamath.zmath import Latex, Math
+
+    config.svg2 = True  # each glyph once, then its uses
+    mathml = tex2mml(tex)
+    if "linebreak" in mathml or r"\tag" in tex:
+        return Latex(tex, size=SIZE, margin=0).svgxml()
+    # ziamath lays out each row's contents twice, and <math> is a row already.
+    return Math(_OUTER_ROW.sub(r"\1\2\3", mathml), size=SIZE, margin=0).svgxml()
 
 
 def _read(svg: Element) -> Layout:
