@@ -1,6 +1,7 @@
 """The command line."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -50,8 +51,12 @@ def _window(arguments: list[str]) -> int:
     parser.add_argument("source", nargs="?", metavar="SOURCE", help=SOURCE_HELP)
     source = parser.parse_args(arguments).source
     require_desktop(source)
-    from emstudio.ui.application import run_application
-
+    gc.disable()  # all that importing makes is there to stay, so no collection need look at it
+    try:
+        from emstudio.ui.application import run_application
+    finally:
+        gc.freeze()
+        gc.enable()
     return run_application(source)
 
 

@@ -16,7 +16,7 @@ from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Work, whole_numbers
-from emstudio.ui.kinds.registry import DRAWINGS, draw_miniature
+from emstudio.ui.kinds.registry import draw_miniature, drawing_for
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column
 from emstudio.ui.panels.panel import Scene
@@ -72,7 +72,7 @@ class FilmPage(Page):
             tile.open = partial(self.position_chosen.emit, snapshot.position)
             above, below = tile.plots
             draw_miniature(above, look, chart, snapshot.state.parameters, scene)
-            draw_shares = DRAWINGS[type(chart)].shares
+            draw_shares = drawing_for(chart).shares
             below.setVisible(draw_shares is not None)
             if draw_shares:
                 draw_shares(below, scene)

@@ -16,14 +16,8 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.models.parameters import Slot
 from emstudio.scenarios.naming import differ_only_in_names, renamed_alike
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.bootstrap_page import BootstrapPage
-from emstudio.ui.experiments.data_page import DataPage
-from emstudio.ui.experiments.film_page import FilmPage
-from emstudio.ui.experiments.k_page import KPage
 from emstudio.ui.experiments.page import Page
-from emstudio.ui.experiments.race_page import RacePage
-from emstudio.ui.experiments.speed_page import SpeedPage
-from emstudio.ui.experiments.starts_page import StartsPage
+from emstudio.ui.experiments.registry import FIRST_PAGE, make_page
 from emstudio.ui.kit.tabs import Tabs
 from emstudio.ui.kit.widgets import Button, label, row, stretched
 from emstudio.ui.kit.worker import Job, Worker
@@ -31,15 +25,6 @@ from emstudio.ui.panels.panel import Panel, Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
-PAGES: dict[str, Callable[[], Page]] = {
-    "data": DataPage,
-    "starts": StartsPage,
-    "k": KPage,
-    "film": FilmPage,
-    "speed": SpeedPage,
-    "race": RacePage,
-    "bootstrap": BootstrapPage,
-}
 REDRAW_MS = 250
 
 
@@ -83,7 +68,7 @@ class Pages(dict[str, Page]):
         self._take_in = take_in
 
     def __missing__(self, name: str) -> Page:
-        page = self[name] = PAGES[name]()
+        page = self[name] = make_page(name)
         self._take_in(name, page)
         return page
 
@@ -101,7 +86,7 @@ class ExperimentsPanel(Panel):
         self._settings_of: dict[str, QWidget] = {}
         self._plotted: Sequence[Slot] = ()
         self._records: dict[str, Record] = {}
-        self._name = next(iter(PAGES))
+        self._name = FIRST_PAGE
         self._drawn: object = None
         self.worker = Worker(self)
         self.worker.changed.connect(self._show_progress)

@@ -15,7 +15,7 @@ from emstudio.ui.shell.menus import Submenus
 from emstudio.ui.shell.workspace import Frame, Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
-from emstudio.ui.state.panel_names import VIEW, VIEW_OF, WINDOW
+from emstudio.ui.state.panel_names import PANELS, VIEW, VIEW_OF, WINDOW
 
 WINDOW_EMS, SLIDE_EMS, VIEW_EMS = (98, 53), (80, 45), (66, 36)
 
@@ -103,8 +103,8 @@ class OffscreenWorkspace(Offscreen):
         actions.practice.setChecked(bool(original and original.practice.isVisible()))
         workspace.make_room_for(scene.snapshot.chart)
         if original:
-            for key, panel in workspace.named.items():
-                panel.copy_choices(original.named[key])
+            for key in PANELS:
+                workspace.named[key].copy_choices(original.named[key])
         wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS
         em = int(min(figure.size.width() / wide, figure.size.height() / tall))
         look = Look(scene.look.theme, max(em, 4), is_window, on_paper=True)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QSize, QTimer, Signal
 from PySide6.QtGui import QImage
@@ -9,9 +10,11 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
-from emstudio.ui.figures.offscreen_page import OffscreenPage
 from emstudio.ui.kit.theme import LIGHT, Look, Theme, em_for
 from emstudio.ui.kit.worker import Worker
+
+if TYPE_CHECKING:
+    from emstudio.ui.figures.offscreen_page import OffscreenPage
 
 SIZE = QSize(1024, 576)
 REST_MS, BREATH_MS = 300, 4
@@ -106,6 +109,8 @@ class PagePreviews(QObject):
                 worker.cancel()
 
     def _draw(self, place: Place) -> Iterator[None]:
+        from emstudio.ui.figures.offscreen_page import OffscreenPage
+
         if self._page is None:
             em = em_for(SIZE.width(), SIZE.height(), in_hall=True)
             look = Look(self._theme, em, controls=False, in_hall=True, on_paper=True)

@@ -11,7 +11,14 @@ from markdown_it.token import Token
 from PySide6.QtCore import QObject, QRect, QRectF, QSizeF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPyTextObject, QTextDocument, QTextFormat
 
-from emstudio.explain.text.markup import SEE, TINT, TINT_LETTERS, display_lines, markdown_parser
+from emstudio.explain.text.markup import (
+    SEE,
+    TINT,
+    TINT_LETTERS,
+    display_lines,
+    markdown_parser,
+    parsed,
+)
 from emstudio.explain.text.tex import SIZE, is_ready
 from emstudio.explain.views.help_pages import anchor_for
 from emstudio.ui.kit.theme import Look
@@ -40,7 +47,7 @@ class TypesetDocument(QTextDocument):
         missing: list[str] = []
         formulas: list[tuple[Formula, int | None]] = []
         env = {"look": look, "formulas": formulas, "missing": None if wait else missing}
-        html = _parser().render(markdown, env)
+        html = _parser().renderer.render(parsed(markdown), _parser().options, env)
         self._painter.look, self._painter.formulas = look, formulas
         if (style := _style(look) + more_style) != self.defaultStyleSheet():
             self.setDefaultStyleSheet(style)
