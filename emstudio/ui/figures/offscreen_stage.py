@@ -13,6 +13,7 @@ from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.offscreen_page import OffscreenPage
 from emstudio.ui.kit.theme import LIGHT, Look
 from emstudio.ui.shell.casting import CODE, TRACES
+from emstudio.ui.state.panel_names import PANELS
 
 LOOK = Look(LIGHT, 12, controls=False, on_paper=True)
 """Handouts are drawings, so whoever shows one can scale it."""
@@ -43,7 +44,9 @@ class OffscreenStage(OffscreenPage):
 
     @property
     def panels_in_sight(self) -> list[str]:
-        return [key for key, panel in self.workspace.named.items() if panel.isVisible()]
+        """Those that can stand alone, which a slider cannot."""
+        named = self.workspace.named
+        return [key for key, panel in named.items() if key in PANELS and panel.isVisible()]
 
     def show_moment(self, moment: Moment, with_exhibits: bool) -> Iterator[float]:
         """It yields until it is ready to be painted."""

@@ -15,7 +15,7 @@ from emstudio.scenarios.storage import read_scenario
 from emstudio.ui.figures.offscreen_stage import OffscreenStage
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import DARK, LIGHT, Look
-from tests.support import EXPECTED
+from tests.support import EXPECTED, with_lesson
 
 A, B = zip(*(state["parameters"]["p"] for state in EXPECTED["two-coins"]["trace"]), strict=True)
 """The coins' chances, by iteration. The words give only A's, so B's is from the figure."""
@@ -124,3 +124,11 @@ def test_without_a_lesson_the_notice_says_so(sit_down, tmp_path):
     user = sit_down(emstudio.fit(tmp_path / "data.csv", iterations=0))
     user.trigger("Hand out")
     assert "no lesson to hand out" in user.words()
+
+
+@pytest.mark.parametrize("key", ["prior", "curvature", "code"])
+def test_a_slider_curvatures_and_code_can_stand_on_a_web_page(qapp, tmp_path, key):
+    page = f'title = "A page"\ntext = "Words"\npanels = ["data", "{key}"]\nposition = "end"'
+    folder, path = with_lesson(tmp_path, page), tmp_path / "a.html"
+    assert main(["export", str(folder), "--lesson", "-o", str(path)]) == 0
+    assert "A page" in path.read_text(encoding="utf-8")
