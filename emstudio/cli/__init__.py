@@ -19,8 +19,23 @@ BAD_INPUT, NO_DESKTOP, INTERRUPTED = 2, 1, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
+    if sys.stderr is None and sys.platform == "win32":
+        from emstudio.cli.windowed import with_message_box
+
+        return with_message_box(lambda: _run(arguments))
+    _prepare_output()
+    return _run(arguments)
+
+
+def _prepare_output() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows gives a file or a pipe a code page that has no θ or ℓ.
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
+
+
+def _run(arguments: list[str]) -> int:
     commands = {"fit": _fit, "scenarios": _scenarios, "export": _export, "sheets": _sheets}
     try:
         if arguments and arguments[0] in commands:
@@ -48,7 +63,17 @@ def _window(arguments: list[str]) -> int:
         "opens. `scenarios` lists the examples; `fit`, `export` and `sheets` need no display.",
     )
     parser.add_argument("source", nargs="?", metavar="SOURCE", help=SOURCE_HELP)
-    source = parser.parse_args(arguments).source
+    known, others = parser.parse_known_args(arguments)
+    source = known.source
+    if any(other.startswith("-") for other in others):
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    if others:
+        parser.exit(
+            BAD_INPUT,
+            f"emstudio: The window opens one file or scenario at a time, but it was given "
+            f"{len(others) + 1}: {', '.join([source, *others])}. Put a name with spaces in quotes. "
+            "`emstudio --help` lists the commands.\n",
+        )
     require_desktop(source)
     from emstudio.ui.application import run_application
 
