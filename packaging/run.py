@@ -5,10 +5,12 @@ course as web pages, and `libraries` only installs the system libraries that the
 """
 
 import os
+import platform
 import runpy
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -30,8 +32,8 @@ def install_system_parts(x11: "bool | None") -> None:
         run(command, shell=True)
 
 
-def install_packages(venv: Path, lock: Path) -> str:
-    """Returns the environment's Python."""
+def install_packages(venv: Path, lock: Path, wheel_tag: str = "") -> str:
+    """Returns the environment's Python. With a tag, only wheels for that platform are taken."""
     python = venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     installed = venv / lock.name
     if python.exists() and installed.exists() and installed.read_bytes() == lock.read_bytes():
@@ -43,7 +45,13 @@ def install_packages(venv: Path, lock: Path) -> str:
             run("apt-get update && apt-get install -y python3-venv", shell=True)
             run(*create)
     pip = str(python), "-m", "pip"
-    run(*pip, "install", "--quiet", "--disable-pip-version-check", "-r", str(lock))
+    locked = "--quiet", "--disable-pip-version-check", "-r", str(lock)
+    if wheel_tag:
+        with tempfile.TemporaryDirectory() as wheels:
+            run(*pip, "download", *locked, "--platform", wheel_tag, "--no-deps", "--dest", wheels)
+            run(*pip, "install", *locked, "--no-index", "--find-links", wheels)
+    else:
+        run(*pip, "install", *locked)
     installed.write_bytes(lock.read_bytes())
     return str(python)
 
@@ -56,8 +64,14 @@ def bundle() -> int:
     install_system_parts(x11=True)
     if sys.platform == "linux" and not shutil.which("objdump") and can_use_apt():
         run("apt-get update && apt-get install -y binutils", shell=True)
+    wheel_tag = ""
+    if sys.platform == "darwin":  # pip would choose wheels that need this Mac's own version
+        oldest = runpy.run_path(str(ROOT / "packaging" / "bundle" / "project.py"))["OLDEST_MACOS"]
+        wheel_tag = f"macosx_{oldest[0]}_0_{platform.machine()}"
     # Its own environment, or PyInstaller would pack what the tests have installed.
-    python = install_packages(ROOT / "build" / "venv", ROOT / "packaging" / "bundle.lock")
+    python = install_packages(
+        ROOT / "build" / "venv", ROOT / "packaging" / "bundle.lock", wheel_tag
+    )
     return subprocess.call([python, str(ROOT / "packaging" / "bundle" / "build.py")])
 
 

@@ -7,16 +7,25 @@ import sys
 import tarfile
 from pathlib import Path
 
+import installer
 import PyInstaller.__main__
 from PIL import Image
-from project import BUILD, DIST, HERE, NOTICES, ROOT, SUMMARY, SYSTEM_LIBRARIES, VERSION
+from project import (
+    ARCHIVE,
+    BUILD,
+    DIST,
+    HERE,
+    NOTICES,
+    ROOT,
+    STAGE,
+    SUMMARY,
+    SYSTEM_LIBRARIES,
+    VERSION,
+)
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 ICON = ROOT / "resources" / "icon.svg"
-STAGE = BUILD / "stage"
-SYSTEM = {"win32": "windows", "darwin": "macos"}.get(sys.platform, sys.platform)
-NAME = f"emstudio-{VERSION}-{SYSTEM}-{platform.machine().lower()}"
 
 
 def make_icons() -> None:
@@ -38,7 +47,7 @@ def make_archive(folder: Path) -> None:
     def unowned(member: tarfile.TarInfo) -> tarfile.TarInfo:
         return member.replace(uid=0, gid=0, uname="root", gname="root", deep=False)
 
-    with tarfile.open(DIST / f"{NAME}.tar.xz", "w:xz") as archive:
+    with tarfile.open(ARCHIVE, "w:xz") as archive:
         archive.add(folder, "emstudio", filter=unowned)
 
 
@@ -77,6 +86,19 @@ def make_deb(folder: Path) -> None:
     subprocess.check_call(["dpkg-deb", "--root-owner-group", "-Zxz", "--build", root, deb])
 
 
+def add_licences(folder: Path) -> None:
+    for text in (ROOT / "LICENSE", BUILD / NOTICES):
+        shutil.copy(text, folder)
+
+
+def make_macos_zip() -> None:
+    (folder := STAGE / "EM Studio").mkdir()
+    shutil.move(STAGE / "EM Studio.app", folder)
+    add_licences(folder)
+    # ditto keeps the links and the signature that an .app needs.
+    subprocess.check_call(["ditto", "-c", "-k", "--keepParent", folder, ARCHIVE])
+
+
 def main() -> None:
     shutil.rmtree(BUILD, ignore_errors=True)
     BUILD.mkdir(parents=True)
@@ -85,16 +107,18 @@ def main() -> None:
     places = ["--distpath", str(STAGE), "--workpath", str(BUILD / "work")]
     PyInstaller.__main__.run([str(HERE / "emstudio.spec"), *places, "--log-level", "WARN"])
     folder = STAGE / "emstudio"
-    for text in (ROOT / "LICENSE", BUILD / NOTICES):
-        shutil.copy(text, folder)
+    add_licences(folder)
     if sys.platform == "linux":
         make_deb(folder)
         make_archive(folder)
-    elif sys.platform == "darwin":  # ditto keeps the links and the signature that an .app needs
-        app, packed = STAGE / "EM Studio.app", DIST / f"{NAME}.zip"
-        subprocess.check_call(["ditto", "-c", "-k", "--keepParent", app, packed])
+    elif sys.platform == "darwin":
+        make_macos_zip()
     else:
-        shutil.make_archive(str(DIST / NAME), "zip", STAGE, "emstudio")
+        shutil.make_archive(str(ARCHIVE.with_suffix("")), "zip", STAGE, "emstudio")
+        if installer.makensis():
+            installer.pack(folder)
+        else:
+            print(installer.NO_NSIS, file=sys.stderr)
     for made in sorted(DIST.glob(f"emstudio?{VERSION}*")):
         print(f"{made.relative_to(ROOT)}  {made.stat().st_size / 1e6:.0f} MB")
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from notices import write_notices
-from project import BUILD, NOTICES, SYSTEM_LIBRARIES
+from project import BUILD, NOTICES, OLDEST_MACOS, ROOT, SYSTEM_LIBRARIES
 from PyInstaller.utils.hooks import collect_data_files
 
 Entry = tuple[str, str, str]
@@ -53,9 +53,28 @@ def pruned(binaries: list[Entry], data: list[Entry]) -> tuple[list[Entry], list[
     return binaries, data
 
 
-def notices(binaries: list[Entry]) -> Entry:
+def licences(binaries: list[Entry]) -> list[Entry]:
     write_notices(BUILD / NOTICES, [Path(source) for _, source, _ in binaries])
-    return NOTICES, str(BUILD / NOTICES), "DATA"
+    return [(text.name, str(text), "DATA") for text in (ROOT / "LICENSE", BUILD / NOTICES)]
+
+
+def require_oldest_macos(binaries: list[Entry]) -> None:
+    """A library made for a newer macOS would pass every trial on the Mac that built the bundle."""
+    from PyInstaller.utils.osx import macosx_version_min
+
+    too_new = [
+        source
+        for _, source, kind in binaries
+        if kind != "SYMLINK"
+        # The bindings are marked 26.0 in a wheel for 14, so only Qt's own libraries are believed.
+        and Path(source).parent.name not in ("PySide6", "shiboken6")
+        and macosx_version_min(source)[:2] > OLDEST_MACOS
+    ]
+    if too_new:
+        sys.exit(
+            f"These need a newer macOS than project.py states: {', '.join(too_new)}. "
+            "Delete build/venv, and build with a Python from python.org."
+        )
 
 
 def _in_use(binaries: list[Entry]) -> list[Entry]:

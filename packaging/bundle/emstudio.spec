@@ -4,7 +4,7 @@ from pathlib import Path
 
 sys.path.insert(0, SPECPATH)
 import contents
-from project import BUILD, ROOT, VERSION
+from project import BUILD, OLDEST_MACOS, ROOT, VERSION
 
 analysis = Analysis(
     [str(Path(SPECPATH) / "launch.py")],
@@ -14,7 +14,9 @@ analysis = Analysis(
     excludes=contents.UNUSED_MODULES,
 )
 binaries, data = contents.pruned(analysis.binaries, analysis.datas)
-data.append(contents.notices(binaries))
+data += contents.licences(binaries)
+if sys.platform == "darwin":
+    contents.require_oldest_macos(binaries)
 archive = PYZ(analysis.pure)
 
 
@@ -44,6 +46,7 @@ if sys.platform == "darwin":
         bundle_identifier="org.emstudio.app",
         version=VERSION,
         info_plist={
+            "LSMinimumSystemVersion": "{}.{}".format(*OLDEST_MACOS),
             "NSHighResolutionCapable": True,
             "CFBundleDocumentTypes": [
                 {

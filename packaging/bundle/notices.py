@@ -51,6 +51,8 @@ def _packages() -> Iterator[tuple[str, str]]:
         stated = [*(about.get_all("License-Expression") or about.get_all("License") or [])][:1]
         stated += about.get_all("Author") or about.get_all("Author-email") or []
         files = [it for it in package.files or () if re.search("licen[sc]e|copying", it.name, re.I)]
+        # Some of Qt's wheels carry the terms of its paid licence, which are not the ones we use.
+        files = [it for it in files if "Qt-Commercial" not in it.name]
         texts = [_read(Path(str(it.locate()))) for it in files if ".dist-info" in str(it)]
         yield f"{name} {package.version}", "\n\n".join(texts or stated)
 
