@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from hmmlearn.hmm import CategoricalHMM
 from numpy.testing import assert_allclose
 
 from emstudio import fit
@@ -39,7 +38,8 @@ def test_the_published_digits():
 @pytest.mark.parametrize(("k", "size", "rows"), [(2, 2, 64), (3, 3, 333), (4, 12, 1201)])
 def test_baum_welch_matches_hmmlearn_at_every_iteration(k, size, rows):
     x, start = oracles.symbol_sequence(k, k, size, rows)
-    theirs = CategoricalHMM(k, n_features=size, n_iter=1, init_params="")
+    hmm = pytest.importorskip("hmmlearn.hmm")
+    theirs = hmm.CategoricalHMM(k, n_features=size, n_iter=1, init_params="")
     theirs.startprob_, theirs.transmat_ = start["initial"], start["transition"]
     theirs.emissionprob_ = start["probability"]
     run, column = fit(x, family="categorical", markov=True, start=start, iterations=0), x[:, None]

@@ -2,7 +2,6 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hmmlearn import hmm
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import logsumexp, softmax, xlogy
 
@@ -24,6 +23,7 @@ def problem(family, k, rows):
 
 
 def in_hmmlearn(start, tied=False):
+    hmm = pytest.importorskip("hmmlearn.hmm")
     k, options = len(start["initial"]), {"n_iter": 1, "init_params": ""}
     if "rate" in start:
         theirs = hmm.PoissonHMM(k, **options)
