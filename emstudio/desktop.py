@@ -35,6 +35,10 @@ X11_ONLY = {
     "libxcb-xkb.so.1": ("libxcb-xkb1", "libxcb"),
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11"),
 }
+WAYLAND_ONLY = {
+    "libwayland-client.so.0": ("libwayland-client0", "wayland"),
+    "libwayland-cursor.so.0": ("libwayland-cursor0", "wayland"),
+}
 FONT = "a font"
 FONT_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts", "~/.fonts")
 
@@ -50,6 +54,7 @@ def install_command(missing: list[str], sudo: bool) -> str | None:
     """One shell command for this system's package manager, if it is a known one."""
     prefix = "sudo " if sudo else ""
     packages = {**EVERY_PLATFORM, **X11_ONLY, FONT: ("fonts-dejavu-core", "ttf-dejavu")}
+    packages |= WAYLAND_ONLY
     apt, pacman = (" ".join(sorted({packages[name][at] for name in missing})) for at in (0, 1))
     if shutil.which("apt-get"):
         return f"{prefix}apt-get update && {prefix}apt-get install -y {apt}"
@@ -86,7 +91,19 @@ def obstacle() -> str | None:
         return describe_missing(missing)
     if wants_x11() and not _x_server_answers():
         return f"The display {os.environ['DISPLAY']} does not answer. {without}"
+    if _has_only_wayland():
+        if missing := [name for name in WAYLAND_ONLY if not _loads(name)]:
+            return describe_missing(missing)
+        display = os.environ["WAYLAND_DISPLAY"]
+        if not Path(os.environ.get("XDG_RUNTIME_DIR", ""), display).is_socket():
+            return f"The Wayland display {display} is not there. {without}"
     return None
+
+
+def _has_only_wayland() -> bool:
+    """With an X display too, Qt falls back on that."""
+    is_wanted = (os.environ.get("QT_QPA_PLATFORM") or "wayland") == "wayland"
+    return is_wanted and bool(os.environ.get("WAYLAND_DISPLAY")) and not os.environ.get("DISPLAY")
 
 
 def _loads(library: str) -> bool:

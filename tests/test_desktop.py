@@ -32,3 +32,15 @@ def test_drawing_off_screen_needs_no_x11_libraries(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     monkeypatch.setattr(desktop, "_loads", lambda name: "xcb" not in name)
     assert desktop.obstacle() is None
+
+
+def test_wayland_alone_needs_its_libraries_and_its_display(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
+    monkeypatch.setenv("WAYLAND_DISPLAY", "gone")
+    monkeypatch.setattr(desktop, "_loads", lambda name: "xcb" not in name)
+    assert "Wayland display gone is not there" in desktop.obstacle()
+    monkeypatch.setattr(desktop, "_loads", lambda name: name != "libwayland-cursor.so.0")
+    monkeypatch.setattr(desktop.shutil, "which", lambda name: name == "apt-get")
+    assert desktop.obstacle().endswith("apt-get install -y libwayland-cursor0")
+    monkeypatch.setenv("DISPLAY", "unused")
+    assert desktop.obstacle() is None

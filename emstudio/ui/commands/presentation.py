@@ -154,10 +154,14 @@ class Presentation(QObject):
         self._controls.hide()
         self._settling.stop()
         self._lectern.end()
-        window.setWindowState(Qt.WindowState.WindowNoState)
-        self._fit.return_to(desk.place, desk.frame)
-        if desk.is_maximized:
-            window.setWindowState(Qt.WindowState.WindowMaximized)
+        if displays.is_wayland():  # where the desktop, and not the app, puts a window back
+            window.setWindowState(window.windowState() & ~Qt.WindowState.WindowFullScreen)
+            self._fit.resume()
+        else:
+            window.setWindowState(Qt.WindowState.WindowNoState)
+            self._fit.return_to(desk.place, desk.frame)
+            if desk.is_maximized:
+                window.setWindowState(Qt.WindowState.WindowMaximized)
         self._set_scene(False)
 
     def _pair(self) -> tuple[QScreen, QScreen | None]:

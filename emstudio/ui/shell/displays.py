@@ -2,6 +2,7 @@
 
 import re
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
@@ -14,6 +15,10 @@ def connected() -> list[QScreen]:
     return QGuiApplication.screens()
 
 
+def is_wayland() -> bool:
+    return QGuiApplication.platformName().startswith("wayland")
+
+
 def fill(screen: QScreen, window: QWidget) -> None:
     """For a lasting window: PySide drops the result of `screen()` when the window is deleted."""
     if window.isFullScreen() and window.geometry() == screen.geometry():
@@ -23,7 +28,11 @@ def fill(screen: QScreen, window: QWidget) -> None:
         window.showNormal()
         window.setScreen(screen)
         window.setGeometry(screen.geometry())
-    window.showFullScreen()
+    if is_wayland() and window.isMaximized():
+        # It stays maximized beneath: Weston ends an app that asks for that on its way back.
+        window.setWindowState(window.windowState() | Qt.WindowState.WindowFullScreen)
+    else:
+        window.showFullScreen()
 
 
 class Displays:

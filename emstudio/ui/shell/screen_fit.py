@@ -54,14 +54,17 @@ class ScreenFit(QObject):
         self.fit_soon()
 
     def suspend(self) -> None:
-        """Until `return_to`: on its way to the full screen a window can pass for a normal one."""
+        """Until `resume`: on its way to the full screen a window can pass for a normal one."""
         self._is_suspended = True
         self._window.setMinimumSize(1, 1)
 
-    def return_to(self, place: QRect, frame: QMargins) -> None:
-        """From the full screen. The screen that `place` was on may have shrunk or gone."""
+    def resume(self) -> None:
         self._is_suspended = False
         self._window.setMinimumSize(LEAST_SIZE)
+
+    def return_to(self, place: QRect, frame: QMargins) -> None:
+        """From the full screen. The screen that `place` was on may have shrunk or gone."""
+        self.resume()
         if screen := QGuiApplication.screenAt(place.center()):
             self._window.setScreen(screen)  # or it would be maximized on the hall's display
         room = self._room(place)
