@@ -56,9 +56,8 @@ def export_lesson(lesson: Lesson, path: Path) -> None:
 def write(steps: job.Rendering, path: Path) -> None:
     """Carry out a rendering that has not begun."""
     if sys.platform == "linux" and QApplication.instance() is None:
-        os.environ["QT_QPA_PLATFORM"] = (
-            "offscreen"  # elsewhere that has no fonts, and is not needed
-        )
+        # Elsewhere it is not needed, and would lack the computer's fonts for other scripts.
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
     ensure_application()
     QApplication.setPalette(stylesheet.palette(Look()))
     with replacing(path) as file:

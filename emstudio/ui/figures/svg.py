@@ -9,11 +9,13 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from PySide6.QtCore import QPoint, QRect
-from PySide6.QtGui import QFontDatabase, QFontInfo, QPainter, QRegion
+from PySide6.QtGui import QFontMetricsF, QPainter, QRegion
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
 from emstudio.ui.figures import pdf
+from emstudio.ui.figures.web_fonts import Letters, face_of
+from emstudio.ui.kit.fonts import MONO, Face, code_font, css_families, text_font
 
 NAMESPACE = "http://www.w3.org/2000/svg"
 _NOT_XML = "\v\f\x1c\x1d\x1e\x1f"
@@ -22,7 +24,9 @@ _NOT_XML = "\v\f\x1c\x1d\x1e\x1f"
 
 def as_svg(widget: QWidget, background: str, title: str) -> bytes:
     root = svg_tree(widget, background, "w")
-    root.insert(0, heading := Element("title"))
+    (letters := Letters()).add_drawing(root)
+    root[:0] = (heading := Element("title")), (style := Element("style"))
+    style.text = "".join(letters.rules())
     heading.text = "".join(filter(str.isprintable, title))
     return ElementTree.tostring(root, "utf-8", xml_declaration=True)
 
@@ -32,8 +36,6 @@ def svg_tree(widget: QWidget, background: str, prefix: str) -> Element:
     wide, tall = str(widget.width()), str(widget.height())
     root = Element("svg", xmlns=NAMESPACE, width=wide, height=tall, viewBox=f"0 0 {wide} {tall}")
     SubElement(root, "rect", width=wide, height=tall, fill=background)
-    family = f"'{QFontInfo(widget.font()).family()}', Verdana, sans-serif"
-    fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
     for number, (part, seen, corner) in enumerate(_parts(widget, widget.rect(), QPoint())):
         box = {"x": seen.x(), "y": seen.y(), "width": seen.width(), "height": seen.height()}
         own = f"{seen.x() - corner.x()} {seen.y() - corner.y()} {seen.width()} {seen.height()}"
@@ -41,8 +43,10 @@ def svg_tree(widget: QWidget, background: str, prefix: str) -> Element:
         inner.extend(
             element for element in _drawn(part) if not element.tag.endswith(("title", "desc"))
         )
-        if _tidy(inner, f"{prefix}{number}-", family, fixed):
+        if _tidy(inner, f"{prefix}{number}-"):
             root.append(inner)
+    for text in root.iter("text"):
+        _fix_width(text)
     return root
 
 
@@ -72,7 +76,7 @@ def _drawn(widget: QWidget) -> Element:
     return ElementTree.fromstring(text.translate(unfit) if unfit else text)
 
 
-def _tidy(element: Element, prefix: str, family: str, fixed: str) -> bool:
+def _tidy(element: Element, prefix: str) -> bool:
     """Make its names unique, and drop Qt's many empty groups. Returns whether anything is left."""
     element.tag = element.tag.rpartition("}")[2]
     for key, value in element.items():
@@ -81,6 +85,15 @@ def _tidy(element: Element, prefix: str, family: str, fixed: str) -> bool:
         elif value.startswith("url(#"):
             element.set(key, value.replace("#", f"#{prefix}"))
         elif key == "font-family":
-            element.set(key, "monospace" if value == fixed else family)
-    element[:] = [child for child in element if _tidy(child, prefix, family, fixed)]
+            others = "monospace" if value == MONO else "Verdana, sans-serif"
+            element.set(key, f"{css_families(value == MONO)}, {others}")
+    element[:] = [child for child in element if _tidy(child, prefix)]
     return len(element) > 0 or element.tag not in ("g", "defs", "svg")
+
+
+def _fix_width(text: Element) -> None:
+    """Words keep their width in a viewer that spaces them otherwise, or uses a font of its own."""
+    face, size = face_of(text), max(round(float(text.get("font-size", 1))), 1)
+    font = code_font(size) if face is Face.CODE else text_font(size, face is Face.BOLD)
+    text.set("textLength", f"{QFontMetricsF(font).horizontalAdvance(text.text or ''):.1f}")
+    text.set("lengthAdjust", "spacingAndGlyphs")

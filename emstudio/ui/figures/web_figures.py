@@ -11,12 +11,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter
+from PySide6.QtGui import QImage, QPainter
 
 from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.job import indexed
 from emstudio.ui.figures.offscreen_stage import OffscreenStage, table_height
 from emstudio.ui.figures.svg import svg_tree
+from emstudio.ui.figures.web_fonts import Letters
 from emstudio.ui.kit.widgets import GAP
 from emstudio.ui.shell.casting import TRACES
 from emstudio.ui.state.panel_names import PANELS
@@ -48,6 +49,7 @@ class WebFigures:
     def __init__(self, stage: OffscreenStage) -> None:
         self._stage = stage
         self._numbers: dict[str, int] = {}
+        self.letters = Letters()
 
     @property
     def packed(self) -> list[str]:
@@ -77,6 +79,7 @@ class WebFigures:
         wide, tall = (str(length - 2 * rim) for length in (workspace.width(), workspace.height()))
         root.attrib.update(width=wide, height=tall, viewBox=f"{rim} {rim} {wide} {tall}")
         yield self._stage.share
+        self.letters.add_drawing(root)
         _make_scalable(root)
         _shorten_dots(root)
         yield self._stage.share
@@ -114,12 +117,6 @@ def _shorten_dots(root: Element) -> None:
 
 
 def _make_scalable(root: Element) -> None:
-    """Lines grow with the drawing, and words keep their width in whatever font a reader has."""
+    """Lines grow with the drawing."""
     for element in root.iter():
         element.attrib.pop("vector-effect", None)
-        if element.tag == "text" and element.text:
-            font = QFont()
-            font.setPixelSize(max(round(float(element.get("font-size", 1))), 1))
-            font.setWeight(QFont.Weight(int(element.get("font-weight", 400))))
-            element.set("textLength", f"{QFontMetricsF(font).horizontalAdvance(element.text):.1f}")
-            element.set("lengthAdjust", "spacingAndGlyphs")

@@ -12,6 +12,7 @@ from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import LOOK
 from emstudio.ui.figures.web_document import web_document
 from emstudio.ui.figures.web_figures import data_uri
+from emstudio.ui.figures.web_fonts import Letters
 from emstudio.ui.gallery.pictures import Pictures
 
 INDEX = "index.html"
@@ -36,7 +37,7 @@ def written(shelves: Sequence[Shelf]) -> Rendering:
         cards = "".join(_card(listing, pictures) for listing in shelf.listings)
         body += f"<h2>{escape(shelf.title)}</h2><{tag}>{cards}</{tag}>"
         yield at / len(shelves)
-    return web_document(TITLE, f"{body}</main>", "index")
+    return (yield from web_document(TITLE, f"{body}</main>", "index", Letters()))
 
 
 def _card(listing: Listing, pictures: Pictures) -> str:

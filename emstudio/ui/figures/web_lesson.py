@@ -57,7 +57,7 @@ def written(
             f'<script type="application/json" id="drawings">{json.dumps(figures.packed)}</script>',
         ]
     )
-    return web_document(lesson.title, body, "lesson", has_script=True)
+    return (yield from web_document(lesson.title, body, "lesson", figures.letters, has_script=True))
 
 
 def _header(lesson: Lesson, boards: Sequence[Board], course: Course | None) -> str:

@@ -2,6 +2,7 @@
 
 from PySide6.QtGui import QColor, QPalette
 
+from emstudio.ui.kit.fonts import css_families
 from emstudio.ui.kit.theme import Look, mix
 
 
@@ -29,7 +30,7 @@ def style_sheet(look: Look) -> str:
     chosen = mix(t.card, t.accent, 0.2).name()
     title = px(1.6 if look.in_hall else 1.25)
     return f"""
-    QWidget {{ font-size: {look.em}px; }}
+    QWidget {{ font-family: {css_families()}; font-size: {look.em}px; }}
     QMenuBar {{ background: {t.window}; color: {t.text}; }}
     QMenuBar::item:selected {{ background: {chosen}; }}
     QMenu {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtGui import QColor, QFont
 
+from emstudio.ui.kit.fonts import text_font
+
 # Okabe and Ito's colours, which most colour-blind people can tell apart, then three more.
 LIGHT_COMPONENTS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#b8a900"),
@@ -106,10 +108,7 @@ class Look:
         return max(round(ems * self.em), 1)
 
     def font(self, ems: float = 1, bold: bool = False) -> QFont:
-        font = QFont()
-        font.setPixelSize(self.px(ems))
-        font.setBold(bold)
-        return font
+        return text_font(self.px(ems), bold)
 
     def colour(self, component: int) -> QColor:
         """The colours come round again for a model that has more parts than there are colours."""

@@ -14,6 +14,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPyTextObject, QTextD
 from emstudio.explain.text.markup import SEE, TINT, TINT_LETTERS, display_lines, markdown_parser
 from emstudio.explain.text.tex import SIZE, is_ready
 from emstudio.explain.views.help_pages import anchor_for
+from emstudio.ui.kit.fonts import css_families, families
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset import Formula, stand_in, typeset
 
@@ -27,6 +28,9 @@ class TypesetDocument(QTextDocument):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._painter = _FormulaPainter(self)
+        font = self.defaultFont()
+        font.setFamilies(families())
+        self.setDefaultFont(font)
         self.setDocumentMargin(0)
         self.setUndoRedoEnabled(False)
         # Formulas take the place of images, so no text can make Qt load a file either.
@@ -107,6 +111,7 @@ def _style(look: Look) -> str:
     body {{ font-size: {look.em}px; color: {theme.text}; }}
     p, ul, ol {{ margin-top: 0; margin-bottom: {px(0.55)}px; }}
     p.display {{ margin-bottom: {px(0.45)}px; }}
+    code, pre {{ font-family: {css_families(is_code=True)}; }}
     a {{ color: {theme.accent}; }}
     img {{ vertical-align: middle; }}
     h1 {{ font-size: {px(1.7)}px; }}

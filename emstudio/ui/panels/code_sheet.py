@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from emstudio.explain.code.listing import Line, Listing
 from emstudio.explain.code.offer import E_PART, M_PART
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
+from emstudio.ui.kit.fonts import code_font
 from emstudio.ui.kit.theme import Look, mix
 
 Blocks = Sequence[Sequence[Line]]
@@ -49,7 +50,7 @@ class CodeSheet(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         blocks, size, top = self.laid_out()
-        theme, font = self._look.theme, _font(size)
+        theme, font = self._look.theme, code_font(size)
         metrics = QFontMetricsF(font)
         wide = _extent(self.listing.blocks, size)[0]
         wide = min(wide, self.width()) if self._is_alone else self.width()
@@ -94,16 +95,9 @@ class CodeSheet(QWidget):
         return max(size, 4)
 
 
-def _font(size: int) -> QFont:
-    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-    font.setStyleHint(QFont.StyleHint.Monospace)
-    font.setPixelSize(size)
-    return font
-
-
 def _extent(blocks: Blocks, size: int) -> tuple[float, float]:
     texts = [line.text for block in blocks for line in block]
-    wide = max(map(QFontMetricsF(_font(size)).horizontalAdvance, texts), default=0)
+    wide = max(map(QFontMetricsF(code_font(size)).horizontalAdvance, texts), default=0)
     return wide + 2 * RIM * size, size * (PITCH * len(texts) + BETWEEN * max(len(blocks), 1))
 
 
