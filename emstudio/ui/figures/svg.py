@@ -85,8 +85,8 @@ def _tidy(element: Element, prefix: str) -> bool:
         elif value.startswith("url(#"):
             element.set(key, value.replace("#", f"#{prefix}"))
         elif key == "font-family":
-            others = "monospace" if value == MONO else "Verdana, sans-serif"
-            element.set(key, f"{css_families(value == MONO)}, {others}")
+            others = "monospace" if MONO in value else "Verdana, sans-serif"
+            element.set(key, f"{css_families(MONO in value)}, {others}")
     element[:] = [child for child in element if _tidy(child, prefix)]
     return len(element) > 0 or element.tag not in ("g", "defs", "svg")
 

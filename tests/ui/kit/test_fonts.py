@@ -1,0 +1,95 @@
+import ast
+import re
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+from fontTools.ttLib import TTFont
+from PySide6.QtGui import QFont, QFontDatabase, QTextLayout
+from PySide6.QtWidgets import QLabel, QWidget
+
+import emstudio
+from emstudio.resource_files import RESOURCES
+from emstudio.ui.kit.fonts import Face, code_font, text_font
+from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.typeset_document import TypesetDocument
+
+SOURCE = Path(emstudio.__file__).parent
+ESCAPE = re.compile(r"\\N\{[A-Z -]+\}|\\u[0-9a-f]{4}")
+NEVER_SHOWN = {"summary_words.py", "roster_columns.py", "cells.py", "parsing.py", "notebook.py"}
+"""They look for other scripts in a user's file, or write for another program."""
+
+
+def own_characters():
+    found = set()
+    for path in SOURCE.rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        if path.name not in NEVER_SHOWN:
+            found.update(text, (ast.literal_eval(f"'{it}'") for it in ESCAPE.findall(text)))
+    for path in RESOURCES.rglob("*.*"):
+        if path.suffix not in (".ttf", ".pyc"):
+            found.update(path.read_text(encoding="utf-8"))
+    return set(filter(str.isprintable, found)) - {"\N{VARIATION SELECTOR-15}"}
+
+
+def families_in(layout):
+    return {run.rawFont().familyName() for run in layout.glyphRuns()}
+
+
+def laid_out(text, font):
+    layout = QTextLayout(text, font)
+    layout.beginLayout()
+    layout.createLine()
+    layout.endLayout()
+    return layout
+
+
+def test_the_font_has_every_character_that_the_app_shows():
+    shown = own_characters()
+    assert {"θ", "ℓ", "▶"} <= shown
+    for face in Face:
+        with TTFont(face.path) as font:
+            lacking = shown - set(map(chr, font.getBestCmap()))
+        assert lacking == ({"ℓ"} if face is Face.CODE else set()), face
+
+
+def test_code_takes_what_it_lacks_from_the_plain_face(qapp):
+    assert families_in(laid_out("x = ℓ", code_font(14))) == {"DejaVu Sans Mono", "DejaVu Sans"}
+
+
+def test_a_letter_that_the_font_lacks_comes_from_another(qapp):
+    letter = "\N{MATHEMATICAL BOLD FRAKTUR CAPITAL A}"
+    other = QFontDatabase.addApplicationFont(
+        str(files("ziamath.fonts") / "STIXTwoMath-Regular.ttf")
+    )
+    try:
+        (run,) = laid_out(letter, text_font(14)).glyphRuns()
+        assert run.glyphIndexes() != [0]
+    finally:
+        QFontDatabase.removeApplicationFont(other)
+
+
+@pytest.fixture
+def host(qapp):
+    """Someone else's application, with a font of its own."""
+    usual = qapp.font()
+    qapp.setFont(QFont("Theirs"))
+    yield qapp
+    qapp.setFont(usual)
+
+
+def test_the_window_has_its_font_and_leaves_the_applications_alone(host, sit_down):
+    window = sit_down("two-coins").window
+    shown = [it for it in window.findChildren(QWidget) if it.isVisible()]
+    assert {it.font().family() for it in shown} == {"DejaVu Sans"}
+    assert QLabel().font().family() == "Theirs"
+
+
+def test_a_text_and_its_code_are_set_in_the_font(host):
+    document = TypesetDocument()
+    document.typeset(Look(), "# Title\n\nWords, `code`\n\n```\nmore code\n```")
+    named = {
+        word: document.find(word).charFormat().font().family()
+        for word in ("Title", "Words", "code", "more")
+    }
+    assert list(named.values()) == ["DejaVu Sans"] * 2 + ["DejaVu Sans Mono"] * 2
