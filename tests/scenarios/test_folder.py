@@ -38,6 +38,7 @@ def test_a_mistake_is_named(tmp_path, old, new, message):
 def test_true_labels_must_match_the_column(tmp_path):
     folder = shutil.copytree(BUILT_IN / "graders", tmp_path / "mine")
     description = folder / "scenario.toml"
-    description.write_text(description.read_text().replace('labels = ["Alice"', 'labels = ["Al"'))
+    text = description.read_text(encoding="utf-8")
+    description.write_text(text.replace('labels = ["Alice"', 'labels = ["Al"'), encoding="utf-8")
     with pytest.raises(InputError, match="labels must list these, in any order: Alice, Bob"):
         fit(folder)

@@ -35,6 +35,7 @@ def svg_tree(widget: QWidget, background: str, prefix: str) -> Element:
     """Its ids begin with `prefix`."""
     wide, tall = str(widget.width()), str(widget.height())
     root = Element("svg", xmlns=NAMESPACE, width=wide, height=tall, viewBox=f"0 0 {wide} {tall}")
+    root.set("text-rendering", "geometricPrecision")  # or a browser spaces letters by whole pixels
     SubElement(root, "rect", width=wide, height=tall, fill=background)
     for number, (part, seen, corner) in enumerate(_parts(widget, widget.rect(), QPoint())):
         box = {"x": seen.x(), "y": seen.y(), "width": seen.width(), "height": seen.height()}

@@ -29,7 +29,7 @@ def export(qapp, tmp_path):
 
 
 def svg_words(path):
-    return " ".join(ElementTree.parse(path).getroot().itertext())
+    return " ".join(text.text for text in ElementTree.parse(path).iterfind(".//{*}text"))
 
 
 def pdf_pages(path):
@@ -43,7 +43,9 @@ def test_a_png_has_the_size_asked_for_and_needs_no_display(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "emstudio", "export", *options], env=environment, capture_output=True
     )
-    assert (done.returncode, done.stderr) == (0, b"")
+    # Qt says this much on a Windows that cannot scale each display on its own.
+    said = [line for line in done.stderr.splitlines() if b"DpiAwareness" not in line]
+    assert (done.returncode, said) == (0, [])
     pixels = np.array(Image.open(tmp_path / "a.png").convert("RGB"))
     assert pixels.shape == (700, 900, 3)
     assert (pixels == BLUE).all(axis=2).sum() > 500
