@@ -36,6 +36,7 @@ def style_sheet(look: Look) -> str:
     QMenu {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
     QMenu::item:selected {{ background: {chosen}; }}
     QMenu::item:disabled {{ color: {t.faint}; }}
+    QToolTip {{ font-family: {css_families()}; }}
     QToolTip {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
     [role="card"] {{ background: {t.card}; border: 1px solid {t.border}; border-radius: 6px; }}
     Meaning[role="card"], HallControls[role="card"] {{ border-color: {t.accent}; }}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from fontTools.ttLib import TTFont
 from PySide6.QtGui import QFont, QFontDatabase, QTextLayout
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QLabel, QToolTip, QWidget
 
 import emstudio
 from emstudio.resource_files import RESOURCES
@@ -80,7 +80,9 @@ def host(qapp):
 
 def test_the_window_has_its_font_and_leaves_the_applications_alone(host, sit_down):
     window = sit_down("two-coins").window
+    QToolTip.showText(window.pos(), "θ", window.centralWidget())
     shown = [it for it in window.findChildren(QWidget) if it.isVisible()]
+    shown += [it for it in host.topLevelWidgets() if it.inherits("QTipLabel")]
     assert {it.font().family() for it in shown} == {"DejaVu Sans"}
     assert QLabel().font().family() == "Theirs"
 
