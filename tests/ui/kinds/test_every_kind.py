@@ -245,4 +245,4 @@ def test_every_view_is_exported_as_vectors(qapp, tmp_path, name):
         drawing = path.read_text("utf-8")
         assert "<text" in drawing
         assert "<image" not in drawing
-        assert_no_nan(drawing)
+        assert_no_nan(drawing.partition("</style>")[2])  # the font's base 64 can spell anything
