@@ -32,7 +32,12 @@ class Lecturer:
     def wait(self):
         """For the preview."""
         preview = self.window._builder.desk.preview
-        self.qtbot.waitUntil(lambda: preview.is_current and not preview.is_awaited, timeout=60_000)
+
+        def is_ready():
+            is_busy = preview.is_awaited or preview._pause.isActive() or preview.worker.job
+            return preview.is_current and not is_busy
+
+        self.qtbot.waitUntil(is_ready, timeout=60_000)
         settle(self.user)
 
     def wait_for_page(self):
