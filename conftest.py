@@ -1,10 +1,14 @@
 import gc
 import itertools
 import os
+import sys
+from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform == "win32":  # off screen, Qt warns there unless it is given a folder of fonts
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(__file__).parent / "resources" / "fonts"))
 if "PYTEST_XDIST_WORKER" in os.environ:  # each has a core of its own, and no more
     for library in ("OMP", "OPENBLAS"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")

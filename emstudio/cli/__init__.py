@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import io
 import json
 import os
 import sys
@@ -10,6 +9,7 @@ from collections.abc import Sequence
 
 from emstudio.api import fit, require_desktop
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
+from emstudio.cli.streams import prepare_streams
 from emstudio.errors import DesktopError, InputError
 from emstudio.explain.output import report
 from emstudio.scenarios.books import examples
@@ -24,16 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from emstudio.cli.windowed import with_message_box
 
         return with_message_box(lambda: _run(arguments))
-    _prepare_output()
+    prepare_streams()
     return _run(arguments)
-
-
-def _prepare_output() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # Windows gives a file or a pipe a code page that has no θ or ℓ.
-            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
-            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
 
 
 def _run(arguments: list[str]) -> int:

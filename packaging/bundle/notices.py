@@ -60,6 +60,7 @@ def _packages() -> Iterator[tuple[str, str]]:
 def _fonts() -> Iterator[tuple[str, str]]:
     from ziafont.font import Font
 
+    yield "The fonts DejaVu Sans and Sans Mono", _read(ROOT / "resources/fonts/LICENSE.txt")
     for package in ("ziamath", "ziafont"):
         for file in metadata.files(package) or ():
             if file.suffix == ".ttf":

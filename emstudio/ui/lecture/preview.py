@@ -72,8 +72,9 @@ class Preview(QObject):
         assert draft
 
         def ready(result: tuple[list[Stop], dict[int, Mistake]]) -> None:
+            is_new = draft is not self.draft  # a quick Undo brings back the one that is shown
             self.draft, (self.stops, self.mistakes) = draft, result
-            if self._aim is None:
+            if self._aim is None and is_new:
                 self._player.let_go_of_draft()  # its pages are out of date
             self._hand_over()
             self.changed.emit()

@@ -15,6 +15,7 @@ from emstudio.explain.views.curvature import Curvature
 from emstudio.models.parameters import Array
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import ABOVE, BELOW, DOTTED, Plot
+from emstudio.ui.kit.plot_axes import fitting_font
 from emstudio.ui.kit.plot_items import NO_PEN
 from emstudio.ui.kit.theme import mix
 from emstudio.ui.kit.widgets import row, stretched
@@ -92,7 +93,8 @@ def _draw_curves(plot: Plot, curvature: Curvature, touching: float, title: str) 
     with plot.part("likelihood"):
         plot.line(x, curvature.likelihood(x), plot.pen(theme.text, 2.2))
     corner = QPointF(0.6 * plot.look.em, 0.8 * plot.look.em)
-    plot.caption(title, corner, theme.text, bold=True, align=-1)
+    size = fitting_font(plot.look, title, plot.box.width() - corner.x(), bold=True).pixelSize()
+    plot.caption(title, corner, theme.text, size / plot.look.em, bold=True, align=-1)
     return legend
 
 

@@ -5,8 +5,6 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
     QColor,
-    QFont,
-    QFontDatabase,
     QFontMetricsF,
     QImage,
     QPainter,
@@ -16,6 +14,7 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.teaching.exhibits import Code, Exhibit, Illustration
 from emstudio.scenarios.pictures import decoded
+from emstudio.ui.kit.fonts import code_font
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Panel, Scene
 
@@ -73,10 +72,8 @@ class _Stand(QWidget):
 
 
 def _paint_code(painter: QPainter, room: QRectF, look: Look, code: Code) -> None:
-    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-    font.setStyleHint(QFont.StyleHint.Monospace)
     for size in range(look.px(LARGEST_CODE_EMS), 3, -1):
-        font.setPixelSize(size)
+        font = code_font(size)
         metrics = QFontMetricsF(font)
         wide = max(map(metrics.horizontalAdvance, code.lines))
         box = QRectF(0, 0, wide + 2 * size, metrics.lineSpacing() * len(code.lines) + 2 * size)

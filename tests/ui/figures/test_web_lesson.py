@@ -54,6 +54,20 @@ class Reader:
         wait = WebDriverWait(self.browser, 10, 0.02)
         return wait.until(lambda _: all(text in self.words for text in texts), f"no {texts}")
 
+    def fonts(self, selector):
+        """Those that the browser really draws with, and whether each came in the file."""
+        send = self.browser.execute_cdp_cmd
+        self.browser.execute_script("return document.fonts.ready.then(() => null)")
+        send("DOM.enable", {})
+        send("CSS.enable", {})
+        root = send("DOM.getDocument", {})["root"]["nodeId"]
+        nodes = send("DOM.querySelectorAll", {"nodeId": root, "selector": selector})["nodeIds"]
+        return {
+            (font["postScriptName"], font["isCustomFont"])
+            for node in nodes
+            for font in send("CSS.getPlatformFontsForNode", {"nodeId": node})["fonts"]
+        }
+
     def requests(self):
         events = (
             json.loads(it["message"])["message"] for it in self.browser.get_log("performance")
@@ -82,6 +96,17 @@ def test_a_stretch_plays_and_then_the_keys_step_through_it_and_turn_pages(reader
     assert reader.browser.current_url.endswith("#page-2")
     reader.press(Keys.PAGE_UP)
     reader.sees("1 of 4", "after the M-step")
+
+
+def test_words_and_figures_are_drawn_in_the_font_that_the_page_holds(reader, web_page):
+    reader.open(web_page, "#page-2")
+    reader.click(".choice", "Fall")
+    reader.sees("r = w", f"{B[2]:.2f}")
+    assert reader.fonts("h1, h2, footer button, text") == {
+        ("DejaVuSans", True),
+        ("DejaVuSans-Bold", True),
+    }
+    assert reader.fonts("code") == {("DejaVuSansMono", True)}
 
 
 def test_a_prediction_gives_nothing_away_and_then_marks_a_wrong_choice(reader, web_page):

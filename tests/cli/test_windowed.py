@@ -1,6 +1,5 @@
-"""Where the command line's words go when there is no terminal."""
+"""Where the command line's words go when there is no console."""
 
-import io
 import sys
 
 import pytest
@@ -42,11 +41,3 @@ def test_with_no_console_the_words_are_in_a_box(without_console, arguments, stat
 def test_a_remark_opens_no_box_over_a_lecture(without_console, monkeypatch):
     monkeypatch.setattr("emstudio.cli._window", lambda _: print("Busy", file=sys.stderr) or 0)
     assert without_console() == (0, [])
-
-
-@pytest.mark.parametrize(("chosen", "theta"), [("", "θ".encode()), ("cp1252", rb"\u03b8")])
-def test_redirected_output_is_utf_8_unless_another_is_chosen(monkeypatch, chosen, theta):
-    monkeypatch.setenv("PYTHONIOENCODING", chosen)
-    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(file := io.BytesIO(), "cp1252"))
-    assert main(["fit", "linkage"]) == 0
-    assert theta in file.getvalue()
