@@ -1,4 +1,4 @@
-"""One EM iteration on 10⁶ rows with K = 3, against scikit-learn's GaussianMixture."""
+"""One iteration on 10⁶ rows of two columns, K = 3, against scikit-learn's GaussianMixture."""
 
 import warnings
 from statistics import median
@@ -21,9 +21,9 @@ START_IN_PLANE = {
 }
 
 
-def three_clusters(rows: int) -> np.ndarray:
+def three_clusters(rows: int, means: tuple[float, ...] = (0.0, 4.0, 9.0)) -> np.ndarray:
     rng = np.random.default_rng(0)
-    return rng.normal(rng.choice([0.0, 4.0, 9.0], rows), 1.2)
+    return rng.normal(rng.choice(means, rows), 1.2)
 
 
 def three_ellipses(rows: int) -> np.ndarray:
@@ -32,7 +32,7 @@ def three_ellipses(rows: int) -> np.ndarray:
 
 
 def ours(values: np.ndarray) -> tuple[float, np.ndarray]:
-    run = emstudio.fit(values, start=START if values.ndim == 1 else START_IN_PLANE, iterations=1)
+    run = emstudio.fit(values, start=START_IN_PLANE, iterations=1)
     began = perf_counter()
     run.seek(2 * (1 + ITERATIONS))
     return (perf_counter() - began) / ITERATIONS, run.parameters["mean"].ravel()
@@ -74,8 +74,6 @@ def compare(values: np.ndarray) -> None:
 
 
 def main() -> None:
-    print("One column")
-    compare(three_clusters(ROWS))
     print("Two columns, full covariance")
     compare(three_ellipses(ROWS))
 

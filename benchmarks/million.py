@@ -28,6 +28,16 @@ def compare(title: str, first: Callable[[], Any], second: Callable[[], Any]) -> 
     return one, other
 
 
+def default_fits(title: str, values: np.ndarray) -> None:
+    ours, theirs = compare(
+        f"{title}, our time over scikit-learn's",
+        lambda: emstudio.fit(values, k=3),
+        lambda: GaussianMixture(3, random_state=0).fit(values[:, None]),
+    )
+    short = ours.log_likelihood - theirs.score(values[:, None]) * ROWS
+    print(f"  Ours took {ours.position // 2} iterations; theirs stops {short:.0f} lower")
+
+
 def main() -> None:
     warnings.simplefilter("ignore", ConvergenceWarning)
     values, few = three_clusters(ROWS), three_clusters(10**4)
@@ -47,13 +57,8 @@ def main() -> None:
         lambda: emstudio.fit(values, start=START, iterations=20),
     )
     np.testing.assert_allclose(ours.parameters["mean"], theirs.means_.ravel(), rtol=0, atol=1e-9)
-    ours, theirs = compare(
-        "Default fits, our time over scikit-learn's",
-        lambda: emstudio.fit(values, k=3),
-        lambda: GaussianMixture(3, random_state=0).fit(values[:, None]),
-    )
-    short = ours.log_likelihood - theirs.score(values[:, None]) * ROWS
-    print(f"  Ours took {ours.position // 2} iterations; theirs stops {short:.0f} lower")
+    default_fits("Default fits", values)
+    default_fits("Default fits with more overlap", three_clusters(ROWS, (0.0, 2.7, 6.0)))
     compare(
         "K from 1 to 6, 10⁶ rows over 10⁴",
         lambda: emstudio.fit(values, k=range(1, 7)),
