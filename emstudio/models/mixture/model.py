@@ -241,7 +241,9 @@ class Mixture:
 
     def _blocks_at(self, theta: Parameters) -> list[Sample]:
         """The rows, or far fewer weighted points that give the same sums at `theta`."""
-        points = self._condensed and self._condensed.stand_in(partial(self.log_joint, theta=theta))
+        if self._condensed is None:
+            return self._blocks
+        points = self._condensed.stand_in(partial(self.log_joint, theta=theta))
         return self._blocks if points is None else points.blocks
 
     def _height(self, stack: Parameters, at: int, progress: Progress) -> float:
