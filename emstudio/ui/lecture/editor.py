@@ -105,7 +105,8 @@ class LectureEditor(CardFrame):
 
     def _open_tab(self) -> None:
         self._show_tab()
-        (self.text, self.prediction.rows[0].words, self.notes)[self._tab].setFocus()
+        asking = self._task if self._has_task else self.prediction.rows[0].words
+        (self.text, asking, self.notes)[self._tab].setFocus()
 
     def _lay_out(self, actions: LectureActions) -> None:
         for title in ("Text", "Prediction", "Notes"):
