@@ -62,9 +62,8 @@ class CardPanel(Panel):
         self.warnings.setText("\n".join(card.warnings[:3]))
         self.warnings.setVisible(bool(card.warnings))
         is_showing_more = scene.selected != NO_FOCUS and not scene.selected.is_asked_about
-        policy = self._back.sizePolicy()
-        policy.setRetainSizeWhenHidden(look.controls)
-        self._back.setSizePolicy(policy)
+        # So that the link can come and go without moving the text.
+        self.kicker.setMinimumHeight(self._back.sizeHint().height() if look.controls else 0)
         self._back.setVisible(is_showing_more and look.controls)
         about, self._about = self._about, card.title
         at_desk = 1 if scene.snapshot.layout.is_tall else 1.07  # a tall table takes the card's room

@@ -14,6 +14,7 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.views.card import NO_FOCUS
 from emstudio.explain.views.pictures import ALTERNATIVES, SUBJECTS, alternatives
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
@@ -239,7 +240,8 @@ class Workspace(QWidget):
         has_steps = self.stage is None or self.stage.has_steps
         width = self.width() / look.em
         suitable = [] if scene.is_staged else alternatives(self.view, scene.snapshot.scenario)
-        if self._has_code() and not in_lesson:
+        # The card's heading has room for one link, and a selection brings another.
+        if self._has_code() and not in_lesson and scene.selected == NO_FOCUS:
             suitable.append(CODE)
         is_exhibiting = is_told and self.stage and self.stage.view == self.view
         self.exhibits.show_exhibits(self.stage.exhibits if self.stage and is_exhibiting else ())

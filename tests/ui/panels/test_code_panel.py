@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from emstudio import fit
 from tests.exported import assert_ends_in_likelihood, executed
 from tests.support import with_lesson
-from tests.ui.lessons import begin
+from tests.ui.lessons import begin, settle
 from tests.ui.looks import faults
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -104,3 +104,15 @@ def test_the_window_exports_the_whole_run_without_stepping(sit_down, tmp_path):
     (printed,), _ = executed([(tmp_path / "em.py").read_text(encoding="utf-8")])
     assert_ends_in_likelihood(printed, fit("two-coins"))
     assert user.window.run.position == 0
+
+
+def test_its_link_leaves_the_card_room_for_the_longest_heading(sit_down):
+    user = sit_down(fit("death-notices"))
+    user.window.setFixedSize(1280, 720)
+    card, tops = user.window._workspace.named["explanation"], set()
+    for key in ("Escape", "H"):
+        user.press(key)
+        settle(user)
+        assert card.kicker.width() >= card.kicker.sizeHint().width()
+        tops.add(card.text.y())
+    assert len(tops) == 1
