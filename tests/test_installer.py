@@ -6,7 +6,7 @@ BUNDLE = Path(__file__).parent.parent / "packaging" / "bundle"
 
 
 def test_the_uninstaller_names_each_file_before_its_folder(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(BUNDLE)
+    monkeypatch.setattr(sys, "path", [str(BUNDLE), *sys.path])
     installer = importlib.import_module("installer")
     del sys.modules["installer"], sys.modules["project"]
     (tmp_path / "a" / "b").mkdir(parents=True)
