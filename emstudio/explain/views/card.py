@@ -118,7 +118,9 @@ def _prior(snapshot: Snapshot) -> list[str]:
     log_prior = state.expectation.log_prior
     terms = state.log_likelihood, abs(log_prior), state.log_posterior
     decimals = min(map(numbers.likelihood_decimals, terms))
-    likelihood, size, total = (tex(numbers.fixed(value, decimals)) for value in terms)
+    first, _, last = (round(value, decimals) for value in terms)
+    shown = first, abs(last - first), last  # so that they add up as they are written
+    likelihood, size, total = (tex(numbers.fixed(value, decimals)) for value in shown)
     added = f"{likelihood} {'-' if log_prior < 0 else '+'} {size}"
     words = f"With a prior of {pseudo.counted(scenario)} each, EM climbs the "
     return [

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import digamma, logsumexp, softmax
 
 from emstudio import fit
-from emstudio.explain.views.card import Focus, card_for
+from emstudio.explain.views.card import NO_FOCUS, Focus, card_for
 from tests.support import cases, joint_for, snapshot_at
 
 NUMBER = r"\d+(?:\.\d+)?"
@@ -153,3 +153,10 @@ def test_a_guarded_sd_is_not_passed_off_as_the_formulas_result():
     (_, _, worked), (_, _, held) = equations(card)
     assert worked[0][0] < 1e-6 < held[0][0]
     assert "held at a limit" in card.blocks[1]
+
+
+def test_the_log_posterior_adds_up_as_it_is_written():
+    card = card_for(snapshot_at(fit("priors", iterations=0), 0), NO_FOCUS)
+    (formula,) = (block for block in card.blocks if r"\text{ln prior}" in block)
+    likelihood, prior, total = map(float, re.findall(r"\d+\.\d+", formula))
+    assert likelihood + prior == pytest.approx(total, abs=1e-9)
