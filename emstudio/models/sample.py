@@ -203,6 +203,12 @@ class Sample:
     def spread(self) -> float:
         return spread(self.distinct)
 
+    def tabled(self) -> "Sample":
+        """Of one column: each different row once, with its count. The trials are part of a row."""
+        rows = self.values if self.trials is None else self.values + 1j * self.trials
+        _, firsts, group = np.unique(rows, return_index=True, return_inverse=True)
+        return self[firsts].with_counts(np.bincount(group, self.counts).astype(float))
+
     @cached_property
     def grouped(self) -> "Sample":
         """A short table of counts that stands for a large sample.
@@ -217,9 +223,7 @@ class Sample:
             chosen = rows[np.searchsorted(counts.cumsum(), ranks)]
             return chosen.with_counts(np.full(GROUPS, self.n / GROUPS))
         if rows.trials is not None or rows.symbols:
-            pairs = rows.values + 1j * rows.beside.get("trials", 0)
-            _, firsts, group = np.unique(pairs, return_index=True, return_inverse=True)
-            return rows[firsts].with_counts(np.bincount(group, counts).astype(float))
+            return rows.tabled()
         order = np.argsort(rows.values)
         ordered, counts = rows.values[order], counts[order]
         by_width = np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], GROUPS // 2))

@@ -28,4 +28,4 @@ def require_offered(scenario: Scenario, language: Language) -> None:
 
 def program_for(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
     require_offered(scenario, language)
-    return WRITERS[scenario.blueprint.kind](scenario, language, stretch, scenario.prior)
+    return WRITERS[scenario.blueprint.kind](scenario, language, stretch)

@@ -15,6 +15,7 @@ from emstudio.explain.text.markup import term, tex
 from emstudio.explain.text.scale import Scale, around
 from emstudio.models.parameters import Array, Domain, Parameters, Progress, Slot, value_at
 from emstudio.models.protocol import (
+    IMPOSSIBLE,
     Expectation,
     Model,
     Trouble,
@@ -25,8 +26,6 @@ from emstudio.models.protocol import (
 
 PARTS = ("likelihood", "bound", "earlier", "stairs", "gap", "handle")
 POINTS = 81
-LOWEST = -1e290
-"""Stands in for −∞, which cannot be drawn."""
 BEHIND, AHEAD = 1.0, 2.6
 """How far the picture reaches from the old parameters, in steps."""
 MOST_DEPTH = 12
@@ -134,7 +133,9 @@ def climb_for(snapshot: Snapshot, slot: Slot | None, progress: Progress) -> Clim
 def bounds_along(model: Model, stack: Parameters, expectation: Expectation) -> Array:
     """One E-step's bound at each point of `stack`."""
     points = range(len(next(iter(stack.values()))))
-    return np.fmax([lower_bound(model, _point(stack, at), expectation) for at in points], LOWEST)
+    return np.fmax(
+        [lower_bound(model, _point(stack, at), expectation) for at in points], IMPOSSIBLE
+    )
 
 
 def rounding_noise(model: Model, state: State) -> float:

@@ -174,13 +174,17 @@ def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], slot: Slot) 
             parts.append(f"But it settles around {found}, and not at the true {wanted}.")
     if left_out := sum(estimate.matched is None for estimate in estimates):
         parts.append(f"Left out: {FIT.counted(left_out)} that collapsed or could not be made.")
+    if mishaps := mishaps_among(estimates):
+        parts.append(f"Of the fits, {mishaps}.")
+    return " ".join(parts)
+
+
+def mishaps_among(estimates: Sequence[Estimate]) -> str:
+    """How many of those that are used ended in each way other than on a top."""
     endings = Counter(
         estimate.outcome.ending for estimate in estimates if estimate.outcome and estimate.matched
     )
-    mishaps = [f"{endings[ending]} {MISHAPS[ending]}" for ending in MISHAPS if endings[ending]]
-    if mishaps:
-        parts.append(f"Of the fits, {numbers.listed(mishaps)}.")
-    return " ".join(parts)
+    return numbers.listed([f"{endings[end]} {MISHAPS[end]}" for end in MISHAPS if endings[end]])
 
 
 def _narrowing(scenario: Scenario, slot: Slot, boxes: dict[int, list[float]]) -> str:

@@ -1,6 +1,5 @@
 """What the bootstrap found: the refits of one value, beside its standard error."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -82,10 +81,8 @@ def finding(scenario: Scenario, refits: Refits) -> str:
         parts.append("Each refit began at the fit, so this spread may be too small.")
     if left_out := len(refits.estimates) - len(refits.sound):
         parts.append(f"Left out: {left_out:,} that collapsed or could not be made.")
-    endings = Counter(estimate.outcome.ending for estimate in refits.sound if estimate.outcome)
-    mishaps = [f"{endings[end]} {words}" for end, words in findings.MISHAPS.items() if endings[end]]
-    if mishaps:
-        parts.append(f"Of the refits, {numbers.listed(mishaps)}.")
+    if mishaps := findings.mishaps_among(refits.estimates):
+        parts.append(f"Of the refits, {mishaps}.")
     return " ".join(parts)
 
 

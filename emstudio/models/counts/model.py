@@ -54,14 +54,14 @@ class HiddenCounts:
         # A step loops over the groups, and one turn of that is worth many chances.
         self.cost = cells.factors[0].size + self.k + 1000 * (len(cells.groups) - 1)
         orders = lgamma(self.n + 1) - sum(lgamma(count + 1) for count in self.counts)
-        self._constant = orders if cells.adds_up else 0.0
+        self.constant = orders if cells.adds_up else 0.0
 
     def e_step(self, theta: Parameters) -> Expectation:
         """Each part gets its cell's count × its own chance / the cell's chance. Shape (parts,)."""
         cells, chances = self.cells, self.cells.part_chances(theta)
         parts = self.counts[cells.cell_of] * cells.split(chances)
         statistics = Split(parts, cells.tallies(parts))
-        log_likelihood = self._constant + sum_x_log_y(self.counts, cells.by_cell(chances))
+        log_likelihood = self.constant + sum_x_log_y(self.counts, cells.by_cell(chances))
         log_prior = float(self.log_prior(theta))
         bound = log_likelihood + log_prior
         entropy = bound - self.q(theta, statistics)
@@ -102,7 +102,7 @@ class HiddenCounts:
             some = slice(first, first + POINTS_AT_ONCE)
             chances = self.cells.cell_chances({name: own[some] for name, own in stack.items()})
             heights[some] = np.log(chances.clip(1e-300)) @ self.counts
-        return self._constant + heights
+        return self.constant + heights
 
     def check(self, theta: Parameters) -> None:
         for spec in self.specs:

@@ -41,7 +41,7 @@ from emstudio.models.parameters import (
     sum_x_log_y,
 )
 from emstudio.models.prior import log_chances, require_possible
-from emstudio.models.protocol import Expectation, Finding, Update, free_masks
+from emstudio.models.protocol import IMPOSSIBLE, Expectation, Finding, Update, free_masks
 from emstudio.models.sample import GROUPS, Sample
 from emstudio.models.specs import ParameterSpec
 
@@ -271,7 +271,7 @@ class HiddenMarkov:
         with np.errstate(invalid="ignore"):
             sweep = self.sweep(theta)
             terms = sweep.log_terms
-        self.sample.refuse(~(sweep.density.max(axis=0) > -1e290), CANNOT_PRODUCE)
+        self.sample.refuse(~(sweep.density.max(axis=0) > IMPOSSIBLE), CANNOT_PRODUCE)
         # Past the first impossible step, the passes say nothing of any sequence.
         impossible = ~(self.sequences.by_step(terms) > -1e200)
         is_first = (impossible & (impossible.cumsum() == 1))[self.sequences.steps]

@@ -35,11 +35,7 @@ class Table:
     """Whole numbers, with equal rows counted. It is exact."""
 
     def __init__(self, rows: Sample) -> None:
-        pairs = rows.values if rows.trials is None else rows.values + 1j * rows.trials
-        distinct, group = np.unique(pairs, return_inverse=True)
-        beside = {} if rows.trials is None else {"trials": distinct.imag.copy()}
-        counts = np.bincount(group, rows.counts).astype(float)
-        self.outline = Sample(distinct.real.copy(), beside).with_counts(counts)
+        self.outline = rows.tabled()
 
     def stand_in(self, log_joint: LogJoint) -> Sample | None:
         return self.outline

@@ -28,6 +28,7 @@ from emstudio.models.parameters import (
 )
 from emstudio.models.prior import log_chances, require_possible
 from emstudio.models.protocol import (
+    IMPOSSIBLE,
     Expectation,
     Finding,
     Update,
@@ -209,7 +210,7 @@ class Mixture:
 
     def _refuse_the_impossible(self, theta: Parameters) -> None:
         log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
-        rows, impossible = self.sample.observed, ~(log_density > -1e290)
+        rows, impossible = self.sample.observed, ~(log_density > IMPOSSIBLE)
         if rows.labels is not None:
             reason = "the component of its label could not produce that with these parameters"
             rows.refuse(impossible & ~np.isnan(rows.labels), reason)
@@ -263,7 +264,7 @@ def _normalise(log_joint: Array) -> tuple[Array, Array]:
 
 def _log_sum_exp(log_joint: Array) -> Array:
     """Over axis 1. Overwrites its argument, to spare the copies that scipy's would make."""
-    top = log_joint.max(axis=1, initial=-1e290)
+    top = log_joint.max(axis=1, initial=IMPOSSIBLE)
     log_joint -= top[:, None]
     total = np.exp(log_joint, out=log_joint).sum(axis=1)
     return top + np.log(np.maximum(total, 1))

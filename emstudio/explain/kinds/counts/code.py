@@ -1,7 +1,6 @@
 """The code of hidden counts. A small model is written out part by part, a large one as matrices."""
 
 from collections.abc import Sequence
-from math import lgamma
 
 import numpy as np
 
@@ -25,21 +24,17 @@ MOST_LINES, LONGEST_LINE, LONGEST_NAME = 6, 50, 14
 """Of the cells and of the tallies, for them to be written out."""
 
 
-def counts_program(
-    scenario: Scenario, language: Language, stretch: Stretch, prior: float
-) -> Program:
-    return _Writer(scenario, language, stretch, prior).program()
+def counts_program(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
+    return _Writer(scenario, language, stretch).program()
 
 
 class _Writer:
-    def __init__(
-        self, scenario: Scenario, language: Language, stretch: Stretch, prior: float
-    ) -> None:
-        self.scenario, self.language, self.prior = scenario, language, prior
+    def __init__(self, scenario: Scenario, language: Language, stretch: Stretch) -> None:
+        self.scenario, self.language, self.prior = scenario, language, scenario.prior
         self.model = model = scenario.model_as(HiddenCounts)
         self.cells = cells = model.cells
         self.is_single = cells.groups[0].spec.is_single
-        tallies, held = stretch.states[0].expectation.statistics.count + prior, []
+        tallies, held = stretch.states[0].expectation.statistics.count + self.prior, []
         for group in cells.groups:  # one of which the data says nothing stays where it is
             free = model.free_shares[group.shares]
             held.append(held_shares(free & tallies[group.shares][free].any()))
@@ -85,9 +80,6 @@ class _Writer:
         def powers() -> Array:
             return np.column_stack([cells.powers_of(j) for j in range(model.k)]).astype(float)
 
-        def orders() -> Array:
-            return np.array(lgamma(model.n + 1) - sum(lgamma(c + 1) for c in model.counts))
-
         names = ", ".join(map(quoted, cells.cells))
         given = [
             Given("count", f"of the cells {names}", lambda: model.counts),
@@ -97,7 +89,8 @@ class _Writer:
             meaning = "the prior's pseudo-observations, for each tally"
             given.append(Given("S", meaning, lambda: np.array(self.prior)))
         if cells.adds_up:
-            given.append(Given("const", "the log of the multinomial coefficient", orders))
+            meaning = "the log of the multinomial coefficient"
+            given.append(Given("const", meaning, lambda: np.array(model.constant)))
         if self.chances is None:
             given.append(
                 Given("factor", "the number in each part's chance", lambda: cells.constants)

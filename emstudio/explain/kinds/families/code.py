@@ -61,12 +61,12 @@ class FamilyCode(ABC):
     formula: ClassVar[str]
     """Of f(x | θₖ), in TeX."""
 
-    def __init__(self, scenario: Scenario, language: Language, prior: float) -> None:
-        self.scenario, self.language, self.prior = scenario, language, prior
+    def __init__(self, scenario: Scenario, language: Language) -> None:
+        self.scenario, self.language, self.prior = scenario, language, scenario.prior
         self.in_logs = False
-        self.everything = "(n + K * S)" if prior else "n"
+        self.everything = "(n + K * S)" if self.prior else "n"
         """What all of `r` adds up to."""
-        self.everything_in_tex = r"n + K \, S" if prior else "n"
+        self.everything_in_tex = r"n + K \, S" if self.prior else "n"
         self.model = scenario.model_as(Mixture)
         self.rows = self.model.sample.observed
         self.let, self.sums = language.let, language.sums

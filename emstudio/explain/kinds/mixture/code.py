@@ -41,18 +41,14 @@ CODES: dict[tuple[str, str], type[families.FamilyCode]] = {
 NEUTRAL_WORDS = {"many": "observations", "successes": "heads", "failures": "tails"}
 
 
-def mixture_program(
-    scenario: Scenario, language: Language, stretch: Stretch, prior: float
-) -> Program:
-    return _Writer(scenario, language, stretch, prior).program()
+def mixture_program(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
+    return _Writer(scenario, language, stretch).program()
 
 
 class _Writer:
-    def __init__(
-        self, scenario: Scenario, language: Language, stretch: Stretch, prior: float
-    ) -> None:
+    def __init__(self, scenario: Scenario, language: Language, stretch: Stretch) -> None:
         family = family_of(scenario.blueprint)
-        self.code = code = CODES[family.name, family.space](scenario, language, prior)
+        self.code = code = CODES[family.name, family.space](scenario, language)
         self.needs = needs_of(code, stretch)
         code.in_logs = self.needs.logs
         self.scenario, self.language, self.model = scenario, language, code.model
