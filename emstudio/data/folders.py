@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from emstudio.data.files import rename
+from emstudio.data.replacing import rename
 from emstudio.errors import InputError
 
 DRAFT = "unfinished"

@@ -39,8 +39,6 @@ class Option:
     in_file: bool = True
     on_page: bool = False
     """A page of a lesson may change it."""
-    format: int = 1
-    """The first format of scenario.toml that has it."""
     is_rare: bool = False
     """A dialog keeps it out of sight until it is asked for."""
 
@@ -126,8 +124,6 @@ class Declaration:
     parts: tuple[str, ...] = ()
     """The names of what has a colour, in a model that does not take K."""
     noun: tuple[str, str] = ("component", "components")
-    format: int = 1
-    """The first format of scenario.toml that has it."""
     usual_k: int = DEFAULT_K
     tailor: Callable[[Settings], "Declaration"] | None = None
     """Where the user's settings define the model: gives the declaration that has their cells."""
@@ -185,7 +181,6 @@ STANDARDISE = Option(
     "fit each column less its mean, over its sd",
     label="Standardi&se each column",
     refusal="The {name} family cannot fit standardised values; these can: {families}.",
-    format=2,
     is_rare=True,
 )
 COUNTS = Role(

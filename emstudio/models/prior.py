@@ -34,7 +34,6 @@ PRIOR = Option(
     refusal="The {name} family takes no prior; these do: {families}. Set the prior to 0.",
     outlasts_the_model=True,
     on_page=True,
-    format=2,
 )
 
 

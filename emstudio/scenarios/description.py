@@ -17,13 +17,12 @@ from emstudio.models.mixture.labels import LABELS
 from emstudio.models.parameters import Parameters, freeze
 from emstudio.scenarios.configuring import scenario_for, usual_pins
 from emstudio.scenarios.keys import Kinds, Lists, Wholes, check_keys
-from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS, lowest_format
+from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS
 from emstudio.scenarios.options import OPTIONS, Options
 from emstudio.scenarios.scenario import MOST_DECIMALS, UNLABELLED, Notation, Noun, Scenario, Words
 
-FORMAT = 2
-"""The latest. A file states the lowest that holds it, so that older releases can open it."""
-SHOWN_FORMAT = NOTATION_FORMAT = 2
+FORMAT = 3
+"""Every saved file states this one."""
 
 _KEYS: dict[str, Kinds] = {
     "": {
@@ -53,7 +52,7 @@ def parse_description(raw: bytes) -> dict[str, Any]:
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"Format {version} needs a newer EM Studio; this one reads {FORMAT}.")
     if version not in range(1, FORMAT + 1):
-        raise InputError("The file must begin with the line: format = 1")
+        raise InputError(f"The file must begin with the line: format = {FORMAT}")
     for section, kinds in _KEYS.items():
         check_keys(described.get(section, {}) if section else described, kinds, section)
     return described
@@ -117,7 +116,7 @@ def describe(
     if freed := usual_pins(scenario.blueprint.specs_for(scenario.k)) - scenario.pins:
         model["free"] = [f"{name}:{j + 1}" for name, j in sorted(freed)]
     described: dict[str, Any] = {
-        "format": _lowest_format(scenario, model),
+        "format": FORMAT,
         **{
             key: getattr(scenario, key)
             for key in ("title", "summary", "credit", "view", "position")
@@ -135,10 +134,8 @@ def describe(
     }
     if scenario.can_show(scenario.shown):
         described["shown"] = [at + 1 for at in scenario.shown]
-        described["format"] = max(described["format"], SHOWN_FORMAT)
     if notation := {key: value for key, value in vars(scenario.notation).items() if value}:
         described["notation"] = notation
-        described["format"] = max(described["format"], NOTATION_FORMAT)
     true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
     if true and not declared.takes(TRUTH):
         described["truth"] = true
@@ -150,17 +147,6 @@ def describe(
         if symbol_cells != data.sample.symbols:
             described["symbols"]["names"] = data.sample.symbols
     return described
-
-
-def _lowest_format(scenario: Scenario, model: Mapping[str, Any]) -> int:
-    for_lesson = (
-        lowest_format(lesson.written, bool(lesson.pictures)) if (lesson := scenario.lesson) else 1
-    )
-    # A release that reads only format 1 would close up a chain's gaps, and give another run.
-    least = 2 if scenario.data.sample.gaps.any() else 1
-    declared = scenario.declared
-    options = OPTIONS | {option.key: option for option in declared.options}
-    return max(least, for_lesson, declared.format, *(options[key].format for key in model))
 
 
 def _with_labels_in_order(scenario: Scenario, order: tuple[str, ...]) -> Scenario:

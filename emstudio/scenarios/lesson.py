@@ -11,14 +11,10 @@ from emstudio.scenarios.options import OPTIONS
 
 VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
 EXPERIMENTS = ("data", "starts", "k", "film", "speed", "race", "bootstrap")
-FIRST_EXPERIMENTS = 5
-"""So many were there in format 1."""
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
 CHOICES_NEEDED = f"A prediction needs 2 to {MOST_CHOICES} choices."
-STAGE_FORMAT = 2
-"""The first format that has a goal, the keys of `_STAGE`, and choices that are tables."""
 
 _CHANGES: Kinds = {key: option.types for key, option in OPTIONS.items() if option.on_page}
 _STAGE: Kinds = {
@@ -134,23 +130,6 @@ def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
         with located(f"Lesson page {number}"):
             pages.append(read_page(given))
     return tuple(pages)
-
-
-def lowest_format(lesson: Mapping[str, Any], has_pictures: bool) -> int:
-    """That holds a lesson as it is written."""
-    formats = [STAGE_FORMAT if "goal" in lesson or has_pictures else 1]
-    for page in lesson["page"]:
-        has_tables = any(isinstance(choice, dict) for choice in page.get("choices", {}).values())
-        has_new_marks = re.search(r"```|\]\([^#]", page.get("text", "") + page.get("answer", ""))
-        lacks_words = not page.get("text") or ("choices" in page and not page.get("answer"))
-        if has_tables or has_new_marks or lacks_words or page.keys() & _STAGE.keys():
-            formats.append(STAGE_FORMAT)
-        if page.get("experiment") in EXPERIMENTS[FIRST_EXPERIMENTS:] or "errors" in page.get(
-            "show", ()
-        ):
-            formats.append(STAGE_FORMAT)
-        formats += [OPTIONS[key].format for key in page if key in _CHANGES]
-    return max(formats)
 
 
 def read_page(written: Mapping[str, Any]) -> Page:

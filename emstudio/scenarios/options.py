@@ -17,7 +17,7 @@ _MODEL = (
     Option("column", (str, list), "to fit; repeat it for several", "NAME"),
     *MODEL_OPTIONS.values(),
     Option("guard", (bool,), "undo a scenario's --no-guard", on_page=True),
-    Option("errors", (bool,), "give standard errors, from the observed information", format=2),
+    Option("errors", (bool,), "give standard errors, from the observed information"),
 )
 _READING = (
     Option(
@@ -50,7 +50,7 @@ _START = (
     ),
     Option("seed", (int,), "for --init and --restarts (0)", "N", default=0, on_page=True),
     Option("fix", (list,), "pin a parameter, or one component's", "NAME[:2]", on_page=True),
-    Option("free", (list,), "release a pin", "NAME[:2]", on_page=True, format=2),
+    Option("free", (list,), "release a pin", "NAME[:2]", on_page=True),
 )
 _STOPPING = (
     Option("max_iterations", (int,), "give up after N (10000)", "N"),

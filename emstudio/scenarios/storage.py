@@ -12,16 +12,17 @@ import tomli_w
 from numpy.typing import NDArray
 
 from emstudio.data.cells import is_missing, is_number
-from emstudio.data.files import replacing, table_from_bytes
+from emstudio.data.files import table_from_bytes
 from emstudio.data.reading import Reading, require_size
+from emstudio.data.replacing import replacing
 from emstudio.data.writing import write_columns
 from emstudio.errors import InputError, located
 from emstudio.models.declaration import TRUTH, Holds, Role
 from emstudio.models.mixture.labels import LABELS
 from emstudio.models.parameters import Progress, quietly
 from emstudio.resource_files import RESOURCES
-from emstudio.scenarios.description import describe, parse_description, scenario_from
-from emstudio.scenarios.lesson import STAGE_FORMAT, Page, read_pages
+from emstudio.scenarios.description import FORMAT, describe, parse_description, scenario_from
+from emstudio.scenarios.lesson import Page, read_pages
 from emstudio.scenarios.package import DATA, DESCRIPTION, Package, leads_inwards, open_package
 from emstudio.scenarios.pictures import read_pictures
 from emstudio.scenarios.scenario import Lesson, Scenario
@@ -150,7 +151,7 @@ def _write_lesson(
 ) -> None:
     if lesson.is_lecture:
         text = tomli_w.dumps(
-            {"format": STAGE_FORMAT, "lesson": {"title": lesson.title, **lesson.written}}
+            {"format": FORMAT, "lesson": {"title": lesson.title, **lesson.written}}
         )
         archive.writestr(folder + DESCRIPTION, text.encode(errors="replace"))
     else:
@@ -164,8 +165,7 @@ def _write_lesson(
 def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
     in_sight = {key: getattr(scenario, key) for key in ("view", "position", "shown", "errors")}
     moved = replace(original, **in_sight)
-    alone = replace(scenario, lesson=None)  # as the original is, or their formats could differ
-    return scenario.data is original.data and describe(alone, {}, ()) == describe(moved, {}, ())
+    return scenario.data is original.data and describe(scenario, {}, ()) == describe(moved, {}, ())
 
 
 def _write(

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QEventLoop, QSize, QTimer
 from PySide6.QtWidgets import QApplication
 
-from emstudio.data.files import replacing
+from emstudio.data.replacing import replacing
 from emstudio.errors import InputError, require_choice
 from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.kinds.registry import story_of

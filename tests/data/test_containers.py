@@ -13,7 +13,7 @@ from openpyxl import Workbook
 from scipy.io import savemat
 
 from emstudio import InputError
-from emstudio.data import files, reading
+from emstudio.data import files, reading, replacing
 from emstudio.data.reading import Reading
 
 CSV = b"x\n1.5\n2\n7\n"
@@ -113,10 +113,10 @@ def test_a_failed_rename_is_tried_again_for_a_moment(tmp_path, monkeypatch):
         return rename(draft, target)
 
     monkeypatch.setattr(Path, "replace", held)
-    monkeypatch.setattr(files, "RENAME_WAITS", (0, 0, 0))
-    with files.replacing(path := tmp_path / "mine") as file:
+    monkeypatch.setattr(replacing, "RENAME_WAITS", (0, 0, 0))
+    with replacing.replacing(path := tmp_path / "mine") as file:
         file.write(b"first")
     failures[0] = 99
-    with pytest.raises(InputError, match="Access is denied"), files.replacing(path) as file:
+    with pytest.raises(InputError, match="Access is denied"), replacing.replacing(path) as file:
         file.write(b"second")
     assert [own.read_bytes() for own in tmp_path.iterdir()] == [b"first"]

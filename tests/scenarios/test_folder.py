@@ -19,7 +19,7 @@ def test_a_format_1_folder_opens():
     ("old", "new", "message"),
     [
         ("format = 1", "format = 99", "needs a newer EM Studio"),
-        ("format = 1", "", "format = 1"),
+        ("format = 1", "", "format = 3"),
         ("[model]", "[model", "line 6"),
         ("family =", "famly =", r"key in \[model\] 'famly'"),
         ('"binomial"', "3", r"family in \[model\] must be text"),

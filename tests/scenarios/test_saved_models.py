@@ -69,7 +69,7 @@ def test_the_k_means_preset_survives_saving(tmp_path):
     assert is_k_means(reopened_alike(scenario, tmp_path))
 
 
-OF_FORMAT_2 = {
+SAMPLES = {
     "own-counts": "moths",
     "censored": "remission",
     "bins": "crabs",
@@ -79,9 +79,6 @@ OF_FORMAT_2 = {
     "factor": "one-factor",
     "diagonal-gaps": "four-points",
     "notation": "seven-points",
-}
-SAMPLES = {
-    **OF_FORMAT_2,
     "columns": "old-faithful",
     "gaps": "ozone",
     "sequence": "geyser",
@@ -97,13 +94,6 @@ def test_export_saves_a_file_that_fit_reads(tmp_path, name):
     path = tmp_path / "out.emstudio"
     assert main(["export", name, "-o", str(path)]) == 0
     assert_equal(fit(path, iterations=20).parameters, fit(name, iterations=20).parameters)
-
-
-@pytest.mark.parametrize("name", OF_FORMAT_2.values())
-def test_what_an_older_release_cannot_read_says_so(tmp_path, name):
-    scenario = replace(scenario_of(fit(name, iterations=0)), lesson=None)
-    save_scenario(scenario, path := tmp_path / "a.emstudio")
-    assert format_of(path) == 2
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
@@ -147,10 +137,10 @@ def test_the_saved_sample_of_shown_columns_keeps_them():
 
 
 @pytest.mark.parametrize("kind", [*PROBLEMS, "one column"])
-def test_a_file_states_the_lowest_format_that_holds_it(tmp_path, kind):
+def test_a_file_states_the_current_format(tmp_path, kind):
     x, options = PROBLEMS.get(kind, ([1.0, 2.0, 8.0, 9.0], {}))
     save_scenario(scenario_of(fit(x, **options, iterations=0)), path := tmp_path / "a.emstudio")
-    assert format_of(path) == (2 if "categorical" in kind else 1)
+    assert format_of(path) == 3
 
 
 AWKWARD_SYMBOLS = {

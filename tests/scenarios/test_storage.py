@@ -111,7 +111,7 @@ def test_a_folder_zipped_by_hand_opens_and_nothing_is_unpacked(tmp_path):
 
 def test_a_newer_file_says_so(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "new.emstudio", "w") as archive:
-        archive.writestr("scenario.toml", "format = 3\nunheard_of = 1")
+        archive.writestr("scenario.toml", "format = 4\nunheard_of = 1")
     with pytest.raises(InputError, match="needs a newer EM Studio"):
         fit(path)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from emstudio.data.files import replacing
+from emstudio.data.replacing import replacing
 from emstudio.engine.history import History
 from emstudio.errors import InputError
 from emstudio.explain.code import notebook, offer

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emstudio.data.files import replacing
+from emstudio.data.replacing import replacing
 from emstudio.data.table import Origin
 from emstudio.data.writing import write_columns
 from emstudio.engine.state import State

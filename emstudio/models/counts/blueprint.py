@@ -32,7 +32,6 @@ PROBABILITIES = Option(
     "JSON",
     default={},
     refusal=_ONLY_OWN,
-    format=2,
 )
 CELLS = Option(
     "cells",
@@ -41,9 +40,8 @@ CELLS = Option(
     "JSON",
     default={},
     refusal=_ONLY_OWN,
-    format=2,
 )
-CELL = Option("cell", (str,), "that names each row's cell", "COLUMN", refusal=_ONLY_OWN, format=2)
+CELL = Option("cell", (str,), "that names each row's cell", "COLUMN", refusal=_ONLY_OWN)
 
 
 @dataclass(frozen=True)
@@ -128,6 +126,5 @@ OWN_COUNTS = Declaration(
     (COUNTS, CELL, PROBABILITIES, CELLS, PRIOR),
     refusals=_REFUSALS,
     noun=("probability", "probabilities"),
-    format=2,
     tailor=_tailored,
 )

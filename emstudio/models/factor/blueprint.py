@@ -58,6 +58,5 @@ FACTOR = Declaration(
     ),
     (K, LOG, STANDARDISE, NOISE, COUNTS),
     noun=("factor", "factors"),
-    format=2,
     usual_k=1,
 )

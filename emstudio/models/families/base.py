@@ -34,7 +34,6 @@ class Family(ABC, Generic[Statistics]):
     values: ClassVar[Values] = Values()
     options: ClassVar[tuple[Option, ...]] = (LOG,)
     """Beside those of the mixture or the chain."""
-    format: ClassVar[int] = 1
     hides_more: ClassVar[bool] = False
     """Whether more is hidden than each row's component."""
     specs: tuple[ParameterSpec, ...]

@@ -44,7 +44,6 @@ class Categorical(Family[Tallies]):
     space = "symbols"
     values = Values(Holds.SYMBOLS, most=MOST_COLUMNS)
     options = (PRIOR,)
-    format = 2
 
     def __init__(self, symbols: Sequence[Sequence[str]]) -> None:
         labels = tuple(symbol for column in symbols for symbol in column)

@@ -65,7 +65,6 @@ def chains_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
             switch=MARKOV,
             refusals={COUNTS.key: NO_COUNTS},
             noun=("state", "states"),
-            format=family.format,
         )
         for family in families
         if family.values.least == 1

@@ -17,7 +17,6 @@ SEQUENCE = Role(
     "COLUMN",
     label="Se&quences",
     refusal="Only a hidden Markov model has sequences. Give --markov with --sequence.",
-    format=2,
     header="sequence",
     plural="sequences",
     holds_labels=True,

@@ -48,7 +48,6 @@ FORM = replace(
         "diagonal": FORMS["diagonal"],
         "spherical": FORMS["spherical"],
     },
-    format=2,
 )
 MISSING = Declaration(
     "incomplete-gaussian",

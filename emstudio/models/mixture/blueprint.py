@@ -63,7 +63,6 @@ def mixtures_of(families: Iterable[type[Family[Any]]]) -> list[Declaration]:
             partial(_make, family),
             family.values,
             (K, *family.options, COUNTS, TRUTH, LABELS, HARD),
-            format=family.format,
         )
         for family in families
     ]

@@ -19,7 +19,6 @@ LABELS = Role(
     label="Kno&wn labels",
     refusal="Known labels are only for mixtures of: {families}.",
     outlasts_the_model=True,
-    format=2,
     is_rare=True,
     header="known label",
     plural="known labels",

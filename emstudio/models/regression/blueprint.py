@@ -25,7 +25,6 @@ PREDICTOR = Role(
     "NAME",
     label="&Predictors",
     refusal="Only regression lines have predictors. Give --family regression with --predictor.",
-    format=2,
     header="predictor",
     plural="predictors",
     is_apart=True,
@@ -48,5 +47,4 @@ REGRESSION = Declaration(
     Values(least=2, most=MOST_COLUMNS, if_too_few=NO_PREDICTOR),
     (K, PREDICTOR, LOG, STANDARDISE, IN_ONE_COLUMN, COUNTS, TRUTH, HARD),
     noun=("line", "lines"),
-    format=Regression.format,
 )

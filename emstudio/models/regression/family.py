@@ -92,7 +92,6 @@ class Regression(Family[Residuals]):
     name = "regression"
     title = "Regression lines"
     space = "plane"
-    format = 2
 
     def __init__(self, predictors: int, tied: bool) -> None:
         terms = Axis(Over.TERM, 1 + predictors)

@@ -28,5 +28,4 @@ STUDENT = Declaration(
     Student.title,
     lambda sample, settings: StudentBlueprint(Student()),
     options=(K, *Student.options, COUNTS, TRUTH),
-    format=Student.format,
 )

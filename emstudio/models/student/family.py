@@ -59,7 +59,6 @@ class Student(ColumnFamily[Weighed]):
     name = "student"
     title = "Student’s t"
     options = (LOG, STANDARDISE)
-    format = 2
     hides_more = True
     specs = (
         ParameterSpec("mean", Domain.REAL, in_data_units=True),

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from emstudio.data.files import replacing
+from emstudio.data.replacing import replacing
 from emstudio.errors import InputError
 from emstudio.explain.output.exports import export_data, export_history
 from emstudio.models.parameters import Progress

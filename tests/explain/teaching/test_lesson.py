@@ -138,20 +138,12 @@ def test_the_documented_example_works(tmp_path):
     assert answer.answer == "It goes from 0.60 to 0.71."
 
 
-@pytest.mark.parametrize(
-    ("page", "lowest"),
-    [
-        ("answer = 'b'\nchoices = { x = '1', y = '0' }", 1),
-        ("answer = 'b'\nchoices = { x = '1', y = { when = '0' } }", 2),
-        ("panels = ['data']", 2),
-    ],
-)
 @pytest.mark.parametrize("edit", [[], ["-k", "3"]])
-def test_a_saved_lesson_states_the_lowest_format_that_holds_it(tmp_path, page, lowest, edit):
-    folder = with_lesson(tmp_path, f"title = 'T'\ntext = 'a'\n{page}")
+def test_a_saved_lesson_keeps_its_own_scenario_apart_only_after_an_edit(tmp_path, edit):
+    folder = with_lesson(tmp_path, "title = 'T'\ntext = 'a'")
     assert main(["export", str(folder), *edit, "-o", str(tmp_path / "out.emstudio")]) == 0
     with zipfile.ZipFile(tmp_path / "out.emstudio") as saved:
-        assert tomllib.loads(saved.read("scenario.toml").decode())["format"] == lowest
+        assert tomllib.loads(saved.read("scenario.toml").decode())["format"] == 3
         assert ("lesson/scenario.toml" in saved.namelist()) == bool(edit)
 
 

@@ -89,19 +89,17 @@ def test_a_damaged_bookmark_counts_as_none(change):
     assert Bookmark.from_text("[1") == Bookmark.from_text("3") == Bookmark()
 
 
-def test_a_saved_file_keeps_the_columns_shown_in_the_lowest_format(sit_down, tmp_path):
+def test_a_saved_file_keeps_the_columns_shown(sit_down, tmp_path):
     table = columns_with_gaps(tmp_path / "gaps.csv", 1)
     user = sit_down(emstudio.fit(table, column=[*"abcd"], iterations=0))
     user.will_pick(path := tmp_path / "four.emstudio")
     user.control("S")
-    assert description(path).startswith("format = 1")
     assert "shown" not in description(path)
     user.activate()
     menu = user.window._workspace.named["data"].choosers[0].menu()
     menu.aboutToShow.emit()
     menu.actions()[3].trigger()
     user.control("S")
-    assert description(path).startswith("format = 2")
     assert sit_down(path).window._session.snapshot.chart.columns == (3, 1)
 
 
