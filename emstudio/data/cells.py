@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain, groupby
 
-MISSING = frozenset({"", "na", "nan", "n/a", "<na>", "null", "\\n"})
+MISSING = frozenset({"", "?", "na", "nan", "n/a", "<na>", "null", "\\n"})
 # As spreadsheets write them in any language: #DIV/0!, #¿NOMBRE?, #Н/Д, and a few with no mark.
 _ERROR = re.compile(
     r"#[¡¿]?[^\W\d_][\w/.]*[!?]|#\w/\w|Err:\d{3}"

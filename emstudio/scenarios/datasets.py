@@ -253,7 +253,7 @@ def _with_roles(
         if role.holds_labels:
             texts = column.cells if column else as_texts(given)[0]
             if role.may_be_empty:
-                texts = ["" if is_missing(text) or text == "?" else text for text in texts]
+                texts = ["" if is_missing(text) else text for text in texts]
                 texts = texts if as_they_stand else respelt(texts)[0]
             labelled = read_symbols([texts], ())
             beside[key], levels[key] = labelled.values, labelled.symbols[0]
