@@ -1,5 +1,6 @@
 """The Python interface."""
 
+import warnings
 from collections.abc import Sequence
 from inspect import Parameter, Signature, signature
 from os import PathLike
@@ -11,15 +12,33 @@ from emstudio import desktop, host
 from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, require_whole
 from emstudio.experiments.search import search
+from emstudio.explain.core.notes import ROW, data_notes
+from emstudio.explain.output.report import ReportedRun, reported
 from emstudio.scenarios.options import OPTIONS, Options
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
-from emstudio.scenarios.sources import Source, locate
+from emstudio.scenarios.sources import Source, hidden_file_note, locate
 
 if TYPE_CHECKING:
     from emstudio.ui.window import Window
 
 
-def fit(
+def fit(source: Source, **keywords: Any) -> ReportedRun:
+    """Run EM on an array, a scenario's name, folder or .emstudio file, or a data file.
+
+    The keywords are the options of `emstudio fit`. The run goes to its end, or takes exactly
+    `iterations` iterations; 0 gives an unstepped run. Bad input raises InputError, and rows that
+    are left out raise a UserWarning.
+    """
+    _SIGNATURE.bind(source, **keywords)  # so that a mistyped keyword gets the usual TypeError
+    run = fit_quietly(source, **keywords)
+    data = scenario_of(run).data
+    if left_out := data.skipped_rows + (data.table.summaries if data.table else 0):
+        reasons = " ".join(data_notes(scenario_of(run)))
+        warnings.warn(f"The fit leaves out {ROW.counted(left_out)}. {reasons}", stacklevel=2)
+    return run
+
+
+def fit_quietly(
     source: Source,
     *,
     k: int | Sequence[int] | None = None,
@@ -27,13 +46,8 @@ def fit(
     iterations: int | None = None,
     no_guard: bool | None = None,
     **keywords: Any,
-) -> ScenarioRun:
-    """Run EM on an array, a scenario's name, folder or .emstudio file, or a data file.
-
-    The keywords are the options of `emstudio fit`. The run goes to its end, or takes exactly
-    `iterations` iterations; 0 gives an unstepped run. Bad input raises InputError.
-    """
-    _SIGNATURE.bind(source, **keywords)  # so that a mistyped keyword gets the usual TypeError
+) -> ReportedRun:
+    """Do what `fit` does, for a caller that shows the run's warnings itself."""
     if getattr(k, "ndim", 0) == 1:  # a numpy or pandas range is no Sequence
         k = np.asarray(k).tolist()
     options = Options(
@@ -43,7 +57,8 @@ def fit(
     )
     if iterations is not None:
         iterations = require_whole("The number of iterations", iterations, 0)
-    run = search(source, options, k if isinstance(k, Sequence) else None, restarts, iterations)
+    found = search(source, options, k if isinstance(k, Sequence) else None, restarts, iterations)
+    run = reported(found, hidden_file_note(source))
     run.seek(2 * (history_of(run).end().iteration if iterations is None else iterations))
     return run
 
@@ -59,7 +74,7 @@ def _with_every_keyword(written: Signature) -> Signature:
     return written.replace(parameters=[*own, *declared])
 
 
-_SIGNATURE = fit.__signature__ = _with_every_keyword(signature(fit))  # type: ignore[attr-defined]
+_SIGNATURE = fit.__signature__ = _with_every_keyword(signature(fit_quietly))  # type: ignore[attr-defined]
 
 
 def open_window(source: Source | ScenarioRun | None = None, *, animate: bool = True) -> "Window":

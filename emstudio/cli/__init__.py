@@ -7,13 +7,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from emstudio.api import fit, require_desktop
+from emstudio.api import fit_quietly, require_desktop
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.cli.streams import prepare_streams
 from emstudio.errors import DesktopError, InputError
 from emstudio.explain.output import report
 from emstudio.scenarios.books import examples
-from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.sources import built_in, hidden_file_note
 
 BAD_INPUT, NO_DESKTOP, INTERRUPTED = 2, 1, 130
 
@@ -68,6 +68,8 @@ def _window(arguments: list[str]) -> int:
             "`emstudio --help` lists the commands.\n",
         )
     require_desktop(source)
+    if note := hidden_file_note(source):
+        print(f"emstudio: {note}", file=sys.stderr)
     gc.disable()  # all that importing makes is there to stay, so no collection need look at it
     try:
         from emstudio.ui.application import run_application
@@ -113,7 +115,7 @@ def _fit(arguments: list[str]) -> None:
     add_model_options(parser)
     options = vars(parser.parse_args(arguments))
     as_json, responsibilities = options.pop("json"), options.pop("responsibilities")
-    run = fit(**options)
+    run = fit_quietly(**options)
     scored = bool(options["truth"])
     if as_json:
         print(json.dumps(report.as_json(run, responsibilities, scored), allow_nan=False))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from emstudio import desktop
-from emstudio.api import fit
+from emstudio.api import fit_quietly
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.data.folders import require_vacant
 from emstudio.data.roster import Student, read_roster
@@ -27,7 +27,7 @@ def sheets(arguments: list[str]) -> None:
     path, encoding, folder, seed = map(options.pop, ("roster", "roster_encoding", "output", "seed"))
     seed = class_set.secret_seed() if seed is None else require_whole("The seed", seed, 0)
     options["iterations"] = 0
-    source = scenario_of(fit(**options))
+    source = scenario_of(fit_quietly(**options))
     class_set.require_covered(source)
     roster = read_roster(path, encoding)
     require_vacant(folder)

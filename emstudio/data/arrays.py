@@ -7,7 +7,7 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from emstudio.data.cells import ABOVE, BELOW, split_bound
+from emstudio.data.cells import ABOVE, BELOW, JOINT, split_bound
 from emstudio.errors import InputError, located
 from emstudio.models.parameters import Array
 
@@ -76,7 +76,7 @@ def as_texts(values: ArrayLike) -> list[list[str]]:
         raise InputError(f"The data must be columns of symbols, not of shape {cells.shape}.")
     if _is_masked(values):
         cells[np.ma.getmaskarray(values)] = None
-    return [[*map(_as_text, column)] for column in np.atleast_2d(cells.T)]
+    return [[*map(as_text, column)] for column in np.atleast_2d(cells.T)]
 
 
 def _floats(values: Any) -> Array:
@@ -113,15 +113,15 @@ def _is_absent(cell: object) -> bool:
     return cell is None or (pandas is not None and (cell is pandas.NA or cell is pandas.NaT))
 
 
-def _as_text(cell: object) -> str:
+def as_text(cell: object) -> str:
     if isinstance(cell, (str, int)):
-        return str(cell)
+        return str(cell).replace(JOINT, "")
     if isinstance(cell, list | tuple | np.ndarray):
         raise InputError("The data must have as many symbols in every row.")
     if isinstance(cell, float | np.floating):
         return repr(float(cell)).removesuffix(".0")
     if isinstance(cell, bytes):
-        return cell.decode(errors="replace")
+        return as_text(cell.decode(errors="replace"))
     return "" if _is_absent(cell) else str(cell)
 
 

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import chain, groupby
+from itertools import chain
 
+JOINT = "\0"
+"""No cell holds this, so it can stand between cells."""
 MISSING = frozenset({"", "?", "na", "nan", "n/a", "<na>", "null", "\\n"})
 # As spreadsheets write them in any language: #DIV/0!, #¿NOMBRE?, #Н/Д, and a few with no mark.
 _ERROR = re.compile(
@@ -15,8 +17,6 @@ _ERROR = re.compile(
 )
 
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
-# The no-break spaces of old Macs and of DOS, when their text is taken for Windows-1252.
-_TIDY |= str.maketrans({"Ê": " ", "ÿ": " "})
 _TIDY |= str.maketrans({"．": ".", "，": ",", "＋": "+", "－": "-"})  # of full-width digits
 _STYLES = {
     decimal: re.compile(
@@ -28,6 +28,8 @@ _STYLES = {
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad\u200e\u200f"))
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
 _BOUND = re.compile(r"(?:([<≤＜≦>≥＞≧])=?\s*)(.+)|(.*\d)\s*[+＋]")
+UNIT = r"[%‰$€£¥₹]|°[CF]?|(?:[kcmµμn]?[gmsl]|mL|L|min|sec|h|lbs?|oz|ft|in|k?Hz)(?:/\w+)?"
+_AMOUNT = re.compile(rf"([+−-]?)([$€£¥₹])\s*(.+)|(.*\d)\s*({UNIT})")
 ABOVE, BELOW = 1, -1
 YES_OR_NO = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
@@ -56,15 +58,6 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", visible).casefold().split())
 
 
-def shape_of(text: str) -> str:
-    """Aa 0 for "Bird 12": a mark for each run of capitals, small letters or digits."""
-    marks = (
-        "0" if char.isdigit() else "A" if char.isupper() else "a" if char.isalpha() else char
-        for char in text[:60]
-    )
-    return "".join(mark for mark, _ in groupby(marks))
-
-
 @lru_cache(maxsize=4096)
 def read_number(cell: str, decimal: str) -> float | None:
     """With this decimal mark; the other mark, spaces and apostrophes may group thousands."""
@@ -86,24 +79,42 @@ def split_bound(cell: str) -> tuple[int, str]:
     return 0, cell
 
 
+def split_unit(cell: str) -> tuple[str, str]:
+    """Return the unit of a cell such as 45%, $1,200 or 3.1 kg, and the cell without it."""
+    found = _AMOUNT.fullmatch(bare(cell))
+    if found and is_number(number := found[4] or found[1] + found[3]):
+        return found[5] or found[2], number
+    return "", cell
+
+
+def without_signs(cell: str) -> str:
+    """Return the cell without the sign of a bound, and without a unit."""
+    return split_unit(split_bound(cell)[1])[1]
+
+
 def is_bound(cell: str) -> bool:
     return split_bound(cell)[0] != 0
 
 
+def is_amount(cell: str) -> bool:
+    """Tell whether it is a number, with a unit or without."""
+    return is_number(split_unit(cell)[1])
+
+
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_missing(cell) or is_bound(cell)
+    return is_number(cell) or is_missing(cell) or is_bound(cell) or is_amount(cell)
 
 
 def mostly_numbers(cells: Iterable[str], others: Iterable[str] = ()) -> bool:
-    """Of those that are not missing. One typing slip should be reported, not hide a column.
+    """Judge the cells that are not missing. One typing slip should be reported, not hide a column.
 
     Bounds count only beside a plain number, or classes such as <20 and 60+ would pass for numbers.
     That may be among the column's `others`, since a sorted file has all its bounds together.
     """
     present = [cell for cell in cells if not is_missing(cell)]
-    values = sum(is_number(cell) or is_bound(cell) for cell in present)
+    values = sum(map(is_value, present))
     is_enough = values > 0 and 2 * values >= len(present)
-    return is_enough and any(map(is_number, chain(present, others)))
+    return is_enough and any(map(is_amount, chain(present, others)))
 
 
 def parse_number(text: str) -> float:

@@ -1,52 +1,72 @@
 """From a file's bytes to a table, whatever kind of file it is."""
 
-import codecs
 from dataclasses import replace
+from math import inf
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from emstudio.data.array_files import array_sheets, is_arff, table_from_arff
 from emstudio.data.foreign import refuse_foreign
 from emstudio.data.packed import unpacked
 from emstudio.data.reading import MOST_BYTES, Reading, require_size
+from emstudio.data.sheets import Book, table_from_book
 from emstudio.data.table import Origin, Table
 from emstudio.data.text import every_row_of, table_from_text
-from emstudio.data.workbook import SIGNATURES, table_from_workbook
+from emstudio.data.workbook import workbook_sheets
 from emstudio.errors import InputError, located
 from emstudio.models.parameters import Progress, quietly
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
+if TYPE_CHECKING:
+    from charset_normalizer import CharsetMatch
+
+ENCODINGS = {
+    "utf_8": "UTF-8",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp932": "Japanese",
+    "gbk": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp949": "Korean",
 }
-LEGACY_NOTE = (
-    "The text is not UTF-8, and was read as Windows-1252. If names look wrong, choose its encoding."
-)
+"""Those that spreadsheets save in. A table has too few words to tell more of them apart."""
+_UNICODE = ("ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32")
+NOT_UNICODE = "The text is not UTF-8"
 
 
 def read_table(path: Path, reading: Reading, progress: Progress = quietly) -> Table:
     with located(path.name):
-        inner_name, raw, notes = unpacked(path.name, read_bytes(path), progress)
-        refuse_foreign(inner_name, raw)
-        if raw.startswith(SIGNATURES):
-            table = table_from_workbook(path.name, raw, reading, progress)
+        content, notes = read_content(path, reading, progress)
+        if isinstance(content, Book):
+            table = table_from_book(path.name, content, reading, progress)
         elif reading.sheet is not None:
             raise InputError("A text file has no sheets.")
+        elif is_arff(content):
+            table = table_from_arff(path.name, content, reading, progress)
         else:
-            text, guessed = decode(raw, reading.encoding)
-            table, notes = table_from_text(path.name, text, reading, progress), notes + guessed
-    return _from(Origin.FILE, table, notes)
+            table = table_from_text(path.name, content, reading, progress)
+    return replace(table, origin=Origin.FILE, notes=notes + table.notes)
+
+
+def read_content(
+    path: Path, reading: Reading, progress: Progress
+) -> tuple[Book | str, tuple[str, ...]]:
+    """Return the file's sheets or its text, with notes on how they were come by."""
+    name, raw, notes = unpacked(path.name, read_bytes(path), progress)
+    if book := array_sheets(raw) or workbook_sheets(raw, progress):
+        return book, notes
+    refuse_foreign(name, raw)
+    text, guessed = decode(raw, reading.encoding)
+    return text, notes + guessed
 
 
 def table_from_bytes(name: str, raw: bytes, reading: Reading, progress: Progress) -> Table:
-    """A scenario's data.csv. No row is taken for a total, or a saved run could change."""
+    """Read a scenario's data.csv. No row is left out or asked about, or a run could change."""
     text, notes = decode(raw, reading.encoding)
-    return _from(Origin.SCENARIO, every_row_of(name, text, reading, progress), notes)
-
-
-def _from(origin: Origin, table: Table, notes: tuple[str, ...]) -> Table:
-    return replace(table, origin=origin, notes=notes + table.notes)
+    table = every_row_of(name, text, reading, progress, Origin.SCENARIO)
+    return replace(table, notes=notes + table.notes)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -61,16 +81,25 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(raw: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its encoding is a guess."""
-    known = encoding or next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    for name, at in (("utf-16-be", 0), ("utf-16-le", 1)):
-        if not known and raw[at:200:2].count(0) > len(raw[:200]) / 4:
-            known = name
+    """Return the text, and a note if its encoding is a guess."""
+    notes: tuple[str, ...] = ()
+    if encoding is None:
+        from charset_normalizer import from_bytes  # slow to import
+
+        found = from_bytes(raw, threshold=inf, cp_isolation=[*_UNICODE, *ENCODINGS])
+        if (best := min(found, key=_unlikeness, default=None)) is None:
+            raise InputError("This is not a text file or a spreadsheet.")
+        if (encoding := best.encoding) not in _UNICODE:
+            read_as = f"and was read as {ENCODINGS[encoding]} ({encoding})"
+            notes = (f"{NOT_UNICODE}, {read_as}. If names look wrong, choose its encoding.",)
     try:
-        return raw.decode(known or "utf-8").lstrip("\ufeff").rstrip("\x1a"), ()
+        return raw.decode(encoding).lstrip("\ufeff").rstrip("\x1a"), notes
     except UnicodeError as error:
-        if known:
-            raise InputError(
-                f"The text is not valid {known.removesuffix('-sig')} ({error})."
-            ) from None
-    return raw.decode("cp1252", errors="replace"), (LEGACY_NOTE,)
+        raise InputError(f"The text is not valid {encoding} ({error}).") from None
+
+
+def _unlikeness(match: "CharsetMatch") -> tuple[bool, bool]:
+    """The library ranks by likeness to prose, by which a column of 5€ in UTF-8 is Japanese."""
+    return "\0" in str(
+        match
+    ), "utf_8" not in match.could_be_from_charset and match.encoding != "ascii"

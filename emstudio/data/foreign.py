@@ -10,7 +10,8 @@ _FORMATS = (
         "an R workspace",
         rb"RD[ABX][23]\n",
         (".rdata", ".rda"),
-        'write.csv(get(load("{name}")[1]), "data.csv", row.names = FALSE)',
+        'for (name in load("{name}")) '
+        'try(write.csv(get(name), paste0(name, ".csv"), row.names = FALSE))',
     ),
     (
         "an R file",
@@ -31,7 +32,7 @@ _FORMATS = (
         'export delimited using "data.csv"',
     ),
     (
-        "a MATLAB file",
+        "a MATLAB file of version 7.3",
         rb"MATLAB \d\.\d MAT-file",
         (".mat",),
         "writematrix(X, 'data.csv') for a matrix X, or writetable(T, 'data.csv') for a table T",

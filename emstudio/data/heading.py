@@ -1,264 +1,269 @@
-"""Finding where the table begins among a file's first lines, by the kinds of its rows."""
+"""Finding where the table begins among a file's first lines, and which of them has the names."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from emstudio.data.cells import bare, is_bound, is_missing, is_number, is_value
 from emstudio.data.grid import Grid, Line, is_blank, is_comment, trimmed
-from emstudio.data.reading import FIRST_LINES, LATE_HEADER
-from emstudio.data.rows import Body, Kind, Row
+from emstudio.data.parsing import marked_cells
+from emstudio.data.reading import FIRST_LINES, LATE_HEADER, Question, Reading
+from emstudio.data.rows import Body, Row
 from emstudio.errors import InputError
 
 MOST_DETAILS = 20
-"""Lines such as "Year, 2024" above the names."""
+"""So many lines such as "Year, 2024" may stand above the names."""
+FEWEST_TO_TELL = 8
+"""In fewer rows of symbols, a row of rare ones is nothing strange."""
 
 
 @dataclass(frozen=True)
 class Heading:
     """What a file's first lines tell: the columns' names and number, and where the data begins."""
 
-    names: list[str] | None
+    names: Row | None
     width: int
     first_line: int
-    """Of the data."""
+    other_names: Row | None = None
+    """The other row of a header that has two."""
     notes: tuple[str, ...] = ()
-    other_names: Sequence[str] = ()
-    """From the other row of a header that has two."""
+    questions: tuple[Question, ...] = ()
 
 
 @dataclass(frozen=True)
 class Split:
-    """Where the data begins among the rows, and which row above it has the names."""
+    """Where the data begins among the rows, which row has the names, and which might have."""
 
     start: int
     names: Row | None = None
     other_names: Row | None = None
-    doubt: str = ""
+    in_doubt: Row | None = None
+    line_if_data: int = 0
+    """The header's line, should the row in doubt be data."""
 
 
-def find_heading(lines: Sequence[Line], header: int | None, quoted_firsts: bool = False) -> Heading:
-    """`quoted_firsts` says that rows begin with a quotation mark, as R's row names do."""
-    filled = [Row(number, trimmed(row), len(row)) for number, row in lines if not is_blank(row)]
+def find_heading(lines: Sequence[Line], reading: Reading, quoted: Collection[int] = ()) -> Heading:
+    """`quoted` has the numbers of the lines on which every cell is marked as text."""
+    filled = [_row(line, reading) for line in lines if not is_blank(line[1])]
+    filled = [row for row in filled if row.number not in reading.skip]
     rows = [row for row in filled if not is_comment(row.cells)]
     if not rows:
         if len(lines) >= FIRST_LINES:
             raise InputError(f"It begins with nothing but comments or blank lines. {LATE_HEADER}")
         raise InputError("The file is empty." if not filled else "There is nothing but comments.")
     body = Body(rows)
-    if header is not None:
-        return _as_told(lines, header, body.width)
-    split = _among_numbers(rows, body) or _among_words(rows, body)
+    if reading.header is not None:
+        return _as_told(filled, reading.header, body, rows)
+    split = _among_numbers(rows, body, quoted) or _among_words(rows, body)
     if split.start == len(rows):
         late = f" {LATE_HEADER}" if len(lines) >= FIRST_LINES else ""
         raise InputError(f"There are column names but no rows.{late}")
     below = rows[split.start :]
-    first_line = below[0].number
-    above = [row for row in filled if row.number < first_line]
-    names, notes = _aligned(split.names, below, body, quoted_firsts)
+    names, notes = _aligned(split.names, below, body, quoted)
+    above = [row for row in filled if row.number < below[0].number]
     if split.names is None and above and is_comment(above[-1].cells):
         names = _commented_names(above[-1], body.width)
-    if passed := [row.number for row in above if not names or row.number != names.number]:
-        notes.append(f"Passed over {_lines(passed)} above the data.")
-    if split.doubt:
-        notes.append(split.doubt)
-    elif names and any(map(is_bound, names.cells)) and all(map(is_value, names.cells)):
-        notes.append(f"Took line {names.number} for column names. If it is data, give --header 0.")
-    if names:
-        others = split.other_names.cells if split.other_names else []
-        return Heading(
-            names.cells, max(body.width, len(names.cells)), first_line, tuple(notes), others
+    questions: tuple[Question, ...] = ()
+    if doubted := split.in_doubt:
+        answers = {"column names": doubted.number, "data": split.line_if_data}
+        question = Question(
+            f"Line {doubted.number} has {', '.join(map(bare, doubted.cells))[:60]}. Are those "
+            "column names, or data?",
+            {words: ("header", line) for words, line in answers.items()},
         )
-    if _could_be_names(below, body):
-        notes.append(f"Took line {first_line} for data, and not for column names.")
-    return Heading(None, max(len(row.cells) for row in below) or 1, first_line, tuple(notes))
+        questions = (question,)
+    elif not names and (body.texts or not any("." in cell for cell in below[0].cells[1:] or ".")):
+        notes.append(f"Took line {below[0].number} for data, and not for column names.")
+    width = max(body.width, len(names.cells)) if names else max(len(row.cells) for row in below)
+    return Heading(names, width or 1, below[0].number, split.other_names, (*notes,), questions)
 
 
-def grid_notes(grid: Grid, in_sheet: bool = False) -> tuple[str, ...]:
-    """In one column, a blank line may have been an empty cell; in a sheet, a row of errors."""
-    blanks = grid.blanks if grid.width == 1 or in_sheet else 0
-    counts = {"comment": grid.comments, "blank": blanks}
-    return tuple(
-        f"Passed over {count:,} {kind} {'lines' if count > 1 else 'line'} among the data."
-        for kind, count in counts.items()
-        if count
-    )
+def grid_under(heading: Heading, first: Sequence[Line], reading: Reading, width: int = 0) -> Grid:
+    """Begin a grid with what stands above the data among the `first` lines."""
+    grid, named_on = Grid(width or heading.width, reading), heading.names and heading.names.number
+    if named_on in grid.keep:
+        raise InputError(f"Line {named_on} has the column names. If it is data, give --header 0.")
+    for number, cells in first:
+        if number in grid.keep and number < heading.first_line:
+            grid.add_lines([(number, cells)])
+        elif number < heading.first_line and number != named_on and trimmed(cells):
+            grid.left_out[number] = cells
+    return grid
 
 
-def _as_told(lines: Sequence[Line], header: int, width: int) -> Heading:
+def _row(line: Line, reading: Reading) -> Row:
+    number, cells = line[0], list(line[1])
+    for at in marked_cells(cells, reading.missing) if reading.missing else ():
+        cells[at] = cells[at] if number == reading.header else "NA"
+    return Row(number, trimmed(cells), len(cells))
+
+
+def _as_told(filled: list[Row], header: int, body: Body, rows: list[Row]) -> Heading:
     if header == 0:
-        return Heading(None, width, 1)
-    row = next((row for number, row in lines if number == header and not is_blank(row)), None)
-    if row is None:
-        raise InputError(f"Line {header} is blank, or not among the first {FIRST_LINES}.")
-    names = trimmed(row)
-    if len(names) == width - 1:
-        names = ["", *names]
+        return Heading(None, max(len(row.cells) for row in rows) or 1, 1)
+    names = next((row for row in filled if row.number == header), None)
+    if names is None:
+        raise InputError(f"Line {header} is blank, skipped, or not among the first {FIRST_LINES}.")
+    if len(names.cells) == body.width - 1:
+        names = replace(names, cells=["", *names.cells])
     # A quoted name may run over several lines.
-    first_line = next((number for number, _ in lines if number > header), header + 1)
-    return Heading(names, max(width, len(names)), first_line)
+    first_line = header + 1 + sum(cell.count("\n") for cell in names.cells)
+    return Heading(names, max(body.width, len(names.cells)), first_line)
 
 
-def _among_numbers(rows: list[Row], body: Body) -> Split | None:
+def _among_numbers(rows: list[Row], body: Body, quoted: Collection[int]) -> Split | None:
     """The names are the last row of words above the numbers. None if there are no numbers."""
-    if not body.numeric:
-        return None
-    kinds = [*map(body.kind, rows)]
     whole = (at for at, row in enumerate(rows) if len(row.cells) >= body.width)
-    start = next((at for at in whole if kinds[at] is Kind.DATA), None)
+    start = next((at for at in whole if body.has_a_number(rows[at])), None)
     if start is None:
         return None
-    start = _past_details(rows, kinds, start, body.width)
-    while start and _is_incomplete_data(rows[start - 1], kinds[:start], body):
+    if under_details := _under_details(rows, start, body):
+        return under_details
+    while start and _is_incomplete_data(rows[:start], body):
         start -= 1
     if start == 0 or len(rows[start - 1].cells) < body.width - 1:
-        if start + 1 < len(rows) and _has_numbers_for_names(rows[start], body):
-            return Split(start + 1, rows[start])
-        return Split(start)
-    names = start - 1
-    for upper in reversed(range(start - 1)):
-        above, row = rows[upper], rows[upper + 1]
-        if len(above.cells) < body.width or _has_gap(above, row):
+        return _with_no_words_above(rows, start, body, quoted)
+    split = Split(start, rows[start - 1])
+    for at in reversed(range(1, start)):
+        above, row = rows[at - 1], rows[at]
+        if len(above.cells) < body.width or above.is_apart_from(row):
             break
-        if _is_under_names(row, above, rows[start], body):
-            names = upper
-        elif start == upper + 2 and body.is_spoilt_data(row, above):
-            start, names = upper + 1, upper
+        if _is_under_names(row, above, rows[start]):
+            split = replace(split, names=above)
+        elif at + 1 == split.start and _is_spoilt_data(row, above, body):
+            split = Split(at, above)
         else:
-            break
-    return Split(start, rows[names])
+            return replace(split, other_names=above)
+    if split.start == 1 and re.search(r"^\W*\d+[.,]\d", rows[0].cell(body.numeric[0])):
+        return replace(split, in_doubt=rows[0])  # such as 4.2*
+    is_lone_value = split.start == 1 and body.width == 1 and is_bound(rows[0].cell(0))
+    return replace(split, in_doubt=rows[0]) if is_lone_value else split
 
 
-def _past_details(rows: list[Row], kinds: list[Kind], start: int, width: int) -> int:
+def _under_details(rows: list[Row], start: int, body: Body) -> Split | None:
     """Details such as "Year, 2024" look like data, until the real names follow."""
-    named = width == 1 or any(len(row.cells) >= width for row in rows[:start])
+    upper = [row for row in rows[:start] if len(row.cells) >= body.width]
     for at in range(start + 1, min(start + MOST_DETAILS, len(rows) - 1)):
-        if not rows[at - 1].cells or is_number(rows[at - 1].cells[0]):
+        above, row = rows[at - 1], rows[at]
+        if 0 in body.numeric and (is_value(above.cell(0)) or body.width == 1):
             break
-        is_apart = _has_gap(rows[at - 1], rows[at]) or not named
-        if is_apart and kinds[at] is Kind.WORDS and len(rows[at].cells) == width:
-            return at + 1
-    return start
+        if len(row.cells) != body.width or not body.has_only_words(row):
+            continue
+        is_apart = above.is_apart_from(row) and not row.is_apart_from(rows[at + 1])
+        if body.has_failed_numbers(row) or (upper and not is_apart):
+            continue
+        is_second_table = at - start > 3 or any(own.cell(0) == row.cell(0) for own in upper)
+        if (is_apart and not (upper and is_second_table)) or (row.has_usual_name and not upper):
+            return Split(at + 1, row)
+        return Split(at + 1, row, in_doubt=row, line_if_data=upper[-1].number if upper else 0)
+    return None
 
 
-def _is_incomplete_data(row: Row, kinds: list[Kind], body: Body) -> bool:
-    """`kinds` ends with the row's own. A title has no cells where the numbers go."""
-    if kinds[-1] is Kind.WORDS or not body.has_only_values(row):
-        return kinds[-1] is Kind.DATA and Kind.WORDS in kinds
-    is_under_names = row.span >= body.width and Kind.WORDS in kinds
+def _is_incomplete_data(rows: list[Row], body: Body) -> bool:
+    """Judge the last of these rows. A title has no cells where the numbers go."""
+    row, is_under_words = rows[-1], any(map(body.has_only_words, rows[:-1]))
+    if body.has_only_words(row):
+        return not is_under_words and body.has_failed_numbers(row, that_recur=True)
+    if not body.has_only_values(row):
+        return is_under_words
+    is_under_names = row.span >= body.width and is_under_words
     return len(row.cells) > body.numeric[0] or all(map(is_missing, row.cells)) or is_under_names
 
 
-def _has_numbers_for_names(row: Row, body: Body) -> bool:
+def _with_no_words_above(rows: list[Row], at: int, body: Body, quoted: Collection[int]) -> Split:
+    """The first row has numbers, and may be the names all the same."""
+    row, below = rows[at], rows[at + 1 :]
+    is_quoted_alone = [own.number for own in rows[at:] if own.number in quoted] == [row.number]
     unnamed = ["", *map(str, range(body.width - 1))]  # as pandas writes an array
-    has_words = not body.has_only_values(row)
-    return has_words or (body.width > 1 and row.cells == unnamed)
+    if below and (is_quoted_alone or (body.width > 1 and row.cells == unnamed)):
+        return Split(at + 1, row)
+    if below and not body.has_only_values(row):
+        return Split(at + 1, row, in_doubt=row if is_number(row.cell(0)) else None)
+    return Split(at, in_doubt=row if body.may_be_named_by_numbers(row, below) else None)
 
 
-def _is_under_names(row: Row, above: Row, first_data: Row, body: Body) -> bool:
-    """Units, in brackets or with nothing under the first name. An index has no name either."""
-    if body.is_units(row):
+def _is_under_names(row: Row, above: Row, first_data: Row) -> bool:
+    """Tell whether it has units, in brackets or with nothing under the first name."""
+    if row.is_units:
         is_bare = all(bare(cell).isalpha() for cell in row.cells)
         return not (is_bare and " " in above.cell(0))  # under a title, m is a name
     return row.cells[:1] == [""] and all(above.cells) and first_data.cell(0) != "0"
 
 
+def _is_spoilt_data(row: Row, above: Row, body: Body) -> bool:
+    """Such a row is reported as a mistake, with the advice that it could be the names."""
+    if body.has_failed_numbers(row) or any(body.recurring(row)):
+        return True
+    return not (row.has_usual_name or above.may_be_a_title or (body.width > 1 and not body.texts))
+
+
 def _among_words(rows: list[Row], body: Body) -> Split:
-    """The heading is the rows at the top whose words the columns never have again."""
-    if not body.has_symbols:
-        at = next((at for at, row in enumerate(rows) if len(row.cells) >= body.width - 1), 0)
-        at += _is_title(rows, at, body) and body.width > 1
-        return Split(at + 1, rows[at])
+    """The names are the first row, if the table never has its words again."""
     at = 0
-    while at + 2 < len(rows) and body.kind(rows[at]) is Kind.WORDS and _is_title(rows, at, body):
+    while at + 1 < len(rows) and _is_title(rows[at:], body):
         at += 1
-    names, kind = rows[at], body.kind(rows[at])
-    if kind is Kind.MIXED and names.has_distinct_names:
-        doubt = f"Took line {names.number} for column names. If it is data, give --header 0."
-        return Split(at + 1, names, doubt=doubt)
-    if kind is not Kind.WORDS:
+    names, recurring = rows[at], body.recurring(rows[at])
+    is_distinct = len(set(names.cells)) == len(names.cells) and not any(
+        map(is_missing, names.cells[1:])
+    )
+    if all(map(is_value, names.cells)) or (any(recurring) and (all(recurring) or not is_distinct)):
         return Split(at)
-    split = Split(at + 1, names)
-    while split.start + 1 < len(rows) and body.kind(row := rows[split.start]) is Kind.WORDS:
-        if body.is_units(row) and not all(bare(cell).isalpha() for cell in row.cells):
-            split = replace(split, start=split.start + 1)
-        elif not body.is_too_strange_for_data(row):
-            doubt = (
-                f"Took line {row.number} for data, though no other row has its words. "
-                f"If it names the columns, give --header {row.number}."
-            )
-            return replace(split, doubt=doubt)
-        elif row.has_distinct_names and len(row.cells) >= body.width:
-            split = Split(split.start + 1, row, split.names)
-        else:
-            split = Split(split.start + 1, split.names, row)
-    return split
+    if any(recurring):
+        return Split(at, in_doubt=names)
+    second, below = rows[min(at + 1, len(rows) - 1)], rows[at + 2 :]
+    if not (below and body.is_all_new(second)):
+        return Split(at + 1, names)
+    if all(bare(cell).endswith(("?", ")", "]")) for cell in second.cells):  # questions, or units
+        return Split(at + 2, names, second)
+    is_strange = len(below) >= FEWEST_TO_TELL and not any(map(body.is_all_new, below))
+    is_under_a_phrase = len(names.cell(0).split()) > 2 and not names.cell(0).endswith("?")
+    is_doubtful = is_under_a_phrase if body.width == 1 else is_strange
+    return Split(at + 1, names, in_doubt=second if is_doubtful else None, line_if_data=names.number)
 
 
-def _is_title(rows: list[Row], at: int, body: Body) -> bool:
-    """In a table of words: a row that cannot be the names, or has likelier ones below it."""
-    if at + 1 == len(rows):
+def _is_title(rows: list[Row], body: Body) -> bool:
+    """Judge the first of these rows of words."""
+    row, following = rows[:2]
+    if any(body.recurring(row)):
         return False
-    row, following = rows[at], rows[at + 1]
     if len(row.cells) < body.width:
         is_r_header = len(row.cells) == body.width - 1 and following.cell(0) in ("0", "1")
         return len(row.cells) < body.width - 1 or (
-            not is_r_header and (body.width == 2 or body.kind(following) is Kind.WORDS)
+            not is_r_header and (body.width == 2 or body.is_all_new(following))
         )
-    if body.kind(following) is not Kind.WORDS or following.cell(0).startswith(("(", "[")):
-        return False
-    is_above_names = following.has_usual_name and not row.has_usual_name
-    return row.reads_as_title or is_above_names or _has_gap(row, following)
-
-
-def _has_gap(row: Row, following: Row) -> bool:
-    return following.number > row.number + 1 + sum(cell.count("\n") for cell in row.cells)
+    is_apart = row.is_apart_from(following) and not following.is_apart_from(rows[:3][-1])
+    return body.is_all_new(following) and (row.is_surely_a_title or is_apart)
 
 
 def _aligned(
-    names: Row | None, below: list[Row], body: Body, quoted_firsts: bool
+    names: Row | None, below: list[Row], body: Body, quoted: Collection[int]
 ) -> tuple[Row | None, list[str]]:
-    """Names that are one short lack that of R's row names, or are a title. With any note."""
+    """Names that are one short lack that of R's row names, or are a title. A note may say so."""
     width = body.width
     if names is None or len(names.cells) != width - 1:
         return names, []
-    if _are_row_names(below, quoted_firsts):
-        notes = [] if quoted_firsts else ["Took the first column for row numbers."]
+    firsts = [row.cell(0) for row in below if row.cells]
+    counts_up = any(firsts == [str(at + first) for at in range(len(firsts))] for first in (0, 1))
+    is_of_r = names.number in quoted and len(set(firsts)) == len(firsts) and 0 in body.texts
+    if counts_up or is_of_r:
+        notes = [] if names.number in quoted else ["Took the first column for row numbers."]
         return replace(names, cells=["", *names.cells]), notes
     if width == 2:
         return None, []
     if width - 1 in body.numeric:
-        raise InputError(
+        raise Question(
             f"Line {names.number} names {width - 1} columns, but the rows have {width} cells. If "
-            "commas are both separators and decimal marks, save the file with semicolons. "
-            f"If the rows begin with their names, give --header {names.number}."
+            "commas are both separators and decimal marks, save the file with semicolons.",
+            {"rows that begin with their names": ("header", names.number)},
         )
     return names, []
 
 
-def _could_be_names(rows: list[Row], body: Body) -> bool:
-    """Of the first row of a table with no header: it has words, or only whole numbers."""
-    first = rows[0].cells
-    odd_zero = first == ["0"] and all("." in "".join(row.cells) for row in rows[1:])
-    is_whole = body.width > 1 and not any("." in cell for cell in first)
-    return len(body.numeric) < body.width or odd_zero or is_whole
-
-
 def _commented_names(row: Row, width: int) -> Row | None:
-    """As numpy writes a header."""
+    """Read a header as numpy writes it."""
     first, *rest = row.cells
     names = [first.strip().lstrip("#").strip(), *rest]
     if len(names) == width + 1 and not names[0]:
         del names[0]
     fits = len(names) == width and "`" not in first and (width > 1 or " " not in names[0])
     return replace(row, cells=names) if fits else None
-
-
-def _are_row_names(rows: list[Row], quoted: bool) -> bool:
-    """R leaves them out of the header. They all differ, and are quoted or else count up."""
-    firsts = [row.cell(0) for row in rows if row.cells]
-    counting = any(firsts == [str(at + first) for at in range(len(firsts))] for first in (0, 1))
-    return counting or (quoted and len(set(firsts)) == len(firsts))
-
-
-def _lines(numbers: list[int]) -> str:
-    return f"line {numbers[0]}" if len(numbers) == 1 else f"{len(numbers)} lines"

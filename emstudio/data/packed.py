@@ -21,7 +21,7 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     rb"\xfd7zXZ\0": lzma.LZMAFile,
 }
 _OF_A_WORKBOOK = ("[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml")
-_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".npz", ".mat", ".arff")
 
 
 def unpacked(name: str, raw: bytes, progress: Progress) -> tuple[str, bytes, tuple[str, ...]]:
@@ -34,9 +34,13 @@ def unpacked(name: str, raw: bytes, progress: Progress) -> tuple[str, bytes, tup
             return re.sub(r"(?i)\.(gz|bz2|xz)$", "", name), inner, ()
     if raw.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with open_zip(io.BytesIO(raw)) as archive:
-            if set(archive.namelist()).isdisjoint(_OF_A_WORKBOOK):
+            if set(archive.namelist()).isdisjoint(_OF_A_WORKBOOK) and not is_npz(archive):
                 return _from_zip(archive)
     return name, raw, ()
+
+
+def is_npz(archive: zipfile.ZipFile) -> bool:
+    return {PurePosixPath(name).suffix for name in archive.namelist()} == {".npy"}
 
 
 def _from_stream(

@@ -1,12 +1,13 @@
 """Many cells to numbers, quickly and correctly rounded. Odd cells are left for a closer look."""
 
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 import orjson
 from fastnumbers import try_array
 
-from emstudio.data.grid import JOINT
+from emstudio.data.cells import JOINT, bare, read_number, reads_both_ways
 from emstudio.models.parameters import Array
 
 
@@ -40,3 +41,15 @@ def plain_numbers(cells: list[str], decimal_comma: bool, is_ascii: bool = False)
     if decimal_comma:  # a point then groups thousands
         cells = JOINT.join(cells).replace(".", "?").replace(",", ".").split(JOINT)
     return try_array(cells, dtype=np.float64, on_fail=np.nan)
+
+
+def marked_cells(cells: Sequence[str], marks: Sequence[str]) -> list[int]:
+    """Return the places of the cells that say one of these marks, in any case or as any number."""
+    texts, words = [bare(cell).casefold() for cell in cells], {mark.casefold() for mark in marks}
+    numbers = plain_numbers([text.replace(",", ".").replace("−", "-") for text in texts], False)
+    wanted = [number for mark in marks if (number := read_number(mark, "point")) is not None]
+    return [
+        at
+        for at, (text, is_equal) in enumerate(zip(texts, np.isin(numbers, wanted), strict=True))
+        if text in words or (is_equal and not ("," in text and reads_both_ways(text)))
+    ]

@@ -7,7 +7,7 @@ import csv
 
 import numpy as np
 
-from emstudio.data.grid import JOINT
+from emstudio.data.cells import JOINT
 
 _QUOTE, _END, _SPACE, _JOINT = map(ord, f'"\n {JOINT}')
 _IS_UNUSUAL = np.isin(np.arange(256), list(b"\n \t#`,;|\xc2"))

@@ -1,18 +1,23 @@
 """The students of a class list, with an account of how it was read."""
 
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
+from emstudio.data.files import read_content
 from emstudio.data.grid import Line, trimmed
+from emstudio.data.reading import Reading
 from emstudio.data.roster_columns import Columns, cell_at, find_columns, header_at
-from emstudio.data.roster_lines import Page, read_pages
+from emstudio.data.text import lines_of_cells
 from emstudio.errors import InputError, located
+from emstudio.models.parameters import quietly
 
 MOST_STUDENTS = 10_000
+MOST_CHARACTERS = 5_000_000
 LONGEST_NAME = 200
 MOST_LISTED = 3
 _NO_STUDENT = re.compile(
@@ -21,6 +26,10 @@ _NO_STUDENT = re.compile(
 )
 """A comment, a rule, or a row that sums up the others."""
 _UNLIKE_A_NAME = re.compile(r"(?i)[\d:;|]|^\W*$|\b(?:list|class|group|names?)\b")
+_UNSEEN = re.compile(
+    "[\0-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\ud800-\udfff]"
+)
+"""Control characters, and marks that hide or turn the text around them."""
 
 
 @dataclass(frozen=True)
@@ -50,33 +59,51 @@ class Roster:
 
 
 def read_roster(path: Path, encoding: str | None = None) -> Roster:
+    """The cells are taken as text, since a table would take NA for a gap, and 007 for 7."""
     with located(path.name or str(path)):
-        pages = read_pages(path, encoding)
-        if not pages:
-            raise InputError("There are no names in it.")
-        page = next((page for page in pages if header_at(page.lines) is not None), pages[0])
-        if len(pages) > 1:
-            others = ", ".join(repr(other.title) for other in pages if other is not page)
-            note = f"Read only sheet {page.title!r}, and not {others}."
-            page = replace(page, notes=(note, *page.notes))
-        return _from_page(page)
+        content, notes = read_content(path, Reading(encoding=encoding), quietly)
+        if isinstance(content, str):
+            if len(content) > MOST_CHARACTERS:
+                raise _too_many()
+            lines, separator = lines_of_cells(re.sub("[\v\f\x85\u2028\u2029]", "\n", content))
+            joined = [line for line in lines if "\n" in "".join(line[1])]
+            notes += (*_listed("A quoted cell runs over several lines:", _tidied(joined)),)
+            return _from_lines(_tidied(lines), separator, notes)
+        sheets = {title: _tidied(content.sheets[title]().lines) for title in content.shown}
+        titles = [title for title, lines in sheets.items() if lines] or [""]
+        title = next(
+            (own for own in titles if header_at(sheets.get(own, [])) is not None), titles[0]
+        )
+        if others := ", ".join(repr(other) for other in titles if other != title):
+            notes += (f"Read only sheet {title!r}, and not {others}.",)
+        return _from_lines(sheets.get(title, []), "", notes)
 
 
-def _from_page(page: Page) -> Roster:
-    if len(page.lines) > 2 * MOST_STUDENTS:
+def _tidied(lines: Iterable[Line]) -> list[Line]:
+    tidy = ((number, [*map(_tidy, cells)]) for number, cells in lines)
+    return [(number, cells) for number, cells in tidy if any(cells) and cells[0][:3] != "```"]
+
+
+def _tidy(cell: str) -> str:
+    seen = _UNSEEN.sub("", " ".join(cell.split()))
+    return unicodedata.normalize("NFC", " ".join(seen.split()))
+
+
+def _from_lines(lines: list[Line], separator: str, read_as: tuple[str, ...]) -> Roster:
+    if len(lines) > 2 * MOST_STUDENTS:
         raise _too_many()
-    columns = find_columns(page.lines, page.separator == ",")
+    columns = find_columns(lines, separator == ",")
     students: dict[int, Student] = {}
     counts: Counter[Student] = Counter()
     passed_over, nameless = [], []
-    for line in page.lines:
+    for line in lines:
         number, cells = line
         if line == columns.header:
             continue
         if _is_no_student(line, columns):
             passed_over.append(line)
             continue
-        _require_one_student(line, columns, page)
+        _require_one_student(line, columns, len(lines) == 1, separator)
         name = " ".join(filter(None, (cell_at(cells, at) for at in columns.names)))
         own_id = next(filter(None, (cell_at(cells, at) for at in columns.ids)), "")
         if columns.names and not name:
@@ -92,7 +119,7 @@ def _from_page(page: Page) -> Roster:
         raise _too_many()
     notes = (
         _how(columns),
-        *page.notes,
+        *read_as,
         *_listed("Passed over", passed_over),
         *_listed("No name, so called by what else is there:", nameless),
         *_listed("Taken for a student, though unlike the rest:", _odd(students, nameless)),
@@ -117,15 +144,15 @@ def _is_no_student(line: Line, columns: Columns) -> bool:
     return bool(_NO_STUDENT.fullmatch(first)) and (not has_name or first == "Points Possible")
 
 
-def _require_one_student(line: Line, columns: Columns, page: Page) -> None:
+def _require_one_student(line: Line, columns: Columns, is_alone: bool, separator: str) -> None:
     number, cells = line[0], trimmed(line[1])
-    is_one_row = len(page.lines) == 1 and sum(map(bool, cells)) > 2 and not columns.ids
+    is_one_row = is_alone and sum(map(bool, cells)) > 2 and not columns.ids
     if is_one_row or (not columns.names and sum(map(bool, cells)) > 3):
         raise InputError(f"Line {number} seems to hold several names. Give each its own line.")
-    if page.separator and columns.names and columns.header and len(cells) > len(columns.header[1]):
+    if separator and columns.names and columns.header and len(cells) > len(columns.header[1]):
         raise InputError(
             f"Line {number} has {len(cells)} cells, but the header has {len(columns.header[1])}. "
-            f"Put quotation marks round a name that holds {page.separator!r}."
+            f"Put quotation marks round a name that holds {separator!r}."
         )
 
 

@@ -1,45 +1,30 @@
-"""Telling what kind of row each of a file's first lines is, by the columns below it."""
+"""Telling what each of a file's first lines holds, by the columns below it."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
-from math import prod
 
 from emstudio.data.cells import (
+    UNIT,
     bare,
-    is_bound,
     is_missing,
     is_number,
     is_value,
     mostly_numbers,
-    shape_of,
+    read_number,
+    without_signs,
 )
 
-_UNIT = re.compile(
-    r"|-+|\(.*\)|\[.*\]|%|°[CF]?|(?:[kcmµμn]?[gmsl]|mL|min|sec|h|lbs?|oz|ft|in|k?Hz)(?:/\w+)?"
-)
+_UNIT = re.compile(rf"|-+|\(.*\)|\[.*\]|{UNIT}")
 _FAILED_NUMBER = re.compile(
     r"^\W*\d\S*$|\d[.,]\d+\W*$|^[-–—?.*]+$|^(?:n\.?[ad]\.?|none|nil|missing|unknown|error|tbd)$",
     re.IGNORECASE,
 )
 _USUAL_NAMES = frozenset({"name", "id", "who", "subject", "sample", "label", "student", "item"})
 _USUAL_TITLES = frozenset({"results", "data", "table", "measurements", "survey", "export"})
-UNLIKELY = 0.05
-
-
-class Kind(Enum):
-    """What a row looks like on its own."""
-
-    DATA = auto()
-    """It has what the columns hold: a number, or symbols that come again."""
-    GAPS = auto()
-    """It has nothing where the columns could tell."""
-    WORDS = auto()
-    """It has words where the columns hold numbers, or symbols that no other row has."""
-    MIXED = auto()
-    """In a table of words: some of its symbols come again, and some do not."""
+FAR = 3
+"""A value is far out if it lies this many times the others' range beyond them."""
 
 
 @dataclass(frozen=True)
@@ -60,109 +45,92 @@ class Row:
         return any(bare(cell).lower() in _USUAL_NAMES for cell in self.cells)
 
     @property
-    def reads_as_title(self) -> bool:
-        """Such as "Lab 3, group B" or "Date:"; and alone on its line, any phrase."""
-        first = self.cell(0)
-        if len(self.cells) == 1:
-            return first.lower() in _USUAL_TITLES or not re.fullmatch(
-                r"\S*[^\s:](?: [(\[].*)?", first
-            )
-        has_number = any(map(is_number, [*first.split(), *self.cells]))
-        return has_number or first.endswith(":") or first.lower() in _USUAL_TITLES
+    def is_surely_a_title(self) -> bool:
+        """Tell whether it is like "Survey of pets", "Date:" or "Year, 2024"."""
+        words = " ".join(self.cells).lower().split()
+        is_detail = self.cell(0).endswith(":") or any(map(is_number, self.cells))
+        return is_detail or (len(words) > 1 and words[0] in _USUAL_TITLES)
 
     @property
-    def has_distinct_names(self) -> bool:
-        return all(map(bare, self.cells)) and len(set(self.cells)) == len(self.cells)
+    def may_be_a_title(self) -> bool:
+        """Tell whether it is like "Lab 3, group B", or is any phrase alone on its line."""
+        first = self.cell(0)
+        is_phrase = len(self.cells) == 1 and not re.fullmatch(r"\S+(?: [(\[].*)?", first)
+        is_usual = first.lower() in _USUAL_TITLES or any(map(is_number, first.split()))
+        return is_phrase or is_usual or self.is_surely_a_title
+
+    @property
+    def is_units(self) -> bool:
+        return all(_UNIT.fullmatch(bare(cell)) for cell in self.cells)
+
+    def is_apart_from(self, following: "Row") -> bool:
+        return following.number > self.number + 1 + sum(cell.count("\n") for cell in self.cells)
 
 
 class Body:
     """What the columns hold, as the later half of the first rows shows."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        self._tail = rows[len(rows) // 2 :]
-        self.width = max(Counter(len(row.cells) for row in self._tail).most_common(1)[0][0], 1)
+        tail = rows[len(rows) // 2 :]
+        self.width = max(Counter(len(row.cells) for row in tail).most_common(1)[0][0], 1)
+        columns = [[row.cell(at) for row in rows] for at in range(self.width)]
+        self._seen = [Counter(cell for cell in own if not is_missing(cell)) for own in columns]
         self.numeric = [
-            at
-            for at in range(self.width)
-            if mostly_numbers(
-                [row.cell(at) for row in self._tail if at < len(row.cells)][:40],
-                (row.cell(at) for row in rows[1:]),
-            )
+            at for at, own in enumerate(columns) if mostly_numbers(own[-len(tail) :][:40], own[1:])
         ]
-        # A lone cell such as 65+ may well be a column's name.
-        self._bounded = {
-            at for at in self.numeric if sum(is_bound(row.cell(at)) for row in rows) > 1
-        }
-        self._texts = sorted(set(range(self.width)) - set(self.numeric))
-        self._seen = {
-            at: Counter(cell for row in rows if not is_missing(cell := row.cell(at)))
-            for at in self._texts
-        }
-        self._symbolic = [at for at in self._texts if self._repeats(at)]
+        self.texts = sorted(set(range(self.width)) - set(self.numeric))
+        self._symbolic = [at for at in self.texts if max(self._seen[at].values(), default=0) > 1]
 
     def has_number(self, row: Row, at: int) -> bool:
-        return is_number(cell := row.cell(at)) or (at in self._bounded and is_bound(cell))
+        """A cell such as 65+ or 100m may well be a name, unless its column has others like it."""
+        if is_number(cell := row.cell(at)) or not is_number(without_signs(cell)):
+            return is_number(cell)
+        seen = self._seen[at]
+        return sum(seen[own] for own in seen if is_value(own) and not is_number(own)) > 1
+
+    def has_a_number(self, row: Row) -> bool:
+        return any(self.has_number(row, at) for at in self.numeric)
 
     def has_only_values(self, row: Row) -> bool:
-        """In the columns of numbers."""
+        """Only the columns of numbers are judged."""
         return all(self.has_number(row, at) or is_missing(row.cell(at)) for at in self.numeric)
 
-    def kind(self, row: Row) -> Kind:
-        if self.numeric:
-            cells = [row.cell(at) for at in self.numeric]
-            if any(self.has_number(row, at) for at in self.numeric):
-                return Kind.DATA
-            return Kind.GAPS if all(map(is_missing, cells)) else Kind.WORDS
-        recurring = self._recurring(row)
-        if not any(recurring):
-            return Kind.GAPS if all(map(is_missing, row.cells)) else Kind.WORDS
-        return Kind.DATA if all(recurring) else Kind.MIXED
+    def has_only_words(self, row: Row) -> bool:
+        return not (self.has_a_number(row) or self.has_only_values(row))
 
-    def is_units(self, row: Row) -> bool:
-        return all(_UNIT.fullmatch(bare(cell)) for cell in row.cells)
+    def has_failed_numbers(self, row: Row, that_recur: bool = False) -> bool:
+        """Tell whether its words in the columns of numbers are all like ND, - or 4.2*."""
+        return all(
+            _FAILED_NUMBER.search(cell) and self._seen[at][cell] > that_recur
+            for at in self.numeric
+            if not is_missing(cell := row.cell(at))
+        )
 
-    def is_spoilt_data(self, row: Row, above: Row) -> bool:
-        """Whether a row with words for its numbers is data all the same, under the names."""
-        if all(_FAILED_NUMBER.search(row.cell(at)) for at in self.numeric if row.cell(at)):
-            return True
-        if row.has_usual_name and not any(self._recurring(row)):
-            return False
-        if recurring := self._recurring(row):
-            return any(recurring) or self._likeness(row) > max(self._likeness(above), 1)
-        if self._texts:
-            return self._likeness(row) >= max(self._likeness(above), 1 + above.reads_as_title)
-        return self.width == 1 and not above.reads_as_title
+    def recurring(self, row: Row) -> list[bool]:
+        """Tell, for each of its symbols, whether another cell of the table has it too."""
+        cells = (cell for at in self._symbolic if not is_missing(cell := row.cell(at)))
+        return [sum(self._seen[at][cell] for at in self._symbolic) > 1 for cell in cells]
 
-    def is_too_strange_for_data(self, row: Row) -> bool:
-        """Whether rare symbols could hardly meet in one row, by how rare they are in the others."""
-        chances = [
-            (sum(self._seen[at][other.cell(at)] == 1 for other in self._tail) + 0.5)
-            / (len(self._tail) + 1)
-            for at in self._symbolic
-            if row.cell(at)
-        ]
-        return len(chances) > 1 and len(self._tail) > 2 and prod(chances) < UNLIKELY
+    def is_all_new(self, row: Row) -> bool:
+        return (recurring := self.recurring(row)) != [] and not any(recurring)
 
-    @property
-    def has_symbols(self) -> bool:
-        return bool(self._symbolic)
+    def may_be_named_by_numbers(self, row: Row, below: Sequence[Row]) -> bool:
+        """Tell whether its numbers are far out in several columns, or count up as years do."""
+        firsts, far, recur = [], 0, False
+        for at in self.numeric[:50]:
+            first, *others = (_as_number(own.cell(at)) for own in (row, *below))
+            if first is not None and len(rest := [x for x in others if x is not None]) > 2:
+                reach = FAR * (max(rest) - min(rest))
+                far += reach > 0 and not min(rest) - reach <= first <= max(rest) + reach
+                firsts.append(first)
+                recur |= first in rest
+        are_years = all(first.is_integer() and 1900 <= first <= 2100 for first in firsts)
+        if len(firsts) < 2:
+            return far > 0 and (are_years or firsts == [0])
+        counts_up = firsts == [round(firsts[0]) + at for at in range(len(firsts))]
+        is_usual = are_years or firsts[0] == 0 or len(firsts) > 2
+        return far >= max(len(firsts) / 2, 2) or (counts_up and is_usual and not recur)
 
-    def _repeats(self, at: int) -> bool:
-        counts = [
-            self._seen[at][cell] for row in self._tail if not is_missing(cell := row.cell(at))
-        ]
-        return 2 * sum(count > 1 for count in counts) >= max(len(counts), 1)
 
-    def _recurring(self, row: Row) -> list[bool]:
-        filled = (at for at in self._symbolic if not is_missing(row.cell(at)))
-        return [self._seen[at][row.cell(at)] > 1 for at in filled]
-
-    def _likeness(self, row: Row) -> int:
-        """How much its names or ids are like those below: in shape, and in their first word."""
-        points = 0
-        for at in self._texts:
-            if at not in self._symbolic and not is_value(cell := row.cell(at)):
-                below = [other.cell(at) for other in self._tail if other is not row]
-                points += shape_of(cell) in map(shape_of, below)
-                points += 2 * any(other.startswith(cell.split()[0] + " ") for other in below)
-        return points
+def _as_number(cell: str) -> float | None:
+    return read_number(without_signs(cell), "comma" if "," in cell else "point")

@@ -5,12 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from emstudio.data.cells import is_missing, is_number, is_value
+from emstudio.data.cells import is_missing, is_number, is_value, read_number, without_signs
 from emstudio.data.grid import Line, is_comment, trimmed
-from emstudio.data.reading import Question
+from emstudio.data.reading import LIST, Question, Reading
 from emstudio.errors import InputError
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)')
+END = "\uffff"
+"""Put this line after a text's last: a cell takes it in if its quotation mark is still open."""
 _BETWEEN_ITEMS = re.compile(r"[;\s]+|,\s+|,$")
 
 
@@ -18,13 +20,16 @@ def split_lines(lines: Iterable[str], separator: str, first_number: int = 1) -> 
     """A quoted cell may run over several lines."""
     if separator == " ":
         for number, line in enumerate(lines, first_number):
-            yield number, [bare or quoted for quoted, bare in _WORD.findall(line.strip())]
+            if line != END:
+                yield number, [bare or quoted for quoted, bare in _WORD.findall(line.strip())]
         return
     reader = csv.reader(lines, delimiter=separator or "\0", skipinitialspace=True)
     number = first_number
     try:
         for row in reader:
-            if reader.line_num + first_number - number > 20:
+            if row == [END]:
+                return
+            if reader.line_num + first_number - number > 20 or (row and row[-1].endswith(END)):
                 raise InputError(f"Line {number} opens a quotation mark that is not closed.")
             yield number, row
             number = reader.line_num + first_number
@@ -42,8 +47,8 @@ def listed_items(line: str) -> list[str]:
     return items
 
 
-def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
-    """One of the values of `SEPARATORS`."""
+def guess_separator(lines: Sequence[str], reading: Reading) -> str:
+    """Return one of the values of `SEPARATORS`, a bar, or `LIST`."""
     lines = [
         line
         for line in lines
@@ -52,14 +57,14 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
     if not lines:
         return ""
     tail = lines[len(lines) // 2 :]
-    if _is_wrapped_list(lines[1:] if has_list_name(lines) else lines):
-        return None
+    if not reading.transpose and _is_wrapped_list(lines[1:] if has_list_name(lines) else lines):
+        return LIST
     for separator in "\t;|":
         if _usual(_widths(tail, separator, trim=False)) > 1:
             return separator
     data = [line for line in lines if is_value(line)]
-    if 2 * sum(map(is_value, tail)) > len(tail):
-        return _one_column_or_several(lines, data, decimal)
+    if 2 * sum(map(is_value, tail)) > len(tail) and not reading.transpose:
+        return _one_column_or_several(lines, data, reading.decimal)
     words = [row for _, row in split_lines(tail, " ")]
     by_comma, by_space = _usual(_widths(tail, ",", trim=False)), _usual(map(len, words))
     # In "1,5 Ann" the comma is a decimal mark, unless a header says that it is "Group 1,5".
@@ -79,28 +84,45 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str | None:
 def _one_column_or_several(lines: Sequence[str], data: list[str], decimal: str | None) -> str:
     """Each line could be one number, such as 1,5 or 1 500, or else several."""
     above = lines[: lines.index(data[0])]
-    for separator in ", ":
-        widths = set(_widths([line for line in data if is_number(line)], separator))
-        if widths - {1} == set():
+    for separator, word in ((",", "comma"), (" ", "space")):
+        rows = [
+            line.strip().split(separator) for line in data if is_number(line) and '"' not in line
+        ]
+        widths, parted = {len(row) for row in rows}, [row for row in rows if len(row) > 1]
+        if not parted:
             continue
-        named = _widths(above[-1:], separator)
-        if named == [max(widths)] and (
-            len(widths) == 1 or (separator == "," and ", " not in above[-1])
+        is_even = len(widths) == 1 and len(rows) > 1
+        if _widths(above[-1:], separator) == [max(widths)] and (
+            is_even or (separator == "," and ", " not in above[-1])
         ):
             return separator
-        if above or len(widths) > 1:
-            return ""
-        if separator == " " or not all(map(is_value, lines)):
+        if not above and is_even and (separator == " " or not all(map(is_value, lines))):
             return separator
-        if decimal is None:
-            first = data[0].strip()
-            one = "comma" if re.search(r",\d*$", first) else "point"
-            raise Question(
-                f"There are no column names, and the first line is {first}. Is that one "
-                "number or several?",
-                {"one number": ("decimal", one), "several columns": ("separator", "comma")},
-            )
+        if decimal or ((above or len(widths) > 1) and _are_grouped(parted, separator)):
+            return ""
+        if max(widths) > 2 and not any(len(row[0]) < 3 or row[-1][0] == "0" for row in parted):
+            return separator if is_even else LIST
+        first = separator.join(parted[0])
+        is_decimal = separator == "," and max(widths) == 2
+        several = {"several columns": word} if is_even else {}
+        raise Question(
+            f"The lines are like {first}. Is that one number or several?",
+            {
+                "one number": ("decimal", "comma") if is_decimal else ("separator", "none"),
+                **{key: ("separator", own) for key, own in (several | {"one list": LIST}).items()},
+            },
+        )
     return ""
+
+
+def _are_grouped(rows: Sequence[Sequence[str]], separator: str) -> bool:
+    """Tell whether the parts of these numbers could hardly be numbers of their own."""
+    if separator == "," and max(map(len, rows)) == 2:  # the column will ask what 1,500 is
+        return True
+    return any(
+        len(first.lstrip("+-−")) == 1 or not rest[-1].isdecimal() or rest[0][:1] == "0"
+        for first, *rest in rows
+    )
 
 
 def has_list_name(lines: Sequence[str]) -> bool:
@@ -112,12 +134,10 @@ def has_list_name(lines: Sequence[str]) -> bool:
 
 
 def _is_wrapped_list(lines: Sequence[str]) -> bool:
-    """Nothing but numbers, and not in the shape of a table."""
-    items = [
-        listed_items(line[:2000].rpartition(" ")[0] if len(line) > 2000 else line) for line in lines
-    ]
+    """Tell whether they have nothing but numbers, and not in the shape of a table."""
+    items = [listed_items(line) for line in lines]
     if all(map(is_value, lines)) or not all(
-        is_value(item) for row in items for item in row[:-1] or row
+        is_value(item) for row in items for item in row[:-1][:200] or row
     ):
         return False
     counts = [len(row) for row in items]
@@ -126,9 +146,24 @@ def _is_wrapped_list(lines: Sequence[str]) -> bool:
     has_gaps = any(
         "\t" in line or '"' in line or re.search("[,;] *[,;]|^[,;]", line) for line in lines
     )
-    return (
-        not has_gaps and max(counts) > 2 and len(set(counts)) > 1 and all(map(is_value, items[0]))
-    )
+    if has_gaps or max(counts) < 3 or len(set(counts)) == 1 or not all(map(is_value, items[0])):
+        return False
+    full = [row for row in items if len(row) == _usual(counts)]
+    has_a_hole = len(set(counts[:-1])) > 1 and len(full) >= max(0.8 * len(items), 4)
+    if has_a_hole or (len(full) > 5 and _has_columns_apart(full)):
+        between = "semicolon" if ";" in lines[0] else "comma" if "," in lines[0] else "space"
+        raise Question(
+            f"Most lines have {len(full[0])} numbers, but not all. Is this a list, or a table?",
+            {"one list": ("separator", LIST), "a table": ("separator", between)},
+        )
+    return True
+
+
+def _has_columns_apart(rows: Sequence[Sequence[str]]) -> bool:
+    """Tell whether all of one column lies below all of another, as it would not in a list."""
+    cells = list(zip(*rows, strict=True))[:50]
+    columns = [[read_number(without_signs(cell), "point") or 0 for cell in own] for own in cells]
+    return min(map(max, columns)) < max(map(min, columns))
 
 
 def _widths(lines: Sequence[str], separator: str, trim: bool = True) -> list[int]:

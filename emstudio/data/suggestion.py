@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from emstudio.data.cells import is_bound, read_number, split_bound
-from emstudio.data.table import Column, Table
+from emstudio.data.cells import is_bound
+from emstudio.data.column import Column
+from emstudio.data.table import Table
 from emstudio.models.parameters import Array
 
 TRIAL_NAMES = frozenset(
@@ -28,11 +29,8 @@ class Suggestion:
 
 
 def some_numbers(column: Column) -> Array:
-    """Enough of the column for a preview. May raise a Question."""
-    numbers = (
-        read_number(split_bound(cell)[1], column.decimal or "point") for cell in column.sample
-    )
-    values = np.array([number for number in numbers if number is not None])
+    """Return enough of the column for a preview."""
+    values = column.leniently(column.sample)
     return values[np.abs(values) <= 1e100]
 
 
@@ -71,6 +69,8 @@ def _for_hidden_values(table: Table, column: Column, x: Array) -> Suggestion | N
         if other.is_yes_or_no or set(other.sample) == {"0", "1"}:
             reason = f"values that {other.name} says were seen or cut short"
             return Suggestion(family, reason, {"event": other.name})
+    if (cut := others.get("censored")) and (cut.is_yes_or_no or set(cut.sample) == {"0", "1"}):
+        return Suggestion(family, "values of which some are censored", {"censored": cut.name})
     upper = others.get(UPPER_NAMES.get(column.name.casefold(), ""))
     if upper and upper.is_numeric and column.name.casefold() in UPPER_NAMES:
         roles = [("counts", other.name) for name, other in others.items() if name in COUNT_NAMES]

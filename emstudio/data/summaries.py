@@ -1,309 +1,214 @@
-"""Leaving out the rows that sum up the others: totals, means and what stands with them.
+"""Finding the rows that sum up the others: totals, means and what stands with them.
 
-The arithmetic decides, so the language does not matter. How unlikely a coincidence must be depends
-on whether the row is named as a summary, is set apart in some other way, or looks like any other.
+A row is left out only if it is called so and adds up. If just one of those holds, we ask.
 """
 
-import re
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import prod
-from typing import Any
 
 import numpy as np
 
-from emstudio.data.cells import bare, is_missing, is_number, is_value, read_number, shape_of
-from emstudio.data.parsing import plain_numbers
-from emstudio.data.reading import Question
-from emstudio.data.summary_words import names_a_statistic, names_a_total
-from emstudio.data.table import Column, Table
-from emstudio.models.parameters import Array, Mask
+from emstudio.data.cells import bare, is_amount, is_missing, is_value, without_signs
+from emstudio.data.reading import Question, named_lines
+from emstudio.data.summary_words import MEAN, OTHER, TOTAL, names_nothing_else, statistic_named
+from emstudio.data.table import Table
+from emstudio.models.parameters import Array
 
 MOST_AT_THE_END = 8
 MOST_COLUMNS = 30
 SMALL_CELLS = 50_000
-"""In a larger table only the ends are looked at, and only if they stand out."""
-CHANCE_IF_APART, CHANCE_OF_A_TOTAL, CHANCE_OF_A_MEAN = 0.03, 1e-3, 1e-7
-WORTH_A_NOTE = 0.01
+"""In a larger table only the ends are looked at, and the rows that say "total"."""
+STRANGE_IF_APART, STRANGE, VERY_STRANGE = 0.05, 0.005, 1e-4
+"""An agreement that is less likely than this by coincidence is worth a question."""
 
 
 @dataclass(frozen=True)
-class Match:
-    """A statistic of other rows that a cell equals, and how likely that is by coincidence."""
+class Agreement:
+    """How well the numbers of a row agree with the totals or the means of other rows."""
 
-    statistic: str
     chance: float
-    has_more_digits: bool = False
+    """Of so close an agreement by coincidence."""
+    has_a_total: bool
+    is_in_every_column: bool
 
 
 def without_summaries(table: Table) -> Table:
     if table.rows < 3:
         return table
-    search = _Search(table)
-    if not search.is_worthwhile():
+    search, lines = _Search(table), table.grid.lines
+    sure, doubtful = (
+        sorted(row for row in rows if lines[row] not in table.grid.keep) for rows in search.run()
+    )
+    if doubtful:
+        which, cells = (
+            (*lines[doubtful].tolist(),),
+            ", ".join(filter(None, search.cells[doubtful[0]])),
+        )
+        question = Question(
+            f"A total, mean or other summary of the other rows may stand on {named_lines(which)} "
+            f"({cells[:50]}). Is it one, or is it data?",
+            {"a summary, to leave out": ("skip", which), "data": ("keep", which)},
+        )
+        table = replace(table, questions=(*table.questions, question))
+    if not sure:
         return table
-    search.run()
-    grid = table.columns[0].grid
-    notes = table.notes + search.notes()
-    if not search.found:
-        return replace(table, notes=notes)
-    rest = grid.without(sorted(search.found))
+    place = f"{named_lines(lines[sure].tolist())} ({search.label(sure[0])})"
+    note = f"Left out {place}: a total, mean or other summary of the other rows."
+    rest = table.grid.without(sure)
     columns = tuple(replace(column, grid=rest) for column in table.columns)
-    return replace(table, columns=columns, notes=notes)
+    return replace(table, columns=columns, notes=(*table.notes, note), summaries=len(sure))
 
 
 class _Search:
+    """Sorts out the rows of a table that are surely summaries, and those that may be."""
+
     def __init__(self, table: Table) -> None:
-        self._table, self._grid = table, table.columns[0].grid
-        self._columns = table.columns[:MOST_COLUMNS]
-        self._numeric = [column for column in self._columns if column.is_numeric]
-        self._measured = [own for own in self._numeric if not own.is_index] or self._numeric
-        self._texts = [column for column in self._columns if not column.is_numeric]
-        self._is_small = table.rows * self._grid.width <= SMALL_CELLS
+        self._table, self._grid = table, table.grid
+        numeric = [column for column in table.columns[:MOST_COLUMNS] if column.is_numeric]
+        self._measured = [column for column in numeric if not column.is_index] or numeric
+        self._is_small = table.rows * table.grid.width <= SMALL_CELLS
         self._last = range(max(table.rows - MOST_AT_THE_END, 2), table.rows)
-        self._cells = self._grid.some_rows(
-            range(table.rows) if self._is_small else [0, *self._last]
-        )
-        self.found: set[int] = set()
+        self.cells = table.grid.some_rows({0, *self._last, *self._rows_to_look_at()})
+        self._sure, self._doubtful = set[int](), set[int]()
 
-    def is_worthwhile(self) -> bool:
-        return self._is_small or any(
-            self._label(row) or self._is_apart(row) or self._is_huge(row) for row in self._cells
-        )
+    def run(self) -> tuple[set[int], set[int]]:
+        """Return the sure rows, and the doubtful ones."""
+        rows = [row for row, cells in self.cells.items() if any(map(is_amount, cells))]
+        tail = [row for row in rows if row in self._last]
+        self._judge_named([row for row in rows if self.label(row)], tail)
+        self._judge_the_end(tail)
+        return self._sure, self._doubtful - self._sure
 
-    def run(self) -> None:
-        if not self._measured:
-            self.found = {row for row in self._last if self._counts_symbols(row)}
-            return
-        self._find_subtotals()
-        self._find_at_the_end()
-        if (self._label(0) or self._is_apart(0)) and self._sums_up(0, self._rows(1, None)):
-            self.found.add(0)
+    def label(self, row: int) -> str:
+        """Return the cell that names a statistic, if there is one."""
+        words = (bare(cell) for cell in self.cells[row][:MOST_COLUMNS] if not is_value(cell))
+        return next(filter(statistic_named, words), "")
 
-    def notes(self) -> tuple[str, ...]:
-        lines, notes = self._grid.lines, []
-        if found := [f"{lines[row]}" for row in sorted(self.found)]:
-            label = self._label(min(self.found))[:30]
-            which = f"line {found[0]}" + (f" ({label})" if label else "")
-            if len(found) > 1:
-                more = f" and {len(found) - 10:,} more" if len(found) > 10 else ""
-                which = f"lines {', '.join(found[:10])}{more}"
-            notes.append(f"Left out {which}: a total, mean or other summary of the other rows.")
-        last = self._table.rows - 1
-        for row in (0, *self._last):
-            if row not in self.found and self._is_doubtful(row, is_last=row == last):
-                notes.append(
-                    f"Line {lines[row]} may be a total or a mean, but was kept as data. "
-                    "If it is one, delete it from the file."
-                )
-        return tuple(notes)
+    def _rows_to_look_at(self) -> Iterator[int]:
+        first, width = 0, self._grid.width
+        for text, joint, rows in self._grid.blocks():
+            if self._is_small:
+                yield from range(first, first + rows)
+            elif "otal" in text or "OTAL" in text:
+                cells = enumerate(text.lower().split(joint))
+                yield from (first + at // width for at, cell in cells if "total" in cell)
+            first += rows
 
-    def _find_subtotals(self) -> None:
-        first = 0
-        for row in self._cells:
-            is_candidate = row - first > 1 and self._is_called_a_total(row)
-            if is_candidate and self._sums_up(row, self._rows(first, row)):
-                self.found.add(row)
-                first = row + 1
+    def _judge_named(self, rows: list[int], tail: list[int]) -> None:
+        """A subtotal is compared with the rows since the one before, and a total with all."""
+        unnamed = [row for row in tail if row not in rows]
+        end = max([self._last.start - 1, *unnamed]) + 1  # the last rows all have such names
+        named, missed, since, group = defaultdict[str, set[int]](set), Counter[str](), 0, range(0)
+        for row in rows:
+            named[label := self.label(row)].add(row)
+            if (kind := statistic_named(label)) == OTHER or missed[label] > 2:
+                continue
+            group = range(since, row) if row > since else group
+            spans = [group, range(min(row, end))] if row else [range(1, self._table.rows)]
+            found = next(filter(None, (self._agreement(row, own, kind) for own in spans)), None)
+            if found is None or (found.chance > 0.5 and not names_nothing_else(label)):
+                missed[label] += 1
+            else:
+                is_sure = _is_called_so(label, found, is_at_an_end=not 0 < row < end)
+                (self._sure if is_sure else self._doubtful).add(row)
+                since = row + 1
+        for label, own in named.items():
+            kind = statistic_named(label)
+            if kind == OTHER and any(end <= row < min(own) for row in self._sure):
+                self._sure |= own  # such as an sd under the mean
+            elif missed[label] or kind == OTHER:  # the word may be a name or a symbol
+                self._sure, self._doubtful = self._sure - own, self._doubtful - own
+                signs = names_nothing_else(label), "total" in label.lower(), min(own) >= end
+                self._doubtful |= own if sum(signs) > 1 else set()
 
-    def _find_at_the_end(self) -> None:
-        """The longest run of rows that are all about those above it, with a sure one among them."""
-        for first in self._last:
-            above = self._rows(0, first)
-            rows = [row for row in range(first, self._table.rows) if self._has_numbers(row)]
-            rest = [row for row in rows if row not in self.found]
-            if all(self._is_statistic(row, above) for row in rest) and (
-                first in self.found or any(self._sums_up(row, above) for row in rest)
+    def _judge_the_end(self, tail: list[int]) -> None:
+        """Doubt a strange row if each row below it is a summary too, or stands apart."""
+        tail = [row for row in tail if row not in self._sure]
+        for first in tail if self._is_small or any(map(self._stands_out, tail)) else ():
+            found = self._agreement(first, range(first), TOTAL)
+            if found is None or not (found.is_in_every_column or found.has_a_total):
+                continue
+            has_a_name = len(self._measured) < self._grid.width
+            limit = STRANGE if found.has_a_total or has_a_name else VERY_STRANGE
+            run = [row for row in tail if row >= first]
+            if found.chance < (
+                STRANGE_IF_APART if self._is_apart(first) else limit * (first > 3)
+            ) and all(
+                self._is_apart(row) or self._agreement(row, range(first), TOTAL) for row in run
             ):
-                self.found.update(rest)
+                self._doubtful.update(run)
                 return
 
-    def _rows(self, first: int, end: int | None) -> Mask:
-        rows = np.zeros(self._table.rows, bool)
-        rows[first:end] = True
-        rows[list(self.found)] = False
-        return rows
-
-    def _sums_up(self, row: int, others: Mask) -> bool:
-        matches = self._matches(row, others, ("total", "mean"))
-        if not matches:
-            return False
-        chance = prod(match.chance for match in matches)
-        is_total = any(match.statistic == "total" for match in matches)
-        if self._is_called_a_total(row) and (is_total or not self._has_label_among_symbols(row)):
-            return True
-        if self._is_apart(row) and not self._has_label_among_symbols(row):
-            return chance < CHANCE_IF_APART
-        if others.sum() < 4:
-            return False
-        if is_total or any(match.has_more_digits for match in matches):
-            return chance < CHANCE_OF_A_TOTAL
-        return chance < CHANCE_OF_A_MEAN
-
-    def _is_statistic(self, row: int, others: Mask) -> bool:
-        if self._label(row) or self._is_apart(row):
-            return bool(self._matches(row, others, tuple(_STATISTICS)))
-        matches = self._matches(row, others, ("total", "mean"))
-        return self._sums_up(row, others) or prod(own.chance for own in matches) < CHANCE_IF_APART
-
-    def _is_doubtful(self, row: int, is_last: bool) -> bool:
-        if not self._has_numbers(row):
-            return False
-        if self._is_called_a_total(row):
-            return True
-        matches = self._matches(row, self._rows(0, row), ("total",)) if is_last and row > 3 else []
-        return prod(match.chance for match in matches) < WORTH_A_NOTE
-
-    def _matches(self, row: int, others: Mask, statistics: tuple[str, ...]) -> list[Match]:
-        """One for each of its numbers that fits, or none unless half of them do."""
-        matches, tried = [], 0
+    def _agreement(self, row: int, others: range, kind: str) -> Agreement | None:
+        """Return None unless half of its numbers agree. A row of totals may have means too."""
+        if not self._measured:  # under columns of words, a total can only count the rows
+            return Agreement(1, True, True) if str(row) in map(bare, self.cells[row]) else None
+        gone = [at - others.start for at in self._sure | self._doubtful if at in others]
+        chances, totals, tried = [], 0, 0
         for column, numbers in zip(self._measured, self._numbers, strict=True):
-            rest = numbers[others & np.isfinite(numbers)]
-            if np.isfinite(numbers[row]) and len(rest) > 1:
-                tried += 1
-                place = _last_place(self._cells[row][column.at], _decimal(column))
-                is_named = bool(self._label(row))
-                with np.errstate(all="ignore"):
-                    match = _match(numbers[row], place, rest, statistics, is_named)
-                if match:
-                    matches.append(match)
-        return matches if 2 * len(matches) >= tried else []
+            rest, value = np.delete(numbers[others.start : others.stop], gone), numbers[row]
+            if not np.isfinite(value) or len(rest := rest[np.abs(rest) < 1e100]) < 2:
+                continue
+            tried += 1
+            place, largest = _last_place(self.cells[row][column.at], value), np.abs(rest).max()
+            slack = place / 2 + 1e-12 * largest * len(rest)
+            # A sheet adds up digits that it does not show.
+            unseen = len(rest) ** 0.5 if self.label(row) and abs(value) > largest else 0
+            if kind != MEAN and abs(value - rest.sum()) <= slack * (1 + unseen):
+                is_far, totals = len(rest) > 4 and abs(value) > 3 * largest, totals + 1
+                chances.append(place / max(2.5 * rest.std(), abs(value), place) / (1 + 99 * is_far))
+            elif abs(value - rest.mean()) <= slack:
+                steps = rest / (10 * place)
+                has_more_digits = place < 1 and np.abs(steps - steps.round()).max() < 1e-6
+                chances.append(place / max(2.5 * rest.std(), place) / (1 + 99 * has_more_digits))
+        if not chances or 2 * len(chances) < tried:
+            return None
+        return Agreement(float(np.prod(chances)), 2 * totals >= tried, len(chances) == tried)
 
     @cached_property
     def _numbers(self) -> list[Array]:
-        """NaN for whatever is no number, since the word Total may stand in any column."""
-        columns = []
-        for column, cells in zip(self._measured, self._table.cells_of(self._measured), strict=True):
-            decimal = _decimal(column)
-            numbers = plain_numbers(cells, decimal == "comma" and not column.hints.in_sheet)
-            for row in np.flatnonzero(np.isnan(numbers)).tolist():
-                if cells[row] and (number := read_number(cells[row], decimal)) is not None:
-                    numbers[row] = number
-            columns.append(numbers)
-        return columns
-
-    @cached_property
-    def _tallies(self) -> dict[Column, Counter[str]]:
-        return {column: Counter(column.sample) for column in self._texts}
-
-    def _has_numbers(self, row: int) -> bool:
-        return any(is_number(self._cells[row][column.at]) for column in self._measured)
-
-    def _label(self, row: int) -> str:
-        """The cell that names a statistic, if there is one."""
-        words = (bare(cell) for cell in self._cells[row][:MOST_COLUMNS] if not is_value(cell))
-        return next(filter(names_a_statistic, words), "")
-
-    def _is_called_a_total(self, row: int) -> bool:
-        """Not if the word is one of a column's symbols, as average is beside low and high."""
-        if not names_a_total(label := self._label(row)):
-            return False
-        is_common = any(tally[label] > 1 for tally in self._tallies.values())
-        return not is_common or self._is_apart(row) or "total" in label.casefold()
-
-    def _has_label_among_symbols(self, row: int) -> bool:
-        """In a row that is as full as the others, it may then be a rare symbol."""
-        label, cells = self._label(row), self._cells[row]
-        return not any(map(is_missing, cells)) and any(
-            tally[label]
-            and max(tally.values()) > 1
-            and shape_of(label) == shape_of(max(tally, key=tally.__getitem__))
-            for tally in self._tallies.values()
-        )
+        cells = self._table.cells_of(self._measured)
+        return [column.leniently(own) for column, own in zip(self._measured, cells, strict=True)]
 
     def _is_apart(self, row: int) -> bool:
-        """Whether it stands under a blank line, or breaks a habit of the other rows."""
-        cells, grid = self._cells[row], self._grid
-        if row and 0 < grid.blanks <= 2 and grid.lines[row] > grid.lines[row - 1] + 1:
+        """Tell whether it stands under a blank line, or lacks a name that the others have."""
+        grid, cells = self._grid, self.cells[row]
+        if len(grid.blank_lines) <= 2 and grid.lines[row] - 1 in grid.blank_lines:
             return True
-        if self._grid.width == 1 and self._cells.get(row - 1) == [""]:  # a sheet's blank line
-            return len(self._grid.sample) - len(self._columns[0].sample) <= 2
-        for column in self._numeric:
-            if not is_value(cells[column.at]) or (column.is_index and is_missing(cells[column.at])):
-                return True
-        return any(self._is_odd(bare(cells[column.at]), column) for column in self._texts)
+        nearly_all = len(grid.sample) - min(MOST_AT_THE_END, len(grid.sample) / 3)
+        return self.cells.get(row - 1) == [""] or any(
+            (column.is_numeric and not is_value(cell))
+            or (
+                is_missing(cell)
+                and column not in self._measured
+                and len(column.sample) >= nearly_all
+            )
+            for column, cell in zip(self._table.columns[:MOST_COLUMNS], cells, strict=False)
+        )
 
-    def _is_odd(self, cell: str, column: Column) -> bool:
-        sample, tally = column.sample, self._tallies[column]
-        few = min(MOST_AT_THE_END, len(sample) / 3)
-        is_filled = len(sample) >= len(self._grid.sample) - few
-        if is_missing(cell):
-            return is_filled
-        if len(sample) <= MOST_AT_THE_END and not is_filled:  # a column kept for such labels
-            return True
-        if tally[cell] <= 1 and sum(count == 1 for count in tally.values()) <= few:
-            return True
-        if tally[cell] > few or _has_digit(cell):
-            return False
-        return sum(count for text, count in tally.items() if not _has_digit(text)) <= few
-
-    def _is_huge(self, row: int) -> bool:
-        for column in self._measured:
-            decimal = _decimal(column)
-            sizes = sorted(abs(read_number(cell, decimal) or 0) for cell in column.sample[::10])
-            size = abs(read_number(self._cells[row][column.at], decimal) or 0)
-            if size > 20 * sizes[len(sizes) * 9 // 10]:
-                return True
-        return False
-
-    def _counts_symbols(self, row: int) -> bool:
-        """Under columns of words, a total can only count them."""
-        words = [cell for cell in self._cells[row] if not is_value(cell)]
-        has_counts = any(map(is_number, self._cells[row]))
-        return len(words) == 1 and names_a_total(words[0]) and has_counts
+    def _stands_out(self, row: int) -> bool:
+        """This spares reading every number of a large table."""
+        sizes = (
+            np.abs(own.leniently([*own.sample, self.cells[row][own.at]])) for own in self._measured
+        )
+        return self._is_apart(row) or any(
+            own[-1] > 20 * np.sort(own)[len(own) * 3 // 4] for own in sizes
+        )
 
 
-_STATISTICS: dict[str, Callable[[Array], Any]] = {
-    "total": np.sum,
-    "mean": np.mean,
-    "median": np.median,
-    "least": np.min,
-    "greatest": np.max,
-    "count": np.size,
-    "sd": np.std,
-    "variance": np.var,
-    "sample sd": lambda values: np.std(values, ddof=1),
-    "sample variance": lambda values: np.var(values, ddof=1),
-    "standard error": lambda values: np.std(values, ddof=1) / len(values) ** 0.5,
-}
+def _is_called_so(label: str, found: Agreement, is_at_an_end: bool) -> bool:
+    """A name that can also mean something else needs an agreement that is no coincidence."""
+    if found.chance < STRANGE or (found.has_a_total and label.lower().endswith("total")):
+        return True
+    is_a_rating = label.lower() == "average" and found.chance > 0.1  # as in poor, average, good
+    return names_nothing_else(label) and (is_at_an_end or found.has_a_total) and not is_a_rating
 
 
-def _match(
-    value: float, place: float, others: Array, statistics: tuple[str, ...], is_named: bool
-) -> Match | None:
-    """`place` is the size of the value's last digit."""
-    for statistic in statistics:
-        expected = float(_STATISTICS[statistic](others))
-        slack = place / 2 + 1e-12 * float(np.abs(others).max() + abs(expected))
-        if is_named and statistic == "total" and abs(value) > np.abs(others).max():
-            slack *= 1 + len(others) ** 0.5  # a sheet adds up digits that it does not show
-        if not abs(value - expected) <= slack:
-            continue
-        width = max(2.5 * float(others.std()), abs(value) if statistic == "total" else 0, place)
-        chance = min(2 * slack / width, 1)
-        if statistic == "total" and len(others) > 4 and abs(value) > 3 * np.abs(others).max():
-            chance /= 100  # few measurements lie so far out
-        steps = others / (10 * place)
-        return Match(statistic, chance, bool(np.abs(steps - steps.round()).max() < 1e-6))
-    return None
-
-
-def _last_place(cell: str, decimal: str) -> float:
-    digits, _, exponent = bare(cell).lower().partition("e")
-    mark = "," if decimal == "comma" and "," in digits else "." if decimal == "point" else None
-    decimals = len(digits.partition(mark)[2]) if mark else 0
-    return 10.0 ** float(np.clip((read_number(exponent, "point") or 0) - decimals, -300, 300))
-
-
-def _decimal(column: Column) -> str:
-    """Where the mark is unclear, a sum adds up either way."""
-    try:
-        return column.decimal or "point"
-    except Question:
-        return "point"
-
-
-def _has_digit(text: str) -> bool:
-    return bool(re.search(r"\d", text))
+def _last_place(cell: str, value: float) -> float:
+    """Return the size of the last digit that the cell shows."""
+    digits = "".join(filter(str.isdecimal, without_signs(cell).lower().partition("e")[0]))
+    return (
+        abs(value) / whole if (whole := float(digits or 0)) and value else 0.1 ** (len(digits) - 1)
+    )

@@ -4,36 +4,53 @@ import re
 
 from emstudio.data.cells import folded
 
-_TOTALS_AND_MEANS = """
-total totals subtotal sum sums overall mean means average averages avg σ ∑
-summe gesamt insgesamt gesamtsumme gesamtergebnis ergebnis zwischensumme mittelwert durchschnitt
-somme totaux moyenne suma totales promedio media totale somma soma média totaal som gemiddelde
-summa totalt medel medelvärde gjennomsnitt gennemsnit yhteensä keskiarvo razem ogółem średnia
-celkem součet průměr spolu priemer összesen összeg átlag medie ukupno prosjek skupaj toplam ortalama
-итого всего сумма среднее разом всього сума середнє общо средно σύνολο άθροισμα μέσος
-jumlah rata tổng รวม เฉลี่ย कुल योग औसत المجموع الإجمالي المتوسط مجموع جمع میانگین ממוצע סכום
-合計 合计 总计 總計 総計 小計 小计 总和 計 平均 平均值 平均値 均值 합계 총계 소계 평균
-"""
-_OTHER_STATISTICS = """
-median sd std stdev stddev deviation variance var se sem min minimum max maximum count n
-standardabweichung varianz anzahl médiane écart mediana desviación varianza 标准差 標準偏差 中央値
-"""
+TOTAL, MEAN, OTHER = "total", "mean", "other"
 _WORDS = {
-    "total": frozenset(folded(_TOTALS_AND_MEANS).split()),
-    "other": frozenset(folded(_OTHER_STATISTICS).split()),
+    TOTAL: """total totals subtotal sum sums σ ∑ summe gesamt insgesamt gesamtsumme gesamtergebnis
+    ergebnis zwischensumme somme totaux suma totales totale somma soma totaal som summa totalt
+    yhteensä razem ogółem celkem součet spolu összesen összeg ukupno skupaj toplam итого всего сумма
+    разом всього сума общо σύνολο άθροισμα jumlah tổng รวม कुल योग المجموع الإجمالي مجموع جمع סכום
+    合計 合计 总计 總計 総計 小計 小计 总和 計 합계 총계 소계 overall""",
+    MEAN: """mean means average averages avg mittelwert durchschnitt moyenne promedio media média
+    gemiddelde medel medelvärde gjennomsnitt gennemsnit keskiarvo średnia průměr priemer átlag medie
+    prosjek ortalama среднее середнє средно μέσος rata เฉลี่ย औसत المتوسط میانگین ממוצע 平均 平均值
+    平均値 均值 평균""",
+    OTHER: """median sd std stdev stddev deviation variance var se sem min minimum max maximum count
+    n standardabweichung varianz anzahl médiane écart mediana desviación varianza 标准差 標準偏差
+    中央値""",
 }
-_BETWEEN_WORDS = re.compile(r"[\s:.,()=_-]+")
+_KIND_OF = {word: kind for kind, words in _WORDS.items() for word in folded(words).split()}
+_ALSO_NAMES = frozenset(
+    {
+        "media",
+        "média",
+        "medel",
+        "rata",
+        "som",
+        "soma",
+        "suma",
+        "ergebnis",
+        "max",
+        "min",
+        "n",
+        "se",
+        "sem",
+    }
+)
+"""These are also a sector, a size, a person and the like."""
 
 
-def names_a_total(cell: str) -> bool:
-    """Or a mean, as in "Grand total" and "Mean:"."""
-    return _has_word(cell, "total")
+def statistic_named(cell: str) -> str:
+    """Return TOTAL, MEAN or OTHER for a cell such as "Grand total" or "Mean:", or else nothing."""
+    kinds = {_KIND_OF.get(word) for word in _words_of(cell)}
+    return next((kind for kind in _WORDS if kind in kinds), "")
 
 
-def names_a_statistic(cell: str) -> bool:
-    return names_a_total(cell) or _has_word(cell, "other")
+def names_nothing_else(cell: str) -> bool:
+    """Tell whether it is only such a word, as "Total Recall" and "Media" are not."""
+    words = set(_words_of(cell)) - {"grand", "sub"}
+    return words <= _KIND_OF.keys() - _ALSO_NAMES
 
 
-def _has_word(cell: str, kind: str) -> bool:
-    words = _BETWEEN_WORDS.split(folded(cell)) if len(cell) < 40 else []
-    return not _WORDS[kind].isdisjoint(words)
+def _words_of(cell: str) -> list[str]:
+    return [*filter(None, re.split(r"[\s:.,()=_-]+", folded(cell)))] if len(cell) < 40 else []

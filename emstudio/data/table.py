@@ -1,52 +1,19 @@
-"""A table of text cells, and its columns as numbers."""
+"""A table of named columns, and the choice of the one to fit."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
 
-import numpy as np
-
-from emstudio.data.cells import (
-    ABOVE,
-    BELOW,
-    MISSING,
-    YES_OR_NO,
-    bare,
-    decimal_shown_by,
-    folded,
-    is_bound,
-    is_missing,
-    is_number,
-    mostly_numbers,
-    read_number,
-    reads_both_ways,
-    split_bound,
-)
+from emstudio.data.cells import bare, folded, is_bound
+from emstudio.data.column import Column, Hints
 from emstudio.data.grid import Grid
-from emstudio.data.parsing import all_numbers, plain_numbers
-from emstudio.data.reading import Question
+from emstudio.data.heading import Heading
+from emstudio.data.reading import Question, named_lines
 from emstudio.errors import InputError
-from emstudio.models.parameters import Array, Rows
 
-INDEX_HEADERS = frozenset(
-    {
-        "",
-        "#",
-        "index",
-        "id",
-        "nr",
-        "nr.",
-        "no.",
-        "row",
-        "rowname",
-        "rownames",
-        "row.names",
-        "unnamed: 0",
-        "...1",
-    }
-)
+_ODD_NUMBER = re.compile(r"[^\w\s<>]?[\d.,]*\d ?[^\d\s.,:/+–-](?!.*\d{4}).*")
+"""Such as 1.2k, 5'11 or 12±3, but no date, time of day or range."""
 
 
 class Origin(Enum):
@@ -59,159 +26,15 @@ class Origin(Enum):
     """A scenario's data.csv. Its rows and labels are taken as they stand."""
 
 
-@dataclass(frozen=True)
-class Hints:
-    """What the file as a whole says about its decimal mark."""
+class Layout(Enum):
+    """How the rows of a table stood in its file."""
 
-    given: str | None = None
-    shown: str | None = None
-    """By numbers in any column."""
-    semicolons: bool = False
-    """They go with decimal commas."""
-    in_sheet: bool = False
-    """A spreadsheet's true numbers have a point, whatever its text cells have."""
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """The cells at one place in every row of a grid, to be read as text or as numbers."""
-
-    name: str
-    grid: Grid
-    at: int
-    hints: Hints
-    is_index: bool = False
-    other_name: str = ""
-    """From the other row of a header that has two."""
-
-    @property
-    def lines(self) -> Rows:
-        """The line of the file on which each cell stands."""
-        return self.grid.lines
-
-    @property
-    def cells(self) -> list[str]:
-        return [
-            bare(cell)
-            for text, joint, _ in self.grid.blocks()
-            for cell in text.split(joint)[self.at :: self.grid.width]
-        ]
-
-    @cached_property
-    def sample(self) -> list[str]:
-        """Some of the cells that are not missing."""
-        return [cell for row in self.grid.sample if not is_missing(cell := bare(row[self.at]))]
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        return mostly_numbers(self.sample[:: 1 + len(self.sample) // 100], self.sample)
-
-    @cached_property
-    def decimal(self) -> str | None:
-        """None if no number has a mark."""
-        hints = self.hints
-        marked = [split_bound(cell)[1] for cell in self.sample if "," in cell or not hints.in_sheet]
-        if (
-            known := hints.given
-            or decimal_shown_by(marked[:: 1 + len(marked) // 100])
-            or decimal_shown_by(marked)
-        ):
-            return known
-        unclear = next(filter(reads_both_ways, marked), None)
-        if unclear is None or hints.shown:
-            return hints.shown if unclear else None
-        if ("," in unclear) == hints.semicolons:
-            return "comma" if hints.semicolons else "point"
-        raise self._question(unclear)
-
-    @property
-    def numbers(self) -> Array:
-        """NaN where the cell is missing."""
-        numbers, sides = self._numbers_and_sides
-        if sides:
-            row = min(sides)
-            raise InputError(
-                f"Line {self.lines[row]}, column {self.name!r}: {self.cells[row][:40]!r} is not a "
-                "number. Only the values of a gaussian or exponential mixture in one column can "
-                "be censored."
-            )
-        return numbers
-
-    @property
-    def is_yes_or_no(self) -> bool:
-        """Whether it has words such as TRUE and FALSE, and no others."""
-        return bool(self.sample) and all(cell.casefold() in YES_OR_NO for cell in self.sample)
-
-    @property
-    def ones_and_zeros(self) -> Array:
-        """Like `numbers`, but TRUE or yes is 1, and FALSE or no is 0."""
-        if not self.is_yes_or_no:
-            return self.numbers
-        cells = self.cells
-        found = np.array([YES_OR_NO.get(cell.casefold(), np.nan) for cell in cells])
-        for row in np.flatnonzero(np.isnan(found)).tolist():
-            found[row] = self._slowly(cells[row], row)
-        return found
-
-    @property
-    def ends(self) -> tuple[Array, Array] | None:
-        """The least and the most that each value may be. None if no cell is a bound."""
-        numbers, sides = self._numbers_and_sides
-        if not sides:
-            return None
-        low, high = numbers.copy(), numbers.copy()
-        low[[row for row, side in sides.items() if side == BELOW]] = -np.inf
-        high[[row for row, side in sides.items() if side == ABOVE]] = np.inf
-        return low, high
-
-    @cached_property
-    def _numbers_and_sides(self) -> tuple[Array, dict[int, int]]:
-        """With the side that each bound is open on, by its row."""
-        parts, sides, done, width = [], {}, 0, self.grid.width
-        commas = self.decimal == "comma" and not self.hints.in_sheet
-        for text, joint, rows in self.grid.blocks():
-            every = all_numbers(text, joint, commas)
-            if every is not None and len(every) == rows * width:
-                numbers = every[self.at :: width].copy()
-            else:
-                cells = text.split(joint)[self.at :: width]
-                numbers = plain_numbers(cells, commas, text.isascii())
-                for row in np.flatnonzero(np.isnan(numbers)).tolist():
-                    if cells[row].lower() in MISSING:  # the usual reason, and there may be many
-                        continue
-                    side, cell = split_bound(cells[row])
-                    numbers[row] = self._slowly(cell, done + row)
-                    if side:
-                        sides[done + row] = side
-            parts.append(numbers)
-            done += rows
-        return np.concatenate(parts), sides
-
-    def _slowly(self, cell: str, row: int) -> float:
-        if is_missing(cell):
-            return np.nan
-        if self.decimal is None and "," in cell and is_number(cell):
-            raise self._question(cell)
-        number = read_number(cell, self.decimal or "point")
-        if number is None:
-            others = f", as the others have a decimal {self.decimal}" if is_number(cell) else ""
-            advice = self.grid.late_header_advice()
-            if row == 0 and not any(map(is_number, self.grid.first_rows(1)[0])):
-                advice += f" If that line names the columns, give --header {self.lines[0]}."
-            raise InputError(
-                f"Line {self.lines[row]}, column {self.name!r}: {cell[:40]!r} is not a "
-                f"number{others}.{advice}"
-            )
-        return number
-
-    def _question(self, cell: str) -> Question:
-        readings = ((decimal, read_number(cell, decimal)) for decimal in ("point", "comma"))
-        answers = {
-            f"{number:.15g}": ("decimal", decimal)
-            for decimal, number in readings
-            if number is not None
-        }
-        return Question(f"Column {self.name!r} has {bare(cell)}. Which number is that?", answers)
+    ROWS = auto()
+    SIDEWAYS = auto()
+    FLIPS = auto()
+    """Each line was a round of H and T, and the columns are heads and flips."""
+    LETTERS = auto()
+    """Each line was a sequence of letters, and the columns are letter and sequence."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,67 +45,71 @@ class Table:
     columns: tuple[Column, ...]
     notes: tuple[str, ...] = ()
     """What was passed over or guessed on the way."""
+    questions: tuple[Question, ...] = ()
+    """While there is one, the table is only fit to be shown."""
+    summaries: int = 0
+    """How many rows were left out as totals."""
     sheets: tuple[str, ...] = ()
     has_commas: bool = False
     """Between its columns."""
-    as_letters: Callable[[], "Table"] | None = None
-    """If it was made by counting rounds of H and T: reads the same text as plain cells."""
+    layout: Layout = Layout.ROWS
+    with_separator: Callable[[str | None], "Table"] | None = None
+    """If the layout was only guessed: reads the same text again, without counting flips."""
     origin: Origin = Origin.PASTED
 
     @property
-    def is_flips(self) -> bool:
-        """It then has the columns heads and flips."""
-        return self.as_letters is not None
+    def grid(self) -> Grid:
+        return self.columns[0].grid
 
     @property
     def rows(self) -> int:
-        return self.columns[0].grid.rows
+        return self.grid.rows
 
     @property
     def has_blank_cells(self) -> bool:
         """Whether blank lines stand for empty cells, as in one column that is not double-spaced."""
-        grid = self.columns[0].grid
-        is_plain = len(self.columns) == 1 and self.origin is not Origin.SCENARIO
-        if not (is_plain and 0 < grid.blanks < self.rows - 1):
-            return False
-        return bool(grid.lines[-1] - grid.lines[0] + 1 == self.rows + grid.blanks)
+        grid, is_plain = self.grid, len(self.columns) == 1 and self.origin is not Origin.SCENARIO
+        is_one_a_line = is_plain and not grid.comments and (grid.lines[1:] > grid.lines[:-1]).all()
+        return bool(is_one_a_line and 0 < len(grid.blank_lines) < self.rows - 1)
 
-    def column(self, name: str) -> Column:
-        wanted = folded(str(name))
-        found = [column for column in self.columns if column.name == name]
-        found = found or [column for column in self.columns if folded(column.name) == wanted]
-        found = found or [
-            column for column in self.columns if wanted and folded(column.other_name) == wanted
-        ]
+    def require_answers(self) -> None:
+        if self.questions and self.origin is not Origin.SCENARIO:
+            # A copy, since an error gathers places on its way up.
+            raise Question(self.questions[0].question, self.questions[0].answers)
+
+    def column(self, name: str | int) -> Column:
+        """Find it by its name, or else by its number from 1."""
+        wanted, columns = folded(str(name)), self.columns
+        found = [column for column in columns if column.name == name]
+        found = found or [column for column in columns if folded(column.name) == wanted]
+        found = found or [own for own in columns if wanted and folded(own.other_name) == wanted]
+        found = found or [column for column in columns if str(column.at + 1) == wanted]
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are named {name!r}. Rename all but one.")
         if not found:
             advice = " If the names are misread, see --header and --encoding." if self.notes else ""
-            advice += self.columns[0].grid.late_header_advice()
             raise InputError(
-                f"There is no column {name!r}. The columns are {_list(self.columns)}.{advice}"
+                f"There is no column {name!r}. The columns are {listed(columns)}.{advice}"
+                + self.grid.late_header_advice()
             )
         return found[0]
 
     def cells_of(self, columns: Sequence[Column]) -> list[list[str]]:
-        """As they stand. Each block is split once, however many columns are wanted."""
-        grid, found = self.columns[0].grid, [list[str]() for _ in columns]
-        for text, joint, _ in grid.blocks():
+        """Return them as they stand. Each block is split once, however many columns are wanted."""
+        found = [list[str]() for _ in columns]
+        for text, joint, _ in self.grid.blocks():
             cells = text.split(joint)
             for column, own in zip(columns, found, strict=True):
-                own += cells[column.at :: grid.width]
+                own += cells[column.at :: self.grid.width]
         return found
 
     def candidates(self, as_text: bool = False) -> list[Column]:
-        """The columns worth fitting: numeric, and no mere row number unless nothing else is.
+        """Return the columns worth fitting: numeric, and no index unless nothing else is.
 
         `as_text` allows any column that is not empty.
         """
-        numeric = [
-            column for column in self.columns if column.is_numeric or (as_text and column.sample)
-        ]
+        numeric = [own for own in self.columns if own.is_numeric or (as_text and own.sample)]
         if not numeric:
-            grid = self.columns[0].grid
             for column in self.columns:
                 if column.sample and all(map(is_bound, column.sample)):
                     raise InputError(
@@ -290,13 +117,13 @@ class Table:
                         "name it with --column."
                     )
             raise InputError(
-                f"No column holds numbers; line {grid.lines[0]} begins with "
-                f"{grid.first_rows(1)[0][0][:40]!r}.{grid.late_header_advice()}"
+                f"No column holds numbers; line {self.grid.lines[0]} begins with "
+                f"{self.grid.first_rows(1)[0][0][:40]!r}.{self.grid.late_header_advice()}"
             )
         return [column for column in numeric if not column.is_index] or numeric
 
     def groupings(self, most: int) -> list[Column]:
-        """The columns that could hold labels: they have few different values."""
+        """Return the columns that could hold labels: they have few different values."""
         return [column for column in self.columns if 1 < len(set(column.sample)) <= most]
 
     def numeric(self) -> list[Column]:
@@ -308,57 +135,104 @@ class Table:
             self.candidates()
 
     def worded(self) -> list[Column]:
-        """The columns of text that could hold symbols: their cells repeat."""
+        """Return the columns of text that could hold symbols: their cells repeat."""
         texts = (column for column in self.columns if not (column.is_numeric or column.is_index))
         return [column for column in texts if 1 < len(set(column.sample)) < len(column.sample)]
 
     def only_candidate(self, taken: Sequence[Column | None], as_text: bool = False) -> Column:
+        """Return the column to fit, if no other could be meant."""
         left = [column for column in self.candidates(as_text) if column not in taken]
         if as_text and len(left) != 1:
-            raise InputError(f"Pick one of the columns with --column: {_list(self.columns)}.")
+            raise InputError(
+                f"Pick one of the columns with --column: {listed(self.columns)}. If each line is "
+                "a sequence of letters, give --separator letters."
+            )
         if not left:
             raise InputError("No numeric column is left for the values. Name one with --column.")
         if len(left) > 1:
-            unnamed = left[0].name == "column 1"
-            advice = ", or read them all as one with --separator list" if unnamed else ""
-            if (
-                len(self.columns) == 2
-                and not unnamed
-                and all(cell.isdecimal() for cell in left[1].sample)
-                and self.has_commas
-            ):
-                advice = ", or give --separator none if the commas are decimal marks"
-            message = (
-                f"Several columns hold numbers: {_list(left)}. Pick one with --column{advice}."
+            raise InputError(
+                f"Several columns hold numbers: {listed(left, 8)}. Pick one with --column"
+                + self._other_readings(left)
             )
-            if not advice:
-                message += " Repeat --column to fit several together."
-            raise InputError(message)
+        if not as_text and (rival := self._rival_of(left[0], taken)):
+            raise InputError(
+                f"Only column {left[0].name!r} can be read as numbers, and it may not be the one "
+                f"that you mean: {rival.name!r} has cells such as {rival.sample[0][:40]!r}. "
+                "Name the column to fit with --column."
+            )
         return left[0]
 
+    def _rival_of(self, column: Column, taken: Sequence[Column | None]) -> Column | None:
+        """Any other column is a rival to years or row numbers."""
+        for other in self.columns:
+            if other is not column and other.sample and not (other.is_index or other in taken):
+                odd = sum(bool(_ODD_NUMBER.fullmatch(cell)) for cell in other.sample)
+                if only_numbers_rows(column) or 2 * odd > len(other.sample):
+                    return other
+        return None
 
-def columns_of(
-    grid: Grid, names: Sequence[str] | None, hints: Hints, other_names: Sequence[str] = ()
-) -> tuple[Column, ...]:
+    def _other_readings(self, left: Sequence[Column]) -> str:
+        if left[0].title is None and self.layout is Layout.ROWS:
+            as_one = ", or read them all as one with --separator list."
+            sideways = " If each column is an observation, give --transpose."
+            return as_one + sideways * (len(left) > self.rows)
+        if len(self.columns) == 2 and self.has_commas and all(map(str.isdecimal, left[1].sample)):
+            return ", or give --separator none if the commas are decimal marks."
+        return ". Repeat --column to fit several together."
+
+
+def table_of(
+    name: str, grid: Grid, hints: Hints, heading: Heading | None = None, names: Sequence[str] = ()
+) -> Table:
+    """The `names` are for a grid whose file has no header to look for."""
+    heading = heading or Heading(None, grid.width, 1)
+    names = heading.names.cells if heading.names else names
     if grid.rows == 0:
-        raise InputError("There are column names but no rows." if names else "The file is empty.")
-    titles = [re.sub(r"\s*\n\s*", " ", bare(name)) for name in names or ()] + [""] * grid.width
-    others = [*map(bare, other_names)] + [""] * grid.width
-    return tuple(
-        Column(
-            titles[at] or f"column {at + 1}",
-            grid,
-            at,
-            hints,
-            is_index=bool(names)
-            and titles[at].lower() in INDEX_HEADERS
-            and (at == 0 or bool(titles[at])),
-            other_name=others[at],
-        )
+        lack = "There are column names but no rows." if names else "The file is empty."
+        raise InputError("Every row is skipped." if grid.skip else lack)
+    if grid.skip and grid.skip.isdisjoint(grid.left_out):
+        raise InputError(f"There is nothing on {named_lines(grid.skip)} to skip.")
+    titles = [re.sub(r"\s*\n\s*", " ", bare(name)) for name in names] + [""] * grid.width
+    others = heading.other_names
+    columns = tuple(
+        Column(titles[at] if names else None, grid, at, hints, others.cell(at) if others else "")
         for at in range(grid.width)
     )
+    notes = (*heading.notes, *_notes(columns, heading.first_line))
+    return Table(name, columns, notes, heading.questions)
 
 
-def _list(columns: Sequence[Column]) -> str:
-    more = f" and {len(columns) - 20} more" if len(columns) > 20 else ""
-    return ", ".join(repr(column.name[:60]) for column in columns[:20]) + more
+def only_numbers_rows(column: Column) -> bool:
+    """Tell whether it is an index, or counts up as years do."""
+    firsts = [bare(row[column.at]) for row in column.grid.first_rows(20)]
+    first = int(firsts[0]) if firsts[0].isdecimal() and len(firsts) > 3 else 0
+    return column.is_index or firsts == [str(first + at) for at in range(max(len(firsts), 4))]
+
+
+def blank_lines_note(grid: Grid) -> str:
+    return f"Passed over {_counted(len(grid.blank_lines), 'blank line')} among the data."
+
+
+def listed(columns: Sequence[Column], most: int = 20) -> str:
+    more = f" and {len(columns) - most:,} more" if len(columns) > most else ""
+    return ", ".join(repr(column.name[:60]) for column in columns[:most]) + more
+
+
+def _notes(columns: Sequence[Column], first_line: int) -> Iterator[str]:
+    grid = columns[0].grid
+    if above := [line for line in grid.left_out.keys() - grid.skip if line < first_line]:
+        yield f"Passed over {named_lines(above)} above the data."
+    if grid.comments:
+        yield f"Passed over {_counted(grid.comments, 'comment line')} among the data."
+    # In one column, a blank line may have been an empty cell; in a sheet, a row of errors.
+    if len(grid.blank_lines) and (grid.width == 1 or columns[0].hints.in_sheet):
+        yield blank_lines_note(grid)
+    if grid.skip:
+        yield f"Left out {named_lines(grid.skip & grid.left_out.keys())}, as you asked."
+    if grid.marked:
+        where = listed([columns[at] for at in sorted(grid.marked)])
+        yield f"Read {_counted(grid.marked.total(), 'cell')} of {where} as missing, as you asked."
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

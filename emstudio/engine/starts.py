@@ -1,6 +1,6 @@
 """Putting a start together from given and drawn values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 
@@ -55,12 +55,14 @@ def implied_k(given: object, specs: Iterable[ParameterSpec]) -> int | None:
     return None
 
 
-def read_pins(texts: Iterable[str], specs: Iterable[ParameterSpec]) -> Pins:
+def read_pins(texts: Iterable[str], specs: Sequence[ParameterSpec]) -> Pins:
     """NAME means that parameter of every component, and NAME:2 that of the second."""
     owners = {spec.name: spec.owners for spec in specs}
+    unsquared = {spec.square: spec.name for spec in specs}
     pins: set[tuple[str, int]] = set()
     for text in texts:
         name, colon, number = str(text).partition(":")
+        name = name if name in owners or not name else unsquared.get(name, name)
         require_choice("parameter", name, owners)
         if colon and number not in [str(j + 1) for j in range(owners[name])]:
             if owners[name] == 1:

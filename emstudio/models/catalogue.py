@@ -14,6 +14,7 @@ from emstudio.models.mixture.blueprint import mixtures_of
 from emstudio.models.regression.blueprint import REGRESSION
 from emstudio.models.student.blueprint import STUDENT
 
+DEFAULT_FAMILY = "gaussian"
 DECLARATIONS: tuple[Declaration, ...] = (
     *map(with_censoring, mixtures_of(FAMILIES)),
     *chains_of(FAMILIES),

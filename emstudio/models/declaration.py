@@ -183,6 +183,12 @@ STANDARDISE = Option(
     refusal="The {name} family cannot fit standardised values; these can: {families}.",
     is_rare=True,
 )
+COMPLETE_ROWS = Option(
+    "complete_rows",
+    (bool,),
+    "in several columns, leave out each row that has a gap",
+    label="Leave out rows with &gaps",
+)
 COUNTS = Role(
     "counts",
     (str,),

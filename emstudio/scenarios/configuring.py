@@ -6,23 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from emstudio.data.symbols import Listed
-from emstudio.data.table import Table
+from emstudio.data.table import Layout, Table
 from emstudio.engine.starts import implied_k, make_start, pinned_only, read_pins, read_values
 from emstudio.engine.stopping import DEFAULT_TOLERANCE, StopRule
 from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.models import catalogue
 from emstudio.models.blueprint import Settings
+from emstudio.models.catalogue import DEFAULT_FAMILY
 from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Declaration, Holds, K
 from emstudio.models.mixture.labels import LABELS, components_named
 from emstudio.models.parameters import Parameters, Pins
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.datasets import Bare, retake, take, width_of
 from emstudio.scenarios.frames import without_names
+from emstudio.scenarios.layouts import for_its_layout
 from emstudio.scenarios.naming import numbered
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
 
-DEFAULT_FAMILY = "gaussian"
 DEFAULT_INIT = "quantiles"
 COINS = Words("heads", Noun("round", "rounds"), Noun("coin", "coins"))
 
@@ -36,13 +37,14 @@ def scenario_for(
     """
     cells = _tailored(catalogue.choose(options.get("family", DEFAULT_FAMILY)), options).values.cells
     source, options = without_names(source, options, cells)
-    flips = source if isinstance(source, Table) and source.is_flips else None
-    if flips:
-        source, options = _for_flips(flips, options)
+    if isinstance(source, Table):
+        with located(source.name):
+            source, options = for_its_layout(source, options)
+    is_flips = isinstance(source, Table) and source.layout is Layout.FLIPS
     declared = _declared(options, None, width_of(source, options))
     data = take(source, declared, options, symbols)
     declared = _declared(options, None, data.sample.width)
-    words = COINS if source is flips and data.column == "heads" else _words(data, declared)
+    words = COINS if is_flips and data.column == "heads" else _words(data, declared)
     title = source.name if isinstance(source, Table) else "Your data"
     settings = _settings(declared, options, {})
     return _configure(
@@ -59,7 +61,7 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
     width = len(options.listed("column")) or old_data.sample.width
     is_joined = options.joining or (old.joining_role and "family" not in options)
     declared = _declared(options, scenario, None if is_joined else width)
-    data = retake(old_data, old, declared, options)
+    data = retake(old_data, old, declared, options.but(k=options.get(K.key, scenario.k)))
     declared = _declared(options, scenario, data.sample.width)
     if _subject(data) != _subject(old_data):
         scenario = replace(_without_start(scenario), words=_words(data, declared), summary="")
@@ -76,18 +78,6 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
     settings = _settings(declared, options, scenario.settings)
     scenario = replace(scenario, data=data, declared=declared, settings=settings)
     return _configure(scenario, options, is_relabelled=options.asks_for(LABELS.key))
-
-
-def _for_flips(table: Table, options: Options) -> tuple[Table, Options]:
-    """Rounds of H and T are counted, unless the model wants the letters themselves."""
-    declared = catalogue.choose(options.get("family", "binomial"))
-    is_counted = set(options.listed("column")) & {column.name for column in table.columns}
-    if declared.values.holds is Holds.SYMBOLS and table.as_letters and not is_counted:
-        return replace(table.as_letters(), origin=table.origin), options
-    options = options.but(family=declared.name, column=options.listed("column") or "heads")
-    if declared.name == "binomial" and "trials" not in options:
-        options = options.but(trials="flips")
-    return table, options
 
 
 def _declared(options: Options, old: Scenario | None, width: int | None) -> Declaration:

@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 from emstudio.data.arrays import as_ends, as_numbers, as_texts, one_column, titles_of
 from emstudio.data.cells import is_missing, read_number
-from emstudio.data.heading import grid_notes
+from emstudio.data.column import Column
+from emstudio.data.grid import Grid
 from emstudio.data.spellings import kept_apart, respelt
 from emstudio.data.symbols import Listed, read_symbols, refuse_identifiers
-from emstudio.data.table import Column, Origin, Table
+from emstudio.data.table import Origin, Table, blank_lines_note
 from emstudio.errors import InputError, located, require_whole
 from emstudio.models.declaration import (
+    COMPLETE_ROWS,
     LOG,
     MOST_COMPONENTS,
     STANDARDISE,
@@ -28,6 +30,7 @@ from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
 from emstudio.scenarios.censored.reading import with_ends
 from emstudio.scenarios.counts.reading import take_cells
+from emstudio.scenarios.doubts import check_table, doubts_about, refuse_a_matrix_of_pairs
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.rescaling import logarithms, standardised
 from emstudio.scenarios.scenario import UNLABELLED, Dataset, Labels
@@ -51,6 +54,9 @@ def take(
 ) -> Dataset:
     if not isinstance(source, Table) and options.listed("column"):
         raise InputError("An array has no named columns. Pass just the columns to fit.")
+    if isinstance(source, Table):
+        with located(source.name):
+            source.require_answers()
     if declared.values.holds is Holds.CELLS:
         return take_cells(source, declared, options)
     if isinstance(source, Table):
@@ -62,7 +68,12 @@ def take(
     else:
         data = _from_array(source, declared, options, symbols)
     with located(_title(source)):
-        data = _without_gaps(with_ends(data), declared)
+        is_stored = isinstance(source, Table) and source.origin is Origin.SCENARIO
+        if not (is_stored or data.sample.symbols):
+            refuse_a_matrix_of_pairs(data.sample.values)
+        data = _without_gaps(with_ends(data), declared, bool(options[COMPLETE_ROWS.key]))
+        if not is_stored:
+            data = replace(data, notes=(*data.notes, *doubts_about(data.sample, options)))
     if data.sample.symbols and symbols is None:
         with located(_title(source)):
             refuse_identifiers(data.sample)
@@ -80,10 +91,12 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     roles = [role.key for role in new.roles]
     log = options.get(LOG.key, data.log and new.takes(LOG))
     standardise = options.get(STANDARDISE.key, data.standardised and new.takes(STANDARDISE))
+    only_complete = options.get(COMPLETE_ROWS.key, data.only_complete)
     if (
         _read_as(old.values, data) == _read_as(new.values, data)
         and set(data.sample.role_keys) <= set(roles)
         and (log, standardise) == (data.log, data.standardised)
+        and only_complete == data.only_complete
         and not (options.listed("column") or options.joining)
         and not any(key in options for key in (*data.sample.role_keys, *roles, TRUTH.key))
     ):
@@ -108,7 +121,7 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     again = {
         key: value for key, value in kept.items() if not options.has_set(key) or key == LOG.key
     }
-    again[STANDARDISE.key] = standardise
+    again |= {STANDARDISE.key: standardise, COMPLETE_ROWS.key: only_complete}
     taken = take(source, new, options.but(**again))
     if taken.table is None and LABELS.key not in options:
         taken = replace(taken, sample=labelled_like(taken.sample, data.sample))
@@ -148,6 +161,8 @@ def _from_table(
     if declared.values.holds is Holds.SYMBOLS:
         sample = read_symbols(table.cells_of(chosen), names, symbols)
     else:
+        if table.origin is not Origin.SCENARIO:
+            check_table(table, chosen)
         ends = chosen[0].ends if declared.values.may_be_bounded and len(chosen) == 1 else None
         sample = (
             Sample.between(*ends)
@@ -156,10 +171,11 @@ def _from_table(
         )
         if any(column.decimal == "comma" for column in chosen):
             notes += ("Commas were read as decimal marks.",)
+        notes += (*(f"Column {own.name!r} is in {own.unit}." for own in chosen if own.unit),)
     sample = replace(sample, lines=chosen[0].lines, titles=names)
     if declared.values.keeps_empty_rows and table.has_blank_cells:
-        sample = _with_gaps_at_blank_lines(sample, chosen[0].lines)
-        notes = tuple(note for note in notes if note not in grid_notes(chosen[0].grid))
+        sample = _with_gaps_at_blank_lines(sample, table.grid)
+        notes = tuple(note for note in notes if note != blank_lines_note(table.grid))
         notes += ("Each blank line among the data was read as a gap.",)
     as_they_stand = table.origin is Origin.SCENARIO
     sample, sources = _with_roles(sample, declared, options, named, as_they_stand)
@@ -167,11 +183,10 @@ def _from_table(
     return Dataset(sample, table, names, sources, labels=labels, notes=notes + merged)
 
 
-def _with_gaps_at_blank_lines(sample: Sample, lines: Rows) -> Sample:
-    every_line = np.arange(lines[0], lines[-1] + 1)
-    values = np.full(len(every_line), np.nan)
-    values[lines - lines[0]] = sample.values
-    return replace(sample, values=values, lines=every_line)
+def _with_gaps_at_blank_lines(sample: Sample, grid: Grid) -> Sample:
+    places = np.searchsorted(grid.lines, grid.blank_lines)
+    lines = np.insert(grid.lines, places, grid.blank_lines)
+    return replace(sample, values=np.insert(sample.values, places, np.nan), lines=lines)
 
 
 def _value_columns(
@@ -307,11 +322,13 @@ def _numbers_first(name: str) -> tuple[float, str]:
     return np.inf if number is None else number, name
 
 
-def _without_gaps(data: Dataset, declared: Declaration) -> Dataset:
-    sample, values = data.sample, declared.values
+def _without_gaps(data: Dataset, declared: Declaration, only_complete: bool) -> Dataset:
+    data, sample, values = replace(data, only_complete=only_complete), data.sample, declared.values
     missing = np.isnan(sample.values)
     if missing.ndim > 1:
-        missing = missing.sum(axis=1) >= (sample.width if values.may_be_missing else 1)
+        missing = missing.sum(axis=1) >= (
+            sample.width if values.may_be_missing and not only_complete else 1
+        )
     needed = sample.beside.keys() - {role.key for role in declared.roles if role.may_be_empty}
     if values.keeps_empty_rows:  # such a row needs only the labels that give it its place
         missing, needed = np.zeros(len(sample), bool), needed & sample.levels.keys()

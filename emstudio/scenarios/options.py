@@ -4,17 +4,19 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from emstudio.data.reading import DECIMALS, SEPARATORS, Reading
+from emstudio.data.arrays import as_text
+from emstudio.data.reading import DECIMALS, LETTERS, LIST, SEPARATORS, Reading, read_lines
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
 from emstudio.models.catalogue import MODEL_OPTIONS, TITLES
-from emstudio.models.declaration import Option, Role
+from emstudio.models.declaration import COMPLETE_ROWS, Option, Role
 from emstudio.models.numerics.centres import START_METHODS
 
 _MODEL = (
     Option(
         "family", (str,), "of the components, or another model (gaussian)", choices=tuple(TITLES)
     ),
-    Option("column", (str, list), "to fit; repeat it for several", "NAME"),
+    Option("column", (str, list), "to fit, by name or number; repeat it for several", "NAME"),
+    COMPLETE_ROWS,
     *MODEL_OPTIONS.values(),
     Option("guard", (bool,), "undo a scenario's --no-guard", on_page=True),
     Option("errors", (bool,), "give standard errors, from the observed information"),
@@ -23,14 +25,24 @@ _READING = (
     Option(
         "separator",
         (str,),
-        "none is one column; list is numbers in any shape",
-        choices=tuple(SEPARATORS),
+        "none is one column; list is numbers in any shape; letters is a sequence on each line",
+        choices=(*SEPARATORS, LIST, LETTERS),
         in_file=False,
     ),
     Option("decimal", (str,), "the decimal mark", choices=DECIMALS, in_file=False),
     Option("header", (int,), "that holds the column names; 0 for none", "LINE", in_file=False),
-    Option("sheet", (str,), "of a spreadsheet", "NAME", in_file=False),
+    Option(
+        "sheet",
+        (str,),
+        "of a spreadsheet, or an array of a .npz or .mat file",
+        "NAME",
+        in_file=False,
+    ),
     Option("encoding", (str,), "such as cp1250", "NAME", in_file=False),
+    Option("transpose", (bool,), "each column of the file is an observation", in_file=False),
+    Option("missing", (list,), "one more mark of a missing value or label", "TEXT", in_file=False),
+    Option("keep", (list,), "these are data, whatever they look like", "LINES", in_file=False),
+    Option("skip", (list,), "leave these out, such as 3,7-9", "LINES", in_file=False),
 )
 _START = (
     Option(
@@ -76,7 +88,11 @@ class Options:
         if unknown := given.keys() - OPTIONS.keys():
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
         self._given = {key: value for key, value in given.items() if value is not None}
-        self.reading = Reading(**{option.key: self[option.key] for option in _READING})
+        reading: dict[str, Any] = {option.key: self[option.key] for option in _READING}
+        reading |= {key: read_lines(self.listed(key)) for key in ("keep", "skip")}
+        reading["missing"] = tuple(as_text(mark).strip() for mark in self.listed("missing"))
+        reading["transpose"] = self.asks_for("transpose")
+        self.reading = Reading(**reading)
 
     def __getitem__(self, key: str) -> Any:
         return self._given.get(OPTIONS[key].key)

@@ -83,6 +83,8 @@ class Dataset:
     log: bool = False
     """The sample holds the logarithms of the column."""
     standardised: bool = False
+    only_complete: bool = False
+    """Rows with gaps were left out, even if the model could fit them."""
     notes: tuple[str, ...] = ()
     """What was passed over or guessed in reading it."""
 
@@ -103,6 +105,13 @@ class Dataset:
     def title_of(self, role: Role) -> str:
         source = self.sources.get(role.key)
         return source if isinstance(source, str) else role.header
+
+    @property
+    def passed_over(self) -> list[str]:
+        """The names of the table's columns that have something in them, but are not used."""
+        used = {*self.columns, *self.sources.values(), self.labels and self.labels.column}
+        columns = self.table.columns if self.table else ()
+        return [column.name for column in columns if column.name not in used and column.sample]
 
     @property
     def column(self) -> str | None:

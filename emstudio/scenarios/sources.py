@@ -1,6 +1,6 @@
 """Finding what a SOURCE means: a built-in scenario, a saved one, a data file or an array."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,7 @@ from emstudio.data.reading import Reading
 from emstudio.errors import InputError
 from emstudio.scenarios.configuring import scenario_for, with_options
 from emstudio.scenarios.description import parse_description
+from emstudio.scenarios.frames import as_read
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.package import DESCRIPTION
 from emstudio.scenarios.scenario import Scenario
@@ -103,10 +104,20 @@ def load(source: Source, options: Options, only_scored: bool = False) -> Scenari
     path = locate(source) if isinstance(source, str | PathLike) else None
     if path and not is_scenario(path):
         return scenario_for(read_table(path, options.reading), options, only_scored=only_scored)
-    if options.reading != Reading():
-        raise InputError(
-            "The separator, decimal mark, header, sheet and encoding are for data files."
-        )
-    if isinstance(source, str | PathLike):
-        return with_options(read_scenario(locate(source)), options)
-    return scenario_for(source, options, only_scored=only_scored)
+    reading = options.reading if path else replace(options.reading, missing=(), transpose=False)
+    if given := [key for key, value in vars(reading).items() if value != getattr(Reading, key)]:
+        raise InputError(f"--{given[0]} is for data files.")
+    if path:
+        return with_options(read_scenario(path), options)
+    return scenario_for(*as_read(source, options), only_scored=only_scored)
+
+
+def hidden_file_note(source: Source) -> str:
+    """Return a note if `source` means a built-in scenario, though the user has such a file too."""
+    if not (isinstance(source, str) and source in built_in_names()):
+        return ""
+    is_there = Path(source).is_file() or Path(source, DESCRIPTION).is_file()
+    note = (
+        f"This is the built-in scenario {source}. For your own file of that name, write ./{source}."
+    )
+    return note if is_there and not (BUILT_IN / source).samefile(source) else ""

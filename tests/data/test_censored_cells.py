@@ -44,7 +44,6 @@ def test_a_limit_on_the_first_line_is_data_if_the_last_lines_are_all_limits(read
 @pytest.mark.parametrize(
     ("text", "options", "note"),
     [
-        (">3.5\n1\n2\n4\n", {}, "give --header 0"),
         ("t,censored\n1,1\n2,0\n3,1\n", {"event": "censored"}, "1 was read as seen"),
         ("a,b\n0,9\n10,19\n20,29\n30,\n", BINS, "one ends at 9 and the next begins at 10"),
     ],

@@ -10,7 +10,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from openpyxl import Workbook
-from scipy.io import savemat
 
 from emstudio import InputError
 from emstudio.data import files, reading, replacing
@@ -87,10 +86,10 @@ def test_a_hidden_sheet_is_read_only_by_name(read):
         ("a.zip", zipped(), "empty"),
         ("a.gz", gzip.compress(CSV)[:-9], "damaged"),
         ("a.rds", gzip.compress(b"X\n\0\0\0\3"), r'write.csv\(readRDS\("a.rds"\)'),
-        ("a.RData", lzma.compress(b"RDX3\nX\n\0\0\0\3"), r"write.csv\(get\(load"),
+        ("a.RData", lzma.compress(b"RDX3\nX\n\0\0\0\3"), r'for \(name in load\("a.RData'),
         ("a.sav", b"$FL2@(#) IBM SPSS", "SAVE TRANSLATE"),
         ("a", written_by(pd.DataFrame({"x": [1]}).to_stata), "export delimited"),
-        ("a", written_by(lambda out: savemat(out, {"x": [1]})), "writematrix"),
+        ("a", b"MATLAB 7.3 MAT-file", "writematrix"),
     ],
     ids=range(8),
 )

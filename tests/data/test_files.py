@@ -84,9 +84,6 @@ FORMS = {
     "R's write.table with commas": lines('"x"\n', form='"{row}",{}'),
     "an unnamed column of remarks": lines("x,y\n", form="{},a,ok"),
     "sep line over one column": lines("sep=,\nx\n", COMMAS),
-    "Mac thousands": lines(
-        "x\n", [f"{x:_}".replace(".", ",").replace("_", "\xa0") for x in VALUES]
-    ).encode("mac_roman"),
     "labels with #": lines("who,x\n", form="#{row},{}"),
     "a title that ends in a number": lines("Run,12\nwho,x\n", form="a,{}"),
     "the first value missing": lines("who,x\nb,\n", form="a,{}"),
@@ -138,8 +135,8 @@ def test_an_encoding_can_be_given(tmp_path):
     ("form", "note"),
     [
         ("missing cells", "Skipped 4 rows"),
-        ("title", "Passed over 2 lines"),
-        ("windows-1252", "Windows-1252"),
+        ("title", "Passed over lines 1, 3"),
+        ("windows-1252", "not UTF-8"),
         ("decimal commas", "decimal marks"),
         ("a wrapped list", "one list"),
         ("title and no header", "for data, and not for column names"),

@@ -1,5 +1,6 @@
 """Lines with quotation marks are split many at a time, to the same cells as one at a time."""
 
+import csv
 import random
 
 import numpy as np
@@ -54,13 +55,13 @@ def random_lines(rng, separator, width):
 
 
 def filled(lines, separator, width):
-    grid = Grid(width)
+    grid = Grid(width, Reading())
     try:
         text._fill(grid, lines, 0, 1, separator, quietly)
     except InputError as error:
         return str(error)
     cells = [cell for block, joint, _ in grid.blocks() for cell in block.split(joint)]
-    return cells, grid.lines.tolist(), grid.comments, grid.blanks
+    return cells, grid.lines.tolist(), grid.comments, grid.blank_lines.tolist()
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", " ", ""])
@@ -77,6 +78,7 @@ def test_the_quick_way_reads_what_the_slow_way_reads(separator, monkeypatch):
 
 
 def test_a_cell_too_long_for_the_slow_way_is_refused():
+    csv.field_size_limit(1 << 17)  # as in a new process; importing scipy.io lifts it
     assert "Line 2 has a cell that never ends" in filled(f'"a"\n"{"b" * 200_000}"\n', ",", 1)
 
 

@@ -43,7 +43,7 @@ def labels(roster):
         ("Student,Name\n007,Zoë Müller\n012,Bo Li\n", BOTH),
         ("name,email\nBo Li,b@x.org\nBo Li,c@x.org\n", ["Bo Li (b@x.org)", "Bo Li (c@x.org)"]),
         ("学号,姓名\n007,王小明\n012,李华\n", ["王小明 (007)", "李华 (012)"]),
-        ('"Bud Ray\nBo Li\nAl "Ace" Wu\n', ['"Bud Ray', "Bo Li", 'Al "Ace" Wu']),
+        ('"Bud Ray\nBo Li\nAl "Ace" Wu\n', ["Bud Ray", "Bo Li", 'Al "Ace" Wu']),
         ("NA\nnull\n=1+1\n#N/A\n../x\n007\n", ["NA", "null", "=1+1", "#N/A", "../x", "007"]),
         ("Bo Li\nbo li\nBo Li\n", ["Bo Li", "bo li", "Bo Li (2)"]),
         ("Cher", ["Cher"]),
@@ -57,7 +57,7 @@ def test_a_list_is_read_however_it_is_laid_out(read, text, expected):
 def test_the_usual_encodings_need_no_telling(read, encoding):
     roster = read("Zoë Müller\nBo Li\n", encoding)
     assert labels(roster) == BOTH
-    assert ("Windows-1252" in " ".join(roster.notes)) == (encoding == "cp1252")
+    assert ("not UTF-8" in " ".join(roster.notes)) == (encoding == "cp1252")
 
 
 def test_another_encoding_can_be_named(read):
@@ -99,7 +99,7 @@ def test_a_spreadsheet_says_which_sheet_was_read(tmp_path):
         ("Ann Lee, Bo Li, Cy Wu", "Line 1 seems to hold several names"),
         ("id,name,email\n007,Li, Bo,b@x.org\n", "Line 2 has 4 cells, but the header has 3"),
         ("Bo\n" + "x" * 300, "Line 2 has a name of more than"),
-        ("%PDF-1.4\n", "not plain text"),
+        ("%PDF-1.4\n", "not a text file"),
         ("Bo\n" * 10_001, "at most 10,000"),
     ],
     ids=range(7),

@@ -28,22 +28,49 @@ def read(tmp_path):
     return table
 
 
+def answered(read, content, words):
+    """The table once its one question has been given the answer that begins with these words."""
+    (question,) = read(content).questions
+    key, value = next(own for said, own in question.answers.items() if said.startswith(words))
+    table = read(content, **{key: value})
+    assert not table.questions
+    return table
+
+
 @pytest.mark.parametrize(
     "content",
     [
         HEADER + BIRDS + f"Total,{TOTAL},\n",
-        HEADER + BIRDS + f"Jumla,{TOTAL},\n",
-        HEADER + BIRDS + "Wastani,3.16,\n",
-        HEADER + BIRDS + f"\n,{TOTAL}\n",
         HEADER + BIRDS + f"Sum,{TOTAL},\nMean,{MEAN},\nSD,2.13,\nn,10,\n",
-        HEADER + BIRDS + f"Kiwango,0.92,\nJumla,{TOTAL},\n",
         HEADER + f"合計,{TOTAL},\n" + BIRDS,
         HEADER
         + BIRDS.replace("bird 5", "Subtotal,5.75,\nbird 5")
         + "Subtotal,25.81,\nTotal,31.56,",
         (HEADER + BIRDS + f"Summe,{TOTAL},\n").replace(",", ";").replace(".", ","),
         NAMED + "Moyenne,3.2\n",
+        NAMED + f"Media,{MEAN}\n",
+        NAMED + f"Class average,{MEAN}\n",
+    ],
+    ids=lambda content: content[-24:],
+)
+def test_a_row_that_is_called_a_total_and_adds_up_is_left_out_with_a_note(read, content):
+    table = read(content)
+    assert table.column("weight").numbers.tolist() == WEIGHTS
+    assert "Left out line" in " ".join(table.notes)
+    assert not table.questions
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        HEADER + BIRDS + f"Jumla,{TOTAL},\n",
+        HEADER + BIRDS + "Wastani,3.16,\n",
+        HEADER + BIRDS + f"\n,{TOTAL}\n",
+        HEADER + BIRDS + "Total,99,\n",
+        HEADER + BIRDS + "Median,3.15,\n",
+        HEADER + BIRDS + f"SD,2.13,\nMean,{MEAN},\n",
         NAMED + f"Wastani,{MEAN}\n",
+        NAMED + "Media,3\n",
         COLUMN + TOTAL,
         COLUMN + MEAN,
         COLUMN + f"{TOTAL}\n{MEAN}\n",
@@ -51,10 +78,9 @@ def read(tmp_path):
     ],
     ids=lambda content: content[-24:],
 )
-def test_summaries_are_left_out_with_a_note(read, content):
-    table = read(content)
-    assert table.column("weight").numbers.tolist() == WEIGHTS
-    assert "Left out line" in " ".join(table.notes)
+def test_a_row_that_only_looks_like_a_total_is_a_question(read, content):
+    assert answered(read, content, "a summary").column("weight").numbers.tolist() == WEIGHTS
+    assert answered(read, content, "data").rows > len(WEIGHTS)
 
 
 @pytest.mark.parametrize(
@@ -63,17 +89,26 @@ def test_summaries_are_left_out_with_a_note(read, content):
 def test_a_coincidence_is_data(read, cells):
     table = read("\n".join(["x", *cells.split()]))
     assert table.column("x").numbers.tolist() == [*map(float, cells.split())]
-    assert not table.notes
+    assert (table.notes, table.questions) == ((), ())
 
 
 def test_a_name_alone_makes_no_summary(read):
-    assert read(NAMED + "Max,5.58\n").rows == 11
-    grades = "grade,x\n" + "low,1\nhigh,3\naverage,2\n" * 3
-    assert read(grades).rows == 9
-    assert read("grade,x\n" + "low,1\nhigh,3\n" * 3 + "average,2\n").rows == 7
-    table = read(HEADER + BIRDS + "Total,99,\n")
-    assert table.rows == 11
-    assert "Line 12 may be a total" in table.notes[0]
+    for content in (
+        NAMED + "Max,5.58\n",
+        NAMED.replace("Cnn", "Total Recall").replace("Dnn", "Mean Girls"),
+        "grade,x\n" + "low,1\nhigh,3\naverage,2\n" * 2 + "average,7\nlow,1\n",
+    ):
+        table = read(content)
+        assert (table.rows, table.questions) == (content.count("\n") - 1, ())
+
+
+def test_a_total_can_be_kept(read):
+    assert read(NAMED + f"Total,{TOTAL}\n", keep=(12,)).column("weight").numbers[-1] == 31.56
+
+
+def test_the_subtotals_of_a_large_file(read):
+    group = "a,1\nb,2\nc,4\n" * 5000 + "Subtotal,35000\n"
+    assert read("who,x\n" + group * 3 + "d,9\n").rows == 45_001
 
 
 @pytest.mark.parametrize("label", ["Jumla,", ""])
@@ -81,7 +116,7 @@ def test_the_total_of_a_large_file(read, label):
     x = np.arange(60_000) % 97
     prefix = "a," if label else ""
     rows = "".join(f"{prefix}{value}\n" for value in x)
-    table = read(f"{label and 'who,'}x\n{rows}{label}{x.sum()}\n")
+    table = answered(read, f"{label and 'who,'}x\n{rows}{label}{x.sum()}\n", "a summary")
     np.testing.assert_array_equal(table.column("x").numbers, x)
 
 
@@ -90,7 +125,9 @@ def test_the_total_and_the_mean_of_a_sheet(tmp_path):
     for row in [["x"], *([x / 3] for x in WEIGHTS), [], [sum(WEIGHTS) / 3], [sum(WEIGHTS) / 30]]:
         book.active.append(row)
     book.save(path := tmp_path / "book.xlsx")
-    assert scenario_of(fit(path, iterations=0)).data.sample.n == 10
+    with pytest.raises(InputError, match="--skip 13-14 for a summary"):
+        fit(path)
+    assert scenario_of(fit(path, skip="13-14", iterations=0)).data.sample.n == 10
 
 
 def test_a_saved_file_keeps_a_row_that_looks_like_a_total(tmp_path):
@@ -150,7 +187,6 @@ def test_a_line_break_in_the_first_rows(read, top, header):
         "Survey of pets,\nBy the class,\n,\npet,indoors\n",
         "Survey, spring term\npet,indoors\n",
         "Year,2024\npet,indoors\n",
-        "Animal,Home\npet,indoors\n",
         "pet,indoors\nWhich pet have you?,Does it live indoors?\n",
         "pet,indoors\n(kind),(yes or no)\n",
     ],
@@ -178,9 +214,27 @@ def test_a_title_over_one_column_of_words(read):
 
 def test_a_rare_symbol_in_the_first_row_is_data(read):
     assert read("pet,indoors\nferret,no\n" + PETS).rows == 13
-    table = read("pet\nferret\n" + "dog\ncat\n" * 5)
-    assert table.rows == 11
-    assert "--header 2" in table.notes[0]
+    assert read("pet\nferret\n" + "dog\ncat\n" * 5).rows == 11
+    assert read("which pet\nferret\n" + "dog\ncat\n" * 5).rows == 11
+
+
+@pytest.mark.parametrize(
+    ("content", "as_names", "as_data"),
+    [
+        ("Animal,Home\npet,indoors\n" + PETS, 12, 13),
+        ("Pets of the class\npet\n" + "dog\ncat\n" * 2, 4, 5),
+        ("ferret,no\n" + PETS, 12, 13),
+        (">3.5\n1\n2\n4\n", 3, 4),
+        ("2020\n4.2\n4.0\n4.4\n4.1\n", 4, 5),
+        ("0,1\n0.5,1.5\n-0.3,2.5\n0.7,0.2\n", 3, 4),
+        ("land,2019,2020\nA,1500,900\nB,4000,5200\nC,300,100\n", 3, 4),
+        ("Ann,5\nBob,6\nCy,absent\nDi,7\nEd,9\nFlo,3\n", 3, 6),
+    ],
+    ids=lambda it: str(it)[:20],
+)
+def test_a_row_that_could_be_names_or_data_is_a_question(read, content, as_names, as_data):
+    assert answered(read, content, "column names").rows == as_names
+    assert answered(read, content, "data").rows == as_data
 
 
 def test_a_total_under_columns_of_words(read):

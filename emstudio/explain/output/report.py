@@ -8,7 +8,7 @@ import numpy as np
 from emstudio.engine.information import Information, information_at
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State, Status
-from emstudio.experiments.search import rivals_of
+from emstudio.experiments.search import FoundRun, rivals_of
 from emstudio.explain.core import notation, notes
 from emstudio.explain.core.parameter_table import is_pinned, layout_for
 from emstudio.explain.core.truth import match_labels
@@ -21,16 +21,46 @@ from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
 
 MANY_COLUMNS = 3
 """From here on one start so often falls short that the JSON warns of it too."""
+MOST_NAMED = 20
+SCALES = {
+    (False, False): "as written",
+    (True, False): "natural logarithms",
+    (False, True): "standardised",
+    (True, True): "natural logarithms, standardised",
+}
+"""By whether logarithms were taken, and whether the columns were standardised."""
 
 
-def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str, Any]:
+class ReportedRun(FoundRun):
+    """A run that can give the warnings of its report."""
+
+    _about_the_source: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that a user should be told about the data and about the run so far, as sentences."""
+        scenario, states = scenario_of(self), _states(self)
+        found = _main_warnings(self) + findings.k_notes(scenario, rivals_of(self)[1])
+        found += _advice(self) if scenario.data.sample.width >= MANY_COLUMNS else []
+        if scenario.errors:
+            information = information_at(scenario.model, states[-1], quietly)
+            found.append(sureness.why_none(scenario, information))
+        return [*filter(None, found)]
+
+
+def reported(run: ScenarioRun, *about_the_source: str) -> ReportedRun:
+    """Return the same run at its start, with these notes before its own warnings."""
+    anew = ReportedRun(scenario_of(run), *rivals_of(run))
+    anew._about_the_source = (*filter(None, about_the_source),)
+    return anew
+
+
+def as_json(run: ReportedRun, responsibilities: bool, scored: bool) -> dict[str, Any]:
     scenario, states = scenario_of(run), _states(run)
-    warnings = (
-        notes.warnings(scenario, states)
-        + findings.k_notes(scenario, rivals_of(run)[1])
-        + (_advice(run) if scenario.data.sample.width >= MANY_COLUMNS else [])
-    )
     report = {
+        "columns": _fitted_columns(scenario),
+        "scale": _scale(scenario),
+        "passed_over": scenario.data.passed_over,
         "n": scenario.model.n,
         "skipped_rows": scenario.data.skipped_rows,
         "status": run.status,
@@ -39,7 +69,7 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
         "log_likelihood": run.log_likelihood,
         **({"log_prior": run.log_prior} if scenario.prior else {}),
         "bic": run.bic,
-        "warnings": warnings,
+        "warnings": run.warnings,
         "trace": [
             {
                 "iteration": state.iteration,
@@ -56,8 +86,6 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
             name: np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
             for name, values in errors.items()
         }
-        why_none = sureness.why_none(scenario, information_at(scenario.model, states[-1], quietly))
-        report["warnings"] = [*warnings, *filter(None, [why_none])]
     if scenario.declared.values.holds is Holds.SYMBOLS:
         report["symbols"] = scenario.data.sample.symbols
     if scored and (match := match_labels(scenario, run.parameters)):
@@ -67,7 +95,7 @@ def as_json(run: ScenarioRun, responsibilities: bool, scored: bool) -> dict[str,
     return report
 
 
-def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
+def as_text(run: ReportedRun, responsibilities: bool, scored: bool) -> str:
     scenario, states = scenario_of(run), _states(run)
     model, last = scenario.model, states[-1]
 
@@ -82,6 +110,7 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     posterior = _plain(numbers.fixed(last.log_posterior, 4))
     lines = [
         headline,
+        *_what_was_fitted(scenario),
         "",
         *_table(scenario, "", cell),
         *(["* fixed"] if scenario.pins else []),
@@ -96,7 +125,7 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
     ]
     if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
         lines += ["", notes.ending(scenario, last)]
-    lines += [f"Warning: {warning}" for warning in notes.warnings(scenario, states)]
+    lines += [f"Warning: {warning}" for warning in _main_warnings(run)]
     lines += [notes.criteria_note(scenario)] if model.prior and not rivals_of(run)[1] else []
     lines += _search_lines(run)
     if scored and (match := match_labels(scenario, last.parameters)):
@@ -116,6 +145,36 @@ def as_text(run: ScenarioRun, responsibilities: bool, scored: bool) -> str:
         )
         lines += ["", *_aligned([["Responsibilities", *names], *rows])]
     return "\n".join(lines)
+
+
+def _main_warnings(run: ReportedRun) -> list[str]:
+    return [*run._about_the_source, *notes.warnings(scenario_of(run), _states(run))]
+
+
+def _fitted_columns(scenario: Scenario) -> list[str]:
+    """Hidden counts are fitted to nothing but their column of counts."""
+    data = scenario.data
+    counts = data.sources.get(scenario.declared.values.key)
+    return [counts] if isinstance(counts, str) else [*(data.columns or scenario.value_names)]
+
+
+def _scale(scenario: Scenario) -> str:
+    return SCALES[scenario.data.log, scenario.data.standardised]
+
+
+def _what_was_fitted(scenario: Scenario) -> list[str]:
+    data, fitted = scenario.data, _fitted_columns(scenario)
+    roles = [(key, name) for key, name in data.sources.items() if name not in fitted]
+    if joining := scenario.declared.joining_role:
+        fitted, roles = fitted[:1], [(joining.plural, _some(fitted[1:])), *roles]
+    beside = "".join(f"; {key}: {name}" for key, name in roles)
+    lines = [f"Fitted: {_some(fitted)} ({_scale(scenario)}){beside}"]
+    return lines + ([f"Passed over: {_some(data.passed_over)}"] if data.passed_over else [])
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def _table(scenario: Scenario, corner: str, cell: Callable[[Slot], str]) -> list[str]:

@@ -25,7 +25,7 @@ ONLY_SOME = (
 EVENT = Role(
     "event",
     (str,),
-    "1 if the value was seen, 0 if the true one is larger",
+    "1 if the value was seen, 0 if the true one is larger; or 2 and 1, as in R",
     "COLUMN",
     label="Seen in f&ull",
     refusal=ONLY_SOME,
@@ -38,6 +38,16 @@ EVENT = Role(
     is_yes_or_no=True,
     without_column="Every value",
     with_column="Where {} is 1",
+)
+CENSORED = replace(
+    EVENT,
+    key="censored",
+    help="1 if the true value is larger, 0 if the value was seen",
+    label="Cut sh&ort",
+    header="censored",
+    plural="marks of censoring",
+    caption="1 if censored",
+    without_column="No value",
 )
 UPPER = Role(
     "upper",
@@ -89,4 +99,6 @@ def with_censoring(plain: Declaration) -> Declaration:
         return CensoredBlueprint(FAMILIES[plain.name].configured(sample, settings))
 
     values = replace(plain.values, may_be_bounded=True)
-    return replace(plain, make=make, values=values, options=(*plain.options, EVENT, UPPER))
+    return replace(
+        plain, make=make, values=values, options=(*plain.options, EVENT, CENSORED, UPPER)
+    )

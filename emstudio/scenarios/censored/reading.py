@@ -7,7 +7,7 @@ import numpy as np
 
 from emstudio.data.cells import is_error
 from emstudio.errors import InputError
-from emstudio.models.censored.blueprint import EVENT, UPPER
+from emstudio.models.censored.blueprint import CENSORED, EVENT, UPPER
 from emstudio.models.censored.families import spans_of
 from emstudio.models.parameters import Array, Mask
 from emstudio.models.sample import Sample
@@ -38,8 +38,10 @@ def _refuse_failed_formulas(data: Dataset) -> None:
 
 def _doubts(data: Dataset, sample: Sample) -> Iterator[str]:
     name = data.sources.get(EVENT.key)
-    if isinstance(name, str) and "cens" in name.casefold():
-        yield f"In column {name!r}, 1 was read as seen and 0 as censored. Check that it means that."
+    if _is_as_in_r(data.sample.beside.get(EVENT.key)):
+        yield "Among the events, 2 was read as seen and 1 as censored, as R has them."
+    elif isinstance(name, str) and "cens" in name.casefold():
+        yield f"In column {name!r}, 1 was read as seen. If it means censored, give --censored."
     if sample.ends is None:
         return
     low, high, *_ = spans_of(sample.seen)
@@ -52,15 +54,19 @@ def _doubts(data: Dataset, sample: Sample) -> Iterator[str]:
 
 
 def _with_ends(sample: Sample) -> Sample:
-    """Those two roles are taken out of `beside`. If every value was seen, it has no ends."""
+    """The roles that say so are taken out of `beside`. If every value was seen, it has no ends."""
     beside = dict(sample.beside)
-    event, upper = beside.pop(EVENT.key, None), beside.pop(UPPER.key, None)
-    if sum(given is not None for given in (event, upper, sample.ends)) > 1:
+    event, censored, upper = (beside.pop(role.key, None) for role in (EVENT, CENSORED, UPPER))
+    if sum(given is not None for given in (event, censored, upper, sample.ends)) > 1:
         raise InputError(
-            "Say what is censored in one way: --event, --upper, or cells such as >3.5."
+            "Say what is censored in one way: --event, --censored, --upper, or cells such as >3.5."
         )
+    if censored is not None:
+        _refuse(sample, ~np.isin(censored, (0, 1)) & ~np.isnan(censored), censored, _NO_MARK)
+        event = 1 - censored
     low = sample.values
     if event is not None:
+        event = event - _is_as_in_r(event)
         _refuse(sample, ~np.isin(event, (0, 1)) & ~np.isnan(event), event, _NO_EVENT)
         low = np.where(np.isnan(event), np.nan, low)
         high = np.where(event == 0, np.inf, low)
@@ -81,6 +87,13 @@ def _with_ends(sample: Sample) -> Sample:
 _NO_EVENT = (
     "an event of {:.10g}. It must be 1 if the value was seen, or 0 if the true one is larger."
 )
+_NO_MARK = "{:.10g} for censored. It must be 1 if the true value is larger, or 0 if it was seen."
+
+
+def _is_as_in_r(events: Array | None) -> bool:
+    return (
+        events is not None and 2 in events and set(np.unique(events[~np.isnan(events)])) <= {1, 2}
+    )
 
 
 def _refuse(sample: Sample, bad: Mask, column: Array, fault: str) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emstudio.data.arrays import is_pandas, one_column
-from emstudio.data.table import Column, Origin, Table
+from emstudio.data.column import Column
+from emstudio.data.table import Origin, Table
 from emstudio.errors import InputError, located
 from emstudio.models.counts.blueprint import CELL, ONLY_COUNTS
 from emstudio.models.declaration import COUNTS, Declaration

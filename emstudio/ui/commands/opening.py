@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from emstudio.data.files import read_table
 from emstudio.data.reading import Question, Reading
-from emstudio.data.table import Table
+from emstudio.data.table import Layout, Table
 from emstudio.data.text import table_from_text
 from emstudio.errors import InputError, located
 from emstudio.models.parameters import Progress
@@ -36,7 +36,9 @@ if TYPE_CHECKING:
 
 QUICK_BYTES = 200_000
 QUICK_ROWS = 20_000
-DATA_FILES = "*.csv *.tsv *.txt *.dat *.xlsx *.xls *.ods *.gz *.bz2 *.xz *.zip"
+DATA_FILES = (
+    "*.csv *.tsv *.txt *.dat *.xlsx *.xls *.ods *.npy *.npz *.mat *.arff *.gz *.bz2 *.xz *.zip"
+)
 PASTED = "Pasted data"
 
 
@@ -242,19 +244,29 @@ class Opening(QObject):
             except Question as question:
                 return question
 
-        def fit(table: Table, options: Options, refused: Refused) -> None:
-            make = partial(scenario_for, table, options)
-            origin = Origin.of_file(path, options, readings.get(id(table))) if path else None
-            is_small = table.rows < QUICK_ROWS
-            self._open(lambda _: make(), is_small, path, refused, path is not None, origin=origin)
+        def fit(table: Table, options: Options, refused: Callable[[InputError], None]) -> None:
+            errors: list[InputError] = []  # the session passes on only a refusal's words
 
-        def ask(first: Table | InputError, reason: str = "") -> None:
+            def make(_: Progress) -> Scenario:
+                try:
+                    return scenario_for(table, options)
+                except Question as question:
+                    errors.append(question)
+                    raise
+
+            def refuse(reason: str) -> None:
+                refused(errors[0] if errors else InputError(reason))
+
+            origin = Origin.of_file(path, options, readings.get(id(table))) if path else None
+            self._open(make, table.rows < QUICK_ROWS, path, refuse, path is not None, origin=origin)
+
+        def ask(first: Table | InputError, refusal: InputError | None = None) -> None:
             if not self._lock.allows():  # the lecture began while the file was being read
                 return
             dialog = OpenDialog(self._window, self.look(), read_as, first, quick)
-            dialog.ask(self._session, lambda: fit(*dialog.choice(), dialog.refuse))
-            if reason and not dialog.problem.isVisible():
-                dialog.refuse(reason)
+            dialog.ask(self._session, lambda: fit(*dialog.choice(), dialog.show_refusal))
+            if refusal and not dialog.problem.isVisible():
+                dialog.show_refusal(refusal)
 
         def arrived(first: Table | Question) -> None:
             if isinstance(first, Table) and _is_plain(first):
@@ -278,8 +290,7 @@ def can_take(content: QMimeData) -> bool:
 def _is_plain(table: Table) -> bool:
     """Nothing to choose, and nothing guessed."""
     columns = [column for column in table.columns if not column.is_index]
-    if table.notes or not (table.is_flips or len(columns) == 1):
+    if table.notes or table.questions:
         return False
-    if not (table.is_flips or columns[0].is_numeric):
-        return False
-    return not any("," in cell for cell in columns[0].sample)
+    is_one_number = len(columns) == 1 and columns[0].is_numeric
+    return table.layout is Layout.FLIPS or (is_one_number and "," not in "".join(columns[0].sample))

@@ -21,12 +21,18 @@ class ColumnEntries(QObject):
     changed = Signal()
 
     def __init__(
-        self, form: QFormLayout, numeric: Sequence[str], worded: Sequence[str], now: tuple[str, ...]
+        self,
+        form: QFormLayout,
+        numeric: Sequence[str],
+        worded: Sequence[str],
+        now: tuple[str, ...],
+        likely: Sequence[str],
     ) -> None:
+        """The list opens on the first column that is fitted `now`, or else that is `likely`."""
         super().__init__()
         self._form, self._numeric, self._now = form, numeric, now
         names = [*dict.fromkeys([*numeric, *worded, *now])]
-        self.first = choices({name: name for name in names}, *now[:1])
+        self.first = choices({name: name for name in names}, *[*now, *likely][:1])
         self.more, self.every = QListWidget(), QCheckBox("A&ll of these")
         for name in names:
             QListWidgetItem(name, self.more).setCheckState(TICKED if name in now[1:] else UNTICKED)

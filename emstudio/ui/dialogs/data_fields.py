@@ -7,11 +7,13 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
 
 from emstudio.data.cells import is_missing
-from emstudio.data.table import Table
+from emstudio.data.table import Table, only_numbers_rows
 from emstudio.errors import InputError
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models import catalogue
+from emstudio.models.catalogue import DEFAULT_FAMILY
 from emstudio.models.declaration import (
+    COMPLETE_ROWS,
     DEFAULT_K,
     LOG,
     MOST_COMPONENTS,
@@ -22,14 +24,13 @@ from emstudio.models.declaration import (
     Option,
     Role,
 )
-from emstudio.scenarios.configuring import DEFAULT_FAMILY
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.column_entries import ColumnEntries
 from emstudio.ui.dialogs.option_entries import RoleEntry, SettingEntry
 from emstudio.ui.kit.entries import choices
 
-TOPICS = {"event": "censoring", "upper": "censoring", STANDARDISE.key: "scaling"}
+TOPICS = dict.fromkeys(("event", "censored", "upper"), "censoring") | {STANDARDISE.key: "scaling"}
 """What More calls an option that it hides, where its label would not be recognised."""
 MOST_TOPICS = 3
 GLANCE = 100
@@ -47,12 +48,20 @@ class DataFields(QObject):
         self._columns = _columns_in_use(now) if now else ()
         self._numeric = [column.name for column in table.numeric()] if table else []
         worded = [column.name for column in table.worded()] if table else []
-        self._picker = picker = ColumnEntries(form, self._numeric, worded, self._columns)
+        likely = (
+            [own.name for own in table.numeric() if not only_numbers_rows(own)] if table else []
+        )
+        self._picker = picker = ColumnEntries(form, self._numeric, worded, self._columns, likely)
+        sampled = len(table.grid.sample) if table else 0
+        self._with_gaps = (
+            {own.name for own in table.columns if len(own.sample) < sampled} if table else set()
+        )
         self.column, self.more, self.every = picker.first, picker.more, picker.every
         self.family = choices(catalogue.TITLES, now.declared.name if now else None)
         self.family.setMaxVisibleItems(self.family.count())
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=now.k if now else DEFAULT_K)
         self.log = SettingEntry(form, LOG, now and now.data.log)
+        self.complete = SettingEntry(form, COMPLETE_ROWS, now and now.data.only_complete)
         form.addRow("&Family", self.family)
         self.switches = {
             key: SettingEntry(form, switch, now and now.declared.switch is switch)
@@ -82,7 +91,13 @@ class DataFields(QObject):
         }
         """The settings that choose among forms of the model, such as one sd for all."""
         self._usual_k = now.declared.usual_k if now else DEFAULT_K
-        settings = (self.log, self.standardise, *self.switches.values(), *self.forms.values())
+        settings = (
+            self.log,
+            self.complete,
+            self.standardise,
+            *self.switches.values(),
+            *self.forms.values(),
+        )
         for signal in (
             *(entry.changed for entry in settings),
             *(entry.changed for entry in self.roles.values()),
@@ -121,6 +136,7 @@ class DataFields(QObject):
         given[K.key] = self.k.value() if declared.takes(K) else None
         given[LOG.key] = declared.takes(LOG) and self.log.value
         given[STANDARDISE.key] = declared.takes(STANDARDISE) and self.standardise.value
+        given[COMPLETE_ROWS.key] = self._would_keep_gaps() and self.complete.value
         return Options(family=declared.name, **given)
 
     def columns(self) -> tuple[str, ...]:
@@ -189,6 +205,10 @@ class DataFields(QObject):
         came_by_row = now and role.key in now.data.sample.beside.keys() - now.data.sources
         return declared.takes(role) and role.key != declared.values.key and not came_by_row
 
+    def _would_keep_gaps(self) -> bool:
+        has_gaps = self.complete.value or not self._with_gaps.isdisjoint(self.columns())
+        return self.declared.values.may_be_missing and self.width > 1 and has_gaps
+
     def _keep_family(self) -> None:
         """Qt says that the user acted only after the change, too late to ward off `preselect`."""
         self._is_family_chosen |= not self.signalsBlocked()
@@ -243,6 +263,7 @@ class DataFields(QObject):
         for option, setting in self.forms.items():
             is_wanted = option not in hidden or setting.value != option.default
             setting.offer(option in declared.options and is_wanted)
+        self.complete.offer(self._would_keep_gaps())
         self.log.offer(self.column.count() > 0 and declared.takes(LOG))
         for key, switch in self.switches.items():
             switch.offer(catalogue.find(declared.name, self.width, key) is not None)
@@ -262,7 +283,7 @@ def _calls_for(table: Table, role: Role) -> bool:
     if not (role.holds_labels and role.may_be_empty):
         return False
     columns = table.groupings(MOST_COMPONENTS)
-    rows = columns[0].grid.first_rows(GLANCE) if columns else []
+    rows = table.grid.first_rows(GLANCE) if columns else []
     places = [at for at, column in enumerate(table.columns) if column in columns]
     return any(at >= len(row) or is_missing(row[at]) for row in rows for at in places)
 

@@ -6,66 +6,40 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QFormLayout,
-    QPushButton,
-    QSpinBox,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QPushButton, QWidget
 
+from emstudio.data.column import Column
+from emstudio.data.letters import LETTER, SEQUENCE
 from emstudio.data.reading import Question, Reading
 from emstudio.data.suggestion import Suggestion, columns_of_pixels, some_numbers, suggest
 from emstudio.data.symbols import read_symbols
-from emstudio.data.table import Column, Table
+from emstudio.data.table import Layout, Table
 from emstudio.errors import InputError
 from emstudio.explain.core.notes import ROW
-from emstudio.models.catalogue import DECLARATIONS, TITLES, choose
-from emstudio.models.declaration import Declaration, Holds
+from emstudio.explain.text.numbers import capitalised
+from emstudio.models.catalogue import DECLARATIONS, DEFAULT_FAMILY, TITLES, choose
+from emstudio.models.declaration import Declaration, Holds, K
+from emstudio.models.markov.blueprint import MARKOV
 from emstudio.models.parameters import Array, Progress
 from emstudio.models.sample import Sample
-from emstudio.scenarios.configuring import DEFAULT_FAMILY
 from emstudio.scenarios.counts.draft import CountsDraft
 from emstudio.scenarios.counts.edits import draft_for_table
 from emstudio.scenarios.datasets import take
+from emstudio.scenarios.layouts import for_its_layout
 from emstudio.scenarios.options import Options
 from emstudio.ui.dialogs.data_fields import DataFields
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
 from emstudio.ui.dialogs.preview import Preview
-from emstudio.ui.kit.entries import choices
+from emstudio.ui.dialogs.reading_entries import ReadingEntries
+from emstudio.ui.dialogs.rows_view import RowsView
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, menu_text, row
 from emstudio.ui.kit.worker import Job, Worker
 
 Reader = Callable[[Reading, Progress], Table]
 
-ROWS_SHOWN, COLUMNS_SHOWN, MOST_ANSWERS = 100, 60, 3
-GUESS = {"": "Work it out"}
-SEPARATORS = {
-    "comma": "Commas",
-    "semicolon": "Semicolons",
-    "tab": "Tabs",
-    "space": "Spaces",
-    "none": "One column",
-    "list": "One list",
-}
-DECIMALS = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
-ENCODINGS = {
-    "utf-8": "UTF-8",
-    "cp1252": "Western",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "mac_roman": "Old Mac",
-    "cp932": "Japanese",
-    "gbk": "Chinese, simplified",
-    "big5": "Chinese, traditional",
-    "cp949": "Korean",
-}
+MOST_ANSWERS = 3
 
 
 class OpenDialog(Form):
@@ -84,49 +58,25 @@ class OpenDialog(Form):
         self._typed: CountsDraft | None = None
         """The user's own model of hidden counts, kept in case the opening is refused."""
         self.heading, self.notes = label(role="heading"), label(role="muted", wrap=True)
-        self.cells = QTableWidget()
-        self.cells.setAccessibleName("The first rows")
-        self.cells.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.cells.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.cells.setTabKeyNavigation(False)
+        self.cells = RowsView(look)
         self.cells.setFixedSize(look.px(34), look.px(14))
-        self.cells.verticalHeader().setDefaultSectionSize(look.px(1.6))
         self.cells.horizontalHeader().sectionClicked.connect(self._pick_column)
         self.preview = Preview(look, 34, 8)
         self.notes.setFixedSize(look.px(34), look.px(3.9))
         self.suggestion = label(role="muted", wrap=True)
         self.suggestion.setFixedHeight(look.px(2.7))
-        self.reading = {
-            "separator": choices(GUESS | SEPARATORS),
-            "decimal": choices(GUESS | DECIMALS),
-            "encoding": choices(GUESS | ENCODINGS),
-            "sheet": choices(GUESS),
-        }
-        self.header = QSpinBox(minimum=-1, maximum=300)
-        self.header.setSpecialValueText(GUESS[""])
-        self.header.setKeyboardTracking(False)
-        self.header.setValue(-1)
-        self.header.setToolTip("0 means that there are no column names")
-        self._how = QFormLayout()
-        for title, box in zip(
-            ("&Separator", "&Decimal mark", "&Encoding", "S&heet"),
-            self.reading.values(),
-            strict=True,
-        ):
-            self._how.addRow(title, box)
-            box.activated.connect(self._read_again)
-        self._how.addRow("Names on l&ine", self.header)
-        self.header.valueChanged.connect(self._read_again)
+        self.how = ReadingEntries()
+        self._read_as = self.how.reading
+        """How the table on screen was read."""
+        self.how.changed.connect(self._read_again)
+        self.cells.ticked.connect(lambda line, is_wanted: self.how.tick((line,), is_wanted))
         self.answers = [QPushButton(autoDefault=False) for _ in range(MOST_ANSWERS)]
-        self._answers: list[tuple[str, str]] = []
+        self._answers: list[tuple[str, Any]] = []
         for at, button in enumerate(self.answers):
             button.clicked.connect(partial(self._answer, at))
         self.side.addLayout(column(self.heading, self.cells, self.preview, self.notes, None))
         self.entries.addWidget(self.suggestion)
-        self._how_box = QWidget()
-        self._how_box.setLayout(self._how)
-        self._how.setContentsMargins(0, 0, 0, 0)
-        self.entries.addWidget(self._how_box)
+        self.entries.addWidget(self.how)
         self.entries.addStretch(1)
         self.foot.insertLayout(0, row(*self.answers))
         self.finished.connect(self._worker.cancel)
@@ -164,12 +114,7 @@ class OpenDialog(Form):
         dialog.open()
 
     def _read_again(self) -> None:
-        chosen: dict[str, Any] = {
-            name: box.currentData() or None for name, box in self.reading.items()
-        }
-        reading = replace(
-            Reading(**chosen), header=None if self.header.value() < 0 else self.header.value()
-        )
+        reading = self.how.reading
 
         def read(job: Job) -> Table | InputError:
             try:
@@ -185,60 +130,64 @@ class OpenDialog(Form):
             self.heading.setText(f"Reading… {job.share or 0:.0%}")
 
     def _arrived(self, table: Table | InputError) -> None:
+        was, reading = self._read_as, self.how.reading
+        is_alike = replace(reading, keep=was.keep, skip=was.skip) == was
+        if isinstance(table, InputError) and is_alike and self._table:  # a tick that cannot be
+            self.how.show_reading(was)
+            self._show_table(self._table)
+            self._show_choice()
+            self.refuse(table.question if isinstance(table, Question) else str(table))
+            return
+        self._read_as = reading
+        if isinstance(table, Table) and self._table and _offers(table) == _offers(self._table):
+            self._show_table(table)  # and what the user has chosen stays
+            self._show_choice()
+        else:
+            self._begin_with(table)
+
+    def _begin_with(self, table: Table | InputError) -> None:
         kept = self.fields.column.currentText() if self.fields else ""
         self._table = self.fields = None
         while self.form.rowCount():
             self.form.removeRow(0)
         for text in (self.heading, self.notes, self.suggestion):
             text.clear()
-        self.cells.setRowCount(0)
-        self.cells.setColumnCount(0)
+        self.cells.show_table(None)
         self.preview.show_nothing()
         try:
             if isinstance(table, InputError):
                 raise table
             self._show_table(table)
-            self._offer_sheets(table.sheets)
+            self.how.offer_sheets(table.sheets)
             table.require_something_to_fit()
         except InputError as error:
+            self._table = None
             self._complain(error)
             return
-        self._table, self.fields = table, DataFields(self.form, table, None)
+        self.fields = DataFields(self.form, table, None)
         self.fields.column.setCurrentText(kept)
         self.fields.family.activated.connect(self._keep_family)
         self.fields.changed.connect(self._show_choice)
         self.fields.rare.toggled.connect(self._make_room)
         self._make_room(False)
         self._show_choice()
-        if not table.numeric():  # latent classes need several columns
+        if table.layout is Layout.LETTERS:
+            self.fields.choose_columns([LETTER])
+            self.fields.switches[MARKOV.key].turn_on()
+        elif (
+            not table.numeric() or table.layout is Layout.SIDEWAYS
+        ):  # all of a row belongs together
             self.fields.tick_all(True)
         elif pixels := columns_of_pixels(table):
             self.fields.choose_columns(pixels)
 
     def _show_table(self, table: Table) -> None:
-        shown, grid = table.columns[:COLUMNS_SHOWN], table.columns[0].grid
-        rows = grid.first_rows(ROWS_SHOWN)
+        self._table = table
         self.heading.setText(
             f"{menu_text(table.name).replace('&&', '&')}: {ROW.counted(table.rows)}"
         )
         self.notes.setText(" ".join(table.notes))
-        self.cells.setRowCount(len(rows))
-        self.cells.setColumnCount(len(shown))
-        self.cells.setHorizontalHeaderLabels([field.name[:30] for field in shown])
-        self.cells.setVerticalHeaderLabels([str(line) for line in grid.lines[: len(rows)]])
-        for line, cells in enumerate(rows):
-            for at, cell in enumerate(cells[:COLUMNS_SHOWN]):
-                self.cells.setItem(line, at, QTableWidgetItem(cell.strip()[:30]))
-        self.cells.resizeColumnsToContents()
-
-    def _offer_sheets(self, sheets: tuple[str, ...]) -> None:
-        box = self.reading["sheet"]
-        for title in sheets:
-            if box.findData(title) < 0:
-                box.addItem(title, title)
-        for name, entry in self.reading.items():
-            if name != "decimal":
-                self._how.setRowVisible(entry, (name == "sheet") == (box.count() > 1))
+        self.cells.show_table(table)
 
     def _show_choice(self) -> None:
         table, fields = self._table, self.fields
@@ -246,12 +195,13 @@ class OpenDialog(Form):
             return
         try:
             chosen = table.column(fields.column.currentData())
-            x, suggestion = some_numbers(chosen), suggest(table, chosen)
         except InputError as error:
             self._complain(error)
             return
+        x, suggestion = some_numbers(chosen), suggest(table, chosen)
         if not chosen.is_numeric and (for_words := _family_for_words()):
-            suggestion = Suggestion(for_words, "words or other symbols")
+            roles = {SEQUENCE: SEQUENCE} if table.layout is Layout.LETTERS else {}
+            suggestion = Suggestion(for_words, "words or other symbols", roles)
         elif fields.width > 1 and set(fields.columns()) <= set(columns_of_pixels(table)):
             suggestion = Suggestion(_family_for_words() or DEFAULT_FAMILY, "columns of 0 and 1")
         elif fields.width > 1:
@@ -261,7 +211,7 @@ class OpenDialog(Form):
         if not self._family_is_chosen and self._followed != (fields, suggestion):
             self._followed = fields, suggestion  # once, so that a role can be turned down
             fields.preselect(suggestion.family, suggestion.roles)
-        self._complain(None)
+        question = self._open_question(table, fields)
         self.ok.setText("Type the parts…" if fields.declared.tailor else "Open")
         self.suggestion.setText(f"Suggested: {TITLES[suggestion.family]}, for {suggestion.reason}.")
         shown = self._show_against_predictors(table, fields) or self._show_preview(
@@ -270,16 +220,22 @@ class OpenDialog(Form):
         guesses = []
         if 0 < shown < table.rows:
             guesses.append(f"The picture is of {shown:,} values.")
-        if chosen.decimal == "comma":
+        if not question and chosen.has_decimal_commas:
             guesses.append("Commas are read as decimal marks.")
         self.notes.setText(" ".join([*table.notes, *guesses]))
-        roles = fields.role_names()
-        titles = [
-            f"{field.name[:30]}\n{roles.get(field.name, '–')}"
-            for field in table.columns[:COLUMNS_SHOWN]
-        ]
-        self.cells.setHorizontalHeaderLabels(titles)
-        self.cells.resizeColumnsToContents()
+        self.cells.show_roles(fields.role_names())
+        self._complain(question)
+
+    def _open_question(self, table: Table, fields: DataFields) -> Question | None:
+        """A large file is asked about its cells only on opening. Other refusals wait for that."""
+        try:
+            table.require_answers()
+            if self._quick:
+                laid_out, options = for_its_layout(table, fields.options())
+                take(laid_out, fields.declared, options)
+        except InputError as error:
+            return error if isinstance(error, Question) else None
+        return None
 
     def _show_against_predictors(self, table: Table, fields: DataFields) -> int:
         """So that it is seen which column depends on which. Returns how many rows it shows."""
@@ -309,21 +265,32 @@ class OpenDialog(Form):
         self.preview.show_sample(declared.make(sample, declared.defaults), sample)
         return len(sample)
 
+    def show_refusal(self, refusal: InputError) -> None:
+        """A question must be answered. After any other refusal, Open can be tried again."""
+        if isinstance(refusal, Question):
+            self._complain(refusal)
+        else:
+            self.refuse(str(refusal))
+
     def _complain(self, error: InputError | None) -> None:
         answers = error.answers if isinstance(error, Question) else {}
         self._answers = list(answers.values())
-        self._offer_sheets(tuple(value for field, value in self._answers if field == "sheet"))
+        self.how.offer_sheets(tuple(value for key, value in self._answers if key == "sheet"))
+        lines = [np.atleast_1d(value) for key, value in self._answers if key in ("skip", "header")]
+        self.cells.point_out(lines[0].tolist() if lines else [])
         for at, button in enumerate(self.answers):
             button.setVisible(at < len(answers))
-            button.setText(menu_text(list(answers)[at] if at < len(answers) else ""))
+            button.setText(menu_text(capitalised(list(answers)[at]) if at < len(answers) else ""))
         self.refuse(error.question if isinstance(error, Question) else str(error))
         self.problem.setVisible(error is not None)
         self.ok.setEnabled(error is None)
 
     def _answer(self, at: int) -> None:
-        field, value = self._answers[at]
-        self.reading[field].setCurrentIndex(self.reading[field].findData(value))
-        self._read_again()
+        key, value = self._answers[at]
+        if key == K.key and self.fields:
+            self.fields.k.setValue(value)
+        else:
+            self.how.answer(key, value)
 
     def _pick_column(self, at: int) -> None:
         if self._table and self.fields:
@@ -332,12 +299,18 @@ class OpenDialog(Form):
     def _make_room(self, for_more: bool) -> None:
         """With every entry in sight, one column would be taller than a small screen."""
         if for_more:
-            self.side.addWidget(self._how_box)
+            self.side.addWidget(self.how)
         else:
-            self.entries.insertWidget(self.entries.indexOf(self.suggestion) + 1, self._how_box)
+            self.entries.insertWidget(self.entries.indexOf(self.suggestion) + 1, self.how)
 
     def _keep_family(self) -> None:
         self._family_is_chosen = True
+
+
+def _offers(table: Table) -> object:
+    """The entries are built from this, so they suit any table that has the same."""
+    columns = (table.columns, table.numeric(), table.worded())
+    return table.layout, [[column.name for column in own] for own in columns]
 
 
 def _family_for_words() -> str | None:

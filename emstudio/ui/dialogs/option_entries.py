@@ -35,6 +35,9 @@ class SettingEntry(QObject):
     def value(self) -> Any:
         return self.box.isChecked() if isinstance(self.box, QCheckBox) else self.box.currentData()
 
+    def turn_on(self) -> None:
+        self.box.setProperty("checked", True)
+
     def offer(self, applies: bool) -> None:
         self._form.setRowVisible(self.box, applies)
 

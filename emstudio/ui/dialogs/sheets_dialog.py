@@ -15,13 +15,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from emstudio.data.files import LEGACY_NOTE
+from emstudio.data.files import NOT_UNICODE
 from emstudio.data.roster import Student, read_roster
 from emstudio.errors import InputError
 from emstudio.explain.teaching import class_set
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.form import Form
-from emstudio.ui.dialogs.open_dialog import ENCODINGS, GUESS
+from emstudio.ui.dialogs.reading_entries import ENCODINGS, GUESS
 from emstudio.ui.figures.sheets import SHEET, STUDENT, Batch, what_was_saved, write_sheets
 from emstudio.ui.kit.entries import choices
 from emstudio.ui.kit.widgets import column, label, named, row
@@ -122,7 +122,8 @@ class SheetsDialog(Form):
         self.names.clear()
         self.names.addItems([student.label for student in self._students])
         self.account.setText(" ".join(notes))
-        self.form.setRowVisible(self.encoding, bool(encoding) or LEGACY_NOTE in notes)
+        is_guessed = any(note.startswith(NOT_UNICODE) for note in notes)
+        self.form.setRowVisible(self.encoding, bool(encoding) or is_guessed)
         self.ok.setEnabled(bool(self._students))
 
     def _judge_seed(self, typed: str) -> None:

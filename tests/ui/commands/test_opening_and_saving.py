@@ -25,9 +25,9 @@ def test_pasted_cells_get_a_preview_with_roles_and_a_suggested_family(sit_down):
     paste(user, "heads\tflips\tcoin\n5\t10\tB\n9\t10\tA\n8\t12\tA\n")
     dialog = user.dialog
     dialog.fields.roles[TRUTH].box.setCurrentText("coin")
-    roles = [dialog.cells.horizontalHeaderItem(at).text() for at in range(3)]
+    roles = [dialog.cells.rows.headerData(at, Qt.Orientation.Horizontal) for at in range(3)]
     assert roles == ["heads\nvalue", "flips\ntrials", "coin\ntrue label"]
-    assert (dialog.cells.item(2, 1).text(), len(dialog.preview.chart.sample)) == ("12", 3)
+    assert (dialog.cells.rows.index(2, 1).data(), len(dialog.preview.chart.sample)) == ("12", 3)
     user.submit()
     assert len(user.read("p")) == 2
     assert user.action("show_truth").isEnabled()
@@ -52,7 +52,7 @@ def test_a_sheet_is_asked_for(sit_down, tmp_path):
             pd.DataFrame({"x": np.arange(rows) + 20}).to_excel(book, sheet_name=name, index=False)
     user = sit_down()
     user.open_file(path)
-    user.answer("sheet Many")
+    user.answer("Sheet Many")
     user.answer("Open")
     assert "9 values" in user.words()
 

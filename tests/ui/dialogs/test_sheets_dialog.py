@@ -23,7 +23,7 @@ def names(user):
 
 def test_the_window_makes_what_the_command_does(with_list, qtbot, tmp_path):
     user = with_list("id;surname;first name\n007;Dvořák;Jiří\n012;<b>;Bo\n", "cp1250")
-    assert "Windows-1252" in user.words()
+    assert "not UTF-8" in user.words()
     qtbot.keyClicks(user.dialog.encoding, "Central")
     assert names(user) == ["Jiří Dvořák (007)", "Bo <b> (012)"]
     assert "2 students in class.csv" in user.words()
