@@ -246,12 +246,12 @@ class Column:
         others = f", as the others have a decimal {self.decimal}" if is_number(cell) else ""
         answers: dict[str, tuple[str, object]] = {
             "a missing value": ("missing", bare(cell)),
-            "the table without that line": ("skip", (line,)),
+            "a line to leave out": ("skip", (line,)),
         }
         if row == 0 and not any(map(is_number, self.grid.first_rows(1)[0])):
             answers["column names"] = "header", line
         raise Question(
-            f"Line {line}, column {self.name!r}: {cell[:40]!r} is not a number{others}."
+            f"Line {line}, column {self.name!r}: {cell[:40]!r} is not a number{others}. What is it?"
             + self.grid.late_header_advice(),
             dict(list(answers.items())[len(cell) > 40 or is_number(cell) :]),
         )

@@ -148,7 +148,7 @@ class Grid:
             raise Question(
                 f"Line {number} has {len(cells)} cells, but the table has {self.width} {columns}. "
                 "Mend the line, or choose another separator." + (f" {LATE_HEADER}" * is_late),
-                {"the table without that line": ("skip", (number,))},
+                {"a line to leave out": ("skip", (number,))},
             )
         return cells + [""] * (self.width - len(cells))
 

@@ -44,7 +44,7 @@ def table_of_flips(name: str, lines: Iterable[str], reading: Reading) -> Table:
             elif first or 2 * sum(map(line.upper().count, "HT")) > len("".join(line.split())):
                 raise Question(
                     f"Line {number} is not a round of H and T: {line.strip()[:40]!r}.",
-                    {"the rounds without that line": ("skip", (number,))},
+                    {"a line to leave out": ("skip", (number,))},
                 )
             else:
                 grid.left_out[number] = [line]
@@ -61,13 +61,15 @@ def table_of_letters(name: str, lines: Iterable[str], reading: Reading) -> Table
     if header is None and len(filled) > 1 and filled[0][0] not in grid.keep:
         first, others = set(filled[0][1]), {letter for _, line in filled[1:] for letter in line}
         header = filled[0][0] if 2 * len(first - others) > len(first) else 0
-    for number, line in filled:
-        if number <= (header or 0) or number in grid.skip:
-            grid.left_out[number] = [line]
-        else:
-            letters = [line] if is_comment([line]) else re.sub(r"[\s,;\"]", "", line)
-            grid.add_lines((number, [letter, f"line {number}"]) for letter in letters)
-    heading = Heading(None, 2, 1 + (header or 0), notes=("Read each line as a sequence.",))
+    header = header or 0
+    grid.left_out = {at: [line] for at, line in filled if at <= header or at in grid.skip}
+    grid.add_lines(
+        (number, [letter, f"line {number}"])
+        for number, line in filled
+        if number not in grid.left_out
+        for letter in ([line] if is_comment([line]) else re.sub(r"[\s,;\"]", "", line))
+    )
+    heading = Heading(None, 2, 1 + header, notes=("Read each line as a sequence.",))
     return replace(
         table_of(name, grid, Hints(), heading, [LETTER, SEQUENCE]), layout=Layout.LETTERS
     )

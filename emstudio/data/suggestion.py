@@ -13,7 +13,7 @@ from emstudio.models.parameters import Array
 TRIAL_NAMES = frozenset(
     {"flips", "tosses", "trials", "tries", "attempts", "size", "total", "out of"}
 )
-EVENT_NAMES = frozenset({"event", "events", "observed", "seen", "status", "died", "failed"})
+EVENT_NAMES = frozenset({"event", "events", "observed", "seen", "status", "died", "dead", "failed"})
 UPPER_NAMES = {"from": "to", "lower": "upper"}
 COUNT_NAMES = frozenset({"count", "counts", "frequency", "freq", "n"})
 

@@ -47,8 +47,8 @@ def without_summaries(table: Table) -> Table:
             ", ".join(filter(None, search.cells[doubtful[0]])),
         )
         question = Question(
-            f"A total, mean or other summary of the other rows may stand on {named_lines(which)} "
-            f"({cells[:50]}). Is it one, or is it data?",
+            f"What stands on {named_lines(which)} ({cells[:50]}) looks like a total, mean or other "
+            "summary of the other rows. Is it one, or is it data?",
             {"a summary, to leave out": ("skip", which), "data": ("keep", which)},
         )
         table = replace(table, questions=(*table.questions, question))

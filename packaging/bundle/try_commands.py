@@ -33,6 +33,8 @@ def command_line(trial: Trial) -> None:
         require("M-step" in (trial.folder / "kind.svg").read_text("utf-8"), f"{name} is explained")
     report = json.loads(trial.run("fit", "heights.xlsx", "--family", "gamma", "--json"))
     require(report["n"] == 12, "a spreadsheet is read")
+    arff = ROOT / "tests" / "data" / "faults" / "arff.arff"
+    require(b"5 values" in trial.run("fit", str(arff), "--column", "1"), "scipy reads a table")
     require(
         "accuracy" in json.loads(trial.run("fit", "graders", "--truth", "grader", "--json")),
         "truth",

@@ -39,7 +39,7 @@ from emstudio.ui.kit.worker import Job, Worker
 
 Reader = Callable[[Reading, Progress], Table]
 
-MOST_ANSWERS = 3
+MOST_ANSWERS, WIDTH_EMS = 3, 44
 
 
 class OpenDialog(Form):
@@ -59,13 +59,14 @@ class OpenDialog(Form):
         """The user's own model of hidden counts, kept in case the opening is refused."""
         self.heading, self.notes = label(role="heading"), label(role="muted", wrap=True)
         self.cells = RowsView(look)
-        self.cells.setFixedSize(look.px(34), look.px(14))
+        self.cells.setFixedSize(look.px(WIDTH_EMS), look.px(15))
         self.cells.horizontalHeader().sectionClicked.connect(self._pick_column)
-        self.preview = Preview(look, 34, 8)
-        self.notes.setFixedSize(look.px(34), look.px(3.9))
+        self.preview = Preview(look, WIDTH_EMS, 7)
+        self.notes.setFixedSize(look.px(WIDTH_EMS), look.px(3.9))
         self.suggestion = label(role="muted", wrap=True)
         self.suggestion.setFixedHeight(look.px(2.7))
         self.how = ReadingEntries()
+        self.how.setFixedWidth(look.px(WIDTH_EMS))
         self._read_as = self.how.reading
         """How the table on screen was read."""
         self.how.changed.connect(self._read_again)
@@ -74,9 +75,11 @@ class OpenDialog(Form):
         self._answers: list[tuple[str, Any]] = []
         for at, button in enumerate(self.answers):
             button.clicked.connect(partial(self._answer, at))
-        self.side.addLayout(column(self.heading, self.cells, self.preview, self.notes, None))
+        self.side.addLayout(
+            column(self.heading, self.cells, self.preview, self.notes, self.how, None)
+        )
+        self.side.setContentsMargins(0, 0, 12, 0)
         self.entries.addWidget(self.suggestion)
-        self.entries.addWidget(self.how)
         self.entries.addStretch(1)
         self.foot.insertLayout(0, row(*self.answers))
         self.finished.connect(self._worker.cancel)
@@ -168,18 +171,15 @@ class OpenDialog(Form):
         self.fields.column.setCurrentText(kept)
         self.fields.family.activated.connect(self._keep_family)
         self.fields.changed.connect(self._show_choice)
-        self.fields.rare.toggled.connect(self._make_room)
-        self._make_room(False)
+        numeric = [column.name for column in table.numeric()]
+        if together := columns_of_pixels(table) or numeric * (table.layout is Layout.SIDEWAYS):
+            self.fields.choose_columns(together)
         self._show_choice()
         if table.layout is Layout.LETTERS:
             self.fields.choose_columns([LETTER])
             self.fields.switches[MARKOV.key].turn_on()
-        elif (
-            not table.numeric() or table.layout is Layout.SIDEWAYS
-        ):  # all of a row belongs together
+        elif not numeric:  # latent classes need several columns
             self.fields.tick_all(True)
-        elif pixels := columns_of_pixels(table):
-            self.fields.choose_columns(pixels)
 
     def _show_table(self, table: Table) -> None:
         self._table = table
@@ -295,13 +295,6 @@ class OpenDialog(Form):
     def _pick_column(self, at: int) -> None:
         if self._table and self.fields:
             self.fields.column.setCurrentText(self._table.columns[at].name)
-
-    def _make_room(self, for_more: bool) -> None:
-        """With every entry in sight, one column would be taller than a small screen."""
-        if for_more:
-            self.side.addWidget(self.how)
-        else:
-            self.entries.insertWidget(self.entries.indexOf(self.suggestion) + 1, self.how)
 
     def _keep_family(self) -> None:
         self._family_is_chosen = True

@@ -2,14 +2,16 @@
 
 import shlex
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSizePolicy, QSpinBox, QWidget
 
 from emstudio.data import files
 from emstudio.data.reading import FIRST_LINES, Reading
 from emstudio.ui.kit.entries import choices
+from emstudio.ui.kit.widgets import row
 
 GUESS = {"": "Work it out"}
 SEPARATORS = {
@@ -48,17 +50,22 @@ class ReadingEntries(QWidget):
         self.missing = QLineEdit(placeholderText="Such as ND -999")
         self.missing.setToolTip("Further marks of a missing value, with spaces between them")
         self.transpose = QCheckBox("Each column is an obser&vation")
-        self._form = form = QFormLayout(self)
-        form.setContentsMargins(0, 0, 0, 0)
+        self._form, beside = QFormLayout(verticalSpacing=6), QFormLayout(verticalSpacing=6)
+        both = row()
+        for form in (self._form, beside):
+            form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+            both.addLayout(form, 1)
+        both.setSpacing(14)
+        self.setLayout(both)
         titles = ("&Separator", "&Decimal mark", "&Encoding", "S&heet")
         for title, (key, box) in zip(titles, self.boxes.items(), strict=True):
-            form.addRow(title, box)
-            box.activated.connect(
-                lambda _, key=key: self.set(key, self.boxes[key].currentData() or None)
-            )
-        form.addRow("Names on l&ine", self.header)
-        form.addRow("Also missing", self.missing)
-        form.addRow("", self.transpose)
+            self._form.addRow(title, box)
+            box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            box.view().setMinimumWidth(box.sizeHint().width())
+            box.activated.connect(partial(self._take_choice, key))
+        beside.addRow("Names on l&ine", self.header)
+        beside.addRow("Also missing", self.missing)
+        beside.addRow(self.transpose)
         self.header.valueChanged.connect(
             lambda line: self.set("header", None if line < 0 else line)
         )
@@ -104,6 +111,9 @@ class ReadingEntries(QWidget):
         self._form.setRowVisible(box, box.count() > 1)
         for key in ("separator", "encoding"):
             self._form.setRowVisible(self.boxes[key], not has_sheets)
+
+    def _take_choice(self, key: str, at: int) -> None:
+        self.set(key, self.boxes[key].itemData(at) or None)
 
     def _take_marks(self) -> None:
         if self.missing.isModified():

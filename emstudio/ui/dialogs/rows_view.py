@@ -103,6 +103,7 @@ class RowsView(QTableView):
         self.setAccessibleName("The rows. The space bar takes one in or leaves it out")
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
         self.verticalHeader().setDefaultSectionSize(look.px(1.6))
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalHeader().setResizeContentsPrecision(100)
@@ -115,7 +116,7 @@ class RowsView(QTableView):
         self.rows = rows
         if rows:
             # Queued, since the answer replaces the model that is still handling the click.
-            rows.ticked.connect(self.ticked, Qt.ConnectionType.QueuedConnection)
+            rows.ticked.connect(self._tick, Qt.ConnectionType.QueuedConnection)
             self.setCurrentIndex(rows.index(current, 0))
             self.updateGeometries()
             self.verticalScrollBar().setValue(scrolled)
@@ -136,6 +137,15 @@ class RowsView(QTableView):
             if lines:
                 self.scrollTo(self.rows.index(self.rows.place_of(lines[0]), 0))
             self.viewport().update()
+
+    def _tick(self, line: int, is_wanted: bool) -> None:
+        if self.rows:
+            self.setCurrentIndex(self.rows.index(self.rows.place_of(line), 0))
+        self.ticked.emit(line, is_wanted)
+
+    def sizeHintForColumn(self, column: int) -> int:
+        """The style's own hint leaves too little room beside a tick."""
+        return super().sizeHintForColumn(column) + self._look.px(0.6 if column else 1.6)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Space and self.rows and self.currentIndex().isValid():

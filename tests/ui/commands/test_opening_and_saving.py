@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 from scipy import stats
@@ -225,3 +225,68 @@ def test_the_history_is_exported_as_far_as_it_is_shown(sit_down, tmp_path):
         [it["parameters"]["p"][0] for it in trace]
     )
     assert table["log_likelihood"].tolist() == pytest.approx([it["log_likelihood"] for it in trace])
+
+
+TOTALLED = "who,x\na,1.5\nb,2.5\nc,8\nd,40\nTotal,52\n"
+
+
+def test_any_row_can_be_ticked_in_or_out_and_the_choices_stay(sit_down, qtbot):
+    user = sit_down()
+    paste(user, TOTALLED)
+    dialog, cells = user.dialog, user.dialog.cells
+    dialog.fields.k.setValue(1)
+    assert "4 rows" in dialog.heading.text()
+    box = cells.visualRect(cells.rows.index(4, 0))
+    with qtbot.waitSignal(dialog.how.changed):
+        at = QPoint(box.left() + 9, box.center().y())
+        qtbot.mouseClick(cells.viewport(), Qt.MouseButton.LeftButton, pos=at)
+    assert "5 rows" in dialog.heading.text()
+    with qtbot.waitSignal(dialog.how.changed):
+        qtbot.keyClick(cells, Qt.Key.Key_Up)
+        qtbot.keyClick(cells, Qt.Key.Key_Space)
+    user.answer("Open")
+    user.press("E", "M")
+    assert user.read("mean") == [pytest.approx((1.5 + 2.5 + 8 + 52) / 4)]
+
+
+@pytest.mark.parametrize(
+    ("text", "question", "answer", "mean"),
+    [
+        (
+            TOTALLED.replace("Total", ""),
+            "line 6 (52) looks like a total",
+            "A summary, to leave out",
+            13,
+        ),
+        (TOTALLED.replace("Total", ""), "line 6 (52) looks like a total", "Data", 20.8),
+        ("year,lead\n2001,ND\n2002,ND\n2003,4\n2004,ND\n2005,6\n", "'ND'", "A missing value", 5),
+        ("w\n3 kg\n2900 g\n4 kg\n", "mixes units", "Only the rows with kg", 3.5),
+        ("2020\n4.2\n4.0\n4.4\n", "column names, or data?", "Column names", 4.2),
+        ("iq\n98 102 110\n95 101 120\n99 107\n", "one number or several?", "One list", 104),
+    ],
+    ids=range(6),
+)
+def test_the_preview_puts_each_question(sit_down, text, question, answer, mean):
+    user = sit_down()
+    paste(user, text)
+    assert question in user.dialog.problem.text()
+    assert not user.dialog.ok.isEnabled()
+    user.answer(answer)
+    user.dialog.fields.k.setValue(1)
+    user.dialog.fields.family.setCurrentText("Gaussian")
+    user.answer("Open")
+    user.press("E", "M")
+    assert user.read("mean") == [pytest.approx(mean, abs=0.01)]
+
+
+def test_the_preview_turns_a_table_and_takes_marks_of_a_missing_value(sit_down, qtbot):
+    user = sit_down()
+    paste(user, "a,1,2,7,3,5\nb,5,9,x,4,4\n")
+    how = user.dialog.how
+    qtbot.keyClick(how.transpose, Qt.Key.Key_Space)
+    qtbot.keyClicks(how.missing, "x 7")
+    how.missing.editingFinished.emit()
+    user.dialog.fields.k.setValue(1)
+    user.answer("Open")
+    user.press("E", "M")
+    assert user.window.run.parameters["mean"].tolist() == [[2.75, 5.5]]
