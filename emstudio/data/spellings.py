@@ -1,4 +1,4 @@
-"""Words that differ only in case, spaces or Unicode form."""
+"""Words that differ only in case, spaces, a last full stop or Unicode form."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ def alike(words: Iterable[str]) -> list[list[str]]:
     """Each group of several spellings of one word, in the order given."""
     groups = defaultdict[str, list[str]](list)
     for word in words:
-        groups[folded(word)].append(word)
+        groups[folded(word).rstrip(".")].append(word)
     return [group for group in groups.values() if len(group) > 1]
 
 
@@ -23,7 +23,7 @@ def respelt(labels: list[str]) -> tuple[list[str], tuple[str, ...]]:
         return labels, ()
     usual = {label: group[0] for group in groups for label in group}
     note = (
-        "True labels that differ only in case, spaces or Unicode form were taken for one: "
+        "True labels that differ only in case, spaces, a last full stop or Unicode form were taken for one: "
         f"{_listed(groups)}."
     )
     return [usual.get(label, label) for label in labels], (note,)
@@ -35,7 +35,7 @@ def kept_apart(symbols: Iterable[Iterable[str]]) -> tuple[str, ...]:
     if not groups:
         return ()
     return (
-        "Symbols that differ only in case, spaces or Unicode form were kept apart: "
+        "Symbols that differ only in case, spaces, a last full stop or Unicode form were kept apart: "
         f"{_listed(groups)}. If they mean the same, spell them alike.",
     )
 

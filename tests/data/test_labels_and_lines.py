@@ -31,6 +31,7 @@ def test_symbols_that_differ_only_in_case_stay_apart_with_a_note():
     data = scenario_of(fit(list("AaAaB"), family="categorical", iterations=0)).data
     assert data.sample.symbols == (("A", "B", "a"),)
     assert "kept apart: 'A' and 'a'" in data.notes[0]
+    assert "'no' and 'no.'" in fit(["no", "no.", "yes"], family="categorical", k=1).warnings[0]
 
 
 @pytest.fixture

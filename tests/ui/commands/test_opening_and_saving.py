@@ -244,6 +244,7 @@ def test_any_row_can_be_ticked_in_or_out_and_the_choices_stay(sit_down, qtbot):
     with qtbot.waitSignal(dialog.how.changed):
         qtbot.keyClick(cells, Qt.Key.Key_Up)
         qtbot.keyClick(cells, Qt.Key.Key_Space)
+    dialog.fields.family.setCurrentText("Gaussian")
     user.answer("Open")
     user.press("E", "M")
     assert user.read("mean") == [pytest.approx((1.5 + 2.5 + 8 + 52) / 4)]
