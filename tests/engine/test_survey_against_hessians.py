@@ -11,6 +11,7 @@ from emstudio.engine.run import history_of
 from emstudio.models.parameters import Domain
 from emstudio.models.protocol import Trouble
 from tests import oracles
+from tests.models.factor.oracle import factors_likelihood, made_up
 from tests.models.test_every_model import PROBLEMS
 from tests.support import PARAMETERS, log_likelihood, random_problem
 
@@ -48,14 +49,38 @@ def murray(seed):
     return {"source": x, "family": "incomplete-gaussian"}, partial(oracles.gaps_likelihood, x)
 
 
+def last_state(seed):
+    """A state that is entered only at the last step, so that its moves are never seen."""
+    rates = [2, 12][: 1 + seed % 2]
+    x = np.append(np.random.default_rng(seed).poisson(np.repeat(rates, 15)), 80)
+    options = {"source": x, "family": "poisson", "markov": True, "start": {"rate": [*rates, 60]}}
+    return options, partial(oracles.sequence_likelihood, "poisson", x)
+
+
+def ridge_from_an_edge(seed):
+    """Single flips again, with one coin that starts and stays at 0."""
+    options, likelihood = single_flips(2 * seed)
+    return {**options, "start": {"p": [0, 0.95]}, "fix": "p:2"}, likelihood
+
+
+def few_rows_of_factors(seed):
+    """Their peaks are broad."""
+    x = made_up(seed, 6, 2, 40)[0]
+    return {"source": x, "family": "factor", "k": 2}, partial(factors_likelihood, x)
+
+
 CASES = {
     **{family: partial(column, family) for family in PARAMETERS},
     **PROBLEMS,
     "single flips": single_flips,
     "mirrored": mirrored,
     "murray": murray,
+    "last state": last_state,
+    "ridge from an edge": ridge_from_an_edge,
+    "few rows of factors": few_rows_of_factors,
 }
 EXPECTED = {"single flips": Trouble.RIDGE, "mirrored": Trouble.SADDLE, "murray": Trouble.SADDLE}
+EXPECTED |= dict.fromkeys(["last state", "ridge from an edge"], Trouble.RIDGE)
 
 
 def directions(model, theta):
@@ -102,7 +127,9 @@ def curvature_and_slope(likelihood, model, theta):
     for a, b in zip(*np.triu_indices(len(inside), 1), strict=True):
         both = sum(height((inside[a], sign), (inside[b], sign)) for sign in (1, -1)) - 2 * centre
         hessian[a, b] = hessian[b, a] = (both - alone[a] - alone[b]) / 2
-    top = np.linalg.eigvalsh(hessian).max(initial=-np.inf) if inside else -np.inf
+    sizes = np.linalg.eigvalsh(hessian) if inside else np.empty(0)
+    turns = sum(spec.idle for spec in model.specs if model.free[spec.name].all())
+    top = sizes[np.argsort(abs(sizes))[turns:]].max(initial=-np.inf)  # a turn of factors is flat
     return top / 1e-6 / model.n, slope / 1e-5
 
 
@@ -122,7 +149,7 @@ def test_the_verdict_agrees_with_the_hessian(case, seed):
     elif end.has(Trouble.SADDLE):
         assert curvature > 1e-5
     elif end.has(Trouble.RIDGE):
-        assert abs(curvature) < 1e-4
+        assert abs(curvature) < 1e-4 or abs(slope) < 0.05  # ℓ is flat inside, or off an edge
     else:
         assert curvature < -1e-7
         assert slope < 1e-3
