@@ -50,7 +50,8 @@ def choose_k(
         check = at_share(progress, done, len(ks) * len(covariances))
         try:
             with_k = with_options(scenario, options.but(k=k, init=None, covariance=covariance))
-            runs = list(starts(with_k, count if k > 1 else 1, options["init"], options.seed))
+            tries = count if k > 1 or with_k.blueprint.has_rival_peaks else 1
+            runs = list(starts(with_k, tries, options["init"], options.seed))
         except InputError as error:
             yield Candidate(k, None, str(error), covariance)
             continue

@@ -11,6 +11,7 @@ import numpy as np
 from emstudio.errors import InputError
 from emstudio.models.axes import Axis, Over
 from emstudio.models.factor.checks import LEAST_NOISE, require_some_noise
+from emstudio.models.factor.starts import from_pattern, usual_start
 from emstudio.models.families.base import given_or
 from emstudio.models.numerics import normal
 from emstudio.models.numerics.normal import LOG_TWO_PI, Scatter, outer
@@ -173,19 +174,13 @@ class Factors(WithoutPrior):
                 raise InputError("These parameters are too far from the data.")
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
-        """The usual start has a cosine across the columns for each factor.
-
-        The first is level. The others swing fast, so that they differ from it in the first picture.
-        """
-        d = self.sample.width
-        pattern = np.cos(np.outer(np.arange(d) + 0.25, -np.arange(self.k) % d) * np.pi / d)
-        if method != "quantiles":
-            pattern = rng.standard_normal((d, self.k))
-        drawn = {
-            "mean": self.data_mean,
-            "loading": pattern * np.sqrt(self._variances / (2 * self.k))[:, None],
-            "noise": self._as_noise(self._variances / 2),
-        }
+        if not any(np.isnan(values).any() for values in given.values()):
+            return given
+        if method == "quantiles":
+            w, psi = usual_start(self.data_covariance, self.k, self.one_noise)
+        else:
+            w, psi = from_pattern(rng.standard_normal(given["loading"].shape), self._variances)
+        drawn = {"mean": self.data_mean, "loading": w, "noise": self._as_noise(psi)}
         return {name: given_or(known, drawn[name]) for name, known in given.items()}
 
     def units(self, theta: Parameters) -> Parameters:
