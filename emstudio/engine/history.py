@@ -8,7 +8,7 @@ from emstudio.engine.state import State, Status
 from emstudio.engine.stopping import StopRule
 from emstudio.engine.survey import survey
 from emstudio.models.parameters import Parameters, freeze
-from emstudio.models.protocol import Finding, Model, Trouble, lower_bound
+from emstudio.models.protocol import WITHOUT_MAXIMUM, Finding, Model, Trouble, lower_bound
 
 AT_REST = 1e-4
 """The most that ℓ may still gain in an iteration, for a stop to be surveyed."""
@@ -62,11 +62,12 @@ class History:
 
     def _judged(self, state: State, last: State) -> State:
         """With all that can be said of the place where the run has stopped."""
-        if state.is_held_back:
+        if state.is_held_back or state.has(*WITHOUT_MAXIMUM):
             return state
         model, theta = self.model, state.parameters
         found = state.findings + model.diagnose(theta, state.expectation.statistics)
-        if not state.met_at:  # components that are still moving may yet part
+        # Components that are still moving may yet part.
+        if not state.met_at or any(each.trouble in WITHOUT_MAXIMUM for each in found):
             found = tuple(each for each in found if each.trouble is not Trouble.COINCIDE)
             return replace(state, findings=found)
         if last.is_surveyed and last.met_at == state.met_at:  # the verdict stands with the rule
@@ -99,7 +100,7 @@ def _is_at_rest(state: State, last: State) -> bool:
 
 def _status(state: State, is_at_limit: bool) -> Status:
     is_over = state.met_at or is_at_limit
-    if state.has(Trouble.COLLAPSED) or (state.has(Trouble.GUARDED) and is_over):
+    if state.has(Trouble.COLLAPSED, *WITHOUT_MAXIMUM) or (state.has(Trouble.GUARDED) and is_over):
         return Status.DEGENERATE
     if state.met_at:
         is_no_peak = state.has(Trouble.COINCIDE, Trouble.SADDLE, Trouble.TRAPPED)

@@ -16,7 +16,8 @@ from emstudio.engine import edges
 from emstudio.engine.state import State, Status
 from emstudio.models.coordinates import Coordinates
 from emstudio.models.parameters import Array, Mask, Parameters, Progress, Slot
-from emstudio.models.protocol import Model, Trouble, free_count
+from emstudio.models.protocol import WITHOUT_MAXIMUM, Model, Trouble, free_count
+from emstudio.models.weighting import is_weighted
 
 STEP = 1e-3
 """Of the central differences, in free coordinates."""
@@ -45,7 +46,7 @@ class Obstacle(Enum):
 
 
 _OBSTACLES = {
-    Obstacle.DEGENERATE: (Trouble.GUARDED, Trouble.COLLAPSED),
+    Obstacle.DEGENERATE: (Trouble.GUARDED, Trouble.COLLAPSED, *WITHOUT_MAXIMUM),
     Obstacle.SADDLE: (Trouble.SADDLE,),
     Obstacle.BOUNDARY: (
         *(Trouble.EMPTY, Trouble.FADED, Trouble.TRAPPED),
@@ -70,6 +71,8 @@ class Information:
     theta: Parameters
     on_edge: dict[str, Mask]
     """The free values that are on the boundary, and are taken as known."""
+    is_weighted: bool
+    """Some rows count more often than they were seen, so ℓ is sharper than the fit is sure."""
 
     @property
     def missing_share(self) -> float:
@@ -80,7 +83,7 @@ class Information:
     def standard_errors(self) -> dict[str, Array]:
         """In the parameters' shapes, with NaN where there is none."""
         return {
-            name: np.hypot.reduce(motion / np.sqrt(self.observed), axis=1, initial=0).reshape(
+            name: np.hypot.reduce(motion * self._reach, axis=1, initial=0).reshape(
                 self.theta[name].shape
             )
             for name, motion in self.motion.items()
@@ -88,7 +91,12 @@ class Information:
 
     def spread(self, slots: tuple[Slot, ...]) -> Array:
         """S, of shape (slots, directions), such that S·Sᵀ is the covariance of these estimates."""
-        return np.array([self.motion[name][at] for name, at in slots]) / np.sqrt(self.observed)
+        return np.array([self.motion[name][at] for name, at in slots]) * self._reach
+
+    @property
+    def _reach(self) -> Array:
+        """The standard error along each direction."""
+        return np.full_like(self.observed, np.nan) if self.is_weighted else self.observed**-0.5
 
 
 _known: WeakKeyDictionary[State, Information | Obstacle] = WeakKeyDictionary()
@@ -158,7 +166,7 @@ def _measured(model: Model, state: State, progress: Progress) -> Information | O
         slopes = np.array([np.ravel(pair[1][name] - pair[-1][name]) for pair in near]) / (2 * STEP)
         is_estimated = slopes.any(axis=0) & ~np.ravel(on_edge[name]) & (not idle[name])
         motion[name] = np.where(is_estimated[:, None], slopes.T @ whiten.T @ directions, np.nan)
-    return Information(observed.clip(max=1), motion, theta, on_edge)
+    return Information(observed.clip(max=1), motion, theta, on_edge, is_weighted(model.sample))
 
 
 def _on_the_boundary(model: Model, state: State) -> dict[str, Mask]:

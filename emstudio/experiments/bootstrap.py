@@ -10,11 +10,13 @@ from emstudio.engine.information import Information, Obstacle, information_at
 from emstudio.engine.state import Status
 from emstudio.errors import InputError
 from emstudio.experiments.more_data import Estimate, in_true_order
-from emstudio.experiments.outcome import Ending, at_share, history_for, outcome_of, run_on
+from emstudio.experiments.outcome import at_share, history_for, outcome_of, run_on
 from emstudio.models.axes import Over
+from emstudio.models.mixture.labels import labelled_rows
 from emstudio.models.parameters import Parameters, Progress
 from emstudio.models.protocol import free_count
 from emstudio.models.sample import Sample
+from emstudio.models.weighting import is_weighted
 from emstudio.scenarios.scenario import Dataset, Scenario
 from emstudio.scenarios.simulation import simulated
 
@@ -36,7 +38,7 @@ def bootstrap(
         raise InputError("No parameter is free to estimate.")
     end = run_on(history_for(scenario), None, partial(progress, 0))
     if end.status is Status.DEGENERATE:
-        raise InputError("This run collapses, so there is no fit to be sure of.")
+        raise InputError("This run is degenerate, so there is no fit to be sure of.")
     fit, n = end.parameters, scenario.model.n
     yield Original(fit, information_at(scenario.model, end, lambda _: progress(0)))
     for repeat in range(repeats):
@@ -48,7 +50,7 @@ def bootstrap(
             continue
         refit = run_on(history, None, at_share(progress, repeat, repeats)).parameters
         outcome = outcome_of(history, remake)
-        is_sound = outcome.ending is not Ending.COLLAPSED
+        is_sound = not outcome.ending.is_no_fit
         yield Estimate(n, fit, outcome, in_true_order(scenario, refit, fit) if is_sound else None)
 
 
@@ -73,6 +75,11 @@ def _redrawn(scenario: Scenario, fit: Parameters, seed: tuple[int, int]) -> Scen
 
 
 def _with_replacement(sample: Sample, rng: np.random.Generator) -> Sample:
+    if is_weighted(sample):  # a row is one observation, whatever its weight
+        rows = sample.observed
+        is_labelled = np.isin(np.arange(len(rows)), labelled_rows(rows))
+        groups = np.flatnonzero(is_labelled), np.flatnonzero(~is_labelled)
+        return rows[np.sort(np.concatenate([rng.choice(group, len(group)) for group in groups]))]
     if sample.counts is not None:
         counts = rng.multinomial(sample.n, sample.counts / sample.n)
         return sample.with_counts(counts.astype(float))

@@ -8,7 +8,7 @@ import numpy as np
 
 from emstudio.engine.state import Status
 from emstudio.errors import InputError
-from emstudio.experiments.outcome import Ending, Outcome, at_share, history_for, outcome_of, run_on
+from emstudio.experiments.outcome import Outcome, at_share, history_for, outcome_of, run_on
 from emstudio.models.parameters import Array, Parameters, Progress, Slot, value_at
 from emstudio.models.turning import turned_like
 from emstudio.scenarios.scenario import Scenario
@@ -44,7 +44,7 @@ def source_parameters(scenario: Scenario, from_truth: bool, progress: Progress) 
         return scenario.truth
     end = run_on(history_for(scenario), None, partial(progress, 0))
     if end.status is Status.DEGENERATE:
-        raise InputError("This run collapses, so there is no fit to simulate from.")
+        raise InputError("This run is degenerate, so there is no fit to simulate from.")
     return end.parameters
 
 
@@ -71,7 +71,7 @@ def more_data(
             end = run_on(history, CAP, check)
             outcome = outcome_of(history, remake)
             matched = None
-            if outcome.ending is not Ending.COLLAPSED:
+            if not outcome.ending.is_no_fit:
                 matched = in_true_order(scenario, end.parameters, truth)
             yield Estimate(size, truth, outcome, matched)
 

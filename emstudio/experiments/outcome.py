@@ -9,7 +9,7 @@ import numpy as np
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
 from emstudio.models.parameters import Array, Progress
-from emstudio.models.protocol import Trouble, bic, free_count
+from emstudio.models.protocol import WITHOUT_MAXIMUM, Trouble, bic, free_count
 from emstudio.scenarios.scenario import Scenario
 
 TIE = 5e-5
@@ -29,11 +29,17 @@ class Ending(StrEnum):
     CAPPED = "capped"
     SPURIOUS = "spurious"
     COLLAPSED = "collapsed"
+    ENDLESS = "no maximum"
 
     @property
     def is_a_top(self) -> bool:
         """Whether nothing near is higher."""
         return self in (Ending.PEAK, Ending.RIDGE)
+
+    @property
+    def is_no_fit(self) -> bool:
+        """Whether some value is only on its way to 0 or to infinity."""
+        return self in (Ending.COLLAPSED, Ending.ENDLESS)
 
 
 _MARKS = {
@@ -66,6 +72,8 @@ class Outcome:
     @property
     def ending(self) -> Ending:
         end = self.end
+        if end.has(*WITHOUT_MAXIMUM):
+            return Ending.ENDLESS
         if end.status is Status.DEGENERATE or end.has(Trouble.GUARDED):  # even if cut short
             return Ending.COLLAPSED
         if end.has(Trouble.SPIKE, Trouble.UNDER_ROUNDING):
@@ -77,7 +85,7 @@ class Outcome:
     @property
     def is_degenerate(self) -> bool:
         """Whether its ℓ is an artefact, so that it must not win over a sound fit."""
-        return self.ending in (Ending.COLLAPSED, Ending.SPURIOUS)
+        return self.ending.is_no_fit or self.ending is Ending.SPURIOUS
 
     @property
     def is_capped(self) -> bool:

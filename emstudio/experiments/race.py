@@ -13,7 +13,7 @@ from emstudio.errors import InputError
 from emstudio.experiments.outcome import Ending, outcome_of, run_on
 from emstudio.experiments.racers import CLIMBS, Track, Visit, squarem
 from emstudio.models.parameters import Parameters, Progress
-from emstudio.models.protocol import Model, Trouble, free_count
+from emstudio.models.protocol import WITHOUT_ANY_MAXIMUM, Model, Trouble, free_count
 from emstudio.models.turning import turned_like
 from emstudio.scenarios.scenario import Scenario
 
@@ -58,7 +58,7 @@ class Racer:
 
     @property
     def is_degenerate(self) -> bool:
-        return self.ending in (Ending.COLLAPSED, Ending.SPURIOUS)
+        return self.ending.is_no_fit or self.ending is Ending.SPURIOUS
 
     @cached_property
     def falls(self) -> list[tuple[int, Visit]]:
@@ -116,6 +116,9 @@ def require_raceable(scenario: Scenario) -> None:
         )
     if not count:
         raise InputError("No value is free to move, so there is no race. Click a pin to free one.")
+    first = model.m_step(model.e_step(scenario.start).statistics, scenario.start)
+    if any(each.trouble in WITHOUT_ANY_MAXIMUM for each in first.findings):
+        raise InputError("ℓ has no maximum for this data, so there is no peak to race to.")
     if count > MOST_VALUES:
         raise InputError(
             f"The race is for up to {MOST_VALUES} free values, and this model has {count:,}. "

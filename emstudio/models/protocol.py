@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, Rows, Slot
+from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 
 GUARD_SHARE = 1e-3
@@ -36,6 +37,17 @@ class Trouble(Enum):
     SADDLE = auto()
     RIDGE = auto()
     TRAPPED = auto()  # on the edge of a value's range, though ℓ rises away from it
+    OVERLAP = auto()  # all spans share a point, onto which the fit shrinks
+    NO_TREND = auto()  # values are no more often below high limits than below low ones
+    DRIFTING = auto()  # a component can move out beyond every limit, with no fall in ℓ
+    SHRINKING = auto()  # or shrink within a span
+    SPREADING = auto()  # or spread out over both open ends
+
+
+WITHOUT_ANY_MAXIMUM = Trouble.OVERLAP, Trouble.NO_TREND
+"""The data leaves ℓ with none, whatever the start."""
+WITHOUT_MAXIMUM = *WITHOUT_ANY_MAXIMUM, Trouble.DRIFTING, Trouble.SHRINKING, Trouble.SPREADING
+"""ℓ has none where the run is heading."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +59,7 @@ class Finding:
     slot: Slot | None = None
     """The value that is trapped or vanishing, or that moves most along a ridge."""
     edge: float = 0
-    """Where a trapped value is: at 0, or for a chance at 1."""
+    """Where a trapped value is: at 0, or for a chance at 1. Or where all spans overlap."""
     way_on: Parameters | None = field(default=None, compare=False)
     """A higher point near by; on a ridge, another that is as high."""
 
@@ -81,6 +93,9 @@ class Update:
 
 class Model(Protocol):
     """A model together with its data and its pins."""
+
+    @property
+    def sample(self) -> Sample: ...
 
     @property
     def n(self) -> int:

@@ -111,6 +111,22 @@ def test_no_built_in_peak_raises_an_alarm(name):
         assert troubles == ([Trouble.RIDGE] if name == "three-coins" else [])
 
 
+def test_a_broad_peak_is_no_ridge_and_has_its_errors():
+    run = fit(FAULTS / "attitude.csv", family="factor", k=2, errors=True)
+    assert round(run.log_likelihood, 4) == -751.0211
+    assert ") on a peak" in last_card(run)
+    expected = [13.2, 14.5, 24.9, 15.7, 11.4, 22.2, 32.0]
+    assert run.standard_errors["noise"] == pytest.approx(expected, abs=0.06)
+
+
+def test_moves_that_are_never_open_make_a_ridge_but_a_higher_peak_may_exist(report):
+    found = report(FAULTS / "last-state.csv", "--family=poisson", "--markov", "--errors")
+    assert "ridge" in found["warnings"][0]
+    assert "chance of State 2 → State 1" in found["warnings"][0]
+    assert found["standard_errors"]["rate"] == [None, None]
+    assert "higher peak" in last_card(fit(FAULTS / "last-state.csv", family="poisson", markov=True))
+
+
 def test_hard_assignment_and_a_loose_rule_claim_no_peak():
     for run in (fit("graders", hard=True), fit("two-gaussians", stop="parameters", tol=0.5)):
         assert run.status == "converged"

@@ -50,7 +50,7 @@ def test_every_kind_gets_different_samples_of_its_own_size(name):
 
 
 def test_a_collapse_is_refused():
-    with pytest.raises(InputError, match="collapses"):
+    with pytest.raises(InputError, match="degenerate"):
         refitted("collapse", 5)
 
 
@@ -64,3 +64,12 @@ def test_components_with_known_labels_keep_their_names():
 
 def test_no_certainty_is_claimed_on_the_boundary():
     assert "the bootstrap fails too" in finding(*refitted("earthquakes", 5, ("initial", 1)))
+
+
+def test_a_weighted_row_is_redrawn_whole():
+    scenario, refits = refitted("few-labels", 80, ("mean", 0))
+    sample = scenario.data.sample
+    x, weights = sample.values[:50, 0], sample.counts[:50]  # setosa overlaps no other species
+    sandwich = np.linalg.norm(weights * (x - np.average(x, weights=weights))) / weights.sum()
+    assert refits.sd == pytest.approx(sandwich, rel=0.25)
+    assert "kept its weight" in finding(scenario, refits)

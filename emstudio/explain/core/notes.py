@@ -5,18 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from emstudio.engine.state import State, Status
+from emstudio.explain.core.cautions import cautions
 from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
-from emstudio.explain.core.slices import free_slots
-from emstudio.explain.text.numbers import at_slot, listed
+from emstudio.explain.core.restarts import could_do_better
+from emstudio.explain.text.numbers import at_slot, listed, significant
 from emstudio.models.parameters import Array, Domain, value_at
-from emstudio.models.protocol import Finding, Trouble, spec_of
+from emstudio.models.protocol import WITHOUT_MAXIMUM, Finding, Trouble
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Noun, Scenario
 
 ROW = Noun("row", "rows")
 MOST_TRAPS = 4
 """More values than this on an edge get one note between them."""
+PASSING = Trouble.VANISHING, *WITHOUT_MAXIMUM
+"""These say where a run is heading, and it may yet turn."""
+HARD_CRITERIA = "BIC is from ℓ at the hard fit, which may be short of ℓ’s own peak."
 
 STATUS_WORDS = {
     Status.RUNNING: "not converged yet",
@@ -69,11 +73,33 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         ),
         Trouble.SADDLE: f"This is a saddle, and no peak: the {height} is higher nearby.",
         Trouble.RIDGE: (
-            "This is a ridge: the data cannot tell these values from others that fit as well."
+            "This is a ridge: the data cannot tell these values from others that fit as well. It "
+            f"leaves the {value} open."
         ),
         Trouble.TRAPPED: (
             f"This is no peak: the {value} is stuck at {finding.edge:g}, which EM cannot leave, "
             f"though moving off it would raise the {height}."
+        ),
+        Trouble.OVERLAP: (
+            f"All the spans overlap, at {significant(finding.edge)}. The narrower a curve is "
+            "there, the better it fits, so the likelihood has no maximum. Nothing shows the spread."
+        ),
+        Trouble.NO_TREND: (
+            "Each value is known only to be below or above a limit, and the higher limits have no "
+            "more below them. The wider a curve is, the better it fits, so the likelihood has no "
+            "maximum."
+        ),
+        Trouble.DRIFTING: (
+            f"{who} can move out beyond the limits for ever, and the likelihood never falls. So "
+            "it has no maximum here: nothing says how far out those values are."
+        ),
+        Trouble.SHRINKING: (
+            f"{who} can shrink to a point, and the likelihood never falls. So it has no maximum "
+            "here: the spans are too wide to show that spread."
+        ),
+        Trouble.SPREADING: (
+            f"{who} can widen for ever, and the likelihood never falls. So it has no maximum "
+            "here: nothing says how far out the values beyond the limits are."
         ),
     }[finding.trouble]
 
@@ -84,9 +110,9 @@ def climbed(scenario: Scenario) -> str:
 
 
 def criteria_note(scenario: Scenario) -> str:
-    """What BIC means under a prior."""
+    """What BIC means where EM does not climb ℓ itself."""
     if not scenario.prior:
-        return ""
+        return HARD_CRITERIA if scenario.hard else ""
     return (
         "BIC is from ℓ alone, at the fit that the prior gave. That is short of ℓ’s own peak, so "
         "trust it only if the prior is weak."
@@ -112,7 +138,7 @@ def ending(scenario: Scenario, state: State) -> str:
     )
     if is_stuck(state):
         return "EM has stopped, but it never revives what has no share, so this need not be a peak."
-    where, is_at_an_edge = "", state.has(Trouble.FADED, Trouble.VANISHING)
+    where, is_at_an_edge = "", state.has(Trouble.FADED, Trouble.VANISHING, Trouble.SHORT_TAILS)
     if state.has(Trouble.RIDGE):
         where = " on a ridge"
     elif state.is_surveyed and rule.on == "likelihood" and not is_at_an_edge:
@@ -127,23 +153,17 @@ def ending(scenario: Scenario, state: State) -> str:
         Status.ITERATION_LIMIT: (
             f"The run reached its limit, iteration {rule.max_iterations:,}, without converging."
         ),
-        Status.DEGENERATE: "The fit is degenerate, so do not trust it. Try another start.",
+        Status.DEGENERATE: (
+            "The fit is degenerate, so do not trust it. Try another start."
+            if state.status is Status.DEGENERATE and could_do_better(scenario, state)
+            else "The fit is degenerate, so do not trust it."
+        ),
     }[state.status]
 
 
 def may_have_a_higher_peak(scenario: Scenario, state: State) -> bool:
-    """Whether it is worth telling a user to try other starts."""
-    is_on_a_peak = state.status is Status.CONVERGED and not state.has(Trouble.RIDGE)
-    has_labels = scenario.k > 1 and any(spec.is_of_the_labels for spec in scenario.model.specs)
-    known = scenario.data.sample.labels
-    has_labels &= known is None or bool(np.isnan(known).any())
-    has_room = len(free_slots(scenario.model)) > 1 and not only_weights_are_free(scenario)
-    return is_on_a_peak and (has_labels or scenario.blueprint.has_rival_peaks) and has_room
-
-
-def only_weights_are_free(scenario: Scenario) -> bool:
-    """ℓ is then concave, so it has one top."""
-    return all(spec_of(scenario.model, name).is_weight for name, _ in free_slots(scenario.model))
+    """Whether to advise other starts. A degenerate fit's height is no mark to beat."""
+    return state.status is not Status.DEGENERATE and could_do_better(scenario, state)
 
 
 def _why_it_stands_still(scenario: Scenario, state: State) -> str:
@@ -214,7 +234,7 @@ def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:
     for state in states:
         for finding in state.findings:
             # What was said of a place that the run has since left is no longer news.
-            is_passing = finding.trouble is Trouble.VANISHING and finding not in states[-1].findings
+            is_passing = finding.trouble in PASSING and finding not in states[-1].findings
             if not is_passing and (finding.way_on is None or state is states[-1]):
                 first_seen.setdefault(finding, state.iteration)
     notes = data_notes(scenario) + trap_notes(scenario)
@@ -224,4 +244,4 @@ def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:
     ]
     if states[-1].status is Status.ITERATION_LIMIT:
         notes.append(ending(scenario, states[-1]))
-    return notes
+    return notes + cautions(scenario, states[-1])

@@ -42,10 +42,12 @@ class Layout:
     groups: tuple[Group, ...]
     is_tall: bool
     """It has too many groups for a column each, so they are the rows of its table."""
+    unshown: tuple[Slot, ...] = ()
+    """What can only be 1, such as the weight of a single curve, and so is in no group."""
 
     @cached_property
     def slots(self) -> list[Slot]:
-        return [slot for group in self.groups for slot in group.slots if slot]
+        return [*self.unshown, *(slot for group in self.groups for slot in group.slots if slot)]
 
 
 def layout_for(scenario: Scenario, columns: Sequence[int] | None = None) -> Layout:
@@ -59,12 +61,15 @@ def layout_for(scenario: Scenario, columns: Sequence[int] | None = None) -> Layo
     if any(spec.first_owner for spec in specs):
         return Layout(scenario.names, _one_after_another(specs), False)
     owners = scenario.names[: max(spec.owners for spec in specs)]
+    certain = [spec.name for spec in specs if spec.is_of_the_labels and spec.shape[-1] == 1]
+    specs = tuple(spec for spec in specs if spec.name not in certain)
     groups = [
         Group(title, tuple((spec.name, j * spec.width + at) for j in range(spec.owners)))
         for spec in specs
         for title, at in _inner_places(scenario, spec, columns)
     ]
-    return Layout(owners, tuple(groups), any(spec.inner_axes for spec in specs))
+    is_tall = any(spec.inner_axes for spec in specs)
+    return Layout(owners, tuple(groups), is_tall, tuple((name, 0) for name in certain))
 
 
 def by_interest(scenario: Scenario, layout: Layout) -> list[Group]:

@@ -7,8 +7,10 @@ import numpy as np
 from emstudio.engine.information import plain_obstacle
 from emstudio.engine.state import State, Status
 from emstudio.explain.core import notation, notes
+from emstudio.explain.core.cautions import cautions, few_values
 from emstudio.explain.core.objective import IN_TEX, SYMBOL, reworded
 from emstudio.explain.core.parameter_table import is_pinned
+from emstudio.explain.core.restarts import only_weights_are_free
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import pseudo
@@ -135,7 +137,8 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
     kicker = f"Iteration {snapshot.iteration:,}"
     if snapshot.has_ended:
         title = _title_at_the_end(scenario, state)
-        return Card(f"{kicker}, after the M-step", title, [], warnings + notes.trap_notes(scenario))
+        warnings += cautions(scenario, state) + notes.trap_notes(scenario)
+        return Card(f"{kicker}, after the M-step", title, [], warnings)
     return Card(kicker, f"M-step: {story_of(scenario).deeds(scenario)[1]}", [], warnings)
 
 
@@ -177,24 +180,24 @@ def _ending(snapshot: Snapshot) -> str:
     text = plain(notes.ending(scenario, state))
     if state.status is Status.STATIONARY:
         return f"{text} {_nudge(state)}"
-    if state.status is Status.DEGENERATE and not scenario.guard:
+    if state.has(Trouble.COLLAPSED) and not scenario.guard and not few_values(scenario, state):
         return f"{text} [Run it again with the guard on](#{markup.DO}guard)."
+    advice = ""
+    if notes.may_have_a_higher_peak(scenario, state):
+        advice = f" Another start might find a {term('higher peak', 'local-optimum')}."
     if state.status is not Status.CONVERGED or notes.is_stuck(state):
-        return text
+        return text + advice
     text = text.replace("converged", term("converged", "convergence"), 1)
     if state.has(Trouble.RIDGE):
-        return f"{text.replace('ridge', term('ridge'), 1)} {_nudge(state)}"
+        return f"{text.replace('ridge', term('ridge'), 1)} {_nudge(state)}{advice}"
     if scenario.rule.on == "parameters":
-        return f"{text} Small steps do not prove that a peak is near."
+        return f"{text} Small steps do not prove that a peak is near.{advice}"
     if scenario.hard:
-        return text + reworded(
-            scenario, " Hard assignment need not end on a peak of the likelihood."
-        )
-    if notes.only_weights_are_free(scenario):
+        doubt = reworded(scenario, "Hard assignment need not end on a peak of the likelihood.")
+        return f"{text} {doubt}{advice}"
+    if only_weights_are_free(scenario):
         return f"{text} With only the weights free, no other peak is higher."
-    if notes.may_have_a_higher_peak(scenario, state):
-        return f"{text} Another start might find a {term('higher peak', 'local-optimum')}."
-    return text
+    return text + advice
 
 
 def _nudge(state: State) -> str:

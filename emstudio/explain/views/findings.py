@@ -13,11 +13,12 @@ from emstudio.experiments.many_starts import Group, grouped
 from emstudio.experiments.more_data import Estimate
 from emstudio.experiments.outcome import Ending, Outcome, best_of
 from emstudio.explain.core import notes
+from emstudio.explain.core.cautions import few_values
 from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array, Slot, value_at
-from emstudio.models.protocol import Trouble
+from emstudio.models.protocol import WITHOUT_ANY_MAXIMUM, Trouble
 from emstudio.scenarios.scenario import Noun, Scenario
 
 FIT, START = Noun("fit", "fits"), Noun("start", "starts")
@@ -35,6 +36,7 @@ MISHAPS = {
     Ending.CAPPED: "did not finish",
     Ending.SPURIOUS: "ended on a spike over a few values",
     Ending.COLLAPSED: "collapsed",
+    Ending.ENDLESS: "found no maximum",
 }
 
 
@@ -53,8 +55,8 @@ def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
     groups, best = grouped(outcomes), best_of(outcomes)
     tried = START.counted(len(outcomes))
     if best.is_degenerate:
-        failed = _failed(outcomes)
-        return f"Every fit from {tried} {failed}, so there is no best. Try fewer components."
+        failed, remedy = _failed(outcomes), _remedy(scenario, best)
+        return f"Every fit from {tried} {failed}, so there is no best. {remedy}".strip()
     winners = next(group for group in groups if best in group.outcomes)
     if len(groups) == 1 and winners.ending.is_a_top:
         text = f"Of {tried}, all reached the same height, {score(scenario, best)}."
@@ -74,15 +76,25 @@ def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
         parts.append(f"The first start ends {lower} lower.")
     endings = Counter(outcome.ending for outcome in outcomes)
     for ending in (ending for ending in MISHAPS if endings[ending]):
-        verdict = ", and cannot win" if ending in (Ending.SPURIOUS, Ending.COLLAPSED) else ""
+        verdict = ", and cannot win" if ending.is_no_fit or ending is Ending.SPURIOUS else ""
         parts.append(f"{endings[ending]} {MISHAPS[ending]}{verdict}.")
     return " ".join(parts)
 
 
 def _failed(outcomes: Iterable[Outcome]) -> str:
     """What became of degenerate fits."""
-    has_spikes = any(outcome.ending is Ending.SPURIOUS for outcome in outcomes)
-    return "collapsed or ended on a spike" if has_spikes else "collapsed"
+    words = {**MISHAPS, Ending.SPURIOUS: "ended on a spike"}
+    endings = {outcome.ending for outcome in outcomes}
+    return " or ".join(words[ending] for ending in reversed(Ending) if ending in endings)
+
+
+def _remedy(scenario: Scenario, degenerate: Outcome) -> str:
+    """What to do when every start has ended so."""
+    for finding in degenerate.end.findings:
+        if finding.trouble in WITHOUT_ANY_MAXIMUM:
+            return notes.finding_note(scenario, finding)
+    fewer = f"Try fewer {scenario.words.component.many}." if scenario.k > 1 else ""
+    return few_values(scenario, degenerate.end) or fewer
 
 
 def candidate_mark(candidate: Candidate) -> str:
@@ -126,6 +138,7 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     remarks = {
         "capped": "Cut short, so the scores could still fall",
         "collapsed": "Collapsed from every start, and cannot win",
+        "no maximum": "Without a maximum, and cannot win",
         "spurious": "A spike over a few values, which cannot win",
         "emptied": "Left with an empty component",
         "ridge": "On a ridge, so the scores count values that the data cannot resolve",
@@ -151,7 +164,8 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
         parts.append(f"The pins hold for K = {numbers.listed(list(map(str, pins)))} only.")
     elif len(pins) > 1 and any(name in others for pinned in pins.values() for name, _ in pinned):
         parts.append("Each K is fixed at its own start's values, so the scores may not compare.")
-    return [*parts, notes.criteria_note(scenario)] if scenario.prior and fitted else parts
+    criteria = notes.criteria_note(scenario)
+    return [*parts, criteria] if criteria and fitted else parts
 
 
 def quartiles(values: Array) -> Array:
@@ -173,7 +187,7 @@ def of_more_data(scenario: Scenario, estimates: Sequence[Estimate], slot: Slot) 
             found, wanted = numbers.significant(middle), numbers.significant(true)
             parts.append(f"But it settles around {found}, and not at the true {wanted}.")
     if left_out := sum(estimate.matched is None for estimate in estimates):
-        parts.append(f"Left out: {FIT.counted(left_out)} that collapsed or could not be made.")
+        parts.append(f"Left out: {FIT.counted(left_out)}, degenerate or impossible to make.")
     if mishaps := mishaps_among(estimates):
         parts.append(f"Of the fits, {mishaps}.")
     return " ".join(parts)
@@ -245,7 +259,7 @@ def of_speed(
     scenario: Scenario, approach: speed.Approach, overlaps: Sequence[speed.Overlap]
 ) -> str:
     if approach.end.status is Status.DEGENERATE:
-        return "This run collapses, so it has no peak to approach. Try another start."
+        return f"This run has no peak to approach. {notes.ending(scenario, approach.end)}"
     if approach.end.has(Trouble.COINCIDE):
         return "This run stops with components that coincide, which may be no peak. Nudge them."
     if approach.end.status is Status.STATIONARY:

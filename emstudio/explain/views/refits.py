@@ -71,6 +71,8 @@ def finding(scenario: Scenario, refits: Refits) -> str:
         parts.append(f"The curvature of ℓ gives {written(error)}{_verdict(refits, sd / error)}")
     elif isinstance(found, Obstacle):
         parts.append(sureness.why_none(scenario, found))
+    elif found.is_weighted:
+        parts.append("Each row kept its weight, for which the curvature of ℓ cannot allow.")
     elif found.on_edge[refits.slot[0]].flat[refits.slot[1]]:
         parts.append(
             "It is on the boundary: it has no standard error, and the bootstrap fails too."
@@ -80,7 +82,7 @@ def finding(scenario: Scenario, refits: Refits) -> str:
     if found in (Obstacle.RIDGE, Obstacle.SADDLE, Obstacle.COINCIDE, Obstacle.BOUNDARY):
         parts.append("Each refit began at the fit, so this spread may be too small.")
     if left_out := len(refits.estimates) - len(refits.sound):
-        parts.append(f"Left out: {left_out:,} that collapsed or could not be made.")
+        parts.append(f"Left out: {left_out:,}, degenerate or impossible to make.")
     if mishaps := findings.mishaps_among(refits.estimates):
         parts.append(f"Of the refits, {mishaps}.")
     return " ".join(parts)

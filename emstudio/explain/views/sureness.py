@@ -7,11 +7,13 @@ import numpy as np
 
 from emstudio.engine.information import MOST_VALUES, Information, Obstacle
 from emstudio.explain.core import notation
-from emstudio.explain.core.parameter_table import slot_title
+from emstudio.explain.core.parameter_table import layout_for, slot_title
 from emstudio.explain.core.slices import free_slots, room_for
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.views.landscape import Landscape
-from emstudio.models.parameters import Array, Slot, value_at
+from emstudio.models.mixture.labels import labelled_rows
+from emstudio.models.parameters import Array, Domain, Slot, value_at
+from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
 
 PARTS = ("region", "parabola")
@@ -35,6 +37,14 @@ REASONS = {
     Obstacle.TOO_MANY: f"they are worked out for at most {MOST_VALUES} free values",
     Obstacle.ROUNDING: "rounding hides how ℓ curves, as it does if the data lies very far from 0",
 }
+WEIGHTED = (
+    "No standard errors: the labelled rows are weighted, and weighting a row is not seeing it "
+    "again. ℓ’s curvature would make them too small. The bootstrap allows for the weights."
+)
+COUNTED = (
+    "Each count is taken as that many separate observations. If it only gives a label more "
+    "weight, the errors are too small."
+)
 
 
 def error_at(sureness: Sureness | None, slot: Slot) -> float | None:
@@ -46,19 +56,26 @@ def error_at(sureness: Sureness | None, slot: Slot) -> float | None:
 
 def written(scenario: Scenario, sureness: Sureness | None, slot: Slot) -> str:
     """For a table, where an sd may stand as its square. Empty if there is none."""
-    error = error_at(sureness, slot)
-    if error is None or not isinstance(sureness, Information):
+    error = _as_written(scenario, sureness, slot) if isinstance(sureness, Information) else None
+    if error is None:
         return ""
-    if notation.is_squared(scenario, slot[0]):
-        error *= 2 * value_at(sureness.theta, slot)
     decimals = scenario.notation.decimals
     return numbers.fixed(error, decimals) if decimals else numbers.significant(error, DIGITS)
 
 
+def _as_written(scenario: Scenario, found: Information, slot: Slot) -> float | None:
+    error = error_at(found, slot)
+    if error is not None and notation.is_squared(scenario, slot[0]):
+        return error * 2 * value_at(found.theta, slot)
+    return error
+
+
 def why_none(scenario: Scenario, sureness: Sureness) -> str:
-    """Plain text about the free values that have no standard error. Empty if all have one."""
+    """Plain text about the free values whose standard error is lacking or unsound, if any."""
     if isinstance(sureness, Obstacle):
         return f"No standard errors: {REASONS[sureness]}."
+    if sureness.is_weighted:
+        return WEIGHTED
     edge = [(name, int(at)) for name, on in sureness.on_edge.items() for at in np.flatnonzero(on)]
     parts = []
     if len(edge) == 1:
@@ -71,11 +88,38 @@ def why_none(scenario: Scenario, sureness: Sureness) -> str:
     for spec in scenario.model.specs:
         if spec.idle and np.isnan(sureness.standard_errors[spec.name]).all():
             parts.append(f"No {spec.name} has one, as they can be turned without changing ℓ.")
-    return " ".join(parts)
+    sample = scenario.data.sample
+    if sample.counts is not None and len(labelled_rows(sample)):
+        parts.append(COUNTED)
+    return " ".join(filter(None, [*parts, _out_of_range(scenario, sureness)]))
+
+
+def _out_of_range(scenario: Scenario, found: Information) -> str:
+    """About the values whose 95% interval takes in what they cannot be, as they are written."""
+    intervals = {}
+    for slot in layout_for(scenario).slots:
+        if (error := _as_written(scenario, found, slot)) is None:
+            continue
+        spec, value = spec_of(scenario.model, slot[0]), value_at(found.theta, slot)
+        least, most = spec.domain_at(slot[1]).limits
+        if spec.domain is Domain.SIMPLEX:
+            least, most = room_for(scenario.model, found.theta, slot)
+        centre = notation.as_shown(scenario, slot, value)
+        low, high = centre - REACH[1] * error, centre + REACH[1] * error
+        if low < least or high > most:
+            intervals[notation.title_of(scenario, slot)] = _between(low, high)
+    if not intervals:
+        return ""
+    (title, interval), *others = intervals.items()
+    text = f"Caution: the 95% interval for the {title}, {interval}, takes in impossible values."
+    if others:
+        return f"{text} The same goes for {len(others):,} more, so those errors are only a guide."
+    return f"{text} So that error is only a rough guide."
 
 
 def table_note(scenario: Scenario, sureness: Sureness) -> str:
-    key = "± is one standard error." if isinstance(sureness, Information) else ""
+    has_some = isinstance(sureness, Information) and not sureness.is_weighted
+    key = "± is one standard error." if has_some else ""
     return f"{key} {why_none(scenario, sureness)}".strip()
 
 
@@ -106,7 +150,10 @@ def region_for(sureness: Sureness | None, slots: tuple[Slot, ...]) -> Region | N
 
 
 def interval_text(region: Region) -> str:
-    low, high = region.outline[0].tolist()
+    return _between(*region.outline[0].tolist())
+
+
+def _between(low: float, high: float) -> str:
     decimals = DIGITS - 1 - numbers.magnitude(high - low)
     return f"{numbers.fixed(low, decimals)} to {numbers.fixed(high, decimals)}"
 

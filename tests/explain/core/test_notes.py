@@ -27,6 +27,41 @@ def test_other_starts_are_advised_only_where_there_can_be_other_peaks():
     assert advice not in report(x[:, 0], labels=["a", "b"] * 30)
 
 
+def test_other_starts_are_advised_after_any_stop_that_they_could_better():
+    advice = "Try --restarts"
+    assert advice in report("identical-start")
+    assert advice in report("graders", max_iterations=3)
+    assert advice in report("graders", start={"weight": [0, 1]})
+    assert "Try another start" in report("collapse")
+    assert advice not in report("graders", iterations=3)
+    assert advice not in report("remission", max_iterations=3)
+    # These ridges match the data's own frequencies or covariance, so nothing is higher.
+    assert advice not in report("three-coins")
+    x = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], 50)
+    assert advice not in report(x, family="factor")
+
+
+@pytest.mark.parametrize("options", [{}, {"family": "student"}, {"markov": True}])
+def test_a_single_component_shows_no_chance_of_1(options):
+    run = fit([3.5, 4.1, 6.2, 7.7, 9.3], k=1, **options)
+    assert "1.0000" not in as_text(run, False, False)
+    shown = {name for group in snapshot_at(run, 2).layout.groups for name, _ in group.slots}
+    assert shown == run.parameters.keys() - {"weight", "initial", "transition"}
+
+
+def test_a_card_works_its_example_on_a_row_that_was_seen():
+    def first_e_step(source, **options):
+        run = fit(source, iterations=0, **options)
+        return " ".join(card_for(snapshot_at(run, 1), Focus()).blocks)
+
+    x = np.random.default_rng(0).normal(size=(12, 3)) + 50 * (np.arange(12) == 0)[:, None]
+    counts = [0] + [2] * 11
+    assert "row &#35;2 " in first_e_step(x, family="factor", counts=counts)
+    assert "&#35;1 " not in first_e_step(x[:, 0], family="student", k=1, counts=counts)
+    assert "AA" not in first_e_step([0, 38, 13, 284], family="abo")
+    assert "nothing to split" in first_e_step([0, 0, 13, 284], family="abo")
+
+
 def test_a_cell_that_is_left_out_gets_a_warning():
     cells = {"AA": "p*p", "Aa": "2*p*q"}
     assert "may be missing" in report([30, 50], cells=cells, **ALLELES)

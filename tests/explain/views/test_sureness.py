@@ -10,6 +10,7 @@ from emstudio.explain.views import curvature, sureness
 from emstudio.explain.views.landscape import Landscape
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.scenario import scenario_of
+from tests.engine.test_survey import FAULTS
 
 
 def at_peak(source, **options):
@@ -59,3 +60,33 @@ def test_a_measured_rate_that_differs_is_explained():
         scenario, state, _ = at_peak(name)
         found = curvature.with_measured_rate(scenario, state, quietly)
         assert words in curvature.caption(scenario, *found, False)
+
+
+def test_an_interval_that_leaves_the_range_gets_a_caution(report):
+    found = report(FAULTS / "morley.csv", "--family=student", "-k1", "--free=df", "--errors")
+    assert found["standard_errors"]["df"] == pytest.approx([43.2], abs=0.05)
+    assert "df of Component 1, −63 to 106, takes in impossible" in found["warnings"][-1]
+
+
+@pytest.mark.parametrize("heads", [1, 3, 4, 10, 18])
+def test_the_caution_comes_just_when_walds_interval_passes_0_or_1(heads):
+    scenario, _, found = at_peak([heads], family="binomial", trials=20, k=1)
+    low, high = stats.norm.interval(0.95, heads / 20, (heads * (20 - heads) / 20**3) ** 0.5)
+    assert ("impossible" in sureness.table_note(scenario, found)) == (low < 0 or high > 1)
+
+
+def test_weighted_labels_give_no_errors_but_keep_their_missing_share(report):
+    found = report("few-labels", "--errors")
+    assert found["standard_errors"]["mean"] == [[None, None]] * 3
+    assert "weighted" in found["warnings"][-1]
+    assert "150 rows count as 435" in found["warnings"][0]
+    assert 0 < curvature.curvature_at(*at_peak("few-labels")[:2], quietly).missing_share < 1
+
+
+def test_a_true_table_of_counts_with_labels_has_the_errors_of_its_rows():
+    x, counts = np.array([0, 1, 2, 8, 9, 11]), np.array([5, 9, 4, 3, 6, 2])
+    labels = np.array([1, np.nan, np.nan, np.nan, 2, np.nan])
+    scenario, _, table = at_peak(x, counts=counts, labels=labels, family="poisson")
+    rows = at_peak(x.repeat(counts), labels=labels.repeat(counts), family="poisson")[2]
+    assert table.standard_errors["rate"] == pytest.approx(rows.standard_errors["rate"], rel=1e-4)
+    assert "separate observations" in sureness.why_none(scenario, table)

@@ -14,6 +14,7 @@ from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.simulation import simulated
+from tests.engine.test_survey import FAULTS
 from tests.models.factor.oracle import covariance, made_up
 from tests.support import assert_textbook_trace
 
@@ -47,6 +48,25 @@ def test_one_noise_agrees_with_scikit_learns_pca(k):
     run, theirs = fit(X, family="factor", k=k, covariance="spherical", tol=1e-8), PCA(k).fit(X)
     assert subspace_angles(run.parameters["loading"], theirs.components_.T).max() < 1e-3
     assert_allclose(covariance(run.parameters), theirs.get_covariance() * 299 / 300, atol=1e-3)
+
+
+def test_the_usual_start_reaches_the_peak_that_factanal_finds():
+    run, text = told(FAULTS / "swiss.csv", k=2, max_iterations=3000)
+    assert run.log_likelihood == pytest.approx(-1025.12, abs=0.03)
+    assert "noise of Education is heading for 0" in text
+    assert "--restarts" in text
+
+
+@pytest.mark.parametrize(("k", "stretch"), [(1, 1), (2, 1), (1, 0.02), (1, 0.1), (3, 10)])
+def test_one_noise_reaches_its_closed_form_whatever_the_scales(k, stretch):
+    x = np.loadtxt(FAULTS / "savings.csv", delimiter=",", skiprows=1) * [1, 1, 1, stretch, 1]
+    sizes = np.linalg.eigvalsh(np.cov(x.T, ddof=0))
+    sizes[:-k] = sizes[:-k].mean()
+    run, text = told(x, k=k, covariance="spherical")
+    assert run.status == "converged"
+    top = -len(x) / 2 * (np.log(2 * np.pi * sizes) + 1).sum()
+    assert run.log_likelihood == pytest.approx(top, abs=1e-4)
+    assert ("scales differ widely" in text) == (stretch >= 0.1)
 
 
 def test_a_rotation_is_told_of_and_is_no_ridge():

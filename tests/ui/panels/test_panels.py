@@ -37,8 +37,10 @@ def test_extreme_data_is_drawn_with_every_component_named(sit_down, case):
         user.trigger(picture)
         user.window.repaint()
     words = " ".join(user.find(ColumnPanel).histogram.texts).split()
-    assert {str(j + 1) for j in range(len(user.read("weight")))} <= set(words)
-    assert np.isfinite(user.read("weight")).all()
+    k = model.get("k", 2)
+    assert {str(j + 1) for j in range(k)} <= set(words)
+    shown = "weight" if k > 1 else "p" if "trials" in model else "mean"  # a single curve has none
+    assert np.isfinite(user.read(shown)).all()
 
 
 @pytest.mark.parametrize("case", EXTREME)

@@ -77,11 +77,13 @@ class CountsStory(Story):
         lumped = np.flatnonzero(cells.sizes > 1).tolist()
         if not lumped:
             return ["Every cell has just one part, so nothing is hidden and nothing is split."]
-        if len(lumped) == 2 == cells.sizes.max():
+        if not (counted := [at for at in lumped if counts[at]]):
+            return ["Every cell with several parts has a count of 0, so there is nothing to split."]
+        if len(counted) == len(lumped) == 2 == cells.sizes.max():
             lines = [_split(snapshot, cells.firsts[at]) for at in lumped]
             rest = "The rest of each count goes to its other part. "
         else:
-            example = next((at for at in lumped if counts[at]), lumped[0])
+            example = counted[0]
             lines = self.observation(snapshot, example, True)[1]
             which = plain(self.describe(snapshot, example))
             rest = f"That is {which}. The others are split alike. " if lumped[1:] else ""

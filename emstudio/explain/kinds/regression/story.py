@@ -10,6 +10,7 @@ from emstudio.explain.core.parameter_table import label_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
 from emstudio.explain.kinds.columns import count_column
+from emstudio.explain.kinds.mixture import known_labels
 from emstudio.explain.kinds.mixture.story import ToldByFamily, holding, share_gives
 from emstudio.explain.kinds.moving import leading_component, moving
 from emstudio.explain.kinds.regression.chart import RegressionChart
@@ -72,7 +73,8 @@ class RegressionStory(ToldByFamily):
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
         opening, *rest = super().e_step(snapshot, brief)
         if not brief:
-            opening = f"{opening.removesuffix(':')}. {_misses(snapshot, 0)}".strip()
+            row = known_labels.first_unlabelled(snapshot.scenario.data.sample) or 0
+            opening = f"{opening.removesuffix(':')}. {_misses(snapshot, row)}".strip()
         return [opening, *rest]
 
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
