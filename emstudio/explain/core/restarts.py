@@ -15,6 +15,8 @@ from emstudio.scenarios.scenario import Scenario
 
 AS_HIGH = 1e-3
 """A fit this close to the most that ℓ could be has nothing left to find."""
+MOST_CELLS = 20_000
+"""Larger data is not tallied for its frequencies, since a card must not wait for that."""
 
 
 def could_do_better(scenario: Scenario, state: State) -> bool:
@@ -25,7 +27,7 @@ def could_do_better(scenario: Scenario, state: State) -> bool:
         return False
     if state.has(Trouble.SADDLE, Trouble.TRAPPED):
         return True
-    if state.has(Trouble.RIDGE) and state.log_posterior > _ceiling(scenario.model) - AS_HIGH:
+    if state.log_posterior > _ceiling(scenario.model) - AS_HIGH:
         return False
     return _can_have_several_peaks(scenario)
 
@@ -55,7 +57,9 @@ def _ceiling(model: Model) -> float:
     is_discrete = isinstance(model, Mixture) and (
         rows.symbols or isinstance(model.family, CountFamily)
     )
-    if not is_discrete or model.prior or rows.labels is not None or np.isnan(rows.values).any():
+    if not is_discrete or model.prior or rows.values.size > MOST_CELLS:
+        return np.inf
+    if rows.labels is not None or np.isnan(rows.values).any():
         return np.inf
     trials = np.zeros(len(rows)) if rows.trials is None else rows.trials
     cells, counts = np.column_stack([trials, rows.values]), rows.row_counts()

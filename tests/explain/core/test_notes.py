@@ -35,8 +35,8 @@ def test_other_starts_are_advised_after_any_stop_that_they_could_better():
     assert "Try another start" in report("collapse")
     assert advice not in report("graders", iterations=3)
     assert advice not in report("remission", max_iterations=3)
-    # These ridges match the data's own frequencies or covariance, so nothing is higher.
-    assert advice not in report("three-coins")
+    # These fits match the data's own frequencies or covariance, so nothing is higher.
+    assert advice not in report("three-coins") + report("lower-bound")
     x = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], 50)
     assert advice not in report(x, family="factor")
 
