@@ -26,7 +26,7 @@ TOO_NARROW = Trouble.GUARDED, Trouble.COLLAPSED, Trouble.UNDER_ROUNDING
 
 
 def cautions(scenario: Scenario, state: State) -> list[str]:
-    """Of the fit at `state`, in plain text."""
+    """Return those that hold for the fit at `state`, in plain text."""
     found = (
         few_values(scenario, state),
         _ruling_prior(scenario, state),
@@ -37,7 +37,7 @@ def cautions(scenario: Scenario, state: State) -> list[str]:
 
 
 def few_values(scenario: Scenario, state: State) -> str:
-    """Advice, if components are too narrow because the data has only a few different values."""
+    """Return advice if components are too narrow because the data has only a few different values."""
     sample = scenario.data.sample
     narrow = [j for each in state.findings if each.trouble in TOO_NARROW for j in each.components]
     if not narrow or sample.ends is not None:

@@ -20,7 +20,7 @@ MOST_CELLS = 20_000
 
 
 def could_do_better(scenario: Scenario, state: State) -> bool:
-    """After a stop of any kind."""
+    """Tell whether another start is worth trying, after a stop of any kind."""
     if state.status is Status.RUNNING or state.has(*WITHOUT_ANY_MAXIMUM):
         return False
     if few_values(scenario, state):
@@ -46,9 +46,9 @@ def _can_have_several_peaks(scenario: Scenario) -> bool:
 
 
 def _ceiling(model: Model) -> float:
-    """ℓ if the model matched the data's own frequencies, or for factors its covariance.
+    """Return ℓ for a model that matched the data's frequencies, or for factors its covariance.
 
-    A model with more free values than the data can settle often does. Infinite for other models.
+    A model with more free values than the data can settle often does. Other models get infinity.
     """
     rows = model.sample.observed
     if isinstance(model, Factors):
@@ -68,8 +68,7 @@ def _ceiling(model: Model) -> float:
 
 
 def _own_log_likelihood(rows: Array, counts: Array) -> float:
-    """Of these rows, if each different one has its own frequency as its chance."""
-    totals = np.bincount(np.unique(rows, axis=0, return_inverse=True)[1].ravel(), counts).astype(
-        float
-    )
+    """Return ℓ of these rows, if each different one has its own frequency as its chance."""
+    kinds = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
+    totals = np.bincount(kinds, counts).astype(float)
     return sum_x_log_y(totals, totals / totals.sum())

@@ -126,7 +126,7 @@ def as_text(run: ReportedRun, responsibilities: bool, scored: bool) -> str:
     if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
         lines += ["", notes.ending(scenario, last)]
     lines += [f"Warning: {warning}" for warning in _main_warnings(run)]
-    lines += [notes.criteria_note(scenario)] if model.prior and not rivals_of(run)[1] else []
+    lines += [] if rivals_of(run)[1] else [*filter(None, [notes.criteria_note(scenario)])]
     lines += _search_lines(run)
     if scored and (match := match_labels(scenario, last.parameters)):
         counted = zip(match.labels.names, match.confusion, strict=True)
@@ -192,7 +192,8 @@ def _error_lines(scenario: Scenario, state: State) -> list[str]:
     def cell(slot: Slot) -> str:
         return f"{sureness.written(scenario, found, slot) or '-'} "
 
-    table = _table(scenario, "Standard errors", cell) if isinstance(found, Information) else []
+    has_some = isinstance(found, Information) and not found.is_weighted
+    table = _table(scenario, "Standard errors", cell) if has_some else []
     return ["", *table, *filter(None, [sureness.why_none(scenario, found)])]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.errors import InputError
 from emstudio.models.blueprint import Blueprint, Settings
 from emstudio.models.censored.families import Censored, CensoredExponential, CensoredGaussian
+from emstudio.models.censored.model import CensoredMixture
 from emstudio.models.censored.simulation import hidden_like
 from emstudio.models.declaration import Declaration, Role
 from emstudio.models.mixture.blueprint import HARD, MixtureBlueprint
@@ -79,7 +80,7 @@ class CensoredBlueprint(MixtureBlueprint):
             raise InputError("A prior cannot go with censored or binned values. Set it to 0.")
         if sample.labels is not None:
             raise InputError("Known labels cannot go with censored or binned values.")
-        return super().build(sample, k, pins, guard, settings)
+        return CensoredMixture(self.family, sample, k, pins, guard, hard=False)
 
     def simulate(
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator

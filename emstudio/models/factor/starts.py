@@ -14,7 +14,7 @@ LEAST_SIGNAL = 0.05
 
 
 def usual_start(covariance: Array, k: int, one_noise: bool) -> tuple[Array, Array]:
-    """For data with this covariance, of shape (d, d)."""
+    """Return loadings and noises for data with this covariance, of shape (d, d)."""
     variances, d = np.diagonal(covariance), len(covariance)
     if not one_noise:
         # Jöreskog's guess at a noise is most of what the other columns leave unexplained.
