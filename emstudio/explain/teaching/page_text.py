@@ -55,6 +55,8 @@ def filled_in(text: str, names: Quantities) -> str:
 def checked(text: str, names: Quantities, parts: Collection[str]) -> str:
     """As `filled_in`, if its formulas can be typeset and its links lead somewhere."""
     result = filled_in(text, names)
+    if markup.nesting_of(result) > markup.DEEPEST:
+        raise InputError(f"Lists and quotations can be nested at most {markup.DEEPEST} deep.")
     for target in links_in(text):
         with about(f"({target})"):
             _check_link(target, parts)

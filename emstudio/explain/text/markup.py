@@ -9,6 +9,7 @@ import html
 import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import accumulate
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
@@ -25,6 +26,8 @@ TINT_LETTERS = "abcdefghij"
 LONGEST_WORDS = 400
 LONGEST_UNBROKEN = 16
 LONGEST_IN_COLUMN = 8
+DEEPEST = 8
+"""Of lists and quotations. Not far beyond this, the parser drops the text without a word."""
 
 
 def markdown_parser() -> MarkdownIt:
@@ -40,6 +43,12 @@ _parser = cache(markdown_parser)
 def parsed(markdown: str) -> list[Token]:
     """Shared, so that a text is parsed once however often it is laid out. Do not change it."""
     return _parser().parse(markdown)
+
+
+def nesting_of(markdown: str) -> int:
+    """Count the lists and quotations around its innermost words."""
+    kinds = ("ul", "ol", "blockquote")
+    return max(accumulate(it.nesting for it in parsed(markdown) if it.tag in kinds), default=0)
 
 
 def is_web_address(target: str) -> bool:

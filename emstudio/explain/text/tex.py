@@ -16,6 +16,16 @@ from emstudio.errors import InputError
 SIZE = 100
 """The type size at which formulas are laid out."""
 LONGEST, MOST_KEPT = 2000, 1024
+DEEPEST, MOST_WORK = 10, 20_000
+"""The levels of nesting, and the pieces that ziamath lays out in about two seconds."""
+_ROWS = ("mrow", "mstyle", "mtd", "mpadded", "mphantom")
+"""ziamath lays out the contents of these twice, so each level of them doubles its work."""
+_TAG = re.compile(r"<(?P<closes>/?)(?P<name>m\w+)[^<>]*?(?P<is_empty>/?)>")
+_DEFINITION = re.compile(r"\\(?:def|newcommand|newenvironment)(?![A-Za-z])")
+_TOO_DEEP = (
+    f"A formula can be nested at most {DEEPEST} levels deep, and fewer if it is long or has "
+    "tables within tables."
+)
 _SCRIPT_OR_DIGIT = re.compile(r"[_^](?:\{[^{}]*\}|[^{])|([0-9])")
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _STARRED = re.compile(
@@ -100,9 +110,15 @@ def _exactly(tex: str) -> Layout:
         return known
     if len(tex) > LONGEST:
         raise InputError(f"A formula can have at most {LONGEST:,} characters.")
+    if found := _DEFINITION.search(tex):  # a few of them can unfold into any length
+        raise InputError(f"A formula cannot define commands with {found[0]}. Write it out.")
     with _ZIAMATH:
         try:
             layout = _read(_drawn(as_understood(tex)))
+        except InputError:
+            raise
+        except RecursionError:
+            raise InputError(_TOO_DEEP) from None
         except Exception:  # bad TeX fails in many ways, none of them with a useful message
             raise InputError("A formula cannot be typeset. Check its braces.") from None
         if len(_laid_out) >= MOST_KEPT:
@@ -117,11 +133,43 @@ def _drawn(tex: str) -> Element:
     from ziamath.zmath import Latex, Math
 
     config.svg2 = True  # each glyph once, then its uses
+    _require_small(tex)
     mathml = tex2mml(tex)
+    _require_shallow(_OUTER_ROW.sub(r"\1\2\3", mathml))
     if "linebreak" in mathml or r"\tag" in tex:
         return Latex(tex, size=SIZE, margin=0).svgxml()
     # ziamath lays out each row's contents twice, and <math> is a row already.
     return Math(_OUTER_ROW.sub(r"\1\2\3", mathml), size=SIZE, margin=0).svgxml()
+
+
+def _require_small(tex: str) -> None:
+    """Some commands repeat what is inside them, so even the MathML could take hours to write."""
+    from latex2mathml.walker import walk
+
+    waiting = walk(tex)
+    for _ in range(MOST_WORK):
+        if not waiting:
+            return
+        waiting += waiting.pop().children or ()
+    raise InputError(_TOO_DEEP)
+
+
+def _require_shallow(mathml: str) -> None:
+    """It is measured as MathML, because TeX has many ways to nest that need no braces."""
+    above: list[tuple[str, int, int]] = [("", -1, 1)]  # name, level, and times laid out
+    work = 0
+    for tag in _TAG.finditer(mathml):
+        if tag["closes"]:
+            del above[max(len(above) - 1, 1) :]
+            continue
+        name, (parent, level, times) = tag["name"], above[-1]
+        work += times
+        if level > DEEPEST or work > MOST_WORK:
+            raise InputError(_TOO_DEEP)
+        # The rows and cells of a table, or the two halves of a fraction, are of its own level.
+        is_part = name in ("mtr", "mtd") or (name == "mrow" and parent not in (*_ROWS, "math"))
+        if not tag["is_empty"]:
+            above.append((name, level + (not is_part), times * (2 if name in _ROWS else 1)))
 
 
 def _read(svg: Element) -> Layout:

@@ -1,6 +1,7 @@
 import pytest
 from ziamath.zmath import Latex
 
+from emstudio import InputError
 from emstudio.explain.text import tex
 
 
@@ -39,3 +40,41 @@ def test_a_starred_operator_needs_no_limit():
 def test_the_short_cut_draws_what_ziamath_does(formula):
     ours = tex._read(tex._drawn(formula))
     assert ours == tex._read(Latex(formula, size=tex.SIZE, margin=0).svgxml())
+
+
+def nested(way, levels):
+    formula = "x"
+    for _ in range(levels):
+        formula = way.replace("X", formula)
+    return formula
+
+
+@pytest.mark.parametrize(
+    "way",
+    [
+        *(r"\frac{1}{X}", r"\sqrt{X}", r"\sqrt X", r"\sqrt[X]{2}", "a^{X}", "a_{X}", "{X}"),
+        *(r"\left(X\right)", r"\hat{X}", r"\underbrace{X}_a", r"\boxed{X}", r"\phantom{X}"),
+        *(r"\color{red} a X", r"\displaystyle a X", r"{a \over X}", r"\overset{X}{a}"),
+        *(r"\begin{pmatrix}X\end{pmatrix}", r"\begin{cases}X\\b\end{cases}", r"\substack{X}"),
+    ],
+)
+def test_every_way_of_nesting_has_its_limit(way, monkeypatch):
+    tex.check(nested(way, 2))
+    monkeypatch.setattr("ziamath.zmath.Math.__init__", lambda *_, **__: pytest.fail("laid out"))
+    for levels in (16, 60):
+        with pytest.raises(InputError, match="at most 10 levels"):
+            tex.lay_out(nested(way, levels))
+
+
+def test_the_limit_is_as_stated():
+    tex.check(nested(r"\frac{1}{X}", 10))
+    for formula in (
+        nested(r"\frac{1}{X}", 11),
+        nested(r"\sideset{_a}{^b}{X}", 30),
+        nested("{X}", 900),
+        nested(r"\frac{1}{X}", 10).replace("x", "x+" * 800),
+    ):
+        with pytest.raises(InputError, match="at most 10 levels"):
+            tex.check(formula)
+    with pytest.raises(InputError, match="cannot define"):
+        tex.check(r"\def\a#1{#1#1}" + nested(r"\a{X}", 40))
