@@ -118,8 +118,8 @@ def _keep_the_clicker(window: Window) -> None:
     def follow() -> None:
         if not lock.is_locked:
             held.unlock()
-        elif not held.isLocked():
-            held.tryLock(100)  # a second launch holds it for an instant, to look
+        else:
+            user_files.take(held, 100)  # a second launch holds it for an instant, to look
 
     lock.changed.connect(follow)
 

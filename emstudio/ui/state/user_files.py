@@ -1,10 +1,11 @@
 """What the app keeps between launches: settings, the recent files, and copies of unsaved work."""
 
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 from uuid import uuid4
 
-from PySide6.QtCore import QLockFile, QSettings, QStandardPaths
+from PySide6.QtCore import QLockFile, QSettings, QStandardPaths, QSysInfo
 
 from emstudio.scenarios.storage import SUFFIX
 
@@ -39,7 +40,7 @@ class SafetyCopy:
     def claim(self) -> bool:
         with suppress(OSError):
             self.path.parent.mkdir(parents=True, exist_ok=True)
-        return self._lock.isLocked() or self._lock.tryLock(0)
+        return take(self._lock)
 
     def release(self) -> None:
         self._lock.unlock()
@@ -61,20 +62,34 @@ def left_behind() -> SafetyCopy | None:
 
 
 def lecture_lock() -> QLockFile:
-    """Held while presenting with editing locked, so that a second launch can keep away."""
+    """Held while presenting with editing locked, so that a second launch can keep away.
+
+    Each computer has its own, since several may share this folder.
+    """
     with suppress(OSError):
         folder().mkdir(parents=True, exist_ok=True)
-    lock = QLockFile(str(folder() / "presenting.lock"))
+    computer = sha256(QSysInfo.machineHostName().encode(errors="replace")).hexdigest()[:16]
+    lock = QLockFile(str(folder() / f"presenting-{computer}.lock"))
     lock.setStaleLockTime(0)
     return lock
 
 
 def is_lecture_on() -> bool:
     lock = lecture_lock()
-    if lock.tryLock(0):
+    if take(lock):
         lock.unlock()
         return False
     return lock.error() is QLockFile.LockError.LockFailedError  # and not a read-only folder
+
+
+def take(lock: QLockFile, wait_ms: int = 0) -> bool:
+    """Get the lock, unless a living process holds it.
+
+    Qt never gives up one that is damaged or names another computer. But it removes a lock on
+    request only if the system says that no process has it.
+    """
+    is_taken = lock.isLocked() or lock.tryLock(wait_ms)
+    return is_taken or (lock.removeStaleLockFile() and lock.tryLock(0))
 
 
 def settings() -> QSettings:
