@@ -189,6 +189,8 @@ class LectureDesk(QWidget):
         if not is_editing and self._beside.isAncestorOf(self._window.focusWidget() or self):
             self._workspace.setFocus()
         self._beside.setVisible(is_editing)
+        if self._is_presenting:  # the hall may still be looking when the editor comes back
+            self.editor.put_notes_away()
         self.bar.setVisible(now is not None and not self._is_presenting)
         if now:
             self.bar.show_version(

@@ -95,6 +95,10 @@ class LectureEditor(CardFrame):
     def begin_typing(self) -> None:
         self._tabs.actions()[0].trigger()
 
+    def put_notes_away(self) -> None:
+        self._tabs.actions()[0].setChecked(True)
+        self._show_tab()
+
     @property
     def _tab(self) -> int:
         return self._tabs.actions().index(self._tabs.checkedAction())

@@ -41,8 +41,7 @@ class Displays:
     def __init__(self, chosen: str) -> None:
         """`chosen` is the name of the hall's display, or empty."""
         self._hall, self._own = chosen, ""
-        # A display that is alone may well be the projector.
-        self._private = _home().name() if _unmirrored() and len(connected()) > 1 else None
+        self._private: str | None = None
 
     def for_hall(self, window: QWidget, leaves_own: bool) -> QScreen:
         """Where the window is makes no difference if the lecturer is to have a display too."""
@@ -65,7 +64,7 @@ class Displays:
         self._hall, self._own, self._private = own.name(), hall.name(), None
 
     def is_private(self, screen: QScreen) -> bool:
-        """Whether there is reason to believe that only the lecturer sees it."""
+        """Tell whether only the lecturer sees it. The primary display may be the projector."""
         return screen.name() == self._private or bool(BUILT_IN.match(screen.name()))
 
     def vouch_for(self, screen: QScreen) -> None:
@@ -77,7 +76,7 @@ def _named(name: str) -> QScreen | None:
 
 
 def _home() -> QScreen:
-    """The computer's own display."""
+    """Guess which is the computer's own display."""
     screens = connected()
     return next((screen for screen in screens if BUILT_IN.match(screen.name())), screens[0])
 

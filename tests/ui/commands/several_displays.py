@@ -68,6 +68,14 @@ def click(qtbot, text):
     qtbot.mouseClick(next(it for it in lectern().findChildren(Button) if it.text() == text), LEFT)
 
 
+def present_with_notes(lecturer, qtbot):
+    """No name tells that "Laptop" is the lecturer's own display."""
+    lecturer.press("F5")
+    qtbot.waitUntil(lambda: "covered" in words())
+    click(qtbot, "Show notes here")
+    lecturer.activate()
+
+
 def focus_on_the_lectern(qtbot):
     lectern().activateWindow()
     qtbot.waitUntil(lectern().isActiveWindow)
@@ -104,7 +112,7 @@ def lecturer(launch, tmp_path):
 
 
 def test_the_notes_and_the_next_page_follow_a_clicker_in_either_window(lecturer, qtbot):
-    lecturer.press("F5")
+    present_with_notes(lecturer, qtbot)
     rows = len(pandas.read_csv(RESOURCES / "scenarios" / "graders" / "data.csv"))
     qtbot.waitUntil(lambda: f"SECRET: there are {rows} of them" in words())
     assert fills(lecturer.window, "Projector")
@@ -158,7 +166,7 @@ def test_outside_a_lesson_it_has_the_step_and_the_time_and_the_lock_holds(sit_do
 
 
 def test_unplugging_or_mirroring_takes_the_notes_away_at_once(lecturer, qtbot, plug):
-    lecturer.press("F5")
+    present_with_notes(lecturer, qtbot)
     qtbot.waitUntil(lambda: "SECRET" in words())  # there is no page to turn before this
     lecturer.press("PageDown")
     for left in (["Laptop"], ["Projector"], ["Projector", "eDP-1", "Mirror"], ["eDP-1", "Mirror"]):
@@ -175,7 +183,7 @@ def test_unplugging_or_mirroring_takes_the_notes_away_at_once(lecturer, qtbot, p
 
 
 def test_a_swap_covers_the_notes_until_asked_and_is_remembered(lecturer, qtbot):
-    lecturer.press("F5")
+    present_with_notes(lecturer, qtbot)
     qtbot.waitUntil(lambda: lectern().preview.picture is not None)
     click(qtbot, "Swap displays")
     qtbot.waitUntil(lambda: "covered" in words())
@@ -200,8 +208,16 @@ def test_a_display_that_was_alone_may_be_the_projector(lecturer, qtbot, plug, se
     assert ("SECRET" in words()) == (not fills(lectern(), "Projector"))
 
 
-def test_notes_that_the_desktop_moves_are_wiped_and_put_back(lecturer, qtbot):
+def test_a_projector_that_is_the_primary_display_gets_no_notes(lecturer, qtbot, plug):
+    plug("Projector", "Laptop")
     lecturer.press("F5")
+    qtbot.waitUntil(lambda: "covered" in words())
+    assert fills(lectern(), "Projector")
+    assert ("SECRET" in words(), lectern().preview.picture) == (False, None)
+
+
+def test_notes_that_the_desktop_moves_are_wiped_and_put_back(lecturer, qtbot):
+    present_with_notes(lecturer, qtbot)
     qtbot.waitUntil(lambda: "SECRET" in words())
     lectern().move(QPoint(1280, 0))
     assert "SECRET" not in words()
@@ -223,7 +239,7 @@ def test_a_fault_in_a_preview_waits_until_the_talk_is_over(lecturer, qtbot, monk
     reported = []
     monkeypatch.setattr(sys, "excepthook", lambda kind, *_: reported.append(kind))
     monkeypatch.setattr(OffscreenPage, "show_place", lambda *_: 1 / 0)
-    lecturer.press("F5")
+    present_with_notes(lecturer, qtbot)
     qtbot.waitUntil(lambda: "drawn when you get there" in words())
     lecturer.activate()
     lecturer.press("PageDown")
@@ -235,7 +251,7 @@ def test_a_fault_in_a_preview_waits_until_the_talk_is_over(lecturer, qtbot, monk
 
 def test_no_preview_is_drawn_while_the_hall_moves(lecturer, qtbot, monkeypatch):
     monkeypatch.setattr(page_previews, "REST_MS", 300)
-    lecturer.press("F5")
+    present_with_notes(lecturer, qtbot)
     for _ in range(80):
         lecturer.window.update()
         qtbot.wait(10)
