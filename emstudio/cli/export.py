@@ -10,51 +10,68 @@ from typing import Any
 from emstudio import desktop
 from emstudio.api import fit
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
+from emstudio.data.replacing import require_replaceable
 from emstudio.engine.run import history_of
 from emstudio.errors import DesktopError, InputError, require_whole
 from emstudio.explain.code import offer
 from emstudio.explain.code.export import export_code
-from emstudio.explain.core.notes import data_notes
+from emstudio.explain.core import notes
 from emstudio.explain.output.exports import export_data
 from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.explain.teaching.storyboard import HANDOUTS, WEB_PAGE
+from emstudio.explain.teaching.student_copy import for_students
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.lesson import EXPERIMENTS, FURTHEST_POSITION, VIEWS
-from emstudio.scenarios.scenario import ScenarioRun, scenario_of
+from emstudio.scenarios.scenario import Lesson, ScenarioRun, scenario_of
 from emstudio.scenarios.sources import locate
-from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario, save_scenario
+from emstudio.scenarios.storage import (
+    SUFFIX,
+    files_behind,
+    is_scenario,
+    read_scenario,
+    save_scenario,
+)
 from emstudio.ui.state import panel_names
 
 FIGURES = (*panel_names.STILLS, ".gif")
 FIGURE_OPTIONS = ("panel", "size", "through", "experiment", "show_truth")
+EDITED = {SUFFIX, ".csv", *offer.SUFFIXES}
+"""The endings of files that people go on to work in."""
 UNASKED_HALF_STEPS = 40
 """Where a GIF ends, if the run does not end sooner and nothing else is said."""
 
 
 def export(arguments: list[str]) -> None:
     options = vars(_parser().parse_args(arguments))
+    path, suffix = options["output"], options["output"].suffix.lower()
+    force, with_notes = options.pop("force"), options.pop("with_notes")
+    if with_notes and suffix != SUFFIX:
+        raise InputError(f"--with-notes is for {SUFFIX} files. No other export has the notes.")
     if options.pop("lesson"):
-        _hand_out(options.pop("source"), options.pop("output"), options)
+        source, path = options.pop("source"), options.pop("output")
+        _check_handout(path, options)
+        _spare(source, path, force)
+        _warn(_hand_out(source, path))
         return
     asked = argparse.Namespace(
         **{key: options.pop(key) for key in ("output", "view", "position", *FIGURE_OPTIONS)}
     )
-    path, suffix = asked.output, asked.output.suffix.lower()
     _check(asked, suffix)
-    if suffix != SUFFIX:
-        _spare(options["source"], path)
+    _spare(options["source"], path, force)
+    if suffix in FIGURES:
+        _require_libraries()
+    run = _fitted(asked, options)
+    warnings = _warnings_of(run)
     if suffix == SUFFIX:
-        run = _save(asked, options)
+        of_pages = _save(asked, run, options["iterations"], with_notes)
+        warnings += (said for said in of_pages if not said.endswith(tuple(warnings)))
     elif suffix in FIGURES:
-        run = _draw(asked, options)
+        _draw(asked, run, options["iterations"])
     elif suffix in offer.SUFFIXES:
-        run = _write_code(asked, options)
+        export_code(scenario_of(run), run.position // 2, path, history=history_of(run))
     else:
-        run = fit(**options)
-        run.seek(run.position if asked.position is None else asked.position)
         export_data(scenario_of(run), run.parameters, path)
-    for note in data_notes(scenario_of(run)):
-        print(f"emstudio: {note}", file=sys.stderr)
+    _warn(warnings)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -75,6 +92,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--position", type=int, metavar="N", help="2t is just after M-step t")
     add("--lesson", action="store_true", help="its lesson, as a web page or as PDF slides")
+    add("--force", action="store_true", help="replace a .emstudio, .csv, .py, .R or .ipynb file")
+    add("--with-notes", action="store_true", help="keep a lecture's private notes in a .emstudio")
     add = parser.add_argument_group("figures").add_argument
     add("--through", type=int, metavar="N", help="a frame or a slide for each half-step up to N")
     add("--panel", choices=panel_names.PANELS, help="draw this one alone")
@@ -104,18 +123,7 @@ def _check(asked: argparse.Namespace, suffix: str) -> None:
         raise InputError("--view, --panel and --experiment ask for different views.")
 
 
-def _spare(source: str, path: Path) -> None:
-    if path.exists() and path.samefile(locate(source)):
-        raise InputError(f"{path.name} is the source. Export to another file.")
-
-
-def _require_libraries() -> None:
-    if missing := desktop.missing_parts(x11=False):
-        raise DesktopError(desktop.describe_missing(missing))
-
-
-def _hand_out(source: str, path: Path, others: dict[str, Any]) -> None:
-    _spare(source, path)
+def _check_handout(path: Path, others: dict[str, Any]) -> None:
     if path.suffix.lower() not in HANDOUTS:
         endings = " or ".join(HANDOUTS)
         raise InputError(f"{path.name}: with --lesson, the name must end in {endings}.")
@@ -123,6 +131,54 @@ def _hand_out(source: str, path: Path, others: dict[str, Any]) -> None:
         if value is not None:
             flag = "-k" if key == "k" else f"--{key.replace('_', '-')}"
             raise InputError(f"{flag} does not go with --lesson: each page says what it shows.")
+
+
+def _spare(source: str, path: Path, force: bool) -> None:
+    require_replaceable(path, files_behind([locate(source)]))
+    endings = {path.suffix.lower(), path.resolve().suffix.lower()}
+    if path.exists() and endings & EDITED and not force:
+        raise InputError(f"{path.name} exists, and may hold work. To replace it, add --force.")
+
+
+def _require_libraries() -> None:
+    if missing := desktop.missing_parts(x11=False):
+        raise DesktopError(desktop.describe_missing(missing))
+
+
+def _fitted(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
+    """Return the run at the last position that was asked for, or else at its end."""
+    last = asked.position if asked.through is None else asked.through
+    is_searching = options["restarts"] or isinstance(options["k"], range)
+    if last is not None and not is_searching:
+        options = {**options, "iterations": options["iterations"] or 0}
+    run = fit(**options)
+    if last or asked.output.suffix.lower() != ".csv":  # the others work out the next step unasked
+        scenario_of(run).data.sample.require_enough_to_refit()
+    run.seek(run.position if last is None else last)
+    return run
+
+
+def _warnings_of(run: ScenarioRun) -> list[str]:
+    return notes.warnings(scenario_of(run), history_of(run).states[: run.position // 2 + 1])
+
+
+def _checked(lesson: Lesson) -> list[str]:
+    """Refuse a lesson with a mistake. Return its warnings, each with the first page to have it."""
+    pages: dict[str, int] = {}
+    for stop in prepare_lesson(lesson, quietly):
+        stop.run.seek(stop.snapshot.position)
+        for warning in _warnings_of(stop.run):
+            pages.setdefault(warning, stop.number)
+    return [f"Page {number}: {warning}" for warning, number in pages.items()]
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"emstudio: {warning}", file=sys.stderr)
+
+
+def _hand_out(source: str, path: Path) -> list[str]:
+    """Return the warnings of its pages."""
     place = locate(source)
     lesson = read_scenario(place).lesson if is_scenario(place) else None
     if lesson is None:
@@ -130,55 +186,37 @@ def _hand_out(source: str, path: Path, others: dict[str, Any]) -> None:
     _require_libraries()
     from emstudio.ui.headless import export_lesson
 
+    warnings = _checked(lesson)
     export_lesson(lesson, path)
+    return warnings
 
 
-def _unstepped(options: dict[str, Any]) -> ScenarioRun:
-    """Unless the options themselves call for steps."""
-    searching = options["restarts"] or isinstance(options["k"], range)
-    return _able_to_step(
-        options if searching else {**options, "iterations": options["iterations"] or 0}
-    )
-
-
-def _able_to_step(options: dict[str, Any]) -> ScenarioRun:
-    """A saved file or a figure works out the next step unasked."""
-    run = fit(**options)
-    scenario_of(run).data.sample.require_enough_to_refit()
-    return run
-
-
-def _save(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
-    run = _unstepped(options)
-    scenario, position = scenario_of(run), asked.position
-    if scenario.lesson:
-        prepare_lesson(scenario.lesson, quietly)  # a lesson is checked before it is handed on
+def _save(
+    asked: argparse.Namespace, run: ScenarioRun, iterations: int | None, with_notes: bool
+) -> list[str]:
+    """Return what there is to say of a lesson's pages."""
+    scenario, position, said = scenario_of(run), asked.position, []
+    if lesson := scenario.lesson:
+        said = _checked(lesson)
+        if any(page.notes for page in lesson.pages) and not with_notes:
+            said.append("The private notes are left out. --with-notes keeps them.")
+        scenario = replace(scenario, lesson=for_students(lesson, with_notes))
     if position is None:
-        position = scenario.position if options["iterations"] is None else run.position
+        position = scenario.position if iterations is None else run.position
     view = asked.view if asked.view in VIEWS else scenario.view
     save_scenario(replace(scenario, position=position, view=view), asked.output)
-    return run
+    return said
 
 
-def _write_code(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
-    run = _unstepped(options)
-    scenario = scenario_of(run)
-    iterations = options["iterations"] if asked.position is None else asked.position // 2
-    export_code(scenario, iterations, asked.output, history=history_of(run))
-    return run
-
-
-def _draw(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
-    _require_libraries()
+def _draw(asked: argparse.Namespace, run: ScenarioRun, iterations: int | None) -> None:
     from emstudio.ui.headless import export_figure
 
     first, last, is_gif = asked.position, asked.through, asked.output.suffix.lower() == ".gif"
-    run = _able_to_step(options) if first is None and last is None else _unstepped(options)
     scenario = scenario_of(run)
     if first is None and last is None and is_gif:
-        last = run.position if options["iterations"] else min(run.position, UNASKED_HALF_STEPS)
+        last = run.position if iterations else min(run.position, UNASKED_HALF_STEPS)
     if first is None:
-        saved = scenario.position if options["iterations"] is None else 0
+        saved = scenario.position if iterations is None else 0
         first = (saved or run.position) if last is None else 0
     view = "experiments" if asked.experiment else asked.view
     export_figure(
@@ -193,7 +231,6 @@ def _draw(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
         asked.experiment,
         bool(asked.show_truth) or asked.panel == "truth",
     )
-    return run
 
 
 def _size(text: str) -> tuple[int, int]:

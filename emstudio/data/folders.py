@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from emstudio.data.replacing import rename
+from emstudio.data.replacing import rename, told
 from emstudio.errors import InputError
 
 DRAFT = "unfinished"
@@ -41,7 +41,7 @@ def _folded(stem: str) -> str:
 
 
 def require_vacant(folder: Path) -> None:
-    with _told(folder):
+    with told(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Choose a new or an empty folder.")
         found = sorted(entry.name for entry in folder.iterdir()) if folder.exists() else []
@@ -56,7 +56,7 @@ def filling(folder: Path) -> Iterator[Path]:
     """Gives a draft to write in. Its contents move into `folder` at the very end, or none do."""
     require_vacant(folder)
     draft = folder / DRAFT
-    with _told(folder), ExitStack() as undo:
+    with told(folder), ExitStack() as undo:
         missing = [above for above in (folder, *folder.parents) if not above.exists()]
         for path in reversed(missing):
             path.mkdir(exist_ok=True)
@@ -69,14 +69,6 @@ def filling(folder: Path) -> Iterator[Path]:
             undo.callback(_remove, folder / entry.name)
         undo.pop_all()
     _remove(draft)
-
-
-@contextmanager
-def _told(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{folder} cannot be written ({error.strerror or error}).") from None
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -1,11 +1,11 @@
 """A lecture that is being built. It never changes; each edit makes a new one."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,18 +13,29 @@ from emstudio.errors import InputError, located
 from emstudio.scenarios import pictures
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.description import describe
-from emstudio.scenarios.lesson import MOST_PAGES, Page, read_page
+from emstudio.scenarios.lesson import END, MOST_PAGES, Page, read_page
 from emstudio.scenarios.naming import renamed_alike
 from emstudio.scenarios.options import OPTIONS, Options
 from emstudio.scenarios.scenario import Lesson, Scenario
 from emstudio.scenarios.storage import named_scenario
 
 UNTITLED = "My lecture"
-_WORDING = ("title", "text", "notes", "choices", "answer")
+_WORDING = ("title", "text", "notes", "choices", "answer", "task", "working", "practice")
+"""The keys that a page keeps when it gets another picture."""
 _SAID = ("text", "notes", "answer", "why", "task", "done")
 """The keys that hold Markdown, or a table with some."""
 _NO_FOLDERS = ("lesson", "pictures", "con", "prn", "aux", "nul")
 """The format takes the first two names, and Windows the others."""
+
+
+class Capture(NamedTuple):
+    """What is on screen: the keys of a page, and the scenarios that a draft must pack for it."""
+
+    scenario: Scenario
+    keys: Mapping[str, Any]
+    ghosts: Sequence[tuple[Scenario, int]] = ()
+    """Each comes with the position to which it was taken."""
+    experiment_on: Scenario | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +56,7 @@ class Draft:
     @cached_property
     def lesson(self) -> Lesson:
         """With only what the pages still name. It needs at least one page."""
-        packed = {name: self.packed[name] for page in self.pages if (name := page.scenario)}
+        packed = {name: self.packed[name] for page in self.pages for name in page.scenarios}
         texts = "\n".join(page.text + page.answer for page in self.pages)
         shown = {name: raw for name, raw in self.pictures.items() if f"({name})" in texts}
         written = {"title": self.title, **({"goal": self.goal} if self.goal else {})}
@@ -54,19 +65,33 @@ class Draft:
             self.title, self.pages, next(iter(packed.values())), tables, packed, shown, True
         )
 
-    def with_page(self, at: int, scenario: Scenario, written: Mapping[str, Any]) -> "Draft":
+    def with_page(
+        self,
+        at: int,
+        scenario: Scenario,
+        keys: Mapping[str, Any],
+        ghosts: Sequence[tuple[Scenario, int]] = (),
+        experiment_on: Scenario | None = None,
+    ) -> "Draft":
         draft, naming = self._holding(scenario)
-        return draft._inserting(at, [read_page({**written, **naming})])
+        written = {**keys, **naming}
+        for ghost, position in ghosts:
+            draft, naming = draft._holding(ghost)
+            written["ghosts"] = [*written.get("ghosts", ()), {**naming, "position": position}]
+        if experiment_on:
+            draft, written["experiment_on"] = draft._holding(experiment_on)
+        return draft._inserting(at, [read_page(written)])
 
-    def with_copies(self, at: int, lesson: Lesson, pages: Iterable[Page]) -> "Draft":
+    def with_copies(self, at: int, lesson: Lesson, pages: Sequence[Page]) -> "Draft":
         """Of another lesson's pages, with the data and the pictures that they need."""
         draft, copies = self, []
         for page in pages:
             with located(f"Lesson page {lesson.pages.index(page) + 1}"):
-                own = page.scenario
-                scenario = lesson.scenario if own is None else named_scenario(lesson.packed, own)
-            draft, name = draft._packing(scenario)
-            written = {**page.written, "scenario": name}
+                names: dict[str | None, str] = {}
+                for own in (page.scenario, *page.scenarios):
+                    found = lesson.scenario if own is None else named_scenario(lesson.packed, own)
+                    draft, names[own] = draft._packing(found)
+            written = _naming(_standing_alone(page, lesson, pages), names)
             for old, raw in lesson.pictures.items():
                 for key in (
                     key for key in ("text", "answer") if f"({old})" in written.get(key, "")
@@ -76,10 +101,19 @@ class Draft:
             copies.append(read_page(written))
         return draft._inserting(at, copies)
 
-    def retaken(self, at: int, scenario: Scenario, written: Mapping[str, Any]) -> "Draft":
-        """The page keeps its words, and shows something else."""
-        words = {key: value for key, value in self.pages[at].written.items() if key in _WORDING}
-        return self.without(at).with_page(at, scenario, {**written, **words})
+    def retaken(self, at: int, capture: Capture) -> "Draft":
+        """The page keeps its words and what it asks. If it played its run, it still does."""
+        old, now = self.pages[at], capture.keys.get("position", 0)
+        keys = {**capture.keys, **{key: old.written[key] for key in _WORDING if key in old.written}}
+        arrival = old.position if old.play is None else old.play
+        if old.then == END:
+            keys["then"] = END
+        elif isinstance(old.then, int) and isinstance(arrival, int):
+            keys["then"] = max(now + old.then - arrival, 0)
+        is_playable = isinstance(old.position, int) and old.position < now
+        if old.play is not None and is_playable and not keys.keys() & {"shares", "tried"}:
+            keys |= {"position": old.position, "play": now}
+        return self.without(at).with_page(at, *capture._replace(keys=keys))
 
     def changed(self, at: int, keys: Mapping[str, Any]) -> "Draft":
         """None takes a key away."""
@@ -97,9 +131,11 @@ class Draft:
         return self.without(at)._inserting(to, [self.pages[at]])
 
     def renamed(self, before: Scenario, after: Scenario) -> "Draft":
-        """With the new words on every page that has this data."""
+        """With the new words on every page that has this data, and on its ghosts."""
+        alike = {name for name, own in self.packed.items() if own.data is before.data}
+        alike |= {name for page in self.pages if page.scenario in alike for name in page.scenarios}
         packed = {
-            name: renamed_alike(own, before, after) if own.data is before.data else own
+            name: renamed_alike(own, before, after) if name in alike else own
             for name, own in self.packed.items()
         }
         pages = tuple(
@@ -141,6 +177,34 @@ class Draft:
                 return self, name
         name = _free_name(scenario.title, self.packed)
         return replace(self, packed={**self.packed, name: _bare(scenario)}), name
+
+
+def _standing_alone(page: Page, lesson: Lesson, copied: Sequence[Page]) -> dict[str, Any]:
+    """Return its keys, with a ghost in place of a comparison with a page that is left behind."""
+    before = reversed(lesson.pages[: lesson.pages.index(page)] if page.compare else ())
+    others = (it for it in before if it.scenario == page.scenario and it.changes != page.changes)
+    other, written = next(others, None), dict(page.written)
+    if other and other not in copied:
+        last = other.position if other.play is None else other.play
+        if other.choices is not None and last != END:
+            last = int(last) + 1 if other.then is None else other.then
+        del written["compare"]
+        written["ghosts"] = [*written.get("ghosts", ()), {**other.changes, "position": last}]
+    return written
+
+
+def _naming(written: Mapping[str, Any], names: Mapping[str | None, str]) -> dict[str, Any]:
+    """Return a page's keys, with each scenario called by the name that `names` gives for it."""
+
+    def named(run: Mapping[str, Any]) -> dict[str, Any]:
+        return {**run, "scenario": names[run.get("scenario", written.get("scenario"))]}
+
+    keys = named(written)
+    if "ghosts" in keys:
+        keys["ghosts"] = [*map(named, keys["ghosts"])]
+    if "experiment_on" in keys:
+        keys["experiment_on"] = named(keys["experiment_on"])
+    return keys
 
 
 def _with_new_names(page: Page, before: Scenario, after: Scenario) -> Page:

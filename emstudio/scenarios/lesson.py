@@ -11,18 +11,25 @@ from emstudio.scenarios.options import OPTIONS
 
 VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
 EXPERIMENTS = ("data", "starts", "k", "film", "speed", "race", "bootstrap")
+LANGUAGES = ("Python", "R")
+SCROLLED = ("data", "worksheet", "iterations")
+"""The panels that can show a part of their rows."""
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
+MOST_GHOSTS = 12
 CHOICES_NEEDED = f"A prediction needs 2 to {MOST_CHOICES} choices."
 
 _CHANGES: Kinds = {key: option.types for key, option in OPTIONS.items() if option.on_page}
 _STAGE: Kinds = {
     **dict.fromkeys(("panels", "hide"), (list,)),
-    **dict.fromkeys(("scenario", "notes"), (str,)),
+    **dict.fromkeys(("scenario", "notes", "language"), (str,)),
+    **dict.fromkeys(("settings", "experiment_on", "tried", "scroll"), (dict,)),
+    **dict.fromkeys(("close_up", "blanks", "unfolded"), (bool,)),
+    "ghosts": (Tables,),
     "shown": (Wholes,),
     "play": (int, str),
-    "shares": (str, Numbers),
+    "shares": (str, Numbers, dict),
     "working": (str, bool),
     "practice": (bool,),
     "task": (dict,),
@@ -36,6 +43,7 @@ _PAGE: Kinds = {
     **_STAGE,
     **_CHANGES,
 }
+_OTHER_RUN: Kinds = {"scenario": (str,), **_CHANGES}
 _SOLUTION: Kinds = {
     "start": (dict,),
     "select": (int, str),
@@ -80,6 +88,16 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
+class OtherRun:
+    """A run that a page draws on beside its own."""
+
+    scenario: str | None
+    """None stands for the one that the page names."""
+    changes: Mapping[str, Any]
+    position: int | str = END
+
+
+@dataclass(frozen=True, eq=False)
 class Page:
     """One step of a lesson: what it says, what it shows, and any prediction or task."""
 
@@ -98,15 +116,30 @@ class Page:
     position: int | str = 0
     play: int | str | None = None
     select: int | str | None = None
-    shares: str | Sequence[float] | None = None
+    shares: str | Sequence[float] | Mapping[str, Sequence[float]] | None = None
+    tried: Mapping[str, float] = field(default_factory=dict)
+    """By a component's number, where its pivot stands in the balance."""
     plot: Sequence[str] = ()
     shown: Sequence[int] = ()
     """Columns, by their numbers from 1."""
     show: Sequence[str] = ()
     experiment: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    experiment_on: OtherRun | None = None
+    """What the experiment is about, if the page's own run is one of its results."""
     truth: bool = False
     compare: bool = False
+    ghosts: Sequence[OtherRun] = ()
+    """Earlier runs, with the latest last."""
     zoom: bool = False
+    close_up: bool = False
+    language: str | None = None
+    scroll: Mapping[str, list[int]] = field(default_factory=dict)
+    """By panel, the first row in sight and for a table the first column, counted from 1."""
+    blanks: bool = False
+    """The worksheet is a form for the reader to fill in."""
+    unfolded: bool = False
+    """The working is open on arrival."""
     working: str | bool = True
     """Its own words for "Show the working", or whether to offer the card's."""
     practice: bool = False
@@ -118,6 +151,12 @@ class Page:
     """The position at which the answer is shown."""
     written: Mapping[str, Any] = field(default_factory=dict)
     """Its table in scenario.toml."""
+
+    @property
+    def scenarios(self) -> list[str]:
+        """The names of all that it needs, with that of its own run first."""
+        runs = (self, *self.ghosts, self.experiment_on)
+        return [run.scenario for run in runs if run and run.scenario is not None]
 
 
 def read_pages(lesson: dict[str, Any]) -> tuple[Page, ...]:
@@ -148,10 +187,42 @@ def read_page(written: Mapping[str, Any]) -> Page:
         given["choices"] = _read_choices(given.get("choices", {}))
     if "shares" in given and "play" in given:
         raise InputError("A step clears the shares, so a page cannot have both shares and play.")
+    if "tried" in given and "play" in given:
+        raise InputError("A step puts the pivots back, so a page cannot have both tried and play.")
+    if given.keys() & {"settings", "experiment_on"} and "experiment" not in given:
+        raise InputError("settings and experiment_on need an experiment.")
+    _check_choices_in_panels(given)
+    if len(given.get("ghosts", ())) > MOST_GHOSTS:
+        raise InputError(f"A page can have at most {MOST_GHOSTS} ghosts.")
+    with located("ghosts"):
+        kinds = {**_OTHER_RUN, "position": (int, str)}
+        given["ghosts"] = tuple(_read_run(ghost, kinds) for ghost in given.get("ghosts", ()))
+    if "experiment_on" in given:
+        with located("experiment_on"):
+            given["experiment_on"] = _read_run(given["experiment_on"], _OTHER_RUN)
     if "task" in given:
         given["task"] = _read_task(given["task"])
     changes = {key: given.pop(key) for key in _CHANGES if key in given}
     return Page(**given, changes=changes, written=written)
+
+
+def _check_choices_in_panels(given: dict[str, Any]) -> None:
+    require_choice("language", given.get("language", LANGUAGES[0]), LANGUAGES)
+    scroll, tried, shares = (given.get(key, {}) for key in ("scroll", "tried", "shares"))
+    check_keys(scroll, dict.fromkeys(SCROLLED, (Wholes,)), "scroll")
+    for places in scroll.values():
+        for place in places:
+            require_whole("A place in scroll", place, 1)
+    check_keys(tried, dict.fromkeys(tried, (int, float)), "tried")
+    if isinstance(shares, dict):
+        check_keys(shares, dict.fromkeys(shares, (Numbers,)), "shares")
+
+
+def _read_run(given: dict[str, Any], kinds: Kinds) -> OtherRun:
+    check_keys(given, kinds)
+    _check_positions(given, "position")
+    changes = {key: given[key] for key in _CHANGES if key in given}
+    return OtherRun(given.get("scenario"), changes, given.get("position", END))
 
 
 def _read_choices(choices: dict[str, Any]) -> tuple[Choice, ...]:

@@ -1,6 +1,7 @@
 """The pictures that a lesson carries, and their limits."""
 
 import io
+from contextlib import suppress
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -35,21 +36,25 @@ def read_pictures(package: Package, folder: str) -> dict[str, bytes]:
 
 @lru_cache(maxsize=4)
 def decoded(raw: bytes) -> "Image":
-    """Upright, as RGBA. Its size is checked before any pixel is unpacked."""
+    """Upright, as RGBA in sRGB. Its size is checked before any pixel is unpacked."""
     image = _opened(raw)
     if max(image.size) > LONGEST_SIDE:
         raise InputError(f"A picture can be at most {LONGEST_SIDE:,} pixels wide and tall.")
     return _upright(image)
 
 
-def fit_to_carry(raw: bytes) -> tuple[bytes, str]:
-    """Its pixels alone, within the limits, and its ending. A photo's place and date are dropped."""
+def fit_to_carry(raw: bytes, side: int = KEPT_SIDE) -> tuple[bytes, str]:
+    """Return a file of its visible pixels alone, within the limits, and that file's ending."""
+    from PIL import Image
+
     image = _opened(raw)
     form = "PNG" if image.format == "PNG" else "JPEG"
     if image.width * image.height > MOST_ADDED_PIXELS:
         raise InputError(f"It has more than {MOST_ADDED_PIXELS // 10**6} million pixels.")
     image = _upright(image)
-    side = KEPT_SIDE
+    # What was rubbed out to transparency often still has its colours.
+    is_seen = image.getchannel("A").point(lambda alpha: 255 if alpha else 0)
+    image = Image.composite(image, Image.new("RGBA", image.size), is_seen)
     while True:
         image.thumbnail((side, side))
         file = io.BytesIO()
@@ -77,6 +82,21 @@ def _upright(image: "Image") -> "Image":
     try:
         if image.mode.startswith("I"):  # 16 bits of grey would be clipped to white
             image = image.point(lambda grey: grey / 257)
-        return exif_transpose(image).convert("RGBA")
+        return _in_srgb(exif_transpose(image))
     except Exception:
         raise InputError("The picture is damaged.") from None
+
+
+def _in_srgb(image: "Image") -> "Image":
+    """The profile is applied here, as it is dropped with the rest of the metadata."""
+    plain = image.convert("RGBA")
+    if profile := image.info.get("icc_profile"):
+        from PIL import ImageCms
+
+        own = image.convert({"LA": "L", "L": "L", "I": "L", "CMYK": "CMYK"}.get(image.mode, "RGB"))
+        with suppress(ImageCms.PyCMSError):  # a browser ignores a damaged profile too
+            srgb = ImageCms.createProfile("sRGB")
+            if made := ImageCms.profileToProfile(own, io.BytesIO(profile), srgb, outputMode="RGB"):
+                made.putalpha(plain.getchannel("A"))
+                return made
+    return plain

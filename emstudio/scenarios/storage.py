@@ -2,10 +2,11 @@
 
 import re
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import tomli_w
@@ -24,7 +25,7 @@ from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.description import FORMAT, describe, parse_description, scenario_from
 from emstudio.scenarios.lesson import Page, read_pages
 from emstudio.scenarios.package import DATA, DESCRIPTION, Package, leads_inwards, open_package
-from emstudio.scenarios.pictures import read_pictures
+from emstudio.scenarios.pictures import FOLDER, read_pictures
 from emstudio.scenarios.scenario import Lesson, Scenario
 
 SUFFIX = ".emstudio"
@@ -51,14 +52,17 @@ def read_scenario(path: Path, progress: Progress = quietly) -> Scenario:
 
 def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) -> None:
     """With the scenario's own position, view and shown columns, and all that its lesson needs."""
+    with replacing(path) as file:
+        pack_scenario(scenario, file, progress)
+
+
+def pack_scenario(scenario: Scenario, file: BinaryIO, progress: Progress) -> None:
+    """Write what `save_scenario` does into a file that is open."""
     lesson = scenario.lesson
-    with (
-        replacing(path) as file,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         if lesson is None:
             _write(archive, "", scenario, progress)
-        elif _is_unedited(scenario, lesson.scenario):
+        elif is_unedited(scenario, lesson.scenario):
             _write_lesson(archive, "", lesson, scenario, progress)
         else:
             _write_lesson(archive, LESSON, lesson, lesson.opening, progress)
@@ -66,11 +70,30 @@ def save_scenario(scenario: Scenario, path: Path, progress: Progress = quietly) 
         require_size(size=sum(member.file_size for member in archive.infolist()))
 
 
+def files_behind(sources: Iterable[Path]) -> list[Path]:
+    """List all that reading these could draw on, whether or not it is there, built-ins included."""
+    files = [*BUILT_IN.glob("*/*")]
+    for source in sources:
+        files += _files_in(source) if source.is_dir() else [source]
+    return files
+
+
+def _files_in(top: Path) -> list[Path]:
+    homes, pictures = ["", LESSON], list[Path]()
+    for folder in ("", LESSON):
+        pictures += (top / folder / FOLDER).glob("*")
+        with suppress(InputError), open_package(top) as package:  # it may have no lesson
+            pages = read_pages(_description(package, folder).get("lesson", {}))
+            names = {name for page in pages for name in page.scenarios}
+            homes += (folder + name for name in names if leads_inwards(name))
+    return [*pictures, *(top / home / name for home in homes for name in (DESCRIPTION, DATA))]
+
+
 def _read(package: Package, folder: str, title: str, progress: Progress) -> Scenario:
     described = _description(package, folder)
     written = described.get("lesson")
     pages = () if written is None else read_pages(written)
-    names = dict.fromkeys(page.scenario for page in pages if page.scenario is not None)
+    names = dict.fromkeys(name for page in pages for name in page.scenarios)
     found = {name: _named(package, folder, name, progress) for name in names}
     packed = {name: scenario for name, scenario in found.items() if scenario}
     is_lecture = (
@@ -162,7 +185,8 @@ def _write_lesson(
         archive.writestr(folder + name, raw)
 
 
-def _is_unedited(scenario: Scenario, original: Scenario) -> bool:
+def is_unedited(scenario: Scenario, original: Scenario) -> bool:
+    """Tell whether the two differ at most in what the window opens on."""
     in_sight = {key: getattr(scenario, key) for key in ("view", "position", "shown", "errors")}
     moved = replace(original, **in_sight)
     return scenario.data is original.data and describe(scenario, {}, ()) == describe(moved, {}, ())

@@ -248,9 +248,8 @@ class Window(QMainWindow):
         """Of all that changes the run or asks a question, only a drag passes the lock."""
         session, guarded = self._session, self._lock.guarded
         intents.grab.connect(self._performer.stop)
-        intents.grab.connect(
-            lambda: session.grab(self._presentation.is_on, self._lesson_player.is_leading)
-        )
+        intents.grab.connect(lambda: session.grab(self._lesson_player.is_leading))
+        self._actions.present.toggled.connect(partial(setattr, session, "is_presenting"))
         intents.drag.connect(session.drag)
         intents.drag_data.connect(session.drag_data)
         intents.go_to.connect(self._go_to)

@@ -10,6 +10,7 @@ from emstudio.explain.kinds.quiz import Form, Given, Help, Question, Section
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.teaching import practice
 from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.credit import credit_line
 
 BLANK = "&nbsp;" * 22
 
@@ -29,6 +30,7 @@ def sheet(snapshot: Snapshot, title: str = "") -> str:
             f"## M-step {number:,}",
             m_step.task if m_step.questions else "No value is free to refit.",
             *(_table(section) for section in m_step.sections if section.questions),
+            *filter(None, [markup.plain(credit_line(scenario))]),
         ]
     )
 
@@ -46,6 +48,7 @@ def solution(snapshot: Snapshot, title: str = "") -> str:
             "## M-step",
             *_worked(m_step),
             f"The log-likelihood goes from {old} to {new}.",
+            *filter(None, [markup.plain(credit_line(snapshot.scenario))]),
         ]
     )
 

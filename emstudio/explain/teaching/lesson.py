@@ -1,8 +1,10 @@
 """A lesson made ready to show: each page's run is computed, and its numbers are filled in."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
+
+import numpy as np
 
 from emstudio.engine.run import history_of
 from emstudio.errors import InputError, located, require_choice
@@ -13,6 +15,7 @@ from emstudio.explain.kinds.registry import chart_for, story_of
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.teaching import pointing
 from emstudio.explain.teaching.exhibits import Exhibit, lifted
+from emstudio.explain.teaching.experiment_settings import settings_for
 from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.mistakes import Mistake, about, choice_field
 from emstudio.explain.teaching.page_text import checked
@@ -23,10 +26,19 @@ from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.explain.views.pictures import STEPS, SUBJECTS, require_suitable
 from emstudio.explain.views.score import Challenge
-from emstudio.models.parameters import Progress, Slot
+from emstudio.models.parameters import Array, Progress, Slot
+from emstudio.models.sample import Sample
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.description import read_shown
-from emstudio.scenarios.lesson import CHOICES_NEEDED, LONGEST_TEXT, VIEWS, Choice, Page, check_text
+from emstudio.scenarios.lesson import (
+    CHOICES_NEEDED,
+    LONGEST_TEXT,
+    VIEWS,
+    Choice,
+    OtherRun,
+    Page,
+    check_text,
+)
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun, scenario_of
 from emstudio.scenarios.storage import named_scenario
@@ -68,6 +80,11 @@ class Stop:
     exhibits: tuple[Exhibit, ...] = ()
     notes: str = ""
     """Markdown, for the lecturer's own screen alone."""
+    tried: Mapping[int, float] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """All those of its experiment."""
+    experiment_on: Snapshot | None = None
+    """The start of the run that its experiment is about, unless that is its own."""
 
     @property
     def is_asking(self) -> bool:
@@ -122,24 +139,39 @@ class Preparation:
     def _page(
         self, page: Page, lesson: Lesson, earlier: list[Stop], is_draft: bool, progress: Progress
     ) -> list[Stop]:
-        base = _scenario_of(page, lesson)
+        base = _scenario_of(page.scenario, lesson)
 
         def new_run() -> ScenarioRun:
             owned = replace(base, lesson=None if is_draft else lesson)
             return ScenarioRun(with_options(owned, Options(**page.changes)))
 
+        def start_of(other: OtherRun) -> Snapshot:
+            source = _scenario_of(other.scenario or page.scenario, lesson)
+            key = run, source, repr(other.changes)
+            return self._once(key, lambda: _beside(scenario_of(run), source, other.changes))
+
         run = self._once((base, repr(page.changes)), new_run)
+        with located("ghosts"):
+            starts = [*map(start_of, page.ghosts)]
+            ghosts = [
+                moved_to(start, ghost.position, progress)
+                for start, ghost in zip(starts, page.ghosts, strict=True)
+            ]
+        with located("experiment_on"):
+            subject = start_of(page.experiment_on) if page.experiment_on else None
         alike = [stop for stop in earlier if stop.page.scenario == page.scenario]
         others = [stop.snapshot for stop in alike if page.compare and stop.run is not run]
         if page.compare and not (others or lesson.is_lecture):  # whose pages can be moved
             raise InputError("compare needs an earlier page with another start or model.")
-        like, ghost = alike[-1].snapshot.chart if alike else None, others[-1] if others else None
+        # An edit keeps the axes, so a page that has a ghost has the ghost's.
+        like = alike[-1].snapshot.chart if alike else starts[0].chart if starts else None
         pointed = repr((page.shown, page.plot, page.select))
         chart = self._once((run, like, pointed), lambda: _chart(page, scenario_of(run), like))
-        ghosts = (replace(ghost, earlier=()),) if ghost else ()
-        start = Snapshot(scenario_of(run), history_of(run), chart, 0, ghosts)
+        ghosts += (replace(other, earlier=()) for other in others[-1:])
+        start = Snapshot(scenario_of(run), history_of(run), chart, 0, tuple(ghosts))
         return self._once(
-            (page, chart, ghost), lambda: [*_stops_of(page, run, start, lesson.pictures, progress)]
+            (page, chart, subject, *starts, *others[-1:]),
+            lambda: [*_stops_of(page, run, start, subject, lesson.pictures, progress)],
         )
 
     def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
@@ -160,9 +192,28 @@ def _fallbacks(page: Page) -> Iterator[Page]:
     yield Page("…", scenario=page.scenario)
 
 
-def _scenario_of(page: Page, lesson: Lesson) -> Scenario:
-    name = page.scenario
+def _scenario_of(name: str | None, lesson: Lesson) -> Scenario:
     return lesson.scenario if name is None else named_scenario(lesson.packed, name)
+
+
+def _beside(own: Scenario, source: Scenario, changes: Mapping[str, Any]) -> Snapshot:
+    """Return the start of another run than the page's `own`."""
+    scenario = with_options(source, Options(**changes))
+    # The landscape knows the same data by its identity, which a saved file does not keep.
+    if scenario.declared == own.declared and _is_same(scenario.data.sample, own.data.sample):
+        scenario = replace(scenario, data=own.data)
+    return Snapshot(scenario, history_of(ScenarioRun(scenario)), chart_for(scenario), 0)
+
+
+def _is_same(first: Sample, second: Sample) -> bool:
+    def columns(sample: Sample) -> list[Array]:
+        ends = sample.values if sample.ends is None else sample.ends
+        return [sample.values, ends, *(sample.beside[key] for key in sorted(sample.beside))]
+
+    if (first.beside.keys(), first.symbols) != (second.beside.keys(), second.symbols):
+        return False
+    pairs = zip(columns(first), columns(second), strict=True)
+    return all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
 
 
 def _chart(page: Page, scenario: Scenario, like: Chart | None) -> Chart:
@@ -188,7 +239,12 @@ def _challenge(stop: Stop, stops: Sequence[Stop]) -> Challenge:
 
 
 def _stops_of(
-    page: Page, run: ScenarioRun, start: Snapshot, pictures: Mapping[str, bytes], progress: Progress
+    page: Page,
+    run: ScenarioRun,
+    start: Snapshot,
+    subject: Snapshot | None,
+    pictures: Mapping[str, bytes],
+    progress: Progress,
 ) -> Iterator[Stop]:
     """They are numbered later."""
     with about(field="title"):
@@ -197,7 +253,7 @@ def _stops_of(
     snapshot = first if page.play is None else moved_to(first, page.play, progress)
     if snapshot.position < first.position:
         raise InputError("play must not come before position.")
-    parts = _check_stage(page, snapshot)
+    parts = _check_stage(page, snapshot, subject or snapshot)
     views = [SUBJECTS[key].view for key in page.panels if key != STEPS]
     view = page.view or next(filter(None, views), VIEWS[0])
     with located("select"):
@@ -206,7 +262,12 @@ def _stops_of(
         plotted = pointing.plotted(start, page.plot, view)
     with located("shares"):
         own = pointing.shares_for(snapshot, page.shares, focus.row)
-    names, task = Quantities(snapshot, progress, Hands(focus.row, own)), None
+    with located("tried"):
+        tried = pointing.centres_for(snapshot.scenario, page.tried)
+    with located("settings"):
+        studied = (subject or start).scenario
+        settings = settings_for(page.experiment, page.settings, studied) if page.experiment else {}
+    names, task = Quantities(snapshot, progress, Hands(focus.row, own, tried)), None
     if page.task:
         with located("task"):
             task = prepare_task(page.task, names, parts)
@@ -214,7 +275,8 @@ def _stops_of(
     text, exhibits = _told("text", page.text, names, parts, pictures)
     notes, _ = _told("notes", page.notes, names, parts, None)
     stop = Stop(0, page, view, run, snapshot, first.position, text, focus, own, plotted)
-    stop = replace(stop, exhibits=exhibits, notes=notes)
+    stop = replace(stop, exhibits=exhibits, notes=notes, tried=tried)
+    stop = replace(stop, settings=settings, experiment_on=subject)
     if page.choices is None:
         yield replace(stop, task=task, working=_working(page, names, focus, parts))
         return
@@ -230,6 +292,7 @@ def _stops_of(
         snapshot=later,
         played_from=min(snapshot.position + 1, later.position),
         own=kept,
+        tried=tried if later.position == snapshot.position else {},
         answer=answer,
         exhibits=revealed or exhibits,
         working=_working(page, afterwards, focus, parts),
@@ -247,7 +310,7 @@ def _told(
         return checked(words, names, parts), exhibits
 
 
-def _check_stage(page: Page, snapshot: Snapshot) -> list[str]:
+def _check_stage(page: Page, snapshot: Snapshot, subject: Snapshot) -> list[str]:
     """Returns the parts of its panels, whole and by component."""
     scenario = snapshot.scenario
     if (page.truth or "truth" in page.panels) and not (page.truth and snapshot.comparison):
@@ -260,8 +323,8 @@ def _check_stage(page: Page, snapshot: Snapshot) -> list[str]:
         raise InputError("There is no practice for this model.")
     for overlay in page.show:
         require_choice("thing to show", overlay, snapshot.chart.all_overlays)
-    if page.experiment:
-        require_choice("experiment", page.experiment, story_of(scenario).experiments)
+    for studied in (scenario, subject.scenario) if page.experiment else ():
+        require_choice("experiment", page.experiment, story_of(studied).experiments)
     whole: dict[str, None] = {}
     for key in page.panels:
         require_choice("panel", key, [*(key for key in SUBJECTS if key != "explanation"), STEPS])

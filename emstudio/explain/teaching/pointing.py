@@ -1,6 +1,6 @@
 """What a lesson's page points at: a row, a value, the axes of a plot, or shares to give out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -94,13 +94,20 @@ def written_slot(scenario: Scenario, slot: Slot) -> str:
     return ":".join([slot[0], *(str(index + 1) for index in indices)])
 
 
-def shares_for(snapshot: Snapshot, how: str | Sequence[float] | None, row: int | None) -> OwnShares:
-    """For the selected `row`, or with none selected, for every row."""
+def shares_for(
+    snapshot: Snapshot,
+    how: str | Sequence[float] | Mapping[str, Sequence[float]] | None,
+    row: int | None,
+) -> OwnShares:
+    """Unless `how` names its rows, they are for the selected `row`, or else for every row."""
     scenario, k = snapshot.scenario, snapshot.scenario.k
     if how is None:
         return NO_SHARES
     if not isinstance(scenario.model, Mixture):
         raise InputError("Only the rows of a mixture can be shared out by hand.")
+    if isinstance(how, Mapping):
+        named = {_place("A row", key, len(scenario.data.sample)): own for key, own in how.items()}
+        return {at: shares_for(snapshot, own, at)[at] for at, own in named.items()}
     if row is None and len(scenario.data.sample) > MOST_ROWS:
         raise InputError(f"With more than {MOST_ROWS} rows, select the one to share out.")
     rows = range(len(scenario.data.sample)) if row is None else [row]
@@ -115,6 +122,18 @@ def shares_for(snapshot: Snapshot, how: str | Sequence[float] | None, row: int |
     if how == "likeliest":
         return {at: wholly(int(np.argmax(each)), k) for at, each in shares.items()}
     return shares
+
+
+def centres_for(scenario: Scenario, tried: Mapping[str, float]) -> dict[int, float]:
+    """Return where each pivot that has been moved stands, by its component."""
+    if not np.isfinite(np.array([*tried.values()], float)).all():
+        raise InputError("A pivot must stand at a finite number.")
+    return {_place("A component", key, scenario.k): float(at) for key, at in tried.items()}
+
+
+def _place(what: str, number: str, count: int) -> int:
+    is_number = number.isdecimal() and len(number) < 10
+    return require_whole(what, int(number) if is_number else number, 1, count) - 1
 
 
 def _true_shares(scenario: Scenario, rows: Sequence[int]) -> OwnShares:

@@ -1,13 +1,12 @@
 """The work on screen as a file: saving it, exporting from it, and not losing it."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from emstudio.data.replacing import replacing
 from emstudio.errors import InputError
@@ -15,7 +14,8 @@ from emstudio.explain.output.exports import export_data, export_history
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.naming import differ_only_in_notation
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.storage import SUFFIX, save_scenario
+from emstudio.scenarios.storage import is_unedited, save_scenario
+from emstudio.ui.commands.destinations import Destinations
 from emstudio.ui.commands.safekeeping import Keeper, PutAside
 from emstudio.ui.dialogs.prompt import prompt
 from emstudio.ui.kit.worker import Job, Worker
@@ -38,8 +38,14 @@ class Document(QObject):
         super().__init__(window)
         self._session, self._window, self._as_in_sight = session, window, as_in_sight
         self.path: Path | None = None
-        self._folder: Path | None = None
-        """Where the last file was put."""
+        self._source: Path | None = None
+        """What was opened, though the work may have been saved elsewhere since."""
+        self._lectures: list[Path] = []
+        """Those of its files that hold a lecture."""
+        self.destinations = Destinations(
+            window, session.refused.emit, lambda: self.path and self.path.parent
+        )
+        self.destinations.sources.append(lambda: (self._source, self.origin.path))
         self._saved: Scenario | None = session.scenario
         self.origin = Origin()
         self.writer = Worker(self)  # its own, so that stepping does not cancel a save
@@ -56,6 +62,11 @@ class Document(QObject):
         return own is not saved and not (saved and differ_only_in_notation(own, saved))
 
     @property
+    def file(self) -> Origin | None:
+        """The file that Save writes, as it was when it was last opened or saved."""
+        return self.origin if self.path else None
+
+    @property
     def copy_name(self) -> str:
         copy = self._keeper.copy
         return copy.path.name if copy and self.is_modified else ""
@@ -63,7 +74,8 @@ class Document(QObject):
     def adopt(self, path: Path | None, exists_elsewhere: bool, origin: Origin) -> None:
         """For a scenario that has just been opened. `path` is where Save is to write."""
         self.path, self._saved = path, self._session.scenario if exists_elsewhere else None
-        self.origin, self._aside_already = origin, []
+        self.origin, self._source, self._aside_already = origin, origin.path, []
+        self._lectures = [origin.path] if origin.path and _is_lecture(self._session.opening) else []
         self._note_change()
 
     def keep_safety_copies(self) -> None:
@@ -117,45 +129,50 @@ class Document(QObject):
         if not self.is_modified:
             then()
             return
-        question = f"Save your work on “{self._session.scenario.title}”?"
-        prompt(
-            self._window,
-            question,
-            {"&Save": partial(self.save, then), "&Don't save": then},
-            "Cancel",
-        )
+        own = self._session.own()
+        question = f"Save your work on “{own.scenario.title}”?"
+        save = partial(self._save, own, self.file, then)
+        prompt(self._window, question, {"&Save": save, "&Don't save": then}, "Cancel")
 
-    def save(self, then: Callable[[], object] | None = None, ask: bool = False) -> None:
-        path = self.path
-        if ask or path is None:
-            path = self.ask_for_path("Save as", "EM Studio files", SUFFIX)
-        scenario = self._session.own().scenario
+    def save(self, ask: bool = False) -> None:
+        """What was improvised on a page is saved only on request, and under a new name."""
+        staged = self._session.on_screen
+        if staged.is_page or (staged.is_play and not ask):
+            staged = self._session.own()
+        self._save(staged, None if ask else self.file)
+
+    def export_data(self) -> None:
+        snapshot = self._session.snapshot
+        write = partial(export_data, snapshot.scenario, snapshot.state.parameters)
+        self.destinations.for_export("Export the data", ".csv", partial(self.write, write=write))
+
+    def export_history(self) -> None:
+        snapshot = self._session.snapshot
+        states = snapshot.history.states[: snapshot.state.iteration + 1]
+        write = partial(export_history, snapshot.scenario, states)
+        self.destinations.for_export("Export the history", ".csv", partial(self.write, write=write))
+
+    def _save(
+        self, staged: Staged, file: Origin | None, then: Callable[[], object] = lambda: None
+    ) -> None:
+        opening, scenario, spare = self._session.opening, self._as_shown(staged), []
+        lesson = scenario.lesson
+        if lesson and lesson.is_lecture and not is_unedited(scenario, lesson.scenario):
+            # Only the editor changes a lecture, so this goes into a file of its own.
+            scenario, spare = replace(scenario, lesson=None), self._lectures
+            file = None if file and file.path in spare else file
 
         def saved(path: Path) -> None:
             if self._session.opening is opening:
-                self.path, self._saved, self.origin = path, scenario, Origin.of_file(path)
+                self.path, self._saved, self.origin = path, staged.scenario, Origin.of_file(path)
+                self._lectures += [path.absolute()] if _is_lecture(scenario) else []
+                staged.is_improvised = False
             user_files.remember(path)
             self._note_change()
-            if then:
-                then()
+            then()
 
-        opening = self._session.opening
-        self.write(path, partial(save_scenario, self._as_shown(self._session.own())), saved)
-
-    def export_data(self) -> None:
-        path, snapshot = (
-            self.ask_for_path("Export the data", "CSV files", ".csv"),
-            self._session.snapshot,
-        )
-        self.write(path, partial(export_data, snapshot.scenario, snapshot.state.parameters))
-
-    def export_history(self) -> None:
-        path, snapshot = (
-            self.ask_for_path("Export the history", "CSV files", ".csv"),
-            self._session.snapshot,
-        )
-        states = snapshot.history.states[: snapshot.state.iteration + 1]
-        self.write(path, partial(export_history, snapshot.scenario, states))
+        write = partial(self.write, write=partial(save_scenario, scenario), then=saved)
+        self.destinations.for_saving(file, "Save as", write, spare=spare)
 
     def _as_shown(self, staged: Staged) -> Scenario:
         position, shown = staged.run.position, staged.chart.chosen_columns
@@ -171,36 +188,14 @@ class Document(QObject):
         else:
             self.news.emit(f"Saved {' and '.join(path.name for path in files)}.")
 
-    def ask_for_path(
-        self, title: str, kind: str, suffix: str, over: QWidget | None = None, name: str = ""
-    ) -> Path | None:
-        """`name` is any text from which to suggest the file's."""
-        folder = self._folder or (self.path.parent if self.path else "")
-        dialog = QFileDialog(over or self._window, title, str(folder), f"{kind} (*{suffix})")
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(suffix[1:])
-        if stem := " ".join(re.findall(r"[\w'-]+", name))[:60]:
-            dialog.selectFile(stem + suffix)
-        chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-        dialog.deleteLater()
-        self._folder = chosen.parent if chosen else self._folder
-        if chosen and chosen.suffix.lower() != suffix.lower():  # as in "week 3.2"
-            chosen = chosen.with_name(chosen.name + suffix)
-            if chosen.exists():
-                self._session.refused.emit(f"{chosen.name} exists. To replace it, pick it by name.")
-                return None
-        return chosen
-
     def write(
         self,
-        path: Path | None,
+        path: Path,
         write: Callable[[Path, Progress], None],
         then: Callable[[Path], None] | None = None,
         rows: int = 0,
     ) -> None:
         """`rows` says how much there is to write, if that is not the data on screen."""
-        if path is None:
-            return
         if self.writer.job:
             self._session.refused.emit(
                 "Another file is still being written. Try again in a moment."
@@ -228,7 +223,7 @@ class Document(QObject):
         return self._as_shown(self._session.own()) if self.is_modified else None
 
     def _put_aside(self, staged: Staged) -> None:
-        if staged.is_page or staged.scenario in (self._saved, *self._aside_already):
+        if not staged.is_work or staged.scenario in (self._saved, *self._aside_already):
             return
         if staged is not self._session.own() and not self.is_modified:
             return  # something later has been saved
@@ -247,3 +242,7 @@ class Document(QObject):
         keeper = Keeper(self, work)
         keeper.failing.connect(self._session.refused)
         return keeper
+
+
+def _is_lecture(scenario: Scenario) -> bool:
+    return bool(scenario.lesson and scenario.lesson.is_lecture)

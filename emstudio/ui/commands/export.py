@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from emstudio.errors import InputError
 from emstudio.scenarios.scenario import Lesson
+from emstudio.scenarios.storage import SUFFIX
+from emstudio.ui.commands.destinations import Use
 from emstudio.ui.commands.document import Document
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
@@ -77,9 +79,12 @@ class FigureExport(QObject):
             except InputError as error:
                 dialog.refuse(str(error))
                 return
-            if path := self._path_for("Export the figure", figure.suffix, dialog):
+
+            def make(path: Path) -> None:
                 self._last = figure
                 self._render(figure, lambda made: self._document.write_files({path: made}))
+
+            self._ask_for_path("Export the figure", figure.suffix, dialog, make)
 
         dialog.submitted.connect(submit)
         dialog.open()
@@ -98,11 +103,10 @@ class FigureExport(QObject):
             except InputError as error:
                 dialog.refuse(str(error))
                 return
-            path = self._path_for("Export the code", suffix, dialog, f"em {scenario.title}")
-            write = partial(export_code, scenario, None)
-            self._document.write(
-                path, write, rows=scenario.model.cost * scenario.rule.max_iterations
-            )
+            work = scenario.model.cost * scenario.rule.max_iterations
+            export = partial(export_code, scenario, None)
+            write = partial(self._document.write, write=export, rows=work)
+            self._ask_for_path("Export the code", suffix, dialog, write, f"em {scenario.title}")
 
         dialog.submitted.connect(submit)
         dialog.open()
@@ -122,9 +126,14 @@ class FigureExport(QObject):
 
         def submit() -> None:
             suffix = dialog.kind.currentData()
-            if path := self._path_for("Hand out", suffix, dialog, lesson.title):
+
+            def make(path: Path) -> None:
                 steps = lesson_job.rendered(lesson, suffix)
                 self._handouts.start(steps, lambda made: self._document.write_files({path: made}))
+
+            # The lecturer's own file is likely to have the lecture's title for its name.
+            name = f"{lesson.title[:40]} for students" if suffix == SUFFIX else lesson.title
+            self._ask_for_path("Hand out", suffix, dialog, make, name)
 
         dialog.submitted.connect(submit)
         dialog.open()
@@ -133,16 +142,17 @@ class FigureExport(QObject):
         self._figures.cancel()
         self._handouts.cancel()
 
-    def _path_for(self, title: str, suffix: str, dialog: "Form", name: str = "") -> Path | None:
-        """The dialog stays open unless a file is picked."""
-        path = self._document.ask_for_path(
-            title, f"{suffix[1:].upper()} files", suffix, dialog, name
-        )
-        if path is None:
-            dialog.ok.setEnabled(True)
-        else:
+    def _ask_for_path(
+        self, title: str, suffix: str, dialog: "Form", then: Use, name: str = ""
+    ) -> None:
+        """The dialog stays open unless a file is picked that can be written."""
+
+        def picked(path: Path) -> None:
             dialog.accept()
-        return path
+            then(path)
+
+        dialog.ok.setEnabled(True)
+        self._document.destinations.for_export(title, suffix, picked, name, dialog)
 
     def _render(self, figure: "Figure", then: Callable[[bytes], None]) -> None:
         from emstudio.ui.figures import job

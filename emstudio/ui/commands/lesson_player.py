@@ -14,6 +14,7 @@ from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.shell.casting import Stage, stage_for
+from emstudio.ui.shell.panel_choices import scroll_for, take_up_choices
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.selection import Selection
@@ -201,7 +202,7 @@ class LessonPlayer(QObject):
         stop = self._stops[self._at]
         assert stop.task
         self._turn_to(self._at)
-        self._performer.solve(stop.task, self._actions.present.isChecked())
+        self._performer.solve(stop.task)
         self._is_solved = True  # whatever interrupts it, the clicker must lead on
 
     def _neighbour(self, by: int) -> Listing | None:
@@ -248,11 +249,11 @@ class LessonPlayer(QObject):
                 self._set_up(stop, stop.played_from if plays else stop.snapshot.position)
         finally:
             self._is_turning = False
-        if stop.page.experiment:  # now that its panel has the page's run
-            self._actions.experiments[stop.page.experiment].trigger()
+        self._workspace.experiments.set_up(stop)  # now that its panel has the page's run
         if self._session.run.position < stop.snapshot.position:
             self._performer.play(stop.snapshot.position)
         self._tell()
+        scroll_for(self._workspace, stop)
         if takes_keys:
             self._workspace.lesson.take_the_keys()
         if listing := self._neighbour(0):
@@ -260,19 +261,17 @@ class LessonPlayer(QObject):
 
     def _set_up(self, stop: Stop, position: int) -> None:
         actions, workspace, page = self._actions, self._workspace, stop.page
-        for action in (actions.practice, actions.working, actions.paint):
-            action.setChecked(False)
+        actions.paint.setChecked(False)
         workspace.filled = None
         workspace.stage = stage_for(stop, None)
         self._session.visit(stop.run, replace(stop.snapshot, position=position))
         actions.show_truth.setChecked(page.truth)
-        actions.near_peak.setChecked(page.zoom)
         for name, action in actions.overlays.items():
             action.setChecked(name in page.show)
         self._selection.select(stop.focus)
         self._selection.share(stop.own)
-        self._selection.try_centres({})
-        workspace.aim_at(stop)
+        self._selection.try_centres(stop.tried)
+        take_up_choices(workspace, actions, stop)
         actions.views[stop.view].trigger()
 
     def _is_on_path(self, stop: Stop) -> bool:
@@ -281,7 +280,7 @@ class LessonPlayer(QObject):
             return False
         if stop.task:
             return session.shows_page
-        is_untouched = self._selection.own == stop.own and not self._selection.tried
+        is_untouched = (self._selection.own, self._selection.tried) == (stop.own, stop.tried)
         has_arrived = session.run.position == stop.snapshot.position and is_untouched
         is_there = self._performer.is_playing or has_arrived
         return session.run is stop.run and is_there

@@ -70,23 +70,23 @@ class Performer(QObject):
         now, go_to = self._session.run.position, self._session.go_to
         self._begin([(wait, partial(go_to, position)) for wait, position in paced(now, goal)])
 
-    def solve(self, task: ReadyTask, in_hall: bool) -> None:
+    def solve(self, task: ReadyTask) -> None:
         """Move what a hand would move, and then run EM if the task asks for that."""
         session, selection, hands = self._session, self._selection, task.hands
         moves: list[Move] = []
         if task.start is not None:
-            session.grab(in_hall, in_lesson=True)
+            session.grab(in_lesson=True)
             glide = partial(_on_the_way, task.start)
             moves += [(FRAME_MS, partial(session.drag, partial(glide, at))) for at in _glide()]
         if (goal := task.written.move) is not None:
-            session.grab(in_hall, in_lesson=True)
+            session.grab(in_lesson=True)
             row = task.page.hands.selected
             now = float(session.scenario.data.sample.values[row])
             values = (goal + (1 - at) * (now - goal) for at in _glide())
             changes = (partial(with_value_moved, row=row, value=value) for value in values)
             moves += [(FRAME_MS, partial(session.drag_data, change)) for change in changes]
         if (goal := task.written.prior) is not None:
-            session.grab(in_hall, in_lesson=True)
+            session.grab(in_lesson=True)
             for strength in strengths_on_the_way(session.scenario.prior, goal):
                 change = partial(with_prior, strength=strength)
                 moves.append((ROW_MS, partial(session.drag_data, change)))

@@ -1,6 +1,7 @@
 """Turning practice on, and making and exporting exercises."""
 
 from functools import partial
+from pathlib import Path
 
 from emstudio.errors import InputError
 from emstudio.ui.commands.document import Document
@@ -55,18 +56,20 @@ class Practising:
         from emstudio.ui.figures import pdf
 
         snapshot, title = self._session.snapshot, self._session.scenario.title
-        path = self._document.ask_for_path("Export the exercise", "PDF files", ".pdf")
-        if path is None or not practice.is_small(snapshot):
-            return
-        answers = path.with_stem(f"{path.stem}-solution")
-        if answers.exists() and not path.exists():  # so nobody was asked about replacing it
-            self._session.refused.emit(f"{answers.name} exists. Choose another name.")
-            return
-        discreet = title_without_seed(snapshot.scenario)
-        sheet, solution = handout.sheet(snapshot, discreet), handout.solution(snapshot)
-        self._document.write_files(
-            {path: pdf.handout(sheet, discreet), answers: pdf.handout(solution, title)}
-        )
+        destinations = self._document.destinations
+
+        def write(path: Path, answers: Path) -> None:
+            discreet = title_without_seed(snapshot.scenario)
+            sheet, solution = handout.sheet(snapshot, discreet), handout.solution(snapshot)
+            self._document.write_files(
+                {path: pdf.handout(sheet, discreet), answers: pdf.handout(solution, title)}
+            )
+
+        def picked(path: Path) -> None:
+            destinations.beside(path.with_stem(f"{path.stem}-solution"), partial(write, path))
+
+        if practice.is_small(snapshot):
+            destinations.for_export("Export the exercise", ".pdf", picked)
 
     def make_class_sheets(self) -> None:
         from emstudio.explain.teaching import class_set

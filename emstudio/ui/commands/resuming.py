@@ -16,7 +16,7 @@ from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.lecture.lecture_file import LectureFile
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
-from emstudio.ui.state.bookmark import Bookmark, Origin, stamp_of
+from emstudio.ui.state.bookmark import Bookmark, stamp_of
 from emstudio.ui.state.preferences import Preferences
 from emstudio.ui.state.session import Session
 
@@ -92,10 +92,10 @@ class Resuming(QObject):
             document.copy_name,
         )
         if self._lesson_player.holds_draft:  # whose pages are not those of the scenario's lesson
-            path, is_saved = self._lecture.path, not self._lecture.is_modified
-            here = replace(here, stop=here.stop if path and is_saved else 0, in_lesson=bool(path))
-            if path:
-                here = replace(here, origin=Origin.of_file(path), shows_edit=True, copy="")
+            file, is_saved = self._lecture.origin, not self._lecture.is_modified
+            here = replace(here, stop=here.stop if file and is_saved else 0, in_lesson=bool(file))
+            if file:
+                here = replace(here, origin=file, shows_edit=True, copy="")
         if (text := here.as_text()) != self._preferences.get(KEY):
             self._preferences.set(KEY, text)
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from emstudio.explain.teaching.storyboard import SLIDES, WEB_PAGE
+from emstudio.scenarios.storage import SUFFIX
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.kit.entries import choices
@@ -19,6 +20,11 @@ FORMS = {
     "PDF drawing": (".pdf", False),
     "Animated GIF": (".gif", True),
     "PDF slides, with the explanation": (".pdf", True),
+}
+HANDOUT_FORMS = {
+    WEB_PAGE: "One web page, for any device",
+    SLIDES: "PDF slides",
+    SUFFIX: "A file to open in EM Studio",
 }
 USUAL_HALF_STEPS = 10
 
@@ -82,7 +88,7 @@ class HandoutDialog(Form):
 
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent, "Hand out", "Export…")
-        self.kind = choices({WEB_PAGE: "One web page, for any device", SLIDES: "PDF slides"})
+        self.kind = choices(HANDOUT_FORMS)
         self.kind.setMinimumContentsLength(28)
         self.form.addRow("Title", label(shortened(title, 44)))
         self.form.addRow("&As", self.kind)

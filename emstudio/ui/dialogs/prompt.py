@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+Answers = dict[str, Callable[[], object]]
+"""By the text of its button, what each answer does."""
+
 
 def prompt(
     parent: QWidget,
@@ -12,8 +15,9 @@ def prompt(
     answers: Mapping[str, Callable[[], object]],
     way_out: str,
     declined: Callable[[], object] = lambda: None,
+    is_risky: bool = False,
 ) -> None:
-    """The first answer is the default, and `way_out` does nothing but call `declined`."""
+    """The first answer is the default unless it `is_risky`. `way_out` only calls `declined`."""
     box = QMessageBox(parent)
     box.setWindowTitle("EM Studio")
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -21,8 +25,8 @@ def prompt(
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     roles = QMessageBox.ButtonRole
     deeds = {box.addButton(text, roles.AcceptRole): do for text, do in answers.items()}
-    box.setDefaultButton(next(iter(deeds)))
     box.setEscapeButton(escape := box.addButton(way_out, roles.RejectRole))
+    box.setDefaultButton(escape if is_risky else next(iter(deeds)))
     deeds[escape] = declined
 
     for button, do in deeds.items():

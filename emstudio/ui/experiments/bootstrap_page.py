@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from PySide6.QtWidgets import QSpinBox
 
 from emstudio.experiments import bootstrap
 from emstudio.explain.core.chart import Chart
@@ -31,14 +30,13 @@ LARGEST_DOT_EMS = 1.1
 class BootstrapPage(Page):
     """The experiment that shows how the fit would vary from one sample to the next."""
 
+    name = "bootstrap"
     question = "How sure is the fit?"
     about = "Redraw the sample many times, refit each, and see how far the answers spread."
 
     def __init__(self) -> None:
         super().__init__()
-        self.repeats = QSpinBox(minimum=5, maximum=2000, value=bootstrap.REPEATS)
-        self.add_setting("Times", self.repeats)
-        self.add_setting("Seed", self.seed)
+        self.repeats, self.seed = self.add_whole("times", "Times"), self.add_whole("seed", "Seed")
         self.chooser = SlotChooser("Show", "", self._choose)
         self.plot = self.new_plot("Refitted values")
         self.plot.bare = True
@@ -48,6 +46,12 @@ class BootstrapPage(Page):
         self._repeats = bootstrap.REPEATS
         key = label("A dot is the fit to one redrawn sample.", "muted")
         self.setLayout(stretched(column(row(self.chooser, key, None), self.plot), 0, 1))
+
+    def show_plotted(self) -> None:
+        self._choose(next(iter(self.plotted), None))
+
+    def values_shown(self) -> Sequence[Slot]:
+        return [self._wanted] if self._wanted else []
 
     def copy_choices(self, original: Self) -> None:
         self._slots, self._wanted = original._slots, original._wanted

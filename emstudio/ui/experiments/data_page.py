@@ -1,11 +1,11 @@
 """More data: box plots of the estimates at each sample size, beside the truth."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
+from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from emstudio.errors import InputError
 from emstudio.experiments import more_data
@@ -14,6 +14,7 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned, layout_for
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.experiment_settings import FIT, SETTINGS, TRUTH, sources_for
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views import findings
@@ -21,35 +22,32 @@ from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.page import Page, Targets, Work, whole_numbers
+from emstudio.ui.experiments.page import Page, Targets, Work, spaced, whole_numbers
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, Plot
 from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.kit.widgets import column, label, row
 
-TRUTH, FIT = "the truth", "the present fit"
+SOURCES = {TRUTH: "the truth", FIT: "the present fit"}
 
 
 class DataPage(Page):
     """The experiment that shows how the estimates spread at each sample size."""
 
+    name = "data"
     question = "Does more data help?"
     about = "Simulate many samples of each size, fit each from the present start, and compare."
 
     def __init__(self) -> None:
         super().__init__()
-        self.sizes = QLineEdit(" ".join(map(str, more_data.SIZES)))
+        self.sizes = QLineEdit(spaced(SETTINGS[self.name]["sizes"].default))
         self.sizes.setCursorPosition(0)
-        self.repeats = QSpinBox(minimum=1, maximum=500, value=more_data.REPEATS)
         self.source, self.parameter = QComboBox(), QComboBox()
         for box in (self.source, self.parameter):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        for name, entry in {
-            "Sizes": self.sizes,
-            "Times": self.repeats,
-            "From": self.source,
-            "Seed": self.seed,
-        }.items():
-            self.add_setting(name, entry)
+        self.add_setting("Sizes", self.sizes)
+        self.repeats = self.add_whole("times", "Times")
+        self.add_setting("From", self.source)
+        self.seed = self.add_whole("seed", "Seed")
         self.parameter.setAccessibleName("Parameter to show")
         self.parameter.activated.connect(self.stale)
         self.plot = self.new_plot("Estimates by sample size")
@@ -64,10 +62,31 @@ class DataPage(Page):
         layout.setStretch(1, 1)
 
     def offer(self, snapshot: Snapshot) -> None:
-        _refill(
-            self.source, [TRUTH, FIT] if more_data.has_usable_truth(snapshot.scenario) else [FIT]
-        )
+        _refill(self.source, [SOURCES[source] for source in sources_for(snapshot.scenario)])
         self._columns = snapshot.chart.columns
+
+    def read_settings(self) -> dict[str, Any]:
+        _, low, high = SETTINGS[self.name]["sizes"]
+        sizes = whole_numbers(self.sizes.text(), "The sizes", low, high)
+        if not sizes:
+            raise InputError("Give at least one size.")
+        source = TRUTH if self.source.currentText() == SOURCES[TRUTH] else FIT
+        return {"sizes": sizes, "from": source, **super().read_settings()}
+
+    def take_settings(self, settings: Mapping[str, Any]) -> None:
+        super().take_settings(settings)
+        self.sizes.setText(spaced(settings["sizes"]))
+        self.source.setCurrentText(SOURCES[settings["from"]])
+
+    def show_plotted(self) -> None:
+        titles = (group.title for group in self._layout.groups if {*group.slots} & {*self.plotted})
+        self.parameter.setCurrentIndex(max(self.parameter.findText(next(titles, "")), 0))
+        self.stale.emit()
+
+    def values_shown(self) -> Sequence[Slot]:
+        chosen = self.parameter.currentText() if self.parameter.currentIndex() > 0 else None
+        groups = (group for group in self._layout.groups if group.title == chosen)
+        return [slot for group in groups for slot in group.filled.values()][:1]
 
     def copy_choices(self, original: Self) -> None:
         self._sizes, self._layout = original._sizes, original._layout
@@ -75,25 +94,17 @@ class DataPage(Page):
         _refill(self.parameter, [original.parameter.currentText()])
 
     def work(self, scenario: Scenario) -> Work:
-        sizes = whole_numbers(self.sizes.text(), "The sizes", 2, 100_000, most=8)
+        settings = self.read_settings()
         self._layout, free = layout_for(scenario, self._columns), free_slots(scenario.model)
         self._laid_out = self._columns
         groups = by_interest(scenario, self._layout)
         names = [group.title for group in groups if not set(group.slots).isdisjoint(free)]
-        if not sizes or not names:
-            raise InputError(
-                "Give at least one size." if names else "No parameter is free to estimate."
-            )
+        if not names:
+            raise InputError("No parameter is free to estimate.")
         _refill(self.parameter, names)
-        self._sizes, from_truth = sizes, self.source.currentText() == TRUTH
-        return partial(
-            more_data.more_data,
-            scenario,
-            sizes,
-            self.repeats.value(),
-            from_truth,
-            self.seed.value(),
-        )
+        self._sizes, from_truth = settings["sizes"], settings["from"] == TRUTH
+        times, seed = settings["times"], settings["seed"]
+        return partial(more_data.more_data, scenario, self._sizes, times, from_truth, seed)
 
     def draw(
         self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Estimate]

@@ -1,40 +1,38 @@
 """Filmstrip: the densities and responsibilities at chosen iterations, side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 from PySide6.QtWidgets import QLineEdit
 
 from emstudio.errors import InputError
-from emstudio.experiments.filmstrip import ITERATIONS, Frame, filmstrip
+from emstudio.experiments.filmstrip import Frame, filmstrip
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.experiment_settings import LAST, SETTINGS
 from emstudio.explain.text import numbers
 from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
-from emstudio.ui.experiments.page import Page, Work, whole_numbers
+from emstudio.ui.experiments.page import Page, Work, spaced, whole_numbers
 from emstudio.ui.kinds.registry import draw_miniature, drawing_for
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column
 from emstudio.ui.panels.panel import Scene
 
-LAST = "last"
-
 
 class FilmPage(Page):
     """The experiment that shows the fit at several iterations, side by side."""
 
+    name = "film"
     question = "How does the fit form?"
     about = "See the run at several iterations at once."
 
     def __init__(self) -> None:
         super().__init__()
-        self.iterations = QLineEdit(
-            " ".join(LAST if number is None else str(number) for number in ITERATIONS)
-        )
+        self.iterations = QLineEdit(spaced(SETTINGS[self.name]["iterations"].default))
         self.add_setting("Iterations", self.iterations)
         self.gallery = Gallery(3, 2)
         self.gallery.resized.connect(self.stale)
@@ -44,16 +42,20 @@ class FilmPage(Page):
     def copy_choices(self, original: Self) -> None:
         self._count = original._count
 
-    def work(self, scenario: Scenario) -> Work:
-        text = self.iterations.text().lower()
+    def read_settings(self) -> dict[str, Any]:
+        text, (_, low, high) = self.iterations.text().lower(), SETTINGS[self.name]["iterations"]
         numbered = whole_numbers(
-            text.replace(LAST, " "), "Beside “last”, the iterations", 0, 100_000, most=8
+            text.replace(LAST, " "), "Beside “last”, the iterations", low, high
         )
-        wanted: list[int | None] = [*numbered]
-        if LAST in text:
-            wanted.append(None)
-        if not wanted:
+        if not (wanted := [*numbered, *([LAST] if LAST in text else [])]):
             raise InputError("Give at least one iteration.")
+        return {"iterations": wanted}
+
+    def take_settings(self, settings: Mapping[str, Any]) -> None:
+        self.iterations.setText(spaced(settings["iterations"]))
+
+    def work(self, scenario: Scenario) -> Work:
+        wanted = [None if at == LAST else at for at in self.read_settings()["iterations"]]
         self._count = len(wanted)
         return partial(filmstrip, scenario, wanted)
 

@@ -6,16 +6,14 @@ from itertools import groupby
 from typing import Self
 
 import numpy as np
-from PySide6.QtWidgets import QSpinBox
 
 from emstudio.errors import InputError
-from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
+from emstudio.experiments.choose_k import Candidate, choose_k, chosen
 from emstudio.experiments.outcome import Outcome
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views import findings
-from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.families.multivariate import COVARIANCE, FORMS
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
@@ -30,6 +28,7 @@ from emstudio.ui.kit.widgets import column, stretched
 class KPage(Page):
     """The experiment that compares numbers of components by BIC and AIC."""
 
+    name = "k"
     question = "How many components?"
     about = (
         "Fit each number of components from several starts. More can fit better by chance alone, "
@@ -38,16 +37,8 @@ class KPage(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self.least = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=1)
-        self.most = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=6)
-        self.count = QSpinBox(minimum=1, maximum=100, value=STARTS)
-        for name, entry in {
-            "K from": self.least,
-            "to": self.most,
-            "Starts": self.count,
-            "Seed": self.seed,
-        }.items():
-            self.add_setting(name, entry)
+        self.least, self.most = self.add_whole("least", "K from"), self.add_whole("most", "to")
+        self.count, self.seed = self.add_whole("starts", "Starts"), self.add_whole("seed", "Seed")
         self.plot, self.gallery = self.new_plot("BIC and AIC"), Gallery(1)
         self.gallery.resized.connect(self.stale)
         self._targets = Targets(self.plot, self)

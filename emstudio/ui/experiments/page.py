@@ -1,8 +1,8 @@
 """What the panel needs from each experiment's page."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
@@ -13,6 +13,7 @@ from emstudio.experiments.outcome import Outcome
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.emphasis import NO_EMPHASIS
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.experiment_settings import MOST_LISTED, SETTINGS
 from emstudio.models.parameters import Array, Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.plot import Plot
@@ -25,6 +26,7 @@ Work = Callable[[Progress], Iterator[Any]]
 class Page(QWidget):
     """The base of every experiment: its settings, its work, and the drawing of its results."""
 
+    name: ClassVar[str]
     question: ClassVar[str]
     about: ClassVar[str]
 
@@ -40,13 +42,28 @@ class Page(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.settings: list[QWidget] = []
-        self.seed = QSpinBox(maximum=9999)
+        self._wholes: dict[str, QSpinBox] = {}
         self.emphasis, self.is_staged = NO_EMPHASIS, False
         self.plotted: Sequence[Slot] = ()
         """The panel sets these three before `offer`."""
 
     def offer(self, snapshot: Snapshot) -> None:
         """Fit the settings to the scenario on screen."""
+
+    def read_settings(self) -> dict[str, Any]:
+        """Return what its entries hold, as a lesson's page writes that."""
+        return {key: entry.value() for key, entry in self._wholes.items()}
+
+    def take_settings(self, settings: Mapping[str, Any]) -> None:
+        for key, entry in self._wholes.items():
+            entry.setValue(settings[key])
+
+    def show_plotted(self) -> None:
+        """If it shows one value at a time, turn to the first of `plotted`, or to its usual one."""
+
+    def values_shown(self) -> Sequence[Slot]:
+        """List the values that it has been told to plot."""
+        return ()
 
     def suits_its_axes(self, results: Sequence[Any]) -> bool:
         """False if the results were worked out for other values than are now to be plotted."""
@@ -72,6 +89,13 @@ class Page(QWidget):
     def add_setting(self, name: str, entry: QWidget) -> None:
         entry.setAccessibleName(name)
         self.settings += [label(name, "muted"), entry]
+
+    def add_whole(self, key: str, name: str) -> QSpinBox:
+        setting = SETTINGS[self.name][key]
+        entry = self._wholes[key] = QSpinBox(minimum=setting.low, maximum=setting.high)
+        entry.setValue(cast(int, setting.default))
+        self.add_setting(name, entry)
+        return entry
 
     def new_plot(self, name: str) -> Plot:
         plot = Plot(name)
@@ -114,7 +138,12 @@ class Targets:
             self._page.chosen.emit(mark[0])
 
 
-def whole_numbers(text: str, what: str, low: int, high: int, most: int) -> list[int]:
+def spaced(listed: Any) -> str:
+    """Write a setting that is a list, as it is typed."""
+    return " ".join(map(str, listed))
+
+
+def whole_numbers(text: str, what: str, low: int, high: int, most: int = MOST_LISTED) -> list[int]:
     if grouped := re.search(r"\d+,0\d+", text):  # or 1,000 would be 1 and 0
         raise InputError(f"{what}: write {grouped[0][:20]} without the comma.")
     words = re.sub("[,;]", " ", text).split()

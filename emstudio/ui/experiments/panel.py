@@ -1,6 +1,6 @@
 """Running experiments, and keeping each one's results with the scenario that they are about."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
@@ -12,7 +12,9 @@ from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QStackedWidg
 
 from emstudio.errors import InputError
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.teaching.lesson import Stop
 from emstudio.models.parameters import Slot
 from emstudio.scenarios.naming import differ_only_in_names, renamed_alike
 from emstudio.scenarios.scenario import Scenario
@@ -34,6 +36,8 @@ class Record:
 
     scenario: Scenario
     chart: Chart
+    settings: Mapping[str, Any] | None = None
+    """Those that it was run with, whatever has been typed since."""
     results: list[Any] = field(default_factory=list)
     """The worker's thread only ever appends."""
     complete: bool = False
@@ -135,7 +139,39 @@ class ExperimentsPanel(Panel):
 
     @property
     def plotted(self) -> Sequence[Slot]:
-        return self._plotted
+        return self.pages[self._name].values_shown()
+
+    def as_run(self) -> tuple[str, dict[str, Any], Scenario | None]:
+        """Name the experiment in sight, its settings, and its subject if that is another run."""
+        assert self._scene
+        record, own = self._records.get(self._name), self._scene.snapshot.scenario
+        if not (record and record.settings is not None):
+            return self._name, self._page_for(self._scene).read_settings(), None
+        is_own = differ_only_in_names(record.scenario, own)
+        return self._name, dict(record.settings), None if is_own else record.scenario
+
+    def set_up(self, stop: Stop) -> None:
+        """Show any experiment of a lesson's page. It runs unless those very results are there."""
+        if not (self._scene and (name := stop.page.experiment)):
+            return
+        if name != self._name:
+            self.worker.cancel()
+        self._name, record, page = name, self._records.get(name), self.pages[name]
+        self._actions.experiments[name].setChecked(True)
+        subject = stop.experiment_on or self._scene.snapshot
+        self._page_for(self._scene).offer(subject)
+        page.take_settings(stop.settings)
+        if not (
+            record
+            and (record.complete or self.is_busy)
+            and record.settings == page.read_settings()
+            and differ_only_in_names(record.scenario, subject.scenario)
+            and not self._has_other_axes()
+        ):
+            self._records.pop(name, None)
+            self._run(subject)
+        page.show_plotted()
+        self.redraw()
 
     def copy_choices(self, original: Self) -> None:
         self._plotted = original._plotted
@@ -221,7 +257,7 @@ class ExperimentsPanel(Panel):
         for at, entry in enumerate(page.settings):
             line.setStretch(at, 4 if isinstance(entry, QLineEdit) else 0)
         for entry in settings.findChildren(QLineEdit):
-            entry.returnPressed.connect(self._run)
+            entry.returnPressed.connect(lambda: self._run())
         self._settings.addWidget(settings)
         self._bodies.addWidget(page)
         page.stale.connect(self._draw_again)
@@ -251,10 +287,11 @@ class ExperimentsPanel(Panel):
             self._actions.views["experiments"].trigger()
             self._run()
 
-    def _run(self) -> None:
+    def _run(self, subject: Snapshot | None = None) -> None:
         if self._scene is None:
             return
-        snapshot, page = self._scene.snapshot, self._page_for(self._scene)
+        snapshot, page = subject or self._scene.snapshot, self._page_for(self._scene)
+        page.offer(snapshot)
         try:
             work = page.work(snapshot.scenario)
         except InputError as error:
@@ -263,7 +300,9 @@ class ExperimentsPanel(Panel):
             )
             self._intents.complain.emit(str(error))
             return
-        record = self._records[self._name] = Record(snapshot.scenario, snapshot.chart)
+        record = Record(snapshot.scenario, snapshot.chart, page.read_settings())
+        record.opened.add(self._scene.snapshot.scenario)
+        self._records[self._name] = record
 
         def collect(job: Job) -> None:
             for result in work(job.report):
@@ -275,7 +314,8 @@ class ExperimentsPanel(Panel):
             self.redraw()
             self.ended.emit()
 
-        self.window().setFocus()  # out of the settings, so that the keys step again
+        if subject is None:  # a page's experiment may begin while its text is being typed
+            self.window().setFocus()  # out of the settings, so that the keys step again
         self.worker.start(Job(page.question, collect, finish, finish))
         self.redraw()
 

@@ -22,6 +22,7 @@ from emstudio.ui.panels.study_panel import SlotChooser
 class RacePage(Page):
     """The experiment that sets EM against three other ways to climb, from the same start."""
 
+    name = "race"
     question = "Is there a faster way up?"
     about = (
         "Race EM against gradient ascent, a quasi-Newton method and SQUAREM, which leaps ahead "
@@ -55,6 +56,9 @@ class RacePage(Page):
         if len(offered) > 2:
             self.across.offer(snapshot.scenario, offered, self._slots[0])
             self.up.offer(snapshot.scenario, offered, self._slots[1])
+
+    def values_shown(self) -> Sequence[Slot]:
+        return self.plotted
 
     def suits_its_axes(self, results: Sequence[RaceView]) -> bool:
         return list(results[0].ground.slots) == self._slots

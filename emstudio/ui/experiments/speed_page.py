@@ -23,12 +23,13 @@ from emstudio.ui.kit.widgets import column, label, row, stretched
 class SpeedPage(Page):
     """The experiment that shows how fast EM converges, and how overlap slows it."""
 
+    name = "speed"
     question = "How fast does it converge?"
     about = "Follow this run to its peak, and see how overlap between components slows EM down."
 
     def __init__(self) -> None:
         super().__init__()
-        self.add_setting("Seed", self.seed)
+        self.seed = self.add_whole("seed", "Seed")
         self.distance, self.needed = (
             self.new_plot("Distance to the peak"),
             self.new_plot("Iterations needed"),

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QSpinBox
-
 from emstudio.experiments.many_starts import grouped, many_starts
 from emstudio.experiments.outcome import Outcome, best_of
 from emstudio.explain.core import notes
@@ -25,14 +23,13 @@ MOST_TILES = 12
 class StartsPage(Page):
     """The experiment that runs EM from many starts, and groups them by where they end."""
 
+    name = "starts"
     question = "Does it always work?"
     about = "Run EM from the present start and from many drawn ones, and see where each ends."
 
     def __init__(self) -> None:
         super().__init__()
-        self.count = QSpinBox(minimum=2, maximum=200, value=30)
-        self.add_setting("Starts", self.count)
-        self.add_setting("Seed", self.seed)
+        self.count, self.seed = self.add_whole("starts", "Starts"), self.add_whole("seed", "Seed")
         self.plot, self.gallery = self.new_plot("The trace of every start"), Gallery(1)
         self.gallery.resized.connect(self.stale)
         self._targets = Targets(self.plot, self)

@@ -1,21 +1,33 @@
 """Making a lesson's handout a little at a time, so that the window stays alive meanwhile."""
 
-from collections.abc import Generator
+import io
+from collections.abc import Callable, Generator
+from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import QObject
 
 from emstudio.errors import InputError
-from emstudio.explain.teaching.storyboard import WEB_PAGE, Board, Pace, storyboard
+from emstudio.explain.teaching.lesson import prepare_lesson
+from emstudio.explain.teaching.storyboard import WEB_PAGE, storyboard
+from emstudio.explain.teaching.student_copy import for_students
+from emstudio.models.parameters import Progress
 from emstudio.scenarios.scenario import Lesson
+from emstudio.scenarios.storage import SUFFIX, pack_scenario
 from emstudio.ui.figures import slides, web_lesson
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import OffscreenStage
 from emstudio.ui.kit.worker import Job, Worker
 
+Made = TypeVar("Made")
+
 
 def rendered(lesson: Lesson, suffix: str, course: web_lesson.Course | None = None) -> Rendering:
     """A web page that is part of a course has links to the rest."""
-    boards = yield from _planned(lesson, web_lesson.PACE if suffix == WEB_PAGE else slides.PACE)
+    if suffix == SUFFIX:
+        return (yield from _on_a_thread(partial(_packed, lesson)))
+    pace = web_lesson.PACE if suffix == WEB_PAGE else slides.PACE
+    boards = yield from _on_a_thread(partial(storyboard, lesson, pace))
     stage = OffscreenStage([moment for board in boards for moment in board.moments])
     try:
         if suffix == WEB_PAGE:
@@ -25,12 +37,17 @@ def rendered(lesson: Lesson, suffix: str, course: web_lesson.Course | None = Non
         stage.put_away()
 
 
-def _planned(lesson: Lesson, pace: Pace) -> Generator[float, None, list[Board]]:
-    """The runs are computed on a worker's thread."""
-    boards: list[Board] = []
+def _packed(lesson: Lesson, progress: Progress) -> bytes:
+    prepare_lesson(lesson, progress)  # a lesson is checked before it is handed on
+    pack_scenario(for_students(lesson).opening, file := io.BytesIO(), progress)
+    return file.getvalue()
+
+
+def _on_a_thread(work: Callable[[Progress], Made]) -> Generator[float, None, Made]:
+    results: list[Made] = []
     refusals: list[str] = []
     worker = Worker(_owner := QObject())
-    job = Job("", lambda job: storyboard(lesson, pace, job.report), boards.extend, refusals.append)
+    job = Job("", lambda job: work(job.report), results.append, refusals.append)
     worker.start(job)
     try:
         while worker.job:
@@ -39,4 +56,4 @@ def _planned(lesson: Lesson, pace: Pace) -> Generator[float, None, list[Board]]:
         worker.cancel()
     if job.error:
         raise InputError(refusals[0]) if refusals else job.error
-    return boards
+    return results[0]

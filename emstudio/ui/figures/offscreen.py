@@ -7,9 +7,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 from PySide6.QtWidgets import QApplication, QWidget
 
 from emstudio.explain.core.emphasis import NO_EMPHASIS
+from emstudio.explain.text.credit import credit_line
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import Look
-from emstudio.ui.kit.widgets import column
+from emstudio.ui.kit.widgets import column, label
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.menus import Submenus
 from emstudio.ui.shell.workspace import Frame, Workspace
@@ -18,6 +19,7 @@ from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import PANELS, VIEW, VIEW_OF, WINDOW
 
 WINDOW_EMS, SLIDE_EMS, VIEW_EMS = (98, 53), (80, 45), (66, 36)
+CREDIT_EMS = 0.62
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,10 @@ class OffscreenWorkspace(Offscreen):
         wide, tall = WINDOW_EMS if is_window else SLIDE_EMS if slides else VIEW_EMS
         em = int(min(figure.size.width() / wide, figure.size.height() / tall))
         look = Look(scene.look.theme, max(em, 4), is_window, on_paper=True)
+        if credit := credit_line(scene.snapshot.scenario):
+            note = label(credit, "muted", wrap=True)
+            note.setStyleSheet(f"font-size: {max(look.px(CREDIT_EMS), 4)}px")
+            workspace.add_footnote(note)
         self._lay_out(look, figure.size, look.theme.window if is_window else look.theme.card)
 
     def show_position(self, position: int) -> None:

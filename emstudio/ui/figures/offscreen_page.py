@@ -4,12 +4,14 @@ from PySide6.QtCore import QSize
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.views.card import Focus
 from emstudio.ui.figures.offscreen import Offscreen
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.casting import stage_for
+from emstudio.ui.shell.panel_choices import scroll_for, take_up_choices
 from emstudio.ui.shell.workspace import Frame
 
 
@@ -18,7 +20,7 @@ class OffscreenPage(Offscreen):
 
     def __init__(self, look: Look, size: QSize, with_words: bool) -> None:
         super().__init__()
-        self._with_words = with_words
+        self._stop: Stop | None = None
         self.workspace.frame = Frame(bars=False, narrator=with_words)
         self._lay_out(look, size, look.theme.window if with_words else look.theme.card)
 
@@ -38,16 +40,24 @@ class OffscreenPage(Offscreen):
             focus,
             snapshot.comparison if page.truth else None,
             own=hands.own if hands else stop.own,
-            tried=hands.tried if hands else {},
+            tried=hands.tried if hands else stop.tried,
         )
         stage = stage_for(stop, place)
         with workspace.changing_scene():
             workspace.stage, workspace.view = stage, stop.view
             workspace.make_room_for(snapshot.chart)
             workspace.present(scene)
-            actions.near_peak.setChecked(page.zoom)
-            workspace.aim_at(stop)
+            take_up_choices(workspace, actions, stop)
             workspace.show_place(place, is_open=True, can_return=False)
         workspace.present(stage.dressing(scene, "") if stage.named_for(stop.view, scene) else scene)
         if workspace.experiments.isVisible():
-            workspace.experiments.have_results(page.experiment)
+            workspace.experiments.set_up(stop)
+            workspace.experiments.have_results(None)
+        self._stop = stop
+        scroll_for(workspace, stop)
+
+    def settle(self) -> bool:
+        is_ready = super().settle()
+        if self._stop:  # how far a panel can be scrolled depends on the room that it has got
+            scroll_for(self.workspace, self._stop)
+        return is_ready

@@ -46,7 +46,9 @@ class OffscreenStage(OffscreenPage):
     def panels_in_sight(self) -> list[str]:
         """Those that can stand alone, which a slider cannot."""
         named = self.workspace.named
-        return [key for key, panel in named.items() if key in PANELS and panel.isVisible()]
+        keys = [key for key, panel in named.items() if key in PANELS and panel.isVisible()]
+        has_blanks = self._actions.practice.isChecked() and self.workspace.practice.isVisible()
+        return ["worksheet", *keys] if has_blanks else keys
 
     def show_moment(self, moment: Moment, with_exhibits: bool) -> Iterator[float]:
         """It yields until it is ready to be painted."""

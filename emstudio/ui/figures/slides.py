@@ -11,6 +11,7 @@ from emstudio.explain.teaching.lesson import Option
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.storyboard import BY_HAND, Board, Moment, Pace, why_not
 from emstudio.explain.text import markup
+from emstudio.explain.text.credit import credit_line
 from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.figures import pdf
 from emstudio.ui.figures.job import Rendering
@@ -22,6 +23,7 @@ PACE = Pace(single=2, strides=1, unasked=0)
 SLIDE = QSize(1280, 720)
 HEAD, STAGE = QRectF(28, 0, 1224, 48), QRectF(12, 66, 798, 588)
 CAPTION, WORDS = QRectF(12, 658, 798, 40), QRectF(830, 76, 422, 620)
+CREDIT = QRectF(28, 696, 1224, 20)
 TYPE_SIZES = (21, 19, 17, 16, 15)
 """In pixels. Words that do not fit in the smallest go on to further slides."""
 STYLE = """
@@ -52,6 +54,7 @@ def painted(lesson: Lesson, boards: Sequence[Board], stage: OffscreenStage) -> R
                     _paint_head(painter, moment.place, is_continued=sheet > 0)
                     _paint_stage(painter, stage, moment.caption if _moves(board) else "")
                     _paint_words(painter, document, sheet)
+                    _paint_credit(painter, credit_line(moment.snapshot.scenario))
                     yield stage.share
     return pdf.contents(buffer)
 
@@ -66,7 +69,7 @@ def _slides_of(board: Board) -> Iterator[Slide]:
             yield Slide(moment, _words(moment.place), is_passing=moment is not moments[-1])
     last = board.moments[-1]
     stop = last.place.stop
-    if isinstance(stop.page.working, str) and stop.working:
+    if (isinstance(stop.page.working, str) or stop.page.unfolded) and stop.working:
         yield Slide(last, f"### {markup.plain(stop.page.title)}: the working\n\n{stop.working}")
 
 
@@ -153,6 +156,20 @@ def _paint_stage(painter: QPainter, stage: OffscreenStage, caption: str) -> None
     painter.translate(STAGE.topLeft())
     painter.scale(STAGE.width() / stage.width(), STAGE.height() / stage.height())
     stage.paint(painter)
+    painter.restore()
+
+
+def _paint_credit(painter: QPainter, credit: str) -> None:
+    """A long one is squeezed, since a licence may ask for all of it."""
+    font = LOOK.font(1)
+    font.setFeature(QFont.Tag("liga"), 0)
+    scale = min(CREDIT.width() / max(QFontMetricsF(font).horizontalAdvance(credit), 1), 1)
+    painter.save()
+    painter.setPen(QColor(LOOK.theme.muted))
+    painter.setFont(font)
+    painter.translate(CREDIT.left(), CREDIT.center().y() + 4)
+    painter.scale(scale, scale)
+    painter.drawText(0, 0, credit)
     painter.restore()
 
 

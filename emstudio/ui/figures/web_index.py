@@ -6,7 +6,9 @@ from html import escape
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QWidget
 
-from emstudio.scenarios.sources import Listing, Shelf
+from emstudio.explain.text.credit import credit_line
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.sources import Listing, Shelf, load
 from emstudio.ui.figures import pdf
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import LOOK
@@ -46,5 +48,6 @@ def _card(listing: Listing, pictures: Pictures) -> str:
         f'<li><a href="{escape(file_of(listing))}"><small>{escape(listing.title)}</small>'
         f'<img src="{data_uri(pdf.contents(buffer), "png")}" alt="">'
         f"<h3>{escape(listing.lesson)}</h3>"
-        f"<p>{escape(listing.goal or listing.summary)}</p></a></li>"
+        f"<p>{escape(listing.goal or listing.summary)}</p>"
+        f'<p class="credit">{escape(credit_line(load(listing.name, Options())))}</p></a></li>'
     )

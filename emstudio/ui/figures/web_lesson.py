@@ -8,6 +8,7 @@ from html import escape
 from emstudio.explain.teaching.exhibits import Code, Exhibit
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.storyboard import BY_HAND, Board, Moment, Pace, why_not
+from emstudio.explain.text.credit import credit_line
 from emstudio.explain.text.web import TERM, as_html
 from emstudio.explain.views.help_pages import meanings
 from emstudio.scenarios.pictures import fit_to_carry
@@ -99,11 +100,13 @@ def _section(board: Board, frames: dict[Moment, Frame], terms: set[str]) -> str:
         closing = _task(stop, ending, terms) if stop.task else _prediction(last, ending, terms)
     if stop.page.practice:
         closing += f'<p class="aside">{PRACTICE}</p>'
+    credit = credit_line(stop.snapshot.scenario)
+    credit = credit and f'<p class="credit">{escape(credit)}</p>'
     return (
         f'<section id="page-{stop.number}" data-film="{escape(json.dumps(film))}">'
         f'<div class="opening"><h2 tabindex="-1">{escape(place.title)}</h2>'
         f'{as_html(place.opening, terms)}</div><div class="stage">{stage}</div>'
-        f'<div class="closing">{closing}{_working(stop, terms)}</div></section>'
+        f'<div class="closing">{closing}{_working(stop, terms)}{credit}</div></section>'
     )
 
 
@@ -144,8 +147,9 @@ def _task(stop: Stop, still: str, terms: set[str]) -> str:
 
 
 def _working(stop: Stop, terms: set[str]) -> str:
+    state = " open" if stop.page.unfolded else ""
     return stop.working and (
-        '<details class="working"><summary>Show the working</summary>'
+        f'<details class="working"{state}><summary>Show the working</summary>'
         f"{as_html(stop.working, terms)}</details>"
     )
 

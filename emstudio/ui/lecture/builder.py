@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.errors import InputError
 from emstudio.explain.text.numbers import listed
-from emstudio.scenarios.draft import Draft
+from emstudio.scenarios.draft import Capture, Draft
 from emstudio.scenarios.naming import differ_only_in_names
 from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.commands.document import Document
@@ -19,6 +19,7 @@ from emstudio.ui.lecture.lecture_file import LectureFile, Version
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.bookmark import stamp_of
 from emstudio.ui.state.session import Session
 
 
@@ -43,7 +44,7 @@ class LectureBuilder(QObject):
         self.desk = LectureDesk(window, actions, workspace, session, file, player)
         a = actions.lecture
         deeds: dict[QAction, Callable[[], object]] = {
-            a.new: partial(file.settle, lambda: file.begin(Version(Draft()))),
+            a.new: partial(file.settle, self._begin_anew),
             a.close: partial(file.settle, lambda: file.begin(None)),
             a.edit: self._edit,
             a.add_page: self._add_page,
@@ -86,6 +87,11 @@ class LectureBuilder(QObject):
         self._file.record(Version(draft, max(min(at, len(draft.pages) - 1), 0), caption))
         self.desk.open_page()
 
+    def _begin_anew(self) -> None:
+        self._file.begin(Version(Draft()))
+        self.desk.bar.title.setFocus()
+        self.desk.bar.title.selectAll()
+
     def _edit(self) -> None:
         """Another lecture on screen takes the place of the one that is being built."""
         lesson = self._session.scenario.lesson
@@ -96,8 +102,11 @@ class LectureBuilder(QObject):
             self._file.settle(partial(self._try, partial(self._begin_from, lesson, True)))
 
     def _is_of_the_draft(self) -> bool:
-        path, opened = self._file.path, self._document.origin.path
-        return bool(path and opened and path.resolve() == opened.resolve())
+        """Tell whether the draft's own file is open, and not a later version from elsewhere."""
+        own, opened = self._file.origin, self._document.origin
+        if not (own and own.path and opened.path and own.path.resolve() == opened.path.resolve()):
+            return False
+        return own.stamp == opened.stamp or opened.stamp != stamp_of(opened.path)
 
     def _begin_from(self, lesson: Lesson, shows_it: bool) -> None:
         """Only a file that holds a lecture and nothing else is saved over."""
@@ -105,7 +114,7 @@ class LectureBuilder(QObject):
         is_whole = lesson.is_lecture and self._session.opening.data is lesson.scenario.data
         is_recovered = is_whole and document.is_modified
         version = Version(Draft.of(lesson), place.stop.number - 1 if place else 0)
-        self._file.begin(version, document.path if is_whole else None, not is_recovered)
+        self._file.begin(version, document.file if is_whole else None, not is_recovered)
         if is_recovered and self._session.own().scenario is self._session.opening:
             document.count_as_saved()
         if shows_it:
@@ -120,29 +129,35 @@ class LectureBuilder(QObject):
 
     def _add_page(self) -> None:
         """A page of another lesson comes with its words."""
-        from emstudio.ui.lecture.capture import captured
+        from emstudio.ui.lecture.capture import CHOSEN_ON_A_PAGE, captured
 
         place, scene = self._player.place, self._scene()
         is_anothers = self._file.now is not None or not (place and place.lesson.is_lecture)
         self._have_a_draft()
         draft, at = self._now.draft, self._next_place
+        capture = captured(scene, self._workspace, self._actions)
         if place and place.is_on_path and is_anothers and not self._player.holds_draft:
             draft = draft.with_copies(at, place.lesson, [place.stop.page])
+            chosen = {key: value for key, value in capture.keys.items() if key in CHOSEN_ON_A_PAGE}
+            draft = draft.changed(at, chosen)
         else:
-            keys = captured(scene, self._workspace, self._actions)
-            draft = draft.with_page(at, scene.snapshot.scenario, keys)
-            self._note_capture()
+            draft = draft.with_page(at, *capture)
+            self._note_capture(capture)
         self._make(draft, at, "adding a page")
         self.desk.editor.begin_typing()
 
     def _retake(self) -> None:
         from emstudio.ui.lecture.capture import captured
+        from emstudio.ui.lecture.retaking import retake
 
-        scene, now = self._scene(), self._now
-        keys = captured(scene, self._workspace, self._actions)
-        draft = now.draft.retaken(now.at, scene.snapshot.scenario, keys)
-        self._note_capture()
-        self._make(draft, now.at, "the page's new picture")
+        now, capture = self._now, captured(self._scene(), self._workspace, self._actions)
+
+        def make(draft: Draft, at: int, caption: str) -> None:
+            if self._file.now and self._file.now.draft is now.draft:  # or it would undo an edit
+                self._note_capture(capture)
+                self._make(draft, at, caption)
+
+        retake(now.draft, now.at, capture, make, self._session.worker, self._window)
 
     def _take_over_a_rename(self) -> None:
         """Made while a page is edited, it is an edit of the lecture and not of the run."""
@@ -154,8 +169,8 @@ class LectureBuilder(QObject):
             self._session.undo()
             self._make(self._now.draft.renamed(before, after), self._now.at, "the renaming")
 
-    def _note_capture(self) -> None:
-        if self._session.own().scenario is self._session.scenario:
+    def _note_capture(self, capture: Capture) -> None:
+        if self._session.own().scenario is capture.scenario:
             self._document.count_as_saved()
 
     def _ask_for_pages(self) -> None:

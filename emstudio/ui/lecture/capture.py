@@ -1,41 +1,70 @@
-"""What is on screen, as the keys of a lesson's page."""
+"""What is on screen, as a lesson's page."""
 
 import re
 from typing import Any
 
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.pointing import written_slot
-from emstudio.explain.views.pictures import SUBJECTS
+from emstudio.explain.views.pictures import STEPS, SUBJECTS
+from emstudio.scenarios.draft import Capture
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS
 from emstudio.ui.panels.panel import Scene
+from emstudio.ui.shell.casting import TRACES
+from emstudio.ui.shell.panel_choices import choices_in
 from emstudio.ui.shell.workspace import PLOTS, Workspace
 from emstudio.ui.state.actions import Actions
 
+CHOSEN_ON_A_PAGE = ("truth", "show", "zoom", "plot", "scroll", "language", "blanks", "unfolded")
+"""The keys for what a reader can change without leaving a lesson's page."""
+_MADE_UP = re.compile(r"^(?:After|Up to)(?= [EM]-step [\d,]+$)")
 
-def captured(scene: Scene, workspace: Workspace, actions: Actions) -> dict[str, Any]:
-    """All but the scenario. What has its default is left out."""
+
+def captured(scene: Scene, workspace: Workspace, actions: Actions) -> Capture:
+    """What has its default is left out, but for an experiment's settings."""
     snapshot, scenario, view = scene.snapshot, scene.snapshot.scenario, workspace.view
-    in_sight = [key for key, panel in workspace.named.items() if panel.isVisibleTo(workspace)]
-    panels = [key for key in in_sight if key != "explanation"]  # it becomes "Show the working"
+    panels, row, slot = _panels(workspace, actions), scene.selected.row, scene.selected.slot
     plotted = workspace.named[PLOTS[view]].plotted if PLOTS.get(view) in panels else ()
-    row, slot = scene.selected.row, scene.selected.slot
-    chosen = (name for name, action in actions.experiments.items() if action.isChecked())
+    name, settings, subject = "", dict[str, Any](), None
+    if "experiments" in panels:
+        name, settings, subject = workspace.experiments.as_run()
     implied = next(filter(None, (SUBJECTS[key].view for key in panels)), VIEWS[0])
+    has_steps = bool(panels and workspace.stage and STEPS in workspace.stage.panels)
     keys: dict[str, Any] = {
         "title": _title(scene),
-        "panels": panels,
+        "panels": [*panels, STEPS] if has_steps else panels,
         "view": view != implied and view,
         "position": min(snapshot.position, FURTHEST_POSITION),
         "select": written_slot(scenario, slot) if slot else row is not None and row + 1,
-        "shares": not slot and row is not None and [*scene.own.get(row, ())],
+        "shares": {str(at + 1): [*map(float, own)] for at, own in sorted(scene.own.items())},
+        "tried": {str(j + 1): float(centre) for j, centre in sorted(scene.tried.items())},
         "plot": [written_slot(scenario, slot) for slot in plotted if slot in snapshot.layout.slots],
         "shown": [at + 1 for at in snapshot.chart.chosen_columns],
         "show": sorted(scene.overlays),
-        "experiment": "experiments" in panels and next(chosen, None),
+        "experiment": name,
+        "settings": settings,
         "truth": scene.truth is not None,
-        "zoom": "landscape" in panels and actions.near_peak.isChecked(),
         "hide": sorted(scene.emphasis.hidden),
+        **choices_in(workspace, actions, panels, row),
     }
-    return {key: value for key, value in keys.items() if value}
+    ghosts = [(run.scenario, run.position) for run in _ghosts(snapshot, panels)]
+    return Capture(scenario, {key: value for key, value in keys.items() if value}, ghosts, subject)
+
+
+def _panels(workspace: Workspace, actions: Actions) -> list[str]:
+    """The card is not among them, since it becomes "Show the working"."""
+    is_practising = actions.practice.isChecked() and workspace.practice.isVisibleTo(workspace)
+    keys = {key for key, panel in workspace.named.items() if panel.isVisibleTo(workspace)}
+    keys |= {"worksheet"} if is_practising else set()
+    return [key for key in SUBJECTS if key in keys and key != "explanation"]
+
+
+def _ghosts(snapshot: Snapshot, panels: list[str]) -> list[Snapshot]:
+    """The traces draw the last earlier run, and the landscape all that are on the same data."""
+    sample, last = snapshot.scenario.data.sample, snapshot.earlier[-1:]
+    on_landscape = [run for run in snapshot.earlier if run.scenario.data.sample is sample]
+    drawn = [*on_landscape] if "landscape" in panels else []
+    drawn += last if {*TRACES} & {*panels} else ()
+    return [run for run in snapshot.earlier if run in drawn]
 
 
 def _title(scene: Scene) -> str:
@@ -45,6 +74,11 @@ def _title(scene: Scene) -> str:
     return f"After {'E' if snapshot.after_e_step else 'M'}-step {snapshot.iteration:,}"
 
 
+def is_made_up(title: str) -> bool:
+    """Tell whether the title only names a step, as that of a page that has just been added does."""
+    return _MADE_UP.match(title) is not None
+
+
 def retitled(title: str, plays: bool) -> str:
     """A title that was made up for a page must stay true while its run is played."""
-    return re.sub(r"^(?:After|Up to)(?= [EM]-step [\d,]+$)", "Up to" if plays else "After", title)
+    return _MADE_UP.sub("Up to" if plays else "After", title)

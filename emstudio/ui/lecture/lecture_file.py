@@ -12,11 +12,12 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.scenarios.draft import Draft
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.storage import SUFFIX, save_scenario
+from emstudio.scenarios.storage import save_scenario
 from emstudio.ui.commands.document import Document
 from emstudio.ui.dialogs.prompt import prompt
 from emstudio.ui.kit.widgets import shortened
 from emstudio.ui.state import user_files
+from emstudio.ui.state.bookmark import Origin
 
 MOST_UNDOS = 500
 PAUSE_S = 1.5
@@ -41,7 +42,8 @@ class LectureFile(QObject):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
-        self.path: Path | None = None
+        self.origin: Origin | None = None
+        """Its file, as that was when it was last opened or saved."""
         self.now: Version | None = None
         self._saved: Draft | None = None
         self._past: deque[Version] = deque(maxlen=MOST_UNDOS)
@@ -49,6 +51,11 @@ class LectureFile(QObject):
         self._typing: tuple[object, float] = None, 0
         self._keeper = document.keep_beside(self._unsaved)
         document.changed.connect(self._keep_the_file_to_itself)
+        document.destinations.sources.append(lambda: [self.path])
+
+    @property
+    def path(self) -> Path | None:
+        return self.origin.path if self.origin else None
 
     @property
     def is_modified(self) -> bool:
@@ -63,10 +70,10 @@ class LectureFile(QObject):
         return self._undone[-1].caption if self._undone else None
 
     def begin(
-        self, version: Version | None, path: Path | None = None, is_saved: bool = True
+        self, version: Version | None, origin: Origin | None = None, is_saved: bool = True
     ) -> None:
         """None closes the lecture. Any unsaved work must have been settled."""
-        self.now, self.path = version, path
+        self.now, self.origin = version, origin
         self._saved = version.draft if version and is_saved else None
         self._past.clear()
         self._undone.clear()
@@ -112,14 +119,10 @@ class LectureFile(QObject):
     def save(self, then: Callable[[], object] | None = None, ask: bool = False) -> None:
         if not (self.now and self.now.draft.pages):
             return
-        draft, path = self.now.draft, self.path
-        if ask or path is None:
-            path = self._document.ask_for_path(
-                "Save the lecture", "EM Studio files", SUFFIX, name=draft.title
-            )
+        draft, document = self.now.draft, self._document
 
         def saved(path: Path) -> None:
-            self.path, self._saved = path, draft
+            self.origin, self._saved = Origin.of_file(path), draft
             user_files.remember(path)
             self._keep_the_file_to_itself()
             self._note_change()
@@ -128,7 +131,10 @@ class LectureFile(QObject):
                 then()
 
         rows = sum(len(scenario.data.sample) for scenario in draft.lesson.packed.values())
-        self._document.write(path, partial(save_scenario, draft.lesson.opening), saved, rows)
+        save = partial(save_scenario, draft.lesson.opening)
+        write = partial(document.write, write=save, then=saved, rows=rows)
+        known = None if ask else self.origin
+        document.destinations.for_saving(known, "Save the lecture", write, draft.title)
 
     def _keep_the_file_to_itself(self) -> None:
         """Or saving the scenario on screen would write over the lecture."""

@@ -34,7 +34,8 @@ class StageForm(QWidget):
         page = self._page = draft.pages[at]
         self._scenario, self._before = scenario, _played_from(draft, at)
         self.play.setChecked(page.play is not None)
-        self.play.setEnabled(page.play is not None or (page.position != 0 and page.shares is None))
+        is_by_hand = page.shares is not None or bool(page.tried)
+        self.play.setEnabled(page.play is not None or (page.position != 0 and not is_by_hand))
 
     def _list_panels(self) -> None:
         self.panels.clear()

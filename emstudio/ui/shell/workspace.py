@@ -408,3 +408,6 @@ class Workspace(QWidget):
         self._page = column(self._top, *self.strips, self._body, self.transport)
         self._page.setStretchFactor(self._body, 1)
         self.setLayout(self._page)
+
+    def add_footnote(self, note: QWidget) -> None:
+        self._page.addWidget(note)

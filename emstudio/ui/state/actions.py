@@ -43,7 +43,7 @@ class Actions:
         self.open_data.setText("&Open…")
         self.paste = add("&Paste data", "Ctrl+V")
         self.simulate = add("Si&mulate…", "Ctrl+N", tip="Make up data with a known truth")
-        self.new_sample = add("Draw a &new sample", "R")
+        self.new_sample = add("Draw a &new sample", "Ctrl+Shift+N")
         self.save = add("&Save", "Ctrl+S")
         self.save_as = add("Save &as…", "Ctrl+Shift+S")
         self.export_data = add("Export &data and responsibilities…")
@@ -203,8 +203,7 @@ class Actions:
             "E&xport sheet…", tip="This iteration as a PDF, and its solution"
         )
         self.class_sheets = add("Sheets for a cla&ss…", tip="A different exercise for each student")
-        self.export_lesson = add("Hand out as &HTML or PDF…", tip="For students without the app")
-        self.export_lesson.setIconText("Hand out…")
+        self.export_lesson = add("&Hand out…", tip="A copy for students, without your notes")
         self.lecturer_screen = add("Notes on the other &display", checkable=True)
         self.lecture = LectureActions(add)
 

@@ -14,6 +14,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
+from emstudio.scenarios.lesson import MOST_GHOSTS
 from emstudio.scenarios.naming import Renames, renamed, renamed_alike, run_renamed, with_notation
 from emstudio.scenarios.scenario import Notation, Scenario, ScenarioRun, scenario_of
 from emstudio.ui.kit.worker import Job, Worker
@@ -25,7 +26,6 @@ ITERATION_OVERHEAD = 20_000
 SURVEY_PASSES = 100
 """About what it takes to look around a stop that is hard to judge."""
 MOST_UNDOS = 100
-MOST_EARLIER_RUNS = 12
 
 Refused = Callable[[str], None]
 
@@ -46,6 +46,8 @@ class Staged:
     """Edited from such a page."""
     is_hall_drag: bool = False
     """Made by a drag while presenting, which the clicker can take back."""
+    is_improvised: bool = False
+    """Made while presenting, by a drag or from a page, and so no work of the user's either."""
     is_rename: bool = False
     """It is the run before it, in other words."""
     first: Scenario | None = None
@@ -54,6 +56,10 @@ class Staged:
     @property
     def scenario(self) -> Scenario:
         return scenario_of(self.run)
+
+    @property
+    def is_work(self) -> bool:
+        return not (self.is_page or self.is_improvised)
 
     def snapshot(self, position: int) -> Snapshot:
         run = self.run
@@ -67,7 +73,7 @@ class Staged:
         earlier = self.earlier
         if self.furthest >= 2:
             earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
-        earlier = earlier[-MOST_EARLIER_RUNS:] if same_quantity else ()
+        earlier = earlier[-MOST_GHOSTS:] if same_quantity else ()
         is_play = self.is_page or self.is_play
         return Staged(run, chart, earlier, caption, is_play=is_play, first=self.first)
 
@@ -152,6 +158,9 @@ class Session(QObject):
         """The scenario as it was opened, before any edit."""
         self._past: deque[Staged] = deque(maxlen=MOST_UNDOS)
         self._undone: list[Staged] = []
+        self._beyond_undo = self._staged
+        """The latest work that Undo no longer reaches, or else what was opened."""
+        self.is_presenting = False
         self._heading_for: tuple[Job, int] | None = None
         self._drag: _Drag | None = None
         self.snapshot = self._staged.snapshot(run.position)
@@ -165,6 +174,10 @@ class Session(QObject):
         return scenario_of(self.run)
 
     @property
+    def on_screen(self) -> Staged:
+        return self._staged
+
+    @property
     def target(self) -> int:
         """The position, or the one being computed, so that no key press is lost meanwhile."""
         if self._heading_for and self._heading_for[0] is self.worker.job:
@@ -172,14 +185,14 @@ class Session(QObject):
         return self.run.position
 
     def own(self, with_play: bool = True) -> Staged:
-        """The user's latest: the one on screen, unless a lesson's page stands in front of it."""
+        """The user's latest: the one on screen, unless a page or improvising hides it."""
         latest_first = (self._staged, *reversed(self._past))
         own = (
             staged
             for staged in latest_first
-            if not staged.is_page and (with_play or not staged.is_play)
+            if staged.is_work and (with_play or not staged.is_play)
         )
-        return next(own, self._staged)
+        return next(own, self._beyond_undo)
 
     @property
     def undoable(self) -> str | None:
@@ -245,7 +258,7 @@ class Session(QObject):
         """Replace the scenario. If that fails, what is on screen stays."""
 
         def opened(staged: Staged) -> None:
-            self.opening = scenario_of(staged.run)
+            self.opening, self._beyond_undo = scenario_of(staged.run), staged
             self._past.clear()
             self._undone.clear()
             self._begin(staged, is_opened=True)
@@ -329,10 +342,10 @@ class Session(QObject):
         self._staged.chart = self._staged.chart.showing(columns)
         self._show(self.run.position)
 
-    def grab(self, in_hall: bool = False, in_lesson: bool = False) -> None:
+    def grab(self, in_lesson: bool = False) -> None:
         """A drag on a lesson's page is part of the lesson, and so never asks to be saved."""
         is_trial = in_lesson and self._staged.is_page
-        self._drag = _Drag(self._staged, self._as_shown(), in_hall, is_trial)
+        self._drag = _Drag(self._staged, self._as_shown(), self.is_presenting, is_trial)
 
     def drag(self, change: Edit) -> None:
         """Like `edit`, but all since the last `grab` make one edit of what was on screen then."""
@@ -344,7 +357,8 @@ class Session(QObject):
             return
 
         def landed(staged: Staged) -> None:
-            staged.is_hall_drag, staged.is_page = drag.in_hall, drag.is_trial
+            staged.is_hall_drag = staged.is_improvised = drag.in_hall
+            staged.is_page = drag.is_trial
             # Trials take one place in the past, so that they cannot push the user's work out.
             follows_a_trial = drag.is_trial and drag.origin.is_play
             if self._staged is drag.origin and not follows_a_trial:
@@ -395,6 +409,9 @@ class Session(QObject):
         self.refused.emit(reason)
 
     def _record(self, staged: Staged) -> None:
+        staged.is_improvised |= self.is_presenting and staged.is_play
+        if len(self._past) == MOST_UNDOS and self._past[0].is_work:
+            self._beyond_undo = self._past[0]
         self._past.append(self._staged)
         self._undone.clear()
         self._begin(staged)

@@ -40,7 +40,7 @@ def test_keys_that_edit_ask_or_quit_are_refused_until_unlocked(sit_down):
     user.present(1280, 720)
     run = user.window.run
     QApplication.clipboard().setText("1\n2\n3\n")
-    for key in (*"RCNUOP", "Delete"):
+    for key in (*"CNUOP", "Delete"):
         user.press(key)
         assert is_refused(user, run), key
     for key in "QZVOSNMGLE":
@@ -103,7 +103,7 @@ def test_on_a_blank_screen_a_key_only_brings_the_picture_back(sit_down):
     user.present(1024, 768)
     user.control("U")
     run, blank = user.window.run, user.window._presentation.blank
-    for key in ("R", "End", "2", "Escape", "F5", "B", "Q"):
+    for key in ("N", "End", "2", "Escape", "F5", "B", "Q"):
         user.press("B")
         assert blank.isVisible()
         if key == "Q":

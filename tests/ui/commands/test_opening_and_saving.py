@@ -134,7 +134,7 @@ def test_one_key_draws_a_new_sample_and_undo_brings_back_the_old(sit_down):
     user = sit_down("graders")
     seen = [user.window.run.log_likelihood]
     for _ in range(2):
-        user.press("R")
+        user.qtbot.keySequence(user.window, "Ctrl+Shift+N")
         seen.append(user.window.run.log_likelihood)
     assert (len(set(seen)), user.read("mean")) == (3, [75, 70])
     user.control("Z")
