@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from emstudio import desktop
-from emstudio.api import fit
+from emstudio.api import fit_quietly
 from emstudio.cli.model_options import SOURCE_HELP, add_model_options
 from emstudio.data.replacing import require_replaceable
 from emstudio.engine.run import history_of
@@ -17,13 +17,14 @@ from emstudio.explain.code import offer
 from emstudio.explain.code.export import export_code
 from emstudio.explain.core import notes
 from emstudio.explain.output.exports import export_data
+from emstudio.explain.output.report import ReportedRun
 from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.explain.teaching.storyboard import HANDOUTS, WEB_PAGE
 from emstudio.explain.teaching.student_copy import for_students
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.lesson import EXPERIMENTS, FURTHEST_POSITION, VIEWS
 from emstudio.scenarios.scenario import Lesson, ScenarioRun, scenario_of
-from emstudio.scenarios.sources import locate
+from emstudio.scenarios.sources import hidden_file_note, locate
 from emstudio.scenarios.storage import (
     SUFFIX,
     files_behind,
@@ -61,7 +62,7 @@ def export(arguments: list[str]) -> None:
     if suffix in FIGURES:
         _require_libraries()
     run = _fitted(asked, options)
-    warnings = _warnings_of(run)
+    warnings = run.warnings
     if suffix == SUFFIX:
         of_pages = _save(asked, run, options["iterations"], with_notes)
         warnings += (said for said in of_pages if not said.endswith(tuple(warnings)))
@@ -145,29 +146,25 @@ def _require_libraries() -> None:
         raise DesktopError(desktop.describe_missing(missing))
 
 
-def _fitted(asked: argparse.Namespace, options: dict[str, Any]) -> ScenarioRun:
+def _fitted(asked: argparse.Namespace, options: dict[str, Any]) -> ReportedRun:
     """Return the run at the last position that was asked for, or else at its end."""
     last = asked.position if asked.through is None else asked.through
     is_searching = options["restarts"] or isinstance(options["k"], range)
     if last is not None and not is_searching:
         options = {**options, "iterations": options["iterations"] or 0}
-    run = fit(**options)
+    run = fit_quietly(**options)
     if last or asked.output.suffix.lower() != ".csv":  # the others work out the next step unasked
         scenario_of(run).data.sample.require_enough_to_refit()
     run.seek(run.position if last is None else last)
     return run
 
 
-def _warnings_of(run: ScenarioRun) -> list[str]:
-    return notes.warnings(scenario_of(run), history_of(run).states[: run.position // 2 + 1])
-
-
 def _checked(lesson: Lesson) -> list[str]:
     """Refuse a lesson with a mistake. Return its warnings, each with the first page to have it."""
     pages: dict[str, int] = {}
     for stop in prepare_lesson(lesson, quietly):
-        stop.run.seek(stop.snapshot.position)
-        for warning in _warnings_of(stop.run):
+        states = stop.snapshot.history.states[: stop.snapshot.position // 2 + 1]
+        for warning in notes.warnings(stop.snapshot.scenario, states):
             pages.setdefault(warning, stop.number)
     return [f"Page {number}: {warning}" for warning, number in pages.items()]
 
@@ -186,7 +183,7 @@ def _hand_out(source: str, path: Path) -> list[str]:
     _require_libraries()
     from emstudio.ui.headless import export_lesson
 
-    warnings = _checked(lesson)
+    warnings = [*filter(None, [hidden_file_note(source)]), *_checked(lesson)]
     export_lesson(lesson, path)
     return warnings
 

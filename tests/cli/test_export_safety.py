@@ -101,7 +101,7 @@ def test_nor_a_saved_source_or_a_built_in(tmp_path, monkeypatch):
 def test_a_file_that_people_edit_needs_force(tmp_path, monkeypatch, capsys, name):
     (path := tmp_path / name).write_text("my work")
     with monkeypatch.context() as patched:
-        patched.setattr(exporting, "fit", lambda **_: pytest.fail("The work was begun."))
+        patched.setattr(exporting, "fit_quietly", lambda **_: pytest.fail("The work was begun."))
         assert export("five-rounds", "-o", path) == 2
     assert "--force" in capsys.readouterr().err
     assert path.read_text() == "my work"
