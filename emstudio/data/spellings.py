@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from emstudio.data.cells import folded
 
 MOST_SHOWN = 3
+SLIGHTLY = "case, spaces, a last full stop or Unicode form"
 
 
 def alike(words: Iterable[str]) -> list[list[str]]:
@@ -22,10 +23,7 @@ def respelt(labels: list[str]) -> tuple[list[str], tuple[str, ...]]:
     if not groups:
         return labels, ()
     usual = {label: group[0] for group in groups for label in group}
-    note = (
-        "True labels that differ only in case, spaces, a last full stop or Unicode form were taken for one: "
-        f"{_listed(groups)}."
-    )
+    note = f"True labels that differ only in {SLIGHTLY} were taken for one: {_listed(groups)}."
     return [usual.get(label, label) for label in labels], (note,)
 
 
@@ -35,7 +33,7 @@ def kept_apart(symbols: Iterable[Iterable[str]]) -> tuple[str, ...]:
     if not groups:
         return ()
     return (
-        "Symbols that differ only in case, spaces, a last full stop or Unicode form were kept apart: "
+        f"Symbols that differ only in {SLIGHTLY} were kept apart: "
         f"{_listed(groups)}. If they mean the same, spell them alike.",
     )
 

@@ -37,7 +37,7 @@ def cautions(scenario: Scenario, state: State) -> list[str]:
 
 
 def few_values(scenario: Scenario, state: State) -> str:
-    """Return advice if components are too narrow because the data has only a few different values."""
+    """Return advice if components are too narrow because the data has few different values."""
     sample = scenario.data.sample
     narrow = [j for each in state.findings if each.trouble in TOO_NARROW for j in each.components]
     if not narrow or sample.ends is not None:

@@ -21,7 +21,8 @@ DEEPEST, MOST_WORK = 10, 20_000
 _ROWS = ("mrow", "mstyle", "mtd", "mpadded", "mphantom")
 """ziamath lays out the contents of these twice, so each level of them doubles its work."""
 _TAG = re.compile(r"<(?P<closes>/?)(?P<name>m\w+)[^<>]*?(?P<is_empty>/?)>")
-_DEFINITION = re.compile(r"\\(?:def|newcommand|newenvironment)(?![A-Za-z])")
+MOST_UNFOLDINGS = 100
+"""So many times a formula may use commands that it defines itself."""
 _TOO_DEEP = (
     f"A formula can be nested at most {DEEPEST} levels deep, and fewer if it is long or has "
     "tables within tables."
@@ -110,8 +111,6 @@ def _exactly(tex: str) -> Layout:
         return known
     if len(tex) > LONGEST:
         raise InputError(f"A formula can have at most {LONGEST:,} characters.")
-    if found := _DEFINITION.search(tex):  # a few of them can unfold into any length
-        raise InputError(f"A formula cannot define commands with {found[0]}. Write it out.")
     with _ZIAMATH:
         try:
             layout = _read(_drawn(as_understood(tex)))
@@ -142,11 +141,23 @@ def _drawn(tex: str) -> Element:
     return Math(_OUTER_ROW.sub(r"\1\2\3", mathml), size=SIZE, margin=0).svgxml()
 
 
+class _CountedCommands(dict[str, tuple[list[str], int]]):
+    """The commands that a formula defines. A few of them could unfold into any length."""
+
+    uses = 0
+
+    def __getitem__(self, name: str) -> tuple[list[str], int]:
+        self.uses += 1
+        if self.uses > MOST_UNFOLDINGS:
+            raise InputError(f"A formula can use its own commands at most {MOST_UNFOLDINGS} times.")
+        return super().__getitem__(name)
+
+
 def _require_small(tex: str) -> None:
     """Some commands repeat what is inside them, so even the MathML could take hours to write."""
     from latex2mathml.walker import walk
 
-    waiting = walk(tex)
+    waiting = walk(tex, macros=_CountedCommands())
     for _ in range(MOST_WORK):
         if not waiting:
             return

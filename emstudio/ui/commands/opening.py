@@ -112,8 +112,10 @@ class Opening(QObject):
             self._session.refused.emit(f"{path} is not there, or cannot be read.")
             return
         if is_scenario(path):
-            read, origin = partial(read_scenario, path), Origin.of_file(path)
-            self._document.settle(lambda: self._open(read, False, path, origin=origin))
+            read = partial(read_scenario, path)
+            self._document.settle(
+                lambda: self._open(read, False, path, origin=Origin.of_file(path))
+            )
         else:
             self._document.settle(lambda: self._read(partial(read_table, path), small, path))
 

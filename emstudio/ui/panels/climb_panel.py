@@ -101,7 +101,7 @@ class ClimbPanel(StudyPanel):
 
     def _slot_of_whole_run(self, scene: Scene) -> Slot | None:
         """Only with one free value does every step lie in the same picture."""
-        is_close = self.close_up.isChecked() and not scene.is_staged
+        is_close = self.close_up.isChecked()
         return self._slot if self._is_only_one and not is_close else None
 
     def _study(self, scene: Scene) -> tuple[Ground | None, Climb | None]:

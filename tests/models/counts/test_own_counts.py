@@ -154,4 +154,4 @@ def test_saving_keeps_the_cells_the_start_and_the_pins(tmp_path, names):
     assert_array_equal(again.parameters["other"], run.parameters["other"])
     assert scenario_of(again).data.notes == ()
     with zipfile.ZipFile(path) as saved:
-        assert tomllib.loads(saved.read("scenario.toml").decode())["format"] == 2
+        assert tomllib.loads(saved.read("scenario.toml").decode())["format"] == 3

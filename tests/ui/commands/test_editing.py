@@ -27,7 +27,7 @@ def test_a_bad_file_is_explained_and_the_work_stays(sit_down, tmp_path):
     user.press("Right")
     run = user.window.run
     user.open_file(path)
-    assert "bad.csv: Line 3" in user.words()
+    assert "Line 3 is not a round" in user.words()
     assert (user.window.run, run.position) == (run, 1)
 
 

@@ -246,6 +246,7 @@ def test_any_row_can_be_ticked_in_or_out_and_the_choices_stay(sit_down, qtbot):
         qtbot.keyClick(cells, Qt.Key.Key_Space)
     dialog.fields.family.setCurrentText("Gaussian")
     user.answer("Open")
+    user.activate()
     user.press("E", "M")
     assert user.read("mean") == [pytest.approx((1.5 + 2.5 + 8 + 52) / 4)]
 
@@ -276,6 +277,7 @@ def test_the_preview_puts_each_question(sit_down, text, question, answer, mean):
     user.dialog.fields.k.setValue(1)
     user.dialog.fields.family.setCurrentText("Gaussian")
     user.answer("Open")
+    user.activate()
     user.press("E", "M")
     assert user.read("mean") == [pytest.approx(mean, abs=0.01)]
 
@@ -289,5 +291,6 @@ def test_the_preview_turns_a_table_and_takes_marks_of_a_missing_value(sit_down, 
     how.missing.editingFinished.emit()
     user.dialog.fields.k.setValue(1)
     user.answer("Open")
+    user.activate()
     user.press("E", "M")
     assert user.window.run.parameters["mean"].tolist() == [[2.75, 5.5]]
