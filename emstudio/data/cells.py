@@ -28,8 +28,13 @@ _STYLES = {
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad\u200e\u200f"))
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
 _BOUND = re.compile(r"(?:([<≤＜≦>≥＞≧])=?\s*)(.+)|(.*\d)\s*[+＋]")
-UNIT = r"[%‰$€£¥₹]|°[CF]?|(?:[kcmµμn]?[gmsl]|mL|L|min|sec|h|lbs?|oz|ft|in|k?Hz)(?:/\w+)?"
-_AMOUNT = re.compile(rf"([+−-]?)([$€£¥₹])\s*(.+)|(.*\d)\s*({UNIT})")
+_CURRENCY = r"[$€£¥₹]|EUR|USD|GBP|CHF"
+UNIT = (
+    rf"{_CURRENCY}|[%‰]|°[CF]?|(?i:(?:[kcmµμn]?[gmsl]|h|oz|ft|feet|in|inch(?:es)?|mi|k?Hz|"
+    r"(?:min|sec|hr|lb|yd|second|minute|hour|day|week|month|year|mile|yard|pound|kilo|"
+    r"(?:kilo)?gram|(?:kilo|centi)?met(?:re|er)|lit(?:re|er))s?)(?:/\w+)?)"
+)
+_AMOUNT = re.compile(rf"([+−-]?)({_CURRENCY})\s*(.+)|(.*\d)\s*({UNIT})")
 ABOVE, BELOW = 1, -1
 YES_OR_NO = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
@@ -83,7 +88,8 @@ def split_unit(cell: str) -> tuple[str, str]:
     """Return the unit of a cell such as 45%, $1,200 or 3.1 kg, and the cell without it."""
     found = _AMOUNT.fullmatch(bare(cell))
     if found and is_number(number := found[4] or found[1] + found[3]):
-        return found[5] or found[2], number
+        unit = found[5] or found[2]
+        return unit.lower().removesuffix("s") if len(unit) > 3 else unit, number
     return "", cell
 
 

@@ -74,6 +74,8 @@ def find_heading(lines: Sequence[Line], reading: Reading, quoted: Collection[int
         questions = (question,)
     elif not names and (body.texts or not any("." in cell for cell in below[0].cells[1:] or ".")):
         notes.append(f"Took line {below[0].number} for data, and not for column names.")
+    elif names and not body.numeric and any(map(body.is_all_new, below)):
+        notes.append(f"Took line {names.number} for column names. If it is data, give --header 0.")
     width = max(body.width, len(names.cells)) if names else max(len(row.cells) for row in below)
     return Heading(names, width or 1, below[0].number, split.other_names, (*notes,), questions)
 
@@ -208,7 +210,9 @@ def _among_words(rows: list[Row], body: Body) -> Split:
     )
     if all(map(is_value, names.cells)) or (any(recurring) and (all(recurring) or not is_distinct)):
         return Split(at)
-    if any(recurring):
+    letters = "".join(row.cell(0) for row in rows[at:])
+    is_a_letter = body.width == 1 and len(letters) == len(rows) - at and letters[0] not in "xyXY"
+    if any(recurring) or (is_a_letter and (letters.islower() or letters.isupper())):
         return Split(at, in_doubt=names)
     second, below = rows[min(at + 1, len(rows) - 1)], rows[at + 2 :]
     if not (below and body.is_all_new(second)):

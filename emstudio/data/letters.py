@@ -1,6 +1,7 @@
 """Text whose lines are runs of letters: rounds of coin flips, or sequences."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -55,21 +56,24 @@ def table_of_flips(name: str, lines: Iterable[str], reading: Reading) -> Table:
 
 
 def table_of_letters(name: str, lines: Iterable[str], reading: Reading) -> Table:
-    """Give each letter a row, with its line for its sequence. Spaces and commas do not count."""
+    """Give each letter a row, with its line for its sequence. Spaces and commas do not count.
+
+    In FASTA, a line that begins with > begins a sequence, which may run over several lines.
+    """
     filled = [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
     grid, header = Grid(2, reading), reading.header
     if header is None and len(filled) > 1 and filled[0][0] not in grid.keep:
         first, others = set(filled[0][1]), {letter for _, line in filled[1:] for letter in line}
         header = filled[0][0] if 2 * len(first - others) > len(first) else 0
-    header = header or 0
+    header, titles = header or 0, [number for number, line in filled if line[0] == ">"]
     grid.left_out = {at: [line] for at, line in filled if at <= header or at in grid.skip}
     grid.add_lines(
-        (number, [letter, f"line {number}"])
+        (number, [letter, f"line {titles[bisect(titles, number) - 1] if titles else number}"])
         for number, line in filled
-        if number not in grid.left_out
+        if number not in grid.left_out and line[0] != ">"
         for letter in ([line] if is_comment([line]) else re.sub(r"[\s,;\"]", "", line))
     )
-    heading = Heading(None, 2, 1 + header, notes=("Read each line as a sequence.",))
+    heading = Heading(None, 2, 1 + header, notes=("Read the letters one by one, as sequences.",))
     return replace(
         table_of(name, grid, Hints(), heading, [LETTER, SEQUENCE]), layout=Layout.LETTERS
     )

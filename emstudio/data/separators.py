@@ -63,7 +63,9 @@ def guess_separator(lines: Sequence[str], reading: Reading) -> str:
         if _usual(_widths(tail, separator, trim=False)) > 1:
             return separator
     data = [line for line in lines if is_value(line)]
-    if 2 * sum(map(is_value, tail)) > len(tail) and not reading.transpose:
+    # Beside "25 f", the line "23 m" has two cells and no unit.
+    has_labels = not all(is_value(line) for line in tail if re.match(r"\S*\d [^\W\d]", line))
+    if 2 * sum(map(is_value, tail)) > len(tail) and not (reading.transpose or has_labels):
         return _one_column_or_several(lines, data, reading.decimal)
     words = [row for _, row in split_lines(tail, " ")]
     by_comma, by_space = _usual(_widths(tail, ",", trim=False)), _usual(map(len, words))
@@ -85,9 +87,8 @@ def _one_column_or_several(lines: Sequence[str], data: list[str], decimal: str |
     """Each line could be one number, such as 1,5 or 1 500, or else several."""
     above = lines[: lines.index(data[0])]
     for separator, word in ((",", "comma"), (" ", "space")):
-        rows = [
-            line.strip().split(separator) for line in data if is_number(line) and '"' not in line
-        ]
+        numbers = (without_signs(line).strip() for line in data if '"' not in line)
+        rows = [number.split(separator) for number in numbers if is_number(number)]
         widths, parted = {len(row) for row in rows}, [row for row in rows if len(row) > 1]
         if not parted:
             continue

@@ -114,6 +114,8 @@ class _Search:
                 is_sure = _is_called_so(label, found, is_at_an_end=not 0 < row < end)
                 (self._sure if is_sure else self._doubtful).add(row)
                 since = row + 1
+        if len(self._sure) == 1 and 0 < min(self._sure) < end:  # a subtotal seldom comes alone
+            self._sure, self._doubtful = set(), self._doubtful | self._sure
         for label, own in named.items():
             kind = statistic_named(label)
             if kind == OTHER and any(end <= row < min(own) for row in self._sure):

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from emstudio.data.cells import bare, folded, is_bound
+from emstudio.data.cells import bare, folded, is_bound, is_number
 from emstudio.data.column import Column, Hints
 from emstudio.data.grid import Grid
 from emstudio.data.heading import Heading
 from emstudio.data.reading import Question, named_lines
 from emstudio.errors import InputError
 
-_ODD_NUMBER = re.compile(r"[^\w\s<>]?[\d.,]*\d ?[^\d\s.,:/+–-](?!.*\d{4}).*")
-"""Such as 1.2k, 5'11 or 12±3, but no date, time of day or range."""
+_ODD_NUMBER = re.compile(r"\d+/\d+|[^\w\s<>]?[\d.,]*\d ?[^\d\s.,:/+–-](?!.*\d{4}).*")
+"""Such as 4/10, 1.2k, 5'11 or 12±3, but no date, time of day or range."""
 
 
 class Origin(Enum):
@@ -167,7 +167,8 @@ class Table:
         for other in self.columns:
             if other is not column and other.sample and not (other.is_index or other in taken):
                 odd = sum(bool(_ODD_NUMBER.fullmatch(cell)) for cell in other.sample)
-                if only_numbers_rows(column) or 2 * odd > len(other.sample):
+                has_numbers = any(map(is_number, other.sample)) or all(map(is_bound, other.sample))
+                if only_numbers_rows(column) or has_numbers or 2 * odd > len(other.sample):
                     return other
         return None
 
@@ -203,10 +204,11 @@ def table_of(
 
 
 def only_numbers_rows(column: Column) -> bool:
-    """Tell whether it is an index, or counts up as years do."""
+    """Tell whether it is an index, holds years, or counts up."""
     firsts = [bare(row[column.at]) for row in column.grid.first_rows(20)]
-    first = int(firsts[0]) if firsts[0].isdecimal() and len(firsts) > 3 else 0
-    return column.is_index or firsts == [str(first + at) for at in range(max(len(firsts), 4))]
+    first = int(firsts[0]) if firsts[0].isdecimal() else 0
+    counts_up = firsts == [str(first + at) for at in range(max(len(firsts), 4))]
+    return column.is_index or counts_up or all(re.fullmatch(r"(19|20)\d\d", own) for own in firsts)
 
 
 def blank_lines_note(grid: Grid) -> str:

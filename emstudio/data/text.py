@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from emstudio.data import letters
-from emstudio.data.cells import JOINT, decimal_shown_by
+from emstudio.data.cells import JOINT, decimal_shown_by, is_value
 from emstudio.data.column import Hints
 from emstudio.data.grid import Grid, Line, is_comment
 from emstudio.data.heading import Heading, find_heading, grid_under
@@ -22,7 +22,7 @@ from emstudio.data.reading import (
     require_size,
 )
 from emstudio.data.regular import regular_rows, unquoted
-from emstudio.data.separators import END, guess_separator, has_list_name, listed_items, split_lines
+from emstudio.data.separators import END, guess_separator, listed_items, split_lines
 from emstudio.data.sheets import Sheet, table_from_sheet
 from emstudio.data.summaries import without_summaries
 from emstudio.data.table import Layout, Origin, Table, table_of
@@ -199,7 +199,8 @@ def _lines(text: str, begin: int, progress: Progress) -> Iterator[str]:
 
 def _bare_list(name: str, text: str, reading: Reading, progress: Progress) -> Table:
     grid, first = Grid(1, reading), text[:200].split("\n")
-    header = has_list_name(first) if reading.header is None else reading.header
+    has_name = not (is_comment(first[:1]) or any(map(is_value, listed_items(first[0]))))
+    header = int(has_name and first[0] != "") if reading.header is None else reading.header
     grid.add_lines(
         (number, [item])
         for number, line in enumerate(_lines(text, 0, progress), 1)

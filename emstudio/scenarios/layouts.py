@@ -48,16 +48,18 @@ def _read_again(table: Table, separator: str | None) -> Table:
 
 
 def _has_a_sequence_on_each_line(table: Table) -> bool:
+    """A chain of symbols that never come again is of no use, so it is not likely to be meant."""
     lines = table.columns[0].sample
     is_open = table.with_separator is not None and table.origin is not Origin.SCENARIO
-    if not (is_open and len(table.columns) == 1 and lines and are_sequences(lines)):
+    if not (is_open and len(table.columns) == 1 and max(map(len, lines), default=0) > 2):
         return False
-    if len(set(lines)) < len(lines):
+    are_unlike, use_letters_again = len(set(lines)) == len(lines), are_sequences(lines)
+    if are_unlike != use_letters_again:
         raise Question(
-            f"The lines are like {lines[0][:40]}, and some repeat. Is each a sequence of letters?",
+            f"The lines are like {lines[0][:40]}. Is each one a sequence of letters?",
             {"sequences": ("separator", LETTERS), "one symbol a line": ("separator", "none")},
         )
-    return True
+    return are_unlike
 
 
 def _columns_with_no_role(table: Table, options: Options) -> list[str]:

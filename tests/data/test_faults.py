@@ -110,6 +110,10 @@ def test_a_list_of_heights_is_no_list_of_millions(file, between):
         ('pay\n"$1,200"\n$950\n-$5\n0\n', [1200, 950, -5, 0]),
         ("pay;who\n1.200,50 €;a\n950 €;b\n3 €;c\n", [1200.5, 950, 3]),
         ("3.1 kg\n2.9 kg\n3.4kg\n", [3.1, 2.9, 3.4]),
+        ("student,score\n1001,45%\n1002,55 %\n1007,71%\n", [45, 55, 71]),
+        ("age sex\n23 m\n31 m\n25 f\n40 m\n19 m\n", [23, 31, 25, 40, 19]),
+        ("1 hour\n3 hours\n2 Hours\n", [1, 3, 2]),
+        ("Heights in cm\n165 170 182\n175 190\n", [165, 170, 182, 175, 190]),
         ("100m\n10.4\n10.9\n11.2\n", [10.4, 10.9, 11.2]),
         ("income\n1 200\n35 500\n950\n", [1200, 35500, 950]),
         ("x\n35.125\n12.503\n1.200\n", [35.125, 12.503, 1.2]),
@@ -125,6 +129,10 @@ def test_what_has_one_reading_is_read(file, text, values):
     ("text", "cause"),
     [
         ("x\n45%\n0.55\n71%\n", "mixes units: % on line 2 and no unit on line 3"),
+        ("wait time\n3 hours\n29 minutes\n4 hours\n", "mixes units"),
+        ("matric,score\n1001,4/10\n1502,5/10\n1307,7/10\n", "'score' has cells"),
+        ("year,lead\n2001,<0.1\n2003,<0.1\n2007,<0.2\n", "'lead' has cells"),
+        ("firm,staff\nShell,4\nBP,6\nTotal,10\nEni,30\nEsso,12\n", "line 4"),
         ("mass,unit\n3.1,kg\n2900,g\n3.4,kg\n", "mixes units"),
         ("age,height\n20,5'11\n34,6'0\n28,5'4\n", "'height' has cells such as"),
         ("year,time\n2001,1:23\n2002,1:21\n2003,1:29\n2004,1:20\n", "'time' has cells"),
@@ -229,6 +237,17 @@ def test_lines_of_letters_are_sequences(report, file, spelt, top, options):
 def test_one_line_of_letters_and_rounds_of_flips_are_sequences_too(file, text, steps, sequences):
     sample = scenario_of(fit(file(text), family="categorical", markov=True, k=1)).data.sample
     assert (sample.n, len(sample.levels["sequence"])) == (steps, sequences)
+
+
+@pytest.mark.parametrize(
+    "text", ["AAB\nABBC\nBBA", "A A B\nA B B C\nB B A", ">a\nAAB\n>b\nAB\nBC\n>c\nBBA"]
+)
+def test_short_lines_of_letters_are_asked_about(file, text):
+    chain = {"family": "categorical", "markov": True, "k": 1}
+    with pytest.raises(InputError, match="--separator letters"):
+        fit(file(text), **chain)
+    sample = scenario_of(fit(file(text), **chain, separator="letters")).data.sample
+    assert np.bincount(sample.beside["sequence"].astype(int)).tolist() == [0, 3, 4, 3]
 
 
 def test_a_table_on_its_side_keeps_its_names(file):

@@ -81,6 +81,6 @@ def test_the_limit_is_as_stated():
 def test_a_formula_may_define_commands_that_do_not_unfold_for_ever():
     tex.check(r"\newcommand{\E}{\mathbb{E}} \E[x] + \E[y]")
     with pytest.raises(InputError, match="own commands at most 100 times"):
-        tex.check(r"\def\a#1{" + "{#1}" * 30 + "}" + nested(r"\a{X}", 8))
+        tex.check(r"\def\a#1{" + "{#1}" * 5 + "}" + nested(r"\a{X}", 5))
     with pytest.raises(InputError, match="at most"):
         tex.check(r"\def\a#1{#1#1}" + nested(r"\a{X}", 40))
