@@ -82,20 +82,24 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(raw: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """Return the text, and a note if its encoding is a guess."""
-    notes: tuple[str, ...] = ()
-    if encoding is None:
-        from charset_normalizer import from_bytes  # slow to import
+    if encoding:
+        try:
+            return _without_marks(raw.decode(encoding)), ()
+        except UnicodeError as error:
+            raise InputError(f"The text is not valid {encoding} ({error}).") from None
+    from charset_normalizer import from_bytes  # slow to import
 
-        found = from_bytes(raw, threshold=inf, cp_isolation=[*_UNICODE, *ENCODINGS])
-        if (best := min(found, key=_unlikeness, default=None)) is None:
-            raise InputError("This is not a text file or a spreadsheet.")
-        if (encoding := best.encoding) not in _UNICODE:
-            read_as = f"and was read as {ENCODINGS[encoding]} ({encoding})"
-            notes = (f"{NOT_UNICODE}, {read_as}. If names look wrong, choose its encoding.",)
-    try:
-        return raw.decode(encoding).lstrip("\ufeff").rstrip("\x1a"), notes
-    except UnicodeError as error:
-        raise InputError(f"The text is not valid {encoding} ({error}).") from None
+    found = from_bytes(raw, threshold=inf, cp_isolation=[*_UNICODE, *ENCODINGS])
+    if (best := min(found, key=_unlikeness, default=None)) is None:
+        raise InputError("This is not a text file or a spreadsheet.")
+    read_as = f"and was read as {ENCODINGS.get(best.encoding)} ({best.encoding})"
+    note = f"{NOT_UNICODE}, {read_as}. If names look wrong, choose its encoding."
+    return _without_marks(str(best)), () if best.encoding in _UNICODE else (note,)
+
+
+def _without_marks(text: str) -> str:
+    """Drop a byte order mark, and the end-of-file mark of DOS."""
+    return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def _unlikeness(match: "CharsetMatch") -> tuple[bool, bool]:

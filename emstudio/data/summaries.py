@@ -91,7 +91,7 @@ class _Search:
         for text, joint, rows in self._grid.blocks():
             if self._is_small:
                 yield from range(first, first + rows)
-            elif "otal" in text or "OTAL" in text:
+            elif any(word[1] in text and word in text for word in ("otal", "OTAL")):
                 cells = enumerate(text.lower().split(joint))
                 yield from (first + at // width for at, cell in cells if "total" in cell)
             first += rows
