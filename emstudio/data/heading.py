@@ -75,7 +75,7 @@ def find_heading(lines: Sequence[Line], reading: Reading, quoted: Collection[int
     elif not names and (body.texts or not any("." in cell for cell in below[0].cells[1:] or ".")):
         notes.append(f"Took line {below[0].number} for data, and not for column names.")
     elif names and not body.numeric and any(map(body.is_all_new, below)):
-        notes.append(f"Took line {names.number} for column names. If it is data, give --header 0.")
+        notes.append(f"Took line {names.number} for column names, and not for data.")
     width = max(body.width, len(names.cells)) if names else max(len(row.cells) for row in below)
     return Heading(names, width or 1, below[0].number, split.other_names, (*notes,), questions)
 

@@ -91,8 +91,10 @@ def table_from_sheet(
         )
         return table_of(name, grid, hints)
     if sheet.names is not None:
+        if reading.header or reading.separator:
+            raise InputError("It has only values, so there is no header or separator to choose.")
         (grid := Grid(sheet.width, reading)).add_lines(lines)
-        return table_of(name, grid, hints, names=sheet.names)
+        return replace(table_of(name, grid, hints, names=sheet.names), is_an_array=True)
     first = list(islice(lines, FIRST_LINES))
     heading = find_heading(first, reading, sheet.quoted)
     grid = grid_under(heading, first, reading, sheet.width)
@@ -131,4 +133,4 @@ def _named(book: Book, wanted: str) -> str:
 
 def _which_of(titles: Iterable[str], book: Book) -> Question:
     answers = {f"{book.noun} {title}": ("sheet", title) for title in titles}
-    return Question(f"Several {book.noun}s hold numbers.", answers)
+    return Question(f"Several {book.noun}s hold numbers. Which is the data?", answers)

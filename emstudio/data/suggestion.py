@@ -34,10 +34,10 @@ def some_numbers(column: Column) -> Array:
     return values[np.abs(values) <= 1e100]
 
 
-def columns_of_pixels(table: Table) -> list[str]:
-    """Those that hold only 0 and 1, if there are enough of them for an image."""
-    names = [column.name for column in table.columns if set(column.sample) <= {"0", "1"}]
-    return names if len(names) >= 16 else []
+def columns_of_zeros_and_ones(table: Table) -> list[str]:
+    """Return them if they belong together: they are enough for an image, or there are no others."""
+    names = [column.name for column in table.numeric() if set(column.sample) <= {"0", "1"}]
+    return names if len(names) >= min(16, len(table.numeric())) else []
 
 
 def suggest(table: Table, column: Column) -> Suggestion:
@@ -50,6 +50,8 @@ def suggest(table: Table, column: Column) -> Suggestion:
                 return Suggestion(
                     "binomial", f"whole numbers, beside {other.name}", {"trials": other.name}
                 )
+        if x.max() == 1:
+            return Suggestion("categorical", "nothing but 0 and 1")
         if x.min() <= 2:
             return Suggestion("poisson", "counts that reach down to about 0")
     if len(x) and x.min() >= 0 and x.std() > 1e-90 and (((x - x.mean()) / x.std()) ** 3).mean() > 1:

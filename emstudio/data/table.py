@@ -52,6 +52,8 @@ class Table:
     sheets: tuple[str, ...] = ()
     has_commas: bool = False
     """Between its columns."""
+    is_an_array: bool = False
+    """Its file holds only values, so it has no header to look for."""
     layout: Layout = Layout.ROWS
     with_separator: Callable[[str | None], "Table"] | None = None
     """If the layout was only guessed: reads the same text again, without counting flips."""

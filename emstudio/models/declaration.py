@@ -187,7 +187,7 @@ COMPLETE_ROWS = Option(
     "complete_rows",
     (bool,),
     "in several columns, leave out each row that has a gap",
-    label="Leave out rows with &gaps",
+    label="Leave out rows with ga&ps",
 )
 COUNTS = Role(
     "counts",

@@ -288,6 +288,7 @@ def test_the_log_transform(tmp_path):
     [
         ("heads,flips\n3,10\n8,10\n", "binomial"),
         ("x\n0\n1\n4\n2\n", "poisson"),
+        ("x\n0\n1\n1\n0\n", "categorical"),
         ("x\n.2\n.5\n.4\n.3\n.6\n9\n", "gamma"),
         ("x\n54\n80\n79\n60\n", "gaussian"),
     ],

@@ -34,20 +34,20 @@ EVENT = Role(
     is_rare=True,
     header="event",
     plural="events",
-    caption="1 if seen",
+    caption="seen or not",
     is_apart=True,
     is_yes_or_no=True,
     without_column="Every value",
-    with_column="Where {} is 1",
+    with_column="Where {} says so",
 )
 CENSORED = replace(
     EVENT,
     key="censored",
     help="1 if the true value is larger, 0 if the value was seen",
-    label="Cut sh&ort",
+    label="Cu&t short",
     header="censored",
     plural="marks of censoring",
-    caption="1 if censored",
+    caption="cut short or not",
     without_column="No value",
 )
 UPPER = Role(

@@ -294,5 +294,5 @@ def _is_plain(table: Table) -> bool:
     columns = [column for column in table.columns if not column.is_index]
     if table.notes or table.questions:
         return False
-    is_one_number = len(columns) == 1 and columns[0].is_numeric
+    is_one_number = len(columns) == 1 and columns[0].is_numeric and len({*columns[0].sample}) > 2
     return table.layout is Layout.FLIPS or (is_one_number and "," not in "".join(columns[0].sample))

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from emstudio.data.column import Column
 from emstudio.data.letters import LETTER, SEQUENCE
 from emstudio.data.reading import Question, Reading
-from emstudio.data.suggestion import Suggestion, columns_of_pixels, some_numbers, suggest
+from emstudio.data.suggestion import Suggestion, columns_of_zeros_and_ones, some_numbers, suggest
 from emstudio.data.symbols import read_symbols
 from emstudio.data.table import Layout, Table
 from emstudio.errors import InputError
@@ -161,7 +161,7 @@ class OpenDialog(Form):
             if isinstance(table, InputError):
                 raise table
             self._show_table(table)
-            self.how.offer_sheets(table.sheets)
+            self.how.suit(table)
             table.require_something_to_fit()
         except InputError as error:
             self._table = None
@@ -172,7 +172,9 @@ class OpenDialog(Form):
         self.fields.family.activated.connect(self._keep_family)
         self.fields.changed.connect(self._show_choice)
         numeric = [column.name for column in table.numeric()]
-        if together := columns_of_pixels(table) or numeric * (table.layout is Layout.SIDEWAYS):
+        if together := columns_of_zeros_and_ones(table) or numeric * (
+            table.layout is Layout.SIDEWAYS
+        ):
             self.fields.choose_columns(together)
         self._show_choice()
         if table.layout is Layout.LETTERS:
@@ -202,7 +204,7 @@ class OpenDialog(Form):
         if not chosen.is_numeric and (for_words := _family_for_words()):
             roles = {SEQUENCE: SEQUENCE} if table.layout is Layout.LETTERS else {}
             suggestion = Suggestion(for_words, "words or other symbols", roles)
-        elif fields.width > 1 and set(fields.columns()) <= set(columns_of_pixels(table)):
+        elif fields.width > 1 and set(fields.columns()) <= set(columns_of_zeros_and_ones(table)):
             suggestion = Suggestion(_family_for_words() or DEFAULT_FAMILY, "columns of 0 and 1")
         elif fields.width > 1:
             suggestion = Suggestion(DEFAULT_FAMILY, "several columns")

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSizePolicy, QS
 
 from emstudio.data import files
 from emstudio.data.reading import FIRST_LINES, Reading
+from emstudio.data.table import Table
 from emstudio.ui.kit.entries import choices
 from emstudio.ui.kit.widgets import row
 
@@ -50,9 +51,9 @@ class ReadingEntries(QWidget):
         self.missing = QLineEdit(placeholderText="Such as ND -999")
         self.missing.setToolTip("Further marks of a missing value, with spaces between them")
         self.transpose = QCheckBox("Each column is an obser&vation")
-        self._form, beside = QFormLayout(verticalSpacing=6), QFormLayout(verticalSpacing=6)
+        self._form, self._beside = QFormLayout(verticalSpacing=6), QFormLayout(verticalSpacing=6)
         both = row()
-        for form in (self._form, beside):
+        for form in (self._form, self._beside):
             form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
             both.addLayout(form, 1)
         both.setSpacing(14)
@@ -63,9 +64,9 @@ class ReadingEntries(QWidget):
             box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             box.view().setMinimumWidth(box.sizeHint().width())
             box.activated.connect(partial(self._take_choice, key))
-        beside.addRow("Names on l&ine", self.header)
-        beside.addRow("Also missing", self.missing)
-        beside.addRow(self.transpose)
+        self._beside.addRow("Names on l&ine", self.header)
+        self._beside.addRow("Also missing", self.missing)
+        self._beside.addRow(self.transpose)
         self.header.valueChanged.connect(
             lambda line: self.set("header", None if line < 0 else line)
         )
@@ -107,10 +108,16 @@ class ReadingEntries(QWidget):
         for title in sheets:
             if box.findData(title) < 0:
                 box.addItem(title, title)
-        has_sheets = bool(sheets) or box.count() > 1
         self._form.setRowVisible(box, box.count() > 1)
-        for key in ("separator", "encoding"):
-            self._form.setRowVisible(self.boxes[key], not has_sheets)
+        for key in ("separator", "encoding") if sheets else ():
+            self._form.setRowVisible(self.boxes[key], False)
+
+    def suit(self, table: Table) -> None:
+        """Offer only what can change this table."""
+        self.offer_sheets(table.sheets)
+        self._beside.setRowVisible(self.header, not table.is_an_array)
+        if table.is_an_array:
+            self._form.setRowVisible(self.boxes["separator"], False)
 
     def _take_choice(self, key: str, at: int) -> None:
         self.set(key, self.boxes[key].itemData(at) or None)
