@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from emstudio.errors import InputError
 from emstudio.models.numerics.blocks import BLOCK_ROWS
@@ -137,6 +137,17 @@ class Sample:
         gaps = np.isnan(self.values)
         return gaps if self.trials is None else gaps | np.isnan(self.trials)
 
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Whether some rows of several columns lack some of their values."""
+        return self.values.ndim > 1 and bool(np.isnan(self.values).any())
+
+    def with_gaps_like(self, like: "Sample", rng: np.random.Generator) -> "Sample":
+        """Each row loses the values that an observation of `like`, drawn at random, lacks."""
+        odds = None if like.counts is None else like.counts / like.n
+        is_lost = np.isnan(like.values[rng.choice(len(like), len(self), p=odds)])
+        return replace(self, values=np.asfortranarray(np.where(is_lost, np.nan, self.values)))
+
     @property
     def seen(self) -> "Sample":
         """Without the gaps."""
@@ -159,6 +170,22 @@ class Sample:
         return (
             None if self.counts is None or self.counts.all() else self[np.flatnonzero(self.counts)]
         )
+
+    def rows_like(self, row: ArrayLike) -> Mask:
+        """The rows that have just these values, and their gaps in the same places."""
+        same = (self.values == row) | (np.isnan(self.values) & np.isnan(row))
+        return np.asarray(same.reshape(len(self), -1).all(axis=1))
+
+    def first_row(self, *wishes: Mask) -> int:
+        """The row for an example: the first that meets each wish in turn, as far as any does.
+
+        A row with a count of 0 is no observation, so it is passed over.
+        """
+        suits = self.row_counts() > 0
+        for wish in wishes:
+            if (suits & wish).any():
+                suits &= wish
+        return int(suits.argmax())
 
     def counted(self, per_row: Array) -> Array:
         """Each row's term, times the observations that the row stands for."""
@@ -294,8 +321,14 @@ class Sample:
             out_of = "" if self.trials is None else f" out of {self.trials[row]:.10g}"
             others = f" The same goes for {len(rows) - 1:,} more." if len(rows) > 1 else ""
             cells = (column[0] for column in self[row : row + 1].as_written())
-            values = ", ".join(cell[:40] if self.symbols else f"{cell:.10g}" for cell in cells)
+            values = ", ".join(map(_in_a_message, cells))
             raise InputError(f"{self.place(row)} has {values}{out_of}, but {reason}.{others}")
+
+
+def _in_a_message(cell: str | float) -> str:
+    if isinstance(cell, str):
+        return cell[:40] or "a gap"
+    return "a gap" if np.isnan(cell) else f"{cell:.10g}"
 
 
 def _spelt(symbols: tuple[str, ...], numbers: Array) -> NDArray[Any]:

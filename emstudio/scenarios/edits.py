@@ -98,7 +98,7 @@ def redrawn(scenario: Scenario, method: str, seed: int) -> Scenario:
 def with_observation(scenario: Scenario, value: ArrayLike, trials: float | None) -> Scenario:
     """It has no true label, and comes last, unless a table of counts has a row for it."""
     sample = scenario.data.sample
-    same = (sample.values == value).reshape(len(sample), -1).all(axis=1)
+    same = sample.rows_like(value)
     same &= sample.trials is None or sample.trials == trials
     same &= sample.ends is None or sample.ends[:, 0] == sample.ends[:, 1]
     same &= sample.labels is None or np.isnan(sample.labels)

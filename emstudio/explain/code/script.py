@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from emstudio.engine.state import State
 from emstudio.explain.code.language import PYTHON, WIDTH, filled, noted, quoted
 from emstudio.explain.code.program import Program
@@ -38,7 +40,8 @@ def heading(scenario: Scenario) -> list[str]:
 
 def imports(program: Program) -> list[str]:
     needs_math = any("math." in line for line in program.tools)
-    own = ["import numpy as np", "from numpy import exp, log, sqrt"]
+    has_gaps = any(np.isnan(given.values()).any() for given in program.given)
+    own = ["import numpy as np", f"from numpy import exp, log, {'nan, ' * has_gaps}sqrt"]
     return ["import math", "", *own] if needs_math else own
 
 

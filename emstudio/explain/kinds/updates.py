@@ -107,7 +107,9 @@ def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
     if not refit.is_free(name):
         return FIXED
     if not spec_of(refit.scenario.model, name).is_weight:
-        return "With no share of the data, it stays as it was." if Trouble.EMPTY in troubles else ""
+        if Trouble.EMPTY in troubles:
+            return "With no share of the data, it stays as it was."
+        return telling_of(refit.scenario).why_it_stays(name, refit)
     free = refit.scenario.model.free["weight"]
     if free.sum() == 1:
         return "The weights must add up to 1 and no other is free, so it cannot move."

@@ -34,7 +34,7 @@ class Family(ABC, Generic[Statistics]):
     values: ClassVar[Values] = Values()
     options: ClassVar[tuple[Option, ...]] = (LOG,)
     """Beside those of the mixture or the chain."""
-    hides_more: ClassVar[bool] = False
+    hides_more: bool = False
     """Whether more is hidden than each row's component."""
     specs: tuple[ParameterSpec, ...]
     """Of what one component has."""
@@ -97,6 +97,20 @@ class Family(ABC, Generic[Statistics]):
     @abstractmethod
     def centres(self, method: str, sample: Sample, k: int, rng: np.random.Generator) -> Array:
         """Where K components are to start."""
+
+    def cost(self, sample: Sample) -> int:
+        """About how many densities of one value a component's E-step is worth."""
+        return sample.values.size
+
+    def pseudo_observations(self, sample: Sample, strength: float) -> Statistics:
+        """The statistics that a prior gives one component: each observation counts S / n times."""
+        return self._spread_like(sample, strength, {})
+
+    def _spread_like(self, sample: Sample, strength: float, theta: Parameters) -> Statistics:
+        share, blocks = strength / sample.n, sample.observed.blocks
+        return self.pool(
+            [self.summarise(block, share * block.row_counts()[None], theta) for block in blocks]
+        )
 
     def floor(self, sample: Sample, share: float) -> Any:
         """The least width allowed: `share` of the data's spread. 0 if nothing can collapse."""

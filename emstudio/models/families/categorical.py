@@ -1,6 +1,7 @@
 """Categorical components: f(x) = Π_c b(x_c), a chance b for each symbol of each column c.
 
 In a mixture this is the latent class model, and in a chain the classic hidden Markov model.
+A gap's chances add up to 1 whatever the component, so it drops out of the product and the tallies.
 """
 
 from collections.abc import Sequence
@@ -42,7 +43,7 @@ class Categorical(Family[Tallies]):
     name = "categorical"
     title = "Categorical"
     space = "symbols"
-    values = Values(Holds.SYMBOLS, most=MOST_COLUMNS)
+    values = Values(Holds.SYMBOLS, most=MOST_COLUMNS, may_be_missing=True)
     options = (PRIOR,)
 
     def __init__(self, symbols: Sequence[Sequence[str]]) -> None:
@@ -52,17 +53,27 @@ class Categorical(Family[Tallies]):
 
     @classmethod
     def configured(cls, sample: Sample, settings: Settings) -> Self:
+        for name, symbols in zip(sample.names, sample.symbols, strict=False):
+            if not symbols and len(sample) and sample.width > 1:
+                raise InputError(f"{name} has no values: there is nothing to fit. Leave it out.")
         return cls(sample.symbols)
 
     def places(self, sample: Sample) -> Rows:
-        """Where each observed symbol stands along `axis`. Shape (columns, rows)."""
-        firsts = np.array([run.start for run in self.axis.runs])
-        return np.atleast_2d(sample.values.T).astype(np.intp) + (firsts[:, None] - 1)
+        """Where each observed symbol stands along `axis`. Shape (columns, rows).
+
+        A gap stands just past its end, at `axis.size`.
+        """
+        before = np.array([run.start - 1 for run in self.axis.runs])[:, None]
+        if sample.has_gaps:
+            return np.nan_to_num(sample.values.T + before, nan=self.axis.size).astype(np.intp)
+        return np.atleast_2d(sample.values.T).astype(np.intp) + before
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
-        """Σ_c ln bₖ(xᵢc), of shape (K, rows)."""
+        """Σ_c ln bₖ(xᵢc) over the columns that were seen, of shape (K, rows)."""
         with np.errstate(divide="ignore"):
             log_b = np.log(theta["probability"])
+        if sample.has_gaps:
+            log_b = np.pad(log_b, ((0, 0), (0, 1)))
         result = np.zeros((len(log_b), len(sample)))
         for places in self.places(sample):
             result += log_b.take(places, axis=1)
@@ -78,9 +89,20 @@ class Categorical(Family[Tallies]):
         return Tallies(np.sum(counts, axis=0), np.sum(seen, axis=0))
 
     def m_step(self, stats: Tallies, constraints: Constraints) -> Parameters:
-        """bₖ(s) = Σᵢ rᵢₖ·[row i has s] / Nₖ. Shape (K, symbols)."""
-        b = stats.seen / self.specs[0].totals(stats.seen)  # each column's tallies add up to Nₖ
-        return {"probability": constraints.apply("probability", kept_possible(b, stats.seen))}
+        """bₖ(s) = Σᵢ rᵢₖ·[row i has s] / Nₖ, where Nₖ leaves out the rows with a gap in s's column.
+
+        The shape is (K, symbols). A component that sees nothing of a column keeps its chances.
+        """
+        totals = self.specs[0].totals(stats.seen)
+        b = kept_possible(stats.seen / totals, stats.seen)
+        b = np.where(totals > 0, b, constraints.old["probability"])
+        return {"probability": constraints.apply("probability", b)}
+
+    def pseudo_observations(self, sample: Sample, strength: float) -> Tallies:
+        """They have no gaps: in every column, S are shared out like the symbols that were seen."""
+        if not sample.has_gaps:
+            return super().pseudo_observations(sample, strength)
+        return Tallies(np.array([strength]), strength * self.frequencies(sample)[None])
 
     def expected_log_density(self, stats: Tallies, theta: Parameters) -> Array:
         with np.errstate(divide="ignore"):
@@ -101,13 +123,14 @@ class Categorical(Family[Tallies]):
 
     def check(self, sample: Sample, k: int) -> None:
         sizes = np.array(self.axis.per_column)
-        unknown = (sample.values < 1) | (sample.values > sizes) | (sample.values % 1 != 0)
+        unknown = (sample.values < 1) | (sample.values > sizes) | (sample.values % 1 > 0)
         if unknown.any():
             raise InputError("A row has a symbol that its column does not.")
 
     def frequencies(self, sample: Sample) -> Array:
-        """The share of the observations that has each symbol. Shape (symbols,)."""
-        return self._tally(self.places(sample), sample.row_counts()[None] / sample.n)[0]
+        """Each symbol's share of what was seen in its column. Shape (symbols,)."""
+        shares = self._tally(self.places(sample), sample.row_counts()[None] / sample.n)
+        return self._as_chances(shares)[0] if sample.has_gaps else shares[0]
 
     def centres(self, method: str, sample: Sample, k: int, rng: np.random.Generator) -> Array:
         """The frequencies of the symbols in K parts of the data. Shape (K, symbols)."""
@@ -122,7 +145,7 @@ class Categorical(Family[Tallies]):
             chosen = places[:, _far_apart(places, counts, k, rng, method == "kmeans++")]
             noise = rng.exponential(size=(k, self.axis.size))
             tallies = self._tally(chosen, np.eye(k)) + noise / self.specs[0].totals(noise)
-        return tallies / self.specs[0].totals(tallies)
+        return self._as_chances(tallies)
 
     def start_at(self, centres: Array, sample: Sample, given: Parameters) -> Parameters:
         """Half way to the whole sample's frequencies, as EM could never leave a chance of 0."""
@@ -133,13 +156,18 @@ class Categorical(Family[Tallies]):
         b = theta["probability"]
         return {"probability": np.sqrt(np.maximum(b * (1 - b), 0.05**2))}
 
+    def _as_chances(self, tallies: Array) -> Array:
+        """In a column of which nothing was seen, all symbols are as likely."""
+        tallies = np.where(self.specs[0].totals(tallies) > 0, tallies, 1)
+        return tallies / self.specs[0].totals(tallies)
+
     def _tally(self, places: Rows, weights: Array) -> Array:
         """For each row of `weights`, their sum over the data's rows that have each symbol."""
         tallies = np.empty((len(weights), self.axis.size))
         for column, run in zip(places, self.axis.runs, strict=True):
             within = column - run.start
             for own, weight in zip(tallies, weights, strict=True):
-                own[run.start : run.stop] = np.bincount(within, weight, len(run))
+                own[run.start : run.stop] = np.bincount(within, weight, len(run))[: len(run)]
         return tallies
 
     def _along_the_main_axis(self, places: Rows, counts: Array) -> Array:
@@ -149,8 +177,13 @@ class Categorical(Family[Tallies]):
             return scores
         # Uneven steps, so that no symmetry of the data can hide its axis from the first guess.
         direction = np.sqrt(np.arange(self.axis.size))
+        gaps = places == self.axis.size
+        chances = self._as_chances(self._tally(places, counts[None]))[0]
+        firsts, gap_rows = [run.start for run in self.axis.runs], np.flatnonzero(gaps.any(axis=0))
         for _ in range(ROUNDS_FOR_AN_AXIS):
-            scores = direction[places].sum(axis=0)
+            scores = np.append(direction, 0)[places].sum(axis=0)
+            # A gap scores its column's average, or rows would be sorted by how many they have.
+            scores[gap_rows] += np.add.reduceat(direction * chances, firsts) @ gaps[:, gap_rows]
             scores -= np.average(scores, weights=counts)
             direction = self._tally(places, (counts * scores)[None])[0]
             direction /= np.abs(direction).max() or 1

@@ -80,13 +80,7 @@ class Components:
 
     @cached_property
     def _pseudo_of_one(self) -> Any:
-        """They are spread like the whole data: each observation counts S / n times."""
-        share = self.prior / self.sample.n
-        parts = [
-            self.family.summarise(block, share * block.row_counts()[None], {})
-            for block in self.sample.observed.blocks
-        ]
-        return self.family.pool(parts)
+        return self.family.pseudo_observations(self.sample, self.prior)
 
     @cached_property
     def _has_a_free_value(self) -> Mask:

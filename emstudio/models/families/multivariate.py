@@ -11,7 +11,7 @@ from emstudio.models.blueprint import Settings
 from emstudio.models.declaration import LOG, STANDARDISE, Option, Values
 from emstudio.models.families.base import Family
 from emstudio.models.families.constraints import Constraints
-from emstudio.models.numerics import normal
+from emstudio.models.numerics import gaps, normal
 from emstudio.models.numerics.centres import centres_in_space
 from emstudio.models.numerics.normal import Scatter
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, Rows
@@ -40,15 +40,19 @@ COVARIANCE = Option(
 
 
 class MultivariateGaussian(Family[Scatter]):
-    """An ellipse with mean μ, of shape (d,), and covariance matrix Σ, of shape (d, d)."""
+    """An ellipse with mean μ, of shape (d,), and covariance matrix Σ, of shape (d, d).
+
+    Where rows have gaps, what belongs in those is hidden too; see numerics/gaps.py.
+    """
 
     name = "gaussian"
     title = "Gaussian"
     space = "plane"
-    values = Values(least=2, most=MOST_COLUMNS)
+    values = Values(least=2, most=MOST_COLUMNS, may_be_missing=True)
     options = (LOG, STANDARDISE, COVARIANCE, PRIOR)
 
-    def __init__(self, d: int, covariance: str) -> None:
+    def __init__(self, d: int, covariance: str, has_gaps: bool = False) -> None:
+        self.hides_more = has_gaps
         columns, tied = Axis(Over.COLUMN, d), covariance == "tied"
         self._covariance = ParameterSpec(
             "covariance",
@@ -63,17 +67,40 @@ class MultivariateGaussian(Family[Scatter]):
 
     @classmethod
     def configured(cls, sample: Sample, settings: Settings) -> Self:
-        return cls(sample.width, settings[COVARIANCE.key])
+        return cls(sample.width, settings[COVARIANCE.key], sample.has_gaps)
 
     def log_density(self, sample: Sample, theta: Parameters) -> Array:
-        """−½(xᵢ − μₖ)ᵀΣₖ⁻¹(xᵢ − μₖ) − ½ ln det(2πΣₖ), of shape (K, rows)."""
+        """−½(xᵢ − μₖ)ᵀΣₖ⁻¹(xᵢ − μₖ) − ½ ln det(2πΣₖ), of shape (K, rows).
+
+        Of a row with gaps, only the columns that were seen count.
+        """
+        if sample.has_gaps:
+            return gaps.log_density(sample, theta["mean"], theta["covariance"])
         return normal.log_density(sample.values.T, theta["mean"], theta["covariance"])
 
     def summarise(self, sample: Sample, r: Array, theta: Parameters) -> Scatter:
+        if sample.has_gaps:
+            return gaps.expected_scatter(sample, r, theta["mean"], theta["covariance"])
         return normal.weighted_scatter(sample.values.T, r)
 
     def pool(self, parts: Sequence[Scatter]) -> Scatter:
-        return normal.pooled(parts)
+        return gaps.with_doubt_pooled(parts) if self.hides_more else normal.pooled(parts)
+
+    def pseudo_observations(self, sample: Sample, strength: float) -> Scatter:
+        """They have no gaps: each is filled with its column's mean, and has its variance as V."""
+        if not sample.has_gaps:
+            return super().pseudo_observations(sample, strength)
+        means, sds = np.array([column.mean_and_sd() for column in sample.columns]).T
+        by_column = {"mean": means[None], "covariance": np.diag(sds**2)[None]}
+        return self._spread_like(sample, strength, by_column)
+
+    def cost(self, sample: Sample) -> int:
+        """Each pattern of gaps has matrices of its own."""
+        if not sample.has_gaps:
+            return super().cost(sample)
+        power = 3 if self._covariance.form == "full" else 2
+        patterns = len(gaps.patterns_of(sample.values)[0])
+        return 4 * sample.values.size + patterns * sample.width**power
 
     def m_step(self, stats: Scatter, constraints: Constraints) -> Parameters:
         """μₖ = Σᵢ rᵢₖ·xᵢ / Nₖ, and then Σₖ = Σᵢ rᵢₖ·(xᵢ − μₖ)(xᵢ − μₖ)ᵀ / Nₖ.
@@ -104,7 +131,12 @@ class MultivariateGaussian(Family[Scatter]):
     def check(self, sample: Sample, k: int) -> None:
         if sample.why_not_refitted:
             return
-        normal.check_columns(sample, may_be_collinear=self._covariance.form != "full")
+        is_tilted = self._covariance.form == "full"
+        normal.check_columns(sample, may_be_collinear=not is_tilted)
+        if is_tilted and sample.has_gaps:
+            patterns = gaps.patterns_of(sample.observed.values)[0]
+            gaps.require_few(patterns)
+            gaps.require_every_pair(patterns, sample.names)
         if len(sample.observed) < k:
             raise InputError(f"There are only {len(sample.observed)} rows, for {k} components.")
 

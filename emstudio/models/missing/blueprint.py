@@ -37,8 +37,7 @@ class MissingBlueprint(FamilyBlueprint):
         self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
     ) -> tuple[Sample, None]:
         sample = self.family.draw_labelled(as_one_component(theta), np.zeros(n, int), like, rng)
-        sample.values[np.isnan(like.values[rng.integers(len(like), size=n)])] = np.nan
-        return sample, None
+        return sample.with_gaps_like(like, rng), None
 
 
 FORM = replace(
@@ -61,7 +60,10 @@ MISSING = Declaration(
     ),
     (LOG, STANDARDISE, FORM),
     refusals={
-        COUNTS.key: "Rows with missing values cannot have counts.",
+        COUNTS.key: (
+            "The incomplete-gaussian family takes no counts. The gaussian family with -k 1 is "
+            "the same model, and does."
+        ),
     },
     parts=("The Gaussian",),
 )

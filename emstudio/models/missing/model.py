@@ -4,7 +4,6 @@ Rows with the same gaps are summed once, so an iteration costs the same for any 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +12,9 @@ import numpy as np
 from emstudio.errors import InputError
 from emstudio.models.families.base import Family, given_or
 from emstudio.models.families.components import Components
-from emstudio.models.numerics import normal
-from emstudio.models.numerics.normal import Scatter, outer
+from emstudio.models.numerics import gaps, normal
+from emstudio.models.numerics.gaps import AT_ONCE, Completed
+from emstudio.models.numerics.normal import Scatter
 from emstudio.models.parameters import Array, Mask, Parameters, Pins, Progress, freeze
 from emstudio.models.protocol import (
     Expectation,
@@ -24,17 +24,6 @@ from emstudio.models.protocol import (
     free_masks,
 )
 from emstudio.models.sample import Sample
-
-MOST_PATTERNS, AT_ONCE = 50_000, 2000
-
-
-@dataclass(frozen=True)
-class Completed:
-    """The statistics that the rows are expected to have, gaps and all."""
-
-    sums: Scatter
-    doubt: Array
-    """The part of the scatter that is the gaps' conditional covariance."""
 
 
 class MissingValues(WithoutPrior):
@@ -57,13 +46,8 @@ class MissingValues(WithoutPrior):
         self._component = Components(gaussian, sample, self.free, guard)
         self._seen, self._groups = _grouped(sample.values)
         self.cost = len(self._seen) * sample.width**3
-        together = self._seen.T @ self._seen
-        if is_tilted and not (together.all() or sample.why_not_refitted):
-            a, b = np.argwhere(~together)[0]
-            raise InputError(
-                f"No row has both {sample.names[a]} and {sample.names[b]}, so the data cannot tell "
-                "how they go together."
-            )
+        if is_tilted and not sample.why_not_refitted:
+            gaps.require_every_pair(self._seen, sample.names)
 
     def e_step(self, theta: Parameters) -> Expectation:
         """A gap gets x̂ = μ_g + Σ_gs·Σ_ss⁻¹·(x_s − μ_s), with doubt V = Σ_gg − Σ_gs·Σ_ss⁻¹·Σ_sg.
@@ -71,18 +55,18 @@ class MissingValues(WithoutPrior):
         Both are summed for one pattern of gaps after another, without a pass over the rows.
         With zeros for what was seen, V has shape (d, d); a filled-in row has shape (d,).
         """
-        parts, doubt, log_likelihood = [], np.zeros_like(theta["covariance"]), 0.0
+        parts, log_likelihood = [], 0.0
         for seen, group in self._some_patterns():
-            fill, leftover = conditioning(theta["covariance"], seen)
+            fill, leftover = gaps.conditioning(theta["covariance"], seen)
             shifts = (fill @ ((group.mean - theta["mean"]) * seen)[..., None])[..., 0]
             between = normal.weighted_scatter(shifts.T, group.count[None])
             unsure = np.tensordot(group.count, leftover, 1)
             within = (fill @ group.scatter @ np.swapaxes(fill, 1, 2)).sum(axis=0)
             scatter = normal.symmetric(between.scatter + within + unsure)
-            parts.append(Scatter(between.count, theta["mean"] + between.mean, scatter))
-            doubt += unsure
+            mean = theta["mean"] + between.mean
+            parts.append(Completed(between.count, mean, scatter, unsure[None]))
             log_likelihood += float(_observed(seen, group, as_one_component(theta))[0])
-        statistics = Completed(normal.pooled(parts), doubt)
+        statistics = gaps.with_doubt_pooled(parts)
         entropy = log_likelihood - self.q(theta, statistics)
         return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
@@ -91,28 +75,22 @@ class MissingValues(WithoutPrior):
 
         The shapes are (d,) and (d, d).
         """
-        update = self._component.m_step(statistics.sums, as_one_component(theta))
+        update = self._component.m_step(statistics, as_one_component(theta))
         new = freeze({name: values[0] for name, values in update.parameters.items()})
         return Update(new, update.findings)
 
     def q(self, theta: Parameters, statistics: Completed) -> float:
         one = as_one_component(theta)
-        return float(self._gaussian.expected_log_density(statistics.sums, one)[0])
+        return float(self._gaussian.expected_log_density(statistics, one)[0])
 
-    def complete(self, values: Array, theta: Parameters) -> tuple[Array, Array]:
-        """Rows with their gaps at the conditional mean, and each row's conditional covariance."""
-        seen = ~np.isnan(values)
-        fill, leftover = conditioning(theta["covariance"], seen)
-        offsets = np.where(seen, values - theta["mean"], 0)
-        return np.where(seen, values, theta["mean"] + (fill @ offsets[..., None])[..., 0]), leftover
+    def predicted(self, values: Array, theta: Parameters) -> tuple[Array, Array]:
+        """Each value's conditional mean and variance. What was seen is itself, with no variance."""
+        whole = np.ones((1, len(values)))
+        return gaps.predicted(values, whole, theta["mean"][None], theta["covariance"][None])
 
     def posterior(self, theta: Parameters) -> Array:
         """The data, with each gap at its conditional mean."""
-        filled = self.sample.values.copy()
-        rows = np.flatnonzero(np.isnan(filled).any(axis=1))
-        for some in np.array_split(rows, 1 + len(rows) // AT_ONCE):
-            filled[some] = self.complete(filled[some], theta)[0]
-        return filled
+        return self.predicted(self.sample.values, theta)[0]
 
     def log_likelihoods(self, stack: Parameters, progress: Progress, roughly: bool) -> Array:
         points, step = len(stack["mean"]), max(AT_ONCE // len(self._seen), 1)
@@ -172,22 +150,9 @@ class MissingValues(WithoutPrior):
             )
 
 
-def conditioning(covariance: Array, seen: Mask) -> tuple[Array, Array]:
-    """By pattern: the matrix from seen offsets to all expected ones, and what stays unsure."""
-    whiten = normal.whitening(_padded(covariance, seen))[0] * seen[:, None, :]
-    fill = covariance @ np.swapaxes(whiten, 1, 2) @ whiten
-    fill = np.where(seen[:, :, None], np.eye(len(covariance)), fill)
-    return fill, normal.symmetric(covariance - fill @ covariance) * outer(~seen)
-
-
-def _padded(covariance: Array, seen: Mask) -> Array:
-    """A gap becomes an independent column whose density at 0 is 1, so it adds nothing to ℓ."""
-    return np.where(outer(seen), covariance, np.eye(seen.shape[1]) / (2 * np.pi))
-
-
 def _observed(seen: Mask, group: Scatter, stack: Parameters) -> Array:
     """These patterns' part of ℓ, at each point of the stack."""
-    whiten, peak = normal.whitening(_padded(stack["covariance"][:, None], seen))
+    whiten, peak = gaps.seen_whitening(stack["covariance"][:, None], seen)
     offsets = (group.mean - stack["mean"][:, None]) * seen
     squares = ((whiten @ group.scatter) * whiten).sum(axis=(2, 3))
     squares += group.count * ((whiten @ offsets[..., None]) ** 2).sum(axis=(2, 3))
@@ -196,25 +161,14 @@ def _observed(seen: Mask, group: Scatter, stack: Parameters) -> Array:
 
 def _grouped(values: Array) -> tuple[Mask, Scatter]:
     """Each pattern of gaps, and its rows' sums, with zeros for the gaps."""
-    seen = ~np.isnan(values)
-    codes = seen @ (1 << np.arange(seen.shape[1]))
-    order = np.argsort(codes, kind="stable")
-    firsts = np.flatnonzero(np.diff(codes[order], prepend=-1))
-    if len(firsts) > MOST_PATTERNS:
-        raise InputError(f"There are over {MOST_PATTERNS:,} patterns of gaps. Take fewer columns.")
-    groups = np.split(np.where(seen, values, 0)[order], firsts[1:])
-    sums = [normal.weighted_scatter(rows.T, np.ones((1, len(rows)))) for rows in groups]
-    fields = zip(*((part.count, part.mean, part.scatter) for part in sums), strict=True)
-    return seen[order[firsts]], Scatter(*map(np.concatenate, fields))
+    seen, which = gaps.patterns_of(values)
+    gaps.require_few(seen)
+    ordered = np.nan_to_num(values)[np.argsort(which, kind="stable")]
+    groups = np.split(ordered, np.bincount(which).cumsum()[:-1])
+    return seen, normal.joined(
+        normal.weighted_scatter(rows.T, np.ones((1, len(rows)))) for rows in groups
+    )
 
 
 def as_one_component(theta: Parameters) -> Parameters:
     return {name: values[None] for name, values in theta.items()}
-
-
-def log_densities(values: Array, theta: Parameters) -> Array:
-    """Of what was seen of each row."""
-    seen = ~np.isnan(values)
-    whiten, peak = normal.whitening(_padded(theta["covariance"], seen))
-    offsets = np.where(seen, values - theta["mean"], 0)
-    return peak - ((whiten @ offsets[..., None]) ** 2).sum(axis=(1, 2)) / 2

@@ -48,6 +48,8 @@ class MixtureBlueprint(FamilyBlueprint):
     ) -> tuple[Sample, Rows]:
         labels = rng.choice(len(theta["weight"]), n, p=theta["weight"] / theta["weight"].sum())
         sample = self.family.draw_labelled(theta, labels, like, rng)
+        if like.has_gaps:
+            sample = sample.with_gaps_like(like, rng)
         if like.labels is not None:  # as large a share of them is known
             share = np.average(~np.isnan(like.labels), weights=like.counts)
             known = np.where(rng.permutation(n) < round(share * n), labels + 1.0, np.nan)

@@ -64,7 +64,7 @@ class Mixture:
         prior: float = 0.0,
     ) -> None:
         self.k = require_whole("The number of components", k, 1, MOST_COMPONENTS)
-        sample.check()
+        sample.check(gaps=family.values.may_be_missing and sample.width > 1)
         family.check(sample, k)
         check_labels(sample, k)
         self.family = family
@@ -74,7 +74,7 @@ class Mixture:
         self.specs = mixture_specs(family, k)
         self.free = free_masks(self.specs, pins)
         self._components = Components(family, sample, self.free, guard, prior)
-        self.cost = sample.values.size * k
+        self.cost = family.cost(sample) * k
         self._blocks = sample.observed.blocks
 
     def e_step(self, theta: Parameters) -> Expectation:
@@ -94,8 +94,9 @@ class Mixture:
         log_likelihood = fsum(terms)
         log_prior = float(self.log_prior(theta)) if self.prior else 0.0
         if self.hard:
-            bound = self.q(theta, statistics)
-            return Expectation(statistics, log_likelihood, 0.0, bound, False, log_prior)
+            entropy = self._entropy_of_the_gaps(theta, statistics)
+            bound = self.q(theta, statistics) + entropy
+            return Expectation(statistics, log_likelihood, entropy, bound, False, log_prior)
         if abs(log_likelihood) < 1e3 * self.n or self.family.hides_more:
             entropy = log_likelihood - self._q_of_data(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding
@@ -136,6 +137,13 @@ class Mixture:
         with np.errstate(over="ignore"):
             fit = self.family.expected_log_density(statistics, theta)
         return sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
+
+    def _entropy_of_the_gaps(self, theta: Parameters, statistics: Any) -> float:
+        """Hard assignment leaves no doubt about a label, but it does about what fills a gap."""
+        if not self.family.hides_more:
+            return 0.0
+        best = (block.counted(self.log_joint(block, theta).max(axis=0)) for block in self._blocks)
+        return fsum(terms.sum() for terms in best) - self._q_of_data(theta, statistics)
 
     def assign(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
         """Like `bayes`, but hard assignment gives all of each row to its likeliest component."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from emstudio.models.parameters import Array
+from emstudio.models.parameters import Array, Mask
 
 
 def quantiles(x: Array, counts: Array | None, levels: Array) -> Array:
@@ -62,7 +62,13 @@ START_METHODS = {"quantiles": at_quantiles, "kmeans++": by_kmeans_plus_plus, "ra
 def centres_in_space(
     method: str, x: Array, counts: Array | None, k: int, rng: np.random.Generator
 ) -> Array:
-    """The same for rows of several columns, each measured in its own sds."""
+    """The same for rows of several columns, each measured in its own sds.
+
+    In a row that is chosen or compared, a gap stands at its column's mean.
+    """
+    is_gap = np.isnan(x)
+    if is_gap.any():
+        x = np.where(is_gap, np.nanmean(x, axis=0), x)
     weights = np.ones(len(x)) if counts is None else counts
     z = (x - x.mean(axis=0)) / x.std(axis=0)
     if method == "quantiles":  # the means of K equally full slices across the longest axis
@@ -72,10 +78,18 @@ def centres_in_space(
         )
         ends, cuts = weights[order].cumsum(), np.linspace(0, weights.sum(), k + 1)
         within = (np.diff(ends.clip(*cuts[j : j + 2]), prepend=cuts[j]) for j in range(k))
-        return np.array([np.average(x[order], axis=0, weights=shares) for shares in within])
+        return np.array([_mean_of_seen(x[order], is_gap[order], shares) for shares in within])
     rows, nearest = [rng.choice(len(x), p=weights / weights.sum())], np.full(len(x), np.inf)
     while len(rows) < k:
         nearest = np.minimum(nearest, np.square(z - z[rows[-1]]).sum(axis=1))
         odds = weights * (nearest if method == "kmeans++" else np.sign(nearest))
         rows.append(rng.choice(len(x), p=odds / odds.sum() if odds.any() else None))
     return x[sorted(rows, key=lambda row: x[row, 0])]
+
+
+def _mean_of_seen(x: Array, is_gap: Mask, weights: Array) -> Array:
+    """The stand-ins for gaps count only in a column of which these rows show nothing."""
+    if not is_gap.any():
+        return np.average(x, axis=0, weights=weights)
+    seen = weights[:, None] * ~is_gap
+    return np.average(x, axis=0, weights=np.where(seen.any(axis=0), seen, weights[:, None]))

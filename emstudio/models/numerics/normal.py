@@ -1,6 +1,6 @@
 """The Gaussian in several dimensions. Arrays have a first axis for the component."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -116,6 +116,12 @@ def pooled(parts: Sequence[Scatter]) -> Scatter:
     return Scatter(total, mean, np.sum([part.about(mean) for part in parts], axis=0))
 
 
+def joined(parts: Iterable[Scatter]) -> Scatter:
+    """The components of all the parts, one after another."""
+    fields = zip(*((part.count, part.mean, part.scatter) for part in parts), strict=True)
+    return Scatter(*map(np.concatenate, fields))
+
+
 def symmetric(matrices: Array) -> Array:
     return (matrices + np.swapaxes(matrices, -1, -2)) / 2
 
@@ -166,9 +172,10 @@ def check_columns(sample: Sample, may_be_collinear: bool) -> None:
     for among in (range(sample.width), *pairs):
         if tied := _collinear(scaled, np.array(among)):
             names = " and ".join(sample.names[at] for at in tied)
+            where = " in the rows that have them all" if sample.has_gaps else ""
             raise InputError(
-                f"The columns are collinear: {names} lie on a straight line or a plane, "
-                "so no covariance fits them. Leave one out."
+                f"The columns are collinear: {names} lie on a straight line or a plane{where}, "
+                "so no tilted ellipse fits them. Leave one out, or take a diagonal covariance."
             )
 
 

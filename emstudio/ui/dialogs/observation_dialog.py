@@ -17,7 +17,8 @@ class ObservationDialog(Form):
     def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent, "Add an observation", "Add")
         sample, self._may_be_missing = scenario.data.sample, scenario.declared.values.may_be_missing
-        self.lists = [choices({symbol: symbol for symbol in own}) for own in sample.symbols]
+        gap = {"": "(missing)"} if self._may_be_missing and sample.width > 1 else {}
+        self.lists = [choices({symbol: symbol for symbol in own} | gap) for own in sample.symbols]
         hint = "missing" if self._may_be_missing else ""
         self.values = [
             QLineEdit(placeholderText=hint) for _ in range(sample.width - len(self.lists))
@@ -30,7 +31,7 @@ class ObservationDialog(Form):
             self.form.addRow("&Out of", self.trials)
 
     def observation(self) -> tuple[Array, float | None]:
-        values = [box.currentIndex() + 1.0 for box in self.lists]
+        values = [box.currentIndex() + 1.0 if box.currentData() else np.nan for box in self.lists]
         for text in (entry.text() for entry in self.values):
             is_missing = self._may_be_missing and not text.strip()
             values.append(np.nan if is_missing else typed_number(text, "The value"))

@@ -16,7 +16,7 @@ from emstudio.models.families.categorical import Categorical, Tallies
 from emstudio.models.families.components import family_of
 from emstudio.models.mixture.labels import labelled_rows, ruled_out
 from emstudio.models.mixture.model import Mixture
-from emstudio.models.parameters import Array, Parameters, Rows
+from emstudio.models.parameters import Array, Mask, Parameters, Rows
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
@@ -63,7 +63,9 @@ class SymbolChart(Chart):
         return [place for column in self.columns for place in self.places_in(column)]
 
     def as_shares(self, tallies: Tallies) -> Array:
-        return tallies.seen / np.where(tallies.count > 0, tallies.count, 1)[:, None]
+        """Of what was seen in each column."""
+        totals = self.family.specs[0].totals(tallies.seen)
+        return tallies.seen / np.where(totals > 0, totals, 1)
 
 
 class ClassesChart(SymbolChart):
@@ -110,16 +112,25 @@ class ClassesChart(SymbolChart):
         return self.as_shares(state.expectation.statistics), r
 
     def expected(self, theta: Parameters) -> Array:
-        """How often the mixture expects each of `patterns`, among the labelled rows or the rest."""
+        """How often the mixture expects each of `patterns`, among the rows that are like it."""
         joint = theta["weight"][:, None] * np.exp(self.family.log_density(self.patterns, theta))
-        if (labels := self.patterns.labels) is None:
-            return self.sample.n * joint.sum(axis=0)
-        among = np.where(np.isnan(labels), self.sample.n - self._labelled, self._labelled)
-        return among * joint.sum(axis=0, where=~ruled_out(labels, len(joint)))
+        labels = self.patterns.labels
+        allowed = True if labels is None else ~ruled_out(labels, len(joint))
+        return self._alike * joint.sum(axis=0, where=allowed)
 
     @cached_property
-    def _labelled(self) -> float:
-        return float(self.sample.row_counts()[labelled_rows(self.sample)].sum())
+    def _alike(self) -> Array:
+        """For each pattern, how many observations have its gaps, and like it a label or none."""
+
+        def unknown(rows: Sample) -> Mask:
+            labels = [] if rows.labels is None else [rows.labels]
+            return np.isnan(np.column_stack([rows.values, *labels]))
+
+        if not self.sample.has_gaps and self.sample.labels is None:
+            return np.full(len(self.patterns), float(self.sample.n))
+        every, own = np.packbits(unknown(self.sample), 1), np.packbits(unknown(self.patterns), 1)
+        counts = self.sample.row_counts()
+        return np.array([counts[(every == each).all(axis=1)].sum() for each in own])
 
     def room_for_a_component(self, scenario: Scenario, theta: Parameters) -> Array:
         """At the pattern that is furthest above what is expected of it."""
@@ -127,19 +138,22 @@ class ClassesChart(SymbolChart):
         return self.centre_at(int(self.pattern_rows[worst]))
 
     def centre_at(self, row: int) -> Array:
-        centre = np.zeros(self.family.axis.size)
+        """It has all zeros for a column that the row lacks."""
+        centre = np.zeros(self.family.axis.size + 1)
         centre[self.family.places(self.sample[row : row + 1])] = 1
-        return centre
+        return centre[:-1]
 
     @cached_property
     def _commonest(self) -> tuple[Sample, Rows, int]:
         # One number for each row sorts far faster than the rows. Two rows seldom share one.
-        keys, rng = np.zeros(len(self.sample), np.uint64), np.random.default_rng(0)
-        labels = [] if self.sample.labels is None else [np.nan_to_num(self.sample.labels)]
-        for column in (*np.atleast_2d(self.sample.values.T), *labels):
-            keys += column.astype(np.uint64) * (2 * rng.integers(2**63, dtype=np.uint64) + 1)
+        observed, rng = np.flatnonzero(self.sample.row_counts()), np.random.default_rng(0)
+        rows, keys = self.sample.observed, np.zeros(len(observed), np.uint64)
+        labels = [] if rows.labels is None else [rows.labels]
+        for column in (*np.atleast_2d(rows.values.T), *labels):
+            factor = 2 * rng.integers(2**63, dtype=np.uint64) + 1
+            keys += np.fmax(column, 0).astype(np.uint64) * factor  # 0 for a gap
         _, firsts, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
-        counts = np.bincount(pattern_of, self.sample.row_counts()).astype(float)
+        firsts, counts = observed[firsts], np.bincount(pattern_of, rows.row_counts()).astype(float)
         top = np.lexsort((firsts, -counts))[:MOST_PATTERNS]
         return self.sample[firsts[top]].with_counts(counts[top]), firsts[top], len(firsts)
 
@@ -147,7 +161,8 @@ class ClassesChart(SymbolChart):
 def _examples(sample: Sample) -> Rows:
     """The first row, some labelled ones, and then a shuffled choice, as a file may be sorted."""
     rng = np.random.default_rng(0)
-    chosen = np.append(0, rng.permutation(spaced(1, len(sample), MOST_EXAMPLES - 1)))
+    observed = np.flatnonzero(sample.row_counts())
+    chosen = observed[np.append(0, rng.permutation(spaced(1, len(observed), MOST_EXAMPLES - 1)))]
     known = labelled_rows(sample)
     # Those that are chosen anyway stay put, so that labelling one by hand moves none.
     missed = np.setdiff1d(known[spaced(0, len(known), MOST_LABELLED)], chosen)

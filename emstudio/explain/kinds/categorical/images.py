@@ -28,8 +28,10 @@ class Images:
         return bool(np.isin(self.shades, (0, 1)).all())
 
     def of_rows(self, rows: Sample) -> Array:
-        """Shape (rows, side, side)."""
-        return self.shades[self.family.places(rows).T].reshape(-1, self.side, self.side)
+        """Shape (rows, side, side), with NaN for a gap."""
+        return np.append(self.shades, np.nan)[self.family.places(rows).T].reshape(
+            -1, self.side, self.side
+        )
 
     def expected(self, probability: Array) -> Array:
         """Each component's mean shade, which is its chance of ink. Shape (K, side, side)."""

@@ -5,14 +5,16 @@ from typing import ClassVar
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds import predictions
+from emstudio.explain.kinds.categorical import gaps
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChainChart
 from emstudio.explain.kinds.markov.story import MarkovStory
 from emstudio.explain.kinds.mixture.story import ToldByFamily
-from emstudio.explain.kinds.story import Entry, Tool
+from emstudio.explain.kinds.story import Entry, Named, Tool
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.mixture.labels import label_of
-from emstudio.models.parameters import Array
+from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import GROUPS
 from emstudio.scenarios.scenario import Scenario
 
@@ -32,19 +34,28 @@ class ClassesStory(ToldByFamily):
         tools = super().tools(scenario)
         return tools if scenario.data.sample.width <= MOST_TO_TYPE else tools - {Tool.NEW_ROWS}
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
-        origin, model, likelihood = super().start(snapshot)
-        if snapshot.scenario.data.sample.width > 1:
-            one = plain(snapshot.scenario.words.component.one)
-            origin = (
-                f"{origin.removesuffix(':')}. Within a {one} the columns are independent, and $b$ "
-                "is its chance of what a column shows:"
-            )
-        if ClassesChart.of(snapshot.chart).images:
-            origin = origin.replace("the columns are", "the pixels are").replace(
-                "a column", "a pixel"
-            )
-        return origin, model, likelihood
+    def assumptions(self, snapshot: Snapshot) -> list[str]:
+        sample, one = snapshot.scenario.data.sample, plain(snapshot.scenario.words.component.one)
+        if sample.width == 1:
+            return []
+        column = "pixel" if ClassesChart.of(snapshot.chart).images else "column"
+        sentences = [
+            f"Within a {one} the {column}s are independent, and $b$ is its chance of what a "
+            f"{column} shows."
+        ]
+        if sample.has_gaps:
+            many = predictions.GAP.counted(predictions.gap_count(sample))
+            sentences.append(f"The data has {many}, and a gap is left out of its row’s product.")
+        return sentences
+
+    def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
+        return gaps.prediction(snapshot, row, brief)
+
+    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
+        shares = super().beliefs(scenario, theta)
+        if not scenario.data.sample.has_gaps:
+            return shares
+        return shares + gaps.exported(scenario, np.array([r for _, r in shares]), theta)
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
         if ClassesChart.of(snapshot.chart).images and snapshot.chart.sample.counts is None:
@@ -67,7 +78,7 @@ class ClassesStory(ToldByFamily):
         """A symbol is as high as it is late in its column's order, and an image as it is dark."""
         if images := ClassesChart.of(snapshot.chart).images:
             blocks = snapshot.chart.sample.blocks
-            return np.concatenate([images.of_rows(rows).sum(axis=(1, 2)) for rows in blocks])
+            return np.concatenate([np.nansum(images.of_rows(rows), (1, 2)) for rows in blocks])
         return np.atleast_2d(snapshot.scenario.data.sample.values.T)[snapshot.chart.columns[0]]
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
@@ -75,13 +86,14 @@ class ClassesStory(ToldByFamily):
         if images:
             shades = images.expected(snapshot.state.parameters["probability"])
             entries["ink"] = shades.shape, shades.item, numbers.share
-        return entries
+        return entries | (gaps.quantities(snapshot) if snapshot.chart.sample.has_gaps else {})
 
     def _products(self, snapshot: Snapshot, row: int) -> list[str]:
         """Weight × probability for each component, with the probability's factors."""
         scenario, theta = snapshot.scenario, snapshot.before.parameters
         chart = ClassesChart.of(snapshot.chart)
         places = chart.family.places(chart.sample[row : row + 1])[:, 0]
+        places = places[places < chart.family.axis.size]
         log_joint = self.working(snapshot, slice(row, row + 1)).log_joint[:, 0]
         lines = []
         for j, sub in enumerate(markup.subscripts(scenario)):

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, cast
 
+import numpy as np
+
 from emstudio.explain.core.parameter_table import label_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChart
@@ -18,7 +20,7 @@ from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import markup, numbers
 from emstudio.models.families.categorical import Categorical
 from emstudio.models.families.components import family_of
-from emstudio.models.parameters import Parameters
+from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Scenario
@@ -74,14 +76,35 @@ class CategoricalTelling(Telling):
         tally = refit.number(refit.stats.seen[:, refit.place])
         above = Sum(refit.weighted(r"[x_i \text{ has it}]"), tally)
         above = refit.with_pseudo(above, r"\bar{b}", lambda stats: stats.seen[:, refit.place])
+        key = "The bracket is 1 where the symbol was seen, and 0 elsewhere."
+        if not _has_gaps_at(refit.scenario, refit.place):
+            words = "its expected tally of the symbol, over its total responsibility"
+            return Working(words, *above.over(refit.holding), key=key)
+        below = Sum(refit.weighted(r"[\text{no gap}]"), refit.number(_in_its_column(refit)))
         return Working(
-            "its expected tally of the symbol, over its total responsibility",
-            *above.over(refit.holding),
-            key="The bracket is 1 where the symbol was seen, and 0 elsewhere.",
+            "its expected tally of the symbol, over its share of the rows with no gap there",
+            *above.over(below.plus(refit.scenario)),
+            key=f"{key} A row with a gap in this column is left out of both sums.",
         )
+
+    def why_it_stays(self, name: str, refit: Refit) -> str:
+        if refit.scenario.prior or _in_its_column(refit)[refit.j] > 0:
+            return ""
+        return "All the rows in which it has a share have a gap there, so it stays as it was."
 
     def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         return slips_in_average(refit.stats.seen[refit.j, refit.place], refit)
+
+
+def _has_gaps_at(scenario: Scenario, place: int) -> bool:
+    """Whether the column of this symbol has any."""
+    sample, column = scenario.data.sample, _family(scenario).axis.column_at(place)
+    return sample.has_gaps and bool(np.isnan(sample.values[:, column]).any())
+
+
+def _in_its_column(refit: Refit) -> Array:
+    """Each component's share of the rows that have a symbol in the column, of shape (K,)."""
+    return refit.stats.seen[:, _family(refit.scenario).axis.run_at(refit.place)].sum(axis=1)
 
 
 def _family(scenario: Scenario) -> Categorical:

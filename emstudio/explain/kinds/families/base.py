@@ -179,6 +179,10 @@ class Telling(ABC):
         is_shared = spec_of(refit.scenario.model, name).shared
         return self.symbols[name] if is_shared else f"{self.symbols[name]}_{{{refit.sub}}}"
 
+    def why_it_stays(self, name: str, refit: Refit) -> str:
+        """A sentence, if the E-step gave this component nothing to refit the value to."""
+        return ""
+
     def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
         """Which of a component's values of this parameter the card works out unasked."""
         return [0]

@@ -1,11 +1,12 @@
 """Each family's density and M-step as lines of code. The letters are the glossary's."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
 
+from emstudio.engine.state import State
 from emstudio.explain.code.language import PYTHON, Language, quoted
 from emstudio.explain.code.program import Given
 from emstudio.models.mixture.model import Mixture
@@ -69,6 +70,9 @@ class FamilyCode(ABC):
         self.everything_in_tex = r"n + K \, S" if self.prior else "n"
         self.model = scenario.model_as(Mixture)
         self.rows = self.model.sample.observed
+        self.has_gaps = self.rows.has_gaps
+        self.takes_old: list[str] = []
+        """The letters whose old values its updates read."""
         self.let, self.sums = language.let, language.sums
         self.is_python = language is PYTHON
         self.is_tied = any(spec.shared for spec in self.model.specs)
@@ -88,6 +92,14 @@ class FamilyCode(ABC):
     @abstractmethod
     def update_formula(self, name: str) -> str:
         """In TeX."""
+
+    def prepare_for(self, states: Sequence[State]) -> None:
+        """Settle `takes_old`, for a run through these states."""
+        self.takes_old = []
+
+    def before_updates(self) -> list[str]:
+        """Lines that all of its updates need."""
+        return []
 
     def limit(self, floor: float) -> tuple[str, float] | None:
         """If the guard is a mere bound on a value: "min" or "max", and that bound."""

@@ -33,10 +33,7 @@ class MissingChart(PlaneChart):
 
     def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
         """The histograms of what was seen; then each dot's two expected values and their sds."""
-        dots = np.vstack([self.points, np.zeros_like(self.points)])
-        gappy, pair = np.isnan(self.points).any(axis=0), list(self.columns)
-        filled, unsure = scenario.model_as(MissingValues).complete(
-            self.dots.values[gappy], state.parameters
+        dots = self.predictions_shown(
+            *scenario.model_as(MissingValues).predicted(self.dots.values, state.parameters)
         )
-        dots[:, gappy] = np.vstack([filled[:, pair].T, np.sqrt(unsure[:, pair, pair].clip(0)).T])
         return self.marginals(np.ones((1, len(self.dots)))), dots

@@ -8,7 +8,7 @@ import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds import bayes, columns
+from emstudio.explain.kinds import bayes, columns, predictions
 from emstudio.explain.kinds.missing.chart import MissingChart
 from emstudio.explain.kinds.missing.forms import FORMS, form_of, m_step_words
 from emstudio.explain.kinds.mixture.plane_story import (
@@ -20,16 +20,17 @@ from emstudio.explain.kinds.mixture.plane_story import (
     vector,
 )
 from emstudio.explain.kinds.moving import moving_names
+from emstudio.explain.kinds.predictions import GAP
 from emstudio.explain.kinds.story import Column, Entry, Named, Story, Tool, summed
 from emstudio.explain.kinds.updates import FIXED, Explained
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
-from emstudio.models.missing.model import AT_ONCE, MissingValues, log_densities
+from emstudio.models.missing.model import MissingValues
+from emstudio.models.numerics.gaps import complete, log_density
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.sample import Sample
-from emstudio.scenarios.scenario import Noun, Scenario
+from emstudio.scenarios.scenario import Scenario
 
-GAP = Noun("gap", "gaps")
 MU = r"\mu"
 UNRELATED = (
     "In this model the rest of a row says nothing about a gap. So a gap gets the present mean of "
@@ -185,16 +186,16 @@ class MissingStory(Story):
                 "It becomes the average of its column, gaps filled in.",
                 rf"\Sigma_i \, {averaged}",
             )
-            total = tex(numbers.operand(scenario, float(scenario.model.n * stats.sums.mean[0, at])))
+            total = tex(numbers.operand(scenario, float(scenario.model.n * stats.mean[0, at])))
         else:
             words = "It becomes what the filled-in rows give, plus the doubt $V$ about the gaps."
             above = rf"\Sigma_i \, {averaged} + \Sigma_i \, V_i"
-            scatter = stats.sums.about(state.parameters["mean"])[0]
-            whole, doubt = float(scatter.flat[at]), float(stats.doubt.flat[at])
+            scatter = stats.about(state.parameters["mean"])[0]
+            whole, doubt = float(scatter.flat[at]), float(stats.doubt[0].flat[at])
             if form_of(scenario) == "spherical":
                 words += f" {FORMS['spherical'].kept}"
                 above = r"\Sigma_i \, |x_i - \mu|^2 + \Sigma_i \, \text{trace} \, V_i"
-                whole, doubt = float(scatter.trace()), float(stats.doubt.trace())
+                whole, doubt = float(scatter.trace()), float(stats.doubt[0].trace())
                 below, n = r"d \, n", rf"{len(scatter)} \times {n}"
                 key = "The trace adds up the variances of a row’s gaps."
             total = " + ".join(tex(numbers.operand(scenario, it)) for it in (whole - doubt, doubt))
@@ -211,9 +212,10 @@ class MissingStory(Story):
         return gaps.sum(axis=1) + gaps.shape[1] * gaps[:, snapshot.chart.columns].sum(axis=1)
 
     def working(self, snapshot: Snapshot, rows: slice) -> Filling:
-        values, theta = snapshot.scenario.data.sample.values[rows], snapshot.before.parameters
-        model = snapshot.scenario.model_as(MissingValues)
-        return Filling(*model.complete(values, theta), log_densities(values, theta))
+        some, theta = snapshot.scenario.data.sample[rows], snapshot.before.parameters
+        gaussian = theta["mean"][None], theta["covariance"][None]
+        filled, unsure = complete(some.values, *gaussian)
+        return Filling(filled[0], unsure[0], log_density(some, *gaussian)[0])
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
         scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
@@ -252,7 +254,7 @@ class MissingStory(Story):
             squares = ((filling.values - mean) ** 2).sum(axis=1)
             return squares + filling.unsure.trace(axis1=1, axis2=2)
 
-        letters, scatter = {"x": x, "y": y}, stats.sums.about(mean)[0]
+        letters, scatter = {"x": x, "y": y}, stats.about(mean)[0]
         products = {"Δx² + V": (x, x), "Δy² + V": (y, y)}
         if (form := form_of(scenario)) == "full":
             products["Δx · Δy + V"] = min(x, y), max(x, y)
@@ -282,7 +284,7 @@ class MissingStory(Story):
                     f"Filled {letter}",
                     "as seen, or its conditional mean",
                     partial(filled, a=a),
-                    n * stats.sums.mean[0, a],
+                    n * stats.mean[0, a],
                     ("mean", a),
                 )
                 for letter, a in letters.items()
@@ -292,7 +294,7 @@ class MissingStory(Story):
                     f"V of {letter}",
                     "the conditional variance of a gap",
                     partial(doubt, a=a),
-                    stats.doubt[a, a],
+                    stats.doubt[0, a, a],
                     None,
                 )
                 for letter, a in letters.items()
@@ -312,7 +314,7 @@ class MissingStory(Story):
             "gaps": ((d,), lambda at: _gaps(snapshot)[:, at].sum(), numbers.whole),
             "filled": (shape, lambda i, at: row(i).values[0, at], write),
             "doubt": (shape, lambda i, at: row(i).unsure[0, at, at], write),
-            "total_doubt": ((d,), lambda at: stats.doubt[at, at], summed),
+            "total_doubt": ((d,), lambda at: stats.doubt[0, at, at], summed),
         }
         for title, theta in (("dropping", dropped), ("filling", filled)):
             for name, values in (theta or {}).items():
@@ -323,13 +325,10 @@ class MissingStory(Story):
         return [f"expected {name}" for name in scenario.value_names]
 
     def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
-        model, values = scenario.model_as(MissingValues), scenario.data.sample.values
-        parts = np.array_split(values, 1 + len(values) // AT_ONCE)
-        variances = np.concatenate(
-            [np.einsum("iaa->ia", model.complete(part, theta)[1]).clip(0) for part in parts]
+        model, sample = scenario.model_as(MissingValues), scenario.data.sample
+        return predictions.of_numbers(
+            scenario, *model.predicted(sample.values, theta), range(sample.width)
         )
-        titles = (f"sd of the expected {name}" for name in scenario.value_names)
-        return [*super().beliefs(scenario, theta), *zip(titles, np.sqrt(variances).T, strict=True)]
 
 
 def shortcuts_table(snapshot: Snapshot) -> str:

@@ -21,7 +21,7 @@ from emstudio.explain.kinds.families import code as families
 from emstudio.explain.kinds.families import telling_of
 from emstudio.explain.kinds.families.base import Refit
 from emstudio.explain.kinds.mixture.code_needs import TIE_DECIMALS, needs_of
-from emstudio.explain.kinds.mixture.plane_code import PlaneCode
+from emstudio.explain.kinds.mixture.plane_code import GapsCode, PlaneCode
 from emstudio.models.families.components import family_of
 from emstudio.models.numerics.moments import NEGLIGIBLE
 from emstudio.models.parameters import Array, Parameters
@@ -48,7 +48,9 @@ def mixture_program(scenario: Scenario, language: Language, stretch: Stretch) ->
 class _Writer:
     def __init__(self, scenario: Scenario, language: Language, stretch: Stretch) -> None:
         family = family_of(scenario.blueprint)
-        self.code = code = CODES[family.name, family.space](scenario, language)
+        kind = GapsCode if family.hides_more else CODES[family.name, family.space]
+        self.code = code = kind(scenario, language)
+        code.prepare_for(stretch.states)
         self.needs = needs_of(code, stretch)
         code.in_logs = self.needs.logs
         self.scenario, self.language, self.model = scenario, language, code.model
@@ -56,7 +58,7 @@ class _Writer:
         self.has_counts = self.model.n != len(self.rows)
         self.has_labels = self.rows.labels is not None
         self.variables = {spec.name: self._variable(spec) for spec in self.model.specs}
-        self.remembered = [
+        self.kept_if_empty = [
             variable.letter
             for spec, variable in zip(self.model.specs, self.variables.values(), strict=True)
             if self.needs.empties and not (spec.is_weight or spec.shared or variable.pinned.all())
@@ -83,7 +85,11 @@ class _Writer:
             lambda state: model.assign(self.rows, state.parameters)[0].T,
             Step(self._e_in_python() if code.is_python else self._e_in_r(), self._e_task()),
             Step(self._m_step(), self._m_task()),
-            self.remembered,
+            [
+                variable.letter
+                for variable in self.variables.values()
+                if variable.letter in (*self.kept_if_empty, *code.takes_old)
+            ],
             self.needs.caveat,
             {
                 "belief": "Check the density, and that each is multiplied by its weight.",
@@ -193,8 +199,8 @@ class _Writer:
 
     def _m_step(self) -> list[str]:
         let, language, start = self.let, self.language, self.scenario.start
-        lines = []
-        if self.remembered:
+        lines = self.code.before_updates()
+        if self.kept_if_empty:
             lines.append(let("empty", "N == 0" if self.model.hard else f"N < {NEGLIGIBLE}"))
         for spec in self.model.specs:
             variable = self.variables[spec.name]
@@ -208,15 +214,22 @@ class _Writer:
                 lines += sharing_lines(language, variable, "N")
             else:
                 lines.append(let("pi", f"N / {self.code.everything}"))
+        # Pseudo-observations have no gaps, so with gaps they cannot be counted as more of each row.
+        is_apart = self.code.prior and self.code.has_gaps
         if any("N" in line for line in lines):
-            lines.insert(0, let("N", language.sums("r")))
+            held = language.sums("r")
+            lines.insert(0, let("N", f"{held} + S", "the prior") if is_apart else let("N", held))
         if self.has_counts:
             lines.insert(0, let("r", "count * r"))
-        return [let("r", "r + S / n", "the prior"), *lines] if self.code.prior else lines
+        return (
+            [let("r", "r + S / n", "the prior"), *lines]
+            if self.code.prior and not is_apart
+            else lines
+        )
 
     def _kept_in_bounds(self, spec: ParameterSpec, letter: str) -> list[str]:
         lines, language = [], self.language
-        if letter in self.remembered:
+        if letter in self.kept_if_empty:
             new, old = (
                 language.owned(x, "empty", len(spec.shape)) for x in (letter, f"old_{letter}")
             )
@@ -260,7 +273,9 @@ class _Writer:
         formulas, notes = [r"N_k = \sum_i r_{ik}"], []
         if self.has_counts:
             notes.append("Before any sum, multiply each row of `r` by its `count`, which is $c_i$.")
-        if self.code.prior:
+        if self.code.prior and self.code.has_gaps:
+            formulas = [r"N_k = \sum_i r_{ik} + S"]
+        elif self.code.prior:
             notes.insert(0, "There is a prior, so first add $S / n$ to every $r_{ik}$.")
         for spec in self.model.specs:
             variable = self.variables[spec.name]
@@ -279,7 +294,7 @@ class _Writer:
             if spec.guarded and self.needs.limit:
                 way = "below" if self.needs.limit[0] == "min" else "above"
                 notes.append(f"Do not let `{letter}` go {way} `limit`.")
-        if self.remembered:
+        if self.kept_if_empty:
             notes.append(f"A component whose $N_k$ is under {NEGLIGIBLE} keeps its old values.")
         return "\n\n".join(
             [*(f"$${formula}$$" for formula in formulas), " ".join(filter(None, notes))]

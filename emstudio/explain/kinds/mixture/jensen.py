@@ -12,6 +12,7 @@ import numpy as np
 
 from emstudio.explain.core.own_shares import OwnShares
 from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.models.families.components import family_of
 from emstudio.models.mixture.labels import ruled_out
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters, Rows, sum_x_log_y
@@ -19,7 +20,7 @@ from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
 PARTS = ("logarithm", "points", "chord", "gap", "share", "q", "entropy", "sum")
-NEEDS = "a mixture"
+NEEDS = "a mixture in which only the labels are hidden"
 CLOSED = 5e-5
 """A gap below this reads as 0.0000."""
 MOST_SEARCHED = 20_000
@@ -82,7 +83,7 @@ class Observation:
 
 def suits(scenario: Scenario) -> bool:
     is_mixture = scenario.blueprint.kind == "mixture"
-    return is_mixture and scenario.k > 1
+    return is_mixture and scenario.k > 1 and not family_of(scenario.blueprint).hides_more
 
 
 def for_row(snapshot: Snapshot, own: OwnShares, row: int) -> Observation:

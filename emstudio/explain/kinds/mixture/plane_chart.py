@@ -16,7 +16,7 @@ from emstudio.explain.kinds.mixture.column_chart import (
 from emstudio.explain.text.scale import Scale, around
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.mixture.model import Mixture
-from emstudio.models.numerics import normal
+from emstudio.models.numerics import gaps, normal
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
@@ -36,7 +36,8 @@ class PlaneChart(Chart):
 
     def __init__(self, blueprint: Blueprint, sample: Sample, like: Self | None = None) -> None:
         super().__init__(blueprint, sample)
-        self.dot_rows = with_some_labelled(spaced(0, len(sample), MOST_DOTS), sample)
+        observed = np.flatnonzero(sample.row_counts())  # a count of 0 is no observation
+        self.dot_rows = with_some_labelled(observed[spaced(0, len(observed), MOST_DOTS)], sample)
         self.dots = sample[self.dot_rows]
         self.columns = (0, 1)
         self._widened: dict[int, Scale] = {}
@@ -83,14 +84,31 @@ class PlaneChart(Chart):
         return np.linspace(span.low, span.high, self._bins + 1)
 
     def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
-        """The two marginal histograms by component, and the dots' responsibilities."""
-        r = scenario.model_as(Mixture).assign(self.dots, state.parameters)[0]
-        return self.marginals(r), r
+        """The two marginal histograms by component, and the dots' responsibilities.
+
+        If the data has gaps, the four lines of `predictions_shown` follow those.
+        """
+        theta = state.parameters
+        r = scenario.model_as(Mixture).assign(self.dots, theta)[0]
+        if not self.sample.has_gaps:
+            return self.marginals(r), r
+        predicted = gaps.predicted(self.dots.values, r, theta["mean"], theta["covariance"])
+        return self.marginals(r), np.vstack([r, self.predictions_shown(*predicted)])
+
+    def predictions_shown(self, expected: Array, variance: Array) -> Array:
+        """Each row's expected values in the two columns, and then their sds. Shape (4, rows)."""
+        return np.vstack([expected[:, self.columns].T, np.sqrt(variance[:, self.columns]).T])
 
     def room_for_a_component(self, scenario: Scenario, theta: Parameters) -> Array:
         """At a dot that is badly explained, but not the worst, which may be an outlier."""
-        order = scenario.model_as(Mixture).bayes(self.dots, theta)[1].argsort()
-        return self.dots.values[order[len(order) // 20]]
+        r, log_density = scenario.model_as(Mixture).bayes(self.dots, theta)
+        # A row with more values has a lower density, so each is judged per value that was seen.
+        order = (log_density / (~np.isnan(self.dots.values)).sum(axis=1)).argsort()
+        row = order[len(order) // 20]
+        if not self.dots.has_gaps:
+            return self.dots.values[row]
+        one, shares = self.dots.values[[row]], r[:, [row]]
+        return gaps.predicted(one, shares, theta["mean"], theta["covariance"])[0][0]
 
     def marginals(self, r: Array) -> Array:
         """Of shape (2, K, bars). The tallest bar of each is 1."""
@@ -143,5 +161,7 @@ class PlaneChart(Chart):
 
 
 def _span(values: Array) -> Scale:
+    if not len(values):  # a column that is all gaps can be scored, though not fitted
+        return Scale(0, 1)
     shown = without_far_values(np.sort(values))
     return around(float(shown[0]), float(shown[-1]), 0 if shown[-1] > shown[0] else 1)

@@ -1,9 +1,11 @@
 """The code of Gaussians in several columns."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
 
+from emstudio.engine.state import State
 from emstudio.explain.code.program import Given
 from emstudio.explain.kinds.families.code import FamilyCode
 from emstudio.models.protocol import spec_of
@@ -68,3 +70,123 @@ class PlaneCode(FamilyCode):
     def tools(self) -> list[str]:
         name = "slogdet" if self.in_logs else "det"
         return [f"inv, {name} = np.linalg.inv, np.linalg.{name}"]
+
+
+class GapsCode(PlaneCode):
+    """Rows with the same gaps are taken together, and `o` marks the columns that they have."""
+
+    def prepare_for(self, states: Sequence[State]) -> None:
+        is_refitted = self.model.free["mean"].any() or self.model.free["covariance"].any()
+        self.takes_old = ["mu", "C"] if is_refitted else []
+
+    def density(self) -> list[str]:
+        scale, f, value = "scale = sqrt(det(2 * np.pi * Coo))", "f", "exp(-z2 / 2) / scale"
+        if self.in_logs:
+            scale = "log_det = slogdet(2 * np.pi * Coo)[1]"
+            f, value = "log_f", "-(z2 + log_det) / 2"
+        return [
+            f"{f} = np.empty((len(x), K))",
+            "for k in range(K):",
+            "    for o, rows in patterns:  # o was seen",
+            "        u = (x[rows] - mu[k])[:, o]",
+            f"        Coo = {'C' if self.is_tied else 'C[k]'}[o][:, o]",
+            "        z2 = (u @ inv(Coo) * u).sum(axis=1)",
+            f"        {scale}",
+            f"        {f}[rows, k] = {value}",
+        ]
+
+    def before_updates(self) -> list[str]:
+        if not self.takes_old:
+            return []
+        return [
+            "# The rest of the E-step: fill in the gaps.",
+            "x_hat = np.empty((K, len(x), d))",
+            "V = np.zeros((K, d, d))  # summed by r",
+            "for k in range(K):",
+            f"    m, c = old_mu[k], {'old_C' if self.is_tied else 'old_C[k]'}",
+            "    for o, rows in patterns:",
+            "        slope = inv(c[o][:, o]) @ c[o]",
+            "        u = (x[rows] - m)[:, o]",
+            "        x_hat[k, rows] = m + u @ slope",
+            "        doubt = c - c[:, o] @ slope",
+            "        V[k] += r[rows, k].sum() * doubt",
+        ]
+
+    def update(self, name: str) -> list[str]:
+        if name == "mean":
+            total = 'np.einsum("ik,kia->ka", r, x_hat)'
+            if self.prior:
+                return [f"total = {total}", "mu = (total + S * x_bar) / N[:, None]"]
+            return [f"mu = {total} / N[:, None]"]
+        each = [
+            "for k in range(K):",
+            "    u = x_hat[k] - mu[k]",
+            "    total = (r[:, k] * u.T) @ u + V[k]",
+        ]
+        if self.prior:
+            each += ["    away = x_bar - mu[k]", "    total += S * (C_bar + np.outer(away, away))"]
+        if self.is_tied:
+            return ["C = np.zeros((d, d))  # tied", *each, f"    C += total / {self.everything}"]
+        own = {
+            "full": "total / N[k]",
+            "diagonal": "np.diag(np.diag(total)) / N[k]",
+            "spherical": "total.trace() / (d * N[k]) * np.eye(d)",
+        }
+        form = spec_of(self.model, name).form
+        return ["C = np.empty((K, d, d))", *each, f"    C[k] = {own[form]}"]
+
+    def update_formula(self, name: str) -> str:
+        if name == "mean":
+            pseudo = r" + S \, \bar{x}" if self.prior else ""
+            return rf"\mu_k = \frac{{\sum_i r_{{ik}} \, \hat{{x}}_{{ik}}{pseudo}}}{{N_k}}"
+        total = (
+            r"T_k = \sum_i r_{ik} \, [(\hat{x}_{ik} - \mu_k) (\hat{x}_{ik} - \mu_k)^\top + V_{ik}]"
+        )
+        if self.prior:
+            total += r" + S \, [\bar{C} + (\bar{x} - \mu_k) (\bar{x} - \mu_k)^\top]"
+        if self.is_tied:
+            return rf"{total} \qquad C = \frac{{\sum_k T_k}}{{{self.everything_in_tex}}}"
+        own = {
+            "full": r"\frac{T_k}{N_k}",
+            "diagonal": r"\text{the diagonal of } \frac{T_k}{N_k}",
+            "spherical": r"\frac{\text{trace } T_k}{d \, N_k} \, I",
+        }
+        return rf"{total} \qquad C_k = {own[spec_of(self.model, name).form]}"
+
+    def note(self, name: str) -> str:
+        first_free = "mean" if self.model.free["mean"].any() else "covariance"
+        if name != first_free:
+            return ""
+        return (
+            r"Component $k$ fills in row $i$ with its old $\mu$ and $C$, from the columns $o$ that "
+            r"were seen: $\hat{x}_{ik} = \mu + C_{\cdot o} \, C_{oo}^{-1} (x_{io} - \mu_o)$, with "
+            r"the doubt $V_{ik} = C - C_{\cdot o} \, C_{oo}^{-1} \, C_{o \cdot}$."
+        )
+
+    def helps(self) -> str:
+        return (
+            "A gap in `x` is `nan`. Use only the columns that a row has, of `x`, `mu` and `C` "
+            "alike. `patterns` lists pairs `o, rows`: which columns were seen, and the rows that "
+            "have just those."
+        )
+
+    def legend(self) -> str:
+        return f"{super().legend()}; nan is a gap"
+
+    def given(self) -> list[Given]:
+        if not self.prior:
+            return super().given()
+        pseudo = self.model.pseudo
+        return [
+            *super().given(),
+            Given("x_bar", "the pseudo-observations' mean", lambda: pseudo.mean[0]),
+            Given("C_bar", "their covariance", lambda: pseudo.scatter[0] / self.prior),
+        ]
+
+    def tools(self) -> list[str]:
+        return [
+            *super().tools(),
+            "# For each pattern of gaps: the columns that were seen, and the rows like that.",
+            "kinds, kind_of = np.unique(~np.isnan(x), axis=0, return_inverse=True)",
+            "patterns = [(o, np.flatnonzero(kind_of == at)) for at, o in enumerate(kinds)]",
+        ]

@@ -7,21 +7,23 @@ import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds import pseudo
+from emstudio.explain.kinds import predictions, pseudo
 from emstudio.explain.kinds.families.base import Refit, Statistic, times
+from emstudio.explain.kinds.mixture import plane_gaps
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.mixture.story import MixtureStory, holding, share_gives
 from emstudio.explain.kinds.moving import leading_component, moving_names
 from emstudio.explain.kinds.pseudo import Sum
-from emstudio.explain.kinds.story import Tool
+from emstudio.explain.kinds.story import Column, Entry, Named, Tool
 from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.families.multivariate import COVARIANCE
+from emstudio.models.numerics import gaps
 from emstudio.models.numerics.normal import Scatter
-from emstudio.models.parameters import Array, Slot
+from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.protocol import Trouble, spec_of
-from emstudio.models.sample import GROUPS
+from emstudio.models.sample import GROUPS, Sample
 from emstudio.scenarios.scenario import Scenario
 
 FORMS = {
@@ -32,6 +34,7 @@ FORMS = {
 }
 OUT_OF_SIGHT = ("{x'}", "{y'}")
 """The letters of columns that are not on screen."""
+TRACE = r"\text{trace} \, V_i"
 HELD_BACK = "The formula would leave it no width in some direction, so it is held at a limit."
 
 
@@ -47,6 +50,44 @@ class PlaneStory(MixtureStory):
 
     def title(self, scenario: Scenario) -> str:
         return f"{super().title(scenario)}, {scenario.settings[COVARIANCE.key]} covariance"
+
+    def deeds(self, scenario: Scenario) -> tuple[str, str]:
+        sharing, refitting = super().deeds(scenario)
+        return f"{sharing} and fill the gaps" if _has_gaps(scenario) else sharing, refitting
+
+    def assumptions(self, snapshot: Snapshot) -> list[str]:
+        if not _has_gaps(snapshot.scenario):
+            return []
+        many = predictions.GAP.counted(predictions.gap_count(snapshot.scenario.data.sample))
+        return [
+            f"What belongs in the {markup.term(many, 'missing')} is hidden. For a row with gaps, "
+            "$f$ is the density of the columns that were seen."
+        ]
+
+    def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
+        return plane_gaps.prediction(snapshot, row, brief)
+
+    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
+        shares, sample = super().beliefs(scenario, theta), scenario.data.sample
+        if not sample.has_gaps:
+            return shares
+        r = np.array([column for _, column in shares])
+        predicted = gaps.predicted(sample.values, r, theta["mean"], theta["covariance"])
+        columns = predictions.columns_with_gaps(sample)
+        return shares + predictions.of_numbers(scenario, *predicted, columns)
+
+    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+        of_gaps = plane_gaps.quantities(snapshot) if _has_gaps(snapshot.scenario) else {}
+        return super().quantities(snapshot) | of_gaps
+
+    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+        data, calculation = super().columns(snapshot)
+        if _has_gaps(snapshot.scenario):  # between the responsibilities and what they multiply
+            at = 1 + max(
+                at for at, it in enumerate(calculation) if it.gives and it.gives[0] == "weight"
+            )
+            calculation[at:at] = plane_gaps.worksheet_columns(snapshot, plane_gaps.filler(snapshot))
+        return data, calculation
 
     def sizes(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values[:, snapshot.chart.columns[1]]
@@ -70,10 +111,11 @@ class PlaneStory(MixtureStory):
         products = {"Δx²": (x, x), "Δy²": (y, y)} | (
             {"Δx · Δy": (x, y)} if spec.form == "full" else {}
         )
+        fill = plane_gaps.filler(snapshot) if _has_gaps(snapshot.scenario) else None
         return [
-            *(_weighted_value(letter, at) for letter, at in zip("xy", (x, y), strict=True)),
+            *(_weighted_value(letter, at, fill) for letter, at in zip("xy", (x, y), strict=True)),
             *(
-                _weighted_product(title, min(pair), max(pair), spec.cell[0])
+                _weighted_product(title, min(pair), max(pair), spec.cell[0], fill)
                 for title, pair in products.items()
             ),
         ]
@@ -91,7 +133,7 @@ class PlaneStory(MixtureStory):
             exception = "With no share of the data, it stays as it was."
         else:
             if "mean" in moves:
-                rule = _rule(refit, refit.weighted("x_i"), r"\bar{x}", _holding(refit))
+                rule = _rule(refit, refit.weighted(_row(refit)), r"\bar{x}", _holding(refit))
                 formulas.append(
                     equation(rf"\mu_{{{refit.sub}}}", rule, vector(snapshot, j), component=j)
                 )
@@ -104,6 +146,9 @@ class PlaneStory(MixtureStory):
         if "weight" in moves:
             formulas += explain_update(snapshot, ("weight", j)).formulas
         usual = share_gives(scenario, j, {"covariance": FORMS[form]})
+        if _has_gaps(scenario) and {"mean", "covariance"} & {*moves}:
+            usual += r" It takes each row as it filled it in, $\hat{x}$"
+            usual += ", and adds its doubt $V$ about the gaps." if "covariance" in moves else "."
         return holding(snapshot, j, usual, exception), [*shown, *formulas], scenario.k > 1
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
@@ -113,10 +158,8 @@ class PlaneStory(MixtureStory):
         spec = spec_of(scenario.model, slot[0])
         stats = snapshot.last_statistics
         j, at = divmod(slot[1], spec.width)
-        refit, (symbol, term, key) = (
-            Refit(scenario, j, stats, state.parameters),
-            entry(snapshot, slot),
-        )
+        refit = Refit(scenario, j, stats, state.parameters)
+        symbol, term, key = entry(snapshot, slot, is_filled=_has_gaps(scenario))
         result = tex(numbers.at_slot(scenario, state.parameters, slot))
         troubles = {finding.trouble for finding in state.findings if j in finding.components}
         stated = [equation(symbol, result, component=j)]
@@ -128,7 +171,7 @@ class PlaneStory(MixtureStory):
             )
         if slot[0] != "mean" and troubles & {Trouble.GUARDED, Trouble.COLLAPSED}:
             return Explained(HELD_BACK, stated, is_exception=True)
-        words, above, below = _update_of(refit, slot[0], at, term)
+        words, above, below = _update_of(refit, slot[0], at, term, _letters(snapshot, slot)[0])
         symbolic, numeric = above.over(below)
         sides = [symbolic, numeric, result] if state.iteration else [symbolic]
         if slot[0] != "mean" and spec.form == "spherical":
@@ -136,11 +179,16 @@ class PlaneStory(MixtureStory):
         words = f"It becomes the weighted average {words}{pseudo.counted_in(scenario)}."
         if spec.shared:
             words += " All components are pooled, each about its own mean."
+        if _has_gaps(scenario):
+            key += (
+                rf" A hat marks a value as the {plain(scenario.words.component.one)} filled it in."
+            )
+            key += "" if slot[0] == "mean" else " $V$ is its doubt, which is 0 for what was seen."
         key += pseudo.key(scenario, symbolic)
         return Explained(words, [equation(symbol, *sides, component=j)], key)
 
 
-def _update_of(refit: Refit, name: str, at: int, term: str) -> tuple[str, Sum, Sum]:
+def _update_of(refit: Refit, name: str, at: int, term: str, letter: str) -> tuple[str, Sum, Sum]:
     """What is averaged for one value of a mean or a covariance, and the two sides of that."""
     scenario, spec = refit.scenario, spec_of(refit.scenario.model, name)
 
@@ -151,10 +199,11 @@ def _update_of(refit: Refit, name: str, at: int, term: str) -> tuple[str, Sum, S
         return refit.with_pseudo(Sum(formula, refit.number(read(refit.stats))), symbol, read)
 
     if name == "mean":
-        average = rf"\bar{{{term.removesuffix('_i')}}}"
+        average = rf"\bar{{{letter}}}"
         above = summed(refit.weighted(term), average, lambda of: of.count * of.mean[:, at])
         return "of its column", above, refit.holding
     words, d = "of this product of distances from the mean", spec.cell[0]
+    term = _with_doubt(refit, term)
     if spec.shared:
         pooled = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, {term}"
         above = summed(
@@ -168,7 +217,7 @@ def _update_of(refit: Refit, name: str, at: int, term: str) -> tuple[str, Sum, S
             summed(refit.weighted(term), "D", lambda of: scatter(of)[:, at]),
             refit.holding,
         )
-    squares = refit.weighted(r"|x_i - \mu|^2")
+    squares = refit.weighted(_with_doubt(refit, rf"|{_row(refit)} - \mu|^2", TRACE))
     above = summed(squares, "D", lambda of: scatter(of)[:, :: d + 1].sum(axis=1))
     below = Sum(rf"d \, {refit.held}", refit.number(refit.stats.count * d))
     return "squared distance from the mean, per column", above, below.plus(scenario, "d", str(d))
@@ -179,21 +228,42 @@ def tools_of_the_plane(scenario: Scenario) -> set[Tool]:
     return {Tool.NEW_ROWS, Tool.BRUSH} if scenario.data.sample.width == 2 else {Tool.NEW_ROWS}
 
 
-def entry(snapshot: Snapshot, slot: Slot) -> tuple[str, str, str]:
+def entry(snapshot: Snapshot, slot: Slot, is_filled: bool = False) -> tuple[str, str, str]:
     """For one value of a mean or a covariance: its symbol, what is averaged, and a key."""
-    scenario, spec = snapshot.scenario, spec_of(snapshot.scenario.model, slot[0])
-    columns = spec.columns_at(slot[1])
-    letters = dict(zip(snapshot.chart.columns, "xy", strict=True))
-    used = [letters.get(at, OUT_OF_SIGHT[columns.index(at)]) for at in columns]
+    scenario, used = snapshot.scenario, _letters(snapshot, slot)
+    columns = spec_of(scenario.model, slot[0]).columns_at(slot[1])
+    values = [rf"\hat{{{letter}}}_i" if is_filled else f"{letter}_i" for letter in used]
     meanings = {
         f"${letter}$ is {plain(scenario.value_names[at])}": None
         for letter, at in zip(used, columns, strict=True)
     }
     key = f"Here {numbers.listed([*meanings])}."
     if slot[0] == "mean":
-        return rf"\mu_{used[0]}", f"{used[0]}_i", key
-    first, second = (rf"({letter}_i - \mu_{letter})" for letter in used)
+        return rf"\mu_{used[0]}", values[0], key
+    first, second = (
+        rf"({value} - \mu_{letter})" for value, letter in zip(values, used, strict=True)
+    )
     return f"C_{{{''.join(used)}}}", f"{first}^2" if first == second else first + second, key
+
+
+def _letters(snapshot: Snapshot, slot: Slot) -> list[str]:
+    """The letter of each column that a value is about."""
+    columns = spec_of(snapshot.scenario.model, slot[0]).columns_at(slot[1])
+    letters = dict(zip(snapshot.chart.columns, "xy", strict=True))
+    return [letters.get(at, OUT_OF_SIGHT[columns.index(at)]) for at in columns]
+
+
+def _has_gaps(scenario: Scenario) -> bool:
+    return scenario.data.sample.has_gaps
+
+
+def _row(refit: Refit) -> str:
+    """Row i in TeX, with a hat if it may have been filled in."""
+    return r"\hat{x}_i" if _has_gaps(refit.scenario) else "x_i"
+
+
+def _with_doubt(refit: Refit, product: str, doubt: str = "V_i") -> str:
+    return f"[{product} + {doubt}]" if _has_gaps(refit.scenario) else product
 
 
 def vector(snapshot: Snapshot, j: int) -> str:
@@ -221,16 +291,18 @@ def _value(snapshot: Snapshot, slot: Slot) -> str:
 
 
 def _matrix_rule(refit: Refit) -> str:
-    form, offset = refit.scenario.settings[COVARIANCE.key], rf"x_i - \mu_{{{refit.sub}}}"
+    form, offset = refit.scenario.settings[COVARIANCE.key], rf"{_row(refit)} - \mu_{{{refit.sub}}}"
     if form == "tied":
-        product = r"(x_i - \mu_k)(x_i - \mu_k)^\top"
+        product = _with_doubt(refit, rf"({_row(refit)} - \mu_k)({_row(refit)} - \mu_k)^\top")
         terms = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, {product}"
         return _rule(refit, terms, r"\Sigma_k D_k", refit.everything)
     if form == "spherical":
         d = refit.scenario.data.sample.width
         below = Sum(rf"{d} \, {refit.held}", "").plus_for_all(refit.scenario, d)
-        return _rule(refit, refit.weighted(f"|{offset}|^2"), "D", below) + r" \, I"
-    whole = _rule(refit, refit.weighted(rf"({offset})({offset})^\top"), "D", _holding(refit))
+        squares = _with_doubt(refit, f"|{offset}|^2", TRACE)
+        return _rule(refit, refit.weighted(squares), "D", below) + r" \, I"
+    product = _with_doubt(refit, rf"({offset})({offset})^\top")
+    whole = _rule(refit, refit.weighted(product), "D", _holding(refit))
     return rf"\text{{diag}} \, {whole}" if form == "diagonal" else whole
 
 
@@ -243,25 +315,31 @@ def _rule(refit: Refit, total: str, pseudo_symbol: str, below: Sum) -> str:
     return Sum(total, "").plus(refit.scenario, pseudo_symbol).over(below)[0]
 
 
-def _weighted_value(letter: str, at: int) -> Statistic:
+def _weighted_value(letter: str, at: int, fill: plane_gaps.Filler | None) -> Statistic:
     return Statistic(
         f"r · {letter}",
-        f"responsibility × {letter}",
+        f"responsibility × {letter}" + (", as this component filled it in" if fill else ""),
         "mean",
-        lambda sample, theta: sample.values[:, at],
+        lambda sample, theta: (fill(sample)[0] if fill else sample.values)[..., at],
         lambda stats, theta: stats.count * stats.mean[:, at],
         at=at,
     )
 
 
-def _weighted_product(title: str, a: int, b: int, d: int) -> Statistic:
+def _weighted_product(
+    title: str, a: int, b: int, d: int, fill: plane_gaps.Filler | None
+) -> Statistic:
+    def per_row(sample: Sample, theta: Parameters) -> Array:
+        values, doubt = fill(sample) if fill else (sample.values, None)
+        product = (values[..., [a, b]] - theta["mean"][:, None, [a, b]]).prod(axis=2)
+        return product if doubt is None else product + doubt[..., a, b]
+
+    meaning = "the product of distances Δx or Δy from the {new} mean"
     return Statistic(
-        f"r · {title}",
-        "responsibility × the product of distances Δx or Δy from the {new} mean",
+        f"r · ({title} + V)" if fill else f"r · {title}",
+        f"responsibility × ({meaning} + the doubt)" if fill else f"responsibility × {meaning}",
         "covariance",
-        lambda sample, theta: (sample.values[:, [a, b]] - theta["mean"][:, None, [a, b]]).prod(
-            axis=2
-        ),
+        per_row,
         lambda stats, theta: stats.about(theta["mean"])[:, a, b],
         needs_update=True,
         at=a * d + b,

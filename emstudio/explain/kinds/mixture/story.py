@@ -44,6 +44,14 @@ class MixtureStory(Story):
     def distribution(self, snapshot: Snapshot, j: int) -> str:
         """In TeX."""
 
+    def assumptions(self, snapshot: Snapshot) -> list[str]:
+        """Sentences for the first card, on what the model says beyond who comes from where."""
+        return []
+
+    def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
+        """The blocks that tell what the latest E-step predicts for the row's gaps."""
+        return []
+
     def title(self, scenario: Scenario) -> str:
         hard = ", hard assignment" if scenario.hard else ""
         known = known_labels.count(scenario)
@@ -76,16 +84,17 @@ class MixtureStory(Story):
         likelihood = rf"\Sigma_i \, {times(scenario)}\ln f(x_i)"
         if known_labels.count(scenario):
             origin, likelihood = known_labels.origin(scenario), known_labels.likelihood(scenario)
+        guess = f"EM starts from a guess at the {term('mixture')}:"
         return (
-            f"{origin} EM starts from a guess at the {term('mixture')}:",
+            " ".join([origin, *self.assumptions(snapshot), guess]),
             equation("f(x)", "\n+ ".join(terms)),
             likelihood,
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
-        """Tell how Bayes' rule gives the first unlabelled row's responsibilities, of shape (K,)."""
+        """Tell how Bayes' rule gives one unlabelled row's responsibilities, of shape (K,)."""
         scenario, labelled = snapshot.scenario, known_labels.in_an_e_step(snapshot.scenario)
-        if (row := known_labels.first_unlabelled(scenario.data.sample)) is None:
+        if label_of(scenario.data.sample, row := example_row(snapshot)) is not None:
             return [labelled, totals_held(snapshot)]
         first = plain(self.describe(snapshot, row))
         formulas = self.observation(snapshot, row, brief)[1]
@@ -93,9 +102,10 @@ class MixtureStory(Story):
             return [f"Bayes’ rule, for {first}:", *formulas]
         verb = "weighs up" if scenario.hard else "shares out"
         one = ("unlabelled " if labelled else "") + plain(scenario.words.observation.one)
+        seen = " of what was seen" if scenario.data.sample.has_gaps else ""
         return [
             f"{term('Bayes’ rule', 'bayes-rule')} {verb} each {one}: {term('weight', 'prior')} "
-            f"$\\pi$ × {_density(scenario)} $f$, over their total. Take {first}:",
+            f"$\\pi$ × {_density(scenario)} $f${seen}, over their total. Take {first}:",
             *formulas,
             f"{labelled} {totals_held(snapshot)}".lstrip(),
         ]
@@ -105,15 +115,26 @@ class MixtureStory(Story):
 
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         scenario = snapshot.scenario
+        predicted = self.prediction(snapshot, row, brief)
         if (label := label_of(scenario.data.sample, row)) is not None:
-            return known_labels.observation(snapshot, row, label)
+            words, formulas = known_labels.observation(snapshot, row, label)
+            return words, formulas + predicted
         component = plain(scenario.words.component.one)
         words = (
             f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each {component}, "
             f"their total, and each one’s {term('share', 'responsibility')} of it."
         )
+        if predicted:
+            words += " Only the columns that were seen count in $f$."
         formulas = bayes.formulas(snapshot, row)
-        return words, formulas[scenario.k + 1 :] if brief else formulas
+        return words, (formulas[scenario.k + 1 :] if brief else formulas) + predicted
+
+    def find(self, snapshot: Snapshot, which: str) -> int:
+        """A row with a count of 0 is no observation, and a gap is neither high nor low."""
+        scores = self.doubts(snapshot) if which == "ambiguous" else self.sizes(snapshot)
+        scores = np.where(np.isnan(scores), -np.inf, -scores if which == "lowest" else scores)
+        observed = np.flatnonzero(snapshot.scenario.data.sample.row_counts())
+        return int(observed[scores[observed].argmax()])
 
     def doubts(self, snapshot: Snapshot) -> Array:
         blocks = snapshot.scenario.model_as(Mixture).posterior_blocks(snapshot.before.parameters)
@@ -213,6 +234,17 @@ class ColumnStory(ToldByFamily):
 
     def sizes(self, snapshot: Snapshot) -> Array:
         return ColumnChart.of(snapshot.chart).x
+
+
+def example_row(snapshot: Snapshot) -> int:
+    """The first observation that has no label; if there are gaps, one with a gap in sight."""
+    sample = snapshot.scenario.data.sample
+    wishes: list[Any] = [] if sample.labels is None else [np.isnan(sample.labels)]
+    if sample.has_gaps:
+        gaps = np.isnan(sample.values)
+        in_sight = gaps[:, snapshot.chart.columns]
+        wishes += [gaps.any(axis=1), in_sight.any(axis=1), ~in_sight.all(axis=1)]
+    return sample.first_row(*wishes)
 
 
 def totals_held(snapshot: Snapshot) -> str:

@@ -11,7 +11,7 @@ from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views.card import Focus
 from emstudio.ui.kinds.categorical.album import Album
 from emstudio.ui.kinds.categorical.chances import Chances
-from emstudio.ui.kinds.categorical.patterns import Patterns
+from emstudio.ui.kinds.categorical.patterns import GAP_MARK, Patterns
 from emstudio.ui.kinds.categorical.portraits import Portraits
 from emstudio.ui.kinds.markov.panel import MarkovPanel
 from emstudio.ui.kinds.mixture.column_pointer import offer_edits
@@ -96,6 +96,8 @@ class ClassesPanel(Panel):
         self.column.activate()
         self.patterns.draw(scene)
         legend = label_entries(chart.patterns[: self.patterns.shown])
+        if chart.patterns[: self.patterns.shown].has_gaps:
+            legend.append((f"{GAP_MARK} gap", None))
         if not scene.emphasis.hides("mixture"):
             legend.append(("expected", self.plot.pen(look.theme.text, 2)))
         if self.patterns.shown < chart.pattern_total:
@@ -117,6 +119,8 @@ class ClassesPanel(Panel):
         notes, shown = [], len(self.album.rows)
         if shown < len(chart.sample):
             notes.append(f"{shown} of {len(chart.sample):,} shown")
+        if chart.sample.has_gaps:
+            notes.append("chequered = gap")
         if scene.truth and scene.truth.match:
             notes.append("ink by true label")
         legend = [*label_entries(chart.sample), *((note, None) for note in notes)]

@@ -1,5 +1,7 @@
 """The commonest rows of the data, each with a bar as long as it is frequent."""
 
+from contextlib import nullcontext
+
 import numpy as np
 from PySide6.QtCore import QPointF
 
@@ -15,6 +17,7 @@ from emstudio.ui.panels.panel import Scene
 
 LEAST_LINE_EMS, MOST_LINE_EMS = 1.45, 2.4
 LETTER_EMS = 0.6
+GAP_MARK = "?"
 TABLE_SHARE = 0.5
 """The most of the width that the symbols may take."""
 
@@ -53,8 +56,8 @@ class Patterns:
     def _mark_focus(self, scene: Scene, chart: ClassesChart) -> None:
         if scene.focus.row is None:
             return
-        same = chart.patterns.values == chart.sample.values[scene.focus.row]
-        for line in np.flatnonzero(same.reshape(len(same), -1).all(axis=1)[: self.shown]).tolist():
+        same = chart.patterns.rows_like(chart.sample.values[scene.focus.row])
+        for line in np.flatnonzero(same[: self.shown]).tolist():
             if label_of(chart.patterns, line) == label_of(chart.sample, scene.focus.row):
                 self._box(0, self.plot.box.width(), line, 1, faded(scene.look.theme.path, 0.16))
 
@@ -72,8 +75,10 @@ class Patterns:
             texts = [shortened(text, most) for text in whole_texts]
             width = (max(map(len, texts)) + 1) * letter
             for line, text in enumerate(texts, -1):
-                colour = look.theme.muted if line < 0 else look.theme.text
-                plot.caption(text, QPointF(left + width / 2, self._middle(line)), colour)
+                colour = look.theme.text if text and line >= 0 else look.theme.muted
+                at = QPointF(left + width / 2, self._middle(line))
+                with plot.part("gaps") if line >= 0 and not text else nullcontext():
+                    plot.caption(text or GAP_MARK, at, colour)
             left += width
         return left
 

@@ -60,7 +60,7 @@ class Portraits(QObject):
         room = look.px(1), look.px(FOOT_EMS), look.px(WORDS_EMS)
         first, *boxes = grid_for(plot, len(shown) + 1, images.side, *room).boxes
         self.boxes = dict(zip(shown, boxes, strict=True))
-        row = scene.focus.row or 0
+        row = int(chart.example_rows[0]) if scene.focus.row is None else scene.focus.row
         shades = images.expected(scene.picture.theta["probability"])
         with plot.drawing(), plot.backdrop():
             self._draw_row(scene, chart, images, first, row)

@@ -10,13 +10,15 @@ from PySide6.QtGui import QColor
 
 from emstudio.explain.kinds.categorical.chart import ClassesChart
 from emstudio.explain.text.scale import Scale
-from emstudio.models.parameters import Array, Parameters
+from emstudio.models.parameters import Array, Mask, Parameters
 from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.panels.panel import Scene
 
 LEVELS = 24
+GAP = LEVELS + 1
+"""The level of a pixel that was not seen. It is chequered, as any flat shade would be a value."""
 IN_A_MINIATURE = 12
 
 
@@ -51,14 +53,18 @@ def grid_for(plot: Plot, count: int, side: int, gap: float, foot: float, least: 
 
 
 def draw_images(plot: Plot, boxes: list[QRectF], shades: Array, inks: list[QColor]) -> None:
-    """`shades` has shape (images, side, side), from 0 for blank to 1 for full ink."""
+    """`shades` has shape (images, side, side), from 0 for blank to 1 for full ink, or NaN."""
     theme, side = plot.look.theme, shades.shape[-1]
     ground = mix(theme.card, theme.faint, 0.16)
     plot.boxes(np.array([box.getRect() for box in boxes]), ground)
-    levels = np.rint(shades * LEVELS).astype(np.uint8)
+    levels = np.nan_to_num(np.rint(shades * LEVELS), nan=GAP).astype(np.uint8)
     for box, image, ink in zip(boxes, levels, inks, strict=True):
         corner, cell = np.array([box.left(), box.top(), 0, 0]), box.width() / side
         for level, runs in _runs(image.tobytes(), side):
+            if level == GAP:
+                plot.boxes(runs * cell + corner, theme.card)
+                plot.boxes(_chequers(image == GAP) * cell + corner, theme.faint)
+                continue
             colour = ink if level == LEVELS else mix(ground, ink, level / LEVELS)
             plot.boxes(runs * cell + corner, colour)
 
@@ -80,6 +86,13 @@ def draw_images_miniature(
     grid = grid_for(plot, len(shades), images.side, look.px(0.25), look.px(0.25))
     with plot.drawing():
         draw_images(plot, grid.boxes, shades, inks)
+
+
+def _chequers(is_gap: Mask) -> Array:
+    """Two opposite quarters of each such pixel, as left, top, width and height."""
+    corners = np.argwhere(is_gap)[:, ::-1]
+    corners = np.vstack([corners, corners + 0.5])
+    return np.column_stack([corners, np.full(corners.shape, 0.5)])
 
 
 @lru_cache(maxsize=256)

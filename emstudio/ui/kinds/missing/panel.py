@@ -9,6 +9,7 @@ from emstudio.explain.kinds.registry import story_of
 from emstudio.models.missing.model import MissingValues
 from emstudio.models.parameters import Array
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
+from emstudio.ui.kinds.mixture.gap_marks import doubt_bars, on_the_way
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import ABOVE, DASH_DOTTED, DASHED, RIGHT, Colour
@@ -20,8 +21,6 @@ from emstudio.ui.state.intents import Intents
 
 TABLE_EMS = 44
 """In a hall, a table with less width than this would be too small to read."""
-WAITING = 0.012
-"""A gap waits for the first E-step on the plot's edge, where it is not taken for a value."""
 
 
 class MissingPanel(PlanePanel):
@@ -49,20 +48,18 @@ class MissingPanel(PlanePanel):
         snapshot = scene.snapshot
         filled = story_of(snapshot.scenario).working(snapshot, slice(row, row + 1)).values
         seen = chart.sample.values[row : row + 1, chart.columns].T
-        return _on_the_way(chart, seen, filled[:, chart.columns].T, scene.picture.colour)[:, 0]
+        return on_the_way(chart, seen, filled[:, chart.columns].T, scene.picture.colour)[:, 0]
 
     def draw_data(self, scene: Scene, chart: PlaneChart, legend: list[Entry]) -> Array:
         plot, look, picture = self.plot, scene.look, scene.picture
         gaps, size = np.isnan(chart.points), drawing.dot_size(len(chart.dots))
-        places = _on_the_way(chart, chart.points, picture.dots[:2], picture.colour)
+        places = on_the_way(chart, chart.points, picture.dots[:2], picture.colour)
         x, y = places[:, ~gaps.any(axis=0)]
         with plot.part("bars"):
             drawing.draw_marginals(plot, chart, picture.bars, 0)
         for axis, missing in enumerate(gaps):
-            ends = np.repeat(places[:, missing], 2, axis=1)
-            ends[axis] += (
-                picture.colour * np.outer(picture.dots[2 + axis, missing], [-1, 1]).ravel()
-            )
+            sds = picture.colour * picture.dots[2 + axis]
+            ends = doubt_bars(places[:, missing], sds[missing], axis)
             with plot.part("responsibilities"):  # what the E-step is unsure of
                 plot.curve(ends, plot.pen(faded(look.colour(axis), 0.55), 1.4), "pairs")
             with plot.part("gaps"):
@@ -88,9 +85,3 @@ class MissingPanel(PlanePanel):
                     legend.append((title.lower(), pen := plot.pen(look.colour(j), 2.2, style)))
                     drawing.draw_ellipse(plot, chart, theta, 0, pen)
         return places
-
-
-def _on_the_way(chart: PlaneChart, seen: Array, filled: Array, share: float) -> Array:
-    """From the margin to the filled-in place. Both arrays have shape (2, dots)."""
-    waiting = np.array([[scale.value(WAITING)] for scale in chart.scales])
-    return np.where(np.isnan(seen), waiting + share * (filled - waiting), seen)

@@ -11,7 +11,7 @@ from emstudio.explain.core.truth import Match
 from emstudio.explain.kinds.mixture.ellipse_handles import SDS
 from emstudio.explain.kinds.mixture.plane_chart import MARGIN, ROOM, PlaneChart
 from emstudio.models.declaration import K
-from emstudio.models.parameters import Array, Parameters
+from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.ui.kinds.mixture.histogram import bar_colour, name_for_plot
 from emstudio.ui.kinds.mixture.label_marks import draw_labels
 from emstudio.ui.kit.plot import DASHED, Colour, Plot
@@ -38,12 +38,16 @@ def draw_marginals(plot: Plot, chart: PlaneChart, bars: Array, colour: float) ->
 
 def draw_blended(plot: Plot, x: Array, y: Array, r: Array, colour: float, ems: float) -> None:
     """Each dot in its components' colours, mixed by `r`, which has shape (K, dots)."""
-    look = plot.look
+    plot.shaded_dots(x, y, ems, *blends_of(plot.look, r, colour))
+
+
+def blends_of(look: Look, r: Array, colour: float) -> tuple[list[QColor], Rows]:
+    """The few shades that the dots have, and each dot's place among them."""
     own = (mix(look.theme.faint, look.colour(j), round(colour, 1)) for j in range(len(r)))
     blends = r.T @ np.array([[ink.red(), ink.green(), ink.blue()] for ink in own])
     codes = (np.rint(blends / 8).clip(0, 31) * 8).astype(int) @ [1 << 16, 1 << 8, 1]
     shades, which = np.unique(codes, return_inverse=True)
-    plot.shaded_dots(x, y, ems, [QColor(shade) for shade in shades.tolist()], which)
+    return [QColor(shade) for shade in shades.tolist()], which
 
 
 def draw_ellipse(plot: Plot, chart: PlaneChart, theta: Parameters, j: int, pen: QPen) -> None:
@@ -97,13 +101,15 @@ def draw_plane_miniature(
     chart = PlaneChart.of(any_chart)
     plot.set_axes(look, chart.scales[0].padded(-0.1, 0), chart.scales[1].padded(-0.1, 0), "")
     with plot.drawing():
-        x, y = chart.points[:, ~np.isnan(chart.points).any(axis=0)]
+        whole = np.flatnonzero(~np.isnan(chart.points).any(axis=0))
+        x, y = chart.points[:, whole]
         size = 0.25 if len(x) > 40 else 0.45
         if scene and scene.snapshot.scenario.declared.takes(K):
-            draw_blended(plot, x, y, scene.picture.dots, scene.picture.colour, size)
+            r = scene.picture.dots[: scene.snapshot.scenario.k, whole]
+            draw_blended(plot, x, y, r, scene.picture.colour, size)
         else:
             plot.dots(x, y, size, look.theme.faint)
-        draw_labels(plot, chart.dots, chart.points[0], chart.points[1], 0.25)
+        draw_labels(plot, chart.dots[whole], x, y, 0.25)
         if theta:
             for j in range(len(chart.shown(theta)[0])):
                 draw_ellipse(plot, chart, theta, j, plot.pen(look.colour(j), 1.8))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.kinds.mixture.ellipse_handles import ellipse_handles
@@ -10,6 +11,7 @@ from emstudio.explain.text.numbers import capitalised
 from emstudio.models.parameters import Array
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.naming import Name, Named
+from emstudio.ui.kinds.mixture import gap_marks
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
 from emstudio.ui.kinds.mixture.label_marks import draw_labels, label_entries
 from emstudio.ui.kinds.mixture.plane_pointer import PlanePointer
@@ -66,8 +68,9 @@ class PlanePanel(Panel):
             self.pointer.points = self.draw_data(scene, chart, legend)
             if not scene.emphasis.hides("bars"):
                 legend += label_entries(chart.sample)
-                x, y = self.pointer.points
-                draw_labels(plot, chart.dots, x, y, 1.15 * drawing.dot_size(len(x)))
+                whole = np.flatnonzero(~np.isnan(chart.points).any(axis=0))
+                (x, y), size = chart.points[:, whole], drawing.dot_size(len(chart.dots))
+                draw_labels(plot, chart.dots[whole], x, y, 1.15 * size)
             if scene.truth and scenario.truth:
                 legend.insert(0, ("truth", plot.pen(look.theme.muted, 1.8, DASHED)))
                 drawing.draw_true_ellipses(plot, chart, scenario.truth, scene.truth.match)
@@ -108,11 +111,13 @@ class PlanePanel(Panel):
         return [scene.look.colour(j) for j in range(scene.snapshot.scenario.k)]
 
     def place_of(self, scene: Scene, chart: PlaneChart, row: int) -> Array:
-        return chart.sample.values[row, chart.columns]
+        if not chart.sample.has_gaps:
+            return chart.sample.values[row, chart.columns]
+        return gap_marks.of_one_row(scene, chart, row)[:2, 0]
 
     def draw_data(self, scene: Scene, chart: PlaneChart, legend: list[Entry]) -> Array:
         """Returns where the dots are, and adds to the legend."""
-        plot, picture, (x, y) = self.plot, scene.picture, chart.points
+        plot, picture = self.plot, scene.picture
         with plot.part("bars"):
             drawing.draw_marginals(plot, chart, picture.bars, picture.colour)
         if self.overlay in scene.overlays and not scene.emphasis.hides("mixture"):
@@ -120,13 +125,17 @@ class PlanePanel(Panel):
             with plot.part("mixture"), plot.backdrop():
                 for line in chart.contours(picture.theta):
                     plot.curve(line, pen)
-        size = drawing.dot_size(len(x))
+        size, places = drawing.dot_size(len(chart.dots)), chart.points
+        whole = ~np.isnan(places).any(axis=0)
+        if not whole.all():  # first, so that no prediction hides a value that was seen
+            places = gap_marks.draw(plot, scene, chart, size, legend)
+        (x, y), r = places[:, whole], picture.dots[: scene.snapshot.scenario.k, whole]
         with plot.part("bars"):
             if scene.truth and scene.truth.match:
-                draw_by_label(plot, scene.truth.match, chart.dot_rows, x, y, 1.2 * size)
+                draw_by_label(plot, scene.truth.match, chart.dot_rows[whole], x, y, 1.2 * size)
             else:
-                drawing.draw_blended(plot, x, y, picture.dots, picture.colour, size)
-        return chart.points
+                drawing.draw_blended(plot, x, y, r, picture.colour, size)
+        return places
 
     def _show_controls(self, scene: Scene, chart: PlaneChart) -> None:
         look, names, is_pair = (
@@ -149,7 +158,7 @@ class PlanePanel(Panel):
         self.column.activate()
 
     def notes(self, scene: Scene, chart: PlaneChart) -> list[str]:
-        shown, rows = len(chart.dots), len(chart.sample)
+        shown, rows = len(chart.dots), len(chart.sample.observed)
         notes = []
         is_spherical = spec_of(scene.snapshot.scenario.model, "covariance").form == "spherical"
         if is_spherical and not chart.suits_equal_units:

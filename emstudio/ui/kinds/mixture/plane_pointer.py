@@ -160,7 +160,7 @@ class PlanePointer(QObject):
         distances = np.nan_to_num(
             self._plot.distances(self.points[0], self.points[1], at), nan=np.inf
         )
-        if distances.min() > self._plot.look.px(REACH_EMS):
+        if distances.min(initial=np.inf) > self._plot.look.px(REACH_EMS):
             return None
         return int(PlaneChart.of(self.scene.snapshot.chart).dot_rows[distances.argmin()])
 
