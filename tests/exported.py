@@ -18,7 +18,7 @@ from emstudio.explain.code import offer
 from emstudio.explain.code.export import export_code
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.storage import built_in_names
-from tests import own_counts
+from tests import gaps, own_counts
 from tests.support import OLD_FAITHFUL, PARAMETERS, random_problem
 
 LETTERS = {
@@ -74,6 +74,20 @@ def variants():
         cases[f"{name} with a prior"] = {"source": name, "prior": 1.5}
     for name in ("tied sd", "tied covariance", "pinned covariance", "hard and empty"):
         cases[f"{name} with a prior"] = {**cases[name], "prior": 2}
+    for form in ("full", "tied", "diagonal", "spherical", "classes"):
+        case = gaps.classes(1, rows=40) if form == "classes" else gaps.clusters(form, 1, rows=60)
+        cases[f"{form} with gaps"] = case
+        cases[f"{form} with gaps and a prior"] = {
+            **case,
+            "prior": 2,
+            "counts": 1 + np.arange(len(case["source"])) % 2,
+        }
+    cases["gaps and a pinned mean"] = {**cases["full with gaps"], "fix": "mean", "hard": True}
+    cases["a class that sees nothing"] = {
+        "source": [["a", "u"], ["a", "v"], ["a", "v"], ["b", ""], ["b", ""]],
+        "family": "categorical",
+        "labels": [1, 1, 1, 2, 2],
+    }
     for seed in range(4):
         for family in PARAMETERS:
             values, options = random_problem(family, 4 + seed)

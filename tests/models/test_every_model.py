@@ -11,6 +11,7 @@ from emstudio.models.parameters import blend, quietly
 from emstudio.models.protocol import lower_bound
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
+from tests import gaps as with_gaps
 from tests import censored, lines, oracles, own_counts
 from tests.models.factor.oracle import factors_likelihood, made_up
 from tests.models.student.problems import long_tails
@@ -31,6 +32,14 @@ def gaps(seed):
     fix = [None, "mean", None, "covariance"][seed % 4]
     options = {"source": x, "family": "incomplete-gaussian", "start": start, "fix": fix}
     return options, partial(oracles.gaps_likelihood, x)
+
+
+def mixture_with_gaps(form, seed):
+    rng, k = np.random.default_rng(seed), 1 + (seed + 1) % 3
+    options = with_gaps.clusters(form, seed, k) if form else with_gaps.classes(seed, k)
+    slots = (f"{name}:{j + 1}" for name in options["start"] for j in range(k))
+    fix = [slot for slot in slots if rng.random() < seed % 4 / 5]
+    return options | {"fix": fix}, partial(with_gaps.likelihood, options["source"])
 
 
 def factors(form, seed):
@@ -107,6 +116,8 @@ PROBLEMS = {
     "student": long_tails,
     **{form: partial(clusters, form) for form in oracles.FORMS},
     "gaps": gaps,
+    **{f"{form} with gaps": partial(mixture_with_gaps, form) for form in oracles.FORMS},
+    "categorical with gaps": partial(mixture_with_gaps, None),
     **{f"factors {form}": partial(factors, form) for form in ("diagonal", "spherical")},
     **{f"censored {family}": partial(censored.problem, family) for family in censored.FAMILIES},
     **{family: partial(counts, family) for family in ("linkage", "abo")},
@@ -228,15 +239,18 @@ TRUTHS = {
 
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_a_fit_to_a_simulation_recovers_the_truth(kind):
-    given = TRUTHS[kind.replace("sequences", "markov").removeprefix("labelled ")]
+    plain = kind.replace("sequences", "markov").removeprefix("labelled ").removesuffix(" with gaps")
+    given = TRUTHS[plain]
     truth = {name: np.array(values, float) for name, values in given.items()}
     options = PROBLEMS[kind](0)[0] | {"start": truth}
-    if kind in oracles.FORMS:
+    if plain in oracles.FORMS:
         options["source"] = oracles.clusters(0, 2, 2, 50)[0]
+        if kind != plain:
+            options["source"] = with_gaps.punched(options["source"], 0, 0.1)
     scenario = simulated(scenario_of(fit(**options, iterations=0)), truth, 20_000, [0])
     assert scenario.data.sample.n == 20_000
     is_several = kind.startswith("sequences")
-    assert np.isnan(scenario.data.sample.values).any() == (kind == "gaps" or is_several)
+    assert np.isnan(scenario.data.sample.values).any() == (kind.endswith("gaps") or is_several)
     run = ScenarioRun(scenario)
     run.seek(20)
     for name in truth.keys() - {"initial"}:  # one sequence has only one beginning

@@ -25,6 +25,7 @@ from emstudio.models.mixture.labels import label_of
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Slot
 from emstudio.models.protocol import spec_of
+from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
 MOST_UPDATES = 3
@@ -160,9 +161,7 @@ class MixtureStory(Story):
                 columns.small,
                 is_log=True,
             ),
-            columns.likelihood_column(
-                snapshot, f"{counted}ln f(x)", lambda rows, steps: rows.counted(steps.log_total)
-            ),
+            columns.likelihood_column(snapshot, f"{counted}ln f(x)", _terms_of_the_likelihood),
             *_share_columns(snapshot),
             *columns.weighted_columns(snapshot, self.statistics(snapshot), stats),
         ]
@@ -307,6 +306,11 @@ def _refitted(scenario: Scenario) -> str:
         return "refit the weights" if is_every else "refit the free weights"
     is_each = all(set(moving_names(scenario, j)) - {"weight"} for j in range(scenario.k))
     return f"refit each {component.one}" if is_each else "refit what is free"
+
+
+def _terms_of_the_likelihood(rows: Sample, steps: bayes.Steps) -> Array:
+    """A row with a count of 0 adds nothing, even if the model could never produce it."""
+    return rows.counted(np.where(rows.row_counts() > 0, steps.log_total, 0))
 
 
 def _density(scenario: Scenario) -> str:
