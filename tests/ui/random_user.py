@@ -31,7 +31,7 @@ from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE
 from emstudio.ui.panels.prior_panel import PriorSlider
 from emstudio.ui.panels.timeline import Timeline
-from tests.support import OLD_FAITHFUL, assert_no_nan
+from tests.support import OLD_FAITHFUL, REFERENCE, assert_no_nan
 
 LEFT = Qt.MouseButton.LeftButton
 STEPS = ["Right"] * 6 + [
@@ -78,6 +78,7 @@ class RandomUser:
         self.sit_down, self.random, self.folder = sit_down, random.Random(seed), folder
         self.done = deque(maxlen=25)
         self.files = [OLD_FAITHFUL, columns_with_gaps(folder / "gaps.csv", seed)]
+        self.files.append(REFERENCE / "lca-gaps.csv")
         self.watch = QTimer(interval=30)
         self.watch.timeout.connect(self.answer_file_dialog)
         self.watch.timeout.connect(self.leave_a_menu)

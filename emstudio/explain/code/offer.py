@@ -3,7 +3,7 @@
 from emstudio.scenarios.scenario import Scenario
 
 FAMILIES = ("gaussian", "binomial", "poisson", "exponential", "gamma", "categorical")
-NEEDS = "a mixture of a classic family with only the labels hidden, or hidden counts"
+NEEDS = "a mixture of a classic family with no censored values, or hidden counts"
 PARTS = E_PART, M_PART, LOOP_PART = "e_step", "m_step", "loop"
 SCRIPT, R_SCRIPT, NOTEBOOK = ".py", ".R", ".ipynb"
 SUFFIXES = {suffix.lower(): suffix for suffix in (SCRIPT, R_SCRIPT, NOTEBOOK)}

@@ -15,6 +15,10 @@ GAP = Noun("gap", "gaps")
 MOST_LISTED = 20
 
 
+class Listed(str):
+    """A block that lists a row's gaps. It is shown when that row is inspected, and not unasked."""
+
+
 def gap_count(sample: Sample) -> int:
     """A row of a table of counts has its gaps once for each of its observations."""
     return int(sample.counted(np.isnan(sample.values).sum(axis=1)).sum())
@@ -38,7 +42,7 @@ def table(scenario: Scenario, heads: Sequence[str], cells: dict[int, list[str]])
     lines = [["Gap", *heads], *([plain(names[at][:20]), *cells[at]] for at in listed)]
     more = len(cells) - len(listed)
     rest = f"The exported data also has the other {numbers.whole(more)}." if more else ""
-    return [markup.table(lines), *filter(None, [rest])]
+    return [Listed(block) for block in (markup.table(lines), rest) if block]
 
 
 def of_numbers(

@@ -48,7 +48,7 @@ def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
         equation(r"\Sigma_k \, r_k \, b_k", "\n+ ".join(terms), markup.tex(chance)),
     ]
     if brief:
-        return [f"Its gap in **{name}** is **{symbol}** with a chance of {chance}."]
+        return [f"Its gap in **{name}** is predicted as **{symbol}**, with a chance of {chance}."]
     listed = predictions.table(scenario, ["Likeliest", "Chance"], cells) if gaps[1:] else []
     return worked + listed
 

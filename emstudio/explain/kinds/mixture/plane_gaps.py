@@ -51,7 +51,7 @@ def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
     }
     name, (value, sd) = plain(scenario.value_names[first]), cells[first]
     if brief:
-        return [f"Its gap in **{name}** is predicted as {value}, with an sd of {sd}."]
+        return [f"Its gap in **{name}** is predicted as **{value}**, with an sd of {sd}."]
     r, own = bayes.work_out(scenario, one, theta).assigned[:, 0], filler(snapshot)(one)[0][:, 0]
 
     def product(j: int) -> str:

@@ -15,6 +15,7 @@ from emstudio.explain.kinds.families.base import Refit, Statistic, times
 from emstudio.explain.kinds.mixture import known_labels
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.moving import NOTHING, moving, moving_names
+from emstudio.explain.kinds.predictions import Listed
 from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
 from emstudio.explain.kinds.updates import Explained, explain_update
 from emstudio.explain.text import markup, numbers
@@ -50,7 +51,10 @@ class MixtureStory(Story):
         return []
 
     def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
-        """The blocks that tell what the latest E-step predicts for the row's gaps."""
+        """The blocks that tell what the latest E-step predicts for the row's gaps.
+
+        A brief one is a single sentence.
+        """
         return []
 
     def title(self, scenario: Scenario) -> str:
@@ -98,7 +102,8 @@ class MixtureStory(Story):
         if label_of(scenario.data.sample, row := example_row(snapshot)) is not None:
             return [labelled, totals_held(snapshot)]
         first = plain(self.describe(snapshot, row))
-        formulas = self.observation(snapshot, row, brief)[1]
+        blocks = self.observation(snapshot, row, brief)[1]
+        formulas = [block for block in blocks if not isinstance(block, Listed)]
         if brief:
             return [f"Bayes’ rule, for {first}:", *formulas]
         verb = "weighs up" if scenario.hard else "shares out"
@@ -117,16 +122,18 @@ class MixtureStory(Story):
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
         scenario = snapshot.scenario
         predicted = self.prediction(snapshot, row, brief)
+        # The outcome comes first, as a small card has no room for all the working.
+        outcome = self.prediction(snapshot, row, brief=True)
         if (label := label_of(scenario.data.sample, row)) is not None:
             words, formulas = known_labels.observation(snapshot, row, label)
-            return words, formulas + predicted
+            return " ".join([*outcome, words]), formulas + predicted
         component = plain(scenario.words.component.one)
         words = (
             f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each {component}, "
             f"their total, and each one’s {term('share', 'responsibility')} of it."
         )
         if predicted:
-            words += " Only the columns that were seen count in $f$."
+            words = " ".join([*outcome, words, "Only the columns that were seen count in $f$."])
         formulas = bayes.formulas(snapshot, row)
         return words, (formulas[scenario.k + 1 :] if brief else formulas) + predicted
 

@@ -8,10 +8,8 @@ from PySide6.QtGui import QColor, QPen
 
 from emstudio.explain.kinds.mixture import plane_gaps
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
-from emstudio.models.mixture.labels import labelled_rows
 from emstudio.models.parameters import Array, Rows
 from emstudio.scenarios.scenario import UNLABELLED
-from emstudio.ui.kinds.mixture.label_marks import draw_labels
 from emstudio.ui.kinds.mixture.plane_drawing import blends_of
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import Plot
@@ -22,8 +20,6 @@ WAITING = 0.012
 """A gap waits for the first E-step on the plot's edge, where it is not taken for a value."""
 MOST_BARS = 30
 """More bars than these would hide the data, so then only the inspected row has its own."""
-OUTER, HOLE = 1.3, 0.8
-"""The sizes of a ring, against that of a dot."""
 
 
 def draw(plot: Plot, scene: Scene, chart: PlaneChart, size: float, legend: list[Entry]) -> Array:
@@ -78,7 +74,7 @@ def _draw_bars(plot: Plot, marks: Array, pen: QPen) -> None:
 def _draw_rings(
     plot: Plot, scene: Scene, chart: PlaneChart, rows: Rows, places: Array, size: float
 ) -> None:
-    """A dot with a smaller one on top, since many dots with an outline are slow to draw."""
+    """In their components' colours, like the dots. A row with a known label is a hollow square."""
     look, picture, (x, y) = plot.look, scene.picture, places
     if scene.truth and (match := scene.truth.match):
         codes, which = np.unique(match.labels.codes[chart.dot_rows[rows]], return_inverse=True)
@@ -88,9 +84,11 @@ def _draw_rings(
         ]
     else:
         shades, which = blends_of(look, picture.dots[:-4, rows], picture.colour)
-    plot.shaded_dots(x, y, OUTER * size, shades, which)
-    plot.dots(x, y, HOLE * size, look.theme.card)
-    some = chart.dots[rows]
-    if len(known := labelled_rows(some)):  # a label's square, with the same hole
-        draw_labels(plot, some, x, y, 1.15 * size)
-        plot.dots(x[known], y[known], HOLE * size, look.theme.card)
+    if not (picture.colour or scene.truth):  # the dots' grey would be lost on the histograms
+        shades = [QColor(look.theme.muted)] * len(shades)
+    for at, shade in enumerate(shades):
+        plot.dots(x[which == at], y[which == at], 1.2 * size, None, plot.pen(shade, 1.2))
+    if (labels := chart.dots[rows].labels) is not None:
+        for label in np.unique(labels[~np.isnan(labels)]).tolist():
+            own, pen = labels == label, plot.pen(look.ink(int(label) - 1), 1.6)
+            plot.dots(x[own], y[own], 1.5 * size, look.theme.card, pen, "s")
