@@ -133,7 +133,7 @@ def expected_scatter(sample: Sample, r: Array, mean: Array, covariance: Array) -
         held = shares.sum(axis=2) * (sums.count > 0)[:, None]
         added = np.einsum("kp,kpab->kab", held, doubt)
         parts.append(Completed(sums.count, sums.mean, sums.scatter + added, added))
-    return with_doubt_pooled(parts)
+    return parts[0] if len(parts) == 1 else with_doubt_pooled(parts)
 
 
 def with_doubt_pooled(parts: Sequence[Scatter]) -> Completed:

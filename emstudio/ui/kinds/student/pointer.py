@@ -53,7 +53,8 @@ class StudentPointer(ColumnPointer):
         if self._last and self._last[0] == data:
             return self._last[1]
         x = chart.dots.values
-        return int(chart.dot_rows[np.abs(x - x[len(x) // 2]).argmax()])
+        away = np.where(chart.dots.row_counts() > 0, np.abs(x - x[len(x) // 2]), -1)
+        return int(chart.dot_rows[away.argmax()])
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """A dot moves only sideways, which leaves ↑ and ↓ to choose another."""
