@@ -11,8 +11,8 @@ from emstudio.models.parameters import blend, quietly
 from emstudio.models.protocol import lower_bound
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
 from emstudio.scenarios.simulation import simulated
-from tests import gaps as with_gaps
 from tests import censored, lines, oracles, own_counts
+from tests import gaps as with_gaps
 from tests.models.factor.oracle import factors_likelihood, made_up
 from tests.models.student.problems import long_tails
 from tests.support import PARAMETERS

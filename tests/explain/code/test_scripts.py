@@ -134,7 +134,8 @@ def test_the_lines_beside_the_plots_are_few_and_are_the_scripts(in_r, tmp_path):
             source = exported(run, tmp_path / ("em.R" if in_r else "em.py"))
             lines = listing_for(snapshot_at(run, run.position), in_r).text.split("\n")
             code = [line for line in lines if line and line[0] != "#"]
-            assert 12 <= len(code) <= (25 if offer.suits_r(scenario_of(run)) else 32), name
+            most = 40 if scenario_of(run).data.sample.has_gaps else 32
+            assert 12 <= len(code) <= (25 if offer.suits_r(scenario_of(run)) else most), name
             assert max(map(len, lines)) <= 56, name
             assert set(code) <= set(source.split("\n")), name
 

@@ -11,6 +11,8 @@ from emstudio.explain.kinds.story import Column, Entry
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, term, tex
 from emstudio.models.mixture.labels import label_of, labelled_rows
+from emstudio.models.parameters import Mask
+from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Noun, Scenario
 
 HELP_PAGE = {"labels": "Some labels known"}
@@ -39,6 +41,13 @@ def likelihood(scenario: Scenario) -> str:
     if count(scenario) == len(scenario.data.sample):
         return known
     return known + "\n" + rf"+ \Sigma_{{\text{{rest}}}} \, {times(scenario)}\ln f(x_i)"
+
+
+def first_unlabelled(sample: Sample, *wishes: Mask) -> int | None:
+    """The row for an example of Bayes' rule, if there is one. See `Sample.first_row`."""
+    unlabelled = [] if sample.labels is None else [np.isnan(sample.labels)]
+    row = sample.first_row(*unlabelled, *wishes)
+    return row if label_of(sample, row) is None else None
 
 
 def in_an_e_step(scenario: Scenario) -> str:

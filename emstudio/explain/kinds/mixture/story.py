@@ -99,7 +99,7 @@ class MixtureStory(Story):
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
         """Tell how Bayes' rule gives one unlabelled row's responsibilities, of shape (K,)."""
         scenario, labelled = snapshot.scenario, known_labels.in_an_e_step(snapshot.scenario)
-        if label_of(scenario.data.sample, row := example_row(snapshot)) is not None:
+        if (row := _example_row(snapshot)) is None:
             return [labelled, totals_held(snapshot)]
         first = plain(self.describe(snapshot, row))
         blocks = self.observation(snapshot, row, brief)[1]
@@ -242,15 +242,15 @@ class ColumnStory(ToldByFamily):
         return ColumnChart.of(snapshot.chart).x
 
 
-def example_row(snapshot: Snapshot) -> int:
-    """The first observation that has no label; if there are gaps, one with a gap in sight."""
+def _example_row(snapshot: Snapshot) -> int | None:
+    """An unlabelled one. If there are gaps, one that has a gap and a value in sight is best."""
     sample = snapshot.scenario.data.sample
-    wishes: list[Any] = [] if sample.labels is None else [np.isnan(sample.labels)]
-    if sample.has_gaps:
-        gaps = np.isnan(sample.values)
-        in_sight = gaps[:, snapshot.chart.columns]
-        wishes += [gaps.any(axis=1), in_sight.any(axis=1), ~in_sight.all(axis=1)]
-    return sample.first_row(*wishes)
+    if not sample.has_gaps:
+        return known_labels.first_unlabelled(sample)
+    gaps = np.isnan(sample.values)
+    in_sight = gaps[:, snapshot.chart.columns]
+    wishes = gaps.any(axis=1), in_sight.any(axis=1), ~in_sight.all(axis=1)
+    return known_labels.first_unlabelled(sample, *map(np.asarray, wishes))
 
 
 def totals_held(snapshot: Snapshot) -> str:
