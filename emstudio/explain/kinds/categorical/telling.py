@@ -51,8 +51,13 @@ class CategoricalTelling(Telling):
         return self.distribution({"probability": listed}, sample)
 
     def statistics_in(self, snapshot: Snapshot) -> Sequence[Statistic]:
-        places = SymbolChart.of(snapshot.chart).places
-        return [_tally_of(snapshot.scenario, place) for place in places]
+        scenario, chart, statistics = snapshot.scenario, SymbolChart.of(snapshot.chart), []
+        for column in chart.columns:
+            places = chart.places_in(column)
+            statistics += [_tally_of(scenario, place) for place in places]
+            if _has_gaps_at(scenario, places[0]):
+                statistics.append(_seen_in(scenario, column))
+        return statistics
 
     def symbol(self, name: str, refit: Refit) -> str:
         axis, scenario = _family(refit.scenario).axis, refit.scenario
@@ -118,11 +123,28 @@ def _as_tex(text: str, otherwise: str) -> str:
     )
 
 
+def _seen_in(scenario: Scenario, column: int) -> Statistic:
+    """What the tallies of a column with gaps are divided by."""
+    name, run = _escaped(scenario.value_names[column]), _family(scenario).axis.runs[column]
+    return Statistic(
+        f"r if {name} seen",
+        f"responsibility, in the rows with no gap in {name}; its tallies are divided by this total",
+        "",
+        lambda sample, theta: 1.0 * ~np.isnan(sample.values[:, column]),
+        lambda stats, theta: stats.seen[:, run].sum(axis=1),
+    )
+
+
+def _escaped(text: str) -> str:
+    """A statistic's words are filled in with `format`."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
 def _tally_of(scenario: Scenario, place: int) -> Statistic:
     axis = _family(scenario).axis
     column = axis.column_at(place) or 0
     number = place - axis.runs[column].start + 1
-    label = label_at(scenario, axis, place).replace("{", "{{").replace("}", "}}")
+    label = _escaped(label_at(scenario, axis, place))
     return Statistic(
         f"r if {label}",
         f"responsibility, in the rows that have {label}",

@@ -34,6 +34,8 @@ FORMS = {
 }
 OUT_OF_SIGHT = ("{x'}", "{y'}")
 """The letters of columns that are not on screen."""
+FILLED = r"It takes each row as it filled it in, $\hat{x}$."
+FILLED_WITH_DOUBT = r"It takes each row as it filled it in, $\hat{x}$, and adds its doubt $V$."
 TRACE = r"\text{trace} \, V_i"
 HELD_BACK = "The formula would leave it no width in some direction, so it is held at a limit."
 
@@ -147,8 +149,7 @@ class PlaneStory(MixtureStory):
             formulas += explain_update(snapshot, ("weight", j)).formulas
         usual = share_gives(scenario, j, {"covariance": FORMS[form]})
         if _has_gaps(scenario) and {"mean", "covariance"} & {*moves}:
-            usual += r" It takes each row as it filled it in, $\hat{x}$"
-            usual += ", and adds its doubt $V$ about the gaps." if "covariance" in moves else "."
+            usual += f" {FILLED_WITH_DOUBT if 'covariance' in moves else FILLED}"
         return holding(snapshot, j, usual, exception), [*shown, *formulas], scenario.k > 1
 
     def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
@@ -180,9 +181,7 @@ class PlaneStory(MixtureStory):
         if spec.shared:
             words += " All components are pooled, each about its own mean."
         if _has_gaps(scenario):
-            key += (
-                rf" A hat marks a value as the {plain(scenario.words.component.one)} filled it in."
-            )
+            key += f" A hat marks a value as the {plain(scenario.words.component.one)} fills it in."
             key += "" if slot[0] == "mean" else " $V$ is its doubt, which is 0 for what was seen."
         key += pseudo.key(scenario, symbolic)
         return Explained(words, [equation(symbol, *sides, component=j)], key)

@@ -87,9 +87,13 @@ def test_the_worksheet_adds_up_and_shows_how_each_component_fills_in(options):
     for at in (at for at in range(len(sheet.columns)) if sheet.total(at)):
         (cells, slack), (total, own_slack) = cells_of(sheet, at), read(sheet.total(at))
         assert abs(cells.sum() - total) <= slack.sum() + own_slack, sheet.columns[at].group
-    if "covariance" in options:
+    place = {(it.group, it.component): at for at, it in enumerate(sheet.columns)}
+    if "covariance" not in options:
+        x = options["source"]
+        seen = gaps.shares(x, options["start"])[~np.isnan(x[:, 0]), 1].sum()
+        assert sheet.columns[place["r if column 1 seen", 1]].total == pytest.approx(seen)
+    else:
         filled, doubt = gaps.completed(options["source"], options["start"])
-        place = {(it.group, it.component): at for at, it in enumerate(sheet.columns)}
         for title, expected in (("Filled y", filled[:, 1, 1]), ("V of x", doubt[:, 1, 0, 0])):
             assert_allclose(cells_of(sheet, place[title, 1])[0], expected, 1e-3, 6e-3)
 
