@@ -60,7 +60,8 @@ class PlaneStory(MixtureStory):
     def assumptions(self, snapshot: Snapshot) -> list[str]:
         if not _has_gaps(snapshot.scenario):
             return []
-        many = predictions.GAP.counted(predictions.gap_count(snapshot.scenario.data.sample))
+        count = predictions.gap_count(snapshot.scenario.data.sample)
+        many = predictions.GAP.one if count == 1 else predictions.GAP.counted(count)
         return [
             f"What belongs in the {markup.term(many, 'missing')} is hidden. For a row with gaps, "
             "$f$ is the density of the columns that were seen."

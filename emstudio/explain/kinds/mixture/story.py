@@ -72,19 +72,19 @@ class MixtureStory(Story):
 
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         scenario, words = snapshot.scenario, snapshot.scenario.words
-        weights = (Refit(scenario, j, None, snapshot.state.parameters) for j in range(scenario.k))
-        terms = (
-            markup.tinted_tex(
-                rf"{refit.value('weight')} \; {self.distribution(snapshot, refit.j)}", refit.j
-            )
-            for refit in weights
-        )
+
+        def weighted(j: int) -> str:
+            weight = Refit(scenario, j, None, snapshot.state.parameters).value("weight")
+            own = self.distribution(snapshot, j)
+            return markup.tinted_tex(rf"{weight} \; {own}" if scenario.k > 1 else own, j)
+
+        terms = map(weighted, range(scenario.k))
         one, component = plain(words.observation.one), plain(words.component.one)
         origin = (
             f"Each {one} comes from one of {plain(words.component.counted(scenario.k))}, but which "
             f"one is {term('hidden', 'hidden-variable')}."
             if scenario.k > 1
-            else f"Every {one} comes from the same {component}, so nothing is hidden."
+            else f"Every {one} comes from the same {component}, so no label is hidden."
         )
         likelihood = rf"\Sigma_i \, {times(scenario)}\ln f(x_i)"
         if known_labels.count(scenario):

@@ -69,7 +69,8 @@ class Portraits(QObject):
                     draw_images(plot, [box], shades[j : j + 1], [look.colour(j)])
                 name = name_for_plot(scene.snapshot.scenario, j)
                 self._write(box, 0, name, j)
-                self._write(box, 1, f"weight {scene.picture.theta['weight'][j]:.2f}")
+                if k > 1:
+                    self._write(box, 1, f"weight {scene.picture.theta['weight'][j]:.2f}")
                 self._mark_pixel(scene, chart, images, j)
 
     def _draw_row(

@@ -130,6 +130,12 @@ def test_the_picture_of_one_observation_is_for_hidden_labels_alone():
     assert not jensen.suits(scenario_of(fit(**PROBLEMS["full"], iterations=0)))
 
 
+def test_a_single_component_has_no_weight_and_its_gaps_are_still_hidden():
+    text = text_of(snapshot_at(fit(**gaps.clusters("full", 1, k=1), iterations=0), 0))
+    assert "1.0000" not in text
+    assert "nothing is hidden" not in text
+
+
 @pytest.mark.parametrize("family", ["poisson", "categorical"])
 def test_a_row_with_a_count_of_0_is_never_the_example(family):
     run = fit([0, 1, 2, 5, 9], counts=[0, 4, 3, 2, 0], family=family, iterations=1)
