@@ -28,9 +28,9 @@ _STYLES = {
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\xad\u200e\u200f"))
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
 _BOUND = re.compile(r"(?:([<≤＜≦>≥＞≧])=?\s*)(.+)|(.*\d)\s*[+＋]")
-_CURRENCY = r"[$€£¥₹]|EUR|USD|GBP|CHF"
+_CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹]|EUR|USD|GBP|CHF"
 UNIT = (
-    rf"{_CURRENCY}|[%‰]|°[CF]?|(?i:(?:[kcmµμn]?[gmsl]|h|oz|ft|feet|in|inch(?:es)?|mi|k?Hz|"
+    rf"{_CURRENCY}|[%‰]|°[CF]?|(?i:(?:[kcmµμnu]?[gmsl]|k|thousand|[mb]illion|h|oz|ft|feet|in|inch(?:es)?|mi|k?Hz|"
     r"(?:min|sec|hr|lb|yd|second|minute|hour|day|week|month|year|mile|yard|pound|kilo|"
     r"(?:kilo)?gram|(?:kilo|centi)?met(?:re|er)|lit(?:re|er))s?)(?:/\w+)?)"
 )
@@ -86,10 +86,13 @@ def split_bound(cell: str) -> tuple[int, str]:
 
 def split_unit(cell: str) -> tuple[str, str]:
     """Return the unit of a cell such as 45%, $1,200 or 3.1 kg, and the cell without it."""
+    if cell[:1].isdigit() and cell[-1].isdigit():  # the usual case, which must be quick
+        return "", cell
     found = _AMOUNT.fullmatch(bare(cell))
     if found and is_number(number := found[4] or found[1] + found[3]):
         unit = found[5] or found[2]
-        return unit.lower().removesuffix("s") if len(unit) > 3 else unit, number
+        unit = unit.lower() if found[5] and unit[:2].isalpha() and unit[1:] else unit
+        return unit.removesuffix("s") if len(unit) > 3 else unit, number
     return "", cell
 
 

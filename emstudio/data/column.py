@@ -113,11 +113,13 @@ class Column:
             return known
         if not (unclear := [*filter(reads_both_ways, cells)]):
             return None
-        if hints.shown or {"$", "£"} & {split_unit(cell)[0] for cell in self.sample}:
+        units = "".join({split_unit(cell)[0] for cell in self.sample})
+        if hints.shown or units in ("$", "£"):
             return hints.shown or "point"
-        # Three decimals are usual, but not beside 950, and not if each number ends in 0.
+        # Three decimals are usual, but not beside 950, in money, or if each number ends in 0.
         has_whole = any(cell.isdecimal() and int(cell) for cell in cells)
-        looks_grouped = has_whole or all(cell.endswith("0") for cell in unclear)
+        is_money = bool(re.search(r"[$€]|EUR", units, re.IGNORECASE))
+        looks_grouped = has_whole or is_money or all(cell.endswith("0") for cell in unclear)
         if ("," in unclear[0]) != hints.semicolons or looks_grouped:
             raise self._which_number(unclear[0])
         return "comma" if hints.semicolons else "point"

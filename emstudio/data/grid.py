@@ -18,7 +18,7 @@ Line = tuple[int, Sequence[str]]
 """A line's number in its file, and its cells."""
 
 CELLS_PER_BLOCK = 100_000
-SAMPLE_CELLS, SAMPLE_ROWS = 100_000, 1000
+SAMPLE_CELLS, SAMPLE_ROWS, SAMPLE_BLOCKS = 100_000, 1000, 20
 
 
 class Grid:
@@ -87,14 +87,14 @@ class Grid:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        """Rows from the beginning, the middle and the end, to make guesses by."""
-        places = sorted({0, len(self._blocks) // 2, len(self._blocks) - 1})
-        each = max(min(SAMPLE_ROWS, SAMPLE_CELLS // self.width) // len(places), 1)
-        rows = []
+        """Rows from all through the file, to make guesses by and to draw in a preview."""
+        places = np.unique(np.linspace(0, len(self._blocks) - 1, SAMPLE_BLOCKS).round()).astype(int)
+        wanted = max(min(SAMPLE_ROWS, SAMPLE_CELLS // self.width), 1)
+        step, rows = -(-sum(len(self._lines[place]) for place in places) // wanted), []
         for place in places:
             text, joint = self._blocks[place]
-            cells, count = text.split(joint), len(self._lines[place])
-            for row in range(0, count, -(-count // each)):
+            cells = text.split(joint)
+            for row in range(0, len(self._lines[place]), step):
                 rows.append(cells[row * self.width : (row + 1) * self.width])
         return rows
 

@@ -4,13 +4,14 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from emstudio.data.cells import bare, is_bound, is_missing, is_number, is_value
+from emstudio.data.cells import bare, is_missing, is_number, is_value
 from emstudio.data.grid import Grid, Line, is_blank, is_comment, trimmed
 from emstudio.data.parsing import marked_cells
 from emstudio.data.reading import FIRST_LINES, LATE_HEADER, Question, Reading
 from emstudio.data.rows import Body, Row
 from emstudio.errors import InputError
 
+_HAS_NO_LETTER = re.compile(r"\W*\d[\W\d]*")
 MOST_DETAILS = 20
 """So many lines such as "Year, 2024" may stand above the names."""
 FEWEST_TO_TELL = 8
@@ -57,6 +58,8 @@ def find_heading(lines: Sequence[Line], reading: Reading, quoted: Collection[int
     split = _among_numbers(rows, body, quoted) or _among_words(rows, body)
     if split.start == len(rows):
         late = f" {LATE_HEADER}" if len(lines) >= FIRST_LINES else ""
+        if len(rows) == 1 and len(rows[0].cells[0].split()) + body.width > 5:
+            late = " If it is one sequence, give --separator list for words, or letters."
         raise InputError(f"There are column names but no rows.{late}")
     below = rows[split.start :]
     names, notes = _aligned(split.names, below, body, quoted)
@@ -76,7 +79,9 @@ def find_heading(lines: Sequence[Line], reading: Reading, quoted: Collection[int
         notes.append(f"Took line {below[0].number} for data, and not for column names.")
     elif names and not body.numeric and any(map(body.is_all_new, below)):
         notes.append(f"Took line {names.number} for column names, and not for data.")
-    width = max(body.width, len(names.cells)) if names else max(len(row.cells) for row in below)
+    width = max(len(row.cells) for row in below)
+    if names:  # a sheet pads the header with empty cells, as far as any remark beside the table
+        width = max(body.width, len(names.cells), min(names.span, width))
     return Heading(names, width or 1, below[0].number, split.other_names, (*notes,), questions)
 
 
@@ -138,7 +143,9 @@ def _among_numbers(rows: list[Row], body: Body, quoted: Collection[int]) -> Spli
             return replace(split, other_names=above)
     if split.start == 1 and re.search(r"^\W*\d+[.,]\d", rows[0].cell(body.numeric[0])):
         return replace(split, in_doubt=rows[0])  # such as 4.2*
-    is_lone_value = split.start == 1 and body.width == 1 and is_bound(rows[0].cell(0))
+    is_lone_value = (
+        split.start == 1 and body.width == 1 and _HAS_NO_LETTER.fullmatch(rows[0].cell(0))
+    )
     return replace(split, in_doubt=rows[0]) if is_lone_value else split
 
 
@@ -213,7 +220,7 @@ def _among_words(rows: list[Row], body: Body) -> Split:
     letters = "".join(row.cell(0) for row in rows[at:])
     is_a_letter = body.width == 1 and len(letters) == len(rows) - at and letters[0] not in "xyXY"
     if any(recurring) or (is_a_letter and (letters.islower() or letters.isupper())):
-        return Split(at, in_doubt=names)
+        return Split(at + 1, names, in_doubt=names)
     second, below = rows[min(at + 1, len(rows) - 1)], rows[at + 2 :]
     if not (below and body.is_all_new(second)):
         return Split(at + 1, names)

@@ -7,7 +7,7 @@ import numpy as np
 import orjson
 from fastnumbers import try_array
 
-from emstudio.data.cells import JOINT, bare, read_number, reads_both_ways
+from emstudio.data.cells import JOINT, bare, read_number, reads_both_ways, split_unit
 from emstudio.models.parameters import Array
 
 
@@ -46,8 +46,9 @@ def plain_numbers(cells: list[str], decimal_comma: bool, is_ascii: bool = False)
 def marked_cells(cells: Sequence[str], marks: Sequence[str]) -> list[int]:
     """Return the places of the cells that say one of these marks, in any case or as any number."""
     texts, words = [bare(cell).casefold() for cell in cells], {mark.casefold() for mark in marks}
-    numbers = plain_numbers([text.replace(",", ".").replace("−", "-") for text in texts], False)
     wanted = [number for mark in marks if (number := read_number(mark, "point")) is not None]
+    plain = (bare(split_unit(cell)[1]) for cell in cells) if wanted else texts
+    numbers = plain_numbers([text.replace(",", ".").replace("−", "-") for text in plain], False)
     return [
         at
         for at, (text, is_equal) in enumerate(zip(texts, np.isin(numbers, wanted), strict=True))

@@ -80,7 +80,19 @@ def guess_separator(lines: Sequence[str], reading: Reading) -> str:
     )
     if by_comma > 1 and (named or not in_numbers or by_space == 1):
         return ","
-    return " " if by_space > 1 and any(map(is_number, words[-1])) else ""
+    if not (by_space > 1 and any(map(is_number, words[-1]))):
+        return ""
+    if (
+        by_space == 2
+        and '"' not in lines[-1]
+        and has_list_name(lines)
+        and not all(map(is_number, words[-1]))
+    ):
+        raise Question(
+            f"There is one name, above lines like {lines[-1].strip()[:40]}. How many columns?",
+            {"one column": ("separator", "none"), "two columns": ("separator", "space")},
+        )
+    return " "
 
 
 def _one_column_or_several(lines: Sequence[str], data: list[str], decimal: str | None) -> str:

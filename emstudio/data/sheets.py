@@ -7,7 +7,7 @@ from itertools import chain, islice, zip_longest
 from emstudio.data.column import Hints
 from emstudio.data.grid import Grid, Line, is_comment, trimmed
 from emstudio.data.heading import find_heading, grid_under
-from emstudio.data.reading import FIRST_LINES, LIST, Question, Reading, named_lines
+from emstudio.data.reading import FIRST_LINES, LIST, Question, Reading, named_lines, require_size
 from emstudio.data.summaries import without_summaries
 from emstudio.data.table import Layout, Table, table_of
 from emstudio.errors import InputError, located
@@ -108,6 +108,7 @@ def table_from_sheet(
 
 def _turned(sheet: Sheet) -> tuple[Sheet, list[str]]:
     """Return it with its columns for lines, and a note on any titles or comments."""
+    require_size(columns=sheet.height - FIRST_LINES)
     lines = [(number, trimmed(cells)) for number, cells in sheet.lines if trimmed(cells)]
     titles = {at for at, cells in lines if is_comment(cells) or len(cells) < min(sheet.width, 2)}
     rows = [cells for number, cells in lines if number not in titles]

@@ -3,10 +3,12 @@
 A row is left out only if it is called so and adds up. If just one of those holds, we ask.
 """
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import dropwhile
 
 import numpy as np
 
@@ -47,8 +49,8 @@ def without_summaries(table: Table) -> Table:
             ", ".join(filter(None, search.cells[doubtful[0]])),
         )
         question = Question(
-            f"What stands on {named_lines(which)} ({cells[:50]}) looks like a total, mean or other "
-            "summary of the other rows. Is it one, or is it data?",
+            f"What stands on {named_lines(which)} ({cells[:50]}) looks like a total, a mean or a "
+            "remark on the other rows. Is it that, or is it data?",
             {"a summary, to leave out": ("skip", which), "data": ("keep", which)},
         )
         table = replace(table, questions=(*table.questions, question))
@@ -79,6 +81,7 @@ class _Search:
         tail = [row for row in rows if row in self._last]
         self._judge_named([row for row in rows if self.label(row)], tail)
         self._judge_the_end(tail)
+        self._doubtful |= {*dropwhile(lambda row: not self._begins_a_foot(row, tail), tail)}
         return self._sure, self._doubtful - self._sure
 
     def label(self, row: int) -> str:
@@ -143,7 +146,34 @@ class _Search:
                 self._doubtful.update(run)
                 return
 
+    def _begins_a_foot(self, row: int, tail: list[int]) -> bool:
+        """Tell whether the rows from here on look like statistics or remarks under the table."""
+        grid, label = self._grid, self.label(row)
+        rest = [self.label(own) for own in tail if own >= row]
+        last_found = max(self._sure | self._doubtful, default=None)
+        is_short = grid.width > 1 and 2 * len(rest) <= row
+        return (
+            (label != "" and names_nothing_else(label) and row == last_found)
+            or (len(rest) > 1 and all(rest) and len(set(rest)) == len(rest) and is_short)
+            or (is_short and grid.blank_lines.tolist()[:1] == [grid.lines[row] - 1])
+            or bool(re.match(r"(?i)(?:source|note|updated)s?:", self.cells[row][0].strip()))
+        )
+
     def _agreement(self, row: int, others: range, kind: str) -> Agreement | None:
+        """A total still is one after a row that it counts has been skipped."""
+        lines = self._grid.lines[[others[0], others[-1]]] if others else (0, 0)
+        near = (
+            at
+            for at in self._grid.skip
+            if lines[0] - 1 <= at < max(lines[1], self._grid.lines[row])
+        )
+        skipped = [cells for at in near if len(cells := self._grid.left_out.get(at, ())) > 0]
+        found = self._agreement_with(row, others, kind, [])
+        return found or (self._agreement_with(row, others, kind, skipped) if skipped else None)
+
+    def _agreement_with(
+        self, row: int, others: range, kind: str, skipped: list[Sequence[str]]
+    ) -> Agreement | None:
         """Return None unless half of its numbers agree. A row of totals may have means too."""
         if not self._measured:  # under columns of words, a total can only count the rows
             return Agreement(1, True, True) if str(row) in map(bare, self.cells[row]) else None
@@ -151,6 +181,8 @@ class _Search:
         chances, totals, tried = [], 0, 0
         for column, numbers in zip(self._measured, self._numbers, strict=True):
             rest, value = np.delete(numbers[others.start : others.stop], gone), numbers[row]
+            more = ["".join(cells[column.at : column.at + 1]) for cells in skipped]
+            rest = np.append(rest, column.leniently(more)) if more else rest
             if not np.isfinite(value) or len(rest := rest[np.abs(rest) < 1e100]) < 2:
                 continue
             tried += 1

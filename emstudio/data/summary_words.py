@@ -15,9 +15,9 @@ _WORDS = {
     gemiddelde medel medelvärde gjennomsnitt gennemsnit keskiarvo średnia průměr priemer átlag medie
     prosjek ortalama среднее середнє средно μέσος rata เฉลี่ย औसत المتوسط میانگین ממוצע 平均 平均值
     平均値 均值 평균""",
-    OTHER: """median sd std stdev stddev deviation variance var se sem min minimum max maximum count
-    n standardabweichung varianz anzahl médiane écart mediana desviación varianza 标准差 標準偏差
-    中央値""",
+    OTHER: """median range mode iqr sd std stdev stddev deviation variance var se sem min
+    minimum max maximum count n standardabweichung varianz anzahl médiane écart mediana
+    desviación varianza 标准差 標準偏差 中央値""",
 }
 _KIND_OF = {word: kind for kind, words in _WORDS.items() for word in folded(words).split()}
 _ALSO_NAMES = frozenset(
@@ -35,6 +35,8 @@ _ALSO_NAMES = frozenset(
         "n",
         "se",
         "sem",
+        "range",
+        "mode",
     }
 )
 """These are also a sector, a size, a person and the like."""
@@ -48,7 +50,7 @@ def statistic_named(cell: str) -> str:
 
 def names_nothing_else(cell: str) -> bool:
     """Tell whether it is only such a word, as "Total Recall" and "Media" are not."""
-    words = set(_words_of(cell)) - {"grand", "sub"}
+    words = set(_words_of(cell)) - {"grand", "sub", "standard", "st", "error"}
     return words <= _KIND_OF.keys() - _ALSO_NAMES
 
 

@@ -132,6 +132,10 @@ class Table:
         """Like `candidates`, but there may be none."""
         return self.candidates() if any(column.is_numeric for column in self.columns) else []
 
+    def measured(self) -> list[Column]:
+        """Return the numeric columns without years or row numbers, unless nothing else is left."""
+        return [own for own in self.numeric() if not _only_numbers_rows(own)] or self.numeric()
+
     def require_something_to_fit(self) -> None:
         if not self.worded():
             self.candidates()
@@ -170,7 +174,7 @@ class Table:
             if other is not column and other.sample and not (other.is_index or other in taken):
                 odd = sum(bool(_ODD_NUMBER.fullmatch(cell)) for cell in other.sample)
                 has_numbers = any(map(is_number, other.sample)) or all(map(is_bound, other.sample))
-                if only_numbers_rows(column) or has_numbers or 2 * odd > len(other.sample):
+                if _only_numbers_rows(column) or has_numbers or 2 * odd > len(other.sample):
                     return other
         return None
 
@@ -205,7 +209,7 @@ def table_of(
     return Table(name, columns, notes, heading.questions)
 
 
-def only_numbers_rows(column: Column) -> bool:
+def _only_numbers_rows(column: Column) -> bool:
     """Tell whether it is an index, holds years, or counts up."""
     firsts = [bare(row[column.at]) for row in column.grid.first_rows(20)]
     first = int(firsts[0]) if firsts[0].isdecimal() else 0

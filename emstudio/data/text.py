@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from emstudio.data import letters
-from emstudio.data.cells import JOINT, decimal_shown_by, is_value
+from emstudio.data.cells import JOINT, decimal_shown_by, is_number, is_value
 from emstudio.data.column import Hints
 from emstudio.data.grid import Grid, Line, is_comment
 from emstudio.data.heading import Heading, find_heading, grid_under
@@ -87,6 +87,8 @@ def _prepared(text: str) -> tuple[str, str]:
         raise InputError("This is not a text file or a spreadsheet. Save it as CSV.")
     if text.count("\n", 0, CHUNK) * len(text) > CHUNK * MOST_ROWS / 2:  # refuse before the work
         require_size(rows=text.count("\n") - FIRST_LINES)
+    if text.find("\n") in (-1, len(text) - 1):  # as in "Heights: 172, 165"
+        text = re.sub(r"^([^\W\d][\w ]*): *(?=[\d+-])", r"\1\n", text)
     if not (stated := _SEP_LINE.match(text)):
         return text, ""
     if stated[1] == '"':
@@ -120,6 +122,7 @@ def _delimited(
     origin: Origin,
 ) -> Table:
     if reading.transpose:
+        require_size(columns=text.count("\n") - FIRST_LINES)
         rows = list(split_lines(chain(_lines(text, 0, progress), [END]), separator))
         sheet = Sheet(rows, len(rows), max((len(cells) for _, cells in rows), default=0))
         shown = decimal_shown_by(cell for _, cells in rows[:50] for cell in cells[:50])
@@ -200,7 +203,8 @@ def _lines(text: str, begin: int, progress: Progress) -> Iterator[str]:
 def _bare_list(name: str, text: str, reading: Reading, progress: Progress) -> Table:
     grid, first = Grid(1, reading), text[:200].split("\n")
     has_name = not (is_comment(first[:1]) or any(map(is_value, listed_items(first[0]))))
-    header = int(has_name and first[0] != "") if reading.header is None else reading.header
+    has_name &= first[0] != "" and any(map(is_number, listed_items(" ".join(first[1:]))))
+    header = int(has_name) if reading.header is None else reading.header
     grid.add_lines(
         (number, [item])
         for number, line in enumerate(_lines(text, 0, progress), 1)

@@ -9,7 +9,7 @@ import numpy as np
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
 from emstudio.models.parameters import Array, Progress
-from emstudio.models.protocol import WITHOUT_MAXIMUM, Trouble, bic, free_count
+from emstudio.models.protocol import WITHOUT_MAXIMUM, Trouble, aic, bic, free_count
 from emstudio.scenarios.scenario import Scenario
 
 TIE = 5e-5
@@ -64,10 +64,7 @@ class Outcome:
     """Iterations and the objective at them, thinned. Shape (2, points)."""
     free: int
     bic: float
-
-    @property
-    def aic(self) -> float:
-        return 2 * self.free - 2 * self.end.log_likelihood
+    aic: float
 
     @property
     def ending(self) -> Ending:
@@ -117,7 +114,8 @@ def outcome_of(history: History, remake: Callable[[], Scenario]) -> Outcome:
     if end.status is Status.RUNNING:  # cut short, but a spike must not win for that
         found = model.diagnose(end.parameters, end.expectation.statistics)
         end = replace(end, findings=end.findings + found)
-    return Outcome(remake, end, trace, free_count(model), bic(model, end.log_likelihood))
+    height = end.log_likelihood
+    return Outcome(remake, end, trace, free_count(model), bic(model, height), aic(model, height))
 
 
 def best_of(outcomes: Iterable[Outcome]) -> Outcome:

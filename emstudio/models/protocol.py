@@ -231,4 +231,9 @@ def free_count(model: Model) -> int:
 
 
 def bic(model: Model, log_likelihood: float) -> float:
-    return free_count(model) * log(model.n) - 2 * log_likelihood
+    """It is in the file's own units, so that it can compare fits on different scales."""
+    return free_count(model) * log(model.n) - 2 * (log_likelihood + model.sample.log_slope)
+
+
+def aic(model: Model, log_likelihood: float) -> float:
+    return 2 * free_count(model) - 2 * (log_likelihood + model.sample.log_slope)

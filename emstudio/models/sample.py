@@ -44,6 +44,9 @@ class Sample:
     `values` then has each at face value: its one finite end, or the middle of its span.
     """
 
+    log_slope: float = 0.0
+    """If the values were rescaled: what to add to their ℓ to get that of the file's own values."""
+
     @classmethod
     def between(cls, low: Array, high: Array) -> "Sample":
         """Values that lie between these ends. One that is open at both is NaN."""

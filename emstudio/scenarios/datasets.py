@@ -78,11 +78,12 @@ def take(
         with located(_title(source)):
             refuse_identifiers(data.sample)
         data = replace(data, notes=data.notes + kept_apart(data.sample.symbols))
+    modelled = slice(1 if declared.joining_role else None)
     with located(_title(source)):
         if options[LOG.key]:
-            data = replace(data, sample=logarithms(data.sample), log=True)
+            data = replace(data, sample=logarithms(data.sample, modelled), log=True)
         if options[STANDARDISE.key]:
-            data = replace(data, sample=standardised(data.sample), standardised=True)
+            data = replace(data, sample=standardised(data.sample, modelled), standardised=True)
     return data
 
 
@@ -91,7 +92,7 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     roles = [role.key for role in new.roles]
     log = options.get(LOG.key, data.log and new.takes(LOG))
     standardise = options.get(STANDARDISE.key, data.standardised and new.takes(STANDARDISE))
-    only_complete = options.get(COMPLETE_ROWS.key, data.only_complete)
+    only_complete = options.get(COMPLETE_ROWS.key, data.only_complete and old.name == new.name)
     if (
         _read_as(old.values, data) == _read_as(new.values, data)
         and set(data.sample.role_keys) <= set(roles)
@@ -145,7 +146,8 @@ def _read_as(values: Values, data: Dataset) -> object:
     rows = data.table.rows if data.table else len(data.sample)
     has_blanks = data.table is not None and data.table.has_blank_cells
     has_gaps = data.sample.width > 1 or len(data.sample.seen) < rows or has_blanks
-    return values.holds, values.may_be_missing and has_gaps, values.cells
+    keeps_gaps = values.keeps_empty_rows or (values.may_be_missing and data.sample.width > 1)
+    return values.holds, keeps_gaps and has_gaps, values.cells
 
 
 def _from_table(
@@ -323,7 +325,8 @@ def _numbers_first(name: str) -> tuple[float, str]:
 
 
 def _without_gaps(data: Dataset, declared: Declaration, only_complete: bool) -> Dataset:
-    data, sample, values = replace(data, only_complete=only_complete), data.sample, declared.values
+    sample, values = data.sample, declared.values
+    data = replace(data, only_complete=only_complete and sample.has_gaps)
     missing = np.isnan(sample.values)
     if missing.ndim > 1:
         missing = missing.sum(axis=1) >= (

@@ -12,10 +12,14 @@ from emstudio.data.symbols import MOST_SYMBOLS, Listed
 from emstudio.data.table import Table
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError, located, require_choice, require_whole
-from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Holds
+from emstudio.models.catalogue import choose
+from emstudio.models.declaration import COMPLETE_ROWS, MOST_COMPONENTS, TRUTH, Holds
+from emstudio.models.families.categorical import Categorical
+from emstudio.models.missing.blueprint import MISSING
 from emstudio.models.mixture.labels import LABELS
 from emstudio.models.parameters import Parameters, freeze
 from emstudio.scenarios.configuring import scenario_for, usual_pins
+from emstudio.scenarios.datasets import take
 from emstudio.scenarios.keys import Kinds, Lists, Wholes, check_keys
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS
 from emstudio.scenarios.options import OPTIONS, Options
@@ -30,6 +34,7 @@ _KEYS: dict[str, Kinds] = {
         **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
         **dict.fromkeys(("model", "start", "truth", "words", "symbols", "lesson"), (dict,)),
         "notation": (dict,),
+        "log_slope": (float, int),
         "shown": (Wholes,),
         "known_labels": (list,),
     },
@@ -61,7 +66,10 @@ def parse_description(raw: bytes) -> dict[str, Any]:
 def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str) -> Scenario:
     """Without its lesson, which can need other files."""
     options = Options(**described.get("model", {}), start=described.get("start"))
-    scenario = _with_symbols(table, options, described.get("symbols"))
+    symbols = described.get("symbols")
+    if described["format"] < 3:
+        options, symbols = _as_before_format_3(table, options, symbols)
+    scenario = _with_symbols(table, options, symbols)
     if "known_labels" in described:
         scenario = _with_labels_in_order(scenario, tuple(described["known_labels"]))
     view = described.get("view", VIEWS[0])
@@ -70,8 +78,14 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
         with located("[truth]"):
             scenario = _with_truth(scenario, dict(described["truth"]))
     if skipped := require_whole("skipped_rows", described.get("skipped_rows", 0), 0):
-        data = replace(scenario.data, skipped_rows=scenario.data.skipped_rows + skipped)
+        data, lacked_one = scenario.data, bool(options[COMPLETE_ROWS.key])
+        data = replace(data, skipped_rows=data.skipped_rows + skipped, only_complete=lacked_one)
         scenario = replace(scenario, data=data)
+    if log_slope := described.get("log_slope"):
+        if not np.isfinite(log_slope):
+            raise InputError("log_slope must be a finite number.")
+        sample = replace(scenario.data.sample, log_slope=scenario.data.sample.log_slope + log_slope)
+        scenario = replace(scenario, data=replace(scenario.data, sample=sample))
     return replace(
         scenario,
         view=view,
@@ -111,6 +125,8 @@ def describe(
         "max_iterations": int(rule.max_iterations),
         "guard": bool(scenario.guard),
     }
+    if data.only_complete:
+        model[COMPLETE_ROWS.key] = True
     if scenario.errors:
         model["errors"] = True
     if freed := usual_pins(scenario.blueprint.specs_for(scenario.k)) - scenario.pins:
@@ -132,6 +148,8 @@ def describe(
             **({"values": scenario.value_names} if data.sample.width > 1 else {}),
         },
     }
+    if data.sample.log_slope:
+        described["log_slope"] = data.sample.log_slope
     if scenario.can_show(scenario.shown):
         described["shown"] = [at + 1 for at in scenario.shown]
     if notation := {key: value for key, value in vars(scenario.notation).items() if value}:
@@ -147,6 +165,20 @@ def describe(
         if symbol_cells != data.sample.symbols:
             described["symbols"]["names"] = data.sample.symbols
     return described
+
+
+def _as_before_format_3(
+    table: Table, options: Options, symbols: dict[str, Any] | None
+) -> tuple[Options, dict[str, Any] | None]:
+    """A mixture then left out each row with a gap, and a question mark was a symbol."""
+    if options["family"] != MISSING.name:
+        options = options.but(complete_rows=True)
+    is_unlisted = options["family"] == Categorical.name and symbols is None
+    if marked := {column.name for column in table.columns if is_unlisted and "?" in column.cells}:
+        data = take(table, choose(Categorical.name), options.but(complete_rows=False))
+        pairs = zip(data.columns, data.sample.symbols, strict=True)
+        symbols = {"cells": [sorted([*own, "?"]) if name in marked else own for name, own in pairs]}
+    return options, symbols
 
 
 def _with_labels_in_order(scenario: Scenario, order: tuple[str, ...]) -> Scenario:

@@ -173,7 +173,7 @@ def _with_count_changed(scenario: Scenario, row: int, change: int) -> Scenario:
 
 def with_edited_data(scenario: Scenario, data: Dataset) -> Scenario:
     """The data no longer is what the file holds, or what the summary describes."""
-    sample = replace(data.sample, lines=None)
+    sample = replace(data.sample, lines=None, log_slope=0.0)
     data = Dataset(
         sample, sources=data.constants, skipped_rows=data.skipped_rows, labels=data.labels
     )

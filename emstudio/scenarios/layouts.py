@@ -65,4 +65,4 @@ def _has_a_sequence_on_each_line(table: Table) -> bool:
 def _columns_with_no_role(table: Table, options: Options) -> list[str]:
     names = (options[key] for key, option in OPTIONS.items() if isinstance(option, Role))
     taken = [table.column(name) for name in names if isinstance(name, str) and name]
-    return [column.name for column in table.candidates() if column not in taken]
+    return [column.name for column in table.measured() if column not in taken]

@@ -104,7 +104,10 @@ def test_gaps_are_fitted_or_skipped_as_the_family_says(report, written):
     masked = fit(np.ma.array(np.nan_to_num(x), mask=np.isnan(x)), family="incomplete-gaussian")
     assert masked.log_likelihood == pytest.approx(kept["log_likelihood"])
 
-    skipped, whole = report(path, "--column=a", "--column=b", "-k", 1), x[~np.isnan(x).any(axis=1)]
+    skipped, whole = (
+        report(path, "--column=a", "--column=b", "-k", 1, "--complete-rows"),
+        x[~np.isnan(x).any(axis=1)],
+    )
     assert (skipped["n"], skipped["skipped_rows"]) == (len(whole), 61 - len(whole))
     assert_allclose(skipped["parameters"]["mean"], [whole.mean(axis=0)])
 

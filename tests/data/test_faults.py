@@ -112,6 +112,8 @@ def test_a_list_of_heights_is_no_list_of_millions(file, between):
         ("3.1 kg\n2.9 kg\n3.4kg\n", [3.1, 2.9, 3.4]),
         ("student,score\n1001,45%\n1002,55 %\n1007,71%\n", [45, 55, 71]),
         ("age sex\n23 m\n31 m\n25 f\n40 m\n19 m\n", [23, 31, 25, 40, 19]),
+        ("Heights: 172, 165, 181\n", [172, 165, 181]),
+        ("3 kg\n4 Kg\n2 KG\n", [3, 4, 2]),
         ("1 hour\n3 hours\n2 Hours\n", [1, 3, 2]),
         ("Heights in cm\n165 170 182\n175 190\n", [165, 170, 182, 175, 190]),
         ("100m\n10.4\n10.9\n11.2\n", [10.4, 10.9, 11.2]),
@@ -132,7 +134,10 @@ def test_what_has_one_reading_is_read(file, text, values):
         ("wait time\n3 hours\n29 minutes\n4 hours\n", "mixes units"),
         ("matric,score\n1001,4/10\n1502,5/10\n1307,7/10\n", "'score' has cells"),
         ("year,lead\n2001,<0.1\n2003,<0.1\n2007,<0.2\n", "'lead' has cells"),
-        ("firm,staff\nShell,4\nBP,6\nTotal,10\nEni,30\nEsso,12\n", "line 4"),
+        ("firm,staff\nShell,4\nBP,6\nTotal,10\nEni,30\nEsso,12\n", "Total, 10"),
+        ("x\n12k\n15k\n900\n", "mixes units"),
+        ("pay\n1.2 lakh\n800 rupees\n2.5 lakh\n", "How many columns"),
+        ("p\nR$ 1.200\nR$ 2.355\nR$ 1.875\n", "Which number"),
         ("mass,unit\n3.1,kg\n2900,g\n3.4,kg\n", "mixes units"),
         ("age,height\n20,5'11\n34,6'0\n28,5'4\n", "'height' has cells such as"),
         ("year,time\n2001,1:23\n2002,1:21\n2003,1:29\n2004,1:20\n", "'time' has cells"),
@@ -153,7 +158,7 @@ def test_others_of_those_kinds_are_asked_about(file, text, cause):
 )
 def test_no_row_of_symbols_becomes_the_header(report, name, rows):
     found = report(HERE / name, "--family", "categorical", "-k", 1)
-    assert found["n"] + found["skipped_rows"] == rows
+    assert found["n"] == rows
 
 
 @pytest.mark.parametrize("header", [[], ["--header", 1]])
@@ -201,6 +206,7 @@ def test_a_mark_of_an_unknown_label_in_a_file_a_frame_and_an_array():
 
 def test_a_mark_is_found_however_its_number_is_written(file):
     assert values_of(file("x\n-999.0\n3\n-9.99e2\n4\n−999\n"), missing=[-999]) == [3, 4]
+    assert values_of(file("x\n$0.00\n$4.20\n$5\n"), missing=0) == [4.2, 5]
     assert "--missing=-999" in fit(file("x\n3\n-999\n4\n5\n"), k=1).warnings[0]
 
 
@@ -250,10 +256,23 @@ def test_short_lines_of_letters_are_asked_about(file, text):
     assert np.bincount(sample.beside["sequence"].astype(int)).tolist() == [0, 3, 4, 3]
 
 
+def test_one_line_of_words_can_be_one_sequence(file):
+    path, chain = file("sun,rain,sun,sun,rain,rain,sun"), {"family": "categorical", "markov": True}
+    with pytest.raises(InputError, match="--separator list"):
+        fit(path, **chain)
+    assert values_of(path, **chain, separator="list") == [2, 1, 2, 2, 1, 1, 2]
+
+
+def test_remarks_beside_a_table_cost_it_no_row(file):
+    path = file("name,x,,\nAnn,4,,\nBob,5,mean,5.2\nCy,3,sd,1.9\nDi,6,,\nEd,8,,\nFlo,2,,\n")
+    assert values_of(path, column="x") == [4, 5, 3, 6, 8, 2]
+
+
 def test_a_table_on_its_side_keeps_its_names(file):
     path = file("My plants\nheight,1,2,6\nwidth,5,9,4\n")
     run = fit(path, transpose=True, column="width", k=1)
     assert run.parameters["mean"] == pytest.approx([6])
+    assert values_of(file("Year,2011,2012,2013\nx,4,9,2\n"), transpose=True) == [4, 9, 2]
     assert values_of([[1, 2, 6, 4], [5, 9, 4, 4]], transpose=True, column=2) == [5, 9, 4, 4]
 
 

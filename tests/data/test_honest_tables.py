@@ -152,7 +152,7 @@ def read_back(honest):
     ("make", "most_asked"),
     [
         (measurements, 0.1),
-        (named_rows, 0.2),
+        (named_rows, 0.25),
         (groups_with_gaps, 0.1),
         (designs, 0.1),
         (surveys, 0.05),

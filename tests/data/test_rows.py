@@ -71,6 +71,11 @@ def test_a_row_that_is_called_a_total_and_adds_up_is_left_out_with_a_note(read, 
         HEADER + BIRDS + f"SD,2.13,\nMean,{MEAN},\n",
         NAMED + f"Wastani,{MEAN}\n",
         NAMED + "Media,3\n",
+        NAMED + "Min,0.92\nMax,5.58\nStd Dev,2.13\n",
+        NAMED + "Standard deviation,2.13\n",
+        NAMED + f"Mean,{MEAN}\nSpan,4.66\nQ1,1.15\n",
+        NAMED + "Source: ONS,2021\n",
+        NAMED + "\nCounted in,2021\n",
         COLUMN + TOTAL,
         COLUMN + MEAN,
         COLUMN + f"{TOTAL}\n{MEAN}\n",
@@ -100,6 +105,17 @@ def test_a_name_alone_makes_no_summary(read):
     ):
         table = read(content)
         assert (table.rows, table.questions) == (content.count("\n") - 1, ())
+
+
+def test_a_total_is_found_when_a_row_that_it_counts_is_skipped(read):
+    table = read(NAMED + "Zed,99\nTotal,130.56\n", skip=(12,))
+    assert (table.column("weight").numbers.tolist(), table.questions) == (WEIGHTS, ())
+    assert read(COLUMN + "99\n130.56\n", skip=(12,)).questions
+
+
+def test_the_sample_is_spread_over_a_large_file(read):
+    sample = read("x\n" + "1.5\n" * 250_000 + "7.5\n" * 250_000).columns[0].sample
+    assert sample.count("1.5") / len(sample) == pytest.approx(0.5, abs=0.05)
 
 
 def test_a_total_can_be_kept(read):
@@ -224,6 +240,7 @@ def test_a_rare_symbol_in_the_first_row_is_data(read):
         ("Animal,Home\npet,indoors\n" + PETS, 12, 13),
         ("Pets of the class\npet\n" + "dog\ncat\n" * 2, 4, 5),
         ("ferret,no\n" + PETS, 12, 13),
+        ("~170\n172\n165\n181\n", 3, 4),
         (">3.5\n1\n2\n4\n", 3, 4),
         ("2020\n4.2\n4.0\n4.4\n4.1\n", 4, 5),
         ("0,1\n0.5,1.5\n-0.3,2.5\n0.7,0.2\n", 3, 4),

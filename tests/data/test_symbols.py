@@ -84,7 +84,7 @@ def test_an_array_may_mix_whole_numbers_floats_and_their_text():
 def test_a_missing_cell_is_no_symbol(gap):
     data = scenario_of(fit([*PETS, ["cat", gap]], family="categorical", k=1)).data
     assert [*map(list, data.sample.symbols)] == PETS_SYMBOLS
-    assert (data.sample.n, data.skipped_rows) == (12, 1)
+    assert (data.sample.n, data.skipped_rows) == (13, 0)
 
 
 @pytest.mark.parametrize("header", [[], ["toss"]])

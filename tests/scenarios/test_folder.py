@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from emstudio import InputError, fit
+from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN
 from tests.support import EXPECTED
 
@@ -42,3 +43,15 @@ def test_true_labels_must_match_the_column(tmp_path):
     description.write_text(text.replace('labels = ["Alice"', 'labels = ["Al"'), encoding="utf-8")
     with pytest.raises(InputError, match="labels must list these, in any order: Alice, Bob"):
         fit(folder)
+
+
+@pytest.mark.parametrize(
+    ("version", "rows", "symbols"), [(2, 4, ("?", "a", "b")), (3, 5, ("a", "b"))]
+)
+def test_an_older_folder_reads_its_gaps_and_question_marks_as_it_did(
+    tmp_path, version, rows, symbols
+):
+    (tmp_path / "data.csv").write_text("p,q\na,x\n?,y\nb,NA\nb,x\na,y\n")
+    (tmp_path / "scenario.toml").write_text(f'format = {version}\n[model]\nfamily = "categorical"')
+    sample = scenario_of(fit(tmp_path, k=1)).data.sample
+    assert (sample.n, sample.symbols[0]) == (rows, symbols)

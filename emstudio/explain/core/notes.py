@@ -189,12 +189,9 @@ def _along_the_ridge(scenario: Scenario, state: State) -> str:
 def data_notes(scenario: Scenario) -> list[str]:
     notes = []
     if skipped := scenario.data.skipped_rows:
-        values = scenario.declared.values
-        lacks = (
-            "every value missing"
-            if values.may_be_missing and values.least > 1
-            else "a missing value"
-        )
+        values, sample = scenario.declared.values, scenario.data.sample
+        keeps_gaps = values.may_be_missing and sample.width > 1 and not scenario.data.only_complete
+        lacks = "every value missing" if keeps_gaps and sample.counts is None else "a missing value"
         notes += [f"Skipped {ROW.counted(skipped)} with {lacks}.", values.if_skipped]
     return [*filter(None, (*notes, scenario.blueprint.caution)), *scenario.data.notes]
 

@@ -22,6 +22,7 @@ from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
 MANY_COLUMNS = 3
 """From here on one start so often falls short that the JSON warns of it too."""
 MOST_NAMED = 20
+OWN_UNITS = "The parameters and ℓ are on the fitted scale, but BIC is in the file’s own units."
 SCALES = {
     (False, False): "as written",
     (True, False): "natural logarithms",
@@ -125,6 +126,7 @@ def as_text(run: ReportedRun, responsibilities: bool, scored: bool) -> str:
     ]
     if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
         lines += ["", notes.ending(scenario, last)]
+    lines += [OWN_UNITS] if scenario.data.sample.log_slope else []
     lines += [f"Warning: {warning}" for warning in _main_warnings(run)]
     lines += [] if rivals_of(run)[1] else [*filter(None, [notes.criteria_note(scenario)])]
     lines += _search_lines(run)

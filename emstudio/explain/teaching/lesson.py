@@ -13,6 +13,7 @@ from emstudio.explain.core.own_shares import NO_SHARES, OwnShares
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for, story_of
 from emstudio.explain.kinds.story import Tool
+from emstudio.explain.output.report import ReportedRun
 from emstudio.explain.teaching import pointing
 from emstudio.explain.teaching.exhibits import Exhibit, lifted
 from emstudio.explain.teaching.experiment_settings import settings_for
@@ -143,7 +144,7 @@ class Preparation:
 
         def new_run() -> ScenarioRun:
             owned = replace(base, lesson=None if is_draft else lesson)
-            return ScenarioRun(with_options(owned, Options(**page.changes)))
+            return ReportedRun(with_options(owned, Options(**page.changes)))
 
         def start_of(other: OtherRun) -> Snapshot:
             source = _scenario_of(other.scenario or page.scenario, lesson)

@@ -42,6 +42,8 @@ class Document(QObject):
         """What was opened, though the work may have been saved elsewhere since."""
         self._lectures: list[Path] = []
         """Those of its files that hold a lecture."""
+        self.lecture_in_editor: Callable[[], Path | None] = lambda: None
+        """Gives the file of the lecture that is being built, which only the editor may write."""
         self.destinations = Destinations(
             window, session.refused.emit, lambda: self.path and self.path.parent
         )
@@ -172,6 +174,7 @@ class Document(QObject):
             then()
 
         write = partial(self.write, write=partial(save_scenario, scenario), then=saved)
+        spare = [*spare, *filter(None, [self.lecture_in_editor()])]
         self.destinations.for_saving(file, "Save as", write, spare=spare)
 
     def _as_shown(self, staged: Staged) -> Scenario:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from emstudio.explain.output.report import ReportedRun
 from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.teaching.place import Place
@@ -171,7 +172,7 @@ class LessonPlayer(QObject):
 
     def practise_on(self, exercise: Scenario) -> None:
         """It stands in front of the page, and any turn of the page leads back."""
-        self._exercise = run = ScenarioRun(replace(exercise, lesson=self._lesson))
+        self._exercise = run = ReportedRun(replace(exercise, lesson=self._lesson))
         self._session.visit(run, stage(run).snapshot(0))
 
     def open(self, then: Callable[[], None] = lambda: None) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
 
 from emstudio.data.cells import is_missing
-from emstudio.data.table import Table, only_numbers_rows
+from emstudio.data.table import Table
 from emstudio.errors import InputError
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models import catalogue
@@ -48,9 +48,7 @@ class DataFields(QObject):
         self._columns = _columns_in_use(now) if now else ()
         self._numeric = [column.name for column in table.numeric()] if table else []
         worded = [column.name for column in table.worded()] if table else []
-        likely = (
-            [own.name for own in table.numeric() if not only_numbers_rows(own)] if table else []
-        )
+        likely = [column.name for column in table.measured()] if table else []
         self._picker = picker = ColumnEntries(form, self._numeric, worded, self._columns, likely)
         sampled = len(table.grid.sample) if table else 0
         self._with_gaps = (

@@ -82,6 +82,8 @@ class OpenDialog(Form):
         self.entries.addWidget(self.suggestion)
         self.entries.addStretch(1)
         self.foot.insertLayout(0, row(*self.answers))
+        for button in self.findChildren(QPushButton):  # while Open waits, Enter must not cancel
+            button.setAutoDefault(button is self.ok)
         self.finished.connect(self._worker.cancel)
         self._worker.changed.connect(self._show_progress)
         self._arrived(first)
@@ -95,7 +97,7 @@ class OpenDialog(Form):
         return self._table, options
 
     def first_entry(self) -> QWidget | None:
-        return self.fields.column if self.fields else None
+        return self.fields.column if self.fields else self.cells
 
     def _submit(self) -> None:
         if not (self._table and self.fields and self.fields.declared.tailor):
@@ -171,7 +173,7 @@ class OpenDialog(Form):
         self.fields.column.setCurrentText(kept)
         self.fields.family.activated.connect(self._keep_family)
         self.fields.changed.connect(self._show_choice)
-        numeric = [column.name for column in table.numeric()]
+        numeric = [column.name for column in table.measured()]
         if together := columns_of_zeros_and_ones(table) or numeric * (
             table.layout is Layout.SIDEWAYS
         ):

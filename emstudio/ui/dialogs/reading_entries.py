@@ -1,6 +1,6 @@
 """The entries that say how a file is to be read."""
 
-import shlex
+import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -48,8 +48,8 @@ class ReadingEntries(QWidget):
         self.header.setKeyboardTracking(False)
         self.header.setSpecialValueText(GUESS[""])
         self.header.setToolTip("0 means that there are no column names")
-        self.missing = QLineEdit(placeholderText="Such as ND -999")
-        self.missing.setToolTip("Further marks of a missing value, with spaces between them")
+        self.missing = QLineEdit(placeholderText="Such as ND, -999")
+        self.missing.setToolTip("Further marks of a missing value, with commas between them")
         self.transpose = QCheckBox("Each column is an obser&vation")
         self._form, self._beside = QFormLayout(verticalSpacing=6), QFormLayout(verticalSpacing=6)
         both = row()
@@ -70,7 +70,7 @@ class ReadingEntries(QWidget):
         self.header.valueChanged.connect(
             lambda line: self.set("header", None if line < 0 else line)
         )
-        self.missing.editingFinished.connect(self._take_marks)
+        self.missing.textEdited.connect(self._take_marks)
         self.transpose.clicked.connect(lambda on: self.set("transpose", on))
         self.offer_sheets(())
 
@@ -100,7 +100,8 @@ class ReadingEntries(QWidget):
             box.setCurrentIndex(box.findData(getattr(reading, key) or ""))
         with QSignalBlocker(self.header):
             self.header.setValue(-1 if reading.header is None else reading.header)
-        self.missing.setText(" ".join(f'"{own}"' if " " in own else own for own in reading.missing))
+        if _marks_in(self.missing.text()) != reading.missing:
+            self.missing.setText(", ".join(reading.missing))
         self.transpose.setChecked(reading.transpose)
 
     def offer_sheets(self, sheets: tuple[str, ...]) -> None:
@@ -122,9 +123,10 @@ class ReadingEntries(QWidget):
     def _take_choice(self, key: str, at: int) -> None:
         self.set(key, self.boxes[key].itemData(at) or None)
 
-    def _take_marks(self) -> None:
-        if self.missing.isModified():
-            typed = self.missing.text()
-            words = shlex.shlex(typed + '"' * (typed.count('"') % 2), posix=True)
-            words.quotes, words.escape, words.commenters, words.whitespace_split = '"', "", "", True
-            self.set("missing", tuple(words))
+    def _take_marks(self, typed: str) -> None:
+        """They count as they are typed. On leaving the box, reading again would swallow a click."""
+        self.set("missing", _marks_in(typed))
+
+
+def _marks_in(typed: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, re.split(r";|,(?!\d)", typed))))

@@ -51,6 +51,7 @@ class LectureFile(QObject):
         self._typing: tuple[object, float] = None, 0
         self._keeper = document.keep_beside(self._unsaved)
         document.changed.connect(self._keep_the_file_to_itself)
+        document.lecture_in_editor = lambda: self.path
         document.destinations.sources.append(lambda: [self.path])
 
     @property

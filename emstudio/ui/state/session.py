@@ -12,6 +12,7 @@ from emstudio.engine.state import State
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for
+from emstudio.explain.output.report import ReportedRun
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.lesson import MOST_GHOSTS
@@ -67,7 +68,7 @@ class Staged:
 
     def followed_by(self, scenario: Scenario, caption: str) -> "Staged":
         """A new run, with this one as its ghost if it is about the same thing."""
-        run, old, chart = ScenarioRun(scenario), scenario_of(self.run), self.chart
+        run, old, chart = ReportedRun(scenario), scenario_of(self.run), self.chart
         same_quantity = (scenario.title, scenario.value_names) == (old.title, old.value_names)
         chart = chart_for(scenario, chart if same_quantity else None)
         earlier = self.earlier
@@ -100,7 +101,7 @@ class Staged:
 
 def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
     """At the position that the scenario opens on."""
-    run, goal = ScenarioRun(scenario), scenario.position // 2
+    run, goal = ReportedRun(scenario), scenario.position // 2
     history_of(run).state(goal, lambda state: progress(state.iteration / goal))
     run.seek(scenario.position)
     return run

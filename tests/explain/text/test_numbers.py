@@ -1,6 +1,14 @@
 import pytest
 
-from emstudio.explain.text.numbers import change, fixed, from_log, likelihood, share, significant
+from emstudio.explain.text.numbers import (
+    capitalised,
+    change,
+    fixed,
+    from_log,
+    likelihood,
+    share,
+    significant,
+)
 from emstudio.explain.text.scale import Scale
 
 
@@ -29,3 +37,8 @@ def test_nan_does_not_pass_for_a_number(write):
 def test_ticks_are_round_and_inside():
     assert [text for _, text in Scale(-0.13, 0.41).ticks(4)] == ["0.0", "0.2", "0.4"]
     assert [text for _, text in Scale(-0.6, 1.6, whole=True).ticks(12)] == ["0", "1"]
+
+
+def test_a_capital_never_changes_a_name():
+    names = ["pH", "mRNA level", "µg per litre", "θ", "birth weight", "âge"]
+    assert [*map(capitalised, names)] == [*names[:4], "Birth weight", "Âge"]

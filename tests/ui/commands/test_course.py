@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from emstudio.scenarios.books import examples
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import built_in
-from emstudio.scenarios.storage import built_in_names
+from emstudio.scenarios.storage import BUILT_IN
 from emstudio.ui.gallery.gallery import CourseGallery
 from emstudio.ui.state.progress import KEY, CourseProgress
 from tests.ui.looks import faults
@@ -36,8 +36,9 @@ def test_keys_work_the_gallery_and_never_the_run_behind_it(sit_down, qtbot):
     assert (gallery.isVisible(), user.window.run.position) == (False, 1)
     user.control("L")
     qtbot.waitUntil(lambda: all(card.drawn for card in gallery.cards), timeout=30_000)
-    pictures = {bytes(card.picture.pixmap().toImage().bits()) for card in gallery.cards}
-    assert len(pictures) >= len(built_in_names())
+    images = [card.picture.pixmap().toImage() for card in gallery.cards]  # they own their bits
+    data_sets = {path.read_bytes() for path in BUILT_IN.glob("*/data.csv")}
+    assert len({bytes(image.bits()) for image in images}) >= len(data_sets)
     assert faults(gallery) == []
     user.press("End", *["Left"] * len(examples()), "Tab", "Return")
     assert (gallery.isVisible(), title_of(user)) == (False, LAST.title)

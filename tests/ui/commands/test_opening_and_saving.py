@@ -287,8 +287,8 @@ def test_the_preview_turns_a_table_and_takes_marks_of_a_missing_value(sit_down, 
     paste(user, "a,1,2,7,3,5\nb,5,9,x,4,4\n")
     how = user.dialog.how
     qtbot.keyClick(how.transpose, Qt.Key.Key_Space)
-    qtbot.keyClicks(how.missing, "x 7")
-    how.missing.editingFinished.emit()
+    qtbot.keyClicks(how.missing, "x, 7")
+    qtbot.keyClick(user.dialog.fields.complete.box, Qt.Key.Key_Space)
     user.dialog.fields.k.setValue(1)
     user.answer("Open")
     user.activate()

@@ -247,3 +247,17 @@ def test_a_new_lecture_takes_its_title_and_no_letter_replaces_the_data(sit_down)
             user.activate()
         now = user.window._session.scenario.data.sample
         assert (now.values == sample.values).all(), letter
+
+
+def test_a_scenario_is_never_saved_over_the_lecture_in_the_editor(sit_down, lecture, confirmed):
+    lecturer, before = opened(sit_down, lecture), lecture.read_bytes()
+    user = lecturer.user
+    user.press("E", modifier=BOTH)
+    lecturer.wait()
+    user.window._opening.open_scenario("two-coins")
+    settle(user)
+    confirmed(lecture)
+    user.trigger("Save the scenario as")
+    settle(user)
+    assert "never written over" in user.words()
+    assert lecture.read_bytes() == before

@@ -77,7 +77,7 @@ class FactorStory(Story):
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
         """Tell how one row, of shape (d,), gets its scores, of shape (K,)."""
         scenario = snapshot.scenario
-        row = int((scenario.data.sample.row_counts() > 0).argmax())
+        row = scenario.data.sample.first_row()
         first, formulas = plain(self.describe(snapshot, row)), scores.formulas(snapshot, row)
         if brief:
             return [f"For {first}:", *formulas[1:]]

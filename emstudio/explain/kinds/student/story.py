@@ -70,7 +70,10 @@ class StudentStory(ColumnStory):
         """Tell how the row with the least hidden weight gets it."""
         scenario, chart = snapshot.scenario, StudentChart.of(snapshot.chart)
         model, theta = scenario.model_as(Mixture), snapshot.before.parameters
-        row = int(chart.dot_rows[weights_of(model, chart.dots, theta).argmin()])
+        is_observed = chart.dots.row_counts() > 0
+        row = int(
+            chart.dot_rows[is_observed][weights_of(model, chart.dots, theta)[is_observed].argmin()]
+        )
         example = plain(self.describe(snapshot, row))
         formulas = [_weight_formula(snapshot, row, 0)]
         if scenario.k > 1:  # only the likeliest component's, or the card would overflow

@@ -1,0 +1,42 @@
+"""BIC is in the file's own units, whatever scale is fitted."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from emstudio import fit
+from emstudio.scenarios.scenario import scenario_of
+from emstudio.scenarios.storage import save_scenario
+
+LUNG = Path(__file__).parents[1] / "data" / "faults" / "lung.csv"
+X = np.random.default_rng(0).lognormal(3, 0.5, (40, 3))
+GAPPY = np.where(np.arange(120).reshape(40, 3) % 7 == 0, np.nan, X)
+
+
+def test_logarithms_give_the_bic_of_a_lognormal():
+    shape, _, scale = stats.lognorm.fit(x := X[:, 0], floc=0)
+    expected = 2 * np.log(40) - 2 * stats.lognorm.logpdf(x, shape, scale=scale).sum()
+    assert fit(x, k=1, log=True).bic == pytest.approx(expected)
+    assert fit(x, k=1, log=True, standardise=True).bic == pytest.approx(expected)
+
+
+def test_a_censored_value_has_no_density_to_rescale_and_saving_keeps_the_units(tmp_path):
+    run = fit(LUNG, k=1, log=True, column="time", event="dead")
+    save_scenario(scenario_of(run), path := tmp_path / "lung.emstudio")
+    assert [run.bic, fit(path).bic] == pytest.approx([2349.40] * 2, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("x", "options"),
+    [
+        (X, {"counts": np.arange(40) % 3}),
+        (GAPPY, {}),
+        (X[:, 0], {"family": "regression", "predictor": X[:, 1:]}),
+    ],
+)
+def test_standardising_leaves_bic_as_it_is(x, options):
+    plain, scores = (fit(x, k=1, standardise=on, **options) for on in (False, True))
+    assert scores.bic == pytest.approx(plain.bic, abs=1e-3)
+    assert scores.log_likelihood > plain.log_likelihood + 10
