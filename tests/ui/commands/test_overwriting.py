@@ -257,7 +257,7 @@ def test_a_scenario_is_never_saved_over_the_lecture_in_the_editor(sit_down, lect
     user.window._opening.open_scenario("two-coins")
     settle(user)
     confirmed(lecture)
-    user.trigger("Save the scenario as")
+    user.window._actions.save_as.trigger()
     settle(user)
     assert "never written over" in user.words()
     assert lecture.read_bytes() == before
