@@ -11,6 +11,7 @@ from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.storage import save_scenario
 
 LUNG = Path(__file__).parents[1] / "data" / "faults" / "lung.csv"
+SAVED = Path(__file__).with_name("format-3-logarithms.emstudio")  # the first column of X
 X = np.random.default_rng(0).lognormal(3, 0.5, (40, 3))
 GAPPY = np.where(np.arange(120).reshape(40, 3) % 7 == 0, np.nan, X)
 
@@ -20,6 +21,7 @@ def test_logarithms_give_the_bic_of_a_lognormal():
     expected = 2 * np.log(40) - 2 * stats.lognorm.logpdf(x, shape, scale=scale).sum()
     assert fit(x, k=1, log=True).bic == pytest.approx(expected)
     assert fit(x, k=1, log=True, standardise=True).bic == pytest.approx(expected)
+    assert fit(SAVED).bic == pytest.approx(expected)
 
 
 def test_a_censored_value_has_no_density_to_rescale_and_saving_keeps_the_units(tmp_path):

@@ -141,7 +141,7 @@ def listed(items: list[str]) -> str:
 
 
 def capitalised(text: str) -> str:
-    """Give it a capital, unless that would change a name such as pH, mRNA, µg or θ."""
+    """Give it a capital, unless that would change a name such as pH, mRNA, µg, θ or x."""
     word = text.replace("-", " ").partition(" ")[0]
     is_a_symbol = word[:1] == "µ" or "α" <= word[:1] <= "ω" or not word.islower()
-    return text if is_a_symbol else text[:1].upper() + text[1:]
+    return text if is_a_symbol or len(text) == 1 else text[:1].upper() + text[1:]
