@@ -6,9 +6,10 @@ import numpy as np
 
 from emstudio.engine.state import State, Status
 from emstudio.explain.core.cautions import cautions
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.core.restarts import could_do_better
+from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import at_slot, listed, significant
 from emstudio.models.parameters import Array, Domain, value_at
 from emstudio.models.protocol import WITHOUT_MAXIMUM, Finding, Trouble
@@ -39,7 +40,7 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         onto = "points that lie exactly in line"
     rests, is_ = ("rests", "is") if len(finding.components) == 1 else ("each rest", "are")
     value = slot_title(scenario, finding.slot) if finding.slot else ""
-    height = reworded(scenario, "likelihood")
+    height = objective_of(scenario).short_name
     if finding.trouble is Trouble.COLLAPSED and finding.slot:
         return (
             f"The {value} collapsed to 0. Some columns follow exactly from others, so the "
@@ -106,7 +107,8 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
 
 def climbed(scenario: Scenario) -> str:
     """The name of what EM raises."""
-    return reworded(scenario, "complete-data log-likelihood" if scenario.hard else "log-likelihood")
+    name = objective_of(scenario).name
+    return f"complete-data {name}" if scenario.hard else name
 
 
 def criteria_note(scenario: Scenario) -> str:
@@ -127,8 +129,10 @@ def is_stuck(state: State) -> bool:
     return state.status is Status.CONVERGED and state.has(Trouble.EMPTY)
 
 
-def ending(scenario: Scenario, state: State) -> str:
-    """Why the run is over at `state`; empty if it is not."""
+def ending(scenario: Scenario, state: State, is_markdown: bool = False) -> str:
+    """Say why the run is over at `state`, or nothing if it is not. Markdown links its terms."""
+    as_written = markup.plain if is_markdown else str
+    converged = markup.term("converged", "convergence") if is_markdown else "converged"
     rule = scenario.rule
     tolerance = f"{rule.tolerance:g}"
     met = (
@@ -140,16 +144,16 @@ def ending(scenario: Scenario, state: State) -> str:
         return "EM has stopped, but it never revives what has no share, so this need not be a peak."
     where, is_at_an_edge = "", state.has(Trouble.FADED, Trouble.VANISHING, Trouble.SHORT_TAILS)
     if state.has(Trouble.RIDGE):
-        where = " on a ridge"
+        where = f" on a {markup.term('ridge')}" if is_markdown else " on a ridge"
     elif state.is_surveyed and rule.on == "likelihood" and not is_at_an_edge:
         where = " on a peak"
-    doubt = _along_the_ridge(scenario, state)
+    doubt = as_written(_along_the_ridge(scenario, state))
     if any(spec.idle and scenario.model.free[spec.name].all() for spec in scenario.model.specs):
         doubt += " Any rotation of the factors gives other loadings that fit exactly as well."
     return {
         Status.RUNNING: "",
-        Status.CONVERGED: f"The run has converged{where}: {met}.{doubt}",
-        Status.STATIONARY: _why_it_stands_still(scenario, state),
+        Status.CONVERGED: f"The run has {converged}{where}: {met}.{doubt}",
+        Status.STATIONARY: as_written(_why_it_stands_still(scenario, state)),
         Status.ITERATION_LIMIT: (
             f"The run reached its limit, iteration {rule.max_iterations:,}, without converging."
         ),
@@ -167,7 +171,7 @@ def may_have_a_higher_peak(scenario: Scenario, state: State) -> bool:
 
 
 def _why_it_stands_still(scenario: Scenario, state: State) -> str:
-    height = reworded(scenario, "likelihood")
+    height = objective_of(scenario).short_name
     if state.has(Trouble.TRAPPED):
         return "EM has stopped, because what has no chance gets no share, and so never gains any."
     if state.has(Trouble.COINCIDE):

@@ -1,27 +1,50 @@
-"""What the height that EM climbs is called: ℓ, or under a prior ℓ + ln prior."""
+"""The names of the height that EM climbs, which is ℓ or, under a prior, ℓ + ln prior."""
 
-import re
+from dataclasses import dataclass
 
 from emstudio.scenarios.scenario import Scenario
 
-SYMBOL = "ℓ + ln prior"
-IN_TEX = r"\ell + \text{ln prior}"
-_UNDER_A_PRIOR = {
-    "log-likelihood ℓ": f"log posterior, {SYMBOL}",
-    "(#likelihood)": "(#log-posterior)",
-    "Log-likelihood": SYMBOL,
-    "log-likelihood": "log posterior",
-    "likelihood": "log posterior",
-    "ℓ": SYMBOL,
-}
-_NAMES = re.compile("|".join(map(re.escape, _UNDER_A_PRIOR)))
+
+@dataclass(frozen=True)
+class Objective:
+    """These are the ways to name one height, each for its own place on the screen."""
+
+    symbol: str
+    tex: str
+    name: str
+    """A sentence uses this after "the"."""
+    short_name: str
+    """A sentence uses this where it is only about rising and falling."""
+    name_and_symbol: str
+    title: str
+    """This heads a panel or an axis."""
+    glossary_entry: str
 
 
-def reworded(scenario: Scenario, text: str) -> str:
-    """Words about climbing ℓ, made true of this scenario. They must hold none of a user's."""
-    return _NAMES.sub(lambda name: _UNDER_A_PRIOR[name[0]], text) if scenario.prior else text
+LIKELIHOOD = Objective(
+    symbol="ℓ",
+    tex=r"\ell",
+    name="log-likelihood",
+    short_name="likelihood",
+    name_and_symbol="log-likelihood ℓ",
+    title="Log-likelihood",
+    glossary_entry="likelihood",
+)
+POSTERIOR = Objective(
+    symbol="ℓ + ln prior",
+    tex=r"\ell + \text{ln prior}",
+    name="log posterior",
+    short_name="log posterior",
+    name_and_symbol="log posterior, ℓ + ln prior",
+    title="ℓ + ln prior",
+    glossary_entry="log-posterior",
+)
+
+
+def objective_of(scenario: Scenario) -> Objective:
+    return POSTERIOR if scenario.prior else LIKELIHOOD
 
 
 def measure_of(scenario: Scenario) -> object:
-    """Equal for two scenarios that add the same to ℓ. The prior is on the free values alone."""
+    """Two scenarios that add the same to ℓ get equal values. The prior covers only free values."""
     return (scenario.prior, scenario.pins) if scenario.prior else None

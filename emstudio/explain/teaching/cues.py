@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.text import numbers
@@ -30,7 +30,7 @@ def cue_for_step(snapshot: Snapshot) -> Cue:
     press = f"{'M' if snapshot.after_e_step else 'E'}-step {snapshot.position // 2 + 1:,}"
     return Cue(
         heading.title,
-        f"{heading.kicker},  {reworded(snapshot.scenario, 'ℓ')} = {likelihood}",
+        f"{heading.kicker},  {objective_of(snapshot.scenario).symbol} = {likelihood}",
         press,
     )
 

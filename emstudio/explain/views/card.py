@@ -8,7 +8,7 @@ from emstudio.engine.information import plain_obstacle
 from emstudio.engine.state import State, Status
 from emstudio.explain.core import notation, notes
 from emstudio.explain.core.cautions import cautions, few_values
-from emstudio.explain.core.objective import IN_TEX, SYMBOL, reworded
+from emstudio.explain.core.objective import POSTERIOR, objective_of
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.restarts import only_weights_are_free
 from emstudio.explain.core.slices import free_slots
@@ -127,7 +127,7 @@ def _prior(snapshot: Snapshot) -> list[str]:
     words = f"With a prior of {pseudo.counted(scenario)} each, EM climbs the "
     return [
         Aside(f"{words}{term('log posterior')}:"),
-        equation(IN_TEX, added, total),
+        equation(POSTERIOR.tex, added, total),
     ]
 
 
@@ -177,7 +177,7 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
 
 def _ending(snapshot: Snapshot) -> str:
     scenario, state = snapshot.scenario, snapshot.state
-    text = plain(notes.ending(scenario, state))
+    text = notes.ending(scenario, state, is_markdown=True)
     if state.status is Status.STATIONARY:
         return f"{text} {_nudge(state)}"
     if state.has(Trouble.COLLAPSED) and not scenario.guard and not few_values(scenario, state):
@@ -187,14 +187,13 @@ def _ending(snapshot: Snapshot) -> str:
         advice = f" Another start might find a {term('higher peak', 'local-optimum')}."
     if state.status is not Status.CONVERGED or notes.is_stuck(state):
         return text + advice
-    text = text.replace("converged", term("converged", "convergence"), 1)
     if state.has(Trouble.RIDGE):
-        return f"{text.replace('ridge', term('ridge'), 1)} {_nudge(state)}{advice}"
+        return f"{text} {_nudge(state)}{advice}"
     if scenario.rule.on == "parameters":
         return f"{text} Small steps do not prove that a peak is near.{advice}"
     if scenario.hard:
-        doubt = reworded(scenario, "Hard assignment need not end on a peak of the likelihood.")
-        return f"{text} {doubt}{advice}"
+        height = objective_of(scenario).short_name
+        return f"{text} Hard assignment need not end on a peak of the {height}.{advice}"
     if only_weights_are_free(scenario):
         return f"{text} With only the weights free, no other peak is higher."
     return text + advice
@@ -218,7 +217,8 @@ def _gain(snapshot: Snapshot) -> str:
     if snapshot.scenario.prior:
         posterior = _moved(snapshot, before.log_posterior, state.log_posterior)
         text = (
-            f"{term(SYMBOL, 'log-posterior')} {posterior}. ℓ\N{NO-BREAK SPACE}alone {likelihood}."
+            f"{term(POSTERIOR.symbol, POSTERIOR.glossary_entry)} {posterior}. "
+            f"ℓ\N{NO-BREAK SPACE}alone {likelihood}."
         )
     if snapshot.scenario.hard and state.lower_bound is not None:
         bound = _moved(snapshot, before.objective, state.lower_bound)

@@ -6,7 +6,7 @@ import numpy as np
 
 from emstudio.engine.state import State
 from emstudio.errors import InputError
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots, room_for, stack_at
 from emstudio.explain.core.snapshot import Snapshot
@@ -153,6 +153,8 @@ def axis_title(snapshot: Snapshot, climb: Climb) -> str:
 
 def caption(snapshot: Snapshot, climb: Climb) -> str:
     bound, gap = term("lower bound"), term("KL gap", "kl-divergence")
+    objective = objective_of(snapshot.scenario)
+    height = objective.symbol
     if climb.too_small and snapshot.position:
         along = markup.plain(axis_title(snapshot, climb))
         return f"Along the {along}, the gain is too small to see: the {bound} is at its top."
@@ -160,31 +162,30 @@ def caption(snapshot: Snapshot, climb: Climb) -> str:
         text = _hard_caption(snapshot, climb)
     elif snapshot.position == 0:
         text = (
-            "EM has to climb the log-likelihood ℓ, whose top no formula gives in general. So each "
-            f"E-step builds an easier curve beneath it, the {bound}."
+            f"EM has to climb the {objective.name_and_symbol}, whose top no formula gives in "
+            f"general. So each E-step builds an easier curve beneath it, the {bound}."
         )
     elif snapshot.after_e_step:
         closing = "" if climb.old_bound is None else f", which closes the {gap}"
         text = (
-            f"The E-step lifts the {bound} until it touches ℓ at the present parameters{closing}. "
-            "It is nowhere above ℓ, so if the bound rises from here, ℓ rises at least as much. "
-            f"{_framing(climb)}"
+            f"The E-step lifts the {bound} until it touches {height} at the present "
+            f"parameters{closing}. It is nowhere above {height}, so if the bound rises from here, "
+            f"{height} rises at least as much. {_framing(climb)}"
         )
     elif climb.is_slice:
         text = (
             "Its new value is best only together with the other new values. Alone, it can miss the "
-            f"top or even lower ℓ; the whole step never does.\n\n"
+            f"top or even lower {height}; the whole step never does.\n\n"
             f"{_sum(climb, 'change along the slice')}"
         )
     else:
         held = snapshot.state.has(Trouble.GUARDED) or snapshot.state.has(Trouble.COLLAPSED)
         walk = f"up the {bound} as far as is allowed" if held else f"to the top of the {bound}"
         text = (
-            f"The M-step walks {walk}. The bound rises by the gain in {term('Q')}, and ℓ lies "
-            f"above it by the {gap}, which is never negative.\n\n"
-            f"{_sum(climb, 'gain in log-likelihood')}"
+            f"The M-step walks {walk}. The bound rises by the gain in {term('Q')}, and {height} "
+            f"lies above it by the {gap}, which is never negative.\n\n"
+            f"{_sum(climb, f'gain in {objective.name}')}"
         )
-    text = reworded(snapshot.scenario, text)
     if climb.is_slice:
         text = f"**A slice:** only the {markup.plain(axis_title(snapshot, climb))} moves. {text}"
     return text
@@ -199,15 +200,17 @@ def _framing(climb: Climb) -> str:
 
 
 def _hard_caption(snapshot: Snapshot, climb: Climb) -> str:
+    objective = objective_of(snapshot.scenario)
+    height = objective.symbol
     text = (
-        f"Under {term('hard assignment')} the bound is the complete-data log-likelihood. Both "
-        "half-steps raise it, but it need not touch ℓ, so ℓ may not rise with it."
+        f"Under {term('hard assignment')} the bound is the complete-data {objective.name}. Both "
+        f"half-steps raise it, but it need not touch {height}, so {height} may not rise with it."
     )
     if not snapshot.after_m_step:
         return text
     change = climb.likelihood[climb.end] - climb.likelihood[climb.start]
     return (
-        f"{text} Here the bound changes by {climb.written(climb.q_gain)}, and ℓ by "
+        f"{text} Here the bound changes by {climb.written(climb.q_gain)}, and {height} by "
         f"{climb.written(change)}."
     )
 

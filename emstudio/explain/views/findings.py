@@ -14,7 +14,7 @@ from emstudio.experiments.more_data import Estimate
 from emstudio.experiments.outcome import Ending, Outcome, best_of
 from emstudio.explain.core import notes
 from emstudio.explain.core.cautions import few_values
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array, Slot, value_at
@@ -41,8 +41,13 @@ MISHAPS = {
 
 
 def score(scenario: Scenario, outcome: Outcome) -> str:
-    name = "complete-data" if scenario.hard else reworded(scenario, "ℓ =")
-    return f"{name} {numbers.fixed(outcome.end.objective, 2)}"
+    return named_height(scenario, numbers.fixed(outcome.end.objective, 2))
+
+
+def named_height(scenario: Scenario, height: str) -> str:
+    """Say which height a number is. Hard assignment climbs the complete-data one."""
+    name = "complete-data" if scenario.hard else f"{objective_of(scenario).symbol} ="
+    return f"{name} {height}"
 
 
 def group_title(scenario: Scenario, group: Group) -> str:

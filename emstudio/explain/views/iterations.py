@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 from emstudio.engine.state import Status
 from emstudio.explain.core import notation
-from emstudio.explain.core.objective import SYMBOL
+from emstudio.explain.core.objective import POSTERIOR
 from emstudio.explain.core.parameter_table import Group, is_pinned, layout_for
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.story import Column
@@ -26,7 +26,8 @@ class IterationTable:
         groups = self.layout.groups
         self.columns = [Column("ℓ", "The log-likelihood", None, str)]
         if self.scenario.prior:
-            self.columns.append(Column(SYMBOL, "The log posterior, which EM climbs", None, str))
+            meaning = f"The {POSTERIOR.name}, which EM climbs"
+            self.columns.append(Column(POSTERIOR.symbol, meaning, None, str))
         self.columns += [column for group in groups for column in self._columns_of(group)]
         self._printed: dict[int, Printed] = {}
         """By their row."""

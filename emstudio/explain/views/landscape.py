@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.slices import free_slots, room_for, stack_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
@@ -165,7 +165,7 @@ def landscape_for(
 
 
 def caption(snapshot: Snapshot, view: Landscape) -> str:
-    model = snapshot.scenario.model
+    model, objective = snapshot.scenario.model, objective_of(snapshot.scenario)
     others = len(free_slots(model)) - len(view.slots)
     parts = []
     if others:
@@ -177,7 +177,7 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
     if len(view.slots) == 2:
         peak = numbers.fixed(view.peak, numbers.likelihood_decimals(view.peak) // 4)
         parts.append(
-            f"The highest point here has ℓ ≈ {peak}, "
+            f"The highest point here has {objective.symbol} ≈ {peak}, "
             "and each contour is marked with how far below that it lies."
         )
         square = view.scales[0] == view.scales[1] and view.slots[0][0] == view.slots[1][0]
@@ -185,15 +185,17 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
             parts.append("The map is its own mirror image: swapping the names gives the same fit.")
     elif not others:
         parts.append(
-            f"This is the whole {markup.term('log-likelihood', 'likelihood')}: "
+            f"This is the whole {markup.term(objective.name, objective.glossary_entry)}: "
             "no other value is free."
         )
     sample = snapshot.scenario.data.sample
     if len(sample) > MOST_EXACT_ROWS and sample.trials is None:
         parts.append(story_of(snapshot.scenario).short_cut)
     if snapshot.scenario.hard:
-        parts.append("Hard assignment does not climb ℓ, so its path may lead downhill.")
-    return reworded(snapshot.scenario, " ".join(parts))
+        parts.append(
+            f"Hard assignment does not climb {objective.symbol}, so its path may lead downhill."
+        )
+    return " ".join(parts)
 
 
 def _survey(

@@ -8,7 +8,7 @@ import numpy as np
 from emstudio.experiments.outcome import Ending, history_for
 from emstudio.experiments.race import FINISH, SAME_PLACE, Race, Racer, distance, race
 from emstudio.experiments.racers import CLIMBS, Visit
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
@@ -71,7 +71,7 @@ def map_title(scenario: Scenario, ground: Landscape) -> str:
 
 def axis_titles(scenario: Scenario, ground: Landscape) -> list[str]:
     titles = [slot_title(scenario, slot) for slot in ground.slots]
-    return [*titles, reworded(scenario, "Log-likelihood")][:2]
+    return [*titles, objective_of(scenario).title][:2]
 
 
 def levels(result: Race, heights: Sequence[float]) -> Array:
@@ -96,8 +96,10 @@ def top_name(result: Race) -> str:
 
 
 def level_title(scenario: Scenario, result: Race) -> str:
-    title = f"ℓ below the {top_name(result)} (log scale)" if result.peak else "Log-likelihood"
-    return reworded(scenario, title)
+    objective = objective_of(scenario)
+    if not result.peak:
+        return objective.title
+    return f"{objective.symbol} below the {top_name(result)} (log scale)"
 
 
 def pass_scale(result: Race) -> Scale:

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from emstudio.engine.stopping import DEFAULT_TOLERANCE
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.models.catalogue import DECLARATIONS, SWITCHES
 from emstudio.models.prior import PRIOR
 from emstudio.scenarios.options import Options
@@ -20,10 +20,6 @@ STARTS = {
     "quantiles": "At the quantiles",
     "kmeans++": "By k-means++",
     "random": "At random",
-}
-RULES = {
-    "likelihood": "Little likelihood is left to gain",
-    "parameters": "The parameters stop moving",
 }
 LARGEST_WHOLE = 2**31 - 1
 
@@ -43,7 +39,11 @@ class ModelDialog(Form):
         self.fields = DataFields(fitted, scenario.data.table, scenario)
         self.start = choices(STARTS)
         self.seed = QSpinBox(maximum=LARGEST_WHOLE)
-        self.stop = choices({on: reworded(scenario, words) for on, words in RULES.items()}, rule.on)
+        rules = {
+            "likelihood": f"Little {objective_of(scenario).short_name} is left to gain",
+            "parameters": "The parameters stop moving",
+        }
+        self.stop = choices(rules, rule.on)
         self.tolerance = QLineEdit(f"{rule.tolerance:g}")
         self.limit = QSpinBox(minimum=1, maximum=LARGEST_WHOLE)
         self.limit.setValue(min(rule.max_iterations, LARGEST_WHOLE))

@@ -37,7 +37,7 @@ class BootstrapPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.repeats, self.seed = self.add_whole("times", "Times"), self.add_whole("seed", "Seed")
-        self.chooser = SlotChooser("Show", "", self._choose)
+        self.chooser = SlotChooser("Show", self._choose)
         self.plot = self.new_plot("Refitted values")
         self.plot.bare = True
         self._targets = Targets(self.plot, self)

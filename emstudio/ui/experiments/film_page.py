@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QLineEdit
 from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import Frame, filmstrip
 from emstudio.explain.core.chart import Chart
-from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.experiment_settings import LAST, SETTINGS
 from emstudio.explain.text import numbers
 from emstudio.explain.views import findings
+from emstudio.explain.views.findings import named_height
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import Page, Work, spaced, whole_numbers
@@ -67,8 +67,7 @@ class FilmPage(Page):
             title = f"{'The last:' if frame.is_last else 'Iteration'} {frame.iteration:,}"
             tile.name(
                 title,
-                f"{'complete-data' if scenario.hard else reworded(scenario, 'ℓ =')} "
-                f"{numbers.likelihood(snapshot.state.objective)}",
+                named_height(scenario, numbers.likelihood(snapshot.state.objective)),
                 look.theme.text,
             )
             tile.open = partial(self.position_chosen.emit, snapshot.position)

@@ -31,8 +31,8 @@ class RacePage(Page):
 
     def __init__(self) -> None:
         super().__init__()
-        self.across = SlotChooser("Across", "", partial(self._choose, 0))
-        self.up = SlotChooser("Up", "", partial(self._choose, 1))
+        self.across = SlotChooser("Across", partial(self._choose, 0))
+        self.up = SlotChooser("Up", partial(self._choose, 1))
         self.settings += [self.across, self.up]
         self.map, self.passes = self.new_plot("The paths"), self.new_plot("ℓ against passes")
         self._titles = label(role="heading"), label("The climb", "heading")

@@ -5,9 +5,8 @@ from functools import partial
 
 from emstudio.experiments.many_starts import grouped, many_starts
 from emstudio.experiments.outcome import Outcome, best_of
-from emstudio.explain.core import notes
 from emstudio.explain.core.chart import Chart
-from emstudio.explain.text import numbers
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.views import findings, traces
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
@@ -44,7 +43,7 @@ class StartsPage(Page):
         plot, groups, best = self.plot, grouped(results), best_of(results)
         longest = max(outcome.end.iteration for outcome in results)
         across = traces.log_iteration_scale(longest)
-        title = numbers.capitalised(notes.climbed(scenario)).replace(" log-likelihood", "")
+        title = "Complete-data" if scenario.hard else objective_of(scenario).title
         plot.set_axes(
             look, across, traces.scale_for_starts(results), "Iteration (log scale)", title
         )

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.core.notes import bound_name
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.text import numbers
 from emstudio.explain.views import staircase
 from emstudio.explain.views.climb import Climb
@@ -27,7 +27,7 @@ def draw_climb(plot: Plot, scene: Scene, climb: Climb, ground: Ground | None) ->
     if snapshot.position:
         legend |= _draw_bounds(plot, scene, climb, ground, done)
     with plot.part("likelihood"):
-        name = reworded(snapshot.scenario, "log-likelihood ℓ")
+        name = objective_of(snapshot.scenario).name_and_symbol
         legend["likelihood"] = name, (pen := plot.pen(theme.text, 2.2))
         plot.line(climb.x, climb.likelihood, pen)
     here = climb.x[climb.start], climb.likelihood[climb.start]
@@ -148,8 +148,8 @@ def _name_point(
     plot: Plot, scene: Scene, x: float, height: float, has_handle: bool = False
 ) -> None:
     decimals = max(numbers.likelihood_decimals(height), 2 - numbers.magnitude(plot.y_scale.span))
-    words, at = f"ℓ = {numbers.fixed(height, decimals)}", plot.pixel(x, height)
-    words = reworded(scene.snapshot.scenario, words)
+    words = f"{objective_of(scene.snapshot.scenario).symbol} = {numbers.fixed(height, decimals)}"
+    at = plot.pixel(x, height)
     way, colour = -1 if plot.x_scale.share(x) < 0.5 else 1, plot.look.theme.text
     if has_handle:
         plot.text(words, at - QPointF(1.3 * way * plot.look.em, 0), colour, [(-way, 0), ABOVE])

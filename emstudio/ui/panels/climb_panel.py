@@ -6,7 +6,7 @@ from typing import Self
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction
 
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.text.scale import around
 from emstudio.explain.views import climb as climbing
@@ -31,7 +31,7 @@ class ClimbPanel(StudyPanel):
     caption_ems = 5.9
 
     def __init__(self, intents: Intents) -> None:
-        self.along = SlotChooser("Along", "the whole step", self._choose)
+        self.along = SlotChooser("Along", self._choose)
         super().__init__("Why it climbs", intents, self.along)
         self._intents = intents
         self.close_up = QAction("Close up", self, checkable=True)
@@ -59,7 +59,7 @@ class ClimbPanel(StudyPanel):
     def draw_study(self, scene: Scene) -> None:
         snapshot, plot, slots = scene.snapshot, self.plot, self._slots
         offered = slots if self._slot and len(slots) == 1 else [None, *slots]
-        self.along.offer(snapshot.scenario, offered, self._slot)
+        self.along.offer(snapshot.scenario, offered, self._slot, "the whole step")
         ground, climb = self._study(scene)
         if climb is None:
             self.show_nothing(scene)
@@ -68,7 +68,7 @@ class ClimbPanel(StudyPanel):
         across = around(climb.x[0], climb.x[-1], 0).padded(0.02, 0.02)
         up = ground.heights if ground else within_reason(climb.heights(), snapshot.scenario)
         title = climbing.axis_title(snapshot, climb)
-        height = reworded(snapshot.scenario, "Log-likelihood")
+        height = objective_of(snapshot.scenario).title
         plot.set_axes(scene.look, across, up, title, height, gutter=4.6)
         can_drag = ground and not (snapshot.position or scene.look.on_paper)
         self.handle = None

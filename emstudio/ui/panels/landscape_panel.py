@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QHideEvent
 
 from emstudio.engine.information import Obstacle
 from emstudio.explain.core.chart import Chart
-from emstudio.explain.core.objective import measure_of, reworded
+from emstudio.explain.core.objective import measure_of, objective_of
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import stack_at
 from emstudio.explain.core.snapshot import Snapshot
@@ -40,8 +40,8 @@ class LandscapePanel(StudyPanel):
     """Shows ℓ against one or two parameters, with EM's paths on it."""
 
     def __init__(self, intents: Intents, zoom: QAction) -> None:
-        self.across = SlotChooser("Across", "", partial(self._choose, 0))
-        self.up = SlotChooser("Up", "ℓ itself", partial(self._choose, 1))
+        self.across = SlotChooser("Across", partial(self._choose, 0))
+        self.up = SlotChooser("Up", partial(self._choose, 1))
         super().__init__("Landscape", intents, self.across, self.up, Button(zoom))
         self._intents, self._zoom = intents, zoom
         self._chart: Chart | None = None
@@ -78,7 +78,8 @@ class LandscapePanel(StudyPanel):
         scenario = snapshot.scenario
         self.across.offer(scenario, self._slots, chosen[0])
         others = [slot for slot in self._slots if slot != chosen[0]]
-        self.up.offer(scenario, [None, *others], chosen[1] if len(chosen) > 1 else None)
+        height = f"{objective_of(scenario).symbol} itself"
+        self.up.offer(scenario, [None, *others], chosen[1] if len(chosen) > 1 else None, height)
         if snapshot.chart is not self._chart:
             self._chart, self._spans, self._shown = snapshot.chart, {}, None
         self._spans |= self._spans_for(snapshot)
@@ -90,7 +91,7 @@ class LandscapePanel(StudyPanel):
             return
         titles = [
             *(slot_title(scenario, slot) for slot in chosen),
-            reworded(scenario, "Log-likelihood"),
+            objective_of(scenario).title,
         ]
         up = (
             view.scales[1]
@@ -209,7 +210,8 @@ def _draw(plot: Plot, scene: Scene, view: Landscape, region: Region | None) -> l
     plot.dots(path[0, 0], path[1, 0], 0.8, theme.card, plot.pen(theme.path, 2))
     plot.dots(path[0, -1], path[1, -1], 1, theme.path, plot.pen(theme.card, 1.5))
     plot.grip(now := plot.pixel(*path[:, -1]))
-    words = reworded(snapshot.scenario, f"ℓ = {numbers.likelihood(snapshot.state.log_posterior)}")
+    symbol = objective_of(snapshot.scenario).symbol
+    words = f"{symbol} = {numbers.likelihood(snapshot.state.log_posterior)}"
     if not (
         0 <= plot.x_scale.share(path[0, -1]) <= 1 and 0 <= plot.y_scale.share(path[1, -1]) <= 1
     ):

@@ -5,7 +5,7 @@ from typing import Self
 from PySide6.QtGui import QHideEvent
 
 from emstudio.explain.core import notes
-from emstudio.explain.core.objective import measure_of, reworded
+from emstudio.explain.core.objective import measure_of, objective_of
 from emstudio.explain.text import numbers
 from emstudio.explain.views import traces
 from emstudio.ui.kit.legend import Legend
@@ -43,7 +43,7 @@ class LikelihoodPanel(Panel):
         last_run = traces.ghost_of(snapshot)
         is_alike = last_run and measure_of(last_run.scenario) == measure_of(snapshot.scenario)
         ghost = traces.likelihood_trace(last_run) if last_run and is_alike else None
-        self.heading.setText(reworded(snapshot.scenario, "Log-likelihood"))
+        self.heading.setText(objective_of(snapshot.scenario).title)
         axis = traces.likelihood_axis(snapshot, (trace, bound, ghost), self._axis, scene.challenge)
         self._axis = axis
         across = traces.iteration_scale(snapshot)

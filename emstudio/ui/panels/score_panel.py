@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.views import score as scoring
 from emstudio.explain.views.score import Gauge
 from emstudio.ui.kit.plot import Plot
@@ -40,8 +40,8 @@ class ScorePanel(Panel):
     def draw(self, scene: Scene) -> None:
         snapshot, plot, theme = scene.snapshot, self.plot, scene.look.theme
         is_named = not scene.emphasis.hides("name")
-        title = "Score: the log-likelihood" if is_named else "Score"
-        self.heading.setText(reworded(snapshot.scenario, title))
+        name = objective_of(snapshot.scenario).name
+        self.heading.setText(f"Score: the {name}" if is_named else "Score")
         is_lit = is_named and scene.emphasis.lights("name")
         if (style := f"background: {theme.glow}" if is_lit else "") != self.heading.styleSheet():
             self.heading.setStyleSheet(style)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy
 
-from emstudio.explain.core.objective import reworded
+from emstudio.explain.core.objective import objective_of
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import heading_for
 from emstudio.ui.kit.widgets import label, shrinkable
@@ -49,5 +49,6 @@ class StepStrip(Panel):
         heading = heading_for(snapshot)
         self.step.setText(heading.title)
         self.subject.setText(heading.kicker)
-        likelihood = reworded(snapshot.scenario, f"ℓ = {numbers.likelihood(state.log_posterior)}")
+        symbol = objective_of(snapshot.scenario).symbol
+        likelihood = f"{symbol} = {numbers.likelihood(state.log_posterior)}"
         self.status.setText(self._hint or self._doing or likelihood)

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from emstudio.explain.core.objective import reworded
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots, slots_on_offer
 from emstudio.models.parameters import Progress, Slot
@@ -30,14 +29,20 @@ NOTHING_FREE = (
 class SlotChooser(Button):
     """A button whose menu picks the parameter for one axis of a plot."""
 
-    def __init__(self, title: str, no_slot: str, choose: Callable[[Slot | None], None]) -> None:
+    def __init__(self, title: str, choose: Callable[[Slot | None], None]) -> None:
         self._menu = QMenu(title)
         super().__init__(self._menu)
-        self._title, self._no_slot, self._choose = title, no_slot, choose
+        self._title, self._choose = title, choose
         self._offered: object = None
 
-    def offer(self, scenario: Scenario, slots: Sequence[Slot | None], chosen: Slot | None) -> None:
-        no_slot = reworded(scenario, self._no_slot)
+    def offer(
+        self,
+        scenario: Scenario,
+        slots: Sequence[Slot | None],
+        chosen: Slot | None,
+        no_slot: str = "",
+    ) -> None:
+        """List the slots in the menu. `no_slot` is the title of a None among them."""
         titles = {
             slot: menu_text(slot_title(scenario, slot) if slot else no_slot) for slot in slots
         }
