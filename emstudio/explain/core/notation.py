@@ -28,7 +28,8 @@ def group_title(scenario: Scenario, group: Group) -> str:
 
 
 def title_of(scenario: Scenario, slot: Slot) -> str:
-    return slot_title(scenario, slot).replace(slot[0], name_of(scenario, slot[0]), 1)
+    noun = name_of(scenario, slot[0]) if is_squared(scenario, slot[0]) else ""
+    return slot_title(scenario, slot, noun=noun)
 
 
 def as_shown(scenario: Scenario, slot: Slot, value: float) -> float:

@@ -147,7 +147,8 @@ def ending(scenario: Scenario, state: State, is_markdown: bool = False) -> str:
         where = f" on a {markup.term('ridge')}" if is_markdown else " on a ridge"
     elif state.is_surveyed and rule.on == "likelihood" and not is_at_an_edge:
         where = " on a peak"
-    doubt = as_written(_along_the_ridge(scenario, state))
+    elsewhere = _along_the_ridge(scenario, state)
+    doubt = f" {as_written(elsewhere)}" if elsewhere else ""
     if any(spec.idle and scenario.model.free[spec.name].all() for spec in scenario.model.specs):
         doubt += " Any rotation of the factors gives other loadings that fit exactly as well."
     return {
@@ -187,7 +188,7 @@ def _along_the_ridge(scenario: Scenario, state: State) -> str:
     if not (ridge and ridge.slot and ridge.way_on):
         return ""
     other = at_slot(scenario, ridge.way_on, ridge.slot)
-    return f" In another fit just as good, the {slot_title(scenario, ridge.slot)} is {other}."
+    return f"In another fit just as good, the {slot_title(scenario, ridge.slot)} is {other}."
 
 
 def data_notes(scenario: Scenario) -> list[str]:

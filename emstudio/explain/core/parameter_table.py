@@ -100,8 +100,11 @@ def label_at(scenario: Scenario, axis: Axis, index: int) -> str:
     return axis.labels[index] if axis.labels else f"{axis.over} {index + 1}"
 
 
-def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True) -> str:
-    """Without `shared_too`, a shared value is called by its owner like any other."""
+def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True, noun: str = "") -> str:
+    """Name one value. `noun` takes the place of the parameter's own name.
+
+    Without `shared_too`, a shared value is called by its owner like any other.
+    """
     spec = spec_of(scenario.model, slot[0])
     indices = spec.inner_indices(slot[1])
     if spec.domain is Domain.COVARIANCE:
@@ -112,9 +115,9 @@ def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True) -> str:
     elif spec.domain is Domain.SIMPLEX and indices:
         what, joint = f"chance of {_labels(scenario, spec.inner_axes, indices)}", "for"
     else:
-        what, joint = _title(scenario, spec, spec.inner_axes, indices, spec.noun), "of"
+        what, joint = _title(scenario, spec, spec.inner_axes, indices, noun or spec.noun), "of"
     if spec.is_uniform and shared_too:
-        return f"shared {spec.name}"
+        return f"shared {noun or spec.name}"
     if spec.shared and shared_too:
         return f"shared {what}"
     owner = spec.first_owner + spec.owner(slot[1])

@@ -26,9 +26,8 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
         return rows.values.reshape(len(rows), -1)[:, at]
 
     def column(at: int, letter: str) -> Column:
-        title = numbers.capitalised(scenario.value_names[at])
         return Column(
-            f"{title}, {letter}" if letter and sample.width > 1 else title,
+            heading(scenario.value_names[at], letter if sample.width > 1 else ""),
             f"the observation, {letter}" if letter else "what was seen in this column",
             partial(values, at=at),
             partial(numbers.observed, scenario, column=at),
@@ -42,6 +41,12 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
     if sample.counts is not None:
         columns.append(count_column(snapshot))
     return columns
+
+
+def heading(name: str, letter: str) -> str:
+    """Head a column by its name, and by its letter in the formulas unless that is the name."""
+    title = numbers.capitalised(name)
+    return title if letter in ("", name) else f"{title}, {letter}"
 
 
 def _trials(trials: float) -> str:

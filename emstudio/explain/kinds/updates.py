@@ -35,6 +35,7 @@ def nouns(scenario: Scenario) -> dict[str, str]:
     words = scenario.words
     coins = words.value.lower() == "heads"
     return {
+        "share": "responsibility",
         "many": words.observation.many,
         "successes": "heads" if coins else "successes",
         "failures": "tails" if coins else "failures",
@@ -49,7 +50,7 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
     stats = snapshot.last_statistics if stats is None else stats
     refit = Refit(scenario, j, stats, state.parameters, place)
     symbol = rf"\pi_{{{refit.sub}}}" if spec.is_weight else telling.symbol(name, refit)
-    called, value = name, refit.value(name)
+    called, value = name if spec.is_weight else telling.called(name, refit), refit.value(name)
     is_squared = notation.is_squared(scenario, name)
     shown = (f"{symbol}^2", refit.square(name)) if is_squared else (symbol, value)
     stated = equation(*shown, component=j)
@@ -62,7 +63,8 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
         working, called, (symbol, value) = working.square, spec.square, shown
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
     whose = f"{markup.plain(scenario.words.component.one)}’s"
-    words = f"Each {whose if are_all_free(scenario, [name]) else 'free'} {called} becomes "
+    each = f"Each {whose if are_all_free(scenario, [name]) else 'free'}"
+    words = f"{each if scenario.k > 1 else 'The'} {called} becomes "
     words += working.words.format(**phrases) + pseudo.counted_in(scenario) + "."
     key = f"{_key(refit, working.symbolic)} {working.key}".strip()
     key += pseudo.key(scenario, working.symbolic)

@@ -133,11 +133,7 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
 def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     def marked(mark: str) -> str:
         return numbers.listed(
-            [
-                candidate.title.removeprefix("K = ")
-                for candidate in candidates
-                if candidate_mark(candidate) == mark
-            ]
+            [candidate.short_title for candidate in candidates if candidate_mark(candidate) == mark]
         )
 
     remarks = {

@@ -138,6 +138,18 @@ def times(scenario: Scenario) -> str:
     return "" if scenario.data.sample.counts is None else r"c_i \, "
 
 
+@dataclass(frozen=True)
+class Argument:
+    """These are the ways to write what a component's density f is a function of."""
+
+    tex: str = "x"
+    tex_of_a_row: str = "x_i"
+    text: str = "x"
+    in_words: str = "x in this component"
+    evidence: str = "x"
+    """Bayes' rule is given this, in TeX."""
+
+
 class Telling(ABC):
     """A family's formulas, for the card, the worksheet and practice.
 
@@ -148,6 +160,7 @@ class Telling(ABC):
     """The letter of each parameter, in TeX."""
     statistics: ClassVar[tuple[Statistic, ...]] = ()
     density: ClassVar[str] = "density"
+    argument: ClassVar[Argument] = Argument()
     formula: ClassVar[str]
     """Of the density, in TeX."""
     by_machine: ClassVar[tuple[str, ...]] = ()
@@ -159,11 +172,11 @@ class Telling(ABC):
 
     @abstractmethod
     def working(self, name: str, refit: Refit) -> Working:
-        """`words` finishes the sentence "Each one’s NAME becomes …", and may use {many}."""
+        """`words` finishes the sentence "Each one’s NAME becomes …", and may use `nouns`."""
 
     @abstractmethod
     def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
-        """Hints for the usual mistakes in an update, with what each gives. They may use {many}."""
+        """Hints for the usual mistakes in an update, with what each gives. They may use `nouns`."""
 
     def distribution_in(self, snapshot: Snapshot, j: int) -> str:
         """With the parameters on screen."""
@@ -179,6 +192,10 @@ class Telling(ABC):
         is_shared = spec_of(refit.scenario.model, name).shared
         return self.symbols[name] if is_shared else f"{self.symbols[name]}_{{{refit.sub}}}"
 
+    def called(self, name: str, refit: Refit) -> str:
+        """Give the word for the value in a sentence about its update, in Markdown."""
+        return name
+
     def why_it_stays(self, name: str, refit: Refit) -> str:
         """A sentence, if the E-step gave this component nothing to refit the value to."""
         return ""
@@ -190,8 +207,8 @@ class Telling(ABC):
 
 def slips_in_average(total: float, refit: Refit) -> dict[str, float]:
     return {
-        "That is the weighted sum. Divide it by the total responsibility.": total,
-        "Divide by the total responsibility, and not by the number of {many}.": (
+        "That is the weighted sum. Divide it by the total {share}.": total,
+        "Divide by the total {share}, and not by the number of {many}.": (
             total / refit.scenario.model.n
         ),
     }
@@ -199,7 +216,7 @@ def slips_in_average(total: float, refit: Refit) -> dict[str, float]:
 
 WEIGHTED_VALUE = Statistic(
     "r · x",
-    "responsibility × value",
+    "{share} × value",
     "mean",
     lambda sample, theta: sample.values,
     lambda stats, theta: stats.count * stats.mean,

@@ -18,14 +18,14 @@ class BinomialTelling(Telling):
     statistics = (
         Statistic(
             "Expected {successes}",
-            "responsibility × {successes}",
+            "{share} × {successes}",
             "p",
             lambda sample, theta: sample.values,
             lambda stats, theta: stats.heads,
         ),
         Statistic(
             "Expected {failures}",
-            "responsibility × {failures}",
+            "{share} × {failures}",
             "",
             lambda sample, theta: sample.failures,
             lambda stats, theta: stats.tails,

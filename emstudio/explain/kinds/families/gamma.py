@@ -20,7 +20,7 @@ from emstudio.models.sample import Sample
 
 LOGS = Statistic(
     "r · ln x",
-    "responsibility × logarithm of the value",
+    "{share} × logarithm of the value",
     "shape",
     lambda sample, theta: np.log(sample.values),
     lambda stats, theta: stats.count * np.log(stats.mean) - stats.scatter,

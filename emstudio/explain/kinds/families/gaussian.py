@@ -26,7 +26,7 @@ from emstudio.models.sample import Sample
 
 SQUARES = Statistic(
     "r · (x − mean)²",
-    "responsibility × squared distance from the {new} mean",
+    "{share} × squared distance from the {new} mean",
     "sd",
     lambda sample, theta: squared_distance(sample.values, theta["mean"][:, None]),
     lambda stats, theta: stats.scatter_about(theta["mean"], squared_distance),
@@ -61,7 +61,7 @@ class GaussianTelling(Telling):
             above = Sum(refit.weighted("x_i"), refit.number(total(stats), digits))
             below = Sum(refit.held, refit.number(stats.count, digits)).plus(refit.scenario)
             return Working(
-                "the average of the {many}, each counted by its responsibility",
+                "the average of the {many}, each counted by its {share}",
                 *refit.with_pseudo(above, r"\bar{x}", total, digits).over(below),
             )
         if spec_of(refit.scenario.model, "sd").shared:
@@ -89,10 +89,10 @@ class GaussianTelling(Telling):
             "That is a variance, and about the old mean. Use the new mean, and take the root.": (
                 stale / held
             ),
-            "Divide by the total responsibility, and not by the number of {many}.": (
+            "Divide by the total {share}, and not by the number of {many}.": (
                 (squares / refit.scenario.model.n) ** 0.5
             ),
-            "Divide by the total responsibility itself: maximum likelihood takes off no 1.": (
+            "Divide by the total {share} itself: maximum likelihood takes off no 1.": (
                 (squares / (held - 1)) ** 0.5 if held > 1 else np.inf
             ),
         }

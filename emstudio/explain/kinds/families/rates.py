@@ -31,7 +31,7 @@ class PoissonTelling(Telling):
     def working(self, name: str, refit: Refit) -> Working:
         above = Sum(refit.weighted("x_i"), refit.number(refit.stats.values))
         return Working(
-            "the average over the {many}, each counted by its responsibility",
+            "the average over the {many}, each counted by its {share}",
             *refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.values).over(refit.holding),
         )
 

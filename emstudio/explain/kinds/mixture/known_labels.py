@@ -1,7 +1,5 @@
 """What is said differently of a mixture when some of its rows have a known label."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
@@ -80,25 +78,16 @@ def observation(snapshot: Snapshot, row: int, j: int) -> tuple[str, list[str]]:
     ]
 
 
-def in_worksheet(
-    scenario: Scenario, data: list[Column], calculation: list[Column]
-) -> tuple[list[Column], list[Column]]:
-    """With a column for the labels. A labelled row's total is not f(x), nor called that."""
+def columns(scenario: Scenario) -> list[Column]:
+    """Give the worksheet a column for the labels, if any is known."""
     if not count(scenario):
-        return data, calculation
+        return []
 
     def name(label: float) -> str:
         return "" if np.isnan(label) else scenario.names[int(label) - 1]
 
-    def reworded(column: Column) -> Column:
-        if column.group == "× weight":
-            return replace(column, meaning=f"{column.meaning}, or 0 if the label rules it out")
-        group = column.group.replace("Total f(x)", "Total").replace("ln f(x)", "ln total")
-        return replace(column, group=group)
-
     meaning = f"the {scenario.words.component.one} that the row is known to come from"
-    labels = Column("Label", meaning, lambda rows, _: rows.beside["labels"], name, is_words=True)
-    return [*data, labels], [*map(reworded, calculation)]
+    return [Column("Label", meaning, lambda rows, _: rows.beside["labels"], name, is_words=True)]
 
 
 def quantities(scenario: Scenario) -> dict[str, Entry]:

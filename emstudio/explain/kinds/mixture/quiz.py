@@ -107,7 +107,7 @@ class MixtureQuiz(Quiz):
 
 
 def _density(scenario: Scenario) -> str:
-    return telling_of(scenario).density.replace("probability", "chance")
+    return "density" if telling_of(scenario).density == "density" else "chance"
 
 
 def _heading(scenario: Scenario, title: str) -> list[Given]:

@@ -74,7 +74,8 @@ def refit_questions(after: Snapshot) -> dict[Slot, Question]:
 
 
 def _phrase(scenario: Scenario, text: str) -> str:
-    return text.replace("responsibility", "share").format(new="new", **nouns(scenario))
+    """Fill in a family's phrase. Practice says "share", which a beginner knows already."""
+    return text.format_map(nouns(scenario) | {"share": "share", "new": "new"})
 
 
 def _statistics(scenario: Scenario, spec: ParameterSpec) -> list[Statistic]:

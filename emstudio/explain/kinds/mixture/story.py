@@ -50,6 +50,10 @@ class MixtureStory(Story):
         """Sentences for the first card, on what the model says beyond who comes from where."""
         return []
 
+    def remark_on(self, snapshot: Snapshot, row: int) -> str:
+        """Give a sentence about the row, if one should come before Bayes' rule is worked out."""
+        return ""
+
     def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
         """The blocks that tell what the latest E-step predicts for the row's gaps.
 
@@ -86,13 +90,14 @@ class MixtureStory(Story):
             if scenario.k > 1
             else f"Every {one} comes from the same {component}, so no label is hidden."
         )
-        likelihood = rf"\Sigma_i \, {times(scenario)}\ln f(x_i)"
+        argument = telling_of(scenario).argument
+        likelihood = rf"\Sigma_i \, {times(scenario)}\ln f({argument.tex_of_a_row})"
         if known_labels.count(scenario):
             origin, likelihood = known_labels.origin(scenario), known_labels.likelihood(scenario)
         guess = f"EM starts from a guess at the {term('mixture')}:"
         return (
             " ".join([origin, *self.assumptions(snapshot), guess]),
-            equation("f(x)", "\n+ ".join(terms)),
+            equation(f"f({argument.tex})", "\n+ ".join(terms)),
             likelihood,
         )
 
@@ -109,9 +114,11 @@ class MixtureStory(Story):
         verb = "weighs up" if scenario.hard else "shares out"
         one = ("unlabelled " if labelled else "") + plain(scenario.words.observation.one)
         seen = " of what was seen" if scenario.data.sample.has_gaps else ""
+        remark = self.remark_on(snapshot, row)
+        example = f"Take {first}. {remark}" if remark else f"Take {first}:"
         return [
             f"{term('Bayes’ rule', 'bayes-rule')} {verb} each {one}: {term('weight', 'prior')} "
-            f"$\\pi$ × {_density(scenario)} $f${seen}, over their total. Take {first}:",
+            f"$\\pi$ × {_density(scenario)} $f${seen}, over their total. {example}",
             *formulas,
             f"{labelled} {totals_held(snapshot)}".lstrip(),
         ]
@@ -134,6 +141,7 @@ class MixtureStory(Story):
         )
         if predicted:
             words = " ".join([*outcome, words, "Only the columns that were seen count in $f$."])
+        words = f"{self.remark_on(snapshot, row)} {words}".strip()
         formulas = bayes.formulas(snapshot, row)
         return words, (formulas[scenario.k + 1 :] if brief else formulas) + predicted
 
@@ -153,27 +161,31 @@ class MixtureStory(Story):
         return bayes.work_out(scenario, scenario.data.sample[rows], snapshot.before.parameters)
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
-        density, stats = _density(snapshot.scenario), snapshot.before.expectation.statistics
-        counted = "" if snapshot.scenario.data.sample.counts is None else "c · "
+        scenario, stats = snapshot.scenario, snapshot.before.expectation.statistics
+        density, argument = _density(scenario), telling_of(scenario).argument
+        counted = "" if scenario.data.sample.counts is None else "c · "
+        total, log_total, ruled_out = f"Total f({argument.text})", f"ln f({argument.text})", ""
+        if known_labels.count(scenario):
+            # A labelled row's total has only one term, so it is not the mixture's density.
+            total, log_total, ruled_out = "Total", "ln total", ", or 0 if the label rules it out"
         by_component = partial(columns.logs_by_component, snapshot)
         calculation = [
             *by_component(
-                density.capitalize(), f"the {density} of x in this component", "log_density"
+                density.capitalize(), f"the {density} of {argument.in_words}", "log_density"
             ),
-            *by_component("× weight", f"weight × {density}", "log_joint"),
+            *by_component("× weight", f"weight × {density}{ruled_out}", "log_joint"),
             Column(
-                "Total f(x)",
+                total,
                 f"the sum of weight × {density}",
                 (lambda _, steps: steps.log_total) if snapshot.position else None,
                 columns.small,
                 is_log=True,
             ),
-            columns.likelihood_column(snapshot, f"{counted}ln f(x)", _terms_of_the_likelihood),
+            columns.likelihood_column(snapshot, counted + log_total, _terms_of_the_likelihood),
             *_share_columns(snapshot),
             *columns.weighted_columns(snapshot, self.statistics(snapshot), stats),
         ]
-        data = columns.data_columns(snapshot)
-        return known_labels.in_worksheet(snapshot.scenario, data, calculation)
+        return [*columns.data_columns(snapshot), *known_labels.columns(scenario)], calculation
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
         shape = rows, _ = len(snapshot.scenario.data.sample), snapshot.scenario.k
@@ -279,13 +291,12 @@ def share_gives(scenario: Scenario, j: int, called: Mapping[str, str] | None = N
 def holding(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
     scenario, ended = snapshot.scenario, snapshot.has_ended
     held = tex(summed(float(snapshot.before.expectation.statistics.count[j])))
+    from_prior = f", and {pseudo.counted(scenario)}" if scenario.prior else ""
     holds = (
         f"{name(scenario, j)} {'held' if ended else 'holds'} "
         f"$N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
-        f"{plain(scenario.words.observation.counted(scenario.model.n))}."
+        f"{plain(scenario.words.observation.counted(scenario.model.n))}{from_prior}."
     )
-    if scenario.prior:
-        holds = f"{holds[:-1]}, and {pseudo.counted(scenario)}."
     if ended:
         return f"In the last step, {holds} {exception}"
     return f"The responsibilities stay as they are. {holds} {exception or usual}"

@@ -1,16 +1,13 @@
 """Mixtures of regression lines: a mixture whose density is that of y, given the predictors x."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
-from emstudio.explain.core.parameter_table import label_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
-from emstudio.explain.kinds.columns import count_column
-from emstudio.explain.kinds.mixture import known_labels
+from emstudio.explain.kinds.columns import count_column, heading
 from emstudio.explain.kinds.mixture.story import ToldByFamily, holding, share_gives
 from emstudio.explain.kinds.moving import leading_component, moving
 from emstudio.explain.kinds.regression.chart import RegressionChart
@@ -61,7 +58,7 @@ class RegressionStory(ToldByFamily):
 
     def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
         scenario, width = snapshot.scenario, snapshot.scenario.data.sample.width
-        origin, model, likelihood = map(_given_x, super().start(snapshot))
+        origin, model, likelihood = super().start(snapshot)
         key = f"Here {letters_key(scenario, [0, 1])}."
         if width > 2:
             key = (
@@ -70,16 +67,18 @@ class RegressionStory(ToldByFamily):
             )
         return origin, f"{model}\n\n{key}", likelihood
 
-    def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
-        opening, *rest = super().e_step(snapshot, brief)
-        if not brief:
-            row = known_labels.first_unlabelled(snapshot.scenario.data.sample) or 0
-            opening = f"{opening.removesuffix(':')}. {_misses(snapshot, row)}".strip()
-        return [opening, *rest]
-
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
-        words, formulas = super().observation(snapshot, row, brief)
-        return f"{_misses(snapshot, row)} {words}".strip(), [*map(_given_x, formulas)]
+    def remark_on(self, snapshot: Snapshot, row: int) -> str:
+        """Say how far the row lay from each line at the latest E-step, if the lines are few."""
+        scenario, beta = snapshot.scenario, snapshot.before.parameters["coefficient"]
+        if scenario.k > MOST_TERMS:
+            return ""
+        misses = residuals(scenario.data.sample[row : row + 1], beta)[:, 0].tolist()
+        places = [
+            f"{_in_units_of_y(scenario, abs(miss))} {'below' if miss < 0 else 'above'} "
+            + markup.name(scenario, j)
+            for j, miss in enumerate(misses)
+        ]
+        return f"It lies {numbers.listed(places)}."
 
     def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
         """Tell how one line gets the slope on screen, its intercept, its sd and its weight."""
@@ -112,11 +111,6 @@ class RegressionStory(ToldByFamily):
         is_applied = told.key and snapshot.state.iteration
         if is_applied and at and not snapshot.last_statistics.tells_slopes[j, at - 1]:
             return _untold_slope(snapshot, slot)
-        if slot[0] == "coefficient":
-            called = plain(label_at(scenario, spec.inner_axes[0], at))
-            told = replace(
-                told, words=told.words.replace("coefficient becomes", f"{called} becomes")
-            )
         return told
 
     def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
@@ -124,14 +118,7 @@ class RegressionStory(ToldByFamily):
         data = [_data_column(scenario, at) for at in (*range(1, sample.width), 0)]
         if sample.counts is not None:
             data.append(count_column(snapshot))
-        calculation = [
-            replace(
-                column,
-                group=column.group.replace("f(x)", "f(y | x)"),
-                meaning=column.meaning.replace("of x in this component", "of y about this line"),
-            )
-            for column in super().columns(snapshot)[1]
-        ]
+        calculation = super().columns(snapshot)[1]
         return data, [*(_residual_column(snapshot, j) for j in range(scenario.k)), *calculation]
 
     def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
@@ -145,28 +132,8 @@ class RegressionStory(ToldByFamily):
         }
 
 
-def _given_x(formula: str) -> str:
-    """A mixture's formula, with the predictors taken as given and y as what is explained."""
-    formula = formula.replace(r"\mid x)", r"\mid x, y)")
-    return formula.replace("(x)", r"(y \mid x)").replace("(x_i)", r"(y_i \mid x_i)")
-
-
 def _in_units_of_y(scenario: Scenario, value: float) -> str:
     return numbers.fixed(value, min(numbers.data_decimals(scenario), 8 - numbers.magnitude(value)))
-
-
-def _misses(snapshot: Snapshot, row: int) -> str:
-    """How far the row lay from each line at the latest E-step, if there are few enough to list."""
-    scenario, beta = snapshot.scenario, snapshot.before.parameters["coefficient"]
-    if scenario.k > MOST_TERMS:
-        return ""
-    misses = residuals(scenario.data.sample[row : row + 1], beta)[:, 0].tolist()
-    places = [
-        f"{_in_units_of_y(scenario, abs(miss))} {'below' if miss < 0 else 'above'} "
-        + markup.name(scenario, j)
-        for j, miss in enumerate(misses)
-    ]
-    return f"It lies {numbers.listed(places)}."
 
 
 def _untold_slope(snapshot: Snapshot, slot: Slot) -> Explained:
@@ -183,7 +150,7 @@ def _untold_slope(snapshot: Snapshot, slot: Slot) -> Explained:
 
 def _data_column(scenario: Scenario, at: int) -> Column:
     return Column(
-        f"{numbers.capitalised(scenario.value_names[at])}, {heading_of(scenario, at)}",
+        heading(scenario.value_names[at], heading_of(scenario, at)),
         "a predictor, which is taken as given" if at else "the value that the lines explain",
         lambda rows, _: rows.values[:, at],
         partial(numbers.observed, scenario, column=at),

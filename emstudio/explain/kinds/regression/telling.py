@@ -5,8 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from emstudio.explain.core.parameter_table import label_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
+    Argument,
     Refit,
     Statistic,
     Telling,
@@ -40,6 +42,13 @@ class RegressionTelling(Telling):
     """Words and formulas for β, a line's intercept and slopes, and σ, the spread about it."""
 
     symbols: ClassVar = {"coefficient": r"\beta", "sd": r"\sigma"}
+    argument = Argument(
+        tex=r"y \mid x",
+        tex_of_a_row=r"y_i \mid x_i",
+        text="y | x",
+        in_words="y about this line",
+        evidence="x, y",
+    )
     formula = r"e^{-(y - \hat{y})^2 / (2 \sigma^2)} / (\sigma \sqrt{2 \pi})"
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -60,6 +69,10 @@ class RegressionTelling(Telling):
 
     def symbol(self, name: str, refit: Refit) -> str:
         return _beta(refit, refit.place) if name == "coefficient" else super().symbol(name, refit)
+
+    def called(self, name: str, refit: Refit) -> str:
+        axes = spec_of(refit.scenario.model, name).inner_axes
+        return plain(label_at(refit.scenario, axes[0], refit.place)) if axes else name
 
     def working(self, name: str, refit: Refit) -> Working:
         if name == "sd":

@@ -15,11 +15,10 @@ from emstudio.explain.kinds.moving import NOTHING, moving_names
 from emstudio.explain.kinds.story import Column, Entry, Named, Tool, summed
 from emstudio.explain.kinds.student.chart import StudentChart, weights_of
 from emstudio.explain.kinds.student.telling import HIDDEN_WEIGHT, StudentTelling
-from emstudio.explain.kinds.updates import Explained
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
 from emstudio.models.mixture.model import Mixture
-from emstudio.models.parameters import Array, Parameters, Slot
+from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
 from emstudio.models.student.family import hidden_weights, squared_distances
 from emstudio.models.student.model import NEARLY_GAUSSIAN
@@ -120,13 +119,6 @@ class StudentStory(ColumnStory):
             words = " ".join(update.words for update in updates if update.is_exception)
             words, has_more = words or ("" if snapshot.has_ended else usual), False
         return f"{words} {_rising_df(snapshot)}".strip(), formulas, has_more
-
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
-        update = super().update(snapshot, slot)
-        if snapshot.scenario.k > 1 or update.is_exception:
-            return update
-        whose = f"Each {plain(snapshot.scenario.words.component.one)}’s"
-        return replace(update, words=update.words.replace(whose, "The", 1))
 
     def doubts(self, snapshot: Snapshot) -> Array:
         """With no label to doubt, the most doubtful row is the one that is trusted least."""

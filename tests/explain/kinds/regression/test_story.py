@@ -107,3 +107,15 @@ def test_a_slope_that_the_rows_cannot_tell_is_said_to_stay():
     assert_no_nan(told)
     assert "stays as it was" in told
     assert run.parameters["coefficient"][1, 1] == 2
+
+
+def test_the_density_is_that_of_y_given_x_wherever_it_is_named():
+    snapshot = snapshot_at(by_hand(2, 1, True)[0], 1)
+    columns = Worksheet(snapshot).columns
+    assert {"Total f(y | x)", "ln f(y | x)"} <= {column.group for column in columns}
+    assert "the density of y about this line" in {column.meaning for column in columns}
+    for position in (0, 1):
+        card = card_for(snapshot_at(by_hand(2, 1, True)[0], position), Focus())
+        densities = re.findall(r"\bf(?:_\{\w+\})?\(([^)]*)\)", " ".join(card.blocks))
+        assert densities
+        assert set(densities) <= {r"y \mid x", r"y_i \mid x_i"}
