@@ -173,7 +173,6 @@ LOG = Option(
     "fit the natural logarithms",
     label="Fit the log&arithms",
     refusal="The {name} model has no measurements, so there are no logarithms to fit.",
-    in_file=False,
 )
 STANDARDISE = Option(
     "standardise",

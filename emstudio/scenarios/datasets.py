@@ -79,6 +79,8 @@ def take(
             refuse_identifiers(data.sample)
         data = replace(data, notes=data.notes + kept_apart(data.sample.symbols))
     modelled = slice(1 if declared.joining_role else None)
+    if options[LOG.key] or options[STANDARDISE.key]:
+        data = replace(data, before_rescaling=data.sample)
     with located(_title(source)):
         if options[LOG.key]:
             data = replace(data, sample=logarithms(data.sample, modelled), log=True)
@@ -105,24 +107,21 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     source: Bare
     kept: dict[str, Any] = {} if old.values.cells != new.values.cells else dict(data.sources)
     if data.table is None:
-        source = data.sample.values if data.sample.ends is None else data.sample.ends[:, 0]
+        raw = data.as_read
+        source = raw.values if raw.ends is None else raw.ends[:, 0]
         if new.values.holds is Holds.SYMBOLS or old.values.holds is Holds.SYMBOLS:
-            source = np.column_stack(data.sample.as_written())
-        kept = {key: data.sample.role_as_written(key) for key in data.sample.role_keys}
+            source = np.column_stack(raw.as_written())
+        kept = {key: raw.role_as_written(key) for key in raw.role_keys}
         kept |= data.constants
-        kept[LOG.key] = log and not data.log
     else:
         source = data.table
-        kept[LOG.key] = log
         kept[TRUTH.key] = data.labels.column if data.labels and new.takes(TRUTH) else None
     if data.table and new.joining_role and data.columns:
         kept |= new.naming(data.columns)
     elif data.table and not options.listed("column"):
         kept["column"] = data.columns
-    again = {
-        key: value for key, value in kept.items() if not options.has_set(key) or key == LOG.key
-    }
-    again |= {STANDARDISE.key: standardise, COMPLETE_ROWS.key: only_complete}
+    again = {key: value for key, value in kept.items() if not options.has_set(key)}
+    again |= {LOG.key: log, STANDARDISE.key: standardise, COMPLETE_ROWS.key: only_complete}
     taken = take(source, new, options.but(**again))
     if taken.table is None and LABELS.key not in options:
         taken = replace(taken, sample=labelled_like(taken.sample, data.sample))

@@ -13,7 +13,14 @@ from emstudio.data.table import Table
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.models.catalogue import choose
-from emstudio.models.declaration import COMPLETE_ROWS, MOST_COMPONENTS, TRUTH, Holds
+from emstudio.models.declaration import (
+    COMPLETE_ROWS,
+    LOG,
+    MOST_COMPONENTS,
+    STANDARDISE,
+    TRUTH,
+    Holds,
+)
 from emstudio.models.families.categorical import Categorical
 from emstudio.models.missing.blueprint import MISSING
 from emstudio.models.mixture.labels import LABELS
@@ -34,7 +41,6 @@ _KEYS: dict[str, Kinds] = {
         **dict.fromkeys(("title", "summary", "credit", "view"), (str,)),
         **dict.fromkeys(("model", "start", "truth", "words", "symbols", "lesson"), (dict,)),
         "notation": (dict,),
-        "log_slope": (float, int),
         "shown": (Wholes,),
         "known_labels": (list,),
     },
@@ -81,11 +87,6 @@ def scenario_from(described: dict[str, Any], table: Table, otherwise_title: str)
         data, lacked_one = scenario.data, bool(options[COMPLETE_ROWS.key])
         data = replace(data, skipped_rows=data.skipped_rows + skipped, only_complete=lacked_one)
         scenario = replace(scenario, data=data)
-    if log_slope := described.get("log_slope"):
-        if not np.isfinite(log_slope):
-            raise InputError("log_slope must be a finite number.")
-        sample = replace(scenario.data.sample, log_slope=scenario.data.sample.log_slope + log_slope)
-        scenario = replace(scenario, data=replace(scenario.data, sample=sample))
     return replace(
         scenario,
         view=view,
@@ -125,8 +126,8 @@ def describe(
         "max_iterations": int(rule.max_iterations),
         "guard": bool(scenario.guard),
     }
-    if data.only_complete:
-        model[COMPLETE_ROWS.key] = True
+    taken = {LOG: data.log, STANDARDISE: data.standardised, COMPLETE_ROWS: data.only_complete}
+    model |= {option.key: True for option, is_on in taken.items() if is_on}
     if scenario.errors:
         model["errors"] = True
     if freed := usual_pins(scenario.blueprint.specs_for(scenario.k)) - scenario.pins:
@@ -148,8 +149,6 @@ def describe(
             **({"values": scenario.value_names} if data.sample.width > 1 else {}),
         },
     }
-    if data.sample.log_slope:
-        described["log_slope"] = data.sample.log_slope
     if scenario.can_show(scenario.shown):
         described["shown"] = [at + 1 for at in scenario.shown]
     if notation := {key: value for key, value in vars(scenario.notation).items() if value}:

@@ -87,6 +87,14 @@ class Dataset:
     """Rows with gaps were left out, even if the model could fit them."""
     notes: tuple[str, ...] = ()
     """What was passed over or guessed in reading it."""
+    before_rescaling: Sample | None = None
+
+    @property
+    def as_read(self) -> Sample:
+        """This is the sample with its values in the file's own units."""
+        if (raw := self.before_rescaling) is None:
+            return self.sample
+        return replace(self.sample, values=raw.values, ends=raw.ends, log_slope=0.0)
 
     @property
     def constants(self) -> dict[str, int]:

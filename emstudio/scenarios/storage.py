@@ -199,7 +199,7 @@ def _write(
     progress: Progress,
     with_pages: bool = True,
 ) -> None:
-    data, sample, labels = scenario.data, scenario.data.sample, scenario.data.labels
+    data, sample, labels = scenario.data, scenario.data.as_read, scenario.data.labels
     values, others = scenario.declared.values, dict[Role, tuple[str, NDArray[Any]]]()
     in_cells = replace(
         sample,
@@ -216,7 +216,7 @@ def _write(
     plain = [f"{values.header} {at + 1}" for at in range(sample.width)]
     plain = [values.header] if sample.width == 1 else plain
     titles = [*(data.columns or plain), *(title for title, _ in others.values())]
-    if data.is_rescaled or not _read_back_as_written(tuple(titles), numbers_too=False):
+    if not _read_back_as_written(tuple(titles), numbers_too=False):
         titles = [*plain, *(role.header for role in others)]
     headers: dict[str, str | list[str]] = {
         **scenario.declared.naming(titles[: sample.width]),

@@ -42,3 +42,20 @@ def test_standardising_leaves_bic_as_it_is(x, options):
     plain, scores = (fit(x, k=1, standardise=on, **options) for on in (False, True))
     assert scores.bic == pytest.approx(plain.bic, abs=1e-3)
     assert scores.log_likelihood > plain.log_likelihood + 10
+
+
+@pytest.mark.parametrize("scale", ["log", "standardise"])
+def test_a_saved_file_can_be_taken_again_on_another_scale_or_with_other_rows(tmp_path, scale):
+    run = fit(GAPPY, k=1, **{scale: True})
+    save_scenario(scenario_of(run), path := tmp_path / "saved.emstudio")
+    assert fit(path).log_likelihood == run.log_likelihood
+    complete = GAPPY[~np.isnan(GAPPY).any(axis=1)]
+    logs = np.log(complete) if scale == "log" else 0 * complete
+
+    def bic_of(x, log_jacobian):
+        normal = stats.multivariate_normal(x.mean(axis=0), np.cov(x.T, bias=True))
+        return pytest.approx(9 * np.log(len(x)) - 2 * (normal.logpdf(x).sum() - log_jacobian))
+
+    fitted = logs if scale == "log" else complete
+    assert fit(path, complete_rows=True).bic == bic_of(fitted, logs.sum())
+    assert fit(path, complete_rows=True, **{scale: False}).bic == bic_of(complete, 0)
