@@ -88,7 +88,7 @@ class Grid:
     @cached_property
     def sample(self) -> list[list[str]]:
         """Rows from all through the file, to make guesses by and to draw in a preview."""
-        places = np.unique(np.linspace(0, len(self._blocks) - 1, SAMPLE_BLOCKS).round()).astype(int)
+        places = sorted({round(at) for at in np.linspace(0, len(self._blocks) - 1, SAMPLE_BLOCKS)})
         wanted = max(min(SAMPLE_ROWS, SAMPLE_CELLS // self.width), 1)
         step, rows = -(-sum(len(self._lines[place]) for place in places) // wanted), []
         for place in places:

@@ -5,7 +5,7 @@ A row is left out only if it is called so and adds up. If just one of those hold
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import dropwhile
@@ -24,6 +24,7 @@ SMALL_CELLS = 50_000
 """In a larger table only the ends are looked at, and the rows that say "total"."""
 STRANGE_IF_APART, STRANGE, VERY_STRANGE = 0.05, 0.005, 1e-4
 """An agreement that is less likely than this by coincidence is worth a question."""
+_BY_A_SHORT_NAME: dict[str, Callable[[Array], float]] = {"n": len, "min": np.min, "max": np.max}
 
 
 @dataclass(frozen=True)
@@ -125,8 +126,22 @@ class _Search:
                 self._sure |= own  # such as an sd under the mean
             elif missed[label] or kind == OTHER:  # the word may be a name or a symbol
                 self._sure, self._doubtful = self._sure - own, self._doubtful - own
-                signs = names_nothing_else(label), "total" in label.lower(), min(own) >= end
+                signs = (
+                    names_nothing_else(label),
+                    any(word in label.lower() for word in ("total", "possible")),
+                    min(own) >= end,
+                    kind == OTHER and min(own) >= end and self._counts_or_bounds(min(own), label),
+                )
                 self._doubtful |= own if sum(signs) > 1 else set()
+
+    def _counts_or_bounds(self, row: int, label: str) -> bool:
+        """Tell whether a row called just n, min or max has that of the rows above it."""
+        statistic = _BY_A_SHORT_NAME.get(label.lower().strip(":.= "))
+        return statistic is not None and any(
+            len(above := numbers[:row][np.isfinite(numbers[:row])]) > 1
+            and numbers[row] == statistic(above)
+            for numbers in self._numbers
+        )
 
     def _judge_the_end(self, tail: list[int]) -> None:
         """Doubt a strange row if each row below it is a summary too, or stands apart."""

@@ -16,7 +16,7 @@ _WORDS = {
     prosjek ortalama среднее середнє средно μέσος rata เฉลี่ย औसत المتوسط میانگین ממוצע 平均 平均值
     平均値 均值 평균""",
     OTHER: """median range mode iqr sd std stdev stddev deviation variance var se sem min
-    minimum max maximum count n standardabweichung varianz anzahl médiane écart mediana
+    minimum max maximum count n possible standardabweichung varianz anzahl médiane écart mediana
     desviación varianza 标准差 標準偏差 中央値""",
 }
 _KIND_OF = {word: kind for kind, words in _WORDS.items() for word in folded(words).split()}
@@ -50,7 +50,7 @@ def statistic_named(cell: str) -> str:
 
 def names_nothing_else(cell: str) -> bool:
     """Tell whether it is only such a word, as "Total Recall" and "Media" are not."""
-    words = set(_words_of(cell)) - {"grand", "sub", "standard", "st", "error"}
+    words = set(_words_of(cell)) - {"grand", "sub", "standard", "st", "dev", "error", "points"}
     return words <= _KIND_OF.keys() - _ALSO_NAMES
 
 

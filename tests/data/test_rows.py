@@ -73,6 +73,10 @@ def test_a_row_that_is_called_a_total_and_adds_up_is_left_out_with_a_note(read, 
         NAMED + "Media,3\n",
         NAMED + "Min,0.92\nMax,5.58\nStd Dev,2.13\n",
         NAMED + "Standard deviation,2.13\n",
+        NAMED + "Std. Dev.,2.13\n",
+        NAMED + f"n,{len(WEIGHTS)}\n",
+        NAMED + f"Max,{max(WEIGHTS)}\n",
+        NAMED.replace("\n", "\nPoints Possible,10\n", 1),
         NAMED + f"Mean,{MEAN}\nSpan,4.66\nQ1,1.15\n",
         NAMED + "Source: ONS,2021\n",
         NAMED + "\nCounted in,2021\n",
@@ -99,7 +103,7 @@ def test_a_coincidence_is_data(read, cells):
 
 def test_a_name_alone_makes_no_summary(read):
     for content in (
-        NAMED + "Max,5.58\n",
+        NAMED + "Max,4.58\n",
         NAMED.replace("Cnn", "Total Recall").replace("Dnn", "Mean Girls"),
         "grade,x\n" + "low,1\nhigh,3\naverage,2\n" * 2 + "average,7\nlow,1\n",
     ):

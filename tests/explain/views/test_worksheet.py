@@ -78,7 +78,7 @@ def test_five_rounds_shows_the_published_expected_counts():
 def test_the_copy_has_full_precision_and_no_formulas(tmp_path):
     path = tmp_path / "data.csv"
     path.write_text("=1+1\n-1\n2\n3\n8\n9.5\n")
-    run = fit(path, iterations=1)
+    run = fit(path, header=1, iterations=1)
     snapshot = snapshot_at(run, 2)
     text = Worksheet(snapshot).as_text(lambda share: None)
     heading, *rows, _, new = csv.reader(io.StringIO(text), delimiter="\t")
