@@ -9,7 +9,7 @@ import numpy as np
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
 from emstudio.models.parameters import Array, Progress
-from emstudio.models.protocol import WITHOUT_MAXIMUM, Trouble, aic, bic, free_count
+from emstudio.models.protocol import ESCAPES, WITHOUT_ANY_MAXIMUM, Trouble, aic, bic, free_count
 from emstudio.scenarios.scenario import Scenario
 
 TIE = 5e-5
@@ -29,7 +29,7 @@ class Ending(StrEnum):
     CAPPED = "capped"
     SPURIOUS = "spurious"
     COLLAPSED = "collapsed"
-    ENDLESS = "no maximum"
+    ENDLESS = "no peak"
 
     @property
     def is_a_top(self) -> bool:
@@ -42,6 +42,7 @@ class Ending(StrEnum):
         return self in (Ending.COLLAPSED, Ending.ENDLESS)
 
 
+_SPIKES = Trouble.GUARDED, Trouble.COLLAPSED, Trouble.SPIKE, Trouble.UNDER_ROUNDING
 _MARKS = {
     Trouble.EMPTY: Ending.EMPTIED,
     Trouble.COINCIDE: Ending.STATIONARY,
@@ -69,7 +70,7 @@ class Outcome:
     @property
     def ending(self) -> Ending:
         end = self.end
-        if end.has(*WITHOUT_MAXIMUM):
+        if end.has(*WITHOUT_ANY_MAXIMUM) or _only_escapes(end):
             return Ending.ENDLESS
         if end.status is Status.DEGENERATE or end.has(Trouble.GUARDED):  # even if cut short
             return Ending.COLLAPSED
@@ -81,12 +82,26 @@ class Outcome:
 
     @property
     def is_degenerate(self) -> bool:
-        """Whether its ℓ is an artefact, so that it must not win over a sound fit."""
-        return self.ending.is_no_fit or self.ending is Ending.SPURIOUS
+        """Tell whether its ℓ is an artefact, so that it must not win over a sound fit.
+
+        A component that runs off to a limit, as the cured do in survival times, leaves ℓ a true
+        and bounded height, which the fit all but reaches.
+        """
+        is_a_spike = self.ending in (Ending.COLLAPSED, Ending.SPURIOUS)
+        return is_a_spike or self.end.has(*WITHOUT_ANY_MAXIMUM)
 
     @property
     def is_capped(self) -> bool:
         return self.ending is Ending.CAPPED
+
+
+def _only_escapes(end: State) -> bool:
+    """Tell whether some component runs off to a limit, and none of the others is a spike."""
+    escaping, spiked = (
+        {j for found in end.findings if found.trouble in troubles for j in found.components}
+        for troubles in (ESCAPES, _SPIKES)
+    )
+    return bool(escaping) and spiked <= escaping
 
 
 def history_for(scenario: Scenario) -> History:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from emstudio.engine.state import Status
 from emstudio.errors import InputError, require_whole
 from emstudio.experiments.choose_k import STARTS, Candidate, choose_k, chosen
 from emstudio.experiments.many_starts import many_starts
@@ -58,14 +59,14 @@ def search(
     if not scenario.declared.takes(K):
         raise InputError(f"The {scenario.declared.name} family has no K to choose.")
     candidates = list(choose_k(scenario, ks, restarts or STARTS, for_each, quietly, iterations))
-    best = chosen(candidates)
-    if best is None or best.outcome is None:
-        raise InputError(candidates[0].refusal)
-    winner = best.outcome.scenario
-    if best.outcome.is_capped and iterations is None:  # the report must agree with the run
+    while (best := chosen(candidates)) and best.outcome:
+        winner = best.outcome.scenario
+        if iterations is not None or best.outcome.end.status is not Status.RUNNING:
+            return FoundRun(winner(), ks=candidates)
+        # The report must agree with the run, which may yet collapse and lose its place.
         run_on(history := history_for(winner()), None, lambda: None)
         candidates[candidates.index(best)] = Candidate(best.k, outcome_of(history, winner))
-    return FoundRun(winner(), ks=candidates)
+    raise InputError(candidates[0].refusal)
 
 
 def _allowing(scenario: Scenario, iterations: int | None) -> Scenario:

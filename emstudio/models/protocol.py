@@ -46,7 +46,9 @@ class Trouble(Enum):
 
 WITHOUT_ANY_MAXIMUM = Trouble.OVERLAP, Trouble.NO_TREND
 """The data leaves ℓ with none, whatever the start."""
-WITHOUT_MAXIMUM = *WITHOUT_ANY_MAXIMUM, Trouble.DRIFTING, Trouble.SHRINKING, Trouble.SPREADING
+ESCAPES = Trouble.DRIFTING, Trouble.SHRINKING, Trouble.SPREADING
+"""A component can run off to a limit, while ℓ stays bounded."""
+WITHOUT_MAXIMUM = *WITHOUT_ANY_MAXIMUM, *ESCAPES
 """ℓ has none where the run is heading."""
 
 

@@ -186,3 +186,11 @@ def test_true_order_moves_both_axes_of_the_transitions_and_leaves_the_symbols(fa
     shuffled["transition"] = np.array([[moves[j][to] for to in order] for j in order])
     found = more_data.in_true_order(chain, shuffled, chain.start)
     assert {name: values.tolist() for name, values in found.items()} == start
+
+
+def test_a_winning_k_that_collapses_when_it_is_run_to_its_end_gives_way(monkeypatch):
+    for cut_short in ("BRIEFLY", "CAP"):
+        monkeypatch.setattr(f"emstudio.experiments.choose_k.{cut_short}", 1)
+    x = [0.0] * 12 + np.linspace(1, 9, 12).tolist()
+    run = fit(x, k=[1, 2], restarts=1)
+    assert run.parameters["mean"] == pytest.approx([np.mean(x)])

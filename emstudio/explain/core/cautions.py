@@ -88,7 +88,7 @@ def _for_one_column(column: Sample) -> str:
 
 def _ruling_prior(scenario: Scenario, state: State) -> str:
     shares = _variance_from_the_prior(scenario, state)
-    if not (shares > 0.5).any():
+    if scenario.k == 1 or not (shares > 0.5).any():  # one component has that spread anyway
         return ""
     j, at = np.unravel_index(shares.argmax(), shares.shape)
     spec = next(spec for spec in scenario.model.specs if spec.guarded)

@@ -12,7 +12,7 @@ from emstudio.explain.core.restarts import could_do_better
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import at_slot, listed, significant
 from emstudio.models.parameters import Array, Domain, value_at
-from emstudio.models.protocol import WITHOUT_MAXIMUM, Finding, Trouble
+from emstudio.models.protocol import ESCAPES, WITHOUT_MAXIMUM, Finding, Trouble
 from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Noun, Scenario
 
@@ -92,14 +92,14 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
         ),
         Trouble.DRIFTING: (
             f"{who} can move out beyond the limits for ever, and the likelihood never falls. So "
-            "it has no maximum here: nothing says how far out those values are."
+            "there is no peak here: nothing says how far out those values are."
         ),
         Trouble.SHRINKING: (
-            f"{who} can shrink to a point, and the likelihood never falls. So it has no maximum "
+            f"{who} can shrink to a point, and the likelihood never falls. So there is no peak "
             "here: the spans are too wide to show that spread."
         ),
         Trouble.SPREADING: (
-            f"{who} can widen for ever, and the likelihood never falls. So it has no maximum "
+            f"{who} can widen for ever, and the likelihood never falls. So there is no peak "
             "here: nothing says how far out the values beyond the limits are."
         ),
     }[finding.trouble]
@@ -116,8 +116,8 @@ def criteria_note(scenario: Scenario) -> str:
     if not scenario.prior:
         return HARD_CRITERIA if scenario.hard else ""
     return (
-        "BIC is from ℓ alone, at the fit that the prior gave. That is short of ℓ’s own peak, so "
-        "trust it only if the prior is weak."
+        "BIC is from ℓ alone, at the fit that the prior gave. That may be short of ℓ’s own peak, "
+        "so trust it only if the prior is weak."
     )
 
 
@@ -158,12 +158,15 @@ def ending(scenario: Scenario, state: State, is_markdown: bool = False) -> str:
         Status.ITERATION_LIMIT: (
             f"The run reached its limit, iteration {rule.max_iterations:,}, without converging."
         ),
-        Status.DEGENERATE: (
-            "The fit is degenerate, so do not trust it. Try another start."
-            if state.status is Status.DEGENERATE and could_do_better(scenario, state)
-            else "The fit is degenerate, so do not trust it."
-        ),
+        Status.DEGENERATE: _what_is_degenerate(scenario, state),
     }[state.status]
+
+
+def _what_is_degenerate(scenario: Scenario, state: State) -> str:
+    if state.has(*ESCAPES) and not state.has(Trouble.GUARDED, Trouble.COLLAPSED):
+        return "The fit is degenerate: the data does not settle all of its values."
+    is_worth_a_try = state.status is Status.DEGENERATE and could_do_better(scenario, state)
+    return "The fit is degenerate, so do not trust it." + " Try another start." * is_worth_a_try
 
 
 def may_have_a_higher_peak(scenario: Scenario, state: State) -> bool:
@@ -196,7 +199,8 @@ def data_notes(scenario: Scenario) -> list[str]:
     if skipped := scenario.data.skipped_rows:
         values, sample = scenario.declared.values, scenario.data.sample
         keeps_gaps = values.may_be_missing and sample.width > 1 and not scenario.data.only_complete
-        lacks = "every value missing" if keeps_gaps and sample.counts is None else "a missing value"
+        lacks = "every value missing" if keeps_gaps else "a missing value"
+        lacks += ", or no count" if keeps_gaps and sample.counts is not None else ""
         notes += [f"Skipped {ROW.counted(skipped)} with {lacks}.", values.if_skipped]
     return [*filter(None, (*notes, scenario.blueprint.caution)), *scenario.data.notes]
 

@@ -36,7 +36,7 @@ MISHAPS = {
     Ending.CAPPED: "did not finish",
     Ending.SPURIOUS: "ended on a spike over a few values",
     Ending.COLLAPSED: "collapsed",
-    Ending.ENDLESS: "found no maximum",
+    Ending.ENDLESS: "found no peak",
 }
 
 
@@ -81,7 +81,7 @@ def of_many_starts(scenario: Scenario, outcomes: Sequence[Outcome]) -> str:
         parts.append(f"The first start ends {lower} lower.")
     endings = Counter(outcome.ending for outcome in outcomes)
     for ending in (ending for ending in MISHAPS if endings[ending]):
-        verdict = ", and cannot win" if ending.is_no_fit or ending is Ending.SPURIOUS else ""
+        verdict = ", and cannot win" if ending in (Ending.COLLAPSED, Ending.SPURIOUS) else ""
         parts.append(f"{endings[ending]} {MISHAPS[ending]}{verdict}.")
     return " ".join(parts)
 
@@ -115,7 +115,9 @@ def of_choose_k(scenario: Scenario, candidates: Sequence[Candidate]) -> str:
     if by_bic.outcome.is_degenerate:
         failed = _failed(each.outcome for each in candidates if each.outcome)
         return f"Every fit {failed}, so no K can be chosen."
-    text = f"Among the best fits found, BIC is lowest at {by_bic.title}"
+    has_losers = any(each.outcome and each.outcome.is_degenerate for each in candidates)
+    among = "fits that can win" if has_losers else "best fits found"
+    text = f"Among the {among}, BIC is lowest at {by_bic.title}"
     runner_up = choose_k.chosen([candidate for candidate in candidates if candidate is not by_bic])
     if runner_up and runner_up.outcome and not runner_up.outcome.is_degenerate:
         lead = runner_up.outcome.bic - by_bic.outcome.bic
@@ -139,7 +141,7 @@ def k_notes(scenario: Scenario, candidates: Sequence[Candidate]) -> list[str]:
     remarks = {
         "capped": "Cut short, so the scores could still fall",
         "collapsed": "Collapsed from every start, and cannot win",
-        "no maximum": "Without a maximum, and cannot win",
+        "no peak": "Without a peak, since some value can run off to a limit",
         "spurious": "A spike over a few values, which cannot win",
         "emptied": "Left with an empty component",
         "ridge": "On a ridge, so the scores count values that the data cannot resolve",

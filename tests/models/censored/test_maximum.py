@@ -107,3 +107,11 @@ def test_a_curve_narrower_than_its_bins_can_be_a_true_peak():
     run = fit([0, 1, 2], upper=[1, 2, 3], counts=[3, 90, 5], k=1)
     assert run.parameters["sd"] < 0.4
     assert "Warning" not in as_text(run, False, False)
+
+
+def test_a_cure_model_wins_a_choice_of_k_by_its_bounded_likelihood():
+    options = {"family": "exponential", "k": [1, 2], "restarts": 2, "tol": 1e-3}
+    run = fit(EARLY + [9] * 10, upper=EARLY + [INF] * 10, **options)
+    cured = 10 * np.log(0.25) + 30 * (np.log(0.75) - np.log(np.mean(EARLY)) - 1)
+    assert run.log_likelihood == pytest.approx(cured, abs=0.01)
+    assert "BIC is lowest at K = 2" in as_text(run, False, False)

@@ -38,7 +38,12 @@ CODES: dict[tuple[str, str], type[families.FamilyCode]] = {
     ("categorical", "symbols"): CategoricalCode,
 }
 """By a family's name and space."""
-NEUTRAL_WORDS = {"many": "observations", "successes": "heads", "failures": "tails"}
+NEUTRAL_WORDS = {
+    "share": "responsibility",
+    "many": "observations",
+    "successes": "heads",
+    "failures": "tails",
+}
 
 
 def mixture_program(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
