@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from emstudio.models.censored.families import ends_of, is_hidden, spans_of
 from emstudio.models.families.components import FADED
@@ -95,13 +96,24 @@ class CensoredMixture(Mixture):
 
     def _escapes(self, theta: Parameters, is_used: Mask) -> tuple[Finding, ...]:
         """The components that can go all the way to a limit, with ℓ never falling."""
+        ways = [
+            (trouble, np.flatnonzero(moves & is_used).tolist(), _along(theta, path, moves))
+            for trouble, name, path in self._paths(theta)
+            for moves in self._movers(name)
+            if self.free[name][moves].all()
+        ]
+        # On a peak the first step of each way settles it, so those are taken in one pass.
+        first_steps = {
+            name: np.array([values, *(way[name][1] for *_, way in ways)])
+            for name, values in theta.items()
+        }
+        here, *nearby = self.log_likelihoods(first_steps, quietly, roughly=False)
         fates: dict[int, Trouble] = {}
-        for trouble, name, path in self._paths(theta):
-            together = np.ones((1, self.k), bool)
-            for moves in together if spec_of(self, name).shared else np.eye(self.k, dtype=bool):
-                named = [j for j in np.flatnonzero(moves & is_used).tolist() if j not in fates]
-                if named and self.free[name][moves].all() and self._never_falls(theta, path, moves):
-                    fates |= dict.fromkeys(named, trouble)
+        for (trouble, components, way), height in zip(ways, nearby, strict=True):
+            if self._never_falls([here, height]) and self._never_falls(
+                self.log_likelihoods(way, quietly, roughly=False)
+            ):
+                fates = dict.fromkeys(components, trouble) | fates
         return tuple(
             Finding(trouble, tuple(sorted(j for j in fates if fates[j] is trouble)))
             for trouble in dict.fromkeys(fates.values())
@@ -132,17 +144,23 @@ class CensoredMixture(Mixture):
         ends = np.union1d(low, high)
         return ends[np.isfinite(ends)] if len(ends) else self.sample.distinct
 
-    def _never_falls(self, theta: Parameters, path: Path, moves: Mask) -> bool:
-        stack = {name: np.tile(values, (len(FACTORS), 1)) for name, values in theta.items()}
-        stack |= {name: np.where(moves, values, stack[name]) for name, values in path.items()}
-        for points in (2, len(FACTORS)):  # on a peak, the first step settles it
-            some = {name: values[:points] for name, values in stack.items()}
-            heights = self.log_likelihoods(some, quietly, roughly=False)
-            if not (np.diff(heights) > -LEVEL - 1e-12 * self.n).all():
-                return False
-        return True
+    def _movers(self, name: str) -> Mask:
+        """Each row marks components that move together, as all do for a shared parameter."""
+        is_shared = spec_of(self, name).shared
+        return np.ones((1, self.k), bool) if is_shared else np.eye(self.k, dtype=bool)
+
+    def _never_falls(self, heights: ArrayLike) -> bool:
+        return bool((np.diff(heights) > -LEVEL - 1e-12 * self.n).all())
 
     def _is_at_rest(self, theta: Parameters) -> bool:
         here = self.e_step(theta)
         onwards = self.e_step(self.m_step(here.statistics, theta).parameters)
         return onwards.log_likelihood - here.log_likelihood <= AT_REST * self.n
+
+
+def _along(theta: Parameters, path: Path, moves: Mask) -> Parameters:
+    """Stack the parameters at each point of a path, on which only some components move."""
+    return {
+        name: np.where(moves, path.get(name, values), np.tile(values, (len(FACTORS), 1)))
+        for name, values in theta.items()
+    }
