@@ -86,7 +86,7 @@ def split_bound(cell: str) -> tuple[int, str]:
 
 def split_unit(cell: str) -> tuple[str, str]:
     """Return the unit of a cell such as 45%, $1,200 or 3.1 kg, and the cell without it."""
-    if cell[:1].isdigit() and cell[-1].isdigit():  # the usual case, which must be quick
+    if cell.removeprefix("-")[:1].isdigit() and cell[-1].isdigit():  # the usual case, made quick
         return "", cell
     found = _AMOUNT.fullmatch(bare(cell))
     if found and is_number(number := found[4] or found[1] + found[3]):

@@ -104,6 +104,5 @@ def _without_marks(text: str) -> str:
 
 def _unlikeness(match: "CharsetMatch") -> tuple[bool, bool]:
     """The library ranks by likeness to prose, by which a column of 5€ in UTF-8 is Japanese."""
-    return "\0" in str(
-        match
-    ), "utf_8" not in match.could_be_from_charset and match.encoding != "ascii"
+    is_utf_8 = "utf_8" in match.could_be_from_charset or match.encoding == "ascii"
+    return "\0" in str(match), not is_utf_8
