@@ -143,5 +143,5 @@ def listed(items: list[str]) -> str:
 def capitalised(text: str) -> str:
     """Give it a capital, unless that would change a name such as pH, mRNA, µg, θ or x."""
     word = text.replace("-", " ").partition(" ")[0]
-    is_a_symbol = word[:1] == "µ" or "α" <= word[:1] <= "ω" or not word.islower()
+    is_a_symbol = word[:1] == "µ" or "α" <= word[:1] <= "ω" or not word.islower() or word == "ln"
     return text if is_a_symbol or len(text) == 1 else text[:1].upper() + text[1:]

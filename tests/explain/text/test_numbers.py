@@ -40,5 +40,5 @@ def test_ticks_are_round_and_inside():
 
 
 def test_a_capital_never_changes_a_name():
-    names = ["pH", "mRNA level", "µg per litre", "θ", "x", "birth weight", "âge"]
-    assert [*map(capitalised, names)] == [*names[:5], "Birth weight", "Âge"]
+    names = ["pH", "mRNA level", "µg per litre", "θ", "x", "ln a", "birth weight", "âge"]
+    assert [*map(capitalised, names)] == [*names[:6], "Birth weight", "Âge"]
