@@ -182,6 +182,18 @@ def test_pages_are_moved_duplicated_and_deleted_with_undo(lecturer_at):
     assert lecturer.titles == ["a", "c", "b"]
 
 
+def test_a_new_edit_of_a_lecture_leaves_nothing_to_redo(lecturer_at):
+    lecturer = lecturer_at("five-rounds")
+    lecturer.add_page("a", "Words")
+    lecturer.click("Duplicate")
+    lecturer.user.control("Z")
+    lecturer.wait()
+    lecturer.add_page("b", "More words")
+    lecturer.user.control("Y")
+    lecturer.wait()
+    assert lecturer.titles == ["a", "b"]
+
+
 def test_deleting_the_only_page_can_be_undone(lecturer_at):
     lecturer = lecturer_at("five-rounds")
     lecturer.add_page("a", "Words")

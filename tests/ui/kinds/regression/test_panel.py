@@ -65,3 +65,24 @@ def test_a_line_is_added_through_the_place_that_is_pointed_at(sit_down):
     assert centre @ [1, 1.6] == pytest.approx(3, abs=0.01)
     user.trigger("Add a component")
     assert scenario_of(user.window.run).start["coefficient"].shape == (3, 2)
+
+
+def test_a_band_is_drawn_two_sds_each_way_as_its_legend_says(sit_down, monkeypatch):
+    user = sit_down("tones")
+    panel, outlines = user.find(RegressionPanel), []
+    monkeypatch.setattr(panel.plot, "area", lambda shapes, *_: outlines.extend(shapes))
+    panel.redraw()
+    flat = panel.plot.y_scale.value(outlines[0][:, 1])  # it starts at y = 2, with an sd of 0.2
+    assert_allclose([flat.min(), flat.max()], [1.6, 2.4])
+
+
+def test_a_new_edit_leaves_nothing_to_redo(sit_down):
+    user = sit_down("tones")
+    panel = user.find(RegressionPanel)
+    end = panel.pointer.handles[1]
+    user.drag(panel.plot, (end.x, end.y), (end.x, 1.3))
+    user.control("Z")
+    user.drag(panel.plot, (end.x, end.y), (end.x, 2.6))
+    edited = user.window.run
+    user.control("Y")
+    assert user.window.run is edited
