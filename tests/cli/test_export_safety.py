@@ -4,6 +4,7 @@ import io
 import shutil
 import tomllib
 import zipfile
+from contextlib import suppress
 
 import pytest
 from PIL import Image, ImageCms, PngImagePlugin
@@ -79,9 +80,9 @@ def test_no_part_of_the_source_is_written_over(lecture, capsys, name):
 @pytest.mark.parametrize("link", ["symlink_to", "hardlink_to"])
 @pytest.mark.parametrize(("name", "more"), [("a.png", ""), ("a.html", "--lesson"), ("a.py", "")])
 def test_nor_through_a_link(lecture, tmp_path, link, name, more):
-    try:
+    with suppress(OSError):
         getattr(tmp_path / name, link)(lecture / "scenario.toml")
-    except OSError:
+    if not (tmp_path / name).exists():  # Wine reports success, and makes no symbolic link
         pytest.skip("This account may not make links.")
     assert export(lecture / "scenario.toml", *more.split(), "--force", "-o", tmp_path / name) == 2
     assert (tmp_path / name).read_text() == LECTURE
