@@ -26,7 +26,7 @@ def test_geometry_from_a_larger_screen_and_leaving_on_a_smaller_one(launch, monk
     user.press("F5")
     monkeypatch.setattr(ScreenFit, "_room", lambda *_: LAPTOP)
     user.press("Escape")
-    assert LAPTOP.contains(user.window.frameGeometry())
+    user.qtbot.waitUntil(lambda: LAPTOP.contains(user.window.frameGeometry()))
     user.window.close()
     monkeypatch.setattr(ScreenFit, "_room", lambda *_: QRect(0, 0, 800, 600))
     assert QRect(0, 0, 800, 600).contains(launch().window.frameGeometry())
