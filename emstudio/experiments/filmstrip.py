@@ -15,7 +15,7 @@ ITERATIONS = (1, 3, 5, None)
 
 
 @dataclass(frozen=True)
-class Frame:
+class FilmFrame:
     """One iteration of a run, picked to be drawn in the strip."""
 
     history: History
@@ -25,7 +25,7 @@ class Frame:
 
 def filmstrip(
     scenario: Scenario, iterations: Sequence[int | None], progress: Progress
-) -> Iterator[Frame]:
+) -> Iterator[FilmFrame]:
     """Iterations beyond the end of the run are shown as its last."""
     history = history_for(scenario)
     wanted: list[int | None] = [*sorted({number for number in iterations if number is not None})]
@@ -34,6 +34,6 @@ def filmstrip(
     for done, iteration in enumerate(wanted):
         state = run_on(history, iteration, partial(progress, done / len(wanted)))
         is_last = state.status is not Status.RUNNING
-        yield Frame(history, state.iteration, is_last)
+        yield FilmFrame(history, state.iteration, is_last)
         if is_last:
             return

@@ -39,7 +39,7 @@ from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state import user_files
 from emstudio.ui.state.bookmark import Bookmark, Origin
 from emstudio.ui.state.keys import is_mac
-from emstudio.ui.state.session import run_for
+from emstudio.ui.state.run_version import run_for
 from emstudio.ui.termination import Termination
 from emstudio.ui.window import Window
 

@@ -18,7 +18,7 @@ from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.kit import stylesheet
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.state.session import stage
+from emstudio.ui.state.run_version import first_version
 
 
 def export_figure(
@@ -36,7 +36,7 @@ def export_figure(
     figure = Figure(subject, view, suffix, QSize(*size), positions, is_range, experiment)
     job.check(figure)
     run.seek(positions[-1])
-    snapshot = stage(run).snapshot(positions[0])
+    snapshot = first_version(run).snapshot(positions[0])
     truth = snapshot.comparison if with_truth else None
     if with_truth and truth is None:
         raise InputError("This data has no true labels. --truth can take them from a column.")

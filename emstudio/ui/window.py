@@ -360,8 +360,8 @@ class Window(QMainWindow):
             tried=self._selection.tried,
         )
         stage = self._workspace.stage
-        if stage and stage.named_for(self._workspace.view, scene):
-            return stage.dressing(scene, self._reading.part)
+        if stage and stage.panels_for(self._workspace.view, scene):
+            return stage.applied_to(scene, self._reading.part)
         return scene
 
     def _restyle(self) -> None:

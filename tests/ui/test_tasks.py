@@ -102,7 +102,7 @@ def test_the_mouse_can_do_what_show_me_does(sit_down, name):
             move_handles_to(user, goals)
         else:
             panel, snapshot = user.window._workspace.named["data"], narrator.place.stop.snapshot
-            plot, at = place_of_row(panel, snapshot, task.hands.row)
+            plot, at = place_of_row(panel, snapshot, task.student_input.row)
             user.qtbot.mouseClick(plot.viewport(), LEFT, pos=(plot.corner + at).toPoint())
         if task.written.run is not None:
             user.click("Run EM from here")

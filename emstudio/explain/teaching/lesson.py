@@ -17,10 +17,10 @@ from emstudio.explain.output.report import ReportedRun
 from emstudio.explain.teaching import pointing
 from emstudio.explain.teaching.exhibits import Exhibit, lifted
 from emstudio.explain.teaching.experiment_settings import settings_for
-from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.mistakes import Mistake, about, choice_field
 from emstudio.explain.teaching.page_text import checked
 from emstudio.explain.teaching.quantities import Quantities, moved_to
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.teaching.tasks import ReadyTask, prepare_task
 from emstudio.explain.text import markup
 from emstudio.explain.text.arithmetic import work_out
@@ -268,7 +268,7 @@ def _stops_of(
     with located("settings"):
         studied = (subject or start).scenario
         settings = settings_for(page.experiment, page.settings, studied) if page.experiment else {}
-    names, task = Quantities(snapshot, progress, Hands(focus.row, own, tried)), None
+    names, task = Quantities(snapshot, progress, StudentInput(focus.row, own, tried)), None
     if page.task:
         with located("task"):
             task = prepare_task(page.task, names, parts)

@@ -10,9 +10,9 @@ import numpy as np
 
 from emstudio.errors import InputError
 from emstudio.explain.core.parameter_table import slot_title
-from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.quantities import Quantities
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.text.numbers import MINUS, fixed
 from emstudio.models.parameters import quietly
 
@@ -57,7 +57,7 @@ class LiveNumbers:
 
     def __init__(self, stop: Stop) -> None:
         self._snapshot, self._selected = stop.snapshot, stop.focus.row
-        self._names = Quantities(stop.snapshot, quietly, Hands(stop.focus.row, stop.own))
+        self._names = Quantities(stop.snapshot, quietly, StudentInput(stop.focus.row, stop.own))
         self._general = [*self._of_the_parameters(), *self._others()]
         self._rows: dict[int, list[LiveNumber]] = {}
 

@@ -12,7 +12,7 @@ from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import FINDERS
-from emstudio.explain.teaching.hands import MOST_ROWS, e_step_shares
+from emstudio.explain.teaching.student_input import MOST_ROWS, e_step_shares
 from emstudio.explain.views.card import NO_FOCUS, Focus
 from emstudio.models.axes import Axis
 from emstudio.models.declaration import Holds

@@ -13,9 +13,9 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Entry
-from emstudio.explain.teaching import hands as by_hand
-from emstudio.explain.teaching.hands import Hands
+from emstudio.explain.teaching import student_input as by_hand
 from emstudio.explain.teaching.race_numbers import RACERS, of_racer
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.text import numbers
 from emstudio.explain.text.arithmetic import Names, Quantity
 from emstudio.explain.text.markup import plain
@@ -36,7 +36,7 @@ class Quantities(Names):
 
     snapshot: Snapshot
     progress: Progress
-    hands: Hands = field(default_factory=Hands)
+    student_input: StudentInput = field(default_factory=StudentInput)
     page: "Quantities | None" = None
     """While a task is checked: the page as it was set, before the reader's edits."""
     goal: float | None = None
@@ -52,7 +52,7 @@ class Quantities(Names):
             entries |= self._of_the_run() | _of_the_data(self.snapshot)
             entries |= story_of(self.snapshot.scenario).quantities(self.snapshot)
             entries |= _of_the_peak(self.snapshot, self.progress)
-            entries |= by_hand.quantities(self.snapshot, self.hands)
+            entries |= by_hand.quantities(self.snapshot, self.student_input)
         return entries
 
     def look_up(self, name: str, indices: list[float]) -> Quantity:
@@ -119,7 +119,7 @@ class Quantities(Names):
         if self.source == "error":
             return standard_errors(snapshot.scenario.model, snapshot.state, self.progress)
         if self.source == "refit":
-            return by_hand.refitted(snapshot, self.hands)
+            return by_hand.refitted(snapshot, self.student_input)
         if self.source == "labelled" and snapshot.comparison and snapshot.comparison.from_labels:
             return snapshot.comparison.from_labels
         truth = snapshot.scenario.truth
@@ -153,7 +153,7 @@ class Quantities(Names):
         counts: dict[str, Callable[[], float]] = {
             "iteration": lambda: snapshot.iteration,
             "n": lambda: model.n,
-            "selected": lambda: self.hands.selected + 1,
+            "selected": lambda: self.student_input.selected + 1,
             "ended": lambda: snapshot.has_ended,
         }
         return {

@@ -7,10 +7,10 @@ from itertools import groupby
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Option, Stop, prepare_lesson
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.quantities import moved_to
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.teaching.tasks import ReadyTask, Standing
 from emstudio.explain.views.pictures import STEPS
 from emstudio.models.parameters import Progress
@@ -49,7 +49,7 @@ class Moment:
     place: Place
     snapshot: Snapshot
     caption: str
-    hands: Hands | None = None
+    student_input: StudentInput | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,11 @@ def _board(places: Sequence[Place], pace: Pace, progress: Progress) -> Board:
 
 
 def _played(
-    place: Place, first: Snapshot, last: Snapshot, pace: Pace, hands: Hands | None = None
+    place: Place,
+    first: Snapshot,
+    last: Snapshot,
+    pace: Pace,
+    student_input: StudentInput | None = None,
 ) -> list[Moment]:
     """What follows `first`."""
     moments, latest = [], first.position
@@ -104,7 +108,7 @@ def _played(
         snapshot = replace(last, position=position)
         is_leap = position > latest + 1 and snapshot.after_m_step
         caption = f"Skipping to iteration {snapshot.iteration:,}" if is_leap else _caption(snapshot)
-        moments.append(Moment(place, snapshot, caption, hands))
+        moments.append(Moment(place, snapshot, caption, student_input))
         latest = position
     return moments
 
@@ -112,13 +116,16 @@ def _played(
 def _solving(place: Place, task: ReadyTask, pace: Pace, progress: Progress) -> list[Moment]:
     """What "Show me" does: it sets something by hand, and may then run EM."""
     snapshot, written = task.dragged, task.written
-    moments = [Moment(place, snapshot, "One way to do it", task.hands)]
+    moments = [Moment(place, snapshot, "One way to do it", task.student_input)]
     if written.run is not None:
-        end, hands = moved_to(snapshot, written.run, progress), Hands(task.hands.row)
-        played = _played(place, snapshot, end, pace, hands)
+        end, student_input = (
+            moved_to(snapshot, written.run, progress),
+            StudentInput(task.student_input.row),
+        )
+        played = _played(place, snapshot, end, pace, student_input)
         by_hand = (written.start, written.select, written.shares, written.balance)
         moments = moments if any(move is not None for move in by_hand) else []
-        moments += played or [Moment(place, end, _caption(end), hands)]
+        moments += played or [Moment(place, end, _caption(end), student_input)]
     done = replace(place, standing=Standing(True, task.at_last), is_solved=True)
     return [*moments[:-1], replace(moments[-1], place=done)]
 

@@ -11,9 +11,9 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.registry import chart_for, story_of
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.teaching import pointing
-from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.page_text import checked, filled_in
 from emstudio.explain.teaching.quantities import Quantities, moved_to
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.pictures import require_suitable
 from emstudio.models.parameters import Parameters, quietly
@@ -40,7 +40,7 @@ class ReadyTask:
     written: Task
     page: Quantities
     start: Parameters | None
-    hands: Hands
+    student_input: StudentInput
     """With `start` and the task's `run`, the solution."""
     at_first: str
     at_last: str
@@ -56,9 +56,9 @@ class ReadyTask:
         chart = ColumnChart.of(snapshot.chart)
         return chart.location(chart.centres_and_widths(snapshot.state.parameters)[0][component])
 
-    def judge(self, snapshot: Snapshot, hands: Hands) -> Standing:
+    def judge(self, snapshot: Snapshot, student_input: StudentInput) -> Standing:
         """A sum that has no value yet, as of a row that is not shared out, means "not yet"."""
-        names = Quantities(snapshot, quietly, hands, self.page, self.page.goal)
+        names = Quantities(snapshot, quietly, student_input, self.page, self.page.goal)
         is_done = _holds(self.written.until, names)
         try:
             words = filled_in(self.written.done if is_done else self.written.left, names)
@@ -86,12 +86,12 @@ def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyT
         with located("prior"):
             require_suitable("prior", snapshot.scenario)
             snapshot = _replayed(snapshot, with_prior(snapshot.scenario, task.prior), task, page)
-    hands = _solving_hands(task, snapshot, page.hands)
+    student_input = _solving_input(task, snapshot, page.student_input)
     before = replace(page, page=page)
-    after = replace(before, snapshot=snapshot, hands=hands)
+    after = replace(before, snapshot=snapshot, student_input=student_input)
     if task.run is not None:  # a step clears all but the selection
         later = moved_to(snapshot, task.run, page.progress)
-        after = replace(before, snapshot=later, hands=Hands(hands.row))
+        after = replace(before, snapshot=later, student_input=StudentInput(student_input.row))
     with located("until"):
         if not work_out(task.until, after).value:
             raise InputError("It does not hold after “Show me”.")
@@ -104,13 +104,13 @@ def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyT
         at_first = Task.left
     scores = after.snapshot.state.log_posterior, *([] if page.goal is None else [page.goal])
     at_last = checked(task.done, after, parts)
-    return ReadyTask(task, page, start, hands, at_first, at_last, scores, snapshot)
+    return ReadyTask(task, page, start, student_input, at_first, at_last, scores, snapshot)
 
 
 def _with_row_moved(snapshot: Snapshot, task: Task, page: Quantities) -> Snapshot:
     if Tool.MOVING_ROWS not in story_of(snapshot.scenario).tools(snapshot.scenario):
         raise InputError("The observations of this model cannot be dragged.")
-    scenario = with_value_moved(snapshot.scenario, page.hands.selected, task.move or 0)
+    scenario = with_value_moved(snapshot.scenario, page.student_input.selected, task.move or 0)
     return _replayed(snapshot, scenario, task, page)
 
 
@@ -123,18 +123,20 @@ def _replayed(snapshot: Snapshot, scenario: Scenario, task: Task, page: Quantiti
     return moved_to(Snapshot(scenario, history, chart, 0), goal, page.progress)
 
 
-def _solving_hands(task: Task, snapshot: Snapshot, hands: Hands) -> Hands:
+def _solving_input(task: Task, snapshot: Snapshot, student_input: StudentInput) -> StudentInput:
     if task.select is not None:
         with located("select"):
-            hands = replace(hands, row=pointing.focus_on(snapshot, task.select).row)
+            student_input = replace(student_input, row=pointing.focus_on(snapshot, task.select).row)
     if task.shares is not None:
         with located("shares"):
-            hands = replace(hands, own=pointing.shares_for(snapshot, task.shares, hands.row))
+            student_input = replace(
+                student_input, own=pointing.shares_for(snapshot, task.shares, student_input.row)
+            )
     if task.balance is not None:
         require_suitable("balance", snapshot.scenario)
         j = require_whole("balance", task.balance, 1, snapshot.scenario.k) - 1
-        hands = replace(hands, tried={j: balance.weighted_mean(snapshot, j)})
-    return hands
+        student_input = replace(student_input, tried={j: balance.weighted_mean(snapshot, j)})
+    return student_input
 
 
 def _holds(condition: str, names: Quantities) -> bool:

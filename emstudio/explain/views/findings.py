@@ -8,7 +8,7 @@ import numpy as np
 from emstudio.engine.state import Status
 from emstudio.experiments import choose_k, more_data, speed
 from emstudio.experiments.choose_k import Candidate
-from emstudio.experiments.filmstrip import Frame
+from emstudio.experiments.filmstrip import FilmFrame
 from emstudio.experiments.many_starts import Group, grouped
 from emstudio.experiments.more_data import Estimate
 from emstudio.experiments.outcome import Ending, Outcome, best_of
@@ -223,7 +223,7 @@ def _narrowing(scenario: Scenario, slot: Slot, boxes: dict[int, list[float]]) ->
     )
 
 
-def of_filmstrip(scenario: Scenario, frames: Sequence[Frame]) -> str:
+def of_filmstrip(scenario: Scenario, frames: Sequence[FilmFrame]) -> str:
     states, last = frames[0].history.states, frames[-1]
     start, end = states[0].objective, states[last.iteration].objective
     subject = f"The {notes.climbed(scenario)}"

@@ -31,7 +31,7 @@ LogJoint = Callable[[Sample], Array]
 """ln(weight × density), of shape (K, rows)."""
 
 
-class Table:
+class Tallied:
     """Whole numbers, with equal rows counted. It is exact."""
 
     def __init__(self, rows: Sample) -> None:
@@ -118,7 +118,7 @@ class Binned:
         return Sample(points, {"counts": np.concatenate([*weights, counts])})
 
 
-Condensed = Table | Binned
+Condensed = Tallied | Binned
 _made: WeakKeyDictionary[Sample, dict[float | None, Condensed]] = WeakKeyDictionary()
 
 
@@ -130,7 +130,7 @@ def condensed_for(family: Family[Any], rows: Sample) -> Condensed | None:
         return None
     made, key = _made.setdefault(rows, {}), None if family.whole_numbers else family.lowest
     if key not in made:
-        made[key] = Table(rows) if key is None else Binned(rows, key)
+        made[key] = Tallied(rows) if key is None else Binned(rows, key)
     return made[key]
 
 

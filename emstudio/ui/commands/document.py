@@ -21,7 +21,8 @@ from emstudio.ui.dialogs.prompt import prompt
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state import user_files
 from emstudio.ui.state.bookmark import Origin
-from emstudio.ui.state.session import Session, Staged
+from emstudio.ui.state.run_version import RunVersion
+from emstudio.ui.state.session import Session
 
 QUICK_ROWS = 20_000
 
@@ -123,8 +124,8 @@ class Document(QObject):
 
     def put_work_aside(self) -> None:
         """So that the scenario can be replaced with no question, and with no loss."""
-        for staged in (self._session.own(), self._session.own(with_play=False)):
-            self._put_aside(staged)
+        for version in (self._session.own(), self._session.own(with_play=False)):
+            self._put_aside(version)
 
     def settle(self, then: Callable[[], object]) -> None:
         """Call `then` once unsaved changes are saved or given up."""
@@ -138,10 +139,10 @@ class Document(QObject):
 
     def save(self, ask: bool = False) -> None:
         """What was improvised on a page is saved only on request, and under a new name."""
-        staged = self._session.on_screen
-        if staged.is_page or (staged.is_play and not ask):
-            staged = self._session.own()
-        self._save(staged, None if ask else self.file)
+        version = self._session.on_screen
+        if version.is_page or (version.is_play and not ask):
+            version = self._session.own()
+        self._save(version, None if ask else self.file)
 
     def export_data(self) -> None:
         snapshot = self._session.snapshot
@@ -155,9 +156,9 @@ class Document(QObject):
         self.destinations.for_export("Export the history", ".csv", partial(self.write, write=write))
 
     def _save(
-        self, staged: Staged, file: Origin | None, then: Callable[[], object] = lambda: None
+        self, version: RunVersion, file: Origin | None, then: Callable[[], object] = lambda: None
     ) -> None:
-        opening, scenario, spare = self._session.opening, self._as_shown(staged), []
+        opening, scenario, spare = self._session.opening, self._as_shown(version), []
         lesson = scenario.lesson
         if lesson and lesson.is_lecture and not is_unedited(scenario, lesson.scenario):
             # Only the editor changes a lecture, so this goes into a file of its own.
@@ -166,9 +167,9 @@ class Document(QObject):
 
         def saved(path: Path) -> None:
             if self._session.opening is opening:
-                self.path, self._saved, self.origin = path, staged.scenario, Origin.of_file(path)
+                self.path, self._saved, self.origin = path, version.scenario, Origin.of_file(path)
                 self._lectures += [path.absolute()] if _is_lecture(scenario) else []
-                staged.is_improvised = False
+                version.is_improvised = False
             user_files.remember(path)
             self._note_change()
             then()
@@ -177,9 +178,9 @@ class Document(QObject):
         spare = [*spare, *filter(None, [self.lecture_in_editor()])]
         self.destinations.for_saving(file, "Save as", write, spare=spare)
 
-    def _as_shown(self, staged: Staged) -> Scenario:
-        position, shown = staged.run.position, staged.chart.chosen_columns
-        return self._as_in_sight(replace(staged.scenario, position=position, shown=shown))
+    def _as_shown(self, version: RunVersion) -> Scenario:
+        position, shown = version.run.position, version.chart.chosen_columns
+        return self._as_in_sight(replace(version.scenario, position=position, shown=shown))
 
     def write_files(self, files: Mapping[Path, bytes]) -> None:
         try:
@@ -225,16 +226,16 @@ class Document(QObject):
     def _unsaved(self) -> Scenario | None:
         return self._as_shown(self._session.own()) if self.is_modified else None
 
-    def _put_aside(self, staged: Staged) -> None:
-        if not staged.is_work or staged.scenario in (self._saved, *self._aside_already):
+    def _put_aside(self, version: RunVersion) -> None:
+        if not version.is_work or version.scenario in (self._saved, *self._aside_already):
             return
-        if staged is not self._session.own() and not self.is_modified:
+        if version is not self._session.own() and not self.is_modified:
             return  # something later has been saved
-        scenario = self._as_shown(staged)
+        scenario = self._as_shown(version)
         keeper = self._new_keeper(lambda: scenario)
         keeper.copy = user_files.SafetyCopy() if self.keeps_copies else None
         keeper.update()
-        self._aside_already.append(staged.scenario)
+        self._aside_already.append(version.scenario)
         self.put_aside.append(PutAside(scenario, self.path, self.origin, keeper))
 
     def _keepers(self) -> list[Keeper]:

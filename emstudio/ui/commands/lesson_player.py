@@ -6,20 +6,21 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from emstudio.explain.output.report import ReportedRun
-from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
 from emstudio.scenarios.sources import Listing, built_in
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.kit.worker import Job
-from emstudio.ui.shell.casting import Stage, stage_for
+from emstudio.ui.shell.lesson_stage import Stage, stage_for
 from emstudio.ui.shell.panel_choices import scroll_for, take_up_choices
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.run_version import first_version
 from emstudio.ui.state.selection import Selection
-from emstudio.ui.state.session import Session, stage
+from emstudio.ui.state.session import Session
 
 
 class LessonPlayer(QObject):
@@ -173,7 +174,7 @@ class LessonPlayer(QObject):
     def practise_on(self, exercise: Scenario) -> None:
         """It stands in front of the page, and any turn of the page leads back."""
         self._exercise = run = ReportedRun(replace(exercise, lesson=self._lesson))
-        self._session.visit(run, stage(run).snapshot(0))
+        self._session.visit(run, first_version(run).snapshot(0))
 
     def open(self, then: Callable[[], None] = lambda: None) -> None:
         """Prepare the lesson, and show its page before calling `then`."""
@@ -293,10 +294,10 @@ class LessonPlayer(QObject):
         is_practising = self._session.run is self._exercise
         if stop.task and not is_practising:
             row = stage_for(stop, None).focus_in(self._session.scenario).row
-            hands = Hands(
+            student_input = StudentInput(
                 selection.selected.row if row is None else row, selection.own, selection.tried
             )
-            standing = stop.task.judge(self._session.snapshot, hands)
+            standing = stop.task.judge(self._session.snapshot, student_input)
             self._is_solved |= standing.is_done
         listing = self._neighbour(0)
         following = self._neighbour(1) if stop.number == self._stops[-1].number else None

@@ -72,7 +72,7 @@ class Performer(QObject):
 
     def solve(self, task: ReadyTask) -> None:
         """Move what a hand would move, and then run EM if the task asks for that."""
-        session, selection, hands = self._session, self._selection, task.hands
+        session, selection, student_input = self._session, self._selection, task.student_input
         moves: list[Move] = []
         if task.start is not None:
             session.grab(in_lesson=True)
@@ -80,7 +80,7 @@ class Performer(QObject):
             moves += [(FRAME_MS, partial(session.drag, partial(glide, at))) for at in _glide()]
         if (goal := task.written.move) is not None:
             session.grab(in_lesson=True)
-            row = task.page.hands.selected
+            row = task.page.student_input.selected
             now = float(session.scenario.data.sample.values[row])
             values = (goal + (1 - at) * (now - goal) for at in _glide())
             changes = (partial(with_value_moved, row=row, value=value) for value in values)
@@ -91,10 +91,10 @@ class Performer(QObject):
                 change = partial(with_prior, strength=strength)
                 moves.append((ROW_MS, partial(session.drag_data, change)))
         if task.written.select is not None:
-            moves.append((ROW_MS, partial(selection.select, Focus(row=hands.row))))
+            moves.append((ROW_MS, partial(selection.select, Focus(row=student_input.row))))
         if task.written.shares is not None:
             moves += self._sharing(task)
-        for j, centre in hands.tried.items():
+        for j, centre in student_input.tried.items():
             now = selection.tried.get(j, task.centre_at_first(j))
             centres = (now + at * (centre - now) for at in _glide())
             moves += [(FRAME_MS, partial(selection.try_centres, {j: at})) for at in centres]
@@ -104,7 +104,7 @@ class Performer(QObject):
 
     def _sharing(self, task: ReadyTask) -> Iterator[Move]:
         """One row's shares glide. Several rows are shared out in turn."""
-        share, own, goal = self._selection.share, dict(self._selection.own), task.hands.own
+        share, own, goal = self._selection.share, dict(self._selection.own), task.student_input.own
         for row, shares in goal.items():
             if len(goal) > 1:
                 own = own | {row: shares}

@@ -15,7 +15,8 @@ from emstudio.ui.kit.widgets import Button, CardFrame, IconButton, menu_text, ro
 from emstudio.ui.shell import displays
 from emstudio.ui.shell.displays import Displays
 from emstudio.ui.shell.screen_fit import ScreenFit
-from emstudio.ui.shell.workspace import Frame, Workspace
+from emstudio.ui.shell.surroundings import Surroundings
+from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.preferences import Preferences
@@ -210,7 +211,7 @@ class Presentation(QObject):
 
     def _set_scene(self, in_hall: bool) -> None:
         self._window.menuBar().setVisible(not in_hall)
-        self._workspace.frame = Frame(bars=not in_hall, strip=in_hall)
+        self._workspace.surroundings = Surroundings(bars=not in_hall, strip=in_hall)
         self._workspace.setFocus()
         self._actions.use_keys(in_hall)
         self._actions.blank.setEnabled(in_hall)

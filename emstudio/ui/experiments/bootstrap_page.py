@@ -16,7 +16,7 @@ from emstudio.explain.views import refits as refitting
 from emstudio.explain.views.refits import Refits
 from emstudio.models.parameters import Array, Slot
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.page import Page, Targets, Work
+from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kit.plot import ABOVE, DASHED, LEFT, RIGHT, Plot
 from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import column, label, row, stretched
@@ -27,7 +27,7 @@ PILE_SHARE = 0.62
 LARGEST_DOT_EMS = 1.1
 
 
-class BootstrapPage(Page):
+class BootstrapPage(ExperimentPage):
     """The experiment that shows how the fit would vary from one sample to the next."""
 
     name = "bootstrap"

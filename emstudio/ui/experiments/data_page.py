@@ -22,7 +22,7 @@ from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.parameters import Array, Slot, value_at
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.page import Page, Targets, Work, spaced, whole_numbers
+from emstudio.ui.experiments.page import ExperimentPage, Targets, Work, spaced, whole_numbers
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, Plot
 from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.kit.widgets import column, label, row
@@ -30,7 +30,7 @@ from emstudio.ui.kit.widgets import column, label, row
 SOURCES = {TRUTH: "the truth", FIT: "the present fit"}
 
 
-class DataPage(Page):
+class DataPage(ExperimentPage):
     """The experiment that shows how the estimates spread at each sample size."""
 
     name = "data"

@@ -7,7 +7,7 @@ from typing import Any, Self
 from PySide6.QtWidgets import QLineEdit
 
 from emstudio.errors import InputError
-from emstudio.experiments.filmstrip import Frame, filmstrip
+from emstudio.experiments.filmstrip import FilmFrame, filmstrip
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.experiment_settings import LAST, SETTINGS
@@ -16,14 +16,14 @@ from emstudio.explain.views import findings
 from emstudio.explain.views.findings import named_height
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
-from emstudio.ui.experiments.page import Page, Work, spaced, whole_numbers
+from emstudio.ui.experiments.page import ExperimentPage, Work, spaced, whole_numbers
 from emstudio.ui.kinds.registry import draw_miniature, drawing_for
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column
 from emstudio.ui.panels.panel import Scene
 
 
-class FilmPage(Page):
+class FilmPage(ExperimentPage):
     """The experiment that shows the fit at several iterations, side by side."""
 
     name = "film"
@@ -59,7 +59,9 @@ class FilmPage(Page):
         self._count = len(wanted)
         return partial(filmstrip, scenario, wanted)
 
-    def draw(self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Frame]) -> None:
+    def draw(
+        self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[FilmFrame]
+    ) -> None:
         tiles = self.gallery.take(look, len(results), max(self._count, 2))
         for tile, frame in zip(tiles, results, strict=True):
             snapshot = Snapshot(scenario, frame.history, chart, 2 * frame.iteration)
@@ -78,5 +80,5 @@ class FilmPage(Page):
             if draw_shares:
                 draw_shares(below, scene)
 
-    def finding(self, scenario: Scenario, results: Sequence[Frame]) -> str:
+    def finding(self, scenario: Scenario, results: Sequence[FilmFrame]) -> str:
         return findings.of_filmstrip(scenario, results)

@@ -18,14 +18,14 @@ from emstudio.models.families.multivariate import COVARIANCE, FORMS
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
-from emstudio.ui.experiments.page import Page, Targets, Work
+from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, RIGHT, SOLID
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, stretched
 
 
-class KPage(Page):
+class KPage(ExperimentPage):
     """The experiment that compares numbers of components by BIC and AIC."""
 
     name = "k"

@@ -23,7 +23,7 @@ from emstudio.ui.kit.widgets import label
 Work = Callable[[Progress], Iterator[Any]]
 
 
-class Page(QWidget):
+class ExperimentPage(QWidget):
     """The base of every experiment: its settings, its work, and the drawing of its results."""
 
     name: ClassVar[str]
@@ -106,7 +106,7 @@ class Page(QWidget):
 class Targets:
     """Marks in a plot that can be clicked."""
 
-    def __init__(self, plot: Plot, page: Page) -> None:
+    def __init__(self, plot: Plot, page: ExperimentPage) -> None:
         self._plot, self._page = plot, page
         self._marks: list[tuple[Array, Array, Callable[[], Scenario], str]] = []
         plot.pointed.connect(self._point)

@@ -18,7 +18,7 @@ from emstudio.explain.teaching.lesson import Stop
 from emstudio.models.parameters import Slot
 from emstudio.scenarios.naming import differ_only_in_names, renamed_alike
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.page import Page
+from emstudio.ui.experiments.page import ExperimentPage
 from emstudio.ui.experiments.registry import FIRST_PAGE, make_page
 from emstudio.ui.kit.tabs import Tabs
 from emstudio.ui.kit.widgets import Button, label, row, stretched
@@ -64,14 +64,14 @@ class Record:
         return scenario
 
 
-class Pages(dict[str, Page]):
+class Pages(dict[str, ExperimentPage]):
     """By name. Each is made when it is first asked for, and handed to `take_in`."""
 
-    def __init__(self, take_in: Callable[[str, Page], None]) -> None:
+    def __init__(self, take_in: Callable[[str, ExperimentPage], None]) -> None:
         super().__init__()
         self._take_in = take_in
 
-    def __missing__(self, name: str) -> Page:
+    def __missing__(self, name: str) -> ExperimentPage:
         page = self[name] = make_page(name)
         self._take_in(name, page)
         return page
@@ -235,7 +235,7 @@ class ExperimentsPanel(Panel):
             has_controls and bool(results) and not self.is_busy and bool(page.best(results))
         )
 
-    def _page_for(self, scene: Scene) -> Page:
+    def _page_for(self, scene: Scene) -> ExperimentPage:
         page = self.pages[self._name]
         page.emphasis, page.is_staged, page.plotted = scene.emphasis, scene.is_staged, self._plotted
         page.offer(scene.snapshot)
@@ -251,7 +251,7 @@ class ExperimentsPanel(Panel):
         self.plot_along(slots)
         self._run()
 
-    def _add_page(self, name: str, page: Page) -> None:
+    def _add_page(self, name: str, page: ExperimentPage) -> None:
         settings = self._settings_of[name] = QWidget()
         settings.setLayout(line := row(*page.settings, None))
         for at, entry in enumerate(page.settings):

@@ -12,14 +12,14 @@ from emstudio.explain.views import race
 from emstudio.explain.views.race import RaceView
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.page import Page, Work
+from emstudio.ui.experiments.page import ExperimentPage, Work
 from emstudio.ui.experiments.race_drawing import draw_map, draw_passes
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, row, stretched
 from emstudio.ui.panels.study_panel import SlotChooser
 
 
-class RacePage(Page):
+class RacePage(ExperimentPage):
     """The experiment that sets EM against three other ways to climb, from the same start."""
 
     name = "race"

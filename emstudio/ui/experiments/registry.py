@@ -1,11 +1,11 @@
 """The page of each experiment, which is imported when it is first wanted."""
 
-from emstudio.ui.experiments.page import Page
+from emstudio.ui.experiments.page import ExperimentPage
 
 FIRST_PAGE = "data"
 
 
-def make_page(name: str) -> Page:
+def make_page(name: str) -> ExperimentPage:
     match name:
         case "data":
             from emstudio.ui.experiments.data_page import DataPage

@@ -14,13 +14,13 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.text.scale import Scale, powers_of_ten
 from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.page import Page, Targets, Work
+from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kit.plot import BELOW, DASHED
 from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import column, label, row, stretched
 
 
-class SpeedPage(Page):
+class SpeedPage(ExperimentPage):
     """The experiment that shows how fast EM converges, and how overlap slows it."""
 
     name = "speed"

@@ -10,7 +10,7 @@ from emstudio.explain.core.objective import objective_of
 from emstudio.explain.views import findings, traces
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
-from emstudio.ui.experiments.page import Page, Targets, Work
+from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, SOLID
 from emstudio.ui.kit.theme import Look, faded
@@ -19,7 +19,7 @@ from emstudio.ui.kit.widgets import column, stretched
 MOST_TILES = 12
 
 
-class StartsPage(Page):
+class StartsPage(ExperimentPage):
     """The experiment that runs EM from many starts, and groups them by where they end."""
 
     name = "starts"

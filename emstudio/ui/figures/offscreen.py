@@ -13,7 +13,8 @@ from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label
 from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.menus import Submenus
-from emstudio.ui.shell.workspace import Frame, Workspace
+from emstudio.ui.shell.surroundings import Surroundings
+from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import PANELS, VIEW, VIEW_OF, WINDOW
@@ -90,7 +91,7 @@ class OffscreenWorkspace(Offscreen):
         actions, workspace = self._actions, self.workspace
         subject, is_window = figure.subject, figure.subject == WINDOW
         slides = figure.is_range and figure.suffix == ".pdf"
-        workspace.frame = Frame(
+        workspace.surroundings = Surroundings(
             is_window, is_window or slides, figure.is_range and not is_window, slides
         )
         workspace.view = VIEW_OF.get(subject, figure.view)

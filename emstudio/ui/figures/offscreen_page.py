@@ -3,16 +3,16 @@
 from PySide6.QtCore import QSize
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.teaching.hands import Hands
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.views.card import Focus
 from emstudio.ui.figures.offscreen import Offscreen
 from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.shell.casting import stage_for
+from emstudio.ui.shell.lesson_stage import stage_for
 from emstudio.ui.shell.panel_choices import scroll_for, take_up_choices
-from emstudio.ui.shell.workspace import Frame
+from emstudio.ui.shell.surroundings import Surroundings
 
 
 class OffscreenPage(Offscreen):
@@ -21,16 +21,23 @@ class OffscreenPage(Offscreen):
     def __init__(self, look: Look, size: QSize, with_words: bool) -> None:
         super().__init__()
         self._stop: Stop | None = None
-        self.workspace.frame = Frame(bars=False, narrator=with_words)
+        self.workspace.surroundings = Surroundings(bars=False, narrator=with_words)
         self._lay_out(look, size, look.theme.window if with_words else look.theme.card)
 
     def show_place(
-        self, place: Place, snapshot: Snapshot | None = None, hands: Hands | None = None
+        self,
+        place: Place,
+        snapshot: Snapshot | None = None,
+        student_input: StudentInput | None = None,
     ) -> None:
-        """`snapshot` and `hands` stand in for the stop's own. Call `settle` until it is ready."""
+        """The optional arguments replace those of the stop. Call `settle` until it is ready."""
         stop, workspace, actions = place.stop, self.workspace, self._actions
         snapshot, page = snapshot or stop.snapshot, stop.page
-        focus = stop.focus if hands is None or hands.row is None else Focus(row=hands.row)
+        focus = (
+            stop.focus
+            if student_input is None or student_input.row is None
+            else Focus(row=student_input.row)
+        )
         scene = Scene(
             snapshot,
             snapshot.picture,
@@ -39,8 +46,8 @@ class OffscreenPage(Offscreen):
             focus,
             focus,
             snapshot.comparison if page.truth else None,
-            own=hands.own if hands else stop.own,
-            tried=hands.tried if hands else stop.tried,
+            own=student_input.own if student_input else stop.own,
+            tried=student_input.tried if student_input else stop.tried,
         )
         stage = stage_for(stop, place)
         with workspace.changing_scene():
@@ -49,7 +56,9 @@ class OffscreenPage(Offscreen):
             workspace.present(scene)
             take_up_choices(workspace, actions, stop)
             workspace.show_place(place, is_open=True, can_return=False)
-        workspace.present(stage.dressing(scene, "") if stage.named_for(stop.view, scene) else scene)
+        workspace.present(
+            stage.applied_to(scene, "") if stage.panels_for(stop.view, scene) else scene
+        )
         if workspace.experiments.isVisible():
             workspace.experiments.set_up(stop)
             workspace.experiments.have_results(None)

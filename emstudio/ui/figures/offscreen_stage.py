@@ -12,8 +12,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.offscreen_page import OffscreenPage
 from emstudio.ui.kit.theme import LIGHT, Look
-from emstudio.ui.shell.casting import CODE, TRACES
-from emstudio.ui.state.panel_names import PANELS
+from emstudio.ui.state.panel_names import CODE, PANELS, TRACES
 
 LOOK = Look(LIGHT, 12, controls=False, on_paper=True)
 """Handouts are drawings, so whoever shows one can scale it."""
@@ -58,7 +57,7 @@ class OffscreenStage(OffscreenPage):
         self.workspace.filled = None
         self._use(SIZE)
         self._place_table(moment)
-        self.show_place(place, moment.snapshot, moment.hands)
+        self.show_place(place, moment.snapshot, moment.student_input)
         if self.panels_in_sight == ["parameters"] and not place.stop.exhibits:
             yield from self.show_alone("parameters", SIZE)
         yield from self._settling()

@@ -19,8 +19,7 @@ from emstudio.ui.figures.offscreen_stage import OffscreenStage, table_height
 from emstudio.ui.figures.svg import svg_tree
 from emstudio.ui.figures.web_fonts import Letters
 from emstudio.ui.kit.widgets import GAP
-from emstudio.ui.shell.casting import TRACES
-from emstudio.ui.state.panel_names import PANELS
+from emstudio.ui.state.panel_names import PANELS, TRACES
 
 PHONE_WIDTH, ALONE_HEIGHT, SHARED_HEIGHT = 440, 430, 360
 TRACE_HEIGHT, STRIP_HEIGHTS = 200, {"score": 114, "truth": 130}
@@ -32,7 +31,7 @@ _DOT = re.compile(r"(M\S+ (?:C\S+ \S+ \S+ ?){4})(Z?) ?")
 
 
 @dataclass
-class Frame:
+class MomentDrawings:
     """One moment, as the numbers of its drawings."""
 
     label: str = ""
@@ -56,14 +55,14 @@ class WebFigures:
         """By number: SVG, gzipped, in base 64."""
         return list(self._numbers)
 
-    def draw(self, moment: Moment, with_stills: bool) -> Generator[float, None, Frame]:
+    def draw(self, moment: Moment, with_stills: bool) -> Generator[float, None, MomentDrawings]:
         stage, stop = self._stage, moment.place.stop
         if stop.exhibits and not stop.page.panels:
-            return Frame()
+            return MomentDrawings()
         yield from stage.show_moment(moment, with_exhibits=False)
         keys = stage.panels_in_sight
         whole = yield from self._keep("stage")
-        frame = Frame(", ".join(PANELS[key] for key in keys), [whole])
+        frame = MomentDrawings(", ".join(PANELS[key] for key in keys), [whole])
         for key in keys:
             size = QSize(PHONE_WIDTH, _phone_height(key, len(keys) == 1, moment))
             yield from stage.show_alone(key, size)

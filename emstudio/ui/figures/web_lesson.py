@@ -16,7 +16,7 @@ from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import OffscreenStage
 from emstudio.ui.figures.web_document import web_document
-from emstudio.ui.figures.web_figures import Frame, WebFigures, data_uri
+from emstudio.ui.figures.web_figures import MomentDrawings, WebFigures, data_uri
 
 PACE = Pace(single=12, strides=12, unasked=8)
 PRACTICE = "In EM Studio you can practise this on new numbers."
@@ -81,7 +81,7 @@ def _footer(course: Course | None) -> str:
     return f'<footer><button id="back">Back</button><button id="next"></button>{onward}</footer>'
 
 
-def _section(board: Board, frames: dict[Moment, Frame], terms: set[str]) -> str:
+def _section(board: Board, frames: dict[Moment, MomentDrawings], terms: set[str]) -> str:
     place, last = board.opening[-1].place, board.moments[-1].place.stop
     stop = place.stop
     film = {
@@ -110,12 +110,12 @@ def _section(board: Board, frames: dict[Moment, Frame], terms: set[str]) -> str:
     )
 
 
-def _described(moment: Moment, frame: Frame) -> dict[str, object]:
+def _described(moment: Moment, frame: MomentDrawings) -> dict[str, object]:
     drawings = {"wide": frame.wide, "narrow": frame.narrow}
     return {"caption": moment.caption, "label": frame.label, **drawings}
 
 
-def _still(frame: Frame) -> str:
+def _still(frame: MomentDrawings) -> str:
     pictures = "".join(f'<img src="{uri}" alt="{escape(frame.label)}">' for uri in frame.stills)
     return f"<noscript>{pictures}</noscript>"
 

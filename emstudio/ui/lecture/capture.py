@@ -9,10 +9,10 @@ from emstudio.explain.views.pictures import STEPS, SUBJECTS
 from emstudio.scenarios.draft import Capture
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS
 from emstudio.ui.panels.panel import Scene
-from emstudio.ui.shell.casting import TRACES
 from emstudio.ui.shell.panel_choices import choices_in
 from emstudio.ui.shell.workspace import PLOTS, Workspace
 from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.panel_names import TRACES
 
 CHOSEN_ON_A_PAGE = ("truth", "show", "zoom", "plot", "scroll", "language", "blanks", "unfolded")
 """The keys for what a reader can change without leaving a lesson's page."""

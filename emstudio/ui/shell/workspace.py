@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
@@ -34,14 +33,15 @@ from emstudio.ui.panels.scenario_picker import ScenarioPicker
 from emstudio.ui.panels.step_strip import StepStrip
 from emstudio.ui.panels.trace_panel import TracePanel
 from emstudio.ui.panels.transport import Transport
-from emstudio.ui.shell import casting
-from emstudio.ui.shell.casting import CODE, SIDE, TRACES, Stage
+from emstudio.ui.shell import panel_selection
 from emstudio.ui.shell.fittings import add_menu, flexible, holding
+from emstudio.ui.shell.lazy_panels import PRACTICE, LazyPanels, PanelPlaceholder, make_panel
+from emstudio.ui.shell.lesson_stage import Stage
 from emstudio.ui.shell.menus import Submenus
-from emstudio.ui.shell.seats import PRACTICE, Panels, Seat, make_panel
+from emstudio.ui.shell.surroundings import Surroundings
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
-from emstudio.ui.state.panel_names import PANELS, VIEW_OF
+from emstudio.ui.state.panel_names import CODE, PANELS, SIDE, TRACES, VIEW_OF
 
 if TYPE_CHECKING:
     from emstudio.ui.panels.practice_panel import PracticePanel
@@ -50,19 +50,6 @@ SCORE_EMS = BARS_EMS = 7
 NARROW_EMS, NARROWER_EMS = 93, 77
 PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape", "experiments": "experiments"}
 """In each view, the panel that a page's `plot` is for."""
-
-
-@dataclass(frozen=True)
-class Frame:
-    """What stands around the view."""
-
-    bars: bool = True
-    side: bool = True
-    strip: bool = False
-    side_always: bool = False
-    """Also beside a panel that otherwise fills the window."""
-    narrator: bool = True
-    """Without it, a lesson's page is its stage alone."""
 
 
 class Workspace(QWidget):
@@ -95,9 +82,11 @@ class Workspace(QWidget):
             "explanation": self._card,
             "parameters": ParameterPanel(intents, menus.starts, actions.model),
         }
-        self.named = Panels(self._make, made)
-        self._seats = {key: Seat() for key in (*SUBJECTS, PRACTICE) if key not in made}
-        self.view, self.frame = "fit", Frame()
+        self.named = LazyPanels(self._make, made)
+        self._placeholders = {
+            key: PanelPlaceholder() for key in (*SUBJECTS, PRACTICE) if key not in made
+        }
+        self.view, self.surroundings = "fit", Surroundings()
         self.filled: str | None = None
         self.stage: Stage | None = None
         self._is_changing = False
@@ -219,7 +208,7 @@ class Workspace(QWidget):
     def arrange(self) -> None:
         if self._scene is None or self._is_changing:
             return
-        scene, look, frame = self._scene, self._scene.look, self.frame
+        scene, look, surroundings = self._scene, self._scene.look, self.surroundings
         if self.filled not in (*self.in_sight(), "score", CODE if self._has_code() else None):
             self.filled = None
         in_lesson = self.lesson.is_open
@@ -234,7 +223,7 @@ class Workspace(QWidget):
         shown: dict[QWidget, bool] = {
             self.named[key]: key in seen for key in SUBJECTS if key in seen or key in self.named
         }
-        if practising or PRACTICE not in self._seats:
+        if practising or PRACTICE not in self._placeholders:
             shown[self.practice] = practising
             self.practice.is_alone = self.filled == "worksheet"
         has_steps = self.stage is None or self.stage.has_steps
@@ -247,15 +236,15 @@ class Workspace(QWidget):
         self.exhibits.show_exhibits(self.stage.exhibits if self.stage and is_exhibiting else ())
         around: dict[QWidget, bool] = {
             self.exhibits: bool(self.exhibits.shown),
-            self.lesson: is_told and frame.narrator,
+            self.lesson: is_told and surroundings.narrator,
             self._traces: bool(keys & {*TRACES}),
             self._views: bool(keys & VIEW_OF.keys() or self.exhibits.shown),
             self._middle: (is_told and CODE not in keys) or not self._middle_is_empty(keys),
-            self._side: (is_told and frame.narrator) or bool(side),
-            self._top: frame.bars and not in_lesson,
-            self.lesson_bar: in_lesson and frame.narrator,
-            self.transport: frame.bars and has_steps,
-            self.strip: frame.strip and not in_lesson,
+            self._side: (is_told and surroundings.narrator) or bool(side),
+            self._top: surroundings.bars and not in_lesson,
+            self.lesson_bar: in_lesson and surroundings.narrator,
+            self.transport: surroundings.bars and has_steps,
+            self.strip: surroundings.strip and not in_lesson,
             **dict.fromkeys(self._first_to_go, width >= NARROW_EMS),
             **dict.fromkeys(self._next_to_go, width >= NARROWER_EMS),
             **{button: look.controls and key in suitable for key, button in self._offers},
@@ -295,43 +284,53 @@ class Workspace(QWidget):
             seat.insertWidget(1, code, 1)
 
     def _staged(self) -> set[str]:
-        return self.stage.named_for(self.view, self._scene) if self.stage and self._scene else set()
+        return (
+            self.stage.panels_for(self.view, self._scene) if self.stage and self._scene else set()
+        )
 
     def _wanted(self, scene: Scene, is_told: bool) -> set[str]:
-        frame, look = self.frame, scene.look
+        surroundings, look = self.surroundings, scene.look
         if self.filled:
-            return {self.filled, *SIDE} if frame.side_always else {self.filled}
+            return {self.filled, *SIDE} if surroundings.side_always else {self.filled}
         if (staged := self._staged()) or (self.stage and self.stage.is_empty):
             return staged
         keys, traces = set(self.in_sight()), bool(self.trace.chosen)
         if is_told:
-            return casting.beside_the_narrator(keys, scene, traces)
+            return panel_selection.beside_the_narrator(keys, scene, traces)
         if look.in_hall:
-            room = self.width() * casting.HALL_SIDE_SHARE / 100 / look.em
+            room = self.width() * panel_selection.HALL_SIDE_SHARE / 100 / look.em
             table = self.named["parameters"].least_ems(scene) / room
-            return casting.for_the_hall(keys, scene, self._actions.working.isChecked(), table)
-        height = self.height() / look.em - (BARS_EMS if frame.bars else 0)
-        return casting.for_the_desk(keys if frame.side else keys - {*SIDE, CODE}, height, traces)
+            return panel_selection.for_the_hall(
+                keys, scene, self._actions.working.isChecked(), table
+            )
+        height = self.height() / look.em - (BARS_EMS if surroundings.bars else 0)
+        return panel_selection.for_the_desk(
+            keys if surroundings.side else keys - {*SIDE, CODE}, height, traces
+        )
 
     def _size_panels(self, look: Look, keys: set[str], is_told: bool) -> None:
-        frame, pictures = self.frame, keys & VIEW_OF.keys()
+        surroundings, pictures = self.surroundings, keys & VIEW_OF.keys()
         has_stage = is_told and len(pictures) == 1 and not look.in_hall
         for key, panel in self.named.items():
-            fills = key == self.filled and not frame.side_always
+            fills = key == self.filled and not surroundings.side_always
             panel.is_alone = fills or (has_stage and key in pictures)
-        self._card.is_titled = not frame.strip
+        self._card.is_titled = not surroundings.strip
         tallest = self.exhibits.height_wanted(look) if pictures else None
         self.exhibits.setMaximumHeight(tallest or max(self.height(), 1))
         if score := self.named.get("score"):
             score.setMaximumHeight(self.height() if self.filled else look.px(SCORE_EMS))
             score.setMinimumHeight(look.px(SCORE_EMS))
-        self._page.setContentsMargins(GAP, 2 if frame.bars or frame.strip else GAP, GAP, GAP)
+        self._page.setContentsMargins(
+            GAP, 2 if surroundings.bars or surroundings.strip else GAP, GAP, GAP
+        )
 
     def _share_width(self, look: Look, keys: set[str], is_told: bool, is_code_apart: bool) -> None:
-        side = casting.side_share(look, self.width(), is_told, CODE in keys and not is_code_apart)
+        side = panel_selection.side_share(
+            look, self.width(), is_told, CODE in keys and not is_code_apart
+        )
         code = 100 - side if is_code_apart else 0
         if is_code_apart and not self._middle_is_empty(keys):
-            side, code = casting.NARRATOR_BESIDE_CODE, casting.CODE_ON_STAGE
+            side, code = panel_selection.NARRATOR_BESIDE_CODE, panel_selection.CODE_ON_STAGE
         stretched(self._body, 100 - side - code, *([code] if is_code_apart else []), side)
 
     def _middle_is_empty(self, keys: set[str]) -> bool:
@@ -359,7 +358,7 @@ class Workspace(QWidget):
 
     def _make(self, key: str) -> Panel:
         panel = make_panel(key, self._actions, self._menus, self._intents)
-        self._seats.pop(key).give_to(panel)
+        self._placeholders.pop(key).replace_with(panel)
         if key in PANELS:
             self._equip(panel, key)
         self.panels.append(panel)
@@ -379,7 +378,7 @@ class Workspace(QWidget):
         add_menu(panel, key, self._intents)
 
     def _lay_out(self, actions: Actions) -> None:
-        named: dict[str, QWidget] = {**self.named, **self._seats}
+        named: dict[str, QWidget] = {**self.named, **self._placeholders}
         self._stacked = stretched(column(named["likelihood"], named["trace"]), 1, 1)
         self._traces = holding(self._stacked)
         wide = [named[key] for key in VIEW_OF if key not in TRACES]

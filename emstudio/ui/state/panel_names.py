@@ -6,6 +6,11 @@ WINDOW, VIEW = "window", "view"
 PANELS = {key: subject.title for key, subject in SUBJECTS.items() if key != "prior"}
 VIEW_OF = {key: subject.view for key, subject in SUBJECTS.items() if subject.view}
 """The other panels are there in every view."""
+CODE = "code"
+SIDE = ("explanation", "parameters")
+"""These panels stand beside every view."""
+TRACES = ("likelihood", "trace")
+"""These panels plot a number against the iterations."""
 
 STILLS, RANGES = (".png", ".svg", ".pdf"), (".gif", ".pdf")
 USUAL_SIZE, GIF_SIZE = (1920, 1080), (1280, 720)

@@ -9,16 +9,13 @@ from PySide6.QtCore import QObject, Signal
 
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State
-from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.registry import chart_for
-from emstudio.explain.output.report import ReportedRun
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.edits import Edit
-from emstudio.scenarios.lesson import MOST_GHOSTS
-from emstudio.scenarios.naming import Renames, renamed, renamed_alike, run_renamed, with_notation
+from emstudio.scenarios.naming import Renames, renamed, with_notation
 from emstudio.scenarios.scenario import Notation, Scenario, ScenarioRun, scenario_of
 from emstudio.ui.kit.worker import Job, Worker
+from emstudio.ui.state.run_version import RunVersion, first_version, run_for
 
 QUICK_TERMS = 1_000_000
 """Up to this many densities are computed on the spot; more go to the worker."""
@@ -32,92 +29,8 @@ Refused = Callable[[str], None]
 
 
 @dataclass(eq=False)
-class Staged:
-    """A run that is ready to be shown."""
-
-    run: ScenarioRun
-    chart: Chart
-    earlier: tuple[Snapshot, ...] = ()
-    caption: str = ""
-    """Of the edit that made it."""
-    furthest: int = 0
-    is_page: bool = False
-    """Of a lesson, and so no work of the user's."""
-    is_play: bool = False
-    """Edited from such a page."""
-    is_hall_drag: bool = False
-    """Made by a drag while presenting, which the clicker can take back."""
-    is_improvised: bool = False
-    """Made while presenting, by a drag or from a page, and so no work of the user's either."""
-    is_rename: bool = False
-    """It is the run before it, in other words."""
-    first: Scenario | None = None
-    """The scenario that was opened, with the renames since. None if there are none."""
-
-    @property
-    def scenario(self) -> Scenario:
-        return scenario_of(self.run)
-
-    @property
-    def is_work(self) -> bool:
-        return not (self.is_page or self.is_improvised)
-
-    def snapshot(self, position: int) -> Snapshot:
-        run = self.run
-        return Snapshot(scenario_of(run), history_of(run), self.chart, position, self.earlier)
-
-    def followed_by(self, scenario: Scenario, caption: str) -> "Staged":
-        """A new run, with this one as its ghost if it is about the same thing."""
-        run, old, chart = ReportedRun(scenario), scenario_of(self.run), self.chart
-        same_quantity = (scenario.title, scenario.value_names) == (old.title, old.value_names)
-        chart = chart_for(scenario, chart if same_quantity else None)
-        earlier = self.earlier
-        if self.furthest >= 2:
-            earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
-        earlier = earlier[-MOST_GHOSTS:] if same_quantity else ()
-        is_play = self.is_page or self.is_play
-        return Staged(run, chart, earlier, caption, is_play=is_play, first=self.first)
-
-    def renamed_to(self, scenario: Scenario, opening: Scenario, caption: str) -> "Staged":
-        """The same run. Its ghosts take the new words too, as they are matched by them."""
-        alike = partial(renamed_alike, before=self.scenario, after=scenario)
-        return Staged(
-            run_renamed(self.run, scenario),
-            self.chart,
-            tuple(replace(ghost, scenario=alike(ghost.scenario)) for ghost in self.earlier),
-            caption,
-            self.furthest,
-            is_play=self.is_page or self.is_play,
-            is_rename=True,
-            first=alike(self.first or opening),
-        )
-
-    def take_place_of(self, other: "Staged") -> None:
-        """On the other side of a rename, which moves nothing when it is undone or redone."""
-        if history_of(self.run) is history_of(other.run):  # or a page has been turned since
-            self.run.seek(other.run.position)
-            self.chart, self.furthest = other.chart, other.furthest
-
-
-def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
-    """At the position that the scenario opens on."""
-    run, goal = ReportedRun(scenario), scenario.position // 2
-    history_of(run).state(goal, lambda state: progress(state.iteration / goal))
-    run.seek(scenario.position)
-    return run
-
-
-def stage(run: ScenarioRun) -> Staged:
-    scenario = scenario_of(run)
-    chart = chart_for(scenario)
-    if scenario.can_show(scenario.shown):  # an option may have changed the columns since
-        chart = chart.showing(scenario.shown)
-    return Staged(run, chart, furthest=run.position)
-
-
-@dataclass(eq=False)
 class _Drag:
-    origin: Staged
+    origin: RunVersion
     shown: Scenario
     in_hall: bool
     is_trial: bool
@@ -125,18 +38,18 @@ class _Drag:
     waiting: Edit | None = None
     replays: bool = False
 
-    def made(self, change: Edit, job: Job) -> Staged:
+    def made(self, change: Edit, job: Job) -> RunVersion:
         if not self.replays:
             return self.origin.followed_by(change(self.shown), "the drag")
-        staged = self.origin.followed_by(change(self.origin.scenario), "the drag")
-        before, history = self.origin.snapshot(self.origin.run.position), history_of(staged.run)
+        version = self.origin.followed_by(change(self.origin.scenario), "the drag")
+        before, history = self.origin.snapshot(self.origin.run.position), history_of(version.run)
         if before.has_ended and before.after_m_step:
-            staged.furthest = 2 * history.end(0, lambda _: job.report()).iteration
+            version.furthest = 2 * history.end(0, lambda _: job.report()).iteration
         else:
             history.state(before.position // 2, lambda _: job.report())
-            staged.furthest = before.position
-        staged.run.seek(staged.furthest)
-        return staged
+            version.furthest = before.position
+        version.run.seek(version.furthest)
+        return version
 
 
 class Session(QObject):
@@ -154,29 +67,29 @@ class Session(QObject):
     def __init__(self, run: ScenarioRun, parent: QObject) -> None:
         super().__init__(parent)
         self.worker = Worker(self)
-        self._staged = stage(run)
+        self._version = first_version(run)
         self.opening = scenario_of(run)
         """The scenario as it was opened, before any edit."""
-        self._past: deque[Staged] = deque(maxlen=MOST_UNDOS)
-        self._undone: list[Staged] = []
-        self._beyond_undo = self._staged
+        self._past: deque[RunVersion] = deque(maxlen=MOST_UNDOS)
+        self._undone: list[RunVersion] = []
+        self._beyond_undo = self._version
         """The latest work that Undo no longer reaches, or else what was opened."""
         self.is_presenting = False
         self._heading_for: tuple[Job, int] | None = None
         self._drag: _Drag | None = None
-        self.snapshot = self._staged.snapshot(run.position)
+        self.snapshot = self._version.snapshot(run.position)
 
     @property
     def run(self) -> ScenarioRun:
-        return self._staged.run
+        return self._version.run
 
     @property
     def scenario(self) -> Scenario:
         return scenario_of(self.run)
 
     @property
-    def on_screen(self) -> Staged:
-        return self._staged
+    def on_screen(self) -> RunVersion:
+        return self._version
 
     @property
     def target(self) -> int:
@@ -185,27 +98,27 @@ class Session(QObject):
             return self._heading_for[1]
         return self.run.position
 
-    def own(self, with_play: bool = True) -> Staged:
+    def own(self, with_play: bool = True) -> RunVersion:
         """The user's latest: the one on screen, unless a page or improvising hides it."""
-        latest_first = (self._staged, *reversed(self._past))
+        latest_first = (self._version, *reversed(self._past))
         own = (
-            staged
-            for staged in latest_first
-            if staged.is_work and (with_play or not staged.is_play)
+            version
+            for version in latest_first
+            if version.is_work and (with_play or not version.is_play)
         )
         return next(own, self._beyond_undo)
 
     @property
     def undoable(self) -> str | None:
-        return self._staged.caption if self._past else None
+        return self._version.caption if self._past else None
 
     @property
     def shows_hall_drag(self) -> bool:
-        return self._staged.is_hall_drag and bool(self._past)
+        return self._version.is_hall_drag and bool(self._past)
 
     @property
     def shows_page(self) -> bool:
-        return self._staged.is_page
+        return self._version.is_page
 
     @property
     def redoable(self) -> str | None:
@@ -217,7 +130,7 @@ class Session(QObject):
         if self.worker.job or not self._is_quick(position // 2 - len(history.states) + 1):
             return None
         history.state(position // 2)
-        return self._staged.snapshot(position)
+        return self._version.snapshot(position)
 
     def find_end(self, then: Callable[[int], None]) -> None:
         """Compute the run up to its end, and pass on that position without going there."""
@@ -258,16 +171,16 @@ class Session(QObject):
     ) -> None:
         """Replace the scenario. If that fails, what is on screen stays."""
 
-        def opened(staged: Staged) -> None:
-            self.opening, self._beyond_undo = scenario_of(staged.run), staged
+        def opened(version: RunVersion) -> None:
+            self.opening, self._beyond_undo = scenario_of(version.run), version
             self._past.clear()
             self._undone.clear()
-            self._begin(staged, is_opened=True)
+            self._begin(version, is_opened=True)
             then()
 
         job = Job(
             "Opening",
-            lambda job: stage(run_for(make(job.report), job.report)),
+            lambda job: first_version(run_for(make(job.report), job.report)),
             opened,
             refused or self._refuse,
         )
@@ -275,7 +188,7 @@ class Session(QObject):
 
     def edit(self, caption: str, change: Edit, refused: Refused | None = None) -> None:
         """Begin a new run from the parameters on screen, changed by `change`."""
-        origin, shown = self._staged, self._as_shown()
+        origin, shown = self._version, self._as_shown()
         job = Job(
             "Starting again",
             lambda _: origin.followed_by(change(shown), caption),
@@ -296,10 +209,10 @@ class Session(QObject):
 
     def _reword(self, scenario: Scenario, caption: str) -> None:
         self.worker.cancel()
-        self._record(self._staged.renamed_to(scenario, self.opening, caption))
+        self._record(self._version.renamed_to(scenario, self.opening, caption))
 
     def revert(self) -> None:
-        original = self._staged.first or self.opening
+        original = self._version.first or self.opening
         self.edit("going back to the first start", lambda _: original)
 
     def return_to(self, scenario: Scenario, position: int) -> None:
@@ -307,10 +220,10 @@ class Session(QObject):
         if scenario is self.scenario:
             self.go_to(position)
             return
-        origin = self._staged
+        origin = self._version
 
-        def arrive(staged: Staged) -> None:
-            self._record(staged)
+        def arrive(version: RunVersion) -> None:
+            self._record(version)
             self.go_to(position)
 
         job = Job(
@@ -324,29 +237,29 @@ class Session(QObject):
     def visit(self, run: ScenarioRun, snapshot: Snapshot) -> None:
         """Show a page of a lesson. Undo leads back to what the user was doing."""
         self.worker.cancel()
-        while self._staged.is_page and self._past and self._past[-1].is_page:
+        while self._version.is_page and self._past and self._past[-1].is_page:
             self._past.pop()
         if run is self.run:
-            self._staged.earlier, self._staged.chart = snapshot.earlier, snapshot.chart
+            self._version.earlier, self._version.chart = snapshot.earlier, snapshot.chart
             self._show(snapshot.position)
             return
         run.seek(snapshot.position)
-        staged = Staged(
+        version = RunVersion(
             run, snapshot.chart, snapshot.earlier, "the lesson's page", run.position, True
         )
-        if self._staged.is_page:
-            self._begin(staged)
+        if self._version.is_page:
+            self._begin(version)
         else:
-            self._record(staged)
+            self._record(version)
 
     def show_columns(self, columns: tuple[int, ...]) -> None:
-        self._staged.chart = self._staged.chart.showing(columns)
+        self._version.chart = self._version.chart.showing(columns)
         self._show(self.run.position)
 
     def grab(self, in_lesson: bool = False) -> None:
         """A drag on a lesson's page is part of the lesson, and so never asks to be saved."""
-        is_trial = in_lesson and self._staged.is_page
-        self._drag = _Drag(self._staged, self._as_shown(), self.is_presenting, is_trial)
+        is_trial = in_lesson and self._version.is_page
+        self._drag = _Drag(self._version, self._as_shown(), self.is_presenting, is_trial)
 
     def drag(self, change: Edit) -> None:
         """Like `edit`, but all since the last `grab` make one edit of what was on screen then."""
@@ -357,15 +270,15 @@ class Session(QObject):
             drag.waiting = change
             return
 
-        def landed(staged: Staged) -> None:
-            staged.is_hall_drag = staged.is_improvised = drag.in_hall
-            staged.is_page = drag.is_trial
+        def landed(version: RunVersion) -> None:
+            version.is_hall_drag = version.is_improvised = drag.in_hall
+            version.is_page = drag.is_trial
             # Trials take one place in the past, so that they cannot push the user's work out.
             follows_a_trial = drag.is_trial and drag.origin.is_play
-            if self._staged is drag.origin and not follows_a_trial:
-                self._record(staged)
+            if self._version is drag.origin and not follows_a_trial:
+                self._record(version)
             else:
-                self._begin(staged)
+                self._begin(version)
             self._drag, waiting, drag.waiting = drag, drag.waiting, None
             if waiting:
                 self.drag(waiting)
@@ -385,17 +298,17 @@ class Session(QObject):
     def undo(self) -> None:
         if self._past:
             self.worker.cancel()
-            if self._staged.is_rename:
-                self._past[-1].take_place_of(self._staged)
-            self._undone.append(self._staged)
+            if self._version.is_rename:
+                self._past[-1].take_place_of(self._version)
+            self._undone.append(self._version)
             self._begin(self._past.pop())
 
     def redo(self) -> None:
         if self._undone:
             self.worker.cancel()
             if self._undone[-1].is_rename:
-                self._undone[-1].take_place_of(self._staged)
-            self._past.append(self._staged)
+                self._undone[-1].take_place_of(self._version)
+            self._past.append(self._version)
             self._begin(self._undone.pop())
 
     def _as_shown(self) -> Scenario:
@@ -409,18 +322,18 @@ class Session(QObject):
     def _refuse(self, reason: str) -> None:
         self.refused.emit(reason)
 
-    def _record(self, staged: Staged) -> None:
-        staged.is_improvised |= self.is_presenting and staged.is_play
+    def _record(self, version: RunVersion) -> None:
+        version.is_improvised |= self.is_presenting and version.is_play
         if len(self._past) == MOST_UNDOS and self._past[0].is_work:
             self._beyond_undo = self._past[0]
-        self._past.append(self._staged)
+        self._past.append(self._version)
         self._undone.clear()
-        self._begin(staged)
+        self._begin(version)
 
-    def _begin(self, staged: Staged, is_opened: bool = False) -> None:
-        is_another_run = history_of(staged.run) is not history_of(self.run)
-        self._staged, self._drag, self._heading_for = staged, None, None
-        self.snapshot = staged.snapshot(self.run.position)
+    def _begin(self, version: RunVersion, is_opened: bool = False) -> None:
+        is_another_run = history_of(version.run) is not history_of(self.run)
+        self._version, self._drag, self._heading_for = version, None, None
+        self.snapshot = version.snapshot(self.run.position)
         if is_opened:
             self.opened.emit()
         if is_another_run:
@@ -430,6 +343,6 @@ class Session(QObject):
 
     def _show(self, position: int) -> None:
         self.run.seek(position)
-        self._staged.furthest = max(self._staged.furthest, position)
-        self.snapshot = self._staged.snapshot(position)
+        self._version.furthest = max(self._version.furthest, position)
+        self.snapshot = self._version.snapshot(position)
         self.moved.emit(self.snapshot)

@@ -16,7 +16,7 @@ from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.score import is_discrete
 from emstudio.ui.kinds.mixture.chord_drawing import ChordDrawing
-from emstudio.ui.kinds.mixture.jensen_tables import Table, adding_up, draw_table, working
+from emstudio.ui.kinds.mixture.jensen_tables import JensenTable, adding_up, draw_table, working
 from emstudio.ui.kinds.mixture.share_bar import BAR_EMS, bar_in, draw_bar, is_labelled
 from emstudio.ui.kit.widgets import Button, label, shortened, shrinkable
 from emstudio.ui.panels.panel import Panel, Scene
@@ -109,14 +109,14 @@ class JensenPanel(Panel):
             self._usual = scene.snapshot.history, jensen.usual_row(scene.snapshot)
         return self._usual[1]
 
-    def _em_for(self, scene: Scene, tables: list[Table], is_wide: bool) -> int:
+    def _em_for(self, scene: Scene, tables: list[JensenTable], is_wide: bool) -> int:
         """The type shrinks where the plot and the tables would not all fit."""
         picture, stacked = LEAST_PLOT_EMS + BAR_EMS, sum(table.ems + 0.4 for table in tables)
         tall = max(picture, stacked) if is_wide else picture + stacked
         wide = WIDE_EMS if is_wide and tables else TABLE_EMS + 3
         return max(int(min(scene.look.em, self.plot.height() / tall, self.plot.width() / wide)), 4)
 
-    def _share_out(self, tables: list[Table], is_wide: bool) -> tuple[QRectF, list[QRectF]]:
+    def _share_out(self, tables: list[JensenTable], is_wide: bool) -> tuple[QRectF, list[QRectF]]:
         """The room for the plot with its bar, and for each table."""
         em, area = self.plot.look.em, QRectF(self.plot.rect())
         stacked = em * sum(table.ems + 0.4 for table in tables)

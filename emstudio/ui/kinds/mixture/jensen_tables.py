@@ -32,7 +32,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Table:
+class JensenTable:
     """A title, and the lines below it."""
 
     part: str
@@ -45,7 +45,7 @@ class Table:
         return LINE_EMS * (len(self.lines) + 1.15)
 
 
-def working(scene: Scene, observation: Observation, density: str) -> Table:
+def working(scene: Scene, observation: Observation, density: str) -> JensenTable:
     look, theme, scenario = scene.look, scene.look.theme, scene.snapshot.scenario
     shown, terms = list(range(scenario.k)), observation.terms
     if scenario.k > MOST_WORKED:
@@ -61,10 +61,10 @@ def working(scene: Scene, observation: Observation, density: str) -> Table:
         entropy = "+ entropy", "of the shares", written(observation.entropy)
         bound = "= bound", "the average of the logs", written(observation.bound)
         lines += [Line("entropy", entropy, theme.text), Line("entropy", bound, theme.bound, True)]
-    return Table("q", f"Q for this {scenario.words.observation.one}", lines)
+    return JensenTable("q", f"Q for this {scenario.words.observation.one}", lines)
 
 
-def adding_up(scene: Scene, terms: list[Term], row: int) -> Table:
+def adding_up(scene: Scene, terms: list[Term], row: int) -> JensenTable:
     theme, total = scene.look.theme, terms[-1]
     largest = abs(total.log_likelihood)
     in_sums = DECIMALS if largest < 100 else 2 if largest < 1e4 else 1
@@ -79,10 +79,12 @@ def adding_up(scene: Scene, terms: list[Term], row: int) -> Table:
         lines.append(
             Line("sum", tuple(cells[at] for at in kept), colour, term is total, term.row == row)
         )
-    return Table("sum", f"Summed over the {scene.snapshot.scenario.words.observation.many}", lines)
+    return JensenTable(
+        "sum", f"Summed over the {scene.snapshot.scenario.words.observation.many}", lines
+    )
 
 
-def draw_table(plot: Plot, area: QRectF, table: Table) -> None:
+def draw_table(plot: Plot, area: QRectF, table: JensenTable) -> None:
     look, theme, pitch = plot.look, plot.look.theme, LINE_EMS * plot.look.em
     ems, rights = _columns(plot, table, area.width())
     with plot.part(table.part):
@@ -104,7 +106,7 @@ def draw_table(plot: Plot, area: QRectF, table: Table) -> None:
                     plot.caption(words, place, line.colour, ems, is_bold, 1 if column else -1)
 
 
-def _columns(plot: Plot, table: Table, room: float) -> tuple[float, Array]:
+def _columns(plot: Plot, table: JensenTable, room: float) -> tuple[float, Array]:
     """The largest type in which the table fits, and where each of its columns ends."""
     gap = 0.6 * plot.look.em
     for ems in TYPE_EMS * 0.94 ** np.arange(9):

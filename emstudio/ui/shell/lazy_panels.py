@@ -16,14 +16,14 @@ from emstudio.ui.state.intents import Intents
 PRACTICE = "practice"
 
 
-class Seat(QWidget):
+class PanelPlaceholder(QWidget):
     """Keeps a panel's place, in a layout and in the order of Tab."""
 
     def __init__(self) -> None:
         super().__init__()
         self.hide()
 
-    def give_to(self, panel: Panel) -> None:
+    def replace_with(self, panel: Panel) -> None:
         layout = cast(QBoxLayout, cast(QWidget, self.parentWidget()).layout())
         if self.testAttribute(Qt.WidgetAttribute.WA_WState_OwnSizePolicy):
             panel.setSizePolicy(self.sizePolicy())
@@ -43,7 +43,7 @@ class Seat(QWidget):
             stop.setFocusPolicy(policy)
 
 
-class Panels(dict[str, Panel]):
+class LazyPanels(dict[str, Panel]):
     """Those made so far, in the order of `SUBJECTS`. Asking for another by name makes it."""
 
     def __init__(self, make: Callable[[str], Panel], made: dict[str, Panel]) -> None:

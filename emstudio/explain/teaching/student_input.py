@@ -19,7 +19,7 @@ MOST_ROWS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Hands:
+class StudentInput:
     """The selected row, the student's own shares, and the centres on trial in the balance."""
 
     row: int | None = None
@@ -46,35 +46,37 @@ def e_step_shares(snapshot: Snapshot, row: int) -> tuple[float, ...]:
     return tuple(shares[:, 0].tolist())
 
 
-def refitted(snapshot: Snapshot, hands: Hands) -> Parameters:
+def refitted(snapshot: Snapshot, student_input: StudentInput) -> Parameters:
     """An M-step on the student's own shares."""
     model, theta = snapshot.scenario.model, snapshot.state.parameters
     if not isinstance(model, Mixture):
         raise InputError("Only the rows of a mixture can be shared out by hand.")
-    r = np.array([hands.shares_of(row) for row in range(len(model.sample))]).T
+    r = np.array([student_input.shares_of(row) for row in range(len(model.sample))]).T
     return model.m_step(model.statistics_given(r, theta), theta).parameters
 
 
-def quantities(snapshot: Snapshot, hands: Hands) -> dict[str, Entry]:
+def quantities(snapshot: Snapshot, student_input: StudentInput) -> dict[str, Entry]:
     scenario, k = snapshot.scenario, snapshot.scenario.k
     if not isinstance(scenario.model, Mixture):
         return {}
 
     def of_row(name: str) -> Entry:
         def read() -> float:
-            return float(getattr(jensen.for_row(snapshot, hands.own, hands.selected), name))
+            return float(
+                getattr(jensen.for_row(snapshot, student_input.own, student_input.selected), name)
+            )
 
         return (), read, numbers.significant
 
     def tried(j: int) -> float:
-        if j not in hands.tried:
+        if j not in student_input.tried:
             raise InputError("No centre has been tried in the balance.")
-        return hands.tried[j]
+        return student_input.tried[j]
 
     rows = len(scenario.data.sample)
     entries: dict[str, Entry] = {
-        "mine": ((rows, k), lambda i, j: hands.shares_of(i)[j], numbers.share),
-        "shared": ((), lambda: len(hands.own), numbers.whole),
+        "mine": ((rows, k), lambda i, j: student_input.shares_of(i)[j], numbers.share),
+        "shared": ((), lambda: len(student_input.own), numbers.whole),
     }
     if jensen.suits(scenario):
         entries |= {f"row_{name}": of_row(name) for name in ("q", "entropy", "bound", "gap")}
