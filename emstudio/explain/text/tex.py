@@ -102,6 +102,15 @@ def as_understood(tex: str) -> str:
     return _STARRED.sub(rewritten, tex)
 
 
+def as_mathml(tex: str) -> Element:
+    """Convert a formula to MathML, unless that would take long. Bad TeX raises any exception."""
+    from latex2mathml.converter import convert_to_element  # slow to import
+
+    _require_short(tex)
+    _require_small(understood := as_understood(tex))
+    return convert_to_element(understood)
+
+
 def _with_zeros(tex: str) -> str:
     return _SCRIPT_OR_DIGIT.sub(lambda found: "0" if found[1] else found[0], tex)
 
@@ -109,8 +118,7 @@ def _with_zeros(tex: str) -> str:
 def _exactly(tex: str) -> Layout:
     if known := _laid_out.get(tex):
         return known
-    if len(tex) > LONGEST:
-        raise InputError(f"A formula can have at most {LONGEST:,} characters.")
+    _require_short(tex)
     with _ZIAMATH:
         try:
             layout = _read(_drawn(as_understood(tex)))
@@ -151,6 +159,11 @@ class _CountedCommands(dict[str, tuple[list[str], int]]):
         if self.uses > MOST_UNFOLDINGS:
             raise InputError(f"A formula can use its own commands at most {MOST_UNFOLDINGS} times.")
         return super().__getitem__(name)
+
+
+def _require_short(tex: str) -> None:
+    if len(tex) > LONGEST:
+        raise InputError(f"A formula can have at most {LONGEST:,} characters.")
 
 
 def _require_small(tex: str) -> None:
