@@ -17,9 +17,9 @@ ROOT = PAGE.parent.parent
 REGISTRATIONS = {
     "models": ("Rayleigh", "    Exponential,\n", "    Rayleigh,\n"),
     "explain.kinds": (
-        "RayleighTelling",
-        '    "gamma": GammaTelling(),\n',
-        '    "rayleigh": RayleighTelling(),\n',
+        "RayleighText",
+        '    "gamma": GammaText(),\n',
+        '    "rayleigh": RayleighText(),\n',
     ),
 }
 SPEEDS = np.random.default_rng(0).rayleigh(np.repeat([1.0, 6.0], 200))

@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -64,8 +65,7 @@ def export(arguments: list[str]) -> None:
     run = _fitted(asked, options)
     warnings = run.warnings
     if suffix == SUFFIX:
-        of_pages = _save(asked, run, options["iterations"], with_notes)
-        warnings += (said for said in of_pages if not said.endswith(tuple(warnings)))
+        warnings += _save(asked, run, options["iterations"], with_notes, warnings)
     elif suffix in FIGURES:
         _draw(asked, run, options["iterations"])
     elif suffix in offer.SUFFIXES:
@@ -159,14 +159,19 @@ def _fitted(asked: argparse.Namespace, options: dict[str, Any]) -> ReportedRun:
     return run
 
 
-def _checked(lesson: Lesson) -> list[str]:
-    """Refuse a lesson with a mistake. Return its warnings, each with the first page to have it."""
+def _checked(lesson: Lesson, known: Collection[str] = ()) -> list[str]:
+    """Refuse a lesson with a mistake, and return its warnings but for those that are `known`.
+
+    Each names the first page to have it.
+    """
     pages: dict[str, int] = {}
     for stop in prepare_lesson(lesson, quietly):
         states = stop.snapshot.history.states[: stop.snapshot.position // 2 + 1]
         for warning in notes.warnings(stop.snapshot.scenario, states):
             pages.setdefault(warning, stop.number)
-    return [f"Page {number}: {warning}" for warning, number in pages.items()]
+    return [
+        f"Page {number}: {warning}" for warning, number in pages.items() if warning not in known
+    ]
 
 
 def _warn(warnings: list[str]) -> None:
@@ -189,12 +194,16 @@ def _hand_out(source: str, path: Path) -> list[str]:
 
 
 def _save(
-    asked: argparse.Namespace, run: ScenarioRun, iterations: int | None, with_notes: bool
+    asked: argparse.Namespace,
+    run: ScenarioRun,
+    iterations: int | None,
+    with_notes: bool,
+    known: Collection[str],
 ) -> list[str]:
-    """Return what there is to say of a lesson's pages."""
+    """Return what there is to say of a lesson's pages, beyond the `known` warnings."""
     scenario, position, said = scenario_of(run), asked.position, []
     if lesson := scenario.lesson:
-        said = _checked(lesson)
+        said = _checked(lesson, known)
         if any(page.notes for page in lesson.pages) and not with_notes:
             said.append("The private notes are left out. --with-notes keeps them.")
         scenario = replace(scenario, lesson=for_students(lesson, with_notes))

@@ -30,6 +30,8 @@ class Option:
     """From a setting as it is given to what a scenario keeps. It may raise InputError."""
     label: str = ""
     """In a dialog, with & before its key."""
+    tooltip: str = ""
+    """A dialog shows this in place of a `help` that speaks of other flags."""
     offered: Mapping[str, str] = field(default_factory=dict)
     """The choices that a dialog lists, with their words. The others mean the default."""
     refusal: str = "The {name} family does not take --{key}."

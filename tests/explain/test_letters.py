@@ -7,7 +7,7 @@ import pytest
 
 from emstudio import fit
 from emstudio.explain.core.parameter_table import layout_for
-from emstudio.explain.kinds.families import TELLINGS
+from emstudio.explain.kinds.families import FAMILY_TEXTS
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.explain.views.help_pages import PAGES, read_page
 from emstudio.resource_files import RESOURCES
@@ -86,9 +86,9 @@ def test_help(page):
     assert_one_meaning(read_page(page), None if page == "glossary" else {page})
 
 
-@pytest.mark.parametrize("family", TELLINGS)
+@pytest.mark.parametrize("family", FAMILY_TEXTS)
 def test_densities(family):
-    assert_one_meaning(f"${TELLINGS[family].formula}$", {family})
+    assert_one_meaning(f"${FAMILY_TEXTS[family].formula}$", {family})
 
 
 @pytest.mark.parametrize("name", (RESOURCES / "scenarios" / "order.txt").read_text().split())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, tex, tinted_tex
 from emstudio.models.mixture.labels import label_of
@@ -74,7 +74,7 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
     steps = work_out(scenario, scenario.data.sample[row : row + 1], theta)
     products = [tex(numbers.from_log(value)) for value in steps.log_joint[:, 0]]
     total = tex(numbers.from_log(steps.log_total[0]))
-    argument = telling_of(scenario).argument
+    argument = family_text_of(scenario).argument
     mixture = f"f({argument.tex})"
     lines, shares = [], []
     for j, sub in enumerate(markup.subscripts(scenario)):

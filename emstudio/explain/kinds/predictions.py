@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from emstudio.explain.kinds.story import Named
+from emstudio.explain.kinds.story import NamedColumns
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import plain
 from emstudio.models.parameters import Array
@@ -47,7 +47,7 @@ def table(scenario: Scenario, heads: Sequence[str], cells: dict[int, list[str]])
 
 def of_numbers(
     scenario: Scenario, expected: Array, variance: Array, columns: Iterable[int]
-) -> Named:
+) -> NamedColumns:
     """For the exported data. Both arrays have the shape of the data."""
     names = {at: scenario.value_names[at] for at in columns}
     return [

@@ -6,8 +6,8 @@ from typing import Any
 from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import pseudo
-from emstudio.explain.kinds.families import telling_of
-from emstudio.explain.kinds.families.base import Refit, Working
+from emstudio.explain.kinds.families import family_text_of
+from emstudio.explain.kinds.families.base import Refit, UpdateRule
 from emstudio.explain.kinds.moving import are_all_free
 from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import markup, numbers
@@ -20,7 +20,7 @@ FIXED = "It is fixed, so no M-step changes it."
 
 
 @dataclass(frozen=True)
-class Explained:
+class UpdateText:
     """The words and the formulas that account for one value's update."""
 
     words: str
@@ -42,23 +42,23 @@ def nouns(scenario: Scenario) -> dict[str, str]:
     }
 
 
-def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explained:
-    """Of a weight, or of a family that has a `Telling`. `stats` replaces the model's own."""
+def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> UpdateText:
+    """Of a weight, or of a family that has a `FamilyText`. `stats` replaces the model's own."""
     scenario, state, name = snapshot.scenario, snapshot.state, slot[0]
-    spec, telling = spec_of(scenario.model, name), telling_of(scenario)
+    spec, family_text = spec_of(scenario.model, name), family_text_of(scenario)
     j, place = divmod(slot[1], spec.width)
     stats = snapshot.last_statistics if stats is None else stats
     refit = Refit(scenario, j, stats, state.parameters, place)
-    symbol = rf"\pi_{{{refit.sub}}}" if spec.is_weight else telling.symbol(name, refit)
-    called, value = name if spec.is_weight else telling.called(name, refit), refit.value(name)
+    symbol = rf"\pi_{{{refit.sub}}}" if spec.is_weight else family_text.symbol(name, refit)
+    called, value = name if spec.is_weight else family_text.noun_for(name, refit), refit.value(name)
     is_squared = notation.is_squared(scenario, name)
     shown = (f"{symbol}^2", refit.square(name)) if is_squared else (symbol, value)
     stated = equation(*shown, component=j)
     troubles = {finding.trouble for finding in state.findings if j in finding.components}
     troubles -= {Trouble.EMPTY} if spec.shared else set()
     if reason := _why_it_stays(refit, name, troubles):
-        return Explained(reason, [stated], is_exception=True)
-    working = _weight(refit) if spec.is_weight else telling.working(name, refit)
+        return UpdateText(reason, [stated], is_exception=True)
+    working = _weight(refit) if spec.is_weight else family_text.update_rule(name, refit)
     if is_squared and working.square:
         working, called, (symbol, value) = working.square, spec.square, shown
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
@@ -70,17 +70,17 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> Explain
     key += pseudo.key(scenario, working.symbolic)
     left, result = working.solves or (symbol, value)
     if state.iteration == 0:
-        return Explained(words, [equation(left, working.symbolic, component=j)], key)
+        return UpdateText(words, [equation(left, working.symbolic, component=j)], key)
     if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and spec.guarded:
         held = f"The formula for its {called} would collapse it, so that is held at a limit."
-        return Explained(
+        return UpdateText(
             held,
             [equation(left, working.symbolic, working.numeric, component=j), stated],
             key,
             True,
         )
     worked = equation(left, working.symbolic, working.numeric, result, component=j)
-    return Explained(words, [worked] if (left, result) == shown else [worked, stated], key)
+    return UpdateText(words, [worked] if (left, result) == shown else [worked, stated], key)
 
 
 def _key(refit: Refit, formula: str) -> str:
@@ -94,7 +94,7 @@ def _key(refit: Refit, formula: str) -> str:
         "r_{ik}": f"its {share} in {markup.plain(scenario.words.component.one)} $k$",
         "m_i": "its number of trials",
         f"r_{{i{sub}}}": f"the {share} of {who} for it",
-        refit.held: f"the total {share} of {who}",
+        refit.total_symbol: f"the total {share} of {who}",
         "{n}": f"the number of {many}",
         r"\pi_{\text{fixed}}": "the sum of the fixed weights",
         r"N_{\text{free}}": "the total responsibility of those with a free weight",
@@ -111,7 +111,7 @@ def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
     if not spec_of(refit.scenario.model, name).is_weight:
         if Trouble.EMPTY in troubles:
             return "With no share of the data, it stays as it was."
-        return telling_of(refit.scenario).why_it_stays(name, refit)
+        return family_text_of(refit.scenario).why_it_stays(name, refit)
     free = refit.scenario.model.free["weight"]
     if free.sum() == 1:
         return "The weights must add up to 1 and no other is free, so it cannot move."
@@ -119,18 +119,18 @@ def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
     return "" if has_claims else "No free weight has a share of the data."
 
 
-def _weight(refit: Refit) -> Working:
+def _weight(refit: Refit) -> UpdateRule:
     model, count = refit.scenario.model, refit.stats.count
     free = model.free["weight"]
     if free.all():
-        return Working(
+        return UpdateRule(
             "its total responsibility, as a share of all the {many}",
-            *refit.holding.over(refit.everything),
+            *refit.own_divisor.over(refit.pooled_divisor),
         )
     fixed = numbers.share(refit.theta["weight"][~free].sum())
     among_free = Sum(r"N_{\text{free}}", refit.operand(count[free].sum()))
-    symbolic, numeric = refit.holding.over(among_free.plus_for_all(refit.scenario, free.sum()))
-    return Working(
+    symbolic, numeric = refit.own_divisor.over(among_free.plus_for_all(refit.scenario, free.sum()))
+    return UpdateRule(
         "its part of what the fixed weights leave, in proportion to its total responsibility",
         r"(1 - \pi_{\text{fixed}})" + symbolic,
         rf"(1 - {fixed}) \times {numeric}",

@@ -35,7 +35,7 @@ def export_data(
         columns = [(at, names_by_row if at == LABELS.header else own) for at, own in columns]
     if labels:
         columns.append((labels.column or "label", np.array([*labels.names, ""])[labels.codes]))
-    columns += story_of(scenario).beliefs(scenario, theta)
+    columns += story_of(scenario).posterior_columns(scenario, theta)
     if data.table and data.table.origin is Origin.FILE:
         columns.append((_unused("line", [header for header, _ in columns]), sample.lines))
     _write(path, columns, progress)

@@ -136,10 +136,7 @@ def as_text(run: ReportedRun, responsibilities: bool, scored: bool) -> str:
         lines += ["", f"Accuracy        {match.accuracy:.1%}"]
         lines += _aligned([["True label", *scenario.names], *confusion])
     if responsibilities:
-        names = [
-            name.removeprefix("responsibility of ")
-            for name in story_of(scenario).belief_names(scenario)
-        ]
+        names = story_of(scenario).posterior_names(scenario)
         name_of = story_of(scenario).row_name
         rows = (
             [name_of(scenario, row), *(f"{share:.4f}" for share in shares)]

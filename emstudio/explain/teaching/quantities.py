@@ -12,7 +12,7 @@ from emstudio.experiments.more_data import has_usable_truth
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.registry import story_of
-from emstudio.explain.kinds.story import Entry
+from emstudio.explain.kinds.story import LessonQuantity
 from emstudio.explain.teaching import student_input as by_hand
 from emstudio.explain.teaching.race_numbers import RACERS, of_racer
 from emstudio.explain.teaching.student_input import StudentInput
@@ -46,7 +46,7 @@ class Quantities(Names):
     shifts = ("at", "start", "end", "before", "after", "page", *ELSEWHERE, *RACERS)
 
     @cached_property
-    def entries(self) -> dict[str, Entry]:
+    def entries(self) -> dict[str, LessonQuantity]:
         entries = self._parameters()
         if not self.source:
             entries |= self._of_the_run() | _of_the_data(self.snapshot)
@@ -97,7 +97,7 @@ class Quantities(Names):
         position = named[shift] if shift in named else round(arguments[0])
         return replace(self, snapshot=moved_to(self.snapshot, position, self.progress))
 
-    def _parameters(self) -> dict[str, Entry]:
+    def _parameters(self) -> dict[str, LessonQuantity]:
         scenario = self.snapshot.scenario
 
         def read(spec: ParameterSpec, *at: int) -> float:
@@ -127,7 +127,7 @@ class Quantities(Names):
             return truth
         raise InputError(f"This scenario has no {self.source} values.")
 
-    def _of_the_run(self) -> dict[str, Entry]:
+    def _of_the_run(self) -> dict[str, LessonQuantity]:
         snapshot, model = self.snapshot, self.snapshot.scenario.model
         state = snapshot.state
 
@@ -173,7 +173,7 @@ def moved_to(snapshot: Snapshot, position: int | str, progress: Progress) -> Sna
     return replace(snapshot, position=position)
 
 
-def _of_the_peak(snapshot: Snapshot, progress: Progress) -> dict[str, Entry]:
+def _of_the_peak(snapshot: Snapshot, progress: Progress) -> dict[str, LessonQuantity]:
     def at_peak() -> Curvature:
         found = curvature.curvature_at(snapshot.scenario, snapshot.state, progress)
         if not isinstance(found, Curvature):
@@ -195,7 +195,7 @@ def _of_the_peak(snapshot: Snapshot, progress: Progress) -> dict[str, Entry]:
     }
 
 
-def _of_the_data(snapshot: Snapshot) -> dict[str, Entry]:
+def _of_the_data(snapshot: Snapshot) -> dict[str, LessonQuantity]:
     scenario, sample = snapshot.scenario, snapshot.scenario.data.sample
     rows, across = (len(sample),), sample.values.shape[1:]
 

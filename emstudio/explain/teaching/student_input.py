@@ -9,7 +9,7 @@ from emstudio.errors import InputError
 from emstudio.explain.core.own_shares import OwnShares
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.mixture import balance, jensen
-from emstudio.explain.kinds.story import Entry
+from emstudio.explain.kinds.story import LessonQuantity
 from emstudio.explain.text import numbers
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Parameters
@@ -55,12 +55,12 @@ def refitted(snapshot: Snapshot, student_input: StudentInput) -> Parameters:
     return model.m_step(model.statistics_given(r, theta), theta).parameters
 
 
-def quantities(snapshot: Snapshot, student_input: StudentInput) -> dict[str, Entry]:
+def quantities(snapshot: Snapshot, student_input: StudentInput) -> dict[str, LessonQuantity]:
     scenario, k = snapshot.scenario, snapshot.scenario.k
     if not isinstance(scenario.model, Mixture):
         return {}
 
-    def of_row(name: str) -> Entry:
+    def of_row(name: str) -> LessonQuantity:
         def read() -> float:
             return float(
                 getattr(jensen.for_row(snapshot, student_input.own, student_input.selected), name)
@@ -74,7 +74,7 @@ def quantities(snapshot: Snapshot, student_input: StudentInput) -> dict[str, Ent
         return student_input.tried[j]
 
     rows = len(scenario.data.sample)
-    entries: dict[str, Entry] = {
+    entries: dict[str, LessonQuantity] = {
         "mine": ((rows, k), lambda i, j: student_input.shares_of(i)[j], numbers.share),
         "shared": ((), lambda: len(student_input.own), numbers.whole),
     }

@@ -94,7 +94,7 @@ def heading_for(snapshot: Snapshot) -> Card:
         return Card("Start", "A first guess", [], warnings)
     if snapshot.after_m_step:
         return _m_step_heading(snapshot)
-    title = f"E-step: {story_of(scenario).deeds(scenario)[0]}"
+    title = f"E-step: {story_of(scenario).step_summaries(scenario).e_step}"
     return Card(f"Iteration {snapshot.iteration:,}", title, [], [])
 
 
@@ -109,7 +109,7 @@ def _start(snapshot: Snapshot) -> list[str]:
         equation(r"\ell", likelihood, tex(numbers.likelihood(snapshot.state.log_likelihood))),
         *_prior(snapshot),
         Aside(_fixed(scenario)),
-        Prompt(f"Press **E-step**, or →, to {plain(story.deeds(scenario)[0])}."),
+        Prompt(f"Press **E-step**, or →, to {plain(story.step_summaries(scenario).e_step)}."),
     ]
 
 
@@ -139,7 +139,9 @@ def _m_step_heading(snapshot: Snapshot) -> Card:
         title = _title_at_the_end(scenario, state)
         warnings += cautions(scenario, state) + notes.trap_notes(scenario)
         return Card(f"{kicker}, after the M-step", title, [], warnings)
-    return Card(kicker, f"M-step: {story_of(scenario).deeds(scenario)[1]}", [], warnings)
+    return Card(
+        kicker, f"M-step: {story_of(scenario).step_summaries(scenario).m_step}", [], warnings
+    )
 
 
 def _title_at_the_end(scenario: Scenario, state: State) -> str:

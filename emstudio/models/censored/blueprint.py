@@ -56,6 +56,7 @@ UPPER = Role(
     "each value lies between --column and this",
     "COLUMN",
     label="U&pper ends",
+    tooltip="each value lies between the chosen column and this",
     refusal=ONLY_SOME,
     outlasts_the_model=True,
     is_rare=True,

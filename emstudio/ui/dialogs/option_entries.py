@@ -24,7 +24,7 @@ class SettingEntry(QObject):
         self.box = choices(option.offered, value) if option.offered else QCheckBox(option.label)
         if isinstance(self.box, QCheckBox):
             self.box.setChecked(bool(value))
-            self.box.setToolTip(capitalised(option.help))
+            self.box.setToolTip(capitalised(option.tooltip or option.help))
             self.box.toggled.connect(self.changed)
         else:
             self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -60,7 +60,7 @@ class RoleEntry(QObject):
         self.box = choices(listed, str(source))
         self.box.currentIndexChanged.connect(self.changed)
         if role.is_rare:
-            self.box.setToolTip(capitalised(role.help.replace("--column", "the chosen column")))
+            self.box.setToolTip(capitalised(role.tooltip or role.help))
         form.addRow(role.label, self.box)
         self.constant = None
         if role.largest_constant:

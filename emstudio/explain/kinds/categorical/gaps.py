@@ -5,7 +5,7 @@ import numpy as np
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, predictions
 from emstudio.explain.kinds.categorical.chart import ClassesChart
-from emstudio.explain.kinds.story import Entry, Named
+from emstudio.explain.kinds.story import LessonQuantity, NamedColumns
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tinted_tex
 from emstudio.models.mixture.model import Mixture
@@ -53,7 +53,7 @@ def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
     return worked + listed
 
 
-def exported(scenario: Scenario, r: Array, theta: Parameters) -> Named:
+def exported(scenario: Scenario, r: Array, theta: Parameters) -> NamedColumns:
     """Two columns for each that has gaps. A symbol that was seen is itself, with a chance of 1."""
     sample, columns = scenario.data.sample, []
     for at in predictions.columns_with_gaps(sample):
@@ -65,7 +65,7 @@ def exported(scenario: Scenario, r: Array, theta: Parameters) -> Named:
     return columns
 
 
-def quantities(snapshot: Snapshot) -> dict[str, Entry]:
+def quantities(snapshot: Snapshot) -> dict[str, LessonQuantity]:
     """For lessons: the chance that a row has a symbol, by its number through all the columns."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     sample, family = scenario.data.sample, ClassesChart.of(snapshot.chart).family

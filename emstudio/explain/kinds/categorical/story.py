@@ -9,8 +9,8 @@ from emstudio.explain.kinds import predictions
 from emstudio.explain.kinds.categorical import gaps
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChainChart
 from emstudio.explain.kinds.markov.story import MarkovStory
-from emstudio.explain.kinds.mixture.story import ToldByFamily
-from emstudio.explain.kinds.story import Entry, Named, Tool
+from emstudio.explain.kinds.mixture.story import FamilyMixtureStory
+from emstudio.explain.kinds.story import LessonQuantity, NamedColumns, RowText, Tool
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.mixture.labels import label_of
@@ -23,7 +23,7 @@ MOST_FACTORS = 4
 MOST_TO_TYPE = 12
 
 
-class ClassesStory(ToldByFamily):
+class ClassesStory(FamilyMixtureStory):
     """A mixture in which a row's probability is a product over its columns."""
 
     chart = ClassesChart
@@ -51,8 +51,8 @@ class ClassesStory(ToldByFamily):
     def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
         return gaps.prediction(snapshot, row, brief)
 
-    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
-        shares = super().beliefs(scenario, theta)
+    def posterior_columns(self, scenario: Scenario, theta: Parameters) -> NamedColumns:
+        shares = super().posterior_columns(scenario, theta)
         if not scenario.data.sample.has_gaps:
             return shares
         return shares + gaps.exported(scenario, np.array([r for _, r in shares]), theta)
@@ -65,23 +65,23 @@ class ClassesStory(ToldByFamily):
             return text
         return f"{text} in {len(snapshot.chart.columns)} of its columns"
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         words, lines = super().observation(snapshot, row, brief)
         scenario = snapshot.scenario
         is_labelled = label_of(scenario.data.sample, row) is not None
         if brief or is_labelled or not 1 < scenario.data.sample.width <= MOST_FACTORS:
-            return words, lines
+            return RowText(words, lines)
         words += " Here $f$ is the product of a chance for each column."
-        return words, [*self._products(snapshot, row), *lines[scenario.k :]]
+        return RowText(words, [*self._products(snapshot, row), *lines[scenario.k :]])
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         """A symbol is as high as it is late in its column's order, and an image as it is dark."""
         if images := ClassesChart.of(snapshot.chart).images:
             blocks = snapshot.chart.sample.blocks
             return np.concatenate([np.nansum(images.of_rows(rows), (1, 2)) for rows in blocks])
         return np.atleast_2d(snapshot.scenario.data.sample.values.T)[snapshot.chart.columns[0]]
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         entries, images = super().quantities(snapshot), ClassesChart.of(snapshot.chart).images
         if images:
             shades = images.expected(snapshot.state.parameters["probability"])

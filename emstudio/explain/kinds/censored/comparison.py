@@ -5,7 +5,7 @@ import numpy as np
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.censored.chart import CensoredChart
 from emstudio.explain.kinds.censored.filling import filled_decimals
-from emstudio.explain.kinds.story import Entry
+from emstudio.explain.kinds.story import LessonQuantity
 from emstudio.explain.text import markup, numbers
 from emstudio.models.censored.families import censored_family
 from emstudio.models.parameters import Parameters
@@ -28,10 +28,10 @@ def shortcuts_table(snapshot: Snapshot) -> str:
     return markup.table(rows)
 
 
-def shortcut_quantities(snapshot: Snapshot) -> dict[str, Entry]:
+def shortcut_quantities(snapshot: Snapshot) -> dict[str, LessonQuantity]:
     scenario, chart = snapshot.scenario, CensoredChart.of(snapshot.chart)
 
-    def entry(which: int, name: str) -> Entry:
+    def entry(which: int, name: str) -> LessonQuantity:
         def read(j: int) -> float:
             theta = chart.shortcuts(scenario)[which].theta
             return float(theta[name][j]) if theta else np.nan

@@ -17,11 +17,20 @@ from emstudio.explain.kinds.censored.filling import (
     span_in_words,
     uses_doubt,
 )
-from emstudio.explain.kinds.families.base import times
-from emstudio.explain.kinds.mixture.story import ToldByFamily, totals_held
+from emstudio.explain.kinds.families.base import count_factor
+from emstudio.explain.kinds.mixture.story import FamilyMixtureStory, totals_held
 from emstudio.explain.kinds.moving import moving_names
-from emstudio.explain.kinds.story import Column, Entry, Named, Tool
-from emstudio.explain.kinds.updates import Explained
+from emstudio.explain.kinds.story import (
+    LessonQuantity,
+    MStepText,
+    NamedColumns,
+    RowText,
+    StartText,
+    StepSummaries,
+    Tool,
+    WorksheetColumns,
+)
+from emstudio.explain.kinds.updates import UpdateText
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, plain, term
 from emstudio.models.censored.families import ends_of, is_hidden
@@ -32,7 +41,7 @@ from emstudio.scenarios.scenario import Scenario
 NOTHING_TO_FILL = "It was seen in full, so there is nothing to fill in."
 
 
-class CensoredStory(ToldByFamily):
+class CensoredStory(FamilyMixtureStory):
     """The E-step fills in each hidden value under the curve, and the M-step is the plain one."""
 
     chart = CensoredChart
@@ -51,13 +60,15 @@ class CensoredStory(ToldByFamily):
         model = super().title(scenario) if scenario.k > 1 else scenario.declared.title
         return f"{model}, with {how} values"
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        refit = super().deeds(scenario)[1]
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
+        refit = super().step_summaries(scenario).m_step
         if scenario.k > 1:
-            return "share out and fill in", refit
-        return "fill in the hidden values", "refit the curve" if moving_names(scenario) else refit
+            return StepSummaries("share out and fill in", refit)
+        return StepSummaries(
+            "fill in the hidden values", "refit the curve" if moving_names(scenario) else refit
+        )
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         scenario, hidden = snapshot.scenario, CensoredChart.of(snapshot.chart).n_hidden
         words, n = scenario.words, scenario.model.n
         origin, model, _ = super().start(snapshot)
@@ -74,11 +85,11 @@ class CensoredStory(ToldByFamily):
             model = equation("f(x)", self.distribution(snapshot, 0), component=0)
         terms = ("seen", "f(x_i)", n - hidden), ("hidden", "P_i", hidden)
         sums = (
-            rf"\Sigma_{{\text{{{rows}}}}} \, {times(scenario)}\ln {chance}"
+            rf"\Sigma_{{\text{{{rows}}}}} \, {count_factor(scenario)}\ln {chance}"
             for rows, chance, count in terms
             if count
         )
-        return f"{spans} {origin}", model, " + ".join(sums)
+        return StartText(f"{spans} {origin}", model, " + ".join(sums))
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
         """Tell how one hidden value gets its shares, its expected value and its variance."""
@@ -91,7 +102,7 @@ class CensoredStory(ToldByFamily):
         row = int(counts.argmax())
         first = plain(self.describe(snapshot, row))
         if brief:
-            return [f"For {first}:", *self.observation(snapshot, row, brief)[1]]
+            return [f"For {first}:", *self.observation(snapshot, row, brief).formulas]
         if scenario.k > 1:
             one = plain(scenario.words.component.one)
             return [
@@ -119,14 +130,18 @@ class CensoredStory(ToldByFamily):
             return f"row #{row + 1:,} ({value}; {words.observation.counted(int(counts[row]))})"
         return f"{words.observation.one} #{row + 1:,} ({value})"
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         scenario, k = snapshot.scenario, snapshot.scenario.k
         if not is_hidden(scenario.data.sample[row : row + 1])[0]:
-            return super().observation(snapshot, row, brief) if k > 1 else ("", [NOTHING_TO_FILL])
+            return (
+                super().observation(snapshot, row, brief)
+                if k > 1
+                else RowText("", [NOTHING_TO_FILL])
+            )
         shares = share_formulas(snapshot, row)
         fillings = [filling_formulas(snapshot, row, j, k == 1 or not brief) for j in range(k)]
         if brief:
-            return "", [*shares[1:], *(formulas[0] for formulas in fillings)]
+            return RowText("", [*shares[1:], *(formulas[0] for formulas in fillings)])
         has_doubt = any(len(formulas) > 1 for formulas in fillings)
         words = (
             "The chance $P$ of its span"
@@ -135,24 +150,26 @@ class CensoredStory(ToldByFamily):
             + (", with the variance $V$." if has_doubt else ".")
             + (" Here $f$ is the curve’s height." if "sd" in scenario.start else "")
         )
-        return words, [*shares, *(formula for formulas in fillings for formula in formulas)]
+        return RowText(
+            words, [*shares, *(formula for formulas in fillings for formula in formulas)]
+        )
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how the plain updates are applied to the filled-in values."""
         scenario = snapshot.scenario
         words, formulas, has_more = super().m_step(snapshot)
         if scenario.k > 1 or snapshot.state.is_held_back:
-            return words, formulas, has_more
+            return MStepText(words, formulas, has_more)
         if snapshot.has_ended:
-            return "", formulas, False
+            return MStepText("", formulas, False)
         words = "Fit the filled-in values $\\hat{x}$ as if they had been seen"
         if uses_doubt(scenario, 0):
             words += (
                 ", but add the doubt $V$ about each. Without it the sd would come out too small"
             )
-        return f"{words}.", formulas, False
+        return MStepText(f"{words}.", formulas, False)
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         explained, scenario = super().update(snapshot, slot), snapshot.scenario
         if not explained.key or spec_of(scenario.model, slot[0]).is_weight:
             return explained
@@ -168,26 +185,26 @@ class CensoredStory(ToldByFamily):
         used = [words for symbol, words in meanings.items() if symbol in explained.formulas[0]]
         return replace(explained, key=f"Here {'; '.join(used)}.")
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values
 
-    def doubts(self, snapshot: Snapshot) -> Array:
+    def ambiguities(self, snapshot: Snapshot) -> Array:
         """About its component, or with only one, about its value."""
         scenario, theta = snapshot.scenario, snapshot.before.parameters
         if scenario.k > 1:
-            return super().doubts(snapshot)
+            return super().ambiguities(snapshot)
         return _overall(scenario, theta)[1]
 
     def working(self, snapshot: Snapshot, rows: slice) -> Filling:
         scenario = snapshot.scenario
         return fill_in(scenario, scenario.data.sample[rows], snapshot.before.parameters)
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
-        of_mixture, statistics = super().columns(snapshot)[1], self.statistics(snapshot)
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
+        of_mixture, statistics = super().columns(snapshot).calculation, self.statistics(snapshot)
         calculation = worksheet.calculation(snapshot, of_mixture, statistics)
-        return worksheet.span_columns(snapshot), calculation
+        return WorksheetColumns(worksheet.span_columns(snapshot), calculation)
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         rows, chart = (len(snapshot.scenario.data.sample),), CensoredChart.of(snapshot.chart)
 
         def overall(row: int) -> tuple[Array, Array]:
@@ -201,9 +218,9 @@ class CensoredStory(ToldByFamily):
             "doubt": (rows, lambda i: overall(i)[1][0], numbers.significant),
         }
 
-    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
+    def posterior_columns(self, scenario: Scenario, theta: Parameters) -> NamedColumns:
         mean, variance = _overall(scenario, theta)
-        shares = super().beliefs(scenario, theta) if scenario.k > 1 else []
+        shares = super().posterior_columns(scenario, theta) if scenario.k > 1 else []
         name = scenario.words.value
         return [*shares, (f"expected {name}", mean), (f"sd of the expected {name}", variance**0.5)]
 

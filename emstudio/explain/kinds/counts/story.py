@@ -11,8 +11,18 @@ from emstudio.explain.kinds.counts import formulas, worksheet
 from emstudio.explain.kinds.counts.chart import CountsChart
 from emstudio.explain.kinds.moving import NOTHING, moving
 from emstudio.explain.kinds.pseudo import Sum
-from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
-from emstudio.explain.kinds.updates import FIXED, Explained
+from emstudio.explain.kinds.story import (
+    LessonQuantity,
+    MStepText,
+    RowText,
+    StartText,
+    StepSummaries,
+    Story,
+    Tool,
+    WorksheetColumns,
+    summed,
+)
+from emstudio.explain.kinds.updates import FIXED, UpdateText
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
 from emstudio.models.counts.cells import Cells
@@ -32,6 +42,7 @@ class CountsStory(Story):
     chart = CountsChart
     help_pages: ClassVar = {"counts": "Hidden counts"}
     experiments = ("data", "film", "speed", "race", "bootstrap")
+    posterior_heading = "{}"
 
     def tools(self, scenario: Scenario) -> set[Tool]:
         cells = cells_of(scenario)
@@ -51,10 +62,10 @@ class CountsStory(Story):
         noun = "part" if parts == 1 else "parts"
         return f"Hidden counts with {parts:,} {noun}{pseudo.in_title(scenario)}"
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        return "split the counts", "tally the parts" if moving(scenario) else NOTHING
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
+        return StepSummaries("split the counts", "tally the parts" if moving(scenario) else NOTHING)
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         scenario, cells = snapshot.scenario, cells_of(snapshot.scenario)
         chances, every = cells.cell_chances(snapshot.state.parameters), len(cells.cells)
         shown = every if every <= MOST_CELLS else MOST_CELLS - 2
@@ -63,7 +74,7 @@ class CountsStory(Story):
             blocks.append(f"And so on, for {every - shown:,} more.")
         if not (cells.adds_up or cells.falls_short):
             blocks.append("These need not add up to 1: cells may overlap.")
-        return (
+        return StartText(
             f"A chance that is a sum lumps together parts whose own counts are "
             f"{term('hidden', 'hidden-variable')}. By EM’s first guess, each "
             f"{plain(scenario.words.value)} has this chance:",
@@ -73,7 +84,7 @@ class CountsStory(Story):
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
         """Tell how each lumped count is split into its parts, which have shape (parts,)."""
-        cells, counts = cells_of(snapshot.scenario), self.sizes(snapshot)
+        cells, counts = cells_of(snapshot.scenario), self.row_values(snapshot)
         lumped = np.flatnonzero(cells.sizes > 1).tolist()
         if not lumped:
             return ["Every cell has just one part, so nothing is hidden and nothing is split."]
@@ -84,7 +95,7 @@ class CountsStory(Story):
             rest = "The rest of each count goes to its other part. "
         else:
             example = counted[0]
-            lines = self.observation(snapshot, example, True)[1]
+            lines = self.observation(snapshot, example, True).formulas
             which = plain(self.describe(snapshot, example))
             rest = f"That is {which}. The others are split alike. " if lumped[1:] else ""
         if brief:
@@ -101,21 +112,23 @@ class CountsStory(Story):
         count = scenario.words.observation.counted(int(scenario.data.sample.row_counts()[row]))
         return f"{scenario.words.value} {cells_of(scenario).cells[row]} ({count})"
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         cells, before = cells_of(snapshot.scenario), snapshot.before
         own, expected = cells.parts_of(row), before.expectation.statistics.parts
         if len(own) == 1:
             chance = _cell_chance(cells, row, cells.cell_chances(before.parameters)[row])
-            return "Nothing is hidden in this count, so it needs no splitting.", [chance]
+            return RowText("Nothing is hidden in this count, so it needs no splitting.", [chance])
         words = "Each part gets the count × its own chance, over the chance of the whole."
         if len(own) <= MOST_PARTS:
-            return words, [_split(snapshot, at, len(own) == 2 or at == own[0]) for at in own]
+            return RowText(
+                words, [_split(snapshot, at, len(own) == 2 or at == own[0]) for at in own]
+            )
         first, second, *others = sorted(own, key=lambda at: -expected[at])
         left = numbers.significant(float(expected[others].sum()))
         rest = f"None of its other {len(others):,} parts is larger. Together they get {left}."
-        return words, [_split(snapshot, first), _split(snapshot, second, False), rest]
+        return RowText(words, [_split(snapshot, first), _split(snapshot, second, False), rest])
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how each free share comes from the tallies, which have shape (shares,)."""
         scenario = snapshot.scenario
         slots = [
@@ -126,16 +139,16 @@ class CountsStory(Story):
         updates = [self.update(snapshot, slot) for slot in slots[:MOST_UPDATES]]
         words = "" if snapshot.has_ended else f"The split stays as it is. {updates[0].words}"
         lines = [line for update in updates for line in update.formulas]
-        return words, lines, len(slots) > MOST_UPDATES
+        return MStepText(words, lines, len(slots) > MOST_UPDATES)
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         scenario, state, split = snapshot.scenario, snapshot.state, snapshot.last_statistics
         cells = cells_of(scenario)
         j = cells.share_at(slot)
         symbol, rivals = formulas.symbol(cells, j), free_with(scenario, j)
         result = tex(numbers.at_slot(scenario, state.parameters, slot))
         if reason := _why_it_stays(scenario, slot, rivals, split):
-            return Explained(reason, [equation(symbol, result, component=j)], is_exception=True)
+            return UpdateText(reason, [equation(symbol, result, component=j)], is_exception=True)
         is_whole = len(rivals) == len(cells.group_of(j).shares)
         left = numbers.share(cells.shares(state.parameters)[rivals].sum())
         room = "" if is_whole else rf"{left} \times "
@@ -165,12 +178,12 @@ class CountsStory(Story):
         if scenario.prior:
             words += f" The prior first adds {pseudo.counted(scenario)} to each free tally."
         key = "The terms are the expected counts of the parts that have it."
-        return Explained(words, [equation(symbol, *sides, component=j)], key)
+        return UpdateText(words, [equation(symbol, *sides, component=j)], key)
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.row_counts()
 
-    def doubts(self, snapshot: Snapshot) -> Array:
+    def ambiguities(self, snapshot: Snapshot) -> Array:
         cells = cells_of(snapshot.scenario)
         shares = cells.split(cells.part_chances(snapshot.before.parameters))
         return -np.maximum.reduceat(shares, cells.firsts)
@@ -178,11 +191,11 @@ class CountsStory(Story):
     def working(self, snapshot: Snapshot, rows: slice) -> slice:
         return rows
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
         calculation = worksheet.split_columns(snapshot) + worksheet.tally_columns(snapshot)
-        return worksheet.data_columns(snapshot), calculation
+        return WorksheetColumns(worksheet.data_columns(snapshot), calculation)
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         cells, split = cells_of(snapshot.scenario), snapshot.before.expectation.statistics
         chances = cells.cell_chances(snapshot.state.parameters)
         return {
@@ -192,7 +205,7 @@ class CountsStory(Story):
             "held": (split.count.shape, split.count.item, summed),
         }
 
-    def belief_names(self, scenario: Scenario) -> list[str]:
+    def posterior_names(self, scenario: Scenario) -> list[str]:
         cells = cells_of(scenario)
         return [f"share that is {part.name} in {cells.cells[part.cell]}" for part in cells.parts]
 

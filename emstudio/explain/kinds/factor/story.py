@@ -11,8 +11,17 @@ from emstudio.explain.kinds.factor.chart import FactorChart
 from emstudio.explain.kinds.factor.scores import Z, scores_of
 from emstudio.explain.kinds.mixture.plane_story import tools_of_the_plane
 from emstudio.explain.kinds.moving import NOTHING, moving_names
-from emstudio.explain.kinds.story import Column, Entry, Story, Tool
-from emstudio.explain.kinds.updates import Explained
+from emstudio.explain.kinds.story import (
+    LessonQuantity,
+    MStepText,
+    RowText,
+    StartText,
+    StepSummaries,
+    Story,
+    Tool,
+    WorksheetColumns,
+)
+from emstudio.explain.kinds.updates import UpdateText
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, plain, term
 from emstudio.models.factor.model import Factors, covariance_of
@@ -37,6 +46,7 @@ class FactorStory(Story):
 
     chart = FactorChart
     help_pages: ClassVar = {"factor": "Factors and PCA"}
+    posterior_heading = "{}"
 
     def tools(self, scenario: Scenario) -> set[Tool]:
         return tools_of_the_plane(scenario)
@@ -45,17 +55,19 @@ class FactorStory(Story):
         name = "Probabilistic PCA" if scenario.model_as(Factors).one_noise else "Factor analysis"
         return f"{name}, K = {scenario.k}"
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
         flat, moves = flat_of(scenario), moving_names(scenario)
-        deeds = {
+        summaries = {
             "loading": f"turn the {flat}",
             "noise": "refit the noise",
             "mean": f"move the {flat}",
         }
         one = "row" if scenario.data.sample.counts is not None else scenario.words.observation.one
-        return f"drop each {one} onto the {flat}", deeds[moves[0]] if moves else NOTHING
+        return StepSummaries(
+            f"drop each {one} onto the {flat}", summaries[moves[0]] if moves else NOTHING
+        )
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         scenario, theta = snapshot.scenario, snapshot.state.parameters
         one, hidden = plain(scenario.words.observation.one), term("hidden", "hidden-variable")
         has = f"a {hidden} score" if scenario.k == 1 else f"{scenario.k} {hidden} scores"
@@ -67,7 +79,7 @@ class FactorStory(Story):
             slots = (("loading", at) for at in range(len(theta["mean"])))
             texts = (numbers.at_slot(scenario, theta, slot) for slot in slots)
             formulas.append(equation("W", scores.vector(texts)))
-        return (
+        return StartText(
             f"Each {one} has {has} $z$: its place on a {flat_of(scenario)}. EM starts from a guess "
             r"at the mean $\mu$, the loadings $W$ and the variance $\Psi$ of the noise.",
             "\n\n".join(formulas),
@@ -93,10 +105,10 @@ class FactorStory(Story):
     def describe(self, snapshot: Snapshot, row: int) -> str:
         return bayes.describe(snapshot.scenario, row, snapshot.chart.columns)
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
-        return scores.words(snapshot.scenario), scores.formulas(snapshot, row)
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
+        return RowText(scores.words(snapshot.scenario), scores.formulas(snapshot, row))
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how the scores give one of the loadings (d, K) and one of the noises (d,)."""
         scenario, state, moves = snapshot.scenario, snapshot.state, moving_names(snapshot.scenario)
         troubled = [found.slot for found in state.findings if found.slot and not found.way_on]
@@ -115,25 +127,25 @@ class FactorStory(Story):
             words = updates.HELD_BACK
         elif snapshot.has_ended:
             words = TOO_MANY if state.has(Trouble.RIDGE) and _has_too_many(scenario) else ""
-        return words, formulas if is_of_no_column else [f"{where}:", *formulas], True
+        return MStepText(words, formulas if is_of_no_column else [f"{where}:", *formulas], True)
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         return updates.explain(snapshot, slot)
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values[:, snapshot.chart.columns[1]]
 
-    def doubts(self, snapshot: Snapshot) -> Array:
+    def ambiguities(self, snapshot: Snapshot) -> Array:
         """The doubt is the same for every row, so this finds the one that fits worst."""
         return -self.working(snapshot, slice(None)).log_density
 
     def working(self, snapshot: Snapshot, rows: slice) -> worksheet.Working:
         return worksheet.work_out(snapshot, rows)
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
-        return columns.data_columns(snapshot), worksheet.calculation(snapshot)
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
+        return WorksheetColumns(columns.data_columns(snapshot), worksheet.calculation(snapshot))
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         x, k = snapshot.scenario.data.sample.values, snapshot.scenario.k
         old, theta, write = (
             snapshot.before.parameters,
@@ -153,7 +165,7 @@ class FactorStory(Story):
             "explained": (explained.shape, explained.item, numbers.share),
         }
 
-    def belief_names(self, scenario: Scenario) -> list[str]:
+    def posterior_names(self, scenario: Scenario) -> list[str]:
         return [f"score on {name}" for name in scenario.names]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.factor.scores import Z, added
-from emstudio.explain.kinds.updates import FIXED, Explained
+from emstudio.explain.kinds.updates import FIXED, UpdateText
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, fraction, plain, tex
 from emstudio.models.factor.model import Factors, Scores
@@ -60,7 +60,7 @@ class _Rule:
     divisor: str
 
 
-def explain(snapshot: Snapshot, slot: Slot) -> Explained:
+def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
     """By the latest M-step. Before the first, the rule alone."""
     scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
     totals = Totals(scenario.model_as(Factors), snapshot.last_statistics, state.parameters)
@@ -74,11 +74,11 @@ def explain(snapshot: Snapshot, slot: Slot) -> Explained:
     result = tex(numbers.at_slot(scenario, state.parameters, slot))
     if is_pinned(scenario, slot) or (name == "noise" and state.is_held_back):
         words = FIXED if is_pinned(scenario, slot) else HELD_BACK
-        return Explained(words, [equation(rule.symbol, result)], is_exception=True)
+        return UpdateText(words, [equation(rule.symbol, result)], is_exception=True)
     sides = [fraction(rule.above, rule.below)]
     if state.iteration:
         sides += [fraction(added(rule.terms, digits), rule.divisor), result]
-    return Explained(rule.words, [equation(rule.symbol, *sides)], _key(snapshot, slot))
+    return UpdateText(rule.words, [equation(rule.symbol, *sides)], _key(snapshot, slot))
 
 
 def _loading(totals: Totals, at: int, digits: int) -> _Rule:

@@ -1,36 +1,36 @@
 """The registry of how each family is explained, by its name."""
 
-from emstudio.explain.kinds.categorical.telling import CategoricalTelling
-from emstudio.explain.kinds.censored.telling import (
-    CensoredExponentialTelling,
-    CensoredGaussianTelling,
+from emstudio.explain.kinds.categorical.family_text import CategoricalText
+from emstudio.explain.kinds.censored.family_text import (
+    CensoredExponentialText,
+    CensoredGaussianText,
 )
-from emstudio.explain.kinds.families.base import Telling
-from emstudio.explain.kinds.families.binomial import BinomialTelling
-from emstudio.explain.kinds.families.gamma import GammaTelling
-from emstudio.explain.kinds.families.gaussian import GaussianTelling
-from emstudio.explain.kinds.families.rates import ExponentialTelling, PoissonTelling
-from emstudio.explain.kinds.regression.telling import RegressionTelling
-from emstudio.explain.kinds.student.telling import StudentTelling
+from emstudio.explain.kinds.families.base import FamilyText
+from emstudio.explain.kinds.families.binomial import BinomialText
+from emstudio.explain.kinds.families.gamma import GammaText
+from emstudio.explain.kinds.families.gaussian import GaussianText
+from emstudio.explain.kinds.families.rates import ExponentialText, PoissonText
+from emstudio.explain.kinds.regression.family_text import RegressionText
+from emstudio.explain.kinds.student.family_text import StudentText
 from emstudio.scenarios.scenario import Scenario
 
-TELLINGS: dict[str, Telling] = {
-    "gaussian": GaussianTelling(),
-    "binomial": BinomialTelling(),
-    "gamma": GammaTelling(),
-    "poisson": PoissonTelling(),
-    "exponential": ExponentialTelling(),
-    "student": StudentTelling(),
-    "categorical": CategoricalTelling(),
-    "regression": RegressionTelling(),
+FAMILY_TEXTS: dict[str, FamilyText] = {
+    "gaussian": GaussianText(),
+    "binomial": BinomialText(),
+    "gamma": GammaText(),
+    "poisson": PoissonText(),
+    "exponential": ExponentialText(),
+    "student": StudentText(),
+    "categorical": CategoricalText(),
+    "regression": RegressionText(),
 }
-OF_A_KIND: dict[tuple[str, str], Telling] = {
-    ("censored", "gaussian"): CensoredGaussianTelling(),
-    ("censored", "exponential"): CensoredExponentialTelling(),
+TEXTS_BY_KIND: dict[tuple[str, str], FamilyText] = {
+    ("censored", "gaussian"): CensoredGaussianText(),
+    ("censored", "exponential"): CensoredExponentialText(),
 }
 """Where a kind of model changes a family's formulas."""
 
 
-def telling_of(scenario: Scenario) -> Telling:
+def family_text_of(scenario: Scenario) -> FamilyText:
     name = scenario.declared.name
-    return OF_A_KIND.get((scenario.blueprint.kind, name)) or TELLINGS[name]
+    return TEXTS_BY_KIND.get((scenario.blueprint.kind, name)) or FAMILY_TEXTS[name]

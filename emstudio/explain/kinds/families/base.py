@@ -40,7 +40,7 @@ class Statistic:
 
 
 @dataclass(frozen=True)
-class Working:
+class UpdateRule:
     """One update: in words, in symbols, and with the numbers put in."""
 
     words: str
@@ -50,16 +50,16 @@ class Working:
     """Where there is no closed form: the left side of the equation, and its value."""
     key: str = ""
     """What its own symbols stand for, as a sentence."""
-    square: "Working | None" = None
+    square: "UpdateRule | None" = None
     """The same update for a reader who wants the variance, and not the sd."""
 
 
-def root_of(variance: Working, words: str) -> Working:
+def root_of(variance: UpdateRule, words: str) -> UpdateRule:
     """The update of an sd, from that of its square."""
     symbolic, numeric = (
         rf"\sqrt{{{formula}}}" for formula in (variance.symbolic, variance.numeric)
     )
-    return Working(words, symbolic, numeric, key=variance.key, square=variance)
+    return UpdateRule(words, symbolic, numeric, key=variance.key, square=variance)
 
 
 @dataclass(frozen=True)
@@ -79,19 +79,19 @@ class Refit:
         return markup.subscripts(self.scenario)[self.j]
 
     @property
-    def held(self) -> str:
+    def total_symbol(self) -> str:
         return f"N_{{{self.sub}}}"
 
     def weighted(self, formula: str) -> str:
-        return rf"\Sigma_i \, {times(self.scenario)}r_{{i{self.sub}}} \, {formula}"
+        return rf"\Sigma_i \, {count_factor(self.scenario)}r_{{i{self.sub}}} \, {formula}"
 
     @property
-    def holding(self) -> Sum:
+    def own_divisor(self) -> Sum:
         """What an average is divided by."""
-        return Sum(self.held, self.number(self.stats.count)).plus(self.scenario)
+        return Sum(self.total_symbol, self.number(self.stats.count)).plus(self.scenario)
 
     @property
-    def everything(self) -> Sum:
+    def pooled_divisor(self) -> Sum:
         """The same for an average over all the components."""
         scenario = self.scenario
         return Sum("n", str(scenario.model.n)).plus_for_all(scenario, scenario.k)
@@ -133,7 +133,7 @@ def pseudo_statistics(scenario: Scenario) -> Any:
     return scenario.model_as(Mixture).pseudo
 
 
-def times(scenario: Scenario) -> str:
+def count_factor(scenario: Scenario) -> str:
     """In a table of counts, each row's term is multiplied by its count."""
     return "" if scenario.data.sample.counts is None else r"c_i \, "
 
@@ -150,7 +150,7 @@ class Argument:
     """Bayes' rule is given this, in TeX."""
 
 
-class Telling(ABC):
+class FamilyText(ABC):
     """A family's formulas, for the card, the worksheet and practice.
 
     The methods that are not abstract suit a family whose parameters are single numbers.
@@ -160,10 +160,13 @@ class Telling(ABC):
     """The letter of each parameter, in TeX."""
     statistics: ClassVar[tuple[Statistic, ...]] = ()
     density: ClassVar[str] = "density"
+    """The card and the worksheet call f by this word."""
+    density_for_beginners: ClassVar[str] = "density"
+    """Practice calls f by this word."""
     argument: ClassVar[Argument] = Argument()
     formula: ClassVar[str]
     """Of the density, in TeX."""
-    by_machine: ClassVar[tuple[str, ...]] = ()
+    solved_numerically: ClassVar[tuple[str, ...]] = ()
     """Parameters whose update cannot be done by hand."""
 
     @abstractmethod
@@ -171,11 +174,11 @@ class Telling(ABC):
         """The component's distribution in TeX, with these parameters."""
 
     @abstractmethod
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         """`words` finishes the sentence "Each one’s NAME becomes …", and may use `nouns`."""
 
     @abstractmethod
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         """Hints for the usual mistakes in an update, with what each gives. They may use `nouns`."""
 
     def distribution_in(self, snapshot: Snapshot, j: int) -> str:
@@ -192,7 +195,7 @@ class Telling(ABC):
         is_shared = spec_of(refit.scenario.model, name).shared
         return self.symbols[name] if is_shared else f"{self.symbols[name]}_{{{refit.sub}}}"
 
-    def called(self, name: str, refit: Refit) -> str:
+    def noun_for(self, name: str, refit: Refit) -> str:
         """Give the word for the value in a sentence about its update, in Markdown."""
         return name
 
@@ -205,7 +208,7 @@ class Telling(ABC):
         return [0]
 
 
-def slips_in_average(total: float, refit: Refit) -> dict[str, float]:
+def mistakes_in_average(total: float, refit: Refit) -> dict[str, float]:
     return {
         "That is the weighted sum. Divide it by the total {share}.": total,
         "Divide by the total {share}, and not by the number of {many}.": (

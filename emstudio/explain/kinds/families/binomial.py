@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from emstudio.explain.kinds.families.base import Refit, Statistic, Telling, Working
+from emstudio.explain.kinds.families.base import FamilyText, Refit, Statistic, UpdateRule
 from emstudio.explain.kinds.pseudo import Sum
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
 
-class BinomialTelling(Telling):
+class BinomialText(FamilyText):
     """Words and formulas for p, the expected successes over the expected trials."""
 
     symbols: ClassVar = {"p": "p"}
-    density = "probability"
+    density, density_for_beginners = "probability", "chance"
     formula = r"\binom{m}{x} \, p^x \, (1 - p)^{m - x}"
     statistics = (
         Statistic(
@@ -37,18 +37,18 @@ class BinomialTelling(Telling):
         trials = f"{low:.0f}" if low == high else "m"
         return rf"\text{{Binomial}}({trials}, \, {values['p']})"
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         heads, tails = refit.number(refit.stats.heads), refit.number(refit.stats.tails)
         above = Sum(refit.weighted("x_i"), heads)
         below = Sum(refit.weighted("m_i"), f"{heads} + {tails}")
         above = refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.heads)
         below = refit.with_pseudo(below, r"\bar{m}", lambda stats: stats.heads + stats.tails)
-        return Working(
+        return UpdateRule(
             "the expected {successes} over the expected {successes} and {failures} together",
             *above.over(below),
         )
 
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         heads, tails = refit.stats.heads, refit.stats.tails
         j, trials = refit.j, heads + tails
         return {

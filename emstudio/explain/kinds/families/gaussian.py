@@ -9,13 +9,13 @@ import numpy as np
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
     WEIGHTED_VALUE,
+    FamilyText,
     Refit,
     Statistic,
-    Telling,
-    Working,
+    UpdateRule,
+    count_factor,
+    mistakes_in_average,
     root_of,
-    slips_in_average,
-    times,
 )
 from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import numbers
@@ -34,7 +34,7 @@ SQUARES = Statistic(
 )
 
 
-class GaussianTelling(Telling):
+class GaussianText(FamilyText):
     """Words and formulas for μ, a weighted average, and σ, the weighted spread about it."""
 
     symbols: ClassVar = {"mean": r"\mu", "sd": r"\sigma"}
@@ -51,7 +51,7 @@ class GaussianTelling(Telling):
         mean, variance = refit.value("mean"), refit.square("sd")
         return rf"\text{{Normal}}(\text{{mean }} {mean}, \text{{variance }} {variance})"
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         stats = refit.stats
         if name == "mean":
             # Enough digits that the division gives every digit of the mean.
@@ -59,8 +59,8 @@ class GaussianTelling(Telling):
             digits = min(max(size + 2, numbers.SUM_DIGITS), 15)
             total = partial(WEIGHTED_VALUE.total_at, refit.theta)
             above = Sum(refit.weighted("x_i"), refit.number(total(stats), digits))
-            below = Sum(refit.held, refit.number(stats.count, digits)).plus(refit.scenario)
-            return Working(
+            below = Sum(refit.total_symbol, refit.number(stats.count, digits)).plus(refit.scenario)
+            return UpdateRule(
                 "the average of the {many}, each counted by its {share}",
                 *refit.with_pseudo(above, r"\bar{x}", total, digits).over(below),
             )
@@ -69,17 +69,17 @@ class GaussianTelling(Telling):
         squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
         total = partial(SQUARES.total_at, refit.theta)
         above = refit.with_pseudo(Sum(squares, refit.number(total(stats))), "D", total)
-        variance = Working(
+        variance = UpdateRule(
             "the weighted average squared distance from the "
             + ("new mean" if refit.is_free("mean") else "fixed mean"),
-            *above.over(refit.holding),
+            *above.over(refit.own_divisor),
         )
         return root_of(variance, f"the root of {variance.words}")
 
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         stats, j = refit.stats, refit.j
         if name == "mean":
-            return slips_in_average(stats.count[j] * stats.mean[j], refit)
+            return mistakes_in_average(stats.count[j] * stats.mean[j], refit)
         own = slice(None) if spec_of(refit.scenario.model, "sd").shared else j
         squares, stale = (SQUARES.total(stats, theta)[own].sum() for theta in (refit.theta, old))
         held = stats.count[own].sum()
@@ -98,8 +98,8 @@ class GaussianTelling(Telling):
         }
 
 
-def _shared_sd(refit: Refit) -> Working:
-    squares = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)^2"
+def _shared_sd(refit: Refit) -> UpdateRule:
+    squares = rf"\Sigma_k \Sigma_i \, {count_factor(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)^2"
     totals = SQUARES.total(refit.stats, refit.theta)
     terms = " + ".join(refit.operand(total) for total in totals.tolist())
     if len(totals) > 3:
@@ -110,5 +110,5 @@ def _shared_sd(refit: Refit) -> Working:
         r"\Sigma_k D_k",
         lambda stats: np.full(len(totals), SQUARES.total(stats, refit.theta).sum()),
     )
-    variance = Working(f"the same for all: {average}", *above.over(refit.everything))
+    variance = UpdateRule(f"the same for all: {average}", *above.over(refit.pooled_divisor))
     return root_of(variance, f"the same for all: the root of {average}")

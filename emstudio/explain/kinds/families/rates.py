@@ -6,10 +6,10 @@ from typing import ClassVar
 
 from emstudio.explain.kinds.families.base import (
     WEIGHTED_VALUE,
+    FamilyText,
     Refit,
-    Telling,
-    Working,
-    slips_in_average,
+    UpdateRule,
+    mistakes_in_average,
 )
 from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text.markup import fraction
@@ -17,45 +17,47 @@ from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
 
-class PoissonTelling(Telling):
+class PoissonText(FamilyText):
     """Words and formulas for a rate λ that is the weighted average of the counts."""
 
     symbols: ClassVar = {"rate": r"\lambda"}
-    density = "probability"
+    density, density_for_beginners = "probability", "chance"
     formula = r"\lambda^x \, e^{-\lambda} / x!"
     statistics = (replace(WEIGHTED_VALUE, gives="rate", total=lambda stats, theta: stats.values),)
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         return rf"\text{{Poisson}}(\text{{rate }} {values['rate']})"
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         above = Sum(refit.weighted("x_i"), refit.number(refit.stats.values))
-        return Working(
+        return UpdateRule(
             "the average over the {many}, each counted by its {share}",
-            *refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.values).over(refit.holding),
+            *refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.values).over(
+                refit.own_divisor
+            ),
         )
 
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
-        return slips_in_average(refit.stats.values[refit.j], refit)
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        return mistakes_in_average(refit.stats.values[refit.j], refit)
 
 
-class ExponentialTelling(Telling):
+class ExponentialText(FamilyText):
     """Words and formulas for a rate λ that is 1 over the weighted average of the values."""
 
-    symbols = PoissonTelling.symbols
+    symbols = PoissonText.symbols
     formula = r"\lambda \, e^{-\lambda x}"
-    statistics = PoissonTelling.statistics
+    statistics = PoissonText.statistics
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         return rf"\text{{Exponential}}(\text{{rate }} {values['rate']})"
 
-    def working(self, name: str, refit: Refit) -> Working:
-        return Working(
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
+        return UpdateRule(
             "1 over the weighted average of the {many}",
-            fraction(refit.held, refit.weighted("x_i")),
+            fraction(refit.total_symbol, refit.weighted("x_i")),
             fraction(refit.number(refit.stats.count), refit.number(refit.stats.values)),
         )
 
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         total, count = refit.stats.values[refit.j], refit.stats.count[refit.j]
         return {"That is the weighted average. The rate is 1 over it.": total / count}

@@ -8,14 +8,23 @@ import numpy as np
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, pseudo
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.markov import updates, worksheet
 from emstudio.explain.kinds.markov.chart import ChainChart, MarkovChart
 from emstudio.explain.kinds.markov.worksheet import Stretch, sweep_of
 from emstudio.explain.kinds.mixture.story import sums
 from emstudio.explain.kinds.moving import moving_names
-from emstudio.explain.kinds.story import Column, Entry, Story, summed
-from emstudio.explain.kinds.updates import Explained
+from emstudio.explain.kinds.story import (
+    LessonQuantity,
+    MStepText,
+    RowText,
+    StartText,
+    StepSummaries,
+    Story,
+    WorksheetColumns,
+    summed,
+)
+from emstudio.explain.kinds.updates import UpdateText
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
 from emstudio.models.markov import chains
@@ -43,16 +52,18 @@ class MarkovStory(Story):
             parts.append(GAP.counted(gaps))
         return ", ".join(parts) + pseudo.in_title(scenario)
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        return "weigh up the states", updates.refitted(scenario)
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
+        return StepSummaries("weigh up the states", updates.refitted(scenario))
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         scenario, words = snapshot.scenario, snapshot.scenario.words
         lines = (
-            equation(f"f_{{{sub}}}", telling_of(scenario).distribution_in(snapshot, j), component=j)
+            equation(
+                f"f_{{{sub}}}", family_text_of(scenario).distribution_in(snapshot, j), component=j
+            )
             for j, sub in enumerate(markup.subscripts(scenario))
         )
-        return (
+        return StartText(
             f"Each {plain(words.observation.one)} comes from a {term('hidden', 'hidden-variable')} "
             f"{plain(words.component.one)}, which depends on the one before by the chances on the "
             f"arrows. {_layout(scenario)}EM starts from a guess at the chances, and at what each "
@@ -81,7 +92,7 @@ class MarkovStory(Story):
         name = sample.levels[SEQUENCE.key][int(sample.beside[SEQUENCE.key][row]) - 1]
         return f"{text} in sequence {name[:30]}"
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         scenario, here = snapshot.scenario, self.working(snapshot, slice(row, row + 1))
         logs = np.hstack([here.past, here.density, here.future])
         products = [tex(numbers.from_log(log)) for log in logs.sum(axis=1)]
@@ -96,7 +107,7 @@ class MarkovStory(Story):
             )
         words = (
             f"Each {plain(scenario.words.component.one)} gets a score $w$: its chance given the "
-            f"**past** × the **{telling_of(scenario).density}** here × how well it suits "
+            f"**past** × the **{family_text_of(scenario).density}** here × how well it suits "
             f"the **future**. Its {term('responsibility')} is its share of the total."
         )
         if scenario.data.sample.gaps[row]:
@@ -104,33 +115,35 @@ class MarkovStory(Story):
         if here.begins[0]:
             words += " A sequence begins here, so the past is the initial chance."
         if brief and scenario.k >= 3:
-            return words, shares
-        return words, lines + shares
+            return RowText(words, shares)
+        return RowText(words, lines + shares)
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell a few of one state's updates, first those of its row of the (K, K) transitions."""
         told = [self.update(snapshot, slot) for slot in updates.leading_slots(snapshot)]
         words = "" if snapshot.has_ended else updates.rules(snapshot.scenario)
         exceptions = dict.fromkeys(update.words for update in told if update.is_exception)
         formulas = [line for update in told for line in update.formulas]
-        return " ".join([words, *exceptions]), formulas, True
+        return MStepText(" ".join([words, *exceptions]), formulas, True)
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         return updates.explain(snapshot, slot)
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return ChainChart.of(snapshot.chart).heights
 
-    def doubts(self, snapshot: Snapshot) -> Array:
+    def ambiguities(self, snapshot: Snapshot) -> Array:
         return -sweep_of(snapshot).r.max(axis=0)
 
     def working(self, snapshot: Snapshot, rows: slice) -> Stretch:
         return worksheet.stretch_of(snapshot, rows)
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
-        return worksheet.data_columns(snapshot), worksheet.calculation_columns(snapshot)
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
+        return WorksheetColumns(
+            worksheet.data_columns(snapshot), worksheet.calculation_columns(snapshot)
+        )
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         scenario, sweep = snapshot.scenario, sweep_of(snapshot)
         visits, shape = snapshot.before.expectation.statistics, sweep.r.T.shape
 
@@ -144,7 +157,7 @@ class MarkovStory(Story):
             "r": (shape, sweep.r.T.item, numbers.share),
             "beginnings": (visits.first.shape, visits.first.item, summed),
             "moves": (visits.moves.shape, visits.moves.item, summed),
-            **sums(snapshot, telling_of(scenario).statistics_in(snapshot), visits.emitted),
+            **sums(snapshot, family_text_of(scenario).statistics_in(snapshot), visits.emitted),
         }
 
 

@@ -3,10 +3,10 @@
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import pseudo
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.moving import NOTHING, are_all_free, leading_component, moving_names
 from emstudio.explain.kinds.pseudo import Sum
-from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
+from emstudio.explain.kinds.updates import FIXED, UpdateText, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.markov.model import HiddenMarkov
@@ -62,13 +62,13 @@ def leading_slots(snapshot: Snapshot) -> list[Slot]:
     slots += [
         (spec.name, j * spec.width + place)
         for spec in model.family.specs
-        for place in telling_of(scenario).leading_places(snapshot, spec)
+        for place in family_text_of(scenario).leading_places(snapshot, spec)
     ]
     names = moving_names(scenario, j)
     return [slot for slot in slots if slot[0] in names][:MOST_UPDATES] or [("initial", j)]
 
 
-def explain(snapshot: Snapshot, slot: Slot) -> Explained:
+def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
     scenario, (name, at) = snapshot.scenario, slot
     if name not in OF_THE_CHAIN:
         return explain_update(snapshot, slot, snapshot.last_statistics.emitted)
@@ -85,10 +85,10 @@ def explain(snapshot: Snapshot, slot: Slot) -> Explained:
     result = tex(numbers.at_slot(scenario, snapshot.state.parameters, slot))
     if is_pinned(scenario, slot) or is_stuck:
         words = FIXED if is_pinned(scenario, slot) else "Nothing is left to refit it from."
-        return Explained(words, [equation(symbol, result, component=j)], is_exception=True)
+        return UpdateText(words, [equation(symbol, result, component=j)], is_exception=True)
     sides = [rule, worked, result] if snapshot.state.iteration else [rule or result]
     words, key = f"{words}{pseudo.counted_in(scenario)}.", key + pseudo.key(scenario)
-    return Explained(words, [equation(symbol, *filter(None, sides), component=j)], key)
+    return UpdateText(words, [equation(symbol, *filter(None, sides), component=j)], key)
 
 
 def _own(scenario: Scenario) -> list[str]:

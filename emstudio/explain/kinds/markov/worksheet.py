@@ -8,7 +8,7 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import columns
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.story import Column
 from emstudio.explain.text import numbers
 from emstudio.models.markov import chains
@@ -62,13 +62,13 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
 
 def calculation_columns(snapshot: Snapshot) -> list[Column]:
     scenario, visits = snapshot.scenario, snapshot.before.expectation.statistics
-    telling, has_gaps = telling_of(scenario), scenario.data.sample.gaps.any()
+    family_text, has_gaps = family_text_of(scenario), scenario.data.sample.gaps.any()
     is_several = len(scenario.model_as(HiddenMarkov).sequences) > 1
     logs, shares = partial(columns.logs_by_component, snapshot), partial(_shares, snapshot)
     past = logs("Past", "its chance given the rows before; in a first, its initial chance", "past")
-    density = f"the {telling.density} of x in this state" + ("; 1 in a gap" if has_gaps else "")
+    density = f"the {family_text.density} of x in this state" + ("; 1 in a gap" if has_gaps else "")
     found = past if is_several else _giving(past, "initial", 0)
-    found += logs(telling.density.capitalize(), density, "density")
+    found += logs(family_text.density.capitalize(), density, "density")
     found.append(
         columns.likelihood_column(
             snapshot, "ln f", lambda _, stretch: chains.log_sum(stretch.past + stretch.density)
@@ -101,7 +101,7 @@ def calculation_columns(snapshot: Snapshot) -> list[Column]:
             scenario.prior / scenario.k,
         )
         found += _giving(moves, "transition", j * scenario.k)
-    sums = columns.weighted_columns(snapshot, telling.statistics_in(snapshot), visits.emitted)
+    sums = columns.weighted_columns(snapshot, family_text.statistics_in(snapshot), visits.emitted)
     if has_gaps and sums:
         meaning = "responsibility, in the rows that are no gap"
         seen = shares(

@@ -21,8 +21,20 @@ from emstudio.explain.kinds.mixture.plane_story import (
 )
 from emstudio.explain.kinds.moving import moving_names
 from emstudio.explain.kinds.predictions import GAP
-from emstudio.explain.kinds.story import Column, Entry, Named, Story, Tool, summed
-from emstudio.explain.kinds.updates import FIXED, Explained
+from emstudio.explain.kinds.story import (
+    Column,
+    LessonQuantity,
+    MStepText,
+    NamedColumns,
+    RowText,
+    StartText,
+    StepSummaries,
+    Story,
+    Tool,
+    WorksheetColumns,
+    summed,
+)
+from emstudio.explain.kinds.updates import FIXED, UpdateText
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
 from emstudio.models.missing.model import MissingValues
@@ -66,15 +78,15 @@ class MissingStory(Story):
         title, form = scenario.declared.title, form_of(scenario)
         return title if form == "full" else f"{title}, {form} covariance"
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        return "fill in the gaps", m_step_words(scenario)[0]
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
+        return StepSummaries("fill in the gaps", m_step_words(scenario)[0])
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         gaps = int(_gaps(snapshot).sum())
         guess = equation(MU, vector(snapshot, 0)), equation("C", matrix(snapshot, 0))
         where = GAP.one if gaps == 1 else GAP.counted(gaps)
         hidden = f"What belongs in the {where} is {term('hidden', 'hidden-variable')}."
-        return (
+        return StartText(
             f"{hidden if gaps else 'No value is missing, so nothing is hidden.'} EM starts from a "
             f"guess at the mean $\\mu$ and the covariance matrix $C$"
             f"{FORMS[form_of(snapshot.scenario)].guess}.",
@@ -91,7 +103,7 @@ class MissingStory(Story):
         row = int((in_sight if in_sight.any() else gaps.any(axis=1)).argmax())
         first, formulas = (
             plain(self.describe(snapshot, row)),
-            self.observation(snapshot, row, brief)[1],
+            self.observation(snapshot, row, brief).formulas,
         )
         if brief:
             return [f"For {first}:", *formulas]
@@ -108,7 +120,7 @@ class MissingStory(Story):
     def describe(self, snapshot: Snapshot, row: int) -> str:
         return bayes.describe(snapshot.scenario, row, snapshot.chart.columns)
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         scenario, theta, pair = (
             snapshot.scenario,
             snapshot.before.parameters,
@@ -117,7 +129,7 @@ class MissingStory(Story):
         values, d = scenario.data.sample.values[row], scenario.data.sample.width
         filling, gaps = self.working(snapshot, slice(row, row + 1)), np.isnan(values)
         if not gaps.any():
-            return "", ["Nothing is missing from it, so the E-step leaves it as it is."]
+            return RowText("", ["Nothing is missing from it, so the E-step leaves it as it is."])
 
         def number(name: str, at: int) -> str:
             text = tex(numbers.at_slot(scenario, theta, (name, at)))
@@ -153,9 +165,9 @@ class MissingStory(Story):
                 "The column’s mean, plus the slope × how far the seen value is from its mean. "
                 "What the slope does not explain is the variance $V$."
             )
-        return words, formulas
+        return RowText(words, formulas)
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how the filled-in rows give the mean (d,) and the covariance (d, d)."""
         free, formulas = snapshot.scenario.model.free, []
         if free["mean"][0]:
@@ -170,16 +182,16 @@ class MissingStory(Story):
             words = ""
         else:
             words = m_step_words(snapshot.scenario)[1]
-        return words, [*two_of_many(snapshot), *formulas], False
+        return MStepText(words, [*two_of_many(snapshot), *formulas], False)
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
         stats = snapshot.last_statistics
         symbol, averaged, key = entry(snapshot, slot)
         result, n = tex(numbers.at_slot(scenario, state.parameters, slot)), str(scenario.model.n)
         if is_pinned(scenario, slot) or (state.is_held_back and name == "covariance"):
             words = FIXED if is_pinned(scenario, slot) else HELD_BACK
-            return Explained(words, [equation(symbol, result)], is_exception=True)
+            return UpdateText(words, [equation(symbol, result)], is_exception=True)
         below = "n"
         if name == "mean":
             words, above = (
@@ -202,12 +214,12 @@ class MissingStory(Story):
         sides = [fraction(above, below)]
         if state.iteration:
             sides += [fraction(total, n), result]
-        return Explained(words, [equation(symbol, *sides)], key)
+        return UpdateText(words, [equation(symbol, *sides)], key)
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values[:, snapshot.chart.columns[1]]
 
-    def doubts(self, snapshot: Snapshot) -> Array:
+    def ambiguities(self, snapshot: Snapshot) -> Array:
         gaps = _gaps(snapshot)
         return gaps.sum(axis=1) + gaps.shape[1] * gaps[:, snapshot.chart.columns].sum(axis=1)
 
@@ -217,7 +229,7 @@ class MissingStory(Story):
         filled, unsure = complete(some.values, *gaussian)
         return Filling(filled[0], unsure[0], log_density(some, *gaussian)[0])
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
         scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
         stats, mean = snapshot.before.expectation.statistics, snapshot.state.parameters["mean"]
         d, n = len(mean), scenario.model.n
@@ -275,34 +287,37 @@ class MissingStory(Story):
                 f"{d} columns; the total is divided by {d} × {n:,}"
             )
             spreads = [column("|Δ|² + V", meaning, in_all, scatter.trace(), ("covariance", 0))]
-        return columns.data_columns(snapshot), [
-            columns.likelihood_column(
-                snapshot, "ln f(seen)", lambda _, filling: filling.log_density
-            ),
-            *(
-                column(
-                    f"Filled {letter}",
-                    "as seen, or its conditional mean",
-                    partial(filled, a=a),
-                    n * stats.mean[0, a],
-                    ("mean", a),
-                )
-                for letter, a in letters.items()
-            ),
-            *(
-                column(
-                    f"V of {letter}",
-                    "the conditional variance of a gap",
-                    partial(doubt, a=a),
-                    stats.doubt[0, a, a],
-                    None,
-                )
-                for letter, a in letters.items()
-            ),
-            *spreads,
-        ]
+        return WorksheetColumns(
+            columns.data_columns(snapshot),
+            [
+                columns.likelihood_column(
+                    snapshot, "ln f(seen)", lambda _, filling: filling.log_density
+                ),
+                *(
+                    column(
+                        f"Filled {letter}",
+                        "as seen, or its conditional mean",
+                        partial(filled, a=a),
+                        n * stats.mean[0, a],
+                        ("mean", a),
+                    )
+                    for letter, a in letters.items()
+                ),
+                *(
+                    column(
+                        f"V of {letter}",
+                        "the conditional variance of a gap",
+                        partial(doubt, a=a),
+                        stats.doubt[0, a, a],
+                        None,
+                    )
+                    for letter, a in letters.items()
+                ),
+                *spreads,
+            ],
+        )
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         shape = _, d = snapshot.scenario.data.sample.values.shape
         dropped, filled = snapshot.scenario.model_as(MissingValues).shortcuts
         stats, write = snapshot.before.expectation.statistics, numbers.significant
@@ -310,7 +325,7 @@ class MissingStory(Story):
         def row(at: int) -> Filling:
             return self.working(snapshot, slice(at, at + 1))
 
-        entries: dict[str, Entry] = {
+        entries: dict[str, LessonQuantity] = {
             "gaps": ((d,), lambda at: _gaps(snapshot)[:, at].sum(), numbers.whole),
             "filled": (shape, lambda i, at: row(i).values[0, at], write),
             "doubt": (shape, lambda i, at: row(i).unsure[0, at, at], write),
@@ -321,10 +336,10 @@ class MissingStory(Story):
                 entries[f"{title}_{name}"] = values.shape, values.item, write
         return entries
 
-    def belief_names(self, scenario: Scenario) -> list[str]:
+    def posterior_names(self, scenario: Scenario) -> list[str]:
         return [f"expected {name}" for name in scenario.value_names]
 
-    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
+    def posterior_columns(self, scenario: Scenario, theta: Parameters) -> NamedColumns:
         model, sample = scenario.model_as(MissingValues), scenario.data.sample
         return predictions.of_numbers(
             scenario, *model.predicted(sample.values, theta), range(sample.width)

@@ -18,7 +18,7 @@ from emstudio.explain.code.program import (
 )
 from emstudio.explain.kinds.categorical.code import CategoricalCode
 from emstudio.explain.kinds.families import code as families
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.families.base import Refit
 from emstudio.explain.kinds.mixture.code_needs import TIE_DECIMALS, needs_of
 from emstudio.explain.kinds.mixture.plane_code import GapsCode, PlaneCode
@@ -128,7 +128,10 @@ class _Writer:
         scenario, stats = self.scenario, old.expectation.statistics
         refits = (Refit(scenario, j, stats, new.parameters) for j in range(scenario.k))
         with np.errstate(all="ignore"):
-            each = [telling_of(scenario).slips(spec.name, one, old.parameters) for one in refits]
+            each = [
+                family_text_of(scenario).common_mistakes(spec.name, one, old.parameters)
+                for one in refits
+            ]
         return {
             advice.format_map(NEUTRAL_WORDS): np.array(
                 each[0][advice] if spec.shared else [own.get(advice, np.nan) for own in each]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.quiz import in_words, trimmed
 from emstudio.explain.kinds.updates import nouns
 from emstudio.explain.text import numbers
@@ -41,10 +41,10 @@ NOTES = {
 
 
 def with_words(scenario: Scenario) -> str:
-    telling, called = telling_of(scenario), nouns(scenario)
+    family_text, called = family_text_of(scenario), nouns(scenario)
     if scenario.declared.name not in FORMULAS:
-        return telling.formula
-    words = {"x": "value", **{name: name for name in telling.symbols}}
+        return family_text.formula
+    words = {"x": "value", **{name: name for name in family_text.symbols}}
     if scenario.data.sample.trials is not None:
         trials = "flips" if called["successes"] == "heads" else "trials"
         words = {"x": called["successes"], "m": trials, "m - x": called["failures"]}
@@ -53,10 +53,10 @@ def with_words(scenario: Scenario) -> str:
 
 
 def with_numbers(scenario: Scenario, theta: Parameters, row: int, j: int) -> str:
-    telling, sample = telling_of(scenario), scenario.data.sample
+    family_text, sample = family_text_of(scenario), scenario.data.sample
     if sample[row : row + 1].gaps.any():
         return in_words("nothing was seen")
-    terms = {name: numbers.at_slot(scenario, theta, (name, j)) for name in telling.symbols}
+    terms = {name: numbers.at_slot(scenario, theta, (name, j)) for name in family_text.symbols}
     terms["x"] = numbers.observed(scenario, float(sample.values[row]))
     if sample.trials is not None:
         terms |= {"m": f"{sample.trials[row]:.0f}", "m - x": f"{sample.failures[row]:.0f}"}
@@ -64,7 +64,7 @@ def with_numbers(scenario: Scenario, theta: Parameters, row: int, j: int) -> str
     if "p" in terms:
         terms["1 - p"] = f"(1 - {terms['p']})"
     if scenario.declared.name not in FORMULAS:
-        return rf"{telling.distribution(terms, sample)} \text{{ at }} {terms['x']}"
+        return rf"{family_text.distribution(terms, sample)} \text{{ at }} {terms['x']}"
     return FORMULAS[scenario.declared.name](terms)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
-from emstudio.explain.kinds.families.base import times
-from emstudio.explain.kinds.story import Column, Entry
+from emstudio.explain.kinds.families.base import count_factor
+from emstudio.explain.kinds.story import Column, LessonQuantity, RowText
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, term, tex
 from emstudio.models.mixture.labels import label_of, labelled_rows
@@ -35,10 +35,10 @@ def origin(scenario: Scenario) -> str:
 
 def likelihood(scenario: Scenario) -> str:
     """ℓ in TeX."""
-    known = rf"\Sigma_{{\text{{known}}}} \, {times(scenario)}\ln(\pi_k \, f_k(x_i))"
+    known = rf"\Sigma_{{\text{{known}}}} \, {count_factor(scenario)}\ln(\pi_k \, f_k(x_i))"
     if count(scenario) == len(scenario.data.sample):
         return known
-    return known + "\n" + rf"+ \Sigma_{{\text{{rest}}}} \, {times(scenario)}\ln f(x_i)"
+    return known + "\n" + rf"+ \Sigma_{{\text{{rest}}}} \, {count_factor(scenario)}\ln f(x_i)"
 
 
 def first_unlabelled(sample: Sample, *wishes: Mask) -> int | None:
@@ -56,7 +56,7 @@ def in_an_e_step(scenario: Scenario) -> str:
     return f"Each {one} with a {term('known label', 'labels')} goes wholly to its own {component}."
 
 
-def observation(snapshot: Snapshot, row: int, j: int) -> tuple[str, list[str]]:
+def observation(snapshot: Snapshot, row: int, j: int) -> RowText:
     """For a row whose label is component j: the words, and the blocks that a brief card has too."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     steps = bayes.work_out(scenario, scenario.data.sample[row : row + 1], theta)
@@ -65,17 +65,20 @@ def observation(snapshot: Snapshot, row: int, j: int) -> tuple[str, list[str]]:
     repeats = "" if count == 1 else f"its count, {numbers.whole(count)}, times "
     weight = tex(numbers.at_slot(scenario, theta, ("weight", j)))
     density = tex(numbers.from_log(steps.log_density[j, 0]))
-    return f"Its {term('label is known', 'labels')}, so it needs no Bayes’ rule.", [
-        f"By its label, all of it goes to {markup.name(scenario, j)}:",
-        equation(f"r_{{{subscripts[j]}}}", "1", component=j),
-        f"Its term in ℓ is {repeats}the logarithm of just one product:",
-        equation(
-            rf"\pi_{{{subscripts[j]}}} \, f_{{{subscripts[j]}}}(x)",
-            rf"{weight} \times {density}",
-            tex(numbers.from_log(steps.log_joint[j, 0])),
-            component=j,
-        ),
-    ]
+    return RowText(
+        f"Its {term('label is known', 'labels')}, so it needs no Bayes’ rule.",
+        [
+            f"By its label, all of it goes to {markup.name(scenario, j)}:",
+            equation(f"r_{{{subscripts[j]}}}", "1", component=j),
+            f"Its term in ℓ is {repeats}the logarithm of just one product:",
+            equation(
+                rf"\pi_{{{subscripts[j]}}} \, f_{{{subscripts[j]}}}(x)",
+                rf"{weight} \times {density}",
+                tex(numbers.from_log(steps.log_joint[j, 0])),
+                component=j,
+            ),
+        ],
+    )
 
 
 def columns(scenario: Scenario) -> list[Column]:
@@ -90,7 +93,7 @@ def columns(scenario: Scenario) -> list[Column]:
     return [Column("Label", meaning, lambda rows, _: rows.beside["labels"], name, is_words=True)]
 
 
-def quantities(scenario: Scenario) -> dict[str, Entry]:
+def quantities(scenario: Scenario) -> dict[str, LessonQuantity]:
     sample = scenario.data.sample
 
     def label(row: int) -> int:

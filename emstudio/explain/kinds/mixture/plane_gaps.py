@@ -7,7 +7,7 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, predictions
-from emstudio.explain.kinds.story import Column, Entry
+from emstudio.explain.kinds.story import Column, LessonQuantity
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, plain, tex, tinted_tex
 from emstudio.models.mixture.model import Mixture
@@ -98,7 +98,7 @@ def worksheet_columns(snapshot: Snapshot, fill: Filler) -> list[Column]:
     ]
 
 
-def quantities(snapshot: Snapshot) -> dict[str, Entry]:
+def quantities(snapshot: Snapshot) -> dict[str, LessonQuantity]:
     """For lessons. They have the names that they have with one Gaussian."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     sample, write = scenario.data.sample, numbers.significant

@@ -8,14 +8,22 @@ import numpy as np
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import predictions, pseudo
-from emstudio.explain.kinds.families.base import Refit, Statistic, times
+from emstudio.explain.kinds.families.base import Refit, Statistic, count_factor
 from emstudio.explain.kinds.mixture import plane_gaps
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
-from emstudio.explain.kinds.mixture.story import MixtureStory, holding, share_gives
+from emstudio.explain.kinds.mixture.story import MixtureStory, share_gives, share_sentences
 from emstudio.explain.kinds.moving import leading_component, moving_names
 from emstudio.explain.kinds.pseudo import Sum
-from emstudio.explain.kinds.story import Column, Entry, Named, Tool
-from emstudio.explain.kinds.updates import FIXED, Explained, explain_update
+from emstudio.explain.kinds.story import (
+    LessonQuantity,
+    MStepText,
+    NamedColumns,
+    StartText,
+    StepSummaries,
+    Tool,
+    WorksheetColumns,
+)
+from emstudio.explain.kinds.updates import FIXED, UpdateText, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.families.multivariate import COVARIANCE
@@ -53,9 +61,11 @@ class PlaneStory(MixtureStory):
     def title(self, scenario: Scenario) -> str:
         return f"{super().title(scenario)}, {scenario.settings[COVARIANCE.key]} covariance"
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
-        sharing, refitting = super().deeds(scenario)
-        return f"{sharing} and fill the gaps" if _has_gaps(scenario) else sharing, refitting
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
+        sharing, refitting = super().step_summaries(scenario)
+        return StepSummaries(
+            f"{sharing} and fill the gaps" if _has_gaps(scenario) else sharing, refitting
+        )
 
     def assumptions(self, snapshot: Snapshot) -> list[str]:
         if not _has_gaps(snapshot.scenario):
@@ -70,8 +80,8 @@ class PlaneStory(MixtureStory):
     def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
         return plane_gaps.prediction(snapshot, row, brief)
 
-    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
-        shares, sample = super().beliefs(scenario, theta), scenario.data.sample
+    def posterior_columns(self, scenario: Scenario, theta: Parameters) -> NamedColumns:
+        shares, sample = super().posterior_columns(scenario, theta), scenario.data.sample
         if not sample.has_gaps:
             return shares
         r = np.array([column for _, column in shares])
@@ -79,20 +89,20 @@ class PlaneStory(MixtureStory):
         columns = predictions.columns_with_gaps(sample)
         return shares + predictions.of_numbers(scenario, *predicted, columns)
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         of_gaps = plane_gaps.quantities(snapshot) if _has_gaps(snapshot.scenario) else {}
         return super().quantities(snapshot) | of_gaps
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
         data, calculation = super().columns(snapshot)
         if _has_gaps(snapshot.scenario):  # between the responsibilities and what they multiply
             at = 1 + max(
                 at for at, it in enumerate(calculation) if it.gives and it.gives[0] == "weight"
             )
             calculation[at:at] = plane_gaps.worksheet_columns(snapshot, plane_gaps.filler(snapshot))
-        return data, calculation
+        return WorksheetColumns(data, calculation)
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values[:, snapshot.chart.columns[1]]
 
     def distribution(self, snapshot: Snapshot, j: int) -> str:
@@ -101,13 +111,13 @@ class PlaneStory(MixtureStory):
         mean = vector(snapshot, j) if is_whole else rf"\mu_{{{sub}}}"
         return rf"\text{{Normal}}({mean}, C_{{{sub}}})"
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         origin, model, likelihood = super().start(snapshot)
         if (d := snapshot.scenario.data.sample.width) > 2:
             model += (
                 f"\n\nEach mean $\\mu$ has {d} values, and each covariance matrix $C$ is {d} × {d}."
             )
-        return origin, model, likelihood
+        return StartText(origin, model, likelihood)
 
     def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
         (x, y), spec = snapshot.chart.columns, spec_of(snapshot.scenario.model, "covariance")
@@ -123,7 +133,7 @@ class PlaneStory(MixtureStory):
             ),
         ]
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how one component gets its weight, its mean (d,) and its covariance (d, d)."""
         scenario, state = snapshot.scenario, snapshot.state
         j = leading_component(scenario, (j for found in state.findings for j in found.components))
@@ -151,9 +161,11 @@ class PlaneStory(MixtureStory):
         usual = share_gives(scenario, j, {"covariance": FORMS[form]})
         if _has_gaps(scenario) and {"mean", "covariance"} & {*moves}:
             usual += f" {FILLED_WITH_DOUBT if 'covariance' in moves else FILLED}"
-        return holding(snapshot, j, usual, exception), [*shown, *formulas], scenario.k > 1
+        return MStepText(
+            share_sentences(snapshot, j, usual, exception), [*shown, *formulas], scenario.k > 1
+        )
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         if slot[0] == "weight":
             return explain_update(snapshot, slot)
         scenario, state = snapshot.scenario, snapshot.state
@@ -166,13 +178,13 @@ class PlaneStory(MixtureStory):
         troubles = {finding.trouble for finding in state.findings if j in finding.components}
         stated = [equation(symbol, result, component=j)]
         if is_pinned(scenario, slot):
-            return Explained(FIXED, stated, is_exception=True)
+            return UpdateText(FIXED, stated, is_exception=True)
         if Trouble.EMPTY in troubles and not spec.shared:
-            return Explained(
+            return UpdateText(
                 "With no share of the data, it stays as it was.", stated, is_exception=True
             )
         if slot[0] != "mean" and troubles & {Trouble.GUARDED, Trouble.COLLAPSED}:
-            return Explained(HELD_BACK, stated, is_exception=True)
+            return UpdateText(HELD_BACK, stated, is_exception=True)
         words, above, below = _update_of(refit, slot[0], at, term, _letters(snapshot, slot)[0])
         symbolic, numeric = above.over(below)
         sides = [symbolic, numeric, result] if state.iteration else [symbolic]
@@ -185,7 +197,7 @@ class PlaneStory(MixtureStory):
             key += f" A hat marks a value as the {plain(scenario.words.component.one)} fills it in."
             key += "" if slot[0] == "mean" else " $V$ is its doubt, which is 0 for what was seen."
         key += pseudo.key(scenario, symbolic)
-        return Explained(words, [equation(symbol, *sides, component=j)], key)
+        return UpdateText(words, [equation(symbol, *sides, component=j)], key)
 
 
 def _update_of(refit: Refit, name: str, at: int, term: str, letter: str) -> tuple[str, Sum, Sum]:
@@ -201,11 +213,11 @@ def _update_of(refit: Refit, name: str, at: int, term: str, letter: str) -> tupl
     if name == "mean":
         average = rf"\bar{{{letter}}}"
         above = summed(refit.weighted(term), average, lambda of: of.count * of.mean[:, at])
-        return "of its column", above, refit.holding
+        return "of its column", above, refit.own_divisor
     words, d = "of this product of distances from the mean", spec.cell[0]
     term = _with_doubt(refit, term)
     if spec.shared:
-        pooled = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, {term}"
+        pooled = rf"\Sigma_k \Sigma_i \, {count_factor(scenario)}r_{{ik}} \, {term}"
         above = summed(
             pooled, r"\Sigma_k D_k", lambda of: np.full(scenario.k, scatter(of)[:, at].sum())
         )
@@ -215,11 +227,11 @@ def _update_of(refit: Refit, name: str, at: int, term: str, letter: str) -> tupl
         return (
             words,
             summed(refit.weighted(term), "D", lambda of: scatter(of)[:, at]),
-            refit.holding,
+            refit.own_divisor,
         )
     squares = refit.weighted(_with_doubt(refit, rf"|{_row(refit)} - \mu|^2", TRACE))
     above = summed(squares, "D", lambda of: scatter(of)[:, :: d + 1].sum(axis=1))
-    below = Sum(rf"d \, {refit.held}", refit.number(refit.stats.count * d))
+    below = Sum(rf"d \, {refit.total_symbol}", refit.number(refit.stats.count * d))
     return "squared distance from the mean, per column", above, below.plus(scenario, "d", str(d))
 
 
@@ -294,11 +306,11 @@ def _matrix_rule(refit: Refit) -> str:
     form, offset = refit.scenario.settings[COVARIANCE.key], rf"{_row(refit)} - \mu_{{{refit.sub}}}"
     if form == "tied":
         product = _with_doubt(refit, rf"({_row(refit)} - \mu_k)({_row(refit)} - \mu_k)^\top")
-        terms = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}r_{{ik}} \, {product}"
-        return _rule(refit, terms, r"\Sigma_k D_k", refit.everything)
+        terms = rf"\Sigma_k \Sigma_i \, {count_factor(refit.scenario)}r_{{ik}} \, {product}"
+        return _rule(refit, terms, r"\Sigma_k D_k", refit.pooled_divisor)
     if form == "spherical":
         d = refit.scenario.data.sample.width
-        below = Sum(rf"{d} \, {refit.held}", "").plus_for_all(refit.scenario, d)
+        below = Sum(rf"{d} \, {refit.total_symbol}", "").plus_for_all(refit.scenario, d)
         squares = _with_doubt(refit, f"|{offset}|^2", TRACE)
         return _rule(refit, refit.weighted(squares), "D", below) + r" \, I"
     product = _with_doubt(refit, rf"({offset})({offset})^\top")
@@ -307,7 +319,7 @@ def _matrix_rule(refit: Refit) -> str:
 
 
 def _holding(refit: Refit) -> Sum:
-    return Sum(refit.held, "").plus(refit.scenario)
+    return Sum(refit.total_symbol, "").plus(refit.scenario)
 
 
 def _rule(refit: Refit, total: str, pseudo_symbol: str, below: Sum) -> str:

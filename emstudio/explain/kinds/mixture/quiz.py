@@ -6,7 +6,7 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.mixture import densities
 from emstudio.explain.kinds.mixture.refit_questions import called, refit_questions
 from emstudio.explain.kinds.quiz import (
@@ -107,7 +107,7 @@ class MixtureQuiz(Quiz):
 
 
 def _density(scenario: Scenario) -> str:
-    return "density" if telling_of(scenario).density == "density" else "chance"
+    return family_text_of(scenario).density_for_beginners
 
 
 def _heading(scenario: Scenario, title: str) -> list[Given]:

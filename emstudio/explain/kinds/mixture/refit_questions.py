@@ -3,7 +3,7 @@
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.families import telling_of
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.families.base import Refit, Statistic
 from emstudio.explain.kinds.mixture.densities import factor
 from emstudio.explain.kinds.quiz import SHARE_SLACK, SHARE_STEP, Help, Question, stated
@@ -22,7 +22,7 @@ def called(scenario: Scenario, name: str) -> str:
 
 def refit_questions(after: Snapshot) -> dict[Slot, Question]:
     scenario, old, new = after.scenario, after.before.parameters, after.state.parameters
-    model, telling = scenario.model_as(Mixture), telling_of(scenario)
+    model, family_text = scenario.model_as(Mixture), family_text_of(scenario)
     r, stats = model.assign(scenario.data.sample, old)[0], after.before.expectation.statistics
     many = scenario.words.observation.many
 
@@ -47,7 +47,7 @@ def refit_questions(after: Snapshot) -> dict[Slot, Question]:
         results = [float(theta[name][j]) for theta in fair]
         own = {"That is its total share. Divide it by the number of {many}.": stats.count[j]}
         if not spec.is_weight:
-            own = telling.slips(name, refit, old)
+            own = family_text.common_mistakes(name, refit, old)
         what = called(scenario, name)
         title = f"New shared {what}" if spec.shared else f"New {what} of {scenario.names[j]}"
         return Question(
@@ -69,7 +69,9 @@ def refit_questions(after: Snapshot) -> dict[Slot, Question]:
         for spec in model.specs
         for j in range(scenario.k)
         if spec.free_count(model.free[spec.name]) and model.free[spec.name][j]
-        if stats.count[j] > 0 and not (spec.shared and j) and spec.name not in telling.by_machine
+        if stats.count[j] > 0
+        and not (spec.shared and j)
+        and spec.name not in family_text.solved_numerically
     }
 
 
@@ -80,7 +82,7 @@ def _phrase(scenario: Scenario, text: str) -> str:
 
 def _statistics(scenario: Scenario, spec: ParameterSpec) -> list[Statistic]:
     """Those that its update reads."""
-    every = () if spec.is_weight else telling_of(scenario).statistics
+    every = () if spec.is_weight else family_text_of(scenario).statistics
     return [statistic for statistic in every if statistic.gives in (spec.name, "")]
 
 
@@ -97,7 +99,7 @@ def _advice(after: Snapshot, refit: Refit, spec: ParameterSpec) -> str:
         return markup.unmarked(explain_update(after, (spec.name, refit.j)).words)
     if spec.is_weight:
         return _phrase(scenario, "Add up its shares of all the {many}, and divide by their number.")
-    rule = telling_of(scenario).working(spec.name, refit).words
+    rule = family_text_of(scenario).update_rule(spec.name, refit).words
     totals = ", and ".join(statistic.meaning for statistic in _statistics(scenario, spec))
     how = f" Begin by adding up {totals}, over all the {{many}}." if totals else ""
     return _phrase(scenario, f"It is {rule}.{how}")
@@ -135,6 +137,6 @@ def _working(after: Snapshot, refit: Refit, spec: ParameterSpec) -> list[str]:
     if spec.is_weight:
         sum_ = markup.fraction(refit.number(refit.stats.count), str(scenario.model.n))
     else:
-        sum_ = telling_of(scenario).working(spec.name, refit).numeric
+        sum_ = family_text_of(scenario).update_rule(spec.name, refit).numeric
     title = f"The new {called(scenario, spec.name)}"
     return stated(title, sum_, refit.value(spec.name), component=refit.j)

@@ -10,14 +10,25 @@ import numpy as np
 from emstudio.explain.core import notation
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns, pseudo
-from emstudio.explain.kinds.families import telling_of
-from emstudio.explain.kinds.families.base import Refit, Statistic, times
+from emstudio.explain.kinds.families import family_text_of
+from emstudio.explain.kinds.families.base import Refit, Statistic, count_factor
 from emstudio.explain.kinds.mixture import known_labels
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.moving import NOTHING, moving, moving_names
 from emstudio.explain.kinds.predictions import Listed
-from emstudio.explain.kinds.story import Column, Entry, Story, Tool, summed
-from emstudio.explain.kinds.updates import Explained, explain_update
+from emstudio.explain.kinds.story import (
+    Column,
+    LessonQuantity,
+    MStepText,
+    RowText,
+    StartText,
+    StepSummaries,
+    Story,
+    Tool,
+    WorksheetColumns,
+    summed,
+)
+from emstudio.explain.kinds.updates import UpdateText, explain_update
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, name, plain, term, tex
 from emstudio.models.families import COLUMN_FAMILIES
@@ -70,11 +81,11 @@ class MixtureStory(Story):
             + pseudo.in_title(scenario)
         )
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
         verb, words = "assign" if scenario.hard else "share out", scenario.words
-        return f"{verb} the {words.observation.many}", _refitted(scenario)
+        return StepSummaries(f"{verb} the {words.observation.many}", _refitted(scenario))
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         scenario, words = snapshot.scenario, snapshot.scenario.words
 
         def weighted(j: int) -> str:
@@ -90,12 +101,12 @@ class MixtureStory(Story):
             if scenario.k > 1
             else f"Every {one} comes from the same {component}, so no label is hidden."
         )
-        argument = telling_of(scenario).argument
-        likelihood = rf"\Sigma_i \, {times(scenario)}\ln f({argument.tex_of_a_row})"
+        argument = family_text_of(scenario).argument
+        likelihood = rf"\Sigma_i \, {count_factor(scenario)}\ln f({argument.tex_of_a_row})"
         if known_labels.count(scenario):
             origin, likelihood = known_labels.origin(scenario), known_labels.likelihood(scenario)
         guess = f"EM starts from a guess at the {term('mixture')}:"
-        return (
+        return StartText(
             " ".join([origin, *self.assumptions(snapshot), guess]),
             equation(f"f({argument.tex})", "\n+ ".join(terms)),
             likelihood,
@@ -107,7 +118,7 @@ class MixtureStory(Story):
         if (row := _example_row(snapshot)) is None:
             return [labelled, totals_held(snapshot)]
         first = plain(self.describe(snapshot, row))
-        blocks = self.observation(snapshot, row, brief)[1]
+        blocks = self.observation(snapshot, row, brief).formulas
         formulas = [block for block in blocks if not isinstance(block, Listed)]
         if brief:
             return [f"Bayes’ rule, for {first}:", *formulas]
@@ -126,14 +137,14 @@ class MixtureStory(Story):
     def describe(self, snapshot: Snapshot, row: int) -> str:
         return bayes.describe(snapshot.scenario, row, snapshot.chart.columns)
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         scenario = snapshot.scenario
         predicted = self.prediction(snapshot, row, brief)
         # The outcome comes first, as a small card has no room for all the working.
         outcome = self.prediction(snapshot, row, brief=True)
         if (label := label_of(scenario.data.sample, row)) is not None:
             words, formulas = known_labels.observation(snapshot, row, label)
-            return " ".join([*outcome, words]), formulas + predicted
+            return RowText(" ".join([*outcome, words]), formulas + predicted)
         component = plain(scenario.words.component.one)
         words = (
             f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each {component}, "
@@ -143,16 +154,16 @@ class MixtureStory(Story):
             words = " ".join([*outcome, words, "Only the columns that were seen count in $f$."])
         words = f"{self.remark_on(snapshot, row)} {words}".strip()
         formulas = bayes.formulas(snapshot, row)
-        return words, (formulas[scenario.k + 1 :] if brief else formulas) + predicted
+        return RowText(words, (formulas[scenario.k + 1 :] if brief else formulas) + predicted)
 
     def find(self, snapshot: Snapshot, which: str) -> int:
         """A row with a count of 0 is no observation, and a gap is neither high nor low."""
-        scores = self.doubts(snapshot) if which == "ambiguous" else self.sizes(snapshot)
+        scores = self.ambiguities(snapshot) if which == "ambiguous" else self.row_values(snapshot)
         scores = np.where(np.isnan(scores), -np.inf, -scores if which == "lowest" else scores)
         observed = np.flatnonzero(snapshot.scenario.data.sample.row_counts())
         return int(observed[scores[observed].argmax()])
 
-    def doubts(self, snapshot: Snapshot) -> Array:
+    def ambiguities(self, snapshot: Snapshot) -> Array:
         blocks = snapshot.scenario.model_as(Mixture).posterior_blocks(snapshot.before.parameters)
         return -np.concatenate([r.max(axis=0) for r in blocks])
 
@@ -160,9 +171,9 @@ class MixtureStory(Story):
         scenario = snapshot.scenario
         return bayes.work_out(scenario, scenario.data.sample[rows], snapshot.before.parameters)
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
         scenario, stats = snapshot.scenario, snapshot.before.expectation.statistics
-        density, argument = _density(scenario), telling_of(scenario).argument
+        density, argument = _density(scenario), family_text_of(scenario).argument
         counted = "" if scenario.data.sample.counts is None else "c · "
         total, log_total, ruled_out = f"Total f({argument.text})", f"ln f({argument.text})", ""
         if known_labels.count(scenario):
@@ -185,9 +196,11 @@ class MixtureStory(Story):
             *_share_columns(snapshot),
             *columns.weighted_columns(snapshot, self.statistics(snapshot), stats),
         ]
-        return [*columns.data_columns(snapshot), *known_labels.columns(scenario)], calculation
+        return WorksheetColumns(
+            [*columns.data_columns(snapshot), *known_labels.columns(scenario)], calculation
+        )
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         shape = rows, _ = len(snapshot.scenario.data.sample), snapshot.scenario.k
 
         def steps(row: int) -> bayes.Steps:
@@ -203,22 +216,22 @@ class MixtureStory(Story):
         }
 
 
-class ToldByFamily(MixtureStory):
-    """A mixture whose formulas all come from its family's `Telling`."""
+class FamilyMixtureStory(MixtureStory):
+    """A mixture whose formulas all come from its family's `FamilyText`."""
 
     def help_page(self, scenario: Scenario) -> str:
         return scenario.declared.name
 
     def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
-        return telling_of(snapshot.scenario).statistics_in(snapshot)
+        return family_text_of(snapshot.scenario).statistics_in(snapshot)
 
     def distribution(self, snapshot: Snapshot, j: int) -> str:
-        return telling_of(snapshot.scenario).distribution_in(snapshot, j)
+        return family_text_of(snapshot.scenario).distribution_in(snapshot, j)
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         return explain_update(snapshot, slot)
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how a few leading values, each one number, are refitted to the responsibilities."""
         scenario, slots = snapshot.scenario, _leading_slots(snapshot)
         updates = [explain_update(snapshot, slot) for slot in slots]
@@ -230,14 +243,14 @@ class ToldByFamily(MixtureStory):
             if update.is_exception and owner == j
         )
         usual = updates[0].words if len(moving(scenario)) == 1 else share_gives(scenario, j)
-        return (
-            holding(snapshot, j, usual, " ".join(exceptions)),
+        return MStepText(
+            share_sentences(snapshot, j, usual, " ".join(exceptions)),
             [formula for update in updates for formula in update.formulas],
             _movable_values(scenario) > len(slots),
         )
 
 
-class ColumnStory(ToldByFamily):
+class ColumnStory(FamilyMixtureStory):
     """A mixture of one column of numbers."""
 
     chart = ColumnChart
@@ -250,7 +263,7 @@ class ColumnStory(ToldByFamily):
         tools = super().tools(scenario)
         return tools if known_labels.count(scenario) or scenario.prior else tools | {Tool.PRACTICE}
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return ColumnChart.of(snapshot.chart).x
 
 
@@ -288,7 +301,7 @@ def share_gives(scenario: Scenario, j: int, called: Mapping[str, str] | None = N
     return " ".join(sentences)
 
 
-def holding(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
+def share_sentences(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
     scenario, ended = snapshot.scenario, snapshot.has_ended
     held = tex(summed(float(snapshot.before.expectation.statistics.count[j])))
     from_prior = f", and {pseudo.counted(scenario)}" if scenario.prior else ""
@@ -302,7 +315,9 @@ def holding(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
     return f"The responsibilities stay as they are. {holds} {exception or usual}"
 
 
-def sums(snapshot: Snapshot, statistics: Sequence[Statistic], stats: Any) -> dict[str, Entry]:
+def sums(
+    snapshot: Snapshot, statistics: Sequence[Statistic], stats: Any
+) -> dict[str, LessonQuantity]:
     k, theta = snapshot.scenario.k, snapshot.state.parameters
     return {
         "held": ((k,), lambda j: stats.count[j], summed),
@@ -332,12 +347,12 @@ def _terms_of_the_likelihood(rows: Sample, steps: bayes.Steps) -> Array:
 
 
 def _density(scenario: Scenario) -> str:
-    return telling_of(scenario).density
+    return family_text_of(scenario).density
 
 
 def _leading_slots(snapshot: Snapshot) -> list[Slot]:
     """The updates shown unasked: all if they are few, otherwise those of one component."""
-    model, telling = snapshot.scenario.model, telling_of(snapshot.scenario)
+    model, family_text = snapshot.scenario.model, family_text_of(snapshot.scenario)
     specs = sorted(moving(snapshot.scenario), key=lambda spec: spec.is_weight)
     troubled = {j for finding in snapshot.state.findings for j in finding.components}
     by_component = [
@@ -345,7 +360,7 @@ def _leading_slots(snapshot: Snapshot) -> list[Slot]:
             (spec.name, j * spec.width + place)
             for spec in specs
             if model.free[spec.name][j]
-            for place in telling.leading_places(snapshot, spec)
+            for place in family_text.leading_places(snapshot, spec)
         ]
         for j in sorted(range(model.k), key=lambda j: j not in troubled)
     ]

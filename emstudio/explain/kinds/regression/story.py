@@ -8,18 +8,25 @@ import numpy as np
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
 from emstudio.explain.kinds.columns import count_column, heading
-from emstudio.explain.kinds.mixture.story import ToldByFamily, holding, share_gives
+from emstudio.explain.kinds.mixture.story import FamilyMixtureStory, share_gives, share_sentences
 from emstudio.explain.kinds.moving import leading_component, moving
 from emstudio.explain.kinds.regression.chart import RegressionChart
-from emstudio.explain.kinds.regression.telling import (
+from emstudio.explain.kinds.regression.family_text import (
     ADJUSTED,
     MOST_TERMS,
-    RegressionTelling,
+    RegressionText,
     heading_of,
     letters_key,
 )
-from emstudio.explain.kinds.story import Column, Entry, Tool
-from emstudio.explain.kinds.updates import Explained
+from emstudio.explain.kinds.story import (
+    Column,
+    LessonQuantity,
+    MStepText,
+    StartText,
+    Tool,
+    WorksheetColumns,
+)
+from emstudio.explain.kinds.updates import UpdateText
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, plain, tex
 from emstudio.models.parameters import Array, Slot
@@ -28,10 +35,10 @@ from emstudio.models.regression.family import predicted, residuals
 from emstudio.models.sample import GROUPS, Sample
 from emstudio.scenarios.scenario import Scenario
 
-TELLING = RegressionTelling()
+FAMILY_TEXT = RegressionText()
 
 
-class RegressionStory(ToldByFamily):
+class RegressionStory(FamilyMixtureStory):
     """The E-step shares the rows out among the lines, and the M-step is weighted least squares."""
 
     chart = RegressionChart
@@ -48,7 +55,7 @@ class RegressionStory(ToldByFamily):
         hard = ", hard assignment" if scenario.hard else ""
         return f"{scenario.declared.title}, K = {scenario.k}{shared}{hard}"
 
-    def sizes(self, snapshot: Snapshot) -> Array:
+    def row_values(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values[:, 0]
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
@@ -56,7 +63,7 @@ class RegressionStory(ToldByFamily):
         columns = (*range(1, width), 0) if width <= 1 + MOST_TERMS else snapshot.chart.columns
         return bayes.describe(snapshot.scenario, row, columns)
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         scenario, width = snapshot.scenario, snapshot.scenario.data.sample.width
         origin, model, likelihood = super().start(snapshot)
         key = f"Here {letters_key(scenario, [0, 1])}."
@@ -65,7 +72,7 @@ class RegressionStory(ToldByFamily):
                 rf"Here {letters_key(scenario, [0])}. A line’s height $\hat{{y}}$ is its "
                 f"intercept, plus a slope times each of the {width - 1} predictors $x$."
             )
-        return origin, f"{model}\n\n{key}", likelihood
+        return StartText(origin, f"{model}\n\n{key}", likelihood)
 
     def remark_on(self, snapshot: Snapshot, row: int) -> str:
         """Say how far the row lay from each line at the latest E-step, if the lines are few."""
@@ -80,14 +87,14 @@ class RegressionStory(ToldByFamily):
         ]
         return f"It lies {numbers.listed(places)}."
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how one line gets the slope on screen, its intercept, its sd and its weight."""
         scenario, findings = snapshot.scenario, snapshot.state.findings
         j = leading_component(scenario, (j for found in findings for j in found.components))
         updates = [
             self.update(snapshot, (spec.name, j * spec.width + place))
             for spec in sorted(moving(scenario, j), key=lambda spec: spec.is_weight)
-            for place in TELLING.leading_places(snapshot, spec)
+            for place in FAMILY_TEXT.leading_places(snapshot, spec)
         ]
         exceptions = dict.fromkeys(update.words for update in updates if update.is_exception)
         line = rf"line (slope $\beta_{{{snapshot.chart.columns[0]}}}$, intercept $\beta_0$)"
@@ -96,13 +103,13 @@ class RegressionStory(ToldByFamily):
         if any(r"\tilde" in formula for formula in formulas):
             key = f"Here {letters_key(scenario, snapshot.chart.columns[:1])}, and {ADJUSTED}"
             formulas.insert(1, key)
-        return (
-            holding(snapshot, j, usual, " ".join(exceptions)),
+        return MStepText(
+            share_sentences(snapshot, j, usual, " ".join(exceptions)),
             formulas,
             scenario.k > 1 or scenario.data.sample.width > 2,
         )
 
-    def update(self, snapshot: Snapshot, slot: Slot) -> Explained:
+    def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         scenario, told = snapshot.scenario, super().update(snapshot, slot)
         if slot[0] == "weight":
             return told
@@ -113,15 +120,17 @@ class RegressionStory(ToldByFamily):
             return _untold_slope(snapshot, slot)
         return told
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
         scenario, sample = snapshot.scenario, snapshot.scenario.data.sample
         data = [_data_column(scenario, at) for at in (*range(1, sample.width), 0)]
         if sample.counts is not None:
             data.append(count_column(snapshot))
-        calculation = super().columns(snapshot)[1]
-        return data, [*(_residual_column(snapshot, j) for j in range(scenario.k)), *calculation]
+        calculation = super().columns(snapshot).calculation
+        return WorksheetColumns(
+            data, [*(_residual_column(snapshot, j) for j in range(scenario.k)), *calculation]
+        )
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         scenario, beta = snapshot.scenario, snapshot.before.parameters["coefficient"]
         sample, written = scenario.data.sample, partial(_in_units_of_y, scenario)
         shape = len(sample), scenario.k
@@ -136,11 +145,11 @@ def _in_units_of_y(scenario: Scenario, value: float) -> str:
     return numbers.fixed(value, min(numbers.data_decimals(scenario), 8 - numbers.magnitude(value)))
 
 
-def _untold_slope(snapshot: Snapshot, slot: Slot) -> Explained:
+def _untold_slope(snapshot: Snapshot, slot: Slot) -> UpdateText:
     scenario = snapshot.scenario
     j, at = divmod(slot[1], scenario.data.sample.width)
     value = tex(numbers.at_slot(scenario, snapshot.state.parameters, slot))
-    return Explained(
+    return UpdateText(
         f"All its rows have the same {plain(scenario.value_names[at])}, so they say nothing of "
         "that slope, and it stays as it was.",
         [equation(rf"\beta_{{{markup.subscripts(scenario)[j]},{at}}}", value, component=j)],

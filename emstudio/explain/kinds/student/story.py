@@ -9,12 +9,23 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
-from emstudio.explain.kinds.families.base import Refit, times
+from emstudio.explain.kinds.families.base import Refit, count_factor
 from emstudio.explain.kinds.mixture.story import ColumnStory
 from emstudio.explain.kinds.moving import NOTHING, moving_names
-from emstudio.explain.kinds.story import Column, Entry, Named, Tool, summed
+from emstudio.explain.kinds.story import (
+    Column,
+    LessonQuantity,
+    MStepText,
+    NamedColumns,
+    RowText,
+    StartText,
+    StepSummaries,
+    Tool,
+    WorksheetColumns,
+    summed,
+)
 from emstudio.explain.kinds.student.chart import StudentChart, weights_of
-from emstudio.explain.kinds.student.telling import HIDDEN_WEIGHT, StudentTelling
+from emstudio.explain.kinds.student.family_text import HIDDEN_WEIGHT, StudentText
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
 from emstudio.models.mixture.model import Mixture
@@ -24,7 +35,7 @@ from emstudio.models.student.family import hidden_weights, squared_distances
 from emstudio.models.student.model import NEARLY_GAUSSIAN
 from emstudio.scenarios.scenario import Scenario
 
-TELLING = StudentTelling()
+FAMILY_TEXT = StudentText()
 LETTERS = r"$\mu$ is the mean, $\sigma$ the scale and $\nu$ the df"
 
 
@@ -43,13 +54,17 @@ class StudentStory(ColumnStory):
     def title(self, scenario: Scenario) -> str:
         return scenario.declared.title if scenario.k == 1 else super().title(scenario)
 
-    def deeds(self, scenario: Scenario) -> tuple[str, str]:
+    def step_summaries(self, scenario: Scenario) -> StepSummaries:
         many = scenario.words.observation.many
         if scenario.k > 1:
-            return f"share out and weigh the {many}", super().deeds(scenario)[1]
-        return f"weigh the {many}", "refit the curve" if moving_names(scenario) else NOTHING
+            return StepSummaries(
+                f"share out and weigh the {many}", super().step_summaries(scenario).m_step
+            )
+        return StepSummaries(
+            f"weigh the {many}", "refit the curve" if moving_names(scenario) else NOTHING
+        )
 
-    def start(self, snapshot: Snapshot) -> tuple[str, str, str]:
+    def start(self, snapshot: Snapshot) -> StartText:
         scenario = snapshot.scenario
         origin, model, likelihood = super().start(snapshot)
         one = plain(scenario.words.observation.one)
@@ -58,8 +73,8 @@ class StudentStory(ColumnStory):
             f"{one} may stray."
         )
         if scenario.k > 1:
-            return f"{weight} {origin}", model, likelihood
-        return (
+            return StartText(f"{weight} {origin}", model, likelihood)
+        return StartText(
             f"{weight} EM starts from a guess at the curve, a bell with long tails:",
             equation("f(x)", self.distribution(snapshot, 0), component=0),
             likelihood,
@@ -95,18 +110,18 @@ class StudentStory(ColumnStory):
             f"Here {LETTERS}. {_totals(snapshot)} No parameter has moved.",
         ]
 
-    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> tuple[str, list[str]]:
+    def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         weights = [_weight_formula(snapshot, row, j) for j in range(snapshot.scenario.k)]
         words = (
             rf"Its {HIDDEN_WEIGHT} $\omega$ falls with its distance from the mean $\mu$, counted "
             r"in scales $\sigma$. The df is $\nu$."
         )
         if snapshot.scenario.k == 1:
-            return words, weights
+            return RowText(words, weights)
         sharing, shares = super().observation(snapshot, row, brief)
-        return f"{sharing} {words}", [*shares, *weights]
+        return RowText(f"{sharing} {words}", [*shares, *weights])
 
-    def m_step(self, snapshot: Snapshot) -> tuple[str, list[str], bool]:
+    def m_step(self, snapshot: Snapshot) -> MStepText:
         """Tell how the weighted values give a mean, a scale and a df, each one number."""
         scenario = snapshot.scenario
         words, formulas, has_more = super().m_step(snapshot)
@@ -118,16 +133,16 @@ class StudentStory(ColumnStory):
             )
             words = " ".join(update.words for update in updates if update.is_exception)
             words, has_more = words or ("" if snapshot.has_ended else usual), False
-        return f"{words} {_rising_df(snapshot)}".strip(), formulas, has_more
+        return MStepText(f"{words} {_rising_df(snapshot)}".strip(), formulas, has_more)
 
-    def doubts(self, snapshot: Snapshot) -> Array:
+    def ambiguities(self, snapshot: Snapshot) -> Array:
         """With no label to doubt, the most doubtful row is the one that is trusted least."""
         scenario = snapshot.scenario
         if scenario.k > 1:
-            return super().doubts(snapshot)
+            return super().ambiguities(snapshot)
         return -hidden_weights(scenario.data.sample.values, snapshot.before.parameters)[0]
 
-    def columns(self, snapshot: Snapshot) -> tuple[list[Column], list[Column]]:
+    def columns(self, snapshot: Snapshot) -> WorksheetColumns:
         scenario, stats = snapshot.scenario, snapshot.before.expectation.statistics
         data, of_mixture = super().columns(snapshot)
         weighted = columns.weighted_columns(snapshot, self.statistics(snapshot), stats)
@@ -138,36 +153,38 @@ class StudentStory(ColumnStory):
             rule = "(df + 1) / (df + distance²)"
             own += _by_component(snapshot, "Hidden weight ω", rule, hidden_weights)
         if scenario.k > 1:
-            return data, [*sharing, *own, *weighted]
+            return WorksheetColumns(data, [*sharing, *own, *weighted])
         counted = "" if scenario.data.sample.counts is None else "c · "
         likelihood = columns.likelihood_column(
             snapshot, f"{counted}ln f(x)", lambda rows, steps: rows.counted(steps.log_total)
         )
-        return data, [likelihood, *(replace(it, component=None) for it in (*own, *weighted))]
+        return WorksheetColumns(
+            data, [likelihood, *(replace(it, component=None) for it in (*own, *weighted))]
+        )
 
-    def quantities(self, snapshot: Snapshot) -> dict[str, Entry]:
+    def quantities(self, snapshot: Snapshot) -> dict[str, LessonQuantity]:
         scenario, theta = snapshot.scenario, snapshot.before.parameters
         values = scenario.data.sample.values
 
         def weight(i: int, j: int) -> float:
             return float(hidden_weights(values[i : i + 1], theta)[j, 0])
 
-        hidden: Entry = (len(values), scenario.k), weight, numbers.significant
+        hidden: LessonQuantity = (len(values), scenario.k), weight, numbers.significant
         return {**super().quantities(snapshot), "hidden_weight": hidden}
 
-    def beliefs(self, scenario: Scenario, theta: Parameters) -> Named:
+    def posterior_columns(self, scenario: Scenario, theta: Parameters) -> NamedColumns:
         weights = hidden_weights(scenario.data.sample.values, theta)
         if scenario.k == 1:
             return [("hidden weight", weights[0])]
         titles = (f"hidden weight in {name}" for name in scenario.names)
-        return [*super().beliefs(scenario, theta), *zip(titles, weights, strict=True)]
+        return [*super().posterior_columns(scenario, theta), *zip(titles, weights, strict=True)]
 
 
 def _weight_formula(snapshot: Snapshot, row: int, j: int) -> str:
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     refit, x = Refit(scenario, j, None, theta), scenario.data.sample.values[row : row + 1]
-    mu, sigma, nu = (TELLING.symbol(name, refit) for name in TELLING.symbols)
-    mean, scale, df = (refit.value(name) for name in TELLING.symbols)
+    mu, sigma, nu = (FAMILY_TEXT.symbol(name, refit) for name in FAMILY_TEXT.symbols)
+    mean, scale, df = (refit.value(name) for name in FAMILY_TEXT.symbols)
     mean = f"({mean})" if theta["mean"][j] < 0 else mean
     scale = f"({scale})" if r"\times" in scale else scale
     seen = tex(numbers.observed(scenario, float(x[0])))
@@ -185,7 +202,7 @@ def _totals(snapshot: Snapshot) -> str:
     rows = plain(scenario.words.observation.counted(scenario.model.n))
     if scenario.k == 1:
         total = tex(summed(float(stats.moments.count[0])))
-        return rf"Over all {rows}, $\Sigma_i \, {times(scenario)}\omega_i = {total}$."
+        return rf"Over all {rows}, $\Sigma_i \, {count_factor(scenario)}\omega_i = {total}$."
     held = [f"{summed(it)} for {markup.name(scenario, j)}" for j, it in enumerate(stats.count)]
     shares = term("responsibilities", "responsibility")
     return f"Over all {rows}, the {shares} add up to {numbers.listed(held)}."

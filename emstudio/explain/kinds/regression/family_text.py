@@ -9,12 +9,12 @@ from emstudio.explain.core.parameter_table import label_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
     Argument,
+    FamilyText,
     Refit,
     Statistic,
-    Telling,
-    Working,
+    UpdateRule,
+    count_factor,
     root_of,
-    times,
 )
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import fraction, plain, tex
@@ -38,7 +38,7 @@ SQUARES = Statistic(
 )
 
 
-class RegressionTelling(Telling):
+class RegressionText(FamilyText):
     """Words and formulas for β, a line's intercept and slopes, and σ, the spread about it."""
 
     symbols: ClassVar = {"coefficient": r"\beta", "sd": r"\sigma"}
@@ -70,16 +70,16 @@ class RegressionTelling(Telling):
     def symbol(self, name: str, refit: Refit) -> str:
         return _beta(refit, refit.place) if name == "coefficient" else super().symbol(name, refit)
 
-    def called(self, name: str, refit: Refit) -> str:
+    def noun_for(self, name: str, refit: Refit) -> str:
         axes = spec_of(refit.scenario.model, name).inner_axes
         return plain(label_at(refit.scenario, axes[0], refit.place)) if axes else name
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         if name == "sd":
             return _sd(refit)
         return _slope(refit) if refit.place else _intercept(refit)
 
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         return {}
 
     def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
@@ -174,7 +174,7 @@ def _weighted(letter: str, at: int) -> Statistic:
     )
 
 
-def _slope(refit: Refit) -> Working:
+def _slope(refit: Refit) -> UpdateRule:
     scenario, at, j = refit.scenario, refit.place, refit.j
     stats: Residuals = refit.stats
     x = f"({_letter(scenario, at, row='i')} - {_letter(scenario, at, 'bar')})"
@@ -186,7 +186,7 @@ def _slope(refit: Refit) -> Working:
         words = "what weighted least squares gives. All its slopes are solved for together"
         key += f" {ADJUSTED}"
     above, below = stats.products(refit.theta["coefficient"], at)[j], stats.scatter[j, at, at]
-    return Working(
+    return UpdateRule(
         words,
         fraction(refit.weighted(x + y), refit.weighted(f"{x}^2")),
         fraction(refit.operand(above), refit.operand(below)),
@@ -194,7 +194,7 @@ def _slope(refit: Refit) -> Working:
     )
 
 
-def _intercept(refit: Refit) -> Working:
+def _intercept(refit: Refit) -> UpdateRule:
     scenario, beta = refit.scenario, refit.theta["coefficient"][refit.j]
     means = refit.stats.centres[refit.j]
     terms = beta[1:] * means[1:]
@@ -210,7 +210,7 @@ def _intercept(refit: Refit) -> Working:
         parts = terms if len(terms) < MOST_TERMS else [terms.sum()]
         taken = [_added(refit.operand(-part, digits)) for part in parts]
     shown = range(len(beta)) if len(terms) <= MOST_TERMS else [0]
-    return Working(
+    return UpdateRule(
         "what takes it through the weighted mean of the {many}",
         rf"\bar{{y}} - {rule}",
         refit.operand(means[0], digits) + "".join(taken),
@@ -222,23 +222,25 @@ def _bracketed(number: str) -> str:
     return f"({number})" if number.startswith(tex(numbers.MINUS)) else number
 
 
-def _sd(refit: Refit) -> Working:
+def _sd(refit: Refit) -> UpdateRule:
     scenario, totals = refit.scenario, SQUARES.total(refit.stats, refit.theta)
     line = "new line" if refit.is_free("coefficient") else "fixed line"
     key = rf"Here {letters_key(scenario, [0])}, and $\hat{{y}}$ is a line’s height at that row."
     if not spec_of(scenario.model, "sd").shared:
         squares = refit.weighted(rf"(y_i - \hat{{y}}_{{i{refit.sub}}})^2")
-        variance = Working(
+        variance = UpdateRule(
             f"the weighted average squared distance from the {line}",
-            fraction(squares, refit.held),
+            fraction(squares, refit.total_symbol),
             fraction(refit.number(totals), refit.number(refit.stats.count)),
             key=key,
         )
         return root_of(variance, f"the root of {variance.words}")
-    squares = rf"\Sigma_k \Sigma_i \, {times(scenario)}r_{{ik}} \, (y_i - \hat{{y}}_{{ik}})^2"
+    squares = (
+        rf"\Sigma_k \Sigma_i \, {count_factor(scenario)}r_{{ik}} \, (y_i - \hat{{y}}_{{ik}})^2"
+    )
     terms = " + ".join(map(refit.operand, totals if len(totals) <= MOST_TERMS else [totals.sum()]))
     average, n = "the average squared distance, each from its own line", str(scenario.model.n)
-    variance = Working(
+    variance = UpdateRule(
         f"the same for all: {average}", fraction(squares, "n"), fraction(terms, n), key=key
     )
     return root_of(variance, f"the same for all: the root of {average}")

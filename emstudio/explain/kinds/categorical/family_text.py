@@ -10,11 +10,11 @@ from emstudio.explain.core.parameter_table import label_at
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChart
 from emstudio.explain.kinds.families.base import (
+    FamilyText,
     Refit,
     Statistic,
-    Telling,
-    Working,
-    slips_in_average,
+    UpdateRule,
+    mistakes_in_average,
 )
 from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import markup, numbers
@@ -28,11 +28,11 @@ from emstudio.scenarios.scenario import Scenario
 MOST_LISTED, MOST_FACTORS = 6, 3
 
 
-class CategoricalTelling(Telling):
+class CategoricalText(FamilyText):
     """Each update is a tally over a total."""
 
     symbols: ClassVar = {"probability": "b"}
-    density = "probability"
+    density, density_for_beginners = "probability", "chance"
     formula = r"b(x_1) \cdots b(x_d)"
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -77,16 +77,16 @@ class CategoricalTelling(Telling):
             return [chart.images.place_of(chart.columns[0])]
         return [max(chart.places_in(chart.columns[0]), key=chart.frequencies.item)]
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         tally = refit.number(refit.stats.seen[:, refit.place])
         above = Sum(refit.weighted(r"[x_i \text{ has it}]"), tally)
         above = refit.with_pseudo(above, r"\bar{b}", lambda stats: stats.seen[:, refit.place])
         key = "The bracket is 1 where the symbol was seen, and 0 elsewhere."
         if not _has_gaps_at(refit.scenario, refit.place):
             words = "its expected tally of the symbol, over its total responsibility"
-            return Working(words, *above.over(refit.holding), key=key)
+            return UpdateRule(words, *above.over(refit.own_divisor), key=key)
         below = Sum(refit.weighted(r"[\text{no gap}]"), refit.number(_in_its_column(refit)))
-        return Working(
+        return UpdateRule(
             "its expected tally of the symbol, over its share of the rows with no gap there",
             *above.over(below.plus(refit.scenario)),
             key=f"{key} A row with a gap in this column is left out of both sums.",
@@ -97,8 +97,8 @@ class CategoricalTelling(Telling):
             return ""
         return "All the rows in which it has a share have a gap there, so it stays as it was."
 
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
-        return slips_in_average(refit.stats.seen[refit.j, refit.place], refit)
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+        return mistakes_in_average(refit.stats.seen[refit.j, refit.place], refit)
 
 
 def _has_gaps_at(scenario: Scenario, place: int) -> bool:

@@ -7,12 +7,12 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
     Refit,
     Statistic,
-    Working,
+    UpdateRule,
+    count_factor,
     root_of,
-    times,
 )
-from emstudio.explain.kinds.families.gaussian import SQUARES, GaussianTelling
-from emstudio.explain.kinds.families.rates import ExponentialTelling
+from emstudio.explain.kinds.families.gaussian import SQUARES, GaussianText
+from emstudio.explain.kinds.families.rates import ExponentialText
 from emstudio.explain.text.markup import fraction
 from emstudio.models.censored.families import censored_family
 from emstudio.models.parameters import Array, Parameters
@@ -20,7 +20,7 @@ from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 
 
-class CensoredGaussianTelling(GaussianTelling):
+class CensoredGaussianText(GaussianText):
     """μ averages the filled-in values. σ adds the doubt about them to their spread."""
 
     def statistics_in(self, snapshot: Snapshot) -> Sequence[Statistic]:
@@ -38,12 +38,12 @@ class CensoredGaussianTelling(GaussianTelling):
             replace(SQUARES, heading=heading, meaning=meaning, per_row=squares),
         )
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         if name == "mean":
-            return Working(
+            return UpdateRule(
                 f"the {_weighted(refit)}average of the filled-in values",
                 fraction(_sum(refit, rf"\hat{{x}}_{_index(refit)}"), _held(refit)),
-                super().working(name, refit).numeric,
+                super().update_rule(name, refit).numeric,
             )
         stats, k = refit.stats, refit.scenario.k
         is_pooled = k > 1 and spec_of(refit.scenario.model, name).shared
@@ -53,7 +53,7 @@ class CensoredGaussianTelling(GaussianTelling):
         above, below = _sum(refit, rf"[(\hat{{x}}_{index} - {mu})^2 + V_{index}]"), _held(refit)
         if is_pooled:
             term = r"r_{ik} \, [(\hat{x}_{ik} - \mu_k)^2 + V_{ik}]"
-            above, below = rf"\Sigma_k \Sigma_i \, {times(refit.scenario)}{term}", "n"
+            above, below = rf"\Sigma_k \Sigma_i \, {count_factor(refit.scenario)}{term}", "n"
         parts = (refit.operand(max(it, 0)) for it in (squares - doubt, doubt))
         held = str(refit.scenario.model.n) if is_pooled or k == 1 else refit.number(stats.count)
         opening = "the same for all: " if is_pooled else ""
@@ -62,7 +62,7 @@ class CensoredGaussianTelling(GaussianTelling):
             + ("new" if refit.is_free("mean") else "fixed")
             + " mean, with the doubt about each hidden value added"
         )
-        variance = Working(
+        variance = UpdateRule(
             opening + average, fraction(above, below), fraction(" + ".join(parts), held)
         )
         return root_of(variance, f"{opening}the root of {average}")
@@ -71,16 +71,16 @@ class CensoredGaussianTelling(GaussianTelling):
         return self.symbols[name] if refit.scenario.k == 1 else super().symbol(name, refit)
 
 
-class CensoredExponentialTelling(ExponentialTelling):
+class CensoredExponentialText(ExponentialText):
     """λ is 1 over the average of the filled-in values."""
 
     def statistics_in(self, snapshot: Snapshot) -> Sequence[Statistic]:
         return (_filled(snapshot, self.statistics[0]),)
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         scenario, stats = refit.scenario, refit.stats
         held = str(scenario.model.n) if scenario.k == 1 else refit.number(stats.count)
-        return Working(
+        return UpdateRule(
             f"1 over the {_weighted(refit)}average of the filled-in values",
             fraction(_held(refit), _sum(refit, rf"\hat{{x}}_{_index(refit)}")),
             fraction(held, refit.number(stats.values)),
@@ -112,7 +112,7 @@ def _counted(snapshot: Snapshot) -> str:
 def _sum(refit: Refit, term: str) -> str:
     if refit.scenario.k > 1:
         return refit.weighted(term)
-    return rf"\Sigma_i \, {times(refit.scenario)}{term}"
+    return rf"\Sigma_i \, {count_factor(refit.scenario)}{term}"
 
 
 def _index(refit: Refit) -> str:
@@ -120,7 +120,7 @@ def _index(refit: Refit) -> str:
 
 
 def _held(refit: Refit) -> str:
-    return "n" if refit.scenario.k == 1 else refit.held
+    return "n" if refit.scenario.k == 1 else refit.total_symbol
 
 
 def _weighted(refit: Refit) -> str:

@@ -7,11 +7,11 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import (
+    FamilyText,
     Refit,
     Statistic,
-    Telling,
-    Working,
-    times,
+    UpdateRule,
+    count_factor,
 )
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import fraction, term
@@ -23,7 +23,7 @@ from emstudio.models.student.family import Weighed, hidden_weights, log_weights,
 HIDDEN_WEIGHT = term("hidden weight", "student")
 
 
-class StudentTelling(Telling):
+class StudentText(FamilyText):
     """Words and formulas for μ, σ and ν. A lone component needs no subscript and no r."""
 
     symbols: ClassVar = {"mean": r"\mu", "scale": r"\sigma", "df": r"\nu"}
@@ -31,7 +31,7 @@ class StudentTelling(Telling):
         r"\Gamma((\nu + 1) / 2) \, (1 + (x - \mu)^2 / (\nu \sigma^2))^{-(\nu + 1) / 2}"
         r" / (\Gamma(\nu / 2) \, \sigma \sqrt{\nu \pi})"
     )
-    by_machine = ("df",)
+    solved_numerically = ("df",)
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         return (
@@ -87,16 +87,18 @@ class StudentTelling(Telling):
         )
         return [*statistics, unevenness_] if scenario.model.free["df"].any() else statistics
 
-    def working(self, name: str, refit: Refit) -> Working:
+    def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         stats, scenario, is_alone = refit.stats, refit.scenario, refit.scenario.k == 1
-        index, held = ("i", "n") if is_alone else (f"{{i{refit.sub}}}", refit.held)
+        index, held = ("i", "n") if is_alone else (f"{{i{refit.sub}}}", refit.total_symbol)
         count = str(scenario.model.n) if is_alone else refit.number(stats.count)
         omega, mu, nu = rf"\omega_{index}", self.symbol("mean", refit), self.symbol("df", refit)
         key = f"The E-step gave it the {HIDDEN_WEIGHT} ${omega}$."
 
         def total(formula: str) -> str:
             return (
-                rf"\Sigma_i \, {times(scenario)}{formula}" if is_alone else refit.weighted(formula)
+                rf"\Sigma_i \, {count_factor(scenario)}{formula}"
+                if is_alone
+                else refit.weighted(formula)
             )
 
         if name == "mean":
@@ -104,7 +106,7 @@ class StudentTelling(Telling):
             size = numbers.magnitude(stats.moments.mean[refit.j]) + numbers.data_decimals(scenario)
             digits = min(max(size + 2, numbers.SUM_DIGITS), 15)
             sums = (refit.number(it, digits) for it in (_weighted_sum(stats), stats.moments.count))
-            return Working(
+            return UpdateRule(
                 "the average of the {many}, each counted by its hidden weight"
                 + ("" if is_alone else " times its responsibility"),
                 fraction(total(rf"{omega} \, x_i"), total(omega)),
@@ -113,7 +115,7 @@ class StudentTelling(Telling):
             )
         if name == "scale":
             squares = total(rf"{omega} \, (x_i - {mu})^2")
-            return Working(
+            return UpdateRule(
                 "the root of the average of hidden weight × squared distance from the "
                 + ("new mean" if refit.is_free("mean") else "fixed mean"),
                 rf"\sqrt{{{fraction(squares, held)}}}",
@@ -127,7 +129,7 @@ class StudentTelling(Telling):
         above = refit.number(stats.moments.count - stats.log_weights, digits)
         below = count if is_alone else refit.number(stats.count, digits)
         terms = total(rf"({omega} - \eta_{index})")
-        return Working(
+        return UpdateRule(
             "the solution of this equation, found numerically: the more uneven the hidden weights, "
             "the longer the tails. ψ is the slope of ln Γ",
             f"{fraction(terms, held)} - 1",
@@ -137,7 +139,7 @@ class StudentTelling(Telling):
             rf"expects of that weight, $\eta_{index}$.",
         )
 
-    def slips(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
+    def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
         return {}
 
 
