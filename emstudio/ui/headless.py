@@ -11,13 +11,13 @@ from emstudio.data.replacing import replacing
 from emstudio.errors import InputError, require_choice
 from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.scenarios.scenario import Lesson, ScenarioRun
 from emstudio.ui.application import ensure_application
 from emstudio.ui.figures import job, lesson_job
 from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.kit import stylesheet
-from emstudio.ui.kit.theme import Look
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.run_version import first_version
 
 
@@ -45,7 +45,7 @@ def export_figure(
             "experiment for this model", experiment, story_of(snapshot.scenario).experiments
         )
     overlays = frozenset([ERRORS.name] if snapshot.scenario.errors else [])
-    scene = Scene(snapshot, snapshot.picture, Look(), overlays, truth=truth)
+    scene = Scene(snapshot, snapshot.pose, Look(), overlays, truth=truth)
     write(job.rendered(figure, scene, None), path)
 
 

@@ -14,6 +14,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.edits import Edit
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
@@ -31,10 +33,8 @@ from emstudio.ui.commands.presentation import Presentation
 from emstudio.ui.commands.reading import Reading
 from emstudio.ui.commands.resuming import Resuming
 from emstudio.ui.kit import stylesheet
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.lecture.builder import LectureBuilder
 from emstudio.ui.lecture.lecture_file import LectureFile
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.menus import Submenus, fill_menu_bar, fill_speed_menu, menus_of
 from emstudio.ui.shell.screen_fit import ScreenFit
 from emstudio.ui.shell.shortcuts import shortcut_sheet
@@ -347,7 +347,7 @@ class Window(QMainWindow):
         snapshot, actions = self._session.snapshot, self._actions
         scene = Scene(
             snapshot,
-            self._animation.picture,
+            self._animation.pose,
             self._present_look(),
             frozenset(
                 name for name in snapshot.chart.all_overlays if actions.overlays[name].isChecked()

@@ -6,6 +6,7 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QAbstractButton, QLabel, QTableView, QToolButton, QWidget
 
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.rich_text import RichText
@@ -126,7 +127,7 @@ def _in_table(table):
         yield from (f"the heading “{title}” is elided" for title in header.elided_titles())
     if not isinstance(cell, ParameterCell):
         return
-    width_of = QFontMetricsF(cell.look.font()).horizontalAdvance
+    width_of = QFontMetricsF(font_of(cell.look)).horizontalAdvance
     for line, column in product(range(model.rowCount()), range(model.columnCount())):
         if table.isRowHidden(line) or table.isColumnHidden(column):
             continue

@@ -14,7 +14,7 @@ from emstudio.scenarios.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class Pose:
     """The part of a snapshot that moves smoothly from one half-step to the next."""
 
     theta: Parameters
@@ -25,10 +25,10 @@ class Picture:
     """0 while the data is grey, 1 once it has been shared out."""
     position: float
 
-    def towards(self, goal: "Picture", share: float) -> "Picture":
+    def towards(self, goal: "Pose", share: float) -> "Pose":
         if share >= 1:
             return goal
-        return Picture(
+        return Pose(
             blend(self.theta, goal.theta, share),
             self.bars + share * (goal.bars - self.bars),
             self.dots + share * (goal.dots - self.dots),
@@ -85,10 +85,10 @@ class Snapshot:
         return compare(self.scenario, self.before.parameters)
 
     @cached_property
-    def picture(self) -> Picture:
+    def pose(self) -> Pose:
         bars, dots = self.chart.shares(self.scenario, self.before)
         dots = dots if self.position else self.chart.undecided(dots)
-        return Picture(self.state.parameters, bars, dots, min(self.position, 1), self.position)
+        return Pose(self.state.parameters, bars, dots, min(self.position, 1), self.position)
 
     @cached_property
     def layout(self) -> Layout:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from emstudio.explain.pictures.look import Look
 from emstudio.scenarios.books import examples
 from emstudio.scenarios.sources import built_in, shelves
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions

@@ -7,6 +7,7 @@ from itertools import count
 
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.protocol import Trouble, spec_of
 from emstudio.scenarios import edits
@@ -15,7 +16,6 @@ from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggle
 from emstudio.scenarios.mixture.labelling import with_label
 from emstudio.scenarios.prior import with_prior
 from emstudio.scenarios.simulation import simulated
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 

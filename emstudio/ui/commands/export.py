@@ -10,11 +10,11 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from emstudio.errors import InputError
+from emstudio.explain.pictures.scene import Scene
 from emstudio.scenarios.scenario import Lesson
 from emstudio.scenarios.storage import SUFFIX
 from emstudio.ui.commands.destinations import Use
 from emstudio.ui.commands.document import Document
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.panel_names import PANELS, USUAL_SIZE, VIEW

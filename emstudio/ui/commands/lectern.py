@@ -6,11 +6,11 @@ from PySide6.QtCore import QElapsedTimer, QMargins, QObject, QRect, QTimer, Sign
 from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.pictures.look import Look, em_for
 from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.hall_keys import HallKeys
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.figures.page_previews import PagePreviews
-from emstudio.ui.kit.theme import Look, em_for
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.lock import EditLock
 from emstudio.ui.state.preferences import Preferences

@@ -14,6 +14,7 @@ from emstudio.data.reading import Question, Reading
 from emstudio.data.table import Layout, Table
 from emstudio.data.text import table_from_text
 from emstudio.errors import InputError, located
+from emstudio.explain.pictures.look import Look
 from emstudio.models.parameters import Progress
 from emstudio.scenarios.configuring import scenario_for
 from emstudio.scenarios.mixture.invention import is_on_a_line
@@ -23,7 +24,6 @@ from emstudio.scenarios.sources import load, locate
 from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
 from emstudio.ui.commands.document import Document
 from emstudio.ui.dialogs.prompt import prompt
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.state import user_files

@@ -7,10 +7,10 @@ from PySide6.QtCore import QByteArray, QEvent, QMargins, QObject, QRect, Qt, QTi
 from PySide6.QtGui import QKeySequence, QMouseEvent, QScreen
 from PySide6.QtWidgets import QApplication, QFrame, QMainWindow, QMenu, QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.ui.commands.hall_keys import HallKeys
 from emstudio.ui.commands.lectern import Lectern
 from emstudio.ui.kit.stylesheet import style_sheet
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, CardFrame, IconButton, menu_text, row
 from emstudio.ui.shell import displays
 from emstudio.ui.shell.displays import Displays

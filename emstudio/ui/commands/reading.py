@@ -6,10 +6,10 @@ from PySide6.QtCore import QObject, QRect, Signal
 from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.markup import DO, SEE
 from emstudio.explain.views.help_pages import GLOSSARY, meanings
 from emstudio.ui.dialogs.help_window import SHORTCUTS, HelpWindow
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QListWidget, QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.views import help_pages
 from emstudio.explain.views.help_pages import GLOSSARY, read_page
 from emstudio.ui.kit.rich_text import RichText
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import CardFrame, row
 
 SHORTCUTS = "shortcuts"

@@ -16,6 +16,7 @@ from emstudio.data.symbols import read_symbols
 from emstudio.data.table import Layout, Table
 from emstudio.errors import InputError
 from emstudio.explain.core.notes import ROW
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models.catalogue import DECLARATIONS, DEFAULT_FAMILY, TITLES, choose
 from emstudio.models.declaration import Declaration, Holds, K
@@ -33,7 +34,6 @@ from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
 from emstudio.ui.dialogs.preview import Preview
 from emstudio.ui.dialogs.reading_entries import ReadingEntries
 from emstudio.ui.dialogs.rows_view import RowsView
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, menu_text, row
 from emstudio.ui.kit.worker import Job, Worker
 

@@ -4,12 +4,12 @@ from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.registry import story_for
+from emstudio.explain.pictures.look import Look
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look
 
 
 class Preview(Plot):

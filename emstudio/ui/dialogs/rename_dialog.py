@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QPushButton, QWidget
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
 from emstudio.scenarios.naming import TITLE, Name, Named, Renames, names_in, numbered
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.name_box import offer_completions
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, label, named, row, shortened, stretched
 
 MOST_COLUMNS_LISTED = 4
@@ -31,7 +31,7 @@ class Dot(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(self.colour)
+            painter.setBrush(QColor(self.colour))
             painter.drawEllipse(self.rect())
 
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from emstudio.data.table import Table
-from emstudio.ui.kit.theme import Look
+from emstudio.explain.pictures.look import Look
 
 COLUMNS_SHOWN, LONGEST_CELL, ROWS_AT_ONCE = 60, 30, 200
 Index = QModelIndex | QPersistentModelIndex

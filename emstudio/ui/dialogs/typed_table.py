@@ -23,8 +23,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.scenarios.counts.draft import Fault, Row
-from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.panels.parameter_cell import Index
 

@@ -10,6 +10,8 @@ from emstudio.experiments import bootstrap
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import layout_for, slot_title
 from emstudio.explain.core.slices import slots_on_offer
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views import refits as refitting
@@ -18,7 +20,6 @@ from emstudio.models.parameters import Array, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kit.plot import ABOVE, DASHED, LEFT, RIGHT, Plot
-from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import column, label, row, stretched
 from emstudio.ui.panels.study_panel import SlotChooser
 

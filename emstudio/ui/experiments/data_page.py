@@ -14,6 +14,8 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned, layout_for
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.colours import faded, mix
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.experiment_settings import FIT, SETTINGS, TRUTH, sources_for
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale, around
@@ -24,7 +26,6 @@ from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import ExperimentPage, Targets, Work, spaced, whole_numbers
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, Plot
-from emstudio.ui.kit.theme import Look, faded, mix
 from emstudio.ui.kit.widgets import column, label, row
 
 SOURCES = {TRUTH: "the truth", FIT: "the present fit"}

@@ -10,6 +10,8 @@ from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import FilmFrame, filmstrip
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.experiment_settings import LAST, SETTINGS
 from emstudio.explain.text import numbers
 from emstudio.explain.views import findings
@@ -18,9 +20,7 @@ from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import ExperimentPage, Work, spaced, whole_numbers
 from emstudio.ui.kinds.registry import draw_miniature, drawing_for
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column
-from emstudio.ui.panels.panel import Scene
 
 
 class FilmPage(ExperimentPage):
@@ -65,7 +65,7 @@ class FilmPage(ExperimentPage):
         tiles = self.gallery.take(look, len(results), max(self._count, 2))
         for tile, frame in zip(tiles, results, strict=True):
             snapshot = Snapshot(scenario, frame.history, chart, 2 * frame.iteration)
-            scene = Scene(snapshot, snapshot.picture, look)
+            scene = Scene(snapshot, snapshot.pose, look)
             title = f"{'The last:' if frame.is_last else 'Iteration'} {frame.iteration:,}"
             tile.name(
                 title,

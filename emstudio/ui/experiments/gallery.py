@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, row
 
 LEAST_EMS = 9

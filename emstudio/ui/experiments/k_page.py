@@ -11,6 +11,7 @@ from emstudio.errors import InputError
 from emstudio.experiments.choose_k import Candidate, choose_k, chosen
 from emstudio.experiments.outcome import Outcome
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views import findings
@@ -21,7 +22,6 @@ from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, RIGHT, SOLID
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, stretched
 
 

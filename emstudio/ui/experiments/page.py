@@ -13,11 +13,11 @@ from emstudio.experiments.outcome import Outcome
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.emphasis import NO_EMPHASIS
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.experiment_settings import MOST_LISTED, SETTINGS
 from emstudio.models.parameters import Array, Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import label
 
 Work = Callable[[Progress], Iterator[Any]]

@@ -14,6 +14,7 @@ from emstudio.errors import InputError
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.models.parameters import Slot
 from emstudio.scenarios.naming import differ_only_in_names, renamed_alike
@@ -23,7 +24,7 @@ from emstudio.ui.experiments.registry import FIRST_PAGE, make_page
 from emstudio.ui.kit.tabs import Tabs
 from emstudio.ui.kit.widgets import Button, label, row, stretched
 from emstudio.ui.kit.worker import Job, Worker
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 

@@ -7,13 +7,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from emstudio.experiments.race import FINISH, Race, Racer
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text import numbers
 from emstudio.explain.views import race
 from emstudio.explain.views.landscape import Landscape
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, LEFT, RIGHT, SOLID, Plot
-from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.panels.contours import draw_contours
 
 

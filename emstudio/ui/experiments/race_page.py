@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.slices import slots_on_offer
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.views import race
 from emstudio.explain.views.race import RaceView
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import ExperimentPage, Work
 from emstudio.ui.experiments.race_drawing import draw_map, draw_passes
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, row, stretched
 from emstudio.ui.panels.study_panel import SlotChooser
 

@@ -11,12 +11,13 @@ from PySide6.QtWidgets import QWidget
 from emstudio.experiments import speed
 from emstudio.experiments.speed import Approach, Overlap
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.scale import Scale, powers_of_ten
 from emstudio.explain.views import findings
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kit.plot import BELOW, DASHED
-from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import column, label, row, stretched
 
 

@@ -7,13 +7,14 @@ from emstudio.experiments.many_starts import grouped, many_starts
 from emstudio.experiments.outcome import Outcome, best_of
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.objective import objective_of
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.views import findings, traces
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
 from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, SOLID
-from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import column, stretched
 
 MOST_TILES = 12

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QImage
 
 from emstudio.errors import InputError
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.pictures import SUBJECTS, require_suitable
 from emstudio.ui.figures import pdf
 from emstudio.ui.figures.offscreen import Figure, OffscreenWorkspace
 from emstudio.ui.figures.svg import as_svg
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.panel_names import MOST_FRAMES, MOST_GIF_PIXELS
 

@@ -7,11 +7,11 @@ from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 from PySide6.QtWidgets import QApplication, QWidget
 
 from emstudio.explain.core.emphasis import NO_EMPHASIS
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.credit import credit_line
 from emstudio.ui.kit import stylesheet
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.menus import Submenus
 from emstudio.ui.shell.surroundings import Surroundings
 from emstudio.ui.shell.workspace import Workspace
@@ -122,7 +122,7 @@ class OffscreenWorkspace(Offscreen):
         snapshot = replace(self._scene.snapshot, position=position)
         truth = snapshot.comparison if self._scene.truth else None
         scene = replace(
-            self._scene, snapshot=snapshot, picture=snapshot.picture, look=self._look, truth=truth
+            self._scene, snapshot=snapshot, pose=snapshot.pose, look=self._look, truth=truth
         )
         self._actions.offer_steps(position, snapshot.has_ended)
         self.workspace.picker.show_scenario(self._look, snapshot.scenario.title, "")

@@ -3,13 +3,13 @@
 from PySide6.QtCore import QSize
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.views.card import Focus
 from emstudio.ui.figures.offscreen import Offscreen
-from emstudio.ui.kit.theme import Look
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.lesson_stage import stage_for
 from emstudio.ui.shell.panel_choices import scroll_for, take_up_choices
 from emstudio.ui.shell.surroundings import Surroundings
@@ -40,7 +40,7 @@ class OffscreenPage(Offscreen):
         )
         scene = Scene(
             snapshot,
-            snapshot.picture,
+            snapshot.pose,
             self._look,
             frozenset(page.show),
             focus,

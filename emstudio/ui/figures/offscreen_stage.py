@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from emstudio.errors import InputError
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import LIGHT, Look
 from emstudio.explain.teaching.storyboard import Moment
 from emstudio.ui.figures.offscreen_page import OffscreenPage
-from emstudio.ui.kit.theme import LIGHT, Look
 from emstudio.ui.state.panel_names import CODE, PANELS, TRACES
 
 LOOK = Look(LIGHT, 12, controls=False, on_paper=True)

@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QObject, QSize, QTimer, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
+from emstudio.explain.pictures.look import LIGHT, Look, Theme, em_for
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
-from emstudio.ui.kit.theme import LIGHT, Look, Theme, em_for
 from emstudio.ui.kit.worker import Worker
 
 if TYPE_CHECKING:

@@ -7,8 +7,9 @@ from itertools import pairwise
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter, QPicture
 
+from emstudio.explain.pictures.look import LIGHT, Look
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.printed_document import PrintedDocument
-from emstudio.ui.kit.theme import LIGHT, Look
 
 A4, A4_DPI, MARGIN = QSize(794, 1123), 96, 64
 PAPER = Look(LIGHT, 13, controls=False, on_paper=True)
@@ -99,7 +100,7 @@ def _page_edges(document: PrintedDocument, height: float) -> list[float]:
 def _foot(painter: QPainter, title: str, page: str) -> None:
     """So that printed pages can be put back together."""
     box = QRectF(MARGIN, A4.height() - 0.8 * MARGIN, A4.width() - 2 * MARGIN, 0.4 * MARGIN)
-    painter.setFont(PAPER.font(0.8))
+    painter.setFont(font_of(PAPER, 0.8))
     painter.setPen(QColor(LIGHT.muted))
     room = int(0.8 * box.width())
     painter.drawText(

@@ -16,6 +16,7 @@ from emstudio.scenarios.scenario import Lesson
 from emstudio.ui.figures import pdf
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import LOOK, OffscreenStage
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.typeset_document import TypesetDocument
 from emstudio.ui.panels.narration import Mark
 
@@ -94,7 +95,7 @@ def _fitted(words: str) -> TypesetDocument:
     document = TypesetDocument()
     for size in TYPE_SIZES:
         look = replace(LOOK, em=size)
-        font = look.font()
+        font = font_of(look)
         font.setFeature(QFont.Tag("liga"), 0)  # or a search for "fit" would not find "ﬁt"
         document.setDefaultFont(font)  # headings take their size from it
         document.typeset(look, words, STYLE)
@@ -135,7 +136,7 @@ def _settle_links(document: TypesetDocument) -> None:
 def _paint_head(painter: QPainter, place: Place, is_continued: bool) -> None:
     painter.fillRect(QRectF(0, 0, SLIDE.width(), HEAD.height()), QColor(LOOK.theme.window))
     painter.setPen(QColor(LOOK.theme.muted))
-    painter.setFont(font := LOOK.font(1.4))
+    painter.setFont(font := font_of(LOOK, 1.4))
     number = f"{place.stop.number} of {place.stops[-1].number}"
     title = QFontMetricsF(font).elidedText(
         " ".join(place.lesson.title.split()), Qt.TextElideMode.ElideRight, 0.8 * HEAD.width()
@@ -161,7 +162,7 @@ def _paint_stage(painter: QPainter, stage: OffscreenStage, caption: str) -> None
 
 def _paint_credit(painter: QPainter, credit: str) -> None:
     """A long one is squeezed, since a licence may ask for all of it."""
-    font = LOOK.font(1)
+    font = font_of(LOOK, 1)
     font.setFeature(QFont.Tag("liga"), 0)
     scale = min(CREDIT.width() / max(QFontMetricsF(font).horizontalAdvance(credit), 1), 1)
     painter.save()

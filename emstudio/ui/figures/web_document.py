@@ -67,7 +67,7 @@ def _resource(name: str) -> str:
 
 def _colours() -> str:
     theme = asdict(LOOK.theme)
-    inks = [LOOK.ink(j).name() for j in range(len(theme.pop("components")))]
+    inks = [LOOK.ink(j) for j in range(len(theme.pop("components")))]
     named = "".join(f"--{name.replace('_', '-')}: {colour}; " for name, colour in theme.items())
     tints = "".join(f".{TINT}{j} {{ color: {ink}; }}\n" for j, ink in enumerate(inks))
     return f":root {{ {named}}}\n{tints}"

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QLabel, QLayout, QSizePolicy, QWidget
 
-from emstudio.ui.kit.theme import Look
+from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.widgets import Button, column, row
 
 PICTURE_EMS = 6.6

@@ -7,6 +7,8 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal, SignalInstance
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QMessageBox, QScrollArea, QWidget
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.scenarios.books import examples
 from emstudio.scenarios.sources import Shelf, shelves
 from emstudio.ui.gallery.book_card import BookCard
@@ -14,7 +16,6 @@ from emstudio.ui.gallery.card import Card
 from emstudio.ui.gallery.lesson_card import LessonCard
 from emstudio.ui.gallery.pictures import Pictures
 from emstudio.ui.gallery.shelf import ShelfView
-from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import Button, column, label, menu_text, row, shrinkable
 from emstudio.ui.state.progress import CourseProgress
 
@@ -284,7 +285,7 @@ def _style(look: Look) -> str:
     }}
     Button[role="way"] {{
         color: {t.accent}; font-weight: bold; padding: {px(0.25)}px {px(0.6)}px;
-        background: {mix(t.card, t.accent, 0.1).name()}; border-color: transparent;
+        background: {mix(t.card, t.accent, 0.1)}; border-color: transparent;
     }}
     Button[role="way"]:hover, Button[role="way"]:focus {{
         background: {t.accent}; color: {t.on_accent};

@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import Qt
 
+from emstudio.explain.pictures.look import Look
 from emstudio.scenarios.sources import Listing
 from emstudio.ui.gallery.card import Card
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import label, plain_tip, row, shrinkable, stretched
 
 

@@ -13,13 +13,13 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.bayes import shares_of
 from emstudio.explain.kinds.mixture import rounds
 from emstudio.explain.kinds.registry import chart_for
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import ScenarioRun
 from emstudio.scenarios.sources import load
 from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look
-from emstudio.ui.panels.panel import Scene
 
 AXIS_EMS = 1.3
 """The height that a plot keeps for its axis, which is cut off."""
@@ -47,7 +47,7 @@ class Pictures:
             _draw_coins(plot, look, snapshot)
         else:
             plot.blank(look)
-            scene = Scene(snapshot, snapshot.picture, look)
+            scene = Scene(snapshot, snapshot.pose, look)
             draw_miniature(plot, look, snapshot.chart, snapshot.state.parameters, scene)
         picture = plot.grab(plot.box.geometry().toRect())
         plot.hide()

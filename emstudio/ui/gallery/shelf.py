@@ -6,8 +6,8 @@ from itertools import pairwise
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.ui.gallery.card import Card
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label, row
 
 

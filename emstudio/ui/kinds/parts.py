@@ -4,13 +4,13 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor
 
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Array
 from emstudio.scenarios.naming import Name, Named
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import DOTTED, Colour, Plot
 from emstudio.ui.kit.plot_titles import Titles
-from emstudio.ui.kit.theme import Look
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 THE_COLUMN = Name(Named.COLUMN)
@@ -32,15 +32,15 @@ def draw_handle(plot: Plot, at: QPointF, component: int, colour: Colour, is_cent
         plot.grip(at)
 
 
-def blended(look: Look, plain: str, shares: Array, strength: Array | float) -> list[QColor]:
+def blended(look: Look, plain: str, shares: Array, strength: Array | float) -> list[str]:
     """The rows' colours: `plain` at a strength of 0, and at 1 mixed by `shares`, shape (K, rows).
 
     `strength` is one number for all the rows, or one for each.
     """
-    inks = (QColor(plain), *map(look.colour, range(len(shares))))
+    inks = map(QColor, (plain, *map(look.colour, range(len(shares)))))
     base, *own = np.array([(ink.redF(), ink.greenF(), ink.blueF()) for ink in inks])
     mixed = base + np.reshape(strength, (-1, 1)) * (shares.T @ np.array(own) - base)
-    return [QColor.fromRgbF(*rgb) for rgb in mixed.clip(0, 1).tolist()]
+    return [QColor.fromRgbF(*rgb).name() for rgb in mixed.clip(0, 1).tolist()]
 
 
 def ghost_entries(plot: Plot) -> list[Entry]:

@@ -16,10 +16,11 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.regression.chart import RegressionChart
 from emstudio.explain.kinds.student.chart import StudentChart
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Parameters
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 

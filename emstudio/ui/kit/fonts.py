@@ -10,6 +10,7 @@ from pathlib import Path
 
 from PySide6.QtGui import QFont, QFontDatabase
 
+from emstudio.explain.pictures.look import Look
 from emstudio.resource_files import RESOURCES
 
 SANS, MONO = "DejaVu Sans", "DejaVu Sans Mono"
@@ -44,6 +45,10 @@ def text_font(size: int, bold: bool = False) -> QFont:
     font.setPixelSize(size)
     font.setBold(bold)
     return font
+
+
+def font_of(look: Look, ems: float = 1, bold: bool = False) -> QFont:
+    return text_font(look.px(ems), bold)
 
 
 def code_font(size: int) -> QFont:

@@ -6,7 +6,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from emstudio.ui.kit.theme import Look
+from emstudio.explain.pictures.look import Look
+from emstudio.ui.kit.fonts import font_of
 
 Entry = tuple[str, QPen | None]
 SHORTER = {"before this step": "before", "lower bound": "bound", "kernel estimate": "kernel"}
@@ -30,7 +31,7 @@ class Legend(QWidget):
     def laid_out(self) -> list[tuple[str, QPen | None, float]]:
         """Those that there is room for, each with where its words begin. Only a note is elided."""
         look, right, placed = self._look, self.width() - 2.0, []
-        metrics = QFontMetricsF(look.font(0.9))
+        metrics = QFontMetricsF(font_of(look, 0.9))
         for words, pen in reversed(self.entries):
             sample = look.px(1.7) if pen else 0
             if metrics.horizontalAdvance(words) > right - sample:
@@ -45,9 +46,9 @@ class Legend(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         look, middle = self._look, self.height() / 2
-        baseline = middle + QFontMetricsF(look.font(0.9)).capHeight() / 2
+        baseline = middle + QFontMetricsF(font_of(look, 0.9)).capHeight() / 2
         with QPainter(self) as painter:
-            painter.setFont(look.font(0.9))
+            painter.setFont(font_of(look, 0.9))
             for words, pen, left in self.laid_out():
                 painter.setPen(look.theme.muted)
                 painter.drawText(QPointF(left, baseline), words)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFontMetricsF
 
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot import Colour, Plot
 
 STARTS, CENTRED, ENDS = -1, 0, 1
@@ -35,4 +36,4 @@ class Lettering:
         return self.size / self.plot.look.em
 
     def _metrics(self) -> QFontMetricsF:
-        return QFontMetricsF(self.plot.look.font(self._ems, self.bold))
+        return QFontMetricsF(font_of(self.plot.look, self._ems, self.bold))

@@ -24,17 +24,19 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.core.emphasis import NO_EMPHASIS
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Rows
 from emstudio.ui.kit import plot_labels
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.grips import Grips
 from emstudio.ui.kit.plot_axes import Axes, AxisItems, fitting_font
 from emstudio.ui.kit.plot_items import NO_PEN, Marks
 from emstudio.ui.kit.plot_labels import Label, Side, Written
 from emstudio.ui.kit.plot_titles import Titles
-from emstudio.ui.kit.theme import Look, faded
 
-Colour = QColor | str
+Colour = str
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 DASH_DOTTED = Qt.PenStyle.DashDotLine
 ABOVE, BELOW, RIGHT, LEFT, CENTRED = plot_labels.SIDES
@@ -250,11 +252,13 @@ class Plot(pg.GraphicsView):
         self._marks.dots(at, self.look.px(ems), fills, which, pen, symbol, self.look.on_paper)
 
     def shaded_dots(
-        self, x: Array, y: Array, ems: float, fills: Sequence[QColor], which: Rows
+        self, x: Array, y: Array, ems: float, fills: Sequence[str], which: Rows
     ) -> None:
         """`which` is each dot's place in `fills`."""
         at = np.column_stack(self._pixels(x, y))
-        self._marks.dots(at, self.look.px(ems), fills, which, NO_PEN, "o", self.look.on_paper)
+        self._marks.dots(
+            at, self.look.px(ems), [*map(QColor, fills)], which, NO_PEN, "o", self.look.on_paper
+        )
 
     def text(
         self,
@@ -289,7 +293,7 @@ class Plot(pg.GraphicsView):
         self.texts.append(shown)
         # On a bar or a map, a patch of the card's colour would be a hole in it.
         ground = faded(self.look.theme.card, 0 if sides[0] == CENTRED and not optional else 0.8)
-        self._marks.label(label, font, ground)
+        self._marks.label(label, font, QColor(ground))
         return True
 
     def caption(
@@ -308,7 +312,7 @@ class Plot(pg.GraphicsView):
         if self._marks.is_hiding:
             return
         self.texts.append(words)
-        font = self.look.font(ems, bold)
+        font = font_of(self.look, ems, bold)
         metrics = QFontMetricsF(font)
         wide, tall = metrics.horizontalAdvance(words), metrics.height()
         box = QRectF(at.x() - wide * (align + 1) / 2, at.y() - tall / 2, wide, tall)

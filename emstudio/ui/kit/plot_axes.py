@@ -8,9 +8,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPen
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.scale import Scale
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot_labels import Written
-from emstudio.ui.kit.theme import Look
 
 Ticks = list[tuple[float, str]]
 """Each one's share of the way along its axis, and its text."""
@@ -35,7 +36,7 @@ class Axes:
 
     def area(self) -> QRectF:
         """What is left for the data, within the widget."""
-        look, width_of = self.look, QFontMetricsF(self.look.font(TEXT_EMS)).horizontalAdvance
+        look, width_of = self.look, QFontMetricsF(font_of(self.look, TEXT_EMS)).horizontalAdvance
         widest = max([look.px(self.gutter), *(width_of(text) for _, text in self.y_ticks())])
         left = 4 if self.bare else round(widest + look.px(2.3 if self.titles[1] else 0.9))
         margin = look.px(0.45)
@@ -55,7 +56,7 @@ class Axes:
         return [(self.y.share(value), text) for value, text in ticks]
 
     def x_ticks(self, left: float) -> Ticks:
-        x, width_of = self.x, QFontMetricsF(self.look.font(TEXT_EMS)).horizontalAdvance
+        x, width_of = self.x, QFontMetricsF(font_of(self.look, TEXT_EMS)).horizontalAdvance
         longest = max((width_of(text) for _, text in x.ticks(8)), default=0)
         room = max(self.size.width() - left, 1)
         return [
@@ -96,7 +97,7 @@ class AxisItems:
 
     def _show_ticks(self, look: Look, side: str, ticks: Ticks, area: QRectF) -> None:
         self._items[side].setTicks([ticks, []])
-        metrics, gap = QFontMetricsF(look.font(TEXT_EMS)), look.px(0.4)
+        metrics, gap = QFontMetricsF(font_of(look, TEXT_EMS)), look.px(0.4)
         for share, text in ticks:
             box = QRectF(0, 0, metrics.horizontalAdvance(text), metrics.height())
             if side == "left":
@@ -125,7 +126,7 @@ class AxisItems:
         item.setPen(pen)
         item.setTextPen(look.theme.muted)
         item.setStyle(
-            tickFont=look.font(TEXT_EMS), tickLength=look.px(0.3), hideOverlappingLabels=False
+            tickFont=font_of(look, TEXT_EMS), tickLength=look.px(0.3), hideOverlappingLabels=False
         )
         item.enableAutoSIPrefix(False)
         item.label.setFont(font)
@@ -133,6 +134,6 @@ class AxisItems:
 
 
 def fitting_font(look: Look, words: str, room: float, bold: bool = False) -> QFont:
-    fonts = [look.font(ems, bold) for ems in SIZES]
+    fonts = [font_of(look, ems, bold) for ems in SIZES]
     fitting = (font for font in fonts if QFontMetricsF(font).horizontalAdvance(words) < room)
     return next(fitting, fonts[-1])

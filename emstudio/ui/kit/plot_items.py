@@ -24,10 +24,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
+from emstudio.explain.pictures.colours import faded
 from emstudio.models.parameters import Array, Rows
 from emstudio.ui.kit.plot_ink import Ink
 from emstudio.ui.kit.plot_labels import Label, Placer, Written
-from emstudio.ui.kit.theme import faded
 
 NO_PEN = QPen(Qt.PenStyle.NoPen)
 MOST_OUTLINED = 30
@@ -230,7 +230,9 @@ class Marks(QGraphicsItem):
         if (glow := self._glow) and halo:
             # From the back row, a blue line in a yellow halo looks green.
             is_coloured = ink is not None and ink.hsvSaturationF() > LEAST_SATURATION
-            colour = faded(ink, TINT) if ink is not None and is_coloured else glow.colour
+            colour = (
+                QColor(faded(ink.name(), TINT)) if ink is not None and is_coloured else glow.colour
+            )
             self._marks.insert(glow.place, lambda painter: halo(painter, colour, glow.reach))
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from emstudio.ui.kit.theme import Look
+from emstudio.explain.pictures.look import Look
 
 SLACK = 4
 """In pixels, around the letters."""

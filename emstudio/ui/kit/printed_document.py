@@ -22,9 +22,9 @@ from PySide6.QtGui import (
     QTextFormat,
 )
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.markup import TINT_LETTERS, display_lines, formulas_in, markdown_parser
 from emstudio.explain.text.tex import SIZE, Mark, is_ready, lay_out
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset import _placed
 from emstudio.ui.kit.typeset_document import TypesetDocument, _FormulaPainter
 
@@ -81,7 +81,7 @@ class _FormulaPrinter(_FormulaPainter):
         form: QTextFormat,
     ) -> None:
         component, (box, scale, drop) = self._chosen(form)[1], self._measure(document, form)
-        usual = QColor(self.look.theme.text) if component is None else self.look.ink(component)
+        usual = QColor(self.look.theme.text if component is None else self.look.ink(component))
         marks, glyphs = lay_out(self._tex[int(form.toImageFormat().name())]).marks, _font()[1]
         painter.save()
         painter.translate(rect.left() - box.left() * scale, round(rect.center().y() + drop))
@@ -90,7 +90,7 @@ class _FormulaPrinter(_FormulaPainter):
             marks, lambda mark: (mark.colour, mark.scale, mark.outline in glyphs)
         ):
             tinted = colour.startswith("tint")
-            ink = self.look.ink(TINT_LETTERS.find(colour[-1])) if tinted else usual
+            ink = QColor(self.look.ink(TINT_LETTERS.find(colour[-1]))) if tinted else usual
             if is_text:
                 _write(painter, list(run), ink)
             else:

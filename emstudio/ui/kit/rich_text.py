@@ -6,9 +6,9 @@ from PySide6.QtCore import QRect, Qt, QUrl, Signal
 from PySide6.QtGui import QCursor, QDesktopServices, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text import tex
 from emstudio.explain.text.markup import formulas_in, is_web_address
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset_document import TypesetDocument
 from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.kit.worker import Job, Worker

@@ -2,8 +2,9 @@
 
 from PySide6.QtGui import QColor, QPalette
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.fonts import css_families
-from emstudio.ui.kit.theme import Look, mix
 
 
 def palette(look: Look) -> QPalette:
@@ -26,8 +27,8 @@ def palette(look: Look) -> QPalette:
 
 def style_sheet(look: Look) -> str:
     t, px = look.theme, look.px
-    hover = mix(t.card, t.accent, 0.1).name()
-    chosen = mix(t.card, t.accent, 0.2).name()
+    hover = mix(t.card, t.accent, 0.1)
+    chosen = mix(t.card, t.accent, 0.2)
     title = px(1.6 if look.in_hall else 1.25)
     return f"""
     QWidget {{ font-family: {css_families()}; font-size: {look.em}px; }}
@@ -40,7 +41,7 @@ def style_sheet(look: Look) -> str:
     QToolTip {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
     [role="card"] {{ background: {t.card}; border: 1px solid {t.border}; border-radius: 6px; }}
     Meaning[role="card"], HallControls[role="card"] {{ border-color: {t.accent}; }}
-    Meaning[role="card"] {{ background: {mix(t.card, t.accent, 0.06).name()}; }}
+    Meaning[role="card"] {{ background: {mix(t.card, t.accent, 0.06)}; }}
     LessonPanel [role="title"] {{ font-size: {px(1.3 if look.in_hall else 1.6)}px; }}
     LessonPanel Button[role="link"] {{ font-size: {px(1.1)}px; padding: {px(0.3)}px 0; }}
     LessonPanel Button[role="link"]:checked:!focus {{
@@ -95,7 +96,7 @@ def style_sheet(look: Look) -> str:
     Button[role="way-back"], Button[role="primary"]:enabled, QPushButton:default:enabled {{
         background: {t.accent}; color: {t.on_accent}; border-color: {t.accent};
     }}
-    Button[role="primary"]:enabled:hover {{ background: {mix(t.accent, t.card, 0.15).name()}; }}
+    Button[role="primary"]:enabled:hover {{ background: {mix(t.accent, t.card, 0.15)}; }}
     Button[role="primary"]:focus {{ border-color: {t.text}; }}
     Button[role="primary"]:disabled {{ background: {t.window}; }}
     RichText, Grid, ParameterTable, QHeaderView, QTableCornerButton::section, QListWidget {{

@@ -4,7 +4,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QSlider
 
-from emstudio.ui.kit.theme import Look
+from emstudio.explain.pictures.look import Look
+from emstudio.ui.kit.fonts import font_of
 
 
 class Track(QSlider):
@@ -57,7 +58,7 @@ class Track(QSlider):
                 painter.setPen(QPen(QColor(theme.text), 1.5))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawEllipse(now, look.px(0.72), look.px(0.72))
-            painter.setFont(look.font(0.85))
+            painter.setFont(font_of(look, 0.85))
             painter.setPen(theme.muted)
             for position, mark in self.marks():
                 box = QRectF(self.x_of(position) - 50, y + look.px(0.6), 100, look.px(1.2))

@@ -11,6 +11,7 @@ from markdown_it.token import Token
 from PySide6.QtCore import QObject, QRect, QRectF, QSizeF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPyTextObject, QTextDocument, QTextFormat
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.markup import (
     SEE,
     TINT,
@@ -21,8 +22,7 @@ from emstudio.explain.text.markup import (
 )
 from emstudio.explain.text.tex import SIZE, is_ready
 from emstudio.explain.views.help_pages import anchor_for
-from emstudio.ui.kit.fonts import css_families, families
-from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.fonts import css_families, families, font_of
 from emstudio.ui.kit.typeset import Formula, stand_in, typeset
 
 FORMULA_EMS = 1.2
@@ -88,7 +88,7 @@ class _FormulaPainter(QPyTextObject):
     ) -> None:
         formula, component = self._chosen(form)
         box, scale, drop = self._measure(document, form)
-        usual = QColor(self.look.theme.text) if component is None else self.look.ink(component)
+        usual = QColor(self.look.theme.text if component is None else self.look.ink(component))
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(rect.left() - box.left() * scale, round(rect.center().y() + drop))
@@ -96,7 +96,7 @@ class _FormulaPainter(QPyTextObject):
         for colour, outline in formula.outlines.items():
             tinted = colour.startswith("tint")
             painter.fillPath(
-                outline, self.look.ink(TINT_LETTERS.find(colour[-1])) if tinted else usual
+                outline, QColor(self.look.ink(TINT_LETTERS.find(colour[-1]))) if tinted else usual
             )
         painter.restore()
 
@@ -109,7 +109,7 @@ class _FormulaPainter(QPyTextObject):
         box = self._chosen(form)[0].box
         room = max(document.textWidth() - 4, 100)
         scale = min(self.look.em * FORMULA_EMS / SIZE, room / max(box.width(), 1))
-        return box, scale, QFontMetricsF(self.look.font()).xHeight() / 4
+        return box, scale, QFontMetricsF(font_of(self.look)).xHeight() / 4
 
 
 def _style(look: Look) -> str:
@@ -167,14 +167,14 @@ def _link_open(_: object, tokens: list[Token], at: int, __: object, env: dict[st
     component = _tint(target.removeprefix("#"))
     if component is None:
         return f'<a href="{escape(target)}"><span>'
-    return f'<a><span style="font-weight: bold; color: {env["look"].ink(component).name()}">'
+    return f'<a><span style="font-weight: bold; color: {env["look"].ink(component)}">'
 
 
 def _lit_style(look: Look, target: str) -> str:
     """Words that name a part of the picture have its halo, and its component's colour."""
     number = target.rpartition("-")[2]
     is_tinted = number.isdecimal() and 1 <= int(number) <= len(TINT_LETTERS)
-    colour = look.ink(int(number) - 1).name() if is_tinted else look.theme.text
+    colour = look.ink(int(number) - 1) if is_tinted else look.theme.text
     return f"color: {colour}; background-color: {look.theme.glow}; text-decoration: none"
 
 

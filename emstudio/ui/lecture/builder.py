@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from emstudio.errors import InputError
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import listed
 from emstudio.scenarios.draft import Capture, Draft
 from emstudio.scenarios.naming import differ_only_in_names
@@ -16,7 +17,6 @@ from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.lecture.desk import LectureDesk
 from emstudio.ui.lecture.lecture_file import LectureFile, Version
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.bookmark import stamp_of

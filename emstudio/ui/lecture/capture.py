@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.pointing import written_slot
 from emstudio.explain.views.pictures import STEPS, SUBJECTS
 from emstudio.scenarios.draft import Capture
 from emstudio.scenarios.lesson import FURTHEST_POSITION, VIEWS
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.shell.panel_choices import choices_in
 from emstudio.ui.shell.workspace import PLOTS, Workspace
 from emstudio.ui.state.actions import Actions

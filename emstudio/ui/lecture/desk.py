@@ -8,9 +8,9 @@ from typing import Any
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.lesson_player import LessonPlayer
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, column, row, stretched
 from emstudio.ui.lecture.lecture_file import LectureFile, Version
 from emstudio.ui.lecture.offers import offer_lecture_actions

@@ -8,10 +8,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QStackedWidget, QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.mistakes import Mistake
 from emstudio.scenarios.draft import Draft
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, CardFrame, column, label, row, shortened, stretched
 from emstudio.ui.lecture.fields import Field, LineField, TextField
 from emstudio.ui.lecture.page_list import PageList

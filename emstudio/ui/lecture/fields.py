@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTextEdit, QWidget
 
-from emstudio.ui.kit.theme import Look
+from emstudio.explain.pictures.look import Look
 
 _LIVE = re.compile(r"`[^`]+`")
 _FORMULA = re.compile(r"(?<!\\)\$\$?[^$]+\$\$?")

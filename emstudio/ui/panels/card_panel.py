@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 
 from emstudio.engine.history import History
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import NO_FOCUS, Card, card_for
 from emstudio.ui.kit.rich_text import SHRINKING, RichText
 from emstudio.ui.kit.widgets import Button, label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 

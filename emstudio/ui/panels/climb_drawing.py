@@ -6,21 +6,22 @@ from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.core.notes import bound_name
 from emstudio.explain.core.objective import objective_of
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.views import staircase
 from emstudio.explain.views.climb import Climb
 from emstudio.explain.views.staircase import Ground
 from emstudio.models.parameters import value_at
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import ABOVE, BELOW, DOTTED, Colour, Plot
-from emstudio.ui.kit.theme import mix
-from emstudio.ui.panels.panel import Scene
 
 
 def draw_climb(plot: Plot, scene: Scene, climb: Climb, ground: Ground | None) -> list[Entry]:
     """`ground` is there if the picture holds the whole run. Returns the legend."""
     snapshot, theme = scene.snapshot, scene.look.theme
-    done = float(np.clip(scene.picture.position - snapshot.position + 1, 0, 1))
+    done = float(np.clip(scene.pose.position - snapshot.position + 1, 0, 1))
     legend: dict[str, Entry] = {}
     if snapshot.position > 1:
         legend["stairs"] = "path", plot.pen(theme.path, 3)
@@ -184,7 +185,7 @@ def _measure(
         at = QPointF(across, (0.8 if arch is None else 2.2) * em)
         plot.caption(words, at, colour, bold=True, align=-way)
     elif arch and is_under:
-        width_of = QFontMetricsF(plot.look.font(0.93, bold=True)).horizontalAdvance
+        width_of = QFontMetricsF(font_of(plot.look, 0.93, bold=True)).horizontalAdvance
         ways = [words], words.rsplit(" ", 1)
         fitting = (lines for lines in ways if max(map(width_of, lines)) < arch - 3 * em)
         lines = next(fitting, words.split())

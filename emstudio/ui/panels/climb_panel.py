@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction
 
 from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.scale import around
 from emstudio.explain.views import climb as climbing
 from emstudio.explain.views import staircase
@@ -18,7 +19,6 @@ from emstudio.models.parameters import Slot
 from emstudio.scenarios import edits
 from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.climb_drawing import draw_climb, draw_handle
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
 from emstudio.ui.state.intents import Intents
 

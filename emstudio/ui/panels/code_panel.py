@@ -6,9 +6,10 @@ from weakref import ref
 from PySide6.QtGui import QAction
 
 from emstudio.explain.code import offer
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import heading_for
 from emstudio.ui.kit.widgets import Button, label, shrinkable
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 
 if TYPE_CHECKING:

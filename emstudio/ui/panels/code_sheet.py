@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from emstudio.explain.code.listing import Line, Listing
 from emstudio.explain.code.offer import E_PART, M_PART
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.fonts import code_font
-from emstudio.ui.kit.theme import Look, mix
 
 Blocks = Sequence[Sequence[Line]]
 PITCH, BETWEEN, RIM = 1.25, 0.55, 0.6

@@ -1,8 +1,8 @@
 """A landscape's contours, as a ground for paths."""
 
+from emstudio.explain.pictures.colours import mix
 from emstudio.explain.views.landscape import Landscape
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import mix
 
 
 def draw_contours(plot: Plot, view: Landscape, tint: str) -> None:

@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.engine import information
 from emstudio.explain.core.parameter_table import slot_title
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views import curvature as curving
 from emstudio.explain.views.curvature import Curvature
@@ -17,9 +18,7 @@ from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import ABOVE, BELOW, DOTTED, Plot
 from emstudio.ui.kit.plot_axes import fitting_font
 from emstudio.ui.kit.plot_items import NO_PEN
-from emstudio.ui.kit.theme import mix
 from emstudio.ui.kit.widgets import row, stretched
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.study_panel import StudyPanel
 from emstudio.ui.state.intents import Intents
 
@@ -150,7 +149,7 @@ def _draw_information(plot: Plot, curvature: Curvature) -> None:
         plot.caption(words, QPointF(right, below), theme.warning, bold=True, align=1)
 
 
-def _missing(plot: Plot) -> QColor:
+def _missing(plot: Plot) -> str:
     return mix(plot.look.theme.card, plot.look.theme.warning, 0.45)
 
 

@@ -12,11 +12,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.exhibits import Code, Exhibit, Illustration
 from emstudio.scenarios.pictures import decoded
-from emstudio.ui.kit.fonts import code_font
-from emstudio.ui.kit.theme import Look
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.kit.fonts import code_font, font_of
+from emstudio.ui.panels.panel import Panel
 
 LARGEST_CODE_EMS, MOST_ENLARGED = 1.4, 4
 CENTRED = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
@@ -89,7 +90,7 @@ def _paint_code(painter: QPainter, room: QRectF, look: Look, code: Code) -> None
 
 
 def _paint_picture(painter: QPainter, room: QRectF, look: Look, picture: Illustration) -> None:
-    painter.setFont(look.font())
+    painter.setFont(font_of(look))
     words = painter.boundingRect(room, CENTRED, picture.caption).height() if picture.caption else 0
     words = min(words and words + look.px(0.5), room.height() / 3)
     image = _image(picture.raw)

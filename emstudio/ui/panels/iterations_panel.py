@@ -7,11 +7,13 @@ from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.iterations import BOOK, IterationTable
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.legend import Legend
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.parameter_panel import owner_heading
 from emstudio.ui.panels.worksheet_table import TEXT_EMS, Grid
 
@@ -56,7 +58,7 @@ class IterationsPanel(Panel):
         grid.cells.look, grid.cells.names = look, _owners(table)
         grid.cells.show_sheet(table)
         self.note.show_entries(look, [(table.note(), None)])
-        width_of = QFontMetrics(look.font()).horizontalAdvance
+        width_of = QFontMetrics(font_of(look)).horizontalAdvance
         titles = (BOOK, f"{snapshot.iteration:,}")
         grid.verticalHeader().setFixedWidth(max(map(width_of, titles)) + look.px(1))
         grid.verticalHeader().setDefaultSectionSize(look.px(1.7))
@@ -85,7 +87,7 @@ def _owners(table: IterationTable) -> list[str]:
 
 def _needs(table: IterationTable, look: Look) -> list[int]:
     """The width of each column, from its headings and its first value, so that it holds still."""
-    width_of = QFontMetrics(look.font(TEXT_EMS)).horizontalAdvance
+    width_of = QFontMetrics(font_of(look, TEXT_EMS)).horizontalAdvance
     sharing, owners = Counter(column.group for column in table.columns), _owners(table)
     needs = []
     for at, column in enumerate(table.columns):

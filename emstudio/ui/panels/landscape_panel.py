@@ -13,6 +13,7 @@ from emstudio.explain.core.objective import measure_of, objective_of
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import stack_at
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views import landscape, sureness
@@ -26,7 +27,6 @@ from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, LEFT, RIGHT, Plot
 from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.contours import draw_contours
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.region_drawing import draw_region
 from emstudio.ui.panels.study_panel import Request, SlotChooser, StudyPanel
 from emstudio.ui.panels.sureness_source import SurenessSource
@@ -193,7 +193,7 @@ def _draw(plot: Plot, scene: Scene, view: Landscape, region: Region | None) -> l
         )
 
     *earlier, path = landscape.paths(snapshot, view.slots)
-    path[:, -1] = [value_at(scene.picture.theta, slot) for slot in view.slots]
+    path[:, -1] = [value_at(scene.pose.theta, slot) for slot in view.slots]
     legend: list[Entry] = [("path", pen := plot.pen(theme.path, 2.4))]
     for old in map(placed, earlier):
         plot.line(old[0], old[1], plot.pen(theme.muted, 1.6))

@@ -6,10 +6,10 @@ from PySide6.QtCore import QElapsedTimer, QEvent, QLocale, QRect, Qt, QTime, QTi
 from PySide6.QtGui import QAction, QCloseEvent, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.cues import Cue
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.stylesheet import style_sheet
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import (
     Button,
     CardFrame,

@@ -5,10 +5,10 @@ from PySide6.QtGui import QAction, QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.place import Place
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, shortened
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.panels.step_strip import StepStrip
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents

@@ -8,13 +8,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.tasks import Standing
 from emstudio.scenarios.lesson import MOST_CHOICES
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, row
 from emstudio.ui.panels.narration import Block, BoxButton, Mark, Paragraphs, TaskBox
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 

@@ -6,12 +6,13 @@ from PySide6.QtGui import QHideEvent
 
 from emstudio.explain.core import notes
 from emstudio.explain.core.objective import measure_of, objective_of
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.views import traces
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, DOTTED, RIGHT
 from emstudio.ui.kit.widgets import label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 
 MOST_MARKERS = 26
 

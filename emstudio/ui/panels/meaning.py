@@ -4,9 +4,9 @@ from PySide6.QtCore import QEvent, QObject, QRect, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.views.help_pages import meanings
 from emstudio.ui.kit.rich_text import RichText
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset_document import text_height
 from emstudio.ui.kit.widgets import GAP, Button, CardFrame, row
 

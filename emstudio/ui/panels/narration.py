@@ -7,9 +7,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text import markup
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.rich_text import RichText
-from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.typeset_document import TypesetDocument, text_height
 from emstudio.ui.kit.widgets import Button, menu_text
 
@@ -80,9 +82,9 @@ class _Box:
         with QPainter(widget) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(QColor(colour), 3 if widget.hasFocus() else 1))
-            painter.setBrush(mix(theme.card, colour, tint))
+            painter.setBrush(QColor(mix(theme.card, colour, tint)))
             painter.drawRoundedRect(QRectF(widget.rect()).adjusted(1.5, 1.5, -1.5, -1.5), 5, 5)
-            painter.setFont(look.font(bold=True))
+            painter.setFont(font_of(look, bold=True))
             sign = QRectF(0, 0, indent, widget.height())
             painter.drawText(sign, Qt.AlignmentFlag.AlignCenter, mark.value)
             painter.translate(QPointF(indent, padding))

@@ -1,60 +1,22 @@
-"""What every panel is given to draw."""
+"""The base of every panel."""
 
 import sys
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Self
 
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
-from emstudio.explain.core.own_shares import OwnShares
-from emstudio.explain.core.snapshot import Picture, Snapshot
-from emstudio.explain.core.truth import Comparison
-from emstudio.explain.views.card import NO_FOCUS, Focus
-from emstudio.explain.views.score import Challenge
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Slot
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.stylesheet import style_sheet
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import CardFrame, row
 
 STAGE_EMS = 1.15
 """The least size of type in a picture that has a lesson's stage to itself."""
-
-
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """Everything that a panel needs to draw one frame."""
-
-    snapshot: Snapshot
-    picture: Picture
-    """The snapshot's own picture, or one on the way to it."""
-    look: Look
-    overlays: frozenset[str] = frozenset()
-    focus: Focus = NO_FOCUS
-    """What is under the pointer, or else `selected`."""
-    selected: Focus = NO_FOCUS
-    truth: Comparison | None = None
-    """None unless the truth is to be shown."""
-    is_painting: bool = False
-    emphasis: Emphasis = NO_EMPHASIS
-    own: OwnShares = field(default_factory=dict)
-    tried: Mapping[int, float] = field(default_factory=dict)
-    """By component, a centre that the student is trying, with no change to the run."""
-    challenge: Challenge | None = None
-    is_staged: bool = False
-    """On a lesson's stage, where the page does the talking and a panel keeps to its picture."""
-
-    @property
-    def run(self) -> Hashable:
-        """Equal for all the snapshots of one run, as it is now worded and charted."""
-        snapshot = self.snapshot
-        return snapshot.scenario, snapshot.history, snapshot.chart, snapshot.earlier
-
-    def true_value(self, slot: Slot) -> float | None:
-        return self.truth.true_value(self.snapshot.scenario, slot) if self.truth else None
 
 
 class Panel(CardFrame):

@@ -13,9 +13,11 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.icons import paint_icon
 from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
-from emstudio.ui.kit.theme import Look, mix
 
 Index = QModelIndex | QPersistentModelIndex
 CHANGE_ROLE = Qt.ItemDataRole.UserRole
@@ -101,23 +103,23 @@ class ParameterCell(QStyledItemDelegate):
             self._paint_frame(painter, box, bool(state & focused))
         if self.has_dots:
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(look.colour(index.row()))
+            painter.setBrush(QColor(look.colour(index.row())))
             painter.drawEllipse(QRectF(box.left() + 1, box.center().y() - side / 2, side, side))
             box.setLeft(box.right() - self.name_room(box.width()))
-        metrics, pencil = QFontMetricsF(look.font()), self.pencil_box(cell)
+        metrics, pencil = QFontMetricsF(font_of(look)), self.pencil_box(cell)
         has_room = box.left() + metrics.horizontalAdvance(index.data()) < pencil.left()
         if is_lit or (is_editable and has_room):
             paint_pencil(painter, theme.accent if is_lit else theme.faint, pencil)
             box.setRight(pencil.left())
         name = metrics.elidedText(index.data(), Qt.TextElideMode.ElideMiddle, box.width())
-        painter.setFont(look.font())
+        painter.setFont(font_of(look))
         painter.setPen(look.theme.text if self.has_dots else look.theme.muted)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, name)
 
     def _paint_frame(self, painter: QPainter, box: QRectF, is_chosen: bool) -> None:
         theme = self.look.theme
         painter.setPen(QColor(theme.accent if is_chosen else theme.border))
-        painter.setBrush(mix(theme.card, theme.accent, 0.07))
+        painter.setBrush(QColor(mix(theme.card, theme.accent, 0.07)))
         painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
 
     def _paint_value(
@@ -145,10 +147,10 @@ def write_number(
     painter: QPainter, look: Look, box: QRectF, text: str, ems: float, colour: str
 ) -> None:
     """A number is never cut short: it shrinks to fit."""
-    font = look.font(ems)
+    font = font_of(look, ems)
     needed = QFontMetricsF(font).horizontalAdvance(text)
     if needed > box.width():
-        font = look.font(ems * box.width() / needed - 0.5 / look.em)
+        font = font_of(look, ems * box.width() / needed - 0.5 / look.em)
     painter.setFont(font)
     painter.setPen(colour)
     painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QTableWidget,
 )
 
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
 from emstudio.ui.panels.parameter_cell import Index, ParameterCell
 
@@ -90,7 +91,7 @@ class ParameterTable(QTableWidget):
     def share_width(self) -> None:
         """Numbers get the room they need first, and names what is left."""
         look, lines = self.cell.look, range(self.rowCount())
-        width_of = QFontMetrics(look.font()).horizontalAdvance
+        width_of = QFontMetrics(font_of(look)).horizontalAdvance
         needs = []
         for at in (at for at in range(self.columnCount()) if not self.isColumnHidden(at)):
             texts = (item.text() for line in lines if (item := self.item(line, at)))

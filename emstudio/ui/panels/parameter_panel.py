@@ -16,6 +16,8 @@ from emstudio.explain.core import notation
 from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import LONGEST_IN_COLUMN
 from emstudio.explain.views import sureness
@@ -26,9 +28,9 @@ from emstudio.scenarios import edits
 from emstudio.scenarios.naming import Name, Named, has_components, numbered
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.entries import typed_number
-from emstudio.ui.kit.theme import Look
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, IS_ERROR_ROLE, PINNED_ROLE
 from emstudio.ui.panels.parameter_grid import ParameterTable
 from emstudio.ui.panels.sureness_source import WORKING, SurenessSource
@@ -97,7 +99,7 @@ class ParameterPanel(Panel):
         """As wide as it is written, but in type that the back row can read."""
         snapshot, look = scene.snapshot, scene.look
         titles, headings, cells = _grid(snapshot)
-        width_of = QFontMetrics(look.font()).horizontalAdvance
+        width_of = QFontMetrics(font_of(look)).horizontalAdvance
         text = partial(notation.written, snapshot.scenario, snapshot.state.parameters)
         needed = max(map(width_of, ["0.0000", *titles])) / look.em
         needed += 3 if snapshot.layout.is_tall else 4  # the margins, and a component's dot
@@ -180,7 +182,7 @@ class ParameterPanel(Panel):
         table.setColumnCount(len(headings) + 1)
         for at, heading in enumerate(["", *headings]):
             item = QTableWidgetItem(heading)
-            item.setForeground(look.ink(at - 1) if layout.is_tall else QColor(look.theme.muted))
+            item.setForeground(QColor(look.ink(at - 1) if layout.is_tall else look.theme.muted))
             table.setHorizontalHeaderItem(at, item)
         for line, slots in enumerate(cells):
             for at in (at for at, slot in enumerate((None, *slots)) if slot is None):

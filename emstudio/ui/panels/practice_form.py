@@ -5,9 +5,10 @@ from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QSizePolicy, QWidget
 
 from emstudio.explain.kinds.quiz import Form, Given, Question
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching import practice
 from emstudio.explain.teaching.practice import Verdict
-from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import column, label, row, shortened, stretched
 
 TEXT_EMS = 1.12
@@ -69,7 +70,7 @@ class Blank(QLineEdit):
         theme, style = self._look.theme, ""
         if self.verdict or self._is_apart:
             ink = theme.right if self.is_right else theme.wrong if self.is_wrong else theme.accent
-            fill = mix(theme.card, ink, 0.08).name()
+            fill = mix(theme.card, ink, 0.08)
             style = (
                 f"Blank {{ border-color: {ink}; background: {fill}; }} QLabel {{ color: {ink}; }}"
             )
@@ -115,6 +116,6 @@ class FormTable(QWidget):
         if at:
             words.setAlignment(Qt.AlignmentFlag.AlignCenter)
         if given.component is not None:
-            words.setStyleSheet(f"color: {self._look.ink(given.component).name()}")
+            words.setStyleSheet(f"color: {self._look.ink(given.component)}")
         self._grid.addWidget(words, line, at)
         return words

@@ -3,11 +3,12 @@
 from math import ceil
 
 from PySide6.QtCore import QPoint, QPointF, QRect, Qt
-from PySide6.QtGui import QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPolygonF, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.rich_text import SHRINKING, RichText
-from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import Button, row
 
 SIZES = (1.07, *SHRINKING)
@@ -69,6 +70,6 @@ class Hint(QWidget):
             outline = outline.united(tail)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(mix(card, self._ink, 0.6), 1))
-            painter.setBrush(mix(card, self._ink, 0.06))
+            painter.setPen(mix(card, self._ink, 0.6))
+            painter.setBrush(QColor(mix(card, self._ink, 0.06)))
             painter.drawPath(outline)

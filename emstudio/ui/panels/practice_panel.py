@@ -9,12 +9,13 @@ from PySide6.QtWidgets import QScrollArea, QSpinBox, QWidget
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.quiz import Form
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching import practice
 from emstudio.explain.text.markup import plain
 from emstudio.ui.kit.rich_text import RichText
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, named, row, shrinkable, stretched
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.practice_form import Blank, FormTable
 from emstudio.ui.panels.practice_hint import SIZES, Hint
 from emstudio.ui.state.actions import Actions

@@ -7,11 +7,12 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.kinds.pseudo import written
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.scenarios.prior import STRENGTHS, next_strength, place_of, with_prior
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.track import Track
 from emstudio.ui.kit.widgets import column, label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 MARKED = (0, 0.1, 1, 10, 100, 1000)

@@ -1,11 +1,13 @@
 """The button that names the scenario on screen, and opens the gallery."""
 
 from PySide6.QtCore import QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
-from emstudio.ui.kit.theme import Look, mix
 from emstudio.ui.kit.widgets import plain_tip
 
 
@@ -70,13 +72,13 @@ class ScenarioPicker(QAbstractButton):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(theme.accent if self.hasFocus() else theme.border)
-            painter.setBrush(mix(theme.card, theme.accent, 0.1 if self.underMouse() else 0))
+            painter.setBrush(QColor(mix(theme.card, theme.accent, 0.1 if self.underMouse() else 0)))
             painter.drawRoundedRect(self.rect().toRectF().adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             side, pitch = look.px(0.36), look.px(0.36) + look.px(0.14)
             corner = QRectF(look.px(0.7), (self.height() - side - pitch) // 2, side, side)
             for across, down in ((0, 0), (pitch, 0), (0, pitch), (pitch, pitch)):
                 painter.fillRect(corner.translated(across, down), theme.accent)
-            painter.setFont(look.font(bold=True))
+            painter.setFont(font_of(look, bold=True))
             painter.setPen(theme.text)
             box = self.rect().adjusted(look.px(2.1), 0, -look.px(0.4), 0)
             end = box.left() + painter.fontMetrics().horizontalAdvance(self._title)

@@ -7,11 +7,13 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.core.objective import objective_of
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views import score as scoring
 from emstudio.explain.views.score import Gauge
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 MARGIN_EMS = 1.5
@@ -46,7 +48,7 @@ class ScorePanel(Panel):
         if (style := f"background: {theme.glow}" if is_lit else "") != self.heading.styleSheet():
             self.heading.setStyleSheet(style)
         gauge = self.gauge = scoring.gauge_for(snapshot, scene.challenge, self.gauge)
-        score = scoring.score_at(snapshot, scene.picture.position)
+        score = scoring.score_at(snapshot, scene.pose.position)
         plot.set_canvas(scene.look)
         self.knob = _place(plot, gauge, score)
         goal = None if scene.emphasis.hides("goal") else gauge.goal
@@ -81,7 +83,7 @@ def _draw_marks(plot: Plot, gauge: Gauge, marks: dict[str, float]) -> None:
     look, em = plot.look, plot.look.em
     places = [_place(plot, gauge, score) for score in marks.values()]
     texts = [f"{name}  {gauge.written(score)}" for name, score in marks.items()]
-    metrics = QFontMetricsF(look.font(0.93, bold=True))
+    metrics = QFontMetricsF(font_of(look, 0.93, bold=True))
     widths = [metrics.horizontalAdvance(words) + em for words in texts]
     centres = scoring.spread_out([at.x() for at in places], widths, plot.width())
     for name, at, words, centre in zip(marks, places, texts, centres, strict=True):
@@ -101,6 +103,6 @@ def _draw_score(plot: Plot, gauge: Gauge, score: float, whose: str, colour: str)
         plot.line_in_pixels(across, at.y() + em * np.array([-0.55, 0, 0.55]), plot.pen(colour, 3))
     plot.dots(*plot.value_at(at), 1.15, colour, plot.pen(look.theme.card, 1.5))
     words = f"{whose}  {gauge.written(score)}"
-    wide = QFontMetricsF(look.font(1.15, bold=True)).horizontalAdvance(words) + 4
+    wide = QFontMetricsF(font_of(look, 1.15, bold=True)).horizontalAdvance(words) + 4
     (centre,) = scoring.spread_out([at.x()], [wide], plot.width())
     plot.caption(words, QPointF(centre, at.y() - 1.45 * em), colour, 1.15, bold=True)

@@ -4,11 +4,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.core.objective import objective_of
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import heading_for
 from emstudio.ui.kit.widgets import label, shrinkable
 from emstudio.ui.kit.worker import Job
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 
 HINT_MS = 3000
 

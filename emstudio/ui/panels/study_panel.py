@@ -10,13 +10,14 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from emstudio.explain.core.parameter_table import slot_title
 from emstudio.explain.core.slices import free_slots, slots_on_offer
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.deferred import Deferred
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import DROPS_DOWN, Button, label, menu_text
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 Request = tuple[object, Callable[[Progress], Any], int]

@@ -4,9 +4,10 @@ from functools import partial
 
 from emstudio.engine import information
 from emstudio.explain.core.chart import ERRORS
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.sureness import Sureness
 from emstudio.ui.kit.deferred import Deferred
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 
 WORKING = "Working out the standard errors…"
 

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.traces import iteration_limit
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.track import Track
 
 

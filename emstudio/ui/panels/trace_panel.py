@@ -11,15 +11,16 @@ from PySide6.QtWidgets import QMenu
 from emstudio.explain.core import notation
 from emstudio.explain.core.parameter_table import Group, by_interest
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views import traces
 from emstudio.models.parameters import Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, RIGHT
-from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import DROPS_DOWN, Button, menu_text
 from emstudio.ui.panels.likelihood_panel import MOST_MARKERS
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 
 MOST_NAMES = 4
 """More names than this would hide the lines; the table beside the plot gives the colours."""

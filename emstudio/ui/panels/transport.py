@@ -5,10 +5,12 @@ from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.explain.core.notes import STATUS_WORDS
-from emstudio.ui.kit.theme import Look
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.widgets import DROPS_DOWN, Button, IconButton, column, label, row
 from emstudio.ui.kit.worker import Job
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.timeline import Timeline
 from emstudio.ui.state.actions import Actions
 
@@ -87,7 +89,7 @@ class Transport(Panel):
 
     def _restyle(self, look: Look) -> None:
         # Fixed widths, so that no change of wording moves the timeline.
-        width_of = QFontMetrics(look.font()).horizontalAdvance
+        width_of = QFontMetrics(font_of(look)).horizontalAdvance
         self._play.setFixedWidth(width_of("Pause") + look.px(3.4))
         self.speed.setFixedWidth(width_of(f"0.5×{DROPS_DOWN}") + look.px(1.6))
         self._corner.setFixedSize(max(map(width_of, STATUS_WORDS.values())) + 4, look.px(2.7))

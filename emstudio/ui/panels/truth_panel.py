@@ -6,9 +6,10 @@ from PySide6.QtGui import QResizeEvent
 
 from emstudio.explain.core.parameter_table import by_interest
 from emstudio.explain.core.truth import confusion_table, estimates_table
+from emstudio.explain.pictures.scene import Scene
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import row, stretched
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 
 NAMES_EMS, COLUMN_EMS, CONFUSION_EMS = 13.5, 4.6, 19
 """About how wide the rows' names, a column of estimates and the confusion matrix are."""

@@ -9,13 +9,15 @@ from PySide6.QtGui import QAction, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import markup
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.worksheet import Worksheet
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.legend import Legend
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.worksheet_table import TEXT_EMS, Grid
 from emstudio.ui.state.intents import Intents
 
@@ -106,7 +108,7 @@ class WorksheetPanel(Panel):
 
     def _measure(self, sheet: Worksheet, look: Look) -> None:
         """Columns only ever widen within a run, so that they do not shift about."""
-        width_of = QFontMetrics(look.font(TEXT_EMS)).horizontalAdvance
+        width_of = QFontMetrics(font_of(look, TEXT_EMS)).horizontalAdvance
         names = sheet.scenario.names
         is_long = max(map(width_of, names)) > look.px(3.7)
         self.body.cells.names = markup.subscripts(sheet.scenario) if is_long else names

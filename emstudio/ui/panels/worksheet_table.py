@@ -16,10 +16,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.iterations import IterationTable
 from emstudio.explain.views.worksheet import NEW, PRIOR, TOTAL, Worksheet
-from emstudio.ui.kit.theme import Look, mix
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.panels.parameter_cell import Index, write_number
 
@@ -111,7 +113,7 @@ class SheetCell(QStyledItemDelegate):
             painter.fillRect(box, QColor(theme.window))
         if at and sheet.columns[at - 1].group != column.group:
             painter.fillRect(QRectF(box.left(), box.top(), 1, box.height()), QColor(theme.border))
-        ink = theme.text if column.component is None else look.ink(column.component).name()
+        ink = theme.text if column.component is None else look.ink(column.component)
         box.adjust(2, 0, -look.px(0.35), 0)
         name, _, text = text.rpartition("\n")
         if name:
@@ -133,7 +135,7 @@ class SheetHeader(QHeaderView):
         sheet, widths = self._model.sheet, Counter[str]()
         for at, column in enumerate(sheet.columns if sheet else ()):
             widths[column.group] += self.sectionSize(at)
-        width_of = QFontMetricsF(self._model.look.font(SMALL_EMS)).horizontalAdvance
+        width_of = QFontMetricsF(font_of(self._model.look, SMALL_EMS)).horizontalAdvance
         return [title for title, width in widths.items() if 0 < width < width_of(title) + 2]
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -141,10 +143,10 @@ class SheetHeader(QHeaderView):
         if sheet is None:
             return
         half, centred = self.height() / 2, Qt.AlignmentFlag.AlignCenter
-        metrics = QFontMetricsF(look.font(TEXT_EMS))
+        metrics = QFontMetricsF(font_of(look, TEXT_EMS))
         names = self._model.names
         with QPainter(self.viewport()) as painter:
-            painter.setFont(look.font(TEXT_EMS))
+            painter.setFont(font_of(look, TEXT_EMS))
             shown = (pair for pair in enumerate(sheet.columns) if not self.isSectionHidden(pair[0]))
             for title, group in groupby(shown, lambda pair: pair[1].group):
                 whole = QRectF()
@@ -162,11 +164,13 @@ class SheetHeader(QHeaderView):
                 if whole.width() > 2 * metrics.horizontalAdvance(title):  # keep it in sight
                     whole = whole.intersected(QRectF(self.viewport().rect()))
                 room = whole.width() - 2
-                font = look.font(TEXT_EMS if metrics.horizontalAdvance(title) < room else SMALL_EMS)
+                font = font_of(
+                    look, TEXT_EMS if metrics.horizontalAdvance(title) < room else SMALL_EMS
+                )
                 words = QFontMetricsF(font).elidedText(title, Qt.TextElideMode.ElideRight, room)
                 painter.setFont(font)
                 painter.drawText(whole.translated(0, -half), centred, words)
-                painter.setFont(look.font(TEXT_EMS))
+                painter.setFont(font_of(look, TEXT_EMS))
             painter.fillRect(QRectF(0, 2 * half - 1, self.width(), 1), QColor(look.theme.faint))
 
 

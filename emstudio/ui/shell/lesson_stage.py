@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.exhibits import Exhibit
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.page_text import parts_named_in
@@ -11,7 +12,6 @@ from emstudio.explain.views.card import NO_FOCUS, Focus
 from emstudio.explain.views.pictures import STEPS, SUBJECTS
 from emstudio.explain.views.score import Challenge
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.panel_names import TRACES
 
 

@@ -1,9 +1,9 @@
 """Which panels are wanted: at a desk, in a hall, or on a lesson's stage."""
 
 from emstudio.explain.core.chart import ERRORS
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import NO_FOCUS, heading_for
-from emstudio.ui.kit.theme import Look
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.panel_names import CODE, SIDE, TRACES
 
 TWO_TRACES_EMS, TRUTH_EMS = 26, 9

@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.views.card import NO_FOCUS
@@ -18,7 +20,6 @@ from emstudio.explain.views.pictures import ALTERNATIVES, SUBJECTS, alternatives
 from emstudio.ui.experiments.panel import ExperimentsPanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kinds.registry import drawing_for
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import GAP, Button, column, row, stretched
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.code_panel import CodePanel
@@ -27,7 +28,7 @@ from emstudio.ui.panels.invitation import Invitation
 from emstudio.ui.panels.lesson_bar import LessonBar
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from emstudio.ui.panels.notice import Notice
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.parameter_panel import ParameterPanel
 from emstudio.ui.panels.scenario_picker import ScenarioPicker
 from emstudio.ui.panels.step_strip import StepStrip

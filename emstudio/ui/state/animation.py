@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QAbstractAnimation, QEasingCurve, QObject, QVariantAnimation, Signal
 
-from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.explain.core.snapshot import Pose, Snapshot
 
 DURATION_MS = 380
 
@@ -10,14 +10,14 @@ DURATION_MS = 380
 class Animation(QObject):
     """Sends out the pictures on the way from one half-step to the next."""
 
-    frame = Signal(Picture)
+    frame = Signal(Pose)
     arrived = Signal(int)
     """A position has been reached, or overtaken on the way to the next."""
 
     def __init__(self, snapshot: Snapshot, parent: QObject) -> None:
         super().__init__(parent)
         self._goal = snapshot
-        self._origin = self.picture = snapshot.picture
+        self._origin = self.pose = snapshot.pose
         self._clock = QVariantAnimation(self)
         self._clock.setStartValue(0.0)
         self._clock.setEndValue(1.0)
@@ -36,9 +36,9 @@ class Animation(QObject):
         last, self._goal = self._goal, goal
         smooth = goal.history is last.history and abs(goal.position - last.position) == 1
         if not (smooth and duration_ms):
-            self.picture = goal.picture
+            self.pose = goal.pose
             return False
-        self._origin = self.picture = last.picture
+        self._origin = self.pose = last.pose
         self._clock.blockSignals(True)
         self._clock.setDuration(duration_ms)
         self._clock.start()
@@ -46,8 +46,8 @@ class Animation(QObject):
         return True
 
     def _advance(self, share: float) -> None:
-        self.picture = self._origin.towards(self._goal.picture, share)
-        self.frame.emit(self.picture)
+        self.pose = self._origin.towards(self._goal.pose, share)
+        self.frame.emit(self.pose)
 
     def _arrive(self) -> None:
         self.arrived.emit(self._goal.position)

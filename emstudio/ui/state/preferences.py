@@ -4,7 +4,7 @@ from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from emstudio.ui.kit.theme import DARK, LIGHT, Look, em_for
+from emstudio.explain.pictures.look import DARK, LIGHT, Look, em_for
 from emstudio.ui.state.actions import TEXT_SIZES, Actions
 
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QProgressDialog
 
 import emstudio
 from emstudio.cli import main
+from emstudio.explain.pictures.look import DARK, LIGHT, Look
 from emstudio.explain.teaching.storyboard import Pace, storyboard
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.lesson import Page
@@ -14,7 +15,6 @@ from emstudio.scenarios.sources import locate
 from emstudio.scenarios.storage import read_scenario
 from emstudio.ui.figures.offscreen_stage import OffscreenStage
 from emstudio.ui.kit import stylesheet
-from emstudio.ui.kit.theme import DARK, LIGHT, Look
 from tests.support import EXPECTED, with_lesson
 
 A, B = zip(*(state["parameters"]["p"] for state in EXPECTED["two-coins"]["trace"]), strict=True)

@@ -9,9 +9,9 @@ from PySide6.QtGui import QFont, QFontDatabase, QTextLayout
 from PySide6.QtWidgets import QLabel, QToolTip, QWidget
 
 import emstudio
+from emstudio.explain.pictures.look import Look
 from emstudio.resource_files import RESOURCES
 from emstudio.ui.kit.fonts import Face, code_font, text_font
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset_document import TypesetDocument
 
 SOURCE = Path(emstudio.__file__).parent

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QLineF, QPointF
 
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text.scale import Scale
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look
 from tests.ui.looks import faults
 
 X = np.linspace(0, 1, 200)

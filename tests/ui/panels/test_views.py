@@ -6,12 +6,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 import emstudio
+from emstudio.explain.pictures.look import Look
 from emstudio.explain.text import markup
 from emstudio.explain.views.help_pages import PAGES, anchor_for, read_page
 from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kit.rich_text import RichText
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.typeset import typeset
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.climb_panel import ClimbPanel

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.explain.core.snapshot import Pose, Snapshot
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.text.numbers import fixed, magnitude
 from emstudio.models.mixture.model import Mixture
@@ -85,17 +85,17 @@ class Beam:
     """Of the pivot."""
 
 
-def beam_of(snapshot: Snapshot, picture: Picture, tried: Mapping[int, float], j: int) -> Beam:
+def beam_of(snapshot: Snapshot, pose: Pose, tried: Mapping[int, float], j: int) -> Beam:
     scenario, chart = snapshot.scenario, ColumnChart.of(snapshot.chart)
     is_free = bool(scenario.model.free[_MEANS[scenario.declared.name].parameter][j])
-    mean = float(chart.centres_and_widths(picture.theta)[0][j])
+    mean = float(chart.centres_and_widths(pose.theta)[0][j])
     pivot = tried[j] * chart.stretch if j in tried else mean
     # On the way through an E-step, the weights pass from the last ones to the new.
-    ends = floor(picture.position), ceil(picture.position)
+    ends = floor(pose.position), ceil(pose.position)
     first, last = (_weighted_mean_at(snapshot, at, j) * chart.stretch for at in ends)
-    point = first + (picture.position - ends[0]) * (last - first)
+    point = first + (pose.position - ends[0]) * (last - first)
     out = (point - pivot) / chart.scale.span
-    tilt = picture.colour * out / (abs(out) + HALF_TILT)
+    tilt = pose.colour * out / (abs(out) + HALF_TILT)
 
     old, caption = None, f"mean {fixed(mean, 2 - magnitude(chart.scale.span / 2))}"
     if j in tried:  # no number, which would give away the M-step's

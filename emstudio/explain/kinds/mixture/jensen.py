@@ -11,7 +11,7 @@ from math import ceil, floor
 import numpy as np
 
 from emstudio.explain.core.own_shares import OwnShares
-from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.explain.core.snapshot import Pose, Snapshot
 from emstudio.models.families.components import family_of
 from emstudio.models.mixture.labels import ruled_out
 from emstudio.models.mixture.model import Mixture
@@ -101,14 +101,14 @@ def for_rows(snapshot: Snapshot, own: OwnShares, rows: list[int]) -> list[Observ
     ]
 
 
-def in_motion(snapshot: Snapshot, picture: Picture, own: OwnShares, row: int) -> Observation:
+def in_motion(snapshot: Snapshot, pose: Pose, own: OwnShares, row: int) -> Observation:
     """On the way between two half-steps: an E-step moves the shares, an M-step the parameters."""
-    if picture.position == snapshot.position or row in own:
+    if pose.position == snapshot.position or row in own:
         return for_row(snapshot, own, row)
-    rows, position = np.array([row]), picture.position
+    rows, position = np.array([row]), pose.position
     old, new = (_shares_at(snapshot, whole(position), rows)[:, 0] for whole in (floor, ceil))
     shares = old + position % 1 * (new - old)
-    return Observation(row, tuple(shares.tolist()), _log_joint(snapshot, picture.theta, rows)[:, 0])
+    return Observation(row, tuple(shares.tolist()), _log_joint(snapshot, pose.theta, rows)[:, 0])
 
 
 def usual_row(snapshot: Snapshot) -> int:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from emstudio.explain.core.own_shares import OwnShares
-from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.explain.core.snapshot import Pose, Snapshot
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.text.markup import subscripts
 from emstudio.explain.text.numbers import capitalised, fixed
@@ -71,17 +71,17 @@ def wording(scenario: Scenario) -> Wording:
 class Rounds:
     """The numbers of one frame. The student's own shares stand in for the E-step's."""
 
-    def __init__(self, snapshot: Snapshot, picture: Picture, own: OwnShares) -> None:
+    def __init__(self, snapshot: Snapshot, pose: Pose, own: OwnShares) -> None:
         self._snapshot, self._has_own = snapshot, bool(own)
         sample = snapshot.scenario.data.sample
         self.flips = np.column_stack([sample.values, sample.failures]).astype(int)
         """Heads and tails, of shape (rows, 2)."""
-        self.shares = _by_row(snapshot, picture, own)
+        self.shares = _by_row(snapshot, pose, own)
         """Of shape (rows, K)."""
-        self.known = np.array([1.0 if row in own else picture.colour for row in range(len(sample))])
+        self.known = np.array([1.0 if row in own else pose.colour for row in range(len(sample))])
         """By row: 0 while it has no shares, 1 once it has, and between as they fade in."""
         self.known[labelled_rows(sample)] = 1
-        settled = _by_row(snapshot, snapshot.picture, own)  # so that digits hold still on the way
+        settled = _by_row(snapshot, snapshot.pose, own)  # so that digits hold still on the way
         self._is_whole = np.asarray(np.isin(settled, (0, 1)).all(axis=1))
         self._decimals = 1 if sample.tries.max() >= 5 else 2
         self._total_decimals = 0 if self._is_whole[self.known > 0].all() else self._decimals
@@ -149,9 +149,9 @@ def chance_text(chance: float) -> str:
     return fixed(chance, CHANCE_DECIMALS)
 
 
-def how_often(scenario: Scenario, picture: Picture, coin: int) -> str:
+def how_often(scenario: Scenario, pose: Pose, coin: int) -> str:
     """A coin's weight in words. Empty if the weights are fixed and equal, and so play no part."""
-    weights = picture.theta["weight"]
+    weights = pose.theta["weight"]
     if scenario.model.free["weight"].sum() < 2 and np.ptp(weights) < 1e-9:
         return ""
     return f"picked {weights[coin]:.0%}"
@@ -172,11 +172,11 @@ def with_divider_at(shares: Array, divider: int, place: float) -> tuple[float, .
     return tuple((np.diff(ends, prepend=0, append=100) / 100).tolist())
 
 
-def _by_row(snapshot: Snapshot, picture: Picture, own: OwnShares) -> Array:
+def _by_row(snapshot: Snapshot, pose: Pose, own: OwnShares) -> Array:
     """A picture's dots are in the order of their values, and the rounds in their own."""
     chart = ColumnChart.of(snapshot.chart)
     shares = np.zeros((len(chart.sample), snapshot.scenario.k))
-    shares[chart.dot_rows] = (picture.dots / picture.dots.sum(axis=0)).T
+    shares[chart.dot_rows] = (pose.dots / pose.dots.sum(axis=0)).T
     for row, given in own.items():
         shares[row] = given
     return shares

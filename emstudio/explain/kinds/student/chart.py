@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from emstudio.engine.state import State
-from emstudio.explain.core.snapshot import Picture
+from emstudio.explain.core.snapshot import Pose
 from emstudio.explain.kinds.mixture.column_chart import (
     CURVE_POINTS,
     MOST_DOTS,
@@ -89,9 +89,9 @@ class StudentChart(ColumnChart):
         """Before a value is weighed, its weight is expected to be 1."""
         return np.vstack([np.full_like(dots[1:], 1 / (len(dots) - 1)), np.ones(dots.shape[1])])
 
-    def weights_in(self, picture: Picture) -> Weights:
+    def weights_in(self, pose: Pose) -> Weights:
         count = len(self.dots)
-        return Weights(picture.dots[:-1, :count], *np.split(picture.dots[-1], [count]))
+        return Weights(pose.dots[:-1, :count], *np.split(pose.dots[-1], [count]))
 
     def gaussians(self, k: int) -> Parameters | None:
         """The fit of K Gaussians to the same data."""

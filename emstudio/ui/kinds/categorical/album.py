@@ -2,10 +2,11 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor
 
 from emstudio.explain.kinds.categorical.chart import ClassesChart
 from emstudio.explain.kinds.categorical.images import Images
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.mixture.labels import label_of, labelled_rows
 from emstudio.models.parameters import Array
 from emstudio.models.sample import Sample
@@ -14,8 +15,6 @@ from emstudio.ui.kinds.categorical.tiles import Grid, draw_images, grid_for
 from emstudio.ui.kinds.mixture.label_marks import draw_label_at
 from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import mix
-from emstudio.ui.panels.panel import Scene
 
 IMAGE_EMS, GAP_EMS, FOOT_EMS, BAR_EMS = 2.9, 0.55, 0.95, 0.28
 GREYS = 4
@@ -45,8 +44,8 @@ class Album:
         count = min(across * lines, len(chart.example_rows))
         self.grid = grid_for(plot, count, images.side, gap, foot)
         self.rows = chart.example_rows[:count]
-        rows, shares = chart.examples[:count], chart.example_shares(scene.picture.dots)[:, :count]
-        strength = 0 if scene.emphasis.hides("responsibilities") else scene.picture.colour
+        rows, shares = chart.examples[:count], chart.example_shares(scene.pose.dots)[:, :count]
+        strength = 0 if scene.emphasis.hides("responsibilities") else scene.pose.colour
         shades = np.rint(images.of_rows(rows) * GREYS) / GREYS
         with plot.drawing(), plot.backdrop():
             with plot.part("bars"):
@@ -62,13 +61,11 @@ class Album:
                 if self.rows[at] == scene.focus.row:
                     plot.panel(box, None, plot.pen(look.theme.path, 2.2))
 
-    def _inks(self, scene: Scene, rows: Sample, shares: Array, strength: float) -> list[QColor]:
+    def _inks(self, scene: Scene, rows: Sample, shares: Array, strength: float) -> list[str]:
         look = scene.look
         if scene.truth and (match := scene.truth.match):
             return [
-                QColor(look.theme.muted)
-                if code == UNLABELLED
-                else look.colour(match.colour_of(code))
+                look.theme.muted if code == UNLABELLED else look.colour(match.colour_of(code))
                 for code in match.labels.codes[self.rows].tolist()
             ]
         strengths = np.full(len(rows), float(strength))

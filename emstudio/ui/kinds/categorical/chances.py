@@ -13,6 +13,9 @@ from PySide6.QtCore import QObject, QPointF, Qt
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.kinds.categorical.chart import ClassesChart, SymbolChart
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Array, Parameters, Slot
@@ -23,9 +26,7 @@ from emstudio.ui.kinds.mixture.histogram import bar_colour
 from emstudio.ui.kinds.parts import ghost_entries
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import DOTTED, Plot
-from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import plain_tip, shortened
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 BETWEEN_COLUMNS, BARS = 0.5, 0.8
@@ -59,16 +60,16 @@ class Chances(QObject):
 
     def draw(self, scene: Scene, title: str) -> list[Entry]:
         """Returns what the legend must explain."""
-        self.scene, plot, snapshot, picture = scene, self.plot, scene.snapshot, scene.picture
+        self.scene, plot, snapshot, pose = scene, self.plot, scene.snapshot, scene.pose
         chart, look, k = SymbolChart.of(snapshot.chart), scene.look, snapshot.scenario.k
-        places, chances = chart.places, picture.theta["probability"]
-        tallest = max(snapshot.state.parameters["probability"].max(), snapshot.picture.bars.max())
+        places, chances = chart.places, pose.theta["probability"]
+        tallest = max(snapshot.state.parameters["probability"].max(), snapshot.pose.bars.max())
         up = _heights(chart, snapshot.scenario.start, tallest if snapshot.position else 0)
         spare_ems = 2 if chart.sample.width > 1 else 0.6  # for the columns' names, and a ring
         up = up.padded(0, spare_ems / max(plot.height() / look.em - 2.4 - spare_ems, 1))
         plot.set_axes(look, _symbol_scale(chart, look, plot.width()), up, "", title)
         x = _positions(chart, k)
-        bars = chart.frequencies + picture.colour * (picture.bars - chart.frequencies)
+        bars = chart.frequencies + pose.colour * (pose.bars - chart.frequencies)
         hides = scene.emphasis.hides
         legend: list[Entry] = (
             [] if hides("curves") else [("chance", plot.pen(look.theme.muted, 2.4))]
@@ -81,7 +82,7 @@ class Chances(QObject):
         ]
         with plot.drawing():
             with plot.part("bars"):
-                _draw_bars(plot, x, bars[:, places], picture.colour)
+                _draw_bars(plot, x, bars[:, places], pose.colour)
             if snapshot.after_m_step:
                 legend = ghost_entries(plot) + legend
                 _draw_ghosts(plot, x, snapshot.before.parameters["probability"][:, places])

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu, QScrollBar
 
 from emstudio.explain.kinds.categorical.chart import AS_TABLE, ClassesChart, SymbolChart
 from emstudio.explain.kinds.categorical.images import Images
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views.card import Focus
 from emstudio.ui.kinds.categorical.album import Album
@@ -20,7 +21,7 @@ from emstudio.ui.kinds.parts import offers_links
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import GAP, Button, label, named, row, stretched
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 

@@ -6,14 +6,14 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from emstudio.explain.kinds.categorical.chart import ClassesChart
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.models.mixture.labels import label_of
 from emstudio.ui.kinds.mixture.histogram import bar_colour
 from emstudio.ui.kinds.mixture.label_marks import draw_label_at
 from emstudio.ui.kit.plot import Colour, Plot
-from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import shortened
-from emstudio.ui.panels.panel import Scene
 
 LEAST_LINE_EMS, MOST_LINE_EMS = 1.45, 2.4
 LETTER_EMS = 0.6
@@ -83,8 +83,8 @@ class Patterns:
         return left
 
     def _draw_bars(self, scene: Scene, chart: ClassesChart, left: float) -> None:
-        plot, look, picture = self.plot, scene.look, scene.picture
-        counts, expected = chart.patterns.row_counts(), chart.expected(picture.theta)
+        plot, look, pose = self.plot, scene.look, scene.pose
+        counts, expected = chart.patterns.row_counts(), chart.expected(pose.theta)
         width = look.em * LETTER_EMS * (max(len(numbers.whole(counts[0])), 4) + 2)
         for line, text in enumerate(["seen", *map(numbers.whole, counts[: self.shown])], -1):
             plot.caption(text, QPointF(left + width / 2, self._middle(line)), look.theme.muted)
@@ -97,11 +97,11 @@ class Patterns:
                     )
             left += look.px(1.1)
         room = plot.box.width() - left - 3
-        colour = 0 if scene.emphasis.hides("responsibilities") else picture.colour
+        colour = 0 if scene.emphasis.hides("responsibilities") else pose.colour
         label_width = look.px(2.9)
         per_count = room / (1.08 * counts[0])
         for line in range(self.shown):
-            shares = picture.dots[:, line]
+            shares = pose.dots[:, line]
             edges = left + per_count * counts[line] * np.append(0, shares.cumsum())
             mark = left + min(per_count * expected[line], room)
             with plot.part("bars"):  # as one, or its halo would show the shares too soon

@@ -11,6 +11,7 @@ from emstudio.explain.core.parameter_table import is_pinned, slot_title
 from emstudio.explain.kinds.bayes import shares_of
 from emstudio.explain.kinds.categorical.chart import ClassesChart
 from emstudio.explain.kinds.categorical.images import Images
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import Focus
 from emstudio.models.mixture.labels import label_of
@@ -22,7 +23,6 @@ from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.lettering import Lettering
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import plain_tip
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 PAINTED = 0.9
@@ -61,7 +61,7 @@ class Portraits(QObject):
         first, *boxes = grid_for(plot, len(shown) + 1, images.side, *room).boxes
         self.boxes = dict(zip(shown, boxes, strict=True))
         row = int(chart.example_rows[0]) if scene.focus.row is None else scene.focus.row
-        shades = images.expected(scene.picture.theta["probability"])
+        shades = images.expected(scene.pose.theta["probability"])
         with plot.drawing(), plot.backdrop():
             self._draw_row(scene, chart, images, first, row)
             for j, box in self.boxes.items():
@@ -70,7 +70,7 @@ class Portraits(QObject):
                 name = name_for_plot(scene.snapshot.scenario, j)
                 self._write(box, 0, name, j)
                 if k > 1:
-                    self._write(box, 1, f"weight {scene.picture.theta['weight'][j]:.2f}")
+                    self._write(box, 1, f"weight {scene.pose.theta['weight'][j]:.2f}")
                 self._mark_pixel(scene, chart, images, j)
 
     def _draw_row(
@@ -79,7 +79,7 @@ class Portraits(QObject):
         plot, snapshot = self.plot, scene.snapshot
         shares, label = shares_of(snapshot, row), label_of(chart.sample, row)
         is_shared = snapshot.position > 0 and not scene.emphasis.hides("responsibilities")
-        strength = scene.picture.colour * is_shared if label is None else 1
+        strength = scene.pose.colour * is_shared if label is None else 1
         with plot.part("bars"):
             inks = blended(scene.look, scene.look.theme.muted, shares[:, None], strength)
             draw_images(plot, [box], images.of_rows(chart.sample[row : row + 1]), inks)

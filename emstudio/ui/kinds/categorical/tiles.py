@@ -6,15 +6,15 @@ from math import ceil
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor
 
 from emstudio.explain.kinds.categorical.chart import ClassesChart
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Mask, Parameters
 from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look, mix
-from emstudio.ui.panels.panel import Scene
 
 LEVELS = 24
 GAP = LEVELS + 1
@@ -52,7 +52,7 @@ def grid_for(plot: Plot, count: int, side: int, gap: float, foot: float, least: 
     return Grid([QRectF(round(x), round(y), size, size) for x, y in corners])
 
 
-def draw_images(plot: Plot, boxes: list[QRectF], shades: Array, inks: list[QColor]) -> None:
+def draw_images(plot: Plot, boxes: list[QRectF], shades: Array, inks: list[str]) -> None:
     """`shades` has shape (images, side, side), from 0 for blank to 1 for full ink, or NaN."""
     theme, side = plot.look.theme, shades.shape[-1]
     ground = mix(theme.card, theme.faint, 0.16)
@@ -75,9 +75,9 @@ def draw_images_miniature(
     """The components; or some of the data, without them or to show an E-step."""
     images, rows = chart.images, chart.examples[:IN_A_MINIATURE]
     assert images is not None
-    shades, inks = images.of_rows(rows), [QColor(look.theme.muted)] * len(rows)
+    shades, inks = images.of_rows(rows), [look.theme.muted] * len(rows)
     if scene and scene.snapshot.after_e_step:
-        shares = chart.example_shares(scene.picture.dots)[:, : len(rows)]
+        shares = chart.example_shares(scene.pose.dots)[:, : len(rows)]
         inks = blended(look, look.theme.muted, shares, 1)
     elif theta:
         shades = images.expected(theta["probability"])

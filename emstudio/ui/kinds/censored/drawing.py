@@ -1,12 +1,14 @@
 """Bars that the E-step completes under the tails, and the arrows and spans themselves."""
 
 import numpy as np
-from PySide6.QtGui import QColor
 
 from emstudio.explain.core.chart import Chart
-from emstudio.explain.core.snapshot import Picture, Snapshot
+from emstudio.explain.core.snapshot import Pose, Snapshot
 from emstudio.explain.kinds.censored.chart import CensoredChart
 from emstudio.explain.kinds.censored.filling import fill_in, filled_decimals
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.models.censored.families import ends_of
@@ -16,8 +18,6 @@ from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
 from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look, faded
-from emstudio.ui.panels.panel import Scene
 
 SEEN_BAND = 0.24
 """The share of the height that the seen values have, under the lanes."""
@@ -32,20 +32,20 @@ def height_scale(snapshot: Snapshot) -> Scale:
     return Scale(0, float(np.clip(1.15 * start, 1.25 * chart.tallest, 2 * chart.tallest)))
 
 
-def filled_colour(look: Look, chart: CensoredChart, j: int, k: int, strength: float) -> QColor:
+def filled_colour(look: Look, chart: CensoredChart, j: int, k: int, strength: float) -> str:
     """Darker than the seen bars, where those have colours too."""
     is_on_colour = k > 1 and chart.seen_bars.any()
     return bar_colour(look, j, strength * (1.8 if is_on_colour else 1))
 
 
-def draw_bars(plot: Plot, chart: CensoredChart, picture: Picture | None) -> None:
+def draw_bars(plot: Plot, chart: CensoredChart, pose: Pose | None) -> None:
     """The seen values, and on top of them the hidden ones as the E-step spreads them."""
     look, floor = plot.look, np.zeros_like(chart.bars)
-    if picture is None or picture.colour == 0 or plot.emphasis.hides("responsibilities"):
+    if pose is None or pose.colour == 0 or plot.emphasis.hides("responsibilities"):
         with plot.part("bars"):
             plot.bars(chart.edges, floor, chart.bars, bar_colour(look, 0, 0), False)
         return
-    (seen, filled), colour, k = picture.bars, picture.colour, picture.bars.shape[1]
+    (seen, filled), colour, k = pose.bars, pose.colour, pose.bars.shape[1]
     filled = colour * filled + (1 - colour) * (chart.bars - chart.seen_bars) / k
     layers = [("bars", seen[j], bar_colour(look, j, colour if k > 1 else 0)) for j in range(k)]
     layers += [
@@ -72,7 +72,7 @@ def draw_tail(plot: Plot, scene: Scene, row: int) -> None:
             outline = plot.pen(look.theme.path, 1.4)
             fill = faded(look.colour(j) if scenario.k > 1 else look.theme.path, 0.22)
             plot.area([np.column_stack([across, up])], fill, outline)
-        if scene.picture.colour == 1 and chart.scale.low <= expected[j] <= chart.scale.high:
+        if scene.pose.colour == 1 and chart.scale.low <= expected[j] <= chart.scale.high:
             top = float(np.interp(expected[j], x, heights))
             with plot.part("gaps"):
                 plot.line([expected[j]] * 2, [0, top], plot.pen(look.ink(j), 2.2))
@@ -105,11 +105,11 @@ def drawn_ends(chart: CensoredChart) -> Array:
 
 
 def draw_lanes(plot: Plot, scene: Scene) -> None:
-    look, picture, chart = scene.look, scene.picture, CensoredChart.of(scene.snapshot.chart)
+    look, pose, chart = scene.look, scene.pose, CensoredChart.of(scene.snapshot.chart)
     lanes, y, theme = len(chart.lane_rows), dot_heights(chart), look.theme
     pitch = plot.box.height() * (1 - _band(chart)) / (lanes + 0.6) / look.em
-    size, r = float(np.clip(0.85 * pitch, 0.36, 0.7)), picture.dots[:-1]
-    x = picture.dots[-1].clip(chart.scale.value(TIP), chart.scale.value(1 - TIP))
+    size, r = float(np.clip(0.85 * pitch, 0.36, 0.7)), pose.dots[:-1]
+    x = pose.dots[-1].clip(chart.scale.value(TIP), chart.scale.value(1 - TIP))
     match = scene.truth.match if scene.truth and len(r) > 1 else None
     with plot.part("arrows"):
         _draw_spans(plot, chart, y[:lanes], size)
@@ -118,14 +118,14 @@ def draw_lanes(plot: Plot, scene: Scene) -> None:
         if match:
             draw_by_label(plot, match, chart.seen_rows, x[lanes:], y[lanes:], seen_size)
         elif len(r) > 1 and len(chart.seen_rows):
-            draw_blended(plot, x[lanes:], y[lanes:], r[:, lanes:], picture.colour, seen_size)
+            draw_blended(plot, x[lanes:], y[lanes:], r[:, lanes:], pose.colour, seen_size)
         else:
             plot.dots(x[lanes:], y[lanes:], seen_size, theme.muted)
     with plot.part("gaps"):
         if match:
             draw_by_label(plot, match, chart.lane_rows, x[:lanes], y[:lanes], size)
-        elif picture.colour:
-            _draw_filled(plot, chart, picture, y[:lanes], size)
+        elif pose.colour:
+            _draw_filled(plot, chart, pose, y[:lanes], size)
     for at in np.flatnonzero(chart.dot_rows == scene.focus.row):
         plot.dots(x[at], y[at], size + 0.6, None, plot.pen(theme.path, 2.2))
 
@@ -138,7 +138,7 @@ def draw_censored_miniature(
     top = 1.45 * chart.tallest
     plot.set_axes(look, chart.scale, Scale(0, top), "")
     with plot.drawing():
-        draw_bars(plot, chart, scene.picture if scene else None)
+        draw_bars(plot, chart, scene.pose if scene else None)
         low, high = (ends[: len(chart.lane_rows)] for ends in ends_of(chart.dots))
         arrows = np.flatnonzero(np.isinf(high - low))
         arrows = arrows[:: -1 - len(arrows) // 4]
@@ -175,10 +175,10 @@ def _draw_spans(
         plot.line(np.repeat(x[~is_open], 2), strokes, pen, "pairs")
 
 
-def _draw_filled(plot: Plot, chart: CensoredChart, picture: Picture, y: Array, size: float) -> None:
+def _draw_filled(plot: Plot, chart: CensoredChart, pose: Pose, y: Array, size: float) -> None:
     """A square at each expected value. It is hollow if that lies beyond the axis."""
-    look, x = plot.look, picture.dots[-1, : len(y)]
-    colours = blended(look, look.theme.faint, picture.dots[:-1, : len(y)], picture.colour)
+    look, x = plot.look, pose.dots[-1, : len(y)]
+    colours = blended(look, look.theme.faint, pose.dots[:-1, : len(y)], pose.colour)
     for at, height, colour in zip(x.tolist(), y.tolist(), colours, strict=True):
         share = chart.scale.share(at)
         if 0 <= share <= 1:

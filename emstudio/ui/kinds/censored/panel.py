@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.kinds.censored.chart import CensoredChart
 from emstudio.explain.kinds.censored.comparison import SHORTCUTS, shortcuts_table
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views.card import NO_FOCUS
 from emstudio.models.censored.families import is_hidden
@@ -21,7 +22,6 @@ from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import DASH_DOTTED, DASHED, Plot
 from emstudio.ui.kit.rich_text import SHRINKING, RichText
 from emstudio.ui.kit.widgets import Button, row
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -76,11 +76,11 @@ class CensoredPanel(CurvesPanel[LanePointer]):
 
     def _draw_histogram(self, scene: Scene, chart: CensoredChart) -> list[Entry]:
         plot, look, scenario = self.histogram, scene.look, scene.snapshot.scenario
-        picture, at, legend = scene.picture, scene.focus.row, list[Entry]()
-        curves = chart.curves(picture.theta)
+        pose, at, legend = scene.pose, scene.focus.row, list[Entry]()
+        curves = chart.curves(pose.theta)
         handles = self._offer_handles(scene, chart, curves)
-        drawing.draw_bars(plot, chart, picture)
-        is_filled = picture.colour and not scene.emphasis.hides("responsibilities")
+        drawing.draw_bars(plot, chart, pose)
+        is_filled = pose.colour and not scene.emphasis.hides("responsibilities")
         if is_filled and chart.n_hidden and chart.seen_bars.any():
             fill = drawing.filled_colour(look, chart, 0, scenario.k, 1)
             legend.append(("filled in", plot.pen(fill, 9)))
@@ -92,7 +92,7 @@ class CensoredPanel(CurvesPanel[LanePointer]):
         # The rest is a mixture's picture without its bars. One curve is its own mixture.
         drawn = {"bars"} if scenario.k > 1 else {"bars", "mixture"}
         plot.emphasis = replace(scene.emphasis, hidden=scene.emphasis.hidden | drawn)
-        rest = replace(scene, emphasis=plot.emphasis, picture=replace(picture, colour=0))
+        rest = replace(scene, emphasis=plot.emphasis, pose=replace(pose, colour=0))
         return [*draw_histogram(plot, rest, curves, handles), *legend]
 
     def _draw_shortcuts(self, scene: Scene, chart: CensoredChart) -> None:
@@ -130,7 +130,7 @@ class CensoredPanel(CurvesPanel[LanePointer]):
             notes.append(f"{len(chart.dots):,} of {len(chart.sample):,} rows shown")
         if has_lanes and scene.truth and scene.truth.match and scene.snapshot.scenario.k > 1:
             notes.append("coloured by true label")
-        if has_lanes and chart.n_hidden and scene.picture.colour and offers_links(scene):
+        if has_lanes and chart.n_hidden and scene.pose.colour and offers_links(scene):
             notes.append("squares: expected values")
         self._show_notes(look, notes)
         for link in self._links:

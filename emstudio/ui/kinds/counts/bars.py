@@ -5,15 +5,17 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.models.counts.blueprint import cells_of
 from emstudio.models.counts.cells import Cells
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import bar_colour
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot import ABOVE, CENTRED, Plot
-from emstudio.ui.kit.theme import Look, mix
-from emstudio.ui.panels.panel import Scene
 
 HALF_BAR = 0.36
 FEWEST_BARS, MOST_BARS, MOST_NAMED = 4, 12, 4
@@ -23,7 +25,7 @@ NARROWEST_EMS, WIDEST_EMS, AXIS_EMS = 4.5, 10, 7
 
 def bars_that_fit(look: Look, names: tuple[str, ...], room: float, narrowest: float) -> int:
     """`room` is in pixels, and the `narrowest` that a bar may be in ems."""
-    longest = QFontMetricsF(look.font(0.93)).horizontalAdvance(max(names, key=len)) / look.em
+    longest = QFontMetricsF(font_of(look, 0.93)).horizontalAdvance(max(names, key=len)) / look.em
     pitch = np.clip(longest + 1.2, narrowest, WIDEST_EMS)
     fitting = int(room / look.em / pitch)
     return min(max(fitting, FEWEST_BARS), MOST_BARS, len(names))
@@ -31,7 +33,7 @@ def bars_that_fit(look: Look, names: tuple[str, ...], room: float, narrowest: fl
 
 def scales(look: Look, chart: Chart, shown: range, room: float) -> tuple[Scale, Scale]:
     """`room` is about how many pixels the bars have between them."""
-    metrics, names = QFontMetricsF(look.font(0.93)), chart.sample.symbols[0]
+    metrics, names = QFontMetricsF(font_of(look, 0.93)), chart.sample.symbols[0]
     pitch = room / (len(shown) + 0.2)
     marks = tuple(
         (float(at), metrics.elidedText(names[at], Qt.TextElideMode.ElideMiddle, pitch))
@@ -64,9 +66,9 @@ def draw_bars(plot: Plot, chart: Chart, shown: range, scene: Scene | None) -> No
     x, counts = np.array(shown, float), chart.sample.row_counts()[shown]
     with plot.part("bars"):
         plot.boxes_at(x - HALF_BAR, 0 * x, x + HALF_BAR, counts, bar_colour(plot.look, 0, 0))
-    if scene and (colour := scene.picture.colour):
+    if scene and (colour := scene.pose.colour):
         with plot.part("responsibilities"):
-            _draw_stripes(plot, cells_of(chart.blueprint), shown, scene.picture.bars, colour)
+            _draw_stripes(plot, cells_of(chart.blueprint), shown, scene.pose.bars, colour)
 
 
 def name_counts(plot: Plot, scene: Scene, shown: range) -> None:
@@ -76,7 +78,7 @@ def name_counts(plot: Plot, scene: Scene, shown: range) -> None:
 
 def name_parts(plot: Plot, scene: Scene, shown: range) -> None:
     """Of a crowded bar, only those that have room on it."""
-    chart, parts = scene.snapshot.chart, scene.picture.bars
+    chart, parts = scene.snapshot.chart, scene.pose.bars
     cells, counts = cells_of(chart.blueprint), chart.sample.row_counts()
     bottoms, least = _bottoms(cells, parts), _least_to_write_on(plot)
     for cell in shown:
@@ -94,7 +96,7 @@ def _name_part(plot: Plot, name: str, cell: int, bottom: float, size: float, cou
     decimals = 0 if size == count or size >= 1e4 else 1 if plot.y_scale.high > 6 else 2
     amount = numbers.fixed(size, decimals)
     words = f"{name}: {amount}"
-    if len(name) > 3 and QFontMetricsF(look.font(0.93)).horizontalAdvance(words) > 0.9 * pitch:
+    if len(name) > 3 and QFontMetricsF(font_of(look, 0.93)).horizontalAdvance(words) > 0.9 * pitch:
         words = amount
     is_tall = size > _least_to_write_on(plot)
     if not is_tall and bottom + size < 0.999 * count:  # other parts come between it and its name

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QSignalBlocker, Qt
 from PySide6.QtWidgets import QMenu, QScrollBar, QSizePolicy
 
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
@@ -19,7 +20,7 @@ from emstudio.ui.kinds.parts import THE_COLUMN, ghost_entries, offer_renaming, o
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import DOTTED
 from emstudio.ui.kit.widgets import Button, label, named, row, shrinkable
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -126,12 +127,12 @@ class CountsPanel(Panel):
             if can_expect and not scene.emphasis.hides("mixture"):
                 legend.append(("expected", pen := plot.pen(look.theme.text, 2)))
                 with plot.part("mixture"):
-                    plot.line(*bars.expected(chart, shown, scene.picture.theta), pen, "pairs")
+                    plot.line(*bars.expected(chart, shown, scene.pose.theta), pen, "pairs")
             if (at := scene.focus.row) is not None and at in shown:
                 x, top = at + HALF_BAR * np.array([-1, -1, 1, 1]), chart.sample.row_counts()[at]
                 with plot.backdrop():
                     plot.line(x, [0, top, top, 0], plot.pen(look.theme.path, 2.2))
-            is_split = has_parts and scene.picture.colour == 1
+            is_split = has_parts and scene.pose.colour == 1
             with plot.part("responsibilities" if is_split else "bars"):
                 (bars.name_parts if is_split else bars.name_counts)(plot, scene, shown)
         return legend

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.models.counts.cells import Cells, Group
 from emstudio.ui.kinds.mixture.histogram import bar_colour
 from emstudio.ui.kit.plot import ABOVE, Plot
 from emstudio.ui.kit.widgets import shortened
-from emstudio.ui.panels.panel import Scene
 
 MOST_GROUPS, MOST_NAMED, LONGEST_NAME = 3, 5, 16
 BOTTOM, TOP, GAP = 0.04, 0.36, 0.04
@@ -33,10 +33,10 @@ def tally_heading(cells: Cells, shown: Sequence[Group]) -> str:
 
 def draw_tally(plot: Plot, scene: Scene, shown: Sequence[Group]) -> None:
     """The groups stand side by side, and fill as the M-step is taken."""
-    snapshot, look, tallies = scene.snapshot, scene.look, scene.picture.dots
+    snapshot, look, tallies = scene.snapshot, scene.look, scene.pose.dots
     done = 0.0
     if snapshot.after_m_step:
-        done = float(np.clip(scene.picture.position - snapshot.position + 1, 0, 1))
+        done = float(np.clip(scene.pose.position - snapshot.position + 1, 0, 1))
     width = (1 + GAP) / len(shown) - GAP
     for place, group in enumerate(shown):
         left = place * (width + GAP)
@@ -53,7 +53,7 @@ def draw_tally(plot: Plot, scene: Scene, shown: Sequence[Group]) -> None:
 def _draw_group(
     plot: Plot, scene: Scene, shares: range, place: tuple[float, float], done: float, groups: int
 ) -> None:
-    look, tallies, (left, width) = scene.look, scene.picture.dots[shares], place
+    look, tallies, (left, width) = scene.look, scene.pose.dots[shares], place
     sizes, colours = width * tallies / tallies.sum(), len(look.theme.components)
     lefts, levels = left + sizes.cumsum() - sizes, np.ones(len(sizes))
     for at in range(min(len(shares), colours)):

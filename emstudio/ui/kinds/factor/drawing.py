@@ -6,11 +6,12 @@ from PySide6.QtGui import QPen
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.factor.chart import FactorChart
 from emstudio.explain.kinds.mixture.ellipse_handles import SDS
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import name_for_plot
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import Look, faded
-from emstudio.ui.panels.panel import Scene
 
 AROUND = [(0, -1), (0, 1), (-1, -1), (1, 1), (1, -1), (-1, 1), (1, 0), (-1, 0)]
 STEPS = np.arange(-SDS, SDS + 1.0)
@@ -25,7 +26,7 @@ def draw_lines(plot: Plot, chart: FactorChart, theta: Parameters, pen: QPen) -> 
 
 def draw_factors(plot: Plot, scene: Scene, chart: FactorChart) -> None:
     """One factor's line runs right across. Several fill the view, so their reach is outlined."""
-    theta, scenario, accent = scene.picture.theta, scene.snapshot.scenario, scene.look.theme.accent
+    theta, scenario, accent = scene.pose.theta, scene.snapshot.scenario, scene.look.theme.accent
     faint = plot.pen(faded(accent, 0.5), 1.2)
     with plot.part("curves"):
         if scenario.k > 1:
@@ -50,7 +51,7 @@ def draw_factors(plot: Plot, scene: Scene, chart: FactorChart) -> None:
 
 def landings(scene: Scene, chart: FactorChart, points: Array, scores: Array) -> Array:
     """A row keeps its score while the line turns. In the first E-step it falls from its dot."""
-    return points + scene.picture.colour * (chart.landings(scene.picture.theta, scores) - points)
+    return points + scene.pose.colour * (chart.landings(scene.pose.theta, scores) - points)
 
 
 def draw_drops(plot: Plot, points: Array, landed: Array, pen: QPen) -> None:
@@ -64,9 +65,9 @@ def draw_factor_miniature(
     chart = FactorChart.of(any_chart)
     plot.set_axes(look, *chart.scales, "")
     with plot.drawing():
-        if scene and scene.picture.colour:
+        if scene and scene.pose.colour:
             points = chart.points[:, chart.dropped]
-            landed = landings(scene, chart, points, scene.picture.dots)
+            landed = landings(scene, chart, points, scene.pose.dots)
             draw_drops(plot, points, landed, plot.pen(faded(look.colour(2), 0.3), 0.7))
         plot.dots(chart.points[0], chart.points[1], 0.25, look.theme.faint)
         if theta:

@@ -5,14 +5,14 @@ from emstudio.explain.kinds.factor.handles import NoiseHandle, factor_handles
 from emstudio.explain.kinds.factor.scores import scores_of
 from emstudio.explain.kinds.mixture.ellipse_handles import SDS, EllipseHandle
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.ui.kinds.factor import drawing
 from emstudio.ui.kinds.mixture.plane_drawing import dot_size
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kinds.parts import draw_handle, ghost_entries
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import DASHED, DOTTED
-from emstudio.ui.kit.theme import faded
-from emstudio.ui.panels.panel import Scene
 
 CROWD = 600
 DROPS, NOISE = 2, 4
@@ -65,7 +65,7 @@ class FactorPanel(PlanePanel):
         hides = scene.emphasis.hides
         return [
             handle
-            for handle in factor_handles(scene.snapshot.scenario, chart, scene.picture.theta)
+            for handle in factor_handles(scene.snapshot.scenario, chart, scene.pose.theta)
             if not hides("handles", handle.component)
             and not (isinstance(handle, NoiseHandle) and hides("noise"))
         ]
@@ -75,7 +75,7 @@ class FactorPanel(PlanePanel):
         if self.overlay in scene.overlays and not scene.emphasis.hides("mixture"):
             legend.append(("density", pen := plot.pen(faded(look.theme.text, 0.55), 1)))
             with plot.part("mixture"), plot.backdrop():
-                for line in chart.contours(scene.picture.theta):
+                for line in chart.contours(scene.pose.theta):
                     plot.curve(line, pen)
         if _shows_drops(scene):
             legend.append(("drop", plot.pen(look.colour(DROPS), 1.5)))
@@ -87,7 +87,7 @@ class FactorPanel(PlanePanel):
         if not _shows_drops(scene):
             return
         plot, colour, points = self.plot, scene.look.colour(DROPS), chart.points[:, chart.dropped]
-        landed = drawing.landings(scene, chart, points, scene.picture.dots)
+        landed = drawing.landings(scene, chart, points, scene.pose.dots)
         with plot.part("responsibilities"):
             drawing.draw_drops(plot, points, landed, plot.pen(faded(colour, 0.35), 1))
             plot.dots(landed[0], landed[1], 0.8 * dot_size(len(chart.dropped)), colour)
@@ -106,7 +106,7 @@ class FactorPanel(PlanePanel):
         if not scene.emphasis.hides("noise"):
             legend.append(("noise, 2 sd", pen := plot.pen(look.colour(NOISE), 1.8)))
             with plot.part("noise"):
-                plot.curve(chart.noise_ring(scene.picture.theta, SDS), pen)
+                plot.curve(chart.noise_ring(scene.pose.theta, SDS), pen)
         if not scene.emphasis.hides("curves"):
             words = "factor, 2 sd" if snapshot.scenario.k == 1 else "factors, 2 sd"
             legend.append((words, plot.pen(look.theme.accent, 2.8)))
@@ -124,4 +124,4 @@ class FactorPanel(PlanePanel):
 
 
 def _shows_drops(scene: Scene) -> bool:
-    return scene.picture.colour > 0 and not scene.emphasis.hides("responsibilities")
+    return scene.pose.colour > 0 and not scene.emphasis.hides("responsibilities")

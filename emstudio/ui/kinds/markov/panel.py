@@ -10,6 +10,9 @@ from PySide6.QtWidgets import QMenu, QScrollBar
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.kinds.markov.chart import ChainChart, MarkovChart
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
@@ -21,11 +24,11 @@ from emstudio.ui.kinds.mixture.histogram import bar_colour, draw_column_miniatur
 from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kinds.mixture.responsibilities import UNKNOWN, draw_by_label
 from emstudio.ui.kinds.parts import THE_COLUMN, ghost_entries, offer_renaming, offers_links
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, DASHED, DOTTED, RIGHT, Plot
-from emstudio.ui.kit.theme import Look, faded
 from emstudio.ui.kit.widgets import Button, label, named, row
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -126,7 +129,7 @@ class MarkovPanel(Panel):
         legend: list[Entry] = []
         if not scene.emphasis.hides("curves"):
             legend.append(("mean ± sd", plot.pen(look.theme.muted, 2)))
-        centres, widths = values.centres_and_widths(scene.picture.theta)
+        centres, widths = values.centres_and_widths(scene.pose.theta)
         for j, (centre, width) in enumerate(zip(centres, widths, strict=True)):
             band = faded(look.colour(j), 0.12)
             with plot.part("curves", j):
@@ -142,7 +145,7 @@ class MarkovPanel(Panel):
     def name_states(self, scene: Scene) -> None:
         """In front of the sequence."""
         plot, snapshot = self.series, scene.snapshot
-        centres = MarkovChart.of(snapshot.chart).values.centres_and_widths(scene.picture.theta)[0]
+        centres = MarkovChart.of(snapshot.chart).values.centres_and_widths(scene.pose.theta)[0]
         for j, centre in enumerate(centres):
             name, at = name_for_plot(snapshot.scenario, j), plot.pixel(self._end, centre)
             with plot.part("curves", j):
@@ -157,9 +160,9 @@ class MarkovPanel(Panel):
         look, names = scene.look, self.names_in_margin(scene)
         if not names or scene.emphasis.hides("curves"):
             return across
-        wanted = max(map(QFontMetricsF(look.font(0.93, True)).horizontalAdvance, names)) + look.px(
-            1.1
-        )
+        wanted = max(
+            map(QFontMetricsF(font_of(look, 0.93, True)).horizontalAdvance, names)
+        ) + look.px(1.1)
         share = min(wanted / max(self.series.width() - look.px(5.2), 1), 0.25)
         marks = across.marks or tuple(across.ticks(6))  # none in the margin
         return Scale(across.low, across.low + across.span / (1 - share), marks=marks)
@@ -231,7 +234,7 @@ def _across(sequences: Sequences, steps: Rows) -> Scale:
 
 
 def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, steps: Rows) -> list[Entry]:
-    picture, sequences = scene.picture, _sequences(scene)
+    pose, sequences = scene.pose, _sequences(scene)
     rows = sequences.rows[steps]
     x, y, seen = steps.astype(float) + 1, chart.heights[rows], ~chart.sample.gaps[rows]
     joined = np.flatnonzero(seen[:-1] & seen[1:] & ~sequences.begins[steps[1:]])
@@ -246,17 +249,17 @@ def _draw_series(plot: Plot, scene: Scene, chart: ChainChart, steps: Rows) -> li
             legend.append(("coloured by true label", None))
             draw_by_label(plot, scene.truth.match, rows, x, y, 0.65)
         else:
-            draw_blended(plot, x, y, picture.dots[:, rows], picture.colour, 0.55)
+            draw_blended(plot, x, y, pose.dots[:, rows], pose.colour, 0.55)
     _mark_focus(plot, scene)
     return legend
 
 
 def _draw_ribbon(plot: Plot, scene: Scene, steps: Rows, path: Rows | None) -> None:
-    look, picture, rows = scene.look, scene.picture, _sequences(scene).rows[steps]
-    edges, r = np.append(steps, steps[-1] + 1) + 0.5, picture.dots[:, rows]
+    look, pose, rows = scene.look, scene.pose, _sequences(scene).rows[steps]
+    edges, r = np.append(steps, steps[-1] + 1) + 0.5, pose.dots[:, rows]
     for j, top in enumerate(r.cumsum(axis=0)):
-        plot.bars(edges, top - r[j], top, bar_colour(look, j, 2 * picture.colour), apart=False)
-    if picture.colour == 0:
+        plot.bars(edges, top - r[j], top, bar_colour(look, j, 2 * pose.colour), apart=False)
+    if pose.colour == 0:
         middle = plot.pixel(edges.mean(), 0.5)
         plot.text(UNKNOWN, middle, look.theme.muted, [CENTRED], whole=True)
     if path is not None:

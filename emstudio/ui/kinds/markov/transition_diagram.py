@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFontMetricsF
 
+from emstudio.explain.pictures.colours import faded, mix
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import markup, numbers
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot import ABOVE, BELOW, CENTRED, Colour, Plot
-from emstudio.ui.kit.theme import faded, mix
-from emstudio.ui.panels.panel import Scene
 
 Path = NDArray[Any]
 MOST_LABELLED = 4
@@ -20,7 +21,7 @@ ALONG = np.linspace(0, 1, 31)
 
 def draw_transitions(plot: Plot, scene: Scene) -> None:
     """Points are complex numbers here, in pixels."""
-    look, scenario, chances = scene.look, scene.snapshot.scenario, scene.picture.theta["transition"]
+    look, scenario, chances = scene.look, scene.snapshot.scenario, scene.pose.theta["transition"]
     k, wide, tall = scenario.k, plot.box.width(), plot.box.height()
     radius = min(look.px(1.9 if k <= 3 else 1.1), tall / (3.4 if k <= 2 else 5.5), wide / 10)
     offset = 0.5 if k > 2 and k % 2 == 0 else 0.0
@@ -48,7 +49,7 @@ def draw_transitions(plot: Plot, scene: Scene) -> None:
                 way = bend / max(abs(bend), 1e-9)
                 middle += complex(way.real * look.px(1.6), way.imag * look.px(1))
             labels.append((numbers.fixed(chance, 2), middle, a))
-    widest = max(map(QFontMetricsF(look.font(0.93, True)).horizontalAdvance, scenario.names))
+    widest = max(map(QFontMetricsF(font_of(look, 0.93, True)).horizontalAdvance, scenario.names))
     shrunk = min(1.75 * radius / max(widest, 1), 1)
     fits = shrunk > 0.74
     for j, name in enumerate(scenario.names if fits else markup.subscripts(scenario)):

@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QMenu
 from emstudio.explain.kinds.missing.story import SHORTCUTS, shortcuts_table
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.missing.model import MissingValues
 from emstudio.models.parameters import Array
 from emstudio.ui.kinds.mixture import plane_drawing as drawing
@@ -14,8 +16,6 @@ from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import ABOVE, DASH_DOTTED, DASHED, RIGHT, Colour
 from emstudio.ui.kit.rich_text import SHRINKING, RichText
-from emstudio.ui.kit.theme import faded
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -48,17 +48,17 @@ class MissingPanel(PlanePanel):
         snapshot = scene.snapshot
         filled = story_of(snapshot.scenario).working(snapshot, slice(row, row + 1)).values
         seen = chart.sample.values[row : row + 1, chart.columns].T
-        return on_the_way(chart, seen, filled[:, chart.columns].T, scene.picture.colour)[:, 0]
+        return on_the_way(chart, seen, filled[:, chart.columns].T, scene.pose.colour)[:, 0]
 
     def draw_data(self, scene: Scene, chart: PlaneChart, legend: list[Entry]) -> Array:
-        plot, look, picture = self.plot, scene.look, scene.picture
+        plot, look, pose = self.plot, scene.look, scene.pose
         gaps, size = np.isnan(chart.points), drawing.dot_size(len(chart.dots))
-        places = on_the_way(chart, chart.points, picture.dots[:2], picture.colour)
+        places = on_the_way(chart, chart.points, pose.dots[:2], pose.colour)
         x, y = places[:, ~gaps.any(axis=0)]
         with plot.part("bars"):
-            drawing.draw_marginals(plot, chart, picture.bars, 0)
+            drawing.draw_marginals(plot, chart, pose.bars, 0)
         for axis, missing in enumerate(gaps):
-            sds = picture.colour * picture.dots[2 + axis]
+            sds = pose.colour * pose.dots[2 + axis]
             ends = doubt_bars(places[:, missing], sds[missing], axis)
             with plot.part("responsibilities"):  # what the E-step is unsure of
                 plot.curve(ends, plot.pen(faded(look.colour(axis), 0.55), 1.4), "pairs")
@@ -70,7 +70,7 @@ class MissingPanel(PlanePanel):
                     look.colour(axis),
                     symbol="s",
                 )
-                if missing.any() and picture.colour == 0:
+                if missing.any() and pose.colour == 0:
                     name = scene.snapshot.scenario.value_names[chart.columns[axis]]
                     at = plot.pixel(*places[:, missing][:, places[1 - axis, missing].argmax()])
                     plot.text(f"{name} missing", at, look.ink(axis), [RIGHT, ABOVE], bold=True)

@@ -9,13 +9,13 @@ from PySide6.QtGui import QPen
 from emstudio.explain.kinds.mixture.balance import Beam, weight_of
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.pile import Pile
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.mixture.labels import label_of, labelled_rows
 from emstudio.models.parameters import Array
 from emstudio.ui.kit.lettering import STARTS, Lettering
 from emstudio.ui.kit.plot import DOTTED, Colour, Plot
 from emstudio.ui.kit.plot_items import NO_PEN
-from emstudio.ui.kit.theme import mix
-from emstudio.ui.panels.panel import Scene
 
 
 @dataclass(frozen=True)
@@ -93,15 +93,15 @@ class Balance:
 
     def _draw_points(self) -> None:
         """A pale disc is the whole of a point, and the area of the dot in it this one's share."""
-        plot, pile, picture, theme = self._plot, self.pile, self._scene.picture, self._theme
+        plot, pile, pose, theme = self._plot, self.pile, self._scene.pose, self._theme
         full = pile.diameter - (pile.diameter > 5)
         x = plot.x_scale.low + pile.across / self.lane.width * plot.x_scale.span
-        pale = mix(theme.faint, mix(theme.card, theme.faint, 0.2), picture.colour)
+        pale = mix(theme.faint, mix(theme.card, theme.faint, 0.2), pose.colour)
         plot.dots(x, 1 - self.heights / plot.box.height(), full / self._look.em, pale)
-        if picture.colour == 0:
+        if pose.colour == 0:
             return
-        fill = mix(theme.faint, self._look.colour(self._j), picture.colour)
-        shares = 1 + picture.colour * (picture.dots[self._j, pile.dots] - 1)
+        fill = mix(theme.faint, self._look.colour(self._j), pose.colour)
+        shares = 1 + pose.colour * (pose.dots[self._j, pile.dots] - 1)
         discs = np.column_stack([pile.across, self.heights, full * np.sqrt(shares)])
         for across, down, size in discs[discs[:, 2] > 0.6].tolist():
             self._disc(across, down, size, fill)

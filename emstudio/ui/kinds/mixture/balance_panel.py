@@ -3,13 +3,14 @@
 from emstudio.explain.kinds.mixture.balance import PARTS, beam_of, suits
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.pile import Pile, axis_of, pile_up
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.ui.kinds.mixture.balance_drawing import Balance, Lane, draw_axis
 from emstudio.ui.kinds.mixture.balance_pointer import BalancePointer
 from emstudio.ui.kinds.mixture.label_marks import label_entries
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.widgets import label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 MOST_DISCS = 480
@@ -53,7 +54,7 @@ class BalancePanel(Panel):
             draw_axis(plot, capitalised(snapshot.scenario.words.value), above_axis)
             for place, j in enumerate(shown):
                 lane = Lane(place * height, height, plot.box.width(), look.em)
-                beam = beam_of(snapshot, scene.picture, scene.tried, j)
+                beam = beam_of(snapshot, scene.pose, scene.tried, j)
                 balance = Balance(plot, scene, beam, lane, self._pile(chart, lane, len(shown)))
                 balance.draw()
                 self.pointer.balances.append(balance)

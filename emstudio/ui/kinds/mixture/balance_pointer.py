@@ -5,11 +5,11 @@ from PySide6.QtCore import QObject, QPointF, Qt
 
 from emstudio.explain.kinds.mixture.balance import weighted_mean
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import Focus
 from emstudio.ui.kinds.mixture.balance_drawing import Balance
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import plain_tip
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 SETTLES_EMS = 0.3

@@ -10,12 +10,13 @@ from emstudio.explain.kinds.mixture import chord
 from emstudio.explain.kinds.mixture.chord import ACROSS, UP, Place, Point
 from emstudio.explain.kinds.mixture.jensen import Observation
 from emstudio.explain.kinds.mixture.jensen_sums import written
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot import DOTTED, Colour, Plot
-from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import shortened
-from emstudio.ui.panels.panel import Scene
 
 LINE_EMS = 1.3
 AROUND = ((-1, -1), (-1, 0), (0, -1), (1, 1), (1, 0), (0, 1), (1, -1), (-1, 1))
@@ -94,7 +95,7 @@ class ChordDrawing:
         self._inked.append(corners)
 
     def _box(self, lines: Sequence[str], bold: bool = False) -> QRectF:
-        wide = max(map(QFontMetricsF(self._plot.look.font(1, bold)).horizontalAdvance, lines))
+        wide = max(map(QFontMetricsF(font_of(self._plot.look, 1, bold)).horizontalAdvance, lines))
         return QRectF(0, 0, wide, len(lines) * LINE_EMS * self._em)
 
     def _first_clear(self, boxes: Iterable[QRectF]) -> QRectF | None:

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.ui.kinds.mixture.column_pointer import ColumnPointer
 from emstudio.ui.kinds.mixture.curves_panel import CurvesOverDotsPanel
@@ -14,7 +15,6 @@ from emstudio.ui.kinds.mixture.responsibilities import (
     share_title,
     subject_of_shares,
 )
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -32,7 +32,7 @@ class ColumnPanel(CurvesOverDotsPanel[ColumnPointer]):
         if known is None or known[0] is not chart.scale or chart.bars.max() > known[1].high:
             known = self._heights = chart.scale, height_scale(snapshot)
         heights = known[1]
-        curves = chart.curves(scene.picture.theta)
+        curves = chart.curves(scene.pose.theta)
         handles = self._offer_handles(scene, chart, curves)
         has_shares = not scene.emphasis.hides("responsibilities")
         self._arrange(scene, chart, has_shares)

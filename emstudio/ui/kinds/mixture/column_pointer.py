@@ -13,6 +13,7 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.curve_handles import Handle, dragged
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.kinds.story import Tool
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import Focus
 from emstudio.models.mixture.labels import label_of
 from emstudio.scenarios import edits
@@ -20,7 +21,6 @@ from emstudio.scenarios.mixture.edits import with_component, without_component
 from emstudio.scenarios.mixture.labelling import can_be_labelled, with_label
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import menu_text, plain_tip
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 REACH_EMS = 0.8
@@ -114,7 +114,7 @@ class ColumnPointer(QObject):
             on_a_bar = 0 <= bar < len(chart.bars) and chart.bars[bar] > max(lowest, 0)
             is_shown = not self.scene.emphasis.hides("bars")
             return chart.nearest_row(x) if on_a_bar and is_shown else None
-        dots = self.scene.picture.dots
+        dots = self.scene.pose.dots
         shown = dots[:1] if len(dots) == 2 else dots.max(axis=0)[None] if self.scene.truth else dots
         distances = plot.distances(chart.dot_x, shown, at).min(axis=0)
         return int(chart.dot_rows[distances.argmin()]) if distances.min() < reach else None

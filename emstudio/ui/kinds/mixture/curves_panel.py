@@ -6,13 +6,14 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart, Curves
 from emstudio.explain.kinds.mixture.curve_handles import Handle, handles_for
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.scale import Scale
 from emstudio.ui.kinds.mixture.column_pointer import ColumnPointer
 from emstudio.ui.kinds.parts import THE_COLUMN, offer_renaming, offers_links
 from emstudio.ui.kit.legend import Legend
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import Button, label, row
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 Pointer = TypeVar("Pointer", bound=ColumnPointer)
@@ -42,7 +43,7 @@ class CurvesPanel(Panel, Generic[Pointer]):
 
     def _offer_handles(self, scene: Scene, chart: ColumnChart, curves: Curves) -> list[Handle]:
         """Gives the pointer the scene and its handles, and returns those for drawing."""
-        scenario, theta = scene.snapshot.scenario, scene.picture.theta
+        scenario, theta = scene.snapshot.scenario, scene.pose.theta
         handles = handles_for(scenario, chart, theta, curves) if scene.look.has_handles else []
         handles = [it for it in handles if not scene.emphasis.hides("handles", it.component)]
         self.pointer.scene, self.pointer.handles = scene, handles

@@ -4,17 +4,17 @@ One waits on the edge of the plot until the first E-step, and then stands at its
 """
 
 import numpy as np
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QPen
 
 from emstudio.explain.kinds.mixture import plane_gaps
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Array, Rows
 from emstudio.scenarios.scenario import UNLABELLED
 from emstudio.ui.kinds.mixture.plane_drawing import blends_of
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import faded
-from emstudio.ui.panels.panel import Scene
 
 WAITING = 0.012
 """A gap waits for the first E-step on the plot's edge, where it is not taken for a value."""
@@ -24,9 +24,9 @@ MOST_BARS = 30
 
 def draw(plot: Plot, scene: Scene, chart: PlaneChart, size: float, legend: list[Entry]) -> Array:
     """Returns where all the dots are, of shape (2, dots), and adds to the legend."""
-    picture, look = scene.picture, plot.look
-    expected, sds = picture.dots[-4:-2], picture.colour * picture.dots[-2:]
-    places = on_the_way(chart, chart.points, expected, picture.colour)
+    pose, look = scene.pose, plot.look
+    expected, sds = pose.dots[-4:-2], pose.colour * pose.dots[-2:]
+    places = on_the_way(chart, chart.points, expected, pose.colour)
     rows = np.flatnonzero(np.isnan(chart.points).any(axis=0))
     if scene.emphasis.hides("gaps"):
         return chart.points
@@ -38,13 +38,13 @@ def draw(plot: Plot, scene: Scene, chart: PlaneChart, size: float, legend: list[
             _draw_bars(plot, of_one_row(scene, chart, scene.focus.row), pen)
     with plot.part("gaps"):
         _draw_rings(plot, scene, chart, rows, places[:, rows], size)
-    legend.append(("○ gap, as predicted" if picture.colour else "○ gap, on the edge", None))
+    legend.append(("○ gap, as predicted" if pose.colour else "○ gap, on the edge", None))
     return places
 
 
 def of_one_row(scene: Scene, chart: PlaneChart, row: int) -> Array:
     """Where it is drawn, and then its two sds. Shape (4, 1)."""
-    snapshot, one, share = scene.snapshot, chart.sample[row : row + 1], scene.picture.colour
+    snapshot, one, share = scene.snapshot, chart.sample[row : row + 1], scene.pose.colour
     predicted = plane_gaps.predicted(snapshot.scenario, one, snapshot.before.parameters)
     expected, sds = np.split(chart.predictions_shown(*predicted), 2)
     seen = one.values[:, chart.columns].T
@@ -75,17 +75,17 @@ def _draw_rings(
     plot: Plot, scene: Scene, chart: PlaneChart, rows: Rows, places: Array, size: float
 ) -> None:
     """In their components' colours, like the dots. A row with a known label is a hollow square."""
-    look, picture, (x, y) = plot.look, scene.picture, places
+    look, pose, (x, y) = plot.look, scene.pose, places
     if scene.truth and (match := scene.truth.match):
         codes, which = np.unique(match.labels.codes[chart.dot_rows[rows]], return_inverse=True)
         shades = [
-            QColor(look.theme.faint) if code == UNLABELLED else look.colour(match.colour_of(code))
+            look.theme.faint if code == UNLABELLED else look.colour(match.colour_of(code))
             for code in codes.tolist()
         ]
     else:
-        shades, which = blends_of(look, picture.dots[:-4, rows], picture.colour)
-    if not (picture.colour or scene.truth):  # the dots' grey would be lost on the histograms
-        shades = [QColor(look.theme.muted)] * len(shades)
+        shades, which = blends_of(look, pose.dots[:-4, rows], pose.colour)
+    if not (pose.colour or scene.truth):  # the dots' grey would be lost on the histograms
+        shades = [look.theme.muted] * len(shades)
     for at, shade in enumerate(shades):
         plot.dots(x[which == at], y[which == at], 1.2 * size, None, plot.pen(shade, 1.2))
     if (labels := chart.dots[rows].labels) is not None:

@@ -2,13 +2,16 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QPen
 
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.core.truth import Match
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart, Curves
 from emstudio.explain.kinds.mixture.curve_handles import Handle
+from emstudio.explain.pictures.colours import faded, mix
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Array, Parameters, Rows
@@ -25,8 +28,6 @@ from emstudio.ui.kit.plot import (
     RIGHT,
     Plot,
 )
-from emstudio.ui.kit.theme import Look, faded, mix
-from emstudio.ui.panels.panel import Scene
 
 MOST_LONG_NAMES = 4
 """Beyond this, numbered components are labelled by their number alone."""
@@ -126,7 +127,7 @@ def _draw_mixture(
             plot.line(curves.x, total, mixture)
 
 
-def _draw_masses(plot: Plot, x: Array, heights: Array, colour: QColor, width: float) -> None:
+def _draw_masses(plot: Plot, x: Array, heights: Array, colour: str, width: float) -> None:
     """A dot over each count, on a thread that tells one component's dots from another's."""
     seen, pitch = _in_sight(plot, heights), plot.box.width() / len(x) / plot.look.em
     plot.line(x[seen], heights[seen], plot.pen(faded(colour, 0.5), 0.45 * width))
@@ -138,7 +139,7 @@ def _in_sight(plot: Plot, heights: Array) -> Rows:
     return np.flatnonzero(heights / plot.y_scale.span * plot.box.height() > plot.look.em / 8)
 
 
-def bar_colour(look: Look, component: int, strength: float) -> QColor:
+def bar_colour(look: Look, component: int, strength: float) -> str:
     """Grey at 0, and the component's usual tint at 1."""
     tint = mix(look.theme.card, look.colour(component), 0.36 * max(strength, 1))
     return mix(mix(look.theme.card, look.theme.faint, 0.55), tint, min(strength, 1))
@@ -150,15 +151,15 @@ def name_for_plot(scenario: Scenario, component: int) -> str:
 
 
 def _draw_bars(plot: Plot, scene: Scene) -> None:
-    look, picture, chart = scene.look, scene.picture, ColumnChart.of(scene.snapshot.chart)
+    look, pose, chart = scene.look, scene.pose, ColumnChart.of(scene.snapshot.chart)
     grey = bar_colour(look, 0, 0)
-    if picture.colour == 0:
+    if pose.colour == 0:
         plot.bars(chart.edges, np.zeros_like(chart.bars), chart.bars, grey, chart.is_counts)
         return
-    tops = picture.bars.cumsum(axis=0)
+    tops = pose.bars.cumsum(axis=0)
     for j, top in enumerate(tops):
-        fill = bar_colour(look, j, picture.colour)
-        plot.bars(chart.edges, top - picture.bars[j], top, fill, chart.is_counts)
+        fill = bar_colour(look, j, pose.colour)
+        plot.bars(chart.edges, top - pose.bars[j], top, fill, chart.is_counts)
 
 
 def _draw_ghosts(plot: Plot, chart: ColumnChart, ghosts: Curves) -> None:
@@ -211,7 +212,7 @@ def _comparable(heights: list[float]) -> list[str]:
 
 def _name_components(plot: Plot, scene: Scene, curves: Curves) -> None:
     chart = ColumnChart.of(scene.snapshot.chart)
-    centres, widths = chart.centres_and_widths(scene.picture.theta)
+    centres, widths = chart.centres_and_widths(scene.pose.theta)
     for j, heights in enumerate(curves.heights):
         name = name_for_plot(scene.snapshot.scenario, j)
         # The centre moves smoothly, where the tallest mass goes from count to count.

@@ -12,6 +12,7 @@ from emstudio.explain.kinds.mixture import jensen
 from emstudio.explain.kinds.mixture.jensen import Observation
 from emstudio.explain.kinds.mixture.jensen_sums import summed
 from emstudio.explain.kinds.registry import story_of
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.score import is_discrete
@@ -19,7 +20,7 @@ from emstudio.ui.kinds.mixture.chord_drawing import ChordDrawing
 from emstudio.ui.kinds.mixture.jensen_tables import JensenTable, adding_up, draw_table, working
 from emstudio.ui.kinds.mixture.share_bar import BAR_EMS, bar_in, draw_bar, is_labelled
 from emstudio.ui.kit.widgets import Button, label, shortened, shrinkable
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 WIDE_EMS, TABLE_EMS, LEAST_PLOT_EMS = 62, 30, 14
@@ -67,7 +68,7 @@ class JensenPanel(Panel):
             with plot.drawing():
                 return
         row = self._row(scene)
-        observation = self.observation = jensen.in_motion(snapshot, scene.picture, scene.own, row)
+        observation = self.observation = jensen.in_motion(snapshot, scene.pose, scene.own, row)
         self.heading.setText(shortened(capitalised(story_of(scenario).describe(snapshot, row)), 70))
         for button in self._turners:
             button.setVisible(scene.look.controls and not scene.is_staged)
@@ -111,8 +112,8 @@ class JensenPanel(Panel):
 
     def _em_for(self, scene: Scene, tables: list[JensenTable], is_wide: bool) -> int:
         """The type shrinks where the plot and the tables would not all fit."""
-        picture, stacked = LEAST_PLOT_EMS + BAR_EMS, sum(table.ems + 0.4 for table in tables)
-        tall = max(picture, stacked) if is_wide else picture + stacked
+        pose, stacked = LEAST_PLOT_EMS + BAR_EMS, sum(table.ems + 0.4 for table in tables)
+        tall = max(pose, stacked) if is_wide else pose + stacked
         wide = WIDE_EMS if is_wide and tables else TABLE_EMS + 3
         return max(int(min(scene.look.em, self.plot.height() / tall, self.plot.width() / wide)), 4)
 

@@ -8,11 +8,12 @@ from PySide6.QtGui import QFontMetricsF
 
 from emstudio.explain.kinds.mixture.jensen import Observation
 from emstudio.explain.kinds.mixture.jensen_sums import DECIMALS, Term, worked, written
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Array
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot import Colour, Plot
-from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import shortened
-from emstudio.ui.panels.panel import Scene
 
 LINE_EMS, TYPE_EMS = 1.6, 1.1
 MOST_WORKED = 4
@@ -88,7 +89,7 @@ def draw_table(plot: Plot, area: QRectF, table: JensenTable) -> None:
     look, theme, pitch = plot.look, plot.look.theme, LINE_EMS * plot.look.em
     ems, rights = _columns(plot, table, area.width())
     with plot.part(table.part):
-        metrics = QFontMetricsF(look.font(1, bold=True))
+        metrics = QFontMetricsF(font_of(look, 1, bold=True))
         title = metrics.elidedText(table.title, Qt.TextElideMode.ElideRight, area.width())
         plot.caption(title, area.topLeft() + QPointF(0, pitch / 2), theme.text, 1, True, -1)
     for at, line in enumerate(table.lines, 1):
@@ -110,7 +111,7 @@ def _columns(plot: Plot, table: JensenTable, room: float) -> tuple[float, Array]
     """The largest type in which the table fits, and where each of its columns ends."""
     gap = 0.6 * plot.look.em
     for ems in TYPE_EMS * 0.94 ** np.arange(9):
-        metrics = [QFontMetricsF(plot.look.font(ems, bold)) for bold in (False, True)]
+        metrics = [QFontMetricsF(font_of(plot.look, ems, bold)) for bold in (False, True)]
         widths = np.max(
             [[*map(metrics[it.is_total].horizontalAdvance, it.cells)] for it in table.lines], axis=0
         )

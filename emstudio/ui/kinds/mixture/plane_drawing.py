@@ -10,13 +10,14 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.truth import Match
 from emstudio.explain.kinds.mixture.ellipse_handles import SDS
 from emstudio.explain.kinds.mixture.plane_chart import MARGIN, ROOM, PlaneChart
+from emstudio.explain.pictures.colours import faded, mix
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.declaration import K
 from emstudio.models.parameters import Array, Parameters, Rows
 from emstudio.ui.kinds.mixture.histogram import bar_colour, name_for_plot
 from emstudio.ui.kinds.mixture.label_marks import draw_labels
 from emstudio.ui.kit.plot import DASHED, Colour, Plot
-from emstudio.ui.kit.theme import Look, faded, mix
-from emstudio.ui.panels.panel import Scene
 
 BAR_ROOM = 0.9 * MARGIN / (1 + MARGIN + 1.5 * ROOM)
 """The tallest marginal bar, as a share of the axis."""
@@ -41,13 +42,13 @@ def draw_blended(plot: Plot, x: Array, y: Array, r: Array, colour: float, ems: f
     plot.shaded_dots(x, y, ems, *blends_of(plot.look, r, colour))
 
 
-def blends_of(look: Look, r: Array, colour: float) -> tuple[list[QColor], Rows]:
+def blends_of(look: Look, r: Array, colour: float) -> tuple[list[str], Rows]:
     """The few shades that the dots have, and each dot's place among them."""
     own = (mix(look.theme.faint, look.colour(j), round(colour, 1)) for j in range(len(r)))
-    blends = r.T @ np.array([[ink.red(), ink.green(), ink.blue()] for ink in own])
+    blends = r.T @ np.array([[ink.red(), ink.green(), ink.blue()] for ink in map(QColor, own)])
     codes = (np.rint(blends / 8).clip(0, 31) * 8).astype(int) @ [1 << 16, 1 << 8, 1]
     shades, which = np.unique(codes, return_inverse=True)
-    return [QColor(shade) for shade in shades.tolist()], which
+    return [QColor(shade).name() for shade in shades.tolist()], which
 
 
 def draw_ellipse(plot: Plot, chart: PlaneChart, theta: Parameters, j: int, pen: QPen) -> None:
@@ -81,7 +82,7 @@ def draw_true_ellipses(
 
 def name_ellipses(plot: Plot, scene: Scene, chart: PlaneChart) -> None:
     """Each on its outer ellipse, on the side away from the others if there is room."""
-    theta = scene.picture.theta
+    theta = scene.pose.theta
     centres = [plot.pixel(*mean) for mean in chart.shown(theta)[0]]
     middle = sum(centres, QPointF()) / len(centres)
     for j, outline in enumerate(chart.ellipses(theta, SDS)):
@@ -105,8 +106,8 @@ def draw_plane_miniature(
         x, y = chart.points[:, whole]
         size = 0.25 if len(x) > 40 else 0.45
         if scene and scene.snapshot.scenario.declared.takes(K):
-            r = scene.picture.dots[: scene.snapshot.scenario.k, whole]
-            draw_blended(plot, x, y, r, scene.picture.colour, size)
+            r = scene.pose.dots[: scene.snapshot.scenario.k, whole]
+            draw_blended(plot, x, y, r, scene.pose.colour, size)
         else:
             plot.dots(x, y, size, look.theme.faint)
         draw_labels(plot, chart.dots[whole], x, y, 0.25)

@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.kinds.mixture.ellipse_handles import ellipse_handles
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models.parameters import Array
 from emstudio.models.protocol import spec_of
@@ -19,9 +21,8 @@ from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
 from emstudio.ui.kinds.parts import draw_handle, ghost_entries, offer_renaming, offers_links
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import DASHED, DOTTED, Colour
-from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import DROPS_DOWN, Button, label, menu_text, row, shortened
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -57,7 +58,7 @@ class PlanePanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         snapshot, look, plot = scene.snapshot, scene.look, self.plot
-        scenario, theta, legend = snapshot.scenario, scene.picture.theta, list[Entry]()
+        scenario, theta, legend = snapshot.scenario, scene.pose.theta, list[Entry]()
         self._show_controls(scene, PlaneChart.of(snapshot.chart))
         chart, colours = self._set_axes(scene), self.colours(scene)
         is_still = scene.is_painting or not look.has_handles
@@ -117,24 +118,24 @@ class PlanePanel(Panel):
 
     def draw_data(self, scene: Scene, chart: PlaneChart, legend: list[Entry]) -> Array:
         """Returns where the dots are, and adds to the legend."""
-        plot, picture = self.plot, scene.picture
+        plot, pose = self.plot, scene.pose
         with plot.part("bars"):
-            drawing.draw_marginals(plot, chart, picture.bars, picture.colour)
+            drawing.draw_marginals(plot, chart, pose.bars, pose.colour)
         if self.overlay in scene.overlays and not scene.emphasis.hides("mixture"):
             legend.append(("mixture", pen := plot.pen(faded(scene.look.theme.text, 0.55), 1)))
             with plot.part("mixture"), plot.backdrop():
-                for line in chart.contours(picture.theta):
+                for line in chart.contours(pose.theta):
                     plot.curve(line, pen)
         size, places = drawing.dot_size(len(chart.dots)), chart.points
         whole = ~np.isnan(places).any(axis=0)
         if not whole.all():  # first, so that no prediction hides a value that was seen
             places = gap_marks.draw(plot, scene, chart, size, legend)
-        (x, y), r = places[:, whole], picture.dots[: scene.snapshot.scenario.k, whole]
+        (x, y), r = places[:, whole], pose.dots[: scene.snapshot.scenario.k, whole]
         with plot.part("bars"):
             if scene.truth and scene.truth.match:
                 draw_by_label(plot, scene.truth.match, chart.dot_rows[whole], x, y, 1.2 * size)
             else:
-                drawing.draw_blended(plot, x, y, r, picture.colour, size)
+                drawing.draw_blended(plot, x, y, r, pose.colour, size)
         return places
 
     def _show_controls(self, scene: Scene, chart: PlaneChart) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication
 
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import magnitude
 from emstudio.explain.views.card import Focus
 from emstudio.models.parameters import Array, Slot
@@ -18,7 +19,6 @@ from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kinds.mixture.column_pointer import REACH_EMS, offer_edits
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import plain_tip
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 BRUSH_EMS, DROPS = 1.1, 4

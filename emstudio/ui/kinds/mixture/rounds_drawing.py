@@ -7,6 +7,9 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPen
 
 from emstudio.explain.kinds.mixture.rounds import UNKNOWN, Rounds, chance_text, how_often, wording
+from emstudio.explain.pictures.colours import faded, mix
+from emstudio.explain.pictures.look import LIGHT
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.mixture.labels import label_of
 from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import UNLABELLED
@@ -14,8 +17,6 @@ from emstudio.ui.kinds.mixture.rounds_layout import CELL, GAP, TRUTH, RoundsLayo
 from emstudio.ui.kit.lettering import ENDS, STARTS, Lettering
 from emstudio.ui.kit.plot import DOTTED, Colour, Plot
 from emstudio.ui.kit.plot_items import NO_PEN
-from emstudio.ui.kit.theme import LIGHT, faded, mix
-from emstudio.ui.panels.panel import Scene
 
 COIN = 0.9
 """Its share of the room that it is given."""
@@ -100,7 +101,7 @@ class RoundsDrawing:
             return None
         return match.colour_of(code) % len(self._theme.components), match.labels.names[code]
 
-    def _face(self, row: int) -> QColor:
+    def _face(self, row: int) -> str:
         true = self._true_coin(row)
         return self._look.colour(true[0]) if true else mix(self._theme.text, self._theme.card, 0.14)
 
@@ -207,17 +208,17 @@ class RoundsDrawing:
                 plot.line_in_pixels(ends, np.full(2, layout.rule), plot.pen(theme.faint, 1.2))
         if not all(hides("totals", coin) for coin in range(layout.k)):
             snapshot = self._scene.snapshot  # not the frame's numbers, or the words would flicker
-            settled = Rounds(snapshot, snapshot.picture, self._scene.own)
+            settled = Rounds(snapshot, snapshot.pose, self._scene.own)
             is_plain = hides("tallies") or settled.adds_up
             words = "total" if is_plain else "total, added before rounding"
             self._small.write(words, layout.tallies_left - GAP * unit, totals_y, theme.muted, ENDS)
 
     def _draw_slider(self, coin: int) -> None:
         plot, layout, theme, unit = self._plot, self._layout, self._theme, self._layout.unit
-        snapshot, picture = self._scene.snapshot, self._scene.picture
+        snapshot, pose = self._scene.snapshot, self._scene.pose
         colour, ink, track = self._look.colour(coin), self._look.ink(coin), layout.track(coin)
-        chance = float(picture.theta["p"][coin])
-        knob, often = layout.knob(coin, chance), how_often(self._scenario, picture, coin)
+        chance = float(pose.theta["p"][coin])
+        knob, often = layout.knob(coin, chance), how_often(self._scenario, pose, coin)
         name_y = knob.y() - (0.55 * unit if often else 0)
         name = self._scenario.names[coin]
         self._bold.write(name, layout.left, name_y, ink, STARTS, layout.name_room)
@@ -271,6 +272,7 @@ def _pieces(bar: QRectF, shares: Array) -> list[QRectF]:
     ]
 
 
-def _ink_on(fill: QColor) -> str:
+def _ink_on(colour: str) -> str:
+    fill = QColor(colour)
     brightness = 0.3 * fill.redF() + 0.59 * fill.greenF() + 0.11 * fill.blueF()
     return LIGHT.text if brightness > 0.48 else LIGHT.card

@@ -1,11 +1,12 @@
 """A small binomial sample as the coins themselves."""
 
 from emstudio.explain.kinds.mixture.rounds import Rounds, suits
+from emstudio.explain.pictures.scene import Scene
 from emstudio.ui.kinds.mixture.rounds_drawing import RoundsDrawing
 from emstudio.ui.kinds.mixture.rounds_layout import RoundsLayout
 from emstudio.ui.kinds.mixture.rounds_pointer import RoundsPointer, Shown
 from emstudio.ui.kit.widgets import label
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
 
@@ -35,7 +36,7 @@ class RoundsPanel(Panel):
             return
         self._title.setVisible(not scene.is_staged)
         plot.set_canvas(scene.look)
-        rounds = Rounds(scene.snapshot, scene.picture, scene.own)
+        rounds = Rounds(scene.snapshot, scene.pose, scene.own)
         has_sums = not all(map(scene.emphasis.hides, ("tallies", "totals", "chances", "updates")))
         layout = RoundsLayout(scenario, plot.width(), plot.height(), scene.look.em, has_sums)
         self.pointer.shown = Shown(scene, rounds, layout)

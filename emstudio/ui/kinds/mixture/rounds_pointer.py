@@ -13,6 +13,7 @@ from emstudio.explain.kinds.mixture.rounds import (
     with_divider_at,
     wording,
 )
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import Focus
 from emstudio.models.mixture.labels import label_of
 from emstudio.models.parameters import Array
@@ -21,7 +22,6 @@ from emstudio.ui.kinds.mixture.column_pointer import offer_edits
 from emstudio.ui.kinds.mixture.rounds_layout import RoundsLayout
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import plain_tip
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 SLACK_EMS = 0.35
@@ -123,7 +123,7 @@ class RoundsPointer(QObject):
         if side := _side_at(shown, at):
             self._held = _BarPress(side[0], at, shown.rounds.shares[side[0]])
         elif (coin := _knob_at(shown, at)) is not None:
-            self._held = _KnobPress(coin, at, float(shown.scene.picture.theta["p"][coin]))
+            self._held = _KnobPress(coin, at, float(shown.scene.pose.theta["p"][coin]))
             self._intents.grab.emit()
         else:
             self._intents.select.emit(Focus(row=shown.layout.row_at(at)))
@@ -162,7 +162,7 @@ class RoundsPointer(QObject):
         # To the digits shown, so that a student's sums start from the numbers in use.
         step = 10.0**-CHANCE_DECIMALS
         chance = min(max(round(held.chance + moved, CHANCE_DECIMALS), step), 1 - step)
-        if moved or shown.scene.picture.theta["p"][held.coin] != held.chance:
+        if moved or shown.scene.pose.theta["p"][held.coin] != held.chance:
             self._intents.drag.emit(
                 lambda then: edits.with_values(then, {("p", held.coin): chance})
             )
@@ -184,7 +184,7 @@ def _side_at(shown: Shown, at: QPointF) -> tuple[int, int] | None:
 def _knob_at(shown: Shown, at: QPointF) -> int | None:
     scene, layout = shown.scene, shown.layout
     for coin in np.flatnonzero(scene.snapshot.scenario.model.free["p"]).tolist():
-        apart = layout.knob(coin, scene.picture.theta["p"][coin]) - at
+        apart = layout.knob(coin, scene.pose.theta["p"][coin]) - at
         is_near = max(abs(apart.x()), abs(apart.y())) < 1.1 * layout.unit
         if is_near and not scene.emphasis.hides("chances", coin):
             return int(coin)

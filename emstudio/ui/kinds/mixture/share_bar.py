@@ -2,14 +2,15 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, qGray
+from PySide6.QtGui import QColor, QFontMetricsF, qGray
 
 from emstudio.explain.kinds.mixture import jensen
 from emstudio.explain.kinds.mixture.jensen import Observation
+from emstudio.explain.pictures.look import LIGHT
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.mixture.labels import label_of
+from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.plot import Plot
-from emstudio.ui.kit.theme import LIGHT
-from emstudio.ui.panels.panel import Scene
 
 BAR_EMS = 4.8
 """The height of the bar, with the words above it."""
@@ -27,13 +28,13 @@ def is_labelled(scene: Scene, observation: Observation) -> bool:
 
 def draw_bar(plot: Plot, scene: Scene, bar: QRectF, observation: Observation) -> None:
     look, theme, em = plot.look, plot.look.theme, plot.look.em
-    metrics, middle = QFontMetricsF(look.font(0.93, bold=True)), bar.center().y()
+    metrics, middle = QFontMetricsF(font_of(look, 0.93, bold=True)), bar.center().y()
     cuts = bar.left() + bar.width() * jensen.dividers(observation.shares)
     edges, names = [bar.left(), *cuts, bar.right()], scene.snapshot.scenario.names
     is_found = observation.is_closed and not scene.emphasis.hides("gap")
     for j, share in enumerate(observation.shares):
         piece = QRectF(edges[j], bar.top(), edges[j + 1] - edges[j], bar.height())
-        ink = LIGHT.card if qGray(look.colour(j).rgb()) < 115 else LIGHT.text
+        ink = LIGHT.card if qGray(QColor(look.colour(j)).rgb()) < 115 else LIGHT.text
         choices = f"{names[j]}  {share:.1%}", f"{share:.1%}", f"{share:.0%}"
         room = piece.width() - 1.4 * em
         with plot.part("share", j):

@@ -11,6 +11,7 @@ from emstudio.data.reading import MOST_ROWS
 from emstudio.engine.starts import read_values
 from emstudio.errors import InputError
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.pictures.look import Look
 from emstudio.models.declaration import MOST_COMPONENTS
 from emstudio.models.families import COLUMN_FAMILIES
 from emstudio.models.families.base import ColumnFamily
@@ -22,7 +23,6 @@ from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.preview import Preview
 from emstudio.ui.kit.entries import choices, typed_number
-from emstudio.ui.kit.theme import Look
 from emstudio.ui.kit.widgets import column, label
 
 MOST_IN_PREVIEW = 20_000

@@ -4,16 +4,17 @@ import numpy as np
 from PySide6.QtGui import QPen
 
 from emstudio.explain.core.chart import Chart
-from emstudio.explain.core.snapshot import Picture
+from emstudio.explain.core.snapshot import Pose
 from emstudio.explain.core.truth import Match
 from emstudio.explain.kinds.regression.chart import SDS, RegressionChart
+from emstudio.explain.pictures.colours import faded, mix
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Array, Parameters
 from emstudio.ui.kinds.mixture.histogram import name_for_plot
 from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kit.plot import ABOVE, BELOW, Plot
 from emstudio.ui.kit.plot_items import NO_PEN
-from emstudio.ui.kit.theme import Look, faded, mix
-from emstudio.ui.panels.panel import Scene
 
 BAND_ALPHA = 0.13
 STRENGTHS = 12
@@ -35,29 +36,29 @@ def draw_band(plot: Plot, chart: RegressionChart, theta: Parameters, j: int) -> 
     plot.area([outline], faded(plot.look.colour(j), BAND_ALPHA), NO_PEN)
 
 
-def draw_shared(plot: Plot, chart: RegressionChart, picture: Picture, ems: float) -> None:
+def draw_shared(plot: Plot, chart: RegressionChart, pose: Pose, ems: float) -> None:
     """One dot in blended colours for each row, or else each line's copy, as strong as its share."""
     x, y = chart.points
     if not chart.hides_predictors:
-        draw_blended(plot, x, y, picture.dots, picture.colour, ems)
+        draw_blended(plot, x, y, pose.dots, pose.colour, ems)
         return
-    heights = chart.heights_of(chart.dots, picture.theta["coefficient"])
-    strengths = np.rint(picture.dots * STRENGTHS).astype(np.intp)
+    heights = chart.heights_of(chart.dots, pose.theta["coefficient"])
+    strengths = np.rint(pose.dots * STRENGTHS).astype(np.intp)
     for j, (y, strength) in enumerate(zip(heights, strengths, strict=True)):
-        ink = mix(plot.look.theme.faint, plot.look.colour(j), max(round(picture.colour, 1), TINGE))
+        ink = mix(plot.look.theme.faint, plot.look.colour(j), max(round(pose.colour, 1), TINGE))
         fills = [faded(ink, at / STRENGTHS) for at in range(STRENGTHS + 1)]
         seen = strength > 0
         plot.shaded_dots(x[seen], y[seen], ems, fills, strength[seen])
 
 
-def main_copies(chart: RegressionChart, picture: Picture, match: Match | None) -> Array:
+def main_copies(chart: RegressionChart, pose: Pose, match: Match | None) -> Array:
     """Each row's strongest copy, or that of its true line if there is a `match`. (2, dots)."""
-    owners = picture.dots.argmax(axis=0)
+    owners = pose.dots.argmax(axis=0)
     if match:
         codes = match.labels.codes[chart.dot_rows]
         for j, code in match.label_of.items():
             owners[codes == code] = j
-    heights = chart.heights_of(chart.dots, picture.theta["coefficient"])
+    heights = chart.heights_of(chart.dots, pose.theta["coefficient"])
     return np.array([chart.points[0], heights[owners, range(len(chart.dots))]])
 
 
@@ -78,7 +79,7 @@ def draw_residuals(plot: Plot, chart: RegressionChart, theta: Parameters, row: i
 
 
 def name_lines(plot: Plot, scene: Scene, chart: RegressionChart) -> None:
-    beta = scene.picture.theta["coefficient"]
+    beta = scene.pose.theta["coefficient"]
     for j in range(len(beta)):
         places = map(chart.in_sight(beta, j).value, NAME_PLACES)
         first, *others = (plot.pixel(x, chart.height(beta, j, x)) for x in places)
@@ -98,7 +99,7 @@ def draw_regression_miniature(
     plot.set_axes(look, across, up, "")
     with plot.drawing():
         if scene:
-            draw_shared(plot, chart, scene.picture, 0.25)
+            draw_shared(plot, chart, scene.pose, 0.25)
         else:
             plot.dots(chart.points[0], chart.nearest_heights(theta), 0.25, look.theme.faint)
         if theta:

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QMenu
 
 from emstudio.explain.kinds.regression.chart import SDS, RegressionChart
 from emstudio.explain.kinds.regression.handles import line_handles
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised
 from emstudio.models.parameters import Array
 from emstudio.scenarios.naming import Name, Named
@@ -19,9 +21,8 @@ from emstudio.ui.kinds.parts import draw_handle, ghost_entries, offer_renaming, 
 from emstudio.ui.kinds.regression import drawing
 from emstudio.ui.kit.legend import Entry, Legend
 from emstudio.ui.kit.plot import DASHED, DOTTED
-from emstudio.ui.kit.theme import faded
 from emstudio.ui.kit.widgets import DROPS_DOWN, Button, label, menu_text, row, shortened
-from emstudio.ui.panels.panel import Panel, Scene
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -65,14 +66,14 @@ class RegressionPanel(Panel):
 
     def draw(self, scene: Scene) -> None:
         snapshot, look, plot, pointer = scene.snapshot, scene.look, self.plot, self.pointer
-        scenario, theta = snapshot.scenario, scene.picture.theta
+        scenario, theta = snapshot.scenario, scene.pose.theta
         chart = RegressionChart.of(snapshot.chart)
         is_still = scene.is_painting or not look.has_handles
         handles = [] if is_still else line_handles(scenario, chart, theta)
         handles = [each for each in handles if not scene.emphasis.hides("handles", each.component)]
         pointer.scene, pointer.chart, pointer.handles = scene, chart, handles
         match = scene.truth.match if scene.truth else None
-        pointer.points = drawing.main_copies(chart, scene.picture, match)
+        pointer.points = drawing.main_copies(chart, scene.pose, match)
         self._show_controls(scene, chart)
         self._set_axes(scene, chart)
         with plot.drawing():
@@ -110,7 +111,7 @@ class RegressionPanel(Panel):
                     pen = plot.pen(faded(look.colour(j), 0.85), 1.5, DOTTED)
                     drawing.draw_line(plot, chart, snapshot.before.parameters, j, pen)
             with plot.part("curves", j):
-                drawing.draw_line(plot, chart, scene.picture.theta, j, plot.pen(look.colour(j), 2))
+                drawing.draw_line(plot, chart, scene.pose.theta, j, plot.pen(look.colour(j), 2))
         return legend
 
     def _draw_dots(self, scene: Scene, chart: RegressionChart) -> None:
@@ -119,7 +120,7 @@ class RegressionPanel(Panel):
             x, y = self.pointer.points
             draw_by_label(self.plot, scene.truth.match, chart.dot_rows, x, y, 1.2 * size)
         else:
-            drawing.draw_shared(self.plot, chart, scene.picture, size)
+            drawing.draw_shared(self.plot, chart, scene.pose, size)
 
     def _set_axes(self, scene: Scene, chart: RegressionChart) -> None:
         across, up = (capitalised(scene.snapshot.scenario.value_names[at]) for at in chart.columns)

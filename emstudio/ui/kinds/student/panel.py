@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 from emstudio.explain.kinds.mixture.column_chart import Curves
 from emstudio.explain.kinds.mixture.curve_handles import Handle
 from emstudio.explain.kinds.student.chart import StudentChart
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import NO_FOCUS
 from emstudio.ui.kinds.mixture.curves_panel import CurvesOverDotsPanel
@@ -18,7 +19,6 @@ from emstudio.ui.kinds.student import weights
 from emstudio.ui.kinds.student.pointer import StudentPointer
 from emstudio.ui.kit.legend import Entry
 from emstudio.ui.kit.plot import BELOW, DASHED
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
@@ -43,7 +43,7 @@ class StudentPanel(CurvesOverDotsPanel[StudentPointer]):
         title = numbers.capitalised(snapshot.scenario.words.value)
         under = "" if has_weights else title
         self.histogram.set_axes(look, chart.scale, known[1], under, "Density", gutter)
-        curves = chart.curves(scene.picture.theta)
+        curves = chart.curves(scene.pose.theta)
         handles = self._offer_handles(scene, chart, curves)
         with self.histogram.drawing():
             self.legend.show_entries(look, self._draw_curves(scene, curves, handles))
@@ -96,9 +96,9 @@ class StudentPanel(CurvesOverDotsPanel[StudentPointer]):
         if scene.look.has_handles:
             if focus != marked:
                 weights.mark_row(plot, scene, marked, is_in_focus=False)
-            place = weights.place_of(scene.snapshot, chart.weights_in(scene.picture), marked)
+            place = weights.place_of(scene.snapshot, chart.weights_in(scene.pose), marked)
             plot.grip(plot.pixel(*place))
-        if scene.picture.colour == 0 and not scene.is_staged:
+        if scene.pose.colour == 0 and not scene.is_staged:
             at, colour = plot.pixel(chart.scale.value(0.5), 0.6), scene.look.theme.muted
             plot.text(weights.UNWEIGHED, at, colour, [BELOW], whole=True, optional=True)
 

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent
 
 from emstudio.explain.kinds.student.chart import StudentChart
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import magnitude
 from emstudio.explain.text.scale import Scale
 from emstudio.explain.views.card import Focus
@@ -16,7 +17,6 @@ from emstudio.ui.kinds.mixture.column_pointer import REACH_EMS, SLACK_EMS, Colum
 from emstudio.ui.kinds.student.weights import place_of
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import plain_tip
-from emstudio.ui.panels.panel import Scene
 from emstudio.ui.state.intents import Intents
 
 HINT = "Drag it sideways. By keys: Tab to the plot, ↑ ↓ choose a dot, and ← → move it"
@@ -107,7 +107,7 @@ class StudentPointer(ColumnPointer):
         if scene is None or not plot.holds(at):
             return None
         chart, marked = StudentChart.of(scene.snapshot.chart), self.marked_row(scene)
-        weights = chart.weights_in(scene.picture)
+        weights = chart.weights_in(scene.pose)
         x, y = place_of(scene.snapshot, weights, marked)  # first, so that it wins among equals
         distances = plot.distances(np.append(x, chart.dot_x), np.append(y, weights.of_dots), at)
         rows = np.append(marked, chart.dot_rows)

@@ -6,6 +6,8 @@ import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.student.chart import StudentChart, Weights, weights_of
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.scale import Scale
 from emstudio.models.mixture.model import Mixture
@@ -14,8 +16,6 @@ from emstudio.ui.kinds.mixture.plane_drawing import draw_blended
 from emstudio.ui.kinds.mixture.responsibilities import draw_by_label
 from emstudio.ui.kinds.parts import blended
 from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, LEFT, RIGHT, Plot
-from emstudio.ui.kit.theme import faded
-from emstudio.ui.panels.panel import Scene
 
 FEW = 60
 """Up to this many dots are large, and have a rim that parts them where they overlap."""
@@ -45,13 +45,13 @@ def place_of(snapshot: Snapshot, weights: Weights, row: int) -> tuple[float, flo
 def draw_weights(plot: Plot, scene: Scene, largest: float | None = None) -> None:
     """`largest` is the size, in ems, of a dot of weight 1."""
     chart, theme = StudentChart.of(scene.snapshot.chart), scene.look.theme
-    weights, x = chart.weights_in(scene.picture), chart.dot_x
+    weights, x = chart.weights_in(scene.pose), chart.dot_x
     with plot.backdrop():
         plot.line(chart.grid[[0, -1]], [1, 1], plot.pen(theme.faint, 1, DASHED))
         is_inside = x == chart.dots.values
         along = np.append(chart.grid, x[is_inside])  # through the dots, where the peak is narrow
         heights, order = np.append(weights.along_axis, weights.of_dots[is_inside]), along.argsort()
-        guide = plot.pen(faded(theme.muted, 0.5 * scene.picture.colour), 1)
+        guide = plot.pen(faded(theme.muted, 0.5 * scene.pose.colour), 1)
         plot.line(along[order], heights[order], guide)
     largest = largest or (1.25 if len(x) <= FEW else 0.7 if len(x) <= 500 else 0.5)
     sizes = largest * np.sqrt(weights.of_dots.clip(SMALLEST**2, 2))
@@ -66,14 +66,14 @@ def draw_weights(plot: Plot, scene: Scene, largest: float | None = None) -> None
         if match:
             draw_by_label(plot, match, chart.dot_rows[own], x[own], y, ems)
         else:
-            draw_blended(plot, x[own], y, shares, scene.picture.colour, ems)
+            draw_blended(plot, x[own], y, shares, scene.pose.colour, ems)
 
 
 def mark_row(plot: Plot, scene: Scene, row: int, is_in_focus: bool) -> None:
     """A ring around its dot, and its numbers beside that."""
     snapshot, theme = scene.snapshot, scene.look.theme
     chart = StudentChart.of(snapshot.chart)
-    x, y = place_of(snapshot, chart.weights_in(scene.picture), row)
+    x, y = place_of(snapshot, chart.weights_in(scene.pose), row)
     colour = theme.path if is_in_focus else theme.text
     plot.dots(x, y, 1.7, None, plot.pen(colour, 2.2 if is_in_focus else 1.6))
     value = float(chart.x[row])
@@ -102,6 +102,6 @@ def _weight(snapshot: Snapshot, row: int) -> float:
 
 def _draw_few(plot: Plot, scene: Scene, x: Array, weights: Weights, sizes: Array) -> None:
     look, rim = scene.look, plot.pen(scene.look.theme.card, 0.8)
-    fills = blended(look, look.theme.faint, weights.shares, scene.picture.colour)
+    fills = blended(look, look.theme.faint, weights.shares, scene.pose.colour)
     for at in np.argsort(-sizes, kind="stable").tolist():
         plot.dots(x[at], weights.of_dots[at], float(sizes[at]), fills[at], rim)

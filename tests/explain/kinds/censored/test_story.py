@@ -102,7 +102,7 @@ def test_the_filled_in_bars_are_the_curves_cut_to_each_span(kind):
     for j, law in enumerate(hand.laws):
         within = np.diff(law.cdf(chart.edges[:, None].clip(low, high)), axis=0)
         counts = within / (law.cdf(high) - law.cdf(low)) @ hand.r[hidden, j]
-        assert_allclose(snapshot.picture.bars[1, j] * chart.bar_width * 40, counts, atol=1e-6)
+        assert_allclose(snapshot.pose.bars[1, j] * chart.bar_width * 40, counts, atol=1e-6)
 
 
 def test_the_export_has_each_expected_value(tmp_path):
@@ -117,7 +117,7 @@ def test_the_export_has_each_expected_value(tmp_path):
 def test_a_start_far_from_the_limits_is_told_and_drawn_in_numbers():
     run = fit([1.0, 2.5, ">3.5", "<0.5"], start={"mean": [-1e6], "sd": [1e-2]}, iterations=0)
     snapshot = snapshot_at(run, 1)
-    assert np.isfinite(snapshot.picture.bars).all()
-    assert snapshot.picture.dots[-1, :2] == pytest.approx([-1e6, 3.5])
+    assert np.isfinite(snapshot.pose.bars).all()
+    assert snapshot.pose.dots[-1, :2] == pytest.approx([-1e6, 3.5])
     for row in (None, 2, 3):
         assert_no_nan(" ".join(card_for(snapshot, Focus(row=row)).blocks))

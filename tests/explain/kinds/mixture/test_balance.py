@@ -12,7 +12,7 @@ from tests.support import PARAMETERS, log_joint, random_problem, snapshot_at
 
 def beam_at(run, position, j, tried=None):
     snapshot = snapshot_at(run, position)
-    return beam_of(snapshot, snapshot.picture, tried or {}, j)
+    return beam_of(snapshot, snapshot.pose, tried or {}, j)
 
 
 @pytest.mark.parametrize("family", PARAMETERS)

@@ -12,7 +12,7 @@ CELLS = [(0, 0), (0, 1), (1, 0), (1, 1)]
 
 def rounds_at(run, position, own=None):
     snapshot = snapshot_at(run, position)
-    return Rounds(snapshot, snapshot.picture, own or {})
+    return Rounds(snapshot, snapshot.pose, own or {})
 
 
 def test_the_tallies_are_those_that_do_and_batzoglou_published():

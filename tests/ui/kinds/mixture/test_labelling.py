@@ -35,7 +35,7 @@ def test_a_point_is_labelled_from_its_menu_and_undone_but_not_while_presenting(s
     qtbot.mouseClick(menu, LEFT, pos=menu.actionGeometry(entry).center())
     user.activate()
     assert labels_of(user)[98] == 3
-    assert plot.grab().toImage().pixelColor(user.at(plot, 3.0, 1.1)) == plot.look.colour(2)
+    assert plot.grab().toImage().pixelColor(user.at(plot, 3.0, 1.1)).name() == plot.look.colour(2)
     assert user.window.isWindowModified()
     user.control("Z")
     assert user.window.run is first

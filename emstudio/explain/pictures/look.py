@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from PySide6.QtGui import QColor, QFont
-
-from emstudio.ui.kit.fonts import text_font
+from emstudio.explain.pictures.colours import Colour, mix
 
 # Okabe and Ito's colours, which most colour-blind people can tell apart, then three more.
 LIGHT_COMPONENTS = (
@@ -107,19 +105,16 @@ class Look:
     def px(self, ems: float) -> int:
         return max(round(ems * self.em), 1)
 
-    def font(self, ems: float = 1, bold: bool = False) -> QFont:
-        return text_font(self.px(ems), bold)
-
-    def colour(self, component: int) -> QColor:
+    def colour(self, component: int) -> Colour:
         """The colours come round again for a model that has more parts than there are colours."""
-        return QColor(self.theme.components[component % len(self.theme.components)])
+        return self.theme.components[component % len(self.theme.components)]
 
     def peak_colour(self, rank: int) -> str:
         """For telling peaks apart. They are not components, so these are other colours."""
         theme = self.theme
         return (theme.path, theme.bound, theme.warning, theme.text)[min(rank, 1 + (rank - 1) % 3)]
 
-    def ink(self, component: int) -> QColor:
+    def ink(self, component: int) -> Colour:
         """The component's colour, with enough contrast for text."""
         return mix(
             self.colour(component), self.theme.text, 0.4 if self.theme.card == LIGHT.card else 0.15
@@ -132,18 +127,3 @@ def em_for(width: int, height: int, text_size: float = 1, in_hall: bool = False)
         return max(round(min(width / 56, height / 36) * min(text_size, 1.1)), 11)
     usual = max(int(min(width / 98, height / 54) ** 0.8 * 1.7), 11)
     return min(round(usual * text_size), max(int(min(width / 68, height / 37)), usual))
-
-
-def mix(first: QColor | str, second: QColor | str, share: float) -> QColor:
-    a, b = QColor(first), QColor(second)
-    return QColor.fromRgbF(
-        a.redF() + share * (b.redF() - a.redF()),
-        a.greenF() + share * (b.greenF() - a.greenF()),
-        a.blueF() + share * (b.blueF() - a.blueF()),
-    )
-
-
-def faded(colour: QColor | str, opacity: float) -> QColor:
-    result = QColor(colour)
-    result.setAlphaF(opacity)
-    return result

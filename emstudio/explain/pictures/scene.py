@@ -1,0 +1,46 @@
+"""What every panel is given to draw."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+
+from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
+from emstudio.explain.core.own_shares import OwnShares
+from emstudio.explain.core.snapshot import Pose, Snapshot
+from emstudio.explain.core.truth import Comparison
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.views.card import NO_FOCUS, Focus
+from emstudio.explain.views.score import Challenge
+from emstudio.models.parameters import Slot
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Everything that a panel needs to draw one frame."""
+
+    snapshot: Snapshot
+    pose: Pose
+    """The snapshot's own pose, or one on the way to it."""
+    look: Look
+    overlays: frozenset[str] = frozenset()
+    focus: Focus = NO_FOCUS
+    """What is under the pointer, or else `selected`."""
+    selected: Focus = NO_FOCUS
+    truth: Comparison | None = None
+    """None unless the truth is to be shown."""
+    is_painting: bool = False
+    emphasis: Emphasis = NO_EMPHASIS
+    own: OwnShares = field(default_factory=dict)
+    tried: Mapping[int, float] = field(default_factory=dict)
+    """By component, a centre that the student is trying, with no change to the run."""
+    challenge: Challenge | None = None
+    is_staged: bool = False
+    """On a lesson's stage, where the page does the talking and a panel keeps to its picture."""
+
+    @property
+    def run(self) -> Hashable:
+        """Equal for all the snapshots of one run, as it is now worded and charted."""
+        snapshot = self.snapshot
+        return snapshot.scenario, snapshot.history, snapshot.chart, snapshot.earlier
+
+    def true_value(self, slot: Slot) -> float | None:
+        return self.truth.true_value(self.snapshot.scenario, slot) if self.truth else None
