@@ -228,7 +228,7 @@ class _Box(QStyledItemDelegate):
         table, theme = self._table, self._table.look.theme
         fault, box, text = table.texts.fault_at(index), QRectF(option.rect), index.data()
         is_chosen = option.state & QStyle.StateFlag.State_Selected and table.hasFocus()
-        ground = mix(theme.card, theme.wrong, 0.14) if fault else QColor(theme.card)
+        ground = mix(theme.card, theme.wrong, 0.14) if fault else theme.card
         painter.save()
         painter.setClipRect(box)
         painter.fillRect(box, mix(ground, theme.accent, 0.16) if is_chosen else ground)
