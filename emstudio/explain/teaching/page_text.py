@@ -6,6 +6,7 @@ from collections.abc import Collection
 from emstudio.errors import InputError, located, require_choice
 from emstudio.explain.teaching.mistakes import about
 from emstudio.explain.teaching.quantities import Quantities
+from emstudio.explain.teaching.wording import APP, HANDOUT, lines_for
 from emstudio.explain.text import markup, numbers, tex
 from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.help_pages import topics
@@ -40,7 +41,7 @@ def filled_in(text: str, names: Quantities) -> str:
             number = _written(found[1], names)
         return markup.tex(number).replace(",", r"\,").replace("%", r"\%") if in_formula else number
 
-    text = _TWO_PRICES.sub(lambda found: found[0].replace("$", r"\$"), text)
+    text = _TWO_PRICES.sub(lambda found: found[0].replace("$", r"\$"), lines_for(APP, text))
     result = marks.sub(
         replacement, text.strip().replace("ℓ = ", "ℓ\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     )
@@ -54,6 +55,8 @@ def filled_in(text: str, names: Quantities) -> str:
 
 def checked(text: str, names: Quantities, parts: Collection[str]) -> str:
     """As `filled_in`, if its formulas can be typeset and its links lead somewhere."""
+    if (on_handout := lines_for(HANDOUT, text)) != text:  # its writer hears of a mistake at once
+        checked(on_handout, names, parts)
     result = filled_in(text, names)
     if markup.nesting_of(result) > markup.DEEPEST:
         raise InputError(f"Lists and quotations can be nested at most {markup.DEEPEST} deep.")

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching import wording
 from emstudio.explain.teaching.lesson import Option, Stop, prepare_lesson
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.quantities import moved_to
@@ -17,7 +18,6 @@ from emstudio.models.parameters import Progress
 from emstudio.scenarios.scenario import Lesson
 
 HANDOUTS = WEB_PAGE, SLIDES = ".html", ".pdf"
-BY_HAND = "In EM Studio you do this by hand."
 
 
 @dataclass(frozen=True)
@@ -68,11 +68,28 @@ class Board:
 
 
 def storyboard(lesson: Lesson, pace: Pace, progress: Progress) -> list[Board]:
-    stops = prepare_lesson(lesson, progress)
+    stops = handout_stops(lesson, progress)
     return [
         _board([Place(lesson, stops, stop) for stop in page], pace, progress)
         for _, page in groupby(stops, lambda stop: stop.number)
     ]
+
+
+def handout_stops(lesson: Lesson, progress: Progress) -> list[Stop]:
+    """Prepare the lesson in its words for a reader who can move nothing."""
+    worded = replace(lesson, pages=tuple(map(wording.for_handout, lesson.pages)))
+    return [
+        stop if wording.has_handout_words(lesson.pages[stop.number - 1]) else _introduced(stop)
+        for stop in prepare_lesson(worded, progress)
+    ]
+
+
+def _introduced(stop: Stop) -> Stop:
+    """Say of any task that its words were written for the app."""
+    if not stop.task:
+        return stop
+    task = replace(stop.task, at_last=f"{wording.DONE_FOR_YOU}\n\n{stop.task.at_last}")
+    return replace(stop, text=f"{wording.SET_FOR_THE_APP}\n\n{stop.text}", task=task)
 
 
 def why_not(option: Option) -> str:

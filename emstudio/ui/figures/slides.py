@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextCharForma
 
 from emstudio.explain.teaching.lesson import Option
 from emstudio.explain.teaching.place import Place
-from emstudio.explain.teaching.storyboard import BY_HAND, Board, Moment, Pace, why_not
+from emstudio.explain.teaching.storyboard import Board, Moment, Pace, why_not
 from emstudio.explain.text import markup
 from emstudio.explain.text.credit import credit_line
 from emstudio.scenarios.scenario import Lesson
@@ -78,8 +78,6 @@ def _words(place: Place) -> str:
     stop = place.stop
     paragraphs = [f"### {markup.plain(place.title)}", place.opening]
     paragraphs += (_choice(option, stop.is_asking) for option in stop.options)
-    if stop.task and not place.is_solved:
-        paragraphs.append(f"*{BY_HAND}*")
     paragraphs.append(place.closing(None, place.standing))
     if stop.answer is not None:
         paragraphs += (why_not(wrong) for wrong in stop.options if wrong.why and not wrong.is_right)

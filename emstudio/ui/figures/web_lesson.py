@@ -7,7 +7,7 @@ from html import escape
 
 from emstudio.explain.teaching.exhibits import Code, Exhibit
 from emstudio.explain.teaching.lesson import Stop
-from emstudio.explain.teaching.storyboard import BY_HAND, Board, Moment, Pace, why_not
+from emstudio.explain.teaching.storyboard import Board, Moment, Pace, why_not
 from emstudio.explain.text.credit import credit_line
 from emstudio.explain.text.web import TERM, as_html
 from emstudio.explain.views.help_pages import meanings
@@ -141,7 +141,7 @@ def _prediction(answered: Stop, still: str, terms: set[str]) -> str:
 def _task(stop: Stop, still: str, terms: set[str]) -> str:
     assert stop.task
     return (
-        f'<p class="aside">{BY_HAND}</p><details class="outcome"><summary>Show me</summary>'
+        '<details class="outcome"><summary>Show me</summary>'
         f"{as_html(stop.task.at_last, terms)}{still}</details>"
     )
 

@@ -35,7 +35,8 @@ def test_slides_have_each_half_step_question_answer_task_and_line(qapp, lecture,
     assert not any(it in asked for it in (f"{A[2]:.2f}", "tempt", "✓", "r = w"))
     for words in ("Will it rise?", "✗ Fall", "✓ Rise", "The tails tempt.", f"to {A[2]:.3f}"):
         assert words in answered
-    assert ("by hand" in task, "0.97" in task, done.count("0.97") > 1) == (True, False, True)
+    assert ("0.97" in task, done.count("0.97") > 1) == (False, True)
+    assert ("set for the EM Studio app" in task, "done for you" in done) == (True, True)
     assert len(long) > 1
     assert [" ".join(long).count(f"Line{at:02}") for at in range(60)] == [1] * 60
     pages = PdfReader(tmp_path / "a.pdf").pages

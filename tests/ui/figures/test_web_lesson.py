@@ -129,7 +129,7 @@ def test_a_phone_steps_by_tap_and_shows_a_task_and_then_its_outcome(reader, web_
     reader.sees("after the E-step")
     for button in ("Next", "Show the answer", "Next"):
         reader.click("footer button", button)
-    reader.sees("In EM Studio you do this by hand.", "0.60")
+    reader.sees("set for the EM Studio app", "0.60")
     assert "0.97" not in reader.words
     reader.click("footer button", "Show me")
     reader.sees("Now it is 0.97.")
