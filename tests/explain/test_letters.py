@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 from emstudio import fit
+from emstudio.explain.core import symbols
 from emstudio.explain.core.parameter_table import layout_for
 from emstudio.explain.kinds.families import FAMILY_TEXTS
 from emstudio.explain.views.card import Focus, card_for
@@ -88,7 +89,7 @@ def test_help(page):
 
 @pytest.mark.parametrize("family", FAMILY_TEXTS)
 def test_densities(family):
-    assert_one_meaning(f"${FAMILY_TEXTS[family].formula}$", {family})
+    assert_one_meaning(f"${symbols.in_tex(FAMILY_TEXTS[family].formula)}$", {family})
 
 
 @pytest.mark.parametrize("name", (RESOURCES / "scenarios" / "order.txt").read_text().split())

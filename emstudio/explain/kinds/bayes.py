@@ -75,20 +75,20 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
     products = [tex(numbers.from_log(value)) for value in steps.log_joint[:, 0]]
     total = tex(numbers.from_log(steps.log_total[0]))
     argument = family_text_of(scenario).argument
-    mixture = f"f({argument.tex})"
+    mixture = f"@f({argument.tex})"
     lines, shares = [], []
     for j, sub in enumerate(markup.subscripts(scenario)):
         weight = tex(numbers.at_slot(scenario, theta, ("weight", j)))
         density = tex(numbers.from_log(steps.log_density[j, 0]))
-        product = rf"\pi_{{{sub}}} \, f_{{{sub}}}({argument.tex})"
+        product = rf"@pi_{{{sub}}} \, @f_{{{sub}}}({argument.tex})"
         lines.append(equation(product, rf"{weight} \times {density}", products[j], component=j))
         share = numbers.share(steps.shares[j, 0])
-        left = rf"P({sub} \mid {argument.evidence})" if scenario.hard else f"r_{{{sub}}}"
+        left = rf"@P({sub} \mid {argument.evidence})" if scenario.hard else f"@r_{{{sub}}}"
         symbols = left, fraction(product, mixture)
         shares.append(equation(*symbols, fraction(products[j], total), share, component=j))
     terms = "\n+ ".join(tinted_tex(product, j) for j, product in enumerate(products))
     if scenario.hard:
         winner = markup.name(scenario, int(steps.assigned[:, 0].argmax()))
-        shares.append(f"{markup.term('Hard assignment')} gives all of it to {winner}: $r = 1$.")
+        shares.append(f"{markup.term('Hard assignment')} gives all of it to {winner}: $@r = 1$.")
     sides = [terms, total] if scenario.k > 1 else [total]
     return [*lines, equation(mixture, *sides), *shares]

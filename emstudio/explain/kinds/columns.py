@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from emstudio.explain.core import symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families.base import Statistic, pseudo_statistics
 from emstudio.explain.kinds.story import Column
@@ -35,9 +36,9 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
         )
 
     shown = snapshot.chart.columns
-    columns = [*map(column, shown, [""] * len(shown) if sample.symbols else "xy")]
+    columns = [*map(column, shown, [""] * len(shown) if sample.symbols else ("@x", "@y"))]
     if sample.trials is not None:
-        columns.append(Column("Out of", "its trials, m", lambda rows, _: rows.tries, _trials))
+        columns.append(Column("Out of", "its trials, @m", lambda rows, _: rows.tries, _trials))
     if sample.counts is not None:
         columns.append(count_column(snapshot))
     return columns
@@ -45,8 +46,8 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
 
 def heading(name: str, letter: str) -> str:
     """Head a column by its name, and by its letter in the formulas unless that is the name."""
-    title = numbers.capitalised(name)
-    return title if letter in ("", name) else f"{title}, {letter}"
+    title = symbols.literal(numbers.capitalised(name))
+    return title if symbols.in_text(letter) in ("", name) else f"{title}, {letter}"
 
 
 def _trials(trials: float) -> str:
@@ -55,9 +56,9 @@ def _trials(trials: float) -> str:
 
 def count_column(snapshot: Snapshot) -> Column:
     scenario, whole = snapshot.scenario, "{:.0f}".format
-    meaning = f"how many {scenario.words.observation.many} the row stands for"
+    meaning = f"how many {symbols.literal(scenario.words.observation.many)} the row stands for"
     return Column(
-        "Count c",
+        "Count @c",
         meaning,
         lambda rows, _: rows.row_counts(),
         whole,
@@ -80,7 +81,7 @@ def likelihood_column(snapshot: Snapshot, title: str, read: Read) -> Column:
 
 
 def logs_by_component(snapshot: Snapshot, title: str, meaning: str, field: str) -> list[Column]:
-    """`field` of the working has shape (K, rows), and holds logarithms."""
+    """Make a column for each component from `field`, which holds logarithms as (K, rows)."""
 
     def read(_: Sample, working: Any, j: int) -> Array:
         return getattr(working, field)[j]
@@ -94,9 +95,10 @@ def logs_by_component(snapshot: Snapshot, title: str, meaning: str, field: str) 
 def weighted_columns(
     snapshot: Snapshot, statistics: Sequence[Statistic], stats: Any
 ) -> list[Column]:
-    """The working must have the responsibilities as `assigned`."""
+    """Make the columns that an M-step adds up. They read the working's `assigned` shares."""
     scenario, theta = snapshot.scenario, snapshot.state.parameters
-    words, k, sample = nouns(scenario), scenario.k, scenario.data.sample
+    words = {key: symbols.literal(noun) for key, noun in nouns(scenario).items()}
+    k, sample = scenario.k, scenario.data.sample
     counted = sample.counts is not None
 
     def column(statistic: Statistic, j: int) -> Column:
@@ -109,12 +111,13 @@ def weighted_columns(
         # One decimal place for the whole group, so that a column can be added up by eye.
         decimals = 3 - numbers.magnitude(np.abs(totals).sum() / len(sample))
         is_mean_free = "mean" in scenario.model.free and scenario.model.free["mean"][j]
-        heading = statistic.heading.format(**words)
-        meaning = statistic.meaning.format(**words, new="new" if is_mean_free else "fixed")
+        fields = {**words, "label": symbols.literal(statistic.label)}
+        heading = statistic.heading.format(**fields)
+        meaning = statistic.meaning.format(**fields, new="new" if is_mean_free else "fixed")
         if counted:
             meaning = f"count × {meaning}"
-            if statistic.heading.startswith("r "):
-                heading = f"c · {heading}"
+            if statistic.is_product:
+                heading = f"@c · {heading}"
         added = statistic.total(pseudo_statistics(scenario), theta)[j] if scenario.prior else 0
         return Column(
             heading,
@@ -133,7 +136,7 @@ def weighted_columns(
 
 
 def small(logarithm: float) -> str:
-    """Four digits, or three beside an exponent, so that the columns stay narrow."""
+    """Write its exponential to four digits, or three beside an exponent, to stay narrow."""
     if -700 < logarithm < np.log(1e-2):
         value = float(np.exp(logarithm))
         if value >= 1e-3:

@@ -43,7 +43,7 @@ class Tool(Enum):
 
 @dataclass(frozen=True)
 class Column:
-    """This is one column of the worksheet."""
+    """This is one column of the worksheet. Its plain `group` and `meaning` may declare symbols."""
 
     group: str
     meaning: str
@@ -104,7 +104,11 @@ class WorksheetColumns(NamedTuple):
 
 
 class Story(ABC):
-    """A story explains one kind of model. Its texts are Markdown, but for titles and `describe`."""
+    """A story explains one kind of model.
+
+    Titles, summaries and `describe` are finished plain text. The rest is Markdown, whose formulas
+    declare their symbols as core/symbols.py describes.
+    """
 
     chart: ClassVar[type[Chart]]
     help_pages: ClassVar[Mapping[str, str]]

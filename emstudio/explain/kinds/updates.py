@@ -3,7 +3,7 @@
 from dataclasses import astuple, dataclass
 from typing import Any
 
-from emstudio.explain.core import notation
+from emstudio.explain.core import notation, symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.families import family_text_of
@@ -21,17 +21,17 @@ FIXED = "It is fixed, so no M-step changes it."
 
 @dataclass(frozen=True)
 class UpdateText:
-    """The words and the formulas that account for one value's update."""
+    """These words and formulas account for one value's update."""
 
     words: str
     formulas: list[str]
     key: str = ""
-    """What the symbols stand for. Empty if no formula was applied."""
+    """It says what the symbols stand for, and is empty if no formula was applied."""
     is_exception: bool = False
 
 
 def nouns(scenario: Scenario) -> dict[str, str]:
-    """For filling in a family's phrases."""
+    """Return the plain words that fill in a family's phrases."""
     words = scenario.words
     coins = words.value.lower() == "heads"
     return {
@@ -43,13 +43,13 @@ def nouns(scenario: Scenario) -> dict[str, str]:
 
 
 def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> UpdateText:
-    """Of a weight, or of a family that has a `FamilyText`. `stats` replaces the model's own."""
+    """Explain the update of a weight or of a family's value. `stats` replaces the model's own."""
     scenario, state, name = snapshot.scenario, snapshot.state, slot[0]
     spec, family_text = spec_of(scenario.model, name), family_text_of(scenario)
     j, place = divmod(slot[1], spec.width)
     stats = snapshot.last_statistics if stats is None else stats
     refit = Refit(scenario, j, stats, state.parameters, place)
-    symbol = rf"\pi_{{{refit.sub}}}" if spec.is_weight else family_text.symbol(name, refit)
+    symbol = f"@pi_{{{refit.sub}}}" if spec.is_weight else family_text.symbol(name, refit)
     called, value = name if spec.is_weight else family_text.noun_for(name, refit), refit.value(name)
     is_squared = notation.is_squared(scenario, name)
     shown = (f"{symbol}^2", refit.square(name)) if is_squared else (symbol, value)
@@ -58,51 +58,47 @@ def explain_update(snapshot: Snapshot, slot: Slot, stats: Any = None) -> UpdateT
     troubles -= {Trouble.EMPTY} if spec.shared else set()
     if reason := _why_it_stays(refit, name, troubles):
         return UpdateText(reason, [stated], is_exception=True)
-    working = _weight(refit) if spec.is_weight else family_text.update_rule(name, refit)
-    if is_squared and working.square:
-        working, called, (symbol, value) = working.square, spec.square, shown
+    rule = _weight(refit) if spec.is_weight else family_text.update_rule(name, refit)
+    if is_squared and rule.square:
+        rule, called, (symbol, value) = rule.square, spec.square, shown
     phrases = {key: markup.plain(text) for key, text in nouns(scenario).items()}
     whose = f"{markup.plain(scenario.words.component.one)}’s"
     each = f"Each {whose if are_all_free(scenario, [name]) else 'free'}"
     words = f"{each if scenario.k > 1 else 'The'} {called} becomes "
-    words += working.words.format(**phrases) + pseudo.counted_in(scenario) + "."
-    key = f"{_key(refit, working.symbolic)} {working.key}".strip()
-    key += pseudo.key(scenario, working.symbolic)
-    left, result = working.solves or (symbol, value)
+    words += rule.words.format(**phrases) + pseudo.counted_in(scenario) + "."
+    key = f"{_key(refit, rule.symbolic)} {rule.key}".strip()
+    key += pseudo.key(scenario, rule.symbolic)
+    left, result = rule.solves or (symbol, value)
     if state.iteration == 0:
-        return UpdateText(words, [equation(left, working.symbolic, component=j)], key)
+        return UpdateText(words, [equation(left, rule.symbolic, component=j)], key)
     if troubles & {Trouble.GUARDED, Trouble.COLLAPSED} and spec.guarded:
         held = f"The formula for its {called} would collapse it, so that is held at a limit."
         return UpdateText(
             held,
-            [equation(left, working.symbolic, working.numeric, component=j), stated],
+            [equation(left, rule.symbolic, rule.numeric, component=j), stated],
             key,
             True,
         )
-    worked = equation(left, working.symbolic, working.numeric, result, component=j)
+    worked = equation(left, rule.symbolic, rule.numeric, result, component=j)
     return UpdateText(words, [worked] if (left, result) == shown else [worked, stated], key)
 
 
-def _key(refit: Refit, formula: str) -> str:
-    scenario, sub = refit.scenario, refit.sub
+def key_nouns(scenario: Scenario) -> dict[str, str]:
+    """Return the words that fill in the clauses of the table of symbols, in Markdown."""
     one, many = (markup.plain(noun) for noun in astuple(scenario.words.observation))
-    one = one if scenario.data.sample.counts is None else "row"
-    who, share = markup.name(scenario, refit.j), markup.term("responsibility")
-    meanings = {
-        "x_i": f"what was observed for {one} $i$",
-        "c_i": f"how many {many} it stands for",
-        "r_{ik}": f"its {share} in {markup.plain(scenario.words.component.one)} $k$",
-        "m_i": "its number of trials",
-        f"r_{{i{sub}}}": f"the {share} of {who} for it",
-        refit.total_symbol: f"the total {share} of {who}",
-        "{n}": f"the number of {many}",
-        r"\pi_{\text{fixed}}": "the sum of the fixed weights",
-        r"N_{\text{free}}": "the total responsibility of those with a free weight",
+    return {
+        "one": one if scenario.data.sample.counts is None else "row",
+        "many": many,
+        "component": markup.plain(scenario.words.component.one),
+        "share": markup.term("responsibility"),
     }
-    found = formula.replace("{n + ", "{n}")
-    used = [f"${symbol}$ is {meaning}" for symbol, meaning in meanings.items() if symbol in found]
+
+
+def _key(refit: Refit, formula: str) -> str:
+    scenario = refit.scenario
+    clauses = symbols.key([formula], key_nouns(scenario) | {"who": markup.name(scenario, refit.j)})
     gaps = " The sums leave out the gaps." if scenario.data.sample.gaps.any() else ""
-    return f"Here {numbers.listed(used)}.{gaps}" if used else gaps
+    return f"Here {numbers.listed(clauses)}.{gaps}" if clauses else gaps
 
 
 def _why_it_stays(refit: Refit, name: str, troubles: set[Trouble]) -> str:
@@ -128,10 +124,10 @@ def _weight(refit: Refit) -> UpdateRule:
             *refit.own_divisor.over(refit.pooled_divisor),
         )
     fixed = numbers.share(refit.theta["weight"][~free].sum())
-    among_free = Sum(r"N_{\text{free}}", refit.operand(count[free].sum()))
+    among_free = Sum("@Nfree", refit.operand(count[free].sum()))
     symbolic, numeric = refit.own_divisor.over(among_free.plus_for_all(refit.scenario, free.sum()))
     return UpdateRule(
         "its part of what the fixed weights leave, in proportion to its total responsibility",
-        r"(1 - \pi_{\text{fixed}})" + symbolic,
+        "(1 - @pifixed)" + symbolic,
         rf"(1 - {fixed}) \times {numeric}",
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from emstudio.engine.information import plain_obstacle
 from emstudio.engine.state import State, Status
-from emstudio.explain.core import notation, notes
+from emstudio.explain.core import notation, notes, symbols
 from emstudio.explain.core.cautions import cautions, few_values
 from emstudio.explain.core.objective import POSTERIOR, objective_of
 from emstudio.explain.core.parameter_table import is_pinned
@@ -83,11 +83,11 @@ def card_for(
         blocks = _m_step(snapshot, brief)
     left_out = Aside if brief else () if prompts else Prompt
     kept = [block for block in blocks if block and not isinstance(block, left_out)]
-    return replace(heading_for(snapshot), blocks=kept)
+    return replace(heading_for(snapshot), blocks=[type(it)(symbols.in_tex(it)) for it in kept])
 
 
 def heading_for(snapshot: Snapshot) -> Card:
-    """A card without its blocks."""
+    """Make a card without its blocks."""
     scenario = snapshot.scenario
     if snapshot.position == 0:
         warnings = notes.data_notes(scenario) + notes.trap_notes(scenario)
@@ -159,7 +159,7 @@ def _title_at_the_end(scenario: Scenario, state: State) -> str:
 
 
 def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
-    """The card's blocks for an M-step: the story's words and formulas, then the gain."""
+    """Return the blocks for an M-step: the story's words and formulas, then the gain."""
     scenario = snapshot.scenario
     if not free_slots(scenario.model):
         return ["No parameter is free to move, so there is nothing to refit.", _gain(snapshot)]
@@ -172,7 +172,7 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
         Prompt("" if plain_obstacle(scenario.model, snapshot.state) else WHAT_NEXT),
         *formulas,
         f"{_gain(snapshot)} {_fixed(scenario)}",
-        pseudo.symbols_in(" ".join(formulas)).strip() if scenario.prior else "",
+        pseudo.averages_in(formulas) if scenario.prior else "",
         Prompt("Click a value in the table for its update." if has_more else ""),
     ]
 

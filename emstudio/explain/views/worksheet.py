@@ -3,11 +3,12 @@
 import csv
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from emstudio.data.writing import as_spreadsheet_text
-from emstudio.explain.core import notation
+from emstudio.explain.core import notation, symbols
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
@@ -31,7 +32,11 @@ class Worksheet:
         self.rows = len(self.scenario.data.sample)
         self._story = story_of(self.scenario)
         data, calculation = self._story.columns(snapshot)
-        self.columns, self.data_columns = data + calculation, len(data)
+        self.columns = [
+            replace(it, group=symbols.in_text(it.group), meaning=symbols.in_text(it.meaning))
+            for it in data + calculation
+        ]
+        self.data_columns = len(data)
         self.feet = (TOTAL, PRIOR, NEW) if self.scenario.prior else (TOTAL, NEW)
         """The titles of the rows under the data's."""
         self._pages: dict[int, list[Array | None]] = {}
@@ -146,5 +151,5 @@ def _short_name(spec: ParameterSpec, at: int) -> str:
     if [axis.over for axis in spec.inner_axes] == [Over.TERM]:
         return "slope" if at % spec.width else "intercept"
     if spec.domain is Domain.COVARIANCE:
-        return "C"
+        return symbols.in_text("@C")
     return "chance" if spec.domain is Domain.SIMPLEX and spec.inner_axes else spec.name

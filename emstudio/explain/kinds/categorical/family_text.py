@@ -31,9 +31,9 @@ MOST_LISTED, MOST_FACTORS = 6, 3
 class CategoricalText(FamilyText):
     """Each update is a tally over a total."""
 
-    symbols: ClassVar = {"probability": "b"}
+    symbols: ClassVar = {"probability": "@b"}
     density, density_for_beginners = "probability", "chance"
-    formula = r"b(x_1) \cdots b(x_d)"
+    formula = r"@b(@x_1) \cdots @b(@x_d)"
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         return rf"\text{{Categorical}}({values['probability']})"
@@ -41,12 +41,12 @@ class CategoricalText(FamilyText):
     def distribution_in(self, snapshot: Snapshot, j: int) -> str:
         sample, sub = snapshot.scenario.data.sample, markup.subscripts(snapshot.scenario)[j]
         if sample.width > MOST_FACTORS:
-            return rf"b_{{{sub}}}(x_1) \cdots b_{{{sub}}}(x_{{{sample.width}}})"
+            return rf"@b_{{{sub}}}(@x_1) \cdots @b_{{{sub}}}(@x_{{{sample.width}}})"
         if sample.width > 1:
-            return r" \, ".join(f"b_{{{sub}}}(x_{at + 1})" for at in range(sample.width))
+            return r" \, ".join(f"@b_{{{sub}}}(@x_{at + 1})" for at in range(sample.width))
         chances = snapshot.state.parameters["probability"][j]
         if len(chances) > MOST_LISTED:
-            return f"b_{{{sub}}}(x)"
+            return f"@b_{{{sub}}}(@x)"
         listed = ", ".join(numbers.fixed(chance, 2) for chance in chances)
         return self.distribution({"probability": listed}, sample)
 
@@ -65,8 +65,8 @@ class CategoricalText(FamilyText):
         number = refit.place - axis.runs[column].start + 1
         what = _as_tex(axis.labels[refit.place], rf"\text{{symbol {number}}}")
         if scenario.data.sample.width > 1:
-            what = f"{_as_tex(scenario.value_names[column], f'x_{{{column + 1}}}')} = {what}"
-        return f"b_{{{refit.sub}}}({what})"
+            what = f"{_as_tex(scenario.value_names[column], f'@x_{{{column + 1}}}')} = {what}"
+        return f"@b_{{{refit.sub}}}({what})"
 
     def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
         """The commonest symbol of the first column in sight, or a pixel's ink."""
@@ -79,8 +79,8 @@ class CategoricalText(FamilyText):
 
     def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         tally = refit.number(refit.stats.seen[:, refit.place])
-        above = Sum(refit.weighted(r"[x_i \text{ has it}]"), tally)
-        above = refit.with_pseudo(above, r"\bar{b}", lambda stats: stats.seen[:, refit.place])
+        above = Sum(refit.weighted(r"[@x_i \text{ has it}]"), tally)
+        above = refit.with_pseudo(above, "@bbar", lambda stats: stats.seen[:, refit.place])
         key = "The bracket is 1 where the symbol was seen, and 0 elsewhere."
         if not _has_gaps_at(refit.scenario, refit.place):
             words = "its expected tally of the symbol, over its total responsibility"
@@ -125,31 +125,27 @@ def _as_tex(text: str, otherwise: str) -> str:
 
 def _seen_in(scenario: Scenario, column: int) -> Statistic:
     """What the tallies of a column with gaps are divided by."""
-    name, run = _escaped(scenario.value_names[column]), _family(scenario).axis.runs[column]
+    name, run = scenario.value_names[column], _family(scenario).axis.runs[column]
     return Statistic(
-        f"r if {name} seen",
-        f"responsibility, in the rows with no gap in {name}; its tallies are divided by this total",
+        "@r if {label} seen",
+        "responsibility, in the rows with no gap in {label}; its tallies are divided by this total",
         "",
         lambda sample, theta: 1.0 * ~np.isnan(sample.values[:, column]),
         lambda stats, theta: stats.seen[:, run].sum(axis=1),
+        label=name,
     )
-
-
-def _escaped(text: str) -> str:
-    """A statistic's words are filled in with `format`."""
-    return text.replace("{", "{{").replace("}", "}}")
 
 
 def _tally_of(scenario: Scenario, place: int) -> Statistic:
     axis = _family(scenario).axis
     column = axis.column_at(place) or 0
     number = place - axis.runs[column].start + 1
-    label = _escaped(label_at(scenario, axis, place))
     return Statistic(
-        f"r if {label}",
-        f"responsibility, in the rows that have {label}",
+        "@r if {label}",
+        "responsibility, in the rows that have {label}",
         "probability",
         lambda sample, theta: 1.0 * (sample.values.reshape(len(sample), -1)[:, column] == number),
         lambda stats, theta: stats.seen[:, place],
         at=place,
+        label=label_at(scenario, axis, place),
     )

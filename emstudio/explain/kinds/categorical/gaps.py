@@ -45,7 +45,7 @@ def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
     worked = [
         f"Its gap in **{name}** is likeliest to be **{symbol}**. The chance of that is "
         f"each {plain(scenario.words.component.one)}’s own, counted by its share:",
-        equation(r"\Sigma_k \, r_k \, b_k", "\n+ ".join(terms), markup.tex(chance)),
+        equation(r"@sum_k \, @r_k \, @b_k", "\n+ ".join(terms), markup.tex(chance)),
     ]
     if brief:
         return [f"Its gap in **{name}** is predicted as **{symbol}**, with a chance of {chance}."]

@@ -40,7 +40,7 @@ class ClassesStory(FamilyMixtureStory):
             return []
         column = "pixel" if ClassesChart.of(snapshot.chart).images else "column"
         sentences = [
-            f"Within a {one} the {column}s are independent, and $b$ is its chance of what a "
+            f"Within a {one} the {column}s are independent, and $@b$ is its chance of what a "
             f"{column} shows."
         ]
         if sample.has_gaps:
@@ -71,7 +71,7 @@ class ClassesStory(FamilyMixtureStory):
         is_labelled = label_of(scenario.data.sample, row) is not None
         if brief or is_labelled or not 1 < scenario.data.sample.width <= MOST_FACTORS:
             return RowText(words, lines)
-        words += " Here $f$ is the product of a chance for each column."
+        words += " Here $@f$ is the product of a chance for each column."
         return RowText(words, [*self._products(snapshot, row), *lines[scenario.k :]])
 
     def row_values(self, snapshot: Snapshot) -> Array:
@@ -101,7 +101,7 @@ class ClassesStory(FamilyMixtureStory):
             written = r" \times ".join(tex(numbers.significant(factor, 3)) for factor in factors)
             product = tex(numbers.from_log(log_joint[j]))
             lines.append(
-                equation(rf"\pi_{{{sub}}} \, f_{{{sub}}}(x)", written, product, component=j)
+                equation(rf"@pi_{{{sub}}} \, @f_{{{sub}}}(@x)", written, product, component=j)
             )
         return lines
 

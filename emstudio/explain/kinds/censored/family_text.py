@@ -28,11 +28,11 @@ class CensoredGaussianText(GaussianText):
             x_hat, v = _expected(snapshot, sample)
             return (x_hat - theta["mean"][:, None]) ** 2 + v
 
-        heading, meaning = "Δx² + V", "squared distance from the {new} mean + V"
+        heading, meaning = "Δ@x² + @V", "squared distance from the {new} mean + @V"
         if snapshot.scenario.k > 1:
-            heading, meaning = f"r · ({heading})", f"responsibility × ({meaning})"
-        elif _counted(snapshot):
-            heading, meaning = f"c · ({heading})", f"({meaning})"
+            heading, meaning = f"@r · ({heading})", f"responsibility × ({meaning})"
+        elif snapshot.scenario.data.sample.counts is not None:
+            heading, meaning = f"({heading})", f"({meaning})"
         return (
             _filled(snapshot, self.statistics[0]),
             replace(SQUARES, heading=heading, meaning=meaning, per_row=squares),
@@ -42,18 +42,18 @@ class CensoredGaussianText(GaussianText):
         if name == "mean":
             return UpdateRule(
                 f"the {_weighted(refit)}average of the filled-in values",
-                fraction(_sum(refit, rf"\hat{{x}}_{_index(refit)}"), _held(refit)),
+                fraction(_sum(refit, f"@xhat_{_index(refit)}"), _held(refit)),
                 super().update_rule(name, refit).numeric,
             )
         stats, k = refit.stats, refit.scenario.k
         is_pooled = k > 1 and spec_of(refit.scenario.model, name).shared
         own = slice(None) if is_pooled else slice(refit.j, refit.j + 1)
         squares, doubt = SQUARES.total(stats, refit.theta)[own].sum(), stats.doubt[own].sum()
-        index, mu = _index(refit), r"\mu" if k == 1 else rf"\mu_{{{refit.sub}}}"
-        above, below = _sum(refit, rf"[(\hat{{x}}_{index} - {mu})^2 + V_{index}]"), _held(refit)
+        index, mu = _index(refit), "@mu" if k == 1 else f"@mu_{{{refit.sub}}}"
+        above, below = _sum(refit, f"[(@xhat_{index} - {mu})^2 + @V_{index}]"), _held(refit)
         if is_pooled:
-            term = r"r_{ik} \, [(\hat{x}_{ik} - \mu_k)^2 + V_{ik}]"
-            above, below = rf"\Sigma_k \Sigma_i \, {count_factor(refit.scenario)}{term}", "n"
+            term = r"@r_{ik} \, [(@xhat_{ik} - @mu_k)^2 + @V_{ik}]"
+            above, below = rf"@sum_k @sum_i \, {count_factor(refit.scenario)}{term}", "@n"
         parts = (refit.operand(max(it, 0)) for it in (squares - doubt, doubt))
         held = str(refit.scenario.model.n) if is_pooled or k == 1 else refit.number(stats.count)
         opening = "the same for all: " if is_pooled else ""
@@ -82,7 +82,7 @@ class CensoredExponentialText(ExponentialText):
         held = str(scenario.model.n) if scenario.k == 1 else refit.number(stats.count)
         return UpdateRule(
             f"1 over the {_weighted(refit)}average of the filled-in values",
-            fraction(_held(refit), _sum(refit, rf"\hat{{x}}_{_index(refit)}")),
+            fraction(_held(refit), _sum(refit, f"@xhat_{_index(refit)}")),
             fraction(held, refit.number(stats.values)),
         )
 
@@ -99,11 +99,7 @@ def _filled(snapshot: Snapshot, plain: Statistic) -> Statistic:
     filled = replace(plain, per_row=lambda sample, _: _expected(snapshot, sample)[0])
     if snapshot.scenario.k > 1:
         return replace(filled, meaning="responsibility × filled-in value")
-    return replace(filled, heading=f"{_counted(snapshot)}x", meaning="the filled-in value")
-
-
-def _counted(snapshot: Snapshot) -> str:
-    return "" if snapshot.scenario.data.sample.counts is None else "c · "
+    return replace(filled, heading="@x", meaning="the filled-in value")
 
 
 # With one component every responsibility is 1, so its formulas go without them.
@@ -112,7 +108,7 @@ def _counted(snapshot: Snapshot) -> str:
 def _sum(refit: Refit, term: str) -> str:
     if refit.scenario.k > 1:
         return refit.weighted(term)
-    return rf"\Sigma_i \, {count_factor(refit.scenario)}{term}"
+    return rf"@sum_i \, {count_factor(refit.scenario)}{term}"
 
 
 def _index(refit: Refit) -> str:
@@ -120,7 +116,7 @@ def _index(refit: Refit) -> str:
 
 
 def _held(refit: Refit) -> str:
-    return "n" if refit.scenario.k == 1 else refit.total_symbol
+    return "@n" if refit.scenario.k == 1 else refit.total_symbol
 
 
 def _weighted(refit: Refit) -> str:

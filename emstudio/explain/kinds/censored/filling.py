@@ -9,6 +9,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, tex, tinted_tex
+from emstudio.explain.text.operands import bracketed
 from emstudio.models.censored.families import censored_family, ends_of
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
@@ -64,15 +65,15 @@ def share_formulas(snapshot: Snapshot, row: int) -> list[str]:
     steps = bayes.work_out(scenario, scenario.data.sample[row : row + 1], theta)
     total, products, shares = tex(numbers.from_log(steps.log_total[0])), [], []
     if scenario.k == 1:
-        return [equation("P", total)]
+        return [equation("@P", total)]
     for j, sub in enumerate(markup.subscripts(scenario)):
         weight = tex(numbers.at_slot(scenario, theta, ("weight", j)))
         product = rf"{weight} \times {tex(numbers.from_log(steps.log_density[j, 0]))}"
         products.append(tinted_tex(product, j))
-        rule, share = fraction(rf"\pi_{{{sub}}} \, P_{{{sub}}}", "P"), steps.shares[j, 0]
+        rule, share = fraction(rf"@pi_{{{sub}}} \, @P_{{{sub}}}", "@P"), steps.shares[j, 0]
         sides = rule, fraction(product, total), numbers.share(share)
-        shares.append(equation(f"r_{{{sub}}}", *sides, component=j))
-    return [equation("P", "\n+ ".join(products), total), *shares]
+        shares.append(equation(f"@r_{{{sub}}}", *sides, component=j))
+    return [equation("@P", "\n+ ".join(products), total), *shares]
 
 
 def filling_formulas(snapshot: Snapshot, row: int, j: int, worked: bool = True) -> list[str]:
@@ -82,23 +83,23 @@ def filling_formulas(snapshot: Snapshot, row: int, j: int, worked: bool = True) 
     filling, (low, high) = fill_in(scenario, one, theta), (float(end[0]) for end in ends_of(one))
     x_hat, v = float(filling.expected[j, 0]), float(filling.doubt[j, 0])
     sub = f"_{{{markup.subscripts(scenario)[j]}}}" if scenario.k > 1 else ""
-    value = {name: tex(numbers.at_slot(scenario, theta, (name, j))) for name in theta}
+    value = {name: numbers.at_slot(scenario, theta, (name, j)) for name in theta}
     result = tex(numbers.fixed(x_hat, filled_decimals(scenario, x_hat, high - low)))
     for_doubt = []
     if "rate" in theta:
-        for_mean = _waited(max(low, 0), high, value["rate"], float(theta["rate"][j]), sub)
+        for_mean = _waited(max(low, 0), high, tex(value["rate"]), float(theta["rate"][j]), sub)
     else:
         for_mean = _pulled(snapshot, (low, high), j, float(filling.log_density[j, 0]), sub)
         if isinf(high - low) and v * MOST_CANCELLED > theta["sd"][j] ** 2:
-            limit, mu = _term(tex(end_text(float(one.values[0])))), _term(value["mean"])
+            limit, mu = bracketed(end_text(float(one.values[0]))), bracketed(value["mean"])
             for_doubt = [
-                rf"\sigma{sub}^2 - (\hat{{x}}{sub} - \mu{sub})(\hat{{x}}{sub} - \text{{limit}})",
-                rf"{_term(value['sd'])}^2 - ({result} - {mu}) \times ({result} - {limit})",
+                rf"@sigma{sub}^2 - (@xhat{sub} - @mu{sub})(@xhat{sub} - \text{{limit}})",
+                rf"{bracketed(value['sd'])}^2 - ({result} - {mu}) \times ({result} - {limit})",
             ]
-    formulas = [equation(rf"\hat{{x}}{sub}", *(for_mean if worked else []), result, component=j)]
+    formulas = [equation(f"@xhat{sub}", *(for_mean if worked else []), result, component=j)]
     if uses_doubt(scenario, j):
         sides = *(for_doubt if worked else []), tex(numbers.significant(v))
-        formulas.append(equation(f"V{sub}", *sides, component=j))
+        formulas.append(equation(f"@V{sub}", *sides, component=j))
     return formulas
 
 
@@ -116,12 +117,12 @@ def filled_decimals(scenario: Scenario, value: float, width: float = np.inf) -> 
 
 def _waited(low: float, high: float, rate_text: str, rate: float, sub: str) -> list[str]:
     """An exponential starts afresh at the lower end, less what the upper end cuts off."""
-    rule = r"\text{from} + " + fraction("1", rf"\lambda{sub}")
+    rule = r"\text{from} + " + fraction("1", f"@lambda{sub}")
     numeric = f"{tex(end_text(low))} + {fraction('1', rate_text)}"
     if isinf(high):
         return [rule, numeric]
     width = tex(end_text(float(f"{high - low:.7g}")))
-    rule += " - " + fraction(r"\text{width}", rf"\exp(\lambda{sub} \, \text{{width}}) - 1")
+    rule += " - " + fraction(r"\text{width}", rf"\exp(@lambda{sub} \, \text{{width}}) - 1")
     numeric += " - " + fraction(width, rf"\exp({rate_text} \times {width}) - 1")
     return [rule, numeric] if rate * (high - low) * MOST_CANCELLED > 1 else [rule]
 
@@ -136,16 +137,11 @@ def _pulled(
     logs = family.log_density(Sample(np.array([*finite.values()])), theta)[j]
     sign = "+" if "from" in finite else "-"
     names = [*finite] if len(finite) == 2 else ["limit"]
-    above = " - ".join(rf"f{sub}(\text{{{name}}})" for name in names)
-    rule = rf"\mu{sub} {sign} \sigma{sub}^2 \, {fraction(above, f'P{sub}')}"
+    above = " - ".join(rf"@f{sub}(\text{{{name}}})" for name in names)
+    rule = rf"@mu{sub} {sign} @sigma{sub}^2 \, {fraction(above, f'@P{sub}')}"
     if logs.max() - log_chance + np.log(sigma) > np.log(MOST_CANCELLED):
         return [rule]
-    mu, sd = (tex(numbers.at_slot(scenario, theta, (name, j))) for name in ("mean", "sd"))
+    mu, sd = (numbers.at_slot(scenario, theta, (name, j)) for name in ("mean", "sd"))
     heights = " - ".join(tex(numbers.from_log(height, DIGITS)) for height in logs.tolist())
     pull = fraction(heights, tex(numbers.from_log(log_chance, DIGITS)))
-    return [rule, rf"{mu} {sign} {_term(sd)}^2 \times {pull}"]
-
-
-def _term(number: str) -> str:
-    """In brackets if it has a sign or a power of ten."""
-    return f"({number})" if "\\" in number else number
+    return [rule, rf"{tex(mu)} {sign} {bracketed(sd)}^2 \times {pull}"]

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from emstudio.explain.core import symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.censored import worksheet
 from emstudio.explain.kinds.censored.chart import CensoredChart
@@ -30,7 +31,7 @@ from emstudio.explain.kinds.story import (
     Tool,
     WorksheetColumns,
 )
-from emstudio.explain.kinds.updates import UpdateText
+from emstudio.explain.kinds.updates import UpdateText, key_nouns
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, plain, term
 from emstudio.models.censored.families import ends_of, is_hidden
@@ -76,16 +77,16 @@ class CensoredStory(FamilyMixtureStory):
         spans = (
             f"For {which} {plain(words.observation.counted(n))} we know only a span. The value "
             f"within it is {term('hidden', 'hidden-variable')}, so the row counts by the "
-            "chance $P$ of its span, and not by a density."
+            "chance $@P$ of its span, and not by a density."
             if hidden
             else "Every value was seen in full."
         )
         if scenario.k == 1:
             origin = "EM starts from a guess at the curve:"
-            model = equation("f(x)", self.distribution(snapshot, 0), component=0)
-        terms = ("seen", "f(x_i)", n - hidden), ("hidden", "P_i", hidden)
+            model = equation("@f(@x)", self.distribution(snapshot, 0), component=0)
+        terms = ("seen", "@f(@x_i)", n - hidden), ("hidden", "@P_i", hidden)
         sums = (
-            rf"\Sigma_{{\text{{{rows}}}}} \, {count_factor(scenario)}\ln {chance}"
+            rf"@sum_{{\text{{{rows}}}}} \, {count_factor(scenario)}\ln {chance}"
             for rows, chance, count in terms
             if count
         )
@@ -107,15 +108,17 @@ class CensoredStory(FamilyMixtureStory):
             one = plain(scenario.words.component.one)
             return [
                 f"{term('Bayes’ rule', 'bayes-rule')} shares out each hidden value by the chance "
-                f"$P$ of its span. Each {one} then fills in the value $\\hat{{x}}$ that it expects "
+                f"$@P$ of its span. Each {one} then fills in the value $@xhat$ that it expects "
                 f"there. Take {first}:",
                 *share_formulas(snapshot, row)[1:],
                 *(filling_formulas(snapshot, row, j, False)[0] for j in range(scenario.k)),
                 totals_held(snapshot),
             ]
-        doubt = ", and a variance $V$ for the doubt that is left" if uses_doubt(scenario, 0) else ""
+        doubt = (
+            ", and a variance $@V$ for the doubt that is left" if uses_doubt(scenario, 0) else ""
+        )
         return [
-            "Each hidden value is filled in with $\\hat{x}$, the balance point of the part of the "
+            "Each hidden value is filled in with $@xhat$, the balance point of the part of the "
             f"curve over its span{doubt}. Take {first}:",
             *filling_formulas(snapshot, row, 0),
             f"{_why(scenario)} No parameter has moved.",
@@ -144,11 +147,11 @@ class CensoredStory(FamilyMixtureStory):
             return RowText("", [*shares[1:], *(formulas[0] for formulas in fillings)])
         has_doubt = any(len(formulas) > 1 for formulas in fillings)
         words = (
-            "The chance $P$ of its span"
+            "The chance $@P$ of its span"
             + (f", each one’s {term('share', 'responsibility')} of it," if k > 1 else ",")
-            + " and the value $\\hat{x}$ that is expected there"
-            + (", with the variance $V$." if has_doubt else ".")
-            + (" Here $f$ is the curve’s height." if "sd" in scenario.start else "")
+            + " and the value $@xhat$ that is expected there"
+            + (", with the variance $@V$." if has_doubt else ".")
+            + (" Here $@f$ is the curve’s height." if "sd" in scenario.start else "")
         )
         return RowText(
             words, [*shares, *(formula for formulas in fillings for formula in formulas)]
@@ -162,10 +165,10 @@ class CensoredStory(FamilyMixtureStory):
             return MStepText(words, formulas, has_more)
         if snapshot.has_ended:
             return MStepText("", formulas, False)
-        words = "Fit the filled-in values $\\hat{x}$ as if they had been seen"
+        words = "Fit the filled-in values $@xhat$ as if they had been seen"
         if uses_doubt(scenario, 0):
             words += (
-                ", but add the doubt $V$ about each. Without it the sd would come out too small"
+                ", but add the doubt $@V$ about each. Without it the sd would come out too small"
             )
         return MStepText(f"{words}.", formulas, False)
 
@@ -173,17 +176,10 @@ class CensoredStory(FamilyMixtureStory):
         explained, scenario = super().update(snapshot, slot), snapshot.scenario
         if not explained.key or spec_of(scenario.model, slot[0]).is_weight:
             return explained
-        many = plain(scenario.words.observation.many)
-        meanings = {
-            r"\hat{x}": r"$\hat{x}$ is a value as it was seen or filled in",
-            "V_": "$V$ is its variance, which is 0 if it was seen",
-            "c_i": f"$c$ is how many {many} its row stands for",
-            "r_": f"$r$ is its {term('responsibility')}",
-            "N_": "$N$ is the total of those",
-            "{n}": f"$n$ is the number of {many}",
-        }
-        used = [words for symbol, words in meanings.items() if symbol in explained.formulas[0]]
-        return replace(explained, key=f"Here {'; '.join(used)}.")
+        # The key leaves the subscripts out, as they differ with K.
+        letters = (f"@{name}" for name in symbols.names_in(explained.formulas[:1]))
+        clauses = symbols.key(letters, key_nouns(scenario))
+        return replace(explained, key=f"Here {'; '.join(clauses)}.")
 
     def row_values(self, snapshot: Snapshot) -> Array:
         return snapshot.scenario.data.sample.values
@@ -234,4 +230,4 @@ def _overall(scenario: Scenario, theta: Parameters) -> Array:
 def _why(scenario: Scenario) -> str:
     if "rate" in scenario.start:
         return "An exponential has no memory: it starts afresh where the span begins."
-    return "Here $f$ is the curve’s height, and $P$ its area over the span."
+    return "Here $@f$ is the curve’s height, and $@P$ its area over the span."

@@ -9,6 +9,7 @@ from emstudio.explain.kinds import columns
 from emstudio.explain.kinds.censored.chart import CensoredChart
 from emstudio.explain.kinds.censored.filling import Filling, end_text, filled_decimals, uses_doubt
 from emstudio.explain.kinds.families.base import Statistic
+from emstudio.explain.kinds.mixture.story import likelihood_column
 from emstudio.explain.kinds.story import Column
 from emstudio.explain.text import numbers
 from emstudio.models.censored.families import ends_of
@@ -34,7 +35,7 @@ def calculation(
     scenario, k = snapshot.scenario, snapshot.scenario.k
     stats = snapshot.before.expectation.statistics
     sums = columns.weighted_columns(snapshot, statistics, stats)
-    chances = [replace(it, group="f or P", meaning=DENSITY_OR_CHANCE) for it in of_mixture[:k]]
+    chances = [replace(it, group="@f or @P", meaning=DENSITY_OR_CHANCE) for it in of_mixture[:k]]
     sharing = of_mixture[k : len(of_mixture) - len(sums)]
 
     def filled(_: Sample, filling: Filling, j: int) -> Array:
@@ -47,12 +48,12 @@ def calculation(
         return numbers.fixed(value, filled_decimals(scenario, value))
 
     stages: list[tuple[str, str, Callable[..., Array], Callable[[float], str]]] = [
-        ("Filled x", "as seen, or its expected value within its span", filled, text)
+        ("Filled @x", "as seen, or its expected value within its span", filled, text)
     ]
     if any(uses_doubt(scenario, j) for j in range(k)):
         usual = stats.doubt.sum() / max(CensoredChart.of(snapshot.chart).n_hidden, 1)
         alike = partial(numbers.fixed, decimals=3 - numbers.magnitude(usual))
-        stages.append(("V", "its variance within its span", doubt, alike))
+        stages.append(("@V", "its variance within its span", doubt, alike))
     filling = [
         Column(title, meaning, partial(read, j=j) if snapshot.position else None, write, j)
         for title, meaning, read, write in stages
@@ -61,7 +62,7 @@ def calculation(
     if k > 1:
         return [*chances, *sharing, *filling, *sums]
     # One component has nothing to share, so its filled values can be added up as they are.
-    likelihood = next(it for it in sharing if "ln f" in it.group)
+    likelihood = likelihood_column(snapshot)
     if sums and scenario.data.sample.counts is None:
         first, *sums = sums
         filling[0] = replace(filling[0], total=first.total, gives=first.gives)

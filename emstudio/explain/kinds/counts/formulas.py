@@ -29,12 +29,12 @@ def symbol(cells: Cells, share: int) -> str:
 
 
 def chance_of(cells: Cells, cell: int) -> str:
-    return f"P({_words(cells.cells[cell], f'cell {cell + 1}')})"
+    return f"@P({_words(cells.cells[cell], f'cell {cell + 1}')})"
 
 
 def count_of(cells: Cells, part: int) -> str:
     own = cells.parts[part]
-    return f"n({_words(own.name, f'part {part - cells.firsts[own.cell] + 1}')})"
+    return f"@n({_words(own.name, f'part {part - cells.firsts[own.cell] + 1}')})"
 
 
 def product(cells: Cells, part: Part) -> str:
@@ -49,11 +49,19 @@ def product(cells: Cells, part: Part) -> str:
 
 
 def cell_sum(cells: Cells, cell: int) -> str:
-    """It has a line for each term if it is long."""
-    own = cells.parts_of(cell)
-    terms = cut_short([product(cells, cells.parts[at]) for at in own[:MOST_TERMS]], len(own))
+    """Write a cell's chance as the sum of its parts', with a line for each if it is long."""
+    return (" + " if fits_one_line(cells, cell) else "\n+ ").join(_terms(cells, cell))
+
+
+def fits_one_line(cells: Cells, cell: int) -> bool:
+    terms = _terms(cells, cell)
     visible = re.sub(r"\\[a-z]+|\\,|[{}_^ ]", "", "+".join(terms))
-    return (" + " if len(visible) <= LONGEST_LINE else "\n+ ").join(terms)
+    return len(terms) == 1 or len(visible) <= LONGEST_LINE
+
+
+def _terms(cells: Cells, cell: int) -> list[str]:
+    own = cells.parts_of(cell)
+    return cut_short([product(cells, cells.parts[at]) for at in own[:MOST_TERMS]], len(own))
 
 
 def cut_short(firsts: Sequence[str], whole: int) -> list[str]:

@@ -79,7 +79,7 @@ class CountsStory(Story):
             f"{term('hidden', 'hidden-variable')}. By EM’s first guess, each "
             f"{plain(scenario.words.value)} has this chance:",
             "\n\n".join(blocks),
-            r"\Sigma \, \text{count} \times \ln P" + (r" + \text{const}" if cells.adds_up else ""),
+            r"@sum \, \text{count} \times \ln @P" + (r" + \text{const}" if cells.adds_up else ""),
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
@@ -231,7 +231,7 @@ def _split(snapshot: Snapshot, at: int, in_symbols: bool = True) -> str:
     part, chances = cells.parts[at], cells.part_chances(before.parameters)
     count = f"{snapshot.scenario.data.sample.row_counts()[part.cell]:.0f}"
     lumped, whole = formulas.cell_sum(cells, part.cell), cells.by_cell(chances)[part.cell]
-    if "\n" in lumped:  # a fraction cannot be broken
+    if not formulas.fits_one_line(cells, part.cell):  # a fraction cannot be broken
         lumped = formulas.chance_of(cells, part.cell)
     in_numbers = rf"{count} \times {fraction(formulas.chance(chances[at]), formulas.chance(whole))}"
     rule = rf"{count} \times {fraction(formulas.product(cells, part), lumped)}"

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from emstudio.explain.core import symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.columns import Read, count_column
 from emstudio.explain.kinds.story import Column
@@ -18,7 +19,7 @@ MOST_APART, MOST_TALLIES = 4, 20
 
 def data_columns(snapshot: Snapshot) -> list[Column]:
     title, names = snapshot.scenario.words.value, cells_of(snapshot.scenario.blueprint).cells
-    named = _words(numbers.capitalised(title), "what can be seen", [*names])
+    named = _words(symbols.literal(numbers.capitalised(title)), "what can be seen", [*names])
     return [named, count_column(snapshot)]
 
 

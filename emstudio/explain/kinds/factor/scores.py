@@ -5,13 +5,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.text import numbers
+from emstudio.explain.text import numbers, operands
 from emstudio.explain.text.markup import equation, fraction, tex
 from emstudio.models.factor.model import scoring
 from emstudio.models.parameters import Array, Parameters
 from emstudio.scenarios.scenario import Scenario
 
-Z = r"\hat{z}"
 MOST_TERMS = 4
 """A longer sum is given by its total, and a longer list is cut short."""
 DECIMALS = 3
@@ -33,9 +32,7 @@ def added(terms: Sequence[float], digits: int) -> str:
     """All to the largest one's decimal place, so that a term that is mere rounding reads 0."""
     decimals = digits - 1 - numbers.magnitude(max(map(abs, terms)))
     first, *rest = (numbers.fixed(float(term), decimals) for term in terms)
-    return tex(first) + "".join(
-        f" - {tex(text[1:])}" if text[0] == numbers.MINUS else f" + {tex(text)}" for text in rest
-    )
+    return tex(first) + "".join(map(operands.added, rest))
 
 
 def formulas(snapshot: Snapshot, row: int) -> list[str]:
@@ -50,7 +47,7 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
     )
     return [
         *(_of_one(theta, x, z[0], doubt[0, 0]) if scenario.k == 1 else _of_several(z, doubt)),
-        equation(r"\text{lands at } \mu + W " + Z, lands),
+        equation(r"\text{lands at } @mu + @W @zhat", lands),
     ]
 
 
@@ -59,11 +56,11 @@ def words(scenario: Scenario) -> str:
     if scenario.k > 1:
         return (
             "Each column pulls by its loadings × its distance from the mean, over its noise. The "
-            "doubt $V$, a covariance matrix, is the same for every row."
+            "doubt $@V$, a covariance matrix, is the same for every row."
         )
     return (
-        "Each column $j$ pulls by its loading × its distance from the mean, over its noise. The "
-        "doubt $V$, a variance, is the same for every row."
+        "Each column $@j$ pulls by its loading × its distance from the mean, over its noise. The "
+        "doubt $@V$, a variance, is the same for every row."
     )
 
 
@@ -73,14 +70,14 @@ def _of_one(theta: Parameters, x: Array, z: float, doubt: float) -> list[str]:
     total = added(pulls.tolist() if len(pulls) <= MOST_TERMS else [pulls.sum()], 4)
     return [
         equation(
-            "V",
-            fraction("1", r"1 + \Sigma_j \, W_j^2 / \Psi_j"),
+            "@V",
+            fraction("1", r"1 + @sum_j \, @W_j^2 / @Psi_j"),
             fraction("1", f"1 + {tex(numbers.significant(float(w**2 @ (1 / psi))))}"),
             v,
         ),
         equation(
-            Z,
-            r"V \, \Sigma_j \, W_j (x_j - \mu_j) / \Psi_j",
+            "@zhat",
+            r"@V \, @sum_j \, @W_j (@x_j - @mu_j) / @Psi_j",
             rf"{v} \times ({total})",
             tex(numbers.fixed(z, DECIMALS)),
         ),
@@ -88,10 +85,13 @@ def _of_one(theta: Parameters, x: Array, z: float, doubt: float) -> list[str]:
 
 
 def _of_several(z: Array, doubt: Array) -> list[str]:
-    sides = [r"(I + W^\top \Psi^{-1} W)^{-1}"]
+    sides = [r"(I + @W^\top @Psi^{-1} @W)^{-1}"]
     if len(z) == 2:
         decimals = 2 - numbers.magnitude(np.max(doubt))
         rows = (r" \; & ".join(tex(numbers.fixed(v, decimals)) for v in row) for row in doubt)
         sides.append(r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}")
     scores = vector(numbers.fixed(score, DECIMALS) for score in z)
-    return [equation("V", *sides), equation(Z, r"V \, W^\top \Psi^{-1} (x - \mu)", scores)]
+    return [
+        equation("@V", *sides),
+        equation("@zhat", r"@V \, @W^\top @Psi^{-1} (@x - @mu)", scores),
+    ]

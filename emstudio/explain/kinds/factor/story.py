@@ -8,7 +8,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
 from emstudio.explain.kinds.factor import scores, updates, worksheet
 from emstudio.explain.kinds.factor.chart import FactorChart
-from emstudio.explain.kinds.factor.scores import Z, scores_of
+from emstudio.explain.kinds.factor.scores import scores_of
 from emstudio.explain.kinds.mixture.plane_story import tools_of_the_plane
 from emstudio.explain.kinds.moving import NOTHING, moving_names
 from emstudio.explain.kinds.story import (
@@ -30,11 +30,11 @@ from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import Scenario
 
 REFITS = {
-    "loading": "Each loading $W$ becomes the slope of its column against the scores.",
-    "noise": r"The noise $\Psi$ comes from how far each row then misses its landing.",
+    "loading": "Each loading $@W$ becomes the slope of its column against the scores.",
+    "noise": "The noise $@Psi$ comes from how far each row then misses its landing.",
     "mean": "",
 }
-MISS_AND_DOUBT = "A miss is how far a row lies from where it lands, and $V$ a score’s variance."
+MISS_AND_DOUBT = "A miss is how far a row lies from where it lands, and $@V$ a score’s variance."
 TOO_MANY = (
     "There are more loadings and noises than the data has variances and covariances to settle "
     "them. That takes more columns, fewer factors, or one noise for all."
@@ -72,18 +72,18 @@ class FactorStory(Story):
         one, hidden = plain(scenario.words.observation.one), term("hidden", "hidden-variable")
         has = f"a {hidden} score" if scenario.k == 1 else f"{scenario.k} {hidden} scores"
         formulas = [
-            equation("x", r"\mu + W z + \text{noise}"),
-            equation(rf"z \; \sim \; \text{{Normal}}(0, {1 if scenario.k == 1 else 'I'})"),
+            equation("@x", r"@mu + @W @z + \text{noise}"),
+            equation(rf"@z \; \sim \; \text{{Normal}}(0, {1 if scenario.k == 1 else 'I'})"),
         ]
         if scenario.k == 1:
             slots = (("loading", at) for at in range(len(theta["mean"])))
             texts = (numbers.at_slot(scenario, theta, slot) for slot in slots)
-            formulas.append(equation("W", scores.vector(texts)))
+            formulas.append(equation("@W", scores.vector(texts)))
         return StartText(
-            f"Each {one} has {has} $z$: its place on a {flat_of(scenario)}. EM starts from a guess "
-            r"at the mean $\mu$, the loadings $W$ and the variance $\Psi$ of the noise.",
+            f"Each {one} has {has} $@z$: its place on a {flat_of(scenario)}. EM starts from a "
+            "guess at the mean $@mu$, the loadings $@W$ and the variance $@Psi$ of the noise.",
             "\n\n".join(formulas),
-            r"\Sigma_i \, \ln f(x_i)",
+            r"@sum_i \, \ln @f(@x_i)",
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
@@ -96,8 +96,8 @@ class FactorStory(Story):
         d = scenario.data.sample.width
         gets = "the score" if scenario.k == 1 else "the scores"
         return [
-            f"Each row gets {gets} ${Z}$ that {'both' if d == 2 else f'all {d}'} columns point to, "
-            f"with a doubt $V$. Take {first}:",
+            f"Each row gets {gets} $@zhat$ that {'both' if d == 2 else f'all {d}'} columns point "
+            f"to, with a doubt $@V$. Take {first}:",
             *formulas,
             "No parameter has moved.",
         ]
@@ -116,9 +116,9 @@ class FactorStory(Story):
         slots = [(name, j * scenario.k if name == "loading" else j) for name in moves]
         # The mean seldom moves, so it is worked out only where there is room.
         formulas = [text for slot in slots[:2] for text in self.update(snapshot, slot).formulas]
-        where = f"With $j$ = {plain(scenario.value_names[j])}"
+        where = f"With $@j$ = {plain(scenario.value_names[j])}"
         if scenario.k > 1 and "loading" in moves:
-            where += f" and $k$ = {plain(scenario.names[0])}"
+            where += f" and $@k$ = {plain(scenario.names[0])}"
         if "noise" in moves and snapshot.has_ended:  # the words that define them are gone by then
             formulas.append(MISS_AND_DOUBT)
         is_of_no_column = moves == ["noise"] and scenario.model_as(Factors).one_noise

@@ -11,7 +11,7 @@ import numpy as np
 
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.factor.scores import Z, added
+from emstudio.explain.kinds.factor.scores import added
 from emstudio.explain.kinds.updates import FIXED, UpdateText
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, fraction, plain, tex
@@ -19,7 +19,7 @@ from emstudio.models.factor.model import Factors, Scores
 from emstudio.models.parameters import Array, Parameters, Slot
 
 HELD_BACK = "The formula would leave next to no noise, so it is held at a limit."
-OFFSET = r"(x_{ij} - \mu_j)"
+OFFSET = "(@x_{ij} - @mu_j)"
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,10 @@ def _loading(totals: Totals, at: int, digits: int) -> _Rule:
     divisor = tex(numbers.significant(float(squares[k, k]), digits))
     if totals.model.k == 1:
         return _Rule(
-            "It becomes the slope of its column against the scores, with their doubt $V$ added.",
-            "W_j",
-            rf"\Sigma_i \, {OFFSET} \, {Z}_i",
-            rf"\Sigma_i \, ({Z}_i^2 + V)",
+            "It becomes the slope of its column against the scores, with their doubt $@V$ added.",
+            "@W_j",
+            rf"@sum_i \, {OFFSET} \, @zhat_i",
+            r"@sum_i \, (@zhat_i^2 + @V)",
             [with_x[j, 0]],
             divisor,
         )
@@ -97,9 +97,9 @@ def _loading(totals: Totals, at: int, digits: int) -> _Rule:
     return _Rule(
         "All the loadings of a column come from one regression on the scores. So this slope leaves "
         "out what the other factors’ new loadings account for.",
-        "W_{jk}",
-        rf"\Sigma_i \, {OFFSET} \, {Z}_{{ik}} - \text{{others}}",
-        rf"\Sigma_i \, ({Z}_{{ik}}^2 + V_{{kk}})",
+        "@W_{jk}",
+        rf"@sum_i \, {OFFSET} \, @zhat_{{ik}} - \text{{others}}",
+        r"@sum_i \, (@zhat_{ik}^2 + @V_{kk})",
         [with_x[j, k], -others],
         divisor,
     )
@@ -107,26 +107,26 @@ def _loading(totals: Totals, at: int, digits: int) -> _Rule:
 
 def _noise(totals: Totals, j: int) -> _Rule:
     model, misses = totals.model, totals.left - totals.doubt
-    doubt = "W_j^2 V" if model.k == 1 else r"W_j V W_j^\top"
-    each = rf"[\text{{miss}}_{{ij}}^2 + {doubt}]"
+    doubt = "@W_j^2 @V" if model.k == 1 else r"@W_j @V @W_j^\top"
+    each = rf"[\text{{miss}}_{{@i@j}}^2 + {doubt}]"
     words = (
         "It becomes the average squared miss, plus what the doubt adds. A miss is "
-        rf"$x_{{ij}} - \mu_j - W_j {Z}_i$: how far a row lies from where it lands."
+        "$@x_{ij} - @mu_j - @W_j @zhat_i$: how far a row lies from where it lands."
     )
     if not model.one_noise:
         terms = [misses[j], totals.doubt[j]]
-        return _Rule(words, r"\Psi_j", rf"\Sigma_i \, {each}", "n", terms, str(model.n))
+        return _Rule(words, "@Psi_j", rf"@sum_i \, {each}", "@n", terms, str(model.n))
     terms, divisor = [misses.sum(), totals.doubt.sum()], rf"{model.n} \times {len(misses)}"
-    return _Rule(words, r"\Psi", rf"\Sigma_i \Sigma_j \, {each}", r"n \, d", terms, divisor)
+    return _Rule(words, "@Psi", rf"@sum_i @sum_j \, {each}", r"@n \, @d", terms, divisor)
 
 
 def _mean(totals: Totals, j: int) -> _Rule:
     n, from_scores = totals.model.n, totals.theta["loading"][j] @ totals.scores.mean
     return _Rule(
         "It becomes the average of its column, less what the scores account for.",
-        r"\mu_j",
-        rf"\Sigma_i \, x_{{ij}} - W_j \, \Sigma_i \, {Z}_i",
-        "n",
+        "@mu_j",
+        r"@sum_i \, @x_{ij} - @W_j \, @sum_i \, @zhat_i",
+        "@n",
         [n * totals.model.data_mean[j], -n * from_scores],
         str(n),
     )
@@ -135,12 +135,14 @@ def _mean(totals: Totals, j: int) -> _Rule:
 def _key(snapshot: Snapshot, slot: Slot) -> str:
     scenario, (name, at) = snapshot.scenario, slot
     j, k = divmod(at, scenario.k) if name == "loading" else (at, 0)
-    meanings = [f"$j$ is {plain(scenario.value_names[j])}"]
+    meanings = [f"$@j$ is {plain(scenario.value_names[j])}"]
     if name == "noise" and scenario.model_as(Factors).one_noise:
-        meanings = ["$j$ runs over all $d$ columns"]
+        meanings = ["$@j$ runs over all $@d$ columns"]
     if name == "loading" and scenario.k > 1:
-        meanings.append(f"$k$ is {plain(scenario.names[k])}")
-    meanings.append(f"${Z}_i$ is the {'score' if scenario.k == 1 else 'list of scores'} of row $i$")
+        meanings.append(f"$@k$ is {plain(scenario.names[k])}")
+    meanings.append(
+        f"$@zhat_i$ is the {'score' if scenario.k == 1 else 'list of scores'} of row $@i$"
+    )
     counted = scenario.data.sample.counts is not None
     repeats = " A row enters each sum as often as its count says." if counted else ""
     return f"Here {numbers.listed(meanings)}.{repeats}"

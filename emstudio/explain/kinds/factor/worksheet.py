@@ -50,7 +50,7 @@ def calculation(snapshot: Snapshot) -> list[Column]:
     scores, moves = snapshot.before.expectation.statistics, moving_names(scenario)
     totals = Totals(model, scores, snapshot.state.parameters)
     with_x, squares = totals.products
-    letters = dict(zip("xy", snapshot.chart.columns, strict=True))
+    letters = dict(zip(("@x", "@y"), snapshot.chart.columns, strict=True))
     tags = [numbers.lowered(k + 1) if model.k > 1 else "" for k in range(model.k)]
     whose = "new" if "mean" in moves else "fixed"
     summand = partial(_summand, snapshot)
@@ -73,22 +73,22 @@ def calculation(snapshot: Snapshot) -> list[Column]:
 
     pull = f"loading × distance from the mean ÷ noise, added over all {len(with_x)} columns"
     pull_decimals = DECIMALS + 1 + numbers.magnitude(scores.doubt.max())
-    score = "V × the pull" if model.k == 1 else "the matrix V × the pulls"
+    score = "@V × the pull" if model.k == 1 else "the matrix @V × the pulls"
     found = [
         columns.likelihood_column(
-            snapshot, "ln f(row)", lambda rows, w: rows.counted(w.log_density)
+            snapshot, "ln @f(row)", lambda rows, w: rows.counted(w.log_density)
         ),
         *(of_rows(f"Pull{t}", pull, "pulls", k, pull_decimals) for k, t in enumerate(tags)),
-        *(of_rows(f"Score z{t}", score, "scores", k, DECIMALS) for k, t in enumerate(tags)),
+        *(of_rows(f"Score @z{t}", score, "scores", k, DECIMALS) for k, t in enumerate(tags)),
     ]
     for k, tag in enumerate(tags if "loading" in moves else []):
         meaning = "the squared score, plus the doubt about it"
-        found.append(summand(f"z{tag}² + V", meaning, partial(square, k=k), squares[k, k], None))
+        found.append(summand(f"@z{tag}² + @V", meaning, partial(square, k=k), squares[k, k], None))
         for letter, j in letters.items():
             meaning, slot = f"the distance from the {whose} mean × the score", j * model.k + k
             read = partial(product, j=j, k=k)
             found.append(
-                summand(f"Δ{letter} · z{tag}", meaning, read, with_x[j, k], ("loading", slot))
+                summand(f"Δ{letter} · @z{tag}", meaning, read, with_x[j, k], ("loading", slot))
             )
     noises = {f" of {letter}": [j] for letter, j in letters.items()}
     for title, among in ({"": [*range(len(with_x))]} if model.one_noise else noises).items():

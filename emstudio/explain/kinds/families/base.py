@@ -1,4 +1,4 @@
-"""What must be said of a family to explain its updates."""
+"""A family's text explains its updates. Formulas declare their symbols: see core/symbols.py."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -20,20 +20,24 @@ from emstudio.scenarios.scenario import Scenario
 
 @dataclass(frozen=True)
 class Statistic:
-    """A column of the worksheet, for each component."""
+    """This is a sum that an M-step needs. The worksheet gives it a column for each component."""
 
     heading: str
     meaning: str
     gives: str
-    """The parameter that is shown under its total, if any."""
+    """This parameter, if any, is shown under the total."""
     per_row: Callable[[Sample, Parameters], Array]
-    """What the responsibility is multiplied by, given the new parameters."""
+    """It gives what the responsibility is multiplied by, at the new parameters."""
     total: Callable[[Any, Parameters], Array]
-    """From the E-step's statistics and the new parameters, with no pass over the rows."""
+    """It reads the E-step's statistics and the new parameters, with no pass over the rows."""
     needs_update: bool = False
     """It cannot be filled in before the M-step."""
     at: int = 0
-    """Which of a component's values of `gives` is shown."""
+    """This one of a component's values of `gives` is shown."""
+    label: str = ""
+    """These words from the data fill in {label} in the heading and the meaning."""
+    is_product: bool = True
+    """The heading is a formula, and so takes a row's count as one more factor."""
 
     def total_at(self, theta: Parameters, stats: Any) -> Array:
         return self.total(stats, theta)
@@ -41,21 +45,21 @@ class Statistic:
 
 @dataclass(frozen=True)
 class UpdateRule:
-    """One update: in words, in symbols, and with the numbers put in."""
+    """This is one update in words, in symbols, and with the numbers put in."""
 
     words: str
     symbolic: str
     numeric: str
     solves: tuple[str, str] | None = None
-    """Where there is no closed form: the left side of the equation, and its value."""
+    """Where there is no closed form, these are the left side of the equation and its value."""
     key: str = ""
-    """What its own symbols stand for, as a sentence."""
+    """This sentence explains what the table of symbols does not."""
     square: "UpdateRule | None" = None
-    """The same update for a reader who wants the variance, and not the sd."""
+    """This is the same update for a reader who wants the variance, and not the sd."""
 
 
 def root_of(variance: UpdateRule, words: str) -> UpdateRule:
-    """The update of an sd, from that of its square."""
+    """Make the update of an sd from that of its square."""
     symbolic, numeric = (
         rf"\sqrt{{{formula}}}" for formula in (variance.symbolic, variance.numeric)
     )
@@ -64,15 +68,15 @@ def root_of(variance: UpdateRule, words: str) -> UpdateRule:
 
 @dataclass(frozen=True)
 class Refit:
-    """One component in one M-step."""
+    """It writes the symbols and the numbers of component `j` in one M-step, in TeX."""
 
     scenario: Scenario
     j: int
     stats: Any
     theta: Parameters
-    """After the step."""
+    """These are the parameters after the step."""
     place: int = 0
-    """Which of the component's values is meant, where a parameter gives it several."""
+    """This one of the component's values is meant, where a parameter gives it several."""
 
     @property
     def sub(self) -> str:
@@ -80,26 +84,26 @@ class Refit:
 
     @property
     def total_symbol(self) -> str:
-        return f"N_{{{self.sub}}}"
+        return f"@N_{{{self.sub}}}"
 
     def weighted(self, formula: str) -> str:
-        return rf"\Sigma_i \, {count_factor(self.scenario)}r_{{i{self.sub}}} \, {formula}"
+        return rf"@sum_i \, {count_factor(self.scenario)}@r_{{i{self.sub}}} \, {formula}"
 
     @property
     def own_divisor(self) -> Sum:
-        """What an average is divided by."""
+        """An average within this component is divided by this sum."""
         return Sum(self.total_symbol, self.number(self.stats.count)).plus(self.scenario)
 
     @property
     def pooled_divisor(self) -> Sum:
-        """The same for an average over all the components."""
+        """An average over all the components is divided by this sum."""
         scenario = self.scenario
-        return Sum("n", str(scenario.model.n)).plus_for_all(scenario, scenario.k)
+        return Sum("@n", str(scenario.model.n)).plus_for_all(scenario, scenario.k)
 
     def with_pseudo(
         self, total: Sum, symbol: str, read: Callable[[Any], Array], digits: int = SUM_DIGITS
     ) -> Sum:
-        """`read` takes that total, for each component, from a family's statistics."""
+        """Add the prior's part to a total, which `read` takes from statistics as (K,)."""
         if not (strength := self.scenario.prior):
             return total
         each = self.number(read(pseudo_statistics(self.scenario)) / strength, digits)
@@ -120,13 +124,13 @@ class Refit:
         return markup.tex(numbers.at_slot(self.scenario, self.theta, slot))
 
     def square(self, name: str) -> str:
-        """Of a parameter that gives each component one value."""
+        """Write the square of a parameter that gives each component one value."""
         value = float(self.theta[name][self.j])
         return markup.tex(numbers.significant(value * value, numbers.sum_digits(self.scenario) - 1))
 
 
 def pseudo_statistics(scenario: Scenario) -> Any:
-    """The family's, of the prior's pseudo-observations in a mixture or a chain."""
+    """Return the family's statistics of the pseudo-observations in a mixture or a chain."""
     model = scenario.model
     if isinstance(model, HiddenMarkov):
         return model.pseudo.emitted
@@ -135,29 +139,29 @@ def pseudo_statistics(scenario: Scenario) -> Any:
 
 def count_factor(scenario: Scenario) -> str:
     """In a table of counts, each row's term is multiplied by its count."""
-    return "" if scenario.data.sample.counts is None else r"c_i \, "
+    return "" if scenario.data.sample.counts is None else r"@c_i \, "
 
 
 @dataclass(frozen=True)
 class Argument:
     """These are the ways to write what a component's density f is a function of."""
 
-    tex: str = "x"
-    tex_of_a_row: str = "x_i"
-    text: str = "x"
-    in_words: str = "x in this component"
-    evidence: str = "x"
+    tex: str = "@x"
+    tex_of_a_row: str = "@x_i"
+    text: str = "@x"
+    in_words: str = "@x in this component"
+    evidence: str = "@x"
     """Bayes' rule is given this, in TeX."""
 
 
 class FamilyText(ABC):
-    """A family's formulas, for the card, the worksheet and practice.
+    """It gives a family's words and formulas to the card, the worksheet and practice.
 
     The methods that are not abstract suit a family whose parameters are single numbers.
     """
 
     symbols: ClassVar[Mapping[str, str]]
-    """The letter of each parameter, in TeX."""
+    """Each parameter has this symbol."""
     statistics: ClassVar[tuple[Statistic, ...]] = ()
     density: ClassVar[str] = "density"
     """The card and the worksheet call f by this word."""
@@ -165,24 +169,24 @@ class FamilyText(ABC):
     """Practice calls f by this word."""
     argument: ClassVar[Argument] = Argument()
     formula: ClassVar[str]
-    """Of the density, in TeX."""
+    """This is the density, in TeX."""
     solved_numerically: ClassVar[tuple[str, ...]] = ()
-    """Parameters whose update cannot be done by hand."""
+    """The updates of these parameters cannot be done by hand."""
 
     @abstractmethod
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
-        """The component's distribution in TeX, with these parameters."""
+        """Write a component's distribution in TeX, with these parameters."""
 
     @abstractmethod
     def update_rule(self, name: str, refit: Refit) -> UpdateRule:
-        """`words` finishes the sentence "Each one’s NAME becomes …", and may use `nouns`."""
+        """Explain one update. Its words follow "Each one’s NAME becomes", and may use `nouns`."""
 
     @abstractmethod
     def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
-        """Hints for the usual mistakes in an update, with what each gives. They may use `nouns`."""
+        """Return the value that each usual mistake gives, by a hint that may use `nouns`."""
 
     def distribution_in(self, snapshot: Snapshot, j: int) -> str:
-        """With the parameters on screen."""
+        """Write the distribution of component `j` with the parameters on screen."""
         refit = Refit(snapshot.scenario, j, None, snapshot.state.parameters)
         values = {name: refit.value(name) for name in self.symbols}
         return self.distribution(values, snapshot.scenario.data.sample)
@@ -191,7 +195,7 @@ class FamilyText(ABC):
         return self.statistics
 
     def symbol(self, name: str, refit: Refit) -> str:
-        """For the left side of its update."""
+        """Write the left side of a value's update."""
         is_shared = spec_of(refit.scenario.model, name).shared
         return self.symbols[name] if is_shared else f"{self.symbols[name]}_{{{refit.sub}}}"
 
@@ -200,11 +204,11 @@ class FamilyText(ABC):
         return name
 
     def why_it_stays(self, name: str, refit: Refit) -> str:
-        """A sentence, if the E-step gave this component nothing to refit the value to."""
+        """Give a sentence if the E-step gave this component nothing to refit the value to."""
         return ""
 
     def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
-        """Which of a component's values of this parameter the card works out unasked."""
+        """Choose the component's values of this parameter that the card works out unasked."""
         return [0]
 
 
@@ -218,7 +222,7 @@ def mistakes_in_average(total: float, refit: Refit) -> dict[str, float]:
 
 
 WEIGHTED_VALUE = Statistic(
-    "r · x",
+    "@r · @x",
     "{share} × value",
     "mean",
     lambda sample, theta: sample.values,

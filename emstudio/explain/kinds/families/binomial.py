@@ -12,9 +12,9 @@ from emstudio.models.sample import Sample
 class BinomialText(FamilyText):
     """Words and formulas for p, the expected successes over the expected trials."""
 
-    symbols: ClassVar = {"p": "p"}
+    symbols: ClassVar = {"p": "@p"}
     density, density_for_beginners = "probability", "chance"
-    formula = r"\binom{m}{x} \, p^x \, (1 - p)^{m - x}"
+    formula = r"\binom{@m}{@x} \, @p^@x \, (1 - @p)^{@m - @x}"
     statistics = (
         Statistic(
             "Expected {successes}",
@@ -22,6 +22,7 @@ class BinomialText(FamilyText):
             "p",
             lambda sample, theta: sample.values,
             lambda stats, theta: stats.heads,
+            is_product=False,
         ),
         Statistic(
             "Expected {failures}",
@@ -29,20 +30,21 @@ class BinomialText(FamilyText):
             "",
             lambda sample, theta: sample.failures,
             lambda stats, theta: stats.tails,
+            is_product=False,
         ),
     )
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         low, high = sample.tries.min(), sample.tries.max()
-        trials = f"{low:.0f}" if low == high else "m"
+        trials = f"{low:.0f}" if low == high else "@m"
         return rf"\text{{Binomial}}({trials}, \, {values['p']})"
 
     def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         heads, tails = refit.number(refit.stats.heads), refit.number(refit.stats.tails)
-        above = Sum(refit.weighted("x_i"), heads)
-        below = Sum(refit.weighted("m_i"), f"{heads} + {tails}")
-        above = refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.heads)
-        below = refit.with_pseudo(below, r"\bar{m}", lambda stats: stats.heads + stats.tails)
+        above = Sum(refit.weighted("@x_i"), heads)
+        below = Sum(refit.weighted("@m_i"), f"{heads} + {tails}")
+        above = refit.with_pseudo(above, "@xbar", lambda stats: stats.heads)
+        below = refit.with_pseudo(below, "@mbar", lambda stats: stats.heads + stats.tails)
         return UpdateRule(
             "the expected {successes} over the expected {successes} and {failures} together",
             *above.over(below),

@@ -25,7 +25,7 @@ from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 
 SQUARES = Statistic(
-    "r · (x − mean)²",
+    "@r · (@x − mean)²",
     "{share} × squared distance from the {new} mean",
     "sd",
     lambda sample, theta: squared_distance(sample.values, theta["mean"][:, None]),
@@ -37,8 +37,8 @@ SQUARES = Statistic(
 class GaussianText(FamilyText):
     """Words and formulas for μ, a weighted average, and σ, the weighted spread about it."""
 
-    symbols: ClassVar = {"mean": r"\mu", "sd": r"\sigma"}
-    formula = r"e^{-(x - \mu)^2 / (2 \sigma^2)} / (\sigma \sqrt{2 \pi})"
+    symbols: ClassVar = {"mean": "@mu", "sd": "@sigma"}
+    formula = r"e^{-(@x - @mu)^2 / (2 @sigma^2)} / (@sigma \sqrt{2 \pi})"
     statistics = (WEIGHTED_VALUE, SQUARES)
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -58,17 +58,17 @@ class GaussianText(FamilyText):
             size = numbers.magnitude(stats.mean[refit.j]) + numbers.data_decimals(refit.scenario)
             digits = min(max(size + 2, numbers.SUM_DIGITS), 15)
             total = partial(WEIGHTED_VALUE.total_at, refit.theta)
-            above = Sum(refit.weighted("x_i"), refit.number(total(stats), digits))
+            above = Sum(refit.weighted("@x_i"), refit.number(total(stats), digits))
             below = Sum(refit.total_symbol, refit.number(stats.count, digits)).plus(refit.scenario)
             return UpdateRule(
                 "the average of the {many}, each counted by its {share}",
-                *refit.with_pseudo(above, r"\bar{x}", total, digits).over(below),
+                *refit.with_pseudo(above, "@xbar", total, digits).over(below),
             )
         if spec_of(refit.scenario.model, "sd").shared:
             return _shared_sd(refit)
-        squares = refit.weighted(rf"(x_i - \mu_{{{refit.sub}}})^2")
+        squares = refit.weighted(f"(@x_i - @mu_{{{refit.sub}}})^2")
         total = partial(SQUARES.total_at, refit.theta)
-        above = refit.with_pseudo(Sum(squares, refit.number(total(stats))), "D", total)
+        above = refit.with_pseudo(Sum(squares, refit.number(total(stats))), "@D", total)
         variance = UpdateRule(
             "the weighted average squared distance from the "
             + ("new mean" if refit.is_free("mean") else "fixed mean"),
@@ -99,7 +99,7 @@ class GaussianText(FamilyText):
 
 
 def _shared_sd(refit: Refit) -> UpdateRule:
-    squares = rf"\Sigma_k \Sigma_i \, {count_factor(refit.scenario)}r_{{ik}} \, (x_i - \mu_k)^2"
+    squares = rf"@sum_k @sum_i \, {count_factor(refit.scenario)}@r_{{ik}} \, (@x_i - @mu_k)^2"
     totals = SQUARES.total(refit.stats, refit.theta)
     terms = " + ".join(refit.operand(total) for total in totals.tolist())
     if len(totals) > 3:
@@ -107,7 +107,7 @@ def _shared_sd(refit: Refit) -> UpdateRule:
     average = "the average squared distance, each from its own mean"
     above = refit.with_pseudo(
         Sum(squares, terms),
-        r"\Sigma_k D_k",
+        "@sum_k @D_k",
         lambda stats: np.full(len(totals), SQUARES.total(stats, refit.theta).sum()),
     )
     variance = UpdateRule(f"the same for all: {average}", *above.over(refit.pooled_divisor))

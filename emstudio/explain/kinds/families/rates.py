@@ -20,21 +20,19 @@ from emstudio.models.sample import Sample
 class PoissonText(FamilyText):
     """Words and formulas for a rate λ that is the weighted average of the counts."""
 
-    symbols: ClassVar = {"rate": r"\lambda"}
+    symbols: ClassVar = {"rate": "@lambda"}
     density, density_for_beginners = "probability", "chance"
-    formula = r"\lambda^x \, e^{-\lambda} / x!"
+    formula = r"@lambda^@x \, e^{-@lambda} / @x!"
     statistics = (replace(WEIGHTED_VALUE, gives="rate", total=lambda stats, theta: stats.values),)
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
         return rf"\text{{Poisson}}(\text{{rate }} {values['rate']})"
 
     def update_rule(self, name: str, refit: Refit) -> UpdateRule:
-        above = Sum(refit.weighted("x_i"), refit.number(refit.stats.values))
+        above = Sum(refit.weighted("@x_i"), refit.number(refit.stats.values))
         return UpdateRule(
             "the average over the {many}, each counted by its {share}",
-            *refit.with_pseudo(above, r"\bar{x}", lambda stats: stats.values).over(
-                refit.own_divisor
-            ),
+            *refit.with_pseudo(above, "@xbar", lambda stats: stats.values).over(refit.own_divisor),
         )
 
     def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:
@@ -45,7 +43,7 @@ class ExponentialText(FamilyText):
     """Words and formulas for a rate λ that is 1 over the weighted average of the values."""
 
     symbols = PoissonText.symbols
-    formula = r"\lambda \, e^{-\lambda x}"
+    formula = r"@lambda \, e^{-@lambda @x}"
     statistics = PoissonText.statistics
 
     def distribution(self, values: Mapping[str, str], sample: Sample) -> str:
@@ -54,7 +52,7 @@ class ExponentialText(FamilyText):
     def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         return UpdateRule(
             "1 over the weighted average of the {many}",
-            fraction(refit.total_symbol, refit.weighted("x_i")),
+            fraction(refit.total_symbol, refit.weighted("@x_i")),
             fraction(refit.number(refit.stats.count), refit.number(refit.stats.values)),
         )
 

@@ -59,7 +59,7 @@ class MarkovStory(Story):
         scenario, words = snapshot.scenario, snapshot.scenario.words
         lines = (
             equation(
-                f"f_{{{sub}}}", family_text_of(scenario).distribution_in(snapshot, j), component=j
+                f"@f_{{{sub}}}", family_text_of(scenario).distribution_in(snapshot, j), component=j
             )
             for j, sub in enumerate(markup.subscripts(scenario))
         )
@@ -69,7 +69,7 @@ class MarkovStory(Story):
             f"arrows. {_layout(scenario)}EM starts from a guess at the chances, and at what each "
             f"{plain(words.component.one)} gives:",
             "\n\n".join(lines),
-            r"\Sigma_i \, \ln f(x_i \mid \text{those before})",
+            r"@sum_i \, \ln @f(@x_i \mid \text{those before})",
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
@@ -100,13 +100,13 @@ class MarkovStory(Story):
         lines, shares = [], []
         for j, sub in enumerate(markup.subscripts(scenario)):
             factors = r" \times ".join(tex(numbers.from_log(log)) for log in logs[j])
-            lines.append(equation(f"w_{{{sub}}}", factors, products[j], component=j))
+            lines.append(equation(f"@w_{{{sub}}}", factors, products[j], component=j))
             share = numbers.share(here.assigned[j, 0])
             shares.append(
-                equation(f"r_{{{sub}}}", fraction(products[j], total), share, component=j)
+                equation(f"@r_{{{sub}}}", fraction(products[j], total), share, component=j)
             )
         words = (
-            f"Each {plain(scenario.words.component.one)} gets a score $w$: its chance given the "
+            f"Each {plain(scenario.words.component.one)} gets a score $@w$: its chance given the "
             f"**past** × the **{family_text_of(scenario).density}** here × how well it suits "
             f"the **future**. Its {term('responsibility')} is its share of the total."
         )

@@ -74,12 +74,12 @@ def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
         return explain_update(snapshot, slot, snapshot.last_statistics.emitted)
     subs, visits = markup.subscripts(scenario), snapshot.last_statistics
     if name == "initial":
-        j, symbol, free = at, rf"\pi_{{{subs[at]}}}", scenario.model.free[name]
+        j, symbol, free = at, f"@pi_{{{subs[at]}}}", scenario.model.free[name]
         is_stuck = free.sum() == 1 or not (scenario.prior or visits.first[free].any())
         words, rule, worked, key = _initial(snapshot, j)
     else:
         j, to = divmod(at, scenario.k)
-        symbol = rf"a_{{{subs[j]} \to {subs[to]}}}"
+        symbol = rf"@a_{{{subs[j]} \to {subs[to]}}}"
         is_stuck = not (scenario.prior or visits.moves[j].any())
         words, rule, worked, key = _transition(snapshot, j, to)
     result = tex(numbers.at_slot(scenario, snapshot.state.parameters, slot))
@@ -108,9 +108,9 @@ def _initial(snapshot: Snapshot, j: int) -> tuple[str, str, str, str]:
         words = f"It shares what the fixed ones leave, by the responsibilities for {rows}"
         return words, "", "", key
     if count == 1 and not scenario.prior:
-        return "It becomes the responsibility for the very first row", f"r_{{1{sub}}}", "", key
+        return "It becomes the responsibility for the very first row", f"@r_{{1{sub}}}", "", key
     first = tex(numbers.operand(scenario, float(snapshot.last_statistics.first[j])))
-    above = Sum(rf"\Sigma_{{\text{{first rows}}}} \, r_{{i{sub}}}", first).plus(scenario)
+    above = Sum(rf"@sum_{{\text{{first rows}}}} \, @r_{{i{sub}}}", first).plus(scenario)
     below = Sum(r"\text{sequences}", str(count)).plus_for_all(scenario, scenario.k)
     words = "It becomes the average responsibility for the first row of a sequence"
     return words, *above.over(below), key
@@ -120,7 +120,7 @@ def _transition(snapshot: Snapshot, j: int, to: int) -> tuple[str, str, str, str
     scenario, moves = snapshot.scenario, snapshot.last_statistics.moves[j]
     subs = markup.subscripts(scenario)
     above, below = (
-        Sum(rf"n_{{{subs[j]} \to {goal}}}", tex(numbers.operand(scenario, float(count))))
+        Sum(rf"@n_{{{subs[j]} \to {goal}}}", tex(numbers.operand(scenario, float(count))))
         for goal, count in ((subs[to], moves[to]), (r"\text{any}", moves.sum()))
     )
     rule, worked = above.plus_a_share(scenario, scenario.k).over(below.plus(scenario))
@@ -130,5 +130,5 @@ def _transition(snapshot: Snapshot, j: int, to: int) -> tuple[str, str, str, str
         rule,
         # So small a chance is held at the least that a float can be.
         "" if 0 < moves[to] < 1e-300 and not scenario.prior else worked,
-        f"Here $n$ counts the expected moves.{evenly}",
+        f"Here $@n$ counts the expected moves.{evenly}",
     )

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from emstudio.explain.core import symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import columns
 from emstudio.explain.kinds.families import family_text_of
@@ -51,7 +52,7 @@ def data_columns(snapshot: Snapshot) -> list[Column]:
     if SEQUENCE.key not in data.sample.beside:
         return columns.data_columns(snapshot)
     sequence = Column(
-        numbers.capitalised(data.title_of(SEQUENCE)),
+        symbols.literal(numbers.capitalised(data.title_of(SEQUENCE))),
         "the sequence that the row belongs to",
         lambda rows, _: rows.beside[SEQUENCE.key],
         lambda number: data.sample.levels[SEQUENCE.key][int(number) - 1],
@@ -66,17 +67,19 @@ def calculation_columns(snapshot: Snapshot) -> list[Column]:
     is_several = len(scenario.model_as(HiddenMarkov).sequences) > 1
     logs, shares = partial(columns.logs_by_component, snapshot), partial(_shares, snapshot)
     past = logs("Past", "its chance given the rows before; in a first, its initial chance", "past")
-    density = f"the {family_text.density} of x in this state" + ("; 1 in a gap" if has_gaps else "")
+    density = f"the {family_text.density} of @x in this state" + (
+        "; 1 in a gap" if has_gaps else ""
+    )
     found = past if is_several else _giving(past, "initial", 0)
     found += logs(family_text.density.capitalize(), density, "density")
     found.append(
         columns.likelihood_column(
-            snapshot, "ln f", lambda _, stretch: chains.log_sum(stretch.past + stretch.density)
+            snapshot, "ln @f", lambda _, stretch: chains.log_sum(stretch.past + stretch.density)
         )
     )
     found += logs("Future", "how well it explains the rows after, scaled to add up to 1", "future")
     found += shares(
-        "Responsibility r",
+        "Responsibility @r",
         "past × density × future, over the total",
         lambda _, stretch: stretch.assigned,
         sweep_of(snapshot).r.sum(axis=1) if has_gaps else visits.count,
@@ -84,7 +87,7 @@ def calculation_columns(snapshot: Snapshot) -> list[Column]:
     )
     if is_several:
         firsts = shares(
-            "r if first",
+            "@r if first",
             "responsibility, in the first row of a sequence",
             lambda _, stretch: np.where(stretch.begins, stretch.assigned, np.nan),
             visits.first,
@@ -94,7 +97,7 @@ def calculation_columns(snapshot: Snapshot) -> list[Column]:
     for j, name in enumerate(scenario.names):
         meaning = "the chance of this move, from this row to the next of its sequence"
         moves = shares(
-            f"{name} on to",
+            f"{symbols.literal(name)} on to",
             meaning,
             partial(_moves, j=j),
             visits.moves[j],
@@ -105,7 +108,7 @@ def calculation_columns(snapshot: Snapshot) -> list[Column]:
     if has_gaps and sums:
         meaning = "responsibility, in the rows that are no gap"
         seen = shares(
-            "r if seen", meaning, lambda _, stretch: stretch.assigned, visits.count, scenario.prior
+            "@r if seen", meaning, lambda _, stretch: stretch.assigned, visits.count, scenario.prior
         )
         sums = [*map(_without_gaps, seen + sums)]
     return found + sums

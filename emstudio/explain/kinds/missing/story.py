@@ -43,10 +43,9 @@ from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
-MU = r"\mu"
 UNRELATED = (
     "In this model the rest of a row says nothing about a gap. So a gap gets the present mean of "
-    "its column, and that column’s whole variance as its doubt $V$."
+    "its column, and that column’s whole variance as its doubt $@V$."
 )
 SHORTCUTS = ("Drop the rows", "Fill in the mean")
 
@@ -83,15 +82,15 @@ class MissingStory(Story):
 
     def start(self, snapshot: Snapshot) -> StartText:
         gaps = int(_gaps(snapshot).sum())
-        guess = equation(MU, vector(snapshot, 0)), equation("C", matrix(snapshot, 0))
+        guess = equation("@mu", vector(snapshot, 0)), equation("@C", matrix(snapshot, 0))
         where = GAP.one if gaps == 1 else GAP.counted(gaps)
         hidden = f"What belongs in the {where} is {term('hidden', 'hidden-variable')}."
         return StartText(
             f"{hidden if gaps else 'No value is missing, so nothing is hidden.'} EM starts from a "
-            f"guess at the mean $\\mu$ and the covariance matrix $C$"
+            f"guess at the mean $@mu$ and the covariance matrix $@C$"
             f"{FORMS[form_of(snapshot.scenario)].guess}.",
             "\n\n".join([*two_of_many(snapshot), *guess]),
-            r"\Sigma_i \, \ln f(\text{what was seen of row } i)",
+            r"@sum_i \, \ln @f(\text{what was seen of row } @i)",
         )
 
     def e_step(self, snapshot: Snapshot, brief: bool) -> list[str]:
@@ -109,12 +108,12 @@ class MissingStory(Story):
             return [f"For {first}:", *formulas]
         rule = (
             "Each gap gets the value that the present Gaussian expects, given the rest of its row, "
-            "and a variance $V$ for the doubt that is left."
+            "and a variance $@V$ for the doubt that is left."
         )
         return [
             f"{rule if form_of(snapshot.scenario) == 'full' else UNRELATED} Take {first}:",
             *formulas,
-            r"The bars reach $\sqrt{V}$ each way. No parameter has moved.",
+            r"The bars reach $\sqrt{@V}$ each way. No parameter has moved.",
         ]
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
@@ -140,7 +139,7 @@ class MissingStory(Story):
             mean = tex(numbers.observed(scenario, float(filling.values[0, a]), a))
             variance = tex(numbers.significant(float(filling.unsure[0, a, a])))
             if not is_tilted:
-                expected, left = r"\mu_g", "C_{gg}"
+                expected, left = "@mu_g", "@C_{gg}"
             elif gaps.sum() == d - 1:  # one value to go by: the familiar regression line
                 b = int(gaps.argmin())
                 cross, own = number("covariance", a * d + b), number("covariance", b * (d + 1))
@@ -150,20 +149,22 @@ class MissingStory(Story):
                 expected = f"{number('mean', a)}\n+ {fraction(cross, own)} \\, ({offset})"
                 left = f"{number('covariance', a * (d + 1))} - {fraction(f'{cross}^2', own)}"
             else:
-                expected = r"\mu_g + C_{go} \, C_{oo}^{-1} \, (x_o - \mu_o)"
-                left = r"C_{gg} - C_{go} \, C_{oo}^{-1} \, C_{og}"
+                expected = r"@mu_g + @C_{go} \, @C_{oo}^{-1} \, (@x_o - @mu_o)"
+                left = r"@C_{gg} - @C_{go} \, @C_{oo}^{-1} \, @C_{og}"
             colour = pair.index(a) if a in pair else None
             if gaps.sum() > 1:
                 formulas.append(f"**{plain(numbers.capitalised(scenario.value_names[a]))}:**")
             formulas.append(equation(r"\text{expected}", expected, mean, component=colour))
-            formulas.append(equation("V", left, variance, component=colour))
-        words = "Its conditional mean and variance $V$. Here $g$ is the gap, and $o$ the observed."
+            formulas.append(equation("@V", left, variance, component=colour))
+        words = (
+            "Its conditional mean and variance $@V$. Here $@g$ is the gap, and $@o$ the observed."
+        )
         if not is_tilted:
-            words = f"{UNRELATED} Here $g$ is the gap."
+            words = f"{UNRELATED} Here $@g$ is the gap."
         elif gaps.sum() == d - 1:
             words = (
                 "The column’s mean, plus the slope × how far the seen value is from its mean. "
-                "What the slope does not explain is the variance $V$."
+                "What the slope does not explain is the variance $@V$."
             )
         return RowText(words, formulas)
 
@@ -171,11 +172,11 @@ class MissingStory(Story):
         """Tell how the filled-in rows give the mean (d,) and the covariance (d, d)."""
         free, formulas = snapshot.scenario.model.free, []
         if free["mean"][0]:
-            formulas.append(equation(MU, fraction(r"\Sigma_i \, x_i", "n"), vector(snapshot, 0)))
+            formulas.append(equation("@mu", fraction(r"@sum_i \, @x_i", "@n"), vector(snapshot, 0)))
         if free["covariance"][0]:
             rule, result = FORMS[form_of(snapshot.scenario)].rule, matrix(snapshot, 0)
             sides = [result] if snapshot.state.is_held_back else [rule, result]
-            formulas.append(equation("C", *sides))
+            formulas.append(equation("@C", *sides))
         if snapshot.state.is_held_back:
             words = HELD_BACK
         elif snapshot.has_ended:
@@ -192,23 +193,23 @@ class MissingStory(Story):
         if is_pinned(scenario, slot) or (state.is_held_back and name == "covariance"):
             words = FIXED if is_pinned(scenario, slot) else HELD_BACK
             return UpdateText(words, [equation(symbol, result)], is_exception=True)
-        below = "n"
+        below = "@n"
         if name == "mean":
             words, above = (
                 "It becomes the average of its column, gaps filled in.",
-                rf"\Sigma_i \, {averaged}",
+                rf"@sum_i \, {averaged}",
             )
             total = tex(numbers.operand(scenario, float(scenario.model.n * stats.mean[0, at])))
         else:
-            words = "It becomes what the filled-in rows give, plus the doubt $V$ about the gaps."
-            above = rf"\Sigma_i \, {averaged} + \Sigma_i \, V_i"
+            words = "It becomes what the filled-in rows give, plus the doubt $@V$ about the gaps."
+            above = rf"@sum_i \, {averaged} + @sum_i \, @V_i"
             scatter = stats.about(state.parameters["mean"])[0]
             whole, doubt = float(scatter.flat[at]), float(stats.doubt[0].flat[at])
             if form_of(scenario) == "spherical":
                 words += f" {FORMS['spherical'].kept}"
-                above = r"\Sigma_i \, |x_i - \mu|^2 + \Sigma_i \, \text{trace} \, V_i"
+                above = r"@sum_i \, |@x_i - @mu|^2 + @sum_i \, \text{trace} \, @V_i"
                 whole, doubt = float(scatter.trace()), float(stats.doubt[0].trace())
-                below, n = r"d \, n", rf"{len(scatter)} \times {n}"
+                below, n = r"@d \, @n", rf"{len(scatter)} \times {n}"
                 key = "The trace adds up the variances of a row’s gaps."
             total = " + ".join(tex(numbers.operand(scenario, it)) for it in (whole - doubt, doubt))
         sides = [fraction(above, below)]
@@ -266,10 +267,10 @@ class MissingStory(Story):
             squares = ((filling.values - mean) ** 2).sum(axis=1)
             return squares + filling.unsure.trace(axis1=1, axis2=2)
 
-        letters, scatter = {"x": x, "y": y}, stats.about(mean)[0]
-        products = {"Δx² + V": (x, x), "Δy² + V": (y, y)}
+        letters, scatter = {"@x": x, "@y": y}, stats.about(mean)[0]
+        products = {"Δ@x² + @V": (x, x), "Δ@y² + @V": (y, y)}
         if (form := form_of(scenario)) == "full":
-            products["Δx · Δy + V"] = min(x, y), max(x, y)
+            products["Δ@x · Δ@y + @V"] = min(x, y), max(x, y)
         spreads = [
             column(
                 title,
@@ -286,12 +287,12 @@ class MissingStory(Story):
                 f"the squared distance from the {whose} mean, plus the gaps' variances, over all "
                 f"{d} columns; the total is divided by {d} × {n:,}"
             )
-            spreads = [column("|Δ|² + V", meaning, in_all, scatter.trace(), ("covariance", 0))]
+            spreads = [column("|Δ|² + @V", meaning, in_all, scatter.trace(), ("covariance", 0))]
         return WorksheetColumns(
             columns.data_columns(snapshot),
             [
                 columns.likelihood_column(
-                    snapshot, "ln f(seen)", lambda _, filling: filling.log_density
+                    snapshot, "ln @f(seen)", lambda _, filling: filling.log_density
                 ),
                 *(
                     column(
@@ -305,7 +306,7 @@ class MissingStory(Story):
                 ),
                 *(
                     column(
-                        f"V of {letter}",
+                        f"@V of {letter}",
                         "the conditional variance of a gap",
                         partial(doubt, a=a),
                         stats.doubt[0, a, a],

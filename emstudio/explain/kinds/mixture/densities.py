@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 
+from emstudio.explain.core import symbols
 from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.quiz import in_words, trimmed
 from emstudio.explain.kinds.updates import nouns
 from emstudio.explain.text import numbers
-from emstudio.explain.text.markup import fraction, tex
+from emstudio.explain.text.markup import fraction
+from emstudio.explain.text.operands import bracketed
 from emstudio.models.parameters import Parameters
 from emstudio.scenarios.scenario import Scenario
 
@@ -43,7 +45,7 @@ NOTES = {
 def with_words(scenario: Scenario) -> str:
     family_text, called = family_text_of(scenario), nouns(scenario)
     if scenario.declared.name not in FORMULAS:
-        return family_text.formula
+        return symbols.in_tex(family_text.formula)
     words = {"x": "value", **{name: name for name in family_text.symbols}}
     if scenario.data.sample.trials is not None:
         trials = "flips" if called["successes"] == "heads" else "trials"
@@ -64,11 +66,12 @@ def with_numbers(scenario: Scenario, theta: Parameters, row: int, j: int) -> str
     if "p" in terms:
         terms["1 - p"] = f"(1 - {terms['p']})"
     if scenario.declared.name not in FORMULAS:
-        return rf"{family_text.distribution(terms, sample)} \text{{ at }} {terms['x']}"
+        return (
+            rf"{symbols.in_tex(family_text.distribution(terms, sample))} \text{{ at }} {terms['x']}"
+        )
     return FORMULAS[scenario.declared.name](terms)
 
 
 def factor(number: str) -> str:
-    """In TeX, and in brackets if it has a sign or a power of ten."""
-    written = tex(trimmed(number))
-    return f"({written})" if numbers.MINUS in number or "e" in number else written
+    """Write a number as a student would in a product, in TeX."""
+    return bracketed(trimmed(number))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from emstudio.explain.core import symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
 from emstudio.explain.kinds.families.base import count_factor
@@ -29,16 +30,16 @@ def origin(scenario: Scenario) -> str:
     rest = rest if count(scenario) < len(sample) else ""
     return (
         f"Each {one} comes from one of {plain(words.component.counted(scenario.k))}. Which one, "
-        f"$k$, is {term('known', 'labels')} for {rows}{rest}."
+        f"$@k$, is {term('known', 'labels')} for {rows}{rest}."
     )
 
 
 def likelihood(scenario: Scenario) -> str:
     """ℓ in TeX."""
-    known = rf"\Sigma_{{\text{{known}}}} \, {count_factor(scenario)}\ln(\pi_k \, f_k(x_i))"
+    known = rf"@sum_{{\text{{known}}}} \, {count_factor(scenario)}\ln(@pi_k \, @f_k(@x_i))"
     if count(scenario) == len(scenario.data.sample):
         return known
-    return known + "\n" + rf"+ \Sigma_{{\text{{rest}}}} \, {count_factor(scenario)}\ln f(x_i)"
+    return known + "\n" + rf"+ @sum_{{\text{{rest}}}} \, {count_factor(scenario)}\ln @f(@x_i)"
 
 
 def first_unlabelled(sample: Sample, *wishes: Mask) -> int | None:
@@ -69,10 +70,10 @@ def observation(snapshot: Snapshot, row: int, j: int) -> RowText:
         f"Its {term('label is known', 'labels')}, so it needs no Bayes’ rule.",
         [
             f"By its label, all of it goes to {markup.name(scenario, j)}:",
-            equation(f"r_{{{subscripts[j]}}}", "1", component=j),
+            equation(f"@r_{{{subscripts[j]}}}", "1", component=j),
             f"Its term in ℓ is {repeats}the logarithm of just one product:",
             equation(
-                rf"\pi_{{{subscripts[j]}}} \, f_{{{subscripts[j]}}}(x)",
+                rf"@pi_{{{subscripts[j]}}} \, @f_{{{subscripts[j]}}}(@x)",
                 rf"{weight} \times {density}",
                 tex(numbers.from_log(steps.log_joint[j, 0])),
                 component=j,
@@ -89,7 +90,9 @@ def columns(scenario: Scenario) -> list[Column]:
     def name(label: float) -> str:
         return "" if np.isnan(label) else scenario.names[int(label) - 1]
 
-    meaning = f"the {scenario.words.component.one} that the row is known to come from"
+    meaning = (
+        f"the {symbols.literal(scenario.words.component.one)} that the row is known to come from"
+    )
     return [Column("Label", meaning, lambda rows, _: rows.beside["labels"], name, is_words=True)]
 
 

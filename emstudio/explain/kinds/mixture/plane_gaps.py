@@ -64,8 +64,8 @@ def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
     terms = "\n+ ".join(map(product, range(scenario.k)))
     return [
         f"Each {plain(scenario.words.component.one)} fills the gap in **{name}** with "
-        rf"$\hat{{x}}$: {how}. The prediction counts each by its share:",
-        equation(r"\Sigma_k \, r_k \, \hat{x}_k", terms, tex(value)),
+        f"$@xhat$: {how}. The prediction counts each by its share:",
+        equation(r"@sum_k \, @r_k \, @xhat_k", terms, tex(value)),
         *predictions.table(scenario, ["Predicted", "sd"], cells),
     ]
 
@@ -82,7 +82,7 @@ def worksheet_columns(snapshot: Snapshot, fill: Filler) -> list[Column]:
     scenario = snapshot.scenario
     groups = (
         ("Filled", "as seen, or what this component expects in the gap", filled, _written),
-        ("V of", "this component’s variance for the gap", doubt, _variance),
+        ("@V of", "this component’s variance for the gap", doubt, _variance),
     )
     return [
         Column(
@@ -93,7 +93,7 @@ def worksheet_columns(snapshot: Snapshot, fill: Filler) -> list[Column]:
             j,
         )
         for title, meaning, read, write in groups
-        for letter, at in zip("xy", snapshot.chart.columns, strict=True)
+        for letter, at in zip(("@x", "@y"), snapshot.chart.columns, strict=True)
         for j in range(scenario.k)
     ]
 

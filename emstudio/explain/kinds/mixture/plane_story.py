@@ -35,16 +35,16 @@ from emstudio.models.sample import GROUPS, Sample
 from emstudio.scenarios.scenario import Scenario
 
 FORMS = {
-    "full": "covariance matrix $C$",
-    "tied": "covariance matrix $C$",
+    "full": "covariance matrix $@C$",
+    "tied": "covariance matrix $@C$",
     "diagonal": "variances (one for each column)",
     "spherical": "variance (the average over the columns)",
 }
-OUT_OF_SIGHT = ("{x'}", "{y'}")
+OUT_OF_SIGHT = ("{@x'}", "{@y'}")
 """The letters of columns that are not on screen."""
-FILLED = r"It takes each row as it filled it in, $\hat{x}$."
-FILLED_WITH_DOUBT = r"It takes each row as it filled it in, $\hat{x}$, and adds its doubt $V$."
-TRACE = r"\text{trace} \, V_i"
+FILLED = "It takes each row as it filled it in, $@xhat$."
+FILLED_WITH_DOUBT = "It takes each row as it filled it in, $@xhat$, and adds its doubt $@V$."
+TRACE = r"\text{trace} \, @V_i"
 HELD_BACK = "The formula would leave it no width in some direction, so it is held at a limit."
 
 
@@ -74,7 +74,7 @@ class PlaneStory(MixtureStory):
         many = predictions.GAP.one if count == 1 else predictions.GAP.counted(count)
         return [
             f"What belongs in the {markup.term(many, 'missing')} is hidden. For a row with gaps, "
-            "$f$ is the density of the columns that were seen."
+            "$@f$ is the density of the columns that were seen."
         ]
 
     def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
@@ -108,25 +108,28 @@ class PlaneStory(MixtureStory):
     def distribution(self, snapshot: Snapshot, j: int) -> str:
         sub = markup.subscripts(snapshot.scenario)[j]
         is_whole = snapshot.scenario.data.sample.width == 2
-        mean = vector(snapshot, j) if is_whole else rf"\mu_{{{sub}}}"
-        return rf"\text{{Normal}}({mean}, C_{{{sub}}})"
+        mean = vector(snapshot, j) if is_whole else f"@mu_{{{sub}}}"
+        return rf"\text{{Normal}}({mean}, @C_{{{sub}}})"
 
     def start(self, snapshot: Snapshot) -> StartText:
         origin, model, likelihood = super().start(snapshot)
         if (d := snapshot.scenario.data.sample.width) > 2:
             model += (
-                f"\n\nEach mean $\\mu$ has {d} values, and each covariance matrix $C$ is {d} × {d}."
+                f"\n\nEach mean $@mu$ has {d} values, and each covariance matrix $@C$ is {d} × {d}."
             )
         return StartText(origin, model, likelihood)
 
     def statistics(self, snapshot: Snapshot) -> Sequence[Statistic]:
         (x, y), spec = snapshot.chart.columns, spec_of(snapshot.scenario.model, "covariance")
-        products = {"Δx²": (x, x), "Δy²": (y, y)} | (
-            {"Δx · Δy": (x, y)} if spec.form == "full" else {}
+        products = {"Δ@x²": (x, x), "Δ@y²": (y, y)} | (
+            {"Δ@x · Δ@y": (x, y)} if spec.form == "full" else {}
         )
         fill = plane_gaps.filler(snapshot) if _has_gaps(snapshot.scenario) else None
         return [
-            *(_weighted_value(letter, at, fill) for letter, at in zip("xy", (x, y), strict=True)),
+            *(
+                _weighted_value(letter, at, fill)
+                for letter, at in zip(("@x", "@y"), (x, y), strict=True)
+            ),
             *(
                 _weighted_product(title, min(pair), max(pair), spec.cell[0], fill)
                 for title, pair in products.items()
@@ -146,14 +149,14 @@ class PlaneStory(MixtureStory):
             exception = "With no share of the data, it stays as it was."
         else:
             if "mean" in moves:
-                rule = _rule(refit, refit.weighted(_row(refit)), r"\bar{x}", _holding(refit))
+                rule = _rule(refit, refit.weighted(_row(refit)), "@xbar", _own_divisor(refit))
                 formulas.append(
-                    equation(rf"\mu_{{{refit.sub}}}", rule, vector(snapshot, j), component=j)
+                    equation(f"@mu_{{{refit.sub}}}", rule, vector(snapshot, j), component=j)
                 )
             if "covariance" in moves:
                 result = matrix(snapshot, j)
                 sides = [result] if exception else [_matrix_rule(refit), result]
-                left = "C" if form == "tied" else f"C_{{{refit.sub}}}"
+                left = "@C" if form == "tied" else f"@C_{{{refit.sub}}}"
                 formulas.append(equation(left, *sides, component=j))
         shown = two_of_many(snapshot) if formulas else []
         if "weight" in moves:
@@ -189,19 +192,19 @@ class PlaneStory(MixtureStory):
         symbolic, numeric = above.over(below)
         sides = [symbolic, numeric, result] if state.iteration else [symbolic]
         if slot[0] != "mean" and spec.form == "spherical":
-            key = "Here $d$ is the number of columns."
+            key = "Here $@d$ is the number of columns."
         words = f"It becomes the weighted average {words}{pseudo.counted_in(scenario)}."
         if spec.shared:
             words += " All components are pooled, each about its own mean."
         if _has_gaps(scenario):
             key += f" A hat marks a value as the {plain(scenario.words.component.one)} fills it in."
-            key += "" if slot[0] == "mean" else " $V$ is its doubt, which is 0 for what was seen."
+            key += "" if slot[0] == "mean" else " $@V$ is its doubt, which is 0 for what was seen."
         key += pseudo.key(scenario, symbolic)
         return UpdateText(words, [equation(symbol, *sides, component=j)], key)
 
 
 def _update_of(refit: Refit, name: str, at: int, term: str, letter: str) -> tuple[str, Sum, Sum]:
-    """What is averaged for one value of a mean or a covariance, and the two sides of that."""
+    """Say what is averaged for one value, and give the top and the bottom of that fraction."""
     scenario, spec = refit.scenario, spec_of(refit.scenario.model, name)
 
     def scatter(stats: Scatter) -> Array:
@@ -211,28 +214,29 @@ def _update_of(refit: Refit, name: str, at: int, term: str, letter: str) -> tupl
         return refit.with_pseudo(Sum(formula, refit.number(read(refit.stats))), symbol, read)
 
     if name == "mean":
-        average = rf"\bar{{{letter}}}"
+        average = {"@x": "@xbar", "@y": "@ybar"}.get(letter, "@xprimebar")
         above = summed(refit.weighted(term), average, lambda of: of.count * of.mean[:, at])
         return "of its column", above, refit.own_divisor
     words, d = "of this product of distances from the mean", spec.cell[0]
     term = _with_doubt(refit, term)
+    spread = "@D" if len({*spec.columns_at(at)}) == 1 else "@Dcross"
     if spec.shared:
-        pooled = rf"\Sigma_k \Sigma_i \, {count_factor(scenario)}r_{{ik}} \, {term}"
+        pooled = rf"@sum_k @sum_i \, {count_factor(scenario)}@r_{{ik}} \, {term}"
         above = summed(
-            pooled, r"\Sigma_k D_k", lambda of: np.full(scenario.k, scatter(of)[:, at].sum())
+            pooled, f"@sum_k {spread}_k", lambda of: np.full(scenario.k, scatter(of)[:, at].sum())
         )
-        below = Sum("n", refit.operand(scenario.model.n)).plus_for_all(scenario, scenario.k)
+        below = Sum("@n", refit.operand(scenario.model.n)).plus_for_all(scenario, scenario.k)
         return words, above, below
     if spec.form != "spherical":
         return (
             words,
-            summed(refit.weighted(term), "D", lambda of: scatter(of)[:, at]),
+            summed(refit.weighted(term), spread, lambda of: scatter(of)[:, at]),
             refit.own_divisor,
         )
-    squares = refit.weighted(_with_doubt(refit, rf"|{_row(refit)} - \mu|^2", TRACE))
-    above = summed(squares, "D", lambda of: scatter(of)[:, :: d + 1].sum(axis=1))
-    below = Sum(rf"d \, {refit.total_symbol}", refit.number(refit.stats.count * d))
-    return "squared distance from the mean, per column", above, below.plus(scenario, "d", str(d))
+    squares = refit.weighted(_with_doubt(refit, f"|{_row(refit)} - @mu|^2", TRACE))
+    above = summed(squares, "@D", lambda of: scatter(of)[:, :: d + 1].sum(axis=1))
+    below = Sum(rf"@d \, {refit.total_symbol}", refit.number(refit.stats.count * d))
+    return "squared distance from the mean, per column", above, below.plus(scenario, "@d", str(d))
 
 
 def tools_of_the_plane(scenario: Scenario) -> set[Tool]:
@@ -241,27 +245,27 @@ def tools_of_the_plane(scenario: Scenario) -> set[Tool]:
 
 
 def entry(snapshot: Snapshot, slot: Slot, is_filled: bool = False) -> tuple[str, str, str]:
-    """For one value of a mean or a covariance: its symbol, what is averaged, and a key."""
+    """Write one value of a mean or a covariance: its symbol, what is averaged, and a key."""
     scenario, used = snapshot.scenario, _letters(snapshot, slot)
     columns = spec_of(scenario.model, slot[0]).columns_at(slot[1])
-    values = [rf"\hat{{{letter}}}_i" if is_filled else f"{letter}_i" for letter in used]
+    values = [rf"\hat{{{letter}}}_@i" if is_filled else f"{letter}_@i" for letter in used]
     meanings = {
         f"${letter}$ is {plain(scenario.value_names[at])}": None
         for letter, at in zip(used, columns, strict=True)
     }
     key = f"Here {numbers.listed([*meanings])}."
     if slot[0] == "mean":
-        return rf"\mu_{used[0]}", values[0], key
+        return f"@mu_{used[0]}", values[0], key
     first, second = (
-        rf"({value} - \mu_{letter})" for value, letter in zip(values, used, strict=True)
+        f"({value} - @mu_{letter})" for value, letter in zip(values, used, strict=True)
     )
-    return f"C_{{{''.join(used)}}}", f"{first}^2" if first == second else first + second, key
+    return f"@C_{{{''.join(used)}}}", f"{first}^2" if first == second else first + second, key
 
 
 def _letters(snapshot: Snapshot, slot: Slot) -> list[str]:
-    """The letter of each column that a value is about."""
+    """Return the symbol of each column that a value is about."""
     columns = spec_of(snapshot.scenario.model, slot[0]).columns_at(slot[1])
-    letters = dict(zip(snapshot.chart.columns, "xy", strict=True))
+    letters = dict(zip(snapshot.chart.columns, ("@x", "@y"), strict=True))
     return [letters.get(at, OUT_OF_SIGHT[columns.index(at)]) for at in columns]
 
 
@@ -270,11 +274,11 @@ def _has_gaps(scenario: Scenario) -> bool:
 
 
 def _row(refit: Refit) -> str:
-    """Row i in TeX, with a hat if it may have been filled in."""
-    return r"\hat{x}_i" if _has_gaps(refit.scenario) else "x_i"
+    """Write row i in TeX, with a hat if it may have been filled in."""
+    return "@xhat_i" if _has_gaps(refit.scenario) else "@x_i"
 
 
-def _with_doubt(refit: Refit, product: str, doubt: str = "V_i") -> str:
+def _with_doubt(refit: Refit, product: str, doubt: str = "@V_i") -> str:
     return f"[{product} + {doubt}]" if _has_gaps(refit.scenario) else product
 
 
@@ -293,7 +297,7 @@ def matrix(snapshot: Snapshot, j: int) -> str:
 
 
 def two_of_many(snapshot: Snapshot) -> list[str]:
-    """A block to stand with the formulas, so that a brief card has it too."""
+    """Return a block to stand with the formulas, so that a brief card has it too."""
     width = snapshot.scenario.data.sample.width
     return [f"In the 2 columns shown, of {width}:"] if width > 2 else []
 
@@ -303,33 +307,33 @@ def _value(snapshot: Snapshot, slot: Slot) -> str:
 
 
 def _matrix_rule(refit: Refit) -> str:
-    form, offset = refit.scenario.settings[COVARIANCE.key], rf"{_row(refit)} - \mu_{{{refit.sub}}}"
+    form, offset = refit.scenario.settings[COVARIANCE.key], f"{_row(refit)} - @mu_{{{refit.sub}}}"
     if form == "tied":
-        product = _with_doubt(refit, rf"({_row(refit)} - \mu_k)({_row(refit)} - \mu_k)^\top")
-        terms = rf"\Sigma_k \Sigma_i \, {count_factor(refit.scenario)}r_{{ik}} \, {product}"
-        return _rule(refit, terms, r"\Sigma_k D_k", refit.pooled_divisor)
+        product = _with_doubt(refit, rf"({_row(refit)} - @mu_k)({_row(refit)} - @mu_k)^\top")
+        terms = rf"@sum_k @sum_i \, {count_factor(refit.scenario)}@r_{{ik}} \, {product}"
+        return _rule(refit, terms, "@sum_k @Dcross_k", refit.pooled_divisor)
     if form == "spherical":
         d = refit.scenario.data.sample.width
         below = Sum(rf"{d} \, {refit.total_symbol}", "").plus_for_all(refit.scenario, d)
         squares = _with_doubt(refit, f"|{offset}|^2", TRACE)
-        return _rule(refit, refit.weighted(squares), "D", below) + r" \, I"
+        return _rule(refit, refit.weighted(squares), "@D", below) + r" \, I"
     product = _with_doubt(refit, rf"({offset})({offset})^\top")
-    whole = _rule(refit, refit.weighted(product), "D", _holding(refit))
+    whole = _rule(refit, refit.weighted(product), "@Dcross", _own_divisor(refit))
     return rf"\text{{diag}} \, {whole}" if form == "diagonal" else whole
 
 
-def _holding(refit: Refit) -> Sum:
+def _own_divisor(refit: Refit) -> Sum:
     return Sum(refit.total_symbol, "").plus(refit.scenario)
 
 
 def _rule(refit: Refit, total: str, pseudo_symbol: str, below: Sum) -> str:
-    """In symbols alone."""
+    """Write an update's fraction in symbols alone."""
     return Sum(total, "").plus(refit.scenario, pseudo_symbol).over(below)[0]
 
 
 def _weighted_value(letter: str, at: int, fill: plane_gaps.Filler | None) -> Statistic:
     return Statistic(
-        f"r · {letter}",
+        f"@r · {letter}",
         f"responsibility × {letter}" + (", as this component filled it in" if fill else ""),
         "mean",
         lambda sample, theta: (fill(sample)[0] if fill else sample.values)[..., at],
@@ -346,9 +350,9 @@ def _weighted_product(
         product = (values[..., [a, b]] - theta["mean"][:, None, [a, b]]).prod(axis=2)
         return product if doubt is None else product + doubt[..., a, b]
 
-    meaning = "the product of distances Δx or Δy from the {new} mean"
+    meaning = "the product of distances Δ@x or Δ@y from the {new} mean"
     return Statistic(
-        f"r · ({title} + V)" if fill else f"r · {title}",
+        f"@r · ({title} + @V)" if fill else f"@r · {title}",
         f"responsibility × ({meaning} + the doubt)" if fill else f"responsibility × {meaning}",
         "covariance",
         per_row,

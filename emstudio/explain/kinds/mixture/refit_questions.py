@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from emstudio.explain.core import symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.families.base import Refit, Statistic
@@ -132,7 +133,7 @@ def _totals(refit: Refit, spec: ParameterSpec, r: Array) -> list[str]:
 def _working(after: Snapshot, refit: Refit, spec: ParameterSpec) -> list[str]:
     if not _is_usual(after, refit, spec):
         explained = explain_update(after, (spec.name, refit.j))
-        return [*explained.formulas, explained.key]
+        return [*map(symbols.in_tex, (*explained.formulas, explained.key))]
     scenario = refit.scenario
     if spec.is_weight:
         sum_ = markup.fraction(refit.number(refit.stats.count), str(scenario.model.n))

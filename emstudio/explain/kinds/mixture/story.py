@@ -55,10 +55,10 @@ class MixtureStory(Story):
 
     @abstractmethod
     def distribution(self, snapshot: Snapshot, j: int) -> str:
-        """In TeX."""
+        """Write the distribution of component `j` in TeX."""
 
     def assumptions(self, snapshot: Snapshot) -> list[str]:
-        """Sentences for the first card, on what the model says beyond who comes from where."""
+        """Give sentences for the first card, on what the model says beyond who comes from where."""
         return []
 
     def remark_on(self, snapshot: Snapshot, row: int) -> str:
@@ -66,7 +66,7 @@ class MixtureStory(Story):
         return ""
 
     def prediction(self, snapshot: Snapshot, row: int, brief: bool) -> list[str]:
-        """The blocks that tell what the latest E-step predicts for the row's gaps.
+        """Return the blocks that tell what the latest E-step predicts for the row's gaps.
 
         A brief one is a single sentence.
         """
@@ -102,13 +102,13 @@ class MixtureStory(Story):
             else f"Every {one} comes from the same {component}, so no label is hidden."
         )
         argument = family_text_of(scenario).argument
-        likelihood = rf"\Sigma_i \, {count_factor(scenario)}\ln f({argument.tex_of_a_row})"
+        likelihood = rf"@sum_i \, {count_factor(scenario)}\ln @f({argument.tex_of_a_row})"
         if known_labels.count(scenario):
             origin, likelihood = known_labels.origin(scenario), known_labels.likelihood(scenario)
         guess = f"EM starts from a guess at the {term('mixture')}:"
         return StartText(
             " ".join([origin, *self.assumptions(snapshot), guess]),
-            equation(f"f({argument.tex})", "\n+ ".join(terms)),
+            equation(f"@f({argument.tex})", "\n+ ".join(terms)),
             likelihood,
         )
 
@@ -129,7 +129,7 @@ class MixtureStory(Story):
         example = f"Take {first}. {remark}" if remark else f"Take {first}:"
         return [
             f"{term('Bayes’ rule', 'bayes-rule')} {verb} each {one}: {term('weight', 'prior')} "
-            f"$\\pi$ × {_density(scenario)} $f${seen}, over their total. {example}",
+            f"$@pi$ × {_density(scenario)} $@f${seen}, over their total. {example}",
             *formulas,
             f"{labelled} {totals_held(snapshot)}".lstrip(),
         ]
@@ -147,11 +147,11 @@ class MixtureStory(Story):
             return RowText(" ".join([*outcome, words]), formulas + predicted)
         component = plain(scenario.words.component.one)
         words = (
-            f"{term('Weight', 'prior')} $\\pi$ × {_density(scenario)} $f$ for each {component}, "
+            f"{term('Weight', 'prior')} $@pi$ × {_density(scenario)} $@f$ for each {component}, "
             f"their total, and each one’s {term('share', 'responsibility')} of it."
         )
         if predicted:
-            words = " ".join([*outcome, words, "Only the columns that were seen count in $f$."])
+            words = " ".join([*outcome, words, "Only the columns that were seen count in $@f$."])
         words = f"{self.remark_on(snapshot, row)} {words}".strip()
         formulas = bayes.formulas(snapshot, row)
         return RowText(words, (formulas[scenario.k + 1 :] if brief else formulas) + predicted)
@@ -174,11 +174,10 @@ class MixtureStory(Story):
     def columns(self, snapshot: Snapshot) -> WorksheetColumns:
         scenario, stats = snapshot.scenario, snapshot.before.expectation.statistics
         density, argument = _density(scenario), family_text_of(scenario).argument
-        counted = "" if scenario.data.sample.counts is None else "c · "
-        total, log_total, ruled_out = f"Total f({argument.text})", f"ln f({argument.text})", ""
+        total, ruled_out = f"Total @f({argument.text})", ""
         if known_labels.count(scenario):
             # A labelled row's total has only one term, so it is not the mixture's density.
-            total, log_total, ruled_out = "Total", "ln total", ", or 0 if the label rules it out"
+            total, ruled_out = "Total", ", or 0 if the label rules it out"
         by_component = partial(columns.logs_by_component, snapshot)
         calculation = [
             *by_component(
@@ -192,7 +191,7 @@ class MixtureStory(Story):
                 columns.small,
                 is_log=True,
             ),
-            columns.likelihood_column(snapshot, counted + log_total, _terms_of_the_likelihood),
+            likelihood_column(snapshot),
             *_share_columns(snapshot),
             *columns.weighted_columns(snapshot, self.statistics(snapshot), stats),
         ]
@@ -268,7 +267,7 @@ class ColumnStory(FamilyMixtureStory):
 
 
 def _example_row(snapshot: Snapshot) -> int | None:
-    """An unlabelled one. If there are gaps, one that has a gap and a value in sight is best."""
+    """Choose an unlabelled row, and if possible one with both a gap and a value in sight."""
     sample = snapshot.scenario.data.sample
     if not sample.has_gaps:
         return known_labels.first_unlabelled(sample)
@@ -276,6 +275,14 @@ def _example_row(snapshot: Snapshot) -> int | None:
     in_sight = gaps[:, snapshot.chart.columns]
     wishes = gaps.any(axis=1), in_sight.any(axis=1), ~in_sight.all(axis=1)
     return known_labels.first_unlabelled(sample, *map(np.asarray, wishes))
+
+
+def likelihood_column(snapshot: Snapshot) -> Column:
+    """Make the worksheet's column of each row's term in ℓ."""
+    scenario, argument = snapshot.scenario, family_text_of(snapshot.scenario).argument
+    counted = "" if scenario.data.sample.counts is None else "@c · "
+    total = "total" if known_labels.count(scenario) else f"@f({argument.text})"
+    return columns.likelihood_column(snapshot, f"{counted}ln {total}", _terms_of_the_likelihood)
 
 
 def totals_held(snapshot: Snapshot) -> str:
@@ -289,7 +296,7 @@ def totals_held(snapshot: Snapshot) -> str:
 
 
 def share_gives(scenario: Scenario, j: int, called: Mapping[str, str] | None = None) -> str:
-    """What is refitted from a component's share. `called` has longer words for some parameters."""
+    """Say what a component's share refits. `called` has longer words for some parameters."""
     specs = sorted(moving(scenario, j), key=lambda spec: spec.is_weight)
     words = {spec.name: notation.name_of(scenario, spec.name) for spec in specs} | {
         **(called or {})
@@ -302,12 +309,13 @@ def share_gives(scenario: Scenario, j: int, called: Mapping[str, str] | None = N
 
 
 def share_sentences(snapshot: Snapshot, j: int, usual: str, exception: str) -> str:
+    """Say how much of the data component `j` holds, and then what the M-step makes of it."""
     scenario, ended = snapshot.scenario, snapshot.has_ended
     held = tex(summed(float(snapshot.before.expectation.statistics.count[j])))
     from_prior = f", and {pseudo.counted(scenario)}" if scenario.prior else ""
     holds = (
         f"{name(scenario, j)} {'held' if ended else 'holds'} "
-        f"$N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
+        f"$@N_{{{markup.subscripts(scenario)[j]}}} = {held}$ of the "
         f"{plain(scenario.words.observation.counted(scenario.model.n))}{from_prior}."
     )
     if ended:
@@ -330,7 +338,7 @@ def sums(
 
 
 def _refitted(scenario: Scenario) -> str:
-    """For the title of an M-step."""
+    """Say what is refitted, for the title of an M-step."""
     names, component = moving_names(scenario), scenario.words.component
     if not names:
         return NOTHING
@@ -351,7 +359,7 @@ def _density(scenario: Scenario) -> str:
 
 
 def _leading_slots(snapshot: Snapshot) -> list[Slot]:
-    """The updates shown unasked: all if they are few, otherwise those of one component."""
+    """Choose the updates shown unasked: all if they are few, otherwise those of one component."""
     model, family_text = snapshot.scenario.model, family_text_of(snapshot.scenario)
     specs = sorted(moving(snapshot.scenario), key=lambda spec: spec.is_weight)
     troubled = {j for finding in snapshot.state.findings for j in finding.components}
@@ -374,18 +382,18 @@ def _movable_values(scenario: Scenario) -> int:
 
 
 def _share_columns(snapshot: Snapshot) -> list[Column]:
-    """From Bayes' rule to what is added up; the last stage has the totals."""
+    """Make the columns from Bayes' rule to what is added up. The last stage has the totals."""
     scenario, held = snapshot.scenario, snapshot.before.expectation.statistics.count
     hard, filled = scenario.hard, snapshot.position > 0
     bayes_rule = f"weight × {_density(scenario)}, divided by the total"
     stages: list[tuple[str, str, columns.Read]] = [
-        ("Posterior" if hard else "Responsibility r", bayes_rule, lambda _, steps: steps.shares)
+        ("Posterior" if hard else "Responsibility @r", bayes_rule, lambda _, steps: steps.shares)
     ]
     if hard:
-        stages.append(("Assigned r", "1 for the likeliest", lambda _, steps: steps.assigned))
+        stages.append(("Assigned @r", "1 for the likeliest", lambda _, steps: steps.assigned))
     if scenario.data.sample.counts is not None:
         stages.append(
-            ("c · r", "count × responsibility", lambda rows, steps: rows.counted(steps.assigned))
+            ("@c · @r", "count × responsibility", lambda rows, steps: rows.counted(steps.assigned))
         )
 
     def column(at: int, j: int) -> Column:

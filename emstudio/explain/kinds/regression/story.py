@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from emstudio.explain.core import symbols
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes
 from emstudio.explain.kinds.columns import count_column, heading
@@ -69,8 +70,8 @@ class RegressionStory(FamilyMixtureStory):
         key = f"Here {letters_key(scenario, [0, 1])}."
         if width > 2:
             key = (
-                rf"Here {letters_key(scenario, [0])}. A line’s height $\hat{{y}}$ is its "
-                f"intercept, plus a slope times each of the {width - 1} predictors $x$."
+                f"Here {letters_key(scenario, [0])}. A line’s height $@yhat$ is its "
+                f"intercept, plus a slope times each of the {width - 1} predictors $@x$."
             )
         return StartText(origin, f"{model}\n\n{key}", likelihood)
 
@@ -97,10 +98,10 @@ class RegressionStory(FamilyMixtureStory):
             for place in FAMILY_TEXT.leading_places(snapshot, spec)
         ]
         exceptions = dict.fromkeys(update.words for update in updates if update.is_exception)
-        line = rf"line (slope $\beta_{{{snapshot.chart.columns[0]}}}$, intercept $\beta_0$)"
+        line = f"line (slope $@beta_{{{snapshot.chart.columns[0]}}}$, intercept $@beta_0$)"
         usual = share_gives(scenario, j, {"coefficient": line})
         formulas = [formula for update in updates for formula in update.formulas]
-        if any(r"\tilde" in formula for formula in formulas):
+        if "ytilde" in symbols.names_in(formulas):
             key = f"Here {letters_key(scenario, snapshot.chart.columns[:1])}, and {ADJUSTED}"
             formulas.insert(1, key)
         return MStepText(
@@ -152,7 +153,7 @@ def _untold_slope(snapshot: Snapshot, slot: Slot) -> UpdateText:
     return UpdateText(
         f"All its rows have the same {plain(scenario.value_names[at])}, so they say nothing of "
         "that slope, and it stays as it was.",
-        [equation(rf"\beta_{{{markup.subscripts(scenario)[j]},{at}}}", value, component=j)],
+        [equation(f"@beta_{{{markup.subscripts(scenario)[j]},{at}}}", value, component=j)],
         is_exception=True,
     )
 
@@ -171,8 +172,8 @@ def _residual_column(snapshot: Snapshot, j: int) -> Column:
         return np.asarray(residuals(rows, snapshot.before.parameters["coefficient"])[j])
 
     return Column(
-        "Residual y − ŷ",
-        "how far y is above this line’s height ŷ, at the E-step",
+        "Residual @y − @yhat",
+        "how far @y is above this line’s height @yhat, at the E-step",
         read if snapshot.position else None,
         partial(_in_units_of_y, snapshot.scenario),
         j,

@@ -26,10 +26,10 @@ HIDDEN_WEIGHT = term("hidden weight", "student")
 class StudentText(FamilyText):
     """Words and formulas for μ, σ and ν. A lone component needs no subscript and no r."""
 
-    symbols: ClassVar = {"mean": r"\mu", "scale": r"\sigma", "df": r"\nu"}
+    symbols: ClassVar = {"mean": "@mu", "scale": "@sigma", "df": "@nu"}
     formula = (
-        r"\Gamma((\nu + 1) / 2) \, (1 + (x - \mu)^2 / (\nu \sigma^2))^{-(\nu + 1) / 2}"
-        r" / (\Gamma(\nu / 2) \, \sigma \sqrt{\nu \pi})"
+        r"\Gamma((@nu + 1) / 2) \, (1 + (@x - @mu)^2 / (@nu @sigma^2))^{-(@nu + 1) / 2}"
+        r" / (\Gamma(@nu / 2) \, @sigma \sqrt{@nu \pi})"
     )
     solved_numerically = ("df",)
 
@@ -45,30 +45,29 @@ class StudentText(FamilyText):
     def statistics_in(self, snapshot: Snapshot) -> Sequence[Statistic]:
         """The weights are those of the latest E-step, whatever has moved since."""
         scenario, old = snapshot.scenario, snapshot.before.parameters
-        head, words = ("r · ", "responsibility × ") if scenario.k > 1 else ("", "")
-        if scenario.k == 1 and scenario.data.sample.counts is not None:
-            head = "c · "
+        head, words = ("@r · ", "responsibility × ") if scenario.k > 1 else ("", "")
+        is_bare = scenario.k == 1 and scenario.data.sample.counts is None
 
         def omega(rows: Sample, _: Parameters) -> Array:
             return hidden_weights(rows.values, old)
 
         statistics = [
             Statistic(
-                f"{head}ω" if head else "Hidden weight ω",
-                f"{words}hidden weight" if head else "(df + 1) / (df + distance²)",
+                "Hidden weight @omega" if is_bare else f"{head}@omega",
+                "(df + 1) / (df + distance²)" if is_bare else f"{words}hidden weight",
                 "",
                 omega,
                 lambda stats, theta: stats.moments.count,
             ),
             Statistic(
-                f"{head}ω · x",
+                f"{head}@omega · @x",
                 f"{words}hidden weight × value",
                 "mean",
                 lambda rows, theta: omega(rows, theta) * rows.values,
                 lambda stats, theta: _weighted_sum(stats),
             ),
             Statistic(
-                f"{head}ω · (x − mean)²",
+                f"{head}@omega · (@x − mean)²",
                 f"{words}hidden weight × squared distance from the {{new}} mean",
                 "scale",
                 lambda rows, theta: (
@@ -79,8 +78,8 @@ class StudentText(FamilyText):
             ),
         ]
         unevenness_ = Statistic(
-            f"{head}(ω − η)",
-            f"{words}(hidden weight − its expected logarithm η)",
+            f"{head}(@omega − @eta)",
+            f"{words}(hidden weight − its expected logarithm @eta)",
             "df",
             lambda rows, theta: omega(rows, theta) - log_weights(omega(rows, theta), old),
             lambda stats, theta: stats.moments.count - stats.log_weights,
@@ -89,14 +88,14 @@ class StudentText(FamilyText):
 
     def update_rule(self, name: str, refit: Refit) -> UpdateRule:
         stats, scenario, is_alone = refit.stats, refit.scenario, refit.scenario.k == 1
-        index, held = ("i", "n") if is_alone else (f"{{i{refit.sub}}}", refit.total_symbol)
+        index, held = ("i", "@n") if is_alone else (f"{{i{refit.sub}}}", refit.total_symbol)
         count = str(scenario.model.n) if is_alone else refit.number(stats.count)
-        omega, mu, nu = rf"\omega_{index}", self.symbol("mean", refit), self.symbol("df", refit)
+        omega, mu, nu = f"@omega_{index}", self.symbol("mean", refit), self.symbol("df", refit)
         key = f"The E-step gave it the {HIDDEN_WEIGHT} ${omega}$."
 
         def total(formula: str) -> str:
             return (
-                rf"\Sigma_i \, {count_factor(scenario)}{formula}"
+                rf"@sum_i \, {count_factor(scenario)}{formula}"
                 if is_alone
                 else refit.weighted(formula)
             )
@@ -109,12 +108,12 @@ class StudentText(FamilyText):
             return UpdateRule(
                 "the average of the {many}, each counted by its hidden weight"
                 + ("" if is_alone else " times its responsibility"),
-                fraction(total(rf"{omega} \, x_i"), total(omega)),
+                fraction(total(rf"{omega} \, @x_i"), total(omega)),
                 fraction(*sums),
                 key=key,
             )
         if name == "scale":
-            squares = total(rf"{omega} \, (x_i - {mu})^2")
+            squares = total(rf"{omega} \, (@x_i - {mu})^2")
             return UpdateRule(
                 "the root of the average of hidden weight × squared distance from the "
                 + ("new mean" if refit.is_free("mean") else "fixed mean"),
@@ -128,7 +127,7 @@ class StudentText(FamilyText):
         digits = min(numbers.SUM_DIGITS - min(numbers.magnitude(uneven[refit.j]), 0), 15)
         above = refit.number(stats.moments.count - stats.log_weights, digits)
         below = count if is_alone else refit.number(stats.count, digits)
-        terms = total(rf"({omega} - \eta_{index})")
+        terms = total(f"({omega} - @eta_{index})")
         return UpdateRule(
             "the solution of this equation, found numerically: the more uneven the hidden weights, "
             "the longer the tails. ψ is the slope of ln Γ",
@@ -136,7 +135,7 @@ class StudentText(FamilyText):
             f"{fraction(above, below)} - 1",
             (rf"\ln({nu} / 2) - \psi({nu} / 2)", refit.number(uneven, 4)),
             rf"The E-step gave each row a {HIDDEN_WEIGHT} ${omega}$, and the logarithm that it "
-            rf"expects of that weight, $\eta_{index}$.",
+            f"expects of that weight, $@eta_{index}$.",
         )
 
     def common_mistakes(self, name: str, refit: Refit, old: Parameters) -> dict[str, float]:

@@ -10,7 +10,7 @@ import numpy as np
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds import bayes, columns
 from emstudio.explain.kinds.families.base import Refit, count_factor
-from emstudio.explain.kinds.mixture.story import ColumnStory
+from emstudio.explain.kinds.mixture.story import ColumnStory, likelihood_column
 from emstudio.explain.kinds.moving import NOTHING, moving_names
 from emstudio.explain.kinds.story import (
     Column,
@@ -28,6 +28,7 @@ from emstudio.explain.kinds.student.chart import StudentChart, weights_of
 from emstudio.explain.kinds.student.family_text import HIDDEN_WEIGHT, StudentText
 from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.markup import equation, fraction, plain, term, tex
+from emstudio.explain.text.operands import bracketed
 from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Array, Parameters
 from emstudio.models.sample import Sample
@@ -36,7 +37,7 @@ from emstudio.models.student.model import NEARLY_GAUSSIAN
 from emstudio.scenarios.scenario import Scenario
 
 FAMILY_TEXT = StudentText()
-LETTERS = r"$\mu$ is the mean, $\sigma$ the scale and $\nu$ the df"
+LETTERS = "$@mu$ is the mean, $@sigma$ the scale and $@nu$ the df"
 
 
 class StudentStory(ColumnStory):
@@ -69,14 +70,14 @@ class StudentStory(ColumnStory):
         origin, model, likelihood = super().start(snapshot)
         one = plain(scenario.words.observation.one)
         weight = (
-            rf"Each {one} has a {HIDDEN_WEIGHT} $\omega$. The smaller that is, the further the "
+            f"Each {one} has a {HIDDEN_WEIGHT} $@omega$. The smaller that is, the further the "
             f"{one} may stray."
         )
         if scenario.k > 1:
             return StartText(f"{weight} {origin}", model, likelihood)
         return StartText(
             f"{weight} EM starts from a guess at the curve, a bell with long tails:",
-            equation("f(x)", self.distribution(snapshot, 0), component=0),
+            equation("@f(@x)", self.distribution(snapshot, 0), component=0),
             likelihood,
         )
 
@@ -97,12 +98,12 @@ class StudentStory(ColumnStory):
         if brief:
             return [f"For {example}:", *formulas]
         one = plain(scenario.words.observation.one)
-        rule = f"Each {one} gets the {HIDDEN_WEIGHT} $\\omega$ that its distance suggests"
+        rule = f"Each {one} gets the {HIDDEN_WEIGHT} $@omega$ that its distance suggests"
         if scenario.k > 1:
             rule = (
                 f"{term('Bayes’ rule', 'bayes-rule')} shares out each {one}. In each "
                 f"{plain(scenario.words.component.one)} it also gets the {HIDDEN_WEIGHT} "
-                "$\\omega$ that its distance suggests"
+                "$@omega$ that its distance suggests"
             )
         return [
             f"{rule}: the further out, the less. Take {example}:",
@@ -113,8 +114,8 @@ class StudentStory(ColumnStory):
     def observation(self, snapshot: Snapshot, row: int, brief: bool) -> RowText:
         weights = [_weight_formula(snapshot, row, j) for j in range(snapshot.scenario.k)]
         words = (
-            rf"Its {HIDDEN_WEIGHT} $\omega$ falls with its distance from the mean $\mu$, counted "
-            r"in scales $\sigma$. The df is $\nu$."
+            f"Its {HIDDEN_WEIGHT} $@omega$ falls with its distance from the mean $@mu$, counted "
+            "in scales $@sigma$. The df is $@nu$."
         )
         if snapshot.scenario.k == 1:
             return RowText(words, weights)
@@ -147,17 +148,14 @@ class StudentStory(ColumnStory):
         data, of_mixture = super().columns(snapshot)
         weighted = columns.weighted_columns(snapshot, self.statistics(snapshot), stats)
         sharing = of_mixture[: len(of_mixture) - len(weighted)]
-        own = _by_component(snapshot, "Distance²", "((x − mean) / scale)²", squared_distances)
+        own = _by_component(snapshot, "Distance²", "((@x − mean) / scale)²", squared_distances)
         # Otherwise the first of the weighted columns is the hidden weight itself.
         if scenario.k > 1 or scenario.data.sample.counts is not None or not weighted:
             rule = "(df + 1) / (df + distance²)"
-            own += _by_component(snapshot, "Hidden weight ω", rule, hidden_weights)
+            own += _by_component(snapshot, "Hidden weight @omega", rule, hidden_weights)
         if scenario.k > 1:
             return WorksheetColumns(data, [*sharing, *own, *weighted])
-        counted = "" if scenario.data.sample.counts is None else "c · "
-        likelihood = columns.likelihood_column(
-            snapshot, f"{counted}ln f(x)", lambda rows, steps: rows.counted(steps.log_total)
-        )
+        likelihood = likelihood_column(snapshot)
         return WorksheetColumns(
             data, [likelihood, *(replace(it, component=None) for it in (*own, *weighted))]
         )
@@ -184,13 +182,12 @@ def _weight_formula(snapshot: Snapshot, row: int, j: int) -> str:
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     refit, x = Refit(scenario, j, None, theta), scenario.data.sample.values[row : row + 1]
     mu, sigma, nu = (FAMILY_TEXT.symbol(name, refit) for name in FAMILY_TEXT.symbols)
-    mean, scale, df = (refit.value(name) for name in FAMILY_TEXT.symbols)
-    mean = f"({mean})" if theta["mean"][j] < 0 else mean
-    scale = f"({scale})" if r"\times" in scale else scale
+    mean, scale = (bracketed(numbers.at_slot(scenario, theta, (it, j))) for it in ("mean", "scale"))
+    df = refit.value("df")
     seen = tex(numbers.observed(scenario, float(x[0])))
     return equation(
-        r"\omega" if scenario.k == 1 else rf"\omega_{{{refit.sub}}}",
-        fraction(f"{nu} + 1", f"{nu} + ((x - {mu}) / {sigma})^2"),
+        "@omega" if scenario.k == 1 else f"@omega_{{{refit.sub}}}",
+        fraction(f"{nu} + 1", f"{nu} + ((@x - {mu}) / {sigma})^2"),
         fraction(f"{df} + 1", f"{df} + (({seen} - {mean}) / {scale})^2"),
         refit.number(hidden_weights(x, theta)[:, 0], 4),
         component=j,
@@ -202,7 +199,7 @@ def _totals(snapshot: Snapshot) -> str:
     rows = plain(scenario.words.observation.counted(scenario.model.n))
     if scenario.k == 1:
         total = tex(summed(float(stats.moments.count[0])))
-        return rf"Over all {rows}, $\Sigma_i \, {count_factor(scenario)}\omega_i = {total}$."
+        return rf"Over all {rows}, $@sum_i \, {count_factor(scenario)}@omega_i = {total}$."
     held = [f"{summed(it)} for {markup.name(scenario, j)}" for j, it in enumerate(stats.count)]
     shares = term("responsibilities", "responsibility")
     return f"Over all {rows}, the {shares} add up to {numbers.listed(held)}."
