@@ -9,7 +9,15 @@ import numpy as np
 from emstudio.engine.history import History
 from emstudio.engine.state import State, Status
 from emstudio.models.parameters import Array, Progress
-from emstudio.models.protocol import ESCAPES, WITHOUT_ANY_MAXIMUM, Trouble, aic, bic, free_count
+from emstudio.models.protocol import (
+    ESCAPES,
+    WITHOUT_ANY_MAXIMUM,
+    Finding,
+    Trouble,
+    aic,
+    bic,
+    free_count,
+)
 from emstudio.scenarios.scenario import Scenario
 
 TIE = 5e-5
@@ -82,17 +90,21 @@ class Outcome:
 
     @property
     def is_degenerate(self) -> bool:
-        """Tell whether its ℓ is an artefact, so that it must not win over a sound fit.
-
-        A component that runs off to a limit, as the cured do in survival times, leaves ℓ a true
-        and bounded height, which the fit all but reaches.
-        """
-        is_a_spike = self.ending in (Ending.COLLAPSED, Ending.SPURIOUS)
-        return is_a_spike or self.end.has(*WITHOUT_ANY_MAXIMUM)
+        return is_degenerate(self.ending, self.end.findings)
 
     @property
     def is_capped(self) -> bool:
         return self.ending is Ending.CAPPED
+
+
+def is_degenerate(ending: Ending, findings: Iterable[Finding]) -> bool:
+    """Tell whether a fit's ℓ is an artefact, so that it must not win over a sound fit.
+
+    A component that runs off to a limit, as the cured do in survival times, leaves ℓ a true and
+    bounded height, which the fit all but reaches.
+    """
+    is_a_spike = ending in (Ending.COLLAPSED, Ending.SPURIOUS)
+    return is_a_spike or any(found.trouble in WITHOUT_ANY_MAXIMUM for found in findings)
 
 
 def _only_escapes(end: State) -> bool:

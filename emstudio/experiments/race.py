@@ -10,10 +10,10 @@ from emstudio.engine import edges
 from emstudio.engine.history import History
 from emstudio.engine.stopping import StopRule
 from emstudio.errors import InputError
-from emstudio.experiments.outcome import Ending, outcome_of, run_on
+from emstudio.experiments.outcome import Ending, is_degenerate, outcome_of, run_on
 from emstudio.experiments.racers import CLIMBS, Track, Visit, squarem
 from emstudio.models.parameters import Parameters, Progress
-from emstudio.models.protocol import WITHOUT_ANY_MAXIMUM, Model, Trouble, free_count
+from emstudio.models.protocol import WITHOUT_ANY_MAXIMUM, Finding, Model, Trouble, free_count
 from emstudio.models.turning import turned_like
 from emstudio.scenarios.scenario import Scenario
 
@@ -38,7 +38,9 @@ class Racer:
     ending: Ending
     """CAPPED for one that is still below its peak, whether out of passes or at a halt."""
     summit: Visit
-    """The top of the hill that it ends on."""
+    """This is the top of the hill that it ends on."""
+    findings: tuple[Finding, ...] = ()
+    """These were found at the summit, if the racer got there."""
 
     @property
     def passes(self) -> int:
@@ -58,7 +60,7 @@ class Racer:
 
     @property
     def is_degenerate(self) -> bool:
-        return self.ending.is_no_fit or self.ending is Ending.SPURIOUS
+        return is_degenerate(self.ending, self.findings)
 
     @cached_property
     def falls(self) -> list[tuple[int, Visit]]:
@@ -165,7 +167,8 @@ def _racer(scenario: Scenario, key: str, peaks: list[Visit], progress: Progress)
         return Racer(
             key, visits, Ending.CAPPED, kept[-1] if _is_held_back(model, summit) else summit
         )
-    return Racer(key, visits[: visits.index(there) + 1], _ending(scenario, summit.theta), summit)
+    ending, findings = _verdict(scenario, summit.theta)
+    return Racer(key, visits[: visits.index(there) + 1], ending, summit, findings)
 
 
 def _is_held_back(model: Model, visit: Visit) -> bool:
@@ -175,10 +178,12 @@ def _is_held_back(model: Model, visit: Visit) -> bool:
     return any(each.trouble in (Trouble.GUARDED, Trouble.COLLAPSED) for each in findings)
 
 
-def _ending(scenario: Scenario, theta: Parameters) -> Ending:
+def _verdict(scenario: Scenario, theta: Parameters) -> tuple[Ending, tuple[Finding, ...]]:
+    """Judge a summit as the end of any other run is judged."""
     try:
         history = History(scenario.model, theta, AT_ONCE)
     except InputError:  # a value has left the range of floating point
-        return Ending.COLLAPSED
+        return Ending.COLLAPSED, ()
     run_on(history, 1, lambda: None)
-    return outcome_of(history, lambda: scenario).ending
+    outcome = outcome_of(history, lambda: scenario)
+    return outcome.ending, outcome.end.findings

@@ -154,3 +154,18 @@ def test_a_lesson_reads_the_race_but_a_task_cannot_wait_for_one():
         work_out("em(time)", names)
     with pytest.raises(InputError, match="cannot look that far"):
         work_out("em(passes)", Quantities(snapshot, quietly, page=names))
+
+
+def test_a_fit_that_runs_off_to_a_limit_sets_the_height_to_beat():
+    """A quarter are cured, so one rate heads for 0, while ℓ levels off at a known height."""
+    early = np.random.default_rng(0).exponential(0.5, 30).tolist()
+    start = {"weight": [0.5, 0.5], "rate": [1, 1e-7]}
+    cure = scenario(
+        early + [9] * 10, upper=early + [np.inf] * 10, family="exponential", start=start
+    )
+    result = race(cure, quietly)
+    assert {racer.ending for racer in result.racers.values()} == {Ending.ENDLESS}
+    limit = 10 * np.log(0.25) + 30 * (np.log(0.75) - np.log(np.mean(early)) - 1)
+    assert result.peak.height == pytest.approx(limit, abs=FINISH)
+    assert top_name(result) == "best found"
+    assert finding(cure, result).startswith("All four found no peak.")
