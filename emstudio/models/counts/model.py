@@ -21,7 +21,7 @@ from emstudio.models.parameters import (
     share_remainder,
     sum_x_log_y,
 )
-from emstudio.models.prior import log_chances, require_possible
+from emstudio.models.prior import WithPrior, log_chances
 from emstudio.models.protocol import Expectation, Finding, Update, free_masks
 from emstudio.models.sample import Sample
 
@@ -38,7 +38,7 @@ class Split:
     """The tally for each share."""
 
 
-class HiddenCounts:
+class HiddenCounts(WithPrior[Split]):
     """EM for counts in cells. The hidden data is how each count divides among its parts."""
 
     def __init__(self, cells: Cells, sample: Sample, pins: Pins, prior: float = 0.0) -> None:
@@ -56,38 +56,36 @@ class HiddenCounts:
         orders = lgamma(self.n + 1) - sum(lgamma(count + 1) for count in self.counts)
         self.constant = orders if cells.adds_up else 0.0
 
-    def e_step(self, theta: Parameters) -> Expectation:
+    def _plain_e_step(self, theta: Parameters) -> Expectation:
         """Each part gets its cell's count × its own chance / the cell's chance. Shape (parts,)."""
         cells, chances = self.cells, self.cells.part_chances(theta)
         parts = self.counts[cells.cell_of] * cells.split(chances)
         statistics = Split(parts, cells.tallies(parts))
         log_likelihood = self.constant + sum_x_log_y(self.counts, cells.by_cell(chances))
-        log_prior = float(self.log_prior(theta))
-        bound = log_likelihood + log_prior
-        entropy = bound - self.q(theta, statistics)
-        return Expectation(statistics, log_likelihood, entropy, bound, log_prior=log_prior)
+        entropy = log_likelihood - self._plain_q(theta, statistics)
+        return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
-    def m_step(self, statistics: Split, theta: Parameters) -> Update:
+    def _plain_m_step(self, statistics: Split, theta: Parameters) -> Update:
         """Each share becomes its tally over all the tallies of its group. Each is (shares,)."""
         new = dict(theta)
         for group in self.cells.groups:
             own, name = slice(group.shares.start, group.shares.stop), group.spec.name
-            free, tallies = self.free_shares[own], statistics.count[own] + self.prior
+            free, tallies = self.free_shares[own], statistics.count[own]
             if free.sum() > 1:
                 shares = share_remainder(group.shares_in(theta[name]), free, tallies)
                 new[name] = group.values_in(kept_possible(shares, tallies * free))
         return Update(freeze(new))
 
-    def q(self, theta: Parameters, statistics: Split) -> float:
+    def _plain_q(self, theta: Parameters, statistics: Split) -> float:
         """Σ count × ln chance over the parts, taken factor by factor so that none underflows."""
         of_constants = sum_x_log_y(statistics.parts, self.cells.constants)
-        q = of_constants + sum_x_log_y(statistics.count, self.cells.shares(theta))
-        return q + float(self.log_prior(theta)) if self.prior else q
+        return of_constants + sum_x_log_y(statistics.count, self.cells.shares(theta))
 
-    def log_prior(self, theta: Parameters) -> Array:
+    def _with_pseudo(self, statistics: Split) -> Split:
+        return Split(statistics.parts, statistics.count + self.prior)
+
+    def _pseudo_log_likelihood(self, theta: Parameters) -> Array:
         """S·Σ ln share over the free shares, as if each had been tallied S times more."""
-        if not self.prior:
-            return np.zeros(())
         return self.prior * log_chances(self.cells.shares(theta), self.free_shares)
 
     def posterior(self, theta: Parameters) -> Array:
@@ -104,9 +102,7 @@ class HiddenCounts:
             heights[some] = np.log(chances.clip(1e-300)) @ self.counts
         return self.constant + heights
 
-    def check(self, theta: Parameters) -> None:
-        for spec in self.specs:
-            spec.check(theta[spec.name])
+    def _check_against_data(self, theta: Parameters) -> None:
         impossible = (self.counts > 0) & (self.cells.cell_chances(theta) < 1e-290)
         if impossible.any():
             at = impossible.argmax()
@@ -114,7 +110,6 @@ class HiddenCounts:
                 f"These parameters give cell {self.cells.cells[at]} no chance, but its count is "
                 f"{self.counts[at]:,.0f}."
             )
-        require_possible(self, theta)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         start = {}

@@ -93,12 +93,11 @@ class Components:
     def m_step(self, statistics: Any, theta: Parameters) -> Update:
         """Refit the family's parameters, each of shape (K, …), within the pins and the guard.
 
-        The findings name the components that are empty, guarded or collapsed.
+        Under a prior, the statistics include the pseudo-observations. The findings name the
+        components that are empty, guarded or collapsed.
         """
         self.sample.require_enough_to_refit()
-        guard = partial(self._guard, statistics.count)
-        if self.prior:
-            statistics = self.family.pool([statistics, self.pseudo])
+        guard = partial(self._guard, statistics.count - self.prior)  # it counts only real rows
         constraints = Constraints(self.family.specs, theta, self.free, statistics.count, guard)
         # A formula divides by 0 for an empty or collapsed component. The constraints replace that.
         with np.errstate(invalid="ignore", divide="ignore"):

@@ -40,7 +40,7 @@ from emstudio.models.parameters import (
     share_remainder,
     sum_x_log_y,
 )
-from emstudio.models.prior import log_chances, require_possible
+from emstudio.models.prior import WithPrior, log_chances
 from emstudio.models.protocol import IMPOSSIBLE, Expectation, Finding, Update, free_masks
 from emstudio.models.sample import GROUPS, Sample
 from emstudio.models.specs import ParameterSpec
@@ -112,7 +112,7 @@ class Visits:
         return self.emitted.count
 
 
-class HiddenMarkov:
+class HiddenMarkov(WithPrior[Visits]):
     """EM for a chain. The hidden data is the whole path of states."""
 
     def __init__(
@@ -154,7 +154,7 @@ class HiddenMarkov:
         self._recent.append((key, sweep))
         return sweep
 
-    def e_step(self, theta: Parameters) -> Expectation:
+    def _plain_e_step(self, theta: Parameters) -> Expectation:
         """The forward and backward passes give γ and ξ, which are summed over the rows.
 
         γ has shape (K, T), and the sum of ξ has shape (K, K).
@@ -164,19 +164,15 @@ class HiddenMarkov:
         moves = sum(sweep.pairs(rows).sum(axis=2) for rows in blocks)
         statistics = self._visits(sweep.r, np.asarray(moves), theta)
         log_likelihood = fsum(sweep.log_terms.tolist())
-        log_prior = float(self.log_prior(theta))
-        bound = log_likelihood + log_prior
-        entropy = bound - self.q(theta, statistics)
-        return Expectation(statistics, log_likelihood, entropy, bound, log_prior=log_prior)
+        entropy = log_likelihood - self._plain_q(theta, statistics)
+        return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
-    def m_step(self, statistics: Visits, theta: Parameters) -> Update:
+    def _plain_m_step(self, statistics: Visits, theta: Parameters) -> Update:
         """πₖ is the mean of γ₁(k) over the sequences, and aⱼₖ = Σₜ ξₜ(j, k) / Σₜ Σₗ ξₜ(j, l).
 
         π has shape (K,), and a has shape (K, K). The family refits the rest from γ.
         """
         first, moves = statistics.first, statistics.moves
-        if self.prior:
-            first, moves = first + self.pseudo.first, moves + self.pseudo.moves
         leaving = moves.sum(axis=1, keepdims=True)
         a = kept_possible(moves / leaving.clip(NEGLIGIBLE), moves)
         # A row stays as it is if it is pinned, or if the chain is never expected to leave by it.
@@ -189,13 +185,12 @@ class HiddenMarkov:
         new = {"initial": initial, "transition": transition, **own.parameters}
         return Update(freeze(new), own.findings)
 
-    def q(self, theta: Parameters, statistics: Visits) -> float:
-        """Q = Σₖ γ₁(k)·ln πₖ + Σⱼₖ Σₜ ξₜ(j, k)·ln aⱼₖ + Σₖ Σₜ γₜ(k)·ln bₖ(xₜ) + ln prior."""
+    def _plain_q(self, theta: Parameters, statistics: Visits) -> float:
+        """Q = Σₖ γ₁(k)·ln πₖ + Σⱼₖ Σₜ ξₜ(j, k)·ln aⱼₖ + Σₖ Σₜ γₜ(k)·ln bₖ(xₜ)."""
         with np.errstate(over="ignore"):
             emitting = self.family.expected_log_density(statistics.emitted, theta).sum()
         starting = sum_x_log_y(statistics.first, theta["initial"])
-        q = starting + sum_x_log_y(statistics.moves, theta["transition"]) + float(emitting)
-        return q + float(self.log_prior(theta)) if self.prior else q
+        return starting + sum_x_log_y(statistics.moves, theta["transition"]) + float(emitting)
 
     @cached_property
     def pseudo(self) -> Visits:
@@ -203,10 +198,13 @@ class HiddenMarkov:
         first, moves = np.full(self.k, self.prior), np.full((self.k, self.k), self.prior / self.k)
         return Visits(first, moves, self._states.pseudo)
 
-    def log_prior(self, theta: Parameters) -> Array:
-        """The pseudo-observations' own Q, without the terms that are wholly pinned."""
-        if not self.prior:
-            return np.zeros(())
+    def _with_pseudo(self, statistics: Visits) -> Visits:
+        pseudo = self.pseudo
+        emitted = self.family.pool([statistics.emitted, pseudo.emitted])
+        return Visits(statistics.first + pseudo.first, statistics.moves + pseudo.moves, emitted)
+
+    def _pseudo_log_likelihood(self, theta: Parameters) -> Array:
+        """Σₖ S·ln πₖ + Σⱼₖ (S / K)·ln aⱼₖ, plus the family's part."""
         starting = log_chances(theta["initial"], self.free["initial"])
         moving = log_chances(theta["transition"], self.free["transition"][:, None]).sum(axis=-1)
         return self.prior * (starting + moving / self.k) + self._states.log_prior(theta)
@@ -265,9 +263,7 @@ class HiddenMarkov:
                     result[first : first + step] += total
         return result * (self.n / sample.n)
 
-    def check(self, theta: Parameters) -> None:
-        for spec in self.specs:
-            spec.check(theta[spec.name])
+    def _check_against_data(self, theta: Parameters) -> None:
         with np.errstate(invalid="ignore"):
             sweep = self.sweep(theta)
             terms = sweep.log_terms
@@ -276,7 +272,6 @@ class HiddenMarkov:
         impossible = ~(self.sequences.by_step(terms) > -1e200)
         is_first = (impossible & (impossible.cumsum() == 1))[self.sequences.steps]
         self.sample.refuse(is_first, "no path of states could lead to that")
-        require_possible(self, theta)
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         own, equal = self._states.draw_start(method, rng, given), np.full(self.k, 1 / self.k)

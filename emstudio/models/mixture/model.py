@@ -26,7 +26,7 @@ from emstudio.models.parameters import (
     share_remainder,
     sum_x_log_y,
 )
-from emstudio.models.prior import log_chances, require_possible
+from emstudio.models.prior import WithPrior, log_chances
 from emstudio.models.protocol import (
     IMPOSSIBLE,
     Expectation,
@@ -47,7 +47,7 @@ def mixture_specs(family: Family[Any], k: int) -> tuple[ParameterSpec, ...]:
     return (weight, *(spec.for_each(components) for spec in family.specs))
 
 
-class Mixture:
+class Mixture(WithPrior[Any]):
     """EM for a mixture. The hidden data is each row's component.
 
     In the textbooks' letters, πₖ is a weight, rᵢₖ a responsibility and Nₖ = Σᵢ rᵢₖ.
@@ -77,7 +77,7 @@ class Mixture:
         self.cost = family.cost(sample) * k
         self._blocks = sample.observed.blocks
 
-    def e_step(self, theta: Parameters) -> Expectation:
+    def _plain_e_step(self, theta: Parameters) -> Expectation:
         """rᵢₖ = πₖ·f(xᵢ | θₖ) / p(xᵢ), and ℓ = Σᵢ ln p(xᵢ).
 
         `r` has shape (K, rows). It is summed into the family's statistics a block at a time.
@@ -92,58 +92,50 @@ class Mixture:
         parts, terms = zip(*over_blocks(summarise, blocks), strict=True)
         statistics = parts[0] if len(parts) == 1 else self.family.pool(parts)
         log_likelihood = fsum(terms)
-        log_prior = float(self.log_prior(theta)) if self.prior else 0.0
         if self.hard:
             entropy = self._entropy_of_the_gaps(theta, statistics)
-            bound = self.q(theta, statistics) + entropy
-            return Expectation(statistics, log_likelihood, entropy, bound, False, log_prior)
+            bound = self._plain_q(theta, statistics) + entropy
+            return Expectation(statistics, log_likelihood, entropy, bound, False)
         if abs(log_likelihood) < 1e3 * self.n or self.family.hides_more:
-            entropy = log_likelihood - self._q_of_data(theta, statistics)
+            entropy = log_likelihood - self._plain_q(theta, statistics)
         else:  # after a wild start, that difference would be mostly rounding
             shares = ((block, self.bayes(block, theta)[0]) for block in blocks)
             entropy = -fsum(sum_x_log_y(block.counted(r), r) for block, r in shares)
-        bound = log_likelihood + log_prior
-        return Expectation(statistics, log_likelihood, entropy, bound, log_prior=log_prior)
+        return Expectation(statistics, log_likelihood, entropy, log_likelihood)
 
-    def m_step(self, statistics: Any, theta: Parameters) -> Update:
-        """πₖ = (Nₖ + S) / (n + K·S), of shape (K,), where S is 0 without a prior.
-
-        The family refits the rest.
-        """
+    def _plain_m_step(self, statistics: Any, theta: Parameters) -> Update:
+        """πₖ = Nₖ / Σⱼ Nⱼ, of shape (K,). The family refits the rest."""
         weight = theta["weight"]
         if self.free["weight"].sum() > 1:
-            weight = share_remainder(weight, self.free["weight"], statistics.count + self.prior)
+            weight = share_remainder(weight, self.free["weight"], statistics.count)
         own = self._components.m_step(statistics, theta)
         return Update(freeze({"weight": weight, **own.parameters}), own.findings)
 
-    def q(self, theta: Parameters, statistics: Any) -> float:
-        """Q = Σₖ Nₖ·ln πₖ + Σₖ Σᵢ rᵢₖ·ln f(xᵢ | θₖ) + ln prior."""
-        q = self._q_of_data(theta, statistics)
-        return q + float(self.log_prior(theta)) if self.prior else q
-
-    @property
-    def pseudo(self) -> Any:
-        """The statistics of the prior's pseudo-observations."""
-        return self._components.pseudo
-
-    def log_prior(self, theta: Parameters) -> Array:
-        """Σₖ S·ln πₖ + Σₖ (S / n)·Σᵢ ln f(xᵢ | θₖ), without the terms that are wholly pinned."""
-        if not self.prior:
-            return np.zeros(())
-        of_weights = self.prior * log_chances(theta["weight"], self.free["weight"])
-        return of_weights + self._components.log_prior(theta)
-
-    def _q_of_data(self, theta: Parameters, statistics: Any) -> float:
+    def _plain_q(self, theta: Parameters, statistics: Any) -> float:
+        """Q = Σₖ Nₖ·ln πₖ + Σₖ Σᵢ rᵢₖ·ln f(xᵢ | θₖ)."""
         with np.errstate(over="ignore"):
             fit = self.family.expected_log_density(statistics, theta)
         return sum_x_log_y(statistics.count, theta["weight"]) + float(fit.sum())
+
+    @property
+    def pseudo(self) -> Any:
+        """These are the statistics of the prior's pseudo-observations."""
+        return self._components.pseudo
+
+    def _with_pseudo(self, statistics: Any) -> Any:
+        return self.family.pool([statistics, self.pseudo])
+
+    def _pseudo_log_likelihood(self, theta: Parameters) -> Array:
+        """Σₖ S·ln πₖ + Σₖ (S / n)·Σᵢ ln f(xᵢ | θₖ), without the terms that are wholly pinned."""
+        of_weights = self.prior * log_chances(theta["weight"], self.free["weight"])
+        return of_weights + self._components.log_prior(theta)
 
     def _entropy_of_the_gaps(self, theta: Parameters, statistics: Any) -> float:
         """Hard assignment leaves no doubt about a label, but it does about what fills a gap."""
         if not self.family.hides_more:
             return 0.0
         best = (block.counted(self.log_joint(block, theta).max(axis=0)) for block in self._blocks)
-        return fsum(terms.sum() for terms in best) - self._q_of_data(theta, statistics)
+        return fsum(terms.sum() for terms in best) - self._plain_q(theta, statistics)
 
     def assign(self, sample: Sample, theta: Parameters) -> tuple[Array, Array]:
         """Like `bayes`, but hard assignment gives all of each row to its likeliest component."""
@@ -209,12 +201,9 @@ class Mixture:
     def statistics_given(self, r: Array, theta: Parameters) -> Any:
         return self.family.summarise(self.sample, self.sample.counted(r), theta)
 
-    def check(self, theta: Parameters) -> None:
-        for spec in self.specs:
-            spec.check(theta[spec.name])
+    def _check_against_data(self, theta: Parameters) -> None:
         if not all(self.bayes(block, theta)[1].min() > -1e200 for block in self._blocks_at(theta)):
             self._refuse_the_impossible(theta)
-        require_possible(self, theta)
 
     def _refuse_the_impossible(self, theta: Parameters) -> None:
         log_density = np.concatenate([self.bayes(block, theta)[1] for block in self._blocks])
