@@ -46,7 +46,7 @@ def shares_of(snapshot: Snapshot, row: int) -> Array:
 
 
 def describe(scenario: Scenario, row: int, columns: Sequence[int] = (0,)) -> str:
-    """Such as "round #1 (heads: 5 of 10)". Plain text."""
+    """Name a row in plain text, as in "round #1 (heads: 5 of 10)"."""
     words, sample = scenario.words, scenario.data.sample
     seen = np.ravel(sample.values[row]).tolist()
     value = ", ".join(
@@ -69,7 +69,7 @@ def _before_a_number(name: str) -> str:
 
 
 def formulas(snapshot: Snapshot, row: int) -> list[str]:
-    """Under the parameters of the latest E-step."""
+    """Work out Bayes' rule for one row, under the parameters of the latest E-step."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     steps = work_out(scenario, scenario.data.sample[row : row + 1], theta)
     products = [tex(numbers.from_log(value)) for value in steps.log_joint[:, 0]]

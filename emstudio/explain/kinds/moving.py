@@ -9,7 +9,7 @@ NOTHING = "nothing is free to move"
 
 
 def moving(scenario: Scenario, j: int | None = None) -> list[ParameterSpec]:
-    """Of component `j`, or of any. A chance that the others leave no room does not move."""
+    """List what moves in component `j`, or in any. A chance that has no room does not."""
     model = scenario.model
     specs = [spec for spec in model.specs if spec.free_count(model.free[spec.name])]
     return [spec for spec in specs if j is None or model.free[spec.name][j]]
@@ -20,10 +20,10 @@ def moving_names(scenario: Scenario, j: int | None = None) -> list[str]:
 
 
 def are_all_free(scenario: Scenario, names: Iterable[str]) -> bool:
-    """Whether a sentence about these parameters may say "each"."""
+    """Tell whether a sentence about these parameters may say "each"."""
     return all(scenario.model.free[name].all() for name in names)
 
 
 def leading_component(scenario: Scenario, troubled: Iterable[int]) -> int:
-    """The one whose updates are worked out: one in trouble if possible, and one that moves."""
+    """Choose whose updates are worked out: one in trouble if possible, and one that moves."""
     return next((j for j in (*troubled, *range(scenario.k)) if moving(scenario, j)), 0)

@@ -48,7 +48,7 @@ def table(scenario: Scenario, heads: Sequence[str], cells: dict[int, list[str]])
 def of_numbers(
     scenario: Scenario, expected: Array, variance: Array, columns: Iterable[int]
 ) -> NamedColumns:
-    """For the exported data. Both arrays have the shape of the data."""
+    """Make the exported columns of predictions. Both arrays have the shape of the data."""
     names = {at: scenario.value_names[at] for at in columns}
     return [
         *((f"expected {name}", expected[:, at]) for at, name in names.items()),

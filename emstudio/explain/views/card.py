@@ -33,7 +33,7 @@ WHAT_NEXT = f"[How sure is it?](#{markup.DO}errors) · [What set its speed?](#{m
 
 @dataclass(frozen=True)
 class Focus:
-    """What the user is pointing at."""
+    """This is what the user is pointing at."""
 
     row: int | None = None
     slot: Slot | None = None
@@ -59,7 +59,7 @@ class Card:
     kicker: str
     title: str
     blocks: list[str]
-    """In Markdown; see `markup`. The other fields are plain text."""
+    """These are Markdown; see `markup`. The other fields are plain text."""
     warnings: list[str]
 
 

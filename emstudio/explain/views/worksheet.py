@@ -147,7 +147,7 @@ def _word(text: str, mark: str) -> str:
 
 
 def _short_name(spec: ParameterSpec, at: int) -> str:
-    """For the foot of a narrow column."""
+    """Name a parameter for the foot of a narrow column."""
     if [axis.over for axis in spec.inner_axes] == [Over.TERM]:
         return "slope" if at % spec.width else "intercept"
     if spec.domain is Domain.COVARIANCE:

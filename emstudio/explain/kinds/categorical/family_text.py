@@ -69,7 +69,7 @@ class CategoricalText(FamilyText):
         return f"@b_{{{refit.sub}}}({what})"
 
     def leading_places(self, snapshot: Snapshot, spec: ParameterSpec) -> Sequence[int]:
-        """The commonest symbol of the first column in sight, or a pixel's ink."""
+        """Choose the commonest symbol of the first column in sight, or a pixel's ink."""
         if spec.is_weight:
             return [0]
         chart = SymbolChart.of(snapshot.chart)
@@ -102,7 +102,7 @@ class CategoricalText(FamilyText):
 
 
 def _has_gaps_at(scenario: Scenario, place: int) -> bool:
-    """Whether the column of this symbol has any."""
+    """Tell whether the column of this symbol has a gap."""
     sample, column = scenario.data.sample, _family(scenario).axis.column_at(place)
     return sample.has_gaps and bool(np.isnan(sample.values[:, column]).any())
 
@@ -124,7 +124,7 @@ def _as_tex(text: str, otherwise: str) -> str:
 
 
 def _seen_in(scenario: Scenario, column: int) -> Statistic:
-    """What the tallies of a column with gaps are divided by."""
+    """Make the total that the tallies of a column with gaps are divided by."""
     name, run = scenario.value_names[column], _family(scenario).axis.runs[column]
     return Statistic(
         "@r if {label} seen",

@@ -15,7 +15,7 @@ from emstudio.scenarios.scenario import Scenario
 
 
 def likeliest(scenario: Scenario, column: int, r: Array, theta: Parameters) -> tuple[Rows, Array]:
-    """For rows with the shares `r`, (K, rows): the column's likeliest symbol, and its chance.
+    """Return the column's likeliest symbol and its chance, given the shares `r` as (K, rows).
 
     The symbols count from 0. One's chance is Σₖ rₖ·bₖ(symbol).
     """
@@ -24,7 +24,7 @@ def likeliest(scenario: Scenario, column: int, r: Array, theta: Parameters) -> t
 
 
 def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
-    """The blocks that work out one of the row's gaps, and list the others."""
+    """Return the blocks that work out one of the row's gaps, and list the others."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     sample = scenario.data.sample
     if not (gaps := predictions.gaps_of(sample, row, snapshot.chart.columns)):
@@ -66,7 +66,7 @@ def exported(scenario: Scenario, r: Array, theta: Parameters) -> NamedColumns:
 
 
 def quantities(snapshot: Snapshot) -> dict[str, LessonQuantity]:
-    """For lessons: the chance that a row has a symbol, by its number through all the columns."""
+    """Give lessons the chance that a row has a symbol, by its number through all the columns."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     sample, family = scenario.data.sample, ClassesChart.of(snapshot.chart).family
 
@@ -82,5 +82,5 @@ def quantities(snapshot: Snapshot) -> dict[str, LessonQuantity]:
 
 
 def _chances_in(scenario: Scenario, column: int, theta: Parameters) -> Array:
-    """Shape (K, the column's symbols)."""
+    """Return one column's chances, as (K, the column's symbols)."""
     return theta["probability"][:, spec_of(scenario.model, "probability").axes[-1].runs[column]]

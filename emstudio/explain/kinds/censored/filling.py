@@ -43,7 +43,7 @@ def fill_in(scenario: Scenario, sample: Sample, theta: Parameters) -> Filling:
 
 
 def span_in_words(scenario: Scenario, row: int) -> str:
-    """Such as "above 3.5". A value that was seen is just its number."""
+    """Name a span, as in "above 3.5". A value that was seen is just its number."""
     low, high = (float(ends[row]) for ends in ends_of(scenario.data.sample))
     first, last = end_text(low), end_text(high)
     if low == high:
@@ -54,13 +54,13 @@ def span_in_words(scenario: Scenario, row: int) -> str:
 
 
 def end_text(end: float) -> str:
-    """As it was typed, if that was short."""
+    """Write the end of a span as it was typed, if that was short."""
     short = (digits for digits in range(1, 8) if float(f"{end:.{digits}g}") == end)
     return numbers.significant(end, max(next(short, 7), min(numbers.magnitude(end) + 1, 15)))
 
 
 def share_formulas(snapshot: Snapshot, row: int) -> list[str]:
-    """Bayes' rule, with the chance P of the span in place of a density."""
+    """Work out Bayes' rule, with the chance P of the span in place of a density."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     steps = bayes.work_out(scenario, scenario.data.sample[row : row + 1], theta)
     total, products, shares = tex(numbers.from_log(steps.log_total[0])), [], []
@@ -77,7 +77,7 @@ def share_formulas(snapshot: Snapshot, row: int) -> list[str]:
 
 
 def filling_formulas(snapshot: Snapshot, row: int, j: int, worked: bool = True) -> list[str]:
-    """For one component: x̂, and then V if the M-step has a use for it."""
+    """Work out one component's x̂, and then V if the M-step has a use for it."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     one = scenario.data.sample[row : row + 1]
     filling, (low, high) = fill_in(scenario, one, theta), (float(end[0]) for end in ends_of(one))
@@ -108,7 +108,7 @@ def uses_doubt(scenario: Scenario, j: int) -> bool:
 
 
 def filled_decimals(scenario: Scenario, value: float, width: float = np.inf) -> int:
-    """Enough to tell a place within a bin from its middle."""
+    """Choose enough decimals to tell a place within a bin from its middle."""
     decimals = numbers.data_decimals(scenario)
     if not isinf(width):
         decimals = max(decimals, 2 - numbers.magnitude(width))

@@ -185,7 +185,7 @@ class CensoredStory(FamilyMixtureStory):
         return snapshot.scenario.data.sample.values
 
     def ambiguities(self, snapshot: Snapshot) -> Array:
-        """About its component, or with only one, about its value."""
+        """Score the doubt about each row's component, or with only one, about its value."""
         scenario, theta = snapshot.scenario, snapshot.before.parameters
         if scenario.k > 1:
             return super().ambiguities(snapshot)

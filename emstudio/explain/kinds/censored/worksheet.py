@@ -31,7 +31,7 @@ def span_columns(snapshot: Snapshot) -> list[Column]:
 def calculation(
     snapshot: Snapshot, of_mixture: list[Column], statistics: Sequence[Statistic]
 ) -> list[Column]:
-    """A mixture's columns, with the filling in between the sharing out and the sums."""
+    """Return a mixture's columns, with the filling in between the sharing out and the sums."""
     scenario, k = snapshot.scenario, snapshot.scenario.k
     stats = snapshot.before.expectation.statistics
     sums = columns.weighted_columns(snapshot, statistics, stats)

@@ -215,7 +215,7 @@ def cells_of(scenario: Scenario) -> Cells:
 
 
 def free_with(scenario: Scenario, share: int) -> list[int]:
-    """The free shares of this one's group."""
+    """Return the free shares of this one's group."""
     model = scenario.model_as(HiddenCounts)
     return [at for at in model.cells.group_of(share).shares if model.free_shares[at]]
 
@@ -226,7 +226,7 @@ def _cell_chance(cells: Cells, cell: int, value: float) -> str:
 
 
 def _split(snapshot: Snapshot, at: int, in_symbols: bool = True) -> str:
-    """How the latest E-step gave a part its count."""
+    """Show how the latest E-step gave a part its count."""
     cells, before = cells_of(snapshot.scenario), snapshot.before
     part, chances = cells.parts[at], cells.part_chances(before.parameters)
     count = f"{snapshot.scenario.data.sample.row_counts()[part.cell]:.0f}"
@@ -253,7 +253,7 @@ def _why_it_stays(scenario: Scenario, slot: Slot, rivals: list[int], split: Spli
 
 
 def _tally(cells: Cells, split: Split, share: int, digits: int) -> list[str]:
-    """Its terms, and then its total if they are too many to add up by eye."""
+    """Write a tally's terms, and then its total if they are too many to add up by eye."""
     powers = cells.powers_of(share)
     having = np.flatnonzero(powers)
     firsts = [

@@ -29,14 +29,14 @@ def vector(texts: Iterable[str]) -> str:
 
 
 def added(terms: Sequence[float], digits: int) -> str:
-    """All to the largest one's decimal place, so that a term that is mere rounding reads 0."""
+    """Write a sum to its largest term's decimal place, so that mere rounding reads 0."""
     decimals = digits - 1 - numbers.magnitude(max(map(abs, terms)))
     first, *rest = (numbers.fixed(float(term), decimals) for term in terms)
     return tex(first) + "".join(map(operands.added, rest))
 
 
 def formulas(snapshot: Snapshot, row: int) -> list[str]:
-    """The doubt, the score and the landing, under the parameters of the latest E-step."""
+    """Work out the doubt, the score and the landing, as in the latest E-step."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     x = scenario.data.sample.values[row]
     z, doubt = scores_of(x, theta), scoring(theta)[1]
@@ -52,7 +52,7 @@ def formulas(snapshot: Snapshot, row: int) -> list[str]:
 
 
 def words(scenario: Scenario) -> str:
-    """What `formulas` says."""
+    """Say in words what `formulas` shows."""
     if scenario.k > 1:
         return (
             "Each column pulls by its loadings × its distance from the mean, over its noise. The "

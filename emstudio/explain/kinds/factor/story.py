@@ -170,7 +170,7 @@ class FactorStory(Story):
 
 
 def flat_of(scenario: Scenario) -> str:
-    """What the factors span."""
+    """Name what the factors span."""
     return {1: "line", 2: "plane"}.get(scenario.k, "subspace")
 
 

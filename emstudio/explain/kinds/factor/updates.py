@@ -56,12 +56,12 @@ class _Rule:
     above: str
     below: str
     terms: list[float]
-    """Those of the numerator."""
+    """These add up to the numerator."""
     divisor: str
 
 
 def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
-    """By the latest M-step. Before the first, the rule alone."""
+    """Explain how the latest M-step gave one value. Before the first, give the rule alone."""
     scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
     totals = Totals(scenario.model_as(Factors), snapshot.last_statistics, state.parameters)
     digits = numbers.sum_digits(scenario)

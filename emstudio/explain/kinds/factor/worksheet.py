@@ -20,14 +20,14 @@ from emstudio.models.sample import Sample
 
 @dataclass(frozen=True)
 class Working:
-    """Some rows in one iteration. The first axis of each array is the row."""
+    """These are some rows in one iteration. The first axis of each array is the row."""
 
     log_density: Array
     pulls: Array
     """WᵀΨ⁻¹(x − μ), of shape (rows, K)."""
     scores: Array
     offsets: Array
-    """From the M-step's mean, of shape (rows, d)."""
+    """These are from the M-step's mean, and have shape (rows, d)."""
     left: Array
     """The squared miss from the M-step's line, plus the doubt's part. Shape (rows, d)."""
 
@@ -110,7 +110,7 @@ def _summand(
     total: float,
     gives: Slot | None,
 ) -> Column:
-    """One that gives a parameter needs the new mean, and so waits for the M-step."""
+    """Make a column with a total. One that gives a parameter waits for the M-step."""
     sample = snapshot.scenario.data.sample
     is_filled = snapshot.after_m_step if gives else snapshot.position > 0
     return Column(

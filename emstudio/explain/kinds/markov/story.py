@@ -166,7 +166,7 @@ def _sequence_count(scenario: Scenario) -> int:
 
 
 def _layout(scenario: Scenario) -> str:
-    """A sentence for the sequences and one for the gaps, where there are any."""
+    """Give a sentence for the sequences and one for the gaps, where there are any."""
     text = ""
     if (sequences := _sequence_count(scenario)) > 1:
         text += f"Each of the {sequences:,} sequences begins afresh. "
@@ -176,7 +176,7 @@ def _layout(scenario: Scenario) -> str:
 
 
 def _example_row(scenario: Scenario) -> int:
-    """The first that was seen and has a past, or else the first that was seen."""
+    """Choose the first row that was seen and has a past, or else the first that was seen."""
     is_plain = ~scenario.data.sample.gaps
     first_seen = int(is_plain.argmax())
     is_plain[scenario.model_as(HiddenMarkov).sequences.first_rows] = False

@@ -18,7 +18,7 @@ MOST_UPDATES = 3
 
 
 def refitted(scenario: Scenario) -> str:
-    """For the title of an M-step."""
+    """Say what is refitted, for the title of an M-step."""
     names, own = moving_names(scenario), _own(scenario)
     parts = ["states"] if own else []
     if "transition" in names:
@@ -33,7 +33,7 @@ def refitted(scenario: Scenario) -> str:
 
 
 def rules(scenario: Scenario) -> str:
-    """A sentence for each kind of value that moves."""
+    """Give a sentence for each kind of value that moves."""
     names, own = moving_names(scenario), _own(scenario)
     state, sentences = plain(scenario.words.component.one), []
 
@@ -54,7 +54,7 @@ def rules(scenario: Scenario) -> str:
 
 
 def leading_slots(snapshot: Snapshot) -> list[Slot]:
-    """A few of one state's values that move, first those of its row of the transitions."""
+    """Choose a few of one state's values that move, first those of its row of the transitions."""
     scenario, model = snapshot.scenario, snapshot.scenario.model_as(HiddenMarkov)
     troubled = (j for finding in snapshot.state.findings for j in finding.components)
     j = leading_component(scenario, troubled)
@@ -92,12 +92,12 @@ def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
 
 
 def _own(scenario: Scenario) -> list[str]:
-    """The family's parameters that move."""
+    """Name the family's parameters that move."""
     return [name for name in moving_names(scenario) if name not in OF_THE_CHAIN]
 
 
 def _initial(snapshot: Snapshot, j: int) -> tuple[str, str, str, str]:
-    """The words, the rule, the rule with its numbers, and the key."""
+    """Return the words, the rule, the rule with its numbers, and the key."""
     scenario = snapshot.scenario
     sub, count = markup.subscripts(scenario)[j], len(scenario.model_as(HiddenMarkov).sequences)
     rows = "the first row" if count == 1 else "the first rows"

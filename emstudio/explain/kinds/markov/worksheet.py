@@ -23,7 +23,7 @@ LEFT_OUT = "–"
 
 @dataclass(frozen=True)
 class Stretch:
-    """Some rows of a sweep."""
+    """These are some rows of a sweep."""
 
     past: Array
     density: Array
@@ -34,7 +34,7 @@ class Stretch:
 
 
 def sweep_of(snapshot: Snapshot) -> Sweep:
-    """That of the latest E-step."""
+    """Return the forward and backward passes of the latest E-step."""
     return snapshot.scenario.model_as(HiddenMarkov).sweep(snapshot.before.parameters)
 
 
@@ -122,7 +122,7 @@ def _shares(
     totals: Array,
     from_prior: float | None,
 ) -> list[Column]:
-    """One for each state. `read` gives shape (K, rows)."""
+    """Make a column for each state. `read` gives shape (K, rows)."""
 
     def of_state(rows: Sample, stretch: Stretch, j: int) -> Array:
         return read(rows, stretch)[j]

@@ -13,15 +13,15 @@ OF_A_ROW = r"(@x_i - @mu)(@x_i - @mu)^\top + @V_i"
 
 @dataclass(frozen=True)
 class Form:
-    """What is said of one form of the covariance."""
+    """This is what is said of one form of the covariance."""
 
     shape: str
     guess: str
-    """Follows "the covariance matrix C" on the first card."""
+    """These words follow "the covariance matrix C" on the first card."""
     rule: str
-    """The update of C, in TeX."""
+    """This is the update of C, in TeX."""
     kept: str
-    """What the M-step keeps of a full matrix, as a sentence."""
+    """This sentence says what the M-step keeps of a full matrix."""
 
 
 FORMS = {
@@ -46,7 +46,7 @@ def form_of(scenario: Scenario) -> str:
 
 
 def m_step_words(scenario: Scenario) -> tuple[str, str]:
-    """The title and the words, which tell only of the parameters that are free."""
+    """Return the title and the words, which tell only of the parameters that are free."""
     form = FORMS[form_of(scenario)]
     doubt = f"the doubt $@V_i$ about each one’s gaps. {TOO_SMALL} {form.kept}".strip()
     return {

@@ -52,7 +52,7 @@ SHORTCUTS = ("Drop the rows", "Fill in the mean")
 
 @dataclass(frozen=True)
 class Filling:
-    """Some rows with their gaps filled in by an E-step.
+    """These are some rows with their gaps filled in by an E-step.
 
     `values` has shape (rows, d), `unsure` (rows, d, d) and `log_density` (rows,).
     """
@@ -348,7 +348,7 @@ class MissingStory(Story):
 
 
 def shortcuts_table(snapshot: Snapshot) -> str:
-    """EM beside the two shortcuts, in the columns that are shown."""
+    """Set EM beside the two shortcuts, in the columns that are shown."""
     scenario, (x, y) = snapshot.scenario, snapshot.chart.columns
     names = [plain(scenario.value_names[at][:14]) for at in (x, y)]
     rows = [

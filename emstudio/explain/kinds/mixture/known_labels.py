@@ -19,7 +19,7 @@ KNOWN = Noun("known label", "known labels")
 
 
 def count(scenario: Scenario) -> int:
-    """Of the rows that have one."""
+    """Count the rows that have a label."""
     return len(labelled_rows(scenario.data.sample))
 
 
@@ -35,7 +35,7 @@ def origin(scenario: Scenario) -> str:
 
 
 def likelihood(scenario: Scenario) -> str:
-    """ℓ in TeX."""
+    """Write ℓ in TeX."""
     known = rf"@sum_{{\text{{known}}}} \, {count_factor(scenario)}\ln(@pi_k \, @f_k(@x_i))"
     if count(scenario) == len(scenario.data.sample):
         return known
@@ -43,14 +43,14 @@ def likelihood(scenario: Scenario) -> str:
 
 
 def first_unlabelled(sample: Sample, *wishes: Mask) -> int | None:
-    """The row for an example of Bayes' rule, if there is one. See `Sample.first_row`."""
+    """Choose the row for an example of Bayes' rule, if there is one. See `Sample.first_row`."""
     unlabelled = [] if sample.labels is None else [np.isnan(sample.labels)]
     row = sample.first_row(*unlabelled, *wishes)
     return row if label_of(sample, row) is None else None
 
 
 def in_an_e_step(scenario: Scenario) -> str:
-    """Empty if there are none."""
+    """Say what an E-step does with the labelled rows, if there are any."""
     if not count(scenario):
         return ""
     one, component = plain(_row_noun(scenario).one), plain(scenario.words.component.one)
@@ -58,7 +58,7 @@ def in_an_e_step(scenario: Scenario) -> str:
 
 
 def observation(snapshot: Snapshot, row: int, j: int) -> RowText:
-    """For a row whose label is component j: the words, and the blocks that a brief card has too."""
+    """Explain a row whose label is component j. A brief card has all of its formulas too."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     steps = bayes.work_out(scenario, scenario.data.sample[row : row + 1], theta)
     subscripts = markup.subscripts(scenario)

@@ -22,7 +22,7 @@ Filler = Callable[[Sample], tuple[Array, Array]]
 
 
 def filler(snapshot: Snapshot) -> Filler:
-    """By the latest E-step. Many columns of the worksheet ask in turn about the same rows."""
+    """Fill rows as the latest E-step did. It remembers them, since many columns ask in turn."""
     theta = snapshot.before.parameters
 
     @lru_cache(maxsize=1)
@@ -39,7 +39,7 @@ def predicted(scenario: Scenario, rows: Sample, theta: Parameters) -> tuple[Arra
 
 
 def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
-    """The blocks that work out one of the row's gaps, and list them all."""
+    """Return the blocks that work out one of the row's gaps, and list them all."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     if not (missing := predictions.gaps_of(scenario.data.sample, row, snapshot.chart.columns)):
         return []
@@ -71,7 +71,7 @@ def prediction(snapshot: Snapshot, row: int, brief: bool) -> list[str]:
 
 
 def worksheet_columns(snapshot: Snapshot, fill: Filler) -> list[Column]:
-    """What each component puts in the two columns on screen, and its doubt about that."""
+    """Show what each component puts in the two columns on screen, and its doubt about that."""
 
     def filled(rows: Sample, _: object, j: int, at: int) -> Array:
         return fill(rows)[0][j, :, at]
@@ -99,7 +99,7 @@ def worksheet_columns(snapshot: Snapshot, fill: Filler) -> list[Column]:
 
 
 def quantities(snapshot: Snapshot) -> dict[str, LessonQuantity]:
-    """For lessons. They have the names that they have with one Gaussian."""
+    """Give lessons the numbers about gaps, by the names that they have with one Gaussian."""
     scenario, theta = snapshot.scenario, snapshot.before.parameters
     sample, write = scenario.data.sample, numbers.significant
     shape, is_gap = sample.values.shape, np.isnan(sample.values)

@@ -17,7 +17,7 @@ from emstudio.scenarios.scenario import Scenario
 
 
 def called(scenario: Scenario, name: str) -> str:
-    """A parameter in words."""
+    """Name a parameter in words."""
     return f"chance of {nouns(scenario)['successes']}" if name == "p" else name
 
 
@@ -82,13 +82,13 @@ def _phrase(scenario: Scenario, text: str) -> str:
 
 
 def _statistics(scenario: Scenario, spec: ParameterSpec) -> list[Statistic]:
-    """Those that its update reads."""
+    """List the statistics that its update reads."""
     every = () if spec.is_weight else family_text_of(scenario).statistics
     return [statistic for statistic in every if statistic.gives in (spec.name, "")]
 
 
 def _is_usual(after: Snapshot, refit: Refit, spec: ParameterSpec) -> bool:
-    """Whether neither the guard nor a fixed weight changes the rule."""
+    """Tell whether neither the guard nor a fixed weight changes the rule."""
     if spec.is_weight:
         return bool(refit.scenario.model.free[spec.name].all())
     return not explain_update(after, (spec.name, refit.j)).is_exception

@@ -97,7 +97,7 @@ class RegressionText(FamilyText):
         other = "that of @y" if width == 2 else "the residual without this slope, after the M-step"
 
         def offsets(rows: Sample) -> Array:
-            """From each line's weighted means. Shape (K, rows, columns)."""
+            """Measure from each line's weighted means, as (K, rows, columns)."""
             return rows.values - stats.centres[:, None]
 
         def products(rows: Sample, theta: Parameters) -> Array:
