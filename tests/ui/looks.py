@@ -2,7 +2,7 @@
 
 from itertools import combinations, product
 
-from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF
 from PySide6.QtWidgets import QAbstractButton, QLabel, QTableView, QToolButton, QWidget
 
@@ -11,6 +11,7 @@ from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import IconButton
+from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.narration import BoxButton
 from emstudio.ui.panels.parameter_cell import ParameterCell
 from emstudio.ui.panels.worksheet_table import SheetHeader
@@ -36,6 +37,23 @@ def faults(window) -> list[str]:
             name = widget.accessibleName() or type(widget).__name__
             found += [f"{name}: {fault}" for fault in check(widget)]
     return found
+
+
+def left_to_scroll(window) -> list[str]:
+    """Name the card and the parameter table, if only a part of them is in sight."""
+    card, table = window.findChild(CardPanel).text, window.findChild(QTableView, "parameters")
+    is_table_cut = table.verticalScrollBar().maximum() or table.horizontalScrollBar().maximum()
+    cut = {card: not card.is_whole, table: is_table_cut}
+    return [part.accessibleName() for part, is_cut in cut.items() if is_cut and part.isVisible()]
+
+
+def panel_places(window) -> dict[str, QRect]:
+    """Return where each named panel in sight stands in the window."""
+    return {
+        key: QRect(panel.mapTo(window, QPoint()), panel.size())
+        for key, panel in window._workspace.named.items()
+        if panel.isVisible()
+    }
 
 
 def _inked(text):

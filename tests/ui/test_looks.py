@@ -1,5 +1,6 @@
 """Nothing is cut off or covered, and what is round is drawn round."""
 
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +13,17 @@ from scipy import stats
 from emstudio.explain.core.emphasis import Emphasis
 from emstudio.explain.text.markup import display_lines
 from emstudio.scenarios.scenario import scenario_of
+from emstudio.scenarios.storage import built_in_names
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import Button, column, label
+from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.landscape_panel import LandscapePanel
-from tests.ui.looks import faults
+from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from tests.ui.looks import faults, left_to_scroll, panel_places
 
 ONE_OF_EACH = ("graders", "old-faithful", "ozone", "blood-groups", "geyser", "casino", "candy")
+CROWDED = ("priors", "casino", "digits", "ratings", "few-labels")
 
 
 def settle():
@@ -66,6 +71,37 @@ def test_the_fit_view_has_no_fault_and_hidden_parts_leave_no_trace(sit_down):
         restage(panel, emphasis=Emphasis(hidden=hidden), is_staged=True)
         assert not [pen for it in panel.findChildren(Legend) for _, pen in it.entries if pen], name
         assert not any(plot.grips.places for plot in panel.findChildren(Plot)), name
+
+
+def test_at_720p_cards_and_tables_are_whole_and_no_panel_moves(sit_down, qtbot):
+    """EMSTUDIO_ALL_LOOKS=1 widens this from the most crowded scenarios to all of them."""
+    names = built_in_names() if os.environ.get("EMSTUDIO_ALL_LOOKS") else CROWDED
+    for name, user, _ in each_opened(sit_down, [*names]):
+        user.press("1")
+        settle()
+        card, places = user.find(CardPanel), panel_places(user.window)
+        assert user.find(LikelihoodPanel).plot.box.width() >= 280, name
+        for move in (None, "step_forward", "step_forward", "run_to_end"):
+            if move and (action := getattr(user.window._actions, move)).isEnabled():
+                with user.shown():
+                    action.trigger()
+            qtbot.waitUntil(lambda card=card: not card.is_busy)
+            settle()
+            assert left_to_scroll(user.window) + faults(user.window) == [], (name, move)
+            assert panel_places(user.window) == places, (name, move)
+
+
+def test_what_has_no_room_can_be_scrolled_to_and_no_row_is_cut_through(sit_down):
+    user = sit_down("digits")
+    user.window.resize(1280, 560)
+    user.press("E")
+    user.table.setFocus()
+    user.press("2")
+    settle()
+    assert left_to_scroll(user.window) == ["Explanation", "Parameters"]
+    assert user.find(CardPanel).text.verticalScrollBar().isVisible()
+    assert user.table.viewport().height() % user.table.rowHeight(0) <= 2
+    assert user.table.hasFocus()
 
 
 def test_a_label_that_is_cut_off_is_a_fault(qtbot):

@@ -42,6 +42,7 @@ class RichText(QTextBrowser):
         self.may_lag = False
         """Whether slow formulas may follow the words, and so hold up no plot."""
         self._missing: list[str] = []
+        self._is_fitting = False
         self.anchorClicked.connect(self._follow)
         self.highlighted.connect(self._point)
 
@@ -59,11 +60,12 @@ class RichText(QTextBrowser):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if len(self._sizes) > 1:
+        if len(self._sizes) > 1 and not self._is_fitting:
             self._fit()
 
     def _fit(self) -> None:
         look, document, policies = self._look, self._document, Qt.ScrollBarPolicy
+        self._is_fitting = True
         if len(self._sizes) == 1:
             self.setVerticalScrollBarPolicy(policies.ScrollBarAsNeeded)
         else:  # a bar that came and went would change the width, and so the size that fits
@@ -72,6 +74,9 @@ class RichText(QTextBrowser):
             missing = document.typeset(look.scaled(size), self.markdown, wait=not self.may_lag)
             if size == self._sizes[-1] or self.is_whole:
                 break
+        if len(self._sizes) > 1 and look.controls and not self.is_whole:
+            self.setVerticalScrollBarPolicy(policies.ScrollBarAlwaysOn)
+        self._is_fitting = False
         self.worker.cancel()
         self._missing = missing
 

@@ -13,11 +13,15 @@ from emstudio.ui.kit.widgets import Button, label
 from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.intents import Intents
 
+DESK_SIZES = (1.07, 1, 0.92, 0.85)
+"""At a desk the text takes the first of these sizes, in ems, that needs no scrolling."""
+
 
 class CardPanel(Panel):
     """Explains the half-step on screen, or whatever is pointed at, in words and formulas."""
 
     follows_focus = True
+    margins = (0.9, 0.5, 0.75, 0.1)  # the text has its own margin under its last line
     room_ems = (40, 26)
 
     def __init__(self, intents: Intents) -> None:
@@ -67,8 +71,8 @@ class CardPanel(Panel):
         self.kicker.setMinimumHeight(self._back.sizeHint().height() if look.controls else 0)
         self._back.setVisible(is_showing_more and look.controls)
         about, self._about = self._about, card.title
-        at_desk = 1 if scene.snapshot.layout.is_tall else 1.07  # a tall table takes the card's room
-        sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else (at_desk,)
+        at_desk = DESK_SIZES[1:] if scene.snapshot.layout.is_tall else DESK_SIZES
+        sizes = (1.15, *SHRINKING) if look.in_hall else () if look.on_paper else at_desk
         self.text.show_markdown(look, "\n\n".join(card.blocks), about == card.title, sizes)
 
 

@@ -37,7 +37,9 @@ from emstudio.ui.panels.sureness_source import WORKING, SurenessSource
 from emstudio.ui.state.intents import Intents
 
 MOST_TWO_LINE_ROWS = 3
-MOST_ROWS_IN_SIGHT, MOST_ROWS_WITH_ERRORS = 6.5, 3.6
+ROW_EMS, TWO_LINE_ROW_EMS = 1.6, 2.6
+FRAME_EMS, NOTE_EMS = 5.6, 2.6
+"""Besides its rows, the panel needs this height for its headings, and for a note on the errors."""
 MOST_ROWS_IN_HALL = 8
 SMALLEST_IN_HALL = 0.8
 """As a share of the hall's type."""
@@ -56,6 +58,7 @@ class ParameterPanel(Panel):
         self.table = ParameterTable(intents.may_edit)
         self._built: object = None
         self._cells: Cells = []
+        self._most_height = 0
         self.controls += [Button(new_start), Button(model)]
         self._title = label("Parameters", "heading")
         self.fill_header(self._title, None, *self.controls)
@@ -90,6 +93,16 @@ class ParameterPanel(Panel):
             )
         return needed
 
+    def height_wanted(self, scene: Scene) -> int:
+        """Return the height that shows every row. No step changes it."""
+        return _height_beside_rows(scene) + _row_count(scene) * _row_height(scene)
+
+    def limit_height(self, height: int) -> None:
+        """Show only as many whole rows as fit in this height, where the rest can be scrolled to."""
+        if height != self._most_height:
+            self._most_height = height
+            self.redraw()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
@@ -118,6 +131,7 @@ class ParameterPanel(Panel):
         self.errors_note.setText(
             sureness.table_note(scene.snapshot.scenario, found) if found else WORKING
         )
+        self.errors_note.setMinimumHeight(look.px(NOTE_EMS))  # so that a shorter note moves nothing
         self.errors_note.setVisible(has_errors and not scene.is_staged)
         for line, (title, slots) in enumerate(zip(titles, cells, strict=True)):
             self._item(line, 0).setText(title)
@@ -133,18 +147,15 @@ class ParameterPanel(Panel):
         style = "" if table.cell.has_pins else "QHeaderView::section { padding-right: 2px; }"
         if style != table.horizontalHeader().styleSheet():
             table.horizontalHeader().setStyleSheet(style)
-        # The second line has the changes, in figures that are too small for a hall.
-        has_changes = len(titles) <= MOST_TWO_LINE_ROWS and not look.in_hall
-        height = look.px(2.6 if has_changes or has_errors else 1.6)
+        height, in_sight = _row_height(scene), len(titles)
         table.verticalHeader().setDefaultSectionSize(height)
-        table.horizontalHeader().setFixedHeight(look.px(1.6))
-        can_scroll = look.controls and not self.is_alone
-        most_in_sight = MOST_ROWS_WITH_ERRORS if has_errors else MOST_ROWS_IN_SIGHT
-        in_sight = min(len(titles), most_in_sight) if can_scroll else len(titles)
+        table.horizontalHeader().setFixedHeight(look.px(ROW_EMS))
+        if look.controls and not self.is_alone:
+            in_sight = max((self._most_height - _height_beside_rows(scene)) // height, 1)
         in_sight = min(in_sight, self._leave_out(scene, len(titles)))
         is_too_wide = table.horizontalHeader().length() > table.viewport().width()
         bar = look.px(0.7) if is_too_wide else 0
-        table.setFixedHeight(look.px(1.6) + int(height * in_sight) + 2 + bar)
+        table.setFixedHeight(look.px(ROW_EMS) + height * in_sight + 2 + bar)
         chosen = [
             (line, slots.index(slot))
             for line, slots in enumerate(cells)
@@ -237,6 +248,22 @@ def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
             cells,
         )
     return layout.owners, titles, [*zip(*cells, strict=True)]
+
+
+def _row_count(scene: Scene) -> int:
+    layout = scene.snapshot.layout
+    return len(layout.groups if layout.is_tall else layout.owners)
+
+
+def _row_height(scene: Scene) -> int:
+    # The second line has the changes, in figures that are too small for a hall.
+    has_changes = _row_count(scene) <= MOST_TWO_LINE_ROWS and not scene.look.in_hall
+    has_two_lines = has_changes or ERRORS.name in scene.overlays
+    return scene.look.px(TWO_LINE_ROW_EMS if has_two_lines else ROW_EMS)
+
+
+def _height_beside_rows(scene: Scene) -> int:
+    return scene.look.px(FRAME_EMS + (NOTE_EMS if ERRORS.name in scene.overlays else 0))
 
 
 def _name_tip(name: str) -> str:

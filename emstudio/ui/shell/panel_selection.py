@@ -1,32 +1,18 @@
-"""Which panels are wanted: at a desk, in a hall, or on a lesson's stage."""
+"""Which of a view's panels are shown at a desk, in a hall, or beside a lesson's words."""
 
 from emstudio.explain.core.chart import ERRORS
-from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import NO_FOCUS, heading_for
 from emstudio.ui.state.panel_names import CODE, SIDE, TRACES
 
 TWO_TRACES_EMS, TRUTH_EMS = 26, 9
-"""In less height than the first, Fit shows one of its two traces."""
-SIDE_SHARE, HALL_SIDE_SHARE, CODE_SHARE, HALL_CODE_SHARE = 31, 35, 37, 48
-"""Of the width, in hundredths."""
-NARRATOR_BESIDE_CODE, CODE_ON_STAGE = 27, 41
-"""The same, on a page with a picture and the code, which is the widest thing in sight."""
-NARRATOR_EMS = 24
+"""In less height than the first, Fit shows only one of its traces. The truth takes the second."""
 SMALLEST_IN_HALL = 0.85
 """A table that would need smaller type than this, in ems, is left out."""
 
 
-def side_share(look: Look, width: int, is_told: bool, has_code: bool) -> int:
-    if look.in_hall:
-        return HALL_CODE_SHARE if has_code else HALL_SIDE_SHARE
-    if is_told:  # beside the lecture editor, a share is too little
-        return max(SIDE_SHARE, min(100 * look.px(NARRATOR_EMS) // max(width, 1), 45))
-    return CODE_SHARE if has_code else SIDE_SHARE
-
-
 def for_the_desk(keys: set[str], height_ems: float, prefers_trace: bool) -> set[str]:
-    """One voice at a time: the code speaks in place of the card."""
+    """Let the code take the card's place, and keep one trace where two have no room."""
     if CODE in keys:
         keys = keys - {"explanation"}
     if height_ems - (TRUTH_EMS if "truth" in keys else 0) >= TWO_TRACES_EMS:
@@ -35,13 +21,13 @@ def for_the_desk(keys: set[str], height_ems: float, prefers_trace: bool) -> set[
 
 
 def beside_the_narrator(keys: set[str], scene: Scene, prefers_trace: bool) -> set[str]:
-    """For a page that names no panels. Its words stand for the card, and tell the truth."""
+    """Choose for a page that names no panels, whose words replace the card and the truth."""
     keys = _with_one_trace(keys, prefers_trace) - {"truth", "explanation"}
     return keys - {"parameters"} if scene.look.in_hall else keys
 
 
 def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_width: float) -> set[str]:
-    """The picture alone, unless the code is asked for or the card has something to say.
+    """Keep the picture alone, unless the code is asked for or the card has something to say.
 
     `table_width` is what the parameters need, as a share of the room that they would have.
     """

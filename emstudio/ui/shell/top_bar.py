@@ -1,0 +1,36 @@
+"""The bar above the view: the scenario's name, the tabs, and the commonest commands."""
+
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from emstudio.ui.kit.widgets import Button, row
+from emstudio.ui.state.actions import Actions
+
+NARROW_EMS, NARROWER_EMS = 93, 77
+"""Below the first width the buttons for data are left out, and below the second two more."""
+
+
+class TopBar(QWidget):
+    """Holds the scenario's picker, a tab for each view, and as many buttons as have room."""
+
+    def __init__(self, actions: Actions, picker: QWidget) -> None:
+        super().__init__()
+        self._actions = actions
+        for_data = Button(actions.open_data), Button(actions.simulate)
+        truth, present = Button(actions.show_truth), Button(actions.present)
+        self._lesson = Button(actions.lesson)
+        self._least_widths: dict[QWidget, int] = {
+            **dict.fromkeys(for_data, NARROW_EMS),
+            **dict.fromkeys((truth, present), NARROWER_EMS),
+        }
+        tabs = (Button(action, "tab") for action in actions.views.values())
+        self.setLayout(row(picker, *for_data, None, *tabs, None, truth, self._lesson, present))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def buttons_with_room(self, width_ems: float) -> dict[QWidget, bool]:
+        """Say of each button that may be left out whether it is shown at this width."""
+        return {button: width_ems >= least for button, least in self._least_widths.items()}
+
+    def offer_way_back(self, can_return: bool) -> None:
+        """Make the Lesson button stand out while there is a page to return to."""
+        self._actions.lesson.setIconText("‹ Back to the lesson" if can_return else "Lesson")
+        self._lesson.take_role("way-back" if can_return else "")
