@@ -32,9 +32,11 @@ from emstudio.scenarios.sources import (
 )
 from emstudio.scenarios.storage import SUFFIX, built_in_names
 from emstudio.ui.commands import resuming
+from emstudio.ui.commands.announcer import Announcer
 from emstudio.ui.commands.key_places import KeyPlaces
 from emstudio.ui.commands.presentation import application
 from emstudio.ui.failures import Failures
+from emstudio.ui.kit.focus_ring import FocusRing
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state import user_files
 from emstudio.ui.state.bookmark import Bookmark, Origin
@@ -62,6 +64,7 @@ def show_window(source: Source | ScenarioRun | None, animate: bool, as_app: bool
     ensure_application()
     window = Window(run, animate)
     _suit_any_keyboard(window)
+    _suit_a_screen_reader(window)
     if source is None or isinstance(source, str | PathLike):
         _note_source(window, OPENING_SCENARIO if source is None else source)
     _open_windows[:] = [*filter(_is_open, _open_windows), window]
@@ -73,6 +76,14 @@ def _suit_any_keyboard(window: Window) -> None:
     # By a Mac's default, Tab passes over all but text boxes and lists.
     QApplication.styleHints().setTabFocusBehavior(Qt.TabFocusBehavior.TabFocusAllControls)
     application().focusWindowChanged.connect(KeyPlaces(window, window._actions.all).follow_focus)
+    application().focusChanged.connect(FocusRing(window).follow_focus)
+
+
+def _suit_a_screen_reader(window: Window) -> None:
+    player, performer = window._player, window._performer
+    announcer = Announcer(window, lambda: player.is_playing or performer.is_playing)
+    window._session.moved.connect(announcer.follow_run)
+    window._lesson_player.placed.connect(announcer.follow_lesson)
 
 
 def _note_source(window: Window, source: str | PathLike[str]) -> None:

@@ -1,10 +1,11 @@
 """The keyboard while presenting: the clicker's keys come first, and a blank screen takes all."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QMessageBox, QWidget
 
 from emstudio.ui.state.actions import HALL_KEYS, Actions
+from emstudio.ui.state.keys import MENU_KEY
 from emstudio.ui.state.lock import EditLock
 
 CLICKER = {key for keys in HALL_KEYS.values() for key in keys} - {"."}  # numbers need that
@@ -14,7 +15,7 @@ MODIFIERS = {Qt.Key.Key_Control, Qt.Key.Key_Shift, Qt.Key.Key_Alt, Qt.Key.Key_Me
 class HallKeys(QObject):
     """Sees each key before the widget that has the focus does."""
 
-    def __init__(self, window: QWidget, actions: Actions, lock: EditLock) -> None:
+    def __init__(self, window: QMainWindow, actions: Actions, lock: EditLock) -> None:
         super().__init__(window)
         self._window, self._actions, self._lock = window, actions, lock
         self._is_waking = False
@@ -48,11 +49,21 @@ class HallKeys(QObject):
         if question and isinstance(watched, QWidget) and watched.window() is not question:
             event.accept()  # a form blocks only the hall's window, and the run must wait for it
             return True
+        if is_press and QKeySequence(event.keyCombination()) == QKeySequence(MENU_KEY):
+            self._show_menus()
+            return True
         if is_press or (isinstance(watched, QLineEdit) and watched.isModified() and watched.text()):
             return False  # someone is typing; Page Down and Page Up still work
         if not isinstance(watched, QLineEdit):
             self._lock.notice_key(QKeySequence(event.keyCombination()))
         return is_clicker  # so that no widget can claim the key
+
+    def _show_menus(self) -> None:
+        """With the single letters switched off, many actions have no other way in."""
+        menu = QMenu("Menus", self._window)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addActions(self._window.menuBar().actions())
+        menu.popup(self._window.mapToGlobal(QPoint()))
 
     def _is_spent_on_waking(self, event: QKeyEvent, is_press: bool) -> bool:
         blank = self._actions.blank

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from emstudio.errors import InputError
+from emstudio.ui.kit.screen_reader import announce
 from emstudio.ui.kit.widgets import column, label, row
 from emstudio.ui.state.session import Session
 
@@ -75,6 +76,7 @@ class Form(QDialog):
         self.problem.setText(reason)
         self.problem.show()
         self.ok.setEnabled(True)
+        announce(self, lambda: reason)
 
     def _submit(self) -> None:
         self.ok.setEnabled(False)

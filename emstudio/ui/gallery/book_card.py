@@ -17,7 +17,9 @@ class BookCard(Card):
         super().__init__(example.name, "Open", "See its iterations")
         scenario = example.scenario
         self.buttons[0].setAccessibleName(f"Open {scenario.title}")
-        self.buttons[1].setAccessibleName(f"See the iterations of {scenario.title}")
+        self.buttons[1].setAccessibleName(f"See its iterations: {scenario.title}")
+        self.setAccessibleName(f"{example.authors}, {example.book}")
+        self.picture.setAccessibleName(f"A small plot of {scenario.title}")
         self.setToolTip(plain_tip(scenario.summary))
         # Without a printed figure, the book may teach the model on other data.
         told = example.note if example.printed else f"{scenario.summary} Data: {scenario.credit}."

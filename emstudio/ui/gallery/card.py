@@ -5,6 +5,7 @@ from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QLabel, QLayout, QSizePolicy, QWidget
 
 from emstudio.explain.pictures.look import Look
+from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.kit.widgets import Button, column, row
 
 PICTURE_EMS = 6.6
@@ -21,6 +22,7 @@ class Card(QWidget):
         self.drawn: object = None
         """What its picture was drawn for."""
         self.picture = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        expose(self, Role.Grouping)
         self.picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.ways = QAction(first, self), QAction(second, self)
         self.buttons = Button(self.ways[0], "way"), Button(self.ways[1], "link")

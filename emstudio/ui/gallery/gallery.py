@@ -16,6 +16,7 @@ from emstudio.ui.gallery.card import Card
 from emstudio.ui.gallery.lesson_card import LessonCard
 from emstudio.ui.gallery.pictures import Pictures
 from emstudio.ui.gallery.shelf import ShelfView
+from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.kit.widgets import Button, column, label, menu_text, row, shrinkable
 from emstudio.ui.state.progress import CourseProgress
 
@@ -82,6 +83,7 @@ class CourseGallery(QWidget):
         for button in self._tab_order():
             button.installEventFilter(self)
         self.setAccessibleName("Lessons and scenarios")
+        expose(self, Role.Grouping)
         self.setAutoFillBackground(True)
         over.installEventFilter(self)
         self._fit()
@@ -132,7 +134,8 @@ class CourseGallery(QWidget):
         self._put_up_shelves()
         order, focused = self._tab_order(), self.focusWidget()
         at = order.index(focused) if isinstance(focused, Button) and focused in order else -1
-        order[(at + (1 if forward else -1)) % len(order)].setFocus()
+        reason = Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason
+        order[(at + (1 if forward else -1)) % len(order)].setFocus(reason)
         if self._forget_button.hasFocus():
             self._bring_into_sight(self._forget_button)
         return True

@@ -19,7 +19,10 @@ class LessonCard(Card):
         self.tick = label("✓ Done", "tick")
         self.ways[0].setToolTip(plain_tip(listing.lesson))
         self.ways[1].setToolTip(plain_tip(f"Explore {listing.title} freely, with no lesson"))
-        self.buttons[1].setAccessibleName(f"Open {listing.title}")
+        self.buttons[1].setAccessibleName(f"Explore {listing.title}")
+        self.setAccessibleName(f"{number}. {listing.lesson}" if number else listing.lesson)
+        self.picture.setAccessibleName(f"A small plot of {listing.title}")
+        self.buttons[0].setAccessibleDescription(listing.goal or listing.summary)
         self.fill(
             row(shrinkable(label(listing.title, "muted")), None, self.tick),
             stretched(row(self._badge, label(listing.lesson, "lesson", wrap=True)), 0, 1),

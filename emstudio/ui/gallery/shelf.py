@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from emstudio.explain.pictures.look import Look
 from emstudio.ui.gallery.card import Card
+from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.kit.widgets import column, label, row
 
 
@@ -18,6 +19,8 @@ class ShelfView(QWidget):
         super().__init__()
         self.cards, self._is_path = [*cards], is_path
         self._look, self._columns = Look(), 0
+        self.setAccessibleName(title)
+        expose(self, Role.Grouping)
         self.count, self._grid = label(role="muted"), QGridLayout()
         self.setLayout(column(row(label(title, "shelf"), self.count, None), self._grid))
 

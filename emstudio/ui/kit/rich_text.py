@@ -3,12 +3,15 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRect, Qt, QUrl, Signal
-from PySide6.QtGui import QCursor, QDesktopServices, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QCursor, QDesktopServices, QKeyEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.text import tex
 from emstudio.explain.text.markup import formulas_in, is_web_address
+from emstudio.explain.text.transcript import transcript
+from emstudio.explain.views.help_pages import meanings
+from emstudio.ui.kit.screen_reader import announce, expose_text, follow_arrows
 from emstudio.ui.kit.typeset_document import TypesetDocument
 from emstudio.ui.kit.widgets import plain_tip
 from emstudio.ui.kit.worker import Job, Worker
@@ -45,6 +48,7 @@ class RichText(QTextBrowser):
         self._is_fitting = False
         self.anchorClicked.connect(self._follow)
         self.highlighted.connect(self._point)
+        expose_text(self, lambda it: transcript(it.markdown))
 
     def show_markdown(
         self, look: Look, markdown: str, keep_place: bool = False, sizes: Sequence[float] = ()
@@ -114,11 +118,17 @@ class RichText(QTextBrowser):
             and needed.width() <= room.width() + 1
         )
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        follow_arrows(self, event)
+
     def focusNextPrevChild(self, next: bool) -> bool:
         found = super().focusNextPrevChild(next)
         cursor = self.textCursor()
         is_on_link = self.hasFocus() and cursor.hasSelection()
-        self._point(QUrl(cursor.charFormat().anchorHref() if is_on_link else ""))
+        self._point(link := QUrl(cursor.charFormat().anchorHref() if is_on_link else ""))
+        if is_on_link:
+            announce(self, lambda: _link_in_words(cursor.selectedText(), link))
         return found
 
     def _point(self, link: QUrl) -> None:
@@ -137,6 +147,14 @@ class RichText(QTextBrowser):
             QDesktopServices.openUrl(link)
         elif link.toString().startswith("#"):
             self.link_clicked.emit(link.fragment())
+
+
+def _link_in_words(words: str, link: QUrl) -> str:
+    """Name a link, and give the meaning that pops up beside a word of the glossary."""
+    words = words.replace("\N{OBJECT REPLACEMENT CHARACTER}", "formula")
+    if is_web_address(_address(link)):
+        return f"{words}, link to {link.host(QUrl.ComponentFormattingOption.FullyEncoded)}."
+    return f"{words}, link. {transcript(meanings().get(link.fragment(), ''))}".strip()
 
 
 def _address(link: QUrl) -> str:

@@ -3,8 +3,13 @@
 from PySide6.QtGui import QColor, QPalette
 
 from emstudio.explain.pictures.colours import mix
-from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.look import Look, Theme
 from emstudio.ui.kit.fonts import css_families
+
+
+def outline_of(theme: Theme) -> str:
+    """Return the colour of a control's edge, which has a contrast of 3 with either ground."""
+    return mix(theme.card, theme.muted, 0.78)
 
 
 def palette(look: Look) -> QPalette:
@@ -29,14 +34,15 @@ def style_sheet(look: Look) -> str:
     t, px = look.theme, look.px
     hover = mix(t.card, t.accent, 0.1)
     chosen = mix(t.card, t.accent, 0.2)
+    edge = outline_of(t)
     title = px(1.6 if look.in_hall else 1.25)
     return f"""
     QWidget {{ font-family: {css_families()}; font-size: {look.em}px; }}
     QMenuBar {{ background: {t.window}; color: {t.text}; }}
-    QMenuBar::item:selected {{ background: {chosen}; }}
+    QMenuBar::item:selected {{ background: {t.accent}; color: {t.on_accent}; }}
     QMenu {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
-    QMenu::item:selected {{ background: {chosen}; }}
-    QMenu::item:disabled {{ color: {t.faint}; }}
+    QMenu::item:selected {{ background: {t.accent}; color: {t.on_accent}; }}
+    QMenu::item:disabled {{ background: transparent; color: {t.faint}; }}
     QToolTip {{ font-family: {css_families()}; }}
     QToolTip {{ background: {t.card}; color: {t.text}; border: 1px solid {t.faint}; }}
     [role="card"] {{ background: {t.card}; border: 1px solid {t.border}; border-radius: 6px; }}
@@ -61,14 +67,14 @@ def style_sheet(look: Look) -> str:
     [role="warning"], [role="warning"] QLabel {{ color: {t.warning}; }}
     Notice[role="warning"] {{ border: 1px solid {t.warning}; }}
     Button, QPushButton {{
-        background: {t.card}; color: {t.text}; border: 1px solid {t.border}; border-radius: 5px;
+        background: {t.card}; color: {t.text}; border: 1px solid {edge}; border-radius: 5px;
         padding: {px(0.4)}px {px(0.5)}px;
     }}
     QPushButton {{ padding: {px(0.4)}px {px(1.2)}px; }}
     Button:hover, QPushButton:hover {{ background: {hover}; }}
     Button:pressed, QPushButton:pressed {{ background: {chosen}; }}
     Button:focus, QPushButton:focus {{ border-color: {t.accent}; }}
-    Button:disabled, QPushButton:disabled {{ color: {t.faint}; }}
+    Button:disabled, QPushButton:disabled {{ color: {t.faint}; border-color: {t.border}; }}
     Button::menu-indicator {{ image: none; width: 0; }}
     Button[role="quiet"] {{ border-color: transparent; font-weight: bold; padding: 0; }}
     Button[role="quiet"]:focus {{ border-color: {t.accent}; }}
@@ -80,7 +86,7 @@ def style_sheet(look: Look) -> str:
     Button[role="choice"]:focus {{ background: {chosen}; }}
     Button[role="link"] {{ border-color: transparent; color: {t.accent}; padding: 0; }}
     Button[role="link"]:checked {{ border-color: {t.accent}; }}
-    Button[role="link"]:disabled {{ color: {t.faint}; }}
+    Button[role="link"]:disabled {{ color: {t.faint}; border-color: transparent; }}
     Button[role="link"]:focus {{ border-color: {t.accent}; }}
     Button[role="tab"] {{
         font-size: {px(1.07)}px; background: transparent; color: {t.muted}; border-radius: 0;
@@ -105,20 +111,20 @@ def style_sheet(look: Look) -> str:
     QHeaderView::section {{ background: transparent; border: none; }}
     Grid QHeaderView::section {{ color: {t.muted}; }}
     ParameterTable QHeaderView::section {{ padding-right: {px(1.15) + 2}px; }}
-    Blank {{ background: {t.card}; border: 1px solid {t.faint}; border-radius: 3px; padding: 2px; }}
+    Blank {{ background: {t.card}; border: 1px solid {edge}; border-radius: 3px; padding: 2px; }}
     Blank:focus {{ border-color: {t.accent}; }}
     QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked {{
         border: 1px solid {t.muted}; background: {t.card};
     }}
     QListWidget::item {{ padding: {px(0.4)}px; }}
-    Form QListWidget {{ background: {t.card}; border: 1px solid {t.faint}; }}
+    Form QListWidget {{ background: {t.card}; border: 1px solid {edge}; }}
     Form QListWidget::item {{ padding: {px(0.2)}px; }}
-    QListWidget::item:selected {{ background: {chosen}; color: {t.text}; }}
+    QListWidget::item:selected {{ background: {t.accent}; color: {t.on_accent}; }}
     LineField, TextField, PageList {{
-        background: {t.card}; border: 1px solid {t.faint}; border-radius: 3px; padding: 2px;
+        background: {t.card}; border: 1px solid {edge}; border-radius: 3px; padding: 2px;
     }}
     LineField:focus, TextField:focus, PageList:focus {{ border-color: {t.accent}; }}
-    LectureEditor PageList {{ border: 1px solid {t.faint}; }}
+    LectureEditor PageList {{ border: 1px solid {edge}; }}
     LectureEditor PageList::item {{ padding: {px(0.15)}px; }}
     LectureEditor Button[role=""] {{ padding: {px(0.2)}px {px(0.3)}px; }}
     [role="picked"] {{ border: 2px solid {t.path}; border-radius: 4px; }}
@@ -127,7 +133,7 @@ def style_sheet(look: Look) -> str:
     QScrollBar:vertical {{ width: {px(0.7)}px; }}
     QScrollBar:horizontal {{ height: {px(0.7)}px; }}
     QScrollBar::handle {{
-        background: {t.faint}; border-radius: 3px; margin: 1px;
+        background: {edge}; border-radius: 3px; margin: 1px;
         min-height: {px(2)}px; min-width: {px(0.5)}px;
     }}
     QScrollBar::handle:horizontal {{ min-width: {px(2)}px; min-height: {px(0.5)}px; }}

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QSizePolicy, QSlider
 
 from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.fonts import font_of
+from emstudio.ui.kit.stylesheet import outline_of
 
 
 class Track(QSlider):
@@ -49,8 +50,8 @@ class Track(QSlider):
         start, now, end = (QPointF(self.x_of(at), y) for at in (0, self.value(), self.maximum()))
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for colour, until in ((theme.border, end), (theme.accent, now)):
-                painter.setPen(QPen(QColor(colour), look.px(0.4), c=Qt.PenCapStyle.RoundCap))
+            for colour, until, ems in ((outline_of(theme), end, 0.15), (theme.accent, now, 0.4)):
+                painter.setPen(QPen(QColor(colour), look.px(ems), c=Qt.PenCapStyle.RoundCap))
                 painter.drawLine(start, until)
             painter.setBrush(QColor(theme.accent))
             painter.drawEllipse(now, look.px(0.38), look.px(0.38))

@@ -19,10 +19,12 @@ from PySide6.QtWidgets import (
 )
 
 from emstudio.ui.kit.icons import paint_icon
+from emstudio.ui.kit.screen_reader import Role, expose
 
 Widget = TypeVar("Widget", bound=QWidget)
 GAP = 8
 DROPS_DOWN = " ▾"
+HEADINGS = ("heading", "title", "banner", "shelf", "lesson")
 
 
 class Button(QToolButton):
@@ -39,6 +41,11 @@ class Button(QToolButton):
             self.setMenu(does)
             self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             self.setText(does.title().replace("&", "") + DROPS_DOWN)
+
+    def setText(self, text: str) -> None:
+        super().setText(text)
+        if text.endswith(DROPS_DOWN):  # a screen reader would name the triangle
+            self.setAccessibleName(text.removesuffix(DROPS_DOWN).replace("&&", "&"))
 
     def take_role(self, role: str) -> None:
         if role != self.property("role"):
@@ -103,6 +110,8 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     """Never rich text, since names and titles come from users' files."""
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     result.setProperty("role", role)
+    if role in HEADINGS:
+        expose(result, Role.Heading, QLabel.text)
     return result
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from emstudio.explain.code.listing import Line, Listing
@@ -13,6 +13,7 @@ from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.fonts import code_font
+from emstudio.ui.kit.screen_reader import expose_text, follow_arrows
 
 Blocks = Sequence[Sequence[Line]]
 PITCH, BETWEEN, RIM = 1.25, 0.55, 0.6
@@ -29,10 +30,11 @@ class CodeSheet(QWidget):
         self.setAccessibleName("Code")
         self.listing, self._look, self._emphasis = Listing(()), Look(), NO_EMPHASIS
         self._is_alone = False
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        expose_text(self, CodeSheet._in_words)
 
     def put_up(self, listing: Listing, look: Look, emphasis: Emphasis, is_alone: bool) -> None:
         self.listing, self._look, self._emphasis, self._is_alone = listing, look, emphasis, is_alone
-        self.setAccessibleDescription(listing.text)
         self.update()
 
     def laid_out(self) -> tuple[Blocks, int, float]:
@@ -72,6 +74,16 @@ class CodeSheet(QWidget):
                         painter.drawText(QPointF(x, baseline), words.strip())
                     top += PITCH * size
                 top += BETWEEN * size
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        follow_arrows(self, event)
+
+    def _in_words(self) -> str:
+        """Give all the lines, folded or not, and say which are lit."""
+        shown = (each for each in self.listing.blocks if not self._emphasis.hides(each[0].part))
+        lines = (line for block in shown for line in block)
+        return "\n".join(f"{'This step: ' * line.is_current}{line.text}" for line in lines)
 
     def _is_pointed_at(self, line: Line) -> bool:
         return self._emphasis.lights(line.part)

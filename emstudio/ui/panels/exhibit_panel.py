@@ -17,6 +17,7 @@ from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.exhibits import Code, Exhibit, Illustration
 from emstudio.scenarios.pictures import decoded
 from emstudio.ui.kit.fonts import code_font, font_of
+from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.panels.panel import Panel
 
 LARGEST_CODE_EMS, MOST_ENLARGED = 1.4, 4
@@ -55,14 +56,20 @@ class _Stand(QWidget):
     look = Look()
     exhibit: Exhibit | None = None
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        expose(self, Role.Graphic, _Stand._in_words)
+
     def put_up(self, look: Look, exhibit: Exhibit | None) -> None:
         self.look, self.exhibit = look, exhibit
         self.setVisible(exhibit is not None)
-        if exhibit:
-            self.setAccessibleName(
-                "\n".join(exhibit.lines) if isinstance(exhibit, Code) else exhibit.caption
-            )
         self.update()
+
+    def _in_words(self) -> str:
+        if isinstance(self.exhibit, Code):
+            return "\n".join(["Code:", *self.exhibit.lines])
+        return (self.exhibit and self.exhibit.caption) or "A picture with no caption"
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -8,6 +8,8 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.place import Place
+from emstudio.ui.kit.screen_reader import Role, expose
+from emstudio.ui.kit.stylesheet import outline_of
 from emstudio.ui.kit.widgets import Button, shortened
 from emstudio.ui.panels.step_strip import StepStrip
 from emstudio.ui.state.actions import Actions
@@ -28,6 +30,7 @@ class PageDots(QWidget):
         self._look, self.page, self.pages = Look(), 0, 0
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
+        expose(self, Role.StaticText)
 
     def show_page(self, look: Look, page: int, pages: int) -> None:
         self._look, self.page, self.pages = look, page, pages
@@ -49,9 +52,9 @@ class PageDots(QWidget):
                 words = f"{self.page} of {self.pages}"
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, words)
                 return
-            painter.setPen(Qt.PenStyle.NoPen)
             for at in range(self.pages):
-                painter.setBrush(QColor(theme.accent if at < self.page else theme.faint))
+                painter.setPen(theme.accent if at < self.page else outline_of(theme))
+                painter.setBrush(QColor(theme.accent if at < self.page else theme.card))
                 centre = QPointF((at + 0.5) * look.px(PITCH_EMS), self.height() / 2)
                 painter.drawEllipse(centre, 0.3 * look.em, 0.3 * look.em)
 
@@ -65,6 +68,7 @@ class LessonBar(StepStrip):
         self._actions = actions
         super().__init__()
         self.place: Place | None = None
+        self.setAccessibleName("Lesson bar")
         self.dots.picked.connect(intents.turn_to)
 
     def _fill(self) -> None:

@@ -37,6 +37,7 @@ class LessonPanel(Panel):
         self.place: Place | None = None
         self.is_open = False
         self.title = label(role="title", wrap=True)
+        self.setAccessibleName("Lesson page")
         self._sheet = sheet = QWidget()
         self.text = Paragraphs("Lesson", sheet)
         self.choices = [BoxButton(sheet) for _ in range(MOST_CHOICES)]
@@ -82,9 +83,10 @@ class LessonPanel(Panel):
         self.redraw()
 
     def take_the_keys(self) -> None:
-        """So that the arrows turn pages again, and the next Tab finds this page's choices."""
+        """Put the focus on the page's text, where arrows turn pages and Tab finds the choices."""
         if not self._turning.isAncestorOf(self.window().focusWidget() or self):
-            self._sheet.setFocus()
+            is_answered = self.place and self.place.stop.answer and self.outcome.isVisible()
+            (self.outcome if is_answered else self.text).setFocus()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

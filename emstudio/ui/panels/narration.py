@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
-from emstudio.explain.text import markup
+from emstudio.explain.text.transcript import transcript
 from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.kit.typeset_document import TypesetDocument, text_height
 from emstudio.ui.kit.widgets import Button, menu_text
 
@@ -26,6 +27,10 @@ class Mark(Enum):
     WRONG = "✗"
     GO = "▶"
     PASSED_OVER = ""
+
+
+VERDICTS = {Mark.RIGHT: "Right: ", Mark.WRONG: "Wrong: "}
+"""A screen reader gets these in place of the signs."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,6 @@ class Paragraphs(RichText):
     def show_block(self, look: Look, block: Block) -> None:
         self.show_markdown(look, block.markdown, sizes=(1,))
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        has_links = "](" in block.markdown.replace(f"](#{markup.TINT}", "")
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus if has_links else Qt.FocusPolicy.NoFocus)
 
 
 class _Box:
@@ -93,7 +96,7 @@ class _Box:
 
     @property
     def words(self) -> str:
-        return self._document.toPlainText()
+        return transcript(self.block.markdown)
 
 
 class BoxButton(Button):
@@ -109,7 +112,7 @@ class BoxButton(Button):
         self.box.take(look, block)
         self.defaultAction().setIconText(menu_text(self.box.words))
         self.setToolTip("")
-        self.setAccessibleName(f"{(block.mark or Mark.OPEN).value} {self.box.words}")
+        self.setAccessibleName(VERDICTS.get(block.mark or Mark.OPEN, "") + self.box.words)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -122,10 +125,10 @@ class TaskBox(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.box = _Box()
+        expose(self, Role.StaticText, lambda it: f"Task: {it.box.words}")
 
     def show_block(self, look: Look, block: Block) -> None:
         self.box.take(look, block)
-        self.setAccessibleName(self.box.words)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QWidget
 
+from emstudio.ui.kit.screen_reader import announce
 from emstudio.ui.kit.widgets import Button, label, row, stretched
 
 
@@ -35,6 +36,7 @@ class Notice(QFrame):
         self.show()
         self.raise_()
         self.place()
+        announce(self, lambda: message)
 
     def place(self) -> None:
         width = int(self._over.width() * 0.55)

@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
+from emstudio.explain.text.transcript import transcript
 from emstudio.ui.kit.rich_text import SHRINKING, RichText
+from emstudio.ui.kit.screen_reader import announce
 from emstudio.ui.kit.widgets import Button, row
 
 SIZES = (1.07, *SHRINKING)
@@ -33,6 +35,10 @@ class Hint(QWidget):
     def say(self, look: Look, markdown: str, ink: str, about: QWidget | None = None) -> None:
         self._look, self._markdown, self._ink, self._about = look, markdown, ink, about
         self.place()
+
+    def read_aloud(self) -> None:
+        """Tell a screen reader all of it, since the focus stays in the box that it is about."""
+        announce(self, lambda: transcript(self._markdown).replace("✗", "Wrong.").replace("✓ ", ""))
 
     def place(self) -> None:
         look, about = self._look, self._about

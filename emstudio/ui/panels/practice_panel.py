@@ -14,6 +14,7 @@ from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching import practice
 from emstudio.explain.text.markup import plain
 from emstudio.ui.kit.rich_text import RichText
+from emstudio.ui.kit.screen_reader import announce
 from emstudio.ui.kit.widgets import Button, label, named, row, shrinkable, stretched
 from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.practice_form import Blank, FormTable
@@ -52,6 +53,7 @@ class PracticePanel(Panel):
 
     def __init__(self, actions: Actions) -> None:
         super().__init__()
+        self.setAccessibleName("Practice")
         self.seed = named(QSpinBox(minimum=1, maximum=999_999), "Seed of the exercise")
         self.seed.lineEdit().returnPressed.connect(actions.new_exercise.trigger)
         self._exercise, self._tools = Button(actions.new_exercise), QWidget()
@@ -60,7 +62,6 @@ class PracticePanel(Panel):
         self.title = shrinkable(label(role="title"))
         self.fill_header(self.title, None, self._tools)
         self.task = RichText("Task")
-        self.task.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.score, self._how = label(role="heading"), shrinkable(label(HOW, "muted", wrap=True))
         self._helps = {depth: QAction("Show the working", self) for depth in [*Depth][1:]}
         for depth, action in self._helps.items():
@@ -148,7 +149,7 @@ class PracticePanel(Panel):
             blank.editingFinished.connect(partial(self._check, blank))
             blank.returnPressed.connect(partial(self._go_on, blank))
         previous: QWidget = self._tools.findChildren(Button)[-1]
-        for widget in (*self.blanks, *self._help_buttons, self._step):
+        for widget in (self.task, *self.blanks, *self._help_buttons, self._step):
             QWidget.setTabOrder(previous, previous := widget)
 
     def _unsolved(self) -> list[Blank]:
@@ -169,6 +170,8 @@ class PracticePanel(Panel):
     def _go_on(self, blank: Blank) -> None:
         blank.check()
         self._point_at(blank)
+        if blank.is_right:
+            announce(self, lambda: f"Right. {self.score.text()}.")
         if blank.verdict is None:
             self._help(Depth((self._depth + 1) % len(Depth)))
         elif blank.is_wrong:
@@ -184,6 +187,8 @@ class PracticePanel(Panel):
             (following or self._step).setFocus()
             if following:
                 self._area.ensureWidgetVisible(following)
+            else:
+                self.hint.read_aloud()
 
     def _point_at(self, blank: Blank | None) -> None:
         if blank is not self._current:
@@ -195,6 +200,7 @@ class PracticePanel(Panel):
         if self._current:
             self._current.setFocus()
         self._tell()
+        self.hint.read_aloud()
 
     def _tell(self) -> None:
         assert self._shown

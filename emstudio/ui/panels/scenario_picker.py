@@ -8,6 +8,7 @@ from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.pencil import PENCIL_EMS, paint_pencil, pencil_box
+from emstudio.ui.kit.stylesheet import outline_of
 from emstudio.ui.kit.widgets import plain_tip
 
 
@@ -22,7 +23,6 @@ class ScenarioPicker(QAbstractButton):
         self.look, self._title = Look(), ""
         self._credit: str | None = None
         self._is_on_pencil = False
-        self.setAccessibleName("Scenario")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
@@ -35,7 +35,8 @@ class ScenarioPicker(QAbstractButton):
         source = f" Source: {credit}." if credit else ""
         uses = "Click for all the lessons and scenarios, or on the pencil to rename this one."
         self.setToolTip(plain_tip(f"{title}.{source} {uses}"))
-        self.setAccessibleDescription(title)
+        self.setAccessibleName(f"Scenario: {title}")
+        self.setAccessibleDescription(f"Opens the lessons and scenarios. F2 renames it.{source}")
         self.setFixedSize(look.px(13), look.px(2.3))
         self.update()
 
@@ -71,7 +72,7 @@ class ScenarioPicker(QAbstractButton):
         look, theme = self.look, self.look.theme
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(theme.accent if self.hasFocus() else theme.border)
+            painter.setPen(theme.accent if self.hasFocus() else outline_of(theme))
             painter.setBrush(QColor(mix(theme.card, theme.accent, 0.1 if self.underMouse() else 0)))
             painter.drawRoundedRect(self.rect().toRectF().adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             side, pitch = look.px(0.36), look.px(0.36) + look.px(0.14)
@@ -84,7 +85,7 @@ class ScenarioPicker(QAbstractButton):
             end = box.left() + painter.fontMetrics().horizontalAdvance(self._title)
             is_lit = self.underMouse() or self.hasFocus()
             if look.controls and not look.on_paper and (is_lit or end < self.pencil.left()):
-                colour = theme.accent if is_lit and self._is_on_pencil else theme.faint
+                colour = theme.accent if is_lit and self._is_on_pencil else outline_of(theme)
                 paint_pencil(painter, colour, self.pencil)
                 box.setRight(int(self.pencil.left()))
             title = painter.fontMetrics().elidedText(

@@ -7,6 +7,7 @@ from emstudio.explain.core.objective import objective_of
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import heading_for
+from emstudio.ui.kit.screen_reader import announce
 from emstudio.ui.kit.widgets import label, shrinkable
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.panels.panel import Panel
@@ -39,6 +40,8 @@ class StepStrip(Panel):
         self._hint = text
         if text:
             self._timer.start()
+            if self.isVisible():
+                announce(self, lambda: text)
         self.redraw()
 
     def show_job(self, job: Job | None) -> None:

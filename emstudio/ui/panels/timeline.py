@@ -15,7 +15,7 @@ class Timeline(Track):
     scrubbed = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__("Timeline", "Click or drag to go to any half-step")
+        super().__init__("Timeline, in half-steps", "Click or drag to go to any half-step")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.valueChanged.connect(self.scrubbed)
         self.forget()

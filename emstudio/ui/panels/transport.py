@@ -8,7 +8,7 @@ from emstudio.explain.core.notes import STATUS_WORDS
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.ui.kit.fonts import font_of
-from emstudio.ui.kit.widgets import DROPS_DOWN, Button, IconButton, column, label, row
+from emstudio.ui.kit.widgets import DROPS_DOWN, Button, IconButton, column, label, named, row
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.timeline import Timeline
@@ -26,6 +26,7 @@ class Transport(Panel):
     def __init__(self, actions: Actions, speeds: QMenu) -> None:
         super().__init__()
         self._actions = actions
+        self.setAccessibleName("Steps")
         self._look: Look | None = None
         self.timeline = Timeline()
         self.speed = Button(speeds)
@@ -38,7 +39,7 @@ class Transport(Panel):
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.caption = label(role="muted")
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.progress = QProgressBar(textVisible=False)
+        self.progress = named(QProgressBar(textVisible=False), "Progress")
         self._busy = QWidget()
         self._busy.setLayout(row(column(self.caption, self.progress), Button(actions.cancel)))
         self._corner = QStackedWidget()

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QRectF, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
+    QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
@@ -18,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
+from emstudio.explain.text.transcript import spoken_heading
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.iterations import IterationTable
 from emstudio.explain.views.worksheet import NEW, PRIOR, TOTAL, Worksheet
@@ -45,6 +47,8 @@ class SheetModel(QAbstractTableModel):
         self.names: Sequence[str] = ()
         """Of the components, as they head the columns."""
         self.look, self.focus = Look(), Focus()
+        self.has_cursor = False
+        """The current cell is marked only once keys have moved it."""
 
     def show_sheet(self, sheet: Sheet) -> None:
         old = self.sheet
@@ -73,6 +77,10 @@ class SheetModel(QAbstractTableModel):
             return sheet.cell(row, column)
         if sheet and self.is_footer and role == Qt.ItemDataRole.ToolTipRole and self.data(index):
             return TIPS[self.headerData(row, Qt.Orientation.Vertical)]
+        if sheet and self.is_footer and role == Qt.ItemDataRole.AccessibleTextRole:
+            # These rows have no headings of their own above them.
+            value = self.data(index).replace("\n", " ")
+            return value and f"{_heading_in_words(sheet, column)}: {value}"
         return None
 
     def headerData(
@@ -87,7 +95,21 @@ class SheetModel(QAbstractTableModel):
             return self.sheet.columns[section].group
         elif self.sheet and role == Qt.ItemDataRole.ToolTipRole:
             return plain_tip(self.sheet.columns[section].meaning)
+        elif self.sheet and role == Qt.ItemDataRole.AccessibleTextRole:
+            return _heading_in_words(self.sheet, section)
+        elif self.sheet and role == Qt.ItemDataRole.AccessibleDescriptionRole:
+            return self.sheet.columns[section].meaning
         return None
+
+
+def _heading_in_words(sheet: Sheet, at: int) -> str:
+    column = sheet.columns[at]
+    heading = spoken_heading(column.group)
+    if column.component is None:
+        return heading
+    if isinstance(sheet, Worksheet):
+        return f"{heading}, {sheet.scenario.names[column.component]}"
+    return f"{heading}, {sheet.layout.owners[column.component]}"
 
 
 class SheetCell(QStyledItemDelegate):
@@ -121,6 +143,9 @@ class SheetCell(QStyledItemDelegate):
             write_number(painter, look, box.adjusted(0, 2, 0, -half), name, 0.85, theme.muted)
             box.adjust(0, half - 2, 0, -2)
         write_number(painter, look, box, text, TEXT_EMS, ink)
+        if model.has_cursor and option.state & QStyle.StateFlag.State_HasFocus:
+            painter.setPen(theme.accent)
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
 
 
 class SheetHeader(QHeaderView):
@@ -213,9 +238,31 @@ class Grid(QTableView):
         self.left.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Page Up and Page Down belong to the clicker."""
-        by_page = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        if move := {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())):
-            self.stepped.emit(move * (self.verticalScrollBar().pageStep() if by_page else 1))
+        """Page Up and Page Down belong to the clicker, and the plain side arrows take steps."""
+        has_shift = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        key, now = Qt.Key(event.key()), self.currentIndex()
+        row, column = max(now.row(), 0), max(now.column(), 0)
+        if move := {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(key):
+            move *= self.verticalScrollBar().pageStep() if has_shift else 1
+            row = (
+                row + move if self.viewport().rect().intersects(self._strip(row)) else self.rowAt(0)
+            )
+            self.stepped.emit(move)
+            is_selecting = isinstance(self.cells.sheet, Worksheet)
+            chosen = self.cells.focus.row if is_selecting else None
+            self._go_to(row if chosen is None else chosen, column)
+        elif has_shift and (move := {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(key)):
+            beyond = range(column + move, self.cells.columnCount() if move > 0 else -1, move)
+            self._go_to(row, next((at for at in beyond if not self.isColumnHidden(at)), column))
         else:  # Qt's search by letter would compute every row
             event.ignore()
+
+    def _strip(self, row: int) -> QRect:
+        return QRect(0, self.rowViewportPosition(row), 1, self.rowHeight(row))
+
+    def _go_to(self, row: int, column: int) -> None:
+        """Make a cell the current one, which is what a screen reader reads."""
+        cell = self.cells.index(min(max(row, 0), self.cells.rowCount() - 1), column)
+        self.cells.has_cursor = True
+        self.setCurrentIndex(cell)
+        self.scrollTo(cell)

@@ -95,7 +95,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             *(*lecture.inserts, None),
             *(a.export_lesson, lecture.close),
         ],
-        "&Help": [a.model_help, a.glossary, a.shortcuts],
+        "&Help": [a.model_help, a.glossary, a.shortcuts, None, a.letter_keys],
     }
 
 

@@ -7,7 +7,7 @@ from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.kinds.registry import OVERLAYS
 from emstudio.explain.views.landscape import NEAR_PEAK
 from emstudio.scenarios.lesson import VIEWS
-from emstudio.ui.state.keys import is_mac, key_name, sequences
+from emstudio.ui.state.keys import is_character, is_mac, key_name, sequences
 from emstudio.ui.state.lecture_actions import LectureActions
 from emstudio.ui.state.panel_names import PANELS
 
@@ -26,9 +26,15 @@ STAGE_KEYS = {"next": ("PgDown", "Right"), "previous": ("PgUp", "Left"), "play":
 HALL_KEYS = {
     "next": ("PgDown", "Right", "Down", "Space"),
     "previous": ("PgUp", "Left", "Up"),
-    "blank": ("B", "."),
+    "blank": ("B", ".", "Ctrl+B"),
 }
 """What clickers send. While presenting, no other action has these keys."""
+
+
+def with_key(words: str, action: QAction) -> str:
+    """Add the action's key in parentheses, if it has one now."""
+    key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    return f"{words} ({key})" if key else words
 
 
 class Actions:
@@ -37,6 +43,9 @@ class Actions:
     def __init__(self, window: QWidget) -> None:
         self._window = window
         self.all: list[QAction] = []
+        self._tips: dict[QAction, str] = {}
+        self._keys_in_full: dict[QAction, list[QKeySequence]] = {}
+        """These actions have a key that can be switched off."""
         add = self._add
         self.pick_scenario = add("&Choose a scenario…", "Ctrl+L")
         self.open_data = add("&Open data…", "Ctrl+O", tip="Open a data file, or saved work")
@@ -210,6 +219,9 @@ class Actions:
         self.shortcuts = add("&Keyboard shortcuts", "?", "Ctrl+/")
         self.model_help = add("How this &model works", "F1")
         self.glossary = add("&Glossary", "G")
+        self.letter_keys = add("Single-&letter keys", checkable=True)
+        self.letter_keys.setChecked(True)
+        self.letter_keys.toggled.connect(self._switch_letter_keys)
         self._in_hall = self._on_stage = False
         self.use_keys()
 
@@ -221,7 +233,7 @@ class Actions:
         taken = {key for keys in first.values() for key in keys}
         for name, usual in DESK_KEYS.items():
             keys = first.get(name) or [key for key in usual if key not in taken]
-            getattr(self, name).setShortcuts(sequences(*keys))
+            getattr(self, name).setShortcuts(self._switched_on(sequences(*keys)))
 
     def offer_steps(self, position: int, has_ended: bool) -> None:
         self.e_step.setEnabled(position % 2 == 0)
@@ -229,6 +241,16 @@ class Actions:
         self.step_back.setEnabled(position > 0)
         self.restart.setEnabled(position > 0)
         self.run_to_end.setEnabled(not has_ended)
+
+    def _switch_letter_keys(self) -> None:
+        for action, keys in self._keys_in_full.items():
+            action.setShortcuts(self._switched_on(keys))
+            if action in self._tips:
+                action.setToolTip(with_key(self._tips[action], action))
+        self.use_keys()
+
+    def _switched_on(self, keys: list[QKeySequence]) -> list[QKeySequence]:
+        return [key for key in keys if self.letter_keys.isChecked() or not is_character(key)]
 
     def _add(
         self, text: str, *keys: str, name: str = "", tip: str = "", checkable: bool = False
@@ -240,9 +262,11 @@ class Actions:
         action.setCheckable(checkable)
         action.setIconVisibleInMenu(False)
         action.setMenuRole(QAction.MenuRole.NoRole)  # or a Mac would guess one from the text
+        if any(map(is_character, action.shortcuts())):
+            self._keys_in_full[action] = action.shortcuts()
         if tip:
-            key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            action.setToolTip(f"{tip} ({key})" if key else tip)
+            self._tips[action] = tip
+            action.setToolTip(with_key(tip, action))
         self._window.addAction(action)
         self.all.append(action)
         return action

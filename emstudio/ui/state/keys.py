@@ -5,6 +5,8 @@ import sys
 from PySide6.QtGui import QKeySequence
 
 SYSTEM = sys.platform
+MENU_KEY = "F10"
+"""This brings up the menus while presenting, when their bar is hidden."""
 MAC_KEYS = {
     # These are Spotlight and Minimise.
     "Ctrl+Space": ("Shift+Space",),
@@ -36,6 +38,11 @@ def sequences(*keys: str) -> list[QKeySequence]:
     if is_mac():
         keys = tuple(own for key in keys for own in MAC_KEYS.get(key, (key,)))
     return [QKeySequence(key) for key in dict.fromkeys(keys)]
+
+
+def is_character(key: QKeySequence) -> bool:
+    """Tell whether it only types a letter, a digit or a sign, as dictation does by accident."""
+    return len(key.toString().removeprefix("Shift+")) == 1
 
 
 def key_name(key: str) -> str:

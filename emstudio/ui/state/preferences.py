@@ -22,6 +22,7 @@ class Preferences(QObject):
             "dark": actions.dark,
             "reduced_motion": actions.reduce_motion,
             "lecturer_screen": actions.lecturer_screen,
+            "letter_keys": actions.letter_keys,
         }
         actions.lecturer_screen.setChecked(True)
         actions.dark.setChecked(QGuiApplication.styleHints().colorScheme() is Qt.ColorScheme.Dark)

@@ -98,7 +98,7 @@ def test_each_panel_can_fill_the_window(sit_down):
     for _ in range(6):
         user.press("F")
         QApplication.processEvents()
-        (panel,) = (it for it in visible(user, Panel) if it.accessibleName())
+        (panel,) = (it for it in visible(user, Panel) if it.accessibleName() != "Steps")
         assert panel.width() > 0.95 * user.window.width()
         seen.append(panel.accessibleName())
     assert seen == [

@@ -51,7 +51,7 @@ def test_the_shelf_leads_to_our_figures_beside_the_book(sit_down):
     user = sit_down("graders")
     user.control("L")
     user.click("Find your textbook")
-    while not user.window.focusWidget().accessibleName().endswith("of Seven points"):
+    while not user.window.focusWidget().accessibleName().endswith("iterations: Seven points"):
         user.press("Tab")
     user.press("Return")
     start, _, ours, book = rows_of(user)

@@ -1,0 +1,55 @@
+"""What a screen reader is told when the run or the lesson has moved on. All is plain text."""
+
+from emstudio.explain.core.objective import objective_of
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.teaching.place import Place
+from emstudio.explain.text import numbers
+from emstudio.explain.text.transcript import transcript
+from emstudio.explain.views.card import heading_for
+
+
+def step_news(snapshot: Snapshot) -> str:
+    """Name the half-step, and give the height unless an E-step has left that as it was."""
+    heading = heading_for(snapshot)
+    sentences = [f"{heading.kicker}, {heading.title}."]
+    if not snapshot.after_e_step:
+        height = numbers.likelihood(snapshot.state.log_posterior).replace(numbers.MINUS, "minus ")
+        sentences.append(f"The {objective_of(snapshot.scenario).name} is {height}.")
+    return " ".join(sentences + heading.warnings[:1])
+
+
+def lesson_news(before: Place | None, now: Place) -> str:
+    """Tell of a new page, of the verdict on a prediction, or of how a task now stands."""
+    stop = now.stop
+    if now.is_practising:
+        return "" if before and before.is_practising else "Practice."
+    if before is None or before.is_practising or _page(before) != _page(now):
+        asks = "A question follows." if stop.is_asking else "A task follows." if stop.task else ""
+        return f"Page {stop.number} of {now.stops[-1].number}: {_ended(now.title)} {asks}".strip()
+    if stop.options and before.stop.is_asking != stop.is_asking:
+        return "The question is open again." if stop.is_asking else _verdict(now)
+    if now.explained is not None and now.explained != before.explained:
+        return transcript(now.closing(now.explained, None)).partition("\n")[0]
+    if now.standing and now.standing != before.standing and not now.is_running:
+        was_done = bool(before.standing and before.standing.is_done)
+        if not now.standing.is_done:
+            return transcript(now.standing.words)
+        return "" if was_done else "The task is done."
+    return ""
+
+
+def _page(place: Place) -> tuple[str, int]:
+    return place.lesson.title, place.stop.number
+
+
+def _verdict(place: Place) -> str:
+    options = place.stop.options
+    if place.guess is not None and options[place.guess].is_right:
+        return "Right."
+    right = " or ".join(transcript(option.words) for option in options if option.is_right)
+    answer = f"The answer is: {_ended(right)}"
+    return answer if place.guess is None else f"Not right. {answer}"
+
+
+def _ended(words: str) -> str:
+    return words if words.endswith((".", "?", "!")) else f"{words}."
