@@ -11,7 +11,7 @@ from emstudio.explain.teaching.storyboard import WEB_PAGE
 from emstudio.scenarios.sources import Shelf, locate, shelves
 from emstudio.scenarios.storage import read_scenario
 from emstudio.ui import headless
-from emstudio.ui.figures import lesson_job, web_index
+from emstudio.ui.figures import lesson_job, web_glossary, web_index
 from emstudio.ui.figures.web_lesson import Course
 
 USUAL_FOLDER = Path(__file__).resolve().parent.parent / "build" / "site"
@@ -30,6 +30,7 @@ def build(folder: Path, course: Sequence[Shelf]) -> None:
         path = folder / web_index.file_of(listing)
         headless.write(lesson_job.rendered(lesson, WEB_PAGE, Course(web_index.INDEX, onward)), path)
         print(f"{path.stat().st_size / 1e6:4.1f} MB  {path.name}", flush=True)
+    headless.write(web_glossary.written(web_index.INDEX), folder / web_glossary.FILE)
     headless.write(web_index.written(course), folder / web_index.INDEX)
     print(f"Open {folder / web_index.INDEX}")
 

@@ -1,11 +1,13 @@
 // Turns the pages of a lesson. Every figure and number was made by EM Studio beforehand.
-"use strict";
-
 const FIRST_MS = 800, LAST_MS = 120, QUICKENING = 0.86, GAP = 8;
-const wide = matchMedia("(min-width: 900px)");
+const DOUBLE_TAP_MS = 500, LINGER_MS = 300;
+const CHOICES_SHARE = 0.32; // of the window's height, the most that open choices may cover
+const UNANSWERED = -1; // the guess of a reader who asked to be shown
+const wide = matchMedia("(min-width: 900px) and (min-height: 500px)");
 const still = matchMedia("(prefers-reduced-motion: reduce)");
 const byId = (id) => document.getElementById(id);
-let pages, page, drawings, timer, meaning;
+let pages, page, drawings, title, timer, lingering;
+let changes = 0, changedAt = -Infinity;
 
 class Page {
   constructor(section) {
@@ -16,10 +18,16 @@ class Page {
     this.at = 0;
     this.choices.forEach((button, at) => (button.onclick = () => this.choose(at)));
     if (!this.find(".drawing")) return;
-    this.find(".step-back").onclick = () => this.stepTo(this.at - 1);
-    this.find(".step-on").onclick = () => this.stepTo(this.at + 1);
-    this.find("input").oninput = (event) => this.stepTo(event.target.valueAsNumber);
-    this.find(".drawing").onclick = () => this.stepTo((this.at + 1) % this.frames.length);
+    this.find(".step-back").onclick = () => this.step(this.at - 1);
+    this.find(".step-on").onclick = () => this.step(this.at + 1);
+    this.find("input").oninput = (event) => this.show(event.target.valueAsNumber);
+    this.find(".play").onclick = () => {
+      if (timer) this.show(this.at);
+      else this.play(this.at < this.last ? this.at + 1 : 0, this.last);
+    };
+    this.find(".drawing").onclick = (event) => {
+      if (event.target.closest(".picture, .rounds")) this.step((this.at + 1) % this.frames.length);
+    };
   }
 
   find(selector) {
@@ -27,7 +35,7 @@ class Page {
   }
 
   get isAsking() {
-    return this.outcome !== null && !this.outcome.open;
+    return this.outcome !== null && this.guess === undefined;
   }
 
   get frames() {
@@ -35,38 +43,74 @@ class Page {
     return this.isAsking ? opening : [...opening, ...outcome, ...further];
   }
 
+  get last() {
+    return this.frames.length - 1;
+  }
+
   // The frame that the words are about.
   get told() {
-    return this.frames.length - this.film.further.length - 1;
+    return this.last - this.film.further.length;
   }
 
-  stepTo(at) {
+  get isFigureInSight() {
+    const { top, bottom, height } = this.find(".drawing").getBoundingClientRect();
+    const end = room() - this.covered;
+    return Math.min(bottom, end) - Math.max(top, 0) >= Math.min(height, end) / 3;
+  }
+
+  // How much of the window's foot its open choices hide.
+  get covered() {
+    const height = this.isAsking && !wide.matches ? this.find(".choices")?.offsetHeight ?? 0 : 0;
+    return Math.min(height, CHOICES_SHARE * innerHeight);
+  }
+
+  step(at) {
+    this.show(at);
+    announce(this.frames[this.at].caption);
+  }
+
+  show(at, nextTimer = null) {
     clearTimeout(timer);
-    this.at = Math.max(Math.min(at, this.frames.length - 1), 0);
-    this.draw();
+    timer = nextTimer;
+    this.at = Math.max(Math.min(at, this.last), 0);
+    return this.draw();
   }
 
-  play(from, wait = FIRST_MS) {
-    this.stepTo(still.matches ? this.told : from);
-    if (this.at >= this.told) return;
-    timer = setTimeout(() => this.play(from + 1, Math.max(wait * QUICKENING, LAST_MS)), wait);
+  play(from, until, wait = FIRST_MS) {
+    const onward = () => {
+      if (this.isFigureInSight) this.play(from + 1, until, Math.max(wait * QUICKENING, LAST_MS));
+      else timer = setTimeout(onward, wait);
+    };
+    return this.show(from, from < until ? setTimeout(onward, wait) : null);
+  }
+
+  playUnasked(from) {
+    return this.play(still.matches ? this.told : Math.min(from, this.told), this.told);
   }
 
   async draw() {
-    const frames = this.frames, frame = frames[this.at], drawing = this.find(".drawing");
-    if (!drawing) return;
-    drawing.parentElement.hidden = !frame;
-    if (!frame) return;
-    this.section.classList.toggle("steps", frames.length > 1);
-    this.find("output").textContent = frame.caption;
-    Object.assign(this.find("input"), { max: frames.length - 1, value: this.at });
-    this.find(".step-back").disabled = this.at === 0;
-    this.find(".step-on").disabled = this.at === frames.length - 1;
-    const unpacking = (this.unpacking = Promise.all(frame[wide.matches ? "wide" : "narrow"].map(unpack)));
-    const pictures = await unpacking;
-    if (unpacking !== this.unpacking || this !== page) return;
-    drawing.replaceChildren(...pictures);
-    drawing.setAttribute("aria-label", `${frame.label}. ${frame.caption}`);
+    const frame = this.frames[this.at], drawing = this.find(".drawing");
+    if (drawing) drawing.parentElement.hidden = !frame;
+    if (drawing && frame) {
+      this.showStepper(frame.caption);
+      const unpacking = (this.unpacking = Promise.all(frame[wide.matches ? "wide" : "narrow"].map(unpack)));
+      const panels = await unpacking;
+      if (unpacking !== this.unpacking || this !== page) return;
+      const scrollers = () => [...drawing.querySelectorAll(".scroller")];
+      const places = scrollers().map((box) => [box.scrollLeft, box.scrollTop]);
+      drawing.innerHTML = panels.join("");
+      scrollers().forEach((box, at) => box.scrollTo(...(places[at] ?? [0, 0])));
+    }
+    measure();
+  }
+
+  showStepper(caption) {
+    this.section.classList.toggle("steps", this.last > 0);
+    this.find(".caption").textContent = caption;
+    Object.assign(this.find("input"), { max: this.last, value: this.at, ariaValueText: caption });
+    this.find(".step-back").ariaDisabled = this.at === 0;
+    this.find(".step-on").ariaDisabled = this.at === this.last;
+    Object.assign(this.find(".play"), { textContent: timer ? "❚❚" : "↻", ariaLabel: timer ? "Pause" : "Play" });
   }
 
   leave() {
@@ -75,69 +119,164 @@ class Page {
     this.find(".drawing")?.replaceChildren(); // the drawings of two pages can share ids
   }
 
-  // Once the answer is out, a choice only asks why it tempts.
-  choose(choice) {
-    if (this.isAsking) this.guess = choice;
+  // `explained` is the choice whose temptation is told.
+  mark(guess, explained = guess) {
+    this.guess = guess;
+    if (!this.outcome) return;
     const right = Number(this.outcome.dataset.right);
+    this.outcome.open = !this.isAsking;
+    this.find(".verdict").dataset.case = guess === right ? "hit" : guess === UNANSWERED ? "told" : "miss";
     this.choices.forEach((button, at) => {
-      const mark = at === right ? "right" : [choice, this.guess].includes(at) ? "wrong" : "passed-over";
-      button.className = `choice box ${mark} ${at === this.guess ? "guess" : ""}`;
+      const mark = at === right ? "right" : [explained, guess].includes(at) ? "wrong" : "passed-over";
+      button.className = `choice box ${this.isAsking ? "" : mark}`;
+      button.ariaPressed = at === guess;
     });
     for (const why of this.section.querySelectorAll(".why")) {
-      why.hidden = Number(why.dataset.choice) !== choice;
+      why.classList.toggle("shown", Number(why.dataset.choice) === explained);
     }
-    if (!this.isAsking) return;
-    this.outcome.open = true;
-    this.play(this.film.opening.length);
-    this.find(".closing").scrollIntoView({ block: "nearest" });
-    if (!wide.matches) this.find(".stage").scrollIntoView(); // that is where things move
-    showButtons();
+  }
+
+  // Once the answer is out, a choice only asks why it tempts.
+  async choose(choice) {
+    const isNew = this.isAsking, verdict = this.find(".verdict");
+    this.mark(isNew ? choice : this.guess, choice);
+    if (isNew) {
+      changes++;
+      keepAnswers();
+      showButtons();
+      await this.playUnasked(this.film.opening.length);
+    }
+    if (this !== page) return;
+    this.scrollTo(verdict);
+    if (choice === UNANSWERED) verdict.focus({ preventScroll: true });
+    else announce(...[isNew && verdict.querySelector(`.${verdict.dataset.case}`), this.find(".why.shown")].filter(Boolean));
+  }
+
+  // Shows the verdict, and as much of what follows as leaves the picture and the choices in sight.
+  scrollTo(verdict) {
+    const isUnder = getComputedStyle(this.find(".stage")).position === "static";
+    const above = (isUnder ? this.find(".stage") : this.find(".choices") ?? verdict).getBoundingClientRect();
+    const { top, bottom } = verdict.getBoundingClientRect(), lines = 3 * parseFloat(getComputedStyle(verdict).lineHeight);
+    const least = Math.min(bottom + lines, top + room() / 2) - room();
+    const rest = Math.max(this.outcome.getBoundingClientRect().bottom - room(), 0);
+    scrollBy(0, Math.max(least, Math.min(rest, above.top)));
+    measure();
   }
 }
 
 async function unpack(number) {
   const bytes = Uint8Array.from(atob(drawings[number]), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new DOMParser().parseFromString(await new Response(stream).text(), "image/svg+xml").documentElement;
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
+// The height above the footer.
+function room() {
+  return Math.min(document.querySelector("footer").getBoundingClientRect().top, innerHeight);
+}
+
+function measure() {
+  markScrollers();
+  const height = page.find(".choices")?.offsetHeight ?? 0, { style } = document.documentElement;
+  style.setProperty("--under", `${Math.max(height - CHOICES_SHARE * innerHeight, 0)}px`);
+  style.setProperty("--covered", `${page.covered}px`);
+  offerFurther();
+}
+
+function offerFurther() {
+  byId("further").disabled = scrollY + innerHeight > document.documentElement.scrollHeight - 2 * GAP;
+}
+
+function announce(...parts) {
+  const copies = parts.map((part) => (part.innerHTML ? Object.assign(document.createElement("div"), { innerHTML: part.innerHTML }) : part));
+  byId("news").replaceChildren(...copies);
+  for (const link of byId("news").querySelectorAll("a")) link.replaceWith(...link.childNodes);
+}
+
+// A browser may refuse to store anything, and the lesson must work all the same.
+function withStorage(use) {
+  try {
+    return use(localStorage, `emstudio-${document.querySelector("main").dataset.lesson}`);
+  } catch {
+    return null;
+  }
+}
+
+function keepAnswers() {
+  const guesses = Object.fromEntries(pages.map(({ section, guess }) => [section.id, guess]));
+  withStorage((storage, key) => storage.setItem(key, JSON.stringify(guesses)));
+}
+
+function forgetAnswers() {
+  for (const each of pages) each.mark(undefined);
+  keepAnswers();
+  goTo(0);
+  announce("Your answers are forgotten.");
+}
+
+function isInGlossary() {
+  return byId("glossary").classList.contains("shown");
+}
+
+function arrive(heading, place, address) {
+  changes++;
+  for (const box of document.querySelectorAll(":popover-open")) box.hidePopover();
+  for (const link of byId("contents").querySelectorAll("a")) link.ariaCurrent = link.hash === address ? "page" : null;
+  Object.assign(byId("place"), { textContent: `${place} ▾`, ariaLabel: `${place}: contents` });
+  document.title = `${heading.textContent} – ${title}`;
+  showButtons();
+  heading.focus({ preventScroll: true });
 }
 
 function turnTo(at, plays) {
   page?.leave();
-  hideMeaning();
   page = pages[at];
+  byId("glossary").classList.remove("shown");
   page.section.classList.add("shown");
-  if (plays && !page.outcome?.open) page.play(0);
-  else page.stepTo(page.told);
-  byId("contents").querySelector("span").textContent = `${at + 1} of ${pages.length} ▾`;
-  byId("contents").querySelector("select").selectedIndex = at;
-  showButtons();
-  page.find("h2").focus();
+  arrive(page.find("h2"), `${at + 1} of ${pages.length}`, `#${page.section.id}`);
+  announce(`Page ${at + 1} of ${pages.length}`);
   scrollTo(0, 0);
+  if (plays && page.guess === undefined) page.playUnasked(0);
+  else page.show(page.told);
 }
 
+function openGlossary(entry) {
+  (page ??= pages[0]).leave();
+  byId("glossary").classList.add("shown");
+  arrive(entry.firstElementChild, "Glossary", "#glossary");
+  measure();
+  if (entry === byId("glossary")) scrollTo(0, 0);
+  else entry.scrollIntoView();
+}
+
+// Each page is an entry in the browser's history, so that its Back stays in the lesson.
 function goTo(at, plays = true) {
   if (!pages[at]) return;
+  const address = `#${pages[at].section.id}`;
+  if (address !== location.hash) history.pushState(null, "", address);
   turnTo(at, plays);
-  location.replace(`#${page.section.id}`);
-  scrollTo(0, 0);
 }
 
 function followAddress() {
-  const at = pages.findIndex((other) => `#${other.section.id}` === location.hash);
-  if (!page || (at >= 0 && pages[at] !== page)) turnTo(Math.max(at, 0), true);
+  const target = byId(location.hash.slice(1));
+  if (target?.matches("#glossary, .entry")) return openGlossary(target);
+  const at = Math.max(pages.findIndex(({ section }) => section === target), 0);
+  if (pages[at] !== page || isInGlossary()) turnTo(at, at > pages.indexOf(page));
 }
 
 function showButtons() {
-  const next = byId("next"), isOver = page === pages.at(-1) && !page.isAsking;
-  next.textContent = page.isAsking ? page.find(".outcome > summary").textContent : isOver ? "The end" : "Next";
-  next.className = page.isAsking || isOver ? "" : "primary";
+  const next = byId("next"), isAsking = page.isAsking && !isInGlossary();
+  const isOver = page === pages.at(-1) && !isAsking && !isInGlossary();
+  const usual = isInGlossary() ? "Back to the lesson" : isOver ? "The end" : "Next";
+  next.textContent = isAsking ? page.find(".outcome > summary").textContent : usual;
+  next.className = isAsking || isOver ? "" : "primary";
   next.disabled = isOver;
-  byId("back").disabled = page === pages[0];
+  Object.assign(byId("back"), { disabled: page === pages[0], hidden: isInGlossary() });
   if (byId("onward")) [next.hidden, byId("onward").hidden] = [isOver, !isOver];
 }
 
 function forward() {
-  if (page.isAsking) page.choose(null);
+  if (isInGlossary()) goTo(pages.indexOf(page), false);
+  else if (page.isAsking) page.choose(UNANSWERED);
   else goTo(pages.indexOf(page) + 1);
 }
 
@@ -146,56 +285,115 @@ function back() {
 }
 
 function press(event) {
-  const isChoosingPage = event.target.matches("select") && !event.key.startsWith("Page");
   const action = {
-    ArrowRight: () => (page.at < page.frames.length - 1 ? page.stepTo(page.at + 1) : forward()),
-    ArrowLeft: () => (page.at > 0 ? page.stepTo(page.at - 1) : back()),
-    PageDown: forward,
+    ArrowRight: () => (page.at < page.last ? page.step(page.at + 1) : event.repeat || forward()),
+    ArrowLeft: () => (page.at > 0 ? page.step(page.at - 1) : event.repeat || back()),
+    PageDown: () => event.repeat || forward(),
     PageUp: back,
-    Escape: hideMeaning,
   }[event.key];
-  if (!action || isChoosingPage || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  const hasOwnUse = event.key.startsWith("Arrow") && event.target.closest?.("input, .scroller");
+  if (!action || hasOwnUse || isInGlossary() || event.target.closest?.("[popover]")) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   action();
 }
 
-function showMeaning(word) {
-  hideMeaning();
-  meaning = byId(word.hash.slice(1));
-  meaning.classList.add("shown");
-  const line = word.getBoundingClientRect(), box = meaning.getBoundingClientRect();
-  const left = Math.min(line.left + (line.width - box.width) / 2, innerWidth - box.width - GAP);
-  const fitsBelow = line.bottom + box.height + GAP < innerHeight;
-  meaning.style.left = `${Math.max(left, GAP)}px`;
-  meaning.style.top = `${fitsBelow ? line.bottom + 4 : Math.max(line.top - box.height - 4, 0)}px`;
+// The second half of a double tap would land on something that the reader has not yet seen.
+function ignoreSecondTaps() {
+  let before;
+  addEventListener("click", (event) => {
+    before = changes;
+    if (event.detail === 0 || Math.abs(event.timeStamp - changedAt) > DOUBLE_TAP_MS) return;
+    event.preventDefault();
+    event.stopPropagation();
+  }, true);
+  addEventListener("click", (event) => {
+    if (changes !== before && event.detail > 0) changedAt = event.timeStamp;
+  });
 }
 
-function hideMeaning() {
-  meaning?.classList.remove("shown");
+function showMeaning(word) {
+  const box = byId("meaning"), [heading, words] = byId(word.hash.slice(1)).children;
+  clearTimeout(lingering);
+  box.firstElementChild.innerHTML = `<strong>${heading.innerHTML}.</strong> ${words.innerHTML}`;
+  box.lastElementChild.firstElementChild.href = word.hash;
+  box.togglePopover(true);
+  const line = word.getBoundingClientRect(), { width, height } = box.getBoundingClientRect();
+  const left = Math.min(line.left + (line.width - width) / 2, innerWidth - width - GAP);
+  const fitsBelow = line.bottom + height + GAP < innerHeight;
+  box.style.left = `${Math.max(left, GAP)}px`;
+  box.style.top = `${fitsBelow ? line.bottom + 4 : Math.max(line.top - height - 4, GAP)}px`;
+}
+
+function offerMeanings() {
+  const box = byId("meaning"), hide = () => box.togglePopover(false);
+  const hideSoon = () => {
+    if (!box.contains(document.activeElement)) lingering = setTimeout(hide, LINGER_MS);
+  };
+  let asker;
+  for (const word of document.querySelectorAll("section .term")) {
+    word.ariaHasPopup = "dialog";
+    word.onpointerenter = (event) => {
+      if (event.pointerType === "mouse") showMeaning(word);
+    };
+    word.onpointerleave = hideSoon;
+    word.onclick = (event) => {
+      event.preventDefault();
+      showMeaning((asker = word));
+      box.focus({ preventScroll: true });
+    };
+  }
+  box.onpointerenter = () => clearTimeout(lingering);
+  box.onpointerleave = hideSoon;
+  box.onkeydown = (event) => {
+    const isLeaving = event.key === "Tab" && event.target === (event.shiftKey ? box : box.lastElementChild.firstElementChild);
+    if (!isLeaving && event.key !== "Escape") return;
+    event.preventDefault();
+    asker?.focus();
+    hide();
+  };
+  addEventListener("scroll", hide);
+}
+
+function unfoldForPrinting() {
+  let folded = [];
+  addEventListener("beforeprint", () => {
+    folded = [...folded, ...document.querySelectorAll("details:not([open])")];
+    for (const details of folded) details.open = true;
+  });
+  addEventListener("afterprint", () => {
+    for (const details of folded.splice(0)) details.open = false;
+  });
 }
 
 function begin() {
+  title = document.title;
   drawings = JSON.parse(byId("drawings").textContent);
   pages = [...document.querySelectorAll("section")].map((section) => new Page(section));
+  const guesses = withStorage((storage, key) => JSON.parse(storage.getItem(key)));
+  for (const each of pages) each.mark(guesses?.[each.section.id]);
   byId("next").onclick = forward;
   byId("back").onclick = back;
-  byId("contents").onchange = (event) => goTo(event.target.selectedIndex);
-  for (const word of document.querySelectorAll(".term")) {
-    word.onmouseenter = () => showMeaning(word);
-    word.onmouseleave = hideMeaning;
-  }
-  addEventListener("click", (event) => {
-    const word = event.target.closest(".term");
-    if (!word) return hideMeaning();
-    event.preventDefault();
-    showMeaning(word);
-  });
-  addEventListener("scroll", hideMeaning);
+  byId("forget").onclick = forgetAnswers;
+  byId("further").onclick = () => {
+    scrollBy({ top: 0.8 * (room() - page.covered), behavior: still.matches ? "instant" : "smooth" });
+  };
+  byId("contents").onclick = (event) => {
+    if (event.target.matches("[aria-current]")) byId("contents").hidePopover();
+  };
+  ignoreSecondTaps();
+  offerMeanings();
+  unfoldForPrinting();
+  addEventListener("scroll", offerFurther);
+  addEventListener("resize", measure);
+  addEventListener("toggle", measure, true);
   addEventListener("keydown", press);
   addEventListener("hashchange", followAddress);
-  wide.addEventListener("change", () => page.draw());
+  wide.addEventListener("change", () => isInGlossary() || page.draw());
   followAddress();
+  document.fonts.addEventListener("loadingdone", measure);
 }
 
+history.scrollRestoration = "manual";
 document.documentElement.classList.add("live");
 addEventListener("DOMContentLoaded", begin);

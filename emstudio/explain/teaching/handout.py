@@ -23,13 +23,13 @@ def sheet(snapshot: Snapshot, title: str = "") -> str:
         [
             f"# {markup.plain(title or scenario.title)}: one iteration of EM",
             f"{practice.quiz_of(scenario).setting(scenario)} The model: {model}.",
-            *(_table(section) for section in e_step.sections if not section.questions),
+            *(table_of(section) for section in e_step.sections if not section.questions),
             f"## E-step {number:,}",
             e_step.task,
-            *(_table(section) for section in e_step.sections if section.questions),
+            *(table_of(section) for section in e_step.sections if section.questions),
             f"## M-step {number:,}",
             m_step.task if m_step.questions else "No value is free to refit.",
-            *(_table(section) for section in m_step.sections if section.questions),
+            *(table_of(section) for section in m_step.sections if section.questions),
             *filter(None, [markup.plain(credit_line(scenario))]),
         ]
     )
@@ -42,7 +42,7 @@ def solution(snapshot: Snapshot, title: str = "") -> str:
     return "\n\n".join(
         [
             f"# {markup.plain(title or snapshot.scenario.title)}: solution",
-            *(_table(section) for section in e_step.sections if not section.questions),
+            *(table_of(section) for section in e_step.sections if not section.questions),
             "## E-step",
             *_worked(e_step),
             "## M-step",
@@ -61,7 +61,7 @@ def _forms(snapshot: Snapshot) -> tuple[Form, Form]:
 
 def _worked(form: Form) -> Iterator[str]:
     """The answers at a glance, and then the working. What a topic's questions share comes once."""
-    yield from (_table(section, is_solved=True) for section in form.sections if section.questions)
+    yield from (table_of(section, is_solved=True) for section in form.sections if section.questions)
     for topic, group in groupby(_helps(form), lambda help: help.topic):
         yield f"### {markup.plain(numbers.capitalised(topic))}"
         own = list(group)
@@ -84,7 +84,7 @@ def _helps(form: Form) -> Iterator[Help]:
         yield help
 
 
-def _table(section: Section, is_solved: bool = False) -> str:
+def table_of(section: Section, is_solved: bool = False) -> str:
     def written(cell: Given | Question) -> str:
         if isinstance(cell, Question):
             return cell.answer if is_solved else BLANK

@@ -51,6 +51,11 @@ class Moment:
     caption: str
     student_input: StudentInput | None = None
 
+    @property
+    def selected_row(self) -> int | None:
+        chosen = self.student_input.row if self.student_input else None
+        return self.place.stop.focus.row if chosen is None else chosen
+
 
 @dataclass(frozen=True, eq=False)
 class Board:

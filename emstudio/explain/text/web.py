@@ -10,11 +10,12 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from emstudio.explain.text import markup
+from emstudio.explain.text.speech import spoken
 from emstudio.explain.text.tex import as_understood
 from emstudio.explain.views.help_pages import meanings
 
 TERM = "term-"
-"""Before a glossary entry's anchor, the id of the element that holds its meaning."""
+"""Before a glossary entry's anchor, the id of that entry on a web page."""
 _MATH_TAGS = {
     *("mi", "mn", "mo", "mtext", "mspace", "mrow", "mstyle", "mpadded", "mphantom", "menclose"),
     *("mfrac", "msqrt", "mroot", "msub", "msup", "msubsup", "munder", "mover", "munderover"),
@@ -22,7 +23,7 @@ _MATH_TAGS = {
 }
 _MATH_ATTRIBUTES = {
     *("accent", "accentunder", "columnalign", "depth", "displaystyle", "fence", "form", "height"),
-    *("largeop", "linethickness", "lspace", "mathsize", "mathvariant", "maxsize", "minsize"),
+    *("largeop", "linethickness", "lspace", "mathvariant", "maxsize", "minsize"),
     *("movablelimits", "notation", "rspace", "scriptlevel", "separator", "stretchy", "width"),
 }
 """The converter also passes on whatever \\href, \\style and \\class are given."""
@@ -43,13 +44,15 @@ def _parser() -> MarkdownIt:
     parser.add_render_rule("link_close", lambda _, tokens, at, __, env: env["closing"].pop())
     for kind in ("th_open", "td_open"):
         parser.add_render_rule(kind, _cell_open)
+    parser.add_render_rule("table_open", lambda *_: '<div class="scroller"><table>')
+    parser.add_render_rule("table_close", lambda *_: "</table></div>")
     return parser
 
 
 def _display(_: object, tokens: list[Token], at: int, *__: object) -> str:
     lines = "".join(_math(line, True) for line in markup.display_lines(tokens[at].content))
     tint = tokens[at].info if _is_tint(tokens[at].info) else ""
-    return f'<span class="display {tint}">{lines}</span>'
+    return f'<span class="display scroller {tint}">{lines}</span>'
 
 
 def _math(tex: str, is_displayed: bool = False) -> str:
@@ -57,7 +60,8 @@ def _math(tex: str, is_displayed: bool = False) -> str:
 
     display = "block" if is_displayed else "inline"
     inside = "".join(map(_math_element, convert_to_element(as_understood(tex), display=display)))
-    return f'<math displaystyle="{str(is_displayed).lower()}">{inside}</math>'
+    style, words = str(is_displayed).lower(), escape(spoken(tex))
+    return f'<math displaystyle="{style}" aria-label="{words}">{inside}</math>'
 
 
 def _math_element(element: Element) -> str:

@@ -1,18 +1,21 @@
 """Making a figure's file a little at a time, so that the window stays alive meanwhile."""
 
 import io
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage
 
 from emstudio.errors import InputError
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.pictures import SUBJECTS, require_suitable
+from emstudio.models.parameters import Progress
 from emstudio.ui.figures import pdf
 from emstudio.ui.figures.offscreen import Figure, OffscreenWorkspace
 from emstudio.ui.figures.svg import as_svg
+from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.panel_names import MOST_FRAMES, MOST_GIF_PIXELS
 
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
 
 Rendering = Generator[float, None, bytes]
 """It yields the share that is done, whenever the event loop should have a turn."""
+Made = TypeVar("Made")
 FRAME_MS, END_MS = 900, 2500
 
 
@@ -61,7 +65,7 @@ def rendered(figure: Figure, scene: Scene, original: Workspace | None) -> Render
             frames = []
             for position in figure.positions:
                 yield from arrive(position)
-                frames.append(indexed(offscreen.image()))
+                frames.append(_indexed(offscreen.image()))
             return (yield from _gif(frames))
         if figure.suffix == ".pdf":
             with pdf.writing(buffer, figure.size, pdf.screen_dpi(), title) as (writer, painter):
@@ -80,7 +84,24 @@ def rendered(figure: Figure, scene: Scene, original: Workspace | None) -> Render
         offscreen.put_away()
 
 
-def indexed(image: QImage) -> "Image":
+def on_a_thread(work: Callable[[Progress], Made], share: float = 0) -> Generator[float, None, Made]:
+    """Yield `share` until the work is done, and return its result."""
+    results: list[Made] = []
+    refusals: list[str] = []
+    worker = Worker(_owner := QObject())
+    job = Job("", lambda job: work(job.report), results.append, refusals.append)
+    worker.start(job)
+    try:
+        while worker.job:
+            yield share
+    finally:
+        worker.cancel()
+    if job.error:
+        raise InputError(refusals[0]) if refusals else job.error
+    return results[0]
+
+
+def _indexed(image: QImage) -> "Image":
     from PIL import Image  # slow to import
 
     image = image.convertToFormat(QImage.Format.Format_RGB888)

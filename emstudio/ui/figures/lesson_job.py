@@ -1,13 +1,8 @@
 """Making a lesson's handout a little at a time, so that the window stays alive meanwhile."""
 
 import io
-from collections.abc import Callable, Generator
 from functools import partial
-from typing import TypeVar
 
-from PySide6.QtCore import QObject
-
-from emstudio.errors import InputError
 from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.explain.teaching.storyboard import WEB_PAGE, storyboard
 from emstudio.explain.teaching.student_copy import for_students
@@ -15,20 +10,18 @@ from emstudio.models.parameters import Progress
 from emstudio.scenarios.scenario import Lesson
 from emstudio.scenarios.storage import SUFFIX, pack_scenario
 from emstudio.ui.figures import slides, web_lesson
-from emstudio.ui.figures.job import Rendering
-from emstudio.ui.figures.offscreen_stage import OffscreenStage
-from emstudio.ui.kit.worker import Job, Worker
-
-Made = TypeVar("Made")
+from emstudio.ui.figures.job import Rendering, on_a_thread
+from emstudio.ui.figures.offscreen_stage import LOOK, OffscreenStage
 
 
 def rendered(lesson: Lesson, suffix: str, course: web_lesson.Course | None = None) -> Rendering:
     """A web page that is part of a course has links to the rest."""
     if suffix == SUFFIX:
-        return (yield from _on_a_thread(partial(_packed, lesson)))
+        return (yield from on_a_thread(partial(_packed, lesson)))
     pace = web_lesson.PACE if suffix == WEB_PAGE else slides.PACE
-    boards = yield from _on_a_thread(partial(storyboard, lesson, pace))
-    stage = OffscreenStage([moment for board in boards for moment in board.moments])
+    boards = yield from on_a_thread(partial(storyboard, lesson, pace))
+    look = web_lesson.LOOK if suffix == WEB_PAGE else LOOK
+    stage = OffscreenStage([moment for board in boards for moment in board.moments], look)
     try:
         if suffix == WEB_PAGE:
             return (yield from web_lesson.written(lesson, boards, stage, course))
@@ -41,19 +34,3 @@ def _packed(lesson: Lesson, progress: Progress) -> bytes:
     prepare_lesson(lesson, progress)  # a lesson is checked before it is handed on
     pack_scenario(for_students(lesson).opening, file := io.BytesIO(), progress)
     return file.getvalue()
-
-
-def _on_a_thread(work: Callable[[Progress], Made]) -> Generator[float, None, Made]:
-    results: list[Made] = []
-    refusals: list[str] = []
-    worker = Worker(_owner := QObject())
-    job = Job("", lambda job: work(job.report), results.append, refusals.append)
-    worker.start(job)
-    try:
-        while worker.job:
-            yield 0
-    finally:
-        worker.cancel()
-    if job.error:
-        raise InputError(refusals[0]) if refusals else job.error
-    return results[0]

@@ -3,27 +3,29 @@
 from base64 import b64encode
 from dataclasses import asdict
 from hashlib import sha256
-from html import escape, unescape
+from html import escape
 
+from emstudio.explain.pictures.colours import mix
 from emstudio.explain.text.markup import TINT
 from emstudio.resource_files import RESOURCES
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import LOOK
 from emstudio.ui.figures.web_figures import data_uri
 from emstudio.ui.figures.web_fonts import Letters
-from emstudio.ui.kit.fonts import Face
+
+DARKER = 0.2
+"""Tinted words also stand on tinted grounds, where they need a contrast of 4.5."""
 
 
-def web_document(
-    title: str, body: str, name: str, letters: Letters, has_script: bool = False
-) -> Rendering:
-    """`title` is plain text. `name` is that of its style sheet and script in resources/web.
+def web_document(title: str, body: str, letters: Letters, *own_files: str) -> Rendering:
+    """`title` is plain text. `own_files` are any style sheet and script in resources/web.
 
     `letters` are those of any drawings that are packed in the body.
     """
-    style = _colours() + _resource("base.css") + _resource(f"{name}.css")
-    script = _resource(f"{name}.js") if has_script else ""
-    _add_words(letters, body, style + script)
+    files = "base.css", "base.js", *own_files
+    style = _colours() + "".join(_resource(name) for name in files if name.endswith(".css"))
+    script = "".join(_resource(name) for name in files if name.endswith(".js"))
+    letters.add_html(body + style + script)  # the last two add words of their own
     for rule in letters.rules():
         style += rule
         yield 0.99
@@ -42,7 +44,7 @@ def web_document(
 <title>{escape(title)}</title>
 <link rel="icon" href="{icon}">
 <style>{style}</style>
-{script and f"<script>{script}</script>"}
+<script>{script}</script>
 </head>
 <body>
 {body}
@@ -51,23 +53,14 @@ def web_document(
 """.encode(errors="replace")
 
 
-def _add_words(letters: Letters, body: str, sources: str) -> None:
-    """The style sheet and the script add words of their own, and make any of them bold."""
-    characters = "".join({*unescape(body), *sources})
-    letters.add(Face.PLAIN, characters)
-    letters.add(Face.BOLD, characters)
-    for face, tag in (Face.ITALIC, "<em>"), (Face.CODE, "<code"):
-        if tag in body:
-            letters.add(face, characters)
-
-
 def _resource(name: str) -> str:
     return (RESOURCES / "web" / name).read_text(encoding="utf-8")
 
 
 def _colours() -> str:
     theme = asdict(LOOK.theme)
-    inks = [LOOK.ink(j) for j in range(len(theme.pop("components")))]
+    components = range(len(theme.pop("components")))
+    inks = [mix(LOOK.ink(j), LOOK.theme.text, DARKER) for j in components]
     named = "".join(f"--{name.replace('_', '-')}: {colour}; " for name, colour in theme.items())
     tints = "".join(f".{TINT}{j} {{ color: {ink}; }}\n" for j, ink in enumerate(inks))
     return f":root {{ {named}}}\n{tints}"
@@ -76,4 +69,4 @@ def _colours() -> str:
 def _allowing(source: str) -> str:
     """In a policy, this very text and no other."""
     digest = b64encode(sha256(source.encode()).digest()).decode()
-    return f"'sha256-{digest}'" if source else "'none'"
+    return f"'sha256-{digest}'"

@@ -5,6 +5,7 @@ from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from html import unescape
 from xml.etree.ElementTree import Element
 
 from emstudio.ui.kit.fonts import MONO, Face
@@ -23,6 +24,15 @@ class Letters:
         self._used[face].update(text)
         if face is not Face.BOLD and not text.isascii():  # the plain face has what others lack
             self._used[Face.PLAIN].update(text)
+
+    def add_html(self, html: str) -> None:
+        """A style sheet can make any of its words bold."""
+        characters = "".join({*unescape(html)})
+        self.add(Face.PLAIN, characters)
+        self.add(Face.BOLD, characters)
+        for face, tag in (Face.ITALIC, "<em>"), (Face.CODE, "<code"):
+            if tag in html:
+                self.add(face, characters)
 
     def add_drawing(self, root: Element) -> None:
         for element in root.iter("text"):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.text.credit import credit_line
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import Listing, Shelf, load
-from emstudio.ui.figures import pdf
+from emstudio.ui.figures import pdf, web_glossary
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import LOOK
 from emstudio.ui.figures.web_document import web_document
@@ -33,13 +33,14 @@ def file_of(listing: Listing) -> str:
 
 def written(shelves: Sequence[Shelf]) -> Rendering:
     owner, body = QWidget(), f"<main><h1>{TITLE}</h1><p>{WELCOME}</p>"
+    body += f'<p><a href="{web_glossary.FILE}">{web_glossary.TITLE}</a></p>'
     pictures = Pictures(owner)
     for at, shelf in enumerate(shelves):
         tag = "ol" if shelf.is_path else "ul"
         cards = "".join(_card(listing, pictures) for listing in shelf.listings)
         body += f"<h2>{escape(shelf.title)}</h2><{tag}>{cards}</{tag}>"
         yield at / len(shelves)
-    return (yield from web_document(TITLE, f"{body}</main>", "index", Letters()))
+    return (yield from web_document(TITLE, f"{body}</main>", Letters(), "index.css"))
 
 
 def _card(listing: Listing, pictures: Pictures) -> str:

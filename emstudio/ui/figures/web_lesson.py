@@ -2,28 +2,36 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from hashlib import sha256
 from html import escape
 
 from emstudio.explain.teaching.exhibits import Code, Exhibit
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.storyboard import Board, Moment, Pace, why_not
 from emstudio.explain.text.credit import credit_line
-from emstudio.explain.text.web import TERM, as_html
-from emstudio.explain.views.help_pages import meanings
+from emstudio.explain.text.web import as_html
 from emstudio.scenarios.pictures import fit_to_carry
 from emstudio.scenarios.scenario import Lesson
+from emstudio.ui.figures import offscreen_stage, web_glossary
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import OffscreenStage
 from emstudio.ui.figures.web_document import web_document
 from emstudio.ui.figures.web_figures import MomentDrawings, WebFigures, data_uri
 
 PACE = Pace(single=12, strides=12, unasked=8)
+LOOK = replace(offscreen_stage.LOOK, em=13)
+"""On a lesson's stage, the smallest type is then 12 pixels high."""
 PRACTICE = "In EM Studio you can practise this on new numbers."
 STEPPER = (
     '<div class="stepper"><button class="step-back" aria-label="A half-step back">◀\ufe0e</button>'
-    '<label><output></output><input type="range" min="0" aria-label="Half-step"></label>'
-    '<button class="step-on" aria-label="A half-step on">▶\ufe0e</button></div>'
+    '<div><span class="caption"></span><input type="range" min="0" aria-label="Half-step"></div>'
+    '<button class="step-on" aria-label="A half-step on">▶\ufe0e</button>'
+    '<button class="play"></button></div>'
+)
+MEANING = (
+    '<div id="meaning" popover role="dialog" aria-label="Meaning" tabindex="-1">'
+    "<p></p><p><a>More in the glossary</a></p></div>"
 )
 
 
@@ -41,34 +49,42 @@ def written(
     figures, sections = WebFigures(stage), []
     terms: set[str] = set()
     for board in boards:
-        frames, told_of = {}, (board.opening[-1], *board.outcome[-1:])
-        for moment in board.moments:
-            frames[moment] = yield from figures.draw(moment, with_stills=moment in told_of)
-        sections.append(_section(board, frames, terms))
-    glossary = "".join(
-        f'<aside id="{TERM}{term}">{as_html(meanings()[term])}</aside>' for term in sorted(terms)
-    )
+        sections.append(_section(board, (yield from figures.draw(board)), terms))
     body = "\n".join(
         [
             _header(lesson, boards, course),
-            "<main>",
+            f'<main data-lesson="{_fingerprint(lesson, boards)}">',
             *sections,
-            f'</main><div id="glossary">{glossary}</div>',
+            f'<div id="glossary"><h2 tabindex="-1">{web_glossary.TITLE}</h2>',
+            f"{web_glossary.entries(3, terms)}</div>{MEANING}",
+            '<div id="news" class="unseen" role="status"></div></main>',
             _footer(course),
             f'<script type="application/json" id="drawings">{json.dumps(figures.packed)}</script>',
         ]
     )
-    return (yield from web_document(lesson.title, body, "lesson", figures.letters, has_script=True))
+    return (yield from web_document(lesson.title, body, figures.letters, "lesson.css", "lesson.js"))
+
+
+def _fingerprint(lesson: Lesson, boards: Sequence[Board]) -> str:
+    """The browser keeps the answers under it, so that they never go to other questions."""
+    stops = boards[0].opening[0].place.stops
+    asked = [(stop.number, stop.text, stop.options) for stop in stops if stop.task or stop.options]
+    return sha256(ascii((lesson.title, asked)).encode()).hexdigest()[:16]
 
 
 def _header(lesson: Lesson, boards: Sequence[Board], course: Course | None) -> str:
     home = f'<a href="{escape(course.index)}">‹ Course</a>' if course else ""
     stops = (board.opening[0].place.stop for board in boards)
-    pages = "".join(f"<option>{stop.number}. {escape(stop.page.title)}</option>" for stop in stops)
+    pages = "".join(
+        f'<a href="#page-{stop.number}">{stop.number}. {escape(stop.page.title)}</a>'
+        for stop in stops
+    )
     return (
         f"<header>{home}<h1>{escape(lesson.title)}</h1>"
-        f'<label id="contents"><span></span><select aria-label="Page">{pages}</select></label>'
-        "</header>"
+        '<button id="place" popovertarget="contents"></button>'
+        f'<nav id="contents" popover aria-label="Contents"><p>{escape(lesson.title)}</p>{pages}'
+        f'<a href="#glossary">{web_glossary.TITLE}</a>'
+        '<button id="forget">Forget my answers</button></nav></header>'
     )
 
 
@@ -76,9 +92,13 @@ def _footer(course: Course | None) -> str:
     onward = ""
     if course:
         file, title = course.following or (course.index, "")
-        words = f"Next lesson: {escape(title)}" if title else "Back to the course"
+        words = f"Next lesson<span>: {escape(title)}</span>" if title else "The course"
         onward = f'<a id="onward" class="primary" href="{escape(file)}">{words}</a>'
-    return f'<footer><button id="back">Back</button><button id="next"></button>{onward}</footer>'
+    return (
+        '<footer><button id="back">Back</button>'
+        '<button id="further" aria-label="Further down this page">↓</button>'
+        f'<button id="next"></button>{onward}</footer>'
+    )
 
 
 def _section(board: Board, frames: dict[Moment, MomentDrawings], terms: set[str]) -> str:
@@ -93,7 +113,11 @@ def _section(board: Board, frames: dict[Moment, MomentDrawings], terms: set[str]
         stage += _exhibits(last.exhibits, "after")
     if any(film.values()):
         still = _still(frames[board.opening[-1]])
-        stage = f'<figure><div class="drawing" role="img"></div>{STEPPER}{still}</figure>{stage}'
+        stage = f'<figure class="film"><div class="drawing"></div>{STEPPER}{still}</figure>{stage}'
+    choices = "".join(
+        f'<button class="choice box">{as_html(option.words)}</button>' for option in stop.options
+    )
+    choices = choices and f'<div class="choices" role="group" aria-label="Choices">{choices}</div>'
     closing = ""
     if board.outcome:
         ending = _still(frames[board.outcome[-1]])
@@ -102,39 +126,39 @@ def _section(board: Board, frames: dict[Moment, MomentDrawings], terms: set[str]
         closing += f'<p class="aside">{PRACTICE}</p>'
     credit = credit_line(stop.snapshot.scenario)
     credit = credit and f'<p class="credit">{escape(credit)}</p>'
+    shape = "broad" if any(frame.is_broad for frame in frames.values()) else "slim"
     return (
-        f'<section id="page-{stop.number}" data-film="{escape(json.dumps(film))}">'
+        f'<section id="page-{stop.number}" class="{shape}" data-film="{escape(json.dumps(film))}">'
         f'<div class="opening"><h2 tabindex="-1">{escape(place.title)}</h2>'
-        f'{as_html(place.opening, terms)}</div><div class="stage">{stage}</div>'
+        f'{as_html(place.opening, terms)}</div><div class="stage">{stage}</div>{choices}'
         f'<div class="closing">{closing}{_working(stop, terms)}{credit}</div></section>'
     )
 
 
 def _described(moment: Moment, frame: MomentDrawings) -> dict[str, object]:
-    drawings = {"wide": frame.wide, "narrow": frame.narrow}
-    return {"caption": moment.caption, "label": frame.label, **drawings}
+    return {"caption": moment.caption, "wide": frame.wide, "narrow": frame.narrow}
 
 
 def _still(frame: MomentDrawings) -> str:
-    pictures = "".join(f'<img src="{uri}" alt="{escape(frame.label)}">' for uri in frame.stills)
-    return f"<noscript>{pictures}</noscript>"
+    return f'<div class="still">{frame.still}</div>'
 
 
 def _prediction(answered: Stop, still: str, terms: set[str]) -> str:
-    choices = reasons = ""
-    for at, option in enumerate(answered.options):
-        choices += f'<button class="choice box">{as_html(option.words)}</button>'
-        if option.is_right:
-            verdict = f'<div class="verdict box right">{as_html(option.words)}</div>'
-            reasons = verdict + reasons
-        elif option.why:
-            why = as_html(why_not(option), terms)
-            reasons += f'<div class="why" data-choice="{at}">{why}</div>'
     right = [option.is_right for option in answered.options].index(True)
+    answer = f"The answer: {answered.options[right].words}"
+    sentences = {"hit": "**Right.**", "miss": f"**Not quite.** {answer}", "told": answer}
+    verdict = "".join(
+        f'<div class="{case}">{as_html(words)}</div>' for case, words in sentences.items()
+    )
+    reasons = "".join(
+        f'<div class="why" data-choice="{at}">{as_html(why_not(option), terms)}</div>'
+        for at, option in enumerate(answered.options)
+        if option.why and not option.is_right
+    )
     return (
-        f'{choices}<details class="outcome" data-right="{right}"><summary>Show the answer</summary>'
-        f"{reasons}{as_html(answered.answer or '', terms)}{still}{_working(answered, terms)}"
-        "</details>"
+        f'<details class="outcome" data-right="{right}"><summary>Show the answer</summary>'
+        f'<div class="verdict" tabindex="-1">{verdict}</div>{reasons}'
+        f"{as_html(answered.answer or '', terms)}{still}{_working(answered, terms)}</details>"
     )
 
 
@@ -142,7 +166,8 @@ def _task(stop: Stop, still: str, terms: set[str]) -> str:
     assert stop.task
     return (
         '<details class="outcome"><summary>Show me</summary>'
-        f"{as_html(stop.task.at_last, terms)}{still}</details>"
+        f'<div class="verdict" tabindex="-1">{as_html(stop.task.at_last, terms)}</div>{still}'
+        "</details>"
     )
 
 
@@ -159,7 +184,7 @@ def _exhibits(exhibits: Sequence[Exhibit], when: str) -> str:
     for exhibit in exhibits:
         if isinstance(exhibit, Code):
             code = escape("\n".join(exhibit.lines))
-            inside = f"<pre><code>{code}</code></pre>"
+            inside = f'<pre class="scroller"><code>{code}</code></pre>'
         else:
             (raw, ending), caption = fit_to_carry(exhibit.raw), escape(exhibit.caption)
             uri = data_uri(raw, "png" if ending == ".png" else "jpeg")

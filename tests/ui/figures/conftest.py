@@ -31,7 +31,11 @@ scenario = "two-coins"
 panels = ["rounds"]
 position = 3
 working = false
-text = "Will it rise?"
+text = '''
+Will it rise?
+
+PADDING
+'''
 answer = '''
 It goes to `p[1] | 3`.
 ```
@@ -46,7 +50,7 @@ Rise = { when = "after(p[1]) > p[1]" }
 [[lesson.page]]
 title = "By hand"
 scenario = "two-coins"
-panels = ["rounds"]
+panels = ["rounds", "score"]
 working = false
 text = "Make one a heads coin."
 task = { until = "p[1] > 0.9", start = { p = [0.97, 0.5] }, done = "Now it is `p[1] | 2`." }
@@ -57,6 +61,10 @@ scenario = "two-coins"
 working = false
 text = '''
 ![A "red" <i>square](pictures/red.jpg)
+$$
+a_{i_j} + \frac{1}{2} + b + c + d + e + f + g + h + i + j + k + l + m + n + o + p + q + r
+$$
+
 LONG
 '''
 """
@@ -70,7 +78,8 @@ FLAGS = (
 def lecture(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lecture")
     long = "\n\n".join(f"Line{at:02} has some words." for at in range(60))
-    (folder / "scenario.toml").write_text(LECTURE.replace("LONG", long), encoding="utf-8")
+    written = LECTURE.replace("LONG", long).replace("PADDING", "Think it over. " * 20)
+    (folder / "scenario.toml").write_text(written, encoding="utf-8")
     (folder / "pictures").mkdir()
     Image.new("RGB", (40, 30), "red").save(folder / "pictures" / "red.jpg", comment=b"AT HOME")
     return folder

@@ -127,9 +127,11 @@ def test_without_a_lesson_the_notice_says_so(sit_down, tmp_path):
     assert "no lesson to hand out" in user.words()
 
 
-@pytest.mark.parametrize("key", ["prior", "curvature", "code"])
-def test_a_slider_curvatures_and_code_can_stand_on_a_web_page(qapp, tmp_path, key):
-    page = f'title = "A page"\ntext = "Words"\npanels = ["data", "{key}"]\nposition = "end"'
-    folder, path = with_lesson(tmp_path, page), tmp_path / "a.html"
+def test_curvatures_and_a_form_can_stand_on_a_web_page(qapp, tmp_path):
+    page = 'title = "A page"\ntext = "Words"\n'
+    pages = 'panels = ["curvature"]\nposition = "end"', 'panels = ["worksheet"]\nblanks = true'
+    folder, path = with_lesson(tmp_path, *(page + it for it in pages)), tmp_path / "a.html"
     assert main(["export", str(folder), "--lesson", "-o", str(path)]) == 0
-    assert "A page" in path.read_text(encoding="utf-8")
+    html = path.read_text(encoding="utf-8")
+    assert 'aria-label="What sets the speed.' in html
+    assert "\N{NO-BREAK SPACE}" * 9 in html  # a blank

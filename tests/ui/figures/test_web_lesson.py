@@ -1,5 +1,5 @@
 import io
-import json
+import re
 import runpy
 from base64 import b64decode
 from dataclasses import replace
@@ -7,73 +7,18 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.wait import WebDriverWait
+from pypdf import PdfReader
+from selenium.webdriver import Keys
 
+from emstudio.cli import main
 from emstudio.scenarios import storage
 from emstudio.scenarios.sources import shelves
-from tests.support import EXPECTED
+from emstudio.ui.kit.plot import Plot
+from tests.support import EXPECTED, with_lesson
+from tests.ui.figures.reader import SIDEWAYS, UPRIGHT, Reader
 
 A, B = zip(*(state["parameters"]["p"] for state in EXPECTED["two-coins"]["trace"]), strict=True)
 """The coins' chances, by iteration. The words give only A's, so B's is from the figure."""
-
-
-class Reader:
-    """Works a page in the browser, and reads what it shows."""
-
-    def __init__(self, browser):
-        self.browser, self.opened = browser, set()
-
-    def open(self, path, page="", width=1280, motion="reduce", script=True):
-        send = self.browser.execute_cdp_cmd
-        screen = {"width": width, "height": 700, "deviceScaleFactor": 1, "mobile": width < 600}
-        send("Emulation.setDeviceMetricsOverride", screen)
-        wish = {"name": "prefers-reduced-motion", "value": motion}
-        send("Emulation.setEmulatedMedia", {"features": [wish]})
-        send("Emulation.setScriptExecutionDisabled", {"value": not script})
-        self.opened.add(path.as_uri())
-        self.browser.get(path.as_uri() + page)
-
-    def all(self, selector):
-        found = self.browser.find_elements(By.CSS_SELECTOR, selector)
-        return [element for element in found if element.is_displayed()]
-
-    def click(self, selector, text=""):
-        next(element for element in self.all(selector) if text in element.text).click()
-
-    def press(self, *keys):
-        ActionChains(self.browser).send_keys(*keys).perform()
-
-    @property
-    def words(self):
-        """All that is in sight, also in the figure."""
-        return self.browser.execute_script("return document.body.innerText")
-
-    def sees(self, *texts):
-        wait = WebDriverWait(self.browser, 10, 0.02)
-        return wait.until(lambda _: all(text in self.words for text in texts), f"no {texts}")
-
-    def fonts(self, selector):
-        """Those that the browser really draws with, and whether each came in the file."""
-        send = self.browser.execute_cdp_cmd
-        self.browser.execute_script("return document.fonts.ready.then(() => null)")
-        send("DOM.enable", {})
-        send("CSS.enable", {})
-        root = send("DOM.getDocument", {})["root"]["nodeId"]
-        nodes = send("DOM.querySelectorAll", {"nodeId": root, "selector": selector})["nodeIds"]
-        return {
-            (font["postScriptName"], font["isCustomFont"])
-            for node in nodes
-            for font in send("CSS.getPlatformFontsForNode", {"nodeId": node})["fonts"]
-        }
-
-    def requests(self):
-        events = (
-            json.loads(it["message"])["message"] for it in self.browser.get_log("performance")
-        )
-        sent = (it["params"] for it in events if it["method"] == "Network.requestWillBeSent")
-        return {it["request"]["url"] for it in sent if it["documentURL"].startswith("file:")}
 
 
 @pytest.fixture
@@ -81,7 +26,9 @@ def reader(chromium):
     """Whatever a test does, the page must ask for nothing, and break no rule of its policy."""
     chromium.get("about:blank")
     yield (reader := Reader(chromium))
-    assert {url for url in reader.requests() if not url.startswith("data:")} == reader.opened
+    reader.run("localStorage.clear()")
+    asked = {url for url in reader.requests() if not url.startswith("data:")}
+    assert asked == reader.opened
     assert chromium.get_log("browser") == []
 
 
@@ -90,9 +37,11 @@ def test_a_stretch_plays_and_then_the_keys_step_through_it_and_turn_pages(reader
     reader.sees(f"reaches {A[1]:.3f}", "Iteration 1, after the M-step", f"{B[1]:.2f}")
     reader.press(Keys.LEFT)
     reader.sees("Iteration 1, after the E-step", f"{A[0]:.2f}")
+    assert reader.news == "Iteration 1, after the E-step"
     assert f"{B[1]:.2f}" not in reader.words
     reader.press(Keys.RIGHT, Keys.RIGHT)
     reader.sees("Will it rise?", "2 of 4")
+    assert (reader.focus.text, reader.news) == ("Asked", "Page 2 of 4")
     assert reader.browser.current_url.endswith("#page-2")
     reader.press(Keys.PAGE_UP)
     reader.sees("1 of 4", "after the M-step")
@@ -102,7 +51,7 @@ def test_words_and_figures_are_drawn_in_the_font_that_the_page_holds(reader, web
     reader.open(web_page, "#page-2")
     reader.click(".choice", "Fall")
     reader.sees("r = w", f"{B[2]:.2f}")
-    assert reader.fonts("h1, h2, footer button, text") == {
+    assert reader.fonts("h1, h2, footer button, .drawing text") == {
         ("DejaVuSans", True),
         ("DejaVuSans-Bold", True),
     }
@@ -113,30 +62,131 @@ def test_a_prediction_gives_nothing_away_and_then_marks_a_wrong_choice(reader, w
     reader.open(web_page, "#page-2")
     reader.sees("Will it rise?", f"{A[1]:.2f}")
     assert not any(it in reader.words for it in (f"{A[2]:.2f}", "tempt", "r = w"))
-    assert not reader.all(".stepper button, .right, .wrong")
+    assert not reader.in_sight(".stepper button, .right, .wrong")
     reader.click(".choice", "Fall")
     reader.sees("Will it rise?", "The tails tempt.", f"It goes to {A[2]:.3f}", f"{B[2]:.2f}")
-    assert [it.text for it in reader.all(".wrong.guess, .right")] == ["Fall", "Rise"]
+    assert [it.text for it in reader.all(".wrong[aria-pressed=true], .right")] == ["Fall", "Rise"]
+    reader.until(lambda: "Not quite. The answer: Rise" in reader.news)
+    assert "The tails tempt." in reader.news
     assert [it.text for it in reader.all("pre")] == ["r = w * f  # </pre><script>"]
 
 
 def test_a_phone_steps_by_tap_and_shows_a_task_and_then_its_outcome(reader, web_page):
-    reader.open(web_page, width=375)
+    reader.open(web_page, screen=UPRIGHT)
     reader.sees(f"{B[1]:.2f}")
-    reader.click(".drawing")
+    reader.click(".rounds h3")
     reader.sees("The start")
     reader.click(".step-on")
-    reader.sees("after the E-step")
+    reader.sees("after the E-step", "27%")  # of 3 heads, by the published run
     for button in ("Next", "Show the answer", "Next"):
         reader.click("footer button", button)
-    reader.sees("set for the EM Studio app", "0.60")
+    reader.sees("This task was set for the EM Studio app.", "0.60")
     assert "0.97" not in reader.words
     reader.click("footer button", "Show me")
-    reader.sees("Now it is 0.97.")
-    WebDriverWait(reader.browser, 20).until(lambda _: reader.words.count("0.97") > 1)
-    (drawing,) = reader.all(".drawing > svg")
-    assert float(drawing.get_dom_attribute("width")) < 1.15 * drawing.size["width"]
-    assert reader.browser.execute_script("return document.documentElement.scrollWidth") == 375
+    reader.sees("it has been done for you", "Now it is 0.97.")
+    reader.until(lambda: reader.words.count("0.97") > 1)
+    reader.until(lambda: "Now it is" in reader.focus.text)
+
+
+def test_no_type_is_under_12_pixels_and_the_page_never_scrolls_sideways(reader, web_page):
+    for page, drawn in (("#page-3", "start"), ("#page-4", "Line59")):
+        reader.open(web_page, page, UPRIGHT)
+        for screen in (UPRIGHT, SIDEWAYS, (844, 390), (320, 256)):  # the last is a zoom of 400%
+            reader.hold(screen)
+            reader.sees(drawn)
+            assert reader.small_type() == []
+            assert reader.run("return document.documentElement.scrollWidth") == screen[0]
+
+
+@pytest.mark.parametrize("screen", [UPRIGHT, SIDEWAYS])
+def test_choices_are_in_sight_and_then_the_verdict_whatever_a_double_tap_hits(
+    reader, web_page, screen
+):
+    reader.open(web_page, screen=screen)
+    reader.click("footer button", "Next", twice=True)
+    reader.sees("2 of 4", f"{A[1]:.2f}", "Show the answer")
+    assert [it.text for it in reader.in_sight(".choice")] == ["Fall", "Rise"]
+    reader.click(".choice", "Rise")
+    reader.until(lambda: [it.text for it in reader.in_sight(".verdict")] == ["Right."])
+    assert reader.in_sight(".choice.right")
+
+
+def test_a_double_tap_does_not_skip_the_answer(reader, web_page):
+    reader.open(web_page, "#page-2", UPRIGHT)
+    reader.click("footer button", "Show the answer", twice=True)
+    reader.until(lambda: reader.in_sight(".verdict"))
+    reader.sees("The answer: Rise", "2 of 4")
+
+
+def test_back_stays_in_the_lesson_and_a_reload_keeps_the_answers_until_told(reader, web_page):
+    reader.open(web_page)
+    for selector, words in (("button", "Next"), (".choice", "Fall"), ("button", "Next")):
+        reader.click(selector, words)
+    reader.sees("3 of 4")
+    reader.browser.back()
+    reader.sees("2 of 4")
+    reader.browser.refresh()
+    reader.sees("2 of 4", "Not quite.", "The tails tempt.", f"{B[2]:.2f}")
+    reader.browser.back()
+    reader.sees("1 of 4")
+    reader.click("#place")
+    reader.click("nav button", "Forget my answers")
+    reader.browser.refresh()
+    reader.click("button", "Next")
+    reader.sees("2 of 4", "Show the answer")
+
+
+def test_a_wide_formula_says_that_it_scrolls_and_is_spoken(reader, web_page):
+    reader.open(web_page, "#page-4", UPRIGHT)
+    reader.sees("Scroll sideways for the rest")
+    reader.press(Keys.TAB, Keys.LEFT, Keys.RIGHT)  # which would otherwise turn the page
+    reader.until(lambda: reader.focus.get_property("scrollLeft") > 0)
+    (spoken,) = reader.names("MathMLMath")
+    assert "plus b plus c" in spoken
+
+
+def test_a_word_leads_to_the_glossary_and_back(reader, web_page):
+    reader.open(web_page, screen=UPRIGHT)
+    reader.press(Keys.TAB, Keys.ENTER)
+    assert reader.focus.text.startswith("E-step. The first half of an iteration.")
+    reader.press(Keys.ESCAPE)
+    assert (reader.focus.text, reader.all("[popover]")) == ("E-step", [])
+    reader.click(".term")
+    reader.click("a", "More in the glossary")
+    reader.sees("The E stands for", "Jensen’s inequality")
+    assert reader.in_sight("h3")[0].text == reader.focus.text == "E-step"
+    reader.click("button", "Back to the lesson")
+    reader.sees("1 of 4", "reaches")
+
+
+def test_printing_gives_every_page_with_its_figures_and_answers(reader, web_page):
+    reader.open(web_page)
+    printed = PdfReader(io.BytesIO(b64decode(reader.send("Page.printToPDF", {})["data"])))
+    words = " ".join(" ".join(page.extract_text() for page in printed.pages).split())
+    for part in ("long way round", "The answer: Rise", f"{B[2]:.2f}", "Now it is 0.97", "Line59"):
+        assert part in words
+    assert ("The E stands for" in words, "Jensen" in words) == (True, False)
+    assert "long way round" not in reader.words
+
+
+def test_tables_and_code_are_text_and_a_picture_is_described(reader, qapp, tmp_path, monkeypatch):
+    monkeypatch.setattr(Plot, "accessibleDescription", lambda plot: "Its <marks>.")
+    page = 'title = "T"\ntext = "Words"\nposition = 2\npanels = '
+    panels = '["worksheet", "parameters", "iterations", "code"]', '["data", "prior"]'
+    folder, path = with_lesson(tmp_path, *(page + it for it in panels)), tmp_path / "a.html"
+    assert main(["export", str(folder), "--lesson", "-o", str(path)]) == 0
+    reader.open(path, screen=UPRIGHT)
+    reader.sees("def m_step")
+    worksheet, iterations, parameters = (it.text for it in reader.all("table"))
+    assert " 21.297 11.703 " in worksheet  # Do and Batzoglou print 21.3 and 11.7
+    for chance in EXPECTED["five-rounds"]["trace"][1]["parameters"]["p"]:
+        assert all(f"{chance:.3f}" in table for table in (worksheet, iterations, parameters))
+    assert reader.small_type() == reader.all("svg") == []
+    reader.click("button", "Next")
+    reader.sees("S = 0")
+    (described,) = reader.names("image")
+    assert described.startswith("Data. Its <marks>.")
+    assert reader.small_type() == []
 
 
 def test_words_stay_words_and_keep_their_colours_meanings_and_working(reader, web_page):
@@ -145,20 +195,28 @@ def test_words_stay_words_and_keep_their_colours_meanings_and_working(reader, we
     assert [it.get_property("innerHTML") for it in reader.all("math")] == [
         "<mrow><mrow><mrow><mi>μ</mi></mrow></mrow></mrow>"
     ]
-    assert reader.browser.title == "Week 3 </title><b>&"
+    assert reader.browser.title.endswith("Week 3 </title><b>&")
     links = [it.get_dom_attribute("href") for it in reader.all("a")]
     assert links == ["#term-e-step", "https://example.org/a?b=1"]
-    assert (
-        reader.all("mark")[0].value_of_css_property("background-color") == "rgba(255, 240, 160, 1)"
-    )
     inks = {reader.all(it)[0].value_of_css_property("color") for it in (".opening b", ".opening p")}
     assert len(inks) == 2
     assert "long way round" not in reader.words
     reader.click("summary", "Show the working")
     reader.sees("The long way round.")
-    assert not reader.all("aside")
-    reader.click(".term")
-    assert reader.all("aside")[0].text.startswith("E-step.")
+
+
+def test_each_component_s_words_have_the_contrast_that_wcag_asks_for(reader, web_page):
+    def brightness(rgb):
+        linear = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in rgb)
+        return 0.05 + sum(w * c for w, c in zip((0.2126, 0.7152, 0.0722), linear, strict=True))
+
+    reader.open(web_page)
+    (mark,) = reader.all("mark")
+    styled = "arguments[0].className = arguments[1]; const it = getComputedStyle(arguments[0]);"
+    for j in range(10):
+        colours = reader.run(styled + "return [it.color, it.backgroundColor]", mark, f"tint-{j}")
+        ink, ground = ([*map(float, re.findall(r"[\d.]+", it))] for it in colours)
+        assert brightness(ground) / brightness(c / 255 for c in ink) >= 4.5
 
 
 def test_a_picture_is_its_pixels_alone_and_notes_are_left_out(reader, web_page):
@@ -172,10 +230,11 @@ def test_a_picture_is_its_pixels_alone_and_notes_are_left_out(reader, web_page):
 
 
 def test_a_viewer_that_runs_no_script_shows_every_page_with_answers_folded(reader, web_page):
-    reader.open(web_page, width=375, script=False)
+    reader.open(web_page, screen=UPRIGHT, script=False)
     reader.sees("Played", "Will it rise?", "Line59")
     assert "It goes to" not in reader.words
-    assert len(reader.all("figure > noscript img")) == 3
+    assert len(reader.all("figure .rounds")) == 3
+    assert reader.small_type() == []
     reader.click("summary", "Show the answer")
     reader.sees(f"It goes to {A[2]:.3f}", "r = w * f")
 
@@ -197,7 +256,10 @@ def test_the_site_leads_from_its_index_through_the_lessons_and_back(
     reader.sees("The core path", first.goal, "Electives", second.goal)
     assert [it.get_property("naturalWidth") > 300 for it in reader.all("img")] == [True, True]
     reader.click("li a", first.lesson)
+    reader.sees("Next lesson")
     reader.click("footer a", f"Next lesson: {second.lesson}")
-    assert reader.browser.title == second.lesson
+    reader.until(lambda: reader.browser.title.endswith(second.lesson))
     reader.click("header a", "Course")
     reader.sees("The core path")
+    reader.click("a", "Glossary")
+    reader.sees("The E stands for")
