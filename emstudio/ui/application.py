@@ -37,6 +37,7 @@ from emstudio.ui.commands.key_places import KeyPlaces
 from emstudio.ui.commands.presentation import application
 from emstudio.ui.failures import Failures
 from emstudio.ui.kit.focus_ring import FocusRing
+from emstudio.ui.kit.tab_order import TabOrder
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state import user_files
 from emstudio.ui.state.bookmark import Bookmark, Origin
@@ -76,7 +77,8 @@ def _suit_any_keyboard(window: Window) -> None:
     # By a Mac's default, Tab passes over all but text boxes and lists.
     QApplication.styleHints().setTabFocusBehavior(Qt.TabFocusBehavior.TabFocusAllControls)
     application().focusWindowChanged.connect(KeyPlaces(window, window._actions.all).follow_focus)
-    application().focusChanged.connect(FocusRing(window).follow_focus)
+    for follower in (TabOrder(window), FocusRing(window)):
+        application().focusChanged.connect(follower.follow_focus)
 
 
 def _suit_a_screen_reader(window: Window) -> None:

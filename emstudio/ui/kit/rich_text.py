@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QRect, Qt, QUrl, Signal
+from PySide6.QtCore import QRect, QSignalBlocker, Qt, QUrl, Signal
 from PySide6.QtGui import QCursor, QDesktopServices, QKeyEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
@@ -75,7 +75,8 @@ class RichText(QTextBrowser):
         else:  # a bar that came and went would change the width, and so the size that fits
             self.setVerticalScrollBarPolicy(policies.ScrollBarAlwaysOff)
         for size in self._sizes:
-            missing = document.typeset(look.scaled(size), self.markdown, wait=not self.may_lag)
+            with QSignalBlocker(document):  # or Qt would send a screen reader its placeholders
+                missing = document.typeset(look.scaled(size), self.markdown, wait=not self.may_lag)
             if size == self._sizes[-1] or self.is_whole:
                 break
         if len(self._sizes) > 1 and look.controls and not self.is_whole:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 from weakref import ref
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import (
     QAccessible,
     QAccessibleAnnouncementEvent,
@@ -108,12 +108,12 @@ class _Text(_Element):
         return VoidPtr(0) if found is None else found  # PySide crashes on None
 
     def move_caret(self, by: int) -> int:
-        """Return its new place. The first move in a new text stays on the first line."""
+        """Return its new place. In a new text it first moves within line 1, to have that read."""
         if (editor := self._filled_editor()) is None:
             return 0
         moves = QTextCursor.MoveOperation
-        if not self._is_unread or editor.textCursor().position():
-            editor.moveCursor(moves.NextBlock if by > 0 else moves.PreviousBlock)
+        move = moves.NextBlock if by > 0 else moves.PreviousBlock
+        editor.moveCursor(moves.NextCharacter if self._is_unread else move)
         self._is_unread = False
         return editor.textCursor().position()
 
@@ -128,5 +128,6 @@ class _Text(_Element):
         editor.resize(widget.size())
         if (text := self._text(widget)) != self._shown:
             self._shown, self._is_unread = text, True
-            editor.setPlainText(text)
+            with QSignalBlocker(editor.document()):  # or Qt would report the change
+                editor.setPlainText(text)
         return editor

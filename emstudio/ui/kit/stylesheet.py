@@ -35,6 +35,7 @@ def style_sheet(look: Look) -> str:
     hover = mix(t.card, t.accent, 0.1)
     chosen = mix(t.card, t.accent, 0.2)
     edge = outline_of(t)
+    arrow = f"{px(0.33)}px solid"  # a box with its own edge loses Qt's arrows: these are borders
     title = px(1.6 if look.in_hall else 1.25)
     return f"""
     QWidget {{ font-family: {css_families()}; font-size: {look.em}px; }}
@@ -111,9 +112,25 @@ def style_sheet(look: Look) -> str:
     QHeaderView::section {{ background: transparent; border: none; }}
     Grid QHeaderView::section {{ color: {t.muted}; }}
     ParameterTable QHeaderView::section {{ padding-right: {px(1.15) + 2}px; }}
-    Blank {{ background: {t.card}; border: 1px solid {edge}; border-radius: 3px; padding: 2px; }}
-    Blank:focus {{ border-color: {t.accent}; }}
-    QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked {{
+    QLineEdit, QAbstractSpinBox, QComboBox {{
+        background: {t.card}; border: 1px solid {edge}; border-radius: 3px; padding: 2px 3px;
+    }}
+    QLineEdit:focus, QAbstractSpinBox:focus, QComboBox:focus {{ border-color: {t.accent}; }}
+    QLineEdit:disabled, QAbstractSpinBox:disabled, QComboBox:disabled {{
+        border-color: {t.border};
+    }}
+    QComboBox {{ selection-background-color: {t.accent}; selection-color: {t.on_accent}; }}
+    QComboBox::drop-down, QAbstractSpinBox::up-button, QAbstractSpinBox::down-button {{
+        border: none; width: {px(1.2)}px;
+    }}
+    QComboBox::down-arrow, QAbstractSpinBox::down-arrow, QAbstractSpinBox::up-arrow {{
+        width: 0; height: 0; border-left: {arrow} {t.card}; border-right: {arrow} {t.card};
+    }}
+    QComboBox::down-arrow, QAbstractSpinBox::down-arrow {{ border-top: {arrow} {t.muted}; }}
+    QAbstractSpinBox::up-arrow {{ border-bottom: {arrow} {t.muted}; }}
+    QRadioButton::indicator:unchecked {{ width: 12px; height: 12px; border-radius: 7px; }}
+    QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked,
+    QRadioButton::indicator:unchecked {{
         border: 1px solid {t.muted}; background: {t.card};
     }}
     QListWidget::item {{ padding: {px(0.4)}px; }}

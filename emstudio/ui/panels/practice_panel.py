@@ -148,9 +148,6 @@ class PracticePanel(Panel):
             blank.textEdited.connect(lambda _, blank=blank: self._point_at(blank))
             blank.editingFinished.connect(partial(self._check, blank))
             blank.returnPressed.connect(partial(self._go_on, blank))
-        previous: QWidget = self._tools.findChildren(Button)[-1]
-        for widget in (self.task, *self.blanks, *self._help_buttons, self._step):
-            QWidget.setTabOrder(previous, previous := widget)
 
     def _unsolved(self) -> list[Blank]:
         return [blank for blank in self.blanks if not blank.is_right]
