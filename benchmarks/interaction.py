@@ -22,7 +22,7 @@ import emstudio
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kit.worker import Worker
-from emstudio.ui.window import IDLE_MS
+from emstudio.ui.shell.presenter import IDLE_MS
 
 REPEATS, HALF_STEPS, PAUSE_MS = 20, 14, 120
 
@@ -82,7 +82,7 @@ def until_idle(window: QWidget, act: Callable[[], object]) -> float:
     workers, began = window.findChildren(Worker), process_time()
     act()
     wait(2 * IDLE_MS)
-    while window._idle.isActive() or any(worker.job for worker in workers):
+    while window._presenter.idle.isActive() or any(worker.job for worker in workers):
         wait(IDLE_MS)
     QApplication.processEvents()
     return process_time() - began

@@ -30,7 +30,7 @@ from emstudio.scenarios.sources import (
     load,
     locate,
 )
-from emstudio.scenarios.storage import SUFFIX, built_in_names
+from emstudio.scenarios.storage import built_in_names
 from emstudio.ui.commands import resuming
 from emstudio.ui.commands.announcer import Announcer
 from emstudio.ui.commands.key_places import KeyPlaces
@@ -89,9 +89,8 @@ def _suit_a_screen_reader(window: Window) -> None:
 
 
 def _note_source(window: Window, source: str | PathLike[str]) -> None:
-    path = locate(source)
-    origin = Origin(str(source)) if _is_built_in(source) else Origin.of_file(path)
-    window._document.adopt(path if path.suffix.lower() == SUFFIX else None, True, origin)
+    origin = Origin(str(source)) if _is_built_in(source) else Origin.of_file(locate(source))
+    window._documents.scenario.adopt(origin)
 
 
 def _is_built_in(source: object) -> bool:
@@ -112,7 +111,7 @@ def launch(source: str | None) -> Window:
     if source is None:
         first = left.origin.source if _is_built_in(left.origin.source) else FIRST_LAUNCH_SCENARIO
     window = show_window(first, animate=True, as_app=True)
-    window._document.keep_safety_copies()
+    window._documents.keep_safety_copies()
     window._resuming.begin(left, goes_back=source is None)
     _keep_the_clicker(window)
     application().commitDataRequest.connect(
@@ -121,7 +120,7 @@ def launch(source: str | None) -> Window:
     if path and is_file:
         window._opening.open_path(path)
     else:
-        window._opening.offer_recovery()
+        window._recovery.offer()
     return window
 
 
@@ -144,7 +143,7 @@ def run_application(source: str | None) -> int:
     window = launch(source)
     failures = Failures(window)
     failures.happened.connect(window._player.pause)
-    failures.happened.connect(window._document.update_safety_copy)
+    failures.happened.connect(window._documents.update_safety_copies)
     window._lock.changed.connect(lambda: failures.hold(window._lock.is_locked))
     failures.take_over()
     Termination(window, window._leaving.keep_everything)

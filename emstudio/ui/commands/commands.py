@@ -22,13 +22,14 @@ from emstudio.scenarios.mixture.edits import is_k_means
 from emstudio.scenarios.mixture.labelling import can_be_labelled
 from emstudio.scenarios.prior import can_have_prior
 from emstudio.ui.commands.copying import copy_worksheet
-from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.editing import Editing
-from emstudio.ui.commands.export import FigureExport
+from emstudio.ui.commands.export import Exports
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.practising import Practising
 from emstudio.ui.commands.renaming import Renaming
+from emstudio.ui.documents.documents import Documents
+from emstudio.ui.documents.recovery import Recovery
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.shell.workspace import Workspace
@@ -51,10 +52,11 @@ class Commands:
         session: Session,
         player: Player,
         selection: Selection,
-        document: Document,
+        documents: Documents,
+        recovery: Recovery,
         opening: Opening,
         lesson_player: LessonPlayer,
-        figures: FigureExport,
+        exports: Exports,
         meaning: Meaning,
         intents: Intents,
     ) -> None:
@@ -62,7 +64,9 @@ class Commands:
         self._session, self._selection = session, selection
         self._editing = editing = Editing(session, selection, window, opening.look)
         self._lesson_player, self._meaning = lesson_player, meaning
-        practising = Practising(session, actions, workspace, document, opening, lesson_player)
+        practising = Practising(
+            session, actions, workspace, documents.writer, opening, lesson_player
+        )
         renaming = Renaming(window, actions, intents, session, player, workspace.picker)
         a = actions
         pausing: dict[QAction, Callable[[], object]] = {
@@ -77,25 +81,26 @@ class Commands:
             a.practice: practising.toggle,
             a.new_exercise: practising.new_exercise,
             a.export_exercise: practising.export,
-            a.export_figure: figures.export,
-            a.export_code: figures.export_code,
-            a.copy_picture: figures.copy,
+            a.export_figure: exports.export,
+            a.export_code: exports.export_code,
+            a.copy_picture: exports.copy,
             a.step_back: partial(session.step, -1),
             a.restart: partial(session.go_to, 0),
             a.run_to_end: session.run_to_end,
             a.go_to: self._ask_iteration,
             a.cancel: self._cancel,
             a.open_data: opening.choose_file,
-            a.recover: opening.recover,
+            a.recover: recovery.recover,
             a.paste: opening.paste,
             a.simulate: opening.simulate,
             a.new_sample: editing.new_sample,
-            a.save: document.save,
-            a.save_as: partial(document.save, ask=True),
-            a.export_data: document.export_data,
-            a.export_history: document.export_history,
-            a.undo: session.undo,
-            a.redo: session.redo,
+            a.save: documents.save,
+            a.save_as: partial(documents.save, ask=True),
+            a.lecture.save_scenario_as: partial(documents.scenario.save, ask=True),
+            a.export_data: exports.export_data,
+            a.export_history: exports.export_history,
+            a.undo: documents.undo,
+            a.redo: documents.redo,
             a.copy: partial(copy_worksheet, session, workspace.notice.mention),
             a.add_observation: editing.add_observation,
             a.remove_observation: editing.remove_observation,
@@ -128,6 +133,7 @@ class Commands:
             **{action: partial(self._inspect, which) for which, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
+        intents.fill.connect(self.fill)
         for action in (a.lesson, a.present):
             action.toggled.connect(self.enable)
         for action in (*pausing, a.blank):
@@ -154,8 +160,6 @@ class Commands:
             a.export_code: offer.suits(scenario),
             a.fills["truth"]: scenario.has_truth,
             a.working: self._lesson_player.is_leading or a.present.isChecked(),
-            a.undo: session.undoable is not None,
-            a.redo: session.redoable is not None,
             a.pin: selected.slot is not None,
             a.remove_observation: selected.row is not None,
             a.label_observation: selected.row is not None and can_be_labelled(scenario),
@@ -185,8 +189,6 @@ class Commands:
         a.variance.setChecked(scenario.notation.variance and notation.can_square(scenario))
         for count, action in a.decimals.items():
             action.setChecked(count == scenario.notation.decimals)
-        a.undo.setText(f"&Undo {session.undoable or ''}")
-        a.redo.setText(f"&Redo {session.redoable or ''}")
         gone = scenario.names[min(self._editing.component_to_remove, scenario.k - 1)]
         a.remove_component.setText(f"&Remove {menu_text(gone)}")
         a.show_truth.setToolTip(

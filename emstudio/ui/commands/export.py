@@ -1,4 +1,4 @@
-"""Copying and exporting figures and code, and handing out lessons, from the window."""
+"""Copying and exporting figures, tables and code, and handing out lessons, from the window."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,11 +10,13 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from emstudio.errors import InputError
+from emstudio.explain.output.exports import export_data, export_history
 from emstudio.explain.pictures.scene import Scene
+from emstudio.models.parameters import Progress
 from emstudio.scenarios.scenario import Lesson
 from emstudio.scenarios.storage import SUFFIX
-from emstudio.ui.commands.destinations import Use
-from emstudio.ui.commands.document import Document
+from emstudio.ui.documents.destinations import Use
+from emstudio.ui.documents.file_writer import FileWriter
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.panel_names import PANELS, USUAL_SIZE, VIEW
@@ -25,19 +27,19 @@ if TYPE_CHECKING:
     from emstudio.ui.figures.offscreen import Figure
 
 
-class FigureExport(QObject):
-    """Renders a figure bit by bit, for the clipboard or for a file; or a whole lesson."""
+class Exports(QObject):
+    """Asks what is to be exported and where to, and makes it without stalling the window."""
 
     def __init__(
         self,
         window: QWidget,
         workspace: Workspace,
-        document: Document,
+        writer: FileWriter,
         scene: Callable[[], Scene],
         actions: Actions,
     ) -> None:
         super().__init__(window)
-        self._window, self._workspace, self._document = window, workspace, document
+        self._window, self._workspace, self._writer = window, workspace, writer
         self._scene, self._actions = scene, actions
         self._figures = _Renderer(window, "Making the figure…", workspace.notice.tell)
         self._handouts = _Renderer(window, "Making the handout…", workspace.notice.tell)
@@ -82,12 +84,22 @@ class FigureExport(QObject):
 
             def make(path: Path) -> None:
                 self._last = figure
-                self._render(figure, lambda made: self._document.write_files({path: made}))
+                self._render(figure, lambda made: self._writer.write_files({path: made}))
 
             self._ask_for_path("Export the figure", figure.suffix, dialog, make)
 
         dialog.submitted.connect(submit)
         dialog.open()
+
+    def export_data(self) -> None:
+        snapshot = self._scene().snapshot
+        export = partial(export_data, snapshot.scenario, snapshot.state.parameters)
+        self._export_table("Export the data", export)
+
+    def export_history(self) -> None:
+        snapshot = self._scene().snapshot
+        states = snapshot.history.states[: snapshot.state.iteration + 1]
+        self._export_table("Export the history", partial(export_history, snapshot.scenario, states))
 
     def export_code(self) -> None:
         from emstudio.explain.code.export import export_code, require_exportable
@@ -105,7 +117,7 @@ class FigureExport(QObject):
                 return
             work = scenario.model.cost * scenario.rule.max_iterations
             export = partial(export_code, scenario, None)
-            write = partial(self._document.write, write=export, rows=work)
+            write = partial(self._writer.write, write=export, rows=work)
             self._ask_for_path("Export the code", suffix, dialog, write, f"em {scenario.title}")
 
         dialog.submitted.connect(submit)
@@ -129,7 +141,7 @@ class FigureExport(QObject):
 
             def make(path: Path) -> None:
                 steps = lesson_job.rendered(lesson, suffix)
-                self._handouts.start(steps, lambda made: self._document.write_files({path: made}))
+                self._handouts.start(steps, lambda made: self._writer.write_files({path: made}))
 
             # The lecturer's own file is likely to have the lecture's title for its name.
             name = f"{lesson.title[:40]} for students" if suffix == SUFFIX else lesson.title
@@ -142,17 +154,22 @@ class FigureExport(QObject):
         self._figures.cancel()
         self._handouts.cancel()
 
+    def _export_table(self, title: str, export: Callable[[Path, Progress], None]) -> None:
+        rows = len(self._scene().snapshot.scenario.data.sample)
+        write = partial(self._writer.write, write=export, rows=rows)
+        self._writer.destinations.for_export(title, ".csv", write)
+
     def _ask_for_path(
         self, title: str, suffix: str, dialog: "Form", then: Use, name: str = ""
     ) -> None:
-        """The dialog stays open unless a file is picked that can be written."""
+        """Ask for the file, and leave the dialog open unless one is picked that can be written."""
 
         def picked(path: Path) -> None:
             dialog.accept()
             then(path)
 
         dialog.ok.setEnabled(True)
-        self._document.destinations.for_export(title, suffix, picked, name, dialog)
+        self._writer.destinations.for_export(title, suffix, picked, name, dialog)
 
     def _render(self, figure: "Figure", then: Callable[[bytes], None]) -> None:
         from emstudio.ui.figures import job

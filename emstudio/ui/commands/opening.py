@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QMimeData, QObject, Signal
+from PySide6.QtCore import QMimeData, QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
@@ -22,8 +22,7 @@ from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.sources import load, locate
 from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
-from emstudio.ui.commands.document import Document
-from emstudio.ui.dialogs.prompt import prompt
+from emstudio.ui.documents.scenario_document import ScenarioDocument
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.state import user_files
@@ -45,14 +44,10 @@ PASTED = "Pasted data"
 class Opening(QObject):
     """Brings a scenario, a saved file, a data file or pasted text into the session."""
 
-    recovering = Signal()
-    recovered = Signal(str)
-    """With the name of the safety copy."""
-
     def __init__(
         self,
         session: Session,
-        document: Document,
+        document: ScenarioDocument,
         window: QWidget,
         look: Callable[[], Look],
         lock: EditLock,
@@ -73,7 +68,7 @@ class Opening(QObject):
         ask: bool = True,
         name: str = "",
     ) -> None:
-        """For what can be made again at any time, and so needs no saving.
+        """Open what can be made again at any time, and so needs no saving.
 
         Without `ask`, unsaved work is put aside.
         """
@@ -129,7 +124,7 @@ class Opening(QObject):
             )
 
     def take(self, content: QMimeData) -> None:
-        """What was dropped or pasted: a file, or the cells themselves."""
+        """Open what was dropped or pasted: a file, or the cells themselves."""
         if not self._lock.allows():
             return
         files = [url.toLocalFile() for url in content.urls() if url.isLocalFile()]
@@ -169,46 +164,6 @@ class Opening(QObject):
         has_a_form = is_on_a_line(self._session.scenario)
         self._document.settle(from_a_family if has_a_form else from_this_model)
 
-    def recover(self) -> None:
-        if self._document.put_aside:
-            self._document.settle(self.take_back)
-        elif not self.offer_recovery():
-            self._document.news.emit("There is no unsaved work to recover.")
-
-    def take_back(self) -> None:
-        """The work that was put aside first."""
-        work = self._document.put_aside[0]
-
-        def opened() -> None:
-            self._document.put_aside.remove(work)
-            self._document.adopt(work.path, False, work.origin)
-            work.keeper.update_now()  # so that it has no write still to land
-            self._document.take_over(work.keeper.copy)
-            work.keeper.deleteLater()
-
-        self.recovering.emit()
-        self._session.open(lambda _: work.scenario, False, opened)
-
-    def offer_recovery(self) -> bool:
-        """Returns whether an earlier launch has left anything."""
-        copy = user_files.left_behind()
-        if copy is None:
-            return False
-
-        def opened() -> None:
-            self._document.adopt(None, False, Origin())
-            self._document.take_over(copy)
-            self.recovered.emit(copy.path.name)
-
-        def recover() -> None:
-            self.recovering.emit()
-            self._session.open(partial(read_scenario, copy.path), False, opened)
-
-        question = "EM Studio stopped last time with unsaved work. Recover it?"
-        answers = {"&Recover": lambda: self._document.settle(recover), "&Delete it": copy.discard}
-        prompt(self._window, question, answers, "Later", copy.release)
-        return True
-
     def _open(
         self,
         make: Callable[[Progress], Scenario],
@@ -220,10 +175,7 @@ class Opening(QObject):
         origin: Origin | None = None,
     ) -> None:
         def opened() -> None:
-            saves_there = path is not None and path.suffix.lower() == SUFFIX
-            self._document.adopt(
-                path if saves_there else None, exists_elsewhere, origin or Origin()
-            )
+            self._document.adopt(origin or Origin(), is_saved=exists_elsewhere)
             if path:
                 user_files.remember(path)
             then()
@@ -290,7 +242,7 @@ def can_take(content: QMimeData) -> bool:
 
 
 def _is_plain(table: Table) -> bool:
-    """Nothing to choose, and nothing guessed."""
+    """Tell whether the table leaves nothing to choose, and nothing was guessed."""
     columns = [column for column in table.columns if not column.is_index]
     if table.notes or table.questions:
         return False

@@ -15,6 +15,7 @@ from emstudio.models.parameters import Parameters, blend, freeze
 from emstudio.scenarios.edits import with_value_moved
 from emstudio.scenarios.prior import strengths_on_the_way, with_prior
 from emstudio.scenarios.scenario import Scenario
+from emstudio.ui.state.dragger import Dragger
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 
@@ -29,10 +30,11 @@ class Performer(QObject):
     finished = Signal()
 
     def __init__(
-        self, session: Session, selection: Selection, animates: Callable[[], bool]
+        self, session: Session, dragger: Dragger, selection: Selection, animates: Callable[[], bool]
     ) -> None:
         super().__init__(session)
         self._session, self._selection, self._animates = session, selection, animates
+        self._dragger = dragger
         self._moves: deque[Move] = deque()
         self._is_moving = self._awaits_job = False
         self._timer = QTimer(self, singleShot=True)
@@ -73,23 +75,24 @@ class Performer(QObject):
     def solve(self, task: ReadyTask) -> None:
         """Move what a hand would move, and then run EM if the task asks for that."""
         session, selection, student_input = self._session, self._selection, task.student_input
+        dragger = self._dragger
         moves: list[Move] = []
         if task.start is not None:
-            session.grab(in_lesson=True)
+            dragger.grab(in_lesson=True)
             glide = partial(_on_the_way, task.start)
-            moves += [(FRAME_MS, partial(session.drag, partial(glide, at))) for at in _glide()]
+            moves += [(FRAME_MS, partial(dragger.drag, partial(glide, at))) for at in _glide()]
         if (goal := task.written.move) is not None:
-            session.grab(in_lesson=True)
+            dragger.grab(in_lesson=True)
             row = task.page.student_input.selected
             now = float(session.scenario.data.sample.values[row])
             values = (goal + (1 - at) * (now - goal) for at in _glide())
             changes = (partial(with_value_moved, row=row, value=value) for value in values)
-            moves += [(FRAME_MS, partial(session.drag_data, change)) for change in changes]
+            moves += [(FRAME_MS, partial(dragger.drag_data, change)) for change in changes]
         if (goal := task.written.prior) is not None:
-            session.grab(in_lesson=True)
+            dragger.grab(in_lesson=True)
             for strength in strengths_on_the_way(session.scenario.prior, goal):
                 change = partial(with_prior, strength=strength)
-                moves.append((ROW_MS, partial(session.drag_data, change)))
+                moves.append((ROW_MS, partial(dragger.drag_data, change)))
         if task.written.select is not None:
             moves.append((ROW_MS, partial(selection.select, Focus(row=student_input.row))))
         if task.written.shares is not None:

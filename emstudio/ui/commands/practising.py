@@ -4,9 +4,9 @@ from functools import partial
 from pathlib import Path
 
 from emstudio.errors import InputError
-from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
+from emstudio.ui.documents.file_writer import FileWriter
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.session import Session
@@ -20,12 +20,12 @@ class Practising:
         session: Session,
         actions: Actions,
         workspace: Workspace,
-        document: Document,
+        writer: FileWriter,
         opening: Opening,
         lesson_player: LessonPlayer,
     ) -> None:
         self._session, self._actions, self._workspace = session, actions, workspace
-        self._document, self._opening = document, opening
+        self._writer, self._opening = writer, opening
         self._lesson_player = lesson_player
         actions.practice.toggled.connect(workspace.arrange)
         actions.class_sheets.triggered.connect(lambda: self.make_class_sheets())
@@ -56,12 +56,12 @@ class Practising:
         from emstudio.ui.figures import pdf
 
         snapshot, title = self._session.snapshot, self._session.scenario.title
-        destinations = self._document.destinations
+        destinations = self._writer.destinations
 
         def write(path: Path, answers: Path) -> None:
             discreet = title_without_seed(snapshot.scenario)
             sheet, solution = handout.sheet(snapshot, discreet), handout.solution(snapshot)
-            self._document.write_files(
+            self._writer.write_files(
                 {path: pdf.handout(sheet, discreet), answers: pdf.handout(solution, title)}
             )
 

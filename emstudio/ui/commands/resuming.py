@@ -10,10 +10,9 @@ from emstudio.scenarios.lesson import FURTHEST_POSITION
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.sources import load
-from emstudio.scenarios.storage import SUFFIX, is_scenario, read_scenario
-from emstudio.ui.commands.document import Document
+from emstudio.scenarios.storage import is_scenario, read_scenario
 from emstudio.ui.commands.lesson_player import LessonPlayer
-from emstudio.ui.lecture.lecture_file import LectureFile
+from emstudio.ui.documents.documents import Documents
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.bookmark import Bookmark, stamp_of
@@ -32,20 +31,19 @@ class Resuming(QObject):
         session: Session,
         actions: Actions,
         workspace: Workspace,
-        document: Document,
-        lecture: LectureFile,
+        documents: Documents,
         lesson_player: LessonPlayer,
         preferences: Preferences,
     ) -> None:
         super().__init__(session)
         self._session, self._actions, self._workspace = session, actions, workspace
-        self._document, self._lesson_player = document, lesson_player
-        self._lecture, self._preferences = lecture, preferences
+        self._documents, self._document = documents, documents.scenario
+        self._lesson_player, self._preferences = lesson_player, preferences
         self._left = Bookmark()
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self._note)
-        moves = session.moved, workspace.view_changed, actions.lesson.toggled, document.changed
-        for signal in (*moves, lecture.changed):
+        moves = session.moved, workspace.view_changed, actions.lesson.toggled, documents.changed
+        for signal in moves:
             signal.connect(self._note_soon)
 
     def note_now(self) -> None:
@@ -68,15 +66,15 @@ class Resuming(QObject):
         left, path = self._left, self._left.origin.path
         if copy != left.copy:
             return
-        is_same = path and path.suffix.lower() == SUFFIX and stamp_of(path) == left.origin.stamp
-        self._document.adopt(path if is_same else None, False, left.origin)
+        is_same = path is not None and stamp_of(path) == left.origin.stamp
+        self._document.adopt(left.origin, is_saved=False, may_write_there=is_same)
         if left.shows_edit:
             self._lesson_player.keep_place(left.stop)
         else:
             self._go_to(left)
 
     def _note_soon(self) -> None:
-        if self._document.keeps_copies and not self._timer.isActive():
+        if self._documents.keeps_copies and not self._timer.isActive():
             self._timer.start()
 
     def _note(self) -> None:
@@ -92,7 +90,7 @@ class Resuming(QObject):
             document.copy_name,
         )
         if self._lesson_player.holds_draft:  # whose pages are not those of the scenario's lesson
-            file, is_saved = self._lecture.origin, not self._lecture.is_modified
+            file, is_saved = self._documents.lecture.file, not self._documents.lecture.is_modified
             here = replace(here, stop=here.stop if file and is_saved else 0, in_lesson=bool(file))
             if file:
                 here = replace(here, origin=file, shows_edit=True, copy="")
@@ -114,7 +112,7 @@ class Resuming(QObject):
                 raise InputError(str(error)) from None
 
         def opened() -> None:
-            self._document.adopt(path if path.suffix.lower() == SUFFIX else None, True, origin)
+            self._document.adopt(origin)
             if origin == left.origin:
                 self._go_to(left)
             else:

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from emstudio.ui.documents.lecture_document import DraftVersion
 from emstudio.ui.kit.widgets import GAP, Button, IconButton, label, row, shrinkable
 from emstudio.ui.lecture.fields import LineField
-from emstudio.ui.lecture.lecture_file import Version
 from emstudio.ui.state.actions import Actions
 
 FIRST_HINT = "Set up what you want to show, then add it."
@@ -19,8 +19,10 @@ class LectureBar(QWidget):
         self.title, self.status = LineField("Lecture title"), shrinkable(label(role="muted"))
         self._retake, self._edit = Button(lecture.retake), Button(lecture.edit)
         adding = Button(lecture.add_page, "way-back"), Button(lecture.copy_pages)
+        self._save = Button(actions.save)
+        actions.save.setIconText("Save")
         ending = (
-            Button(lecture.save),
+            self._save,
             Button(actions.export_lesson),
             IconButton(lecture.close, "close"),
         )
@@ -32,11 +34,12 @@ class LectureBar(QWidget):
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
-    def show_version(self, version: Version, is_editing: bool, doing: str) -> None:
+    def show_version(self, version: DraftVersion, is_editing: bool, doing: str) -> None:
         pages = len(version.draft.pages)
         self.title.show_words(version.draft.title)
         counted = f"{pages} {'page' if pages == 1 else 'pages'}" if pages else FIRST_HINT
         self.status.setText(doing or counted)
         self._actions.retake.setIconText(f"Show this on page {version.at + 1}")
         self._retake.setVisible(self._actions.retake.isEnabled())
+        self._save.setVisible(pages > 0)
         self._edit.setVisible(pages > 0 and not is_editing)

@@ -13,10 +13,10 @@ from emstudio.explain.text.numbers import listed
 from emstudio.scenarios.draft import Capture, Draft
 from emstudio.scenarios.naming import differ_only_in_names
 from emstudio.scenarios.scenario import Lesson
-from emstudio.ui.commands.document import Document
 from emstudio.ui.commands.lesson_player import LessonPlayer
+from emstudio.ui.documents.documents import Documents
+from emstudio.ui.documents.lecture_document import DraftVersion
 from emstudio.ui.lecture.desk import LectureDesk
-from emstudio.ui.lecture.lecture_file import LectureFile, Version
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.bookmark import stamp_of
@@ -32,20 +32,20 @@ class LectureBuilder(QObject):
         actions: Actions,
         workspace: Workspace,
         session: Session,
-        document: Document,
-        file: LectureFile,
+        documents: Documents,
         player: LessonPlayer,
         scene: Callable[[], Scene],
     ) -> None:
         super().__init__(window)
         self._window, self._actions, self._workspace = window, actions, workspace
-        self._session, self._document, self._file = session, document, file
+        self._session, self._document = session, documents.scenario
+        self._lecture = lecture = documents.lecture
         self._player, self._scene = player, scene
-        self.desk = LectureDesk(window, actions, workspace, session, file, player)
+        self.desk = LectureDesk(window, actions, workspace, session, documents, player)
         a = actions.lecture
-        deeds: dict[QAction, Callable[[], object]] = {
-            a.new: partial(file.settle, self._begin_anew),
-            a.close: partial(file.settle, lambda: file.begin(None)),
+        commands: dict[QAction, Callable[[], object]] = {
+            a.new: partial(lecture.settle, self._begin_anew),
+            a.close: partial(lecture.settle, lambda: lecture.begin(None)),
             a.edit: self._edit,
             a.add_page: self._add_page,
             a.copy_pages: self._ask_for_pages,
@@ -54,24 +54,22 @@ class LectureBuilder(QObject):
             a.move_down: lambda: self._move(self._now.at, self._now.at + 1),
             a.duplicate: self._duplicate,
             a.delete: self._delete,
-            a.save: file.save,
-            a.save_as: partial(file.save, ask=True),
         }
-        for action, do in deeds.items():
+        for action, do in commands.items():
             action.triggered.connect(lambda _=False, do=do: self._try(do))
         self.desk.page_dragged.connect(self._move)
         session.began.connect(lambda: QTimer.singleShot(0, self, self._take_over_a_rename))
-        file.saved.connect(self._warn_of_mistakes)
+        lecture.saved.connect(self._warn_of_mistakes)
 
     def lesson_on_offer(self) -> Lesson | None:
         """To be handed out."""
-        now = self._file.now
+        now = self._lecture.now
         return now.draft.lesson if now and now.draft.pages else self._session.scenario.lesson
 
     @property
-    def _now(self) -> Version:
-        assert self._file.now
-        return self._file.now
+    def _now(self) -> DraftVersion:
+        assert self._lecture.now
+        return self._lecture.now
 
     @property
     def _next_place(self) -> int:
@@ -84,11 +82,11 @@ class LectureBuilder(QObject):
             self._workspace.notice.tell(str(error))
 
     def _make(self, draft: Draft, at: int, caption: str) -> None:
-        self._file.record(Version(draft, max(min(at, len(draft.pages) - 1), 0), caption))
+        self._lecture.record(DraftVersion(draft, max(min(at, len(draft.pages) - 1), 0), caption))
         self.desk.open_page()
 
     def _begin_anew(self) -> None:
-        self._file.begin(Version(Draft()))
+        self._lecture.begin(DraftVersion(Draft()))
         self.desk.bar.title.setFocus()
         self.desk.bar.title.selectAll()
 
@@ -96,14 +94,14 @@ class LectureBuilder(QObject):
         """Another lecture on screen takes the place of the one that is being built."""
         lesson = self._session.scenario.lesson
         is_own = self._player.holds_draft or not (lesson and lesson.is_lecture)
-        if self._file.now and (is_own or self._is_of_the_draft()):
+        if self._lecture.now and (is_own or self._is_of_the_draft()):
             self.desk.open_page()
         elif lesson:
-            self._file.settle(partial(self._try, partial(self._begin_from, lesson, True)))
+            self._lecture.settle(partial(self._try, partial(self._begin_from, lesson, True)))
 
     def _is_of_the_draft(self) -> bool:
         """Tell whether the draft's own file is open, and not a later version from elsewhere."""
-        own, opened = self._file.origin, self._document.origin
+        own, opened = self._lecture.file, self._document.origin
         if not (own and own.path and opened.path and own.path.resolve() == opened.path.resolve()):
             return False
         return own.stamp == opened.stamp or opened.stamp != stamp_of(opened.path)
@@ -113,26 +111,26 @@ class LectureBuilder(QObject):
         document, place = self._document, self._player.place
         is_whole = lesson.is_lecture and self._session.opening.data is lesson.scenario.data
         is_recovered = is_whole and document.is_modified
-        version = Version(Draft.of(lesson), place.stop.number - 1 if place else 0)
-        self._file.begin(version, document.file if is_whole else None, not is_recovered)
-        if is_recovered and self._session.own().scenario is self._session.opening:
+        version = DraftVersion(Draft.of(lesson), place.stop.number - 1 if place else 0)
+        self._lecture.begin(version, document.file if is_whole else None, not is_recovered)
+        if is_recovered and self._session.versions.latest_work().scenario is self._session.opening:
             document.count_as_saved()
         if shows_it:
             self.desk.open_page()
 
     def _have_a_draft(self) -> None:
         lesson = self._session.scenario.lesson
-        if self._file.now is None and lesson and lesson.is_lecture:
+        if self._lecture.now is None and lesson and lesson.is_lecture:
             self._begin_from(lesson, False)
-        elif self._file.now is None:
-            self._file.begin(Version(Draft()))
+        elif self._lecture.now is None:
+            self._lecture.begin(DraftVersion(Draft()))
 
     def _add_page(self) -> None:
         """A page of another lesson comes with its words."""
         from emstudio.ui.lecture.capture import CHOSEN_ON_A_PAGE, captured
 
         place, scene = self._player.place, self._scene()
-        is_anothers = self._file.now is not None or not (place and place.lesson.is_lecture)
+        is_anothers = self._lecture.now is not None or not (place and place.lesson.is_lecture)
         self._have_a_draft()
         draft, at = self._now.draft, self._next_place
         capture = captured(scene, self._workspace, self._actions)
@@ -153,7 +151,9 @@ class LectureBuilder(QObject):
         now, capture = self._now, captured(self._scene(), self._workspace, self._actions)
 
         def make(draft: Draft, at: int, caption: str) -> None:
-            if self._file.now and self._file.now.draft is now.draft:  # or it would undo an edit
+            if (
+                self._lecture.now and self._lecture.now.draft is now.draft
+            ):  # or it would undo an edit
                 self._note_capture(capture)
                 self._make(draft, at, caption)
 
@@ -170,7 +170,7 @@ class LectureBuilder(QObject):
             self._make(self._now.draft.renamed(before, after), self._now.at, "the renaming")
 
     def _note_capture(self, capture: Capture) -> None:
-        if self._session.own().scenario is capture.scenario:
+        if self._session.versions.latest_work().scenario is capture.scenario:
             self._document.count_as_saved()
 
     def _ask_for_pages(self) -> None:

@@ -1,6 +1,6 @@
 """The window's middle while a lecture is built: the stage, the editor beside it, the bar below."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.place import Place
 from emstudio.ui.commands.lesson_player import LessonPlayer
+from emstudio.ui.documents.documents import Documents
+from emstudio.ui.documents.lecture_document import DraftVersion
 from emstudio.ui.kit.widgets import GAP, column, row, stretched
-from emstudio.ui.lecture.lecture_file import LectureFile, Version
 from emstudio.ui.lecture.offers import offer_lecture_actions
 from emstudio.ui.lecture.preview import Preview
 from emstudio.ui.shell.workspace import Workspace
@@ -37,12 +38,12 @@ class LectureDesk(QWidget):
         actions: Actions,
         workspace: Workspace,
         session: Session,
-        file: LectureFile,
+        documents: Documents,
         player: LessonPlayer,
     ) -> None:
         super().__init__(window)
         self._window, self._actions, self._workspace = window, actions, workspace
-        self._file, self._player = file, player
+        self._documents, self._lecture, self._player = documents, documents.lecture, player
         self.preview = Preview(self, player)
         self._look = Look()
         self._is_equipped = self._is_typing = self._had_place = False
@@ -56,26 +57,25 @@ class LectureDesk(QWidget):
             layout.setSpacing(0)
         self.setLayout(stretched(self._down, 1))
         self.setFocusProxy(workspace)
-        file.changed.connect(self._follow_draft)
+        self._lecture.changed.connect(self._follow_draft)
         player.placed.connect(self._follow_place)
         session.opened.connect(self.preview.forget_aim)
         self.preview.refused.connect(workspace.notice.tell)
         for signal in (self.preview.changed, actions.present.toggled):
             signal.connect(self._refresh)
-        actions.lecture.undo.triggered.connect(partial(self._step_through, file.undo))
-        actions.lecture.redo.triggered.connect(partial(self._step_through, file.redo))
+        self._lecture.restored.connect(self.open_page)
         self._refresh()
 
     @property
     def is_editing(self) -> bool:
-        player, now = self._player, self._file.now
+        player, now = self._player, self._lecture.now
         is_on_a_page = (player.holds_draft and player.is_leading) or self.preview.is_awaited
         return bool(now and now.draft.pages) and is_on_a_page and not self._is_presenting
 
     def open_page(self) -> None:
-        if self._file.now and self._file.now.draft.pages:
+        if self._lecture.now and self._lecture.now.draft.pages:
             self._wanted = False, None
-            self.preview.show(self._file.now.at)
+            self.preview.show(self._lecture.now.at)
             self._refresh()
 
     def restyle(self, look: Look) -> None:
@@ -122,51 +122,47 @@ class LectureDesk(QWidget):
         QTimer.singleShot(0, self, take_back)
 
     def _choose(self, at: int) -> None:
-        self._file.turn_to(at)
+        self._lecture.turn_to(at)
         self.open_page()
 
     def _show_stop(self, answered: bool, guess: int | None) -> None:
-        place, now = self._player.place, self._file.now
+        place, now = self._player.place, self._lecture.now
         self._wanted = answered, guess
         is_answer = bool(place and place.stop.answer is not None)
         if now and place and place.stop.options and (is_answer, place.guess) != self._wanted:
             self.preview.show(now.at, *self._wanted)
 
     def _change_page(self, keys: Mapping[str, Any], typed_in: str) -> None:
-        if now := self._file.now:
+        if now := self._lecture.now:
             draft = now.draft.changed(now.at, keys)
             if "task" not in keys and "play" not in keys:
                 self._in_boxes = draft.pages[now.at]
             self._record(
-                Version(draft, now.at, "typing" if typed_in else "changing a page"), typed_in
+                DraftVersion(draft, now.at, "typing" if typed_in else "changing a page"), typed_in
             )
 
     def _change_title(self) -> None:
-        if now := self._file.now:
+        if now := self._lecture.now:
             draft = replace(now.draft, title=self.bar.title.words)
-            self._record(Version(draft, now.at, "typing"), "lecture")
+            self._record(DraftVersion(draft, now.at, "typing"), "lecture")
 
     def _pack(self, file_name: str, raw: bytes) -> str:
-        now = self._file.now
+        now = self._lecture.now
         assert now
         draft, name = now.draft.with_picture(file_name, raw)
         typed_in = "answer" if self.editor.writing_in is self.editor.prediction.answer else "text"
-        self._record(Version(draft, now.at, "typing"), typed_in)
+        self._record(DraftVersion(draft, now.at, "typing"), typed_in)
         return name
 
-    def _record(self, version: Version, typed_in: str) -> None:
+    def _record(self, version: DraftVersion, typed_in: str) -> None:
         is_editing, self._is_typing = self.is_editing, bool(typed_in)
-        self._file.record(version, typed_in)
+        self._lecture.record(version, typed_in)
         self._is_typing = False
         if is_editing:
             self.preview.show(version.at, *self._wanted)
 
-    def _step_through(self, step: Callable[[], None]) -> None:
-        step()
-        self.open_page()
-
     def _follow_draft(self) -> None:
-        now = self._file.now
+        now = self._lecture.now
         if now and not self._is_equipped:
             self._equip()
         self.preview.follow(now.draft if now else None, self._is_typing)
@@ -174,16 +170,17 @@ class LectureDesk(QWidget):
 
     def _follow_place(self, place: Place | None) -> None:
         """The editor follows the pages as they are turned."""
-        now, had_place, self._had_place = self._file.now, self._had_place, place is not None
+        now, had_place, self._had_place = self._lecture.now, self._had_place, place is not None
         if had_place and place is None:
             self.preview.forget_aim()
         elif place and now and now.draft.pages and place.lesson is now.draft.lesson:
-            self._file.turn_to(place.stop.number - 1)
+            self._lecture.turn_to(place.stop.number - 1)
         self._refresh()
 
     def _refresh(self) -> None:
-        now, is_editing = self._file.now, self.is_editing
-        offer_lecture_actions(self._actions, self._file, self._player, is_editing)
+        now, is_editing = self._lecture.now, self.is_editing
+        offer_lecture_actions(self._actions, self._lecture, self._player, is_editing)
+        self._documents.follow_editor(is_editing)
         if not self._is_equipped:
             return
         if not is_editing and self._beside.isAncestorOf(self._window.focusWidget() or self):
@@ -201,7 +198,7 @@ class LectureDesk(QWidget):
         if now and is_editing:
             self._show_editor(now)
 
-    def _show_editor(self, now: Version) -> None:
+    def _show_editor(self, now: DraftVersion) -> None:
         editor, stops = self.editor, self.preview.stops_of(now.at)
         if self._in_boxes is not now.draft.pages[now.at]:
             self._in_boxes = now.draft.pages[now.at]

@@ -37,12 +37,12 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         "&File": [
             *(a.pick_scenario, a.open_data, sub.recent, a.recover, None),
             *(a.simulate, a.new_sample, None),
-            *(lecture.save, lecture.save_as, a.save, a.save_as),
+            *(a.save, a.save_as, lecture.save_scenario_as),
             *(a.export_data, a.export_history, a.export_figure, a.export_code, None),
             a.quit,
         ],
         "&Edit": [
-            *(a.undo, a.redo, lecture.undo, lecture.redo),
+            *(a.undo, a.redo),
             None,
             a.copy,
             a.copy_picture,

@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction
 
 
 class LectureActions:
-    """The actions of the Lecture menu, and those that stand in for Save and Undo meanwhile."""
+    """Holds the Lecture menu's actions, and one that saves the scenario meanwhile."""
 
     def __init__(self, add: Callable[..., QAction]) -> None:
         self.new = add("&New lecture", tip="Build your own, from any scenarios and data")
@@ -38,9 +38,4 @@ class LectureActions:
         for action, words in zip((*self.of_a_page, *self.inserts), on_buttons, strict=True):
             action.setIconText(words)
 
-        self.save = add("Save the &lecture")
-        self.save.setIconText("Save")
-        self.save_as = add("Save the lec&ture as…")
-        self.undo, self.redo = add("&Undo"), add("&Redo")
-        for action in (self.save, self.save_as, self.undo, self.redo):
-            action.setVisible(False)
+        self.save_scenario_as = add("Save the scenario &as…")

@@ -13,29 +13,40 @@ from emstudio.scenarios.lesson import MOST_GHOSTS
 from emstudio.scenarios.naming import renamed_alike, run_renamed
 from emstudio.scenarios.scenario import Scenario, ScenarioRun, scenario_of
 
+QUICK_TERMS = 1_000_000
+"""Up to this many densities are computed on the spot; more go to the worker."""
+ITERATION_OVERHEAD = 20_000
+"""An iteration costs this much beside its densities, in the same measure."""
+SURVEY_PASSES = 100
+"""It takes about this many passes over the data to look around a stop that is hard to judge."""
+FIRST_ITERATIONS = 3
+"""Making a new version costs about as much as this many iterations."""
+
 
 @dataclass(eq=False)
 class RunVersion:
-    """A run that is ready to be shown."""
+    """Holds a run that is ready to be shown, and says how it came to be."""
 
     run: ScenarioRun
     chart: Chart
     earlier: tuple[Snapshot, ...] = ()
+    """The runs before this one are drawn as its ghosts."""
     caption: str = ""
-    """Of the edit that made it."""
+    """This names the edit that made it."""
     furthest: int = 0
+    """The user has seen the run up to this position."""
     is_page: bool = False
-    """Of a lesson, and so no work of the user's."""
-    is_play: bool = False
-    """Edited from such a page."""
+    """It is a lesson's page, and so no work of the user's."""
+    is_page_edit: bool = False
+    """It was edited from such a page."""
     is_hall_drag: bool = False
-    """Made by a drag while presenting, which the clicker can take back."""
+    """It was made by a drag while presenting, which the clicker can take back."""
     is_improvised: bool = False
-    """Made while presenting, by a drag or from a page, and so no work of the user's either."""
+    """It was made while presenting, by a drag or from a page, and so is no work either."""
     is_rename: bool = False
-    """It is the run before it, in other words."""
+    """It is the same run as the version before it, with other names or notation."""
     first: Scenario | None = None
-    """The scenario that was opened, with the renames since. None if there are none."""
+    """If there have been renames, this is the scenario that was opened, with those applied."""
 
     @property
     def scenario(self) -> Scenario:
@@ -45,12 +56,18 @@ class RunVersion:
     def is_work(self) -> bool:
         return not (self.is_page or self.is_improvised)
 
+    def is_quick(self, iterations: int) -> bool:
+        """Tell whether this many iterations are little enough to compute on the spot."""
+        cost = max(self.scenario.model.cost, self.scenario.data.sample.values.size)
+        survey = SURVEY_PASSES if iterations > 0 and history_of(self.run).may_survey_soon else 0
+        return iterations * (cost + ITERATION_OVERHEAD) + survey * cost <= QUICK_TERMS
+
     def snapshot(self, position: int) -> Snapshot:
         run = self.run
         return Snapshot(scenario_of(run), history_of(run), self.chart, position, self.earlier)
 
     def followed_by(self, scenario: Scenario, caption: str) -> "RunVersion":
-        """A new run, with this one as its ghost if it is about the same thing."""
+        """Make a new run, with this one as its ghost if it is about the same thing."""
         run, old, chart = ReportedRun(scenario), scenario_of(self.run), self.chart
         same_quantity = (scenario.title, scenario.value_names) == (old.title, old.value_names)
         chart = chart_for(scenario, chart if same_quantity else None)
@@ -58,11 +75,11 @@ class RunVersion:
         if self.furthest >= 2:
             earlier = (*earlier, replace(self.snapshot(self.furthest), earlier=()))
         earlier = earlier[-MOST_GHOSTS:] if same_quantity else ()
-        is_play = self.is_page or self.is_play
-        return RunVersion(run, chart, earlier, caption, is_play=is_play, first=self.first)
+        is_page_edit = self.is_page or self.is_page_edit
+        return RunVersion(run, chart, earlier, caption, is_page_edit=is_page_edit, first=self.first)
 
     def renamed_to(self, scenario: Scenario, opening: Scenario, caption: str) -> "RunVersion":
-        """The same run. Its ghosts take the new words too, as they are matched by them."""
+        """Keep the run in new words. Its ghosts take them too, as they are matched by name."""
         alike = partial(renamed_alike, before=self.scenario, after=scenario)
         return RunVersion(
             run_renamed(self.run, scenario),
@@ -70,20 +87,20 @@ class RunVersion:
             tuple(replace(ghost, scenario=alike(ghost.scenario)) for ghost in self.earlier),
             caption,
             self.furthest,
-            is_play=self.is_page or self.is_play,
+            is_page_edit=self.is_page or self.is_page_edit,
             is_rename=True,
             first=alike(self.first or opening),
         )
 
-    def take_place_of(self, other: "RunVersion") -> None:
-        """On the other side of a rename, which moves nothing when it is undone or redone."""
+    def take_position_of(self, other: "RunVersion") -> None:
+        """Stand where the other side of a rename stands, so that undoing it moves nothing."""
         if history_of(self.run) is history_of(other.run):  # or a page has been turned since
             self.run.seek(other.run.position)
             self.chart, self.furthest = other.chart, other.furthest
 
 
 def run_for(scenario: Scenario, progress: Progress) -> ScenarioRun:
-    """At the position that the scenario opens on."""
+    """Return a run at the position that the scenario opens on."""
     run, goal = ReportedRun(scenario), scenario.position // 2
     history_of(run).state(goal, lambda state: progress(state.iteration / goal))
     run.seek(scenario.position)

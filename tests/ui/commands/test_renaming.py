@@ -240,13 +240,13 @@ def test_every_kind_shows_odd_names_as_text_and_saves_them(
     for menu in user.window.findChildren(QMenu):
         assert [it.text() for it in menu.actions() if "a&b" in it.text()] == []
     user.will_pick(path := tmp_path / "history.csv")
-    user.window._document.export_history()
+    user.window._exports.export_history()
     with path.open(encoding="utf-8-sig") as file:
         headers = next(csv.reader(file))
     assert any("<b>x</b>" in header for header in headers)
     assert not any(header.startswith("=") for header in headers)
     user.will_pick(path := tmp_path / "saved.emstudio")
-    user.window._document.save()
+    user.window._documents.save()
     again = sit_down(path)
     again.trigger("Rename")
     assert [box.text() for box in entries(again).values()] == [*odd.values()]

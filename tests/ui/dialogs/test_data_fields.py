@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, Qt
 from emstudio.models.censored.blueprint import EVENT
 from emstudio.models.mixture.labels import LABELS
 from emstudio.scenarios.scenario import scenario_of
-from tests.ui.commands.test_opening_and_saving import paste
+from tests.ui.documents.test_opening_and_saving import paste
 
 ROWS = np.random.default_rng(0).normal(20, 3, (30, 6)).round(2)
 

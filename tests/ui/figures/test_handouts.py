@@ -87,7 +87,7 @@ def test_the_window_hands_out_the_lesson_on_offer_while_it_goes_on_working(
     sit_down, qtbot, lecture, tmp_path
 ):
     user = sit_down("graders")
-    user.window._figures.lesson_on_offer = lambda: read_scenario(lecture).lesson
+    user.window._exports.lesson_on_offer = lambda: read_scenario(lecture).lesson
     hand_out(user, tmp_path / "week 3", ".pdf")
     with user.shown(1):
         user.window._actions.step_forward.trigger()
@@ -116,7 +116,7 @@ def test_cancel_leaves_no_file(sit_down, qtbot, tmp_path):
     progress = user.window.findChild(QProgressDialog)
     qtbot.waitUntil(lambda: progress.isVisible() and progress.value() > 0, timeout=60_000)
     user.answer("Cancel")
-    assert not user.window._figures.is_busy
+    assert not user.window._exports.is_busy
     assert not list(tmp_path.glob("*.html"))
 
 

@@ -396,7 +396,7 @@ def test_an_unsaved_lecture_is_asked_about_and_outlives_a_crash(launch, qtbot):
     assert "Save the lecture" in lecturer.user.find(QMessageBox).text()
     lecturer.user.answer("Cancel")
     assert lecturer.window._leaving.keep_everything()
-    lecturer.window._document.release_safety_copies()  # as the end of its process would
+    lecturer.window._documents.release_safety_copies()  # as the end of its process would
 
     user = launch()
     user.answer("Recover")

@@ -240,7 +240,7 @@ def retake(lecturer, number, *keys):
     lecturer.user.click(f"Show this on page {number}")
     settle(lecturer.user)
     lecturer.wait()
-    return lecturer.window._lecture.now.draft.pages
+    return lecturer.window._documents.lecture.now.draft.pages
 
 
 def test_a_task_and_a_prediction_that_suit_the_new_picture_are_kept(on_a_task):
@@ -262,12 +262,12 @@ def test_a_task_and_a_prediction_that_suit_the_new_picture_are_kept(on_a_task):
     ],
 )
 def test_one_that_does_not_is_asked_about(on_a_task, number, reply, asks):
-    before = on_a_task.window._lecture.now.draft.pages
+    before = on_a_task.window._documents.lecture.now.draft.pages
     assert retake(on_a_task, number, "End") == before
     assert f"Page {number} has a" in on_a_task.user.find(QMessageBox).text()
     on_a_task.user.answer(reply)
     settle(on_a_task.user)
-    pages = on_a_task.window._lecture.now.draft.pages
+    pages = on_a_task.window._documents.lecture.now.draft.pages
     assert [bool(page.task or page.choices) for page in pages] == asks
     assert (pages == before) == (reply == "Cancel")
 

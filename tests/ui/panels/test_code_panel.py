@@ -99,7 +99,7 @@ def test_the_window_exports_the_whole_run_without_stepping(sit_down, tmp_path):
     user = sit_down("two-coins")
     user.control("F8")
     user.will_pick(tmp_path / "em.py")
-    with user.qtbot.waitSignal(user.window._document.news):
+    with user.qtbot.waitSignal(user.window._documents.writer.news):
         user.submit()
     (printed,), _ = executed([(tmp_path / "em.py").read_text(encoding="utf-8")])
     assert_ends_in_likelihood(printed, fit("two-coins"))

@@ -27,7 +27,7 @@ def written(value, decimals):
 
 def gauge_of(user):
     user.window._workspace.filled = "score"
-    user.window._present()
+    user.window._presenter.present()
     return user.find(ScorePanel)
 
 

@@ -40,7 +40,7 @@ def test_the_card_that_was_prepared_is_shown_only_for_its_own_run(sit_down, monk
     monkeypatch.setattr(card_panel, "card_for", made := Mock(wraps=card_panel.card_for))
     user.press("Left")
     panel, window = user.find(card_panel.CardPanel), user.window
-    ahead = replace(window._scene(), snapshot=window._session.peek())
+    ahead = replace(window._presenter.scene(), snapshot=window._session.peek())
     panel.look_ahead(ahead)
     made.reset_mock()
     user.press("E")

@@ -16,11 +16,11 @@ from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.session import Session
 
 
-class Reading(QObject):
+class LinkFollower(QObject):
     """Follows the links in any text, and opens the help."""
 
-    pointed = Signal()
-    """`part` has changed."""
+    pointed = Signal(str)
+    """The reader points at the name of this part of the picture, or with "" at none."""
 
     def __init__(
         self,
@@ -36,8 +36,7 @@ class Reading(QObject):
         self._look, self._shortcuts = look, shortcuts
         self._help: HelpWindow | None = None
         self.meaning = meaning = Meaning(window)
-        self.part = ""
-        """Of the picture, while the words that name it are pointed at."""
+        self._part = ""
         intents.point_at.connect(self._point_at)
         intents.read_about.connect(self._follow)
         meaning.more_wanted.connect(self._open)
@@ -64,15 +63,15 @@ class Reading(QObject):
 
     def _point_at(self, target: str, word: QRect) -> None:
         self.meaning.point_at(self._look(), target, word)
-        if (part := target.removeprefix(SEE) if target.startswith(SEE) else "") != self.part:
-            self.part = part
-            self.pointed.emit()
+        if (part := target.removeprefix(SEE) if target.startswith(SEE) else "") != self._part:
+            self._part = part
+            self.pointed.emit(part)
 
     def _follow(self, target: str) -> None:
-        deeds = {f"{DO}nudge": self._actions.nudge, f"{DO}guard": self._actions.guard}
-        if target in deeds:
+        commands = {f"{DO}nudge": self._actions.nudge, f"{DO}guard": self._actions.guard}
+        if target in commands:
             if self._intents.may_edit():
-                deeds[target].trigger()
+                commands[target].trigger()
         elif target == f"{DO}errors":
             for action in (self._actions.errors, self._actions.near_peak):
                 action.setChecked(True)

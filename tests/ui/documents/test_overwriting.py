@@ -156,7 +156,7 @@ def test_the_hand_out_has_no_notes_and_spares_the_lecture(sit_down, lecture, con
 def test_improvising_is_no_unsaved_work_and_never_changes_the_lecture(
     sit_down, lecture, monkeypatch
 ):
-    monkeypatch.setattr("emstudio.ui.state.session.MOST_UNDOS", 3)
+    monkeypatch.setattr("emstudio.ui.state.run_versions.MOST_UNDOS", 3)
     user = opened(sit_down, lecture).user
     user.present(1280, 720)
     drag_a_handle(user)
@@ -214,7 +214,7 @@ def test_what_a_crash_leaves_in_a_shared_folder_locks_nobody_out(launch, left):
     locks = [*user_files.folder().rglob("*.lock")]
     assert (len(locks), user_files.is_lecture_on(), user_files.left_behind()) == (2, True, None)
     user.press("Escape")
-    user.window._document.release_safety_copies()
+    user.window._documents.release_safety_copies()
     for lock in locks:
         lock.write_text(left)
     assert not user_files.is_lecture_on()
@@ -237,7 +237,7 @@ def test_a_new_lecture_takes_its_title_and_no_letter_replaces_the_data(sit_down)
     user, run = lecturer.user, lecturer.window.run
     user.trigger("New lecture")
     lecturer.type("Rare cures\n")
-    assert (user.window._lecture.now.draft.title, user.window.run) == ("Rare cures", run)
+    assert (user.window._documents.lecture.now.draft.title, user.window.run) == ("Rare cures", run)
     sample = user.window._session.scenario.data.sample
     for letter in "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ":
         user.qtbot.keyClicks(user.window, letter)
@@ -257,7 +257,7 @@ def test_a_scenario_is_never_saved_over_the_lecture_in_the_editor(sit_down, lect
     user.window._opening.open_scenario("two-coins")
     settle(user)
     confirmed(lecture)
-    user.window._actions.save_as.trigger()
+    user.window._actions.lecture.save_scenario_as.trigger()
     settle(user)
     assert "never written over" in user.words()
     assert lecture.read_bytes() == before

@@ -1,35 +1,33 @@
-"""Safety copies of unsaved work: that on screen, and any that a lecture has run on past."""
+"""Keeping a safety copy of unsaved work up to date."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from pathlib import Path
 from threading import Lock
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer
 
 from emstudio.errors import InputError
 from emstudio.models.parameters import Progress, quietly
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.storage import save_scenario
 from emstudio.ui.kit.worker import Job, Worker
-from emstudio.ui.state.bookmark import Origin
 from emstudio.ui.state.user_files import SafetyCopy
 
 DELAY_MS, LONGEST_DELAY_MS = 2000, 30_000
 FAILURES_TO_TELL = 3
 
 
-class Keeper(QObject):
+class Autosaver(QObject):
     """Keeps one safety copy up to date, and tries again for as long as that fails."""
 
-    failing = Signal(str)
-
-    def __init__(self, parent: QObject, work: Callable[[], Scenario | None]) -> None:
+    def __init__(
+        self, parent: QObject, work: Callable[[], Scenario | None], warn: Callable[[str], None]
+    ) -> None:
+        """`work` returns what is unsaved, or None. `warn` is told if the copy keeps failing."""
         super().__init__(parent)
         self.copy: SafetyCopy | None = None
-        """None in a script's window, which keeps nothing."""
-        self._work, self._failures = work, 0
+        """A script's window has none, and keeps nothing."""
+        self._work, self._warn, self._failures = work, warn, 0
         self.worker = Worker(self)
         self._writing = Lock()
         self._timer = QTimer(self, singleShot=True)
@@ -54,7 +52,7 @@ class Keeper(QObject):
         self.worker.start(Job("", write, self._succeed, self._fail))
 
     def update_now(self) -> bool:
-        """For when the process may be about to end. Returns whether the work is safe."""
+        """Write the copy without delay, and return whether the work is safe."""
         copy, scenario = self.copy, self._work()
         if copy is None or scenario is None:
             return scenario is None
@@ -73,7 +71,7 @@ class Keeper(QObject):
                 self.copy.discard()
 
     def release(self) -> None:
-        """The copy stays, for the next launch to offer."""
+        """Leave the copy for the next launch to offer."""
         self._stop()
         if self.copy:
             self.copy.release()
@@ -94,14 +92,4 @@ class Keeper(QObject):
         self._failures += 1
         self.update_soon()
         if self._failures == FAILURES_TO_TELL:
-            self.failing.emit(f"Unsaved work has no safety copy yet, so save it. {reason}")
-
-
-@dataclass(frozen=True, eq=False)
-class PutAside:
-    """Unsaved work that made way for the next lesson."""
-
-    scenario: Scenario
-    path: Path | None
-    origin: Origin
-    keeper: Keeper
+            self._warn(f"Unsaved work has no safety copy yet, so save it. {reason}")

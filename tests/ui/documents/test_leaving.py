@@ -9,7 +9,7 @@ import pytest
 
 import emstudio
 from emstudio.errors import InputError
-from emstudio.ui.commands import safekeeping
+from emstudio.ui.documents import autosave
 from emstudio.ui.state import user_files
 
 ENDING = """
@@ -64,7 +64,7 @@ def test_a_logout_is_not_held_up_even_by_a_lecture(launch):
 
 def test_work_that_cannot_be_kept_is_asked_about(launch, monkeypatch):
     user, manager = launch("graders"), Mock()
-    monkeypatch.setattr(safekeeping, "save_scenario", Mock(side_effect=InputError("Full.")))
+    monkeypatch.setattr(autosave, "save_scenario", Mock(side_effect=InputError("Full.")))
     user.press("C")
     assert not user.window.close()
     user.answer("Cancel")
@@ -75,10 +75,10 @@ def test_work_that_cannot_be_kept_is_asked_about(launch, monkeypatch):
 
 
 def test_a_failed_safety_copy_is_tried_again(launch, qtbot, monkeypatch):
-    monkeypatch.setattr(safekeeping, "DELAY_MS", 5)
+    monkeypatch.setattr(autosave, "DELAY_MS", 5)
     user = launch("graders")
     with monkeypatch.context() as scanner:
-        scanner.setattr(safekeeping, "save_scenario", Mock(side_effect=InputError("In use.")))
+        scanner.setattr(autosave, "save_scenario", Mock(side_effect=InputError("In use.")))
         user.press("C")
         qtbot.waitUntil(lambda: "no safety copy yet" in user.words())
     qtbot.waitUntil(lambda: components_kept() == [3])

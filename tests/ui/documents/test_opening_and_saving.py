@@ -190,7 +190,7 @@ from emstudio.ui import application
 from emstudio.ui.state import user_files
 user_files.folder = lambda: Path(sys.argv[1])
 window = application.show_window("graders", False)
-window._document.keep_safety_copies()
+window._documents.keep_safety_copies()
 window._actions.add_component.trigger()
 timer = QTimer(interval=20)
 timer.timeout.connect(lambda: any(user_files.folder().rglob("*.emstudio")) and os._exit(9))
@@ -205,7 +205,7 @@ def test_unsaved_work_is_recovered_after_a_crash(sit_down):
         subprocess.run([sys.executable, "-c", CRASH, user_files.folder()], timeout=60).returncode
         == 9
     )
-    user.window._opening.offer_recovery()
+    user.window._recovery.offer()
     assert user_files.left_behind() is None  # a second window must not be offered it too
     with user.shown():
         user.answer("Recover")

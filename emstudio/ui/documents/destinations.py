@@ -28,9 +28,9 @@ class Destinations:
     ) -> None:
         self._window, self._refused, self._usual_folder = window, refused, usual_folder
         self._folder: Path | None = None
-        """Where the last file was put."""
-        self.sources: list[Callable[[], Iterable[Path | None]]] = []
-        """Each gives the files and folders from which some of the window's work was read."""
+        """The last file was put here."""
+        self.sources: Callable[[], Iterable[Path | None]] = tuple
+        """This lists the files and folders from which the window's work was read."""
 
     def for_saving(
         self,
@@ -59,7 +59,7 @@ class Destinations:
     def for_export(
         self, title: str, suffix: str, then: Use, name: str = "", over: QWidget | None = None
     ) -> None:
-        """`name` is any text from which to suggest the file's."""
+        """Ask for a file that is none of the sources. Its name is suggested from `name`."""
         kind = "EM Studio files" if suffix == SUFFIX else f"{suffix[1:].upper()} files"
         self._choose(title, kind, suffix, then, self._inputs(), name, over)
 
@@ -68,7 +68,7 @@ class Destinations:
         self._vet(path, False, then, self._inputs(), self._window)
 
     def _inputs(self) -> list[Path]:
-        return files_behind(path for paths in self.sources for path in paths() if path)
+        return files_behind(filter(None, self.sources()))
 
     def _choose(
         self,
