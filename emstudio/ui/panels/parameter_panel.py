@@ -98,10 +98,10 @@ class ParameterPanel(Panel):
         return _height_beside_rows(scene) + _row_count(scene) * _row_height(scene)
 
     def limit_height(self, height: int) -> None:
-        """Show only as many whole rows as fit in this height, where the rest can be scrolled to."""
-        if height != self._most_height:
-            self._most_height = height
-            self.redraw()
+        """From the next `catch_up`, show only the whole rows that fit in this height."""
+        if self._scene and height != self._most_height:
+            self.take(self._scene)
+        self._most_height = height
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

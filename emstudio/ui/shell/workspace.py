@@ -203,6 +203,7 @@ class Workspace(QWidget):
         focused = self.window().focusWidget()
         boxes = self._layout.arrange(arrangement, scene, self.width(), height)
         self._show_only(shown | boxes)
+        self._store.parameters.catch_up()
         if focused and focused.isVisible() and focused is not self.window().focusWidget():
             focused.setFocus()  # its panel has been moved
 
