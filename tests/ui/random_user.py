@@ -219,7 +219,7 @@ class RandomUser:
                 return text
         actions = self.window._actions.lecture
         action = self.random.choice(
-            [actions.add_page] * 4 + [*actions.of_a_page, actions.undo, actions.retake]
+            [actions.add_page] * 4 + [*actions.of_a_page, self.window._actions.undo, actions.retake]
         )
         action.trigger()
         return action.text()
