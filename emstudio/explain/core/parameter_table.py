@@ -19,7 +19,7 @@ MOST_APART = 3
 
 @dataclass(frozen=True)
 class Group:
-    """One titled line of the parameter table, with a slot or None for each owner."""
+    """Holds one titled line of the parameter table, with a slot or None for each owner."""
 
     title: str
     slots: tuple[Slot | None, ...]
@@ -30,20 +30,20 @@ class Group:
 
     @property
     def plotted(self) -> dict[int, Slot]:
-        """The first of them, as far as they have colours of their own."""
+        """Return the first slots, as far as they have colours of their own."""
         return dict(islice(self.filled.items(), MOST_COMPONENTS))
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Where each value stands in the parameter table, by group and by owner."""
+    """Says where each value stands in the parameter table, by group and by owner."""
 
     owners: tuple[str, ...]
     groups: tuple[Group, ...]
     is_tall: bool
     """It has too many groups for a column each, so they are the rows of its table."""
     unshown: tuple[Slot, ...] = ()
-    """What can only be 1, such as the weight of a single curve, and so is in no group."""
+    """These values are in no group because they can only be 1, like a single curve's weight."""
 
     @cached_property
     def slots(self) -> list[Slot]:
@@ -51,7 +51,7 @@ class Layout:
 
 
 def layout_for(scenario: Scenario, columns: Sequence[int] | None = None) -> Layout:
-    """With the values that concern these columns of the data, or all."""
+    """Lay out the values that concern these columns of the data, or else all values."""
     specs = scenario.model.specs
     columns = range(scenario.data.sample.width) if columns is None else columns
     if all(spec.axes and spec.axes[0].over is Over.COLUMN for spec in specs):
@@ -73,7 +73,7 @@ def layout_for(scenario: Scenario, columns: Sequence[int] | None = None) -> Layo
 
 
 def by_interest(scenario: Scenario, layout: Layout) -> list[Group]:
-    """Those that can move come first, and among them the weights and other shares last."""
+    """Sort the groups so that pinned ones come last, after the weights and other shares."""
 
     def rank(group: Group) -> tuple[bool, bool]:
         slots = group.filled.values()
@@ -125,7 +125,7 @@ def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True, noun: st
 
 
 def _one_after_another(specs: Sequence[ParameterSpec]) -> tuple[Group, ...]:
-    """Where each parameter has owners of its own. Many such parameters share one line."""
+    """Group parameters that each have owners of their own. Many of them share one line."""
     slots = [(spec.name, at) for spec in specs for at in range(spec.owners)]
     if len(specs) > MOST_APART:
         return (Group("probability", tuple(slots)),)
@@ -151,7 +151,7 @@ def _title(
     indices: Sequence[int],
     noun: str = "",
 ) -> str:
-    """A term's label says it all, and a lone factor needs none."""
+    """Title one value. A term's label says it all, and a lone factor needs no label."""
     if [axis.over for axis in axes] == [Over.TERM]:
         return _labels(scenario, axes, indices)
     if axes and axes[-1].over is Over.FACTOR and axes[-1].size == 1:
@@ -167,7 +167,7 @@ def _covariance_title(scenario: Scenario, spec: ParameterSpec, a: int, b: int) -
 
 
 def _shown(axes: Sequence[Axis], columns: Sequence[int]) -> Iterator[tuple[int, ...]]:
-    """The indices along these axes that are about no other columns than these."""
+    """Yield the indices along these axes that are about no other columns than these."""
 
     def along(axis: Axis) -> Sequence[int]:
         if axis.per_column:
@@ -180,7 +180,7 @@ def _shown(axes: Sequence[Axis], columns: Sequence[int]) -> Iterator[tuple[int, 
 def _inner_places(
     scenario: Scenario, spec: ParameterSpec, columns: Sequence[int]
 ) -> Iterator[tuple[str, int]]:
-    """A title for each of one owner's values, and its place among them."""
+    """Yield a title for each of one owner's values, and its place among them."""
     if spec.domain is Domain.COVARIANCE:
         yield from _covariance_places(scenario, spec, columns)
         return
@@ -211,7 +211,7 @@ def _covariance_places(
 
 
 def _by_column(scenario: Scenario, spec: ParameterSpec, columns: Sequence[int]) -> Iterator[Group]:
-    """Where nothing belongs to a component, the data's columns stand in as the owners."""
+    """Yield groups whose owners are the data's columns, for a model with no components."""
 
     def slot(*indices: int) -> Slot:
         return spec.name, int(np.ravel_multi_index(indices, spec.shape))

@@ -15,12 +15,12 @@ from emstudio.models.mixture.model import Mixture
 from emstudio.models.parameters import Parameters
 
 MOST_ROWS = 100
-"""That a page can share out at once."""
+"""A page can share out this many rows at once."""
 
 
 @dataclass(frozen=True, eq=False)
 class StudentInput:
-    """The selected row, the student's own shares, and the centres on trial in the balance."""
+    """Holds the selected row, the student's own shares, and the centres tried in the balance."""
 
     row: int | None = None
     own: OwnShares = field(default_factory=dict)
@@ -39,7 +39,7 @@ class StudentInput:
 
 
 def e_step_shares(snapshot: Snapshot, row: int) -> tuple[float, ...]:
-    """What an E-step would give one row of a mixture, under the parameters on screen."""
+    """Return the shares that an E-step would give one row, under the parameters on screen."""
     scenario = snapshot.scenario
     one = scenario.data.sample[row : row + 1]
     shares = scenario.model_as(Mixture).bayes(one, snapshot.state.parameters)[0]
@@ -47,7 +47,7 @@ def e_step_shares(snapshot: Snapshot, row: int) -> tuple[float, ...]:
 
 
 def refitted(snapshot: Snapshot, student_input: StudentInput) -> Parameters:
-    """An M-step on the student's own shares."""
+    """Return the parameters after an M-step on the student's own shares."""
     model, theta = snapshot.scenario.model, snapshot.state.parameters
     if not isinstance(model, Mixture):
         raise InputError("Only the rows of a mixture can be shared out by hand.")

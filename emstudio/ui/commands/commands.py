@@ -198,7 +198,7 @@ class Commands:
         )
 
     def fill(self, key: str | None) -> None:
-        """Asked for the panel that fills the window already, it brings the others back."""
+        """Fill the window with this panel, or bring the others back if it does already."""
         workspace, a = self._workspace, self._actions
         key = None if key == workspace.filled else key
         if key == "truth":
@@ -213,7 +213,7 @@ class Commands:
             action.setChecked(key == self._workspace.filled)
 
     def _toggle_prior(self) -> None:
-        """A prior is never out of sight, so it goes with its slider."""
+        """Drop the prior when its slider is put away, so that it is never out of sight."""
         if self._actions.prior.isChecked():
             self._workspace.named["prior"].setFocus()
         else:
@@ -237,7 +237,7 @@ class Commands:
         self.fill(keys[keys.index(filled if filled in keys else None) + 1])
 
     def _click(self, by: int) -> None:
-        """A clicker's button."""
+        """Do what a clicker's forward or back button does."""
         self._selection.hover(None)  # a mouse at rest must not hold the card
         if self._actions.blank.isChecked():
             self._actions.blank.setChecked(False)
@@ -249,7 +249,7 @@ class Commands:
             self._session.step(by)
 
     def _back_undoes_a_drag(self) -> bool:
-        """Outside a lesson, Back first retraces the steps taken since."""
+        """Tell whether Back undoes a drag. Outside a lesson it first retraces any later steps."""
         session = self._session
         is_next = session.target == 0 or self._lesson_player.is_leading
         return self._actions.present.isChecked() and session.shows_hall_drag and is_next

@@ -83,7 +83,7 @@ class Course(QObject):
         self.browsing.emit()
 
     def _make_gallery(self) -> "CourseGallery":
-        """Only when it is first asked for, so that it costs nothing at launch."""
+        """Make the gallery when it is first asked for, so that it costs nothing at launch."""
         from emstudio.ui.gallery.gallery import CourseGallery
 
         desk = self._window.centralWidget()
@@ -111,7 +111,7 @@ class Course(QObject):
         self._lesson_player.begin(name, self._progress.stop_in(listing))
 
     def _open_scenario(self, name: str) -> None:
-        """A lesson that is open would otherwise carry on into this scenario's."""
+        """Open the scenario, and close any lesson, which would otherwise carry on into its own."""
         self._opening.open_scenario(name, self._lesson_player.close)
 
     def _open_iterations(self, name: str) -> None:

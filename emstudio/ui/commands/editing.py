@@ -51,7 +51,7 @@ class Editing:
         self._session.edit("the new start", lambda now: edits.redrawn(now, method, seed))
 
     def new_sample(self) -> None:
-        """From the truth, or else from the parameters on screen. The start stays."""
+        """Draw new data from the truth, or else the parameters on screen. The start stays."""
         old, seed = self._session.scenario, next(self._seeds)
         truth = old.truth or self._session.snapshot.state.parameters
         self._session.edit(
@@ -67,7 +67,7 @@ class Editing:
             self._session.edit("the nudge", edits.nudged)
 
     def toggle_hard(self) -> None:
-        """From the same start, so that the ghost is a fair comparison."""
+        """Switch hard EM on or off, from the same start so that the ghost is a fair comparison."""
         old = self._session.scenario
         toggled = replace(old, settings={**old.settings, HARD.key: not old.hard})
         self._session.edit("the change of assignment", lambda _: toggled)
@@ -158,7 +158,7 @@ class Editing:
 
     @property
     def component_to_remove(self) -> int:
-        """That of the selected value, or else the last."""
+        """Return the component of the selected value, or else the last one."""
         slot = self._selection.selected.slot
         scenario = self._session.scenario
         return spec_of(scenario.model, slot[0]).owner(slot[1]) if slot else scenario.k - 1

@@ -27,10 +27,10 @@ class LessonPlayer(QObject):
     """Turns the pages of a lesson, and sets up the run and the stage for each."""
 
     reached = Signal(str, int, bool)
-    """In a built-in lesson: its scenario's name, the stop, and whether that is the last."""
+    """It gives a built-in lesson's scenario, the stop reached, and whether that is the last."""
     restaged = Signal()
     placed = Signal(object)
-    """The `Place` on screen, or None."""
+    """It carries the `Place` on screen, or None."""
 
     def __init__(
         self,
@@ -51,10 +51,10 @@ class LessonPlayer(QObject):
         self._explained: int | None = None
         self._open = self._is_solved = self._is_turning = False
         self.holds_draft = False
-        """The lesson is then the one it was handed, and not the scenario's."""
+        """While this is set, the lesson is a draft from the editor, and not the scenario's."""
         self._exercise: ScenarioRun | None = None
         self._arriving_at = 0
-        """The stop to begin on once a scenario has opened."""
+        """The lesson begins on this stop once a scenario has opened."""
         session.opened.connect(self._leave_draft)
         session.moved.connect(self._follow)
         for signal in (workspace.view_changed, selection.changed, performer.finished):
@@ -68,7 +68,7 @@ class LessonPlayer(QObject):
 
     @property
     def is_leading(self) -> bool:
-        """Also while the next lesson is being prepared."""
+        """Tell whether a lesson is open, which it also is while the next is being prepared."""
         return self._open
 
     @property
@@ -77,7 +77,7 @@ class LessonPlayer(QObject):
 
     @property
     def is_as_written(self) -> bool:
-        """Whether the page on screen has been left alone, its selection too."""
+        """Tell whether the page on screen has been left alone, and its selection too."""
         place = self.place
         if not (place and place.is_on_path):
             return False
@@ -89,11 +89,11 @@ class LessonPlayer(QObject):
         return self._at if self._stops else self._arriving_at
 
     def keep_place(self, stop: int) -> None:
-        """Where a lesson that has not been opened yet is to open."""
+        """Set the stop at which a lesson that has not been opened yet is to open."""
         self._arriving_at = stop
 
     def show_draft(self, lesson: Lesson, stops: list[Stop], at: int, guess: int | None) -> None:
-        """A stop of a lecture that is being built. The keys stay with whoever is typing."""
+        """Show a stop of a lecture that is being built. The keys stay with whoever is typing."""
         self.holds_draft, self._lesson, self._stops = True, lesson, stops
         self._guesses = {} if guess is None else {stops[at].number: guess}
         self._turn_to(at, takes_keys=False)
@@ -114,7 +114,7 @@ class LessonPlayer(QObject):
         self._tell()
 
     def close(self) -> None:
-        """The full window takes over, at the same spot. The page is kept while the scenario is."""
+        """Go back to the full window at the same spot. The page is kept while the scenario is."""
         self._performer.stop()
         self._open = False
         self._selection.select(replace(self._selection.selected, is_asked_about=False))
@@ -131,7 +131,7 @@ class LessonPlayer(QObject):
         self._opening.open_scenario(name, opened, ask=not in_passing)
 
     def turn(self, by: int) -> None:
-        """Going forward first ends what is being played, and solves a task that is left."""
+        """Turn the page. Going forward first ends what is playing, and solves an open task."""
         if not self._stops:
             self._go_on()
         elif self._session.run is self._exercise:
@@ -153,7 +153,7 @@ class LessonPlayer(QObject):
             self._turn_to(at, plays=True)
 
     def guess(self, choice: int) -> None:
-        """Once the answer is out, it only asks why that choice tempts."""
+        """Answer the prediction, or once the answer is out, explain why that choice tempts."""
         stop = self._stops[self._at]
         if stop.is_asking:
             self._guesses[stop.number] = choice
@@ -172,7 +172,7 @@ class LessonPlayer(QObject):
             self._performer.play(goal)
 
     def practise_on(self, exercise: Scenario) -> None:
-        """It stands in front of the page, and any turn of the page leads back."""
+        """Put an exercise in front of the page. Any turn of the page leads back."""
         self._exercise = run = ReportedRun(replace(exercise, lesson=self._lesson))
         self._session.visit(run, first_version(run).snapshot(0))
 
@@ -216,7 +216,7 @@ class LessonPlayer(QObject):
         return None
 
     def _leave_draft(self) -> None:
-        """For another scenario. Nothing may be drawn until the session has moved there."""
+        """Forget the draft without drawing, as the session has yet to move to the new scenario."""
         if self.holds_draft:
             self.holds_draft = self._open = False
 
@@ -231,7 +231,7 @@ class LessonPlayer(QObject):
         self._tell()
 
     def _open_if_lecture(self) -> None:
-        """It has nothing to show but its pages."""
+        """Open a lecture's pages at once, since it has nothing else to show."""
         if self._lesson and self._lesson.is_lecture:
             self._open = True
             QTimer.singleShot(0, self, self._go_on)

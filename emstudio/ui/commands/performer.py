@@ -20,7 +20,7 @@ from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 
 Move = tuple[int, Callable[[], None]]
-"""A wait in milliseconds, and what to do after it."""
+"""A move is a wait in milliseconds, and what to do after it."""
 GLIDE_FRAMES, FRAME_MS, ROW_MS = 30, 40, 220
 
 
@@ -47,7 +47,7 @@ class Performer(QObject):
 
     @property
     def pace_ms(self) -> int | None:
-        """The time until the next move, in which an animation must be over."""
+        """Return the time until the next move, in which an animation must be over."""
         return self._moves[0][0] if self._moves else None
 
     def stop(self) -> None:
@@ -65,7 +65,7 @@ class Performer(QObject):
         self.finished.emit()
 
     def play(self, goal: int | str) -> None:
-        """From the position on screen up to `goal`, or to the end of the run."""
+        """Play from the position on screen up to `goal`, or to the end of the run."""
         if isinstance(goal, str):
             self._session.find_end(self.play)
             return
@@ -106,7 +106,7 @@ class Performer(QObject):
         self._begin(moves)
 
     def _sharing(self, task: ReadyTask) -> Iterator[Move]:
-        """One row's shares glide. Several rows are shared out in turn."""
+        """Yield the moves that glide one row's shares, or that share out several rows in turn."""
         share, own, goal = self._selection.share, dict(self._selection.own), task.student_input.own
         for row, shares in goal.items():
             if len(goal) > 1:
@@ -154,7 +154,7 @@ def _kind(move: Callable[[], None]) -> object:
 
 
 def _glide() -> list[float]:
-    """Shares of the way, slow at both ends."""
+    """Return the share of the way that each frame has come. A glide is slow at both ends."""
     eased = (1 - np.cos(np.linspace(0, np.pi, GLIDE_FRAMES + 1)[1:-1])) / 2
     return [*eased.tolist(), 1.0]
 

@@ -31,12 +31,12 @@ class Practising:
         actions.class_sheets.triggered.connect(lambda: self.make_class_sheets())
 
     def toggle(self) -> None:
-        """From another view the key always leads here, even if practice was left on."""
+        """Turn practice on or off. From another view this always leads to practice."""
         if self._actions.practice.isChecked() or "worksheet" not in self._workspace.in_sight():
             self._begin()
 
     def new_exercise(self) -> None:
-        """From the seed in the box, or from the next if that is the exercise on screen."""
+        """Open the exercise for the seed in the box, or for the next if that one is on screen."""
         from emstudio.scenarios.exercises import exercise
 
         seed, scenario = self._workspace.practice.seed, self._session.scenario

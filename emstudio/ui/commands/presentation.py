@@ -27,8 +27,8 @@ SETTLING_MS = 400
 
 
 @dataclass(frozen=True)
-class _Desk:
-    """How the window was before."""
+class _WindowBefore:
+    """Records how the window was before the presentation."""
 
     saved: QByteArray
     place: QRect
@@ -37,7 +37,7 @@ class _Desk:
 
 
 class HallControls(CardFrame):
-    """For the mouse. They come when it moves, and go again."""
+    """Offers buttons for the mouse, which come when it moves and go again."""
 
     def __init__(self, over: QWidget, a: Actions) -> None:
         super().__init__()
@@ -81,7 +81,7 @@ class Presentation(QObject):
         self._window, self._actions, self._workspace = window, actions, workspace
         self._preferences, self._fit = preferences, fit
         self._keys, self._lectern = keys, lectern
-        self._desk: _Desk | None = None
+        self._desk: _WindowBefore | None = None
         self._displays, self._may_try_again = Displays(""), True
         self._settling = QTimer(self, singleShot=True, interval=SETTLING_MS)
         self._controls = HallControls(window, actions)
@@ -126,7 +126,7 @@ class Presentation(QObject):
 
     def _enter(self) -> None:
         window = self._window
-        self._desk = _Desk(
+        self._desk = _WindowBefore(
             window.saveGeometry(),
             window.normalGeometry(),
             window.isMaximized(),
@@ -166,7 +166,7 @@ class Presentation(QObject):
         self._set_scene(False)
 
     def _pair(self) -> tuple[QScreen, QScreen | None]:
-        """The hall's display, and the lecturer's."""
+        """Return the hall's display and the lecturer's."""
         has_notes = self._actions.lecturer_screen.isChecked()
         hall = self._displays.for_hall(self._window, has_notes)
         return hall, self._displays.for_lecturer(hall) if has_notes else None
@@ -180,19 +180,19 @@ class Presentation(QObject):
         QTimer.singleShot(SETTLING_MS, self, self._take_the_keys)
 
     def _take_the_keys(self) -> None:
-        """A desktop hands them to the newest window, but only the hall's has boxes to type in."""
+        """Give the keys to the hall's window, though a desktop hands them to the newest."""
         if QApplication.activeWindow() in (None, self._lectern.screen) and self.is_on:
             (QApplication.activeModalWidget() or self._window).activateWindow()
 
     def _start_over(self) -> None:
-        """The notes go at once, and come back only when the displays have settled."""
+        """Take the notes away at once, and bring them back only when the displays have settled."""
         if self.is_on:
             self._lectern.close()
             self._settling.start()
             self._may_try_again = True
 
     def _try_again(self) -> None:
-        """Only once, or a desktop that insists would have it flash at the hall for ever."""
+        """Retry only once, or a desktop that insists would have it flash at the hall for ever."""
         if self._may_try_again:
             self._may_try_again = False
             self._take_displays()
@@ -220,7 +220,7 @@ class Presentation(QObject):
         self._workspace.arrange()
 
     def _follow_state(self, state: Qt.WindowState) -> None:
-        """The desktop has its own ways to leave the full screen."""
+        """Notice when the desktop has left the full screen in one of its own ways."""
         if state in (Qt.WindowState.WindowNoState, Qt.WindowState.WindowMaximized):
             QTimer.singleShot(500, self, self._leave_unless_full)
 

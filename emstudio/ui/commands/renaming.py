@@ -67,7 +67,7 @@ class Renaming:
 
 
 def _true_labels(snapshot: Snapshot) -> dict[int, list[str]]:
-    """By component, the label that Show truth pairs it with, and then the others."""
+    """List the label that Show truth pairs with each component, and then the other labels."""
     match = snapshot.comparison and snapshot.comparison.match
     if not match:
         return {}

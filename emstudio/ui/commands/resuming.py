@@ -52,7 +52,7 @@ class Resuming(QObject):
             self._note()
 
     def begin(self, left: Bookmark, goes_back: bool) -> None:
-        """A built-in scenario is on screen already. A file is read in the background."""
+        """Go back to the place that was left. A file is first read in the background."""
         self._left = left
         if not goes_back:
             self._note_soon()
@@ -62,7 +62,7 @@ class Resuming(QObject):
             self._go_to(left)
 
     def follow_recovery(self, copy: str) -> None:
-        """Recovered work opens at its own position; its file and its lesson's page are here."""
+        """Give recovered work its file and its lesson's page, which its safety copy lacks."""
         left, path = self._left, self._left.origin.path
         if copy != left.copy:
             return

@@ -11,7 +11,7 @@ FIRST_HINT = "Set up what you want to show, then add it."
 
 
 class LectureBar(QWidget):
-    """The lecture's title, and the ways to add to it, whatever the window shows meanwhile."""
+    """Shows the lecture's title and the ways to add to it, whatever else the window shows."""
 
     def __init__(self, actions: Actions) -> None:
         super().__init__()

@@ -62,7 +62,7 @@ class LectureBuilder(QObject):
         lecture.saved.connect(self._warn_of_mistakes)
 
     def lesson_on_offer(self) -> Lesson | None:
-        """To be handed out."""
+        """Return the lesson that would be handed out."""
         now = self._lecture.now
         return now.draft.lesson if now and now.draft.pages else self._session.scenario.lesson
 
@@ -91,7 +91,7 @@ class LectureBuilder(QObject):
         self.desk.bar.title.selectAll()
 
     def _edit(self) -> None:
-        """Another lecture on screen takes the place of the one that is being built."""
+        """Open the editor. Another lecture on screen replaces the one that is being built."""
         lesson = self._session.scenario.lesson
         is_own = self._player.holds_draft or not (lesson and lesson.is_lecture)
         if self._lecture.now and (is_own or self._is_of_the_draft()):
@@ -107,7 +107,7 @@ class LectureBuilder(QObject):
         return own.stamp == opened.stamp or opened.stamp != stamp_of(opened.path)
 
     def _begin_from(self, lesson: Lesson, shows_it: bool) -> None:
-        """Only a file that holds a lecture and nothing else is saved over."""
+        """Begin a draft from a lesson. Only a file with nothing but a lecture is saved over."""
         document, place = self._document, self._player.place
         is_whole = lesson.is_lecture and self._session.opening.data is lesson.scenario.data
         is_recovered = is_whole and document.is_modified
@@ -126,7 +126,7 @@ class LectureBuilder(QObject):
             self._lecture.begin(DraftVersion(Draft()))
 
     def _add_page(self) -> None:
-        """A page of another lesson comes with its words."""
+        """Add what is on screen as a page. A page of another lesson comes with its words."""
         from emstudio.ui.lecture.capture import CHOSEN_ON_A_PAGE, captured
 
         place, scene = self._player.place, self._scene()
@@ -160,7 +160,7 @@ class LectureBuilder(QObject):
         retake(now.draft, now.at, capture, make, self._session.worker, self._window)
 
     def _take_over_a_rename(self) -> None:
-        """Made while a page is edited, it is an edit of the lecture and not of the run."""
+        """Turn a rename that was made while editing a page into an edit of the lecture."""
         place, after = self._player.place, self._session.scenario
         if not (place and self.desk.is_editing and self._player.holds_draft):
             return

@@ -15,12 +15,12 @@ from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.panel_names import TRACES
 
 CHOSEN_ON_A_PAGE = ("truth", "show", "zoom", "plot", "scroll", "language", "blanks", "unfolded")
-"""The keys for what a reader can change without leaving a lesson's page."""
+"""These keys say what a reader can change without leaving a lesson's page."""
 _MADE_UP = re.compile(r"^(?:After|Up to)(?= [EM]-step [\d,]+$)")
 
 
 def captured(scene: Scene, workspace: Workspace, actions: Actions) -> Capture:
-    """What has its default is left out, but for an experiment's settings."""
+    """Write the screen as a page. Defaults are left out, but for an experiment's settings."""
     snapshot, scenario, view = scene.snapshot, scene.snapshot.scenario, workspace.view
     panels, row, slot = _panels(workspace, actions), scene.selected.row, scene.selected.slot
     plotted = workspace.named[PLOTS[view]].plotted if PLOTS.get(view) in panels else ()
@@ -51,7 +51,7 @@ def captured(scene: Scene, workspace: Workspace, actions: Actions) -> Capture:
 
 
 def _panels(workspace: Workspace, actions: Actions) -> list[str]:
-    """The card is not among them, since it becomes "Show the working"."""
+    """List the panels in sight, without the card, which becomes "Show the working"."""
     is_practising = actions.practice.isChecked() and workspace.practice.isVisibleTo(workspace)
     keys = {key for key, panel in workspace.named.items() if panel.isVisibleTo(workspace)}
     keys |= {"worksheet"} if is_practising else set()
@@ -59,7 +59,7 @@ def _panels(workspace: Workspace, actions: Actions) -> list[str]:
 
 
 def _ghosts(snapshot: Snapshot, panels: list[str]) -> list[Snapshot]:
-    """The traces draw the last earlier run, and the landscape all that are on the same data."""
+    """List the earlier runs that are drawn: the last in traces, and more on the landscape."""
     sample, last = snapshot.scenario.data.sample, snapshot.earlier[-1:]
     on_landscape = [run for run in snapshot.earlier if run.scenario.data.sample is sample]
     drawn = [*on_landscape] if "landscape" in panels else []
@@ -80,5 +80,5 @@ def is_made_up(title: str) -> bool:
 
 
 def retitled(title: str, plays: bool) -> str:
-    """A title that was made up for a page must stay true while its run is played."""
+    """Reword a title that was made up for a page, so that it stays true while the run plays."""
     return _MADE_UP.sub("Up to" if plays else "After", title)

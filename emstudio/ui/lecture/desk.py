@@ -21,7 +21,7 @@ from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.session import Session
 
 EDITOR_SHARE = 31
-"""Of the width, in hundredths."""
+"""The editor takes this many hundredths of the width."""
 
 
 class LectureDesk(QWidget):
@@ -48,9 +48,9 @@ class LectureDesk(QWidget):
         self._look = Look()
         self._is_equipped = self._is_typing = self._had_place = False
         self._in_boxes: object = None
-        """The page that the editor's boxes hold."""
+        """The editor's boxes hold this page."""
         self._wanted: tuple[bool, int | None] = False, None
-        """Whether the preview is of the answer, and which choice it explains."""
+        """This says whether the preview is of the answer, and which choice it explains."""
         self._across = row(workspace)
         self._down = column(self._across)
         for layout in (self._across, self._down):
@@ -111,7 +111,7 @@ class LectureDesk(QWidget):
         bar.title.returnPressed.connect(self._workspace.setFocus)
 
     def _keep_typing_in(self, field: QWidget) -> None:
-        """After a click that just misses a number, every letter would be one of the app's keys."""
+        """Give the keys back after a click that misses a number, or letters would be commands."""
 
         def take_back() -> None:
             focused = self._window.focusWidget()
@@ -169,7 +169,7 @@ class LectureDesk(QWidget):
         self._refresh()
 
     def _follow_place(self, place: Place | None) -> None:
-        """The editor follows the pages as they are turned."""
+        """Have the editor follow the pages as they are turned."""
         now, had_place, self._had_place = self._lecture.now, self._had_place, place is not None
         if had_place and place is None:
             self.preview.forget_aim()

@@ -38,7 +38,7 @@ class LinkDialog(Form):
 
 
 class CoursePagesDialog(Form):
-    """The lessons of the course beside their pages. Ticks are kept from lesson to lesson."""
+    """Lists the course's lessons beside their pages. Ticks are kept from lesson to lesson."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Copy pages from the course", "Copy")

@@ -32,9 +32,9 @@ class LectureEditor(CardFrame):
     """Shows one page of a draft, and sends each change to it. The stage is its preview."""
 
     edited = Signal(object, str)
-    """The keys of the page that have changed, and the name of the box that was typed in."""
+    """It carries the page's keys that have changed, and the name of the box that was typed in."""
     preview_wanted = Signal(bool, object)
-    """Whether of the answer, and the choice to be explained there."""
+    """It says whether to preview the answer, and which choice is to be explained there."""
 
     def __init__(self, actions: LectureActions) -> None:
         super().__init__()
@@ -57,14 +57,14 @@ class LectureEditor(CardFrame):
 
     @property
     def writing_in(self) -> TextField:
-        """Where a number, a picture, a link or code goes."""
+        """Return the box into which a number, a picture, a link or code is inserted."""
         return (self.text, self.prediction.answer, self.notes)[self._tab]
 
     def fields(self) -> list[Field]:
         return [*self.findChildren(LineField), *self.findChildren(TextField)]
 
     def show_page(self, draft: Draft, at: int) -> None:
-        """Not for a change that came from here: the boxes know more than the page does."""
+        """Fill the boxes. Do not call it for a change made in them, which the page may lack."""
         page = draft.pages[at]
         for key, field in self._own.items():
             field.show_words(getattr(page, key))

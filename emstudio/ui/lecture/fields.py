@@ -21,7 +21,7 @@ _FORMULA = re.compile(r"(?<!\\)\$\$?[^$]+\$\$?")
 
 
 class LineField(QLineEdit):
-    """One line of words."""
+    """Edits one line of words."""
 
     typed = Signal()
     entered = Signal()
@@ -42,12 +42,12 @@ class LineField(QLineEdit):
             self.setCursorPosition(len(words) if self.hasFocus() else 0)
 
     def mark(self, look: Look, words: str | None) -> None:
-        """None if it has no mistake."""
+        """Mark the field as having a mistake, or with None as having none."""
         _outline(self, look, words is not None)
 
 
 class TextField(QPlainTextEdit):
-    """Paragraphs of Markdown."""
+    """Edits paragraphs of Markdown."""
 
     typed = Signal()
     entered = Signal()
@@ -70,7 +70,7 @@ class TextField(QPlainTextEdit):
             self.moveCursor(QTextCursor.MoveOperation.End)
 
     def insert(self, before: str, inside: str = "", after: str = "") -> None:
-        """In place of the selection. `inside` is left selected, to be typed over."""
+        """Replace the selection, and leave `inside` selected to be typed over."""
         cursor = self.textCursor()
         start = cursor.selectionStart() + _units(before)
         cursor.insertText(before + inside + after)
@@ -84,7 +84,7 @@ class TextField(QPlainTextEdit):
         return self.textCursor().selectedText().replace("\N{PARAGRAPH SEPARATOR}", "\n")
 
     def mark(self, look: Look, words: str | None) -> None:
-        """None if it has no mistake. Otherwise the words at fault, if they are known."""
+        """Mark a mistake, with the words at fault if they are known. None clears the mark."""
         self._colours.take(look)
         _outline(self, look, words is not None)
         marks, text = [], self.words
@@ -109,7 +109,7 @@ Field = LineField | TextField
 
 
 class _Colours(QSyntaxHighlighter):
-    """Live numbers and formulas stand out from the words."""
+    """Makes live numbers and formulas stand out from the words."""
 
     def __init__(self, field: TextField) -> None:
         super().__init__(field.document())
@@ -154,5 +154,5 @@ def _outline(field: QWidget, look: Look, is_wrong: bool) -> None:
 
 
 def _units(text: str) -> int:
-    """Qt counts in UTF-16."""
+    """Return the text's length in UTF-16, which is how Qt counts."""
     return len(text.encode("utf-16-le", errors="replace")) // 2

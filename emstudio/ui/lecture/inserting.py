@@ -38,7 +38,7 @@ class Inserting(QObject):
         actions.insert_code.triggered.connect(self._code)
 
     def _stop_to_pick_from(self) -> Stop | None:
-        """Off the page's path, the numbers on screen are not the page's."""
+        """Return the stop on screen, unless the reader has left it and its numbers with it."""
         place, field = self._workspace.lesson.place, self._editor.writing_in
         if not (place and place.is_on_path and field.isVisible()):
             return None

@@ -14,14 +14,14 @@ from emstudio.ui.panels.worksheet_table import SheetModel
 
 MOST_IN_MENU = 24
 Spot = tuple[str, QRect, int | None]
-"""A number as it is written, its box in the viewport, and the row of the data that it is in."""
+"""A spot is a number as it is written, its box in the viewport, and its row of the data."""
 
 
 class NumberPicker(QObject):
     """Lays a frame over the number under the pointer. The frame takes the click."""
 
     picked = Signal(str)
-    """What to write between backticks."""
+    """It carries what to write between backticks."""
 
     def __init__(self, stage: QWidget, stop: Callable[[], Stop | None]) -> None:
         """`stop` gives the one on screen, or None while nothing may be inserted."""
@@ -36,14 +36,14 @@ class NumberPicker(QObject):
         self.frame.hide()
 
     def watch(self) -> None:
-        """To be called when the stage has changed, since it makes some panels late."""
+        """Watch any new panels. Call it when the stage has changed, as some are made late."""
         self.frame.hide()
         for view in self._stage.findChildren(QAbstractScrollArea):
             view.viewport().setMouseTracking(True)
             view.viewport().installEventFilter(self)
 
     def offer(self, stop: Stop, at: QPoint) -> None:
-        """The page's main numbers in a menu, whether or not its picture shows them."""
+        """Offer the page's main numbers in a menu, whether or not its picture shows them."""
         self._choose(self._numbers(stop).leading(), at)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -109,7 +109,7 @@ def _in_table(table: QTableView, at: QPointF) -> Spot | None:
 
 
 def _in_plot(plot: Plot, at: QPointF) -> Spot | None:
-    """A text knows only its whole box, which is shared out by the widths of its letters."""
+    """Find the number at a point of a plot, by sharing a text's box among its letters."""
     width_of = QFontMetricsF(plot.font()).horizontalAdvance
     for text in plot.written:
         box, lines = text.box.translated(plot.corner), text.words.splitlines()

@@ -13,7 +13,7 @@ DELETING = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 
 
 class PageList(QListWidget):
-    """It only asks for changes, and shows the draft that comes back."""
+    """Lists the pages. It only asks for changes, and shows the draft that comes back."""
 
     chosen = Signal(int)
     dragged = Signal(int, int)

@@ -21,7 +21,7 @@ class _Row:
     words: LineField
     why: LineField
     condition: str | None = None
-    """That of a page written by hand. It holds until another choice is marked as right."""
+    """A page written by hand has its own, which holds until another choice is marked as right."""
 
     @property
     def is_used(self) -> bool:
@@ -29,12 +29,12 @@ class _Row:
 
 
 class PredictionForm(QWidget):
-    """It has one empty row more than is used. With nothing typed, the page has no prediction."""
+    """Edits a page's prediction, with one row to spare. With nothing typed, there is none."""
 
     edited = Signal(object, str)
-    """The page's keys, and the name of the box that was typed in, if any."""
+    """It carries the page's keys, and the name of the box that was typed in, if any."""
     answer_wanted = Signal(object)
-    """The choice whose temptation is being written, or None for the answer itself."""
+    """It carries the choice whose temptation is being written, or None for the answer itself."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -54,7 +54,7 @@ class PredictionForm(QWidget):
         self._marks.buttonClicked.connect(self._mark_by_hand)
 
     def fields(self) -> dict[str, Field]:
-        """By the names that mistakes know them by."""
+        """Return the boxes under the names by which mistakes refer to them."""
         used = self._used
         fields: dict[str, Field] = {"answer": self.answer, "choices": self.rows[0].words}
         for at, each in enumerate(used):
@@ -93,7 +93,7 @@ class PredictionForm(QWidget):
         self._show_rows()
 
     def show_outcome(self, options: Sequence[Option]) -> None:
-        """Which condition holds is known only once the run is."""
+        """Show which condition holds, which is known only once the run is."""
         for each, option in zip(self._used, options, strict=False):
             if each.condition and option.is_right:
                 each.right.setChecked(True)

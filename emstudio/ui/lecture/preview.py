@@ -9,7 +9,7 @@ from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.kit.worker import Job, Worker
 
 PAUSE_MS = 250
-"""After a key, before the preview follows."""
+"""The preview follows this long after a key."""
 
 
 class Preview(QObject):
@@ -26,7 +26,7 @@ class Preview(QObject):
         self._pause.timeout.connect(self._prepare)
         self._wanted: Draft | None = None
         self.draft: Draft | None = None
-        """The one that `stops` and `mistakes` are of."""
+        """`stops` and `mistakes` are those of this draft."""
         self.stops: list[Stop] = []
         self.mistakes: dict[int, Mistake] = {}
         self._aim: tuple[int, bool, int | None] | None = None
@@ -37,7 +37,7 @@ class Preview(QObject):
 
     @property
     def is_awaited(self) -> bool:
-        """Whether a page is to be shown as soon as it is ready."""
+        """Tell whether a page is to be shown as soon as it is ready."""
         return self._aim is not None
 
     def follow(self, draft: Draft | None, is_typing: bool = False) -> None:

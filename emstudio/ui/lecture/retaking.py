@@ -22,7 +22,7 @@ CAPTION = "the page's new picture"
 def retake(
     draft: Draft, at: int, capture: Capture, make: Make, worker: Worker, window: QWidget
 ) -> None:
-    """A task or a prediction is tried on the new picture first, and asked about if it fails."""
+    """Give a page a new picture, and ask first if its task or prediction would then fail."""
     retaken = draft.retaken(at, capture)
     page = retaken.pages[at]
     if is_made_up(page.title):

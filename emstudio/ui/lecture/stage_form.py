@@ -14,7 +14,7 @@ from emstudio.ui.lecture.capture import retitled
 
 
 class StageForm(QWidget):
-    """The rest of the stage is changed by setting it up in the window, and taking it again."""
+    """Edits a page's panels and its playing. The rest is set up in the window and taken again."""
 
     edited = Signal(object, str)
 
@@ -30,7 +30,7 @@ class StageForm(QWidget):
         self.play.clicked.connect(self._set_play)
 
     def show_page(self, draft: Draft, at: int, scenario: Scenario | None) -> None:
-        """`scenario` is that of its run, once that is known."""
+        """Show the page's settings. `scenario` is that of its run, once that is known."""
         page = self._page = draft.pages[at]
         self._scenario, self._before = scenario, _played_from(draft, at)
         self.play.setChecked(page.play is not None)

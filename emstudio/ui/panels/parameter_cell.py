@@ -34,7 +34,7 @@ class ParameterCell(QStyledItemDelegate):
 
     look = Look()
     has_dots = True
-    """Whether the rows are the components."""
+    """This is set if the rows are the components."""
     has_pins = True
     """In a hall, room is kept for pins only if there is one to show."""
 
@@ -57,7 +57,7 @@ class ParameterCell(QStyledItemDelegate):
 
     @property
     def padding_ems(self) -> float:
-        """What a column needs beside its widest number."""
+        """Return the width that a column needs beside its widest number."""
         return 1.55 if self.has_pins else 0.6
 
     def name_room(self, cell_width: float) -> float:
@@ -146,7 +146,7 @@ class ParameterCell(QStyledItemDelegate):
 def write_number(
     painter: QPainter, look: Look, box: QRectF, text: str, ems: float, colour: str
 ) -> None:
-    """A number is never cut short: it shrinks to fit."""
+    """Write a number, and shrink it to fit rather than cut it short."""
     font = font_of(look, ems)
     needed = QFontMetricsF(font).horizontalAdvance(text)
     if needed > box.width():

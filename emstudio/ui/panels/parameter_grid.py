@@ -20,7 +20,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 class OwnerHeader(QHeaderView):
-    """In a tall table the names head the columns, each with a pencil above its pins."""
+    """Heads the columns. In a tall table they have the names, each with a pencil."""
 
     rename_wanted = Signal(int, QRect)
 
@@ -59,11 +59,11 @@ class OwnerHeader(QHeaderView):
 
 
 class ParameterTable(QTableWidget):
-    """The grid of values, which shares out its width and reports clicks on the pins."""
+    """Shows the values in a grid, shares out its width and reports clicks on the pins."""
 
     pin_clicked = Signal(int, int)
     rename_wanted = Signal(int, QRect)
-    """An owner of the values, and where its name is on the screen."""
+    """It carries an owner of the values, and where its name is on the screen."""
 
     def __init__(self, may_edit: Callable[[], bool]) -> None:
         super().__init__()
@@ -89,7 +89,7 @@ class ParameterTable(QTableWidget):
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
 
     def share_width(self) -> None:
-        """Numbers get the room they need first, and names what is left."""
+        """Give the numbers the room that they need, and the names what is left."""
         look, lines = self.cell.look, range(self.rowCount())
         width_of = QFontMetrics(font_of(look)).horizontalAdvance
         needs = []
@@ -129,7 +129,7 @@ class ParameterTable(QTableWidget):
             super().mouseDoubleClickEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Qt alone edits on Enter only on a Mac, and on F2 only elsewhere."""
+        """Edit on both Enter and F2. Qt takes only the first on a Mac, and the second elsewhere."""
         if event.key() not in EDIT_KEYS:
             super().keyPressEvent(event)
         elif self.is_a_name(self.currentIndex()):
@@ -140,7 +140,7 @@ class ParameterTable(QTableWidget):
     def selectionCommand(
         self, index: Index, event: QEvent | None = None
     ) -> QItemSelectionModel.SelectionFlag:
-        """Going to a name leaves the selected value selected."""
+        """Leave the selected value selected when the cursor goes to a name."""
         if self.is_a_name(index):
             return QItemSelectionModel.SelectionFlag.NoUpdate
         return super().selectionCommand(index, event)
@@ -157,7 +157,7 @@ class ParameterTable(QTableWidget):
     def moveCursor(
         self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier
     ) -> QModelIndex:
-        """← and → take half-steps, so ↑ and ↓ visit every value and name, column after column."""
+        """Have ↑ and ↓ visit every value and name in turn, since ← and → take half-steps."""
         moves = QAbstractItemView.CursorAction
         rows, now = self.rowCount(), self.currentIndex()
         step = {moves.MoveDown: 1, moves.MoveUp: -1}.get(action, 0)

@@ -42,7 +42,7 @@ FRAME_EMS, NOTE_EMS = 5.6, 2.6
 """Besides its rows, the panel needs this height for its headings, and for a note on the errors."""
 MOST_ROWS_IN_HALL = 8
 SMALLEST_IN_HALL = 0.8
-"""As a share of the hall's type."""
+"""The table's type is at least this share of the hall's."""
 Cells = Sequence[Sequence[Slot | None]]
 
 
@@ -109,7 +109,7 @@ class ParameterPanel(Panel):
             self.redraw()
 
     def _ems_in_hall(self, scene: Scene) -> float:
-        """As wide as it is written, but in type that the back row can read."""
+        """Return the width of the table as written, as far as the back row can still read it."""
         snapshot, look = scene.snapshot, scene.look
         titles, headings, cells = _grid(snapshot)
         width_of = QFontMetrics(font_of(look)).horizontalAdvance
@@ -168,7 +168,7 @@ class ParameterPanel(Panel):
         table.viewport().update()
 
     def _leave_out(self, scene: Scene, rows: int) -> int:
-        """Nobody scrolls in a hall, so what has no room goes whole. Returns the rows that stay."""
+        """Hide what has no room in a hall, where nobody scrolls, and count the rows that stay."""
         table, is_hall = self.table, scene.look.in_hall
         most = MOST_ROWS_IN_HALL // 2 if ERRORS.name in scene.overlays else MOST_ROWS_IN_HALL
         kept = min(rows, most) if is_hall and not self.is_alone else rows
@@ -237,7 +237,7 @@ def _with_typed(slot: Slot, text: str, scenario: Scenario) -> Scenario:
 
 
 def _grid(snapshot: Snapshot) -> tuple[Sequence[str], Sequence[str], Cells]:
-    """The titles of the rows and of the columns, and each row's values."""
+    """Return the titles of the rows and of the columns, and each row's values."""
     layout, scenario = snapshot.layout, snapshot.scenario
     titles = [notation.group_title(scenario, group) for group in layout.groups]
     cells = [group.slots for group in layout.groups]
@@ -276,7 +276,7 @@ def _has_pins(scene: Scene) -> bool:
 
 
 def owner_heading(scenario: Scenario, at: int, owner: str, longest: int = 11) -> str:
-    """A column of numbers is too narrow for “Component 1”, also beside one that has a name."""
+    """Return a heading that suits a column of numbers, such as “1” for “Component 1”."""
     words = scenario.words
     is_numbered = owner == numbered(words.component.one, at + 1) and has_components(scenario)
     if is_numbered and (not words.names or len(owner) > LONGEST_IN_COLUMN):

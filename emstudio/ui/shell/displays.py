@@ -7,11 +7,11 @@ from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
 BUILT_IN = re.compile(r"eDP|LVDS|DSI|Built-in", re.IGNORECASE)
-"""How the name of a laptop's own panel begins, on Linux and macOS."""
+"""The name of a laptop's own panel begins like this on Linux and macOS."""
 
 
 def connected() -> list[QScreen]:
-    """The primary one comes first."""
+    """List the displays, with the primary one first."""
     return QGuiApplication.screens()
 
 
@@ -20,7 +20,7 @@ def is_wayland() -> bool:
 
 
 def fill(screen: QScreen, window: QWidget) -> None:
-    """For a lasting window: PySide drops the result of `screen()` when the window is deleted."""
+    """Fill the display. The window must last, as PySide drops a deleted one's `screen()`."""
     if window.isFullScreen() and window.geometry() == screen.geometry():
         return
     if window.isFullScreen() or screen is not window.screen():
@@ -44,7 +44,7 @@ class Displays:
         self._private: str | None = None
 
     def for_hall(self, window: QWidget, leaves_own: bool) -> QScreen:
-        """Where the window is makes no difference if the lecturer is to have a display too."""
+        """Choose the hall's display. With `leaves_own`, prefer any but the computer's own."""
         screens, own = connected(), _named(self._own) or _home()
         others = [screen for screen in screens if leaves_own and not _overlap(screen, own)]
         present = window.screen() if window.screen() in screens else own
@@ -56,7 +56,7 @@ class Displays:
         return next(wanted, None)
 
     def keep(self, hall: QScreen, own: QScreen) -> None:
-        """The first pair holds, though the desktop may change its primary display meanwhile."""
+        """Hold on to the first pair, though the desktop may change its primary display."""
         if not self._own:
             self._hall, self._own = hall.name(), own.name()
 

@@ -44,7 +44,7 @@ class PanelPlaceholder(QWidget):
 
 
 class LazyPanels(dict[str, Panel]):
-    """Those made so far, in the order of `SUBJECTS`. Asking for another by name makes it."""
+    """Holds the panels made so far, in the order of `SUBJECTS`. Asking for another makes it."""
 
     def __init__(self, make: Callable[[str], Panel], made: dict[str, Panel]) -> None:
         super().__init__(made)

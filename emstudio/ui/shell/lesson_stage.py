@@ -17,7 +17,7 @@ from emstudio.ui.state.panel_names import TRACES
 
 @dataclass(frozen=True)
 class Stage:
-    """What a lesson's page asks to be in sight."""
+    """Says what a lesson's page wants to have in sight."""
 
     panels: tuple[str, ...]
     """An older page names none, and gets those of its view."""
@@ -25,10 +25,10 @@ class Stage:
     emphasis: Emphasis = NO_EMPHASIS
     challenge: Challenge | None = None
     focus: Focus = NO_FOCUS
-    """What the page's words are about. The pointer cannot move it."""
+    """The page's words are about this, and the pointer cannot move it."""
     written_for: Scenario | None = None
     is_empty: bool = False
-    """Of panels."""
+    """The page shows no panels at all."""
     exhibits: tuple[Exhibit, ...] = ()
 
     @property
@@ -36,13 +36,13 @@ class Stage:
         return STEPS in self.panels or not (self.panels or self.is_empty)
 
     def panels_for(self, view: str, scene: Scene) -> set[str]:
-        """Empty if the reader has gone to another view, or edited the data beyond them."""
+        """Return the page's panels, or none if the view or the data no longer suits them."""
         scenario, keys = scene.snapshot.scenario, set(self.panels) - {STEPS}
         suit = all(SUBJECTS[key].suits(scenario) for key in keys)
         return keys if view == self.view and suit else set()
 
     def focus_in(self, scenario: Scenario) -> Focus:
-        """None once the data or the model is no longer the page's."""
+        """Return the page's focus, or no focus once the data or the model is not the page's."""
         page = self.written_for
         is_alike = page and (page.data.sample, page.blueprint, page.k) == (
             scenario.data.sample,
@@ -52,7 +52,7 @@ class Stage:
         return self.focus if is_alike else NO_FOCUS
 
     def applied_to(self, scene: Scene, pointed_part: str) -> Scene:
-        """While the reader points at the name of one part, only that is lit."""
+        """Return the scene as the page shows it. A part that is pointed at is lit alone."""
         lit = frozenset([pointed_part]) if pointed_part else self.emphasis.lit
         emphasis = replace(self.emphasis, lit=lit)
         if (focus := self.focus_in(scene.snapshot.scenario)) != NO_FOCUS:
@@ -61,7 +61,7 @@ class Stage:
 
 
 def stage_for(stop: Stop, place: Place | None) -> Stage:
-    """What was said last is what lights up, even if the page had left it out until then."""
+    """Return a stop's stage. What was said last is lit, even if the page had left it out."""
     latest = place.closing(place.explained, place.standing) if place else stop.answer or ""
     revealed = parts_named_in(latest)
     lit = revealed or parts_named_in(stop.text)

@@ -44,7 +44,7 @@ def take_up_choices(workspace: Workspace, actions: Actions, stop: Stop) -> None:
 
 
 def scroll_for(workspace: Workspace, stop: Stop) -> None:
-    """A page that says nothing shows its first rows, unless a panel has gone to the selection."""
+    """Scroll as the page says, or else to the first rows unless a row is selected."""
     unsaid = {} if stop.focus.row is not None else {"data": [1], "worksheet": [1]}
     wanted: Mapping[str, list[int]] = {**unsaid, **stop.page.scroll}
     for key, places in wanted.items():
@@ -71,7 +71,7 @@ def _bars(workspace: Workspace, key: str) -> list[QScrollBar]:
 
 
 def _scrolled(workspace: Workspace, key: str, row: int | None) -> list[int]:
-    """Empty where the panel would find its place by itself, whatever room it gets."""
+    """Return how far a panel is scrolled, or nothing if it would find that place by itself."""
     bars = _bars(workspace, key)
     if not any(bar.maximum() for bar in bars):
         return []

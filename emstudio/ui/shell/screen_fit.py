@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QWidget
 
 USUAL_SIZE, LEAST_SIZE = QSize(1366, 768), QSize(900, 480)
 LIKELY_FRAME = QMargins(8, 40, 8, 8)
-"""The real one is not known until the desktop has drawn it."""
+"""This stands for the window's frame until the desktop has drawn the real one."""
 CHECKS_MS = (100, 400, 1000)
 """A desktop moves and frames a window in its own time, and does not say when it is done."""
 
 
 def fitted(place: QRect, frame: QMargins, screen: QRect) -> QRect:
-    """`place`, shrunk and moved no more than it takes."""
+    """Return `place`, shrunk and moved no more than it takes to fit."""
     room = screen.marginsRemoved(frame)
     size = place.size().boundedTo(room.size())
     x = max(min(place.x(), room.x() + room.width() - size.width()), room.x())
@@ -24,7 +24,7 @@ class ScreenFit(QObject):
     """Fits the window when it appears, when it leaves the full screen, and when a screen goes."""
 
     screens_changed = Signal()
-    """One has come or gone, or has another place or size."""
+    """A screen has come or gone, or has another place or size."""
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -54,7 +54,7 @@ class ScreenFit(QObject):
         self.fit_soon()
 
     def suspend(self) -> None:
-        """Until `resume`: on its way to the full screen a window can pass for a normal one."""
+        """Stop until `resume`, as a window on its way to the full screen can pass for normal."""
         self._is_suspended = True
         self._window.setMinimumSize(1, 1)
 
@@ -63,7 +63,7 @@ class ScreenFit(QObject):
         self._window.setMinimumSize(LEAST_SIZE)
 
     def return_to(self, place: QRect, frame: QMargins) -> None:
-        """From the full screen. The screen that `place` was on may have shrunk or gone."""
+        """Come back from the full screen to `place`, whose screen may have shrunk or gone."""
         self.resume()
         if screen := QGuiApplication.screenAt(place.center()):
             self._window.setScreen(screen)  # or it would be maximized on the hall's display
@@ -95,7 +95,7 @@ class ScreenFit(QObject):
         self._window.setGeometry(place)
 
     def _room(self, place: QRect | None = None) -> QRect | None:
-        """None on the small screen that Qt makes up where there is no display."""
+        """Return the room on the screen, or None on the one that Qt makes up for no display."""
         screen = (place and QGuiApplication.screenAt(place.center())) or self._window.screen()
         room = screen.availableGeometry()
         is_made_up = QGuiApplication.platformName() == "offscreen"

@@ -31,7 +31,7 @@ class Animation(QObject):
             self._arrive()
 
     def head_for(self, goal: Snapshot, duration_ms: int) -> bool:
-        """Whether there is a way to animate: only neighbouring positions of one run have one."""
+        """Set off for `goal`, and return whether that is animated, as only a half-step is."""
         self.stop()
         last, self._goal = self._goal, goal
         smooth = goal.history is last.history and abs(goal.position - last.position) == 1

@@ -12,14 +12,14 @@ from emstudio.scenarios.options import OPTIONS, Options
 
 @dataclass(frozen=True)
 class Origin:
-    """What the scenario on screen can be opened from again."""
+    """Says from where the scenario on screen can be opened again."""
 
     source: str = ""
-    """A built-in name or an absolute path. Empty for pasted and made-up data."""
+    """This is a built-in name or an absolute path. It is empty for pasted and made-up data."""
     stamp: str = ""
-    """Of the file, to tell whether it has changed."""
+    """The file has changed if its stamp is no longer this."""
     options: dict[str, Any] = field(default_factory=dict)
-    """How a data file was read and fitted."""
+    """A data file was read and fitted with these options."""
 
     @classmethod
     def of_file(
@@ -35,7 +35,7 @@ class Origin:
 
 
 def stamp_of(path: Path) -> str:
-    """Empty if the file is not there."""
+    """Return a text that changes when the file does. It is empty if the file is not there."""
     try:
         files = sorted(path.glob("*.*")) if path.is_dir() else [path]
         return " ".join(
@@ -47,26 +47,26 @@ def stamp_of(path: Path) -> str:
 
 @dataclass(frozen=True)
 class Bookmark:
-    """A scenario, and the place in it."""
+    """Names a scenario, and a place in it."""
 
     origin: Origin = field(default_factory=Origin)
     position: int = 0
     view: str = VIEWS[0]
     shown: tuple[int, ...] = ()
     stop: int = 0
-    """Of the lesson, also while that is closed."""
+    """The lesson is at this stop, even while it is closed."""
     in_lesson: bool = False
     shows_edit: bool = False
     """The position was in unsaved work, and means nothing without that."""
     copy: str = ""
-    """The name of the safety copy that holds any unsaved work."""
+    """Any unsaved work is in the safety copy of this name."""
 
     def as_text(self) -> str:
         return json.dumps(asdict(self))
 
     @classmethod
     def from_text(cls, text: str) -> "Bookmark":
-        """One that is damaged counts as none."""
+        """Read a bookmark. One that is damaged counts as none."""
         try:
             given = json.loads(text)
             read = cls(**given | {"origin": Origin(**given["origin"]), "shown": (*given["shown"],)})

@@ -9,7 +9,7 @@ from emstudio.ui.state.actions import Actions
 
 
 def _allowed(a: Actions) -> set[QAction]:
-    """Any other action is locked, so a new one is safe in a lecture until it is listed here."""
+    """List what is allowed while presenting. A new action is locked until it is listed here."""
     return {
         *(a.next, a.previous, a.step_forward, a.step_back, a.e_step, a.m_step),
         *(a.play, a.faster, a.slower, a.run_to_end, a.restart, a.cancel),
@@ -51,7 +51,7 @@ class EditLock(QObject):
             self._locked.addAction(action)
 
     def allows(self) -> bool:
-        """For something that is being tried now: a refusal is reported."""
+        """Tell whether an edit that is being tried may go ahead, and report it if not."""
         if self.is_locked:
             self.refused.emit()
         return not self.is_locked
@@ -60,7 +60,7 @@ class EditLock(QObject):
         return lambda *arguments: self.allows() and do(*arguments)
 
     def notice_key(self, key: QKeySequence) -> None:
-        """A disabled action never hears of its key."""
+        """Report a key that belongs to a locked action, which never hears of it."""
         if any(key in action.shortcuts() for action in self._locked.actions()):
             self.allows()
 

@@ -17,4 +17,4 @@ USUAL_SIZE, GIF_SIZE = (1920, 1080), (1280, 720)
 SMALLEST, LARGEST = (480, 270), (8000, 8000)
 MOST_FRAMES = 401
 MOST_GIF_PIXELS = 10**9
-"""Over all its frames, which are held until the last is made."""
+"""This counts all of a GIF's frames, which are held until the last is made."""

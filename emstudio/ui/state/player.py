@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from emstudio.ui.state.session import Session
 
 SPEEDS = (0.5, 1, 2, 4, 8, 32)
-"""Half-steps a second."""
+"""These speeds are in half-steps a second."""
 
 
 class Player(QObject):
@@ -31,7 +31,7 @@ class Player(QObject):
         return self._timer.interval()
 
     def toggle(self) -> None:
-        """At the end of a run, Play plays it again."""
+        """Play or pause. At the end of a run, play it again."""
         if self.is_playing:
             self.pause()
             return

@@ -11,8 +11,8 @@ MOST_STOPS = 1000
 
 
 @dataclass(frozen=True)
-class Standing:
-    """In one lesson."""
+class LessonProgress:
+    """Says how far the student has come in one lesson."""
 
     stop: int
     edition: int
@@ -20,7 +20,7 @@ class Standing:
 
 
 class CourseProgress:
-    """The page last reached in each lesson, and which lessons are finished."""
+    """Keeps the page last reached in each lesson, and which lessons are finished."""
 
     def __init__(self, preferences: Preferences) -> None:
         self._preferences = preferences
@@ -34,14 +34,14 @@ class CourseProgress:
         return standing is not None and standing.is_finished
 
     def stop_in(self, listing: Listing) -> int:
-        """Where to take it up. A lesson that is finished or rewritten begins again."""
+        """Return the stop to go on from. A lesson that is finished or rewritten begins again."""
         standing = self._read().get(listing.name)
         if standing is None or standing.is_finished or standing.edition != listing.edition:
             return 0
         return standing.stop
 
     def next_lesson(self) -> Listing | None:
-        """The latest that was left unfinished, or else the first in the course that is."""
+        """Return the lesson last left unfinished, or else the course's first unfinished one."""
         named = {listing.name: listing for listing in built_in()}
         in_turn = (named[name] for name in (*reversed(self._read()), *named))
         return next((listing for listing in in_turn if not self.is_finished(listing)), None)
@@ -52,18 +52,20 @@ class CourseProgress:
         if is_last and stop and before is None:  # paging back from the next lesson
             return
         edition = next(listing.edition for listing in built_in() if listing.name == name)
-        standings[name] = Standing(stop, edition, is_last or bool(before and before.is_finished))
+        standings[name] = LessonProgress(
+            stop, edition, is_last or bool(before and before.is_finished)
+        )
         written = {name: vars(standing) for name, standing in standings.items()}
         self._preferences.set(KEY, json.dumps(written))
 
     def clear(self) -> None:
         self._preferences.set(KEY, "")
 
-    def _read(self) -> dict[str, Standing]:
-        """The latest is last. What is damaged counts as none."""
+    def _read(self) -> dict[str, LessonProgress]:
+        """Read the progress, with the latest lesson last. What is damaged counts as none."""
         try:
             written = json.loads(self._preferences.get(KEY))
-            read = {name: Standing(**fields) for name, fields in written.items()}
+            read = {name: LessonProgress(**fields) for name, fields in written.items()}
         except (ValueError, TypeError, AttributeError, RecursionError):
             return {}
         names = {listing.name for listing in built_in()}

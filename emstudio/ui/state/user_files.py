@@ -30,7 +30,7 @@ def remember(path: Path) -> None:
 
 
 class SafetyCopy:
-    """A file of unsaved work. It is locked for as long as the process that owns it lives."""
+    """Names a file of unsaved work, which is locked for as long as its process lives."""
 
     def __init__(self, path: Path | None = None) -> None:
         self.path = path or folder() / "unsaved" / f"{uuid4().hex}{SUFFIX}"
@@ -52,7 +52,7 @@ class SafetyCopy:
 
 
 def left_behind() -> SafetyCopy | None:
-    """The latest copy whose process has died, now claimed."""
+    """Claim and return the latest copy whose process has died."""
     with suppress(OSError):
         paths = sorted(
             (folder() / "unsaved").glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime
@@ -62,7 +62,7 @@ def left_behind() -> SafetyCopy | None:
 
 
 def lecture_lock() -> QLockFile:
-    """Held while presenting with editing locked, so that a second launch can keep away.
+    """Return the lock that keeps a second launch away from a locked presentation.
 
     Each computer has its own, since several may share this folder.
     """
