@@ -23,7 +23,7 @@ Size = tuple[int, int]
 LEAST_TYPE, PHONE_WIDTH = 12, 360
 """In CSS pixels."""
 DESK_WIDTH, DESK_HEIGHT, TEXT_HEIGHT = 738, 530, 120
-SCORE, SCORE_HEIGHT, TRACE_HEIGHT = "score", 92, 200
+SCORE, SCORE_HEIGHT, TRACE_HEIGHT = "score", 100, 200
 PHONE_SIZES = ((360, 330), (288, 270), (240, 260), (360, 520), (430, 340), (640, 420))
 """They are tried in turn. A small one is enlarged on the page, and its type with it."""
 EXTRA_PLOT_HEIGHT = 60
@@ -47,7 +47,7 @@ class Drawing(NamedTuple):
         wide, tall = self.size
         return (
             f'<div class="picture scroller"><svg role="img" aria-label="{escape(self.description)}"'
-            f' width="{width}" height="{width * tall / wide:.0f}" viewBox="0 0 {wide} {tall}">'
+            f' width="{width}" height="{ceil(width * tall / wide)}" viewBox="0 0 {wide} {tall}">'
             f"{ElementTree.tostring(self.root, 'unicode')}</svg></div>"
         ) + (self.finding and f'<p class="panel">{escape(self.finding)}</p>')
 
@@ -67,17 +67,19 @@ class WebPicture:
 
     def phone_size(self, moment: Moment) -> Generator[float, None, Size]:
         """Find the first size that suits a phone, or else the one that comes nearest."""
-        faults: dict[Size, tuple[bool, int, float]] = {}
+        faults: dict[Size, tuple[bool, int, int, float]] = {}
         for wide, tall in PHONE_SIZES:
             size = wide, self._strip_height(self._key) or tall
             yield from self.set_up(moment, size)
             if len(self._plots()) > 1:
                 size = wide, size[1] + EXTRA_PLOT_HEIGHT
                 yield from self.set_up(moment, size)
-            is_cut, width = self._cuts_words(), self.drawing().least_width
-            if not is_cut and width <= PHONE_WIDTH:
+            drawing = self.drawing()
+            is_cut = self._cuts_words(drawing)
+            if not is_cut and drawing.least_width <= PHONE_WIDTH:
                 return size
-            faults[size] = is_cut, width, size[1] / wide
+            shortened = sum("…" in (text.text or "") for text in drawing.root.iter("text"))
+            faults[size] = is_cut, shortened, drawing.least_width, size[1] / wide
         return min(faults, key=faults.__getitem__)
 
     def set_up(self, moment: Moment, size: Size) -> Generator[float, None, None]:
@@ -103,11 +105,14 @@ class WebPicture:
         tables = (" ".join(table.toPlainText().split()) for table in self._tables())
         return " ".join([f"{SUBJECTS[self._key].title}.", *filter(None, (*plots, *tables))])
 
-    def _cuts_words(self) -> bool:
+    def _cuts_words(self, drawing: Drawing) -> bool:
         labels = self._stage.workspace.named[self._key].findChildren(QLabel)
-        return any(table.horizontalScrollBar().maximum() for table in self._tables()) or any(
-            label.isVisible() and not label.wordWrap() and label.sizeHint().width() > label.width()
-            for label in labels
+        lines = (label for label in labels if label.isVisible() and not label.wordWrap())
+        lengths = (float(text.get("textLength", 0)) for text in drawing.root.iter("text"))
+        return (
+            any(line.sizeHint().width() > line.width() for line in lines)
+            or any(table.horizontalScrollBar().maximum() for table in self._tables())
+            or max(lengths, default=0) > drawing.size[0]
         )
 
     def _plots(self) -> list[Plot]:

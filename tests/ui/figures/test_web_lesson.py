@@ -77,7 +77,7 @@ def test_a_phone_steps_by_tap_and_shows_a_task_and_then_its_outcome(reader, web_
     reader.click(".rounds h3")
     reader.sees("The start")
     reader.click(".step-on")
-    reader.sees("after the E-step", "27%")  # of 3 heads, by the published run
+    reader.sees("after the E-step", "27%")  # 3 heads: 0.6³ × 0.4⁷ against 0.5¹⁰
     for button in ("Next", "Show the answer", "Next"):
         reader.click("footer button", button)
     reader.sees("This task was set for the EM Studio app.", "0.60")
