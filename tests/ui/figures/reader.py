@@ -57,17 +57,16 @@ class Reader:
         """Those that are on the screen, with nothing over them."""
         return [it for it in self.all(selector) if self.run(MIDDLE_IF_IN_SIGHT, it)]
 
-    def click(self, selector, text="", twice=False):
-        """Each click carries its own time, so that none depends on the computer's speed."""
+    def click(self, selector, text="", after=5):
+        """It is stamped as coming `after` so many seconds, whatever the computer's speed."""
         element = next(element for element in self.all(selector) if text in element.text)
         if not self.run(MIDDLE_IF_IN_SIGHT, element):
             self.run("arguments[0].scrollIntoView({block: 'center'})", element)
         place = self.run(MIDDLE_IF_IN_SIGHT, element)
-        for pause in (5, 0.2) if twice else (5,):
-            self._clock += pause
-            event = {**place, "button": "left", "clickCount": 1, "timestamp": self._clock}
-            for kind in ("mousePressed", "mouseReleased"):
-                self.send("Input.dispatchMouseEvent", {"type": kind, **event})
+        self._clock += after
+        event = {**place, "button": "left", "clickCount": 1, "timestamp": self._clock}
+        for kind in ("mousePressed", "mouseReleased"):
+            self.send("Input.dispatchMouseEvent", {"type": kind, **event})
 
     def press(self, *keys):
         ActionChains(self.browser).send_keys(*keys).perform()

@@ -103,7 +103,8 @@ def test_choices_are_in_sight_and_then_the_verdict_whatever_a_double_tap_hits(
     reader, web_page, screen
 ):
     reader.open(web_page, screen=screen)
-    reader.click("footer button", "Next", twice=True)
+    reader.click("footer button", "Next")
+    reader.click("#next", after=0.2)
     reader.sees("2 of 4", f"{A[1]:.2f}", "Show the answer")
     assert [it.text for it in reader.in_sight(".choice")] == ["Fall", "Rise"]
     reader.click(".choice", "Rise")
@@ -113,7 +114,8 @@ def test_choices_are_in_sight_and_then_the_verdict_whatever_a_double_tap_hits(
 
 def test_a_double_tap_does_not_skip_the_answer(reader, web_page):
     reader.open(web_page, "#page-2", UPRIGHT)
-    reader.click("footer button", "Show the answer", twice=True)
+    reader.click("footer button", "Show the answer")
+    reader.click("#next", after=0.2)
     reader.until(lambda: reader.in_sight(".verdict"))
     reader.sees("The answer: Rise", "2 of 4")
 
