@@ -7,7 +7,7 @@ from emstudio.explain.text.numbers import capitalised
 from emstudio.explain.views.printed import compared
 from emstudio.scenarios.books import Example
 from emstudio.ui.gallery.card import Card
-from emstudio.ui.kit.widgets import label, plain_tip
+from emstudio.ui.kit.widgets import give_tip, label
 
 
 class BookCard(Card):
@@ -20,7 +20,7 @@ class BookCard(Card):
         self.buttons[1].setAccessibleName(f"See its iterations: {scenario.title}")
         self.setAccessibleName(f"{example.authors}, {example.book}")
         self.picture.setAccessibleName(f"A small plot of {scenario.title}")
-        self.setToolTip(plain_tip(scenario.summary))
+        give_tip(self, scenario.summary)
         # Without a printed figure, the book may teach the model on other data.
         told = example.note if example.printed else f"{scenario.summary} Data: {scenario.credit}."
         place = ", ".join(

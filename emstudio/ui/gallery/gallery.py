@@ -82,8 +82,8 @@ class CourseGallery(QWidget):
         self.setLayout(column(self._top, self._area))
         for button in self._tab_order():
             button.installEventFilter(self)
+        expose(self, Role.Section)
         self.setAccessibleName("Lessons and scenarios")
-        expose(self, Role.Grouping)
         self.setAutoFillBackground(True)
         over.installEventFilter(self)
         self._fit()

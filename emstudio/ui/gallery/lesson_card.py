@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from emstudio.explain.pictures.look import Look
 from emstudio.scenarios.sources import Listing
 from emstudio.ui.gallery.card import Card
-from emstudio.ui.kit.widgets import label, plain_tip, row, shrinkable, stretched
+from emstudio.ui.kit.widgets import give_tip, label, plain_tip, row, shrinkable, stretched
 
 
 class LessonCard(Card):
@@ -18,18 +18,18 @@ class LessonCard(Card):
         self._badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tick = label("✓ Done", "tick")
         self.ways[0].setToolTip(plain_tip(listing.lesson))
-        self.ways[1].setToolTip(plain_tip(f"Explore {listing.title} freely, with no lesson"))
+        self.buttons[0].setAccessibleDescription(listing.title)
+        give_tip(self.buttons[1], f"Explore {listing.title} freely, with no lesson")
         self.buttons[1].setAccessibleName(f"Explore {listing.title}")
         self.setAccessibleName(f"{number}. {listing.lesson}" if number else listing.lesson)
         self.picture.setAccessibleName(f"A small plot of {listing.title}")
-        self.buttons[0].setAccessibleDescription(listing.goal or listing.summary)
         self.fill(
             row(shrinkable(label(listing.title, "muted")), None, self.tick),
             stretched(row(self._badge, label(listing.lesson, "lesson", wrap=True)), 0, 1),
             label(listing.goal or listing.summary, "muted", wrap=True),
         )
         self._badge.setVisible(number is not None)
-        self.setToolTip(plain_tip(listing.summary) if listing.goal else "")
+        give_tip(self, listing.summary if listing.goal else "")
 
     def dress(self, look: Look) -> None:
         super().dress(look)

@@ -19,8 +19,8 @@ class ShelfView(QWidget):
         super().__init__()
         self.cards, self._is_path = [*cards], is_path
         self._look, self._columns = Look(), 0
+        expose(self, Role.Section)  # of a group, Orca would read every label at once
         self.setAccessibleName(title)
-        expose(self, Role.Grouping)
         self.count, self._grid = label(role="muted"), QGridLayout()
         self.setLayout(column(row(label(title, "shelf"), self.count, None), self._grid))
 

@@ -13,7 +13,7 @@ from emstudio.explain.text.transcript import transcript
 from emstudio.explain.views.help_pages import meanings
 from emstudio.ui.kit.screen_reader import announce, expose_text, follow_arrows
 from emstudio.ui.kit.typeset_document import TypesetDocument
-from emstudio.ui.kit.widgets import plain_tip
+from emstudio.ui.kit.widgets import give_tip
 from emstudio.ui.kit.worker import Job, Worker
 
 SHRINKING = (1, 0.92, 0.85, 0.78, 0.7, 0.62)
@@ -29,6 +29,8 @@ class RichText(QTextBrowser):
 
     def __init__(self, name: str) -> None:
         super().__init__()
+        self.markdown = ""
+        expose_text(self, lambda it: transcript(it.markdown))
         self.setAccessibleName(name)
         self.setOpenLinks(False)
         self.setAcceptDrops(False)
@@ -36,7 +38,6 @@ class RichText(QTextBrowser):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         flags = Qt.TextInteractionFlag
         self.setTextInteractionFlags(flags.LinksAccessibleByMouse | flags.LinksAccessibleByKeyboard)
-        self.markdown = ""
         self._look = Look()
         self._sizes: Sequence[float] = (1,)
         self._document = TypesetDocument(self)
@@ -48,7 +49,6 @@ class RichText(QTextBrowser):
         self._is_fitting = False
         self.anchorClicked.connect(self._follow)
         self.highlighted.connect(self._point)
-        expose_text(self, lambda it: transcript(it.markdown))
 
     def show_markdown(
         self, look: Look, markdown: str, keep_place: bool = False, sizes: Sequence[float] = ()
@@ -139,7 +139,7 @@ class RichText(QTextBrowser):
         line = self.cursorRect(cursor)
         place = QRect(self.viewport().mapToGlobal(line.topLeft()), line.size())
         is_outside = is_web_address(_address(link))
-        self.setToolTip(plain_tip(_address(link)) if is_outside else "")
+        give_tip(self, _address(link) if is_outside else "")
         self.link_pointed.emit("" if is_outside else link.fragment(), place)
 
     def _follow(self, link: QUrl) -> None:

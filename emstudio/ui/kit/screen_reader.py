@@ -1,6 +1,7 @@
 """Telling a screen reader what a widget is and says, and what has just happened.
 
-Words are given as functions, which are called only when a screen reader asks.
+Words are given as functions, which are called only when a screen reader asks. Expose a widget
+before it gets a name or a text, or a screen reader is told of an element that then disappears.
 """
 
 from collections.abc import Callable

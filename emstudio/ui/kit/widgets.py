@@ -108,10 +108,11 @@ class CardFrame(QFrame):
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     """Never rich text, since names and titles come from users' files."""
-    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    result = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     result.setProperty("role", role)
     if role in HEADINGS:
         expose(result, Role.Heading, QLabel.text)
+    result.setText(text)
     return result
 
 
@@ -130,6 +131,12 @@ def shrinkable(widget: QLabel) -> QLabel:
 def plain_tip(text: str) -> str:
     """Tool tips guess whether their text is markup; this leaves nothing to guess."""
     return f"<qt>{escape(text)}</qt>" if text else ""
+
+
+def give_tip(widget: QWidget, text: str) -> None:
+    """Set a plain tool tip. Left to itself, a screen reader would read out the tip's markup."""
+    widget.setToolTip(plain_tip(text))
+    widget.setAccessibleDescription(text)
 
 
 def menu_text(text: str) -> str:

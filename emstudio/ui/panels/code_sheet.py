@@ -27,11 +27,11 @@ class CodeSheet(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.setAccessibleName("Code")
         self.listing, self._look, self._emphasis = Listing(()), Look(), NO_EMPHASIS
         self._is_alone = False
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         expose_text(self, CodeSheet._in_words)
+        self.setAccessibleName("Code")
 
     def put_up(self, listing: Listing, look: Look, emphasis: Emphasis, is_alone: bool) -> None:
         self.listing, self._look, self._emphasis, self._is_alone = listing, look, emphasis, is_alone

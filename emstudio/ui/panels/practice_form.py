@@ -63,9 +63,7 @@ class Blank(QLineEdit):
         self.verdict = verdict
         self.sign.setText("" if verdict is None else "✓" if verdict.is_right else "✗")
         self.setTextMargins(0, 0, self._look.px(1.2) if verdict else 0, 0)
-        self.setAccessibleDescription(
-            f"{'Right' if verdict.is_right else 'Wrong'}. {verdict.words}" if verdict else ""
-        )
+        self.setAccessibleDescription(verdict.words if verdict else "")
         self._colour()
 
     def _colour(self) -> None:
