@@ -14,6 +14,7 @@ from emstudio.ui.commands import announcer
 from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.kit import screen_reader, stylesheet
 from emstudio.ui.kit.focus_ring import Ring
+from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import Button, column
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.code_sheet import CodeSheet
@@ -177,6 +178,8 @@ def test_tab_goes_round_in_the_order_of_reading_with_a_ring(sit_down):
         assert len(names) < 70
     wanted = ["Fit", "Strength of the prior", "More data", "Seed", "Explanation", "Run to end"]
     assert [name for name in dict.fromkeys(names) if name in wanted] == wanted
+    for text in user.window.findChildren(RichText):
+        assert reading(text).childCount() == 0  # Qt's own description would list scroll bars
     user.qtbot.mouseClick(user.table.viewport(), LEFT)
     assert not any(ring.isVisible() for ring in user.window.findChildren(Ring))
 

@@ -30,8 +30,6 @@ class RichText(QTextBrowser):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.markdown = ""
-        expose_text(self, lambda it: transcript(it.markdown))
-        self.setAccessibleName(name)
         self.setOpenLinks(False)
         self.setAcceptDrops(False)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -49,6 +47,8 @@ class RichText(QTextBrowser):
         self._is_fitting = False
         self.anchorClicked.connect(self._follow)
         self.highlighted.connect(self._point)
+        expose_text(self, lambda it: transcript(it.markdown))
+        self.setAccessibleName(name)
 
     def show_markdown(
         self, look: Look, markdown: str, keep_place: bool = False, sizes: Sequence[float] = ()

@@ -1,7 +1,9 @@
 """Telling a screen reader what a widget is and says, and what has just happened.
 
-Words are given as functions, which are called only when a screen reader asks. Expose a widget
-before it gets a name or a text, or a screen reader is told of an element that then disappears.
+Words are given as functions, which are called only when a screen reader asks.
+
+Expose a widget after connecting signals to its methods: each such connection gives it a new
+meta-object, and Qt then goes back to its own description. Set its name or text last of all.
 """
 
 from collections.abc import Callable
