@@ -16,7 +16,6 @@ from emstudio.ui.gallery.card import Card
 from emstudio.ui.gallery.lesson_card import LessonCard
 from emstudio.ui.gallery.pictures import Pictures
 from emstudio.ui.gallery.shelf import ShelfView
-from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.kit.widgets import Button, column, label, menu_text, row, shrinkable
 from emstudio.ui.state.progress import CourseProgress
 
@@ -82,7 +81,6 @@ class CourseGallery(QWidget):
         self.setLayout(column(self._top, self._area))
         for button in self._tab_order():
             button.installEventFilter(self)
-        expose(self, Role.Section)
         self.setAccessibleName("Lessons and scenarios")
         self.setAutoFillBackground(True)
         over.installEventFilter(self)
