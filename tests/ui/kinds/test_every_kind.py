@@ -77,9 +77,9 @@ def test_an_ellipse_is_moved_then_turned_and_each_drag_is_one_undo(sit_down):
     user.drag(panel.plot, (2, 80), (2.5, 65))
     assert user.window.run.parameters["mean"][0] == pytest.approx([2.5, 65], rel=0.01)
     end = next(it for it in panel.pointer.handles if it.component == 0 and it.axis == 0)
-    user.drag(panel.plot, (end.x, end.y), (3.5, 85))
+    user.drag(panel.plot, (end.x, end.y), (4.5, 95))  # the longer axis now rises
     mean, covariance = (user.window.run.parameters[it][0] for it in ("mean", "covariance"))
-    offset = [3.5, 85] - mean
+    offset = [4.5, 95] - mean
     assert offset @ np.linalg.solve(covariance, offset) == pytest.approx(2**2, rel=0.05)
     assert covariance[0, 1] > 0
     user.control("Z")
