@@ -13,12 +13,13 @@ from time import perf_counter, process_time
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 from iteration import START, scikit_learn, three_clusters
-from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 import emstudio
+from emstudio.explain.pictures.marks import Handle
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kit.worker import Worker
@@ -111,8 +112,8 @@ def whole_half_steps(name: str) -> tuple[float, float, float]:
 def drag() -> float:
     window = in_view("graders", "fit")
     panel = window.findChild(ColumnPanel)
-    plot, handle = panel.histogram, panel.pointer.handles[0]
-    at = (plot.corner + plot.pixel(handle.x, handle.y)).toPoint()
+    plot, picture = panel.histogram, panel.histogram.picture
+    at = (plot.corner + QPointF(*picture.place_of(picture.all(Handle)[1]))).toPoint()
     QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=at)
     ratio = against_repaint(
         window, lambda i: QTest.mouseMove(plot.viewport(), at + QPoint(9 + i, 0))

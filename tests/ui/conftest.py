@@ -23,6 +23,7 @@ from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.parameter_panel import ParameterPanel
 from emstudio.ui.state import keys, user_files
+from tests.ui import plots
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -109,7 +110,7 @@ class User:
         return self.find(CardPanel).text.markdown
 
     def at(self, plot, x, y):
-        return (plot.corner + plot.pixel(x, y)).toPoint()
+        return (plot.corner + plots.pixel(plot, x, y)).toPoint()
 
     def drag(self, plot, origin, goal):
         start, end = self.at(plot, *origin), self.at(plot, *goal)

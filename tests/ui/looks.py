@@ -58,28 +58,24 @@ def panel_places(window) -> dict[str, QRect]:
 
 def _inked(text):
     """A line's box has room above and below its letters."""
-    across, down = (text.box.width() / 6, 0) if _is_upright(text) else (0, text.box.height() / 6)
-    if text.kind == "label":
+    across, down = (text.box.width / 6, 0) if text.is_upright else (0, text.box.height / 6)
+    if text.role == "label":
         across = 2
-    return text.box.adjusted(across + 0.5, down, -across - 0.5, -down)
-
-
-def _is_upright(text):
-    return text.kind == "title" and text.box.left() < 0 and text.box.right() <= 0
+    return QRectF(*text.box).adjusted(across + 0.5, down, -across - 0.5, -down)
 
 
 def _in_plot(plot):
-    area = QRectF(0, 0, plot.box.width(), plot.box.height())
+    area = QRectF(0, 0, plot.canvas.width, plot.canvas.height)
     whole = QRectF(plot.viewport().rect()).translated(-plot.corner)
     texts = [(text, _inked(text)) for text in plot.written if text.words.strip()]
     for text, box in texts:
-        room = area if text.kind in ("label", "caption") else whole
-        if text.is_elided or (text.kind == "tick" and text.words.endswith("…")):
-            yield f"the {text.kind} “{text.words}” is elided"
+        room = area if text.role in ("label", "caption") else whole
+        if text.is_elided or (text.role == "tick" and text.words.endswith("…")):
+            yield f"the {text.role} “{text.words}” is elided"
         if text.covers_data:
-            yield f"the {text.kind} “{text.words}” covers data"
+            yield f"the {text.role} “{text.words}” covers data"
         if not room.adjusted(-SLACK, -SLACK, SLACK, SLACK).contains(box):
-            yield f"the {text.kind} “{text.words}” is clipped"
+            yield f"the {text.role} “{text.words}” is clipped"
     for (one, box), (other, other_box) in combinations(texts, 2):
         if box.intersects(other_box):
             yield f"the {one.kind} “{one.words}” overlaps the {other.kind} “{other.words}”"

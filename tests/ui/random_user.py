@@ -166,8 +166,8 @@ class RandomUser:
             return None
         plot = self.random.choice(plots)
         start = self.somewhere(plot)
-        if plot.grips.places and self.random.random() < 0.6:
-            start = (plot.corner + self.random.choice(plot.grips.places)).toPoint()
+        if plots.grips(plot) and self.random.random() < 0.6:
+            start = (plot.corner + self.random.choice(plots.grips(plot))).toPoint()
         if self.random.random() < 0.2:
             QTest.mouseDClick(plot.viewport(), LEFT, pos=start)
         else:

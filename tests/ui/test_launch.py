@@ -34,8 +34,10 @@ OURS = """
     ui.gallery ui.lecture.editor ui.panels.lecturer_screen ui.panels.worksheet_panel
     ui.panels.practice_panel ui.panels.climb_panel ui.panels.landscape_panel
     ui.experiments.data_page ui.experiments.race_page ui.kinds.mixture.plane_panel
-    ui.kinds.mixture.jensen_panel ui.kinds.categorical ui.kinds.censored ui.kinds.counts
-    ui.kinds.factor ui.kinds.markov ui.kinds.missing ui.kinds.regression ui.kinds.student
+    ui.kinds.mixture.jensen_panel ui.kinds.categorical explain.kinds.censored.pictures
+    ui.kinds.counts
+    ui.kinds.markov explain.kinds.factor.pictures explain.kinds.missing.pictures
+    explain.kinds.regression.pictures explain.kinds.student.pictures
 """
 
 
@@ -49,7 +51,7 @@ def test_a_launch_leaves_out_the_heavy_modules(tmp_path):
         check=True,
     )
     imported = set(launched.stdout.split())
-    assert "emstudio.ui.kinds.mixture.histogram" in imported
+    assert "emstudio.explain.kinds.mixture.histogram" in imported
     for name in OURS.split():
         place = root.joinpath("emstudio", *name.split("."))
         assert place.is_dir() or place.with_suffix(".py").is_file()

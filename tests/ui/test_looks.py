@@ -20,6 +20,7 @@ from emstudio.ui.kit.widgets import Button, column, label
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.landscape_panel import LandscapePanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
+from tests.ui import plots
 from tests.ui.looks import faults, left_to_scroll, panel_places
 
 ONE_OF_EACH = ("graders", "old-faithful", "ozone", "blood-groups", "geyser", "casino", "candy")
@@ -70,7 +71,7 @@ def test_the_fit_view_has_no_fault_and_hidden_parts_leave_no_trace(sit_down):
             assert faults(user.window) == [], name
         restage(panel, emphasis=Emphasis(hidden=hidden), is_staged=True)
         assert not [pen for it in panel.findChildren(Legend) for _, pen in it.entries if pen], name
-        assert not any(plot.grips.places for plot in panel.findChildren(Plot)), name
+        assert not any(plots.grips(plot) for plot in panel.findChildren(Plot)), name
 
 
 def test_at_720p_cards_and_tables_are_whole_and_no_panel_moves(sit_down, qtbot):
@@ -80,7 +81,7 @@ def test_at_720p_cards_and_tables_are_whole_and_no_panel_moves(sit_down, qtbot):
         user.press("1")
         settle()
         card, places = user.find(CardPanel), panel_places(user.window)
-        assert user.find(LikelihoodPanel).plot.box.width() >= 280, name
+        assert user.find(LikelihoodPanel).plot.canvas.width >= 280, name
         for move in (None, "step_forward", "step_forward", "run_to_end"):
             if move and (action := getattr(user.window._actions, move)).isEnabled():
                 with user.shown():
@@ -125,7 +126,11 @@ def test_without_responsibilities_the_histogram_has_the_room_and_the_title(sit_d
     user = sit_down("graders")
     panel = data_panel(user)
     user.press("E", "M")
-    before, run, handle = panel.histogram.height(), user.window.run, panel.pointer.handles[0]
+    before, run, handle = (
+        panel.histogram.height(),
+        user.window.run,
+        plots.handles(panel.histogram)[0],
+    )
     hidden = frozenset({"responsibilities", "mixture", "before", "handles", "curves-2"})
     restage(panel, emphasis=Emphasis(hidden=hidden), is_staged=True)
     assert panel.histogram.height() > 1.5 * before
@@ -147,7 +152,7 @@ def test_one_arrow_press_drags_the_first_handle(sit_down):
     for name, user, panel in each_opened(sit_down, [*drags]):
         key, parameter = drags[name]
         before = user.window.run.parameters[parameter].flat[0]
-        plot = next(it for it in panel.findChildren(Plot) if it.grips.places)
+        plot = next(it for it in panel.findChildren(Plot) if plots.grips(it))
         plot.setFocus(Qt.FocusReason.TabFocusReason)
         user.press(key)
         plot.clearFocus()
@@ -158,8 +163,8 @@ def test_the_arrows_drag_the_point_on_the_landscape_as_one_edit(sit_down, qtbot)
     user = sit_down("five-rounds")
     user.press("4")
     plot, first = user.find(LandscapePanel).plot, user.window.run
-    qtbot.waitUntil(lambda: bool(plot.grips.places))
-    goal = plot.value_at(plot.grips.places[0] + QPointF(1, -0.5) * plot.look.em)
+    qtbot.waitUntil(lambda: bool(plots.grips(plot)))
+    goal = plots.value_at(plot, plots.grips(plot)[0] + QPointF(1, -0.5) * plot.canvas.look.em)
     plot.setFocus(Qt.FocusReason.TabFocusReason)
     user.press("Right", "Right", "Up")
     assert user.window.run.parameters["p"] == pytest.approx(goal)
@@ -171,7 +176,10 @@ def test_round_components_are_round_on_a_narrow_plot(sit_down):
     user = sit_down("k-means")
     user.present(1024, 768)
     plot = data_panel(user).plot
-    across, up = plot.pixel(1, 0) - plot.pixel(0, 0), plot.pixel(0, 0) - plot.pixel(0, 1)
+    across, up = (
+        plots.pixel(plot, 1, 0) - plots.pixel(plot, 0, 0),
+        plots.pixel(plot, 0, 0) - plots.pixel(plot, 0, 1),
+    )
     assert across.x() == pytest.approx(up.y(), rel=0.005)
 
 
@@ -181,7 +189,7 @@ def test_an_ellipse_without_handles_still_shows_its_centre(sit_down):
     look = replace(panel._scene.look, controls=False, on_paper=True)
     restage(panel, look=look)
     at = user.at(panel.plot, *np.ravel(scenario_of(user.window.run).start["mean"]))
-    assert panel.pointer.handles == []
+    assert plots.handles(panel.plot) == []
     assert panel.plot.grab().toImage().pixelColor(at) == QColor(look.theme.accent)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
 
+from emstudio.explain.pictures.marks import Caption
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import built_in, load
 from emstudio.ui.kinds.categorical.panels import ClassesPanel
@@ -11,8 +12,9 @@ from emstudio.ui.kinds.counts.panel import CountsPanel
 from emstudio.ui.kinds.markov.panel import MarkovPanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.kit.plot import Plot
+from tests.ui import plots
 from tests.ui.conftest import LEFT
-from tests.ui.kinds.categorical.test_images import chances_of_ink, images_of
+from tests.ui.kinds.categorical.test_images import chances_of_ink
 from tests.ui.lessons import begin, settle, tab_to, turn_to
 from tests.ui.panels.test_prior_panel import drag_the_prior
 
@@ -30,7 +32,7 @@ TASKS = {
 def grips(user):
     settle(user)
     plots = [plot for plot in user.window.findChildren(Plot) if plot.isVisible()]
-    return [(plot, at) for plot in plots for at in plot.grips.places]
+    return [(plot, at) for plot in plots for at in plots.grips(plot)]
 
 
 def drag(user, plot, origin, goal):
@@ -51,30 +53,32 @@ def move_handles_to(user, goals):
 
 def paint_like(user, goal):
     """With a dab on each pixel of the classes' images that is to change."""
-    portraits, run = user.window._workspace.named["data"].portraits, user.window.run
+    plot, run = user.window._workspace.named["data"].plot, user.window.run
     now = chances_of_ink(run).reshape(goal.shape)
     for j, at in np.argwhere(abs(goal - now) > 0.05):
-        middle = portraits.plot.corner + portraits.cell(j, at, images_of(run)).center()
+        middle = plot.corner + plots.pixel_of_class(plot, j, at)
         keys = Qt.KeyboardModifier.NoModifier if goal[j, at] > 0.5 else SHIFT
         start, end = ((middle + QPointF(by, 0)).toPoint() for by in (-3, 3))
-        user.qtbot.mousePress(portraits.plot.viewport(), LEFT, keys, start)
-        user.qtbot.mouseMove(portraits.plot.viewport(), end)
-        user.qtbot.mouseRelease(portraits.plot.viewport(), LEFT, keys, end)
+        user.qtbot.mousePress(plot.viewport(), LEFT, keys, start)
+        user.qtbot.mouseMove(plot.viewport(), end)
+        user.qtbot.mouseRelease(plot.viewport(), LEFT, keys, end)
 
 
 def place_of_row(panel, snapshot, row):
     chart = snapshot.chart
     if isinstance(panel, ColumnPanel):
-        return panel.histogram, panel.histogram.pixel(chart.x[row], 0) - QPointF(0, 2)
+        return panel.histogram, plots.pixel(panel.histogram, chart.x[row], 0) - QPointF(0, 2)
     if isinstance(panel, CountsPanel):
-        return panel.bars, panel.bars.pixel(row, 1)
+        return panel.bars, plots.pixel(panel.bars, row, 1)
     if isinstance(panel, MarkovPanel):
-        return panel.series, panel.series.pixel(row + 1, panel.series.y_scale.value(0.5))
+        return panel.series, plots.pixel(panel.series, row + 1, panel.series.canvas.y.value(0.5))
     if isinstance(panel, ClassesPanel):
         line = list(chart.pattern_rows).index(row)
-        return panel.patterns.plot, QPointF(20, panel.patterns._middle(line))
+        return panel.rows, QPointF(
+            *next(it.at for it in panel.rows.picture.all(Caption) if it.line == line)
+        )
     dot = np.flatnonzero(chart.dot_rows == row)[0]
-    return panel.plot, panel.plot.pixel(*panel.pointer.points[:, dot])
+    return panel.plot, plots.pixel(panel.plot, *plots.pickable(panel.plot)[:, dot])
 
 
 @pytest.mark.parametrize("name", TASKS)

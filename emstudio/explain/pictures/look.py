@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 
 from emstudio.explain.pictures.colours import Colour, mix
 
-# Okabe and Ito's colours, which most colour-blind people can tell apart, then three more.
+# Each has a contrast of 3 with its card, and no two look alike with protanopia or deuteranopia.
+# The first four follow Okabe and Ito.
 LIGHT_COMPONENTS = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#b8a900"),
-    *("#7a4fb5", "#8c5a3c", "#5f7480"),
+    *("#0072b2", "#d47f00", "#009e73", "#ce71a7", "#d65237", "#3999e7", "#5a6813"),
+    *("#56309e", "#5c3b28", "#3a4a57"),
 )
 DARK_COMPONENTS = (
-    *("#3d9fe0", "#e69f00", "#16b88a", "#cc79a7", "#ee7327", "#a5dcf7", "#f0e442"),
-    *("#a888e0", "#bd8b6a", "#93a7b2"),
+    *("#3d9fe0", "#e69f00", "#16b88a", "#ab7ab1", "#e7702a", "#a6ddf9", "#efe442"),
+    *("#858bff", "#b38259", "#9cabb4"),
 )
 
 
@@ -33,7 +34,7 @@ class Theme:
     path: str
     """Also marks the inspected observation."""
     glow: str
-    """Behind what a lesson's text points at, and behind the words that do."""
+    """Behind the words of a lesson that point at a part of the picture."""
     right: str
     wrong: str
     components: tuple[str, ...]
@@ -70,7 +71,7 @@ DARK = Theme(
     warning_fill="#43331a",
     bound="#958cff",
     path="#ff7eb0",
-    glow="#564c12",
+    glow="#3d3610",
     right="#7fdc98",
     wrong="#ff9a90",
     components=DARK_COMPONENTS,
@@ -110,14 +111,14 @@ class Look:
         return self.theme.components[component % len(self.theme.components)]
 
     def peak_colour(self, rank: int) -> str:
-        """For telling peaks apart. They are not components, so these are other colours."""
+        """Peaks are not components, so they are told apart by other colours."""
         theme = self.theme
         return (theme.path, theme.bound, theme.warning, theme.text)[min(rank, 1 + (rank - 1) % 3)]
 
     def ink(self, component: int) -> Colour:
-        """The component's colour, with enough contrast for text."""
+        """Return the component's colour, with enough contrast for text."""
         return mix(
-            self.colour(component), self.theme.text, 0.4 if self.theme.card == LIGHT.card else 0.15
+            self.colour(component), self.theme.text, 0.4 if self.theme.card == LIGHT.card else 0.25
         )
 
 

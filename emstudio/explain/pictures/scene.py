@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
 from emstudio.explain.core.own_shares import OwnShares
 from emstudio.explain.core.snapshot import Pose, Snapshot
-from emstudio.explain.core.truth import Comparison
+from emstudio.explain.core.truth import Comparison, Match
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.views.card import NO_FOCUS, Focus
 from emstudio.explain.views.score import Challenge
@@ -41,6 +41,21 @@ class Scene:
         """Equal for all the snapshots of one run, as it is now worded and charted."""
         snapshot = self.snapshot
         return snapshot.scenario, snapshot.history, snapshot.chart, snapshot.earlier
+
+    @property
+    def match(self) -> Match | None:
+        """How the components pair with the true labels, if those are to be shown."""
+        return self.truth.match if self.truth else None
+
+    @property
+    def has_controls(self) -> bool:
+        """Whether a panel shows Inspect and the like. On a stage the page says what to do."""
+        return self.look.controls and not self.is_staged
+
+    @property
+    def progress(self) -> float:
+        """How far the animation of the latest half-step has come, from 0 to 1."""
+        return min(max(self.pose.position - self.snapshot.position + 1, 0), 1)
 
     def true_value(self, slot: Slot) -> float | None:
         return self.truth.true_value(self.snapshot.scenario, slot) if self.truth else None

@@ -145,3 +145,7 @@ def capitalised(text: str) -> str:
     word = text.replace("-", " ").partition(" ")[0]
     is_a_symbol = word[:1] == "µ" or "α" <= word[:1] <= "ω" or not word.islower() or word == "ln"
     return text if is_a_symbol or len(text) == 1 else text[:1].upper() + text[1:]
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"

@@ -27,11 +27,11 @@ BEHIND, BEYOND = 0.2, 0.6
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class LikelihoodCurve:
     """The curve of ℓ against one value, of shape (points,) like `x`, and the frame around it."""
 
     subject: object
-    """See `ground_subject`."""
+    """See `curve_subject`."""
     slot: Slot
     x: Array
     stack: Parameters
@@ -41,7 +41,7 @@ class Ground:
 
     def suits(self, snapshot: Snapshot, slot: Slot) -> bool:
         """Whether it is this run's ℓ, with the start and the present value in the frame."""
-        return self.subject == ground_subject(snapshot, slot) and all(
+        return self.subject == curve_subject(snapshot, slot) and all(
             self.x[0] <= value_at(state.parameters, slot) <= self.x[-1]
             and state.log_posterior >= self.heights.low
             for state in (snapshot.history.states[0], snapshot.state)
@@ -60,13 +60,13 @@ class Ground:
         return float(np.clip(value, seen[0], seen[-1]))
 
 
-def ground_subject(snapshot: Snapshot, slot: Slot) -> object:
+def curve_subject(snapshot: Snapshot, slot: Slot) -> object:
     """Equal for two snapshots that have the same curve of ℓ against `slot`."""
     scenario = snapshot.scenario
     return subject_of(scenario), scenario.pins, scenario.hard, slot, held_values(snapshot, (slot,))
 
 
-def ground_for(snapshot: Snapshot, slot: Slot, progress: Progress) -> Ground:
+def curve_for(snapshot: Snapshot, slot: Slot, progress: Progress) -> LikelihoodCurve:
     model, first, now = snapshot.scenario.model, snapshot.history.states[0], snapshot.state
     x = np.linspace(*_reach(snapshot, slot), POINTS)
     stack = stack_at(model, now.parameters, {slot: x})[0]
@@ -76,35 +76,33 @@ def ground_for(snapshot: Snapshot, slot: Slot, progress: Progress) -> Ground:
     rise = max(top - lowest, top - np.quantile(likelihood, 0.25))
     heights = around(top - rise, top, 1e-12 * abs(top) + 1e-12).padded(0.2, 0.17)
     heights = within_reason(heights, snapshot.scenario)
-    return Ground(ground_subject(snapshot, slot), slot, x, stack, likelihood, heights)
+    return LikelihoodCurve(curve_subject(snapshot, slot), slot, x, stack, likelihood, heights)
 
 
-def climb_on(ground: Ground, snapshot: Snapshot) -> Climb:
+def climb_on(whole: LikelihoodCurve, snapshot: Snapshot) -> Climb:
     """The latest iteration, as far as it has been taken. Its ends are exact."""
     before, now, states = snapshot.before, snapshot.state, snapshot.history.states
-    ends = [value_at(state.parameters, ground.slot) for state in (before, now)]
-    x = np.union1d(ground.x, ends)
+    ends = [value_at(state.parameters, whole.slot) for state in (before, now)]
+    x = np.union1d(whole.x, ends)
     start, end = np.searchsorted(x, ends).tolist()
 
     def through(curve: Array, at_start: float | None, at_end: float | None = None) -> Array:
-        heights = np.interp(x, ground.x, curve)
+        heights = np.interp(x, whole.x, curve)
         for at, height in ((end, at_end), (start, at_start)):
             heights[at] = heights[at] if height is None else height
         return np.asarray(heights)
 
     old_bound = None
     if before.iteration:
-        old_bound = through(
-            ground.bound(snapshot, states[before.iteration - 1]), before.lower_bound
-        )
+        old_bound = through(whole.bound(snapshot, states[before.iteration - 1]), before.lower_bound)
     gain = now.objective - states[now.iteration - 1].objective if now.iteration else np.inf
     return Climb(
-        ground.slot,
+        whole.slot,
         False,
         abs(gain) < rounding_noise(snapshot.scenario.model, now),
         x,
-        through(ground.likelihood, before.log_posterior, now.log_posterior),
-        through(ground.bound(snapshot, before), before.objective, now.lower_bound),
+        through(whole.likelihood, before.log_posterior, now.log_posterior),
+        through(whole.bound(snapshot, before), before.objective, now.lower_bound),
         old_bound,
         start,
         end,
@@ -112,13 +110,13 @@ def climb_on(ground: Ground, snapshot: Snapshot) -> Climb:
     )
 
 
-def earlier_bounds(ground: Ground, snapshot: Snapshot) -> list[Array]:
+def earlier_bounds(whole: LikelihoodCurve, snapshot: Snapshot) -> list[Array]:
     """Oldest first."""
     states = snapshot.history.states
-    return [ground.bound(snapshot, states[at]) for at in _kept(snapshot.before.iteration)]
+    return [whole.bound(snapshot, states[at]) for at in _kept(snapshot.before.iteration)]
 
 
-def stairs(ground: Ground, snapshot: Snapshot) -> Array:
+def stairs(whole: LikelihoodCurve, snapshot: Snapshot) -> Array:
     """The path up to the top of the last bound but one, of shape (2, points).
 
     Each M-step follows its bound, and each E-step goes straight up. A long run's later stairs,
@@ -129,10 +127,10 @@ def stairs(ground: Ground, snapshot: Snapshot) -> Array:
     early = range(min(last, MOST_STAIRS))
     for at in (*early, *range(len(early), last, 1 + last // MOST_STAIRS)):
         old, new = states[at], states[at + 1]
-        ends = value_at(old.parameters, ground.slot), value_at(new.parameters, ground.slot)
+        ends = value_at(old.parameters, whole.slot), value_at(new.parameters, whole.slot)
         pieces.append(np.array([[ends[0]], [old.objective]]))
         if at in kept:
-            pieces.append(between(ground.x, ground.bound(snapshot, old), *ends)[:, 1:-1])
+            pieces.append(between(whole.x, whole.bound(snapshot, old), *ends)[:, 1:-1])
         pieces.append(np.array([[ends[1]], [new.lower_bound]]))
     return np.concatenate(pieces, axis=1)
 

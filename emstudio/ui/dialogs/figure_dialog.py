@@ -6,11 +6,12 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from emstudio.explain.teaching.storyboard import SLIDES, WEB_PAGE
+from emstudio.explain.text.numbers import shortened
 from emstudio.scenarios.storage import SUFFIX
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.kit.entries import choices
-from emstudio.ui.kit.widgets import label, named, row, shortened
+from emstudio.ui.kit.widgets import label, named, row
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.panel_names import LARGEST, PANELS, SMALLEST, USUAL_SIZE, VIEW, WINDOW
 

@@ -3,13 +3,14 @@
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from emstudio.explain.pictures.look import Look
+from emstudio.explain.text.numbers import shortened
 from emstudio.models.counts.definition import read_cells
 from emstudio.scenarios.counts.draft import CELLS, COUNT, GROUPS, PARTS, CountsDraft, Fault
 from emstudio.scenarios.scenario import Noun
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.prompt import prompt
 from emstudio.ui.dialogs.typed_table import TypedTable
-from emstudio.ui.kit.widgets import label, named, shortened
+from emstudio.ui.kit.widgets import label, named
 
 WIDTH_EMS = 52
 GROUP_TITLES = ("Group", "Its probabilities, with commas between them")

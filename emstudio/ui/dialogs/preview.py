@@ -1,14 +1,16 @@
 """A small picture of some data, for a dialog."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.picture_registry import miniature
 from emstudio.explain.kinds.registry import story_for
 from emstudio.explain.pictures.look import Look
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
-from emstudio.ui.kinds.registry import draw_miniature
 from emstudio.ui.kit.plot import Plot
 
 
@@ -17,12 +19,12 @@ class Preview(Plot):
 
     def __init__(self, look: Look, width_ems: float, height_ems: float) -> None:
         super().__init__("Preview")
-        self.bare, self.look = True, look
+        self._look = look
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.setFixedSize(look.px(width_ems), look.px(height_ems))
         self.chart: Chart | None = None
         self._theta: Parameters | None = None
-        self.resized.connect(self._draw)
+        self.stale.connect(self._draw)
 
     def show_sample(
         self, blueprint: Blueprint, sample: Sample, theta: Parameters | None = None
@@ -36,6 +38,6 @@ class Preview(Plot):
 
     def _draw(self) -> None:
         if self.chart:
-            draw_miniature(self, self.look, self.chart, self._theta)
+            self.draw(self._look, partial(miniature, self.chart, self._theta, None))
         else:
-            self.blank(self.look)
+            self.blank(self._look)

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QPushButton, QW
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.pictures.look import Look
+from emstudio.explain.text.numbers import shortened
 from emstudio.scenarios.naming import TITLE, Name, Named, Renames, names_in, numbered
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.dialogs.name_box import offer_completions
-from emstudio.ui.kit.widgets import GAP, label, named, row, shortened, stretched
+from emstudio.ui.kit.widgets import GAP, label, named, row, stretched
 
 MOST_COLUMNS_LISTED = 4
 """With more, one entry serves the column that is chosen beside it."""

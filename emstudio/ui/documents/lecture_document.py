@@ -5,10 +5,10 @@ from time import monotonic
 
 from PySide6.QtCore import Signal
 
+from emstudio.explain.text.numbers import shortened
 from emstudio.scenarios.draft import Draft
 from emstudio.ui.documents.document import Contents, Document
 from emstudio.ui.documents.file_writer import FileWriter
-from emstudio.ui.kit.widgets import shortened
 from emstudio.ui.state.bookmark import Origin
 from emstudio.ui.state.undo_stack import UndoStack
 

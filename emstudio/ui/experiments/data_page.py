@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Self
 
-import numpy as np
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from emstudio.errors import InputError
@@ -14,18 +13,15 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.parameter_table import Layout, by_interest, is_pinned, layout_for
 from emstudio.explain.core.slices import free_slots
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.pictures.colours import faded, mix
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.experiment_settings import FIT, SETTINGS, TRUTH, sources_for
-from emstudio.explain.text import numbers
-from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views import findings
+from emstudio.explain.views.spread_pictures import estimates_by_size
 from emstudio.models.declaration import MOST_COMPONENTS
-from emstudio.models.parameters import Array, Slot, value_at
+from emstudio.models.parameters import Slot
 from emstudio.models.protocol import spec_of
 from emstudio.scenarios.scenario import Scenario
-from emstudio.ui.experiments.page import ExperimentPage, Targets, Work, spaced, whole_numbers
-from emstudio.ui.kit.plot import ABOVE, BELOW, DASHED, Plot
+from emstudio.ui.experiments.page import ExperimentPage, Work, spaced, whole_numbers
 from emstudio.ui.kit.widgets import column, label, row
 
 SOURCES = {TRUTH: "the truth", FIT: "the present fit"}
@@ -52,7 +48,6 @@ class DataPage(ExperimentPage):
         self.parameter.setAccessibleName("Parameter to show")
         self.parameter.activated.connect(self.stale)
         self.plot = self.new_plot("Estimates by sample size")
-        self._targets = Targets(self.plot, self)
         self._sizes: list[int] = []
         self._columns: tuple[int, ...] = (0,)
         self._layout = Layout((), (), False)
@@ -111,55 +106,13 @@ class DataPage(ExperimentPage):
         self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[Estimate]
     ) -> None:
         self._follow_renames(scenario)
-        plot, name = self.plot, self.parameter.currentText()
         self.parameter.setVisible(look.controls)
-        shown = self._shown(scenario)
-        slots = [*shown.values()]
-        found = more_data.by_size(results, slots)
-        truth = np.array([value_at(results[0].truth, slot) for slot in slots])
-        values = {size: np.array([own for _, own in fits]) for size, fits in found.items()}
-        whiskers = np.concatenate(
-            [truth, *(findings.quartiles(estimates).ravel() for estimates in values.values())]
+        name, shown, sizes = self.parameter.currentText(), self._shown(scenario), self._sizes
+        labels = scenario.data.labels if results[0].truth is scenario.truth else None
+        owners = labels.names if labels else self._layout.owners
+        self.plot.draw(
+            look, lambda it: estimates_by_size(it, scenario, results, sizes, name, shown, owners)
         )
-        marks = tuple((float(at), f"{size:,}") for at, size in enumerate(self._sizes))
-        across = Scale(-0.55, 1.22 * len(marks) - 0.45, marks=marks)
-        up = around(whiskers.min(), whiskers.max(), 1e-6 * abs(truth).max()).padded(0.1, 0.1)
-        plot.set_axes(
-            look,
-            across,
-            up,
-            numbers.capitalised(scenario.words.observation.many),
-            f"Estimated {name}",
-        )
-        width = 0.8 / len(shown)
-        self._targets.clear()
-        with plot.drawing():
-            for place, j in enumerate(shown):
-                for size, fits in found.items():
-                    middle = self._sizes.index(size) + width * (place - (len(shown) - 1) / 2)
-                    x = middle + min(width, 0.4) * 0.6 * (np.arange(len(fits)) * 0.618 % 1 - 0.5)
-                    # An estimate beyond the axis is drawn at its edge.
-                    y = values[size][:, place].clip(up.value(0.008), up.value(0.992))
-                    _draw_box(
-                        plot,
-                        middle,
-                        min(width, 0.4) * 0.4,
-                        findings.quartiles(values[size][:, place]),
-                        j,
-                    )
-                    plot.dots(x, y, 0.3, faded(look.ink(j), 0.6))
-                    for at, (estimate, own) in enumerate(fits):
-                        if estimate.outcome:
-                            hint = f"{name} {numbers.significant(float(own[place]))}"
-                            self._targets.add(x[[at]], y[[at]], estimate.outcome.scenario, hint)
-            labels = scenario.data.labels if results[0].truth is scenario.truth else None
-            truths = zip(shown, truth.tolist(), strict=True)
-            for j, true in sorted(truths, key=lambda pair: -pair[1]):
-                plot.line([across.low, across.high], [true] * 2, plot.pen(look.ink(j), 1.6, DASHED))
-                owners = labels.names if labels else self._layout.owners
-                who = f"{owners[j]}: " if len(shown) > 1 else ""
-                words, end = f"{who}true {numbers.significant(true)}", plot.pixel(across.high, true)
-                plot.text(words, end, look.ink(j), [ABOVE, BELOW], bold=True, whole=True)
 
     def finding(self, scenario: Scenario, results: Sequence[Estimate]) -> str:
         return findings.of_more_data(scenario, results, next(iter(self._shown(scenario).values())))
@@ -180,18 +133,6 @@ class DataPage(ExperimentPage):
         free = [(j, slot) for j, slot in group.filled.items() if not is_pinned(scenario, slot)]
         is_shared = spec_of(scenario.model, free[0][1][0]).shared
         return dict(free[: 1 if is_shared else MOST_COMPONENTS])
-
-
-def _draw_box(plot: Plot, x: float, half: float, levels: Array, component: int) -> None:
-    look, (lowest, low, middle, high, highest) = plot.look, levels
-    pen = plot.pen(look.colour(component), 1.6)
-    corners = np.array(
-        [[x - half, low], [x + half, low], [x + half, high], [x - half, high], [x - half, low]]
-    )
-    ring = np.column_stack([plot.x_scale.share(corners[:, 0]), plot.y_scale.share(corners[:, 1])])
-    plot.line([x, x], [lowest, highest], pen)
-    plot.area([ring], mix(look.theme.card, look.colour(component), 0.25), pen)
-    plot.line([x - half, x + half], [middle, middle], plot.pen(look.colour(component), 3))
 
 
 def _refill(box: QComboBox, texts: list[str]) -> None:

@@ -10,6 +10,7 @@ from emstudio.errors import InputError
 from emstudio.experiments.filmstrip import FilmFrame, filmstrip
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.picture_registry import miniature, pictures_for
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.experiment_settings import LAST, SETTINGS
@@ -19,7 +20,6 @@ from emstudio.explain.views.findings import named_height
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
 from emstudio.ui.experiments.page import ExperimentPage, Work, spaced, whole_numbers
-from emstudio.ui.kinds.registry import draw_miniature, drawing_for
 from emstudio.ui.kit.widgets import column
 
 
@@ -63,6 +63,7 @@ class FilmPage(ExperimentPage):
         self, look: Look, scenario: Scenario, chart: Chart, results: Sequence[FilmFrame]
     ) -> None:
         tiles = self.gallery.take(look, len(results), max(self._count, 2))
+        pictures = pictures_for(chart)
         for tile, frame in zip(tiles, results, strict=True):
             snapshot = Snapshot(scenario, frame.history, chart, 2 * frame.iteration)
             scene = Scene(snapshot, snapshot.pose, look)
@@ -74,11 +75,9 @@ class FilmPage(ExperimentPage):
             )
             tile.open = partial(self.position_chosen.emit, snapshot.position)
             above, below = tile.plots
-            draw_miniature(above, look, chart, snapshot.state.parameters, scene)
-            draw_shares = drawing_for(chart).shares
-            below.setVisible(draw_shares is not None)
-            if draw_shares:
-                draw_shares(below, scene)
+            above.draw(look, partial(miniature, chart, snapshot.state.parameters, scene))
+            below.setVisible(pictures.has_miniature_of_shares)
+            below.draw(look, partial(pictures.miniature_of_shares, scene=scene))
 
     def finding(self, scenario: Scenario, results: Sequence[FilmFrame]) -> str:
         return findings.of_filmstrip(scenario, results)

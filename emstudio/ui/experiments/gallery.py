@@ -32,7 +32,6 @@ class Tile(QFrame):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         for plot, share in zip(self.plots, shares, strict=True):
             plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-            plot.bare = True
             layout.addWidget(plot, share)
 
     def name(self, title: str, subtitle: str, colour: str) -> None:
@@ -79,7 +78,7 @@ class Gallery(QScrollArea):
             self.tiles.append(tile := Tile(self._shares))
             self._row.insertWidget(len(self.tiles) - 1, tile, 1)
             for plot in tile.plots:
-                plot.resized.connect(self.resized)
+                plot.stale.connect(self.resized)
         self._row.setStretch(len(self.tiles), max(room_for - count, 0))
         for at, tile in enumerate(self.tiles):
             tile.setMinimumWidth(look.px(LEAST_EMS if look.controls else 5))

@@ -5,23 +5,19 @@ from functools import partial
 from itertools import groupby
 from typing import Self
 
-import numpy as np
-
 from emstudio.errors import InputError
 from emstudio.experiments.choose_k import Candidate, choose_k, chosen
 from emstudio.experiments.outcome import Outcome
 from emstudio.explain.core.chart import Chart
+from emstudio.explain.kinds.picture_registry import miniature
 from emstudio.explain.pictures.look import Look
-from emstudio.explain.text import numbers
-from emstudio.explain.text.scale import Scale, around
 from emstudio.explain.views import findings
+from emstudio.explain.views.experiment_pictures import scores_by_k
 from emstudio.models.families.multivariate import COVARIANCE, FORMS
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.gallery import Gallery
-from emstudio.ui.experiments.page import ExperimentPage, Targets, Work
-from emstudio.ui.kinds.registry import draw_miniature
-from emstudio.ui.kit.plot import ABOVE, BELOW, DASH_DOTTED, DASHED, DOTTED, RIGHT, SOLID
+from emstudio.ui.experiments.page import ExperimentPage, Work
 from emstudio.ui.kit.widgets import column, stretched
 
 
@@ -41,7 +37,6 @@ class KPage(ExperimentPage):
         self.count, self.seed = self.add_whole("starts", "Starts"), self.add_whole("seed", "Seed")
         self.plot, self.gallery = self.new_plot("BIC and AIC"), Gallery(1)
         self.gallery.resized.connect(self.stale)
-        self._targets = Targets(self.plot, self)
         self._ks = range(1, 2)
         self.setLayout(stretched(column(self.plot, self.gallery), 58, 42))
 
@@ -72,62 +67,10 @@ class KPage(ExperimentPage):
             tile.name(title, details, theme.path if wins else theme.text)
             tile.open = partial(self.chosen.emit, outcome.scenario) if outcome else None
             if outcome:
-                draw_miniature(tile.plots[0], look, chart, outcome.end.parameters)
+                tile.plots[0].draw(look, partial(miniature, chart, outcome.end.parameters, None))
             else:
                 tile.plots[0].blank(look)
-        self._draw_scores(look, results)
-
-    def _draw_scores(self, look: Look, results: Sequence[Candidate]) -> None:
-        """BIC and AIC; or where covariances are compared, the BIC of each."""
-        plot, theme = self.plot, look.theme
-        self._targets.clear()
-        lines: dict[str, list[tuple[int, float, Outcome]]] = {}
-        for candidate in results:
-            if (outcome := candidate.outcome) and not outcome.is_degenerate:
-                form = candidate.covariance
-                by_name = {form: outcome.bic} if form else {"BIC": outcome.bic, "AIC": outcome.aic}
-                for name, score in by_name.items():
-                    lines.setdefault(name, []).append((candidate.k, score, outcome))
-        if not lines:
-            plot.blank(look)
-            return
-        every = [point for line in lines.values() for point in line]
-        scores, compares = [score for _, score, _ in every], "BIC" not in lines
-        across = Scale(self._ks[0] - 0.5, self._ks[-1] + (1.0 if compares else 0.5), whole=True)
-        top = (
-            min(max(scores), min(scores) + 2.5 * (np.median(scores) - min(scores)) + 20)
-            if compares
-            else max(scores)
-        )
-        up = around(min(scores), float(top), 2).padded(0.22, 0.12)
-        hollow = " (hollow: capped)" if any(outcome.is_capped for _, _, outcome in every) else ""
-        plot.set_axes(
-            look, across, up, f"Components, K{hollow}", "BIC" if compares else "Lower is better"
-        )
-        styles = zip(
-            (theme.path, theme.bound, theme.warning, theme.muted),
-            (SOLID, DASHED, DASH_DOTTED, DOTTED),
-            strict=True,
-        )
-        with plot.drawing():
-            for (name, line), (colour, style) in zip(lines.items(), styles, strict=False):
-                ks, values = np.array([point[:2] for point in line]).T
-                capped = np.array([outcome.is_capped for _, _, outcome in line])
-                plot.line(ks, values, plot.pen(colour, 2, style))
-                plot.dots(ks[~capped], values[~capped], 0.65, colour)
-                plot.dots(ks[capped], values[capped], 0.65, theme.card, plot.pen(colour, 1.6))
-                lowest, side = values.argmin(), ABOVE if name == "BIC" else BELOW
-                if not compares or values[lowest] == min(scores):
-                    plot.dots(ks[lowest], values[lowest], 1.25, None, plot.pen(colour, 1.6))
-                    at = plot.pixel(ks[lowest], values[lowest])
-                    plot.text(numbers.fixed(values[lowest], 1), at, colour, [side], bold=True)
-                end = plot.pixel(ks[-1], values[-1])
-                if values[-1] > up.high:
-                    name += " ↑"
-                plot.text(name, end, colour, [RIGHT, (1, 1), (1, -1), side], bold=True)
-                for place, (_, _, outcome) in enumerate(line):
-                    hint = f"BIC {outcome.bic:.2f}, AIC {outcome.aic:.2f}, {outcome.free} free"
-                    self._targets.add(ks[[place]], values[[place]], outcome.scenario, hint)
+        self.plot.draw(look, partial(scores_by_k, results=results, ks=self._ks))
 
     def finding(self, scenario: Scenario, results: Sequence[Candidate]) -> str:
         return findings.of_choose_k(scenario, results)

@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self, cast
 
-import numpy as np
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from emstudio.errors import InputError
@@ -14,8 +13,9 @@ from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.emphasis import NO_EMPHASIS
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.targets import GoTo, OpenRun, Request
 from emstudio.explain.teaching.experiment_settings import MOST_LISTED, SETTINGS
-from emstudio.models.parameters import Array, Progress, Slot
+from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import label
@@ -99,43 +99,16 @@ class ExperimentPage(QWidget):
 
     def new_plot(self, name: str) -> Plot:
         plot = Plot(name)
-        plot.resized.connect(self.stale)
+        plot.stale.connect(self.stale)
+        plot.pointer.requested.connect(self._pass_on)
         return plot
 
-
-class Targets:
-    """Marks in a plot that can be clicked."""
-
-    def __init__(self, plot: Plot, page: ExperimentPage) -> None:
-        self._plot, self._page = plot, page
-        self._marks: list[tuple[Array, Array, Callable[[], Scenario], str]] = []
-        plot.pointed.connect(self._point)
-        plot.pressed.connect(self._press)
-
-    def clear(self) -> None:
-        self._marks.clear()
-
-    def add(self, x: Array, y: Array, make: Callable[[], Scenario], hint: str) -> None:
-        self._marks.append((x, y, make, hint))
-
-    def _nearest(self, at: QPointF) -> tuple[Callable[[], Scenario], str] | None:
-        if not self._marks:
-            return None
-        across, up, _, _ = zip(*self._marks, strict=True)
-        distances = self._plot.distances(np.concatenate(across), np.concatenate(up), at)
-        if distances.min() > self._plot.look.px(0.9):
-            return None
-        ends = np.cumsum([len(x) for x in across])
-        return self._marks[int(np.searchsorted(ends, distances.argmin(), "right"))][2:]
-
-    def _point(self, at: QPointF) -> None:
-        mark, shapes = self._nearest(at), Qt.CursorShape
-        self._plot.viewport().setCursor(shapes.PointingHandCursor if mark else shapes.ArrowCursor)
-        self._plot.setToolTip(f"{mark[1]}\nClick to step through this run" if mark else "")
-
-    def _press(self, at: QPointF) -> None:
-        if mark := self._nearest(at):
-            self._page.chosen.emit(mark[0])
+    def _pass_on(self, request: Request) -> None:
+        match request:
+            case OpenRun(make):
+                self.chosen.emit(make)
+            case GoTo(position):
+                self.position_chosen.emit(position)
 
 
 def spaced(listed: Any) -> str:

@@ -11,10 +11,11 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.views import race
 from emstudio.explain.views.race import RaceView
+from emstudio.explain.views.race_pictures import race_map, race_passes
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.experiments.page import ExperimentPage, Work
-from emstudio.ui.experiments.race_drawing import draw_map, draw_passes
+from emstudio.ui.kit.plot import dim_together
 from emstudio.ui.kit.widgets import column, label, row, stretched
 from emstudio.ui.panels.study_panel import SlotChooser
 
@@ -81,8 +82,9 @@ class RacePage(ExperimentPage):
         for part, half in self._halves.items():
             half.setVisible(not self.emphasis.hides(part))
         self.map.emphasis = self.passes.emphasis = self.emphasis
-        draw_map(self.map, look, scenario, view.race, view.ground)
-        draw_passes(self.passes, look, scenario, view.race)
+        self.map.draw(look, lambda canvas: race_map(canvas, scenario, view.race, view.ground))
+        self.passes.draw(look, lambda canvas: race_passes(canvas, scenario, view.race))
+        dim_together([self.map, self.passes])
 
     def finding(self, scenario: Scenario, results: Sequence[RaceView]) -> str:
         """On a stage it would give away the racers that are still to come."""

@@ -39,7 +39,6 @@ class WebFigures:
     def __init__(self, stage: OffscreenStage) -> None:
         self._stage = stage
         self._numbers: dict[str, int] = {}
-        self._stills = 0
         self.letters = Letters()
 
     @property
@@ -88,17 +87,14 @@ class WebFigures:
     def _add_for_phone(
         self, picture: WebPicture, frames: ByMoment, told_of: Sequence[Moment]
     ) -> Generator[float, None, None]:
-        size, drawings, stills = (yield from picture.phone_size([*frames][-1])), {}, {}
+        size, drawings = (yield from picture.phone_size([*frames][-1])), {}
         for moment in frames:
             yield from picture.set_up(moment, size)
             drawings[moment] = picture.drawing()
-            if moment in told_of:
-                self._stills += 1
-                stills[moment] = picture.drawing(f"still{self._stills}-")
         width = max(drawing.least_width for drawing in drawings.values())  # so that it holds still
         for moment, frame in frames.items():
             frame.narrow.append(self._keep(drawings[moment], width))
-            frame.still += stills[moment].html(width) if moment in stills else ""
+            frame.still += drawings[moment].html(width) if moment in told_of else ""
             frame.is_broad |= width > PHONE_WIDTH
             yield self._stage.share
 

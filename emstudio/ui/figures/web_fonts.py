@@ -44,7 +44,7 @@ class Letters:
 
 
 def face_of(text: Element) -> Face:
-    """`text` is an SVG element as Qt writes it, which states its whole font."""
+    """`text` is an SVG element that inherits nothing of its font."""
     if MONO in text.get("font-family", ""):
         return Face.CODE
     if text.get("font-style", "normal") != "normal":

@@ -86,10 +86,10 @@ class WebPicture:
         outer = QSize(*(side + 2 * RIM for side in size))
         yield from self._stage.show_alone(moment, self._key, outer)
 
-    def drawing(self, prefix: str = "") -> Drawing:
-        """Draw what is set up. Drawings in one document each need a `prefix` for their ids."""
+    def drawing(self) -> Drawing:
+        """Draw what is set up."""
         workspace = self._stage.workspace
-        root = svg_tree(workspace, self._stage.background, prefix + self._key)
+        root = svg_tree(workspace, self._stage.background)
         wide, tall = workspace.width() - 2 * RIM, workspace.height() - 2 * RIM
         label = workspace.experiments.finding
         if finding := label.text() if label.isVisible() else "":

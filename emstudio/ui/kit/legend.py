@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.marks import Stroke
+from emstudio.explain.pictures.picture import LegendEntry
 from emstudio.ui.kit.fonts import font_of
+from emstudio.ui.kit.painting import pen_of
 
-Entry = tuple[str, QPen | None]
 SHORTER = {"before this step": "before", "lower bound": "bound", "kernel estimate": "kernel"}
 
 
@@ -20,15 +22,19 @@ class Legend(QWidget):
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self._look = Look()
-        self.entries: Sequence[Entry] = ()
+        self.entries: Sequence[LegendEntry] = ()
 
-    def show_entries(self, look: Look, entries: Sequence[Entry]) -> None:
+    def show_entries(self, look: Look, entries: Sequence[LegendEntry]) -> None:
         """They are set from the right, so that one added in front moves no other."""
         if (look, entries) != (self._look, self.entries):
             self._look, self.entries = look, entries
+            self.setAccessibleName("; ".join(words for words, _ in entries))
             self.update()
 
-    def laid_out(self) -> list[tuple[str, QPen | None, float]]:
+    def show_notes(self, look: Look, notes: Sequence[str]) -> None:
+        self.show_entries(look, [LegendEntry(note) for note in notes])
+
+    def laid_out(self) -> list[tuple[str, Stroke | None, float]]:
         """Those that there is room for, each with where its words begin. Only a note is elided."""
         look, right, placed = self._look, self.width() - 2.0, []
         metrics = QFontMetricsF(font_of(look, 0.9))
@@ -53,6 +59,6 @@ class Legend(QWidget):
                 painter.setPen(look.theme.muted)
                 painter.drawText(QPointF(left, baseline), words)
                 if pen:
-                    painter.setPen(pen)
+                    painter.setPen(pen_of(pen._replace(width=pen.width * look.em / 14)))
                     ends = (left - look.px(1.7), left - look.px(0.35))
                     painter.drawLine(QPointF(ends[0], middle), QPointF(ends[1], middle))

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from emstudio.explain.text.numbers import shortened
 from emstudio.ui.kit.icons import paint_icon
 from emstudio.ui.kit.screen_reader import Role, expose
 
@@ -142,10 +143,6 @@ def give_tip(widget: QWidget, text: str) -> None:
 def menu_text(text: str) -> str:
     """In a menu or on a button, & would mark a key, and a tab would begin its name."""
     return shortened(" ".join(text.split()), 44).replace("&", "&&")
-
-
-def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def line_up(

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QStackedWidget, QWid
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.mistakes import Mistake
+from emstudio.explain.text.numbers import shortened
 from emstudio.scenarios.draft import Draft
-from emstudio.ui.kit.widgets import Button, CardFrame, column, label, row, shortened, stretched
+from emstudio.ui.kit.widgets import Button, CardFrame, column, label, row, stretched
 from emstudio.ui.lecture.fields import Field, LineField, TextField
 from emstudio.ui.lecture.page_list import PageList
 from emstudio.ui.lecture.prediction_form import PredictionForm

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QFontMetricsF, QMouseEvent
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QMenu, QTableView, QWidget
 
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.live_numbers import NUMBER, LiveNumber, LiveNumbers
+from emstudio.ui.kit.painting import text_width
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.widgets import menu_text, plain_tip
 from emstudio.ui.panels.worksheet_table import SheetModel
@@ -109,21 +110,16 @@ def _in_table(table: QTableView, at: QPointF) -> Spot | None:
 
 
 def _in_plot(plot: Plot, at: QPointF) -> Spot | None:
-    """Find the number at a point of a plot, by sharing a text's box among its letters."""
-    width_of = QFontMetricsF(plot.font()).horizontalAdvance
     for text in plot.written:
-        box, lines = text.box.translated(plot.corner), text.words.splitlines()
-        if text.kind not in ("label", "caption") or not (lines and box.contains(at)):
+        box = QRectF(*text.box).translated(plot.corner)
+        if text.role not in ("label", "caption") or not box.contains(at):
             continue
-        tall, scale = box.height() / len(lines), box.width() / max(1, *map(width_of, lines))
-        down = min(int((at.y() - box.top()) / tall), len(lines) - 1)
-        line, spots = lines[down], []
-        for found in NUMBER.finditer(line):
-            left, wide = scale * width_of(line[: found.start()]), scale * width_of(found[0])
-            if len(lines) > 1:  # how its lines are aligned is not known
-                left, wide = 0, box.width()
-            spots.append(
-                (found[0], QRectF(box.left() + left - 3, box.top() + down * tall, wide + 6, tall))
+        for found in NUMBER.finditer(text.words):
+            left, right = (
+                text_width(text.words[:end], text.size, text.bold) for end in found.span()
             )
-        return next(((shown, box.toRect(), None) for shown, box in spots if box.contains(at)), None)
+            start = box.center().x() - text.width / 2
+            spot = QRectF(start + left - 3, box.top(), right - left + 6, box.height())
+            if spot.contains(at):
+                return found[0], spot.toRect(), None
     return None

@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QModelIndex, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QListWidget
 
+from emstudio.explain.text.numbers import shortened
 from emstudio.scenarios.draft import Draft
-from emstudio.ui.kit.widgets import shortened
 
 DELETING = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.teaching.lesson import Preparation
 from emstudio.explain.teaching.mistakes import Mistake
+from emstudio.explain.text.numbers import shortened
 from emstudio.scenarios.draft import Capture, Draft
 from emstudio.ui.dialogs.prompt import Answers, prompt
-from emstudio.ui.kit.widgets import shortened
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.lecture.capture import is_made_up, retitled
 

@@ -57,7 +57,7 @@ class IterationsPanel(Panel):
         table, across = IterationTable(snapshot), grid.horizontalScrollBar().value()
         grid.cells.look, grid.cells.names = look, _owners(table)
         grid.cells.show_sheet(table)
-        self.note.show_entries(look, [(table.note(), None)])
+        self.note.show_notes(look, [table.note()])
         width_of = QFontMetrics(font_of(look)).horizontalAdvance
         titles = (BOOK, f"{snapshot.iteration:,}")
         grid.verticalHeader().setFixedWidth(max(map(width_of, titles)) + look.px(1))

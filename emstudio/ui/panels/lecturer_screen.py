@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.cues import Cue
+from emstudio.explain.text.numbers import shortened
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.stylesheet import style_sheet
 from emstudio.ui.kit.widgets import (
@@ -17,7 +18,6 @@ from emstudio.ui.kit.widgets import (
     label,
     named,
     row,
-    shortened,
     shrinkable,
     stretched,
 )

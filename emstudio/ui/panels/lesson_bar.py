@@ -8,9 +8,10 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.text.numbers import shortened
 from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.kit.stylesheet import outline_of
-from emstudio.ui.kit.widgets import Button, shortened
+from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.step_strip import StepStrip
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents

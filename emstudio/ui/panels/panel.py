@@ -3,17 +3,20 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Self
 
-from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Slot
-from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.plot import Plot, dim_together
 from emstudio.ui.kit.stylesheet import style_sheet
 from emstudio.ui.kit.widgets import CardFrame, row
+from emstudio.ui.panels.requests import pass_on
+from emstudio.ui.state.intents import Intents
 
 STAGE_EMS = 1.15
 """The least size of type in a picture that has a lesson's stage to itself."""
@@ -81,6 +84,7 @@ class Panel(CardFrame):
     def let_go(self) -> None:
         """So that a panel that is put aside does not keep a run's data alive."""
         self._scene = None
+        self._forget_pictures()
 
     def catch_up(self) -> None:
         if self._is_behind:
@@ -92,6 +96,7 @@ class Panel(CardFrame):
             self._drawing, self._is_behind = True, False
             try:
                 self.draw(self._dress(self._scene))
+                dim_together(self._plots)
             except Exception as error:
                 if self._scene.look.on_paper:  # no figure is better than half of one
                     raise
@@ -102,15 +107,26 @@ class Panel(CardFrame):
     def draw(self, scene: Scene) -> None:
         raise NotImplementedError
 
-    def new_plot(self, name: str) -> Plot:
+    def new_plot(self, name: str, intents: Intents | None = None) -> Plot:
+        """A plot whose pictures have anything to click or drag needs the `intents`."""
         plot = Plot(name)
-        plot.resized.connect(self.redraw)
+        plot.stale.connect(self.redraw)
+        if intents:
+            plot.pointer.requested.connect(partial(pass_on, intents, plot))
         self._plots.append(plot)
         return plot
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.redraw()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._forget_pictures()
+
+    def _forget_pictures(self) -> None:
+        for plot in self._plots:
+            plot.forget()
 
     def _own_look(self, scene: Scene) -> Look:
         look, (wide, tall) = scene.look, self.room_ems
@@ -124,6 +140,10 @@ class Panel(CardFrame):
         look = self._own_look(scene)
         for plot in self._plots:
             plot.emphasis = scene.emphasis
+            plot.pointer.run, plot.pointer.position = (
+                scene.snapshot.history,
+                scene.snapshot.position,
+            )
         if (scene.look, look, scene.is_staged) != self._dressed:
             self._dressed = scene.look, look, scene.is_staged
             if (style := "" if look == scene.look else style_sheet(look)) != self.styleSheet():

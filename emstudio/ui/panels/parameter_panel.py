@@ -20,6 +20,7 @@ from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import LONGEST_IN_COLUMN
+from emstudio.explain.text.numbers import shortened
 from emstudio.explain.views import sureness
 from emstudio.explain.views.card import Focus
 from emstudio.explain.views.sureness import Sureness
@@ -29,7 +30,7 @@ from emstudio.scenarios.naming import Name, Named, has_components, numbered
 from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.entries import typed_number
 from emstudio.ui.kit.fonts import font_of
-from emstudio.ui.kit.widgets import Button, label, plain_tip, shortened
+from emstudio.ui.kit.widgets import Button, label, plain_tip
 from emstudio.ui.panels.panel import Panel
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE, IS_ERROR_ROLE, PINNED_ROLE
 from emstudio.ui.panels.parameter_grid import ParameterTable

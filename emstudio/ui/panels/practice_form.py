@@ -9,7 +9,8 @@ from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching import practice
 from emstudio.explain.teaching.practice import Verdict
-from emstudio.ui.kit.widgets import column, label, row, shortened, stretched
+from emstudio.explain.text.numbers import shortened
+from emstudio.ui.kit.widgets import column, label, row, stretched
 
 TEXT_EMS = 1.12
 BOX_EMS = (5, 13)

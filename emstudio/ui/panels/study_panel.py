@@ -66,7 +66,7 @@ class StudyPanel(Panel):
 
     def __init__(self, name: str, intents: Intents, *controls: QWidget) -> None:
         super().__init__()
-        self.plot, self.legend = self.new_plot(name), Legend()
+        self.plot, self.legend = self.new_plot(name, intents), Legend()
         self.caption = RichText(f"{name}: caption")
         self.caption.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.caption.link_clicked.connect(intents.read_about)

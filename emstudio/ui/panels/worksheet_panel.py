@@ -151,9 +151,7 @@ class WorksheetPanel(Panel):
             if sum(needs.values()) > room:
                 needs = {at: need for at, need in needs.items() if sheet.columns[at].group != group}
         is_whole = len(needs) == len(self._needs)
-        self.note.show_entries(
-            look, [(sheet.note() if is_whole else "Some columns left out", None)]
-        )
+        self.note.show_notes(look, [sheet.note() if is_whole else "Some columns left out"])
         needed = sum(needs.values())
         if needed * TIGHTEST <= room:
             widths = [need * room // needed for need in needs.values()]

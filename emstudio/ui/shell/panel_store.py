@@ -10,8 +10,7 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.pictures import ALTERNATIVES, SUBJECTS
 from emstudio.ui.experiments.panel import ExperimentsPanel
-from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
-from emstudio.ui.kinds.registry import drawing_for
+from emstudio.ui.kinds.registry import panel_for
 from emstudio.ui.kit.widgets import Button, IconButton
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.code_panel import CodePanel
@@ -35,7 +34,7 @@ class PanelStore:
         self._actions, self._menus, self._intents = actions, menus, intents
         self.trace, self.experiments = TracePanel(menus.traced), ExperimentsPanel(actions, intents)
         self._data_panels: dict[type[Chart], Panel] = {
-            ColumnChart: ColumnPanel(actions, intents, menus.inspect)
+            ColumnChart: panel_for(None, actions, intents, menus.inspect)
         }
         self.card = CardPanel(intents)
         self.parameters = ParameterPanel(intents, menus.starts, actions.model)
@@ -76,7 +75,7 @@ class PanelStore:
     def data_panel_for(self, chart: Chart) -> Panel:
         """Return the panel that draws this kind of data, and make it if it is the first."""
         if (kind := type(chart)) not in self._data_panels:
-            panel = drawing_for(chart).panel(self._actions, self._intents, self._menus.inspect)
+            panel = panel_for(chart, self._actions, self._intents, self._menus.inspect)
             self._data_panels[kind] = panel
             self._equip(panel, "data")
         return self._data_panels[kind]

@@ -32,16 +32,16 @@ def iterates(many):
 
 def test_the_bounds_and_the_stairs_are_those_of_the_closed_form():
     snapshot, t = snapshot_at(fit("linkage"), 6), iterates(3)
-    ground = staircase.ground_for(snapshot, THETA, quietly)
-    assert_allclose(ground.likelihood, likelihood(ground.x))
+    whole = staircase.curve_for(snapshot, THETA, quietly)
+    assert_allclose(whole.likelihood, likelihood(whole.x))
     assert_allclose(
-        staircase.earlier_bounds(ground, snapshot), [bound(ground.x, old) for old in t[:2]]
+        staircase.earlier_bounds(whole, snapshot), [bound(whole.x, old) for old in t[:2]]
     )
-    x, y = staircase.stairs(ground, snapshot)
+    x, y = staircase.stairs(whole, snapshot)
     riser = int(np.flatnonzero(np.diff(x) == 0)[0]) + 1
     assert_allclose(x[[0, riser, -1]], t[:3])
     assert_allclose(y, [*bound(x[:riser], t[0]), *bound(x[riser:], t[1])])
-    climb = staircase.climb_on(ground, snapshot)
+    climb = staircase.climb_on(whole, snapshot)
     top = bound(t[3], t[2])
     assert_allclose(
         [climb.q_gain, climb.gap], [top - likelihood(t[2]), likelihood(t[3]) - top], rtol=1e-6
@@ -51,8 +51,8 @@ def test_the_bounds_and_the_stairs_are_those_of_the_closed_form():
 @pytest.mark.parametrize(("name", "slot"), [("linkage", THETA), ("lower-bound", ("p", 0))])
 def test_the_first_frame_holds_a_long_run_at_a_bounded_cost(name, slot):
     run = fit(name, iterations=0)
-    ground = staircase.ground_for(snapshot_at(run, 0), slot, quietly)
-    assert all(ground.suits(snapshot_at(run, at), slot) for at in (2, 4, 6, 1000))
+    whole = staircase.curve_for(snapshot_at(run, 0), slot, quietly)
+    assert all(whole.suits(snapshot_at(run, at), slot) for at in (2, 4, 6, 1000))
     late = snapshot_at(run, 1000)
-    assert len(staircase.earlier_bounds(ground, late)) == 7
-    assert staircase.stairs(ground, late).shape[1] < 700
+    assert len(staircase.earlier_bounds(whole, late)) == 7
+    assert staircase.stairs(whole, late).shape[1] < 700

@@ -79,7 +79,7 @@ def test_what_the_text_names_lights_up(sit_down, tmp_path):
         plot = user.window._workspace.named["rounds"].plot
         image = plot.grab().toImage().scaled(200, 160)
         colours = [image.pixelColor(x, y).name() for x in range(200) for y in range(160)]
-        return colours.count(plot.look.theme.glow)
+        return colours.count(plot.canvas.look.theme.glow)
 
     assert glow() == 0
     user.press("PageDown")

@@ -9,6 +9,7 @@ from emstudio.ui import application
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from emstudio.ui.state import user_files
+from tests.ui import plots
 from tests.ui.conftest import LEFT
 from tests.ui.lessons import walk
 
@@ -29,8 +30,9 @@ def data_plot(user):
 
 def drag_a_handle(user):
     panel = user.window._workspace.named["data"]
-    plot, handle = getattr(panel.pointer, "plot", data_plot(user)), panel.pointer.handles[0]
-    goal = plot.value_at(plot.pixel(handle.x, handle.y) + QPointF(25, 25))
+    plot = next(filter(plots.handles, panel.findChildren(Plot)))
+    handle = plots.handles(plot)[0]
+    goal = plots.value_at(plot, plots.pixel(plot, handle.x, handle.y) + QPointF(25, 25))
     user.drag(plot, (handle.x, handle.y), goal)
 
 

@@ -50,7 +50,7 @@ def test_the_hall_gets_large_type_and_the_whole_formula(sit_down, size):
         heading = next(it for it in visible(user, QLabel) if it.text().startswith(title))
         assert heading.font().pixelSize() >= size[1] / 28
         assert heading.width() >= heading.sizeHint().width()
-        assert user.find(ColumnPanel).histogram.look.em >= size[1] / 43
+        assert user.find(ColumnPanel).histogram.canvas.look.em >= size[1] / 43
         assert r"\frac" in user.card
         assert all(it.is_whole for it in visible(user, RichText))
         assert faults(user.window) == []
@@ -117,23 +117,23 @@ def test_each_panel_can_fill_the_window(sit_down):
 def test_settings_and_geometry_last_and_the_invitation_comes_once(sit_down, qtbot):
     user = User(qtbot, show_window(None, animate=True, as_app=True))
     user.window.resize(900, 700)
-    usual = user.find(ColumnPanel).histogram.look.em
+    usual = user.find(ColumnPanel).histogram.canvas.look.em
     user.click("Not now")
     user.control("Plus")
     user.control("D")
     next(it for it in user.window.actions() if it.text() == "Reduce &motion").trigger()
-    look = user.find(ColumnPanel).histogram.look
+    look = user.find(ColumnPanel).histogram.canvas.look
     assert look.em > usual
     user.window.close()
     again = User(qtbot, show_window(None, animate=True, as_app=True))
     assert again.window.height() == 700
-    assert again.find(ColumnPanel).histogram.look == look
+    assert again.find(ColumnPanel).histogram.canvas.look == look
     assert "New to EM?" not in again.words()
     shown = []
     again.window.step_shown.connect(shown.append)
     again.press("Right")
     assert shown == [1]  # at once, with no animation
-    assert sit_down().find(ColumnPanel).histogram.look.theme != look.theme
+    assert sit_down().find(ColumnPanel).histogram.canvas.look.theme != look.theme
 
 
 def test_the_first_launch_offers_the_first_lesson_even_with_damaged_settings(sit_down, qtbot):

@@ -15,6 +15,7 @@ from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.panels.scenario_picker import ScenarioPicker
 from tests.support import OLD_FAITHFUL
+from tests.ui import plots
 from tests.ui.conftest import LEFT
 from tests.ui.experiments.test_panel import ask, panel_of
 from tests.ui.lessons import begin, settle
@@ -51,7 +52,7 @@ def open_title(user, words):
         (plot, text)
         for plot in user.window.findChildren(Plot)
         for text in plot.written
-        if plot.isVisible() and text.kind == "title" and text.words.startswith(words)
+        if plot.isVisible() and text.role == "title" and text.words.startswith(words)
     )
     double_click(plot.viewport(), (plot.corner + title.box.center()).toPoint())
 
@@ -79,12 +80,12 @@ def rename(user, texts):
 
 def titles(user):
     plots = (plot for plot in user.window.findChildren(Plot) if plot.isVisible())
-    return [text.words for plot in plots for text in plot.written if text.kind == "title"]
+    return [text.words for plot in plots for text in plot.written if text.role == "title"]
 
 
 def ticks(user):
     plots = (plot for plot in user.window.findChildren(Plot) if plot.isVisible())
-    return [text.words for plot in plots for text in plot.written if text.kind == "tick"]
+    return [text.words for plot in plots for text in plot.written if text.role == "tick"]
 
 
 def test_a_rename_in_the_table_moves_nothing_and_is_one_step_of_undo(sit_down):
@@ -290,7 +291,7 @@ def test_the_results_of_an_experiment_stay_and_take_the_new_words(sit_down):
     user.control("Z")
     assert "Estimated mean length" in titles(user)
     user.trigger("Redo")
-    x, y, *_ = page._targets._marks[0]
+    x, y = plots.pickable(page.plot)
     QTest.mouseClick(page.plot.viewport(), LEFT, pos=user.at(page.plot, x[0], y[0]))
     assert (scenario(user).model.n, scenario(user).names) == (40, ("Short", "Slow"))
     rename(user, {"Column 1": "span"})

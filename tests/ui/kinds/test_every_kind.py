@@ -15,10 +15,10 @@ from emstudio.scenarios.lesson import VIEWS
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.ui.kinds.counts.panel import CountsPanel
 from emstudio.ui.kinds.markov.panel import MarkovPanel
-from emstudio.ui.kinds.missing.panel import MissingPanel
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kit.widgets import Button
 from tests.support import CATEGORICAL, CLASSICS, EXPECTED, OLD_FAITHFUL, assert_no_nan
+from tests.ui import plots
 from tests.ui.random_user import agrees
 
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
@@ -76,10 +76,10 @@ def test_an_ellipse_is_moved_then_turned_and_each_drag_is_one_undo(sit_down):
     first, panel = user.window.run, user.find(PlanePanel)
     user.drag(panel.plot, (2, 80), (2.5, 65))
     assert user.window.run.parameters["mean"][0] == pytest.approx([2.5, 65], rel=0.01)
-    end = next(it for it in panel.pointer.handles if it.component == 0 and it.axis == 0)
-    user.drag(panel.plot, (end.x, end.y), (4.5, 95))  # the longer axis now rises
+    end = plots.handles(panel.plot)[1]  # on the first ellipse
+    user.drag(panel.plot, (end.x, end.y), (4.5, 98))  # so that it becomes the longer axis
     mean, covariance = (user.window.run.parameters[it][0] for it in ("mean", "covariance"))
-    offset = [4.5, 95] - mean
+    offset = [4.5, 98] - mean
     assert offset @ np.linalg.solve(covariance, offset) == pytest.approx(2**2, rel=0.05)
     assert covariance[0, 1] > 0
     user.control("Z")
@@ -105,7 +105,7 @@ def test_any_two_columns_can_be_shown(sit_down):
     menu = panel.choosers[1].menu()
     menu.aboutToShow.emit()
     menu.actions()[2].trigger()
-    assert 990 < panel.plot.y_scale.low < rows[:, 2].min()
+    assert 990 < panel.plot.canvas.y.low < rows[:, 2].min()
     assert ("mean", 2) in user.cells_by_slot()
 
 
@@ -121,7 +121,7 @@ def test_the_circles_of_k_means_are_round_on_screen(sit_down):
     user = sit_down("k-means")
     user.press("K", modifier=SHIFT)
     plot = user.find(PlanePanel).plot
-    unit = plot.pixel(1, 1) - plot.pixel(0, 0)
+    unit = plots.pixel(plot, 1, 1) - plots.pixel(plot, 0, 0)
     assert unit.x() == pytest.approx(-unit.y(), rel=0.02)
 
 
@@ -183,14 +183,14 @@ def test_gaps_are_placed_at_their_conditional_means(sit_down):
     theta = EXPECTED["ozone"]["trace"][1]["parameters"]
     (heat, ozone), mean, covariance = rows_of(user).T, theta["mean"], theta["covariance"]
     line = mean[1] + covariance[0][1] / covariance[0][0] * (heat - mean[0])
-    drawn = user.find(MissingPanel).pointer.points[1]
+    drawn = plots.pickable(user.find(PlanePanel).plot)[1]
     assert drawn == pytest.approx(np.where(np.isnan(ozone), line, ozone))
 
 
 def test_em_is_set_beside_dropping_and_filling(sit_down):
     user = sit_down("ozone")
     user.press("S")
-    ozone, table = rows_of(user)[:, 1], user.find(MissingPanel).table.toPlainText()
+    ozone, table = rows_of(user)[:, 1], user.find(PlanePanel).table.toPlainText()
     filled = np.where(np.isnan(ozone), np.nanmean(ozone), ozone)
     assert all(f"{sd:.2f}" in table for sd in (np.nanstd(ozone), filled.std()))
 
@@ -208,10 +208,10 @@ def test_the_arrows_change_at_the_m_step_and_not_before(sit_down):
 def test_the_viterbi_path_comes_on_request_and_a_selection_is_scrolled_to(sit_down):
     user = sit_down("geyser")
     panel = user.find(MarkovPanel)
-    assert panel.ribbon.y_scale.low == 0
+    assert panel.ribbon.canvas.y.low == 0
     user.press("E", "V", "H")
-    assert panel.ribbon.y_scale.low < 0
-    assert 0 < panel.series.x_scale.share(rows_of(user).argmax() + 1) < 1
+    assert panel.ribbon.canvas.y.low < 0
+    assert 0 < panel.series.canvas.x.share(rows_of(user).argmax() + 1) < 1
 
 
 @pytest.mark.parametrize("name", CLASSICS)

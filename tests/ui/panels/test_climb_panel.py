@@ -5,6 +5,7 @@ from scipy import stats
 
 from emstudio.explain.core.emphasis import Emphasis
 from emstudio.ui.panels.climb_panel import ClimbPanel
+from tests.ui import plots
 
 
 def likelihood(p):
@@ -15,7 +16,7 @@ def likelihood(p):
 def test_the_start_is_dragged_and_climbed_from_on_axes_that_hold_still(sit_down):
     user = sit_down("lower-bound")
     panel = user.find(ClimbPanel)
-    plot, axes = panel.plot, (panel.plot.x_scale, panel.plot.y_scale)
+    plot, axes = panel.plot, (panel.plot.canvas.x, panel.plot.canvas.y)
     user.drag(plot, (0.1, likelihood(0.1)), (0.3, likelihood(0.1)))
     assert user.read("p") == pytest.approx([0.3, 0.1], abs=0.005)
     plot.setFocus()
@@ -25,10 +26,10 @@ def test_the_start_is_dragged_and_climbed_from_on_axes_that_hold_still(sit_down)
     plot.clearFocus()
     for _ in range(8):
         user.press("Right")
-        assert (plot.x_scale, plot.y_scale) == axes
-    assert panel.handle is None
+        assert (plot.canvas.x, plot.canvas.y) == axes
+    assert not plots.handles(plot)
     user.click("Close up")
-    assert plot.x_scale.span < axes[0].span / 5
+    assert plot.canvas.x.span < axes[0].span / 5
 
 
 def test_going_back_gives_away_no_later_stair(sit_down):

@@ -58,10 +58,10 @@ def test_extreme_data_is_explained_in_every_view(sit_down, case):
 def test_data_axes_hold_still_while_stepping(sit_down):
     user = sit_down("two-gaussians")
     plot = user.find(ColumnPanel).histogram
-    before = plot.x_scale, plot.y_scale, plot.box.geometry()
+    before = plot.canvas.x, plot.canvas.y, plot.box.geometry()
     with user.shown():
         user.press("End")
-    assert (plot.x_scale, plot.y_scale, plot.box.geometry()) == before
+    assert (plot.canvas.x, plot.canvas.y, plot.box.geometry()) == before
 
 
 def test_going_back_gives_away_no_later_step(sit_down):

@@ -5,12 +5,14 @@ from scipy.special import logsumexp
 
 import emstudio
 from emstudio.explain.core.emphasis import Emphasis
+from emstudio.explain.pictures.marks import Dots
 from emstudio.explain.views.score import Challenge
 from emstudio.scenarios.edits import with_values
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.score_panel import ScorePanel
 from tests.support import joint_for
+from tests.ui import plots
 
 PEAK = 0.5 * stats.norm.pdf(0, 0, 10)
 """Of each curve at the start of `graders`."""
@@ -39,15 +41,15 @@ def staged(panel, **changes):
 def test_a_drag_moves_the_dot_on_an_axis_that_holds_still(sit_down):
     user = sit_down("graders")
     plot, start = user.find(LikelihoodPanel).plot, score_of(user)
-    scale, histogram = plot.y_scale, user.find(ColumnPanel).histogram
+    scale, histogram = plot.canvas.y, user.find(ColumnPanel).histogram
     user.drag(histogram, (75, PEAK), (88, PEAK))
     assert score_of(user) < start - 15
-    assert plot.y_scale == scale
-    assert plot.pixel(0, score_of(user)).y() > plot.pixel(0, start).y() + 15
+    assert plot.canvas.y == scale
+    assert plots.pixel(plot, 0, score_of(user)).y() > plots.pixel(plot, 0, start).y() + 15
     assert f"before {written(start, 2)}" in plot.texts
     user.type_value("mean", 1, "150")
-    assert plot.y_scale.low < score_of(user) < scale.low
-    assert plot.y_scale.high == scale.high
+    assert plot.canvas.y.low < score_of(user) < scale.low
+    assert plot.canvas.y.high == scale.high
     user.press("Right", "Right")
     assert not any(text.startswith("before") for text in plot.texts)
 
@@ -55,11 +57,11 @@ def test_a_drag_moves_the_dot_on_an_axis_that_holds_still(sit_down):
 def test_the_gauge_keeps_its_scale_through_an_edit_and_the_run(sit_down):
     user = sit_down("graders")
     panel, start = gauge_of(user), score_of(user)
-    scale, first = panel.gauge.scale, panel.knob.x()
+    scale, first = panel.gauge.scale, panel.plot.picture.all(Dots)[0].x
     user.window._session.edit("", lambda now: with_values(now, {("mean", 0): 85}))
     mine = f"you  {written(score_of(user), 1)}"
     assert {mine, f"start  {written(start, 1)}"} == set(panel.plot.texts)
-    assert panel.knob.x() < first - 20
+    assert panel.plot.picture.all(Dots)[0].x < first - 20
     user.press(*["Right"] * 6)
     assert {mine, f"EM  {written(score_of(user), 1)}"} < set(panel.plot.texts)
     assert panel.gauge.scale == scale
@@ -75,7 +77,7 @@ def test_a_score_off_the_scale_is_pinned_and_a_page_chooses_the_words(sit_down):
         "goal  −8.000",
         f"you  {written(score_of(user), 3)}",
     ]
-    assert 0 < panel.knob.x() < 0.05 * panel.plot.width()
+    assert 0 < panel.plot.picture.all(Dots)[0].x < 0.05 * panel.plot.width()
 
 
 def test_a_hidden_bound_leaves_the_legend(sit_down):
@@ -90,5 +92,5 @@ def test_the_axis_of_a_probability_stops_at_0(sit_down):
     user = sit_down(emstudio.fit([0, 20], family="binomial", trials=20, start=start, iterations=0))
     plot = user.find(LikelihoodPanel).plot
     for _ in range(4):
-        assert plot.y_scale.high <= 0
+        assert plot.canvas.y.high <= 0
         user.press("Right")

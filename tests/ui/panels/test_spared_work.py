@@ -3,11 +3,10 @@
 from dataclasses import replace
 from unittest.mock import Mock
 
-from emstudio.ui.kit.plot import Plot
 from emstudio.ui.panels import card_panel
 
 
-def test_a_plot_that_is_spared_shows_what_drawing_it_afresh_would(sit_down, monkeypatch):
+def test_a_plot_that_is_spared_shows_what_drawing_it_afresh_would(sit_down):
     user = sit_down("graders")
     user.action("view_fit").trigger()
     panels = [user.window._workspace.named[key] for key in ("data", "trace")]
@@ -15,10 +14,10 @@ def test_a_plot_that_is_spared_shows_what_drawing_it_afresh_would(sit_down, monk
     for key in ("E", "M", "E", "T", "M", "T", "Left", "Left", "H", "E", "M", "Home"):
         user.press(key)
         spared = [plot.grab().toImage() for plot in plots]
-        with monkeypatch.context() as afresh:
-            afresh.setattr(Plot, "shows", lambda *_: False)
-            for panel in panels:
-                panel.redraw()
+        for plot in plots:
+            plot.forget()
+        for panel in panels:
+            panel.redraw()
         assert [plot.grab().toImage() for plot in plots] == spared, key
 
 
@@ -27,10 +26,13 @@ def test_each_half_step_spares_the_plot_that_it_does_not_change(sit_down):
     user.action("view_fit").trigger()
     named = user.window._workspace.named
     plots = named["data"].scatter, named["trace"].plot
-    for plot in plots:
-        plot.drawing = Mock(wraps=plot.drawing)
-    user.press("E", "M", "E", "M")
-    assert [plot.drawing.call_count for plot in plots] == [2, 2]
+    pictures = []
+    for key in "EMEM":
+        user.press(key)
+        pictures.append([plot.picture for plot in plots])
+    shares, traces = zip(*pictures, strict=True)
+    assert shares[0] is shares[1] is not shares[2] is shares[3]
+    assert traces[0] is not traces[1] is traces[2] is not traces[3]
 
 
 def test_the_card_that_was_prepared_is_shown_only_for_its_own_run(sit_down, monkeypatch):

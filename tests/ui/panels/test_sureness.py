@@ -6,6 +6,7 @@ import emstudio
 from emstudio.ui.panels.curvature_panel import CurvaturePanel
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE
 from emstudio.ui.panels.parameter_panel import ParameterPanel
+from tests.ui import plots
 from tests.ui.lessons import settle
 from tests.ui.looks import faults
 
@@ -80,7 +81,7 @@ def test_a_refit_can_be_opened_from_the_bootstrap(sit_down, name):
         user.trigger("Bootstrap")
     settle(user)
     assert "Over 8 samples" in user.words()
-    x, y = (float(along[0]) for along in page._targets._marks[0][:2])
+    x, y = plots.pickable(page.plot)[:, 0]
     first = user.window.run
     user.qtbot.mouseClick(
         page.plot.viewport(), Qt.MouseButton.LeftButton, pos=user.at(page.plot, x, y)

@@ -103,7 +103,7 @@ def test_presses_add_up_while_large_data_is_computed(sit_down):
     user = sit_down(endless_run())
     with user.shown(6):
         user.press(*["Right"] * 6)
-    assert "2,000 of 600,000" in str(user.find(ColumnPanel).sample_note.entries)
+    assert "2,000 of 600,000" in str(user.find(ColumnPanel).note.entries)
 
 
 @pytest.mark.parametrize("leave", [lambda user: user.click("Cancel"), lambda u: u.window.close()])

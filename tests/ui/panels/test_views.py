@@ -117,9 +117,9 @@ def test_the_landscapes_axes_can_be_chosen_and_zoomed(sit_down):
     panel = user.find(LandscapePanel)
     for chooser, title in ((panel.up, "ℓ itself"), (panel.across, "weight of Alice")):
         next(it for it in chooser.menu().actions() if it.text() == title).trigger()
-    assert (panel.plot.x_scale.low, panel.plot.x_scale.high) == (0, 1)
+    assert (panel.plot.canvas.x.low, panel.plot.canvas.x.high) == (0, 1)
     user.press("Z")
-    assert 10 < panel.plot.y_scale.span < 12
+    assert 10 < panel.plot.canvas.y.span < 12
     assert "A slice" in user.words()
 
 

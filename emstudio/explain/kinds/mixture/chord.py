@@ -22,7 +22,7 @@ Place = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Point:
+class ChordPoint:
     """A component's weight × density ÷ share on the curve, or where its chord leaves the frame."""
 
     component: int
@@ -45,7 +45,7 @@ def chords(observation: Observation) -> list[tuple[Place, Place]]:
     return [seen for side in sides if (seen := _clipped(*side))]
 
 
-def points(observation: Observation) -> list[Point]:
+def points(observation: Observation) -> list[ChordPoint]:
     places, found = _places(observation), []
     corners = sorted(places.values())
     for j, place in places.items():
@@ -56,7 +56,7 @@ def points(observation: Observation) -> list[Point]:
         elif place[1] < UP.low:
             seen = _clipped(place, corners[min(at + 1, len(corners) - 1)])
             place, way_out = seen[0] if seen else (place[0], UP.low), (0.0, -1.0)
-        found.append(Point(j, observation.shares[j], place, way_out))
+        found.append(ChordPoint(j, observation.shares[j], place, way_out))
     return found
 
 

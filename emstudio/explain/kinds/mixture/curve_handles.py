@@ -1,21 +1,30 @@
 """The handles on the curves, and what dragging one does to the parameters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from emstudio.explain.core.slices import room_for
 from emstudio.explain.kinds.mixture.column_chart import ColumnChart, Curves
+from emstudio.explain.pictures.canvas import Canvas
+from emstudio.explain.pictures.fit import model_handle
+from emstudio.explain.pictures.geometry import Point
+from emstudio.explain.pictures.marks import Handle
+from emstudio.explain.pictures.targets import TAKE_HOLD, Cursor, DragEdit, Target, carried
 from emstudio.explain.text.scale import Scale
 from emstudio.models.parameters import Parameters, Slot
+from emstudio.scenarios.edits import with_values
 from emstudio.scenarios.scenario import Scenario
 
+SLACK_EMS = 0.4
+"""A drag must go this far in a direction to count, so that a sideways one leaves the weight."""
 LEAST_WEIGHT = 0.005
 """As a share of what the free weights have. EM could never leave a weight of 0."""
 
 
 @dataclass(frozen=True)
-class Handle:
+class CurveHandle:
     """A point on a component's curve that can be dragged to change its parameters."""
 
     component: int
@@ -37,7 +46,7 @@ class Handle:
 
 def handles_for(
     scenario: Scenario, chart: ColumnChart, theta: Parameters, curves: Curves
-) -> list[Handle]:
+) -> list[CurveHandle]:
     """Pinned values have none."""
     family, free = chart.family, scenario.model.free
     centres, widths = chart.centres_and_widths(theta)
@@ -52,17 +61,17 @@ def handles_for(
         side = centre + width * _side(chart, centre)
         top, flank = np.interp([centre, side], curves.x, curves.heights[j]).tolist()
         if widens:
-            found.append(Handle(j, side, flank, "spread", False))
+            found.append(CurveHandle(j, side, flank, "spread", False))
         if moves or lifts:
-            found.append(Handle(j, centre, top, "centre" if moves else "", lifts))
-    return sorted(found, key=lambda handle: handle.sideways != "spread")
+            found.append(CurveHandle(j, centre, top, "centre" if moves else "", lifts))
+    return sorted(found, key=lambda handle: (handle.component, handle.sideways == "spread"))
 
 
 def dragged(
     scenario: Scenario,
     chart: ColumnChart,
     heights: Scale,
-    handle: Handle,
+    handle: CurveHandle,
     to_x: float | None,
     to_y: float | None,
 ) -> dict[Slot, float]:
@@ -83,6 +92,28 @@ def dragged(
         weight = now["weight"] + (to_y - shown) / per_weight
         changes["weight"] = float(np.clip(weight, room * LEAST_WEIGHT, room * (1 - LEAST_WEIGHT)))
     return {(name, j): value for name, value in changes.items()}
+
+
+def handle_mark(
+    canvas: Canvas, scenario: Scenario, chart: ColumnChart, handle: CurveHandle
+) -> Handle:
+    slack, start = canvas.look.px(SLACK_EMS), canvas.pixel(handle.x, handle.y)
+
+    def drag(path: Sequence[Point]) -> DragEdit | None:
+        sideways, upwards = abs(np.subtract(path, path[0])).T
+        moves = bool(handle.sideways) and (sideways > slack / 2).any()
+        lifts = handle.lifts and (upwards > slack + sideways / 8).any()
+        if not (moves or lifts):
+            return None
+        x, y = canvas.value_at(carried(start, path))
+        to = x if moves else None, y if lifts else None
+        return DragEdit(lambda then: with_values(then, dragged(then, chart, canvas.y, handle, *to)))
+
+    upright = Cursor.MOVE if handle.sideways else Cursor.UP_AND_DOWN
+    cursor = upright if handle.lifts else Cursor.SIDEWAYS
+    target = Target(handle.hint(scenario), cursor, press=TAKE_HOLD, drag=drag)
+    colour, j = canvas.look.colour(handle.component), handle.component
+    return model_handle(handle.x, handle.y, target, colour, j, handle.sideways != "spread")
 
 
 def _values(theta: Parameters, j: int) -> dict[str, float]:

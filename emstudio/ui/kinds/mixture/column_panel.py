@@ -1,69 +1,64 @@
-"""The histogram above the responsibilities, on one x axis."""
+"""The data panel of a model in one column: two pictures on one axis across."""
+
+from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.kinds.mixture.column_pictures import ColumnPictures
 from emstudio.explain.pictures.scene import Scene
-from emstudio.explain.text.numbers import capitalised
-from emstudio.ui.kinds.mixture.column_pointer import ColumnPointer
-from emstudio.ui.kinds.mixture.curves_panel import CurvesOverDotsPanel
-from emstudio.ui.kinds.mixture.histogram import draw_histogram, height_scale
-from emstudio.ui.kinds.mixture.responsibilities import (
-    SHARE_SCALE,
-    draw_responsibilities,
-    share_title,
-    subject_of_shares,
-)
+from emstudio.ui.kinds.comparison import Comparison
+from emstudio.ui.kit.legend import Legend
+from emstudio.ui.kit.widgets import Button, label, row
+from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 
 
-class ColumnPanel(CurvesOverDotsPanel[ColumnPointer]):
-    """Shows a mixture in one column: the histogram above the responsibilities."""
+class ColumnPanel(Panel):
+    """Shows curves over a histogram, above a picture of the rows."""
 
-    def __init__(self, actions: Actions, intents: Intents, inspect: QMenu) -> None:
-        super().__init__("Data and components", "Responsibilities", ColumnPointer, intents, inspect)
+    animated = follows_focus = True
+    room_ems = (56, 31)
+
+    def __init__(
+        self, pictures: ColumnPictures, actions: Actions, intents: Intents, inspect: QMenu
+    ) -> None:
+        super().__init__()
+        self._pictures = pictures
+        self.histogram = self.new_plot(pictures.title, intents)
+        self.scatter = self.new_plot(pictures.lower_title, intents)
+        self.legend, self.note, self.table = Legend(), Legend(), Comparison()
+        self._title, self._subtitle = label(role="heading"), label(pictures.lower_title, "heading")
+        self._links = [Button(inspect, "link")]
+        if pictures.overlay:
+            self._links.insert(0, Button(actions.overlays[pictures.overlay], "link"))
+        self.fill_header(self._title, self.legend)
+        self.column.addWidget(self.histogram, pictures.upper_percent)
+        self.column.addWidget(self.scatter, 100 - pictures.upper_percent)
+        self.column.addWidget(self.table)
+        notes = row(self._subtitle, self.note, *self._links)
+        self.column.insertLayout(-1 if pictures.is_one_figure else 2, notes)
 
     def draw(self, scene: Scene) -> None:
-        snapshot, look = scene.snapshot, scene.look
-        chart = ColumnChart.of(snapshot.chart)
-        known = self._heights
-        if known is None or known[0] is not chart.scale or chart.bars.max() > known[1].high:
-            known = self._heights = chart.scale, height_scale(snapshot)
-        heights = known[1]
-        curves = chart.curves(scene.pose.theta)
-        handles = self._offer_handles(scene, chart, curves)
-        has_shares = not scene.emphasis.hides("responsibilities")
-        self._arrange(scene, chart, has_shares)
-        gutter = 0.6 * max(4, *(len(text) for _, text in heights.ticks(12)))
-        x_title, y_title = _x_title(snapshot), "Probability" if chart.is_counts else "Density"
-        self.histogram.set_axes(
-            look, chart.scale, heights, "" if has_shares else x_title, y_title, gutter
-        )
-        with self.histogram.drawing():
-            self.legend.show_entries(look, draw_histogram(self.histogram, scene, curves, handles))
-        if has_shares:
-            self.scatter.set_axes(
-                look, chart.scale, SHARE_SCALE, x_title, share_title(scene), gutter
-            )
-            if not self.scatter.shows(subject := subject_of_shares(scene)):
-                with self.scatter.drawing(subject), self.scatter.part("responsibilities"):
-                    draw_responsibilities(self.scatter, scene)
-
-    def _arrange(self, scene: Scene, chart: ColumnChart, has_shares: bool) -> None:
-        look, shown, n = scene.look, len(chart.dots), len(chart.sample)
-        how = ", evenly by rank" if self.width() > look.px(38) else ""
-        note = f"{shown:,} of {n:,} shown{how}" if shown < chart.rows_on_axis else ""
-        by_label = "coloured by true label" if scene.truth else ""
-        self._show_notes(look, [text for text in (note, by_label) if text])
+        look, pictures = scene.look, self._pictures
         is_brief = scene.is_staged or self.width() < look.px(34)
-        self._title.setText("Data" if is_brief else "Data and components")
-        self._show_dots(scene, has_shares)
-
-
-def _x_title(snapshot: Snapshot) -> str:
-    chart, value = ColumnChart.of(snapshot.chart), capitalised(snapshot.scenario.words.value)
-    if chart.is_proportions:
-        return f"{value}, as a share of the trials"
-    return value if chart.sample.trials is None else f"{value}, out of {chart.stretch:,.0f}"
+        self._title.setText("Data" if is_brief else pictures.title)
+        # A small panel gives the room of the lower picture to the table.
+        has_room = not self.table.follow(scene, pictures, self) or self.height() >= look.px(34)
+        has_lower = has_room and not scene.emphasis.hides(pictures.lower_part)
+        are_joined = pictures.is_one_figure or self.height() < look.px(27)
+        has_subtitle = not pictures.is_one_figure and (look.controls or not are_joined)
+        notes = pictures.notes(scene, self.width() > look.px(38)) if has_lower else []
+        self._subtitle.setVisible(has_lower and has_subtitle)
+        self.scatter.setVisible(has_lower)
+        for link in self._links:
+            link.setVisible(scene.has_controls)
+        self.note.show_notes(look, notes)
+        self.note.setMinimumHeight(look.px(1.2) if notes else 0)
+        self.column.activate()
+        has_numbers = not (has_lower and are_joined)
+        self.histogram.draw(look, lambda it: pictures.upper(it, scene, has_lower, has_numbers))
+        self.legend.show_entries(look, self.histogram.picture.legend)
+        if has_lower:
+            lower = partial(pictures.lower, scene=scene)
+            self.scatter.draw(look, lower, pictures.lower_subject(scene))

@@ -4,10 +4,10 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import story_of
-from emstudio.explain.text.numbers import capitalised
+from emstudio.explain.text.numbers import capitalised, shortened
 from emstudio.models.mixture.labels import label_of
 from emstudio.ui.dialogs.form import Form
-from emstudio.ui.kit.widgets import label, shortened
+from emstudio.ui.kit.widgets import label
 
 
 class LabelDialog(Form):

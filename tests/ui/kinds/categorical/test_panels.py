@@ -8,6 +8,7 @@ from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN
 from emstudio.ui.kinds.categorical.panels import ClassesPanel, SymbolChainPanel
 from tests.support import TEXTBOOK
+from tests.ui import plots
 from tests.ui.random_user import agrees
 
 LEFT = Qt.MouseButton.LeftButton
@@ -15,16 +16,16 @@ CANDY = pd.read_csv(BUILT_IN / "candy" / "data.csv")
 
 
 def ring(panel, place):
-    return next(each for each in panel.pointer.handles if each.slot == ("probability", place))
+    return plots.handles(panel.plot)[place]
 
 
 def test_the_e_step_splits_the_rows_and_only_the_m_step_moves_the_rings(sit_down):
     user = sit_down("candy")
     panel = user.find(ClassesPanel)
-    assert {str(count) for count in CANDY["n"]} <= set(panel.patterns.plot.texts)
-    assert not any("%" in text for text in panel.patterns.plot.texts)
+    assert {str(count) for count in CANDY["n"]} <= set(panel.rows.texts)
+    assert not any("%" in text for text in panel.rows.texts)
     user.press("E")
-    assert f"{0.6**4 / (0.6**4 + 0.4**4):.0%}" in panel.patterns.plot.texts
+    assert f"{0.6**4 / (0.6**4 + 0.4**4):.0%}" in panel.rows.texts
     assert ring(panel, 1).y == 0.6
     user.press("M")
     assert ring(panel, 1).y == pytest.approx(0.6684, abs=5e-5)  # as the textbook prints it
@@ -33,8 +34,8 @@ def test_the_e_step_splits_the_rows_and_only_the_m_step_moves_the_rings(sit_down
 def test_a_click_on_a_row_explains_it(sit_down, qtbot):
     user = sit_down("candy")
     user.press("E")
-    plot = user.find(ClassesPanel).patterns.plot
-    second = plot.corner + QPointF(20, plot.box.height() * 2.5 / 9)
+    plot = user.find(ClassesPanel).rows
+    second = plot.corner + QPointF(20, plot.canvas.height * 2.5 / 9)
     qtbot.mouseClick(plot.viewport(), LEFT, pos=second.toPoint())
     assert "cherry 0, red 0, hole 0; 167 candies" in user.words()
 

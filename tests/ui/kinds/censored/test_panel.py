@@ -3,29 +3,30 @@
 import pytest
 from PySide6.QtCore import Qt
 
+from emstudio.explain.kinds.censored.lanes import dot_heights
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import BUILT_IN
-from emstudio.ui.kinds.censored.drawing import dot_heights
-from emstudio.ui.kinds.censored.panel import CensoredPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from tests.support import assert_no_nan
+from tests.ui import plots
 from tests.ui.looks import faults
 from tests.ui.test_looks import settle
 
 
 def test_an_arrow_is_clicked_filled_in_and_set_beside_the_shortcuts(sit_down, qtbot):
     user = sit_down("remission")
-    panel = user.find(CensoredPanel)
-    scale, chart = panel.histogram.y_scale, panel.pointer.scene.snapshot.chart
+    panel = user.find(ColumnPanel)
+    scale, chart = panel.histogram.canvas.y, panel._scene.snapshot.chart
     user.press("E")
-    top_lane = user.at(panel.lanes, 90, dot_heights(chart)[11])
-    qtbot.mouseClick(panel.lanes.viewport(), Qt.MouseButton.LeftButton, pos=top_lane)
+    top_lane = user.at(panel.scatter, 90, dot_heights(chart)[11])
+    qtbot.mouseClick(panel.scatter.viewport(), Qt.MouseButton.LeftButton, pos=top_lane)
     assert "above 35" in user.words()
     assert "45.00" in panel.histogram.texts
     user.press("M", "S")
     table = panel.table.toPlainText()
     assert all(f"{mean:.2f}" in table for mean in (479 / 21, 109 / 9, 359 / 21))
-    assert panel.histogram.y_scale == scale
-    (ring,) = panel.pointer.handles
+    assert panel.histogram.canvas.y == scale
+    (ring,) = plots.handles(panel.histogram)
     user.drag(panel.histogram, (ring.x, ring.y), (50, ring.y))
     assert user.window.run.parameters["rate"] == pytest.approx([1 / 50], rel=0.02)
 

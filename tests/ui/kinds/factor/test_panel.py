@@ -6,29 +6,31 @@ from numpy.testing import assert_allclose
 
 import emstudio
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.ui.kinds.factor import drawing
-from emstudio.ui.kinds.factor.panel import FactorPanel
+from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from tests.models.factor import oracle
 from tests.ui.lessons import tab_to
 
 
 @pytest.mark.parametrize("k", [1, 2])
-def test_rows_land_by_all_their_columns_and_ride_with_the_line(sit_down, monkeypatch, k):
+def test_rows_land_by_all_their_columns_and_ride_with_the_line(sit_down, k):
     x, start = oracle.made_up(0, 5, k, 40)
-    drawn = []
-    monkeypatch.setattr(drawing, "draw_drops", lambda _, *ends: drawn.append(ends))
     user = sit_down(emstudio.fit(x, family="factor", start=start, iterations=0))
-    assert not drawn
+    plot = user.find(PlanePanel).plot
+
+    def drops():
+        return [[line.x, line.y] for line in plot.picture.marks if line.legend == "drop"]
+
+    assert not drops()
     user.press("U")  # there are no components to nudge apart
     for key, theta in (("E", start), ("M", oracle.iteration(x, start, "diagonal"))):
         user.press(key)
         landings = theta["mean"] + oracle.scores(x, start)[0] @ theta["loading"].T
-        assert_allclose(drawn[-1][:2], [x.T[:2], landings.T[:2]])
+        assert_allclose(np.reshape(drops(), (2, -1, 2)).T, [x[:, :2], landings[:, :2]])
 
 
 def test_the_line_and_the_noise_are_dragged_and_keys_move_the_mean(sit_down):
     user = sit_down("one-factor")
-    plot = user.find(FactorPanel).plot
+    plot = user.find(PlanePanel).plot
     y, _, x, _ = mean = user.window.run.parameters["mean"]
     user.drag(plot, (x + 2, y + 2), (x + 3, y + 1))
     assert_allclose(user.window.run.parameters["loading"].ravel(), [0.5, 1, 1.5, 1], atol=0.03)

@@ -2,6 +2,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 import emstudio
+from emstudio.explain.pictures.marks import Line
 from emstudio.models.markov.sequences import SEQUENCE
 from emstudio.ui.kinds.markov.panel import MarkovPanel
 
@@ -10,11 +11,10 @@ X, WHO = [1, 8, np.nan, 9, 2, 7, 1.5], ["Ann", "Bob", "Ann", "Bob", "Ann", "Bob"
 
 def test_sequences_stand_apart_and_no_line_crosses_a_gap_or_a_beginning(sit_down, qtbot):
     user = sit_down(emstudio.fit(X, markov=True, sequence=WHO, iterations=0))
-    plot, lines = user.find(MarkovPanel).series, []
-    plot.line = lambda x, y, *_: lines.append(np.asarray(y).tolist())
+    plot = user.find(MarkovPanel).series
     user.press("E")
     user.shown()
-    assert [2, 1.5, 8, 9, 9, 7] in lines
+    assert [2, 1.5, 8, 9, 9, 7] in [list(line.y) for line in plot.picture.all(Line)]
     assert {"Ann", "Bob"} <= set(plot.texts)
     qtbot.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=user.at(plot, 5, 5))
     assert "#2 (8) in sequence Bob" in user.words()

@@ -21,12 +21,12 @@ def redo(user):
 def test_dragging_the_centre_follows_live_and_is_one_undo(sit_down):
     user = sit_down("graders")
     first, plot, means = user.window.run, user.find(ColumnPanel).histogram, []
-    axes = plot.x_scale, plot.y_scale
+    axes = plot.canvas.x, plot.canvas.y
     user.window.step_shown.connect(lambda: means.append(user.read("mean")[0]))
     user.drag(plot, (75, PEAK), (90, PEAK))
     assert means == pytest.approx([79.5, 84, 90], abs=0.3)
     assert (user.read("weight"), user.read("sd")) == ([0.5, 0.5], [10, 10])
-    assert (plot.x_scale, plot.y_scale) == axes
+    assert (plot.canvas.x, plot.canvas.y) == axes
     user.control("Z")
     assert (user.window.run, user.read("mean")) == (first, [75, 70])
     redo(user)

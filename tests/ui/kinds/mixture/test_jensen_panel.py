@@ -9,6 +9,7 @@ from scipy.special import rel_entr, softmax
 from emstudio.explain.core.emphasis import Emphasis
 from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
 from tests.support import joint_for
+from tests.ui import plots
 
 NINE_HEADS = softmax(stats.binom.logpmf(9, 10, [0.6, 0.5]))
 
@@ -20,8 +21,8 @@ def open_on(sit_down, name):
 
 
 def on_bar(panel, share):
-    bar = panel.bar
-    return panel.plot.value_at(QPointF(bar.left() + share * bar.width(), bar.center().y()))
+    bar = plots.box_around(panel.plot, "share")
+    return plots.value_at(panel.plot, QPointF(bar.left() + share * bar.width(), bar.center().y()))
 
 
 def test_dragging_the_share_closes_the_gap_at_the_responsibility(sit_down):
@@ -65,8 +66,11 @@ def test_keys_bring_each_cut_of_three_components_to_the_responsibilities(sit_dow
 
 def test_hidden_tables_give_the_plot_their_room_and_take_their_terms_along(sit_down):
     _, panel = open_on(sit_down, "five-rounds")
-    narrow, hidden = panel.bar.width(), Emphasis(hidden=frozenset({"q", "sum"}))
+    narrow, hidden = (
+        plots.box_around(panel.plot, "share").width(),
+        Emphasis(hidden=frozenset({"q", "sum"})),
+    )
     panel.take(replace(panel._scene, is_staged=True, emphasis=hidden))
     panel.redraw()
-    assert panel.bar.width() > 1.5 * narrow
+    assert plots.box_around(panel.plot, "share").width() > 1.5 * narrow
     assert not any(term in " ".join(panel.plot.texts) for term in ("Q", "ℓ", "entropy", "bound"))

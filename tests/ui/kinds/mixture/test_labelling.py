@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication, QMenu
 
+from emstudio.explain.kinds.mixture.rounds_picture import layout_on
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
 from emstudio.ui.kinds.mixture.plane_panel import PlanePanel
 from emstudio.ui.kinds.mixture.rounds_panel import RoundsPanel
 from tests.support import assert_no_nan
+from tests.ui import plots
 from tests.ui.looks import faults
 
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
@@ -35,7 +37,9 @@ def test_a_point_is_labelled_from_its_menu_and_undone_but_not_while_presenting(s
     qtbot.mouseClick(menu, LEFT, pos=menu.actionGeometry(entry).center())
     user.activate()
     assert labels_of(user)[98] == 3
-    assert plot.grab().toImage().pixelColor(user.at(plot, 3.0, 1.1)).name() == plot.look.colour(2)
+    assert plot.grab().toImage().pixelColor(
+        user.at(plot, 3.0, 1.1)
+    ).name() == plot.canvas.look.colour(2)
     assert user.window.isWindowModified()
     user.control("Z")
     assert user.window.run is first
@@ -56,9 +60,9 @@ def test_a_round_is_labelled_by_keys_and_is_then_shared_out_in_no_picture(sit_do
     assert "label is known" in user.words()  # it is still selected
     rounds = user.find(RoundsPanel)
     assert "label known" in rounds.plot.texts
-    bar = rounds.pointer.shown.layout.bar(1)
+    bar = QRectF(*layout_on(rounds.plot.canvas, rounds._scene).bar(1))
     qtbot.mouseClick(rounds.plot.viewport(), LEFT, pos=bar.topLeft().toPoint())
-    assert not rounds.pointer.scene.own
+    assert not rounds._scene.own
     for view in "1113":
         user.press(view)
         user.press("F", modifier=SHIFT)
@@ -66,6 +70,8 @@ def test_a_round_is_labelled_by_keys_and_is_then_shared_out_in_no_picture(sit_do
         assert_no_nan(user.everything())
         assert faults(user.window) == []
     jensen = user.find(JensenPanel)
-    qtbot.mouseClick(jensen.plot.viewport(), LEFT, pos=jensen.bar.center().toPoint())
+    qtbot.mouseClick(
+        jensen.plot.viewport(), LEFT, pos=plots.box_around(jensen.plot, "share").center().toPoint()
+    )
     assert jensen.observation.shares == (0, 1)
     assert jensen.observation.gap == pytest.approx(0)

@@ -5,7 +5,9 @@ from PySide6.QtCore import QPointF, Qt
 
 import emstudio
 from emstudio.explain.core.emphasis import Emphasis
+from emstudio.explain.kinds.mixture.rounds_picture import layout_on
 from emstudio.ui.kinds.mixture.rounds_panel import RoundsPanel
+from tests.ui import plots
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -19,24 +21,24 @@ class Table:
 
     @property
     def layout(self):
-        return self.panel.pointer.shown.layout
+        return layout_on(self.plot.canvas, self.panel._scene)
 
     @property
     def own(self):
-        return self.panel.pointer.shown.scene.own
+        return self.panel._scene.own
 
     def shows(self, words):
         self.user.qtbot.waitUntil(lambda: words in " ".join(self.plot.texts), timeout=2000)
 
     def on_bar(self, row, share):
         bar = self.layout.bar(row)
-        return QPointF(bar.left() + share * bar.width(), bar.center().y())
+        return QPointF(bar.left + share * bar.width, bar.centre.y)
 
     def click(self, at):
         self.user.qtbot.mouseClick(self.plot.viewport(), LEFT, pos=at.toPoint())
 
     def drag(self, start, end):
-        self.user.drag(self.plot, self.plot.value_at(start), self.plot.value_at(end))
+        self.user.drag(self.plot, plots.value_at(self.plot, start), plots.value_at(self.plot, end))
 
 
 def test_an_iteration_fills_the_tallies_and_then_finishes_the_division(sit_down):
@@ -90,7 +92,7 @@ def test_a_knob_sets_its_chance_unless_that_is_pinned(sit_down):
     user.press("1")
     table = Table(user)
     for coin in (0, 1):
-        table.drag(table.layout.knob(coin, 0.1), table.layout.knob(coin, 0.7))
+        table.drag(*(QPointF(*table.layout.knob(coin, chance)) for chance in (0.1, 0.7)))
     assert user.read("p") == pytest.approx([0.7, 0.1], abs=0.011)
     user.control("Z")
     assert user.read("p") == [0.1, 0.1]
@@ -99,18 +101,18 @@ def test_a_knob_sets_its_chance_unless_that_is_pinned(sit_down):
 def test_a_round_is_pointed_at_and_picked_by_its_coins(sit_down):
     table = Table(user := sit_down("five-rounds"))
     user.press("Right")
-    user.point(table.plot, table.layout.coin(3, 2).toPoint())
+    user.point(table.plot, QPointF(*table.layout.coin(3, 2)).toPoint())
     assert "#4" in user.card
-    table.click(table.layout.coin(1, 0))
-    assert (table.panel.pointer.shown.scene.selected.row, table.own) == (1, {})
+    table.click(QPointF(*table.layout.coin(1, 0)))
+    assert (table.panel._scene.selected.row, table.own) == (1, {})
 
 
 def test_hidden_parts_say_nothing_and_move_nothing(sit_down):
     table = Table(user := sit_down("five-rounds"))
     user.press("Right")
-    knobs = table.plot.grips.places[-2:]
+    knobs = plots.grips(table.plot)[-2:]
     hidden = Emphasis(hidden=frozenset({"flips", "splits", "tallies", "totals", "updates"}))
-    table.panel.take(replace(table.panel.pointer.shown.scene, emphasis=hidden))
+    table.panel.take(replace(table.panel._scene, emphasis=hidden))
     table.panel.redraw()
     assert table.plot.texts == ["Coin A", "0.60", "Coin B", "0.50", "0", "chance of heads", "1"]
-    assert table.plot.grips.places == knobs
+    assert plots.grips(table.plot) == knobs

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from scipy import stats
 
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.ui.kinds.student.panel import StudentPanel
+from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from tests.ui.kinds.test_every_kind import PATIENCE_MS, run_to_end
 from tests.ui.lessons import settle, tab_to
 from tests.ui.looks import faults
@@ -27,8 +27,8 @@ def user(sit_down):
 
 def test_a_drag_refits_both_curves_on_the_same_axis_and_is_one_undo(user):
     run_to_end(user)
-    panel, before = user.find(StudentPanel), values(user)
-    axis = panel.scatter.x_scale
+    panel, before = user.find(ColumnPanel), values(user)
+    axis = panel.scatter.canvas.x
     assert "Gaussian: mean 4.280, sd 5.186" in panel.histogram.texts
     user.drag(panel.scatter, (28.95, 0), (6, 0))
     settle(user)
@@ -39,7 +39,7 @@ def test_a_drag_refits_both_curves_on_the_same_axis_and_is_one_undo(user):
     assert user.window.run.status == "converged"
     assert user.read("mean") + user.read("scale") == pytest.approx([mean, scale], abs=2e-3)
     assert f"Gaussian: mean {x.mean():.3f}, sd {x.std():.3f}" in panel.histogram.texts
-    assert panel.scatter.x_scale == axis
+    assert panel.scatter.canvas.x == axis
     assert faults(user.window) == []
     user.control("Z")
     assert values(user) is before
@@ -48,7 +48,7 @@ def test_a_drag_refits_both_curves_on_the_same_axis_and_is_one_undo(user):
 
 def test_the_keys_choose_a_dot_and_move_it_and_the_run_keeps_its_place(user):
     user.press("E", "M", "E")
-    panel, before = user.find(StudentPanel), values(user)
+    panel, before = user.find(ColumnPanel), values(user)
     tab_to(user, lambda widget: widget is panel.scatter)
     user.press("Left")
     user.press("Down")
@@ -63,7 +63,7 @@ def test_the_keys_choose_a_dot_and_move_it_and_the_run_keeps_its_place(user):
 
 def test_a_click_selects_a_dot_and_changes_nothing(user):
     user.press("E")
-    panel = user.find(StudentPanel)
+    panel = user.find(ColumnPanel)
     assert "28.950: weight 0.188" in panel.scatter.texts
     user.drag(panel.scatter, (5.28, 1.24), (5.3, 1.24))
     assert "5&#46;280" in user.card
@@ -71,10 +71,10 @@ def test_a_click_selects_a_dot_and_changes_nothing(user):
 
 
 def test_the_axis_grows_for_a_dot_that_is_dragged_off_it(user):
-    plot = user.find(StudentPanel).scatter
+    plot = user.find(ColumnPanel).scatter
     tab_to(user, lambda widget: widget is plot)
     user.press("Right", "Right", modifier=Qt.KeyboardModifier.ShiftModifier)
-    assert 32 < values(user)[WILD] < plot.x_scale.high
+    assert 32 < values(user)[WILD] < plot.canvas.x.high
 
 
 def test_a_users_file_is_fitted_through_the_open_dialog(sit_down, qtbot, tmp_path):
@@ -91,4 +91,4 @@ def test_a_users_file_is_fitted_through_the_open_dialog(sit_down, qtbot, tmp_pat
     user.activate()
     run_to_end(user)
     assert user.read("mean") == pytest.approx([0, 9], abs=0.5)
-    assert "Gaussians" in dict(user.find(StudentPanel).legend.entries)
+    assert "Gaussians" in dict(user.find(ColumnPanel).legend.entries)

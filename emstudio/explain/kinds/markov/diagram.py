@@ -1,0 +1,112 @@
+"""The states of a chain as discs, with an arrow for each move, as thick as it is likely.
+
+Points are complex numbers here, in pixels.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emstudio.explain.pictures.canvas import Canvas
+from emstudio.explain.pictures.colours import Colour, mix
+from emstudio.explain.pictures.geometry import Point
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.marks import (
+    ABOVE,
+    BELOW,
+    CENTRED,
+    TEXT_EMS,
+    Area,
+    Caption,
+    Dots,
+    Label,
+    Line,
+    Mark,
+    Note,
+    Part,
+    Stroke,
+)
+from emstudio.explain.pictures.picture import Picture
+from emstudio.explain.pictures.scene import Scene
+from emstudio.explain.text import markup, numbers
+
+Route = NDArray[Any]
+MOST_LABELLED = 4
+"""With more states than this, only likely arrows have a number; the table has them all."""
+ALONG = np.linspace(0, 1, 31)
+ARROWS = Part("arrows")
+
+
+def transitions(canvas: Canvas, scene: Scene) -> Picture:
+    return Picture(canvas, _marks(canvas, scene))
+
+
+def _marks(canvas: Canvas, scene: Scene) -> Iterator[Mark]:
+    look, scenario, chances = scene.look, scene.snapshot.scenario, scene.pose.theta["transition"]
+    k, wide, tall = scenario.k, canvas.width, canvas.height
+    radius = min(look.px(1.9 if k <= 3 else 1.1), tall / (3.4 if k <= 2 else 5.5), wide / 10)
+    offset = 0.5 if k > 2 and k % 2 == 0 else 0.0
+    outwards = -np.exp(2j * np.pi * (np.arange(k) + offset) / k)
+    outwards = outwards * (1j if k > 2 and k % 2 else 1)
+    # A loop's number stands beside it, unless that would push the states together.
+    is_roomy = wide / 2 - look.px(2.6) > 5.6 * radius
+    margin = 2.6 * radius + (look.px(2.6) if is_roomy else 0)
+    reach = min(wide / 2 - margin, look.px(9)), tall / 2 - 1.3 * radius
+    centres = complex(wide, tall) / 2 + outwards.real * reach[0] + 1j * outwards.imag * reach[1]
+    for a, b in np.argwhere(chances > 0).tolist():  # an impossible move has no arrow
+        side = 1 if outwards[a].real > 1e-9 else -1
+        route = _loop(centres[a], side, radius) if a == b else _arc(centres[a], centres[b], radius)
+        yield from _arrow(look, route, chance := float(chances[a, b]), look.colour(a))
+        if k > MOST_LABELLED and chance < 0.25:
+            continue
+        middle = route[len(route) // 2]
+        if a == b and is_roomy:
+            middle += side * look.px(1.7)
+        elif a == b:
+            way = 1j if outwards[a].imag < -1e-9 else -1j  # towards the middle, or else up
+            middle += -side * 0.5 * radius + way * (0.8 * radius + look.px(0.7))
+        else:  # outside the bend of its arrow
+            bend = middle - (route[0] + route[-1]) / 2
+            way = bend / max(abs(bend), 1e-9)
+            middle += complex(way.real * look.px(1.6), way.imag * look.px(1))
+        words, places = numbers.fixed(chance, 2), [(middle.real, middle.imag)]
+        yield Label(
+            words, places, look.ink(a), [CENTRED, ABOVE, BELOW], part=ARROWS, is_detail=True
+        )
+        yield Note(meaning=f"from {scenario.names[a]} to {scenario.names[b]}: {words}")
+    widest = max(canvas.text_width(name, bold=True) for name in scenario.names)
+    shrunk = min(1.75 * radius / max(widest, 1), 1)
+    fits = shrunk > 0.74
+    for j, name in enumerate(scenario.names if fits else markup.subscripts(scenario)):
+        at, rim = Point(centres[j].real, centres[j].imag), Stroke(look.colour(j), 2.2)
+        yield Dots(*at, 2 * radius / look.em, look.theme.card, rim, part=ARROWS)
+        size = TEXT_EMS * (shrunk if fits else 1)
+        yield Caption(name, at, look.ink(j), size, bold=True, part=ARROWS, is_detail=True)
+
+
+def _arc(start: complex, end: complex, radius: float) -> Route:
+    way = (end - start) / max(abs(end - start), 1e-9)
+    turn = np.exp(0.45j)
+    first, last = start + 1.1 * radius * way / turn, end - 1.15 * radius * way * turn
+    bulge = -1j * way * min(0.12 * abs(end - start), radius / 2)
+    return first + ALONG * (last - first) + 4 * ALONG * (1 - ALONG) * bulge
+
+
+def _loop(centre: complex, side: int, radius: float) -> Route:
+    return centre + side * radius * (1.55 + 0.75 * np.exp(1j * (2 * ALONG - 1) * 2.45))
+
+
+def _arrow(look: Look, route: Route, chance: float, colour: Colour) -> Iterator[Mark]:
+    width = 0.8 + 5.5 * chance
+    ink = mix(look.theme.card, colour, 0.3 + 0.7 * min(4 * chance, 1))
+    head = look.em * (0.45 + width / 11)
+    clear = np.flatnonzero(abs(route - route[-1]) > 0.8 * head)
+    shaft = route[: max(int(clear.max(initial=1)) + 2, 2)]
+    way = route[-1] - route[max(len(shaft) - 3, 0)]
+    way /= max(abs(way), 1e-9)
+    corners = route[-1] - head * way * np.array([0, 1 + 0.55j, 1 - 0.55j, 0])
+    yield Line(shaft.real, shaft.imag, Stroke(ink, width), part=ARROWS)
+    yield Line(corners.real, corners.imag, Stroke(ink, 0.5), part=ARROWS)  # labels keep off it
+    yield Area([np.array([corners.real, corners.imag])], ink, part=ARROWS)

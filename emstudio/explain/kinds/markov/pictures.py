@@ -1,0 +1,67 @@
+"""A chain of numbers: each state is a level with a band, behind the sequence."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from emstudio.explain.kinds.markov import sequence
+from emstudio.explain.kinds.markov.chart import MarkovChart
+from emstudio.explain.kinds.mixture.column_pictures import ColumnPictures
+from emstudio.explain.pictures.canvas import Canvas
+from emstudio.explain.pictures.colours import faded
+from emstudio.explain.pictures.fit import ChartPictures, before_marks
+from emstudio.explain.pictures.marks import (
+    ABOVE,
+    BELOW,
+    RIGHT,
+    Bars,
+    Label,
+    Line,
+    Mark,
+    Part,
+    Stroke,
+)
+from emstudio.explain.pictures.picture import Picture
+from emstudio.explain.pictures.scene import Scene
+from emstudio.explain.pictures.sharing import name_for_plot
+from emstudio.models.parameters import Parameters, Rows
+
+
+class MarkovPictures(ChartPictures[MarkovChart]):
+    """Its miniature is a mixture's, with each state weighted by the share of time spent in it."""
+
+    def data_marks(self, canvas: Canvas, chart: MarkovChart, scene: Scene | None) -> Iterator[Mark]:
+        return ColumnPictures().data_marks(canvas, chart.values, None)
+
+    def model_marks(self, canvas: Canvas, chart: MarkovChart, theta: Parameters) -> Iterator[Mark]:
+        lazy = (theta["transition"] + np.eye(len(theta["initial"]))) / 2
+        weights = theta["initial"] @ np.linalg.matrix_power(lazy, 256)
+        return ColumnPictures().model_marks(canvas, chart.values, {**theta, "weight": weights})
+
+    def small_axes(self, canvas: Canvas, chart: MarkovChart) -> Canvas:
+        return ColumnPictures().small_axes(canvas, chart.values)
+
+
+def series_with_levels(canvas: Canvas, scene: Scene, steps: Rows) -> Picture:
+    """The sequence fills its plot, so the states are named in a margin after it."""
+    look, scenario, end = scene.look, scene.snapshot.scenario, steps[-1] + 1.5
+    values, ends = MarkovChart.of(scene.snapshot.chart).values, [steps[0] + 0.5, end]
+    names = [name_for_plot(scenario, j) for j in range(scenario.k)]
+    margin = max(canvas.text_width(name, bold=True) for name in names) + look.px(1.1)
+
+    def levels(theta: Parameters) -> Iterator[Mark]:
+        for j, (centre, width) in enumerate(zip(*values.centres_and_widths(theta), strict=True)):
+            part, band, stroke = (
+                Part("curves", j),
+                faded(look.colour(j), 0.12),
+                Stroke(look.colour(j), 2),
+            )
+            yield Bars(ends[0], centre - width, end, centre + width, band, part=part)
+            yield Line(ends, [centre] * 2, stroke, part=part, legend="mean ± sd", meaning="mean")
+            yield Label(
+                names[j], [(end, centre)], look.ink(j), [RIGHT, ABOVE, BELOW], bold=True, part=part
+            )
+
+    canvas = sequence.series_canvas(canvas, scene, steps, 0 if canvas.hides("curves") else margin)
+    states = [*levels(scene.pose.theta), *before_marks(scene, levels)]
+    return sequence.series(canvas, scene, steps, states)

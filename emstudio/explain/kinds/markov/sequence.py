@@ -1,0 +1,162 @@
+"""A stretch of a chain's observations, above a ribbon of its states' chances.
+
+`steps` are those in sight, of the sequences laid end to end.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from emstudio.explain.kinds.markov.chart import ChainChart
+from emstudio.explain.pictures import sharing
+from emstudio.explain.pictures.canvas import Axis, Canvas
+from emstudio.explain.pictures.geometry import Point
+from emstudio.explain.pictures.look import Look
+from emstudio.explain.pictures.marks import (
+    CENTRED,
+    DASHED,
+    Dots,
+    Label,
+    Line,
+    Mark,
+    Note,
+    Stroke,
+    Zone,
+)
+from emstudio.explain.pictures.picture import LegendEntry, Picture
+from emstudio.explain.pictures.scene import Scene
+from emstudio.explain.pictures.sharing import DATA, SHARES, histogram_bars
+from emstudio.explain.pictures.targets import NOTHING, Target, row_target
+from emstudio.explain.text.numbers import capitalised
+from emstudio.explain.text.scale import Scale
+from emstudio.models.markov.model import HiddenMarkov
+from emstudio.models.markov.sequences import SEQUENCE, Sequences
+from emstudio.models.parameters import Rows
+from emstudio.scenarios.naming import Name, Named
+
+PATH_ROOM = 0.45
+"""The Viterbi path has this much room under the ribbon, whose own height is 1."""
+
+
+def sequences_in(scene: Scene) -> Sequences:
+    return scene.snapshot.scenario.model_as(HiddenMarkov).sequences
+
+
+def series_canvas(canvas: Canvas, scene: Scene, steps: Rows, margin: float) -> Canvas:
+    """Return the axes of the observations, with `margin` pixels for names after the last."""
+    up, title = scene.snapshot.chart.scale_of(0), capitalised(scene.snapshot.scenario.words.value)
+    across = _across(sequences_in(scene), steps)
+    if margin:
+        share = min(margin / max(canvas.width - canvas.look.px(5.2), 1), 0.25)
+        marks = across.marks or tuple(across.ticks(6))  # none in the margin
+        across = Scale(across.low, across.low + across.span / (1 - share), marks=marks)
+    gutter = 0.6 * max(4, *(len(text) for _, text in up.ticks(8)))
+    has_numbers = canvas.hides("responsibilities")  # or the ribbon has them
+    return canvas.with_axes(
+        Axis(across, is_marked=has_numbers), Axis(up, title, Name(Named.COLUMN)), gutter
+    )
+
+
+def series(canvas: Canvas, scene: Scene, steps: Rows, states: Iterable[Mark] = ()) -> Picture:
+    """Return the observations in their order, in front of the marks of the `states`."""
+    marks = [*states, *_observations(scene, steps), *_guides(canvas, scene, steps)]
+    marks += _sequence_names(canvas, scene, steps)
+    return Picture(canvas, marks, scene.snapshot.scenario.names)
+
+
+def ribbon(canvas: Canvas, scene: Scene, steps: Rows, above: Canvas, path: Rows | None) -> Picture:
+    """Return the states' chances, lined up with the picture `above`, over any Viterbi `path`."""
+    look, pose, rows = scene.look, scene.pose, sequences_in(scene).rows[steps]
+    ticks = ((0.0, "0"), (1.0, "1")) + (() if path is None else ((0.16 - PATH_ROOM, "path"),))
+    up = Scale(0 if path is None else -PATH_ROOM, 1, marks=ticks)
+    canvas = canvas.with_axes(Axis(above.x), Axis(up, "Chance"), above.gutter)
+    edges, r, marks = np.append(steps, steps[-1] + 1) + 0.5, pose.dots[:, rows], list[Mark]()
+    for j, top in enumerate(r.cumsum(axis=0)):
+        fill = sharing.bar_colour(look, j, 2 * pose.colour)
+        marks.append(histogram_bars(canvas, edges, top - r[j], top, fill, part=SHARES))
+        if pose.colour:
+            likeliest = np.count_nonzero(r.argmax(axis=0) == j)
+            words = f"the likeliest state at {likeliest} of the {len(steps)} steps in sight"
+            marks.append(Note(part=SHARES._replace(component=j), meaning=words))
+    if pose.colour == 0:
+        middle, muted = [(edges.mean(), 0.5)], look.theme.muted
+        marks.append(Label(sharing.UNKNOWN, middle, muted, [CENTRED], is_whole=True))
+    for j in [] if path is None else range(len(r)):
+        bottom = np.full(len(rows), -PATH_ROOM)
+        top = bottom + np.where(np.asarray(path)[rows] == j, 0.33, 0.0)
+        marks.append(histogram_bars(canvas, edges, bottom, top, look.colour(j), part=SHARES))
+    return Picture(canvas, [*marks, *_guides(canvas, scene, steps)], scene.snapshot.scenario.names)
+
+
+def footnotes(scene: Scene, steps: Rows) -> list[LegendEntry]:
+    scenario, sequences = scene.snapshot.scenario, sequences_in(scene)
+    total = len(scenario.data.sample)
+    many = scenario.words.observation.many if total == scenario.model.n else "rows"
+    note = f"{capitalised(many)} {steps[0] + 1:,} to {steps[-1] + 1:,} of {total:,}"
+    if sequences.are_interleaved:
+        note = f"{len(steps)} of {total:,} rows, by sequence"
+    begins = LegendEntry("a sequence begins", _beginning_stroke(scene.look))
+    return [LegendEntry(note), begins] if len(sequences) > 1 else [LegendEntry(note)]
+
+
+def _across(sequences: Sequences, steps: Rows) -> Scale:
+    """The axis gives each step's row, as the card and the worksheet number it."""
+    low, high = steps[0] + 0.5, steps[-1] + 1.5
+    if not sequences.are_interleaved:
+        return Scale(low, high, whole=True)
+    marked = steps[steps % (1 + len(steps) // 8) == 0]
+    return Scale(low, high, marks=tuple((at + 1.0, f"{sequences.rows[at] + 1:,}") for at in marked))
+
+
+def _observations(scene: Scene, steps: Rows) -> Iterator[Mark]:
+    look, chart, sequences = scene.look, ChainChart.of(scene.snapshot.chart), sequences_in(scene)
+    rows = sequences.rows[steps]
+    x, y, seen = steps.astype(float) + 1, chart.heights[rows], ~chart.sample.gaps[rows]
+    joined = np.flatnonzero(seen[:-1] & seen[1:] & ~sequences.begins[steps[1:]])
+    pairs = np.column_stack([joined, joined + 1]).ravel()
+    yield Line(x[pairs], y[pairs], Stroke(look.theme.faint, 1), in_pairs=True, part=DATA)
+    rows, x, y = rows[seen], x[seen], y[seen]
+    if scene.match:
+        yield Note(legend=sharing.BY_LABEL, legend_rank=-2)
+        yield from sharing.by_true_label(look, scene.match, rows, Dots(x, y, 0.65, None, part=DATA))
+    else:
+        shades = sharing.shared_shades(look, scene.pose.dots[:, rows], scene.pose.colour)
+        yield Dots(x, y, 0.55, shades, part=DATA, meaning="the sequence")
+
+
+def _guides(canvas: Canvas, scene: Scene, steps: Rows) -> Iterator[Mark]:
+    """Yield the lines where a sequence begins and at the inspected step, and the steps' zone."""
+    sequences, x = sequences_in(scene), _beginnings(scene, steps) + 0.5
+    ends, stroke = np.tile([canvas.y.low, canvas.y.high], len(x)), _beginning_stroke(scene.look)
+    yield Line(x.repeat(2), ends, stroke, in_pairs=True, is_backdrop=True)
+    if scene.focus.row is not None:
+        yield sharing.focus_line(canvas, sequences.steps[scene.focus.row] + 1)
+
+    def find(at: Point) -> Target:
+        step = round(canvas.value_at(at)[0]) - 1
+        is_on_one = canvas.holds(at) and steps[0] <= step <= steps[-1]
+        return row_target(int(sequences.rows[step])) if is_on_one else NOTHING
+
+    yield Zone(find)
+
+
+def _beginnings(scene: Scene, steps: Rows) -> Rows:
+    """A lone sequence needs no mark."""
+    sequences = sequences_in(scene)
+    return steps[sequences.begins[steps] & (len(sequences) > 1)]
+
+
+def _beginning_stroke(look: Look) -> Stroke:
+    return Stroke(look.theme.text, 1.2, DASHED)
+
+
+def _sequence_names(canvas: Canvas, scene: Scene, steps: Rows) -> Iterator[Label]:
+    """Each stands at its beginning, if it is long enough to hold its name."""
+    sample, firsts = scene.snapshot.scenario.data.sample, _beginnings(scene, steps)
+    if len(firsts) == 0:
+        return
+    names = sample[sequences_in(scene).rows[firsts]].role_as_written(SEQUENCE.key)
+    for name, first, last in zip(names, firsts, [*firsts[1:], steps[-1] + 1], strict=True):
+        if (last - first) / canvas.x.span * canvas.width > scene.look.px(0.6 * len(name) + 1):
+            places = [(first + 0.5, canvas.y.value(up)) for up in (1, 0.7, 0.4, 0.2)]
+            yield Label(str(name), places, scene.look.theme.muted, [(1, 1)], has_leader=False)

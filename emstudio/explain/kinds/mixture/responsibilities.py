@@ -1,0 +1,55 @@
+"""Each observation's responsibilities against its value."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from emstudio.explain.kinds.bayes import shares_of
+from emstudio.explain.kinds.mixture.column_chart import ColumnChart
+from emstudio.explain.pictures import sharing
+from emstudio.explain.pictures.canvas import Canvas
+from emstudio.explain.pictures.colours import mix
+from emstudio.explain.pictures.marks import ABOVE, DASHED, Dots, Label, Line, Mark, Stroke
+from emstudio.explain.pictures.scene import Scene
+from emstudio.explain.pictures.sharing import SHARES
+from emstudio.explain.text.scale import Scale
+
+SHARE_SCALE = Scale(0, 1).padded(0.09, 0.09)
+
+
+def share_title(scene: Scene) -> str:
+    scenario = scene.snapshot.scenario
+    if scenario.k == 2:
+        return f"Given to {scenario.names[0]}" if scenario.hard else f"P({scenario.names[0]})"
+    return "Largest share" if scene.truth else "Assigned" if scenario.hard else "Probability"
+
+
+def share_marks(canvas: Canvas, chart: ColumnChart, scene: Scene) -> Iterator[Mark]:
+    look, theme, pose, x = scene.look, scene.look.theme, scene.pose, chart.dot_x
+    size = 0.8 if len(x) <= 30 else 0.5 if len(x) <= 500 else 0.36
+    ends, scenario = [chart.scale.low, chart.scale.high], scene.snapshot.scenario
+    yield Line(ends, [0.5, 0.5], Stroke(theme.faint, 1, DASHED), part=SHARES, is_backdrop=True)
+    # With two components, the second is 1 minus the first, so one dot says both.
+    shown = pose.dots[:1] if len(pose.dots) == 2 else pose.dots
+    tops, many = shown.max(axis=0), f"the {scenario.words.observation.many}"
+    if scene.match:  # with many components, each is at its largest share
+        dots = Dots(x, tops, 1.2 * size, None, part=SHARES)
+        yield from sharing.by_true_label(look, scene.match, chart.dot_rows, dots)
+    elif pose.colour == 0 or len(pose.dots) == 2:
+        shades = sharing.shared_shades(look, pose.dots, pose.colour)
+        yield Dots(x, tops, size, shades, part=SHARES, meaning=many)
+    else:
+        for j, shares in enumerate(pose.dots):
+            colour = mix(theme.faint, look.colour(j), round(pose.colour, 1))
+            yield Dots(x, shares, size, colour, part=SHARES, meaning=f"{scenario.names[j]}, shares")
+    drawn = tops[None] if scene.match else shown
+    rows = np.tile(chart.dot_rows, len(drawn))
+    yield sharing.pickable(np.tile(x, len(drawn)), drawn.ravel(), rows, SHARES)
+    yield from sharing.known_labels(look, chart.dots, x, tops, 1.1 * size, SHARES)
+    if (row := scene.focus.row) is not None:
+        at, own = chart.dot_x_of(row), shares_of(scene.snapshot, row)[: len(shown)]
+        yield sharing.focus_line(canvas, at)
+        yield sharing.focus_ring(look, [at] * len(shown), own, size + 0.6)
+    if pose.colour == 0:
+        middle = [(chart.scale.value(0.5), 0.56)]
+        yield Label(sharing.UNKNOWN, middle, theme.muted, [ABOVE], is_whole=True, has_leader=False)

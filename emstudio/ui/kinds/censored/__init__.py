@@ -1,1 +1,0 @@
-"""Censored and binned values."""

@@ -1,1 +1,0 @@
-"""The picture of Student’s t."""
