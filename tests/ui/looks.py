@@ -78,7 +78,7 @@ def _in_plot(plot):
             yield f"the {text.role} “{text.words}” is clipped"
     for (one, box), (other, other_box) in combinations(texts, 2):
         if box.intersects(other_box):
-            yield f"the {one.kind} “{one.words}” overlaps the {other.kind} “{other.words}”"
+            yield f"the {one.role} “{one.words}” overlaps the {other.role} “{other.words}”"
 
 
 def _in_legend(legend):

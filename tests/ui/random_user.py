@@ -32,6 +32,7 @@ from emstudio.ui.panels.parameter_cell import CHANGE_ROLE
 from emstudio.ui.panels.prior_panel import PriorSlider
 from emstudio.ui.panels.timeline import Timeline
 from tests.support import OLD_FAITHFUL, REFERENCE, assert_no_nan
+from tests.ui import plots
 
 LEFT = Qt.MouseButton.LeftButton
 STEPS = ["Right"] * 6 + [
@@ -162,9 +163,9 @@ class RandomUser:
         return None
 
     def use_the_mouse(self):
-        if not (plots := self.visible(Plot)):
+        if not (shown := self.visible(Plot)):
             return None
-        plot = self.random.choice(plots)
+        plot = self.random.choice(shown)
         start = self.somewhere(plot)
         if plots.grips(plot) and self.random.random() < 0.6:
             start = (plot.corner + self.random.choice(plots.grips(plot))).toPoint()

@@ -31,8 +31,8 @@ TASKS = {
 
 def grips(user):
     settle(user)
-    plots = [plot for plot in user.window.findChildren(Plot) if plot.isVisible()]
-    return [(plot, at) for plot in plots for at in plots.grips(plot)]
+    shown = [plot for plot in user.window.findChildren(Plot) if plot.isVisible()]
+    return [(plot, at) for plot in shown for at in plots.grips(plot)]
 
 
 def drag(user, plot, origin, goal):

@@ -14,10 +14,14 @@ LEAST_PEAK = 0.01
 """A curve has a peak if that stands this share of the plot's height above both its ends."""
 
 
-def describe(picture: Picture) -> str:
-    """Return its axes, each mark that has a meaning, and then the words that are written on it."""
-    canvas, sentences = picture.canvas, [*_axes(picture.canvas)]
-    for mark in picture.marks:
+def describe(picture: Picture, component: int | None = None) -> str:
+    """Return its axes, each mark that has a meaning, and then the words that are written on it.
+
+    Given a component, it keeps to that one's marks.
+    """
+    canvas, sentences = picture.canvas, [*_axes(picture.canvas)] if component is None else []
+    marks = [mark for mark in picture.marks if component in (None, mark.part.component)]
+    for mark in marks:
         if mark.meaning:
             shape = _shape_of(canvas, mark) if canvas.axes and not mark.in_pixels else ""
             j, words = mark.part.component, mark.meaning
@@ -26,7 +30,7 @@ def describe(picture: Picture) -> str:
             words += " (highlighted)" if mark.part.is_lit(canvas.emphasis) else ""
             sentences.append(f"{words}: {shape}" if shape else words)
     lines: dict[Hashable, list[str]] = {}
-    for mark in picture.marks:
+    for mark in marks:
         if isinstance(mark, Caption) and mark.words and not mark.is_detail:
             lines.setdefault(mark.line, []).append(mark.spoken or mark.words)
         elif isinstance(mark, Label) and not mark.is_detail:

@@ -38,6 +38,11 @@ def score_picture(canvas: Canvas, scene: Scene, gauge: Gauge) -> Picture:
     return Picture(canvas, marks)
 
 
+def _worded(canvas: Canvas, whose: str) -> str:
+    """The reader of a handout has not made the fit."""
+    return "by hand" if whose == "you" and canvas.look.on_paper else whose
+
+
 def _place(canvas: Canvas, gauge: Gauge, score: float) -> Point:
     margin, share = canvas.look.px(MARGIN_EMS), min(max(gauge.scale.share(score), 0), 1)
     return Point(margin + share * (canvas.width - 2 * margin), canvas.height / 2 + 1)
@@ -53,7 +58,7 @@ def _track(canvas: Canvas, end: Point, colour: Colour, part: Part) -> Plate:
 def _levels(canvas: Canvas, gauge: Gauge, levels: dict[str, float]) -> Iterator[Mark]:
     theme, em = canvas.look.theme, canvas.look.em
     places = [_place(canvas, gauge, score) for score in levels.values()]
-    texts = [f"{name}  {gauge.written(score)}" for name, score in levels.items()]
+    texts = [f"{_worded(canvas, name)}  {gauge.written(score)}" for name, score in levels.items()]
     widths = [canvas.text_width(words, bold=True) + em for words in texts]
     centres = spread_out([at.x for at in places], widths, int(canvas.width))
     for name, (x, y), words, centre in zip(levels, places, texts, centres, strict=True):
@@ -73,6 +78,6 @@ def _knob(canvas: Canvas, gauge: Gauge, score: float, whose: str, colour: Colour
         across, down = way * em * np.array([0.7, 1.25, 0.7]), em * np.array([-0.55, 0, 0.55])
         yield Line(x + across, y + down, Stroke(colour, 3), part=SCORE)
     yield Dots(x, y, 1.15, colour, Stroke(canvas.look.theme.card, 1.5), part=SCORE)
-    words = f"{whose}  {gauge.written(score)}"
+    words = f"{_worded(canvas, whose)}  {gauge.written(score)}"
     (centre,) = spread_out([x], [canvas.text_width(words, 1.15, bold=True) + 4], int(canvas.width))
     yield Caption(words, Point(centre, y - 1.45 * em), colour, 1.15, bold=True, part=SCORE)

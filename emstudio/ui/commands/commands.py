@@ -33,7 +33,7 @@ from emstudio.ui.documents.recovery import Recovery
 from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.shell.workspace import Workspace
-from emstudio.ui.state.actions import Actions
+from emstudio.ui.state.actions import Actions, with_key
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.panel_names import VIEW_OF
 from emstudio.ui.state.player import Player
@@ -192,7 +192,7 @@ class Commands:
         gone = scenario.names[min(self._editing.component_to_remove, scenario.k - 1)]
         a.remove_component.setText(f"&Remove {menu_text(gone)}")
         a.show_truth.setToolTip(
-            "Compare the fit with the truth (T)"
+            with_key("Compare the fit with the truth", a.show_truth)
             if scenario.has_truth
             else "This data has no true labels. Model… can take them from a column of a file."
         )

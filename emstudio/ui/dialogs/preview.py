@@ -12,6 +12,7 @@ from emstudio.models.blueprint import Blueprint
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 from emstudio.ui.kit.plot import Plot
+from emstudio.ui.kit.screen_reader import Role, expose
 
 
 class Preview(Plot):
@@ -25,6 +26,7 @@ class Preview(Plot):
         self.chart: Chart | None = None
         self._theta: Parameters | None = None
         self.stale.connect(self._draw)
+        expose(self, Role.Graphic)  # again, since a connection to its own method undoes that
 
     def show_sample(
         self, blueprint: Blueprint, sample: Sample, theta: Parameters | None = None

@@ -19,6 +19,7 @@ from emstudio.explain.pictures.placing import Placer
 from emstudio.explain.pictures.shapes import RoundedBox, Text
 from emstudio.ui.kit.painting import PictureItem, text_width
 from emstudio.ui.kit.pointer import Pointer
+from emstudio.ui.kit.screen_reader import Role, announce, expose
 
 
 class Plot(pg.GraphicsView):
@@ -46,7 +47,9 @@ class Plot(pg.GraphicsView):
         self._subject: object = None
         self.pointer = Pointer(self, lambda: self.picture)
         self.pointer.pointed_elsewhere.connect(self.stale)
-        self.pointer.handle_chosen.connect(self._paint)
+        self.pointer.handle_chosen.connect(self._show_chosen_handle)
+        self.pointer.moved_by_keys.connect(self._tell_of_move)
+        expose(self, Role.Graphic)
 
     @property
     def canvas(self) -> Canvas:
@@ -123,6 +126,15 @@ class Plot(pg.GraphicsView):
         if event.type() is QEvent.Type.ToolTip:  # or the scene would look for one on its items
             return False
         return bool(super().viewportEvent(event))
+
+    def _show_chosen_handle(self) -> None:
+        self._paint()
+        if handle := self.pointer.chosen_handle:
+            announce(self, lambda: handle.target().hint or "A handle: the arrow keys move it")
+
+    def _tell_of_move(self) -> None:
+        if handle := self.pointer.chosen_handle:
+            announce(self, lambda: describe(self.picture, handle.part.component))
 
     def _paint(self) -> None:
         """A dotted ring marks the handle that the keys work."""

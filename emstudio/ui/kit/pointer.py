@@ -54,6 +54,7 @@ class Pointer(QObject):
     requested = Signal(object)
     pointed_elsewhere = Signal()
     handle_chosen = Signal()
+    moved_by_keys = Signal()
 
     def __init__(self, plot: QAbstractScrollArea, picture: Callable[[], Picture]) -> None:
         super().__init__(plot)
@@ -81,7 +82,7 @@ class Pointer(QObject):
         if isinstance(event, QKeyEvent):
             return self._take_key(event)
         if isinstance(event, QContextMenuEvent):
-            self._offer_menu(event)
+            self._offer_menu(self._within_area(QPointF(event.pos())))
             return True
         if isinstance(event, QFocusEvent):
             if event.gotFocus() and event.reason() is not Qt.FocusReason.ActiveWindowFocusReason:
@@ -199,13 +200,13 @@ class Pointer(QObject):
     def _let_keys_go(self) -> None:
         if self._hold and self._hold.is_by_keys:
             self._let_go()
+            self.moved_by_keys.emit()
 
     def _send_for(self, hold: _Hold, request: Request) -> None:
         if isinstance(request, DragEdit) or hold.moment == (self.run, self.position):
             self.requested.emit(request)
 
-    def _offer_menu(self, event: QContextMenuEvent) -> None:
-        at = self._within_area(QPointF(self._plot.viewport().mapFromGlobal(event.globalPos())))
+    def _offer_menu(self, at: Point) -> None:
         targets = [*self._picture().targets_at(at)]
         row = next((target.row for target in targets if target.row is not None), None)
         if offer := next((target.menu(row) for target in targets if target.menu), None):

@@ -9,8 +9,10 @@ from emstudio.explain.views.help_pages import meanings
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.typeset_document import text_height
 from emstudio.ui.kit.widgets import GAP, Button, CardFrame, row
+from emstudio.ui.state.actions import with_key
 
 WIDTH_EMS = 24
+MORE = "More in the glossary"
 
 
 class Meaning(CardFrame):
@@ -18,7 +20,7 @@ class Meaning(CardFrame):
 
     more_wanted = Signal(str)
 
-    def __init__(self, over: QWidget) -> None:
+    def __init__(self, over: QWidget, glossary: QAction) -> None:
         super().__init__()
         self.setParent(over)
         self._over = over
@@ -27,7 +29,8 @@ class Meaning(CardFrame):
         self.text = RichText("Meaning")
         self.text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.text.link_clicked.connect(self.more_wanted)
-        more = QAction("More in the glossary (G)", self)
+        more = QAction(with_key(MORE, glossary), self)
+        glossary.changed.connect(lambda: more.setText(with_key(MORE, glossary)))
         more.triggered.connect(lambda: self.more_wanted.emit(self.topic))
         self._more = Button(more, "link")
         self._more.setFocusPolicy(Qt.FocusPolicy.NoFocus)

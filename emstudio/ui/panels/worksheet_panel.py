@@ -41,7 +41,6 @@ class WorksheetPanel(Panel):
         body, footer = self.body, self.footer
         body.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         footer.horizontalHeader().hide()
-        footer.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         footer.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         for grid, other in ((body, footer), (footer, body)):
             grid.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QMessageBox
 from scipy import stats
 
 import emstudio
+from emstudio.explain.pictures.colours import mix
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.dialogs.help_window import HelpWindow
@@ -74,18 +75,20 @@ def test_what_the_text_names_lights_up(sit_down, tmp_path):
     user = sit_down(with_lesson(tmp_path, PAGE + stage, named + stage))
     panel = begin(user)
 
-    def glow():
+    def in_full_colour():
+        """Whether the heads, the first coin and the second are."""
         settle(user)
         plot = user.window._workspace.named["rounds"].plot
-        image = plot.grab().toImage().scaled(200, 160)
-        colours = [image.pixelColor(x, y).name() for x in range(200) for y in range(160)]
-        return colours.count(plot.canvas.look.theme.glow)
+        image, look = plot.grab().toImage().scaled(400, 320), plot.canvas.look
+        colours = {image.pixelColor(x, y).name() for x in range(400) for y in range(320)}
+        heads = mix(look.theme.text, look.theme.card, 0.14)
+        return [colour in colours for colour in (heads, look.colour(0), look.colour(1))]
 
-    assert glow() == 0
+    assert in_full_colour() == [True, True, True]
     user.press("PageDown")
-    both = glow()
+    assert in_full_colour() == [True, False, True]
     user.point(panel.text.viewport(), place_of(panel.text, "its knob"))
-    assert 0 < glow() < both
+    assert in_full_colour() == [False, False, True]
 
 
 @pytest.mark.parametrize(("start", "right"), [(0.6, 0), (0.95, 1)])

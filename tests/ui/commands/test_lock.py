@@ -31,7 +31,7 @@ def data_plot(user):
 def drag_a_handle(user):
     panel = user.window._workspace.named["data"]
     plot = next(filter(plots.handles, panel.findChildren(Plot)))
-    handle = plots.handles(plot)[0]
+    handle = plots.handles(plot)[-1]
     goal = plots.value_at(plot, plots.pixel(plot, handle.x, handle.y) + QPointF(25, 25))
     user.drag(plot, (handle.x, handle.y), goal)
 

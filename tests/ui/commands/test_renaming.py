@@ -2,7 +2,7 @@ import csv
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu
 
@@ -54,7 +54,7 @@ def open_title(user, words):
         for text in plot.written
         if plot.isVisible() and text.role == "title" and text.words.startswith(words)
     )
-    double_click(plot.viewport(), (plot.corner + title.box.center()).toPoint())
+    double_click(plot.viewport(), (plot.corner + QPointF(*title.box.centre)).toPoint())
 
 
 def enter(user, text):
@@ -79,13 +79,13 @@ def rename(user, texts):
 
 
 def titles(user):
-    plots = (plot for plot in user.window.findChildren(Plot) if plot.isVisible())
-    return [text.words for plot in plots for text in plot.written if text.role == "title"]
+    shown = (plot for plot in user.window.findChildren(Plot) if plot.isVisible())
+    return [text.words for plot in shown for text in plot.written if text.role == "title"]
 
 
 def ticks(user):
-    plots = (plot for plot in user.window.findChildren(Plot) if plot.isVisible())
-    return [text.words for plot in plots for text in plot.written if text.role == "tick"]
+    shown = (plot for plot in user.window.findChildren(Plot) if plot.isVisible())
+    return [text.words for plot in shown for text in plot.written if text.role == "tick"]
 
 
 def test_a_rename_in_the_table_moves_nothing_and_is_one_step_of_undo(sit_down):

@@ -16,8 +16,16 @@ from emstudio.ui.kit.typeset_document import TypesetDocument
 
 SOURCE = Path(emstudio.__file__).parent
 ESCAPE = re.compile(r"\\N\{[A-Z -]+\}|\\u[0-9a-f]{4}")
-NEVER_SHOWN = {"summary_words.py", "roster_columns.py", "cells.py", "parsing.py", "notebook.py"}
-"""They look for other scripts in a user's file, or write for another program."""
+NEVER_SHOWN = {
+    "speech.py",
+    "symbol_names.py",
+    "summary_words.py",
+    "roster_columns.py",
+    "cells.py",
+    "parsing.py",
+    "notebook.py",
+}
+"""They look for other scripts in a user's file, or write for another program or for speech."""
 
 
 def own_characters():

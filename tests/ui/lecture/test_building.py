@@ -5,7 +5,7 @@ import zipfile
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import QModelIndex, QObject, QPoint, QTimer, QUrl, Slot
+from PySide6.QtCore import QModelIndex, QObject, QPoint, QPointF, QTimer, QUrl, Slot
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QMessageBox
 from scipy import stats
@@ -244,7 +244,7 @@ def test_a_number_in_a_plot_or_the_worksheet_is_inserted_as_it_is_written(lectur
     lecturer.add_page()
     plot, estimate = user.find(Plot), f"{first_estimate():.2f}"
     box = next(text.box for text in plot.written if text.words == estimate)
-    lecturer.click_number(plot.viewport(), box.translated(plot.corner).center().toPoint())
+    lecturer.click_number(plot.viewport(), (plot.corner + QPointF(*box.centre)).toPoint())
     lecturer.wait()
     assert (lecturer.editor.text.words, lecturer.place.stop.text) == ("`p[1] | 2`", estimate)
 

@@ -58,10 +58,10 @@ def test_extreme_data_is_explained_in_every_view(sit_down, case):
 def test_data_axes_hold_still_while_stepping(sit_down):
     user = sit_down("two-gaussians")
     plot = user.find(ColumnPanel).histogram
-    before = plot.canvas.x, plot.canvas.y, plot.box.geometry()
+    before = plot.canvas.x, plot.canvas.y, plot.canvas.area
     with user.shown():
         user.press("End")
-    assert (plot.canvas.x, plot.canvas.y, plot.box.geometry()) == before
+    assert (plot.canvas.x, plot.canvas.y, plot.canvas.area) == before
 
 
 def test_going_back_gives_away_no_later_step(sit_down):
@@ -79,7 +79,7 @@ def test_the_kernel_estimate_and_the_theme_follow_their_keys(sit_down):
     user = sit_down()
     panel = user.find(ColumnPanel)
     user.press("K")
-    assert panel.legend.entries[0][0] == "kernel estimate"
+    assert "kernel estimate" in dict(panel.legend.entries)
     light = panel.grab().toImage().pixelColor(5, 60).lightness()
     user.control("D")
     assert panel.grab().toImage().pixelColor(5, 60).lightness() < 60 < light

@@ -21,6 +21,7 @@ from emstudio.explain.views.score import is_discrete
 
 WIDE_EMS, TABLE_EMS, LEAST_PLOT_EMS = 62, 30, 14
 """From this width the tables stand beside the plot; their width there; the plot's least height."""
+LEAST_WIDTH_EMS = 24
 
 
 def jensen_picture(canvas: Canvas, scene: Scene, observation: Observation) -> Picture:
@@ -48,7 +49,7 @@ def _fitting_em(canvas: Canvas, tables: list[JensenTable], is_wide: bool) -> int
     """The type shrinks where the plot and the tables would not all fit."""
     plot, stacked = LEAST_PLOT_EMS + BAR_EMS, sum(table.ems + 0.4 for table in tables)
     tall = max(plot, stacked) if is_wide else plot + stacked
-    wide = WIDE_EMS if is_wide and tables else TABLE_EMS + 3
+    wide = LEAST_WIDTH_EMS if not tables else WIDE_EMS if is_wide else TABLE_EMS + 3
     return max(int(min(canvas.look.em, canvas.height / tall, canvas.width / wide)), 4)
 
 

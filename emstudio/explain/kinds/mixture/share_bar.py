@@ -91,6 +91,6 @@ def _title(scene: Scene, observation: Observation) -> str:
     if observation.is_closed and not scene.is_staged:
         return "These shares are the responsibilities"
     if observation.row in scene.own:
-        return "Your shares"
+        return "Shares set by hand" if scene.look.on_paper else "Your shares"
     whose = f"The shares from E-step {snapshot.iteration:,}" if snapshot.position else "Even shares"
     return whose if scene.is_staged or scene.look.on_paper else f"{whose}: drag to close the gap"
