@@ -33,12 +33,11 @@ ENCODINGS = {
 }
 """Those that spreadsheets save in. A table has too few words to tell more of them apart."""
 _UNICODE = ("ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32")
-NOT_UNICODE = "The text is not UTF-8"
 
 
 def read_table(path: Path, reading: Reading, progress: Progress = quietly) -> Table:
     with located(path.name):
-        content, notes = read_content(path, reading, progress)
+        content, notes, _ = read_content(path, reading, progress)
         if isinstance(content, Book):
             table = table_from_book(path.name, content, reading, progress)
         elif reading.sheet is not None:
@@ -52,14 +51,14 @@ def read_table(path: Path, reading: Reading, progress: Progress = quietly) -> Ta
 
 def read_content(
     path: Path, reading: Reading, progress: Progress
-) -> tuple[Book | str, tuple[str, ...]]:
-    """Return the file's sheets or its text, with notes on how they were come by."""
+) -> tuple[Book | str, tuple[str, ...], bool]:
+    """Return the file's sheets or its text, notes on them, and whether the encoding is a guess."""
     name, raw, notes = unpacked(path.name, read_bytes(path), progress)
     if book := array_sheets(raw) or workbook_sheets(raw, progress):
-        return book, notes
+        return book, notes, False
     refuse_foreign(name, raw)
     text, guessed = decode(raw, reading.encoding)
-    return text, notes + guessed
+    return text, notes + guessed, bool(guessed)
 
 
 def table_from_bytes(name: str, raw: bytes, reading: Reading, progress: Progress) -> Table:
@@ -93,7 +92,7 @@ def decode(raw: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...
     if (best := min(found, key=_unlikeness, default=None)) is None:
         raise InputError("This is not a text file or a spreadsheet.")
     read_as = f"and was read as {ENCODINGS.get(best.encoding)} ({best.encoding})"
-    note = f"{NOT_UNICODE}, {read_as}. If names look wrong, choose its encoding."
+    note = f"The text is not UTF-8, {read_as}. If names look wrong, choose its encoding."
     return _without_marks(str(best)), () if best.encoding in _UNICODE else (note,)
 
 

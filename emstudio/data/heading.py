@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from emstudio.data.cells import bare, is_missing, is_number, is_value
 from emstudio.data.grid import Grid, Line, is_blank, is_comment, trimmed
 from emstudio.data.parsing import marked_cells
-from emstudio.data.reading import FIRST_LINES, LATE_HEADER, Question, Reading
+from emstudio.data.reading import FIRST_LINES, LATE_HEADER, OptionNeeded, Question, Reading
 from emstudio.data.rows import Body, Row
 from emstudio.errors import InputError
 
@@ -57,10 +57,11 @@ def find_heading(lines: Sequence[Line], reading: Reading, quoted: Collection[int
         return _as_told(filled, reading.header, body, rows)
     split = _among_numbers(rows, body, quoted) or _among_words(rows, body)
     if split.start == len(rows):
-        late = f" {LATE_HEADER}" if len(lines) >= FIRST_LINES else ""
+        refusal = "There are column names but no rows."
         if len(rows) == 1 and len(rows[0].cells[0].split()) + body.width > 5:
-            late = " If it is one sequence, give --separator list for words, or letters."
-        raise InputError(f"There are column names but no rows.{late}")
+            advice = "If it is one sequence, give --separator list for words, or letters."
+            raise OptionNeeded(f"{refusal} {advice}")
+        raise InputError(f"{refusal} {LATE_HEADER}" if len(lines) >= FIRST_LINES else refusal)
     below = rows[split.start :]
     names, notes = _aligned(split.names, below, body, quoted)
     above = [row for row in filled if row.number < below[0].number]
@@ -89,7 +90,7 @@ def grid_under(heading: Heading, first: Sequence[Line], reading: Reading, width:
     """Begin a grid with what stands above the data among the `first` lines."""
     grid, named_on = Grid(width or heading.width, reading), heading.names and heading.names.number
     if named_on in grid.keep:
-        raise InputError(f"Line {named_on} has the column names. If it is data, give --header 0.")
+        raise OptionNeeded(f"Line {named_on} has the column names. If it is data, give --header 0.")
     for number, cells in first:
         if number in grid.keep and number < heading.first_line:
             grid.add_lines([(number, cells)])

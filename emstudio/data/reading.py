@@ -57,7 +57,11 @@ class Reading:
             raise InputError(f"Unknown encoding {self.encoding!r}. Try cp1252 or utf-8.") from None
 
 
-class Question(InputError):
+class OptionNeeded(InputError):
+    """The data may be readable with an option of `Reading`, which the message names."""
+
+
+class Question(OptionNeeded):
     """The data can be read in more than one way, and only its owner knows which."""
 
     def __init__(self, question: str, answers: Mapping[str, tuple[str, Any]]) -> None:

@@ -56,19 +56,21 @@ class Roster:
     students: tuple[Student, ...]
     notes: tuple[str, ...]
     """Where the names were taken from, and then whatever was passed over or is in doubt."""
+    is_encoding_guessed: bool = False
 
 
 def read_roster(path: Path, encoding: str | None = None) -> Roster:
     """The cells are taken as text, since a table would take NA for a gap, and 007 for 7."""
     with located(path.name or str(path)):
-        content, notes = read_content(path, Reading(encoding=encoding), quietly)
+        content, notes, is_guessed = read_content(path, Reading(encoding=encoding), quietly)
         if isinstance(content, str):
             if len(content) > MOST_CHARACTERS:
                 raise _too_many()
             lines, separator = lines_of_cells(re.sub("[\v\f\x85\u2028\u2029]", "\n", content))
             joined = [line for line in lines if "\n" in "".join(line[1])]
             notes += (*_listed("A quoted cell runs over several lines:", _tidied(joined)),)
-            return _from_lines(_tidied(lines), separator, notes)
+            roster = _from_lines(_tidied(lines), separator, notes)
+            return replace(roster, is_encoding_guessed=is_guessed)
         sheets = {title: _tidied(content.sheets[title]().lines) for title in content.shown}
         titles = [title for title, lines in sheets.items() if lines] or [""]
         title = next(

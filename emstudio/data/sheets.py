@@ -7,7 +7,15 @@ from itertools import chain, islice, zip_longest
 from emstudio.data.column import Hints
 from emstudio.data.grid import Grid, Line, is_comment, trimmed
 from emstudio.data.heading import find_heading, grid_under
-from emstudio.data.reading import FIRST_LINES, LIST, Question, Reading, named_lines, require_size
+from emstudio.data.reading import (
+    FIRST_LINES,
+    LIST,
+    OptionNeeded,
+    Question,
+    Reading,
+    named_lines,
+    require_size,
+)
 from emstudio.data.summaries import without_summaries
 from emstudio.data.table import Layout, Table, table_of
 from emstudio.errors import InputError, located
@@ -64,7 +72,8 @@ def table_from_book(name: str, book: Book, reading: Reading, progress: Progress)
             refusals[0] if refusals else InputError(f"It has no {book.noun} that can be read.")
         )
         if book.hidden and reading.sheet is None:
-            raise InputError(f"{refusal} Sheet {book.hidden[0]!r} is hidden: name it with --sheet.")
+            advice = f"Sheet {book.hidden[0]!r} is hidden: name it with --sheet."
+            raise OptionNeeded(f"{refusal} {advice}")
         raise refusal
     ((title, table),) = tables.items()
     has_others = reading.sheet is None and (book.hidden or filled > 1)

@@ -32,7 +32,7 @@ def walk(user, go_on=None):
         settle(user)
         place = panel.place
         yield place
-        if place.stop is place.stops[-1] and place.way_on != "Show me":
+        if place.stop is place.stops[-1] and place.way_on.value != "Show me":
             return
         if go_on:
             go_on(place)

@@ -112,7 +112,7 @@ def test_the_mouse_can_do_what_show_me_does(sit_down, name):
             user.click("Run EM from here")
         settle(user)
         assert narrator.place.standing.is_done, f"page {number}"
-        assert narrator.place.way_on.startswith("Next")
+        assert narrator.place.way_on.value.startswith("Next")
 
 
 def test_the_keys_can_close_the_gap(sit_down):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.snapshot import Snapshot
-from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.place import Place, WayOn
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import heading_for
 
@@ -43,7 +43,8 @@ def cue_for_page(place: Place, is_playing: bool) -> Cue:
     if ahead:
         coming = f"Page {ahead[0].stop.number}: {ahead[0].title}"
     # While presenting, the last page stays up.
-    press = {"Next": "Next page", "Finish": "Nothing more"}.get(place.way_on, place.way_on)
+    in_the_hall = {WayOn.NEXT_PAGE: "Next page", WayOn.FINISH: "Nothing more"}
+    press = in_the_hall.get(place.way_on, place.way_on.value)
     if is_playing:
         press = "Skip the animation"
     where = f"Page {stop.number} of {stops[-1].number}"

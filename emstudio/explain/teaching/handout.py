@@ -18,11 +18,12 @@ BLANK = "&nbsp;" * 22
 def sheet(snapshot: Snapshot, title: str = "") -> str:
     scenario, number = snapshot.scenario, snapshot.position // 2 + 1
     e_step, m_step = _forms(snapshot)
-    model = markup.plain(story_of(scenario).title(scenario)).replace(" &#61; ", "&nbsp;=&nbsp;")
+    model = markup.plain(story_of(scenario).title(scenario))
     return "\n\n".join(
         [
             f"# {markup.plain(title or scenario.title)}: one iteration of EM",
-            f"{practice.quiz_of(scenario).setting(scenario)} The model: {model}.",
+            # The model comes first, where no line can break inside its "K = 2".
+            f"The model: {model}. {practice.quiz_of(scenario).setting(scenario)}",
             *(table_of(section) for section in e_step.sections if not section.questions),
             f"## E-step {number:,}",
             e_step.task,

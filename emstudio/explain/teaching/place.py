@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.tasks import Standing
@@ -12,6 +13,22 @@ PRACTISING = (
     "These numbers are new. Do one iteration yourself, with a calculator. Each box is checked "
     "when you press Enter, and takes a sum as well as a number."
 )
+
+
+class WayOn(Enum):
+    """What the next press of the clicker does. Its value is the words on the button."""
+
+    NEXT_PAGE = "Next"
+    NEXT_LESSON = "Next lesson"
+    FINISH = "Finish"
+    SHOW_ANSWER = "Show the answer"
+    SHOW_SOLUTION = "Show me"
+    LEAVE_PRACTICE = "Back to the page"
+
+    @property
+    def gives_up(self) -> bool:
+        """Tell whether it passes over something that the reader was asked to do."""
+        return self in (WayOn.SHOW_ANSWER, WayOn.SHOW_SOLUTION, WayOn.LEAVE_PRACTICE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,20 +76,19 @@ class Place:
             paragraphs.append(stop.answer)
         elif standing and standing.is_done:
             paragraphs.append(standing.words)
-        if self.following and self.way_on == "Next lesson":
+        if self.way_on is WayOn.NEXT_LESSON:
             paragraphs.append(f"*Next lesson: {markup.plain(self.following)}*")
         return "\n\n".join(filter(None, paragraphs))
 
     @property
-    def way_on(self) -> str:
-        """What the next press of the clicker will do."""
+    def way_on(self) -> WayOn:
         stop = self.stop
         if self.is_practising:
-            return "Back to the page"
+            return WayOn.LEAVE_PRACTICE
         if stop.is_asking:
-            return "Show the answer"
+            return WayOn.SHOW_ANSWER
         if stop.task and not self.is_solved:
-            return "Show me"
+            return WayOn.SHOW_SOLUTION
         if stop is self.stops[-1]:
-            return "Next lesson" if self.following else "Finish"
-        return "Next"
+            return WayOn.NEXT_LESSON if self.following else WayOn.FINISH
+        return WayOn.NEXT_PAGE

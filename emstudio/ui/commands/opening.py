@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from emstudio.data.files import read_table
-from emstudio.data.reading import Question, Reading
+from emstudio.data.reading import OptionNeeded, Question, Reading
 from emstudio.data.table import Layout, Table
 from emstudio.data.text import table_from_text
 from emstudio.errors import InputError, located
@@ -192,11 +192,11 @@ class Opening(QObject):
             readings[id(table)] = reading
             return table
 
-        def read(job: Job) -> Table | Question:
+        def read(job: Job) -> Table | OptionNeeded:
             try:
                 return read_as(Reading(), job.report)
-            except Question as question:
-                return question
+            except OptionNeeded as error:  # the dialog has every option
+                return error
 
         def fit(table: Table, options: Options, refused: Callable[[InputError], None]) -> None:
             errors: list[InputError] = []  # the session passes on only a refusal's words
@@ -222,19 +222,14 @@ class Opening(QObject):
             if refusal and not dialog.problem.isVisible():
                 dialog.show_refusal(refusal)
 
-        def arrived(first: Table | Question) -> None:
+        def arrived(first: Table | OptionNeeded) -> None:
             if isinstance(first, Table) and _is_plain(first):
                 fit(first, Options(), partial(ask, first))
             else:
                 ask(first)
 
-        def refused(reason: str) -> None:
-            if "--" in reason:  # an option could mend it, and the dialog has them all
-                ask(InputError(reason))
-            else:
-                self._session.refused.emit(reason)
-
-        self._session.worker.start(Job("Reading", read, arrived, refused), quick)
+        job = Job("Reading", read, arrived, self._session.refused.emit)
+        self._session.worker.start(job, quick)
 
 
 def can_take(content: QMimeData) -> bool:

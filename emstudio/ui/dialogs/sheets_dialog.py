@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from emstudio.data.files import NOT_UNICODE
 from emstudio.data.roster import Student, read_roster
 from emstudio.errors import InputError
 from emstudio.explain.teaching import class_set
@@ -110,6 +109,7 @@ class SheetsDialog(Form):
         assert self._path
         encoding = self.encoding.currentData() or None
         notes: tuple[str, ...] = ()
+        is_guessed = False
         self.problem.hide()
         try:
             roster = read_roster(self._path, encoding)
@@ -117,12 +117,11 @@ class SheetsDialog(Form):
             self._students = ()
             self.refuse(str(error))
         else:
-            self._students = roster.students
+            self._students, is_guessed = roster.students, roster.is_encoding_guessed
             notes = (f"{STUDENT.counted(len(self._students))} in {self._path.name}.", *roster.notes)
         self.names.clear()
         self.names.addItems([student.label for student in self._students])
         self.account.setText(" ".join(notes))
-        is_guessed = any(note.startswith(NOT_UNICODE) for note in notes)
         self.form.setRowVisible(self.encoding, bool(encoding) or is_guessed)
         self.ok.setEnabled(bool(self._students))
 

@@ -6,13 +6,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from emstudio.explain.pictures.fit import BEFORE
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.marks import Stroke
 from emstudio.explain.pictures.picture import LegendEntry
 from emstudio.ui.kit.fonts import font_of
 from emstudio.ui.kit.painting import pen_of
-
-SHORTER = {"before this step": "before", "lower bound": "bound", "kernel estimate": "kernel"}
 
 
 class Legend(QWidget):
@@ -40,8 +39,8 @@ class Legend(QWidget):
         metrics = QFontMetricsF(font_of(look, 0.9))
         for words, pen in reversed(self.entries):
             sample = look.px(1.7) if pen else 0
-            if metrics.horizontalAdvance(words) > right - sample:
-                words = SHORTER.get(words, words)
+            if words == BEFORE and metrics.horizontalAdvance(words) > right - sample:
+                words = "before"
             shown = metrics.elidedText(words, Qt.TextElideMode.ElideRight, right - sample)
             if shown != words and (pen or len(shown) < 9):
                 break

@@ -130,10 +130,9 @@ class LessonPanel(Panel):
         }.items():
             self._set_shown(widget, bool(is_shown))
         if place:
-            self._next.setText(place.way_on)
+            self._next.setText(place.way_on.value)
             self._back.setEnabled(place.has_way_back and not place.is_practising)
-            gives_away = place.way_on.startswith(("Show", "Back"))
-            self._way_on.take_role("plain" if gives_away else "primary")
+            self._way_on.take_role("plain" if place.way_on.gives_up else "primary")
 
     def _blocks(self, place: Place) -> dict[Teller, Block]:
         stop = place.stop

@@ -140,7 +140,7 @@ def test_show_me_moves_the_curves_in_sight_and_asks_to_save_nothing(sit_down):
     assert panel.place.standing.is_done
     assert not user.window.isWindowModified()
     user.click("Start again")
-    assert (panel.place.standing.is_done, panel.place.way_on) == (False, "Show me")
+    assert (panel.place.standing.is_done, panel.place.way_on.value) == (False, "Show me")
 
 
 def test_practice_stands_in_front_of_the_page_on_new_numbers(sit_down):

@@ -68,6 +68,15 @@ def test_data_that_cannot_be_fitted_leaves_the_work_alone(sit_down):
     assert user.window.run is run
 
 
+def test_the_dialog_opens_only_for_a_refusal_that_an_option_could_mend(sit_down, qtbot, tmp_path):
+    user = sit_down()
+    (path := tmp_path / "marks--final.csv").write_text("")
+    with qtbot.waitSignal(user.window._session.refused):
+        user.window._opening.open_path(path)
+    paste(user, "rain sun sun rain fog sun rain")
+    assert "If it is one sequence" in user.dialog.problem.text()
+
+
 def test_a_dropped_file_of_flips_opens_as_coins(sit_down, tmp_path):
     (path := tmp_path / "flips.txt").write_text("HHT\nTTTH\nHHHH\n")
     user, content = sit_down(), QMimeData()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import isclose
+from typing import NamedTuple
 
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import fraction, tex
@@ -16,57 +17,84 @@ LONGEST_LINE = 22
 _PLAIN_WORDS = re.compile(r"[A-Za-z0-9α-ωÀ-ÖØ-öø-ÿ ./()·²³½−+,'-]{1,18}")
 
 
+class _Written(NamedTuple):
+    """A piece of a formula, and about how many characters wide it is on screen."""
+
+    tex: str
+    width: int
+
+
+_AND_SO_ON = _Written(r"\cdots", 2)
+
+
 def symbol(cells: Cells, share: int) -> str:
+    return _symbol(cells, share).tex
+
+
+def _symbol(cells: Cells, share: int) -> _Written:
     """Names such as p, q and t1 stand for themselves. Otherwise each goes under a p."""
     if cells.group_of(share).spec.is_single:
-        return (r"\theta", r"(1 - \theta)")[share]
+        return (_Written(r"\theta", 1), _Written(r"(1 - \theta)", 5))[share]
     name = cells.share_names[share]
     if _are_symbols(cells.share_names):
-        return f"{name[0]}_{{{name[1:]}}}" if name[1:] else name
+        return _Written(f"{name[0]}_{{{name[1:]}}}" if name[1:] else name, len(name))
     if re.fullmatch("[A-Za-z]", name):
-        return f"p_{name}"
-    return f"p_{{{_words(name, f'no. {share + 1}')}}}"
+        return _Written(f"p_{name}", 2)
+    words = _words(name, f"no. {share + 1}")
+    return _Written(f"p_{{{words.tex}}}", 1 + words.width)
 
 
 def chance_of(cells: Cells, cell: int) -> str:
-    return f"@P({_words(cells.cells[cell], f'cell {cell + 1}')})"
+    return f"@P({_words(cells.cells[cell], f'cell {cell + 1}').tex})"
 
 
 def count_of(cells: Cells, part: int) -> str:
     own = cells.parts[part]
-    return f"@n({_words(own.name, f'part {part - cells.firsts[own.cell] + 1}')})"
+    return f"@n({_words(own.name, f'part {part - cells.firsts[own.cell] + 1}').tex})"
 
 
 def product(cells: Cells, part: Part) -> str:
-    factors = [
-        symbol(cells, share) + ("" if power == 1 else "^2" if power == 2 else f"^{{{power}}}")
-        for share, power in part.powers[:MOST_FACTORS]
-    ]
+    return _product(cells, part).tex
+
+
+def _product(cells: Cells, part: Part) -> _Written:
+    factors = [_power(_symbol(cells, share), power) for share, power in part.powers[:MOST_FACTORS]]
     if len(part.powers) > MOST_FACTORS:
-        factors[-1] = r"\cdots"
-    is_implied = part.constant == 1 and factors
-    return r" \, ".join(factors if is_implied else [_constant(part.constant), *factors])
+        factors[-1] = _AND_SO_ON
+    if part.constant != 1 or not factors:
+        factors.insert(0, _constant(part.constant))
+    return _Written(r" \, ".join(it.tex for it in factors), sum(it.width for it in factors))
+
+
+def _power(base: _Written, power: int) -> _Written:
+    if power == 1:
+        return base
+    raised = "^2" if power == 2 else f"^{{{power}}}"
+    return _Written(base.tex + raised, base.width + len(str(power)))
 
 
 def cell_sum(cells: Cells, cell: int) -> str:
     """Write a cell's chance as the sum of its parts', with a line for each if it is long."""
-    return (" + " if fits_one_line(cells, cell) else "\n+ ").join(_terms(cells, cell))
+    between = " + " if fits_one_line(cells, cell) else "\n+ "
+    terms = [term.tex for term in _first_terms(cells, cell)]
+    return between.join(cut_short(terms, len(cells.parts_of(cell))))
 
 
 def fits_one_line(cells: Cells, cell: int) -> bool:
-    terms = _terms(cells, cell)
-    visible = re.sub(r"\\[a-z]+|\\,|[{}_^ ]", "", "+".join(terms))
-    return len(terms) == 1 or len(visible) <= LONGEST_LINE
+    terms = _first_terms(cells, cell)
+    if len(cells.parts_of(cell)) > MOST_TERMS:
+        terms[-1] = _AND_SO_ON
+    signs = len(terms) - 1
+    return not signs or sum(term.width for term in terms) + signs <= LONGEST_LINE
 
 
-def _terms(cells: Cells, cell: int) -> list[str]:
-    own = cells.parts_of(cell)
-    return cut_short([product(cells, cells.parts[at]) for at in own[:MOST_TERMS]], len(own))
+def _first_terms(cells: Cells, cell: int) -> list[_Written]:
+    return [_product(cells, cells.parts[at]) for at in cells.parts_of(cell)[:MOST_TERMS]]
 
 
 def cut_short(firsts: Sequence[str], whole: int) -> list[str]:
     """The first terms of a sum that has `whole` of them."""
-    return [*firsts] if whole <= MOST_TERMS else [*firsts[: MOST_TERMS - 1], r"\cdots"]
+    return [*firsts] if whole <= MOST_TERMS else [*firsts[: MOST_TERMS - 1], _AND_SO_ON.tex]
 
 
 def chance(value: float) -> str:
@@ -83,15 +111,18 @@ def _are_symbols(names: tuple[str, ...]) -> bool:
     return all(re.fullmatch("[a-zα-ω][0-9]{0,4}", name) for name in names)
 
 
-def _constant(value: Fraction) -> str:
+def _constant(value: Fraction) -> _Written:
     if value.denominator == 1 and value < 10**6:
-        return str(value)
+        return _Written(str(value), len(str(value)))
     if value.denominator < (10**6 if value.numerator == 1 else 100) and value < 10:
-        return fraction(str(value.numerator), str(value.denominator))
-    return tex(f"{float(value):.6g}".replace("e+", "e"))
+        above, below = str(value.numerator), str(value.denominator)
+        return _Written(fraction(above, below), 1 + max(len(above), len(below)))
+    digits = f"{float(value):.6g}".replace("e+", "e")
+    return _Written(tex(digits), len(digits))
 
 
-def _words(text: str, otherwise: str) -> str:
+def _words(text: str, otherwise: str) -> _Written:
     """Only plain words go into a formula, since anything else could be read as TeX."""
     text = text.replace("_", " ")
-    return rf"\text{{{text if _PLAIN_WORDS.fullmatch(text) else otherwise}}}"
+    shown = text if _PLAIN_WORDS.fullmatch(text) else otherwise
+    return _Written(rf"\text{{{shown}}}", len(shown))
