@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from functools import partial
-from itertools import pairwise
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.lesson import Stop
@@ -136,10 +135,6 @@ class LectureEditor(CardFrame):
             row(label("Insert", "muted"), *inserts, None),
         )
         self.column.addLayout(stretched(parts, 0, 2, 0, 0, 0, 5))
-        above = *of_a_page, self.pages, self.title, *self.stage.findChildren(QAbstractButton), *tabs
-        sheets = self.text, *self.prediction.in_tab_order(), *self._task.findChildren(Button)
-        for first, second in pairwise((*above, *sheets, self.notes, *inserts)):
-            QWidget.setTabOrder(first, second)
         self.mistake.hide()
 
     def _connect(self) -> None:

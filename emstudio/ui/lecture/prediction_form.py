@@ -63,10 +63,6 @@ class PredictionForm(QWidget):
             fields["choices"] = next(each.words for each in self.rows if not each.is_used)
         return fields
 
-    def in_tab_order(self) -> list[QWidget]:
-        choices = (widget for each in self.rows for widget in (each.right, each.words, each.why))
-        return [*choices, self.answer, self.then]
-
     def show_page(self, page: Page) -> None:
         choices = page.choices or ()
         self._marks.setExclusive(False)

@@ -1,7 +1,6 @@
 """The panels that a launch may not show. Each is imported and made when it is first wanted."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import cast
 
 from PySide6.QtCore import Qt
@@ -17,7 +16,7 @@ PRACTICE = "practice"
 
 
 class PanelPlaceholder(QWidget):
-    """Keeps a panel's place, in a layout and in the order of Tab."""
+    """Keeps a panel's place in a layout."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,17 +29,6 @@ class PanelPlaceholder(QWidget):
         at = layout.indexOf(self)
         layout.insertWidget(at, panel, layout.stretch(at))
         panel.hide()
-        window = self.window()
-        own = panel.findChildren(QWidget)
-        stops = [self, *(part for part in own if part.window() is window and not part.focusProxy())]
-        # Qt will not order what takes no focus, but a plot may come to take it.
-        policies = {stop: stop.focusPolicy() for stop in stops}
-        for stop in stops:
-            stop.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for first, second in pairwise(stops):
-            QWidget.setTabOrder(first, second)
-        for stop, policy in policies.items():
-            stop.setFocusPolicy(policy)
 
 
 class LazyPanels(dict[str, Panel]):

@@ -111,7 +111,6 @@ class SimulateDialog(Form):
                 widget.hide()
                 widget.deleteLater()
         self.values = {name: [QLineEdit(text) for text in own[:k]] for name, own in texts.items()}
-        previous: QWidget = self.seed
         for j in range(k):
             self._grid.addWidget(label(str(j + 1), "muted"), j + 1, 0)
             for at, (name, entries) in enumerate(self.values.items(), 1):
@@ -123,7 +122,6 @@ class SimulateDialog(Form):
                 entry.setCursorPosition(0)
                 entry.textEdited.connect(self._show_preview)
                 self._grid.addWidget(entry, j + 1, at)
-                self.setTabOrder(previous, previous := entry)
         self.form.setRowVisible(self.trials, TRIALS in family.options)
         self._show_preview()
 
