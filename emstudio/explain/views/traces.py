@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -47,9 +47,9 @@ class LikelihoodAxis:
 
 
 def iteration_limit(iteration: int) -> int:
-    """Where the axis ends while `iteration` is shown: 8, 25, 100, 250, 1000 and so on."""
-    limits = (lead * 10**power for power in count() for lead in (25, 100))
-    return 8 if iteration < 8 else next(limit for limit in limits if limit > iteration)
+    """Where the axis ends while `iteration` is shown: 4, 10, 25, 100, 250, 1000 and so on."""
+    later = (lead * 10**power for power in count() for lead in (25, 100))
+    return next(limit for limit in chain((4, 10), later) if limit > iteration)
 
 
 def iteration_scale(snapshot: Snapshot) -> Scale:

@@ -83,8 +83,8 @@ def test_play_stops_at_the_end_and_any_step_pauses_it(sit_down):
 def test_the_timeline_scrubs_ahead_and_back(sit_down, qtbot):
     user = sit_down()
     timeline = user.find(Timeline)
-    qtbot.mousePress(timeline, Qt.MouseButton.LeftButton, pos=QPoint(int(timeline.x_of(9)), 9))
-    assert user.window.run.position == 9
+    qtbot.mousePress(timeline, Qt.MouseButton.LeftButton, pos=QPoint(int(timeline.x_of(7)), 9))
+    assert user.window.run.position == 7
     qtbot.mouseMove(timeline, QPoint(int(timeline.x_of(4)), 9))
     qtbot.mouseRelease(timeline, Qt.MouseButton.LeftButton)
     assert user.window.run.position == 4
