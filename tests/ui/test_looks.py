@@ -92,6 +92,30 @@ def test_at_720p_cards_and_tables_are_whole_and_no_panel_moves(sit_down, qtbot):
             assert panel_places(user.window) == places, (name, move)
 
 
+def test_a_narrow_projector_keeps_a_long_title_whole(sit_down):
+    user = sit_down("ratings")
+    user.present(1024, 768)
+    user.press("E")
+    settle()
+    assert "fill the gaps" in user.words()
+    assert faults(user.window) == []
+    user.press("M")
+    settle()
+    assert "Iteration 1" in user.words()
+
+
+def test_a_narrow_projector_keeps_the_table_when_an_sd_collapses(sit_down):
+    user = sit_down("collapse")
+    user.present(1024, 768)
+    with user.shown():
+        user.press("W", "End")
+    settle()
+    assert "degenerate" in user.words()
+    assert user.table.isVisible()
+    assert not user.table.isColumnHidden(3)
+    assert faults(user.window) == []
+
+
 def test_what_has_no_room_can_be_scrolled_to_and_no_row_is_cut_through(sit_down):
     user = sit_down("digits")
     user.window.resize(1280, 560)

@@ -1,6 +1,7 @@
 """One line that says where the run is, for presentations and for ranges of figures."""
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from emstudio.explain.core.objective import objective_of
@@ -8,7 +9,7 @@ from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.explain.views.card import heading_for
 from emstudio.ui.kit.screen_reader import announce
-from emstudio.ui.kit.widgets import label, shrinkable
+from emstudio.ui.kit.widgets import GAP, label, shrinkable
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.panels.panel import Panel
 
@@ -56,3 +57,10 @@ class StepStrip(Panel):
         symbol = objective_of(snapshot.scenario).symbol
         likelihood = f"{symbol} = {numbers.likelihood(state.log_posterior)}"
         self.status.setText(self._hint or self._doing or likelihood)
+        # On a narrow projector the iteration's number gives way, so that the title stays whole.
+        needed = sum(it.sizeHint().width() + GAP for it in (self.step, self.subject, self.status))
+        self.subject.setVisible(needed + scene.look.px(2 * self.margins[0]) <= self.width())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.redraw()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -238,7 +239,9 @@ class Workspace(QWidget):
             return panel_selection.beside_the_narrator(keys, scene, prefers_trace)
         if look.in_hall:
             room = self.width() * HALL_SIDE_SHARE / 100 / look.em
-            table = self._store.parameters.least_ems(scene) / room
+            # The start decides, or a value that grows long would take the table away in mid-run.
+            start = replace(scene, snapshot=replace(scene.snapshot, position=0))
+            table = self._store.parameters.least_ems(start) / room
             wants_working = self._actions.working.isChecked()
             return panel_selection.for_the_hall(keys, scene, wants_working, table)
         height = self.height() / look.em - (BARS_EMS if around.bars else 0)

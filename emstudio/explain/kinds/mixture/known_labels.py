@@ -54,7 +54,7 @@ def in_an_e_step(scenario: Scenario) -> str:
     if not count(scenario):
         return ""
     one, component = plain(_row_noun(scenario).one), plain(scenario.words.component.one)
-    return f"Each {one} with a {term('known label', 'labels')} goes wholly to its own {component}."
+    return f"A {term('labelled', 'labels')} {one} keeps its own {component}."
 
 
 def observation(snapshot: Snapshot, row: int, j: int) -> RowText:
