@@ -32,7 +32,7 @@ SPELLINGS = {
 """Any other entry of the glossary is spelt as its anchor is."""
 GREEK = {"π": "pi", "μ": "mu", "σ": "sigma", "Σ": "Sigma", "θ": "theta", "λ": "lambda"}
 NO_LETTERS = (
-    r"\\text\{[^}]*\}|_\{?\w\}?|\\color\{\w*\}|\\(?:ell|ln|frac|binom|times|approx|ldots)\b"
+    r"\\text\{[^}]*\}|_\{?\w\}?|\\color\{\w*\}|\\(?:ell|ln|mathop|frac|binom|times|approx|ldots)\b"
 )
 
 

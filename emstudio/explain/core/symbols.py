@@ -16,6 +16,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from emstudio.explain.text.tex import SMALL_SUM
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -99,7 +101,7 @@ SYMBOLS = {
         },
     ),
     # Sums run over rows i, and over columns or components j and k.
-    "sum": Symbol(r"\Sigma", "Σ"),
+    "sum": Symbol(SMALL_SUM, "Σ"),
     "i": Symbol("i", "i"),
     "j": Symbol("j", "j"),
     "k": Symbol("k", "k"),

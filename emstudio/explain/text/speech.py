@@ -13,7 +13,7 @@ from html import unescape
 from xml.etree.ElementTree import Element
 
 from emstudio.explain.text import symbol_names as names
-from emstudio.explain.text.tex import LONGEST, as_mathml
+from emstudio.explain.text.tex import LONGEST, SMALL_SUM, as_mathml
 
 FUNCTION_LETTERS = frozenset("fFPQℓψΓ𝒩ℒ")
 """Before a parenthesis these are functions. Other letters may be factors."""
@@ -82,7 +82,7 @@ class Piece:
 def spoken(tex: str) -> str:
     """Put any TeX into words. Of TeX that cannot be parsed, it gives the words and signs."""
     try:
-        words = _say(_parse(as_mathml(_THOUSANDS.sub("", tex))))
+        words = _say(_parse(as_mathml(_THOUSANDS.sub("", tex).replace(SMALL_SUM, r"\sum "))))
     except Exception:  # bad TeX fails in many ways
         words = tex[:LONGEST].replace("_", " sub ").replace("^", " superscript ")
     words = " ".join(re.sub(r"[\\{}$]", " ", words).split())
@@ -247,19 +247,7 @@ def _with_scripts(row: list[Piece]) -> list[Piece]:
         elif not (piece.role is Role.SPACE and last.symbol == "arg"):
             piece.follows_space = last.role is Role.SPACE
             result.append(piece)
-    for at in reversed(range(len(result))):
-        if result[at].symbol == "Σ" and _is_sum(result[at], result[at + 1 : at + 3]):
-            result[at].role, result[at].words = Role.LARGE_OPERATOR, "sum"
     return [piece for piece in result if piece.role is not Role.SPACE]
-
-
-def _is_sum(sigma: Piece, following: list[Piece]) -> bool:
-    """The cards write a small sum as a Sigma and a thin space. Any other Sigma is a letter."""
-    if sigma.above or not following:
-        return False
-    if following[0].role is Role.SPACE:
-        return following[-1].role in _STARTS_A_FACTOR
-    return following[0].symbol == "Σ" and following[0].role is Role.LARGE_OPERATOR
 
 
 # From pieces to words

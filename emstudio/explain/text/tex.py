@@ -13,6 +13,8 @@ from xml.etree.ElementTree import Element
 
 from emstudio.errors import InputError
 
+SMALL_SUM = r"\mathop{\Sigma}"
+"""A sum that is no higher than a letter. It is printed as a Sigma, and spoken as a sum."""
 SIZE = 100
 """The type size at which formulas are laid out."""
 LONGEST, MOST_KEPT = 2000, 1024
@@ -93,13 +95,17 @@ def check(tex: str) -> None:
 
 
 def as_understood(tex: str) -> str:
-    """The converter would print the star of \\operatorname*, which asks for limits underneath."""
+    """Rewrite what would be printed wrongly.
+
+    The star of \\operatorname* would show, where it asks for limits underneath, and the Sigma of a
+    small sum would be lost.
+    """
 
     def rewritten(found: re.Match[str]) -> str:
         name = rf"\mathrm{found['name']}"
         return rf"\underset{{{found['below']}}}{{{name}}}\," if found["below"] else rf"{name}\,"
 
-    return _STARRED.sub(rewritten, tex)
+    return _STARRED.sub(rewritten, tex.replace(SMALL_SUM, r"\Sigma "))
 
 
 def as_mathml(tex: str) -> Element:

@@ -70,7 +70,7 @@ def test_another_books_letters_reach_the_cards_the_worksheet_and_practice(monkey
     run = run_of("a fixed weight")
     markdown, headings = shown(run)
     assert "\\gamma_{1}\n= \\frac{w_{1} \\, f_{1}(x)}{f(x)}" in markdown
-    assert r"\frac{\Sigma_i \, \gamma_{i1} \, x_i}{N_{1}}" in markdown
+    assert r"\frac{\mathop{\Sigma}_i \, \gamma_{i1} \, x_i}{N_{1}}" in markdown
     assert r"$\gamma_{i1}$ is the [responsibility]" in markdown
     assert "Responsibility γ:" in headings
     assert "γ · (x − mean)²:" in headings

@@ -50,7 +50,7 @@ def test_every_rule_on_the_card_of_an_m_step_has_s(kind):
     snapshot, objective = after_a_step(kind)
     text = "\n\n".join(card_for(snapshot, Focus()).blocks)
     rules = [
-        formula for formula in formulas_in(text) if re.search(r"Sigma_i|N_\{.\} \+|any", formula)
+        formula for formula in formulas_in(text) if re.search(r"Sigma\}_i|N_\{.\} \+|any", formula)
     ]
     assert all(re.search(r"\bS\b", rule) for rule in rules)
     assert numbers.likelihood(objective(snapshot.state.parameters)) in text
