@@ -1,0 +1,189 @@
+"""The one parser of the formulas that users write. It makes a tree, and runs nothing."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from emstudio.errors import InputError
+
+Span = tuple[int, int]
+DEEPEST = 25
+"""Brackets, signs and powers can be nested this far."""
+NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{NAME}|`[^`]+`)|\*\*|[<>=]=|\S"
+)
+_SAME = {
+    "**": "^",
+    "−": "-",
+    "–": "-",
+    "×": "*",
+    "·": "*",
+    "÷": "/",
+    "∼": "~",
+    "≤": "<=",
+    "≥": ">=",
+}
+COMPARISONS = ("<", "<=", ">", ">=", "==")
+_LEVELS = (("or",), ("and",), COMPARISONS, ("+", "-"), ("*", "/"))
+"""These join operands, from the loosest to the tightest."""
+
+
+class Mistake(InputError):
+    """A refusal that knows which characters of a text it is about."""
+
+    def __init__(self, reason: str, span: Span) -> None:
+        super().__init__(reason)
+        self.span = span
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number as it was written, with no sign."""
+
+    text: str
+    span: Span = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Name:
+    """A name, with whatever stands in square brackets after it."""
+
+    name: str
+    indices: tuple["Node", ...]
+    span: Span = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Call:
+    """A name with round brackets after it."""
+
+    name: str
+    arguments: tuple["Node", ...]
+    span: Span = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Operands with a sign between each two, to be taken from the left, or one after its sign."""
+
+    signs: tuple[str, ...]
+    operands: tuple["Node", ...]
+    span: Span = field(compare=False)
+
+
+Node = Number | Name | Call | Operation
+
+
+def parse(text: str) -> Node:
+    """Read a text that is one formula."""
+    parser = Parser(text)
+    node = parser.formula()
+    parser.finish()
+    return node
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Name(_, inner) | Call(_, inner) | Operation(_, inner):
+            return inner
+    return ()
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """Yield the node and then all that is within it, from the left."""
+    yield node
+    for child in children(node):
+        yield from walk(child)
+
+
+class Parser:
+    """Reads formulas, and the signs between them, from a stretch of a text."""
+
+    def __init__(self, text: str, start: int = 0, end: int | None = None) -> None:
+        self._end = len(text) if end is None else end
+        self._tokens = [*_TOKEN.finditer(text, start, self._end)][::-1]
+        self._last: Span = start, start
+        self._depth = 0
+
+    @property
+    def next_sign(self) -> str:
+        """The next token, or nothing at the end."""
+        token = self._tokens[-1][0] if self._tokens else ""
+        return _SAME.get(token, token)
+
+    @property
+    def next_span(self) -> Span:
+        return self._tokens[-1].span() if self._tokens else self._last
+
+    def takes(self, *signs: str) -> bool:
+        """Move past the next token if it is one of these, and return whether it was."""
+        if is_there := self.next_sign in signs:
+            self._last = self._tokens.pop().span()
+        return is_there
+
+    def finish(self) -> None:
+        if self._tokens:
+            raise self._unexpected()
+
+    def formula(self, level: int = 0) -> Node:
+        if level == len(_LEVELS):
+            return self._signed()
+        start, operands, signs = self.next_span[0], [self.formula(level + 1)], []
+        while (sign := self.next_sign) in _LEVELS[level] and self.takes(sign):
+            signs.append(sign)
+            operands.append(self.formula(level + 1))
+        span = start, self._last[1]
+        return Operation(tuple(signs), tuple(operands), span) if signs else operands[0]
+
+    def atom(self) -> Node:
+        """Read a number, a name with its brackets, or a formula in brackets."""
+        if self.takes("("):
+            node = self.formula()
+            self._close(")")
+            return node
+        if not (self._tokens and self._tokens[-1].lastgroup):
+            what = f"{self.next_sign} stands where" if self._tokens else "It ends where"
+            raise Mistake(f"{what} a number or a name should be.", self.next_span)
+        token = self._tokens.pop()
+        self._last, name = token.span(), token[0].strip("`")
+        if token.lastgroup == "number":
+            return Number(token[0], token.span())
+        if self.takes("("):
+            return Call(name, self._listed(")"), (token.start(), self._last[1]))
+        indices = self._listed("]") if self.takes("[") else ()
+        return Name(name, indices, (token.start(), self._last[1]))
+
+    def _signed(self) -> Node:
+        """A power binds more tightly than a sign before it, and is taken from the right."""
+        self._depth, start, sign = self._depth + 1, self.next_span[0], self.next_sign
+        if self._depth > DEEPEST:
+            raise Mistake(f"It is nested more than {DEEPEST} deep.", self.next_span)
+        if self.takes("-", "+"):
+            node: Node = Operation((sign,), (self._signed(),), (start, self._last[1]))
+        else:
+            node = self.atom()
+            if self.takes("^"):
+                node = Operation(("^",), (node, self._signed()), (start, self._last[1]))
+        self._depth -= 1
+        return node
+
+    def _listed(self, closing: str) -> tuple[Node, ...]:
+        nodes = [self.formula()]
+        while self.takes(","):
+            nodes.append(self.formula())
+        self._close(closing)
+        return tuple(nodes)
+
+    def _close(self, bracket: str) -> None:
+        if not self.takes(bracket):
+            if self._tokens and self.next_sign not in ")]":
+                raise self._unexpected()
+            raise Mistake(f"A closing {bracket} is missing.", self.next_span)
+
+    def _unexpected(self) -> Mistake:
+        token = self._tokens[-1]
+        if token.lastgroup or token[0] == "(":
+            return Mistake(f"Put * or another sign before {token[0]}.", token.span())
+        return Mistake(f"{token[0]} cannot stand here.", token.span())
