@@ -49,7 +49,8 @@ def implied_k(given: object, specs: Iterable[ParameterSpec]) -> int | None:
         for axis in spec.axes:
             if not (isinstance(listed, list | tuple) and listed):
                 break
-            if axis.is_hidden_label or axis.over is Over.FACTOR:
+            is_unnamed_part = axis.over is Over.PART and not axis.labels
+            if axis.is_hidden_label or is_unnamed_part or axis.over is Over.FACTOR:
                 return len(listed)
             listed = listed[0]
     return None
@@ -102,14 +103,18 @@ def _as_array(spec: ParameterSpec, listed: object) -> Array:
     except ValueError:  # ragged
         array = None
     if array is None or array.shape[rank - len(spec.cell) :] != spec.cell:
-        one = ("a number", "{} numbers", "{} rows of {} numbers")[len(spec.cell)].format(*spec.cell)
+        *outer, last = spec.cell or (0,)
+        rows = "".join(f"{size} rows of " for size in outer)
+        one = f"{rows}{last} numbers" if spec.cell else "a number"
         each = f"a list with {one}" if spec.cell else "a list of numbers, one"
         raise InputError(
             f"{spec.name} must be {one if spec.is_single else f'{each} for each component'}."
         )
     if rank and spec.axes[0].over is Over.PART and len(array) != spec.owners:
         names = ", ".join(spec.axes[0].labels[:10]) + (" and so on" if spec.owners > 10 else "")
-        raise InputError(f"{spec.name} must have {spec.owners:,} values for {names}.")
+        raise InputError(
+            f"{spec.name} must have {spec.owners:,} values{names and f' for {names}'}."
+        )
     return array
 
 

@@ -15,6 +15,8 @@ class Over(StrEnum):
     """Like a component, but the model has named it, so two cannot swap places."""
     COLUMN = "column"
     SYMBOL = "symbol"
+    VALUE = "value"
+    """Of a typed model's finite variable. Its labels are like "rain = 1"."""
     FACTOR = "factor"
     TERM = "term"
     """Of a line: the intercept, and then the slope in each column of the data but the first."""

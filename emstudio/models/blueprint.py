@@ -36,6 +36,24 @@ class Blueprint(ABC):
         """What a user should know of the model itself, before trusting its fit."""
         return ""
 
+    @property
+    def fixed_k(self) -> int | None:
+        """The number of components, if the model itself leaves no choice."""
+        return None
+
+    @property
+    def usual_k(self) -> int | None:
+        """The number of components to begin with, if it is not the declaration's."""
+        return None
+
+    def component_names(self, k: int) -> tuple[str, ...]:
+        """Return the model's own names for its components, if it has any."""
+        return ()
+
+    def settings_for(self, start: object) -> Settings:
+        """Return settings that follow from the data or from a user's start, and are to be kept."""
+        return {}
+
     @abstractmethod
     def specs_for(self, k: int) -> tuple[ParameterSpec, ...]: ...
 

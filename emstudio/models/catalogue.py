@@ -13,6 +13,7 @@ from emstudio.models.missing.blueprint import MISSING
 from emstudio.models.mixture.blueprint import mixtures_of
 from emstudio.models.regression.blueprint import REGRESSION
 from emstudio.models.student.blueprint import STUDENT
+from emstudio.models.typed.declaration import TYPED
 
 DEFAULT_FAMILY = "gaussian"
 DECLARATIONS: tuple[Declaration, ...] = (
@@ -23,6 +24,7 @@ DECLARATIONS: tuple[Declaration, ...] = (
     FACTOR,
     MISSING,
     *TABLES,
+    TYPED,
 )
 
 TITLES = {declared.name: declared.title for declared in DECLARATIONS}

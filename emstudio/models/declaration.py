@@ -108,6 +108,18 @@ class Values:
         return self.may_be_missing and self.most == 1
 
 
+@dataclass(frozen=True)
+class ColumnChoice:
+    """The columns of some data that a model reads."""
+
+    by_name: Mapping[str, str]
+    """The data's name for each, by the model's. One that can be censored comes first."""
+    needed: tuple[str, ...]
+    """A row with a blank in one of these is of no use."""
+    has_whole_values: bool
+    """The first column holds counts."""
+
+
 @dataclass(frozen=True, eq=False)
 class Declaration:
     """A model that users can choose: one kind, with one family, on some number of columns."""
@@ -129,6 +141,8 @@ class Declaration:
     usual_k: int = DEFAULT_K
     tailor: Callable[[Settings], "Declaration"] | None = None
     """Where the user's settings define the model: gives the declaration that has their cells."""
+    choose_columns: Callable[[Sequence[str], str | None], ColumnChoice] | None = None
+    """Where the model names its own columns. It takes the data's names, and one to fall back on."""
 
     def takes(self, option: Option) -> bool:
         return any(own.key == option.key for own in self.options)

@@ -41,7 +41,8 @@ class Sample:
     ends: Array | None = None
     """If some are censored or binned: the least and the most that each may be, of shape (rows, 2).
 
-    `values` then has each at face value: its one finite end, or the middle of its span.
+    `values` then has each at face value: its one finite end, or the middle of its span. Of several
+    columns, only the first can have spans.
     """
 
     log_slope: float = 0.0
@@ -88,9 +89,9 @@ class Sample:
 
     def as_written(self) -> list[NDArray[Any]]:
         """Each column, with its symbols in place of their numbers. Of spans, the lower ends."""
-        if self.ends is not None:
-            return [self.ends[:, 0]]
         columns = self.values.reshape(len(self), -1).T
+        if self.ends is not None:
+            return [self.ends[:, 0], *columns[1:]]
         if not self.symbols:
             return list(columns)
         return [*map(_spelt, self.symbols, columns)]

@@ -17,9 +17,11 @@ from emstudio.models.declaration import MOST_COMPONENTS, TRUTH, Declaration, Hol
 from emstudio.models.mixture.labels import LABELS, components_named
 from emstudio.models.parameters import Parameters, Pins
 from emstudio.models.specs import ParameterSpec
+from emstudio.models.typed.declaration import LEVELS, MODEL, TYPED
 from emstudio.scenarios.datasets import Bare, retake, take, width_of
 from emstudio.scenarios.frames import without_names
 from emstudio.scenarios.layouts import for_its_layout
+from emstudio.scenarios.named_columns import with_frames_columns
 from emstudio.scenarios.naming import numbered
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Dataset, Noun, Scenario, Words
@@ -35,8 +37,11 @@ def scenario_for(
 
     `only_scored` says that no M-step is asked for, so a whole start may go with very few rows.
     """
-    cells = _tailored(catalogue.choose(options.get("family", DEFAULT_FAMILY)), options).values.cells
-    source, options = without_names(source, options, cells)
+    options = _with_implied_family(options)
+    declared = _tailored(catalogue.choose(options.get("family", DEFAULT_FAMILY)), options)
+    source, options = without_names(
+        source, with_frames_columns(source, declared, options), declared.values.cells
+    )
     if isinstance(source, Table):
         with located(source.name):
             source, options = for_its_layout(source, options)
@@ -57,6 +62,7 @@ def scenario_for(
 
 def with_options(scenario: Scenario, options: Options) -> Scenario:
     """`scenario` with just the named settings changed."""
+    options = _with_implied_family(options)
     old, old_data = scenario.declared, scenario.data
     width = len(options.listed("column")) or old_data.sample.width
     is_joined = options.joining or (old.joining_role and "family" not in options)
@@ -75,15 +81,21 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
     # True parameters hold only for the model, the columns and the labels that they came with.
     if (declared, _subject(data), data.labels) != (old, _subject(old_data), old_data.labels):
         scenario = replace(scenario, truth=None)
-    settings = _settings(declared, options, scenario.settings)
+    kept = scenario.settings if declared is old else {**scenario.settings, LEVELS.key: {}}
+    settings = _settings(declared, options, kept)
     scenario = replace(scenario, data=data, declared=declared, settings=settings)
     return _configure(scenario, options, is_relabelled=options.asks_for(LABELS.key))
+
+
+def _with_implied_family(options: Options) -> Options:
+    is_typed = options.asks_for(MODEL.key) and "family" not in options
+    return options.but(family=TYPED.name) if is_typed else options
 
 
 def _declared(options: Options, old: Scenario | None, width: int | None) -> Declaration:
     """The model that the options choose, if it goes with all of them."""
     name = options.get("family", old.declared.name if old else DEFAULT_FAMILY)
-    if catalogue.choose(name).values.holds is Holds.CELLS:
+    if catalogue.choose(name).values.holds is Holds.CELLS or name == TYPED.name:
         width = None
     switch = next((key for key in catalogue.SWITCHES if options.asks_for(key)), None)
     if switch is None and old and (kept := old.declared.switch) and kept.key not in options:
@@ -123,7 +135,17 @@ def _configure(
     scenario: Scenario, options: Options, only_scored: bool = False, is_relabelled: bool = False
 ) -> Scenario:
     """K, the words, the pins, the stop rule and the start."""
-    blueprint, asked = scenario.blueprint, options.get("start", {})
+    asked = options.get("start", {})
+    if settled := scenario.blueprint.settings_for(asked):
+        scenario = replace(scenario, settings={**scenario.settings, **settled})
+    blueprint = scenario.blueprint
+    if (
+        not scenario.start
+        and (usual := blueprint.usual_k)
+        and (blueprint.fixed_k or usual > scenario.k)
+    ):
+        names = scenario.words.names if usual == scenario.k else ()
+        scenario = replace(scenario, k=usual, words=replace(scenario.words, names=names))
     implied = implied_k(asked, blueprint.specs_for(scenario.k))
     with located("Start"):
         given = read_values(asked, blueprint.specs_for(implied or scenario.k))

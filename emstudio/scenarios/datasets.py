@@ -28,6 +28,7 @@ from emstudio.models.declaration import (
 from emstudio.models.mixture.labels import LABELS, labelled_like
 from emstudio.models.parameters import Array, Rows
 from emstudio.models.sample import Sample
+from emstudio.scenarios import named_columns
 from emstudio.scenarios.censored.reading import with_ends
 from emstudio.scenarios.counts.reading import take_cells
 from emstudio.scenarios.doubts import check_table, doubts_about, refuse_a_matrix_of_pairs
@@ -50,8 +51,13 @@ def width_of(source: Bare, options: Options) -> int | None:
 
 
 def take(
-    source: Bare, declared: Declaration, options: Options, symbols: Listed | None = None
+    source: Bare,
+    declared: Declaration,
+    options: Options,
+    symbols: Listed | None = None,
+    titles: tuple[str, ...] = (),
 ) -> Dataset:
+    """`titles` are those of an array's columns, if it has any."""
     if not isinstance(source, Table) and options.listed("column"):
         raise InputError("An array has no named columns. Pass just the columns to fit.")
     if isinstance(source, Table):
@@ -59,6 +65,8 @@ def take(
             source.require_answers()
     if declared.values.holds is Holds.CELLS:
         return take_cells(source, declared, options)
+    if declared.choose_columns:
+        return _as_the_model_names(source, declared, options, titles)
     if isinstance(source, Table):
         for role in filter(None, (*declared.roles, declared.joining_role)):
             if role.if_absent and not options.asks_for(role.key):
@@ -97,6 +105,7 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     only_complete = options.get(COMPLETE_ROWS.key, data.only_complete and old.name == new.name)
     if (
         _read_as(old.values, data) == _read_as(new.values, data)
+        and old.choose_columns is new.choose_columns
         and set(data.sample.role_keys) <= set(roles)
         and (log, standardise) == (data.log, data.standardised)
         and only_complete == data.only_complete
@@ -108,7 +117,11 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     kept: dict[str, Any] = {} if old.values.cells != new.values.cells else dict(data.sources)
     if data.table is None:
         raw = data.as_read
-        source = raw.values if raw.ends is None else raw.ends[:, 0]
+        source = (
+            raw.values
+            if raw.ends is None
+            else np.column_stack(raw.as_written()).reshape(raw.values.shape)
+        )
         if new.values.holds is Holds.SYMBOLS or old.values.holds is Holds.SYMBOLS:
             source = np.column_stack(raw.as_written())
         kept = {key: raw.role_as_written(key) for key in raw.role_keys}
@@ -122,7 +135,7 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
         kept["column"] = data.columns
     again = {key: value for key, value in kept.items() if not options.has_set(key)}
     again |= {LOG.key: log, STANDARDISE.key: standardise, COMPLETE_ROWS.key: only_complete}
-    taken = take(source, new, options.but(**again))
+    taken = take(source, new, options.but(**again), titles=data.sample.titles)
     if taken.table is None and LABELS.key not in options:
         taken = replace(taken, sample=labelled_like(taken.sample, data.sample))
     # The scenario's own labels may be in another order, which its true parameters follow.
@@ -152,11 +165,7 @@ def _read_as(values: Values, data: Dataset) -> object:
 def _from_table(
     table: Table, declared: Declaration, options: Options, symbols: Listed | None
 ) -> Dataset:
-    named = {
-        role: table.column(options[role.key])
-        for role in (*declared.roles, TRUTH)
-        if options.asks_for(role.key) and isinstance(options[role.key], str)
-    }
+    named = _role_columns(table, declared, options)
     chosen = _value_columns(table, declared, options, named)
     names, notes = tuple(column.name for column in chosen), table.notes
     if declared.values.holds is Holds.SYMBOLS:
@@ -182,6 +191,40 @@ def _from_table(
     sample, sources = _with_roles(sample, declared, options, named, as_they_stand)
     labels, merged = _labels(options, len(sample), named.get(TRUTH), as_they_stand)
     return Dataset(sample, table, names, sources, labels=labels, notes=notes + merged)
+
+
+def _as_the_model_names(
+    source: Bare, declared: Declaration, options: Options, titles: tuple[str, ...]
+) -> Dataset:
+    """Take the columns that a typed model's text names."""
+    table = source if isinstance(source, Table) else None
+    named = _role_columns(table, declared, options) if table else {}
+    with located(_title(source)):
+        if table:
+            choice, sample = named_columns.from_table(table, declared, options, [*named.values()])
+        else:
+            choice, sample = named_columns.from_array(source, declared, titles)
+        as_they_stand = table is not None and table.origin is Origin.SCENARIO
+        sample, sources = _with_roles(sample, declared, options, named, as_they_stand)
+        labels, merged = _labels(options, len(sample), named.get(TRUTH), as_they_stand)
+        columns, notes = (tuple(choice.by_name.values()), table.notes) if table else ((), ())
+        data = Dataset(sample, table, columns, sources, labels=labels, notes=notes + merged)
+        data = _without_gaps(
+            with_ends(data, choice.has_whole_values),
+            declared,
+            bool(options[COMPLETE_ROWS.key]),
+            choice.needed,
+        )
+    doubts = () if as_they_stand else doubts_about(data.sample, options)
+    return replace(data, notes=(*data.notes, *doubts))
+
+
+def _role_columns(table: Table, declared: Declaration, options: Options) -> dict[Role, Column]:
+    return {
+        role: table.column(options[role.key])
+        for role in (*declared.roles, TRUTH)
+        if options.asks_for(role.key) and isinstance(options[role.key], str)
+    }
 
 
 def _with_gaps_at_blank_lines(sample: Sample, grid: Grid) -> Sample:
@@ -323,7 +366,9 @@ def _numbers_first(name: str) -> tuple[float, str]:
     return np.inf if number is None else number, name
 
 
-def _without_gaps(data: Dataset, declared: Declaration, only_complete: bool) -> Dataset:
+def _without_gaps(
+    data: Dataset, declared: Declaration, only_complete: bool, needed_columns: tuple[str, ...] = ()
+) -> Dataset:
     sample, values = data.sample, declared.values
     data = replace(data, only_complete=only_complete and sample.has_gaps)
     missing = np.isnan(sample.values)
@@ -331,6 +376,8 @@ def _without_gaps(data: Dataset, declared: Declaration, only_complete: bool) -> 
         missing = missing.sum(axis=1) >= (
             sample.width if values.may_be_missing and not only_complete else 1
         )
+    for name in needed_columns:
+        missing |= np.isnan(sample.values[:, sample.titles.index(name)])
     needed = sample.beside.keys() - {role.key for role in declared.roles if role.may_be_empty}
     if values.keeps_empty_rows:  # such a row needs only the labels that give it its place
         missing, needed = np.zeros(len(sample), bool), needed & sample.levels.keys()

@@ -154,7 +154,7 @@ def describe(
     if notation := {key: value for key, value in vars(scenario.notation).items() if value}:
         described["notation"] = notation
     true = {name: values.tolist() for name, values in (scenario.truth or {}).items()}
-    if true and not declared.takes(TRUTH):
+    if true and (scenario.blueprint.fixed_k == 1 or not declared.takes(TRUTH)):
         described["truth"] = true
     if data.labels and label_cells:
         renamed = {} if label_cells == data.labels.names else {"names": data.labels.names}
@@ -219,7 +219,8 @@ def _with_symbols(table: Table, options: Options, given: dict[str, Any] | None) 
 
 def _with_truth(scenario: Scenario, given: dict[str, Any]) -> Scenario:
     labels = scenario.data.labels
-    if not scenario.declared.takes(TRUTH):
+    has_no_label = labels is None and scenario.blueprint.fixed_k == 1
+    if has_no_label or not scenario.declared.takes(TRUTH):
         return replace(scenario, truth=_read_truth(scenario, given, scenario.k))
     if labels is None:
         raise InputError('Name the column of true labels in [model]: truth = "COLUMN".')

@@ -200,7 +200,8 @@ class Scenario:
     def names(self) -> tuple[str, ...]:
         noun = self.words.component.one
         numbered = (f"{noun[:1].upper()}{noun[1:]} {j + 1}" for j in range(self.k))
-        return self.words.names or self.declared.parts or tuple(numbered)
+        own = self.declared.parts or self.blueprint.component_names(self.k)
+        return self.words.names or own or tuple(numbered)
 
 
 @dataclass(frozen=True, eq=False)

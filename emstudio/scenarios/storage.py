@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -164,7 +165,8 @@ def _alone(
         if folder and not package.has(folder + DATA):
             raise InputError("It is missing.")
         # Where the symbols are listed, a column's name might pass for one of them.
-        reading = Reading(header=1 if "symbols" in described else None)
+        has_names = "symbols" in described or "model" in described.get("model", {})
+        reading = Reading(header=1 if has_names else None)
         table = table_from_bytes(DATA, package.read(folder + DATA), reading, progress)
     return scenario_from(described, table, title)
 
@@ -216,7 +218,10 @@ def _write(
     plain = [f"{values.header} {at + 1}" for at in range(sample.width)]
     plain = [values.header] if sample.width == 1 else plain
     titles = [*(data.columns or plain), *(title for title, _ in others.values())]
-    if not _read_back_as_written(tuple(titles), numbers_too=False):
+    if scenario.declared.choose_columns:  # the model's text names them
+        plain = [*sample.titles]
+        titles = [*plain, *(_unlike(role.header, scenario) for role in others)]
+    elif not _read_back_as_written(tuple(titles), numbers_too=False):
         titles = [*plain, *(role.header for role in others)]
     headers: dict[str, str | list[str]] = {
         **scenario.declared.naming(titles[: sample.width]),
@@ -237,6 +242,12 @@ def _write(
     require_size(
         len(sample), size=archive.getinfo(folder + DATA).file_size + MOST_DESCRIPTION_BYTES
     )
+
+
+def _unlike(header: str, scenario: Scenario) -> str:
+    """Return a name for a role's column that none of a typed model's own columns has."""
+    taken = {title.casefold() for title in scenario.data.sample.titles}
+    return next(name for more in count() if (name := header + "_" * more) not in taken)
 
 
 def _as_cells(names: tuple[str, ...]) -> tuple[str, ...]:

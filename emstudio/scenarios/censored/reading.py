@@ -14,11 +14,24 @@ from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Dataset
 
 
-def with_ends(data: Dataset) -> Dataset:
-    """With a note on anything that may have been meant otherwise."""
-    _refuse_failed_formulas(data)
-    sample = _with_ends(data.sample)
-    return replace(data, sample=sample, notes=(*data.notes, *_doubts(data, sample)))
+def with_ends(data: Dataset, are_counts: bool = False) -> Dataset:
+    """Give the first column its spans, with a note on anything that may have been meant otherwise.
+
+    A count that is larger than its number is at least 1 larger.
+    """
+    whole = data.sample
+    table = whole.values.reshape(len(whole), whole.width)
+    first = replace(data, sample=replace(whole, values=table[:, 0]) if whole.width > 1 else whole)
+    _refuse_failed_formulas(first)
+    sample = _with_ends(first.sample, are_counts)
+    notes = *data.notes, *_doubts(first, sample, are_counts)
+    if sample is first.sample:
+        sample = whole
+    elif whole.width > 1:
+        sample = replace(
+            sample, values=np.asfortranarray(np.column_stack([sample.values, table[:, 1:]]))
+        )
+    return replace(data, sample=sample, notes=notes)
 
 
 def _refuse_failed_formulas(data: Dataset) -> None:
@@ -36,13 +49,13 @@ def _refuse_failed_formulas(data: Dataset) -> None:
                 )
 
 
-def _doubts(data: Dataset, sample: Sample) -> Iterator[str]:
+def _doubts(data: Dataset, sample: Sample, are_counts: bool) -> Iterator[str]:
     name = data.sources.get(EVENT.key)
     if _is_as_in_r(data.sample.beside.get(EVENT.key)):
         yield "Among the events, 2 was read as seen and 1 as censored, as R has them."
     elif isinstance(name, str) and "cens" in name.casefold():
         yield f"In column {name!r}, 1 was read as seen. If it means censored, give --censored."
-    if sample.ends is None:
+    if sample.ends is None or are_counts:
         return
     low, high, *_ = spans_of(sample.seen)
     gaps, widths = low[1:] - high[:-1], high - low
@@ -53,7 +66,7 @@ def _doubts(data: Dataset, sample: Sample) -> Iterator[str]:
         )
 
 
-def _with_ends(sample: Sample) -> Sample:
+def _with_ends(sample: Sample, are_counts: bool) -> Sample:
     """The roles that say so are taken out of `beside`. If every value was seen, it has no ends."""
     beside = dict(sample.beside)
     event, censored, upper = (beside.pop(role.key, None) for role in (EVENT, CENSORED, UPPER))
@@ -70,6 +83,7 @@ def _with_ends(sample: Sample) -> Sample:
         _refuse(sample, ~np.isin(event, (0, 1)) & ~np.isnan(event), event, _NO_EVENT)
         low = np.where(np.isnan(event), np.nan, low)
         high = np.where(event == 0, np.inf, low)
+        low = low + are_counts * (event == 0)
     elif upper is not None:
         _refuse(
             sample, upper < low, upper, "an upper end of {:.10g}, which is below its lower end."

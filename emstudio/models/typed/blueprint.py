@@ -1,0 +1,154 @@
+"""A typed model before it has its pins: how many values its variables have, and how it is built."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from emstudio.errors import InputError
+from emstudio.models.blueprint import Blueprint, Settings
+from emstudio.models.declaration import DEFAULT_K
+from emstudio.models.formulas import Name
+from emstudio.models.parameters import Parameters, Pins, Rows
+from emstudio.models.sample import Sample
+from emstudio.models.specs import ParameterSpec
+from emstudio.models.typed.declaration import LEVELS, MODEL
+from emstudio.models.typed.graph import (
+    MOST_LEVELS,
+    Graph,
+    Levels,
+    graph_of,
+    stated_values,
+    values_in_cases,
+)
+from emstudio.models.typed.lines import read_lines
+from emstudio.models.typed.model import TypedModel
+from emstudio.models.typed.simulation import simulate
+from emstudio.models.typed.specs import specs_of
+from emstudio.models.typed.variables import variables_of
+
+
+@dataclass(frozen=True)
+class TypedBlueprint(Blueprint):
+    """`columns` are the model's names for those of the data."""
+
+    text: str
+    columns: tuple[str, ...]
+    levels: Levels
+    kind = "typed"
+
+    def graph(self, k: int | None = None) -> Graph:
+        """Return it for K components, or else for the usual number."""
+        usual = self.fixed_k or max(values_in_cases(self.text, self._label or "")[0], DEFAULT_K)
+        if k is not None and self.fixed_k not in (None, k):
+            why = (
+                f"{self._label} has {self.fixed_k} values"
+                if self._label
+                else "nothing is hidden in every row"
+            )
+            raise InputError(f"K cannot be {k}, since in this model {why}.")
+        return graph_of(self.text, self.columns, self.levels, k or usual)
+
+    @property
+    def space(self) -> str:
+        """It is "line" for one column, "plane" for a measurement with others, or "network"."""
+        variables = variables_of(self.text)
+        if variables[self.columns[0]].is_finite:
+            return "network"
+        return "line" if len(self.columns) == 1 else "plane"
+
+    @property
+    def fixed_k(self) -> int | None:
+        if (label := self._label) is None:
+            return 1
+        stated, (largest, is_closed) = (
+            stated_values(self.text, label),
+            values_in_cases(self.text, label),
+        )
+        return len(stated) if stated else largest if is_closed else None
+
+    @property
+    def usual_k(self) -> int:
+        return self.graph().k
+
+    def component_names(self, k: int) -> tuple[str, ...]:
+        if (label := self._label) is None:
+            return ("The model",)
+        return tuple(
+            f"{label} = {value}" for value in stated_values(self.text, label) or range(1, k + 1)
+        )
+
+    def settings_for(self, start: object) -> Settings:
+        """A start can give a Categorical more values than the data happens to show."""
+        levels = dict(self.levels)
+        for name, parameter in self.graph().parameters.items():
+            listed = start.get(name) if isinstance(start, Mapping) else None
+            for axis in parameter.axes:
+                if not (
+                    isinstance(listed, list | tuple | np.ndarray)
+                    and np.ndim(listed[:0])
+                    and len(listed)
+                ):
+                    break
+                is_open = axis != self._label and not (
+                    axis in variables_of(self.text) and stated_values(self.text, axis)
+                )
+                if (
+                    is_open
+                    and len(own := levels.get(axis, range(1, 2))) < len(listed) <= MOST_LEVELS
+                ):
+                    levels[axis] = range(own[0], own[0] + len(listed))
+                listed = listed[0]
+        return {LEVELS.key: {name: [own[0], own[-1]] for name, own in levels.items()}}
+
+    def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
+        return specs_of(self.graph(k))
+
+    def build(
+        self, sample: Sample, k: int, pins: Pins, guard: bool, settings: Settings
+    ) -> TypedModel:
+        return TypedModel(self.graph(k), sample, pins, guard)
+
+    def simulate(
+        self, theta: Parameters, like: Sample, n: int, rng: np.random.Generator
+    ) -> tuple[Sample, Rows | None]:
+        owned = (
+            it.name for it in self.graph().parameters.values() if it.axes[:1] == (self._label,)
+        )
+        k = next((len(theta[name]) for name in owned), None)
+        return simulate(self.graph(k), theta, like, n, rng)
+
+    @property
+    def _label(self) -> str | None:
+        return next((name for name in variables_of(self.text) if name not in self.columns), None)
+
+
+def blueprint_for(sample: Sample, settings: Settings) -> TypedBlueprint:
+    text, columns = settings[MODEL.key], sample.titles
+    variables, levels = variables_of(text), dict[str, range]()
+    indices = {
+        it.name
+        for line in read_lines(text)
+        for node in line.names
+        for it in node.indices
+        if isinstance(it, Name)
+    }
+    open_ended = [
+        name for name, it in variables.items() if it.is_finite and not stated_values(text, name)
+    ]
+    label = next((name for name in variables if name not in columns), None)
+    for name in [*open_ended, *(it for it in columns if it in indices and it not in variables)]:
+        first, last = settings[LEVELS.key].get(name, (1, 0))
+        last = max(last, values_in_cases(text, name)[0])
+        if name in columns:
+            column = sample.columns[columns.index(name)]
+            first = (
+                first if name in variables else min(first, int(column.values.min(initial=1) > 0))
+            )
+            column.refuse(
+                column.values > MOST_LEVELS, f"{name} can have {MOST_LEVELS} values at most"
+            )
+            last = max(last, first, int(column.values.max(initial=0)))
+        if last and name != label:
+            levels[name] = range(first, min(last, MOST_LEVELS) + 1)
+    return TypedBlueprint(text, columns, tuple(levels.items()))

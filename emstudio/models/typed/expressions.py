@@ -1,0 +1,102 @@
+"""From a formula's tree to a SymPy expression, and the range that each place gives a parameter."""
+
+import operator
+from collections.abc import Callable, Iterator
+
+import sympy
+from sympy import Expr
+
+from emstudio.models.formulas import Call, Mistake, Name, Node, Number, Operation, children, walk
+from emstudio.models.parameters import LARGEST, Domain
+from emstudio.models.typed.functions import WRITTEN
+from emstudio.models.typed.lines import suggestion
+
+MOST_EXACT = 10_000
+"""A larger number is kept as a decimal, so that no exact power can take long."""
+_SIGNS: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+}
+NARROWEST_FIRST = (
+    Domain.SIMPLEX,
+    Domain.PROBABILITY,
+    Domain.POSITIVE,
+    Domain.NOT_NEGATIVE,
+    Domain.REAL,
+)
+
+
+def expression_of(node: Node, meaning: Callable[[Name], Expr]) -> Expr:
+    """`meaning` gives the expression for each name."""
+    if isinstance(node, Name):
+        return meaning(node)
+    parts = [expression_of(child, meaning) for child in children(node)]
+    match node:
+        case Number(text):
+            is_exact = text.isdigit() and len(text) < 10
+            return _tamed(sympy.Integer(text) if is_exact else sympy.Float(float(text)), node)
+        case Call(name):
+            if name not in WRITTEN:
+                advice = suggestion(name, [*WRITTEN]) or f" Choose from: {', '.join(WRITTEN)}."
+                raise Mistake(f"There is no function {name}.{advice}", node.span)
+            count, function = WRITTEN[name]
+            if len(parts) != count:
+                raise Mistake(
+                    f"{name} takes {('one number', 'two numbers')[count - 1]}.", node.span
+                )
+            return _tamed(function(*parts), node)
+        case Operation(signs) if not _SIGNS.keys() >= set(signs):
+            raise Mistake("A model’s formula cannot hold a comparison.", node.span)
+    if len(parts) == 1:
+        return -parts[0] if node.signs == ("-",) else parts[0]
+    result = parts[0]
+    for sign, part in zip(node.signs, parts[1:], strict=True):
+        try:
+            result = _tamed(_SIGNS[sign](result, part), node)
+        except ZeroDivisionError:
+            raise Mistake("It divides by 0.", node.span) from None
+    return result
+
+
+def ranges_in(
+    node: Node, domain: Domain, is_data: Callable[[str], bool]
+) -> Iterator[tuple[str, Domain]]:
+    """Yield each name with the range that keeps `node` within `domain`, where that is plain."""
+    inner = [Domain.REAL] * len(children(node))
+    match node:
+        case Name(name):
+            yield name, domain
+            return
+        case Call("ln" | "log" | "sqrt" | "gamma"):
+            inner = [Domain.POSITIVE] * len(inner)
+        case Call("logit"):
+            inner = [Domain.PROBABILITY] * len(inner)
+        case Operation(("^",)):
+            inner[0] = domain
+        case Operation(signs) if len(inner) > 1:
+            has_data = any(isinstance(it, Name) and is_data(it.name) for it in walk(node))
+            is_product, is_chance = signs[0] in "*/", domain is Domain.PROBABILITY
+            if is_product:  # what divides a chance, as in 1 / (1 + odds), is no chance itself
+                below = Domain.REAL if domain is Domain.REAL else Domain.POSITIVE
+                inner = [domain, *(below if sign == "/" else domain for sign in signs)]
+                if is_chance and "/" in signs and not isinstance(node.operands[-1], Number):
+                    inner = [Domain.POSITIVE] * len(inner)
+            elif not has_data and (is_chance or "-" not in signs):
+                inner = [domain] * len(inner)
+    for child, own in zip(children(node), inner, strict=True):
+        yield from ranges_in(child, own, is_data)
+
+
+def _tamed(expression: Expr, node: Node) -> Expr:
+    if expression.has(sympy.nan, sympy.zoo, sympy.I, sympy.AccumBounds, sympy.oo, -sympy.oo):
+        raise Mistake("This has no finite value.", node.span)
+    large = {}
+    for number in expression.atoms(sympy.Number):
+        if abs(number) > LARGEST:
+            raise Mistake("This makes a number beyond 1e100.", node.span)
+        if number.is_Rational and max(abs(number.p), number.q) > MOST_EXACT:
+            large[number] = sympy.Float(number)
+    return expression.xreplace(large)

@@ -1,0 +1,96 @@
+"""The functions of a typed model: as SymPy knows them, and as numpy works them out.
+
+The special ones are our own, because SymPy would work out the factorial of a million exactly.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import sympy
+from scipy import special
+from sympy import Expr
+
+
+class _Real(sympy.Function):
+    is_real = True
+
+
+class Logistic(_Real):
+    """1 / (1 + exp(−u))."""
+
+    is_positive = True
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return self * (1 - self)
+
+
+class LnGamma(_Real):
+    """ln Γ(u)."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return Digamma(*self.args)
+
+
+class Digamma(_Real):
+    """ψ(u), the slope of ln Γ."""
+
+
+class LnFactorial(_Real):
+    """ln u!."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return Digamma(self.args[0] + 1)
+
+
+class LnChoose(_Real):
+    """The logarithm of n choose k."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        n, k = self.args
+        rest = Digamma(n - k + 1)
+        return Digamma(n + 1) - rest if argindex == 1 else rest - Digamma(k + 1)
+
+
+class LnBessel(_Real):
+    """ln I₀(u)."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return BesselRatio(*self.args)
+
+
+class BesselRatio(_Real):
+    """I₁(u) / I₀(u)."""
+
+
+WRITTEN: dict[str, tuple[int, Callable[..., Expr]]] = {
+    "exp": (1, sympy.exp),
+    "ln": (1, sympy.log),
+    "log": (1, sympy.log),
+    "sqrt": (1, sympy.sqrt),
+    "abs": (1, sympy.Abs),
+    "sin": (1, sympy.sin),
+    "cos": (1, sympy.cos),
+    "logistic": (1, Logistic),
+    "logit": (1, lambda p: sympy.log(p) - sympy.log(1 - p)),
+    "gamma": (1, lambda u: sympy.exp(LnGamma(u))),
+    "factorial": (1, lambda u: sympy.exp(LnFactorial(u))),
+    "choose": (2, lambda n, k: sympy.exp(LnChoose(n, k))),
+}
+"""Users can write these. Each has the number of its arguments."""
+CONSTANTS: dict[str, Expr] = {"pi": sympy.pi, "inf": sympy.oo}
+IN_NUMPY: dict[Any, Callable[..., Any]] = {
+    sympy.exp: np.exp,
+    sympy.log: np.log,
+    sympy.Abs: np.abs,
+    sympy.sign: np.sign,
+    sympy.sin: np.sin,
+    sympy.cos: np.cos,
+    Logistic: special.expit,
+    LnGamma: special.gammaln,
+    Digamma: special.digamma,
+    LnFactorial: lambda u: special.gammaln(u + 1),
+    LnChoose: lambda n, k: -np.log1p(n) - special.betaln(k + 1, n - k + 1),
+    LnBessel: lambda u: np.log(special.i0e(u)) + np.abs(u),
+    BesselRatio: lambda u: special.i1e(u) / special.i0e(u),
+}

@@ -1,0 +1,358 @@
+"""A typed model with its names resolved: its variables, its parameters, and the terms of ln p.
+
+The complete-data log-likelihood of a row is the sum of one term for each variable. A term is
+written once with its indices, as in ln p[z], and holds in each of its settings of the finite
+variables, such as z = 2.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+from emstudio.errors import InputError
+from emstudio.models.formulas import Name, Node, Number
+from emstudio.models.parameters import Domain, Slot
+from emstudio.models.typed.distributions import BERNOULLI, CATEGORICAL, OWN, POINT, Does
+from emstudio.models.typed.evaluation import Column
+from emstudio.models.typed.expressions import NARROWEST_FIRST, expression_of, ranges_in
+from emstudio.models.typed.functions import CONSTANTS
+from emstudio.models.typed.lines import ModelLine, on_line, read_lines
+from emstudio.models.typed.own_formulas import own_ranges, sound_logarithm
+from emstudio.models.typed.variables import Variable, variables_of
+
+MOST_PARAMETERS, MOST_VALUES, MOST_SETTINGS, MOST_LEVELS = 30, 400, 1000, 50
+Setting = Mapping[str, int]
+"""A value for each of some finite variables."""
+Levels = tuple[tuple[str, range], ...]
+
+
+class Use(NamedTuple):
+    """A parameter with its indices, each of which is a finite variable or one of its values."""
+
+    name: str
+    indices: tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A name that is neither a variable nor a column. It has an axis for each of its indices."""
+
+    name: str
+    domain: Domain
+    axes: tuple[str, ...]
+    """These are the finite variables whose values it runs over. Shares end with their own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """The log-density that one line gives its variable."""
+
+    line: ModelLine
+    arguments: tuple[Expr, ...]
+    log_density: Expr
+    settings: tuple[Setting, ...]
+    """It holds in these. They give the variable's own value too, if that is finite."""
+
+    @property
+    def limits(self) -> list[Expr]:
+        """The arguments that decide which values are possible."""
+        places = zip(self.line.distribution.places, self.arguments, strict=False)
+        return [argument for place, argument in places if place.does is Does.LIMITS]
+
+
+class Graph:
+    """`columns` are those of the data, and `k` is how many values a hidden Categorical has.
+
+    `levels` gives the values of each Categorical that is seen, and of each column that is an index.
+    """
+
+    def __init__(self, text: str, columns: tuple[str, ...], levels: Levels, k: int) -> None:
+        self.text, self.columns, self.variables = text, columns, variables_of(text)
+        self.hidden = tuple(name for name in self.variables if name not in columns)
+        self.predictors = tuple(name for name in columns if name not in self.variables)
+        self.label = self.hidden[0] if self.hidden else None
+        """The values of this hidden variable are the components."""
+        self.values = {name: own for name, own in levels if name in self.predictors}
+        """These are the values of each finite variable, and of each column that is an index."""
+        for name, variable in self.variables.items():
+            if variable.is_finite:
+                given = dict(levels).get(name) if name != self.label else None
+                self.values[name] = stated_values(text, name) or given or range(1, k + 1)
+        self.k = len(self.values[self.label]) if self.label else 1
+        self.uses: dict[Symbol, Use] = {}
+        self._symbols: dict[object, Symbol] = {}
+        self.parameters = self._parameters()
+        self.terms = tuple(term for it in self.variables.values() for term in self._terms(it))
+
+    def symbol(self, name: str) -> Symbol:
+        """Return the symbol of a variable or a column."""
+        return Symbol(name, real=True) if name in self.values else Column(name, real=True)
+
+    def shape_of(self, name: str) -> tuple[int, ...]:
+        return tuple(len(self.values[axis]) for axis in self.parameters[name].axes)
+
+    def slot_of(self, symbol: Symbol, setting: Setting) -> Slot:
+        """Return the value of its parameter that a symbol stands for in a setting."""
+        (name, indices), at = self.uses[symbol], 0
+        for axis, index in zip(self.parameters[name].axes, indices, strict=True):
+            values = self.values[axis]
+            at = at * len(values) + values.index(
+                setting[index] if isinstance(index, str) else index
+            )
+        return name, at
+
+    def components_in(self, setting: Setting) -> range:
+        """Return the components that a setting is about: one, or all if it has no label."""
+        if self.label is None or self.label not in setting:
+            return range(self.k)
+        at = self.values[self.label].index(setting[self.label])
+        return range(at, at + 1)
+
+    def parameters_in(self, *expressions: Expr) -> list[Symbol]:
+        """Return their symbols of parameters, in the order of the text."""
+        present = set().union(*(expression.free_symbols for expression in expressions))
+        return [symbol for symbol in self.uses if symbol in present]
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether the components are alike, so that any two can swap places."""
+        if (label := self.label) is None:
+            return False
+        (own, *others), symbol = self.variables[label].lines, self.symbol(label)
+        has_cases = others or any(label in line.case for line in read_lines(self.text))
+        is_plain = own.distribution is CATEGORICAL and len(own.arguments) == 1 and not has_cases
+        is_first_index = all(
+            (use.indices[0] == label if axes[:1] == (label,) else label not in use.indices)
+            and label not in (*axes[1:], *use.indices[1:])
+            for use in self.uses.values()
+            for axes in [self.parameters[use.name].axes]
+        )
+        return (
+            is_plain and is_first_index and not any(it.log_density.has(symbol) for it in self.terms)
+        )
+
+    def _is_data(self, name: str) -> bool:
+        return name in self.variables or name in self.columns
+
+    def _parameters(self) -> dict[str, Parameter]:
+        axes: dict[str, list[str | None]] = {}
+        domains: dict[str, list[Domain]] = {}
+        for line in read_lines(self.text):
+            for node in line.names:
+                if self._is_data(node.name) or node.name in CONSTANTS:
+                    if node.indices:
+                        raise line.mistake(
+                            f"{node.name} is no parameter, so it has no [ ].", node.span
+                        )
+                    continue
+                own = [self._axis(line, index) for index in node.indices]
+                own += [line.variable] if _is_shares(line) and node is line.arguments[0] else []
+                known = axes.setdefault(node.name, own)
+                pairs = [*zip(known, own, strict=False)]
+                if len(known) != len(own) or any(self._differ(*pair) for pair in pairs):
+                    raise line.mistake(f"{node.name} has other indices elsewhere.", node.span)
+                axes[node.name] = [one or other for one, other in pairs]
+            for name, domain in self._ranges(line):
+                domains.setdefault(name, []).append(domain)
+        if not 0 < len(axes) <= MOST_PARAMETERS:
+            raise InputError(
+                f"The model has {len(axes)} parameters; it needs 1 to {MOST_PARAMETERS}."
+            )
+        found = {}
+        for name, own in axes.items():
+            line = next(
+                it for it in read_lines(self.text) if name in (each.name for each in it.names)
+            )
+            if None in own:
+                raise line.mistake(f"The index of {name} must be a variable, as in {name}[z].")
+            if Domain.SIMPLEX in domains[name] and len(set(domains[name])) > 1:
+                raise line.mistake(
+                    f"{name} holds shares, so it can stand only in Categorical({name})."
+                )
+            domain = min(domains[name], key=NARROWEST_FIRST.index)
+            found[name] = Parameter(name, domain, tuple(filter(None, own)))
+        count = sum(prod(len(self.values[axis]) for axis in it.axes) for it in found.values())
+        if count > MOST_VALUES:
+            raise InputError(
+                f"The model’s parameters have {count:,} values; the most is {MOST_VALUES}."
+            )
+        return found
+
+    def _differ(self, one: str | None, other: str | None) -> bool:
+        return bool(one and other and self.values[one] != self.values[other])
+
+    def _axis(self, line: ModelLine, index: Node) -> str | None:
+        """Return the variable that an index runs over, if that can be told."""
+        if isinstance(index, Number) and index.text.isdigit():
+            return next(iter(line.case)) if len(line.case) == 1 else None
+        if isinstance(index, Name) and index.name in self.values and index.name != line.variable:
+            return index.name
+        reason = (
+            "An index must be a Bernoulli or Categorical variable, or a column of whole numbers."
+        )
+        raise line.mistake(reason, index.span)
+
+    def _ranges(self, line: ModelLine) -> Iterator[tuple[str, Domain]]:
+        places = [place.domain for place in line.distribution.places]
+        if line.distribution is CATEGORICAL and len(line.arguments) > 1:
+            places = [Domain.PROBABILITY] * len(line.arguments)
+        elif _is_shares(line):
+            shares = line.arguments[0]
+            if (
+                not isinstance(shares, Name)
+                or self._is_data(shares.name)
+                or shares.name in CONSTANTS
+            ):
+                raise line.mistake("Categorical takes one parameter, or a formula for each share.")
+        for argument, domain in zip(line.arguments, places, strict=True):
+            yield from ranges_in(argument, domain, self._is_data)
+        if line.distribution in OWN:
+            yield from own_ranges(line, self._is_data).items()
+
+    def _meaning(self, line: ModelLine, node: Name) -> Expr:
+        if self._is_data(node.name):
+            return self.symbol(node.name)
+        if node.name in CONSTANTS:
+            return CONSTANTS[node.name]
+        parameter = self.parameters[node.name]
+        indices: list[str | int] = [
+            it.name if isinstance(it, Name) else int(it.text)
+            for it in node.indices
+            if isinstance(it, Name | Number)
+        ]
+        indices += [line.variable] if parameter.domain is Domain.SIMPLEX else []
+        for index, axis in zip(indices, parameter.axes, strict=True):
+            if isinstance(index, int) and index not in self.values[axis]:
+                raise line.mistake(f"{axis} has no value {index}.", node.span)
+        if (use := Use(node.name, tuple(indices))) not in self._symbols:
+            sign = {"real": True} if parameter.domain is Domain.REAL else {"positive": True}
+            name = f"{node.name}[{', '.join(map(str, indices))}]" if indices else node.name
+            self._symbols[use] = Symbol(name, **sign)
+            self.uses[self._symbols[use]] = use
+        return self._symbols[use]
+
+    def _terms(self, variable: Variable) -> Iterator[Term]:
+        name, cased = variable.name, [each for line in variable.lines for each in line.case]
+        for line in variable.lines:
+            for other, value in line.case.items():
+                if value not in self.values.get(other, ()):
+                    why = (
+                        f"has no value {value}"
+                        if other in self.values
+                        else "is not Bernoulli or Categorical"
+                    )
+                    raise line.mistake(f"{other} {why}.")
+        holding: dict[ModelLine, list[Setting]] = {line: [] for line in variable.lines}
+        for case in self._settings(variable.lines[0], cased):
+            holding[_line_for(variable, case)].append(case)
+        for line, cases in holding.items():
+            if not cases:
+                raise line.mistake(
+                    f"Other lines cover every case of {name}, so this one is never used."
+                )
+            used = [it.name for it in line.names if it.name in self.values and it.name not in cased]
+            rest = self._settings(
+                line, [*used, *([name] if variable.is_finite else [])], len(cases)
+            )
+            yield from self._terms_of(
+                line, tuple({**case, **more} for case in cases for more in rest)
+            )
+
+    def _settings(self, line: ModelLine, names: list[str], times: int = 1) -> list[Setting]:
+        names = [*dict.fromkeys(names)]
+        if (count := times * prod(len(self.values[name]) for name in names)) > MOST_SETTINGS:
+            raise line.mistake(
+                f"It has {count:,} combinations of values; the most is {MOST_SETTINGS:,}."
+            )
+        return [
+            dict(zip(names, it, strict=True)) for it in product(*(self.values[n] for n in names))
+        ]
+
+    def _terms_of(self, line: ModelLine, settings: tuple[Setting, ...]) -> Iterator[Term]:
+        x, distribution = self.symbol(line.variable), line.distribution
+        with on_line(line.number):
+            arguments = tuple(
+                expression_of(it, lambda n: self._meaning(line, n)) for it in line.arguments
+            )
+        for place, argument, node in zip(
+            distribution.places, arguments, line.arguments, strict=False
+        ):
+            if argument.is_infinite and not (distribution in OWN and place.does is Does.LIMITS):
+                raise line.mistake("Only the limits of a Density or a Mass can be inf.", node.span)
+        if distribution is CATEGORICAL and len(arguments) > 1:
+            for value, share in enumerate(arguments, 1):
+                own = tuple(setting for setting in settings if setting[line.variable] == value)
+                yield Term(line, arguments, _expanded(sympy.log(share)), own)
+        elif distribution is POINT and line.variable in self.values:
+            if arguments[0] not in [*self.values[line.variable]]:
+                raise line.mistake(f"{line.variable} has no value {arguments[0]}.")
+            for value in self.values[line.variable]:
+                own = tuple(setting for setting in settings if setting[line.variable] == value)
+                yield Term(
+                    line, arguments, sympy.S.Zero if value == arguments[0] else -sympy.oo, own
+                )
+        elif distribution in OWN:
+            yield Term(line, arguments, sound_logarithm(x, arguments, distribution), settings)
+        else:
+            try:
+                log_density = _expanded(distribution.log_density(x, *arguments))
+            except ZeroDivisionError:
+                raise line.mistake("It divides by 0.") from None
+            yield Term(line, arguments, log_density, settings)
+
+
+@lru_cache(maxsize=32)
+def graph_of(text: str, columns: tuple[str, ...], levels: Levels, k: int) -> Graph:
+    return Graph(text, columns, levels, k)
+
+
+def stated_values(text: str, name: str) -> range | None:
+    """Return the values of a finite variable, if the text leaves no doubt about them."""
+    variables = variables_of(text)
+    for line in variables[name].lines:
+        if line.distribution is BERNOULLI:
+            return range(2)
+        if line.distribution is CATEGORICAL and len(line.arguments) > 1:
+            return range(1, len(line.arguments) + 1)
+    return None
+
+
+def values_in_cases(text: str, name: str) -> tuple[int, bool]:
+    """Return the largest value that a case gives a variable, and whether there can be no other."""
+    largest, is_closed = 0, False
+    for variable in variables_of(text).values():
+        cases = [line.case[name] for line in variable.lines if name in line.case]
+        largest = max([largest, *cases])
+        is_closed |= len(cases) == len(variable.lines)
+    return largest, is_closed
+
+
+def _is_shares(line: ModelLine) -> bool:
+    return line.distribution is CATEGORICAL and len(line.arguments) == 1
+
+
+def _line_for(variable: Variable, case: Setting) -> ModelLine:
+    """Of the lines that hold in a case, the one with the most conditions counts."""
+    holding = [line for line in variable.lines if line.case.items() <= case.items()]
+    holding.sort(key=lambda line: -len(line.case))
+    when = (
+        f" when {' and '.join(f'{name} = {value}' for name, value in case.items())}" if case else ""
+    )
+    if not holding:
+        raise variable.lines[-1].mistake(f"No line says how {variable.name} is drawn{when}.")
+    if holding[1:] and len(holding[0].case) == len(holding[1].case):
+        raise holding[1].mistake(
+            f"Line {holding[0].number} already says how {variable.name} is drawn{when}."
+        )
+    return holding[0]
+
+
+def _expanded(log_density: Expr) -> Expr:
+    """The logarithm of 0 is −∞, where SymPy has an infinity with no sign."""
+    return sympy.expand_log(log_density.xreplace({sympy.zoo: -sympy.oo}))
