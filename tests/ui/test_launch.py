@@ -26,7 +26,7 @@ QApplication.exec = in_place_of_the_event_loop
 from emstudio.cli import main
 main([])
 """
-LIBRARIES = "scipy pandas PIL contourpy ziamath latex2mathml pygments numpy.ma"
+LIBRARIES = "scipy sympy pandas PIL contourpy ziamath latex2mathml pygments numpy.ma"
 OURS = """
     cli.export cli.sheets data.roster explain.code.listing explain.teaching.handout
     ui.dialogs.open_dialog ui.dialogs.model_dialog ui.dialogs.figure_dialog
@@ -57,6 +57,19 @@ def test_a_launch_leaves_out_the_heavy_modules(tmp_path):
         assert place.is_dir() or place.with_suffix(".py").is_file()
     heavy = {*LIBRARIES.split(), *(f"emstudio.{name}" for name in OURS.split())}
     assert sorted(imported & heavy) == []
+
+
+def test_fitting_and_reporting_a_built_in_model_leaves_out_sympy():
+    script = "import sys, emstudio.cli as c; c.main(['fit', 'two-coins']); print(*sys.modules)"
+    fitted = subprocess.run(
+        [sys.executable, "-X", "utf8", "-c", script],
+        cwd=Path(__file__).parents[2],
+        capture_output=True,
+        check=True,
+    )
+    imported = fitted.stdout.split()
+    assert b"emstudio.explain.output.report" in imported
+    assert b"sympy" not in imported
 
 
 def test_tab_reaches_a_panel_made_late_before_those_to_its_right(sit_down):
