@@ -7,7 +7,7 @@ from emstudio.explain.pictures.look import Theme
 from emstudio.explain.pictures.marks import Shades, Stroke
 from emstudio.explain.pictures.shapes import Boxes, Path, RoundedBox, Shape, Symbols, Text
 
-LEAST_KEPT, KEPT_IF_PALE = 0.35, 0.6
+LEAST_KEPT, KEPT_IF_PALE = 0.45, 0.55
 """A strong colour keeps the first share of its opacity, and a pale one up to the second more."""
 
 

@@ -66,7 +66,8 @@ def lay_out(picture: Picture, placer: Placer) -> Layout:
     canvas, pieces, data, taken = picture.canvas, list[tuple[Shape, bool]](), [], []
 
     def is_bright(mark: Mark) -> bool:
-        is_steady = FOCUS in (mark.part, mark.part.within) or isinstance(mark, Handle)
+        # An image's strength is its value, so a dimmed one would be untrue.
+        is_steady = isinstance(mark, Handle | Image) or FOCUS in (mark.part, mark.part.within)
         return is_steady or mark.part.is_lit(canvas.emphasis)
 
     for mark in picture.marks:
@@ -82,8 +83,8 @@ def lay_out(picture: Picture, placer: Placer) -> Layout:
     ink = Ink(data, canvas.width, canvas.height, canvas.look.em)
     places = placer.place(wishes, ink, taken, canvas.look.em)
     for (label, text), place in zip(labels, places, strict=True):
-        if place:
-            pieces += ((shape, is_bright(label)) for shape in _placed(canvas, label, text, place))
+        if place:  # never dimmed, as its colour says whose it is
+            pieces += ((shape, True) for shape in _placed(canvas, label, text, place))
     return Layout(canvas, pieces)
 
 

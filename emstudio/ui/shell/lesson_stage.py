@@ -61,10 +61,10 @@ class Stage:
 
 
 def stage_for(stop: Stop, place: Place | None) -> Stage:
-    """Return a stop's stage. What was said last is lit, even if the page had left it out."""
+    """Return a stop's stage. What an answer names is lit too, even if the page had left it out."""
     latest = place.closing(place.explained, place.standing) if place else stop.answer or ""
     revealed = parts_named_in(latest)
-    lit = revealed or parts_named_in(stop.text)
+    lit = revealed | parts_named_in(stop.text)
     emphasis = Emphasis(lit, frozenset(stop.page.hide) - revealed)
     reader_selects = stop.task and stop.task.written.select is not None
     focus, scenario = NO_FOCUS if reader_selects else stop.focus, stop.snapshot.scenario

@@ -11,8 +11,10 @@ from emstudio.explain.core.emphasis import Emphasis
 from emstudio.explain.kinds.picture_registry import miniature, pictures_for
 from emstudio.explain.pictures.colours import opacity_of
 from emstudio.explain.pictures.description import describe
+from emstudio.explain.pictures.geometry import Box
 from emstudio.explain.pictures.layout import lay_out
-from emstudio.explain.pictures.marks import Area, Label, Line
+from emstudio.explain.pictures.marks import Area, Image, Label, Line
+from emstudio.explain.pictures.picture import Picture
 from emstudio.explain.pictures.placing import Placer
 from emstudio.explain.pictures.shapes import Path, Text
 from emstudio.scenarios.sources import built_in
@@ -84,10 +86,16 @@ def test_a_lit_part_is_drawn_as_ever_and_the_rest_is_dimmed():
         it.stroke.colour for it in shapes if isinstance(it, Path) and it.runs[0].size > 9
     )
     assert bob == look.colour(1)
-    assert max(map(opacity_of, (alice, mixture))) < 0.5
+    assert max(map(opacity_of, (alice, mixture))) < 0.6
     inks = {it.words: it.colour[-6:] for it in shapes if isinstance(it, Text)}
-    assert inks == {"Alice": look.theme.muted[1:], "Bob": look.ink(1)[1:]}
+    assert inks == {"Alice": look.ink(0)[1:], "Bob": look.ink(1)[1:]}
     assert "Bob, curve (highlighted)" in describe(picture)
+
+
+def test_an_image_is_never_dimmed_as_its_strength_is_its_value():
+    image = Image(Box(0, 0, 20, 20), np.array([[0.2, 0.4], [0.6, 1]]), "#0072b2")
+    layout = lay_out(Picture(BLANK, [image]), Placer())
+    assert [it.fill for it in layout.shapes(dims=True)] == [it.fill for it in layout.shapes()]
 
 
 def test_every_scenario_has_a_miniature_without_words():

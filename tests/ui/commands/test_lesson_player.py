@@ -72,7 +72,9 @@ def test_the_working_is_about_the_page_s_point_and_waits_for_the_answer(sit_down
 def test_what_the_text_names_lights_up(sit_down, tmp_path):
     named = "title = 'T'\ntext = '[The flips](#see-flips), [its knob](#see-chances-2)'\n"
     stage = "panels = ['rounds']"
-    user = sit_down(with_lesson(tmp_path, PAGE + stage, named + stage))
+    asked = "title = 'T'\ntext = '[The flips](#see-flips)?'\nanswer = '[A](#see-chances-1)'\n"
+    asked += "choices.Yes = { when = 'p[1] > 0' }\nchoices.No = { when = 'p[1] < 0' }\n"
+    user = sit_down(with_lesson(tmp_path, PAGE + stage, named + stage, asked + stage))
     panel = begin(user)
 
     def in_full_colour():
@@ -89,6 +91,8 @@ def test_what_the_text_names_lights_up(sit_down, tmp_path):
     assert in_full_colour() == [True, False, True]
     user.point(panel.text.viewport(), place_of(panel.text, "its knob"))
     assert in_full_colour() == [False, False, True]
+    user.press("PageDown", "PageDown")
+    assert in_full_colour() == [True, True, False]
 
 
 @pytest.mark.parametrize(("start", "right"), [(0.6, 0), (0.95, 1)])

@@ -42,6 +42,7 @@ from emstudio.explain.pictures.targets import (
     has_moved,
 )
 from emstudio.explain.text import numbers
+from emstudio.explain.text.markup import subscripts
 from emstudio.explain.views.card import Focus
 from emstudio.models.mixture.labels import label_of
 from emstudio.models.parameters import Slot
@@ -60,18 +61,22 @@ def portraits(canvas: Canvas, scene: Scene, images: Images) -> Picture:
     room = look.px(1), look.px(FOOT_EMS), look.px(WORDS_EMS)
     first, *boxes = grid(canvas, len(shown) + 1, images.side, *room)
     row = int(chart.example_rows[0]) if scene.focus.row is None else scene.focus.row
-    marks = [Zone(lambda _: NOTHING), *_one_row(scene, chart, images, first, row)]
+    marks = [Zone(lambda _: NOTHING), *_one_row(canvas, scene, images, first, row)]
     for j, box in zip(shown, boxes, strict=True):
         marks += _Portrait(scene, chart, images, j, box).marks()
     if shown:
-        meaning = "chance of ink" if images.is_black_and_white else "mean shade"
-        marks.append(Note(legend=f"stronger colour = higher {meaning}"))
+        meaning = "likelier ink" if images.is_black_and_white else "more ink"
+        marks.append(Note(legend=f"stronger colour = {meaning}"))
     return Picture(canvas, marks)
 
 
-def _one_row(
-    scene: Scene, chart: ClassesChart, images: Images, box: Box, row: int
-) -> Iterator[Mark]:
+def _one_row(canvas: Canvas, scene: Scene, images: Images, box: Box, row: int) -> Iterator[Mark]:
+    def fitting(caption: Caption, short: str) -> Caption:
+        if canvas.text_width(caption.words, caption.size, caption.bold) > caption.room:
+            caption.spoken, caption.words = caption.words, short
+        return caption
+
+    chart = ClassesChart.of(scene.snapshot.chart)
     look, scenario = scene.look, scene.snapshot.scenario
     shares, label = shares_of(scene.snapshot, row), label_of(chart.sample, row)
     is_shared = scene.snapshot.position > 0 and not scene.emphasis.hides("responsibilities")
@@ -80,13 +85,15 @@ def _one_row(
     part, noun = DATA._replace(within=FOCUS), numbers.capitalised(scenario.words.observation.one)
     yield Image(box, images.of_rows(chart.sample[row : row + 1])[0], ink, part=part)
     yield Plate(box, None, Stroke(look.theme.path, 1.6), part=FOCUS)
-    yield _under(look, box, 0, f"{noun} #{row + 1:,}", None, FOCUS)
+    number = f"#{row + 1:,}"
+    yield fitting(_under(look, box, 0, f"{noun} {number}", None, FOCUS), number)
     if label is not None:
-        yield _under(look, box, 1, "■ label known", label, FOCUS)
+        yield fitting(_under(look, box, 1, "■ label known", label, FOCUS), "■ known")
     elif is_shared:
         j = int(shares.argmax())
         share = ">99%" if shares[j] >= 0.995 and not scenario.hard else f"{shares[j]:.0%}"
-        yield _under(look, box, 1, f"{share} {name_for_plot(scenario, j)}", j, FOCUS)
+        whole = _under(look, box, 1, f"{share} {name_for_plot(scenario, j)}", j, FOCUS)
+        yield fitting(whole, f"{share} {subscripts(scenario)[j]}")
 
 
 def _under(look: Look, box: Box, line: int, words: str, owner: int | None, part: Part) -> Caption:

@@ -105,7 +105,8 @@ class CensoredPictures(ColumnPictures):
                 continue
             curves = chart.curves(fit.theta)
             heights = curves.heights.sum(axis=0)
-            yield Line(curves.x, heights, Stroke(scene.look.colour(j), 2.2, dash), meaning=title)
+            stroke = Stroke(scene.look.colour(j), 2.2, dash)
+            yield Line(curves.x, heights, stroke, part=Part("curves"), meaning=title)
             clear = np.flatnonzero((heights < 0.95 * canvas.y.high) & (heights > heights.max() / 4))
             if len(clear):
                 spread = clear[np.linspace(0, len(clear) - 1, 9).astype(int)]

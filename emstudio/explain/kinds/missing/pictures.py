@@ -23,6 +23,7 @@ from emstudio.explain.pictures.marks import (
     Label,
     Line,
     Mark,
+    Part,
     Stroke,
     Symbol,
 )
@@ -81,6 +82,7 @@ def _gaps(scene: Scene, chart: PlaneChart, places: Array, size: float) -> Iterat
             Symbol.SQUARE,
             part=GAPS,
             meaning=meaning,
+            legend="filled in" if pose.colour else "",
             is_detail=True,
         )
         if pose.colour == 0:
@@ -93,4 +95,4 @@ def _shortcuts(scene: Scene, chart: PlaneChart) -> Iterator[Line]:
     for title, theta, j, dash in zip(SHORTCUTS, fits, (2, 3), (DASHED, DASH_DOTTED), strict=True):
         if theta:
             (x, y), stroke = chart.ellipses(theta, SDS)[0], Stroke(scene.look.colour(j), 2.2, dash)
-            yield Line(x, y, stroke, legend=title.lower(), meaning=title)
+            yield Line(x, y, stroke, part=Part("curves"), legend=title.lower(), meaning=title)

@@ -283,9 +283,9 @@ class _Drawing:
         track, part, line = self._layout.track(coin), Part("updates", coin), ("coin", coin)
         (division, result), theme = self._rounds.division(coin), self._theme
         x, y = track.right + 1.5 * self._layout.unit, track.centre.y
-        yield self._plain(
-            division, x, y, theme.text if result else theme.muted, part, STARTS, line=line
-        )
+        # While the totals are on their way, it is as faint as they are.
+        ink = faded(theme.text, self._rounds.known.max()) if result else theme.muted
+        yield self._plain(division, x, y, ink, part, STARTS, line=line)
         x += self._plain.width(f"{division} ")
         yield self._bold(result, x, y, self._look.ink(coin), part, STARTS, line=line)
 
