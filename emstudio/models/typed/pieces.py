@@ -70,6 +70,8 @@ class Points(NamedTuple):
     piece: Piece
     columns: Values
     weights: Array
+    rows: Rows | slice
+    """Each point comes from one of these rows."""
     is_filled_in: bool = False
     """The points stand for censored values."""
 
@@ -116,12 +118,17 @@ class Pieces:
         return [it.log_density(it.seen.columns, it.bound(theta, is_stack)) for it in self.all]
 
     def log_joint(
-        self, theta: Parameters, densities: list[Any], points: int | None = None
+        self, theta: Parameters, densities: list[Any], points: int | None = None, only: str = ""
     ) -> Array:
-        """Return ln p(hidden, seen), of shape (*sizes, rows), or else (*sizes, points, rows)."""
+        """Return ln p(hidden, seen), of shape (*sizes, rows), or else (*sizes, points, rows).
+
+        If `only` names a variable, the terms of the others are left out.
+        """
         joint = np.zeros((*self.sizes, *([] if points is None else [points]), len(self.sample)))
         with np.errstate(invalid="ignore"):
             for piece, density in zip(self.all, densities, strict=True):
+                if only and piece.term.line.variable != only:
+                    continue
                 own = joint[piece.place]
                 own[..., piece.seen.rows] += density
                 if piece.spans:
@@ -141,7 +148,7 @@ class Pieces:
             if (key := repr(piece.place)) not in shares:
                 own = weights[piece.place]
                 shares[key] = own.reshape(-1, own.shape[-1]).sum(axis=0) if own.ndim > 1 else own
-            yield Points(piece, piece.seen.columns, shares[key][piece.seen.rows])
+            yield Points(piece, piece.seen.columns, shares[key][piece.seen.rows], piece.seen.rows)
         for piece in self.all:
             if (part := piece.spans) is not None:
                 x, ends = self.graph.symbol(piece.term.line.variable), self._ends(part)
@@ -152,7 +159,8 @@ class Pieces:
                     it: v[rows] for it, v in part.columns.items() if isinstance(it, Column)
                 }
                 weight = shares[repr(piece.place)][part.rows][rows] * own
-                yield Points(piece, columns | {x: places}, weight, is_filled_in=True)
+                origins = np.arange(len(self.sample))[part.rows][rows]
+                yield Points(piece, columns | {x: places}, weight, origins, is_filled_in=True)
 
     def marginal(self, posterior: Array, name: str) -> Array:
         """Return each row's chance of each value of a finite variable, of shape (values, rows)."""

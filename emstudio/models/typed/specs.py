@@ -29,6 +29,16 @@ def specs_of(graph: Graph) -> tuple[ParameterSpec, ...]:
         labels = tuple(f"{name} = {value}" for value in graph.values[name])
         return Axis(Over.VALUE, len(labels), labels)
 
+    def part(name: str) -> int | None:
+        concerned = {
+            component
+            for term in graph.terms
+            if any(graph.uses[it].name == name for it in graph.parameters_in(*term.arguments))
+            for setting in term.settings
+            for component in graph.components_in(setting)
+        }
+        return concerned.pop() if len(concerned) == 1 else None
+
     return tuple(
         ParameterSpec(
             name,
@@ -36,6 +46,7 @@ def specs_of(graph: Graph) -> tuple[ParameterSpec, ...]:
             tuple(axis(*each) for each in enumerate(parameter.axes)),
             in_data_units=name in in_units,
             guarded=name in guarded,
+            part=part(name),
         )
         for name, parameter in graph.parameters.items()
     )
