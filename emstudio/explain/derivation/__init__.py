@@ -1,0 +1,1 @@
+"""EM for the model on screen, derived in five steps as a textbook would."""

@@ -1,0 +1,164 @@
+"""How the names of a typed model are written in formulas, and the letters that are left for us.
+
+A single letter is in italics, a Greek letter's name is that letter, and the app's own names for
+parameters have the app's symbols. Any other name is upright text, and never a TeX command.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import chain, groupby
+from string import ascii_lowercase
+
+import numpy as np
+
+from emstudio.explain.core.symbols import SYMBOLS, in_tex
+from emstudio.models.parameters import Slot
+from emstudio.models.typed.graph import Graph
+
+Index = str | int
+"""A value of a finite variable, or the TeX that stands for one."""
+
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
+_OTHERS = "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+GREEK = {
+    name: unicodedata.lookup(
+        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('mbda', 'mda')}"
+    )
+    for name in f"{_SMALL} {_OTHERS}".split()
+}
+_COMMANDS = {spelling: f"\\{name}" for name, it in GREEK.items() for spelling in (name, it)}
+_USUAL = {
+    "weight": "@pi",
+    "mean": "@mu",
+    "sd": "@sigma",
+    "rate": "@lambda",
+    "shape": "@alpha",
+    "scale": "@s",
+}
+_ESCAPED = {
+    **{sign: f"\\{sign}" for sign in "_%&#{}$"},
+    **{"\\": r"\backslash ", "^": r"\wedge ", "~": r"\sim ", "|": r"\vert ", "`": "'"},
+    **{"<": "{<}", ">": "{>}"},
+}
+
+
+def upright(name: str) -> str:
+    """Return TeX that shows a user's name as it is, whatever it holds."""
+    runs = groupby(" ".join(name.split()), _ESCAPED.__contains__)
+    return "".join(
+        "".join(_ESCAPED[sign] for sign in run)
+        if is_sign
+        else rf"\text{{{''.join(run).replace('@', '@@')}}}"
+        for is_sign, run in runs
+    )
+
+
+def subscripted(base: str, *indices: Index) -> str:
+    """Commas part the indices only where they could be misread, as 1 and 2 could be for 12."""
+    if not indices:
+        return base
+    marks = [str(index) for index in indices]
+    is_short = all(re.fullmatch(r"@?\w", mark) for mark in marks)
+    comma = "" if is_short and sum(mark.isdigit() for mark in marks) < 2 else ","
+    if re.fullmatch("@[A-Za-z]+", base) and all(re.fullmatch(r"@\w|\d+", it) for it in marks):
+        return f"{base}_{{{comma.join(marks).replace('@', '')}}}"
+    return f"{base}_{{{(comma or ' ').join(marks)}}}"
+
+
+class Letters:
+    """No two things get the same letter: with a parameter called r, a responsibility is γ."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self._written: dict[str, tuple[str, tuple[str, ...]]] = {}
+        names = [*dict.fromkeys([*graph.variables, *graph.columns, *graph.parameters])]
+        for name in sorted(names, key=lambda it: (_stem(it)[0] in _USUAL, bool(_stem(it)[1]))):
+            self._written[name] = self._choice(name)
+        self._taken = {in_tex(base) for base, _ in self._written.values()}
+        self.row = self._unused("@i", "t", "u")
+        self.responsibility = self._unused("@r", r"\gamma", r"\tau", "q")
+        self.rows = self._unused("@n", "@N")
+        self.count = self._unused("@c", "w")
+        self.multiplier = self._unused("@lambda", "@eta", "@nu", r"\xi")
+        finite = sorted(graph.values, key=lambda name: name != graph.label)
+        *own, self.spare_index = (
+            self._unused("@k", "@j", "l", "u", "v", "h") for _ in range(len(finite) + 1)
+        )
+        self.indices = dict(zip(finite, own, strict=True))
+        """Each finite variable has a letter that runs over its values."""
+
+    def name(self, name: str, *indices: Index) -> str:
+        """Return any of the model's names, with these subscripts."""
+        base, own = self._written[name]
+        return subscripted(base, *own, *indices)
+
+    def parameter(self, name: str) -> str:
+        """Return a parameter with a letter for each of its indices, as in μₖ."""
+        return self.name(name, *self.axes(name))
+
+    def axes(self, name: str) -> list[str]:
+        own = [self.indices[axis] for axis in self.graph.parameters[name].axes]
+        return [self.spare_index if it in own[:at] else it for at, it in enumerate(own)]
+
+    def slot(self, slot: Slot) -> str:
+        """Return one value of a parameter, as in μ₂."""
+        return self.name(slot[0], *self.values_at(slot))
+
+    def values_at(self, slot: Slot) -> list[int]:
+        """Return the value of each of a slot's indices."""
+        graph, (name, at) = self.graph, slot
+        places = zip(
+            graph.parameters[name].axes, np.unravel_index(at, graph.shape_of(name)), strict=True
+        )
+        return [graph.values[axis][int(place)] for axis, place in places]
+
+    def variable(self, name: str, row: Index | None = None) -> str:
+        """Return a variable or a column in one row, as in xᵢ."""
+        return self.name(name, self.row if row is None else row)
+
+    def is_word(self, name: str) -> bool:
+        return self._written[name][0] == upright(name)
+
+    def renamed(self) -> list[str]:
+        """Return the parameters whose letters cannot be told from their names."""
+        return [
+            name
+            for name in self.graph.parameters
+            if _stem(name)[0] in _USUAL and not self.is_word(name)
+        ]
+
+    def _choice(self, name: str) -> tuple[str, tuple[str, ...]]:
+        stem, digits = _stem(name)
+        base = _COMMANDS.get(stem) or (stem if re.fullmatch("[A-Za-z]", stem) else None)
+        if name in self.graph.parameters:
+            base = _USUAL.get(stem, base)
+        if stem in SYMBOLS and SYMBOLS[stem].tex == base:
+            base = f"@{stem}"
+        if base is None or base == "Q":
+            return upright(name), ()
+        for other, (its_base, its_digits) in self._written.items():
+            has_axes = other in self.graph.parameters and self.graph.parameters[other].axes
+            if in_tex(its_base) == in_tex(base) and (
+                its_digits == digits or (has_axes and not its_digits)
+            ):
+                return upright(name), ()
+        return base, digits
+
+    def _unused(self, *wishes: str) -> str:
+        others: Iterable[str] = (it + "'" * primes for primes in range(9) for it in ascii_lowercase)
+        letter = next(it for it in chain(wishes, others) if in_tex(it) not in {*self._taken, "e"})
+        self._taken.add(in_tex(letter))
+        return letter
+
+
+@lru_cache(maxsize=32)
+def letters_of(graph: Graph) -> Letters:
+    return Letters(graph)
+
+
+def _stem(name: str) -> tuple[str, tuple[str, ...]]:
+    """Split a name such as beta0 or x_1 into its letters and its number."""
+    found = re.fullmatch(r"([^\W\d_]+)_?([0-9]{1,2})", name)
+    return (found[1], (found[2],)) if found else (name, ())
