@@ -58,6 +58,8 @@ def search(
     scenario = _allowing(load(source, options.but(init=None, fix=None, free=None)), iterations)
     if not scenario.declared.takes(K):
         raise InputError(f"The {scenario.declared.name} family has no K to choose.")
+    if fixed := scenario.blueprint.fixed_k:
+        raise InputError(f"This model has no K to choose: its text makes K {fixed}.")
     candidates = list(choose_k(scenario, ks, restarts or STARTS, for_each, quietly, iterations))
     while (best := chosen(candidates)) and best.outcome:
         winner = best.outcome.scenario

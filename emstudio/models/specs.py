@@ -42,8 +42,8 @@ class ParameterSpec:
     """The name of its square, which a start may give in its place."""
     idle: int = 0
     """How many of its directions leave ℓ as it is, whatever the data."""
-    part: int | None = None
-    """If it has no axis of owners, yet concerns just one component: which that is."""
+    part: int | None = 0
+    """If it is single: the one component that it concerns, or None if several share it."""
 
     def for_each(self, owners: Axis) -> "ParameterSpec":
         """The same parameter, with values of its own for each of `owners`."""

@@ -66,7 +66,7 @@ def nudged(scenario: Scenario) -> Scenario:
     """Spread the components a little, by the first parameter of each that is free."""
     model, theta, changes = scenario.model, scenario.start, {}
     units = model.units(theta)
-    own = [spec for spec in model.specs if _places_to_nudge(spec, 0)]
+    own = [spec for spec in model.specs if not spec.is_single and _places_to_nudge(spec, 0)]
     for j, way in enumerate(np.linspace(-NUDGE, NUDGE, scenario.k)):
         spec = next((spec for spec in own if model.free[spec.name][j]), None)
         if spec and not spec.shared:
@@ -119,7 +119,8 @@ def with_rows(scenario: Scenario, rows: Array, trials: float | None = None) -> S
         for key, column in sample.beside.items()
     }
     values = np.asfortranarray(np.concatenate([sample.values, rows]))
-    ends = None if sample.ends is None else np.vstack([sample.ends, np.column_stack([rows, rows])])
+    first = rows.reshape(len(rows), -1)[:, 0]
+    ends = None if sample.ends is None else np.vstack([sample.ends, np.c_[first, first]])
     sample = replace(sample, values=values, beside=beside, ends=ends)
     labels = labels and replace(labels, codes=np.append(labels.codes, ones * UNLABELLED))
     sources = {key: value for key, value in data.constants.items() if value == beside[key][-1]}

@@ -15,6 +15,10 @@ from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Scenario
 
 MOST_APART = 3
+MOST_ABREAST = 4
+"""A typed model with more parameters than this gives each a row, and not a column."""
+SHARED = "shared"
+"""This stands as the last owner, of the values that several components have in common."""
 
 
 @dataclass(frozen=True)
@@ -60,16 +64,36 @@ def layout_for(scenario: Scenario, columns: Sequence[int] | None = None) -> Layo
         return Layout(owners, tuple(groups), True)
     if any(spec.first_owner for spec in specs):
         return Layout(scenario.names, _one_after_another(specs), False)
-    owners = scenario.names[: max(spec.owners for spec in specs)]
     certain = [spec.name for spec in specs if spec.is_of_the_labels and spec.shape[-1] == 1]
     specs = tuple(spec for spec in specs if spec.name not in certain)
+    ends = [colour_of(scenario, (it.name, 0)) + it.owners for it in specs]
+    owners = (*scenario.names, SHARED)[: max(ends)]
     groups = [
-        Group(title, tuple((spec.name, j * spec.width + at) for j in range(spec.owners)))
+        Group(title, tuple(_slot_of(scenario, spec, j, at) for j in range(len(owners))))
         for spec in specs
         for title, at in _inner_places(scenario, spec, columns)
     ]
-    is_tall = any(spec.inner_axes for spec in specs)
+    is_crowded = len(specs) > MOST_ABREAST and any(spec.is_single for spec in specs)
+    is_tall = is_crowded or any(spec.inner_axes for spec in specs)
     return Layout(owners, tuple(groups), is_tall, tuple((name, 0) for name in certain))
+
+
+def colour_of(scenario: Scenario, slot: Slot) -> int:
+    """Return the number of a value's owner in the table, which is K if it is shared."""
+    spec = spec_of(scenario.model, slot[0])
+    if not spec.is_single:
+        return spec.first_owner + spec.owner(slot[1])
+    return len(scenario.names) if spec.part is None else spec.part
+
+
+def _slot_of(scenario: Scenario, spec: ParameterSpec, owner: int, at: int) -> Slot | None:
+    """Return an owner's value at one inner place, unless it has none or the model never uses it."""
+    if spec.is_single:
+        return (spec.name, at) if colour_of(scenario, (spec.name, at)) == owner else None
+    if owner >= spec.owners:
+        return None
+    slot = spec.name, owner * spec.width + at
+    return slot if scenario.model.free[spec.name][owner] or is_pinned(scenario, slot) else None
 
 
 def by_interest(scenario: Scenario, layout: Layout) -> list[Group]:
@@ -112,7 +136,7 @@ def slot_title(scenario: Scenario, slot: Slot, shared_too: bool = True, noun: st
     elif _is_a_move(spec):
         origin, goal = scenario.names[spec.owner(slot[1])], scenario.names[indices[0]]
         return f"chance of {origin} → {goal}"
-    elif spec.domain is Domain.SIMPLEX and indices:
+    elif spec.domain is Domain.SIMPLEX and indices and not _is_a_table(spec.inner_axes):
         what, joint = f"chance of {_labels(scenario, spec.inner_axes, indices)}", "for"
     else:
         what, joint = _title(scenario, spec, spec.inner_axes, indices, noun or spec.noun), "of"
@@ -139,6 +163,10 @@ def _is_a_move(spec: ParameterSpec) -> bool:
     return [axis.over for axis in spec.axes] == [Over.STATE, Over.STATE]
 
 
+def _is_a_table(axes: Sequence[Axis]) -> bool:
+    return any(axis.over is Over.VALUE for axis in axes)
+
+
 def _labels(scenario: Scenario, axes: Sequence[Axis], indices: Sequence[int]) -> str:
     pairs = zip(axes, indices, strict=True)
     return ", ".join(label_at(scenario, axis, index) for axis, index in pairs)
@@ -154,6 +182,8 @@ def _title(
     """Title one value. A term's label says it all, and a lone factor needs no label."""
     if [axis.over for axis in axes] == [Over.TERM]:
         return _labels(scenario, axes, indices)
+    if _is_a_table(axes):
+        return f"{spec.name}[{_labels(scenario, axes, indices).replace(' = ', '=')}]"
     if axes and axes[-1].over is Over.FACTOR and axes[-1].size == 1:
         axes, indices = axes[:-1], indices[:-1]
     return f"{noun or spec.name} {_labels(scenario, axes, indices)}".strip()
@@ -188,7 +218,7 @@ def _inner_places(
         labels = _labels(scenario, spec.inner_axes, indices)
         if _is_a_move(spec):
             title = f"moves to {labels if scenario.words.names else indices[0] + 1}"
-        elif spec.domain is Domain.SIMPLEX and indices:
+        elif spec.domain is Domain.SIMPLEX and indices and not _is_a_table(spec.inner_axes):
             title = f"P({labels})"
         else:
             title = _title(scenario, spec, spec.inner_axes, indices)

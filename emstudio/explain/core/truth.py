@@ -59,12 +59,22 @@ class Comparison:
         if scenario.truth is None or self.match is None:
             return value_at(self.turned, slot) if self.turned else None
         spec = spec_of(scenario.model, slot[0])
+        if any(j != code for j, code in self.match.label_of.items()) and _are_unlike(scenario):
+            # Their own values follow them, but nothing says what a swap does to the rest.
+            code = None if spec.is_single else self.match.label_of.get(spec.owner(slot[1]))
+            at = None if code is None else code * spec.width + slot[1] % spec.width
+            return None if at is None else value_at(scenario.truth, (spec.name, at))
         indices = []
         for axis, index in zip(spec.axes, np.unravel_index(slot[1], spec.shape), strict=True):
             if axis.is_hidden_label and index not in self.match.label_of:
                 return None
             indices.append(self.match.label_of[int(index)] if axis.is_hidden_label else int(index))
         return float(scenario.truth[spec.name][tuple(indices)])
+
+
+def _are_unlike(scenario: Scenario) -> bool:
+    """Tell whether the model itself tells its components apart."""
+    return not any(axis.is_hidden_label for spec in scenario.model.specs for axis in spec.axes)
 
 
 def match_labels(scenario: Scenario, theta: Parameters) -> Match | None:
@@ -93,17 +103,17 @@ def _pinned_to_truth(scenario: Scenario, theta: Parameters) -> Array | float:
     truth, free = scenario.truth, scenario.model.free
     if truth is None:
         return 0.0
-    same = np.zeros((len(truth[scenario.model.specs[0].name]), scenario.k))
-    for spec in scenario.model.specs:
+    same = np.zeros((1, scenario.k))
+    for spec in (spec for spec in scenario.model.specs if not spec.is_single):
         # A second axis of labels would be in the very order that is being sought.
         if not any(axis.is_hidden_label for axis in spec.inner_axes):
             equal = np.isclose(truth[spec.name][:, None], theta[spec.name], atol=0)
-            same += equal.reshape(*same.shape, -1).all(axis=2) & ~free[spec.name]
+            same = same + (equal.reshape(*equal.shape[:2], -1).all(axis=2) & ~free[spec.name])
     return same
 
 
 def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
-    if not scenario.declared.takes(TRUTH):
+    if not scenario.declared.takes(TRUTH) or scenario.blueprint.fixed_k == 1:
         if not scenario.truth:
             return None
         return Comparison(None, None, turned_like(scenario.model, scenario.truth, theta))
@@ -116,7 +126,7 @@ def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
         r[j] = match.labels.codes == code
     statistics = model.statistics_given(r, theta)
     fitted = dict(model.m_step(statistics, theta).parameters)
-    if isinstance(model, Mixture) and model.family.hides_more:
+    if not isinstance(model, Mixture) or model.family.hides_more:
         fitted = dict(_settled(model, r, fitted))
     prior = scenario.prior
     for spec in model.specs:
@@ -128,7 +138,7 @@ def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
     return Comparison(match, fitted)
 
 
-def _settled(model: Mixture, r: Array, theta: Parameters) -> Parameters:
+def _settled(model: Labelling, r: Array, theta: Parameters) -> Parameters:
     """Where more than the labels is hidden, even known labels leave EM some steps to take."""
     for _ in range(int(np.clip(1e7 / model.cost, 20, 300))):
         old, theta = theta, model.m_step(model.statistics_given(r, theta), theta).parameters
@@ -162,9 +172,10 @@ def estimates_table(
         seen = (
             match is not None and j in match.label_of and match.confusion[match.label_of[j]].any()
         )
-        heading = (
-            markup.column_name(scenario, j) if match else markup.tinted(markup.plain(owner), j)
-        )
+        seen |= j == scenario.k  # what is shared is fitted to every label
+        heading = markup.tinted(markup.plain(owner), j)
+        if match and j < scenario.k:
+            heading = markup.column_name(scenario, j)
         for group in groups:
             if j not in group.filled:
                 continue

@@ -12,6 +12,7 @@ from emstudio.explain.kinds.mixture.story import ColumnStory
 from emstudio.explain.kinds.regression.story import RegressionStory
 from emstudio.explain.kinds.story import Story
 from emstudio.explain.kinds.student.story import StudentStory
+from emstudio.explain.kinds.typed.story import NetworkStory, TypedColumnStory, TypedPlaneStory
 from emstudio.models.blueprint import Blueprint
 from emstudio.scenarios.scenario import Scenario
 
@@ -27,6 +28,9 @@ STORIES: dict[tuple[str, str], Story] = {
     ("censored", "line"): CensoredStory(),
     ("markov", "line"): MarkovStory(),
     ("markov", "symbols"): SymbolChainStory(),
+    ("typed", "line"): TypedColumnStory(),
+    ("typed", "plane"): TypedPlaneStory(),
+    ("typed", "network"): NetworkStory(),
 }
 """By a blueprint's kind and space."""
 

@@ -123,6 +123,11 @@ class Story(ABC):
     def tools(self, scenario: Scenario) -> set[Tool]:
         return {Tool.NEW_ROWS}
 
+    def experiments_for(self, scenario: Scenario) -> tuple[str, ...]:
+        """Return those of `experiments` that this scenario leaves room for."""
+        has_choice = scenario.blueprint.fixed_k is None
+        return tuple(name for name in self.experiments if has_choice or name != "k")
+
     def help_page(self, scenario: Scenario) -> str:
         return next(iter(self.help_pages))
 

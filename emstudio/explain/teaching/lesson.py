@@ -325,7 +325,7 @@ def _check_stage(page: Page, snapshot: Snapshot, subject: Snapshot) -> list[str]
     for overlay in page.show:
         require_choice("thing to show", overlay, snapshot.chart.all_overlays)
     for studied in (scenario, subject.scenario) if page.experiment else ():
-        require_choice("experiment", page.experiment, story_of(studied).experiments)
+        require_choice("experiment", page.experiment, story_of(studied).experiments_for(studied))
     whole: dict[str, None] = {}
     for key in page.panels:
         require_choice("panel", key, [*(key for key in SUBJECTS if key != "explanation"), STEPS])

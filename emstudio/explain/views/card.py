@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from emstudio.engine.information import plain_obstacle
 from emstudio.engine.state import State, Status
 from emstudio.explain.core import notation, notes, symbols
@@ -239,7 +237,9 @@ def _fixed(scenario: Scenario) -> str:
     parts = []
     for spec in scenario.model.specs:
         key, free = notation.name_of(scenario, spec.name), scenario.model.free[spec.name]
-        pinned = (spec.first_owner + np.flatnonzero(~free)).tolist()
+        pinned = [
+            spec.first_owner + j for j in range(spec.owners) if (spec.name, j) in scenario.pins
+        ]
         owners = numbers.listed([name(scenario, j) for j in pinned])
         if owners and spec.owners == 1:
             parts.append(f"the {key}")

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from emstudio.explain.core.objective import objective_of
-from emstudio.explain.core.parameter_table import slot_title
+from emstudio.explain.core.parameter_table import colour_of, slot_title
 from emstudio.explain.core.slices import stack_at
 from emstudio.explain.pictures.canvas import Axis, Canvas
 from emstudio.explain.pictures.colours import Colour, mix
@@ -37,7 +37,6 @@ from emstudio.explain.views.landscape import Landscape, paths
 from emstudio.explain.views.score import within_reason
 from emstudio.explain.views.sureness import Region, interval_text
 from emstudio.models.parameters import Array, value_at
-from emstudio.models.protocol import spec_of
 from emstudio.scenarios.edits import Edit, with_values
 
 MOST_MARKERS = 40
@@ -149,11 +148,8 @@ def _depth_labels(canvas: Canvas, view: Landscape) -> Iterator[Label]:
 def _truth(canvas: Canvas, scene: Scene, view: Landscape) -> Iterator[Mark]:
     for axis, slot in enumerate(view.slots):
         if (true := scene.true_value(slot)) is not None:
-            spec, other = (
-                spec_of(scene.snapshot.scenario.model, slot[0]),
-                canvas.x if axis else canvas.y,
-            )
-            j, ends = spec.first_owner + spec.owner(slot[1]), [other.low, other.high]
+            other = canvas.x if axis else canvas.y
+            j, ends = colour_of(scene.snapshot.scenario, slot), [other.low, other.high]
             x, y = (ends, [true, true]) if axis else ([true, true], ends)
             yield Line(x, y, Stroke(scene.look.colour(j), 1.6, DASHED), meaning="the truth")
             yield Label("truth", [(x[0], y[0])], scene.look.ink(j), [(1, -1)], is_detail=True)

@@ -58,6 +58,10 @@ class TypedBlueprint(Blueprint):
         return "line" if len(self.columns) == 1 else "plane"
 
     @property
+    def has_rival_peaks(self) -> bool:
+        return self._label is not None
+
+    @property
     def fixed_k(self) -> int | None:
         if (label := self._label) is None:
             return 1

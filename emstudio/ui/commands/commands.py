@@ -144,7 +144,7 @@ class Commands:
     def enable(self) -> None:
         a, session, selected = self._actions, self._session, self._selection.selected
         scenario, story = session.scenario, story_of(session.scenario)
-        tools = story.tools(scenario)
+        tools, experiments = story.tools(scenario), story.experiments_for(scenario)
         a.offer_steps(session.target, session.snapshot.has_ended)
         has_components = scenario.k > 1 and scenario.declared.takes(K)
         has_components &= not all(spec.is_single for spec in scenario.model.specs)
@@ -178,7 +178,7 @@ class Commands:
                 action: name in session.snapshot.chart.all_overlays
                 for name, action in a.overlays.items()
             },
-            **{action: name in story.experiments for name, action in a.experiments.items()},
+            **{action: name in experiments for name, action in a.experiments.items()},
         }.items():
             action.setEnabled(possible)
         a.prior.setVisible(is_offered := can_have_prior(scenario))

@@ -201,7 +201,7 @@ class ExperimentsPanel(Panel):
                 record.follow_rename(last, scenario)
             elif differ_only_in_names(scenario, record.scenario):  # back from one of its results
                 record.follow_rename(record.scenario, scenario)
-        if self._name not in (offered := story_of(scenario).experiments):
+        if self._name not in (offered := story_of(scenario).experiments_for(scenario)):
             self.worker.cancel()
             self._name = offered[0]
             self._actions.experiments[self._name].setChecked(True)
@@ -216,7 +216,8 @@ class ExperimentsPanel(Panel):
         has_controls = scene.look.controls and not scene.is_staged
         offers_choice = has_controls or not (results or self.is_busy or scene.look.on_paper)
         self._tabs.setVisible(offers_choice)
-        self._tabs.offer(story_of(scene.snapshot.scenario).experiments, self._name)
+        scenario = scene.snapshot.scenario
+        self._tabs.offer(story_of(scenario).experiments_for(scenario), self._name)
         self._question.setText(page.question)
         self._question.setVisible(not offers_choice)
         self.finding.setMinimumHeight(scene.look.px(3.9 if scene.look.controls else 2.6))

@@ -35,6 +35,8 @@ class ParameterCell(QStyledItemDelegate):
     look = Look()
     has_dots = True
     """This is set if the rows are the components."""
+    named = 0
+    """So many of the owners have a name that can be changed."""
     has_pins = True
     """In a hall, room is kept for pins only if there is one to show."""
 
@@ -97,6 +99,7 @@ class ParameterCell(QStyledItemDelegate):
     ) -> None:
         look, theme, box = self.look, self.look.theme, self._value_box(cell)
         side, is_editable = look.px(0.8), self.has_dots and self.has_pencils
+        is_editable &= index.row() < self.named
         focused, hovered = QStyle.StateFlag.State_HasFocus, QStyle.StateFlag.State_MouseOver
         is_lit = is_editable and bool(state & (focused | hovered))
         if is_lit:

@@ -52,7 +52,7 @@ class OwnerHeader(QHeaderView):
             self.rename_wanted.emit(section - 1, QRect(self.mapToGlobal(box.topLeft()), box.size()))
 
     def _is_a_name(self, section: int) -> bool:
-        return section > 0 and not self._cell.has_dots
+        return 0 < section <= self._cell.named and not self._cell.has_dots
 
     def _pencil_box(self, section: QRect) -> QRectF:
         return pencil_box(section.toRectF(), self._cell.look.px(PENCIL_EMS))
@@ -146,7 +146,7 @@ class ParameterTable(QTableWidget):
         return super().selectionCommand(index, event)
 
     def is_a_name(self, index: Index) -> bool:
-        return index.column() == 0 and self.cell.has_dots
+        return index.column() == 0 and self.cell.has_dots and index.row() < self.cell.named
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
@@ -164,9 +164,12 @@ class ParameterTable(QTableWidget):
         first = 0 if self.cell.has_dots else 1
         if now.column() < first:
             return self.model().index(0, 1)
-        at = (now.column() - first) * rows + now.row() + step
-        column, line = divmod(at % (rows * (self.columnCount() - first)), rows)
-        return self.model().index(line, column + first)
+        at, cells = (now.column() - first) * rows + now.row(), rows * (self.columnCount() - first)
+        for steps in range(1, cells + 1):  # past the cells that are empty
+            column, line = divmod((at + steps * step) % cells, rows)
+            if (index := self.model().index(line, column + first)).flags():
+                return index
+        return now
 
     def _ask_to_rename(self, index: QModelIndex) -> None:
         cell = self.visualRect(index)

@@ -134,13 +134,18 @@ class ParameterPanel(Panel):
         )
         self.errors_note.setMinimumHeight(look.px(NOTE_EMS))  # so that a shorter note moves nothing
         self.errors_note.setVisible(has_errors and not scene.is_staged)
+        scenario = scene.snapshot.scenario
+        named = table.cell.named = len(
+            scenario.names if has_components(scenario) else layout.owners
+        )
         for line, (title, slots) in enumerate(zip(titles, cells, strict=True)):
             self._item(line, 0).setText(title)
-            self._item(line, 0).setToolTip(plain_tip(title) if layout.is_tall else _name_tip(title))
+            is_a_name = not layout.is_tall and line < named
+            self._item(line, 0).setToolTip(_name_tip(title) if is_a_name else plain_tip(title))
             for at, slot in enumerate(slots, 1):
                 if slot:
                     _fill(self._item(line, at), scene.snapshot, slot, found)
-        for at, owner in enumerate(layout.owners if layout.is_tall else (), 1):
+        for at, owner in enumerate(layout.owners[:named] if layout.is_tall else (), 1):
             if heading := table.horizontalHeaderItem(at):
                 heading.setToolTip(_name_tip(owner))
         table.cell.look, table.cell.has_dots = look, not layout.is_tall
@@ -199,7 +204,7 @@ class ParameterPanel(Panel):
         for line, slots in enumerate(cells):
             for at in (at for at, slot in enumerate((None, *slots)) if slot is None):
                 self._item(line, at).setFlags(Qt.ItemFlag.NoItemFlags)
-            if not layout.is_tall:
+            if not layout.is_tall and line < len(snapshot.scenario.names):
                 self._item(line, 0).setFlags(Qt.ItemFlag.ItemIsEnabled)
 
     def _item(self, line: int, column: int) -> QTableWidgetItem:
