@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
 from emstudio.errors import InputError
 
@@ -10,8 +12,9 @@ Span = tuple[int, int]
 DEEPEST = 25
 """Brackets, signs and powers can be nested this far."""
 NAME = r"[^\W\d]\w*"
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"(?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?{_DIGITS})?)"
     rf"|(?P<name>{NAME}|`[^`]+`)|\*\*|[<>=]=|\S"
 )
 _SAME = {
@@ -28,6 +31,7 @@ _SAME = {
 COMPARISONS = ("<", "<=", ">", ">=", "==")
 _LEVELS = (("or",), ("and",), COMPARISONS, ("+", "-"), ("*", "/"))
 """These join operands, from the loosest to the tightest."""
+_JOINING = {sign for level in _LEVELS for sign in level}
 
 
 class Mistake(InputError):
@@ -76,12 +80,17 @@ class Operation:
 Node = Number | Name | Call | Operation
 
 
-def parse(text: str) -> Node:
+def parse(text: str, deepest: int = DEEPEST) -> Node:
     """Read a text that is one formula."""
-    parser = Parser(text)
+    parser = Parser(text, deepest=deepest)
     node = parser.formula()
     parser.finish()
     return node
+
+
+def signs_in(text: str) -> Iterator[tuple[str, Span]]:
+    """Yield all that is neither a number nor a name, as it was written and with its place."""
+    return ((token[0], token.span()) for token in _TOKEN.finditer(text) if not token.lastgroup)
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -98,14 +107,33 @@ def walk(node: Node) -> Iterator[Node]:
         yield from walk(child)
 
 
+class _Operand(NamedTuple):
+    """An operand with the sign before it. Its span takes in any brackets."""
+
+    sign: str
+    node: Node
+    span: Span
+
+
+def _grouped(operands: list[_Operand], level: int = 0) -> Node:
+    if len(operands) == 1:
+        return operands[0].node
+    cuts = [at for at, it in enumerate(operands) if at and it.sign in _LEVELS[level]]
+    parts = [_grouped(operands[a:b], level + 1) for a, b in pairwise([0, *cuts, len(operands)])]
+    signs, span = [operands[at].sign for at in cuts], (operands[0].span[0], operands[-1].span[1])
+    return Operation(tuple(signs), tuple(parts), span) if cuts else parts[0]
+
+
 class Parser:
     """Reads formulas, and the signs between them, from a stretch of a text."""
 
-    def __init__(self, text: str, start: int = 0, end: int | None = None) -> None:
+    def __init__(
+        self, text: str, start: int = 0, end: int | None = None, deepest: int = DEEPEST
+    ) -> None:
         self._end = len(text) if end is None else end
         self._tokens = [*_TOKEN.finditer(text, start, self._end)][::-1]
         self._last: Span = start, start
-        self._depth = 0
+        self._depth, self._deepest = 0, deepest
 
     @property
     def next_sign(self) -> str:
@@ -127,15 +155,13 @@ class Parser:
         if self._tokens:
             raise self._unexpected()
 
-    def formula(self, level: int = 0) -> Node:
-        if level == len(_LEVELS):
-            return self._signed()
-        start, operands, signs = self.next_span[0], [self.formula(level + 1)], []
-        while (sign := self.next_sign) in _LEVELS[level] and self.takes(sign):
-            signs.append(sign)
-            operands.append(self.formula(level + 1))
-        span = start, self._last[1]
-        return Operation(tuple(signs), tuple(operands), span) if signs else operands[0]
+    def formula(self) -> Node:
+        """Operands are read in a row and grouped afterwards, so that a bracket costs few calls."""
+        operands, sign = list[_Operand](), ""
+        while not operands or ((sign := self.next_sign) in _JOINING and self.takes(sign)):
+            start, node = self.next_span[0], self._signed()
+            operands.append(_Operand(sign, node, (start, self._last[1])))
+        return _grouped(operands)
 
     def atom(self) -> Node:
         """Read a number, a name with its brackets, or a formula in brackets."""
@@ -158,8 +184,8 @@ class Parser:
     def _signed(self) -> Node:
         """A power binds more tightly than a sign before it, and is taken from the right."""
         self._depth, start, sign = self._depth + 1, self.next_span[0], self.next_sign
-        if self._depth > DEEPEST:
-            raise Mistake(f"It is nested more than {DEEPEST} deep.", self.next_span)
+        if self._depth > self._deepest:
+            raise Mistake(f"It is nested more than {self._deepest} deep.", self.next_span)
         if self.takes("-", "+"):
             node: Node = Operation((sign,), (self._signed(),), (start, self._last[1]))
         else:
@@ -171,7 +197,7 @@ class Parser:
 
     def _listed(self, closing: str) -> tuple[Node, ...]:
         nodes = [self.formula()]
-        while self.takes(","):
+        while self.takes(",") and self.next_sign != closing:
             nodes.append(self.formula())
         self._close(closing)
         return tuple(nodes)

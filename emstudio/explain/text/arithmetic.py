@@ -1,31 +1,31 @@
 """Sums that users write. They are parsed, never run: only what is listed here can happen."""
 
-import ast
 import math
 import operator
 import re
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from emstudio.errors import InputError, require_choice
 from emstudio.explain.text import numbers
+from emstudio.models import formulas
+from emstudio.models.formulas import COMPARISONS, Call, Mistake, Name, Node, Number, Operation
 
 LONGEST = 300
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: math.pow,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
-    ast.Eq: operator.eq,
+_OPERATORS: dict[str, Callable[[float, float], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "and": lambda one, other: bool(one and other),
+    "or": lambda one, other: bool(one or other),
 }
 CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
 MOST_FACTORS = 1030
@@ -108,20 +108,17 @@ def from_handwriting(text: str) -> str:
 
 def work_out(text: str, names: Names) -> Quantity:
     """A comparison gives 1 if it holds, and 0 if not."""
-    text = text.strip().translate(
-        str.maketrans({"^": "**", "−": "-", "×": "*", "÷": "/", "\n": " "})
-    )
-    if len(text) > LONGEST:
+    if len(text := text.strip()) > LONGEST:
         raise InputError(f"It is longer than {LONGEST} characters.")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(text, mode="eval")
-    except (SyntaxError, ValueError, MemoryError, RecursionError):
-        raise InputError(
-            "It is not well formed. Equality is ==, and two decimals are | 2."
-        ) from None
+        tree = formulas.parse(text, deepest=LONGEST)
+    except Mistake as mistake:
+        hint = " Equality is ==, and two decimals are | 2." * (
+            text[slice(*mistake.span)] in [*"=:|"]
+        )
+        raise InputError(f"It is not well formed. {mistake}{hint}") from None
     try:
-        result = _evaluate(tree.body, names)
+        result = _evaluate(tree, names)
     except InputError:
         raise
     except (ArithmeticError, ValueError):
@@ -131,36 +128,35 @@ def work_out(text: str, names: Names) -> Quantity:
     return result
 
 
-def _evaluate(node: ast.expr, names: Names) -> Quantity:
-    def values(*parts: ast.expr) -> list[float]:
+def _evaluate(node: Node, names: Names) -> Quantity:
+    def values(*parts: Node) -> list[float]:
         return [_evaluate(part, names).value for part in parts]
 
     match node:
-        case ast.Constant(int() | float() as number):
-            return Quantity(float(number))
-        case ast.Name(name):
-            return names.look_up(name, [])
-        case ast.Subscript(ast.Name(name), index):
-            return names.look_up(
-                name, values(*index.elts if isinstance(index, ast.Tuple) else [index])
-            )
-        case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
-            return Quantity(_OPERATORS[type(sign)](*values(operand)))
-        case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
-            return Quantity(_OPERATORS[type(sign)](*values(left, right)))
-        case ast.Compare(left, signs, rest) if all(type(sign) in _OPERATORS for sign in signs):
-            sides = values(left, *rest)
-            holds = (_OPERATORS[type(sign)](*sides[at : at + 2]) for at, sign in enumerate(signs))
-            return Quantity(float(all(holds)))
-        case ast.BoolOp(ast.And(), parts):
-            return Quantity(float(all(values(*parts))))
-        case ast.BoolOp(ast.Or(), parts):
-            return Quantity(float(any(values(*parts))))
-        case ast.Call(ast.Name(name), [*first, last], []):
+        case Number(text):
+            return Quantity(float(text))
+        case Name("True" | "False" as truth, ()):
+            return Quantity(float(truth == "True"))
+        case Name(name, indices):
+            return names.look_up(name, values(*indices))
+        case Operation(signs, operands):
+            return Quantity(_joined(signs, values(*operands)))
+        case Call(name, arguments):
             require_choice("function", name, [*FUNCTIONS, *names.shifts])
             if name in names.shifts:
-                return _evaluate(last, names.shifted(name, values(*first)))
+                return _evaluate(arguments[-1], names.shifted(name, values(*arguments[:-1])))
             count, function = FUNCTIONS[name]
-            if len(first) + 1 == count:
-                return Quantity(function(*values(*first, last)))
-    raise InputError("It can hold only numbers, names, + - * / ^, comparisons and functions.")
+            if len(arguments) != count:
+                raise InputError(f"{name} takes {('one number', 'two numbers')[count - 1]}.")
+            return Quantity(function(*values(*arguments)))
+
+
+def _joined(signs: tuple[str, ...], sides: list[float]) -> float:
+    result, *others = sides
+    if not others:
+        return -result if signs == ("-",) else result
+    if signs[0] in COMPARISONS:
+        return float(all(_OPERATORS[sign](*sides[at : at + 2]) for at, sign in enumerate(signs)))
+    for sign, other in zip(signs, others, strict=True):
+        result = float(_OPERATORS[sign](result, other))
+    return result

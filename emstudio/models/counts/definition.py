@@ -8,7 +8,8 @@ from difflib import get_close_matches
 from emstudio.errors import InputError, located
 from emstudio.models.axes import Axis, Over
 from emstudio.models.counts.cells import Cells, Group, Lists, Part
-from emstudio.models.counts.parsing import NAME, Mistake, Product, parse_part, terms_of
+from emstudio.models.counts.parsing import Product, parse_part, terms_of
+from emstudio.models.formulas import NAME, Mistake
 from emstudio.models.parameters import Domain
 from emstudio.models.specs import ParameterSpec
 

@@ -10,7 +10,8 @@ import numpy as np
 from emstudio.data.cells import parse_number
 from emstudio.models.counts import definition
 from emstudio.models.counts.cells import Lists
-from emstudio.models.counts.parsing import Mistake, terms_of
+from emstudio.models.counts.parsing import terms_of
+from emstudio.models.formulas import Mistake
 from emstudio.models.parameters import Array
 from emstudio.models.sample import MOST_COUNT
 from emstudio.scenarios.options import Options

@@ -59,7 +59,7 @@ def test_numbers_in_a_formula_are_tex_and_names_are_coloured(tmp_path):
         ("text = '`before(n)`'", "no position -1"),
         ("text = '`true(p[1])`'", "no true values"),
         ("text = '`__import__(1)`'", "Unknown function"),
-        ("text = '`p.real`'", "only numbers, names"),
+        ("text = '`p.real`'", r"\. cannot stand here"),
         ("text = 'a `n'", "no second one"),
         ("text = 'costs $5'", "no second one"),
         (r"text = '$\frak{1}{2} \nonsense$'", "not a known TeX command"),
@@ -174,7 +174,15 @@ def test_a_stretch_is_played_forwards_to_its_end_in_a_few_seconds(last):
 
 
 @pytest.mark.parametrize(
-    ("text", "value"), [("2 + 3 × 4^2", 50), ("−sqrt(16) / 2", -2), ("1 < 2 < 2 or 3 == 3", 1)]
+    ("text", "value"),
+    [
+        ("2 + 3 × 4^2", 50),
+        ("−sqrt(16) / 2", -2),
+        ("1 < 2 < 2 or 3 == 3", 1),
+        ("-2 ** 2 + 2^3^2 - 8 / 4 / 2 - 1_000", -493),
+        ("(3 > 2 > 1) + (2 and 0 or 5) + (1 or 0 and 0)", 3),
+        ("(" * 149 + "7" + ")" * 149, 7),
+    ],
 )
 def test_arithmetic(text, value):
     assert work_out(text, Names()).value == value
