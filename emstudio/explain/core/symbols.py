@@ -121,6 +121,10 @@ SYMBOLS = {
     "b": Symbol("b", "b"),  # the chance of a categorical value
     "a": Symbol("a", "a"),  # the chance of a chain's move
     "w": Symbol("w", "w"),  # a state's score
+    "u": Symbol("u", "u"),  # its past
+    "v": Symbol("v", "v"),  # its future
+    "xi": Symbol(r"\xi", "ξ"),  # the chance of one move at one row
+    "t": Symbol("t", "t"),  # a tally of hidden counts
     "omega": Symbol(r"\omega", "ω"),  # a t's hidden weight
     "eta": Symbol(r"\eta", "η"),  # its expected logarithm
     "nu": Symbol(r"\nu", "ν"),  # a t's df

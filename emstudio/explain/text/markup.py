@@ -119,10 +119,19 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:]))
 
 
+class Equation(str):
+    """This block of Markdown keeps what it was made of, so that it can be set in another way."""
+
+    sides: tuple[str, ...] = ()
+    component: int | None = None
+
+
 def equation(*sides: str, component: int | None = None) -> str:
     """Sides that are all equal. A side may itself hold several lines."""
     label = "" if component is None else f" ({TINT}{component})"
-    return "$$\n" + "\n= ".join(sides) + f"\n$${label}"
+    block = Equation("$$\n" + "\n= ".join(sides) + f"\n$${label}")
+    block.sides, block.component = sides, component
+    return block
 
 
 def tex(number: str) -> str:

@@ -48,9 +48,9 @@ def chance_of(cells: Cells, cell: int) -> str:
     return f"@P({_words(cells.cells[cell], f'cell {cell + 1}').tex})"
 
 
-def count_of(cells: Cells, part: int) -> str:
+def count_of(cells: Cells, part: int, letter: str = "@n") -> str:
     own = cells.parts[part]
-    return f"@n({_words(own.name, f'part {part - cells.firsts[own.cell] + 1}').tex})"
+    return f"{letter}({_words(own.name, f'part {part - cells.firsts[own.cell] + 1}').tex})"
 
 
 def product(cells: Cells, part: Part) -> str:

@@ -50,7 +50,9 @@ class Totals:
 
 
 @dataclass(frozen=True)
-class _Rule:
+class Rule:
+    """This is the update of one value, as a fraction in symbols and in numbers."""
+
     words: str
     symbol: str
     above: str
@@ -60,17 +62,23 @@ class _Rule:
     divisor: str
 
 
-def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
-    """Explain how the latest M-step gave one value. Before the first, give the rule alone."""
+def rule_for(snapshot: Snapshot, slot: Slot) -> Rule:
+    """Give one value's update, whether or not it is free to move."""
     scenario, state, (name, at) = snapshot.scenario, snapshot.state, slot
     totals = Totals(scenario.model_as(Factors), snapshot.last_statistics, state.parameters)
     digits = numbers.sum_digits(scenario)
-    rules: dict[str, Callable[[Totals, int], _Rule]] = {
+    rules: dict[str, Callable[[Totals, int], Rule]] = {
         "loading": partial(_loading, digits=digits),
         "noise": _noise,
         "mean": _mean,
     }
-    rule = rules[name](totals, at)
+    return rules[name](totals, at)
+
+
+def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
+    """Explain how the latest M-step gave one value. Before the first, give the rule alone."""
+    scenario, state, name = snapshot.scenario, snapshot.state, slot[0]
+    rule, digits = rule_for(snapshot, slot), numbers.sum_digits(scenario)
     result = tex(numbers.at_slot(scenario, state.parameters, slot))
     if is_pinned(scenario, slot) or (name == "noise" and state.is_held_back):
         words = FIXED if is_pinned(scenario, slot) else HELD_BACK
@@ -81,11 +89,11 @@ def explain(snapshot: Snapshot, slot: Slot) -> UpdateText:
     return UpdateText(rule.words, [equation(rule.symbol, *sides)], _key(snapshot, slot))
 
 
-def _loading(totals: Totals, at: int, digits: int) -> _Rule:
+def _loading(totals: Totals, at: int, digits: int) -> Rule:
     (j, k), (with_x, squares) = divmod(at, totals.model.k), totals.products
     divisor = tex(numbers.significant(float(squares[k, k]), digits))
     if totals.model.k == 1:
-        return _Rule(
+        return Rule(
             "It becomes the slope of its column against the scores, with their doubt $@V$ added.",
             "@W_j",
             rf"@sum_i \, {OFFSET} \, @zhat_i",
@@ -94,7 +102,7 @@ def _loading(totals: Totals, at: int, digits: int) -> _Rule:
             divisor,
         )
     others = np.delete(totals.theta["loading"][j] * squares[k], k).sum()
-    return _Rule(
+    return Rule(
         "All the loadings of a column come from one regression on the scores. So this slope leaves "
         "out what the other factors’ new loadings account for.",
         "@W_{jk}",
@@ -105,7 +113,7 @@ def _loading(totals: Totals, at: int, digits: int) -> _Rule:
     )
 
 
-def _noise(totals: Totals, j: int) -> _Rule:
+def _noise(totals: Totals, j: int) -> Rule:
     model, misses = totals.model, totals.left - totals.doubt
     doubt = "@W_j^2 @V" if model.k == 1 else r"@W_j @V @W_j^\top"
     each = rf"[\text{{miss}}_{{@i@j}}^2 + {doubt}]"
@@ -115,14 +123,14 @@ def _noise(totals: Totals, j: int) -> _Rule:
     )
     if not model.one_noise:
         terms = [misses[j], totals.doubt[j]]
-        return _Rule(words, "@Psi_j", rf"@sum_i \, {each}", "@n", terms, str(model.n))
+        return Rule(words, "@Psi_j", rf"@sum_i \, {each}", "@n", terms, str(model.n))
     terms, divisor = [misses.sum(), totals.doubt.sum()], rf"{model.n} \times {len(misses)}"
-    return _Rule(words, "@Psi", rf"@sum_i @sum_j \, {each}", r"@n \, @d", terms, divisor)
+    return Rule(words, "@Psi", rf"@sum_i @sum_j \, {each}", r"@n \, @d", terms, divisor)
 
 
-def _mean(totals: Totals, j: int) -> _Rule:
+def _mean(totals: Totals, j: int) -> Rule:
     n, from_scores = totals.model.n, totals.theta["loading"][j] @ totals.scores.mean
-    return _Rule(
+    return Rule(
         "It becomes the average of its column, less what the scores account for.",
         "@mu_j",
         r"@sum_i \, @x_{ij} - @W_j \, @sum_i \, @zhat_i",
