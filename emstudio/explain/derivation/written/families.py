@@ -1,0 +1,102 @@
+"""The log-density and the slopes of each family in one column, as a chain's states have them."""
+
+from collections.abc import Callable
+
+from emstudio.explain.derivation.written.outline import Solution, is_zero
+from emstudio.explain.derivation.written.sums import Density, Sums
+from emstudio.explain.text.markup import fraction
+
+WITH_THE_NEW_MEAN = "The mean’s equation is solved first, as it does not depend on this."
+
+
+def normal_log(sums: Sums, square: str) -> str:
+    """Write a bell curve's log-density, where `square` is the squared distance from its centre."""
+    sigma = sums.own("@sigma", "sd")
+    return rf"- \ln {sigma} - {fraction(square, f'2 {sigma}^2')}"
+
+
+def normal_mean(sums: Sums, x: str) -> Solution:
+    mu, sigma = sums.own("@mu"), sums.own("@sigma", "sd")
+    pull = sums.with_pseudo(sums.of(f"({x} - {mu})"), f"(@xbar - {mu})")
+    return sums.solved("mean", is_zero(mu, fraction(pull, f"{sigma}^2")))
+
+
+def normal_sd(sums: Sums, square: str, words: str = WITH_THE_NEW_MEAN) -> Solution:
+    sigma = sums.own("@sigma", "sd")
+    spread = fraction(sums.total_for("sd", square, "@D"), f"{sigma}^3")
+    slope = f"{spread} - {fraction(sums.count_for('sd'), sigma)}"
+    return sums.solved("sd", is_zero(sigma, slope), words)
+
+
+def gaussian(sums: Sums) -> Density:
+    square = f"(@x_i - {sums.own('@mu')})^2"
+    return Density(
+        f"x ~ Normal({sums.in_text('mean')}, {sums.in_text('sd')})",
+        normal_log(sums, square),
+        [normal_mean(sums, "@x_i"), normal_sd(sums, square)],
+        [sums.of("@x_i"), sums.of("@x_i^2")],
+    )
+
+
+def exponential(sums: Sums, x: str = "@x_i") -> Density:
+    """`x` is the value as the E-step has it."""
+    rate = sums.own("@lambda")
+    slope = f"{fraction(sums.count_for('rate'), rate)} - {sums.of(x)}"
+    return Density(
+        f"x ~ Exponential({sums.in_text('rate')})",
+        rf"+ \ln {rate} - {rate} \, @x_i",
+        [sums.solved("rate", is_zero(rate, slope))],
+        [sums.of(x)],
+        expected_log=rf"+ \ln {rate} - {rate} \, {x}",
+    )
+
+
+def poisson(sums: Sums) -> Density:
+    events = fraction(sums.total_for("rate", "@x_i", "@xbar"), "@lambda_k")
+    slope = f"{events} - {sums.as_factor(sums.count_for('rate'))}"
+    return Density(
+        "x ~ Poisson(rate[z])",
+        r"+ @x_i \ln @lambda_k - @lambda_k",
+        [sums.solved("rate", is_zero("@lambda_k", slope))],
+        [sums.of("@x_i")],
+    )
+
+
+def binomial(sums: Sums) -> Density:
+    successes = fraction(sums.total_for("p", "@x_i", "@xbar"), "@p_k")
+    failures = fraction(sums.total_for("p", "(@m_i - @x_i)", "(@mbar - @xbar)"), "1 - @p_k")
+    return Density(
+        "x ~ Binomial(m, p[z])",
+        r"+ @x_i \ln @p_k + (@m_i - @x_i) \ln(1 - @p_k)",
+        [sums.solved("p", is_zero("@p_k", f"{successes} - {failures}"))],
+        [sums.of("@x_i"), sums.of("@m_i")],
+        "Row $@i$ has $@m_i$ trials.",
+    )
+
+
+def gamma(sums: Sums) -> Density:
+    logs, values = sums.of(r"\ln @x_i"), sums.of("@x_i")
+    of_shape = rf"{logs} - @N_k \, [\ln @s_k + \psi(@alpha_k)]"
+    of_scale = rf"{fraction(values, '@s_k^2')} - \frac{{@N_k \, @alpha_k}}{{@s_k}}"
+    numerically = (
+        "There is no closed form, so this is solved numerically. A free scale has been replaced "
+        r"by its own update. $\psi$ is the slope of $\ln \Gamma$."
+    )
+    return Density(
+        "x ~ Gamma(shape[z], scale[z])",
+        r"+ @alpha_k \ln(@x_i / @s_k) - @x_i / @s_k - \ln \Gamma(@alpha_k)",
+        [
+            sums.solved("shape", is_zero("@alpha_k", of_shape), numerically),
+            sums.solved("scale", is_zero("@s_k", of_scale), "It takes the new shape."),
+        ],
+        [values, logs],
+    )
+
+
+FAMILIES: dict[str, Callable[[Sums], Density]] = {
+    "gaussian": gaussian,
+    "exponential": exponential,
+    "poisson": poisson,
+    "binomial": binomial,
+    "gamma": gamma,
+}

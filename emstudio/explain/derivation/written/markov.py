@@ -1,0 +1,142 @@
+"""Hidden Markov models: Baum–Welch, for states of any family in one column."""
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.derivation.steps import Step
+from emstudio.explain.derivation.written.classes import categorical
+from emstudio.explain.derivation.written.families import FAMILIES
+from emstudio.explain.derivation.written.outline import (
+    DROPPED,
+    Outline,
+    Solution,
+    is_zero_on_a_simplex,
+    multiplier_words,
+    plus_prior,
+    prior_words,
+    sentences,
+    sufficient,
+)
+from emstudio.explain.derivation.written.sums import Sums
+from emstudio.explain.derivation.written.worked import MOST_WORKED
+from emstudio.explain.kinds.pseudo import Sum
+from emstudio.explain.text.markup import fraction, plain
+from emstudio.models.markov.model import HiddenMarkov
+
+MOVE, MOVES = r"@a_{@j \to @k}", r"@n_{@j \to @k}"
+NEXT = "_{@i+1,@k}"
+AHEAD = rf"{MOVE} \, @f_k(@x_{{@i+1}}) \, @v{NEXT}"
+PASSES = (
+    rf"@u{NEXT} \propto @sum_j \, @u_{{ij}} \, @f_j(@x_i) \, {MOVE},"
+    "\n"
+    rf"\quad @v_{{ij}} \propto @sum_k \, {AHEAD}",
+    r"@r_{ik} \propto @u_{ik} \, @f_k(@x_i) \, @v_{ik},"
+    "\n"
+    rf"\quad @xi_{{ijk}} \propto @u_{{ij}} \, @f_j(@x_i) \, {AHEAD}",
+)
+
+
+def outline(snapshot: Snapshot) -> Outline:
+    sums, scenario = Sums(snapshot), snapshot.scenario
+    density = (FAMILIES | {"categorical": categorical})[scenario.declared.name](sums)
+    state = sums.component
+
+    def whole(share: str, moves: str) -> str:
+        return (
+            rf"\sum_@k {_first(sums, share)} \ln @pi_k"
+            f"\n+ {moves} \\ln {MOVE}\n"
+            rf"+ \sum_@i \sum_@k {share}_{{ik}} \, [{density.log.removeprefix('+ ')}]"
+        )
+
+    complete = whole("@z", rf"\sum_@i \sum_@j \sum_@k @z_{{ij}} \, @z{NEXT}")
+    expected = whole("@r", rf"\sum_@j \sum_@k {MOVES}")
+    moves = [_moves(sums), _initial(sums)] if scenario.k > 1 else []
+    return Outline(
+        ("first z ~ Categorical(initial)", "next z ~ Categorical(transition[z])", density.line),
+        f"The {state} $@z$ of each {plain(scenario.words.observation.one)} is hidden, and depends "
+        "on the one before.",
+        Step(
+            "If we knew z",
+            (rf"\ell_c = {complete}",),
+            sentences(
+                f"$@z_{{ik}}$ is 1 if row $@i$ is in {state} $@k$, and otherwise 0.",
+                density.words,
+                DROPPED,
+            ),
+        ),
+        Step(
+            "E-step",
+            PASSES,
+            f"With the old parameters and densities $@f$, the past $@u$ runs forward from $@pi$, "
+            f"and the future $@v$ back from 1. They give the expected $@z_{{ik}}$, which is "
+            f"$@r_{{ik}}$, and the expected $@z_{{ij}} \\, @z{NEXT}$, which is $@xi_{{ijk}}$.",
+        ),
+        Step(
+            "Put r and ξ for z",
+            (f"Q = {expected}{plus_prior(scenario)}",),
+            sentences(
+                rf"${MOVES} = @sum_i \, @xi_{{ijk}}$ counts the expected moves, and "
+                f"$@N_k = {sums.of('')}$ the visits.",
+                prior_words(scenario),
+            ),
+        ),
+        [*moves[:1], *density.solutions, *moves[1:]],
+        sufficient([_first(sums, "@r"), MOVES, "@N_k", *density.statistics]),
+        _notes(sums),
+    )
+
+
+def _sequences(sums: Sums) -> int:
+    return len(sums.scenario.model_as(HiddenMarkov).sequences)
+
+
+def _first(sums: Sums, share: str, state: str = "k") -> str:
+    """Write how many sequences begin in a state."""
+    if _sequences(sums) == 1:
+        return f"{share}_{{1{state}}}"
+    return rf"@sum_{{\text{{first rows}}}} \, {share}_{{i{state}}}"
+
+
+def _notes(sums: Sums) -> tuple[str, ...]:
+    notes = {
+        "No move leads from one sequence to the next, and each has passes of its own.": (
+            _sequences(sums) > 1
+        ),
+        "In a gap $@f_k$ is 1. It counts in the moves, but is left out of $@N_k$, of $@n$ and of "
+        "every sum with $@x_i$.": sums.scenario.data.sample.gaps.any(),
+        "Each pseudo-observation begins a sequence, and is as likely to take any arrow.": (
+            sums.scenario.prior
+        ),
+    }
+    return tuple(note for note, applies in notes.items() if applies)
+
+
+def _moves(sums: Sums) -> Solution:
+    scenario, k = sums.scenario, sums.scenario.k
+    claim = Sum(MOVES, "").plus_a_share(scenario, k).symbolic
+    total = sums.with_pseudo(r"@n_{@j \to \text{any}}")
+    return Solution(
+        "transition",
+        is_zero_on_a_simplex(scenario, MOVE, rf"@sum_k \, {MOVE}", claim),
+        (f"{MOVE} = {fraction(claim, total)}",),
+        multiplier_words(scenario, f"the chances of the moves out of {sums.component} $@j$", total),
+        places=range(min(k, MOST_WORKED)),
+    )
+
+
+def _initial(sums: Sums) -> Solution:
+    scenario, claim = sums.scenario, sums.with_pseudo(_first(sums, "@r"))
+    free, key = scenario.model.free["initial"], ""
+    beginnings = "1" if _sequences(sums) == 1 else r"\text{sequences}"
+    total = Sum(beginnings, "").plus_for_all(scenario, scenario.k).symbolic
+    update = claim if total == "1" else fraction(claim, total)
+    if free.any() and not free.all():
+        others = sums.as_factor(sums.with_pseudo(_first(sums, "@r", "j")))
+        among_free = rf"@sum_{{\text{{free }} @j}} \, {others}"
+        total = f"{among_free} / (1 - @pifixed)"
+        update = rf"(1 - @pifixed) \, {fraction(claim, among_free)}"
+        key = "$@pifixed$ adds up the fixed ones."
+    return Solution(
+        "initial",
+        is_zero_on_a_simplex(scenario, "@pi_k", r"@sum_j \, @pi_j", claim),
+        (f"@pi_k = {update}",),
+        sentences(multiplier_words(scenario, "the initial chances", total), key),
+    )
