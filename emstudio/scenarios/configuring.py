@@ -49,7 +49,7 @@ def scenario_for(
     declared = _declared(options, None, width_of(source, options))
     data = take(source, declared, options, symbols)
     declared = _declared(options, None, data.sample.width)
-    words = COINS if is_flips and data.column == "heads" else _words(data, declared)
+    words = COINS if is_flips and data.column == "heads" else words_for(data, declared)
     title = source.name if isinstance(source, Table) else "Your data"
     settings = _settings(declared, options, {})
     return _configure(
@@ -70,7 +70,7 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
     data = retake(old_data, old, declared, options.but(k=options.get(K.key, scenario.k)))
     declared = _declared(options, scenario, data.sample.width)
     if _subject(data) != _subject(old_data):
-        scenario = replace(_without_start(scenario), words=_words(data, declared), summary="")
+        scenario = replace(_without_start(scenario), words=words_for(data, declared), summary="")
     if declared.name != old.name or (declared.tailor and declared is not old):
         scenario = _without_start(scenario)
     if declared.takes(K) and not (old.takes(K) and old.usual_k == declared.usual_k):
@@ -278,7 +278,7 @@ def _rule(rule: StopRule, options: Options) -> StopRule:
     )
 
 
-def _words(data: Dataset, declared: Declaration) -> Words:
+def words_for(data: Dataset, declared: Declaration) -> Words:
     sample = data.sample
     if sample.width > 1:
         values = tuple(map(data.name_for, sample.names))

@@ -6,16 +6,22 @@ from functools import cache
 from emstudio.explain.kinds.registry import STORIES
 from emstudio.resource_files import RESOURCES
 
-GLOSSARY = "glossary"
+GLOSSARY, TYPING = "glossary", "typed"
 PAGES = {
     GLOSSARY: "Glossary",
     "pattern": "EM for any mixture",
+    TYPING: "Typing a model",
     **{name: title for story in STORIES.values() for name, title in story.help_pages.items()},
 }
 
 
 def read_page(name: str) -> str:
-    return (RESOURCES / "help" / f"{name}.md").read_text(encoding="utf-8")
+    page = (RESOURCES / "help" / f"{name}.md").read_text(encoding="utf-8")
+    if name != TYPING:
+        return page
+    from emstudio.explain.kinds.typed.help import filled_in
+
+    return filled_in(page)
 
 
 def anchor_for(heading: str) -> str:

@@ -1,0 +1,87 @@
+"""What the editor says of a text: what each name in it was taken for, or else the mistake."""
+
+from dataclasses import dataclass
+
+from emstudio.errors import InputError
+from emstudio.explain.text.numbers import listed, shortened
+from emstudio.models.typed.graph import Graph
+from emstudio.models.typed.model import TypedModel
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.scenario import Scenario, ScenarioRun
+from emstudio.scenarios.typed.entries import Answers, Entries, Entry
+from emstudio.scenarios.typed.fitting import fitted
+from emstudio.scenarios.typed.invention import invented, true_values_of
+from emstudio.scenarios.typed.subject import Subject
+
+MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Checked:
+    """It has either a scenario or an error."""
+
+    entries: list[Entry] | None
+    """It is None if the mistake came before they were known."""
+    words: str
+    error: InputError | None = None
+    scenario: Scenario | None = None
+    options: Options | None = None
+    """These make the scenario of the subject's data."""
+
+    @property
+    def model(self) -> TypedModel | None:
+        return self.scenario.model_as(TypedModel) if self.scenario else None
+
+
+def check(
+    subject: Subject, text: str, answers: Answers, true_values: dict[str, str] | None
+) -> Checked:
+    """With `true_values`, which are the usual ones for some entries, the data is made up."""
+    entries, options = Entries(answers), None
+    try:
+        if true_values is None:
+            scenario, options = fitted(subject, text, entries)
+        else:
+            scenario = invented(text, entries, true_values_of(subject) | true_values)
+        ScenarioRun(scenario)  # its first E-step can refuse a row
+    except InputError as error:
+        return Checked(entries.asked if entries.is_complete else None, str(error), error)
+    graph = scenario.model_as(TypedModel).graph
+    words = _roles(graph, scenario.data.columns or graph.columns, true_values is not None)
+    if skipped := scenario.data.skipped_rows:
+        words += f" Blanks leave out {skipped:,} of the rows."
+    return Checked(entries.asked, words, None, scenario, options)
+
+
+def _roles(graph: Graph, titles: tuple[str, ...], is_simulated: bool) -> str:
+    """A mistyped name stands out here, as a parameter or as hidden."""
+    pairs = [*zip(graph.columns, titles, strict=True)]
+    sentences = [
+        f"{_names([name])} stands for the column {_names([title])}."
+        for name, title in pairs
+        if name != title
+    ]
+    if same := [name for name, title in pairs if name == title]:
+        data = "the simulated data" if is_simulated else "your data"
+        sentences.append(f"{_names(same)} {_as(same, 'is a column', 'are columns')} of {data}.")
+    hidden = [*graph.hidden]
+    sentences.append(
+        f"{_names(hidden)} {_as(hidden, 'is no column, so it is', 'are no columns, so they are')} "
+        "hidden."
+        if hidden
+        else "No variable is hidden."
+    )
+    parameters = [*graph.parameters]
+    sentences.append(
+        f"{_as(parameters, 'The parameter is', 'The parameters are')} {_names(parameters)}."
+    )
+    return " ".join(sentences)
+
+
+def _as(names: list[str], one: str, several: str) -> str:
+    return one if len(names) == 1 else several
+
+
+def _names(names: list[str]) -> str:
+    more = [f"{len(names) - MOST_NAMED} more"] if len(names) > MOST_NAMED else []
+    return listed([*(shortened(name, 30) for name in names[:MOST_NAMED]), *more])

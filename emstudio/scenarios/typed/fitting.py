@@ -1,0 +1,78 @@
+"""Putting a text to work on some data, with what is worth keeping of the model before it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from emstudio.errors import InputError
+from emstudio.models.declaration import DEFAULT_K, MOST_COMPONENTS, K
+from emstudio.models.formulas import Name, walk
+from emstudio.models.typed.blueprint import TypedBlueprint
+from emstudio.models.typed.graph import MOST_LEVELS, stated_values, values_in_cases
+from emstudio.models.typed.lines import read_lines
+from emstudio.models.typed.variables import choose_columns, variables_of
+from emstudio.scenarios.options import Options
+from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.typed.entries import Entries, how_many
+from emstudio.scenarios.typed.subject import Subject
+
+
+def fitted(subject: Subject, text: str, entries: Entries) -> tuple[Scenario, Options]:
+    """Return the scenario, and the options that make it."""
+    columns = tuple(choose_columns(text, subject.titles, subject.stand_in).by_name)
+    usual_k = subject.options.get(K.key, DEFAULT_K)
+    k = ask_k(text, columns, usual_k, entries)
+    open_ended = [name for name in open_ended_in(text) if name in columns]
+    asked = {name: entries.given(how_many(name)) for name in open_ended}
+    levels = {name: ends for name, ends in subject.levels.items() if name in open_ended}
+    levels |= {name: [1, last] for name, last in asked.items() if last}
+    options = subject.options.but(model=text, k=k, levels=levels)
+    if subject.text:
+        scenario = _with_old_values(subject, options, k == usual_k)
+    else:
+        scenario = subject.make(options)
+    if open_ended:  # only now is it known how many values the data shows
+        blueprint = scenario.declared.make(scenario.data.sample, {"model": text, "levels": {}})
+        assert isinstance(blueprint, TypedBlueprint)
+        for name in open_ended:
+            shown = len(dict(blueprint.levels).get(name, [1]))
+            entries.ask_whole(how_many(name), levels.get(name, [1, 1])[1], shown, MOST_LEVELS)
+    entries.is_complete = True
+    return scenario, options
+
+
+def ask_k(text: str, columns: tuple[str, ...], usual: int, entries: Entries) -> int:
+    """Return the number of components, and ask for it only if the text leaves it open."""
+    if fixed := TypedBlueprint(text, columns, ()).fixed_k:
+        return fixed
+    label = next(name for name in variables_of(text) if name not in columns)
+    least = min(max(values_in_cases(text, label)[0], 1), MOST_COMPONENTS)
+    return entries.ask_whole(how_many(label), usual, least, MOST_COMPONENTS)
+
+
+def open_ended_in(text: str) -> list[str]:
+    """Return the finite variables whose text does not say how many values they have."""
+    finite = (name for name, variable in variables_of(text).items() if variable.is_finite)
+    return [name for name in finite if not stated_values(text, name)]
+
+
+def _with_old_values(subject: Subject, options: Options, has_same_k: bool) -> Scenario:
+    """A parameter that stands where it stood keeps its values and pins, if they still suit."""
+    old, new = _places(subject.text), _places(options["model"])
+    kept = {name: it for name, it in subject.theta.items() if old.get(name) == new.get(name, ())}
+    kept = {name: it for name, it in kept.items() if has_same_k or it.ndim == 0}
+    pins = [(name, owner) for name, owner in subject.pins if name in kept]
+    fix = [f"{name}:{owner + 1}" for name, owner in pins]
+    with suppress(InputError):
+        return subject.make(options.but(start=kept, fix=fix))
+    return subject.make(options.but(start={name: kept[name] for name, _ in pins}, fix=fix))
+
+
+def _places(text: str) -> Mapping[str, set[object]]:
+    """For each name: the arguments that it is in, and the distributions that they belong to."""
+    places: dict[str, set[object]] = {}
+    for line in read_lines(text):
+        for at, argument in enumerate(line.arguments):
+            place = line.variable, line.distribution.name, at, argument
+            for name in (node.name for node in walk(argument) if isinstance(node, Name)):
+                places.setdefault(name, set()).add(place)
+    return places
