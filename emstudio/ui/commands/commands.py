@@ -18,9 +18,11 @@ from emstudio.explain.views.card import Focus
 from emstudio.explain.views.pictures import SUBJECTS, alternatives
 from emstudio.models.declaration import MOST_COMPONENTS, K
 from emstudio.models.mixture.blueprint import HARD
+from emstudio.models.typed.declaration import TYPED
 from emstudio.scenarios.mixture.edits import is_k_means
 from emstudio.scenarios.mixture.labelling import can_be_labelled
 from emstudio.scenarios.prior import can_have_prior
+from emstudio.scenarios.typed.subject import text_of_built_in
 from emstudio.ui.commands.copying import copy_worksheet
 from emstudio.ui.commands.editing import Editing
 from emstudio.ui.commands.export import Exports
@@ -92,7 +94,7 @@ class Commands:
             a.open_data: opening.choose_file,
             a.recover: recovery.recover,
             a.paste: opening.paste,
-            a.simulate: opening.simulate,
+            a.simulate: partial(opening.simulate, partial(editing.type_model, simulate=True)),
             a.new_sample: editing.new_sample,
             a.save: documents.save,
             a.save_as: partial(documents.save, ask=True),
@@ -119,6 +121,8 @@ class Commands:
             a.prior: self._toggle_prior,
             a.k_means: editing.toggle_k_means,
             a.edit_counts: editing.edit_counts,
+            a.type_model: editing.type_model,
+            a.edit_as_text: partial(editing.type_model, as_text=True),
             a.own_counts: editing.type_own_counts,
             **{action: partial(editing.new_start, how) for how, action in a.starts.items()},
         }
@@ -181,6 +185,10 @@ class Commands:
             **{action: name in experiments for name, action in a.experiments.items()},
         }.items():
             action.setEnabled(possible)
+        is_typed = scenario.declared.name == TYPED.name
+        a.type_model.setText("Edi&t the model…" if is_typed else "&Type a model…")
+        a.type_model.setIconText(a.type_model.text().replace("&", ""))
+        a.edit_as_text.setVisible(text_of_built_in(scenario) is not None)
         a.prior.setVisible(is_offered := can_have_prior(scenario))
         a.prior.setChecked(bool(scenario.prior) or (is_offered and a.prior.isChecked()))
         a.hard.setChecked(scenario.hard)

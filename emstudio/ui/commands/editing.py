@@ -10,12 +10,15 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.pictures.look import Look
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.protocol import Trouble, spec_of
+from emstudio.models.typed.declaration import TYPED
 from emstudio.scenarios import edits
 from emstudio.scenarios.configuring import with_options
 from emstudio.scenarios.mixture.edits import with_component, with_k_means_toggled, without_component
 from emstudio.scenarios.mixture.labelling import with_label
+from emstudio.scenarios.options import Options
 from emstudio.scenarios.prior import with_prior
 from emstudio.scenarios.simulation import simulated
+from emstudio.scenarios.typed.subject import of_scenario
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 
@@ -35,15 +38,35 @@ class Editing:
         dialog = ModelDialog(self._window, self._session.scenario)
 
         def apply() -> None:
-            if dialog.fields.declared.tailor and not self._session.scenario.declared.tailor:
+            if not dialog.needs_typing:
+                change = partial(with_options, options=dialog.options())
+                self._session.edit("the change of model", change, dialog.refuse)
+            elif dialog.fields.declared is TYPED:
+                options = dialog.options()
+                dialog.reject()
+                self.type_model(options)
+            else:
                 dialog.reject()
                 self.type_own_counts()
-                return
-            options = dialog.options()
-            self._session.edit(
-                "the change of model", lambda now: with_options(now, options), dialog.refuse
-            )
 
+        dialog.own.clicked.connect(lambda: self.type_model())
+        dialog.ask(self._session, apply)
+
+    def type_model(
+        self, options: Options | None = None, as_text: bool = False, simulate: bool = False
+    ) -> None:
+        """`options` go with the new model. With `as_text`, it begins as the built-in one."""
+        from emstudio.ui.dialogs.model_editor import ModelEditor
+
+        subject = of_scenario(self._session.as_shown(), options or Options(), as_text)
+        dialog = ModelEditor(self._window, self._look(), subject, subject.text, may_simulate=True)
+
+        def apply() -> None:
+            if scenario := dialog.checked and dialog.checked.scenario:
+                self._session.edit("the typed model", lambda _: scenario, dialog.refuse)
+
+        if simulate:
+            dialog.simulate()
         dialog.ask(self._session, apply)
 
     def new_start(self, method: str) -> None:

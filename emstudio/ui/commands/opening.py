@@ -141,7 +141,8 @@ class Opening(QObject):
         else:
             self._document.settle(lambda: self._read(read, len(text) < QUICK_BYTES, None))
 
-    def simulate(self) -> None:
+    def simulate(self, from_a_text: Callable[[], None]) -> None:
+        """`from_a_text` is the way on for a model of the user's own."""
         from emstudio.ui.dialogs.resample_dialog import ResampleDialog
         from emstudio.ui.kinds.mixture.simulate_dialog import SimulateDialog
 
@@ -151,6 +152,7 @@ class Opening(QObject):
                 quick = dialog.rows.value() < QUICK_ROWS
                 self._open(lambda _: make(), quick, refused=dialog.refuse, exists_elsewhere=False)
 
+            dialog.add_way_out("Your own mo&del…").clicked.connect(lambda: from_a_text())
             dialog.ask(self._session, apply)
 
         def from_a_family() -> None:
@@ -158,7 +160,7 @@ class Opening(QObject):
 
         def from_this_model() -> None:
             dialog = ResampleDialog(self._window, self._session.snapshot)
-            dialog.other.clicked.connect(from_a_family)
+            dialog.add_way_out("A one-column &mixture…").clicked.connect(from_a_family)
             ask(dialog)
 
         has_a_form = is_on_a_line(self._session.scenario)

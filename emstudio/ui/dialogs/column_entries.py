@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetIt
 
 from emstudio.models import catalogue
 from emstudio.models.declaration import Declaration, Holds
+from emstudio.models.typed.declaration import TYPED
 from emstudio.ui.kit.entries import choices
 
 COLUMN, MORE_COLUMNS = "&Column", "And &with"
@@ -100,7 +101,7 @@ class ColumnEntries(QObject):
 
     def _tickable(self, family: str) -> list[QListWidgetItem]:
         """The other columns that this family could fit together with the first."""
-        if catalogue.most_columns(family) == 1:
+        if catalogue.most_columns(family) == 1 or family == TYPED.name:  # its text names them
             return []
         takes_words = catalogue.choose(family).values.holds is Holds.SYMBOLS
         items = [self.more.item(at) for at in range(self.more.count())]

@@ -138,7 +138,11 @@ class DataFields(QObject):
         return Options(family=declared.name, **given)
 
     def columns(self) -> tuple[str, ...]:
-        return self._picker.chosen(self.family.currentData())
+        return (
+            self._columns
+            if self._keeps_the_text()
+            else self._picker.chosen(self.family.currentData())
+        )
 
     @property
     def width(self) -> int:
@@ -182,6 +186,11 @@ class DataFields(QObject):
             return False
         k = self.k.value() if declared.takes(K) else now.k
         return (self.columns(), declared.name, k) == (self._columns, now.declared.name, now.k)
+
+    def _keeps_the_text(self) -> bool:
+        """Whether a typed model stays. Its text then says which columns are fitted."""
+        now = self._now and self._now.declared
+        return bool(now and now.choose_columns and now.name == self.family.currentData())
 
     def _role_entry(self, role: Role, table: Table | None) -> RoleEntry:
         now, columns = self._now, self._numeric
@@ -247,7 +256,13 @@ class DataFields(QObject):
         declared, tucked = self.declared, self._tucked_away()
         hidden = [] if self.rare.isChecked() else tucked
         self._picker.offer(declared)
-        self._form.setRowVisible(self.k, declared.takes(K))
+        self._form.setRowVisible(
+            self.column, self.column.count() > 0 and not self._keeps_the_text()
+        )
+        is_k_fixed = self._now and self._keeps_the_text() and self._now.blueprint.fixed_k
+        if self._now and is_k_fixed:
+            self.k.setValue(self._now.k)
+        self._form.setRowVisible(self.k, declared.takes(K) and not is_k_fixed)
         self._form.labelForField(self.k).setProperty("text", f"{capitalised(declared.noun[1])}, &K")
         if declared.usual_k != self._usual_k:
             self._usual_k = declared.usual_k

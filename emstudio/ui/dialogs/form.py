@@ -57,6 +57,13 @@ class Form(QDialog):
         """Only needed where that is not the first in the order of tabbing."""
         return None
 
+    def add_way_out(self, text: str) -> QPushButton:
+        """Return a new button at the foot, which closes this dialog to make way for another."""
+        button = QPushButton(text, autoDefault=False)
+        button.clicked.connect(self.reject)
+        self.foot.insertWidget(0, button)
+        return button
+
     def ask(self, session: Session, apply: Callable[[], None]) -> None:
         """Show it. `apply` is to begin a new run, which closes the dialog, or to refuse."""
 

@@ -29,7 +29,7 @@ class ModelDialog(Form):
 
     def __init__(self, parent: QWidget, scenario: Scenario) -> None:
         super().__init__(parent, "Model", "Start again")
-        rule = scenario.rule
+        self._now, rule = scenario.declared, scenario.rule
         # Side by side, because in one column they can be taller than a small screen.
         fitted = QFormLayout(verticalSpacing=self.form.verticalSpacing())
         self.side.addLayout(column(label("What is fitted", role="heading"), fitted, None))
@@ -62,10 +62,19 @@ class ModelDialog(Form):
         self.form.addRow("T&olerance", self.tolerance)
         self.form.addRow("Iteration &limit", self.limit)
         self.form.addRow("", self.guard)
+        self.own = self.add_way_out(
+            "Edit the te&xt…" if self._now.choose_columns else "T&ype a model…"
+        )
         self.fields.changed.connect(self._offer_what_applies)
         self.start.currentIndexChanged.connect(self._offer_what_applies)
         self.stop.currentIndexChanged.connect(self._suggest_tolerance)
         self._offer_what_applies()
+
+    @property
+    def needs_typing(self) -> bool:
+        """Whether the chosen model is one that the user has yet to write."""
+        declared = self.fields.declared
+        return declared.tailor is not None and declared.name != self._now.name
 
     def options(self) -> Options:
         declared = self.fields.declared
@@ -93,6 +102,7 @@ class ModelDialog(Form):
             self.start.removeItem(0)
         for option, entry in self.settings.items():
             entry.offer(option in self.fields.declared.options)
+        self.ok.setText("Type it…" if self.needs_typing else "Start again")
         self.seed.setEnabled(self.start.currentData() in ("kmeans++", "random"))
 
     def _suggest_tolerance(self) -> None:

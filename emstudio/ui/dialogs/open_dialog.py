@@ -23,15 +23,19 @@ from emstudio.models.declaration import Declaration, Holds, K
 from emstudio.models.markov.blueprint import MARKOV
 from emstudio.models.parameters import Array, Progress
 from emstudio.models.sample import Sample
+from emstudio.models.typed.declaration import LEVELS, MODEL, TYPED
 from emstudio.scenarios.counts.draft import CountsDraft
 from emstudio.scenarios.counts.edits import draft_for_table
 from emstudio.scenarios.datasets import take
 from emstudio.scenarios.layouts import for_its_layout
 from emstudio.scenarios.options import Options
+from emstudio.scenarios.typed.subject import Subject, of_table
 from emstudio.ui.dialogs.data_fields import DataFields
 from emstudio.ui.dialogs.form import Form
+from emstudio.ui.dialogs.model_editor import ModelEditor
 from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
 from emstudio.ui.dialogs.preview import Preview
+from emstudio.ui.dialogs.prompt import prompt
 from emstudio.ui.dialogs.reading_entries import ReadingEntries
 from emstudio.ui.dialogs.rows_view import RowsView
 from emstudio.ui.kit.widgets import column, label, menu_text, row
@@ -57,6 +61,8 @@ class OpenDialog(Form):
         self._look = look
         self._typed: CountsDraft | None = None
         """The user's own model of hidden counts, kept in case the opening is refused."""
+        self._model: dict[str, Any] = {}
+        """The same for a typed model, as the options that it sets."""
         self.heading, self.notes = label(role="heading"), label(role="muted", wrap=True)
         self.cells = RowsView(look)
         self.cells.setFixedSize(look.px(WIDTH_EMS), look.px(15))
@@ -92,19 +98,49 @@ class OpenDialog(Form):
         if self._table is None or self.fields is None:
             raise InputError("There is nothing to open yet.")
         options = self.fields.options()
-        if self._typed and self.fields.declared.tailor:
+        if self.fields.declared is TYPED:
+            options = options.but(**self._model)
+        elif self._typed and self.fields.declared.tailor:
             options = options.but(probabilities=self._typed.probabilities, cells=self._typed.parts)
         return self._table, options
 
     def first_entry(self) -> QWidget | None:
         return self.fields.column if self.fields else self.cells
 
+    def reject(self) -> None:
+        if self._model:
+            discard = {"&Discard": super().reject}
+            prompt(
+                self, "Discard the model that you have typed?", discard, "Keep it", is_risky=True
+            )
+        else:
+            super().reject()
+
     def _submit(self) -> None:
         if not (self._table and self.fields and self.fields.declared.tailor):
             super()._submit()
-            return
+        elif self.fields.declared is TYPED:
+            self._type_model(of_table(self._table, self.fields.options()))
+        else:
+            self._type_counts(self._table, self.fields.column.currentData())
+
+    def _type_model(self, subject: Subject) -> None:
+        text = self._model.get(MODEL.key, "")
+        dialog = ModelEditor(self, self._look, subject, text, may_simulate=False)
+
+        def go_on() -> None:
+            made = dialog.checked and dialog.checked.options
+            self._model = {key: made and made[key] for key in (K.key, LEVELS.key)}
+            self._model[MODEL.key] = dialog.text.toPlainText()
+            dialog.accept()
+            Form._submit(self)
+
+        dialog.submitted.connect(go_on)
+        dialog.open()
+
+    def _type_counts(self, table: Table, counts: str) -> None:
         try:
-            draft = draft_for_table(self._table, self.fields.column.currentData(), self._typed)
+            draft = draft_for_table(table, counts, self._typed)
         except InputError as error:
             self.refuse(str(error))
             return
@@ -216,7 +252,8 @@ class OpenDialog(Form):
             self._followed = fields, suggestion  # once, so that a role can be turned down
             fields.preselect(suggestion.family, suggestion.roles)
         question = self._open_question(table, fields)
-        self.ok.setText("Type the parts…" if fields.declared.tailor else "Open")
+        typed = "Type the model…" if fields.declared is TYPED else "Type the parts…"
+        self.ok.setText(typed if fields.declared.tailor else "Open")
         self.suggestion.setText(f"Suggested: {TITLES[suggestion.family]}, for {suggestion.reason}.")
         shown = self._show_against_predictors(table, fields) or self._show_preview(
             fields.declared, chosen, np.log(x[x > 0]) if fields.log.value else x

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtWidgets import QPushButton, QSpinBox, QWidget
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from emstudio.data.reading import MOST_ROWS
 from emstudio.explain.core.snapshot import Snapshot
@@ -30,9 +30,6 @@ class ResampleDialog(Form):
         self.seed = QSpinBox(maximum=2**31 - 1)
         self.form.addRow("&Observations", self.rows)
         self.form.addRow("S&eed", self.seed)
-        self.other = QPushButton("A one-column &mixture…", autoDefault=False)
-        self.other.clicked.connect(self.reject)
-        self.foot.insertWidget(0, self.other)
 
     def recipe(self, size: int) -> Callable[[], Scenario]:
         snapshot, seed = self._snapshot, self.seed.value()

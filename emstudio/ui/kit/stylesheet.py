@@ -76,7 +76,7 @@ def style_sheet(look: Look) -> str:
     Button:pressed, QPushButton:pressed {{ background: {chosen}; }}
     Button:focus, QPushButton:focus {{ border-color: {t.accent}; }}
     Button:disabled, QPushButton:disabled {{ color: {t.faint}; border-color: {t.border}; }}
-    Button::menu-indicator {{ image: none; width: 0; }}
+    Button::menu-indicator, QPushButton::menu-indicator {{ image: none; width: 0; }}
     Button[role="quiet"] {{ border-color: transparent; font-weight: bold; padding: 0; }}
     Button[role="quiet"]:focus {{ border-color: {t.accent}; }}
     Button[role="quiet"]:hover {{ background: {hover}; }}
@@ -137,10 +137,12 @@ def style_sheet(look: Look) -> str:
     Form QListWidget {{ background: {t.card}; border: 1px solid {edge}; }}
     Form QListWidget::item {{ padding: {px(0.2)}px; }}
     QListWidget::item:selected {{ background: {t.accent}; color: {t.on_accent}; }}
-    LineField, TextField, PageList {{
+    LineField, TextField, ModelText, PageList {{
         background: {t.card}; border: 1px solid {edge}; border-radius: 3px; padding: 2px;
     }}
-    LineField:focus, TextField:focus, PageList:focus {{ border-color: {t.accent}; }}
+    LineField:focus, TextField:focus, ModelText:focus, PageList:focus {{
+        border-color: {t.accent};
+    }}
     LectureEditor PageList {{ border: 1px solid {edge}; }}
     LectureEditor PageList::item {{ padding: {px(0.15)}px; }}
     LectureEditor Button[role=""] {{ padding: {px(0.2)}px {px(0.3)}px; }}

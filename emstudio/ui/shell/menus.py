@@ -63,6 +63,8 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         ],
         "&Model": [
             a.model,
+            a.type_model,
+            a.edit_as_text,
             a.own_counts,
             sub.starts,
             a.pin,

@@ -97,6 +97,10 @@ class Actions:
         self.cancel = add("&Cancel", "Esc", tip="Stop the work in progress")
 
         self.model = add("&Model…", "Ctrl+M", tip="Family, components, start and stop rule")
+        tip = "Type a model in a few lines, and have its EM derived"
+        self.type_model = add("&Type a model…", "Ctrl+T", tip=tip)
+        tip = "Turn this mixture into a typed model that you can change"
+        self.edit_as_text = add("&Edit as text…", "Ctrl+Shift+T", tip=tip)
         tip = "Type the cells, parts and probabilities of a model of hidden counts"
         self.own_counts = add("Your &own hidden counts…", "Ctrl+Shift+M", tip=tip)
         self.own_counts.setIconText("Edit the parts…")
