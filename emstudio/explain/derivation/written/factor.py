@@ -45,7 +45,7 @@ def outline(snapshot: Snapshot) -> Outline:
             "If we knew z",
             (r"\ell_c = " + whole(r"(@x_{ij} - @mu_j - @W_j \, @z_i)^2"),),
             f"$@W_j$ is {loadings} of column $@j$, and ${psi}$ the variance of its noise. Terms "
-            "with no parameter are dropped, such as the density of $@z$.",
+            "with no parameter in them are left out, such as the density of $@z$.",
         ),
         Step(
             "E-step",
@@ -54,7 +54,7 @@ def outline(snapshot: Snapshot) -> Outline:
             "is the same for every row.",
         ),
         Step(
-            "Take expectations",
+            "Its average, Q",
             (f"Q = {whole(_expected_square(snapshot))}",),
             rf"Here ${MISS} = @x_{{ij}} - @mu_j - @W_j \, @zhat_i$. The square brings in the doubt "
             "$@V$, so filling in the scores is not enough.",

@@ -62,7 +62,7 @@ def mixture_outline(
     )
     expected = _over_rows(sums, "@r", density.expected_log or density.log)
     q = Step(
-        "Take expectations" if also else "Put r for z",
+        "Its average, Q" if also else "Put r for z",
         (f"Q = {expected}{plus_prior(scenario)}",),
         sentences(also.q_words if also else "", prior_words(scenario)),
     )

@@ -12,7 +12,7 @@ from emstudio.scenarios.scenario import Scenario
 
 HALF = fraction("1", "2")
 OLD = r"\theta^{\text{old}}"
-DROPPED = "Terms with no parameter are dropped."
+DROPPED = "Terms with no parameter in them are left out."
 
 
 @dataclass(frozen=True)

@@ -106,8 +106,9 @@ class Refit:
         """Add the prior's part to a total, which `read` takes from statistics as (K,)."""
         if not (strength := self.scenario.prior):
             return total
-        each = self.number(read(pseudo_statistics(self.scenario)) / strength, digits)
-        return total.plus(self.scenario, symbol, each)
+        each = read(pseudo_statistics(self.scenario))[self.j] / strength
+        written = self.operand(each, digits)
+        return total.plus(self.scenario, symbol, f"({written})" if each < 0 else written)
 
     def is_free(self, name: str) -> bool:
         return bool(self.scenario.model.free[name][self.j])
