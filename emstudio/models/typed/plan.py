@@ -4,7 +4,7 @@ A closed form counts only if it needs no value that is still to be found. Then e
 Q whatever the later ones do, and so all of them together maximise it wholly.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 from enum import Enum, auto
 from functools import cached_property, lru_cache
@@ -112,12 +112,15 @@ def stages_for(graph: Graph, free: frozenset[Slot]) -> tuple[Stage, ...]:
     return tuple(stages)
 
 
-def sufficient_statistics(graph: Graph, term: Term) -> list[Expr] | None:
+def sufficient_statistics(
+    graph: Graph, term: Term, pinned: Collection[str] = ()
+) -> list[Expr] | None:
     """Return what must be summed over the rows to know the term's part of Q, beside their weight.
 
     It is None if no fixed list will do, so that the M-step needs the rows themselves.
     """
-    parameters = set(graph.parameters_in(term.log_density))
+    present = graph.parameters_in(term.log_density)
+    parameters = {it for it in present if graph.uses[it].name not in pinned}
     if sympy.count_ops(term.log_density) > MOST_OPERATIONS:
         return None
     if (parts := separated(term.log_density, parameters)) is None:
