@@ -88,6 +88,9 @@ class Letters:
         )
         self.indices = dict(zip(finite, own, strict=True))
         """Each finite variable has a letter that runs over its values."""
+        self.old = r"\text{old values}" if r"\theta" in self._taken else r"\theta^{\text{old}}"
+        self.density = self._unused("@f", "q")
+        self.function = self._unused("g", "h", "u")
 
     def name(self, name: str, *indices: Index) -> str:
         """Return any of the model's names, with these subscripts."""

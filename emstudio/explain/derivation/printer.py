@@ -39,6 +39,10 @@ class Expected(sympy.Function):
     is_real = True
 
 
+class Written(Symbol):
+    """A letter that is not the model's, such as n. Its name is its TeX."""
+
+
 class Part(NamedTuple):
     """One part of a sum. Its TeX has no sign."""
 
@@ -102,11 +106,14 @@ class Printer:
 
         return sorted((it for it in Add.make_args(expression) if it != 0), key=place)
 
-    def product(self, factors: Sequence[Expr], last: str = "") -> Part:
-        """Return them as one fraction at most. `last` is TeX that ends what is above the line."""
+    def product(self, factors: Sequence[Expr], last: str = "", is_factor: bool = False) -> Part:
+        """Return them as one fraction at most. `last` is TeX that ends what is above the line.
+
+        If the result `is_factor` of something more, a lone sum keeps its brackets.
+        """
         is_negative, above, below = self._split([self.settled(it) for it in factors])
         if not below:
-            is_alone = len(above) == 1 and not (last or is_negative)
+            is_alone = len(above) == 1 and not (last or is_negative or is_factor)
             return Part(is_negative, self._row(above, last, is_alone))
         after = [it for it in above if not last and self._is_tall(it)]
         above = [it for it in above if it not in after]
@@ -132,6 +139,9 @@ class Printer:
             power = -power if is_below else power
             whole = base if power == 1 else sympy.Pow(base, power, evaluate=False)
             (below if is_below else above).append(whole)
+        turnable = (at for at, it in enumerate(above) if it.is_Add and self._can_turn(it))
+        if number < 0 and (at := next(turnable, None)) is not None:
+            above[at], number = -above[at], -number
         top, bottom = abs(number).as_numer_denom()
         return (
             bool(number < 0),
@@ -144,6 +154,10 @@ class Printer:
         if plain in written or -plain in written:
             return plain not in written
         return all(it.could_extract_minus_sign() for it in difference.args)
+
+    def _can_turn(self, difference: Expr) -> bool:
+        is_written = difference.replace(Expected, lambda it: it) in _sums_in(self.graph)
+        return not is_written and any(it.could_extract_minus_sign() for it in difference.args)
 
     def _rank(self, factor: Expr) -> tuple[object, ...]:
         """Letters come before brackets and functions, and a parameter before the data."""
@@ -217,6 +231,7 @@ class Printer:
                 return f"I_{{0}}{bracketed(inner[0])}"
         tex = self.tex(power)
         is_long = sympy.count_ops(power) > LONGEST_EXPONENT or _TALL.search(tex) or "^" in tex
+        is_long = is_long or power.has(sympy.Function)
         return rf"\exp{bracketed(tex)}" if is_long else "e" if power == 1 else f"e^{{{tex}}}"
 
     def _function(self, call: Expr) -> str:
@@ -245,6 +260,8 @@ class Printer:
         return tex if is_whole or is_letter else bracketed(tex)
 
     def _symbol(self, symbol: Symbol) -> str:
+        if isinstance(symbol, Written):
+            return str(symbol.name)
         if symbol in self.numbers:
             number = self.numbers[symbol]
             return (

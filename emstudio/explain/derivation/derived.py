@@ -1,0 +1,144 @@
+"""The derivation of a typed model, or of a built-in mixture by way of its text."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.derivation.expectation import complete_step, e_step, q_step, statistics_words
+from emstudio.explain.derivation.maximisation import parameter_steps
+from emstudio.explain.derivation.steps import Derivation, lit_step
+from emstudio.explain.derivation.sums import Summing
+from emstudio.explain.derivation.worked import Refit
+from emstudio.explain.text import markup
+from emstudio.explain.text.numbers import listed
+from emstudio.models.parameters import Domain, Parameters, Slot
+from emstudio.models.sample import Sample
+from emstudio.models.typed.built_in import as_text
+from emstudio.models.typed.graph import graph_of
+from emstudio.models.typed.model import TypedModel
+from emstudio.models.typed.pieces import Pieces
+from emstudio.models.typed.refitting import Completed
+from emstudio.scenarios.scenario import Scenario
+
+
+class Problem(NamedTuple):
+    """All that the formulas depend on."""
+
+    summing: Summing
+    free: frozenset[Slot]
+    is_hard: bool = False
+
+
+def derived(snapshot: Snapshot) -> Derivation:
+    scenario, problem = snapshot.scenario, problem_of(snapshot.scenario)
+    derivation = _formulas(problem)
+    parameters = derivation.parameters
+    if snapshot.state.iteration:
+        refit = _latest_refit(snapshot, problem)
+        parameters = tuple(
+            replace(it, update=replace(it.update, worked=refit.worked(it.name)))
+            for it in parameters
+        )
+    notes = tuple(_notes(scenario))
+    return replace(derivation, parameters=parameters, lit=lit_step(snapshot), notes=notes)
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    model, sample = scenario.model, scenario.data.sample
+    has_counts = sample.counts is not None
+    if isinstance(model, TypedModel):
+        graph, table = model.graph, sample.values.reshape(len(sample), -1)
+        gaps = zip(graph.columns, np.ravel(np.isnan(table).any(axis=0)), strict=True)
+        blank = frozenset(name for name, has_gaps in gaps if has_gaps and name not in graph.values)
+        has_spans = sample.ends is not None and (sample.ends[:, 0] < sample.ends[:, 1]).any()
+        censored = graph.columns[0] if has_spans else None
+        return Problem(Summing(graph, model.unsure, censored, blank, has_counts), model.free_slots)
+    written = as_text(scenario.blueprint)
+    assert written is not None
+    graph = graph_of(written.text, ("x",) if sample.trials is None else ("x", "m"), (), scenario.k)
+    free = frozenset(
+        (name, 0 if name in written.shared else int(at))
+        for name in written.names
+        for at in np.flatnonzero(model.free[name])
+    )
+    summing = Summing(graph, ("z",), has_counts=has_counts, has_prior=scenario.prior > 0)
+    return Problem(summing, free, scenario.hard)
+
+
+@lru_cache(maxsize=16)
+def _formulas(problem: Problem) -> Derivation:
+    (summing, free, is_hard), graph = problem, problem.summing.graph
+    fitted = {name for name, _ in free}
+    names = sorted(
+        graph.parameters,
+        key=lambda it: (it not in fitted, graph.parameters[it].domain is Domain.SIMPLEX),
+    )
+    lines = (it for variable in graph.variables.values() for it in variable.lines)
+    return Derivation(
+        tuple(
+            graph.text[slice(*it.span)].strip() for it in sorted(lines, key=lambda it: it.number)
+        ),
+        " ".join(_hidden_words(summing)),
+        complete_step(summing),
+        e_step(summing, is_hard),
+        q_step(summing),
+        tuple(parameter_steps(summing, name, free) for name in names),
+        statistics_words(summing, {*graph.parameters} - fitted),
+        graph=graph,
+    )
+
+
+def _hidden_words(summing: Summing) -> Iterator[str]:
+    graph, letters = summing.graph, summing.letters
+
+    def are(names: list[str], one: str, many: str) -> str:
+        return f"{listed([f'${letters.name(it)}$' for it in names])} {many if names[1:] else one}."
+
+    yield are([*graph.columns], "is a column of the data", "are columns of the data")
+    if graph.hidden:
+        yield are([*graph.hidden], "is not, so it is hidden", "are not, so they are hidden")
+    if any(name in graph.columns for name in summing.unsure):
+        yield "Each blank is hidden."
+    if summing.censored:
+        yield "A censored value is hidden within its span."
+    if renamed := letters.renamed():
+        pairs = (f"${letters.name(it)}$ for {markup.plain(it)}" for it in renamed)
+        yield f"We write {listed([*pairs])}."
+
+
+def _notes(scenario: Scenario) -> Iterator[str]:
+    if scenario.data.sample.labels is not None:
+        yield "A row with a known label skips the E-step: it belongs wholly to that component."
+    if scenario.hard:
+        yield r"With hard assignment $Q$ is $\ell_{c}$ at the best labels, and $\ell$ can fall."
+
+
+def _latest_refit(snapshot: Snapshot, problem: Problem) -> Refit:
+    scenario, (summing, free, _) = snapshot.scenario, problem
+    old, new = (
+        snapshot.history.states[snapshot.state.iteration - 1].parameters,
+        snapshot.state.parameters,
+    )
+    if isinstance(model := scenario.model, TypedModel):
+        return Refit(scenario, summing, free, model.completed(snapshot.last_statistics), old, new)
+    written = as_text(scenario.blueprint)
+    assert written is not None
+    data = _completed(scenario, summing, old, written.parameters(old))
+    return Refit(scenario, summing, free, data, written.parameters(old), written.parameters(new))
+
+
+def _completed(
+    scenario: Scenario, summing: Summing, theta: Parameters, typed: Parameters
+) -> Completed:
+    """The responsibilities are the built-in model's, which heed labels and hard assignment."""
+    sample = scenario.data.sample
+    weights = sample.counted(scenario.model.posterior(theta).T + scenario.prior / sample.n)
+    table = (
+        sample.values if sample.trials is None else np.column_stack([sample.values, sample.trials])
+    )
+    pieces = Pieces(summing.graph, Sample(table), summing.unsure, typed)
+    return Completed(summing.graph, [*pieces.completed(typed, weights)])
