@@ -200,6 +200,10 @@ class Graph:
 
     def _ranges(self, line: ModelLine) -> Iterator[tuple[str, Domain]]:
         places = [place.domain for place in line.distribution.places]
+        for node in line.arguments if line.distribution in (BERNOULLI, CATEGORICAL) else ():
+            if isinstance(node, Name) and node.name == "pi" and not self._is_data("pi"):
+                reason = "pi is the number 3.14…, so give the chance another name, such as weight."
+                raise line.mistake(reason, node.span)
         if line.distribution is CATEGORICAL and len(line.arguments) > 1:
             places = [Domain.PROBABILITY] * len(line.arguments)
         elif _is_shares(line):
