@@ -57,6 +57,17 @@ def test_a_simulated_limit_is_pinned_at_its_truth_and_the_pin_outlasts_an_edit()
     assert (edited.pins, edited.start["n"]) == ({("n", 0)}, 7)
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("z ~ Bernoulli(pi); x ~ Normal(m[z], s)", "Line 1 of the model: pi is the number"),
+        ("x ~ Poisson(rate)", "In the data: Line 2 has 84.86"),
+    ],
+)
+def test_a_refusal_says_whether_it_is_about_the_text_or_the_data(text, words):
+    assert check(GRADERS, text, {}, None).words.startswith(words)
+
+
 def test_a_wrong_true_value_is_named_and_its_entry_stays():
     checked = check(GRADERS, "x ~ Normal(mean, sd)", {"sd": "wide"}, {})
     assert checked.words == "The true sd must be a number such as 0.25, not 'wide'."
@@ -68,7 +79,7 @@ def test_an_example_takes_the_datas_names_and_keeps_clear_of_its_other_columns()
     text = EXAMPLES[0].text_for(subject.titles, subject.titles, subject.yes_or_no)
     assert text == "z ~ Categorical(weight_)\n`body mass` ~ Normal(mean[z], sd[z])"
     assert check(subject, text, {}, None).words == (
-        "body mass is a column of your data. z is no column, so it is hidden. "
+        "body mass is a column of your data. z is not in the data, so it is hidden. "
         "The parameters are weight_, mean and sd."
     )
 
@@ -84,7 +95,10 @@ def test_a_categorical_can_have_more_values_than_the_data_shows_but_no_fewer():
 def test_a_built_in_mixture_as_text_takes_the_same_steps(name):
     built_in = load(name, Options())
     subject = of_scenario(built_in, Options(), from_built_in=True)
-    runs = [ScenarioRun(it) for it in (built_in, check(subject, subject.text, {}, None).scenario)]
+    typed = check(subject, subject.text, {}, None).scenario
+    assert typed.words.names == built_in.words.names
+    np.testing.assert_equal(dict(typed.truth or {}), dict(built_in.truth or {}))
+    runs = [ScenarioRun(it) for it in (built_in, typed)]
     for run in runs:
         run.seek(4)
     np.testing.assert_allclose(runs[1].log_likelihood, runs[0].log_likelihood)

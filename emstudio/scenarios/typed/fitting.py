@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from emstudio.errors import InputError
 from emstudio.models.declaration import DEFAULT_K, MOST_COMPONENTS, K
 from emstudio.models.formulas import Name, walk
 from emstudio.models.typed.blueprint import TypedBlueprint
+from emstudio.models.typed.declaration import LEVELS, MODEL
 from emstudio.models.typed.graph import MOST_LEVELS, stated_values, values_in_cases
 from emstudio.models.typed.lines import read_lines
 from emstudio.models.typed.variables import choose_columns, variables_of
@@ -28,10 +30,11 @@ def fitted(subject: Subject, text: str, entries: Entries) -> tuple[Scenario, Opt
     options = subject.options.but(model=text, k=k, levels=levels)
     if subject.text:
         scenario = _with_old_values(subject, options, k == usual_k)
+        scenario = _with_old_story(subject, scenario) if k == usual_k else scenario
     else:
         scenario = subject.make(options)
     if open_ended:  # only now is it known how many values the data shows
-        blueprint = scenario.declared.make(scenario.data.sample, {"model": text, "levels": {}})
+        blueprint = scenario.declared.make(scenario.data.sample, {MODEL.key: text, LEVELS.key: {}})
         assert isinstance(blueprint, TypedBlueprint)
         for name in open_ended:
             shown = len(dict(blueprint.levels).get(name, [1]))
@@ -57,7 +60,7 @@ def open_ended_in(text: str) -> list[str]:
 
 def _with_old_values(subject: Subject, options: Options, has_same_k: bool) -> Scenario:
     """A parameter that stands where it stood keeps its values and pins, if they still suit."""
-    old, new = _places(subject.text), _places(options["model"])
+    old, new = _places(subject.text), _places(options[MODEL.key])
     kept = {name: it for name, it in subject.theta.items() if old.get(name) == new.get(name, ())}
     kept = {name: it for name, it in kept.items() if has_same_k or it.ndim == 0}
     pins = [(name, owner) for name, owner in subject.pins if name in kept]
@@ -65,6 +68,22 @@ def _with_old_values(subject: Subject, options: Options, has_same_k: bool) -> Sc
     with suppress(InputError):
         return subject.make(options.but(start=kept, fix=fix))
     return subject.make(options.but(start={name: kept[name] for name, _ in pins}, fix=fix))
+
+
+def _with_old_story(subject: Subject, new: Scenario) -> Scenario:
+    """While the model says what it said, it keeps its words and its truth."""
+    old, text = subject.scenario, new.settings[MODEL.key]
+    if not old or _said_in(subject.text) != _said_in(text) or old.model.n != new.model.n:
+        return new
+    words = replace(old.words, values=new.words.values)
+    data = replace(new.data, labels=old.data.labels)
+    is_alike = all(new.start[name].shape == it.shape for name, it in subject.theta.items())
+    truth = subject.truth if is_alike else None
+    return replace(new, data=data, words=words, summary=old.summary, truth=truth)
+
+
+def _said_in(text: str) -> list[object]:
+    return [(it.variable, it.case, it.distribution, it.arguments) for it in read_lines(text)]
 
 
 def _places(text: str) -> Mapping[str, set[object]]:

@@ -58,9 +58,10 @@ def invented(text: str, entries: Entries, usual: dict[str, str]) -> Scenario:
 
 def true_values_of(subject: Subject) -> dict[str, str]:
     """Return entries for the truth of a typed model that is open, or else for its values."""
-    if (scenario := subject.scenario) is None:
+    scenario = subject.scenario
+    if not (scenario and isinstance(scenario.model, TypedModel)):
         return {}
-    graph, theta = scenario.model_as(TypedModel).graph, scenario.truth or scenario.start
+    graph, theta = scenario.model.graph, subject.truth or subject.theta
     texts = {
         label: f"{value:.6g}"
         for name in graph.parameters

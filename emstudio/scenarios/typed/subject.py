@@ -35,8 +35,10 @@ class Subject:
     levels: Mapping[str, list[int]] = field(default_factory=dict)
     theta: Parameters = field(default_factory=dict)
     pins: Pins = frozenset()
+    truth: Parameters | None = None
+    """Like `theta` and `pins`, it goes by the names in `text`."""
     scenario: Scenario | None = None
-    """It is there if its model is a typed one."""
+    """This is the one that `text` is about."""
 
 
 def of_table(table: Table, options: Options) -> Subject:
@@ -72,13 +74,14 @@ def of_scenario(scenario: Scenario, options: Options, from_built_in: bool = Fals
             (written.names[name], 0 if name in written.shared else owner)
             for name, owner in scenario.pins
         )
-        theta = written.parameters(scenario.start)
-        return replace(subject, text=written.text, theta=theta, pins=pins)
+        theta, truth = written.parameters(scenario.start), scenario.truth
+        subject = replace(subject, text=written.text, scenario=scenario, pins=pins)
+        return replace(subject, theta=theta, truth=written.parameters(truth) if truth else None)
     if scenario.declared.name != TYPED.name:
         return subject
     text, levels = scenario.settings[MODEL.key], scenario.settings[LEVELS.key]
     subject = replace(subject, text=text, levels=levels, scenario=scenario)
-    return replace(subject, theta=scenario.start, pins=scenario.pins)
+    return replace(subject, theta=scenario.start, truth=scenario.truth, pins=scenario.pins)
 
 
 def text_of_built_in(scenario: Scenario) -> AsText | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from emstudio.errors import InputError
 from emstudio.explain.text.numbers import listed, shortened
+from emstudio.models.formulas import Mistake
 from emstudio.models.typed.graph import Graph
 from emstudio.models.typed.model import TypedModel
 from emstudio.scenarios.options import Options
@@ -43,7 +44,7 @@ def check(
             scenario, options = fitted(subject, text, entries)
         else:
             scenario = invented(text, entries, true_values_of(subject) | true_values)
-        ScenarioRun(scenario)  # its first E-step can refuse a row
+        _take_an_e_step(scenario)
     except InputError as error:
         return Checked(entries.asked if entries.is_complete else None, str(error), error)
     graph = scenario.model_as(TypedModel).graph
@@ -51,6 +52,16 @@ def check(
     if skipped := scenario.data.skipped_rows:
         words += f" Blanks leave out {skipped:,} of the rows."
     return Checked(entries.asked, words, None, scenario, options)
+
+
+def _take_an_e_step(scenario: Scenario) -> None:
+    """A refusal that is no mistake in the text names a line of the data, and must say so."""
+    try:
+        ScenarioRun(scenario)
+    except Mistake:
+        raise
+    except InputError as error:
+        raise InputError(f"In the data: {error}") from None
 
 
 def _roles(graph: Graph, titles: tuple[str, ...], is_simulated: bool) -> str:
@@ -64,13 +75,11 @@ def _roles(graph: Graph, titles: tuple[str, ...], is_simulated: bool) -> str:
     if same := [name for name, title in pairs if name == title]:
         data = "the simulated data" if is_simulated else "your data"
         sentences.append(f"{_names(same)} {_as(same, 'is a column', 'are columns')} of {data}.")
-    hidden = [*graph.hidden]
-    sentences.append(
-        f"{_names(hidden)} {_as(hidden, 'is no column, so it is', 'are no columns, so they are')} "
-        "hidden."
-        if hidden
-        else "No variable is hidden."
-    )
+    if hidden := [*graph.hidden]:
+        why = _as(hidden, "is not in the data, so it is", "are not in the data, so they are")
+        sentences.append(f"{_names(hidden)} {why} hidden.")
+    else:
+        sentences.append("No variable is hidden.")
     parameters = [*graph.parameters]
     sentences.append(
         f"{_as(parameters, 'The parameter is', 'The parameters are')} {_names(parameters)}."
