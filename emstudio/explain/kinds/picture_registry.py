@@ -13,6 +13,12 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.regression.chart import RegressionChart
 from emstudio.explain.kinds.student.chart import StudentChart
+from emstudio.explain.kinds.typed.chart import (
+    NetworkChart,
+    TypedCensoredChart,
+    TypedColumnChart,
+    TypedPlaneChart,
+)
 from emstudio.explain.pictures.canvas import Canvas
 from emstudio.explain.pictures.fit import ChartPictures
 from emstudio.explain.pictures.picture import Picture
@@ -23,6 +29,22 @@ from emstudio.models.parameters import Parameters
 def pictures_for(chart: Chart) -> ChartPictures[Any]:
     """Return a new maker of this chart's pictures. A kind is imported only when it is drawn."""
     match chart:
+        case TypedCensoredChart():
+            from emstudio.explain.kinds.typed.column_pictures import TypedCensoredPictures
+
+            return TypedCensoredPictures()
+        case TypedColumnChart():
+            from emstudio.explain.kinds.typed.column_pictures import TypedColumnPictures
+
+            return TypedColumnPictures()
+        case TypedPlaneChart():
+            from emstudio.explain.kinds.typed.plane_pictures import TypedPlanePictures
+
+            return TypedPlanePictures()
+        case NetworkChart():
+            from emstudio.explain.kinds.typed.network_tables import NetworkPictures
+
+            return NetworkPictures()
         case StudentChart():
             from emstudio.explain.kinds.student.pictures import StudentPictures
 

@@ -12,6 +12,7 @@ from emstudio.explain.kinds.mixture.column_chart import ColumnChart
 from emstudio.explain.kinds.mixture.column_pictures import ColumnPictures
 from emstudio.explain.kinds.mixture.plane_chart import PlaneChart
 from emstudio.explain.kinds.picture_registry import pictures_for
+from emstudio.explain.kinds.typed.chart import NetworkChart, TypedColumnChart, TypedPlaneChart
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
 from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
@@ -27,6 +28,18 @@ def panel_for(chart: Chart | None, actions: Actions, intents: Intents, inspect: 
         return ColumnPanel(ColumnPictures(), actions, intents, inspect)
     pictures: Any = pictures_for(chart)
     match chart:
+        case TypedColumnChart():
+            from emstudio.ui.kinds.typed.panels import TypedColumnPanel
+
+            return TypedColumnPanel(pictures, actions, intents, inspect)
+        case TypedPlaneChart():
+            from emstudio.ui.kinds.typed.panels import TypedPlanePanel
+
+            return TypedPlanePanel(pictures, actions, intents, inspect)
+        case NetworkChart():
+            from emstudio.ui.kinds.typed.network_panel import NetworkPanel
+
+            return NetworkPanel(pictures, actions, intents, inspect)
         case ColumnChart():
             return ColumnPanel(pictures, actions, intents, inspect)
         case PlaneChart():

@@ -30,7 +30,10 @@ if TYPE_CHECKING:
 
 TURN = 2 * np.pi
 QUARTERS = (f"{MINUS}π", f"{MINUS}π/2", "0", "π/2", "π", "3π/2", "2π")
+MOST_SINGLE_COUNTS = 100
+"""So many counts get a bar each, since pooling them would hide a spike or a steep first fall."""
 MOST_PATTERNS = 200
+TAIL, DODGE, GOLDEN = 0.3, 0.5, (5**0.5 - 1) / 2
 
 
 def model_of(scenario: Scenario) -> "TypedModel":
@@ -133,6 +136,8 @@ class TypedColumnChart(ColumnChart):
         if self.is_counts:
             first = np.floor(max(lowest, min(shown[0] - 3, 0)))
             edges = first + ColumnChart._edges(self, shown - first)
+            if edges[-1] - edges[0] <= MOST_SINGLE_COUNTS:
+                edges = np.arange(edges[0], edges[-1] + 0.5)
             return edges[np.append(True, edges[:-1] < highest)]
         edges = super()._edges(shown)
         if self.is_round:
@@ -212,10 +217,16 @@ class TypedPlaneChart(PlaneChart):
         self.pairs = _pairs_to_show(graph)
         """These pairs of columns can be shown, and the first is at first."""
         self.columns = like.columns if like and like.columns in self.pairs else self.pairs[0]
-        self.means = {
-            name: column.mean_and_sd()[0] if len(column) else 0.0
-            for name, column in zip(graph.columns, sample.columns, strict=True)
-        }
+        self.label, self.typical = graph.label or "", _typical_values(sample)
+        self._finite = [name in graph.values for name in graph.columns]
+        if sample.ends is not None:  # the curves go on to where the censored values lie
+            below, above = (np.isinf(end).any() for end in sample.ends.T)
+            kept = like and like._spans[0] is self._spans[0]
+            self._spans[0] = self._spans[0].padded(
+                below * TAIL * (not kept), above * TAIL * (not kept)
+            )
+        self._some_rows = self.dot_rows
+        self._keep_dots_in_sight()
         self._whole = [bool((it.values % 1 == 0).all()) for it in sample.columns]
 
     @property
@@ -223,20 +234,39 @@ class TypedPlaneChart(PlaneChart):
         return () if self.columns == self.pairs[0] else self.columns
 
     @property
+    def across(self) -> str:
+        return self.sample.titles[self.columns[0]]
+
+    @property
+    def up(self) -> str:
+        return self.sample.titles[self.columns[1]]
+
+    @property
     def scale(self) -> Scale:
         return self.scales[0]
+
+    @property
+    def points(self) -> Array:
+        x, y = super().points
+        return np.array([x + self._dodge(self.dot_rows), y])
 
     @property
     def dot_x(self) -> Array:
         return self.points[0]
 
+    def dot_x_of(self, row: int) -> float:
+        return float(self.sample.values[row, self.columns[0]] + self._dodge(np.array(row)))
+
     def showing(self, columns: tuple[int, ...]) -> Self:
-        return super().showing(columns if columns in self.pairs else self.pairs[0])
+        other = super().showing(columns if columns in self.pairs else self.pairs[0])
+        other._keep_dots_in_sight()
+        return other
 
     def scale_of(self, column: int) -> Scale:
         span = self._spans[column]
-        is_few = self._whole[column] and span.span < 4
-        room = 0.4 / span.span if is_few and column == self.columns[0] else ROOM / 2
+        room = max(
+            ROOM / 2, DODGE / span.span * (self._finite[column] and column == self.columns[0])
+        )
         return replace(span.padded(room, room), whole=self._whole[column])
 
     def places_across(self, most: int) -> Array:
@@ -256,6 +286,16 @@ class TypedPlaneChart(PlaneChart):
         """Return a row that is badly explained, but not the worst, which may be an outlier."""
         order = model_of(scenario).bayes(self.dots, theta).log_density.argsort()
         return self.dots.values[order[len(order) // 20]]
+
+    def _dodge(self, rows: Rows) -> Array:
+        """The rows of one group stand side by side, so that each can be seen."""
+        return DODGE * (rows * GOLDEN % 1 - 0.5) * self._finite[self.columns[0]]
+
+    def _keep_dots_in_sight(self) -> None:
+        """A row with a blank in one of the two columns has no place."""
+        is_blank = np.isnan(self.sample.values[:, self.columns].sum(axis=1))
+        self.dot_rows = self._some_rows[~is_blank[self._some_rows]]
+        self.dots = self.sample[self.dot_rows]
 
 
 class NetworkChart(Chart):
@@ -277,7 +317,7 @@ class NetworkChart(Chart):
         self.n_patterns = int(np.count_nonzero(counts))
         kept = order[: min(self.n_patterns, MOST_PATTERNS)]
         self.dot_rows, self.counts = firsts[kept], counts[kept]
-        self.dots = sample[self.dot_rows]
+        self.dots, self.typical = sample[self.dot_rows], _typical_values(sample)
 
     def shares(self, scenario: Scenario, state: State) -> tuple[Array, Array]:
         """Return no bars, and each pattern's chances of the values of each `unsure` variable."""
@@ -285,6 +325,15 @@ class NetworkChart(Chart):
         posterior = model.bayes(self.dots, state.parameters)
         chances = [posterior.of(name) for name in model.unsure]
         return np.empty(0), np.vstack([np.empty((0, len(self.dots))), *chances])
+
+
+def _typical_values(sample: Sample) -> dict[str, float]:
+    """Return each column's mean, which is rounded if the column holds whole numbers."""
+    found = {}
+    for name, column in zip(sample.titles, sample.columns, strict=True):
+        mean = column.mean_and_sd()[0] if column.row_counts().any() else 0.0
+        found[name] = mean if (column.values % 1).any() else float(round(mean))
+    return found
 
 
 def _pairs_to_show(graph: "Graph") -> list[tuple[int, ...]]:

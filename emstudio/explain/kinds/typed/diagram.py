@@ -54,7 +54,10 @@ def diagram(
     rows: int | None = None,
     written: Mapping[str, Written] | None = None,
 ) -> Picture:
-    """`rows` is their number, if there is data. `written` replaces the names as they were typed."""
+    """`rows` is their number, if there is data. `written` replaces the names as they were typed.
+
+    A parameter that it lacks is left out.
+    """
     return Picture(canvas, diagram_marks(canvas, graph, rows, written or typed_names(graph)))
 
 
@@ -268,7 +271,7 @@ class _Plan:
 
     def _lines(self, node: Node) -> list[list[Written]]:
         """Return its parameters, in as many lines as its row has room for."""
-        names = [self.written[name] for name in node.parameters]
+        names = [self.written[name] for name in node.parameters if name in self.written]
         each = -(-len(names) // max(int(self.pitch / (LINE * self.size) - 0.3), 1)) or 1
         return [names[at : at + each] for at in range(0, len(names), each)]
 

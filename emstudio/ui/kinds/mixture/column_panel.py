@@ -39,13 +39,16 @@ class ColumnPanel(Panel):
         notes = row(self._subtitle, self.note, *self._links)
         self.column.insertLayout(-1 if pictures.is_one_figure else 2, notes)
 
+    def has_lower_picture(self, scene: Scene) -> bool:
+        return not scene.emphasis.hides(self._pictures.lower_part)
+
     def draw(self, scene: Scene) -> None:
         look, pictures = scene.look, self._pictures
         is_brief = scene.is_staged or self.width() < look.px(34)
         self._title.setText("Data" if is_brief else pictures.title)
         # A small panel gives the room of the lower picture to the table.
         has_room = not self.table.follow(scene, pictures, self) or self.height() >= look.px(34)
-        has_lower = has_room and not scene.emphasis.hides(pictures.lower_part)
+        has_lower = has_room and self.has_lower_picture(scene)
         are_joined = pictures.is_one_figure or self.height() < look.px(27)
         has_subtitle = not pictures.is_one_figure and (look.controls or not are_joined)
         notes = pictures.notes(scene, self.width() > look.px(38)) if has_lower else []

@@ -21,6 +21,7 @@ class PlanePanel(Panel):
 
     animated = follows_focus = True
     room_ems = (56, 31)
+    has_brush = True
 
     def __init__(
         self, pictures: PlanePictures[Any], actions: Actions, intents: Intents, inspect: QMenu
@@ -49,12 +50,12 @@ class PlanePanel(Panel):
         self.table.follow(scene, pictures, self)
         self._remark.setText(remark := pictures.remark(scene))
         self._remark.setVisible(bool(remark))
-        self._brush.setVisible(scene.has_controls and is_pair)
+        self._brush.setVisible(scene.has_controls and is_pair and self.has_brush)
         for link in self._links:
             link.setVisible(scene.has_controls)
         letters = 14 if self.width() > look.px(18 * len(self.choosers)) else 7
-        for chooser, at in zip(self.choosers, chart.columns, strict=False):
-            chooser.setVisible(look.controls and not is_pair)
+        for axis, (chooser, at) in enumerate(zip(self.choosers, chart.columns, strict=False)):
+            chooser.setVisible(look.controls and self.has_choice(scene, axis))
             name = menu_text(shortened(scene.snapshot.scenario.value_names[at], letters))
             chooser.setText(f"{chooser.menu().title()}: {name}{DROPS_DOWN}")
         notes = pictures.notes(scene)
@@ -62,8 +63,14 @@ class PlanePanel(Panel):
         self.note.setMinimumHeight(look.px(1.2) if notes or remark else 0)
         self.note.show_notes(look, notes)
         self.column.activate()
-        self.plot.draw(look, partial(pictures.picture, scene=scene))
-        self.legend.show_entries(look, self.plot.picture.legend)
+        self.draw_pictures(scene)
+
+    def has_choice(self, scene: Scene, axis: int) -> bool:
+        return scene.snapshot.chart.sample.width > 2
+
+    def draw_pictures(self, scene: Scene) -> None:
+        self.plot.draw(scene.look, partial(self._pictures.picture, scene=scene))
+        self.legend.show_entries(scene.look, self.plot.picture.legend)
 
     def _list_columns(self, axis: int) -> None:
         menu = self.choosers[axis].menu()

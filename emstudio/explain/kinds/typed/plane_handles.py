@@ -1,0 +1,79 @@
+"""The handles on a typed model's curves, on their bands and on its gate."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from emstudio.explain.kinds.regression.handles import THINNEST
+from emstudio.explain.kinds.typed.chart import TURN
+from emstudio.explain.kinds.typed.grips import Grip, a_chance, chance_grip, handle
+from emstudio.explain.kinds.typed.laws import support_of
+from emstudio.explain.kinds.typed.plane_curves import BAND, Curve
+from emstudio.explain.pictures.canvas import Canvas
+from emstudio.explain.pictures.marks import Handle
+from emstudio.explain.pictures.scene import Scene
+from emstudio.models.parameters import Array, Parameters, Slot
+from emstudio.scenarios.scenario import Scenario
+
+ALONG, ON_BAND, ON_GATE = (0.06, 0.94, 0.5), (0.8, 0.2), (0.35, 0.65)
+"""Handles stand at these shares of a curve's length, as many as the free values can part."""
+
+
+def curve_handles(canvas: Canvas, scene: Scene, curve: Curve, name: str) -> Iterator[Handle]:
+    """Moving one leaves the others of the curve where they are."""
+    law, theta, up = curve.law, scene.pose.theta, canvas.y
+    x = curve.places(*((0.5,) if curve.is_flat else ALONG))
+    beside = curve.places(*(() if law.is_finite else ON_BAND))
+    on_curve, on_band = curve.inputs(x), curve.inputs(beside)
+
+    def measure(theta: Parameters) -> Array:
+        spreads = law.centre_and_spread(theta, on_band)[1] if len(beside) else []
+        return np.append(law.mean(theta, on_curve), spreads) / up.span
+
+    slots = () if law.is_point else law.slots
+    grip = Grip.on(scene.snapshot.scenario, slots, measure, law.is_own)
+    movable, now = grip.movable(), measure(theta) * up.span
+    if not np.isfinite(now).all():
+        return
+    values = law.graph.values.get(law.term.line.variable)
+    low, high = (values[0], values[-1]) if values else support_of(law)
+    on_it = [at for at in movable if at < len(x)]
+
+    def move(at: int, turn: float, then: Scenario, y: float) -> dict[Slot, float]:
+        goal = np.clip((y - turn) / up.span, low / up.span + THINNEST, high / up.span - THINNEST)
+        return grip.moved(then, at, goal, on_it)
+
+    def widen(at: int, middle: float, edge: float, then: Scenario, y: float) -> dict[Slot, float]:
+        spread = now[at] * abs((y - middle) / (edge - middle)) / up.span
+        return grip.moved(then, at, max(spread, THINNEST), movable)
+
+    def turn_of(y: float) -> float:
+        return TURN * round((up.value(0.5) - y) / TURN) if law.is_angle else 0
+
+    for at in sorted(on_it, key=lambda at: x[at]):
+        turn, hint = turn_of(now[at]), f"{name}: drag up or down to move the curve"
+        place = x[at], now[at] + turn
+        yield handle(canvas, place, hint, law.component, upwards=partial(move, at, turn))
+    for at in movable[len(on_it) :]:
+        there = curve.inputs(place_x := beside[[at - len(x)]])
+        turn = turn_of(middle := float(law.mean(theta, there)[0]))
+        edges = law.quantiles(BAND, theta, there)[::-1, 0] + turn
+        edge = float(min(edges, key=lambda it: not 0.02 < up.share(it) < 0.98))
+        if edge != middle + turn:
+            does, hint = partial(widen, at, middle + turn, edge), f"{name}: drag to widen its band"
+            yield handle(canvas, (place_x[0], edge), hint, law.component, None, does, False)
+
+
+def gate_handles(canvas: Canvas, scene: Scene, curve: Curve, j: int) -> Iterator[Handle]:
+    """Yield those on one component's chance, before the measurements are seen."""
+    scenario, x = scene.snapshot.scenario, curve.places(*((0.97,) if curve.is_flat else ON_GATE))
+    grip = chance_grip(scenario, curve.law, j, curve.inputs(x))
+    movable, chances = grip.movable(), grip.measure(scene.pose.theta)
+
+    def move(at: int, then: Scenario, y: float) -> dict[Slot, float]:
+        return grip.moved(then, at, a_chance(y), movable)
+
+    for at in movable if np.isfinite(chances).all() else ():
+        hint = f"{scenario.names[j]}: drag up or down for its chance"
+        yield handle(canvas, (x[at], chances[at]), hint, j, upwards=partial(move, at))
