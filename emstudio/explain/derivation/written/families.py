@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from emstudio.explain.derivation.written.outline import Solution, is_zero
 from emstudio.explain.derivation.written.sums import Density, Sums
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.text.markup import fraction
 
 WITH_THE_NEW_MEAN = "The mean’s equation is solved first, as it does not depend on this."
@@ -90,6 +91,26 @@ def gamma(sums: Sums) -> Density:
             sums.solved("scale", is_zero("@s_k", of_scale), "It takes the new shape."),
         ],
         [values, logs],
+    )
+
+
+def any_family(sums: Sums) -> Density:
+    """Leave the density as f, for a family whose terms are not written out here."""
+    log, solutions = r"\ln @f_k(@x_i)", []
+    for name, letter in family_text_of(sums.scenario).symbols.items():
+        symbol = sums.own(letter, name)
+        of_a_row = fraction(rf"\partial {log}", rf"\partial {symbol}")
+        of_prior = " + " + fraction(r"\partial \, \text{ln prior}", rf"\partial {symbol}")
+        slope = ("@sum_k " if sums.is_pooled(name) else "") + sums.of(of_a_row)
+        slope += of_prior if sums.scenario.prior else ""
+        solutions.append(sums.solved(name, is_zero(symbol, slope)))
+    arguments = ", ".join(sums.in_text(it.parameter) for it in solutions)
+    return Density(
+        f"x ~ {sums.scenario.declared.title}({arguments})",
+        f"+ {log}",
+        solutions,
+        [r"\text{the other sums of step 5}"],
+        f"The density is $@f(@x) = {family_text_of(sums.scenario).formula}$.",
     )
 
 

@@ -3,7 +3,8 @@
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.derivation.steps import Step
 from emstudio.explain.derivation.written.classes import categorical
-from emstudio.explain.derivation.written.families import FAMILIES
+from emstudio.explain.derivation.written.families import FAMILIES, any_family
+from emstudio.explain.derivation.written.mixture import Claims, shares
 from emstudio.explain.derivation.written.outline import (
     DROPPED,
     Outline,
@@ -36,7 +37,9 @@ PASSES = (
 
 def outline(snapshot: Snapshot) -> Outline:
     sums, scenario = Sums(snapshot), snapshot.scenario
-    density = (FAMILIES | {"categorical": categorical})[scenario.declared.name](sums)
+    density = (FAMILIES | {"categorical": categorical}).get(scenario.declared.name, any_family)(
+        sums
+    )
     state = sums.component
 
     def whole(share: str, moves: str) -> str:
@@ -123,20 +126,10 @@ def _moves(sums: Sums) -> Solution:
 
 
 def _initial(sums: Sums) -> Solution:
-    scenario, claim = sums.scenario, sums.with_pseudo(_first(sums, "@r"))
-    free, key = scenario.model.free["initial"], ""
-    beginnings = "1" if _sequences(sums) == 1 else r"\text{sequences}"
-    total = Sum(beginnings, "").plus_for_all(scenario, scenario.k).symbolic
-    update = claim if total == "1" else fraction(claim, total)
-    if free.any() and not free.all():
-        others = sums.as_factor(sums.with_pseudo(_first(sums, "@r", "j")))
-        among_free = rf"@sum_{{\text{{free }} @j}} \, {others}"
-        total = f"{among_free} / (1 - @pifixed)"
-        update = rf"(1 - @pifixed) \, {fraction(claim, among_free)}"
-        key = "$@pifixed$ adds up the fixed ones."
-    return Solution(
-        "initial",
-        is_zero_on_a_simplex(scenario, "@pi_k", r"@sum_j \, @pi_j", claim),
-        (f"@pi_k = {update}",),
-        sentences(multiplier_words(scenario, "the initial chances", total), key),
+    others = sums.as_factor(sums.with_pseudo(_first(sums, "@r", "j")))
+    claims = Claims(
+        _first(sums, "@r"),
+        "1" if _sequences(sums) == 1 else r"\text{sequences}",
+        rf"@sum_{{\text{{free }} @j}} \, {others}",
     )
+    return shares(sums, "initial", "the initial chances", claims)

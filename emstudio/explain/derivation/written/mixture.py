@@ -35,6 +35,17 @@ class AlsoHidden:
     q_words: str
 
 
+@dataclass(frozen=True)
+class Claims:
+    """These are the counts that some chances π are in proportion to, in TeX."""
+
+    own: str
+    total: str
+    among_free: str
+    """This is the total of those that are not fixed, with what a prior adds."""
+    key: str = ""
+
+
 def mixture_outline(
     sums: Sums,
     density: Density,
@@ -110,18 +121,25 @@ def _sharing(sums: Sums, given: str, chance: str, words: str) -> tuple[tuple[str
 
 
 def _weights(sums: Sums) -> Solution:
-    scenario, claim = sums.scenario, sums.with_pseudo("@N_k")
-    free = scenario.model.free["weight"]
-    total = Sum("@n", "").plus_for_all(scenario, scenario.k).symbolic
-    update, key = fraction(claim, total), ""
+    free = sums.scenario.model.free["weight"].sum()
+    among_free = sums.as_factor(Sum("@Nfree", "").plus_for_all(sums.scenario, free).symbolic)
+    key = "$@Nfree$ adds up the $@N_k$ of the others."
+    return shares(sums, "weight", "the weights", Claims("@N_k", "@n", among_free, key))
+
+
+def shares(sums: Sums, name: str, called: str, claims: Claims) -> Solution:
+    """Solve for the chances π, each of which enters Q as its claim × its logarithm."""
+    scenario, claim = sums.scenario, sums.with_pseudo(claims.own)
+    free = scenario.model.free[name]
+    total = Sum(claims.total, "").plus_for_all(scenario, scenario.k).symbolic
+    update, key = claim if total == "1" else fraction(claim, total), ""
     if free.any() and not free.all():
-        among_free = Sum("@Nfree", "").plus_for_all(scenario, int(free.sum())).symbolic
-        total = f"{sums.as_factor(among_free)} / (1 - @pifixed)"
-        update = rf"(1 - @pifixed) \, {fraction(claim, among_free)}"
-        key = "$@pifixed$ adds up the fixed weights, and $@Nfree$ the $@N_k$ of the others."
+        total = f"{claims.among_free} / (1 - @pifixed)"
+        update = rf"(1 - @pifixed) \, {fraction(claim, claims.among_free)}"
+        key = sentences("$@pifixed$ adds up the fixed ones.", claims.key)
     return Solution(
-        "weight",
+        name,
         is_zero_on_a_simplex(scenario, "@pi_k", r"@sum_j \, @pi_j", claim),
         (f"@pi_k = {update}",),
-        sentences(multiplier_words(scenario, "the weights", total), key),
+        sentences(multiplier_words(scenario, called, total), key),
     )

@@ -11,6 +11,7 @@ import pytest
 from emstudio import fit
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.written import OUTLINES, written_derivation
+from emstudio.explain.derivation.written.families import FAMILIES
 from emstudio.explain.kinds.registry import STORIES
 from emstudio.explain.text import markup, tex
 from emstudio.explain.text.speech import spoken
@@ -141,6 +142,19 @@ def test_a_reader_who_wants_variances_gets_them():
     variances = worked(written_derivation(replace(snapshot, scenario=scenario)), "variance")
     sds = snapshot.state.parameters["sd"]
     assert [float(sides[-1]) for sides in variances] == pytest.approx(sds**2, rel=1e-3)
+
+
+def test_a_chain_of_a_new_family_has_steps_before_its_terms_are_written(monkeypatch):
+    snapshot = after_one_step("geyser")
+    usual = written_derivation(snapshot)
+    monkeypatch.delitem(FAMILIES, "gaussian")
+    general = written_derivation(snapshot)
+    assert r"\ln @f_k(@x_i)" in general.q.formulas[0]
+    for ours, theirs in zip(general.parameters, usual.parameters, strict=True):
+        assert (ours.update.formulas, ours.update.worked) == (
+            theirs.update.formulas,
+            theirs.update.worked,
+        )
 
 
 def test_a_table_of_a_thousand_parts_is_written_as_sums():
