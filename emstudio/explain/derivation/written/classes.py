@@ -21,7 +21,9 @@ def outline(snapshot: Snapshot) -> Outline:
         sums,
         categorical(sums),
         chance=r"\prod_@j @b_{kj}(@x_{ij})" if is_wide else "@b_k(@x_i)",
-        chance_words=f"Within a {sums.component} the columns are independent." if is_wide else "",
+        chance_words=f"Within a {sums.component} the columns are independent."
+        if is_wide
+        else "A row’s shares add up to 1.",
     )
 
 
@@ -55,4 +57,5 @@ def categorical(sums: Sums) -> Density:
             f"${b}(@y)$ is its chance of the symbol $@y${where}.",
             "A gap is left out, since its chances add up to 1." if has_gaps else "",
         ),
+        dropped="",
     )

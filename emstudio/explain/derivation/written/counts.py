@@ -11,9 +11,9 @@ from emstudio.explain.derivation.written.outline import (
     is_zero_on_a_simplex,
     multiplier_words,
     plus_prior,
+    pseudo_count,
     sentences,
 )
-from emstudio.explain.kinds import pseudo
 from emstudio.explain.kinds.counts import formulas
 from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text import numbers
@@ -34,9 +34,9 @@ def outline(snapshot: Snapshot) -> Outline:
     model = scenario.model_as(HiddenCounts)
     cells, is_small = model.cells, _is_small(model.cells)
     complete, splits, q = _written_out(model) if is_small else _as_sums()
-    prior = f"The term ln prior adds {pseudo.counted(scenario)} to each free tally."
+    prior = f"The term ln prior adds {pseudo_count(scenario)} to each free tally."
     tally = (
-        "Each share’s logarithm is multiplied by its tally."
+        "Each bracket is a share’s tally."
         if is_small
         else "The tally $@t_k$ adds up each part’s $@n$, once for each factor $@p_k$ in its chance."
     )
@@ -47,20 +47,20 @@ def outline(snapshot: Snapshot) -> Outline:
         Step(
             "If we knew the parts",
             (rf"\ell_c = {complete}",),
-            "Each part’s count multiplies the logarithm of its chance, and $@z$ is a hidden count. "
-            "The multinomial coefficient is dropped.",
+            f"$@z{PART}$ is a part’s hidden count. It multiplies the logarithm of the part’s "
+            "chance. The multinomial coefficient is left out.",
         ),
         Step(
             "E-step",
             splits,
-            "A cell’s count is split in proportion to the old chances of its parts. That gives "
-            "$@n$, the expected value of $@z$.",
+            "Each $@n$ is an expected $@z$: a cell’s count is split by the old chances of its "
+            "parts.",
         ),
         Step(
             "Put n for z",
             (f"Q = {q}{plus_prior(scenario)}",),
             sentences(
-                "The logarithms are taken apart, and constants dropped.",
+                "The logarithms are taken apart, and constants left out.",
                 tally,
                 prior if scenario.prior else "",
             ),

@@ -41,7 +41,7 @@ def ellipse(sums: Sums, has_gaps: bool) -> Density:
 
     def log(row: str) -> str:
         distance = rf"({row} - {mu})^\top {c}^{{-1}} ({row} - {mu})"
-        return rf"- {HALF} \ln \det {c}" + f"\n- {HALF} {distance}"
+        return rf"- {HALF} \ln \det \, {c}" + f"\n- {HALF} {distance}"
 
     form = spec_of(sums.scenario.model, "covariance").form
     squares = {
@@ -113,7 +113,6 @@ def _covariance(sums: Sums, x: str, doubt: str) -> Solution:
             (f"{variance} = {fraction(squares, values)}",),
             "There are $@d$ columns.",
             order,
-            name="variance",
             symbol=lambda slot: f"@sigma{_subscript(sums, slot, [])}^2",
         )
     scatter = sums.total_for(name, _plus(rf"({offset})({offset})^\top", doubt), "@Dcross")
@@ -130,7 +129,7 @@ def _covariance(sums: Sums, x: str, doubt: str) -> Solution:
             "Only the diagonal is free." if diag else "",
         ),
         sentences(order, _key(sums)),
-        [a * d + a, b * d + b] if diag else [a * d + a, a * d + b, b * d + b],
+        [a * d + a, b * d + b, *([] if diag else [a * d + b])],
         symbol=partial(_entry, sums, "@C"),
     )
 

@@ -7,6 +7,7 @@ from emstudio.explain.derivation.written.outline import (
     Outline,
     Solution,
     expectation,
+    in_brackets,
     is_zero,
     sentences,
     sufficient,
@@ -26,7 +27,8 @@ def outline(snapshot: Snapshot) -> Outline:
     psi, one = _noise_symbol(snapshot), plain(scenario.words.observation.one)
 
     def whole(square: str) -> str:
-        return rf"\sum_@i \sum_@j [- {HALF} \ln {psi} - {fraction(square, f'2 {psi}')}]"
+        terms = rf"- {HALF} \ln {psi} - {fraction(square, f'2 {psi}')}"
+        return rf"\sum_@i \sum_@j {in_brackets(terms)}"
 
     if is_one:
         score = rf"@V \, @sum_j \, @W_j \, {OFFSET} / {psi}"
@@ -50,8 +52,8 @@ def outline(snapshot: Snapshot) -> Outline:
         Step(
             "E-step",
             (f"@zhat_i = {expectation('@z_i', '@x_i')}\n= {score},\n\\quad @V = {doubt}",),
-            f"Given its row, $@z_i$ is Gaussian. Its {'variance' if is_one else 'covariance'} $@V$ "
-            "is the same for every row.",
+            "Given its row and the old parameters, $@z_i$ is Gaussian. Its "
+            f"{'variance' if is_one else 'covariance'} $@V$ is the same for every row.",
         ),
         Step(
             "Its average, Q",
@@ -92,8 +94,10 @@ def _numbered(snapshot: Snapshot, symbol: str, slot: Slot) -> str:
 
 def _key(snapshot: Snapshot) -> str:
     names = snapshot.scenario.value_names
-    first, second = (f"{at + 1} is {plain(names[at])}" for at in sorted(snapshot.chart.columns))
-    return f"Column {first}, and {second}."
+    first, second = (
+        f"$@j = {at + 1}$ is {plain(names[at])}" for at in sorted(snapshot.chart.columns)
+    )
+    return f"Here {first}, and {second}."
 
 
 def _loading(snapshot: Snapshot) -> Solution:
@@ -102,7 +106,7 @@ def _loading(snapshot: Snapshot) -> Solution:
     updates, words = (_as_on_the_cards(snapshot, "loading"),), ""
     together = (rf"@W_j = [{products}] \, [{squares}]^{{-1}}",) if k > 1 else ()
     if together:
-        words = "In the second line, “others” is what the column’s other new loadings account for."
+        words = "“Others” is what the column’s other new loadings account for."
     return Solution(
         "loading",
         is_zero("@W_j", fraction(rf"{products} - @W_j \, {squares}", _noise_symbol(snapshot))),

@@ -49,6 +49,7 @@ def exponential(sums: Sums, x: str = "@x_i") -> Density:
         [sums.solved("rate", is_zero(rate, slope))],
         [sums.of(x)],
         expected_log=rf"+ \ln {rate} - {rate} \, {x}",
+        dropped="",
     )
 
 
@@ -79,15 +80,18 @@ def gamma(sums: Sums) -> Density:
     logs, values = sums.of(r"\ln @x_i"), sums.of("@x_i")
     of_shape = rf"{logs} - @N_k \, [\ln @s_k + \psi(@alpha_k)]"
     of_scale = rf"{fraction(values, '@s_k^2')} - \frac{{@N_k \, @alpha_k}}{{@s_k}}"
-    numerically = (
-        "There is no closed form, so this is solved numerically. A free scale has been replaced "
-        r"by its own update. $\psi$ is the slope of $\ln \Gamma$."
+    shape = Solution(
+        "shape",
+        is_zero("@alpha_k", of_shape),
+        sums.as_on_the_cards("shape"),
+        r"$\psi$ is the slope of $\ln \Gamma$. Where the scale is free, put its update into this.",
+        "There is no closed form, so this is solved numerically.",
     )
     return Density(
         "x ~ Gamma(shape[z], scale[z])",
         r"+ @alpha_k \ln(@x_i / @s_k) - @x_i / @s_k - \ln \Gamma(@alpha_k)",
         [
-            sums.solved("shape", is_zero("@alpha_k", of_shape), numerically),
+            shape,
             sums.solved("scale", is_zero("@s_k", of_scale), "It takes the new shape."),
         ],
         [values, logs],
@@ -111,6 +115,7 @@ def any_family(sums: Sums) -> Density:
         solutions,
         [r"\text{the other sums of step 5}"],
         f"The density is $@f(@x) = {family_text_of(sums.scenario).formula}$.",
+        dropped="",
     )
 
 

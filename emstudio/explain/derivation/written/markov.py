@@ -6,9 +6,9 @@ from emstudio.explain.derivation.written.classes import categorical
 from emstudio.explain.derivation.written.families import FAMILIES, any_family
 from emstudio.explain.derivation.written.mixture import Claims, shares
 from emstudio.explain.derivation.written.outline import (
-    DROPPED,
     Outline,
     Solution,
+    in_brackets,
     is_zero_on_a_simplex,
     multiplier_words,
     plus_prior,
@@ -18,6 +18,7 @@ from emstudio.explain.derivation.written.outline import (
 )
 from emstudio.explain.derivation.written.sums import Sums
 from emstudio.explain.derivation.written.worked import MOST_WORKED
+from emstudio.explain.kinds.families import family_text_of
 from emstudio.explain.kinds.pseudo import Sum
 from emstudio.explain.text.markup import fraction, plain
 from emstudio.models.markov.model import HiddenMarkov
@@ -46,7 +47,7 @@ def outline(snapshot: Snapshot) -> Outline:
         return (
             rf"\sum_@k {_first(sums, share)} \ln @pi_k"
             f"\n+ {moves} \\ln {MOVE}\n"
-            rf"+ \sum_@i \sum_@k {share}_{{ik}} \, [{density.log.removeprefix('+ ')}]"
+            rf"+ \sum_@i \sum_@k {share}_{{ik}} \, {in_brackets(density.log)}"
         )
 
     complete = whole("@z", rf"\sum_@i \sum_@j \sum_@k @z_{{ij}} \, @z{NEXT}")
@@ -62,18 +63,19 @@ def outline(snapshot: Snapshot) -> Outline:
             sentences(
                 f"$@z_{{ik}}$ is 1 if row $@i$ is in {state} $@k$, and otherwise 0.",
                 density.words,
-                DROPPED,
+                density.dropped,
             ),
         ),
         Step(
             "E-step",
             PASSES,
-            f"With the old parameters and densities $@f$, the past $@u$ runs forward from $@pi$, "
-            f"and the future $@v$ back from 1. They give the expected $@z_{{ik}}$, which is "
-            f"$@r_{{ik}}$, and the expected $@z_{{ij}} \\, @z{NEXT}$, which is $@xi_{{ijk}}$.",
+            f"At the old parameters, with $@f_k$ for a {state}’s {family_text_of(scenario).density}"
+            ", the past $@u$ runs forward from $@pi$ and the future $@v$ back from 1. Then "
+            rf"$@r_{{ik}}$ is the expected $@z_{{ik}}$, and $@xi_{{ijk}}$ the expected $@z_{{ij}} "
+            rf"\, @z{NEXT}$.",
         ),
         Step(
-            "Put r and ξ for z",
+            "Its average, Q",
             (f"Q = {expected}{plus_prior(scenario)}",),
             sentences(
                 rf"${MOVES} = @sum_i \, @xi_{{ijk}}$ counts the expected moves, and "

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from emstudio.explain.derivation.steps import Step
 from emstudio.explain.derivation.written.outline import (
-    DROPPED,
     Outline,
     Solution,
     expectation,
+    in_brackets,
     is_zero_on_a_simplex,
     multiplier_words,
     plus_prior,
@@ -63,7 +63,7 @@ def mixture_outline(
     complete = Step(
         f"If we knew {known}",
         (rf"\ell_c = {_over_rows(sums, '@z', density.log)}",),
-        sentences(indicator if label else "", density.words, counted, DROPPED),
+        sentences(indicator if label else "", density.words, counted, density.dropped),
     )
     formulas, words = _sharing(sums, given, chance, chance_words) if label else ((), "")
     e_step = Step(
@@ -93,7 +93,7 @@ def mixture_outline(
 def _over_rows(sums: Sums, share: str, log: str) -> str:
     count = count_factor(sums.scenario)
     if sums.is_alone:
-        return rf"\sum_@i {count}[{log.removeprefix('+ ')}]"
+        return rf"\sum_@i {count}{in_brackets(log)}"
     return rf"\sum_@i \sum_@k {count}{share}_{{ik}} \, [\ln @pi_k {log}]"
 
 

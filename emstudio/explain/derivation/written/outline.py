@@ -12,7 +12,6 @@ from emstudio.scenarios.scenario import Scenario
 
 HALF = fraction("1", "2")
 OLD = r"\theta^{\text{old}}"
-DROPPED = "Terms with no parameter in them are left out."
 
 
 @dataclass(frozen=True)
@@ -77,6 +76,12 @@ def _multiplier(scenario: Scenario) -> str:
     return "@eta" if "rate" in scenario.start else "@lambda"
 
 
+def in_brackets(terms: str) -> str:
+    """Bracket terms that each have a sign. The first sign is then no operator."""
+    sign, rest = terms.split(" ", 1)
+    return f"[{rest}]" if sign == "+" else rf"[\text{{{numbers.MINUS}}} \, {rest}]"
+
+
 def expectation(of: str, given: str) -> str:
     return rf"\text{{E}}[{of} \mid {given}, {OLD}]"
 
@@ -104,4 +109,9 @@ def prior_words(scenario: Scenario) -> str:
     if not scenario.prior:
         return ""
     one = plain(scenario.words.component.one)
-    return rf"Here ln prior is $\ell_c$ of {pseudo.counted(scenario)} in each {one}."
+    return rf"Here ln prior is $\ell_c$ of {pseudo_count(scenario)} in each {one}."
+
+
+def pseudo_count(scenario: Scenario) -> str:
+    """Write the prior's strength, without the link that a card gives it."""
+    return f"$@S = {pseudo.strength(scenario)}$ pseudo-observation{'s' * (scenario.prior != 1)}"

@@ -30,7 +30,7 @@ def outline(snapshot: Snapshot) -> Outline:
             normal_sd(sums, f"{RESIDUAL}^2", "The line is found first, as it does not need this."),
         ],
         [*map(sums.of, products)],
-        f"Its height is $@yhat_{{ik}} = @beta_{{k,0}} + {rise}$.",
+        f"The line’s height is $@yhat_{{ik}} = @beta_{{k,0}} + {rise}$.",
     )
     return mixture_outline(
         sums,
@@ -76,7 +76,7 @@ def _slopes(sums: Sums) -> Solution:
         _is_zero(sums, "@beta_k", rf"{RESIDUAL} \, @x_i"),
         (rf"@beta_k = ({squares})^{{-1}} \, {products}", *sums.as_on_the_cards("coefficient", at)),
         "Here $@x_i$ lists a 1 and then the predictors, and $@beta_k$ all the coefficients.",
-        f"This is weighted least squares. In the second line {letters_key(scenario, [at])}, a bar "
+        f"This is weighted least squares. In the last formula {letters_key(scenario, [at])}, a bar "
         f"marks a weighted mean, and {ADJUSTED}",
         places=[at],
         name="slopes",

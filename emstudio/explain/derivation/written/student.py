@@ -65,9 +65,7 @@ def _weights(sums: Sums) -> AlsoHidden:
     mu, sigma, nu, omega, eta = _letters(sums)
     expected = fraction(f"{nu} + 1", f"{nu} + (@x_i - {mu})^2 / {sigma}^2")
     shape = f"({nu} + 1) / 2"
-    given = (
-        "$@x_i$ and the old parameters" if sums.is_alone else f"$@x_i$ and {sums.component} $@k$"
-    )
+    given = "the old parameters" if sums.is_alone else f"the old {sums.component} $@k$"
     one = plain(sums.scenario.words.observation.one)
     return AlsoHidden(
         f"Each {one} has a hidden weight $@omega^*$, which divides its variance.",
@@ -76,7 +74,7 @@ def _weights(sums: Sums) -> AlsoHidden:
             f"{omega} = {expected},\n"
             + rf"\quad {eta} = \ln {omega} + \psi({shape}) - \ln({shape})",
         ),
-        rf"Given {given}, ${HIDDEN}$ is gamma again. Its mean is ${omega}$, and that of its "
+        rf"Given $@x_i$ and {given}, ${HIDDEN}$ is gamma, with mean ${omega}$. The mean of its "
         rf"logarithm is ${eta}$. $\psi$ is the slope of $\ln \Gamma$.",
         "",
     )

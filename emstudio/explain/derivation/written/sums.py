@@ -33,6 +33,8 @@ class Density:
     """They explain the letters of `log`."""
     expected_log: str = ""
     """It takes the place of `log` in Q, if more than the label is hidden."""
+    dropped: str = "Terms with no parameter in them are left out."
+    """This is empty if `log` is the whole log-density."""
 
 
 class AnyComponent(Refit):

@@ -134,7 +134,6 @@ CASES = {
     "reads": (expected.Counts, own_counts.problem(own_counts.READS, 3)[0]),
 }
 PARAMETERS = {"intercept": "coefficient", "slope": "coefficient", "slopes": "coefficient"}
-PARAMETERS |= {"variance": "covariance"}
 COEFFICIENTS = {"intercept": [0], "slope": [1]}
 """These steps are about only some of a line's coefficients."""
 every_case = pytest.mark.parametrize("case", CASES)
