@@ -5,7 +5,7 @@ The command line, `fit`, scenario files and the dialogs are all driven from thes
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -116,8 +116,21 @@ class ColumnChoice:
     """The data's name for each, by the model's. One that can be censored comes first."""
     needed: tuple[str, ...]
     """A row with a blank in one of these is of no use."""
-    has_whole_values: bool
-    """The first column holds counts."""
+    may_be_censored: Mapping[str, bool]
+    """Any one of these can be, if it comes first. Each is True if it holds counts."""
+    first_values: Mapping[str, int]
+    """These may hold words, which are numbered from the given value."""
+
+    @property
+    def has_whole_values(self) -> bool:
+        """Whether the first column holds counts."""
+        return self.may_be_censored.get(next(iter(self.by_name)), False)
+
+    def led_by(self, titles: Sequence[str]) -> "ColumnChoice":
+        """Return it with the first of these columns that can be censored in front."""
+        names = {self.by_name[name]: name for name in self.may_be_censored}
+        first = {names[title]: title for title in titles if title in names}
+        return replace(self, by_name=dict([*first.items()][:1]) | dict(self.by_name))
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,20 +11,30 @@ from emstudio.errors import InputError
 Span = tuple[int, int]
 DEEPEST = 25
 """Brackets, signs and powers can be nested this far."""
-NAME = r"[^\W\d]\w*"
+NAME = r"[^\W\d²³][^\W²³]*"
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _TOKEN = re.compile(
     rf"(?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?{_DIGITS})?)"
-    rf"|(?P<name>{NAME}|`[^`]+`)|\*\*|[<>=]=|\S"
+    rf"|(?P<name>{NAME}|`[^`]+`|∞)|\*\*|[<>=]=|[^\s\u200b\ufeff]"
 )
 _SAME = {
     "**": "^",
     "−": "-",
     "–": "-",
+    "—": "-",
+    "‐": "-",
     "×": "*",
+    "⋅": "*",
+    "∗": "*",
     "·": "*",
     "÷": "/",
     "∼": "~",
+    "～": "~",
+    "˜": "~",
+    "∣": "|",
+    "（": "(",
+    "）": ")",
+    "，": ",",
     "≤": "<=",
     "≥": ">=",
 }
@@ -173,7 +183,7 @@ class Parser:
             what = f"{self.next_sign} stands where" if self._tokens else "It ends where"
             raise Mistake(f"{what} a number or a name should be.", self.next_span)
         token = self._tokens.pop()
-        self._last, name = token.span(), token[0].strip("`")
+        self._last, name = token.span(), "inf" if token[0] == "∞" else token[0].strip("`")
         if token.lastgroup == "number":
             return Number(token[0], token.span())
         if self.takes("("):
@@ -192,6 +202,9 @@ class Parser:
             node = self.atom()
             if self.takes("^"):
                 node = Operation(("^",), (node, self._signed()), (start, self._last[1]))
+            elif power := {"²": "2", "³": "3"}.get(self.next_sign):
+                self.takes(self.next_sign)
+                node = Operation(("^",), (node, Number(power, self._last)), (start, self._last[1]))
         self._depth -= 1
         return node
 

@@ -45,6 +45,8 @@ class Sample:
     columns, only the first can have spans.
     """
 
+    words: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    """By a column's title: the word that each number stands for, in a typed model's data."""
     log_slope: float = 0.0
     """If the values were rescaled: what to add to their ℓ to get that of the file's own values."""
 
@@ -67,7 +69,8 @@ class Sample:
         beside = {key: column[rows] for key, column in self.beside.items()}
         lines = None if self.lines is None else self.lines[rows]
         ends = None if self.ends is None else self.ends[rows]
-        return Sample(values, beside, lines, self.titles, self.symbols, self.levels, ends=ends)
+        named = self.titles, self.symbols, self.levels
+        return Sample(values, beside, lines, *named, ends=ends, words=self.words)
 
     @property
     def trials(self) -> Array | None:
@@ -89,11 +92,14 @@ class Sample:
 
     def as_written(self) -> list[NDArray[Any]]:
         """Each column, with its symbols in place of their numbers. Of spans, the lower ends."""
-        columns = self.values.reshape(len(self), -1).T
+        columns = [*self.values.reshape(len(self), -1).T]
+        for title, words in self.words.items():
+            at = self.titles.index(title)
+            columns[at] = _spelt(tuple(words.values()), columns[at] + 1 - min(words))
         if self.ends is not None:
             return [self.ends[:, 0], *columns[1:]]
         if not self.symbols:
-            return list(columns)
+            return columns
         return [*map(_spelt, self.symbols, columns)]
 
     @property

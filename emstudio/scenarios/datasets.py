@@ -117,11 +117,10 @@ def retake(data: Dataset, old: Declaration, new: Declaration, options: Options) 
     kept: dict[str, Any] = {} if old.values.cells != new.values.cells else dict(data.sources)
     if data.table is None:
         raw = data.as_read
-        source = (
-            raw.values
-            if raw.ends is None
-            else np.column_stack(raw.as_written()).reshape(raw.values.shape)
-        )
+        source = raw.values
+        if raw.ends is not None or raw.words:
+            cells = np.array(raw.as_written(), object if raw.words else float)
+            source = cells.T.reshape(raw.values.shape)
         if new.values.holds is Holds.SYMBOLS or old.values.holds is Holds.SYMBOLS:
             source = np.column_stack(raw.as_written())
         kept = {key: raw.role_as_written(key) for key in raw.role_keys}
@@ -203,7 +202,7 @@ def _as_the_model_names(
         if table:
             choice, sample = named_columns.from_table(table, declared, options, [*named.values()])
         else:
-            choice, sample = named_columns.from_array(source, declared, titles)
+            choice, sample = named_columns.from_array(source, declared, options, titles)
         as_they_stand = table is not None and table.origin is Origin.SCENARIO
         sample, sources = _with_roles(sample, declared, options, named, as_they_stand)
         labels, merged = _labels(options, len(sample), named.get(TRUTH), as_they_stand)

@@ -130,6 +130,9 @@ def _by_ratio(slope: Totals, constant: set[Symbol]) -> Ratio | None:
     splits = [separated(it.summand.xreplace({it.symbol: unknown}), {unknown}) for it in slope]
     if any(split is None for split in splits):
         return None
+    rests = (rest for split in filter(None, splits) for rest in split.values())
+    if any(sympy.count_ops(rest) > MOST_OPERATIONS for rest in rests):
+        return None
     owns = {own for split in filter(None, splits) for own in split}
     if all(_is_power(own, unknown) for own in owns):
         cleared = {own: own for own in owns}
@@ -157,7 +160,7 @@ def _by_ratio(slope: Totals, constant: set[Symbol]) -> Ratio | None:
 
 def _by_odd_function(slope: Totals, constant: set[Symbol]) -> Angle | Median | None:
     """Solve Σ c·sin(x − θ) = 0 or Σ c·sign(x − θ) = 0."""
-    places, pulls, functions = [], [], set()
+    places, pulls, is_sign = [], [], set()
     for _, symbol, summand in slope:
         pull, own = summand.as_independent(symbol, as_Add=False)
         if not isinstance(own, sympy.sin | sympy.sign):
@@ -165,13 +168,13 @@ def _by_odd_function(slope: Totals, constant: set[Symbol]) -> Angle | Median | N
         way = -sympy.diff(own.args[0], symbol)
         if way not in (1, -1):
             return None
-        functions.add(own.func)
+        is_sign.add(isinstance(own, sympy.sign))
         places.append(way * own.args[0] + symbol)
         pulls.append(way * pull)
     (pulls,) = _cancelled([pulls], constant)
-    if len(functions) > 1 or not all(pull.is_positive for pull in pulls):
+    if len(is_sign) > 1 or not all(pull.is_positive for pull in pulls):
         return None
-    if functions == {sympy.sign}:
+    if is_sign == {True}:
         return Median(_totals(slope, places), _totals(slope, pulls))
     up, across = (
         [c * f(x) for c, x in zip(pulls, places, strict=True)] for f in (sympy.sin, sympy.cos)

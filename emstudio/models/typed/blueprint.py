@@ -12,12 +12,12 @@ from emstudio.models.formulas import Name
 from emstudio.models.parameters import Parameters, Pins, Rows
 from emstudio.models.sample import Sample
 from emstudio.models.specs import ParameterSpec
-from emstudio.models.typed.declaration import LEVELS, MODEL
+from emstudio.models.typed.declaration import LEVELS, MODEL, MOST_LEVELS
 from emstudio.models.typed.graph import (
-    MOST_LEVELS,
     Graph,
     Levels,
     graph_of,
+    is_shares,
     stated_values,
     values_in_cases,
 )
@@ -35,11 +35,12 @@ class TypedBlueprint(Blueprint):
     text: str
     columns: tuple[str, ...]
     levels: Levels
+    words: tuple[tuple[str, tuple[tuple[int, str], ...]], ...] = ()
+    """These columns were read from words. Each has its values, with the word for each."""
     kind = "typed"
 
     def graph(self, k: int | None = None) -> Graph:
         """Return it for K components, or else for the usual number."""
-        usual = self.fixed_k or max(values_in_cases(self.text, self._label or "")[0], DEFAULT_K)
         if k is not None and self.fixed_k not in (None, k):
             why = (
                 f"{self._label} has {self.fixed_k} values"
@@ -47,7 +48,7 @@ class TypedBlueprint(Blueprint):
                 else "nothing is hidden in every row"
             )
             raise InputError(f"K cannot be {k}, since in this model {why}.")
-        return graph_of(self.text, self.columns, self.levels, k or usual)
+        return graph_of(self.text, self.columns, self.levels, k or self.usual_k)
 
     @property
     def space(self) -> str:
@@ -62,6 +63,13 @@ class TypedBlueprint(Blueprint):
         return self._label is not None
 
     @property
+    def caution(self) -> str:
+        return " ".join(
+            f"In {name}, {', '.join(f'{value} is {word!r}' for value, word in own)}."
+            for name, own in self.words
+        )
+
+    @property
     def fixed_k(self) -> int | None:
         if (label := self._label) is None:
             return 1
@@ -73,7 +81,15 @@ class TypedBlueprint(Blueprint):
 
     @property
     def usual_k(self) -> int:
-        return self.graph().k
+        """A parameter that the label shares with a column gives it as many values as that has."""
+        if self.fixed_k:
+            return self.fixed_k
+        shares = {
+            line.variable: line.arguments for line in read_lines(self.text) if is_shares(line)
+        }
+        own = shares.get(self._label or "")
+        tied = (len(values) for name, values in self.levels if own and shares.get(name) == own)
+        return next(tied, max(values_in_cases(self.text, self._label or "")[0], DEFAULT_K))
 
     def component_names(self, k: int) -> tuple[str, ...]:
         if (label := self._label) is None:
@@ -103,7 +119,9 @@ class TypedBlueprint(Blueprint):
                 ):
                     levels[axis] = range(own[0], own[0] + len(listed))
                 listed = listed[0]
-        return {LEVELS.key: {name: [own[0], own[-1]] for name, own in levels.items()}}
+        ends = {name: [own[0], own[-1]] for name, own in levels.items()}
+        words = {name: [word for _, word in own] for name, own in self.words}
+        return {LEVELS.key: ends | words}
 
     def specs_for(self, k: int) -> tuple[ParameterSpec, ...]:
         return specs_of(self.graph(k))
@@ -142,17 +160,18 @@ def blueprint_for(sample: Sample, settings: Settings) -> TypedBlueprint:
     ]
     label = next((name for name in variables if name not in columns), None)
     for name in [*open_ended, *(it for it in columns if it in indices and it not in variables)]:
-        first, last = settings[LEVELS.key].get(name, (1, 0))
+        given = settings[LEVELS.key].get(name, (1, 0))
+        given = [*sample.words.get(name, {}).values()] or given
+        first, last = (1, len(given)) if isinstance(given[0], str) else given
         last = max(last, values_in_cases(text, name)[0])
         if name in columns:
             column = sample.columns[columns.index(name)]
-            first = (
-                first if name in variables else min(first, int(column.values.min(initial=1) > 0))
-            )
+            first = min(first, int(column.values.min(initial=1) > 0))
             column.refuse(
                 column.values > MOST_LEVELS, f"{name} can have {MOST_LEVELS} values at most"
             )
             last = max(last, first, int(column.values.max(initial=0)))
-        if last and name != label:
+        if (last or name in columns) and name != label:
             levels[name] = range(first, min(last, MOST_LEVELS) + 1)
-    return TypedBlueprint(text, columns, tuple(levels.items()))
+    words = tuple((name, tuple(own.items())) for name, own in sample.words.items())
+    return TypedBlueprint(text, columns, tuple(levels.items()), words)

@@ -5,19 +5,22 @@ from math import prod
 import numpy as np
 
 from emstudio.errors import InputError
-from emstudio.models.parameters import Mask, Parameters, Slot
+from emstudio.models.formulas import Mistake
+from emstudio.models.parameters import Domain, Mask, Parameters, Slot
 from emstudio.models.sample import Sample
 from emstudio.models.typed.distributions import CATEGORICAL, OWN
 from emstudio.models.typed.evaluation import Column, Values, evaluate
 from emstudio.models.typed.graph import Graph
-from emstudio.models.typed.own_formulas import fault_of, weighed
+from emstudio.models.typed.own_formulas import NO_VALUE, fault_of, weighed
 from emstudio.models.typed.pieces import Piece, Pieces
 
-MOST_COMBINATIONS, MOST_CELLS, MOST_OWN_SPANS = 256, 20_000_000, 50
-"""The second is for the combinations of hidden values times the different rows."""
+MOST_COMBINATIONS, MOST_CELLS, MOST_OWN_SPANS = 256, 20_000_000, 200
+"""The last two are for the combinations of hidden values times the different rows."""
+POINTS_IN_A_SPAN = 60
 
 
-def check_data(graph: Graph, sample: Sample, unsure: tuple[str, ...], different_rows: int) -> None:
+def check_data(graph: Graph, sample: Sample, unsure: tuple[str, ...], different: Sample) -> None:
+    """`different` has each of the sample's different rows once."""
     table = sample.values.reshape(len(sample), -1).T
     for name, column in zip(graph.columns, table, strict=True):
         if (values := graph.values.get(name)) is not None:
@@ -29,14 +32,24 @@ def check_data(graph: Graph, sample: Sample, unsure: tuple[str, ...], different_
             reason = f"{where}{name} must be a whole number from {values[0]} to {values[-1]}"
             sample.refuse(~np.isin(column, values) & ~np.isnan(column), reason)
     combinations = prod(len(graph.values[name]) for name in unsure)
-    if combinations > MOST_COMBINATIONS or combinations * different_rows > MOST_CELLS:
+    hidden = f"What is hidden or blank ({', '.join(unsure)}) has {combinations:,} combinations"
+    if combinations > MOST_COMBINATIONS:
+        raise InputError(f"{hidden} of values; the most is {MOST_COMBINATIONS}.")
+    measured = sum(not variable.is_finite for variable in graph.variables.values())
+    spans = count_spans(different)
+    cells = combinations * (len(different) * max(measured, 1) + POINTS_IN_A_SPAN * spans)
+    if cells > MOST_CELLS:
         raise InputError(
-            f"What is hidden or blank ({', '.join(unsure)}) has {combinations:,} combinations of "
-            f"values, for each of {different_rows:,} different rows. The most is "
-            f"{MOST_COMBINATIONS} combinations, and {MOST_CELLS:,} in all."
+            f"{hidden + ' of values. ' if unsure else ''}With {len(different):,} different rows"
+            f"{f', {spans:,} of them censored' if spans else ''}, an E-step would hold "
+            f"{cells:,} numbers; the most is {MOST_CELLS:,}."
         )
     if sample.ends is not None:
-        _check_spans(graph, sample)
+        _check_spans(graph, spans)
+
+
+def count_spans(sample: Sample) -> int:
+    return 0 if sample.ends is None else int((sample.ends[:, 0] != sample.ends[:, 1]).sum())
 
 
 def check_pins(graph: Graph, free: frozenset[Slot]) -> None:
@@ -46,15 +59,18 @@ def check_pins(graph: Graph, free: frozenset[Slot]) -> None:
                 name = graph.uses[symbol].name
                 raise term.line.mistake(
                     f"The values that {term.line.variable} can have depend on {name}, which is no "
-                    f"column, and EM cannot move such a limit. Write a number, or pin {name}."
+                    f"column, and EM cannot move such a limit. Write a number there in "
+                    f"{term.line.distribution.signature}, or pin {name}."
                 )
 
 
-def check_arguments(pieces: Pieces, theta: Parameters) -> None:
+def check_arguments(pieces: Pieces, theta: Parameters, free: frozenset[Slot]) -> None:
     for piece in pieces.all:
         line, others = piece.term.line, piece.bound(theta)
         names = [place.name for place in line.distribution.places]
-        for argument, domain in piece.checks:
+        pairs = zip(piece.term.arguments, line.distribution.places, strict=False)
+        real = [(it, at.domain) for it, at in pairs if at.domain is Domain.REAL]
+        for argument, domain in (*piece.checks, *(() if line.distribution in OWN else real)):
             for part in filter(None, (piece.seen, piece.spans)):
                 values = np.atleast_1d(evaluate(argument, part.columns, others))
                 if len(wrong := values[~domain.contains(values)]):
@@ -64,15 +80,42 @@ def check_arguments(pieces: Pieces, theta: Parameters) -> None:
                         else f"The {names[piece.term.arguments.index(argument)]}"
                     )
                     raise line.mistake(
-                        f"{what} comes to {wrong[0]:.6g}; it must be {domain.value}."
+                        f"{what} comes to {wrong[0] + 0:.6g}; it must be {domain.value}."
                     )
         if fault := fault_in(pieces.graph, piece, theta):
-            given = ", ".join(
-                f"{pieces.graph.uses[it].name} = {others[it]:.6g}" for it in piece.slots
-            )
-            raise line.mistake(
-                f"The {line.distribution.name} {fault}{f', at {given}' if given else ''}."
-            )
+            raise _no_distribution(pieces.graph, piece, theta, fault)
+    for piece in {piece.term: piece for piece in pieces.all}.values():
+        for name, at in sorted(free.intersection(piece.slots.values())):
+            _check_total_nearby(pieces.graph, piece, theta, (name, at))
+
+
+def _check_total_nearby(graph: Graph, piece: Piece, theta: Parameters, slot: Slot) -> None:
+    """A formula that adds up to 1 only by luck would hold its parameter where it starts."""
+    (name, at), found = slot, []
+    for way in (1, -1):
+        moved = {**theta, name: np.array(theta[name])}
+        moved[name].flat[at] += way * 0.05 * (abs(theta[name].flat[at]) or 1)
+        if not (fault := fault_in(graph, piece, moved)):
+            return
+        found += [] if fault == NO_VALUE else [(moved, fault)]
+    if found:
+        more = f" It must add up to 1 whatever {name} is, and not only at the start."
+        raise _no_distribution(graph, piece, *found[0], more)
+
+
+def _no_distribution(
+    graph: Graph, piece: Piece, theta: Parameters, fault: str, more: str = ""
+) -> Mistake:
+    line, others = piece.term.line, piece.bound(theta)
+    names = [graph.uses[it].name for it in piece.slots]
+    given = ", ".join(f"{graph.uses[it].name} = {others[it]:.6g}" for it in piece.slots)
+    if line.distribution is CATEGORICAL:
+        more += " For shares that are all free, write Categorical(weight)."
+    elif not piece.term.arguments[0].has(graph.symbol(line.variable)):
+        more += f" Write it as a formula in {line.variable}."
+    elif "π" in names:
+        more += " Here π is a parameter; write pi for the number."
+    return line.mistake(f"The {line.distribution.name} {fault}{given and f', at {given}'}.{more}")
 
 
 def fault_in(graph: Graph, piece: Piece, theta: Parameters) -> str:
@@ -83,7 +126,7 @@ def fault_in(graph: Graph, piece: Piece, theta: Parameters) -> str:
         return ""
     x, others, columns = graph.symbol(term.line.variable), piece.bound(theta), piece.seen.columns
     if is_listed:
-        totals = np.atleast_1d(evaluate(sum(term.arguments), columns, others))
+        totals = np.atleast_1d(sum(evaluate(it, columns, others) for it in term.arguments))
         return fault_of(totals[[abs(totals - 1).argmax()]]) if len(totals) else ""
     data = [
         it
@@ -108,7 +151,7 @@ def refuse_the_impossible(pieces: Pieces, is_impossible: Mask) -> None:
         return
     graph, row = pieces.graph, int(is_impossible.argmax())
     reason = "the model could not produce that with these parameters"
-    for name in graph.variables.keys() - graph.values.keys():
+    for name in (it for it in graph.variables if it not in graph.values):
         own = [piece for piece in pieces.all if piece.term.line.variable == name]
         everyone = np.arange(len(pieces.sample))
         allows = any(
@@ -123,7 +166,7 @@ def refuse_the_impossible(pieces: Pieces, is_impossible: Mask) -> None:
     pieces.sample.refuse(is_impossible, reason)
 
 
-def _check_spans(graph: Graph, sample: Sample) -> None:
+def _check_spans(graph: Graph, spans: int) -> None:
     variable = graph.variables[graph.columns[0]]
     is_a_parent = any(variable.name in other.parents for other in graph.variables.values())
     for line in variable.lines:
@@ -134,10 +177,9 @@ def _check_spans(graph: Graph, sample: Sample) -> None:
                 else f"it is {line.distribution.name}"
             )
             raise line.mistake(f"{variable.name} cannot be censored, since {why}.")
-        if line.distribution in OWN and sample.ends is not None:
-            rows = np.column_stack([sample.ends, sample.values.reshape(len(sample), -1)[:, 1:]])
-            if len(np.unique(rows[rows[:, 0] != rows[:, 1]], axis=0)) > MOST_OWN_SPANS:
-                reason = (
-                    f"With a formula of your own, {MOST_OWN_SPANS} different rows can be censored."
-                )
-                raise line.mistake(reason)
+        settings = sum(len(term.settings) for term in graph.terms if term.line is line)
+        if line.distribution in OWN and spans * settings > MOST_OWN_SPANS:
+            raise line.mistake(
+                f"With this formula of your own, {MOST_OWN_SPANS // settings} different rows can "
+                f"be censored, and the data has {spans:,}."
+            )

@@ -12,7 +12,7 @@ from emstudio.models.censored.blueprint import CENSORED, EVENT, UPPER
 from emstudio.models.declaration import COUNTS, TRUTH, ColumnChoice, Declaration, K, Option, Values
 from emstudio.models.sample import Sample
 
-MOST_COLUMNS = 30
+MOST_COLUMNS, MOST_LEVELS = 30, 50
 _ONLY_TYPED = "--{key} gives a typed model, so it cannot go with --family {name}."
 
 
@@ -22,14 +22,20 @@ def _read_text(given: object) -> str:
     return given.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_levels(given: Any) -> dict[str, list[int]]:
-    def is_sound(ends: Any) -> bool:
-        is_pair = isinstance(ends, list | tuple) and [*map(type, ends)] == [int, int]
-        return is_pair and ends[0] in (0, 1) and ends[0] <= ends[1]
+def _read_levels(given: Any) -> dict[str, list[Any]]:
+    def is_sound(own: Any) -> bool:
+        if not (isinstance(own, list | tuple) and own):
+            return False
+        if {*map(type, own)} == {str}:
+            return len(set(own)) == len(own) <= MOST_LEVELS
+        return [*map(type, own)] == [int, int] and own[0] in (0, 1) and own[0] <= own[1]
 
     if not (isinstance(given, Mapping) and all(map(is_sound, given.values()))):
-        raise InputError('Give the levels as the first and the last value of each: {"x": [1, 6]}.')
-    return {str(name): list(ends) for name, ends in given.items()}
+        raise InputError(
+            "Give the levels as the first and the last value of each, or as its words in order: "
+            '{"x": [1, 6], "sky": ["clear", "cloudy"]}.'
+        )
+    return {str(name): list(own) for name, own in given.items()}
 
 
 MODEL = Option(
@@ -44,7 +50,7 @@ MODEL = Option(
 LEVELS = Option(
     "levels",
     (dict,),
-    """of --model, values that its data does not show: '{"x": [1, 6]}'""",
+    """of --model, a column's first and last value, or its words in order: '{"x": [1, 6]}'""",
     "JSON",
     default={},
     read=_read_levels,
@@ -79,5 +85,11 @@ TYPED = Declaration(
     _make,
     Values(most=MOST_COLUMNS, may_be_missing=True, may_be_bounded=True),
     (MODEL, LEVELS, K, COUNTS, TRUTH, EVENT, CENSORED, UPPER),
+    refusals={
+        "hard": "A typed model takes no hard assignment. The built-in mixtures do.",
+        "labels": "To tell a typed model some labels, give its hidden variable their column’s "
+        "name. The blank cells stay hidden.",
+        "log": "A typed model fits its columns as they are. For logarithms, write LogNormal.",
+    },
     tailor=_tailored,
 )

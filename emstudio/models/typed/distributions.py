@@ -6,10 +6,10 @@ from enum import Enum, auto
 from typing import Any
 
 import numpy as np
-from sympy import Abs, Expr, S, cos, log, pi
+from sympy import Expr, S, cos, log, pi
 
 from emstudio.models.parameters import Array, Domain
-from emstudio.models.typed.functions import LnBessel, LnChoose, LnFactorial, LnGamma
+from emstudio.models.typed.functions import LnBessel, LnChoose, LnFactorial, LnGamma, absolute
 
 REAL, POSITIVE, CHANCE = Domain.REAL, Domain.POSITIVE, Domain.PROBABILITY
 
@@ -139,7 +139,7 @@ _ALL = (
     Distribution(
         "Laplace",
         (Place("centre", REAL, Does.LOCATES), Place("scale", POSITIVE, Does.SPREADS)),
-        lambda x, centre, scale: -log(scale) - Abs(x - centre) / scale - log(2),
+        lambda x, centre, scale: -log(scale) - absolute(x - centre) / scale - log(2),
         np.isfinite,
         "any number",
         lambda stats, centre, scale: stats.laplace(centre, scale),

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 from functools import lru_cache, reduce
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,10 @@ class Column(Symbol):
     """A symbol whose value differs from row to row."""
 
 
+class Remembering(Values):
+    """Values that also keep the sums and functions worked out from them, on one set of rows."""
+
+
 def evaluate(expression: Expr, columns: Values, others: Values) -> Any:
     """Return its value, in which 0 · ln 0 is 0.
 
@@ -29,7 +34,7 @@ def evaluate(expression: Expr, columns: Values, others: Values) -> Any:
     work = _compiled(expression)
     with np.errstate(all="ignore"):
         value = work(columns, others, False)
-        return work(columns, others, True) if np.isnan(np.sum(value)) else value
+        return work(columns, others, True) if isnan(np.add.reduce(value, None)) else value
 
 
 @lru_cache(maxsize=8192)
@@ -42,15 +47,22 @@ def _compiled(expression: Expr) -> _Step:
         number = np.float64(expression if expression.is_extended_real else np.nan)
         return lambda columns, others, is_careful: number
     work, symbols = _operation(expression), expression.free_symbols
-    if not (symbols and all(isinstance(symbol, Column) for symbol in symbols)):
-        return work
+
+    def remembered(columns: Values, others: Values, is_careful: bool) -> Any:
+        if is_careful or not isinstance(others, Remembering):
+            return work(columns, others, is_careful)
+        if expression not in others:
+            others[expression] = work(columns, others, False)
+        return others[expression]
 
     def kept(columns: Values, others: Values, is_careful: bool) -> Any:
         if expression not in columns:
             columns[expression] = work(columns, others, True)
         return columns[expression]
 
-    return kept
+    if symbols and all(isinstance(symbol, Column) for symbol in symbols):
+        return kept
+    return work if expression.is_Mul else remembered
 
 
 def _operation(expression: Expr) -> _Step:

@@ -63,12 +63,35 @@ class BesselRatio(_Real):
     """I₁(u) / I₀(u)."""
 
 
+class Abs(sympy.Abs):
+    """|u|, where SymPy cannot tell that u is real, and would split it into two parts at length."""
+
+    @classmethod
+    def eval(cls, arg: Expr) -> None:
+        return None
+
+    def _eval_derivative(self, x: Expr) -> Expr:
+        return sign(self.args[0]) * self.args[0].diff(x)
+
+
+class sign(sympy.sign):  # SymPy's printers go by the name of a class
+    """The slope of our own Abs."""
+
+    @classmethod
+    def eval(cls, arg: Expr) -> None:
+        return None
+
+
+def absolute(u: Expr) -> Expr:
+    return sympy.Abs(u) if u.is_real else Abs(u)
+
+
 WRITTEN: dict[str, tuple[int, Callable[..., Expr]]] = {
     "exp": (1, sympy.exp),
     "ln": (1, sympy.log),
     "log": (1, sympy.log),
     "sqrt": (1, sympy.sqrt),
-    "abs": (1, sympy.Abs),
+    "abs": (1, absolute),
     "sin": (1, sympy.sin),
     "cos": (1, sympy.cos),
     "logistic": (1, Logistic),
@@ -84,6 +107,8 @@ IN_NUMPY: dict[Any, Callable[..., Any]] = {
     sympy.log: np.log,
     sympy.Abs: np.abs,
     sympy.sign: np.sign,
+    Abs: np.abs,
+    sign: np.sign,
     sympy.sin: np.sin,
     sympy.cos: np.cos,
     Logistic: special.expit,

@@ -18,6 +18,8 @@ from sympy import Expr, Symbol
 from emstudio.errors import InputError
 from emstudio.models.formulas import Name, Node, Number
 from emstudio.models.parameters import Domain, Slot
+from emstudio.models.typed.advice import suggestion
+from emstudio.models.typed.declaration import MOST_LEVELS as MOST_LEVELS
 from emstudio.models.typed.distributions import BERNOULLI, CATEGORICAL, OWN, POINT, Does
 from emstudio.models.typed.evaluation import Column
 from emstudio.models.typed.expressions import NARROWEST_FIRST, expression_of, ranges_in
@@ -26,7 +28,9 @@ from emstudio.models.typed.lines import ModelLine, on_line, read_lines
 from emstudio.models.typed.own_formulas import own_ranges, sound_logarithm
 from emstudio.models.typed.variables import Variable, variables_of
 
-MOST_PARAMETERS, MOST_VALUES, MOST_SETTINGS, MOST_LEVELS = 30, 400, 1000, 50
+MOST_PARAMETERS, MOST_VALUES, MOST_SETTINGS = 30, 400, 1000
+MOST_WORK, MOST_OWN_SETTINGS = 20_000, 30
+"""The first is for `Graph.work`, and the second for the settings of the user's own formulas."""
 Setting = Mapping[str, int]
 """A value for each of some finite variables."""
 Levels = tuple[tuple[str, range], ...]
@@ -89,6 +93,8 @@ class Graph:
         self._symbols: dict[object, Symbol] = {}
         self.parameters = self._parameters()
         self.terms = tuple(term for it in self.variables.values() for term in self._terms(it))
+        self.work = self._limited_work()
+        """This is about how many operations the slopes of Q take, for each row."""
 
     def symbol(self, name: str) -> Symbol:
         """Return the symbol of a variable or a column."""
@@ -137,6 +143,24 @@ class Graph:
             is_plain and is_first_index and not any(it.log_density.has(symbol) for it in self.terms)
         )
 
+    def _limited_work(self) -> int:
+        work = own = 0
+        for term in self.terms:
+            each = len(self.parameters_in(term.log_density)) * sympy.count_ops(term.log_density)
+            rounds = 8 if term.log_density.has(sympy.Abs) else 1  # a corner is climbed afresh
+            work += len(term.settings) * int(each) * rounds
+            own += len(term.settings) * (term.line.distribution in OWN)
+            if work > MOST_WORK:
+                raise term.line.mistake(
+                    f"Its combinations of values, times its parameters, times its operations "
+                    f"bring the model to {work:,}; the most is {MOST_WORK:,}."
+                )
+            if own > MOST_OWN_SETTINGS:
+                raise term.line.mistake(
+                    f"Formulas of your own can hold for {MOST_OWN_SETTINGS} combinations of values."
+                )
+        return work
+
     def _is_data(self, name: str) -> bool:
         return name in self.variables or name in self.columns
 
@@ -152,17 +176,20 @@ class Graph:
                         )
                     continue
                 own = [self._axis(line, index) for index in node.indices]
-                own += [line.variable] if _is_shares(line) and node is line.arguments[0] else []
+                own += [line.variable] if is_shares(line) and node is line.arguments[0] else []
                 known = axes.setdefault(node.name, own)
                 pairs = [*zip(known, own, strict=False)]
                 if len(known) != len(own) or any(self._differ(*pair) for pair in pairs):
-                    raise line.mistake(f"{node.name} has other indices elsewhere.", node.span)
+                    reason = f"{node.name} has other indices elsewhere, or ones with other values."
+                    raise line.mistake(reason, node.span)
                 axes[node.name] = [one or other for one, other in pairs]
             for name, domain in self._ranges(line):
                 domains.setdefault(name, []).append(domain)
-        if not 0 < len(axes) <= MOST_PARAMETERS:
+        if not axes:
+            raise InputError("The model has nothing to fit. Write a name in place of a number.")
+        if len(axes) > MOST_PARAMETERS:
             raise InputError(
-                f"The model has {len(axes)} parameters; it needs 1 to {MOST_PARAMETERS}."
+                f"The model has {len(axes)} parameters; the most is {MOST_PARAMETERS}."
             )
         found = {}
         for name, own in axes.items():
@@ -196,6 +223,10 @@ class Graph:
         reason = (
             "An index must be a Bernoulli or Categorical variable, or a column of whole numbers."
         )
+        if isinstance(index, Name) and not self._is_data(index.name):
+            reason += suggestion(index.name, self.values) or (
+                f" Add a line such as {index.name} ~ Categorical(weight)."
+            )
         raise line.mistake(reason, index.span)
 
     def _ranges(self, line: ModelLine) -> Iterator[tuple[str, Domain]]:
@@ -206,7 +237,7 @@ class Graph:
                 raise line.mistake(reason, node.span)
         if line.distribution is CATEGORICAL and len(line.arguments) > 1:
             places = [Domain.PROBABILITY] * len(line.arguments)
-        elif _is_shares(line):
+        elif is_shares(line):
             shares = line.arguments[0]
             if (
                 not isinstance(shares, Name)
@@ -247,8 +278,8 @@ class Graph:
             for other, value in line.case.items():
                 if value not in self.values.get(other, ()):
                     why = (
-                        f"has no value {value}"
-                        if other in self.values
+                        f"has no value {value}; its values are {own[0]} to {own[-1]}"
+                        if (own := self.values.get(other))
                         else "is not Bernoulli or Categorical"
                     )
                     raise line.mistake(f"{other} {why}.")
@@ -337,7 +368,8 @@ def values_in_cases(text: str, name: str) -> tuple[int, bool]:
     return largest, is_closed
 
 
-def _is_shares(line: ModelLine) -> bool:
+def is_shares(line: ModelLine) -> bool:
+    """Return whether one parameter holds all the shares of a Categorical."""
     return line.distribution is CATEGORICAL and len(line.arguments) == 1
 
 

@@ -18,7 +18,13 @@ def guarded_symbols(graph: Graph, term: Term) -> Iterator[tuple[Symbol, Does, fl
     for place, argument in zip(term.line.distribution.places, term.arguments, strict=False):
         if place.does in GUARDED and len(symbols := graph.parameters_in(argument)) == 1:
             number, power = argument.as_coeff_exponent(symbols[0])
-            if number.is_number and power.is_number and power and symbols[0].is_positive:
+            if (
+                number.is_number
+                and number > 0
+                and power.is_number
+                and power
+                and symbols[0].is_positive
+            ):
                 yield symbols[0], place.does, float(number), float(power)
 
 
@@ -31,7 +37,8 @@ def guard_limits(graph: Graph, sample: Sample, share: float) -> dict[Slot, tuple
             values = np.log(values[values > 0]) if does is Does.SPREADS_LOGARITHMS else values
             width = share * (spread(values) or np.abs(values).max(initial=0) or 1)
             most = {Does.SHRINKS: 1 / width, Does.SHARPENS: min(share**-2, 1e10)}.get(does)
-            edge = float(np.float64((most or width) / number) ** (1 / power))
+            with np.errstate(all="ignore"):
+                edge = float(np.divide(most or width, number) ** (1 / power))
             is_floor = (most is None) == (power > 0)
             for slot in {graph.slot_of(symbol, setting) for setting in term.settings}:
                 low, high = limits.get(slot, (0, np.inf))

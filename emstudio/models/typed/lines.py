@@ -4,14 +4,26 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import lru_cache
 
-from emstudio.models.formulas import Call, Mistake, Name, Node, Number, Parser, Span, walk
+from emstudio.models.formulas import (
+    Call,
+    Mistake,
+    Name,
+    Node,
+    Number,
+    Operation,
+    Parser,
+    Span,
+    children,
+    walk,
+)
+from emstudio.models.typed.advice import advice_on, nearest
 from emstudio.models.typed.distributions import CATEGORICAL, DISTRIBUTIONS, Distribution
 
-LONGEST_TEXT, LONGEST_LINE, MOST_LINES = 4000, 300, 40
+LONGEST_TEXT, LONGEST_LINE, MOST_LINES, MOST_NESTING = 4000, 300, 40, 12
 EXAMPLE = "x ~ Poisson(rate)"
+_LINE = r"((?:`[^`\n]+`|[^\n;；#])*)(?:#[^\n]*)?(?:[\n;；]|$)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +64,7 @@ def read_lines(text: str) -> tuple[ModelLine, ...]:
         reason = f"The model has {len(text):,} characters; it can have {LONGEST_TEXT:,}."
         raise Mistake(reason, (LONGEST_TEXT, len(text)))
     lines = []
-    for number, found in enumerate(re.finditer(r"([^\n;#]*)(?:#[^\n]*)?(?:[\n;]|$)", text), 1):
+    for number, found in enumerate(re.finditer(_LINE, text), 1):
         if found[1].strip():
             with on_line(number):
                 lines.append(_read_line(text, number, found.span(1)))
@@ -63,31 +75,26 @@ def read_lines(text: str) -> tuple[ModelLine, ...]:
     return tuple(lines)
 
 
-def suggestion(name: str, known: list[str]) -> str:
-    """Return a sentence that offers the nearest of the known names, if one is near."""
-    folded = {each.casefold(): each for each in known}
-    near = get_close_matches(name.casefold(), folded, 1)
-    return f" Did you mean {folded[near[0]]}?" if near else ""
-
-
 def _read_line(text: str, number: int, span: Span) -> ModelLine:
     if span[1] - span[0] > LONGEST_LINE:
         raise Mistake(f"It is longer than {LONGEST_LINE} characters.", span)
-    parser, case = Parser(text, *span), dict[str, int]()
-    variable = _plain_name(parser)
-    while parser.takes(*((",", "and", "&") if case else ("|",))):
-        name, is_equal = _plain_name(parser), parser.takes("=", "==")
-        value = parser.atom() if is_equal else None
-        if not (isinstance(value, Number) and value.text.isdigit()) or name in case:
-            reason = f"After | give each variable one whole number, as in {variable} | {name} = 1."
-            raise Mistake(reason, span)
-        case[name] = int(value.text)
-    if not parser.takes("~"):
-        raise Mistake(f"Put ~ after the variable, as in {EXAMPLE}.", parser.next_span)
-    call = parser.atom()
-    parser.finish()
+    parser = Parser(text, *span)
+    try:
+        variable = _plain_name(parser)
+        case = _case(parser, variable, span)
+        if not parser.takes("~"):
+            what = "~ in place of =" if parser.next_sign == "=" else "~ after the variable"
+            raise Mistake(f"Put {what}, as in {EXAMPLE}.", parser.next_span)
+        call = parser.atom()
+        parser.takes(".", ",")
+        parser.finish()
+    except Mistake as mistake:
+        raise Mistake(advice_on(text[slice(*span)]) or str(mistake), mistake.span) from None
     distribution = _distribution(call)
     assert isinstance(call, Call)
+    if max(map(_depth, call.arguments)) > MOST_NESTING:
+        raise Mistake(f"It is nested more than {MOST_NESTING} deep.", call.span)
+    _refuse_misreadings(distribution, call.arguments)
     return ModelLine(number, variable, case, distribution, call.arguments, span)
 
 
@@ -98,13 +105,55 @@ def _plain_name(parser: Parser) -> str:
     return node.name
 
 
+def _case(parser: Parser, variable: str, span: Span) -> dict[str, int]:
+    """A name with no value, as in x | z, says only what the right side says too."""
+    case, signs = dict[str, int](), ["|"]
+    while parser.takes(*signs):
+        name, signs = _plain_name(parser), [",", "and", "&"]
+        if parser.takes("=", "=="):
+            value = parser.atom()
+            is_whole = isinstance(value, Number) and value.text.isdigit() and len(value.text) < 4
+            if not (is_whole and isinstance(value, Number)) or name in case:
+                raise Mistake(
+                    f"After | give each variable one small whole number, as in {variable} | "
+                    f"{name} = 1. For every value at once, use an index, as in rate[{name}].",
+                    span,
+                )
+            case[name] = int(value.text)
+    return case
+
+
 def _distribution(call: Node) -> Distribution:
-    name = call.name if isinstance(call, Call | Name) else ""
-    by_name = {each.casefold(): it for each, it in DISTRIBUTIONS.items()}
-    if (distribution := by_name.get(name.casefold())) is None:
-        advice = suggestion(name, [*DISTRIBUTIONS]) or f" Choose from: {', '.join(DISTRIBUTIONS)}."
-        raise Mistake(f"There is no distribution {name}.{advice}", call.span)
-    count = len(call.arguments) if isinstance(call, Call) else 0
+    """The beginning of its name is enough, from three letters on."""
+    if not isinstance(call, Call | Name):
+        reason = "A distribution must follow ~. For a value that is certain, write Point(0)."
+        raise Mistake(reason, call.span)
+    begun = (it for it in DISTRIBUTIONS if it.casefold().startswith(call.name.casefold()))
+    if len(call.name) < 3 or (name := next(begun, None)) is None:
+        near = nearest(call.name, DISTRIBUTIONS)
+        advice = f"Choose from: {', '.join(DISTRIBUTIONS)}."
+        advice = f"Did you mean {DISTRIBUTIONS[near].signature}?" if near else advice
+        raise Mistake(f"There is no distribution {call.name}. {advice}", call.span)
+    distribution, count = DISTRIBUTIONS[name], len(call.arguments) if isinstance(call, Call) else 0
     if count != len(distribution.places) and not (distribution is CATEGORICAL and count):
         raise Mistake(f"It must be written as {distribution.signature}.", call.span)
     return distribution
+
+
+def _depth(node: Node) -> int:
+    return 1 + max(map(_depth, children(node)), default=-1)
+
+
+def _refuse_misreadings(distribution: Distribution, arguments: tuple[Node, ...]) -> None:
+    """These could be read, but not as their writer means them."""
+    for place, argument in zip(distribution.places, arguments, strict=False):
+        match place.name, argument:
+            case "sd", Operation(("^",), (Name(name), Number("2"))):
+                reason = f"{distribution.name} takes the sd, and not the variance. Leave out the "
+                raise Mistake(f"{reason}square of {name}.", argument.span)
+            case "p" | "shares", Name("pi"):
+                reason = "pi is the number 3.14159. Call the parameter π, or weight."
+                raise Mistake(reason, argument.span)
+            case "p", Call("logit"):
+                reason = "logit makes log-odds from a chance. For the reverse, write logistic."
+                raise Mistake(reason, argument.span)

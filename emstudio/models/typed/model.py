@@ -24,10 +24,10 @@ from emstudio.models.protocol import (
 )
 from emstudio.models.sample import Sample
 from emstudio.models.typed import checks
-from emstudio.models.typed.climbing import PartOfQ
 from emstudio.models.typed.distributions import OWN
 from emstudio.models.typed.graph import Graph
 from emstudio.models.typed.guard import guard_limits
+from emstudio.models.typed.part_of_q import PartOfQ
 from emstudio.models.typed.pieces import Pieces, bayes
 from emstudio.models.typed.refitting import Completed, refitted
 from emstudio.models.typed.specs import specs_of
@@ -36,7 +36,7 @@ from emstudio.models.typed.starts import first_guess
 Result = TypeVar("Result")
 KEPT = 3
 """So many of the latest results of each kind are kept."""
-CELLS_AT_ONCE, PIECE_COST, SPAN_COST = 500_000, 300, 60
+CELLS_AT_ONCE, PIECE_COST = 500_000, 300
 FADED = 1e-3
 """A component with fewer observations than this has as good as none."""
 
@@ -83,7 +83,7 @@ class TypedModel(WithoutPrior):
         self.unsure = tuple(name for name in finite if name in graph.hidden or name in has_blanks)
         """These finite variables are hidden, in every row or in some."""
         self._rows = _different_rows(sample.observed)
-        checks.check_data(graph, sample, self.unsure, len(self._rows))
+        checks.check_data(graph, sample, self.unsure, self._rows)
         used = {
             graph.slot_of(symbol, setting)
             for term in graph.terms
@@ -107,16 +107,11 @@ class TypedModel(WithoutPrior):
         )
         self._kept: dict[str, list[tuple[Hashable, Any]]] = {}
         self._combinations = prod(len(graph.values[name]) for name in self.unsure)
-        spans = (
-            0
-            if self._rows.ends is None
-            else int((self._rows.ends[:, 0] != self._rows.ends[:, 1]).sum())
-        )
+        spans = checks.count_spans(self._rows)
         has_own = any(term.line.distribution in OWN for term in graph.terms)
-        rows = len(self._rows) + spans * SPAN_COST * (200 if has_own else 1)
-        self.cost = 2 * rows * self._combinations + PIECE_COST * sum(
-            len(it.settings) for it in graph.terms
-        )
+        rows = len(self._rows) + spans * checks.POINTS_IN_A_SPAN * (200 if has_own else 1)
+        pieces = sum(len(term.settings) for term in graph.terms)
+        self.cost = 2 * rows * self._combinations + PIECE_COST * (pieces + graph.work // 10)
 
     def bayes(self, sample: Sample, theta: Parameters) -> Posterior:
         """Return what `theta` says of any rows that have this model's columns."""
@@ -214,12 +209,12 @@ class TypedModel(WithoutPrior):
         return Beliefs(theta, self.sample.counted(r).sum(axis=1), data)
 
     def check(self, theta: Parameters) -> None:
-        checks.check_arguments(self._pieces(theta), theta)
+        checks.check_arguments(self._pieces(theta), theta, self.free_slots)
         if not self._completed_at(theta)[2] > IMPOSSIBLE:
-            posterior = self.bayes(self.sample.observed, theta)
-            checks.refuse_the_impossible(
-                posterior.pieces, ~(posterior.log_density > IMPOSSIBLE / self.n)
-            )
+            rows = self.sample.observed
+            logs = np.concatenate([self.bayes(block, theta).log_density for block in rows.blocks])
+            pieces = Pieces(self.graph, rows, self.unsure, theta)
+            checks.refuse_the_impossible(pieces, ~(logs > IMPOSSIBLE / self.n))
 
     def draw_start(self, method: str, rng: np.random.Generator, given: Parameters) -> Parameters:
         if not any(np.isnan(values).any() for values in given.values()):
@@ -310,7 +305,7 @@ class TypedModel(WithoutPrior):
         self, old: Parameters, new: Parameters, beliefs: Beliefs
     ) -> Parameters:
         """Go back towards `old` as far as a formula of the user's own needs, to add up to 1."""
-        pieces = self._pieces(old).all
+        pieces = [it for it in self._pieces(old).all if it.slots]
 
         def is_sound(theta: Parameters) -> bool:
             return not any(checks.fault_in(self.graph, piece, theta) for piece in pieces)

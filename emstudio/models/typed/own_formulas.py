@@ -7,19 +7,20 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from emstudio.models.formulas import Name
+from emstudio.models.formulas import Name, Operation, walk
 from emstudio.models.parameters import Array, Domain
 from emstudio.models.typed.distributions import Distribution
 from emstudio.models.typed.evaluation import Column, Values, evaluate
 from emstudio.models.typed.expressions import expression_of
-from emstudio.models.typed.functions import CONSTANTS
-from emstudio.models.typed.integration import masses
+from emstudio.models.typed.functions import CONSTANTS, absolute
+from emstudio.models.typed.integration import first_terms, masses
 from emstudio.models.typed.lines import ModelLine, on_line
 
 TOLERANCE = 1e-4
 SMALL, LARGE, NEGATIVE = 0.37, 2.6, -0.37
-MOST_TRIALS = 16
+MOST_TRIALS, MOST_PARAMETERS = 16, 8
 NEGLIGIBLE = 1e-9
+NO_VALUE = "is negative, or has no value, somewhere between its limits"
 
 
 def weighed(
@@ -38,22 +39,26 @@ def weighed(
     low, high = (float(evaluate(limit, dict(columns), others)) for limit in limits)
 
     def density(places: Array) -> Array:
-        heights: Array = np.exp(evaluate(log_density, {**columns, x: places}, others))
-        return heights
+        logs = evaluate(log_density, {**columns, x: places}, others)
+        return np.broadcast_to(np.exp(logs), places.shape)
 
     near = [float(value) for value in others.values()]
+    if is_discrete and (found := first_terms(density, low, high, span)):
+        return found
     places, mass = masses(density, max(low, span[0]), min(high, span[1]), is_discrete, near)
+    if np.isfinite(mass).all():
+        return places, mass
     # Far out, a formula such as x²·exp(−x) overflows where it is really 0.
-    is_real = np.nan_to_num(mass, posinf=0) > NEGLIGIBLE * np.nansum(np.nan_to_num(mass, posinf=0))
-    reach = 100 * np.abs(places[is_real]).max(initial=0) + 100
+    finite = np.nan_to_num(mass, posinf=0)
+    reach = 100 * np.abs(places[finite > NEGLIGIBLE * finite.max()]).max(initial=0) + 100
     return places, np.where(~np.isfinite(mass) & (np.abs(places) > reach), 0, mass)
 
 
 def fault_of(mass: Array) -> str:
     """Say what keeps these masses from being a distribution, if anything does."""
     if np.isnan(mass).any():
-        return "is negative, or has no value, somewhere between its limits"
-    total = mass.sum()
+        return NO_VALUE
+    total = np.minimum(mass, 1e100).sum()
     if abs(total - 1) < TOLERANCE:
         return ""
     return f"adds up to {total:.4g}, and not to 1" if total < 1e9 else "has no finite total"
@@ -70,10 +75,16 @@ def own_ranges(line: ModelLine, is_data: Callable[[str], bool]) -> dict[str, Dom
             return CONSTANTS[node.name]
         return symbols.setdefault(node.name, Symbol(node.name, real=True))
 
+    for node in walk(line.arguments[0]):
+        match node:
+            case Operation(("^",), (Name("e", ()), _)) if not is_data("e"):
+                raise line.mistake("Write exp(…) for a power of e.", node.span)
     with on_line(line.number):
         formula, *limits = (expression_of(argument, meaning) for argument in line.arguments)
     logarithm = sound_logarithm(x, (formula, *limits), line.distribution)
     unknown = [symbol for name, symbol in symbols.items() if not is_data(name)]
+    if len(unknown) > MOST_PARAMETERS:
+        raise line.mistake(f"A formula of your own can have {MOST_PARAMETERS} parameters.")
 
     def fault_at(point: Values) -> str:
         return fault_of(weighed(x, logarithm, limits, line.distribution.is_discrete, point)[1])
@@ -129,5 +140,5 @@ def _keeping_even_powers(formula: Expr) -> Expr:
     for factor in sympy.Mul.make_args(formula):
         base, power = factor.as_base_exp()
         is_signed = power.is_even and not base.is_positive
-        total += power * sympy.log(sympy.Abs(base)) if is_signed else sympy.log(factor)
+        total += power * sympy.log(absolute(base)) if is_signed else sympy.log(factor)
     return total

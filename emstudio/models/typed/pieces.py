@@ -78,7 +78,8 @@ class Points(NamedTuple):
     def total(self, values: Any) -> float:
         """Return the weighted sum, in which a point without weight counts for nothing."""
         with np.errstate(all="ignore"):
-            total = self.weights @ values if np.ndim(values) else self.weights.sum() * values
+            is_one = np.size(values) == 1
+            total = self.weights.sum() * np.ravel(values)[0] if is_one else self.weights @ values
             if np.isnan(total):
                 total = np.where(self.weights > 0, self.weights * values, 0).sum()
         return float(total)

@@ -185,8 +185,8 @@ def _linear(graph: Graph, left: list[Rule], unknown: set[Slot]) -> tuple[Rule, .
             rule
             for rule in group
             if rule.solution
-            and all(_is_linear(graph, total, slots) for total in rule.slope)
             and _slots_in(graph, rule, rule.totals) & unknown <= slots
+            and all(_is_linear(graph, total, slots) for total in rule.slope)
         ]
         if kept == group:
             return tuple(kept)
@@ -196,4 +196,4 @@ def _linear(graph: Graph, left: list[Rule], unknown: set[Slot]) -> tuple[Rule, .
 def _is_linear(graph: Graph, total: Total, slots: set[Slot]) -> bool:
     names = {name for name, _ in slots}
     symbols = [it for it in graph.parameters_in(total.summand) if graph.uses[it].name in names]
-    return not any(sympy.diff(total.summand, it).has(*symbols) for it in symbols)
+    return not any(slope_of(total.summand, it).has(*symbols) for it in symbols)

@@ -6,9 +6,10 @@ import numpy as np
 
 from emstudio.models.parameters import Array, Parameters, Slot, kept_possible, share_remainder
 from emstudio.models.typed.algebra import Angle, Median, Ratio, Total, Totals
-from emstudio.models.typed.climbing import PartOfQ, climb
+from emstudio.models.typed.climbing import climb, solve_linear
 from emstudio.models.typed.evaluation import evaluate
 from emstudio.models.typed.graph import Graph
+from emstudio.models.typed.part_of_q import PartOfQ
 from emstudio.models.typed.pieces import Points
 from emstudio.models.typed.plan import Method, Rule, Stage, stages_for
 
@@ -95,6 +96,9 @@ def refitted(
             for name, at in slots:
                 value = data.solved(stage.rules[0], (name, at), theta)
                 theta[name].flat[at] = np.clip(value, *limits[name, at])
+        elif stage.method is Method.LINEAR:
+            for block in _blocks(data, slots):
+                solve_linear(PartOfQ(data.using(*block), block, theta))
         else:
             for block in _blocks(data, slots):
                 domains = [graph.parameters[name].domain for name, _ in block]

@@ -39,7 +39,7 @@ def simulate(
     labels = (
         (drawn[graph.label] - graph.values[graph.label][0]).astype(np.intp) if graph.label else None
     )
-    return Sample(values, titles=graph.columns, ends=ends), labels
+    return Sample(values, titles=graph.columns, ends=ends, words=like.words), labels
 
 
 def _draw(

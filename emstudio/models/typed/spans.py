@@ -12,8 +12,8 @@ from emstudio.models.typed.evaluation import Column, Values, evaluate
 from emstudio.models.typed.graph import Term
 from emstudio.models.typed.own_formulas import weighed
 
-MOST_COUNTS = 2000
-"""A span of counts is listed in full if no more than these have any chance."""
+MOST_COUNTS, MOST_POINTS = 2000, 10_000_000
+"""A span of counts is listed in full if so few have any chance, in each row and in all."""
 _STEPS = np.pi / 2 * np.sinh(np.arange(-30, 31) / 10)
 _BELOW, _ABOVE = 1 / (1 + np.exp(-2 * _STEPS)), 1 / (1 + np.exp(2 * _STEPS))
 _SHARES = np.cosh(np.arange(-30, 31) / 10) * _BELOW * _ABOVE
@@ -80,7 +80,7 @@ def _by_quantiles(law: Any, ends: Array, is_discrete: bool) -> tuple[Array, Arra
     # So far out that the chance underflows, the value lies at the span's nearer end.
     nearer = np.where(before < after, high, low)
     places = np.where(np.isfinite(places) & (chance > 0), places, nearer).clip(low, high)
-    if is_discrete and np.ptp(places, axis=0).max() < MOST_COUNTS:
+    if is_discrete and np.ptp(places, axis=0).max() < min(MOST_COUNTS, MOST_POINTS / len(low)):
         places = (
             np.maximum(places[0], law.support()[0])
             + np.arange(np.ptp(places, axis=0).max() + 1)[:, None]

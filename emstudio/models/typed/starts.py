@@ -33,7 +33,8 @@ def first_guess(
     for theta in candidates:
         pieces = Pieces(graph, rows, unsure, theta)
         joint = pieces.log_joint(theta, pieces.log_densities(theta))
-        if not np.isnan(joint).any() and not any(fault_in(graph, it, theta) for it in pieces.all):
+        is_possible = (joint.reshape(-1, len(rows)).max(axis=0) > -np.inf).all()  # and not NaN
+        if is_possible and not any(fault_in(graph, it, theta) for it in pieces.all):
             break
     else:
         return candidates[0]  # the run will refuse it, with the reason
@@ -102,7 +103,8 @@ def _plain(domain: Domain, trial: int, rng: np.random.Generator) -> float:
     if domain is Domain.PROBABILITY:
         return (0.5, 0.25, 0.1)[trial] if trial < 3 else rng.uniform(0, 0.6)
     if domain is Domain.REAL:
-        return (0.0, 1.0, 0.1)[trial] if trial < 3 else rng.choice([0, 10 ** rng.uniform(-2, 2)])
+        plain = 0.0, 1.0, 0.1, 0.5, -1.0
+        return plain[trial] if trial < 5 else rng.choice([0, 10 ** rng.uniform(-2, 2)])
     return (1.0, 2.6, 0.37)[trial] if trial < 3 else 10 ** rng.uniform(-2, 2)
 
 

@@ -7,9 +7,10 @@ from graphlib import CycleError, TopologicalSorter
 
 from emstudio.models.declaration import ColumnChoice
 from emstudio.models.formulas import Name, Operation, walk
-from emstudio.models.typed.distributions import FINITE, OWN, POINT
+from emstudio.models.typed.advice import suggestion
+from emstudio.models.typed.distributions import BERNOULLI, FINITE, OWN, POINT
 from emstudio.models.typed.functions import CONSTANTS
-from emstudio.models.typed.lines import ModelLine, read_lines, suggestion
+from emstudio.models.typed.lines import ModelLine, read_lines
 
 MOST_VARIABLES = 12
 
@@ -75,15 +76,7 @@ def choose_columns(text: str, titles: Sequence[str], stand_in: str | None) -> Co
         seen = {leaves[0]: stand_in}
     for name, variable in variables.items():
         if name not in seen and (name in leaves or not variable.is_finite):
-            listed = f" The columns are {', '.join(titles[:20])}." if titles else ""
-            why = (
-                "nothing depends on it"
-                if variable.is_finite
-                else "only a Bernoulli or a Categorical can be"
-            )
-            reason = f"The data has no column {name}, and it cannot be hidden, since {why}."
-            advice = suggestion(name, [it for it in titles if it not in seen.values()])
-            raise variable.lines[0].mistake(reason + (advice or listed))
+            raise variable.lines[0].mistake(_no_column(variable, titles, [*seen.values()]))
     unused = [title for title in titles if title not in seen.values()]
     names = [
         (line, it) for line in read_lines(text) for it in line.names if it.name not in variables
@@ -95,8 +88,29 @@ def choose_columns(text: str, titles: Sequence[str], stand_in: str | None) -> Co
     measured = [name for name in seen if not variables[name].is_finite]
     first = next((name for name in reversed(measured) if name in leaves), next(iter(seen)))
     needed = (*predictors, *(name for name in measured if name in parents))
+    may_be_censored = {name: variables[name].is_discrete for name in measured if name in leaves}
+    indices = {index.name for _, it in names for index in it.indices if isinstance(index, Name)}
+    first_values = {name: 1 for name in predictors if name in indices} | {
+        name: int(all(line.distribution is not BERNOULLI for line in variables[name].lines))
+        for name in seen
+        if variables[name].is_finite
+    }
     by_name = {first: seen[first], **seen, **predictors}
-    return ColumnChoice(by_name, needed, variables[first].is_discrete)
+    return ColumnChoice(by_name, needed, may_be_censored, first_values)
+
+
+def _no_column(variable: Variable, titles: Sequence[str], taken: Sequence[str]) -> str:
+    name = variable.name
+    advice = suggestion(name, [it for it in titles if it not in taken]) or _listed(titles)
+    if not variable.is_finite:
+        why = "only a Bernoulli or a Categorical can be"
+    else:
+        why = f"no other line uses it, as in rate[{name}] or x | {name} = 1"
+    return f"The data has no column {name}, and it cannot be hidden, since {why}.{advice}"
+
+
+def _listed(titles: Sequence[str]) -> str:
+    return f" The columns are {', '.join(titles[:20])}." if any(titles) else ""
 
 
 def _parents(lines: list[ModelLine], variables: Mapping[str, object]) -> Iterator[str]:
@@ -144,8 +158,9 @@ def _refuse_mistyped_columns(
                 continue
             bare = [it for it in node.operands if isinstance(it, Name) and it.name in uses]
             lone = [it for it in bare if uses.count(it.name) == 1]
-            for suspect in (it for it in lone if len(lone) > 1 and not it.indices):
-                if advice := suggestion(suspect.name, unused):
+            is_product = node.signs == ("*",) and len(lone) == 2
+            for suspect in (it for it in reversed(lone) if len(lone) > 1 and not it.indices):
+                if advice := suggestion(suspect.name, unused) or is_product * _listed(unused):
                     reason = (
                         f"{suspect.name} is no column, and as a parameter it could not be fitted."
                     )
