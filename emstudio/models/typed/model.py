@@ -113,6 +113,11 @@ class TypedModel(WithoutPrior):
         pieces = sum(len(term.settings) for term in graph.terms)
         self.cost = 2 * rows * self._combinations + PIECE_COST * (pieces + graph.work // 10)
 
+    @property
+    def different_rows(self) -> Sample:
+        """The observed rows, with those that are alike counted as one if that saves much."""
+        return self._rows
+
     def bayes(self, sample: Sample, theta: Parameters) -> Posterior:
         """Return what `theta` says of any rows that have this model's columns."""
         pieces = Pieces(self.graph, sample, self.unsure, theta)

@@ -70,7 +70,8 @@ class Completed:
                         weights.append(points.weights * factor)
                 order = (values := np.concatenate(x)).argsort()
                 running = np.concatenate(weights)[order].cumsum()
-                return float(values[order[np.searchsorted(running, running[-1] / 2)]])
+                half = running[-1] / 2 * (1 - 1e-12)  # rounding must not decide a tie
+                return float(values[order[np.searchsorted(running, half)]])
         return np.nan
 
 
