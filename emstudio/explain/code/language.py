@@ -75,8 +75,14 @@ class Language(ABC):
 
     @abstractmethod
     def function(
-        self, name: str, takes: Sequence[str], body: Sequence[str], gives: Sequence[str]
-    ) -> list[str]: ...
+        self,
+        name: str,
+        takes: Sequence[str],
+        body: Sequence[str],
+        gives: Sequence[str],
+        is_bare: bool = False,
+    ) -> list[str]:
+        """If it `is_bare`, it gives its one result as that is, and not in a list."""
 
     def indices(self, which: Mask) -> str:
         places = [str(at + self.first) for at in np.flatnonzero(which)]
@@ -116,7 +122,12 @@ class Python(Language):
         return [f"{name} = np.array([", *filled(spelt(values), ", ", "    "), f"], {kind}){shaped}"]
 
     def function(
-        self, name: str, takes: Sequence[str], body: Sequence[str], gives: Sequence[str]
+        self,
+        name: str,
+        takes: Sequence[str],
+        body: Sequence[str],
+        gives: Sequence[str],
+        is_bare: bool = False,
     ) -> list[str]:
         lines = (*body, f"return {', '.join(gives)}")
         return [f"def {name}({', '.join(takes)}):", *(f"    {line}" for line in lines)]
@@ -137,13 +148,13 @@ class BaseR(Language):
         return f"{name}[{owners}{', ' * (ndim - 1)}]"
 
     def literal(self, values: Array) -> str:
-        numbers = spelt(values)
+        numbers = self._spelt(values)
         return self._shaped(self.listed(numbers) if values.ndim else numbers[0], values)
 
     def array(self, name: str, values: Array, is_index: bool = False) -> list[str]:
         if values.size < WIDTH and len(line := self.let(name, self.literal(values))) <= WIDTH:
             return [line]
-        numbers = spelt(values)
+        numbers = self._spelt(values)
         if values.size > MOST_LISTED:  # Rscript parses a statement anew at each of its lines
             lines = [self.let(name, f"numeric({values.size})")]
             for at in range(0, values.size, AT_ONCE_IN_R):
@@ -156,12 +167,23 @@ class BaseR(Language):
         return self.let(name, self._shaped(whole, values)).split("\n")
 
     def function(
-        self, name: str, takes: Sequence[str], body: Sequence[str], gives: Sequence[str]
+        self,
+        name: str,
+        takes: Sequence[str],
+        body: Sequence[str],
+        gives: Sequence[str],
+        is_bare: bool = False,
     ) -> list[str]:
-        lines = (*body, f"list({', '.join(f'{each} = {each}' for each in gives)})")
+        named = ", ".join(f"{each} = {each}" for each in gives)
+        lines = (*body, gives[0] if is_bare else f"list({named})")
         return [f"{name} <- function({', '.join(takes)}) {{", *(f"  {line}" for line in lines), "}"]
 
+    def _spelt(self, values: Array) -> list[str]:
+        return [{"nan": "NA", "inf": "Inf", "-inf": "-Inf"}.get(it, it) for it in spelt(values)]
+
     def _shaped(self, numbers: str, values: Array) -> str:
+        if values.ndim > 2:
+            return f"aperm(array({numbers}, c{values.shape[::-1]}))"
         return f"matrix({numbers}, {len(values)}, byrow = TRUE)" if values.ndim > 1 else numbers
 
 

@@ -41,8 +41,9 @@ def listing_for(snapshot: Snapshot, in_r: bool) -> Listing:
     current = 2 if after_e else 3 if after_m else 0
     blocks = (
         tuple(Line(f"# {words}") for words in program.legend),
+        tuple(Line(text, E_PART, after_e) for text in program.shared),
         tuple(Line(text, E_PART, after_e) for text in program.e_function()),
         tuple(Line(text, M_PART, after_m) for text in program.m_function()),
         tuple(Line(text, LOOP_PART, at == current) for at, text in enumerate(loop)),
     )
-    return Listing(blocks, program.caveat)
+    return Listing(tuple(filter(None, blocks)), program.caveat)

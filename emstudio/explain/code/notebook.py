@@ -29,7 +29,7 @@ NOT_TEX = str.maketrans("$\\", "＄＼")
 """Jupyter typesets these however they are escaped."""
 INTRODUCTION = """\
 Write the two steps of EM yourself. After each, a check says whether your numbers are those of \
-EM Studio, and if not, where they differ. You need only numpy.
+EM Studio, and if not, where they differ. You need only {libraries}.
 
 Run the cells from the top. It is safe to run them all before you have written anything. \
 A solution is folded away in the last one."""
@@ -48,13 +48,14 @@ def notebook(scenario: Scenario, program: Program, states: Sequence[State], end:
     """`states` are the run's, at least through `CHECKED_STEPS`."""
     title, model = plain(scenario.title.translate(NOT_TEX)), story_of(scenario).title(scenario)
     data = [*script.heading(scenario), *script.imports(program), "", *script.data(program)]
-    starts = script.starts(scenario, program, end)
+    given = script.starts(scenario, program, end), program.tools, program.shared
     checks = (RESOURCES / "code" / "checks.py").read_text(encoding="utf-8").splitlines()
+    libraries = "numpy and scipy" if "scipy" in "".join(program.imports) else "numpy"
     cells = [
-        _words(f"# {title}\n\n**{model}**\n\n{INTRODUCTION}"),
+        _words(f"# {title}\n\n**{model}**\n\n{INTRODUCTION.format(libraries=libraries)}"),
         _words("## The data and the start\n\n" + _names(scenario, program)),
         _code(data, "The data" if len(data) > LONGEST_IN_SIGHT else ""),
-        _code([*starts, "", *program.tools] if program.tools else starts),
+        _code([line for block in given if block for line in ("", *block)][1:]),
         _code([*checks, "", "", *_expected(scenario, program, states, end)], "The checks"),
         _words(f"## The E-step\n\n{program.e_step.task}"),
         _code(program.e_function(body=BLANK)),

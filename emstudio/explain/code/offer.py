@@ -3,18 +3,19 @@
 from emstudio.scenarios.scenario import Scenario
 
 FAMILIES = ("gaussian", "binomial", "poisson", "exponential", "gamma", "categorical")
-NEEDS = "a mixture of a classic family with no censored values, or hidden counts"
+NEEDS = "a mixture of a classic family with no censored values, hidden counts, or a typed model"
 PARTS = E_PART, M_PART, LOOP_PART = "e_step", "m_step", "loop"
 SCRIPT, R_SCRIPT, NOTEBOOK = ".py", ".R", ".ipynb"
 SUFFIXES = {suffix.lower(): suffix for suffix in (SCRIPT, R_SCRIPT, NOTEBOOK)}
 
 
 def suits(scenario: Scenario) -> bool:
-    return scenario.blueprint.kind == "counts" or _is_classic_mixture(scenario)
+    return scenario.blueprint.kind in ("counts", "typed") or _is_classic_mixture(scenario)
 
 
 def suits_r(scenario: Scenario) -> bool:
-    return _is_classic_mixture(scenario) and scenario.data.sample.width == 1
+    is_in_one_column = _is_classic_mixture(scenario) and scenario.data.sample.width == 1
+    return is_in_one_column or scenario.blueprint.kind == "typed"
 
 
 def _is_classic_mixture(scenario: Scenario) -> bool:

@@ -77,6 +77,11 @@ class Program:
     """Why these lines do not give the app's numbers, if they do not."""
     advice: Mapping[str, str] = field(default_factory=dict)
     """For a student whose E-step differs, by what differs: "belief" or "loglik"."""
+    shared: Sequence[str] = ()
+    """This is a function that both steps call."""
+    imports: Sequence[str] = ()
+    """These are its Python's imports, if the usual ones will not do."""
+    counter: str = "t"
 
     @property
     def letters(self) -> list[str]:
@@ -111,8 +116,15 @@ class Program:
     def loop(self, prefix: str = "") -> list[str]:
         """Its second and third lines are the calls."""
         if self.language is PYTHON:
-            return ["for t in range(iterations):", *(f"    {x}" for x in self.calls(prefix))]
-        return ["for (t in seq_len(iterations)) {", *(f"  {x}" for x in self.calls()), "}"]
+            return [
+                f"for {self.counter} in range(iterations):",
+                *(f"    {x}" for x in self.calls(prefix)),
+            ]
+        return [
+            f"for ({self.counter} in seq_len(iterations)) {{",
+            *(f"  {x}" for x in self.calls()),
+            "}",
+        ]
 
 
 def pin_lines(language: Language, variable: Variable, start: Parameters) -> list[str]:

@@ -9,7 +9,14 @@ from emstudio.explain.kinds.mixture.code import mixture_program
 from emstudio.explain.kinds.registry import story_of
 from emstudio.scenarios.scenario import Scenario
 
-WRITERS = {"mixture": mixture_program, "counts": counts_program}
+
+def _typed_program(scenario: Scenario, language: Language, stretch: Stretch) -> Program:
+    from emstudio.explain.kinds.typed.code import typed_program  # it imports SymPy
+
+    return typed_program(scenario, language, stretch)
+
+
+WRITERS = {"mixture": mixture_program, "counts": counts_program, "typed": _typed_program}
 
 
 def require_offered(scenario: Scenario, language: Language) -> None:
@@ -21,8 +28,8 @@ def require_offered(scenario: Scenario, language: Language) -> None:
         )
     if language is R and not offer.suits_r(scenario):
         raise InputError(
-            f"There is no R for this model ({title}), only for mixtures in one column. "
-            "There is Python: end the name in .py or .ipynb."
+            f"There is no R for this model ({title}), only for mixtures in one column "
+            "and for typed models. There is Python: end the name in .py or .ipynb."
         )
 
 

@@ -23,6 +23,7 @@ def script(scenario: Scenario, program: Program, end: State) -> str:
         data(program),
         starts(scenario, program, end),
         program.tools,
+        program.shared,
         program.e_function(),
         program.m_function(),
         [program.start(), *program.loop(), *report(program, end)],
@@ -39,6 +40,8 @@ def heading(scenario: Scenario) -> list[str]:
 
 
 def imports(program: Program) -> list[str]:
+    if program.imports:
+        return [*program.imports]
     needs_math = any("math." in line for line in program.tools)
     has_gaps = any(np.isnan(given.values()).any() for given in program.given)
     own = ["import numpy as np", f"from numpy import exp, log, {'nan, ' * has_gaps}sqrt"]
