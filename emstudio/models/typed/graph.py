@@ -323,7 +323,7 @@ class Graph:
         if distribution is CATEGORICAL and len(arguments) > 1:
             for value, share in enumerate(arguments, 1):
                 own = tuple(setting for setting in settings if setting[line.variable] == value)
-                yield Term(line, arguments, _expanded(sympy.log(share)), own)
+                yield Term(line, arguments, self._expanded(sympy.log(share)), own)
         elif distribution is POINT and line.variable in self.values:
             if arguments[0] not in [*self.values[line.variable]]:
                 raise line.mistake(f"{line.variable} has no value {arguments[0]}.")
@@ -336,10 +336,22 @@ class Graph:
             yield Term(line, arguments, sound_logarithm(x, arguments, distribution), settings)
         else:
             try:
-                log_density = _expanded(distribution.log_density(x, *arguments))
+                log_density = self._expanded(distribution.log_density(x, *arguments))
             except ZeroDivisionError:
                 raise line.mistake("It divides by 0.") from None
             yield Term(line, arguments, log_density, settings)
+
+    def _expanded(self, log_density: Expr) -> Expr:
+        """SymPy's ln 0 has no sign, and it cannot know that ln (1 − p)² is 2·ln(1 − p)."""
+        rests = {
+            1 - symbol
+            for symbol, use in self.uses.items()
+            if self.parameters[use.name].domain is Domain.PROBABILITY
+        }
+        return sympy.expand_log(log_density.xreplace({sympy.zoo: -sympy.oo})).replace(
+            lambda it: isinstance(it, sympy.log) and it.args[0].is_Pow and it.args[0].base in rests,
+            lambda it: it.args[0].exp * sympy.log(it.args[0].base),
+        )
 
 
 @lru_cache(maxsize=32)
@@ -387,8 +399,3 @@ def _line_for(variable: Variable, case: Setting) -> ModelLine:
             f"Line {holding[0].number} already says how {variable.name} is drawn{when}."
         )
     return holding[0]
-
-
-def _expanded(log_density: Expr) -> Expr:
-    """The logarithm of 0 is −∞, where SymPy has an infinity with no sign."""
-    return sympy.expand_log(log_density.xreplace({sympy.zoo: -sympy.oo}))
