@@ -13,6 +13,7 @@ from emstudio.explain.derivation.maximisation import parameter_steps
 from emstudio.explain.derivation.steps import Derivation, lit_step
 from emstudio.explain.derivation.sums import Summing
 from emstudio.explain.derivation.worked import Refit
+from emstudio.explain.kinds.typed.diagram import Written
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import listed
 from emstudio.models.parameters import Domain, Parameters, Slot
@@ -77,6 +78,7 @@ def _formulas(problem: Problem) -> Derivation:
         graph.parameters,
         key=lambda it: (it not in fitted, graph.parameters[it].domain is Domain.SIMPLEX),
     )
+    every = (*graph.variables, *graph.predictors, *graph.parameters)
     lines = (it for variable in graph.variables.values() for it in variable.lines)
     return Derivation(
         tuple(
@@ -89,6 +91,7 @@ def _formulas(problem: Problem) -> Derivation:
         tuple(parameter_steps(summing, name, free) for name in names),
         statistics_words(summing, {*graph.parameters} - fitted),
         graph=graph,
+        in_diagram={name: Written(*summing.letters.in_plain_text(name)) for name in every},
     )
 
 
@@ -96,7 +99,7 @@ def _hidden_words(summing: Summing) -> Iterator[str]:
     graph, letters = summing.graph, summing.letters
 
     def are(names: list[str], one: str, many: str) -> str:
-        return f"{listed([f'${letters.name(it)}$' for it in names])} {many if names[1:] else one}."
+        return f"{listed([*map(markup.plain, names)])} {many if names[1:] else one}."
 
     yield are([*graph.columns], "is a column of the data", "are columns of the data")
     if graph.hidden:
@@ -106,7 +109,9 @@ def _hidden_words(summing: Summing) -> Iterator[str]:
     if summing.censored:
         yield "A censored value is hidden within its span."
     if renamed := letters.renamed():
-        pairs = (f"${letters.name(it)}$ for {markup.plain(it)}" for it in renamed)
+        pairs = dict.fromkeys(
+            f"{letters.in_plain_text(it)[0]} for {stem}" for it, stem in renamed.items()
+        )
         yield f"We write {listed([*pairs])}."
 
 

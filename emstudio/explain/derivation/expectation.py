@@ -35,9 +35,9 @@ def complete_step(summing: Summing) -> Step:
     if summing.is_mixture and graph.label:
         label, k = graph.label, letters.indices[graph.label]
         one = summing.equalities({label: k})
-        words.append(f"${letters.name(label, letters.row, k)}$ is 1 if ${one}$, and else 0.")
+        words.append(f"${letters.name(label, letters.row, k)}$ is 1 if ${one}$, else 0.")
     if indicator("")[:-1] in formula:
-        words.append(r"$\mathrm{I}(\dots)$ is 1 if that holds, and else 0.")
+        words.append(r"$\mathrm{I}(\dots)$ is 1 if that holds, else 0.")
     if summing.has_counts:
         words.append(
             f"Row ${letters.row}$ counts ${subscripted(letters.count, letters.row)}$ times."
@@ -57,11 +57,11 @@ def e_step(summing: Summing, is_hard: bool) -> Step:
                 "Hard assignment gives each row wholly to the best, at the old parameters."
             )
         elif summing.is_mixture:
-            words.append("This is Bayes’ rule at the old parameters. A row’s shares add up to 1.")
+            words.append("Bayes’ rule at the old parameters. A row’s shares add up to 1.")
         else:
             words.append(
-                "This is Bayes’ rule at the old parameters, among the values that agree with the "
-                "row. Add them up for the chance of fewer variables."
+                "Bayes’ rule at the old parameters, among the values that agree with the row. "
+                "Sum it for the chance of fewer variables."
             )
     if summing.unsure and summing.blank:
         words.append("A blank measurement has no factor.")
@@ -70,11 +70,11 @@ def e_step(summing: Summing, is_hard: bool) -> Step:
         f, g = f"{letters.density}({x})", f"{letters.function}({x})"
         over, end = (r"@sum", "") if is_discrete else (r"\int", rf" \, d{x}")
         above, below = (rf"{over}_{{\text{{span}}}} {it}{end}" for it in (rf"{g} \, {f}", f))
-        formulas.append(rf"\mathrm{{E}}[{g}] = \frac{{{above}}}{{{below}}}")
+        formulas.append(f"\\mathrm{{E}}[{g}] = {above}\n/ \\, {below}")
         whose = "its component’s" if summing.unsure else "the"
         words.append(
             f"A censored ${x}$ is averaged over its span, by {whose} old density "
-            f"${letters.density}$. A seen one stays as it is."
+            f"${letters.density}$. The others stay."
         )
         if summing.unsure:
             words.append("In Bayes’ rule, the chance of the span takes the density’s place.")

@@ -5,7 +5,6 @@ parameters have the app's symbols. Any other name is upright text, and never a T
 """
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain, groupby
@@ -14,20 +13,13 @@ from string import ascii_lowercase
 import numpy as np
 
 from emstudio.explain.core.symbols import SYMBOLS, in_tex
+from emstudio.explain.text.symbol_names import GREEK
 from emstudio.models.parameters import Slot
 from emstudio.models.typed.graph import Graph
 
 Index = str | int
 """A value of a finite variable, or the TeX that stands for one."""
 
-_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
-_OTHERS = "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-GREEK = {
-    name: unicodedata.lookup(
-        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('mbda', 'mda')}"
-    )
-    for name in f"{_SMALL} {_OTHERS}".split()
-}
 _COMMANDS = {spelling: f"\\{name}" for name, it in GREEK.items() for spelling in (name, it)}
 _USUAL = {
     "weight": "@pi",
@@ -121,16 +113,20 @@ class Letters:
         """Return a variable or a column in one row, as in xᵢ."""
         return self.name(name, self.row if row is None else row)
 
+    def in_plain_text(self, name: str) -> tuple[str, str]:
+        """Return a parameter or a variable as two plain texts: its letter, and its subscript."""
+        base, own = self._written[name]
+        indices = self.axes(name) if name in self.graph.parameters else [self.row]
+        letter = name if self.is_word(name) else GREEK.get(in_tex(base)[1:], in_tex(base))
+        return letter, ",".join([*own, "".join(map(in_tex, indices))]).strip(",")
+
     def is_word(self, name: str) -> bool:
         return self._written[name][0] == upright(name)
 
-    def renamed(self) -> list[str]:
-        """Return the parameters whose letters cannot be told from their names."""
-        return [
-            name
-            for name in self.graph.parameters
-            if _stem(name)[0] in _USUAL and not self.is_word(name)
-        ]
+    def renamed(self) -> dict[str, str]:
+        """Return each parameter that has the app's symbol, with the word that this stands for."""
+        stems = {name: _stem(name)[0] for name in self.graph.parameters if not self.is_word(name)}
+        return {name: stem for name, stem in stems.items() if stem in _USUAL}
 
     def _choice(self, name: str) -> tuple[str, tuple[str, ...]]:
         stem, digits = _stem(name)

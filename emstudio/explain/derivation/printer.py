@@ -54,7 +54,7 @@ def added(parts: Iterable[Part], between: str = " ") -> str:
     """Join the parts of a sum. With a newline `between` them, it may break before each sign."""
     first, *others = [*parts] or [Part(False, "0")]
     signed = (f"{'-' if it.is_negative else '+'} {it.tex}" for it in others)
-    return between.join([f"{'-' * first.is_negative}{first.tex}", *signed])
+    return between.join(["{-}" * first.is_negative + first.tex, *signed])
 
 
 def bracketed(tex: str) -> str:
@@ -101,8 +101,8 @@ class Printer:
         def place(part: Expr) -> tuple[object, ...]:
             is_last = part.is_number and part != 1
             order = [[*self.graph.uses].index(it) for it in self.graph.parameters_in(part)]
-            size = sympy.count_ops(part.as_coeff_Mul()[1])
-            return self._split([part])[0], is_last, part == 1, size, order, str(part)
+            size = sympy.count_ops(_plain(part).as_coeff_Mul()[1])
+            return self._split([part])[0], is_last, part == 1, size, order, str(_plain(part))
 
         return sorted((it for it in Add.make_args(expression) if it != 0), key=place)
 
@@ -120,6 +120,13 @@ class Printer:
         top, bottom = self._row(above, last, True), self._row(below, "", True)
         fraction = markup.fraction(top, bottom)
         return Part(is_negative, rf"{fraction} \, {self._row(after)}" if after else fraction)
+
+    def slashed(self, factors: Sequence[Expr], first: str) -> Part:
+        """Return a product on one line, after the TeX `first`, as suits a part of a fraction."""
+        is_negative, above, below = self._split([self.settled(it) for it in factors])
+        top = r" \, ".join(filter(None, [first, self._row(above) * bool(above)])) or "1"
+        bottom = bracketed(self._row(below)) if below[1:] else self._row(below)
+        return Part(is_negative, f"{top} / {bottom}" if below else top)
 
     def _split(self, factors: Sequence[Expr]) -> tuple[bool, list[Expr], list[Expr]]:
         """Return whether a product is negative, and its factors above and below the line."""
@@ -150,19 +157,19 @@ class Printer:
         )
 
     def _is_backwards(self, difference: Expr) -> bool:
-        plain, written = difference.replace(Expected, lambda it: it), _sums_in(self.graph)
+        plain, written = _plain(difference), _sums_in(self.graph)
         if plain in written or -plain in written:
             return plain not in written
         return all(it.could_extract_minus_sign() for it in difference.args)
 
     def _can_turn(self, difference: Expr) -> bool:
-        is_written = difference.replace(Expected, lambda it: it) in _sums_in(self.graph)
+        is_written = _plain(difference) in _sums_in(self.graph)
         return not is_written and any(it.could_extract_minus_sign() for it in difference.args)
 
     def _rank(self, factor: Expr) -> tuple[object, ...]:
         """Letters come before brackets and functions, and a parameter before the data."""
         base, power = factor.as_base_exp()
-        is_function = (base.is_Function and not isinstance(base, Expected)) or base is S.Exp1
+        is_function = base.is_Function or base is S.Exp1
         is_root = abs(power) == S.Half
         return (
             is_function,
@@ -248,7 +255,8 @@ class Printer:
         if call.func in _OPERATORS and (
             argument.is_Symbol or argument.is_Integer or isinstance(argument, functions.Logistic)
         ):
-            return f"{_OPERATORS[call.func]} {inner}"
+            space = r" \, " if inner.startswith((r"\text", r"\mathrm")) else " "
+            return _OPERATORS[call.func] + space + inner
         name = (_OPERATORS | _CALLS).get(call.func, rf"\mathrm{{{call.func.__name__}}}")
         return name + bracketed(", ".join(self.tex(it) for it in call.args))
 
@@ -299,6 +307,11 @@ def factors_of(term: Term, log_density: Expr) -> list[Expr]:
             rest += part
     factors.sort(key=lambda it: (not it.has(functions.LnChoose), sympy.count_ops(it), str(it)))
     return [*factors, sympy.exp(rest)]
+
+
+def _plain(expression: Expr) -> Expr:
+    """Return it as it stands in the complete data."""
+    return expression.replace(Expected, lambda it: it)
 
 
 def _with_whole_logs(expression: Expr) -> Expr:

@@ -1,16 +1,19 @@
-"""A derivation as plain data. `written.written_derivation(snapshot)` gives a built-in kind's.
+"""A derivation as plain data, for any kind of model.
 
 A formula is TeX that declares its symbols, as in `@r_{ik}`. A newline in it is a place where it
 may break, so each piece must be whole TeX by itself. Words are Markdown with $inline$ formulas.
 Whoever shows either writes the symbols out with `symbols.in_tex`.
 """
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from emstudio.explain.core.snapshot import Snapshot
 
 if TYPE_CHECKING:
+    from emstudio.explain.kinds.typed.diagram import Written
     from emstudio.models.typed.graph import Graph
 
 E_STEP, M_STEP = 2, 5
@@ -67,6 +70,14 @@ class Derivation:
     """These words say where this run departs from the steps, as it does with a prior."""
     graph: "Graph | None" = None
     """A model that has one can be drawn as a diagram."""
+    in_diagram: Mapping[str, "Written"] = field(default_factory=dict)
+    """This is how the diagram writes each name, so that it agrees with the formulas."""
+
+    def place_of(self, name: str) -> int:
+        """Return the place of the steps that are about a parameter, or else that of the first."""
+        names = [it.name for it in self.parameters]
+        among = (at for at, it in enumerate(names) if name in re.findall(r"\w+", it))
+        return names.index(name) if name in names else next(among, 0)
 
     def steps(self, parameter: int = 0) -> tuple[Step, Step, Step, Step, Step]:
         own = self.parameters[parameter]

@@ -222,9 +222,8 @@ class Summing:
             base, power = factor.as_base_exp()
             is_plain = base.is_Atom or power.is_negative
             (outside if is_plain and is_steady(factor) else inside).append(factor)
-        inner = printer.product(inside, is_factor=True)
-        body = r" \, ".join(filter(None, [self.weight(own.scope), inner.tex * (inner.tex != "1")]))
-        outer = printer.product(outside, rf"{self._signs(own, '@sum')} \, {body or 1}")
+        inner = printer.slashed(inside, self.weight(own.scope))
+        outer = printer.product(outside, rf"{self._signs(own, '@sum')} \, {inner.tex}")
         return Part(inner.is_negative != outer.is_negative, outer.tex)
 
 
