@@ -17,6 +17,8 @@ from emstudio.errors import DesktopError, InputError, require_whole
 from emstudio.explain.code import offer
 from emstudio.explain.code.export import export_code
 from emstudio.explain.core import notes
+from emstudio.explain.core.snapshot import Snapshot
+from emstudio.explain.kinds.registry import chart_for
 from emstudio.explain.output.exports import export_data
 from emstudio.explain.output.report import ReportedRun
 from emstudio.explain.teaching.lesson import prepare_lesson
@@ -34,10 +36,11 @@ from emstudio.scenarios.storage import (
     save_scenario,
 )
 from emstudio.ui.state import panel_names
+from emstudio.ui.state.panel_names import LATEX
 
 FIGURES = (*panel_names.STILLS, ".gif")
 FIGURE_OPTIONS = ("panel", "size", "through", "experiment", "show_truth")
-EDITED = {SUFFIX, ".csv", *offer.SUFFIXES}
+EDITED = {SUFFIX, ".csv", LATEX, *offer.SUFFIXES}
 """The endings of files that people go on to work in."""
 UNASKED_HALF_STEPS = 40
 """Where a GIF ends, if the run does not end sooner and nothing else is said."""
@@ -68,6 +71,8 @@ def export(arguments: list[str]) -> None:
         warnings += _save(asked, run, options["iterations"], with_notes, warnings)
     elif suffix in FIGURES:
         _draw(asked, run, options["iterations"])
+    elif suffix == LATEX:
+        _write_latex(run, path)
     elif suffix in offer.SUFFIXES:
         export_code(scenario_of(run), run.position // 2, path, history=history_of(run))
     else:
@@ -80,7 +85,8 @@ def _parser() -> argparse.ArgumentParser:
         "emstudio export",
         description="Make a figure (.png, .svg, .pdf, .gif), save the scenario (.emstudio), "
         "write its data and responsibilities (.csv), write its EM as a script (.py, .R) or as a "
-        "notebook to fill in (.ipynb), or hand out its lesson (.html, .pdf).",
+        "notebook to fill in (.ipynb), write its derivation as LaTeX (.tex), or hand out "
+        "its lesson (.html, .pdf).",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -93,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--position", type=int, metavar="N", help="2t is just after M-step t")
     add("--lesson", action="store_true", help="its lesson, as a web page or as PDF slides")
-    add("--force", action="store_true", help="replace a .emstudio, .csv, .py, .R or .ipynb file")
+    add("--force", action="store_true", help="replace a file that is no figure or handout")
     add("--with-notes", action="store_true", help="keep a lecture's private notes in a .emstudio")
     add = parser.add_argument_group("figures").add_argument
     add("--through", type=int, metavar="N", help="a frame or a slide for each half-step up to N")
@@ -108,9 +114,11 @@ def _parser() -> argparse.ArgumentParser:
 def _check(asked: argparse.Namespace, suffix: str) -> None:
     if suffix == WEB_PAGE:
         raise InputError(f"{asked.output.name}: only a lesson can be a web page. Add --lesson.")
-    if suffix not in (*FIGURES, SUFFIX, *offer.SUFFIXES, ".csv"):
-        endings = ", ".join((*FIGURES, SUFFIX, *offer.SUFFIXES.values()))
+    if suffix not in (*FIGURES, SUFFIX, *offer.SUFFIXES, LATEX, ".csv"):
+        endings = ", ".join((*FIGURES, SUFFIX, *offer.SUFFIXES.values(), LATEX))
         raise InputError(f"{asked.output.name}: the name must end in {endings} or .csv.")
+    if suffix == LATEX and asked.view not in (None, "derivation"):
+        raise InputError(f"Only --view derivation can be written as LaTeX, not {asked.view}.")
     for key in FIGURE_OPTIONS:
         if getattr(asked, key) is not None and suffix not in FIGURES:
             raise InputError(f"--{key.replace('_', '-')} is for figures: {', '.join(FIGURES)}.")
@@ -212,6 +220,13 @@ def _save(
     view = asked.view if asked.view in VIEWS else scenario.view
     save_scenario(replace(scenario, position=position, view=view), asked.output)
     return said
+
+
+def _write_latex(run: ScenarioRun, path: Path) -> None:
+    from emstudio.explain.derivation.latex import export_latex
+
+    scenario = scenario_of(run)
+    export_latex(Snapshot(scenario, history_of(run), chart_for(scenario), run.position), path)
 
 
 def _draw(asked: argparse.Namespace, run: ScenarioRun, iterations: int | None) -> None:

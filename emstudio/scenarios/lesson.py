@@ -9,7 +9,7 @@ from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.scenarios.keys import Kinds, Numbers, Tables, Wholes, check_keys
 from emstudio.scenarios.options import OPTIONS
 
-VIEWS = ("fit", "worksheet", "bound", "landscape", "experiments")
+VIEWS = ("fit", "worksheet", "derivation", "bound", "landscape", "experiments")
 EXPERIMENTS = ("data", "starts", "k", "film", "speed", "race", "bootstrap")
 LANGUAGES = ("Python", "R")
 SCROLLED = ("data", "worksheet", "iterations")

@@ -11,6 +11,8 @@ from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.core.emphasis import Emphasis
 from emstudio.explain.core.parameter_table import is_pinned
 from emstudio.explain.core.truth import confusion_table, estimates_table
+from emstudio.explain.derivation.document import as_markdown
+from emstudio.explain.derivation.registry import derivation_for
 from emstudio.explain.kinds.pseudo import written
 from emstudio.explain.kinds.story import Column
 from emstudio.explain.teaching import handout, practice
@@ -25,7 +27,7 @@ from emstudio.explain.views.worksheet import Worksheet
 from emstudio.models.parameters import Progress, Slot
 from emstudio.scenarios.lesson import LANGUAGES
 
-TEXT_PANELS = ("parameters", "worksheet", "iterations", "truth", "prior", "code")
+TEXT_PANELS = ("parameters", "worksheet", "iterations", "derivation", "truth", "prior", "code")
 MOST_ROWS = 30
 
 
@@ -37,6 +39,7 @@ def text_panel(key: str, moment: Moment, emphasis: Emphasis, progress: Progress)
         "parameters": lambda: _parameters(moment, progress),
         "worksheet": lambda: _worksheet(moment),
         "iterations": lambda: _iterations(moment),
+        "derivation": lambda: _derivation(moment),
         "truth": lambda: _truth(moment),
         "prior": lambda: _prior(moment),
         "code": lambda: _code(moment, emphasis),
@@ -85,6 +88,12 @@ def _iterations(moment: Moment) -> str:
     table = IterationTable(moment.snapshot)
     first = _first_row(moment, "iterations", table.rows)
     return _sheet(table, "Iteration", table.layout.owners, first)
+
+
+def _derivation(moment: Moment) -> str:
+    """A reader cannot choose the parameter here, so it has them all unless the page names one."""
+    derivation, named = derivation_for(moment.snapshot), moment.place.stop.plotted
+    return as_html(as_markdown(derivation, derivation.place_of(named[0][0]) if named else None))
 
 
 def _truth(moment: Moment) -> str:

@@ -39,6 +39,8 @@ SUBJECTS = {
     "trace": Subject("Parameter trace", "fit"),
     "worksheet": Subject("Worksheet", "worksheet"),
     "iterations": Subject("Iterations", "worksheet"),
+    "model": Subject("The model", "derivation"),
+    "derivation": Subject("Derivation", "derivation"),
     "bound": Subject("Why it climbs", "bound", climb.PARTS),
     "jensen": Subject("One observation", "bound", jensen.PARTS, jensen.suits, jensen.NEEDS),
     "curvature": Subject(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
@@ -41,6 +41,9 @@ from emstudio.ui.state.panel_names import VIEW_OF
 from emstudio.ui.state.player import Player
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
+
+if TYPE_CHECKING:
+    from emstudio.ui.panels.derivation_panel import DerivationPanel
 
 
 class Commands:
@@ -235,6 +238,8 @@ class Commands:
         self._actions.views[VIEW_OF[key]].trigger()
 
     def _show_next_picture(self) -> None:
+        if "derivation" in self._workspace.in_sight():
+            cast("DerivationPanel", self._workspace.named["derivation"]).choose_next()
         keys = alternatives(self._workspace.view, self._session.scenario)
         if shown := [key for key in keys if key in self._workspace.in_sight()]:
             self._show_picture(keys[(keys.index(shown[0]) + 1) % len(keys)])

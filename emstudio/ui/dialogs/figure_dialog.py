@@ -13,7 +13,7 @@ from emstudio.ui.figures.offscreen import Figure
 from emstudio.ui.kit.entries import choices
 from emstudio.ui.kit.widgets import label, named, row
 from emstudio.ui.shell.workspace import Workspace
-from emstudio.ui.state.panel_names import LARGEST, PANELS, SMALLEST, USUAL_SIZE, VIEW, WINDOW
+from emstudio.ui.state.panel_names import LARGEST, LATEX, PANELS, SMALLEST, USUAL_SIZE, VIEW, WINDOW
 
 FORMS = {
     "PNG picture": (".png", False),
@@ -21,6 +21,7 @@ FORMS = {
     "PDF drawing": (".pdf", False),
     "Animated GIF": (".gif", True),
     "PDF slides, with the explanation": (".pdf", True),
+    "LaTeX, with every parameter": (LATEX, False),
 }
 HANDOUT_FORMS = {
     WEB_PAGE: "One web page, for any device",
@@ -47,10 +48,11 @@ class FigureDialog(Form):
         self.subject = choices(
             subjects | {key: PANELS[key] for key in workspace.in_sight()}, subject
         )
-        before = [
-            title for title, form in FORMS.items() if last and form == (last.suffix, last.is_range)
+        offered = [
+            title for title, form in FORMS.items() if form[0] != LATEX or self._view == "derivation"
         ]
-        self.kind = choices({name: name for name in FORMS}, *before)
+        before = [it for it in offered if last and FORMS[it] == (last.suffix, last.is_range)]
+        self.kind = choices({name: name for name in offered}, *before)
         self.kind.setMinimumContentsLength(28)
         size = (last.size.width(), last.size.height()) if last else USUAL_SIZE
         self.wide, self.tall = (
@@ -80,8 +82,11 @@ class FigureDialog(Form):
         return Figure(subject, self._view, suffix, size, range(first, last + 1), is_range)
 
     def _offer_range(self) -> None:
+        suffix, is_range = FORMS[self.kind.currentData()]
         for entry in (self.first, self.last):
-            entry.setEnabled(FORMS[self.kind.currentData()][1])
+            entry.setEnabled(is_range)
+        for choice in (self.subject, self.wide, self.tall):
+            choice.setEnabled(suffix != LATEX)
 
 
 class HandoutDialog(Form):

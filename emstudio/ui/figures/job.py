@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage
 
 from emstudio.errors import InputError
+from emstudio.explain.derivation.latex import latex_for
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.pictures import SUBJECTS, require_suitable
 from emstudio.models.parameters import Progress
@@ -17,7 +18,7 @@ from emstudio.ui.figures.offscreen import Figure, OffscreenWorkspace
 from emstudio.ui.figures.svg import as_svg
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.shell.workspace import Workspace
-from emstudio.ui.state.panel_names import MOST_FRAMES, MOST_GIF_PIXELS
+from emstudio.ui.state.panel_names import LATEX, MOST_FRAMES, MOST_GIF_PIXELS
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -40,6 +41,8 @@ def check(figure: Figure) -> None:
 
 def rendered(figure: Figure, scene: Scene, original: Workspace | None) -> Rendering:
     """`original` is the workspace whose choices of axes and results the figure is to share."""
+    if figure.suffix == LATEX:
+        return (yield from on_a_thread(lambda _: latex_for(scene.snapshot)))
     if figure.subject in SUBJECTS:
         require_suitable(figure.subject, scene.snapshot.scenario)
     offscreen, buffer = OffscreenWorkspace(figure, scene, original), pdf.new_buffer()

@@ -66,6 +66,14 @@ def make_panel(key: str, actions: Actions, menus: Submenus, intents: Intents) ->
             from emstudio.ui.panels.iterations_panel import IterationsPanel
 
             return IterationsPanel(menus.digits)
+        case "model":
+            from emstudio.ui.panels.model_panel import ModelPanel
+
+            return ModelPanel(actions.type_model, actions.edit_as_text)
+        case "derivation":
+            from emstudio.ui.panels.derivation_panel import DerivationPanel
+
+            return DerivationPanel()
         case "bound":
             from emstudio.ui.panels.climb_panel import ClimbPanel
 

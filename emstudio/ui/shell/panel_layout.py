@@ -17,7 +17,7 @@ SIDE_SHARE, HALL_SIDE_SHARE, CODE_SHARE, HALL_CODE_SHARE = 31, 35, 37, 48
 NARRATOR_BESIDE_CODE, CODE_ON_STAGE = 27, 41
 """A lesson's words and the code take these hundredths on a page that also has a picture."""
 NARRATOR_EMS = 24
-PICTURE_STRETCH = 200
+PICTURE_STRETCH, MODEL_STRETCH = 200, 66
 LIKELIHOOD_WIDTH, LIKELIHOOD_HEIGHT = 390, 335
 """In fewer pixels than these, the first steps of the log-likelihood crowd each other."""
 PICTURE_EMS, ROUNDS_EMS = 36, 40
@@ -72,6 +72,7 @@ class PanelLayout:
         wide = [*(panels[key] for key in VIEW_OF if key not in TRACES), panels[PRACTICE], exhibits]
         self._views = row(*map(_flexible, wide), self._traces_box)
         self._views_box = _holding(stretched(self._views, *[PICTURE_STRETCH] * len(wide)))
+        self._views.setStretchFactor(panels["model"], MODEL_STRETCH)
         middle = invitation, panels["prior"], self._views_box, panels["score"], panels["truth"]
         self._middle_box = _holding(stretched(column(*middle), 0, 0, 1))
         self._side = column(lesson, _flexible(self._code), *(panels[key] for key in SIDE))

@@ -22,7 +22,7 @@ def for_the_desk(keys: set[str], height_ems: float, prefers_trace: bool) -> set[
 
 def beside_the_narrator(keys: set[str], scene: Scene, prefers_trace: bool) -> set[str]:
     """Choose for a page that names no panels, whose words replace the card and the truth."""
-    keys = _with_one_trace(keys, prefers_trace) - {"truth", "explanation"}
+    keys = _with_one_trace(keys, prefers_trace) - {"truth", "explanation", "model"}
     return keys - {"parameters"} if scene.look.in_hall else keys
 
 

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from emstudio.ui.panels.practice_panel import PracticePanel
 
 SCORE_EMS = BARS_EMS = 7
-PLOTS = {"fit": "trace", "bound": "bound", "landscape": "landscape", "experiments": "experiments"}
+PLOTS = {"fit": "trace"} | {it: it for it in ("derivation", "bound", "landscape", "experiments")}
 """A page's `plot` is meant for this panel of each view."""
 
 
@@ -176,7 +176,7 @@ class Workspace(QWidget):
             keys.append("truth")
         if self._has_code() and self._actions.code.isChecked() and not self.lesson.is_open:
             keys.append(CODE)
-        return [*keys, *SIDE]
+        return keys if self.view == "derivation" else [*keys, *SIDE]  # its steps need the width
 
     def arrange(self) -> None:
         """Show the panels that are now wanted, each in its place, and hide the others."""

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QWidget
 from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.kinds.registry import OVERLAYS
 from emstudio.explain.views.landscape import NEAR_PEAK
-from emstudio.scenarios.lesson import VIEWS
 from emstudio.ui.state.keys import is_character, is_mac, key_name, sequences
 from emstudio.ui.state.lecture_actions import LectureActions
 from emstudio.ui.state.panel_names import PANELS
@@ -120,10 +119,17 @@ class Actions:
         self.prior = add("Pr&ior", "Shift+R", tip=tip, checkable=True)
         self.revert = add("As first &opened")
 
-        titles = ("&Fit", "&Worksheet", "Why it &climbs", "&Landscape", "&Experiments")
+        titles = {
+            "fit": ("&Fit", 1),
+            "worksheet": ("&Worksheet", 2),
+            "derivation": ("Deri&vation", 6),
+            "bound": ("Why it &climbs", 3),
+            "landscape": ("&Landscape", 4),
+            "experiments": ("&Experiments", 5),
+        }
         self.views = {
             view: add(title, f"Ctrl+{key}", str(key), name=f"view_{view}", checkable=True)
-            for key, (view, title) in enumerate(zip(VIEWS, titles, strict=True), 1)
+            for view, (title, key) in titles.items()
         }
         self.pictures = {
             "rounds": add("&Rounds", tip="Each round's flips, its shares and the tallies"),

@@ -13,6 +13,8 @@ TRACES = ("likelihood", "trace")
 """These panels plot a number against the iterations."""
 
 STILLS, RANGES = (".png", ".svg", ".pdf"), (".gif", ".pdf")
+LATEX = ".tex"
+"""A derivation can also be written as this."""
 USUAL_SIZE, GIF_SIZE = (1920, 1080), (1280, 720)
 SMALLEST, LARGEST = (480, 270), (8000, 8000)
 MOST_FRAMES = 401
