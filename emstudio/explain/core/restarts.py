@@ -5,6 +5,7 @@ import numpy as np
 from emstudio.engine.state import State, Status
 from emstudio.explain.core.cautions import few_values
 from emstudio.explain.core.slices import free_slots
+from emstudio.models.declaration import TRUTH
 from emstudio.models.factor.model import Factors
 from emstudio.models.families.base import CountFamily
 from emstudio.models.mixture.model import Mixture
@@ -38,7 +39,7 @@ def only_weights_are_free(scenario: Scenario) -> bool:
 
 
 def _can_have_several_peaks(scenario: Scenario) -> bool:
-    has_labels = scenario.k > 1 and any(spec.is_of_the_labels for spec in scenario.model.specs)
+    has_labels = scenario.k > 1 and scenario.declared.takes(TRUTH)
     known = scenario.data.sample.labels
     has_labels &= known is None or bool(np.isnan(known).any())
     has_rivals = has_labels or scenario.blueprint.has_rival_peaks

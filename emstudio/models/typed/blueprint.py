@@ -59,10 +59,6 @@ class TypedBlueprint(Blueprint):
         return "line" if len(self.columns) == 1 else "plane"
 
     @property
-    def has_rival_peaks(self) -> bool:
-        return self._label is not None
-
-    @property
     def caution(self) -> str:
         return " ".join(
             f"In {name}, {', '.join(f'{value} is {word!r}' for value, word in own)}."

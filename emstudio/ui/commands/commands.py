@@ -154,7 +154,8 @@ class Commands:
         tools, experiments = story.tools(scenario), story.experiments_for(scenario)
         a.offer_steps(session.target, session.snapshot.has_ended)
         has_components = scenario.k > 1 and scenario.declared.takes(K)
-        has_components &= not all(spec.is_single for spec in scenario.model.specs)
+        axes = (axis for spec in scenario.model.specs for axis in spec.axes)
+        has_components &= any(axis.is_hidden_label for axis in axes)
         for action, possible in {
             a.lesson: scenario.lesson is not None or self._lesson_player.holds_draft,
             a.export_exercise: practice.is_small(session.snapshot),
