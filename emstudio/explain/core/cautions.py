@@ -46,6 +46,8 @@ def few_values(scenario: Scenario, state: State) -> str:
     few = [at for at, column in enumerate(columns) if _has_few_values(column)]
     if len(columns) == 1:
         return _for_one_column(columns[0]) if few else ""
+    if "covariance" not in state.parameters:  # a typed model's columns need not be measurements
+        return ""
     if len(few) == len(columns):
         return (
             "Each column has only a few different values, which a density does not suit. Try the "

@@ -38,6 +38,8 @@ def finding_note(scenario: Scenario, finding: Finding) -> str:
     onto = {1: "a single value", 2: "a point or a line"}.get(width, "fewer dimensions")
     if scenario.declared.joining_role:
         onto = "points that lie exactly in line"
+    elif width > 1 and "covariance" not in scenario.start:
+        onto = "rows that it fits exactly"
     rests, is_ = ("rests", "is") if len(finding.components) == 1 else ("each rest", "are")
     value = slot_title(scenario, finding.slot) if finding.slot else ""
     height = objective_of(scenario).short_name

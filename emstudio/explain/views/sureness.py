@@ -35,7 +35,10 @@ REASONS = {
     Obstacle.COINCIDE: "two components coincide, so this may be no peak",
     Obstacle.BOUNDARY: "the fit is on the boundary of what is allowed, where ℓ has no rounded top",
     Obstacle.TOO_MANY: f"they are worked out for at most {MOST_VALUES} free values",
-    Obstacle.ROUNDING: "rounding hides how ℓ curves, as it does if the data lies very far from 0",
+    Obstacle.ROUNDING: (
+        "ℓ has a corner here, or rounding hides how ℓ curves, as it does if the data lies very "
+        "far from 0"
+    ),
 }
 WEIGHTED = (
     "No standard errors: the labelled rows are weighted, and weighting a row is not seeing it "
