@@ -95,7 +95,7 @@ class LiveNumbers:
 
     def _read_row(self, row: int) -> Iterator[LiveNumber]:
         scenario, entries = self._snapshot.scenario, self._names.entries
-        for name in (name for name in _OF_A_ROW if name in entries):
+        for name in (name for name in _OF_A_ROW if name in entries.keys() - scenario.start):
             whose = scenario.names if name in _BY_COMPONENT else scenario.value_names
             for at in islice(product(*map(range, entries[name][0][1:])), MOST_OF_A_NAME):
                 title = ", ".join([f"{_OF_A_ROW[name]} of row {row + 1}", *(whose[j] for j in at)])

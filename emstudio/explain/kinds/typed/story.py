@@ -43,8 +43,7 @@ class TypedStory(Story):
         return "pattern"
 
     def title(self, scenario: Scenario) -> str:
-        has_choice = scenario.blueprint.fixed_k is None
-        return scenario.declared.title + (f", K = {scenario.k}" if has_choice else "")
+        return "Typed model" if scenario.blueprint.fixed_k else f"Typed model, K = {scenario.k}"
 
     def step_summaries(self, scenario: Scenario) -> StepSummaries:
         names = numbers.listed(moving_names(scenario))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from emstudio.errors import InputError
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.story import LessonQuantity, summed
 from emstudio.explain.kinds.typed.chart import model_of
@@ -133,8 +134,18 @@ def quantities(snapshot: Snapshot) -> dict[str, LessonQuantity]:
     def one(row: int) -> Working:
         return at(snapshot, slice(row, row + 1))
 
+    def filled(row: int, column: int = 0) -> float:
+        name, own = model.graph.columns[column], one(row)
+        if name in model.unsure:
+            return float(model.graph.values[name] @ own.posterior.of(name)[:, 0])
+        is_averaged = column == 0 and has_known_mean(model)
+        if column == 0 and not is_averaged and are_censored(own.rows)[0]:
+            raise InputError("Under a formula of your own, a censored value may have no mean.")
+        return float(own.expected[0] if is_averaged else table_of(own.rows)[column, 0])
+
     found: dict[str, LessonQuantity] = {
-        "px": ((rows,), lambda i: np.exp(one(i).posterior.log_density[0]), numbers.significant)
+        "px": ((rows,), lambda i: np.exp(one(i).posterior.log_density[0]), numbers.significant),
+        "filled": (model.sample.values.shape, filled, numbers.significant),
     }
     if model.graph.label:
         found |= {
