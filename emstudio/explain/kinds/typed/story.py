@@ -40,7 +40,7 @@ class TypedStory(Story):
     short_cut = "For speed, the heights are estimated from a summary of the rows."
 
     def help_page(self, scenario: Scenario) -> str:
-        return "pattern"
+        return "typed"
 
     def title(self, scenario: Scenario) -> str:
         return "Typed model" if scenario.blueprint.fixed_k else f"Typed model, K = {scenario.k}"
