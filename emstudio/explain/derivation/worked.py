@@ -33,6 +33,10 @@ class Refit:
         """Return the first few of a parameter's free values, each with its sums."""
         return tuple(it for _, it in sorted(self._lines(name))[:MOST_WORKED])
 
+    def sums(self, method: Method, rule: Rule, slot: Slot) -> tuple[str, float]:
+        """Return a closed form with its sums as numbers, if it has any, and what it gives."""
+        return self._share(slot) if method is Method.SHARES else self._solution(rule, slot)
+
     def _lines(self, name: str) -> Iterator[tuple[Slot, Worked]]:
         graph = self.summing.graph
         is_owned = graph.parameters[name].axes[:1] == (graph.label,)
@@ -50,7 +54,7 @@ class Refit:
         letter, new = self.summing.letters.slot(slot), value_at(self.new, slot)
         letter += "^{2}" * notation.is_squared(self.scenario, slot[0])
         result = self._value(slot, new)
-        sums, solved = self._share(slot) if method is Method.SHARES else self._solution(rule, slot)
+        sums, solved = self.sums(method, rule, slot)
         if not (sums and isfinite(solved)):
             old = self._value(slot, value_at(self.old, slot))
             return rf"{letter} = {result} \text{{ (was }} {old} \text{{)}}"

@@ -67,7 +67,8 @@ class TracePanel(Panel):
 
 
 def _title(scenario: Scenario, group: Group) -> str:
-    """A symbol keeps its case: P is not p."""
+    """A symbol or a typed name keeps its case: P is not p."""
     title = notation.group_title(scenario, group)
-    title = menu_text(capitalised(title) if len(title) > 2 else f"Parameter {title}")
+    is_a_word = len(title) > 2 and scenario.blueprint.kind != "typed"
+    title = menu_text(capitalised(title) if is_a_word else f"Parameter {title}")
     return title if group.plotted == group.filled else f"{title}, first {len(group.plotted)}"

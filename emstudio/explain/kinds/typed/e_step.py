@@ -72,19 +72,20 @@ def observation(snapshot: Snapshot, row: int, brief: bool) -> RowText:
     unknown = [name for name in one.model.unsure if name not in seen]
     variables = [name for name in graph.variables if name in seen or name in unknown]
     is_censored = bool(are_censored(one.rows)[0])
-    factors = " × ".join(_factor_name(one, name, is_censored) for name in variables)
+    named = (plain(_factor_name(one, name, is_censored)) for name in variables)
+    factors = " × ".join(name.replace(" ", "&nbsp;", 2) for name in named)
     if len(variables) > MOST_FACTORS:
-        factors = "the product of all the lines"
+        factors = "a product over the variables"
     filling = [_filling(scenario, one)] if is_censored else []
     if unknown:
         which = "value" if len(unknown) == 1 else "combination"
         words = (
-            f"{BAYES} takes {plain(factors)} for each {which} of "
+            f"{BAYES} takes {factors} for each {which} of "
             f"{plain(numbers.listed(unknown))}, over their total."
         )
         return RowText(words, [_ways_table(scenario, one, seen, unknown, variables), *filling])
     total = numbers.from_log(one.posterior.log_density[0])
-    product_ = f"Its likelihood is {plain(factors)} = {total}."
+    product_ = f"Its likelihood is {factors} = {total}."
     if is_censored:
         return RowText("Only its span was seen.", [product_, *filling])
     return RowText("The E-step has nothing to fill in here.", [product_])

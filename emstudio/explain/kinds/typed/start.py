@@ -107,7 +107,7 @@ def _line(graph: Graph, own: Term, case: Setting, arguments: list[str] | None = 
     is_plain = not any(it.has(*map(graph.symbol, graph.columns)) for it in own.arguments)
     left = letters.name(line.variable) if is_plain else letters.variable(line.variable)
     left += rf" \mid {given}" if given else ""
-    return rf"{left} \sim \text{{{line.distribution.name}}}({inside})"
+    return rf"{left} \; \sim \; \text{{{line.distribution.name}}}({inside})"
 
 
 def _ell(scenario: Scenario) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from emstudio.explain.core.parameter_table import colour_of, slot_title
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.core.symbols import literal
+from emstudio.explain.derivation.letters import letters_of
 from emstudio.explain.kinds import columns
 from emstudio.explain.kinds.story import Column, WorksheetColumns
 from emstudio.explain.kinds.typed.chart import model_of
@@ -15,6 +16,7 @@ from emstudio.explain.kinds.typed.e_step import cell_text
 from emstudio.explain.kinds.typed.working import Working, filled_in, table_of
 from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array, Domain, Slot
+from emstudio.models.protocol import spec_of
 from emstudio.models.sample import Sample
 from emstudio.models.typed.algebra import Angle, Ratio, Totals
 from emstudio.models.typed.plan import Method, stages_for
@@ -117,13 +119,14 @@ def _sums(snapshot: Snapshot) -> Iterator[Column]:
         is_filled, owner = snapshot.after_m_step, colour_of(scenario, slot)
         total = data.summed(totals, slot, theta) if is_filled else 0
         decimals = max(3 - numbers.magnitude(total / len(model.sample)), 0)
-        title = slot_title(scenario, slot)
         is_owned = bool(model.graph.label) and owner < scenario.k
-        if is_owned:
-            title = title.removesuffix(f" of {scenario.names[owner]}")
+        indices = letters_of(model.graph).values_at(slot)
+        indices = indices[len(indices) - len(spec_of(model, slot[0]).inner_axes) :]
         return Column(
-            literal(f"{title}: {side}"),
-            literal(f"these add up to the {side} in the update of {title}"),
+            literal(f"{slot[0]}{indices or ''}: {side}"),
+            literal(
+                f"each row’s part of the {side} in the update of the {slot_title(scenario, slot)}"
+            ),
             partial(read, totals=totals, slot=slot) if is_filled else None,
             lambda value: numbers.fixed(value, min(decimals, 6)),
             owner if is_owned else None,
@@ -140,6 +143,9 @@ def _sums(snapshot: Snapshot) -> Iterator[Column]:
                     sides = {"sines": up, "cosines": across}
                 case _:
                     sides = {}
-            for at, (side, totals) in enumerate(sides.items()):
-                slots = (slot for slot in rule.slots if slot in model.free_slots)
-                yield from (column(slot, side, totals, at == 1) for slot in slots)
+            width = spec_of(model, rule.name).width
+            slots = [slot for slot in rule.slots if slot in model.free_slots]
+            for place in sorted({at % width for _, at in slots}):  # components stand side by side
+                for at, (side, totals) in enumerate(sides.items()):
+                    own = (slot for slot in slots if slot[1] % width == place)
+                    yield from (column(slot, side, totals, at == 1) for slot in own)

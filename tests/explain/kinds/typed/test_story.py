@@ -27,7 +27,7 @@ TOBIT = {"model": "y ~ Normal(a + b * t, sd)", "start": {"a": 1, "b": 1, "sd": 2
 
 def card(run, position, focus=NO_FOCUS):
     found = card_for(snapshot_at(run, position), focus)
-    return unmarked("\n".join([found.title, *found.blocks]))
+    return unmarked("\n".join([found.title, *found.blocks])).replace("\N{NO-BREAK SPACE}", " ")
 
 
 @pytest.fixture
@@ -84,7 +84,7 @@ def test_a_row_can_be_added_beside_censored_ones(censored_line):
 
 def test_the_m_step_names_the_method_of_each_free_parameter():
     text = card(fitted("experts", iterations=0, fix=["sd"]), 2)
-    assert "In closed form: a and b. Found numerically: g and h." in text
+    assert "finds a and b in closed form, and g and h numerically." in text
     assert "Fixed: the sd." in text
 
 
