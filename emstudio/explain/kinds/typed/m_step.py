@@ -42,13 +42,15 @@ def explain_all(snapshot: Snapshot) -> MStepText:
     words = exceptions[0] if exceptions else _methods(scenario)
     formulas = [update.formulas[-1] for update in updates.values()]
     if not snapshot.has_ended:
-        if model.graph.label:
-            words = f"The responsibilities stay as they are. {words}"
-        elif model.unsure or are_censored(model.sample).any():
+        if model.unsure:
+            held = "responsibilities" if model.graph.label else "blanks’ chances"
+            words = f"The {held} ${letters_of(model.graph).responsibility}$ stay put. {words}"
+        elif are_censored(model.sample).any():
             words = f"What was filled in stays as it is. {words}"
         first = next(iter(updates.values())).formulas
         formulas[:0] = [rule for rule in first[:-1] if len(rule) <= LONGEST_UNASKED]
-    return MStepText(words, formulas, len(shown) < len(slots))
+    has_more = len(shown) < len(slots) or len(formulas) > MOST_UPDATES
+    return MStepText(words, formulas[:MOST_UPDATES], has_more)
 
 
 def explain_one(snapshot: Snapshot, slot: Slot) -> UpdateText:
