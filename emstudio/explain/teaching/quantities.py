@@ -47,13 +47,13 @@ class Quantities(Names):
 
     @cached_property
     def entries(self) -> dict[str, LessonQuantity]:
-        entries: dict[str, LessonQuantity] = {}
+        entries = self._parameters()
         if not self.source:
             entries |= self._of_the_run() | _of_the_data(self.snapshot)
             entries |= story_of(self.snapshot.scenario).quantities(self.snapshot)
             entries |= _of_the_peak(self.snapshot, self.progress)
             entries |= by_hand.quantities(self.snapshot, self.student_input)
-        return entries | self._parameters()  # a typed model may well call one r or n
+        return entries | self._parameters()  # they win, as a typed model may call one r or n
 
     def look_up(self, name: str, indices: list[float]) -> Quantity:
         require_choice("name", name, self.entries)
