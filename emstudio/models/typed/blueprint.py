@@ -52,9 +52,11 @@ class TypedBlueprint(Blueprint):
 
     @property
     def space(self) -> str:
-        """It is "line" for one column, "plane" for a measurement with others, or "network"."""
+        """It is "line" for one column, "plane" for a variable against other columns, or "network"."""
         variables = variables_of(self.text)
-        if variables[self.columns[0]].is_finite:
+        others = {*self.columns[1:]} - dict(self.levels).keys()
+        has_only_predictors = others and variables.keys().isdisjoint(self.columns[1:])
+        if variables[self.columns[0]].is_finite and not has_only_predictors:
             return "network"
         return "line" if len(self.columns) == 1 else "plane"
 
