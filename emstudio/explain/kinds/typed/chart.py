@@ -267,7 +267,13 @@ class TypedPlaneChart(PlaneChart):
         room = max(
             ROOM / 2, DODGE / span.span * (self._finite[column] and column == self.columns[0])
         )
-        return replace(span.padded(room, room), whole=self._whole[column])
+        is_whole = self._whole[column] and (span.span > 3 or column == self.columns[0])
+        return replace(span.padded(room, room), whole=is_whole)
+
+    def nearest_possible(self, place: tuple[float, float]) -> list[float]:
+        """Return a place with its values rounded where the column holds whole numbers."""
+        both = zip(self.columns, place, strict=True)
+        return [round(value) if self._whole[column] else value for column, value in both]
 
     def places_across(self, most: int) -> Array:
         """Return places over the data's range, which are whole numbers if the data's are."""

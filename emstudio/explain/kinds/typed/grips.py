@@ -127,9 +127,15 @@ class Grip:
         return np.where(abs(effects) > self.noise, effects, 0), units
 
 
-def chance_grip(scenario: Scenario, law: Law, at: int, inputs: Inputs = NO_INPUTS) -> Grip:
-    """Return the grip on a finite variable's chance of the value in this place, at each input."""
-    slots = law.pieces[at].slots.values()
+def chance_grip(
+    scenario: Scenario, law: Law, at: int, inputs: Inputs = NO_INPUTS, across: str = ""
+) -> Grip:
+    """Return the grip on a finite variable's chance of the value in this place, at each input.
+
+    It leaves the slopes of all columns but the one that is `across`.
+    """
+    in_sight = law.slots_without({*law.inputs} - {across})
+    slots = (slot for slot in law.pieces[at].slots.values() if slot in in_sight)
     return Grip.on(scenario, slots, lambda theta: law.chances(theta, inputs)[at], False)
 
 

@@ -3,12 +3,13 @@
 A law is a variable's distribution in one case of the finite variables that it depends on.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
+from sympy import S
 
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.sample import Sample
@@ -24,6 +25,8 @@ Inputs = Mapping[str, Any]
 ANGLES, BINOMIAL = DISTRIBUTIONS["VonMises"], DISTRIBUTIONS["Binomial"]
 ONE_SD = np.array([0.15865525393145707, 0.5, 0.8413447460685429])
 """These are the levels of a Normal's mean, and of one sd on each side of it."""
+FIRST_COUNTS = (300, 5000)
+"""A Mass is added up this far at first, since that is quicker and most often far enough."""
 NO_INPUTS: Inputs = {}
 
 
@@ -75,6 +78,13 @@ class Law:
     def slots(self) -> tuple[Slot, ...]:
         """These values shape it. One that decides what is possible is always pinned."""
         return tuple(dict.fromkeys(it for piece in self.pieces for it in piece.slots.values()))
+
+    def slots_without(self, columns: Iterable[str]) -> tuple[Slot, ...]:
+        """Return the values that are more than the slopes of these columns."""
+        zeros = {self.graph.symbol(name): S.Zero for name in columns}
+        left = self.graph.parameters_in(*(it.xreplace(zeros) for it in self.term.arguments))
+        own = (piece.slots[symbol] for piece in self.pieces for symbol in left)
+        return tuple(dict.fromkeys(own)) or self.slots
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -218,7 +228,11 @@ def _of_angle(mean: float, kappa: float) -> tuple[Array, Array]:
 def _of_own(law: Law, values: tuple[tuple[Any, float], ...]) -> tuple[Array, Array]:
     term, is_discrete = law.term, law.distribution.is_discrete
     x = law.graph.symbol(term.line.variable)
-    places, mass = weighed(x, term.log_density, term.limits, is_discrete, dict(values))
+    weigh = partial(weighed, x, term.log_density, term.limits, is_discrete, dict(values))
+    for reach in (*FIRST_COUNTS * is_discrete, np.inf):
+        places, mass = weigh((-reach, reach))
+        if abs(mass.sum() - 1) < 1e-10:
+            break
     if not abs(mass.sum() - 1) < 1e-3:
         return np.full(1, np.nan), np.ones(1)
     return places[mass > 1e-14], mass[mass > 1e-14]

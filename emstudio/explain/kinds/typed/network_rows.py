@@ -20,7 +20,7 @@ from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array
 from emstudio.models.typed.graph import Graph
 
-WIDEST_EMS, SMALLEST = 5.5, 0.62
+WIDEST_EMS, SMALLEST = 7, 0.62
 PITCH_EMS = 1.6
 OF_TWO, OF_MORE = "in a box: the chance of 1", "likeliest value: its chance"
 

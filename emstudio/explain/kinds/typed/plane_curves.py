@@ -7,7 +7,7 @@ import numpy as np
 
 from emstudio.explain.kinds.typed.chart import TURN, TypedPlaneChart
 from emstudio.explain.kinds.typed.laws import Inputs, Law, graph_for, laws_of
-from emstudio.models.parameters import Array, Parameters
+from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.typed.blueprint import TypedBlueprint
 
 BAND = np.array([0.025, 0.975])
@@ -27,6 +27,11 @@ class Curve:
     @property
     def is_flat(self) -> bool:
         return self.chart.across not in self.law.inputs
+
+    @property
+    def slots(self) -> tuple[Slot, ...]:
+        """A handle moves these values, and leaves the slopes of what is out of sight."""
+        return self.law.slots_without({*self.law.inputs} - {self.chart.across})
 
     def inputs(self, x: Array | None = None) -> Inputs:
         return {**self.chart.typical, self.chart.across: self.x if x is None else x}

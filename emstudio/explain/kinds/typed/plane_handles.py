@@ -23,15 +23,32 @@ ALONG, ON_BAND, ON_GATE = (0.06, 0.94, 0.5), (0.8, 0.2), (0.35, 0.65)
 def curve_handles(canvas: Canvas, scene: Scene, curve: Curve, name: str) -> Iterator[Handle]:
     """Moving one leaves the others of the curve where they are."""
     law, theta, up = curve.law, scene.pose.theta, canvas.y
-    x = curve.places(*((0.5,) if curve.is_flat else ALONG))
+    x = curve.places(*((0.5,) if curve.is_flat else ON_GATE if law.is_finite else ALONG))
     beside = curve.places(*(() if law.is_finite else ON_BAND))
     on_curve, on_band = curve.inputs(x), curve.inputs(beside)
 
-    def measure(theta: Parameters) -> Array:
-        spreads = law.centre_and_spread(theta, on_band)[1] if len(beside) else []
-        return np.append(law.mean(theta, on_curve), spreads) / up.span
+    def turn_of(y: Array) -> Array:
+        return TURN * np.round((up.value(0.5) - y) / TURN) if law.is_angle else 0 * y
 
-    slots = () if law.is_point else law.slots
+    middles = edges = levels = np.empty(0)
+    if len(beside):  # a handle is on the band's upper edge, unless only the lower is in sight
+        middles, both = law.mean(theta, on_band), law.quantiles(BAND, theta, on_band)
+        middles, both = middles + turn_of(middles), both + turn_of(middles)
+        is_upper = (up.share(both[1]) < 0.98) | (up.share(both[0]) < 0.02)
+        edges, levels = np.where(is_upper, both[1], both[0]), BAND[is_upper.astype(int)]
+
+    def measure(theta: Parameters) -> Array:
+        """The band of counts moves in jumps, so their sd stands in for its width."""
+        widths = np.empty(0)
+        if len(beside) and law.distribution.is_discrete:
+            widths = law.centre_and_spread(theta, on_band)[1]
+        elif len(beside):
+            widths = abs(
+                law.quantiles(levels, theta, on_band).diagonal() - law.mean(theta, on_band)
+            )
+        return np.append(law.mean(theta, on_curve), widths) / up.span
+
+    slots = () if law.is_point else curve.slots
     grip = Grip.on(scene.snapshot.scenario, slots, measure, law.is_own)
     movable, now = grip.movable(), measure(theta) * up.span
     if not np.isfinite(now).all():
@@ -48,27 +65,21 @@ def curve_handles(canvas: Canvas, scene: Scene, curve: Curve, name: str) -> Iter
         spread = now[at] * abs((y - middle) / (edge - middle)) / up.span
         return grip.moved(then, at, max(spread, THINNEST), movable)
 
-    def turn_of(y: float) -> float:
-        return TURN * round((up.value(0.5) - y) / TURN) if law.is_angle else 0
-
     for at in sorted(on_it, key=lambda at: x[at]):
-        turn, hint = turn_of(now[at]), f"{name}: drag up or down to move the curve"
+        turn, hint = turn_of(now)[at], f"{name}: drag up or down to move the curve"
         place = x[at], now[at] + turn
         yield handle(canvas, place, hint, law.component, upwards=partial(move, at, turn))
     for at in movable[len(on_it) :]:
-        there = curve.inputs(place_x := beside[[at - len(x)]])
-        turn = turn_of(middle := float(law.mean(theta, there)[0]))
-        edges = law.quantiles(BAND, theta, there)[::-1, 0] + turn
-        edge = float(min(edges, key=lambda it: not 0.02 < up.share(it) < 0.98))
-        if edge != middle + turn:
-            does, hint = partial(widen, at, middle + turn, edge), f"{name}: drag to widen its band"
-            yield handle(canvas, (place_x[0], edge), hint, law.component, None, does, False)
+        across, middle, edge = (float(it[at - len(x)]) for it in (beside, middles, edges))
+        if edge != middle:
+            does, hint = partial(widen, at, middle, edge), f"{name}: drag to widen its band"
+            yield handle(canvas, (across, edge), hint, law.component, None, does, False)
 
 
 def gate_handles(canvas: Canvas, scene: Scene, curve: Curve, j: int) -> Iterator[Handle]:
     """Yield those on one component's chance, before the measurements are seen."""
     scenario, x = scene.snapshot.scenario, curve.places(*((0.97,) if curve.is_flat else ON_GATE))
-    grip = chance_grip(scenario, curve.law, j, curve.inputs(x))
+    grip = chance_grip(scenario, curve.law, j, curve.inputs(x), curve.chart.across)
     movable, chances = grip.movable(), grip.measure(scene.pose.theta)
 
     def move(at: int, then: Scenario, y: float) -> dict[Slot, float]:

@@ -18,6 +18,7 @@ from emstudio.explain.pictures import sharing
 from emstudio.explain.pictures.canvas import Axis, Canvas
 from emstudio.explain.pictures.colours import faded
 from emstudio.explain.pictures.fit import before_marks, truth_marks
+from emstudio.explain.pictures.geometry import Point
 from emstudio.explain.pictures.marks import (
     ABOVE,
     BELOW,
@@ -35,6 +36,7 @@ from emstudio.explain.pictures.marks import (
 from emstudio.explain.pictures.picture import Picture
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.pictures.sharing import DATA
+from emstudio.explain.pictures.targets import Target
 from emstudio.explain.text import numbers
 from emstudio.models.parameters import Parameters
 
@@ -114,6 +116,7 @@ class TypedPlanePictures(PlanePictures[TypedPlaneChart]):
             ring = np.array([[*x, *x[::-1]], [*low, *high[::-1]]])
             ring = ring[:, np.isfinite(ring[1])]
             words = "median" if law.is_own and not law.distribution.is_discrete else "mean"
+            words = "chance of 1" if law.graph.values.get(chart.up) == range(2) else words
             for turn in curve.turns(np.append(low, high)):
                 if has_band and ring.size:
                     rings, fill = [ring + np.array([[0], [turn]])], faded(colour, 0.13)
@@ -175,7 +178,7 @@ class TypedPlanePictures(PlanePictures[TypedPlaneChart]):
         ]
         if not held:
             return ""
-        where = numbers.listed(held) if len(held) <= 3 else "the means of the other columns"
+        where = numbers.listed(held) if len(held) <= 3 else "typical values of the other columns"
         return f"The curves hold at {where}. Rows with other values need not lie near them."
 
     def columns_on_offer(self, chart: TypedPlaneChart, axis: int) -> dict[int, tuple[int, int]]:
@@ -188,6 +191,11 @@ class TypedPlanePictures(PlanePictures[TypedPlaneChart]):
 
     def small_axes(self, canvas: Canvas, chart: TypedPlaneChart) -> Canvas:
         return canvas.with_small_axes(*chart.scales)
+
+    def _ground_at(self, canvas: Canvas, scene: Scene, at: Point) -> Target:
+        if canvas.holds(at):
+            at = canvas.pixel(*self.chart_in(scene).nearest_possible(canvas.value_at(at)))
+        return super()._ground_at(canvas, scene, at)
 
     def _with_axes(self, canvas: Canvas, scene: Scene) -> tuple[Canvas, TypedPlaneChart]:
         canvas, chart = super()._with_axes(canvas, scene)
