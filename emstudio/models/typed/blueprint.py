@@ -52,7 +52,7 @@ class TypedBlueprint(Blueprint):
 
     @property
     def space(self) -> str:
-        """It is "line" for one column, "plane" for a variable against other columns, or "network"."""
+        """It is "line" for one column, "plane" for a variable against others, or "network"."""
         variables = variables_of(self.text)
         others = {*self.columns[1:]} - dict(self.levels).keys()
         has_only_predictors = others and variables.keys().isdisjoint(self.columns[1:])

@@ -15,7 +15,7 @@ from emstudio.explain.kinds.typed.laws import NO_INPUTS, Inputs, Law
 from emstudio.explain.pictures.canvas import Canvas
 from emstudio.explain.pictures.colours import Colour
 from emstudio.explain.pictures.fit import model_handle
-from emstudio.explain.pictures.geometry import Point
+from emstudio.explain.pictures.geometry import Box, Point
 from emstudio.explain.pictures.marks import Handle
 from emstudio.explain.pictures.targets import TAKE_HOLD, Cursor, DragEdit, Target, carried
 from emstudio.models.parameters import Array, Domain, Parameters, Slot
@@ -155,11 +155,13 @@ def handle(
 ) -> Handle:
     """Return a handle. A drag must go some way in a direction before it counts there."""
     slack, start = canvas.look.px(SLACK_EMS), canvas.pixel(*at)
+    within = Box(0, 0, canvas.width, canvas.height).grown(canvas.width / 2, canvas.height / 2)
 
     def drag(path: Sequence[Point]) -> DragEdit | None:
         across, down = abs(np.subtract(path, path[0])).T
         ways = across > slack / 2, down > (slack + across / 8 if sideways else slack / 2)
-        goals = zip((sideways, upwards), ways, canvas.value_at(carried(start, path)), strict=True)
+        to = canvas.value_at(within.nearest_to(carried(start, path)))
+        goals = zip((sideways, upwards), ways, to, strict=True)
         moves = [(move, goal) for move, has_gone, goal in goals if move and has_gone.any()]
 
         def edit(then: Scenario) -> Scenario:

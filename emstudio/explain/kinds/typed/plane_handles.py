@@ -27,6 +27,9 @@ def curve_handles(canvas: Canvas, scene: Scene, curve: Curve, name: str) -> Iter
     beside = curve.places(*(() if law.is_finite else ON_BAND))
     on_curve, on_band = curve.inputs(x), curve.inputs(beside)
 
+    values = law.graph.values.get(law.term.line.variable)
+    low, high = (values[0], values[-1]) if values else support_of(law)
+
     def turn_of(y: Array) -> Array:
         return TURN * np.round((up.value(0.5) - y) / TURN) if law.is_angle else 0 * y
 
@@ -34,7 +37,7 @@ def curve_handles(canvas: Canvas, scene: Scene, curve: Curve, name: str) -> Iter
     if len(beside):  # a handle is on the band's upper edge, unless only the lower is in sight
         middles, both = law.mean(theta, on_band), law.quantiles(BAND, theta, on_band)
         middles, both = middles + turn_of(middles), both + turn_of(middles)
-        is_upper = (up.share(both[1]) < 0.98) | (up.share(both[0]) < 0.02)
+        is_upper = (up.share(both[1]) < 0.98) | (up.share(both[0]) < 0.02) | np.isfinite(low)
         edges, levels = np.where(is_upper, both[1], both[0]), BAND[is_upper.astype(int)]
 
     def measure(theta: Parameters) -> Array:
@@ -53,8 +56,6 @@ def curve_handles(canvas: Canvas, scene: Scene, curve: Curve, name: str) -> Iter
     movable, now = grip.movable(), measure(theta) * up.span
     if not np.isfinite(now).all():
         return
-    values = law.graph.values.get(law.term.line.variable)
-    low, high = (values[0], values[-1]) if values else support_of(law)
     on_it = [at for at in movable if at < len(x)]
 
     def move(at: int, turn: float, then: Scenario, y: float) -> dict[Slot, float]:
