@@ -60,7 +60,8 @@ def test_a_launch_leaves_out_the_heavy_modules(tmp_path):
 
 
 def test_fitting_and_reporting_a_built_in_model_leaves_out_sympy():
-    script = "import sys, emstudio.cli as c; c.main(['fit', 'two-coins']); print(*sys.modules)"
+    script = "import sys, emstudio.cli as c, emstudio.explain.derivation.written; "
+    script += "c.main(['fit', 'two-coins']); print(*sys.modules)"
     fitted = subprocess.run(
         [sys.executable, "-X", "utf8", "-c", script],
         cwd=Path(__file__).parents[2],

@@ -10,6 +10,7 @@ from emstudio.explain.derivation.steps import Derivation
 from emstudio.explain.derivation.written import (
     censored,
     classes,
+    column,
     counts,
     ellipses,
     factor,
@@ -22,6 +23,7 @@ from emstudio.explain.derivation.written.outline import Outline
 from emstudio.explain.derivation.written.worked import with_numbers
 
 OUTLINES: dict[tuple[str, str], Callable[[Snapshot], Outline]] = {
+    ("mixture", "line"): column.outline,
     ("mixture", "plane"): ellipses.outline,
     ("mixture", "symbols"): classes.outline,
     ("student", "line"): student.outline,

@@ -24,6 +24,8 @@ from emstudio.scenarios.scenario import Scenario
 
 MOST_PARTS, MOST_SHARES = 8, 4
 """A table with no more of these is written out."""
+MOST_SPLITS = 4
+"""With more hidden parts, the E-step shows only the first of each cell."""
 MOST_CELLS, MOST_GROUPS = 6, 6
 """So many are listed in the model's text, and so many get steps 4 and 5."""
 PART, CELL = r"(\text{part})", r"(\text{cell})"
@@ -40,6 +42,7 @@ def outline(snapshot: Snapshot) -> Outline:
         if is_small
         else "The tally $@t_k$ adds up each part’s $@n$, once for each factor $@p_k$ in its chance."
     )
+    is_cut = is_small and len(_hidden_parts(cells)) > MOST_SPLITS
     left_out = len(cells.groups) - MOST_GROUPS
     return Outline(
         _model_text(cells),
@@ -54,7 +57,7 @@ def outline(snapshot: Snapshot) -> Outline:
             "E-step",
             splits,
             "Each $@n$ is an expected $@z$: a cell’s count is split by the old chances of its "
-            "parts.",
+            f"parts.{' The other parts go alike.' if is_cut else ''}",
         ),
         Step(
             "Put n for z",
@@ -100,7 +103,8 @@ def _written_out(model: HiddenCounts) -> tuple[str, tuple[str, ...], str]:
         for at, part in enumerate(cells.parts)
     )
     splits: dict[int, list[str]] = {}
-    for at in _hidden_parts(cells):
+    hidden = _hidden_parts(cells)
+    for at in hidden if len(hidden) <= MOST_SPLITS else [it for it in hidden if it in cells.firsts]:
         part = cells.parts[at]
         whole = " + ".join(
             formulas.product(cells, cells.parts[it]) for it in cells.parts_of(part.cell)
@@ -114,8 +118,8 @@ def _written_out(model: HiddenCounts) -> tuple[str, tuple[str, ...], str]:
         rf"[{_tally(model, share)}] \ln {formulas.symbol(cells, share)}"
         for share in range(len(cells.share_names))
     )
-    lines = tuple(",\n\\quad ".join(own) for own in splits.values())
-    return "\n+ ".join(complete), lines, "\n+ ".join(q)
+    lines = [",\n\\quad ".join(own) for own in splits.values()]
+    return "\n+ ".join(complete), tuple(lines), "\n+ ".join(q)
 
 
 def _count(model: HiddenCounts, at: int, letter: str) -> str:

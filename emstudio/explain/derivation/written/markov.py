@@ -41,13 +41,14 @@ def outline(snapshot: Snapshot) -> Outline:
     density = (FAMILIES | {"categorical": categorical}).get(scenario.declared.name, any_family)(
         sums
     )
-    state = sums.component
+    state, is_one_term = sums.component, scenario.declared.name == "categorical"
+    log = density.log.removeprefix("+ ") if is_one_term else in_brackets(density.log)
 
     def whole(share: str, moves: str) -> str:
         return (
             rf"\sum_@k {_first(sums, share)} \ln @pi_k"
             f"\n+ {moves} \\ln {MOVE}\n"
-            rf"+ \sum_@i \sum_@k {share}_{{ik}} \, {in_brackets(density.log)}"
+            rf"+ \sum_@i \sum_@k {share}_{{ik}} \, {log}"
         )
 
     complete = whole("@z", rf"\sum_@i \sum_@j \sum_@k @z_{{ij}} \, @z{NEXT}")
@@ -61,7 +62,7 @@ def outline(snapshot: Snapshot) -> Outline:
             "If we knew z",
             (rf"\ell_c = {complete}",),
             sentences(
-                f"$@z_{{ik}}$ is 1 if row $@i$ is in {state} $@k$, and otherwise 0.",
+                f"$@z_{{ik}}$ is 1 if row $@i$ is from {state} $@k$, and otherwise 0.",
                 density.words,
                 density.dropped,
             ),

@@ -1,8 +1,6 @@
 """The written steps in whole runs: every scenario, trouble, pins and the reader's notation."""
 
 import re
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +13,7 @@ from emstudio.explain.derivation.written.families import FAMILIES
 from emstudio.explain.kinds.registry import STORIES
 from emstudio.explain.text import markup, tex
 from emstudio.explain.text.speech import spoken
+from emstudio.models.typed.built_in import as_text
 from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import Notation
 from tests import oracles, own_counts
@@ -49,21 +48,21 @@ def after_one_step(*source, **options):
     return snapshot_at(fit(*source, **options, iterations=1), 2)
 
 
-def test_every_kind_that_cannot_be_derived_is_written_out():
-    assert {*OUTLINES} == {key for key in STORIES if key[0] != "typed"} - {("mixture", "line")}
+def test_every_built_in_kind_has_an_outline():
+    assert {*OUTLINES} == {key for key in STORIES if key[0] != "typed"}
 
 
 def test_every_scenario_can_be_typeset_and_spoken_at_each_half_step():
     formulas, kinds = set(), set()
     for name in SCENARIOS:
         start = snapshot_at(run := fit(name, iterations=0), 0)
-        if (kind := (start.scenario.blueprint.kind, start.scenario.blueprint.space)) in OUTLINES:
-            kinds.add(kind)
+        if (blueprint := start.scenario.blueprint).kind != "typed" and not as_text(blueprint):
+            kinds.add((blueprint.kind, blueprint.space))
             told = [written_derivation(snapshot_at(run, position)) for position in range(3)]
             assert [it.lit for it in told] == [None, 2, 5]
             assert [bool(it.parameters[0].update.worked) for it in told] == [False, False, True]
             formulas.update(*map(formulas_of, told))
-    assert kinds == {*OUTLINES}
+    assert kinds == {*OUTLINES} - {("mixture", "line")}
     for formula in formulas:
         assert "@" not in formula
         tex.check(formula)
@@ -157,12 +156,13 @@ def test_a_chain_of_a_new_family_has_steps_before_its_terms_are_written(monkeypa
         )
 
 
+def test_a_mixture_of_a_family_with_no_text_gets_the_updates_of_its_cards():
+    snapshot = after_one_step("death-notices")
+    rates = [float(sides[-1]) for sides in worked(written_derivation(snapshot), "rate")]
+    assert rates == pytest.approx(snapshot.state.parameters["rate"], rel=1e-3)
+
+
 def test_a_table_of_a_thousand_parts_is_written_as_sums():
     derivation = written_derivation(after_one_step(**own_counts.many_reads()[0]))
     assert len(derivation.model) < 10
     assert max(map(len, formulas_of(derivation))) < 200
-
-
-def test_they_need_no_algebra():
-    program = "import sys, emstudio.explain.derivation.written; sys.exit('sympy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
