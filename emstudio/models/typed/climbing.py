@@ -14,8 +14,8 @@ from emstudio.models.typed.part_of_q import PartOfQ
 MOST_STEPS, MOST_HALVINGS = 100, 40
 LONGEST_STEP, NUDGE = 3.0, 1e-6
 """These are in the coordinates, where a step of 1 is a large change."""
-ROUNDINGS = 10.0 ** -np.arange(1, 9)
-"""Newton's method stalls on a corner, so it climbs ever sharper roundings of it."""
+SOFTNESS = 10.0 ** -np.arange(1, 9)
+"""Newton's method stalls on a corner or at a wall, so it climbs ever less softened forms of Q."""
 
 
 def solve_linear(q: PartOfQ) -> None:
@@ -32,13 +32,18 @@ def solve_linear(q: PartOfQ) -> None:
 def climb(q: PartOfQ, domains: Sequence[Domain], limits: Array) -> None:
     """Move the values of `q` to its peak within `limits`, which has shape (2, values)."""
     with np.errstate(all="ignore"):
-        first, lowest, has_corners = q.values, q.height(), q.has_corners
-        for share in ROUNDINGS if has_corners else [0]:
-            q.round_corners(share)
-            most = MOST_STEPS // 4 if share else MOST_STEPS
-            _newton(q, _Coordinates(q, domains, limits), min(NUDGE, share / 100 or 1), most)
-        q.round_corners(0)
-        if not q.height() >= lowest - (not has_corners) * 1e-13 * abs(lowest):
+        first, lowest = q.values, q.height()
+        if not q.has_corners:
+            q.has_met_a_wall = _newton(q, _Coordinates(q, domains, limits), NUDGE, MOST_STEPS)
+            if not q.has_met_a_wall and q.height() >= lowest - 1e-13 * abs(lowest):
+                return
+            if q.height() > lowest:
+                first, lowest = q.values, q.height()
+        for share in SOFTNESS if q.has_corners or q.has_met_a_wall else ():
+            q.soften(share)
+            _newton(q, _Coordinates(q, domains, limits), min(NUDGE, share / 100), MOST_STEPS // 3)
+        q.soften(0)
+        if not q.height() > lowest:
             q.move_to(first)
 
 
@@ -66,8 +71,9 @@ class _Coordinates:
         return np.where(self.is_real, (values - self._origin) / self._scale, inner)
 
 
-def _newton(q: PartOfQ, at: _Coordinates, nudge: float, most_steps: int) -> None:
-    z, values, reached = at.start, q.values, q.height()
+def _newton(q: PartOfQ, at: _Coordinates, nudge: float, most_steps: int) -> bool:
+    """Return whether it ended against a wall, beyond which Q has no value."""
+    z, values, reached, is_walled = at.start, q.values, q.height(), False
     for _ in range(most_steps):
         ways = np.where(z + nudge > at.high, -nudge, nudge)
         stretch, nudged = at.stretch_at(values), at.values_at(z + ways)
@@ -75,6 +81,7 @@ def _newton(q: PartOfQ, at: _Coordinates, nudge: float, most_steps: int) -> None
         own = (slopes + changes.diagonal()) * (at.stretch_at(nudged) - stretch)
         slopes, bends = slopes * stretch, -(changes * stretch + np.diag(own)) / ways[:, None]
         moves = ~((z <= at.low) & (slopes < 0) | (z >= at.high) & (slopes > 0))
+        is_walled = False
         if not (moves.any() and np.isfinite(slopes).all()):
             break
         step = np.zeros(len(z))
@@ -89,13 +96,15 @@ def _newton(q: PartOfQ, at: _Coordinates, nudge: float, most_steps: int) -> None
             q.move_to(at.values_at(trial))
             if (new := q.height()) > reached or (gain < noise and new >= reached - noise):
                 break
-            step /= 2
+            step, is_walled = step / 2, is_walled or new == -np.inf
         else:
             break
+        is_stuck = is_walled and new - reached < noise
         z, values, reached = trial, q.values, new
-        if gain < noise:
+        if gain < noise or is_stuck:
             break
     q.move_to(values)
+    return is_walled
 
 
 def _uphill_inverse(bends: Array, least: float) -> tuple[Array, float]:

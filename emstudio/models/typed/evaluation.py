@@ -32,9 +32,12 @@ def evaluate(expression: Expr, columns: Values, others: Values) -> Any:
     What depends on the `columns` alone is kept among them, for the next time.
     """
     work = _compiled(expression)
+    if not expression.args:
+        return work(columns, others, False)
     with np.errstate(all="ignore"):
         value = work(columns, others, False)
-        return work(columns, others, True) if isnan(np.add.reduce(value, None)) else value
+        has_gaps = isnan(value if isinstance(value, float) else np.vdot(value, value))
+        return work(columns, others, True) if has_gaps else value
 
 
 @lru_cache(maxsize=8192)
@@ -62,7 +65,7 @@ def _compiled(expression: Expr) -> _Step:
 
     if symbols and all(isinstance(symbol, Column) for symbol in symbols):
         return kept
-    return work if expression.is_Mul else remembered
+    return remembered if _has_rows(expression) and not expression.is_Mul else work
 
 
 def _operation(expression: Expr) -> _Step:

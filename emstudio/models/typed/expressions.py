@@ -84,6 +84,10 @@ def ranges_in(
             inner[0] = domain
         case Operation(("-",), (Number("1"), _)) if domain is Domain.PROBABILITY:
             inner[1] = domain
+        case Operation(("+",), (Operation(("*",), one), Operation(("*",), other))) if _is_either(
+            one[0], other[0], is_data
+        ):
+            inner = [domain, domain]
         case Operation(signs) if len(inner) > 1:
             is_product, is_chance = signs[0] in "*/", domain is Domain.PROBABILITY
             if is_product:  # what divides a chance, as in 1 / (1 + odds), is no chance itself
@@ -95,6 +99,14 @@ def ranges_in(
                 inner = [domain] * len(inner)
     for child, own in zip(children(node), inner, strict=True):
         yield from ranges_in(child, own, is_data)
+
+
+def _is_either(one: Node, other: Node, is_data: Callable[[str], bool]) -> bool:
+    """Return whether they are z and 1 − z, which choose between two formulas."""
+    match sorted((one, other), key=lambda it: isinstance(it, Operation)):
+        case Name(name) as z, Operation(("-",), (Number("1"), same)):
+            return z == same and is_data(name)
+    return False
 
 
 def _has_data(node: Node, is_data: Callable[[str], bool]) -> bool:

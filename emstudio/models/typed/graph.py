@@ -282,6 +282,8 @@ class Graph:
                         if (own := self.values.get(other))
                         else "is not Bernoulli or Categorical"
                     )
+                    if value == 0 and other in self.values:
+                        why = "counts from 1. For the values 0 and 1, make it a Bernoulli"
                     raise line.mistake(f"{other} {why}.")
         holding: dict[ModelLine, list[Setting]] = {line: [] for line in variable.lines}
         for case in self._settings(variable.lines[0], cased):

@@ -5,7 +5,7 @@ was taken, and the completed data is worked out again from those when it is want
 """
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Any, NamedTuple, TypeVar
 
@@ -50,6 +50,8 @@ class Beliefs:
     """This is each component's total responsibility."""
     given: Completed | None = None
     """It is there if the responsibilities did not come from `theta`."""
+    height: float | None = None
+    """This is Q at `theta`, if it is known."""
 
 
 class Posterior(NamedTuple):
@@ -135,7 +137,8 @@ class TypedModel(WithoutPrior):
     def e_step(self, theta: Parameters) -> Expectation:
         _, count, log_likelihood = self._completed_at(theta)
         beliefs = Beliefs(freeze(theta), count)
-        entropy = log_likelihood - self.q(theta, beliefs)
+        height = self.q(theta, beliefs)
+        beliefs, entropy = replace(beliefs, height=height), log_likelihood - height
         return Expectation(beliefs, log_likelihood, entropy, log_likelihood)
 
     def m_step(self, statistics: Beliefs, theta: Parameters) -> Update:
@@ -150,6 +153,9 @@ class TypedModel(WithoutPrior):
         return Update(new, self._findings(new, limits, statistics.count))
 
     def q(self, theta: Parameters, statistics: Beliefs) -> float:
+        is_same = all(theta[it].tobytes() == statistics.theta[it].tobytes() for it in self.free)
+        if is_same and statistics.height is not None:
+            return statistics.height
         data, total = self.completed(statistics), 0.0
         known = [] if statistics.given else self._log_densities(theta)
         for at, points in enumerate(data.points):

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from emstudio.models.parameters import Array, Slot
+from emstudio.models.parameters import Array, Domain, Slot
 from emstudio.models.typed.algebra import slope_of
 from emstudio.models.typed.evaluation import Column, Remembering, Values, evaluate
 from emstudio.models.typed.pieces import Points
 
 CELLS_AT_ONCE = 100_000
+FENCE = sympy.Dummy("fence", positive=True)
 
 
 class PartOfQ:
@@ -31,8 +33,10 @@ class PartOfQ:
             for it in points
             if len(it.weights)
         ]
+        self.has_met_a_wall = False
+        """Whether an argument has stopped a climb at the edge of its range."""
         self._sums: dict[tuple[int, Expr], float] = {}
-        self._radii: dict[int, Values] = {}
+        self._softness: dict[int, Values] = {}
 
     @property
     def values(self) -> Array:
@@ -46,12 +50,16 @@ class PartOfQ:
         for (name, at), value in zip(self.slots, values.tolist(), strict=True):
             self._theta[name].flat[at] = value
 
-    def round_corners(self, share: float) -> None:
-        """Take each |u| as √(u² + r²), where r is `share` of its mean. A share of 0 undoes it."""
-        self._radii = {}
+    def soften(self, share: float) -> None:
+        """Round the corners of Q, and fence off its walls. A share of 0 undoes it.
+
+        Each |u| becomes √(u² + r²), where r is `share` of its mean. An argument that could leave
+        its range adds `share` times the logarithm of its distance from the edge.
+        """
+        self._softness = {}
         for points, own in self._moving if share else ():
-            others, weight = points.piece.bound(self._theta), points.weights.sum() or 1
-            self._radii[id(points)] = {
+            others, weight = points.piece.bound(self._theta), points.weight or 1
+            self._softness[id(points)] = {FENCE: share} | {
                 radius: share * points.total(evaluate(corner, points.columns, others)) / weight
                 or share
                 for corner, radius in _rounded(points.piece.term.log_density, (*own,))[1].items()
@@ -112,7 +120,7 @@ class PartOfQ:
                 for symbol, at in own.items():
                     slopes = evaluate(slope_of(log_density, symbol), points.columns, others)
                     squares[at] += points.total(np.square(slopes))
-                    weights[at] += points.weights.sum()
+                    weights[at] += points.weight
             scales = np.sqrt(weights / squares)
         return np.where(np.isfinite(scales) & (scales > 0), scales, np.maximum(abs(self.values), 1))
 
@@ -120,31 +128,33 @@ class PartOfQ:
         """Yield points, the places of their moving symbols, their log-density and its values."""
         for points, own in self._moving:
             log_density, others = points.piece.term.log_density, points.piece.bound(self._theta)
-            if radii := self._radii.get(id(points), {}):
+            if softness := self._softness.get(id(points), {}):
                 log_density = _rounded(log_density, (*own,))[0]
-            yield points, own, log_density, Remembering(others | radii)
+                log_density += _fences(points.piece.checks, (*own,)) if self.has_met_a_wall else 0
+            yield points, own, log_density, Remembering(others | softness)
 
-    def _summed(self, points: Points, expression: Expr, others: Values) -> float:
+    def _summed(self, points: Points, expression: Expr, others: Values) -> Any:
         """Sufficient statistics are summed once, and only the rest needs the rows each time.
 
         If `others` holds a stack of values, there is a sum for each.
         """
         (products, rest), total = _by_statistics(expression), 0.0
         for factor, statistic in products:
-            if (key := (id(points), statistic)) not in self._sums:
-                self._sums[key] = points.total(evaluate(statistic, points.columns, others))
-            if self._sums[key]:
-                total += self._sums[key] * np.squeeze(evaluate(factor, points.columns, others))
+            if (summed := self._sums.get(key := (id(points), statistic))) is None:
+                summed = points.total(evaluate(statistic, points.columns, others))
+                self._sums[key] = summed
+            if summed:
+                total = total + summed * evaluate(factor, points.columns, others)
         if rest is not sympy.S.Zero:
-            values = evaluate(rest, points.columns, others)
-            total += np.squeeze([*map(points.total, np.atleast_2d(values))])
-        return total
+            values = np.atleast_2d(evaluate(rest, points.columns, others))
+            total = total + np.array([[points.total(own)] for own in values])
+        return np.squeeze(total)
 
 
 @lru_cache(maxsize=2048)
 def _by_statistics(expression: Expr) -> tuple[list[tuple[Expr, Expr]], Expr]:
     """Return its parts that are a factor without the rows times a statistic, and the rest."""
-    products, rest = [], sympy.S.Zero
+    factors, rest = dict[Expr, Expr](), sympy.S.Zero
     for part in sympy.Add.make_args(expression):
         factor, statistic = (
             part.as_independent(*part.atoms(Column), as_Add=False)
@@ -152,10 +162,21 @@ def _by_statistics(expression: Expr) -> tuple[list[tuple[Expr, Expr]], Expr]:
             else (part, sympy.S.One)
         )
         if statistic.free_symbols <= statistic.atoms(Column):
-            products.append((factor, statistic))
+            factors[statistic] = factors.get(statistic, 0) + factor
         else:
             rest += part
-    return products, rest
+    return [(factor, statistic) for statistic, factor in factors.items()], rest
+
+
+@lru_cache(maxsize=256)
+def _fences(checks: tuple[tuple[Expr, Domain], ...], moving: tuple[Symbol, ...]) -> Expr:
+    edges = (
+        edge
+        for argument, domain in checks
+        if argument.has(*moving)
+        for edge in ((argument, 1 - argument) if domain is Domain.PROBABILITY else (argument,))
+    )
+    return sympy.Add(*(FENCE * sympy.log(edge) for edge in edges))
 
 
 @lru_cache(maxsize=256)

@@ -6,7 +6,8 @@ finite variable that is hidden or has blanks, and a last one for the rows.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import prod
+from functools import cached_property
+from math import isnan, prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +65,8 @@ class Piece:
         return value
 
 
-class Points(NamedTuple):
+@dataclass(eq=False)
+class Points:
     """Complete data for one piece, with a weight for each point."""
 
     piece: Piece
@@ -75,12 +77,17 @@ class Points(NamedTuple):
     is_filled_in: bool = False
     """The points stand for censored values."""
 
+    @cached_property
+    def weight(self) -> float:
+        """The sum of the weights."""
+        return float(self.weights.sum())
+
     def total(self, values: Any) -> float:
         """Return the weighted sum, in which a point without weight counts for nothing."""
+        if np.size(values) == 1:
+            return self.weight and self.weight * np.asarray(values).item()
         with np.errstate(all="ignore"):
-            is_one = np.size(values) == 1
-            total = self.weights.sum() * np.ravel(values)[0] if is_one else self.weights @ values
-            if np.isnan(total):
+            if isnan(total := self.weights @ values):
                 total = np.where(self.weights > 0, self.weights * values, 0).sum()
         return float(total)
 
@@ -125,11 +132,19 @@ class Pieces:
 
         If `only` names a variable, the terms of the others are left out.
         """
-        joint = np.zeros((*self.sizes, *([] if points is None else [points]), len(self.sample)))
+        shape = (*self.sizes, *([] if points is None else [points]))
+        everywhere, others = np.zeros((*shape, 1)), []
         with np.errstate(invalid="ignore"):
             for piece, density in zip(self.all, densities, strict=True):
                 if only and piece.term.line.variable != only:
                     continue
+                if piece.seen.rows is ALL and np.shape(density)[-1:] in ((), (1,)):
+                    everywhere[piece.place] += density  # this saves a pass over the rows
+                else:
+                    others.append((piece, density))
+            joint = np.empty((*shape, len(self.sample)))
+            joint[...] = everywhere
+            for piece, density in others:
                 own = joint[piece.place]
                 own[..., piece.seen.rows] += density
                 if piece.spans:
@@ -208,6 +223,8 @@ class Pieces:
             applies &= ~np.isnan(self._data[name])  # a blank that nothing depends on drops out
             is_span = applies & self._is_span & (name == graph.columns[0])
             is_allowed = applies & ~is_span & self._allows(term, setting, theta)
+            if is_span.any() and not graph.variables[name].is_discrete:
+                is_span &= ~self._only_touch(term, setting, theta)
         out = np.flatnonzero(applies & ~is_allowed & ~is_span)
         censored = self._part(is_span) if is_span.any() else None
         return Piece(
@@ -221,6 +238,12 @@ class Pieces:
             censored,
             _checks(term),
         )
+
+    def _only_touch(self, term: Term, setting: Setting, theta: Parameters) -> Mask:
+        """Among measurements, a cell such as >0 leaves out a Point at 0."""
+        assert self.sample.ends is not None
+        is_open = np.isinf(self.sample.ends).any(axis=1)
+        return is_open & self._allows(term, setting, theta) & (term.line.distribution is POINT)
 
     def _allows(self, term: Term, setting: Setting, theta: Parameters) -> Mask:
         """Beside a Point, a density has no say at the Point's own value."""

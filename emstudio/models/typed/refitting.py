@@ -31,7 +31,7 @@ class Completed:
 
     def weight_on(self, slot: Slot) -> float:
         """Return the expected number of observations that bear on a value."""
-        return sum(float(points.weights.sum()) for points in self.using(slot))
+        return sum(points.weight for points in self.using(slot))
 
     def summands(
         self, total: Total, slot: Slot, theta: Parameters

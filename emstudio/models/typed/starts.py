@@ -103,7 +103,7 @@ def _plain(domain: Domain, trial: int, rng: np.random.Generator) -> float:
     if domain is Domain.PROBABILITY:
         return (0.5, 0.25, 0.1)[trial] if trial < 3 else rng.uniform(0, 0.6)
     if domain is Domain.REAL:
-        plain = 0.0, 1.0, 0.1, 0.5, -1.0
+        plain = 0.0, 0.1, 1.0, 0.5, -1.0
         return plain[trial] if trial < 5 else rng.choice([0, 10 ** rng.uniform(-2, 2)])
     return (1.0, 2.6, 0.37)[trial] if trial < 3 else 10 ** rng.uniform(-2, 2)
 

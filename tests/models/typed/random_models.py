@@ -115,13 +115,14 @@ class Line:
     def tails(self, low, high, *given):
         """Return the chances of being in or above a span, and of being above it."""
         arguments = self.arguments(*given)
-        return self.law.sf(low - self.is_discrete, *arguments), self.law.sf(high, *arguments)
+        before = np.ceil(low) - 1 if self.is_discrete else low
+        return self.law.sf(before, *arguments), self.law.sf(high, *arguments)
 
     def within(self, low, high, *given):
         """Return places in each span and their shares, both of shape (places, rows)."""
         outer, inner = self.tails(low, high, *given)
         if self.is_discrete:
-            x = np.maximum(low, 0) + np.arange(1500)[:, None]
+            x = np.maximum(np.ceil(low), 0) + np.arange(1500)[:, None]
             shares = np.exp(self.log_density(x, *given)) * (x <= high) / (outer - inner)
             is_needed = (shares > 1e-14).any(axis=1)
             return x[is_needed], shares[is_needed]
