@@ -11,8 +11,8 @@ from emstudio.engine.state import State
 from emstudio.explain.code.program import Stretch
 from emstudio.models.parameters import Array, Domain, Parameters, Slot
 from emstudio.models.typed.algebra import Angle, Ratio
-from emstudio.models.typed.climbing import PartOfQ
 from emstudio.models.typed.model import TypedModel
+from emstudio.models.typed.part_of_q import PartOfQ
 from emstudio.models.typed.plan import Method, Rule, stages_for
 from emstudio.models.typed.refitting import Completed
 

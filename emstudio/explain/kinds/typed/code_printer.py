@@ -14,8 +14,8 @@ WIDEST = 56
 """A longer line is broken, so that it can be read beside the plots."""
 _CALLS: dict[object, tuple[str, str]] = {
     **{it: (f"{it.__name__}({{}})",) * 2 for it in (sympy.exp, sympy.log, sympy.sin, sympy.cos)},
-    sympy.sign: ("sign({})", "sign({})"),
-    sympy.Abs: ("abs({})", "abs({})"),
+    **dict.fromkeys((sympy.sign, functions.sign), ("sign({})", "sign({})")),
+    **dict.fromkeys((sympy.Abs, functions.Abs), ("abs({})", "abs({})")),
     functions.Logistic: ("expit({})", "plogis({})"),
     functions.LnGamma: ("lgamma({})", "lgamma({})"),
     functions.Digamma: ("digamma({})", "digamma({})"),
