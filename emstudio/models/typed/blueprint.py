@@ -17,12 +17,12 @@ from emstudio.models.typed.graph import (
     Graph,
     Levels,
     graph_of,
-    is_shares,
     stated_values,
     values_in_cases,
 )
 from emstudio.models.typed.lines import read_lines
 from emstudio.models.typed.model import TypedModel
+from emstudio.models.typed.parameters import is_shares
 from emstudio.models.typed.simulation import simulate
 from emstudio.models.typed.specs import specs_of
 from emstudio.models.typed.variables import variables_of

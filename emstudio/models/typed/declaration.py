@@ -65,7 +65,7 @@ def _make(sample: Sample, settings: Settings) -> Blueprint:
 
 
 def _choose(text: str, titles: Sequence[str], stand_in: str | None) -> ColumnChoice:
-    from emstudio.models.typed.variables import choose_columns
+    from emstudio.models.typed.columns import choose_columns
 
     return choose_columns(text, titles, stand_in)
 

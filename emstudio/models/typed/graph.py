@@ -15,20 +15,18 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from emstudio.errors import InputError
-from emstudio.models.formulas import Name, Node, Number
+from emstudio.models.formulas import Name, Number
 from emstudio.models.parameters import Domain, Slot
-from emstudio.models.typed.advice import suggestion
-from emstudio.models.typed.declaration import MOST_LEVELS as MOST_LEVELS
 from emstudio.models.typed.distributions import BERNOULLI, CATEGORICAL, OWN, POINT, Does
 from emstudio.models.typed.evaluation import Column
-from emstudio.models.typed.expressions import NARROWEST_FIRST, expression_of, ranges_in
+from emstudio.models.typed.expressions import expression_of
 from emstudio.models.typed.functions import CONSTANTS
 from emstudio.models.typed.lines import ModelLine, on_line, read_lines
-from emstudio.models.typed.own_formulas import own_ranges, sound_logarithm
+from emstudio.models.typed.own_formulas import sound_logarithm
+from emstudio.models.typed.parameters import find_parameters
 from emstudio.models.typed.variables import Variable, variables_of
 
-MOST_PARAMETERS, MOST_VALUES, MOST_SETTINGS = 30, 400, 1000
+MOST_SETTINGS = 1000
 MOST_WORK, MOST_OWN_SETTINGS = 20_000, 30
 """The first is for `Graph.work`, and the second for the settings of the user's own formulas."""
 Setting = Mapping[str, int]
@@ -41,16 +39,6 @@ class Use(NamedTuple):
 
     name: str
     indices: tuple[str | int, ...]
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A name that is neither a variable nor a column. It has an axis for each of its indices."""
-
-    name: str
-    domain: Domain
-    axes: tuple[str, ...]
-    """These are the finite variables whose values it runs over. Shares end with their own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +79,7 @@ class Graph:
         self.k = len(self.values[self.label]) if self.label else 1
         self.uses: dict[Symbol, Use] = {}
         self._symbols: dict[object, Symbol] = {}
-        self.parameters = self._parameters()
+        self.parameters = find_parameters(text, self.values, self._is_data)
         self.terms = tuple(term for it in self.variables.values() for term in self._terms(it))
         self.work = self._limited_work()
         """This is about how many operations the slopes of Q take, for each row."""
@@ -163,92 +151,6 @@ class Graph:
 
     def _is_data(self, name: str) -> bool:
         return name in self.variables or name in self.columns
-
-    def _parameters(self) -> dict[str, Parameter]:
-        axes: dict[str, list[str | None]] = {}
-        domains: dict[str, list[Domain]] = {}
-        for line in read_lines(self.text):
-            for node in line.names:
-                if self._is_data(node.name) or node.name in CONSTANTS:
-                    if node.indices:
-                        raise line.mistake(
-                            f"{node.name} is no parameter, so it has no [ ].", node.span
-                        )
-                    continue
-                own = [self._axis(line, index) for index in node.indices]
-                own += [line.variable] if is_shares(line) and node is line.arguments[0] else []
-                known = axes.setdefault(node.name, own)
-                pairs = [*zip(known, own, strict=False)]
-                if len(known) != len(own) or any(self._differ(*pair) for pair in pairs):
-                    reason = f"{node.name} has other indices elsewhere, or ones with other values."
-                    raise line.mistake(reason, node.span)
-                axes[node.name] = [one or other for one, other in pairs]
-            for name, domain in self._ranges(line):
-                domains.setdefault(name, []).append(domain)
-        if not axes:
-            raise InputError("The model has nothing to fit. Write a name in place of a number.")
-        if len(axes) > MOST_PARAMETERS:
-            raise InputError(
-                f"The model has {len(axes)} parameters; the most is {MOST_PARAMETERS}."
-            )
-        found = {}
-        for name, own in axes.items():
-            line = next(
-                it for it in read_lines(self.text) if name in (each.name for each in it.names)
-            )
-            if None in own:
-                raise line.mistake(f"The index of {name} must be a variable, as in {name}[z].")
-            if Domain.SIMPLEX in domains[name] and len(set(domains[name])) > 1:
-                raise line.mistake(
-                    f"{name} holds shares, so it can stand only in Categorical({name})."
-                )
-            domain = min(domains[name], key=NARROWEST_FIRST.index)
-            found[name] = Parameter(name, domain, tuple(filter(None, own)))
-        count = sum(prod(len(self.values[axis]) for axis in it.axes) for it in found.values())
-        if count > MOST_VALUES:
-            raise InputError(
-                f"The model’s parameters have {count:,} values; the most is {MOST_VALUES}."
-            )
-        return found
-
-    def _differ(self, one: str | None, other: str | None) -> bool:
-        return bool(one and other and self.values[one] != self.values[other])
-
-    def _axis(self, line: ModelLine, index: Node) -> str | None:
-        """Return the variable that an index runs over, if that can be told."""
-        if isinstance(index, Number) and index.text.isdigit():
-            return next(iter(line.case)) if len(line.case) == 1 else None
-        if isinstance(index, Name) and index.name in self.values and index.name != line.variable:
-            return index.name
-        reason = (
-            "An index must be a Bernoulli or Categorical variable, or a column of whole numbers."
-        )
-        if isinstance(index, Name) and not self._is_data(index.name):
-            reason += suggestion(index.name, self.values) or (
-                f" Add a line such as {index.name} ~ Categorical(weight)."
-            )
-        raise line.mistake(reason, index.span)
-
-    def _ranges(self, line: ModelLine) -> Iterator[tuple[str, Domain]]:
-        places = [place.domain for place in line.distribution.places]
-        for node in line.arguments if line.distribution in (BERNOULLI, CATEGORICAL) else ():
-            if isinstance(node, Name) and node.name == "pi" and not self._is_data("pi"):
-                reason = "pi is the number 3.14…, so give the chance another name, such as weight."
-                raise line.mistake(reason, node.span)
-        if line.distribution is CATEGORICAL and len(line.arguments) > 1:
-            places = [Domain.PROBABILITY] * len(line.arguments)
-        elif is_shares(line):
-            shares = line.arguments[0]
-            if (
-                not isinstance(shares, Name)
-                or self._is_data(shares.name)
-                or shares.name in CONSTANTS
-            ):
-                raise line.mistake("Categorical takes one parameter, or a formula for each share.")
-        for argument, domain in zip(line.arguments, places, strict=True):
-            yield from ranges_in(argument, domain, self._is_data)
-        if line.distribution in OWN:
-            yield from own_ranges(line, self._is_data).items()
 
     def _meaning(self, line: ModelLine, node: Name) -> Expr:
         if self._is_data(node.name):
@@ -380,11 +282,6 @@ def values_in_cases(text: str, name: str) -> tuple[int, bool]:
         largest = max([largest, *cases])
         is_closed |= len(cases) == len(variable.lines)
     return largest, is_closed
-
-
-def is_shares(line: ModelLine) -> bool:
-    """Return whether one parameter holds all the shares of a Categorical."""
-    return line.distribution is CATEGORICAL and len(line.arguments) == 1
 
 
 def _line_for(variable: Variable, case: Setting) -> ModelLine:

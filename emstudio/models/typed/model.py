@@ -99,15 +99,15 @@ class TypedModel(WithoutPrior):
             )
         self.free_slots = frozenset(it for it in used if self._is_free(it))
         checks.check_pins(graph, self.free_slots)
-        self._guarded = guard_limits(graph, sample.observed, floor_share(guard))
-        self._limiting = sorted(
+        self._guard_limits = guard_limits(graph, sample.observed, floor_share(guard))
+        self._names_in_limits = sorted(
             {
                 graph.uses[it].name
                 for term in graph.terms
                 for it in graph.parameters_in(*term.limits)
             }
         )
-        self._kept: dict[str, list[tuple[Hashable, Any]]] = {}
+        self._cache: dict[str, list[tuple[Hashable, Any]]] = {}
         self._combinations = prod(len(graph.values[name]) for name in self.unsure)
         spans = checks.count_spans(self._rows)
         has_own = any(term.line.distribution in OWN for term in graph.terms)
@@ -149,7 +149,7 @@ class TypedModel(WithoutPrior):
         # A slope of 0 need not be a peak, and a formula can lead out of an argument's range.
         if not self.q(new, statistics) >= before - 1e-9 * (abs(before) + 1):
             new = freeze(refitted(data, theta, self.free_slots, limits, numerically=True))
-        new = self._still_a_distribution(theta, new, statistics)
+        new = self._within_own_formulas_range(theta, new, statistics)
         return Update(new, self._findings(new, limits, statistics.count))
 
     def q(self, theta: Parameters, statistics: Beliefs) -> float:
@@ -172,7 +172,7 @@ class TypedModel(WithoutPrior):
             {name: values[0] for name, values in stack.items()},
             len(next(iter(stack.values()))),
         )
-        can_group = self.sample.width > 1 or not self._has_atoms
+        can_group = self.sample.width > 1 or not self._has_point_masses
         is_rough = roughly and can_group and len(self._rows) > len(self.sample.grouped)
         pieces = (
             Pieces(self.graph, self.sample.grouped, self.unsure, first)
@@ -274,14 +274,14 @@ class TypedModel(WithoutPrior):
     def limits_of(self, slot: Slot, theta: Parameters | None = None) -> tuple[float, float]:
         """Return the range that an M-step keeps a value in. One beyond the guard may stay there."""
         low, high = self.graph.parameters[slot[0]].domain.limits
-        floor, ceiling = self._guarded.get(slot, (low, high))
+        floor, ceiling = self._guard_limits.get(slot, (low, high))
         if theta:
             value = float(theta[slot[0]].flat[slot[1]])
             floor, ceiling = min(floor, value), max(ceiling, value)
         return max(low, floor), min(high, ceiling)
 
     @property
-    def _has_atoms(self) -> bool:
+    def _has_point_masses(self) -> bool:
         """Whether some values have a chance of their own, and so cannot be grouped in bins."""
         return any(
             term.line.distribution.is_discrete
@@ -299,8 +299,8 @@ class TypedModel(WithoutPrior):
         graph = self.graph
         held: set[int] = set()
         for piece in self._pieces(theta).all:
-            for name, at in self._guarded.keys() & limits.keys() & set(piece.slots.values()):
-                low, high = self._guarded[name, at]
+            for name, at in self._guard_limits.keys() & limits.keys() & set(piece.slots.values()):
+                low, high = self._guard_limits[name, at]
                 if (
                     not low < theta[name].flat[at] < high
                     and theta[name].flat[at] in limits[name, at]
@@ -312,7 +312,7 @@ class TypedModel(WithoutPrior):
         )
         return tuple(Finding(kind, tuple(which)) for kind, which in kinds if which)
 
-    def _still_a_distribution(
+    def _within_own_formulas_range(
         self, old: Parameters, new: Parameters, beliefs: Beliefs
     ) -> Parameters:
         """Go back towards `old` as far as a formula of the user's own needs, to add up to 1."""
@@ -329,26 +329,26 @@ class TypedModel(WithoutPrior):
             old, new = (middle, new) if is_better else (old, middle)
         return old
 
-    def _keeping(
+    def _cached(
         self, kind: str, theta: Parameters, names: list[str], work: Callable[[], Result]
     ) -> Result:
         """Return what `work` gives, unless it is known for these parameters, in any thread."""
-        key, kept = b"".join(theta[name].tobytes() for name in names), self._kept.get(kind, [])
+        key, kept = b"".join(theta[name].tobytes() for name in names), self._cache.get(kind, [])
         found = next((pair for pair in kept if pair[0] == key), None) or (key, work())
-        self._kept[kind] = [found, *(pair for pair in kept if pair is not found)][:KEPT]
+        self._cache[kind] = [found, *(pair for pair in kept if pair is not found)][:KEPT]
         result: Result = found[1]
         return result
 
     def _pieces(self, theta: Parameters) -> Pieces:
-        return self._keeping(
+        return self._cached(
             "pieces",
             theta,
-            self._limiting,
+            self._names_in_limits,
             lambda: Pieces(self.graph, self._rows, self.unsure, theta),
         )
 
     def _log_densities(self, theta: Parameters) -> list[Any]:
-        return self._keeping(
+        return self._cached(
             "densities", theta, [*self.free], lambda: self._pieces(theta).log_densities(theta)
         )
 
@@ -368,7 +368,7 @@ class TypedModel(WithoutPrior):
             data = Completed(self.graph, [*pieces.completed(theta, weights)])
             return data, count, -np.inf if np.isnan(total) else total
 
-        return self._keeping("completed", theta, [*self.free], work)
+        return self._cached("completed", theta, [*self.free], work)
 
 
 def _different_rows(sample: Sample) -> Sample:

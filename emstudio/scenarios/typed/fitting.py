@@ -8,10 +8,11 @@ from emstudio.errors import InputError
 from emstudio.models.declaration import DEFAULT_K, MOST_COMPONENTS, K
 from emstudio.models.formulas import Name, walk
 from emstudio.models.typed.blueprint import TypedBlueprint
-from emstudio.models.typed.declaration import LEVELS, MODEL
-from emstudio.models.typed.graph import MOST_LEVELS, stated_values, values_in_cases
+from emstudio.models.typed.columns import choose_columns
+from emstudio.models.typed.declaration import LEVELS, MODEL, MOST_LEVELS
+from emstudio.models.typed.graph import stated_values, values_in_cases
 from emstudio.models.typed.lines import read_lines
-from emstudio.models.typed.variables import choose_columns, variables_of
+from emstudio.models.typed.variables import variables_of
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.typed.entries import Entries, how_many

@@ -15,12 +15,13 @@ from emstudio.models.declaration import DEFAULT_K
 from emstudio.models.parameters import LARGEST, Array, Domain, Parameters, Rows, freeze
 from emstudio.models.sample import Sample
 from emstudio.models.typed.blueprint import TypedBlueprint
-from emstudio.models.typed.declaration import LEVELS, MODEL, TYPED
-from emstudio.models.typed.graph import MOST_LEVELS, Graph, values_in_cases
+from emstudio.models.typed.columns import choose_columns
+from emstudio.models.typed.declaration import LEVELS, MODEL, MOST_LEVELS, TYPED
+from emstudio.models.typed.graph import Graph, values_in_cases
 from emstudio.models.typed.model import TypedModel
 from emstudio.models.typed.simulation import simulate
 from emstudio.models.typed.specs import specs_of
-from emstudio.models.typed.variables import choose_columns, variables_of
+from emstudio.models.typed.variables import variables_of
 from emstudio.scenarios.configuring import DEFAULT_INIT, words_for
 from emstudio.scenarios.scenario import Dataset, Scenario
 from emstudio.scenarios.simulation import as_simulated
