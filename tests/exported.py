@@ -145,6 +145,27 @@ def assert_same_parameters(found, run):
         assert_allclose(np.broadcast_to(found[letter], values.shape), values, 1e-6, 1e-12)
 
 
+def run_each_in_r(runs, folder):
+    """Yields each run's last printed line and its parameters by letter, from one start of R."""
+    lines = ["options(warn = 2)", "invisible(compiler::enableJIT(0))"]
+    for at, run in enumerate(runs):
+        exported(run, path := folder / f"{at}.R")
+        lines += [
+            f"own <- new.env(); said <- capture.output(source({json.dumps(str(path))}, own))",
+            'cat(tail(said, 1), "\\n")',
+            "for (name in names(own$theta))",
+            '  cat(name, sprintf("%.17g", aperm(as.array(own$theta[[name]]))), ";")',
+            'cat("\\n")',
+        ]
+    (folder / "all.R").write_text("\n".join(lines))
+    said = run_r(folder / "all.R").splitlines()
+    for last, values in zip(said[::2], said[1::2], strict=True):
+        yield (
+            last,
+            {it[0]: np.array(it[1:], float) for it in map(str.split, values.split(";")[:-1])},
+        )
+
+
 def run_r(path):
     if not (program := shutil.which("Rscript")):
         assert not os.environ.get("EMSTUDIO_REQUIRE_R"), "Rscript is not installed"

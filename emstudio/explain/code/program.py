@@ -82,6 +82,8 @@ class Program:
     imports: Sequence[str] = ()
     """These are its Python's imports, if the usual ones will not do."""
     counter: str = "t"
+    old: str = "old_"
+    """This stands before the letter of each old value that the M-step takes."""
 
     @property
     def letters(self) -> list[str]:
@@ -89,7 +91,7 @@ class Program:
 
     @property
     def m_step_takes(self) -> list[str]:
-        return [self.belief, *(f"old_{letter}" for letter in self.remembered)]
+        return [self.belief, *(self.old + letter for letter in self.remembered)]
 
     def e_function(self, name: str = "e_step", body: Sequence[str] = ()) -> list[str]:
         gives = self.belief, "loglik"

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QPainter, QPaintEven
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from emstudio.explain.code.listing import Line, Listing
-from emstudio.explain.code.offer import E_PART, M_PART
+from emstudio.explain.code.offer import E_PART, LOOP_PART, M_PART
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
@@ -19,6 +19,8 @@ Blocks = Sequence[Sequence[Line]]
 PITCH, BETWEEN, RIM = 1.25, 0.55, 0.6
 """From line to line, between blocks, and at each side, in sizes of the type."""
 LARGEST_EMS, LARGEST_ALONE_EMS, SMALLEST_EMS = 1.15, 2.2, 0.8
+CROWDED_EMS = 0.7
+"""Where folding leaves the type smaller than this, one step is shown alone."""
 
 
 class CodeSheet(QWidget):
@@ -42,6 +44,10 @@ class CodeSheet(QWidget):
         whole = [each for each in self.listing.blocks if not self._emphasis.hides(each[0].part)]
         bare = [block for block in whole if block[0].part]
         ways = [(whole, whole), *((_folded(x, M_PART), _folded(x, E_PART)) for x in (whole, bare))]
+        is_crowded = min(map(self._size_for, ways[-1])) < self._look.px(CROWDED_EMS)
+        steps = [[each for each in bare if each[0].part == part] for part in (E_PART, M_PART)]
+        if is_crowded and all(steps) and not self._emphasis.lights(LOOP_PART):
+            ways.append((steps[0], steps[1]))
         sizes = [min(map(self._size_for, way)) for way in ways]
         enough = min(self._look.px(SMALLEST_EMS), max(sizes))
         way, size = next(each for each in zip(ways, sizes, strict=True) if each[1] >= enough)

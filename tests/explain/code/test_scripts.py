@@ -1,7 +1,6 @@
 """Exported scripts give the app's numbers, and need nothing of it."""
 
 import ast
-import json
 import os
 import subprocess
 import sys
@@ -24,6 +23,7 @@ from tests.exported import (
     cells_of,
     executed,
     exported,
+    run_each_in_r,
     run_of,
     run_r,
 )
@@ -47,23 +47,10 @@ def test_r_gives_the_apps_numbers(tmp_path):
     runs = {name: run for name in CASES if (run := run_of(name))}
     runs = {name: run for name, run in runs.items() if offer.suits_r(scenario_of(run))}
     assert len(runs) > 50
-    lines = ["options(warn = 2)", "invisible(compiler::enableJIT(0))"]
-    for at, run in enumerate(runs.values()):
-        exported(run, path := tmp_path / f"{at}.R")
-        lines += [
-            f"own <- new.env(); said <- capture.output(source({json.dumps(str(path))}, own))",
-            'cat(tail(said, 1), "\\n")',
-            "for (name in names(own$theta))",
-            '  cat(name, sprintf("%.17g", t(own$theta[[name]])), ";")',
-            'cat("\\n")',
-        ]
-    (tmp_path / "all.R").write_text("\n".join(lines))
-    said = run_r(tmp_path / "all.R").splitlines()
-    for run, last, values in zip(runs.values(), said[::2], said[1::2], strict=True):
+    for run, (last, found) in zip(
+        runs.values(), run_each_in_r(runs.values(), tmp_path), strict=True
+    ):
         assert_ends_in_likelihood(last, run)
-        found = {
-            each[0]: np.array(each[1:], float) for each in map(str.split, values.split(";")[:-1])
-        }
         if "b" in found:
             found["b"] = found["b"].reshape(run.parameters["probability"].shape)
         assert_same_parameters(found, run)

@@ -2,7 +2,6 @@
 
 import ast
 import csv
-import json
 import re
 from functools import cache
 
@@ -17,7 +16,7 @@ from emstudio.explain.kinds.typed.code_supports import support_of
 from emstudio.models.typed.distributions import DISTRIBUTIONS, FINITE, OWN
 from emstudio.models.typed.graph import graph_of
 from emstudio.scenarios.scenario import scenario_of
-from tests.exported import assert_ends_in_likelihood, cells_of, executed, exported, run_r
+from tests.exported import assert_ends_in_likelihood, cells_of, executed, exported, run_each_in_r
 from tests.models.typed import examples
 from tests.support import snapshot_at
 
@@ -117,21 +116,9 @@ def test_python(name, case_of, tmp_path):
 
 
 def test_r(case_of, tmp_path):
-    lines = ["invisible(compiler::enableJIT(0))"]
-    for at, name in enumerate(NAMES):
-        exported(case_of(name)[0], path := tmp_path / f"{at}.R")
-        lines += [
-            f"own <- new.env(); said <- capture.output(source({json.dumps(str(path))}, own))",
-            'cat(tail(said, 1), "\\n")',
-            "for (name in names(own$theta))",
-            '  cat(name, sprintf("%.17g", aperm(as.array(own$theta[[name]]))), ";")',
-            'cat("\\n")',
-        ]
-    (tmp_path / "all.R").write_text("\n".join(lines))
-    said = run_r(tmp_path / "all.R").splitlines()
-    for name, last, values in zip(NAMES, said[::2], said[1::2], strict=True):
-        run, expected = case_of(name)
-        found = {it[0]: np.array(it[1:], float) for it in map(str.split, values.split(";")[:-1])}
+    cases = [*map(case_of, NAMES)]
+    results = run_each_in_r([run for run, _ in cases], tmp_path)
+    for (run, expected), (last, found) in zip(cases, results, strict=True):
         assert_agrees(found, expected)
         assert_ends_in_likelihood(last, run)
 

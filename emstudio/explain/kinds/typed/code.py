@@ -51,6 +51,7 @@ def typed_program(scenario: Scenario, language: Language, stretch: Stretch) -> P
             + (", each times its count." if table.has_counts else "."),
         },
         shared=shared,
+        old="",
         imports=imports_for([*odd, *tools, *shared, *e_lines, *m_step.lines]),
         counter=table.names.local("iteration"),
     )

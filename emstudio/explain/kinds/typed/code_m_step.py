@@ -1,6 +1,5 @@
 """The M-step of a typed model's program: the stages of its plan, as lines of code."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from math import prod
@@ -79,6 +78,7 @@ class MStepCode:
         self.stages = stages_for(self._graph, self._free)
         self.lines: list[str] = []
         self._known: set[str] = set()
+        self._taken: set[str] = set()
         if table.has_counts:
             count = self._names.local("count") + "[row]" * bool(table.grid)
             self.lines.append(self._let("r", f"{count} * r"))
@@ -93,10 +93,7 @@ class MStepCode:
                 Method.NUMERICAL: self._numerical,
             }[stage.method](stage)
         self._recall(*self._graph.parameters)
-        words = set(re.findall(r"\w+", "\n".join(self.lines)))
-        self.remembered = [
-            self._names[it] for it in self._graph.parameters if self._old(it) in words
-        ]
+        self.remembered = [self._names[it] for it in self._graph.parameters if it in self._taken]
 
     def _shares(self, stage: Stage) -> None:
         (rule,), table, held = stage.rules, self._table, self._names.local("N")
@@ -117,10 +114,15 @@ class MStepCode:
 
     def _formula(self, stage: Stage) -> None:
         (rule,), needs, numpy = stage.rules, self._table.needs, self._table.language.numpy
-        name, own, old = rule.name, self._names[rule.name], self._old(rule.name)
+        name, own, old = rule.name, self._names[rule.name], f"old_{self._names[rule.name]}"
         self._recall(*self._read_by(rule.totals))
+        if name in needs.turns | needs.empties:
+            self._recall(name)
+            self.lines.append(self._let(old, own))
         if not self._sets_all(rule):
             self._recall(name)
+            if self._is_python:  # or it would change the caller's array
+                self._set(name, f"{own}.copy()")
         self.lines += self._filling(own, rule, self._solution)
         self._known.add(name)
         if name in needs.turns:
@@ -174,7 +176,7 @@ class MStepCode:
                 blank = self._blank(name, "0") if rule is rules[0] else ""
                 body += self._filling(slopes[name], rule, _slope, blank)
         function = self._names.local("slopes")
-        self.lines.append("# Q's slopes are linear in these: set them all to 0.")
+        self.lines.append("# Q's slopes are linear in these: set them to 0.")
         self._define(function, own, body, self._listed([*slopes.values()]))
         self._unpack(own, f"solve_linear({function}, {self._listed(own, own)})")
 
@@ -263,18 +265,13 @@ class MStepCode:
         symbols = self._graph.parameters_in(*(it.summand for it in totals))
         return [self._graph.uses[it].name for it in symbols]
 
-    def _old(self, name: str) -> str:
-        return f"old_{self._names[name]}"
-
     def _set(self, name: str, value: str, note: str = "") -> None:
         self.lines.append(self._let(self._names[name], value, note))
         self._known.add(name)
 
     def _recall(self, *names: str) -> None:
-        """Give those that have no value yet their old ones."""
-        for name in (it for it in names if it not in self._known):
-            is_shared = self._is_python and bool(self._graph.shape_of(name))
-            self._set(name, self._old(name) + ".copy()" * is_shared)
+        """Have the M-step take the old values of those that it has not found yet."""
+        self._taken |= set(names) - self._known
 
     def _with_weights(self, sums: Sums, target: str, value: str) -> list[str]:
         return [
@@ -318,6 +315,8 @@ class MStepCode:
                 f"def {name}({', '.join(takes)}):",
                 *self._indented([*body, f"return {gives}"]),
             ]
+        elif not body:
+            self.lines.append(f"{name} <- function({', '.join(takes)}) {gives}")
         else:
             self.lines += [
                 f"{name} <- function({', '.join(takes)}) {{",
@@ -329,8 +328,7 @@ class MStepCode:
         if self._is_python:
             self.lines.append(f"{', '.join(own)} = {call}" if own[1:] else f"[{own[0]}] = {call}")
         else:
-            best = self._names.local("best")
-            self.lines += [self._let(best, call), *(self._let(it, f"{best}${it}") for it in own)]
+            self.lines.append(f"list2env({call}, environment())")
 
 
 def _slope(rule: Rule, sums: Sums) -> str:

@@ -114,6 +114,8 @@ def _wrapped(line: str) -> list[str]:
     if len(line) <= WIDEST or "#" in line:
         return [line]
     indent = " " * (len(line) - len(line.lstrip()) + 4)
+    if function := re.fullmatch(r"(\w+ <- function\([^)]*\)) ([^{].*)", line):
+        return [function[1], *_wrapped(f"  {function[2]}")]
     statement = re.fullmatch(r"(\s*return |[^(]*? (?:\+?=|<-) )(.*)", line)
     if statement and "function" not in line and any(at[0] == 0 for at in _breaks(statement[2])):
         line = f"{statement[1]}({statement[2]})"
