@@ -102,10 +102,11 @@ CASES = {name: {"source": name} for name in built_in_names()} | variants()
 
 @cache
 def run_of(name):
-    """None where there is no code. Then no time goes on EM."""
-    is_built_in = len(CASES[name]) == 1
-    if is_built_in and not offer.suits(scenario_of(fit(name, iterations=0))):
-        return None
+    """None where there is no code, or a typed model's. Then no time goes on EM."""
+    if len(CASES[name]) == 1:
+        scenario = scenario_of(fit(name, iterations=0))
+        if not offer.suits(scenario) or scenario.blueprint.kind == "typed":
+            return None
     return fit(**CASES[name])
 
 
