@@ -103,6 +103,7 @@ class ModelDialog(Form):
         for option, entry in self.settings.items():
             entry.offer(option in self.fields.declared.options)
         self.ok.setText("Type it…" if self.needs_typing else "Start again")
+        self.own.setHidden(self.needs_typing)
         self.seed.setEnabled(self.start.currentData() in ("kmeans++", "random"))
 
     def _suggest_tolerance(self) -> None:

@@ -29,7 +29,16 @@ from emstudio.ui.kit.entries import choices
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.screen_reader import Role, announce, expose
 from emstudio.ui.kit.tab_order import TabOrder
-from emstudio.ui.kit.widgets import DROPS_DOWN, CardFrame, column, label, menu_text, named, row
+from emstudio.ui.kit.widgets import (
+    DROPS_DOWN,
+    Button,
+    CardFrame,
+    column,
+    label,
+    menu_text,
+    named,
+    row,
+)
 from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state.keys import key_name
 
@@ -39,13 +48,14 @@ if TYPE_CHECKING:
 
 PAUSE_MS = 300
 """The text is checked once the keys have rested for this long."""
-TEXT_EMS, DIAGRAM_EMS, HEIGHT_EMS = 43, 22, 34
-MOST_COLUMNS, LONGEST_VERDICT = 200, 330
+TEXT_EMS, DIAGRAM_EMS, HEIGHT_EMS = 43, 26, 35
+MOST_COLUMNS, LONGEST_VERDICT = 200, 300
 OPEN, SIMULATED = "open", "simulated"
 HOW_TO_BEGIN = (
     "Write one line for each variable: its name, then ~, then its distribution. "
     "Or start from an example."
 )
+SUCH_AS = "Such as:\nz ~ Categorical(weight)\nx ~ Normal(mean[z], sd[z])"
 OF_TRUE_VALUES = "Type the true values. A range, such as 0 to 10, makes a name a predictor."
 
 
@@ -66,6 +76,7 @@ class ModelEditor(Form):
         self._help: HelpWindow | None = None
         self._at_first = _one_to_a_line(text)
         self.text = ModelText(look, self._at_first)
+        self.text.setPlaceholderText(SUCH_AS)
         self._worker, self._pause = Worker(self), QTimer(self, singleShot=True, interval=PAUSE_MS)
         sources = {OPEN: "Fit it to the open data", SIMULATED: "Simulate from true values"}
         self.data = choices(sources)
@@ -120,7 +131,8 @@ class ModelEditor(Form):
     def _lay_out(self) -> None:
         """The whole has a fixed size, and the text gives way to whatever else needs room."""
         look = self._look
-        height = min(look.px(HEIGHT_EMS), self.screen().availableSize().height() - look.px(9))
+        room = self.screen().availableSize()
+        height = min(look.px(HEIGHT_EMS), room.height() - look.px(9))
         heading, caption = label("The &model", "heading"), label("D&ata")
         heading.setBuddy(self.text)
         caption.setBuddy(self.data)
@@ -128,7 +140,7 @@ class ModelEditor(Form):
             caption.hide()
             self.data.hide()
         for line in (self.verdict, self.problem):  # they take turns
-            line.setFixedHeight(look.px(4.8))
+            line.setFixedHeight(look.px(5.8))
             line.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.verdict.setMargin(look.px(0.45))
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -144,7 +156,8 @@ class ModelEditor(Form):
         self.text.setMinimumHeight(look.px(4))
         card = CardFrame()
         card.column.addWidget(self.diagram)
-        card.setFixedSize(look.px(DIAGRAM_EMS), height)
+        width = min(look.px(DIAGRAM_EMS), room.width() - look.px(TEXT_EMS + 4))
+        card.setFixedSize(max(width, look.px(12)), height)
         self.side.addLayout(row(left, card))
         self.foot.insertWidget(0, self.help)
         app = QApplication.instance()
@@ -247,7 +260,7 @@ class ModelEditor(Form):
                 menu.addAction(example.title, partial(self._start_from, example, text))
 
     def _start_from(self, example: Example, text: str) -> None:
-        self._true_values = {**example.truth}
+        self._true_values, self._sound = {**example.truth}, None
         self.text.replace_all(text)
         self._check()
 
@@ -265,20 +278,31 @@ class ModelEditor(Form):
     def _open_help(self) -> None:
         """The window's own help could not be reached past this dialog."""
         if self._help is None:  # as far to the right as can be, so that the text stays in sight
-            self._help, room = HelpWindow(self, self._look, str), self.screen().availableGeometry()
+            self._help, room = (
+                HelpWindow(self, self._look, _keys),
+                self.screen().availableGeometry(),
+            )
             self._help.resize(self._look.px(52), room.height() - self._look.px(6))
             left = min(self.x() + self._look.px(TEXT_EMS + 2), room.right() - self._help.width())
             self._help.move(left, room.top() + self._look.px(2))
         self._help.open_at(TYPING)
 
 
-def _dropping(title: str, fill: Callable[[QMenu], None]) -> QPushButton:
+def _keys() -> str:
+    """Return the help's page of shortcuts, as they are while this dialog is open."""
+    keys = {"Ctrl+Return": "Fit or simulate", "Ctrl+Z": "Undo the typing", "Esc": "Cancel"}
+    rows = "".join(f"- **{key_name(key)}**: {does}\n" for key, does in keys.items())
+    return f"# Keys in the editor\n\n{rows}"
+
+
+def _dropping(title: str, fill: Callable[[QMenu], None]) -> Button:
     """Return a button whose menu is filled afresh whenever it drops down."""
-    button = named(QPushButton(title + DROPS_DOWN), title.replace("&", ""))
-    button.setMenu(menu := QMenu(button, toolTipsVisible=True))
+    button = Button(menu := QMenu(toolTipsVisible=True))
+    menu.setParent(button, menu.windowFlags())
+    button.setText(title + DROPS_DOWN)
     menu.aboutToShow.connect(menu.clear)
     menu.aboutToShow.connect(partial(fill, menu))
-    return button
+    return named(button, title.replace("&", ""))
 
 
 def _one_to_a_line(text: str) -> str:

@@ -70,6 +70,7 @@ class ModelEntries(QScrollArea):
         else:
             self._grid.addWidget(caption, row, 2 * at, Qt.AlignmentFlag.AlignRight)
             self._grid.addWidget(box, row, 2 * at + 1)
+        box.show()  # at once, so that the very next Tab finds it
         with QSignalBlocker(box):
             if isinstance(box, QSpinBox):
                 if (box.minimum(), box.maximum()) != (entry.least, entry.most):

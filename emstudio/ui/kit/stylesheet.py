@@ -76,7 +76,7 @@ def style_sheet(look: Look) -> str:
     Button:pressed, QPushButton:pressed {{ background: {chosen}; }}
     Button:focus, QPushButton:focus {{ border-color: {t.accent}; }}
     Button:disabled, QPushButton:disabled {{ color: {t.faint}; border-color: {t.border}; }}
-    Button::menu-indicator, QPushButton::menu-indicator {{ image: none; width: 0; }}
+    Button::menu-indicator {{ image: none; width: 0; }}
     Button[role="quiet"] {{ border-color: transparent; font-weight: bold; padding: 0; }}
     Button[role="quiet"]:focus {{ border-color: {t.accent}; }}
     Button[role="quiet"]:hover {{ background: {hover}; }}

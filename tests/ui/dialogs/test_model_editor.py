@@ -120,6 +120,22 @@ def test_a_model_that_is_typed_on_opening_can_use_the_other_columns(sit_down):
     )
 
 
+def test_the_model_dialog_leads_to_the_editor_with_its_k_and_back_to_a_family(sit_down):
+    user = sit_down("galaxies")
+    user.click("Model…")
+    choose(user, user.dialog.fields.family, "typed")
+    user.dialog.fields.k.setValue(4)
+    user.answer("Type it…")
+    pick(user, editor_of(user).examples, "One mean")
+    editor_of(user)
+    submit(user)
+    assert user.window.run.parameters["sd"].shape == (4,)
+    user.click("Model…")
+    choose(user, user.dialog.fields.family, "gamma")
+    user.answer("Start again")
+    assert "shape" in user.window.run.parameters
+
+
 def test_with_no_data_the_true_values_are_typed_and_then_shown(sit_down):
     user = sit_down("graders")
     user.control("N")

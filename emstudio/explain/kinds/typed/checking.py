@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from emstudio.errors import InputError
 from emstudio.explain.text.numbers import listed, shortened
 from emstudio.models.formulas import Mistake
-from emstudio.models.typed.graph import Graph
 from emstudio.models.typed.model import TypedModel
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
@@ -47,8 +46,7 @@ def check(
         _take_an_e_step(scenario)
     except InputError as error:
         return Checked(entries.asked if entries.is_complete else None, str(error), error)
-    graph = scenario.model_as(TypedModel).graph
-    words = _roles(graph, scenario.data.columns or graph.columns, true_values is not None)
+    words = _roles(scenario, true_values is not None)
     if skipped := scenario.data.skipped_rows:
         words += f" Blanks leave out {skipped:,} of the rows."
     return Checked(entries.asked, words, None, scenario, options)
@@ -64,9 +62,10 @@ def _take_an_e_step(scenario: Scenario) -> None:
         raise InputError(f"In the data: {error}") from None
 
 
-def _roles(graph: Graph, titles: tuple[str, ...], is_simulated: bool) -> str:
+def _roles(scenario: Scenario, is_simulated: bool) -> str:
     """A mistyped name stands out here, as a parameter or as hidden."""
-    pairs = [*zip(graph.columns, titles, strict=True)]
+    graph, sample = scenario.model_as(TypedModel).graph, scenario.data.sample
+    pairs = [*zip(graph.columns, scenario.data.columns or graph.columns, strict=True)]
     sentences = [
         f"{_names([name])} stands for the column {_names([title])}."
         for name, title in pairs
@@ -78,8 +77,12 @@ def _roles(graph: Graph, titles: tuple[str, ...], is_simulated: bool) -> str:
     if hidden := [*graph.hidden]:
         why = _as(hidden, "is not in the data, so it is", "are not in the data, so they are")
         sentences.append(f"{_names(hidden)} {why} hidden.")
-    else:
-        sentences.append("No variable is hidden.")
+    if sample.has_gaps:
+        sentences.append("A blank cell is hidden in its row.")
+    if sample.ends is not None:
+        sentences.append("A censored value is hidden within its span.")
+    if not (hidden or sample.has_gaps or sample.ends is not None):
+        sentences.append("Nothing is hidden.")
     parameters = [*graph.parameters]
     sentences.append(
         f"{_as(parameters, 'The parameter is', 'The parameters are')} {_names(parameters)}."
