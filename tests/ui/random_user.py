@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 from emstudio.scenarios.sources import built_in
 from emstudio.scenarios.storage import built_in_names
 from emstudio.ui.dialogs.form import Form
+from emstudio.ui.dialogs.model_editor import ModelEditor
 from emstudio.ui.gallery.card import Card
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.worker import Worker
@@ -49,6 +50,14 @@ OTHER_KEYS = [*"1112345TFBEMDSVW", "Escape", "Escape", "Tab", "Down", "Return", 
 OTHER_KEYS += ["F8"]
 TYPED = ["0", "1", "0.5", "-5", "3", "1e-30", "1e30", "1e-5", "1000", "1e99", "abc", "", "0,3"]
 WRITTEN = ["`loglik` ", "$", "`weight[9]`", "\n```\nx\n```\n", "[a](b)", "<b>😀 "]
+MODELS = [
+    "z ~ Categorical(w); x ~ Laplace(m[z], s)",
+    "z ~ Bernoulli(q); x | z = 0 ~ Point(0); x | z = 1 ~ Gamma(a, b)",
+    "u ~ Categorical(w); v ~ Bernoulli(q[u]); x ~ Normal(m[u] + d * v, s)",
+    "x ~ Mass((1 - p) * p^x, 0, inf)",
+    "z ~ Categorical(w); a ~ Categorical(p[z]); b ~ Bernoulli(q[z])",
+]
+SLIPS = ["[z]", " * 2", "(", "~", "\n", ";", "`", "😀", "<b>", "1e99", "-", "x"]
 SIZES = [(900, 480), (1024, 768), (1280, 720), (1920, 1080)]
 
 
@@ -105,6 +114,7 @@ class RandomUser:
             self.take_a_lesson: 3,
             self.build_a_lecture: 6,
             self.ask_at_the_peak: 3,
+            self.type_a_model: 2,
             self.resize: 1,
             self.close_while_busy: 0.4,
         }
@@ -256,7 +266,35 @@ class RandomUser:
         self.arrive()
         gc.collect()
 
+    def type_a_model(self):
+        a = self.window._actions
+        (action := self.random.choice([a.type_model, a.edit_as_text])).trigger()
+        return action.text()
+
+    def write_a_model(self, editor):
+        """Most tries are sound and are submitted, or a typed model would seldom be on screen."""
+        if self.random.random() < 0.4:
+            editor.data.setCurrentIndex(self.random.randrange(2 * editor.data.isVisible() or 1))
+        if self.random.random() < 0.5:
+            editor.text.replace_all(self.random.choice(MODELS))
+        else:
+            (menu := editor.examples.menu()).aboutToShow.emit()
+            for action in self.random.sample(menu.actions(), min(len(menu.actions()), 1)):
+                action.trigger()
+        if self.random.random() < 0.3:
+            QTest.mouseClick(editor.text.viewport(), LEFT, pos=self.somewhere(editor.text) / 3)
+            editor.text.insert(self.random.choice(SLIPS))
+        if (boxes := self.visible(QLineEdit, editor)) and self.random.random() < 0.3:
+            (box := self.random.choice(boxes)).selectAll()
+            QTest.keyClicks(box, self.random.choice([*TYPED[:5], "abc", "0 to 5"]))
+        done = editor.text.toPlainText(), editor.is_simulating, {**editor.more.answers}
+        editor.ok.click()
+        self.user.qtbot.waitUntil(lambda: editor.checked is not None, timeout=60_000)
+        return done
+
     def fill_in(self, dialog):
+        if isinstance(dialog, ModelEditor) and self.random.random() < 0.7:
+            return self.write_a_model(dialog)
         for ticks in self.visible(QListWidget, dialog) * self.random.randrange(3):
             if isinstance(dialog, Form) and ticks.count():
                 ticks.item(self.random.randrange(ticks.count())).setCheckState(
