@@ -18,7 +18,7 @@ HIDDEN_IMPORTS = [
 ]
 UNUSED_MODULES = [
     *(f"PySide6.Qt{it}" for it in ("Network", "Qml", "Quick", "Test", "UiTools", "DBus", "Xml")),
-    *(f"scipy.{it}" for it in ("stats", "signal", "ndimage", "integrate", "interpolate")),
+    "scipy.signal",
     *(f"PIL.{it}" for it in ("_avif", "_webp", "_imagingft", "_imagingtk")),
     *(f"pyqtgraph.{it}" for it in ("opengl", "examples", "jupyter")),
     *("tkinter", "setuptools", "pip", "readline", "sqlite3", "ssl", "_ssl", "_hashlib", "curses"),

@@ -11,6 +11,7 @@ if sys.platform == "win32":
 
     _user32 = ctypes.windll.user32
     _CODES = {"ctrl": 0x11, "Return": 0x0D, "Escape": 0x1B, "Next": 0x22, "Right": 0x27, "F5": 0x74}
+    _CODES |= {"alt": 0x12, "Down": 0x28}
     _EXTENDED, _RELEASE = 1, 2
 
     def front_title() -> str:
@@ -21,7 +22,7 @@ if sys.platform == "win32":
     def keys(*names: str) -> None:
         for name in names:
             codes = [_CODES.get(key) or ord(key.upper()) for key in name.split("+")]
-            kind = _EXTENDED if name in ("Next", "Right") else 0  # or they are the number pad's
+            kind = _EXTENDED if name in ("Next", "Right", "Down") else 0  # not the number pad's
             for code in codes:
                 _user32.keybd_event(code, _user32.MapVirtualKeyW(code, 0), kind, 0)
             for code in reversed(codes):

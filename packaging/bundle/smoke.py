@@ -28,6 +28,7 @@ def unpack(folder: Path) -> Path:
     require((top / "LICENSE").read_bytes() == (ROOT / "LICENSE").read_bytes(), "our licence")
     notices = (top / NOTICES).read_text("utf-8")
     require("GNU LESSER" in notices and "commercial Qt license" not in notices, "licence notices")
+    require("SymPy Development Team" in notices and "mpmath" in notices, "SymPy's notices")
     return top / program
 
 

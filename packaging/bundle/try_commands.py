@@ -6,6 +6,7 @@ from project import ROOT
 from trial import Trial, require
 
 REFERENCE = ROOT / "tests" / "reference"
+TYPED_CASES = ROOT / "tests" / "models" / "typed" / "cases"
 OF_EACH_KIND = (
     "moths",
     "remission",
@@ -58,6 +59,7 @@ def command_line(trial: Trial) -> None:
     require("θ".encode() in trial.run("fit", "linkage"), "redirected output is UTF-8")
     _errors_priors_and_the_race(trial)
     _code(trial)
+    _typed_models(trial)
 
 
 def _errors_priors_and_the_race(trial: Trial) -> None:
@@ -72,6 +74,18 @@ def _errors_priors_and_the_race(trial: Trial) -> None:
     require(abs(slope) < 1e-6, "a prior")
     trial.run("export", "two-coins", "--experiment", "race", "-o", "race.svg")
     require("EM needs" in (trial.folder / "race.svg").read_text("utf-8"), "the race is run")
+
+
+def _typed_models(trial: Trial) -> None:
+    """These need SymPy, scipy's optimiser and scipy's distributions, each imported late."""
+    cases = json.loads((TYPED_CASES / "expected.json").read_text("utf-8"))
+    for name in ("extra-zeros", "experts", "network", "censored-gamma", "own-density"):
+        case, start = cases[name], json.dumps(cases[name]["start"]["parameters"])
+        given = str(TYPED_CASES / f"{name}.csv"), "--model", case["model"], "--start", start
+        found = json.loads(trial.run("fit", *given, "--tol", "1e-8", "--json"))["log_likelihood"]
+        require(abs(found - case["peak"]["log_likelihood"]) < 1e-3, f"the typed model {name}")
+        trial.run("export", *given, "--view", "window", "--position", "2", "-o", "typed.svg")
+        require("M-step" in (trial.folder / "typed.svg").read_text("utf-8"), f"{name} is explained")
 
 
 def _code(trial: Trial) -> None:

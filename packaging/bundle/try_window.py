@@ -43,8 +43,19 @@ def _by_real_keys(trial: Trial) -> None:
         keys(*"heights", "Return")
         eventually(lambda: trial.saved("heights.emstudio").get("position") == 2, "a spreadsheet")
         in_front("heights.emstudio")
+        _type_a_model(trial, "heights.emstudio")
         keys("ctrl+q")
         require(process.wait(PATIENCE_S) == 0, "it quits cleanly")
+
+
+def _type_a_model(trial: Trial, name: str) -> None:
+    """It takes the first example, whose check is the window's first use of SymPy."""
+    keys("ctrl+t")
+    in_front("Your own model")
+    keys("alt+x", "Down", "Return", "ctrl+Return")
+    in_front(name)
+    keys("e", "m", "ctrl+s")
+    eventually(lambda: "~ Normal" in str(trial.saved(name).get("model")), "a model is typed")
 
 
 def _without_keys(trial: Trial) -> None:
