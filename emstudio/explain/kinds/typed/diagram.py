@@ -26,7 +26,7 @@ LARGEST_EMS, SUBSCRIPT = 1.25, 0.72
 ROW, RADIUS, REACH, LINE = 5.0, 1.3, 1.5, 1.4
 """A row's height, a node's radius, a parameter's arrow and a line of words, in sizes of type."""
 LEAST_ROW, LONGEST_NAME = 3.5, 8
-BENDS = (0, *(way * step / 8 for step in range(1, 9) for way in (1, -1)))
+BENDS = (0, *(way * step / 20 for step in range(1, 21) for way in (1, -1)))
 """An arrow takes the least of these shares of the plate's width that clears all other nodes."""
 
 
