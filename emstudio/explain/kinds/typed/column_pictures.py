@@ -25,7 +25,7 @@ from emstudio.models.censored.families import ends_of, is_hidden
 from emstudio.models.parameters import Parameters
 from emstudio.models.sample import Sample
 
-SPIKE_LEGEND = "chance, 1 at the top"
+OWN_SCALE, BARS_SCALE = "chance, 1 at the top", "chance, as a bar"
 SPIKE_EMS = 0.55
 """A spike's cap, and the bar of the rows at its value, reach this far to each side."""
 
@@ -107,7 +107,10 @@ class TypedCensoredPictures(CensoredPictures, TypedColumnPictures):
 
 
 def _spike_height(canvas: Canvas, chart: TypedColumnChart, chance: float) -> float:
-    return chance if chart.is_counts else chance * canvas.y.high
+    """The rows at a Point whose value is a parameter stay in their bar, which it must match."""
+    if chart.is_counts:
+        return chance
+    return chance * canvas.y.high if chart.atom_shares else chance / chart.bar_width
 
 
 def _with_curves(
@@ -127,7 +130,7 @@ def _spikes(canvas: Canvas, chart: TypedColumnChart, theta: Parameters) -> Itera
         top, stroke = _spike_height(canvas, chart, chance), Stroke(canvas.look.colour(j), 3)
         stem = Line([x, x], [0, top], stroke, part=Part("curves", j))
         stem.meaning = f"a spike with a chance of {numbers.fixed(chance, 2)}"
-        stem.legend = "" if chart.is_counts else SPIKE_LEGEND
+        stem.legend = "" if chart.is_counts else OWN_SCALE if chart.atom_shares else BARS_SCALE
         yield stem
         if not chart.is_counts:
             yield Line([x - reach, x + reach], [top, top], stroke, part=stem.part)

@@ -117,7 +117,7 @@ class Grip:
         effects, units = np.zeros((len(now), len(values))), np.zeros(len(values))
         for at, (slot, value) in enumerate(zip(self.slots, values, strict=True)):
             low, high = room_for(then.model, then.start, slot)
-            least = max(abs(value), 1e-9) * max(self.noise, 1e-4)
+            least = (max(abs(value), 1e-9) if value != low else 1) * max(self.noise, 1e-4)
             for step in np.outer(least * 1e3 ** np.arange(8), [1, -1]).flat:
                 trial = np.where(np.arange(len(values)) == at, value + step, values)
                 change = self._at(then, trial) - now if low < value + step < high else now * 0

@@ -20,7 +20,9 @@ from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array
 from emstudio.models.typed.graph import Graph
 
-WIDEST_EMS, SMALLEST = 7, 0.62
+WIDEST_EMS = 7
+SMALLEST, SMALLEST_HEADING = 0.62, 0.78
+"""The type shrinks this far in narrow columns."""
 PITCH_EMS = 1.6
 OF_TWO, OF_MORE = "in a box: the chance of 1", "likeliest value: its chance"
 
@@ -49,7 +51,9 @@ def _marks(canvas: Canvas, scene: Scene, chart: NetworkChart, first: int) -> Ite
     right = wide * len(names) + last + look.em / 2 - 2
     longest = "0.00" if all(graph.values[it] == range(2) for it in model.unsure) else "2: 0.00"
     size = look.px(TEXT_EMS) * float(np.clip(0.8 * wide / canvas.text_width(longest), SMALLEST, 1))
-    plain, bold = Lettering(canvas, size), Lettering(canvas, size, True)
+    widest = max(canvas.text_width(name, bold=True) for name in names)
+    small = int(look.px(TEXT_EMS) * np.clip(0.88 * wide / widest, SMALLEST_HEADING, 1))
+    plain, bold = Lettering(canvas, size), Lettering(canvas, min(small, size), True)
     sizes = accumulate(len(graph.values[name]) for name in model.unsure)
     chances = dict(zip(model.unsure, np.split(scene.pose.dots, [*sizes]), strict=False))
     table = dict(zip(graph.columns, chart.dots.values.reshape(len(chart.dots), -1).T, strict=True))

@@ -146,12 +146,33 @@ class NetworkPictures(ChartPictures[NetworkChart]):
         return []
 
     def model_marks(self, canvas: Canvas, chart: NetworkChart, theta: Parameters) -> Iterator[Mark]:
-        graph = graph_for(cast(TypedBlueprint, chart.blueprint), theta)
-        lines = table_lines(graph)[:MOST_IN_MINIATURE]
-        return _bars(canvas, chart, lines, Box(0, 0, canvas.width, canvas.height), theta)
+        box = Box(0, 0, canvas.width, canvas.height)
+        return _bars(canvas, chart, _first_lines(chart, theta), box, theta)
+
+    def miniature(
+        self,
+        canvas: Canvas,
+        chart: NetworkChart,
+        theta: Parameters | None,
+        scene: Scene | None = None,
+    ) -> Picture:
+        """Bars alone would say nothing, so they have their words on them where those fit."""
+        small = super().miniature(canvas, chart, theta, scene)
+        canvas, lines = small.canvas, _first_lines(chart, theta) if theta else ()
+        pitch, look = canvas.height / max(len(lines), 1), canvas.look
+        pen = Lettering(canvas, min(0.8 * pitch, 0.8 * look.em))
+        words = (
+            pen(it.words, 3, (at + 0.5) * pitch, look.theme.text, NO_PART, STARTS, canvas.width - 4)
+            for at, it in enumerate(lines if pitch > 0.8 * look.em else ())
+        )
+        return Picture(canvas, [*small.marks, *words])
 
     def small_axes(self, canvas: Canvas, chart: NetworkChart) -> Canvas:
         return canvas.with_small_axes(Scale(0, 1), Scale(0, 1))
+
+
+def _first_lines(chart: NetworkChart, theta: Parameters) -> Sequence[TableLine]:
+    return table_lines(graph_for(cast(TypedBlueprint, chart.blueprint), theta))[:MOST_IN_MINIATURE]
 
 
 def _widest(canvas: Canvas, lines: Sequence[TableLine]) -> float:

@@ -64,10 +64,11 @@ class TypedPlanePictures(PlanePictures[TypedPlaneChart]):
             framed.axes[0], Axis(SHARE_SCALE, share_title(scene)), _gutter(chart)
         )
         marks = [*typed_share_marks(canvas, chart, scene)]
-        if scene.truth and scenario.truth and scenario.k > 2:
-            marks += truth_marks(scene, _gate(canvas, chart, scenario.truth))
-        marks += before_marks(scene, lambda theta: _gate(canvas, chart, theta))
-        marks += _gate(canvas, chart, scene.pose.theta)
+        gates = [*before_marks(scene, lambda theta: _gate(canvas, chart, theta))]
+        if scene.truth and scenario.truth:
+            gates += truth_marks(scene, _gate(canvas, chart, scenario.truth))
+        gates += _gate(canvas, chart, scene.pose.theta)
+        marks += (line for line in gates if line.part.component in _with_a_gate(scenario.k))
         curves = curves_of(chart, scene.pose.theta, chart.label)
         for curve in curves if scene.look.has_handles else ():
             for j in _with_a_gate(scenario.k):
@@ -145,7 +146,13 @@ class TypedPlanePictures(PlanePictures[TypedPlaneChart]):
                 (a, b), stroke = pairs(low[:, spans], high[:, spans]), Stroke(look.theme.faint, 1)
                 yield Line(a, b, stroke, True, part=DATA, legend="span", meaning="spans")
         own = ~below & ~above
-        yield Dots(x[own], y[own], size, Shades(colours, which[own]), part=DATA, meaning="the data")
+        dots = Dots(
+            x[own], y[own], size, Shades(colours, which[own]), part=DATA, meaning="the data"
+        )
+        if scene.match and own.all():  # or its triangles would pass for censored values
+            yield from sharing.by_true_label(look, scene.match, chart.dot_rows, dots)
+        else:
+            yield dots
         ways = (Symbol.DOWN, Symbol.UP) if chart.columns[0] else (Symbol.LEFTWARD, Symbol.RIGHTWARD)
         for own, way in zip((below, above), ways, strict=True):
             if own.any():
@@ -231,6 +238,6 @@ def _gate_word(law: Law) -> str:
 def _gate(canvas: Canvas, chart: TypedPlaneChart, theta: Parameters) -> Iterator[Line]:
     for curve in curves_of(chart, theta, chart.label):
         chances = curve.law.chances(theta, curve.inputs())
-        for j in _with_a_gate(len(chances)):
-            stroke, part = Stroke(canvas.look.colour(j), 2), Part("curves", j)
+        for j in range(len(chances)):
+            stroke, part = Stroke(canvas.look.ink(j), 2), Part("curves", j)
             yield Line(curve.x, chances[j], stroke, part=part, meaning=_gate_word(curve.law))
