@@ -124,7 +124,15 @@ def with_rows(scenario: Scenario, rows: Array, trials: float | None = None) -> S
     sample = replace(sample, values=values, beside=beside, ends=ends)
     labels = labels and replace(labels, codes=np.append(labels.codes, ones * UNLABELLED))
     sources = {key: value for key, value in data.constants.items() if value == beside[key][-1]}
-    return with_edited_data(scenario, replace(data, sample=sample, sources=sources, labels=labels))
+    edited = with_edited_data(
+        scenario, replace(data, sample=sample, sources=sources, labels=labels)
+    )
+    for spec in edited.blueprint.specs_for(scenario.k):
+        if spec.shape != scenario.start[spec.name].shape:
+            raise InputError(
+                f"That value is new to its column, so {spec.name} has no entry for it."
+            )
+    return edited
 
 
 def with_value_moved(scenario: Scenario, row: int, value: float) -> Scenario:

@@ -1,6 +1,7 @@
 """The fit beside the true labels and parameters."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import cast
 
 import numpy as np
@@ -158,8 +159,10 @@ def estimates_table(
         if not all(is_pinned(scenario, s) for s in candidate.filled.values())
     ]
     groups = free or [*layout.groups]
-    if match and layout.is_tall:  # there is room for no more
-        groups = by_interest(scenario, layout)[:2]
+    if match and layout.is_tall:  # there is room for no more than two values for each owner
+        ranked = by_interest(scenario, layout)
+        cells = accumulate(len(group.filled) for group in ranked)
+        groups = ranked[: sum(count <= 2 * len(layout.owners) for count in cells)]
     is_told = len(labelled_rows(scenario.data.sample)) > 0
     rows = [
         [""],

@@ -28,6 +28,8 @@ class UpdateText:
     key: str = ""
     """It says what the symbols stand for, and is empty if no formula was applied."""
     is_exception: bool = False
+    why: str = ""
+    """This link leads to the reason for the formula, if the model's help page does not give it."""
 
 
 def nouns(scenario: Scenario) -> dict[str, str]:

@@ -275,5 +275,5 @@ def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
         else "Its value is still the first guess."
     )
     is_weight = spec_of(scenario.model, slot[0]).is_weight
-    page = "pattern" if is_weight else story.help_page(scenario)
+    page = update.why or ("pattern" if is_weight else story.help_page(scenario))
     return [*blocks, Aside(f"{update.key} {source}"), Prompt(f"[Why this formula?](#{page})")]

@@ -152,4 +152,5 @@ def _short_name(spec: ParameterSpec, at: int) -> str:
         return "slope" if at % spec.width else "intercept"
     if spec.domain is Domain.COVARIANCE:
         return symbols.in_text("@C")
-    return "chance" if spec.domain is Domain.SIMPLEX and spec.inner_axes else spec.name
+    is_named = not spec.inner_axes or spec.inner_axes[-1].over is Over.VALUE
+    return spec.name if is_named or spec.domain is not Domain.SIMPLEX else "chance"

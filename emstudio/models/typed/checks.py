@@ -23,6 +23,8 @@ def check_data(graph: Graph, sample: Sample, unsure: tuple[str, ...], different:
     """`different` has each of the sample's different rows once."""
     table = sample.values.reshape(len(sample), -1).T
     for name, column in zip(graph.columns, table, strict=True):
+        if name in graph.predictors:
+            sample.refuse(np.isnan(column), f"the predictor {name} cannot be blank")
         if (values := graph.values.get(name)) is not None:
             where = (
                 f"by line {graph.variables[name].lines[0].number} of the model "

@@ -78,6 +78,8 @@ class LinkFollower(QObject):
             self._actions.views["landscape"].trigger()
         elif target == f"{DO}curvature":
             self._actions.pictures["curvature"].trigger()
+        elif target == f"{DO}derivation":
+            self._actions.views["derivation"].trigger()
         elif target in meanings():
             self.meaning.hold()
         elif not target.startswith(SEE):

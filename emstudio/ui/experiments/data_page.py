@@ -109,7 +109,8 @@ class DataPage(ExperimentPage):
         self.parameter.setVisible(look.controls)
         name, shown, sizes = self.parameter.currentText(), self._shown(scenario), self._sizes
         labels = scenario.data.labels if results[0].truth is scenario.truth else None
-        owners = labels.names if labels else self._layout.owners
+        owners = self._layout.owners
+        owners = (*labels.names, *owners[len(labels.names) :]) if labels else owners
         self.plot.draw(
             look, lambda it: estimates_by_size(it, scenario, results, sizes, name, shown, owners)
         )

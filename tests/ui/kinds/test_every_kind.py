@@ -24,6 +24,7 @@ from tests.ui.random_user import agrees
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier
 PATIENCE_MS = 30_000
 OF_THE_BOOKS = ("copper", "one-factor", "tones", "digits", "few-labels")
+TIED = "z ~ Categorical(weight); x ~ Poisson(z * rate)"
 
 
 def rows_of(user):
@@ -59,7 +60,7 @@ def test_the_worksheet_has_the_rows_and_a_click_explains_one(sit_down, qtbot, na
     assert user.card != before
 
 
-@pytest.mark.parametrize("name", ["graders", *CLASSICS, *CATEGORICAL, *OF_THE_BOOKS])
+@pytest.mark.parametrize("name", ["graders", *CLASSICS, *CATEGORICAL, *OF_THE_BOOKS, "late-trains"])
 def test_no_view_shows_a_share_that_is_not_a_number(sit_down, name):
     user = sit_down(name)
     for keys, views in ((["E"], "12"), (["Z"], "1"), (["Escape", "M"], "2341")):
@@ -214,7 +215,18 @@ def test_the_viterbi_path_comes_on_request_and_a_selection_is_scrolled_to(sit_do
     assert 0 < panel.series.canvas.x.share(rows_of(user).argmax() + 1) < 1
 
 
-@pytest.mark.parametrize("name", CLASSICS)
+def test_a_shared_value_is_pinned_like_any_other_and_leads_to_its_derivation(sit_down):
+    user = sit_down(emstudio.fit([0, 1, 5, 7], model=TIED, start={"rate": 2}, iterations=0))
+    user.click_cell("rate", 2)
+    assert "closed form" in user.card
+    user.window._intents.read_about.emit(re.search(r"formula\?]\(#(.+)\)", user.card)[1])
+    assert user.window._actions.views["derivation"].isChecked()
+    user.click_cell("rate", 2, on_pin=True)
+    user.press("E", "M")
+    assert user.window.run.parameters["rate"] == 2
+
+
+@pytest.mark.parametrize("name", [*CLASSICS, "anglers"])
 def test_only_experiments_that_make_sense_are_offered(sit_down, name):
     user = sit_down(name)
     user.press("5")

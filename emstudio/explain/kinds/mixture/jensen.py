@@ -20,7 +20,7 @@ from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
 PARTS = ("logarithm", "points", "chord", "gap", "share", "q", "entropy", "sum")
-NEEDS = "a mixture in which only the labels are hidden"
+NEEDS = "a built-in mixture in which only the labels are hidden"
 CLOSED = 5e-5
 """A gap below this reads as 0.0000."""
 MOST_SEARCHED = 20_000

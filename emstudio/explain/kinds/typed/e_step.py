@@ -36,6 +36,9 @@ def describe(scenario: Scenario, row: int) -> str:
     words, sample = scenario.words, scenario.data.sample
     values = table_of(sample[row : row + 1])[:, 0].tolist()[:MOST_CELLS]
     cells = [cell_text(scenario, value, column) for column, value in enumerate(values)]
+    for column, value in enumerate(values):
+        if spelt := sample.words.get(sample.names[column]):
+            cells[column] = cells[column] if np.isnan(value) else spelt[int(value)]
     if sample.ends is not None and are_censored(sample[row : row + 1])[0]:
         cells[0] = _span_text(scenario, *sample.ends[row].tolist())
     if sample.width > 1 or words.value != words.observation.one:
@@ -162,7 +165,10 @@ def _ways_table(
         place = dict(zip(unsure, way, strict=False))
         if unknown == [graph.label]:
             return markup.name(scenario, place[unknown[0]])
-        text = ", ".join(str(graph.values[name][place[name]]) for name in unknown)
+        values = ((name, graph.values[name][place[name]]) for name in unknown)
+        text = plain(
+            ", ".join(one.rows.words.get(name, {}).get(it, str(it)) for name, it in values)
+        )
         return markup.tinted(text, place[graph.label]) if graph.label else text
 
     def line(way: tuple[int, ...]) -> list[str]:

@@ -12,7 +12,7 @@ from emstudio.explain.kinds.moving import moving_names
 from emstudio.explain.kinds.story import MStepText
 from emstudio.explain.kinds.typed.chart import model_of
 from emstudio.explain.kinds.typed.working import are_censored
-from emstudio.explain.kinds.updates import FIXED, UpdateText
+from emstudio.explain.kinds.updates import FIXED, UpdateText, key_nouns
 from emstudio.explain.text import numbers
 from emstudio.explain.text.markup import equation, plain, term, tex
 from emstudio.models.parameters import Domain, Parameters, Slot, value_at
@@ -79,7 +79,7 @@ def explain_one(snapshot: Snapshot, slot: Slot) -> UpdateText:
     alike = Alike(rule, (slot,), tuple(summing.letters.values_at(slot)))
     formula = update_formula(summing, alike, model.free_slots)
     rules = [shown(formula)] if len(formula) <= LONGEST_RULE else []
-    words, key = _method_of(stage, rule), "The Derivation view explains each letter."
+    words, key = _method_of(stage, rule), _key(scenario)
     if now.iteration == 0:
         return UpdateText(words, [*rules, stated], key)
     value = value_at(now.parameters, slot)
@@ -129,6 +129,19 @@ def _methods(scenario: Scenario) -> str:
             own[MOST_NAMED - 1 :] = [f"{len(own) - MOST_NAMED + 1} more"]
         clauses += [f"{numbers.listed(own)} {method}"] if own else []
     return f"The M-step finds {', and '.join(clauses)}." if clauses else ""
+
+
+def _key(scenario: Scenario) -> str:
+    model = model_of(scenario)
+    letters, one = letters_of(model.graph), key_nouns(scenario)["one"]
+    clauses = [f"${letters.row}$ numbers each {one}"]
+    if model.unsure:
+        clauses.append(f"${letters.responsibility}$ is its {term('share', 'responsibility')}")
+    if model.sample.counts is not None:
+        clauses.append(f"${letters.count}$ is its count")
+    if are_censored(model.sample).any():
+        clauses.append(r"$\mathrm{E}$ averages over its span")
+    return f"Here {numbers.listed(clauses)}."
 
 
 def _method_of(stage: Stage, rule: Rule) -> str:

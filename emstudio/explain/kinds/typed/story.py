@@ -1,5 +1,6 @@
 """Typed models. What needs SymPy is imported only once such a model is on screen."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -26,6 +27,7 @@ from emstudio.explain.kinds.typed.chart import (
 from emstudio.explain.kinds.typed.working import Working
 from emstudio.explain.kinds.updates import UpdateText
 from emstudio.explain.text import numbers
+from emstudio.explain.text.markup import DO
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.scenarios.scenario import Scenario
 
@@ -66,7 +68,7 @@ class TypedStory(Story):
     def update(self, snapshot: Snapshot, slot: Slot) -> UpdateText:
         from emstudio.explain.kinds.typed.m_step import explain_one
 
-        return explain_one(snapshot, slot)
+        return replace(explain_one(snapshot, slot), why=f"{DO}derivation")
 
     def describe(self, snapshot: Snapshot, row: int) -> str:
         return e_step.describe(snapshot.scenario, row)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from sympy import S
 
 from emstudio.explain.core.parameter_table import colour_of, slot_title
 from emstudio.explain.core.snapshot import Snapshot
@@ -135,12 +136,14 @@ def _sums(snapshot: Snapshot) -> Iterator[Column]:
         )
 
     for stage in stages_for(model.graph, model.free_slots):
-        for rule in stage.rules if stage.method in (Method.FORMULA, Method.LINEAR) else ():
+        for rule in stage.rules if stage.method is not Method.NUMERICAL else ():
             match rule.solution:
                 case Ratio(above, below):
                     sides = {"top": above, "bottom": below}
                 case Angle(up, across):
                     sides = {"sines": up, "cosines": across}
+                case None if rule.name != _weight(snapshot):  # they are shares
+                    sides = {"count": tuple(it._replace(summand=S.One) for it in rule.slope)}
                 case _:
                     sides = {}
             width = spec_of(model, rule.name).width
@@ -148,4 +151,4 @@ def _sums(snapshot: Snapshot) -> Iterator[Column]:
             for place in sorted({at % width for _, at in slots}):  # components stand side by side
                 for at, (side, totals) in enumerate(sides.items()):
                     own = (slot for slot in slots if slot[1] % width == place)
-                    yield from (column(slot, side, totals, at == 1) for slot in own)
+                    yield from (column(slot, side, totals, at == len(sides) - 1) for slot in own)

@@ -48,6 +48,16 @@ def test_each_column_of_the_worksheet_adds_up_to_its_total(name):
     assert_no_nan("".join(card(run, position) for position in range(3)))
 
 
+def test_the_worksheet_counts_each_value_of_a_categorical_column():
+    run = fit([1, 3, 3, 2, 3], model="x ~ Categorical(p)", iterations=0)
+    columns = Worksheet(snapshot_at(run, 2)).columns[-3:]
+    assert {it.group: it.total for it in columns} == {
+        "p[1]: count": 1,
+        "p[2]: count": 1,
+        "p[3]: count": 3,
+    }
+
+
 def test_a_gate_takes_the_place_of_the_weights_in_bayes_rule():
     start = {"g": 0.3, "h": -1, "a": [1, 2], "b": [-0.5, 0.5], "sd": 2}
     text = card(fitted("experts", start=start, iterations=0), 1, Focus(row=4))
@@ -80,6 +90,16 @@ def test_a_row_can_be_added_beside_censored_ones(censored_line):
     edited = edits.with_observation(scenario_of(censored_line), [2, 4], None)
     gain = ScenarioRun(edited).log_likelihood - censored_line.log_likelihood
     assert gain == pytest.approx(stats.norm.logpdf(2, 5, 2))
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"), [([1, 3], "m has no entry for it"), ([1, np.nan], "g cannot be blank")]
+)
+def test_a_row_that_the_model_has_no_place_for_is_refused(row, reason):
+    data = pd.DataFrame({"y": [1.0, 2, 4, 7], "g": [1, 1, 2, 2]})
+    scenario = scenario_of(fit(data, model="y ~ Normal(m[g], sd)", iterations=0))
+    with pytest.raises(InputError, match=reason):
+        ScenarioRun(edits.with_observation(scenario, row, None))
 
 
 def test_the_m_step_names_the_method_of_each_free_parameter():
