@@ -127,7 +127,7 @@ def compare(scenario: Scenario, theta: Parameters) -> Comparison | None:
         r[j] = match.labels.codes == code
     statistics = model.statistics_given(r, theta)
     fitted = dict(model.m_step(statistics, theta).parameters)
-    if not isinstance(model, Mixture) or model.family.hides_more:
+    if getattr(model.family if isinstance(model, Mixture) else model, "hides_more", False):
         fitted = dict(_settled(model, r, fitted))
     prior = scenario.prior
     for spec in model.specs:
@@ -161,8 +161,8 @@ def estimates_table(
     groups = free or [*layout.groups]
     if match and layout.is_tall:  # there is room for no more than two values for each owner
         ranked = by_interest(scenario, layout)
-        cells = accumulate(len(group.filled) for group in ranked)
-        groups = ranked[: sum(count <= 2 * len(layout.owners) for count in cells)]
+        counts = accumulate(len(group.filled) for group in ranked)
+        groups = ranked[: sum(count <= 2 * len(layout.owners) for count in counts)]
     is_told = len(labelled_rows(scenario.data.sample)) > 0
     rows = [
         [""],

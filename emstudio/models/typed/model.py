@@ -120,6 +120,11 @@ class TypedModel(WithoutPrior):
         """The observed rows, with those that are alike counted as one if that saves much."""
         return self._rows
 
+    @property
+    def hides_more(self) -> bool:
+        """Whether something would still be hidden if the labels were known."""
+        return len(self.unsure) > 1 or self.sample.ends is not None
+
     def bayes(self, sample: Sample, theta: Parameters) -> Posterior:
         """Return what `theta` says of any rows that have this model's columns."""
         pieces = Pieces(self.graph, sample, self.unsure, theta)
