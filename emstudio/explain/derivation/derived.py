@@ -44,6 +44,8 @@ def derived(snapshot: Snapshot) -> Derivation:
             replace(it, update=replace(it.update, worked=refit.worked(it.name)))
             for it in parameters
         )
+    if not isinstance(scenario.model, TypedModel):
+        derivation = replace(derivation, hidden=_built_in_words(scenario, problem.summing))
     notes = tuple(_notes(scenario))
     return replace(derivation, parameters=parameters, lit=lit_step(snapshot), notes=notes)
 
@@ -96,7 +98,7 @@ def _formulas(problem: Problem) -> Derivation:
 
 
 def _hidden_words(summing: Summing) -> Iterator[str]:
-    graph, letters = summing.graph, summing.letters
+    graph = summing.graph
 
     def are(names: list[str], one: str, many: str) -> str:
         return f"{listed([*map(markup.plain, names)])} {many if names[1:] else one}."
@@ -108,11 +110,21 @@ def _hidden_words(summing: Summing) -> Iterator[str]:
         yield "Each blank is hidden."
     if summing.censored:
         yield "A censored value is hidden within its span."
-    if renamed := letters.renamed():
-        pairs = dict.fromkeys(
-            f"{letters.in_plain_text(it)[0]} for {stem}" for it, stem in renamed.items()
-        )
-        yield f"We write {listed([*pairs])}."
+    yield from _renamed(summing)
+
+
+def _built_in_words(scenario: Scenario, summing: Summing) -> str:
+    words, has_trials = scenario.words, scenario.data.sample.trials is not None
+    one, component = markup.plain(words.observation.one), markup.plain(words.component.one)
+    seen = f"Each {one} is seen as x{' successes in m trials' * has_trials}."
+    return " ".join([seen, f"Its {component} z is hidden.", *_renamed(summing)])
+
+
+def _renamed(summing: Summing) -> Iterator[str]:
+    letters = summing.letters
+    pairs = (f"{letters.in_plain_text(it)[0]} for {word}" for it, word in letters.renamed().items())
+    if said := listed([*dict.fromkeys(pairs)]):
+        yield f"We write {said}."
 
 
 def _notes(scenario: Scenario) -> Iterator[str]:

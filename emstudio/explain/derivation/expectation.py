@@ -43,7 +43,7 @@ def complete_step(summing: Summing) -> Step:
             f"Row ${letters.row}$ counts ${subscripted(letters.count, letters.row)}$ times."
         )
     if any(_parted(graph, term)[1] != 0 for term in graph.terms):
-        words.append("Terms with no parameter in them are left out.")
+        words.append("Constants are left out.")
     title = f"If we knew {graph.label}" if _has_short_label(summing) else "Complete data"
     return Step(title, (formula,), " ".join(words))
 
@@ -53,9 +53,7 @@ def e_step(summing: Summing, is_hard: bool) -> Step:
     if summing.unsure:
         formulas += _responsibilities(summing, is_hard)
         if is_hard:
-            words.append(
-                "Hard assignment gives each row wholly to the best, at the old parameters."
-            )
+            words.append("This is hard assignment, at the old parameters.")
         elif summing.is_mixture:
             words.append("Bayes’ rule at the old parameters. A row’s shares add up to 1.")
         else:

@@ -140,7 +140,7 @@ class Printer:
             base, power = factor.as_base_exp()
             if base.is_Add and power.is_Integer and self._is_backwards(base):
                 base, number = -base, number * (-1) ** power
-            is_below = power.could_extract_minus_sign() and not power.is_Add
+            is_below = _is_negative(power)
             if base is S.Exp1 and not isinstance(-power, _LOGARITHMS):
                 is_below = False
             power = -power if is_below else power
@@ -158,9 +158,9 @@ class Printer:
 
     def _is_backwards(self, difference: Expr) -> bool:
         plain, written = _plain(difference), _sums_in(self.graph)
-        if plain in written or -plain in written:
-            return plain not in written
-        return all(it.could_extract_minus_sign() for it in difference.args)
+        if len({it.could_extract_minus_sign() for it in difference.args}) == 1:
+            return _is_negative(difference)
+        return plain not in written and -plain in written
 
     def _can_turn(self, difference: Expr) -> bool:
         is_written = _plain(difference) in _sums_in(self.graph)
@@ -307,6 +307,11 @@ def factors_of(term: Term, log_density: Expr) -> list[Expr]:
             rest += part
     factors.sort(key=lambda it: (not it.has(functions.LnChoose), sympy.count_ops(it), str(it)))
     return [*factors, sympy.exp(rest)]
+
+
+def _is_negative(expression: Expr) -> bool:
+    """Return whether each of its parts is written with a minus."""
+    return all(it.could_extract_minus_sign() for it in Add.make_args(expression))
 
 
 def _plain(expression: Expr) -> Expr:

@@ -12,9 +12,13 @@ from sympy import Add, Expr, Mul, S, Symbol
 
 from emstudio.explain.derivation.letters import Index, Letters, letters_of, subscripted
 from emstudio.explain.derivation.printer import Expected, Part, Printer, Written, added
+from emstudio.models.typed.distributions import BERNOULLI
 from emstudio.models.typed.evaluation import Column
+from emstudio.models.typed.functions import Logistic
 from emstudio.models.typed.graph import Graph, Setting, Term
 
+MOST_TALL = 2
+"""A network with more sums than this has a line for each, which tall signs would crowd."""
 Scope = dict[str, Index | tuple[int, ...]]
 """Each finite variable has one value, or a letter that is held, or some values to sum over."""
 
@@ -67,6 +71,8 @@ class Summing:
         """
         name = term.line.variable
         skips = name if name in self.blank else None
+        if term.line.distribution is BERNOULLI and name not in self.unsure:
+            summand = _as_residual(summand, self.graph.symbol(name))
         for values in products_in(term.settings if settings is None else settings):
             scope: Scope = {
                 it: own if len(own) > 1 or self._is_all(it, own) else own[0]
@@ -79,7 +85,7 @@ class Summing:
                     yield Sum(self._needed(own, it), (self._averaged(it),), skips)
 
     def in_full(self, sums: Iterable[Sum]) -> str:
-        """Return them with tall signs, and with one bracket for all that has the same weight."""
+        """Return them with one bracket for all that has the same weight."""
         joined: list[Sum] = []
         for new in sums:
             alike = (
@@ -89,7 +95,8 @@ class Summing:
                 joined.append(new)
             else:
                 joined[at] = replace(new, summands=joined[at].summands + new.summands)
-        return added((self._bracketed(it, r"\sum") for it in joined), "\n")
+        sign = r"\sum" if self.is_mixture or len(joined) <= MOST_TALL else "@sum"
+        return added((self._bracketed(it, sign) for it in joined), "\n")
 
     def parts(self, sums: Iterable[Sum], apart: bool = False) -> list[Part]:
         """Return them with small signs, and with each constant factor in front of its sum.
@@ -101,7 +108,12 @@ class Summing:
             for own in sums
             for piece in (self.printer(own.scope).ordered(*own.summands) if apart else own.summands)
         ]
-        parts = map(self._pulled_out, self._gathered(pieces))
+        gathered = [*self._gathered(pieces)]
+        parts = (
+            self._pulled_out(own, gathered.count(own))
+            for at, own in enumerate(gathered)
+            if own not in gathered[:at]
+        )
         return sorted(parts, key=lambda part: part.is_negative)
 
     def printer(self, scope: Scope) -> Printer:
@@ -207,8 +219,8 @@ class Summing:
         inside = added(parts, "\n")
         return Part(False, rf"{front} \, {size}[ {inside} {size}]")
 
-    def _pulled_out(self, own: Sum) -> Part:
-        printer, (summand,) = self.printer(own.scope), own.summands
+    def _pulled_out(self, own: Sum, times: int) -> Part:
+        printer, summand = self.printer(own.scope), times * own.summands[0]
         varying = {*self.graph.values} - {*_single(own.scope)}
 
         def is_steady(factor: Expr) -> bool:
@@ -254,6 +266,15 @@ def products_in(settings: Sequence[Setting]) -> Iterator[dict[str, tuple[int, ..
 
 def _single(scope: Scope) -> dict[str, Index]:
     return {name: it for name, it in scope.items() if not isinstance(it, tuple)}
+
+
+def _as_residual(summand: Expr, y: Symbol) -> Expr:
+    """Write y·(1 − p) − (1 − y)·p, which is the slope along a logistic, as y − p."""
+    no, yes = (summand.xreplace({y: S(it)}) for it in (0, 1))
+    gain = sympy.expand_mul(yes - no)
+    if gain == 0 or not summand.has(Logistic) or gain.has(Logistic):
+        return summand
+    return gain * (y + sympy.cancel(no / gain))
 
 
 def _expected(expression: Expr, x: Symbol) -> Expr:

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isclose, isfinite, tau
 
+from sympy import Add
+
 from emstudio.explain.core import notation
+from emstudio.explain.derivation.letters import Index
 from emstudio.explain.derivation.maximisation import row_of
 from emstudio.explain.derivation.steps import Worked
 from emstudio.explain.derivation.sums import Summing
@@ -16,6 +19,8 @@ from emstudio.models.typed.refitting import Completed
 from emstudio.scenarios.scenario import Scenario
 
 MOST_WORKED = 12
+LEVEL = 1e-4
+"""A slope counts as 0 if it is no more than this share of its parts."""
 
 
 @dataclass(frozen=True)
@@ -51,17 +56,38 @@ class Refit:
                     yield slot, Worked(self._line(stage.method, rule, slot), owner)
 
     def _line(self, method: Method, rule: Rule, slot: Slot) -> str:
-        letter, new = self.summing.letters.slot(slot), value_at(self.new, slot)
+        letter, new = self._letter(slot), value_at(self.new, slot)
         letter += "^{2}" * notation.is_squared(self.scenario, slot[0])
         result = self._value(slot, new)
         sums, solved = self.sums(method, rule, slot)
         if not (sums and isfinite(solved)):
             old = self._value(slot, value_at(self.old, slot))
-            return rf"{letter} = {result} \text{{ (was }} {old} \text{{)}}"
+            is_short = method is Method.NUMERICAL and not self._is_level(rule, slot)
+            end = "; its slope is not 0)" if is_short else ")"
+            return rf"{letter} = {result} \text{{ (was }} {old} \text{{{end}}}"
         if isclose(solved, new, rel_tol=1e-5) or self._value(slot, solved) == result:
             return f"{letter} = {sums} = {result}"
         kept = rf"\text{{, but the M-step keeps to }} {letter} = {result}"
         return f"{sums} = {self._value(slot, solved)}\n{kept}"
+
+    def _is_level(self, rule: Rule, slot: Slot) -> bool:
+        """A climb can also end at the edge of a range, at the guard or at a kink."""
+        parts = [
+            (points.total(values), points.total(abs(values)))
+            for total in rule.slope
+            for part in Add.make_args(total.summand)
+            for points, values in self.data.summands(total._replace(summand=part), slot, self.new)
+        ]
+        return abs(sum(it for it, _ in parts)) <= LEVEL * sum(size for _, size in parts)
+
+    def _letter(self, slot: Slot) -> str:
+        """A component has its initial, as on the card, unless a formula has to give its number."""
+        graph, letters = self.summing.graph, self.summing.letters
+        is_free = all((slot[0], at) in self.free for at in range(graph.k))
+        indices: list[Index] = [*letters.values_at(slot)]
+        if graph.is_symmetric and is_free and graph.parameters[slot[0]].axes == (graph.label,):
+            indices[0] = markup.subscripts(self.scenario)[int(indices[0]) - 1]
+        return letters.name(slot[0], *indices)
 
     def _share(self, slot: Slot) -> tuple[str, float]:
         row = row_of(self.summing, slot)

@@ -6,6 +6,7 @@ import emstudio
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.scenarios.scenario import scenario_of
 from tests.models.typed import examples
+from tests.models.typed.random_models import RandomModel
 
 Z = "z ~ Categorical(weight); "
 TYPED = {
@@ -21,6 +22,7 @@ TYPED = {
     "weibull": Z + "x ~ Weibull(shape[z], scale[z])",
     "beta": Z + "part ~ Beta(a[z], b[z])",
     "classes": Z + "yes ~ Bernoulli(p[z]); level ~ Categorical(table[z])",
+    "logistic": Z + "yes ~ Bernoulli(logistic(a[z] + b * t))",
     "default-line": Z + "count | z = 1 ~ Point(0); count ~ Poisson(rate[z] * x)",
     "spike": "z ~ Bernoulli(p); spiked | z = 0 ~ Point(0); spiked | z = 1 ~ Gamma(2, scale)",
     "seen-index": Z + "y ~ Normal(mean[z] + shift[level], sd)",
@@ -67,7 +69,12 @@ def write_table(path):
 
 def snapshot_of(name, table, position=2):
     """Return a model's run at a half-step. A derivation needs no chart."""
-    if name in examples.CASES:
+    if isinstance(name, int):
+        options = RandomModel(name).options
+        if "x" in options["source"] and options["source"]["x"].dtype.kind not in "if":
+            return snapshot_of(name + 1000, table)  # the censored models are among the named ones
+        run = emstudio.fit(iterations=1, **options)
+    elif name in examples.CASES:
         run = examples.fitted(name, iterations=1)
     else:
         options = BUILT_IN.get(name) or {

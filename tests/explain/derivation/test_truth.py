@@ -1,5 +1,6 @@
 """Each printed line is read back and compared with scipy, for the model as its text gives it."""
 
+import os
 import re
 from copy import copy
 from functools import cached_property
@@ -13,15 +14,17 @@ from scipy import special, stats
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.letters import letters_of
 from emstudio.explain.derivation.registry import derivation_for
+from emstudio.explain.derivation.worked import MOST_WORKED
 from emstudio.models.typed.built_in import as_text
 from tests.explain.derivation.models import NAMES, snapshot_of, write_table
 from tests.explain.derivation.reader import Sheet, read
 
+SEEDS = range(*map(int, os.environ.get("EMSTUDIO_DERIVED_SEEDS", "0-4").split("-")))
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 
 def own_formula(x, formula, low, high):
-    return np.log(formula)
+    return np.log(np.where((x < low) | (x > high), 0, formula))
 
 
 def categorical(x, *shares):
@@ -49,6 +52,7 @@ LOG_DENSITIES = {
     "Density": own_formula,
     "Mass": own_formula,
 }
+COUNTS = ("Poisson", "Binomial", "Geometric", "NegativeBinomial", "Mass", "Point")
 
 
 class Outside:
@@ -91,7 +95,11 @@ class Outside:
             variable, _, case = left.partition(" | ")
             own = self.lines.setdefault(self.names.get(variable, variable), [])
             own.append(
-                (case.replace("=", "==") or "True", law, arguments.replace("^", "**") + ",)")
+                (
+                    case.replace("=", "==").replace(",", " and") or "True",
+                    law,
+                    arguments.replace("^", "**") + ",)",
+                )
             )
 
     def value(self, theta, name, indices):
@@ -112,6 +120,7 @@ class Outside:
 
         known = {**self.filled, **world}
         names = {"exp": np.exp, "logistic": special.expit, "inf": np.inf, **known}
+        names |= {"sqrt": np.sqrt, "factorial": special.factorial}
         for name in theta:
             is_indexed = any(f"{name}[" in line for line in self.derivation.model)
             names[name] = Indexed(name=name) if is_indexed else theta[name]
@@ -120,6 +129,8 @@ class Outside:
         for variable, lines in self.lines.items():
             _, law, arguments = next(it for it in lines if eval(it[0], names))
             own = LOG_DENSITIES[law](known[variable], *eval(arguments, names))
+            if law not in COUNTS and any(it[1] == "Point" for it in lines):
+                own = np.where(known[variable] == 0, -np.inf, own)  # each Point here is at 0
             total = total + np.where(np.isnan(known[variable]), 0, own)
         return total
 
@@ -176,7 +187,7 @@ class Outside:
             if token == in_tex(letters.responsibility):
                 values = {spelt[it]: value for it, value in given.items()}
                 return self.chance(values or {graph.label: below[1]}).sum(axis=1, keepdims=True)
-            return self.counts if token == "c" else constants[token]
+            return self.counts if token == in_tex(letters.count) else constants[token]
 
         def within(sheet):
             own = self.chance({graph.label: sheet.bound["k"]} if graph.label else {})
@@ -189,15 +200,15 @@ class Outside:
         rng = np.random.default_rng(seed)
         return {name: it * rng.uniform(0.8, 0.95, it.shape) for name, it in self.new.items()}
 
-    def instances(self, name):
-        """Yield each free value that a formula is about, with the values of its letters."""
+    def instances(self, name, theta):
+        """Yield each free value that Q depends on, its slope, and the values of its letters."""
         letters = letters_of(self.graph)
         generic = [in_tex(it) for it in letters.axes(name)]
         for at in range(self.new[name].size):
             free = self.scenario.model.free[name]
-            is_used = abs(self.slope(self.moved(0), (name, at))) > 0
-            if is_used and free[at * len(free) // self.new[name].size]:
-                yield (name, at), dict(zip(generic, letters.values_at((name, at)), strict=True))
+            slot = name, at
+            if free[at * len(free) // theta[name].size] and (slope := self.slope(theta, slot)):
+                yield slot, slope, dict(zip(generic, letters.values_at(slot), strict=True))
 
     def slope(self, theta, slot):
         up, down = ({name: np.array(it) for name, it in theta.items()} for _ in range(2))
@@ -221,7 +232,7 @@ def table(tmp_path_factory):
     return write_table(tmp_path_factory.mktemp("derivation") / "table.csv")
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [*NAMES, *SEEDS])
 def test_every_printed_line_is_true(name, table):
     outside = Outside(snapshot_of(name, table))
     check_the_complete_data(outside)
@@ -258,20 +269,28 @@ def check_the_e_step(outside):
         return
     joint = np.zeros((len(outside.worlds), len(outside.sample)))
     for at, world in enumerate(outside.worlds):
-        formula = formulas[
-            0 if len(formulas) == 1 else graph.values[graph.label].index(world[graph.label])
-        ]
-        right = re.split(r"\\propto|\\text\{ if \}|\\text\{ is the.*", formula)[1]
+        formula = next(it for it in formulas if is_about(outside, it, world))
+        right = re.split(r"\\propto|\\text\{ if \}|\\text\{ is the.*|\\quad", formula)[1]
         bound = {in_tex(indices[name]): value for name, value in world.items()}
         joint[at] = np.ravel(read(right)(outside.sheet(outside.old, outside.data).where(**bound)))
     joint *= outside.posterior.sum(axis=2) > (
         0 if graph.values.keys() & outside.data.keys() else -1
     )
-    is_plain = ~np.isnan(joint).any(axis=0)  # the words speak of blanks and of spans
+    # The words speak of blank measurements and of spans.
+    measured = [it for name, it in outside.data.items() if name not in graph.values]
+    is_plain = ~np.isnan(np.hstack([outside.counts, *measured])).any(axis=1)
     is_plain &= True if outside.sample.ends is None else outside.sample.ends[:, 1] < np.inf
     assert is_plain.mean() > 0.5
     shares = (joint / joint.sum(axis=0))[:, is_plain]
     assert shares == pytest.approx(outside.posterior.sum(axis=2)[:, is_plain], abs=1e-9)
+
+
+def is_about(outside, formula, world):
+    """Its left side, and its end, can give values to the finite variables."""
+    left, end = in_tex(formula).partition(r"\propto")[0], in_tex(formula).partition(r"\quad")[2]
+    named = re.findall(r"(\w+)\}?(?:_\{i\})? = (\d+)(?! \\text)", left + end)
+    named += [(outside.graph.label, it) for it in re.findall(r"^\S+_\{i ?(\d)\}", left)]
+    return all(world[name] == int(value) for name, value in named)
 
 
 def check_q(outside):
@@ -280,30 +299,49 @@ def check_q(outside):
     assert one == pytest.approx(other, abs=1e-7)
 
 
+def is_for(slope, sheet, value):
+    """Return whether a slope is taken along this value, and its "for k = …" allows that."""
+    along = re.search(r"\}\{\\partial (.*?)\}(?: \[|\n)", slope)[1]
+    ranges = re.findall(r"(\w) \\(neq|in) ([\d\\{, ]+)", in_tex(slope).partition(r"\quad")[2])
+    return read(along)(sheet) == value and all(
+        (str(sheet.bound[letter]) in re.findall(r"\d+", values)) == (test == "in")
+        for letter, test, values in ranges
+    )
+
+
 def check_a_parameter(outside, own):
     letters, anywhere = letters_of(outside.graph), outside.moved(5)
     there, after = outside.sheet(anywhere), outside.sheet(outside.new)
-    instances = [*outside.instances(own.name)]
-    assert len(own.slope.formulas) == len(own.update.formulas) == bool(instances)
-    assert len(own.update.worked) == len(instances)
-    for (slot, bound), (worked, _) in zip(instances, own.update.worked, strict=True):
-        (slope,), (update,) = own.slope.formulas, own.update.formulas
+    instances = [*outside.instances(own.name, anywhere)]
+    for (slot, true_slope, bound), (worked, _) in zip(
+        instances, own.update.worked, strict=len(instances) < MOST_WORKED
+    ):
+        ((slope, update),) = (
+            [it.partition(r"\quad")[0] for it in pair]
+            for pair in zip(own.slope.formulas, own.update.formulas, strict=True)
+            if is_for(pair[0], there.where(**bound), anywhere[own.name].flat[slot[1]])
+        )
         slope = sides(slope.replace(r"\text{ changes sign}", ""))[1]
         if "Lagrange" in own.slope.words:
             slope, _, multiplier = slope.rpartition(" - ")
             assert multiplier.startswith(letters.multiplier)
-        assert read(slope)(there.where(**bound)) == pytest.approx(
-            outside.slope(anywhere, slot), rel=1e-4, abs=1e-4
-        )
+        assert read(slope)(there.where(**bound)) == pytest.approx(true_slope, rel=1e-4, abs=1e-4)
         left, right = sides(update)
         new = outside.new[own.name].flat[slot[1]]
+        if "slope is not 0" in worked or "keeps to" in worked:
+            assert outside.slope(outside.new, slot) != 0
+            continue
         if "median" in right:
-            _, x, weights = re.split(r"\\text\{[a-z ]* \}", right)
-            x, weights = (read(it)(after.where(**bound)) for it in (x, weights))
+            _, x, weights = [*re.split(r"\\text\{[a-z ]* \}", right), "1"][:3]
+            x, weights = np.broadcast_arrays(
+                *(read(it)(after.where(**bound)) for it in (x, weights))
+            )
             assert max(weights[x < new].sum(), weights[x > new].sum()) <= weights.sum() / 2
         else:
             assert read(left)(after.where(**bound)) == pytest.approx(
-                read(right)(after.where(**bound)), rel=1e-4
+                read(right)(after.where(**bound)), rel=1e-4, abs=1e-4
             )
-        for side in sides(worked.partition(r"\text{ (was")[0]):
-            assert read(side)(after) == pytest.approx(new, rel=2e-3, abs=1e-4)
+        numbers = sides(worked.partition(r"\text{ (was")[0])
+        last_digit = 0.1 ** len(numbers[-1].strip().partition(".")[2])
+        for side in numbers:
+            assert read(side)(after) == pytest.approx(new, rel=2e-3, abs=last_digit)
