@@ -1,0 +1,91 @@
+"""How a derivation reads, in the app and as LaTeX."""
+
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from emstudio.cli import main
+from emstudio.explain.core.symbols import in_tex
+from emstudio.explain.derivation.document import TOO_DEEP, pieces_of
+from emstudio.explain.derivation.latex import latex_for
+from emstudio.explain.derivation.letters import upright
+from emstudio.explain.derivation.registry import derivation_for
+from emstudio.explain.text import tex
+from tests.explain.derivation.models import snapshot_of, write_table
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    return write_table(tmp_path_factory.mktemp("derivation") / "table.csv")
+
+
+def bare(formula):
+    return re.sub(r"\\,|\s", "", in_tex(formula).replace(tex.SMALL_SUM, "Σ"))
+
+
+def test_a_geometric_mixture_reads_as_in_a_textbook(table):
+    complete, e_step, _, slope, update = derivation_for(snapshot_of("geometric", table)).steps()
+    assert bare(*complete.formulas) == (
+        r"\ell_{c}=\sum_{i}\sum_{k}z_{ik}[\ln\pi_{k}+\lnp_{k}+(x_{i}-1)\ln(1-p_{k})]"
+    )
+    assert bare(*e_step.formulas).endswith(r"\propto\pi_{k}p_{k}(1-p_{k})^{x_{i}-1}")
+    assert bare(*slope.formulas).endswith(
+        r"=\frac{Σ_{i}r_{ik}}{p_{k}}-\frac{Σ_{i}r_{ik}(x_{i}-1)}{1-p_{k}}=0"
+    )
+    assert bare(*update.formulas) == r"p_{k}=\frac{Σ_{i}r_{ik}}{Σ_{i}r_{ik}x_{i}}"
+
+
+def test_a_square_stays_whole_and_constants_go_in_words(table):
+    derivation = derivation_for(snapshot_of("gaussian", table))
+    for step in (derivation.q, derivation.parameters[1].slope, derivation.parameters[1].update):
+        assert r"(x_{i}-\mu_{k})^{2}" in bare(*step.formulas)
+    assert r"2\pi" not in bare(*derivation.complete.formulas)
+    assert "Constants are left out" in derivation.complete.words
+    assert re.findall(r"\$(.*?)\$", bare(derivation.statistics)) == [
+        "Σ_{i}r_{ik}" + it for it in ("", "x_{i}", "x_{i}^{2}")
+    ]
+
+
+def test_it_says_what_has_no_closed_form_and_no_statistics(table):
+    derivation = derivation_for(snapshot_of("weibull", table))
+    assert "numerically" in derivation.parameters[0].update.words
+    assert derivation.statistics.startswith("There are no sufficient statistics")
+
+
+def test_the_step_just_taken_is_lit_and_no_number_comes_early(table):
+    shown = [derivation_for(snapshot_of("geometric", table, at)) for at in range(3)]
+    assert [it.lit for it in shown] == [None, 2, 5]
+    assert [len(it.parameters[0].update.worked) for it in shown] == [0, 0, 2]
+
+
+@pytest.mark.parametrize("name", [r"\input{x}", "a_b^c", "50% & $1 #2", "@mu", "}{"])
+def test_a_name_is_never_a_command(name):
+    written = in_tex(upright(name))
+    tex.check(written)
+    assert set(re.findall(r"\\([A-Za-z]+)", written)) <= {"text", "backslash", "wedge"}
+
+
+def test_a_formula_that_is_too_deep_leaves_the_rest_readable():
+    assert pieces_of("a = b\n\\cdot " + r"\frac{1}{" * 15 + "x" + "}" * 15) == ["a = b", TOO_DEEP]
+
+
+def test_the_command_line_writes_latex_and_spares_an_edited_file(tmp_path):
+    path = tmp_path / "em.tex"
+    options = ["export", "two-coins", "--position", "2", "-o", str(path)]
+    assert main([*options, "--view", "fit"]) == 2
+    assert main([*options, "--view", "derivation"]) == 0
+    assert "In iteration 1:" in path.read_text("utf-8")
+    assert main(options) == 2
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_compiles_whatever_the_names(table, tmp_path):
+    snapshot = snapshot_of("odd-names", table)
+    scenario = replace(snapshot.scenario, title=r"μ, 数 and \input{missing} ^^5c")
+    (tmp_path / "em.tex").write_bytes(latex_for(replace(snapshot, scenario=scenario)))
+    command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "em.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+    assert done.returncode == 0, done.stdout
