@@ -215,7 +215,8 @@ def _as_the_model_names(
             choice.needed,
         )
     doubts = () if as_they_stand else doubts_about(data.sample, options)
-    return replace(data, notes=(*data.notes, *doubts))
+    alike = kept_apart(tuple(tuple(words.values()) for words in sample.words.values()))
+    return replace(data, notes=(*data.notes, *doubts, *alike))
 
 
 def _role_columns(table: Table, declared: Declaration, options: Options) -> dict[Role, Column]:

@@ -146,6 +146,9 @@ def _joined(
 ) -> Sample:
     titles, found = tuple(choice.by_name), {**numbers, **{it: own[0] for it, own in words.items()}}
     first = spans or Sample(found[titles[0]])
+    for name in choice.may_be_censored:
+        if np.isnan(found.get(name, first.values)).all():
+            raise InputError(f"Column {choice.by_name[name] or name!r} has no values.")
     others = [found[name] for name in titles[1:]]
     values = np.array([first.values, *others]).T if others else first.values
     spelt = {name: own[1] for name, own in words.items()}

@@ -73,15 +73,20 @@ def _refuse_mistyped_columns(
         if len(name.name) > 1 and (title := folded.get(name.name.casefold())):
             reason = f"Is {name.name} the column {title}? Spell it so, or rename the parameter."
             raise line.mistake(reason, name.span)
+    absorbed: list[str] = []
     for line in dict.fromkeys(line for line, _ in parameters if unused):
         for node in (it for argument in line.arguments for it in walk(argument)):
             if not (isinstance(node, Operation) and node.signs[0] in "+-*/"):
                 continue
             bare = [it for it in node.operands if isinstance(it, Name) and it.name in uses]
             lone = [it for it in bare if uses.count(it.name) == 1]
-            is_product = node.signs == ("*",) and len(lone) == 2
-            for suspect in (it for it in reversed(lone) if len(lone) > 1 and not it.indices):
-                if advice := suggestion(suspect.name, unused) or is_product * _listed(unused):
+            # Beside a parameter that stands nowhere else, it could take any value.
+            for suspect in (it for it in reversed(bare) if not it.indices and {*lone} - {it}):
+                if node.signs[0] in "*/" or suspect in lone:
+                    absorbed.append(suspect.name)
+                is_product = node.signs == ("*",) and len(lone) == 2
+                advice = suggestion(suspect.name, unused) or is_product * _listed(unused)
+                if advice and absorbed.count(suspect.name) == uses.count(suspect.name):
                     reason = (
                         f"{suspect.name} is no column, and as a parameter it could not be fitted."
                     )

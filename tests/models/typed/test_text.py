@@ -14,6 +14,7 @@ ROWS = pd.DataFrame(
         "count": [0, 0, 3, 1, 0, 5, 2, 4],
         "dose": [1.0, -2, 3, 4, 5, 6, 7, 8],
         "hit": [0, 1, 1, 0, 1, 0, 0, 1],
+        "blank": np.nan,
         "waiting time": [3.0, 1, 4, 1, 5, 9, 2, 6],
     }
 )
@@ -68,6 +69,8 @@ FAULTS = {
     "x ~ Normal(dose, s); dose ~ Normal(x, 1)": "1 of the model: x depends on itself, in the circ",
     "# one\ncuont ~ Poisson(a)": "2 of the model: The data has no column cuont",
     "x ~ Normal(a + b * dsoe, s)": "1 of the model: dsoe is no column",
+    "z ~ Bern(logistic(g * dos)); x ~ Normal(b[z] * dos, s)": "fitted. Did you mean dose?",
+    "blank ~ Normal(a * dose, s)": "Column 'blank' has no values",
     "x ~ Normal(a + b * age, s)": "The columns are count, dose",
     "x ~ Density(a * exp(-a * x / 2), 0, inf)": "1 of the model: The Density adds up to 2, and not",
     "x ~ Density(exp(-a * x), 0, inf)": "adds up to 0.9524, and not to 1, at a = 1.05",
