@@ -86,7 +86,8 @@ def observation(snapshot: Snapshot, row: int, brief: bool) -> RowText:
             f"{BAYES} takes {factors} for each {which} of "
             f"{plain(numbers.listed(unknown))}, over their total."
         )
-        return RowText(words, [_ways_table(scenario, one, seen, unknown, variables), *filling])
+        factored = [] if brief else variables  # or the table would be too small for a hall
+        return RowText(words, [_ways_table(scenario, one, seen, unknown, factored), *filling])
     total = numbers.from_log(one.posterior.log_density[0])
     product_ = f"Its likelihood is {factors} = {total}."
     if is_censored:
