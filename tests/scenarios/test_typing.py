@@ -76,7 +76,7 @@ def test_a_wrong_true_value_is_named_and_its_entry_stays():
 
 def test_an_example_takes_the_datas_names_and_keeps_clear_of_its_other_columns():
     subject = table("weight,body mass\n1.5,60\n2.5,72\n3.5,81\n1.1,66\n", "body mass")
-    text = EXAMPLES[0].text_for(subject.titles, subject.titles, subject.yes_or_no)
+    text = EXAMPLES[0].text_for(subject.columns)
     assert text == "z ~ Categorical(weight_)\n`body mass` ~ Normal(mean[z], sd[z])"
     assert check(subject, text, {}, None).words == (
         "body mass is a column of your data. z is not in the data, so it is hidden. "
@@ -84,10 +84,19 @@ def test_an_example_takes_the_datas_names_and_keeps_clear_of_its_other_columns()
     )
 
 
+def test_columns_of_words_can_be_named_and_keep_their_order_through_an_edit():
+    subject = table("sky,wet\nsun,no\nrain,yes\nsun,yes\nsun,no\n", "sky")
+    text, order = "sky ~ Categorical(w); wet ~ Bernoulli(p[sky])", {"sky": ["sun", "rain"]}
+    assert check(subject, text, {}, None).entries == []
+    opened = subject.make(Options(model=text, levels=order))
+    edited = check(of_scenario(opened, Options()), text.replace("(w)", "(v)"), {}, None).scenario
+    np.testing.assert_allclose(edited.start["v"], [0.75, 0.25])
+
+
 def test_a_categorical_can_have_more_values_than_the_data_shows_but_no_fewer():
     subject = table("die\n1\n2\n4\n4\n", "die")
     for asked, values in ((6, 6), (2, 4)):
-        checked = check(subject, "die ~ Categorical(p)", {"Values of die": asked}, None)
+        checked = check(subject, "die ~ Categorical(p)", {"Last value of die": asked}, None)
         assert len(checked.scenario.start["p"]) == checked.entries[0].value == values
 
 

@@ -1,10 +1,21 @@
 """Models to start from, and fitting their names to those of some data."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from emstudio.models.formulas import NAME
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns that a model could name, with those that are fitted now first."""
+
+    titles: tuple[str, ...]
+    measured: tuple[str, ...]
+    """These hold numbers."""
+    yes_or_no: tuple[str, ...]
+    """These hold 0 and 1, or two words."""
 
 
 @dataclass(frozen=True)
@@ -20,18 +31,17 @@ class Example:
     yes_or_no: tuple[str, ...] = ()
     """These stand for columns of 0 and 1."""
 
-    def text_for(
-        self, titles: Sequence[str], measured: Sequence[str], yes_or_no: Sequence[str]
-    ) -> str | None:
+    def text_for(self, data: Columns) -> str | None:
         """Return it with the names of these columns, or None if it needs more of them.
 
-        A name of its own that one of `titles` has too is changed, or it would mean that column.
+        A name of its own that a column has too is changed, or it would mean that column.
         """
+        measured, yes_or_no = data.measured, data.yes_or_no
         if len(measured) < len(self.measured) or len(yes_or_no) < len(self.yes_or_no):
             return None
         columns = dict(zip(self.measured, measured, strict=False))
         columns |= zip(self.yes_or_no, yes_or_no, strict=False)
-        taken = {title.casefold() for title in titles}
+        taken = {title.casefold() for title in data.titles}
 
         def renamed(found: re.Match[str]) -> str:
             name = found[0]

@@ -21,13 +21,14 @@ from emstudio.scenarios.typed.subject import Subject
 
 def fitted(subject: Subject, text: str, entries: Entries) -> tuple[Scenario, Options]:
     """Return the scenario, and the options that make it."""
-    columns = tuple(choose_columns(text, subject.titles, subject.stand_in).by_name)
+    columns = tuple(choose_columns(text, subject.columns.titles, subject.stand_in).by_name)
     usual_k = subject.options.get(K.key, DEFAULT_K)
     k = ask_k(text, columns, usual_k, entries)
     open_ended = [name for name in open_ended_in(text) if name in columns]
-    asked = {name: entries.given(how_many(name)) for name in open_ended}
-    levels = {name: ends for name, ends in subject.levels.items() if name in open_ended}
-    levels |= {name: [1, last] for name, last in asked.items() if last}
+    levels = {name: own for name, own in subject.levels.items() if name in columns}
+    for name in open_ended:
+        if last := entries.given(_last_of(name)):
+            levels[name] = [levels.get(name, [1])[0], last]
     options = subject.options.but(model=text, k=k, levels=levels)
     if subject.text:
         scenario = _with_old_values(subject, options, k == usual_k)
@@ -37,9 +38,9 @@ def fitted(subject: Subject, text: str, entries: Entries) -> tuple[Scenario, Opt
     if open_ended:  # only now is it known how many values the data shows
         blueprint = scenario.declared.make(scenario.data.sample, {MODEL.key: text, LEVELS.key: {}})
         assert isinstance(blueprint, TypedBlueprint)
-        for name in open_ended:
-            shown = len(dict(blueprint.levels).get(name, [1]))
-            entries.ask_whole(how_many(name), levels.get(name, [1, 1])[1], shown, MOST_LEVELS)
+        for name in (it for it in open_ended if it not in scenario.data.sample.words):
+            shown, last = dict(blueprint.levels)[name][-1], scenario.settings[LEVELS.key][name][1]
+            entries.ask_whole(_last_of(name), last, shown, MOST_LEVELS)
     entries.is_complete = True
     return scenario, options
 
@@ -57,6 +58,10 @@ def open_ended_in(text: str) -> list[str]:
     """Return the finite variables whose text does not say how many values they have."""
     finite = (name for name, variable in variables_of(text).items() if variable.is_finite)
     return [name for name in finite if not stated_values(text, name)]
+
+
+def _last_of(name: str) -> str:
+    return f"Last value of {name}"
 
 
 def _with_old_values(subject: Subject, options: Options, has_same_k: bool) -> Scenario:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from emstudio.models.typed.declaration import LEVELS, MODEL, TYPED
 from emstudio.scenarios.configuring import scenario_for, with_options
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.scenario import Scenario
-from emstudio.scenarios.typed.examples import as_written
+from emstudio.scenarios.typed.examples import Columns, as_written
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,11 @@ class Subject:
     make: Callable[[Options], Scenario]
     options: Options
     """These hold whatever the text is, but for K, which is only the usual one."""
-    titles: tuple[str, ...]
-    """Of the columns that a model could use, with those that are fitted now first."""
-    yes_or_no: tuple[str, ...]
+    columns: Columns
     stand_in: str | None
     """A model that names no column is fitted to this one."""
     text: str = ""
-    levels: Mapping[str, list[int]] = field(default_factory=dict)
+    levels: Mapping[str, list[Any]] = field(default_factory=dict)
     theta: Parameters = field(default_factory=dict)
     pins: Pins = frozenset()
     truth: Parameters | None = None
@@ -44,8 +43,8 @@ class Subject:
 def of_table(table: Table, options: Options) -> Subject:
     """`options` name one column, and give the roles and K."""
     chosen = options.listed("column")
-    titles, yes_or_no = _usable(table, chosen, options)
-    return Subject(partial(scenario_for, table), options, titles, yes_or_no, chosen[0])
+    columns = _usable(table, chosen, options)
+    return Subject(partial(scenario_for, table), options, columns, chosen[0])
 
 
 def of_scenario(scenario: Scenario, options: Options, from_built_in: bool = False) -> Subject:
@@ -61,14 +60,15 @@ def of_scenario(scenario: Scenario, options: Options, from_built_in: bool = Fals
         now = {**data.sources, TRUTH.key: data.labels and data.labels.column}
         roles = options.but(**{key: name for key, name in now.items() if key not in options})
         chosen = options.listed("column") or data.columns
-        titles, yes_or_no = _usable(data.table, chosen, roles)
+        columns = _usable(data.table, chosen, roles)
     else:  # data that was made up or changed by hand has only the columns that are fitted
         chosen = titles = sample.titles or scenario.value_names
         scenario = replace(scenario, data=replace(data, sample=replace(sample, titles=titles)))
-        columns = zip(titles, sample.columns, strict=True)
-        yes_or_no = tuple(name for name, it in columns if np.isin(it.values, (0, 1)).all())
+        named = zip(titles, sample.columns, strict=True)
+        yes_or_no = tuple(name for name, it in named if np.isin(it.values, (0, 1)).all())
+        columns = Columns(titles, titles, yes_or_no)
     stand_in = chosen[0] if len(chosen) == 1 else None
-    subject = Subject(partial(with_options, scenario), options, titles, yes_or_no, stand_in)
+    subject = Subject(partial(with_options, scenario), options, columns, stand_in)
     if from_built_in and (written := text_of_built_in(scenario)):
         pins = frozenset(
             (written.names[name], 0 if name in written.shared else owner)
@@ -99,14 +99,19 @@ def text_of_built_in(scenario: Scenario) -> AsText | None:
     return as_text(scenario.blueprint, title if as_written(title) else "x", trials or 0, others)
 
 
-def _usable(
-    table: Table, first: tuple[str, ...], options: Options
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Return the columns of numbers that have no role, and those of them that hold 0 and 1."""
+def _usable(table: Table, first: tuple[str, ...], options: Options) -> Columns:
+    """Return the columns of numbers or of a few words that have no role."""
     roles = (options[own.key] for own in TYPED.options if isinstance(own, Role))
     taken = {name for name in roles if isinstance(name, str)}
-    others = (column for column in table.columns if column.is_numeric or column.is_yes_or_no)
-    names = dict.fromkeys([*first, *(column.name for column in (*table.measured(), *others))])
-    yes_or_no = {it.name for it in table.columns if it.is_yes_or_no or {*it.sample} <= {"0", "1"}}
+    numeric = [column for column in table.columns if column.is_numeric]
+    usable = (*table.measured(), *numeric, *table.worded())
+    names = dict.fromkeys([*first, *(column.name for column in usable)])
     titles = tuple(name for name in names if name not in taken)
-    return titles, tuple(name for name in titles if name in yes_or_no)
+    with_two = {it.name for it in table.worded() if len({*it.sample}) == 2}
+    with_two |= {it.name for it in numeric if {*it.sample} <= {"0", "1"}}
+    measured = {column.name for column in numeric}
+    return Columns(
+        titles,
+        tuple(name for name in titles if name in measured),
+        tuple(name for name in titles if name in with_two),
+    )

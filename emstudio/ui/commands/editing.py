@@ -65,7 +65,7 @@ class Editing:
             if scenario := dialog.checked and dialog.checked.scenario:
                 self._session.edit("the typed model", lambda _: scenario, dialog.refuse)
 
-        if simulate or not subject.titles:
+        if simulate or not subject.columns.titles:
             dialog.simulate()
         dialog.ask(self._session, apply)
 

@@ -167,7 +167,7 @@ class ModelEditor(Form):
             button.setAutoDefault(button is self.ok)
 
     def _change_data(self) -> None:
-        titles = [shortened(title, 24) for title in self._subject.titles]
+        titles = [shortened(title, 24) for title in self._subject.columns.titles]
         more = [f"{len(titles) - 5:,} more"] if len(titles) > 6 else []
         names = listed([*titles[:5], *more] if more else titles)
         columns = f"The data’s {'columns are' if titles[1:] else 'column is'} {names}."
@@ -252,10 +252,8 @@ class ModelEditor(Form):
         self._worker.cancel()
 
     def _list_examples(self, menu: QMenu) -> None:
-        subject = self._subject
-        measured = [title for title in subject.titles if title not in subject.yes_or_no[1:]]
         for example in EXAMPLES:
-            fitting = example.text_for(subject.titles, measured, subject.yes_or_no)
+            fitting = example.text_for(self._subject.columns)
             if text := example.text if self.is_simulating else fitting:
                 menu.addAction(example.title, partial(self._start_from, example, text))
 
@@ -271,7 +269,7 @@ class ModelEditor(Form):
             menu.addAction(written, insert).setToolTip(f"It gives {distribution.values}")
 
     def _list_columns(self, menu: QMenu) -> None:
-        for title in self._subject.titles[:MOST_COLUMNS]:
+        for title in self._subject.columns.titles[:MOST_COLUMNS]:
             if written := as_written(title):
                 menu.addAction(menu_text(title), partial(self.text.insert, written, None))
 

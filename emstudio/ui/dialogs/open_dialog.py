@@ -271,7 +271,7 @@ class OpenDialog(Form):
         """A large file is asked about its cells only on opening. Other refusals wait for that."""
         try:
             table.require_answers()
-            if self._quick:
+            if self._quick and fields.declared is not TYPED:  # its text will choose the columns
                 laid_out, options = for_its_layout(table, fields.options())
                 take(laid_out, fields.declared, options)
         except InputError as error:
