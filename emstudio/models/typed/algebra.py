@@ -14,7 +14,7 @@ from sympy import Expr, S, Symbol
 
 from emstudio.models.typed.graph import Term
 
-MOST_PARTS, HIGHEST_POWER, MOST_OPERATIONS = 40, 4, 150
+MOST_PARTS, HIGHEST_POWER, MOST_OPERATIONS, MOST_BRACKETS = 40, 4, 150, 8
 """Past these, an expression is not multiplied out."""
 
 
@@ -71,7 +71,7 @@ def solve(slope: Totals, constant: set[Symbol]) -> Solution | None:
 
     The symbols in `constant` have one value throughout the sums, so that they can cancel.
     """
-    if any(sympy.count_ops(total.summand) > MOST_OPERATIONS for total in slope):
+    if any(_is_unwieldy(total.summand) for total in slope):
         return None
     return _by_ratio(slope, constant) or _by_odd_function(slope, constant)
 
@@ -222,6 +222,12 @@ def _looks_negative(expression: Expr) -> bool:
 def _is_power(expression: Expr, unknown: Symbol) -> bool:
     number, power = expression.as_coeff_exponent(unknown)
     return bool(power.is_Rational and not number.has(unknown))
+
+
+def _is_unwieldy(expression: Expr) -> bool:
+    products = expression.atoms(sympy.Mul)
+    most_brackets = max((sum(it.is_Add for it in own.args) for own in products), default=0)
+    return most_brackets > MOST_BRACKETS or sympy.count_ops(expression) > MOST_OPERATIONS
 
 
 def _is_small(expression: Expr) -> bool:

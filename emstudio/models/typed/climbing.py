@@ -12,6 +12,8 @@ from emstudio.models.parameters import Array, Domain
 from emstudio.models.typed.part_of_q import PartOfQ
 
 MOST_STEPS, MOST_HALVINGS = 100, 40
+MOST_SUMS = 10_000
+"""A very large model takes fewer steps, so that they need no more sums over the rows than these."""
 LONGEST_STEP, NUDGE = 3.0, 1e-6
 """These are in the coordinates, where a step of 1 is a large change."""
 SOFTNESS = 10.0 ** -np.arange(1, 9)
@@ -32,16 +34,19 @@ def solve_linear(q: PartOfQ) -> None:
 def climb(q: PartOfQ, domains: Sequence[Domain], limits: Array) -> None:
     """Move the values of `q` to its peak within `limits`, which has shape (2, values)."""
     with np.errstate(all="ignore"):
-        first, lowest = q.values, q.height()
+        first, lowest, steps = q.values, q.height(), max(MOST_SUMS // max(q.size, 1), 16)
         if not q.has_corners:
-            q.has_met_a_wall = _newton(q, _Coordinates(q, domains, limits), NUDGE, MOST_STEPS)
+            q.has_met_a_wall = _newton(
+                q, _Coordinates(q, domains, limits), NUDGE, min(steps, MOST_STEPS)
+            )
             if not q.has_met_a_wall and q.height() >= lowest - 1e-13 * abs(lowest):
                 return
             if q.height() > lowest:
                 first, lowest = q.values, q.height()
         for share in SOFTNESS if q.has_corners or q.has_met_a_wall else ():
             q.soften(share)
-            _newton(q, _Coordinates(q, domains, limits), min(NUDGE, share / 100), MOST_STEPS // 3)
+            most = min(steps // len(SOFTNESS), MOST_STEPS // 3)
+            _newton(q, _Coordinates(q, domains, limits), min(NUDGE, share / 100), most)
         q.soften(0)
         if not q.height() > lowest:
             q.move_to(first)

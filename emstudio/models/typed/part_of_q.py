@@ -43,6 +43,11 @@ class PartOfQ:
         return np.array([self._theta[name].flat[at] for name, at in self.slots])
 
     @property
+    def size(self) -> int:
+        """The number of sums that its slopes take."""
+        return sum(len(own) for _, own in self._moving)
+
+    @property
     def has_corners(self) -> bool:
         return any(_rounded(it.piece.term.log_density, (*own,))[1] for it, own in self._moving)
 
