@@ -65,8 +65,7 @@ class Ink:
             # A spot touches the cells of its corners, and of as many points between as it needs.
             reach = np.linspace(-0.5, 0.5, ceil(diameter / self.cell) + 1) * diameter
             centres = np.concatenate(pieces, axis=1)
-            seen = centres[:, np.isfinite(centres).all(axis=0)]
-            x, y = np.floor((seen[:, :, None] + reach) / self.cell).astype(np.intp)
+            x, y = np.floor((centres[:, :, None] + reach) / self.cell).astype(np.intp)
             inside = (x[:, -1] >= 0) & (x[:, 0] < columns) & (y[:, -1] >= 0) & (y[:, 0] < rows)
             x, y = x[inside].clip(0, columns - 1), y[inside].clip(0, rows - 1)
             grid[y[:, :, None], x[:, None, :]] = STROKE

@@ -35,6 +35,8 @@ from emstudio.explain.pictures.shapes import Boxes, Path, RoundedBox, Shape, Sym
 from emstudio.models.parameters import Array
 
 LONGEST_LABEL_EMS = 14
+FAR_PIXELS = 1e6
+"""A dot that is further off, or has no place, is left out: Qt can crash as it stamps one."""
 LEVELS = 24
 GAP = LEVELS + 1
 """The level of a pixel that was not seen. It is chequered, as any flat shade would be a value."""
@@ -113,10 +115,12 @@ def _shapes_of(picture: Picture, mark: Mark) -> Iterator[Shape]:
             yield Boxes(boxes[(boxes[:, 2:] > 0).all(axis=1)], mark.fill)
         case Dots() if mark.fill or mark.stroke:
             centres, size, fill = pixels(mark.x, mark.y), mark.size, mark.fill
-            size = size * look.em if isinstance(size, np.ndarray) else look.px(size)
+            kept = (abs(centres) < FAR_PIXELS).all(axis=0)
+            size = size[kept] * look.em if isinstance(size, np.ndarray) else look.px(size)
             if isinstance(fill, str):
                 fill = Shades([fill], np.zeros(centres.shape[1], np.intp))
-            yield Symbols(centres, size, mark.symbol, pen(mark.stroke), fill)
+            fill = fill and Shades(fill.colours, fill.which[kept])
+            yield Symbols(centres[:, kept], size, mark.symbol, pen(mark.stroke), fill)
         case Handle() if mark.rim:
             centre, white = np.transpose([picture.place_of(mark)]), [look.theme.card]
             fill = Shades(white, np.zeros(1, np.intp))

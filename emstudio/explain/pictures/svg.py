@@ -115,8 +115,6 @@ def _add_symbols(parent: Element, dots: Symbols) -> None:
     sizes = np.broadcast_to(dots.size, dots.centres.shape[1]).tolist()
     fills = [_colour("fill", colour) for colour in dots.fill.colours] if dots.fill else []
     for at, ((x, y), size) in enumerate(zip(dots.centres.T.tolist(), sizes, strict=True)):
-        if not np.isfinite(x + y):
-            continue
         style = fills[dots.fill.which[at]] if dots.fill else {}
         if corners is None:
             SubElement(group, "circle", style, r=number(size / 2), cx=f"{x:.1f}", cy=f"{y:.1f}")

@@ -146,7 +146,6 @@ def _outlined(dots: Symbols) -> Step:
     paths = [
         (_outline(dots.symbol, round(size, 1)).translated(x, y), _brush(colour))
         for (x, y), size, colour in zip(dots.centres.T.tolist(), sizes, fills, strict=True)
-        if x == x and y == y  # neither is NaN
     ]
     return partial(_draw, pen_of(dots.stroke), paths)
 

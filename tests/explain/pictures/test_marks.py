@@ -13,7 +13,7 @@ from emstudio.explain.pictures.colours import opacity_of
 from emstudio.explain.pictures.description import describe
 from emstudio.explain.pictures.geometry import Box
 from emstudio.explain.pictures.layout import lay_out
-from emstudio.explain.pictures.marks import Area, Image, Label, Line
+from emstudio.explain.pictures.marks import Area, Dots, Image, Label, Line, Shades
 from emstudio.explain.pictures.picture import Picture
 from emstudio.explain.pictures.placing import Placer
 from emstudio.explain.pictures.shapes import Path, Text
@@ -90,6 +90,13 @@ def test_a_lit_part_is_drawn_as_ever_and_the_rest_is_dimmed():
     inks = {it.words: it.colour[-6:] for it in shapes if isinstance(it, Text)}
     assert inks == {"Alice": look.ink(0)[1:], "Bob": look.ink(1)[1:]}
     assert "Bob, curve (highlighted)" in describe(picture)
+
+
+def test_a_dot_with_no_place_reaches_no_renderer():
+    x = np.array([np.nan, 5, np.inf, 1e300])
+    dots = Dots(x, np.ones(4), 1, Shades(["#000000", "#ff0000"], np.array([0, 1, 0, 0])))
+    (shape,) = lay_out(Picture(BLANK, [replace(dots, in_pixels=True)]), Placer()).shapes()
+    assert (shape.centres.tolist(), shape.fill.which.tolist()) == ([[5], [1]], [1])
 
 
 def test_an_image_is_never_dimmed_as_its_strength_is_its_value():

@@ -51,9 +51,13 @@ class ColumnPictures(ChartPictures[ColumnChart]):
         curves = chart.curves(scene.pose.theta)
         marks = [_ground(canvas, scene, chart), *self.upper_marks(canvas, scene, curves)]
         if scene.look.has_handles:
-            handles = handles_for(scenario, chart, scene.pose.theta, curves)
-            marks += (handle_mark(canvas, scenario, chart, handle) for handle in handles)
+            marks += self.handle_marks(canvas, scene, curves)
         return Picture(canvas, marks, scenario.names)
+
+    def handle_marks(self, canvas: Canvas, scene: Scene, curves: Curves) -> Iterable[Mark]:
+        chart, scenario = self.chart_in(scene), scene.snapshot.scenario
+        handles = handles_for(scenario, chart, scene.pose.theta, curves)
+        return (handle_mark(canvas, scenario, chart, handle) for handle in handles)
 
     def lower(self, canvas: Canvas, scene: Scene) -> Picture:
         canvas = canvas.with_axes(self._across(scene), self.lower_axis(scene), self._gutter(scene))

@@ -18,7 +18,6 @@ from emstudio.explain.pictures.canvas import Canvas
 from emstudio.explain.pictures.colours import faded
 from emstudio.explain.pictures.fit import before_marks, truth_marks
 from emstudio.explain.pictures.marks import FOCUS, Area, Bars, Label, Line, Mark, Part, Stroke
-from emstudio.explain.pictures.picture import Picture
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text import numbers
 from emstudio.models.censored.families import ends_of, is_hidden
@@ -33,14 +32,9 @@ SPIKE_EMS = 0.55
 class TypedColumnPictures(ColumnPictures):
     """Beside a density, a Point's chance has no place on the axis up, and gets its own scale."""
 
-    def upper(self, canvas: Canvas, scene: Scene, has_lower: bool, has_numbers: bool) -> Picture:
-        # A look for paper leaves out the handles of the built-in families.
-        on_paper = replace(scene, look=replace(scene.look, controls=False, on_paper=True))
-        picture = super().upper(canvas, on_paper, has_lower, has_numbers)
-        canvas, chart = picture.canvas, TypedColumnChart.of(scene.snapshot.chart)
-        height = partial(_spike_height, canvas, chart)
-        handles = column_handles(canvas, scene, chart, height) if scene.look.has_handles else ()
-        return Picture(canvas, [*picture.marks, *handles], picture.names)
+    def handle_marks(self, canvas: Canvas, scene: Scene, curves: Curves) -> Iterable[Mark]:
+        chart = TypedColumnChart.of(scene.snapshot.chart)
+        return column_handles(canvas, scene, chart, partial(_spike_height, canvas, chart))
 
     def tallest(self, chart: ColumnChart) -> float:
         """There may be no bars, if every row lies at a Point's value."""
