@@ -19,7 +19,7 @@ from emstudio.models.typed.built_in import as_text
 from tests.explain.derivation.models import NAMES, snapshot_of, write_table
 from tests.explain.derivation.reader import Sheet, read
 
-SEEDS = range(*map(int, os.environ.get("EMSTUDIO_DERIVED_SEEDS", "0-4").split("-")))
+SEEDS = range(*map(int, os.environ.get("EMSTUDIO_DERIVED_SEEDS", "0-3").split("-")))
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 

@@ -36,7 +36,7 @@ def test_stepping_lights_a_step_and_moves_nothing(user):
     assert {it.component for it in sheet.numbers.placed} == {0, 1}
 
 
-def test_a_parameter_is_chosen_by_click_or_key_and_fits_a_projector(user):
+def test_a_parameter_is_chosen_fits_a_projector_and_is_exported(user, tmp_path):
     settled(user)
     user.click("sd")
     assert "M-step, for sd" in settled(user).spoken()
@@ -47,10 +47,7 @@ def test_a_parameter_is_chosen_by_click_or_key_and_fits_a_projector(user):
     assert sheet.plan.height <= sheet.height() + 1
     assert max(sheet.plan.left + it.formulas.width for it in sheet.plan.bands) <= sheet.width()
     assert sheet.plan.size >= 22
-
-
-def test_the_window_exports_latex(user, tmp_path):
-    settled(user)
+    user.press("F5")
     user.trigger("Export a figure")
     user.dialog.kind.setCurrentText("LaTeX, with every parameter")
     user.will_pick(path := tmp_path / "em.tex")
