@@ -212,7 +212,8 @@ class Summing:
     def _bracketed(self, own: Sum, sign: str) -> Part:
         printer = self.printer(own.scope)
         parts = [part for summand in own.summands for part in printer.parts(summand)]
-        front = rf"{self._signs(own, sign)} {self.weight(own.scope)}".strip()
+        space = r" \, " if sign == "@sum" else " "
+        front = space.join(filter(None, [self._signs(own, sign), self.weight(own.scope)]))
         if len(parts) == 1 and not parts[0].tex[0].isdigit():
             return Part(parts[0].is_negative, rf"{front} \, {parts[0].tex}")
         size = r"\Big" if any(r"\frac" in part.tex for part in parts) else ""

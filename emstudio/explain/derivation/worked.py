@@ -67,8 +67,8 @@ class Refit:
             return rf"{letter} = {result} \text{{ (was }} {old} \text{{{end}}}"
         if isclose(solved, new, rel_tol=1e-5) or self._value(slot, solved) == result:
             return f"{letter} = {sums} = {result}"
-        kept = rf"\text{{, but the M-step keeps to }} {letter} = {result}"
-        return f"{sums} = {self._value(slot, solved)}\n{kept}"
+        best = self._value(slot, solved)
+        return rf"{letter} = {result} \text{{ (the formula gives }} {best} \text{{)}}"
 
     def _is_level(self, rule: Rule, slot: Slot) -> bool:
         """A climb can also end at the edge of a range, at the guard or at a kink."""

@@ -32,6 +32,8 @@ WORDS = 0.62
 SPACE, APART, INDENT, LEADING, PADDING = 0.2, 1.6, 1.5, 0.15, 0.2
 """These lengths are in the size of the formulas' type."""
 SHRINKING, UNBROKEN = (1, 0.9, 0.8, 0.7), 0.9
+LAST_RESORTS = {1: (0.6, 0.5, 0.4, 0.3), 2: (0.6, 0.5), 3: (0.6,)}
+"""So few numbers shrink further, before one of them is left out."""
 NUMBERS_WIDE, NUMBERS_TALL, MOST_ROWS = 8.5, 2.1, 2
 """One value's numbers take about this much room, once they have shrunk a little."""
 WRAPPED = Qt.TextFlag.TextWordWrap
@@ -272,7 +274,7 @@ def _numbers(worked: Sequence[Worked], size: float, room: QRectF) -> Flow:
     """Return as many as fit, in smaller type if need be, and say how many more there are."""
     for count in range(len(worked), 0, -1):
         more = [Worked(rf"\text{{and {len(worked) - count} more}}")] * (count < len(worked))
-        for share in SHRINKING if count > 1 else (*SHRINKING, 0.6, 0.5, 0.4, 0.3):
+        for share in (*SHRINKING, *LAST_RESORTS.get(count, ())):
             flow = _flow([*worked[:count], *more], share * size, room.width())
             if flow.height <= room.height():
                 drop = QPointF(0, (room.height() - flow.height) / 2)

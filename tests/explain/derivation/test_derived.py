@@ -7,13 +7,17 @@ from dataclasses import replace
 
 import pytest
 
+import emstudio
 from emstudio.cli import main
+from emstudio.engine.run import history_of
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.document import TOO_DEEP, pieces_of
 from emstudio.explain.derivation.latex import latex_for
 from emstudio.explain.derivation.letters import upright
 from emstudio.explain.derivation.registry import derivation_for
 from emstudio.explain.text import tex
+from emstudio.scenarios.scenario import scenario_of
 from tests.explain.derivation.models import snapshot_of, write_table
 
 
@@ -53,6 +57,14 @@ def test_it_says_what_has_no_closed_form_and_no_statistics(table):
     derivation = derivation_for(snapshot_of("weibull", table))
     assert "numerically" in derivation.parameters[0].update.words
     assert derivation.statistics.startswith("There are no sufficient statistics")
+
+
+def test_a_value_that_the_guard_holds_is_not_passed_off_as_the_formulas():
+    start = {"mean": [2, 50], "sd": [1, 0.5]}
+    run = emstudio.fit([1.0, 2.0, 3.5, 50.0], start=start, iterations=1)
+    snapshot = Snapshot(scenario_of(run), history_of(run), None, 2)
+    free, held = derivation_for(snapshot).parameters[1].update.worked
+    assert ("formula gives" in free.formula, "formula gives" in held.formula) == (False, True)
 
 
 def test_the_step_just_taken_is_lit_and_no_number_comes_early(table):

@@ -328,7 +328,7 @@ def check_a_parameter(outside, own):
         assert read(slope)(there.where(**bound)) == pytest.approx(true_slope, rel=1e-4, abs=1e-4)
         left, right = sides(update)
         new = outside.new[own.name].flat[slot[1]]
-        if "slope is not 0" in worked or "keeps to" in worked:
+        if "slope is not 0" in worked or "formula gives" in worked:
             assert outside.slope(outside.new, slot) != 0
             continue
         if "median" in right:
