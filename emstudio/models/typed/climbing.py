@@ -16,6 +16,8 @@ MOST_SUMS = 10_000
 """A very large model takes fewer steps, so that they need no more sums over the rows than these."""
 LONGEST_STEP, NUDGE = 3.0, 1e-6
 """These are in the coordinates, where a step of 1 is a large change."""
+INSETS = 1e-2, 1e-4, 1e-6
+"""A value that is nearer to the edge of its range than all of these is tried at each."""
 SOFTNESS = 10.0 ** -np.arange(1, 9)
 """Newton's method stalls on a corner or at a wall, so it climbs ever less softened forms of Q."""
 
@@ -34,6 +36,7 @@ def solve_linear(q: PartOfQ) -> None:
 def climb(q: PartOfQ, domains: Sequence[Domain], limits: Array) -> None:
     """Move the values of `q` to its peak within `limits`, which has shape (2, values)."""
     with np.errstate(all="ignore"):
+        _leave_edges(q, domains, limits)
         first, lowest, steps = q.values, q.height(), max(MOST_SUMS // max(q.size, 1), 16)
         if not q.has_corners:
             q.has_met_a_wall = _newton(
@@ -50,6 +53,24 @@ def climb(q: PartOfQ, domains: Sequence[Domain], limits: Array) -> None:
         q.soften(0)
         if not q.height() > lowest:
             q.move_to(first)
+
+
+def _leave_edges(q: PartOfQ, domains: Sequence[Domain], limits: Array) -> None:
+    """Move in from 0 or 1 where that raises Q. In the coordinates, Q is too flat there to climb."""
+    for at, domain in enumerate(domains):
+        is_at_top = domain is Domain.PROBABILITY and q.values[at] > 0.5
+        edge, inwards = (1, -1) if is_at_top else (0, 1)
+        if domain is Domain.REAL or abs(q.values[at] - edge) >= INSETS[-1]:
+            continue
+        values, height = q.values, q.height()
+        for inset in INSETS:
+            moved = values.copy()
+            moved[at] = np.clip(edge + inwards * inset, *limits[:, at])
+            q.move_to(moved)
+            if q.height() > height:
+                break
+        else:
+            q.move_to(values)
 
 
 class _Coordinates:

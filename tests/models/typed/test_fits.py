@@ -143,3 +143,9 @@ def test_a_simulation_has_the_moments_of_scipys_draws(seed):
         for power in (1, 2) if name != "t" else ():  # of a bounded function, since tails are long
             pair = (np.arctan(it) ** power for it in (column.values, theirs[name]))
             assert stats.ttest_ind(*pair).pvalue > 1e-4, model.text
+
+
+def test_a_numerical_step_climbs_all_the_way_from_the_edge_of_a_range():
+    angles = np.random.default_rng(0).vonmises(1, 3, 50)
+    run = fit(angles, model="x ~ VonMises(m, kappa)", start={"m": 1, "kappa": 1e-14}, iterations=1)
+    assert run.parameters["kappa"] == pytest.approx(stats.vonmises.fit(angles, fscale=1)[0])
