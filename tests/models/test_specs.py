@@ -23,7 +23,9 @@ LOPSIDED = [[1.0, -2.0], [3.0, 0.5]]
 def with_specs(*specs):
     """The columns length and wait, under a model that has nothing but these parameters."""
     scenario = scenario_of(fit("old-faithful", iterations=0))
-    blueprint = SimpleNamespace(build=lambda *_: SimpleNamespace(specs=specs))
+    blueprint = SimpleNamespace(
+        build=lambda *_: SimpleNamespace(specs=specs), component_names=lambda *_: ()
+    )
     scenario = replace(scenario, words=replace(scenario.words, names=("factor 1", "factor 2")))
     return replace(scenario, declared=replace(scenario.declared, make=lambda *_: blueprint))
 

@@ -59,9 +59,7 @@ class LikelihoodTrace:
                 Line(ghost.x, ghost.y, Stroke(scene.look.theme.faint, 2), meaning="the last run")
             )
             end = [(ghost.x[-1], ghost.y[-1])]
-            marks.append(
-                Label("last run", end, muted, [ABOVE, BELOW], is_optional=True, is_detail=True)
-            )
+            marks.append(Label("last run", end, muted, [ABOVE, BELOW], is_detail=True))
         if before is not None:
             marks += _change(canvas, before, trace)
         marks += _likelihood(scene, trace, bound)

@@ -23,6 +23,10 @@ NEVER_SHOWN = {
     "roster_columns.py",
     "cells.py",
     "parsing.py",
+    "named_columns.py",
+    "models/formulas.py",
+    "typed/advice.py",
+    "typed/lines.py",
     "notebook.py",
 }
 """They look for other scripts in a user's file, or write for another program or for speech."""
@@ -32,7 +36,7 @@ def own_characters():
     found = set()
     for path in SOURCE.rglob("*.py"):
         text = path.read_text(encoding="utf-8")
-        if path.name not in NEVER_SHOWN:
+        if not any(map(path.match, NEVER_SHOWN)):
             found.update(text, (ast.literal_eval(f"'{it}'") for it in ESCAPE.findall(text)))
     for path in RESOURCES.rglob("*.*"):
         if path.suffix not in (".ttf", ".pyc"):

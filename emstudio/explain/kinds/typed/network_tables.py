@@ -158,7 +158,12 @@ class NetworkPictures(ChartPictures[NetworkChart]):
     ) -> Picture:
         """Bars alone would say nothing, so they have their words on them where those fit."""
         small = super().miniature(canvas, chart, theta, scene)
-        canvas, lines = small.canvas, _first_lines(chart, theta) if theta else ()
+        if not theta:  # the data alone is how often each of its commonest rows comes
+            counts = chart.counts[:8] / chart.counts.max()
+            tops, grey = 1 - np.arange(len(counts)) / len(counts), canvas.look.theme.faint
+            bars = Bars(0 * counts, tops - 0.8 / len(counts), counts, tops, grey)
+            return Picture(small.canvas, [bars])
+        canvas, lines = small.canvas, _first_lines(chart, theta)
         pitch, look = canvas.height / max(len(lines), 1), canvas.look
         pen = Lettering(canvas, min(0.8 * pitch, 0.8 * look.em))
         words = (
