@@ -6,11 +6,12 @@ Whoever shows either writes the symbols out with `symbols.in_tex`.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from emstudio.explain.core.snapshot import Snapshot
+from emstudio.models.parameters import Slot
 
 if TYPE_CHECKING:
     from emstudio.explain.kinds.typed.diagram import Written
@@ -47,6 +48,8 @@ class ParameterSteps:
     """It is plain text, as in the table of parameters."""
     slope: Step
     update: Step
+    slot: Slot | None = None
+    """A page keeps this value to ask for these steps, where their name is no parameter's."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +76,11 @@ class Derivation:
     in_diagram: Mapping[str, "Written"] = field(default_factory=dict)
     """This is how the diagram writes each name, so that it agrees with the formulas."""
 
-    def place_of(self, name: str) -> int:
-        """Return the place of the steps that are about a parameter, or else that of the first."""
+    def place_of(self, name: str, slots: Sequence[Slot] = ()) -> int:
+        """Return the place of the steps that are about a value or a parameter, or else 0."""
+        for at, own in enumerate(self.parameters):
+            if own.slot in slots:
+                return at
         names = [it.name for it in self.parameters]
         among = (at for at, it in enumerate(names) if name in re.findall(r"\w+", it))
         return names.index(name) if name in names else next(among, 0)

@@ -60,13 +60,14 @@ class DerivationPanel(Panel):
 
     def choose_next(self) -> None:
         if derivation := self.sheet.derivation:
-            self._choose((derivation.place_of(self._wanted) + 1) % len(derivation.parameters))
+            chosen = derivation.place_of(self._wanted, self._slots)
+            self._choose((chosen + 1) % len(derivation.parameters))
 
     def draw(self, scene: Scene) -> None:
         look, snapshot = scene.look, scene.snapshot
         derivation = self._source.get(snapshot, self._wanted)
         names = [it.name for it in derivation.parameters[:MOST_CHOICES]] if derivation else []
-        chosen = derivation.place_of(self._wanted) if derivation else 0
+        chosen = derivation.place_of(self._wanted, self._slots) if derivation else 0
         for action, name in zip(self.choices, names, strict=False):
             action.setText(menu_text(name))
             action.setToolTip(f"{CHOOSE} this parameter")
@@ -85,5 +86,5 @@ class DerivationPanel(Panel):
         if self._scene and (derivation := self.sheet.derivation):
             self._wanted = derivation.parameters[at].name
             slots = self._scene.snapshot.layout.slots
-            self._slots = [it for it in slots if derivation.place_of(it[0]) == at > 0][:1]
+            self._slots = [it for it in slots if derivation.place_of(it[0], [it]) == at > 0][:1]
             self.redraw()

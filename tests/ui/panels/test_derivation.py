@@ -54,3 +54,16 @@ def test_a_parameter_is_chosen_fits_a_projector_and_is_exported(user, tmp_path):
     user.submit()
     user.qtbot.waitUntil(path.exists, timeout=PATIENCE_MS)
     assert path.read_text("utf-8").count("5. M-step") == 3
+
+
+def test_each_choice_of_steps_can_be_kept_by_a_page(sit_down):
+    user = sit_down("tones")
+    user.press("6")
+    settled(user)
+    panel = user.find(DerivationPanel)
+    panel.choices[1].trigger()
+    kept = panel.plotted
+    panel.plot_along(())
+    assert panel.choices[0].isChecked()
+    panel.plot_along(kept)
+    assert (panel.choices[1].text(), panel.choices[1].isChecked()) == ("intercept", True)

@@ -65,6 +65,7 @@ def _steps(snapshot: Snapshot, solution: Solution, worked: tuple[Worked, ...]) -
         solution.name or notation.name_of(scenario, solution.parameter),
         Step("Slope is zero", (solution.slope,), sentences(solution.slope_words, averages)),
         Step("M-step", solution.updates, words, worked),
+        (solution.parameter, solution.places[0]),
     )
 
 
