@@ -34,7 +34,7 @@ def test_a_gap_among_symbols_is_a_question_mark_and_can_be_typed(sit_down):
     user = sit_down(emstudio.fit(REFERENCE / "lca-gaps.csv", family="categorical", iterations=0))
     assert "?" in user.find(ClassesPanel).rows.texts
     user.trigger("Add an observation")
-    user.qtbot.keyClick(user.dialog.lists[1], Qt.Key.Key_End)
+    user.qtbot.keyClick(user.dialog.boxes[1], Qt.Key.Key_End)
     user.answer("Add")
     added = scenario_of(user.window.run).data.sample.values[-1]
     assert added == pytest.approx([1, np.nan, 1, 1], nan_ok=True)

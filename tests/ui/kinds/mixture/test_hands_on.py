@@ -94,10 +94,21 @@ def test_points_are_added_by_double_click_and_removed_by_key(sit_down, qtbot):
     assert user.window.run.log_likelihood == pytest.approx(before)
 
 
+def test_a_column_that_was_read_from_words_offers_them(sit_down, qtbot, tmp_path):
+    (path := tmp_path / "days.csv").write_text("sky,wet\nsun,0\nsun,1\nrain,1\nrain,\n")
+    text = "sky ~ Categorical(p); wet ~ Bernoulli(q[sky])"
+    user = sit_down(emstudio.fit(path, model=text, iterations=0))
+    user.press("O")
+    qtbot.keyClicks(user.dialog.boxes[0], "sun")
+    user.submit()
+    user.press("Right", "Right")
+    assert user.window.run.parameters["p"] == pytest.approx([2 / 5, 3 / 5])
+
+
 def test_an_impossible_point_is_refused_in_its_dialog(sit_down, qtbot):
     user = sit_down("five-rounds")
     user.press("O")
-    qtbot.keyClicks(user.dialog.values[0], "11")
+    qtbot.keyClicks(user.dialog.boxes[0], "11")
     user.submit()
     assert "more successes than trials" in user.dialog.problem.text()
     user.dialog.trials.setValue(20)
