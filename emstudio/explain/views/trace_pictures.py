@@ -94,7 +94,7 @@ def _likelihood(scene: Scene, trace: Trace, bound: Trace) -> Iterator[Mark]:
     if is_short:
         yield Dots(trace.x, trace.y, 0.5, theme.text, part=LIKELIHOOD)
     yield Dots(*now, 1.1, None, Stroke(theme.text, 1.3), part=LIKELIHOOD)
-    sides = [ABOVE, BELOW, RIGHT] if scene.snapshot.position else [RIGHT, ABOVE, BELOW]
+    sides = [ABOVE, BELOW, RIGHT]  # the bound's next point will lie to the right
     yield Label(numbers.likelihood(now[1]), [now], theme.text, sides, bold=True, part=LIKELIHOOD)
     if scenario.hard and len(bound.x):
         words, last = numbers.likelihood(bound.y[-1]), [(bound.x[-1], bound.y[-1])]

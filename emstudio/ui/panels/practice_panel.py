@@ -22,9 +22,9 @@ from emstudio.ui.panels.practice_hint import SIZES, Hint
 from emstudio.ui.state.actions import Actions
 
 TOO_LARGE = (
-    f"Practice is for hidden counts, and for one-column mixtures of at most {practice.MOST_ROWS} "
-    "rows and no known label, to be done by hand. It takes no prior. **New exercise** makes a "
-    "small problem; the same seed always gives the same one."
+    "Practice is for hidden counts, and for the built-in one-column mixtures with at most "
+    f"{practice.MOST_ROWS} rows and no known label, to be done by hand. It takes no prior. "
+    "**New exercise** makes a small problem; the same seed always gives the same one."
 )
 WIDEST_TABLE_EMS = 35
 """A wider table scrolls, to leave room for the hint."""
