@@ -250,9 +250,7 @@ def _supports(summing: Summing, term: Term, printer: Printer, is_alone: bool) ->
     if distribution is POINT:
         yield indicator(f"{x} = {limits[0]}")
         return
-    if len(limits) == 1:
-        yield indicator(rf"{x} \leq {limits[0]}")
-    elif any(limits):
+    if limits[1:] and any(limits):  # a Binomial needs none, as its coefficient is 0 beyond n
         yield indicator(r" \leq ".join(filter(None, [limits[0], x, limits[1]])))
     elif (bounds := _BOUNDS.get(distribution.name)) and not (
         bounds == _FROM_0 and all(map(_is_from_0, others))

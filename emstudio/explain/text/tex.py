@@ -98,14 +98,15 @@ def as_understood(tex: str) -> str:
     """Rewrite what would be printed wrongly.
 
     The star of \\operatorname* would show, where it asks for limits underneath, and the Sigma of a
-    small sum would be lost.
+    small sum would be lost. Without a space, ziamath ends a \\binom at its first closing brace.
     """
 
     def rewritten(found: re.Match[str]) -> str:
         name = rf"\mathrm{found['name']}"
         return rf"\underset{{{found['below']}}}{{{name}}}\," if found["below"] else rf"{name}\,"
 
-    return _STARRED.sub(rewritten, tex.replace(SMALL_SUM, r"\Sigma "))
+    tex = tex.replace(SMALL_SUM, r"\Sigma ").replace(r"\binom{", r"\binom {")
+    return _STARRED.sub(rewritten, tex)
 
 
 def as_mathml(tex: str) -> Element:

@@ -27,6 +27,7 @@ TYPED = {
     "blanks": Z + "y ~ Normal(m[z], 1); patchy ~ Poisson(rate[z])",
     "shares": "level ~ Categorical(p^2, 2 * p * (1 - p), (1 - p)^2)",
     "unlike": Z + "y | z = 1 ~ Normal(mean, sd); y | z = 2 ~ Exponential(rate)",
+    "zero-binomial": Z + "count | z = 1 ~ Point(0); count | z = 2 ~ Binomial(tries, p)",
 }
 BUILT_IN = {
     "gaussian": {"column": "y"},

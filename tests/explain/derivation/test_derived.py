@@ -53,6 +53,18 @@ def test_a_square_stays_whole_and_constants_go_in_words(table):
     ]
 
 
+def e_step_of(name, table):
+    formulas = derivation_for(snapshot_of(name, table)).e_step.formulas
+    assert not any(TOO_DEEP in pieces_of(it) for it in formulas)
+    return [bare(it).split(r"\propto")[-1] for it in formulas]
+
+
+def test_a_binomial_in_a_case_has_its_coefficient_and_no_indicator(table):
+    _, binomial = e_step_of("zero-binomial", table)
+    assert binomial.startswith(r"\pi_{2}\binom{\text{tries}_{i}}{\text{count}_{i}}p^")
+    assert r"\mathrm{I}" not in binomial
+
+
 def test_it_says_what_has_no_closed_form_and_no_statistics(table):
     derivation = derivation_for(snapshot_of("weibull", table))
     assert "numerically" in derivation.parameters[0].update.words
