@@ -202,7 +202,8 @@ def _responsibilities(summing: Summing, is_hard: bool) -> Iterator[str]:
         else:
             names = dict.fromkeys(term.line.variable for term in terms)
             factors = [_conditional(summing, name) for name in names]
-        joint = "\n\\, ".join(factors) if summing.is_mixture else "\n\\cdot ".join(factors)
+        is_tight = summing.is_mixture and not any(it[0].isdigit() for it in factors[1:])
+        joint = ("\n\\, " if is_tight else "\n\\cdot ").join(factors)
         seen = {it: value for it, value in case.items() if it not in summing.unsure}
         where = f"\n\\quad \\text{{if }} {summing.equalities(seen)}" if seen else ""
         if is_hard:
@@ -224,13 +225,11 @@ def _factors(
     for term in terms:
         if not any(all(it.get(n, v) == v for n, v in case.items()) for it in term.settings):
             continue
-        log_density = printer.settled(term.log_density)
+        own = factors_of(term, graph.symbol(term.line.variable))
         is_alone = sum(it.line.variable == term.line.variable for it in graph.terms) == 1
         if is_alone:  # what is the same for every hidden value cancels
-            hidden = [*map(graph.symbol, summing.unsure), *graph.uses]
-            parts = Add.make_args(term.log_density)
-            log_density = printer.settled(Add(*(it for it in parts if it.has(*hidden))))
-        factors.append(added([printer.product(factors_of(term, log_density), is_factor=True)]))
+            own = [it for it in own if it.has(*map(graph.symbol, summing.unsure), *graph.uses)]
+        factors.append(added([printer.product(own, is_factor=True)]))
         factors += _supports(summing, term, printer, is_alone)
     return [it for it in factors if it != "1"] or ["1"]
 

@@ -16,8 +16,9 @@ from emstudio.explain.derivation.letters import Index, letters_of
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import MINUS
 from emstudio.models.typed import functions
-from emstudio.models.typed.distributions import OWN
+from emstudio.models.typed.distributions import CATEGORICAL, OWN, POINT
 from emstudio.models.typed.evaluation import Column
+from emstudio.models.typed.expressions import MOST_EXACT
 from emstudio.models.typed.graph import Graph, Term
 
 LONGEST_EXPONENT = 3
@@ -41,6 +42,10 @@ class Expected(sympy.Function):
 
 class Written(Symbol):
     """A letter that is not the model's, such as n. Its name is its TeX."""
+
+
+class Decimal(Symbol):
+    """A number above 0 that takes no part in arithmetic. Its name is its digits."""
 
 
 class Part(NamedTuple):
@@ -86,10 +91,6 @@ class Printer:
             self.product([it]) for it in self.ordered(_with_whole_logs(self.settled(expression)))
         ]
 
-    def density(self, term: Term) -> str:
-        """Return the density or the chance that a term is the logarithm of."""
-        return added([self.product(factors_of(term, self.settled(term.log_density)))])
-
     def settled(self, expression: Expr) -> Expr:
         """Put in the value of each finite variable that has one."""
         known = {self.graph.symbol(it): S(at) for it, at in self.at.items() if isinstance(at, int)}
@@ -99,7 +100,7 @@ class Printer:
         """Return the parts of a sum in the order in which they are written."""
 
         def place(part: Expr) -> tuple[object, ...]:
-            is_last = part.is_number and part != 1
+            is_last = _is_number(part) and part != 1
             order = [[*self.graph.uses].index(it) for it in self.graph.parameters_in(part)]
             size = sympy.count_ops(_plain(part).as_coeff_Mul()[1])
             return self._split([part])[0], is_last, part == 1, size, order, str(_plain(part))
@@ -137,7 +138,7 @@ class Printer:
             if factor.is_Number:
                 number *= factor
                 continue
-            base, power = factor.as_base_exp()
+            base, power = _as_power(factor)
             if base.is_Add and power.is_Integer and self._is_backwards(base):
                 base, number = -base, number * (-1) ** power
             is_below = _is_negative(power)
@@ -172,6 +173,7 @@ class Printer:
         is_function = base.is_Function or base is S.Exp1
         is_root = abs(power) == S.Half
         return (
+            not isinstance(factor, Decimal),
             is_function,
             is_root,
             base.is_Add,
@@ -205,6 +207,8 @@ class Printer:
     def _factor(self, factor: Expr) -> str:
         if factor.is_Add or factor.is_Mul or (factor.is_Number and factor < 0):
             return bracketed(self.tex(factor))
+        if isinstance(factor, Decimal):
+            return self._factor(sympy.Float(float(factor.name)))
         if isinstance(factor, Symbol):
             return self._symbol(factor)
         if factor is S.Pi or factor is S.Infinity:
@@ -213,7 +217,7 @@ class Printer:
             if factor.is_Rational and not factor.is_Integer:
                 return bracketed(self.tex(factor))
             return markup.tex(re.sub(r"e\+?(-?)0*", r"e\1", f"{float(factor):.12g}"))
-        base, power = factor.as_base_exp()
+        base, power = _as_power(factor)
         if base is S.Exp1:
             return self._exponential(power)
         if factor.is_Pow:
@@ -285,10 +289,59 @@ class Printer:
         return self.letters.variable(symbol.name, self.row)
 
 
-def factors_of(term: Term, log_density: Expr) -> list[Expr]:
-    """Return the factors of a term's density, from its logarithm or from some parts of that."""
-    if term.line.distribution in OWN:
+def factors_of(term: Term, x: Symbol) -> list[Expr]:
+    """Return the factors of a term's usual density at `x`, with its arguments put in."""
+    distribution = term.line.distribution
+    if distribution in OWN:
         return [term.arguments[0]]
+    if distribution in (CATEGORICAL, POINT):
+        return _exponentiated(term.log_density)
+    places = [Symbol(f"<{it.name}>") for it in distribution.places]
+    arguments = dict(zip(places, map(_with_decimals_kept, term.arguments), strict=True))
+    factors = [
+        it.xreplace(arguments).replace(Add, _summed)
+        for it in _exponentiated(distribution.log_density(x, *places))
+    ]
+    return _with_fewer_gammas(factors)
+
+
+def _with_decimals_kept(expression: Expr) -> Expr:
+    """Make a letter of each decimal, so that SymPy cannot turn 1 / 0.3 into 3.333…."""
+
+    def kept(number: Expr) -> Expr:
+        size = float(f"{abs(float(number)):.12g}")
+        is_whole = size.is_integer() and size < MOST_EXACT
+        return sympy.sign(number) * (S(int(size)) if is_whole else Decimal(repr(size)))
+
+    return expression.xreplace({it: kept(it) for it in expression.atoms(sympy.Float)})
+
+
+def _summed(*parts: Expr) -> Expr:
+    """Add them, so that 1 − 0.75 is 0.25."""
+    numbers = Add(*filter(_is_number, parts))
+    values = {it: sympy.Float(float(it.name)) for it in numbers.free_symbols}
+    others = (it for it in parts if not _is_number(it))
+    return Add(_with_decimals_kept(numbers.xreplace(values)), *others)
+
+
+def _is_number(expression: Expr) -> bool:
+    return all(isinstance(it, Decimal) for it in expression.free_symbols)
+
+
+def _with_fewer_gammas(factors: list[Expr]) -> list[Expr]:
+    """Γ(1) and Γ(2) are 1, and Γ(a + 1) / Γ(a) is a."""
+    gamma = functions.LnGamma
+    factors = [it.xreplace({gamma(1): S.Zero, gamma(2): S.Zero}) for it in factors]
+    for a in [own.args[0] for it in factors for own in it.atoms(gamma)]:
+        above, below = sympy.exp(gamma(a + 1)), sympy.exp(-gamma(a))
+        if above in factors and below in factors:
+            factors.remove(below)
+            factors = [a, *(it for it in factors if it != above)]
+    return factors
+
+
+def _exponentiated(log_density: Expr) -> list[Expr]:
+    """Return the factors of a density, from its logarithm."""
     if log_density.is_infinite:
         return [S.Zero]
     number, others = log_density.as_independent(*log_density.free_symbols, as_Add=True)
@@ -307,6 +360,11 @@ def factors_of(term: Term, log_density: Expr) -> list[Expr]:
             rest += part
     factors.sort(key=lambda it: (not it.has(functions.LnChoose), sympy.count_ops(it), str(it)))
     return [*factors, sympy.exp(rest)]
+
+
+def _as_power(factor: Expr) -> tuple[Expr, Expr]:
+    """Return its base and its exponent. SymPy would make 6 the base of a power of 1/6."""
+    return (factor.base, factor.exp) if factor.is_Pow else factor.as_base_exp()
 
 
 def _is_negative(expression: Expr) -> bool:

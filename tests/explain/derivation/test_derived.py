@@ -65,6 +65,15 @@ def test_a_binomial_in_a_case_has_its_coefficient_and_no_indicator(table):
     assert r"\mathrm{I}" not in binomial
 
 
+def test_known_arguments_stand_in_the_density_as_they_were_typed(table):
+    assert (
+        e_step_of("known", table)[1] == r"p\cdot0.75^{\text{yes}_{i}}\cdot0.25^{1-\text{yes}_{i}}"
+    )
+    narrow, wide = e_step_of("wider", table)
+    assert r"{2\cdot0.7^{2}}" in narrow
+    assert r"\frac{1}{3s" in wide
+
+
 def test_it_says_what_has_no_closed_form_and_no_statistics(table):
     derivation = derivation_for(snapshot_of("weibull", table))
     assert "numerically" in derivation.parameters[0].update.words
