@@ -1,5 +1,6 @@
 """Steps 1 to 3 of a model that has a graph, and its sufficient statistics."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
@@ -7,6 +8,7 @@ from itertools import product
 import sympy
 from sympy import Add, Expr, Mul, S
 
+from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.letters import Index, subscripted
 from emstudio.explain.derivation.printer import Printer, added, factors_of
 from emstudio.explain.derivation.steps import Step
@@ -61,6 +63,8 @@ def e_step(summing: Summing, is_hard: bool) -> Step:
                 "Bayes’ rule at the old parameters, among the values that agree with the row. "
                 "Sum it for the chance of fewer variables."
             )
+        if all(re.search(rf"\\pi{it}", in_tex(" ".join(formulas))) for it in ("_", r"\b")):
+            words.append(r"$\pi$ with no subscript is 3.14….")
     if summing.unsure and summing.blank:
         words.append("A blank measurement has no factor.")
     if name := summing.censored:
@@ -225,10 +229,14 @@ def _factors(
     for term in terms:
         if not any(all(it.get(n, v) == v for n, v in case.items()) for it in term.settings):
             continue
-        own = factors_of(term, graph.symbol(term.line.variable))
-        is_alone = sum(it.line.variable == term.line.variable for it in graph.terms) == 1
-        if is_alone:  # what is the same for every hidden value cancels
+        x = graph.symbol(term.line.variable)
+        own = factors_of(term, x)
+        others = [it for it in graph.terms if it.line.variable == x.name and it is not term]
+        if is_alone := not others:  # what is the same for every hidden value cancels
             own = [it for it in own if it.has(*map(graph.symbol, summing.unsure), *graph.uses)]
+        else:
+            cases = [factors_of(it, x) for it in others]
+            own = [it for it in own if not (it.is_number and all(it in each for each in cases))]
         factors.append(added([printer.product(own, is_factor=True)]))
         factors += _supports(summing, term, printer, is_alone)
     return [it for it in factors if it != "1"] or ["1"]

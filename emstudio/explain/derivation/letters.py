@@ -11,6 +11,7 @@ from itertools import chain, groupby
 from string import ascii_lowercase
 
 import numpy as np
+from sympy import pi
 
 from emstudio.explain.core.symbols import SYMBOLS, in_tex
 from emstudio.explain.text.symbol_names import GREEK
@@ -136,6 +137,13 @@ class Letters:
         if stem in SYMBOLS and SYMBOLS[stem].tex == base:
             base = f"@{stem}"
         if base is None or base == "Q":
+            return upright(name), ()
+        is_bare = name in self.graph.parameters and not (digits or self.graph.parameters[name].axes)
+        if (
+            is_bare
+            and in_tex(base) == r"\pi"
+            and any(it.log_density.has(pi) for it in self.graph.terms)
+        ):
             return upright(name), ()
         for other, (its_base, its_digits) in self._written.items():
             has_axes = other in self.graph.parameters and self.graph.parameters[other].axes

@@ -74,6 +74,12 @@ def test_known_arguments_stand_in_the_density_as_they_were_typed(table):
     assert r"\frac{1}{3s" in wide
 
 
+def test_the_number_pi_cancels_or_is_told_from_the_weights(table):
+    assert not any(r"2\pi" in it for it in e_step_of("wider", table))
+    assert "3.14" not in derivation_for(snapshot_of("wider", table)).e_step.words
+    assert "3.14" in derivation_for(snapshot_of("unlike", table)).e_step.words
+
+
 def test_it_says_what_has_no_closed_form_and_no_statistics(table):
     derivation = derivation_for(snapshot_of("weibull", table))
     assert "numerically" in derivation.parameters[0].update.words
