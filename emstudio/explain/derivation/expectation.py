@@ -10,9 +10,10 @@ from sympy import Add, Expr, Mul, S
 
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.letters import Index, subscripted
-from emstudio.explain.derivation.printer import Printer, added, factors_of
+from emstudio.explain.derivation.printer import Printer, Written, added, factors_of
 from emstudio.explain.derivation.steps import Step
 from emstudio.explain.derivation.sums import Scope, Sum, Summing, indicator, products_in
+from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import listed
 from emstudio.models.typed.algebra import separated
 from emstudio.models.typed.distributions import POINT
@@ -69,15 +70,21 @@ def e_step(summing: Summing, is_hard: bool) -> Step:
         words.append("A blank measurement has no factor.")
     if name := summing.censored:
         x, is_discrete = letters.variable(name), summing.graph.variables[name].is_discrete
-        f, g = f"{letters.density}({x})", f"{letters.function}({x})"
+        density = subscripted(
+            letters.density, *(letters.indices[it] for it in summing.graph.hidden)
+        )
+        f, g = f"{density}({x})", f"{letters.function}({x})"
         over, end = (r"@sum", "") if is_discrete else (r"\int", rf" \, d{x}")
         above, below = (rf"{over}_{{\text{{span}}}} {it}{end}" for it in (rf"{g} \, {f}", f))
-        formulas.append(f"\\mathrm{{E}}[{g}] = {above}\n/ \\, {below}")
+        formulas.append(f"{Printer(summing.graph).expectation()}[{g}] = {above}\n/ \\, {below}")
         whose = "its component’s" if summing.unsure else "the"
         words.append(
             f"A censored ${x}$ is averaged over its span, by {whose} old density "
-            f"${letters.density}$. The others stay."
+            f"${density}$. The others stay."
         )
+        for formula, meaning in _closed_mean(summing, name):
+            formulas.append(formula)
+            words.append(meaning)
         if summing.unsure:
             words.append("In Bayes’ rule, the chance of the span takes the density’s place.")
     return Step(
@@ -181,6 +188,32 @@ def _log_likelihood(summing: Summing) -> str:
     for term in graph.terms:
         sums += summing.sums(term, _parted(graph, term)[0], by_value=summing.is_mixture)
     return summing.in_full(sums)
+
+
+def _closed_mean(summing: Summing, name: str) -> Iterator[tuple[str, str]]:
+    """Yield the mean within a span, and what its letters are, for an Exponential or a Normal."""
+    graph, letters = summing.graph, summing.letters
+    term, *others = (it for it in graph.terms if it.line.variable == name)
+    seen = {it: letters.variable(it) for it in graph.predictors if it in graph.values}
+    printer, law = (
+        Printer(graph, seen),
+        term.line.distribution.name,
+    )
+    left = f"{printer.expectation()}[{letters.variable(name)}]"
+    if law == "Exponential" and not others:
+        c = letters.limit if summing.has_counts else in_tex(letters.count)
+        wait = printer.tex(1 / term.arguments[0])
+        yield f"{left} = {c} + {wait}", f"The last formula is for a span of all beyond ${c}$."
+    elif law == "Normal" and not others:
+        (low, high), (bell, area), (mean, sd) = letters.ends, letters.bell, term.arguments
+        ratio = markup.fraction(
+            f"{bell}({low}) - {bell}({high})", f"{area}({high}) - {area}({low})"
+        )
+        yield (
+            f"{left} = {added([*printer.parts(mean), printer.product([sd, Written(ratio)])])}",
+            f"${low}$ and ${high}$ are the span’s ends as z-scores, and ${bell}$ and ${area}$ are "
+            "the standard Normal’s density and distribution function.",
+        )
 
 
 def _responsibilities(summing: Summing, is_hard: bool) -> Iterator[str]:

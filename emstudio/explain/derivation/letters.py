@@ -84,6 +84,10 @@ class Letters:
         self.old = r"\text{old values}" if r"\theta" in self._taken else r"\theta^{\text{old}}"
         self.density = self._unused("@f", "q")
         self.function = self._unused("g", "h", "u")
+        self.limit = self._unused("c", "d", "C")
+        self.ends = self._unused("A", "L"), self._unused("B", "U")
+        """These are the ends of a span, in standard units."""
+        self.bell = self._unused(r"\phi", r"\varphi"), self._unused(r"\Phi", "F")
 
     def name(self, name: str, *indices: Index) -> str:
         """Return any of the model's names, with these subscripts."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
 
-from emstudio.explain.derivation.letters import Index, letters_of
+from emstudio.explain.derivation.letters import Index, letters_of, subscripted
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import MINUS
 from emstudio.models.typed import functions
@@ -90,6 +90,11 @@ class Printer:
         return [
             self.product([it]) for it in self.ordered(_with_whole_logs(self.settled(expression)))
         ]
+
+    def expectation(self) -> str:
+        """Return the sign of an average over a span, with the hidden values that it is given."""
+        given = (it for it in self.graph.hidden if self.at[it] != self.letters.variable(it))
+        return subscripted(r"\mathrm{E}", *(self.at[it] for it in given))
 
     def settled(self, expression: Expr) -> Expr:
         """Put in the value of each finite variable that has one."""
@@ -251,7 +256,7 @@ class Printer:
         inner = self.tex(argument := call.args[0])
         if isinstance(call, Expected):
             own = rf"\left[{inner}\right]" if _TALL.search(inner) else f"[{inner}]"
-            return rf"\mathrm{{E}}{own}"
+            return self.expectation() + own
         if isinstance(call, sympy.Abs):
             return rf"\left|{inner}\right|"
         if isinstance(call, functions.BesselRatio):

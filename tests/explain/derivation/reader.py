@@ -43,7 +43,7 @@ class Sheet:
     """It takes a letter, its subscripts, and any values named in brackets after it."""
     ranges: dict
     within: object
-    """These are the weights of each row's points."""
+    """These are the weights of each row's points, given the values of some hidden variables."""
     rows: int
     bound: dict = field(default_factory=dict)
 
@@ -124,8 +124,10 @@ class _Reader:
         if token == r"\sum":
             return self.summation()
         if token == r"\mathrm{E}":
-            inside = self.atom()
-            return lambda sheet: (inside(sheet) * sheet.within(sheet)).sum(axis=1, keepdims=True)
+            given, inside = self.subscripts(), self.atom()
+            return lambda sheet: (inside(sheet) * sheet.within(*(it(sheet) for it in given))).sum(
+                axis=1, keepdims=True
+            )
         if token == r"\mathrm{I}":
             return self.indicator()
         if token in _FUNCTIONS:

@@ -80,6 +80,16 @@ def test_the_number_pi_cancels_or_is_told_from_the_weights(table):
     assert "3.14" in derivation_for(snapshot_of("unlike", table)).e_step.words
 
 
+def test_a_censored_exponential_and_a_censored_normal_have_their_means_in_closed_form(table):
+    assert e_step_of("censored-mixture", table)[-1] == (
+        r"\mathrm{E}_{k}[\text{limited}_{i}]=c+\theta_{k}"
+    )
+    assert e_step_of("censored-line", table)[-1] == (
+        r"\mathrm{E}[\text{limited}_{i}]=\beta_{0}+\beta_{1}t_{i}"
+        r"+\sigma\frac{\phi(A)-\phi(B)}{\Phi(B)-\Phi(A)}"
+    )
+
+
 def test_it_says_what_has_no_closed_form_and_no_statistics(table):
     derivation = derivation_for(snapshot_of("weibull", table))
     assert "numerically" in derivation.parameters[0].update.words

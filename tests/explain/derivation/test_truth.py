@@ -189,8 +189,8 @@ class Outside:
                 return self.chance(values or {graph.label: below[1]}).sum(axis=1, keepdims=True)
             return self.counts if token == in_tex(letters.count) else constants[token]
 
-        def within(sheet):
-            own = self.chance({graph.label: sheet.bound["k"]} if graph.label else {})
+        def within(*given):
+            own = self.chance(dict(zip(graph.hidden, given, strict=False)))
             return own / own.sum(axis=1, keepdims=True)
 
         ranges = {in_tex(it): graph.values[name] for name, it in letters.indices.items()}
@@ -263,7 +263,7 @@ def check_the_complete_data(outside):
 
 def check_the_e_step(outside):
     graph, indices = outside.graph, letters_of(outside.graph).indices
-    formulas = [it for it in outside.derivation.e_step.formulas if "span" not in it]
+    formulas = [it for it in outside.derivation.e_step.formulas if not it.startswith(r"\mathrm{E}")]
     if not formulas:
         assert (outside.posterior.sum(axis=2).max(axis=0) > 1 - 1e-12).all()
         return
