@@ -239,8 +239,9 @@ def _responsibilities(summing: Summing, is_hard: bool) -> Iterator[str]:
         else:
             names = dict.fromkeys(term.line.variable for term in terms)
             factors = [_conditional(summing, name) for name in names]
-        is_tight = summing.is_mixture and not any(it[0].isdigit() for it in factors[1:])
-        joint = ("\n\\, " if is_tight else "\n\\cdot ").join(factors)
+        if summing.is_mixture and factors[1:] and not factors[1][0].isdigit():
+            factors[:2] = [r" \, ".join(factors[:2])]
+        joint = "\n\\cdot ".join(factors)  # it can break only where a dot shows that it goes on
         seen = {it: value for it, value in case.items() if it not in summing.unsure}
         where = f"\n\\quad \\text{{if }} {summing.equalities(seen)}" if seen else ""
         if is_hard:

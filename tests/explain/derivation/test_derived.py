@@ -90,6 +90,11 @@ def test_a_censored_exponential_and_a_censored_normal_have_their_means_in_closed
     )
 
 
+def test_a_product_breaks_only_at_a_dot(table):
+    (formula,) = derivation_for(snapshot_of("classes", table)).e_step.formulas
+    assert [it.split()[0] for it in pieces_of(formula)[1:]] == [r"\propto", r"\cdot"]
+
+
 def test_it_says_what_has_no_closed_form_and_no_statistics(table):
     derivation = derivation_for(snapshot_of("weibull", table))
     assert "numerically" in derivation.parameters[0].update.words
