@@ -6,6 +6,7 @@ Where a step stands does not depend on the run's numbers, which get what room is
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from itertools import product
 from math import ceil
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from emstudio.explain.derivation import document
 from emstudio.explain.derivation.steps import Derivation, Step, Worked
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
-from emstudio.explain.text.markup import TINT_LETTERS
+from emstudio.explain.text.markup import TINT_LETTERS, formulas_in
 from emstudio.explain.text.tex import SIZE
 from emstudio.explain.text.transcript import transcript
 from emstudio.ui.kit.fonts import font_of
@@ -319,6 +320,9 @@ def _pieces(formula: str) -> list[Formula]:
 
 @lru_cache(maxsize=64)
 def _words(look: Look, markdown: str, width: int) -> TypesetDocument:
+    # Qt may break a line after any formula, which would strand the sign that follows it.
+    for formula, sign in product(formulas_in(markdown), ".,"):
+        markdown = markdown.replace(f"${formula}${sign}", rf"${formula}\text{{{sign}}}$")
     words = TypesetDocument()
     words.setTextWidth(width)
     words.typeset(look, markdown)
