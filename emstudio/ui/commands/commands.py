@@ -67,7 +67,7 @@ class Commands:
     ) -> None:
         self._window, self._actions, self._workspace = window, actions, workspace
         self._session, self._selection = session, selection
-        self._editing = editing = Editing(session, selection, window, opening.look)
+        self._editing = editing = Editing(session, selection, window, opening)
         self._lesson_player, self._meaning = lesson_player, meaning
         practising = Practising(
             session, actions, workspace, documents.writer, opening, lesson_player

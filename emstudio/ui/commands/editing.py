@@ -1,13 +1,11 @@
 """The edits that come from menus and keys."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import count
 
 from PySide6.QtWidgets import QWidget
 
-from emstudio.explain.pictures.look import Look
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.protocol import Trouble, spec_of
 from emstudio.models.typed.declaration import TYPED
@@ -19,6 +17,7 @@ from emstudio.scenarios.options import Options
 from emstudio.scenarios.prior import with_prior
 from emstudio.scenarios.simulation import simulated
 from emstudio.scenarios.typed.subject import of_scenario
+from emstudio.ui.commands.opening import Opening
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
 
@@ -27,10 +26,10 @@ class Editing:
     """Carries out the changes to the model and data that menus and keys ask for."""
 
     def __init__(
-        self, session: Session, selection: Selection, window: QWidget, look: Callable[[], Look]
+        self, session: Session, selection: Selection, window: QWidget, opening: Opening
     ) -> None:
         self._session, self._selection, self._window = session, selection, window
-        self._seeds, self._look = count(1), look
+        self._seeds, self._opening = count(1), opening
 
     def change_model(self) -> None:
         from emstudio.ui.dialogs.model_dialog import ModelDialog
@@ -55,14 +54,23 @@ class Editing:
     def type_model(
         self, options: Options | None = None, as_text: bool = False, simulate: bool = False
     ) -> None:
-        """`options` go with the new model. With `as_text`, it begins as the built-in one."""
+        """`options` go with the new model. With `as_text`, it begins as the built-in one.
+
+        `simulate` is for the way from the Simulate dialog, which has asked about unsaved work.
+        """
         from emstudio.ui.dialogs.model_editor import ModelEditor
 
         subject = of_scenario(self._session.as_shown(), options or Options(), as_text)
-        dialog = ModelEditor(self._window, self._look(), subject, subject.text, may_simulate=True)
+        look = self._opening.look()
+        dialog = ModelEditor(self._window, look, subject, subject.text, may_simulate=True)
 
         def apply() -> None:
-            if scenario := dialog.checked and dialog.checked.scenario:
+            if not (scenario := dialog.checked and dialog.checked.scenario):
+                return
+            if dialog.is_simulating:  # it is other work, which Save must not write over this file
+                dialog.ok.setEnabled(True)  # in case the question about saving is cancelled
+                self._opening.open_simulated(scenario, dialog.refuse, ask=not simulate)
+            else:
                 self._session.edit("the typed model", lambda _: scenario, dialog.refuse)
 
         if simulate or not subject.columns.titles:
@@ -111,7 +119,9 @@ class Editing:
         from emstudio.scenarios.counts.edits import draft_of, with_draft
         from emstudio.ui.dialogs.own_counts_dialog import OwnCountsDialog
 
-        dialog = OwnCountsDialog(self._window, self._look(), draft_of(self._session.scenario))
+        dialog = OwnCountsDialog(
+            self._window, self._opening.look(), draft_of(self._session.scenario)
+        )
 
         def apply() -> None:
             change = partial(with_draft, draft=dialog.draft)

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 from scipy import stats
 
+import emstudio
 from emstudio.scenarios.scenario import scenario_of
+from emstudio.scenarios.storage import save_scenario
 from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.dialogs.model_editor import ModelEditor
 from tests.ui.dialogs.test_data_fields import choose, pasted
@@ -159,3 +161,20 @@ def test_with_no_data_the_true_values_are_typed_and_then_shown(sit_down):
     user.press("T")
     assert user.action("show_truth").isChecked()
     assert scenario_of(user.window.run).truth["rate"] == 40
+
+
+def test_a_simulation_is_new_work_and_save_leaves_the_old_file_alone(sit_down, tmp_path):
+    path = tmp_path / "mine.emstudio"
+    save_scenario(scenario_of(emstudio.fit("graders", iterations=0)), path)
+    saved, user = path.read_bytes(), sit_down(path)
+    user.type_value("mean", 0, "90")
+    user.control("T")
+    editor = editor_of(user)
+    editor.simulate()
+    pick(user, editor.examples, "Counts with extra zeros")
+    editor_of(user).ok.click()
+    user.answer("Don't save")
+    user.qtbot.waitUntil(lambda: "rate" in user.window.run.parameters)
+    user.control("S")
+    user.find(QFileDialog).reject()  # it asks for a name
+    assert path.read_bytes() == saved
