@@ -42,6 +42,11 @@ _HABITS = (
         r"~.*\w\(.*\)\s*\+.*[A-Z]\w*\(",
         "Write a mixture as z ~ Categorical(weight), with lines such as x | z = 1 ~ Normal(a, 1).",
     ),
+    (
+        r"Geom\w*\(.*\)\s*[-−]\s*1|^[^~|]*\+\s*1.*~\s*Geom",
+        "For a geometric count that starts at 0, write NegativeBinomial(1, p).",
+    ),
+    (r"~\s*\w+\s*\*\s*[A-Z]\w*\(", "Give each case a line, as in x | z = 0 ~ Point(0)."),
     (r"~.*\|.+\|", "Write abs(x) for |x|."),
     (r"!", "Write factorial(x) for x!."),
     (r"√", "Write sqrt(x) for √x."),

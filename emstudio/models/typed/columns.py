@@ -32,9 +32,8 @@ def choose_columns(text: str, titles: Sequence[str], stand_in: str | None) -> Co
         (line, it) for line in read_lines(text) for it in line.names if it.name not in variables
     ]
     predictors = {it.name: it.name for _, it in names if it.name in unused}
-    _refuse_mistyped_columns(
-        names, [title for title in unused if title not in predictors], predictors
-    )
+    spare = [title for title in unused if title not in predictors]
+    _refuse_mistyped_columns(names, titles, spare, predictors)
     measured = [name for name in seen if not variables[name].is_finite]
     first = next((name for name in reversed(measured) if name in leaves), next(iter(seen)))
     needed = (*predictors, *(name for name in measured if name in parents))
@@ -64,7 +63,10 @@ def _listed(titles: Sequence[str]) -> str:
 
 
 def _refuse_mistyped_columns(
-    names: list[tuple[ModelLine, Name]], unused: list[str], predictors: Mapping[str, str]
+    names: list[tuple[ModelLine, Name]],
+    titles: Sequence[str],
+    unused: list[str],
+    predictors: Mapping[str, str],
 ) -> None:
     """A mistyped column would pass for a parameter, though seldom for a sound one."""
     parameters = [(line, it) for line, it in names if it.name not in (*predictors, *CONSTANTS)]
@@ -74,7 +76,7 @@ def _refuse_mistyped_columns(
             reason = f"Is {name.name} the column {title}? Spell it so, or rename the parameter."
             raise line.mistake(reason, name.span)
     absorbed: list[str] = []
-    for line in dict.fromkeys(line for line, _ in parameters if unused):
+    for line in dict.fromkeys(line for line, _ in parameters):
         for node in (it for argument in line.arguments for it in walk(argument)):
             if not (isinstance(node, Operation) and node.signs[0] in "+-*/"):
                 continue
@@ -85,7 +87,7 @@ def _refuse_mistyped_columns(
                 if node.signs[0] in "*/" or suspect in lone:
                     absorbed.append(suspect.name)
                 is_product = node.signs == ("*",) and len(lone) == 2
-                advice = suggestion(suspect.name, unused) or is_product * _listed(unused)
+                advice = suggestion(suspect.name, unused) or is_product * _listed(titles)
                 if advice and absorbed.count(suspect.name) == uses.count(suspect.name):
                     reason = (
                         f"{suspect.name} is no column, and as a parameter it could not be fitted."

@@ -121,6 +121,7 @@ def sound_logarithm(x: Symbol, arguments: Sequence[Expr], distribution: Distribu
         (formula.free_symbols | {it for limit in limits for it in limit.free_symbols}) - {x},
         key=str,
     )
+    verdicts: dict[bool, list[bool]] = {}
     for base in (SMALL, LARGE):
         values: Values = {symbol: base + at / 50 for at, symbol in enumerate(others)}
         low, high = (float(evaluate(limit, dict(values), values)) for limit in limits)
@@ -129,9 +130,10 @@ def sound_logarithm(x: Symbol, arguments: Sequence[Expr], distribution: Distribu
         places = places.round() if distribution.is_discrete else places
         values[x] = places[(places > low) & (places < high)]
         one, other = (evaluate(each, dict(values), values) for each in (whole, split))
-        if not np.all(np.isclose(one, other) | ~np.isfinite(one)):
-            return whole
-    return split
+        agrees = bool(np.all(np.isclose(one, other) | ~np.isfinite(one)))
+        verdicts.setdefault(not np.isnan(one).any(), []).append(agrees)
+    # Values that make the formula negative, such as a chance above 1, are not the model's.
+    return split if all(verdicts.get(True) or verdicts[False]) else whole
 
 
 def _keeping_even_powers(formula: Expr) -> Expr:

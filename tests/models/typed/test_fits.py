@@ -149,3 +149,15 @@ def test_a_numerical_step_climbs_all_the_way_from_the_edge_of_a_range():
     angles = np.random.default_rng(0).vonmises(1, 3, 50)
     run = fit(angles, model="x ~ VonMises(m, kappa)", start={"m": 1, "kappa": 1e-14}, iterations=1)
     assert run.parameters["kappa"] == pytest.approx(stats.vonmises.fit(angles, fscale=1)[0])
+
+
+def test_the_logarithm_of_an_own_mass_with_a_chance_is_taken_apart():
+    run = fit([0, 1, 2, 5], model="y ~ Mass(p * (1 - p)^y, 0, inf)", iterations=1)
+    (term,) = scenario_of(run).model.graph.terms
+    assert str(term.log_density) == "y*log(1 - p) + log(p)"
+    assert run.parameters["p"] == pytest.approx(4 / 12)
+
+
+def test_a_column_that_is_gone_does_not_become_a_parameter():
+    with pytest.raises(InputError, match="age is no column"):
+        fit(pd.DataFrame({"y": [0, 1, 2, 5]}), model="y ~ Poisson(exp(a + b * age))")
