@@ -11,6 +11,7 @@ from emstudio.ui.kinds.categorical.panels import ClassesPanel
 from emstudio.ui.kinds.counts.panel import CountsPanel
 from emstudio.ui.kinds.markov.panel import MarkovPanel
 from emstudio.ui.kinds.mixture.column_panel import ColumnPanel
+from emstudio.ui.kinds.typed.network_panel import NetworkPanel
 from emstudio.ui.kit.plot import Plot
 from tests.ui import plots
 from tests.ui.conftest import LEFT
@@ -77,6 +78,10 @@ def place_of_row(panel, snapshot, row):
         return panel.rows, QPointF(
             *next(it.at for it in panel.rows.picture.all(Caption) if it.line == line)
         )
+    if isinstance(panel, NetworkPanel):
+        line = chart.pattern_of[row] + 1  # the heading is line 0
+        cell = next(it for it in panel.rows.picture.all(Caption) if it.line == line)
+        return panel.rows, QPointF(*cell.at)
     dot = np.flatnonzero(chart.dot_rows == row)[0]
     return panel.plot, plots.pixel(panel.plot, *plots.pickable(panel.plot)[:, dot])
 
