@@ -24,7 +24,7 @@ from emstudio.ui.state.actions import Actions
 TOO_LARGE = (
     "Practice is for hidden counts, and for the built-in one-column mixtures with at most "
     f"{practice.MOST_ROWS} rows and no known label, to be done by hand. It takes no prior. "
-    "**New exercise** makes a small problem; the same seed always gives the same one."
+    "**New exercise** opens a small problem in place of this one; a seed always gives the same."
 )
 WIDEST_TABLE_EMS = 35
 """A wider table scrolls, to leave room for the hint."""

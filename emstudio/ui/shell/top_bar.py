@@ -7,6 +7,8 @@ from emstudio.ui.state.actions import Actions
 
 NARROW_EMS, NARROWER_EMS = 93, 77
 """Below the first width the buttons for data are left out, and below the second two more."""
+WAY_BACK_EMS = 8
+"""The Lesson button is this much wider while it leads back to a page."""
 
 
 class TopBar(QWidget):
@@ -14,7 +16,7 @@ class TopBar(QWidget):
 
     def __init__(self, actions: Actions, picker: QWidget) -> None:
         super().__init__()
-        self._actions = actions
+        self._actions, self._can_return = actions, False
         for_data = Button(actions.open_data), Button(actions.simulate)
         truth, present = Button(actions.show_truth), Button(actions.present)
         self._lesson = Button(actions.lesson)
@@ -28,9 +30,11 @@ class TopBar(QWidget):
 
     def buttons_with_room(self, width_ems: float) -> dict[QWidget, bool]:
         """Say of each button that may be left out whether it is shown at this width."""
+        width_ems -= WAY_BACK_EMS * self._can_return
         return {button: width_ems >= least for button, least in self._least_widths.items()}
 
     def offer_way_back(self, can_return: bool) -> None:
         """Make the Lesson button stand out while there is a page to return to."""
+        self._can_return = can_return
         self._actions.lesson.setIconText("‹ Back to the lesson" if can_return else "Lesson")
         self._lesson.take_role("way-back" if can_return else "")
