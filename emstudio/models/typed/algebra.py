@@ -73,6 +73,8 @@ def solve(slope: Totals, constant: set[Symbol]) -> Solution | None:
     """
     if any(_is_unwieldy(total.summand) for total in slope):
         return None
+    # One line's sum cannot be given a factor that only another line has a value for.
+    constant = {it for it in constant if all(own.term.log_density.has(it) for own in slope)}
     return _by_ratio(slope, constant) or _by_odd_function(slope, constant)
 
 

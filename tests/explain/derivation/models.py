@@ -29,7 +29,7 @@ TYPED = {
     "unlike": Z + "y | z = 1 ~ Normal(mean, sd); y | z = 2 ~ Exponential(rate)",
     "zero-binomial": Z + "count | z = 1 ~ Point(0); count | z = 2 ~ Binomial(tries, p)",
     "known": "z ~ Bernoulli(p); yes | z = 1 ~ Bernoulli(0.75); yes | z = 0 ~ Bernoulli(0.25)",
-    "wider": Z + "y | z = 1 ~ Normal(m, 0.7); y | z = 2 ~ Normal(a, 3 * s)",
+    "wider": Z + "y | z = 1 ~ Normal(m, 0.7); y | z = 2 ~ Normal(m, 3 * s)",
 }
 BUILT_IN = {
     "gaussian": {"column": "y"},
