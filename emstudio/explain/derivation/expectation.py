@@ -19,7 +19,7 @@ from emstudio.models.typed.algebra import separated
 from emstudio.models.typed.distributions import POINT
 from emstudio.models.typed.evaluation import Column
 from emstudio.models.typed.graph import Graph, Term
-from emstudio.models.typed.plan import sufficient_statistics
+from emstudio.models.typed.plan import steady_in, sufficient_statistics
 
 MOST_CASES, MOST_NAMED, SHORT_NAME = 10, 8, 6
 _FROM_0 = r"{} \geq 0"
@@ -121,14 +121,15 @@ def statistics_words(summing: Summing, pinned: Collection[str]) -> str:
         if free and (found := sufficient_statistics(graph, term, pinned)) is not None:
             named += _statistics(summing, term, found)
         elif free:
-            parts = [it for it in Add.make_args(term.log_density) if separated(it, free) is None]
+            steady, every = steady_in(graph, term), Add.make_args(term.log_density)
+            parts = [it for it in every if separated(it, free, steady) is None]
             part = min(parts or [term.log_density], key=sympy.count_ops)
-            knot = (it for it in Mul.make_args(part) if separated(it, free) is None)
+            knot = (it for it in Mul.make_args(part) if separated(it, free, steady) is None)
             tangled.append(Printer(graph).tex(next(knot, part)))
     if tangled:
         return (
-            f"There are no sufficient statistics: in ${tangled[0]}$ the parameters cannot be "
-            "parted from the data, so the M-step needs every row."
+            f"No sufficient statistics are found: ${tangled[0]}$ ties parameters to data. "
+            "The M-step needs each different value of the data, and not a few sums."
         )
     needed = [it for it in named if not any(_is_instance(it, other) for other in named)]
     sums = [*dict.fromkeys(f"${part.tex}$" for it in needed for part in summing.parts([it]))]
@@ -144,15 +145,17 @@ def _statistics(summing: Summing, term: Term, found: list[Expr]) -> Iterator[Sum
     indices = {
         it for use in graph.parameters_in(term.log_density) for it in graph.uses[use].indices
     }
+    numbers = {it.name for it in steady_in(graph, term) if it not in graph.uses}
     for values in products_in(term.settings):
         held: dict[str, Index] = {
             name: summing.letters.indices[name] if own[1:] or name in indices else own[0]
             for name, own in values.items()
-            if name in summing.unsure or name in indices or not own[1:]
+            if name in summing.unsure or name in indices | numbers or not own[1:]
         }
         settings = [it for it in term.settings if all(it[n] in own for n, own in values.items())]
         for statistic in [S.One, *found]:
-            statistic = statistic.xreplace({graph.symbol(name): S.One for name in held})
+            if term.line.variable in held:
+                statistic = statistic.xreplace({graph.symbol(term.line.variable): S.One})
             yield from summing.sums(term, statistic, settings, held)
 
 

@@ -66,7 +66,7 @@ class Derivation:
     parameters: tuple[ParameterSteps, ...]
     """There is at least one, and the first is shown first."""
     statistics: str
-    """These words name the sufficient statistics, or say that there are none."""
+    """These words name the sufficient statistics, or say that none are found."""
     lit: int | None = None
     """This is the number of the step that the run has just taken."""
     notes: tuple[str, ...] = ()

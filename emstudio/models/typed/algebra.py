@@ -78,15 +78,18 @@ def solve(slope: Totals, constant: set[Symbol]) -> Solution | None:
     return _by_ratio(slope, constant) or _by_odd_function(slope, constant)
 
 
-def separated(expression: Expr, targets: set[Symbol]) -> dict[Expr, Expr] | None:
+def separated(
+    expression: Expr, targets: set[Symbol], steady: frozenset[Symbol] = frozenset()
+) -> dict[Expr, Expr] | None:
     """Write it as a sum of products of something of the targets and something free of them.
 
-    The result maps each first factor to its second. It is None if there is no such sum.
+    The result maps each first factor to its second. It is None if no such sum is found.
+    The symbols in `steady` may stand in either factor.
     """
     symbols = expression.free_symbols
     if not symbols & targets:
         return {S.One: expression}
-    if symbols <= targets and not expression.is_Add:
+    if symbols <= targets | steady and not expression.is_Add:
         number, rest = expression.as_coeff_Mul()
         return {rest: number}
     parts: Iterable[Expr] = expression.args
@@ -98,15 +101,15 @@ def separated(expression: Expr, targets: set[Symbol]) -> dict[Expr, Expr] | None
         parts = [*map(sympy.exp, expression.exp.args)]
     elif isinstance(expression, sympy.cos | sympy.sin) and expression.args[0].is_Add:
         others, own = expression.args[0].as_independent(*targets)
-        if others == 0 or not own.free_symbols <= targets:
+        if others == 0 or not own.free_symbols <= targets | steady:
             return None
         cos, sin = sympy.cos, sympy.sin
         if isinstance(expression, cos):
-            return separated(cos(others) * cos(own) - sin(others) * sin(own), targets)
-        return separated(sin(others) * cos(own) + cos(others) * sin(own), targets)
+            return separated(cos(others) * cos(own) - sin(others) * sin(own), targets, steady)
+        return separated(sin(others) * cos(own) + cos(others) * sin(own), targets, steady)
     elif not (expression.is_Add or expression.is_Mul):
         return None
-    found = [separated(part, targets) for part in parts]
+    found = [separated(part, targets, steady) for part in parts]
     if None in found:
         return None
     return _combined([each for each in found if each is not None], bool(expression.is_Add))

@@ -117,13 +117,13 @@ def sufficient_statistics(
 ) -> list[Expr] | None:
     """Return what must be summed over the rows to know the term's part of Q, beside their weight.
 
-    It is None if no fixed list will do, so that the M-step needs the rows themselves.
+    Each is summed for each setting. It is None if no fixed list is found.
     """
     present = graph.parameters_in(term.log_density)
     parameters = {it for it in present if graph.uses[it].name not in pinned}
     if sympy.count_ops(term.log_density) > MOST_OPERATIONS:
         return None
-    if (parts := separated(term.log_density, parameters)) is None:
+    if (parts := separated(term.log_density, parameters, steady_in(graph, term))) is None:
         return None
     needed = (rest for own, rest in parts.items() if own != 1)
     pieces = (
@@ -134,6 +134,12 @@ def sufficient_statistics(
     own = graph.symbol(term.line.variable)
     found = (piece.as_independent(*piece.atoms(Column), own, as_Add=False)[1] for piece in pieces)
     return sorted({it for it in found if it != 1}, key=lambda it: (sympy.count_ops(it), str(it)))
+
+
+def steady_in(graph: Graph, term: Term) -> frozenset[Symbol]:
+    """Return its parameters, and the other finite variables, which a setting holds steady."""
+    symbols = term.log_density.free_symbols - term.log_density.atoms(Column)
+    return frozenset(symbols - {graph.symbol(term.line.variable)})
 
 
 def _rule(

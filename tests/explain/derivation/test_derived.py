@@ -98,7 +98,31 @@ def test_a_product_breaks_only_at_a_dot(table):
 def test_it_says_what_has_no_closed_form_and_no_statistics(table):
     derivation = derivation_for(snapshot_of("weibull", table))
     assert "numerically" in derivation.parameters[0].update.words
-    assert derivation.statistics.startswith("There are no sufficient statistics")
+    assert derivation.statistics.startswith("No sufficient statistics are found")
+
+
+def derivation_of(model, table, **options):
+    run = emstudio.fit(table, model=model, iterations=1, seed=1, **options)
+    return derivation_for(Snapshot(scenario_of(run), history_of(run), None, 2))
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "sums"),
+    [
+        ("z ~ Bernoulli(w); count ~ Poisson(b + s * z)", {}, ["r_{ik}", "r_{ik}count_{i}"]),
+        ("z ~ Bernoulli(0.5); y ~ Laplace(z, b)", {}, ["r_{ik}", "r_{ik}|y_{i}-k|"]),
+        ("count ~ Poisson(b + s)", {"fix": ["s"]}, ["n", "count_{i}"]),
+        (
+            "yes ~ Bernoulli(0.5); y ~ Normal(a + b * yes, 1)",
+            {},
+            ["I(yes_{i}=k)", "I(yes_{i}=k)y_{i}"],
+        ),
+    ],
+)
+def test_only_data_stands_in_the_way_of_sufficient_statistics(model, options, sums, table):
+    words = bare(derivation_of(model, table, **options).statistics)
+    words = re.sub(r"\\(?:text|mathrm)\{(\w+)\}|Σ_\{i\}|\\left|\\right", r"\1", words)
+    assert re.findall(r"\$(.*?)\$", words) == sums
 
 
 def test_a_value_that_the_guard_holds_is_not_passed_off_as_the_formulas():
