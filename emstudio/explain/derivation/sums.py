@@ -67,7 +67,8 @@ class Summing:
     ) -> Iterator[Sum]:
         """Yield the sum of `summand` over some of a term's settings, in as few pieces as can be.
 
-        `by_value` gives each value of the term's own Bernoulli variable a piece.
+        `by_value` gives a piece to each value of an unsure Bernoulli variable that is the term's
+        own, or that stands in it as a number.
         """
         name = term.line.variable
         skips = name if name in self.blank else None
@@ -80,9 +81,11 @@ class Summing:
             }
             scope |= held or {}
             is_split = by_value and name in self.unsure and scope.get(name) == (0, 1)
-            for own, it in self._by_value(scope, name, summand) if is_split else [(scope, summand)]:
-                if (it := Printer(self.graph, _single(own)).settled(it)) != 0:
-                    yield Sum(self._needed(own, it), (self._averaged(it),), skips)
+            pieces = self._by_value(scope, name, summand) if is_split else [(scope, summand)]
+            for whole, piece in pieces:
+                for own in self._written_out(whole, piece) if by_value else [whole]:
+                    if (it := Printer(self.graph, _single(own)).settled(piece)) != 0:
+                        yield Sum(self._needed(own, it), (self._averaged(it),), skips)
 
     def in_full(self, sums: Iterable[Sum]) -> str:
         """Return them with one bracket for all that has the same weight."""
@@ -192,6 +195,17 @@ class Summing:
         if no != 0 and sympy.count_ops(gain) < max(sympy.count_ops(yes), gain == 0):
             return [({**scope, name: 1}, gain), (scope, no)]  # as in Σ r − Σ logistic(…)
         return [({**scope, name: 1}, yes), ({**scope, name: 0}, no)]
+
+    def _written_out(self, scope: Scope, summand: Expr) -> list[Scope]:
+        """Return a scope for 1 and one for 0, if just one such variable is used as a number."""
+        numbers = [it for it in map(self.graph.symbol, self.unsure) if summand.has(it)]
+        if len(numbers) != 1 or scope.get(numbers[0].name) != (0, 1):
+            return [scope]
+        if any(
+            summand.xreplace({numbers[0]: S(it)}).has(S.ComplexInfinity, S.NaN) for it in (0, 1)
+        ):
+            return [scope]
+        return [{**scope, numbers[0].name: it} for it in (1, 0)]
 
     def _averaged(self, summand: Expr) -> Expr:
         if self.censored is None or self.is_complete:

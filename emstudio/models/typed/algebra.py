@@ -215,7 +215,11 @@ def _totals(slope: Totals, summands: list[Expr]) -> Totals:
 def _tidied(expression: Expr) -> Expr:
     if sympy.count_ops(expression) > MOST_OPERATIONS:
         return expression
-    return sympy.factor_terms(expression, sign=False)
+    tidy = sympy.factor_terms(expression, sign=False)
+    for bracket in (factors := sympy.Mul.make_args(tidy)):
+        if bracket.is_Add and -bracket in factors and bracket.could_extract_minus_sign():
+            tidy = -(tidy / bracket) * -bracket  # (1 − u)·(u − 1) would hide its sign
+    return tidy
 
 
 def _looks_negative(expression: Expr) -> bool:

@@ -25,6 +25,7 @@ TYPED = {
     "spike": "z ~ Bernoulli(p); spiked | z = 0 ~ Point(0); spiked | z = 1 ~ Gamma(2, scale)",
     "seen-index": Z + "y ~ Normal(mean[z] + shift[level], sd)",
     "blanks": Z + "y ~ Normal(m[z], 1); patchy ~ Poisson(rate[z])",
+    "mirrored": "z ~ Bernoulli(0.5); y ~ Normal((2 * z - 1) * m, 1)",
     "shares": "level ~ Categorical(p^2, 2 * p * (1 - p), (1 - p)^2)",
     "unlike": Z + "y | z = 1 ~ Normal(mean, sd); y | z = 2 ~ Exponential(rate)",
     "zero-binomial": Z + "count | z = 1 ~ Point(0); count | z = 2 ~ Binomial(tries, p)",

@@ -167,3 +167,9 @@ def test_the_latex_compiles_whatever_the_names(table, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "em.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
     assert done.returncode == 0, done.stdout
+
+
+def test_a_bernoulli_variable_that_is_a_number_is_written_out(table):
+    update = derivation_for(snapshot_of("mirrored", table)).parameters[0].update
+    assert bare(*update.formulas) == r"m=\frac{Σ_{i}r_{i1}y_{i}-Σ_{i}r_{i0}y_{i}}{n}"
+    assert "}{40}" in update.worked[0].formula
