@@ -158,7 +158,8 @@ def _by_ratio(slope: Totals, constant: set[Symbol]) -> Ratio | None:
         return None
     (low, above), (high, below) = sums.items()
     above, below = _cancelled([above, [_tidied(-it) for it in below]], constant)
-    if all(_looks_negative(it) for it in below if it != 0):
+    # The minus of −ln x stays, since it is what makes the sum positive for x below 1.
+    if all(_looks_negative(it) and not it.has(sympy.log) for it in below if it != 0):
         above, below = ([_tidied(-it) for it in side] for side in (above, below))
     return Ratio(_totals(slope, above), _totals(slope, below), high - low)
 

@@ -4,6 +4,7 @@ The special ones are our own, because SymPy would work out the factorial of a mi
 """
 
 from collections.abc import Callable
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,24 @@ class sign(sympy.sign):  # SymPy's printers go by the name of a class
 
 def absolute(u: Expr) -> Expr:
     return sympy.Abs(u) if u.is_real else Abs(u)
+
+
+def without_near_gammas(expression: Expr) -> Expr:
+    """Write ln Γ(u + 1) − ln Γ(u) as ln u, and so for a few steps more. Each u must be above 0."""
+    places = {it: it.args[0] for it in expression.atoms(LnGamma)}
+    places |= {it: it.args[0] + 1 for it in expression.atoms(LnFactorial)}
+    known = {it: sympy.S.Zero for it, u in places.items() if _steps(u - 1) in (0, 1)}
+    expression = expression.xreplace(known)
+    for high, low in permutations(sorted(places, key=str), 2):
+        steps = _steps(places[high] - places[low])
+        if steps is not None and expression.coeff(high) == -expression.coeff(low) != 0:
+            logs = (sympy.log(places[low] + it) for it in range(steps))
+            expression = expression.xreplace({high: sympy.Add(low, *logs)})
+    return expression
+
+
+def _steps(gap: Expr) -> int | None:
+    return int(gap) if gap.is_Number and float(gap) in (0, 1, 2, 3) else None
 
 
 WRITTEN: dict[str, tuple[int, Callable[..., Expr]]] = {

@@ -20,7 +20,7 @@ from emstudio.models.parameters import Domain, Slot
 from emstudio.models.typed.distributions import BERNOULLI, CATEGORICAL, OWN, POINT, Does
 from emstudio.models.typed.evaluation import Column
 from emstudio.models.typed.expressions import expression_of
-from emstudio.models.typed.functions import CONSTANTS
+from emstudio.models.typed.functions import CONSTANTS, without_near_gammas
 from emstudio.models.typed.lines import ModelLine, on_line, read_lines
 from emstudio.models.typed.own_formulas import sound_logarithm
 from emstudio.models.typed.parameters import find_parameters
@@ -240,7 +240,8 @@ class Graph:
             yield Term(line, arguments, sound_logarithm(x, arguments, distribution), settings)
         else:
             try:
-                log_density = self._expanded(distribution.log_density(x, *arguments))
+                log_density = distribution.log_density(x, *arguments)
+                log_density = self._expanded(without_near_gammas(log_density))
             except ZeroDivisionError:
                 raise line.mistake("It divides by 0.") from None
             yield Term(line, arguments, log_density, settings)

@@ -173,3 +173,12 @@ def test_a_bernoulli_variable_that_is_a_number_is_written_out(table):
     update = derivation_for(snapshot_of("mirrored", table)).parameters[0].update
     assert bare(*update.formulas) == r"m=\frac{Σ_{i}r_{i1}y_{i}-Σ_{i}r_{i0}y_{i}}{n}"
     assert "}{40}" in update.worked[0].formula
+
+
+@pytest.mark.parametrize(
+    ("law", "logarithm"), [("Beta(a, 1)", r"\lnx_{i}"), ("Beta(1.0, a)", r"\ln(1-x_{i})")]
+)
+def test_gamma_functions_one_step_apart_cancel(law, logarithm):
+    update = derivation_of(f"x ~ {law}", [0.2, 0.5, 0.8]).parameters[0].update
+    assert bare(*update.formulas) == rf"a=\frac{{n}}{{{{-}}Σ_{{i}}{logarithm}}}"
+    assert update.worked[0].formula.endswith("= 1.188")  # 3 / −ln 0.08
