@@ -6,6 +6,7 @@ A row's weight is an indicator while the data is complete, and a responsibility 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import prod
+from typing import NamedTuple
 
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
@@ -19,6 +20,8 @@ from emstudio.models.typed.graph import Graph, Setting, Term
 
 MOST_TALL = 2
 """A network with more sums than this has a line for each, which tall signs would crowd."""
+MOST_COLLECTED, MOST_ABOVE = 6, 3
+"""No line breaks in a sum or a fraction. These limit the one's operations and the other's sums."""
 Scope = dict[str, Index | tuple[int, ...]]
 """Each finite variable has one value, or a letter that is held, or some values to sum over."""
 
@@ -31,6 +34,14 @@ class Sum:
     summands: tuple[Expr, ...]
     skips: str | None = None
     """It passes over the rows in which this variable is blank."""
+
+
+class _Product(NamedTuple):
+    """A sum, as the factors before its sign and after it. With none after it, it has no sign."""
+
+    sum: Sum
+    outside: list[Expr]
+    inside: list[Expr]
 
 
 @dataclass(frozen=True)
@@ -112,11 +123,12 @@ class Summing:
             for piece in (self.printer(own.scope).ordered(*own.summands) if apart else own.summands)
         ]
         gathered = [*self._gathered(pieces)]
-        parts = (
-            self._pulled_out(own, gathered.count(own))
+        products = (
+            self._factored(own, gathered.count(own))
             for at, own in enumerate(gathered)
             if own not in gathered[:at]
         )
+        parts = self._over_one_line(self._collected(products))
         return sorted(parts, key=lambda part: part.is_negative)
 
     def printer(self, scope: Scope) -> Printer:
@@ -234,21 +246,72 @@ class Summing:
         inside = added(parts, "\n")
         return Part(False, rf"{front} \, {size}[ {inside} {size}]")
 
-    def _pulled_out(self, own: Sum, times: int) -> Part:
-        printer, summand = self.printer(own.scope), times * own.summands[0]
-        varying = {*self.graph.values} - {*_single(own.scope)}
+    def _factored(self, own: Sum, times: int) -> _Product:
+        summand, varying = times * own.summands[0], {*self.graph.values} - {*_single(own.scope)}
 
         def is_steady(factor: Expr) -> bool:
             return not (factor.has(Column) or self._named_in(factor) & varying)
 
         if is_steady(summand) and not (own.scope or own.skips):
-            return printer.product([Written(self.letters.rows), summand])
+            return _Product(own, [Written(self.letters.rows), summand], [])
         number, rest = summand.as_coeff_Mul()
         outside, inside = [abs(number)], [sympy.sign(number)]
         for factor in Mul.make_args(rest):
             base, power = factor.as_base_exp()
             is_plain = base.is_Atom or power.is_negative
             (outside if is_plain and is_steady(factor) else inside).append(factor)
+        return _Product(own, outside, inside)
+
+    def _collected(self, products: Iterable[_Product]) -> list[_Product]:
+        """Make one sum of like ones over different columns, as in Σ r (A + B + C)."""
+        found: list[_Product] = []
+        kin: dict[object, tuple[int, Expr]] = {}
+        for new in products:
+            own, outside, inside = new
+            sign = S(-1 if self.printer(own.scope).slashed(inside, "").is_negative else 1)
+            more = sign * Mul(*inside)
+            key = repr(own.scope), own.skips, sign, Mul(*outside)
+            if self._is_short_data(more):
+                at, before = kin.get(key, (0, more))
+                is_apart = not before.free_symbols & more.free_symbols
+                if is_apart and sympy.count_ops(before + more) <= MOST_COLLECTED:
+                    kin[key] = at, before + more
+                    found[at] = _Product(own, [sign, *outside], [before + more])
+                    continue
+                kin[key] = len(found), more
+            found.append(new)
+        return found
+
+    def _is_short_data(self, expression: Expr) -> bool:
+        is_data = expression.free_symbols and not self.graph.parameters_in(expression)
+        return bool(is_data) and sympy.count_ops(expression) <= 1
+
+    def _over_one_line(self, products: list[_Product]) -> Iterator[Part]:
+        """Yield one fraction for those that have the same sign and the same denominator."""
+        groups: dict[object, list[tuple[_Product, list[Expr]]]] = {}
+        for at, it in enumerate(products):
+            number, rest = Mul(*it.outside).as_coeff_Mul()
+            below = [own for own in Mul.make_args(rest) if own.is_Pow and own.exp.is_negative]
+            below += [S.One / number.q] if below and number.is_Rational else []
+            line = self.printer(it.sum.scope).product(below).tex
+            key = (line, self._pulled_out(it).is_negative) if below and it.inside else at
+            groups.setdefault(key, []).append((it, below))
+        for group in groups.values():
+            for start in range(0, len(group), MOST_ABOVE):
+                (first, line_of_first), *others = some = group[start : start + MOST_ABOVE]
+                part = self._pulled_out(first)
+                if others:
+                    tops = (it._replace(outside=[Mul(*it.outside) / Mul(*own)]) for it, own in some)
+                    top = " + ".join(self._pulled_out(it).tex for it in tops)
+                    whole = self.printer(first.sum.scope).product(line_of_first, top)
+                    part = Part(part.is_negative, whole.tex)
+                yield part
+
+    def _pulled_out(self, product: _Product) -> Part:
+        own, outside, inside = product
+        printer = self.printer(own.scope)
+        if not inside:
+            return printer.product(outside)
         inner = printer.slashed(inside, self.weight(own.scope))
         outer = printer.product(outside, rf"{self._signs(own, '@sum')} \, {inner.tex}")
         return Part(inner.is_negative != outer.is_negative, outer.tex)

@@ -182,3 +182,13 @@ def test_gamma_functions_one_step_apart_cancel(law, logarithm):
     update = derivation_of(f"x ~ {law}", [0.2, 0.5, 0.8]).parameters[0].update
     assert bare(*update.formulas) == rf"a=\frac{{n}}{{{{-}}Σ_{{i}}{logarithm}}}"
     assert update.worked[0].formula.endswith("= 1.188")  # 3 / −ln 0.08
+
+
+def test_like_terms_are_collected(tmp_path):
+    lines = (f"{it} | z = 0 ~ Bernoulli(e); {it} | z = 1 ~ Bernoulli(1 - e)" for it in "AB")
+    (data := tmp_path / "raters.csv").write_text("A,B\n0,0\n1,1\n1,0\n0,0", encoding="utf-8")
+    slope = derivation_of("; ".join(["z ~ Bernoulli(0.3)", *lines]), data).parameters[0].slope
+    yes, no = "(A_{i}+B_{i})", "(2-A_{i}-B_{i})"
+    assert bare(*slope.formulas).partition("=")[2] == (
+        r"\frac{Σ_{i}r_{i0}YES+Σ_{i}r_{i1}NO}{e}-\frac{Σ_{i}r_{i0}NO+Σ_{i}r_{i1}YES}{1-e}=0"
+    ).replace("YES", yes).replace("NO", no)
