@@ -253,7 +253,8 @@ class Graph:
             for symbol, use in self.uses.items()
             if self.parameters[use.name].domain is Domain.PROBABILITY
         }
-        return sympy.expand_log(log_density.xreplace({sympy.zoo: -sympy.oo})).replace(
+        expanded = sympy.expand_log(log_density.xreplace({sympy.zoo: -sympy.oo}))
+        return expanded.replace(sympy.log, _log_without_factor).replace(
             lambda it: isinstance(it, sympy.log) and it.args[0].is_Pow and it.args[0].base in rests,
             lambda it: it.args[0].exp * sympy.log(it.args[0].base),
         )
@@ -283,6 +284,19 @@ def values_in_cases(text: str, name: str) -> tuple[int, bool]:
         largest = max([largest, *cases])
         is_closed |= len(cases) == len(variable.lines)
     return largest, is_closed
+
+
+def _log_without_factor(argument: Expr) -> Expr:
+    """SymPy multiplies (1 − θ) / 4 out, which would hide the constant in its logarithm."""
+    sizes = {abs(it.as_coeff_Mul()[0]) for it in sympy.Add.make_args(argument)}
+    if not argument.is_Add or any(float(it) == 1 for it in sizes):
+        return sympy.log(argument)
+    if len(sizes) == 1:
+        parts = (it.as_coeff_Mul() for it in argument.args)
+        factor, rest = min(sizes), sympy.Add(*(sympy.sign(a) * b for a, b in parts))
+    else:
+        factor, rest = argument.primitive()
+    return sympy.log(factor) + sympy.log(rest)
 
 
 def _line_for(variable: Variable, case: Setting) -> ModelLine:

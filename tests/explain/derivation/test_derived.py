@@ -192,3 +192,9 @@ def test_like_terms_are_collected(tmp_path):
     assert bare(*slope.formulas).partition("=")[2] == (
         r"\frac{Σ_{i}r_{i0}YES+Σ_{i}r_{i1}NO}{e}-\frac{Σ_{i}r_{i0}NO+Σ_{i}r_{i1}YES}{1-e}=0"
     ).replace("YES", yes).replace("NO", no)
+
+
+@pytest.mark.parametrize("rest", ["(1 - p) / 2", "0.5 * (1 - p)"])
+def test_a_constant_factor_leaves_a_logarithm(rest, table):
+    q = derivation_of(f"level ~ Categorical(p, {rest}, {rest})", table).q
+    assert bare(*q.formulas).count(r"\ln(1-p)") == 2
