@@ -206,7 +206,7 @@ class MStepCode:
             )
             count += prod(shape)
         everything = ", ".join(self._names[it] for it in self._graph.parameters)
-        self.lines.append("# These have no closed form, so search for the peak.")
+        self.lines.append("# No closed form was found, so search for the peak.")
         self._define("Q", own, [], f"expected(r, log_p({everything}))")
         self._define(moved, [u], [], self._listed(moves, own))
         self._unpack(own, f"maximise(Q, {moved}, {count})")
