@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication
 from scipy import stats
 
 import emstudio
@@ -175,6 +175,7 @@ def test_a_simulation_is_new_work_and_save_leaves_the_old_file_alone(sit_down, t
     editor_of(user).ok.click()
     user.answer("Don't save")
     user.qtbot.waitUntil(lambda: "rate" in user.window.run.parameters)
-    user.control("S")
-    user.find(QFileDialog).reject()  # it asks for a name
+    user.will_pick(other := tmp_path / "other.emstudio")
+    user.action("save").trigger()
+    user.qtbot.waitUntil(other.exists)
     assert path.read_bytes() == saved
