@@ -103,9 +103,11 @@ def _hidden_words(summing: Summing) -> Iterator[str]:
     def are(names: list[str], one: str, many: str) -> str:
         return f"{listed([*map(markup.plain, names)])} {many if names[1:] else one}."
 
-    yield are([*graph.columns], "is a column of the data", "are columns of the data")
+    yield are([*graph.columns], "stands for the data", "stand for the data")
     if graph.hidden:
-        yield are([*graph.hidden], "is not, so it is hidden", "are not, so they are hidden")
+        yield are(
+            [*graph.hidden], "is not in it, and so is hidden", "are not in it, and so are hidden"
+        )
     if any(name in graph.columns for name in summing.unsure):
         yield "Each blank is hidden."
     if summing.censored:

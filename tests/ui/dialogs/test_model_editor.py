@@ -176,6 +176,6 @@ def test_a_simulation_is_new_work_and_save_leaves_the_old_file_alone(sit_down, t
     user.answer("Don't save")
     user.qtbot.waitUntil(lambda: "rate" in user.window.run.parameters)
     user.will_pick(other := tmp_path / "other.emstudio")
-    user.action("save").trigger()
+    user.trigger("Save")
     user.qtbot.waitUntil(other.exists)
     assert path.read_bytes() == saved
