@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from emstudio.ui.kit.widgets import Button, row
 from emstudio.ui.state.actions import Actions
 
-NARROW_EMS, NARROWER_EMS = 93, 77
-"""Below the first width the buttons for data are left out, and below the second two more."""
+WIDE_EMS, NARROW_EMS, NARROWER_EMS = 93, 85, 77
+"""Below these widths Simulate is left out, then Open data, and then two more buttons."""
 WAY_BACK_EMS = 8
 """The Lesson button is this much wider while it leads back to a page."""
 
@@ -21,7 +21,7 @@ class TopBar(QWidget):
         truth, present = Button(actions.show_truth), Button(actions.present)
         self._lesson = Button(actions.lesson)
         self._least_widths: dict[QWidget, int] = {
-            **dict.fromkeys(for_data, NARROW_EMS),
+            **dict(zip(for_data, (NARROW_EMS, WIDE_EMS), strict=True)),
             **dict.fromkeys((truth, present), NARROWER_EMS),
         }
         tabs = (Button(action, "tab") for action in actions.views.values())
