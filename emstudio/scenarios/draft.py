@@ -22,7 +22,7 @@ from emstudio.scenarios.storage import named_scenario
 UNTITLED = "My lecture"
 _WORDING = ("title", "text", "notes", "choices", "answer", "task", "working", "practice")
 """The keys that a page keeps when it gets another picture."""
-_SAID = ("text", "notes", "answer", "why", "task", "done")
+_SAID = ("text", "notes", "answer", "why", "task", "left", "done")
 """The keys that hold Markdown, or a table with some."""
 _NO_FOLDERS = ("lesson", "pictures", "con", "prn", "aux", "nul")
 """The format takes the first two names, and Windows the others."""
@@ -228,6 +228,8 @@ def _with_new_names(page: Page, before: Scenario, after: Scenario) -> Page:
     written = reworded(page.written)
     if "title" in written:
         written["title"] = reworded(page.title, is_markdown=False)
+    if page.task and page.task.slips:
+        written["task"]["slips"] = {when: reworded(said) for when, said in page.task.slips.items()}
     if "choices" in written:
         written["choices"] = {
             reworded(words): reworded(choice) if isinstance(choice, dict) else choice

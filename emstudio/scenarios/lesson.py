@@ -17,7 +17,7 @@ SCROLLED = ("data", "worksheet", "iterations")
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
-MOST_GHOSTS = 12
+MOST_GHOSTS, MOST_SLIPS = 12, 12
 CHOICES_NEEDED = f"A prediction needs 2 to {MOST_CHOICES} choices."
 
 _CHANGES: Kinds = {key: option.types for key, option in OPTIONS.items() if option.on_page}
@@ -53,7 +53,11 @@ _SOLUTION: Kinds = {
     "prior": (int, float),
     "run": (int, str),
 }
-_TASK: Kinds = {**dict.fromkeys(("until", "left", "done", "goal"), (str,)), **_SOLUTION}
+_TASK: Kinds = {
+    **dict.fromkeys(("until", "left", "done", "goal"), (str,)),
+    "slips": (dict,),
+    **_SOLUTION,
+}
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,8 @@ class Task:
     until: str
     done: str
     left: str = "Not yet"
+    slips: Mapping[str, str] = field(default_factory=dict)
+    """By condition, what to say in place of `left`. The first that holds is said."""
     goal: str | None = None
     start: Mapping[str, Any] | None = None
     select: int | str | None = None
@@ -247,6 +253,14 @@ def _read_task(given: dict[str, Any]) -> Task:
     with located("task"):
         _check_texts(given, "until", "done", *given.keys() & {"left", "goal"})
         _check_positions(given, "run")
+        slips = given.get("slips", {})
+        if len(slips) > MOST_SLIPS:
+            raise InputError(f"It can have at most {MOST_SLIPS} slips.")
+        check_keys(slips, dict.fromkeys(slips, (str,)), "slips")
+        for condition, words in slips.items():
+            with located(f"The slip {condition[:60]!r}"):
+                check_text("condition", condition)
+                check_text("words", words)
         if not given.keys() & _SOLUTION.keys():
             raise InputError(f"“Show me” needs one of: {', '.join(_SOLUTION)}.")
     return Task(**given)

@@ -45,6 +45,8 @@ class ReadyTask:
     at_first: str
     at_last: str
     """Its words before anything is done, and after "Show me"."""
+    hints: tuple[str, ...]
+    """The words of `left` and of each slip, with sample numbers, so that room is kept for them."""
     scores: tuple[float, ...]
     """The ℓ that it reaches, and any goal."""
     dragged: Snapshot
@@ -61,7 +63,7 @@ class ReadyTask:
         names = Quantities(snapshot, quietly, student_input, self.page, self.page.goal)
         is_done = _holds(self.written.until, names)
         try:
-            words = filled_in(self.written.done if is_done else self.written.left, names)
+            words = filled_in(self.written.done if is_done else _hint(self.written, names), names)
         except InputError:
             words = self.at_last if is_done else self.at_first
         return Standing(is_done, words)
@@ -97,14 +99,20 @@ def prepare_task(task: Task, page: Quantities, parts: Collection[str]) -> ReadyT
             raise InputError("It does not hold after “Show me”.")
         if _holds(task.until, before):
             raise InputError("It holds before the reader has done anything.")
-    checked(task.left, after, parts)
+    hints = [checked(task.left, after, parts)]
+    for condition, words in task.slips.items():
+        with located(f"The slip {condition[:60]!r}"):
+            work_out(condition, after)
+            hints.append(checked(words, after, parts))
     try:
-        at_first = filled_in(task.left, before)
+        at_first = filled_in(_hint(task, before), before)
     except InputError:
         at_first = Task.left
     scores = after.snapshot.state.log_posterior, *([] if page.goal is None else [page.goal])
     at_last = checked(task.done, after, parts)
-    return ReadyTask(task, page, start, student_input, at_first, at_last, scores, snapshot)
+    return ReadyTask(
+        task, page, start, student_input, at_first, at_last, tuple(hints), scores, snapshot
+    )
 
 
 def _with_row_moved(snapshot: Snapshot, task: Task, page: Quantities) -> Snapshot:
@@ -137,6 +145,11 @@ def _solving_input(task: Task, snapshot: Snapshot, student_input: StudentInput) 
         j = require_whole("balance", task.balance, 1, snapshot.scenario.k) - 1
         student_input = replace(student_input, tried={j: balance.weighted_mean(snapshot, j)})
     return student_input
+
+
+def _hint(task: Task, names: Quantities) -> str:
+    made = (words for condition, words in task.slips.items() if _holds(condition, names))
+    return next(made, task.left)
 
 
 def _holds(condition: str, names: Quantities) -> bool:

@@ -46,7 +46,7 @@ class LessonPanel(Panel):
         self._practise, self.working = BoxButton(sheet), Paragraphs("Working", sheet)
         self._run.clicked.connect(actions.run_task.trigger)
         self._practise.clicked.connect(actions.practise.trigger)
-        self._tellers: list[Teller] = [self.text, *self.choices, self.task, self._run]
+        self._tellers: list[Teller] = [self.text, *self.choices, self._run, self.task]
         self._tellers += [self.outcome, self._practise, self.working]
         for at, button in enumerate(self.choices):
             button.defaultAction().triggered.connect(partial(intents.guess.emit, at))
@@ -148,12 +148,12 @@ class LessonPanel(Panel):
                 )
                 words += " *(your answer)*" if at == place.guess else ""
             blocks[self.choices[at]] = Block(words, mark)
+        if stop.task and stop.task.written.run is not None:  # above the hint, whose height varies
+            blocks[self._run] = Block("**Run EM from here**", Mark.GO)
         if standing := place.standing:
             done = Block("**Done**", Mark.RIGHT)
             left = Block("EM is running…" if place.is_running else standing.words, Mark.OPEN)
             blocks[self.task] = done if standing.is_done else left
-        if stop.task and stop.task.written.run is not None:
-            blocks[self._run] = Block("**Run EM from here**", Mark.GO)
         if closing := place.closing(place.explained, standing):
             blocks[self.outcome] = Block(closing)
         if stop.page.practice and not stop.is_asking and self._actions.practise.isEnabled():
@@ -205,7 +205,8 @@ def _fullest_states(place: Place) -> list[Place]:
     if place.is_practising:
         return []
     if stop.task:
-        return [replace(place, standing=Standing(True, stop.task.at_last), is_solved=True)]
+        hinting = [replace(place, standing=Standing(False, hint)) for hint in stop.task.hints]
+        return [*hinting, replace(place, standing=Standing(True, stop.task.at_last))]
     answered = place.stops[place.stops.index(stop) + 1] if stop.is_asking else stop
     return [
         replace(place, stop=answered, guess=at, explained=at) for at in range(len(stop.options))

@@ -13,6 +13,8 @@ from emstudio.cli import main
 from emstudio.errors import InputError
 from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.explain.teaching.pacing import paced
+from emstudio.explain.teaching.pointing import shares_for
+from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.text.arithmetic import Names, work_out
 from emstudio.explain.text.markup import unmarked
 from emstudio.models.parameters import quietly
@@ -21,6 +23,7 @@ from emstudio.scenarios.sources import BUILT_IN, load
 from tests.support import EXPECTED, with_lesson
 
 SAMPLES = Path(__file__).parents[2] / "scenarios"
+SLIPPING = "text = 'a'\ntask = { until = 'ended', done = 'b', run = 'end', slips.%s }"
 
 
 def tour(source):
@@ -91,6 +94,10 @@ def test_numbers_in_a_formula_are_tex_and_names_are_coloured(tmp_path):
         ("text = 'a'\ntask = { until = 'n > 1', done = 'b', run = 2 }", "holds before"),
         ("text = 'a'\ntask = { until = 'end(n) > 1', done = 'b', run = 2 }", "look that far"),
         ("text = 'a'\ntask = { until = 'ended', done = '`z`', run = 'end' }", "Unknown name 'z'"),
+        (SLIPPING % "'z > 1' = 'c'", "The slip 'z > 1': Unknown name 'z'"),
+        (SLIPPING % "'n > 1' = '[c](#nothing)'", "The slip 'n > 1': Unknown link"),
+        (SLIPPING % "'end(n) > 1' = 'c'", "look that far"),
+        (SLIPPING % "'n > 1' = 3", "must be text"),
         ("text = 'a'\nanswer = 'b'\nchoices = { x = '1', y = { why = 'c' } }", "needs its when"),
     ],
 )
@@ -98,6 +105,23 @@ def test_a_mistake_is_reported_by_page(tmp_path, page, message):
     folder = with_lesson(tmp_path, "title = 'T'\ntext = 'Fine'", f"title = 'T'\n{page}")
     with pytest.raises(InputError, match=f"Lesson page 2: .*{message}"):
         tour(folder)
+
+
+@pytest.mark.parametrize(
+    ("share", "words"), [(0.1, "Not yet"), (0.9, "Down from 90%"), (1, "All?"), (0.8, "Good")]
+)
+def test_the_first_slip_that_holds_is_said_until_the_task_is_done(tmp_path, share, words):
+    page = """title = 'T'
+    text = 'a'
+    select = 2
+    task.until = 'abs(mine[2, 1] - r[2, 1]) < 0.03'
+    task.done = 'Good'
+    task.shares = 'responsibilities'
+    task.slips = { 'mine[2, 1] == 1' = 'All?', 'mine[2, 1] > 0.5' = 'Down from `mine[2, 1] | %`' }
+    """
+    stop = tour(with_lesson(tmp_path, page))[0]
+    given = StudentInput(1, own=shares_for(stop.snapshot, [share, 1 - share], 1))
+    assert (stop.task.at_first, stop.task.judge(stop.snapshot, given).words) == ("Not yet", words)
 
 
 def test_saving_from_the_command_line_lists_every_faulty_page(tmp_path, capsys):
