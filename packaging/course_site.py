@@ -3,12 +3,11 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from itertools import zip_longest
 from pathlib import Path
 
 from emstudio.errors import InputError
 from emstudio.explain.teaching.storyboard import WEB_PAGE
-from emstudio.scenarios.sources import Shelf, locate, shelves
+from emstudio.scenarios.sources import Shelf, locate, neighbour, shelves
 from emstudio.scenarios.storage import read_scenario
 from emstudio.ui import headless
 from emstudio.ui.figures import lesson_job, web_glossary, web_index
@@ -22,8 +21,8 @@ def build(folder: Path, course: Sequence[Shelf]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be made ({error.strerror}).") from None
-    listings = [listing for shelf in course for listing in shelf.listings]
-    for listing, following in zip_longest(listings, listings[1:]):
+    for listing in (listing for shelf in course for listing in shelf.listings):
+        following = neighbour(listing, 1)
         lesson = read_scenario(locate(listing.name)).lesson
         assert lesson
         onward = (web_index.file_of(following), following.lesson) if following else None

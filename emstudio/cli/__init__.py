@@ -13,7 +13,7 @@ from emstudio.cli.streams import prepare_streams
 from emstudio.errors import DesktopError, InputError
 from emstudio.explain.output import report
 from emstudio.scenarios.books import examples
-from emstudio.scenarios.sources import built_in, hidden_file_note
+from emstudio.scenarios.sources import hidden_file_note, shelves
 
 BAD_INPUT, NO_DESKTOP, INTERRUPTED = 2, 1, 130
 
@@ -83,7 +83,9 @@ def _scenarios(arguments: list[str]) -> None:
     argparse.ArgumentParser("emstudio scenarios", description="List the examples.").parse_args(
         arguments
     )
-    summaries = {listing.name: listing.summary for listing in built_in()}
+    summaries = {
+        it.name: it.summary for shelf in shelves() for it in (*shelf.listings, *shelf.to_explore)
+    }
     for example in examples():
         if example.name not in summaries:
             summaries[example.name] = example.scenario.summary

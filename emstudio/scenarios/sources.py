@@ -1,6 +1,8 @@
 """Finding what a SOURCE means: a built-in scenario, a saved one, a data file or an array."""
 
+import tomllib
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -33,12 +35,22 @@ class Listing:
     title: str
     summary: str
     lesson: str
+    """It is empty if the scenario has no lesson."""
     goal: str
     """What a student will be able to do after the lesson."""
-    is_core: bool
-    """The core lessons tell one story, in order. The others can be taken in any order."""
+    number: int | None
+    """The lessons of the paths are numbered through, and no others have a number."""
     edition: int
     """It changes with the lesson's text, after which a page's number may mean another page."""
+
+
+class ShelfKind(Enum):
+    """Says how a shelf is taken. The top of course.toml describes each kind."""
+
+    PATH = "path"
+    STORIES = "stories"
+    ELECTIVES = "electives"
+    BOOKS = "books"
 
 
 @dataclass(frozen=True)
@@ -46,40 +58,50 @@ class Shelf:
     """Scenarios that are listed together, under a heading."""
 
     title: str
+    sentence: str
+    kind: ShelfKind
     listings: tuple[Listing, ...]
-    is_path: bool = False
-    """They are numbered, to be taken in order."""
+    to_explore: tuple[Listing, ...]
+    """These have no lesson."""
 
 
 @cache
-def built_in() -> tuple[Listing, ...]:
-    """Those that have a lesson, in teaching order. In order.txt a blank line ends the core path."""
-    core, _, electives = (BUILT_IN / "order.txt").read_text(encoding="utf-8").partition("\n\n")
-    names = [*core.split(), *electives.split()]
-    texts = {name: (BUILT_IN / name / DESCRIPTION).read_bytes() for name in names}
-    described = {
-        name: parse_description(text.partition(b"[[lesson.page]]")[0])
-        for name, text in texts.items()
-    }
-    return tuple(
-        Listing(
-            name,
-            description["title"],
-            description["summary"],
-            description["lesson"]["title"],
-            description["lesson"].get("goal", ""),
-            name in core.split(),
-            crc32(texts[name]),
-        )
-        for name, description in described.items()
-    )
-
-
 def shelves() -> tuple[Shelf, ...]:
-    """In the order in which the gallery and the menu show them."""
-    core = tuple(listing for listing in built_in() if listing.is_core)
-    electives = tuple(listing for listing in built_in() if not listing.is_core)
-    return Shelf("The core path", core, is_path=True), Shelf("Electives, in any order", electives)
+    """Read the shelves of course.toml, in order, without the empty ones."""
+    found, number = [], 0
+    for shelf in tomllib.loads((BUILT_IN / "course.toml").read_text(encoding="utf-8"))["shelf"]:
+        kind, names = ShelfKind(shelf["kind"]), shelf.get("scenarios", [])
+        listed = [_listing(name) for name in names]
+        lessons, others = [it for it in listed if it.lesson], [it for it in listed if not it.lesson]
+        if kind is ShelfKind.PATH:
+            lessons = [replace(it, number=at) for at, it in enumerate(lessons, number + 1)]
+            number += len(lessons)
+        if names or kind is ShelfKind.BOOKS:
+            found.append(Shelf(shelf["title"], shelf["sentence"], kind, (*lessons,), (*others,)))
+    return tuple(found)
+
+
+def _listing(name: str) -> Listing:
+    text = (BUILT_IN / name / DESCRIPTION).read_bytes()
+    described = parse_description(text.partition(b"[[lesson.page]]")[0])
+    lesson = described.get("lesson", {})
+    title, goal = lesson.get("title", ""), lesson.get("goal", "")
+    return Listing(name, described["title"], described["summary"], title, goal, None, crc32(text))
+
+
+def built_in() -> tuple[Listing, ...]:
+    """List the scenarios that have a lesson, in teaching order."""
+    return tuple(listing for shelf in shelves() for listing in shelf.listings)
+
+
+def neighbour(listing: Listing, by: int) -> Listing | None:
+    """Return the lesson `by` places on. One path leads to the next, and other shelves just end."""
+    if listing.number:
+        line = tuple(it for it in built_in() if it.number)
+    else:
+        line = next(shelf.listings for shelf in shelves() if listing in shelf.listings)
+    at = line.index(listing) + by
+    return line[at] if 0 <= at < len(line) else None
 
 
 def locate(source: str | PathLike[str]) -> Path:

@@ -11,8 +11,8 @@ from emstudio.explain.core.parameter_table import layout_for
 from emstudio.explain.kinds.families import FAMILY_TEXTS
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.explain.views.help_pages import PAGES, read_page
-from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import scenario_of
+from emstudio.scenarios.sources import built_in
 from tests import oracles
 from tests.explain.kinds.test_pins import KINDS
 from tests.support import snapshot_at
@@ -92,7 +92,7 @@ def test_densities(family):
     assert_one_meaning(f"${symbols.in_tex(FAMILY_TEXTS[family].formula)}$", {family})
 
 
-@pytest.mark.parametrize("name", (RESOURCES / "scenarios" / "order.txt").read_text().split())
+@pytest.mark.parametrize("name", [listing.name for listing in built_in()])
 def test_lessons(name):
     for page in scenario_of(fit(name, iterations=0)).lesson.written["page"]:
         about = subjects(scenario_of(fit(page.get("scenario", name), iterations=0)))

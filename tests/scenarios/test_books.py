@@ -7,7 +7,7 @@ from emstudio.explain.views.printed import compared
 from emstudio.scenarios import edits
 from emstudio.scenarios.books import examples, printed_for
 from emstudio.scenarios.mixture.labelling import with_label
-from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.sources import shelves
 from emstudio.scenarios.storage import built_in_names
 from tests.support import TEXTBOOK, assert_textbook_trace
 
@@ -17,7 +17,9 @@ PRINTED = [name for name, example in SHELF.items() if example.printed]
 
 def test_the_gallery_holds_every_example_and_every_built_in():
     assert SHELF.keys() == {*TEXTBOOK, "digits", "linkage"}
-    assert {*SHELF, *(listing.name for listing in built_in())} == {*built_in_names()}
+    listed = [it.name for shelf in shelves() for it in (*shelf.listings, *shelf.to_explore)]
+    assert len(listed) == len({*listed})
+    assert {*SHELF, *listed} == {*built_in_names()}
 
 
 @pytest.mark.parametrize("name", TEXTBOOK)

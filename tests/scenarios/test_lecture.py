@@ -58,7 +58,6 @@ def test_a_saved_lecture_does_not_change_with_a_built_in(tmp_path, monkeypatch):
     folder = lecture(tmp_path / "a", "scenario = 'five-rounds'\ntext = '`p[1] | 1` `x[2]`'")
     save_scenario(read_scenario(folder), saved := tmp_path / "a.emstudio")
     shutil.copytree(storage.BUILT_IN / "two-coins", tmp_path / "later" / "five-rounds")
-    (tmp_path / "later" / "order.txt").write_text("five-rounds")
     monkeypatch.setattr(storage, "BUILT_IN", tmp_path / "later")
     assert (stops_of(saved)[0].text, stops_of(folder)[0].text) == ("0.6 9", "0.6 0")
     assert "data.csv" not in zipfile.ZipFile(saved).namelist()

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from emstudio import fit
-from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.storage import built_in_names
 from tests.support import CLASSICS, EXPECTED, SCENARIOS
 
 
@@ -14,7 +14,7 @@ def rounded(values, digits):
 
 
 def test_every_scenario_is_built_in():
-    assert {listing.name for listing in built_in()} >= set(SCENARIOS)
+    assert {*built_in_names()} >= set(SCENARIOS)
 
 
 @pytest.mark.parametrize("name", [*SCENARIOS, *CLASSICS])

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton
 
 from emstudio.explain.views.help_pages import meanings
-from emstudio.scenarios.sources import built_in
+from emstudio.scenarios.sources import built_in, neighbour, shelves
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.panels.narration import Mark
 from tests.ui.lessons import begin, settle, tab_to, turn_to, walk
@@ -63,7 +63,7 @@ def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whol
     for place in walk(user, by_keyboard):
         check(user, place)
     # The small projector is the tight one, so the electives are presented on it alone.
-    for size in ((1920, 1080), (1024, 768)) if COURSE[at].is_core else ((1024, 768),):
+    for size in ((1920, 1080), (1024, 768)) if COURSE[at].number else ((1024, 768),):
         if user.action("present").isChecked():
             user.window.setFixedSize(*size)
         else:
@@ -79,7 +79,7 @@ def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whol
     assert not user.window.isWindowModified()
     user.press("PageDown")
     user.qtbot.waitUntil(lambda: panel.place is not None, timeout=60_000)
-    assert panel.place.lesson.title == COURSE[min(at + 1, len(COURSE) - 1)].lesson
+    assert panel.place.lesson.title == (neighbour(COURSE[at], 1) or COURSE[at]).lesson
 
 
 def on_screen(user, place):
@@ -101,7 +101,7 @@ def symbols_in(text):
 
 def test_on_the_core_path_no_term_or_symbol_is_used_before_it_is_taught(sit_down):
     """A term is taught by the page that links it to the glossary, and a symbol by one in bold."""
-    core = [it for it in COURSE if it.is_core]
+    core = shelves()[0].listings
     user = sit_down(core[0].name)
     user.window.setFixedSize(1280, 720)
     begin(user)

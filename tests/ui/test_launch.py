@@ -93,6 +93,6 @@ def test_the_course_menu_lists_each_lesson_once_however_often_it_is_opened(sit_d
     (menu,) = (menu for menu in window.findChildren(QMenu) if menu.title() == "The &course")
     for _ in range(2):
         menu.popup(window.pos())
-        lessons = [entry for entry in menu.actions() if entry.text() and entry.isEnabled()]
+        lessons = [entry for shelf in menu.findChildren(QMenu) for entry in shelf.actions()]
         menu.close()
         assert len(lessons) == len(built_in())

@@ -12,7 +12,6 @@ from emstudio.scenarios.books import examples
 from emstudio.scenarios.sources import built_in, shelves
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.commands.opening import Opening
-from emstudio.ui.kit.widgets import menu_text
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.lock import EditLock
@@ -68,14 +67,15 @@ class Course(QObject):
             signal.connect(answered)
 
     def _fill(self, menu: QMenu) -> None:
+        menu.addSeparator()
         for shelf in shelves():
-            menu.addSeparator()
-            # A disabled entry, since not all styles show a section's name.
-            menu.addAction(menu_text(shelf.title)).setEnabled(False)
-            for number, listing in enumerate(shelf.listings, 1):
-                title = f"{number}. {listing.lesson}" if shelf.is_path else listing.lesson
+            if not shelf.listings:
+                continue
+            lessons = menu.addMenu(shelf.title.replace("&", "&&"))
+            for listing in shelf.listings:
+                title = f"{listing.number}. {listing.lesson}" if listing.number else listing.lesson
                 begin = partial(self._lesson_player.begin, listing.name, 0)
-                menu.addAction(title.replace("&", "&&"), self._lock.guarded(begin))
+                lessons.addAction(title.replace("&", "&&"), self._lock.guarded(begin))
 
     def _browse(self) -> None:
         self._gallery = self._gallery or self._make_gallery()

@@ -10,7 +10,7 @@ from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
-from emstudio.scenarios.sources import Listing, built_in
+from emstudio.scenarios.sources import Listing, built_in, neighbour
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.kit.worker import Job
@@ -142,10 +142,12 @@ class LessonPlayer(QObject):
             self._show_me()
         elif 0 <= self._at + by < len(self._stops):
             self._turn_to(self._at + by, plays=by >= 0)
-        elif neighbour := self._neighbour(by):
-            self.begin(neighbour.name, min(by, 0))
+        elif beside := self._neighbour(by):
+            self.begin(beside.name, min(by, 0))
         elif by > 0 and not self._actions.present.isChecked():
             self.close()
+            if self._neighbour(0):  # a shelf of the course has ended
+                self._actions.pick_scenario.trigger()
 
     def turn_to_page(self, number: int) -> None:
         first = [at for at, stop in enumerate(self._stops) if stop.number == number][:1]
@@ -208,12 +210,10 @@ class LessonPlayer(QObject):
         self._is_solved = True  # whatever interrupts it, the clicker must lead on
 
     def _neighbour(self, by: int) -> Listing | None:
-        course, lesson = built_in(), self._lesson
+        lesson = self._lesson
         titles = lesson and not lesson.is_lecture and (lesson.scenario.title, lesson.title)
-        for at, listing in enumerate(course):
-            if (listing.title, listing.lesson) == titles and 0 <= at + by < len(course):
-                return course[at + by]
-        return None
+        listing = next((it for it in built_in() if (it.title, it.lesson) == titles), None)
+        return listing and neighbour(listing, by)
 
     def _leave_draft(self) -> None:
         """Forget the draft without drawing, as the session has yet to move to the new scenario."""
@@ -305,7 +305,7 @@ class LessonPlayer(QObject):
             self._lesson,
             self._stops,
             stop,
-            built_in().index(listing) + 1 if listing and listing.is_core else None,
+            listing.number if listing else None,
             following.lesson if following else "",
             self._at > 0 or self._neighbour(-1) is not None,
             self._guesses.get(stop.number),

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.text.credit import credit_line
 from emstudio.scenarios.options import Options
-from emstudio.scenarios.sources import Listing, Shelf, load
+from emstudio.scenarios.sources import Listing, Shelf, ShelfKind, load
 from emstudio.ui.figures import pdf, web_glossary
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.offscreen_stage import LOOK
@@ -36,9 +36,12 @@ def written(shelves: Sequence[Shelf]) -> Rendering:
     body += f'<p><a href="{web_glossary.FILE}">{web_glossary.TITLE}</a></p>'
     pictures = Pictures(owner)
     for at, shelf in enumerate(shelves):
-        tag = "ol" if shelf.is_path else "ul"
+        if not shelf.listings:
+            continue
+        tag = "ol" if shelf.kind is ShelfKind.PATH else "ul"
         cards = "".join(_card(listing, pictures) for listing in shelf.listings)
-        body += f"<h2>{escape(shelf.title)}</h2><{tag}>{cards}</{tag}>"
+        body += f"<h2>{escape(shelf.title)}</h2><p>{escape(shelf.sentence)}</p>"
+        body += f"<{tag}>{cards}</{tag}>"
         yield at / len(shelves)
     return (yield from web_document(TITLE, f"{body}</main>", Letters(), "index.css"))
 

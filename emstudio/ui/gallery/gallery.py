@@ -1,7 +1,6 @@
 """The gallery: every lesson and scenario, laid over the window's contents."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal, SignalInstance
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
@@ -10,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QScrollArea, QWidget
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
 from emstudio.scenarios.books import examples
-from emstudio.scenarios.sources import Shelf, shelves
+from emstudio.scenarios.sources import Shelf, ShelfKind, shelves
 from emstudio.ui.gallery.book_card import BookCard
 from emstudio.ui.gallery.card import Card
 from emstudio.ui.gallery.lesson_card import LessonCard
@@ -61,10 +60,7 @@ class CourseGallery(QWidget):
         find = QAction("Find your textbook", self)
         find.triggered.connect(self._show_books)
         self._books_button = Button(find)
-        self._to_come: list[Callable[[], ShelfView]] = [
-            *(partial(self._lesson_shelf, shelf) for shelf in shelves()),
-            self._book_shelf,
-        ]
+        self._to_come = [*shelves()]
         """All but the first are put up once the gallery is in sight."""
         self._shelves: list[ShelfView] = []
         self.cards: list[Card] = []
@@ -139,9 +135,9 @@ class CourseGallery(QWidget):
         return True
 
     def _put_up_shelves(self, most: int | None = None) -> None:
-        for make in self._to_come[:most]:
-            self._to_come.remove(make)
-            view = make()
+        for shelf in self._to_come[:most]:
+            self._to_come.remove(shelf)
+            view = ShelfView(shelf.title, self._cards_of(shelf), shelf.kind is ShelfKind.PATH)
             assert self._dressed
             view.dress(*self._dressed)
             for card in view.cards:
@@ -155,18 +151,14 @@ class CourseGallery(QWidget):
             view.show()
             self._drawing.start()
 
-    def _lesson_shelf(self, shelf: Shelf) -> ShelfView:
-        cards = [
-            LessonCard(listing, number if shelf.is_path else None)
-            for number, listing in enumerate(shelf.listings, 1)
-        ]
-        _lead(cards, self.lesson_chosen, self.scenario_chosen)
-        return ShelfView(shelf.title, cards, shelf.is_path)
-
-    def _book_shelf(self) -> ShelfView:
-        cards = [BookCard(example) for example in examples()]
-        _lead(cards, self.scenario_chosen, self.iterations_chosen)
-        return ShelfView("Worked examples, by book", cards)
+    def _cards_of(self, shelf: Shelf) -> Sequence[Card]:
+        if shelf.kind is ShelfKind.BOOKS:
+            books = [BookCard(example) for example in examples()]
+            _lead(books, self.scenario_chosen, self.iterations_chosen)
+            return books
+        lessons = [LessonCard(listing, listing.number) for listing in shelf.listings]
+        _lead(lessons, self.lesson_chosen, self.scenario_chosen)
+        return lessons
 
     def _show_books(self) -> None:
         self._put_up_shelves()

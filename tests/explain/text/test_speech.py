@@ -11,8 +11,8 @@ from emstudio.explain.text.markup import formulas_in
 from emstudio.explain.text.speech import spoken
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.explain.views.help_pages import PAGES, read_page
-from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import scenario_of
+from emstudio.scenarios.sources import built_in
 from tests.explain.test_letters import texts_in
 from tests.support import snapshot_at
 
@@ -79,7 +79,7 @@ def test_the_help_is_spoken():
     assert_all_spoken("\n\n".join(map(read_page, PAGES)))
 
 
-@pytest.mark.parametrize("name", (RESOURCES / "scenarios" / "order.txt").read_text().split())
+@pytest.mark.parametrize("name", [listing.name for listing in built_in()])
 def test_the_lesson_and_the_cards_are_spoken(name):
     run = fit(name, iterations=1)
     scenario = scenario_of(run)

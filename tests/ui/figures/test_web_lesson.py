@@ -250,18 +250,18 @@ def test_the_site_leads_from_its_index_through_the_lessons_and_back(
 
     monkeypatch.setattr(storage, "read_scenario", first_page_alone)
     script = runpy.run_path(str(Path(__file__).parents[3] / "packaging" / "course_site.py"))
-    course = [replace(shelf, listings=shelf.listings[:1]) for shelf in shelves()]
+    course = [replace(shelves()[0], listings=shelves()[0].listings[:2])]
     script["build"](tmp_path / "site", course)
-    first, second = (shelf.listings[0] for shelf in course)
+    first, second = course[0].listings
     reader.open(tmp_path / "site" / "index.html")
     reader.opened = {path.as_uri() for path in (tmp_path / "site").iterdir()}
-    reader.sees("The core path", first.goal, "Electives", second.goal)
+    reader.sees(course[0].title, course[0].sentence, first.goal, second.goal)
     assert [it.get_property("naturalWidth") > 300 for it in reader.all("img")] == [True, True]
     reader.click("li a", first.lesson)
     reader.sees("Next lesson")
     reader.click("footer a", f"Next lesson: {second.lesson}")
     reader.until(lambda: reader.browser.title.endswith(second.lesson))
     reader.click("header a", "Course")
-    reader.sees("The core path")
+    reader.sees(course[0].title)
     reader.click("a", "Glossary")
     reader.sees("The E stands for")

@@ -14,12 +14,12 @@ from emstudio.explain.kinds.registry import STORIES
 from emstudio.explain.text import markup, tex
 from emstudio.explain.text.speech import spoken
 from emstudio.models.typed.built_in import as_text
-from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import Notation
+from emstudio.scenarios.sources import built_in
 from tests import oracles, own_counts
 from tests.support import assert_no_nan, snapshot_at
 
-SCENARIOS = (RESOURCES / "scenarios" / "order.txt").read_text().split()
+SCENARIOS = [listing.name for listing in built_in()]
 
 
 def steps_of(derivation):
