@@ -15,11 +15,15 @@ if "PYTEST_XDIST_WORKER" in os.environ:  # each has a core of its own, and no mo
 
 FULL_COLLECTION_EVERY = 40
 _tests_so_far = itertools.count()
+gc.disable()  # all that importing the tests makes is there to stay
 
 
 @pytest.fixture(autouse=True)
 def collect_garbage_on_this_thread():
     """Python could also collect on xdist's thread, where destroying a widget can deadlock."""
     gc.disable()
+    if next(_tests_so_far) % FULL_COLLECTION_EVERY == 0:
+        gc.collect()
+        gc.freeze()  # what is left is modules and caches, which take half a second to go through
     yield
-    gc.collect(2 if next(_tests_so_far) % FULL_COLLECTION_EVERY == 0 else 1)
+    gc.collect(1)
