@@ -15,7 +15,7 @@ NAME = r"[^\W\d²³][^\W²³]*"
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _TOKEN = re.compile(
     rf"(?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?{_DIGITS})?)"
-    rf"|(?P<name>{NAME}|`[^`]+`|∞)|\*\*|[<>=]=|[^\s\u200b\ufeff]"
+    rf"|(?P<name>{NAME}|`[^`]+`|[∞∑])|\*\*|[<>=]=|[^\s\u200b\ufeff]"
 )
 _SAME = {
     "**": "^",
@@ -200,6 +200,8 @@ class Parser:
             node: Node = Operation((sign,), (self._signed(),), (start, self._last[1]))
         else:
             node = self.atom()
+            if self.takes("!"):
+                node = Call("factorial", (node,), (start, self._last[1]))
             if self.takes("^"):
                 node = Operation(("^",), (node, self._signed()), (start, self._last[1]))
             elif power := {"²": "2", "³": "3"}.get(self.next_sign):

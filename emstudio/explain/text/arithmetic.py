@@ -62,9 +62,8 @@ _BY_HAND = (
     (r"(?i)(?<![\d.,])(\d+)\s*(?:choose|c)\s*(\d+)(?![\d.,])", r"C(\1;\2)"),
     (r",", "."),
     (r";", ","),
-    (r"(?<![\d.])(\d+)!", r"factorial(\1)"),
-    (r"(?<=[\d)\s])[x·](?=[\d(\s.C])", "*"),
-    (r"(?<=\))\s*(?=[\w(.])|(?<=\d)\s*(?=[(π]|C\(|pi|sqrt|exp|e\^)", "*"),
+    (r"(?<=[\d)!\s])[x·](?=[\d(\s.C])", "*"),
+    (r"(?<=[)!])\s*(?=[\w(.])|(?<=\d)\s*(?=[(π]|C\(|pi|sqrt|exp|e\^)", "*"),
 )
 """Rewritings, in order. A semicolon keeps the comma of C(n, k) from becoming a decimal point."""
 

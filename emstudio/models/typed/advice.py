@@ -48,7 +48,6 @@ _HABITS = (
     ),
     (r"~\s*\w+\s*\*\s*[A-Z]\w*\(", "Give each case a line, as in x | z = 0 ~ Point(0)."),
     (r"~.*\|.+\|", "Write abs(x) for |x|."),
-    (r"!", "Write factorial(x) for x!."),
     (r"√", "Write sqrt(x) for √x."),
 )
 
