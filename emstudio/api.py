@@ -60,6 +60,8 @@ def fit_quietly(
     found = search(source, options, k if isinstance(k, Sequence) else None, restarts, iterations)
     run = reported(found, hidden_file_note(source))
     run.seek(2 * (history_of(run).end().iteration if iterations is None else iterations))
+    if (departure := history_of(run).states[-1].departure) and departure.breakdown:
+        run.seek(2 * departure.broke_at)
     return run
 
 

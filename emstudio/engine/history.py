@@ -4,14 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Lock
 
-from emstudio.engine.state import State, Status
+from emstudio.engine.iteration import iterate
+from emstudio.engine.state import Departure, State, Status
 from emstudio.engine.stopping import StopRule
 from emstudio.engine.survey import survey
 from emstudio.models.parameters import Parameters, freeze
-from emstudio.models.protocol import WITHOUT_MAXIMUM, Finding, Model, Trouble, lower_bound
+from emstudio.models.protocol import WITHOUT_MAXIMUM, Finding, Model, OwnStep, Trouble, iterated
 
 AT_REST = 1e-4
 """The most that ℓ may still gain in an iteration, for a stop to be surveyed."""
+RIVAL_ITERATIONS, RIVAL_GAIN = 1000, 1e-7
+"""EM is taken this far, to see whether a run that is not EM has stalled below it."""
 
 Watcher = Callable[[State], None]
 """Told of each new state. It may raise, to cancel."""
@@ -20,10 +23,13 @@ Watcher = Callable[[State], None]
 class History:
     """States are only ever appended, so one thread can read while another computes."""
 
-    def __init__(self, model: Model, start: Parameters, rule: StopRule) -> None:
+    def __init__(
+        self, model: Model, start: Parameters, rule: StopRule, own: OwnStep | None = None
+    ) -> None:
         model.check(start)
         self.model = model
         self.rule = rule
+        self._own = own
         self.states = [State(0, freeze(start), model.e_step(start))]
         self._growing = Lock()
 
@@ -43,15 +49,24 @@ class History:
 
     def _iterate(self) -> State:
         model, last = self.model, self.states[-1]
-        update = model.m_step(last.expectation.statistics, last.parameters)
-        theta = update.parameters
-        bound = lower_bound(model, theta, last.expectation)
-        state = State(last.iteration + 1, theta, model.e_step(theta), bound, update.findings)
+        state = iterate(model, last, self._own)
         state = replace(state, met_at=self.rule.met_at(model, self.states, state))
         is_at_limit = state.iteration >= self.rule.max_iterations
+        if state.departure:
+            return self._without_a_verdict(state, state.departure, is_at_limit)
         if state.met_at or is_at_limit:
             state = self._judged(state, last)
         return replace(state, status=_status(state, is_at_limit))
+
+    def _without_a_verdict(self, state: State, departure: Departure, is_at_limit: bool) -> State:
+        """A run that is not EM may end, but nothing is known of the place where it does."""
+        is_spoilt = departure.breakdown or state.has(Trouble.COLLAPSED)
+        if state.met_at and not (is_spoilt or departure.fell_at or departure.em_reaches):
+            theta = iterated(self.model, self.states[0].parameters, RIVAL_ITERATIONS, RIVAL_GAIN)
+            departure = replace(departure, em_reaches=self.model.e_step(theta).log_likelihood)
+        is_over = is_spoilt or state.met_at or is_at_limit
+        status = Status.NOT_EM if is_over else Status.RUNNING
+        return replace(state, departure=departure, status=status)
 
     @property
     def may_survey_soon(self) -> bool:

@@ -34,6 +34,7 @@ class Obstacle(Enum):
 
     NOTHING_FREE = auto()
     OTHER_OBJECTIVE = auto()  # EM climbs something else than ℓ
+    NOT_EM = auto()
     RUNNING = auto()
     UNFINISHED = auto()  # stopped by its limit, or on a slope by a loose rule
     DEGENERATE = auto()
@@ -108,6 +109,8 @@ def plain_obstacle(model: Model, state: State) -> Obstacle | None:
         return Obstacle.NOTHING_FREE
     if model.prior or not state.expectation.climbs_likelihood:
         return Obstacle.OTHER_OBJECTIVE
+    if state.departure:
+        return Obstacle.NOT_EM
     if state.status is Status.RUNNING:
         return Obstacle.RUNNING
     for obstacle, troubles in _OBSTACLES.items():

@@ -15,6 +15,23 @@ class Status(StrEnum):
     STATIONARY = "stationary"
     ITERATION_LIMIT = "iteration-limit"
     DEGENERATE = "degenerate"
+    NOT_EM = "not-em"
+
+
+@dataclass(frozen=True)
+class Departure:
+    """How a run with the user's own update has differed from EM. An iteration of 0 is none."""
+
+    iteration: int
+    """This is the first whose M-step was not EM's."""
+    fell_at: int = 0
+    fall: float = 0
+    """These two are of the first fall in ℓ."""
+    broke_at: int = 0
+    breakdown: str = ""
+    """This says why the M-step of that iteration could not be taken."""
+    em_reaches: float | None = None
+    """This is EM's ℓ from the same start. It is there once the run is at rest with no fall."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +49,8 @@ class State:
     """The iteration since which the stop rule has held."""
     is_surveyed: bool = False
     """ℓ has been looked at all around, so this is a peak unless a finding says otherwise."""
+    departure: Departure | None = None
+    """It is None as long as the run is EM."""
 
     @property
     def log_likelihood(self) -> float:

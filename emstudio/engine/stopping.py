@@ -42,6 +42,10 @@ class StopRule:
         if self.on == "parameters":
             step = _flat(state.parameters) - _flat(past[-1].parameters)
             return (since or state.iteration) if np.abs(step).max() <= self.tolerance else None
+        if state.departure:  # only EM's ℓ cannot fall, and a fall is no rest
+            since = None
+            if abs(state.objective - past[-1].objective) > self.tolerance / MARGIN:
+                return None
         # Past convergence the rate drowns in rounding, so the verdict stands until ℓ disproves it.
         if since and state.objective - past[since].objective <= self.tolerance:
             return since

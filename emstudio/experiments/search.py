@@ -44,7 +44,7 @@ def search(
     if ks is None and restarts in (None, 1):
         return ScenarioRun(_allowing(load(source, options, iterations == 0), iterations))
     if ks is None:
-        scenario = _allowing(load(source, options.but(init=None)), iterations)
+        scenario = _allowing(_as_em(load(source, options.but(init=None))), iterations)
         tried = list(
             many_starts(scenario, restarts or 1, options["init"], options.seed, quietly, iterations)
         )
@@ -55,7 +55,8 @@ def search(
         raise InputError(f"The range of K must hold some of the numbers 1 to {MOST_COMPONENTS}.")
     ks = sorted({require_whole("The number of components", k, 1, MOST_COMPONENTS) for k in ks})
     for_each = Options(**{key: options[key] for key in ("init", "seed", "fix", "free")})
-    scenario = _allowing(load(source, options.but(init=None, fix=None, free=None)), iterations)
+    scenario = _as_em(load(source, options.but(init=None, fix=None, free=None)))
+    scenario = _allowing(scenario, iterations)
     if not scenario.declared.takes(K):
         raise InputError(f"The {scenario.declared.name} family has no K to choose.")
     if fixed := scenario.blueprint.fixed_k:
@@ -69,6 +70,15 @@ def search(
         run_on(history := history_for(winner()), None, lambda: None)
         candidates[candidates.index(best)] = Candidate(best.k, outcome_of(history, winner))
     raise InputError(candidates[0].refusal)
+
+
+def _as_em(scenario: Scenario) -> Scenario:
+    if scenario.updates:
+        raise InputError(
+            "Restarts and a range of K compare the peaks that EM finds, so they do not go with an "
+            "update of your own."
+        )
+    return scenario
 
 
 def _allowing(scenario: Scenario, iterations: int | None) -> Scenario:

@@ -1,6 +1,6 @@
 """All that the engine knows of a model. Nothing here is about mixtures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from math import log
@@ -91,6 +91,17 @@ class Update:
 
     parameters: Parameters
     findings: tuple[Finding, ...] = ()
+
+
+class Breakdown(Exception):
+    """An M-step of the user's own has given values that the model cannot have. It says which."""
+
+
+OwnStep = Callable[[Any, Parameters, Update], Update | None]
+"""An M-step of the user's own. It takes the statistics, the old parameters and EM's M-step.
+
+It gives None where it agrees with EM, and may raise Breakdown.
+"""
 
 
 class Model(Protocol):

@@ -72,7 +72,7 @@ def with_options(scenario: Scenario, options: Options) -> Scenario:
     if _subject(data) != _subject(old_data):
         scenario = replace(_without_start(scenario), words=words_for(data, declared), summary="")
     if declared.name != old.name or (declared.tailor and declared is not old):
-        scenario = _without_start(scenario)
+        scenario = replace(_without_start(scenario), updates=())
     if declared.takes(K) and not (old.takes(K) and old.usual_k == declared.usual_k):
         words = replace(scenario.words, names=(), component=Words().component)
         scenario = replace(
@@ -170,6 +170,7 @@ def _configure(
         rule=_rule(scenario.rule, options),
         guard=options.get("guard", scenario.guard),
         errors=bool(options.get("errors", scenario.errors)),
+        updates=_updates(options) if "update" in options else scenario.updates,
     )
     is_whole = all(spec.name in given or spec.is_of_the_labels for spec in specs)
     if only_scored and is_whole and "init" not in options:
@@ -179,6 +180,13 @@ def _configure(
     kept = pinned_only(scenario.start, model) if "init" in options else scenario.start
     start = make_start(model, {**kept, **given}, options.get("init", DEFAULT_INIT), options.seed)
     return replace(scenario, start=start)
+
+
+def _updates(options: Options) -> tuple[str, ...]:
+    formulas = options.listed("update")
+    if not all(isinstance(formula, str) for formula in formulas):
+        raise InputError("An update must be text, such as 'rate = sum(r) / sum(r * x)'.")
+    return tuple(filter(None, map(str.strip, formulas)))
 
 
 def usual_pins(specs: Sequence[ParameterSpec]) -> Pins:

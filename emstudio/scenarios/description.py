@@ -130,6 +130,8 @@ def describe(
     model |= {option.key: True for option, is_on in taken.items() if is_on}
     if scenario.errors:
         model["errors"] = True
+    if scenario.updates:
+        model["update"] = [*scenario.updates]
     if freed := usual_pins(scenario.blueprint.specs_for(scenario.k)) - scenario.pins:
         model["free"] = [f"{name}:{j + 1}" for name, j in sorted(freed)]
     described: dict[str, Any] = {

@@ -264,7 +264,7 @@ def _changes_between(base: Scenario, wanted: Scenario) -> dict[str, Any] | None:
     if base.data is not wanted.data:
         return None
     old, new = _essence(base), _essence(wanted)
-    settings = {**wanted.settings, "guard": wanted.guard}
+    settings = {**wanted.settings, "guard": wanted.guard, "update": [*wanted.updates]}
     changes = {
         key: value
         for key, value in settings.items()

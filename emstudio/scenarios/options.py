@@ -20,6 +20,13 @@ _MODEL = (
     *MODEL_OPTIONS.values(),
     Option("guard", (bool,), "undo a scenario's --no-guard", on_page=True),
     Option("errors", (bool,), "give standard errors, from the observed information"),
+    Option(
+        "update",
+        (str, list),
+        "use this in the M-step, such as 'rate = sum(r) / sum(r * x)'; repeat it for several",
+        "FORMULA",
+        on_page=True,
+    ),
 )
 _READING = (
     Option(

@@ -10,7 +10,8 @@ STRENGTHS = (0.0, *(float(f"{lead}e{power}") for power in range(-2, 3) for lead 
 
 
 def can_have_prior(scenario: Scenario) -> bool:
-    return scenario.declared.takes(PRIOR) and scenario.data.sample.ends is None
+    is_plain = scenario.data.sample.ends is None and not scenario.updates
+    return scenario.declared.takes(PRIOR) and is_plain
 
 
 def with_prior(scenario: Scenario, strength: float) -> Scenario:

@@ -15,9 +15,10 @@ from emstudio.models.declaration import Declaration, Holds, Role
 from emstudio.models.mixture.blueprint import HARD
 from emstudio.models.parameters import Array, Parameters, Pins, Rows, quietly
 from emstudio.models.prior import PRIOR
-from emstudio.models.protocol import Model
+from emstudio.models.protocol import Model, OwnStep
 from emstudio.models.sample import Sample
 from emstudio.scenarios.lesson import VIEWS, Page
+from emstudio.scenarios.updates import own_step_for
 
 UNLABELLED = -1
 MOST_DECIMALS = 10
@@ -154,6 +155,8 @@ class Scenario:
 
     errors: bool = False
     """The report has standard errors, and the window opens with them shown."""
+    updates: tuple[str, ...] = ()
+    """The M-step uses these formulas of the user's own."""
 
     @cached_property
     def blueprint(self) -> Blueprint:
@@ -162,6 +165,10 @@ class Scenario:
     @cached_property
     def model(self) -> Model:
         return self.blueprint.build(self.data.sample, self.k, self.pins, self.guard, self.settings)
+
+    @cached_property
+    def own_step(self) -> OwnStep | None:
+        return own_step_for(self) if self.updates else None
 
     @property
     def hard(self) -> bool:
@@ -235,7 +242,7 @@ class ScenarioRun(Run):
     """A run that remembers its scenario, so that a window can be opened on it."""
 
     def __init__(self, scenario: Scenario) -> None:
-        super().__init__(History(scenario.model, scenario.start, scenario.rule))
+        super().__init__(History(scenario.model, scenario.start, scenario.rule, scenario.own_step))
         self._scenario = scenario
 
     @property

@@ -17,6 +17,8 @@ from emstudio.scenarios.scenario import Scenario
 def require_exportable(scenario: Scenario, suffix: str) -> None:
     """What can be told without running EM."""
     require_offered(scenario, _language(suffix))
+    if scenario.updates:
+        raise InputError("The code is EM’s own, so it does not go with an update.")
     if suffix == offer.NOTEBOOK:
         notebook.require_small(scenario)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emstudio.engine.state import State, Status
+from emstudio.explain.core import departures
 from emstudio.explain.core.cautions import cautions
 from emstudio.explain.core.objective import objective_of
 from emstudio.explain.core.parameter_table import is_pinned, slot_title
@@ -29,6 +30,7 @@ STATUS_WORDS = {
     Status.STATIONARY: "stationary",
     Status.ITERATION_LIMIT: "at the limit, not converged",
     Status.DEGENERATE: "degenerate",
+    Status.NOT_EM: "not EM",
 }
 
 
@@ -133,6 +135,8 @@ def is_stuck(state: State) -> bool:
 
 def ending(scenario: Scenario, state: State, is_markdown: bool = False) -> str:
     """Say why the run is over at `state`, or nothing if it is not. Markdown links its terms."""
+    if state.status is Status.NOT_EM:
+        return departures.ending(state)
     as_written = markup.plain if is_markdown else str
     converged = markup.term("converged", "convergence") if is_markdown else "converged"
     rule = scenario.rule
@@ -209,6 +213,8 @@ def data_notes(scenario: Scenario) -> list[str]:
 
 def trap_notes(scenario: Scenario) -> list[str]:
     """About free values that start on the very edge of their range."""
+    if scenario.updates:  # another formula may well leave it
+        return []
     trapped = [
         (spec.name, at)
         for spec in scenario.model.specs
@@ -252,4 +258,4 @@ def warnings(scenario: Scenario, states: Sequence[State]) -> list[str]:
     ]
     if states[-1].status is Status.ITERATION_LIMIT:
         notes.append(ending(scenario, states[-1]))
-    return notes + cautions(scenario, states[-1])
+    return notes + departures.warnings(states[-1]) + cautions(scenario, states[-1])

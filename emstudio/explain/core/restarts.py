@@ -22,7 +22,7 @@ MOST_CELLS = 20_000
 
 def could_do_better(scenario: Scenario, state: State) -> bool:
     """Tell whether another start is worth trying, after a stop of any kind."""
-    if state.status is Status.RUNNING or state.has(*WITHOUT_ANY_MAXIMUM):
+    if state.status is Status.RUNNING or state.departure or state.has(*WITHOUT_ANY_MAXIMUM):
         return False
     if few_values(scenario, state):
         return False

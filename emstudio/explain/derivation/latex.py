@@ -14,6 +14,7 @@ from emstudio.explain.pictures.look import LIGHT_COMPONENTS
 from emstudio.explain.text import markup, tex
 from emstudio.explain.text.numbers import MINUS
 from emstudio.explain.text.symbol_names import GREEK
+from emstudio.explain.views.pictures import require_suitable
 
 LINE_EMS = 34
 """A formula is broken to about this width, which leaves room for TeX's own spacing."""
@@ -37,6 +38,7 @@ def export_latex(snapshot: Snapshot, path: Path) -> None:
 
 def latex_for(snapshot: Snapshot) -> bytes:
     """Return the file, with steps 4 and 5 for every parameter."""
+    require_suitable("derivation", snapshot.scenario)
     body = "\n\n".join(_body(derivation_for(snapshot), snapshot))
     colours = zip(markup.TINT_LETTERS, LIGHT_COMPONENTS, strict=True)
     preamble = [

@@ -9,7 +9,7 @@ from emstudio.engine.information import Information, information_at
 from emstudio.engine.run import history_of
 from emstudio.engine.state import State, Status
 from emstudio.experiments.search import FoundRun, rivals_of
-from emstudio.explain.core import notation, notes
+from emstudio.explain.core import departures, notation, notes
 from emstudio.explain.core.parameter_table import is_pinned, layout_for
 from emstudio.explain.core.truth import match_labels
 from emstudio.explain.kinds.registry import story_of
@@ -82,6 +82,8 @@ def as_json(run: ReportedRun, responsibilities: bool, scored: bool) -> dict[str,
             for state in states
         ],
     }
+    if scenario.updates:
+        report |= {"update": scenario.updates, "is_em": states[-1].departure is None}
     if errors := run.standard_errors:
         report["standard_errors"] = {
             name: np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
@@ -112,6 +114,7 @@ def as_text(run: ReportedRun, responsibilities: bool, scored: bool) -> str:
     lines = [
         headline,
         *_what_was_fitted(scenario),
+        *(f"Update: {formula}" for formula in scenario.updates),
         "",
         *_table(scenario, "", cell),
         *(["* fixed"] if scenario.pins else []),
@@ -126,6 +129,8 @@ def as_text(run: ReportedRun, responsibilities: bool, scored: bool) -> str:
     ]
     if last.status not in (Status.RUNNING, Status.ITERATION_LIMIT):
         lines += ["", notes.ending(scenario, last)]
+    if scenario.updates and last.iteration and not last.departure:
+        lines.append(departures.SAME_AS_EM)
     lines += [OWN_UNITS] if scenario.data.sample.log_slope else []
     lines += [f"Warning: {warning}" for warning in _main_warnings(run)]
     lines += [] if rivals_of(run)[1] else [*filter(None, [notes.criteria_note(scenario)])]
@@ -197,7 +202,9 @@ def _error_lines(scenario: Scenario, state: State) -> list[str]:
 
 
 def _advice(run: ScenarioRun) -> list[str]:
-    if any(rivals_of(run)) or not notes.may_have_a_higher_peak(scenario_of(run), _states(run)[-1]):
+    scenario = scenario_of(run)
+    can_restart = not (any(rivals_of(run)) or scenario.updates)
+    if not (can_restart and notes.may_have_a_higher_peak(scenario, _states(run)[-1])):
         return []
     return ["Another start might find a higher peak. Try --restarts 20."]
 

@@ -35,6 +35,10 @@ class Scene:
     challenge: Challenge | None = None
     is_staged: bool = False
     """On a lesson's stage, where the page does the talking and a panel keeps to its picture."""
+    updates: tuple[str, ...] = ()
+    """The student has just typed these formulas for the M-step, rightly or not."""
+    transition_ms: int = 0
+    """A half-step's animation takes this long. It is 0 where nothing is to move."""
 
     @property
     def run(self) -> Hashable:

@@ -42,6 +42,8 @@ def is_guessable(seed: int) -> bool:
 
 def require_covered(source: Scenario) -> None:
     story = story_of(source)
+    if source.updates:
+        raise InputError("A sheet is a step of EM, so there are none with an update of your own.")
     if source.prior:
         raise InputError("There are no sheets for a model with a prior. Set the prior to 0.")
     if Tool.PRACTICE not in story.tools(source) or source.declared.name not in PROBLEMS:

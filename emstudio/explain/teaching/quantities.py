@@ -135,7 +135,7 @@ class Quantities(Names):
             if snapshot.after_e_step:
                 return state.objective
             if state.lower_bound is None:
-                raise InputError("There is no bound before the first E-step.")
+                raise InputError("There is no bound before the first E-step, or if it is not EM.")
             return state.lower_bound
 
         def goal() -> float:

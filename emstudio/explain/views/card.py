@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from emstudio.engine.information import plain_obstacle
 from emstudio.engine.state import State, Status
-from emstudio.explain.core import notation, notes, symbols
+from emstudio.explain.core import departures, notation, notes, symbols
 from emstudio.explain.core.cautions import cautions, few_values
 from emstudio.explain.core.objective import POSTERIOR, objective_of
 from emstudio.explain.core.parameter_table import is_pinned
@@ -24,6 +24,7 @@ ENDINGS = {
     Status.STATIONARY: "Stationary, but perhaps no peak",
     Status.ITERATION_LIMIT: "Stopped at the limit",
     Status.DEGENERATE: "A degenerate fit",
+    Status.NOT_EM: "Stopped, and not EM",
 }
 
 WHAT_NEXT = f"[How sure is it?](#{markup.DO}errors) · [What set its speed?](#{markup.DO}curvature)"
@@ -132,14 +133,14 @@ def _prior(snapshot: Snapshot) -> list[str]:
 def _m_step_heading(snapshot: Snapshot) -> Card:
     scenario, state = snapshot.scenario, snapshot.state
     warnings = [notes.finding_note(scenario, finding) for finding in state.findings]
+    warnings = departures.warnings(state) + warnings
     kicker = f"Iteration {snapshot.iteration:,}"
     if snapshot.has_ended:
         title = _title_at_the_end(scenario, state)
         warnings += cautions(scenario, state) + notes.trap_notes(scenario)
         return Card(f"{kicker}, after the M-step", title, [], warnings)
-    return Card(
-        kicker, f"M-step: {story_of(scenario).step_summaries(scenario).m_step}", [], warnings
-    )
+    does = "your update" if scenario.updates else story_of(scenario).step_summaries(scenario).m_step
+    return Card(kicker, f"M-step: {does}", [], warnings)
 
 
 def _title_at_the_end(scenario: Scenario, state: State) -> str:
@@ -161,8 +162,11 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
     scenario = snapshot.scenario
     if not free_slots(scenario.model):
         return ["No parameter is free to move, so there is nothing to refit.", _gain(snapshot)]
-    words, formulas, has_more = story_of(scenario).m_step(snapshot)
     ending = _ending(snapshot) if snapshot.has_ended else ""
+    if scenario.updates:
+        same = "" if snapshot.state.departure else departures.SAME_AS_EM
+        return [ending, *_own_updates(scenario), same, _gain(snapshot)]
+    words, formulas, has_more = story_of(scenario).m_step(snapshot)
     if brief:
         return [ending] if ending else [*formulas, _gain(snapshot)]
     return [
@@ -172,6 +176,14 @@ def _m_step(snapshot: Snapshot, brief: bool) -> list[str]:
         f"{_gain(snapshot)} {_fixed(scenario)}",
         pseudo.averages_in(formulas) if scenario.prior else "",
         Prompt("Click a value in the table for its update." if has_more else ""),
+    ]
+
+
+def _own_updates(scenario: Scenario) -> list[str]:
+    return [
+        Aside("The M-step uses your update:"),
+        *(f"**{plain(formula)}**" for formula in scenario.updates),
+        Aside("Any other free value is refitted with yours held."),
     ]
 
 
@@ -264,9 +276,11 @@ def _observation(snapshot: Snapshot, row: int, with_truth: bool, brief: bool) ->
 
 def _parameter(snapshot: Snapshot, slot: Slot) -> list[str]:
     scenario, iteration = snapshot.scenario, snapshot.state.iteration
-    story = story_of(scenario)
+    story, heading = story_of(scenario), f"**The {plain(notation.title_of(scenario, slot))}**"
+    if scenario.updates and not is_pinned(scenario, slot):
+        return [heading, *_own_updates(scenario)]
     update = story.update(snapshot, slot)
-    blocks = [f"**The {plain(notation.title_of(scenario, slot))}**", update.words, *update.formulas]
+    blocks = [heading, update.words, *update.formulas]
     if not update.key:
         return [*blocks, Prompt("Click its pin to free it." if is_pinned(scenario, slot) else "")]
     source = (

@@ -172,7 +172,7 @@ def caption(snapshot: Snapshot, view: Landscape) -> str:
         held = "value is held where it is" if others == 1 else "values are held where they are"
         parts.append(
             f"**A slice:** the other free {held} now. So the ground shifts with each M-step, and "
-            "the path is only a shadow of EM’s."
+            "the path is only a shadow of the run’s."
         )
     if len(view.slots) == 2:
         peak = numbers.fixed(view.peak, numbers.likelihood_decimals(view.peak) // 4)

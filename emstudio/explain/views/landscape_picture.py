@@ -96,7 +96,7 @@ def _paths(canvas: Canvas, scene: Scene, view: Landscape) -> Iterator[Mark]:
         yield Dots(x[:MOST_MARKERS], y[:MOST_MARKERS], 0.36, theme.muted)
         yield Dots(x[0], y[0], 0.7, theme.card, Stroke(theme.muted, 1.4))
     x, y = placed(path)
-    yield Line(x, y, Stroke(theme.path, 2.4), legend="path", meaning="EM’s path")
+    yield Line(x, y, Stroke(theme.path, 2.4), legend="path", meaning="the run’s path")
     yield Dots(x[:MOST_MARKERS], y[:MOST_MARKERS], 0.5, theme.path)
     yield Dots(x[0], y[0], 0.8, theme.card, Stroke(theme.path, 2))
     yield Dots(x[-1], y[-1], 1, theme.path, Stroke(theme.card, 1.5))

@@ -105,7 +105,7 @@ def score_at(snapshot: Snapshot, position: float) -> float:
 def holder(snapshot: Snapshot, gauge: Gauge) -> str:
     """Whose score is on screen."""
     if snapshot.position:
-        return "EM"
+        return "now" if snapshot.state.departure else "EM"
     return "now" if gauge.is_start(snapshot.state.log_posterior) else "you"
 
 

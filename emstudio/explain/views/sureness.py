@@ -27,6 +27,7 @@ Sureness = Information | Obstacle
 REASONS = {
     Obstacle.NOTHING_FREE: "no value is free to be estimated",
     Obstacle.OTHER_OBJECTIVE: "with hard assignment or a prior, EM does not climb ℓ itself",
+    Obstacle.NOT_EM: "this run is not EM, so its values are no estimates",
     Obstacle.RUNNING: "EM has not reached a peak yet",
     Obstacle.UNFINISHED: "the run was stopped before it reached a peak",
     Obstacle.DEGENERATE: "the fit is degenerate, and ℓ has no peak there",

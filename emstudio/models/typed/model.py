@@ -146,14 +146,18 @@ class TypedModel(WithoutPrior):
         beliefs, entropy = replace(beliefs, height=height), log_likelihood - height
         return Expectation(beliefs, log_likelihood, entropy, log_likelihood)
 
-    def m_step(self, statistics: Beliefs, theta: Parameters) -> Update:
+    def m_step(
+        self, statistics: Beliefs, theta: Parameters, held: frozenset[Slot] = frozenset()
+    ) -> Update:
+        """The values that are `held` stay as they are in `theta`, as if they were pinned."""
         self.sample.require_enough_to_refit()
+        free = self.free_slots - held
         data, before = self.completed(statistics), self.q(theta, statistics)
-        limits = {slot: self.limits_of(slot, theta) for slot in self.free_slots}
-        new = freeze(refitted(data, theta, self.free_slots, limits))
+        limits = {slot: self.limits_of(slot, theta) for slot in free}
+        new = freeze(refitted(data, theta, free, limits))
         # A slope of 0 need not be a peak, and a formula can lead out of an argument's range.
         if not self.q(new, statistics) >= before - 1e-9 * (abs(before) + 1):
-            new = freeze(refitted(data, theta, self.free_slots, limits, numerically=True))
+            new = freeze(refitted(data, theta, free, limits, numerically=True))
         new = self._within_own_formulas_range(theta, new, statistics)
         return Update(new, self._findings(new, limits, statistics.count))
 

@@ -23,6 +23,7 @@ from emstudio.scenarios.mixture.edits import is_k_means
 from emstudio.scenarios.mixture.labelling import can_be_labelled
 from emstudio.scenarios.prior import can_have_prior
 from emstudio.scenarios.typed.subject import text_of_built_in
+from emstudio.scenarios.updates import takes_updates
 from emstudio.ui.commands.copying import copy_worksheet
 from emstudio.ui.commands.editing import Editing
 from emstudio.ui.commands.export import Exports
@@ -127,6 +128,7 @@ class Commands:
             a.type_model: editing.type_model,
             a.edit_as_text: partial(editing.type_model, as_text=True),
             a.own_counts: editing.type_own_counts,
+            a.own_update: editing.type_update,
             **{action: partial(editing.new_start, how) for how, action in a.starts.items()},
         }
         others: dict[QAction, Callable[[], object]] = {
@@ -140,6 +142,16 @@ class Commands:
             **{action: partial(self._inspect, which) for which, action in a.inspect.items()},
             **{action: partial(workspace.show_view, name) for name, action in a.views.items()},
         }
+        self._assuming_em = (
+            *(a.hard, a.k_means, a.code, a.code_in_r, a.export_code, a.copy),
+            *(a.practice, a.new_exercise, a.export_exercise, a.class_sheets),
+            *(*a.experiments.values(), a.run_experiment),
+            *(
+                it
+                for key, it in (*a.fills.items(), *a.pictures.items())
+                if SUBJECTS[key].assumes_em
+            ),
+        )
         intents.fill.connect(self.fill)
         for action in (a.lesson, a.present):
             action.toggled.connect(self.enable)
@@ -189,6 +201,11 @@ class Commands:
             **{action: name in experiments for name, action in a.experiments.items()},
         }.items():
             action.setEnabled(possible)
+        if scenario.updates:
+            a.practice.setChecked(False)
+        a.own_update.setVisible(takes_updates(scenario))
+        for action in self._assuming_em:
+            action.setVisible(not scenario.updates)
         is_typed = scenario.declared.name == TYPED.name
         a.type_model.setText("Edi&t the model…" if is_typed else "&Type a model…")
         a.type_model.setIconText(a.type_model.text().replace("&", ""))

@@ -77,6 +77,19 @@ class Editing:
             dialog.simulate()
         dialog.ask(self._session, apply)
 
+    def type_update(self) -> None:
+        """The run begins again from its own start, where the formula has most to do."""
+        from emstudio.ui.dialogs.update_dialog import UpdateDialog
+
+        old = self._session.scenario
+        dialog = UpdateDialog(self._window, old)
+
+        def apply() -> None:
+            options = Options(update=dialog.updates)
+            self._session.edit("the update", lambda _: with_options(old, options), dialog.refuse)
+
+        dialog.ask(self._session, apply)
+
     def new_start(self, method: str) -> None:
         seed = next(self._seeds)
         self._session.edit("the new start", lambda now: edits.redrawn(now, method, seed))

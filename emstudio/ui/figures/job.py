@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage
 from emstudio.errors import InputError
 from emstudio.explain.derivation.latex import latex_for
 from emstudio.explain.pictures.scene import Scene
-from emstudio.explain.views.pictures import SUBJECTS, require_suitable
+from emstudio.explain.views.pictures import SUBJECTS, has_view, require_suitable
 from emstudio.models.parameters import Progress
 from emstudio.ui.figures import pdf
 from emstudio.ui.figures.offscreen import Figure, OffscreenWorkspace
@@ -45,6 +45,8 @@ def rendered(figure: Figure, scene: Scene, original: Workspace | None) -> Render
         return (yield from on_a_thread(lambda _: latex_for(scene.snapshot)))
     if figure.subject in SUBJECTS:
         require_suitable(figure.subject, scene.snapshot.scenario)
+    elif not has_view(figure.view, scene.snapshot.scenario):
+        require_suitable(figure.view, scene.snapshot.scenario)
     offscreen, buffer = OffscreenWorkspace(figure, scene, original), pdf.new_buffer()
     title = scene.snapshot.scenario.title
 

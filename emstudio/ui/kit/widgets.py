@@ -38,10 +38,15 @@ class Button(QToolButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         if isinstance(does, QAction):
             self.setDefaultAction(does)
+            if role == "tab":
+                does.visibleChanged.connect(self._come_or_go)
         else:
             self.setMenu(does)
             self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             self.setText(does.title().replace("&", "") + DROPS_DOWN)
+
+    def _come_or_go(self) -> None:
+        self.setVisible(self.defaultAction().isVisible())
 
     def setText(self, text: str) -> None:
         super().setText(text)

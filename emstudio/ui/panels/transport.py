@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QMenu, QProgressBar, QSizePolicy, QStackedWidget, QWidget
 
+from emstudio.engine.state import Status
 from emstudio.explain.core.notes import STATUS_WORDS
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
@@ -61,7 +62,8 @@ class Transport(Panel):
             size += ", hard"
         if not scenario.guard:
             size += ", no guard"
-        self.status.setText(f"{size}\n{STATUS_WORDS[snapshot.state.status]}")
+        status = Status.NOT_EM if snapshot.state.departure else snapshot.state.status
+        self.status.setText(f"{size}\n{STATUS_WORDS[status]}")
         if look != self._look:
             self._look = look
             self._restyle(look)

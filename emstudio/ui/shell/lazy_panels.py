@@ -58,6 +58,10 @@ def make_panel(key: str, actions: Actions, menus: Submenus, intents: Intents) ->
             from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 
             return LikelihoodPanel()
+        case "attempt":
+            from emstudio.ui.panels.attempt_panel import AttemptPanel
+
+            return AttemptPanel()
         case "worksheet":
             from emstudio.ui.panels.worksheet_panel import WorksheetPanel
 

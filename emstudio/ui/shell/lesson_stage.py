@@ -30,6 +30,8 @@ class Stage:
     is_empty: bool = False
     """The page shows no panels at all."""
     exhibits: tuple[Exhibit, ...] = ()
+    updates: tuple[str, ...] = ()
+    """The panel `attempt` runs these formulas, in place of the scenario's."""
 
     @property
     def has_steps(self) -> bool:
@@ -57,7 +59,8 @@ class Stage:
         emphasis = replace(self.emphasis, lit=lit)
         if (focus := self.focus_in(scene.snapshot.scenario)) != NO_FOCUS:
             scene = replace(scene, focus=focus, selected=focus)
-        return replace(scene, emphasis=emphasis, challenge=self.challenge, is_staged=True)
+        scene = replace(scene, challenge=self.challenge, updates=self.updates)
+        return replace(scene, emphasis=emphasis, is_staged=True)
 
 
 def stage_for(stop: Stop, place: Place | None) -> Stage:

@@ -1,5 +1,7 @@
 """The menu bar, and the menus that also hang from buttons."""
 
+from functools import partial
+
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
@@ -66,6 +68,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             a.type_model,
             a.edit_as_text,
             a.own_counts,
+            a.own_update,
             sub.starts,
             a.pin,
             None,
@@ -103,7 +106,13 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
 
 def fill_menu_bar(window: QMainWindow, menus: dict[str, list[Item]]) -> None:
     for title, items in menus.items():
-        window.menuBar().addMenu(_filled(QMenu(title, window), *items))
+        window.menuBar().addMenu(menu := _filled(QMenu(title, window), *items))
+        for action in menu.actions():
+            action.visibleChanged.connect(partial(_hide_if_empty, menu))
+
+
+def _hide_if_empty(menu: QMenu) -> None:
+    menu.menuAction().setVisible(not menu.isEmpty())
 
 
 def fill_speed_menu(menu: QMenu, actions: Actions, player: Player) -> None:

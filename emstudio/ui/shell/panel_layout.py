@@ -10,7 +10,7 @@ from emstudio.ui.kit.widgets import GAP, column, row, stretched
 from emstudio.ui.shell.lazy_panels import PRACTICE
 from emstudio.ui.shell.panel_selection import TRUTH_EMS
 from emstudio.ui.shell.panel_store import PanelStore
-from emstudio.ui.state.panel_names import CODE, SIDE, TRACES, VIEW_OF
+from emstudio.ui.state.panel_names import CODE, HEIGHTS, SIDE, TRACES, VIEW_OF
 
 SIDE_SHARE, HALL_SIDE_SHARE, CODE_SHARE, HALL_CODE_SHARE = 31, 35, 37, 48
 """The side column takes this many hundredths of the width."""
@@ -51,7 +51,7 @@ class Arrangement:
 
     def is_free_fit(self, look: Look) -> bool:
         """Tell whether this is the Fit view at a desk, with no lesson to say what it shows."""
-        has_traces_beside = "likelihood" in self.keys and not self.are_traces_below
+        has_traces_beside = bool(self.keys & {*HEIGHTS}) and not self.are_traces_below
         return look.controls and has_traces_beside and not self.is_narrated
 
 
@@ -67,7 +67,7 @@ class PanelLayout:
     ) -> None:
         panels, self._exhibits, self._lesson = store.widgets, exhibits, lesson
         self._code, self._trace, self._table = panels[CODE], store.trace, store.parameters
-        self._traces = stretched(column(panels["likelihood"], self._trace), 1, 1)
+        self._traces = stretched(column(*(panels[key] for key in TRACES)), 1, 1, 1)
         self._traces_box = _holding(self._traces)
         wide = [*(panels[key] for key in VIEW_OF if key not in TRACES), panels[PRACTICE], exhibits]
         self._views = row(*map(_flexible, wide), self._traces_box)
@@ -151,7 +151,7 @@ class PanelLayout:
             down = max(down, min(LIKELIHOOD_HEIGHT / max(height, 1), MOST_OF_HEIGHT))
         stretch = round(PICTURE_STRETCH * across / (1 - across))
         self._views.setStretch(self._views.indexOf(self._traces_box), stretch)
-        if (at := self._traces.indexOf(self._trace)) > 0:  # after the placeholder and its panel
+        if (at := self._traces.indexOf(self._trace)) > 0:  # after the placeholders and their panels
             stretched(self._traces, *[round(100 * down)] * at, 100 - round(100 * down))
 
 

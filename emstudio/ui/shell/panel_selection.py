@@ -3,7 +3,7 @@
 from emstudio.explain.core.chart import ERRORS
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.views.card import NO_FOCUS, heading_for
-from emstudio.ui.state.panel_names import CODE, SIDE, TRACES
+from emstudio.ui.state.panel_names import CODE, HEIGHTS, SIDE, TRACES
 
 TWO_TRACES_EMS, TRUTH_EMS = 26, 9
 """In less height than the first, Fit shows only one of its traces. The truth takes the second."""
@@ -44,4 +44,4 @@ def for_the_hall(keys: set[str], scene: Scene, wants_working: bool, table_width:
 
 
 def _with_one_trace(keys: set[str], prefers_trace: bool) -> set[str]:
-    return keys - {"likelihood" if prefers_trace else "trace"}
+    return keys - ({*HEIGHTS} if prefers_trace else {"trace"})

@@ -71,6 +71,7 @@ class Presenter(QObject):
             actions.paint.isChecked() and actions.paint.isEnabled(),
             own=selection.own,
             tried=selection.tried,
+            transition_ms=self._transition_ms(),
         )
         stage = self._workspace.stage
         if stage and stage.panels_for(self._workspace.view, scene):

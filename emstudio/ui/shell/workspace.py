@@ -15,7 +15,8 @@ from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.views.card import NO_FOCUS
-from emstudio.explain.views.pictures import ALTERNATIVES, SUBJECTS, alternatives
+from emstudio.explain.views.pictures import ALTERNATIVES, SUBJECTS, alternatives, has_view
+from emstudio.scenarios.scenario import Scenario
 from emstudio.ui.kit.widgets import GAP, column
 from emstudio.ui.panels.exhibit_panel import ExhibitPanel
 from emstudio.ui.panels.invitation import Invitation
@@ -43,6 +44,8 @@ if TYPE_CHECKING:
 SCORE_EMS = BARS_EMS = 7
 PLOTS = {"fit": "trace"} | {it: it for it in ("derivation", "bound", "landscape", "experiments")}
 """A page's `plot` is meant for this panel of each view."""
+FILLING_ONLY = "score", "attempt", CODE
+"""These panels can fill the window although the view does not show them."""
 
 
 class Workspace(QWidget):
@@ -96,6 +99,7 @@ class Workspace(QWidget):
     def present(self, scene: Scene, wants: Callable[[Panel], bool] | None = None) -> None:
         """Show the scene in every panel, or only in those that `wants` picks."""
         self._scene = self._store.scene = scene
+        self._offer_views(scene.snapshot.scenario)
         if self._is_changing:
             return
         self.make_room_for(scene.snapshot.chart)
@@ -172,6 +176,8 @@ class Workspace(QWidget):
             chosen = self.pictures.get(self.view)
             keys = [key for key in keys if key not in ALTERNATIVES[self.view]]
             keys.insert(0, chosen if chosen in suitable else suitable[0])
+        if self.view == "fit":  # the user's own update takes the place of the plain ℓ
+            keys.remove("likelihood" if scene and scene.snapshot.scenario.updates else "attempt")
         if scene and scene.truth:
             keys.append("truth")
         if self._has_code() and self._actions.code.isChecked() and not self.lesson.is_open:
@@ -182,7 +188,8 @@ class Workspace(QWidget):
         """Show the panels that are now wanted, each in its place, and hide the others."""
         if (scene := self._scene) is None or self._is_changing:
             return
-        if self.filled not in (*self.in_sight(), "score", CODE if self._has_code() else None):
+        unseen = (key for key in FILLING_ONLY if SUBJECTS[key].suits(scene.snapshot.scenario))
+        if self.filled not in (*self.in_sight(), *unseen):
             self.filled = None
         is_narrated, staged = self.lesson.is_open and self.filled is None, self._staged()
         keys = self._wanted(scene, is_narrated)
@@ -211,6 +218,14 @@ class Workspace(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.notice.place()
         self.arrange()
+
+    def _offer_views(self, scenario: Scenario) -> None:
+        """Take away the views that have nothing to show. Fit takes the place of such a one."""
+        for view, action in self._actions.views.items():
+            action.setVisible(has_view(view, scenario))
+        if not has_view(self.view, scenario):
+            self._actions.views["fit"].setChecked(True)
+            self.view, self.filled = "fit", None
 
     def _has_code(self) -> bool:
         return self._scene is not None and SUBJECTS[CODE].suits(self._scene.snapshot.scenario)

@@ -103,6 +103,8 @@ class Actions:
         tip = "Type the cells, parts and probabilities of a model of hidden counts"
         self.own_counts = add("Your &own hidden counts…", "Ctrl+Shift+M", tip=tip)
         self.own_counts.setIconText("Edit the parts…")
+        tip = "Put a formula of your own into the M-step, and see it run beside EM"
+        self.own_update = add("Your own &update…", "Shift+U", tip=tip)
         self.pin = add("&Pin or free the selected value", "P")
         self.add_component = add("&Add a component", "C")
         self.remove_component = add("&Remove a component", "Shift+C")

@@ -9,7 +9,8 @@ VIEW_OF = {key: subject.view for key, subject in SUBJECTS.items() if subject.vie
 CODE = "code"
 SIDE = ("explanation", "parameters")
 """These panels stand beside every view."""
-TRACES = ("likelihood", "trace")
+HEIGHTS = ("likelihood", "attempt")
+TRACES = (*HEIGHTS, "trace")
 """These panels plot a number against the iterations."""
 
 STILLS, RANGES = (".png", ".svg", ".pdf"), (".gif", ".pdf")

@@ -58,6 +58,8 @@ class RunVersion:
 
     def is_quick(self, iterations: int) -> bool:
         """Tell whether this many iterations are little enough to compute on the spot."""
+        if self.scenario.updates and iterations > 0:  # its end is compared with a whole run of EM
+            return False
         cost = max(self.scenario.model.cost, self.scenario.data.sample.values.size)
         survey = SURVEY_PASSES if iterations > 0 and history_of(self.run).may_survey_soon else 0
         return iterations * (cost + ITERATION_OVERHEAD) + survey * cost <= QUICK_TERMS

@@ -260,7 +260,8 @@ class ColumnStory(FamilyMixtureStory):
 
     def tools(self, scenario: Scenario) -> set[Tool]:
         tools = super().tools(scenario)
-        return tools if known_labels.count(scenario) or scenario.prior else tools | {Tool.PRACTICE}
+        is_plain = not (known_labels.count(scenario) or scenario.prior or scenario.updates)
+        return tools | {Tool.PRACTICE} if is_plain else tools
 
     def row_values(self, snapshot: Snapshot) -> Array:
         return ColumnChart.of(snapshot.chart).x
