@@ -91,6 +91,8 @@ def main(arguments: "list[str]") -> int:
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     if command == "test":
         environment["QT_QPA_PLATFORM"] = "offscreen"
+        # Containers often set this, and each program that a test starts would compile the app anew.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         on_each_core = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
         pytest = [python, "-m", "pytest", *on_each_core, *arguments[1:]]
         return subprocess.call(pytest, cwd=ROOT, env=environment)
