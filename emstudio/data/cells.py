@@ -110,6 +110,7 @@ def is_amount(cell: str) -> bool:
     return is_number(split_unit(cell)[1])
 
 
+@lru_cache(maxsize=4096)
 def is_value(cell: str) -> bool:
     return is_number(cell) or is_missing(cell) or is_bound(cell) or is_amount(cell)
 
