@@ -94,9 +94,9 @@ def test_densities(family):
 
 @pytest.mark.parametrize("name", [listing.name for listing in built_in()])
 def test_lessons(name):
-    for page in scenario_of(fit(name, iterations=0)).lesson.written["page"]:
-        about = subjects(scenario_of(fit(page.get("scenario", name), iterations=0)))
-        assert_one_meaning(texts_in(page), about)
+    opened = cache(lambda name: scenario_of(fit(name, iterations=0)))
+    for page in opened(name).lesson.written["page"]:
+        assert_one_meaning(texts_in(page), subjects(opened(page.get("scenario", name))))
 
 
 @pytest.mark.parametrize("kind", KINDS)
