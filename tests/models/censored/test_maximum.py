@@ -111,7 +111,7 @@ def test_a_curve_narrower_than_its_bins_can_be_a_true_peak():
 
 def test_a_cure_model_wins_a_choice_of_k_by_its_bounded_likelihood():
     options = {"family": "exponential", "k": [1, 2], "restarts": 2, "tol": 1e-3}
-    run = fit(EARLY + [9] * 10, upper=EARLY + [INF] * 10, **options)
+    run = fit(EARLY + [9] * 10, upper=EARLY + [INF] * 10, max_iterations=1500, **options)
     cured = 10 * np.log(0.25) + 30 * (np.log(0.75) - np.log(np.mean(EARLY)) - 1)
     assert run.log_likelihood == pytest.approx(cured, abs=0.01)
     assert "BIC is lowest at K = 2" in as_text(run, False, False)
