@@ -313,7 +313,8 @@ function ignoreSecondTaps() {
 }
 
 function showMeaning(word) {
-  const box = byId("meaning"), [heading, words] = byId(word.hash.slice(1)).children;
+  const box = byId("meaning"), [heading, ...paragraphs] = byId(word.hash.slice(1)).children;
+  const words = paragraphs.find((it) => !it.textContent.startsWith("Also:"));
   clearTimeout(lingering);
   box.firstElementChild.innerHTML = `<strong>${heading.innerHTML}.</strong> ${words.innerHTML}`;
   box.lastElementChild.firstElementChild.href = word.hash;

@@ -7,6 +7,8 @@ from emstudio.explain.kinds.registry import STORIES
 from emstudio.resource_files import RESOURCES
 
 GLOSSARY, TYPING = "glossary", "typed"
+OTHER_NAMES = r"\*Also:\* (.*)\.\n"
+"""Under its heading, an entry of the glossary may list its other names and its symbols."""
 PAGES = {
     GLOSSARY: "Glossary",
     "pattern": "EM for any mixture",
@@ -31,7 +33,8 @@ def anchor_for(heading: str) -> str:
 @cache
 def meanings() -> dict[str, str]:
     """By anchor, each glossary entry's heading and first paragraph, which must stand alone."""
-    entries = re.findall(r"^## (.*)\n\n((?:.+\n)+)", read_page(GLOSSARY), re.MULTILINE)
+    page = re.sub(f"{OTHER_NAMES}\n", "", read_page(GLOSSARY))
+    entries = re.findall(r"^## (.*)\n\n((?:.+\n)+)", page, re.MULTILINE)
     return {anchor_for(heading): f"**{heading}.** {words}" for heading, words in entries}
 
 

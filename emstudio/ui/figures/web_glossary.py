@@ -1,11 +1,11 @@
 """The glossary on the web: the last part of each lesson, and a page of the course."""
 
-import re
 from collections.abc import Collection
 from html import escape
 
 from emstudio.explain.text.web import TERM, as_html
-from emstudio.explain.views.help_pages import GLOSSARY, PAGES, anchor_for, read_page
+from emstudio.explain.views import glossary
+from emstudio.explain.views.help_pages import GLOSSARY, PAGES, anchor_for
 from emstudio.ui.figures.job import Rendering
 from emstudio.ui.figures.web_document import web_document
 from emstudio.ui.figures.web_fonts import Letters
@@ -14,11 +14,10 @@ FILE, TITLE = f"{GLOSSARY}.html", PAGES[GLOSSARY]
 
 
 def entries(level: int, used: Collection[str] = ()) -> str:
-    """Write all of them in the order of the alphabet. A lesson prints only those it has `used`."""
-    _, *pieces = re.split(r"^## (.*)\n", read_page(GLOSSARY), flags=re.MULTILINE)
+    """Write all of them. A lesson prints only those it has `used`."""
     html = ""
-    for heading, words in sorted(zip(pieces[::2], pieces[1::2], strict=True), key=_alphabetical):
-        anchor = anchor_for(heading)
+    for entry in glossary.entries():
+        heading, words, anchor = entry.heading, entry.text, anchor_for(entry.heading)
         html += (
             f'<div id="{TERM}{anchor}" class="entry{" used" if anchor in used else ""}">'
             f'<h{level} tabindex="-1">{escape(heading)}</h{level}>{as_html(words, set())}</div>'
@@ -31,7 +30,3 @@ def written(index: str) -> Rendering:
     header = f'<header><a href="{escape(index)}">‹ Course</a><h1>{TITLE}</h1></header>'
     body = f'{header}<main id="{GLOSSARY}">{entries(2)}</main>'
     return (yield from web_document(f"EM Studio: {TITLE.lower()}", body, Letters()))
-
-
-def _alphabetical(entry: tuple[str, str]) -> str:
-    return entry[0].casefold()

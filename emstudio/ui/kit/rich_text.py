@@ -27,8 +27,9 @@ class RichText(QTextBrowser):
     link_pointed = Signal(str, QRect)
     """By pointer or key: its target, or "" on leaving it, and its line's place on the screen."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, wraps_tables: bool = False) -> None:
         super().__init__()
+        self._style = "td { white-space: normal; }" if wraps_tables else ""
         self.markdown = ""
         self.setOpenLinks(False)
         self.setAcceptDrops(False)
@@ -76,7 +77,9 @@ class RichText(QTextBrowser):
             self.setVerticalScrollBarPolicy(policies.ScrollBarAlwaysOff)
         for size in self._sizes:
             with QSignalBlocker(document):  # or Qt would send a screen reader its placeholders
-                missing = document.typeset(look.scaled(size), self.markdown, wait=not self.may_lag)
+                missing = document.typeset(
+                    look.scaled(size), self.markdown, self._style, wait=not self.may_lag
+                )
             if size == self._sizes[-1] or self.is_whole:
                 break
         if len(self._sizes) > 1 and look.controls and not self.is_whole:
