@@ -64,6 +64,10 @@ class Shelf:
     to_explore: tuple[Listing, ...]
     """These have no lesson."""
 
+    def level_of(self, story: Listing) -> str:
+        """Say how hard a story is, by the third of the shelf in which it stands."""
+        return ("Easy", "Middling", "Hard")[3 * self.listings.index(story) // len(self.listings)]
+
 
 @cache
 def shelves() -> tuple[Shelf, ...]:
@@ -94,12 +98,14 @@ def built_in() -> tuple[Listing, ...]:
     return tuple(listing for shelf in shelves() for listing in shelf.listings)
 
 
+def shelf_of(listing: Listing) -> Shelf:
+    return next(shelf for shelf in shelves() if listing in shelf.listings)
+
+
 def neighbour(listing: Listing, by: int) -> Listing | None:
     """Return the lesson `by` places on. One path leads to the next, and other shelves just end."""
-    if listing.number:
-        line = tuple(it for it in built_in() if it.number)
-    else:
-        line = next(shelf.listings for shelf in shelves() if listing in shelf.listings)
+    paths = [it for it in built_in() if it.number]
+    line = paths if listing.number else shelf_of(listing).listings
     at = line.index(listing) + by
     return line[at] if 0 <= at < len(line) else None
 

@@ -211,7 +211,7 @@ class RandomUser:
     def pick_a_scenario(self):
         QTest.mouseClick(self.window._workspace.picker, LEFT)
         if cards := self.visible(Card):
-            QTest.mouseClick((card := self.random.choice(cards)).buttons[1], LEFT)
+            QTest.mouseClick((card := self.random.choice(cards)).buttons[-1], LEFT)
             return card.name
         return None
 

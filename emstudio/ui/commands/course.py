@@ -67,10 +67,11 @@ class Course(QObject):
             signal.connect(answered)
 
     def _fill(self, menu: QMenu) -> None:
-        menu.addSeparator()
-        for shelf in shelves():
-            if not shelf.listings:
-                continue
+        kind = None
+        for shelf in (shelf for shelf in shelves() if shelf.listings):
+            if shelf.kind is not kind:
+                menu.addSeparator()
+            kind = shelf.kind
             lessons = menu.addMenu(shelf.title.replace("&", "&&"))
             for listing in shelf.listings:
                 title = f"{listing.number}. {listing.lesson}" if listing.number else listing.lesson

@@ -19,7 +19,6 @@ class BookCard(Card):
         self.buttons[0].setAccessibleName(f"Open {scenario.title}")
         self.buttons[1].setAccessibleName(f"See its iterations: {scenario.title}")
         self.setAccessibleName(f"{example.authors}, {example.book}")
-        self.picture.setAccessibleName(f"A small plot of {scenario.title}")
         give_tip(self, scenario.summary)
         # Without a printed figure, the book may teach the model on other data.
         told = example.note if example.printed else f"{scenario.summary} Data: {scenario.credit}."
@@ -28,6 +27,7 @@ class BookCard(Card):
         )
         self.fill(
             label(scenario.title, "muted"),
+            self.make_picture(scenario.title),
             label(example.authors, "lesson", wrap=True),
             label(place, wrap=True),
             *([_figures(example)] if example.printed else []),

@@ -1,4 +1,4 @@
-"""What every card of the gallery has: a scenario's picture, and two ways in."""
+"""What every card of the gallery has: a frame, and one or two ways in."""
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QPen
@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLabel, QLayout, QSizePolicy, QWidget
 
 from emstudio.explain.pictures.look import Look
 from emstudio.ui.kit.screen_reader import Role, expose
-from emstudio.ui.kit.widgets import Button, column, row
+from emstudio.ui.kit.widgets import Button, column, named, row
 
 PICTURE_EMS = 6.6
 
@@ -16,16 +16,16 @@ class Card(QWidget):
 
     entered = Signal()
 
-    def __init__(self, name: str, first: str, second: str) -> None:
+    def __init__(self, name: str, *ways: str) -> None:
         super().__init__()
         self.name, self._look = name, Look()
+        self.picture: QLabel | None = None
         self.drawn: object = None
         """What its picture was drawn for."""
-        self.picture = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
         expose(self, Role.Grouping)
-        self.picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.ways = QAction(first, self), QAction(second, self)
-        self.buttons = Button(self.ways[0], "way"), Button(self.ways[1], "link")
+        self.ways = [QAction(way, self) for way in ways]
+        self.buttons = [*map(Button, self.ways, ("way", "link"))]
+        self.foot = row(self.buttons[0], None, *self.buttons[1:])
         for button in self.buttons:
             button.installEventFilter(self)
         self._column = column()
@@ -33,17 +33,22 @@ class Card(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
-    def fill(self, above: QWidget | QLayout, *below: QWidget | QLayout) -> None:
-        """Around the picture."""
-        ways = row(self.buttons[0], None, self.buttons[1])
-        self._column = column(above, self.picture, *below, None, ways)
+    def make_picture(self, title: str) -> QLabel:
+        self.picture = named(QLabel(), f"A small plot of {title}")
+        self.picture.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        return self.picture
+
+    def fill(self, *parts: QWidget | QLayout) -> None:
+        self._column = column(*parts, None, self.foot)
         self.setLayout(self._column)
 
     def dress(self, look: Look) -> None:
         self._look = look
         self._column.setContentsMargins(*map(look.px, (0.9, 0.6, 0.9, 0.7)))
         self._column.setSpacing(look.px(0.45))
-        self.picture.setFixedHeight(look.px(PICTURE_EMS))
+        if self.picture:
+            self.picture.setFixedHeight(look.px(PICTURE_EMS))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):

@@ -1,32 +1,29 @@
-"""The gallery: every lesson and scenario, laid over the window's contents."""
+"""The gallery: the course's shelves, one at a time, laid over the window's contents."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal, SignalInstance
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QMessageBox, QScrollArea, QWidget
 
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.pictures.colours import mix
 from emstudio.explain.pictures.look import Look
-from emstudio.scenarios.books import examples
-from emstudio.scenarios.sources import Shelf, ShelfKind, shelves
-from emstudio.ui.gallery.book_card import BookCard
+from emstudio.scenarios.sources import Listing, Shelf, shelf_of, shelves
 from emstudio.ui.gallery.card import Card
-from emstudio.ui.gallery.lesson_card import LessonCard
-from emstudio.ui.gallery.pictures import Pictures
+from emstudio.ui.gallery.contents import Contents
+from emstudio.ui.gallery.lesson_card import ProgressCard
+from emstudio.ui.gallery.pictures import Pictures, first_e_step
 from emstudio.ui.gallery.shelf import ShelfView
-from emstudio.ui.kit.widgets import Button, column, label, menu_text, row, shrinkable
+from emstudio.ui.kit.widgets import Button, column, label, menu_text, row, shrinkable, stretched
+from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state.progress import CourseProgress
 
-CARD_EMS, MOST_COLUMNS = 20, 4
+CARD_EMS, MOST_COLUMNS, CONTENTS_EMS = 18, 4, 17
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 COMMAND_KEYS = Modifier.ControlModifier | Modifier.AltModifier | Modifier.MetaModifier
-SIDEWAYS: dict[int, int] = {
-    Key.Key_Left: -1,
-    Key.Key_Right: 1,
-    Key.Key_Home: -1000,
-    Key.Key_End: 1000,
-}
+SIDEWAYS: dict[int, int] = {Key.Key_Left: -1, Key.Key_Right: 1}
+ENDS: dict[int, int] = {Key.Key_Home: 0, Key.Key_End: -1}
 UP_AND_DOWN: dict[int, int] = {
     Key.Key_Up: -1,
     Key.Key_Down: 1,
@@ -47,7 +44,8 @@ class CourseGallery(QWidget):
         self._over, self._progress, self._look = over, progress, look
         self._dressed: tuple[Look, int] | None = None
         self._had_focus: QWidget | None = None
-        self._pictures = Pictures(self)
+        self._pictures, self._worker = Pictures(self), Worker(self)
+        self._snapshots: dict[str, Snapshot] = {}
         self._drawing = QTimer(self, singleShot=True, interval=1)
         self._drawing.timeout.connect(self._draw_a_picture)
         self._go_on, close = QAction(self), QAction("Close", self, toolTip="Close (Esc)")
@@ -57,14 +55,13 @@ class CourseGallery(QWidget):
         forget.triggered.connect(self._forget)
         self._continue_button, self._close = Button(self._go_on, "primary"), Button(close)
         self._forget_button = Button(forget, "link")
-        find = QAction("Find your textbook", self)
-        find.triggered.connect(self._show_books)
-        self._books_button = Button(find)
-        self._to_come = [*shelves()]
-        """All but the first are put up once the gallery is in sight."""
-        self._shelves: list[ShelfView] = []
-        self.cards: list[Card] = []
-        self._page = column(row(None, self._forget_button), None)
+        self._views: dict[str, ShelfView] = {}
+        """By title. Each is made when its shelf is first chosen."""
+        self._shelf = shelves()[0]
+        self._pointed_to: Listing | None = None
+        self.contents = Contents()
+        self.contents.chosen.connect(self._show_shelf)
+        self._page = column(None)
         self._area = QScrollArea(widgetResizable=True)
         self._area.setProperty("role", "clear")
         self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -73,19 +70,29 @@ class CourseGallery(QWidget):
         self._area.setWidget(holder := QWidget())
         holder.setLayout(self._page)
         title = shrinkable(label("Learn EM, one step at a time", "banner"))
-        self._top = row(title, None, self._continue_button, self._books_button, self._close)
-        self.setLayout(column(self._top, self._area))
-        for button in self._tab_order():
-            button.installEventFilter(self)
+        self._top = row(title, None, self._continue_button, self._close)
+        self._side = column(self.contents, row(self._forget_button, None))
+        self.setLayout(column(self._top, stretched(row(self._side, self._area), 0, 1)))
+        for widget in (self._continue_button, self.contents, self._forget_button, self._close):
+            widget.installEventFilter(self)
         self.setAccessibleName("Lessons and scenarios")
         self.setAutoFillBackground(True)
         over.installEventFilter(self)
         self._fit()
-        self._put_up_shelves(1)
+
+    @property
+    def view(self) -> ShelfView:
+        """Return the shelf that is in sight."""
+        return self._views[self._shelf.title]
 
     def open(self) -> None:
+        """Open at the shelf that was last in sight, unless the student has come further since."""
         if not self.isVisible():
             self._had_focus = self.window().focusWidget()
+        following, before = self._progress.next_lesson(), self._pointed_to
+        self._pointed_to = following
+        is_new = following is not before
+        self.contents.choose(shelf_of(following) if following and is_new else self._shelf)
         self._show_progress()
         self._fit()
         self.show()
@@ -125,76 +132,76 @@ class CourseGallery(QWidget):
         event.accept()
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        self._put_up_shelves()
         order, focused = self._tab_order(), self.focusWidget()
-        at = order.index(focused) if isinstance(focused, Button) and focused in order else -1
+        at = order.index(focused) if focused and focused in order else -1
         reason = Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason
         order[(at + (1 if forward else -1)) % len(order)].setFocus(reason)
-        if self._forget_button.hasFocus():
-            self._bring_into_sight(self._forget_button)
         return True
 
-    def _put_up_shelves(self, most: int | None = None) -> None:
-        for shelf in self._to_come[:most]:
-            self._to_come.remove(shelf)
-            view = ShelfView(shelf.title, self._cards_of(shelf), shelf.kind is ShelfKind.PATH)
-            assert self._dressed
-            view.dress(*self._dressed)
-            for card in view.cards:
-                card.entered.connect(lambda card=card: self._bring_into_sight(card))
-                for button in card.buttons:
-                    button.installEventFilter(self)
-            self._page.insertWidget(len(self._shelves), view)
-            self._shelves.append(view)
-            self.cards += view.cards
-            self._show_progress()
-            view.show()
-            self._drawing.start()
+    def _show_shelf(self, shelf: Shelf) -> None:
+        if any(view.isAncestorOf(self.focusWidget() or self) for view in self._views.values()):
+            self.contents.setFocus()  # or hiding a card would pass the focus on, and scroll
+        for view in self._views.values():
+            view.hide()
+        if shelf.title not in self._views:
+            self._put_up(shelf)
+        self._shelf = shelf
+        self._show_progress()
+        self.view.show()
+        self._area.verticalScrollBar().setValue(0)
+        self._drawing.start()
 
-    def _cards_of(self, shelf: Shelf) -> Sequence[Card]:
-        if shelf.kind is ShelfKind.BOOKS:
-            books = [BookCard(example) for example in examples()]
-            _lead(books, self.scenario_chosen, self.iterations_chosen)
-            return books
-        lessons = [LessonCard(listing, listing.number) for listing in shelf.listings]
-        _lead(lessons, self.lesson_chosen, self.scenario_chosen)
-        return lessons
+    def _put_up(self, shelf: Shelf) -> None:
+        self._views[shelf.title] = view = ShelfView(shelf)
+        assert self._dressed
+        view.dress(*self._dressed)
+        for card in view.cards:
+            card.entered.connect(lambda card=card: self._bring_into_sight(card))
+            signals = self.scenario_chosen, self.iterations_chosen
+            if isinstance(card, ProgressCard):
+                signals = self.lesson_chosen, self.scenario_chosen
+            for button, way, signal in zip(card.buttons, card.ways, signals, strict=False):
+                button.installEventFilter(self)
+                way.triggered.connect(lambda _=False, name=card.name, to=signal: to.emit(name))
+        self._page.insertWidget(0, view)
 
-    def _show_books(self) -> None:
-        self._put_up_shelves()
-        books = self._shelves[-1]
-        books.cards[0].buttons[0].setFocus()
-        self._area.verticalScrollBar().setValue(books.y())
+    def _tab_order(self) -> list[QWidget]:
+        ways = [button for card in self.view.cards for button in card.buttons]
+        every = (self._continue_button, self.contents, *ways, self._forget_button, self._close)
+        return [widget for widget in every if widget.isEnabled()]
 
-    def _tab_order(self) -> list[Button]:
-        ways = [button for card in self.cards for button in card.buttons]
-        every = (self._continue_button, self._books_button, *ways, self._forget_button, self._close)
-        return [button for button in every if button.isEnabled()]
-
-    def _move(self, button: QObject, key: int) -> bool:
-        """From card to card, keeping to the same one of their two buttons."""
-        if key not in SIDEWAYS and key not in UP_AND_DOWN:
+    def _move(self, focused: QObject, key: int) -> bool:
+        """Go from card to card and on into the next shelf, keeping to the same button of each."""
+        if focused is self.contents:
+            if is_entering := key in (Key.Key_Right, Key.Key_Return, Key.Key_Enter):
+                self.view.cards[0].buttons[0].setFocus()
+            return is_entering
+        if key not in (*SIDEWAYS, *UP_AND_DOWN, *ENDS):
             return False
-        self._put_up_shelves()
-        card = next((card for card in self.cards if button in card.buttons), None)
-        if card is None:
-            is_last = key == Key.Key_End or button is self._forget_button
-            self.cards[-1 if is_last else 0].buttons[0].setFocus()
-            return True
-        if key in SIDEWAYS:
-            goal = self.cards[
-                min(max(self.cards.index(card) + SIDEWAYS[key], 0), len(self.cards) - 1)
-            ]
+        card = next((card for card in self.view.cards if focused in card.buttons), None)
+        if key in ENDS:
+            self.contents.choose(shelves()[ENDS[key]])
+            goal = self.view.cards[ENDS[key]]
         else:
-            rows = [cards for shelf in self._shelves for cards in shelf.rows]
-            line = next(at for at, cards in enumerate(rows) if card in cards)
-            if line == 0 and UP_AND_DOWN[key] < 0:
-                self._tab_order()[0].setFocus()
-                return True
-            cards = rows[min(max(line + UP_AND_DOWN[key], 0), len(rows) - 1)]
-            goal = cards[min(rows[line].index(card), len(cards) - 1)]
-        goal.buttons[button is card.buttons[1]].setFocus()
+            goal = self._beside(card, key) if card else self.view.cards[0]
+        if goal is card and UP_AND_DOWN.get(key, 0) < 0:
+            self._tab_order()[0].setFocus()
+        else:
+            goal.buttons[-1 if card and focused is not card.buttons[0] else 0].setFocus()
         return True
+
+    def _beside(self, card: Card, key: int) -> Card:
+        def lines() -> list[list[Card]]:
+            return self.view.rows if key in UP_AND_DOWN else [[it] for it in self.view.cards]
+
+        by = (SIDEWAYS | UP_AND_DOWN)[key]
+        line, cards = next((at, cards) for at, cards in enumerate(lines()) if card in cards)
+        goal = min(max(line + by, 0), len(lines()) - 1)
+        beyond = shelves().index(self._shelf) + (1 if by > 0 else -1)
+        if goal == line and 0 <= beyond < len(shelves()):
+            self.contents.choose(shelves()[beyond])
+            goal = 0 if by > 0 else -1
+        return lines()[goal][: cards.index(card) + 1][-1]
 
     def _bring_into_sight(self, widget: QWidget) -> None:
         for _ in range(2):  # a new shelf must have its place, and then the page its height
@@ -219,12 +226,8 @@ class CourseGallery(QWidget):
 
     def _show_progress(self) -> None:
         progress, following = self._progress, self._progress.next_lesson()
-        for shelf in self._shelves:
-            lessons = [card for card in shelf.cards if isinstance(card, LessonCard)]
-            finished = [progress.is_finished(card.listing) for card in lessons]
-            for card, is_finished in zip(lessons, finished, strict=True):
-                card.show_progress(is_finished, progress.stop_in(card.listing) > 0)
-            shelf.count.setText(f"{sum(finished)} of {len(finished)} done" if any(finished) else "")
+        self.contents.show_progress(progress)
+        self.view.show_progress(progress)
         words = f"Continue: {menu_text(following.lesson)}" if following else "Every lesson is done"
         self._go_on.setText(words if progress.is_begun else "Start the course")
         self._go_on.setEnabled(following is not None)
@@ -234,47 +237,62 @@ class CourseGallery(QWidget):
     def _fit(self) -> None:
         look = self._look()
         self.setGeometry(self._over.geometry())
-        columns = min(max(self.width() // look.px(CARD_EMS), 1), MOST_COLUMNS)
+        side = min(look.px(CONTENTS_EMS), self.width() // 4)
+        self.contents.dress(look, side)
+        room = self.width() - side - look.px(3)
+        columns = min(max(room // look.px(CARD_EMS), 1), MOST_COLUMNS)
         if (look, columns) != self._dressed:
             self._dressed = look, columns
             self.setStyleSheet(_style(look))
-            self._top.setContentsMargins(look.px(2), look.px(0.9), look.px(2), 0)
-            self._page.setContentsMargins(look.px(2), 0, look.px(1.3), look.px(1.3))
-            self._page.setSpacing(look.px(1.3))
-            for shelf in self._shelves:
-                shelf.dress(look, columns)
+            self._top.setContentsMargins(look.px(1.5), look.px(0.9), look.px(1.5), look.px(0.3))
+            self._side.setContentsMargins(look.px(1), 0, look.px(0.3), look.px(0.7))
+            self._page.setContentsMargins(0, look.px(0.5), look.px(0.6), look.px(0.7))
+            for view in self._views.values():
+                view.dress(look, columns)
         self._drawing.start()
 
     def _draw_a_picture(self) -> None:
         """One at a time, so that keys and clicks come between."""
         look, ratio = self._look(), self.devicePixelRatio()
-        if not self.isVisible():
+        if not self.isVisible() or self._worker.job:
             return
-        for card in self.cards:
-            if card.drawn != (wanted := (look, card.picture.size(), ratio)):
-                card.drawn = wanted
-                card.picture.setPixmap(self._pictures.draw(card.name, look, wanted[1]))
-                self._drawing.start()
+        for card in self.view.cards:
+            if card.picture and card.drawn != (wanted := (look, card.picture.size(), ratio)):
+                if snapshot := self._snapshots.get(card.name):
+                    card.drawn = wanted
+                    card.picture.setPixmap(self._pictures.draw(snapshot, look, wanted[1]))
+                    self._drawing.start()
+                else:
+                    self._load(card.name)
                 return
-        self._put_up_shelves(1)
 
+    def _load(self, name: str) -> None:
+        """Load on another thread, since a typed model imports SymPy and has to be derived."""
 
-def _lead(cards: Sequence[Card], *signals: SignalInstance) -> None:
-    """Each way into a card emits one of the signals, with its scenario's name."""
-    for card in cards:
-        for way, signal in zip(card.ways, signals, strict=True):
-            way.triggered.connect(lambda _=False, name=card.name, to=signal: to.emit(name))
+        def done(snapshot: Snapshot) -> None:
+            self._snapshots[name] = snapshot
+            self._drawing.start()
+
+        self._worker.start(Job("", lambda _: first_e_step(name), done, lambda _: None))
 
 
 def _style(look: Look) -> str:
     t, px = look.theme, look.px
     return f"""
     [role="banner"] {{ font-size: {px(1.7)}px; font-weight: bold; color: {t.accent}; }}
-    [role="shelf"] {{ font-size: {px(1.2)}px; font-weight: bold; }}
+    [role="shelf"] {{ font-size: {px(1.3)}px; font-weight: bold; }}
     [role="lesson"] {{ font-size: {px(1.1)}px; font-weight: bold; }}
     [role="tick"] {{ font-weight: bold; color: {t.right}; }}
+    [role="turn"] {{ font-weight: bold; color: {t.accent}; }}
+    Contents, Contents:focus {{ border: none; outline: none; }}
+    Contents::item {{ color: {t.text}; padding: 0 {px(0.4)}px; border-radius: 5px; }}
+    Contents::item:hover {{ background: {mix(t.card, t.accent, 0.1)}; }}
+    Contents::item:selected {{ background: {mix(t.card, t.accent, 0.2)}; }}
+    Contents::item:focus {{ background: {t.accent}; color: {t.on_accent}; }}
+    Contents::item:disabled {{ color: {t.muted}; background: none; padding-top: {px(0.6)}px; }}
     [role="badge"] {{
-        font-weight: bold; color: {t.on_accent}; background: {t.accent}; border-radius: {px(0.8)}px;
+        font-size: {px(0.9)}px; font-weight: bold; border-radius: {px(0.8)}px;
+        color: {t.on_accent}; background: {t.accent};
     }}
     Button[role="way"] {{
         color: {t.accent}; font-weight: bold; padding: {px(0.25)}px {px(0.6)}px;

@@ -1,6 +1,6 @@
 """A small picture of each built-in scenario, drawn from its own data."""
 
-from functools import cache, partial
+from functools import partial
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPixmap
@@ -33,9 +33,8 @@ class Pictures:
         self._plot.setFrameShape(Plot.Shape.NoFrame)
         self._plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
 
-    def draw(self, name: str, look: Look, size: QSize) -> QPixmap:
-        plot, snapshot = self._plot, _first_e_step(name)
-        scene = Scene(snapshot, snapshot.pose, look)
+    def draw(self, snapshot: Snapshot, look: Look, size: QSize) -> QPixmap:
+        plot, scene = self._plot, Scene(snapshot, snapshot.pose, look)
         make = partial(miniature, snapshot.chart, snapshot.state.parameters, scene)
         if rounds.suits(snapshot.scenario):
             make = partial(rounds_miniature, snapshot=snapshot)
@@ -50,8 +49,7 @@ class Pictures:
         return picture
 
 
-@cache
-def _first_e_step(name: str) -> Snapshot:
+def first_e_step(name: str) -> Snapshot:
     """It has colour, and only the first guess, so it does not give the fit away."""
     scenario = load(name, Options())
     return Snapshot(scenario, history_of(ScenarioRun(scenario)), chart_for(scenario), 1)

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from emstudio.scenarios.sources import Listing, built_in
+from emstudio.scenarios.sources import Listing, built_in, neighbour
 from emstudio.ui.state.preferences import Preferences
 
 KEY = "course"
@@ -41,10 +41,14 @@ class CourseProgress:
         return standing.stop
 
     def next_lesson(self) -> Listing | None:
-        """Return the lesson last left unfinished, or else the course's first unfinished one."""
-        named = {listing.name: listing for listing in built_in()}
-        in_turn = (named[name] for name in (*reversed(self._read()), *named))
-        return next((listing for listing in in_turn if not self.is_finished(listing)), None)
+        """Go on from the latest lesson, else from one left unfinished, else from the start."""
+        named, read = {listing.name: listing for listing in built_in()}, self._read()
+        begun = [named[name] for name in reversed(read)]
+        onward = begun[:1]
+        while onward and (following := neighbour(onward[-1], 1)):
+            onward.append(following)
+        finished = {name for name, standing in read.items() if standing.is_finished}
+        return next((it for it in (*onward, *begun, *built_in()) if it.name not in finished), None)
 
     def note(self, name: str, stop: int, is_last: bool) -> None:
         standings = self._read()

@@ -50,7 +50,7 @@ def test_more_decimals_tell_the_iterations_of_linkage_apart(sit_down):
 def test_the_shelf_leads_to_our_figures_beside_the_book(sit_down):
     user = sit_down("graders")
     user.control("L")
-    user.click("Find your textbook")
+    user.press("Tab", "End")
     while not user.window.focusWidget().accessibleName().endswith("iterations: Seven points"):
         user.press("Tab")
     user.press("Return")
