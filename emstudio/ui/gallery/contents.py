@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QFontMetrics
+from PySide6.QtGui import QFontMetrics, QKeyEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from emstudio.explain.pictures.look import Look
@@ -55,6 +55,12 @@ class Contents(QListWidget):
             item.setText(shelf.title + "\N{NO-BREAK SPACE}✓" * is_done)
             item.setData(Qt.ItemDataRole.AccessibleTextRole, shelf.title + ", done" * is_done)
         self._measure()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Home, Qt.Key.Key_PageUp):  # Qt would stop at the heading
+            self.choose(shelves()[0])
+        else:
+            super().keyPressEvent(event)
 
     def _measure(self) -> None:
         """Give each line its height, since Qt would wrap the words as if they had no padding."""

@@ -61,11 +61,9 @@ class StoryCard(ProgressCard):
         super().__init__(listing, "Solve it")
         self.setAccessibleName(f"{listing.lesson}. {level}")
         self.buttons[0].setAccessibleDescription(f"{level}. {listing.summary}")
-        self.fill(
-            label(listing.lesson, "lesson", wrap=True), label(listing.summary, "muted", wrap=True)
-        )
-        for mark in (self._tick, self._turn, label(level, "muted")):
-            self.foot.addWidget(mark)
+        title = row(label(listing.lesson, "lesson", wrap=True), self._tick, self._turn)
+        self.fill(stretched(title, 1), label(listing.summary, "muted", wrap=True))
+        self.foot.addWidget(label(level, "muted"))
 
 
 class ScenarioCard(Card):

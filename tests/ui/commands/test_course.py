@@ -43,7 +43,7 @@ def test_keys_work_the_gallery_and_never_the_run_behind_it(sit_down, qtbot, monk
     user.press("Escape", "Right")
     assert (gallery.isVisible(), user.window.run.position) == (False, 1)
     user.control("L")
-    user.press("Home", "Up", "Tab")
+    user.press("Home", "Up", "Tab", "Down", "Home")
     images = {}
     for shelf in shelves():
         cards = [card for card in gallery.view.cards if card.picture]
