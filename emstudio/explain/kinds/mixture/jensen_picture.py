@@ -32,6 +32,8 @@ def jensen_picture(canvas: Canvas, scene: Scene, observation: Observation) -> Pi
     if not canvas.hides("sum"):
         terms = summed(scene.snapshot, scene.own, row, 5 if is_wide or not tables else 3)
         tables.append(adding_up(scene, terms, row))
+    if tables and canvas.hides("logarithm"):
+        return _tables_alone(canvas, scene, observation, tables)
     canvas = replace(canvas, look=replace(scene.look, em=_fitting_em(canvas, tables, is_wide)))
     area, places = _share_out(canvas, tables, is_wide)
     bar = [] if canvas.hides("share") else [*share_bar(canvas, scene, area, observation)]
@@ -42,6 +44,23 @@ def jensen_picture(canvas: Canvas, scene: Scene, observation: Observation) -> Pi
     ]
     for table, place in zip(tables, places, strict=True):
         marks += table_marks(canvas, place, table)
+    return Picture(canvas, marks)
+
+
+def _tables_alone(
+    canvas: Canvas, scene: Scene, observation: Observation, tables: list[JensenTable]
+) -> Picture:
+    """With no plot beside them, the tables grow to fill the panel, above the bar."""
+    tall = sum(table.ems + 0.4 for table in tables) + (0 if canvas.hides("share") else BAR_EMS)
+    em = max(int(min(canvas.height / tall, canvas.width / TABLE_EMS)), 4)
+    canvas, marks = replace(canvas, look=replace(scene.look, em=em)), list[Mark]()
+    area = Box(0, (canvas.height - tall * em) / 2, canvas.width, tall * em)
+    top = area.top
+    for table in tables:
+        marks += table_marks(canvas, Box(em, top, area.width - 2.2 * em, table.ems * em), table)
+        top += (table.ems + 0.4) * em
+    if not canvas.hides("share"):
+        marks += share_bar(canvas, scene, area, observation)
     return Picture(canvas, marks)
 
 

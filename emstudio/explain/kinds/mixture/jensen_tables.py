@@ -67,6 +67,10 @@ def working(scene: Scene, observation: Observation, density: str) -> JensenTable
             TableLine("entropy", entropy, theme.text),
             TableLine("entropy", bound, theme.bound, True),
         ]
+    if scene.emphasis.hides("logarithm"):  # so no plot shows the gap
+        gap = "+ gap", "the KL divergence", written(observation.gap)
+        score = "= real score", "the log of the average", written(observation.log_likelihood)
+        lines += [TableLine("gap", gap, theme.warning), TableLine("gap", score, theme.text, True)]
     return JensenTable("q", f"Q for this {scenario.words.observation.one}", lines)
 
 

@@ -7,6 +7,7 @@ from scipy import stats
 from scipy.special import rel_entr, softmax
 
 from emstudio.explain.core.emphasis import Emphasis
+from emstudio.explain.views.card import Focus
 from emstudio.ui.kinds.mixture.jensen_panel import JensenPanel
 from tests.support import joint_for
 from tests.ui import plots
@@ -74,3 +75,15 @@ def test_hidden_tables_give_the_plot_their_room_and_take_their_terms_along(sit_d
     panel.redraw()
     assert plots.box_around(panel.plot, "share").width() > 1.5 * narrow
     assert not any(term in " ".join(panel.plot.texts) for term in ("Q", "ℓ", "entropy", "bound"))
+
+
+def test_without_the_plot_the_table_is_large_and_gives_the_gap(sit_down):
+    _, panel = open_on(sit_down, "five-rounds")
+    beside = panel.plot.picture.canvas.look.em
+    hidden = Emphasis(hidden=frozenset({"logarithm", "sum"}))
+    scene = replace(panel._scene, is_staged=True, emphasis=hidden, own={1: (0.5, 0.5)})
+    panel.take(replace(scene, focus=Focus(row=1), selected=Focus(row=1)))
+    panel.redraw()
+    assert panel.plot.picture.canvas.look.em > 1.3 * beside
+    assert f"{rel_entr(0.5, NINE_HEADS).sum():.4f}" in panel.plot.texts
+    assert "logarithm" not in panel.plot.texts
