@@ -29,7 +29,7 @@ window._actions.lesson.trigger()
 while not shown.count():
     QApplication.processEvents()
 window._lesson_player.turn_to_page(4)
-window._lesson_player.guess(0)
+window._lesson_player.guess(2)
 for _ in range(3):  # a new text lays out each box around it in turn
     QApplication.processEvents()
 window.grab().save(str(HERE / "lesson.png"))

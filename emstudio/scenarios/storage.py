@@ -73,7 +73,7 @@ def pack_scenario(scenario: Scenario, file: BinaryIO, progress: Progress) -> Non
 
 def files_behind(sources: Iterable[Path]) -> list[Path]:
     """List all that reading these could draw on, whether or not it is there, built-ins included."""
-    files = [*BUILT_IN.glob("*/*")]
+    files = [*BUILT_IN.glob("*/**/*")]
     for source in sources:
         files += _files_in(source) if source.is_dir() else [source]
     return files

@@ -94,9 +94,10 @@ def test_densities(family):
 
 @pytest.mark.parametrize("name", [listing.name for listing in built_in()])
 def test_lessons(name):
-    opened = cache(lambda name: scenario_of(fit(name, iterations=0)))
-    for page in opened(name).lesson.written["page"]:
-        assert_one_meaning(texts_in(page), subjects(opened(page.get("scenario", name))))
+    own = scenario_of(fit(name, iterations=0))
+    for page in own.lesson.written["page"]:
+        shown = own.lesson.packed.get(page.get("scenario"), own)
+        assert_one_meaning(texts_in(page), subjects(shown))
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -31,9 +31,7 @@ SPELLINGS = {
 }
 """Any other entry of the glossary is spelt as its anchor is."""
 GREEK = {"π": "pi", "μ": "mu", "σ": "sigma", "Σ": "Sigma", "θ": "theta", "λ": "lambda"}
-NO_LETTERS = (
-    r"\\text\{[^}]*\}|_\{?\w\}?|\\color\{\w*\}|\\(?:ell|ln|mathop|frac|binom|times|approx|ldots)\b"
-)
+NO_LETTERS = r"\\text\{[^}]*\}|\\color\{\w*\}|\\(?:ell|ln|mathop|frac|binom|times|approx|ldots)\b"
 
 
 def check(user, place):
@@ -99,26 +97,32 @@ def symbols_in(text):
     return found - {"Q"} | {f"\\{name}" for letter, name in GREEK.items() if letter in text}
 
 
+def terms_in(text):
+    spellings = {it: SPELLINGS.get(it, "(?i)" + it.replace("-", ".")) for it in meanings()}
+    return {it for it, spelling in spellings.items() if re.search(spelling, text)} - {"letters"}
+
+
 def test_on_the_core_path_no_term_or_symbol_is_used_before_it_is_taught(sit_down):
-    """A term is taught by the page that links it to the glossary, and a symbol by one in bold."""
+    """A term is taught by the page that links it to the glossary, and a symbol by one in bold.
+
+    Each lesson links a term again where its own words first use it.
+    """
     core = shelves()[0].listings
     user = sit_down(core[0].name)
     user.window.setFixedSize(1280, 720)
     begin(user)
     taught, early = set(), []
     for listing in core:
+        linked = set()
         for place in walk(user):
-            told = place.opening + place.closing(None, place.standing)
-            taught |= {*re.findall(r"\]\(#([\w-]+)\)", told), *re.findall(r"\*\*\$(.+?)\$", told)}
+            told = f"{place.stop.text} {place.closing(None, place.standing)}"
+            told = told.partition("*Next lesson")[0]
+            linked |= {*re.findall(r"\]\(#([\w-]+)\)", told)}
+            taught |= linked | symbols_in(" ".join(re.findall(r"\*\*(\$.+?\$)", told)))
             text = on_screen(user, place)
-            used = symbols_in(text) | {
-                anchor
-                for anchor in meanings()
-                if re.search(SPELLINGS.get(anchor, "(?i)" + anchor.replace("-", ".")), text)
-            }
-            early += [
-                f"{listing.name} {place.stop.number}: {it}" for it in used - taught - {"letters"}
-            ]
+            untaught = (symbols_in(text) | terms_in(text)) - taught
+            unlinked = terms_in(re.sub(r"\]\(#[^)]*\)", "]", told)) - linked
+            early += [f"{listing.name} {place.stop.number}: {it}" for it in untaught | unlinked]
         user.press("PageDown")
     assert early == []
-    assert {"e-step", "responsibility", "q", "lower-bound", r"\pi", r"\Sigma"} <= taught
+    assert {"e-step", "responsibility", "q", "lower-bound", r"\pi", r"\sum", "i", "k"} <= taught

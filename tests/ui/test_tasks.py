@@ -130,4 +130,4 @@ def test_the_keys_can_close_the_gap(sit_down):
             user.press("Right")
     assert narrator.place.standing.is_done
     user.press("PageDown")
-    assert narrator.place.stop.task is None
+    assert narrator.place.stop.number == TASKS["known-components"][0] + 1

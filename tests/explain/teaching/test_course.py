@@ -8,11 +8,12 @@ from itertools import pairwise
 import pytest
 
 from emstudio.explain.teaching.lesson import prepare_lesson
+from emstudio.explain.text.markup import unmarked
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
-from emstudio.scenarios.sources import BUILT_IN, built_in, load
+from emstudio.scenarios.sources import BUILT_IN, built_in, load, shelves
 
-pytestmark = pytest.mark.parametrize("name", [it.name for it in built_in()])
+each_lesson = pytest.mark.parametrize("name", [it.name for it in built_in()])
 
 
 @cache
@@ -20,6 +21,7 @@ def stops_of(name):
     return prepare_lesson(load(name, Options()).lesson, quietly)
 
 
+@each_lesson
 def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers(name):
     *earlier, question, _ = stops_of(name)
     assert load(name, Options()).lesson.goal
@@ -30,11 +32,13 @@ def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers
     assert about[-1] not in about[:-1]
 
 
+@each_lesson
 def test_every_wrong_choice_says_why_it_tempts(name):
     options = [option for stop in stops_of(name) for option in stop.options]
     assert all(option.why for option in options if not option.is_right)
 
 
+@each_lesson
 def test_no_page_jumps_to_a_part_of_its_run_that_has_not_been_played(name):
     furthest = {}
     for last, stop in pairwise(stops_of(name)):
@@ -43,10 +47,24 @@ def test_no_page_jumps_to_a_part_of_its_run_that_has_not_been_played(name):
             assert stop.played_from <= furthest[stop.run] + 2, stop.page.title
 
 
+@each_lesson
 def test_no_decimal_is_written_into_its_words(name):
     lesson = tomllib.loads((BUILT_IN / name / "scenario.toml").read_text("utf-8"))["lesson"]
     for page in lesson["page"]:
         task, choices = page.get("task", {}), page.get("choices", {})
         texts = [page["text"], page.get("answer"), page.get("working"), *choices]
         texts += [task.get("left"), task.get("done"), *(it.get("why") for it in choices.values())]
+        texts += task.get("slips", {}).values()
         assert not re.findall(r"\d\.\d", re.sub(r"`[^`]*`", "", " ".join(map(str, texts))))
+
+
+@pytest.mark.parametrize("listings", [shelves()[0].listings], ids=["first path"])
+def test_neither_its_place_nor_its_length_gives_the_right_choice_away(listings):
+    """Each way to guess must do as well as chance, to within two standard deviations."""
+    asked = [stop.options for it in listings for stop in stops_of(it.name) if stop.is_asking]
+    expected = sum(1 / len(options) for options in asked)
+    leeway = 2 * sum((len(options) - 1) / len(options) ** 2 for options in asked) ** 0.5
+    for place in (0, 1, -1):
+        assert abs(sum(options[place].is_right for options in asked) - expected) < leeway, place
+    longest = [max(options, key=lambda it: len(unmarked(it.words))) for options in asked]
+    assert sum(option.is_right for option in longest) < expected + leeway
