@@ -56,9 +56,10 @@ def cell_text(scenario: Scenario, value: float, column: int) -> str:
 def blocks(snapshot: Snapshot, brief: bool) -> list[str]:
     scenario, model = snapshot.scenario, model_of(snapshot.scenario)
     if not (model.unsure or are_censored(model.sample).any()):
+        then = "" if scenario.updates else ", and the M-step will maximise that directly"
         return [
-            f"There is nothing to fill in. So {term('Q')} is the log-likelihood itself, and the "
-            f"M-step will maximise that directly. {UNMOVED}"
+            f"There is nothing to fill in. So {term('Q')} is the log-likelihood itself{then}. "
+            f"{UNMOVED}"
         ]
     row = _example_row(snapshot)
     words, formulas = observation(snapshot, row, brief)
