@@ -289,7 +289,11 @@ class RandomUser:
             QTest.keyClicks(box, self.random.choice([*TYPED[:5], "abc", "0 to 5"]))
         done = editor.text.toPlainText(), editor.is_simulating, {**editor.more.answers}
         editor.ok.click()
-        self.user.qtbot.waitUntil(lambda: editor.checked is not None, timeout=60_000)
+        # An earlier Fit, held up by a question about saving, can close the editor meanwhile.
+        self.user.qtbot.waitUntil(
+            lambda: editor.checked is not None or QApplication.activeModalWidget() is not editor,
+            timeout=60_000,
+        )
         return done
 
     def fill_in(self, dialog):
@@ -346,7 +350,7 @@ class RandomUser:
             assert card.title.text().startswith("E-step") == (run.position % 2 == 1)
             assert_no_nan(card.text.markdown)
         for panel in self.visible(LikelihoodPanel):
-            text = panel.plot.texts[0]
+            text = next(it for it in panel.plot.texts if it != "last run")
             assert (
                 text.endswith("…") or not text or agrees(text, run.log_likelihood + run.log_prior)
             )
