@@ -99,7 +99,8 @@ def test_the_mouse_can_do_what_show_me_does(sit_down, name):
             settle(user)
             user.press("Home")
         goals = [at for _, at in grips(user)]
-        inked = chances_of_ink(user.window.run).reshape(3, -1) if name == "digits" else None
+        is_painted = narrator.place.stop.page.scenario == "digits"
+        inked = chances_of_ink(user.window.run).reshape(3, -1) if is_painted else None
         user.click("Start again")
         settle(user)
         assert not narrator.place.standing.is_done

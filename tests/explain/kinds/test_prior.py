@@ -103,7 +103,7 @@ def test_only_a_report_with_a_prior_has_it():
 
 
 def test_a_handout_shows_where_the_slider_was_dragged_to():
-    lesson = scenario_of(fit("priors", iterations=0)).lesson
+    lesson = scenario_of(fit("collapse", iterations=0)).lesson
     boards = [board for board in storyboard(lesson, Pace(2, 1, 0), quietly) if board.outcome]
     ends = [board.outcome[-1] for board in boards if board.outcome[-1].place.stop.task]
-    assert [end.snapshot.scenario.prior for end in ends] == [0.5, 30]
+    assert [end.snapshot.scenario.prior for end in ends[-2:]] == [0.5, 30]

@@ -117,6 +117,7 @@ def kept(**changes):
     [
         (kept(), (SECOND, 3)),
         (kept(edition=1), (SECOND, 0)),
+        (kept().replace(SECOND.name, "moths"), (FIRST, 0)),  # a scenario that has lost its lesson
         *((kept(stop=stop), (FIRST, 0)) for stop in (-1, "3", 10**9)),
         *((text, (FIRST, 0)) for text in ("", "[1", "3", '{"gone": 1}', kept(more=1))),
     ],
