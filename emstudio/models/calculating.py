@@ -43,6 +43,8 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "gamma": (1, special.gamma),
     "digamma": (1, special.digamma),
     "choose": (2, special.binom),
+    "I0": (1, special.i0),
+    "I1": (1, special.i1),
     "phi": (1, lambda u: np.exp(-u * u / 2) / np.sqrt(2 * np.pi)),
     "Phi": (1, special.ndtr),
     "I": (1, lambda holds: 1.0 * (holds != 0)),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from emstudio.errors import InputError, located, require_choice, require_whole
+from emstudio.scenarios.asking import MOST_SLIPS, Ask, read_ask
 from emstudio.scenarios.keys import Kinds, Numbers, Tables, Wholes, check_keys
 from emstudio.scenarios.options import OPTIONS
 
@@ -17,7 +18,7 @@ SCROLLED = ("data", "worksheet", "iterations")
 END = "end"
 FURTHEST_POSITION = 10**7
 MOST_PAGES, MOST_CHOICES, LONGEST_TEXT = 200, 5, 5000
-MOST_GHOSTS, MOST_SLIPS = 12, 12
+MOST_GHOSTS = 12
 CHOICES_NEEDED = f"A prediction needs 2 to {MOST_CHOICES} choices."
 
 _CHANGES: Kinds = {key: option.types for key, option in OPTIONS.items() if option.on_page}
@@ -32,7 +33,7 @@ _STAGE: Kinds = {
     "shares": (str, Numbers, dict),
     "working": (str, bool),
     "practice": (bool,),
-    "task": (dict,),
+    **dict.fromkeys(("task", "ask"), (dict,)),
 }
 _PAGE: Kinds = {
     **dict.fromkeys(("title", "text", "view", "experiment", "answer"), (str,)),
@@ -150,6 +151,7 @@ class Page:
     """Its own words for "Show the working", or whether to offer the card's."""
     practice: bool = False
     task: Task | None = None
+    ask: Ask | None = None
     choices: Sequence[Choice] | None = None
     """None unless it is a prediction."""
     answer: str = ""
@@ -188,9 +190,9 @@ def read_page(written: Mapping[str, Any]) -> Page:
     require_choice("view", given.get("view", VIEWS[0]), VIEWS)
     _check_positions(given, "position", "play", "then")
     if given.keys() & {"choices", "answer", "then"}:
-        if "task" in given:
-            raise InputError("A page can have a task or a prediction, but not both.")
         given["choices"] = _read_choices(given.get("choices", {}))
+    if len(given.keys() & {"task", "ask", "choices"}) > 1:
+        raise InputError("A page can have a task, a prediction or an ask, but only one.")
     if "shares" in given and "play" in given:
         raise InputError("A step clears the shares, so a page cannot have both shares and play.")
     if "tried" in given and "play" in given:
@@ -208,6 +210,8 @@ def read_page(written: Mapping[str, Any]) -> Page:
             given["experiment_on"] = _read_run(given["experiment_on"], _OTHER_RUN)
     if "task" in given:
         given["task"] = _read_task(given["task"])
+    if "ask" in given:
+        given["ask"] = read_ask(given["ask"])
     changes = {key: given.pop(key) for key in _CHANGES if key in given}
     return Page(**given, changes=changes, written=written)
 

@@ -18,6 +18,7 @@ from emstudio.resource_files import RESOURCES
 from emstudio.scenarios.scenario import Scenario, ScenarioRun
 from emstudio.ui.commands.commands import Commands
 from emstudio.ui.commands.course import Course
+from emstudio.ui.commands.deriving import Deriving
 from emstudio.ui.commands.export import Exports
 from emstudio.ui.commands.hall_keys import HallKeys
 from emstudio.ui.commands.intent_routing import route_intents
@@ -154,6 +155,7 @@ class Window(QMainWindow):
             session, actions, workspace, self._selection, opening, self._performer
         )
         lessons.placed.connect(lectern.follow)
+        self._deriving = Deriving(session, actions, lessons)
         menu, look = self._submenus.course, self._present_look
         self._course = Course(
             self, actions, menu, workspace, session, preferences, lessons, opening, lock, look

@@ -45,7 +45,7 @@ def complete_step(summing: Summing) -> Step:
         words.append(
             f"Row ${letters.row}$ counts ${subscripted(letters.count, letters.row)}$ times."
         )
-    if any(_parted(graph, term)[1] != 0 for term in graph.terms):
+    if any(parted(graph, term)[1] != 0 for term in graph.terms):
         words.append("Constants are left out.")
     title = f"If we knew {graph.label}" if _has_short_label(summing) else "Complete data"
     return Step(title, (formula,), " ".join(words))
@@ -171,7 +171,7 @@ def _has_short_label(summing: Summing) -> bool:
     return summing.is_mixture and not summing.censored and len(label) <= SHORT_NAME
 
 
-def _parted(graph: Graph, term: Term) -> tuple[Expr, Expr]:
+def parted(graph: Graph, term: Term) -> tuple[Expr, Expr]:
     """Return the part of a log-density that has parameters in it, and the rest."""
     parameters, kept, rest = graph.parameters_in(term.log_density), S.Zero, S.Zero
     for part in Add.make_args(term.log_density):
@@ -189,7 +189,7 @@ def _parted(graph: Graph, term: Term) -> tuple[Expr, Expr]:
 def _log_likelihood(summing: Summing) -> str:
     graph, sums = summing.graph, list[Sum]()
     for term in graph.terms:
-        sums += summing.sums(term, _parted(graph, term)[0], by_value=summing.is_mixture)
+        sums += summing.sums(term, parted(graph, term)[0], by_value=summing.is_mixture)
     return summing.in_full(sums)
 
 

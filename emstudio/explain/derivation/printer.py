@@ -88,7 +88,7 @@ class Printer:
 
     def parts(self, expression: Expr) -> list[Part]:
         return [
-            self.product([it]) for it in self.ordered(_with_whole_logs(self.settled(expression)))
+            self.product([it]) for it in self.ordered(with_whole_logs(self.settled(expression)))
         ]
 
     def expectation(self) -> str:
@@ -108,7 +108,7 @@ class Printer:
             is_last = _is_number(part) and part != 1
             order = [[*self.graph.uses].index(it) for it in self.graph.parameters_in(part)]
             size = sympy.count_ops(_plain(part).as_coeff_Mul()[1])
-            return self._split([part])[0], is_last, part == 1, size, order, str(_plain(part))
+            return self.split([part])[0], is_last, part == 1, size, order, str(_plain(part))
 
         return sorted((it for it in Add.make_args(expression) if it != 0), key=place)
 
@@ -117,7 +117,7 @@ class Printer:
 
         If the result `is_factor` of something more, a lone sum keeps its brackets.
         """
-        is_negative, above, below = self._split([self.settled(it) for it in factors])
+        is_negative, above, below = self.split([self.settled(it) for it in factors])
         if not below:
             is_alone = len(above) == 1 and not (last or is_negative or is_factor)
             return Part(is_negative, self._row(above, last, is_alone))
@@ -129,12 +129,12 @@ class Printer:
 
     def slashed(self, factors: Sequence[Expr], first: str) -> Part:
         """Return a product on one line, after the TeX `first`, as suits a part of a fraction."""
-        is_negative, above, below = self._split([self.settled(it) for it in factors])
+        is_negative, above, below = self.split([self.settled(it) for it in factors])
         top = r" \, ".join(filter(None, [first, self._row(above) * bool(above)])) or "1"
         bottom = bracketed(self._row(below)) if below[1:] else self._row(below)
         return Part(is_negative, f"{top} / {bottom}" if below else top)
 
-    def _split(self, factors: Sequence[Expr]) -> tuple[bool, list[Expr], list[Expr]]:
+    def split(self, factors: Sequence[Expr]) -> tuple[bool, list[Expr], list[Expr]]:
         """Return whether a product is negative, and its factors above and below the line."""
         number, above, below = S.One, list[Expr](), list[Expr]()
         for factor in (
@@ -382,7 +382,7 @@ def _plain(expression: Expr) -> Expr:
     return expression.replace(Expected, lambda it: it)
 
 
-def _with_whole_logs(expression: Expr) -> Expr:
+def with_whole_logs(expression: Expr) -> Expr:
     """SymPy parts ln 2π into ln 2 + ln π, and ln 8 into 3·ln 2. This joins them again."""
     logs = [
         it

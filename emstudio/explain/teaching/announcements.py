@@ -24,12 +24,17 @@ def lesson_news(before: Place | None, now: Place) -> str:
     if now.is_practising:
         return "" if before and before.is_practising else "Practice."
     if before is None or before.is_practising or _page(before) != _page(now):
-        asks = "A question follows." if stop.is_asking else "A task follows." if stop.task else ""
+        is_asking = stop.is_asking or stop.question
+        asks = "A question follows." if is_asking else "A task follows." if stop.task else ""
         return f"Page {stop.number} of {now.stops[-1].number}: {_ended(now.title)} {asks}".strip()
     if stop.options and before.stop.is_asking != stop.is_asking:
         return "The question is open again." if stop.is_asking else _verdict(now)
     if now.explained is not None and now.explained != before.explained:
         return transcript(now.closing(now.explained, None)).partition("\n")[0]
+    if stop.question and now.attempt.hints != before.attempt.hints:
+        return transcript(now.attempt.hint_from(stop.question))
+    if now.attempt.verdict != before.attempt.verdict:
+        return transcript(now.attempt.words)
     if now.standing and now.standing != before.standing and not now.is_running:
         was_done = bool(before.standing and before.standing.is_done)
         if not now.standing.is_done:

@@ -1,4 +1,4 @@
-"""The pictures and blocks of code in a page's text. They stand on the stage, to be seen large."""
+"""The pictures, boards and code in a page's text. They stand on the stage, to be seen large."""
 
 import re
 from collections.abc import Mapping
@@ -31,7 +31,18 @@ class Code:
     lines: tuple[str, ...]
 
 
-Exhibit = Illustration | Code
+@dataclass(frozen=True)
+class Blackboard:
+    """Markdown with formulas, as a lecturer would write it up."""
+
+    markdown: str
+    line: str = ""
+    """What the reader is typing is written under it."""
+    whole_line: str = ""
+    """Room is kept for this in that place, so that the type holds its size."""
+
+
+Exhibit = Illustration | Code | Blackboard
 
 
 def lifted(text: str, pictures: Mapping[str, bytes]) -> tuple[str, tuple[Exhibit, ...]]:
@@ -40,9 +51,15 @@ def lifted(text: str, pictures: Mapping[str, bytes]) -> tuple[str, tuple[Exhibit
     for found in _EXHIBIT.finditer(text):
         with about(found[0]):
             if len(exhibits) == MOST_EXHIBITS:
-                raise InputError(f"A page has room for {MOST_EXHIBITS} pictures or blocks of code.")
-            exhibits.append(_illustration(found, pictures) if found["name"] else _code(found))
+                raise InputError(
+                    f"A page has room for {MOST_EXHIBITS} pictures, boards or listings."
+                )
+            exhibits.append(_illustration(found, pictures) if found["name"] else _block(found))
     return _EXHIBIT.sub("", text), tuple(exhibits)
+
+
+def has_exhibits(text: str) -> bool:
+    return _EXHIBIT.search(text) is not None
 
 
 def pictures_named_in(text: str) -> set[str]:
@@ -61,9 +78,11 @@ def _illustration(found: re.Match[str], pictures: Mapping[str, bytes]) -> Illust
     return Illustration(pictures[name], found["caption"].strip())
 
 
-def _code(found: re.Match[str]) -> Code:
+def _block(found: re.Match[str]) -> Code | Blackboard:
     if not found["end"]:
         raise InputError("A line of ``` opens a block of code, but no second one closes it.")
+    if found["language"].strip() == "board":
+        return Blackboard(found["code"])
     lines = tuple(line.expandtabs(4).rstrip() for line in found["code"].strip("\n").splitlines())
     if not any(lines):
         raise InputError("The block of code is empty.")

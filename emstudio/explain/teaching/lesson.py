@@ -8,14 +8,15 @@ import numpy as np
 
 from emstudio.engine.run import history_of
 from emstudio.errors import InputError, located, require_choice
+from emstudio.explain.answers.question import Question
 from emstudio.explain.core.chart import Chart
 from emstudio.explain.core.own_shares import NO_SHARES, OwnShares
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for, story_of
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.output.report import ReportedRun
-from emstudio.explain.teaching import pointing
-from emstudio.explain.teaching.exhibits import Exhibit, lifted
+from emstudio.explain.teaching import asking, pointing
+from emstudio.explain.teaching.exhibits import Blackboard, Exhibit, lifted
 from emstudio.explain.teaching.experiment_settings import settings_for
 from emstudio.explain.teaching.mistakes import Mistake, about, choice_field
 from emstudio.explain.teaching.page_text import checked
@@ -86,6 +87,7 @@ class Stop:
     """All those of its experiment."""
     experiment_on: Snapshot | None = None
     """The start of the run that its experiment is about, unless that is its own."""
+    question: Question | None = None
 
     @property
     def is_asking(self) -> bool:
@@ -189,7 +191,7 @@ def _fallbacks(page: Page) -> Iterator[Page]:
     yield (page := replace(page, answer=""))
     yield (page := replace(page, choices=None))
     as_typed = "\n\n".join(map(markup.plain, page.text.split("\n\n")))
-    yield replace(page, text=as_typed[:LONGEST_TEXT], task=None, working=False)
+    yield replace(page, text=as_typed[:LONGEST_TEXT], task=None, ask=None, working=False)
     yield Page("…", scenario=page.scenario)
 
 
@@ -248,6 +250,11 @@ def _stops_of(
     progress: Progress,
 ) -> Iterator[Stop]:
     """They are numbered later."""
+    line, board = None, None
+    if page.ask and page.ask.line:
+        with located("ask"):
+            line = asking.line_of(start.scenario, page.ask.line)
+        page, board = asking.set_up_for(page, line, start.scenario)
     with about(field="title"):
         check_text("title", page.title)
     first = moved_to(start, page.position, progress)
@@ -278,6 +285,14 @@ def _stops_of(
     stop = Stop(0, page, view, run, snapshot, first.position, text, focus, own, plotted)
     stop = replace(stop, exhibits=exhibits, notes=notes, tried=tried)
     stop = replace(stop, settings=settings, experiment_on=subject)
+    if page.ask:
+        with located("ask"):
+            question = asking.question_for(page.ask, line, names, parts)
+        told = "\n\n".join(filter(None, [text, question.prompt]))
+        shown = exhibits or ((board,) if board else ())
+        working = _working(page, names, focus, parts) if isinstance(page.working, str) else ""
+        yield replace(stop, question=question, text=told, exhibits=shown, working=working)
+        return
     if page.choices is None:
         yield replace(stop, task=task, working=_working(page, names, focus, parts))
         return
@@ -308,7 +323,14 @@ def _told(
         words, exhibits = (text, ()) if pictures is None else lifted(text, pictures)
         if words.strip():
             check_text(key, words)
-        return checked(words, names, parts), exhibits
+
+        def filled(exhibit: Exhibit) -> Exhibit:
+            if not isinstance(exhibit, Blackboard):
+                return exhibit
+            check_text("board", exhibit.markdown)
+            return Blackboard(checked(exhibit.markdown, names, ()))
+
+        return checked(words, names, parts), tuple(map(filled, exhibits))
 
 
 def _check_stage(page: Page, snapshot: Snapshot, subject: Snapshot) -> list[str]:

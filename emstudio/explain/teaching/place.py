@@ -1,9 +1,10 @@
 """Where a reader is in a lesson, and what the narrator has to say there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
+from emstudio.explain.answers.question import Attempt
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.tasks import Standing
 from emstudio.explain.text import markup
@@ -39,7 +40,7 @@ class Place:
     stops: Sequence[Stop]
     stop: Stop
     course_number: int | None = None
-    """Of a lesson on the core path."""
+    """Of a lesson on one of the two paths."""
     following: str = ""
     """The title of the next lesson, on the last page."""
     has_way_back: bool = True
@@ -53,6 +54,7 @@ class Place:
     is_running: bool = False
     """Whether the task's run is being played, so that it cannot be judged yet."""
     is_practising: bool = False
+    attempt: Attempt = field(default_factory=Attempt)
 
     @property
     def title(self) -> str:
@@ -76,6 +78,8 @@ class Place:
             paragraphs.append(stop.answer)
         elif standing and standing.is_done:
             paragraphs.append(standing.words)
+        elif stop.question and self.attempt.is_right:
+            paragraphs.append(stop.question.closing)
         if self.way_on is WayOn.NEXT_LESSON:
             paragraphs.append(f"*Next lesson: {markup.plain(self.following)}*")
         return "\n\n".join(filter(None, paragraphs))
@@ -87,7 +91,7 @@ class Place:
             return WayOn.LEAVE_PRACTICE
         if stop.is_asking:
             return WayOn.SHOW_ANSWER
-        if stop.task and not self.is_solved:
+        if (stop.task and not self.is_solved) or (stop.question and not self.attempt.is_solved):
             return WayOn.SHOW_SOLUTION
         if stop is self.stops[-1]:
             return WayOn.NEXT_LESSON if self.following else WayOn.FINISH

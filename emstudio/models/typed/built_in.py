@@ -55,13 +55,13 @@ def as_text(
     specs, label = blueprint.family.specs, unused("z")
     names = {name: unused(name) for name in ("weight", *(spec.name for spec in specs))}
     uses = {it.name: names[it.name] + ("" if it.shared else f"[{label}]") for it in specs}
-    count = trials if isinstance(trials, int) else _quoted(trials)
+    count = trials if isinstance(trials, int) else quoted(trials)
     lines = (
         f"{label} ~ Categorical({names['weight']})",
-        f"{_quoted(column)} ~ {drawn_from.format(trials=count, **uses)}",
+        f"{quoted(column)} ~ {drawn_from.format(trials=count, **uses)}",
     )
     return AsText("\n".join(lines), names, frozenset(it.name for it in specs if it.shared))
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return name if re.fullmatch(NAME, name) else f"`{name}`"

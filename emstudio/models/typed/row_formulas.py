@@ -202,8 +202,9 @@ def value_for(
 ) -> float:
     """Return what a resolved formula gives for one value. `given` has any further names."""
     reading = reading_of(node, filled.graph, filled.unsure, slot)
-    numbers = {**CONSTANTS, ROWS: filled.sample.n, **given}
-    return float(calculated(node, _Scope(filled, reading, theta, numbers, reading.case.fixed)))
+    numbers = {**CONSTANTS, ROWS: float(filled.sample.row_counts().sum()), **given}
+    values = dict([*reading.case.fixed.items(), *filter(None, [reading.case.outcome])])
+    return float(calculated(node, _Scope(filled, reading, theta, numbers, values)))
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from emstudio.explain.views.card import Focus
 from emstudio.explain.views.pictures import SUBJECTS, alternatives
 from emstudio.models.declaration import MOST_COMPONENTS, K
 from emstudio.models.mixture.blueprint import HARD
+from emstudio.models.typed.built_in import as_text
 from emstudio.models.typed.declaration import TYPED
 from emstudio.scenarios.mixture.edits import is_k_means
 from emstudio.scenarios.mixture.labelling import can_be_labelled
@@ -203,6 +204,7 @@ class Commands:
             action.setEnabled(possible)
         if scenario.updates:
             a.practice.setChecked(False)
+        a.derive.setVisible(scenario.blueprint.kind == "typed" or bool(as_text(scenario.blueprint)))
         a.own_update.setVisible(takes_updates(scenario))
         for action in self._assuming_em:
             action.setVisible(not scenario.updates)

@@ -46,6 +46,8 @@ def route_intents(
     intents.try_centres.connect(selection.try_centres)
     intents.show_columns.connect(session.show_columns)
     intents.guess.connect(lesson_player.guess)
+    intents.type_answer.connect(lesson_player.answering.take)
+    intents.enter_answer.connect(lesson_player.enter_answer)
     intents.turn_to.connect(lesson_player.turn_to_page)
     intents.grab.connect(grab)
     intents.drag.connect(dragger.drag)

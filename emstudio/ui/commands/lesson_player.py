@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from emstudio.explain.answers.question import Question
+from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.output.report import ReportedRun
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
 from emstudio.scenarios.sources import Listing, built_in, neighbour
+from emstudio.ui.commands.answering import Answering
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.kit.worker import Job
@@ -21,6 +25,17 @@ from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.run_version import first_version
 from emstudio.ui.state.selection import Selection
 from emstudio.ui.state.session import Session
+
+
+class _WayBack(NamedTuple):
+    """What was on screen before a detour."""
+
+    lesson: Lesson | None
+    stops: list[Stop]
+    at: int
+    page: tuple[ScenarioRun, Snapshot] | None
+    """None if it was the user's own run, to which Undo leads."""
+    view: str
 
 
 class LessonPlayer(QObject):
@@ -55,6 +70,11 @@ class LessonPlayer(QObject):
         self._exercise: ScenarioRun | None = None
         self._arriving_at = 0
         """The lesson begins on this stop once a scenario has opened."""
+        self._way_back: _WayBack | None = None
+        self.answering = Answering(self, lambda: self._question)
+        self.answering.changed.connect(self._tell)
+        actions.check_answer.triggered.connect(self.answering.check)
+        actions.hint.triggered.connect(self.answering.hint)
         session.opened.connect(self._leave_draft)
         session.moved.connect(self._follow)
         for signal in (workspace.view_changed, selection.changed, performer.finished):
@@ -85,7 +105,18 @@ class LessonPlayer(QObject):
         return selected == replace(place.stop.focus, is_asked_about=False)
 
     @property
+    def is_on_detour(self) -> bool:
+        return self._way_back is not None
+
+    @property
+    def _question(self) -> Question | None:
+        return self._stops[self._at].question if self._open and self._stops else None
+
+    @property
     def stop(self) -> int:
+        """The place in the scenario's own lesson."""
+        if self._way_back:
+            return self._way_back.at
         return self._at if self._stops else self._arriving_at
 
     def keep_place(self, stop: int) -> None:
@@ -97,6 +128,16 @@ class LessonPlayer(QObject):
         self.holds_draft, self._lesson, self._stops = True, lesson, stops
         self._guesses = {} if guess is None else {stops[at].number: guess}
         self._turn_to(at, takes_keys=False)
+
+    def take_detour(self, lesson: Lesson, stops: list[Stop], at: int) -> None:
+        """Show a lesson that is not the scenario's. Closing it brings back what is on screen."""
+        session, view = self._session, self._workspace.view
+        page = (session.run, session.snapshot) if session.shows_page else None
+        self._way_back = self._way_back or _WayBack(
+            self._lesson, self._stops, self.stop, page, view
+        )
+        self._lesson, self._stops = lesson, stops
+        self._turn_to(at)
 
     def let_go_of_draft(self) -> None:
         if self.holds_draft:
@@ -119,6 +160,10 @@ class LessonPlayer(QObject):
         self._open = False
         self._selection.select(replace(self._selection.selected, is_asked_about=False))
         self._actions.working.setChecked(False)
+        if (back := self._way_back) and self._session.shows_page:
+            self._way_back, self._lesson, self._stops, self._at = None, *back[:3]
+            self._session.visit(*back.page) if back.page else self._session.undo()
+            self._actions.views[back.view].trigger()
         self._tell()
 
     def begin(self, name: str, at: int = 0) -> None:
@@ -140,6 +185,8 @@ class LessonPlayer(QObject):
             self._performer.finish()
         elif by > 0 and self._stops[self._at].task and not self._is_solved:
             self._show_me()
+        elif by > 0 and self._question and not self.answering.attempt_at(self._question).is_solved:
+            self.answering.show_answer()
         elif 0 <= self._at + by < len(self._stops):
             self._turn_to(self._at + by, plays=by >= 0)
         elif beside := self._neighbour(by):
@@ -162,6 +209,13 @@ class LessonPlayer(QObject):
             self._turn_to(self._at + 1, plays=True)
         self._explained = choice
         self._tell()
+
+    def enter_answer(self) -> None:
+        """Check what is in the box, or turn the page if that has been found right."""
+        if self.answering.attempt_at(self._question).is_right:
+            self.turn(1)
+        else:
+            self.answering.check()
 
     def run_task(self) -> None:
         if self._stops and (task := self._stops[self._at].task) and task.written.run is not None:
@@ -224,6 +278,7 @@ class LessonPlayer(QObject):
         lesson = self._session.scenario.lesson
         if lesson is not self._lesson and not self.holds_draft:
             self._lesson, self._stops, self._guesses, self._arriving_at = lesson, [], {}, 0
+            self._open, self._way_back = self._open and not self._way_back, None
             if self._open and lesson:  # once the opening is done
                 QTimer.singleShot(0, self, self._go_on)
             self._open &= lesson is not None
@@ -315,6 +370,7 @@ class LessonPlayer(QObject):
             self._is_on_path(stop),
             self._performer.is_playing and self._session.run.position > stop.snapshot.position,
             is_practising,
+            self.answering.attempt_at(stop.question),
         )
 
     def _tell(self) -> None:
@@ -334,5 +390,7 @@ class LessonPlayer(QObject):
         actions.lesson.setChecked(self._open)
         actions.resume_lesson.setEnabled(place is not None)
         actions.run_task.setEnabled(bool(task and task.written.run is not None))
+        actions.check_answer.setEnabled(self._question is not None)
+        actions.hint.setEnabled(bool(self._question and self._question.hints))
         actions.use_keys(on_stage=bool(staged and not staged.has_steps))
         self.placed.emit(place)

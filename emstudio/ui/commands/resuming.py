@@ -79,13 +79,14 @@ class Resuming(QObject):
 
     def _note(self) -> None:
         session, document = self._session, self._document
+        is_on_detour = self._lesson_player.is_on_detour
         here = Bookmark(
             document.origin,
             min(session.target, FURTHEST_POSITION),
             self._workspace.view,
             session.snapshot.chart.chosen_columns,
             self._lesson_player.stop,
-            self._lesson_player.is_leading and session.shows_page,
+            self._lesson_player.is_leading and session.shows_page and not is_on_detour,
             document.is_modified and not session.shows_page,
             document.copy_name,
         )

@@ -23,7 +23,7 @@ KEEP_ANCHOR = QTextCursor.MoveMode.KeepAnchor
 class ModelText(QPlainTextEdit):
     """Edits a few lines. Whatever is put into it can be taken back with Undo."""
 
-    def __init__(self, look: Look, text: str) -> None:
+    def __init__(self, look: Look, text: str, has_numbers: bool = True) -> None:
         super().__init__(text, tabChangesFocus=True)
         self._look = look
         self.setAccessibleName("The model")
@@ -32,7 +32,7 @@ class ModelText(QPlainTextEdit):
             f"font-size: {look.px(1.2)}px; }}"
         )
         self.moveCursor(QTextCursor.MoveOperation.End)
-        self.setViewportMargins(look.px(2), 0, 0, 0)
+        self.setViewportMargins(look.px(2) * has_numbers, 0, 0, 0)
         self._numbers = _LineNumbers(self, look)
         self.updateRequest.connect(lambda *_: self._numbers.update())
 

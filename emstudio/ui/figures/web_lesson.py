@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from html import escape
 
-from emstudio.explain.teaching.exhibits import Code, Exhibit
+from emstudio.explain.teaching.exhibits import Blackboard, Code, Exhibit
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.storyboard import Board, Moment, Pace, why_not
 from emstudio.explain.text.credit import credit_line
@@ -185,6 +185,8 @@ def _exhibits(exhibits: Sequence[Exhibit], when: str) -> str:
         if isinstance(exhibit, Code):
             code = escape("\n".join(exhibit.lines))
             inside = f'<pre class="scroller"><code>{code}</code></pre>'
+        elif isinstance(exhibit, Blackboard):
+            inside = as_html(exhibit.markdown)
         else:
             (raw, ending), caption = fit_to_carry(exhibit.raw), escape(exhibit.caption)
             uri = data_uri(raw, "png" if ending == ".png" else "jpeg")

@@ -1,4 +1,4 @@
-"""A page's own pictures and code, as large as the stage allows."""
+"""A page's own pictures, boards and code, as large as the stage allows."""
 
 from functools import lru_cache
 
@@ -14,13 +14,16 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
-from emstudio.explain.teaching.exhibits import Code, Exhibit, Illustration
+from emstudio.explain.teaching.exhibits import Blackboard, Code, Exhibit, Illustration
+from emstudio.explain.text.transcript import transcript
 from emstudio.scenarios.pictures import decoded
 from emstudio.ui.kit.fonts import code_font, font_of
 from emstudio.ui.kit.screen_reader import Role, expose
+from emstudio.ui.kit.typeset_document import TypesetDocument, text_height
 from emstudio.ui.panels.panel import Panel
 
 LARGEST_CODE_EMS, MOST_ENLARGED = 1.4, 4
+BOARD_SIZES = (1.7, 1.5, 1.35, 1.2, 1.1, 1, 0.9, 0.8, 0.7, 0.6)
 CENTRED = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
 
 
@@ -29,7 +32,7 @@ class ExhibitPanel(Panel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setAccessibleName("Picture or code")
+        self.setAccessibleName("Picture, board or code")
         self.shown: tuple[Exhibit, ...] = ()
         self._stands: list[_Stand] = []
 
@@ -69,12 +72,16 @@ class _Stand(QWidget):
     def _in_words(self) -> str:
         if isinstance(self.exhibit, Code):
             return "\n".join(["Code:", *self.exhibit.lines])
+        if isinstance(self.exhibit, Blackboard):
+            return transcript(f"{self.exhibit.markdown}\n\n{self.exhibit.line}")
         return (self.exhibit and self.exhibit.caption) or "A picture with no caption"
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             if isinstance(self.exhibit, Code):
                 _paint_code(painter, QRectF(self.rect()), self.look, self.exhibit)
+            elif isinstance(self.exhibit, Blackboard):
+                _paint_board(painter, QRectF(self.rect()), self.look, self.exhibit)
             elif self.exhibit:
                 _paint_picture(painter, QRectF(self.rect()), self.look, self.exhibit)
 
@@ -94,6 +101,22 @@ def _paint_code(painter: QPainter, room: QRectF, look: Look, code: Code) -> None
     for at, line in enumerate(code.lines):
         baseline = size + metrics.ascent() + at * metrics.lineSpacing()
         painter.drawText(box.topLeft() + QPointF(size, baseline), line)
+
+
+def _paint_board(painter: QPainter, room: QRectF, look: Look, board: Blackboard) -> None:
+    """It is written from the top, so that a new line moves none of the others."""
+    room = room.adjusted(look.px(1), look.px(1), -look.px(1), -look.px(0.5))
+    texts = [f"{board.markdown}\n\n{line}" for line in (board.line, board.whole_line)]
+    fitting = (
+        own
+        for own in map(look.scaled, BOARD_SIZES)
+        if all(text_height(own, it, int(room.width())) <= room.height() for it in texts)
+    )
+    look, document = next(fitting, look.scaled(BOARD_SIZES[-1])), TypesetDocument()
+    document.setTextWidth(int(room.width()))
+    document.typeset(look, texts[0])
+    painter.translate(room.topLeft())
+    document.drawContents(painter)
 
 
 def _paint_picture(painter: QPainter, room: QRectF, look: Look, picture: Illustration) -> None:

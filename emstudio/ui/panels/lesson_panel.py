@@ -8,12 +8,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
+from emstudio.explain.answers.question import Attempt, Question, Verdict
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
+from emstudio.explain.teaching.exhibits import Blackboard
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.tasks import Standing
 from emstudio.scenarios.lesson import MOST_CHOICES
 from emstudio.ui.kit.widgets import Button, label, row
+from emstudio.ui.panels.answer_box import AnswerBox, Entry
 from emstudio.ui.panels.narration import Block, BoxButton, Mark, Paragraphs, TaskBox
 from emstudio.ui.panels.panel import Panel
 from emstudio.ui.state.actions import Actions
@@ -23,7 +26,9 @@ DESK_SIZES = (1.3, 1.15, 1.07, 1)
 HALL_SIZES = (1.1, 1, 0.92, 0.85, 0.78, 0.7)
 """Of the type, in ems. A page takes the largest at which all that it can come to say fits."""
 SPACING_EMS, BETWEEN_CHOICES_EMS = 0.7, 0.2
-Teller = Paragraphs | BoxButton | TaskBox
+A_VERDICT = Verdict(False, "One sign is wrong: a plus for a minus, or a minus for a plus.")
+"""A page keeps room for a verdict of this length."""
+Teller = Paragraphs | BoxButton | TaskBox | AnswerBox
 
 
 class LessonPanel(Panel):
@@ -41,16 +46,21 @@ class LessonPanel(Panel):
         self._sheet = sheet = QWidget()
         self.text = Paragraphs("Lesson", sheet)
         self.choices = [BoxButton(sheet) for _ in range(MOST_CHOICES)]
-        self.task = TaskBox(sheet)
+        self.names, self.answer = Paragraphs("What you can type", sheet), AnswerBox(sheet)
+        self.typeset, self.task = Paragraphs("Your answer, typeset", sheet), TaskBox(sheet)
+        self.hint = Paragraphs("Hint", sheet)
+        self.answer.typed.connect(intents.type_answer)
+        self.answer.entered.connect(intents.enter_answer)
         self._run, self.outcome = BoxButton(sheet), Paragraphs("Outcome", sheet)
         self._practise, self.working = BoxButton(sheet), Paragraphs("Working", sheet)
         self._run.clicked.connect(actions.run_task.trigger)
         self._practise.clicked.connect(actions.practise.trigger)
-        self._tellers: list[Teller] = [self.text, *self.choices, self._run, self.task]
+        self._tellers: list[Teller] = [self.text, *self.choices, self._run, self.names]
+        self._tellers += [self.answer, self.typeset, self.task, self.hint]
         self._tellers += [self.outcome, self._practise, self.working]
         for at, button in enumerate(self.choices):
             button.defaultAction().triggered.connect(partial(intents.guess.emit, at))
-        for text in (self.text, self.outcome, self.working):
+        for text in (self.text, self.hint, self.outcome, self.working):
             text.link_clicked.connect(intents.read_about)
             text.link_pointed.connect(intents.point_at)
         self.scroller = QScrollArea()
@@ -63,6 +73,7 @@ class LessonPanel(Panel):
             Button(actions.resume_lesson, "link"),
             Button(actions.working, "link"),
         )
+        self._check, self._ask_hint = Button(actions.check_answer, "primary"), Button(actions.hint)
         self._back, self._next = QAction("Back", self), QAction(self)
         self._back.triggered.connect(actions.previous.trigger)
         self._next.triggered.connect(actions.next.trigger)
@@ -72,7 +83,7 @@ class LessonPanel(Panel):
         self.column.addWidget(self.title)
         self.column.addSpacing(4)
         self.column.addWidget(self.scroller, 1)
-        self.column.addLayout(row(self._unfold, None, self._resume))
+        self.column.addLayout(row(self._check, self._ask_hint, self._unfold, None, self._resume))
         self.column.addWidget(self._turning)
         self._laid_out: object = None
         actions.working.toggled.connect(self.redraw)
@@ -83,8 +94,13 @@ class LessonPanel(Panel):
         self.redraw()
 
     def take_the_keys(self) -> None:
-        """Put the focus on the page's text, where arrows turn pages and Tab finds the choices."""
-        if not self._turning.isAncestorOf(self.window().focusWidget() or self):
+        """Put the focus on the page's text, where arrows turn pages and Tab finds the choices.
+
+        At a desk, a box for an answer gets it first.
+        """
+        if self.answer.isVisible() and not self._actions.present.isChecked():
+            self.answer.setFocus()
+        elif not self._turning.isAncestorOf(self.window().focusWidget() or self):
             is_answered = self.place and self.place.stop.answer and self.outcome.isVisible()
             (self.outcome if is_answered else self.text).setFocus()
 
@@ -102,11 +118,10 @@ class LessonPanel(Panel):
             return
         blocks = self._blocks(place)
         fullest = [self._blocks(state) for state in _fullest_states(place)]
+        states = fullest if place.stop.question else [blocks, *fullest]  # typing changes no size
         sizes = HALL_SIZES if look.in_hall else DESK_SIZES
         fitting = (
-            size
-            for size in sizes
-            if all(self._fits(look.scaled(size), state) for state in (blocks, *fullest))
+            size for size in sizes if all(self._fits(look.scaled(size), state) for state in states)
         )
         # Off the path, the page's numbers are not those on screen, so it steps back.
         look = look if place.is_on_path or place.is_practising else look.muted()
@@ -123,7 +138,12 @@ class LessonPanel(Panel):
         self._actions.working.setIconText(
             "▾ Hide the working" if is_unfolded else "▸ Show the working"
         )
+        question = stop.question if stop else None
+        is_open = bool(place and question and not place.attempt.is_right)
+        self._check.take_role("primary" if is_open else "")
         for widget, is_shown in {
+            self._check: question and look.controls,
+            self._ask_hint: question and question.hints and look.controls,
             self._unfold: stop and stop.working and (look.controls or is_unfolded),
             self._resume: is_lost or (look.controls and (task or is_played)),
             self._turning: place and look.controls,
@@ -154,12 +174,27 @@ class LessonPanel(Panel):
             done = Block("**Done**", Mark.RIGHT)
             left = Block("EM is running…" if place.is_running else standing.words, Mark.OPEN)
             blocks[self.task] = done if standing.is_done else left
+        if stop.question:
+            blocks |= self._answer_blocks(place, stop.question)
         if closing := place.closing(place.explained, standing):
             blocks[self.outcome] = Block(closing)
         if stop.page.practice and not stop.is_asking and self._actions.practise.isEnabled():
             blocks[self._practise] = Block("**Practise on new numbers**", Mark.GO)
         if stop.working and self._actions.working.isChecked():
             blocks[self.working] = Block(stop.working)
+        return blocks
+
+    def _answer_blocks(self, place: Place, question: Question) -> dict[Teller, Block]:
+        attempt, verdict = place.attempt, place.attempt.verdict
+        blocks: dict[Teller, Block] = {self.names: Block(question.names)} if question.names else {}
+        trouble = verdict.span if verdict else None
+        blocks[self.answer] = Entry(attempt.text, None, question, question.has_lines, trouble)
+        if attempt.typeset and not any(isinstance(it, Blackboard) for it in place.stop.exhibits):
+            blocks[self.typeset] = Block(attempt.typeset)
+        if verdict:
+            blocks[self.task] = Block(attempt.words, Mark.RIGHT if verdict.is_right else Mark.WRONG)
+        if attempt.hints and not attempt.is_right:
+            blocks[self.hint] = Block(attempt.hint_from(question))
         return blocks
 
     def _tops(self, look: Look, blocks: dict[Teller, Block]) -> list[int]:
@@ -190,8 +225,11 @@ class LessonPanel(Panel):
             teller.show_block(look, block)
         self._sheet.resize(width, tops[-1])
         news = (top for top, teller in zip(tops, blocks, strict=False) if teller is self.working)
-        is_over = self.outcome in blocks
+        is_over = self.outcome in blocks or (self.answer in blocks and self._has_tried())
         self.scroller.verticalScrollBar().setValue(next(news, tops[-1] if is_over else 0))
+
+    def _has_tried(self) -> bool:
+        return bool(self.place and (self.place.attempt.text or self.place.attempt.hints))
 
     def _set_shown(self, widget: QWidget, is_shown: bool) -> None:
         if not is_shown and widget.hasFocus():
@@ -207,6 +245,13 @@ def _fullest_states(place: Place) -> list[Place]:
     if stop.task:
         hinting = [replace(place, standing=Standing(False, hint)) for hint in stop.task.hints]
         return [*hinting, replace(place, standing=Standing(True, stop.task.at_last))]
+    if question := stop.question:
+        right = Attempt().with_text(question.answer, question)
+        hinted = (
+            replace(right, verdict=A_VERDICT, hints=at) for at in range(len(question.hints) + 1)
+        )
+        states = (replace(right, verdict=Verdict(True)), *hinted)
+        return [replace(place, attempt=it) for it in states]
     answered = place.stops[place.stops.index(stop) + 1] if stop.is_asking else stop
     return [
         replace(place, stop=answered, guess=at, explained=at) for at in range(len(stop.options))

@@ -22,18 +22,20 @@ LETTER_EMS, SMALLEST = 0.63, 0.75
 class ModelPanel(Panel):
     """A model that has no diagram gives that room to its words."""
 
-    def __init__(self, edit: QAction, edit_as_text: QAction) -> None:
+    def __init__(self, edit: QAction, edit_as_text: QAction, derive: QAction) -> None:
         super().__init__()
         self._source = DerivationSource(self)
         self.lines, self.hidden = RichText("The model’s lines"), RichText("What is hidden")
         self.plot = self.new_plot("The model’s diagram")
         self.edit, self.edit_as_text = Button(edit), Button(edit_as_text)
+        self.derive = Button(derive)
         self.fill_header(label("The model", "heading"), None)
         self.column.addSpacing(GAP)
         self.column.addWidget(self.lines)
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.hidden)
         self.column.addLayout(row(self.edit, self.edit_as_text, None))
+        self.column.addLayout(row(self.derive, None))
 
     @property
     def is_busy(self) -> bool:
@@ -62,6 +64,7 @@ class ModelPanel(Panel):
         self.edit.setVisible(scene.has_controls and is_typed)
         is_offered = self.edit_as_text.defaultAction().isVisible() and graph is not None
         self.edit_as_text.setVisible(scene.has_controls and is_offered and not is_typed)
+        self.derive.setVisible(scene.has_controls and graph is not None)
         self.plot.setVisible(graph is not None)
         self.column.activate()
         for text, own, markdown in texts:

@@ -73,7 +73,7 @@ def make_panel(key: str, actions: Actions, menus: Submenus, intents: Intents) ->
         case "model":
             from emstudio.ui.panels.model_panel import ModelPanel
 
-            return ModelPanel(actions.type_model, actions.edit_as_text)
+            return ModelPanel(actions.type_model, actions.edit_as_text, actions.derive)
         case "derivation":
             from emstudio.ui.panels.derivation_panel import DerivationPanel
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from emstudio.explain.core.emphasis import NO_EMPHASIS, Emphasis
 from emstudio.explain.pictures.scene import Scene
-from emstudio.explain.teaching.exhibits import Exhibit
+from emstudio.explain.teaching.exhibits import Blackboard, Exhibit
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.page_text import parts_named_in
 from emstudio.explain.teaching.place import Place
@@ -75,4 +75,13 @@ def stage_for(stop: Stop, place: Place | None) -> Stage:
     if exhibits and any(SUBJECTS[key].view for key in set(panels) - {STEPS, *TRACES}):
         panels = tuple(key for key in panels if key not in TRACES)  # a third row would crush all
     is_empty = bool(exhibits) and not panels
-    return Stage(panels, stop.view, emphasis, stop.challenge, focus, scenario, is_empty, exhibits)
+    stage = Stage(panels, stop.view, emphasis, stop.challenge, focus, scenario, is_empty, exhibits)
+    if not (place and (question := stop.question)):
+        return stage
+    line, whole = place.attempt.typeset, question.typeset(question.answer)
+    written = (
+        Blackboard(it.markdown, line, whole) if isinstance(it, Blackboard) else it
+        for it in exhibits
+    )
+    update = place.attempt.checked and question.as_update(place.attempt.checked)
+    return replace(stage, exhibits=tuple(written), updates=(update,) if update else ())

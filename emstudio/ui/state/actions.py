@@ -217,6 +217,11 @@ class Actions:
         self.explore = add("Explore freely", tip=tip)
         self.working = add("Show the &working", "W", checkable=True)
         self.run_task = add("R&un EM from here", "Ctrl+Return", tip="From the values on screen")
+        self.check_answer = add("Chec&k the answer", tip="Check what you have typed")
+        self.check_answer.setIconText("Check")
+        self.hint = add("A h&int", "Shift+F1", tip="One hint at a time")
+        tip = "Type each line of this model’s derivation, and have it checked"
+        self.derive = add("Derive it &yourself", "Ctrl+Shift+D", tip=tip)
         self.practise = add("Practise on new numbers")
         self.practice = add("Pr&actice", "F7", tip="Do the next half-step yourself", checkable=True)
         self.new_exercise = add("New &exercise", "Shift+F7", tip="A small problem, from the seed")

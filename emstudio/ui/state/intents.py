@@ -31,6 +31,9 @@ class Intents(QObject):
     """It carries a tuple of the data's columns."""
     guess = Signal(int)
     """It carries a choice in a lesson's prediction."""
+    type_answer = Signal(str)
+    """It carries all that is now in the box on a lesson's page."""
+    enter_answer = Signal()
     fill = Signal(str)
     copy_picture = Signal(str)
     export_figure = Signal(str)

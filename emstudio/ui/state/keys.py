@@ -15,6 +15,7 @@ MAC_KEYS = {
     **{f"Alt+{digit}": (f"Ctrl+Alt+{digit}",) for digit in range(1, 8)},
     # The F-keys need Fn. They stay as well, since clickers send some of them.
     "F1": ("Ctrl+I", "F1"),
+    "Shift+F1": ("Ctrl+Shift+I", "Shift+F1"),
     "F5": ("Ctrl+Alt+P", "F5"),
     "F6": ("Ctrl+Alt+L", "F6"),
     "Shift+F6": ("Ctrl+Alt+Shift+L", "Shift+F6"),

@@ -1,0 +1,1 @@
+"""Questions whose answer the reader types: how each is set, typeset, checked and hinted at."""

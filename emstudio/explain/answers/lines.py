@@ -1,0 +1,38 @@
+"""Every line of a model's derivation that a reader can be asked for, in order."""
+
+import re
+from functools import lru_cache
+from itertools import takewhile
+
+from emstudio.explain.answers.complete_term import complete_terms
+from emstudio.explain.answers.e_step_lines import Responsibility, e_step_lines
+from emstudio.explain.answers.line import Line
+from emstudio.explain.answers.parameter_lines import parameter_lines
+from emstudio.explain.answers.question import Question
+from emstudio.explain.answers.row_line import RowLine
+from emstudio.explain.answers.trials import Subject
+from emstudio.explain.text import markup
+from emstudio.scenarios.scenario import Scenario
+
+
+@lru_cache(maxsize=4)
+def lines_of(scenario: Scenario) -> dict[str, Line]:
+    """Return them by key. A line is left out if we cannot write an answer that passes its check."""
+    subject = Subject(scenario)
+    every = (*complete_terms(subject), *e_step_lines(subject), *parameter_lines(subject))
+    lines = {line.key: line for line in every if line.answer}
+    for line in lines.values():
+        line.put_into_words()
+    return lines
+
+
+def board_for(scenario: Scenario, asked: Question) -> str:
+    """Return the model, and those of the lines before `asked` that are about one row."""
+    lines = [*lines_of(scenario).values()]
+    earlier = takewhile(lambda it: it is not asked, lines)
+    own = [it for it in earlier if isinstance(it, RowLine) and it.is_usual]
+    is_e_step = isinstance(asked, RowLine)
+    shown = [it for it in own if not (is_e_step and isinstance(it, Responsibility))]
+    model = (f"    {it.strip()}" for it in re.split("[;\n]", lines[0].graph.text) if it.strip())
+    written = (f"**{markup.plain(it.title)}**\n\n{it.typeset(it.answer)}" for it in shown)
+    return "\n\n".join(["\n".join(model), *written, f"**{markup.plain(asked.title)}**"])

@@ -1,0 +1,201 @@
+"""The questions that a lesson's writer sets: a number from the run, or a formula in letters."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from emstudio.errors import InputError
+from emstudio.explain.answers.checking import FormulaQuestion, are_equal
+from emstudio.explain.answers.question import Question, Verdict, names_in_words
+from emstudio.explain.answers.typesetting import Typesetter
+from emstudio.explain.derivation.letters import upright
+from emstudio.explain.text import markup, numbers
+from emstudio.explain.text.arithmetic import Names, from_handwriting, work_out
+from emstudio.explain.text.symbol_names import GREEK
+from emstudio.models.calculating import CONSTANTS, SUM, calculated, with_parts
+from emstudio.models.formulas import Call, Mistake, Name, Node, Number
+from emstudio.models.parameters import Array
+from emstudio.models.typed.advice import suggestion
+from emstudio.models.typed.vocabulary import checked_call
+from emstudio.scenarios.asking import Letter
+
+POINTS = 24
+WITHIN = 0.006
+"""A number is right to within this share, which leaves room for rounding to three digits."""
+_GATHERERS: dict[str, Callable[..., Any]] = {SUM: np.sum, "max": np.max, "min": np.min}
+
+
+class NumberQuestion(Question):
+    """The answer is a number, or a sum for it. The writer's sums are in the run's `names`."""
+
+    names = "Give three digits or more, or type the sum."
+
+    def __init__(self, left: str, expects: str, names: Names) -> None:
+        self.left, self._run, self._value = left, names, work_out(expects, names).value
+        self._slips: list[tuple[float, str]] = []
+        self.answer = f"{self._value:.4g}"
+
+    def learn_slips(self, slips: Mapping[str, str]) -> None:
+        self._slips = [(work_out(it, self._run).value, words) for it, words in slips.items()]
+
+    def in_tex(self, text: str) -> str:
+        return markup.tex(f"{self._read(text):.6g}".replace("-", numbers.MINUS).replace("+", ""))
+
+    def judge(self, text: str) -> Verdict:
+        found = self._read(text)
+
+        def is_near(value: float, share: float = WITHIN) -> bool:
+            return abs(found - value) <= share * abs(value) + 1e-12
+
+        if is_near(self._value):
+            return Verdict(True)
+        if words := next((words for value, words in self._slips if is_near(value)), None):
+            return Verdict(False, words)
+        if is_near(-self._value):
+            return Verdict(False, "Only its sign is wrong.")
+        if is_near(self._value, 8 * WITHIN):
+            return Verdict(False, "It is close. Keep more digits on the way, or type the sum.")
+        return Verdict(False, "That is not the number.")
+
+    def _read(self, text: str) -> float:
+        try:
+            return work_out(from_handwriting(text.replace("%", "/100")), Names()).value
+        except InputError as error:
+            raise Mistake(str(error), (0, len(text))) from None
+
+
+class LetterQuestion(FormulaQuestion):
+    """The answer is a formula in the writer's `letters`, of which a list has `size` values.
+
+    At each of `also_at`, it must give the right number in floating point as well.
+    """
+
+    def __init__(
+        self,
+        left: str,
+        answer: str,
+        letters: Mapping[str, Letter],
+        size: int,
+        also_at: Sequence[Mapping[str, Any]],
+    ) -> None:
+        self.left, self.answer, self._letters, self._size = left, answer, letters, size
+        rng = np.random.default_rng(0)
+        self._scope = _Scope({name: _drawn(it, size, rng) for name, it in letters.items()})
+        self._hard_cases = [(_scope_at(it, letters), it) for it in also_at]
+        self._setter = _Setter(letters)
+        written = {it: f"${self._setter.name(_bare(it))}$" for it in letters}
+        others = {it: written[it] for it, own in letters.items() if own.tex or it[1:]}
+        alike = [it for it in letters if it not in others]
+        if any(it.is_list for it in letters.values()):
+            others[f"{SUM}(…)"] = "a sum over the components"
+        self.names = names_in_words(alike, others)
+        self.expected = self.values(self.tree(answer))
+        cases = (calculated(self.tree(answer), scope) for scope, _ in self._hard_cases)
+        if not all(np.isfinite(it).all() for it in (self.expected, *cases)):
+            raise InputError("It has no finite value for some values of its letters.")
+
+    def resolved(self, node: Node) -> Node:
+        if isinstance(node, Call):
+            node = checked_call(node, _GATHERERS, node.name in self._letters)
+        if not isinstance(node, Name):
+            return with_parts(node, self.resolved)
+        greek = {GREEK[it]: it for it in self._letters if it in GREEK} | {"π": "pi"}
+        name = node.name if node.name in self._letters else node.name.removesuffix("_k")
+        if (name := greek.get(name, name)) not in (*self._letters, *CONSTANTS):
+            advice = suggestion(name, self._letters)
+            raise Mistake(f"{node.name} stands for nothing here.{advice}", node.span)
+        match node.indices:
+            case () | (Name("k" | "j"),):
+                return Name(name, (), node.span)
+            case (Number(text),) if name in self._letters and self._letters[name].is_list:
+                if text.isdigit() and 1 <= int(text) <= self._size:
+                    return replace(node, name=name)
+        raise Mistake(f"{node.name} cannot have this index.", node.span)
+
+    def values(self, node: Node) -> Array:
+        return np.broadcast_to(calculated(node, self._scope), (POINTS, self._size)).ravel()
+
+    def typesetter(self, node: Node) -> Typesetter:
+        return self._setter
+
+    def judge(self, text: str) -> Verdict:
+        verdict = super().judge(text)
+        for scope, given in self._hard_cases if verdict.is_right else ():
+            found, right = (calculated(self.tree(it), scope) for it in (text, self.answer))
+            if not are_equal(found, right):
+                where = numbers.listed([f"{name} = {_written(it)}" for name, it in given.items()])
+                return Verdict(
+                    False,
+                    f"It is right on paper. But with {markup.plain(where)} the computer gets "
+                    f"{_written(np.ravel(found).tolist())}.",
+                )
+        return verdict
+
+
+@dataclass(frozen=True)
+class _Scope:
+    """Each letter has an axis for the points, and one for the values of a list."""
+
+    values: Mapping[str, Array]
+
+    def value_of(self, name: Name) -> Any:
+        if name.name not in self.values:
+            return CONSTANTS[name.name]
+        match name.indices:
+            case (Number(text),):
+                return self.values[name.name].take([int(text) - 1], axis=1, mode="clip")
+        return self.values[name.name]
+
+    def gathered(self, call: Call) -> Any:
+        shape = np.broadcast_shapes(*(it.shape for it in self.values.values()))
+        terms = np.broadcast_to(calculated(call.arguments[0], self), shape)
+        return _GATHERERS[call.name](terms, axis=1, keepdims=True)
+
+
+@dataclass(frozen=True)
+class _Setter(Typesetter):
+    letters: Mapping[str, Letter]
+    index: str = "k"
+
+    def name(self, node: Name) -> str:
+        letter, name = self.letters[node.name], node.name
+        usual = f"\\{name}" if name in GREEK else name if len(name) == 1 else upright(name)
+        index = "".join(it.text for it in node.indices if isinstance(it, Number)) or self.index
+        return f"{letter.tex or usual}_{{{index}}}" if letter.is_list else letter.tex or usual
+
+    def gatherer(self, node: Call) -> tuple[str, Typesetter]:
+        sign = "@sum" if node.name == SUM else rf"\mathrm{{{node.name}}}"
+        return f"{sign}_{{j}}", replace(self, index="j")
+
+    def is_constant(self, node: Name) -> bool:
+        return node.name not in self.letters
+
+
+def _bare(name: str) -> Name:
+    return Name(name, (), (0, 0))
+
+
+def _drawn(letter: Letter, size: int, rng: np.random.Generator) -> Array:
+    if letter.shares:
+        return rng.dirichlet(np.full(size, 2.0), POINTS)
+    values = rng.uniform(
+        min(letter.range), max(letter.range), (POINTS, size if letter.is_list else 1)
+    )
+    return values.round() if letter.whole else values
+
+
+def _scope_at(given: Mapping[str, Any], letters: Mapping[str, Letter]) -> _Scope:
+    return _Scope({name: np.array(given[name], float).reshape(1, -1) for name in letters})
+
+
+def _written(values: Any) -> str:
+    if isinstance(values, list):
+        each = [*map(_written, values)]
+        return each[0] if len(set(each)) == 1 else f"({', '.join(each)})"
+    return (
+        "NaN, which means “not a number”"
+        if np.isnan(values)
+        else f"{values:g}".replace("-", "−").replace("inf", "∞")
+    )

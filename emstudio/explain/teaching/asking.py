@@ -1,0 +1,71 @@
+"""A page's `ask`, made ready. The checker is imported late, since it needs SymPy."""
+
+from collections.abc import Collection
+from copy import copy
+from dataclasses import replace
+
+from emstudio.errors import InputError, located, require_choice
+from emstudio.explain.answers.question import Question
+from emstudio.explain.teaching.exhibits import Blackboard, has_exhibits
+from emstudio.explain.teaching.page_text import checked
+from emstudio.explain.teaching.quantities import Quantities
+from emstudio.explain.text import tex
+from emstudio.scenarios.asking import Ask
+from emstudio.scenarios.lesson import Page, check_text
+from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.updates import takes_updates
+
+
+def line_of(scenario: Scenario, key: str) -> Question:
+    if not takes_updates(scenario) or scenario.prior or scenario.hard:
+        raise InputError(
+            "A line needs a typed model or a mixture of one column, with no prior and no hard "
+            "assignment."
+        )
+    from emstudio.explain.answers.lines import lines_of
+
+    lines = lines_of(scenario)
+    require_choice("line", key, lines)
+    return lines[key]
+
+
+def set_up_for(page: Page, line: Question, scenario: Scenario) -> tuple[Page, Blackboard | None]:
+    """Give a page the line's title and stage, unless it has its own."""
+    from emstudio.explain.answers.lines import board_for
+
+    page = replace(page, title=page.title or line.title)
+    if page.panels or has_exhibits(page.text):
+        return page, None
+    if line.panel:
+        return replace(page, panels=(line.panel,)), None
+    return page, Blackboard(board_for(scenario, line))
+
+
+def question_for(
+    ask: Ask, line: Question | None, names: Quantities, parts: Collection[str]
+) -> Question:
+    def told(what: str, text: str) -> str:
+        with located(what):
+            check_text("words", text)
+            return checked(text, names, parts)
+
+    question = copy(line) if line else _written(ask, names)
+    slips = {wrong: told("slips", words) for wrong, words in ask.slips.items()}
+    with located("slips"):
+        question.learn_slips(slips)
+    question.hints = tuple(told("hints", it) for it in ask.hints) or question.hints
+    question.closing = told("done", ask.done) if ask.done else question.closing
+    with located("left"):
+        tex.check(ask.left or "?")
+    question.typeset(question.answer)  # so that the window need not wait for it
+    return question
+
+
+def _written(ask: Ask, names: Quantities) -> Question:
+    from emstudio.explain.answers.written import LetterQuestion, NumberQuestion
+
+    with located("expects"):
+        if not ask.letters:
+            return NumberQuestion(ask.left, ask.expects, names)
+        size = max(names.snapshot.scenario.k, 2)
+        return LetterQuestion(ask.left, ask.expects.strip(), ask.letters, size, ask.also_at)

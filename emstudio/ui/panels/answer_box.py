@@ -1,0 +1,72 @@
+"""The box in which a reader types an answer on a lesson's page."""
+
+from dataclasses import dataclass
+from math import ceil
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QFontMetricsF, QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+from emstudio.explain.pictures.look import Look
+from emstudio.models.formulas import Span
+from emstudio.ui.dialogs.model_text import ModelText
+from emstudio.ui.kit.fonts import code_font, css_families
+from emstudio.ui.panels.narration import Block
+
+MOST_LINES, LINES_FOR_A_MODEL = 6, 4
+
+
+@dataclass(frozen=True)
+class Entry(Block):
+    """Its `markdown` is the plain text in the box."""
+
+    subject: object = None
+    """A box that gets another subject forgets what there was to undo."""
+    has_lines: bool = False
+    trouble: Span | None = None
+
+    def height(self, look: Look, width: int) -> int:
+        metrics = QFontMetricsF(code_font(look.em))
+        letters = max((width - look.px(3)) // metrics.horizontalAdvance("0"), 1)
+        lines = sum(ceil((len(it) + 1) / letters) for it in self.markdown.split("\n"))
+        lines = min(max(lines, LINES_FOR_A_MODEL * self.has_lines), MOST_LINES)
+        return ceil(lines * ceil(metrics.height()) + look.px(0.3) + 16)
+
+
+class AnswerBox(ModelText):
+    """Enter asks for a check. Where an answer has several lines, Ctrl+Enter does."""
+
+    typed = Signal(str)
+    entered = Signal()
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(Look(), "", has_numbers=False)
+        self.setParent(parent)
+        self.setAccessibleName("Your answer")
+        self.setAcceptDrops(False)
+        self._entry = Entry("")
+        self.textChanged.connect(lambda: self.typed.emit(self.toPlainText()))
+
+    def show_block(self, look: Look, block: Block) -> None:
+        assert isinstance(block, Entry)
+        if look != self._look or not self._entry.subject:
+            self._look, family = look, css_families(is_code=True)
+            self.setStyleSheet(f"ModelText {{ font-family: {family}; font-size: {look.em}px; }}")
+        with QSignalBlocker(self):
+            if block.subject is not self._entry.subject:
+                self.setPlainText(block.markdown)
+                self.moveCursor(self.textCursor().MoveOperation.End)
+            elif block.markdown != self.toPlainText():  # Undo brings back what was typed
+                self.selectAll()
+                self.insertPlainText(block.markdown)
+        self._entry = block
+        self.setPlaceholderText("Type the model here" if block.has_lines else "Type it, then Enter")
+        self.mark(block.trouble)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        has_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        if is_enter and (has_control or not self._entry.has_lines):
+            self.entered.emit()
+        else:
+            super().keyPressEvent(event)
