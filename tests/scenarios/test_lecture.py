@@ -204,6 +204,15 @@ def test_a_rename_reaches_the_words_of_a_page_but_not_its_code():
     ]
 
 
+def test_a_rename_reaches_the_hints_of_a_task():
+    before = load("two-coins", Options())
+    task = {"until": "ended", "run": "end", "done": "Good", "left": "Move Coin A"}
+    written = {"title": "T", "task": {**task, "slips": {"p[1] < 0.5": "Coin A is low"}}}
+    after = replace(before, words=replace(before.words, names=("Penny", "Coin B")))
+    (page,) = Draft().with_page(0, before, written).renamed(before, after).pages
+    assert (page.task.left, page.task.slips) == ("Move Penny", {"p[1] < 0.5": "Penny is low"})
+
+
 def test_the_rounds_call_a_coin_by_the_letter_that_the_formulas_do():
     coins = load("two-coins", Options())
     renamed = replace(coins, words=replace(coins.words, names=("Bent penny", "Coin B")))

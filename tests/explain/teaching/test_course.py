@@ -58,7 +58,7 @@ def test_no_decimal_is_written_into_its_words(name):
         assert not re.findall(r"\d\.\d", re.sub(r"`[^`]*`", "", " ".join(map(str, texts))))
 
 
-@pytest.mark.parametrize("listings", [shelves()[0].listings], ids=["first path"])
+@pytest.mark.parametrize("listings", [shelves()[0].listings, built_in()], ids=["first path", "all"])
 def test_neither_its_place_nor_its_length_gives_the_right_choice_away(listings):
     """Each way to guess must do as well as chance, to within two standard deviations."""
     asked = [stop.options for it in listings for stop in stops_of(it.name) if stop.is_asking]
