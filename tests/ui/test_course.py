@@ -1,4 +1,4 @@
-"""The whole course on screen: by keyboard, by clicker, at three sizes, and word by word."""
+"""The whole course on screen: by keyboard, mouse and clicker, at three sizes, and word by word."""
 
 import re
 
@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QAbstractButton
 from emstudio.explain.views.help_pages import meanings
 from emstudio.scenarios.sources import built_in, neighbour, shelves
 from emstudio.ui.kit.legend import Legend
+from emstudio.ui.kit.plot import Plot
 from emstudio.ui.panels.narration import Mark
 from tests.ui.lessons import begin, settle, tab_to, turn_to, walk
 from tests.ui.looks import faults
+from tests.ui.tasks import do_what_show_me_does, pages_with_tasks
 
 COURSE = built_in()
 SPELLINGS = {
@@ -43,7 +45,7 @@ def check(user, place):
 
 
 @pytest.mark.parametrize("at", range(len(COURSE)), ids=[it.name for it in COURSE])
-def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whole(sit_down, at):
+def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_whole(sit_down, at):
     user = sit_down(COURSE[at].name)
     user.window.setFixedSize(1280, 720)
     panel = begin(user)
@@ -60,6 +62,7 @@ def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whol
 
     for place in walk(user, by_keyboard):
         check(user, place)
+    do_what_show_me_does(user, panel, COURSE[at].name)
     # The small projector is the tight one, so the electives are presented on it alone.
     for size in ((1920, 1080), (1024, 768)) if COURSE[at].number else ((1024, 768),):
         if user.action("present").isChecked():
@@ -78,6 +81,19 @@ def test_a_lesson_can_be_taken_by_keyboard_and_by_clicker_and_every_page_is_whol
     user.press("PageDown")
     user.qtbot.waitUntil(lambda: panel.place is not None, timeout=60_000)
     assert panel.place.lesson.title == (neighbour(COURSE[at], 1) or COURSE[at]).lesson
+
+
+def test_the_keys_can_close_the_gap(sit_down):
+    user = sit_down("known-components")
+    narrator = begin(user)
+    turn_to(user, pages_with_tasks(narrator)[0])
+    tab_to(user, lambda widget: isinstance(widget, Plot))
+    for _ in range(60):
+        if not narrator.place.standing.is_done:
+            user.press("Right")
+    assert narrator.place.standing.is_done
+    user.press("PageDown")
+    assert narrator.place.stop.number == pages_with_tasks(narrator)[0] + 1
 
 
 def on_screen(user, place):

@@ -1,12 +1,9 @@
-"""Every task of the course, done with the mouse."""
+"""Doing a lesson's tasks with the mouse."""
 
 import numpy as np
-import pytest
 from PySide6.QtCore import QPointF, Qt
 
 from emstudio.explain.pictures.marks import Caption
-from emstudio.scenarios.options import Options
-from emstudio.scenarios.sources import built_in, load
 from emstudio.ui.kinds.categorical.panels import ClassesPanel
 from emstudio.ui.kinds.counts.panel import CountsPanel
 from emstudio.ui.kinds.markov.panel import MarkovPanel
@@ -16,18 +13,10 @@ from emstudio.ui.kit.plot import Plot
 from tests.ui import plots
 from tests.ui.conftest import LEFT
 from tests.ui.kinds.categorical.test_images import chances_of_ink
-from tests.ui.lessons import begin, settle, tab_to, turn_to
+from tests.ui.lessons import settle, turn_to
 from tests.ui.panels.test_prior_panel import drag_the_prior
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
-TASKS = {
-    listing.name: [
-        number
-        for number, page in enumerate(load(listing.name, Options()).lesson.pages, 1)
-        if page.task
-    ]
-    for listing in built_in()
-}
 
 
 def grips(user):
@@ -86,12 +75,12 @@ def place_of_row(panel, snapshot, row):
     return panel.plot, plots.pixel(panel.plot, *plots.pickable(panel.plot)[:, dot])
 
 
-@pytest.mark.parametrize("name", TASKS)
-def test_the_mouse_can_do_what_show_me_does(sit_down, name):
-    user = sit_down(name)
-    user.window.setFixedSize(1280, 720)
-    narrator = begin(user)
-    for number in TASKS[name]:
+def pages_with_tasks(narrator):
+    return sorted({stop.number for stop in narrator.place.stops if stop.task})
+
+
+def do_what_show_me_does(user, narrator, name):
+    for number in pages_with_tasks(narrator):
         turn_to(user, number)
         task = narrator.place.stop.task
         user.click("Show me")
@@ -119,16 +108,3 @@ def test_the_mouse_can_do_what_show_me_does(sit_down, name):
         settle(user)
         assert narrator.place.standing.is_done, f"page {number}"
         assert narrator.place.way_on.value.startswith("Next")
-
-
-def test_the_keys_can_close_the_gap(sit_down):
-    user = sit_down("known-components")
-    narrator = begin(user)
-    turn_to(user, TASKS["known-components"][0])
-    tab_to(user, lambda widget: isinstance(widget, Plot))
-    for _ in range(60):
-        if not narrator.place.standing.is_done:
-            user.press("Right")
-    assert narrator.place.standing.is_done
-    user.press("PageDown")
-    assert narrator.place.stop.number == TASKS["known-components"][0] + 1
