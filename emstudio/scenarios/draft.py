@@ -20,9 +20,9 @@ from emstudio.scenarios.scenario import Lesson, Scenario
 from emstudio.scenarios.storage import named_scenario
 
 UNTITLED = "My lecture"
-_WORDING = ("title", "text", "notes", "choices", "answer", "task", "working", "practice")
+_WORDING = ("title", "text", "notes", "choices", "answer", "task", "ask", "working", "practice")
 """The keys that a page keeps when it gets another picture."""
-_SAID = ("text", "notes", "answer", "why", "task", "left", "done")
+_SAID = ("text", "notes", "answer", "why", "task", "ask", "left", "done")
 """The keys that hold Markdown, or a table with some."""
 _NO_FOLDERS = ("lesson", "pictures", "con", "prn", "aux", "nul")
 """The format takes the first two names, and Windows the others."""

@@ -55,3 +55,14 @@ def tab_to(user, is_wanted):
             return
         user.press("Tab")
     raise AssertionError("Tab never gets there")
+
+
+def answer(user, text):
+    """Type over what is in the box, which must have the keys, and have it checked."""
+    user.control("A")
+    for at, line in enumerate(text.split("\n")):
+        user.press(*["Return"] * bool(at))
+        user.qtbot.keyClicks(QApplication.focusWidget(), line)
+    user.control("Return")
+    settle(user)
+    return user.find(LessonPanel).place.attempt

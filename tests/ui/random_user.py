@@ -27,6 +27,7 @@ from emstudio.ui.gallery.card import Card
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.kit.worker import Worker
 from emstudio.ui.lecture.fields import TextField
+from emstudio.ui.panels.answer_box import AnswerBox
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.likelihood_panel import LikelihoodPanel
 from emstudio.ui.panels.parameter_cell import CHANGE_ROLE
@@ -115,6 +116,7 @@ class RandomUser:
             self.build_a_lecture: 6,
             self.ask_at_the_peak: 3,
             self.type_a_model: 2,
+            self.type_an_answer: 4,
             self.resize: 1,
             self.close_while_busy: 0.4,
         }
@@ -222,6 +224,18 @@ class RandomUser:
             self.wait_a_little()
             return name, stop
         return None
+
+    def type_an_answer(self):
+        if not (boxes := self.visible(AnswerBox)):
+            return self.window._actions.derive.trigger()
+        text = self.window._workspace.lesson.place.stop.question.answer
+        at = self.random.randrange(len(text))
+        text = (
+            text[:at] + self.random.choice(["", "-", "r", "(", "/0", "[9]", "^99"]) + text[at + 1 :]
+        )
+        boxes[0].replace_all(text)
+        self.user.control("Return")
+        return text
 
     def build_a_lecture(self):
         if fields := self.visible(TextField):

@@ -1,6 +1,7 @@
 """The whole course on screen: by keyboard, mouse and clicker, at three sizes, and word by word."""
 
 import re
+from unittest.mock import Mock
 
 import pytest
 from PySide6.QtWidgets import QAbstractButton
@@ -10,7 +11,7 @@ from emstudio.scenarios.sources import built_in, neighbour, shelves
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.panels.narration import Mark
-from tests.ui.lessons import begin, settle, tab_to, turn_to, walk
+from tests.ui.lessons import answer, begin, settle, tab_to, turn_to, walk
 from tests.ui.looks import faults
 from tests.ui.tasks import do_what_show_me_does, pages_with_tasks
 
@@ -40,12 +41,15 @@ def check(user, place):
     page = f"page {place.stop.number}"
     assert faults(user.window) == [], page
     assert not user.window._workspace.lesson.scroller.verticalScrollBar().maximum(), page
-    assert not re.search(r"`|\bnan\b", user.everything()), page
+    assert not re.search(r"`|\bnan\b", re.sub(r"`[^`\n]+`", "", user.everything())), page
+    assert "`" not in user.words(), page
     assert place.is_on_path, page
 
 
 @pytest.mark.parametrize("at", range(len(COURSE)), ids=[it.name for it in COURSE])
-def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_whole(sit_down, at):
+def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_whole(
+    sit_down, monkeypatch, at
+):
     user = sit_down(COURSE[at].name)
     user.window.setFixedSize(1280, 720)
     panel = begin(user)
@@ -57,8 +61,14 @@ def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_w
             tab_to(user, lambda widget: widget is panel.choices[wrong])
             user.press("Return")
             assert panel.choices[wrong].box.block.mark is Mark.WRONG
+        elif (question := place.stop.question) and not place.attempt.is_solved:
+            with monkeypatch.context() as patch:  # to typeset it at every key would take minutes
+                patch.setattr(
+                    question, "typeset", Mock(return_value=question.typeset(question.answer))
+                )
+                assert answer(user, question.answer).is_right
         else:
-            user.press("Right")
+            user.press("PageDown" if question else "Right")
 
     for place in walk(user, by_keyboard):
         check(user, place)

@@ -1,5 +1,6 @@
 """What a page needs of a question that is answered by typing, and how far a reader has got."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -74,6 +75,8 @@ class Question(ABC):
     def typeset(self, text: str) -> str:
         """Return Markdown for as much of a text as can be read, with its brackets closed."""
         for end in range(len(text), max(len(text) - MOST_UNREAD, 0), -1):
+            if re.fullmatch(r"\w\w", text[end - 1 : end + 1]):  # half a name would be another
+                continue
             start = text[:end]
             with suppress(InputError):
                 formula = self.in_tex(start + ")" * (start.count("(") - start.count(")")))

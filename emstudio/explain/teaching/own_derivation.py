@@ -21,7 +21,9 @@ def lesson_for(scenario: Scenario) -> Lesson:
     plain = replace(scenario, lesson=None, updates=())
     plain = with_options(plain, Options(**aside)) if aside else plain
     lines = {key: line for key, line in lines_of(plain).items() if line.is_usual}
-    pages: list[dict[str, Any]] = [{"ask": {"line": key}} for key in lines]
+    pages: list[dict[str, Any]] = [
+        {"title": line.title, "ask": {"line": key}} for key, line in lines.items()
+    ]
     if aside and pages:
         pages[0]["text"] = "This is plain EM, with no prior and no hard assignment."
     unsolved = [

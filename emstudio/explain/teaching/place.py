@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from emstudio.explain.answers.question import Attempt
+from emstudio.explain.teaching.exhibits import Blackboard
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.tasks import Standing
 from emstudio.explain.text import markup
@@ -67,6 +68,12 @@ class Place:
         if self.stop.number == 1 and self.lesson.goal:
             return f"**Your goal:** {markup.plain(self.lesson.goal)}\n\n{self.stop.text}"
         return self.stop.text
+
+    @property
+    def answer_off_the_board(self) -> str:
+        """What has been typed, as Markdown, unless the page has a board to write it on."""
+        has_board = any(isinstance(it, Blackboard) for it in self.stop.exhibits)
+        return "" if has_board else self.attempt.typeset
 
     def closing(self, explained: int | None, standing: Standing | None) -> str:
         """What follows the choices or the task."""

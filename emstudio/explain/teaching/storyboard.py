@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from emstudio.explain.answers.question import Attempt
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.teaching import wording
 from emstudio.explain.teaching.lesson import Option, Stop, prepare_lesson
@@ -63,7 +64,7 @@ class Board:
 
     opening: list[Moment]
     outcome: list[Moment]
-    """The answer to its prediction, or the solution of its task."""
+    """The answer to its question, or the solution of its task."""
     further: list[Moment]
     """Where the step buttons lead."""
 
@@ -105,10 +106,15 @@ def _board(places: Sequence[Place], pace: Pace, progress: Progress) -> Board:
     place, stop = places[0], places[0].stop
     if stop.task:
         place = replace(place, standing=Standing(False, stop.task.at_first))
+    if stop.question:
+        place = replace(place, attempt=Attempt().with_text("", stop.question))
     first = replace(stop.snapshot, position=stop.played_from)
     opening = [Moment(place, first, _caption(first)), *_played(place, first, stop.snapshot, pace)]
     if stop.task:
         return Board(opening, _solving(place, stop.task, pace, progress), [])
+    if stop.question:
+        shown = replace(place, attempt=place.attempt.answered_for_the_reader(stop.question))
+        return Board(opening, [Moment(shown, stop.snapshot, "The answer")], [])
     if stop.is_asking:
         answer, later = places[1], places[1].stop.snapshot
         played = _played(answer, stop.snapshot, later, pace)

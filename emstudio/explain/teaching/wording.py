@@ -32,6 +32,7 @@ def for_handout(page: Page) -> Page:
         answer=lines_for(HANDOUT, page.answer),
         working=lines_for(HANDOUT, working) if isinstance(working, str) else working,
         task=task and replace(task, done=lines_for(HANDOUT, task.done)),
+        ask=page.ask and replace(page.ask, done=lines_for(HANDOUT, page.ask.done)),
         choices=choices
         and [replace(each, why=each.why and lines_for(HANDOUT, each.why)) for each in choices],
     )

@@ -126,6 +126,7 @@ class LessonPlayer(QObject):
     def show_draft(self, lesson: Lesson, stops: list[Stop], at: int, guess: int | None) -> None:
         """Show a stop of a lecture that is being built. The keys stay with whoever is typing."""
         self.holds_draft, self._lesson, self._stops = True, lesson, stops
+        self._way_back = None
         self._guesses = {} if guess is None else {stops[at].number: guess}
         self._turn_to(at, takes_keys=False)
 

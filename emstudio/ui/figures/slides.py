@@ -78,7 +78,7 @@ def _words(place: Place) -> str:
     stop = place.stop
     paragraphs = [f"### {markup.plain(place.title)}", place.opening]
     paragraphs += (_choice(option, stop.is_asking) for option in stop.options)
-    paragraphs.append(place.closing(None, place.standing))
+    paragraphs += [place.answer_off_the_board, place.closing(None, place.standing)]
     if stop.answer is not None:
         paragraphs += (why_not(wrong) for wrong in stop.options if wrong.why and not wrong.is_right)
     return "\n\n".join(paragraphs)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from html import escape
 
+from emstudio.explain.answers.question import Question
 from emstudio.explain.teaching.exhibits import Blackboard, Code, Exhibit
 from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.storyboard import Board, Moment, Pace, why_not
 from emstudio.explain.text.credit import credit_line
 from emstudio.explain.text.web import as_html
@@ -22,6 +24,7 @@ from emstudio.ui.figures.web_figures import MomentDrawings, WebFigures, data_uri
 PACE = Pace(single=12, strides=12, unasked=8)
 LOOK = replace(offscreen_stage.LOOK, em=13)
 """On a lesson's stage, the smallest type is then 12 pixels high."""
+ON_PAPER = "*Work it out on paper first.*"
 PRACTICE = "In EM Studio you can practise this on new numbers."
 STEPPER = (
     '<div class="stepper"><button class="step-back" aria-label="A half-step back">◀\ufe0e</button>'
@@ -121,7 +124,10 @@ def _section(board: Board, frames: dict[Moment, MomentDrawings], terms: set[str]
     closing = ""
     if board.outcome:
         ending = _still(frames[board.outcome[-1]])
-        closing = _task(stop, ending, terms) if stop.task else _prediction(last, ending, terms)
+        if stop.question:
+            closing = _typed_answer(stop.question, board.outcome[-1].place, ending, terms)
+        else:
+            closing = _task(stop, ending, terms) if stop.task else _prediction(last, ending, terms)
     if stop.page.practice:
         closing += f'<p class="aside">{PRACTICE}</p>'
     credit = credit_line(stop.snapshot.scenario)
@@ -171,6 +177,19 @@ def _task(stop: Stop, still: str, terms: set[str]) -> str:
     )
 
 
+def _typed_answer(question: Question, shown: Place, still: str, terms: set[str]) -> str:
+    """A page cannot check a formula, so its reader works on paper and then looks."""
+    hints = "".join(
+        f'<details class="working"><summary>Hint {at}</summary>{as_html(hint, terms)}</details>'
+        for at, hint in enumerate(question.hints, 1)
+    )
+    answer = as_html(f"{shown.attempt.typeset}\n\n{question.closing}", terms)
+    return (
+        f'{as_html(ON_PAPER)}{hints}<details class="outcome"><summary>Show me</summary>'
+        f'<div class="verdict" tabindex="-1">{answer}</div>{still}</details>'
+    )
+
+
 def _working(stop: Stop, terms: set[str]) -> str:
     state = " open" if stop.page.unfolded else ""
     return stop.working and (
@@ -186,7 +205,7 @@ def _exhibits(exhibits: Sequence[Exhibit], when: str) -> str:
             code = escape("\n".join(exhibit.lines))
             inside = f'<pre class="scroller"><code>{code}</code></pre>'
         elif isinstance(exhibit, Blackboard):
-            inside = as_html(exhibit.markdown)
+            inside = f'<div class="board">{as_html(exhibit.markdown)}</div>'
         else:
             (raw, ending), caption = fit_to_carry(exhibit.raw), escape(exhibit.caption)
             uri = data_uri(raw, "png" if ending == ".png" else "jpeg")

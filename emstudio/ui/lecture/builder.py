@@ -135,7 +135,7 @@ class LectureBuilder(QObject):
         draft, at = self._now.draft, self._next_place
         capture = captured(scene, self._workspace, self._actions)
         if place and place.is_on_path and is_anothers and not self._player.holds_draft:
-            draft = draft.with_copies(at, place.lesson, [place.stop.page])
+            draft = draft.with_copies(at, place.lesson, [place.lesson.pages[place.stop.number - 1]])
             chosen = {key: value for key, value in capture.keys.items() if key in CHOSEN_ON_A_PAGE}
             draft = draft.changed(at, chosen)
         else:

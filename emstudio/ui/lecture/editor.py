@@ -69,7 +69,7 @@ class LectureEditor(CardFrame):
         for key, field in self._own.items():
             field.show_words(getattr(page, key))
         self.prediction.show_page(page)
-        self._has_task = page.task is not None
+        self._has_task = bool(page.task or page.ask)
         self._show_tab()
 
     def show_results(
@@ -145,7 +145,7 @@ class LectureEditor(CardFrame):
         self.prediction.answer_wanted.connect(partial(self.preview_wanted.emit, True))
         for form in (self.prediction, self.stage):
             form.edited.connect(self.edited)
-        self._drop_task.triggered.connect(lambda: self.edited.emit({"task": None}, ""))
+        self._drop_task.triggered.connect(lambda: self.edited.emit({"task": None, "ask": None}, ""))
         self._tabs.triggered.connect(self._open_tab)
         self.title.returnPressed.connect(self.begin_typing)
 

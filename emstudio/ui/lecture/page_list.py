@@ -34,7 +34,8 @@ class PageList(QListWidget):
             self.takeItem(self.count() - 1)
         self.addItems([""] * (len(draft.pages) - self.count()))
         for number, page in enumerate(draft.pages, 1):
-            title = shortened(" ".join(page.title.split()), 80)
+            title = page.title or (page.ask.line if page.ask else "")
+            title = shortened(" ".join(title.split()), 80)
             self.item(number - 1).setText(f"{number}  {'⚠ ' if number in mistaken else ''}{title}")
         self.setCurrentRow(at)
         self._is_filling = False

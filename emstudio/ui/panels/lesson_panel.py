@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 from emstudio.explain.answers.question import Attempt, Question, Verdict
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
-from emstudio.explain.teaching.exhibits import Blackboard
 from emstudio.explain.teaching.place import Place
 from emstudio.explain.teaching.tasks import Standing
 from emstudio.scenarios.lesson import MOST_CHOICES
@@ -87,6 +86,8 @@ class LessonPanel(Panel):
         self.column.addWidget(self._turning)
         self._laid_out: object = None
         actions.working.toggled.connect(self.redraw)
+        for pressed in (self._check, self._ask_hint, self._way_on):
+            pressed.clicked.connect(self._return_to_the_box)
 
     def show_place(self, place: Place | None, is_open: bool) -> None:
         """It is open with no place while a lesson is being prepared."""
@@ -98,11 +99,16 @@ class LessonPanel(Panel):
 
         At a desk, a box for an answer gets it first.
         """
-        if self.answer.isVisible() and not self._actions.present.isChecked():
-            self.answer.setFocus()
-        elif not self._turning.isAncestorOf(self.window().focusWidget() or self):
+        is_turning = self._turning.isAncestorOf(self.window().focusWidget() or self)
+        if not (self._return_to_the_box() or is_turning):
             is_answered = self.place and self.place.stop.answer and self.outcome.isVisible()
             (self.outcome if is_answered else self.text).setFocus()
+
+    def _return_to_the_box(self) -> bool:
+        """Anywhere else, the letters of a formula would be taken for commands."""
+        if is_wanted := self.answer.isVisible() and not self._actions.present.isChecked():
+            self.answer.setFocus()
+        return is_wanted
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -189,8 +195,8 @@ class LessonPanel(Panel):
         blocks: dict[Teller, Block] = {self.names: Block(question.names)} if question.names else {}
         trouble = verdict.span if verdict else None
         blocks[self.answer] = Entry(attempt.text, None, question, question.has_lines, trouble)
-        if attempt.typeset and not any(isinstance(it, Blackboard) for it in place.stop.exhibits):
-            blocks[self.typeset] = Block(attempt.typeset)
+        if typeset := place.answer_off_the_board:
+            blocks[self.typeset] = Block(typeset)
         if verdict:
             blocks[self.task] = Block(attempt.words, Mark.RIGHT if verdict.is_right else Mark.WRONG)
         if attempt.hints and not attempt.is_right:

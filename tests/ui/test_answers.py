@@ -1,0 +1,97 @@
+"""Typing answers: "Derive it yourself", by real keys."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+import emstudio
+from emstudio.cli import main
+from emstudio.scenarios.sources import built_in
+from emstudio.ui.panels.lesson_panel import LessonPanel
+from tests.models.typed import examples
+from tests.ui.lecture.conftest import BOTH, Lecturer
+from tests.ui.lessons import answer, begin, settle, turn_to
+
+
+def derive(user):
+    user.window.setFixedSize(1280, 720)
+    user.press("D", modifier=BOTH)
+    settle(user)
+    return user.find(LessonPanel)
+
+
+def test_a_student_derives_the_geometric_mixture(sit_down):
+    user = sit_down(own := examples.fitted("geometric", iterations=2))
+    user.press("6")
+    settle(user)
+    user.click("Derive it yourself")
+    settle(user)
+    narrator = user.find(LessonPanel)
+    assert "weight is missing" in answer(user, "ln(p) + (x - 1) * ln(1 - p)").words
+    assert r"\ln p_{k}" in user.window._workspace.exhibits.shown[0].line
+    for text in (
+        "ln(weight * p) + (x - 1) * ln(1 - p)",
+        "weight * f / sum(weight * f)",
+        "sum(r / p - r * (x - 1) / (1 - p))",
+    ):
+        assert answer(user, text).is_right
+        user.press("Return")
+    assert "Below the line" in answer(user, "p = sum(r) / sum(x)").words
+    assert "yours: ℓ fell, so this is not EM" in user.everything()
+    assert answer(user, "sum(r) / sum(r * x)").is_right
+    assert "yours: the same as EM" in user.everything()
+    user.click("Explore freely")
+    assert user.window.run is own
+    assert (own.position, user.window._workspace.view) == (4, "derivation")
+    assert not user.window._documents.scenario.is_modified
+    assert derive(user).place.attempt.text == "sum(r) / sum(r * x)"
+    user.press("PageUp")
+    assert narrator.answer.toPlainText() == "sum(r / p - r * (x - 1) / (1 - p))"
+
+
+def test_hints_come_one_at_a_time_and_the_answer_can_be_undone(sit_down):
+    user = sit_down("light-bulbs")
+    narrator = derive(user)
+    attempt = answer(user, "ln(rate) * y")
+    assert (attempt.misses, attempt.verdict.span) == (0, (11, 12))
+    user.click("A hint")
+    assert "Hint 1 of 2" in user.words()
+    user.press("F1", modifier=Qt.KeyboardModifier.ShiftModifier)
+    assert "Hint 2 of 2" in user.words()
+    assert "Hint 1" not in user.words()
+    user.click("Show me")
+    assert narrator.answer.toPlainText() == "ln(weight) + ln(rate) - rate * x"
+    user.control("Z")
+    assert narrator.place.attempt.text == "ln(rate) * y"
+
+
+def test_it_leads_back_to_the_scenario_s_own_lesson(sit_down):
+    user = sit_down("two-coins")
+    narrator = begin(user)
+    turn_to(user, 3)
+    assert derive(user).place.lesson.title == "Derive it yourself"
+    user.press("F6", "F6")
+    assert (narrator.place.lesson.title, narrator.place.stop.number) == (built_in()[0].lesson, 3)
+
+
+def test_a_prior_is_set_aside_only_while_deriving(sit_down):
+    user = sit_down(emstudio.fit("graders", prior=2, iterations=0))
+    assert "no prior" in derive(user).place.opening
+    user.press("F6")
+    assert user.window._session.scenario.prior == 2
+
+
+def test_a_lecture_sets_a_line_and_hands_it_out(sit_down, tmp_path):
+    user = sit_down(emstudio.fit(np.array([0, 1, 1, 2, 7, 9, 12]), family="poisson", iterations=0))
+    derive(user)
+    turn_to(user, 4)
+    lecturer = Lecturer(user)
+    lecturer.add_page()
+    lecturer.wait()
+    assert lecturer.titles == ["Solve for rate"]
+    lecturer.save(path := tmp_path / "week.emstudio")
+    user.qtbot.waitUntil(path.exists)
+    assert main(["export", str(path), "--lesson", "-o", str(page := tmp_path / "week.html")]) == 0
+    assert "Multiply out the denominators" in page.read_text(encoding="utf-8")
+    student = sit_down(path)
+    student.qtbot.waitUntil(lambda: student.window._workspace.lesson.place is not None)
+    assert answer(student, "sum(x * r) / sum(r)").is_right
