@@ -57,9 +57,9 @@ class Subject:
         self.letters: Letters = letters_of(self.graph)
         self.unsure, self.censored = summing.unsure, summing.censored
         self.words: Words = scenario.words
-        sample, self._start = scenario.data.sample.observed, scenario.start
+        sample, self.start = scenario.data.sample.observed, scenario.start
         if written := as_text(scenario.blueprint):
-            self._start = written.parameters(scenario.start)
+            self.start = written.parameters(scenario.start)
             columns = [sample.values, *([] if sample.trials is None else [sample.trials])]
             sample = Sample(np.column_stack(columns) if columns[1:] else sample.values)
         self.sample, self.n = sample, scenario.data.sample.n
@@ -74,7 +74,7 @@ class Subject:
         rows = self.sample[rng.choice(len(self.sample), min(len(self.sample), MOST_ROWS), False)]
         counts = rng.uniform(0.3, 1, len(rows))
         rows = replace(rows, beside={"counts": counts * self.n / counts.sum()})
-        pieces = Pieces(self.graph, rows, self.unsure, self._start)
+        pieces = Pieces(self.graph, rows, self.unsure, self.start)
         (old, joint), (other, _) = (self._drawn(pieces, rng, it) for it in (is_huddled, False))
         # Responsibilities of nearly 0 and 1 would let r² pass for r. A 0 must stay 0, though.
         ways = joint.reshape(-1, len(rows))
@@ -100,7 +100,7 @@ class Subject:
     ) -> Iterator[tuple[str, Array]]:
         """Huddled components overlap, so that no row's responsibility is too near 0 to check."""
         for name, parameter in self.graph.parameters.items():
-            start = np.array(self._start[name], float)
+            start = np.array(self.start[name], float)
             is_free = np.reshape([(name, at) in self.free for at in range(start.size)], start.shape)
             centre = np.full(start.shape, start.mean()) if is_huddled else start
             step = stride * rng.uniform(0.1, 0.6, start.shape) * rng.choice([-1, 1], start.shape)

@@ -15,6 +15,8 @@ from emstudio.scenarios.lesson import Page, check_text
 from emstudio.scenarios.scenario import Scenario
 from emstudio.scenarios.updates import takes_updates
 
+MODEL = "model"
+
 
 def line_of(scenario: Scenario, key: str) -> Question:
     if not takes_updates(scenario) or scenario.prior or scenario.hard:
@@ -23,19 +25,25 @@ def line_of(scenario: Scenario, key: str) -> Question:
             "assignment."
         )
     from emstudio.explain.answers.lines import lines_of
+    from emstudio.explain.answers.story_model import StoryModel
 
+    if key == MODEL:
+        return StoryModel(scenario)
     lines = lines_of(scenario)
-    require_choice("line", key, lines)
+    require_choice("line", key, [MODEL, *lines])
     return lines[key]
 
 
 def set_up_for(page: Page, line: Question, scenario: Scenario) -> tuple[Page, Blackboard | None]:
     """Give a page the line's title and stage, unless it has its own."""
     from emstudio.explain.answers.lines import board_for
+    from emstudio.explain.answers.story_model import StoryModel
 
     page = replace(page, title=page.title or line.title)
     if page.panels or has_exhibits(page.text):
         return page, None
+    if isinstance(line, StoryModel):
+        return replace(page, text=f"```board\n{page.text}\n\n{line.first_rows}\n```"), None
     if line.panel:
         return replace(page, panels=(line.panel,)), None
     return page, Blackboard(board_for(scenario, line))

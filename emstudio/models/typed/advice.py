@@ -32,7 +32,7 @@ _HABITS = (
     (r"[\"'“”‘’]", "Leave out the quotes. Put a name that has spaces in backticks: `my column`."),
     (r"~.*~", "Give each variable a line of its own, or put a semicolon between them."),
     (r"[{}]", "Put an index in square brackets, as in rate[z]."),
-    (r"^[^~|]*\[", "Leave out the row’s index: write x, and not x[i]."),
+    (r"^[^~|=]*\[", "Leave out the row’s index: write x, and not x[i]."),
     (r"^[^~|]*,.*~", "Give each variable a line of its own."),
     (r"^\s*\w+\s+\w[^|]*~", "Put a name that has spaces in backticks: `my column`."),
     (r"\b(if|when|given)\b|~.*\)\s*\|", "Put the case first, as in x | z = 1 ~ Poisson(rate)."),
