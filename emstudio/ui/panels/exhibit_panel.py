@@ -9,6 +9,7 @@ from PySide6.QtGui import (
     QImage,
     QPainter,
     QPaintEvent,
+    QTextTable,
 )
 from PySide6.QtWidgets import QWidget
 
@@ -19,11 +20,11 @@ from emstudio.explain.text.transcript import transcript
 from emstudio.scenarios.pictures import decoded
 from emstudio.ui.kit.fonts import code_font, font_of
 from emstudio.ui.kit.screen_reader import Role, expose
-from emstudio.ui.kit.typeset_document import TypesetDocument, text_height
+from emstudio.ui.kit.typeset_document import TypesetDocument
 from emstudio.ui.panels.panel import Panel
 
 LARGEST_CODE_EMS, MOST_ENLARGED = 1.4, 4
-BOARD_SIZES = (1.7, 1.5, 1.35, 1.2, 1.1, 1, 0.9, 0.8, 0.7, 0.6)
+BOARD_SIZES = (2, 1.7, 1.5, 1.35, 1.2, 1.1, 1, 0.9, 0.8, 0.7, 0.6)
 CENTRED = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
 
 
@@ -107,16 +108,35 @@ def _paint_board(painter: QPainter, room: QRectF, look: Look, board: Blackboard)
     """It is written from the top, so that a new line moves none of the others."""
     room = room.adjusted(look.px(1), look.px(1), -look.px(1), -look.px(0.5))
     texts = [f"{board.markdown}\n\n{line}" for line in (board.line, board.whole_line)]
-    fitting = (
-        own
-        for own in map(look.scaled, BOARD_SIZES)
-        if all(text_height(own, it, int(room.width())) <= room.height() for it in texts)
-    )
-    look, document = next(fitting, look.scaled(BOARD_SIZES[-1])), TypesetDocument()
-    document.setTextWidth(int(room.width()))
-    document.typeset(look, texts[0])
+    width = int(room.width())
+
+    def fits(own: Look) -> bool:
+        sizes = (_size_of_board(own, it, width) for it in texts)
+        return all(it.width() <= width + 1 and it.height() <= room.height() for it in sizes)
+
+    look = next(filter(fits, map(look.scaled, BOARD_SIZES)), look.scaled(BOARD_SIZES[-1]))
     painter.translate(room.topLeft())
-    document.drawContents(painter)
+    _written_up(look, texts[0], width).drawContents(painter)
+
+
+@lru_cache(maxsize=256)
+def _size_of_board(look: Look, markdown: str, width: int) -> QSizeF:
+    return _written_up(look, markdown, width).size()
+
+
+def _written_up(look: Look, markdown: str, width: int) -> TypesetDocument:
+    """Lay out a board. Its tables are centred like its formulas, and have room to breathe."""
+    document = TypesetDocument()
+    document.setTextWidth(width)
+    cells = f"padding: {look.px(0.15)}px {look.px(0.5)}px; vertical-align: middle;"
+    style = f"th, td {{ {cells} }} table {{ margin-bottom: {look.px(0.6)}px; }}"
+    document.typeset(look, markdown, style)
+    for table in document.rootFrame().childFrames():
+        if isinstance(table, QTextTable):
+            form = table.format()
+            form.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+            table.setFormat(form)
+    return document
 
 
 def _paint_picture(painter: QPainter, room: QRectF, look: Look, picture: Illustration) -> None:
