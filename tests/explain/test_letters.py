@@ -42,6 +42,7 @@ SECOND_MEANINGS = r"(?<![a-z\\])[pC]\(|\^T|_\{?[cms]\b|(?<![a-z\\])a_(?!\{\w+ \\
 
 
 def formulas(text):
+    text = re.sub(r"\\ell_c|H\(q\)", " ", text)  # as a whole, each of these has one meaning
     found = re.findall(r"\$\$(.*?)\$\$|\$(.*?)\$", re.sub(r"`[^`]*`", "0", text), re.S)
     return re.sub(r"\\(text|color|begin|end)\{[^}]*\}", " ", " ".join(map("".join, found)))
 

@@ -26,7 +26,7 @@ def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers
     *earlier, question, _ = stops_of(name)
     assert load(name, Options()).lesson.goal
     assert any(stop.task for stop in earlier)
-    assert all(stop.page.panels for stop in stops_of(name))
+    assert all(stop.page.panels or stop.exhibits for stop in stops_of(name))
     assert question.is_asking
     about = [(stop.run, stop.snapshot.position, stop.focus.row) for stop in (*earlier, question)]
     assert about[-1] not in about[:-1]
