@@ -83,6 +83,9 @@ def test_double_clicks_and_context_menus_are_refused(sit_down, qtbot, name):
 def test_the_table_the_landscape_and_drops_are_refused(sit_down, qtbot):
     user = sit_down("two-coins")
     user.present(1280, 720)
+    user.press("W")
+    QApplication.processEvents()
+    assert user.table.isVisible()
     run, content = user.window.run, QMimeData()
     user.click_cell("p", 0, on_pin=True)
     assert is_refused(user, run)
