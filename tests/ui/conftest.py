@@ -22,10 +22,18 @@ from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.widgets import Button
 from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.parameter_panel import ParameterPanel
+from emstudio.ui.shell import displays
 from emstudio.ui.state import keys, user_files
 from tests.ui import plots
 
 LEFT = Qt.MouseButton.LeftButton
+
+
+def throw_away(window):
+    """Close it after a test, without drawing it again as it leaves the hall or a lecture."""
+    window.hide()
+    window._preferences.look_for = lambda *_: window._look
+    window._leaving._close()
 
 
 class User:
@@ -33,7 +41,7 @@ class User:
 
     def __init__(self, qtbot, window, activate=True):
         self.qtbot, self.window = qtbot, window
-        qtbot.addWidget(window, before_close_func=lambda _: window._leaving._close())
+        qtbot.addWidget(window, before_close_func=throw_away)
         if activate:
             self.activate()
 
@@ -70,12 +78,11 @@ class User:
         self.qtbot.mouseClick(button, LEFT)
 
     def present(self, width, height):
-        """The off-screen display has one size, so the window is then given the projector's."""
-        # That ends the full screen, which would end the presentation half a second later.
+        """The off-screen display has one size, so the window is given the projector's instead."""
         self.window._presentation._leave_unless_full = lambda: None
-        self.press("F5")
-        QApplication.processEvents()
-        self.window.setFixedSize(width, height)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(displays, "fill", lambda _, window: window.setFixedSize(width, height))
+            self.press("F5")
         for _ in range(3):
             QApplication.processEvents()
 
@@ -190,6 +197,12 @@ def sit_down(qtbot, tmp_path, monkeypatch):
     return lambda source=None, animate=False: User(
         qtbot, emstudio.open_window(source, animate=animate)
     )
+
+
+@pytest.fixture
+def without_fonts(monkeypatch):
+    """Cutting down its fonts is half the work of an SVG. test_web_fonts.py is about that."""
+    monkeypatch.setattr("emstudio.ui.figures.web_fonts.Letters.rules", lambda _: ())
 
 
 @pytest.fixture

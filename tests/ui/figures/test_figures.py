@@ -56,6 +56,7 @@ def test_a_png_has_the_size_asked_for_and_needs_no_display(tmp_path):
     [*(("--view", it) for it in ("window", *VIEWS)), *(("--panel", it) for it in PANELS)],
     ids="=".join,
 )
+@pytest.mark.usefixtures("without_fonts")
 def test_every_view_and_panel_is_true_vector(export, options):
     options += ("--experiment", "film") * ("experiments" in options)
     source = "five-rounds" if "rounds" in options else "graders"

@@ -248,6 +248,7 @@ def test_data_is_simulated_from_the_model_on_screen(sit_down, qtbot, name):
 
 
 @pytest.mark.parametrize("name", [*CLASSICS, "one-factor", "tones"])
+@pytest.mark.usefixtures("without_fonts")
 def test_every_view_is_exported_as_vectors(qapp, tmp_path, name):
     for view in VIEWS:
         path = tmp_path / f"{view}.svg"
@@ -257,4 +258,4 @@ def test_every_view_is_exported_as_vectors(qapp, tmp_path, name):
         drawing = path.read_text("utf-8")
         assert "<text" in drawing
         assert "<image" not in drawing
-        assert_no_nan(drawing.partition("</style>")[2])  # the font's base 64 can spell anything
+        assert_no_nan(drawing)

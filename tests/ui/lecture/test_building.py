@@ -437,3 +437,11 @@ def test_code_takes_the_place_of_the_small_plots_and_a_mistake_moves_no_box(lect
     lecturer.user.qtbot.waitUntil(editor.mistake.isVisible)
     editor.layout().activate()
     assert editor.text.mapTo(editor, editor.text.rect().topLeft()) == top
+
+
+def test_the_window_can_be_closed_on_a_draft(lecturer_at):
+    lecturer = lecturer_at("graders")
+    lecturer.add_page()
+    assert lecturer.place is not None
+    lecturer.window._leaving._close()
+    assert (lecturer.window.isVisible(), lecturer.place) == (False, None)
