@@ -5,7 +5,6 @@ Nothing is simplified on the way, so a formula that underflows on paper underflo
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from functools import reduce
 from typing import Any, Protocol
 
 import numpy as np
@@ -58,7 +57,7 @@ _OTHER_NAMES = {
 _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
     "+": np.add,
     "-": np.subtract,
-    "*": lambda a, b: np.where((a == 0) & np.isinf(b) | (b == 0) & np.isinf(a), 0.0, a * b),
+    "*": np.multiply,
     "/": np.divide,
     "^": np.power,
     "<": np.less,
@@ -69,11 +68,14 @@ _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
     "and": np.logical_and,
     "or": np.logical_or,
 }
-"""0 · ln 0 is 0, as it is in every likelihood."""
 
 
 class Scope(Protocol):
     """It says what the names stand for, and carries out what is no plain function, such as sum."""
+
+    @property
+    def is_likelihood(self) -> bool:
+        """Whether 0 times anything is 0, as it is for 0 · ln 0 and for a row with no weight."""
 
     def value_of(self, name: Name) -> Any: ...
 
@@ -133,5 +135,9 @@ def _value(node: Node, scope: Scope) -> Any:
     first, *others = (_value(it, scope) for it in node.operands)
     if not others:
         return -first if node.signs == ("-",) else first
-    steps = zip(node.signs, others, strict=True)
-    return reduce(lambda so_far, step: 1.0 * _SIGNS[step[0]](so_far, step[1]), steps, first)
+    for sign, other in zip(node.signs, others, strict=True):
+        result = 1.0 * _SIGNS[sign](first, other)
+        if sign in "*/" and scope.is_likelihood:
+            result = np.where((first == 0) | ((other == 0) & (sign == "*")), 0.0, result)
+        first = result
+    return first

@@ -245,7 +245,7 @@ def e_step_lines(subject: Subject) -> Iterator[Line]:
         rivals = [it for it in cases if seen.items() <= it.values.items()]
         yield from (Responsibility(subject, case, rivals) for case in rivals[:MOST_CASES])
     elif hidden:
-        yield Responsibility(subject, first)
+        yield Responsibility(subject, Case({}, graph.terms) if hidden[1:] else first)
     terms = [it for it in graph.terms if it.line.variable == subject.censored]
     if len(terms) == 1 and subject.sample.ends is not None:
         has_below, has_above = (np.isinf(it).any() for it in subject.sample.ends.T)

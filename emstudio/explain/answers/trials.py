@@ -15,8 +15,7 @@ from scipy import special
 from emstudio.explain.derivation.derived import problem_of
 from emstudio.explain.derivation.letters import Letters, letters_of
 from emstudio.models.parameters import Array, Domain, Parameters, Slot
-from emstudio.models.sample import Sample
-from emstudio.models.typed.built_in import as_text
+from emstudio.models.typed.built_in import as_table, as_text
 from emstudio.models.typed.graph import Graph
 from emstudio.models.typed.pieces import Pieces
 from emstudio.models.typed.refitting import Completed, refitted
@@ -59,9 +58,7 @@ class Subject:
         self.words: Words = scenario.words
         sample, self.start = scenario.data.sample.observed, scenario.start
         if written := as_text(scenario.blueprint):
-            self.start = written.parameters(scenario.start)
-            columns = [sample.values, *([] if sample.trials is None else [sample.trials])]
-            sample = Sample(np.column_stack(columns) if columns[1:] else sample.values)
+            self.start, sample = written.parameters(scenario.start), as_table(sample)
         self.sample, self.n = sample, scenario.data.sample.n
         self._units = scenario.model.units(scenario.start)
 

@@ -35,6 +35,7 @@ class WholeRows:
     log_joint: Array
     log_prior: Array
     """This is the part of `log_joint` that the hidden variables' own lines give."""
+    is_likelihood = True
 
     @cached_property
     def is_possible(self) -> Mask:

@@ -139,6 +139,7 @@ class _Scope:
     """Each letter has an axis for the points, and one for the values of a list."""
 
     values: Mapping[str, Array]
+    is_likelihood = False
 
     def value_of(self, name: Name) -> Any:
         if name.name not in self.values:

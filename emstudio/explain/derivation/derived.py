@@ -17,8 +17,7 @@ from emstudio.explain.kinds.typed.diagram import Written
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import listed
 from emstudio.models.parameters import Domain, Parameters, Slot
-from emstudio.models.sample import Sample
-from emstudio.models.typed.built_in import as_text
+from emstudio.models.typed.built_in import as_table, as_text, columns_of
 from emstudio.models.typed.graph import graph_of
 from emstudio.models.typed.model import TypedModel
 from emstudio.models.typed.pieces import Pieces
@@ -62,14 +61,9 @@ def problem_of(scenario: Scenario) -> Problem:
         return Problem(Summing(graph, model.unsure, censored, blank, has_counts), model.free_slots)
     written = as_text(scenario.blueprint)
     assert written is not None
-    graph = graph_of(written.text, ("x",) if sample.trials is None else ("x", "m"), (), scenario.k)
-    free = frozenset(
-        (name, 0 if name in written.shared else int(at))
-        for name in written.names
-        for at in np.flatnonzero(model.free[name])
-    )
+    graph = graph_of(written.text, columns_of(sample), (), scenario.k)
     summing = Summing(graph, ("z",), has_counts=has_counts, has_prior=scenario.prior > 0)
-    return Problem(summing, free, scenario.hard)
+    return Problem(summing, written.free_slots(model), scenario.hard)
 
 
 @lru_cache(maxsize=16)
@@ -156,8 +150,5 @@ def _completed(
     """The responsibilities are the built-in model's, which heed labels and hard assignment."""
     sample = scenario.data.sample
     weights = sample.counted(scenario.model.posterior(theta).T + scenario.prior / sample.n)
-    table = (
-        sample.values if sample.trials is None else np.column_stack([sample.values, sample.trials])
-    )
-    pieces = Pieces(summing.graph, Sample(table), summing.unsure, typed)
+    pieces = Pieces(summing.graph, as_table(sample), summing.unsure, typed)
     return Completed(summing.graph, [*pieces.completed(typed, weights)])

@@ -4,10 +4,14 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from emstudio.models.blueprint import Blueprint
 from emstudio.models.formulas import NAME
 from emstudio.models.mixture.blueprint import MixtureBlueprint
-from emstudio.models.parameters import Parameters
+from emstudio.models.parameters import Parameters, Slot
+from emstudio.models.protocol import Model
+from emstudio.models.sample import Sample
 
 _DRAWN_FROM = {
     "gaussian": "Normal({mean}, {sd})",
@@ -33,6 +37,25 @@ class AsText:
             own: theta[name][0, ...] if name in self.shared else theta[name]
             for name, own in self.names.items()
         }
+
+    def free_slots(self, model: Model) -> frozenset[Slot]:
+        return frozenset(
+            (name, 0 if name in self.shared else int(at))
+            for name in self.names
+            for at in np.flatnonzero(model.free[name])
+        )
+
+
+def columns_of(sample: Sample) -> tuple[str, ...]:
+    """Return the names that a built-in mixture's text has for its columns, unless told others."""
+    return ("x",) if sample.trials is None else ("x", "m")
+
+
+def as_table(sample: Sample) -> Sample:
+    """Return a built-in mixture's rows as its text has them, with any trials in a column."""
+    trials = sample.trials
+    rows = Sample(sample.values if trials is None else np.column_stack([sample.values, trials]))
+    return rows if sample.counts is None else rows.with_counts(sample.counts)
 
 
 def as_text(

@@ -25,9 +25,8 @@ from emstudio.models.parameters import (
     value_at,
 )
 from emstudio.models.protocol import GUARD_SHARE, Breakdown, Model, Trouble, Update, spec_of
-from emstudio.models.sample import Sample
 from emstudio.models.typed.algebra import Angle
-from emstudio.models.typed.built_in import as_text
+from emstudio.models.typed.built_in import as_table, as_text, columns_of
 from emstudio.models.typed.graph import graph_of
 from emstudio.models.typed.guard import guard_limits
 from emstudio.models.typed.model import TypedModel
@@ -72,11 +71,8 @@ class _BuiltIn:
         assert written is not None
         self._model, self._guard, self._shared = model, guard, written.shared
         self.as_typed = written.parameters
-        columns = {"x": sample.values} | ({} if sample.trials is None else {"m": sample.trials})
-        self.graph = graph_of(written.text, (*columns,), (), model.k)
-        rows = Sample(np.column_stack([*columns.values()]) if "m" in columns else sample.values)
-        self.rows = rows if sample.counts is None else rows.with_counts(sample.counts)
-        self.free = frozenset(self._slot(it) for it in self._owners if model.free[it[0]][it[1]])
+        self.graph = graph_of(written.text, columns_of(sample), (), model.k)
+        self.rows, self.free = as_table(sample), written.free_slots(model)
         self._holding: dict[frozenset[Slot], Mixture] = {}
 
     def filled(self, theta: Parameters) -> Filled:
@@ -120,7 +116,7 @@ class OwnUpdates:
         self._model = model
         if isinstance(model, TypedModel):
             self._subject: _Typed | _BuiltIn = _Typed(model)
-            aliases = {} if model.graph.columns[1:] else {"x": model.graph.columns[0]}
+            aliases = {}
         else:
             assert isinstance(model, Mixture)
             self._subject = _BuiltIn(model, blueprint, guard)

@@ -221,6 +221,10 @@ class _Scope:
     """Inside a sum, this is the line of its table that each of the entries belongs to."""
     is_weighed: bool = False
 
+    @property
+    def is_likelihood(self) -> bool:
+        return self.rows is not None
+
     def value_of(self, name: Name) -> Any:
         filled, graph, own = self.filled, self.filled.graph, name.name
         if own in graph.parameters:

@@ -77,6 +77,7 @@ class Vocabulary:
         graph = self.graph
         own = [*graph.variables, *graph.columns, *graph.parameters]
         letters = {other: name for name in own for other in _USUAL.get(name, ())}
+        letters |= {} if graph.columns[1:] else {"x": graph.columns[0]}
         letters |= {_GREEK[name]: name for name in own if name in _GREEK}
         letters |= {word: name for word, name in _GREEK.items() if name in own}
         constants = {**{name: name for name in CONSTANTS}, "π": "pi"}

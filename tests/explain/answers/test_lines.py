@@ -25,6 +25,14 @@ OWN = {
     ),
     "tied": ("z ~ Categorical(weight); x ~ Normal(mean[z], sd)", RNG.normal(4 * Z)),
     "apart": ("z ~ Categorical(weight); x ~ Normal(mean[z], sd[z])", RNG.normal(1e4 + 500 * Z)),
+    "signed": (
+        "z ~ Categorical(weight); x | z = 1 ~ Normal(0, 1); x | z = 2 ~ LogNormal(m, 1)",
+        RNG.normal(2 * Z),
+    ),
+    "twice": (
+        "z ~ Bernoulli(p); u ~ Bernoulli(q); x | z = 0 ~ Poisson(a); x | z = 1 ~ Poisson(b[u])",
+        RNG.poisson(1 + 5 * Z),
+    ),
     "large": ("z ~ Categorical(weight); x ~ Poisson(rate[z])", RNG.poisson(400 + 200 * Z)),
 }
 
@@ -112,6 +120,7 @@ RIGHT = {
     ],
     ("zeros", "update:rate"): ["sum(r * x) / sum(r)", "sum(x) / sum(r)", "sum(x) / (n * p)"],
     ("zeros", "update:p"): ["sum(r) / n", "sum(E(z)) / n", "sum(r * z) / n", "sum(r[1]) / n"],
+    ("anglers", "update:rate"): ["sum(r * fish) / sum(r)", "sum(x) / sum(r[2])"],
     ("multiples", "update:rate"): ["sum(x) / (n + sum(2 * r[2] + 7 * r[3]))"],
     ("lifetimes", "expected"): ["c + 1 / rate", "(1 + lambda * c) / lambda"],
     ("lifetimes", "update:rate"): ["n / sum(E(x))"],
@@ -243,7 +252,7 @@ def test_the_expected_value_of_a_censored_normal_is_scipy_s(lines):
     assert eval(lines("capped")["expected"].answer, names) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("name", [*examples.CASES, "light-bulbs", "large"])
+@pytest.mark.parametrize("name", [*examples.CASES, "light-bulbs", "large", "signed", "twice"])
 def test_no_line_is_left_out(lines, name):
     own = lines(name)
     subject = next(iter(own.values())).subject
