@@ -193,10 +193,10 @@ class Workspace(QWidget):
             self.filled = None
         is_narrated, staged = self.lesson.is_open and self.filled is None, self._staged()
         keys = self._wanted(scene, is_narrated)
-        if self._actions.prior.isChecked() and not (is_narrated and staged):
-            keys = keys | {"prior"}
         is_exhibiting = is_narrated and self.stage and self.stage.view == self.view
         self.exhibits.show_exhibits(self.stage.exhibits if self.stage and is_exhibiting else ())
+        if self._actions.prior.isChecked() and not (is_narrated and (staged or not keys)):
+            keys = keys | {"prior"}
         arrangement = Arrangement(
             keys,
             is_narrated,
