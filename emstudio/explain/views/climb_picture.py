@@ -73,6 +73,8 @@ class _Climbing:
         )
         if snapshot.position:
             yield from self._bounds()
+        elif self.whole:
+            yield from self._ghost_s_bound(self.whole, x)
         stroke = Stroke(theme.text, 2.2)
         yield Line(
             climb.x, climb.likelihood, stroke, part=LIKELIHOOD, legend=name, meaning=f"the {name}"
@@ -147,6 +149,17 @@ class _Climbing:
         yield Line(
             climb.x, bound, Stroke(theme.bound, 4), part=BOUND, legend=name, meaning=f"the {name}"
         )
+
+    def _ghost_s_bound(self, whole: LikelihoodCurve, x: float) -> Iterator[Mark]:
+        """Keep a ghost's first bound in sight, so that a drag is an M-step by hand."""
+        theme = self.scene.look.theme
+        for ghost in self.scene.snapshot.earlier[:1]:
+            if ghost.position == 1 and whole.suits(ghost, whole.slot):
+                bound, name = whole.bound(ghost, ghost.before), bound_name(ghost.scenario)
+                level, stroke = [ghost.before.objective] * 2, Stroke(theme.bound, 4)
+                yield Line(whole.x[[0, -1]], level, Stroke(theme.muted, 1, DOTTED), part=BOUND)
+                yield Line(whole.x, bound, stroke, part=BOUND, legend=name, meaning=f"the {name}")
+                yield Dots(x, np.interp(x, whole.x, bound), 0.85, theme.bound, part=BOUND)
 
     def _stairs(self) -> Array:
         """Return the path as far as it has got, with shape (2, points)."""
