@@ -34,6 +34,7 @@ def lesson_for(scenario: Scenario) -> Lesson:
     text = "Here are all the steps together. Repeat the E-step and the M-step, and you have EM."
     if unsolved:
         text += f" No ratio of sums gives {listed(unsolved)}, so the computer finds the root."
+    text += "\n\n**Finish** lets you run it, and **Course** leads to the lessons."
     pages.append(
         {"title": "The whole derivation", "panels": ["derivation"], "text": text, "working": False}
     )

@@ -73,7 +73,7 @@ def _check_link(target: str, parts: Collection[str]) -> None:
     if target.startswith(f"#{markup.SEE}"):
         require_choice("part to light up", target.removeprefix(f"#{markup.SEE}"), parts)
     elif target.startswith("#"):
-        require_choice("link", target, (f"#{topic}" for topic in topics()))
+        require_choice("link", target, (f"#{topic}" for topic in (*topics(), markup.OWN_STORY)))
     elif not markup.is_web_address(target):
         raise InputError(
             f"The link {target[:60]!r} must begin with https://, or with # for the glossary, "

@@ -20,6 +20,7 @@ from emstudio.scenarios.scenario import Scenario
 
 TINT = "tint-"
 DO = "do-"
+OWN_STORY = f"{DO}story"
 SEE = "see-"
 TINT_LETTERS = "abcdefghij"
 """Inside TeX a colour is named by a letter, as digits there are taken for numbers."""

@@ -100,6 +100,10 @@ class Commands:
             a.recover: recovery.recover,
             a.paste: opening.paste,
             a.simulate: partial(opening.simulate, partial(editing.type_model, simulate=True)),
+            a.own_story: partial(
+                documents.scenario.settle,
+                partial(editing.type_model, simulate=True, then=a.derive.trigger),
+            ),
             a.new_sample: editing.new_sample,
             a.save: documents.save,
             a.save_as: partial(documents.save, ask=True),

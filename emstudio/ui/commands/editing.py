@@ -1,5 +1,6 @@
 """The edits that come from menus and keys."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -52,11 +53,16 @@ class Editing:
         dialog.ask(self._session, apply)
 
     def type_model(
-        self, options: Options | None = None, as_text: bool = False, simulate: bool = False
+        self,
+        options: Options | None = None,
+        as_text: bool = False,
+        simulate: bool = False,
+        then: Callable[[], None] = lambda: None,
     ) -> None:
         """`options` go with the new model. With `as_text`, it begins as the built-in one.
 
-        `simulate` is for the way from the Simulate dialog, which has asked about unsaved work.
+        `simulate` is for a caller that has asked about unsaved work. `then` is called once
+        made-up data has opened.
         """
         from emstudio.ui.dialogs.model_editor import ModelEditor
 
@@ -69,7 +75,7 @@ class Editing:
                 return
             if dialog.is_simulating:  # it is other work, which Save must not write over this file
                 dialog.ok.setEnabled(True)  # in case the question about saving is cancelled
-                self._opening.open_simulated(scenario, dialog.refuse, ask=not simulate)
+                self._opening.open_simulated(scenario, dialog.refuse, not simulate, then)
             else:
                 self._session.edit("the typed model", lambda _: scenario, dialog.refuse)
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.pictures.look import Look
-from emstudio.explain.text.markup import DO, SEE
+from emstudio.explain.text.markup import DO, OWN_STORY, SEE
 from emstudio.explain.views.help_pages import GLOSSARY, meanings
 from emstudio.ui.dialogs.help_window import SHORTCUTS, HelpWindow
 from emstudio.ui.panels.meaning import Meaning
@@ -69,6 +69,7 @@ class LinkFollower(QObject):
 
     def _follow(self, target: str) -> None:
         commands = {f"{DO}nudge": self._actions.nudge, f"{DO}guard": self._actions.guard}
+        commands[OWN_STORY] = self._actions.own_story
         if target in commands:
             if self._intents.may_edit():
                 commands[target].trigger()

@@ -166,9 +166,18 @@ class Opening(QObject):
         has_a_form = is_on_a_line(self._session.scenario)
         self._document.settle(from_a_family if has_a_form else from_this_model)
 
-    def open_simulated(self, scenario: Scenario, refused: Refused, ask: bool) -> None:
+    def open_simulated(
+        self, scenario: Scenario, refused: Refused, ask: bool, then: Callable[[], None]
+    ) -> None:
         """Open it as work that has no file yet. Without `ask`, unsaved work is given up."""
-        go = partial(self._open, lambda _: scenario, False, refused=refused, exists_elsewhere=False)
+        go = partial(
+            self._open,
+            lambda _: scenario,
+            False,
+            refused=refused,
+            exists_elsewhere=False,
+            then=then,
+        )
         if ask:
             self._document.settle(go)
         else:

@@ -222,6 +222,8 @@ class Actions:
         self.hint = add("A h&int", "Shift+F1", tip="One hint at a time")
         tip = "Type each line of this model’s derivation, and have it checked"
         self.derive = add("Derive it &yourself", "Ctrl+Shift+D", tip=tip)
+        tip = "Type a model, make up data from it, and derive its EM"
+        self.own_story = add("Invent a st&ory…", tip=tip)
         self.practise = add("Practise on new numbers")
         self.practice = add("Pr&actice", "F7", tip="Do the next half-step yourself", checkable=True)
         self.new_exercise = add("New &exercise", "Shift+F7", tip="A small problem, from the seed")
