@@ -22,9 +22,11 @@ GREEK = (
 )
 ONLY_IN = {
     "m H T": {"binomial"},
-    r"\alpha s L": {"gamma"},
+    r"\alpha s": {"gamma"},
+    "L": {"gamma", "typed"},
     r"\Gamma \psi": {"gamma", "student"},
-    r"\omega \eta \nu": {"student"},
+    r"\omega \nu": {"student"},
+    r"\eta": {"student", "typed"},
     r"a u v w \xi": {"markov"},
     "b": {"categorical"},
     "g o": {"missing"},
@@ -33,7 +35,7 @@ ONLY_IN = {
     "t": {"counts"},
     "p": {"binomial", "counts"},
     "C I": {"multivariate", "missing", "factor"},
-    r"\lambda X": {"poisson", "exponential", "censored"},
+    r"\lambda X": {"poisson", "exponential", "censored", "typed"},
     "M": set(),
 }
 """A letter that strays from its subject has taken a second meaning."""

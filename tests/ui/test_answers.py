@@ -8,6 +8,7 @@ from emstudio.cli import main
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from tests.models.typed import examples
+from tests.ui.dialogs.test_model_editor import checked, editor_of, submit, type_in
 from tests.ui.lecture.conftest import BOTH, Lecturer
 from tests.ui.lessons import answer, begin, settle, turn_to
 
@@ -71,6 +72,24 @@ def test_it_leads_back_to_the_scenario_s_own_lesson(sit_down):
     assert derive(user).place.lesson.title == "Derive it yourself"
     user.press("F6", "F6")
     assert (narrator.place.lesson.title, narrator.place.stop.number) == (built_in()[0].lesson, 3)
+
+
+def test_a_story_of_one_s_own_leads_from_the_course_to_its_derivation_and_back(sit_down):
+    user = sit_down("deriving")
+    narrator = begin(user)
+    turn_to(user, len(narrator.place.lesson.pages))
+    user.press("Tab", "Return")
+    editor = editor_of(user)
+    user.control("A")
+    type_in(user, "z ~ Categorical(w)\nx ~ Geometric(p[z])")
+    checked(user, editor)
+    submit(user)
+    settle(user)
+    assert answer(user, "ln(w * p) + (x - 1) * ln(1 - p)").is_right
+    user.click("‹ Course")
+    user.click("Continue: Proving it")
+    user.answer("Don't save")
+    user.qtbot.waitUntil(lambda: "The claim" in user.words(), timeout=60_000)
 
 
 def test_a_prior_is_set_aside_only_while_deriving(sit_down):

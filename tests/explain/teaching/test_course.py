@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 
 from emstudio.explain.teaching.lesson import prepare_lesson
-from emstudio.explain.text.markup import unmarked
+from emstudio.explain.text.markup import OWN_STORY, unmarked
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import BUILT_IN, built_in, load, shelves
@@ -23,10 +23,12 @@ def stops_of(name):
 
 @each_lesson
 def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers(name):
-    *earlier, question, _ = stops_of(name)
+    *earlier, question, last = stops_of(name)
     assert load(name, Options()).lesson.goal
-    assert any(stop.task for stop in earlier)
+    assert any(stop.task or stop.question for stop in earlier)
     assert all(stop.page.panels or stop.exhibits for stop in stops_of(name))
+    if OWN_STORY in last.text:  # the reader brings the fresh numbers
+        return
     assert question.is_asking
     about = [(stop.run, stop.snapshot.position, stop.focus.row) for stop in (*earlier, question)]
     assert about[-1] not in about[:-1]
