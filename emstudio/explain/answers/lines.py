@@ -1,17 +1,20 @@
 """Every line of a model's derivation that a reader can be asked for, in order."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import takewhile
 
 from emstudio.explain.answers.complete_term import complete_terms
 from emstudio.explain.answers.e_step_lines import Responsibility, e_step_lines
 from emstudio.explain.answers.line import Line
-from emstudio.explain.answers.parameter_lines import parameter_lines
 from emstudio.explain.answers.question import Question
 from emstudio.explain.answers.row_line import RowLine
+from emstudio.explain.answers.slope_line import Slope
 from emstudio.explain.answers.trials import Subject
+from emstudio.explain.answers.update_line import Update
 from emstudio.explain.text import markup
+from emstudio.models.typed.plan import Method, stages_for
 from emstudio.scenarios.scenario import Scenario
 
 
@@ -24,6 +27,16 @@ def lines_of(scenario: Scenario) -> dict[str, Line]:
     for line in lines.values():
         line.put_into_words()
     return lines
+
+
+def parameter_lines(subject: Subject) -> Iterator[Line]:
+    """Yield them in the order of the M-step, but with the shares last, since they are hardest."""
+    stages = stages_for(subject.graph, subject.free)
+    for stage in sorted(stages, key=lambda it: it.method is Method.SHARES):
+        for rule in stage.rules:
+            yield (slope := Slope(subject, rule))
+            if rule.solution or stage.method is Method.SHARES:
+                yield Update(subject, rule, slope)
 
 
 def board_for(scenario: Scenario, asked: Question) -> str:

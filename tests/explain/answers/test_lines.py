@@ -213,6 +213,11 @@ def test_a_wrong_form_fails_and_its_slip_is_named(lines, name, key):
         assert re.search(slip, verdict.words), f"{text}: {verdict.words}"
 
 
+def test_a_multiplier_that_is_left_in_an_update_is_pointed_at(lines):
+    verdict = lines("geometric")["update:weight"].verdict_on("sum(r) / lambda")
+    assert (verdict.span, "find the multiplier" in verdict.words) == ((9, 15), True)
+
+
 def mutants(text):
     """Yield it with each sign, name or number swapped for another, and with each factor gone."""
     swaps = {"+": "-*", "-": "+", "*": "/+", "/": "*", "^": "*", "1": "2", "2": "13"}
