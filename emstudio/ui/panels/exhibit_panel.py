@@ -129,7 +129,7 @@ def _written_up(look: Look, markdown: str, width: int) -> TypesetDocument:
     document = TypesetDocument()
     document.setTextWidth(width)
     cells = f"padding: {look.px(0.15)}px {look.px(0.5)}px; vertical-align: middle;"
-    style = f"th, td {{ {cells} }} table {{ margin-bottom: {look.px(0.6)}px; }}"
+    style = f"th, td {{ {cells} }} table {{ margin: {look.px(0.6)}px 0; }}"
     document.typeset(look, markdown, style)
     for table in document.rootFrame().childFrames():
         if isinstance(table, QTextTable):

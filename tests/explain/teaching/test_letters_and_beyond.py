@@ -10,7 +10,7 @@ from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.scenarios.sources import BUILT_IN
 from tests.explain.teaching.test_course import stops_of
 
-OLD = np.array([0.6, 0.4]) * stats.binom.pmf(7, 10, [0.6, 0.4])
+OLD = np.array([0.55, 0.45]) * stats.binom.pmf(7, 10, [0.6, 0.4])
 R = OLD / OLD.sum()
 
 
