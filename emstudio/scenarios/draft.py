@@ -20,7 +20,10 @@ from emstudio.scenarios.scenario import Lesson, Scenario
 from emstudio.scenarios.storage import named_scenario
 
 UNTITLED = "My lecture"
-_WORDING = ("title", "text", "notes", "choices", "answer", "task", "ask", "working", "practice")
+_WORDING = (
+    *("title", "text", "notes", "choices", "answer", "task", "ask", "working", "practice"),
+    *("draw", "taught", "result"),
+)
 """The keys that a page keeps when it gets another picture."""
 _SAID = ("text", "notes", "answer", "why", "task", "ask", "left", "done")
 """The keys that hold Markdown, or a table with some."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from emstudio.errors import InputError, located, require_choice, require_whole
 from emstudio.scenarios.asking import MOST_SLIPS, Ask, read_ask
+from emstudio.scenarios.drawing import Draw, read_draw
 from emstudio.scenarios.keys import Kinds, Numbers, Tables, Wholes, check_keys
 from emstudio.scenarios.options import OPTIONS
 
@@ -32,8 +33,8 @@ _STAGE: Kinds = {
     "play": (int, str),
     "shares": (str, Numbers, dict),
     "working": (str, bool),
-    "practice": (bool,),
-    **dict.fromkeys(("task", "ask"), (dict,)),
+    **dict.fromkeys(("practice", "result"), (bool,)),
+    **dict.fromkeys(("task", "ask", "draw", "taught"), (dict,)),
 }
 _PAGE: Kinds = {
     **dict.fromkeys(("title", "text", "view", "experiment", "answer"), (str,)),
@@ -152,6 +153,11 @@ class Page:
     practice: bool = False
     task: Task | None = None
     ask: Ask | None = None
+    draw: Draw | None = None
+    taught: Mapping[str, str] = field(default_factory=dict)
+    """The built-in `lesson`, and the title of its `page`, that teach what this one asks."""
+    result: bool = False
+    """It says how the questions before it went."""
     choices: Sequence[Choice] | None = None
     """None unless it is a prediction."""
     answer: str = ""
@@ -212,8 +218,20 @@ def read_page(written: Mapping[str, Any]) -> Page:
         given["task"] = _read_task(given["task"])
     if "ask" in given:
         given["ask"] = read_ask(given["ask"])
+    if "draw" in given:
+        given["draw"] = read_draw(given["draw"])
+    _check_test_keys(given)
     changes = {key: given.pop(key) for key in _CHANGES if key in given}
     return Page(**given, changes=changes, written=written)
+
+
+def _check_test_keys(given: dict[str, Any]) -> None:
+    if "taught" in given:
+        check_keys(given["taught"], {"lesson": (str,), "page": (str,)}, "taught")
+        if len(given["taught"]) < 2:
+            raise InputError("taught needs a built-in lesson, and the title of a page of it.")
+    if given.get("result") and given.keys() & {"task", "ask", "choices"}:
+        raise InputError("A page with a result can have no task, prediction or ask.")
 
 
 def _check_choices_in_panels(given: dict[str, Any]) -> None:

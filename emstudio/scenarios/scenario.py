@@ -237,6 +237,10 @@ class Lesson:
         """What a student will be able to do afterwards. Plain text."""
         return str(self.written.get("goal", ""))
 
+    @property
+    def is_test(self) -> bool:
+        return any(page.result for page in self.pages)
+
 
 class ScenarioRun(Run):
     """A run that remembers its scenario, so that a window can be opened on it."""

@@ -18,7 +18,7 @@ from emstudio.scenarios.description import parse_description
 from emstudio.scenarios.frames import as_read
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.package import DESCRIPTION
-from emstudio.scenarios.scenario import Scenario
+from emstudio.scenarios.scenario import Lesson, Scenario
 from emstudio.scenarios.storage import BUILT_IN, built_in_names, is_scenario, read_scenario
 
 Source = str | PathLike[str] | ArrayLike
@@ -96,6 +96,12 @@ def _listing(name: str) -> Listing:
 def built_in() -> tuple[Listing, ...]:
     """List the scenarios that have a lesson, in teaching order."""
     return tuple(listing for shelf in shelves() for listing in shelf.listings)
+
+
+def listing_of(lesson: Lesson) -> Listing | None:
+    """Find the built-in lesson that this is, by its titles."""
+    titles = not lesson.is_lecture and (lesson.scenario.title, lesson.title)
+    return next((it for it in built_in() if (it.title, it.lesson) == titles), None)
 
 
 def shelf_of(listing: Listing) -> Shelf:

@@ -29,6 +29,7 @@ from emstudio.ui.commands.opening import Opening, can_take
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.commands.presentation import Presentation
 from emstudio.ui.commands.resuming import Resuming
+from emstudio.ui.commands.reviewing import Reviewing
 from emstudio.ui.documents.documents import Documents
 from emstudio.ui.documents.leaving import Leaving
 from emstudio.ui.documents.recovery import Recovery
@@ -156,6 +157,9 @@ class Window(QMainWindow):
         )
         lessons.placed.connect(lectern.follow)
         self._deriving = Deriving(session, actions, lessons)
+        self._reviewing = Reviewing(
+            session, actions, self._intents, lessons, self._documents.writer
+        )
         menu, look = self._submenus.course, self._present_look
         self._course = Course(
             self, actions, menu, workspace, session, preferences, lessons, opening, lock, look

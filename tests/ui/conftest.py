@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import count, product
 
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 import emstudio
+from emstudio.explain.teaching import sitting
 from emstudio.ui import application
 from emstudio.ui.dialogs.form import Form
 from emstudio.ui.kit.rich_text import RichText
@@ -192,6 +193,7 @@ class User:
 @pytest.fixture
 def sit_down(qtbot, tmp_path, monkeypatch):
     monkeypatch.setattr(user_files, "folder", lambda: tmp_path / "kept")
+    monkeypatch.setattr(sitting, "new_seed", count(1).__next__)
     monkeypatch.setattr(keys, "SYSTEM", "linux")  # the tests press the same keys on a Mac
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     return lambda source=None, animate=False: User(

@@ -16,11 +16,14 @@ from emstudio.explain.kinds.registry import chart_for, story_of
 from emstudio.explain.kinds.story import Tool
 from emstudio.explain.output.report import ReportedRun
 from emstudio.explain.teaching import asking, pointing
+from emstudio.explain.teaching.drawing import FIXED_SEED, with_drawn
 from emstudio.explain.teaching.exhibits import Blackboard, Exhibit, lifted
 from emstudio.explain.teaching.experiment_settings import settings_for
 from emstudio.explain.teaching.mistakes import Mistake, about, choice_field
 from emstudio.explain.teaching.page_text import checked
 from emstudio.explain.teaching.quantities import Quantities, moved_to
+from emstudio.explain.teaching.references import Reference, reference_to
+from emstudio.explain.teaching.results import result_of
 from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.explain.teaching.tasks import ReadyTask, prepare_task
 from emstudio.explain.text import markup
@@ -88,15 +91,16 @@ class Stop:
     experiment_on: Snapshot | None = None
     """The start of the run that its experiment is about, unless that is its own."""
     question: Question | None = None
+    taught: Reference | None = None
 
     @property
     def is_asking(self) -> bool:
         return bool(self.options) and self.answer is None
 
 
-def prepare_lesson(lesson: Lesson, progress: Progress) -> list[Stop]:
+def prepare_lesson(lesson: Lesson, progress: Progress, seed: int = FIXED_SEED) -> list[Stop]:
     """Raises InputError with a line for each page that has a mistake."""
-    stops, wrong = Preparation().prepare(lesson, progress)
+    stops, wrong = Preparation(seed).prepare(lesson, progress)
     mistakes = [f"Lesson page {number}: {mistake}" for number, mistake in wrong.items()]
     if len(mistakes) > MOST_MISTAKES:
         mistakes[MOST_MISTAKES - 1 :] = [f"And {len(mistakes) - MOST_MISTAKES + 1} more pages."]
@@ -111,7 +115,8 @@ class Preparation:
     Pages with the same scenario share its axes, and with the same changes, its run.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, seed: int = FIXED_SEED) -> None:
+        self._seed = seed
         self._made: dict[Hashable, Any] = {}
         self._used: set[Hashable] = set()
 
@@ -172,16 +177,30 @@ class Preparation:
         chart = self._once((run, like, pointed), lambda: _chart(page, scenario_of(run), like))
         ghosts += (replace(other, earlier=()) for other in others[-1:])
         start = Snapshot(scenario_of(run), history_of(run), chart, 0, tuple(ghosts))
-        return self._once(
-            (page, chart, subject, *starts, *others[-1:]),
-            lambda: [*_stops_of(page, run, start, subject, lesson.pictures, progress)],
-        )
+
+        def stops_for(seed: int) -> list[Stop]:
+            try:
+                return [*_stops_of(page, run, start, subject, lesson.pictures, progress, seed)]
+            except InputError:
+                if page.draw and seed != FIXED_SEED:  # the writer has checked only those numbers
+                    return stops_for(FIXED_SEED)
+                raise
+
+        key = page, chart, subject, *starts, *others[-1:]
+        made = self._once(key, lambda: stops_for(self._seed))
+        return [_with_result(it, earlier) for it in made] if page.result else made
 
     def _once(self, key: Hashable, make: Callable[[], Made]) -> Made:
         if key not in self._made:
             self._made[key] = make()
         self._used.add(key)
         return self._made[key]
+
+
+def _with_result(stop: Stop, earlier: Sequence[Stop]) -> Stop:
+    if not (result := result_of(earlier, None)).questions:
+        raise InputError("A result needs a prediction or an ask on an earlier page.")
+    return replace(stop, exhibits=(result.board,))
 
 
 def _fallbacks(page: Page) -> Iterator[Page]:
@@ -248,6 +267,7 @@ def _stops_of(
     subject: Snapshot | None,
     pictures: Mapping[str, bytes],
     progress: Progress,
+    seed: int,
 ) -> Iterator[Stop]:
     """They are numbered later."""
     line, board = None, None
@@ -276,6 +296,11 @@ def _stops_of(
         studied = (subject or start).scenario
         settings = settings_for(page.experiment, page.settings, studied) if page.experiment else {}
     names, task = Quantities(snapshot, progress, StudentInput(focus.row, own, tried)), None
+    if page.draw:
+        with located("draw"):
+            names = with_drawn(page, page.draw, names, seed)
+    with located("taught"):
+        taught = reference_to(**page.taught) if page.taught else None
     if page.task:
         with located("task"):
             task = prepare_task(page.task, names, parts)
@@ -284,7 +309,7 @@ def _stops_of(
     notes, _ = _told("notes", page.notes, names, parts, None)
     stop = Stop(0, page, view, run, snapshot, first.position, text, focus, own, plotted)
     stop = replace(stop, exhibits=exhibits, notes=notes, tried=tried)
-    stop = replace(stop, settings=settings, experiment_on=subject)
+    stop = replace(stop, settings=settings, experiment_on=subject, taught=taught)
     if page.ask:
         with located("ask"):
             question = asking.question_for(page.ask, line, names, parts)

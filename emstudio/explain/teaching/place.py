@@ -1,12 +1,14 @@
 """Where a reader is in a lesson, and what the narrator has to say there."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
 from emstudio.explain.answers.question import Attempt
+from emstudio.explain.teaching import results
 from emstudio.explain.teaching.exhibits import Blackboard
 from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.teaching.sitting import Outcome
 from emstudio.explain.teaching.tasks import Standing
 from emstudio.explain.text import markup
 from emstudio.scenarios.scenario import Lesson
@@ -56,6 +58,27 @@ class Place:
     """Whether the task's run is being played, so that it cannot be judged yet."""
     is_practising: bool = False
     attempt: Attempt = field(default_factory=Attempt)
+    outcomes: Mapping[int, Outcome] | None = None
+    """By page, how each question went. It is None where nobody answers, as on a handout."""
+    left_from: Lesson | None = None
+    """This is the lesson that waits, while another one is visited."""
+
+    @property
+    def result(self) -> results.Result | None:
+        if self.outcomes is None or not self.stop.page.result:
+            return None
+        return results.result_of(self.stops[: self.stops.index(self.stop)], self.outcomes)
+
+    @property
+    def offers(self) -> dict[str, str]:
+        """By the target of its link, this has the words for each thing that can be done next."""
+        stop = self.stop
+        if self.result:
+            return {results.RETAKE: "**Take it again**", results.REVISE: "**Revision sheet…**"}
+        outcome = (self.outcomes or {}).get(stop.number, Outcome.RIGHT)
+        if stop.taught and outcome is not Outcome.RIGHT and not stop.is_asking:
+            return {f"{results.REVIEW}{stop.number}": "**See where this is taught**"}
+        return {}
 
     @property
     def title(self) -> str:
@@ -65,6 +88,8 @@ class Place:
     def opening(self) -> str:
         if self.is_practising:
             return PRACTISING
+        if result := self.result:
+            return f"{result.words}\n\n{self.stop.text}".strip()
         if self.stop.number == 1 and self.lesson.goal:
             return f"**Your goal:** {markup.plain(self.lesson.goal)}\n\n{self.stop.text}"
         return self.stop.text

@@ -1,6 +1,6 @@
 """The numbers of a run, under the names that lessons use. docs/lessons.md lists them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -42,6 +42,8 @@ class Quantities(Names):
     goal: float | None = None
     source: str = ""
     """Whose parameters are meant, if not the run's."""
+    drawn: Mapping[str, Quantity] = field(default_factory=dict)
+    """The page's own numbers, which hide any others of the same name."""
 
     shifts = ("at", "start", "end", "before", "after", "page", *ELSEWHERE, *RACERS)
 
@@ -56,7 +58,10 @@ class Quantities(Names):
         return entries | self._parameters()  # they win, as a typed model may call one r or n
 
     def look_up(self, name: str, indices: list[float]) -> Quantity:
-        require_choice("name", name, self.entries)
+        drawn = (self.page or self).drawn
+        if name in drawn and not indices:
+            return drawn[name]
+        require_choice("name", name, self.entries if indices else {**drawn, **self.entries})
         sizes, read, write = self.entries[name]
         if len(indices) != len(sizes) or not all(
             index.is_integer() and 1 <= index <= size

@@ -115,8 +115,8 @@ def term(text: str, entry: str = "") -> str:
     return f"[{text}](#{entry or text.replace(' ', '-').lower()})"
 
 
-def table(rows: Sequence[Sequence[str]]) -> str:
-    rule = [":--", *["--:"] * (len(rows[0]) - 1)]
+def table(rows: Sequence[Sequence[str]], has_numbers: bool = True) -> str:
+    rule = [":--", *["--:" if has_numbers else ":--"] * (len(rows[0]) - 1)]
     return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:]))
 
 

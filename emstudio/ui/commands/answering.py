@@ -1,11 +1,12 @@
-"""What the reader has typed for each question, which is kept while its lesson is."""
+"""What the reader types for a question, which is kept in the lesson's sitting."""
 
 from collections.abc import Callable
-from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
 from emstudio.explain.answers.question import Attempt, Question
+from emstudio.explain.teaching.lesson import Stop
+from emstudio.explain.teaching.sitting import Sitting
 
 
 class Answering(QObject):
@@ -13,15 +14,23 @@ class Answering(QObject):
 
     changed = Signal()
 
-    def __init__(self, parent: QObject, on_screen: Callable[[], Question | None]) -> None:
+    def __init__(
+        self, parent: QObject, on_screen: Callable[[], Stop | None], sitting: Callable[[], Sitting]
+    ) -> None:
         super().__init__(parent)
-        self._on_screen = on_screen
-        self._attempts = WeakKeyDictionary[Question, Attempt]()
+        self._on_screen, self._sitting = on_screen, sitting
 
-    def attempt_at(self, question: Question | None) -> Attempt:
-        if question is None:
+    @property
+    def question(self) -> Question | None:
+        stop = self._on_screen()
+        return stop.question if stop else None
+
+    @property
+    def attempt(self) -> Attempt:
+        stop = self._on_screen()
+        if not (stop and stop.question):
             return Attempt()
-        return self._attempts.get(question) or Attempt().with_text("", question)
+        return self._sitting().attempts.get(stop.number) or Attempt().with_text("", stop.question)
 
     def take(self, text: str) -> None:
         self._change(lambda attempt, question: attempt.with_text(text, question))
@@ -36,6 +45,6 @@ class Answering(QObject):
         self._change(Attempt.answered_for_the_reader)
 
     def _change(self, change: Callable[[Attempt, Question], Attempt]) -> None:
-        if question := self._on_screen():
-            self._attempts[question] = change(self.attempt_at(question), question)
+        if (stop := self._on_screen()) and stop.question:
+            self._sitting().note_attempt(stop.number, change(self.attempt, stop.question))
             self.changed.emit()

@@ -6,20 +6,22 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from emstudio.explain.answers.question import Question
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.output.report import ReportedRun
+from emstudio.explain.teaching.drawing import FIXED_SEED
 from emstudio.explain.teaching.lesson import Stop, prepare_lesson
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.sitting import Outcome, Sitting, Sittings
 from emstudio.explain.teaching.student_input import StudentInput
 from emstudio.scenarios.scenario import Lesson, Scenario, ScenarioRun
-from emstudio.scenarios.sources import Listing, built_in, neighbour
+from emstudio.scenarios.sources import Listing, listing_of, neighbour
 from emstudio.ui.commands.answering import Answering
 from emstudio.ui.commands.opening import Opening
+from emstudio.ui.commands.page_setting import PageSetter
 from emstudio.ui.commands.performer import Performer
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.shell.lesson_stage import Stage, stage_for
-from emstudio.ui.shell.panel_choices import scroll_for, take_up_choices
+from emstudio.ui.shell.panel_choices import scroll_for
 from emstudio.ui.shell.workspace import Workspace
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.run_version import first_version
@@ -36,6 +38,8 @@ class _WayBack(NamedTuple):
     page: tuple[ScenarioRun, Snapshot] | None
     """None if it was the user's own run, to which Undo leads."""
     view: str
+    is_awaited: bool
+    """The detour began with a question of that lesson, to which its end leads back."""
 
 
 class LessonPlayer(QObject):
@@ -59,10 +63,11 @@ class LessonPlayer(QObject):
         super().__init__(session)
         self._session, self._actions, self._workspace = session, actions, workspace
         self._selection, self._opening, self._performer = selection, opening, performer
+        self._setter = PageSetter(session, actions, workspace, selection)
         self._lesson: Lesson | None = session.scenario.lesson
         self._stops: list[Stop] = []
         self._at = 0
-        self._guesses: dict[int, int] = {}
+        self._sittings = Sittings()
         self._explained: int | None = None
         self._open = self._is_solved = self._is_turning = False
         self.holds_draft = False
@@ -71,14 +76,19 @@ class LessonPlayer(QObject):
         self._arriving_at = 0
         """The lesson begins on this stop once a scenario has opened."""
         self._way_back: _WayBack | None = None
-        self.answering = Answering(self, lambda: self._question)
+        self.answering = Answering(self, lambda: self._on_screen, lambda: self._sitting)
         self.answering.changed.connect(self._tell)
         actions.check_answer.triggered.connect(self.answering.check)
         actions.hint.triggered.connect(self.answering.hint)
         session.opened.connect(self._leave_draft)
         session.moved.connect(self._follow)
-        for signal in (workspace.view_changed, selection.changed, performer.finished):
-            signal.connect(lambda: self._tell() if self._open else None)
+        for signal in (
+            workspace.view_changed,
+            selection.changed,
+            performer.finished,
+            actions.present.toggled,
+        ):
+            signal.connect(lambda *_: self._tell() if self._open else None)
         self._open_if_lecture()
         self._tell()
 
@@ -109,8 +119,17 @@ class LessonPlayer(QObject):
         return self._way_back is not None
 
     @property
-    def _question(self) -> Question | None:
-        return self._stops[self._at].question if self._open and self._stops else None
+    def _on_screen(self) -> Stop | None:
+        return self._stops[self._at] if self._open and self._stops else None
+
+    @property
+    def _sitting(self) -> Sitting:
+        assert self._lesson
+        return self._sittings.of(self._lesson)
+
+    @property
+    def _left_from(self) -> Lesson | None:
+        return self._way_back.lesson if self._way_back and self._way_back.is_awaited else None
 
     @property
     def stop(self) -> int:
@@ -127,18 +146,36 @@ class LessonPlayer(QObject):
         """Show a stop of a lecture that is being built. The keys stay with whoever is typing."""
         self.holds_draft, self._lesson, self._stops = True, lesson, stops
         self._way_back = None
-        self._guesses = {} if guess is None else {stops[at].number: guess}
+        guesses = {} if guess is None else {stops[at].number: guess}
+        self._sittings.begin(lesson, Sitting(FIXED_SEED, guesses))
         self._turn_to(at, takes_keys=False)
 
-    def take_detour(self, lesson: Lesson, stops: list[Stop], at: int) -> None:
-        """Show a lesson that is not the scenario's. Closing it brings back what is on screen."""
+    def take_detour(
+        self, lesson: Lesson, stops: list[Stop], at: int, returns: bool = False
+    ) -> None:
+        """Show a lesson that is not the scenario's. Closing it brings back what is on screen.
+
+        If it `returns`, its end leads to the page on screen, and the bar offers that way too.
+        """
         session, view = self._session, self._workspace.view
         page = (session.run, session.snapshot) if session.shows_page else None
         self._way_back = self._way_back or _WayBack(
-            self._lesson, self._stops, self.stop, page, view
+            self._lesson, self._stops, self.stop, page, view, returns and bool(self._stops)
         )
         self._lesson, self._stops = lesson, stops
-        self._turn_to(at)
+        self._turn_to(at, plays=returns)
+
+    def end_detour(self) -> None:
+        if (back := self._way_back) and back.is_awaited:
+            self._way_back, self._lesson, self._stops = None, back.lesson, back.stops
+            self._turn_to(back.at)
+
+    def sit_again(self) -> None:
+        """Begin the lesson anew, with other numbers and no answers."""
+        if self._lesson and self._lesson is self._session.scenario.lesson:
+            self._sittings.begin(self._lesson)
+            self._stops, self._arriving_at = [], 0
+            self.open()
 
     def let_go_of_draft(self) -> None:
         if self.holds_draft:
@@ -186,15 +223,19 @@ class LessonPlayer(QObject):
             self._performer.finish()
         elif by > 0 and self._stops[self._at].task and not self._is_solved:
             self._show_me()
-        elif by > 0 and self._question and not self.answering.attempt_at(self._question).is_solved:
+        elif by > 0 and self.answering.question and not self.answering.attempt.is_solved:
             self.answering.show_answer()
         elif 0 <= self._at + by < len(self._stops):
-            self._turn_to(self._at + by, plays=by >= 0)
+            is_kept_back = by < 0 and self._would_spoil(self._stops[self._at + by])
+            self._turn_to(self._at + by - is_kept_back, plays=by >= 0)
+        elif self._left_from:
+            self.end_detour()
         elif beside := self._neighbour(by):
             self.begin(beside.name, min(by, 0))
         elif by > 0 and not self._actions.present.isChecked():
+            is_end_of_shelf = self._neighbour(0)
             self.close()
-            if self._neighbour(0):  # a shelf of the course has ended
+            if is_end_of_shelf:
                 self._actions.pick_scenario.trigger()
 
     def turn_to_page(self, number: int) -> None:
@@ -206,14 +247,14 @@ class LessonPlayer(QObject):
         """Answer the prediction, or once the answer is out, explain why that choice tempts."""
         stop = self._stops[self._at]
         if stop.is_asking:
-            self._guesses[stop.number] = choice
+            self._sitting.note_guess(stop.number, choice, stop.options[choice].is_right)
             self._turn_to(self._at + 1, plays=True)
         self._explained = choice
         self._tell()
 
     def enter_answer(self) -> None:
         """Check what is in the box, or turn the page if that has been found right."""
-        if self.answering.attempt_at(self._question).is_right:
+        if self.answering.attempt.is_right:
             self.turn(1)
         else:
             self.answering.check()
@@ -250,11 +291,11 @@ class LessonPlayer(QObject):
             advice = "\nLecture ▸ Edit the pages shows each mistake in its place."
             self._session.refused.emit(reason + advice if lesson.is_lecture else reason)
 
-        job = Job(
-            "Preparing the lesson", lambda job: prepare_lesson(lesson, job.report), ready, refused
-        )
-        self._open = True
-        self._session.worker.start(job)
+        def prepare(job: Job) -> list[Stop]:
+            return prepare_lesson(lesson, job.report, seed)
+
+        self._open, seed = True, self._sittings.of(lesson).seed
+        self._session.worker.start(Job("Preparing the lesson", prepare, ready, refused))
         self._tell()
 
     def _show_me(self) -> None:
@@ -264,11 +305,15 @@ class LessonPlayer(QObject):
         self._performer.solve(stop.task)
         self._is_solved = True  # whatever interrupts it, the clicker must lead on
 
+    def _would_spoil(self, stop: Stop) -> bool:
+        """Tell whether it has the answer to a question of a test that the reader has skipped."""
+        is_test = bool(self._lesson and self._lesson.is_test)
+        return is_test and stop.answer is not None and stop.number not in self._sitting.outcomes
+
     def _neighbour(self, by: int) -> Listing | None:
-        lesson = self._lesson
-        titles = lesson and not lesson.is_lecture and (lesson.scenario.title, lesson.title)
-        listing = next((it for it in built_in() if (it.title, it.lesson) == titles), None)
-        return listing and neighbour(listing, by)
+        """A lesson that is only visited leads to no other."""
+        listing = listing_of(self._lesson) if self._lesson else None
+        return neighbour(listing, by) if listing and not (by and self._way_back) else None
 
     def _leave_draft(self) -> None:
         """Forget the draft without drawing, as the session has yet to move to the new scenario."""
@@ -278,7 +323,7 @@ class LessonPlayer(QObject):
     def _follow(self) -> None:
         lesson = self._session.scenario.lesson
         if lesson is not self._lesson and not self.holds_draft:
-            self._lesson, self._stops, self._guesses, self._arriving_at = lesson, [], {}, 0
+            self._lesson, self._stops, self._arriving_at = lesson, [], 0
             self._open, self._way_back = self._open and not self._way_back, None
             if self._open and lesson:  # once the opening is done
                 QTimer.singleShot(0, self, self._go_on)
@@ -300,11 +345,14 @@ class LessonPlayer(QObject):
         stop = self._stops[at]
         self._performer.stop()
         self._open, self._at, self._is_solved = True, at, False
-        self._explained = self._guesses.get(stop.number)
+        self._explained = self._sitting.guesses.get(stop.number)
+        self._sitting.has_ended |= stop.page.result
+        if stop.answer is not None:
+            self._sitting.outcomes.setdefault(stop.number, Outcome.SHOWN)
         self._is_turning = True
         try:
             with self._workspace.changing_scene():
-                self._set_up(stop, stop.played_from if plays else stop.snapshot.position)
+                self._setter.set_up(stop, stop.played_from if plays else stop.snapshot.position)
         finally:
             self._is_turning = False
         self._workspace.experiments.set_up(stop)  # now that its panel has the page's run
@@ -314,34 +362,14 @@ class LessonPlayer(QObject):
         scroll_for(self._workspace, stop)
         if takes_keys:
             self._workspace.lesson.take_the_keys()
-        if listing := self._neighbour(0):
+        if (listing := self._neighbour(0)) and not self._way_back:
             self.reached.emit(listing.name, at, stop is self._stops[-1])
 
-    def _set_up(self, stop: Stop, position: int) -> None:
-        actions, workspace, page = self._actions, self._workspace, stop.page
-        actions.paint.setChecked(False)
-        workspace.filled = None
-        workspace.stage = stage_for(stop, None)
-        self._session.visit(stop.run, replace(stop.snapshot, position=position))
-        actions.show_truth.setChecked(page.truth)
-        for name, action in actions.overlays.items():
-            action.setChecked(name in page.show)
-        self._selection.select(stop.focus)
-        self._selection.share(stop.own)
-        self._selection.try_centres(stop.tried)
-        take_up_choices(workspace, actions, stop)
-        actions.views[stop.view].trigger()
-
-    def _is_on_path(self, stop: Stop) -> bool:
-        session = self._session
-        if self._workspace.view != stop.view or session.run is self._exercise:
-            return False
-        if stop.task:
-            return session.shows_page
-        is_untouched = (self._selection.own, self._selection.tried) == (stop.own, stop.tried)
-        has_arrived = session.run.position == stop.snapshot.position and is_untouched
-        is_there = self._performer.is_playing or has_arrived
-        return session.run is stop.run and is_there
+    def _outcomes(self) -> dict[int, Outcome] | None:
+        """Nobody is marked on a draft, or in a hall where the clicker has shown each answer."""
+        outcomes = self._sitting.outcomes
+        is_talk = self._actions.present.isChecked() and {*outcomes.values()} <= {Outcome.SHOWN}
+        return None if self.holds_draft or is_talk else outcomes
 
     def _place(self) -> Place | None:
         if not (self._open and self._stops and self._lesson):
@@ -364,14 +392,16 @@ class LessonPlayer(QObject):
             listing.number if listing else None,
             following.lesson if following else "",
             self._at > 0 or self._neighbour(-1) is not None,
-            self._guesses.get(stop.number),
+            self._sitting.guesses.get(stop.number),
             self._explained,
             standing,
             self._is_solved,
-            self._is_on_path(stop),
+            not is_practising and self._setter.is_on_path(stop, self._performer.is_playing),
             self._performer.is_playing and self._session.run.position > stop.snapshot.position,
             is_practising,
-            self.answering.attempt_at(stop.question),
+            self.answering.attempt,
+            self._outcomes(),
+            self._left_from,
         )
 
     def _tell(self) -> None:
@@ -387,11 +417,11 @@ class LessonPlayer(QObject):
             workspace.stage = staged
             self.restaged.emit()
         workspace.show_place(place, self._open, can_return=bool(self._stops) and not self._open)
-        task = place.stop.task if place else None
+        task, question = place.stop.task if place else None, self.answering.question
         actions.lesson.setChecked(self._open)
         actions.resume_lesson.setEnabled(place is not None)
         actions.run_task.setEnabled(bool(task and task.written.run is not None))
-        actions.check_answer.setEnabled(self._question is not None)
-        actions.hint.setEnabled(bool(self._question and self._question.hints))
+        actions.check_answer.setEnabled(question is not None)
+        actions.hint.setEnabled(bool(question and question.hints))
         actions.use_keys(on_stage=bool(staged and not staged.has_steps))
         self.placed.emit(place)

@@ -83,7 +83,7 @@ class LinkFollower(QObject):
             self._actions.views["derivation"].trigger()
         elif target in meanings():
             self.meaning.hold()
-        elif not target.startswith(SEE):
+        elif not target.startswith((SEE, DO)):
             self._open(target)
 
     def _open(self, topic: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF, Qt
@@ -19,6 +20,14 @@ th, td {{ padding: 6px 10px; }}
 td {{ background-color: {LIGHT.window}; }}
 p.display {{ margin-bottom: 2px; }}
 h3 {{ font-size: {PAPER.em}px; margin-top: 12px; margin-bottom: 4px; }}
+"""
+SMALL_PRINT = replace(PAPER, em=12)
+DENSE = f"""
+h1 {{ margin-top: 0; }}
+p, ul, ol {{ margin-bottom: 4px; }}
+li {{ margin-bottom: 1px; }}
+th, td {{ padding: 2px 8px; vertical-align: middle; }}
+td {{ background-color: {LIGHT.window}; }}
 """
 
 
@@ -52,18 +61,21 @@ def writing(
         yield writer, painter
 
 
-def handout(markdown: str, title: str) -> bytes:
+def handout(markdown: str, title: str, is_dense: bool = False) -> bytes:
     """As a PDF of A4 pages."""
     buffer = new_buffer()
-    for _ in print_handout(buffer, markdown, title):
+    for _ in print_handout(buffer, markdown, title, is_dense):
         pass
     return contents(buffer)
 
 
-def print_handout(buffer: QBuffer, markdown: str, title: str) -> Iterator[None]:
+def print_handout(
+    buffer: QBuffer, markdown: str, title: str, is_dense: bool = False
+) -> Iterator[None]:
     """It yields whenever the event loop should have a turn."""
     document, width = PrintedDocument(), A4.width() - 2 * MARGIN
-    yield from document.prepare(PAPER, markdown, RULED, width)
+    look, style = (SMALL_PRINT, DENSE) if is_dense else (PAPER, RULED)
+    yield from document.prepare(look, markdown, style, width)
     pages = list(pairwise(_page_edges(document, A4.height() - 2 * MARGIN)))
     with writing(buffer, A4, A4_DPI, title) as (writer, painter):
         for number, (top, bottom) in enumerate(pages):

@@ -8,6 +8,7 @@ from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.results import GO_BACK
 from emstudio.explain.text.numbers import shortened
 from emstudio.ui.kit.screen_reader import Role, expose
 from emstudio.ui.kit.stylesheet import outline_of
@@ -71,6 +72,7 @@ class LessonBar(StepStrip):
         self.place: Place | None = None
         self.setAccessibleName("Lesson bar")
         self.dots.picked.connect(intents.turn_to)
+        self._go_back.triggered.connect(lambda: intents.read_about.emit(GO_BACK))
 
     def _fill(self) -> None:
         actions, self.dots = self._actions, PageDots()
@@ -78,10 +80,11 @@ class LessonBar(StepStrip):
         course.triggered.connect(actions.pick_scenario.trigger)
         buttons = Button(course), Button(actions.explore), Button(actions.present)
         self._edit = Button(actions.lecture.edit)
+        self._go_back = QAction(self)
+        self._way_back, self._course = Button(self._go_back, "primary"), buttons[0]
         self.controls += buttons
-        self.fill_header(
-            buttons[0], self.step, None, self.dots, self.status, self._edit, *buttons[1:]
-        )
+        left = self._course, self._way_back, self.step
+        self.fill_header(*left, None, self.dots, self.status, self._edit, *buttons[1:])
         actions.lecture.edit.enabledChanged.connect(self.redraw)
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.status.setContentsMargins(0, 0, 8, 0)
@@ -93,7 +96,11 @@ class LessonBar(StepStrip):
     def draw(self, scene: Scene) -> None:
         place = self.place
         for control in self.controls:
-            control.setVisible(scene.look.controls)
+            is_replaced = control is self._course and place and place.left_from
+            control.setVisible(scene.look.controls and not is_replaced)
+        left = place.left_from if place else None
+        self._go_back.setText(f"‹ Back to the {'test' if left and left.is_test else 'question'}")
+        self._way_back.setVisible(left is not None)
         can_edit = place and place.lesson.is_lecture and self._actions.lecture.edit.isEnabled()
         self._edit.setVisible(bool(can_edit and scene.look.controls))
         number = f"{place.course_number}   " if place and place.course_number else ""

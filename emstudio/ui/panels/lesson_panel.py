@@ -12,6 +12,7 @@ from emstudio.explain.answers.question import Attempt, Question, Verdict
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.teaching.place import Place
+from emstudio.explain.teaching.sitting import Outcome
 from emstudio.explain.teaching.tasks import Standing
 from emstudio.scenarios.lesson import MOST_CHOICES
 from emstudio.ui.kit.widgets import Button, label, row
@@ -25,6 +26,7 @@ DESK_SIZES = (1.3, 1.15, 1.07, 1)
 HALL_SIZES = (1.1, 1, 0.92, 0.85, 0.78, 0.7)
 """Of the type, in ems. A page takes the largest at which all that it can come to say fits."""
 SPACING_EMS, BETWEEN_CHOICES_EMS = 0.7, 0.2
+MOST_OFFERS = 2
 A_VERDICT = Verdict(False, "One sign is wrong: a plus for a minus, or a minus for a plus.")
 """A page keeps room for a verdict of this length."""
 Teller = Paragraphs | BoxButton | TaskBox | AnswerBox
@@ -37,7 +39,7 @@ class LessonPanel(Panel):
 
     def __init__(self, actions: Actions, intents: Intents) -> None:
         super().__init__()
-        self._actions = actions
+        self._actions, self._intents = actions, intents
         self.place: Place | None = None
         self.is_open = False
         self.title = label(role="title", wrap=True)
@@ -56,7 +58,10 @@ class LessonPanel(Panel):
         self._practise.clicked.connect(actions.practise.trigger)
         self._tellers: list[Teller] = [self.text, *self.choices, self._run, self.names]
         self._tellers += [self.answer, self.typeset, self.task, self.hint]
-        self._tellers += [self.outcome, self._practise, self.working]
+        self.offers = [BoxButton(sheet) for _ in range(MOST_OFFERS)]
+        self._tellers += [self.outcome, *self.offers, self._practise, self.working]
+        for at, button in enumerate(self.offers):
+            button.clicked.connect(partial(self._take_offer, at))
         for at, button in enumerate(self.choices):
             button.defaultAction().triggered.connect(partial(intents.guess.emit, at))
         for text in (self.text, self.hint, self.outcome, self.working):
@@ -184,11 +189,18 @@ class LessonPanel(Panel):
             blocks |= self._answer_blocks(place, stop.question)
         if closing := place.closing(place.explained, standing):
             blocks[self.outcome] = Block(closing)
+        if not self._actions.present.isChecked():
+            for button, words in zip(self.offers, place.offers.values(), strict=False):
+                blocks[button] = Block(words, Mark.GO)
         if stop.page.practice and not stop.is_asking and self._actions.practise.isEnabled():
             blocks[self._practise] = Block("**Practise on new numbers**", Mark.GO)
         if stop.working and self._actions.working.isChecked():
             blocks[self.working] = Block(stop.working)
         return blocks
+
+    def _take_offer(self, at: int) -> None:
+        if self.place:
+            self._intents.read_about.emit([*self.place.offers][at])
 
     def _answer_blocks(self, place: Place, question: Question) -> dict[Teller, Block]:
         attempt, verdict = place.attempt, place.attempt.verdict
@@ -248,6 +260,8 @@ def _fullest_states(place: Place) -> list[Place]:
     stop = place.stop
     if place.is_practising:
         return []
+    if place.outcomes is not None:
+        place = replace(place, outcomes={**place.outcomes, stop.number: Outcome.WRONG})
     if stop.task:
         hinting = [replace(place, standing=Standing(False, hint)) for hint in stop.task.hints]
         return [*hinting, replace(place, standing=Standing(True, stop.task.at_last))]

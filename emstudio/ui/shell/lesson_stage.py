@@ -76,6 +76,8 @@ def stage_for(stop: Stop, place: Place | None) -> Stage:
         panels = tuple(key for key in panels if key not in TRACES)  # a third row would crush all
     is_empty = bool(exhibits) and not panels
     stage = Stage(panels, stop.view, emphasis, stop.challenge, focus, scenario, is_empty, exhibits)
+    if place and (result := place.result):
+        return replace(stage, exhibits=(result.board,))
     if not (place and (question := stop.question)):
         return stage
     line, whole = place.attempt.typeset, question.typeset(question.answer)

@@ -93,6 +93,7 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
             *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson),
             *(a.working, a.run_task, a.check_answer, a.hint, None),
             *(a.derive, a.own_story, a.practice, a.new_exercise, a.export_exercise, a.class_sheets),
+            a.revision_sheet,
         ],
         "&Lecture": [
             *(lecture.new, lecture.edit, lecture.add_page, lecture.copy_pages, None),
