@@ -9,7 +9,7 @@ from emstudio.scenarios.keys import Kinds, Numbers, Tables, check_keys
 
 MOST_HINTS, MOST_LETTERS, MOST_SLIPS = 5, 12, 12
 _ASK: Kinds = {
-    **dict.fromkeys(("line", "expects", "left", "done"), (str,)),
+    **dict.fromkeys(("line", "expects", "left", "prompt", "done"), (str,)),
     **dict.fromkeys(("letters", "slips"), (dict,)),
     "hints": (list,),
     "also_at": (Tables,),
@@ -52,6 +52,8 @@ class Ask:
     hints: Sequence[str] = ()
     slips: Mapping[str, str] = field(default_factory=dict)
     """For each wrong answer, written like `expects`, this has what to say of it."""
+    prompt: str = ""
+    """This is asked in place of the line's own question."""
     done: str = ""
 
 

@@ -25,7 +25,7 @@ _WORDING = (
     *("draw", "taught", "result"),
 )
 """The keys that a page keeps when it gets another picture."""
-_SAID = ("text", "notes", "answer", "why", "task", "ask", "left", "done")
+_SAID = ("text", "notes", "answer", "why", "task", "ask", "prompt", "left", "done")
 """The keys that hold Markdown, or a table with some."""
 _NO_FOLDERS = ("lesson", "pictures", "con", "prn", "aux", "nul")
 """The format takes the first two names, and Windows the others."""

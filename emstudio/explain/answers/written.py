@@ -15,7 +15,7 @@ from emstudio.explain.text import markup, numbers
 from emstudio.explain.text.arithmetic import Names, from_handwriting, work_out
 from emstudio.explain.text.symbol_names import GREEK
 from emstudio.models.calculating import CONSTANTS, SUM, calculated, with_parts
-from emstudio.models.formulas import Call, Mistake, Name, Node, Number
+from emstudio.models.formulas import Call, Mistake, Name, Node, Number, children
 from emstudio.models.parameters import Array
 from emstudio.models.typed.advice import suggestion
 from emstudio.models.typed.vocabulary import checked_call
@@ -118,7 +118,14 @@ class LetterQuestion(FormulaQuestion):
         return np.broadcast_to(calculated(node, self._scope), (POINTS, self._size)).ravel()
 
     def typesetter(self, node: Node) -> Typesetter:
-        return self._setter
+        """A sum runs over k, unless k stands outside it too."""
+        return replace(self._setter, running="j" if self._has_a_free_list(node) else "k")
+
+    def _has_a_free_list(self, node: Node) -> bool:
+        if isinstance(node, Name):
+            return node.name in self._letters and self._letters[node.name].is_list
+        is_gathered = isinstance(node, Call) and node.name in _GATHERERS
+        return not is_gathered and any(map(self._has_a_free_list, children(node)))
 
     def judge(self, text: str) -> Verdict:
         verdict = super().judge(text)
@@ -159,6 +166,8 @@ class _Scope:
 class _Setter(Typesetter):
     letters: Mapping[str, Letter]
     index: str = "k"
+    running: str = "j"
+    """The next sum runs over this."""
 
     def name(self, node: Name) -> str:
         letter, name = self.letters[node.name], node.name
@@ -168,7 +177,9 @@ class _Setter(Typesetter):
 
     def gatherer(self, node: Call) -> tuple[str, Typesetter]:
         sign = "@sum" if node.name == SUM else rf"\mathrm{{{node.name}}}"
-        return f"{sign}_{{j}}", replace(self, index="j")
+        return f"{sign}_{{{self.running}}}", replace(
+            self, index=self.running, running="j" if self.running == "k" else "l"
+        )
 
     def is_constant(self, node: Name) -> bool:
         return node.name not in self.letters

@@ -62,6 +62,7 @@ def question_for(
     with located("slips"):
         question.learn_slips(slips)
     question.hints = tuple(told("hints", it) for it in ask.hints) or question.hints
+    question.prompt = told("prompt", ask.prompt) if ask.prompt else question.prompt
     question.closing = told("done", ask.done) if ask.done else question.closing
     with located("left"):
         tex.check(ask.left or "?")

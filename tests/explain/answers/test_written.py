@@ -72,3 +72,9 @@ def test_right_and_wrong_answers(tmp_path, ask, right, wrong):
 def test_a_writer_hears_of_a_mistake(tmp_path, ask, message):
     with pytest.raises(InputError, match=message):
         question(tmp_path, ask)
+
+
+def test_a_sum_runs_over_k_unless_k_stands_outside_it(tmp_path):
+    asked = question(tmp_path, KL)
+    assert re.findall(r"_\{(\w)\}", asked.in_tex("sum(q * r)")) == ["k", "k", "k"]
+    assert re.findall(r"_\{(\w)\}", asked.in_tex("q / sum(r)")) == ["k", "j", "j"]
