@@ -1,5 +1,6 @@
 """The questions that a lesson's writer sets: a number from the run, or a formula in letters."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -102,7 +103,10 @@ class LetterQuestion(FormulaQuestion):
         if not isinstance(node, Name):
             return with_parts(node, self.resolved)
         greek = {GREEK[it]: it for it in self._letters if it in GREEK} | {"π": "pi"}
-        name = node.name if node.name in self._letters else node.name.removesuffix("_k")
+        name, index = node.name, node.name.rpartition("_")[2]
+        if name not in self._letters and not node.indices and re.search(r"._[kj\d]$", name):
+            written = Number(index, node.span) if index.isdigit() else _bare(index)
+            name, node = name[:-2], replace(node, indices=(written,))
         if (name := greek.get(name, name)) not in (*self._letters, *CONSTANTS):
             advice = suggestion(name, self._letters)
             raise Mistake(f"{node.name} stands for nothing here.{advice}", node.span)
@@ -133,10 +137,11 @@ class LetterQuestion(FormulaQuestion):
             found, right = (calculated(self.tree(it), scope) for it in (text, self.answer))
             if not are_equal(found, right):
                 where = numbers.listed([f"{name} = {_written(it)}" for name, it in given.items()])
+                meaning = " NaN means “not a number”." * bool(np.isnan(found).any())
                 return Verdict(
                     False,
                     f"It is right on paper. But with {markup.plain(where)} the computer gets "
-                    f"{_written(np.ravel(found).tolist())}.",
+                    f"{_written(np.ravel(found).tolist())}.{meaning}",
                 )
         return verdict
 
@@ -206,8 +211,4 @@ def _written(values: Any) -> str:
     if isinstance(values, list):
         each = [*map(_written, values)]
         return each[0] if len(set(each)) == 1 else f"({', '.join(each)})"
-    return (
-        "NaN, which means “not a number”"
-        if np.isnan(values)
-        else f"{values:g}".replace("-", "−").replace("inf", "∞")
-    )
+    return f"{values:g}".replace("-", "−").replace("inf", "∞").replace("nan", "NaN")
