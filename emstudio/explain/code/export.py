@@ -7,6 +7,7 @@ from emstudio.engine.history import History
 from emstudio.errors import InputError
 from emstudio.explain.code import notebook, offer
 from emstudio.explain.code.language import PYTHON, Language, R
+from emstudio.explain.code.loop import limits_for
 from emstudio.explain.code.program import Stretch
 from emstudio.explain.code.registry import program_for, require_offered
 from emstudio.explain.code.script import script
@@ -46,10 +47,11 @@ def export_code(
             f"{program.caveat} A few plain lines would not give the same numbers from there on. "
             "Choose another start, or on the command line fewer --iterations."
         )
+    limits = limits_for(scenario, states[: iterations + 1])
     if is_exercise:
-        text = notebook.notebook(scenario, program, states, end)
+        text = notebook.notebook(scenario, program, limits, states, end)
     else:
-        text = script(scenario, program, end)
+        text = script(scenario, program, limits, end)
     progress(1)
     with replacing(path) as file:
         file.write(text.encode())

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from emstudio.explain.code.language import PYTHON, R
-from emstudio.explain.code.offer import E_PART, LOOP_PART, M_PART
+from emstudio.explain.code.loop import START, loop_lines
+from emstudio.explain.code.offer import DETAILS, E_PART, LOOP_PART, M_PART, SHIFT_PART
 from emstudio.explain.code.program import Stretch
 from emstudio.explain.code.registry import program_for
 from emstudio.explain.core.snapshot import Snapshot
@@ -17,6 +18,8 @@ class Line:
     part: str = ""
     is_current: bool = False
     """The half-step on screen has run it."""
+    detail: str = ""
+    """This is a smaller part that it also belongs to."""
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,18 @@ def listing_for(snapshot: Snapshot, in_r: bool) -> Listing:
     stretch = Stretch([*states], is_thorough=False)
     program = program_for(snapshot.scenario, R if in_r else PYTHON, stretch)
     after_e, after_m = snapshot.after_e_step, snapshot.after_m_step
-    loop = [program.start(), *program.loop()]
-    current = 2 if after_e else 3 if after_m else 0
+    current = E_PART if after_e else M_PART if after_m else START
     blocks = (
         tuple(Line(f"# {words}") for words in program.legend),
         tuple(Line(text, E_PART, after_e) for text in program.shared),
-        tuple(Line(text, E_PART, after_e) for text in program.e_function()),
+        tuple(
+            Line(text, E_PART, after_e, SHIFT_PART * (text.strip() in program.log_sum_exp))
+            for text in program.e_function()
+        ),
         tuple(Line(text, M_PART, after_m) for text in program.m_function()),
-        tuple(Line(text, LOOP_PART, at == current) for at, text in enumerate(loop)),
+        tuple(
+            Line(text, LOOP_PART, job == current, job * (job in DETAILS))
+            for text, job in loop_lines(program)
+        ),
     )
     return Listing(tuple(filter(None, blocks)), program.caveat)

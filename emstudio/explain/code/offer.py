@@ -4,7 +4,9 @@ from emstudio.scenarios.scenario import Scenario
 
 FAMILIES = ("gaussian", "binomial", "poisson", "exponential", "gamma", "categorical")
 NEEDS = "a mixture of a classic family with no censored values, hidden counts, or a typed model"
-PARTS = E_PART, M_PART, LOOP_PART = "e_step", "m_step", "loop"
+BLOCKS = E_PART, M_PART, LOOP_PART = "e_step", "m_step", "loop"
+DETAILS = SHIFT_PART, TEST_PART, STOP_PART = "log_sum_exp", "test", "stop"
+PARTS = *BLOCKS, *DETAILS
 SCRIPT, R_SCRIPT, NOTEBOOK = ".py", ".R", ".ipynb"
 SUFFIXES = {suffix.lower(): suffix for suffix in (SCRIPT, R_SCRIPT, NOTEBOOK)}
 

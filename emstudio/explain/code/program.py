@@ -11,6 +11,10 @@ from emstudio.models.parameters import Array, Mask, Parameters, Progress, quietl
 
 LONGEST_PIN = 26
 """A pinned value that takes more characters is named, and not written out."""
+LOG_SUM_EXP = (
+    "Then use log-sum-exp. A row’s largest $J_{ik}$ is its `top`: take that away before you call "
+    r"`exp`. The row’s `total` is then at least 1, and it adds `top + log(total)` to $\ell$."
+)
 Slips = Callable[[State, State], Mapping[str, Array]]
 """From the states around an M-step to what its usual mistakes give, by the advice for each."""
 
@@ -81,6 +85,10 @@ class Program:
     """This is a function that both steps call."""
     imports: Sequence[str] = ()
     """These are its Python's imports, if the usual ones will not do."""
+    log_sum_exp: Sequence[str] = ()
+    """These are the lines of the E-step that turn logarithms into shares."""
+    has_height: bool = False
+    """The run does not climb ℓ, so the E-step also gives the `height` that it does climb."""
     counter: str = "t"
     old: str = "old_"
     """This stands before the letter of each old value that the M-step takes."""
@@ -93,40 +101,32 @@ class Program:
     def m_step_takes(self) -> list[str]:
         return [self.belief, *(self.old + letter for letter in self.remembered)]
 
+    @property
+    def e_step_gives(self) -> list[str]:
+        """The last is what the run climbs."""
+        return [self.belief, "loglik", *["height"] * self.has_height]
+
     def e_function(self, name: str = "e_step", body: Sequence[str] = ()) -> list[str]:
-        gives = self.belief, "loglik"
-        return self.language.function(name, self.letters, body or self.e_step.lines, gives)
+        lines = body or self.e_step.lines
+        return self.language.function(name, self.letters, lines, self.e_step_gives)
 
     def m_function(self, name: str = "m_step", body: Sequence[str] = ()) -> list[str]:
         lines = body or self.m_step.lines
         return self.language.function(name, self.m_step_takes, lines, self.letters)
 
-    def start(self) -> str:
-        if self.language is PYTHON:
-            return f"{', '.join(self.letters)} = {', '.join(f'{x}0' for x in self.letters)}"
-        return f"theta <- list({', '.join(f'{x} = {x}0' for x in self.letters)})"
 
-    def calls(self, prefix: str = "") -> tuple[str, str]:
-        """Of the E-step and of the M-step."""
-        if self.language is PYTHON:
-            letters, takes = ", ".join(self.letters), ", ".join((self.belief, *self.remembered))
-            e_call = f"{self.belief}, loglik = {prefix}e_step({letters})"
-            return e_call, f"{letters} = {prefix}m_step({takes})"
-        takes = ", ".join((f"e${self.belief}", *(f"theta${x}" for x in self.remembered)))
-        return "e <- do.call(e_step, theta)", f"theta <- m_step({takes})"
-
-    def loop(self, prefix: str = "") -> list[str]:
-        """Its second and third lines are the calls."""
-        if self.language is PYTHON:
-            return [
-                f"for {self.counter} in range(iterations):",
-                *(f"    {x}" for x in self.calls(prefix)),
-            ]
-        return [
-            f"for ({self.counter} in seq_len(iterations)) {{",
-            *(f"  {x}" for x in self.calls()),
-            "}",
-        ]
+def log_sum_exp_lines(
+    language: Language, log_joint: str, top: str, joint: str, total: str
+) -> list[str]:
+    """Return Bayes' rule on a table of logarithms, with these names."""
+    let, is_python = language.let, language is PYTHON
+    across = "{}.{}(axis=1, keepdims=True)".format
+    return [
+        let(top, across(log_joint, "max") if is_python else f"apply({log_joint}, 1, max)"),
+        let(joint, f"exp({log_joint} - {top})", "the largest is 1"),
+        let(total, across(joint, "sum") if is_python else f"rowSums({joint})"),
+        let("r", f"{joint} / {total}", "Bayes' rule"),
+    ]
 
 
 def pin_lines(language: Language, variable: Variable, start: Parameters) -> list[str]:

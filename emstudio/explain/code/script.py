@@ -6,6 +6,7 @@ import numpy as np
 
 from emstudio.engine.state import State
 from emstudio.explain.code.language import PYTHON, WIDTH, filled, noted, quoted
+from emstudio.explain.code.loop import Limits, limit_lines, loop_lines
 from emstudio.explain.code.program import Program
 from emstudio.explain.kinds.registry import story_of
 from emstudio.models.parameters import Array
@@ -14,19 +15,21 @@ from emstudio.scenarios.scenario import Scenario
 DIGITS = 12
 
 
-def script(scenario: Scenario, program: Program, end: State) -> str:
+def script(scenario: Scenario, program: Program, limits: Limits, end: State) -> str:
     """All that it prints is ASCII, so any console can show it."""
     is_python = program.language is PYTHON
     blocks = [
         [f"# EM: {story_of(scenario).title(scenario)}", "#", *heading(scenario)],
         imports(program) if is_python else [],
         data(program),
-        starts(scenario, program, end),
+        starts(scenario, program),
+        limit_lines(program, limits),
         program.tools,
         program.shared,
         program.e_function(),
         program.m_function(),
-        [program.start(), *program.loop(), *report(program, end)],
+        [text for text, _ in loop_lines(program)],
+        report(program, end),
     ]
     return ("\n\n\n" if is_python else "\n\n").join(map("\n".join, filter(None, blocks))) + "\n"
 
@@ -56,22 +59,25 @@ def data(program: Program) -> list[str]:
     ]
 
 
-def starts(scenario: Scenario, program: Program, end: State) -> list[str]:
+def starts(scenario: Scenario, program: Program) -> list[str]:
     lines = ["# The start."]
     for each in program.variables:
         lines += _defined(program, f"{each.letter}0", each.value(scenario.start), each.meaning)
-    return [*lines, program.language.let("iterations", str(end.iteration))]
+    return lines
 
 
-def report(program: Program, end: State, prefix: str = "") -> list[str]:
-    """The parameters, and last of all ℓ."""
-    lines = [program.calls(prefix)[0], "", f"# EM Studio gets {end.log_likelihood:.{DIGITS}g}."]
+def report(program: Program, end: State) -> list[str]:
+    """Return lines that print why it stopped, the parameters, and last of all ℓ."""
+    lines, t = [f"# EM Studio gets {end.log_likelihood:.{DIGITS}g}."], program.counter
+    capped, settled = "Stopped by the cap.", "Stopped by a gain under tol."
     if program.language is PYTHON:
+        lines.append(f'print("{capped}" if {t} == cap else "{settled}")')
         lines += [f'print("{letter} =", {letter})' for letter in program.letters]
-        words = f"log-likelihood at iteration {{iterations}}: {{loglik:.{DIGITS}g}}"
+        words = f"log-likelihood at iteration {{{t}}}: {{loglik:.{DIGITS}g}}"
         return [*lines, f'print(f"{words}")']
+    lines.append(f'writeLines(if ({t} == cap) "{capped}" else "{settled}")')
     words = f"log-likelihood at iteration %d: %.{DIGITS}g\\n"
-    return [*lines, "print(theta)", f'cat(sprintf("{words}", iterations, e$loglik))']
+    return [*lines, "print(theta)", f'cat(sprintf("{words}", {t}, e$loglik))']
 
 
 def _defined(

@@ -41,17 +41,18 @@ class CodeSheet(QWidget):
 
     def laid_out(self) -> tuple[Blocks, int, float]:
         """What is shown, the size of its type, and its top. A step changes only the first."""
-        whole = [each for each in self.listing.blocks if not self._emphasis.hides(each[0].part)]
+        whole = self._blocks()
+        lines = [line for block in whole for line in block]
         bare = [block for block in whole if block[0].part]
         ways = [(whole, whole), *((_folded(x, M_PART), _folded(x, E_PART)) for x in (whole, bare))]
         is_crowded = min(map(self._size_for, ways[-1])) < self._look.px(CROWDED_EMS)
         steps = [[each for each in bare if each[0].part == part] for part in (E_PART, M_PART)]
-        if is_crowded and all(steps) and not self._emphasis.lights(LOOP_PART):
+        is_on_loop = any(self._is_pointed_at(it) for it in lines if it.part == LOOP_PART)
+        if is_crowded and all(steps) and not is_on_loop:
             ways.append((steps[0], steps[1]))
         sizes = [min(map(self._size_for, way)) for way in ways]
         enough = min(self._look.px(SMALLEST_EMS), max(sizes))
         way, size = next(each for each in zip(ways, sizes, strict=True) if each[1] >= enough)
-        lines = [line for block in whole for line in block]
         lit = [*filter(self._is_pointed_at, lines)] or [line for line in lines if line.is_current]
         spare = self.height() - max(_extent(blocks, size)[1] for blocks in way)
         top = max(spare, 0) / 2 if self._is_alone or self._look.in_hall else 0
@@ -87,12 +88,16 @@ class CodeSheet(QWidget):
 
     def _in_words(self) -> str:
         """Give all the lines, folded or not, and say which are lit."""
-        shown = (each for each in self.listing.blocks if not self._emphasis.hides(each[0].part))
-        lines = (line for block in shown for line in block)
+        lines = (line for block in self._blocks() for line in block)
         return "\n".join(f"{'This step: ' * line.is_current}{line.text}" for line in lines)
 
+    def _blocks(self) -> Blocks:
+        hides = self._emphasis.hides
+        shown = (block for block in self.listing.blocks if not hides(block[0].part))
+        return [[line for line in block if not hides(line.detail)] for block in shown]
+
     def _is_pointed_at(self, line: Line) -> bool:
-        return self._emphasis.lights(line.part)
+        return self._emphasis.lights(line.part) or self._emphasis.lights(line.detail)
 
     def _light(self, painter: QPainter, line: Line, box: QRectF, size: int) -> None:
         theme = self._look.theme

@@ -30,15 +30,25 @@ class CategoricalCode(FamilyCode):
         self.takes_old = ["b"] if is_blind and is_refitted else []
 
     def density(self) -> list[str]:
-        if self.has_gaps:
-            product = "log_f = log(each).sum(axis=1)" if self.in_logs else "f = each.prod(axis=1)"
-            return ["each = b.T[x]", "each[x < 0] = 1  # a gap is left out", product]
-        if self.in_logs:
+        if not self.has_gaps:
             return ["log_f = log(b.T)[x].sum(axis=1)  # over columns"]
-        return ["f = b.T[x].prod(axis=1)  # over the columns"]
+        return [
+            "each = b.T[x]",
+            "each[x < 0] = 1  # a gap is left out",
+            "log_f = log(each).sum(axis=1)",
+        ]
 
     def density_in_r(self) -> str:
-        return "log(b[k, x])" if self.in_logs else "b[k, x]"
+        return "log(b[k, x])"
+
+    def log_prior(self, which: str) -> list[str]:
+        if not self.has_gaps:
+            return super().log_prior(which)
+        own = f"b[{which}]" if which else "b"
+        return [
+            f"each = log(np.where(b_bar > 0, {own}, 1))",
+            "log_prior += S * np.sum(b_bar * each)",
+        ]
 
     def update(self, name: str) -> list[str]:
         if not self.is_python:

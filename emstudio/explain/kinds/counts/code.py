@@ -72,6 +72,7 @@ class _Writer:
                 "belief": "Each part gets its cell's count * its own chance / the cell's chance.",
                 "loglik": "Add up count * log(chance) over the cells, and not over the parts.",
             },
+            has_height=bool(self.prior),
         )
 
     def _given(self) -> list[Given]:
@@ -113,7 +114,17 @@ class _Writer:
         if not self.model.counts.all():
             lines.append("P[count == 0] = 1  # such a cell adds nothing")
         lines.append("part = count[cell] * chance / P[cell]")
-        return [*lines, f"loglik = count @ log(P){' + const' if self.cells.adds_up else ''}"]
+        lines.append(f"loglik = count @ log(P){' + const' if self.cells.adds_up else ''}")
+        return [*lines, f"height = loglik + {self._log_prior()}"] if self.prior else lines
+
+    def _log_prior(self) -> str:
+        free = ~self.variable.pinned
+        if not free.any():
+            return "0"
+        if self.is_single:
+            return "S * log(theta * (1 - theta))"
+        which = "free" if len(self.cells.groups) > 1 else self.language.indices(free)
+        return f"S * np.sum(log({'p' if free.all() else f'p[{which}]'}))"
 
     def _m_step(self) -> list[str]:
         variable = self.variable
@@ -172,13 +183,14 @@ class _Writer:
                 for at, part in enumerate(cells.parts)
             )
             chances = "\n".join(["| Part | Cell | Chance |", "|--:|--:|:--|", *rows])
+        height = f" This run climbs `height`, which is `loglik + {self._log_prior()}`."
         const = r" + \text{const}" if self.cells.adds_up else ""
         return (
             "Each cell lumps together some parts, and its chance $P$ is the sum of theirs.\n\n"
             f"{chances}\n\nBayes’ rule splits each cell’s count $c$ among its parts:\n\n"
             r"$$n(\text{part}) = c \times \frac{P(\text{part})}{P(\text{cell})} \qquad "
             rf"\ell = \sum_{{\text{{cells}}}} c \, \ln P{const}$$"
-            "\n\n`part` has the expected count of each part."
+            f"\n\n`part` has the expected count of each part.{height if self.prior else ''}"
         )
 
     def _m_task(self) -> str:

@@ -10,17 +10,15 @@ from emstudio.engine.state import State
 from emstudio.explain.code.language import PYTHON, Language, quoted
 from emstudio.explain.code.program import Given
 from emstudio.models.mixture.model import Mixture
-from emstudio.models.parameters import Array, Parameters
-from emstudio.models.sample import Sample
+from emstudio.models.parameters import Array
 from emstudio.scenarios.scenario import Scenario
 
-LARGEST_PLAIN = 100
-"""Factorials and powers of more than this come near the largest float."""
 X_LOG_Y = (
     "def xlogy(a, b):",
     '    """a * log(b), where 0 * log(0) is 0."""',
     "    return a * log(np.where(a == 0, 1, b))",
 )
+X_LOG_Y_HELPS = "`xlogy(u, v)` is `u * log(v)`, but 0 where `u` is 0."
 ROOT_IN_PYTHON = (
     "def digamma(a):",
     '    """The slope of lgamma, by its series at a + 12."""',
@@ -64,7 +62,6 @@ class FamilyCode(ABC):
 
     def __init__(self, scenario: Scenario, language: Language) -> None:
         self.scenario, self.language, self.prior = scenario, language, scenario.prior
-        self.in_logs = False
         self.everything = "(n + K * S)" if self.prior else "n"
         """What all of `r` adds up to."""
         self.everything_in_tex = r"n + K \, S" if self.prior else "n"
@@ -79,10 +76,10 @@ class FamilyCode(ABC):
 
     @abstractmethod
     def density(self) -> list[str]:
-        """Python that gives `f`, or `log_f`, of shape (rows, K)."""
+        """Python that gives `log_f`, of shape (rows, K)."""
 
     def density_in_r(self) -> str:
-        """Of component k."""
+        """Return the logarithm of component k's density."""
         raise NotImplementedError
 
     @abstractmethod
@@ -105,9 +102,16 @@ class FamilyCode(ABC):
         """If the guard is a mere bound on a value: "min" or "max", and that bound."""
         return None
 
-    def overflows(self, rows: Sample, theta: Parameters) -> bool:
-        """Whether a factor of the plain density may be too large, though the density is not."""
-        return False
+    def log_prior(self, which: str) -> list[str]:
+        """Return lines that add the part of ln prior that is about those components."""
+        weighted = "count * " * (self.model.n != len(self.rows))
+        if not self.is_python:
+            return [
+                f"each <- {weighted}sapply({which or '1:K'}, log_f)",
+                "log_prior <- log_prior + S / n * sum(each)",
+            ]
+        each = weighted + (f"log_f[:, {which}]" if which else "log_f")
+        return [f"log_prior += S / n * np.sum({each})"]
 
     def legend(self) -> str:
         shape = "a column of " if self.is_python else ""
@@ -132,7 +136,7 @@ class FamilyCode(ABC):
         return values.reshape(len(values), -1) if self.is_python else values
 
     def _in_r(self, function: str, *arguments: str) -> str:
-        return f"{function}({', '.join(('x', *arguments))}{', log = TRUE' if self.in_logs else ''})"
+        return f"{function}({', '.join(('x', *arguments))}, log = TRUE)"
 
 
 class GaussianCode(FamilyCode):
@@ -142,9 +146,7 @@ class GaussianCode(FamilyCode):
     formula = r"\frac{1}{\sigma_k \sqrt{2 \pi}} \, e^{-(x - \mu_k)^2 / (2 \sigma_k^2)}"
 
     def density(self) -> list[str]:
-        plain = "f = exp(-z**2 / 2) / (sigma * sqrt(2 * np.pi))"
-        logs = "log_f = -z**2 / 2 - log(sigma * sqrt(2 * np.pi))"
-        return ["z = (x - mu) / sigma", logs if self.in_logs else plain]
+        return ["delta = (x - mu) / sigma", "log_f = -delta**2 / 2 - log(sigma * sqrt(2 * np.pi))"]
 
     def density_in_r(self) -> str:
         return self._in_r("dnorm", "mu[k]", "sigma" if self.is_tied else "sigma[k]")
@@ -178,9 +180,7 @@ class BinomialCode(FamilyCode):
     formula = r"\binom{m}{x} \, p_k^x \, (1 - p_k)^{m - x}"
 
     def density(self) -> list[str]:
-        if self.in_logs:
-            return ["log_f = xlogy(x, p) + xlogy(m - x, 1 - p)", "log_f += log_m_choose_x"]
-        return ["f = m_choose_x * p**x * (1 - p)**(m - x)"]
+        return ["log_f = xlogy(x, p) + xlogy(m - x, 1 - p)", "log_f += log_m_choose_x"]
 
     def density_in_r(self) -> str:
         return self._in_r("dbinom", "m", "p[k]")
@@ -193,11 +193,8 @@ class BinomialCode(FamilyCode):
     def update_formula(self, name: str) -> str:
         return r"p_k = \frac{\sum_i r_{ik} \, x_i}{\sum_i r_{ik} \, m_i}"
 
-    def overflows(self, rows: Sample, theta: Parameters) -> bool:
-        return bool(rows.tries.max() > LARGEST_PLAIN)
-
     def helps(self) -> str:
-        return f"The first factor is ready, in `{'log_' if self.in_logs else ''}m_choose_x`."
+        return f"The first factor’s logarithm is ready, in `log_m_choose_x`. {X_LOG_Y_HELPS}"
 
     def legend(self) -> str:
         return f"{super().legend()}, each out of m"
@@ -212,10 +209,6 @@ class BinomialCode(FamilyCode):
     def tools(self) -> list[str]:
         if not self.is_python:
             return []
-        if not self.in_logs:
-            return [
-                "m_choose_x = np.vectorize(lambda m, x: float(math.comb(int(m), int(x))))(m, x)"
-            ]
         choose = "log_m_choose_x = lgamma(m + 1) - lgamma(x + 1) - lgamma(m - x + 1)"
         return ["lgamma = np.vectorize(math.lgamma)", choose, "", "", *X_LOG_Y]
 
@@ -227,9 +220,7 @@ class PoissonCode(FamilyCode):
     formula = r"\lambda_k^x \, e^{-\lambda_k} / x!"
 
     def density(self) -> list[str]:
-        if self.in_logs:
-            return ["log_f = xlogy(x, lam) - lam - log_x_factorial"]
-        return ["f = lam**x * exp(-lam) / x_factorial"]
+        return ["log_f = xlogy(x, lam) - lam - log_x_factorial"]
 
     def density_in_r(self) -> str:
         return self._in_r("dpois", "lam[k]")
@@ -240,18 +231,13 @@ class PoissonCode(FamilyCode):
     def update_formula(self, name: str) -> str:
         return r"\lambda_k = \frac{\sum_i r_{ik} \, x_i}{N_k}"
 
-    def overflows(self, rows: Sample, theta: Parameters) -> bool:
-        return bool(max(rows.values.max(), theta["rate"].max()) > LARGEST_PLAIN)
-
     def helps(self) -> str:
-        return f"The divisor is ready, in `{'log_' if self.in_logs else ''}x_factorial`."
+        return f"The divisor’s logarithm is ready, in `log_x_factorial`. {X_LOG_Y_HELPS}"
 
     def tools(self) -> list[str]:
         if not self.is_python:
             return []
-        if self.in_logs:
-            return ["log_x_factorial = np.vectorize(math.lgamma)(x + 1)", "", "", *X_LOG_Y]
-        return ["x_factorial = np.vectorize(math.gamma)(x + 1)"]
+        return ["log_x_factorial = np.vectorize(math.lgamma)(x + 1)", "", "", *X_LOG_Y]
 
 
 class ExponentialCode(FamilyCode):
@@ -261,7 +247,7 @@ class ExponentialCode(FamilyCode):
     formula = r"\lambda_k \, e^{-\lambda_k x}"
 
     def density(self) -> list[str]:
-        return ["log_f = log(lam) - lam * x" if self.in_logs else "f = lam * exp(-lam * x)"]
+        return ["log_f = log(lam) - lam * x"]
 
     def density_in_r(self) -> str:
         return self._in_r("dexp", "lam[k]")
@@ -283,10 +269,7 @@ class GammaCode(FamilyCode):
     formula = r"\frac{x^{\alpha_k - 1} \, e^{-x / s_k}}{\Gamma(\alpha_k) \, s_k^{\alpha_k}}"
 
     def density(self) -> list[str]:
-        if self.in_logs:
-            rest = "log_f -= lgamma(alpha) + alpha * log(s)"
-            return ["log_f = (alpha - 1) * log(x) - x / s", rest]
-        return ["f = x**(alpha - 1) * exp(-x / s)", "f /= gamma(alpha) * s**alpha"]
+        return ["log_f = (alpha - 1) * log(x) - x / s", "log_f -= lgamma(alpha) + alpha * log(s)"]
 
     def density_in_r(self) -> str:
         return self._in_r("dgamma", "alpha[k]", "scale = s[k]")
@@ -314,12 +297,8 @@ class GammaCode(FamilyCode):
             return r"\psi(\alpha_k) + \ln s_k = \frac{\sum_i r_{ik} \ln x_i}{N_k}"
         return r"s_k = \frac{\sum_i r_{ik} \, x_i}{N_k \, \alpha_k}"
 
-    def overflows(self, rows: Sample, theta: Parameters) -> bool:
-        logs = np.abs(np.log([rows.values.min(), rows.values.max(), *theta["scale"]]))
-        return bool((theta["shape"].max() + 1) * max(logs.max(), 2) > 2 * LARGEST_PLAIN)
-
     def helps(self) -> str:
-        return r"`lgamma` gives $\ln \Gamma$." if self.in_logs else r"`gamma` gives $\Gamma$."
+        return r"`lgamma` gives $\ln \Gamma$."
 
     def note(self, name: str) -> str:
         if name != "shape":
@@ -334,8 +313,7 @@ class GammaCode(FamilyCode):
         solves = self.model.free["shape"].any()
         if not self.is_python:
             return [*ROOT_IN_R] if solves else []
-        name = "lgamma" if self.in_logs else "gamma"
         return [
-            f"{name} = np.vectorize(math.{name})",
+            "lgamma = np.vectorize(math.lgamma)",
             *(("", "", *ROOT_IN_PYTHON) if solves else ()),
         ]

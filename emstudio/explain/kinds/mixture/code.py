@@ -7,12 +7,14 @@ import numpy as np
 from emstudio.engine.state import State
 from emstudio.explain.code.language import Language, quoted
 from emstudio.explain.code.program import (
+    LOG_SUM_EXP,
     Given,
     Program,
     Step,
     Stretch,
     Variable,
     held_shares,
+    log_sum_exp_lines,
     pin_lines,
     sharing_lines,
 )
@@ -57,7 +59,6 @@ class _Writer:
         self.code = code = kind(scenario, language)
         code.prepare_for(stretch.states)
         self.needs = needs_of(code, stretch)
-        code.in_logs = self.needs.logs
         self.scenario, self.language, self.model = scenario, language, code.model
         self.let, self.rows = language.let, code.rows
         self.has_counts = self.model.n != len(self.rows)
@@ -78,17 +79,19 @@ class _Writer:
             legend.append("label: its component from 1, or 0 if unknown")
         if code.prior:
             legend.append(f"S = {code.prior:g}: each component's pseudo-observations")
-        is_extreme = self.needs.logs or self.needs.empties or self.needs.limit
-        quiet = ['np.seterr(divide="ignore", invalid="ignore", over="ignore")']
+        is_extreme = self.needs.empties or self.needs.limit
+        others = ', invalid="ignore", over="ignore"' if is_extreme else ""
+        quiet = [f'np.seterr(divide="ignore"{others})  # log(0) is -inf']
+        shifting = log_sum_exp_lines(self.language, "log_joint", "top", "joint", "total")
         return Program(
             self.language,
             legend,
             self._given(),
-            [*(quiet if is_extreme and code.is_python else ()), *code.tools()],
+            [*(quiet if code.is_python else ()), *code.tools()],
             [*self.variables.values()],
             "r",
             lambda state: model.assign(self.rows, state.parameters)[0].T,
-            Step(self._e_in_python() if code.is_python else self._e_in_r(), self._e_task()),
+            Step(self._e_step(shifting), self._e_task()),
             Step(self._m_step(), self._m_task()),
             [
                 variable.letter
@@ -101,6 +104,8 @@ class _Writer:
                 "loglik": "Take the log of each row's total of weight * density, and add these up"
                 + (", each times its count." if self.has_counts else "."),
             },
+            log_sum_exp=shifting,
+            has_height=bool(model.hard or code.prior),
         )
 
     def _variable(self, spec: ParameterSpec) -> Variable:
@@ -159,51 +164,57 @@ class _Writer:
             given.append(Given("limit", meaning, lambda: np.array(limit[1])))
         return given
 
-    def _e_in_python(self) -> list[str]:
-        lines, logs = self.code.density(), self.needs.logs
-        lines.append(
-            "log_joint = log(pi) + log_f" if logs else "joint = pi * f  # a column for each k"
-        )
-        if self.has_labels:
-            lines.append("other = label != np.arange(1, K + 1)")
-            ruled_out = "[(label > 0) & other]"
-            lines.append(f"log_joint{ruled_out} = -np.inf" if logs else f"joint{ruled_out} = 0")
-        if logs:
-            lines.append("top = log_joint.max(axis=1, keepdims=True)")
-            lines.append("joint = exp(log_joint - top)  # cannot underflow")
-        lines += ["total = joint.sum(axis=1, keepdims=True)", "r = joint / total  # Bayes' rule"]
+    def _e_step(self, shifting: list[str]) -> list[str]:
+        let, is_python = self.let, self.code.is_python
+        lines = [*self._log_joint(), *shifting]
         if self.model.hard:
             if self.needs.ties:
-                lines.append(f"r = r.round({TIE_DECIMALS})  # a tie goes to the first")
-            lines.append("r = np.eye(K)[r.argmax(axis=1)]  # hard")
-        terms = self._terms()
-        return [*lines, f"loglik = {terms if terms == 'log(total)' else f'({terms})'}.sum()"]
+                rounded = f"r.round({TIE_DECIMALS})" if is_python else f"round(r, {TIE_DECIMALS})"
+                lines.append(let("r", rounded, "a tie goes to the first"))
+            in_r = '1 * (col(r) == max.col(r, "first"))'
+            lines.append(let("r", "np.eye(K)[r.argmax(axis=1)]" if is_python else in_r, "hard"))
+        return [*lines, let("loglik", self._over_rows("top + log(total)")), *self._height()]
 
-    def _e_in_r(self) -> list[str]:
-        logs = self.needs.logs
-        f, joint = ("log_f", "log_joint") if logs else ("f", "joint")
-        each = f"sapply(1:K, function(k) {'log(pi[k]) + log_f(k)' if logs else 'pi[k] * f(k)'})"
-        lines = [
-            f"{f} <- function(k) {self.code.density_in_r()}",
-            f"{joint} <- {each if len(self.rows) > 1 else f'rbind({each})'}",
+    def _log_joint(self) -> list[str]:
+        if self.code.is_python:
+            labels = [
+                "other = label != np.arange(1, K + 1)",
+                "log_joint[(label > 0) & other] = -np.inf",
+            ]
+            return [*self.code.density(), "log_joint = log(pi) + log_f", *labels * self.has_labels]
+        each = "sapply(1:K, term)"
+        labels = ["other <- col(log_joint) != label", "log_joint[label > 0 & other] <- -Inf"]
+        return [
+            "log_f <- function(k)",
+            f"  {self.code.density_in_r()}",
+            "term <- function(k) log(pi[k]) + log_f(k)",
+            f"log_joint <- {each if len(self.rows) > 1 else f'rbind({each})'}",
+            *labels * self.has_labels,
         ]
-        if self.has_labels:
-            lines.append(f"{joint}[label > 0 & col({joint}) != label] <- {'-Inf' if logs else 0}")
-        if logs:
-            lines.append("top <- apply(log_joint, 1, max)")
-            lines.append("joint <- exp(log_joint - top)  # cannot underflow")
-        lines += ["total <- rowSums(joint)", "r <- joint / total  # Bayes' rule"]
-        if self.model.hard:
-            if self.needs.ties:
-                lines.append(f"r <- round(r, {TIE_DECIMALS})  # a tie goes to the first")
-            lines.append('r <- 1 * (col(r) == max.col(r, "first"))  # hard')
-        return [*lines, f"loglik <- sum({self._terms()})"]
 
-    def _terms(self) -> str:
-        """Of ℓ."""
-        if not self.needs.logs:
-            return "count * log(total)" if self.has_counts else "log(total)"
-        return "count * (top + log(total))" if self.has_counts else "top + log(total)"
+    def _over_rows(self, terms: str) -> str:
+        if self.has_counts:
+            terms = f"count * {terms if terms.isidentifier() else f'({terms})'}"
+        return f"{self.language.numpy}sum({terms})"
+
+    def _height(self) -> list[str]:
+        """Return lines for what the run climbs, if that is not ℓ."""
+        language, free = self.language, self.model.free
+        base = self._over_rows("top") if self.model.hard else "loglik"
+        if not self.code.prior:
+            return [self.let("height", base, "hard EM climbs this")] if self.model.hard else []
+        # What is wholly pinned adds a constant, which may be -inf.
+        moves = np.any([free[spec.name] for spec in self.model.specs if not spec.is_weight], axis=0)
+        weights = "pi" if free["weight"].all() else f"pi[{language.indices(free['weight'])}]"
+        of_weights = f"S * {language.numpy}sum(log({weights}))" if free["weight"].any() else "0"
+        which = "" if moves.all() else language.indices(moves)
+        if self.code.is_python and moves.sum() == 1 and which:
+            which = f"[{which}]"  # so that the column stays a column
+        return [
+            self.let("log_prior", of_weights),
+            *(self.code.log_prior(which) if moves.any() else ()),
+            self.let("height", f"{base} + log_prior"),
+        ]
 
     def _m_step(self) -> list[str]:
         let, language, start = self.let, self.language, self.scenario.start
@@ -258,6 +269,8 @@ class _Writer:
             r"$$r_{ik} = \frac{\pi_k \, f_k(x_i)}{\sum_j \pi_j \, f_j(x_i)} \qquad "
             rf"\ell = \sum_i {counted}\ln \sum_k \pi_k \, f_k(x_i)$$",
             "`r` has a row for each row of `x`, and a column for each component.",
+            r"Keep to logarithms: begin with $J_{ik} = \ln \pi_k + \ln f_k(x_i)$, or `log_joint`.",
+            LOG_SUM_EXP,
         ]
         if helps := self.code.helps():
             blocks.append(helps)
@@ -270,11 +283,14 @@ class _Writer:
                 "The assignment is hard: at the end, put 1 in place of each row’s largest share "
                 f"(the first, if they agree to {TIE_DECIMALS} decimals), and 0 for the others."
             )
-        if self.needs.logs:
-            blocks.append(
-                "Some numbers here are too small or too large for a float. Work with logarithms, "
-                "and take each row’s largest away before you call `exp`."
+        if self.model.hard or self.code.prior:
+            base = "the sum of each observation’s `top`" if self.model.hard else r"$\ell$"
+            prior = (
+                r", plus $S \sum_k (\ln \pi_k + \text{the average } \ln f_k "
+                r"\text{ of a pseudo-observation})$, without what is wholly pinned. "
+                "Those observations are spread like the data"
             )
+            blocks.append(f"This run climbs `height`: {base}{prior if self.code.prior else ''}.")
         return "\n\n".join(blocks)
 
     def _m_task(self) -> str:

@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from emstudio.explain.code.program import Stretch
 from emstudio.explain.kinds.families.code import FamilyCode
-from emstudio.models.mixture.model import SAFE_LOG
 from emstudio.models.protocol import Trouble, floor_share
 
 FEW_VALUES = 2000
@@ -18,8 +15,6 @@ TIE_DECIMALS = 9
 class Needs:
     """Each adds a line or two."""
 
-    logs: bool = False
-    """Some density is too small or too large to be held as it is."""
     ties: bool = False
     """Under hard assignment, some row is as likely from two components."""
     empties: bool = False
@@ -32,7 +27,8 @@ class Needs:
 
 def needs_of(code: FamilyCode, stretch: Stretch) -> Needs:
     needs = Needs(empties=any(state.has(Trouble.EMPTY) for state in stretch.states))
-    _look_at_rows(needs, code, stretch)
+    if code.model.hard:
+        _look_at_ties(needs, code, stretch)
     _look_at_guard(needs, code, stretch)
     free = code.model.free["weight"]
     for state in stretch.states:
@@ -41,21 +37,18 @@ def needs_of(code: FamilyCode, stretch: Stretch) -> Needs:
     return needs
 
 
-def _look_at_rows(needs: Needs, code: FamilyCode, stretch: Stretch) -> None:
+def _look_at_ties(needs: Needs, code: FamilyCode, stretch: Stretch) -> None:
     model, rows = code.model, code.rows
     if not stretch.is_thorough:
         rows = rows[:: 1 + rows.values.size // FEW_VALUES]
     for done, state in enumerate(stretch.states):
         stretch.progress(done / len(stretch.states))
-        needs.logs |= code.is_python and code.overflows(rows, state.parameters)
-        for block in rows.blocks if model.hard or not needs.logs else ():
-            r, log_density = model.bayes(block, state.parameters)
-            needs.logs |= bool(np.abs(log_density).max() >= SAFE_LOG)
-            if model.hard:
-                rounded = r.round(TIE_DECIMALS)
-                needs.ties |= bool(((rounded == rounded.max(axis=0)).sum(axis=0) > 1).any())
-                if (rounded.argmax(axis=0) != r.argmax(axis=0)).any():
-                    needs.give_up(state.iteration + 1, "a tie is broken by rounding error")
+        for block in rows.blocks:
+            r = model.bayes(block, state.parameters)[0]
+            rounded = r.round(TIE_DECIMALS)
+            needs.ties |= bool(((rounded == rounded.max(axis=0)).sum(axis=0) > 1).any())
+            if (rounded.argmax(axis=0) != r.argmax(axis=0)).any():
+                needs.give_up(state.iteration + 1, "a tie is broken by rounding error")
 
 
 def _look_at_guard(needs: Needs, code: FamilyCode, stretch: Stretch) -> None:

@@ -21,18 +21,13 @@ class PlaneCode(FamilyCode):
 
     def density(self) -> list[str]:
         own = "C" if self.is_tied else "C[k]"
-        scale = f"scale = sqrt(det(2 * np.pi * {own}))"
-        f, value = "f", "exp(-z2 / 2) / scale"
-        if self.in_logs:
-            scale = f"log_det = slogdet(2 * np.pi * {own})[1]"
-            f, value = "log_f", "-(z2 + log_det) / 2"
         return [
-            f"{f} = np.empty((len(x), K))",
+            "log_f = np.empty((len(x), K))",
             "for k in range(K):",
             "    u = x - mu[k]",
             f"    z2 = (u @ inv({own}) * u).sum(axis=1)",
-            f"    {scale}",
-            f"    {f}[:, k] = {value}",
+            f"    log_det = slogdet(2 * np.pi * {own})[1]",
+            "    log_f[:, k] = -(z2 + log_det) / 2",
         ]
 
     def update(self, name: str) -> list[str]:
@@ -68,8 +63,7 @@ class PlaneCode(FamilyCode):
         return [*super().given(), Given("d", "columns", lambda: np.array(self.rows.width), True)]
 
     def tools(self) -> list[str]:
-        name = "slogdet" if self.in_logs else "det"
-        return [f"inv, {name} = np.linalg.inv, np.linalg.{name}"]
+        return ["inv, slogdet = np.linalg.inv, np.linalg.slogdet"]
 
 
 class GapsCode(PlaneCode):
@@ -80,19 +74,25 @@ class GapsCode(PlaneCode):
         self.takes_old = ["mu", "C"] if is_refitted else []
 
     def density(self) -> list[str]:
-        scale, f, value = "scale = sqrt(det(2 * np.pi * Coo))", "f", "exp(-z2 / 2) / scale"
-        if self.in_logs:
-            scale = "log_det = slogdet(2 * np.pi * Coo)[1]"
-            f, value = "log_f", "-(z2 + log_det) / 2"
         return [
-            f"{f} = np.empty((len(x), K))",
+            "log_f = np.empty((len(x), K))",
             "for k in range(K):",
             "    for o, rows in patterns:  # o was seen",
             "        u = (x[rows] - mu[k])[:, o]",
             f"        Coo = {'C' if self.is_tied else 'C[k]'}[o][:, o]",
             "        z2 = (u @ inv(Coo) * u).sum(axis=1)",
-            f"        {scale}",
-            f"        {f}[rows, k] = {value}",
+            "        log_det = slogdet(2 * np.pi * Coo)[1]",
+            "        log_f[rows, k] = -(z2 + log_det) / 2",
+        ]
+
+    def log_prior(self, which: str) -> list[str]:
+        own = "C" if self.is_tied else "C[k]"
+        return [
+            f"for k in {f'np.ravel({which})' if which else 'range(K)'}:",
+            "    away = x_bar - mu[k]",
+            "    spread = C_bar + np.outer(away, away)",
+            f"    z2 = np.trace(inv({own}) @ spread)",
+            f"    log_prior -= S * (z2 + slogdet({own})[1]) / 2",
         ]
 
     def before_updates(self) -> list[str]:

@@ -6,7 +6,7 @@ from textwrap import wrap
 import numpy as np
 
 from emstudio.explain.code.language import Language
-from emstudio.explain.code.program import Program, Step, Stretch, Variable
+from emstudio.explain.code.program import Program, Step, Stretch, Variable, log_sum_exp_lines
 from emstudio.explain.kinds.typed import code_tasks
 from emstudio.explain.kinds.typed.code_m_step import MStepCode
 from emstudio.explain.kinds.typed.code_printer import WIDEST, added, wrapped
@@ -51,6 +51,7 @@ def typed_program(scenario: Scenario, language: Language, stretch: Stretch) -> P
             + (", each times its count." if table.has_counts else "."),
         },
         shared=shared,
+        log_sum_exp=[] if table.grid else _shifting(table),
         old="",
         imports=imports_for([*odd, *tools, *shared, *e_lines, *m_step.lines]),
         counter=table.names.local("iteration"),
@@ -115,17 +116,16 @@ def _bayes(table: CodeTable) -> list[str]:
             let("r", f"exp({log_joint} - {each}[row])", "Bayes' rule"),
         ]
     else:
-        top, joint, total = map(local, ("top", "joint", "total"))
-        across, each = "{}.{}(axis=1, keepdims=True)".format, f"{top} + log({total})"
-        lines += [
-            let(top, across(log_joint, "max") if is_python else f"apply({log_joint}, 1, max)"),
-            let(joint, f"exp({log_joint} - {top})", "cannot underflow"),
-            let(total, across(joint, "sum") if is_python else f"rowSums({joint})"),
-            let("r", f"{joint} / {total}", "Bayes' rule"),
-        ]
+        lines += _shifting(table)
+        each = f"{local('top')} + log({local('total')})"
     if table.has_counts:
         each = f"{local('count')} * {each if table.grid else f'({each})'}"
     return [*lines, let("loglik", f"{table.language.numpy}sum({each})")]
+
+
+def _shifting(table: CodeTable) -> list[str]:
+    names = map(table.names.local, ("log_joint", "top", "joint", "total"))
+    return log_sum_exp_lines(table.language, *names)
 
 
 def _tools(table: CodeTable, lines: list[str]) -> list[str]:

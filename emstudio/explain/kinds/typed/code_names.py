@@ -15,8 +15,9 @@ _MORE_OF_R = "NA_character_ NA_complex_"
 _OURS = """
     np exp log sqrt sin cos sign pi inf nan where isnan arctan2 floor special optimize expit logit
     lgamma digamma lchoose log_expit log_i0 xlogy expected maximise solve_linear weighted_median
-    share_out points log_totals log_p Q r K rows row loglik iterations e_step m_step
-    check Checks Differs traceback solved_e_step solved_m_step solved_run
+    share_out points log_totals log_p Q r K rows row loglik e_step m_step
+    em tol cap room gain last
+    check Checks Differs traceback solved_e_step solved_m_step solved_em solved_run
 """
 RESERVED = frozenset(
     [*keyword.kwlist, *dir(builtins), *f"{_WORDS_OF_R} {_MORE_OF_R} {_OURS}".split()]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from emstudio.explain.code.program import LOG_SUM_EXP
 from emstudio.explain.kinds.typed.code_table import CodeTable, joined
 from emstudio.models.typed.algebra import Angle, Median, Ratio, Totals
 from emstudio.models.typed.plan import Method, Stage
@@ -20,7 +21,8 @@ def e_task(table: CodeTable, has_log_p: bool) -> str:
         "Bayes’ rule shares out each row, and the same totals give the log-likelihood:",
         rf"$$r_{{ik}} = \frac{{p_{{ik}}}}{{\sum_j p_{{ij}}}} \qquad "
         rf"\ell = \sum_i {counted}\ln \sum_k p_{{ik}}$$",
-        "Work with logarithms, and take each row’s largest away before you call `exp`.",
+        r"Keep to logarithms: begin with $J_{ik} = \ln p_{ik}$.",
+        LOG_SUM_EXP,
     ]
     if table.has_counts:
         blocks.append(f"$c_i$ is `{local('count')}`.")
