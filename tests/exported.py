@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 from functools import cache
@@ -134,6 +135,13 @@ def cells_of(notebook, kind="code"):
 
 def assert_ends_in_likelihood(printed, run):
     assert float(printed.split()[-1]) == pytest.approx(run.log_likelihood, rel=1e-8, abs=1e-8)
+
+
+def with_a_bug(source, line):
+    """Put that line last in the M-step of some Python or R."""
+    return re.sub(
+        r"(m_step[ (].*?\n)( +)(return|list\()", rf"\1\2{line}\n\2\3", source, count=1, flags=re.S
+    )
 
 
 def assert_same_parameters(found, run):

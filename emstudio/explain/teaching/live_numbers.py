@@ -37,6 +37,7 @@ _OF_A_ROW = {
     "mine": "share by hand",
     **{name: name for name in ("past", "future", "filled", "doubt")},
 }
+_ON_NO_SCREEN = ("log_joint", "plain_r")
 _BY_COMPONENT = ("f", "joint", "r", "mine", "past", "future")
 
 
@@ -84,7 +85,7 @@ class LiveNumbers:
 
     def _others(self) -> Iterator[LiveNumber]:
         for name, (sizes, _, _) in self._names.entries.items():
-            if name not in _OF_A_ROW and name not in self._snapshot.scenario.start:
+            if name not in (*_OF_A_ROW, *_ON_NO_SCREEN, *self._snapshot.scenario.start):
                 for at in islice(product(*map(range, sizes)), MOST_OF_A_NAME):
                     yield from self._read(name, [*at], _OF_THE_RUN.get(name), name in _OF_THE_RUN)
 

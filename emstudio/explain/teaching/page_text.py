@@ -4,12 +4,14 @@ import re
 from collections.abc import Collection
 
 from emstudio.errors import InputError, located, require_choice
+from emstudio.explain.code import offer
 from emstudio.explain.teaching.mistakes import about
 from emstudio.explain.teaching.quantities import Quantities
 from emstudio.explain.teaching.wording import APP, HANDOUT, lines_for
 from emstudio.explain.text import markup, numbers, tex
 from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.help_pages import topics
+from emstudio.scenarios.scenario import Scenario
 
 _MARKS = r"\\.|\$\$?|`([^`]*)`|`|\[[^\]`$]*\]\([^)]*\)|\]\([^)]*\)"
 """An escaped character, a formula's edge, a number, a stray `, or a link."""
@@ -62,16 +64,19 @@ def checked(text: str, names: Quantities, parts: Collection[str]) -> str:
         raise InputError(f"Lists and quotations can be nested at most {markup.DEEPEST} deep.")
     for target in links_in(text):
         with about(f"({target})"):
-            _check_link(target, parts)
+            _check_link(target, parts, names.snapshot.scenario)
     for formula in markup.formulas_in(result):
         with about(formula), located(f"${formula[:60]}$"):
             tex.check(formula)
     return result
 
 
-def _check_link(target: str, parts: Collection[str]) -> None:
+def _check_link(target: str, parts: Collection[str], scenario: Scenario) -> None:
     if target.startswith(f"#{markup.SEE}"):
         require_choice("part to light up", target.removeprefix(f"#{markup.SEE}"), parts)
+    elif target == f"#{markup.DO}notebook":
+        if not offer.suits(scenario) or scenario.updates:
+            raise InputError(f"A notebook needs {offer.NEEDS}, and no update.")
     elif target.startswith("#"):
         require_choice("link", target, (f"#{topic}" for topic in (*topics(), markup.OWN_STORY)))
     elif not markup.is_web_address(target):

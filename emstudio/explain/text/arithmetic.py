@@ -122,7 +122,7 @@ def work_out(text: str, names: Names) -> Quantity:
         raise
     except (ArithmeticError, ValueError):
         result = Quantity(math.nan)
-    if not math.isfinite(result.value):
+    if not math.isfinite(result.value) and result.text != numbers.NAN:
         raise InputError("It has no finite value.")
     return result
 

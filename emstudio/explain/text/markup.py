@@ -15,7 +15,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from emstudio.explain.text.numbers import MINUS
+from emstudio.explain.text.numbers import MINUS, NAN
 from emstudio.scenarios.scenario import Scenario
 
 TINT = "tint-"
@@ -137,6 +137,8 @@ def equation(*sides: str, component: int | None = None) -> str:
 
 def tex(number: str) -> str:
     """A formatted number, for use in a formula."""
+    if number == NAN:
+        return rf"\text{{{number}}}"
     digits, _, power = number.partition("e")
     digits = digits.replace(MINUS, rf"\text{{{MINUS}}}").replace("∞", r"\infty")  # a sign, unspaced
     if not power:

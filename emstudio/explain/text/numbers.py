@@ -9,6 +9,8 @@ from emstudio.models.specs import ParameterSpec
 from emstudio.scenarios.scenario import Scenario
 
 MINUS = "−"
+NAN = "not a number"
+"""This is 0 / 0, where it is shown on purpose."""
 PROBABILITY_DECIMALS = 4
 SUM_DIGITS = 5
 
@@ -49,6 +51,10 @@ def from_log(logarithm: float, digits: int = 4) -> str:
     if abs(power) > 1e9:  # its digits would be rounding noise
         return f"1e{significant(power, 3).replace('e', 'E')}"
     return f"{10**rest:.{digits - 1}f}e{power:.0f}".replace("-", MINUS)
+
+
+def share_or_nan(value: float) -> str:
+    return NAN if isnan(value) else share(value)
 
 
 def change(value: float, decimals: int) -> str:

@@ -75,6 +75,7 @@ class Commands:
             session, actions, workspace, documents.writer, opening, lesson_player
         )
         renaming = Renaming(window, actions, intents, session, player, workspace.picker)
+        intents.export_notebook.connect(partial(exports.export_code, offer.NOTEBOOK))
         a = actions
         pausing: dict[QAction, Callable[[], object]] = {
             **dict.fromkeys((a.step_forward, a.e_step, a.m_step), partial(session.step, 1)),

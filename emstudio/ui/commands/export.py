@@ -10,6 +10,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from emstudio.errors import InputError
+from emstudio.explain.code import offer
 from emstudio.explain.output.exports import export_data, export_history
 from emstudio.explain.pictures.scene import Scene
 from emstudio.models.parameters import Progress
@@ -101,12 +102,14 @@ class Exports(QObject):
         states = snapshot.history.states[: snapshot.state.iteration + 1]
         self._export_table("Export the history", partial(export_history, snapshot.scenario, states))
 
-    def export_code(self) -> None:
+    def export_code(self, offered: str = "") -> None:
+        """The dialog opens on the `offered` suffix, or else on the language on screen."""
         from emstudio.explain.code.export import export_code, require_exportable
         from emstudio.ui.dialogs.code_dialog import CodeDialog
 
         scenario = self._scene().snapshot.scenario
-        dialog = CodeDialog(self._window, scenario, self._actions.code_in_r.isChecked())
+        usual = offer.R_SCRIPT if self._actions.code_in_r.isChecked() else offer.SCRIPT
+        dialog = CodeDialog(self._window, scenario, offered or usual)
 
         def submit() -> None:
             suffix = dialog.kind.currentData()

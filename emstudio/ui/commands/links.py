@@ -81,6 +81,9 @@ class LinkFollower(QObject):
             self._actions.pictures["curvature"].trigger()
         elif target == f"{DO}derivation":
             self._actions.views["derivation"].trigger()
+        elif target == f"{DO}notebook":
+            if self._intents.may_edit():
+                self._intents.export_notebook.emit()
         elif target in meanings():
             self.meaning.hold()
         elif not target.startswith((SEE, DO)):

@@ -19,11 +19,11 @@ NOTE = "It has the data and the start inside, and runs without EM Studio."
 class CodeDialog(Form):
     """Offers the forms that the scenario has."""
 
-    def __init__(self, parent: QWidget, scenario: Scenario, in_r: bool) -> None:
+    def __init__(self, parent: QWidget, scenario: Scenario, suffix: str) -> None:
         super().__init__(parent, "Export the code", "Export…")
         has_r = offer.suits_r(scenario)
         forms = {key: name for key, name in FORMS.items() if has_r or key != offer.R_SCRIPT}
-        self.kind = choices(forms, offer.R_SCRIPT if in_r and has_r else offer.SCRIPT)
+        self.kind = choices(forms, suffix if suffix in forms else offer.SCRIPT)
         self.kind.setMinimumContentsLength(36)
         self.form.addRow("&As", self.kind)
         self.form.addRow("", label(NOTE, "muted"))

@@ -38,6 +38,7 @@ class Intents(QObject):
     copy_picture = Signal(str)
     export_figure = Signal(str)
     """All three take the key of a panel."""
+    export_notebook = Signal()
     complain = Signal(str)
     turn_to = Signal(int)
     """It carries the number of a lesson's page."""

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import special, stats
 
 from emstudio import InputError, fit
 from emstudio.cli import main
+from emstudio.engine.run import history_of
 from emstudio.explain.code import offer
 from emstudio.explain.code.export import export_code
 from emstudio.explain.code.listing import listing_for
@@ -26,6 +28,7 @@ from tests.exported import (
     run_each_in_r,
     run_of,
     run_r,
+    with_a_bug,
 )
 from tests.support import EXPECTED, OLD_FAITHFUL, snapshot_at
 
@@ -39,6 +42,11 @@ def test_python_gives_the_apps_numbers(name, tmp_path):
         (printed,), names = executed([source])
         assert_ends_in_likelihood(printed, run)
         assert_same_parameters(names, run)
+        states = history_of(run).states[: names["t"] + 1]
+        assert names["t"] == run.position // 2
+        assert names["gain"] == pytest.approx(
+            states[-1].objective - states[-2].objective, abs=names["room"] / 100
+        )
         imports = {line.split()[1] for line in source.splitlines() if "import " in line}
         assert imports <= {"numpy", "math"}
 
@@ -54,6 +62,57 @@ def test_r_gives_the_apps_numbers(tmp_path):
         if "b" in found:
             found["b"] = found["b"].reshape(run.parameters["probability"].shape)
         assert_same_parameters(found, run)
+
+
+def test_a_point_that_underflows_is_shared_out_as_scipy_does_it(tmp_path):
+    _, names = executed([exported(run_of("coding"), tmp_path / "em.py")])
+    x, pi, mu, sigma = (names[it] for it in ("x", "pi0", "mu0", "sigma0"))
+    assert not stats.norm.pdf(x[-1], mu, sigma).any()
+    logs = np.log(pi) + stats.norm.logpdf(x, mu, sigma)
+    r, loglik = names["e_step"](pi, mu, sigma)
+    assert r == pytest.approx(special.softmax(logs, axis=1))
+    assert loglik == pytest.approx(special.logsumexp(logs, axis=1).sum())
+
+
+def test_from_another_start_the_rule_stops_it_and_failing_that_the_cap(tmp_path):
+    source = exported(run := run_of("coding"), tmp_path / "em.py")
+    slower = source.replace("mu0 = np.array([20.0, 35.0])", "mu0 = np.array([30, 30.0001])")
+    (free, capped), names = executed([slower, slower.replace("cap = 10000", "cap = 7")])
+    assert "under tol" in free
+    assert int(free.split()[-2][:-1]) > run.position // 2
+    assert_ends_in_likelihood(free, run)
+    assert ("by the cap" in capped, names["t"]) == (True, 7)
+
+
+@pytest.mark.parametrize(
+    ("name", "bug", "climbed"),
+    [
+        ("coding", "sigma = variance", "loglik"),
+        ("coding", "mu = mu * np.nan", "loglik"),
+        ("old-faithful", "C = C * N[:, None, None]", "loglik"),
+        ("linkage", "theta = 1 - theta", "loglik"),
+        ("hard", "sigma = 9 * sigma", "height"),
+        ("two-coins with a prior", "p = p / 2", "height"),
+    ],
+)
+def test_a_bug_in_the_m_step_is_caught(name, bug, climbed, tmp_path):
+    source = with_a_bug(exported(run_of(name), tmp_path / "em.py"), bug)
+    with pytest.raises(AssertionError, match=rf"M-step \d lowered {climbed}"):
+        executed([source])
+
+
+def test_the_rounding_of_huge_counts_is_not_taken_for_a_bug(tmp_path):
+    counts = np.random.default_rng(0).poisson([1e7] * 20 + [1.0005e7] * 20)
+    run = fit(counts, family="poisson", iterations=60)
+    (printed,), _ = executed([exported(run, tmp_path / "em.py")])
+    assert float(printed.split()[-1]) == pytest.approx(run.log_likelihood)
+
+
+def test_r_catches_a_bug_too(tmp_path):
+    source = exported(run_of("coding"), path := tmp_path / "em.R")
+    buggy = with_a_bug(source, "sigma <- variance")
+    path.write_text(f"tryCatch({{\n{buggy}}}, error = function(e) cat(conditionMessage(e)))")
+    assert run_r(path) == "M-step 2 lowered loglik"
 
 
 def test_the_command_line_writes_what_runs_alone_on_any_console(tmp_path):
@@ -111,7 +170,9 @@ def test_a_line_for_a_rare_case_is_shown_only_when_it_applies():
     end = run.position
     first, last = (listing_for(snapshot_at(run, at), False).text for at in (2, end))
     assert ("the guard" in first, "the guard" in last) == (False, True)
-    assert not any(word in first for word in ("pinned", "hard", "label", "count", "empty", "top"))
+    assert not any(
+        word in first for word in ("pinned", "hard", "label", "count", "empty", "height")
+    )
 
 
 @pytest.mark.parametrize("in_r", [False, True])
@@ -121,8 +182,8 @@ def test_the_lines_beside_the_plots_are_few_and_are_the_scripts(in_r, tmp_path):
             source = exported(run, tmp_path / ("em.R" if in_r else "em.py"))
             lines = listing_for(snapshot_at(run, run.position), in_r).text.split("\n")
             code = [line for line in lines if line and line[0] != "#"]
-            most = 40 if scenario_of(run).data.sample.has_gaps else 32
-            assert 12 <= len(code) <= (25 if offer.suits_r(scenario_of(run)) else most), name
+            most = 48 if scenario_of(run).data.sample.has_gaps else 40
+            assert 12 <= len(code) <= (35 if offer.suits_r(scenario_of(run)) else most), name
             assert max(map(len, lines)) <= 56, name
             assert set(code) <= set(source.split("\n")), name
 

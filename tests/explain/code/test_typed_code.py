@@ -16,7 +16,14 @@ from emstudio.explain.kinds.typed.code_supports import support_of
 from emstudio.models.typed.distributions import DISTRIBUTIONS, FINITE, OWN
 from emstudio.models.typed.graph import graph_of
 from emstudio.scenarios.scenario import scenario_of
-from tests.exported import assert_ends_in_likelihood, cells_of, executed, exported, run_each_in_r
+from tests.exported import (
+    assert_ends_in_likelihood,
+    cells_of,
+    executed,
+    exported,
+    run_each_in_r,
+    with_a_bug,
+)
 from tests.models.typed import examples
 from tests.support import snapshot_at
 
@@ -129,6 +136,17 @@ def test_a_notebooks_solution_passes_its_checks(name, case_of, tmp_path):
     printed, _ = executed([*cells, "check.run(solved_e_step, solved_m_step)"])
     assert "e_step is not written yet" in "".join(printed[:-1])
     assert "You have written EM" in printed[-1]
+
+
+def test_a_far_point_passes_and_a_bug_does_not(tmp_path):
+    start = {"m": [0, 4], "s": [1, 1]}
+    run = fitted(tmp_path, Z + "x ~ Normal(m[z], s[z])", {"x": [*X, 50]}, {"start": start})
+    source = exported(run, tmp_path / "em.py")
+    assert_ends_in_likelihood(
+        executed([source])[0][0], fit([*X, 50], start={"mean": [0, 4], "sd": [1, 1]}, iterations=2)
+    )
+    with pytest.raises(AssertionError, match="M-step 1 lowered loglik"):
+        executed([with_a_bug(source, "s = s / 100")])
 
 
 def test_only_what_has_no_closed_form_is_searched_for():

@@ -23,7 +23,7 @@ def stops_of(name):
 
 @each_lesson
 def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers(name):
-    *earlier, question, last = stops_of(name)
+    *earlier, question, last = (it for it in stops_of(name) if "#do-notebook" not in it.text)
     assert load(name, Options()).lesson.goal
     assert any(stop.task or stop.question for stop in earlier)
     assert all(stop.page.panels or stop.exhibits for stop in stops_of(name))

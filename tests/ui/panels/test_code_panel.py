@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from emstudio import fit
-from tests.exported import assert_ends_in_likelihood, executed
+from tests.exported import assert_ends_in_likelihood, cells_of, executed
 from tests.support import with_lesson
 from tests.ui.lessons import begin, settle
 from tests.ui.looks import faults
@@ -36,7 +36,7 @@ def test_it_takes_the_cards_place_when_asked_and_lights_each_half_step(sit_down)
         assert unlit not in shown(user, only_lit=True)
     assert faults(user.window) == []
     user.click("R")
-    assert "dbinom(x, m, p[k])" in shown(user)
+    assert "dbinom(x, m, p[k], log = TRUE)" in shown(user)
     user.press("F8")
     assert not code_of(user).isVisible()
     assert user.card
@@ -104,6 +104,18 @@ def test_the_window_exports_the_whole_run_without_stepping(sit_down, tmp_path):
     (printed,), _ = executed([(tmp_path / "em.py").read_text(encoding="utf-8")])
     assert_ends_in_likelihood(printed, fit("two-coins"))
     assert user.window.run.position == 0
+
+
+def test_a_page_can_leave_out_a_line_and_export_the_notebook(sit_down, tmp_path):
+    page = 'title = "A"\npanels = ["code"]\nhide = ["test"]\ntext = "[Go](#do-notebook)."'
+    user = sit_down(with_lesson(tmp_path, page))
+    panel = begin(user)
+    assert ("break" in shown(user), "assert" in shown(user)) == (True, False)
+    panel.text.link_clicked.emit("do-notebook")
+    user.will_pick(tmp_path / "em.ipynb")
+    with user.qtbot.waitSignal(user.window._documents.writer.news):
+        user.submit()
+    assert "check.never_falls(em)" in cells_of((tmp_path / "em.ipynb").read_text("utf-8"))
 
 
 def test_its_link_leaves_the_card_room_for_the_longest_heading(sit_down):

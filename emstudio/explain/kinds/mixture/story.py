@@ -205,7 +205,15 @@ class MixtureStory(Story):
         def steps(row: int) -> bayes.Steps:
             return self.working(snapshot, slice(row, row + 1))
 
+        def plain_r(i: int, j: int) -> float:
+            """Take Bayes' rule as it is printed, with no guard against underflow."""
+            joint = np.exp(steps(i).log_joint[:, 0])
+            with np.errstate(invalid="ignore"):
+                return float(joint[j] / joint.sum())
+
         return {
+            "log_joint": (shape, lambda i, j: steps(i).log_joint[j, 0], numbers.likelihood),
+            "plain_r": (shape, plain_r, numbers.share_or_nan),
             "f": (shape, lambda i, j: np.exp(steps(i).log_density[j, 0]), numbers.significant),
             "joint": (shape, lambda i, j: np.exp(steps(i).log_joint[j, 0]), numbers.significant),
             "px": ((rows,), lambda i: np.exp(steps(i).log_total[0]), numbers.significant),
