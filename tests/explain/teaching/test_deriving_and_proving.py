@@ -27,6 +27,9 @@ def flips_likelihood(p):
     [
         ("The story in two lines", "rate * weight", "one typist’s term"),
         ("The story in two lines", "sum(rate) * sum(weight)", "Multiply first"),
+        ("The slope of Q", "sum(r * x / rate) - 1", "Every page has its own"),
+        ("The weights have a rule", "sum(r) / weight - sum(eta)", "charged once"),
+        ("Who can catch nothing?", "1 / (1 + e^-rate / weight[1])", "needs its weight"),
         ("Too many zeros", "k ~ Categorical(w)\nfish ~ Poisson(a[k])", "no rate to find"),
         ("Who can catch nothing?", "1", "unlucky angler"),
         ("The anglers’ rate", "408 / 250", "counts the walkers"),
