@@ -56,8 +56,9 @@ class Typesetter(ABC):
                 return self._product(node)
         first, *others = node.operands
         is_sum = node.signs[0] in "+-"
+        signs = _SIGNS | ({"-": r"- \;"} if between == "\n" else {})  # it would be set as a sign
         parts = (
-            f"{_SIGNS.get(sign, sign)} {self._factor(it, True) if is_sum else self.tex(it)}"
+            f"{signs.get(sign, sign)} {self._factor(it, True) if is_sum else self.tex(it)}"
             for sign, it in zip(node.signs, others, strict=True)
         )
         return between.join([self.tex(first), *parts])

@@ -272,7 +272,7 @@ def test_no_line_is_left_out(lines, name):
     [
         ("sum(r * x) / 2 * p", r"\frac{\Sigma_{i}r_{ik}x_{i}}{2}p_{k}"),
         ("sum(r) * (1 - p)^2", r"(\Sigma_{i}r_{ik})(1-p_{k})^{2}"),
-        ("n - (p - 1) * 2 * 3", r"n-(p_{k}-1)\cdot2\cdot3"),
+        ("n - (p - 1) * 2 * 3", r"n-\;(p_{k}-1)\cdot2\cdot3"),
         ("sum(r[2] * (x - 1", r"\Sigma_{i}r_{i2}(x_{i}-1)"),
         ("sum(r) / wait", r"\Sigma_{i}r_{ik}\;\dots"),
     ],
