@@ -27,7 +27,7 @@ def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers
     assert load(name, Options()).lesson.goal
     assert any(stop.task or stop.question for stop in earlier)
     assert all(stop.page.panels or stop.exhibits for stop in stops_of(name))
-    if OWN_STORY in last.text:  # the reader brings the fresh numbers
+    if OWN_STORY in last.text or last.page.result:  # the fresh numbers come from elsewhere
         return
     assert question.is_asking
     about = [(stop.run, stop.snapshot.position, stop.focus.row) for stop in (*earlier, question)]

@@ -138,3 +138,19 @@ def test_a_mistake_leads_to_its_page_and_back_and_onto_the_sheet(sit, tmp_path):
     user.present(1024, 768)
     assert "0 of 2" not in user.words()
     assert marks(user) == ["Lesson 2: If one coin is rare", ""]
+
+
+def test_the_courses_test_can_be_left_for_another_lesson_and_taken_up(sit_down):
+    user = sit_down("exam")
+    narrator = begin(user)
+    turn_to(user, 2)
+    answer(user, "0.001")
+    before = narrator.place.stop.exhibits
+    turn_to(user, 1)
+    user.press("PageUp")
+    settle(user)
+    assert not narrator.place.lesson.is_test
+    user.press("PageDown")
+    settle(user)
+    turn_to(user, 2)
+    assert (narrator.place.stop.exhibits, narrator.answer.toPlainText()) == (before, "0.001")
