@@ -12,7 +12,7 @@ from emstudio.scenarios.scenario import Lesson
 from emstudio.scenarios.storage import BUILT_IN, read_scenario
 from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.documents.file_writer import FileWriter
-from emstudio.ui.kit.worker import Job
+from emstudio.ui.kit.worker import Job, Worker
 from emstudio.ui.state.actions import Actions
 from emstudio.ui.state.intents import Intents
 from emstudio.ui.state.session import Session
@@ -32,6 +32,7 @@ class Reviewing(QObject):
         super().__init__(session)
         self._session, self._player, self._writer = session, player, writer
         self._actions = actions
+        self._printer = Worker(self)  # its own, so that a turn of the page does not cancel a sheet
         self._at_result: Place | None = None
         intents.read_about.connect(self._follow)
         player.placed.connect(self._note)
@@ -85,7 +86,7 @@ class Reviewing(QObject):
             def make(job: Job) -> str:
                 return revision.sheet(result, job.report)
 
-            session.worker.start(Job("Making the sheet", make, write, session.refused.emit))
+            self._printer.start(Job("Making the sheet", make, write, session.refused.emit))
 
         self._writer.destinations.for_export(
             "Save the revision sheet", ".pdf", picked, revision.TITLE
