@@ -86,7 +86,10 @@ class CompleteTerm(RowLine):
         constants, missing = self._constants, self.expected - found
         room = 1e-7 + 1e-9 * abs(self.expected)
         choices = (own for n in range(len(constants) + 1) for own in combinations(constants, n))
-        return any((abs(missing - sum(own)) <= room).all() for own in choices)
+        # SymPy merges the 2 of a Normal's 2π with the 4 of an sd such as 4 * sd.
+        normals = sum(it.line.distribution.name == "Normal" for it in self.case.terms)
+        totals = [*map(sum, choices), -normals * np.log(2 * np.pi) / 2]
+        return any((abs(missing - it) <= room).all() for it in totals)
 
     def repairs(self, node: Node) -> Iterator[Repair]:
         yield called("ln", node), "That is the chance itself. Take its logarithm."

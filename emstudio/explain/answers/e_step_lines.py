@@ -1,12 +1,14 @@
 """The lines of the E-step: a responsibility, and the expected value of what is censored."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 from sympy import Expr, Mul, S
 
-from emstudio.explain.answers.checking import Repair, called, joined
+from emstudio.explain.answers.checking import Repair, are_equal, called, joined
 from emstudio.explain.answers.line import Line
 from emstudio.explain.answers.plain import Plain, bracketed
 from emstudio.explain.answers.row_line import MOST_CASES, Case, RowLine, cases_of
@@ -193,7 +195,8 @@ class ExpectedValue(RowLine):
             self._score = a = f"({c} - {bracketed(self._mean, '+-')}) / {sd}"
             sign, chance = ("+", f"(1 - Phi({a}))") if is_above else ("-", f"Phi({a})")
             answer = f"{self._mean} {sign} {sd} * phi({a}) / {chance}"
-        self.expected = self.values(self.tree(answer))
+        self._right = self.tree(answer)
+        self.expected = self.values(self._right)
         self.settle_on([answer])
 
     def put_into_words(self) -> None:
@@ -219,6 +222,20 @@ class ExpectedValue(RowLine):
             )
         )
         self.closing = "The E-step works this out with the old values of the parameters."
+
+    def matches(self, found: Array) -> bool:
+        """Where all the rows have one limit, an answer can have that number for it."""
+        return super().matches(found) or any(are_equal(found, it) for it in self._at_only_limit)
+
+    @cached_property
+    def _at_only_limit(self) -> list[Array]:
+        ends, x = self.subject.sample.ends, self.graph.columns[0]
+        assert ends is not None
+        is_open = np.isinf(ends[:, int(self._is_above)])
+        if len(limits := np.unique(ends[is_open, int(not self._is_above)])) > 1:
+            return []
+        moved = (replace(it, values={**it.values, x: limits}) for it in self.rows)
+        return [self.picked(it.worked_out(self._right) for it in moved)]
 
     def applies(self, rows: WholeRows) -> Mask | bool:
         """Far out in a tail, 1 − Φ keeps no digits."""

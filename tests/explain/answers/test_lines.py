@@ -23,6 +23,7 @@ OWN = {
         "z ~ Bernoulli(p); x | z = 0 ~ Point(0); x | z = 1 ~ Poisson(rate)",
         Z * RNG.poisson(2, 60),
     ),
+    "fourfold": ("z ~ Bernoulli(w); x | z = 1 ~ Normal(0, sd); x ~ Normal(0, 4 * sd)", WAITS),
     "tied": ("z ~ Categorical(weight); x ~ Normal(mean[z], sd)", RNG.normal(4 * Z)),
     "apart": ("z ~ Categorical(weight); x ~ Normal(mean[z], sd[z])", RNG.normal(1e4 + 500 * Z)),
     "signed": (
@@ -122,7 +123,8 @@ RIGHT = {
     ("zeros", "update:p"): ["sum(r) / n", "sum(E(z)) / n", "sum(r * z) / n", "sum(r[1]) / n"],
     ("anglers", "update:rate"): ["sum(r * fish) / sum(r)", "sum(x) / sum(r[2])"],
     ("multiples", "update:rate"): ["sum(x) / (n + sum(2 * r[2] + 7 * r[3]))"],
-    ("lifetimes", "expected"): ["c + 1 / rate", "(1 + lambda * c) / lambda"],
+    ("lifetimes", "expected"): ["c + 1 / rate", "(1 + lambda * c) / lambda", "4 + 1 / rate"],
+    ("fourfold", "complete:0"): ["ln(1 - w) - ln(4 * sd) - x^2 / (32 * sd^2)"],
     ("lifetimes", "update:rate"): ["n / sum(E(x))"],
     ("capped", "update:sd"): ["sqrt(sum(E(x^2)) / n - mean^2)"],
     ("experts", "slope:h"): ["sum(t * (r - logistic(g + h * t)))"],
@@ -193,7 +195,11 @@ WRONG = {
     },
     ("zeros", "update:rate"): {"sum(x) / n": "counts every"},
     ("zeros", "update:p"): {"sum(1 - r) / n": "opposite"},
-    ("lifetimes", "expected"): {"c": "only the limit", "1 / rate": "beyond the limit"},
+    ("lifetimes", "expected"): {
+        "5 + 1 / rate": "the term",
+        "c": "only the limit",
+        "1 / rate": "beyond the limit",
+    },
     ("capped", "update:sd"): {"sqrt(sum((E(x) - mean)^2) / n)": "not enough"},
 }
 
