@@ -13,7 +13,7 @@ from emstudio.explain.answers.same_model import Laid, Standard, standard_near
 from emstudio.explain.answers.trials import Subject
 from emstudio.explain.answers.typesetting import Typesetter
 from emstudio.explain.core.symbols import in_tex
-from emstudio.explain.derivation.letters import subscripted, upright
+from emstudio.explain.derivation.letters import stem_of, subscripted, upright
 from emstudio.explain.derivation.printer import bracketed
 from emstudio.explain.text import markup, tex
 from emstudio.explain.text.numbers import listed
@@ -33,6 +33,7 @@ MOST_ROWS, CELLS_ON_SHOW = 150, 8
 SPARE_LETTERS, TIMES_LARGER = 300, 8
 """A model that is so much longer or larger than the story's is not worked out."""
 TOO_LARGE = "The story’s model is much smaller than that."
+_OWN_NAMES = frozenset(it.name for it in OWN)
 _REPAIRS = (
     ("sd", "sqrt({})", "A Normal takes the sd, and you have given it the variance."),
     ("rate", "1 / ({})", "The rate is 1 over the mean, and you have one for the other."),
@@ -46,9 +47,11 @@ class _Refusal(InputError):
 
 class _AsTyped(Typesetter):
     def name(self, node: Name) -> str:
-        greek = (f"\\{name}" for name, letter in GREEK.items() if node.name in (name, letter))
-        own = node.name if re.fullmatch("[A-Za-z]", node.name) else next(greek, upright(node.name))
-        return subscripted(own, *map(self.tex, node.indices))
+        stem, digits = stem_of(node.name)
+        greek = (f"\\{name}" for name, letter in GREEK.items() if stem in (name, letter))
+        letter = stem if re.fullmatch("[A-Za-z]", stem) else next(greek, "")
+        own = (letter, *digits) if letter else (upright(node.name),)
+        return subscripted(*own, *map(self.tex, node.indices))
 
     def gatherer(self, node: Call) -> tuple[str, Typesetter]:
         return upright(node.name), self
@@ -60,7 +63,7 @@ class _AsTyped(Typesetter):
         case = ", ".join(f"{named(name)} = {value}" for name, value in line.case.items())
         left = named(line.variable) + (case and rf" \mid {case}")
         arguments = bracketed(", ".join(map(self.tex, line.arguments)))
-        return rf"{left} \sim {upright(line.distribution.name)}{arguments}"
+        return rf"{left} \; \sim \; {upright(line.distribution.name)}{arguments}"
 
 
 class StoryModel(Question):
@@ -83,8 +86,8 @@ class StoryModel(Question):
         self.answer = _with_pins_written_out(self._graph, subject)
         self.prompt = f"Write how the data of one {self._one} comes about."
         self.names = (
-            "Write a line such as `y | z = 1 ~ Poisson(a)` for each variable or case "
-            "([help](#typed)). Enter starts a new line, and Ctrl+Enter checks."
+            "Give each variable a line, as in `y ~ Gamma(2, s[u])`, or one for each case, as in "
+            "`y | u = 1 ~ …` ([help](#typed)). Enter starts a new line, and Ctrl+Enter checks."
         )
         self.hints = tuple(self._hints())
         self.closing = "We go on with the model in the story’s own letters."
@@ -156,7 +159,9 @@ class StoryModel(Question):
             raise _Refusal(TOO_LARGE)
         for name in self._seen:
             if name not in variables:
-                raise _Refusal(f"The data’s column {_code([name])} must stand on the left of a ~.")
+                is_misspelt = name.casefold() in map(str.casefold, variables)
+                where = "be spelt just so" if is_misspelt else "stand on the left of a ~"
+                raise _Refusal(f"The data’s column {_code([name])} must {where}.")
         parents = {parent for it in variables.values() for parent in it.parents}
         for name, variable in variables.items():
             if name in ours.predictors:
@@ -177,7 +182,7 @@ class StoryModel(Question):
                 reason = f"{name} is no column, and EM cannot find a limit of {where}."
                 raise term.line.mistake(f"{reason} Write the story’s number or a column there.")
             is_own = term.line.distribution in OWN and term.line.variable == self._is_censored
-            if is_own and not _distributions(ours, term.line.variable) & {it.name for it in OWN}:
+            if is_own and not _distributions(ours, term.line.variable) & _OWN_NAMES:
                 raise _Refusal("The story has a distribution with a name. Use that.")
         return Laid(graph, self._rows)
 
@@ -227,20 +232,22 @@ class StoryModel(Question):
             yield f"It has {kinds} kinds of {self._one}. How many has the story?"
         for name in self._seen:
             used, meant = _distributions(graph, name), _distributions(ours, name)
+            if (used - meant) & _OWN_NAMES:
+                yield "Compare your own formula with the story’s, factor by factor."
             if used - meant:
                 yield f"The story does not make {_code([name])} a {min(used - meant)}."
             if meant - used:
                 yield f"In one case, {_code([name])} has another sort of distribution."
             if unused := _columns_in(ours, name) - _columns_in(graph, name):
                 yield f"In the story, {_code([name])} depends on {_code(sorted(unused))}."
-        count, unknowns = len(theirs.unknowns), self._standard.model.unknowns
-        if count != len(unknowns):
+        count, needed = len(theirs.unknowns), len(self._standard.centre)
+        if count != needed:
             yield (
                 f"It has {count} unknown number{'s' * (count != 1)}, and the story has "
-                f"{len(unknowns)}. "
+                f"{needed}. "
                 + (
                     "Does the story give one of yours, or say that two are the same?"
-                    if count > len(unknowns)
+                    if count > needed
                     else "Have you shared or fixed something that the story leaves free?"
                 )
             )
@@ -250,7 +257,7 @@ class StoryModel(Question):
                     yield words
         yield (
             "The distributions are right, but not what is in their brackets. Check each number, "
-            f"and where the story puts {_code(dict.fromkeys(name for name, _ in unknowns))}."
+            "and where the story puts each unknown."
         )
 
     def _impossible(self, theirs: Laid) -> Iterator[str]:
@@ -271,7 +278,7 @@ class StoryModel(Question):
         given = f" Use {_code(graph.predictors)} only on the right." * bool(graph.predictors)
         yield f"What is seen needs a line, with {_code(self._seen)} on the left.{given}"
         if graph.label:
-            yield f"Each {self._one} is of one of {graph.k} kinds. Which one is hidden: call it z."
+            yield f"Each {self._one} is of one of {graph.k} kinds. Its kind is hidden: call it z."
         else:
             yield "Write it as if every value had been seen. The data says which are hidden."
         first, *others = self.answer.split("\n")

@@ -67,7 +67,7 @@ class Letters:
         self.graph = graph
         self._written: dict[str, tuple[str, tuple[str, ...]]] = {}
         names = [*dict.fromkeys([*graph.variables, *graph.columns, *graph.parameters])]
-        for name in sorted(names, key=lambda it: (_stem(it)[0] in _USUAL, bool(_stem(it)[1]))):
+        for name in sorted(names, key=lambda it: (stem_of(it)[0] in _USUAL, bool(stem_of(it)[1]))):
             self._written[name] = self._choice(name)
         self._taken = {in_tex(base) for base, _ in self._written.values()}
         self.row = self._unused("@i", "t", "u")
@@ -130,11 +130,11 @@ class Letters:
 
     def renamed(self) -> dict[str, str]:
         """Return each parameter that has the app's symbol, with the word that this stands for."""
-        stems = {name: _stem(name)[0] for name in self.graph.parameters if not self.is_word(name)}
+        stems = {name: stem_of(name)[0] for name in self.graph.parameters if not self.is_word(name)}
         return {name: stem for name, stem in stems.items() if stem in _USUAL}
 
     def _choice(self, name: str) -> tuple[str, tuple[str, ...]]:
-        stem, digits = _stem(name)
+        stem, digits = stem_of(name)
         base = _COMMANDS.get(stem) or (stem if re.fullmatch("[A-Za-z]", stem) else None)
         if name in self.graph.parameters:
             base = _USUAL.get(stem, base)
@@ -169,7 +169,7 @@ def letters_of(graph: Graph) -> Letters:
     return Letters(graph)
 
 
-def _stem(name: str) -> tuple[str, tuple[str, ...]]:
+def stem_of(name: str) -> tuple[str, tuple[str, ...]]:
     """Split a name such as beta0 or x_1 into its letters and its number."""
     found = re.fullmatch(r"([^\W\d_]+)_?([0-9]{1,2})", name)
     return (found[1], (found[2],)) if found else (name, ())

@@ -121,5 +121,5 @@ def test_what_is_pinned_is_answered_with_its_number(tmp_path):
 
 def test_an_unfinished_line_leaves_the_others_typeset(tmp_path):
     lines = line_of(story(tmp_path, "waits"), "model").typeset("z ~ Bern(w)\nx | z =").split("\n")
-    assert r"z \sim \text{Bernoulli}" in lines[0]
+    assert r"\sim \; \text{Bernoulli}" in lines[0]
     assert lines[1] == r"$\dots$"
