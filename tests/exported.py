@@ -18,9 +18,8 @@ from emstudio.engine.run import history_of
 from emstudio.explain.code import offer
 from emstudio.explain.code.export import export_code
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.scenarios.storage import built_in_names
 from tests import gaps, own_counts
-from tests.support import OLD_FAITHFUL, PARAMETERS, random_problem
+from tests.support import EXAMPLES, OLD_FAITHFUL, PARAMETERS, random_problem
 
 LETTERS = {
     **{"weight": "pi", "mean": "mu", "sd": "sigma", "covariance": "C", "p": "p", "rate": "lam"},
@@ -98,7 +97,7 @@ def variants():
     return {name: {"iterations": 12, **options} for name, options in cases.items()}
 
 
-CASES = {name: {"source": name} for name in built_in_names()} | variants()
+CASES = {name: {"source": name} for name in EXAMPLES} | variants()
 
 
 @cache

@@ -14,7 +14,8 @@ from emstudio.engine.run import history_of
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.kinds.registry import chart_for
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.scenarios.sources import BUILT_IN
+from emstudio.scenarios.sources import BUILT_IN, built_in
+from emstudio.scenarios.storage import STORY, built_in_names
 
 REFERENCE = Path(__file__).parent / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text(encoding="utf-8"))
@@ -30,6 +31,9 @@ TUTORIALS = [
     "known-components",
     "lower-bound",
 ]
+EXAMPLES = [name for name in built_in_names() if not name.startswith(STORY)]
+"""The built-in scenarios but for the stories, whose models add nothing to the typed examples."""
+LESSONS = [it.name for it in built_in() if it.name in EXAMPLES]
 CLASSICS = ["old-faithful", "linkage", "blood-groups", "ozone", "geyser"]
 CATEGORICAL = ["candy", "casino", "ice-cream"]
 SCENARIOS = [*TUTORIALS, "galaxies", "death-notices"]

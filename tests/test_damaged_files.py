@@ -14,7 +14,8 @@ import emstudio
 from emstudio.explain.output import report
 from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.scenarios.sources import BUILT_IN, built_in
+from emstudio.scenarios.sources import BUILT_IN
+from tests.support import LESSONS
 
 SAMPLE = Path(__file__).parent / "scenarios" / "format-1-lesson.emstudio"
 TRIES = 40
@@ -97,7 +98,7 @@ def test_damaged_bytes(tmp_path, suffix, seed):
     assert not all(outcomes)
 
 
-@pytest.mark.parametrize("name", [it.name for it in built_in()])
+@pytest.mark.parametrize("name", LESSONS)
 def test_wrong_values_in_a_scenario(tmp_path, name):
     rng, text = random.Random(name), (BUILT_IN / name / "scenario.toml").read_text("utf-8")
     head, *pages = text.split("[[lesson.page]]")

@@ -19,7 +19,13 @@ from emstudio.scenarios.frames import as_read
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.package import DESCRIPTION
 from emstudio.scenarios.scenario import Lesson, Scenario
-from emstudio.scenarios.storage import BUILT_IN, built_in_names, is_scenario, read_scenario
+from emstudio.scenarios.storage import (
+    BUILT_IN,
+    built_in_names,
+    is_scenario,
+    names_to_offer,
+    read_scenario,
+)
 
 Source = str | PathLike[str] | ArrayLike
 OPENING_SCENARIO = "graders"
@@ -118,8 +124,7 @@ def neighbour(listing: Listing, by: int) -> Listing | None:
 
 def locate(source: str | PathLike[str]) -> Path:
     """A folder or a file. A built-in name wins over a file of that name."""
-    names = built_in_names()
-    if isinstance(source, str) and source in names:
+    if isinstance(source, str) and source in built_in_names():
         return BUILT_IN / source
     path = Path(source)
     try:
@@ -128,7 +133,7 @@ def locate(source: str | PathLike[str]) -> Path:
         raise InputError(f"{path} cannot be read ({error.strerror}).") from None
     if not found:
         raise InputError(
-            f"There is no file or scenario {str(source)!r}. The scenarios are: {', '.join(names)}."
+            f"There is no file or scenario {str(source)!r}. The scenarios are: {names_to_offer()}."
         )
     return path.parent if path.name == DESCRIPTION else path
 

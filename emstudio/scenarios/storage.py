@@ -33,6 +33,7 @@ SUFFIX = ".emstudio"
 LESSON = "lesson/"
 """The folder for a lesson and its own scenario, where what is saved has been edited."""
 BUILT_IN = RESOURCES / "scenarios"
+STORY = "story-"
 MOST_DESCRIPTION_BYTES = 10**7
 _OF_A_LECTURE = {"format", "title", "summary", "credit", "lesson"}
 """The keys of a scenario.toml that has no data beside it."""
@@ -126,7 +127,7 @@ def named_scenario(packed: Mapping[str, Scenario], name: str) -> Scenario:
     if name not in packed:
         raise InputError(
             f"Unknown scenario {name!r}. Name a folder that is packed with the lesson, "
-            f"or one of: {', '.join(built_in_names())}."
+            f"or one of: {names_to_offer()}."
         )
     return packed[name]
 
@@ -134,6 +135,11 @@ def named_scenario(packed: Mapping[str, Scenario], name: str) -> Scenario:
 def built_in_names() -> list[str]:
     """With a lesson or without."""
     return sorted(folder.name for folder in BUILT_IN.iterdir() if folder.is_dir())
+
+
+def names_to_offer() -> str:
+    """List them for a refusal, but without the stories, which are many and are no examples."""
+    return ", ".join(name for name in built_in_names() if not name.startswith(STORY))
 
 
 def _named(package: Package, folder: str, name: str, progress: Progress) -> Scenario | None:

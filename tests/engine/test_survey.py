@@ -15,8 +15,7 @@ from emstudio.explain.views.card import Focus, card_for
 from emstudio.models.parameters import quietly
 from emstudio.models.protocol import Trouble
 from emstudio.scenarios.scenario import ScenarioRun, scenario_of
-from emstudio.scenarios.storage import built_in_names
-from tests.support import snapshot_at
+from tests.support import EXAMPLES, snapshot_at
 
 FAULTS = Path(__file__).parent / "faults"
 ZERO = {"initial": [1, 0], "mean": [60, 75]}
@@ -100,7 +99,7 @@ def test_a_ridge_is_named_and_no_higher_peak_is_promised(report):
     )
 
 
-@pytest.mark.parametrize("name", built_in_names())
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_no_built_in_peak_raises_an_alarm(name):
     run = fit(name)
     expected = {"identical-start": "stationary", "collapse": "degenerate"}.get(name, "converged")

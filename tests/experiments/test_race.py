@@ -11,9 +11,8 @@ from emstudio.explain.text.arithmetic import work_out
 from emstudio.explain.views.race import finding, top_name
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.scenarios.sources import BUILT_IN
 from tests import oracles
-from tests.support import EXPECTED, log_likelihood, snapshot_at
+from tests.support import EXAMPLES, EXPECTED, log_likelihood, snapshot_at
 
 REFUSED = {"digits": "up to 60 free values", "ice-cream": "edge of its range"}
 
@@ -94,7 +93,7 @@ def test_the_racer_called_em_is_the_run_on_screen():
         assert visit.height == run.log_likelihood
 
 
-@pytest.mark.parametrize("name", sorted(it.name for it in BUILT_IN.iterdir() if it.is_dir()))
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_every_built_in_scenario_is_raced_or_refused_with_the_reason(name, monkeypatch):
     monkeypatch.setattr(racing, "MOST_PASSES", 25)
     given = scenario(name)

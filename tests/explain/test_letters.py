@@ -12,10 +12,9 @@ from emstudio.explain.kinds.families import FAMILY_TEXTS
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.explain.views.help_pages import PAGES, read_page
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.scenarios.sources import built_in
 from tests import oracles
 from tests.explain.kinds.test_pins import KINDS
-from tests.support import snapshot_at
+from tests.support import LESSONS, snapshot_at
 
 GREEK = (
     "alpha|beta|gamma|Gamma|delta|eta|theta|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|psi|Psi|omega|ell"
@@ -95,7 +94,7 @@ def test_densities(family):
     assert_one_meaning(f"${symbols.in_tex(FAMILY_TEXTS[family].formula)}$", {family})
 
 
-@pytest.mark.parametrize("name", [listing.name for listing in built_in()])
+@pytest.mark.parametrize("name", LESSONS)
 def test_lessons(name):
     own = scenario_of(fit(name, iterations=0))
     for page in own.lesson.written["page"]:

@@ -11,8 +11,8 @@ from emstudio import InputError, fit
 from emstudio.cli import main
 from emstudio.scenarios import storage
 from emstudio.scenarios.scenario import Labels, Noun, ScenarioRun, Words, scenario_of
-from emstudio.scenarios.storage import built_in_names, read_scenario, save_scenario
-from tests.support import EXPECTED, PARAMETERS, joint_for, random_problem
+from emstudio.scenarios.storage import read_scenario, save_scenario
+from tests.support import EXAMPLES, EXPECTED, PARAMETERS, joint_for, random_problem
 
 HERE = Path(__file__).parent
 TEXTS = ["Al", "=1+1", "NA", ' "quoted", \n', "1,5", "Zoë 太郎", "-2", "#", "<b>", "a\\b\x7f"]
@@ -38,7 +38,7 @@ def round_trip(scenario, folder):
     assert essence(read_scenario(path)) == essence(scenario)
 
 
-@pytest.mark.parametrize("name", built_in_names())
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_every_built_in_scenario_survives_saving(tmp_path, name):
     round_trip(scenario_of(fit(name, iterations=0)), tmp_path)
 

@@ -1,5 +1,6 @@
 """The whole course on screen: by keyboard, mouse and clicker, at three sizes, and word by word."""
 
+import os
 import re
 from unittest.mock import Mock
 
@@ -11,11 +12,14 @@ from emstudio.scenarios.sources import built_in, neighbour, shelves
 from emstudio.ui.kit.legend import Legend
 from emstudio.ui.kit.plot import Plot
 from emstudio.ui.panels.narration import Mark
+from tests.support import LESSONS
 from tests.ui.lessons import answer, begin, settle, tab_to, turn_to, walk
 from tests.ui.looks import faults
 from tests.ui.tasks import do_what_show_me_does, pages_with_tasks
 
-COURSE = built_in()
+WALKED = [*LESSONS, "story-paintings"]
+"""The stories are much alike on screen, and this is the most crowded."""
+COURSE = [it for it in built_in() if it.name in WALKED or os.environ.get("EMSTUDIO_ALL_LOOKS")]
 SPELLINGS = {
     "likelihood": "likelihood|ℓ|\\\\ell",
     "bayes-rule": "Bayes",

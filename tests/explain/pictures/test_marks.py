@@ -17,8 +17,8 @@ from emstudio.explain.pictures.marks import Area, Dots, Image, Label, Line, Shad
 from emstudio.explain.pictures.picture import Picture
 from emstudio.explain.pictures.placing import Placer
 from emstudio.explain.pictures.shapes import Path, Text
-from emstudio.scenarios.sources import built_in
 from tests.explain.pictures.canvases import BLANK, scene_at
+from tests.support import LESSONS
 
 
 def plane(scene):
@@ -106,9 +106,9 @@ def test_an_image_is_never_dimmed_as_its_strength_is_its_value():
 
 
 def test_every_scenario_has_a_miniature_without_words():
-    for listing in built_in():
-        scene = scene_at(listing.name, 1)
+    for name in LESSONS:
+        scene = scene_at(name, 1)
         for theta, shared in ((None, None), (scene.pose.theta, scene)):
             small = miniature(scene.snapshot.chart, theta, shared, BLANK)
-            assert lay_out(small, Placer()).shapes(), listing.name
-            assert not small.all(Label), listing.name
+            assert lay_out(small, Placer()).shapes(), name
+            assert not small.all(Label), name

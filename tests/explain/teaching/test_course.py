@@ -10,10 +10,12 @@ import pytest
 from emstudio.explain.teaching.lesson import prepare_lesson
 from emstudio.explain.text.markup import OWN_STORY, unmarked
 from emstudio.models.parameters import quietly
+from emstudio.models.typed.distributions import DISTRIBUTIONS
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import BUILT_IN, built_in, load, shelves
+from tests.support import LESSONS
 
-each_lesson = pytest.mark.parametrize("name", [it.name for it in built_in()])
+each_lesson = pytest.mark.parametrize("name", LESSONS)
 
 
 @cache
@@ -32,6 +34,21 @@ def test_it_has_a_goal_a_task_and_a_stage_and_ends_with_a_check_on_fresh_numbers
     assert question.is_asking
     about = [(stop.run, stop.snapshot.position, stop.focus.row) for stop in (*earlier, question)]
     assert about[-1] not in about[:-1]
+
+
+@pytest.mark.parametrize("name", [it.name for it in built_in() if it.name not in LESSONS])
+def test_a_story_keeps_its_model_back_until_it_is_written_and_then_em_climbs(name):
+    stops, scenario = stops_of(name), load(name, Options())
+    asked = next(at for at, stop in enumerate(stops) if stop.question)
+    assert stops[asked].page.ask.line == "model"
+    assert not any(stop.page.panels or stop.working for stop in stops[: asked + 1])
+    boards = [it.markdown for stop in stops[: asked + 1] for it in stop.exhibits]
+    told = " ".join([scenario.title, scenario.summary, scenario.lesson.goal, *boards])
+    assert not re.search("|".join(DISTRIBUTIONS), told)
+    assert len({board.split("\n\n")[0] for board in boards}) == 1  # it is told in one way
+    assert all(it.why or it.is_right for stop in stops for it in stop.options)
+    end = stops[-1].snapshot
+    assert end.state.log_posterior > end.history.states[0].log_posterior + 5
 
 
 @each_lesson

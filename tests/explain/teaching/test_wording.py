@@ -18,8 +18,8 @@ BY_COLOUR = re.compile(
     r"|coloured|(?:other|own|same) colour|halos?|glow\w*|highlight\w*)\b",
     re.IGNORECASE,
 )
-IN_THE_DATA = {"candy": {"red"}, "digits": {"black", "white"}}
-"""These are the colours of a wrapper and of ink, and not of anything that is drawn."""
+IN_THE_DATA = {"candy": {"red"}, "digits": {"black", "white"}, "story-peas": {"green", "yellow"}}
+"""These are the colours of a wrapper, ink and seedlings, and not of anything that is drawn."""
 BY_HAND = re.compile(
     r"\b(?:drag\w*|click\w*|press|point at|slider|diamonds?|you (?:reached|had to|have just))\b|▸",
     re.IGNORECASE,

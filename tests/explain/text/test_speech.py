@@ -12,9 +12,8 @@ from emstudio.explain.text.speech import spoken
 from emstudio.explain.views.card import Focus, card_for
 from emstudio.explain.views.help_pages import PAGES, read_page
 from emstudio.scenarios.scenario import scenario_of
-from emstudio.scenarios.sources import built_in
 from tests.explain.test_letters import texts_in
-from tests.support import snapshot_at
+from tests.support import LESSONS, snapshot_at
 
 READINGS = {
     r"\frac{1}{2} x": "1 over 2, times x",
@@ -79,7 +78,7 @@ def test_the_help_is_spoken():
     assert_all_spoken("\n\n".join(map(read_page, PAGES)))
 
 
-@pytest.mark.parametrize("name", [listing.name for listing in built_in()])
+@pytest.mark.parametrize("name", LESSONS)
 def test_the_lesson_and_the_cards_are_spoken(name):
     run = fit(name, iterations=1)
     scenario = scenario_of(run)

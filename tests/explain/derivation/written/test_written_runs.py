@@ -15,11 +15,10 @@ from emstudio.explain.text import markup, tex
 from emstudio.explain.text.speech import spoken
 from emstudio.models.typed.built_in import as_text
 from emstudio.scenarios.scenario import Notation
-from emstudio.scenarios.sources import built_in
 from tests import oracles, own_counts
-from tests.support import assert_no_nan, snapshot_at
+from tests.support import LESSONS, assert_no_nan, snapshot_at
 
-SCENARIOS = [listing.name for listing in built_in()]
+SCENARIOS = LESSONS
 
 
 def steps_of(derivation):
