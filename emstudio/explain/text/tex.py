@@ -216,6 +216,7 @@ def _read(svg: Element) -> Layout:
             continue
         symbol = symbols[element.attrib["href"]]
         left, top, _, tall = map(float, symbol.attrib["viewBox"].split())
-        scale, outline = height / tall, intern(" ".join(path.get("d", "") for path in symbol))
+        paths = symbol.iter("path")  # a very tall sign is a group of pieces
+        scale, outline = height / tall, intern(" ".join(path.get("d", "") for path in paths))
         marks.append(Mark(outline, (scale, scale), (x - left * scale, y - top * scale), colour))
     return Layout(tuple(map(float, svg.attrib["viewBox"].split())), marks)

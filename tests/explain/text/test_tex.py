@@ -84,3 +84,9 @@ def test_a_formula_may_define_commands_that_do_not_unfold_for_ever():
         tex.check(r"\def\a#1{" + "{#1}" * 5 + "}" + nested(r"\a{X}", 5))
     with pytest.raises(InputError, match="at most"):
         tex.check(r"\def\a#1{#1#1}" + nested(r"\a{X}", 40))
+
+
+@pytest.mark.parametrize("around", [r"\sqrt{%s}", r"\left(%s\right)"])
+def test_a_sign_that_is_built_from_pieces_is_drawn(around):
+    tall = r"\frac{\frac{\sum_i a}{\sum_i b}}{\frac{\sum_i c}{\sum_i d}}"
+    assert all(mark.outline for mark in tex.lay_out(around % tall).marks)
