@@ -299,8 +299,7 @@ def _stops_of(
     if page.draw:
         with located("draw"):
             names = with_drawn(page, page.draw, names, seed)
-    with located("taught"):
-        taught = reference_to(**page.taught) if page.taught else None
+    taught = reference_to(**page.taught) if page.taught else None
     if page.task:
         with located("task"):
             task = prepare_task(page.task, names, parts)

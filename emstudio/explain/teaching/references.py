@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cache
 
-from emstudio.errors import require_choice
 from emstudio.explain.text import markup
 from emstudio.scenarios.description import parse_description
 from emstudio.scenarios.package import DESCRIPTION
@@ -26,12 +25,12 @@ class Reference:
         return markup.plain(f"{lesson}: {self.title}")
 
 
-def reference_to(lesson: str, page: str) -> Reference:
-    listings = {it.name: it for it in built_in()}
-    require_choice("lesson", lesson, listings)
-    titles = _titles_in(lesson)
-    require_choice(f"page of {lesson}", page, [it for it in titles if it])
-    return Reference(listings[lesson], titles.index(page) + 1, page)
+def reference_to(lesson: str, page: str) -> Reference | None:
+    """A saved lecture must outlive the course's titles, so a page that is gone is not offered."""
+    listing = next((it for it in built_in() if it.name == lesson), None)
+    if listing is None or page not in (titles := _titles_in(lesson)):
+        return None
+    return Reference(listing, titles.index(page) + 1, page)
 
 
 @cache

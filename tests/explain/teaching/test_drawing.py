@@ -33,11 +33,14 @@ def test_a_task_and_a_choice_can_use_drawn_numbers():
         assert (stop.text, stop.options[0].is_right) in (("1", False), ("3", True))
 
 
+@pytest.mark.parametrize("lesson", ["galaxies", "../x"])
+def test_a_page_still_opens_when_the_one_that_taught_it_is_gone(lesson):
+    assert prepared(taught={"lesson": lesson, "page": "Triplets"}).taught is None
+
+
 @pytest.mark.parametrize(
     ("page", "message"),
     [
-        ({"taught": {"lesson": "galaxies", "page": "Triplets"}}, "page of galaxies 'Triplets'"),
-        ({"taught": {"lesson": "../x", "page": "Twins"}}, "Unknown lesson"),
         ({"taught": {"lesson": "galaxies"}}, "the title of a page"),
         ({"draw": {"a": [1, 2]}}, "its highest and its step"),
         ({"draw": {"a": [1, 2, 1e-300]}}, "at most 6 decimals"),
