@@ -42,7 +42,7 @@ def test_nothing_is_named_by_its_colour_or_by_a_glow():
         (name, word)
         for name, written in (SCENARIOS | pages).items()
         for word in BY_COLOUR.findall("\n".join(texts_in(written)))
-        if word not in IN_THE_DATA.get(name, ())
+        if word.lower() not in IN_THE_DATA.get(name, ())
     ]
     assert found == []
 
