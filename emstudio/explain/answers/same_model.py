@@ -12,7 +12,6 @@ from functools import cached_property
 from itertools import islice, permutations, product
 
 import numpy as np
-from scipy import special
 
 from emstudio.models.parameters import Array, Domain, Mask, Parameters, Slot, freeze
 from emstudio.models.sample import Sample
@@ -145,7 +144,7 @@ def _is_sound(log_rows: Array) -> Mask:
 
 def _added(logarithms: Array, axes: tuple[int, ...]) -> Array:
     with np.errstate(all="ignore"):
-        return special.logsumexp(logarithms, axis=axes) if axes else logarithms
+        return np.logaddexp.reduce(logarithms, axes) if axes else logarithms
 
 
 def _orders(model: Laid, other: Laid) -> Iterator[Callable[[Array], Array]]:
@@ -190,7 +189,7 @@ def _solved(log_joint: Callable[[Array], Array], wanted: Array, points: Array) -
         point, before, size = points[best], size, _size(gaps)[best]
         if size < TOLERANCE:
             return np.array(point)
-        if not size < 0.999 * before:
+        if not size < 0.99 * before:
             break
         nudges = 1e-7 * (abs(point) + 1e-3)
         slopes = (_gaps(log_joint(point + np.diag(nudges)), wanted) - gaps[best]).T

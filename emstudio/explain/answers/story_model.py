@@ -30,9 +30,9 @@ from emstudio.models.typed.variables import variables_of
 from emstudio.scenarios.scenario import Scenario
 
 MOST_ROWS, CELLS_ON_SHOW = 150, 8
-SPARE_LETTERS, TIMES_LARGER = 300, 8
+SPARE_LETTERS, SPARE_HIDDEN, TIMES_LARGER = 300, 1, 3
 """A model that is so much longer or larger than the story's is not worked out."""
-TOO_LARGE = "The story’s model is much smaller than that."
+TOO_LARGE = "The story needs a much smaller model than that."
 _OWN_NAMES = frozenset(it.name for it in OWN)
 _REPAIRS = (
     ("sd", "sqrt({})", "A Normal takes the sd, and you have given it the variance."),
@@ -82,7 +82,7 @@ class StoryModel(Question):
         self._standard = Standard(model, centre)
         self._slips: tuple[tuple[Standard, str], ...] = ()
         self._seen = [it for it in self._graph.variables if it in self._graph.columns]
-        self._one, self._is_censored = markup.plain(subject.words.observation.one), subject.censored
+        self._one, self._censored = markup.plain(subject.words.observation.one), subject.censored
         self.answer = _with_pins_written_out(self._graph, subject)
         self.prompt = f"Write how the data of one {self._one} comes about."
         self.names = (
@@ -150,7 +150,9 @@ class StoryModel(Question):
             return Verdict(True)
         if (point := next(self._standard.matches(theirs), None)) is not None:
             return Verdict(False, self._misread(theirs, point))
-        own = (words for slip, words in self._slips if any(True for _ in slip.matches(theirs)))
+        count = len(theirs.graph.hidden)
+        alike = (it for it in self._slips if len(it[0].model.graph.hidden) == count)
+        own = (words for slip, words in alike if any(True for _ in slip.matches(theirs)))
         return Verdict(False, next(own, "") or next(self._faults(theirs)))
 
     def _laid(self, text: str) -> Laid:
@@ -174,16 +176,18 @@ class StoryModel(Question):
                 raise _Refusal(f"Nothing depends on {_code([name])} yet. Use it in another line.")
         blueprint = TypedBlueprint(text, ours.columns, tuple(self._levels(text)))
         graph = blueprint.graph(blueprint.fixed_k or max(blueprint.usual_k, ours.k))
-        if _size(graph) > TIMES_LARGER * max(_size(ours), 8):
+        is_crowded = len(graph.hidden) > len(ours.hidden) + SPARE_HIDDEN
+        if is_crowded or _size(graph) > TIMES_LARGER * max(_size(ours), 8):
             raise _Refusal(TOO_LARGE)
         for term in graph.terms:
             if limits := graph.parameters_in(*term.limits):
                 name, where = graph.uses[limits[0]].name, term.line.distribution.signature
                 reason = f"{name} is no column, and EM cannot find a limit of {where}."
                 raise term.line.mistake(f"{reason} Write the story’s number or a column there.")
-            is_own = term.line.distribution in OWN and term.line.variable == self._is_censored
-            if is_own and not _distributions(ours, term.line.variable) & _OWN_NAMES:
-                raise _Refusal("The story has a distribution with a name. Use that.")
+        if self._censored:
+            others = _distributions(graph, self._censored) - _distributions(ours, self._censored)
+            if slow := others & {*_OWN_NAMES, "VonMises"}:  # their tails are found by integration
+                raise _Refusal(f"Use one of the usual distributions here, and not {min(slow)}.")
         return Laid(graph, self._rows)
 
     def _levels(self, text: str) -> Iterator[tuple[str, range]]:

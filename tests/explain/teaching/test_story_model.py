@@ -66,6 +66,8 @@ STORIES = {
             "x ~ Exponential(rate * t)": RIGHT,
             "x ~ Gamma(1, mu / t)": RIGHT,
             "x ~ Exponential(mu * t)": "Your `mu` is not the story’s",
+            "x ~ VonMises(mu, t)": "usual distributions",
+            "z ~ Bern(w); u ~ Bern(w); x ~ Exponential(z + u + t)": "much smaller",
             "x ~ Exponential(rate)": "depends on `t`",
             "t ~ Poisson(3); x ~ Exponential(t / mu)": "only on the right",
             "z ~ Bernoulli(w); x ~ Exponential(t * rate[z])": "no new variable",
