@@ -6,11 +6,12 @@ from PySide6.QtCore import Qt
 import emstudio
 from emstudio.cli import main
 from emstudio.scenarios.sources import built_in
+from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from tests.models.typed import examples
 from tests.ui.dialogs.test_model_editor import checked, editor_of, submit, type_in
 from tests.ui.lecture.conftest import BOTH, Lecturer
-from tests.ui.lessons import answer, begin, settle, turn_to
+from tests.ui.lessons import answer, begin, settle, tab_to, turn_to
 
 
 def derive(user):
@@ -114,3 +115,11 @@ def test_a_lecture_sets_a_line_and_hands_it_out(sit_down, tmp_path):
     student = sit_down(path)
     student.qtbot.waitUntil(lambda: student.window._workspace.lesson.place is not None)
     assert answer(student, "sum(x * r) / sum(r)").is_right
+
+
+def test_a_story_leads_to_the_help_on_typing_a_model(sit_down):
+    user = sit_down("story-seeds")
+    panel = begin(user)
+    tab_to(user, lambda widget: widget is panel.names and widget.textCursor().hasSelection())
+    user.press("Return")
+    assert user.find(HelpWindow).page.toPlainText().startswith("Typing a model")

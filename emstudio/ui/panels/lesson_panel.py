@@ -64,7 +64,7 @@ class LessonPanel(Panel):
             button.clicked.connect(partial(self._take_offer, at))
         for at, button in enumerate(self.choices):
             button.defaultAction().triggered.connect(partial(intents.guess.emit, at))
-        for text in (self.text, self.hint, self.outcome, self.working):
+        for text in (self.text, self.names, self.hint, self.outcome, self.working):
             text.link_clicked.connect(intents.read_about)
             text.link_pointed.connect(intents.point_at)
         self.scroller = QScrollArea()
