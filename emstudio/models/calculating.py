@@ -3,6 +3,7 @@
 Nothing is simplified on the way, so a formula that underflows on paper underflows here.
 """
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, Protocol
@@ -35,6 +36,7 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "sign": (1, np.sign),
     "sin": (1, np.sin),
     "cos": (1, np.cos),
+    "tanh": (1, np.tanh),
     "atan2": (2, np.arctan2),
     "logistic": (1, special.expit),
     "logit": (1, special.logit),
@@ -51,7 +53,14 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
 """Each has the number of its arguments."""
 _OTHER_NAMES = {
     **dict.fromkeys(("Σ", "∑"), SUM),
-    **{"log": "ln", "C": "choose", "Γ": "gamma", "psi": "digamma", "ψ": "digamma"},
+    **{
+        "log": "ln",
+        "C": "choose",
+        "binom": "choose",
+        "Γ": "gamma",
+        "psi": "digamma",
+        "ψ": "digamma",
+    },
     **{"φ": "phi", "Φ": "Phi"},
 }
 _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
@@ -87,11 +96,15 @@ def sides_of(text: str) -> list[tuple[int, int]]:
     if len(text) > LONGEST:
         raise Mistake(f"It is longer than {LONGEST} characters.", (LONGEST, len(text)))
     cuts = [span for sign, span in signs_in(text) if sign == "="]
+    for start, end in cuts:
+        if text.count("(", 0, start) > text.count(")", 0, start):
+            raise Mistake("Inside brackets, write == for “equals”.", (start, end))
     edges = [0, *(at for span in cuts for at in span), len(text)]
     return [*zip(edges[::2], edges[1::2], strict=True)]
 
 
 def formula_in(text: str, side: tuple[int, int]) -> Node:
+    text = re.sub(r"_\{(\w{1,3})\}", r"_\1  ", text)  # TeX's r_{ik}, with every place kept
     parser = Parser(text, *side, deepest=DEEPEST)
     node = parser.formula()
     parser.finish()
@@ -100,6 +113,8 @@ def formula_in(text: str, side: tuple[int, int]) -> Node:
 
 def function_named(name: str, gatherers: Collection[str]) -> str | None:
     """Return the usual name of one of our functions, or of one that a scope carries out."""
+    if (bare := re.sub("_[ijk]$", "", name)) != name and bare in (*gatherers, "Σ"):  # as in sum_i
+        name = bare
     spellings = (_OTHER_NAMES.get(it, it) for it in (name, name.casefold()))
     return next((it for it in spellings if it in FUNCTIONS or it in gatherers), None)
 

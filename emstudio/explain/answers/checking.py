@@ -16,7 +16,7 @@ from emstudio.errors import InputError
 from emstudio.explain.answers.question import Question, Verdict
 from emstudio.explain.answers.typesetting import Typesetter
 from emstudio.explain.text import numbers
-from emstudio.models.calculating import formula_in, sides_of
+from emstudio.models.calculating import formula_in, sides_of, with_parts
 from emstudio.models.formulas import Call, Mistake, Node, Number, Operation, children
 from emstudio.models.parameters import Array
 
@@ -75,6 +75,12 @@ def changed_once(node: Node, change: Callable[[Node], Node | None]) -> Iterator[
                     yield replace(node, operands=new), place
 
 
+def changed_everywhere(node: Node, change: Callable[[Node], Node | None]) -> Node:
+    """Change each place that `change` has something for, but none within those."""
+    own = change(node)
+    return with_parts(node, lambda it: changed_everywhere(it, change)) if own is None else own
+
+
 def _with_one_sign_turned(node: Node) -> Iterator[Node]:
     def turned(at: int) -> Callable[[Node], Node | None]:
         def change(part: Node) -> Node | None:
@@ -124,6 +130,9 @@ class FormulaQuestion(Question):
     def matches(self, found: Array) -> bool:
         return are_equal(found, self.expected)
 
+    def accepts(self, node: Node) -> bool:
+        return self.matches(self.values(node))
+
     def tree(self, text: str) -> Node:
         """Read the right side. A left side, and a last "= 0", are passed over."""
         sides = sides_of(text)
@@ -137,8 +146,9 @@ class FormulaQuestion(Question):
 
     def judge(self, text: str) -> Verdict:
         node = self.tree(text)
-        if self.matches(found := self.values(node)):
+        if self.accepts(node):
             return Verdict(True)
+        found = self.values(node)
         slips = chain(self._own_slips, self.known_slips())
         known = (words for values, words in slips if are_equal(found, values))
         if words := next(known, None):
@@ -146,7 +156,7 @@ class FormulaQuestion(Question):
         for repairs in (self.repairs(node), self._general_repairs(node)):
             for repaired, words in islice(repairs, MOST_REPAIRS):
                 with suppress(Mistake):
-                    if self.matches(self.values(repaired)):
+                    if self.accepts(repaired):
                         return Verdict(False, words)
         return Verdict(False, self.last_resort(node, found))
 
@@ -159,7 +169,7 @@ class FormulaQuestion(Question):
             )
         with np.errstate(all="ignore"):
             ratio = found[self.expected != 0] / self.expected[self.expected != 0]
-        if len(ratio) > 1 and ratio[0] != 0 and are_equal(ratio, ratio[:1]):
+        if len(ratio) > 1 and 1e-4 < abs(ratio[0]) < 1e4 and are_equal(ratio, ratio[:1]):
             return f"It is {ratio[0]:.3g} times the answer.".replace("-", numbers.MINUS)
         return "It does not have the right values. Is it typeset as you meant it?"
 

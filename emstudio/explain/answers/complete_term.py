@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from sympy import Add
+from sympy import Add, pi
 
 from emstudio.explain.answers.checking import Repair, called, joined
 from emstudio.explain.answers.plain import Plain, added
@@ -14,13 +14,15 @@ from emstudio.explain.answers.row_line import MOST_CASES, Case, RowLine, cases_o
 from emstudio.explain.answers.trials import Subject
 from emstudio.explain.answers.whole_rows import (
     CONSTANT,
+    DENSITY,
     in_question,
 )
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.expectation import parted
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import listed
-from emstudio.models.formulas import Node
+from emstudio.models.calculating import SUM
+from emstudio.models.formulas import Call, Mistake, Name, Node, walk
 from emstudio.models.parameters import Array
 from emstudio.models.typed.vocabulary import Vocabulary
 
@@ -34,7 +36,8 @@ class CompleteTerm(RowLine):
         super().__init__(subject, case)
         graph, given, self._plain = self.graph, case.given, Plain(subject.graph, case.given)
         self.key = "complete" if is_only else f"complete:{','.join(map(str, given.values()))}"
-        self.vocabulary = Vocabulary(graph, dict.fromkeys(("const", "constant"), CONSTANT))
+        others = {**dict.fromkeys(("const", "constant", "C", "c"), CONSTANT), "f": DENSITY}
+        self.vocabulary = Vocabulary(graph, others, (SUM,), (DENSITY,))
         self.expected = self.picked(it.log_joint for it in self.rows)
         self._parts = [parted(graph, term) for term in case.terms]
         self.settle_on([added([self._plain.text(kept) for kept, _ in self._parts])])
@@ -79,7 +82,9 @@ class CompleteTerm(RowLine):
             for part in parts
             if not any(graph.uses[it].name in free for it in graph.parameters_in(part))
         )
-        values = (self.values(self.tree(self._plain.text(part))) for part in steady)
+        values = (
+            self.values(self.tree(self._plain.text(part.xreplace({pi: pi.n()})))) for part in steady
+        )
         return [it for it in values if it.any()][:MOST_CONSTANTS]
 
     def matches(self, found: Array) -> bool:
@@ -106,7 +111,15 @@ class CompleteTerm(RowLine):
 
     def judge(self, text: str) -> Verdict:
         """A wrong constant shows as an error that is the same under other parameters."""
+        parts = [it for it in walk(self.tree(text)) if isinstance(it, Name | Call)]
+        for part in (it for it in parts if it.name == DENSITY):
+            raise Mistake("Write the density out, since the M-step needs what is in it.", part.span)
         verdict, trials = super().judge(text), self.subject.trials
+        if not verdict.is_right and self.at and {it.name for it in parts} & {SUM, *self.at}:
+            known = listed([in_tex(f"${it}$") for it in self.equalities])
+            return Verdict(
+                False, f"We are told that {known}. So write that one term, with no switch."
+            )
         error = joined("-", self.tree(text), self.tree(self.answer))
         moved = (
             rows.at(it.other).worked_out(error) for rows, it in zip(self.rows, trials, strict=True)

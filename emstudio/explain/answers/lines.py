@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import takewhile
 
+from emstudio.explain.answers.censored_lines import censored_lines
 from emstudio.explain.answers.complete_term import complete_terms
-from emstudio.explain.answers.e_step_lines import Responsibility, e_step_lines
 from emstudio.explain.answers.line import Line
 from emstudio.explain.answers.question import Question
+from emstudio.explain.answers.responsibility import Responsibility, responsibilities
 from emstudio.explain.answers.row_line import RowLine
 from emstudio.explain.answers.slope_line import Slope
 from emstudio.explain.answers.trials import Subject
@@ -22,7 +23,12 @@ from emstudio.scenarios.scenario import Scenario
 def lines_of(scenario: Scenario) -> dict[str, Line]:
     """Return them by key. A line is left out if we cannot write an answer that passes its check."""
     subject = Subject(scenario)
-    every = (*complete_terms(subject), *e_step_lines(subject), *parameter_lines(subject))
+    every = (
+        *complete_terms(subject),
+        *responsibilities(subject),
+        *censored_lines(subject),
+        *parameter_lines(subject),
+    )
     lines = {line.key: line for line in every if line.answer}
     for line in lines.values():
         line.put_into_words()
@@ -36,7 +42,7 @@ def parameter_lines(subject: Subject) -> Iterator[Line]:
         for rule in stage.rules:
             yield (slope := Slope(subject, rule))
             if rule.solution or stage.method is Method.SHARES:
-                yield Update(subject, rule, slope)
+                yield Update(subject, rule, slope, {it.name for it in stage.rules} - {rule.name})
 
 
 def board_for(scenario: Scenario, asked: Question) -> str:

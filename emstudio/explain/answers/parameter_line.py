@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emstudio.explain.answers import slips
-from emstudio.explain.answers.checking import Repair, are_equal
+from emstudio.explain.answers.checking import Repair, are_equal, changed_everywhere
 from emstudio.explain.answers.line import ONE_COMPONENT, InModel, Line
 from emstudio.explain.answers.trials import Subject, Trial
 from emstudio.explain.answers.typesetting import Typesetter
@@ -21,7 +21,6 @@ from emstudio.models.parameters import Array, Domain, Parameters, Slot
 from emstudio.models.typed.built_in import quoted
 from emstudio.models.typed.plan import Rule
 from emstudio.models.typed.row_formulas import (
-    AVERAGE,
     Reading,
     case_of,
     reading_of,
@@ -29,7 +28,7 @@ from emstudio.models.typed.row_formulas import (
     value_for,
     vocabulary_for_sums,
 )
-from emstudio.models.typed.vocabulary import RESPONSIBILITY, ROWS, names_for_sums
+from emstudio.models.typed.vocabulary import AVERAGE, RESPONSIBILITY, ROWS, names_for_sums
 from emstudio.scenarios.scenario import Noun
 
 MOST_SLOTS = 4
@@ -63,7 +62,8 @@ class _InSums(InModel):
         assert self.reading
         letters = self.letters
         if node.name == AVERAGE:
-            return r"\mathrm{E}", self
+            given = (self.at[it] for it in letters.graph.hidden if it in self.at)
+            return subscripted(r"\mathrm{E}", *given), self
         own = {it: letters.indices[it] for it in runs_over(node, letters.graph, self.reading)}
         signs = [subscripted("@sum", it) for it in (letters.row, *own.values())]
         return " ".join(signs), replace(self, at={**self.at, **own})
@@ -138,6 +138,15 @@ class ParameterLine(Line):
             ]
         )
 
+    def accepts(self, node: Node) -> bool:
+        """n differs from trial to trial, so the data's own number of rows is read as n."""
+
+        def as_rows(part: Node) -> Node | None:
+            is_n = isinstance(part, Number) and float(part.text) == self.subject.n
+            return Name(ROWS, (), part.span) if is_n else None
+
+        return super().accepts(node) or super().accepts(changed_everywhere(node, as_rows))
+
     def typesetter(self, node: Node) -> Typesetter:
         reading = reading_of(node, self.graph, self.subject.unsure, self.slots[0])
         others = {ROWS: self.letters.rows, MULTIPLIER: self.letters.multiplier}
@@ -147,6 +156,9 @@ class ParameterLine(Line):
         noun = self.subject.words.observation
         if self.subject.unsure or case_of(self.graph, self.slots[0]).fixed:
             yield from slips.unweighted_sums(node, Noun(*map(markup.plain, (noun.one, noun.many))))
+        if self.subject.unsure and self._case_in_words(node):
+            words = f"You have the other case. {self._case_in_words(node)}"
+            yield slips.other_component(node, words)
         if self.subject.censored:
             yield from slips.filled_in_too_soon(node)
         if names := slips.standard_deviations(self.graph):
@@ -159,6 +171,11 @@ class ParameterLine(Line):
                 return ONE_COMPONENT
         return super().last_resort(node, found)
 
+    def _case_in_words(self, node: Node) -> str:
+        fixed = reading_of(node, self.graph, self.subject.unsure, self.slots[0]).case.fixed
+        that = [f"${self.letters.variable(it)} = {self._at.get(it, fixed[it])}$" for it in fixed]
+        return f"`{self.r}` is a row’s chance that {in_tex(listed(that))}." * bool(that)
+
     def legend_of_sums(self, more: Mapping[str, str] = {}) -> str:
         """Say what r and the sums are in the answer, since that depends on the model."""
         node = self.tree(self.answer)
@@ -167,8 +184,6 @@ class ParameterLine(Line):
         said = {f"{SUM}(…)": "a sum over the rows"}
         said |= {self.n: "their number"} if ROWS in used else {}
         said |= {f"{AVERAGE}(…)": "an expected value"} if AVERAGE in used else {}
-        at = {name: self._at.get(name, value) for name, value in reading.case.fixed.items()}
-        that = [in_tex(f"${self.letters.variable(name)} = {value}$") for name, value in at.items()]
         label = in_tex(self.letters.variable(self.graph.label)) if self.graph.label else ""
         if reading.left_open:
             names = listed([*map(markup.plain, reading.left_open)])
@@ -176,7 +191,7 @@ class ParameterLine(Line):
         elif f"{self.r}[" in self.answer:
             meaning = f" `{self.r}[2]` is a row’s chance that ${label} = 2$."
         else:
-            meaning = f" `{self.r}` is a row’s chance that {listed(that)}." * bool(that)
+            meaning = f" {self._case_in_words(node)}".rstrip()
         if outcome := reading.case.outcome:
             name, value = markup.plain(outcome[0]), in_tex(self.letters.indices[outcome[0]])
             meaning += f" {name} is 1 in a row that has the value ${value}$, and else 0."

@@ -1,13 +1,19 @@
 """The usual slips in deriving EM, each as the repair that undoes it."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 
-from emstudio.explain.answers.checking import Repair, called, changed_once, joined, number
-from emstudio.models.calculating import SUM, with_parts
-from emstudio.models.formulas import Call, Name, Node, Operation, walk
+from emstudio.explain.answers.checking import (
+    Repair,
+    called,
+    changed_everywhere,
+    changed_once,
+    joined,
+    number,
+)
+from emstudio.models.calculating import SUM
+from emstudio.models.formulas import Call, Name, Node, Number, Operation, walk
 from emstudio.models.typed.graph import Graph
-from emstudio.models.typed.row_formulas import AVERAGE
-from emstudio.models.typed.vocabulary import RESPONSIBILITY, ROWS
+from emstudio.models.typed.vocabulary import AVERAGE, RESPONSIBILITY, ROWS
 from emstudio.scenarios.scenario import Noun
 
 _R = Name(RESPONSIBILITY, (), (0, 0))
@@ -37,7 +43,7 @@ def variance_for_sd(node: Node, names: Collection[str]) -> Iterator[Repair]:
         (squared, "You have the sd where the variance belongs. The variance is its square."),
         (rooted, "You have the variance where the sd belongs. The sd is its square root."),
     ):
-        yield _everywhere(node, change), words
+        yield changed_everywhere(node, change), words
         yield from ((repaired, words) for repaired, _ in changed_once(node, change))
 
 
@@ -61,7 +67,37 @@ def unweighted_sums(node: Node, noun: Noun) -> Iterator[Repair]:
             )
         else:
             yield repaired, f"{_where(place, node)}, every {noun.one} counts in full. {whose}"
-    yield _everywhere(node, weighed), f"Every {noun.one} counts in full in your sums. {whose}"
+    yield (
+        changed_everywhere(node, weighed),
+        f"Every {noun.one} counts in full in your sums. {whose}",
+    )
+
+
+def misplaced_divisors(node: Node) -> Iterator[Repair]:
+    """Undo a missing denominator, a mean of ratios, and the n − 1 of an unbiased variance."""
+
+    def without_one(part: Node) -> Node | None:
+        match part:
+            case Operation(("-",), (Call() | Name() as total, Number("1"))):
+                return total
+        return None
+
+    yield joined("/", node, called(SUM, _R)), "That is a total. Divide it by how many it is of."
+    for repaired, _ in changed_once(node, without_one):
+        yield repaired, "The top of Q has no “− 1”. That belongs to an unbiased estimate."
+    match node:
+        case Operation(("/",), (Call(_, (Operation(signs, parts),)), Call(_, (weight,)))):
+            if signs[-1] == "/" and parts[1:]:
+                top = Operation(signs[:-1], parts[:-1], node.span) if signs[1:] else parts[0]
+                ratio = joined("/", called(SUM, top), called(SUM, joined("*", weight, parts[-1])))
+                yield ratio, "That is a mean of ratios. The slope gives a ratio of two totals."
+
+
+def other_component(node: Node, words: str) -> Repair:
+    """Undo the use of 1 − r for r, and of r for 1 − r."""
+    return changed_everywhere(
+        node, lambda it: joined("-", number("1"), _R) if it == _R else None
+    ), words
 
 
 def filled_in_too_soon(node: Node) -> Iterator[Repair]:
@@ -76,20 +112,14 @@ def filled_in_too_soon(node: Node) -> Iterator[Repair]:
         )
         is_within = not _has(part, RESPONSIBILITY) and not _has(part, SUM)
         if is_curved and is_within and _has(part, AVERAGE):
-            return called(AVERAGE, _everywhere(part, bare))
+            return called(AVERAGE, changed_everywhere(part, bare))
         return None
 
     words = (
         "Filling in $\\mathrm{E}[x]$ is not enough: it forgets how unsure we are. "
         "Work the term out first, and then take its expectation."
     )
-    yield _everywhere(node, averaged), words
-
-
-def _everywhere(node: Node, change: Callable[[Node], Node | None]) -> Node:
-    """Change each place that `change` has something for, but none within those."""
-    own = change(node)
-    return with_parts(node, lambda it: _everywhere(it, change)) if own is None else own
+    yield changed_everywhere(node, averaged), words
 
 
 def _has(node: Node, name: str) -> bool:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
 from sympy import Add
 
 from emstudio.explain.answers import slips
-from emstudio.explain.answers.checking import are_equal
+from emstudio.explain.answers.checking import Repair, are_equal, changed_everywhere
 from emstudio.explain.answers.parameter_line import (
+    MULTIPLIER,
     ParameterLine,
     multiplier_in,
 )
@@ -16,6 +18,7 @@ from emstudio.explain.answers.sums import Sums
 from emstudio.explain.answers.trials import Subject, Trial
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.letters import subscripted
+from emstudio.models.formulas import Name, Node
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.typed.algebra import Total
 from emstudio.models.typed.plan import Rule
@@ -83,12 +86,33 @@ class Slope(ParameterLine):
                 "The constraint is lost. This slope is never 0, so the weights would never stop "
                 "growing. Add the slope of the multiplier’s term.",
             )
+            totals = [it.filled.sample.row_counts().sum() - 1 for it, _ in self.points]
+            yield (
+                self.expected - np.multiply(totals, [multiplier_in(it) for it, _ in self.points]),
+                "The multiplier’s term is there once, and not once for each row.",
+            )
+        elif self.rule.solution:
+            roots = [it.completed.solved(self.rule, slot, it.other) for it, slot in self.points]
+            yield (
+                np.array(roots),
+                "That is where the slope is 0, and comes next. First give the slope.",
+            )
         if self.rule.name in slips.standard_deviations(self.graph):
             sds = [it.other[slot[0]].flat[slot[1]] for it, slot in self.points]
             yield (
                 self.expected / 2 / sds,
                 "That is the slope along the variance, and not along the sd.",
             )
+
+    def repairs(self, node: Node) -> Iterator[Repair]:
+        def as_multiplier(part: Node) -> Node | None:
+            is_rate = isinstance(part, Name) and part.name in ("rate", "lambda")
+            return Name(MULTIPLIER, (), part.span) if is_rate else None
+
+        if self.is_shares:
+            words = f"The rate has taken that letter, so the multiplier is `{self.multiplier}`."
+            yield changed_everywhere(node, as_multiplier), words
+        yield from super().repairs(node)
 
     def _hints(self) -> Iterator[str]:
         symbol = in_tex(self.symbol)

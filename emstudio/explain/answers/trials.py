@@ -1,8 +1,8 @@
 """The random points at which the lines of a model's derivation are checked.
 
-Each trial has some rows of the real data, with random counts that add up to the real n, and random
-values for the free parameters. So whatever holds of this data and these pins, such as a number of
-flips that never changes, can be used in an answer. The seed is fixed, and so is every verdict.
+Each trial has some rows of the real data, with random counts, and random values for the free
+parameters. So whatever holds of this data and these pins, such as a number of flips that never
+changes, can be used in an answer. The seed is fixed, and so is every verdict.
 """
 
 from collections.abc import Iterator
@@ -70,7 +70,9 @@ class Subject:
     def _trial(self, rng: np.random.Generator, is_huddled: bool) -> Trial:
         rows = self.sample[rng.choice(len(self.sample), min(len(self.sample), MOST_ROWS), False)]
         counts = rng.uniform(0.3, 1, len(rows))
-        rows = replace(rows, beside={"counts": counts * self.n / counts.sum()})
+        rows = replace(
+            rows, beside={"counts": counts * self.n / counts.sum() * rng.uniform(0.7, 1.4)}
+        )
         pieces = Pieces(self.graph, rows, self.unsure, self.start)
         (old, joint), (other, _) = (self._drawn(pieces, rng, it) for it in (is_huddled, False))
         # Responsibilities of nearly 0 and 1 would let r² pass for r. A 0 must stay 0, though.

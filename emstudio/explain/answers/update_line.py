@@ -1,11 +1,13 @@
 """The line that asks for one parameter's update."""
 
+import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from emstudio.explain.answers import slips
-from emstudio.explain.answers.checking import are_equal
+from emstudio.explain.answers.checking import Repair, are_equal, called
 from emstudio.explain.answers.parameter_line import MOST_SLOTS, MULTIPLIER, ParameterLine
 from emstudio.explain.answers.question import Verdict
 from emstudio.explain.answers.slope_line import Slope
@@ -14,7 +16,7 @@ from emstudio.explain.answers.trials import Subject, Trial
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import listed
-from emstudio.models.calculating import SUM, sides_of
+from emstudio.models.calculating import SUM, formula_in, sides_of
 from emstudio.models.formulas import Call, Mistake, Name, Node, Number, walk
 from emstudio.models.parameters import Array, Domain, Parameters, Slot
 from emstudio.models.typed.algebra import Angle
@@ -22,7 +24,11 @@ from emstudio.models.typed.plan import Rule
 from emstudio.models.typed.row_formulas import (
     case_of,
     read_update,
+    value_for,
 )
+
+_MARKS_OF_THE_NEW = re.compile(r"[_^]?[({]?(?:new|hat)[)}]?_?|\^[({]t ?\+ ?1[)}]|['′\u0302]")
+_VARIANCE = re.compile(r"\s*(?:var|variance|sigma2|sd2|σ2)(?:_k|\[\w\])?\s*")
 
 
 class Update(ParameterLine):
@@ -30,9 +36,10 @@ class Update(ParameterLine):
 
     panel = "attempt"
 
-    def __init__(self, subject: Subject, rule: Rule, slope: Slope) -> None:
+    def __init__(self, subject: Subject, rule: Rule, slope: Slope, coupled: set[str]) -> None:
+        """The M-step finds the `coupled` parameters together with this one."""
         super().__init__(subject, rule, "update")
-        self._slope = slope
+        self._slope, self._coupled = slope, coupled
         self.settle_on(self._answers())
 
     def put_into_words(self) -> None:
@@ -66,18 +73,43 @@ class Update(ParameterLine):
                 yield f"{self.typed} = {text}"
 
     def as_update(self, text: str) -> str:
-        if len(sides := sides_of(text)) == 1:
-            return f"{self.typed} = {text}"
-        return text if len(sides) == 2 else f"{text[slice(*sides[0])]}={text[slice(*sides[-1])]}"
+        formula = text[slice(*sides_of(text)[-1])].strip()
+        return f"{self.typed}{'^2' * self._gives_the_square(text)} = {formula}"
 
     def tree(self, text: str) -> Node:
-        if len(sides := sides_of(text)) == 1:
-            return super().tree(text)
-        blanked = text[: sides[0][1] + 1].ljust(sides[-1][0]) + text[sides[-1][0] :]
-        update = read_update(blanked, self.vocabulary)
+        node = self.resolved(formula_in(text, sides_of(text)[-1]))
+        return called("sqrt", node) if self._gives_the_square(text) else node
+
+    def _gives_the_square(self, text: str) -> bool:
+        """Read the left side, which may be marked as new in any of the usual ways."""
+        side, *others = sides_of(text)
+        left = _MARKS_OF_THE_NEW.sub(lambda found: " " * len(found[0]), text[: side[1]])
+        is_sd = self.rule.name in slips.standard_deviations(self.graph)
+        if not others or (is_sd and _VARIANCE.fullmatch(left)):
+            return bool(others)
+        update = read_update(f"{left}= 1", self.vocabulary)
         if not set(self.slots) <= set(update.slots):
-            raise Mistake(f"The left side is {self.name} here.", sides[0])
-        return update.formula
+            raise Mistake(f"The left side is {self.name} here.", side)
+        return isinstance(update.formula, Call)
+
+    def accepts(self, node: Node) -> bool:
+        """At the peak, another parameter's equation holds as well. So try this one away from it."""
+        if not super().accepts(node):
+            return False
+        for trial, slot in self.points if self._coupled_in(node) else ():
+            theta = {**self.parameters_in(trial), **{it: trial.other[it] for it in self._coupled}}
+            found = value_for(node, trial.filled, slot, theta)
+            root = trial.completed.solved(self.rule, slot, theta)
+            if np.isfinite(root) and not are_equal(*map(self._comparable, (found, root))):
+                return False
+        return True
+
+    def _coupled_in(self, node: Node) -> list[str]:
+        return sorted({it.name for it in walk(node) if isinstance(it, Name)} & self._coupled)
+
+    def repairs(self, node: Node) -> Iterator[Repair]:
+        yield from super().repairs(node)
+        yield from slips.misplaced_divisors(node)
 
     def judge(self, text: str) -> Verdict:
         for it in walk(self.tree(text)):
@@ -85,12 +117,22 @@ class Update(ParameterLine):
                 raise Mistake(
                     "Now find the multiplier, by adding this up over all of them.", it.span
                 )
+        node = self.tree(text)
+        if self.matches(self.values(node)) and not self.accepts(node):
+            others = listed([*map(markup.plain, self._coupled_in(node))])
+            return Verdict(
+                False,
+                f"It holds only with {others} at the peak already, which the run is given. Solve "
+                f"this slope for any {others}.",
+            )
         return super().judge(text)
 
     def matches(self, found: Array) -> bool:
-        if isinstance(self.rule.solution, Angle):
-            return are_equal(np.exp(1j * found), np.exp(1j * self.expected))
-        return are_equal(found, self.expected)
+        return are_equal(self._comparable(found), self._comparable(self.expected))
+
+    def _comparable(self, values: Any) -> Any:
+        """Angles that are a whole turn apart are the same."""
+        return np.exp(1j * values) if isinstance(self.rule.solution, Angle) else values
 
     def known_slips(self) -> Iterator[tuple[Array, str]]:
         if self.rule.name in slips.standard_deviations(self.graph):

@@ -1,5 +1,6 @@
 """What is said of a run whose M-steps use formulas of the user's own. All is plain text."""
 
+from emstudio.engine.history import RIVAL_ITERATIONS
 from emstudio.engine.state import Departure, State
 from emstudio.explain.text import numbers
 
@@ -31,15 +32,24 @@ def ending(state: State) -> str:
         why = "The values have stopped moving."
     else:
         why = "The run ends here, with the values still moving."
+    if state.departure and _ends_as_high(state.departure, state.log_likelihood):
+        return (
+            f"{why} The steps were not EM’s, but ℓ ends as high as {RIVAL_ITERATIONS:,} of "
+            "EM’s iterations take it."
+        )
     return f"{why} This is not EM, so do not take them for a fit."
+
+
+def _ends_as_high(departure: Departure, height: float) -> bool:
+    return departure.em_reaches is not None and departure.em_reaches - height < NOTICEABLE
 
 
 def _without_a_fall(departure: Departure, height: float) -> str:
     differs = f"Iteration {departure.iteration:,}: The update differs from EM’s, so this is not EM."
-    if departure.em_reaches is None or departure.em_reaches - height < NOTICEABLE:
-        return f"{differs} ℓ has not gone down so far, but nothing promises that."
+    if departure.em_reaches is None or _ends_as_high(departure, height):
+        return f"{differs} ℓ has not gone down so far."
     gap = numbers.significant(departure.em_reaches - height, 3)
     return (
-        f"{differs} ℓ stalled at {numbers.likelihood(height)}, which is {gap} below what EM "
+        f"{differs} ℓ stalled at {numbers.likelihood(height)}, at least {gap} below what EM "
         "reaches from the same start."
     )

@@ -196,7 +196,9 @@ class OwnUpdates:
     def _require_in_range(self, slot: Slot, value: float) -> None:
         domain = self._graph.parameters[slot[0]].domain
         if np.isnan(value):
-            raise Breakdown(f"{self._called(slot)} came to no number at all, as 0 / 0 would.")
+            raise Breakdown(
+                f"{self._called(slot)} came to no number, as 0 / 0 or the root of −1 would."
+            )
         if not domain.contains(np.array(value)):
             domain = Domain.PROBABILITY if domain is Domain.SIMPLEX else domain
             size = f"{value:.6g}".replace("inf", "∞").replace("-", "−")

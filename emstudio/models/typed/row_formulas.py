@@ -27,9 +27,13 @@ from emstudio.models.sample import Sample
 from emstudio.models.typed import spans
 from emstudio.models.typed.graph import Graph
 from emstudio.models.typed.pieces import Pieces, bayes
-from emstudio.models.typed.vocabulary import RESPONSIBILITY, ROWS, Vocabulary, names_for_sums
-
-AVERAGE = "E"
+from emstudio.models.typed.vocabulary import (
+    AVERAGE,
+    RESPONSIBILITY,
+    ROWS,
+    Vocabulary,
+    names_for_sums,
+)
 
 
 class Entries(NamedTuple):
@@ -232,6 +236,8 @@ class _Scope:
         if own != RESPONSIBILITY and own not in (*graph.variables, *graph.columns):
             return self.numbers[own]
         if self.rows is None:
+            if own in filled.seen and own != filled.censored and np.ptp(filled.seen[own]) == 0:
+                return filled.seen[own][0]
             raise Mistake("This has a value in each row, so it goes inside sum(…).", name.span)
         if own == RESPONSIBILITY:
             return self._responsibility(name)
@@ -250,9 +256,14 @@ class _Scope:
 
     def _sum(self, call: Call) -> float:
         filled, graph, (body,) = self.filled, self.filled.graph, call.arguments
-        if isinstance(body, Call) and body.name == SUM:
-            raise Mistake("One sum is enough: it takes in all that r runs over.", call.span)
         names, count = runs_over(call, graph, self.reading), len(filled.sample)
+        inner = (it for it in walk(body) if isinstance(it, Call) and it.name == SUM)
+        if (nested := next(inner, None)) and (names or nested is body):
+            raise Mistake("One sum is enough: it runs over all that r does.", nested.span)
+        by_row = {RESPONSIBILITY, *graph.variables, *graph.columns}
+        if names and not any(isinstance(it, Name) and it.name in by_row for it in walk(body)):
+            reason = "A sum runs over the rows too. For the components alone, name each: [1], [2]."
+            raise Mistake(reason, call.span)
         ways = prod(len(graph.values[it]) for it in names)
         rows, way = np.tile(np.arange(count), ways), np.zeros(len(filled.entries.rows), np.intp)
         for name in names:
@@ -322,7 +333,7 @@ class OwnUpdate(NamedTuple):
 
 
 def vocabulary_for_sums(graph: Graph, others: Mapping[str, str] = {}) -> Vocabulary:
-    return Vocabulary(graph, {**names_for_sums(graph), **others}, (SUM, AVERAGE))
+    return Vocabulary(graph, {"N": ROWS, **names_for_sums(graph), **others}, (SUM, AVERAGE))
 
 
 def read_update(text: str, vocabulary: Vocabulary) -> OwnUpdate:

@@ -5,13 +5,16 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from emstudio.models.calculating import CONSTANTS, FUNCTIONS, function_named, with_parts
-from emstudio.models.formulas import Call, Mistake, Name, Node, Number
+import sympy
+
+from emstudio.models.calculating import CONSTANTS, FUNCTIONS, SUM, function_named, with_parts
+from emstudio.models.formulas import Call, Mistake, Name, Node, Number, Operation, Span
 from emstudio.models.typed.advice import suggestion
 from emstudio.models.typed.graph import Graph
 
 RESPONSIBILITY, ROWS = "<r>", "<n>"
 """No user can write these, so they stand for r and n whatever names the model has taken."""
+AVERAGE, _CIRCLE = "E", "<pi>"
 _USUAL = {
     "weight": ("pi", "π", "w"),
     "mean": ("mu", "μ"),
@@ -69,8 +72,8 @@ class Vocabulary:
     others: Mapping[str, str] = field(default_factory=dict)
     gatherers: Collection[str] = ()
     """These functions, such as sum, are allowed beside the plain ones."""
-    indexed: Collection[str] = (RESPONSIBILITY,)
-    """These of the `others` can be given a component, as in r[2]."""
+    densities: Collection[str] = ()
+    """These of the `others` can be given a component as r can, and an argument, as in f_2(x)."""
 
     @cached_property
     def meanings(self) -> dict[str, str]:
@@ -85,26 +88,49 @@ class Vocabulary:
 
     def resolved(self, node: Node) -> Node:
         """Return the tree with one spelling for each name, and only the indices that say more."""
-        if isinstance(node, Name):
-            return self._name(node)
-        if isinstance(node, Call):
-            node = checked_call(node, self.gatherers, node.name in self.meanings)
-        return with_parts(node, self.resolved)
+        return self._resolved(node, {})
 
-    def _name(self, node: Name) -> Name:
+    def _resolved(self, node: Node, letters: dict[str, str]) -> Node:
+        """`letters` has the one that each variable's index has been written as so far."""
+        match node:
+            case Name(name, (_,) as inside) if name in ("E", "Var") and name not in self.meanings:
+                return self._resolved(Call(name, inside, node.span), letters)
+            case Name():
+                return self._name(node, letters)
+            case Call(name) if self.meanings.get(name.partition("_")[0]) in self.densities:
+                return self._name(Name(name, (), node.span), letters)  # as in f_k(x_i)
+            case Call("Var" | "var", (inner,)) if AVERAGE in self.gatherers:
+                return self._resolved(_variance_of(inner, node.span), letters)
+            case Call():
+                node = checked_call(node, self.gatherers, node.name in self.meanings)
+                letters = {} if self.densities else letters  # there, a sum has an index of its own
+            case Operation(("*", *_), parts) if self._has_a_circle and _has_a_number(parts):
+                parts = tuple(_as_the_number(it) for it in parts)
+                node = replace(node, operands=parts)
+        return with_parts(node, lambda it: self._resolved(it, letters))
+
+    def _name(self, node: Name, letters: dict[str, str]) -> Node:
         written, indices = node.name, node.indices
+        if written == _CIRCLE or (written in ("pi", "π") and not indices and self._has_own_circle):
+            return Name("pi", (), node.span)
         if written not in self.meanings:
             written, indices = self._parted(node)
         name = self.meanings[written]
-        if written in ("pi", "π") and not indices and self._has_a_circle:
-            name = "pi"
         indices = tuple(it for it in indices if it != Name("i", (), it.span))
-        return Name(name, self._indices(name, indices, node), node.span)
+        if name == ROWS and indices:  # the cards write Nₖ for a component's total
+            own = self._indices(RESPONSIBILITY, indices, node, letters)
+            return Call(SUM, (Name(RESPONSIBILITY, own, node.span),), node.span)
+        return Name(name, self._indices(name, indices, node, letters), node.span)
 
     @cached_property
     def _has_a_circle(self) -> bool:
-        """Whether a density has the number π in it, so that a bare pi cannot be the weight."""
-        return any("pi" in map(str, it.log_density.atoms()) for it in self.graph.terms)
+        """Whether a density has the number π in it. Beside a number, as in 2π, pi is then that."""
+        return any(it.log_density.has(sympy.pi) for it in self.graph.terms)
+
+    @cached_property
+    def _has_own_circle(self) -> bool:
+        """Whether the model's own text has it, so that a bare pi is never the weight."""
+        return any(it.has(sympy.pi) for term in self.graph.terms for it in term.arguments)
 
     def _parted(self, node: Name) -> tuple[str, tuple[Node, ...]]:
         """Read r_ik, p_2 or p2 as a name with indices."""
@@ -119,19 +145,21 @@ class Vocabulary:
         made = (Number(it, node.span) if it.isdigit() else Name(it, (), node.span) for it in marks)
         return found[1], tuple(made)
 
-    def _indices(self, name: str, indices: tuple[Node, ...], node: Name) -> tuple[Node, ...]:
+    def _indices(
+        self, name: str, indices: tuple[Node, ...], node: Name, letters: dict[str, str]
+    ) -> tuple[Node, ...]:
         graph = self.graph
         axes = graph.parameters[name].axes if name in graph.parameters else ()
-        axes = (graph.label,) if name in self.indexed and graph.label else axes
+        axes = (graph.label,) if name in (RESPONSIBILITY, *self.densities) and graph.label else axes
         if not indices:
             return ()
         if len(indices) != len(axes):
             wanted = f"takes [{', '.join(axes)}]" if axes else "takes no index"
             raise Mistake(f"{node.name.partition('_')[0]} {wanted}.", node.span)
-        own = tuple(self._index(*pair) for pair in zip(indices, axes, strict=True))
+        own = tuple(self._index(*pair, letters) for pair in zip(indices, axes, strict=True))
         return () if own == tuple(Name(it, (), node.span) for it in axes) else own
 
-    def _index(self, index: Node, axis: str) -> Node:
+    def _index(self, index: Node, axis: str, letters: dict[str, str]) -> Node:
         values = self.graph.values
         match index:
             case Number(text) if text.isdigit() and int(text) in values[axis]:
@@ -139,9 +167,30 @@ class Vocabulary:
             case Name(name, ()) if values.get(name) == values[axis]:
                 return index
             case Name(name, ()) if name in _RUNNING:
+                if (first := letters.setdefault(axis, name)) != name:
+                    raise Mistake(
+                        f"This has the index {name}, where the rest has {first}.", index.span
+                    )
                 return Name(axis, (), index.span)
-        first, last = values[axis][0], values[axis][-1]
-        raise Mistake(f"This index is {axis}, or a number from {first} to {last}.", index.span)
+        low, high = values[axis][0], values[axis][-1]
+        raise Mistake(f"This index is {axis}, or a number from {low} to {high}.", index.span)
+
+
+def _has_a_number(parts: tuple[Node, ...]) -> bool:
+    return any(isinstance(it, Number) and float(it.text) >= 2 for it in parts)
+
+
+def _as_the_number(part: Node) -> Node:
+    is_pi = isinstance(part, Name) and part.name in ("pi", "π") and not part.indices
+    return Name(_CIRCLE, (), part.span) if is_pi else part
+
+
+def _variance_of(inner: Node, span: Span) -> Node:
+    def squared(node: Node) -> Node:
+        return Operation(("^",), (node, Number("2", span)), span)
+
+    parts = Call(AVERAGE, (squared(inner),), span), squared(Call(AVERAGE, (inner,), span))
+    return Operation(("-",), parts, span)
 
 
 def unused_name(graph: Graph, *wishes: str) -> str:

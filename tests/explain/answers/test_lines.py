@@ -26,6 +26,10 @@ OWN = {
     "fourfold": ("z ~ Bernoulli(w); x | z = 1 ~ Normal(0, sd); x ~ Normal(0, 4 * sd)", WAITS),
     "tied": ("z ~ Categorical(weight); x ~ Normal(mean[z], sd)", RNG.normal(4 * Z)),
     "apart": ("z ~ Categorical(weight); x ~ Normal(mean[z], sd[z])", RNG.normal(1e4 + 500 * Z)),
+    "cure": (
+        "z ~ Categorical(weight); x ~ Exponential(rate[z])",
+        [">4" if it > 4 else it for it in WAITS],
+    ),
     "signed": (
         "z ~ Categorical(weight); x | z = 1 ~ Normal(0, 1); x | z = 2 ~ LogNormal(m, 1)",
         RNG.normal(2 * Z),
@@ -93,17 +97,33 @@ RIGHT = {
         "ln(weight * m! / (x! * (m - x)!) * p^x * (1 - p)^(m - x))",
     ],
     ("two-coins", "responsibility"): ["f / sum(f)"],
-    ("two-coins", "update:p"): ["sum(r * x) / sum(r * trials)", "sum(r * x / 10) / sum(r)"],
+    ("two-coins", "update:p"): [
+        "sum(r * x) / sum(r * trials)",
+        "sum(r * x / 10) / sum(r)",
+        "sum(r * x) / (m * sum(r))",
+    ],
     ("graders", "complete"): [
         f"ln(weight * {BELL} / (sd * sqrt(2 * pi)))",
         "ln(pi[k]) - ln(2 * pi * sigma^2) / 2 - ((x - mu) / sigma)^2 / 2",
         "ln(weight) - ln(sd) - (x² - 2 * x * mean + mean²) / (2 * sd²)",
     ],
-    ("graders", "responsibility"): ["weight * phi((x - mean) / sd) / sd / sum(weight * f)"],
+    ("graders", "responsibility"): [
+        "weight * phi((x - mean) / sd) / sd / sum(weight * f)",
+        f"pi * {BELL} / sqrt(2 * pi * sd^2) / sum_j(pi_j * f_j(x_i))",
+    ],
+    ("graders", "update:weight"): ["pi_new = N_k / N", "π = sum_i(r_{ik}) / n"],
+    ("experts", "update:b"): [
+        "sum(r * t * (y - a)) / sum(r * t^2)",
+        "(sum(r) * sum(r*t*y) - sum(r*t) * sum(r*y)) / (sum(r) * sum(r*t^2) - sum(r*t)^2)",
+    ],
+    ("experts", "update:a"): ["sum(r * y) / sum(r) - b * sum(r * t) / sum(r)"],
+    ("cure", "censored"): ["weight / e^(rate * c) / sum(weight * exp(-c * rate))"],
     ("graders", "slope:sd"): ["sum(r * ((x - mean)^2 - sd^2)) / sd^3"],
     ("graders", "update:sd"): [
         "sd = sqrt(sum(r * (x - mean)^2) / sum(r))",
         "sd^2 = sum(r * x^2) / sum(r) - mean^2",
+        "var = sum(r * (x - mu)^2) / N_k",
+        "sigma_k^new = sqrt(sum(r * (x - mu)^2) / (n * pi))",
         "σ = (sum(r * (x - sum(r * x) / sum(r))^2) / (n * weight))^0.5",
     ],
     ("apart", "update:sd"): ["sqrt(sum(r * (mean - x)^2) / sum(r))"],
@@ -126,7 +146,10 @@ RIGHT = {
     ("lifetimes", "expected"): ["c + 1 / rate", "(1 + lambda * c) / lambda", "4 + 1 / rate"],
     ("fourfold", "complete:0"): ["ln(1 - w) - ln(4 * sd) - x^2 / (32 * sd^2)"],
     ("lifetimes", "update:rate"): ["n / sum(E(x))"],
-    ("capped", "update:sd"): ["sqrt(sum(E(x^2)) / n - mean^2)"],
+    ("capped", "update:sd"): [
+        "sqrt(sum(E(x^2)) / n - mean^2)",
+        "sqrt(sum((E[x] - mean)^2 + Var[x]) / n)",
+    ],
     ("experts", "slope:h"): ["sum(t * (r - logistic(g + h * t)))"],
     ("network", "update:pwet"): ["sum(r * wet) / sum(r)", "sum(r * E(wet)) / sum(r)"],
 }
@@ -135,6 +158,7 @@ WRONG = {
         "ln(p) + (x - 1) * ln(1 - p)": "weight is missing",
         "weight + ln(p) + (x - 1) * ln(1 - p)": "weight needs a logarithm",
         "weight * p * (1 - p)^(x - 1)": "Take its logarithm",
+        "z * ln(weight * p * (1 - p)^(x - 1))": "no switch",
         "ln(weight) + ln(p) + x * ln(1 - p)": "All is right but the term",
         "ln(weight) + ln(p) - (x - 1) * ln(1 - p)": "One sign",
         "ln(weight) + (x - 1) * ln(1 - p)": "one term is missing",
@@ -176,7 +200,7 @@ WRONG = {
         "ln(weight) - ln(sd) - (x - mean)^2 / 2 * sd^2": "All is right but the term",
         "ln(weight) - ln(sd) - (x - mean)^2 / (2 * sd^2) + ln(2 * pi) / 2": "a constant is not",
     },
-    ("graders", "responsibility"): {f"weight * {BELL} / sum(weight * {BELL})": ""},
+    ("graders", "responsibility"): {f"weight * {BELL} / sum(weight * {BELL})": "lost its 1 / sd"},
     ("graders", "slope:sd"): {
         "sum(r * ((x - mean)^2 / sd^4 - 1 / sd^2)) / 2": "along the variance"
     },
@@ -184,8 +208,17 @@ WRONG = {
         "sum(r * (x - mean)^2) / sum(r)": "That is the variance",
         "sqrt(sum(r * (x - mean)^2) / n)": "counts every",
         "sqrt(sum((x - mean)^2) / sum(r))": "Above the line",
-        "sqrt(sum(r * (x - mean)^2) / (sum(r) - 1))": "",
+        "sqrt(sum(r * (x - mean)^2) / (sum(r) - 1))": "unbiased",
     },
+    ("experts", "update:b"): {"sum(r * (y - a)) / sum(r * t)": "only with a at the peak"},
+    ("two-coins", "update:p"): {"sum(r * x) / (n * sum(r))": "", "sum(r * x)": ""},
+    ("light-bulbs", "slope:weight"): {
+        "sum(r) / weight - lambda": "multiplier is `eta`",
+        "sum(r / weight - eta)": "not once for each row",
+    },
+    ("graders", "slope:mean"): {"sum(r * x) / sum(r)": "First give the slope"},
+    ("graders", "update:mean"): {"sum(r * x)": "That is a total"},
+    ("cure", "censored"): {"weight * f / sum(weight * f)": "at the limit"},
     ("apart", "responsibility"): {"f / sum(f)": "weights are missing"},
     ("apart", "update:mean"): {"sum(r^2 * x) / sum(r^2)": ""},
     ("tied", "update:sd"): {"sqrt(sum(r[1] * (x - mean[1])^2) / sum(r[1]))": ""},
@@ -193,7 +226,7 @@ WRONG = {
         "p": "before anything",
         "(1 - p) / (1 - p + p / e^rate)": "opp",
     },
-    ("zeros", "update:rate"): {"sum(x) / n": "counts every"},
+    ("zeros", "update:rate"): {"sum(x) / n": "counts every", "sum(x) / (n - sum(r))": "other case"},
     ("zeros", "update:p"): {"sum(1 - r) / n": "opposite"},
     ("lifetimes", "expected"): {
         "5 + 1 / rate": "the term",
@@ -219,9 +252,22 @@ def test_a_wrong_form_fails_and_its_slip_is_named(lines, name, key):
         assert re.search(slip, verdict.words), f"{text}: {verdict.words}"
 
 
-def test_a_multiplier_that_is_left_in_an_update_is_pointed_at(lines):
-    verdict = lines("geometric")["update:weight"].verdict_on("sum(r) / lambda")
-    assert (verdict.span, "find the multiplier" in verdict.words) == ((9, 15), True)
+@pytest.mark.parametrize(
+    ("name", "key", "text", "reason", "about"),
+    [
+        ("geometric", "update:weight", "sum(r) / lambda", "find the multiplier", "lambda"),
+        ("geometric", "update:p", "sum(r_ik) / sum(r_ij * x)", "the rest has k", "r_ij"),
+        ("geometric", "update:p", "weight = sum(r) / n", "left side is p", "weight "),
+        ("geometric", "responsibility", "pi_k * f_k / sum(pi_k * f_j)", "the rest has k", "f_j"),
+        ("geometric", "complete", "ln(weight * f)", "Write the density out", "f"),
+        ("zeros", "complete:0", "ln(I(x = 0))", "write ==", "="),
+        ("tied", "slope:sd", "sum(sum(r * x) / sd^3 - r)", "One sum", "sum(r * x)"),
+    ],
+)
+def test_what_cannot_be_judged_is_pointed_at(lines, name, key, text, reason, about):
+    verdict = lines(name)[key].verdict_on(text)
+    assert reason in markup.unmarked(verdict.words)
+    assert text[slice(*verdict.span)] == about
 
 
 def mutants(text):
@@ -254,6 +300,13 @@ def test_a_mutant_passes_only_if_it_has_the_values_that_scipy_finds(lines, key):
         assert line.verdict_on(text).is_right == is_right, text
         tried += 1
     assert tried > 10
+
+
+def test_a_censored_value_is_shared_out_by_scipy_s_chance_of_its_span(lines):
+    names = {"exp": np.exp, "sum": np.sum, "weight": np.array([0.3, 0.7]), "c": 3}
+    names["rate"] = np.array([2, 0.4])
+    joint = names["weight"] * stats.expon.sf(3, scale=1 / names["rate"])
+    assert eval(lines("cure")["censored"].answer, names) == pytest.approx(joint / joint.sum())
 
 
 def test_the_expected_value_of_a_censored_normal_is_scipy_s(lines):

@@ -1,21 +1,19 @@
-"""The lines of the E-step: a responsibility, and the expected value of what is censored."""
+"""The line that asks for a responsibility."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from scipy import special
 from sympy import Expr, Mul, S
 
-from emstudio.explain.answers.checking import Repair, are_equal, called, joined
+from emstudio.explain.answers import slips
+from emstudio.explain.answers.checking import Repair, called, joined
 from emstudio.explain.answers.line import Line
 from emstudio.explain.answers.plain import Plain, bracketed
 from emstudio.explain.answers.row_line import MOST_CASES, Case, RowLine, cases_of
 from emstudio.explain.answers.trials import Subject
 from emstudio.explain.answers.whole_rows import (
     DENSITY,
-    LIMIT,
     WholeRows,
     in_question,
     whole_rows,
@@ -28,8 +26,8 @@ from emstudio.models.calculating import SUM
 from emstudio.models.formulas import Node
 from emstudio.models.parameters import Array, Mask
 from emstudio.models.typed import functions
+from emstudio.models.typed.built_in import quoted
 from emstudio.models.typed.distributions import POINT
-from emstudio.models.typed.graph import Term
 from emstudio.models.typed.vocabulary import Vocabulary, unused_name
 
 FAINTEST = -200
@@ -46,7 +44,7 @@ class Responsibility(RowLine):
         self.key = f"responsibility:{case.given[self.hidden[0]]}" if rivals else "responsibility"
         self.is_usual = not rivals or case is rivals[0]
         self.vocabulary = Vocabulary(self.graph, {self._f: DENSITY}, (SUM,), (DENSITY,))
-        self.expected = self._shares(lambda rows: rows.log_joint)
+        self.expected = self._shares(it.log_joint for it in self.rows)
         points = (it for own in rivals for it in own.terms if it.line.distribution is POINT)
         self._point = {
             self.graph.symbol(it.line.variable): it.arguments[0]
@@ -87,11 +85,11 @@ class Responsibility(RowLine):
 
     def known_slips(self) -> Iterator[tuple[Array, str]]:
         yield (
-            self._shares(lambda rows: rows.log_joint - rows.log_prior),
+            self._shares(it.log_joint - it.log_prior for it in self.rows),
             "The weights are missing. A cause that is rare to begin with deserves less credit.",
         )
         yield (
-            self._shares(lambda rows: rows.log_prior),
+            self._shares(it.log_prior for it in self.rows),
             "That is the chance before anything is seen. The data must have a say.",
         )
         undivided = (
@@ -100,6 +98,10 @@ class Responsibility(RowLine):
         joints = [np.exp(it.log_joint) for it in self.rows]
         yield self.picked(joints), undivided
         yield self.values(self.tree(self._top)), undivided
+        for name in slips.standard_deviations(self.graph):
+            sd = self.tree(f"ln({quoted(name)})")
+            logs = (it.log_joint + it.worked_out(sd) for it in self.rows)
+            yield self._shares(logs), "The density has lost its 1 / sd, which does not cancel."
         yield 1 - self.expected, "That is the chance of the opposite."
         densities = [it.worked_out(self.tree(self._f)) for it in self.rows]
         for tops, bottoms, place in ((joints, densities, "below"), (densities, joints, "above")):
@@ -113,9 +115,9 @@ class Responsibility(RowLine):
             yield joined("/", node, called(SUM, node)), words
         yield from super().repairs(node)
 
-    def _shares(self, logs_of: Callable[[WholeRows], Array]) -> Array:
+    def _shares(self, logs: Iterable[Array]) -> Array:
         with np.errstate(all="ignore"):
-            return self.picked(special.softmax(logs_of(it), axis=0) for it in self.rows)
+            return self.picked(special.softmax(it, axis=0) for it in logs)
 
     def _which_row(self) -> str:
         plain, letters = Plain(self.graph), self.letters
@@ -176,83 +178,7 @@ def _is_nothing(part: Expr) -> bool:
     return isinstance(part, functions.LnFactorial | functions.LnChoose) and part.args[-1] == 0
 
 
-class ExpectedValue(RowLine):
-    """The mean of an Exponential or a Normal that is known to lie beyond a limit."""
-
-    def __init__(self, subject: Subject, term: Term, is_above: bool) -> None:
-        super().__init__(subject, Case({}, subject.graph.terms))
-        self.key, self._term, self._is_above = "expected", term, is_above
-        self.vocabulary, c = Vocabulary(self.graph, {self.limit: LIMIT}), self.limit
-        plain, self._score = Plain(self.graph), ""
-        if term.line.distribution.name == "Exponential":
-            self._mean = plain.text(1 / term.arguments[0])
-            answer = f"{c} + {self._mean}"
-        else:
-            self._mean, sd = (
-                plain.text(term.arguments[0]),
-                bracketed(plain.text(term.arguments[1]), "+-*/"),
-            )
-            self._score = a = f"({c} - {bracketed(self._mean, '+-')}) / {sd}"
-            sign, chance = ("+", f"(1 - Phi({a}))") if is_above else ("-", f"Phi({a})")
-            answer = f"{self._mean} {sign} {sd} * phi({a}) / {chance}"
-        self._right = self.tree(answer)
-        self.expected = self.values(self._right)
-        self.settle_on([answer])
-
-    def put_into_words(self) -> None:
-        x, self.title = self.letters.variable(self._term.line.variable), "The censored values"
-        beyond = f"{x} {'>' if self._is_above else '<'} {self.limit}"
-        self.left = rf"\mathrm{{E}}[{x} \mid {', '.join([beyond, *self.equalities])}]"
-        self.prompt = (
-            f"Of one {self.one} we know only that ${in_tex(beyond)}$. What value do we expect it "
-            f"to have{', in each component' * bool(self.hidden)}?"
-        )
-        normal = {"phi(…)": r"$\phi$", "Phi(…)": r"$\Phi$"} if self._score else {}
-        self.names = self.legend({self.limit: "the limit", **normal})
-        mills = r"\phi(a) / (1 - \Phi(a))" if self._is_above else r"-\phi(a) / \Phi(a)"
-        self.hints = (
-            (
-                f"In standard units, the limit is $a$ = {self.inline(self._score)}.",
-                f"Beyond $a$, a standard Normal has the mean ${mills}$.",
-            )
-            if self._score
-            else (
-                "An Exponential has no memory: however long you have waited, it starts afresh.",
-                f"What is still to come has the mean {self.inline(self._mean)}.",
-            )
-        )
-        self.closing = "The E-step works this out with the old values of the parameters."
-
-    def matches(self, found: Array) -> bool:
-        """Where all the rows have one limit, an answer can have that number for it."""
-        return super().matches(found) or any(are_equal(found, it) for it in self._at_only_limit)
-
-    @cached_property
-    def _at_only_limit(self) -> list[Array]:
-        ends, x = self.subject.sample.ends, self.graph.columns[0]
-        assert ends is not None
-        is_open = np.isinf(ends[:, int(self._is_above)])
-        if len(limits := np.unique(ends[is_open, int(not self._is_above)])) > 1:
-            return []
-        moved = (replace(it, values={**it.values, x: limits}) for it in self.rows)
-        return [self.picked(it.worked_out(self._right) for it in moved)]
-
-    def applies(self, rows: WholeRows) -> Mask | bool:
-        """Far out in a tail, 1 − Φ keeps no digits."""
-        return abs(rows.worked_out(self.tree(self._score))) < 4 if self._score else True
-
-    def known_slips(self) -> Iterator[tuple[Array, str]]:
-        yield (
-            self.values(self.tree(self.limit)),
-            "That is only the limit. The value lies beyond it.",
-        )
-        yield (
-            self.values(self.tree(self._mean)),
-            "That is the mean of all values. But we know that this one is beyond the limit.",
-        )
-
-
-def e_step_lines(subject: Subject) -> Iterator[Line]:
+def responsibilities(subject: Subject) -> Iterator[Line]:
     graph, hidden = subject.graph, in_question(subject)
     first, *_ = cases_of(graph)
     if len(hidden) == 1 and (hidden[0] in first.values or not graph.values[hidden[0]][0]):
@@ -263,12 +189,6 @@ def e_step_lines(subject: Subject) -> Iterator[Line]:
         yield from (Responsibility(subject, case, rivals) for case in rivals[:MOST_CASES])
     elif hidden:
         yield Responsibility(subject, Case({}, graph.terms) if hidden[1:] else first)
-    terms = [it for it in graph.terms if it.line.variable == subject.censored]
-    if len(terms) == 1 and subject.sample.ends is not None:
-        has_below, has_above = (np.isinf(it).any() for it in subject.sample.ends.T)
-        law = terms[0].line.distribution.name
-        if (law == "Normal" and (has_above or has_below)) or (law == "Exponential" and has_above):
-            yield ExpectedValue(subject, terms[0], bool(has_above))
 
 
 def _most_in_doubt(subject: Subject) -> list[int]:
