@@ -17,9 +17,9 @@ from tests.ui.lessons import answer, begin, settle, tab_to, turn_to, walk
 from tests.ui.looks import faults
 from tests.ui.tasks import do_what_show_me_does, pages_with_tasks
 
-WALKED = [*LESSONS, "story-paintings"]
+COURSE = built_in()
+PRESENTED = [*LESSONS, "story-paintings"]
 """The stories are much alike on screen, and this is the most crowded."""
-COURSE = [it for it in built_in() if it.name in WALKED or os.environ.get("EMSTUDIO_ALL_LOOKS")]
 SPELLINGS = {
     "likelihood": "likelihood|ℓ|\\\\ell",
     "bayes-rule": "Bayes",
@@ -77,6 +77,8 @@ def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_w
     for place in walk(user, by_keyboard):
         check(user, place)
     do_what_show_me_does(user, panel, COURSE[at].name)
+    if not (COURSE[at].name in PRESENTED or os.environ.get("EMSTUDIO_ALL_LOOKS")):
+        return
     # The small projector is the tight one, so the electives are presented on it alone.
     for size in ((1920, 1080), (1024, 768)) if COURSE[at].number else ((1024, 768),):
         if user.action("present").isChecked():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy import special
 
-from emstudio.explain.answers.checking import Repair, changed_everywhere
+from emstudio.explain.answers.checking import changed_everywhere
 from emstudio.explain.answers.line import Line
 from emstudio.explain.answers.plain import Plain, bracketed
 from emstudio.explain.answers.row_line import Case, RowLine
