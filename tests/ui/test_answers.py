@@ -9,6 +9,7 @@ from emstudio.scenarios.sources import built_in
 from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from tests.models.typed import examples
+from tests.ui.conftest import LEFT
 from tests.ui.dialogs.test_model_editor import checked, editor_of, submit, type_in
 from tests.ui.lecture.conftest import BOTH, Lecturer
 from tests.ui.lessons import answer, begin, settle, tab_to, turn_to
@@ -64,6 +65,17 @@ def test_hints_come_one_at_a_time_and_the_answer_can_be_undone(sit_down):
     assert narrator.answer.toPlainText() == "ln(weight) + ln(rate) - rate * x"
     user.control("Z")
     assert narrator.place.attempt.text == "ln(rate) * y"
+
+
+def test_in_a_hall_an_answer_can_have_spaces_and_the_clicker_still_turns(sit_down):
+    user = sit_down("light-bulbs")
+    narrator = derive(user)
+    user.present(1280, 720)
+    user.qtbot.mouseClick(narrator.answer.viewport(), LEFT)
+    assert answer(user, "ln(weight * rate) - 1.0 * rate * x").is_right
+    assert not narrator.place.attempt.is_shown
+    user.press("PageDown", "Right")
+    assert (narrator.place.stop.number, narrator.place.attempt.is_shown) == (2, True)
 
 
 def test_it_leads_back_to_the_scenario_s_own_lesson(sit_down):

@@ -239,7 +239,7 @@ class StoryModel(Question):
             if (used - meant) & _OWN_NAMES:
                 yield "Compare your own formula with the story’s, factor by factor."
             if used - meant:
-                yield f"The story does not make {_code([name])} a {min(used - meant)}."
+                yield f"In the story, {_code([name])} is not {min(used - meant)}."
             if meant - used:
                 yield f"In one case, {_code([name])} has another sort of distribution."
             if unused := _columns_in(ours, name) - _columns_in(graph, name):

@@ -2,7 +2,15 @@
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QLineEdit,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QPlainTextEdit,
+    QWidget,
+)
 
 from emstudio.ui.state.actions import HALL_KEYS, Actions
 from emstudio.ui.state.keys import MENU_KEY
@@ -52,9 +60,9 @@ class HallKeys(QObject):
         if is_press and QKeySequence(event.keyCombination()) == QKeySequence(MENU_KEY):
             self._show_menus()
             return True
-        if is_press or (isinstance(watched, QLineEdit) and watched.isModified() and watched.text()):
+        if is_press or _is_typed_in(watched):
             return False  # someone is typing; Page Down and Page Up still work
-        if not isinstance(watched, QLineEdit):
+        if not isinstance(watched, QLineEdit | QPlainTextEdit):
             self._lock.notice_key(QKeySequence(event.keyCombination()))
         return is_clicker  # so that no widget can claim the key
 
@@ -75,3 +83,9 @@ class HallKeys(QObject):
             self._is_waking = True
             blank.setChecked(False)
         return True
+
+
+def _is_typed_in(widget: QObject) -> bool:
+    if isinstance(widget, QPlainTextEdit):
+        return not widget.isReadOnly() and bool(widget.toPlainText())
+    return isinstance(widget, QLineEdit) and widget.isModified() and bool(widget.text())

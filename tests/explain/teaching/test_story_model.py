@@ -22,7 +22,7 @@ STORIES = {
             "x ~ Geometric(p)": "Nothing is hidden",
             "z ~ Bernoulli(w); x ~ Geometric(p)": "Nothing depends on `z`",
             "z ~ Bernoulli(w); y ~ Geometric(p[z])": "column `x` must stand on the left",
-            "z ~ Bernoulli(w); x ~ Poisson(p[z])": "does not make `x` a Poisson",
+            "z ~ Bernoulli(w); x ~ Poisson(p[z])": "`x` is not Poisson",
             "z ~ Bernoulli(w); x ~ Bernoulli(p[z])": "`x` = 2, but Bernoulli gives only 0 and 1",
             "z ~ Bernoulli(0.5); x ~ Geometric(p[z])": "leaves free",
             "z ~ Bernoulli(w / 2); x | z = 1 ~ Geometric(a); x ~ Geometric(a / 2)": "leaves free",
