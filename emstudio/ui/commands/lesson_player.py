@@ -421,7 +421,8 @@ class LessonPlayer(QObject):
         actions.lesson.setChecked(self._open)
         actions.resume_lesson.setEnabled(place is not None)
         actions.run_task.setEnabled(bool(task and task.written.run is not None))
-        actions.check_answer.setEnabled(question is not None)
-        actions.hint.setEnabled(bool(question and question.hints))
+        is_open = not self.answering.attempt.is_right
+        actions.check_answer.setEnabled(bool(question and is_open))
+        actions.hint.setEnabled(bool(question and question.hints and is_open))
         actions.use_keys(on_stage=bool(staged and not staged.has_steps))
         self.placed.emit(place)

@@ -135,6 +135,7 @@ def _parser() -> MarkdownIt:
     for kind in ("math_block", "math_block_label", "math_inline_double"):
         parser.add_render_rule(kind, _display)
     parser.add_render_rule("math_inline", _inline)
+    parser.add_render_rule("code_inline", _code)
     parser.add_render_rule("link_open", _link_open)
     parser.add_render_rule("link_close", lambda *_: "</span></a>")
     parser.add_render_rule("heading_open", _heading_open)
@@ -152,6 +153,12 @@ def _image(tex: str, component: int | None, env: dict[str, Any]) -> str:
 
 def _inline(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
     return _image(tokens[at].content, None, env)
+
+
+def _code(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
+    """Among words, a name to type is hard to tell by its font alone."""
+    tint = f' style="background-color: {env["look"].theme.window}"' if tokens[1:] else ""
+    return f"<code{tint}>{escape(tokens[at].content)}</code>"
 
 
 def _display(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:

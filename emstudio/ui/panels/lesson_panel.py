@@ -88,6 +88,7 @@ class LessonPanel(Panel):
         self.column.addSpacing(4)
         self.column.addWidget(self.scroller, 1)
         self.column.addLayout(row(self._check, self._ask_hint, self._unfold, None, self._resume))
+        self.column.addSpacing(4)
         self.column.addWidget(self._turning)
         self._laid_out: object = None
         actions.working.toggled.connect(self.redraw)
@@ -150,8 +151,6 @@ class LessonPanel(Panel):
             "▾ Hide the working" if is_unfolded else "▸ Show the working"
         )
         question = stop.question if stop else None
-        is_open = bool(place and question and not place.attempt.is_right)
-        self._check.take_role("primary" if is_open else "")
         for widget, is_shown in {
             self._check: question and look.controls,
             self._ask_hint: question and question.hints and look.controls,

@@ -20,7 +20,7 @@ def headings(markdown):
     [
         ("elbo", "ELBO"),
         *((it, "Responsibility") for it in ("γ", "gamma", "Posterior", "respo")),
-        ("latent", "Hidden variable"),
+        ("latent variable", "Hidden variable"),
         ("θ", "Theta"),
         ("ℓ", "Likelihood"),
         ("q", "Q"),
