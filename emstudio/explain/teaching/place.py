@@ -52,7 +52,7 @@ class Place:
     """The choice whose temptation is told: the guess, or one that was clicked since."""
     standing: Standing | None = None
     is_solved: bool = False
-    """Whether the task has been done at some time, though it may be undone again."""
+    """Whether the task is done now, or was shown, or the reader has once come to rest on it."""
     is_on_path: bool = True
     is_running: bool = False
     """Whether the task's run is being played, so that it cannot be judged yet."""

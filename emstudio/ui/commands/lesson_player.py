@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication
 
 from emstudio.explain.core.snapshot import Snapshot
 from emstudio.explain.output.report import ReportedRun
@@ -19,6 +20,7 @@ from emstudio.ui.commands.answering import Answering
 from emstudio.ui.commands.opening import Opening
 from emstudio.ui.commands.page_setting import PageSetter
 from emstudio.ui.commands.performer import Performer
+from emstudio.ui.kit.pointer import LET_GO_MS
 from emstudio.ui.kit.worker import Job
 from emstudio.ui.shell.lesson_stage import Stage, stage_for
 from emstudio.ui.shell.panel_choices import scroll_for
@@ -70,6 +72,9 @@ class LessonPlayer(QObject):
         self._sittings = Sittings()
         self._explained: int | None = None
         self._open = self._is_solved = self._is_turning = False
+        self._resting = QTimer(self, singleShot=True, interval=LET_GO_MS)
+        """It runs while a task's condition holds. A drag that passes through solves nothing."""
+        self._resting.timeout.connect(self._come_to_rest)
         self.holds_draft = False
         """While this is set, the lesson is a draft from the editor, and not the scenario's."""
         self._exercise: ScenarioRun | None = None
@@ -126,6 +131,10 @@ class LessonPlayer(QObject):
     def _sitting(self) -> Sitting:
         assert self._lesson
         return self._sittings.of(self._lesson)
+
+    @property
+    def _counts_as_solved(self) -> bool:
+        return self._is_solved or self._resting.isActive()
 
     @property
     def _left_from(self) -> Lesson | None:
@@ -221,7 +230,7 @@ class LessonPlayer(QObject):
             self._turn_to(self._at)
         elif by > 0 and self._performer.is_playing:
             self._performer.finish()
-        elif by > 0 and self._stops[self._at].task and not self._is_solved:
+        elif by > 0 and self._stops[self._at].task and not self._counts_as_solved:
             self._show_me()
         elif by > 0 and self.answering.question and not self.answering.attempt.is_solved:
             self.answering.show_answer()
@@ -305,6 +314,12 @@ class LessonPlayer(QObject):
         self._performer.solve(stop.task)
         self._is_solved = True  # whatever interrupts it, the clicker must lead on
 
+    def _come_to_rest(self) -> None:
+        if QGuiApplication.mouseButtons() & Qt.MouseButton.LeftButton:
+            self._resting.start()
+        else:
+            self._is_solved = True
+
     def _would_spoil(self, stop: Stop) -> bool:
         """Tell whether it has the answer to a question of a test that the reader has skipped."""
         is_test = bool(self._lesson and self._lesson.is_test)
@@ -344,6 +359,7 @@ class LessonPlayer(QObject):
     def _turn_to(self, at: int, plays: bool = False, takes_keys: bool = True) -> None:
         stop = self._stops[at]
         self._performer.stop()
+        self._resting.stop()
         self._open, self._at, self._is_solved = True, at, False
         self._explained = self._sitting.guesses.get(stop.number)
         self._sitting.has_ended |= stop.page.result
@@ -382,7 +398,7 @@ class LessonPlayer(QObject):
                 selection.selected.row if row is None else row, selection.own, selection.tried
             )
             standing = stop.task.judge(self._session.snapshot, student_input)
-            self._is_solved |= standing.is_done
+            self._resting.start() if standing.is_done else self._resting.stop()
         listing = self._neighbour(0)
         following = self._neighbour(1) if stop.number == self._stops[-1].number else None
         return Place(
@@ -395,7 +411,7 @@ class LessonPlayer(QObject):
             self._sitting.guesses.get(stop.number),
             self._explained,
             standing,
-            self._is_solved,
+            self._counts_as_solved,
             not is_practising and self._setter.is_on_path(stop, self._performer.is_playing),
             self._performer.is_playing and self._session.run.position > stop.snapshot.position,
             is_practising,

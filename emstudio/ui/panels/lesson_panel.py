@@ -5,7 +5,7 @@ from functools import partial
 from itertools import zip_longest
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtGui import QAction, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from emstudio.explain.answers.question import Attempt, Question, Verdict
@@ -30,6 +30,13 @@ MOST_OFFERS = 2
 A_VERDICT = Verdict(False, "One sign is wrong: a plus for a minus, or a minus for a plus.")
 """A page keeps room for a verdict of this length."""
 Teller = Paragraphs | BoxButton | TaskBox | AnswerBox
+
+
+class _WayOnButton(Button):
+    """A click changes what it does, so the second click of a double click is not meant for it."""
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        event.accept()
 
 
 class LessonPanel(Panel):
@@ -81,7 +88,7 @@ class LessonPanel(Panel):
         self._back, self._next = QAction("Back", self), QAction(self)
         self._back.triggered.connect(actions.previous.trigger)
         self._next.triggered.connect(actions.next.trigger)
-        self._way_on = Button(self._next, "primary")
+        self._way_on = _WayOnButton(self._next, "primary")
         self._turning = QWidget()
         self._turning.setLayout(row(Button(self._back, "plain"), None, self._way_on))
         self.column.addWidget(self.title)

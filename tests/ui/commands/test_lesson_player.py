@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextCursor
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 from scipy import stats
 
@@ -8,12 +9,14 @@ import emstudio
 from emstudio.explain.pictures.colours import mix
 from emstudio.scenarios.scenario import scenario_of
 from emstudio.scenarios.sources import built_in
+from emstudio.ui.commands.lesson_player import LessonPlayer
 from emstudio.ui.dialogs.help_window import HelpWindow
 from emstudio.ui.panels.meaning import Meaning
 from emstudio.ui.panels.narration import Mark
 from tests.support import EXPECTED, with_lesson
 from tests.ui.conftest import LEFT
 from tests.ui.lessons import begin, settle, tab_to, turn_to
+from tests.ui.tasks import drag, grips
 
 PAGE = "title = 'T'\ntext = 'Look.'\n"
 
@@ -145,6 +148,39 @@ def test_show_me_moves_the_curves_in_sight_and_asks_to_save_nothing(sit_down):
     assert not user.window.isWindowModified()
     user.click("Start again")
     assert (panel.place.standing.is_done, panel.place.way_on.value) == (False, "Show me")
+
+
+def test_a_task_is_solved_by_resting_on_it_and_not_by_passing_through(sit_down, qtbot):
+    user = sit_down("graders")
+    narrator = begin(user)
+    turn_to(user, 3)
+    plot, at = grips(user)[0]
+    user.click("Show me")
+    goal = grips(user)[0][1]
+    user.click("Start again")
+    start, level, beyond = ((plot.corner + it).toPoint() for it in (at, goal, 2 * goal - at))
+    resting = user.window.findChild(LessonPlayer)._resting
+    resting.setInterval(0)
+    qtbot.mousePress(plot.viewport(), LEFT, pos=start)
+    with qtbot.waitSignal(resting.timeout):
+        qtbot.mouseMove(plot.viewport(), level)
+    assert narrator.place.standing.is_done
+    qtbot.mouseMove(plot.viewport(), beyond)
+    qtbot.mouseRelease(plot.viewport(), LEFT, pos=beyond)
+    assert narrator.place.way_on.value == "Show me"
+    with qtbot.waitSignal(resting.timeout):
+        drag(user, plot, grips(user)[0][1], goal)
+    drag(user, plot, goal, at)
+    assert (narrator.place.standing.is_done, narrator.place.way_on.value) == (False, "Next")
+
+
+def test_a_double_click_on_next_does_not_solve_the_next_page(sit_down):
+    user = sit_down("two-coins")
+    narrator = begin(user)
+    settle(user)
+    at = narrator._way_on.mapTo(user.window, narrator._way_on.rect().center())
+    QTest.mouseDClick(user.window.windowHandle(), LEFT, pos=at)
+    assert (narrator.place.stop.number, narrator.place.way_on.value) == (2, "Show me")
 
 
 def test_practice_stands_in_front_of_the_page_on_new_numbers(sit_down):
