@@ -10,7 +10,6 @@ from emstudio.explain.views.help_pages import GLOSSARY, OTHER_NAMES, PAGES, read
 
 LAST = "Letters"
 """It is a table of symbols and no term, so it comes after the alphabet."""
-IN_TEXT = "Mentioned in"
 NO_WORDS = re.compile(r"\$\$.*?\$\$|\]\([^)]*\)", re.DOTALL)
 """Displayed formulas and the targets of links are not searched."""
 
@@ -44,9 +43,13 @@ def glossary_page(query: str = "") -> str:
     ranks = {entry: _rank(entry, sought) for entry in entries()}
     named = sorted((it for it in ranks if any(ranks[it])), key=ranks.__getitem__, reverse=True)
     others = [it for it in ranks if it not in named and _has(NO_WORDS.sub(" ", it.text), sought)]
-    if not (named or others):
-        return f"Nothing found for “{markup.plain(query.strip())}”. Try fewer letters."
-    return _written(*named) + (f"# {IN_TEXT}\n\n{_written(*others)}" if others else "")
+    quoted = f"“{markup.plain(query.strip())}”"
+    if not others:
+        return _written(*named) or f"Nothing found for {quoted}. Try fewer letters."
+    lead = f"# Other entries that mention {quoted}"
+    if not named:
+        lead = f"No entry is called {quoted}, but these mention it."
+    return f"{_written(*named)}{lead}\n\n{_written(*others)}"
 
 
 def _written(*found: Entry) -> str:

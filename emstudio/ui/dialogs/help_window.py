@@ -60,7 +60,7 @@ class HelpWindow(QDialog):
         self.page.verticalScrollBar().setValue(0)
         if topic not in PAGES:
             self.page.scrollToAnchor(topic)
-        self.page.setFocus()
+        (self.search if topic == GLOSSARY else self.page).setFocus()
         self.raise_()
         self.activateWindow()
 

@@ -26,7 +26,8 @@ def headings(markdown):
         ("q", "Q"),
         ("bayes' rule", "Bayes’ rule"),
         ("maximization", "M-step"),
-        ("two hills", "Mentioned in"),
+        ("share", "Responsibility"),
+        ("gap", "KL divergence"),
     ],
 )
 def test_a_name_or_a_symbol_comes_before_a_mention(query, first):
@@ -42,12 +43,15 @@ def test_every_entry_is_listed_by_the_alphabet_and_has_a_meaning_that_stands_alo
 
 def test_the_search_filters_as_you_type_and_a_link_leads_past_it(sit_down, qtbot):
     user = sit_down("five-rounds")
-    user.press("F1")
+    user.press("G")
     window = user.find(HelpWindow)
     qtbot.waitUntil(window.isActiveWindow)
+    assert window.search.hasFocus()
+    window.page.setFocus()
     qtbot.keyClick(window.page, Qt.Key.Key_F, Qt.KeyboardModifier.ControlModifier)
     qtbot.keyClicks(QApplication.focusWidget(), "two hills")
-    assert headings(window.page.markdown) == ["Mentioned in", "Saddle"]
+    assert headings(window.page.markdown) == ["Saddle"]
+    assert window.page.toPlainText().startswith("No entry is called “two hills”")
     qtbot.keyClicks(QApplication.focusWidget(), " *z*")
     assert window.page.toPlainText().startswith("Nothing found for “two hills *z*”")
     user.press(*["Backspace"] * 4, "Return", "Tab", "Return")
