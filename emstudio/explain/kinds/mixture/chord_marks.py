@@ -28,6 +28,7 @@ from emstudio.explain.text import numbers
 from emstudio.models.parameters import Array
 
 LINE_EMS = 1.3
+UPWARDS = "score (a logarithm)"
 AROUND = ((-1, -1), (-1, 0), (0, -1), (1, 1), (1, 0), (0, 1), (1, -1), (-1, 1))
 LOGARITHM, CHORD, GAP, POINTS = map(Part, ("logarithm", "chord", "gap", "points"))
 
@@ -73,6 +74,9 @@ class ChordMarks:
         ends = (self._pixel((across, float(np.log(across)))) for across in (2.9, 2.5, 2.1))
         if box := next(filter(None, (self._beside("logarithm", end, False) for end in ends)), None):
             yield self._write("logarithm", box, 0, theme.text, LOGARITHM)
+        corner = self._box([UPWARDS]).moved(self._frame.left + self._em / 2, self._frame.top)
+        if box := self._first_clear([corner]):
+            yield self._write(UPWARDS, box, 0, theme.muted, LOGARITHM)
 
     def _pixel(self, place: Place) -> Point:
         return Point(*self._pixels(np.array(place)))
@@ -191,6 +195,12 @@ class ChordMarks:
         """Those that have come together go unnamed: the bar below gives their colours."""
         for point in points:
             at, j = self._pixel(point.place), point.component
-            words = numbers.shortened(self._names[j], 20) + (", far off" if point.way_out else "")
-            if at.distance(average) > 1.6 * self._em and (box := self._beside(words, at, True)):
-                yield self._write(words, box, 0, self._canvas.look.ink(j), Part("points", j), True)
+            if at.distance(average) <= 1.6 * self._em:
+                continue
+            name = numbers.shortened(self._names[j], 20)
+            value = numbers.from_log(self._observation.log_likelihood + point.place[1])
+            for words in [f"{name}, far off"] if point.way_out else [f"{name}: {value}", name]:
+                if box := self._beside(words, at, True):
+                    ink = self._canvas.look.ink(j)
+                    yield self._write(words, box, 0, ink, Part("points", j), True)
+                    break

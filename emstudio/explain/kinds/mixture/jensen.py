@@ -19,7 +19,7 @@ from emstudio.models.parameters import Array, Parameters, Rows, sum_x_log_y
 from emstudio.models.sample import Sample
 from emstudio.scenarios.scenario import Scenario
 
-PARTS = ("logarithm", "points", "chord", "gap", "share", "q", "entropy", "sum")
+PARTS = ("logarithm", "points", "chord", "gap", "share", "weights", "q", "entropy", "sum")
 NEEDS = "a built-in mixture in which only the labels are hidden"
 CLOSED = 5e-5
 """A gap below this reads as 0.0000."""

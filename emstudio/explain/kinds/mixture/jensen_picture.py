@@ -11,7 +11,7 @@ from emstudio.explain.kinds.mixture.jensen_tables import (
     table_marks,
     working,
 )
-from emstudio.explain.kinds.mixture.share_bar import BAR_EMS, share_bar
+from emstudio.explain.kinds.mixture.share_bar import BAR_EMS, share_bar, weight_bar
 from emstudio.explain.pictures.canvas import Canvas
 from emstudio.explain.pictures.geometry import Box
 from emstudio.explain.pictures.marks import Mark
@@ -30,8 +30,11 @@ def jensen_picture(canvas: Canvas, scene: Scene, observation: Observation) -> Pi
     is_wide = canvas.width >= WIDE_EMS * scene.look.em or canvas.width > 1.4 * canvas.height
     tables = [] if canvas.hides("q") else [working(scene, observation, density)]
     if not canvas.hides("sum"):
-        terms = summed(scene.snapshot, scene.own, row, 5 if is_wide or not tables else 3)
-        tables.append(adding_up(scene, terms, row))
+        snapshot, before = scene.snapshot, None
+        terms = summed(snapshot, scene.own, row, 5 if is_wide or not tables else 3)
+        if shows_only_the_sum(scene) and snapshot.after_m_step and not scene.own:
+            before = summed(replace(snapshot, position=snapshot.position - 1), {}, row, 2)[-1]
+        tables.append(adding_up(scene, terms, row, before))
     if tables and canvas.hides("logarithm"):
         return _tables_alone(canvas, scene, observation, tables)
     canvas = replace(canvas, look=replace(scene.look, em=_fitting_em(canvas, tables, is_wide)))
@@ -47,20 +50,28 @@ def jensen_picture(canvas: Canvas, scene: Scene, observation: Observation) -> Pi
     return Picture(canvas, marks)
 
 
+def shows_only_the_sum(scene: Scene) -> bool:
+    return all(map(scene.emphasis.hides, ("logarithm", "q", "share")))
+
+
 def _tables_alone(
     canvas: Canvas, scene: Scene, observation: Observation, tables: list[JensenTable]
 ) -> Picture:
-    """With no plot beside them, the tables grow to fill the panel, above the bar."""
-    tall = sum(table.ems + 0.4 for table in tables) + (0 if canvas.hides("share") else BAR_EMS)
+    """With no plot beside them, the tables grow to fill the panel, above one of the two bars."""
+    has_bar = not (canvas.hides("share") and canvas.hides("weights"))
+    tall = sum(table.ems + 0.4 for table in tables) + (BAR_EMS if has_bar else 0)
     em = max(int(min(canvas.height / tall, canvas.width / TABLE_EMS)), 4)
     canvas, marks = replace(canvas, look=replace(scene.look, em=em)), list[Mark]()
-    area = Box(0, (canvas.height - tall * em) / 2, canvas.width, tall * em)
-    top = area.top
+    # Above a bar they start at the top, so that a line that is revealed moves nothing.
+    area, spare = Box(0, 0, canvas.width, canvas.height), canvas.height - tall * em
+    top = min(spare, em) if has_bar else spare / 2
     for table in tables:
         marks += table_marks(canvas, Box(em, top, area.width - 2.2 * em, table.ems * em), table)
         top += (table.ems + 0.4) * em
     if not canvas.hides("share"):
         marks += share_bar(canvas, scene, area, observation)
+    elif has_bar:
+        marks += weight_bar(canvas, scene, area)
     return Picture(canvas, marks)
 
 

@@ -12,7 +12,7 @@ from emstudio.explain.pictures.colours import Colour, faded
 from emstudio.explain.pictures.geometry import Box, Point
 from emstudio.explain.pictures.marks import ENDS, STARTS, Caption, Line, Mark, Part, Plate, Stroke
 from emstudio.explain.pictures.scene import Scene
-from emstudio.explain.text.numbers import shortened
+from emstudio.explain.text.numbers import share, shortened
 from emstudio.models.parameters import Array
 
 LINE_EMS, TYPE_EMS = 1.6, 1.1
@@ -61,20 +61,27 @@ def working(scene: Scene, observation: Observation, density: str) -> JensenTable
         )
     lines.append(TableLine("q", ("Q", "", written(observation.q)), theme.text, is_total=True))
     if not scene.emphasis.hides("entropy"):
-        entropy = "+ entropy", "of the shares", written(observation.entropy)
+        entropy = "+ entropy", _entropy_worked(observation.shares), written(observation.entropy)
         bound = "= bound", "the average of the logs", written(observation.bound)
         lines += [
             TableLine("entropy", entropy, theme.text),
             TableLine("entropy", bound, theme.bound, True),
         ]
-    if scene.emphasis.hides("logarithm"):  # so no plot shows the gap
+    if scene.emphasis.hides("logarithm") and not scene.emphasis.hides("gap"):  # no plot shows it
         gap = "+ gap", "the KL divergence", written(observation.gap)
         score = "= real score", "the log of the average", written(observation.log_likelihood)
         lines += [TableLine("gap", gap, theme.warning), TableLine("gap", score, theme.text, True)]
     return JensenTable("q", f"Q for this {scenario.words.observation.one}", lines)
 
 
-def adding_up(scene: Scene, terms: list[Term], row: int) -> JensenTable:
+def _entropy_worked(shares: tuple[float, ...]) -> str:
+    if len(shares) > 2:
+        return "−share × ln share, added up"
+    return " ".join(f"− {share(it)} ln {share(it)}" for it in shares)
+
+
+def adding_up(scene: Scene, terms: list[Term], row: int, before: Term | None) -> JensenTable:
+    """With the total from `before` the M-step, it shows what that step has changed."""
     theme, total = scene.look.theme, terms[-1]
     largest = abs(total.log_likelihood)
     in_sums = DECIMALS if largest < 100 else 2 if largest < 1e4 else 1
@@ -91,6 +98,18 @@ def adding_up(scene: Scene, terms: list[Term], row: int) -> JensenTable:
                 "sum", tuple(cells[at] for at in kept), colour, term is total, term.row == row
             )
         )
+    if before:
+        old, new = (
+            np.round([it.q, it.entropy, it.bound, it.log_likelihood], in_sums)
+            for it in (before, total)
+        )
+        # The changes are those of the rounded totals, so that a reader can check them.
+        changes = (("+" if it > 0 else "") + written(it, in_sums) for it in new - old)
+        for cells, colour in (
+            (("before the M-step", *(written(it, in_sums) for it in old)), theme.muted),
+            (("change", *changes), theme.text),
+        ):
+            lines.append(TableLine("sum", tuple(cells[at] for at in kept), colour))
     return JensenTable(
         "sum", f"Summed over the {scene.snapshot.scenario.words.observation.many}", lines
     )

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from emstudio.engine.history import History
 from emstudio.explain.kinds.mixture import jensen
 from emstudio.explain.kinds.mixture.jensen import Observation
-from emstudio.explain.kinds.mixture.jensen_picture import jensen_picture
+from emstudio.explain.kinds.mixture.jensen_picture import jensen_picture, shows_only_the_sum
 from emstudio.explain.kinds.registry import story_of
 from emstudio.explain.pictures.scene import Scene
 from emstudio.explain.text.numbers import capitalised, shortened
@@ -42,9 +42,11 @@ class JensenPanel(Panel):
             return
         row = self._row(scene)
         observation = self.observation = jensen.in_motion(snapshot, scene.pose, scene.own, row)
-        self.heading.setText(shortened(capitalised(story_of(scenario).describe(snapshot, row)), 70))
+        is_of_all, about = shows_only_the_sum(scene), story_of(scenario).describe(snapshot, row)
+        about = f"all the {scenario.words.observation.many}" if is_of_all else about
+        self.heading.setText(shortened(capitalised(about), 70))
         for button in self._turners:
-            button.setVisible(scene.has_controls)
+            button.setVisible(scene.has_controls and not is_of_all)
         plot.draw(scene.look, partial(jensen_picture, scene=scene, observation=observation))
 
     def _turner(self, sign: str, name: str, step: int) -> Button:

@@ -87,3 +87,19 @@ def test_without_the_plot_the_table_is_large_and_gives_the_gap(sit_down):
     assert panel.plot.picture.canvas.look.em > 1.3 * beside
     assert f"{rel_entr(0.5, NINE_HEADS).sum():.4f}" in panel.plot.texts
     assert "logarithm" not in panel.plot.texts
+
+
+def test_the_sum_alone_shows_what_the_m_step_has_changed(sit_down):
+    user, panel = open_on(sit_down, "five-rounds")
+    user.press("H", "Right", "Right")
+    hidden = Emphasis(hidden=frozenset({"logarithm", "share", "weights", "q"}))
+    panel.take(replace(panel._scene, is_staged=True, emphasis=hidden))
+    panel.redraw()
+    heads = np.array([[5], [9], [8], [4], [7]])
+    old = stats.binom.logpmf(heads, 10, [0.6, 0.5])
+    r = softmax(old, axis=1)
+    new = stats.binom.logpmf(heads, 10, (r * heads).sum(axis=0) / (10 * r.sum(axis=0)))
+    q, entropy, bound, _ = map(float, panel.plot.texts[-4:])
+    gain = (r * (new - old)).sum()
+    assert (q, entropy, bound) == pytest.approx((gain, 0, gain), abs=2e-4)
+    assert panel.heading.text() == "All the rounds"
