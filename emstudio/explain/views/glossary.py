@@ -46,7 +46,7 @@ def glossary_page(query: str = "") -> str:
     quoted = f"“{markup.plain(query.strip())}”"
     if not others:
         return _written(*named) or f"Nothing found for {quoted}. Try fewer letters."
-    lead = f"# Other entries that mention {quoted}"
+    lead = "# Entries that mention it"
     if not named:
         lead = f"No entry is called {quoted}, but these mention it."
     return f"{_written(*named)}{lead}\n\n{_written(*others)}"
