@@ -38,6 +38,7 @@ _SAME = {
     "≤": "<=",
     "≥": ">=",
 }
+_INFINITY = "∞", "Inf", "infinity", "Infinity"
 COMPARISONS = ("<", "<=", ">", ">=", "==")
 _LEVELS = (("or",), ("and",), COMPARISONS, ("+", "-"), ("*", "/"))
 """These join operands, from the loosest to the tightest."""
@@ -183,7 +184,7 @@ class Parser:
             what = f"{self.next_sign} stands where" if self._tokens else "It ends where"
             raise Mistake(f"{what} a number or a name should be.", self.next_span)
         token = self._tokens.pop()
-        self._last, name = token.span(), "inf" if token[0] == "∞" else token[0].strip("`")
+        self._last, name = token.span(), "inf" if token[0] in _INFINITY else token[0].strip("`")
         if token.lastgroup == "number":
             return Number(token[0], token.span())
         if self.takes("("):

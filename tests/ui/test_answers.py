@@ -1,12 +1,13 @@
 """Typing answers: "Derive it yourself", by real keys."""
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QUrl
 
 import emstudio
 from emstudio.cli import main
 from emstudio.scenarios.sources import built_in
 from emstudio.ui.dialogs.help_window import HelpWindow
+from emstudio.ui.panels.card_panel import CardPanel
 from emstudio.ui.panels.lesson_panel import LessonPanel
 from tests.models.typed import examples
 from tests.ui.conftest import LEFT
@@ -49,6 +50,14 @@ def test_a_student_derives_the_geometric_mixture(sit_down):
     assert derive(user).place.attempt.text == "sum(r) / sum(r * x)"
     user.press("PageUp")
     assert narrator.answer.toPlainText() == "sum(r / p - r * (x - 1) / (1 - p))"
+
+
+def test_a_typed_model_s_first_card_leads_there_with_no_answer_seen(sit_down):
+    user = sit_down(examples.fitted("geometric", iterations=0))
+    assert "(#do-derive)" in user.card
+    user.find(CardPanel).text.anchorClicked.emit(QUrl("#do-derive"))
+    settle(user)
+    assert user.find(LessonPanel).place.title == "If we knew z"
 
 
 def test_hints_come_one_at_a_time_and_the_answer_can_be_undone(sit_down):

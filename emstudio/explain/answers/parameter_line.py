@@ -15,6 +15,7 @@ from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.letters import Index, subscripted
 from emstudio.explain.text import markup
 from emstudio.explain.text.numbers import listed
+from emstudio.explain.text.symbol_names import GREEK
 from emstudio.models.calculating import SUM
 from emstudio.models.formulas import Call, Name, Node, Number, walk
 from emstudio.models.parameters import Array, Domain, Parameters, Slot
@@ -23,6 +24,7 @@ from emstudio.models.typed.plan import Rule
 from emstudio.models.typed.row_formulas import (
     Reading,
     case_of,
+    over_every_component,
     reading_of,
     runs_over,
     value_for,
@@ -64,7 +66,12 @@ class _InSums(InModel):
         if node.name == AVERAGE:
             given = (self.at[it] for it in letters.graph.hidden if it in self.at)
             return subscripted(r"\mathrm{E}", *given), self
-        own = {it: letters.indices[it] for it in runs_over(node, letters.graph, self.reading)}
+        if wider := over_every_component(node, letters.graph, self.reading):
+            return "", replace(self, reading=wider)
+        own = {
+            it: letters.spare_index if it in self.at else letters.indices[it]
+            for it in runs_over(node, letters.graph, self.reading)
+        }
         signs = [subscripted("@sum", it) for it in (letters.row, *own.values())]
         return " ".join(signs), replace(self, at={**self.at, **own})
 
@@ -103,8 +110,8 @@ class ParameterLine(Line):
         self.typed = quoted(rule.name) + self.name.removeprefix(rule.name)
         self.key = f"{kind}:{self.name}"
         self.multiplier = in_tex(letters.multiplier).lstrip("\\")
-        others = dict.fromkeys((self.multiplier, "multiplier"), MULTIPLIER)
-        others |= {{"lambda": "λ", "eta": "η"}.get(self.multiplier, "multiplier"): MULTIPLIER}
+        spellings = (self.multiplier, GREEK.get(self.multiplier, "η"), "eta", "η", "multiplier")
+        others = dict.fromkeys(spellings, MULTIPLIER)
         self.vocabulary = vocabulary_for_sums(graph, others if self.is_shares else {})
         self.points = [
             (trial, slot)

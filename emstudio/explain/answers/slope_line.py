@@ -18,7 +18,7 @@ from emstudio.explain.answers.sums import Sums
 from emstudio.explain.answers.trials import Subject, Trial
 from emstudio.explain.core.symbols import in_tex
 from emstudio.explain.derivation.letters import subscripted
-from emstudio.models.formulas import Name, Node
+from emstudio.models.formulas import Call, Name, Node
 from emstudio.models.parameters import Array, Parameters, Slot
 from emstudio.models.typed.algebra import Total
 from emstudio.models.typed.plan import Rule
@@ -109,6 +109,14 @@ class Slope(ParameterLine):
             is_rate = isinstance(part, Name) and part.name in ("rate", "lambda")
             return Name(MULTIPLIER, (), part.span) if is_rate else None
 
+        def single(part: Node) -> Node | None:
+            match part:
+                case Call("sum", (Call("sum") as inner,)):
+                    return inner
+            return None
+
+        words = "Only one component’s terms have this value in them, so the sum over k drops out."
+        yield changed_everywhere(node, single), words
         if self.is_shares:
             words = f"The rate has taken that letter, so the multiplier is `{self.multiplier}`."
             yield changed_everywhere(node, as_multiplier), words

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,13 +26,14 @@ from emstudio.scenarios.asking import Letter
 POINTS = 24
 WITHIN = 0.006
 """A number is right to within this share, which leaves room for rounding to three digits."""
+_WITH_AN_INDEX = re.compile(r"(.+?)(?:_i?|(?=\d))([kj\d])")
 _GATHERERS: dict[str, Callable[..., Any]] = {SUM: np.sum, "max": np.max, "min": np.min}
 
 
 class NumberQuestion(Question):
     """The answer is a number, or a sum for it. The writer's sums are in the run's `names`."""
 
-    names = "Give three digits or more, or type the sum."
+    names = "Give three digits or more, or type the arithmetic."
 
     def __init__(self, left: str, expects: str, names: Names) -> None:
         self.left, self._run, self._value = left, names, work_out(expects, names).value
@@ -61,10 +63,13 @@ class NumberQuestion(Question):
         return Verdict(False, "That is not the number.")
 
     def _read(self, text: str) -> float:
+        """A left side is passed over, and so is a unit after a plain number."""
+        right = re.sub(r"^([\s\d.,−-]+)\s[A-Za-z]+\s*$", r"\1", text.rpartition("=")[2])
         try:
-            return work_out(from_handwriting(text.replace("%", "/100")), Names()).value
-        except InputError as error:
-            raise Mistake(str(error), (0, len(text))) from None
+            return work_out(from_handwriting(right.replace("%", "/100")), Names()).value
+        except InputError:
+            reason = "That gives no number. Use numbers alone, as in 0.3 * ln(2), and no letters."
+            raise Mistake(reason, (0, len(text))) from None
 
 
 class LetterQuestion(FormulaQuestion):
@@ -98,25 +103,44 @@ class LetterQuestion(FormulaQuestion):
             raise InputError("It has no finite value for some values of its letters.")
 
     def resolved(self, node: Node) -> Node:
+        if isinstance(node, Call) and self._is_about_a_row(node):
+            node = Name(node.name, (), node.span)
         if isinstance(node, Call):
             node = checked_call(node, _GATHERERS, node.name in self._letters)
         if not isinstance(node, Name):
             return with_parts(node, self.resolved)
-        greek = {GREEK[it]: it for it in self._letters if it in GREEK} | {"π": "pi"}
-        name, index = node.name, node.name.rpartition("_")[2]
-        if name not in self._letters and not node.indices and re.search(r"._[kj\d]$", name):
-            written = Number(index, node.span) if index.isdigit() else _bare(index)
-            name, node = name[:-2], replace(node, indices=(written,))
-        if (name := greek.get(name, name)) not in (*self._letters, *CONSTANTS):
+        name, spellings = node.name, self._spellings
+        if name not in spellings and (found := _WITH_AN_INDEX.fullmatch(name)) and not node.indices:
+            index = Number(found[2], node.span) if found[2].isdigit() else _bare(found[2])
+            name, node = found[1], replace(node, indices=(index,))
+        if name not in spellings:
             advice = suggestion(name, self._letters)
             raise Mistake(f"{node.name} stands for nothing here.{advice}", node.span)
+        name = spellings[name]
         match node.indices:
-            case () | (Name("k" | "j"),):
+            case () | (Name("k" | "j" | "z"),):
                 return Name(name, (), node.span)
             case (Number(text),) if name in self._letters and self._letters[name].is_list:
                 if text.isdigit() and 1 <= int(text) <= self._size:
                     return replace(node, name=name)
         raise Mistake(f"{node.name} cannot have this index.", node.span)
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """A letter can be typed by its name, or as the Greek letter that it is shown as."""
+        shown = {(it.tex or name).removeprefix("\\"): name for name, it in self._letters.items()}
+        greek = {
+            it: name for word, name in shown.items() if word in GREEK for it in (word, GREEK[word])
+        }
+        is_circle = "pi" not in self._letters and re.search(r"\bpi\b", self.answer)
+        own = {it: it for it in (*self._letters, *["pi"] * bool(is_circle))}
+        return {"e": "e", "pi": "pi", "π": "pi", **greek, **own}
+
+    def _is_about_a_row(self, call: Call) -> bool:
+        """Tell whether it is a letter with the row after it, as in f(x)."""
+        (first, *others), name = call.arguments, call.name.partition("_")[0]
+        is_row = isinstance(first, Name) and first.name in ("x", "x_i") and "x" not in self._letters
+        return is_row and not others and name in self._letters
 
     def values(self, node: Node) -> Array:
         return np.broadcast_to(calculated(node, self._scope), (POINTS, self._size)).ravel()

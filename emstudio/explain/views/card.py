@@ -100,6 +100,8 @@ def heading_for(snapshot: Snapshot) -> Card:
 def _start(snapshot: Snapshot) -> list[str]:
     scenario, story = snapshot.scenario, story_of(snapshot.scenario)
     origin, model, likelihood = story.start(snapshot)
+    is_typed = scenario.blueprint.kind == "typed"
+    own = f" Or first [derive it yourself](#{markup.DO}derive)." * is_typed
     return [
         plain(scenario.summary),
         Aside(origin),
@@ -108,7 +110,7 @@ def _start(snapshot: Snapshot) -> list[str]:
         equation(r"\ell", likelihood, tex(numbers.likelihood(snapshot.state.log_likelihood))),
         *_prior(snapshot),
         Aside(_fixed(scenario)),
-        Prompt(f"Press **E-step**, or →, to {plain(story.step_summaries(scenario).e_step)}."),
+        Prompt(f"Press **E-step**, or →, to {plain(story.step_summaries(scenario).e_step)}.{own}"),
     ]
 
 

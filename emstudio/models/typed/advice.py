@@ -49,6 +49,10 @@ _HABITS = (
     (r"~\s*\w+\s*\*\s*[A-Z]\w*\(", "Give each case a line, as in x | z = 0 ~ Point(0)."),
     (r"~.*\|.+\|", "Write abs(x) for |x|."),
     (r"√", "Write sqrt(x) for √x."),
+    (
+        r"~(?!\s*[A-Z]\w*\s*\().*[*/^]",
+        "Write a formula of your own as Density(formula, low, high).",
+    ),
 )
 
 

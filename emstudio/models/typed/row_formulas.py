@@ -201,6 +201,19 @@ def runs_over(call: Call, graph: Graph, reading: Reading) -> tuple[str, ...]:
     return reading.left_open if is_about_them else ()
 
 
+def over_every_component(call: Call, graph: Graph, reading: Reading) -> Reading | None:
+    """Read sum(sum(…)) as a book's double sum. Return None if it is not one."""
+    (body,), label = call.arguments, graph.label
+    if not (
+        label and isinstance(body, Call) and body.name == SUM and has_bare_responsibility(body)
+    ):
+        return None
+    allowed = {**reading.case.allowed, label: (*graph.values[label],)}
+    return Reading(
+        replace(reading.case, allowed=allowed), (*dict.fromkeys([label, *reading.left_open]),)
+    )
+
+
 def value_for(
     node: Node, filled: Filled, slot: Slot, theta: Parameters, given: Mapping[str, float] = {}
 ) -> float:
@@ -256,10 +269,14 @@ class _Scope:
 
     def _sum(self, call: Call) -> float:
         filled, graph, (body,) = self.filled, self.filled.graph, call.arguments
+        if wider := over_every_component(call, graph, self.reading):
+            return float(calculated(body, replace(self, reading=wider)))
         names, count = runs_over(call, graph, self.reading), len(filled.sample)
         inner = (it for it in walk(body) if isinstance(it, Call) and it.name == SUM)
-        if (nested := next(inner, None)) and (names or nested is body):
-            raise Mistake("One sum is enough: it runs over all that r does.", nested.span)
+        if (nested := next(inner, None)) and names:
+            raise Mistake(
+                "This sum is within another. Write one sum, or else sum(sum(…)).", nested.span
+            )
         by_row = {RESPONSIBILITY, *graph.variables, *graph.columns}
         if names and not any(isinstance(it, Name) and it.name in by_row for it in walk(body)):
             reason = "A sum runs over the rows too. For the components alone, name each: [1], [2]."

@@ -244,8 +244,8 @@ class LessonPlayer(QObject):
         elif by > 0 and not self._actions.present.isChecked():
             is_end_of_shelf = self._neighbour(0)
             self.close()
-            if is_end_of_shelf:
-                self._actions.pick_scenario.trigger()
+            if is_end_of_shelf:  # later, since the gallery gives way to the action that led here
+                QTimer.singleShot(0, self, self._actions.pick_scenario.trigger)
 
     def turn_to_page(self, number: int) -> None:
         first = [at for at, stop in enumerate(self._stops) if stop.number == number][:1]

@@ -69,7 +69,7 @@ class LinkFollower(QObject):
 
     def _follow(self, target: str) -> None:
         commands = {f"{DO}nudge": self._actions.nudge, f"{DO}guard": self._actions.guard}
-        commands[OWN_STORY] = self._actions.own_story
+        commands |= {OWN_STORY: self._actions.own_story, f"{DO}derive": self._actions.derive}
         if target in commands:
             if self._intents.may_edit():
                 commands[target].trigger()

@@ -88,6 +88,7 @@ RIGHT = {
     ("geometric", "slope:weight"): [
         "sum(r) / weight - lambda",
         "sum(r / pi) - λ",
+        "sum(r) / pi - eta",
         "sum(r) / weight - sum(1 - r) / (1 - weight)",
     ],
     ("geometric", "update:weight"): ["sum(r) / n", "sum(r) / sum(1)", "1 - sum(1 - r) / 300"],
@@ -111,7 +112,11 @@ RIGHT = {
         "weight * phi((x - mean) / sd) / sd / sum(weight * f)",
         f"pi * {BELL} / sqrt(2 * pi * sd^2) / sum_j(pi_j * f_j(x_i))",
     ],
-    ("graders", "update:weight"): ["pi_new = N_k / N", "π = sum_i(r_{ik}) / n"],
+    ("graders", "update:weight"): [
+        "pi_new = N_k / N",
+        "π = sum_i(r_{ik}) / n",
+        "sum(r) / sum(sum(r))",
+    ],
     ("experts", "update:b"): [
         "sum(r * t * (y - a)) / sum(r * t^2)",
         "(sum(r) * sum(r*t*y) - sum(r*t) * sum(r*y)) / (sum(r) * sum(r*t^2) - sum(r*t)^2)",
@@ -131,6 +136,7 @@ RIGHT = {
     ("tied", "update:sd"): [
         "sqrt(sum(r * (x - mean)^2) / n)",
         "sqrt(sum(r * (x - mean)^2) / sum(r))",
+        "sqrt(sum_k(sum_i(r * (x - mean)^2)) / n)",
         "sqrt(sum(r[1] * (x - mean[1])^2 + r[2] * (x - mean[2])^2) / n)",
     ],
     ("zeros", "complete:0"): ["ln(1 - p)", "ln((1 - p) * I(x == 0))"],
@@ -216,7 +222,10 @@ WRONG = {
         "sum(r) / weight - lambda": "multiplier is `eta`",
         "sum(r / weight - eta)": "not once for each row",
     },
-    ("graders", "slope:mean"): {"sum(r * x) / sum(r)": "First give the slope"},
+    ("graders", "slope:mean"): {
+        "sum(r * x) / sum(r)": "First give the slope",
+        "sum(sum(r * (x - mean) / sd^2))": "drops out",
+    },
     ("graders", "update:mean"): {"sum(r * x)": "That is a total"},
     ("cure", "censored"): {"weight * f / sum(weight * f)": "at the limit"},
     ("apart", "responsibility"): {"f / sum(f)": "weights are missing"},
@@ -261,7 +270,7 @@ def test_a_wrong_form_fails_and_its_slip_is_named(lines, name, key):
         ("geometric", "responsibility", "pi_k * f_k / sum(pi_k * f_j)", "the rest has k", "f_j"),
         ("geometric", "complete", "ln(weight * f)", "Write the density out", "f"),
         ("zeros", "complete:0", "ln(I(x = 0))", "write ==", "="),
-        ("tied", "slope:sd", "sum(sum(r * x) / sd^3 - r)", "One sum", "sum(r * x)"),
+        ("tied", "slope:sd", "sum(sum(r * x) / sd^3 - r)", "within another", "sum(r * x)"),
     ],
 )
 def test_what_cannot_be_judged_is_pointed_at(lines, name, key, text, reason, about):
@@ -333,6 +342,7 @@ def test_no_line_is_left_out(lines, name):
         ("sum(r) * (1 - p)^2", r"(\Sigma_{i}r_{ik})(1-p_{k})^{2}"),
         ("n - (p - 1) * 2 * 3", r"n-\;(p_{k}-1)\cdot2\cdot3"),
         ("sum(r[2] * (x - 1", r"\Sigma_{i}r_{i2}(x_{i}-1)"),
+        ("sum(r) / sum(sum(r))", r"\frac{\Sigma_{i}r_{ik}}{\Sigma_{i}\Sigma_{j}r_{ij}}"),
         ("sum(r) / wait", r"\Sigma_{i}r_{ik}\;\dots"),
     ],
 )

@@ -34,6 +34,8 @@ def question(folder, ask):
             KL,
             [
                 "-sum(q_k * (log(r_k) - log(q_k)))",
+                "q1 * ln(q_i1 / r[1]) + q2 * ln(q2 / r2)",
+                "sum(q[z] * ln(q(x) / r))",
                 "q[1] * ln(q[1] / r[1]) + q[2] * ln(q[2] / r[2])",
             ],
             {"sum(r * ln(r / q))": "other way", "q * ln(q / r)": "", "sum(q * ln(r / q))": "sign"},
@@ -45,8 +47,17 @@ def question(folder, ask):
         ),
         (
             SHARE,
-            [f"{FIRST / (FIRST + SECOND):.3f}", "80,5%", "0.6^9 * 0.4 / (0.6^9 * 0.4 + 0.5^10)"],
-            {f"{SECOND / (FIRST + SECOND):.3f}": "Coin.*B", "0.82": "close", "r": "not a number"},
+            [
+                f"{FIRST / (FIRST + SECOND):.3f}",
+                "80,5%",
+                "r = 0.805 heads",
+                "0.6^9 * 0.4 / (0.6^9 * 0.4 + 0.5^10)",
+            ],
+            {
+                f"{SECOND / (FIRST + SECOND):.3f}": "Coin.*B",
+                "0.82": "close",
+                "r": "gives no number",
+            },
         ),
     ],
 )

@@ -85,12 +85,13 @@ def test_continue_leads_to_the_page_last_reached_after_a_new_launch(launch):
 
 def test_the_end_of_a_group_of_electives_leads_back_to_the_gallery(sit_down):
     user = sit_down()
+    user.control("L")
+    gallery = user.find(CourseGallery)
     with wait_for_a_page(user):
         user.window._lesson_player.begin(GROUP.listings[-1].name, -1)
-    while not user.window.findChildren(CourseGallery):
-        assert user.window._lesson_player.is_leading
+    while user.window._lesson_player.is_leading:
         user.press("PageDown")
-    assert user.find(CourseGallery).isVisible()
+    user.qtbot.waitUntil(gallery.isVisible)
 
 
 def test_a_story_s_card_gives_nothing_of_its_model_away(qtbot):
