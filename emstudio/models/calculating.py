@@ -105,6 +105,8 @@ def sides_of(text: str) -> list[tuple[int, int]]:
 
 def formula_in(text: str, side: tuple[int, int]) -> Node:
     text = re.sub(r"_\{(\w{1,3})\}", r"_\1  ", text)  # TeX's r_{ik}, with every place kept
+    if bare := re.compile(r"\b(ln|log|exp|sqrt) +\w+").search(text, *side):
+        raise Mistake(f"{bare[1]} needs brackets, as in {bare[1]}(x).", bare.span())
     parser = Parser(text, *side, deepest=DEEPEST)
     node = parser.formula()
     parser.finish()

@@ -60,6 +60,14 @@ def test_a_typed_model_s_first_card_leads_there_with_no_answer_seen(sit_down):
     assert user.find(LessonPanel).place.title == "If we knew z"
 
 
+def test_an_answer_is_typeset_at_a_pause_in_the_typing(sit_down):
+    user = sit_down("light-bulbs")
+    narrator = derive(user)
+    user.qtbot.keyClicks(narrator.answer, "ln(rate")
+    user.qtbot.waitUntil(lambda: r"\ln \lambda_{k}" in narrator.place.attempt.typeset)
+    assert narrator.place.attempt.verdict is None
+
+
 def test_hints_come_one_at_a_time_and_the_answer_can_be_undone(sit_down):
     user = sit_down("light-bulbs")
     narrator = derive(user)

@@ -2,7 +2,6 @@
 
 import os
 import re
-from unittest.mock import Mock
 
 import pytest
 from PySide6.QtWidgets import QAbstractButton
@@ -51,9 +50,7 @@ def check(user, place):
 
 
 @pytest.mark.parametrize("at", range(len(COURSE)), ids=[it.name for it in COURSE])
-def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_whole(
-    sit_down, monkeypatch, at
-):
+def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_whole(sit_down, at):
     user = sit_down(COURSE[at].name)
     user.window.setFixedSize(1280, 720)
     panel = begin(user)
@@ -66,11 +63,7 @@ def test_a_lesson_can_be_taken_by_keyboard_mouse_and_clicker_and_every_page_is_w
             user.press("Return")
             assert panel.choices[wrong].box.block.mark is Mark.WRONG
         elif (question := place.stop.question) and not place.attempt.is_solved:
-            with monkeypatch.context() as patch:  # to typeset it at every key would take minutes
-                patch.setattr(
-                    question, "typeset", Mock(return_value=question.typeset(question.answer))
-                )
-                assert answer(user, question.answer).is_right
+            assert answer(user, question.answer).is_right
         else:
             user.press("PageDown" if question else "Right")
 

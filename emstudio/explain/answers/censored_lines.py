@@ -66,7 +66,11 @@ class BeyondALimit(RowLine):
         return super().accepts(node) or super().accepts(changed_everywhere(node, as_limit))
 
     def legend_of_limit(self, more: Mapping[str, str] = {}) -> str:
-        normal = {"phi(…)": r"$\phi$", "Phi(…)": r"$\Phi$"} if self.score else {}
+        normal = (
+            {"phi(…)": "the standard Normal’s density", "Phi(…)": "its area below"}
+            if self.score
+            else {}
+        )
         return self.legend({self.limit: "the limit", **normal, **more})
 
 
@@ -118,8 +122,8 @@ class ExpectedValue(BeyondALimit):
         mills = r"\phi(a) / (1 - \Phi(a))" if self.is_above else r"-\phi(a) / \Phi(a)"
         self.hints = (
             (
-                f"In standard units, the limit is $a$ = {self.inline(self.score)}.",
-                f"Beyond $a$, a standard Normal has the mean ${mills}$. Write $a$ out in full.",
+                f"Beyond a limit $a$, a standard Normal has the mean ${mills}$.",
+                f"That is ${mills}$ sds from the mean, with {self.inline(self.score)} for $a$.",
             )
             if self.score
             else (

@@ -1,13 +1,13 @@
 """The first line of a derivation: what one row would add to ℓ, if nothing were hidden."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from sympy import Add, pi
+from sympy import Add, Expr, S, log, pi
 
-from emstudio.explain.answers.checking import Repair, called, joined
+from emstudio.explain.answers.checking import Repair, are_equal, called, joined
 from emstudio.explain.answers.plain import Plain, added
 from emstudio.explain.answers.question import Verdict
 from emstudio.explain.answers.row_line import MOST_CASES, Case, RowLine, cases_of
@@ -24,6 +24,7 @@ from emstudio.explain.text.numbers import listed
 from emstudio.models.calculating import SUM
 from emstudio.models.formulas import Call, Mistake, Name, Node, walk
 from emstudio.models.parameters import Array
+from emstudio.models.typed.graph import Graph
 from emstudio.models.typed.vocabulary import Vocabulary
 
 MOST_CONSTANTS = 9
@@ -32,16 +33,21 @@ MOST_CONSTANTS = 9
 class CompleteTerm(RowLine):
     """Any of its terms that has no free parameter may be left out."""
 
-    def __init__(self, subject: Subject, case: Case, is_only: bool) -> None:
+    def __init__(self, subject: Subject, case: Case, cases: Sequence[Case]) -> None:
         super().__init__(subject, case)
+        is_only = len(cases) == 1
         graph, given, self._plain = self.graph, case.given, Plain(subject.graph, case.given)
         self.key = "complete" if is_only else f"complete:{','.join(map(str, given.values()))}"
         others = {**dict.fromkeys(("const", "constant", "C", "c"), CONSTANT), "f": DENSITY}
         self.vocabulary = Vocabulary(graph, others, (SUM,), (DENSITY,))
         self.expected = self.picked(it.log_joint for it in self.rows)
         self._parts = [parted(graph, term) for term in case.terms]
-        self.settle_on([added([self._plain.text(kept) for kept, _ in self._parts])])
-        self.is_usual = self.answer != "0"
+        self._shared = _constant_of_all(graph, cases)
+        # A constant of this case alone stays, since an E-step that is built from the line needs it.
+        own = _constant_of(graph, case) - self._shared
+        kept = [self._plain.text(it) for it, _ in self._parts]
+        self.settle_on([added([*kept, self._plain.text(own), *["const"] * (self._shared != 0)])])
+        self.is_usual = any(it != "0" for it in kept)
 
     def put_into_words(self) -> None:
         others = [self.letters.variable(it) for it in self.graph.variables if it not in self.at]
@@ -82,18 +88,21 @@ class CompleteTerm(RowLine):
             for part in parts
             if not any(graph.uses[it].name in free for it in graph.parameters_in(part))
         )
-        values = (
-            self.values(self.tree(self._plain.text(part.xreplace({pi: pi.n()})))) for part in steady
-        )
-        return [it for it in values if it.any()][:MOST_CONSTANTS]
+        return [it for it in map(self._values_of, steady) if it.any()][:MOST_CONSTANTS]
+
+    @cached_property
+    def _usual_omissions(self) -> list[Array]:
+        """SymPy merges the 2 of a Normal's 2π with the 4 of an sd such as 4 * sd."""
+        return [self._values_of(self._shared), self._values_of(_bells([self.case]))]
+
+    def _values_of(self, constant: Expr) -> Array:
+        return self.values(self.tree(self._plain.text(constant.xreplace({pi: pi.n()}))))
 
     def matches(self, found: Array) -> bool:
         constants, missing = self._constants, self.expected - found
         room = 1e-7 + 1e-9 * abs(self.expected)
         choices = (own for n in range(len(constants) + 1) for own in combinations(constants, n))
-        # SymPy merges the 2 of a Normal's 2π with the 4 of an sd such as 4 * sd.
-        normals = sum(it.line.distribution.name == "Normal" for it in self.case.terms)
-        totals = [*map(sum, choices), -normals * np.log(2 * np.pi) / 2]
+        totals = [*map(sum, choices), *self._usual_omissions]
         return any((abs(missing - it) <= room).all() for it in totals)
 
     def repairs(self, node: Node) -> Iterator[Repair]:
@@ -120,19 +129,38 @@ class CompleteTerm(RowLine):
             return Verdict(
                 False, f"We are told that {known}. So write that one term, with no switch."
             )
+        if verdict.is_right:
+            is_whole = are_equal(self.values(self.tree(text)), self.expected)
+            is_said = is_whole or CONSTANT in {it.name for it in parts}
+            return Verdict(True, "" if is_said else "That is, apart from a constant.")
         error = joined("-", self.tree(text), self.tree(self.answer))
         moved = (
             rows.at(it.other).worked_out(error) for rows, it in zip(self.rows, trials, strict=True)
         )
         here = self.values(error)
-        if (
-            not verdict.is_right
-            and np.isfinite(here).all()
-            and np.allclose(here, self.picked(moved), 1e-7, 1e-7)
-        ):
+        if np.isfinite(here).all() and np.allclose(here, self.picked(moved), 1e-7, 1e-7):
             words = "The terms with parameters are right, but a constant is not. Leave it out."
             return Verdict(False, words)
         return verdict
+
+
+def _constant_of(graph: Graph, case: Case) -> Expr:
+    """Return the part of a case's log-density that has no parameter, with its values put in."""
+    known = {graph.symbol(name): S(value) for name, value in case.given.items()}
+    return Add(*(parted(graph, term)[1] for term in case.terms)).xreplace(known)
+
+
+def _bells(cases: Sequence[Case]) -> Expr:
+    """Return the ln √(2π) of as many Normals as each of the cases has."""
+    laws = ([it.line.distribution.name for it in case.terms] for case in cases)
+    return -min(sum("Normal" in name for name in own) for own in laws) * (log(2) + log(pi)) / 2
+
+
+def _constant_of_all(graph: Graph, cases: Sequence[Case]) -> Expr:
+    """Return what every case has, and which therefore cancels in Bayes' rule."""
+    bells = _bells(cases).expand()
+    first, *others = ({*Add.make_args(_constant_of(graph, it) - bells)} for it in cases)
+    return bells + Add(*first.intersection(*others))
 
 
 def complete_terms(subject: Subject) -> list[CompleteTerm]:
@@ -140,4 +168,4 @@ def complete_terms(subject: Subject) -> list[CompleteTerm]:
     graph, hidden = subject.graph, in_question(subject)
     is_small = len(hidden) == 1 and len(graph.variables) <= 3
     cases = cases_of(graph, hidden if is_small and not graph.values[hidden[0]][0] else ())
-    return [CompleteTerm(subject, it, len(cases) == 1) for it in cases[:MOST_CASES]]
+    return [CompleteTerm(subject, it, cases) for it in cases[:MOST_CASES]]

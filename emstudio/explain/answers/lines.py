@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import takewhile
 
 from emstudio.explain.answers.censored_lines import censored_lines
-from emstudio.explain.answers.complete_term import complete_terms
+from emstudio.explain.answers.complete_term import CompleteTerm, complete_terms
 from emstudio.explain.answers.line import Line
 from emstudio.explain.answers.question import Question
 from emstudio.explain.answers.responsibility import Responsibility, responsibilities
@@ -17,6 +17,9 @@ from emstudio.explain.answers.update_line import Update
 from emstudio.explain.text import markup
 from emstudio.models.typed.plan import Method, stages_for
 from emstudio.scenarios.scenario import Scenario
+
+LONGEST_KEPT = 90
+"""A longer line of the E-step does not stay on the board, where it would shrink all else."""
 
 
 @lru_cache(maxsize=4)
@@ -51,7 +54,13 @@ def board_for(scenario: Scenario, asked: Question) -> str:
     earlier = takewhile(lambda it: it is not asked, lines)
     own = [it for it in earlier if isinstance(it, RowLine) and it.is_usual]
     is_e_step = isinstance(asked, RowLine)
-    shown = [it for it in own if not (is_e_step and isinstance(it, Responsibility))]
+    shown = [it for it in own if not isinstance(it, Responsibility) or not is_e_step]
+    shown = [it for it in shown if isinstance(it, CompleteTerm) or len(it.answer) <= LONGEST_KEPT]
     model = (f"    {it.strip()}" for it in re.split("[;\n]", lines[0].graph.text) if it.strip())
-    written = (f"**{markup.plain(it.title)}**\n\n{it.typeset(it.answer)}" for it in shown)
-    return "\n\n".join(["\n".join(model), *written, f"**{markup.plain(asked.title)}**"])
+    written = (f"{_heading(it)}\n\n{it.typeset(it.answer)}" for it in shown)
+    return "\n\n".join(["\n".join(model), *written, _heading(asked)])
+
+
+def _heading(line: Question) -> str:
+    which = line.which_row() if isinstance(line, Responsibility) else ""
+    return f"**{markup.plain(line.title)}**" + f", for a row{which}" * bool(which)

@@ -58,6 +58,8 @@ class Plain:
             return quoted(factor.name)
         if factor.is_Integer or factor.is_Float or factor is sympy.pi:
             return f"{float(factor):.12g}" if factor.is_Float else str(factor)
+        if factor.is_Add and factor.is_number and (whole := sympy.exp(factor)).is_Rational:
+            return f"ln({whole.p} / {whole.q})"  # SymPy parts it into ln p − ln q
         base, power = (factor.base, factor.exp) if factor.is_Pow else (factor, S.One)
         if base is S.Exp1 or isinstance(factor, sympy.exp):
             return self._exponential(factor.as_base_exp()[1])

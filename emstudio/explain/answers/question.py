@@ -127,10 +127,12 @@ class Attempt:
         which = f"Hint {self.hints} of {count}" if count > 1 else "Hint"
         return f"*{which}:* {question.hints[self.hints - 1]}" if self.hints else ""
 
-    def with_text(self, text: str, question: Question) -> "Attempt":
-        if text == self.text and self.typeset:
-            return self
-        return replace(self, text=text, typeset=question.typeset(text), verdict=None)
+    def with_text(self, text: str) -> "Attempt":
+        """It keeps the old `typeset`, since making a new one takes longer than a key does."""
+        return self if text == self.text else replace(self, text=text, verdict=None)
+
+    def typeset_for(self, question: Question) -> "Attempt":
+        return replace(self, typeset=question.typeset(self.text))
 
     def with_next_hint(self, question: Question) -> "Attempt":
         """After the last hint comes the first again."""
@@ -139,13 +141,15 @@ class Attempt:
     def judged(self, question: Question) -> "Attempt":
         if self.verdict or not self.text.strip():
             return self
-        verdict = question.verdict_on(self.text)
+        verdict, shown = question.verdict_on(self.text), self.typeset_for(question)
         if verdict.span:
-            return replace(self, verdict=verdict)
+            return replace(shown, verdict=verdict)
         misses = self.misses + (not verdict.is_right and not self.is_solved)
         is_solved = self.is_solved or verdict.is_right
-        return replace(self, checked=self.text, verdict=verdict, misses=misses, is_solved=is_solved)
+        return replace(
+            shown, checked=self.text, verdict=verdict, misses=misses, is_solved=is_solved
+        )
 
     def answered_for_the_reader(self, question: Question) -> "Attempt":
-        shown = replace(self.with_text(question.answer, question), is_shown=not self.is_solved)
+        shown = replace(self.with_text(question.answer), is_shown=not self.is_solved)
         return shown.judged(question)

@@ -60,7 +60,7 @@ class Responsibility(RowLine):
         self.left = subscripted(letters.responsibility, letters.row, *at)
         that = listed([in_tex(f"${it}$") for it in self.equalities])
         self.prompt = (
-            f"Take one {self.one}{self._which_row()}. What is the chance "
+            f"Take one {self.one}{self.which_row()}. What is the chance "
             f"{f'that {that}' if that else 'of its hidden values'}, given what we see? That is its "
             "[responsibility](#responsibility)."
         )
@@ -119,7 +119,8 @@ class Responsibility(RowLine):
         with np.errstate(all="ignore"):
             return self.picked(special.softmax(it, axis=0) for it in logs)
 
-    def _which_row(self) -> str:
+    def which_row(self) -> str:
+        """Say, after a row's noun, which rows the formula is for. It is empty if for all."""
         plain, letters = Plain(self.graph), self.letters
         seen = [f"${letters.variable(x.name)} = {plain.text(it)}$" for x, it in self._point.items()]
         if seen:

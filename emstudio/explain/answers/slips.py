@@ -116,7 +116,7 @@ def filled_in_too_soon(node: Node) -> Iterator[Repair]:
         return None
 
     words = (
-        "Filling in $\\mathrm{E}[x]$ is not enough: it forgets how unsure we are. "
+        "Filling in the expected value is not enough: it forgets how unsure we are. "
         "Work the term out first, and then take its expectation."
     )
     yield changed_everywhere(node, averaged), words

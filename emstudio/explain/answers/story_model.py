@@ -84,7 +84,8 @@ class StoryModel(Question):
         self._seen = [it for it in self._graph.variables if it in self._graph.columns]
         self._one, self._censored = markup.plain(subject.words.observation.one), subject.censored
         self.answer = _with_pins_written_out(self._graph, subject)
-        self.prompt = f"Write how the data of one {self._one} comes about."
+        self.prompt = f"Write how one {self._one}’s {_code(self._seen)} comes about"
+        self.prompt += ", as if it were always seen in full." if subject.censored else "."
         self.names = (
             "Give each variable a line, as in `y ~ Gamma(2, s[u])`, or one for each case, as in "
             "`y | u = 1 ~ …` ([help](#typed)). Enter starts a new line, and Ctrl+Enter checks."

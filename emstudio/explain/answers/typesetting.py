@@ -112,7 +112,7 @@ class Typesetter(ABC):
 
     def _call(self, node: Call) -> str:
         first, inner = node.arguments[0], ""
-        if node.name in (SUM, "max", "min", "E"):
+        if node.name in (SUM, "max", "min", "E") and len(node.arguments) == 1:
             sign, inside = self.gatherer(node)
             if node.name == "E":
                 inner = inside.tex(first)

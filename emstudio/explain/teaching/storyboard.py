@@ -107,7 +107,7 @@ def _board(places: Sequence[Place], pace: Pace, progress: Progress) -> Board:
     if stop.task:
         place = replace(place, standing=Standing(False, stop.task.at_first))
     if stop.question:
-        place = replace(place, attempt=Attempt().with_text("", stop.question))
+        place = replace(place, attempt=Attempt().typeset_for(stop.question))
     first = replace(stop.snapshot, position=stop.played_from)
     opening = [Moment(place, first, _caption(first)), *_played(place, first, stop.snapshot, pace)]
     if stop.task:

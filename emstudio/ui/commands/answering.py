@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from emstudio.explain.answers.question import Attempt, Question
 from emstudio.explain.teaching.lesson import Stop
 from emstudio.explain.teaching.sitting import Sitting
+
+PAUSE_MS = 150
+"""An answer is typeset once no key has come for so long."""
 
 
 class Answering(QObject):
@@ -19,6 +22,9 @@ class Answering(QObject):
     ) -> None:
         super().__init__(parent)
         self._on_screen, self._sitting = on_screen, sitting
+        self._typed_in: tuple[Sitting, int, Question] | None = None
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        self._pause.timeout.connect(self._typeset)
 
     @property
     def question(self) -> Question | None:
@@ -30,10 +36,13 @@ class Answering(QObject):
         stop = self._on_screen()
         if not (stop and stop.question):
             return Attempt()
-        return self._sitting().attempts.get(stop.number) or Attempt().with_text("", stop.question)
+        return self._sitting().attempts.get(stop.number) or Attempt().typeset_for(stop.question)
 
     def take(self, text: str) -> None:
-        self._change(lambda attempt, question: attempt.with_text(text, question))
+        if (stop := self._on_screen()) and stop.question:
+            self._typed_in = self._sitting(), stop.number, stop.question
+            self._pause.start()
+            self._change(lambda attempt, _: attempt.with_text(text))
 
     def check(self) -> None:
         self._change(Attempt.judged)
@@ -43,6 +52,13 @@ class Answering(QObject):
 
     def show_answer(self) -> None:
         self._change(Attempt.answered_for_the_reader)
+
+    def _typeset(self) -> None:
+        """The page may have been turned since the last key."""
+        assert self._typed_in
+        sitting, number, question = self._typed_in
+        sitting.attempts[number] = sitting.attempts[number].typeset_for(question)
+        self.changed.emit()
 
     def _change(self, change: Callable[[Attempt, Question], Attempt]) -> None:
         if (stop := self._on_screen()) and stop.question:

@@ -13,7 +13,7 @@ from emstudio.ui.dialogs.model_text import ModelText
 from emstudio.ui.kit.fonts import code_font, css_families
 from emstudio.ui.panels.narration import Block
 
-MOST_LINES, LINES_FOR_A_MODEL = 6, 4
+MOST_LINES, LINES_FOR_A_MODEL = 8, 4
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,9 @@ class AnswerBox(ModelText):
                 self.selectAll()
                 self.insertPlainText(block.markdown)
         self._entry = block
-        self.setPlaceholderText("Type the model here" if block.has_lines else "Type it, then Enter")
+        self.setPlaceholderText(
+            "Type the model here" if block.has_lines else "Type as in 2*x^3, then Enter"
+        )
         self.mark(block.trouble)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -272,7 +272,7 @@ def _fullest_states(place: Place) -> list[Place]:
         hinting = [replace(place, standing=Standing(False, hint)) for hint in stop.task.hints]
         return [*hinting, replace(place, standing=Standing(True, stop.task.at_last))]
     if question := stop.question:
-        right = Attempt().with_text(question.answer, question)
+        right = Attempt(question.answer).typeset_for(question)
         hinted = (
             replace(right, verdict=A_VERDICT, hints=at) for at in range(len(question.hints) + 1)
         )

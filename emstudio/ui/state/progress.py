@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from emstudio.scenarios.sources import Listing, built_in, neighbour
+from emstudio.scenarios.sources import Listing, built_in, neighbour, shelf_of
 from emstudio.ui.state.preferences import Preferences
 
 KEY = "course"
@@ -48,7 +48,9 @@ class CourseProgress:
         while onward and (following := neighbour(onward[-1], 1)):
             onward.append(following)
         finished = {name for name, standing in read.items() if standing.is_finished}
-        return next((it for it in (*onward, *begun, *built_in()) if it.name not in finished), None)
+        beside = (it for latest in begun[:1] for it in shelf_of(latest).listings)
+        in_turn = (*onward, *begun, *beside, *built_in())
+        return next((it for it in in_turn if it.name not in finished), None)
 
     def note(self, name: str, stop: int, is_last: bool) -> None:
         standings = self._read()

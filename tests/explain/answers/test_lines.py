@@ -372,3 +372,12 @@ def test_nonsense_is_neither_right_nor_a_crash(lines, text):
         assert not line.verdict_on(text).is_right
         for formula in markup.formulas_in(f"{line.typeset(text)}\n\n{line.verdict_on(text).words}"):
             tex.check(formula)
+
+
+@pytest.mark.parametrize("name", ["multiples", "fourfold", "zeros", "outliers"])
+def test_an_e_step_can_be_built_from_the_lines_on_the_board(lines, name):
+    own = lines(name)
+    terms = {key[9:]: it.answer for key, it in own.items() if key.startswith("complete:")}
+    joints = {case: f"exp({it.replace(' + const', '')})" for case, it in terms.items()}
+    key = next(it for it in own if it.startswith("responsibility:"))
+    assert own[key].verdict_on(f"{joints[key[15:]]} / ({' + '.join(joints.values())})").is_right
