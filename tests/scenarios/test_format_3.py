@@ -80,3 +80,10 @@ def test_a_page_that_is_copied_without_the_one_it_compares_with_keeps_the_ghost(
 def test_a_mistake_is_named(tmp_path, keys, said):
     with pytest.raises(InputError, match=said):
         stops_of(lecture(tmp_path, f"scenario = 'five-rounds'\n{keys}"))
+
+
+def test_the_saved_test_opens_with_all_its_questions():
+    *stops, result = stops_of(SAMPLE.with_name("format-3-test.emstudio"))
+    typed = [it.question for it in stops if it.question]
+    assert (len(typed), sum(it.is_asking for it in stops), result.page.result) == (9, 5, True)
+    assert all(it.verdict_on(it.answer).is_right for it in typed)
