@@ -11,7 +11,8 @@ HALF_STEPS, MOST_STRIDES = 16, 40
 
 def paced(first: int, last: int) -> Iterator[tuple[int, int]]:
     """The wait before each position after `first`, in milliseconds, and that position."""
-    slow_until = min(first + HALF_STEPS, last)
+    is_crawling = last > 2 * first > 4 * HALF_STEPS  # late in a long run, one step shows nothing
+    slow_until = first if is_crawling else min(first + HALF_STEPS, last)
     for shown, position in enumerate(range(first + 1, slow_until + 1)):
         yield max(round(FIRST_MS * QUICKENING**shown), LAST_MS), position
     if slow_until < last:

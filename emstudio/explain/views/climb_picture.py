@@ -236,7 +236,7 @@ class _Climbing:
         """
         canvas, (x, low, high), em = self.canvas, ends, self.canvas.look.em
         top, bottom, way = canvas.pixel(x, high), canvas.pixel(x, low), self._onward(x)
-        is_small = abs(bottom.y - top.y) < 3 * em
+        is_small = abs(bottom.y - top.y) < (1.2 if part is GAP and self.scene.is_staged else 3) * em
         is_under = bool(self.whole and arch and not is_small)
         side = -way if is_under else way
         across, down = _brace(canvas, top, bottom, side)

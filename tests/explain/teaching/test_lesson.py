@@ -197,6 +197,12 @@ def test_a_stretch_is_played_forwards_to_its_end_in_a_few_seconds(last):
     assert sum(waits) < 9000
 
 
+def test_a_long_stretch_that_begins_late_has_no_slow_steps():
+    waits, positions = zip(*paced(100, 2318), strict=True)
+    assert 100 < positions[0] < positions[-1] == 2318
+    assert sum(waits) < 3000
+
+
 @pytest.mark.parametrize(
     ("text", "value"),
     [
