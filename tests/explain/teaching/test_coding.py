@@ -14,9 +14,9 @@ PAPER = "right on paper"
     ("title", "typed", "words"),
     [
         ("A far point", "125 / 3", None),
-        ("Keep the logarithm", "ln(weight / sd) - (delta^2 + ln(2 * pi)) / 2", None),
-        ("Keep the logarithm", "ln(weight * exp(-delta^2 / 2) / (sd * sqrt(2 * pi)))", PAPER),
-        ("Keep the logarithm", "ln(pi_k) - delta^2 / 2 - ln(sd * sqrt(2 * pi))", "type weight"),
+        ("Keep the logarithm", "ln(pi / sd) - delta^2 / 2 - ln(c)", None),
+        ("Keep the logarithm", "ln(pi * exp(-delta^2 / 2) / (sd * c))", PAPER),
+        ("The smallest number", "41.7", "first 0 on the board"),
         ("Mend the responsibility", "e^(J_k - max(J)) / sum(e^(J_j - max(J)))", None),
         ("Mend the responsibility", "1 / (exp(J_1 - J) + exp(J_2 - J))", None),
         ("Mend the responsibility", "exp(J) / sum(exp(J))", "gets NaN."),
@@ -53,4 +53,4 @@ def test_the_runs_are_as_the_pages_on_stopping_and_bugs_say():
     first, second, *later = gains("Stop at a small gain?")
     assert first > 1e-3 > second > 1e-8
     assert sum(later) > 10
-    assert gains("A bug that passes").min() > 0
+    assert gains("Another bug").min() > 0

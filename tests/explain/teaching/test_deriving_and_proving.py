@@ -27,6 +27,7 @@ def flips_likelihood(p):
     [
         ("The story in two lines", "rate * weight", "one typist’s term"),
         ("The story in two lines", "sum(rate) * sum(weight)", "Multiply first"),
+        ("Write the whole Q", "sum(N * ln(weight) + X * ln(rate)) - sum(rate)", "Every page"),
         ("The slope of Q", "sum(r * x / rate) - 1", "Every page has its own"),
         ("The weights have a rule", "sum(r) / weight - sum(eta)", "charged once"),
         ("Who can catch nothing?", "1 / (1 + e^-rate / weight[1])", "needs its weight"),
@@ -47,6 +48,14 @@ def test_the_numbers_on_the_board_give_the_anglers_rate():
     stop = page("deriving", "The anglers’ rate")
     assert all(it in stop.exhibits[0].markdown for it in ("408", "250", "103", "0.269"))
     assert stop.question.verdict_on("408 / (250 - 103 * 0.269)").is_right
+
+
+def test_the_proof_in_one_line_takes_the_difference_written_out():
+    question = page("proving", "Write it in one line").question
+    assert question.verdict_on("(Qnew + H + KL) - (Qold + H + 0)").is_right
+    assert "rise in the ELBO" in question.verdict_on("(Qnew + H) - (Qold + H)").words
+    rise = flips_likelihood(5.4 / (5.4 + 77 / 15)) - flips_likelihood(0.3)
+    assert f"{rise:.3f} =" in question.closing
 
 
 def test_the_slope_of_q_is_that_of_the_likelihood():
@@ -75,7 +84,7 @@ def test_a_partial_step_is_judged_by_the_frozen_bound(p, said):
 
 
 def test_the_level_point_is_no_peak():
-    snapshot = page("proving", "Level is not highest").snapshot
+    snapshot = page("proving", "What has been proved?").snapshot
     x = snapshot.scenario.data.sample.values
     level = stats.norm.logpdf(x, x.mean(), x.std()).sum()
     assert snapshot.state.log_likelihood == pytest.approx(level)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import optimize, special, stats
+from scipy import special, stats
 
 from emstudio.explain.teaching import revision
 from emstudio.explain.teaching.drawing import with_drawn
@@ -14,7 +14,7 @@ from emstudio.explain.teaching.page_text import filled_in
 from emstudio.explain.teaching.quantities import Quantities
 from emstudio.explain.teaching.results import result_of
 from emstudio.explain.teaching.sitting import Outcome
-from emstudio.explain.text.arithmetic import Names, work_out
+from emstudio.explain.text.arithmetic import work_out
 from emstudio.models.parameters import quietly
 from emstudio.scenarios.options import Options
 from emstudio.scenarios.sources import load
@@ -68,15 +68,14 @@ def test_every_question_names_its_page_and_the_sheet_has_a_place_for_each():
     assert update == r"\lambda_k=\frac\Sigma_ir_ik\Sigma_ir_ikx_i"
 
 
-def test_the_lifts_rate_is_the_one_that_makes_q_highest():
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "n / (sum(r[1] * wait) + 2 * sum(r[2] * wait))",
+        "(sum(r[1]) + sum(r[2])) / sum(r[1] * x + 2 * r[2] * x)",
+        "n / sum((2 - r[1]) * wait)",
+    ],
+)
+def test_each_natural_form_of_the_lifts_rate_passes(typed):
     (stop,) = (it for it in exam() if it.page.title.endswith("The lifts’ rate"))
-    x, r = np.array([3.0, 40, 11, 72]), np.array([0.2, 0.7, 0.4, 0.9])
-
-    def minus_q(rate):
-        one, two = (stats.expon.logpdf(x, scale=1 / it) for it in (rate, 2 * rate))
-        return -(r @ one + (1 - r) @ two)
-
-    best = optimize.minimize_scalar(minus_q, bounds=(1e-3, 1), options={"xatol": 1e-9}).x
-    totals = {"N[1]": r.sum(), "N[2]": (1 - r).sum(), "X[1]": r @ x, "X[2]": (1 - r) @ x}
-    filled = re.sub(r"[NX]\[\d]", lambda it: str(totals[it[0]]), stop.question.answer)
-    assert work_out(filled, Names()).value == pytest.approx(best, rel=1e-5)
+    assert stop.question.verdict_on(typed).is_right

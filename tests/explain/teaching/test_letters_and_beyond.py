@@ -28,8 +28,10 @@ def start_of(stop):
     [
         ("If we knew z", "z[1] * ln(pi[1] * f[1]) + z[2] * (ln(pi[2]) + ln(f[2]))", None),
         ("If we knew z", "ln(sum(z * pi * f))", "true of 0 and 1"),
-        ("The ELBO and its gap", "sum(q * ln(q)) - sum(q * ln(r))", None),
-        ("The ELBO and its gap", "-sum(r * ln(q / r))", "averages by $r$"),
+        ("The ELBO", "sum(q * ln(pi * f)) - sum(q * ln(q))", None),
+        ("The ELBO", "ln(sum(q * pi * f / q))", "ℓ itself"),
+        ("The gap up to ℓ", "sum(q * ln(q)) - sum(q * ln(r))", None),
+        ("The gap up to ℓ", "-sum(r * ln(q / r))", "averages by $r$"),
         ("Work out a term of Q", f"{R @ np.log(OLD):.3}", "twice"),
         ("Work out a KL", f"{stats.entropy([0.5, 0.5], R):.3}", None),
         ("Work out a KL", f"{stats.entropy(R, [0.5, 0.5]):.3}", "swapped"),
