@@ -58,13 +58,13 @@ def test_on_stage_the_caption_and_the_hidden_parts_go(sit_down):
 def test_a_page_keeps_its_ghost_s_bound_while_the_m_step_is_dragged(sit_down):
     user = sit_down("proving")
     begin(user)
-    turn_to(user, 6)
+    turn_to(user, 7)
     plot, start = user.find(ClimbPanel).plot, 9 * np.log(0.25) + 11 * np.log(0.75)
     user.drag(plot, (0.3, start), (0.4, start))
     assert user.window.run.parameters["p"][0] == pytest.approx(0.4, abs=0.005)
     (bound,) = (it for it in plot.picture.all(Line) if it.legend == "lower bound")
     gain = 5.4 * np.log(bound.x / 0.3) + 77 / 15 * np.log((1 - bound.x) / 0.7)
     assert bound.y == pytest.approx(start + gain)
-    turn_to(user, 7)  # it has a prior, whose slider must not stay above a later page's board
-    turn_to(user, 9)
+    turn_to(user, 8)  # it has a prior, whose slider must not stay above a later page's board
+    turn_to(user, 10)
     assert "pseudo-observations" not in user.words()
