@@ -52,6 +52,22 @@ def test_a_student_derives_the_geometric_mixture(sit_down):
     assert narrator.answer.toPlainText() == "sum(r / p - r * (x - 1) / (1 - p))"
 
 
+def test_letters_go_into_the_box_wherever_the_focus_is_and_a_wrong_answer_is_no_equation(sit_down):
+    user = sit_down(examples.fitted("geometric", iterations=0))
+    narrator = derive(user)
+    before = user.window.run, user.window.run.position
+    user.qtbot.keyClicks(narrator.answer, "ln(p) + ")
+    narrator.text.setFocus()
+    user.qtbot.keyClick(narrator.text, "e")  # elsewhere, that takes an E-step
+    assert narrator.answer.hasFocus()
+    user.qtbot.keyClicks(narrator.answer, "xp(x)")
+    assert narrator.answer.toPlainText() == "ln(p) + exp(x)"
+    assert (user.window.run, user.window.run.position) == before
+    user.press("Return")
+    settle(user)
+    assert r"\neq" in user.window._workspace.exhibits.shown[0].line
+
+
 def test_a_typed_model_s_first_card_leads_there_with_no_answer_seen(sit_down):
     user = sit_down(examples.fitted("geometric", iterations=0))
     assert "(#do-derive)" in user.card

@@ -132,7 +132,11 @@ class Attempt:
         return self if text == self.text else replace(self, text=text, verdict=None)
 
     def typeset_for(self, question: Question) -> "Attempt":
-        return replace(self, typeset=question.typeset(self.text))
+        """Once it is found wrong, it no longer stands there as an equation."""
+        shown, left = question.typeset(self.text), symbols.in_tex(question.left)
+        if left and self.verdict and not (self.verdict.is_right or self.verdict.span):
+            shown = shown.replace(f"{left} = ", rf"{left} \neq ", 1)
+        return replace(self, typeset=shown)
 
     def with_next_hint(self, question: Question) -> "Attempt":
         """After the last hint comes the first again."""
@@ -141,14 +145,13 @@ class Attempt:
     def judged(self, question: Question) -> "Attempt":
         if self.verdict or not self.text.strip():
             return self
-        verdict, shown = question.verdict_on(self.text), self.typeset_for(question)
+        verdict = question.verdict_on(self.text)
+        shown = replace(self, verdict=verdict).typeset_for(question)
         if verdict.span:
-            return replace(shown, verdict=verdict)
+            return shown
         misses = self.misses + (not verdict.is_right and not self.is_solved)
         is_solved = self.is_solved or verdict.is_right
-        return replace(
-            shown, checked=self.text, verdict=verdict, misses=misses, is_solved=is_solved
-        )
+        return replace(shown, checked=self.text, misses=misses, is_solved=is_solved)
 
     def answered_for_the_reader(self, question: Question) -> "Attempt":
         shown = replace(self.with_text(question.answer), is_shown=not self.is_solved)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from math import ceil
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QFontMetricsF, QKeyEvent
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QFontMetricsF, QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from emstudio.explain.pictures.look import Look
@@ -14,6 +14,7 @@ from emstudio.ui.kit.fonts import code_font, css_families
 from emstudio.ui.panels.narration import Block
 
 MOST_LINES, LINES_FOR_A_MODEL = 8, 4
+COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,34 @@ class Entry(Block):
         return ceil(lines * ceil(metrics.height()) + look.px(0.3) + 16)
 
 
+class _StrayLetters(QObject):
+    """Passes on to a box the characters that reach its window, since nothing else took them."""
+
+    def __init__(self, box: ModelText) -> None:
+        super().__init__(box)
+        self._box, self.is_on = box, False
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (self.is_on and isinstance(event, QKeyEvent) and _is_character(event)):
+            return False
+        if event.type() is QEvent.Type.KeyPress:
+            self._box.setFocus()
+            self._box.insertPlainText(event.text())
+        event.accept()  # which keeps it from being a shortcut
+        return True
+
+
+def _is_character(event: QKeyEvent) -> bool:
+    is_plain = not event.modifiers() & COMMAND_KEYS
+    return is_plain and event.text().isprintable() and bool(event.text().strip())
+
+
 class AnswerBox(ModelText):
-    """Enter asks for a check. Where an answer has several lines, Ctrl+Enter does."""
+    """Enter asks for a check. Where an answer has several lines, Ctrl+Enter does.
+
+    At a desk, it takes whatever is typed in its window while no other box has the keys. The
+    letters of a formula would otherwise be commands, and change the run.
+    """
 
     typed = Signal(str)
     entered = Signal()
@@ -44,7 +71,7 @@ class AnswerBox(ModelText):
         self.setParent(parent)
         self.setAccessibleName("Your answer")
         self.setAcceptDrops(False)
-        self._entry = Entry("")
+        self._entry, self._strays = Entry(""), _StrayLetters(self)
         self.textChanged.connect(lambda: self.typed.emit(self.toPlainText()))
 
     def show_block(self, look: Look, block: Block) -> None:
@@ -59,11 +86,19 @@ class AnswerBox(ModelText):
             elif block.markdown != self.toPlainText():  # Undo brings back what was typed
                 self.selectAll()
                 self.insertPlainText(block.markdown)
-        self._entry = block
+        self._entry, self._strays.is_on = block, not look.in_hall
         self.setPlaceholderText(
             "Type the model here" if block.has_lines else "Type as in 2*x^3, then Enter"
         )
         self.mark(block.trouble)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.window().installEventFilter(self._strays)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self.window().removeEventFilter(self._strays)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)

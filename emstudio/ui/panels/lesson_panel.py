@@ -99,7 +99,7 @@ class LessonPanel(Panel):
         self.column.addWidget(self._turning)
         self._laid_out: object = None
         actions.working.toggled.connect(self.redraw)
-        for pressed in (self._check, self._ask_hint, self._way_on):
+        for pressed in (self._check, self._ask_hint, self._unfold, self._way_on):
             pressed.clicked.connect(self._return_to_the_box)
 
     def show_place(self, place: Place | None, is_open: bool) -> None:
@@ -118,7 +118,6 @@ class LessonPanel(Panel):
             (self.outcome if is_answered else self.text).setFocus()
 
     def _return_to_the_box(self) -> bool:
-        """Anywhere else, the letters of a formula would be taken for commands."""
         if is_wanted := self.answer.isVisible() and not self._actions.present.isChecked():
             self.answer.setFocus()
         return is_wanted
@@ -158,10 +157,11 @@ class LessonPanel(Panel):
             "▾ Hide the working" if is_unfolded else "▸ Show the working"
         )
         question = stop.question if stop else None
+        has_working = stop and stop.working and not (question and is_lost)  # four would not fit
         for widget, is_shown in {
             self._check: question and look.controls,
             self._ask_hint: question and question.hints and look.controls,
-            self._unfold: stop and stop.working and (look.controls or is_unfolded),
+            self._unfold: has_working and (look.controls or is_unfolded),
             self._resume: is_lost or (look.controls and (task or is_played)),
             self._turning: place and look.controls,
         }.items():
