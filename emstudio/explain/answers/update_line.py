@@ -115,7 +115,7 @@ class Update(ParameterLine):
         for it in walk(self.tree(text)):
             if isinstance(it, Name) and it.name == MULTIPLIER:
                 raise Mistake(
-                    "Now find the multiplier, by adding this up over all of them.", it.span
+                    f"Now find the multiplier. The values of {self.name} must add up to 1.", it.span
                 )
         node = self.tree(text)
         if self.matches(self.values(node)) and not self.accepts(node):
@@ -137,6 +137,8 @@ class Update(ParameterLine):
     def known_slips(self) -> Iterator[tuple[Array, str]]:
         if self.rule.name in slips.standard_deviations(self.graph):
             yield self.expected**2, "That is the variance. The sd is its square root."
+        elif "sqrt(" in self.answer:
+            yield self.expected**2, "That is its square. Take the root, with `sqrt(…)`."
         if self.graph.parameters[self.rule.name].domain in (Domain.SIMPLEX, Domain.PROBABILITY):
             yield 1 - self.expected, "That is 1 minus the answer: the chance of the opposite."
 

@@ -93,6 +93,7 @@ class LetterQuestion(FormulaQuestion):
         self._setter = _Setter(letters)
         written = {it: f"${self._setter.name(_bare(it))}$" for it in letters}
         others = {it: written[it] for it, own in letters.items() if own.tex or it[1:]}
+        others = {it: own for it, own in others.items() if own != rf"$\text{{{it}}}$"}
         alike = [it for it in letters if it not in others]
         if any(it.is_list for it in letters.values()):
             others[f"{SUM}(…)"] = "a sum over the components"

@@ -114,7 +114,10 @@ def _no_distribution(
     if line.distribution is CATEGORICAL:
         more += " For shares that are all free, write Categorical(weight)."
     elif not piece.term.arguments[0].has(graph.symbol(line.variable)):
-        more += f" Write it as a formula in {line.variable}."
+        return line.mistake(
+            f"Write the {line.distribution.name} as a formula in {line.variable}. "
+            "Any other letter is taken for a parameter."
+        )
     elif "π" in names:
         more += " Here π is a parameter; write pi for the number."
     return line.mistake(f"The {line.distribution.name} {fault}{given and f', at {given}'}.{more}")

@@ -19,7 +19,13 @@ from emstudio.models.formulas import (
     walk,
 )
 from emstudio.models.typed.advice import advice_on, nearest
-from emstudio.models.typed.distributions import CATEGORICAL, DISTRIBUTIONS, Distribution
+from emstudio.models.typed.distributions import (
+    CATEGORICAL,
+    DENSITY,
+    DISTRIBUTIONS,
+    MASS,
+    Distribution,
+)
 
 LONGEST_TEXT, LONGEST_LINE, MOST_LINES, MOST_NESTING = 4000, 300, 40, 12
 EXAMPLE = "x ~ Poisson(rate)"
@@ -131,7 +137,10 @@ def _distribution(call: Node) -> Distribution:
     begun = (it for it in DISTRIBUTIONS if it.casefold().startswith(call.name.casefold()))
     if len(call.name) < 3 or (name := next(begun, None)) is None:
         near = nearest(call.name, DISTRIBUTIONS)
-        advice = f"Choose from: {', '.join(DISTRIBUTIONS)}."
+        advice = (
+            f"Give its formula, as in {DENSITY.signature}, or {MASS.signature} for counts. "
+            "The help on typed models lists those that are built in."
+        )
         advice = f"Did you mean {DISTRIBUTIONS[near].signature}?" if near else advice
         raise Mistake(f"There is no distribution {call.name}. {advice}", call.span)
     distribution, count = DISTRIBUTIONS[name], len(call.arguments) if isinstance(call, Call) else 0

@@ -38,6 +38,10 @@ OWN = {
         "z ~ Bernoulli(p); u ~ Bernoulli(q); x | z = 0 ~ Poisson(a); x | z = 1 ~ Poisson(b[u])",
         RNG.poisson(1 + 5 * Z),
     ),
+    "gusts": (
+        "z ~ Categorical(weight); x ~ Density(x / s[z]^2 * exp(-x^2 / (2 * s[z]^2)), 0, inf)",
+        np.sqrt(WAITS),
+    ),
     "large": ("z ~ Categorical(weight); x ~ Poisson(rate[z])", RNG.poisson(400 + 200 * Z)),
 }
 
@@ -243,7 +247,20 @@ WRONG = {
         "1 / rate": "beyond the limit",
     },
     ("capped", "update:sd"): {"sqrt(sum((E(x) - mean)^2) / n)": "not enough"},
+    ("gusts", "update:s"): {"sum(r * x^2) / (2 * sum(r))": "its square"},
 }
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("x ~ Rayleigh(s)", r"Give its formula, as in Density\("),
+        ("x ~ Density(t / s^2 * exp(-t^2 / (2 * s^2)), 0, inf)", "as a formula in x. Any other"),
+    ],
+)
+def test_a_story_with_a_distribution_of_its_own_is_shown_the_way(line, advice):
+    with pytest.raises(emstudio.InputError, match=advice):
+        emstudio.fit(WAITS, model=line)
 
 
 @pytest.mark.parametrize(("name", "key"), RIGHT)
