@@ -152,7 +152,9 @@ def _image(tex: str, component: int | None, env: dict[str, Any]) -> str:
 
 
 def _inline(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
-    return _image(tokens[at].content, None, env)
+    """A word joiner keeps a stop or a comma on the line of the formula that it follows."""
+    is_stopped = any(it.content.startswith((*".,;:?)",)) for it in tokens[at + 1 : at + 2])
+    return _image(tokens[at].content, None, env) + "&#8288;" * is_stopped
 
 
 def _code(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
