@@ -16,7 +16,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from emstudio.explain.text.tex import SMALL_SUM
+from emstudio.explain.text.dialect import SMALL_SUM
 
 
 @dataclass(frozen=True)

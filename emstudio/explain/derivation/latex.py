@@ -11,7 +11,7 @@ from emstudio.explain.derivation.document import closing_words, numbered, pieces
 from emstudio.explain.derivation.registry import derivation_for
 from emstudio.explain.derivation.steps import Derivation
 from emstudio.explain.pictures.look import LIGHT_COMPONENTS
-from emstudio.explain.text import markup, tex
+from emstudio.explain.text import dialect, markup, tex
 from emstudio.explain.text.numbers import MINUS
 from emstudio.explain.text.symbol_names import GREEK
 from emstudio.explain.views.pictures import require_suitable
@@ -87,7 +87,9 @@ def _aligned(*formulas: str) -> str:
 
 
 def _math(formula: str) -> str:
-    return formula.replace(tex.SMALL_SUM, r"{\textstyle\sum}").replace(rf"\text{{{MINUS}}}", "{-}")
+    return formula.replace(dialect.SMALL_SUM, r"{\textstyle\sum}").replace(
+        rf"\text{{{MINUS}}}", "{-}"
+    )
 
 
 def _words(markdown: str) -> str:

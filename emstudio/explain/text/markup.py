@@ -15,6 +15,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from emstudio.explain.text.dialect import whole_lines
 from emstudio.explain.text.numbers import MINUS, NAN
 from emstudio.scenarios.scenario import Scenario
 
@@ -62,7 +63,7 @@ def display_lines(display: str) -> list[str]:
 
     A leading + joins its line to the one before, and is no sign.
     """
-    lines = list(filter(None, (line.strip() for line in display.splitlines())))
+    lines = whole_lines(display)
     if len(lines) > 1 and "=" not in lines[0] and lines[1].startswith("="):
         lines[:2] = [f"{lines[0]} {lines[1]}"]
     return [rf"+ \; {line[1:]}" if line[0] == "+" else line for line in lines]

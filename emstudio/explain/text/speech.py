@@ -13,7 +13,8 @@ from html import unescape
 from xml.etree.ElementTree import Element
 
 from emstudio.explain.text import symbol_names as names
-from emstudio.explain.text.tex import LONGEST, SMALL_SUM, as_mathml
+from emstudio.explain.text.dialect import SMALL_SUM
+from emstudio.explain.text.tex import LONGEST, as_mathml
 
 FUNCTION_LETTERS = frozenset("fFPQℓψΓ𝒩ℒ")
 """Before a parenthesis these are functions. Other letters may be factors."""
@@ -129,7 +130,10 @@ def _pieces(element: Element) -> Iterator[Piece]:
         opening = "the cube root of" if degree == "3" else f"the root of degree {degree} of"
         yield _enclosed(opening, _parse(children[:-1]), "root")
     elif tag == "mtable":
-        yield Piece(Role.TABLE, cells=[[_say(_parse(cell)) for cell in row] for row in children])
+        # Cells with no room between them only line up the signs of one equation.
+        is_aligned = element.get("columnspacing", "").startswith("0em")
+        rows = [[row] if is_aligned else list(row) for row in children]
+        yield Piece(Role.TABLE, cells=[[_say(_parse(cell)) for cell in row] for row in rows])
     elif "strike" in element.get("notation", ""):
         yield _enclosed("crossed out", _parse(children), "crossing out")
     elif len(children) > 1 and all(map(_is_upright_letter, children)):

@@ -6,15 +6,16 @@ out once with zeros for its numbers, and the digits of the moment are put in aft
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from sys import intern
 from threading import Lock
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, fromstring
 
 from emstudio.errors import InputError
+from emstudio.explain.text.dialect import as_understood
+from emstudio.explain.text.mathml import mended
 
-SMALL_SUM = r"\mathop{\Sigma}"
-"""A sum that is no higher than a letter. It is printed as a Sigma, and spoken as a sum."""
 SIZE = 100
 """The type size at which formulas are laid out."""
 LONGEST, MOST_KEPT = 2000, 1024
@@ -30,11 +31,6 @@ _TOO_DEEP = (
     "tables within tables."
 )
 _SCRIPT_OR_DIGIT = re.compile(r"[_^](?:\{[^{}]*\}|[^{])|([0-9])")
-_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
-_STARRED = re.compile(
-    rf"\\operatorname\*\s*(?P<name>{_GROUP})"
-    rf"(?:\s*(?:\\limits)?\s*_\s*(?P<below>{_GROUP}|\\[A-Za-z]+|\w))?"
-)
 _OUTER_ROW = re.compile(r"^(<math[^>]*>)<mrow>(.*)</mrow>(</math>)$", re.DOTALL)
 _UNIT_SQUARE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
 _ZIAMATH = Lock()
@@ -94,21 +90,6 @@ def check(tex: str) -> None:
         raise InputError(f"The formula has {unknown[1]}, which is not a known TeX command.")
 
 
-def as_understood(tex: str) -> str:
-    """Rewrite what would be printed wrongly.
-
-    The star of \\operatorname* would show, where it asks for limits underneath, and the Sigma of a
-    small sum would be lost. Without a space, ziamath ends a \\binom at its first closing brace.
-    """
-
-    def rewritten(found: re.Match[str]) -> str:
-        name = rf"\mathrm{found['name']}"
-        return rf"\underset{{{found['below']}}}{{{name}}}\," if found["below"] else rf"{name}\,"
-
-    tex = tex.replace(SMALL_SUM, r"\Sigma ").replace(r"\binom{", r"\binom {")
-    return _STARRED.sub(rewritten, tex)
-
-
 def as_mathml(tex: str) -> Element:
     """Convert a formula to MathML, unless that would take long. Bad TeX raises any exception."""
     from latex2mathml.converter import convert_to_element  # slow to import
@@ -143,17 +124,18 @@ def _exactly(tex: str) -> Layout:
 
 def _drawn(tex: str) -> Element:
     from ziamath.config import config  # slow to import
+    from ziamath.escapes import unescape
     from ziamath.tex import tex2mml
-    from ziamath.zmath import Latex, Math
+    from ziamath.zmath import Math, denamespace
 
     config.svg2 = True  # each glyph once, then its uses
     _require_small(tex)
     mathml = tex2mml(tex)
-    _require_shallow(_OUTER_ROW.sub(r"\1\2\3", mathml))
-    if "linebreak" in mathml or r"\tag" in tex:
-        return Latex(tex, size=SIZE, margin=0).svgxml()
     # ziamath lays out each row's contents twice, and <math> is a row already.
-    return Math(_OUTER_ROW.sub(r"\1\2\3", mathml), size=SIZE, margin=0).svgxml()
+    unwrapped = _OUTER_ROW.sub(r"\1\2\3", mathml)
+    _require_shallow(unwrapped)
+    math = fromstring(unescape(mathml if "linebreak" in mathml else unwrapped))
+    return Math(mended(denamespace(math)), size=SIZE, margin=0).svgxml()
 
 
 class _CountedCommands(dict[str, tuple[list[str], int]]):
@@ -207,6 +189,9 @@ def _read(svg: Element) -> Layout:
     symbols = {f"#{symbol.attrib['id']}": symbol for symbol in svg.iter("symbol")}
     marks = []
     for element in svg:
+        if "stroke" in element.attrib and element.tag in ("path", "rect"):
+            marks += _pen_strokes(element)
+            continue
         if element.tag not in ("use", "rect"):
             continue
         x, y, width, height = (float(element.attrib[key]) for key in ("x", "y", "width", "height"))
@@ -220,3 +205,20 @@ def _read(svg: Element) -> Layout:
         scale, outline = height / tall, intern(" ".join(path.get("d", "") for path in paths))
         marks.append(Mark(outline, (scale, scale), (x - left * scale, y - top * scale), colour))
     return Layout(tuple(map(float, svg.attrib["viewBox"].split())), marks)
+
+
+def _pen_strokes(element: Element) -> list[Mark]:
+    """Return the four sides of a \\boxed, or the line of a \\cancel, as shapes to fill."""
+    if element.tag == "rect":
+        x, y, wide, tall = (float(element.attrib[key]) for key in ("x", "y", "width", "height"))
+        corners = [complex(x, y) + step for step in (0, wide, complex(wide, tall), tall * 1j, 0)]
+    else:
+        numbers = list(map(float, re.findall(r"-?[\d.]+", element.attrib["d"])))
+        corners = list(map(complex, numbers[::2], numbers[1::2]))
+    marks = []
+    for start, end in pairwise(corners):
+        aside = (end - start) / abs(end - start) * 0.5j * float(element.attrib["stroke-width"])
+        points = (start + aside, end + aside, end - aside, start - aside)
+        outline = f"M {' L '.join(f'{it.real:.2f} {it.imag:.2f}' for it in points)} Z"
+        marks.append(Mark(outline, (1, 1), (0, 0), element.attrib["stroke"]))
+    return marks

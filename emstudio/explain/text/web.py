@@ -2,31 +2,18 @@
 
 import re
 from functools import cache
-from html import escape, unescape
+from html import escape
 from typing import Any
-from xml.etree.ElementTree import Element
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from emstudio.explain.text import markup
-from emstudio.explain.text.speech import spoken
-from emstudio.explain.text.tex import as_understood
+from emstudio.explain.text.web_formula import as_html as _math
 from emstudio.explain.views.help_pages import meanings
 
 TERM = "term-"
 """Before a glossary entry's anchor, the id of that entry on a web page."""
-_MATH_TAGS = {
-    *("mi", "mn", "mo", "mtext", "mspace", "mrow", "mstyle", "mpadded", "mphantom", "menclose"),
-    *("mfrac", "msqrt", "mroot", "msub", "msup", "msubsup", "munder", "mover", "munderover"),
-    *("mtable", "mtr", "mtd"),
-}
-_MATH_ATTRIBUTES = {
-    *("accent", "accentunder", "columnalign", "depth", "displaystyle", "fence", "form", "height"),
-    *("largeop", "linethickness", "lspace", "mathvariant", "maxsize", "minsize"),
-    *("movablelimits", "notation", "rspace", "scriptlevel", "separator", "stretchy", "width"),
-}
-"""The converter also passes on whatever \\href, \\style and \\class are given."""
 
 
 def as_html(markdown: str, terms: set[str] | None = None) -> str:
@@ -53,25 +40,6 @@ def _display(_: object, tokens: list[Token], at: int, *__: object) -> str:
     lines = "".join(_math(line, True) for line in markup.display_lines(tokens[at].content))
     tint = tokens[at].info if _is_tint(tokens[at].info) else ""
     return f'<span class="display scroller {tint}">{lines}</span>'
-
-
-def _math(tex: str, is_displayed: bool = False) -> str:
-    from latex2mathml.converter import convert_to_element  # slow to import
-
-    display = "block" if is_displayed else "inline"
-    inside = "".join(map(_math_element, convert_to_element(as_understood(tex), display=display)))
-    style, words = str(is_displayed).lower(), escape(spoken(tex))
-    return f'<math displaystyle="{style}" aria-label="{words}">{inside}</math>'
-
-
-def _math_element(element: Element) -> str:
-    tag = element.tag if element.tag in _MATH_TAGS else "mrow"
-    attributes = {key: value for key, value in element.items() if key in _MATH_ATTRIBUTES}
-    if tint := re.fullmatch(f"tint([{markup.TINT_LETTERS}])", element.get("mathcolor", "")):
-        attributes["class"] = f"{markup.TINT}{markup.TINT_LETTERS.index(tint[1])}"
-    written = "".join(f' {key}="{escape(value)}"' for key, value in attributes.items())
-    text = escape(unescape(element.text or ""))  # the converter writes symbols as entities
-    return f"<{tag}{written}>{text}{''.join(map(_math_element, element))}</{tag}>"
 
 
 def _link_open(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:

@@ -166,7 +166,9 @@ def _code(_: object, tokens: list[Token], at: int, __: object, env: dict[str, An
 def _display(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:
     lines = display_lines(tokens[at].content)
     pieces = (_image(line, _tint(tokens[at].info), env) for line in lines)
-    return f'<p class="display" align="center">{"&#8202;".join(pieces)}</p>'
+    # Within a paragraph, Qt would put a formula that follows onto the display's line.
+    goes_on = not tokens[at].block and any(it.content.strip() for it in tokens[at + 1 :])
+    return f'<p class="display" align="center">{"&#8202;".join(pieces)}</p>{"<p>" * goes_on}'
 
 
 def _link_open(_: object, tokens: list[Token], at: int, __: object, env: dict[str, Any]) -> str:

@@ -10,6 +10,7 @@ from scipy import integrate, optimize, stats
 import emstudio
 from emstudio.explain.answers.lines import lines_of
 from emstudio.explain.text import markup, tex
+from emstudio.explain.text.dialect import SMALL_SUM
 from emstudio.scenarios.scenario import scenario_of
 from tests.models.typed import examples
 
@@ -364,7 +365,7 @@ def test_no_line_is_left_out(lines, name):
     ],
 )
 def test_a_formula_is_typeset_as_it_was_understood(lines, text, formula):
-    shown = lines("geometric")["update:p"].typeset(text).replace(tex.SMALL_SUM, r"\Sigma")
+    shown = lines("geometric")["update:p"].typeset(text).replace(SMALL_SUM, r"\Sigma")
     assert re.sub(r"\s|\\,|\$", "", shown) == "p_{k}=" + formula
 
 

@@ -17,6 +17,7 @@ from emstudio.explain.derivation.latex import latex_for
 from emstudio.explain.derivation.letters import upright
 from emstudio.explain.derivation.registry import derivation_for
 from emstudio.explain.text import tex
+from emstudio.explain.text.dialect import SMALL_SUM
 from emstudio.scenarios.scenario import scenario_of
 from tests.explain.derivation.models import snapshot_of, write_table
 
@@ -27,7 +28,7 @@ def table(tmp_path_factory):
 
 
 def bare(formula):
-    return re.sub(r"\\,|\s", "", in_tex(formula).replace(tex.SMALL_SUM, "Σ"))
+    return re.sub(r"\\,|\s", "", in_tex(formula).replace(SMALL_SUM, "Σ"))
 
 
 def test_a_geometric_mixture_reads_as_in_a_textbook(table):

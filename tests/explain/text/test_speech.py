@@ -51,7 +51,9 @@ READINGS = {
     r"\begin{cases} 1 & x > 0 \\ 0 & \text{else} \end{cases}": (
         "case 1: 1, x is greater than 0; case 2: 0, else; end cases"
     ),
-    r"\begin{aligned} a &= b \\ &= c \end{aligned}": "a equals b; next line, equals c",
+    r"\begin{aligned} a &= b \\ &= c \end{aligned}": (
+        "line 1: a equals b; line 2: equals c; end lines"
+    ),
     r"\operatorname*{argmax}_\theta Q(\theta)": "the arg max over theta of capital Q of theta",
     r"\arg\max_x f'(x)": "the arg max over x of f prime of x",
     r"{\color{tinta} 50\%} \phantom{x}": "50 percent",

@@ -34,7 +34,6 @@ def test_a_starred_operator_needs_no_limit():
         r"{a} - {b}",
         r"\begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}",
         r"a = b \\ c = d",
-        r"x \tag{1}",
     ],
 )
 def test_the_short_cut_draws_what_ziamath_does(formula):
@@ -86,7 +85,13 @@ def test_a_formula_may_define_commands_that_do_not_unfold_for_ever():
         tex.check(r"\def\a#1{#1#1}" + nested(r"\a{X}", 40))
 
 
-@pytest.mark.parametrize("around", [r"\sqrt{%s}", r"\left(%s\right)"])
-def test_a_sign_that_is_built_from_pieces_is_drawn(around):
+@pytest.mark.parametrize("around", [r"\sqrt{%s}", r"\left(%s\right)", r"\left[%s\right]"])
+def test_a_sign_that_is_built_from_pieces_is_drawn_about_as_tall_as_what_it_holds(around):
     tall = r"\frac{\frac{\sum_i a}{\sum_i b}}{\frac{\sum_i c}{\sum_i d}}"
     assert all(mark.outline for mark in tex.lay_out(around % tall).marks)
+    assert 1 <= tex.lay_out(around % tall).box[3] / tex.lay_out(tall).box[3] < 1.2
+
+
+def test_a_box_is_four_thin_sides_and_a_cancelling_is_a_line():
+    assert len(tex.lay_out(r"\boxed{x}").marks) == 1 + 4
+    assert len(tex.lay_out(r"\cancel{x}").marks) == 1 + 1

@@ -18,6 +18,7 @@ SOURCE = Path(emstudio.__file__).parent
 ESCAPE = re.compile(r"\\N\{[A-Z -]+\}|\\u[0-9a-f]{4}")
 NEVER_SHOWN = {
     "speech.py",
+    "mathml.py",
     "symbol_names.py",
     "summary_words.py",
     "roster_columns.py",
@@ -29,7 +30,7 @@ NEVER_SHOWN = {
     "typed/lines.py",
     "notebook.py",
 }
-"""They look for other scripts in a user's file, or write for another program or for speech."""
+"""They look for other scripts in a user's file, or write for another program, font or speech."""
 
 
 def own_characters():

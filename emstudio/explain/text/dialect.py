@@ -1,0 +1,74 @@
+"""TeX as people write it, rewritten into the part of TeX that the converter gets right.
+
+The window, the PDF, the browser and the spoken form all start from here, so that they agree.
+"""
+
+import re
+
+SMALL_SUM = r"\mathop{\Sigma}"
+"""A sum that is no higher than a letter. It is printed as a Sigma, and spoken as a sum."""
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_REWRITES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (re.escape(SMALL_SUM), r"\\Sigma "),
+        # Without the space, \binom ends at its first closing brace, and \mathrm{d} is in italics.
+        (r"\\(binom|mathrm)\{", r"\\\1 {"),
+        (r"\\(begin|end)\{aligned\}", r"\\\1{align*}"),
+        (r"\\begin\{gather(?:ed|\*)?\}", r"\\displaylines{"),
+        (r"\\end\{gather(?:ed|\*)?\}", "}"),
+        # These only serve the numbering of a document's equations.
+        (rf"\\(?:begin|end)\{{equation\*?\}}|\\label{_GROUP}", " "),
+        (r"\\tag\{", r"\\qquad \\tag{"),
+        (r"\\\\\[[\d.]+(?:pt|em|ex|mm)\]", r"\\\\"),  # more room between two rows
+        (r"\|(?=\|)", "| "),  # or ziamath would take the middle of |a||b| for a norm's bar
+        (r"\\[lr]Vert(?![A-Za-z])", r"\\| "),
+        (r"\\[lr]vert(?![A-Za-z])", "| "),
+        (r"\\arg\s*\\(max|min)(?![A-Za-z])", r"\\operatorname*{arg\1}"),
+    )
+]
+_STARRED = re.compile(
+    rf"\\operatorname\*\s*(?P<name>{_GROUP})"
+    rf"(?:\s*(?:\\limits)?\s*_\s*(?P<below>{_GROUP}|\\[A-Za-z]+|\w))?"
+)
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[{}\n]")
+_DEEPER = {"{": 1, r"\begin": 1, r"\left": 1, "}": -1, r"\end": -1, r"\right": -1}
+_HALF_A_FRACTION = re.compile(rf"\\(?:[dt]?frac|binom)\s*(?:{_GROUP}\s*)?$")
+_NEW_ROW = r"\\"
+
+
+def as_understood(tex: str) -> str:
+    """Rewrite what would be printed wrongly."""
+
+    def with_limit_underneath(found: re.Match[str]) -> str:
+        name = rf"\mathrm {found['name']}"
+        return rf"\underset{{{found['below']}}}{{{name}}}\," if found["below"] else rf"{name}\,"
+
+    for pattern, replacement in _REWRITES:
+        tex = pattern.sub(replacement, tex)
+    tex = _STARRED.sub(with_limit_underneath, tex)
+    return rf"\displaylines{{{tex}}}" if _outside_groups(_NEW_ROW, tex) else tex
+
+
+def whole_lines(tex: str) -> list[str]:
+    """Split it at each line's end where both sides are formulas of their own."""
+    if _outside_groups(_NEW_ROW, tex):  # its writer has chosen where it breaks
+        return [tex.strip()]
+    lines, start = [], 0
+    for end in (*_outside_groups("\n", tex), len(tex)):
+        line = tex[start:end].strip()
+        goes_on = _HALF_A_FRACTION.search(line) or tex[end:].lstrip().startswith(("_", "^"))
+        if end == len(tex) or not goes_on:
+            lines.append(line)
+            start = end
+    return [line for line in lines if as_understood(line).strip()]
+
+
+def _outside_groups(token: str, tex: str) -> list[int]:
+    """Find where it stands outside all braces, environments and growing brackets."""
+    places, depth = [], 0
+    for found in _TOKEN.finditer(tex):
+        depth += _DEEPER.get(found[0], 0)
+        if found[0] == token and depth == 0:
+            places.append(found.start())
+    return places

@@ -1,0 +1,42 @@
+"""Mending the converter's MathML where it would be drawn otherwise than TeX draws it."""
+
+from html import unescape
+from xml.etree.ElementTree import Element
+
+_ALPHABETS = {"double-struck": "double", "sans-serif": "sans", "monospace": "mono"}
+"""By their names in MathML, those that ziamath names otherwise."""
+_RELATIONS = {"~": "∼", "⟂": "⟂", "⟹": "⟹", "⟸": "⟸", "⟺": "⟺"}
+"""The converter takes these for letters, which get no space around them."""
+THIN_SPACE, _RELATION_SPACE = "0.167em", "0.278em"
+
+
+def mended(math: Element) -> Element:
+    """Change it in place, and return it. Its entities become the characters that they name."""
+    for element in math.iter():
+        text = element.text = element.text and unescape(element.text)
+        if text and element.get("mathvariant", "normal") != "normal":
+            element.text = _in_alphabet(element.attrib["mathvariant"], text)
+            element.set("mathvariant", "normal")
+        elif element.tag == "mi" and text in _RELATIONS:
+            element.tag, element.text = "mo", _RELATIONS[text]
+            element.attrib |= {"lspace": _RELATION_SPACE, "rspace": _RELATION_SPACE}
+            element.set("stretchy", "false")
+        elif element.tag == "mo" and text and len(text) > 1 and text.isalpha():  # as in det A
+            element.set("rspace", THIN_SPACE)
+        elif text in ("∑", "∏", "∫"):  # or ziamath leaves it out when it measures for brackets
+            element.set("stretchy", "false")
+        elif element.get("rowspacing") == "3pt":  # it is meant for ten-point type
+            element.set("rowspacing", "0.5em")
+    return math
+
+
+def _in_alphabet(variant: str, text: str) -> str:
+    """Use Unicode's own bold, script or other letters, which are all that a browser honours."""
+    from ziamath.styles import MathVariant, auto_italic, styledchr  # slow to import
+
+    name = variant.replace("bold", "").replace("italic", "").strip("-")
+    style, is_bold = _ALPHABETS.get(name, name or "serif"), "bold" in variant
+    return "".join(
+        styledchr(letter, MathVariant(style, "italic" in variant and auto_italic(letter), is_bold))
+        for letter in text
+    )
