@@ -297,7 +297,7 @@ class LessonPlayer(QObject):
 
         def refused(reason: str) -> None:
             self.close()
-            advice = "\nLecture ▸ Edit the pages shows each mistake in its place."
+            advice = "\nTeach ▸ Edit the pages shows each mistake in its place."
             self._session.refused.emit(reason + advice if lesson.is_lecture else reason)
 
         def prepare(job: Job) -> list[Stop]:

@@ -31,6 +31,16 @@ class Submenus:
         self.pictures = _filled(QMenu("&Picture", window), *pictures)
         fills = actions.fill, None, *actions.fills.values()
         self.fills = _filled(QMenu("Fill the window &with", window), *fills)
+        turning = actions.next, actions.previous, actions.resume_lesson, None
+        working = actions.working, actions.run_task, actions.check_answer, actions.hint
+        self.page = _filled(QMenu("On this pa&ge", window), *turning, *working)
+        lecture = actions.lecture
+        self.building = _filled(
+            QMenu("&Build the lecture", window),
+            *(lecture.add_page, lecture.copy_pages, None),
+            *(lecture.retake, *lecture.of_a_page, None),
+            *(*lecture.inserts, None, lecture.close),
+        )
 
 
 def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
@@ -90,16 +100,10 @@ def menus_of(a: Actions, sub: Submenus) -> dict[str, list[Item]]:
         "E&xperiments": [*a.experiments.values(), None, a.run_experiment],
         "&Teach": [
             *(a.present, sub.displays, a.lecturer_screen, a.unlock, None),
-            *(a.lesson, sub.course, a.next, a.previous, a.resume_lesson),
-            *(a.working, a.run_task, a.check_answer, a.hint, None),
-            *(a.derive, a.own_story, a.practice, a.new_exercise, a.export_exercise, a.class_sheets),
-            a.revision_sheet,
-        ],
-        "&Lecture": [
-            *(lecture.new, lecture.edit, lecture.add_page, lecture.copy_pages, None),
-            *(lecture.retake, *lecture.of_a_page, None),
-            *(*lecture.inserts, None),
-            *(a.export_lesson, lecture.close),
+            *(a.lesson, sub.course, sub.page, None),
+            *(a.derive, a.own_story, a.practice, a.new_exercise, a.revision_sheet, None),
+            *(lecture.new, lecture.edit, sub.building, None),
+            *(a.export_lesson, a.export_exercise, a.class_sheets),
         ],
         "&Help": [a.model_help, a.glossary, a.shortcuts, None, a.letter_keys],
     }

@@ -223,7 +223,7 @@ class Actions:
         tip = "Type each line of this model’s derivation, and have it checked"
         self.derive = add("Derive it &yourself", "Ctrl+Shift+D", tip=tip)
         tip = "Type a model, make up data from it, and derive its EM"
-        self.own_story = add("Invent a st&ory…", tip=tip)
+        self.own_story = add("&Invent a story…", tip=tip)
         self.revision_sheet = add("Re&vision sheet…", tip="The course on two pages, as a PDF")
         self.practise = add("Practise on new numbers")
         self.practice = add("Pr&actice", "F7", tip="Do the next half-step yourself", checkable=True)

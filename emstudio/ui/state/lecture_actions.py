@@ -6,11 +6,11 @@ from PySide6.QtGui import QAction
 
 
 class LectureActions:
-    """Holds the Lecture menu's actions, and one that saves the scenario meanwhile."""
+    """Holds the actions that build a lecture, and one that saves the scenario meanwhile."""
 
     def __init__(self, add: Callable[..., QAction]) -> None:
         self.new = add("&New lecture", tip="Build your own, from any scenarios and data")
-        self.edit = add("&Edit the pages", "Ctrl+Shift+E", tip="Change the pages of this lesson")
+        self.edit = add("Edi&t the pages", "Ctrl+Shift+E", tip="Change the pages of this lesson")
         self.add_page = add("&Add this as a page", "Ctrl+Shift+A", tip="With all that is on screen")
         self.copy_pages = add("&Copy pages from the course…")
         self.copy_pages.setIconText("Copy from the course…")
