@@ -63,7 +63,8 @@ class Course(QObject):
 
         invitation.setVisible(not preferences.get("invited"))
         actions = self._actions
-        for signal in (invitation.answered, actions.lesson.toggled, actions.present.toggled):
+        begun = actions.lecture.close.enabledChanged  # a lecture is being built
+        for signal in (invitation.answered, actions.lesson.toggled, actions.present.toggled, begun):
             signal.connect(answered)
 
     def _fill(self, menu: QMenu) -> None:

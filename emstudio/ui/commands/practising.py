@@ -81,7 +81,7 @@ class Practising:
             self._session.refused.emit(str(error))
             return
         dialog = SheetsDialog(self._workspace.window(), self._session.scenario)
-        dialog.saved.connect(self._workspace.notice.tell)
+        dialog.saved.connect(self._workspace.notice.confirm)
         dialog.open()
 
     def _begin(self) -> None:

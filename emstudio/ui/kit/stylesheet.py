@@ -66,7 +66,8 @@ def style_sheet(look: Look) -> str:
         background: {t.warning_fill}; border-radius: 5px; padding: {px(0.45)}px;
     }}
     [role="warning"], [role="warning"] QLabel {{ color: {t.warning}; }}
-    Notice[role="warning"] {{ border: 1px solid {t.warning}; }}
+    Notice[role="card"] {{ border-color: {t.accent}; }}
+    Notice[role="warning"] {{ border: 1px solid {t.warning}; padding: 0; }}
     Button, QPushButton {{
         background: {t.card}; color: {t.text}; border: 1px solid {edge}; border-radius: 5px;
         padding: {px(0.4)}px {px(0.5)}px;

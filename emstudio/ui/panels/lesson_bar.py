@@ -85,7 +85,8 @@ class LessonBar(StepStrip):
         self.controls += buttons
         left = self._course, self._way_back, self.step
         self.fill_header(*left, None, self.dots, self.status, self._edit, *buttons[1:])
-        actions.lecture.edit.enabledChanged.connect(self.redraw)
+        for action in (actions.lecture.edit, actions.lecture.duplicate):
+            action.enabledChanged.connect(self.redraw)
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.status.setContentsMargins(0, 0, 8, 0)
 
@@ -94,10 +95,10 @@ class LessonBar(StepStrip):
         self.redraw()
 
     def draw(self, scene: Scene) -> None:
-        place = self.place
+        place, is_building = self.place, self._actions.lecture.duplicate.isEnabled()
         for control in self.controls:
-            is_replaced = control is self._course and place and place.left_from
-            control.setVisible(scene.look.controls and not is_replaced)
+            is_left_out = control is self._course and (is_building or (place and place.left_from))
+            control.setVisible(scene.look.controls and not is_left_out)
         left = place.left_from if place else None
         self._go_back.setText(f"‹ Back to the {'test' if left and left.is_test else 'question'}")
         self._way_back.setVisible(left is not None)

@@ -81,7 +81,7 @@ class Workspace(QWidget):
         self.setLayout(self._rows)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.panels = store.in_use = self.findChildren(Panel)
-        self.notice = Notice(self)
+        self.notice = Notice(self, self._layout.body)
         store.card.text.link_pointed.connect(intents.point_at)
         actions.prior.toggled.connect(self.arrange)
         actions.working.toggled.connect(self.arrange)
