@@ -37,18 +37,16 @@ pre { white-space: pre-wrap; }
 class Slide(NamedTuple):
     moment: Moment
     words: str
-    is_passing: bool = False
-    """Its words come again, so it leaves what does not fit to a later slide."""
 
 
 def painted(lesson: Lesson, boards: Sequence[Board], stage: OffscreenStage) -> Rendering:
     buffer, is_first = pdf.new_buffer(), True
     with pdf.writing(buffer, SLIDE, pdf.screen_dpi(), lesson.title) as (writer, painter):
         for board in boards:
-            for moment, words, is_passing in _slides_of(board):
+            for moment, words in _slides_of(board):
                 yield from stage.show_moment(moment, with_exhibits=True)
                 document = _fitted(words)
-                for sheet in range(1 if is_passing else document.pageCount()):
+                for sheet in range(document.pageCount()):
                     if not is_first:
                         writer.newPage()
                     is_first = False
@@ -67,16 +65,22 @@ def _moves(board: Board) -> bool:
 def _slides_of(board: Board) -> Iterator[Slide]:
     for moments in (board.opening, board.outcome):
         for moment in moments:
-            yield Slide(moment, _words(moment.place), is_passing=moment is not moments[-1])
+            # The words are about where a stretch ends, and would be untrue on the way there.
+            place, has_arrived = moment.place, moment is moments[-1]
+            yield Slide(moment, _words(place) if has_arrived else _heading(place))
     last = board.moments[-1]
     stop = last.place.stop
     if (isinstance(stop.page.working, str) or stop.page.unfolded) and stop.working:
         yield Slide(last, f"### {markup.plain(stop.page.title)}: the working\n\n{stop.working}")
 
 
+def _heading(place: Place) -> str:
+    return f"### {markup.plain(place.title)}"
+
+
 def _words(place: Place) -> str:
     stop = place.stop
-    paragraphs = [f"### {markup.plain(place.title)}", place.opening]
+    paragraphs = [_heading(place), place.opening]
     paragraphs += (_choice(option, stop.is_asking) for option in stop.options)
     paragraphs += [place.answer_off_the_board, place.closing(None, place.standing)]
     if stop.answer is not None:

@@ -30,6 +30,7 @@ def test_slides_have_each_half_step_question_answer_task_and_line(qapp, lecture,
     start, e_step, m_step, working, asked, answered, task, done, *long = texts(tmp_path / "a.pdf")
     assert "Played <img src=x>" in start
     assert "after the E-step" in e_step
+    assert ["Coin A reaches" in it for it in (start, e_step, m_step)] == [False, False, True]
     assert f"{B[1]:.2f}" in m_step
     assert "The long way round." in working
     assert not any(it in asked for it in (f"{A[2]:.2f}", "tempt", "✓", "r = w"))
