@@ -55,7 +55,7 @@ class DataFields(QObject):
             {own.name for own in table.columns if len(own.sample) < sampled} if table else set()
         )
         self.column, self.more, self.every = picker.first, picker.more, picker.every
-        self.family = choices(catalogue.TITLES, now.declared.name if now else None)
+        self.family = choices(_families_for(table, now), now.declared.name if now else None)
         self.family.setMaxVisibleItems(self.family.count())
         self.k = QSpinBox(minimum=1, maximum=MOST_COMPONENTS, value=now.k if now else DEFAULT_K)
         self.log = SettingEntry(form, LOG, now and now.data.log)
@@ -284,6 +284,17 @@ class DataFields(QObject):
             is_wanted = role not in hidden or bool(entry.column)
             entry.offer(self._asks_for(role) and is_wanted, self.columns())
         self.changed.emit()
+
+
+def _families_for(table: Table | None, now: Scenario | None) -> dict[str, str]:
+    """Leave out the models of a few fixed cells, such as ABO, where the data has many more rows."""
+    rows = table.rows if table else len(now.data.sample) if now else 0
+    return {
+        declared.name: catalogue.TITLES[declared.name]
+        for declared in catalogue.DECLARATIONS
+        # A few rows too many may yet be ticked off.
+        if not declared.values.cells or rows <= 2 * len(declared.values.cells)
+    }
 
 
 def _columns_in_use(scenario: Scenario) -> tuple[str, ...]:

@@ -43,6 +43,14 @@ def test_columns_that_were_ticked_for_one_family_go_with_it(sit_down):
     assert fields.columns() == ("a",)
 
 
+@pytest.mark.parametrize(("rows", "is_offered"), [(4, True), (30, False)])
+def test_linkage_and_blood_groups_are_offered_only_for_a_few_counts(sit_down, rows, is_offered):
+    _, fields = pasted(sit_down, men=range(10, 10 + rows), women=range(50, 50 + rows))
+    offered = {fields.family.itemData(at) for at in range(fields.family.count())}
+    assert {"gaussian", "counts"} <= offered
+    assert ("linkage" in offered, "abo" in offered) == (is_offered, is_offered)
+
+
 def test_pca_is_chosen_on_opening(sit_down):
     user, fields = pasted(sit_down, **dict(zip("abcd", ROWS.T, strict=False)))
     choose(user, fields.family, "factor")
