@@ -55,6 +55,7 @@ def _panels(workspace: Workspace, actions: Actions) -> list[str]:
     is_practising = actions.practice.isChecked() and workspace.practice.isVisibleTo(workspace)
     keys = {key for key, panel in workspace.named.items() if panel.isVisibleTo(workspace)}
     keys |= {"worksheet"} if is_practising else set()
+    keys -= {"parameters"} if "experiments" in keys else set()  # they are none of its results
     return [key for key in SUBJECTS if key in keys and key != "explanation"]
 
 

@@ -98,6 +98,7 @@ def test_two_pages_of_one_run_each_have_their_own_settings(lecturer_at):
     for count in (3, 4):
         ask(lecturer, "2", count=count)
         lecturer.add_page()
+        assert lecturer.place.stop.page.panels == ["experiments"]
         lecturer.user.click("Explore freely")
     lecturer.click("Edit the pages")
     for number, count in ((1, 3), (2, 4), (1, 3)):
