@@ -31,6 +31,7 @@ _STARRED = re.compile(
     rf"\\operatorname\*\s*(?P<name>{_GROUP})"
     rf"(?:\s*(?:\\limits)?\s*_\s*(?P<below>{_GROUP}|\\[A-Za-z]+|\w))?"
 )
+"""Its star would be printed, where it asks for the limit to go underneath."""
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[{}\n]")
 _DEEPER = {"{": 1, r"\begin": 1, r"\left": 1, "}": -1, r"\end": -1, r"\right": -1}
 _HALF_A_FRACTION = re.compile(rf"\\(?:[dt]?frac|binom)\s*(?:{_GROUP}\s*)?$")

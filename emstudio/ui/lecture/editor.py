@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QLayout, QSizePolicy, QStackedWidget, QWidget
 
 from emstudio.explain.pictures.look import Look
 from emstudio.explain.teaching.lesson import Stop
@@ -26,6 +26,18 @@ TEXT_HINT = (
 NOTES_HINT = "For your own screen while you present. The hall and the handouts never show them."
 TASK = "This page sets a task, which stays as it was written. It can have a prediction instead."
 LONGEST_MISTAKE = 260
+
+
+class _Steady(QWidget):
+    """Keeps the room that it is given whatever it holds, so that a mistake moves no box."""
+
+    def __init__(self, contents: QLayout) -> None:
+        super().__init__()
+        self.setLayout(contents)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def hasHeightForWidth(self) -> bool:
+        return False
 
 
 class LectureEditor(CardFrame):
@@ -131,7 +143,7 @@ class LectureEditor(CardFrame):
             self.title,
             self.stage,
             row(*tabs, None),
-            stretched(column(self._sheets, self.mistake), 1),  # so that a mistake moves no box
+            _Steady(stretched(column(self._sheets, self.mistake), 1)),
             row(label("Insert", "muted"), *inserts, None),
         )
         self.column.addLayout(stretched(parts, 0, 2, 0, 0, 0, 5))

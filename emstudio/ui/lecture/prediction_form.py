@@ -29,7 +29,7 @@ class _Row:
 
 
 class PredictionForm(QWidget):
-    """Edits a page's prediction, with one row to spare. With nothing typed, there is none."""
+    """Edits a page's prediction. With nothing typed, there is none."""
 
     edited = Signal(object, str)
     """It carries the page's keys, and the name of the box that was typed in, if any."""
@@ -86,7 +86,6 @@ class PredictionForm(QWidget):
         for then, words in ways.items():
             self.then.addItem(words, then)
         self.then.setCurrentIndex([*ways].index(page.then))
-        self._show_rows()
 
     def show_outcome(self, options: Sequence[Option]) -> None:
         """Show which condition holds, which is known only once the run is."""
@@ -115,19 +114,12 @@ class PredictionForm(QWidget):
         )
         self.rows.append(each)
 
-    def _show_rows(self) -> None:
-        last = max((at for at, each in enumerate(self.rows) if each.is_used), default=0)
-        for at, each in enumerate(self.rows):
-            for widget in (each.right, each.words, each.why):
-                widget.setVisible(at <= last + 1 or widget.hasFocus())
-
     def _mark_by_hand(self) -> None:
         for each in self.rows:
             each.condition = None
         self._send("")
 
     def _send(self, typed_in: str) -> None:
-        self._show_rows()
         choices: dict[str, Any] = {}
         for each in self._used:
             words, why = each.words.words.strip(), each.why.words

@@ -42,3 +42,17 @@ def test_good_news_is_no_warning_and_leaves_the_title_in_sight(lecturer_at, tmp_
     assert notice.grab().toImage().pixelColor(6, notice.height() // 2).name() == LIGHT.card
     notice.tell("Something is wrong.")
     assert notice.grab().toImage().pixelColor(6, notice.height() // 2).name() == LIGHT.warning_fill
+
+
+def test_no_box_of_a_prediction_moves_while_it_is_typed(lecturer_at):
+    lecturer = lecturer_at("two-coins")
+    lecturer.add_page("One")
+    lecturer.click("Prediction")
+    editor = lecturer.editor
+    boxes = [each.words for each in editor.prediction.rows[:3]] + [editor.prediction.answer]
+    before = [on_screen(box).topLeft() for box in boxes]
+    for box, words in zip(boxes, ("Rise", "Fall", "Stay"), strict=False):
+        lecturer.type(words, into=box)
+        lecturer.wait()
+        assert editor.mistake.isVisible()
+        assert [on_screen(box).topLeft() for box in boxes] == before
