@@ -209,7 +209,9 @@ class Commands:
             action.setEnabled(possible)
         if scenario.updates:
             a.practice.setChecked(False)
-        a.derive.setVisible(scenario.blueprint.kind == "typed" or bool(as_text(scenario.blueprint)))
+        has_text = scenario.blueprint.kind == "typed" or bool(as_text(scenario.blueprint))
+        a.derive.setVisible(has_text)
+        a.derive.setEnabled(has_text)  # a hidden action can still be triggered
         a.own_update.setVisible(takes_updates(scenario))
         for action in self._assuming_em:
             action.setVisible(not scenario.updates)
