@@ -35,7 +35,7 @@ class LinkFollower(QObject):
         self._window, self._actions, self._intents = window, actions, intents
         self._look, self._shortcuts = look, shortcuts
         self._help: HelpWindow | None = None
-        self.meaning = meaning = Meaning(window, actions.glossary)
+        self.meaning = meaning = Meaning(window)
         self._part = ""
         intents.point_at.connect(self._point_at)
         intents.read_about.connect(self._follow)

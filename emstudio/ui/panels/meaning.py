@@ -9,7 +9,6 @@ from emstudio.explain.views.help_pages import meanings
 from emstudio.ui.kit.rich_text import RichText
 from emstudio.ui.kit.typeset_document import text_height
 from emstudio.ui.kit.widgets import GAP, Button, CardFrame, row
-from emstudio.ui.state.actions import with_key
 
 WIDTH_EMS = 24
 MORE = "More in the glossary"
@@ -20,7 +19,7 @@ class Meaning(CardFrame):
 
     more_wanted = Signal(str)
 
-    def __init__(self, over: QWidget, glossary: QAction) -> None:
+    def __init__(self, over: QWidget) -> None:
         super().__init__()
         self.setParent(over)
         self._over = over
@@ -29,8 +28,7 @@ class Meaning(CardFrame):
         self.text = RichText("Meaning")
         self.text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.text.link_clicked.connect(self.more_wanted)
-        more = QAction(with_key(MORE, glossary), self)
-        glossary.changed.connect(lambda: more.setText(with_key(MORE, glossary)))
+        more = QAction(MORE, self)
         more.triggered.connect(lambda: self.more_wanted.emit(self.topic))
         self._more = Button(more, "link")
         self._more.setFocusPolicy(Qt.FocusPolicy.NoFocus)

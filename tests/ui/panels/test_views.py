@@ -149,7 +149,7 @@ def test_a_word_in_the_card_is_explained_in_place_and_leads_to_its_entry(sit_dow
     link = next(spot for spot in spots if text.anchorAt(spot) == "#hidden-variable")
     qtbot.mouseClick(text.viewport(), LEFT, pos=link + QPoint(2, 2))
     assert "It is also called latent" in user.words()
-    user.click("More in the glossary (G)")
+    user.click("More in the glossary")
     page = user.find(HelpWindow).page
     QApplication.processEvents()
     assert page.cursorForPosition(QPoint(5, 8)).block().text() == "Hidden variable"
