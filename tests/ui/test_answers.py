@@ -63,9 +63,26 @@ def test_letters_go_into_the_box_wherever_the_focus_is_and_a_wrong_answer_is_no_
     user.qtbot.keyClicks(narrator.answer, "xp(x)")
     assert narrator.answer.toPlainText() == "ln(p) + exp(x)"
     assert (user.window.run, user.window.run.position) == before
+    for key, left in (("Right", "exp(x)"), ("Backspace", "exp(x"), ("ParenRight", "exp(x)")):
+        user.window._workspace.setFocus()  # as a click on the board does
+        user.press(key)
+        assert narrator.answer.toPlainText() == f"ln(p) + {left}"
+    user.window._workspace.setFocus()
     user.press("Return")
     settle(user)
     assert r"\neq" in user.window._workspace.exhibits.shown[0].line
+
+
+def test_a_draft_comes_back_even_after_its_page_was_left(sit_down):
+    user = sit_down(examples.fitted("geometric", iterations=0))
+    narrator = derive(user)
+    user.qtbot.keyClicks(narrator.answer, "ln(p")
+    for key in ("PageDown", "PageDown", "PageUp"):  # the first shows the answer
+        user.press(key)
+        settle(user)
+    assert narrator.place.attempt.is_shown
+    user.control("Z")
+    assert narrator.answer.toPlainText() == "ln(p"
 
 
 def test_a_typed_model_s_first_card_leads_there_with_no_answer_seen(sit_down):

@@ -107,6 +107,8 @@ class Attempt:
     """So many answers could be read, and were wrong."""
     is_shown: bool = False
     """The reader has asked for the answer."""
+    draft: str = ""
+    """This is what they had typed by then. It is kept until they type again."""
     is_solved: bool = False
     """It has been right at some time, or been shown."""
 
@@ -129,7 +131,7 @@ class Attempt:
 
     def with_text(self, text: str) -> "Attempt":
         """It keeps the old `typeset`, since making a new one takes longer than a key does."""
-        return self if text == self.text else replace(self, text=text, verdict=None)
+        return self if text == self.text else replace(self, text=text, verdict=None, draft="")
 
     def typeset_for(self, question: Question) -> "Attempt":
         """Once it is found wrong, it no longer stands there as an equation."""
@@ -155,4 +157,4 @@ class Attempt:
 
     def answered_for_the_reader(self, question: Question) -> "Attempt":
         shown = replace(self.with_text(question.answer), is_shown=not self.is_solved)
-        return shown.judged(question)
+        return replace(shown, draft=self.draft or self.text).judged(question)

@@ -15,6 +15,10 @@ from emstudio.ui.panels.narration import Block
 
 MOST_LINES, LINES_FOR_A_MODEL = 8, 4
 COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+EDITING_KEYS = {
+    *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End),
+    *(Qt.Key.Key_Backspace, Qt.Key.Key_Delete, Qt.Key.Key_Return, Qt.Key.Key_Enter),
+}
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Entry(Block):
     """A box that gets another subject forgets what there was to undo."""
     has_lines: bool = False
     trouble: Span | None = None
+    draft: str = ""
+    """The reader's own text, which the answer has replaced. Undo brings it back."""
 
     def height(self, look: Look, width: int) -> int:
         metrics = QFontMetricsF(code_font(look.em))
@@ -34,33 +40,33 @@ class Entry(Block):
         return ceil(lines * ceil(metrics.height()) + look.px(0.3) + 16)
 
 
-class _StrayLetters(QObject):
-    """Passes on to a box the characters that reach its window, since nothing else took them."""
+class _StrayKeys(QObject):
+    """Passes on to a box the keys for typing that nothing else in its window has taken."""
 
     def __init__(self, box: ModelText) -> None:
         super().__init__(box)
         self._box, self.is_on = box, False
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not (self.is_on and isinstance(event, QKeyEvent) and _is_character(event)):
+        if not (self.is_on and isinstance(event, QKeyEvent) and _is_for_typing(event)):
             return False
         if event.type() is QEvent.Type.KeyPress:
             self._box.setFocus()
-            self._box.insertPlainText(event.text())
+            self._box.keyPressEvent(event)
         event.accept()  # which keeps it from being a shortcut
         return True
 
 
-def _is_character(event: QKeyEvent) -> bool:
-    is_plain = not event.modifiers() & COMMAND_KEYS
-    return is_plain and event.text().isprintable() and bool(event.text().strip())
+def _is_for_typing(event: QKeyEvent) -> bool:
+    is_character = bool(event.text()) and event.text().isprintable()
+    return (is_character or event.key() in EDITING_KEYS) and not event.modifiers() & COMMAND_KEYS
 
 
 class AnswerBox(ModelText):
     """Enter asks for a check. Where an answer has several lines, Ctrl+Enter does.
 
     At a desk, it takes whatever is typed in its window while no other box has the keys. The
-    letters of a formula would otherwise be commands, and change the run.
+    letters of a formula would otherwise be commands, and an arrow would give the answer away.
     """
 
     typed = Signal(str)
@@ -71,7 +77,7 @@ class AnswerBox(ModelText):
         self.setParent(parent)
         self.setAccessibleName("Your answer")
         self.setAcceptDrops(False)
-        self._entry, self._strays = Entry(""), _StrayLetters(self)
+        self._entry, self._strays = Entry(""), _StrayKeys(self)
         self.textChanged.connect(lambda: self.typed.emit(self.toPlainText()))
 
     def show_block(self, look: Look, block: Block) -> None:
@@ -81,9 +87,9 @@ class AnswerBox(ModelText):
             self.setStyleSheet(f"ModelText {{ font-family: {family}; font-size: {look.em}px; }}")
         with QSignalBlocker(self):
             if block.subject is not self._entry.subject:
-                self.setPlainText(block.markdown)
+                self.setPlainText(block.draft or block.markdown)
                 self.moveCursor(self.textCursor().MoveOperation.End)
-            elif block.markdown != self.toPlainText():  # Undo brings back what was typed
+            if block.markdown != self.toPlainText():  # Undo brings back what was typed
                 self.selectAll()
                 self.insertPlainText(block.markdown)
         self._entry, self._strays.is_on = block, not look.in_hall

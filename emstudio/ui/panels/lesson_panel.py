@@ -212,7 +212,9 @@ class LessonPanel(Panel):
         attempt, verdict = place.attempt, place.attempt.verdict
         blocks: dict[Teller, Block] = {self.names: Block(question.names)} if question.names else {}
         trouble = verdict.span if verdict else None
-        blocks[self.answer] = Entry(attempt.text, None, question, question.has_lines, trouble)
+        blocks[self.answer] = Entry(
+            attempt.text, None, question, question.has_lines, trouble, attempt.draft
+        )
         if typeset := place.answer_off_the_board:
             blocks[self.typeset] = Block(typeset)
         if verdict:
