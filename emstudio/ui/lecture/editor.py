@@ -13,6 +13,7 @@ from emstudio.explain.teaching.mistakes import Mistake
 from emstudio.explain.text.numbers import shortened
 from emstudio.scenarios.draft import Draft
 from emstudio.ui.kit.widgets import Button, CardFrame, column, label, row, stretched
+from emstudio.ui.lecture.capture import is_made_up
 from emstudio.ui.lecture.fields import Field, LineField, TextField
 from emstudio.ui.lecture.page_list import PageList
 from emstudio.ui.lecture.prediction_form import PredictionForm
@@ -155,11 +156,16 @@ class LectureEditor(CardFrame):
         for field in (*self._own.values(), *(each.words for each in self.prediction.rows)):
             field.entered.connect(partial(self.preview_wanted.emit, False, None))
         self.prediction.answer_wanted.connect(partial(self.preview_wanted.emit, True))
-        for form in (self.prediction, self.stage):
-            form.edited.connect(self.edited)
+        self.prediction.edited.connect(self._send_prediction)
+        self.stage.edited.connect(self.edited)
         self._drop_task.triggered.connect(lambda: self.edited.emit({"task": None, "ask": None}, ""))
         self._tabs.triggered.connect(self._open_tab)
         self.title.returnPressed.connect(self.begin_typing)
+
+    def _send_prediction(self, keys: dict[str, object], typed_in: str) -> None:
+        """A title that only names a step would be untrue once the answer has moved the run on."""
+        is_stale = keys["choices"] and is_made_up(self.title.words)
+        self.edited.emit(keys | ({"title": "A prediction"} if is_stale else {}), typed_in)
 
     def _send(self, key: str, field: Field) -> None:
         self.edited.emit({key: field.words or None}, key)

@@ -56,3 +56,14 @@ def test_no_box_of_a_prediction_moves_while_it_is_typed(lecturer_at):
         lecturer.wait()
         assert editor.mistake.isVisible()
         assert [on_screen(box).topLeft() for box in boxes] == before
+
+
+def test_a_prediction_loses_a_title_that_its_answer_would_make_untrue(lecturer_at):
+    lecturer = lecturer_at("two-coins")
+    lecturer.user.press("E", "M")
+    lecturer.add_page()
+    assert lecturer.titles == ["After M-step 1"]
+    lecturer.click("Prediction")
+    lecturer.type("Rise")
+    lecturer.wait()
+    assert lecturer.editor.title.words == "A prediction"
